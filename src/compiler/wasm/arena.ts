@@ -1,0 +1,62 @@
+/** The byte address of doubles in an arena. */
+export type Vector = number & { readonly brand: 'Vector' };
+
+const PAGE_BYTES = 65536;
+const ALIGNMENT = 64;
+/** Addresses stay below 2³², with room for a loop's counter to pass its end. */
+export const ARENA_BYTES = 2 ** 32 - 2 ** 20;
+
+export class OutOfMemory extends Error {
+  constructor(bytes: number) {
+    const gigabytes = (bytes / 2 ** 30).toPrecision(3);
+    super(`This run needs at least ${gigabytes} GB, which is more than it can get (at most 4 GB).`);
+  }
+}
+
+/** The linear memory that an objective and a solver share, handed out as a stack. */
+export class Arena {
+  readonly memory = new WebAssembly.Memory({ initial: 2 });
+  /** The whole memory. `allocate` may replace it, so do not keep it across that call. */
+  doubles = new Float64Array(this.memory.buffer);
+  private top = ALIGNMENT;
+  private highWater = ALIGNMENT;
+
+  /** Zeros, followed by at least one more zero, so that SIMD may take an odd length as the next even one. */
+  allocate(length: number): Vector {
+    const address = this.top;
+    const end = address + Math.ceil((8 * (length + 1)) / ALIGNMENT) * ALIGNMENT;
+    this.reserve(end);
+    // Fresh pages are zero already, and cost nothing until they are touched.
+    this.doubles.fill(0, address / 8, Math.min(end, this.highWater) / 8);
+    this.highWater = Math.max(this.highWater, end);
+    this.top = end;
+    return address as Vector;
+  }
+
+  /** Valid until the next `allocate`. */
+  view(vector: Vector, length: number): Float64Array {
+    return this.doubles.subarray(vector / 8, vector / 8 + length);
+  }
+
+  /** Runs `work`, then frees what it allocated. */
+  scoped<T>(work: () => T): T {
+    const top = this.top;
+    try {
+      return work();
+    } finally {
+      this.top = top;
+    }
+  }
+
+  private reserve(bytes: number): void {
+    const missing = bytes - this.memory.buffer.byteLength;
+    if (missing <= 0) return;
+    if (bytes > ARENA_BYTES) throw new OutOfMemory(bytes);
+    try {
+      this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    } catch {
+      throw new OutOfMemory(bytes);
+    }
+    this.doubles = new Float64Array(this.memory.buffer);
+  }
+}

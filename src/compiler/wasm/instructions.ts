@@ -1,0 +1,125 @@
+/** Encoded instructions. Operands come first, so nested calls read like the formula they compute. */
+export type Code = number | readonly Code[];
+
+export const ValueType = { i32: 0x7f, i64: 0x7e, f64: 0x7c, v128: 0x7b } as const;
+export type ValueType = keyof typeof ValueType;
+
+export function unsigned(value: number): number[] {
+  const bytes: number[] = [];
+  for (; value >= 0x80; value = Math.floor(value / 0x80)) bytes.push((value % 0x80) | 0x80);
+  return [...bytes, value];
+}
+
+function signed(value: bigint): number[] {
+  const bytes: number[] = [];
+  for (; value < -64n || value > 63n; value >>= 7n) bytes.push(Number(value & 0x7fn) | 0x80);
+  return [...bytes, Number(value & 0x7fn)];
+}
+
+function bytesOf(values: Float64Array | BigInt64Array): number[] {
+  return [...new Uint8Array(values.buffer)];
+}
+
+type Operator = (...operands: Code[]) => Code;
+const simd = (opcode: number): Code => [0xfd, unsigned(opcode)];
+const operator =
+  (opcode: Code): Operator =>
+  (...operands) => [operands, opcode];
+const load =
+  (opcode: Code) =>
+  (address: Code, offset = 0): Code => [address, opcode, 0, unsigned(offset)];
+const store =
+  (opcode: Code) =>
+  (address: Code, value: Code, offset = 0): Code => [address, value, opcode, 0, unsigned(offset)];
+
+function operators<Name extends string>(
+  opcodes: Record<Name, number>,
+  encode: (opcode: number) => Code = (opcode) => opcode,
+): Record<Name, Operator> {
+  const entries = Object.entries<number>(opcodes).map(([name, opcode]) => [name, operator(encode(opcode))]);
+  return Object.fromEntries(entries) as Record<Name, Operator>;
+}
+
+export const i32 = {
+  const: (value: number): Code => [0x41, signed(BigInt(value | 0))],
+  load: load(0x28),
+  store: store(0x36),
+  /** Saturates, and gives 0 for NaN. */
+  fromF64: operator([0xfc, 2]),
+  fromF64Unsigned: operator([0xfc, 3]),
+  // prettier-ignore
+  ...operators({
+    eqz: 0x45, eq: 0x46, ne: 0x47, lt: 0x48, ltUnsigned: 0x49, gt: 0x4a, le: 0x4c, ge: 0x4e, geUnsigned: 0x4f,
+    add: 0x6a, sub: 0x6b, mul: 0x6c, and: 0x71, or: 0x72, shl: 0x74, shr: 0x75,
+  }),
+};
+
+export const f64 = {
+  const: (value: number): Code => [0x44, bytesOf(Float64Array.of(value))],
+  load: load(0x2b),
+  store: store(0x39),
+  // prettier-ignore
+  ...operators({
+    eq: 0x61, ne: 0x62, lt: 0x63, gt: 0x64, le: 0x65, ge: 0x66,
+    abs: 0x99, neg: 0x9a, ceil: 0x9b, floor: 0x9c, trunc: 0x9d, nearest: 0x9e, sqrt: 0x9f,
+    add: 0xa0, sub: 0xa1, mul: 0xa2, div: 0xa3, min: 0xa4, max: 0xa5, copysign: 0xa6, fromI32: 0xb7,
+  }),
+};
+
+export const f64x2 = {
+  const: (first: number, second = first): Code => [simd(12), bytesOf(Float64Array.of(first, second))],
+  lane: (pair: Code, lane: 0 | 1): Code => [pair, simd(33), lane],
+  withLane: (pair: Code, lane: 0 | 1, value: Code): Code => [pair, value, simd(34), lane],
+  /** Lanes 0 and 1 are those of `a`, 2 and 3 those of `b`. */
+  shuffle: (a: Code, b: Code, first: number, second: number): Code => [
+    [a, b, simd(13)],
+    [first, second].map((lane) => Array.from({ length: 8 }, (_, byte) => 8 * lane + byte)),
+  ],
+  // prettier-ignore
+  ...operators({
+    splat: 20, eq: 71, ne: 72, lt: 73, gt: 74, le: 75, ge: 76, ceil: 116, floor: 117, trunc: 122, nearest: 148,
+    abs: 236, neg: 237, sqrt: 239, add: 240, sub: 241, mul: 242, div: 243, min: 244, max: 245, pmin: 246, pmax: 247,
+  }, simd),
+};
+
+export const i64x2 = {
+  const: (value: bigint): Code => [simd(12), bytesOf(BigInt64Array.of(value, value))],
+  ...operators({ allTrue: 195, shl: 203, shr: 204, shrUnsigned: 205, add: 206, sub: 209, eq: 214 }, simd),
+};
+
+export const v128 = {
+  load: load(simd(0)),
+  loadSplat: load(simd(10)),
+  store: store(simd(11)),
+  loadLane: (address: Code, pair: Code, lane: 0 | 1, offset = 0): Code => [
+    store(simd(87))(address, pair, offset),
+    lane,
+  ],
+  storeLane: (address: Code, pair: Code, lane: 0 | 1, offset = 0): Code => [
+    store(simd(91))(address, pair, offset),
+    lane,
+  ],
+  /** `bitselect(whenSet, whenClear, mask)`; `andNot(a, b)` is a and not b. */
+  ...operators({ not: 77, and: 78, andNot: 79, or: 80, xor: 81, bitselect: 82, anyTrue: 83 }, simd),
+};
+
+const NO_RESULT = 0x40;
+const END = 0x0b;
+
+export const control = {
+  /** `select(whenTrue, whenFalse, condition)` computes both. */
+  select: operator(0x1b),
+  return: operator(0x0f),
+  drop: operator(0x1a),
+  unreachable: 0x00 as Code,
+  if: (condition: Code, whenTrue: Code, whenFalse?: Code): Code => [
+    [condition, 0x04, NO_RESULT, whenTrue],
+    whenFalse === undefined ? [] : [0x05, whenFalse],
+    END,
+  ],
+  while: (condition: Code, body: Code): Code =>
+    control.if(condition, [0x03, NO_RESULT, body, condition, 0x0d, 0, END]),
+  /** `fill(address, byte, byteCount)`, `copy(to, from, byteCount)`. */
+  fill: operator([0xfc, 11, 0]),
+  copy: operator([0xfc, 10, 0, 0]),
+};

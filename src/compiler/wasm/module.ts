@@ -1,0 +1,146 @@
+import type { Arena } from './arena';
+import { type Code, unsigned, ValueType } from './instructions';
+
+export class Local {
+  readonly get: Code;
+
+  constructor(private readonly index: number) {
+    this.get = [0x20, unsigned(index)];
+  }
+
+  set(value: Code): Code {
+    return [value, 0x21, unsigned(this.index)];
+  }
+}
+
+export class FunctionBuilder {
+  readonly parameters: Local[];
+  private readonly localTypes: ValueType[] = [];
+
+  constructor(parameterTypes: readonly ValueType[]) {
+    this.parameters = parameterTypes.map((_, index) => new Local(index));
+  }
+
+  /** It starts at zero. */
+  local(type: ValueType): Local {
+    return new Local(this.parameters.length + this.localTypes.push(type) - 1);
+  }
+
+  encode(body: Code): Code {
+    return sized([list(this.localTypes.map((type) => [1, ValueType[type]])), body, 0x0b]);
+  }
+}
+
+export interface Signature {
+  parameters: readonly ValueType[];
+  results: readonly ValueType[];
+}
+
+export type Callable = (...operands: Code[]) => Code;
+export type HostFunction = (...operands: number[]) => number | void;
+export type Exports = Record<string, (...operands: number[]) => number>;
+
+/** A module over an arena's memory. Every function is exported under its name. */
+export class ModuleBuilder {
+  private readonly imports = new Map<string, Entry>();
+  private readonly functions = new Map<string, Entry>();
+
+  /** A function that `instantiate` must be given. Asking again for a name gives the same function. */
+  import(name: string, signature: Signature): Callable {
+    const entry = this.imports.get(name) ?? { signature, index: [], body: () => [] };
+    this.imports.set(name, entry);
+    return caller(entry);
+  }
+
+  /** `build` runs only the first time that a name is defined. */
+  define(name: string, signature: Signature, build: (builder: FunctionBuilder) => Code): Callable {
+    let entry = this.functions.get(name);
+    if (!entry) {
+      entry = { signature, index: [], body: () => [] };
+      this.functions.set(name, entry);
+      const builder = new FunctionBuilder(signature.parameters);
+      const body = build(builder);
+      entry.body = () => builder.encode(body);
+    }
+    return caller(entry);
+  }
+
+  encode(): Uint8Array<ArrayBuffer> {
+    const entries = [...this.imports.values(), ...this.functions.values()];
+    entries.forEach((entry, index) => entry.index.splice(0, Infinity, ...unsigned(index)));
+    const types = (names: readonly ValueType[]): Code => list(names.map((type) => ValueType[type]));
+    const section = (id: number, items: Code[]): Code => [id, sized(list(items))];
+    const functions = [...this.functions];
+    return Uint8Array.from(
+      flatten([
+        [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+        section(
+          1,
+          entries.map(({ signature }) => [0x60, types(signature.parameters), types(signature.results)]),
+        ),
+        section(2, [
+          [text('arena'), text('memory'), 2, 0, 1],
+          ...[...this.imports].map(([name, { index }]) => [text('host'), text(name), 0, index]),
+        ]),
+        section(
+          3,
+          functions.map(([, { index }]) => index),
+        ),
+        section(
+          7,
+          functions.map(([name, { index }]) => [text(name), 0, index]),
+        ),
+        section(
+          10,
+          functions.map(([, { body }]) => body()),
+        ),
+      ]),
+    );
+  }
+
+  compile(): WebAssembly.Module {
+    return new WebAssembly.Module(this.encode());
+  }
+}
+
+export function instantiate(
+  module: WebAssembly.Module,
+  arena: Arena,
+  host: Record<string, HostFunction> = {},
+): Exports {
+  return new WebAssembly.Instance(module, { arena: { memory: arena.memory }, host }).exports as Exports;
+}
+
+interface Entry {
+  signature: Signature;
+  /** Filled in by `encode`: imports are numbered first, and may be added last. */
+  index: number[];
+  body: () => Code;
+}
+
+function caller(entry: Entry): Callable {
+  return (...operands) => [operands, 0x10, entry.index];
+}
+
+/** Without recursion, since a long sum nests deeply. */
+function flatten(code: Code): number[] {
+  const bytes: number[] = [];
+  const pending = [code];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    if (typeof next === 'number') bytes.push(next);
+    else for (let i = next.length - 1; i >= 0; i--) pending.push(next[i]);
+  }
+  return bytes;
+}
+
+function list(items: readonly Code[]): Code {
+  return [unsigned(items.length), items];
+}
+
+function sized(code: Code): Code {
+  return list(flatten(code));
+}
+
+function text(value: string): Code {
+  return list([...new TextEncoder().encode(value)]);
+}
