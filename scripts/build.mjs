@@ -1,0 +1,75 @@
+// Bundles every entry point into dist/. With --debug the output is left readable.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import * as esbuild from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const debug = process.argv.includes('--debug');
+
+const nodeEntries = {
+  cli: 'src/cli/main.ts',
+  extension: 'src/extension/main.ts',
+  server: 'src/language/server/main.ts',
+  engine: 'src/experiment/engine-thread.ts',
+  worker: 'src/experiment/worker.ts',
+};
+const browserEntries = { webview: 'src/webview/main.tsx' };
+
+/** `await import()` of another entry loads that entry's bundle, so its code is not parsed before it is needed. */
+const lazyEntries = {
+  name: 'lazy-entries',
+  setup(build) {
+    build.onResolve({ filter: /^\./ }, ({ kind, resolveDir, path: request }) => {
+      if (kind !== 'dynamic-import') return undefined;
+      const source = `${path.resolve(resolveDir, request).replace(/\.[jt]s$/, '')}.ts`;
+      const name = Object.keys(nodeEntries).find((name) => path.join(root, nodeEntries[name]) === source);
+      return name && { path: `./${name}.js`, external: true };
+    });
+  },
+};
+
+function bundle(entries, options) {
+  return esbuild.build({
+    absWorkingDir: root,
+    entryPoints: Object.entries(entries)
+      .filter(([, source]) => existsSync(path.join(root, source)))
+      .map(([name, source]) => ({ in: source, out: name })),
+    outdir: 'dist',
+    bundle: true,
+    // Names are kept, so that stack traces and profiles can be read.
+    minifyWhitespace: !debug,
+    minifySyntax: !debug,
+    lineLimit: 200,
+    sourcemap: 'external',
+    sourcesContent: false,
+    legalComments: 'none',
+    metafile: true,
+    logLevel: 'warning',
+    ...(debug && { sourcemap: 'linked' }),
+    ...options,
+  });
+}
+
+const generator = path.join(root, 'scripts', 'generate.mjs');
+if (existsSync(generator)) {
+  const { status } = spawnSync(process.execPath, [generator], { cwd: root, stdio: 'inherit' });
+  if (status !== 0) process.exit(1);
+}
+
+const results = await Promise.allSettled([
+  bundle(nodeEntries, {
+    platform: 'node',
+    target: 'node20',
+    format: 'cjs',
+    external: ['vscode'],
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.dirname': '__dirname' },
+    loader: { '.nadir': 'text' },
+    plugins: [lazyEntries],
+  }),
+  bundle(browserEntries, { platform: 'browser', target: 'es2022', format: 'iife' }),
+]);
+// esbuild has already printed its errors.
+if (results.some(({ status }) => status === 'rejected')) process.exit(1);
