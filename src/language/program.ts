@@ -1,0 +1,131 @@
+/** What a checked file amounts to: plain data, safe to clone. Choices share their models. */
+import type { Arguments, Definition, Expression, Method, Objective, Span, StopTest } from './model';
+
+export interface TextEdit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+export interface QuickFix {
+  title: string;
+  edits: TextEdit[];
+}
+
+export interface Diagnostic {
+  severity: 'error' | 'warning';
+  message: string;
+  span: Span;
+  fixes?: QuickFix[];
+}
+
+export interface ProblemChoice {
+  /** The bare name, such as `valley`. */
+  name: string;
+  objective: Objective;
+  /** A value for every parameter. */
+  arguments: Arguments;
+  /** The arguments that the experiment or a suite wrote, for display. */
+  given: Arguments;
+  /** Where the experiment names it, or its suite. */
+  span: Span;
+  /** Why this member of a suite cannot run with these arguments. */
+  skipped?: string;
+}
+
+/** A number, a truth value, or a word such as `recursive`. */
+export type Constant = number | boolean | string;
+
+/** An argument that uses `n`, the problem's dimension. */
+export interface OfDimension {
+  expression: Expression;
+  definitions: Definition[];
+}
+
+export type Setting = Constant | OfDimension;
+
+export interface SearchChoice<Value = Setting> {
+  name: string;
+  /** Only those that were written. */
+  arguments: Readonly<Record<string, Value>>;
+}
+
+/** `methodAt(choice, n)` turns it into a `MethodChoice<Constant>`. */
+export interface MethodChoice<Value = Setting> {
+  /** What results show: the `as` label or else the call. Distinct within an experiment. */
+  label: string;
+  /** Such as `lbfgs(m = 5)`, with one value of each sweep. */
+  call: string;
+  /** Without `formula`, a name in the registry. */
+  name: string;
+  formula?: Method;
+  /** Of a native method, those that were written; of a formula, every parameter. No common options. */
+  arguments: Readonly<Record<string, Value>>;
+  /** The call's, else the experiment's, else the formula's; absent for the method's default. */
+  search?: SearchChoice<Value>;
+  /** The common options that were written (`accelerate`, `restart`, `first_step`), under those names. */
+  options: Readonly<Record<string, Value>>;
+  span: Span;
+}
+
+export interface Limits {
+  iterations: number;
+  evaluations: number;
+  seconds: number;
+}
+
+export interface RandomStarts {
+  count: number;
+  radius: number;
+  seed: number;
+}
+
+export interface Experiment {
+  name: string;
+  documentation: string;
+  span: Span;
+  /** Made for a file with no experiment, or to solve one objective. */
+  implicit: boolean;
+  /** Sweeps and suites are expanded, in the order written. */
+  problems: ProblemChoice[];
+  methods: MethodChoice[];
+  /** Absent for the default test. */
+  stop?: StopTest;
+  /** Defaults are filled in. */
+  limits: Limits;
+  /** Absent for the declared start. */
+  starts?: RandomStarts;
+  /** An index into `methods`. */
+  baseline: number;
+}
+
+export interface Program {
+  /** The file's own declarations, in source order. */
+  objectives: Objective[];
+  methods: Method[];
+  /** With none written, one implicit experiment solves all the objectives with `auto`. */
+  experiments: Experiment[];
+}
+
+export interface Analysis {
+  /** Absent when there is an error. */
+  program?: Program;
+  /** Of the file and of its imports. */
+  diagnostics: Diagnostic[];
+  /** Absolute paths of the file, its imports and its data files, missing ones too. */
+  dependencies: string[];
+  /** The decoded text of the file and of its imports, by `Span.file`. */
+  sources: Record<string, string>;
+}
+
+/** A library declaration, as `nadir list` shows it. */
+export interface LibraryEntry {
+  kind: 'objective' | 'suite' | 'method';
+  name: string;
+  documentation: string;
+  /** Each default as it is written. */
+  parameters: { name: string; default?: string }[];
+  /** Of a suite, as they are written. */
+  members?: string[];
+  span: Span;
+}
