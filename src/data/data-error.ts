@@ -1,0 +1,17 @@
+/** A data file that cannot be read as asked. The message names the file, and the row and column where it has them. */
+export class DataError extends Error {
+  constructor(
+    /** The message without its place. */
+    readonly reason: string,
+    readonly file: string,
+    /** The line in the file, from 1. */
+    readonly row?: number,
+    /** The column's name. */
+    readonly column?: string,
+  ) {
+    const place = [file];
+    if (row !== undefined) place.push(`row ${row}`);
+    if (column !== undefined) place.push(`column "${column}"`);
+    super(`${place.join(', ')}: ${reason}`);
+  }
+}

@@ -1,0 +1,47 @@
+const WESTERN = 'windows-1252';
+
+/** What Windows saves as "ANSI", by region. A file does not say which one it is in. */
+export const CODE_PAGES: readonly string[] = [
+  WESTERN,
+  ...[1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874].map((page) => `windows-${page}`),
+  'shift_jis',
+  'gbk',
+  'euc-kr',
+  'big5',
+];
+
+/**
+ * The text of a file in UTF-8 or UTF-16, with or without a byte-order mark, or else in `codePage`.
+ * The mark is dropped and line ends are kept.
+ */
+export function decodeText(bytes: Uint8Array, codePage = WESTERN): string {
+  // Streaming avoids a shortcut in some versions of Node that reads Windows-1252 as Latin-1.
+  const text = decodeUnicode(bytes) ?? new TextDecoder(codePage).decode(bytes, { stream: true });
+  return text.replace(/^\uFEFF+/, '');
+}
+
+function decodeUnicode(bytes: Uint8Array): string | undefined {
+  const marked = markedEncoding(bytes) ?? unmarkedUtf16(bytes);
+  try {
+    return new TextDecoder(marked ?? 'utf-8', { fatal: !marked }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+function markedEncoding([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
+  if (first === 0xff && second === 0xfe) return 'utf-16le';
+  if (first === 0xfe && second === 0xff) return 'utf-16be';
+  return undefined;
+}
+
+/** In UTF-16 every digit, space and line end has a zero byte, always on the same side. */
+function unmarkedUtf16(bytes: Uint8Array): string | undefined {
+  const sample = bytes.subarray(0, 4096);
+  const zeros = [0, 0];
+  sample.forEach((byte, offset) => (zeros[offset % 2] += Number(byte === 0)));
+  const [even, odd] = zeros;
+  if (Math.abs(odd - even) <= sample.length / 16) return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
