@@ -1,0 +1,104 @@
+/** What the engine offers to the editor and the command line. Types only, free of Node. */
+import type {
+  ContourGrid,
+  ContourWindow,
+  ExperimentPlan,
+  IndexedRun,
+  RunDetail,
+  Span,
+  Trace,
+} from './results';
+
+export interface InputFault {
+  severity: 'error' | 'warning';
+  message: string;
+  span: Span;
+}
+
+export interface RunRequest {
+  /** An absolute path. */
+  file: string;
+  /** Read from the file when absent. */
+  text?: string;
+  /** Only this experiment. */
+  experiment?: string;
+  /** Only this objective, solved with `auto` as an experiment of the same name. */
+  objective?: string;
+  /**
+   * `use` (the default) computes what the store lacks, `refresh` computes everything and stores it,
+   * `only` computes nothing, and `off` neither reads nor writes the store.
+   */
+  store?: 'use' | 'refresh' | 'only' | 'off';
+  /** Repeats runs that are too short to time. */
+  retime?: boolean;
+  /** Only this share of the runs; `index` counts from 1. */
+  shard?: { index: number; count: number };
+  /** Computes in a Slurm job array of this many tasks; `options` go to `sbatch`. */
+  slurm?: { tasks: number; options: string[] };
+}
+
+/**
+ * A run sends `dependencies` and `diagnostics`; then, if there was no error, `plans` and the rest; and `done`
+ * last. An error that shows only when an objective is evaluated comes in a later `diagnostics`.
+ */
+export type RunEvent =
+  // The imported files and data files, as absolute paths.
+  | { kind: 'dependencies'; files: string[] }
+  // Each replaces the one before.
+  | { kind: 'diagnostics'; diagnostics: InputFault[] }
+  | { kind: 'plans'; plans: ExperimentPlan[] }
+  | { kind: 'previous'; experiment: string; runs: IndexedRun[] }
+  // A run may come again, with a better time.
+  | { kind: 'results'; experiment: string; runs: IndexedRun[] }
+  // The whole trace so far of a run that is taking a while.
+  | { kind: 'live'; experiment: string; index: number; trace: Trace }
+  // `finished` includes `cached`. `note` says what a cluster is doing.
+  | { kind: 'progress'; finished: number; cached: number; total: number; note?: string }
+  | { kind: 'warning'; message: string }
+  | ({ kind: 'done' } & RunOutcome);
+
+export interface RunOutcome {
+  /** `invalid`: see the diagnostics. `failed`: see the message. A run that was stopped leaves gaps. */
+  outcome: 'finished' | 'stopped' | 'invalid' | 'failed';
+  message?: string;
+  seconds: number;
+}
+
+export type RunListener = (event: RunEvent) => void;
+
+/** The latest plan of that name. It stays valid while the file has errors. */
+export interface ExperimentReference {
+  file: string;
+  experiment: string;
+}
+
+/** Queries may be made during a run. They reject with a message fit to show. */
+export interface Engine {
+  /** Loads the parser and starts the workers, so that the first run is as quick as later ones. */
+  warmUp(): Promise<void>;
+  /** Stops the run in progress, if any, and starts this one. It never rejects. */
+  run(request: RunRequest, listener: RunListener): Promise<RunOutcome>;
+  /** Repeats the finished runs that are too short to time. Waits for the run in progress; sends no `plans`. */
+  retime(experiment: ExperimentReference, listener: RunListener): Promise<RunOutcome>;
+  stop(): Promise<void>;
+  /** With the analysis of the end point; undefined for a run that has not finished. */
+  detail(experiment: ExperimentReference, index: number): Promise<RunDetail | undefined>;
+  /** Many details at once, without the analysis of end points. */
+  details(experiment: ExperimentReference, indices: number[]): Promise<(RunDetail | undefined)[]>;
+  /** All n elements, computed again if the store does not hold them. */
+  solution(experiment: ExperimentReference, index: number): Promise<Float64Array>;
+  /** For a problem of two unknowns, by its index in the plan. */
+  contour(experiment: ExperimentReference, problem: number, window: ContourWindow): Promise<ContourGrid>;
+  /** Empties the store beside the file, and returns the bytes freed. */
+  clearStore(file: string): Promise<number>;
+  dispose(): Promise<void>;
+}
+
+export interface EngineOptions {
+  /** The folder that holds engine.js, worker.js and cli.js. */
+  bundles: string;
+  /** The number of workers; by default, one for each processor. */
+  jobs?: number;
+  /** The bound on each store; by default `NADIR_STORE_MB`, or else 1024. */
+  storeMegabytes?: number;
+}
