@@ -1,0 +1,20 @@
+import type { MethodDefaults, MethodEntry } from './types';
+
+export const QUASI_NEWTON_DEFAULTS: MethodDefaults = {
+  search: { name: 'strong_wolfe', arguments: { c2: 0.9 } },
+  firstStep: 'unit',
+  restart: 'never',
+  accelerate: false,
+};
+
+export const CONJUGATE_GRADIENT_DEFAULTS: MethodDefaults = {
+  search: { name: 'strong_wolfe', arguments: { c2: 0.1 } },
+  firstStep: 'shanno_phua',
+  restart: 'powell',
+  accelerate: false,
+};
+
+/** Keeps the name as a literal type, so that the solver's table of directions is checked against it. */
+export function method<const Name extends string>(entry: MethodEntry<Name>): MethodEntry<Name> {
+  return entry;
+}
