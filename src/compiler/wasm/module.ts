@@ -44,6 +44,18 @@ export type Exports = Record<string, (...operands: number[]) => number>;
 export class ModuleBuilder {
   private readonly imports = new Map<string, Entry>();
   private readonly functions = new Map<string, Entry>();
+  private readonly constants = new Map<string, { index: number; value: Code }>();
+
+  /**
+   * Keeps a `v128.const` in a global. Inside a loop V8 rebuilds a `v128.const` with three instructions at
+   * each use, but reads a global with one.
+   */
+  constant(value: Code): Code {
+    const key = String(value);
+    const entry = this.constants.get(key) ?? { index: this.constants.size, value };
+    this.constants.set(key, entry);
+    return [0x23, unsigned(entry.index)];
+  }
 
   /** A function that `instantiate` must be given. Asking again for a name gives the same function. */
   import(name: string, signature: Signature): Callable {
@@ -85,6 +97,10 @@ export class ModuleBuilder {
         section(
           3,
           functions.map(([, { index }]) => index),
+        ),
+        section(
+          6,
+          [...this.constants.values()].map(({ value }) => [ValueType.v128, 0, value, 0x0b]),
         ),
         section(
           7,
