@@ -1,0 +1,139 @@
+import { type Code, control, f64, f64x2, i32, v128 } from '../wasm/instructions';
+import type { FunctionBuilder, Local } from '../wasm/module';
+import type { Reduction, Term } from './term';
+
+/** One pass over memory. Every term sees the vectors as they were before the pass, so a write may be in place. */
+export interface Pass {
+  writes: readonly { address: Local; value: Term }[];
+  reductions: readonly Reduction[];
+}
+
+const PAIR_BYTES = 16;
+const PAIRS_PER_ROUND = 4;
+
+/**
+ * A fused f64x2 loop over `length` elements, and an f64 for each reduction, valid after it.
+ * The order of summation depends only on the pass and the length. Nothing past the length is touched.
+ */
+export function fusedLoop(
+  builder: FunctionBuilder,
+  length: Code,
+  pass: Pass,
+): { code: Code; results: Code[] } {
+  // Several running totals hide the latency of addition, as long as they all stay in registers.
+  const width = pass.reductions.length <= 2 ? 4 : 2;
+  const totals = pass.reductions.map((reduction) => runningTotal(builder, reduction, width, pass));
+  const offset = builder.local('i32');
+  const end = builder.local('i32');
+  const step = (index: number, single = false): Code =>
+    elementStep(builder, pass, totals, { offset, index, single });
+  const rounds = (pairs: number): Code => [
+    end.set(i32.and(i32.shl(length, i32.const(3)), i32.const(-pairs * PAIR_BYTES))),
+    control.while(i32.ltUnsigned(offset.get, end.get), [
+      Array.from({ length: pairs }, (_, index) => step(index)),
+      offset.set(i32.add(offset.get, i32.const(pairs * PAIR_BYTES))),
+    ]),
+  ];
+  const code = [
+    offset.set(i32.const(0)),
+    totals.map(({ clear }) => clear),
+    rounds(PAIRS_PER_ROUND),
+    rounds(1),
+    control.if(i32.and(length, i32.const(1)), step(0, true)),
+  ];
+  return { code, results: totals.map((total) => total.result(totals)) };
+}
+
+interface Position {
+  offset: Local;
+  /** Which pair after `offset`. */
+  index: number;
+  /** The last element of an odd length: only lane 0 counts. */
+  single: boolean;
+}
+
+interface RunningTotal {
+  clear: Code;
+  add(index: number, pair: Code): Code;
+  result(all: readonly RunningTotal[]): Code;
+}
+
+function elementStep(builder: FunctionBuilder, pass: Pass, totals: RunningTotal[], at: Position): Code {
+  const code: Code[] = [];
+  const computed = new Map<Term, Code>();
+  const place = (address: Local): Code => i32.add(address.get, at.offset.get);
+  const keep = (pair: Code): Code => {
+    const local = builder.local('v128');
+    code.push(local.set(pair));
+    return local.get;
+  };
+  const compute = ({ source }: Term): Code => {
+    switch (source.kind) {
+      case 'constant':
+        return f64x2.const(source.value);
+      case 'scalar':
+        return source.pair.get;
+      case 'vector':
+        return keep((at.single ? v128.loadSplat : v128.load)(place(source.address), at.index * PAIR_BYTES));
+      case 'operation':
+        return keep(f64x2[source.operation](...source.operands.map(value)));
+    }
+  };
+  const value = (term: Term): Code => {
+    if (!computed.has(term)) computed.set(term, compute(term));
+    return computed.get(term) as Code;
+  };
+
+  const written = pass.writes.map((write) => value(write.value));
+  pass.reductions.forEach((reduction, i) => {
+    const pair =
+      reduction.kind === 'dot'
+        ? f64x2.mul(value(reduction.left), value(reduction.right))
+        : f64x2.abs(value(reduction.term));
+    code.push(totals[i].add(at.index, keep(at.single ? f64x2.withLane(pair, 1, f64.const(0)) : pair)));
+  });
+  const stores = pass.writes.map(({ address }, i) =>
+    at.single
+      ? v128.storeLane(place(address), written[i], 0)
+      : v128.store(place(address), written[i], at.index * PAIR_BYTES),
+  );
+  return [code, stores];
+}
+
+function runningTotal(
+  builder: FunctionBuilder,
+  reduction: Reduction,
+  width: number,
+  pass: Pass,
+): RunningTotal {
+  const parts = Array.from({ length: width }, () => builder.local('v128'));
+  const clear = parts.map((part) => part.set(f64x2.const(0)));
+  const into = (combine: (a: Code, b: Code) => Code, index: number, pair: Code): Code =>
+    parts[index % width].set(combine(parts[index % width].get, pair));
+  const gathered = (combine: (a: Code, b: Code) => Code): Code => {
+    const [first, second] = ([0, 1] as const).map((lane) =>
+      parts.map((part) => f64x2.lane(part.get, lane)).reduce((a, b) => combine(a, b)),
+    );
+    return combine(first, second);
+  };
+  if (reduction.kind === 'dot')
+    return { clear, add: (index, pair) => into(f64x2.add, index, pair), result: () => gathered(f64.add) };
+
+  // The quick `pmax` drops NaN, and a sum keeps it: the term's sum of squares if the pass has it, else one of our own.
+  const squares = pass.reductions.findIndex(
+    (other) => other.kind === 'dot' && other.left === reduction.term && other.right === reduction.term,
+  );
+  const own = squares < 0 ? runningTotal(builder, sumOfSquares(reduction.term), 2, pass) : undefined;
+  return {
+    clear: [clear, own?.clear ?? []],
+    add: (index, pair) => [into(f64x2.pmax, index, pair), own?.add(index, pair) ?? []],
+    result(all) {
+      const witness = (own ?? all[squares]).result(all);
+      return control.select(gathered(f64.max), f64.const(NaN), f64.eq(witness, witness));
+    },
+  };
+}
+
+function sumOfSquares(term: Term): Reduction {
+  return { kind: 'dot', left: term, right: term };
+}

@@ -1,0 +1,54 @@
+import type { Local } from '../wasm/module';
+
+export type Operation = 'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'sqrt' | 'max' | 'min';
+
+export type Source =
+  | { kind: 'vector'; address: Local }
+  // A v128 that holds the scalar in both lanes.
+  | { kind: 'scalar'; pair: Local }
+  | { kind: 'constant'; value: number }
+  | { kind: 'operation'; operation: Operation; operands: readonly Term[] };
+
+/** What a loop computes at each element. A term that is used twice is computed once. */
+export class Term {
+  constructor(readonly source: Source) {}
+
+  plus(other: Term | number): Term {
+    return apply('add', this, other);
+  }
+
+  minus(other: Term | number): Term {
+    return apply('sub', this, other);
+  }
+
+  times(other: Term | number): Term {
+    return apply('mul', this, other);
+  }
+
+  over(other: Term | number): Term {
+    return apply('div', this, other);
+  }
+
+  negated(): Term {
+    return apply('neg', this);
+  }
+}
+
+export function apply(operation: Operation, ...operands: (Term | number)[]): Term {
+  return new Term({ kind: 'operation', operation, operands: operands.map(toTerm) });
+}
+
+function toTerm(value: Term | number): Term {
+  return typeof value === 'number' ? new Term({ kind: 'constant', value }) : value;
+}
+
+/** One number made from all the elements. Either kind is NaN if an element is. */
+export type Reduction = { kind: 'dot'; left: Term; right: Term } | { kind: 'maxAbs'; term: Term };
+
+export function dot(left: Term, right: Term): Reduction {
+  return { kind: 'dot', left, right };
+}
+
+export function maxAbs(term: Term): Reduction {
+  return { kind: 'maxAbs', term };
+}
