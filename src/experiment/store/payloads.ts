@@ -1,0 +1,144 @@
+/** Summaries and details as bytes, in format 1 of docs/store.md. Doubles keep every bit. */
+import type { RunDetail, RunSummary, Status } from '../results';
+
+/** The position is what the store holds, so new ones go at the end. */
+const STATUSES: readonly Status[] = [
+  'converged',
+  'iteration_limit',
+  'evaluation_limit',
+  'time_limit',
+  'stalled',
+  'unbounded',
+  'undefined',
+  'cancelled',
+  'error',
+];
+
+class Writer {
+  readonly bytes: Buffer;
+  private at = 0;
+
+  constructor(size: number) {
+    this.bytes = Buffer.allocUnsafe(size);
+  }
+
+  count(value: number): void {
+    this.at = this.bytes.writeUInt32LE(value, this.at);
+  }
+
+  doubles(values: readonly number[]): void {
+    for (const value of values) this.at = this.bytes.writeDoubleLE(value, this.at);
+  }
+
+  text(value: string): void {
+    this.count(Buffer.byteLength(value));
+    this.at += this.bytes.write(value, this.at);
+  }
+}
+
+class Reader {
+  constructor(
+    private readonly bytes: Buffer,
+    private at: number,
+  ) {}
+
+  count(): number {
+    return this.bytes.readUInt32LE((this.at += 4) - 4);
+  }
+
+  double(): number {
+    return this.bytes.readDoubleLE((this.at += 8) - 8);
+  }
+
+  /** A whole number, in the form that V8 keeps without a heap cell. */
+  whole(): number {
+    const value = this.double();
+    return value < 2 ** 31 ? value | 0 : value;
+  }
+
+  doubles(length: number): number[] {
+    const values = new Array<number>(length);
+    for (let i = 0; i < length; i++) values[i] = this.double();
+    return values;
+  }
+
+  text(): string {
+    const length = this.count();
+    return length === 0 ? '' : this.bytes.toString('utf8', this.at, (this.at += length));
+  }
+}
+
+export function encodeSummary(summary: RunSummary, written: number): Buffer {
+  const { iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds, x = [] } = summary;
+  const numbers = [written, iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds];
+  const counts = [STATUSES.indexOf(summary.status), summary.repeats ?? 0, x.length];
+  const texts = [summary.message, summary.machine, summary.strategy ?? ''];
+  const textBytes = texts.reduce((total, text) => total + 4 + Buffer.byteLength(text), 0);
+  const writer = new Writer(8 * (numbers.length + x.length) + 4 * counts.length + textBytes);
+  writer.doubles(numbers);
+  for (const count of counts) writer.count(count);
+  writer.doubles(x);
+  for (const text of texts) writer.text(text);
+  return writer.bytes;
+}
+
+/** When a summary was written, in milliseconds since 1970. */
+export function writtenAt(bytes: Buffer, start: number): number {
+  return bytes.readDoubleLE(start);
+}
+
+/** A million summaries name a handful of machines, and share one string for each. */
+const machines = new Map<string, string>();
+
+export function decodeSummary(bytes: Buffer, start: number): RunSummary {
+  const reader = new Reader(bytes, start + 8);
+  const summary: RunSummary = {
+    iterations: reader.whole(),
+    evaluations: reader.whole(),
+    restarts: reader.whole(),
+    fallbacks: reader.whole(),
+    f: reader.double(),
+    f0: reader.double(),
+    gradientNorm: reader.double(),
+    seconds: reader.double(),
+    status: STATUSES[reader.count()] ?? 'error',
+    message: '',
+    machine: '',
+    cached: true,
+    x: undefined,
+  };
+  const [repeats, length] = [reader.count(), reader.count()];
+  if (length > 0) summary.x = reader.doubles(length);
+  summary.message = reader.text();
+  const [machine, strategy] = [reader.text(), reader.text()];
+  if (!machines.has(machine)) machines.set(machine, machine);
+  summary.machine = machines.get(machine) as string;
+  if (repeats > 0) summary.repeats = repeats;
+  if (strategy) summary.strategy = strategy;
+  return summary;
+}
+
+export function encodeDetail({ trace, x }: RunDetail): Buffer {
+  const { iteration, evaluations, seconds, f, gradientNorm, stepLength, restart, path = [] } = trace;
+  const columns = [iteration, evaluations, seconds, f, gradientNorm, stepLength, restart.map(Number)];
+  const writer = new Writer(12 + 8 * (columns.length * f.length + 2 * path.length + x.length));
+  for (const { length } of [f, path, x]) writer.count(length);
+  for (const values of [...columns, ...path, x]) writer.doubles(values);
+  return writer.bytes;
+}
+
+export function decodeDetail(payload: Uint8Array): RunDetail {
+  const reader = new Reader(Buffer.from(payload.buffer, payload.byteOffset, payload.length), 0);
+  const [points, pathPoints, unknowns] = [reader.count(), reader.count(), reader.count()];
+  const trace: RunDetail['trace'] = {
+    iteration: reader.doubles(points),
+    evaluations: reader.doubles(points),
+    seconds: reader.doubles(points),
+    f: reader.doubles(points),
+    gradientNorm: reader.doubles(points),
+    stepLength: reader.doubles(points),
+    restart: reader.doubles(points).map(Boolean),
+  };
+  if (pathPoints > 0) trace.path = Array.from({ length: pathPoints }, () => [reader.double(), reader.double()]);
+  return { trace, x: reader.doubles(unknowns) };
+}

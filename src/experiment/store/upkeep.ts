@@ -1,0 +1,95 @@
+/** Keeps a store small, in bytes and in files. */
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import {
+  attempt,
+  FORMAT_FOLDER,
+  listSegments,
+  readRange,
+  type Segment,
+  SEGMENT_BYTES,
+  type SegmentKind,
+  uniqueName,
+  WRITER_PATIENCE_MS,
+  writeSegment,
+} from './segments';
+
+export const JOBS_FOLDER = 'jobs';
+/** Far past a writer's patience, since the clocks of machines that share a disk may differ. */
+const SETTLED_MS = 6 * WRITER_PATIENCE_MS;
+const ABANDONED_JOB_MS = 30 * 24 * 3600_000;
+const MANY_SEGMENTS = 32;
+
+/** Traces go first, since a summary is small and a trace can be made again when it is asked for. */
+export function keepWithinBounds(store: string, limit: number): string | undefined {
+  removeLeftovers(store);
+  for (const kind of ['runs', 'traces'] as const) attempt(() => joinSmallSegments(store, kind));
+  const segments = [...listSegments(store, 'traces'), ...listSegments(store, 'runs')];
+  let excess = totalSize(segments) - limit;
+  let lostRecent = false;
+  for (const segment of segments) {
+    if (excess <= 0) break;
+    remove(segment.path);
+    excess -= segment.size;
+    lostRecent ||= segment.name.endsWith('.runs') && !isSettled(segment);
+  }
+  if (!lostRecent) return undefined;
+  return (
+    `${store} has reached its bound of ${limit / 2 ** 20} MB, so recent results were dropped from it. ` +
+    'NADIR_STORE_MB raises the bound.'
+  );
+}
+
+/** Removes every result, of any format, and returns the bytes freed. */
+export function clearStore(store: string): number {
+  if (!fs.statSync(store, { throwIfNoEntry: false })?.isDirectory()) return 0;
+  let freed = 0;
+  for (const name of fs.readdirSync(store)) {
+    if (!/^v\d+$/.test(name) && name !== JOBS_FOLDER) continue;
+    freed += sizeOf(join(store, name));
+    fs.rmSync(join(store, name), { recursive: true, force: true });
+  }
+  return freed;
+}
+
+/** Records frame themselves, so segments join by concatenation. The originals go only once the copy stands. */
+function joinSmallSegments(store: string, kind: SegmentKind): void {
+  const small = listSegments(store, kind).filter((one) => isSettled(one) && one.size < SEGMENT_BYTES / 8);
+  while (small.length >= MANY_SEGMENTS) {
+    let size = 0;
+    const count = small.findIndex((segment) => (size += segment.size) > SEGMENT_BYTES);
+    const group = small.splice(0, count < 0 ? small.length : count);
+    const name = `${uniqueName()}.${kind}`;
+    writeSegment(store, name, Buffer.concat(group.map(({ path }) => readRange(path, 0))));
+    const lastUse = new Date(group[group.length - 1].modified);
+    fs.utimesSync(join(store, FORMAT_FOLDER, name), lastUse, lastUse);
+    for (const { path } of group) remove(path);
+  }
+}
+
+function removeLeftovers(store: string): void {
+  for (const { path } of listSegments(store, 'tmp').filter(isSettled)) remove(path);
+  const jobs = join(store, JOBS_FOLDER);
+  for (const name of attempt(() => fs.readdirSync(jobs)) ?? []) {
+    const modified = attempt(() => fs.statSync(join(jobs, name)).mtimeMs) ?? Infinity;
+    if (Date.now() - modified > ABANDONED_JOB_MS) remove(join(jobs, name));
+  }
+}
+
+function isSettled({ modified }: Segment): boolean {
+  return Date.now() - modified > SETTLED_MS;
+}
+
+function totalSize(segments: Segment[]): number {
+  return segments.reduce((total, { size }) => total + size, 0);
+}
+
+function sizeOf(path: string): number {
+  const status = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (!status?.isDirectory()) return status?.size ?? 0;
+  return fs.readdirSync(path).reduce((total, name) => total + sizeOf(join(path, name)), 0);
+}
+
+function remove(path: string): void {
+  attempt(() => fs.rmSync(path, { recursive: true, force: true }));
+}
