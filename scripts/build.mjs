@@ -1,11 +1,14 @@
 // Bundles every entry point into dist/. With --debug the output is left readable.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import * as esbuild from 'esbuild';
+import { root } from './commands.mjs';
+import { thirdPartyNotices } from './notices.mjs';
+import { installPackages } from './setup.mjs';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
+installPackages();
+const esbuild = await import('esbuild');
+
 const debug = process.argv.includes('--debug');
 
 const nodeEntries = {
@@ -42,12 +45,11 @@ function bundle(entries, options) {
     minifyWhitespace: !debug,
     minifySyntax: !debug,
     lineLimit: 200,
-    sourcemap: 'external',
+    sourcemap: debug ? 'linked' : 'external',
     sourcesContent: false,
     legalComments: 'none',
     metafile: true,
     logLevel: 'warning',
-    ...(debug && { sourcemap: 'linked' }),
     ...options,
   });
 }
@@ -69,7 +71,11 @@ const results = await Promise.allSettled([
     loader: { '.nadir': 'text' },
     plugins: [lazyEntries],
   }),
-  bundle(browserEntries, { platform: 'browser', target: 'es2022', format: 'iife' }),
+  // Every HTML report holds a copy of this bundle, so it carries its libraries' notices itself.
+  bundle(browserEntries, { platform: 'browser', target: 'es2022', format: 'iife', legalComments: 'eof' }),
 ]);
 // esbuild has already printed its errors.
 if (results.some(({ status }) => status === 'rejected')) process.exit(1);
+
+const notices = thirdPartyNotices(results.map(({ value }) => value.metafile));
+writeFileSync(path.join(root, 'dist', 'THIRD-PARTY-NOTICES.txt'), notices);

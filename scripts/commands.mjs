@@ -39,3 +39,13 @@ export function run(program, args, options = {}) {
 export const node = (args, options) => run(process.execPath, args, options);
 
 export const npm = (args, options) => run(findProgram('npm') ?? 'npm', args, options);
+
+/** Runs a script's steps, and reports a failure as one line. */
+export async function main(steps) {
+  try {
+    await steps();
+  } catch (error) {
+    console.error(`\n${error.message}`);
+    process.exit(1);
+  }
+}

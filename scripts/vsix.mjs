@@ -2,8 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { node, root } from './commands.mjs';
-
-const manifest = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
+import { manifest } from './setup.mjs';
 
 /**
  * An extension's page cannot follow a relative address, and vsce can make them absolute only from a
