@@ -1,7 +1,9 @@
 import type { Arena, Vector } from '../compiler/wasm/arena';
+import type { FirstStep, RestartRule, SearchCall } from '../registry';
 import type { Space } from './space';
 
-export type { Vector };
+export type { RestartRule, Vector };
+export type TrialRule = FirstStep;
 
 /**
  * The state of a run at the moment a direction is chosen: one object for the whole run.
@@ -24,8 +26,8 @@ export interface Iteration {
   readonly sinceRestart: number;
   /** This is the first call of `next` since the start or since `reset`. */
   readonly fresh: boolean;
-  /** What the run's restart rule says. Undefined when the method should apply a test of its own. */
-  readonly restartDue: boolean | undefined;
+  /** What the run's restart rule says. The direction decides what a restart means. */
+  readonly restartDue: boolean;
 
   /** ‖g‖∞ */
   readonly gMax: number;
@@ -67,6 +69,8 @@ export interface DirectionContext {
   /** Allocates vectors, binds kernels, and has the common ones. */
   readonly space: Space;
   readonly objective: Evaluator;
+  /** Undefined for a formula that is left to its own `restart when`. */
+  readonly restartRule: RestartRule | undefined;
 }
 
 export interface Direction {
@@ -74,7 +78,7 @@ export interface Direction {
   readonly usesPair?: boolean;
   /**
    * Writes the first direction, when only x, f, g, gg and gMax are known; it gets a trial step of 1.
-   * Without it, and after a fallback, the driver goes along −g and tries a step of length 1.
+   * Without it the driver goes along −g, and tries a step of length 1.
    */
   first?(iteration: Iteration): void;
   /** Overwrites `iteration.d`, and returns whether this is a restart. The driver checks that it leads downhill. */
@@ -91,23 +95,14 @@ export type DirectionFactory = (context: DirectionContext) => Direction;
 /** The method cannot take this problem; the message becomes that of a run with the status `error`. */
 export class Refusal extends Error {}
 
-export type TrialRule = 'unit' | 'shanno_phua' | 'slope_ratio';
-export type RestartRule = 'powell' | 'every_n' | 'powell_or_n' | 'never';
-
-export interface SearchSettings {
-  name: string;
-  /** A value for every parameter. */
-  arguments: Readonly<Record<string, number>>;
-}
-
 /** A method with nothing left to a default. */
 export interface LineSearchMethod {
   direction: DirectionFactory;
-  search: SearchSettings;
+  search: SearchCall;
   trialRule: TrialRule;
-  /** The user wrote `first_step`, so it holds for every step. */
+  /** The rule holds for every step, whatever the direction prefers: the user wrote `first_step`. */
   trialRuleIsFixed: boolean;
-  /** Undefined leaves it to the direction. */
+  /** Undefined leaves a formula to its own `restart when`. */
   restart: RestartRule | undefined;
   accelerate: boolean;
 }

@@ -8,7 +8,7 @@ export function lbfgs({ space }: DirectionContext, { m }: { m: number }): Direct
   return {
     usesPair: true,
     next(iteration) {
-      const { sy, ss, yy, restartDue = false } = iteration;
+      const { sy, ss, yy, restartDue } = iteration;
       if (restartDue) stack.truncate(0);
       // A search without a curvature condition can give a pair that would make H indefinite.
       if (sy > Number.EPSILON * Math.sqrt(ss) * Math.sqrt(yy)) {

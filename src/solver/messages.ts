@@ -1,0 +1,57 @@
+import type { Halt } from './halt';
+import type { Limits, Outcome } from './types';
+
+/** Short, but with enough digits to tell values apart. */
+export function brief(value: number, digits = 3): string {
+  if (!Number.isFinite(value) || value === 0) return String(value);
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size >= 1e-3 && size < 1e6 ? String(rounded) : rounded.toExponential().replace('e+', 'e');
+}
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+type Facts = Omit<Outcome, 'status' | 'message' | 'trace'>;
+
+/** What happened, with the numbers, and what to try. */
+export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits, sign: 1 | -1): string {
+  const { iterations, evaluations, fallbacks, f, f0, gradientNorm } = facts;
+  const where = `f = ${brief(f, 8)} and a gradient norm of ${brief(gradientNorm)}`;
+  const after = `after ${counted(iterations, 'iteration')}`;
+  const suspect =
+    fallbacks > 2 && fallbacks > iterations / 4
+      ? ` The method fell back to the gradient ${fallbacks} times, so check its direction and its search.`
+      : '';
+  const limitReached = (name: string, limit: string): string =>
+    `Reached the limit of ${limit}${evaluations > 0 ? `, with ${where}` : ' before the start'}. ` +
+    `Raise "limit ${name}", loosen the stop test, or try another method.${suspect}`;
+  switch (status) {
+    case 'converged':
+      if (iterations > 0) return '';
+      return gradientNorm === 0
+        ? `The start is stationary: the gradient is 0 there. It need not be a ${sign > 0 ? 'minimum' : 'maximum'}, so try another start too.`
+        : `The stop test holds at the start, with ${where}. If that is not the answer, tighten the test.`;
+    case 'iteration_limit':
+      return limitReached('iterations', counted(limits.iterations, 'iteration'));
+    case 'evaluation_limit':
+      return limitReached('evaluations', `${counted(limits.evaluations, 'evaluation')} ${after}`);
+    case 'time_limit':
+      return limitReached('seconds', `${counted(limits.seconds, 'second')} ${after}`);
+    case 'cancelled':
+      return `Cancelled ${after}, with ${where}. Run it again to finish.`;
+    case 'stalled':
+      return `Stalled ${after}, with ${where}. ${cause}${suspect}`;
+    case 'unbounded':
+      return (
+        `f went from ${brief(f0)} to ${brief(f)} in ${counted(evaluations, 'evaluation')}${cause}, ` +
+        `so it seems to have no ${sign > 0 ? 'minimum' : 'maximum'}. ` +
+        `Check its signs, and whether you meant ${sign > 0 ? 'maximize' : 'minimize'}; or start nearer to a local one.`
+      );
+    case 'undefined': {
+      const what = Number.isFinite(f) ? `f is ${brief(f, 8)}, but its gradient is not finite,` : `f is ${f}`;
+      return `${what} at the start. ${cause}${cause && ' '}Start where the objective and its gradient are defined.`;
+    }
+  }
+}

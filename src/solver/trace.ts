@@ -1,0 +1,74 @@
+import type { Trace } from './types';
+
+/** The first iterations are all kept, since that is where a curve is steepest and a path turns most. */
+const DENSE_POINTS = 100;
+/** Then at most this many, evenly spaced, and the last. */
+const SPARSE_POINTS = 200;
+export const MAX_TRACE_POINTS = DENSE_POINTS + SPARSE_POINTS + 1;
+
+export class TracePoint {
+  iteration = -1;
+  evaluations = 0;
+  seconds = NaN;
+  f = NaN;
+  gradientNorm = NaN;
+  stepLength = NaN;
+  restart = false;
+  x1 = NaN;
+  x2 = NaN;
+}
+
+/** Which iterations it keeps depends only on their number, never on time. */
+export class TraceRecorder {
+  /** The first `count` are kept; the one after them holds the latest iteration, if that was not kept. */
+  private readonly points: TracePoint[] = [];
+  private count = 0;
+  private stride = 1;
+  private hasLoosePoint = false;
+
+  constructor(
+    private readonly hasPath: boolean,
+    private readonly clock: () => number,
+  ) {}
+
+  /** The point for the caller to fill in, but for its iteration and time. Iterations come in order, from 0. */
+  open(iteration: number): TracePoint {
+    if (this.count === DENSE_POINTS + SPARSE_POINTS) this.thin();
+    const point = (this.points[this.count] ??= new TracePoint());
+    point.iteration = iteration;
+    this.hasLoosePoint = (iteration - DENSE_POINTS) % this.stride > 0;
+    if (!this.hasLoosePoint) {
+      point.seconds = this.clock();
+      this.count++;
+    }
+    return point;
+  }
+
+  snapshot(): Trace {
+    if (this.hasLoosePoint) this.points[this.count].seconds = this.clock();
+    const points = this.points.slice(0, this.count + Number(this.hasLoosePoint));
+    const trace: Trace = {
+      iteration: points.map((point) => point.iteration),
+      evaluations: points.map((point) => point.evaluations),
+      seconds: points.map((point) => point.seconds),
+      f: points.map((point) => point.f),
+      gradientNorm: points.map((point) => point.gradientNorm),
+      stepLength: points.map((point) => point.stepLength),
+      restart: points.map((point) => point.restart),
+    };
+    if (this.hasPath) trace.path = points.map(({ x1, x2 }) => [x1, x2]);
+    return trace;
+  }
+
+  /** Drops every other sparse point, and keeps its storage. */
+  private thin(): void {
+    const { points } = this;
+    for (let i = 1; i < SPARSE_POINTS / 2; i++) {
+      const dropped = points[DENSE_POINTS + i];
+      points[DENSE_POINTS + i] = points[DENSE_POINTS + 2 * i];
+      points[DENSE_POINTS + 2 * i] = dropped;
+    }
+    this.count = DENSE_POINTS + SPARSE_POINTS / 2;
+    this.stride *= 2;
+  }
+}
