@@ -100,7 +100,7 @@ export const QUASI_NEWTON_METHODS = [
     formula: 'd ← −(∇²f + λI)⁻¹ g\nλ = 0, or is raised until a Cholesky factor exists',
     memory: 'O(n²)',
     defaults: QUASI_NEWTON_DEFAULTS,
-    onRestart: 'goes along −g',
+    onRestart: 'never happens, since the method remembers nothing',
     sources: [SOURCES.nocedalWright2006],
     departures: [],
   }),

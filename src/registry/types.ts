@@ -73,7 +73,8 @@ export interface SearchCall {
 export interface MethodDefaults {
   search: SearchCall;
   firstStep: FirstStep;
-  restart: RestartRule;
+  /** Undefined where the method has a test of its own. */
+  restart: RestartRule | undefined;
   accelerate: boolean;
 }
 

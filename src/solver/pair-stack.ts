@@ -106,6 +106,17 @@ export class PairStack {
     return slope;
   }
 
+  /** Gives each pair from index `from` on Al-Bayati's τ = y·Hy/sy, with H the pairs beneath it over I. */
+  selfScale(from: number, scratch: Vector): void {
+    const size = this.count;
+    for (let i = from; i < size; i++) {
+      const pair = this.pairs[i];
+      this.count = i;
+      pair.tau = this.apply(1, pair.y, scratch) / pair.sy;
+    }
+    this.count = size;
+  }
+
   private get newest(): Pair {
     return this.pairs[this.count - 1];
   }

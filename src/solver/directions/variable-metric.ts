@@ -1,0 +1,78 @@
+import type { Direction, DirectionContext, Iteration } from '../types';
+import { DenseInverse } from './dense-inverse';
+import { Moves } from './moves';
+import { hasCurvature, valuesShowCurvature } from './safeguards';
+
+type Weight = (iteration: Iteration, yHy: number) => number;
+
+/** The weights of `DenseInverse.update`. Each is 1 in BFGS. */
+interface Variant {
+  tau?: Weight;
+  phi?: number;
+  eta?: Weight;
+}
+
+const one: Weight = () => 1;
+
+/** The dense quasi-Newton methods: update H by the newest pair, and go along −Hg. */
+function variableMetric(context: DirectionContext, { tau = one, phi = 1, eta = one }: Variant): Direction {
+  const H = new DenseInverse(context);
+  const moves = new Moves(context.space);
+  const hg = context.space.vector();
+  let started = false;
+  return {
+    usesPair: true,
+    next(iteration) {
+      const { g, s, y, sy, fresh, restartDue = false } = iteration;
+      if (fresh || restartDue) started = false;
+      if (hasCurvature(iteration)) {
+        if (!started) H.reset(1);
+        started = true;
+        const yHy = H.measure(y);
+        H.update(s, sy, g, hg, tau(iteration, yHy), phi, eta(iteration, yHy));
+      } else if (started) H.apply(g, hg);
+
+      if (started) moves.along(iteration, -1, hg);
+      else moves.downhill(iteration);
+      return restartDue;
+    },
+  };
+}
+
+/** τ = 1/t for t = c·(f⁻ − f + sg)/sy + 1 − c/2, which is 1 on a quadratic for any c. */
+function fromValues(c: number): Weight {
+  return (iteration) => {
+    if (!valuesShowCurvature(iteration)) return 1;
+    const { f, fPrev, sg, sy } = iteration;
+    const t = (c * (fPrev - f + sg)) / sy + 1 - c / 2;
+    return 1 / Math.min(Math.max(t, 0.01), 100);
+  };
+}
+
+export function bfgs(context: DirectionContext): Direction {
+  return variableMetric(context, {});
+}
+
+export function dfp(context: DirectionContext): Direction {
+  return variableMetric(context, { phi: 0 });
+}
+
+export function broyden(context: DirectionContext, { phi }: { phi: number }): Direction {
+  return variableMetric(context, { phi });
+}
+
+export function oren(context: DirectionContext): Direction {
+  return variableMetric(context, { eta: ({ sy }, yHy) => sy / yHy });
+}
+
+export function bayati(context: DirectionContext): Direction {
+  return variableMetric(context, { tau: ({ sy }, yHy) => yHy / sy });
+}
+
+export function yuan(context: DirectionContext): Direction {
+  return variableMetric(context, { tau: fromValues(2) });
+}
+
+export function biggs(context: DirectionContext): Direction {
+  return variableMetric(context, { tau: fromValues(6) });
+}
