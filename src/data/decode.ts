@@ -11,12 +11,11 @@ export const CODE_PAGES: readonly string[] = [
 ];
 
 /**
- * The text of a file in UTF-8 or UTF-16, with or without a byte-order mark, or else in `codePage`.
- * The mark is dropped and line ends are kept.
+ * The text of a file in UTF-8 or UTF-16, with or without a byte-order mark, or else in `codePage`
+ * (by default the Western one). The mark is dropped and line ends are kept.
  */
-export function decodeText(bytes: Uint8Array, codePage = WESTERN): string {
-  // Streaming avoids a shortcut in some versions of Node that reads Windows-1252 as Latin-1.
-  const text = decodeUnicode(bytes) ?? new TextDecoder(codePage).decode(bytes, { stream: true });
+export function decodeText(bytes: Uint8Array, codePage?: string): string {
+  const text = decodeUnicode(bytes) ?? decodeLegacy(bytes, codePage);
   return text.replace(/^\uFEFF+/, '');
 }
 
@@ -27,6 +26,19 @@ function decodeUnicode(bytes: Uint8Array): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+function decodeLegacy(bytes: Uint8Array, codePage?: string): string {
+  // Streaming avoids a shortcut in some versions of Node that reads Windows-1252 as Latin-1.
+  return new TextDecoder(codePage ?? likelyEncoding(bytes)).decode(bytes, { stream: true });
+}
+
+/** One stray byte does not make a UTF-8 file a Western one. */
+function likelyEncoding(bytes: Uint8Array): string {
+  const sample = new TextDecoder().decode(bytes.subarray(0, 1 << 20));
+  const beyondAscii = sample.match(/[\u0080-\uFFFF]/g) ?? [];
+  const broken = beyondAscii.filter((character) => character === '\uFFFD').length;
+  return broken > 0 && 2 * broken <= beyondAscii.length ? 'utf-8' : WESTERN;
 }
 
 function markedEncoding([first, second, third]: Uint8Array): string | undefined {

@@ -1,0 +1,53 @@
+/** Rows below the header that may not be data. */
+import { DataError } from './data-error';
+import { quote, type Header } from './header';
+import type { Row } from './rows';
+
+const SPREADSHEET_ERROR = /^#(\p{Lu}[\p{Lu}/0]*[!?]|N\/[ADB]|NV|#{2,})$/u;
+const SUMMARY =
+  /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|somme|suma|mean|average|итого|合计|合計):?$/i;
+
+/** A leading # alone is not enough: a label such as #1 and a spreadsheet's #N/A have one too. */
+export function isComment({ cells }: Row, { names }: Header): boolean {
+  // The fence of a pasted code block, or the end-of-file mark of DOS.
+  if (cells[0] === '```' || cells[0] === '\x1a') return true;
+  if (!cells[0].startsWith('#') || SPREADSHEET_ERROR.test(cells[0])) return false;
+  return /^#+(\s|$)/.test(cells[0]) || cells.length !== names.length;
+}
+
+/** Refuses rows that hold good numbers, yet would spoil a fit unnoticed if they were taken for data. */
+export class DoubtfulRows {
+  private readonly hashed: Sighting = { count: 0 };
+  private readonly summaries: Sighting = { count: 0 };
+  private endsWithSummaries = true;
+
+  constructor(private readonly path: string) {}
+
+  note({ cells, line }: Row): void {
+    if (cells[0].startsWith('#') && !SPREADSHEET_ERROR.test(cells[0])) see(this.hashed, cells[0], line);
+    const label = cells.find((cell) => cell > '9' && SUMMARY.test(cell));
+    if (label) see(this.summaries, label, line);
+    else if (this.summaries.first) this.endsWithSummaries = false;
+  }
+
+  /** What every row has is a label, and so is a "total" among the data. */
+  check(rows: number): void {
+    const refuse = ({ count, first }: Sighting, doubt: string): void => {
+      if (!first || count === rows) return;
+      const advice = 'To leave the row out, start it with "# "; to keep it, change that cell.';
+      throw new DataError(`${quote(first.cell)} ${doubt}. ${advice}`, this.path, first.line);
+    };
+    refuse(this.hashed, 'could start a comment or a row of data');
+    if (this.endsWithSummaries) refuse(this.summaries, 'seems to mark a summary of the rows above');
+  }
+}
+
+interface Sighting {
+  count: number;
+  first?: { cell: string; line: number };
+}
+
+function see(sighting: Sighting, cell: string, line: number): void {
+  sighting.count++;
+  sighting.first ??= { cell, line };
+}

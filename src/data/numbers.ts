@@ -1,0 +1,61 @@
+/** Numbers as they are written around the world. */
+
+export type Mark = '.' | ',';
+
+export interface Reading {
+  /** With a doubtful mark, the value if that is the decimal mark. */
+  value: number;
+  /** The mark that is surely decimal here. */
+  decimal?: Mark;
+  /** The mark that surely groups thousands here. */
+  grouping?: Mark;
+  /** The mark of a number such as 1,234, which could be either. */
+  doubtful?: Mark;
+}
+
+// Fortran writes its exponents with a D.
+const PLAIN = /^[+-]?(?=[.,]?\d)\d*(?:([.,])\d*)?(?:[eEdD][+-]?\d+)?$/;
+const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3}){0,6})(?:(?!\2)([.,])(\d*))?$/;
+
+/** Undefined unless the whole cell is a number. */
+export function readNumber(cell: string): Reading | undefined {
+  const plain = PLAIN.exec(cell);
+  if (plain) {
+    const mark = plain[1] as Mark | undefined;
+    let value = Number(mark === ',' ? cell.replace(',', '.') : cell);
+    if (Number.isNaN(value)) value = Number(cell.replace(',', '.').replace(/d/i, 'e'));
+    return mark && DOUBTFUL.test(cell) ? { value, doubtful: mark } : { value, decimal: mark };
+  }
+  const grouped = GROUPED.exec(cell);
+  if (grouped) {
+    const [, whole, group, decimal, fraction = ''] = grouped;
+    return {
+      value: Number(`${whole.replaceAll(group, '')}.${fraction}`),
+      decimal: decimal as Mark | undefined,
+      grouping: group === '.' || group === ',' ? group : undefined,
+    };
+  }
+  // The typographic minus and full-width forms only: normalizing more would turn 10² into 102.
+  const ascii = cell.replace(/[−–]/g, '-').replace(/[\uFF01-\uFF5E]/g, (wide) => wide.normalize('NFKC'));
+  return ascii === cell ? undefined : readNumber(ascii);
+}
+
+/** How a set of numbers uses points and commas. */
+export class Usage {
+  readonly decimal = new Set<Mark>();
+  readonly grouping = new Set<Mark>();
+
+  note({ decimal, grouping }: Reading): void {
+    if (decimal) this.decimal.add(decimal);
+    if (grouping) this.grouping.add(grouping);
+  }
+
+  /** Undefined where these numbers give no hint. */
+  roleOf(mark: Mark): 'decimal' | 'grouping' | 'unclear' | undefined {
+    if (this.decimal.has(mark)) return this.grouping.has(mark) ? 'unclear' : 'decimal';
+    if (this.grouping.has(mark)) return 'grouping';
+    if (this.grouping.size > 0) return 'decimal';
+    return this.decimal.size > 0 ? 'unclear' : undefined;
+  }
+}
