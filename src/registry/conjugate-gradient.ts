@@ -3,9 +3,9 @@ import { SOURCES } from './sources';
 
 const THREE_TERM = {
   parameters: [],
-  defaults: { ...CONJUGATE_GRADIENT_DEFAULTS, restart: undefined },
+  defaults: { ...CONJUGATE_GRADIENT_DEFAULTS, restart: 'powell_or_n' },
   onRestart:
-    'drops the third term and sets (dₜ, yₜ) = (d, y). Its own rule is |h·g⁻| ≥ 0.2 h·g, or n iterations. Under any rule it also restarts when the three-term slope over h·g is outside [−1.2, −0.8]',
+    'drops the third term and sets (dₜ, yₜ) = (d, y). Powell’s test reads |h·g⁻| ≥ 0.2 h·g. Under any rule it also restarts when the three-term slope over h·g is outside [−1.2, −0.8]',
 } as const;
 
 const BEALE = 'd ← −h + h·y / d·y × d + h·yₜ / dₜ·yₜ × dₜ';

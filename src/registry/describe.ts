@@ -15,8 +15,7 @@ export function signature(entry: Entry): string {
 /** As the options of a call: `search = wolfe(c2 = 0.9), first_step = unit, ...`. */
 export function formatDefaults({ search, firstStep, restart, accelerate }: MethodDefaults): string {
   const call = formatCall(search.name, search.arguments);
-  const rule = restart ? `, restart = ${restart}` : '';
-  return `search = ${call}, first_step = ${firstStep}${rule}, accelerate = ${accelerate}`;
+  return `search = ${call}, first_step = ${firstStep}, restart = ${restart}, accelerate = ${accelerate}`;
 }
 
 export function formatSource({ citation, consulted }: Source): string {

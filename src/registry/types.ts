@@ -73,8 +73,7 @@ export interface SearchCall {
 export interface MethodDefaults {
   search: SearchCall;
   firstStep: FirstStep;
-  /** Undefined where the method has a test of its own. */
-  restart: RestartRule | undefined;
+  restart: RestartRule;
   accelerate: boolean;
 }
 

@@ -29,7 +29,7 @@ export function acghes(context: DirectionContext, { product }: { product: string
   return {
     usesPair: true,
     next(iteration) {
-      const { g, s, restartDue = false } = iteration;
+      const { g, s, restartDue } = iteration;
       if (restartDue) moves.along(iteration, -1, g);
       else moves.conjugate(iteration, beta(iteration), s);
       return restartDue;

@@ -12,7 +12,7 @@ export function cgBfgs({ space }: DirectionContext, { rho, u }: { rho: number; u
   return {
     usesPair: true,
     next(iteration) {
-      const { d, gg, gPrevGPrev, dg, restartDue = false } = iteration;
+      const { d, gg, gPrevGPrev, dg, restartDue } = iteration;
       if (hasCurvature(iteration)) stack.pushStep(iteration);
       if (restartDue) {
         stack.descend(1, iteration);

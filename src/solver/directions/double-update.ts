@@ -24,7 +24,7 @@ function doubleUpdate({ space }: DirectionContext, variant: Variant): Direction 
   const direction: Direction = {
     usesPair: true,
     next(iteration) {
-      const { d, y, sy, f, fPrev, restartDue = false } = iteration;
+      const { d, y, sy, f, fPrev, restartDue } = iteration;
       if (!hasCurvature(iteration)) {
         stack.truncate(0);
         moves.downhill(iteration);

@@ -7,7 +7,7 @@ export function hs1({ space }: DirectionContext): Direction {
   return {
     first: (iteration) => moves.along(iteration, -1 / iteration.gg, iteration.g),
     next(iteration) {
-      const { g, d, gg, gDotGPrev, dg, dgPrev, dd, restartDue = false } = iteration;
+      const { g, d, gg, gDotGPrev, dg, dgPrev, dd, restartDue } = iteration;
       if (restartDue) moves.along(iteration, -dd / gg, g);
       else moves.conjugate(iteration, (gg - gDotGPrev) / (dg - dgPrev), d);
       return restartDue;

@@ -53,7 +53,7 @@ export function msbfgs(
   return {
     usesPair: true,
     next(iteration) {
-      const { g, fresh, restartDue = false } = iteration;
+      const { g, fresh, restartDue } = iteration;
       if (fresh || restartDue) started = false;
       if (hasCurvature(iteration)) learn(iteration);
       else {

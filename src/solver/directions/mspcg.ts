@@ -28,7 +28,7 @@ export function mspcg({ space }: DirectionContext, { gamma, epsilon, form }: Arg
   return {
     usesPair: true,
     next(iteration) {
-      const { s, y, ss, fresh, restartDue = false } = iteration;
+      const { s, y, ss, fresh, restartDue } = iteration;
       if (fresh) started = false;
       if (!hasCurvature(iteration)) {
         started = false;

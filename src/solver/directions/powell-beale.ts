@@ -28,11 +28,16 @@ const threeTermKernel = kernel(['d', 'g', 'h', 'dt'], ['beta', 'gamma'], ({ d, g
 });
 
 /** Beale's three-term recurrence with Powell's (1977) restarts, in the metric of a changing H. */
-export function preconditionedBeale({ n, space }: DirectionContext, H: Preconditioner): Direction {
+export function preconditionedBeale(
+  { n, space, restartRule }: DirectionContext,
+  H: Preconditioner,
+): Direction {
   const products = space.bind(productsKernel);
   const restartPass = space.bind(restartKernel);
   const threeTermPass = space.bind(threeTermKernel);
   const [dt, yt] = space.vectors(2);
+  const heedsPowell = restartRule === 'powell' || restartRule === 'powell_or_n';
+  const period = restartRule === 'every_n' || restartRule === 'powell_or_n' ? n : Infinity;
   let dtyt = NaN;
   return {
     usesPair: true,
@@ -45,8 +50,8 @@ export function preconditionedBeale({ n, space }: DirectionContext, H: Precondit
       const beta = hy / dy;
       const gamma = hyt / dtyt;
 
-      // h·g⁻ is hg − hy.
-      const due = iteration.restartDue ?? (sinceRestart >= n || Math.abs(hg - hy) >= 0.2 * hg);
+      // Powell's test in the metric of H, where h·g⁻ is hg − hy.
+      const due = sinceRestart >= period || (heedsPowell && Math.abs(hg - hy) >= 0.2 * hg);
       const descent = (beta * dg + gamma * dtg - hg) / hg;
       const restart = fresh || due || !(descent >= -1.2 && descent <= -0.8);
       if (restart) dtyt = dy;

@@ -65,7 +65,7 @@ export function tn(context: DirectionContext): Direction {
       solve(iteration);
     },
     next(iteration) {
-      const { ss, sy, yy, gg, restartDue = false } = iteration;
+      const { ss, sy, yy, gg, restartDue } = iteration;
       if (restartDue) preconditioner.truncate(0);
       if (hasCurvature(iteration)) {
         preconditioner.pushStep(iteration);

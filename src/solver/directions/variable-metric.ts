@@ -23,7 +23,7 @@ function variableMetric(context: DirectionContext, { tau = one, phi = 1, eta = o
   return {
     usesPair: true,
     next(iteration) {
-      const { g, s, y, sy, fresh, restartDue = false } = iteration;
+      const { g, s, y, sy, fresh, restartDue } = iteration;
       if (fresh || restartDue) started = false;
       if (hasCurvature(iteration)) {
         if (!started) H.reset(1);
