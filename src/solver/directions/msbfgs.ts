@@ -42,7 +42,7 @@ export function msbfgs(
     }
     const ratio = started ? lengthRatio(iteration, y, sy) : 0;
     pair.advance(s, y, ratio > 0 ? Math.sqrt(ratio) : 0);
-    if (!started) H.reset(1);
+    if (!started) H.reset(iteration.sy / iteration.yy);
     started = true;
     H.measure(pair.w);
     H.update(pair.r, pair.rw, g, hg);

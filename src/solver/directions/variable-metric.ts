@@ -26,7 +26,7 @@ function variableMetric(context: DirectionContext, { tau = one, phi = 1, eta = o
       const { g, s, y, sy, fresh, restartDue } = iteration;
       if (fresh || restartDue) started = false;
       if (hasCurvature(iteration)) {
-        if (!started) H.reset(1);
+        if (!started) H.reset(iteration.sy / iteration.yy);
         started = true;
         const yHy = H.measure(y);
         H.update(s, sy, g, hg, tau(iteration, yHy), phi, eta(iteration, yHy));
