@@ -123,7 +123,8 @@ export class Driver {
     const rule = this.trialRule(origin);
     this.line.guessed = rule !== 'unit';
     if (rule === 'unit') return 1;
-    const step = rule === 'slope_ratio' ? (alpha * dgPrev) / slope : this.lastLength / Math.sqrt(squaredLength);
+    const step =
+      rule === 'slope_ratio' ? (alpha * dgPrev) / slope : this.lastLength / Math.sqrt(squaredLength);
     return step > 0 && step < Infinity ? step : 1;
   }
 
@@ -148,7 +149,8 @@ export class Driver {
     const failure = `The ${name} search found no acceptable step, even along the gradient`;
     if (edge < Infinity) {
       const distance = brief(edge * Math.sqrt(this.state.squaredLength));
-      const advice = 'The best value may lie on the edge of its domain: substitute, say, x = exp(t) to stay inside';
+      const advice =
+        'The best value may lie on the edge of its domain: substitute, say, x = exp(t) to stay inside';
       return new Halt('stalled', `${failure}, and the objective is not finite ${distance} away. ${advice}.`);
     }
     const remedy = name === 'hager_zhang' ? 'rescale the problem' : 'try search = hager_zhang';

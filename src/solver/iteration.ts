@@ -103,7 +103,8 @@ export class IterationState implements Iteration {
     const rule = this.restartRule;
     const powell = Math.abs(this.gDotGPrev) >= POWELL_RATIO * this.gg;
     const cycle = this.sinceRestart >= space.n;
-    this.restartDue = rule === 'powell_or_n' ? powell || cycle : rule === 'powell' ? powell : rule === 'every_n' && cycle;
+    this.restartDue =
+      rule === 'powell_or_n' ? powell || cycle : rule === 'powell' ? powell : rule === 'every_n' && cycle;
 
     if (!this.formPair) return;
     this.s = this.nextS;

@@ -66,7 +66,8 @@ export class Run implements StopState {
     this.meter = new Meter(problem, settings.limits, observer, () => this.trace.snapshot());
     this.gradientSize = space.bind(gradientSize);
     this.stopTest =
-      settings.stop?.instantiate(space.arena, space.n, problem.sign) ?? (({ gMax }) => gMax <= this.tolerance);
+      settings.stop?.instantiate(space.arena, space.n, problem.sign) ??
+      (({ gMax }) => gMax <= this.tolerance);
   }
 
   get x(): Vector {

@@ -28,6 +28,14 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
 
 function refused(message: string): Outcome {
   const counts = { iterations: 0, evaluations: 0, restarts: 0, fallbacks: 0, seconds: 0 };
-  const trace = { iteration: [], evaluations: [], seconds: [], f: [], gradientNorm: [], stepLength: [], restart: [] };
+  const trace = {
+    iteration: [],
+    evaluations: [],
+    seconds: [],
+    f: [],
+    gradientNorm: [],
+    stepLength: [],
+    restart: [],
+  };
   return { status: 'error', message, ...counts, f: NaN, f0: NaN, gradientNorm: NaN, trace };
 }

@@ -1,8 +1,9 @@
-import type { Arena, Vector } from '../compiler/wasm/arena';
+import type { StopRule, StopState } from '../compiler/formula/types';
+import type { Vector } from '../compiler/wasm/arena';
 import type { FirstStep, RestartRule, SearchCall } from '../registry';
 import type { Space } from './space';
 
-export type { RestartRule, Vector };
+export type { RestartRule, StopRule, StopState, Vector };
 export type TrialRule = FirstStep;
 
 /**
@@ -69,7 +70,7 @@ export interface DirectionContext {
   /** Allocates vectors, binds kernels, and has the common ones. */
   readonly space: Space;
   readonly objective: Evaluator;
-  /** Undefined for a formula that is left to its own `restart when`. */
+  /** Undefined when the method is left to a test of its own; `restartDue` is then false. */
   readonly restartRule: RestartRule | undefined;
 }
 
@@ -102,18 +103,9 @@ export interface LineSearchMethod {
   trialRule: TrialRule;
   /** The rule holds for every step, whatever the direction prefers: the user wrote `first_step`. */
   trialRuleIsFixed: boolean;
-  /** Undefined leaves a formula to its own `restart when`. */
+  /** Undefined leaves the method to a test of its own. */
   restart: RestartRule | undefined;
   accelerate: boolean;
-}
-
-/** What a stop test sees. At the start, `fPrev` and the elements of `xPrev` are NaN. */
-export type StopState = Pick<Iteration, 'x' | 'xPrev' | 'g' | 'f' | 'fPrev' | 'k' | 'gg' | 'gMax'>;
-
-/** `compileStopTest` makes one. */
-export interface StopRule {
-  /** The test is asked first at the start. The user's f and g are `sign` times those of the state. */
-  instantiate(arena: Arena, n: number, sign: 1 | -1): (state: StopState) => boolean;
 }
 
 export interface Limits {

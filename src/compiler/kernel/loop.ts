@@ -75,8 +75,11 @@ function elementStep(builder: FunctionBuilder, pass: Pass, totals: RunningTotal[
         return source.pair.get;
       case 'vector':
         return keep((at.single ? v128.loadSplat : v128.load)(place(source.address), at.index * PAIR_BYTES));
-      case 'operation':
-        return keep(f64x2[source.operation](...source.operands.map(value)));
+      case 'operation': {
+        const operands = source.operands.map(value);
+        if (source.operation !== 'select') return keep(f64x2[source.operation](...operands));
+        return keep(v128.bitselect(operands[1], operands[2], f64x2.ne(operands[0], f64x2.const(0))));
+      }
     }
   };
   const value = (term: Term): Code => {

@@ -1,6 +1,7 @@
 import type { Local } from '../wasm/module';
 
-export type Operation = 'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'sqrt' | 'max' | 'min';
+/** `select` takes a condition, which holds unless it is 0, and two branches. */
+export type Operation = 'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'sqrt' | 'max' | 'min' | 'select';
 
 export type Source =
   | { kind: 'vector'; address: Local }

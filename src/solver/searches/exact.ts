@@ -20,7 +20,7 @@ export function exact(): Search {
     let bisected = false;
     let lastMove = Infinity;
     let moveBefore = Infinity;
-    for (let step = trialStep; line.sample(step, low.step); ) {
+    for (let step = trialStep; line.sample(step, low.step);) {
       const isLow = line.f <= highest;
       const hasGained = bisected || Math.abs(line.slope) < Math.abs(previous.slope);
       if (isLow && isLevel(line, hasGained ? LEVEL : NEARLY_LEVEL)) return true;

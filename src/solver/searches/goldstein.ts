@@ -9,7 +9,7 @@ export function goldstein({ c1, c2 }: WolfeConstants): Search {
   const { low, high } = bracket;
   return (line, trialStep) => {
     bracket.open(line);
-    for (let step = trialStep; !bracket.isSpent && line.sample(step, low.step); ) {
+    for (let step = trialStep; !bracket.isSpent && line.sample(step, low.step);) {
       if (!decreasesEnough(line, c1)) high.take(line);
       else if (line.f < line.f0 + c2 * line.step * line.slope0 || !line.moved) low.take(line);
       else return true;

@@ -33,7 +33,9 @@ export function hagerZhang({ c1, c2, epsilon }: WolfeConstants & { epsilon: numb
       end.take(line);
       if (!bracket.isClosed) {
         const fits = isProbe && slope > slope0;
-        step = fits ? Math.min(secantRoot(low, replaced), LONGEST_EXTRAPOLATION * low.step) : GROWTH * low.step;
+        step = fits
+          ? Math.min(secantRoot(low, replaced), LONGEST_EXTRAPOLATION * low.step)
+          : GROWTH * low.step;
       } else if (secants === 1 && bracket.contains(secantRoot(end, replaced))) {
         step = secantRoot(end, replaced);
         secants = 2;

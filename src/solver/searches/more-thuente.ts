@@ -17,7 +17,7 @@ export function moreThuente({ c1, c2 }: WolfeConstants): Search {
     let hasRisen = false;
     let lastWidth = Infinity;
     let widthBefore = Infinity;
-    for (let step = trialStep; line.sample(step, interval.best.step); ) {
+    for (let step = trialStep; line.sample(step, interval.best.step);) {
       const decreases = decreasesEnough(line, c1);
       if (decreases && isLevel(line, c2)) return true;
       hasRisen ||= decreases && line.slope >= 0;

@@ -1,0 +1,3 @@
+export { compileMethod } from './method';
+export { compileStopTest } from './stop-test';
+export type * from './types';
