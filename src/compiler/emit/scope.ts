@@ -1,0 +1,140 @@
+import { homeOf, isMath, type MathOp, type Node, type Store } from '../ir/node';
+import { postorder } from '../ir/traverse';
+import { inlineMath, mathFunction } from '../math';
+import { type Code, f64, f64x2, i32, v128 } from '../wasm/instructions';
+import { operations } from './operations';
+import { type FunctionWriter, PARAMETERS, type Place } from './writer';
+
+/** About what an elementary function takes when it is written in line. */
+const INLINE_LOCALS = 40;
+
+/** How the body of a fast loop reaches memory. */
+export interface FastAccess {
+  /** How many turns of the loop one pass through the body takes. */
+  readonly width: 1 | 2;
+  /** Undefined unless the load moves in step with the loop. */
+  load(node: Node, scope: Scope): Code | undefined;
+}
+
+/** The body of a function or of a loop. Each value is computed once, in the outermost scope that can. */
+export class Scope {
+  readonly code: Code[] = [];
+  private readonly values = new Map<Node, Code>();
+
+  constructor(
+    readonly writer: FunctionWriter,
+    readonly parent?: Scope,
+    readonly loop?: Node,
+    readonly fast?: FastAccess,
+  ) {}
+
+  get lanes(): readonly (0 | 1)[] {
+    return this.fast?.width === 2 ? [0, 1] : [0];
+  }
+
+  /** Code without effects that gives the node. Its reductions and stores must have been computed. */
+  value(root: Node): Code {
+    for (const node of postorder([root], (node) =>
+      this.has(node) ? [] : this.owner(node).operandsOf(node),
+    )) {
+      if (!this.has(node)) this.owner(node).compute(node);
+    }
+    return this.known(root);
+  }
+
+  has(node: Node): boolean {
+    return this.owner(node).values.has(node);
+  }
+
+  define(node: Node, value: Code): void {
+    this.values.set(node, value);
+  }
+
+  /** Computes `code` here, once. */
+  keep(code: Code): Place {
+    const place = this.writer.place();
+    this.code.push(place.set(code));
+    return place;
+  }
+
+  integer(node: Node, lane: 0 | 1 = 0): Code {
+    return i32.fromF64(f64x2.lane(this.value(node), lane));
+  }
+
+  /** Of a store's first element. */
+  address(store: Store): Code {
+    const { writer } = this;
+    const name = writer.addressName(store);
+    if (PARAMETERS.includes(name)) return writer.builder.parameters[PARAMETERS.indexOf(name)].get;
+    return i32.fromF64Unsigned(f64.load(writer.framePointer, writer.frame.offsetOf(name)));
+  }
+
+  /** Of the element nearest to a position; an empty store still has room for one. */
+  clampedAddress(store: Store, position: Node, lane: 0 | 1): Code {
+    const last = this.writer.graph.sub(this.writer.sizeOf(store), this.writer.graph.one);
+    const clamped = f64x2.pmax(this.writer.constant(0), f64x2.pmin(this.value(position), this.value(last)));
+    return i32.add(this.address(store), i32.shl(i32.fromF64(f64x2.lane(clamped, lane)), i32.const(3)));
+  }
+
+  private known(node: Node): Code {
+    return this.owner(node).values.get(node)!;
+  }
+
+  private owner(node: Node): Scope {
+    if (homeOf(node) === this.loop) return this;
+    if (!this.parent) throw new Error(`A '${node.op}' is used outside its loop.`);
+    return this.parent.owner(node);
+  }
+
+  /** A load asks for its position only if it needs it. */
+  private operandsOf(node: Node): readonly Node[] {
+    return node.store ? [] : node.args;
+  }
+
+  private compute(node: Node): void {
+    const { writer } = this;
+    const { op } = node;
+    if (op === 'constant') return this.define(node, writer.constant(node.value));
+    if (op === 'truth') return this.define(node, f64x2.eq(writer.constant(node.value), writer.constant(1)));
+    if (isMath(op)) return this.elementary(op, node);
+    let code: Code;
+    if (op === 'input') code = v128.loadSplat(writer.framePointer, writer.frame.offsetOf(node.name));
+    else if (node.store) code = this.fast?.load(node, this) ?? this.gather(node.store, node.args[0]);
+    else
+      code = operations[op as keyof typeof operations](
+        node.args.map((arg) => this.known(arg)),
+        writer.constant,
+      );
+    this.define(node, this.keep(code).get);
+  }
+
+  private gather(store: Store, position: Node): Code {
+    const first = v128.loadSplat(this.clampedAddress(store, position, 0));
+    return this.lanes.length === 1 ? first : v128.loadLane(this.clampedAddress(store, position, 1), first, 1);
+  }
+
+  private elementary(op: MathOp, node: Node): void {
+    const { graph, module, builder, angles } = this.writer;
+    const both = (op === 'sin' || op === 'cos') && angles.has(node.args[0]);
+    const name = both ? 'sincos' : op;
+    const nodes = both ? [graph.op('sin', node.args[0]), graph.op('cos', node.args[0])] : [node];
+    const operands = node.args.map((arg) => this.known(arg));
+    if (this.fast && this.writer.claim(INLINE_LOCALS)) {
+      const locals = operands.map(() => builder.local('v128'));
+      const { code, results } = inlineMath(module, builder, name, locals);
+      this.code.push(
+        locals.map((local, i) => local.set(operands[i])),
+        code,
+      );
+      nodes.forEach((result, i) => this.define(result, results[i].get));
+      return;
+    }
+    // The results come off the stack, last first, and only a local can take them from there.
+    const results = this.writer.stackLocals;
+    this.code.push(
+      mathFunction(module, name)(...operands),
+      nodes.map((_, i) => results[i].set([])).reverse(),
+    );
+    nodes.forEach((result, i) => this.define(result, this.keep(results[i].get).get));
+  }
+}

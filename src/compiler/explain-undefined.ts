@@ -1,0 +1,117 @@
+import { type Inputs, Interpreter, type Locals, NotComputable } from '../language/interpreter';
+import type { Expression, Objective } from '../language/model';
+
+/** About a second of the interpreter's time. */
+const MAX_STEPS = 10_000_000;
+const MAX_TEXT = 60;
+const MAX_NAMES = 4;
+
+interface Suspect {
+  expression: Expression;
+  locals: Locals;
+  complaint: string;
+}
+
+/** Finds the first operation that turns finite numbers into NaN or ∞, or else the first with no finite slope. */
+export function explainUndefined(objective: Objective, inputs: Inputs): string | undefined {
+  let nan: Suspect | undefined;
+  let infinite: Suspect | undefined;
+  let steep: Suspect | undefined;
+  const observe: Inputs['observe'] = (expression, operands, result, locals) => {
+    if (!operands.every(Number.isFinite)) return;
+    if (Number.isNaN(result)) nan ??= { expression, locals, complaint: 'is not a number' };
+    else if (!Number.isFinite(result)) infinite ??= { expression, locals, complaint: `is ${result}` };
+    else if (isSteep(expression, operands))
+      steep ??= { expression, locals, complaint: 'has no finite slope' };
+  };
+  const interpreter = new Interpreter(objective.definitions, { ...inputs, observe, maxSteps: MAX_STEPS });
+  let value = NaN;
+  try {
+    value = interpreter.evaluate(objective.value);
+  } catch (error) {
+    if (!(error instanceof NotComputable)) throw error;
+  }
+  const suspect = Number.isFinite(value) ? (steep ?? infinite) : (nan ?? infinite);
+  if (!suspect) return undefined;
+  const { expression, locals, complaint } = suspect;
+  const { line, column } = expression.span;
+  const values = namedValues(new Interpreter(objective.definitions, inputs), expression, locals);
+  const where = values.length > 0 ? ` at ${values.join(', ')}` : '';
+  return `${shortened(print(expression))} (line ${line}, column ${column}) ${complaint}${where}.`;
+}
+
+function isSteep(expression: Expression, [a, b]: number[]): boolean {
+  if (expression.kind === 'power')
+    return (a === 0 && b > 0 && b < 1) || (a < 0 && expression.exponent.kind !== 'number');
+  if (expression.kind !== 'builtin') return false;
+  return expression.name === 'sqrt'
+    ? a === 0
+    : ['asin', 'acos'].includes(expression.name) && Math.abs(a) === 1;
+}
+
+function namedValues(interpreter: Interpreter, root: Expression, locals: Locals): string[] {
+  const values = new Set<string>();
+  const visit = (expression: Expression): void => {
+    if (values.size >= MAX_NAMES) return;
+    const { kind } = expression;
+    if (kind !== 'name' && kind !== 'element' && kind !== 'cell')
+      return operandsOf(expression).forEach(visit);
+    const number = (operand: Expression): string => String(interpreter.evaluate(operand, locals));
+    values.add(`${print(expression, number)} = ${number(expression)}`);
+  };
+  visit(root);
+  return [...values];
+}
+
+/** Those that are surely evaluated, with the same locals. */
+function operandsOf(expression: Expression): Expression[] {
+  switch (expression.kind) {
+    case 'negate':
+      return [expression.operand];
+    case 'chain':
+      return [expression.first, ...expression.rest.map(({ operand }) => operand)];
+    case 'power':
+      return [expression.base, expression.exponent];
+    case 'builtin':
+    case 'call':
+      return expression.arguments;
+    default:
+      return [];
+  }
+}
+
+function print(
+  expression: Expression,
+  printIndex: (index: Expression) => string = (index) => print(index),
+): string {
+  const inner = (operand: Expression): string =>
+    ['chain', 'negate', 'if'].includes(operand.kind) ? `(${print(operand)})` : print(operand);
+  switch (expression.kind) {
+    case 'number':
+      return String(expression.value);
+    case 'name':
+      return expression.name;
+    case 'element':
+      return `${expression.name}[${expression.indices.map((index) => printIndex(index)).join(', ')}]`;
+    case 'cell':
+      return `${expression.table}.${expression.column}[${printIndex(expression.row)}]`;
+    case 'negate':
+      return `-${inner(expression.operand)}`;
+    case 'chain':
+      return (
+        inner(expression.first) +
+        expression.rest.map(({ operator, operand }) => ` ${operator} ${inner(operand)}`).join('')
+      );
+    case 'power':
+      return `${inner(expression.base)}^${inner(expression.exponent)}`;
+    case 'builtin':
+    case 'call':
+      return `${expression.name}(${expression.arguments.map((operand) => print(operand)).join(', ')})`;
+    default:
+      return expression.kind === 'if' ? 'if …' : `${expression.kind}(…)`;
+  }
+}
+
+function shortened(text: string): string {
+  return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text;
+}

@@ -1,0 +1,194 @@
+import {
+  type ConditionOp,
+  countOf,
+  isConstant,
+  isReduction,
+  type Node,
+  type NumberOp,
+  type Op,
+  type ReductionOp,
+  type Store,
+  Trait,
+} from './node';
+import { simplify } from './simplify';
+
+/** A graph of this size still compiles in seconds. */
+const MAX_NODES = 1_500_000;
+
+export class TooLarge extends Error {}
+
+const WHOLE_RESULT: ReadonlySet<Op> = new Set(['counter', 'floor', 'ceil', 'nearest', 'sign']);
+const KEEPS_WHOLE: ReadonlySet<Op> = new Set([
+  'add',
+  'sub',
+  'mul',
+  'neg',
+  'abs',
+  'min',
+  'max',
+  'select',
+  'maximum',
+]);
+const SMOOTH: ReadonlySet<Op> = new Set([
+  'add',
+  'sub',
+  'mul',
+  'neg',
+  'sin',
+  'cos',
+  'abs',
+  'min',
+  'max',
+  'floor',
+  'ceil',
+  'nearest',
+  'sign',
+  'sum',
+]);
+
+/** Makes nodes. Equal expressions are one node, so that each is computed once. */
+export class Graph {
+  private readonly nodes = new Map<string, Node>();
+  private stores = 0;
+
+  readonly zero = this.constant(0);
+  readonly one = this.constant(1);
+
+  constant(value: number): Node {
+    return this.intern('constant', [], { value, whole: Number.isInteger(value) });
+  }
+
+  truth(value: boolean): Node {
+    return this.intern('truth', [], { value: Number(value) });
+  }
+
+  /** A number that is set once for a run. */
+  input(name: string, whole: boolean): Node {
+    return this.intern('input', [], { name, whole });
+  }
+
+  /** Loops with one count at one depth are one loop. A count below 0 is 0. */
+  counter(count: Node, depth: number): Node {
+    return this.intern('counter', [count], { value: depth });
+  }
+
+  store(description: Omit<Store, 'id' | 'writes'>): Store {
+    return { ...description, id: this.stores++, writes: [] };
+  }
+
+  load(store: Store, position: Node, pins: readonly Node[] = []): Node {
+    return this.intern('load', [position, ...pins], { store });
+  }
+
+  reduce(op: ReductionOp, counter: Node, body: Node): Node {
+    const count = countOf(counter);
+    if (isConstant(count) && count.value <= 0) return op === 'product' ? this.one : this.zero;
+    if (op === 'sum' && isConstant(body, 0)) return body;
+    if (op === 'sum' && !body.loops.includes(counter))
+      return this.op('times0', this.op('max', count, this.zero), body);
+    return this.intern(op, [counter, body], {});
+  }
+
+  op(op: NumberOp | ConditionOp, ...args: Node[]): Node {
+    if ((op === 'add' || op === 'mul' || op === 'times0') && comesFirst(args[1], args[0])) args.reverse();
+    return simplify(this, op, args) ?? this.intern(op, args, {});
+  }
+
+  add(a: Node, b: Node): Node {
+    return this.op('add', a, b);
+  }
+
+  sub(a: Node, b: Node): Node {
+    return this.op('sub', a, b);
+  }
+
+  mul(a: Node, b: Node): Node {
+    return this.op('mul', a, b);
+  }
+
+  div(a: Node, b: Node): Node {
+    return this.op('div', a, b);
+  }
+
+  select(condition: Node, whenTrue: Node, whenFalse: Node): Node {
+    return this.op('select', condition, whenTrue, whenFalse);
+  }
+
+  /** `node` with other operands. */
+  rebuild(node: Node, args: Node[], store = node.store): Node {
+    if (store === node.store && args.every((arg, i) => arg === node.args[i])) return node;
+    if (store) return this.load(store, args[0], args.slice(1));
+    if (node.op === 'counter') return this.counter(args[0], node.value);
+    if (isReduction(node)) return this.reduce(node.op as ReductionOp, args[0], args[1]);
+    return this.op(node.op as NumberOp, ...args);
+  }
+
+  private intern(
+    op: Op,
+    args: readonly Node[],
+    leaf: Partial<Pick<Node, 'value' | 'name' | 'whole' | 'store'>>,
+  ): Node {
+    const { value = 0, name = '', store } = leaf;
+    let key = `${op} ${Object.is(value, -0) ? '-0' : value} ${store?.id ?? name}`;
+    for (const arg of args) key += ` ${arg.id}`;
+    const known = this.nodes.get(key);
+    if (known) return known;
+    if (this.nodes.size >= MAX_NODES) throw new TooLarge();
+
+    const operands = op === 'select' || op === 'maximum' ? args.slice(1) : args;
+    const whole =
+      leaf.whole ?? (WHOLE_RESULT.has(op) || (KEEPS_WHOLE.has(op) && operands.every((arg) => arg.whole)));
+    const node = {
+      id: this.nodes.size,
+      op,
+      args,
+      value,
+      name,
+      store,
+      whole,
+      loops: [] as readonly Node[],
+      active: false,
+      traits: 0,
+    };
+    if (op === 'counter') {
+      node.loops = [node];
+    } else {
+      const sources = isReduction(node) ? [countOf(args[0]), args[1]] : args;
+      node.loops = loopsOf(sources);
+      if (isReduction(node)) node.loops = node.loops.filter((loop) => loop !== args[0]);
+      node.active = (store?.active ?? false) || sources.some((source) => source.active);
+      node.traits = traitsOf(node, sources);
+    }
+    this.nodes.set(key, node);
+    return node;
+  }
+}
+
+/** The order of a commutative operation's operands: a constant first. */
+function comesFirst(a: Node, b: Node): boolean {
+  return isConstant(a) === isConstant(b) ? a.id < b.id : isConstant(a);
+}
+
+function loopsOf(sources: readonly Node[]): readonly Node[] {
+  let loops: readonly Node[] = [];
+  for (const source of sources) {
+    if (loops.length === 0) loops = source.loops;
+    else if (source.loops !== loops)
+      loops = [...new Set([...loops, ...source.loops])].sort((a, b) => a.value - b.value);
+  }
+  return loops;
+}
+
+function traitsOf(node: Node, sources: readonly Node[]): number {
+  const { op, args, active, store } = node;
+  const inherited = sources.reduce((traits, source) => traits | source.traits, 0);
+  if (store) {
+    const computed = store.external ? 0 : active ? Trait.kinked : Trait.singularConstant;
+    return (inherited & Trait.pinned) | computed | (args.length > 1 ? Trait.pinned : 0);
+  }
+  const own = isReduction(node) ? Trait.reduces : 0;
+  if (args.length === 0 || SMOOTH.has(op)) return inherited | own;
+  if (op === 'div' && !args[1].active)
+    return inherited | (isConstant(args[1]) && args[1].value !== 0 ? 0 : Trait.singularConstant);
+  return inherited | own | (active || op === 'select' ? Trait.kinked : Trait.singularConstant);
+}

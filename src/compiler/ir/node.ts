@@ -1,0 +1,147 @@
+/**
+ * The IR is a graph of pure values, and stores (arrays) that are defined by their writes.
+ * It has no order: derivatives are more values and stores, and the emitter decides what shares a loop.
+ */
+
+export const MATH_OPS = [
+  'exp',
+  'log',
+  'log10',
+  'log1p',
+  'expm1',
+  'sin',
+  'cos',
+  'tan',
+  'asin',
+  'acos',
+  'atan',
+  'atan2',
+  'sinh',
+  'cosh',
+  'tanh',
+  'hypot',
+  'pow',
+] as const;
+export type MathOp = (typeof MATH_OPS)[number];
+
+/** `times0` is a product in which 0 wins over ∞ and NaN. */
+export type NumberOp =
+  | MathOp
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'times0'
+  | 'div'
+  | 'neg'
+  | 'sqrt'
+  | 'abs'
+  | 'sign'
+  | 'floor'
+  | 'ceil'
+  | 'nearest'
+  | 'min'
+  | 'max'
+  | 'select';
+export type ConditionOp = 'lt' | 'le' | 'eq' | 'and' | 'or' | 'not';
+/** `maximum` starts from 0. */
+export type ReductionOp = 'sum' | 'product' | 'maximum';
+
+export type Op = 'constant' | 'truth' | 'input' | 'counter' | 'load' | ReductionOp | NumberOp | ConditionOp;
+
+export interface Node {
+  readonly id: number;
+  readonly op: Op;
+  /**
+   * counter: [count]. It stands for a loop, and takes the values 0 to count − 1.
+   * load: [position, ...pins]. The position counts from 0 and is clamped to the store, so a load is always
+   * safe. Pins tie a recurrence's loads of itself to the loops that fill it.
+   * reduction: [counter, body].
+   */
+  readonly args: readonly Node[];
+  /** Of a constant or a truth; for a counter, its depth of nesting, from 1. */
+  readonly value: number;
+  /** Of an input. */
+  readonly name: string;
+  /** Of a load. */
+  readonly store?: Store;
+  /** The counters that it varies with, outermost first. */
+  readonly loops: readonly Node[];
+  /** It varies with the unknowns. */
+  readonly active: boolean;
+  /** It is known to be a whole number. */
+  readonly whole: boolean;
+  /** A set of `Trait` bits, of it and all that it is computed from. */
+  readonly traits: number;
+}
+
+export const Trait = {
+  /** It may be a masked 0, or have a slope that is not finite where its value is. */
+  kinked: 1,
+  /** A part that is constant for a run may not be finite. */
+  singularConstant: 2,
+  reduces: 4,
+  pinned: 8,
+} as const;
+
+export interface Write {
+  /** Outermost first. */
+  readonly loops: readonly Node[];
+  readonly position: Node;
+  readonly value: Node;
+}
+
+export interface Store {
+  readonly id: number;
+  readonly size: Node;
+  readonly active: boolean;
+  /** `add` accumulates onto zeros; `running` writes the total of its one loop's values so far. */
+  readonly mode: 'set' | 'add' | 'running';
+  readonly writes: Write[];
+  /** Memory that the caller owns: `x`, `v`, `output`, or the name of the input that holds its address. */
+  readonly external?: string;
+  /** It only saves time, and a program that finds it too large can do without. */
+  readonly dispensable?: boolean;
+}
+
+/** What one call computes. */
+export interface Program {
+  readonly value?: Node;
+  readonly output?: Store;
+}
+
+export type Item = Node | Store;
+
+export function isStore(item: Item): item is Store {
+  return 'writes' in item;
+}
+
+export function isMath(op: Op): op is MathOp {
+  return (MATH_OPS as readonly Op[]).includes(op);
+}
+
+export function isReduction({ op }: Node): boolean {
+  return op === 'sum' || op === 'product' || op === 'maximum';
+}
+
+export function isCondition({ op }: Node): boolean {
+  return (
+    op === 'truth' || op === 'lt' || op === 'le' || op === 'eq' || op === 'and' || op === 'or' || op === 'not'
+  );
+}
+
+export function isConstant(node: Node, value?: number): boolean {
+  return node.op === 'constant' && (value === undefined || node.value === value);
+}
+
+/** The innermost loop that it varies with: the place where it is computed. */
+export function homeOf(node: Node): Node | undefined {
+  return node.loops.at(-1);
+}
+
+export function depthOf(node: Node): number {
+  return homeOf(node)?.value ?? 0;
+}
+
+export function countOf(counter: Node): Node {
+  return counter.args[0];
+}

@@ -1,0 +1,77 @@
+import type { Graph } from './graph';
+import { depthOf, isStore, type Item, type Node, type Program, type Store, type Write } from './node';
+
+/** Everything reachable, each after its children. Without recursion, since a long sum is a deep graph. */
+export function postorder<T>(roots: Iterable<T>, childrenOf: (item: T) => readonly T[]): T[] {
+  const order: T[] = [];
+  const seen = new Set<T>();
+  const path: { item: T; children: readonly T[]; next: number }[] = [];
+  const enter = (item: T): void => {
+    if (seen.has(item)) return;
+    seen.add(item);
+    path.push({ item, children: childrenOf(item), next: 0 });
+  };
+  for (const root of roots) {
+    enter(root);
+    for (let top = path.at(-1); top; top = path.at(-1)) {
+      if (top.next < top.children.length) enter(top.children[top.next++]);
+      else order.push(path.pop()!.item);
+    }
+  }
+  return order;
+}
+
+export function nodesOf({ loops, position, value }: Write): Node[] {
+  return [...loops, position, value];
+}
+
+/** All that an item is computed from, through stores too. */
+export function sourcesOf(item: Item): readonly Item[] {
+  if (isStore(item)) return [item.size, ...item.writes.flatMap(nodesOf)];
+  return item.store ? [...item.args, item.store] : item.args;
+}
+
+export function itemsOf({ value, output }: Program): Item[] {
+  return postorder(
+    [value, output].filter((root) => root !== undefined),
+    sourcesOf,
+  );
+}
+
+export function mapWrite({ loops, position, value }: Write, map: (node: Node) => Node): Write {
+  return { loops: loops.map(map), position: map(position), value: map(value) };
+}
+
+/**
+ * A function that rebuilds nodes. Where `replace` gives a node, that stands for the whole expression;
+ * `mapStore` gives the store that a load reads instead.
+ */
+export function rewriter(
+  graph: Graph,
+  replace: (node: Node) => Node | undefined,
+  mapStore: (store: Store) => Store = (store) => store,
+): (node: Node) => Node {
+  const results = new Map<Node, Node>();
+  const pending = (node: Node): readonly Node[] => {
+    const result = results.get(node) ?? replace(node);
+    if (!result) return node.args;
+    results.set(node, result);
+    return [];
+  };
+  return (root) => {
+    for (const node of postorder([root], pending)) {
+      if (results.has(node)) continue;
+      const args = node.args.map((arg) => results.get(arg)!);
+      results.set(node, graph.rebuild(node, args, node.store && mapStore(node.store)));
+    }
+    return results.get(root)!;
+  };
+}
+
+/** A function that puts `value` in the place of a counter. */
+export function substitution(graph: Graph, counter: Node, value: Node): (node: Node) => Node {
+  return rewriter(graph, (node) => {
+    if (node === counter) return value;
+    return depthOf(node) < counter.value ? node : undefined;
+  });
+}

@@ -1,0 +1,121 @@
+import { indexFault, notYetDefined } from '../../language/interpreter';
+import type { Span } from '../../language/model';
+import type { Graph } from '../ir/graph';
+import { asWhole, canonical } from '../ir/linear';
+import { isCondition, type Node, type Store, type Write } from '../ir/node';
+import { binding, type Context, outermost } from './context';
+import { anyFault, type Fault, loopFault, siteFault } from './faults';
+
+export interface LoweredAxis {
+  index: string;
+  from: Node;
+  length: Node;
+}
+
+/** Anything that takes an index: a variable, a list, a `let` array or a column. */
+export interface Indexed {
+  name: string;
+  store: Store;
+  /** Of its first element in the store. */
+  offset: Node;
+  axes: LoweredAxis[];
+  /** Of computing its elements. */
+  fault?: Fault;
+  /** Set while its own formula is lowered. */
+  filling?: Omit<Write, 'value'>;
+}
+
+export interface Subscript {
+  value: Node;
+  span: Span;
+}
+
+export function sizeOf(graph: Graph, axes: readonly LoweredAxis[]): Node {
+  return canonical(
+    graph,
+    axes.reduce((size, { length }) => graph.mul(size, graph.op('max', length, graph.zero)), graph.one),
+  );
+}
+
+function positionOf(graph: Graph, axes: readonly LoweredAxis[], steps: readonly Node[], offset: Node): Node {
+  const position = axes.reduce(
+    (outer, { length }, axis) => graph.add(graph.mul(outer, length), steps[axis]),
+    graph.zero,
+  );
+  return canonical(graph, graph.add(position, offset));
+}
+
+export function lowerElement(
+  context: Context,
+  array: Indexed,
+  subscripts: readonly Subscript[],
+  span: Span,
+): Node {
+  const { graph } = context;
+  const steps = subscripts.map((subscript, axis) =>
+    checkedStep(context, array.name, array.axes[axis], subscript),
+  );
+  const position = positionOf(graph, array.axes, steps, array.offset);
+  if (array.fault) context.faults.push(array.fault);
+  if (array.filling) {
+    const tooEarly = graph.op(
+      'le',
+      canonical(graph, graph.sub(array.filling.position, position)),
+      graph.zero,
+    );
+    const indices = subscripts.map(({ value }) => value);
+    context.faults.push(siteFault(tooEarly, span, indices, (values) => notYetDefined(array.name, values)));
+  }
+  return graph.load(array.store, position, array.filling?.loops);
+}
+
+/** How far along the axis an index lies. */
+function checkedStep(
+  { graph, locals, faults }: Context,
+  name: string,
+  axis: LoweredAxis,
+  { value, span }: Subscript,
+): Node {
+  const step = canonical(graph, graph.sub(asWhole(graph, value), axis.from));
+  const inside = graph.op('and', graph.op('le', graph.zero, step), graph.op('lt', step, axis.length));
+  const valid = value.whole
+    ? inside
+    : graph.op('and', inside, graph.op('eq', value, graph.op('floor', value)));
+  const shown = [...locals].filter(([, local]) => !local.active && !isCondition(local));
+  const describe = ([index, from, length, ...values]: number[]): string =>
+    indexFault(
+      name,
+      index,
+      { from, length: Math.max(length, 0) },
+      Object.fromEntries(shown.map(([local], i) => [local, values[i]])),
+    )!;
+  faults.push(
+    siteFault(
+      graph.op('not', valid),
+      span,
+      [value, axis.from, axis.length, ...shown.map(([, local]) => local)],
+      describe,
+    ),
+  );
+  return step;
+}
+
+/** The write that gives each element of an array by a formula in its indices. */
+export function lowerFill(
+  graph: Graph,
+  { axes, offset }: Pick<Indexed, 'axes' | 'offset'>,
+  lowerBody: (context: Context, place: Omit<Write, 'value'>) => Node,
+): { write: Write; fault: Fault } {
+  const loops = axes.map(({ length }, axis) => graph.counter(length, axis + 1));
+  const position = positionOf(graph, axes, loops, offset);
+  const context = axes.reduce(
+    (outer, { index, from }, axis) => binding(outer, index, graph.add(from, loops[axis])),
+    { ...outermost(graph), depth: axes.length },
+  );
+  const value = lowerBody(context, { loops, position });
+  const fault = loops.reduceRight(
+    (inner, loop) => loopFault(graph, loop, inner),
+    anyFault(graph, context.faults),
+  );
+  return { write: { loops, position, value }, fault };
+}

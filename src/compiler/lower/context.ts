@@ -1,0 +1,24 @@
+import type { Graph } from '../ir/graph';
+import type { Node } from '../ir/node';
+import type { Fault } from './faults';
+
+/** Where an expression stands. */
+export interface Context {
+  graph: Graph;
+  /** Loop indices and a function's arguments. */
+  locals: ReadonlyMap<string, Node>;
+  /** How many loops are around it. */
+  depth: number;
+  /** How many times it is written out by the short loops around it. */
+  copies: number;
+  /** Collects the ways in which it can be an error. */
+  faults: Fault[];
+}
+
+export function outermost(graph: Graph): Context {
+  return { graph, locals: new Map(), depth: 0, copies: 1, faults: [] };
+}
+
+export function binding(context: Context, name: string, value: Node): Context {
+  return { ...context, locals: new Map(context.locals).set(name, value) };
+}

@@ -1,0 +1,89 @@
+import type { Span } from '../../language/model';
+import { SourceError } from '../../language/source-error';
+import type { Graph } from '../ir/graph';
+import { countOf, type Node } from '../ir/node';
+import { substitution } from '../ir/traverse';
+import { restrict, sumOver } from './reductions';
+
+/** The ways in which evaluating an expression can be an error. Its shape follows the expression's. */
+export type Fault = {
+  /** The condition under which it happens. */
+  happens: Node;
+  /** The same, if every branch that depends on the unknowns were taken. */
+  possible: Node;
+} & (
+  | { kind: 'site'; span: Span; values: Node[]; describe: (values: number[]) => string }
+  | { kind: 'any'; parts: Fault[] }
+  | { kind: 'loop'; counter: Node; inner: Fault }
+);
+
+export function siteFault(
+  happens: Node,
+  span: Span,
+  values: Node[],
+  describe: (values: number[]) => string,
+): Fault {
+  return { kind: 'site', happens, possible: happens, span, values, describe };
+}
+
+export function anyFault(graph: Graph, faults: Iterable<Fault>): Fault {
+  const never = graph.truth(false);
+  const parts = [...new Set(faults)].filter(({ possible }) => possible !== never);
+  if (parts.length === 1) return parts[0];
+  const any = (key: 'happens' | 'possible'): Node =>
+    [...new Set(parts.map((part) => part[key]))].reduce((a, b) => graph.op('or', a, b), never);
+  return { kind: 'any', parts, happens: any('happens'), possible: any('possible') };
+}
+
+export function guardedFault(graph: Graph, condition: Node, fault: Fault): Fault {
+  const guard = (node: Node): Node => graph.op('and', condition, restrict(graph, node, condition));
+  return {
+    ...fault,
+    happens: guard(fault.happens),
+    possible: condition.active ? fault.possible : guard(fault.possible),
+  };
+}
+
+export function loopFault(graph: Graph, counter: Node, inner: Fault): Fault {
+  const somewhere = (condition: Node): Node =>
+    graph.op('lt', graph.zero, sumOver(graph, counter, graph.select(condition, graph.one, graph.zero)));
+  return {
+    kind: 'loop',
+    counter,
+    inner,
+    happens: somewhere(inner.happens),
+    possible: somewhere(inner.possible),
+  };
+}
+
+/** Follows a fault that happens down to its first site. `probe` computes nodes that lie in no loop. */
+export function explainFault(graph: Graph, root: Fault, probe: (nodes: Node[]) => number[]): SourceError {
+  let fix = (node: Node): Node => node;
+  let fault = root;
+  while (fault.kind !== 'site') {
+    if (fault.kind === 'any') {
+      const flags = probe(
+        fault.parts.map(({ happens }) => graph.select(fix(happens), graph.one, graph.zero)),
+      );
+      fault = fault.parts[flags.indexOf(1)];
+      continue;
+    }
+    const counter = fix(fault.counter);
+    const count = countOf(counter);
+    const remaining = graph.select(fix(fault.inner.happens), graph.sub(count, counter), graph.zero);
+    const [first] = probe([graph.sub(count, graph.reduce('maximum', counter, remaining))]);
+    fix = fixing(graph, fix, fault.counter, first);
+    fault = fault.inner;
+  }
+  return new SourceError(fault.describe(probe(fault.values.map(fix))), fault.span);
+}
+
+function fixing(
+  graph: Graph,
+  outer: (node: Node) => Node,
+  counter: Node,
+  value: number,
+): (node: Node) => Node {
+  const inner = substitution(graph, counter, graph.constant(value));
+  return (node) => outer(inner(node));
+}

@@ -1,0 +1,266 @@
+import type { Arguments, Axis, Definition, Expression, ScalarBuiltin } from '../../language/model';
+import { Graph } from '../ir/graph';
+import { asWhole, canonical } from '../ir/linear';
+import { isConstant, type Node, type Store } from '../ir/node';
+import { rewriter } from '../ir/traverse';
+import { type Indexed, type LoweredAxis, lowerElement, lowerFill, sizeOf } from './arrays';
+import { type Context, outermost } from './context';
+import { anyFault, type Fault, guardedFault } from './faults';
+import { arithmetic, asCondition, asNumber, builtin, comparison, power } from './operations';
+import { lowerReduction } from './ranges';
+import { restrict } from './reductions';
+
+type Of<Kind, Union> = Union & { kind: Kind };
+
+/** The names of a program's inputs. */
+export const inputName = {
+  dimension: 'dimension',
+  parameter: (name: string): string => `parameter ${name}`,
+  rows: (table: string): string => `rows ${table}`,
+  column: (table: string, column: string): string => `column ${table} ${column}`,
+};
+
+/** Turns the expressions of one objective into IR. Functions are written out where they are called. */
+export class Lowering {
+  readonly graph = new Graph();
+  readonly x = this.vector('x');
+  /** The parameters whose values, and not only their being whole, the IR relies on. */
+  readonly fixed = new Set<string>();
+  /** The arrays that are used. */
+  readonly arrays = new Map<string, Indexed>();
+  private readonly definitions: Map<string, Definition>;
+  private readonly shared = new Map<string, { node: Node; fault: Fault }>();
+  private readonly columns = new Map<string, Indexed>();
+
+  constructor(
+    definitions: readonly Definition[],
+    private readonly values: Arguments,
+  ) {
+    this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
+    let offset = this.graph.zero;
+    for (const definition of definitions) {
+      if (definition.kind !== 'variable') continue;
+      const axes = this.axes(definition.axes);
+      this.arrays.set(definition.name, { name: definition.name, store: this.x, offset, axes });
+      offset = canonical(this.graph, this.graph.add(offset, sizeOf(this.graph, axes)));
+    }
+  }
+
+  /** A vector of the caller's, as long as x. */
+  vector(external: 'x' | 'v' | 'output'): Store {
+    return this.graph.store({
+      size: this.graph.input(inputName.dimension, true),
+      active: true,
+      mode: 'add',
+      external,
+    });
+  }
+
+  number(expression: Expression, context: Context): Node {
+    return asNumber(this.graph, this.lower(expression, context));
+  }
+
+  private lower(expression: Expression, context: Context): Node {
+    const { graph } = this;
+    const number = (operand: Expression): Node => this.number(operand, context);
+    const element = (array: Indexed, indices: Expression[]): Node =>
+      lowerElement(
+        context,
+        array,
+        indices.map((index) => ({ value: number(index), span: index.span })),
+        expression.span,
+      );
+    switch (expression.kind) {
+      case 'number':
+        return graph.constant(expression.value);
+      case 'name':
+        return context.locals.get(expression.name) ?? this.named(expression.name, context);
+      case 'element':
+        return element(this.array(expression.name), expression.indices);
+      case 'rows':
+        return graph.input(inputName.rows(expression.table), true);
+      case 'cell':
+        return element(this.column(expression), [expression.row]);
+      case 'negate':
+        return graph.op('neg', number(expression.operand));
+      case 'not':
+        return graph.op('not', asCondition(graph, this.lower(expression.operand, context)));
+      case 'chain':
+        return this.chain(expression, context);
+      case 'power': {
+        const base = number(expression.base);
+        const exponent = number(expression.exponent);
+        return power(graph, base, base.active ? this.specialize(exponent) : exponent);
+      }
+      case 'compare':
+        return comparison(graph, expression.operator, number(expression.left), number(expression.right));
+      case 'builtin':
+        return builtin(graph, expression.name as ScalarBuiltin, expression.arguments.map(number));
+      case 'call':
+        return this.call(expression, context);
+      case 'if': {
+        const condition = asCondition(graph, this.lower(expression.condition, context));
+        const whenTrue = this.branch(expression.whenTrue, condition, context);
+        const whenFalse = this.branch(expression.whenFalse, graph.op('not', condition), context);
+        return graph.select(condition, asNumber(graph, whenTrue), asNumber(graph, whenFalse));
+      }
+      case 'sum':
+      case 'prod': {
+        const { index, from, to, step } = expression.range;
+        const range = {
+          index,
+          from: number(from),
+          to: number(to),
+          step: step ? number(step) : graph.one,
+          span: (step ?? to).span,
+        };
+        return lowerReduction(context, expression.kind, range, (inner) =>
+          this.number(expression.body, inner),
+        );
+      }
+    }
+  }
+
+  private chain({ first, rest }: Of<'chain', Expression>, context: Context): Node {
+    const { graph } = this;
+    return rest.reduce(
+      (left, { operator, operand }) => {
+        if (operator !== 'and' && operator !== 'or')
+          return arithmetic(graph, operator, asNumber(graph, left), this.number(operand, context));
+        const known = asCondition(graph, left);
+        const undecided = operator === 'and' ? known : graph.op('not', known);
+        return graph.op(operator, known, asCondition(graph, this.branch(operand, undecided, context)));
+      },
+      this.lower(first, context),
+    );
+  }
+
+  private branch(expression: Expression, taken: Node, context: Context): Node {
+    const { graph } = this;
+    if (taken === graph.truth(false)) return graph.zero;
+    if (taken === graph.truth(true)) return this.lower(expression, context);
+    const inner = { ...context, faults: [] };
+    const node = this.lower(expression, inner);
+    context.faults.push(guardedFault(graph, taken, anyFault(graph, inner.faults)));
+    return restrict(graph, node, taken);
+  }
+
+  private named(name: string, context: Context): Node {
+    const definition = this.definitions.get(name);
+    if (!definition) return this.parameter(name);
+    if (definition.kind !== 'value') return this.graph.load(this.x, this.array(name).offset);
+    return this.once(name, definition.value, outermost(this.graph), context);
+  }
+
+  private parameter(name: string): Node {
+    return this.graph.input(inputName.parameter(name), Number.isInteger(this.values[name]));
+  }
+
+  private call({ name, arguments: operands }: Of<'call', Expression>, context: Context): Node {
+    const { parameters, body } = this.definitions.get(name) as Of<'function', Definition>;
+    const nodes = operands.map((operand) => this.lower(operand, context));
+    const locals = new Map(parameters.map((parameter, i) => [parameter, nodes[i]]));
+    const key = [name, context.depth, ...nodes.map(({ id }) => id)].join(' ');
+    return this.once(key, body, { ...context, locals, faults: [] }, context);
+  }
+
+  /** Its faults count at each use, under that use's branches. */
+  private once(key: string, expression: Expression, inner: Context, use: Context): Node {
+    let result = this.shared.get(key);
+    if (!result) {
+      const node = this.lower(expression, inner);
+      result = { node, fault: anyFault(this.graph, inner.faults) };
+      this.shared.set(key, result);
+    }
+    use.faults.push(result.fault);
+    return result.node;
+  }
+
+  /** An exponent that only parameters decide becomes a constant, so that `x^p` can be multiplications. */
+  private specialize(exponent: Node): Node {
+    const used: string[] = [];
+    const constant = rewriter(this.graph, (node) => {
+      if (node.active || node.loops.length > 0) return node;
+      const name = Object.keys(this.values).find((parameter) => this.parameter(parameter) === node);
+      if (name === undefined) return undefined;
+      used.push(name);
+      return this.graph.constant(this.values[name]);
+    })(exponent);
+    if (!isConstant(constant)) return exponent;
+    for (const name of used) this.fixed.add(name);
+    return constant;
+  }
+
+  /** The interpreter checks the bounds before a program runs. */
+  private axes(axes: readonly Axis[]): LoweredAxis[] {
+    const { graph } = this;
+    return axes.map((axis) => {
+      const [from, to] = [axis.from, axis.to].map((end) =>
+        asWhole(graph, this.number(end, outermost(graph))),
+      );
+      return { index: axis.index, from, length: canonical(graph, graph.add(graph.sub(to, from), graph.one)) };
+    });
+  }
+
+  private column({ table, column }: Of<'cell', Expression>): Indexed {
+    const external = inputName.column(table, column);
+    let array = this.columns.get(external);
+    if (!array) {
+      const size = this.graph.input(inputName.rows(table), true);
+      array = this.flat(
+        `${table}.${column}`,
+        this.graph.store({ size, active: false, mode: 'set', external }),
+      );
+      this.columns.set(external, array);
+    }
+    return array;
+  }
+
+  private flat(name: string, store: Store): Indexed {
+    return {
+      name,
+      store,
+      offset: this.graph.zero,
+      axes: [{ index: '', from: this.graph.one, length: store.size }],
+    };
+  }
+
+  private array(name: string): Indexed {
+    let array = this.arrays.get(name);
+    if (!array) {
+      const definition = this.definitions.get(name) as Of<'list' | 'array', Definition>;
+      array = definition.kind === 'list' ? this.list(name, definition.items) : this.formulaArray(definition);
+      this.arrays.set(name, array);
+    }
+    return array;
+  }
+
+  list(name: string, items: readonly Expression[]): Indexed {
+    const { graph } = this;
+    const context = outermost(graph);
+    const values = items.map((item) => this.number(item, context));
+    const store = graph.store({
+      size: graph.constant(items.length),
+      active: values.some(({ active }) => active),
+      mode: 'set',
+    });
+    values.forEach((value, i) => store.writes.push({ loops: [], position: graph.constant(i), value }));
+    return { ...this.flat(name, store), fault: anyFault(graph, context.faults) };
+  }
+
+  /** A recurrence is first taken to be constant, and lowered again if it proves to depend on the unknowns. */
+  private formulaArray(definition: Of<'array', Definition>, active = false): Indexed {
+    const { graph } = this;
+    const { name, body } = definition;
+    const axes = this.axes(definition.axes);
+    const store = graph.store({ size: sizeOf(graph, axes), active, mode: 'set' });
+    const array = { name, store, offset: graph.zero, axes };
+    const { write, fault } = lowerFill(graph, array, (context, filling) => {
+      this.arrays.set(name, { ...array, filling });
+      return this.number(body, context);
+    });
+    if (write.value.active && !active) return this.formulaArray(definition, true);
+    store.writes.push(write);
+    return { ...array, fault };
+  }
+}

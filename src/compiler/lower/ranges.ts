@@ -1,0 +1,74 @@
+import { MAX_TERMS, rangeFault } from '../../language/interpreter';
+import type { Span } from '../../language/model';
+import { RANGE_SLACK } from '../../language/scalar-functions';
+import { canonical } from '../ir/linear';
+import { isConstant, type Node } from '../ir/node';
+import { binding, type Context } from './context';
+import { anyFault, loopFault, siteFault } from './faults';
+import { productOver, sumOver } from './reductions';
+
+/** A short inner loop is written out, up to this many copies, so that the loop around it can use SIMD. */
+const MAX_COPIES = 16;
+
+export interface LoweredRange {
+  index: string;
+  from: Node;
+  to: Node;
+  step: Node;
+  span: Span;
+}
+
+export function lowerReduction(
+  context: Context,
+  kind: 'sum' | 'prod',
+  range: LoweredRange,
+  lowerBody: (inner: Context) => Node,
+): Node {
+  const { graph } = context;
+  const { index, from, to, step } = range;
+  const count = termCount(context, range);
+  const indexAt = (k: Node): Node => canonical(graph, graph.add(from, graph.mul(k, step)));
+
+  if (isConstant(count) && context.depth > 0 && count.value * context.copies <= MAX_COPIES) {
+    const copied = { ...context, copies: context.copies * count.value };
+    let total = kind === 'sum' ? graph.zero : graph.one;
+    for (let k = 0; k < count.value; k++) {
+      const term = lowerBody(binding(copied, index, indexAt(graph.constant(k))));
+      total = graph.op(kind === 'sum' ? 'add' : 'mul', total, term);
+    }
+    return total;
+  }
+
+  const counter = graph.counter(count, context.depth + 1);
+  // Taken from its fixed end, `for j in i..n` is a running sum too.
+  const backwards = from.whole && isConstant(step, 1) && from.loops.length > 0 && to.loops.length === 0;
+  const value = backwards ? graph.sub(lastWhole(context, to), counter) : indexAt(counter);
+  const inner = { ...binding(context, index, value), depth: counter.value, faults: [] };
+  const body = lowerBody(inner);
+  context.faults.push(loopFault(graph, counter, anyFault(graph, inner.faults)));
+  return (kind === 'sum' ? sumOver : productOver)(graph, counter, body);
+}
+
+/** As `rangeLength`, but below 0 for some empty ranges. */
+function termCount(context: Context, { from, to, step, span }: LoweredRange): Node {
+  const { graph } = context;
+  const steps =
+    from.whole && isConstant(step, 1)
+      ? graph.sub(lastWhole(context, to), from)
+      : graph.op('floor', graph.add(graph.div(graph.sub(to, from), step), graph.constant(RANGE_SLACK)));
+  const count = canonical(graph, graph.add(steps, graph.one));
+  const finite = (node: Node): Node => graph.op('lt', graph.op('abs', node), graph.constant(Infinity));
+  const valid = [finite(count), finite(step), graph.op('le', count, graph.constant(MAX_TERMS))];
+  const invalid = graph.op(
+    'not',
+    valid.reduce((a, b) => graph.op('and', a, b)),
+  );
+  const describe = ([a, b, c]: number[]): string =>
+    rangeFault(a, b, c) ?? `The range ${a}..${b} step ${c} is too long.`;
+  context.faults.push(siteFault(invalid, span, [from, to, step], describe));
+  return invalid === graph.truth(true) ? graph.zero : count;
+}
+
+function lastWhole({ graph }: Context, to: Node): Node {
+  return to.whole ? to : graph.op('floor', graph.add(to, graph.constant(RANGE_SLACK)));
+}

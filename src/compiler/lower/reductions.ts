@@ -1,0 +1,96 @@
+// Sums and products, at a cost that is no higher than a careful programmer's.
+import type { Graph } from '../ir/graph';
+import { countOf, depthOf, homeOf, isReduction, type Node, type Store, Trait } from '../ir/node';
+import { rewriter, substitution } from '../ir/traverse';
+
+/** Factors nested deeper than this stay inside the sum. */
+const MAX_FACTOR_DEPTH = 8;
+
+export function sumOver(graph: Graph, counter: Node, body: Node): Node {
+  const count = countOf(counter);
+  const nested = body.loops.length > 1 || count.loops.length > 0;
+  const parts = nested && body.loops.includes(counter) ? separate(graph, counter, body, 0) : undefined;
+  if (!parts || count.traits & Trait.pinned) return graph.reduce('sum', counter, body);
+  const [outer, inner] = parts;
+  const sum =
+    count.loops.length > 0 ? runningSum(graph, counter, inner) : graph.reduce('sum', counter, inner);
+  return outer === graph.one
+    ? sum
+    : graph.select(graph.op('lt', graph.zero, count), graph.mul(outer, sum), graph.zero);
+}
+
+export function productOver(graph: Graph, counter: Node, body: Node): Node {
+  const ownOnly = body.loops.every((loop) => loop === counter) && !(countOf(counter).traits & Trait.pinned);
+  if (ownOnly && (body.active || countOf(counter).loops.length > 0))
+    return runningProduct(graph, counter, body);
+  if (!body.active) return graph.reduce('product', counter, body);
+
+  // The derivative of a `product` divides by each factor, so zeros are set apart. Their own product is
+  // written so that its first and second derivatives are right: that of two is (S² − Q)/2.
+  const { zero, one } = graph;
+  const vanishes = graph.op('eq', body, zero);
+  const overZeros = (term: Node): Node => graph.reduce('sum', counter, graph.select(vanishes, term, zero));
+  const zerosAre = (count: number): Node => graph.op('eq', overZeros(one), graph.constant(count));
+  const sum = overZeros(body);
+  const pair = graph.div(graph.sub(graph.mul(sum, sum), overZeros(graph.mul(body, body))), graph.constant(2));
+  const zeros = graph.select(
+    zerosAre(0),
+    one,
+    graph.select(zerosAre(1), sum, graph.select(zerosAre(2), pair, zero)),
+  );
+  return graph.mul(zeros, graph.reduce('product', counter, graph.select(vanishes, one, body)));
+}
+
+/** Both branches of an `if` are computed, so the loops in one get no terms unless it is taken. */
+export function restrict(graph: Graph, branch: Node, condition: Node): Node {
+  return rewriter(graph, (node) => {
+    if (!(node.traits & Trait.reduces) || depthOf(node) < depthOf(condition)) return node;
+    if (!isReduction(node)) return undefined;
+    const [counter, body] = node.args;
+    if (counter.value <= depthOf(condition)) return node;
+    const guarded = graph.counter(graph.select(condition, countOf(counter), graph.zero), counter.value);
+    return graph.rebuild(node, [guarded, substitution(graph, counter, guarded)(body)]);
+  })(branch);
+}
+
+/** Writes a term as (a factor that the loop does not change) × (a factor that only this loop changes). */
+function separate(graph: Graph, counter: Node, term: Node, depth: number): [Node, Node] | undefined {
+  if (term.loops.every((loop) => loop === counter)) return [graph.one, term];
+  if (!term.loops.includes(counter)) return [term, graph.one];
+  if (depth === MAX_FACTOR_DEPTH || !['mul', 'div', 'neg'].includes(term.op)) return undefined;
+  const [a, b] = term.args.map((factor) => separate(graph, counter, factor, depth + 1));
+  if (term.op === 'neg') return a && [graph.op('neg', a[0]), a[1]];
+  return a && b && [graph.rebuild(term, [a[0], b[0]]), graph.rebuild(term, [a[1], b[1]])];
+}
+
+/** The loop at its longest, with a store for each of its partial results. */
+function partialResults(
+  graph: Graph,
+  counter: Node,
+  body: Node,
+  mode: 'set' | 'running',
+): { longest: Node; store: Store; term: Node } {
+  let count = countOf(counter);
+  for (let loop = homeOf(count); loop; loop = homeOf(count)) count = graph.reduce('maximum', loop, count);
+  const longest = graph.counter(count, counter.value);
+  const size = graph.add(graph.op('max', count, graph.zero), graph.one);
+  const store = graph.store({ size, active: body.active, mode });
+  return { longest, store, term: substitution(graph, counter, longest)(body) };
+}
+
+function runningSum(graph: Graph, counter: Node, body: Node): Node {
+  const { longest, store, term } = partialResults(graph, counter, body, 'running');
+  store.writes.push({ loops: [longest], position: graph.add(longest, graph.one), value: term });
+  return graph.load(store, countOf(counter));
+}
+
+/** As a recurrence, whose derivatives need no division. */
+function runningProduct(graph: Graph, counter: Node, body: Node): Node {
+  const { longest, store, term } = partialResults(graph, counter, body, 'set');
+  const value = graph.mul(graph.load(store, longest, [longest]), term);
+  store.writes.push(
+    { loops: [], position: graph.zero, value: graph.one },
+    { loops: [longest], position: graph.add(longest, graph.one), value },
+  );
+  return graph.load(store, countOf(counter));
+}
