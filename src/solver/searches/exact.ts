@@ -3,12 +3,14 @@ import { isLevel } from './conditions';
 import { secantRoot } from './interpolation';
 import type { Search } from './types';
 
+/** A slope this small a share of the starting one is 0 to machine precision. */
 const LEVEL = 1e-14;
-/** With slopes this small the secant method gains digits at every step, unless rounding has taken over. */
-const NEARLY_LEVEL = 1e-4;
+/** This near a zero, in slope and in step, the secant method gains digits until rounding takes over. */
+const NEAR = 1e-4;
+/** A relative rise in f that is put down to rounding. */
 const ROUNDING = 1e-13;
 
-/** A zero of the slope by the secant method, with bisection as in Brent's method. Slopes stay sharp where f is flat. */
+/** A zero of the slope by secant steps, with bisection as in Brent's method. Slopes stay sharp where f is flat. */
 export function exact(): Search {
   const bracket = new Bracket();
   const { low, high } = bracket;
@@ -22,20 +24,20 @@ export function exact(): Search {
     let moveBefore = Infinity;
     for (let step = trialStep; line.sample(step, low.step);) {
       const isLow = line.f <= highest;
-      const hasGained = bisected || Math.abs(line.slope) < Math.abs(previous.slope);
-      if (isLow && isLevel(line, hasGained ? LEVEL : NEARLY_LEVEL)) return true;
       (isLow && line.slope < 0 ? low : high).take(line);
+      step = secantRoot(line, previous);
+      const hasGained = bisected || Math.abs(line.slope) < Math.abs(previous.slope);
+      const isRounding =
+        step === line.step || line.slope === previous.slope || (!hasGained && bracket.width <= NEAR * step);
+      if (isLow && isLevel(line, isRounding ? NEAR : LEVEL)) return true;
       if (bracket.isSpent) return line.f < line.f0;
 
-      step = secantRoot(line, previous);
-      if (isLow && step === line.step && isLevel(line, NEARLY_LEVEL)) return true;
       previous.take(line);
-      const isSlow = Math.abs(step - line.step) > moveBefore / 2;
       if (!bracket.isClosed) {
         step = Math.min(step > low.step ? step : Infinity, 10 * low.step);
         continue;
       }
-      bisected = isSlow || !bracket.contains(step);
+      bisected = !bracket.contains(step) || Math.abs(step - line.step) > moveBefore / 2;
       if (bisected) step = bracket.middle;
       moveBefore = lastMove;
       lastMove = Math.abs(step - line.step);
