@@ -1,0 +1,76 @@
+import type { ExperimentResults } from '../experiment/results';
+import type { Cost } from './runs';
+import type { ResultSource } from './source';
+
+export const EXPORT_FORMATS = {
+  csv: { title: 'CSV', extension: 'csv' },
+  json: { title: 'JSON', extension: 'json' },
+  markdown: { title: 'Markdown', extension: 'md' },
+  latex: { title: 'LaTeX', extension: 'tex' },
+  traces: { title: 'Traces as CSV', extension: 'csv' },
+  solution: { title: 'Solution as CSV', extension: 'csv' },
+  svg: { title: 'SVG', extension: 'svg' },
+  pgfplots: { title: 'pgfplots', extension: 'tex' },
+  report: { title: 'HTML report', extension: 'html' },
+} as const;
+
+export type ExportFormat = keyof typeof EXPORT_FORMATS;
+
+export const CHARTS = ['convergence', 'profile', 'data-profile', 'contour', 'residuals'] as const;
+export type ChartKind = (typeof CHARTS)[number];
+
+/** What a convergence chart plots. `gap` is f − f*. */
+export const QUANTITIES = ['gap', 'f', 'gradient', 'step'] as const;
+export type Quantity = (typeof QUANTITIES)[number];
+
+/** What the cells of a table hold. `counts` is iterations (evaluations). */
+export const CELL_CONTENTS = ['counts', 'seconds', 'f', 'gradientNorm'] as const;
+export type CellContent = (typeof CELL_CONTENTS)[number];
+
+/** Problems and methods are indices into the experiment's plan. */
+export interface Selection {
+  /** By default all of them; for a chart, the first. */
+  experiment?: string;
+  /** By default all of them; for a chart of one problem, the first that suits it. */
+  problems?: number[];
+  /** By default all of them; for a residual plot, the first. */
+  methods?: number[];
+}
+
+export interface TableOptions extends Selection {
+  cells?: CellContent;
+}
+
+export interface ChartOptions extends Selection {
+  /** By default the convergence chart for one problem, and the profile for many. */
+  chart?: ChartKind;
+  /** By default iterations for convergence, and evaluations for profiles. Retime the runs before `seconds`. */
+  cost?: Cost;
+  quantity?: Quantity;
+  /** Of a data profile: one of `TOLERANCES`. By default, a problem is solved when the run converged. */
+  tolerance?: number;
+}
+
+export interface ExportRequest extends TableOptions, ChartOptions {
+  format: ExportFormat;
+}
+
+/** What the HTML report holds besides the results. */
+export interface ReportAssets {
+  /** The path of the `.nadir` file, as in the plans' spans. Only its last part is written. */
+  file: string;
+  /** The text that gave the results. */
+  spec: string;
+  version: string;
+  /** The contents of dist/webview.js and dist/webview.css. */
+  script: string;
+  style: string;
+}
+
+export interface ExportContext {
+  experiments: ExperimentResults[];
+  /** See `engineSource`. */
+  source: ResultSource;
+  /** Called only for the `report` format. */
+  assets(): Promise<ReportAssets>;
+}

@@ -1,0 +1,65 @@
+/** Every export, by format. */
+import type { ExperimentResults } from '../experiment/results';
+import type { ExportContext, ExportRequest, TableOptions } from './export-request';
+import { csv, solutionCsv, tracesCsv } from './formats/csv';
+import { json } from './formats/json';
+import { latex } from './formats/latex';
+import { markdown } from './formats/markdown';
+import { ExportError, selectedExperiments } from './selection';
+
+export * from './export-request';
+export { ExportError };
+
+const TEXT_FORMATS = { json, csv, markdown, latex };
+
+export type TextFormat = keyof typeof TEXT_FORMATS;
+
+/** The exports that need only the summaries. They come in pieces, so that a million runs can be streamed. */
+export function formatResults(
+  format: TextFormat,
+  experiments: ExperimentResults[],
+  options: TableOptions = {},
+): Iterable<string> {
+  return TEXT_FORMATS[format](selectedExperiments(experiments, options), options);
+}
+
+/** Any export, in pieces. It throws `ExportError` for what cannot be made. */
+export async function* exportPieces(request: ExportRequest, context: ExportContext): AsyncGenerator<string> {
+  const experiments = selectedExperiments(context.experiments, request);
+  switch (request.format) {
+    case 'traces':
+      return yield* tracesCsv(experiments, request, context.source);
+    case 'solution':
+      return yield* solutionCsv(experiments, request, context.source);
+    case 'svg':
+    case 'pgfplots': {
+      if (request.format === 'pgfplots' && request.chart === 'contour') {
+        throw new ExportError('A contour map can be exported as SVG, but not as pgfplots.');
+      }
+      const figure = await (await import('./chart-export')).requestedFigure(request, context);
+      if (request.format === 'svg') return yield (await import('./formats/svg')).svg(figure);
+      return yield (await import('./formats/pgfplots')).pgfplots(figure);
+    }
+    case 'report': {
+      const assets = await context.assets();
+      const data = await (await import('./report-data')).reportData(experiments, context.source, assets);
+      return yield await (await import('./formats/html')).html(data, assets);
+    }
+    default:
+      yield* formatResults(request.format, experiments, request);
+  }
+}
+
+/** Under the longest string that JavaScript can hold. */
+const LONGEST = 500e6;
+
+export async function exportResults(request: ExportRequest, context: ExportContext): Promise<string> {
+  let text = '';
+  for await (const piece of exportPieces(request, context)) {
+    if (text.length + piece.length > LONGEST) {
+      throw new ExportError('This export would be over 500 MB. Choose fewer problems or methods.');
+    }
+    text += piece;
+  }
+  return text;
+}

@@ -1,0 +1,117 @@
+import type { Trace } from '../../experiment/results';
+import { SAME_MINIMUM } from '../comparison';
+import type { Quantity } from '../export-request';
+import { bestValue } from '../milestones';
+import { extent, formatValue } from '../numbers';
+import { machineWarning, type Cost } from '../runs';
+import type { Axis, Figure, Point, Series } from './figure';
+import { fitRange } from './scales';
+import { tracedSeries, type TracedSubject } from './subject';
+
+export interface ConvergenceOptions {
+  quantity: Quantity;
+  cost: Cost;
+  log: boolean;
+  restarts: boolean;
+}
+
+export const COST_AXES: Record<Cost, { title: string; factor: number }> = {
+  iterations: { title: 'Iterations', factor: 1 },
+  evaluations: { title: 'Evaluations', factor: 1 },
+  seconds: { title: 'Time (ms)', factor: 1000 },
+};
+
+interface Ordinate extends Pick<Axis, 'title' | 'tex'> {
+  values(trace: Trace): number[];
+  note?: string;
+}
+
+/** f* is the declared optimum; without one, or when a run clearly beat it, the best value that was reached. */
+function gapOrdinate({ results, problem, traces }: TracedSubject): Ordinate {
+  const { sign, optimum } = results.plan.problems[problem];
+  // A run that is still going has no summary yet.
+  const first = results.plan.methods.length * problem;
+  const pending = results.plan.methods.some((_, method) => !results.runs[first + method]);
+  let best = sign * bestValue(results, problem);
+  if (pending || Number.isNaN(best)) {
+    best = extent([best, ...traces.flatMap((trace) => trace?.f.map((f) => sign * f) ?? [])])?.[0] ?? NaN;
+  }
+  const beaten =
+    optimum !== undefined && best < sign * optimum - SAME_MINIMUM * Math.max(1, Math.abs(optimum));
+  const declared = optimum !== undefined && !beaten;
+  const target = declared ? sign * optimum : best;
+  const reason = beaten ? `, which beats the declared optimum of ${formatValue(optimum)}` : '';
+  return {
+    title: sign > 0 ? 'f − f*' : 'f* − f',
+    tex: sign > 0 ? '$f - f^*$' : '$f^* - f$',
+    values: (trace) => trace.f.map((f) => sign * f - target),
+    note:
+      declared || Number.isNaN(best)
+        ? undefined
+        : `f* is the best value reached, ${formatValue(sign * best, 10)}${reason}.`,
+  };
+}
+
+function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
+  switch (quantity) {
+    case 'gap':
+      return gapOrdinate(subject);
+    case 'f':
+      return { title: 'f', tex: '$f$', values: (trace) => trace.f };
+    case 'gradient':
+      return { title: 'Gradient ∞-norm', tex: '$\\|g\\|_\\infty$', values: (trace) => trace.gradientNorm };
+    case 'step':
+      // No step leads to the start.
+      return {
+        title: 'Step length',
+        values: (trace) => trace.stepLength.map((step, at) => (at > 0 ? step : NaN)),
+      };
+  }
+}
+
+/** Lifts what a log axis cannot show to a floor a decade under the rest, and returns that floor. */
+function liftToFloor(series: Series[], values: number[]): number | undefined {
+  if (values.every((value) => value > 0)) return undefined;
+  const least = extent(values.filter((value) => value > 0))?.[0] ?? 1;
+  const floor = Math.max(least / 10, Number.MIN_VALUE);
+  for (const { points } of series) for (const point of points) point[1] = Math.max(point[1], floor);
+  return floor;
+}
+
+export function convergenceFigure(subject: TracedSubject, options: ConvergenceOptions): Figure {
+  const { quantity, cost, log, restarts } = options;
+  const { title, tex, values, note } = ordinate(subject, quantity);
+  const series = tracedSeries(subject, (trace) => {
+    const spent = trace[cost === 'iterations' ? 'iteration' : cost];
+    const all = values(trace).map((y, at): Point => [spent[at] * COST_AXES[cost].factor, y]);
+    const drawable = (point: Point): boolean => point.every(Number.isFinite);
+    return {
+      shape: 'line',
+      points: all.filter(drawable),
+      restarts: restarts ? all.filter((point, at) => trace.restart[at] && drawable(point)) : [],
+    };
+  });
+
+  const column = (at: 0 | 1): number[] => series.flatMap(({ points }) => points.map((point) => point[at]));
+  const scale = !log ? 'linear' : quantity === 'f' && column(1).some((f) => f < 0) ? 'symlog' : 'log';
+  const floor = scale === 'log' ? liftToFloor(series, column(1)) : undefined;
+  const notes = [
+    note,
+    floor && 'Values of zero or less are drawn on the dotted line.',
+    scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
+    cost === 'seconds' && machineWarning(subject.results),
+  ];
+  return {
+    title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
+    x: {
+      title: COST_AXES[cost].title,
+      scale: 'linear',
+      range: [0, (extent(column(0))?.[1] || 1) * 1.02],
+      whole: cost !== 'seconds',
+    },
+    y: { title, tex, scale, range: fitRange(scale, column(1), 0.04) },
+    series,
+    reference: floor,
+    notes: notes.filter((text) => typeof text === 'string'),
+  };
+}

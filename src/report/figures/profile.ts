@@ -1,0 +1,116 @@
+import { runIndex } from '../../experiment/results';
+import { TOLERANCES, type Milestones } from '../milestones';
+import { extent, plural, thin } from '../numbers';
+import { dataProfile, performanceProfile, shareAt, type Distribution } from '../profiles';
+import { COST_NAMES, finishedProblems, isSolved, machineWarning, type Cost } from '../runs';
+import { COST_AXES } from './convergence';
+import type { Axis, Figure, Point, Range } from './figure';
+import { seriesIdentity, type Subject } from './subject';
+
+/** More corners than this cannot be told apart, and overflow TeX's memory. */
+const CORNERS = 1000;
+
+export interface ProfileSubject extends Subject {
+  /** By default all of them. */
+  problems?: number[];
+}
+
+/** The problems on which every method has finished, and a cost for each of those runs. */
+function costTable(subject: ProfileSubject, costOf: (index: number, problem: number) => number): number[][] {
+  const { results, methods } = subject;
+  const wanted = subject.problems && new Set(subject.problems);
+  return finishedProblems(results, methods)
+    .filter((problem) => wanted?.has(problem) ?? true)
+    .map((problem) => methods.map((method) => costOf(runIndex(results.plan, problem, method), problem)));
+}
+
+function summaryCost({ results }: Subject, index: number, cost: Cost): number {
+  return isSolved(results.runs[index]) ? results.runs[index]![cost] : Infinity;
+}
+
+function thresholds(profiles: Distribution[]): Range | undefined {
+  return extent(profiles.flatMap((profile) => profile.map(({ threshold }) => threshold || NaN)));
+}
+
+function stepFigure(
+  subject: ProfileSubject,
+  cost: Cost,
+  problems: number,
+  profiles: Distribution[],
+  x: Axis,
+): Omit<Figure, 'title' | 'y'> {
+  const [low, high] = x.range;
+  const series = subject.methods.map((method, at) => {
+    const corners = profiles[at].filter(({ threshold }) => threshold > low);
+    const points: Point[] = [
+      [low, shareAt(profiles[at], low)],
+      ...thin(corners, CORNERS).map(({ threshold, share }): Point => [threshold, share]),
+      [high, shareAt(profiles[at], high)],
+    ];
+    return { ...seriesIdentity(subject, method), shape: 'steps' as const, points };
+  });
+  const total = (subject.problems ?? subject.results.plan.problems).length;
+  const notes = [
+    problems < total &&
+      `Over the ${problems} of ${plural(total, 'problem')} on which every method has finished.`,
+    cost === 'seconds' && machineWarning(subject.results),
+  ];
+  return { x, series: problems > 0 ? series : [], notes: notes.filter((note) => typeof note === 'string') };
+}
+
+const SHARE_AXIS = { scale: 'linear', range: [-0.02, 1.02] } satisfies Partial<Axis>;
+
+export function performanceFigure(subject: ProfileSubject, cost: Cost, log = true): Figure {
+  const costs = costTable(subject, (index) => summaryCost(subject, index, cost));
+  const profiles = subject.methods.map((_, column) => performanceProfile(costs, column));
+  const worst = Math.max(2, thresholds(profiles)?.[1] ?? 1);
+  const x: Axis = {
+    title: `τ, ratio to the best in ${COST_NAMES[cost]}`,
+    tex: `$\\tau$, ratio to the best in ${COST_NAMES[cost]}`,
+    scale: log ? 'log2' : 'linear',
+    range: [1, log ? worst ** 1.05 : worst * 1.05],
+  };
+  return {
+    ...stepFigure(subject, cost, costs.length, profiles, x),
+    title: `Performance profile of ${subject.results.plan.name} by ${COST_NAMES[cost]}`,
+    y: { ...SHARE_AXIS, title: 'ρ(τ), share of problems', tex: '$\\rho(\\tau)$, share of problems' },
+  };
+}
+
+export interface DataProfileOptions {
+  cost: Cost;
+  /** Counts the budget in units of n + 1, as Moré and Wild do. */
+  perDimension?: boolean;
+  /** Without it, a problem is solved when the run converged. */
+  test?: { tolerance: number; milestones: (Milestones | undefined)[] };
+}
+
+export function dataFigure(
+  subject: ProfileSubject,
+  { cost, perDimension, test }: DataProfileOptions,
+): Figure {
+  const { plan } = subject.results;
+  const costs = costTable(subject, (index, problem) => {
+    const spent = test
+      ? (test.milestones[index]?.[TOLERANCES.indexOf(test.tolerance)]?.[cost] ?? Infinity)
+      : summaryCost(subject, index, cost);
+    return (spent * COST_AXES[cost].factor) / (perDimension ? plan.problems[problem].n + 1 : 1);
+  });
+  const profiles = subject.methods.map((_, column) => dataProfile(costs, column));
+  const [low, high] = thresholds(profiles) ?? [1, 10];
+  const title = COST_AXES[cost].title + (perDimension ? ' / (n + 1)' : '');
+  const figure = stepFigure(subject, cost, costs.length, profiles, {
+    title,
+    scale: 'log',
+    range: [low / 1.3, high * 1.3],
+  });
+  if (test)
+    figure.notes.push(
+      `Solved means that f − f* has fallen to ${test.tolerance.toExponential()} of its first value, where f* is the best value reached.`,
+    );
+  return {
+    ...figure,
+    title: `Data profile of ${plan.name} by ${COST_NAMES[cost]}`,
+    y: { ...SHARE_AXIS, title: 'Share of problems solved' },
+  };
+}

@@ -1,0 +1,38 @@
+import { extent } from '../numbers';
+import type { Figure, Point, Series } from './figure';
+
+const BUCKETS = 1000;
+
+/** Of a long list, the least and greatest of each stretch, so that no outlier is lost. */
+function envelope(points: Point[]): Point[] {
+  if (points.length <= 2 * BUCKETS) return points;
+  const size = Math.ceil(points.length / BUCKETS);
+  const kept: Point[] = [];
+  for (let first = 0; first < points.length; first += size) {
+    const stretch = points.slice(first, first + size);
+    const ends = [
+      stretch.reduce((a, b) => (b[1] < a[1] ? b : a)),
+      stretch.reduce((a, b) => (b[1] > a[1] ? b : a)),
+    ];
+    kept.push(...ends.sort((a, b) => a[0] - b[0]));
+  }
+  return kept;
+}
+
+export function residualFigure(residuals: number[], identity: Pick<Series, 'label' | 'slot'>): Figure {
+  const all = residuals
+    .map((residual, at): Point => [at + 1, residual])
+    .filter(([, y]) => Number.isFinite(y));
+  const points = envelope(all);
+  const reach = 1.15 * (extent(points.map(([, y]) => Math.abs(y)))?.[1] || 1);
+  const margin = Math.max(0.5, residuals.length / 50);
+  return {
+    title: 'Residuals of the fit',
+    x: { title: 'Term', scale: 'linear', range: [1 - margin, residuals.length + margin], whole: true },
+    y: { title: 'Residual', scale: 'linear', range: [-reach, reach] },
+    series: [{ ...identity, shape: 'dots', points }],
+    reference: 0,
+    notes:
+      points.length < all.length ? ['Only the least and greatest residual of each stretch are drawn.'] : [],
+  };
+}

@@ -1,0 +1,94 @@
+/** Every axis is drawn as a linear one, in projected units, so all renderers agree on ranges and ticks. */
+import { scaleLinear } from 'd3-scale';
+import { extent } from '../numbers';
+import type { Axis, Point, Range } from './figure';
+
+type Scale = Axis['scale'];
+
+export function project(scale: Scale, value: number): number {
+  if (scale === 'linear') return value;
+  if (scale !== 'symlog') return Math.log10(value);
+  return Math.abs(value) <= 1 ? value : Math.sign(value) * (1 + Math.log10(Math.abs(value)));
+}
+
+export function unproject(scale: Scale, position: number): number {
+  if (scale === 'linear' || (scale === 'symlog' && Math.abs(position) <= 1)) return position;
+  const size = Math.min(10 ** (scale === 'symlog' ? Math.abs(position) - 1 : position), Number.MAX_VALUE);
+  return scale === 'symlog' ? Math.sign(position) * size : Math.max(size, Number.MIN_VALUE);
+}
+
+/** A range that holds the values, with this share of it to spare at each end. */
+export function fitRange(scale: Scale, values: number[], margin: number): Range {
+  const [low, high] = extent(values.map((value) => project(scale, value))) ?? [0, 1];
+  const flat = high - low <= 1e-13 * Math.abs(high);
+  const spare = flat ? (scale === 'linear' && Math.abs(low) / 10) || 1 : high * margin - low * margin;
+  return [unproject(scale, low - spare), unproject(scale, high + spare)];
+}
+
+export interface Tick {
+  value: number;
+  text: string;
+  /** To be raised after the text. */
+  exponent?: string;
+}
+
+const withMinus = (value: number | string): string => String(value).replace('-', '−');
+
+function tick(value: number, scientific: boolean): Tick {
+  const tidy = Number(value.toPrecision(14));
+  if (!scientific || value === 0) return { value, text: withMinus(tidy) };
+  const [mantissa, exponent] = tidy.toExponential().split('e');
+  const factor = mantissa.replace(
+    /^(-?)1$|^(.*)$/,
+    (_, sign?: string, other?: string) => sign ?? `${other}×`,
+  );
+  return { value, text: `${withMinus(factor)}10`, exponent: withMinus(Number(exponent)) };
+}
+
+function labelled(values: number[]): Tick[] {
+  const scientific = values.some(
+    (value) => value !== 0 && (Math.abs(value) >= 1e6 || Math.abs(value) < 1e-3),
+  );
+  return values.map((value) => tick(value, scientific));
+}
+
+function wholeTicks(low: number, high: number, count: number): number[] {
+  const found = scaleLinear([low, high], [0, 1]).ticks(Math.min(count, Math.max(1, high - low)));
+  return found.filter(Number.isInteger);
+}
+
+function logarithmicTicks({ scale, range }: Axis, count: number): number[] {
+  const [low, high] = range.map((end) => project(scale, end));
+  if (scale === 'log2')
+    return wholeTicks(Math.log2(range[0]), Math.log2(range[1]), count).map((power) => 2 ** power);
+  if (scale === 'symlog') {
+    const stride = Math.ceil((high - low) / count);
+    const first = Math.ceil(low / stride);
+    const length = Math.floor(high / stride) - first + 1;
+    return Array.from({ length }, (_, at) => unproject(scale, (first + at) * stride));
+  }
+  const power = (mantissa: number, exponent: number): number => Number(`${mantissa}e${exponent}`);
+  if ((high - low) * 3 > count + 1) return wholeTicks(low, high, count).map((exponent) => power(1, exponent));
+  return wholeTicks(Math.floor(low), Math.ceil(high), 10)
+    .flatMap((exponent) => [1, 2, 5].map((mantissa) => power(mantissa, exponent)))
+    .filter((value) => value >= range[0] && value <= range[1]);
+}
+
+/** About `count` round values within the axis's range. */
+export function ticks(axis: Axis, count: number): Tick[] {
+  const { scale, range, whole } = axis;
+  const logarithmic = scale === 'linear' ? [] : logarithmicTicks(axis, count);
+  const narrow = scale === 'symlog' || range[1] < 10 * range[0];
+  if (logarithmic.length >= (narrow ? 3 : 2)) return labelled(logarithmic);
+  return labelled(whole ? wholeTicks(...range, count) : scaleLinear(range, [0, 1]).ticks(count));
+}
+
+/** Of marks in pixels, those that do not crowd the one before. */
+export function spacedOut(marks: Point[], gap: number): Point[] {
+  const kept: Point[] = [];
+  for (const mark of marks) {
+    const last = kept.at(-1);
+    if (!last || Math.hypot(mark[0] - last[0], mark[1] - last[1]) >= gap) kept.push(mark);
+  }
+  return kept;
+}

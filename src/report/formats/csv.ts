@@ -1,0 +1,107 @@
+import Papa from 'papaparse';
+import { locateRun, type ExperimentPlan, type ExperimentResults } from '../../experiment/results';
+import type { Selection } from '../export-request';
+import { selectedRuns } from '../selection';
+import { variableNames } from '../solution';
+import { eachDetail, type ResultSource } from '../source';
+
+type Field = string | number | boolean | undefined;
+
+/** Text that a spreadsheet would take for a formula gets a leading apostrophe. Numbers stay numbers. */
+function lines(rows: Field[][]): string {
+  if (rows.length === 0) return '';
+  return `${Papa.unparse(rows, { newline: '\n', escapeFormulae: /^\s*[=+\-@]|^[\t\r]/ })}\n`;
+}
+
+const ROWS_AT_ONCE = 10_000;
+
+const KEY_COLUMNS = ['experiment', 'problem', 'n', 'parameters', 'start', 'method'];
+
+function keyFields(plan: ExperimentPlan, index: number): Field[] {
+  const { problem, method } = locateRun(plan, index);
+  const { name, n, parameters, start } = plan.problems[problem];
+  const given = Object.entries(parameters).map(([key, value]) => `${key} = ${value}`);
+  return [plan.name, name, n, given.join('; '), start, plan.methods[method].label];
+}
+
+const RUN_COLUMNS = [
+  'status',
+  'iterations',
+  'evaluations',
+  'restarts',
+  'fallbacks',
+  'f',
+  'gradientNorm',
+  'seconds',
+  'cached',
+  'machine',
+  'strategy',
+  'message',
+] as const;
+
+export function* csv(experiments: ExperimentResults[], selection: Selection): Generator<string> {
+  yield lines([[...KEY_COLUMNS, ...RUN_COLUMNS]]);
+  for (const results of experiments) {
+    for (const index of selectedRuns(results, selection)) {
+      const run = results.runs[index];
+      if (run)
+        yield lines([[...keyFields(results.plan, index), ...RUN_COLUMNS.map((column) => run[column])]]);
+    }
+  }
+}
+
+const TRACE_COLUMNS = [
+  'iteration',
+  'evaluations',
+  'seconds',
+  'f',
+  'gradientNorm',
+  'stepLength',
+  'restart',
+] as const;
+
+export async function* tracesCsv(
+  experiments: ExperimentResults[],
+  selection: Selection,
+  source: ResultSource,
+): AsyncGenerator<string> {
+  yield lines([[...KEY_COLUMNS, ...TRACE_COLUMNS, 'x1', 'x2']]);
+  for (const results of experiments) {
+    for await (const { index, detail } of eachDetail(source, results, selectedRuns(results, selection))) {
+      const key = keyFields(results.plan, index);
+      const { trace } = detail;
+      yield lines(
+        trace.iteration.map((_, at) => [
+          ...key,
+          ...TRACE_COLUMNS.map((column) => trace[column][at]),
+          ...(trace.path?.[at] ?? [undefined, undefined]),
+        ]),
+      );
+    }
+  }
+}
+
+export async function* solutionCsv(
+  experiments: ExperimentResults[],
+  selection: Selection,
+  source: ResultSource,
+): AsyncGenerator<string> {
+  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError']]);
+  for (const results of experiments) {
+    const { plan, runs } = results;
+    for (const index of selectedRuns(results, selection)) {
+      const detail = runs[index] && (await source.detail(plan.name, index));
+      if (!detail || detail.x.length === 0) continue;
+      const { n, variables } = plan.problems[locateRun(plan, index).problem];
+      const x = detail.x.length === n ? detail.x : await source.solution(plan.name, index);
+      const key = keyFields(plan, index);
+      const names = variableNames(variables, x.length);
+      for (let first = 0; first < names.length; first += ROWS_AT_ONCE) {
+        const part = names.slice(first, first + ROWS_AT_ONCE);
+        yield lines(
+          part.map((name, at) => [...key, name, x[first + at], detail.standardErrors?.[first + at]]),
+        );
+      }
+    }
+  }
+}

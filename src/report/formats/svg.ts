@@ -1,0 +1,174 @@
+/** A figure as a vector drawing for print: black on white, about a column and a half wide. */
+import { escapeMarkup } from '../escape';
+import type { Axis, Figure, Point, Series } from '../figures/figure';
+import { GLYPHS, glyphsUsed, marksBehind, marksInFront, pixel, polyline } from '../figures/marks';
+import type { Mark, Paint, Place } from '../figures/marks';
+import { lineStyle } from '../figures/palette';
+import { project, ticks, type Tick } from '../figures/scales';
+
+const PLOT = { width: 450, height: 300, top: 10, right: 24 };
+const FONT = { size: 12, note: 10, line: 17 };
+const SAMPLE = 30;
+
+/** An estimate that errs on the wide side, since the reader's font is unknown. */
+function textWidth(text: string, size = FONT.size): number {
+  return [...text].reduce(
+    (sum, character) => sum + size * (/[A-Z]/.test(character) ? 0.74 : character > '\u2e7f' ? 1 : 0.58),
+    0,
+  );
+}
+
+function paint(value: Paint | undefined): string {
+  if (typeof value === 'number') return lineStyle(value, 'light').color;
+  return value ? { paper: '#fff', ink: '#000' }[value] : 'none';
+}
+
+function path(mark: Mark): string {
+  const attributes = [
+    `fill="${paint(mark.fill)}"`,
+    mark.stroke !== undefined && `stroke="${paint(mark.stroke)}" stroke-width="${mark.width}"`,
+    mark.dash?.length && `stroke-dasharray="${mark.dash.join(' ')}"`,
+    mark.opacity && `opacity="${mark.opacity}"`,
+  ];
+  return `<path ${attributes.filter(Boolean).join(' ')} d="${mark.path}"/>`;
+}
+
+function text([x, y]: Point, content: string, attributes = ''): string {
+  return `<text x="${pixel(x)}" y="${pixel(y)}"${attributes && ` ${attributes}`}>${content}</text>`;
+}
+
+function tickText({ text, exponent }: Tick): string {
+  return exponent ? `${text}<tspan dy="-5" font-size="9">${exponent}</tspan>` : text;
+}
+
+function line(points: Point[], slot: number): Mark {
+  return { path: polyline(points), stroke: slot, width: 1.6, dash: lineStyle(slot, 'light').dash };
+}
+
+function curve({ shape, slot, points }: Series, place: Place): Mark[] {
+  if (shape === 'dots' || points.length === 0) return [];
+  const corners =
+    shape === 'steps'
+      ? points.flatMap((point, at): Point[] => (at > 0 ? [[point[0], points[at - 1][1]], point] : [point]))
+      : points;
+  return [line(corners.map(place), slot)];
+}
+
+function fraction({ scale, range }: Axis, value: number): number {
+  const [low, high] = range.map((end) => project(scale, end));
+  return (project(scale, value) - low) / (high - low);
+}
+
+function axes(figure: Figure, place: Place, yTicks: Tick[], left: number): string[] {
+  const { x, y } = figure;
+  const bottom = PLOT.top + PLOT.height;
+  const crowded = ticks(x, 7).some(({ text }) => text.length > 6);
+  const columns = ticks(x, crowded ? 3 : 7).map((tick) => ({
+    tick,
+    at: pixel(place([tick.value, y.range[0]])[0]),
+  }));
+  const rows = yTicks.map((tick) => ({ tick, at: pixel(place([x.range[0], tick.value])[1]) }));
+  const rules = (height: number, width: number): string =>
+    [
+      ...columns.map(({ at }) => `M${at} ${bottom}v${-height}`),
+      ...rows.map(({ at }) => `M${left} ${at}h${width}`),
+    ].join('');
+  const centred = 'text-anchor="middle"';
+  return [
+    figure.contours
+      ? ''
+      : path({ path: rules(PLOT.height, PLOT.width), stroke: 'ink', width: 0.5, opacity: 0.14 }),
+    path({
+      path: `${rules(4, 4)}M${left} ${PLOT.top}h${PLOT.width}V${bottom}H${left}z`,
+      stroke: 'ink',
+      width: 0.8,
+    }),
+    ...columns.map(({ tick, at }) => text([at, bottom + 17], tickText(tick), centred)),
+    ...rows.map(({ tick, at }) => text([left - 6, at + 4], tickText(tick), 'text-anchor="end"')),
+    text([left + PLOT.width / 2, bottom + 36], escapeMarkup(x.title), centred),
+    text([-PLOT.top - PLOT.height / 2, 16], escapeMarkup(y.title), `${centred} transform="rotate(-90)"`),
+  ];
+}
+
+interface LegendEntry {
+  label: string;
+  sample(at: Point): Mark;
+}
+
+function legendEntries(figure: Figure): LegendEntry[] {
+  const curves = figure.series.filter(({ shape }) => shape !== 'dots');
+  return [
+    ...curves.map(({ label, slot }) => ({
+      label,
+      sample: ([x, y]: Point) =>
+        line(
+          [
+            [x, y],
+            [x + SAMPLE, y],
+          ],
+          slot,
+        ),
+    })),
+    ...glyphsUsed(figure).map((glyph) => ({
+      label: glyph,
+      sample: ([x, y]: Point) => GLYPHS[glyph]([[x + SAMPLE / 2, y]], 'ink'),
+    })),
+  ];
+}
+
+function wrap(note: string): string[] {
+  const lines = [''];
+  for (const word of note.split(' ')) {
+    if (lines.at(-1) && textWidth(`${lines.at(-1)} ${word}`, FONT.note) > PLOT.width * 1.08) lines.push(word);
+    else lines.push(`${lines.pop()} ${word}`.trim());
+  }
+  return lines;
+}
+
+export function svg(figure: Figure): string {
+  const yTicks = ticks(figure.y, 7);
+  const left = Math.ceil(
+    32 + Math.max(0, ...yTicks.map(({ text, exponent = '' }) => textWidth(text) + textWidth(exponent, 9))),
+  );
+  const place: Place = ([x, y]) => [
+    left + PLOT.width * fraction(figure.x, x),
+    PLOT.top + PLOT.height * (1 - fraction(figure.y, y)),
+  ];
+
+  const entries = legendEntries(figure);
+  const entryWidth =
+    SAMPLE + 18 + entries.reduce((widest, { label }) => Math.max(widest, textWidth(label)), 0);
+  const perRow = Math.max(1, Math.floor((PLOT.width + 12) / entryWidth));
+  const legendTop = PLOT.top + PLOT.height + 56;
+  const legend = entries.flatMap(({ label, sample }, at) => {
+    const [x, y] = [left + (at % perRow) * entryWidth, legendTop + Math.floor(at / perRow) * FONT.line];
+    return [path(sample([x, y])), text([x + SAMPLE + 6, y + 4], escapeMarkup(label))];
+  });
+  const notesTop = legendTop + Math.ceil(entries.length / perRow) * FONT.line + 4;
+  const notes = figure.notes
+    .flatMap(wrap)
+    .map((note, at) =>
+      text([left, notesTop + at * 13], escapeMarkup(note), `font-size="${FONT.note}" fill="#444"`),
+    );
+
+  const width = Math.ceil(left + Math.max(PLOT.width, entryWidth) + PLOT.right);
+  const height = notesTop + notes.length * 13 - 6;
+  const drawn = [
+    ...marksBehind(figure, place),
+    ...figure.series.flatMap((series) => curve(series, place)),
+    ...marksInFront(figure, place),
+  ];
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="${FONT.size}">`,
+    `<title>${escapeMarkup(figure.title)}</title>`,
+    `<rect width="${width}" height="${height}" fill="#fff"/>`,
+    `<clipPath id="plot"><rect x="${left}" y="${PLOT.top}" width="${PLOT.width}" height="${PLOT.height}"/></clipPath>`,
+    ...axes(figure, place, yTicks, left).filter(Boolean),
+    '<g clip-path="url(#plot)" fill-rule="evenodd" stroke-linejoin="round">',
+    ...drawn.map(path),
+    '</g>',
+    ...legend,
+    ...notes,
+    '</svg>\n',
+  ].join('\n');
+}

@@ -1,0 +1,53 @@
+/** Numbers as people read them. The data exports do not use these: they keep every digit. */
+
+export function formatValue(value: number, digits = 6): string {
+  if (!Number.isFinite(value)) return String(value);
+  const size = Math.abs(value);
+  if (size === 0 || (size >= 1e-3 && size < 10 ** Math.max(digits, 4))) {
+    return String(Number(value.toPrecision(digits)));
+  }
+  return value
+    .toExponential(digits - 1)
+    .replace(/\.?0+e/, 'e')
+    .replace('e+', 'e');
+}
+
+/** A value of f this close to zero is rounding noise, and three digits say all there is. */
+export function formatObjective(f: number): string {
+  return formatValue(f, Math.abs(f) < 1e-6 ? 3 : 7);
+}
+
+export function formatSeconds(seconds: number): string {
+  if (!Number.isFinite(seconds)) return String(seconds);
+  const rounded = Number(seconds.toPrecision(3));
+  if (rounded >= 1) return `${rounded} s`;
+  const [factor, unit] = rounded >= 1e-3 ? [1e3, 'ms'] : [1e6, 'µs'];
+  return `${Number((rounded * factor).toPrecision(3))} ${unit}`;
+}
+
+/** Equal totals are 100%, zeros too. */
+export function formatPercent(part: number, whole: number): string {
+  if (part === whole) return '100%';
+  return whole === 0 ? '–' : `${((100 * part) / whole).toFixed(1)}%`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The least and greatest of the finite values, or undefined when there are none. */
+export function extent(values: Iterable<number>): [number, number] | undefined {
+  let [least, greatest] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    if (value < least) least = value;
+    if (value > greatest) greatest = value;
+  }
+  return least <= greatest ? [least, greatest] : undefined;
+}
+
+/** At most `limit` evenly spaced items, the first and the last among them. */
+export function thin<T>(items: T[], limit: number): T[] {
+  if (items.length <= limit) return items;
+  return Array.from({ length: limit }, (_, at) => items[Math.round((at * (items.length - 1)) / (limit - 1))]);
+}

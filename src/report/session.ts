@@ -1,0 +1,117 @@
+/** All that is known of one file's results. The editor and the page each keep a copy, from the same events. */
+import type { InputFault, RunEvent, RunOutcome } from '../experiment/engine-api';
+import { runCount, type ExperimentResults, type RunSummary, type Trace } from '../experiment/results';
+
+export type Activity = 'running' | 'timing';
+
+export interface LiveTrace {
+  experiment: string;
+  index: number;
+  trace: Trace;
+}
+
+export interface Session {
+  file: string;
+  experiments: ExperimentResults[];
+  /** Counts the sets of plans, so that a page can tell new results from more of the same. */
+  generation: number;
+  activity?: Activity;
+  /** Whether the latest run got as far as its plans. */
+  planned: boolean;
+  /** The results are from before the file got its errors. */
+  outOfDate: boolean;
+  progress?: { finished: number; cached: number; total: number; note?: string };
+  outcome?: RunOutcome;
+  faults: InputFault[];
+  warnings: string[];
+  live: LiveTrace[];
+}
+
+export type SessionEvent = RunEvent | { kind: 'begin'; activity: Activity };
+
+export function emptySession(file: string): Session {
+  return {
+    file,
+    experiments: [],
+    generation: 0,
+    planned: false,
+    outOfDate: false,
+    faults: [],
+    warnings: [],
+    live: [],
+  };
+}
+
+/** Leaves `before` as it is. An experiment that no event touches keeps its identity. */
+export function applyEvents(before: Session, events: SessionEvent[]): Session {
+  const session = { ...before };
+  const copies = new Set<unknown>();
+
+  /** Each list of runs is copied once for a batch, however many events add to it. */
+  function writable(name: string, field: 'runs' | 'previous'): (RunSummary | undefined)[] {
+    const results = session.experiments.find(({ plan }) => plan.name === name);
+    if (!results) return [];
+    if (copies.has(results[field])) return results[field]!;
+    const copy = results[field]?.slice() ?? gaps(results.runs.length);
+    copies.add(copy);
+    session.experiments = session.experiments.map((e) => (e === results ? { ...e, [field]: copy } : e));
+    return copy;
+  }
+
+  for (const event of events) {
+    switch (event.kind) {
+      case 'begin':
+        session.activity = event.activity;
+        if (event.activity === 'timing') break;
+        Object.assign(session, { planned: false, progress: undefined, outcome: undefined, warnings: [] });
+        break;
+      case 'diagnostics':
+        session.faults = event.diagnostics;
+        break;
+      case 'plans':
+        session.experiments = event.plans.map((plan) => ({ plan, runs: gaps(runCount(plan)) }));
+        Object.assign(session, {
+          generation: session.generation + 1,
+          planned: true,
+          outOfDate: false,
+          live: [],
+        });
+        break;
+      case 'previous':
+      case 'results': {
+        const runs = writable(event.experiment, event.kind === 'results' ? 'runs' : 'previous');
+        for (const { index, summary } of event.runs) if (index < runs.length) runs[index] = summary;
+        break;
+      }
+      case 'live':
+        session.live = [
+          ...session.live.filter((run) => run.experiment !== event.experiment || run.index !== event.index),
+          event,
+        ];
+        break;
+      case 'progress':
+        if (session.activity !== 'timing') session.progress = event;
+        break;
+      case 'warning':
+        session.warnings = [...new Set([...session.warnings, event.message])];
+        break;
+      case 'done':
+        if (session.activity !== 'timing') {
+          session.outcome = event;
+          session.outOfDate ||= !session.planned && event.outcome !== 'stopped';
+        }
+        session.activity = undefined;
+        break;
+      case 'dependencies':
+        break;
+    }
+  }
+  session.live = session.live.filter(
+    ({ experiment, index }) => !session.experiments.find(({ plan }) => plan.name === experiment)?.runs[index],
+  );
+  return session;
+}
+
+function gaps(length: number): (RunSummary | undefined)[] {
+  return new Array<RunSummary | undefined>(length).fill(undefined);
+}

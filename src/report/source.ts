@@ -1,0 +1,61 @@
+import type { Engine } from '../experiment/engine-api';
+import {
+  runCount,
+  type ContourGrid,
+  type ContourWindow,
+  type ExperimentResults,
+  type RunDetail,
+  type Trace,
+} from '../experiment/results';
+import { bestValue, milestonesOf, type Milestones } from './milestones';
+
+/** What is too large to keep beside the summaries, and is fetched when it is wanted. */
+export interface ResultSource {
+  details(experiment: string, indices: number[]): Promise<(RunDetail | undefined)[]>;
+  /** With the analysis of the end point. */
+  detail(experiment: string, index: number): Promise<RunDetail | undefined>;
+  solution(experiment: string, index: number): Promise<ArrayLike<number>>;
+  contour(experiment: string, problem: number, window: ContourWindow): Promise<ContourGrid>;
+  /** By run index. */
+  milestones(experiment: string): Promise<(Milestones | undefined)[]>;
+}
+
+export function engineSource(engine: Engine, file: string, current: () => ExperimentResults[]): ResultSource {
+  const source: ResultSource = {
+    details: (experiment, indices) => engine.details({ file, experiment }, indices),
+    detail: (experiment, index) => engine.detail({ file, experiment }, index),
+    solution: (experiment, index) => engine.solution({ file, experiment }, index),
+    contour: (experiment, problem, window) => engine.contour({ file, experiment }, problem, window),
+    async milestones(experiment) {
+      const results = current().find(({ plan }) => plan.name === experiment);
+      const found: (Milestones | undefined)[] = [];
+      if (!results) return found;
+      for await (const { index, detail } of eachDetail(source, results)) {
+        found[index] = runMilestones(results, index, detail.trace);
+      }
+      return found;
+    },
+  };
+  return source;
+}
+
+export function runMilestones(results: ExperimentResults, index: number, trace: Trace): Milestones {
+  const problem = Math.floor(index / results.plan.methods.length);
+  return milestonesOf(trace, bestValue(results, problem), results.plan.problems[problem].sign);
+}
+
+const BATCH = 100;
+
+/** Fetches a few at a time, so that all the traces of a large experiment are never in memory together. */
+export async function* eachDetail(
+  source: ResultSource,
+  { plan, runs }: ExperimentResults,
+  wanted: number[] = Array.from({ length: runCount(plan) }, (_, index) => index),
+): AsyncGenerator<{ index: number; detail: RunDetail }> {
+  const finished = wanted.filter((index) => runs[index]);
+  for (let first = 0; first < finished.length; first += BATCH) {
+    const indices = finished.slice(first, first + BATCH);
+    const details = await source.details(plan.name, indices);
+    for (const [at, detail] of details.entries()) if (detail) yield { index: indices[at], detail };
+  }
+}
