@@ -59,9 +59,9 @@ export interface MethodChoice<Value = Setting> {
   /** Without `formula`, a name in the registry. */
   name: string;
   formula?: Method;
-  /** Of a native method, those that were written; of a formula, every parameter. No common options. */
+  /** Those that were written, but for the common options. `methodAt` adds a formula's defaults. */
   arguments: Readonly<Record<string, Value>>;
-  /** The call's, else the experiment's, else the formula's; absent for the method's default. */
+  /** The call's, else the experiment's; `methodAt` falls back on a formula's own. Absent for the default. */
   search?: SearchChoice<Value>;
   /** The common options that were written (`accelerate`, `restart`, `first_step`), under those names. */
   options: Readonly<Record<string, Value>>;

@@ -1,0 +1,137 @@
+import type { Expression, Range, ScalarBuiltin } from '../model';
+import { changeTo, counted, replace } from '../reporter';
+import type { Name, Node, NodeOf } from '../syntax/tree';
+import { type Builtin, BUILTINS, CONSTANTS, SPECIAL_CALLS } from '../vocabulary';
+import type { Meaning } from './context';
+import { closingEnd, refuser, resolve } from './expressions';
+import { invalid, type Lowering } from './lowering';
+import { type Binding, formOf, type Scope } from './scope';
+
+type Call = NodeOf<'call'>;
+
+export function builtinMeaning(name: string, { parameters, variadic, summary }: Builtin): Meaning {
+  return { role: 'function', signature: `${name}(${parameters.join(', ')}${variadic ? ', ...' : ''})`, summary };
+}
+
+export function lowerCall(node: Call, scope: Scope, lowering: Lowering): Expression {
+  const { name, loops } = node;
+  const span = scope.span(node);
+  const refuse = refuser(span, lowering);
+  const builtin = BUILTINS.get(name.text);
+  const nearest = scope.lookup(name);
+  // A number that is called `min` or `sum` does not hide the function.
+  if (builtin && !(nearest && formOf(nearest).kind === 'function')) {
+    lowering.context.note(scope.source, name, builtinMeaning(name.text, builtin));
+    return lowerBuiltin(node, builtin, scope, lowering);
+  }
+
+  const binding = resolve(name, scope, lowering);
+  if (loops.length > 0 && binding) return refuse(`'for' belongs inside sum(...) or prod(...).`);
+  const operands = loops.length > 0 ? [] : lowerArguments(node, scope, lowering);
+  if (!binding && !CONSTANTS.has(name.text)) return refuseUnknownFunction(node, scope, lowering);
+  const form = binding && formOf(binding);
+  if (form?.kind === 'broken') return invalid(span);
+  if (!binding || form?.kind !== 'function') return refuseNotFunction(node, binding, scope, lowering);
+  if (operands.length !== form.rank)
+    return refuse(`'${name.text}' takes ${counted(form.rank, 'argument')}, not ${operands.length}.`);
+  const used = lowering.use(binding, span);
+  return used === undefined ? invalid(span) : { kind: 'call', name: used, arguments: operands, span };
+}
+
+/** The arguments of a function, which go by position. */
+export function lowerArguments({ items }: Call, scope: Scope, lowering: Lowering): Expression[] {
+  return items.map(({ name, value, label }) => {
+    if (label) lowering.reporter.error(scope.span(label), 'Only a method in an experiment takes a label.');
+    if (name) {
+      const fix = replace({ start: name.start, end: value.start }, '', 'Remove the name');
+      lowering.reporter.error(scope.span(name), `A function's arguments go by position, without names.`, fix);
+    }
+    return lowering.expression(value, scope);
+  });
+}
+
+function lowerBuiltin(node: Call, builtin: Builtin, scope: Scope, lowering: Lowering): Expression {
+  const { text } = node.name;
+  const span = scope.span(node);
+  const refuse = refuser(span, lowering);
+  if (text === 'sum' || text === 'prod') return lowerReduction(text, node, scope, lowering);
+  if (node.loops.length > 0) return refuse(`'for' belongs inside sum(...) or prod(...).`);
+  if (text === 'rows') return lowerRows(node, scope, lowering);
+  if (builtin.ofVectors && !lowering.given.has('g'))
+    return refuse(`'${text}' is for the vectors of a method or a stop test. Here, write it out with sum(... for i in 1..n).`);
+  if (text === 'hessian' && !lowering.given.has('d')) return refuse(`Only a method can use 'hessian'.`);
+
+  const operands = lowerArguments(node, scope, lowering);
+  const wanted = builtin.parameters.length;
+  if (builtin.variadic ? operands.length < wanted : operands.length !== wanted)
+    return refuse(`'${text}' takes ${counted(wanted, 'argument')}${builtin.variadic ? ' or more' : ''}, not ${operands.length}.`);
+  return { kind: 'builtin', name: text === 'ln' ? 'log' : (text as ScalarBuiltin), arguments: operands, span };
+}
+
+function lowerRows(node: Call, scope: Scope, lowering: Lowering): Expression {
+  const span = scope.span(node);
+  const value = node.items.length === 1 ? node.items[0].value : undefined;
+  const binding = value?.kind === 'name' ? resolve(value.name, scope, lowering) : undefined;
+  if (!binding || !['table', 'broken'].includes(formOf(binding).kind))
+    return refuser(span, lowering)(`'rows' takes the name of a table, from data obs = csv("file.csv").`);
+  const table = lowering.use(binding, span);
+  return table === undefined ? invalid(span) : { kind: 'rows', table, span };
+}
+
+function lowerReduction(kind: 'sum' | 'prod', node: Call, outer: Scope, lowering: Lowering): Expression {
+  const span = outer.span(node);
+  if (node.loops.length === 0 || node.items.length !== 1)
+    return refuser(span, lowering)(`'${kind}' takes one term and a range: ${kind}(x[i] for i in 1..n)`);
+  if (node.loops.length > 20) return lowering.refuseDepth(span);
+  let scope = outer;
+  const ranges = node.loops.map(({ index, extent }) => {
+    const range = lowerRange(index, extent, scope, lowering);
+    scope = scope.child();
+    scope.bindLocal(index, 'index', `${index.text} in ${scope.source.inline(extent)}`);
+    return range;
+  });
+  const [body] = lowerArguments(node, scope, lowering);
+  return ranges.reduceRight((inner: Expression, range) => ({ kind, range, body: inner, span }), body);
+}
+
+export function lowerRange(index: Name, extent: Node, scope: Scope, lowering: Lowering): Range {
+  const lower = (node: Node): Expression => lowering.expression(node, scope);
+  if (extent.kind === 'range')
+    return { index: index.text, from: lower(extent.from), to: lower(extent.to), ...(extent.step && { step: lower(extent.step) }) };
+  const written = extent.kind === 'call' && extent.name.text === 'range' ? '' : scope.source.inline(extent);
+  const fix = written && extent.kind !== 'list' ? changeTo(extent, `1..${written}`) : undefined;
+  const end = refuser(scope.span(extent), lowering)(`A range must follow 'in', such as 1..n.`, fix);
+  return { index: index.text, from: end, to: end };
+}
+
+const OTHER_SPELLINGS = new Map(
+  Object.entries({ arctan: 'atan', arcsin: 'asin', arccos: 'acos', arctan2: 'atan2', fabs: 'abs', product: 'prod', Σ: 'sum', sgn: 'sign', tg: 'tan' }),
+);
+
+function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering): Expression {
+  const { name } = node;
+  const span = scope.span(name);
+  const message = `There is no function '${name.text}'.`;
+  const spelling = OTHER_SPELLINGS.get(name.text);
+  if (SPECIAL_CALLS.has(name.text))
+    reporter.error(span, `${name.text}(...) must be the whole right-hand side of a '${name.text === 'csv' ? 'data' : 'var'}'.`);
+  else if (name.text === 'pow') reporter.error(span, `${message} Write a power as a^b.`);
+  else if (spelling) reporter.error(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
+  else reporter.unknown(span, name.text, message, [...scope.names(), ...BUILTINS.keys()]);
+  return invalid(scope.span(node));
+}
+
+/** `x(1)` for `x[1]`, or `a(x + 1)` for `a*(x + 1)`. */
+function refuseNotFunction(node: Call, binding: Binding | undefined, scope: Scope, lowering: Lowering): Expression {
+  const { name, items } = node;
+  const refuse = refuser(scope.span(node), lowering);
+  const kind = binding ? formOf(binding).kind : 'number';
+  if (kind === 'table') return refuse(`'${name.text}' is a table. Name a column and a row: ${name.text}.column[i]`);
+  if (kind === 'number') {
+    const fix = replace({ start: name.end, end: name.end }, '*', `Insert '*'`);
+    return refuse(`'${name.text}' is not a function. To multiply, write '*'.`, fix);
+  }
+  const element = `${name.text}[${items.map((item) => scope.source.inline(item)).join(', ')}]`;
+  const fix = changeTo({ start: name.start, end: closingEnd(node, scope, ')') }, element);
+  return refuse(`An index stands in square brackets: ${element}`, fix);
+}

@@ -1,0 +1,130 @@
+import path from 'node:path';
+import type { Method, Objective } from '../model';
+import type { Diagnostic, Experiment, Program } from '../program';
+import type { Source } from '../source';
+import { isNamed, type Named } from '../syntax/tree';
+import { Body } from './block';
+import { type CheckOptions, Context, meaningOf } from './context';
+import { checkExperiment, implicitExperiment, ownProblems } from './experiment';
+import { checkIndices, describeCall, instantiate } from './instance';
+import { Lowering } from './lowering';
+import { checkMethod } from './method';
+import { checkAtSizes } from './method-calls';
+import { type Declared, type Module, namespaceOf } from './module';
+import { checkObjective } from './objective';
+import { countProblems, expandEntry, readEntry, suiteMembers } from './problems';
+import { MAX_RUNS } from '../limits';
+import { Scope } from './scope';
+import { checkTypes } from './types';
+
+export interface Checked {
+  context: Context;
+  root: Module;
+  /** To be trusted only if there is no error. */
+  program: Program;
+  runs: Map<Named, number>;
+}
+
+interface Options extends CheckOptions {
+  /** An objective to run in place of the file's experiments. */
+  solve?: string;
+  declarationsOnly?: boolean;
+}
+
+/** Checks a file and its imports. */
+export function check(source: Source, library: Module[], options: Options = {}): Checked {
+  const context = new Context(library.filter((module) => module.source.file !== source.file), options);
+  const root = context.loader.load(source);
+  const scope = new Scope(context, root);
+  const [own] = [...context.loader.modules.values()].map((module) => checkDeclarations(context, module));
+  const { objectives, methods } = own;
+
+  const runs = new Map<Named, number>();
+  if (options.declarationsOnly) return { context, root, program: { objectives, methods, experiments: [] }, runs };
+  let experiments = own.experiments.flatMap((declared): Experiment[] => {
+    const checked = checkExperiment(context, declared);
+    if (checked) runs.set(declared.statement, checked.runs);
+    return checked ? [checked.experiment] : [];
+  });
+  const start = source.span({ start: 0, end: 0 });
+  const { solve } = options;
+  if (solve !== undefined) {
+    const entries = ownProblems(root, scope).filter(({ members }) => members[0].declared.statement.name.text === solve);
+    if (entries.length === 0) context.reporter.error(start, `This file has no objective '${solve}' with a default for each parameter.`);
+    experiments = [implicitExperiment(solve, objectives.find(({ name }) => name === solve)?.span ?? start, entries, scope)];
+  } else if (own.experiments.length === 0 && !root.inLibrary) {
+    const entries = ownProblems(root, scope);
+    const name = path.basename(source.file).replace(/\.nadir$/i, '');
+    if (entries.length > 0) experiments = [implicitExperiment(name, objectives[0]?.span ?? start, entries, scope)];
+  }
+  return { context, root, program: { objectives, methods, experiments }, runs };
+}
+
+/** In the order of the files, then of the text. */
+export function sortedDiagnostics({ reporter, loader }: Context): Diagnostic[] {
+  const files = [...loader.dependencies];
+  return reporter.diagnostics.toSorted(
+    ({ span: a }, { span: b }) => files.indexOf(a.file) - files.indexOf(b.file) || a.start - b.start,
+  );
+}
+
+function checkDeclarations(context: Context, module: Module): { objectives: Objective[]; methods: Method[]; experiments: Declared[] } {
+  const scope = new Scope(context, module);
+  const found: ReturnType<typeof checkDeclarations> = { objectives: [], methods: [], experiments: [] };
+  const values = new Lowering(context);
+  for (const statement of new Body(scope, 'file', module.statements).statements.filter(isNamed)) {
+    const { keyword, name } = statement;
+    const first = module.find(namespaceOf(keyword)!, name.text)!;
+    const declared = first.statement === statement ? first : { module, statement };
+    context.note(module.source, name, meaningOf(declared));
+    if (declared !== first) {
+      const { line } = scope.span(first.statement);
+      context.reporter.error(scope.span(name), `'${name.text}' is already declared on line ${line}.`);
+    }
+    if (keyword === 'experiment') found.experiments.push(declared);
+    else if (keyword === 'suite') checkSuite(declared, scope);
+    else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
+    else if (keyword === 'method') found.methods.push(...checkMethodAtDefaults(context, declared));
+    else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
+  }
+  checkTypes(values, []);
+  return found;
+}
+
+/** Such a list can only be a sweep, and is checked where it is swept. */
+function holdsRanges({ value }: Named): boolean {
+  return value?.kind === 'list' && value.items.some(({ kind }) => kind === 'range');
+}
+
+function checkSuite(declared: Declared, scope: Scope): void {
+  const { value } = declared.statement;
+  if (!suiteMembers(scope.context, declared) || value?.kind !== 'list') return;
+  for (const item of value.items) {
+    const entry = item.kind === 'call' ? readEntry(item, scope, [declared]) : undefined;
+    const complete = entry?.members.every(({ declared: { statement }, sweeps }) => statement.parameters?.every((p) => p.value ?? sweeps.has(p.name.text)));
+    if (entry && complete && !entry.isSuite && countProblems(entry) <= MAX_RUNS / 1000) expandEntry(entry, scope, [], new Set());
+  }
+}
+
+function checkObjectiveAtDefaults(context: Context, declared: Declared): Objective[] {
+  const checked = checkObjective(context, declared);
+  if (!checked) return [];
+  const { model, sound } = checked;
+  if (model.parameters.some((parameter) => !parameter.default)) return [model];
+  const { arguments: values, fault, required } = instantiate(model, {});
+  const span = declared.module.source.span(declared.statement.value ?? declared.statement.name);
+  if (!fault) checkIndices(context, model, values, { span });
+  else if (sound && declared.statement.value) context.reporter.error(span, `${describeCall(model, values)}: ${fault.message}`);
+  else if (sound && !required) context.reporter.error(fault.span, fault.message);
+  return [model];
+}
+
+function checkMethodAtDefaults(context: Context, declared: Declared): Method[] {
+  const formula = checkMethod(context, declared);
+  if (!formula) return [];
+  const { name } = formula;
+  const span = declared.module.source.span(declared.statement.name);
+  if (formula.parameters.every((parameter) => parameter.default))
+    checkAtSizes(context, { label: name, call: name, name, formula, arguments: {}, options: {}, span }, []);
+  return [formula];
+}

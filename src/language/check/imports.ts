@@ -1,0 +1,86 @@
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { decodeText } from '../../data/decode';
+import { MAX_FILE_BYTES, MAX_LINKS } from '../limits';
+import type { Reporter } from '../reporter';
+import { Source } from '../source';
+import { parse, type Parsed, TOO_LARGE } from '../syntax/parse';
+import type { Node } from '../syntax/tree';
+import { Module } from './module';
+
+export interface LoadOptions {
+  /** Text to use in place of what is on disk, such as that of an editor with unsaved changes. */
+  readSource?: (file: string) => string | undefined;
+  /** In place of `parse`, for a caller that keeps the results. */
+  parse?: (source: Source) => Parsed;
+}
+
+/** The text of a file, or why there is none. */
+export function readText(file: string, options: LoadOptions = {}): string | { fault: string } {
+  const given = options.readSource?.(file);
+  if (given !== undefined) return given;
+  try {
+    const status = statSync(file);
+    if (!status.isFile()) return { fault: `${file} is ${status.isDirectory() ? 'a folder, ' : ''}not a file.` };
+    return status.size > MAX_FILE_BYTES ? { fault: TOO_LARGE } : decodeText(readFileSync(file));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    return { fault: code === 'ENOENT' ? `There is no file ${file}.` : `${file} cannot be read (${code}).` };
+  }
+}
+
+/** A path written in a file, on any system, made absolute. */
+export function besideFile(file: string, written: string): string {
+  return path.resolve(path.dirname(file), written.replaceAll('\\', '/'));
+}
+
+/** Reads a file and all that it imports. */
+export class Loader {
+  /** By real path, so that a file reached by two links is one module. */
+  readonly modules = new Map<string, Module>();
+  readonly dependencies = new Set<string>();
+  private readonly trail: Module[] = [];
+
+  constructor(
+    private readonly reporter: Reporter,
+    private readonly options: LoadOptions,
+  ) {}
+
+  load(source: Source): Module {
+    const { statements, diagnostics } = (this.options.parse ?? parse)(source);
+    for (const diagnostic of diagnostics) this.reporter.add(diagnostic);
+    const module = new Module(source, statements);
+    this.modules.set(realPath(source.file), module);
+    this.dependencies.add(source.file);
+    this.trail.push(module);
+    for (const { keyword, value } of statements) {
+      const imported = keyword === 'import' && value?.kind === 'text' && this.follow(source, value, value.value);
+      if (imported) module.imports.push(imported);
+    }
+    this.trail.pop();
+    return module;
+  }
+
+  private follow(source: Source, at: Node, written: string): Module | void {
+    const refuse = (message: string): void => this.reporter.error(source.span(at), message);
+    const file = besideFile(source.file, written);
+    const known = this.modules.get(realPath(file));
+    if (known && this.trail.includes(known)) {
+      const cycle = [...this.trail.slice(this.trail.indexOf(known)), known];
+      return refuse(`These imports form a cycle: ${cycle.map(({ source }) => path.basename(source.file)).join(' → ')}.`);
+    }
+    if (known) return known;
+    if (this.trail.length > MAX_LINKS) return refuse(`The limit is ${MAX_LINKS} imports inside one another.`);
+    this.dependencies.add(file);
+    const text = readText(file, this.options);
+    return typeof text === 'string' ? this.load(new Source(file, text)) : refuse(text.fault);
+  }
+}
+
+function realPath(file: string): string {
+  try {
+    return realpathSync(file);
+  } catch {
+    return file;
+  }
+}

@@ -1,0 +1,170 @@
+import { type Bounds, indexFault, type Interpreter, type Locals, NotComputable, notYetDefined, rangeFault } from '../interpreter';
+import type { Definition, Expression, Objective, Range } from '../model';
+import { freeNames, namesUsedBy, operandsOf, partsOf } from '../operands';
+import { rangeLength } from '../scalar-functions';
+import { SourceError } from '../source-error';
+
+/** An index that is certain to be wrong whenever the objective is evaluated. */
+export class IndexError extends SourceError {
+  constructor(
+    message: string,
+    readonly index: Expression,
+    readonly value: number,
+    readonly bounds: Bounds,
+    /** The ranges around it, innermost last, each with the ends that it is at. */
+    readonly loops: Loop[],
+  ) {
+    super(message, index.span);
+  }
+}
+
+export interface Loop {
+  range: Range;
+  atFirst: boolean;
+  atLast: boolean;
+}
+
+interface Place {
+  locals: Locals;
+  /** Locals that have no value before a run. */
+  unknown: ReadonlySet<string>;
+  loops: Loop[];
+}
+
+const TOP: Place = { locals: {}, unknown: new Set(), loops: [] };
+const MAX_VISITS = 50_000;
+
+/**
+ * Tries every index at the ends of the ranges around it, where nearly all faults show, so that the cost does
+ * not grow with n. It enters only branches that are certainly taken, so each fault that it finds is real.
+ */
+export function findIndexFaults(objective: Objective, interpreter: Interpreter): SourceError[] {
+  const definitions = new Map(objective.definitions.map((definition) => [definition.name, definition]));
+  const faults = new Map<string, SourceError>();
+  const entered = new Set<string>();
+  const varying = new Set<string>();
+  const used = new Set<string>();
+  let filling: { name: string; indices: number[] } | undefined;
+  let visits = 0;
+
+  for (const definition of objective.definitions) {
+    const names = [...namesUsedBy(definition)];
+    for (const name of names) used.add(name);
+    const runTime = definition.kind === 'variable' || definition.kind === 'table';
+    if (runTime || names.some((name) => varying.has(name))) varying.add(definition.name);
+  }
+
+  function attempt<Result>(action: () => Result): Result | undefined {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof SourceError || error instanceof NotComputable)) throw error;
+      if (error instanceof SourceError) record(error);
+      return undefined;
+    }
+  }
+
+  function record(fault: SourceError): void {
+    const key = `${fault.span.start} ${fault.span.file}`;
+    if (!faults.has(key)) faults.set(key, fault);
+  }
+
+  function valueOf(expression: Expression, { locals, unknown }: Place): number | undefined {
+    if (expression.kind === 'number') return expression.value;
+    for (const name of freeNames(expression))
+      if (unknown.has(name) || (varying.has(name) && !Object.hasOwn(locals, name))) return undefined;
+    return attempt(() => interpreter.evaluate(expression, locals));
+  }
+
+  function visit(expression: Expression, place: Place): void {
+    if (++visits > MAX_VISITS) return;
+    if (expression.kind === 'sum' || expression.kind === 'prod')
+      return visitRange(expression.range, place, (inner) => visit(expression.body, inner));
+    if (expression.kind === 'if') {
+      visit(expression.condition, place);
+      const condition = valueOf(expression.condition, place);
+      if (condition !== undefined) visit(condition === 0 ? expression.whenFalse : expression.whenTrue, place);
+      return;
+    }
+    const logical = expression.kind === 'chain' && ['and', 'or'].indexOf(expression.rest[0].operator);
+    for (const operand of operandsOf(expression)) {
+      visit(operand, place);
+      // `and` goes on after a 1, and `or` after a 0.
+      if (logical !== false && logical >= 0 && valueOf(operand, place) !== 1 - logical) return;
+    }
+    if (expression.kind === 'call') visitCall(expression, place);
+    else if (expression.kind === 'element') visitElement(expression, place);
+    else if (expression.kind === 'cell') visitCell(expression, place);
+    else if (expression.kind === 'name' && !Object.hasOwn(place.locals, expression.name) && !place.unknown.has(expression.name))
+      enter(expression.name);
+  }
+
+  function bind(place: Place, name: string, value: number | undefined, loop?: Loop): Place {
+    const unknown = new Set(place.unknown);
+    unknown[value === undefined ? 'add' : 'delete'](name);
+    const others = Object.entries(place.locals).filter(([local]) => local !== name);
+    const locals = Object.fromEntries(value === undefined ? others : [...others, [name, value]]);
+    return { locals, unknown, loops: loop ? [...place.loops, loop] : place.loops };
+  }
+
+  function visitRange(range: Range, place: Place, visitBody: (inner: Place) => void, outer = place): void {
+    const bounds = [range.from, range.to, ...(range.step ? [range.step] : [])];
+    for (const bound of bounds) visit(bound, outer);
+    const values = bounds.map((bound) => valueOf(bound, outer));
+    if (values.includes(undefined)) return visitBody(bind(place, range.index, undefined));
+    const [from, to, step = 1] = values as number[];
+    const fault = rangeFault(from, to, step);
+    if (fault) return record(new SourceError(fault, (step === 0 ? range.step! : range.to).span));
+    const last = rangeLength(from, to, step) - 1;
+    for (const k of new Set([0, last, 1]))
+      if (k >= 0 && k <= last && visits <= MAX_VISITS)
+        visitBody(bind(place, range.index, from + k * step, { range, atFirst: k === 0, atLast: k === last }));
+  }
+
+  function visitCall({ name, arguments: operands }: Expression & { kind: 'call' }, place: Place): void {
+    const { parameters, body } = definitions.get(name) as Definition & { kind: 'function' };
+    visit(body, parameters.reduce((inner, parameter, i) => bind(inner, parameter, valueOf(operands[i], place)), TOP));
+  }
+
+  function visitElement({ name, indices, span }: Expression & { kind: 'element' }, place: Place): void {
+    const values = indices.map((index) => valueOf(index, place));
+    const shape = attempt(() => interpreter.shape(name)) ?? [];
+    const inside = shape.every((bounds, axis) => checkIndex(name, indices[axis], values[axis], bounds, place));
+    if (filling?.name !== name) return enter(name);
+    const ahead = values.map((value, axis) => (value ?? NaN) - filling!.indices[axis]).find((lead) => lead !== 0) ?? 0;
+    if (inside && ahead >= 0) record(new SourceError(notYetDefined(name, values as number[]), span));
+  }
+
+  function visitCell({ table, column, row }: Expression & { kind: 'cell' }, place: Place): void {
+    const value = valueOf(row, place);
+    if (value !== undefined && value < 1) checkIndex(`${table}.${column}`, row, value, { from: 1, length: Infinity }, place);
+  }
+
+  function checkIndex(name: string, index: Expression, value: number | undefined, bounds: Bounds, place: Place): boolean {
+    const locals = Object.fromEntries(Object.entries(place.locals).filter(([local]) => local[0] !== '#'));
+    const fault = value !== undefined && indexFault(name, value, bounds, locals);
+    if (fault) record(new IndexError(fault, index, value, bounds, place.loops));
+    return !fault;
+  }
+
+  function enter(name: string): void {
+    const definition = definitions.get(name);
+    if (!definition || definition.kind === 'function' || entered.has(name)) return;
+    entered.add(name);
+    const axes = 'axes' in definition ? definition.axes : [];
+    const outer = filling;
+    const visitAxis = (axis: number, place: Place): void => {
+      if (axis < axes.length) return visitRange(axes[axis], place, (inner) => visitAxis(axis + 1, inner), TOP);
+      filling = { name, indices: axes.map(({ index }) => place.locals[index]) };
+      for (const part of partsOf(definition).slice(2 * axes.length)) visit(part, place);
+    };
+    visitAxis(0, TOP);
+    filling = outer;
+  }
+
+  const roots = [objective.value, ...(objective.optimum ? [objective.optimum] : [])];
+  for (const root of [...roots, ...objective.requirements.map(({ condition }) => condition)]) freeNames(root, used);
+  for (const root of roots) visit(root, TOP);
+  for (const { kind, name } of objective.definitions) if (kind === 'variable' || !used.has(name)) enter(name);
+  return [...faults.values()];
+}

@@ -1,0 +1,123 @@
+import { MAX_DEPTH } from '../limits';
+import type { Definition, Expression, Span } from '../model';
+import { listed, type Reporter } from '../reporter';
+import { TOO_DEEP } from '../syntax/precedence';
+import type { Node } from '../syntax/tree';
+import type { Given } from '../vocabulary';
+import type { Context } from './context';
+import { lowerDefinition } from './definitions';
+import { lowerExpression } from './expressions';
+import { type Binding, formOf, type Scope } from './scope';
+
+/** Stands for an expression whose error is reported. It has every type and no value. */
+export function invalid(span: Span): Expression {
+  return { kind: 'name', name: INVALID, span };
+}
+
+export const INVALID = '?';
+
+/** Turns the syntax of one declaration into the model, and gathers the definitions that it uses. */
+export class Lowering {
+  /** Each after those that it uses. */
+  readonly definitions: Definition[] = [];
+  readonly reporter: Reporter;
+  /** The array whose body is being lowered, and which may therefore be named. */
+  filling?: Binding;
+  /** Something is missing from the model, so silence about a name proves nothing. */
+  incomplete = false;
+  private readonly names = new Map<Binding, string>();
+  private readonly taken: Set<string>;
+  private readonly done = new Map<Binding, Definition | undefined>();
+  private readonly underway: Binding[] = [];
+  private depth = 0;
+  private tooDeep = false;
+
+  constructor(
+    readonly context: Context,
+    /** The names of the iteration that are seen here. */
+    readonly given: Given = new Map(),
+    parameters: string[] = [],
+  ) {
+    this.reporter = context.reporter;
+    this.taken = new Set([...given.keys(), ...parameters]);
+  }
+
+  /** The definition being lowered. */
+  get current(): Binding | undefined {
+    return this.underway.at(-1);
+  }
+
+  expression(node: Node, scope: Scope): Expression {
+    if (this.depth >= MAX_DEPTH) return this.refuseDepth(scope.span(node));
+    this.depth++;
+    const expression = lowerExpression(node, scope, this);
+    this.depth--;
+    this.incomplete ||= expression.kind === 'name' && expression.name === INVALID;
+    return expression;
+  }
+
+  refuseDepth(span: Span): Expression {
+    if (!this.tooDeep) this.reporter.error(span, TOO_DEEP);
+    this.tooDeep = this.incomplete = true;
+    return invalid(span);
+  }
+
+  /** A name that nothing else in the model has. No name of the user's can hold a prime. */
+  freshName(wanted: string): string {
+    let name = wanted;
+    for (let count = 1; this.taken.has(name); count++) name = `${wanted}′${count > 1 ? count : ''}`;
+    this.taken.add(name);
+    return name;
+  }
+
+  nameOf(binding: Binding): string {
+    if (!binding.definition) return binding.name;
+    const name = this.names.get(binding) ?? this.freshName(binding.name);
+    this.names.set(binding, name);
+    return name;
+  }
+
+  /** Lowers the definitions of a block. Unknowns go first, as their order is that of the solver's vector. */
+  defineAll(bindings: Binding[]): void {
+    for (const binding of bindings) this.nameOf(binding);
+    const unknowns = bindings.filter(({ meaning }) => meaning.role === 'variable');
+    for (const binding of [...unknowns, ...bindings]) this.define(binding);
+  }
+
+  define(binding: Binding): Definition | undefined {
+    if (this.done.has(binding)) return this.done.get(binding);
+    const { filling } = this;
+    this.filling = undefined;
+    this.underway.push(binding);
+    const definition = lowerDefinition(binding, this);
+    this.underway.pop();
+    this.filling = filling;
+    this.done.set(binding, definition);
+    if (definition) this.definitions.push(definition);
+    else this.incomplete = true;
+    return definition;
+  }
+
+  /** The model's name for a binding that is used at `span`; nothing if its definition has an error. */
+  use(binding: Binding, span: Span): string | undefined {
+    if (!binding.definition || binding === this.filling) return this.nameOf(binding);
+    if (binding.meaning.role === 'table' && this.given.has('g'))
+      return void this.reporter.error(span, 'Only an objective can use a data table.');
+    if (this.done.has(binding) || !this.underway.includes(binding)) return this.define(binding)?.name;
+    this.reporter.error(span, describeCycle(this.underway.slice(this.underway.indexOf(binding))));
+    return undefined;
+  }
+}
+
+function describeCycle(cycle: Binding[]): string {
+  const [{ name }, ...others] = cycle;
+  const through = others.length > 0 ? `, through ${listed(others.slice(0, 5).map((other) => `'${other.name}'`))}` : '';
+  const kinds = cycle.map((binding) => formOf(binding).kind);
+  if (kinds.every((kind) => kind === 'function'))
+    return `'${name}' calls itself${through}. Write a recurrence as an array: let ${name}[k in 1..m] = if k == 1 then ... else ${name}[k-1] ...`;
+  const start = `'${name}' is defined in terms of itself${through}.`;
+  if (others.length === 0 || !kinds.includes('array')) return start;
+  return kinds.every((kind) => kind === 'array')
+    ? `${start} Put coupled recurrences in one array: let u[k in 1..m, j in 1..${cycle.length}] = if j == 1 then ... else ...`
+    : `${start} Only an array's own formula may use its earlier elements; pass them to a function as arguments.`;
+}

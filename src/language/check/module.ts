@@ -1,0 +1,81 @@
+import type { LibraryFile } from '../../library/library-file';
+import { Source } from '../source';
+import { isNamed, type Named, type Statement } from '../syntax/tree';
+
+export const LIBRARY_PREFIX = 'nadir-library:/';
+
+/** A problem, a method and a value may share a name. */
+export type Namespace = 'problem' | 'method' | 'experiment' | 'value';
+
+const NAMESPACES: Partial<Record<string, Namespace>> = {
+  objective: 'problem',
+  suite: 'problem',
+  method: 'method',
+  experiment: 'experiment',
+  let: 'value',
+  data: 'value',
+};
+
+export function namespaceOf(keyword: string): Namespace | undefined {
+  return NAMESPACES[keyword];
+}
+
+export interface Declared {
+  module: Module;
+  statement: Named;
+}
+
+/** One file, with the declarations at its top level. */
+export class Module {
+  readonly imports: Module[] = [];
+  private readonly tables = new Map<Namespace, Map<string, () => Declared>>();
+
+  constructor(
+    readonly source: Source,
+    readonly statements: Statement[] = [],
+  ) {
+    for (const statement of statements.filter(isNamed)) this.declare(statement.keyword, statement.name.text, () => statement);
+  }
+
+  get inLibrary(): boolean {
+    return this.source.file.startsWith(LIBRARY_PREFIX);
+  }
+
+  /** The first declaration of a name stands. */
+  declare(keyword: string, name: string, read: () => Named): void {
+    const namespace = namespaceOf(keyword);
+    if (!namespace) return;
+    const table = this.tables.get(namespace) ?? new Map<string, () => Declared>();
+    let declared: Declared | undefined;
+    if (!table.has(name)) table.set(name, () => (declared ??= { module: this, statement: read() }));
+    this.tables.set(namespace, table);
+  }
+
+  find(namespace: Namespace, name: string): Declared | undefined {
+    return this.tables.get(namespace)?.get(name)?.();
+  }
+
+  names(namespace: Namespace): string[] {
+    return [...(this.tables.get(namespace)?.keys() ?? [])];
+  }
+}
+
+export function libraryModules(files: readonly LibraryFile[]): Module[] {
+  return files.map(({ name, text, declarations }) => {
+    const module = new Module(new Source(LIBRARY_PREFIX + name, text));
+    for (const { keyword, name, syntax } of declarations) module.declare(keyword, name, () => JSON.parse(syntax));
+    return module;
+  });
+}
+
+/** Where a module looks for a name, nearest first: itself, its imports, theirs, and last the library. */
+export function searchLevels(module: Module, namespace: Namespace, library: Module[]): Module[][] {
+  const levels: Module[][] = [];
+  const seen = new Set([module]);
+  for (let level = [module]; level.length > 0; ) {
+    levels.push(level);
+    level = level.flatMap(({ imports }) => imports.filter((next) => !seen.has(next) && seen.add(next)));
+  }
+  // The library's helper functions are its own.
+  return namespace === 'value' && !module.inLibrary ? levels : [...levels, library];
+}

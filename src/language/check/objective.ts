@@ -1,0 +1,116 @@
+import { MAX_LINKS } from '../limits';
+import type { Expression, Objective } from '../model';
+import { reachedNames } from '../operands';
+import { replace } from '../reporter';
+import { STATEMENTS } from '../statements';
+import type { Statement } from '../syntax/tree';
+import { readArguments, readCall } from './arguments';
+import { Body, heading, lowerParameters, lowerRequirements, parameterMeaning, parameterNames } from './block';
+import type { Context } from './context';
+import { findProblem, hasAllArguments, parametersOf } from './lookup';
+import { invalid, Lowering } from './lowering';
+import type { Declared } from './module';
+import { Scope } from './scope';
+import { checkTypes, type Demand } from './types';
+
+export interface Checked<Model> {
+  model: Model;
+  /** It has no error. Otherwise parts of the model have no value, but it is still safe to interpret. */
+  sound: boolean;
+}
+
+/** Returns nothing for an objective that is too wrong to have a model. */
+export function checkObjective(context: Context, declared: Declared): Checked<Objective> | undefined {
+  return context.once(declared.statement, () => {
+    const { statement, module } = declared;
+    if (statement.broken) return undefined;
+    const { reporter } = context;
+    const errorsBefore = reporter.errors;
+    const lowering = new Lowering(context, undefined, parameterNames(statement));
+    const demands: Demand[] = [];
+    const own = new Scope(context, module);
+    const parameters = lowerParameters(statement, own, lowering, demands);
+    const base = followSpecialCases(declared, own);
+    if (!base) return undefined;
+
+    const scope = base.scope.child();
+    const body = new Body(scope, 'objective', base.statement.body ?? []);
+    lowering.defineAll(scope.bindDefinitions(body.all('var', 'let', 'data'), base.scope));
+    const requirements = lowerRequirements(body, scope, lowering, demands);
+    const lower = (clause?: Statement, fixed?: string): Expression | undefined => {
+      const expression = clause?.value && lowering.expression(clause.value, scope);
+      if (expression) demands.push({ expression, type: 'number', fixed });
+      return expression;
+    };
+    const goal = body.one('minimize', 'maximize');
+    const value = lower(goal) ?? invalid(scope.span(base.statement));
+    const optimum = lower(body.one('optimum'), 'The optimum');
+
+    const lacking = (['var', 'minimize'] as const).find((word) => !(word === 'var' ? body.all(word)[0] : goal));
+    if (lacking) {
+      const message = `This objective has no '${lacking}'. For example: ${STATEMENTS[lacking].example}`;
+      reporter.error(scope.span(base.statement.name), message);
+    }
+    if (!checkTypes(lowering, demands, parameterNames(statement))) return undefined;
+
+    const { definitions } = lowering;
+    const sense = goal?.keyword === 'maximize' ? 'maximize' : 'minimize';
+    const model: Objective = { ...heading(declared), parameters, definitions, requirements, sense, value, ...(optimum && { optimum }) };
+    const sound = reporter.errors === errorsBefore && !body.broken && !lowering.incomplete;
+    if (sound) warnOfUnusedUnknowns(model, body, scope);
+    return { model, sound };
+  });
+}
+
+/** The objective with a body behind `a = b(...)`, and a scope in which its parameters are the arguments. */
+function followSpecialCases(first: Declared, firstScope: Scope): { statement: Declared['statement']; scope: Scope } | undefined {
+  const { context } = firstScope;
+  const trail = [first];
+  let scope = firstScope;
+  for (let { value } = first.statement; value; value = trail.at(-1)!.statement.value) {
+    const call = readCall(value, scope, 'valley(n = n, a = 1e4)');
+    const base = call && findProblem(call.name, scope, trail.at(-1));
+    if (!call || !base || base.statement.broken) return undefined;
+    const fault = baseFault(base, trail);
+    if (fault) return void context.reporter.error(scope.span(call.name), fault);
+    const given = readArguments(call.name.text, call.items, parametersOf(base), scope);
+    if (!hasAllArguments(base, call, given, scope)) return undefined;
+
+    let inner = new Scope(context, base.module);
+    for (const parameter of base.statement.parameters ?? []) {
+      const { name } = parameter;
+      const argument = given.find((item) => item.name.text === name.text)?.value;
+      const passed = argument?.kind === 'name' && argument.name.text === name.text ? scope.lookup(argument.name) : undefined;
+      const statement = { keyword: 'let', name, start: name.start, end: name.end, value: argument ?? parameter.value } as const;
+      const definition = { statement, scope: argument ? scope : inner };
+      inner = inner.child();
+      // `n = n` hands on the parameter itself.
+      if (passed && !passed.definition) context.note(scope.source, argument!, passed.meaning);
+      inner.bind(name, parameterMeaning(base, parameter), passed && !passed.definition ? undefined : definition);
+    }
+    trail.push(base);
+    scope = inner;
+  }
+  return { statement: trail.at(-1)!.statement, scope };
+}
+
+function baseFault({ statement }: Declared, trail: Declared[]): string | undefined {
+  const name = statement.name.text;
+  if (statement.keyword === 'suite') return `'${name}' is a suite. A special case is made from one objective.`;
+  if (trail.some((earlier) => earlier.statement === statement)) return `'${name}' is defined in terms of itself.`;
+  return trail.length > MAX_LINKS ? `The limit is ${MAX_LINKS} special cases of one another.` : undefined;
+}
+
+function warnOfUnusedUnknowns({ value, definitions }: Objective, body: Body, scope: Scope): void {
+  const reached = reachedNames(value, definitions);
+  const unknowns = definitions.filter(({ kind }) => kind === 'variable');
+  body.all('var').forEach((statement, i) => {
+    if (reached.has(unknowns[i].name)) return;
+    const { text } = statement.name!;
+    const start = scope.source.text.slice(0, statement.start).trimEnd().length;
+    const ownLine = /#[^\r\n]*$/.test(scope.source.text.slice(0, start));
+    const fix = replace({ start: ownLine ? statement.start : start, end: statement.end }, '', `Remove '${text}'`);
+    const message = `The objective never uses '${text}', so it will stay at its start.`;
+    scope.context.reporter.warning(scope.span(statement.name!), message, unknowns.length > 1 ? fix : undefined);
+  });
+}

@@ -1,0 +1,211 @@
+import type { Definition, Expression, Span } from '../model';
+import { operandsOf, partsOf } from '../operands';
+import type { QuickFix } from '../program';
+import { changeTo } from '../reporter';
+import { BUILTINS } from '../vocabulary';
+import { withoutBrackets } from './expressions';
+import { INVALID, type Lowering } from './lowering';
+import { withinLimits } from './measure';
+
+export type Type = 'number' | 'condition' | 'vector';
+
+interface Value {
+  /** Absent where it is not known, after an error or for a function that nothing calls. */
+  type?: Type;
+  /** It depends on the unknowns, or on the state of the iteration. */
+  varies: boolean;
+}
+
+type Locals = ReadonlyMap<string, Value>;
+type Of<Kind> = Expression & { kind: Kind };
+
+/** An expression that a statement needs to be of a type. `fixed` names it if it also may not vary. */
+export interface Demand {
+  expression: Expression;
+  type: Type;
+  fixed?: string;
+}
+
+const UNKNOWN: Value = { varies: false };
+const NUMBER: Value = { type: 'number', varies: false };
+const NO_LOCALS: Locals = new Map();
+
+/** Checks a lowered declaration. Returns false if it is too large for any further step. */
+export function checkTypes(lowering: Lowering, demands: Demand[], parameters: string[] = []): boolean {
+  if (!withinLimits(lowering, demands.map(({ expression }) => expression))) return false;
+  const checker = new TypeChecker(lowering, parameters);
+  for (const definition of lowering.definitions) checker.define(definition);
+  for (const { expression, type, fixed } of demands) checker.expect(expression, type, NO_LOCALS, fixed);
+  return true;
+}
+
+class TypeChecker {
+  private readonly values = new Map<string, Value>([[INVALID, UNKNOWN]]);
+  private readonly functions = new Map<string, Definition & { kind: 'function' }>();
+  private readonly calls = new Map<string, Value>();
+
+  constructor(
+    private readonly lowering: Lowering,
+    parameters: string[],
+  ) {
+    for (const [name, { type }] of lowering.given) this.values.set(name, { type, varies: name !== 'n' });
+    for (const name of parameters) this.values.set(name, NUMBER);
+  }
+
+  define(definition: Definition): void {
+    const { name } = definition;
+    if (definition.kind === 'value') return void this.values.set(name, this.infer(definition.value, NO_LOCALS));
+    if (definition.kind === 'function') {
+      this.functions.set(name, definition);
+      return void this.call(name, definition.parameters.map(() => UNKNOWN));
+    }
+    const axes = 'axes' in definition ? definition.axes : [];
+    const parts = partsOf(definition);
+    for (const bound of parts.slice(0, 2 * axes.length)) this.expect(bound, 'number', NO_LOCALS, 'A size');
+    const locals = new Map(axes.map(({ index }) => [index, NUMBER]));
+    const isUnknown = definition.kind === 'variable';
+    const checkItems = (): boolean =>
+      parts
+        .slice(2 * axes.length)
+        .map((item) => this.expect(item, 'number', locals, isUnknown ? 'A starting value' : undefined))
+        .some(({ varies }) => varies);
+    this.values.set(name, NUMBER);
+    this.values.set(name, { type: 'number', varies: checkItems() || isUnknown });
+    // Its earlier elements vary too, which the first pass could not know.
+    if (definition.kind === 'array' && this.values.get(name)!.varies) checkItems();
+  }
+
+  expect(expression: Expression, wanted: Type, locals: Locals, fixed?: string): Value {
+    const value = this.infer(expression, locals);
+    this.match(expression, value, wanted);
+    if (fixed && value.varies) {
+      const what = this.lowering.given.size > 0 ? 'the state of the iteration' : 'the unknowns';
+      this.refuse(expression.span, `${fixed} cannot depend on ${what}.`);
+    }
+    return value;
+  }
+
+  private match(expression: Expression, { type }: Value, wanted: Type): void {
+    if (!type || type === wanted) return;
+    const { span } = expression;
+    const text = this.text(span);
+    if (wanted === 'condition') this.refuse(span, `A condition is needed here, such as a < b, but this is a ${type}.`);
+    else if (wanted === 'vector') this.refuse(span, `A vector is needed here, but this is a ${type}.`);
+    else if (type === 'vector')
+      this.refuse(span, 'A number is needed here, but this is a vector. dot(u, v) and norm(v) give numbers.', changeTo(span, `norm(${text})`));
+    else this.refuse(span, 'A number is needed here, but this is a condition.', changeTo(span, `(if ${text} then 1 else 0)`));
+  }
+
+  private infer(expression: Expression, locals: Locals): Value {
+    const all = (wanted: Type, type: Type, fixed?: string): Value => {
+      const operands = operandsOf(expression).map((operand) => this.expect(operand, wanted, locals, fixed));
+      return { type, varies: operands.some(({ varies }) => varies) };
+    };
+    switch (expression.kind) {
+      case 'number':
+      case 'rows':
+        return NUMBER;
+      case 'name':
+        return locals.get(expression.name) ?? this.values.get(expression.name) ?? UNKNOWN;
+      case 'element':
+      case 'cell':
+        all('number', 'number', 'An index');
+        return expression.kind === 'cell' ? NUMBER : (this.values.get(expression.name) ?? NUMBER);
+      case 'negate':
+        return this.arithmetic(expression.operand, locals);
+      case 'not':
+        return all('condition', 'condition');
+      case 'compare':
+        return all('number', 'condition');
+      case 'power':
+        return this.power(expression, locals);
+      case 'chain':
+        return ['and', 'or'].includes(expression.rest[0].operator) ? all('condition', 'condition') : this.chain(expression, locals);
+      case 'builtin':
+        if (!BUILTINS.get(expression.name)!.ofVectors) return all('number', 'number');
+        return all('vector', expression.name === 'hessian' ? 'vector' : 'number');
+      case 'call':
+        return this.call(expression.name, expression.arguments.map((operand) => this.infer(operand, locals)));
+      case 'if': {
+        const condition = this.expect(expression.condition, 'condition', locals);
+        const whenTrue = this.infer(expression.whenTrue, locals);
+        const whenFalse = this.infer(expression.whenFalse, locals);
+        if (whenTrue.type) this.match(expression.whenFalse, whenFalse, whenTrue.type);
+        return { type: whenTrue.type ?? whenFalse.type, varies: condition.varies || whenTrue.varies || whenFalse.varies };
+      }
+      case 'sum':
+      case 'prod': {
+        for (const bound of operandsOf(expression).slice(0, -1)) this.expect(bound, 'number', locals, 'A range');
+        const inner = new Map(locals).set(expression.range.index, NUMBER);
+        return { type: 'number', varies: this.expect(expression.body, 'number', inner).varies };
+      }
+    }
+  }
+
+  /** A function is checked once for each kind of arguments that it is called with. */
+  private call(name: string, operands: Value[]): Value {
+    const key = JSON.stringify([name, operands]);
+    const { parameters, body } = this.functions.get(name)!;
+    const value = this.calls.get(key) ?? this.infer(body, new Map(parameters.map((parameter, i) => [parameter, operands[i]])));
+    this.calls.set(key, value);
+    return value;
+  }
+
+  /** A number or a vector. */
+  private arithmetic(expression: Expression, locals: Locals): Value {
+    const value = this.infer(expression, locals);
+    if (value.type !== 'condition') return value;
+    this.match(expression, value, 'number');
+    return { ...value, type: 'number' };
+  }
+
+  private power({ base, exponent }: Of<'power'>, locals: Locals): Value {
+    const left = this.arithmetic(base, locals);
+    const right = this.expect(exponent, 'number', locals);
+    if (left.type === 'vector') {
+      const span = { ...base.span, end: exponent.span.end };
+      const square = `dot(${this.text(base.span)}, ${this.text(base.span)})`;
+      const squared = exponent.kind === 'number' && exponent.value === 2;
+      this.refuse(span, `A vector has no powers. Its squared length is ${square}.`, squared ? changeTo(span, square) : undefined);
+    }
+    return { type: 'number', varies: left.varies || right.varies };
+  }
+
+  private chain({ first, rest }: Of<'chain'>, locals: Locals): Value {
+    let { type, varies } = this.arithmetic(first, locals);
+    let previous = { span: first.span, type };
+    for (const { operator, operand } of rest) {
+      const right = this.arithmetic(operand, locals);
+      const { span } = operand;
+      varies ||= right.varies;
+      if (operator === '+' || operator === '-') {
+        const mixed = type && right.type && type !== right.type;
+        if (mixed) this.refuse(span, `A ${right.type} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${type}.`);
+        type = mixed ? undefined : type && right.type;
+      } else if (operator === '*' && type === 'vector' && right.type === 'vector') {
+        this.refuseProduct(previous, span);
+        type = 'number';
+      } else if (operator !== '*' && (right.type === 'vector' || (operator === '%' && type === 'vector'))) {
+        this.refuse(span, operator === '/' ? 'Nothing can be divided by a vector. dot(u, v) and norm(v) give numbers.' : `'%' takes numbers, not vectors.`);
+        type = undefined;
+      } else type = type && right.type && (right.type === 'vector' ? 'vector' : type);
+      previous = { span, type: right.type };
+    }
+    return { type, varies };
+  }
+
+  private refuseProduct(previous: { span: Span; type?: Type }, right: Span): void {
+    if (previous.type !== 'vector') return this.refuse(right, `Two vectors cannot be multiplied with '*'. Write dot(u, v).`);
+    const span = { ...previous.span, end: right.end };
+    const product = `dot(${this.text(previous.span)}, ${this.text(right)})`;
+    this.refuse(span, `Two vectors cannot be multiplied with '*'. Write ${product}.`, changeTo(span, product));
+  }
+
+  private text(span: Span): string {
+    return withoutBrackets(this.lowering.context.sourceOf(span.file).inline(span));
+  }
+
+  private refuse(span: Span, message: string, fix?: QuickFix): void {
+    this.lowering.reporter.error(span, message, fix);
+  }
+}

@@ -1,0 +1,51 @@
+/** Models straight from source text, for tests, benchmarks and scripts. Each throws on any error. */
+import { analyzeCall, analyzeText } from './analyze';
+import type { Method, Objective, StopTest } from './model';
+import type { Diagnostic, ProblemChoice, Program } from './program';
+
+export { defaultArguments } from './method-at';
+
+function failure(diagnostics: Diagnostic[]): Error {
+  return new Error(diagnostics.map(({ span, message }) => `${span.line}:${span.column}: ${message}`).join('\n'));
+}
+
+/** Imports and data files are looked for beside `file`. */
+export function programFrom(text: string, file = 'inline.nadir'): Program {
+  const { program, diagnostics } = analyzeText(text, file);
+  if (!program) throw failure(diagnostics);
+  return program;
+}
+
+function pick<Model extends { name: string }>(models: Model[], name?: string): Model {
+  const model = models.find((candidate) => name === undefined || candidate.name === name);
+  if (!model) throw new Error(`The text does not declare ${name ?? 'one'}.`);
+  return model;
+}
+
+/** The objective of that name, or else the first. */
+export function objectiveFrom(text: string, name?: string): Objective {
+  return pick(programFrom(text).objectives, name);
+}
+
+export function methodFrom(text: string, name?: string): Method {
+  return pick(programFrom(text).methods, name);
+}
+
+export function stopTestFrom(condition: string): StopTest {
+  const text = `objective any { var x = 0  minimize x^2 } experiment one { stop when ${condition}\n}`;
+  return programFrom(text).experiments[0].stop!;
+}
+
+/** A problem of the library, such as `tridia(n = 10)`. */
+export function problemFrom(call: string): ProblemChoice {
+  const { problem, diagnostics } = analyzeCall(call);
+  if (!problem) throw failure(diagnostics);
+  return problem;
+}
+
+export function libraryMethod(name: string): Method {
+  const text = `objective any { var x = 0  minimize x^2 } experiment one { methods ${name} }`;
+  const { formula } = programFrom(text).experiments[0].methods[0];
+  if (!formula) throw new Error(`${name} is not a formula method.`);
+  return formula;
+}

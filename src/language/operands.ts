@@ -1,0 +1,91 @@
+import type { Definition, Expression } from './model';
+
+/** The expressions directly inside one. */
+export function operandsOf(expression: Expression): Expression[] {
+  switch (expression.kind) {
+    case 'number':
+    case 'name':
+    case 'rows':
+      return [];
+    case 'element':
+      return expression.indices;
+    case 'cell':
+      return [expression.row];
+    case 'negate':
+    case 'not':
+      return [expression.operand];
+    case 'chain':
+      return [expression.first, ...expression.rest.map(({ operand }) => operand)];
+    case 'power':
+      return [expression.base, expression.exponent];
+    case 'compare':
+      return [expression.left, expression.right];
+    case 'builtin':
+    case 'call':
+      return expression.arguments;
+    case 'if':
+      return [expression.condition, expression.whenTrue, expression.whenFalse];
+    case 'sum':
+    case 'prod': {
+      const { from, to, step } = expression.range;
+      return [from, to, ...(step ? [step] : []), expression.body];
+    }
+  }
+}
+
+/** The expressions directly inside a definition. */
+export function partsOf(definition: Definition): Expression[] {
+  switch (definition.kind) {
+    case 'value':
+      return [definition.value];
+    case 'list':
+      return definition.items;
+    case 'function':
+      return [definition.body];
+    case 'array':
+      return [...definition.axes.flatMap(({ from, to }) => [from, to]), definition.body];
+    case 'variable': {
+      const { axes, start } = definition;
+      return axes.flatMap(({ from, to }) => [from, to]).concat(start.kind === 'formula' ? start.value : start.items);
+    }
+    case 'table':
+      return [];
+  }
+}
+
+/** The names that an expression takes from outside itself. */
+export function freeNames(expression: Expression, names = new Set<string>()): Set<string> {
+  if (expression.kind === 'sum' || expression.kind === 'prod') {
+    for (const bound of operandsOf(expression).slice(0, -1)) freeNames(bound, names);
+    const { index } = expression.range;
+    const alsoOutside = names.has(index);
+    freeNames(expression.body, names);
+    if (!alsoOutside) names.delete(index);
+    return names;
+  }
+  if ('table' in expression) names.add(expression.table);
+  else if ('name' in expression && expression.kind !== 'builtin') names.add(expression.name);
+  for (const operand of operandsOf(expression)) freeNames(operand, names);
+  return names;
+}
+
+/** The names that a definition takes from outside itself. */
+export function namesUsedBy(definition: Definition): Set<string> {
+  const names = new Set<string>();
+  const bounds = 'axes' in definition ? 2 * definition.axes.length : 0;
+  const parts = partsOf(definition);
+  for (const part of parts.slice(bounds)) freeNames(part, names);
+  if (definition.kind === 'function') for (const parameter of definition.parameters) names.delete(parameter);
+  if ('axes' in definition) for (const { index } of definition.axes) names.delete(index);
+  for (const bound of parts.slice(0, bounds)) freeNames(bound, names);
+  names.delete(definition.name);
+  return names;
+}
+
+/** The names that an expression uses, directly or through definitions, which come in the model's order. */
+export function reachedNames(expression: Expression, definitions: readonly Definition[]): Set<string> {
+  const reached = freeNames(expression);
+  for (const definition of definitions.toReversed())
+    if (reached.has(definition.name)) for (const name of namesUsedBy(definition)) reached.add(name);
+  return reached;
+}

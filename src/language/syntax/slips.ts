@@ -1,0 +1,127 @@
+/** Habits from papers and other languages. Each is reported with its fix, and read as if it were fixed. */
+import { changeTo, insert, replace } from '../reporter';
+import type { Source } from '../source';
+import { Mistake, type Report } from './mistake';
+import { endsOperand, isSymbol, isWord, type Token } from './tokens';
+
+const RESPELLINGS = new Map<string, [Token['kind'], string]>([
+  ['&&', ['keyword', 'and']],
+  ['&', ['keyword', 'and']],
+  ['||', ['keyword', 'or']],
+  ['!', ['keyword', 'not']],
+  ['~=', ['symbol', '!=']],
+  ['∈', ['keyword', 'in']],
+]);
+const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
+
+export function mendSlips(tokens: Token[], source: Source, report: Report): Token[] {
+  const mended: Token[] = [];
+  let depth = 0;
+  tokens.forEach((token, i) => {
+    const previous = mended.at(-1);
+    if (token.kind === 'stray') return mended.push(...mendStray(tokens, i, source, report));
+    if (token.kind === 'string' && !/^.(?:\\["\\]|\\(?!")|[^\\])*["“”]$/.test(token.text))
+      throw new Mistake(token, 'This text has no closing quote.', insert(token.end, '"'));
+    if (isSymbol(token, ',') && isSymbol(tokens[i + 1], ')', ']') && previous && endsOperand(previous)) return;
+    if (previous && i > 1 && endsOperand(previous) && startsOperand(token, previous))
+      mended.push(joiner(tokens, i, depth, report));
+    depth += Number(isSymbol(token, '(', '[')) - Number(isSymbol(token, ')', ']'));
+    mended.push(token);
+  });
+  return mended;
+}
+
+function startsOperand(token: Token, previous: Token): boolean {
+  if (isSymbol(token, '(')) return previous.kind !== 'name';
+  return token.kind === 'name' || token.kind === 'number' || token.kind === 'string';
+}
+
+/** The symbol that is missing between two operands. */
+function joiner(tokens: Token[], i: number, depth: number, report: Report): Token {
+  const [previous, token, next] = tokens.slice(i - 1, i + 2);
+  const between = { start: previous.start, end: token.end };
+  const [first] = tokens;
+  const made = (text: string): Token => ({ ...token, kind: 'symbol', text });
+
+  if (depth === 0 && isWord(first, 'var', 'let', 'data', 'suite') && !tokens.slice(0, i).some(isEquals))
+    throw new Mistake(token, `An '=' is missing before this.`, insert(previous.end, ' ='));
+  if (depth === 0 && isWord(first, 'objective', 'method', 'experiment'))
+    throw new Mistake(between, `A name is one word, and a '{' follows it and its parameters.`);
+  const listing = depth === 0 && isWord(first, 'problems', 'methods', 'limit');
+  if (listing && token.kind === 'string')
+    throw new Mistake(token, `A label follows the word 'as'.`, insert(token.start, 'as '));
+  const numbers = depth > 0 && previous.kind === 'number' && token.kind === 'number';
+  if (listing || numbers || isWord(first, 'suite') || token.kind === 'string' || isEquals(next)) {
+    report(between, 'A comma is missing here.', insert(previous.end, ','));
+    return made(',');
+  }
+  const gap = { start: previous.end, end: token.opensLine ? previous.end : token.start };
+  report(between, `An operator is missing here. To multiply, write '*'.`, replace(gap, '*', `Insert '*'`));
+  return made('*');
+}
+
+function isEquals(token?: Token): boolean {
+  return isSymbol(token, '=');
+}
+
+function mendStray(tokens: Token[], i: number, source: Source, report: Report): Token[] {
+  const token = tokens[i];
+  const { text } = token;
+  const respelling = RESPELLINGS.get(text);
+  if (respelling) {
+    const [kind, right] = respelling;
+    const pad = (offset: number): string => (kind === 'keyword' && /[^\s(]/.test(source.text[offset] ?? '') ? ' ' : '');
+    const padded = pad(token.start - 1) + right + pad(token.end);
+    report(token, `Write '${right}' for '${text}'.`, replace(token, padded, `Change to '${right}'`));
+    return [{ ...token, kind, text: right }];
+  }
+  if (text === ';') {
+    report(token, 'A statement needs no semicolon.', replace(token, '', 'Remove it'));
+    return [];
+  }
+  if (text === ':' && tokens.slice(0, i).some((earlier) => isWord(earlier, 'in') || isEquals(earlier)))
+    throw new Mistake(token, `A range is written with two dots: 1..n.`, changeTo(token, '..'));
+  if (text === "'") throw apostrophe(tokens, i, source);
+  if (text === '|') throw new Mistake(token, 'Write abs(x) for |x|.');
+  if (/^[⁻⁰¹²³⁴-⁹]/.test(text)) {
+    const power = `^${[...text].map((digit) => (digit === '⁻' ? '-' : SUPERSCRIPTS.indexOf(digit))).join('')}`;
+    throw new Mistake(token, `Write a power as ${power}.`, changeTo(token, power));
+  }
+  const code = text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
+  const shown = /\p{C}/u.test(text) ? `U+${code}` : `'${text}'`;
+  throw new Mistake(token, `The character ${shown} has no meaning here.`, replace(token, '', 'Remove it'));
+}
+
+/** Either a transpose, as in `g'*y`, or a text in the wrong quotes. */
+function apostrophe(tokens: Token[], i: number, source: Source): Mistake {
+  const token = tokens[i];
+  if (!endsOperand(tokens[i - 1])) {
+    const [quoted, inner] = /^'([^'\r\n]*)'/.exec(source.text.slice(token.start)) ?? [];
+    const at = { start: token.start, end: token.start + (quoted?.length ?? 1) };
+    return new Mistake(at, 'A text stands in double quotes.', quoted ? changeTo(at, `"${inner}"`) : undefined);
+  }
+  const after = i + 1 + Number(isSymbol(tokens[i + 1], '*'));
+  const [left, right] = [operandFrom(tokens, i - 1, -1), operandFrom(tokens, after, 1)];
+  if (!left || !right) return new Mistake(token, `There is no transpose. For a dot product, write dot(u, v).`);
+  const bare = ([first, last]: Token[]): string =>
+    isSymbol(first, '(')
+      ? source.inline({ start: first.end, end: last.start })
+      : source.inline({ start: first.start, end: last.end });
+  const product = `dot(${bare(left)}, ${bare(right)})`;
+  const at = { start: left[0].start, end: right[1].end };
+  return new Mistake(at, `There is no transpose. Write ${product}.`, changeTo(at, product));
+}
+
+/** The first and last tokens of the name, call or bracket that starts (1) or ends (-1) at a token. */
+function operandFrom(tokens: Token[], from: number, heading: 1 | -1): [Token, Token] | undefined {
+  let i = from;
+  if (heading === 1 && tokens[i]?.kind === 'name' && isSymbol(tokens[i + 1], '(')) i++;
+  if (isSymbol(tokens[i], heading === 1 ? '(' : ')')) {
+    for (let depth = 0; tokens[i]; i += heading) {
+      depth += Number(isSymbol(tokens[i], '(')) - Number(isSymbol(tokens[i], ')'));
+      if (depth === 0) break;
+    }
+    if (heading === -1 && tokens[i - 1]?.kind === 'name') i--;
+  } else if (tokens[i]?.kind !== 'name') return undefined;
+  return tokens[i] && (heading === 1 ? [tokens[from], tokens[i]] : [tokens[i], tokens[from]]);
+}

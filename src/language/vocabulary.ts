@@ -1,0 +1,123 @@
+/** The names that the language itself gives, for the checker and the editor alike. */
+import type { Limits, RandomStarts } from './program';
+import type { Parameter } from '../registry';
+
+export interface Builtin {
+  parameters: string[];
+  summary: string;
+  /** It takes any number of further arguments. */
+  variadic?: true;
+  /** Its arguments are vectors, which only methods and stop tests have. */
+  ofVectors?: true;
+}
+
+const ofNumber = (summary: string): Builtin => ({ parameters: ['x'], summary });
+const ofMany = (summary: string): Builtin => ({ parameters: ['a', 'b'], summary, variadic: true });
+const ofVectors = (parameters: string[], summary: string): Builtin => ({ parameters, summary, ofVectors: true });
+
+export const BUILTINS = new Map<string, Builtin>(
+  Object.entries({
+    sqrt: ofNumber('The square root.'),
+    exp: ofNumber('e to the power x.'),
+    log: ofNumber('The natural logarithm.'),
+    ln: ofNumber('The natural logarithm; the same as log.'),
+    log10: ofNumber('The logarithm to base 10.'),
+    log1p: ofNumber('log(1 + x), accurate for small x.'),
+    expm1: ofNumber('exp(x) - 1, accurate for small x.'),
+    sin: ofNumber('The sine of an angle in radians.'),
+    cos: ofNumber('The cosine of an angle in radians.'),
+    tan: ofNumber('The tangent of an angle in radians.'),
+    asin: ofNumber('The inverse sine.'),
+    acos: ofNumber('The inverse cosine.'),
+    atan: ofNumber('The inverse tangent.'),
+    atan2: { parameters: ['y', 'x'], summary: 'The angle of the point (x, y), from -pi to pi.' },
+    sinh: ofNumber('The hyperbolic sine.'),
+    cosh: ofNumber('The hyperbolic cosine.'),
+    tanh: ofNumber('The hyperbolic tangent.'),
+    abs: ofNumber('The absolute value. Its slope at 0 is taken as 0.'),
+    sign: ofNumber('-1, 0 or 1.'),
+    floor: ofNumber('Rounds down.'),
+    ceil: ofNumber('Rounds up.'),
+    min: ofMany('The least of its arguments.'),
+    max: ofMany('The greatest of its arguments.'),
+    hypot: ofMany('The root of the sum of squares, without overflow.'),
+    sum: { parameters: ['term for i in a..b'], summary: 'A sum over a range, both ends included; 0 if it is empty.' },
+    prod: { parameters: ['factor for i in a..b'], summary: 'A product over a range, both ends included; 1 if it is empty.' },
+    rows: { parameters: ['table'], summary: 'The number of rows of a data table.' },
+    dot: ofVectors(['u', 'v'], 'The dot product of two vectors.'),
+    norm: ofVectors(['v'], 'The Euclidean length of a vector.'),
+    norm_inf: ofVectors(['v'], 'The largest absolute value in a vector.'),
+    hessian: ofVectors(['v'], 'The exact Hessian at x, times v. It counts as an evaluation.'),
+  }),
+);
+
+/** Calls that stand only as the whole right-hand side of one statement. */
+export const SPECIAL_CALLS = new Map<string, Builtin>(
+  Object.entries({
+    repeat: { parameters: ['a', 'b'], variadic: true, summary: 'A start that cycles through these values.' },
+    csv: { parameters: ['"path"'], summary: 'Reads a table. The path is relative to this file.' },
+  }),
+);
+
+export const CONSTANTS = new Map(
+  Object.entries({ pi: '3.14159…', π: '3.14159…', true: 'A condition that holds.', false: 'A condition that fails.' }),
+);
+
+export interface IterationName {
+  type: 'number' | 'vector';
+  summary: string;
+}
+
+const vector = (summary: string): IterationName => ({ type: 'vector', summary });
+const number = (summary: string): IterationName => ({ type: 'number', summary });
+
+const DIMENSION = { n: number('The number of unknowns of the problem.') };
+const COMMON = {
+  x: vector('The new point.'),
+  f: number('The value of the objective at the new point.'),
+  g: vector('The gradient at the new point.'),
+  f_prev: number('The value of the objective at the point before.'),
+  s: vector('The last step, x - x_prev.'),
+  k: number('The number of iterations done.'),
+  ...DIMENSION,
+};
+
+export type Given = ReadonlyMap<string, IterationName>;
+
+export const METHOD_NAMES: Given = new Map(
+  Object.entries({
+    ...COMMON,
+    g_prev: vector('The gradient at the point before.'),
+    d: vector('The last search direction.'),
+    y: vector('The change in the gradient over the last step, g - g_prev.'),
+    alpha: number('The length of the last step along d, so that s = alpha*d.'),
+    since_restart: number('The number of iterations since the last restart.'),
+  }),
+);
+
+export const STOP_NAMES: Given = new Map(
+  Object.entries({
+    ...COMMON,
+    f0: number('The value of the objective at the start.'),
+    g0: vector('The gradient at the start.'),
+  }),
+);
+
+/** What an argument of a method or of a search sees. */
+export const ARGUMENT_NAMES: Given = new Map(Object.entries(DIMENSION));
+
+export type NumberParameter<Name = string> = Parameter & { kind: 'number'; name: Name };
+
+const COUNT = { whole: true, atLeast: 1 };
+
+export const LIMITS: NumberParameter<keyof Limits>[] = [
+  { name: 'iterations', kind: 'number', default: 10_000, range: { whole: true, atLeast: 0 }, summary: 'The most iterations of one run.' },
+  { name: 'evaluations', kind: 'number', default: 100_000, range: COUNT, summary: 'The most evaluations of one run.' },
+  { name: 'seconds', kind: 'number', default: 60, range: { above: 0 }, summary: 'The most time for one run.' },
+];
+
+export const RANDOM_STARTS: NumberParameter<keyof RandomStarts>[] = [
+  { name: 'count', kind: 'number', default: 20, range: COUNT, summary: 'How many starts each problem gets.' },
+  { name: 'radius', kind: 'number', default: 0.5, range: { atLeast: 0 }, summary: 'How far they lie from the declared start.' },
+  { name: 'seed', kind: 'number', default: 1, range: { whole: true }, summary: 'The same seed gives the same starts.' },
+];
