@@ -20,7 +20,8 @@ async function step(output, inputs, make) {
   const folder = path.join(root, output);
   const stamp = path.join(folder, 'inputs.sha256');
   const hash = createHash('sha256');
-  for (const file of [...inputs, fileURLToPath(import.meta.url)]) hash.update(path.basename(file)).update(readFileSync(file));
+  for (const file of [...inputs, fileURLToPath(import.meta.url)])
+    hash.update(path.basename(file)).update(readFileSync(file));
   const digest = hash.digest('hex');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
   // Langium asks before it clears a folder that holds files of others.
@@ -38,7 +39,9 @@ function fail(message) {
 function generateParser() {
   const cli = path.join(root, 'node_modules', 'langium-cli', 'bin', 'langium.js');
   const config = path.join(root, 'src', 'language', 'syntax', 'langium-config.json');
-  const { status, stdout, stderr } = spawnSync(process.execPath, [cli, 'generate', '--file', config], { encoding: 'utf8' });
+  const { status, stdout, stderr } = spawnSync(process.execPath, [cli, 'generate', '--file', config], {
+    encoding: 'utf8',
+  });
   if (status !== 0) fail(stdout + stderr);
 }
 

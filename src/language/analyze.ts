@@ -71,6 +71,10 @@ function outcome(context: Context): Omit<Analysis, 'program'> {
 }
 
 function unreadable(file: string, message: string): Analysis {
-  const diagnostic: Diagnostic = { severity: 'error', message, span: new Source(file, '').span({ start: 0, end: 0 }) };
+  const diagnostic: Diagnostic = {
+    severity: 'error',
+    message,
+    span: new Source(file, '').span({ start: 0, end: 0 }),
+  };
   return { diagnostics: [diagnostic], dependencies: [file], sources: {} };
 }

@@ -6,7 +6,9 @@ import type { Diagnostic, ProblemChoice, Program } from './program';
 export { defaultArguments } from './method-at';
 
 function failure(diagnostics: Diagnostic[]): Error {
-  return new Error(diagnostics.map(({ span, message }) => `${span.line}:${span.column}: ${message}`).join('\n'));
+  return new Error(
+    diagnostics.map(({ span, message }) => `${span.line}:${span.column}: ${message}`).join('\n'),
+  );
 }
 
 /** Imports and data files are looked for beside `file`. */

@@ -28,7 +28,10 @@ function entryOf({ module: { source }, statement }: Declared): LibraryEntry {
     kind: keyword as LibraryEntry['kind'],
     name: name.text,
     documentation,
-    parameters: parameters.map((p) => ({ name: p.name.text, ...(p.value && { default: source.inline(p.value) }) })),
+    parameters: parameters.map((p) => ({
+      name: p.name.text,
+      ...(p.value && { default: source.inline(p.value) }),
+    })),
     ...(value?.kind === 'list' && { members: value.items.map((item) => source.inline(item)) }),
     span: source.span(statement),
   };

@@ -9,13 +9,20 @@ import { SourceError } from './source-error';
 export const CONSTANT_STEPS = 1_000_000;
 
 /** A value for every parameter, in their order. `outer` holds the names that a default may also use. */
-export function defaultArguments(declaration: Declaration, given: Arguments = {}, outer: Arguments = {}): Arguments {
+export function defaultArguments(
+  declaration: Declaration,
+  given: Arguments = {},
+  outer: Arguments = {},
+): Arguments {
   const entries: [string, number][] = [];
   for (const { name, default: fallback } of declaration.parameters) {
     if (Object.hasOwn(given, name)) entries.push([name, given[name]]);
     else if (fallback?.kind === 'number') entries.push([name, fallback.value]);
     else if (fallback)
-      entries.push([name, interpreterFor(declaration, { ...outer, ...Object.fromEntries(entries) }).evaluate(fallback)]);
+      entries.push([
+        name,
+        interpreterFor(declaration, { ...outer, ...Object.fromEntries(entries) }).evaluate(fallback),
+      ]);
     else throw new SourceError(`'${declaration.name}' needs a value for '${name}'.`, declaration.span);
   }
   return Object.fromEntries(entries);
@@ -74,14 +81,20 @@ export function isOfDimension(setting: Setting): setting is OfDimension {
 
 function notFinite(values: Record<string, Constant>): { argument: string; message: string }[] {
   return Object.entries(values).flatMap(([name, value]) => {
-    const message = typeof value === 'number' && checkValue({ name, summary: '', kind: 'number', range: {} }, value);
+    const message =
+      typeof value === 'number' && checkValue({ name, summary: '', kind: 'number', range: {} }, value);
     return message ? [{ argument: name, message }] : [];
   });
 }
 
-function ownSearch({ search }: Method, evaluate: (expression: Expression) => number): SearchChoice | undefined {
+function ownSearch(
+  { search }: Method,
+  evaluate: (expression: Expression) => number,
+): SearchChoice | undefined {
   if (!search) return undefined;
-  const values = Object.fromEntries(Object.entries(search.arguments).map(([key, value]) => [key, evaluate(value)]));
+  const values = Object.fromEntries(
+    Object.entries(search.arguments).map(([key, value]) => [key, evaluate(value)]),
+  );
   const [fault] = checkArguments(findSearch(search.name)!, values);
   if (fault) throw new SourceError(fault.message, search.arguments[fault.argument].span);
   return { name: search.name, arguments: values };

@@ -46,7 +46,9 @@ export function partsOf(definition: Definition): Expression[] {
       return [...definition.axes.flatMap(({ from, to }) => [from, to]), definition.body];
     case 'variable': {
       const { axes, start } = definition;
-      return axes.flatMap(({ from, to }) => [from, to]).concat(start.kind === 'formula' ? start.value : start.items);
+      return axes
+        .flatMap(({ from, to }) => [from, to])
+        .concat(start.kind === 'formula' ? start.value : start.items);
     }
     case 'table':
       return [];

@@ -15,7 +15,10 @@ export class Source {
   ) {}
 
   private get lineStarts(): number[] {
-    return (this.starts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length)]);
+    return (this.starts ??= [
+      0,
+      ...Array.from(this.text.matchAll(/\r\n?|\n/g), (m) => m.index + m[0].length),
+    ]);
   }
 
   span({ start, end }: Extent): Span {

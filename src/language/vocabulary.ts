@@ -13,7 +13,11 @@ export interface Builtin {
 
 const ofNumber = (summary: string): Builtin => ({ parameters: ['x'], summary });
 const ofMany = (summary: string): Builtin => ({ parameters: ['a', 'b'], summary, variadic: true });
-const ofVectors = (parameters: string[], summary: string): Builtin => ({ parameters, summary, ofVectors: true });
+const ofVectors = (parameters: string[], summary: string): Builtin => ({
+  parameters,
+  summary,
+  ofVectors: true,
+});
 
 export const BUILTINS = new Map<string, Builtin>(
   Object.entries({
@@ -41,8 +45,14 @@ export const BUILTINS = new Map<string, Builtin>(
     min: ofMany('The least of its arguments.'),
     max: ofMany('The greatest of its arguments.'),
     hypot: ofMany('The root of the sum of squares, without overflow.'),
-    sum: { parameters: ['term for i in a..b'], summary: 'A sum over a range, both ends included; 0 if it is empty.' },
-    prod: { parameters: ['factor for i in a..b'], summary: 'A product over a range, both ends included; 1 if it is empty.' },
+    sum: {
+      parameters: ['term for i in a..b'],
+      summary: 'A sum over a range, both ends included; 0 if it is empty.',
+    },
+    prod: {
+      parameters: ['factor for i in a..b'],
+      summary: 'A product over a range, both ends included; 1 if it is empty.',
+    },
     rows: { parameters: ['table'], summary: 'The number of rows of a data table.' },
     dot: ofVectors(['u', 'v'], 'The dot product of two vectors.'),
     norm: ofVectors(['v'], 'The Euclidean length of a vector.'),
@@ -60,7 +70,12 @@ export const SPECIAL_CALLS = new Map<string, Builtin>(
 );
 
 export const CONSTANTS = new Map(
-  Object.entries({ pi: '3.14159…', π: '3.14159…', true: 'A condition that holds.', false: 'A condition that fails.' }),
+  Object.entries({
+    pi: '3.14159…',
+    π: '3.14159…',
+    true: 'A condition that holds.',
+    false: 'A condition that fails.',
+  }),
 );
 
 export interface IterationName {
@@ -111,13 +126,43 @@ export type NumberParameter<Name = string> = Parameter & { kind: 'number'; name:
 const COUNT = { whole: true, atLeast: 1 };
 
 export const LIMITS: NumberParameter<keyof Limits>[] = [
-  { name: 'iterations', kind: 'number', default: 10_000, range: { whole: true, atLeast: 0 }, summary: 'The most iterations of one run.' },
-  { name: 'evaluations', kind: 'number', default: 100_000, range: COUNT, summary: 'The most evaluations of one run.' },
-  { name: 'seconds', kind: 'number', default: 60, range: { above: 0 }, summary: 'The most time for one run.' },
+  {
+    name: 'iterations',
+    kind: 'number',
+    default: 10_000,
+    range: { whole: true, atLeast: 0 },
+    summary: 'The most iterations of one run.',
+  },
+  {
+    name: 'evaluations',
+    kind: 'number',
+    default: 100_000,
+    range: COUNT,
+    summary: 'The most evaluations of one run.',
+  },
+  {
+    name: 'seconds',
+    kind: 'number',
+    default: 60,
+    range: { above: 0 },
+    summary: 'The most time for one run.',
+  },
 ];
 
 export const RANDOM_STARTS: NumberParameter<keyof RandomStarts>[] = [
   { name: 'count', kind: 'number', default: 20, range: COUNT, summary: 'How many starts each problem gets.' },
-  { name: 'radius', kind: 'number', default: 0.5, range: { atLeast: 0 }, summary: 'How far they lie from the declared start.' },
-  { name: 'seed', kind: 'number', default: 1, range: { whole: true }, summary: 'The same seed gives the same starts.' },
+  {
+    name: 'radius',
+    kind: 'number',
+    default: 0.5,
+    range: { atLeast: 0 },
+    summary: 'How far they lie from the declared start.',
+  },
+  {
+    name: 'seed',
+    kind: 'number',
+    default: 1,
+    range: { whole: true },
+    summary: 'The same seed gives the same starts.',
+  },
 ];

@@ -19,7 +19,12 @@ export function readCall(node: Node, scope: Scope, example: string): WrittenCall
 }
 
 /** The arguments that name a known parameter, each once. The others are reported. */
-export function readArguments(owner: string, items: Item[], known: ReadonlyMap<string, Meaning>, scope: Scope): Argument[] {
+export function readArguments(
+  owner: string,
+  items: Item[],
+  known: ReadonlyMap<string, Meaning>,
+  scope: Scope,
+): Argument[] {
   const { reporter } = scope.context;
   const names = [...known.keys()];
   const has = names.length > 0 ? `It takes ${names.join(', ')}.` : 'It takes none.';
@@ -33,7 +38,14 @@ export function readArguments(owner: string, items: Item[], known: ReadonlyMap<s
       return false;
     }
     const meaning = known.get(name.text);
-    if (!meaning) reporter.unknown(scope.span(name), name.text, `'${owner}' has no parameter '${name.text}'.`, names, has);
+    if (!meaning)
+      reporter.unknown(
+        scope.span(name),
+        name.text,
+        `'${owner}' has no parameter '${name.text}'.`,
+        names,
+        has,
+      );
     else if (seen.has(name.text)) reporter.error(scope.span(name), `'${name.text}' is given twice.`);
     else {
       scope.context.note(scope.source, name, meaning);

@@ -17,7 +17,10 @@ export function tellApart(methods: MethodChoice[], reporter: Reporter): void {
     counts.set(label, count);
     if (count === 1) continue;
     method.label = `${label} (${count})`;
-    reporter.warning(method.span, `Another method is called "${label}", so this one is shown as "${method.label}".`);
+    reporter.warning(
+      method.span,
+      `Another method is called "${label}", so this one is shown as "${method.label}".`,
+    );
   }
 }
 
@@ -41,7 +44,10 @@ export function findBaseline(node: Node, scope: Scope, methods: MethodChoice[], 
   if (labelled >= 0) return labelled;
   if (position < 0 && whole) {
     const known = methods.slice(0, 10).map(({ label, call }) => (label === call ? call : `"${label}"`));
-    reporter.error(scope.span(node), `The baseline must be one of the experiment's methods: ${known.join(', ')}`);
+    reporter.error(
+      scope.span(node),
+      `The baseline must be one of the experiment's methods: ${known.join(', ')}`,
+    );
   }
   return Math.max(0, position);
 }
@@ -54,6 +60,8 @@ function agrees(method: MethodChoice, wanted: MethodChoice): boolean {
     method.name === wanted.name &&
     within(wanted.arguments, method.arguments) &&
     within(wanted.options, method.options) &&
-    (!wanted.search || (wanted.search.name === method.search?.name && within(wanted.search.arguments, method.search.arguments)))
+    (!wanted.search ||
+      (wanted.search.name === method.search?.name &&
+        within(wanted.search.arguments, method.search.arguments)))
   );
 }

@@ -22,7 +22,10 @@ export class Body {
     for (const statement of all) {
       const { places } = STATEMENTS[statement.keyword];
       if (places.includes(place)) continue;
-      const homes = listed(places.map((home) => (home === 'file' ? 'at ' : 'in ') + describePlace(home)), 'or');
+      const homes = listed(
+        places.map((home) => (home === 'file' ? 'at ' : 'in ') + describePlace(home)),
+        'or',
+      );
       this.refuse(statement, `'${statement.keyword}' belongs ${homes}.`);
     }
   }
@@ -50,8 +53,15 @@ export class Body {
   }
 }
 
-export function parameterMeaning({ module: { source } }: Pick<Declared, 'module'>, { name, value }: WrittenParameter): Meaning {
-  return { role: 'parameter', at: source.span(name), signature: name.text + (value ? ` = ${source.inline(value)}` : '') };
+export function parameterMeaning(
+  { module: { source } }: Pick<Declared, 'module'>,
+  { name, value }: WrittenParameter,
+): Meaning {
+  return {
+    role: 'parameter',
+    at: source.span(name),
+    signature: name.text + (value ? ` = ${source.inline(value)}` : ''),
+  };
 }
 
 export function parameterNames({ parameters = [] }: Statement): string[] {
@@ -59,7 +69,12 @@ export function parameterNames({ parameters = [] }: Statement): string[] {
 }
 
 /** Binds them in `scope` one by one, so that a default sees only those before it. */
-export function lowerParameters({ parameters = [] }: Statement, scope: Scope, lowering: Lowering, demands: Demand[]): Parameter[] {
+export function lowerParameters(
+  { parameters = [] }: Statement,
+  scope: Scope,
+  lowering: Lowering,
+  demands: Demand[],
+): Parameter[] {
   return parameters.map((parameter) => {
     const fallback = parameter.value && lowering.expression(parameter.value, scope);
     if (fallback) demands.push({ expression: fallback, type: 'number', fixed: 'A default' });
@@ -68,7 +83,12 @@ export function lowerParameters({ parameters = [] }: Statement, scope: Scope, lo
   });
 }
 
-export function lowerRequirements(body: Body, scope: Scope, lowering: Lowering, demands: Demand[]): Requirement[] {
+export function lowerRequirements(
+  body: Body,
+  scope: Scope,
+  lowering: Lowering,
+  demands: Demand[],
+): Requirement[] {
   return body.all('require').flatMap((statement) => {
     if (!statement.items) return [];
     const [test, note, extra] = statement.items;
@@ -88,11 +108,19 @@ export function lowerRequirements(body: Body, scope: Scope, lowering: Lowering, 
   });
 }
 
-export function heading({ module, statement }: Declared): Pick<Declaration, 'name' | 'documentation' | 'span'> {
-  return { name: statement.name.text, documentation: statement.documentation ?? '', span: module.source.span(statement) };
+export function heading({
+  module,
+  statement,
+}: Declared): Pick<Declaration, 'name' | 'documentation' | 'span'> {
+  return {
+    name: statement.name.text,
+    documentation: statement.documentation ?? '',
+    span: module.source.span(statement),
+  };
 }
 
 /** Only an objective may be declared with `=`. */
 export function refuseBase({ keyword, value }: Named, scope: Scope): void {
-  if (value) scope.context.reporter.error(scope.span(value), `Write it like this: ${STATEMENTS[keyword].example}`);
+  if (value)
+    scope.context.reporter.error(scope.span(value), `Write it like this: ${STATEMENTS[keyword].example}`);
 }

@@ -10,7 +10,11 @@ import { type Binding, formOf, type Scope } from './scope';
 type Call = NodeOf<'call'>;
 
 export function builtinMeaning(name: string, { parameters, variadic, summary }: Builtin): Meaning {
-  return { role: 'function', signature: `${name}(${parameters.join(', ')}${variadic ? ', ...' : ''})`, summary };
+  return {
+    role: 'function',
+    signature: `${name}(${parameters.join(', ')}${variadic ? ', ...' : ''})`,
+    summary,
+  };
 }
 
 export function lowerCall(node: Call, scope: Scope, lowering: Lowering): Expression {
@@ -58,14 +62,23 @@ function lowerBuiltin(node: Call, builtin: Builtin, scope: Scope, lowering: Lowe
   if (node.loops.length > 0) return refuse(`'for' belongs inside sum(...) or prod(...).`);
   if (text === 'rows') return lowerRows(node, scope, lowering);
   if (builtin.ofVectors && !lowering.given.has('g'))
-    return refuse(`'${text}' is for the vectors of a method or a stop test. Here, write it out with sum(... for i in 1..n).`);
+    return refuse(
+      `'${text}' is for the vectors of a method or a stop test. Here, write it out with sum(... for i in 1..n).`,
+    );
   if (text === 'hessian' && !lowering.given.has('d')) return refuse(`Only a method can use 'hessian'.`);
 
   const operands = lowerArguments(node, scope, lowering);
   const wanted = builtin.parameters.length;
   if (builtin.variadic ? operands.length < wanted : operands.length !== wanted)
-    return refuse(`'${text}' takes ${counted(wanted, 'argument')}${builtin.variadic ? ' or more' : ''}, not ${operands.length}.`);
-  return { kind: 'builtin', name: text === 'ln' ? 'log' : (text as ScalarBuiltin), arguments: operands, span };
+    return refuse(
+      `'${text}' takes ${counted(wanted, 'argument')}${builtin.variadic ? ' or more' : ''}, not ${operands.length}.`,
+    );
+  return {
+    kind: 'builtin',
+    name: text === 'ln' ? 'log' : (text as ScalarBuiltin),
+    arguments: operands,
+    span,
+  };
 }
 
 function lowerRows(node: Call, scope: Scope, lowering: Lowering): Expression {
@@ -97,7 +110,12 @@ function lowerReduction(kind: 'sum' | 'prod', node: Call, outer: Scope, lowering
 export function lowerRange(index: Name, extent: Node, scope: Scope, lowering: Lowering): Range {
   const lower = (node: Node): Expression => lowering.expression(node, scope);
   if (extent.kind === 'range')
-    return { index: index.text, from: lower(extent.from), to: lower(extent.to), ...(extent.step && { step: lower(extent.step) }) };
+    return {
+      index: index.text,
+      from: lower(extent.from),
+      to: lower(extent.to),
+      ...(extent.step && { step: lower(extent.step) }),
+    };
   const written = extent.kind === 'call' && extent.name.text === 'range' ? '' : scope.source.inline(extent);
   const fix = written && extent.kind !== 'list' ? changeTo(extent, `1..${written}`) : undefined;
   const end = refuser(scope.span(extent), lowering)(`A range must follow 'in', such as 1..n.`, fix);
@@ -105,7 +123,17 @@ export function lowerRange(index: Name, extent: Node, scope: Scope, lowering: Lo
 }
 
 const OTHER_SPELLINGS = new Map(
-  Object.entries({ arctan: 'atan', arcsin: 'asin', arccos: 'acos', arctan2: 'atan2', fabs: 'abs', product: 'prod', Σ: 'sum', sgn: 'sign', tg: 'tan' }),
+  Object.entries({
+    arctan: 'atan',
+    arcsin: 'asin',
+    arccos: 'acos',
+    arctan2: 'atan2',
+    fabs: 'abs',
+    product: 'prod',
+    Σ: 'sum',
+    sgn: 'sign',
+    tg: 'tan',
+  }),
 );
 
 function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering): Expression {
@@ -114,7 +142,10 @@ function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering)
   const message = `There is no function '${name.text}'.`;
   const spelling = OTHER_SPELLINGS.get(name.text);
   if (SPECIAL_CALLS.has(name.text))
-    reporter.error(span, `${name.text}(...) must be the whole right-hand side of a '${name.text === 'csv' ? 'data' : 'var'}'.`);
+    reporter.error(
+      span,
+      `${name.text}(...) must be the whole right-hand side of a '${name.text === 'csv' ? 'data' : 'var'}'.`,
+    );
   else if (name.text === 'pow') reporter.error(span, `${message} Write a power as a^b.`);
   else if (spelling) reporter.error(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
   else reporter.unknown(span, name.text, message, [...scope.names(), ...BUILTINS.keys()]);
@@ -122,11 +153,17 @@ function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering)
 }
 
 /** `x(1)` for `x[1]`, or `a(x + 1)` for `a*(x + 1)`. */
-function refuseNotFunction(node: Call, binding: Binding | undefined, scope: Scope, lowering: Lowering): Expression {
+function refuseNotFunction(
+  node: Call,
+  binding: Binding | undefined,
+  scope: Scope,
+  lowering: Lowering,
+): Expression {
   const { name, items } = node;
   const refuse = refuser(scope.span(node), lowering);
   const kind = binding ? formOf(binding).kind : 'number';
-  if (kind === 'table') return refuse(`'${name.text}' is a table. Name a column and a row: ${name.text}.column[i]`);
+  if (kind === 'table')
+    return refuse(`'${name.text}' is a table. Name a column and a row: ${name.text}.column[i]`);
   if (kind === 'number') {
     const fix = replace({ start: name.end, end: name.end }, '*', `Insert '*'`);
     return refuse(`'${name.text}' is not a function. To multiply, write '*'.`, fix);

@@ -33,14 +33,18 @@ interface Options extends CheckOptions {
 
 /** Checks a file and its imports. */
 export function check(source: Source, library: Module[], options: Options = {}): Checked {
-  const context = new Context(library.filter((module) => module.source.file !== source.file), options);
+  const context = new Context(
+    library.filter((module) => module.source.file !== source.file),
+    options,
+  );
   const root = context.loader.load(source);
   const scope = new Scope(context, root);
   const [own] = [...context.loader.modules.values()].map((module) => checkDeclarations(context, module));
   const { objectives, methods } = own;
 
   const runs = new Map<Named, number>();
-  if (options.declarationsOnly) return { context, root, program: { objectives, methods, experiments: [] }, runs };
+  if (options.declarationsOnly)
+    return { context, root, program: { objectives, methods, experiments: [] }, runs };
   let experiments = own.experiments.flatMap((declared): Experiment[] => {
     const checked = checkExperiment(context, declared);
     if (checked) runs.set(declared.statement, checked.runs);
@@ -49,13 +53,22 @@ export function check(source: Source, library: Module[], options: Options = {}):
   const start = source.span({ start: 0, end: 0 });
   const { solve } = options;
   if (solve !== undefined) {
-    const entries = ownProblems(root, scope).filter(({ members }) => members[0].declared.statement.name.text === solve);
-    if (entries.length === 0) context.reporter.error(start, `This file has no objective '${solve}' with a default for each parameter.`);
-    experiments = [implicitExperiment(solve, objectives.find(({ name }) => name === solve)?.span ?? start, entries, scope)];
+    const entries = ownProblems(root, scope).filter(
+      ({ members }) => members[0].declared.statement.name.text === solve,
+    );
+    if (entries.length === 0)
+      context.reporter.error(
+        start,
+        `This file has no objective '${solve}' with a default for each parameter.`,
+      );
+    experiments = [
+      implicitExperiment(solve, objectives.find(({ name }) => name === solve)?.span ?? start, entries, scope),
+    ];
   } else if (own.experiments.length === 0 && !root.inLibrary) {
     const entries = ownProblems(root, scope);
     const name = path.basename(source.file).replace(/\.nadir$/i, '');
-    if (entries.length > 0) experiments = [implicitExperiment(name, objectives[0]?.span ?? start, entries, scope)];
+    if (entries.length > 0)
+      experiments = [implicitExperiment(name, objectives[0]?.span ?? start, entries, scope)];
   }
   return { context, root, program: { objectives, methods, experiments }, runs };
 }
@@ -68,7 +81,10 @@ export function sortedDiagnostics({ reporter, loader }: Context): Diagnostic[] {
   );
 }
 
-function checkDeclarations(context: Context, module: Module): { objectives: Objective[]; methods: Method[]; experiments: Declared[] } {
+function checkDeclarations(
+  context: Context,
+  module: Module,
+): { objectives: Objective[]; methods: Method[]; experiments: Declared[] } {
   const scope = new Scope(context, module);
   const found: ReturnType<typeof checkDeclarations> = { objectives: [], methods: [], experiments: [] };
   const values = new Lowering(context);
@@ -101,8 +117,11 @@ function checkSuite(declared: Declared, scope: Scope): void {
   if (!suiteMembers(scope.context, declared) || value?.kind !== 'list') return;
   for (const item of value.items) {
     const entry = item.kind === 'call' ? readEntry(item, scope, [declared]) : undefined;
-    const complete = entry?.members.every(({ declared: { statement }, sweeps }) => statement.parameters?.every((p) => p.value ?? sweeps.has(p.name.text)));
-    if (entry && complete && !entry.isSuite && countProblems(entry) <= MAX_RUNS / 1000) expandEntry(entry, scope, [], new Set());
+    const complete = entry?.members.every(({ declared: { statement }, sweeps }) =>
+      statement.parameters?.every((p) => p.value ?? sweeps.has(p.name.text)),
+    );
+    if (entry && complete && !entry.isSuite && countProblems(entry) <= MAX_RUNS / 1000)
+      expandEntry(entry, scope, [], new Set());
   }
 }
 
@@ -114,7 +133,8 @@ function checkObjectiveAtDefaults(context: Context, declared: Declared): Objecti
   const { arguments: values, fault, required } = instantiate(model, {});
   const span = declared.module.source.span(declared.statement.value ?? declared.statement.name);
   if (!fault) checkIndices(context, model, values, { span });
-  else if (sound && declared.statement.value) context.reporter.error(span, `${describeCall(model, values)}: ${fault.message}`);
+  else if (sound && declared.statement.value)
+    context.reporter.error(span, `${describeCall(model, values)}: ${fault.message}`);
   else if (sound && !required) context.reporter.error(fault.span, fault.message);
   return [model];
 }

@@ -77,10 +77,15 @@ export class Context {
   /** The nearest declaration of a name, other than `except`. */
   find(module: Module, namespace: Namespace, name: Name, except?: Declared): Declared | undefined {
     for (const level of this.levelsOf(module, namespace)) {
-      const found = level.flatMap((m) => m.find(namespace, name.text) ?? []).filter((d) => d.statement !== except?.statement);
+      const found = level
+        .flatMap((m) => m.find(namespace, name.text) ?? [])
+        .filter((d) => d.statement !== except?.statement);
       if (found.length > 1) {
         const files = listed(found.map(({ module }) => path.basename(module.source.file)));
-        this.reporter.error(module.source.span(name), `'${name.text}' is declared in ${files}. Rename one of them.`);
+        this.reporter.error(
+          module.source.span(name),
+          `'${name.text}' is declared in ${files}. Rename one of them.`,
+        );
       }
       if (found.length > 0) return found[0];
     }
@@ -88,11 +93,16 @@ export class Context {
   }
 
   names(module: Module, namespace: Namespace): string[] {
-    return [...new Set(this.levelsOf(module, namespace).flatMap((level) => level.flatMap((m) => m.names(namespace))))];
+    return [
+      ...new Set(
+        this.levelsOf(module, namespace).flatMap((level) => level.flatMap((m) => m.names(namespace))),
+      ),
+    ];
   }
 
   sourceOf(file: string): Source {
-    return [...this.loader.modules.values(), ...this.library].find(({ source }) => source.file === file)!.source;
+    return [...this.loader.modules.values(), ...this.library].find(({ source }) => source.file === file)!
+      .source;
   }
 
   private levelsOf(module: Module, namespace: Namespace): Module[][] {
@@ -104,6 +114,10 @@ export class Context {
 
 export function meaningOf(declared: Declared): Meaning {
   const { keyword, name, parameters } = declared.statement;
-  const roles: Record<string, Role> = { let: parameters ? 'function' : 'value', var: 'variable', data: 'table' };
+  const roles: Record<string, Role> = {
+    let: parameters ? 'function' : 'value',
+    var: 'variable',
+    data: 'table',
+  };
   return { role: roles[keyword] ?? (keyword as Role), at: declared.module.source.span(name), declared };
 }

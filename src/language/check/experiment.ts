@@ -33,22 +33,39 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
   refuseBase(statement, scope);
   if (statement.broken || !statement.body) return undefined;
   for (const { name } of statement.parameters ?? [])
-    reporter.error(scope.span(name), `An experiment has no parameters. Write inside it: let ${name.text} = ...`);
+    reporter.error(
+      scope.span(name),
+      `An experiment has no parameters. Write inside it: let ${name.text} = ...`,
+    );
 
   const body = new Body(scope, 'experiment', statement.body);
   const lets = new Lowering(context);
   // A list may hold ranges and searches, so it is checked where it is swept.
-  lets.defineAll(scope.bindDefinitions(body.all('let')).filter(({ definition }) => definition!.statement.value?.kind !== 'list'));
+  lets.defineAll(
+    scope
+      .bindDefinitions(body.all('let'))
+      .filter(({ definition }) => definition!.statement.value?.kind !== 'list'),
+  );
   checkTypes(lets, []);
 
-  const itemsOf = (keyword: 'problems' | 'methods' | 'limit'): Item[] => body.all(keyword).flatMap(({ items = [] }) => items);
-  const entries = body.all('problems').length === 0 ? ownProblems(module, scope) : itemsOf('problems').flatMap((item) => readEntry(plain(item, scope, true), scope) ?? []);
+  const itemsOf = (keyword: 'problems' | 'methods' | 'limit'): Item[] =>
+    body.all(keyword).flatMap(({ items = [] }) => items);
+  const entries =
+    body.all('problems').length === 0
+      ? ownProblems(module, scope)
+      : itemsOf('problems').flatMap((item) => readEntry(plain(item, scope, true), scope) ?? []);
   if (body.all('problems').length === 0 && !module.statements.some(({ keyword }) => keyword === 'objective'))
-    reporter.error(at, `This experiment has no 'problems', and the file has no objective. For example: ${STATEMENTS.problems.example}`);
+    reporter.error(
+      at,
+      `This experiment has no 'problems', and the file has no objective. For example: ${STATEMENTS.problems.example}`,
+    );
 
   const search = body.one('search')?.value;
   const searches = search && searchSweep(search, scope);
-  const calls = body.all('methods').length > 0 ? itemsOf('methods').map((item) => methodSweep({ ...item, value: plain(item, scope) }, scope, searches)) : [defaultMethod(at, searches)];
+  const calls =
+    body.all('methods').length > 0
+      ? itemsOf('methods').map((item) => methodSweep({ ...item, value: plain(item, scope) }, scope, searches))
+      : [defaultMethod(at, searches)];
   const test = body.one('stop')?.value;
   const written = body.one('starts')?.value;
   const settings = {
@@ -58,10 +75,14 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
   };
 
   const count = (lengths: number[]): number => lengths.reduce((total, length) => total + length, 0);
-  const [problemCount, methodCount] = [count(entries.map(countProblems)), count(calls.map(({ length }) => length))];
+  const [problemCount, methodCount] = [
+    count(entries.map(countProblems)),
+    count(calls.map(({ length }) => length)),
+  ];
   const starts = settings.starts?.count ?? 1;
   const most = Math.max(1, problemCount) * Math.max(1, methodCount) * starts;
-  if (!(most <= MAX_RUNS)) return void reporter.error(at, `This experiment would have ${most} runs; the limit is ${MAX_RUNS}.`);
+  if (!(most <= MAX_RUNS))
+    return void reporter.error(at, `This experiment would have ${most} runs; the limit is ${MAX_RUNS}.`);
 
   const problems: ProblemChoice[] = [];
   const sizes = new Set<number>();
@@ -80,11 +101,25 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
 }
 
 /** Solves these objectives at their defaults with `auto`. */
-export function implicitExperiment(name: string, span: Span, entries: ProblemEntry[], scope: Scope): Experiment {
+export function implicitExperiment(
+  name: string,
+  span: Span,
+  entries: ProblemEntry[],
+  scope: Scope,
+): Experiment {
   const problems: ProblemChoice[] = [];
   for (const entry of entries) expandEntry(entry, scope, problems, new Set());
   const limits = readNumbers('limit', [], LIMITS, scope) satisfies Limits;
-  return { name, documentation: '', span, implicit: true, problems, methods: [defaultMethod(span).at(0)], limits, baseline: 0 };
+  return {
+    name,
+    documentation: '',
+    span,
+    implicit: true,
+    problems,
+    methods: [defaultMethod(span).at(0)],
+    limits,
+    baseline: 0,
+  };
 }
 
 /** The file's objectives. One with a parameter that has no default is left out, with a warning. */
@@ -95,7 +130,11 @@ export function ownProblems(module: Module, scope: Scope): ProblemEntry[] {
     const open = parameters?.find(({ value }) => !value)?.name;
     if (!open) return { members: [{ declared, sweeps: new Map() }], span: scope.span(name), isSuite: false };
     const message = `'${open.text}' has no default, so '${name.text}' runs only where an experiment gives it a value.`;
-    scope.context.reporter.warning(scope.span(open), message, replace(open, `${open.text} = 1`, 'Add a default'));
+    scope.context.reporter.warning(
+      scope.span(open),
+      message,
+      replace(open, `${open.text} = 1`, 'Add a default'),
+    );
     return [];
   });
 }
@@ -112,8 +151,13 @@ function defaultMethod(span: Span, searches?: ReturnType<typeof searchSweep>): S
 /** The value of an entry, which may have no name before it. */
 function plain({ name, value, label }: Item, scope: Scope, unlabelled = false): Node {
   const { reporter } = scope.context;
-  if (name) reporter.error(scope.span(name), `An argument stands in brackets after a name: name(${name.text} = ...)`);
-  if (label && unlabelled) reporter.error(scope.span(label), `Only a method takes a label. To name a problem, write: objective name = ${scope.source.inline(value)}`);
+  if (name)
+    reporter.error(scope.span(name), `An argument stands in brackets after a name: name(${name.text} = ...)`);
+  if (label && unlabelled)
+    reporter.error(
+      scope.span(label),
+      `Only a method takes a label. To name a problem, write: objective name = ${scope.source.inline(value)}`,
+    );
   if (label?.text.trim() === '') reporter.error(scope.span(label), 'A label cannot be empty.');
   return value;
 }
@@ -130,13 +174,23 @@ function readStarts(node: Node, scope: Scope): RandomStarts | undefined {
   if (!call) return undefined;
   const { name, items } = call;
   if (name.text !== 'random')
-    return void scope.context.reporter.unknown(scope.span(name), name.text, `Write it like this: ${STATEMENTS.starts.example}.`, ['random']);
+    return void scope.context.reporter.unknown(
+      scope.span(name),
+      name.text,
+      `Write it like this: ${STATEMENTS.starts.example}.`,
+      ['random'],
+    );
   const signature = STATEMENTS.starts.example.replace('starts ', '');
   scope.context.note(scope.source, name, { role: 'function', signature, summary: STATEMENTS.starts.summary });
   return readNumbers('random', items, RANDOM_STARTS, scope);
 }
 
-function readNumbers<Key extends string>(owner: string, items: Item[], parameters: NumberParameter<Key>[], scope: Scope): Record<Key, number> {
+function readNumbers<Key extends string>(
+  owner: string,
+  items: Item[],
+  parameters: NumberParameter<Key>[],
+  scope: Scope,
+): Record<Key, number> {
   const given = readArguments(owner, items, domainMeanings(parameters), scope);
   const entries = parameters.map((parameter) => {
     const node = given.find(({ name }) => name.text === parameter.name)?.value;

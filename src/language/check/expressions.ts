@@ -36,13 +36,28 @@ export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): E
         return { kind: 'power', base: lower(base), exponent: lower(exponent), span };
       lower(exponent);
       const call = `exp(${withoutBrackets(scope.source.inline(exponent))})`;
-      return refuse(`There is no constant e. Write ${call}.`, changeTo({ start: base.start, end: exponent.end }, call));
+      return refuse(
+        `There is no constant e. Write ${call}.`,
+        changeTo({ start: base.start, end: exponent.end }, call),
+      );
     }
     case 'compare':
-      return { kind: 'compare', operator: node.operator, left: lower(node.left), right: lower(node.right), span };
+      return {
+        kind: 'compare',
+        operator: node.operator,
+        left: lower(node.left),
+        right: lower(node.right),
+        span,
+      };
     case 'if': {
       const condition = lower(node.condition);
-      return { kind: 'if', condition, whenTrue: lower(node.whenTrue), whenFalse: lower(node.whenFalse), span };
+      return {
+        kind: 'if',
+        condition,
+        whenTrue: lower(node.whenTrue),
+        whenFalse: lower(node.whenFalse),
+        span,
+      };
     }
     case 'text':
       return refuse('A number is needed here, not a text.');
@@ -79,7 +94,16 @@ export function resolve(name: Name, scope: Scope, lowering: Lowering): Binding |
 }
 
 const OTHER_SPELLINGS = new Map(
-  Object.entries({ α: 'alpha', g_old: 'g_prev', g_new: 'g', f_old: 'f_prev', d_prev: 'd', d_old: 'd', x_prev: '(x - s)', e: 'exp(1)' }),
+  Object.entries({
+    α: 'alpha',
+    g_old: 'g_prev',
+    g_new: 'g',
+    f_old: 'f_prev',
+    d_prev: 'd',
+    d_old: 'd',
+    x_prev: '(x - s)',
+    e: 'exp(1)',
+  }),
 );
 
 export function refuseUnknown(name: Name, scope: Scope, { reporter, given }: Lowering): Expression {
@@ -90,7 +114,8 @@ export function refuseUnknown(name: Name, scope: Scope, { reporter, given }: Low
   const hint = given.size > 1 ? `The iteration gives ${[...given.keys()].join(', ')}.` : '';
   const [, stem, digits] = /^(.*?)_?([0-9]+)$/.exec(text.normalize('NFKC')) ?? [];
   const array = stem && scope.lookup({ ...name, text: stem });
-  if (spelling && (text === 'e' || given.has('d'))) reporter.error(span, `${message} Write ${spelling}.`, changeTo(name, spelling));
+  if (spelling && (text === 'e' || given.has('d')))
+    reporter.error(span, `${message} Write ${spelling}.`, changeTo(name, spelling));
   else if (array && formOf(array).kind === 'array')
     reporter.error(span, `${message} Did you mean ${stem}[${digits}]?`, changeTo(name, `${stem}[${digits}]`));
   else reporter.unknown(span, text, message, [...scope.names(), 'pi'], hint);
@@ -104,16 +129,29 @@ function lowerName(name: Name, span: Span, scope: Scope, lowering: Lowering): Ex
   if (!binding) {
     if (BUILTINS.has(text)) return refuse(`'${text}' is a function. Write ${text}(...).`);
     if (!CONSTANTS.has(text)) return refuseUnknown(name, scope, lowering);
-    lowering.context.note(scope.source, name, { role: 'word', signature: text, summary: CONSTANTS.get(text) });
+    lowering.context.note(scope.source, name, {
+      role: 'word',
+      signature: text,
+      summary: CONSTANTS.get(text),
+    });
     const constant = { kind: 'number', value: Math.PI, span } as const;
     if (text !== 'true' && text !== 'false') return constant;
-    return { kind: 'compare', operator: text === 'true' ? '==' : '!=', left: constant, right: constant, span };
+    return {
+      kind: 'compare',
+      operator: text === 'true' ? '==' : '!=',
+      left: constant,
+      right: constant,
+      span,
+    };
   }
   const form = formOf(binding);
   if (form.kind === 'array')
-    return refuse(`'${text}' has several elements. Name one, as in ${text}[${form.rank === 1 ? 'i' : 'i, j'}], or add them up with sum(... for i in 1..n).`);
+    return refuse(
+      `'${text}' has several elements. Name one, as in ${text}[${form.rank === 1 ? 'i' : 'i, j'}], or add them up with sum(... for i in 1..n).`,
+    );
   if (form.kind === 'function') return refuse(`'${text}' is a function. Write ${text}(...).`);
-  if (form.kind === 'table') return refuse(`'${text}' is a table. Name a column and a row: ${text}.column[i]`);
+  if (form.kind === 'table')
+    return refuse(`'${text}' is a table. Name a column and a row: ${text}.column[i]`);
   const used = lowering.use(binding, span);
   return used === undefined ? invalid(span) : { kind: 'name', name: used, span };
 }
@@ -123,7 +161,8 @@ function lowerElement(node: NodeOf<'index' | 'field'>, scope: Scope, lowering: L
   const refuse = refuser(span, lowering);
   const selectors: NodeOf<'index' | 'field'>[] = [];
   let target: Node = node;
-  for (; target.kind === 'index' || target.kind === 'field'; target = target.target) selectors.unshift(target);
+  for (; target.kind === 'index' || target.kind === 'field'; target = target.target)
+    selectors.unshift(target);
   if (target.kind !== 'name') return refuse('Only a name can have an index.');
 
   const { text } = target.name;
@@ -135,15 +174,22 @@ function lowerElement(node: NodeOf<'index' | 'field'>, scope: Scope, lowering: L
   if (form?.kind === 'broken') return invalid(span);
   if (form?.kind === 'function' || (!binding && BUILTINS.has(text))) {
     const call = `${text}(${written.map((index) => scope.source.inline(index)).join(', ')})`;
-    return refuse(`'${text}' is a function. Write ${call}.`, changeTo({ start: target.start, end: closingEnd(node, scope, ']') }, call));
+    return refuse(
+      `'${text}' is a function. Write ${call}.`,
+      changeTo({ start: target.start, end: closingEnd(node, scope, ']') }, call),
+    );
   }
   if (!binding || !form) return refuseUnknown(target.name, scope, lowering);
-  if (selectors.some(({ kind }) => kind === 'field')) return refuse(`'${text}' is not a table, so it has no columns.`);
+  if (selectors.some(({ kind }) => kind === 'field'))
+    return refuse(`'${text}' is not a table, so it has no columns.`);
   if (binding.meaning.role === 'vector')
     return refuse(`'${text}' is used as a whole, with dot, norm and norm_inf; it has no indices here.`);
   if (form.kind !== 'array') {
     const size = binding.meaning.role === 'variable' ? ` For several unknowns, write var ${text}[n].` : '';
-    return refuse(`'${text}' is a single number, so it takes no index.${size}`, replace({ start: target.end, end: closingEnd(node, scope, ']') }, '', 'Remove the index'));
+    return refuse(
+      `'${text}' is a single number, so it takes no index.${size}`,
+      replace({ start: target.end, end: closingEnd(node, scope, ']') }, '', 'Remove the index'),
+    );
   }
   if (indices.length !== form.rank)
     return refuse(`'${text}' takes ${counted(form.rank, 'index', 'indices')}, not ${indices.length}.`);
@@ -156,6 +202,7 @@ export function closingEnd(node: Node, { source }: Scope, closer: ')' | ']'): nu
   const text = source.slice(node);
   if (closer === ']') return node.start + text.lastIndexOf(']') + 1;
   let end = text.length;
-  for (let groups = /^[\s(]*/.exec(text)![0].split('(').length - 1; groups > 0; groups--) end = text.lastIndexOf(')', end - 2) + 1;
+  for (let groups = /^[\s(]*/.exec(text)![0].split('(').length - 1; groups > 0; groups--)
+    end = text.lastIndexOf(')', end - 2) + 1;
   return node.start + end;
 }

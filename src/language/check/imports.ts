@@ -21,7 +21,8 @@ export function readText(file: string, options: LoadOptions = {}): string | { fa
   if (given !== undefined) return given;
   try {
     const status = statSync(file);
-    if (!status.isFile()) return { fault: `${file} is ${status.isDirectory() ? 'a folder, ' : ''}not a file.` };
+    if (!status.isFile())
+      return { fault: `${file} is ${status.isDirectory() ? 'a folder, ' : ''}not a file.` };
     return status.size > MAX_FILE_BYTES ? { fault: TOO_LARGE } : decodeText(readFileSync(file));
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
@@ -54,7 +55,8 @@ export class Loader {
     this.dependencies.add(source.file);
     this.trail.push(module);
     for (const { keyword, value } of statements) {
-      const imported = keyword === 'import' && value?.kind === 'text' && this.follow(source, value, value.value);
+      const imported =
+        keyword === 'import' && value?.kind === 'text' && this.follow(source, value, value.value);
       if (imported) module.imports.push(imported);
     }
     this.trail.pop();
@@ -67,7 +69,9 @@ export class Loader {
     const known = this.modules.get(realPath(file));
     if (known && this.trail.includes(known)) {
       const cycle = [...this.trail.slice(this.trail.indexOf(known)), known];
-      return refuse(`These imports form a cycle: ${cycle.map(({ source }) => path.basename(source.file)).join(' → ')}.`);
+      return refuse(
+        `These imports form a cycle: ${cycle.map(({ source }) => path.basename(source.file)).join(' → ')}.`,
+      );
     }
     if (known) return known;
     if (this.trail.length > MAX_LINKS) return refuse(`The limit is ${MAX_LINKS} imports inside one another.`);

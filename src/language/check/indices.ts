@@ -1,4 +1,12 @@
-import { type Bounds, indexFault, type Interpreter, type Locals, NotComputable, notYetDefined, rangeFault } from '../interpreter';
+import {
+  type Bounds,
+  indexFault,
+  type Interpreter,
+  type Locals,
+  NotComputable,
+  notYetDefined,
+  rangeFault,
+} from '../interpreter';
 import type { Definition, Expression, Objective, Range } from '../model';
 import { freeNames, namesUsedBy, operandsOf, partsOf } from '../operands';
 import { rangeLength } from '../scalar-functions';
@@ -95,7 +103,11 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     if (expression.kind === 'call') visitCall(expression, place);
     else if (expression.kind === 'element') visitElement(expression, place);
     else if (expression.kind === 'cell') visitCell(expression, place);
-    else if (expression.kind === 'name' && !Object.hasOwn(place.locals, expression.name) && !place.unknown.has(expression.name))
+    else if (
+      expression.kind === 'name' &&
+      !Object.hasOwn(place.locals, expression.name) &&
+      !place.unknown.has(expression.name)
+    )
       enter(expression.name);
   }
 
@@ -123,24 +135,37 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
 
   function visitCall({ name, arguments: operands }: Expression & { kind: 'call' }, place: Place): void {
     const { parameters, body } = definitions.get(name) as Definition & { kind: 'function' };
-    visit(body, parameters.reduce((inner, parameter, i) => bind(inner, parameter, valueOf(operands[i], place)), TOP));
+    visit(
+      body,
+      parameters.reduce((inner, parameter, i) => bind(inner, parameter, valueOf(operands[i], place)), TOP),
+    );
   }
 
   function visitElement({ name, indices, span }: Expression & { kind: 'element' }, place: Place): void {
     const values = indices.map((index) => valueOf(index, place));
     const shape = attempt(() => interpreter.shape(name)) ?? [];
-    const inside = shape.every((bounds, axis) => checkIndex(name, indices[axis], values[axis], bounds, place));
+    const inside = shape.every((bounds, axis) =>
+      checkIndex(name, indices[axis], values[axis], bounds, place),
+    );
     if (filling?.name !== name) return enter(name);
-    const ahead = values.map((value, axis) => (value ?? NaN) - filling!.indices[axis]).find((lead) => lead !== 0) ?? 0;
+    const ahead =
+      values.map((value, axis) => (value ?? NaN) - filling!.indices[axis]).find((lead) => lead !== 0) ?? 0;
     if (inside && ahead >= 0) record(new SourceError(notYetDefined(name, values as number[]), span));
   }
 
   function visitCell({ table, column, row }: Expression & { kind: 'cell' }, place: Place): void {
     const value = valueOf(row, place);
-    if (value !== undefined && value < 1) checkIndex(`${table}.${column}`, row, value, { from: 1, length: Infinity }, place);
+    if (value !== undefined && value < 1)
+      checkIndex(`${table}.${column}`, row, value, { from: 1, length: Infinity }, place);
   }
 
-  function checkIndex(name: string, index: Expression, value: number | undefined, bounds: Bounds, place: Place): boolean {
+  function checkIndex(
+    name: string,
+    index: Expression,
+    value: number | undefined,
+    bounds: Bounds,
+    place: Place,
+  ): boolean {
     const locals = Object.fromEntries(Object.entries(place.locals).filter(([local]) => local[0] !== '#'));
     const fault = value !== undefined && indexFault(name, value, bounds, locals);
     if (fault) record(new IndexError(fault, index, value, bounds, place.loops));
@@ -154,7 +179,8 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     const axes = 'axes' in definition ? definition.axes : [];
     const outer = filling;
     const visitAxis = (axis: number, place: Place): void => {
-      if (axis < axes.length) return visitRange(axes[axis], place, (inner) => visitAxis(axis + 1, inner), TOP);
+      if (axis < axes.length)
+        return visitRange(axes[axis], place, (inner) => visitAxis(axis + 1, inner), TOP);
       filling = { name, indices: axes.map(({ index }) => place.locals[index]) };
       for (const part of partsOf(definition).slice(2 * axes.length)) visit(part, place);
     };
@@ -163,7 +189,8 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
   }
 
   const roots = [objective.value, ...(objective.optimum ? [objective.optimum] : [])];
-  for (const root of [...roots, ...objective.requirements.map(({ condition }) => condition)]) freeNames(root, used);
+  for (const root of [...roots, ...objective.requirements.map(({ condition }) => condition)])
+    freeNames(root, used);
   for (const root of roots) visit(root, TOP);
   for (const { kind, name } of objective.definitions) if (kind === 'variable' || !used.has(name)) enter(name);
   return [...faults.values()];

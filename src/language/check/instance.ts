@@ -30,7 +30,10 @@ export function instantiate(objective: Objective, given: Arguments): Instance {
   const instance: Instance = { arguments: given };
   try {
     instance.arguments = defaultArguments(objective, given);
-    const interpreter = new Interpreter(objective.definitions, { arguments: instance.arguments, maxSteps: SIZE_STEPS });
+    const interpreter = new Interpreter(objective.definitions, {
+      arguments: instance.arguments,
+      maxSteps: SIZE_STEPS,
+    });
     const failed = objective.requirements.find(({ condition }) => interpreter.evaluate(condition) === 0);
     if (failed) return { ...instance, fault: new SourceError(failed.message, failed.span), required: true };
     instance.n = countUnknowns(objective, interpreter);
@@ -38,7 +41,10 @@ export function instantiate(objective: Objective, given: Arguments): Instance {
     if (error instanceof SourceError) instance.fault = error;
     else if (!(error instanceof NotComputable)) throw error;
     else if (instance.arguments === given)
-      instance.fault = new SourceError('A default must be a constant that is quick to work out.', objective.parameters.findLast((p) => p.default)!.default!.span);
+      instance.fault = new SourceError(
+        'A default must be a constant that is quick to work out.',
+        objective.parameters.findLast((p) => p.default)!.default!.span,
+      );
   }
   return instance;
 }
@@ -53,7 +59,11 @@ function countUnknowns(objective: Objective, interpreter: Interpreter): number {
     throw new SourceError(`${message} repeat(...) fills any size.`, start.span);
   });
   const n = variables.reduce((count, { length }) => count + length, 0);
-  if (n === 0 && unknowns.length > 0) throw new SourceError(`'${unknowns[0].name}' has no elements, so there is nothing to solve for.`, unknowns[0].span);
+  if (n === 0 && unknowns.length > 0)
+    throw new SourceError(
+      `'${unknowns[0].name}' has no elements, so there is nothing to solve for.`,
+      unknowns[0].span,
+    );
   return n;
 }
 
@@ -62,13 +72,19 @@ export function describeCall(objective: Objective, given: Arguments): string {
 }
 
 /** Reports each fault at its index. One that lies in the library is reported at the call. */
-export function checkIndices(context: Context, objective: Objective, values: Arguments, call: { span: Span; given?: Arguments }): void {
+export function checkIndices(
+  context: Context,
+  objective: Objective,
+  values: Arguments,
+  call: { span: Span; given?: Arguments },
+): void {
   const interpreter = new Interpreter(objective.definitions, { arguments: values, maxSteps: INDEX_STEPS });
   for (const fault of findIndexFaults(objective, interpreter)) {
     const { span } = fault;
     const [message, fix] = fault instanceof IndexError ? advise(fault, context) : [fault.message];
     const shown = describeCall(objective, call.given ?? values);
-    if (span.file.startsWith(LIBRARY_PREFIX) && span.file !== call.span.file) context.reporter.error(call.span, `${shown}: ${fault.message}`);
+    if (span.file.startsWith(LIBRARY_PREFIX) && span.file !== call.span.file)
+      context.reporter.error(call.span, `${shown}: ${fault.message}`);
     else context.reporter.error(span, call.given ? `${message} This is in ${shown}.` : message, fix);
   }
 }
@@ -79,18 +95,29 @@ function advise({ message, index, value, bounds, loops }: IndexError, context: C
   const below = value < bounds.from;
   const excess = below ? bounds.from - value : value - (bounds.from + bounds.length - 1);
   const rule = value === 0 && bounds.from === 1 ? ' Indices start at 1.' : '';
-  if (index.kind === 'number') return rule ? ['Indices start at 1, so there is no element 0.', changeTo(index.span, '1')] : [message];
+  if (index.kind === 'number')
+    return rule ? ['Indices start at 1, so there is no element 0.', changeTo(index.span, '1')] : [message];
 
   const names = freeNames(index);
   const loop = loops.findLast(({ range }) => names.has(range.index));
-  const shifted = index.kind === 'name' || (index.kind === 'chain' && index.first.kind === 'name' && index.rest.every(({ operator, operand }) => '+-'.includes(operator) && operand.kind === 'number'));
+  const shifted =
+    index.kind === 'name' ||
+    (index.kind === 'chain' &&
+      index.first.kind === 'name' &&
+      index.rest.every(({ operator, operand }) => '+-'.includes(operator) && operand.kind === 'number'));
   if (!loop || !shifted || loop.range.step || !(below ? loop.atFirst : loop.atLast)) return [message + rule];
 
   const { index: name, from, to } = loop.range;
   const end = below ? from : to;
-  const moved = end.kind === 'number' ? String(end.value + (below ? excess : -excess)) : `${text(end)}${below ? '+' : '-'}${excess}`;
+  const moved =
+    end.kind === 'number'
+      ? String(end.value + (below ? excess : -excess))
+      : `${text(end)}${below ? '+' : '-'}${excess}`;
   const fix = replace(end.span, moved, `${below ? 'Start' : 'End'} the range at ${name} = ${moved}`);
   // Where the range ends in a name, the message gives both: "at i = n = 10".
-  const symbolic = end.kind === 'number' ? message : message.replace(new RegExp(`(?<= )${name} = `), () => `${name} = ${text(end)} = `);
+  const symbolic =
+    end.kind === 'number'
+      ? message
+      : message.replace(new RegExp(`(?<= )${name} = `), () => `${name} = ${text(end)} = `);
   return [symbolic + rule, fix];
 }

@@ -1,5 +1,14 @@
 /** Finds what a call names, and which parameters that has. */
-import { describeDomain, type Domain, findMethod, findSearch, METHODS, type Parameter, SEARCHES, type SearchEntry } from '../../registry';
+import {
+  describeDomain,
+  type Domain,
+  findMethod,
+  findSearch,
+  METHODS,
+  type Parameter,
+  SEARCHES,
+  type SearchEntry,
+} from '../../registry';
 import { insert } from '../reporter';
 import type { Name } from '../syntax/tree';
 import { type Argument, type WrittenCall } from './arguments';
@@ -13,7 +22,8 @@ export function findProblem(name: Name, scope: Scope, except?: Declared): Declar
   const declared = context.find(module, 'problem', name, except);
   const message = `There is no objective or suite '${name.text}'.`;
   if (declared) context.note(source, name, meaningOf(declared));
-  else if (name.text === except?.statement.name.text) context.reporter.error(scope.span(name), `'${name.text}' is defined in terms of itself.`);
+  else if (name.text === except?.statement.name.text)
+    context.reporter.error(scope.span(name), `'${name.text}' is defined in terms of itself.`);
   else if (context.find(module, 'method', name) ?? findMethod(name.text))
     context.reporter.error(scope.span(name), `'${name.text}' is a method, not a problem.`);
   else context.reporter.unknown(scope.span(name), name.text, message, context.names(module, 'problem'));
@@ -39,7 +49,14 @@ export function findLineSearch(name: Name, scope: Scope): SearchEntry | undefine
   const known = SEARCHES.map((search) => search.name);
   const message = `There is no line search '${name.text}'.`;
   if (entry) scope.context.note(scope.source, name, { role: 'search', entry });
-  else scope.context.reporter.unknown(scope.span(name), name.text, message, known, `There are ${known.join(', ')}.`);
+  else
+    scope.context.reporter.unknown(
+      scope.span(name),
+      name.text,
+      message,
+      known,
+      `There are ${known.join(', ')}.`,
+    );
   return entry;
 }
 
@@ -59,12 +76,26 @@ export function domainMeanings(domains: readonly (Domain | Parameter)[]): Map<st
 }
 
 /** Reports the first parameter that has neither a default nor an argument. */
-export function hasAllArguments({ statement }: Declared, { name, items }: WrittenCall, given: Pick<Argument, 'name'>[], scope: Scope): boolean {
-  const missing = statement.parameters?.find((p) => !p.value && !given.some((g) => g.name.text === p.name.text));
+export function hasAllArguments(
+  { statement }: Declared,
+  { name, items }: WrittenCall,
+  given: Pick<Argument, 'name'>[],
+  scope: Scope,
+): boolean {
+  const missing = statement.parameters?.find(
+    (p) => !p.value && !given.some((g) => g.name.text === p.name.text),
+  );
   if (!missing) return true;
   const argument = `${missing.name.text} = 1`;
   const bare = scope.source.text[name.end] !== '(';
-  const fix = items.length > 0 ? insert(items[0].start, `${argument}, `) : insert(name.end + Number(!bare), bare ? `(${argument})` : argument);
-  scope.context.reporter.error(scope.span(name), `'${statement.name.text}' needs a value for '${missing.name.text}'.`, fix);
+  const fix =
+    items.length > 0
+      ? insert(items[0].start, `${argument}, `)
+      : insert(name.end + Number(!bare), bare ? `(${argument})` : argument);
+  scope.context.reporter.error(
+    scope.span(name),
+    `'${statement.name.text}' needs a value for '${missing.name.text}'.`,
+    fix,
+  );
   return false;
 }

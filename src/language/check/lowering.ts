@@ -111,7 +111,8 @@ export class Lowering {
 
 function describeCycle(cycle: Binding[]): string {
   const [{ name }, ...others] = cycle;
-  const through = others.length > 0 ? `, through ${listed(others.slice(0, 5).map((other) => `'${other.name}'`))}` : '';
+  const through =
+    others.length > 0 ? `, through ${listed(others.slice(0, 5).map((other) => `'${other.name}'`))}` : '';
   const kinds = cycle.map((binding) => formOf(binding).kind);
   if (kinds.every((kind) => kind === 'function'))
     return `'${name}' calls itself${through}. Write a recurrence as an array: let ${name}[k in 1..m] = if k == 1 then ... else ${name}[k-1] ...`;

@@ -13,8 +13,12 @@ export function withinLimits(lowering: Lowering, roots: Expression[]): boolean {
   const measures = new Map<string, Measure>();
 
   function measure(expression: Expression): Measure {
-    const named = 'name' in expression && expression.kind !== 'builtin' ? measures.get(expression.name) : undefined;
-    const total = { depth: named?.depth ?? 0, operations: 1 + (expression.kind === 'call' ? (named?.operations ?? 0) : 0) };
+    const named =
+      'name' in expression && expression.kind !== 'builtin' ? measures.get(expression.name) : undefined;
+    const total = {
+      depth: named?.depth ?? 0,
+      operations: 1 + (expression.kind === 'call' ? (named?.operations ?? 0) : 0),
+    };
     for (const operand of operandsOf(expression)) {
       const { depth, operations } = measure(operand);
       total.depth = Math.max(total.depth, depth);
@@ -30,7 +34,10 @@ export function withinLimits(lowering: Lowering, roots: Expression[]): boolean {
       const { depth, operations } = measure(part);
       if (depth > MAX_DEPTH) return void lowering.refuseDepth(part.span);
       if (operations > MAX_OPERATIONS)
-        return void lowering.reporter.error(part.span, `With its functions written out, this has more than the limit of ${MAX_OPERATIONS} operations.`);
+        return void lowering.reporter.error(
+          part.span,
+          `With its functions written out, this has more than the limit of ${MAX_OPERATIONS} operations.`,
+        );
       most.depth = Math.max(most.depth, depth);
       most.operations = Math.max(most.operations, operations);
     }

@@ -20,11 +20,17 @@ function named<Value>(name: string, series: Series<Option<Value>>): Series<Chose
 }
 
 function withList(head: string, chosen: Chosen<unknown>[], gap = ''): string {
-  return chosen.length > 0 ? `${head}${gap}(${chosen.map(({ name, text }) => `${name} = ${text}`).join(', ')})` : head;
+  return chosen.length > 0
+    ? `${head}${gap}(${chosen.map(({ name, text }) => `${name} = ${text}`).join(', ')})`
+    : head;
 }
 
 /** The values by name. Those that the entry refuses are reported at their argument. */
-function settingsOf(chosen: Chosen<Setting>[], { reporter }: Context, entry?: Entry): Record<string, Setting> {
+function settingsOf(
+  chosen: Chosen<Setting>[],
+  { reporter }: Context,
+  entry?: Entry,
+): Record<string, Setting> {
   const settings = Object.fromEntries(chosen.map(({ name, value }) => [name, value]));
   if (entry && !chosen.some(({ value }) => isOfDimension(value)))
     for (const { argument, message } of checkArguments(entry, settings as Values))
@@ -37,8 +43,9 @@ export function searchSweep(node: Node, outer: Scope): Series<Option<SearchChoic
     const call = readCall(item, scope, 'wolfe(c2 = 0.9)');
     const entry = call && findLineSearch(call.name, scope);
     if (!call || !entry) return NONE;
-    const factors = readArguments(entry.name, call.items, domainMeanings(entry.parameters), scope).map(({ name, value }) =>
-      named(name.text, settingSweep(value, scope, domainOf(entry.parameters, name.text))),
+    const factors = readArguments(entry.name, call.items, domainMeanings(entry.parameters), scope).map(
+      ({ name, value }) =>
+        named(name.text, settingSweep(value, scope, domainOf(entry.parameters, name.text))),
     );
     return mapSeries(combine(factors), (chosen) => ({
       value: { name: entry.name, arguments: settingsOf(chosen, scope.context, entry) },
@@ -53,7 +60,11 @@ function domainOf(domains: readonly Domain[], name: string): Domain | undefined 
 }
 
 /** One entry of a `methods` clause. `searches` are the experiment's. */
-export function methodSweep(item: Item, scope: Scope, searches?: Series<Option<SearchChoice>>): Series<MethodChoice> {
+export function methodSweep(
+  item: Item,
+  scope: Scope,
+  searches?: Series<Option<SearchChoice>>,
+): Series<MethodChoice> {
   const { context } = scope;
   const call = readCall(item.value, scope, 'hs or lbfgs(m = 5)');
   const meaning = call && findAnyMethod(call.name, scope);
@@ -67,7 +78,10 @@ export function methodSweep(item: Item, scope: Scope, searches?: Series<Option<S
   const given = readArguments(name, call.items, new Map([...own, ...domainMeanings(METHOD_OPTIONS)]), scope);
   const domains = [...(entry?.parameters ?? []), ...METHOD_OPTIONS];
   const factors = given.map(({ name: { text }, value }) =>
-    named<Setting | SearchChoice>(text, text === 'search' ? searchSweep(value, scope) : settingSweep(value, scope, domainOf(domains, text))),
+    named<Setting | SearchChoice>(
+      text,
+      text === 'search' ? searchSweep(value, scope) : settingSweep(value, scope, domainOf(domains, text)),
+    ),
   );
   const inherits = searches !== undefined && !given.some((argument) => argument.name.text === 'search');
   if (inherits) factors.push(named('search', searches));
@@ -79,13 +93,26 @@ export function methodSweep(item: Item, scope: Scope, searches?: Series<Option<S
     const shown = inherits && !search!.swept ? settings : chosen;
     const text = withList(name, shown);
     return {
-      label: item.label ? withList(item.label.text, chosen.filter(({ swept }) => swept), ' ') : text,
+      label: item.label
+        ? withList(
+            item.label.text,
+            chosen.filter(({ swept }) => swept),
+            ' ',
+          )
+        : text,
       call: text,
       name,
       ...(formula && { formula }),
-      arguments: settingsOf(settings.filter((option) => own.has(option.name)), context, entry),
+      arguments: settingsOf(
+        settings.filter((option) => own.has(option.name)),
+        context,
+        entry,
+      ),
       ...(search && { search: search.value as SearchChoice }),
-      options: settingsOf(settings.filter((option) => !own.has(option.name)), context),
+      options: settingsOf(
+        settings.filter((option) => !own.has(option.name)),
+        context,
+      ),
       span,
     };
   });
@@ -101,9 +128,14 @@ export function checkAtSizes({ reporter }: Context, choice: MethodChoice, sizes:
       methodAt(choice, n);
     } catch (error) {
       if (error instanceof NotComputable && n === undefined) return true;
-      if (error instanceof NotComputable) reporter.error(choice.span, `The arguments of ${choice.call} must be constants that need no data and are quick to work out.`);
+      if (error instanceof NotComputable)
+        reporter.error(
+          choice.span,
+          `The arguments of ${choice.call} must be constants that need no data and are quick to work out.`,
+        );
       else if (!(error instanceof SourceError)) throw error;
-      else if (error.span.file.startsWith(LIBRARY_PREFIX)) reporter.error(choice.span, `${choice.call}: ${error.message}`);
+      else if (error.span.file.startsWith(LIBRARY_PREFIX))
+        reporter.error(choice.span, `${choice.call}: ${error.message}`);
       else reporter.error(error.span, error.message);
     }
     return false;

@@ -44,14 +44,27 @@ export function checkMethod(context: Context, declared: Declared): Method | unde
     const test = body.one('restart')?.value;
     const restartWhen = test && lower(test, { type: 'condition' });
     const written = body.one('search')?.value;
-    const search = written && lowerSearch(written, scope, (node) => lower(node, { type: 'number', fixed: `A search's argument` }));
+    const search =
+      written &&
+      lowerSearch(written, scope, (node) => lower(node, { type: 'number', fixed: `A search's argument` }));
     if (!formula)
-      reporter.error(scope.span(statement.name), `This method has no 'beta' or 'direction'. For example: ${STATEMENTS.beta.example}`);
+      reporter.error(
+        scope.span(statement.name),
+        `This method has no 'beta' or 'direction'. For example: ${STATEMENTS.beta.example}`,
+      );
 
     checkTypes(lowering, demands, parameterNames(statement));
     if (!value || reporter.errors > errorsBefore || body.broken || lowering.incomplete) return undefined;
     const { definitions } = lowering;
-    return { ...heading(declared), parameters, definitions, requirements, rule: { kind, value }, ...(restartWhen && { restartWhen }), ...(search && { search }) };
+    return {
+      ...heading(declared),
+      parameters,
+      definitions,
+      requirements,
+      rule: { kind, value },
+      ...(restartWhen && { restartWhen }),
+      ...(search && { search }),
+    };
   });
 }
 
@@ -60,5 +73,8 @@ function lowerSearch(node: Node, scope: Scope, lower: (node: Node) => Expression
   const entry = call && findLineSearch(call.name, scope);
   if (!call || !entry) return undefined;
   const given = readArguments(entry.name, call.items, domainMeanings(entry.parameters), scope);
-  return { name: entry.name, arguments: Object.fromEntries(given.map(({ name, value }) => [name.text, lower(value)])) };
+  return {
+    name: entry.name,
+    arguments: Object.fromEntries(given.map(({ name, value }) => [name.text, lower(value)])),
+  };
 }

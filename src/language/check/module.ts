@@ -34,7 +34,8 @@ export class Module {
     readonly source: Source,
     readonly statements: Statement[] = [],
   ) {
-    for (const statement of statements.filter(isNamed)) this.declare(statement.keyword, statement.name.text, () => statement);
+    for (const statement of statements.filter(isNamed))
+      this.declare(statement.keyword, statement.name.text, () => statement);
   }
 
   get inLibrary(): boolean {
@@ -63,7 +64,8 @@ export class Module {
 export function libraryModules(files: readonly LibraryFile[]): Module[] {
   return files.map(({ name, text, declarations }) => {
     const module = new Module(new Source(LIBRARY_PREFIX + name, text));
-    for (const { keyword, name, syntax } of declarations) module.declare(keyword, name, () => JSON.parse(syntax));
+    for (const { keyword, name, syntax } of declarations)
+      module.declare(keyword, name, () => JSON.parse(syntax));
     return module;
   });
 }
@@ -72,7 +74,7 @@ export function libraryModules(files: readonly LibraryFile[]): Module[] {
 export function searchLevels(module: Module, namespace: Namespace, library: Module[]): Module[][] {
   const levels: Module[][] = [];
   const seen = new Set([module]);
-  for (let level = [module]; level.length > 0; ) {
+  for (let level = [module]; level.length > 0;) {
     levels.push(level);
     level = level.flatMap(({ imports }) => imports.filter((next) => !seen.has(next) && seen.add(next)));
   }

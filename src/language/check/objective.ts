@@ -46,7 +46,9 @@ export function checkObjective(context: Context, declared: Declared): Checked<Ob
     const value = lower(goal) ?? invalid(scope.span(base.statement));
     const optimum = lower(body.one('optimum'), 'The optimum');
 
-    const lacking = (['var', 'minimize'] as const).find((word) => !(word === 'var' ? body.all(word)[0] : goal));
+    const lacking = (['var', 'minimize'] as const).find(
+      (word) => !(word === 'var' ? body.all(word)[0] : goal),
+    );
     if (lacking) {
       const message = `This objective has no '${lacking}'. For example: ${STATEMENTS[lacking].example}`;
       reporter.error(scope.span(base.statement.name), message);
@@ -55,7 +57,15 @@ export function checkObjective(context: Context, declared: Declared): Checked<Ob
 
     const { definitions } = lowering;
     const sense = goal?.keyword === 'maximize' ? 'maximize' : 'minimize';
-    const model: Objective = { ...heading(declared), parameters, definitions, requirements, sense, value, ...(optimum && { optimum }) };
+    const model: Objective = {
+      ...heading(declared),
+      parameters,
+      definitions,
+      requirements,
+      sense,
+      value,
+      ...(optimum && { optimum }),
+    };
     const sound = reporter.errors === errorsBefore && !body.broken && !lowering.incomplete;
     if (sound) warnOfUnusedUnknowns(model, body, scope);
     return { model, sound };
@@ -63,7 +73,10 @@ export function checkObjective(context: Context, declared: Declared): Checked<Ob
 }
 
 /** The objective with a body behind `a = b(...)`, and a scope in which its parameters are the arguments. */
-function followSpecialCases(first: Declared, firstScope: Scope): { statement: Declared['statement']; scope: Scope } | undefined {
+function followSpecialCases(
+  first: Declared,
+  firstScope: Scope,
+): { statement: Declared['statement']; scope: Scope } | undefined {
   const { context } = firstScope;
   const trail = [first];
   let scope = firstScope;
@@ -80,13 +93,26 @@ function followSpecialCases(first: Declared, firstScope: Scope): { statement: De
     for (const parameter of base.statement.parameters ?? []) {
       const { name } = parameter;
       const argument = given.find((item) => item.name.text === name.text)?.value;
-      const passed = argument?.kind === 'name' && argument.name.text === name.text ? scope.lookup(argument.name) : undefined;
-      const statement = { keyword: 'let', name, start: name.start, end: name.end, value: argument ?? parameter.value } as const;
+      const passed =
+        argument?.kind === 'name' && argument.name.text === name.text
+          ? scope.lookup(argument.name)
+          : undefined;
+      const statement = {
+        keyword: 'let',
+        name,
+        start: name.start,
+        end: name.end,
+        value: argument ?? parameter.value,
+      } as const;
       const definition = { statement, scope: argument ? scope : inner };
       inner = inner.child();
       // `n = n` hands on the parameter itself.
       if (passed && !passed.definition) context.note(scope.source, argument!, passed.meaning);
-      inner.bind(name, parameterMeaning(base, parameter), passed && !passed.definition ? undefined : definition);
+      inner.bind(
+        name,
+        parameterMeaning(base, parameter),
+        passed && !passed.definition ? undefined : definition,
+      );
     }
     trail.push(base);
     scope = inner;
@@ -96,8 +122,10 @@ function followSpecialCases(first: Declared, firstScope: Scope): { statement: De
 
 function baseFault({ statement }: Declared, trail: Declared[]): string | undefined {
   const name = statement.name.text;
-  if (statement.keyword === 'suite') return `'${name}' is a suite. A special case is made from one objective.`;
-  if (trail.some((earlier) => earlier.statement === statement)) return `'${name}' is defined in terms of itself.`;
+  if (statement.keyword === 'suite')
+    return `'${name}' is a suite. A special case is made from one objective.`;
+  if (trail.some((earlier) => earlier.statement === statement))
+    return `'${name}' is defined in terms of itself.`;
   return trail.length > MAX_LINKS ? `The limit is ${MAX_LINKS} special cases of one another.` : undefined;
 }
 
@@ -109,8 +137,16 @@ function warnOfUnusedUnknowns({ value, definitions }: Objective, body: Body, sco
     const { text } = statement.name!;
     const start = scope.source.text.slice(0, statement.start).trimEnd().length;
     const ownLine = /#[^\r\n]*$/.test(scope.source.text.slice(0, start));
-    const fix = replace({ start: ownLine ? statement.start : start, end: statement.end }, '', `Remove '${text}'`);
+    const fix = replace(
+      { start: ownLine ? statement.start : start, end: statement.end },
+      '',
+      `Remove '${text}'`,
+    );
     const message = `The objective never uses '${text}', so it will stay at its start.`;
-    scope.context.reporter.warning(scope.span(statement.name!), message, unknowns.length > 1 ? fix : undefined);
+    scope.context.reporter.warning(
+      scope.span(statement.name!),
+      message,
+      unknowns.length > 1 ? fix : undefined,
+    );
   });
 }

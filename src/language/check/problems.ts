@@ -31,18 +31,29 @@ export interface ProblemEntry {
 const MAX_MEMBERS = 100_000;
 
 /** Returns nothing for a suite with an error. */
-export function suiteMembers(context: Context, declared: Declared, trail: Declared[] = []): Member[] | undefined {
+export function suiteMembers(
+  context: Context,
+  declared: Declared,
+  trail: Declared[] = [],
+): Member[] | undefined {
   return context.once(declared.statement, () => {
     const { value, name } = declared.statement;
     const scope = new Scope(context, declared.module);
     if (!value) return undefined;
     if (value.kind !== 'list' || value.items.length === 0) {
       const fix = value.kind === 'list' ? undefined : changeTo(value, `[${scope.source.slice(value)}]`);
-      return void context.reporter.error(scope.span(value), `Write it like this: ${STATEMENTS.suite.example}`, fix);
+      return void context.reporter.error(
+        scope.span(value),
+        `Write it like this: ${STATEMENTS.suite.example}`,
+        fix,
+      );
     }
     const entries = value.items.map((item) => readEntry(item, scope, [...trail, declared]));
     if (entries.reduce((count, entry) => count + (entry?.members.length ?? 0), 0) > MAX_MEMBERS)
-      return void context.reporter.error(scope.span(name), `The limit is ${MAX_MEMBERS} members in one suite.`);
+      return void context.reporter.error(
+        scope.span(name),
+        `The limit is ${MAX_MEMBERS} members in one suite.`,
+      );
     return entries.includes(undefined) ? undefined : entries.flatMap((entry) => entry!.members);
   });
 }
@@ -55,27 +66,36 @@ export function readEntry(node: Node, scope: Scope, trail: Declared[] = []): Pro
   const declared = call && findProblem(call.name, scope, trail.at(-1));
   if (!call || !declared || declared.statement.broken) return undefined;
   const name = call.name.text;
-  if (trail.some(({ statement }) => statement === declared.statement)) return void context.reporter.error(span, `The suite '${name}' contains itself.`);
-  if (trail.length > MAX_LINKS) return void context.reporter.error(span, `The limit is ${MAX_LINKS} suites inside one another.`);
+  if (trail.some(({ statement }) => statement === declared.statement))
+    return void context.reporter.error(span, `The suite '${name}' contains itself.`);
+  if (trail.length > MAX_LINKS)
+    return void context.reporter.error(span, `The limit is ${MAX_LINKS} suites inside one another.`);
 
   const isSuite = declared.statement.keyword === 'suite';
   const members = isSuite ? suiteMembers(context, declared, trail) : [{ declared, sweeps: new Map() }];
   if (!members) return undefined;
-  const known = call.items.length === 0 ? new Map() : isSuite ? suiteParameters(name, members) : parametersOf(declared);
+  const known =
+    call.items.length === 0 ? new Map() : isSuite ? suiteParameters(name, members) : parametersOf(declared);
   const given = readArguments(name, call.items, known, scope);
   const sweeps = given.map((item) => [item.name.text, numberSweep(item.value, scope)] as const);
   if (given.length < call.items.length) return undefined;
   const entry = { members: withArguments(members, sweeps), span, isSuite };
   if (trail.length > 0) return entry;
-  const named = (member: Member): Parameters<typeof hasAllArguments>[2] => [...member.sweeps.keys()].map((text) => ({ name: { ...call.name, text } }));
-  return entry.members.every((member) => hasAllArguments(member.declared, call, named(member), scope)) ? entry : undefined;
+  const named = (member: Member): Parameters<typeof hasAllArguments>[2] =>
+    [...member.sweeps.keys()].map((text) => ({ name: { ...call.name, text } }));
+  return entry.members.every((member) => hasAllArguments(member.declared, call, named(member), scope))
+    ? entry
+    : undefined;
 }
 
 export function suiteParameters(suite: string, members: Member[]): ReturnType<typeof parametersOf> {
   const all = members.flatMap(({ declared }) => [...parametersOf(declared)]);
   const summary = `Goes to each member of ${suite} that has this parameter.`;
   return new Map(
-    all.map(([name, meaning]) => [name, members.length === 1 ? meaning : { role: 'parameter', signature: name, summary }]),
+    all.map(([name, meaning]) => [
+      name,
+      members.length === 1 ? meaning : { role: 'parameter', signature: name, summary },
+    ]),
   );
 }
 
@@ -89,7 +109,14 @@ function withArguments(members: Member[], sweeps: (readonly [string, Series<Opti
     if (!taken.some(([name]) => member.sweeps.has(name))) return changed;
     // `[a(n = 10), a(n = 20)]` at one new n is one problem.
     const earlier = seen.get(declared) ?? [];
-    if (earlier.some((other) => other.sweeps.size === changed.sweeps.size && [...other.sweeps].every(([name, sweep]) => changed.sweeps.get(name) === sweep))) return [];
+    if (
+      earlier.some(
+        (other) =>
+          other.sweeps.size === changed.sweeps.size &&
+          [...other.sweeps].every(([name, sweep]) => changed.sweeps.get(name) === sweep),
+      )
+    )
+      return [];
     seen.set(declared, [...earlier.slice(-MAX_LINKS), changed]);
     return changed;
   });
@@ -100,7 +127,12 @@ export function countProblems({ members }: ProblemEntry): number {
 }
 
 /** Makes the choices of an entry, and adds their dimensions to `sizes`. */
-export function expandEntry({ members, span, isSuite }: ProblemEntry, scope: Scope, choices: ProblemChoice[], sizes: Set<number>): void {
+export function expandEntry(
+  { members, span, isSuite }: ProblemEntry,
+  scope: Scope,
+  choices: ProblemChoice[],
+  sizes: Set<number>,
+): void {
   const { context } = scope;
   for (const { declared, sweeps } of members) {
     const checked = checkObjective(context, declared);
@@ -117,7 +149,11 @@ export function expandEntry({ members, span, isSuite }: ProblemEntry, scope: Sco
       if (fault && isSuite) choice.skipped = fault.message;
       else if (fault) {
         // At the defaults, any other fault is reported in the objective itself.
-        if (required || names.length > 0) context.reporter.error(span, `${describeCall(objective, names.length > 0 ? given : values)}: ${fault.message}`);
+        if (required || names.length > 0)
+          context.reporter.error(
+            span,
+            `${describeCall(objective, names.length > 0 ? given : values)}: ${fault.message}`,
+          );
         break;
       } else if (names.length > 0 && worthTrying(objective, isSuite, position, series.length))
         checkIndices(context, objective, values, { span, given });

@@ -37,14 +37,23 @@ export class Scope {
   withGiven(given: Given): Scope {
     const scope = this.child();
     for (const [name, { type, summary }] of given) {
-      const meaning: Meaning = { role: type === 'vector' ? type : 'value', signature: `${name}: ${type}`, summary };
+      const meaning: Meaning = {
+        role: type === 'vector' ? type : 'value',
+        signature: `${name}: ${type}`,
+        summary,
+      };
       scope.bindings.set(name, { name, meaning });
     }
     return scope;
   }
 
   /** Returns nothing, with an error, if this scope or `beside` has the name already. */
-  bind(name: Name, meaning: Meaning, definition?: Binding['definition'], beside?: Scope): Binding | undefined {
+  bind(
+    name: Name,
+    meaning: Meaning,
+    definition?: Binding['definition'],
+    beside?: Scope,
+  ): Binding | undefined {
     const { text } = name;
     this.context.note(this.source, name, meaning);
     const earlier = (this.bindings.get(text) ?? beside?.bindings.get(text))?.meaning.at;
@@ -97,9 +106,11 @@ export function formOf({ definition }: Binding): Form {
   const { keyword, broken, parameters, axes, value } = definition.statement;
   if (broken || (!value && keyword !== 'var')) return { kind: 'broken' };
   if (keyword === 'data') return { kind: 'table' };
-  if (parameters) return keyword === 'var' ? { kind: 'broken' } : { kind: 'function', rank: parameters.length };
+  if (parameters)
+    return keyword === 'var' ? { kind: 'broken' } : { kind: 'function', rank: parameters.length };
   if (axes) return { kind: 'array', rank: axes.length };
   if (value?.kind === 'list') return { kind: 'array', rank: value.items[0]?.kind === 'list' ? 2 : 1 };
-  const column = value?.kind === 'field' || (value?.kind === 'index' && value.indices.at(-1)?.kind === 'text');
+  const column =
+    value?.kind === 'field' || (value?.kind === 'index' && value.indices.at(-1)?.kind === 'text');
   return column && keyword === 'let' ? { kind: 'array', rank: 1 } : { kind: 'number' };
 }

@@ -77,7 +77,11 @@ export function positionsOf({ length }: Series<unknown>, scope: Scope): number[]
 }
 
 /** The values of a list, written out or named; or the one value that is written. */
-export function sweepOf<Item>(node: Node, scope: Scope, read: (item: Node, scope: Scope) => Series<Item>): Series<Item> {
+export function sweepOf<Item>(
+  node: Node,
+  scope: Scope,
+  read: (item: Node, scope: Scope) => Series<Item>,
+): Series<Item> {
   const [list, home] = namedList(node, scope);
   if (list.kind !== 'list') return read(node, scope);
   if (list.items.length === 0) scope.context.reporter.error(scope.span(node), 'This list is empty.');
@@ -92,14 +96,19 @@ export function numberSweep(node: Node, scope: Scope): Series<Option<number>> {
 
 /** The values of an argument of a method or a search, in which `n` is the problem's dimension. */
 export function settingSweep(node: Node, scope: Scope, domain?: Domain): Series<Option> {
-  if (domain?.kind === 'choice' || domain?.kind === 'flag') return sweepOf(node, scope, (item, home) => wordOf(item, home, domain));
+  if (domain?.kind === 'choice' || domain?.kind === 'flag')
+    return sweepOf(node, scope, (item, home) => wordOf(item, home, domain));
   return sweepOf<Option>(node, scope, (item, home) => {
     const inner = home === scope ? scope.withGiven(ARGUMENT_NAMES) : home;
     return item.kind === 'range' ? rangeOf(item, inner) : optionOf(item, inner, valueOf(item, inner));
   });
 }
 
-function optionOf<Value extends Setting>(node: Node, scope: Scope, value: Value | undefined): Series<Option<Value>> {
+function optionOf<Value extends Setting>(
+  node: Node,
+  scope: Scope,
+  value: Value | undefined,
+): Series<Option<Value>> {
   if (value === undefined) return NONE;
   const written = scope.source.inline(node);
   const asWritten = typeof value !== 'number' || node.kind === 'number' || !/\p{L}/u.test(written);
@@ -118,7 +127,10 @@ function rangeOf(node: NodeOf<'range'>, scope: Scope): Series<Option<number>> {
   const length = rangeLength(from, to, step);
   if (step === 0 || length === 0 || length > MAX_RUNS) {
     const excess = `This range has ${length} values; the limit is ${MAX_RUNS} runs in one experiment.`;
-    scope.context.reporter.error(span, step === 0 ? 'The step of a range cannot be 0.' : length === 0 ? 'This range is empty.' : excess);
+    scope.context.reporter.error(
+      span,
+      step === 0 ? 'The step of a range cannot be 0.' : length === 0 ? 'This range is empty.' : excess,
+    );
     return NONE;
   }
   return {
@@ -126,7 +138,11 @@ function rangeOf(node: NodeOf<'range'>, scope: Scope): Series<Option<number>> {
     at(k) {
       const raw = from + k * step;
       // Rounding is relative to the ends, so that a sweep through 0 meets it.
-      const value = Number.isInteger(raw) ? raw : Math.abs(raw) < 1e-12 * Math.abs(step) * k ? 0 : Number(raw.toPrecision(14));
+      const value = Number.isInteger(raw)
+        ? raw
+        : Math.abs(raw) < 1e-12 * Math.abs(step) * k
+          ? 0
+          : Number(raw.toPrecision(14));
       return { value, text: String(value), span };
     },
   };
@@ -135,21 +151,37 @@ function rangeOf(node: NodeOf<'range'>, scope: Scope): Series<Option<number>> {
 function wordOf(node: Node, scope: Scope, domain: Domain & { kind: 'choice' | 'flag' }): Series<Option> {
   const { context, source } = scope;
   const span = scope.span(node);
-  const word = node.kind === 'name' ? node.name.text : node.kind === 'text' ? node.value : source.inline(node);
-  const choices = domain.kind === 'choice' ? domain.choices : ['true', 'false'].map((name) => ({ name, summary: domain.summary }));
+  const word =
+    node.kind === 'name' ? node.name.text : node.kind === 'text' ? node.value : source.inline(node);
+  const choices =
+    domain.kind === 'choice'
+      ? domain.choices
+      : ['true', 'false'].map((name) => ({ name, summary: domain.summary }));
   const choice = choices.find(({ name }) => name === word);
   if (!choice) {
-    context.reporter.unknown(span, word, checkValue(domain, word)!, choices.map(({ name }) => name));
+    context.reporter.unknown(
+      span,
+      word,
+      checkValue(domain, word)!,
+      choices.map(({ name }) => name),
+    );
     return NONE;
   }
-  context.note(source, node, { role: 'word', signature: `${domain.name} = ${word}`, summary: choice.summary });
+  context.note(source, node, {
+    role: 'word',
+    signature: `${domain.name} = ${word}`,
+    summary: choice.summary,
+  });
   return single({ value: domain.kind === 'flag' ? word === 'true' : word, text: word, span });
 }
 
 export function constantOf(node: Node, scope: Scope): number | undefined {
   const value = valueOf(node, scope);
   if (typeof value !== 'object') return value;
-  return void scope.context.reporter.error(scope.span(node), `A range cannot depend on n. List the values: [n/4, n/2, n]`);
+  return void scope.context.reporter.error(
+    scope.span(node),
+    `A range cannot depend on n. List the values: [n/4, n/2, n]`,
+  );
 }
 
 function valueOf(node: Node, scope: Scope): number | OfDimension | undefined {
@@ -164,11 +196,18 @@ function valueOf(node: Node, scope: Scope): number | OfDimension | undefined {
   if (reporter.errors > errorsBefore || lowering.incomplete) return undefined;
   if (reachedNames(expression, definitions).has('n')) return { expression, definitions };
   try {
-    const value = new Interpreter(definitions, { arguments: {}, maxSteps: CONSTANT_STEPS }).evaluate(expression);
-    return Number.isFinite(value) ? value : void reporter.error(expression.span, `This is ${value}, not a finite number.`);
+    const value = new Interpreter(definitions, { arguments: {}, maxSteps: CONSTANT_STEPS }).evaluate(
+      expression,
+    );
+    return Number.isFinite(value)
+      ? value
+      : void reporter.error(expression.span, `This is ${value}, not a finite number.`);
   } catch (error) {
     if (error instanceof SourceError) return void reporter.error(error.span, error.message);
     if (!(error instanceof NotComputable)) throw error;
-    return void reporter.error(expression.span, 'An argument must be a constant that needs no data and is quick to work out.');
+    return void reporter.error(
+      expression.span,
+      'An argument must be a constant that needs no data and is quick to work out.',
+    );
   }
 }

@@ -17,7 +17,9 @@ type Selector = NodeOf<'index' | 'field'>;
 export function writtenPath({ value, axes, parameters }: Named): NodeOf<'text'> | undefined {
   if (axes || parameters || value?.kind !== 'call' || value.name.text !== 'csv') return undefined;
   const [first, second] = value.items;
-  return first?.value.kind === 'text' && !second && !first.name && !first.label && value.loops.length === 0 ? first.value : undefined;
+  return first?.value.kind === 'text' && !second && !first.name && !first.label && value.loops.length === 0
+    ? first.value
+    : undefined;
 }
 
 /** The names in a table's header; nothing, with an error, if they cannot be read. */
@@ -40,12 +42,22 @@ export function lowerTable(name: string, statement: Named, scope: Scope): Defini
   const { value } = statement;
   if (!written || value?.kind !== 'call') {
     const fix = value?.kind === 'text' ? changeTo(value, `csv(${scope.source.slice(value)})`) : undefined;
-    scope.context.reporter.error(scope.span(value ?? statement), `Write it like this: data ${statement.name.text} = csv("file.csv")`, fix);
+    scope.context.reporter.error(
+      scope.span(value ?? statement),
+      `Write it like this: data ${statement.name.text} = csv("file.csv")`,
+      fix,
+    );
     return undefined;
   }
   scope.context.note(scope.source, value.name, builtinMeaning('csv', SPECIAL_CALLS.get('csv')!));
   headerOf(statement, scope);
-  return { kind: 'table', name, span: scope.span(statement.name), path: besideFile(scope.source.file, written.value), columns: [] };
+  return {
+    kind: 'table',
+    name,
+    span: scope.span(statement.name),
+    path: besideFile(scope.source.file, written.value),
+    columns: [],
+  };
 }
 
 /** How a column is selected in source: `.t` or `["Time (s)"]`. */
@@ -60,34 +72,57 @@ function columnIn(selector: Selector): Name | undefined {
 }
 
 /** `obs.t[i]` or `obs["t"][i]`. `row` stands in for the second selector when a whole column is named. */
-export function lowerCell(binding: Binding, selectors: Selector[], span: Span, scope: Scope, lowering: Lowering, row?: Expression): Expression {
+export function lowerCell(
+  binding: Binding,
+  selectors: Selector[],
+  span: Span,
+  scope: Scope,
+  lowering: Lowering,
+  row?: Expression,
+): Expression {
   const [first, second] = selectors;
   const column = columnIn(first);
-  const index: Node | undefined = second?.kind === 'index' && second.indices.length === 1 ? second.indices[0] : undefined;
+  const index: Node | undefined =
+    second?.kind === 'index' && second.indices.length === 1 ? second.indices[0] : undefined;
   row ??= index && lowering.expression(index, scope);
   const table = lowering.use(binding, span) === undefined ? undefined : lowering.define(binding);
   if (table?.kind !== 'table') return invalid(span);
   if (column) checkColumn(binding, column, first, table.path, scope);
   if (!column || !row)
-    return refuser(span, lowering)(`Name a column and a row: ${binding.name}${columnSelector(column?.text ?? 'column')}[i]`);
+    return refuser(
+      span,
+      lowering,
+    )(`Name a column and a row: ${binding.name}${columnSelector(column?.text ?? 'column')}[i]`);
   if (!table.columns.includes(column.text)) table.columns.push(column.text);
   return { kind: 'cell', table: table.name, column: column.text, row, span };
 }
 
-function checkColumn({ definition }: Binding, column: Name, selector: Selector, file: string, scope: Scope): void {
+function checkColumn(
+  { definition }: Binding,
+  column: Name,
+  selector: Selector,
+  file: string,
+  scope: Scope,
+): void {
   const { context } = scope;
   const header = headerOf(definition!.statement, definition!.scope);
   const table = path.basename(file);
-  context.note(scope.source, column, { role: 'column', signature: column.text, summary: `A column of ${table}.` });
+  context.note(scope.source, column, {
+    role: 'column',
+    signature: column.text,
+    summary: `A column of ${table}.`,
+  });
   if (!header) return;
   const faults = context.once(header, () => new Map<string, string | undefined>());
-  if (!faults.has(column.text)) faults.set(column.text, dataFault(() => checkColumns(file, [column.text]))?.reason);
+  if (!faults.has(column.text))
+    faults.set(column.text, dataFault(() => checkColumns(file, [column.text]))?.reason);
   const reason = faults.get(column.text);
   if (reason === undefined) return;
   const lower = column.text.toLowerCase();
   const guess = nearest(column.text, header) ?? header.find((name) => name.toLowerCase().startsWith(lower));
   const end = selector.kind === 'field' ? column.end : scope.source.text.indexOf(']', column.end) + 1;
-  const fix = guess === undefined ? undefined : changeTo({ start: selector.target.end, end }, columnSelector(guess));
+  const fix =
+    guess === undefined ? undefined : changeTo({ start: selector.target.end, end }, columnSelector(guess));
   context.reporter.error(scope.span(column), `${table}: ${reason}`, fix);
 }
 

@@ -32,7 +32,13 @@ const NO_LOCALS: Locals = new Map();
 
 /** Checks a lowered declaration. Returns false if it is too large for any further step. */
 export function checkTypes(lowering: Lowering, demands: Demand[], parameters: string[] = []): boolean {
-  if (!withinLimits(lowering, demands.map(({ expression }) => expression))) return false;
+  if (
+    !withinLimits(
+      lowering,
+      demands.map(({ expression }) => expression),
+    )
+  )
+    return false;
   const checker = new TypeChecker(lowering, parameters);
   for (const definition of lowering.definitions) checker.define(definition);
   for (const { expression, type, fixed } of demands) checker.expect(expression, type, NO_LOCALS, fixed);
@@ -54,10 +60,14 @@ class TypeChecker {
 
   define(definition: Definition): void {
     const { name } = definition;
-    if (definition.kind === 'value') return void this.values.set(name, this.infer(definition.value, NO_LOCALS));
+    if (definition.kind === 'value')
+      return void this.values.set(name, this.infer(definition.value, NO_LOCALS));
     if (definition.kind === 'function') {
       this.functions.set(name, definition);
-      return void this.call(name, definition.parameters.map(() => UNKNOWN));
+      return void this.call(
+        name,
+        definition.parameters.map(() => UNKNOWN),
+      );
     }
     const axes = 'axes' in definition ? definition.axes : [];
     const parts = partsOf(definition);
@@ -89,11 +99,21 @@ class TypeChecker {
     if (!type || type === wanted) return;
     const { span } = expression;
     const text = this.text(span);
-    if (wanted === 'condition') this.refuse(span, `A condition is needed here, such as a < b, but this is a ${type}.`);
+    if (wanted === 'condition')
+      this.refuse(span, `A condition is needed here, such as a < b, but this is a ${type}.`);
     else if (wanted === 'vector') this.refuse(span, `A vector is needed here, but this is a ${type}.`);
     else if (type === 'vector')
-      this.refuse(span, 'A number is needed here, but this is a vector. dot(u, v) and norm(v) give numbers.', changeTo(span, `norm(${text})`));
-    else this.refuse(span, 'A number is needed here, but this is a condition.', changeTo(span, `(if ${text} then 1 else 0)`));
+      this.refuse(
+        span,
+        'A number is needed here, but this is a vector. dot(u, v) and norm(v) give numbers.',
+        changeTo(span, `norm(${text})`),
+      );
+    else
+      this.refuse(
+        span,
+        'A number is needed here, but this is a condition.',
+        changeTo(span, `(if ${text} then 1 else 0)`),
+      );
   }
 
   private infer(expression: Expression, locals: Locals): Value {
@@ -120,22 +140,31 @@ class TypeChecker {
       case 'power':
         return this.power(expression, locals);
       case 'chain':
-        return ['and', 'or'].includes(expression.rest[0].operator) ? all('condition', 'condition') : this.chain(expression, locals);
+        return ['and', 'or'].includes(expression.rest[0].operator)
+          ? all('condition', 'condition')
+          : this.chain(expression, locals);
       case 'builtin':
         if (!BUILTINS.get(expression.name)!.ofVectors) return all('number', 'number');
         return all('vector', expression.name === 'hessian' ? 'vector' : 'number');
       case 'call':
-        return this.call(expression.name, expression.arguments.map((operand) => this.infer(operand, locals)));
+        return this.call(
+          expression.name,
+          expression.arguments.map((operand) => this.infer(operand, locals)),
+        );
       case 'if': {
         const condition = this.expect(expression.condition, 'condition', locals);
         const whenTrue = this.infer(expression.whenTrue, locals);
         const whenFalse = this.infer(expression.whenFalse, locals);
         if (whenTrue.type) this.match(expression.whenFalse, whenFalse, whenTrue.type);
-        return { type: whenTrue.type ?? whenFalse.type, varies: condition.varies || whenTrue.varies || whenFalse.varies };
+        return {
+          type: whenTrue.type ?? whenFalse.type,
+          varies: condition.varies || whenTrue.varies || whenFalse.varies,
+        };
       }
       case 'sum':
       case 'prod': {
-        for (const bound of operandsOf(expression).slice(0, -1)) this.expect(bound, 'number', locals, 'A range');
+        for (const bound of operandsOf(expression).slice(0, -1))
+          this.expect(bound, 'number', locals, 'A range');
         const inner = new Map(locals).set(expression.range.index, NUMBER);
         return { type: 'number', varies: this.expect(expression.body, 'number', inner).varies };
       }
@@ -146,7 +175,9 @@ class TypeChecker {
   private call(name: string, operands: Value[]): Value {
     const key = JSON.stringify([name, operands]);
     const { parameters, body } = this.functions.get(name)!;
-    const value = this.calls.get(key) ?? this.infer(body, new Map(parameters.map((parameter, i) => [parameter, operands[i]])));
+    const value =
+      this.calls.get(key) ??
+      this.infer(body, new Map(parameters.map((parameter, i) => [parameter, operands[i]])));
     this.calls.set(key, value);
     return value;
   }
@@ -166,7 +197,11 @@ class TypeChecker {
       const span = { ...base.span, end: exponent.span.end };
       const square = `dot(${this.text(base.span)}, ${this.text(base.span)})`;
       const squared = exponent.kind === 'number' && exponent.value === 2;
-      this.refuse(span, `A vector has no powers. Its squared length is ${square}.`, squared ? changeTo(span, square) : undefined);
+      this.refuse(
+        span,
+        `A vector has no powers. Its squared length is ${square}.`,
+        squared ? changeTo(span, square) : undefined,
+      );
     }
     return { type: 'number', varies: left.varies || right.varies };
   }
@@ -180,13 +215,22 @@ class TypeChecker {
       varies ||= right.varies;
       if (operator === '+' || operator === '-') {
         const mixed = type && right.type && type !== right.type;
-        if (mixed) this.refuse(span, `A ${right.type} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${type}.`);
+        if (mixed)
+          this.refuse(
+            span,
+            `A ${right.type} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${type}.`,
+          );
         type = mixed ? undefined : type && right.type;
       } else if (operator === '*' && type === 'vector' && right.type === 'vector') {
         this.refuseProduct(previous, span);
         type = 'number';
       } else if (operator !== '*' && (right.type === 'vector' || (operator === '%' && type === 'vector'))) {
-        this.refuse(span, operator === '/' ? 'Nothing can be divided by a vector. dot(u, v) and norm(v) give numbers.' : `'%' takes numbers, not vectors.`);
+        this.refuse(
+          span,
+          operator === '/'
+            ? 'Nothing can be divided by a vector. dot(u, v) and norm(v) give numbers.'
+            : `'%' takes numbers, not vectors.`,
+        );
         type = undefined;
       } else type = type && right.type && (right.type === 'vector' ? 'vector' : type);
       previous = { span, type: right.type };
@@ -195,10 +239,15 @@ class TypeChecker {
   }
 
   private refuseProduct(previous: { span: Span; type?: Type }, right: Span): void {
-    if (previous.type !== 'vector') return this.refuse(right, `Two vectors cannot be multiplied with '*'. Write dot(u, v).`);
+    if (previous.type !== 'vector')
+      return this.refuse(right, `Two vectors cannot be multiplied with '*'. Write dot(u, v).`);
     const span = { ...previous.span, end: right.end };
     const product = `dot(${this.text(previous.span)}, ${this.text(right)})`;
-    this.refuse(span, `Two vectors cannot be multiplied with '*'. Write ${product}.`, changeTo(span, product));
+    this.refuse(
+      span,
+      `Two vectors cannot be multiplied with '*'. Write ${product}.`,
+      changeTo(span, product),
+    );
   }
 
   private text(span: Span): string {

@@ -75,7 +75,8 @@ function part(node: ast.Expression['parts'][number]): Part {
   if (node.$type === 'Operator') return { role: 'operator', text: node.text, ...extent(node) };
   if (node.$type !== 'Prefix') return { role: 'operand', node: operand(node) };
   const { condition, whenTrue } = node;
-  const branch = condition && whenTrue && { condition: expression(condition), whenTrue: expression(whenTrue) };
+  const branch = condition &&
+    whenTrue && { condition: expression(condition), whenTrue: expression(whenTrue) };
   return { role: 'prefix', text: node.text, branch, ...extent(node) };
 }
 

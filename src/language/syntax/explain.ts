@@ -11,26 +11,46 @@ export function explain(tokens: Token[], position: number): Mistake {
   const example = `For example: ${STATEMENTS[first.text as Keyword].example}`;
 
   if (position === 1 && isWord(first, 'stop', 'restart'))
-    return new Mistake(first, `'when' must follow '${first.text}'.`, isWord(token, 'if') ? changeTo(token, 'when') : insert(first.end, ' when'));
+    return new Mistake(
+      first,
+      `'when' must follow '${first.text}'.`,
+      isWord(token, 'if') ? changeTo(token, 'when') : insert(first.end, ' when'),
+    );
   if (position === 1 && token && RESERVED.has(token.text) && !isWord(first, 'minimize', 'maximize'))
     return new Mistake(token, `'${token.text}' is a word of the language and cannot be a name.`);
   if (isWord(first, 'objective', 'method', 'experiment') && position === 1)
-    return new Mistake(first, `This ${first.text} needs a name. ${example}`, insert(first.end, ` my_${first.text}`));
+    return new Mistake(
+      first,
+      `This ${first.text} needs a name. ${example}`,
+      insert(first.end, ` my_${first.text}`),
+    );
   if (position <= 1) return new Mistake(token ?? first, `This '${first.text}' is not complete. ${example}`);
 
   if (!endsOperand(previous)) {
     if (isSymbol(previous, '.') && isSymbol(token, '*', '/', '^'))
-      return new Mistake(previous, `Write '${token.text}' without the dot.`, replace(previous, '', 'Remove it'));
+      return new Mistake(
+        previous,
+        `Write '${token.text}' without the dot.`,
+        replace(previous, '', 'Remove it'),
+      );
     if (isSymbol(previous, ',') && !token)
       return new Mistake(previous, 'Nothing follows this comma.', replace(previous, '', 'Remove it'));
-    const wanted = isSymbol(previous, '.') ? `A column's name` : isWord(previous, 'as') ? 'A label in quotes' : 'Something';
+    const wanted = isSymbol(previous, '.')
+      ? `A column's name`
+      : isWord(previous, 'as')
+        ? 'A label in quotes'
+        : 'Something';
     return new Mistake(previous, `${wanted} is missing after '${previous.text}'.`);
   }
 
   const before = tokens.slice(0, position);
   const count = (word: string): number => before.filter((earlier) => isWord(earlier, word)).length;
   if (isWord(tokens[position - 2], 'for'))
-    return new Mistake(token ?? previous, `Write: for ${previous.text} in 1..n`, isSymbol(token, '=') ? changeTo(token, 'in') : undefined);
+    return new Mistake(
+      token ?? previous,
+      `Write: for ${previous.text} in 1..n`,
+      isSymbol(token, '=') ? changeTo(token, 'in') : undefined,
+    );
   if (isSymbol(token, '=') && (count('if') > count('then') || isWord(first, 'require', 'stop', 'restart')))
     return new Mistake(token, `To compare, write '=='.`, changeTo(token, '=='));
   const missing = count('if') > count('then') ? 'then' : count('if') > count('else') ? 'else' : undefined;
@@ -45,7 +65,11 @@ export function explain(tokens: Token[], position: number): Mistake {
   if (isSymbol(token, '..'))
     return new Mistake(token, `A range cannot stand here, only after 'in', in a list or as an argument.`);
   if (isSymbol(token, ',') && isWord(first, 'var', 'let') && isSymbol(tokens[position + 2], '=', '['))
-    return new Mistake(token, `Each name needs a '${first.text}' of its own.`, replace(token, `  ${first.text}`, `Insert '${first.text}'`));
+    return new Mistake(
+      token,
+      `Each name needs a '${first.text}' of its own.`,
+      replace(token, `  ${first.text}`, `Insert '${first.text}'`),
+    );
   if (!token) return new Mistake(previous, `This '${first.text}' is not complete. ${example}`);
   return new Mistake(token, `'${token.text}' does not fit here. ${example}`);
 }

@@ -29,7 +29,8 @@ export function parse(source: Source): Parsed {
   const tokens = tooLarge ? [] : tokenize(source.text);
   for (const { kind, text, start } of tokens) {
     const marker = { start, end: start + 2 };
-    if (kind === 'comment' && text[0] === '/') report(marker, `A comment starts with '#'.`, changeTo(marker, '#'));
+    if (kind === 'comment' && text[0] === '/')
+      report(marker, `A comment starts with '#'.`, changeTo(marker, '#'));
   }
   const documentation = commentsAbove(tokens, source);
 
@@ -42,7 +43,10 @@ export function parse(source: Source): Parsed {
     return { keyword, start, end, documentation: documentation.get(start), ...fields, body: statements };
   }
 
-  const pieces = cutIntoPieces(tokens.filter(({ kind }) => kind !== 'comment'), report);
+  const pieces = cutIntoPieces(
+    tokens.filter(({ kind }) => kind !== 'comment'),
+    report,
+  );
   return { source, statements: pieces.map(read), diagnostics: reporter.diagnostics };
 }
 
@@ -54,10 +58,14 @@ export function parseProblemCall(source: Source, reporter: Reporter): Node | und
     .slice(1)
     .filter(({ kind }) => kind !== 'comment')
     .map((token) => ({ ...token, start: token.start - 1, end: token.end - 1 }));
-  const alone = tokens.length > 0 && !tokens.some((token) => startsStatement(token) || isSymbol(token, '{', '}'));
-  const { items, broken } = alone ? readFields({ keyword: 'problems', tokens: [keyword, ...tokens] }, source, report) : {};
+  const alone =
+    tokens.length > 0 && !tokens.some((token) => startsStatement(token) || isSymbol(token, '{', '}'));
+  const { items, broken } = alone
+    ? readFields({ keyword: 'problems', tokens: [keyword, ...tokens] }, source, report)
+    : {};
   if (items?.length === 1 && !items[0].name && !items[0].label) return items[0].value;
-  if (!broken) report({ start: 0, end: source.text.length }, 'One problem is needed here, such as tridia(n = 4).');
+  if (!broken)
+    report({ start: 0, end: source.text.length }, 'One problem is needed here, such as tridia(n = 4).');
   return undefined;
 }
 

@@ -33,7 +33,14 @@ class TokenFeed implements Lexer {
     const tokens = this.tokens.map(({ kind, text, start, end }, position) => {
       const tokenType = this.definition[TERMINALS[kind] ?? text];
       const { tokenTypeIdx } = tokenType as { tokenTypeIdx: number };
-      return { image: text, startOffset: start, endOffset: end - 1, tokenType, tokenTypeIdx, payload: position };
+      return {
+        image: text,
+        startOffset: start,
+        endOffset: end - 1,
+        tokenType,
+        tokenTypeIdx,
+        payload: position,
+      };
     });
     return { tokens, hidden: [], errors: [] };
   }

@@ -29,11 +29,12 @@ export function cutIntoPieces(tokens: Token[], report: Report): Piece[] {
   let block: Piece | undefined;
   const place = (): Place => (block?.keyword as Place | undefined) ?? 'file';
   const leaveUnclosed = (before: number): void => {
-    if (block) report(block.tokens.at(-1)!, `This '{' is never closed.`, insert(tokens[before - 1].end, '\n}'));
+    if (block)
+      report(block.tokens.at(-1)!, `This '{' is never closed.`, insert(tokens[before - 1].end, '\n}'));
     block = undefined;
   };
 
-  for (let i = 0; i < tokens.length; ) {
+  for (let i = 0; i < tokens.length;) {
     const token = tokens[i];
     if (isSymbol(token, '}')) {
       if (block) block.closer = token;
@@ -50,7 +51,8 @@ export function cutIntoPieces(tokens: Token[], report: Report): Piece[] {
     if (keyword) {
       const piece: Piece = { keyword, tokens: run };
       (block?.body ?? pieces).push(piece);
-      if (opens && isWord(run[0], 'objective', 'method', 'experiment')) block = Object.assign(piece, { body: [] });
+      if (opens && isWord(run[0], 'objective', 'method', 'experiment'))
+        block = Object.assign(piece, { body: [] });
     }
     i = opens && block?.tokens !== run ? afterBraces(tokens, end) : end;
   }
@@ -83,24 +85,35 @@ function afterBraces(tokens: Token[], from: number): number {
 
 function guessKeyword(word: string, place: Place): Keyword | undefined {
   const known = keywordsOf(place);
-  return known.find((keyword) => keyword === SYNONYMS.get(word)) ?? (nearest(word, known) as Keyword | undefined);
+  return (
+    known.find((keyword) => keyword === SYNONYMS.get(word)) ?? (nearest(word, known) as Keyword | undefined)
+  );
 }
 
 /** The keyword that a run starts with, or that it meant to. The run is mended to match. */
 function readKeyword(run: Token[], place: Place, report: Report): Keyword | undefined {
   const [first, second] = run;
-  if (startsStatement(first) && !(place === 'experiment' && first.text === 'method')) return first.text as Keyword;
+  if (startsStatement(first) && !(place === 'experiment' && first.text === 'method'))
+    return first.text as Keyword;
   const assigns = first.kind === 'name' && isSymbol(second, '=');
   if (isKeyword(first.text) && first.kind === 'name') {
     const { example } = STATEMENTS[first.text];
-    report(first, `Write it like this: ${example}`, assigns ? replace({ start: first.end, end: second.end }, '', `Remove the '='`) : undefined);
+    report(
+      first,
+      `Write it like this: ${example}`,
+      assigns ? replace({ start: first.end, end: second.end }, '', `Remove the '='`) : undefined,
+    );
     if (assigns) run.splice(1, 1);
     run[0] = { ...first, kind: 'keyword' };
     return assigns ? first.text : undefined;
   }
   const guess = guessKeyword(first.text, place);
   if (guess && assigns === (guess === 'beta' || guess === 'direction')) {
-    report(first, `'${first.text}' does not start a statement. Did you mean '${guess}'?`, changeTo(first, guess));
+    report(
+      first,
+      `'${first.text}' does not start a statement. Did you mean '${guess}'?`,
+      changeTo(first, guess),
+    );
     run[0] = { ...first, kind: 'keyword', text: guess };
     return guess;
   }

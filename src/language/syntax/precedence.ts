@@ -11,7 +11,16 @@ export type Part =
   | ({ role: 'prefix'; text: string; branch?: { condition: Node; whenTrue: Node } } & Extent);
 
 const [LOOSEST, OR, AND, COMPARISON, SUM, PRODUCT, POWER] = [0, 1, 2, 3, 4, 5, 6];
-const LEVELS: Record<string, number> = { or: OR, and: AND, '+': SUM, '-': SUM, '*': PRODUCT, '/': PRODUCT, '%': PRODUCT, '^': POWER };
+const LEVELS: Record<string, number> = {
+  or: OR,
+  and: AND,
+  '+': SUM,
+  '-': SUM,
+  '*': PRODUCT,
+  '/': PRODUCT,
+  '%': PRODUCT,
+  '^': POWER,
+};
 
 /** Builds the tree by precedence climbing. Operators of one level make one flat chain. */
 export function shape(parts: Part[]): Node {
@@ -52,8 +61,7 @@ export function shape(parts: Part[]): Node {
 
   function prefixed(depth: number): Node {
     const part = parts[position++];
-    if (depth > MAX_DEPTH)
-      throw new Mistake(part.role === 'operand' ? part.node : part, TOO_DEEP);
+    if (depth > MAX_DEPTH) throw new Mistake(part.role === 'operand' ? part.node : part, TOO_DEEP);
     if (part.role === 'operand') return part.node;
     const { start, text } = part;
     if (part.role === 'prefix' && part.branch) {

@@ -22,7 +22,8 @@ export function mendSlips(tokens: Token[], source: Source, report: Report): Toke
     if (token.kind === 'stray') return mended.push(...mendStray(tokens, i, source, report));
     if (token.kind === 'string' && !/^.(?:\\["\\]|\\(?!")|[^\\])*["“”]$/.test(token.text))
       throw new Mistake(token, 'This text has no closing quote.', insert(token.end, '"'));
-    if (isSymbol(token, ',') && isSymbol(tokens[i + 1], ')', ']') && previous && endsOperand(previous)) return;
+    if (isSymbol(token, ',') && isSymbol(tokens[i + 1], ')', ']') && previous && endsOperand(previous))
+      return;
     if (previous && i > 1 && endsOperand(previous) && startsOperand(token, previous))
       mended.push(joiner(tokens, i, depth, report));
     depth += Number(isSymbol(token, '(', '[')) - Number(isSymbol(token, ')', ']'));
@@ -70,7 +71,8 @@ function mendStray(tokens: Token[], i: number, source: Source, report: Report): 
   const respelling = RESPELLINGS.get(text);
   if (respelling) {
     const [kind, right] = respelling;
-    const pad = (offset: number): string => (kind === 'keyword' && /[^\s(]/.test(source.text[offset] ?? '') ? ' ' : '');
+    const pad = (offset: number): string =>
+      kind === 'keyword' && /[^\s(]/.test(source.text[offset] ?? '') ? ' ' : '';
     const padded = pad(token.start - 1) + right + pad(token.end);
     report(token, `Write '${right}' for '${text}'.`, replace(token, padded, `Change to '${right}'`));
     return [{ ...token, kind, text: right }];
@@ -98,11 +100,16 @@ function apostrophe(tokens: Token[], i: number, source: Source): Mistake {
   if (!endsOperand(tokens[i - 1])) {
     const [quoted, inner] = /^'([^'\r\n]*)'/.exec(source.text.slice(token.start)) ?? [];
     const at = { start: token.start, end: token.start + (quoted?.length ?? 1) };
-    return new Mistake(at, 'A text stands in double quotes.', quoted ? changeTo(at, `"${inner}"`) : undefined);
+    return new Mistake(
+      at,
+      'A text stands in double quotes.',
+      quoted ? changeTo(at, `"${inner}"`) : undefined,
+    );
   }
   const after = i + 1 + Number(isSymbol(tokens[i + 1], '*'));
   const [left, right] = [operandFrom(tokens, i - 1, -1), operandFrom(tokens, after, 1)];
-  if (!left || !right) return new Mistake(token, `There is no transpose. For a dot product, write dot(u, v).`);
+  if (!left || !right)
+    return new Mistake(token, `There is no transpose. For a dot product, write dot(u, v).`);
   const bare = ([first, last]: Token[]): string =>
     isSymbol(first, '(')
       ? source.inline({ start: first.end, end: last.start })
