@@ -1,0 +1,99 @@
+import type { VNode } from 'preact';
+import { useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import type { ExperimentResults } from '../experiment/results';
+import { subjectOf } from '../report/chart-export';
+import type { Figure } from '../report/figures/figure';
+import { allMethods } from '../report/runs';
+import type { Session } from '../report/session';
+import { Banner, Banners } from './banners';
+import { useTheme } from './chart/theme';
+import { Header } from './header';
+import type { Host } from './hosts/host';
+import { NoResults } from './no-results';
+import { SceneContext, type Scene } from './scene';
+import { DEFAULT_VIEW, recall, remember, STATE_FORMAT, type PageState, type ViewState } from './view-state';
+import { Views } from './views/views';
+
+export function App({ host }: { host: Host }): VNode | null {
+  const [session, setSession] = useState<Session>();
+  const [page, setPage] = useState<PageState>(
+    host.savedState ?? { format: STATE_FORMAT, file: '', views: [] },
+  );
+  useLayoutEffect(() => host.watch(setSession), []);
+  useLayoutEffect(() => session && host.saveState({ ...page, file: session.file }), [page, session?.file]);
+  if (!session) return null;
+
+  const { experiments, file } = session;
+  const results = experiments.find(({ plan }) => plan.name === page.experiment) ?? experiments.at(0);
+  const key = JSON.stringify([file, results?.plan.name]);
+  const update = (change: Partial<ViewState>): void =>
+    setPage((now) => ({
+      ...now,
+      views: remember(now.views, key, { ...DEFAULT_VIEW, ...recall(now.views, key), ...change }),
+    }));
+
+  return (
+    <div class="page" data-activity={session.activity ?? 'idle'}>
+      {results ? (
+        <Experiment
+          {...{ host, session, results, update }}
+          viewKey={key}
+          state={{ ...DEFAULT_VIEW, ...recall(page.views, key) }}
+          choose={(experiment) => setPage((now) => ({ ...now, experiment }))}
+        />
+      ) : (
+        <NoResults host={host} session={session} />
+      )}
+    </div>
+  );
+}
+
+interface ExperimentProps extends Pick<Scene, 'host' | 'session' | 'state' | 'update'> {
+  results: ExperimentResults;
+  viewKey: string;
+  choose(experiment: string): void;
+}
+
+function Experiment({ host, session, results, state, update, viewKey, choose }: ExperimentProps): VNode {
+  const { plan } = results;
+  const theme = useTheme();
+  const charts = useMemo(() => new Map<string, Figure>(), []);
+  const subject = useMemo(() => {
+    const shown = allMethods(plan).filter((method) => !state.hidden.includes(plan.methods[method].label));
+    // An edit may leave only methods that were switched off.
+    return subjectOf(session.experiments, results, shown.length > 0 ? shown : undefined);
+  }, [results, state.hidden]);
+
+  return (
+    <SceneContext.Provider value={{ host, session, plan, subject, state, update, theme, charts }}>
+      <Header choose={choose} />
+      <Banners host={host} session={session} plan={plan} />
+      {plan.problems.length > 0 ? (
+        <GuardedViews
+          key={viewKey}
+          reset={() => update({ ...DEFAULT_VIEW, view: 'table', run: undefined })}
+        />
+      ) : (
+        <p class="empty">This experiment has no problem left to run.</p>
+      )}
+    </SceneContext.Provider>
+  );
+}
+
+/** A fault in one view leaves the buttons working, and a way back to the numbers. */
+function GuardedViews({ reset }: { reset(): void }): VNode {
+  const [error, recover] = useErrorBoundary();
+  if (!error) return <Views />;
+  const showTable = (): void => {
+    reset();
+    recover();
+  };
+  return (
+    <Banner kind="error">
+      This view could not be drawn: {(error as Error).message}{' '}
+      <button class="link" onClick={showTable}>
+        Show the table
+      </button>
+    </Banner>
+  );
+}

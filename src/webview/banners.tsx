@@ -1,0 +1,74 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { ExperimentPlan } from '../experiment/results';
+import { plural } from '../report/numbers';
+import type { Session } from '../report/session';
+import { fileName } from './controls';
+import type { Host } from './hosts/host';
+import { Icon } from './icons';
+
+interface BannerProps {
+  kind: 'error' | 'warning' | 'info';
+  name?: string;
+  children: ComponentChildren;
+}
+
+export function Banner({ kind, name = '', children }: BannerProps): VNode {
+  return (
+    <div class={`banner ${kind} ${name}`} role={kind === 'error' ? 'alert' : 'note'}>
+      <Icon name={kind} />
+      <div>{children}</div>
+    </div>
+  );
+}
+
+export function Banners({
+  host,
+  session,
+  plan,
+}: {
+  host: Host;
+  session: Session;
+  plan?: ExperimentPlan;
+}): VNode {
+  const errors = session.faults.filter(({ severity }) => severity === 'error');
+  const stale = session.outOfDate && plan !== undefined;
+  const failure = session.outcome?.outcome === 'failed' ? session.outcome.message : undefined;
+  const skipped = plan?.skipped ?? [];
+  return (
+    <div class="banners">
+      {(errors.length > 0 || failure || stale) && (
+        <Banner kind={errors.length > 0 ? 'error' : 'warning'} name={stale ? 'out-of-date' : ''}>
+          {stale && <strong>Out of date. </strong>}
+          {errors.length > 0 &&
+            `The file has ${plural(errors.length, 'error')}${stale ? '; these are the last good results.' : '.'} `}
+          {failure}
+          <ul>
+            {errors.map(({ span, message }) => (
+              <li>
+                <button class="link" onClick={() => host.editor?.reveal(span)}>
+                  {fileName(span.file)}:{span.line}:{span.column}
+                </button>{' '}
+                {message}
+              </li>
+            ))}
+          </ul>
+        </Banner>
+      )}
+      {session.warnings.map((warning) => (
+        <Banner kind="warning">{warning}</Banner>
+      ))}
+      {skipped.length > 0 && (
+        <details class="skipped" open={plan?.problems.length === 0}>
+          <summary>{plural(skipped.length, 'problem')} skipped</summary>
+          <ul>
+            {skipped.map(({ label, reason }) => (
+              <li>
+                <strong>{label}</strong>: {reason}
+              </li>
+            ))}
+          </ul>
+        </details>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,77 @@
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import { runIndex, type RunSummary, type Trace } from '../experiment/results';
+import type { TracedSubject } from '../report/figures/subject';
+import { problemRuns, type Cost } from '../report/runs';
+import { useScene } from './scene';
+
+export interface Fetched<T> {
+  value?: T;
+  error?: string;
+}
+
+/** The last value stays until the next arrives, so nothing flickers. A fetch that gives undefined keeps it too. */
+export function useFetched<T>(fetch: () => Promise<T | undefined>, inputs: unknown[], delay = 0): Fetched<T> {
+  const [fetched, setFetched] = useState<Fetched<T>>({});
+  useLayoutEffect(() => {
+    let wanted = true;
+    const start = (): void =>
+      void fetch().then(
+        (value) => wanted && value !== undefined && setFetched({ value }),
+        (error: Error) => wanted && setFetched({ error: error.message }),
+      );
+    const timer = delay > 0 ? setTimeout(start, delay) : void start();
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, inputs);
+  return fetched;
+}
+
+/** A rerun brings new summaries, which lets go of the old traces. */
+const knownTraces = new WeakMap<RunSummary, Promise<Trace | undefined>>();
+
+/** The traces of one problem, with those of runs that are still going. */
+export function useTraces(problem: number, methods: number[]): Fetched<TracedSubject> {
+  const { host, session, plan, subject } = useScene();
+  const indices = methods.map((method) => runIndex(plan, problem, method));
+  const { runs } = subject.results;
+  const live = indices.map(
+    (index) => session.live.find((run) => run.experiment === plan.name && run.index === index)?.trace,
+  );
+  const awaited = session.activity === 'running' && !indices.some((index, at) => runs[index] ?? live[at]);
+
+  async function fetch(): Promise<TracedSubject> {
+    const missing = indices.filter((index) => runs[index] && !knownTraces.has(runs[index]));
+    if (missing.length > 0) {
+      const details = host.source.details(plan.name, missing);
+      missing.forEach((index, at) =>
+        knownTraces.set(
+          runs[index]!,
+          details.then((found) => found[at]?.trace),
+        ),
+      );
+      details.catch(() => missing.forEach((index) => knownTraces.delete(runs[index]!)));
+    }
+    const traces = await Promise.all(
+      indices.map((index, at) => (runs[index] ? knownTraces.get(runs[index]) : live[at])),
+    );
+    return { ...subject, methods, problem, traces };
+  }
+
+  // Just after a save the old curves stay for a moment, since the new ones usually follow at once.
+  const inputs = [plan, problem, methods.join(), awaited, ...problemRuns(subject.results, problem), ...live];
+  return useFetched(fetch, inputs, awaited ? 300 : 0);
+}
+
+/** Before times are compared, has the engine repeat the runs that were too short to time, once for each set of results. */
+export function useRetiming(cost: Cost): void {
+  const { host, session, plan } = useScene();
+  useEffect(() => {
+    if (cost !== 'seconds' || session.activity || session.outOfDate || retimed.has(plan)) return;
+    retimed.add(plan);
+    host.editor?.retime(plan.name);
+  }, [cost, plan, session.activity]);
+}
+
+const retimed = new WeakSet<object>();

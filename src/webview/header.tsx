@@ -1,0 +1,130 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { countChanges } from '../report/changes';
+import { formatSeconds, plural } from '../report/numbers';
+import { isFinished, isSolved } from '../report/runs';
+import type { Session } from '../report/session';
+import { Action, fileName, Select } from './controls';
+import { ExportMenu } from './export-menu';
+import { useScene } from './scene';
+
+export function Header({ choose }: { choose(experiment: string): void }): VNode {
+  const { host, session, plan } = useScene();
+  const { editor, report } = host;
+  const names = session.experiments.map((each) => each.plan.name);
+  return (
+    <header>
+      <div class="title-row">
+        {names.length > 1 ? (
+          <Select
+            label="Experiment"
+            value={plan.name}
+            options={names.map((name) => [name, name])}
+            onChange={choose}
+          />
+        ) : (
+          <h1>{plan.name}</h1>
+        )}
+        <span class="file" title={session.file}>
+          {fileName(session.file)}
+          {report && ` · Nadir ${report.version}`}
+        </span>
+        {editor && (
+          <>
+            <Action
+              icon="rerun"
+              label="Rerun"
+              title="Compute every run again"
+              onClick={() => editor.command('rerun')}
+            />
+            <Action
+              icon="stop"
+              label="Stop"
+              disabled={!session.activity}
+              onClick={() => editor.command('stop')}
+            />
+          </>
+        )}
+        <ExportMenu />
+      </div>
+      <Summary />
+      <Progress session={session} />
+    </header>
+  );
+}
+
+function Summary(): VNode {
+  const { host, session, subject, update } = useScene();
+  const { results } = subject;
+  const counts = useMemo(() => {
+    const finished = results.runs.filter(isFinished);
+    const cached = finished.filter((run) => run.cached).length;
+    return {
+      finished: finished.length,
+      solved: finished.filter(isSolved).length,
+      cached,
+      ...countChanges(results),
+    };
+  }, [results]);
+  const { finished, solved, cached, better, worse } = counts;
+  const { activity, outcome, progress, outOfDate } = session;
+  const total = results.runs.length;
+  const incomplete = !activity && finished < total;
+  const state = activity
+    ? { running: 'Running', timing: 'Timing the short runs' }[activity]
+    : outcome?.outcome === 'stopped' && 'Stopped';
+
+  const parts = [
+    state,
+    activity && progress?.note,
+    finished < total ? `${finished} of ${plural(total, 'run')}` : plural(total, 'run'),
+    finished > solved && <span class="failure">{finished - solved} failed</span>,
+    host.editor && cached > 0 && `${cached === total ? 'all' : cached} from the store`,
+    !activity &&
+      !outOfDate &&
+      outcome?.outcome === 'finished' &&
+      cached < finished &&
+      formatSeconds(Number(outcome.seconds.toPrecision(2))),
+    incomplete && host.editor && (
+      <button class="link" onClick={() => host.editor?.command('run')}>
+        Run the rest
+      </button>
+    ),
+    better + worse > 0 && (
+      <button
+        class="link changes"
+        title="Show the runs that changed"
+        onClick={() => update({ view: 'table', rows: 'changed', filter: '', run: undefined })}
+      >
+        <span class={better > 0 ? 'better' : ''}>{better} better</span>,{' '}
+        <span class={worse > 0 ? 'worse' : ''}>{worse} worse</span> than before
+      </button>
+    ),
+  ];
+  return (
+    <p class="summary" role="status" aria-busy={activity !== undefined}>
+      {parts.filter(Boolean).map((part, at) => (
+        <>
+          {at > 0 && ' · '}
+          {part}
+        </>
+      ))}
+    </p>
+  );
+}
+
+export function Progress({ session: { activity, progress } }: { session: Session }): VNode | null {
+  if (!activity) return null;
+  const share =
+    activity === 'running' && progress?.finished ? (100 * progress.finished) / progress.total : undefined;
+  return (
+    <div
+      class="progress"
+      role="progressbar"
+      aria-label="Runs finished"
+      aria-valuenow={share && Math.round(share)}
+    >
+      {share ? <div key="share" style={{ width: `${share}%` }} /> : <div key="sweep" class="indeterminate" />}
+    </div>
+  );
+}

@@ -1,0 +1,46 @@
+import { exportResults } from '../../report/exports';
+import type { EmbeddedExperiment, ReportData } from '../../report/report-data';
+import { emptySession } from '../../report/session';
+import type { ResultSource } from '../../report/source';
+import type { Host } from './host';
+
+function download(name: string, content: string, encoding: 'utf8' | 'base64'): void {
+  const bytes = encoding === 'utf8' ? content : Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0));
+  const link = Object.assign(document.createElement('a'), {
+    download: name,
+    href: URL.createObjectURL(new Blob([bytes])),
+  });
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
+function lacking(what: string): Promise<never> {
+  return Promise.reject(new Error(`To stay small, this report leaves out ${what}.`));
+}
+
+export function reportHost(report: ReportData): Host {
+  const { experiments, file } = report;
+  const named = (name: string): EmbeddedExperiment => experiments.find(({ plan }) => plan.name === name)!;
+  const source: ResultSource = {
+    details: async (name, indices) => indices.map((index) => named(name).details[index]),
+    detail: async (name, index) => named(name).details[index],
+    solution: () => lacking('the whole of a long solution'),
+    contour: async (name, problem) => named(name).grids[problem] ?? lacking('the contours of this problem'),
+    milestones: async (name) => named(name).milestones,
+  };
+  return {
+    watch: (listener) => listener({ ...emptySession(file), experiments, planned: true }),
+    source,
+    savedState: history.state ?? undefined,
+    saveState: (state) => history.replaceState(state, ''),
+    async export(name, request) {
+      download(
+        name,
+        await exportResults(request, { experiments, source, assets: () => lacking('its own sources') }),
+        'utf8',
+      );
+    },
+    save: download,
+    report,
+  };
+}

@@ -1,0 +1,47 @@
+import type { RefObject } from 'preact';
+import { useLayoutEffect, useState } from 'preact/hooks';
+
+export const ROW_HEIGHT = 24;
+
+/** Rows are rendered in blocks of this many, with one block to spare on each side. */
+const BLOCK = 8;
+
+/** The rows to render, from `first` up to but not including `last`, and the height in sight. */
+export function useWindow(
+  scroller: RefObject<HTMLElement | null>,
+  count: number,
+): { first: number; last: number; height: number } {
+  const [block, setBlock] = useState(0);
+  const [height, setHeight] = useState(innerHeight);
+  useLayoutEffect(() => {
+    const element = scroller.current!;
+    const measure = (): void => {
+      setBlock(Math.floor(element.scrollTop / ROW_HEIGHT / BLOCK));
+      setHeight(element.clientHeight);
+    };
+    const observer = new ResizeObserver(measure);
+    observer.observe(element);
+    element.addEventListener('scroll', measure, { passive: true });
+    return () => observer.disconnect();
+  }, []);
+  const length = Math.ceil(height / ROW_HEIGHT) + 3 * BLOCK;
+  const first = Math.max(0, Math.min((block - 1) * BLOCK, count - length));
+  return { first, last: Math.min(count, first + length), height };
+}
+
+/** A column keeps the width that it has needed, so the table does not shake as rows scroll by. */
+export function useSteadyWidths(scroller: RefObject<HTMLElement | null>, layout: string): void {
+  useLayoutEffect(() => {
+    const element = scroller.current!;
+    const heads = [...element.querySelectorAll('th')];
+    const hold = (): void => {
+      const widths = heads.map((head) => head.getBoundingClientRect().width);
+      heads.forEach((head, at) => (head.style.minWidth = `${widths[at]}px`));
+    };
+    element.addEventListener('scroll', hold, { passive: true });
+    return () => {
+      element.removeEventListener('scroll', hold);
+      for (const head of heads) head.style.minWidth = '';
+    };
+  }, [layout]);
+}

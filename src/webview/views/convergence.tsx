@@ -1,0 +1,93 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { convergenceFigure } from '../../report/figures/convergence';
+import { allProblems } from '../../report/runs';
+import { Chart } from '../chart/chart';
+import { CostSelect, ProblemPicker, Select, Toggle } from '../controls';
+import { useTraces } from '../fetching';
+import { chosenProblem, useScene } from '../scene';
+import { runRows } from '../table/rows';
+import { RunsTable } from '../table/runs-table';
+import { EndPoint, RunMessage } from './end-point';
+
+export function ConvergenceControls({ problem }: { problem: number }): VNode {
+  const { plan, state, update } = useScene();
+  return (
+    <>
+      <Select
+        label="Quantity"
+        value={state.quantity}
+        options={[
+          ['gap', plan.problems[problem].sign > 0 ? 'f − f*' : 'f* − f'],
+          ['f', 'f'],
+          ['gradient', 'gradient norm'],
+          ['step', 'step length'],
+        ]}
+        onChange={(quantity) => update({ quantity })}
+      />
+      <CostSelect
+        label="Against"
+        prefix="by"
+        value={state.against}
+        onChange={(against) => update({ against })}
+      />
+      <span class="toggles">
+        <Toggle
+          label="Log"
+          title="Use a logarithmic scale"
+          on={state.log}
+          onChange={(log) => update({ log })}
+        />
+        <Toggle
+          label="Restarts"
+          title="Mark the restarts"
+          on={state.restarts}
+          onChange={(restarts) => update({ restarts })}
+        />
+      </span>
+    </>
+  );
+}
+
+interface CurvesProps {
+  name: string;
+  problem: number;
+  methods: number[];
+  legend?: boolean;
+}
+
+export function Curves({ name, problem, methods, legend }: CurvesProps): VNode {
+  const { quantity, against: cost, log, restarts } = useScene().state;
+  const { value: traced, error } = useTraces(problem, methods);
+  const figure = useMemo(
+    () => traced && convergenceFigure(traced, { quantity, cost, log, restarts }),
+    [traced, quantity, cost, log, restarts],
+  );
+  return <Chart name={name} figure={figure} error={error} legend={legend} />;
+}
+
+export function ConvergenceView(): VNode {
+  const scene = useScene();
+  const { plan, subject } = scene;
+  const among = allProblems(plan);
+  const problem = chosenProblem(scene, among);
+  const rows = runRows(subject, problem);
+  // With one method there is nothing to compare: what its user wants is the answer.
+  const alone = plan.methods.length === 1;
+  return (
+    <>
+      <div class="controls">
+        <ProblemPicker among={among} problem={problem} />
+        <ConvergenceControls problem={problem} />
+      </div>
+      <Curves name="Convergence" problem={problem} methods={subject.methods} legend />
+      <RunsTable rows={rows} />
+      {alone && (
+        <div class="answer">
+          <RunMessage index={rows[0].index} />
+          <EndPoint index={rows[0].index} name="Residuals" />
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,125 @@
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import {
+  baselineColumn,
+  DUEL_NAMES,
+  DUEL_OUTCOMES,
+  headToHead,
+  SAME_MINIMUM,
+  type DuelOutcome,
+} from '../../report/comparison';
+import { plural } from '../../report/numbers';
+import { COST_NAMES, machineWarning } from '../../report/runs';
+import { Legend } from '../chart/legend';
+import { Select } from '../controls';
+import { SceneContext, useScene } from '../scene';
+import { MethodName, Notes } from '../table/cells';
+import type { Column } from '../table/column';
+import { ComparisonTable } from '../table/comparison-table';
+import { Grid } from '../table/grid';
+import { CostControl } from './profiles';
+
+interface Duel {
+  rival: number;
+  problems: Record<DuelOutcome, number[]>;
+}
+
+function Balance({ problems }: Duel): VNode {
+  return (
+    <span class="balance" aria-hidden="true">
+      {(['better', 'equal', 'worse'] as const).map((outcome) => (
+        <span class={outcome} style={{ flexGrow: problems[outcome].length }} />
+      ))}
+    </span>
+  );
+}
+
+export function HeadToHeadView(): VNode {
+  const scene = useScene();
+  const { plan, subject, state, update } = scene;
+  const { results, methods } = subject;
+  const labelOf = (method: number): string => plan.methods[method].label;
+  const contender =
+    methods.find((method) => labelOf(method) === state.contender) ??
+    methods[baselineColumn(results, methods)];
+  const duels = useMemo(
+    () =>
+      methods
+        .filter((rival) => rival !== contender)
+        .map((rival): Duel => ({ rival, problems: headToHead(results, [contender, rival], state.cost) })),
+    [subject, contender, state.cost],
+  );
+  const [picked, setPicked] = useState<{ rival: string; outcome: DuelOutcome }>();
+  const duel = duels.find(({ rival }) => labelOf(rival) === picked?.rival);
+
+  const count = (outcome: DuelOutcome): Column<Duel> => ({
+    key: outcome,
+    title: DUEL_NAMES[outcome],
+    cell: ({
+      problems: {
+        [outcome]: { length },
+      },
+    }) => <span class={length > 0 ? '' : 'pending'}>{length}</span>,
+    tooltip: () => 'List these problems',
+    order: ({ problems }) => problems[outcome].length,
+    open: ({ rival }) => setPicked({ rival: labelOf(rival), outcome }),
+    selected: (each) => each === duel && outcome === picked?.outcome,
+  });
+  const columns: Column<Duel>[] = [
+    {
+      key: 'rival',
+      title: 'Against',
+      align: 'left',
+      cell: ({ rival }) => <MethodName method={rival} />,
+      order: ({ rival }) => labelOf(rival),
+    },
+    ...DUEL_OUTCOMES.slice(0, 3).map(count),
+    { key: 'balance', title: '', cell: (each) => <Balance {...each} /> },
+    ...DUEL_OUTCOMES.slice(3).map(count),
+  ];
+
+  return (
+    <>
+      <div class="controls">
+        <Select
+          label="Method"
+          value={contender}
+          options={methods.map((method) => [method, labelOf(method)])}
+          onChange={(method) => update({ contender: labelOf(method) })}
+        />
+        <CostControl />
+      </div>
+      <Legend />
+      <Grid
+        label="Head to head"
+        columns={columns}
+        rows={duels}
+        sort={state.sort}
+        onSort={(sort) => update({ sort })}
+      />
+      <Notes
+        notes={[
+          `“Better” counts the problems on which ${labelOf(contender)} took ${state.cost === 'seconds' ? 'less' : 'fewer'} ${COST_NAMES[state.cost]} than its rival.`,
+          `A problem is compared when both converged, to values of f less than ${SAME_MINIMUM} apart.`,
+          state.cost === 'seconds' && machineWarning(results),
+        ]}
+      />
+      {duel && picked && (
+        <SceneContext.Provider
+          value={{ ...scene, subject: { ...subject, methods: [contender, duel.rival] } }}
+        >
+          <h2>
+            {DUEL_NAMES[picked.outcome]}, against {picked.rival}:{' '}
+            {plural(duel.problems[picked.outcome].length, 'problem')}
+          </h2>
+          {duel.problems[picked.outcome].length > 0 && (
+            <ComparisonTable
+              problems={duel.problems[picked.outcome]}
+              content={picked.outcome === 'different' ? 'f' : state.cost === 'seconds' ? 'seconds' : 'counts'}
+            />
+          )}
+        </SceneContext.Provider>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,89 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { dataFigure, performanceFigure } from '../../report/figures/profile';
+import { TOLERANCES } from '../../report/milestones';
+import { allProblems } from '../../report/runs';
+import { Chart } from '../chart/chart';
+import { CostSelect, Select, Toggle } from '../controls';
+import { useFetched, useRetiming } from '../fetching';
+import { useScene } from '../scene';
+import { ComparisonTable } from '../table/comparison-table';
+
+export function CostControl(): VNode {
+  const { state, update } = useScene();
+  useRetiming(state.cost);
+  return <CostSelect label="Cost" prefix="By" value={state.cost} onChange={(cost) => update({ cost })} />;
+}
+
+function CostTable(): VNode {
+  const { plan, state } = useScene();
+  const problems = useMemo(() => allProblems(plan), [plan]);
+  return <ComparisonTable problems={problems} content={state.cost === 'seconds' ? 'seconds' : 'counts'} />;
+}
+
+export function ProfileView(): VNode {
+  const { subject, state, update } = useScene();
+  const { cost, logRatio } = state;
+  const figure = useMemo(() => performanceFigure(subject, cost, logRatio), [subject, cost, logRatio]);
+  return (
+    <>
+      <div class="controls">
+        <CostControl />
+        <Toggle
+          label="Log"
+          title="Use a logarithmic scale for τ"
+          on={logRatio}
+          onChange={(on) => update({ logRatio: on })}
+        />
+        <span class="hint">
+          The share of problems that a method solved at no more than τ times the best cost.
+        </span>
+      </div>
+      <Chart name="Performance profile" figure={figure} legend />
+      <CostTable />
+    </>
+  );
+}
+
+export function DataProfileView(): VNode {
+  const { host, session, plan, subject, state, update } = useScene();
+  const { cost, tolerance, perDimension } = state;
+  // Reading every trace is slow, so it waits until the runs are done.
+  const wanted = tolerance !== undefined && session.activity !== 'running';
+  const { value, error } = useFetched(
+    async () => (wanted ? { plan, milestones: await host.source.milestones(plan.name) } : undefined),
+    [plan, wanted],
+  );
+  const figure = useMemo(() => {
+    if (tolerance === undefined) return dataFigure(subject, { cost, perDimension });
+    if (value?.plan !== plan) return undefined;
+    return dataFigure(subject, { cost, perDimension, test: { tolerance, milestones: value.milestones } });
+  }, [subject, cost, perDimension, tolerance, value]);
+  const waiting = wanted ? 'Reading the traces…' : 'This test is applied once the runs have finished.';
+
+  return (
+    <>
+      <div class="controls">
+        <CostControl />
+        <Select<number | undefined>
+          label="Solved when"
+          prefix="until"
+          value={tolerance}
+          options={[
+            [undefined, 'the stop test holds'],
+            ...TOLERANCES.map((each): [number, string] => [each, `f − f* falls to ${each.toExponential()}`]),
+          ]}
+          onChange={(each) => update({ tolerance: each })}
+        />
+        <Toggle
+          label="Per n + 1"
+          title="Count the budget in units of n + 1"
+          on={perDimension}
+          onChange={(on) => update({ perDimension: on })}
+        />
+      </div>
+      <Chart name="Data profile" figure={figure} error={figure ? undefined : (error ?? waiting)} legend />
+      <CostTable />
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { CELL_TITLES } from '../../report/cells';
+import { CELL_CONTENTS, type CellContent } from '../../report/export-request';
+import { Legend } from '../chart/legend';
+import { Select } from '../controls';
+import { useRetiming } from '../fetching';
+import { useScene } from '../scene';
+import { ComparisonTable } from '../table/comparison-table';
+import { shownProblems, shownRuns } from '../table/rows';
+import { RunsTable } from '../table/runs-table';
+
+export function TableView(): VNode {
+  const { plan, subject, state, update } = useScene();
+  const { cells, filter, rows } = state;
+  const layout = state.layout ?? (plan.methods.length > 1 ? 'comparison' : 'runs');
+  const byRun = layout === 'runs';
+  const problems = useMemo(
+    () => (byRun ? [] : shownProblems(subject, state)),
+    [subject, filter, rows, byRun],
+  );
+  const runs = useMemo(() => (byRun ? shownRuns(subject, state) : []), [subject, filter, rows, byRun]);
+  useRetiming(!byRun && cells === 'seconds' ? cells : 'iterations');
+
+  return (
+    <>
+      <div class="controls">
+        <input
+          type="search"
+          aria-label="Filter"
+          placeholder="Filter: name, status, n=1000"
+          spellcheck={false}
+          value={filter}
+          onInput={({ currentTarget }) => update({ filter: currentTarget.value })}
+        />
+        <Select
+          label="Rows"
+          value={rows}
+          options={[
+            ['all', 'All'],
+            ['failures', 'Failures'],
+            ['different', 'Different minima'],
+            ['changed', 'Changed'],
+          ]}
+          onChange={(chosen) => update({ rows: chosen })}
+        />
+        <Select<CellContent | 'runs'>
+          label="Cells"
+          value={byRun ? 'runs' : cells}
+          options={[
+            ...CELL_CONTENTS.map((each): [CellContent, string] => [each, CELL_TITLES[each]]),
+            ['runs', 'One row for each run'],
+          ]}
+          onChange={(chosen) =>
+            update(chosen === 'runs' ? { layout: chosen } : { layout: 'comparison', cells: chosen })
+          }
+        />
+      </div>
+      {plan.methods.length > 1 && <Legend />}
+      {problems.length + runs.length === 0 ? (
+        <p class="empty">
+          No run matches.
+          <button class="link" onClick={() => update({ filter: '', rows: 'all' })}>
+            Clear the filter
+          </button>
+        </p>
+      ) : byRun ? (
+        <RunsTable rows={runs} withProblem />
+      ) : (
+        <ComparisonTable key={cells} problems={problems} content={cells} />
+      )}
+    </>
+  );
+}

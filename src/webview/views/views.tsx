@@ -1,0 +1,53 @@
+import type { VNode } from 'preact';
+import { roveFocus } from '../roving';
+import { openedRun, useScene } from '../scene';
+import { availableViews, suitableView, VIEW_TITLES, type ViewName } from '../view-state';
+import { ContourView } from './contour';
+import { ConvergenceView } from './convergence';
+import { HeadToHeadView } from './head-to-head';
+import { DataProfileView, ProfileView } from './profiles';
+import { RunPane } from './run-pane';
+import { SpecView } from './spec';
+import { TableView } from './table';
+
+const VIEWS: Record<ViewName, () => VNode> = {
+  convergence: ConvergenceView,
+  profile: ProfileView,
+  'data-profile': DataProfileView,
+  contour: ContourView,
+  table: TableView,
+  'head-to-head': HeadToHeadView,
+  spec: SpecView,
+};
+
+export function Views(): VNode {
+  const scene = useScene();
+  const { host, session, plan, state, update } = scene;
+  const available = availableViews(plan, host.report !== undefined);
+  const current = available.find((view) => view === state.view) ?? suitableView(plan);
+  const View = VIEWS[current];
+  const opened = openedRun(scene);
+  return (
+    <>
+      <div class="tabs" role="tablist" aria-label="Views" onKeyDown={(event) => roveFocus(event)?.click()}>
+        {available.map((view) => (
+          <button
+            key={view}
+            role="tab"
+            aria-selected={view === current}
+            tabIndex={view === current ? 0 : -1}
+            onClick={() => update({ view, run: undefined })}
+          >
+            {VIEW_TITLES[view]}
+          </button>
+        ))}
+      </div>
+      <main class={session.outOfDate ? 'stale' : ''}>
+        <section key={current} class={`view ${current}`} role="tabpanel" aria-label={VIEW_TITLES[current]}>
+          <View />
+        </section>
+        {opened !== undefined && <RunPane index={opened} />}
+      </main>
+    </>
+  );
+}
