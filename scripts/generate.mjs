@@ -36,20 +36,27 @@ function fail(message) {
   process.exit(1);
 }
 
-function generateParser() {
+async function bundle(entry, outfile, format) {
+  const esbuild = await import('esbuild');
+  const entryPoints = [path.join(root, 'src', 'language', entry)];
+  await esbuild.build({ entryPoints, outfile, format, bundle: true, platform: 'node', logLevel: 'error' });
+}
+
+async function generateParser(folder) {
   const cli = path.join(root, 'node_modules', 'langium-cli', 'bin', 'langium.js');
   const config = path.join(root, 'src', 'language', 'syntax', 'langium-config.json');
   const { status, stdout, stderr } = spawnSync(process.execPath, [cli, 'generate', '--file', config], {
     encoding: 'utf8',
   });
   if (status !== 0) fail(stdout + stderr);
+  // Langium is a thousand ES modules: as one file it loads at once in tests, and loads at all under tsx.
+  await bundle('syntax/parser.ts', path.join(folder, 'parser.js'), 'esm');
+  writeFileSync(path.join(folder, 'parser.d.ts'), `export * from '../parser';\n`);
 }
 
 async function prebuildLibrary(folder) {
-  const esbuild = await import('esbuild');
   const outfile = path.join(folder, 'prebuild.cjs');
-  const entryPoints = [path.join(root, 'src', 'language', 'prebuild.ts')];
-  await esbuild.build({ entryPoints, outfile, bundle: true, platform: 'node', logLevel: 'error' });
+  await bundle('prebuild.ts', outfile, 'cjs');
   const { prebuild } = require(outfile);
   rmSync(outfile);
 
@@ -67,7 +74,7 @@ async function prebuildLibrary(folder) {
   if (faults.length > 0) fail(faults.map((fault) => `src/library/${fault}`).join('\n'));
 }
 
-const grammar = filesIn('src/language/syntax', /\.langium$|-config\.json$/);
+const grammar = filesIn('src/language/syntax', /^(nadir\.langium|langium-config\.json|parser\.ts)$/);
 await step('src/language/syntax/generated', grammar, generateParser);
 await step(
   'src/library/generated',

@@ -6,7 +6,7 @@ import { checkBrackets } from './brackets';
 import { convertStatement } from './convert';
 import { explain } from './explain';
 import { Mistake, type Report } from './mistake';
-import { parseTokens } from './parser';
+import { parseTokens } from './generated/parser';
 import { cutIntoPieces, type Piece } from './pieces';
 import { mendSlips } from './slips';
 import { isSymbol, isWord, startsStatement, type Token, tokenize } from './tokens';
