@@ -8,7 +8,7 @@ import type {
   RunOutcome,
   RunRequest,
 } from './engine-api';
-import type { EngineCall, EngineReply, EngineThreadData } from './engine-messages';
+import type { EngineCall, EngineReply } from './engine-messages';
 import type { ContourGrid, ContourWindow, RunDetail } from './results';
 
 export type * from './engine-api';
@@ -23,7 +23,6 @@ interface Pending {
 export class EngineClient implements Engine {
   private thread?: Worker;
   private readonly pending = new Map<number, Pending>();
-  private readonly stoppedBelow = new Int32Array(new SharedArrayBuffer(4));
   private nextId = 1;
 
   constructor(private readonly options: EngineOptions) {}
@@ -33,7 +32,6 @@ export class EngineClient implements Engine {
   }
 
   run(request: RunRequest, listener: RunListener): Promise<RunOutcome> {
-    Atomics.store(this.stoppedBelow, 0, this.nextId);
     return this.stream('run', request, listener);
   }
 
@@ -42,7 +40,6 @@ export class EngineClient implements Engine {
   }
 
   async stop(): Promise<void> {
-    Atomics.store(this.stoppedBelow, 0, this.nextId);
     if (this.thread) await this.call('stop', []);
   }
 
@@ -69,7 +66,6 @@ export class EngineClient implements Engine {
   async dispose(): Promise<void> {
     const { thread } = this;
     if (!thread) return;
-    Atomics.store(this.stoppedBelow, 0, this.nextId);
     await this.call('dispose', []).catch(() => undefined);
     await thread.terminate();
   }
@@ -93,9 +89,8 @@ export class EngineClient implements Engine {
   }
 
   private start(): Worker {
-    const workerData: EngineThreadData = { options: this.options, stoppedBelow: this.stoppedBelow };
     const thread = new Worker(join(this.options.bundles, 'engine.js'), {
-      workerData,
+      workerData: this.options,
       execArgv: [],
       resourceLimits: { stackSizeMb: 16 },
     });

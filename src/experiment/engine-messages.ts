@@ -1,10 +1,4 @@
-import type { Engine, EngineOptions, RunEvent } from './engine-api';
-
-export interface EngineThreadData {
-  options: EngineOptions;
-  /** Calls with an id below this cell's value are stopped. Shared, so that a busy thread sees it too. */
-  stoppedBelow: Int32Array;
-}
+import type { Engine, RunEvent } from './engine-api';
 
 /** The listener of `run` and `retime` is left out of `parameters`. */
 export interface EngineCall {

@@ -116,7 +116,7 @@ export interface EndPointAnalysis {
   residuals?: number[];
 }
 
-/** A detail holds at most this many leading elements of the solution. */
+/** A detail holds the whole solution up to this size, and otherwise its first `SUMMARY_SOLUTION_LIMIT` elements. */
 export const DETAIL_SOLUTION_LIMIT = 1000;
 
 export interface RunDetail extends EndPointAnalysis {

@@ -36,7 +36,7 @@ export function mergeStores(sources: readonly string[], target: string): MergeCo
 
 function intactPart(bytes: Buffer): { records: number; size: number } {
   const part = { records: 0, size: 0 };
-  for (const cursor = new RecordCursor(bytes); cursor.next(); ) {
+  for (const cursor = new RecordCursor(bytes); cursor.next();) {
     if (!cursor.intact) continue;
     part.records++;
     part.size += cursor.end - cursor.start;

@@ -68,11 +68,19 @@ class Reader {
   }
 }
 
-export function encodeSummary(summary: RunSummary, written: number): Buffer {
+export interface StoredRun {
+  summary: RunSummary;
+  /** In milliseconds since 1970. Of several records under one key, the latest holds. */
+  written: number;
+  /** Empty, or what besides the key must be the same for the summary to be used again. */
+  proviso: string;
+}
+
+export function encodeRun({ summary, written, proviso }: StoredRun): Buffer {
   const { iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds, x = [] } = summary;
   const numbers = [written, iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds];
   const counts = [STATUSES.indexOf(summary.status), summary.repeats ?? 0, x.length];
-  const texts = [summary.message, summary.machine, summary.strategy ?? ''];
+  const texts = [summary.message, summary.machine, summary.strategy ?? '', proviso];
   const textBytes = texts.reduce((total, text) => total + 4 + Buffer.byteLength(text), 0);
   const writer = new Writer(8 * (numbers.length + x.length) + 4 * counts.length + textBytes);
   writer.doubles(numbers);
@@ -82,16 +90,12 @@ export function encodeSummary(summary: RunSummary, written: number): Buffer {
   return writer.bytes;
 }
 
-/** When a summary was written, in milliseconds since 1970. */
-export function writtenAt(bytes: Buffer, start: number): number {
-  return bytes.readDoubleLE(start);
-}
-
 /** A million summaries name a handful of machines, and share one string for each. */
 const machines = new Map<string, string>();
 
-export function decodeSummary(bytes: Buffer, start: number): RunSummary {
-  const reader = new Reader(bytes, start + 8);
+export function decodeRun(bytes: Buffer, start: number): StoredRun {
+  const reader = new Reader(bytes, start);
+  const written = reader.double();
   const summary: RunSummary = {
     iterations: reader.whole(),
     evaluations: reader.whole(),
@@ -115,7 +119,7 @@ export function decodeSummary(bytes: Buffer, start: number): RunSummary {
   summary.machine = machines.get(machine) as string;
   if (repeats > 0) summary.repeats = repeats;
   if (strategy) summary.strategy = strategy;
-  return summary;
+  return { summary, written, proviso: reader.text() };
 }
 
 export function encodeDetail({ trace, x }: RunDetail): Buffer {
@@ -139,6 +143,7 @@ export function decodeDetail(payload: Uint8Array): RunDetail {
     stepLength: reader.doubles(points),
     restart: reader.doubles(points).map(Boolean),
   };
-  if (pathPoints > 0) trace.path = Array.from({ length: pathPoints }, () => [reader.double(), reader.double()]);
+  if (pathPoints > 0)
+    trace.path = Array.from({ length: pathPoints }, () => [reader.double(), reader.double()]);
   return { trace, x: reader.doubles(unknowns) };
 }

@@ -20,7 +20,8 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
 function checksum(bytes: Buffer, start: number, end: number): number {
   if (end - start > 256 && zlib.crc32) return zlib.crc32(bytes.subarray(start, end));
   let remainder = -1;
-  for (let at = start; at < end; at++) remainder = CRC_TABLE[(remainder ^ bytes[at]) & 255] ^ (remainder >>> 8);
+  for (let at = start; at < end; at++)
+    remainder = CRC_TABLE[(remainder ^ bytes[at]) & 255] ^ (remainder >>> 8);
   return ~remainder >>> 0;
 }
 

@@ -111,7 +111,8 @@ export class SegmentWriter {
 
   private segment(): { path: string; size: number } {
     const { current } = this;
-    const usable = current && current.size < SEGMENT_BYTES && Date.now() - current.lastWrite < WRITER_PATIENCE_MS;
+    const usable =
+      current && current.size < SEGMENT_BYTES && Date.now() - current.lastWrite < WRITER_PATIENCE_MS;
     if (usable && fs.existsSync(current.path)) return current;
     return { path: join(prepareStore(this.store), `${this.prefix}${uniqueName()}.${this.kind}`), size: 0 };
   }

@@ -1,6 +1,6 @@
 import { utimesSync } from 'node:fs';
 import type { RunSummary } from '../results';
-import { decodeSummary, encodeSummary, writtenAt } from './payloads';
+import { decodeRun, encodeRun, type StoredRun } from './payloads';
 import { frame, RecordCursor } from './record';
 import { attempt, listSegments, readRange, SegmentWriter } from './segments';
 import { keepWithinBounds } from './upkeep';
@@ -13,11 +13,8 @@ export interface StoreOptions {
   prefix?: string;
 }
 
-/** Says which runs it is looking for, and receives them. */
-export interface SummaryReader {
-  wants(key: string): boolean;
-  take(key: string, summary: RunSummary, written: number): void;
-}
+/** Sees the key of each record. `decode` is good only during the call, and gives nothing if it is damaged. */
+export type RunVisitor = (key: string, decode: () => StoredRun | undefined) => void;
 
 /** How far each segment has been read, by name. */
 export type ReadPositions = Map<string, number>;
@@ -49,6 +46,7 @@ export class Store {
   private readonly limit: number;
   private traceIndexes = new Map<string, TraceIndex>();
   private bytesSinceUpkeep = 0;
+  private lastWritten = 0;
 
   constructor(
     readonly folder: string,
@@ -60,19 +58,17 @@ export class Store {
   }
 
   /** Reads the segments named `prefix...` from `positions` on, and pauses after each. */
-  *read(reader: SummaryReader, prefix = '', positions: ReadPositions = new Map()): Generator<void> {
+  *read(visit: RunVisitor, prefix = '', positions: ReadPositions = new Map()): Generator<void> {
     for (const { name, path, size } of listSegments(this.folder, 'runs', prefix)) {
       const from = positions.get(name) ?? 0;
       if (size <= from) continue;
       const cursor = new RecordCursor(readRange(path, from));
       let used = false;
-      while (cursor.next()) {
-        const { key, bytes, payloadStart } = cursor;
-        if (!reader.wants(key) || !cursor.intact) continue;
-        const summary = attempt(() => decodeSummary(bytes, payloadStart));
-        if (summary) reader.take(key, summary, writtenAt(bytes, payloadStart));
+      const decode = (): StoredRun | undefined => {
         used = true;
-      }
+        return cursor.intact ? attempt(() => decodeRun(cursor.bytes, cursor.payloadStart)) : undefined;
+      };
+      while (cursor.next()) visit(cursor.key, decode);
       positions.set(name, from + cursor.end);
       if (used) markUsed(path);
       yield;
@@ -100,8 +96,9 @@ export class Store {
     return found;
   }
 
-  addSummary(key: string, summary: RunSummary): void {
-    this.runs.add(frame(key, encodeSummary(summary, performance.timeOrigin + performance.now())));
+  addSummary(key: string, summary: RunSummary, proviso = ''): void {
+    this.lastWritten = Math.max(Date.now(), this.lastWritten + 0.001);
+    this.runs.add(frame(key, encodeRun({ summary, written: this.lastWritten, proviso })));
   }
 
   addDetail(key: string, detail: Uint8Array): void {

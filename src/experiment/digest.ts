@@ -1,0 +1,78 @@
+/** Hashes of what decides a run. Comments, layout, labels and the order of declarations do not enter. */
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { Declaration, Definition, Objective } from '../language/model';
+import type { Experiment, MethodChoice } from '../language/program';
+import type { Identified } from './pool/tasks';
+import { DIGEST_BYTES } from './store/record';
+
+export function digest(...parts: (string | NodeJS.ArrayBufferView)[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) hash.update(part);
+  return hash.digest().toString('latin1', 0, DIGEST_BYTES);
+}
+
+/** The worker's bundle holds the compiler and the solver, so its hash changes whenever a number could. */
+export function engineVersion(workerScript: string): string {
+  return digest(readFileSync(workerScript));
+}
+
+export function numberText(value: number): string {
+  return Object.is(value, -0) ? '-0' : String(value);
+}
+
+/** Like JSON, with keys in order and every double told apart. A user's parameter may be called `span`. */
+function canonical(value: unknown): string {
+  if (typeof value === 'number') return numberText(value);
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
+  const fields = Object.entries(value).filter(([, field]) => field !== undefined && !isSpan(field));
+  return `{${fields.map(([key, field]) => `${key}:${canonical(field)}`).sort()}}`;
+}
+
+function isSpan(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && 'file' in value && 'line' in value;
+}
+
+/** The order of the variables is that of the solver's vector. Tables enter by their contents, not their paths. */
+function definitionsText(definitions: readonly Definition[]): string {
+  const texts = (wanted: (kind: Definition['kind']) => boolean): string[] =>
+    definitions.filter(({ kind }) => wanted(kind)).map(canonical);
+  const others = texts((kind) => kind !== 'variable' && kind !== 'table').sort();
+  return [...texts((kind) => kind === 'variable'), ...others].join();
+}
+
+function declarationText({ definitions, requirements }: Declaration): string {
+  return definitionsText(definitions) + requirements.map(({ condition }) => canonical(condition)).sort();
+}
+
+/** The objective without its arguments and data. Its `optimum` changes no run. */
+export function objectiveText(objective: Objective): string {
+  return declarationText(objective) + canonical([objective.sense, objective.value]);
+}
+
+/** The time limit is left out: it does not change a run that ends within it. */
+export function methodDigest(choice: MethodChoice, { stop, limits }: Experiment, version: string): string {
+  const { formula, search, options } = choice;
+  const rule = formula ? [declarationText(formula), formula.rule, formula.restartWhen] : choice.name;
+  const test = stop && [definitionsText(stop.definitions), stop.condition];
+  const { iterations, evaluations } = limits;
+  return digest(
+    version,
+    canonical({ rule, values: choice.arguments, search, options, test, iterations, evaluations }),
+  );
+}
+
+const identities = new WeakMap<object, Identified<object>>();
+
+export function identify<Model extends object>(model: Model): Identified<Model> {
+  let identified = identities.get(model);
+  if (!identified) {
+    const id = createHash('sha256')
+      .update(canonical(model))
+      .update(JSON.stringify(model))
+      .digest('base64url');
+    identities.set(model, (identified = { id: id.slice(0, 22), model }));
+  }
+  return identified as Identified<Model>;
+}

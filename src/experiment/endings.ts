@@ -1,0 +1,45 @@
+import { thisMachine } from './machine';
+import type { Ending, RunAnswer } from './pool/tasks';
+import type { RunSummary, Trace } from './results';
+import { encodeDetail } from './store/payloads';
+
+export const NO_TRACE: Trace = {
+  iteration: [],
+  evaluations: [],
+  seconds: [],
+  f: [],
+  gradientNorm: [],
+  stepLength: [],
+  restart: [],
+};
+
+type Loss = Exclude<Ending, { kind: 'answer' | 'fault' }>;
+
+/** The result of a run whose worker gave none, from the last that was heard of it. */
+export function lostRun(loss: Loss, limitSeconds: number, trace = NO_TRACE): RunAnswer {
+  const summary: RunSummary = {
+    ...explain(loss, limitSeconds),
+    iterations: trace.iteration.at(-1) ?? 0,
+    evaluations: trace.evaluations.at(-1) ?? 0,
+    restarts: trace.restart.filter(Boolean).length,
+    fallbacks: 0,
+    f: trace.f.at(-1) ?? NaN,
+    f0: trace.f.at(0) ?? NaN,
+    gradientNorm: trace.gradientNorm.at(-1) ?? NaN,
+    seconds: loss.kind === 'overdue' ? limitSeconds : (trace.seconds.at(-1) ?? 0),
+    machine: thisMachine(),
+    cached: false,
+  };
+  return { summary, detail: encodeDetail({ trace, x: [] }), accidental: loss.kind === 'crash' };
+}
+
+function explain(loss: Loss, limitSeconds: number): Pick<RunSummary, 'status' | 'message'> {
+  if (loss.kind === 'crash') {
+    return { status: 'error', message: `The run failed: ${loss.message.replace(/\.$/, '')}.` };
+  }
+  if (loss.kind === 'cancelled') return { status: 'cancelled', message: 'Stopped during an evaluation.' };
+  const message =
+    `The limit of ${limitSeconds} seconds passed during one long evaluation, so the run was cut off. ` +
+    "Raise 'limit seconds', or make the objective cheaper.";
+  return { status: 'time_limit', message };
+}

@@ -1,0 +1,113 @@
+import { methodAt } from '../language/method-at';
+import type { Experiment, ProblemChoice } from '../language/program';
+import { findMethod } from '../registry';
+import { identify } from './digest';
+import type { ProblemSpec, RunSpec } from './pool/tasks';
+import { type ExperimentPlan, locateRun, runCount, runIndex } from './results';
+import { DIGEST_BYTES } from './store/record';
+import type { LoadedData } from './tables';
+
+export interface PlannedProblem {
+  choice: ProblemChoice;
+  data: LoadedData;
+  digest: string;
+  /** Of one evaluation, estimated from the input alone, so that every machine finds the same. */
+  cost: number;
+}
+
+/** More vectors than most methods keep. */
+const TYPICAL_VECTORS = 30;
+
+/** Finds the positions of a digest in a list, which may hold it more than once. */
+class DigestIndex {
+  private readonly last = new Map<string, number>();
+  private readonly earlier: Int32Array;
+
+  constructor(digests: readonly string[]) {
+    this.earlier = Int32Array.from(digests, (digest, position) => {
+      const before = this.last.get(digest) ?? -1;
+      this.last.set(digest, position);
+      return before;
+    });
+  }
+
+  find(digest: string): number[] {
+    const positions: number[] = [];
+    for (let at = this.last.get(digest) ?? -1; at >= 0; at = this.earlier[at]) positions.push(at);
+    return positions;
+  }
+}
+
+/** An experiment ready to run. It keeps nothing for each run: all is derived from the run's row and column. */
+export class Plan {
+  readonly size: number;
+  private readonly dense: boolean[];
+  private indexes?: { problems: DigestIndex; methods: DigestIndex };
+
+  constructor(
+    readonly experiment: Experiment,
+    readonly outline: ExperimentPlan,
+    readonly problems: readonly PlannedProblem[],
+    readonly methodDigests: readonly string[],
+  ) {
+    this.size = runCount(outline);
+    this.dense = experiment.methods.map(
+      ({ formula, name }) => !formula && findMethod(name)?.memory === 'O(n²)',
+    );
+  }
+
+  key(index: number): string {
+    const { problem, method } = locateRun(this.outline, index);
+    return this.problems[problem].digest + this.methodDigests[method];
+  }
+
+  runsWithKey(key: string): number[] {
+    this.indexes ??= {
+      problems: new DigestIndex(this.problems.map(({ digest }) => digest)),
+      methods: new DigestIndex(this.methodDigests),
+    };
+    const methods = this.indexes.methods.find(key.slice(DIGEST_BYTES));
+    const runs: number[] = [];
+    if (methods.length === 0) return runs;
+    for (const problem of this.indexes.problems.find(key.slice(0, DIGEST_BYTES))) {
+      for (const method of methods) runs.push(runIndex(this.outline, problem, method));
+    }
+    return runs;
+  }
+
+  cost(index: number): number {
+    const { problem, method } = locateRun(this.outline, index);
+    const { n } = this.outline.problems[problem];
+    return this.problems[problem].cost + (this.dense[method] ? 4 * n * n : 0);
+  }
+
+  memoryBytes(index: number): number {
+    const { problem, method } = locateRun(this.outline, index);
+    const { n } = this.outline.problems[problem];
+    return 8 * n * (TYPICAL_VECTORS + (this.dense[method] ? n : 0));
+  }
+
+  problemSpec(problem: number): ProblemSpec {
+    const { choice, data } = this.problems[problem];
+    const [{ starts }, { start: number }] = [this.experiment, this.outline.problems[problem]];
+    return {
+      objective: identify(choice.objective),
+      arguments: choice.arguments,
+      tables: data.tables,
+      start: starts && number ? { number, radius: starts.radius, seed: starts.seed } : undefined,
+    };
+  }
+
+  runSpec(index: number): RunSpec {
+    const { problem, method } = locateRun(this.outline, index);
+    const { methods, stop, limits } = this.experiment;
+    const { formula, ...choice } = methodAt(methods[method], this.outline.problems[problem].n);
+    return {
+      problem: this.problemSpec(problem),
+      method: choice,
+      formula: formula && identify(formula),
+      stop: stop && identify(stop),
+      limits,
+    };
+  }
+}

@@ -1,0 +1,164 @@
+import { availableParallelism, totalmem } from 'node:os';
+import type { Trace } from '../results';
+import type { Ending, TaskKind, TaskOf } from './tasks';
+import { Thread } from './thread';
+
+const MAX_BATCH = 32;
+/** A batch is at most this share of a worker's remaining work, so that all workers finish together. */
+const BATCH_SHARE = 1 / 8;
+/** WebAssembly memory never shrinks, so a worker that holds more than this is not kept idle. */
+const IDLE_MEMORY_BYTES = 128 * 2 ** 20;
+
+/** Tasks of one kind, numbered from 0 in the order in which they should begin. */
+export interface Workload<Kind extends TaskKind> {
+  kind: Kind;
+  count: number;
+  task(item: number): TaskOf<Kind>;
+  /** Estimates: the first in any unit. */
+  cost?(item: number): number;
+  memoryBytes?(item: number): number;
+  ended(item: number, ending: Ending<Kind>, lastTrace?: Trace): void;
+  live?(item: number, trace: Trace): void;
+}
+
+interface Job {
+  workload: Workload<TaskKind>;
+  next: number;
+  /** Items handed to a worker that died before it began them. */
+  returned: number[];
+  remainingCost: number;
+  /** Those at work on it, with the memory that each may need. */
+  threads: Map<Thread, number>;
+  cancelled: boolean;
+  error?: unknown;
+  settle(): void;
+}
+
+export function defaultJobs(): number {
+  return availableParallelism();
+}
+
+/** Worker threads that start when they are needed, and stay for later work. */
+export class Pool {
+  private threads: Thread[] = [];
+  private jobs: Job[] = [];
+  private readonly memoryBudget = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
+
+  constructor(
+    private readonly script: string,
+    private readonly size = defaultJobs(),
+  ) {}
+
+  /** Starts workers ahead of need, until there are `count`. */
+  warm(count: number): void {
+    while (this.threads.length < Math.min(count, this.size)) {
+      this.threads.push(new Thread(this.script, () => this.dispatch()));
+    }
+  }
+
+  /** Settles when no worker is at it any more. After an abort, tasks that were not begun get no ending. */
+  run<Kind extends TaskKind>(workload: Workload<Kind>, signal?: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const abort = (): void => {
+        this.cancel(job);
+        queueMicrotask(() => this.dispatch());
+      };
+      const job: Job = {
+        workload,
+        next: 0,
+        returned: [],
+        remainingCost: 0,
+        threads: new Map(),
+        cancelled: signal?.aborted ?? false,
+        settle() {
+          signal?.removeEventListener('abort', abort);
+          if (job.error) reject(job.error);
+          else resolve();
+        },
+      };
+      for (let item = 0; item < workload.count; item++) job.remainingCost += workload.cost?.(item) ?? 1;
+      signal?.addEventListener('abort', abort);
+      this.jobs.push(job);
+      this.dispatch();
+    });
+  }
+
+  async dispose(): Promise<void> {
+    for (const job of this.jobs) this.cancel(job);
+    await Promise.all(this.threads.map((thread) => thread.end()));
+  }
+
+  private cancel(job: Job, error?: unknown): void {
+    job.cancelled = true;
+    job.error ??= error;
+    for (const thread of job.threads.keys()) thread.cancel();
+  }
+
+  private dispatch(): void {
+    const fault = this.threads.find(({ startFault }) => startFault)?.startFault;
+    this.threads = this.threads.filter(({ state }) => state !== 'gone');
+    if (fault) for (const job of this.jobs) this.cancel(job, new Error(`A worker could not start: ${fault}`));
+    for (const thread of this.threads.filter(({ state }) => state === 'idle')) {
+      const job = this.jobs.findLast((candidate) => waiting(candidate) > 0);
+      if (job && this.fitsInMemory(job)) this.assign(job, thread);
+      else if (thread.memoryBytes > IDLE_MEMORY_BYTES) void thread.end();
+    }
+    const finished = this.jobs.filter((job) => waiting(job) === 0 && job.threads.size === 0);
+    this.jobs = this.jobs.filter((job) => !finished.includes(job));
+    for (const job of finished) job.settle();
+    const occupied = this.threads.filter(({ state }) => state === 'busy' || state === 'ending').length;
+    const backlog = this.jobs.reduce((total, job) => total + waiting(job), 0);
+    if (backlog > 0) this.warm(occupied + backlog);
+  }
+
+  /** One run may always go ahead. */
+  private fitsInMemory(job: Job): boolean {
+    const inUse = [...job.threads.values()].reduce((total, bytes) => total + bytes, 0);
+    const needed = job.workload.memoryBytes?.(job.returned[0] ?? job.next) ?? 0;
+    return job.threads.size === 0 || inUse + needed <= this.memoryBudget;
+  }
+
+  private assign(job: Job, thread: Thread): void {
+    const { workload } = job;
+    const items = this.takeBatch(job);
+    const guarded = (action: () => void): void => {
+      try {
+        action();
+      } catch (error) {
+        this.cancel(job, error);
+      }
+    };
+    guarded(() => {
+      thread.begin(
+        { kind: workload.kind, tasks: items.map((item) => workload.task(item)) },
+        {
+          live: (position, trace) => guarded(() => workload.live?.(items[position], trace)),
+          ended: (position, ending, trace) => guarded(() => workload.ended(items[position], ending, trace)),
+          released(position) {
+            job.threads.delete(thread);
+            job.returned.push(...items.slice(position));
+          },
+        },
+      );
+      job.threads.set(thread, Math.max(...items.map((item) => workload.memoryBytes?.(item) ?? 0)));
+    });
+  }
+
+  private takeBatch(job: Job): number[] {
+    if (job.returned.length > 0) return job.returned.splice(0, 1);
+    const { workload } = job;
+    const items: number[] = [];
+    const floor = job.remainingCost * (1 - BATCH_SHARE / this.size);
+    while (job.next < workload.count && items.length < MAX_BATCH) {
+      const rest = job.remainingCost - (workload.cost?.(job.next) ?? 1);
+      if (items.length > 0 && rest < floor) break;
+      items.push(job.next++);
+      job.remainingCost = rest;
+    }
+    return items;
+  }
+}
+
+function waiting(job: Job): number {
+  return job.cancelled ? 0 : job.workload.count - job.next + job.returned.length;
+}

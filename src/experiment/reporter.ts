@@ -1,0 +1,84 @@
+import type { RunListener } from './engine-api';
+import type { IndexedRun, RunSummary } from './results';
+import type { Store } from './store/store';
+
+const INTERVAL_MS = 50;
+const RUNS_IN_AN_EVENT = 5000;
+
+/** Passes results on in batches, and only once the store has them. */
+export class Reporter {
+  private readonly counts = { finished: 0, cached: 0, total: 0 };
+  private note?: string;
+  private readonly waiting = new Map<string, IndexedRun[]>();
+  private readonly warned = new Set<string>();
+  private timer?: NodeJS.Timeout;
+  private write?: NodeJS.Immediate;
+
+  constructor(
+    readonly send: RunListener,
+    private readonly store?: Store,
+  ) {}
+
+  begin(total: number): void {
+    this.flush();
+    Object.assign(this.counts, { finished: 0, cached: 0, total });
+    this.later();
+  }
+
+  result(
+    experiment: string,
+    index: number,
+    summary: RunSummary,
+    origin: 'computed' | 'cached' | 'again',
+  ): void {
+    if (origin !== 'again' && summary.status !== 'cancelled') this.counts.finished++;
+    if (origin === 'cached') this.counts.cached++;
+    const runs = this.waiting.get(experiment) ?? [];
+    this.waiting.set(experiment, runs);
+    if (runs.push({ index, summary }) >= RUNS_IN_AN_EVENT) this.flush();
+    this.write ??= setImmediate(() => this.save());
+    this.later();
+  }
+
+  previous(experiment: string, summaries: readonly (RunSummary | undefined)[]): void {
+    const runs = summaries.flatMap((summary, index) => (summary ? { index, summary } : []));
+    for (let at = 0; at < runs.length; at += RUNS_IN_AN_EVENT) {
+      this.send({ kind: 'previous', experiment, runs: runs.slice(at, at + RUNS_IN_AN_EVENT) });
+    }
+  }
+
+  describe(note: string): void {
+    this.note = note;
+    this.later();
+  }
+
+  warn(message: string | undefined): void {
+    if (message === undefined || this.warned.has(message)) return;
+    this.warned.add(message);
+    this.send({ kind: 'warning', message });
+  }
+
+  flush(): void {
+    this.save();
+    for (const [experiment, runs] of this.waiting) this.send({ kind: 'results', experiment, runs });
+    if (this.timer || this.waiting.size > 0) this.send({ kind: 'progress', ...this.counts, note: this.note });
+    this.waiting.clear();
+    clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  close(): void {
+    this.flush();
+    this.warn(this.store?.tidy());
+  }
+
+  private save(): void {
+    clearImmediate(this.write);
+    this.write = undefined;
+    this.warn(this.store?.flush());
+  }
+
+  private later(): void {
+    this.timer ??= setTimeout(() => this.flush(), INTERVAL_MS);
+  }
+}

@@ -1,0 +1,207 @@
+import { SourceError } from '../language/source-error';
+import { lostRun } from './endings';
+import { ACCIDENT, type Ledger } from './ledger';
+import { thisMachine } from './machine';
+import { paced } from './pacing';
+import { locateFault } from './planner';
+import type { Pool } from './pool/pool';
+import type { RunAnswer } from './pool/tasks';
+import type { Reporter } from './reporter';
+import { locateRun, type RunSummary } from './results';
+import { Schedule } from './schedule';
+import type { StoredRun } from './store/payloads';
+import type { ReadPositions, Store } from './store/store';
+
+/** Past this many runs, traces would crowd the store, and each is made again when it is asked for. */
+export const MAX_RUNS_WITH_TRACES = 20_000;
+/** A single timing below this is mostly noise. */
+const TOO_SHORT_SECONDS = 0.002;
+
+export interface SittingContext {
+  pool: Pool;
+  store?: Store;
+  reporter: Reporter;
+  signal: AbortSignal;
+  /** Another process will collect the results from the store, so it must get every one. */
+  delegated?: boolean;
+  keepDetail?(key: string, answer: RunAnswer): void;
+}
+
+/** The work of one request on its experiments. Runs are numbered as in `schedule`. */
+export class Sitting {
+  readonly schedule: Schedule;
+
+  constructor(
+    readonly ledgers: readonly Ledger[],
+    readonly context: SittingContext,
+  ) {
+    this.schedule = new Schedule(ledgers.map(({ plan }) => plan));
+  }
+
+  missing(runs: Uint32Array): Uint32Array {
+    return runs.filter((run) => !this.summary(run));
+  }
+
+  /** Fills in and reports those of `runs` that are known already. */
+  async recall(runs: Uint32Array): Promise<void> {
+    const { store, reporter, signal } = this.context;
+    const newest = new Map(
+      this.ledgers.map((ledger) => [ledger, new Float64Array(ledger.plan.size).fill(Infinity)]),
+    );
+    for (const run of runs) {
+      const { ledger, index } = this.locate(run);
+      (newest.get(ledger) as Float64Array)[index] = 0;
+    }
+    const reading = this.read((ledger, index, { summary, written, proviso }) => {
+      const times = newest.get(ledger) as Float64Array;
+      if (written < times[index] || !ledger.accepts(index, summary, proviso)) return;
+      times[index] = written;
+      ledger.runs[index] = summary;
+    });
+    if (store) await paced(reading, signal);
+    await paced(this.reportKnown(runs), signal);
+    reporter.flush();
+  }
+
+  /** Takes in what other processes have added to the segments named `prefix...`, and returns how many runs. */
+  async collect(prefix: string, positions: ReadPositions): Promise<number> {
+    let count = 0;
+    const take = (ledger: Ledger, index: number, { summary }: StoredRun): void => {
+      const known = ledger.runs[index];
+      if (known && !summary.repeats) return;
+      ledger.runs[index] = { ...summary, cached: false };
+      this.context.reporter.result(
+        ledger.plan.outline.name,
+        index,
+        ledger.runs[index],
+        known ? 'again' : 'computed',
+      );
+      if (!known) count++;
+    };
+    await paced(this.read(take, prefix, positions));
+    return count;
+  }
+
+  /** Throws a `SourceError` at the first fault in the input. */
+  async compute(runs: Uint32Array): Promise<void> {
+    const { pool, reporter, signal } = this.context;
+    const at = (item: number): { ledger: Ledger; index: number } => this.locate(runs[item]);
+    await pool.run(
+      {
+        kind: 'run',
+        count: runs.length,
+        task: (item) => at(item).ledger.plan.runSpec(at(item).index),
+        cost: (item) => this.schedule.cost(runs[item]),
+        memoryBytes: (item) => at(item).ledger.plan.memoryBytes(at(item).index),
+        live(item, trace) {
+          const { ledger, index } = at(item);
+          reporter.send({ kind: 'live', experiment: ledger.plan.outline.name, index, trace });
+        },
+        ended: (item, ending, trace) => {
+          const { ledger, index } = at(item);
+          const { outline, problems, experiment } = ledger.plan;
+          if (ending.kind === 'answer') return this.record(ledger, index, ending.answer);
+          if (ending.kind !== 'fault')
+            return this.record(ledger, index, lostRun(ending, experiment.limits.seconds, trace));
+          const { problem } = locateRun(outline, index);
+          const { message, span } = locateFault(
+            ending.fault,
+            problems[problem].choice,
+            outline.problems[problem].label,
+          );
+          throw new SourceError(message, span);
+        },
+      },
+      signal,
+    );
+    signal.throwIfAborted();
+  }
+
+  /** Replaces the time of each run that is too short to time by the median of several. */
+  async retime(candidates: Uint32Array): Promise<void> {
+    const { pool, store, reporter, signal } = this.context;
+    const runs = candidates.filter((run) => isTooShort(this.summary(run)));
+    if (runs.length === 0) return;
+    reporter.begin(runs.length);
+    reporter.describe('timing short runs');
+    await pool.run(
+      {
+        kind: 'time',
+        count: runs.length,
+        task: (item) => {
+          const { ledger, index } = this.locate(runs[item]);
+          return ledger.plan.runSpec(index);
+        },
+        ended: (item, ending) => {
+          if (ending.kind !== 'answer' || signal.aborted) return;
+          const { ledger, index } = this.locate(runs[item]);
+          const summary = { ...(ledger.runs[index] as RunSummary), ...ending.answer, machine: thisMachine() };
+          ledger.runs[index] = summary;
+          store?.addSummary(ledger.plan.key(index), summary);
+          reporter.result(ledger.plan.outline.name, index, summary, 'computed');
+        },
+      },
+      signal,
+    );
+    signal.throwIfAborted();
+  }
+
+  private record(ledger: Ledger, index: number, answer: RunAnswer): void {
+    const { store, reporter, delegated, keepDetail } = this.context;
+    const { summary, detail, accidental } = answer;
+    const key = ledger.plan.key(index);
+    const repeatable = !accidental && !wasInterrupted(summary);
+    if (repeatable || (delegated && summary.status !== 'cancelled')) {
+      store?.addSummary(key, summary, accidental ? ACCIDENT : ledger.proviso(index, summary));
+    }
+    const traced = ledger.plan.size <= MAX_RUNS_WITH_TRACES;
+    if (repeatable && traced) store?.addDetail(key, detail);
+    if (!repeatable || traced) keepDetail?.(key, answer);
+    ledger.runs[index] = summary;
+    reporter.result(ledger.plan.outline.name, index, summary, 'computed');
+  }
+
+  private *read(
+    take: (ledger: Ledger, index: number, run: StoredRun) => void,
+    prefix?: string,
+    positions?: ReadPositions,
+  ): Generator<void> {
+    const visit = (key: string, decode: () => StoredRun | undefined): void => {
+      let run: StoredRun | undefined;
+      for (const ledger of this.ledgers) {
+        for (const index of ledger.plan.runsWithKey(key)) if ((run ??= decode())) take(ledger, index, run);
+      }
+    };
+    yield* this.context.store?.read(visit, prefix, positions) ?? [];
+  }
+
+  private *reportKnown(runs: Uint32Array): Generator<void> {
+    let count = 0;
+    for (const run of runs.toSorted()) {
+      const { ledger, index } = this.locate(run);
+      const summary = ledger.runs[index];
+      if (summary) this.context.reporter.result(ledger.plan.outline.name, index, summary, 'cached');
+      if (++count % 4096 === 0) yield;
+    }
+  }
+
+  private locate(run: number): { ledger: Ledger; index: number } {
+    const { experiment, index } = this.schedule.locate(run);
+    return { ledger: this.ledgers[experiment], index };
+  }
+
+  private summary(run: number): RunSummary | undefined {
+    const { ledger, index } = this.locate(run);
+    return ledger.runs[index];
+  }
+}
+
+/** The clock or the user ended it, so the same input need not give the same result. */
+export function wasInterrupted({ status }: RunSummary): boolean {
+  return status === 'time_limit' || status === 'cancelled';
+}
+
+function isTooShort(summary: RunSummary | undefined): boolean {
+  if (!summary || summary.repeats || wasInterrupted(summary)) return false;
+  return summary.seconds < TOO_SHORT_SECONDS && summary.status !== 'error' && summary.status !== 'undefined';
+}

@@ -1,0 +1,177 @@
+/** Submits the missing runs as a job array, and follows its results in the store. */
+import { readFileSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Objective } from '../../language/model';
+import { SourceError } from '../../language/source-error';
+import type { Sitting } from '../sitting';
+import { attempt, prepareStore, uniqueName } from '../store/segments';
+import type { ReadPositions } from '../store/store';
+import { JOBS_FOLDER } from '../store/upkeep';
+import type { LoadedData } from '../tables';
+import { cancel, hasEnded, submit, type SubmittedJob, taskStates } from './commands';
+import { FAULT_FILE, logOf, SCRIPT, segmentPrefix, type Snapshot, writeSnapshot } from './snapshot';
+
+const STORE_POLL_MS = 250;
+/** A scheduler is shared, so it is asked less often the longer the job takes. */
+const QUEUE_POLL_MS = { least: 1000, most: 30_000, shareOfWait: 0.1 };
+/** NFS may show a folder's new files this late. */
+const LATE_FILES_MS = 65_000;
+const FAILURES_LISTED = 5;
+
+export interface ArrayRequest extends Pick<Snapshot, 'version' | 'retime' | 'storeMegabytes'> {
+  file: string;
+  bundles: string;
+  tasks: number;
+  options: string[];
+}
+
+export async function computeOnSlurm(
+  sitting: Sitting,
+  runs: Uint32Array,
+  request: ArrayRequest,
+): Promise<void> {
+  const { store, reporter } = sitting.context;
+  if (runs.length === 0) return;
+  if (!store) throw new Error('A run on Slurm needs the store, through which its tasks hand back results.');
+  const name = uniqueName();
+  const folder = join(store.folder, JOBS_FOLDER, name);
+  const snapshot = takeSnapshot(sitting, runs, request);
+  let keepLogs = false;
+  try {
+    try {
+      prepareStore(store.folder);
+      writeSnapshot(folder, snapshot, request.bundles);
+    } catch (error) {
+      throw new Error(
+        `A run on Slurm must be able to write to ${store.folder}: ${(error as Error).message}`,
+        { cause: error },
+      );
+    }
+    const options = [
+      `--job-name=nadir-${basename(request.file, '.nadir')}`,
+      '--output=/dev/null',
+      ...request.options,
+    ];
+    const job = await submit([...options, `--array=1-${snapshot.shares.length}`], SCRIPT, folder);
+    const states = await follow(sitting, job, folder, snapshot).catch(async (error) => {
+      await cancel(job).catch(({ message }) =>
+        reporter.warn(`Slurm job ${job.id} was not cancelled: ${message}`),
+      );
+      throw error;
+    });
+    const failure = describeFailure(sitting, job, folder, snapshot.shares, states);
+    keepLogs = failure !== undefined;
+    if (failure) throw new Error(failure);
+  } finally {
+    if (!keepLogs) attempt(() => rmSync(folder, { recursive: true, force: true }));
+  }
+}
+
+function takeSnapshot({ ledgers, schedule }: Sitting, runs: Uint32Array, request: ArrayRequest): Snapshot {
+  const data = new Map<Objective, LoadedData>();
+  for (const { plan } of ledgers)
+    for (const problem of plan.problems) data.set(problem.choice.objective, problem.data);
+  const lists = Array.from({ length: Math.min(request.tasks, runs.length) }, (): number[] => []);
+  schedule.divide(runs, request.tasks).forEach((share, at) => lists[share].push(runs[at]));
+  const { version, retime, storeMegabytes } = request;
+  const experiments = ledgers.map(({ plan }) => plan.experiment);
+  return {
+    experiments,
+    data,
+    version,
+    retime,
+    storeMegabytes,
+    shares: lists.map((list) => Uint32Array.from(list)),
+  };
+}
+
+/** Returns the last known state of each task, once every result is in or no task can bring more. */
+async function follow(
+  sitting: Sitting,
+  job: SubmittedJob,
+  folder: string,
+  { shares, retime }: Snapshot,
+): Promise<Map<number, string>> {
+  const { reporter, signal } = sitting.context;
+  const began = Date.now();
+  const positions: ReadPositions = new Map();
+  const states = new Map<number, string>();
+  let awaited = shares.reduce((total, { length }) => total + length, 0);
+  let [nextQuery, endedAt] = [began, Infinity];
+  reporter.describe(`Slurm job ${job.id} submitted`);
+  for (;;) {
+    if (Date.now() >= nextQuery && endedAt === Infinity) {
+      const { least, most, shareOfWait } = QUEUE_POLL_MS;
+      nextQuery = Date.now() + Math.min(most, Math.max(least, shareOfWait * (Date.now() - began)));
+      const current = await Promise.race([taskStates(job), aborted(signal)]).catch((error: Error) => {
+        signal.throwIfAborted();
+        reporter.warn(
+          `The state of Slurm job ${job.id} is not known, so it is still awaited: ${error.message}`,
+        );
+      });
+      if (current) {
+        for (const [task, state] of current) states.set(task, state);
+        if ([...current.values()].every(hasEnded)) endedAt = Date.now();
+        reporter.describe(`Slurm job ${job.id}: ${tally(current, shares.length)}`);
+      }
+    }
+    awaited -= await sitting.collect(segmentPrefix(basename(folder)), positions);
+    throwReportedFault(folder);
+    // Tasks repeat their short runs after the last first result.
+    if (awaited <= 0 && (!retime || endedAt < Infinity)) return states;
+    if (endedAt < Infinity) {
+      const late = shares.some(
+        (share, at) => states.get(at + 1) === 'COMPLETED' && sitting.missing(share).length > 0,
+      );
+      if (!late || Date.now() > endedAt + LATE_FILES_MS) return states;
+    }
+    await sleep(STORE_POLL_MS, undefined, { signal }).catch(() => signal.throwIfAborted());
+  }
+}
+
+const abortions = new WeakMap<AbortSignal, Promise<undefined>>();
+
+function aborted(signal: AbortSignal): Promise<undefined> {
+  if (!abortions.has(signal)) {
+    abortions.set(
+      signal,
+      new Promise((resolve) => signal.addEventListener('abort', () => resolve(undefined))),
+    );
+  }
+  return abortions.get(signal) as Promise<undefined>;
+}
+
+function tally(states: Map<number, string>, tasks: number): string {
+  const count = (wanted: (state: string) => boolean): number => [...states.values()].filter(wanted).length;
+  const [pending, active] = [count((state) => state === 'PENDING'), count((state) => !hasEnded(state))];
+  return `${pending} waiting, ${active - pending} running, ${tasks - active} ended`;
+}
+
+function throwReportedFault(folder: string): void {
+  const fault = attempt(() => JSON.parse(readFileSync(join(folder, FAULT_FILE), 'utf8')) as SourceError);
+  if (fault) throw new SourceError(fault.message, fault.span);
+}
+
+function describeFailure(
+  sitting: Sitting,
+  job: SubmittedJob,
+  folder: string,
+  shares: Uint32Array[],
+  states: Map<number, string>,
+): string | undefined {
+  const failed = shares
+    .map((share, at) => ({ task: at + 1, size: share.length, missing: sitting.missing(share).length }))
+    .filter(({ missing }) => missing > 0);
+  if (failed.length === 0) return undefined;
+  const lines = failed.slice(0, FAILURES_LISTED).map(({ task, size, missing }) => {
+    const state = states.get(task);
+    const ending = state && hasEnded(state) ? `ended as ${state}` : 'ended';
+    const lastWords = attempt(() => readFileSync(logOf(folder, task), 'utf8').trim().split('\n').at(-1));
+    const cause =
+      lastWords ?? (state === 'CANCELLED' ? '' : 'It left no log: do the nodes share this folder?');
+    return `Task ${task} of Slurm job ${job.id} ${ending} with ${missing} of its ${size} runs missing. ${cause}`.trim();
+  });
+  if (failed.length > lines.length) lines.push(`So did ${failed.length - lines.length} more tasks.`);
+  return [...lines, `Run again to submit only what is missing. The logs are in ${folder}.`].join('\n');
+}

@@ -1,0 +1,76 @@
+/** Slurm's own commands. Arguments go to them directly, never through a shell. */
+import { spawn } from 'node:child_process';
+
+/** In any other state a task may still produce results. */
+const FINAL_STATES = new Set([
+  'BOOT_FAIL',
+  'CANCELLED',
+  'COMPLETED',
+  'DEADLINE',
+  'FAILED',
+  'NODE_FAIL',
+  'OUT_OF_MEMORY',
+  'PREEMPTED',
+  'TIMEOUT',
+]);
+
+export interface SubmittedJob {
+  id: string;
+  /** Selects its cluster, when `sbatch` named one. */
+  cluster: string[];
+}
+
+export function hasEnded(state: string): boolean {
+  return FINAL_STATES.has(state);
+}
+
+function slurm(command: string, args: string[], cwd?: string): Promise<string> {
+  // A user's defaults for these commands, such as a partition or a state, would hide our job from them.
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(SQUEUE|SCANCEL)_/.test(name)),
+  );
+  return new Promise((resolve, reject) => {
+    // Detached, so that Ctrl+C cannot end `sbatch` between submitting a job and printing its id.
+    const child = spawn(command, args, { cwd, env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+    const output = { stdout: '', stderr: '' };
+    child.stdout.on('data', (chunk) => (output.stdout += chunk));
+    child.stderr.on('data', (chunk) => (output.stderr += chunk));
+    child.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+      const missing = `'${command}' was not found on PATH. Running on Slurm needs a machine that can submit jobs, such as a login node.`;
+      reject(new Error(code === 'ENOENT' ? missing : `'${command}' could not be run: ${message}`));
+    });
+    child.on('close', (status) => {
+      if (status === 0) resolve(output.stdout);
+      else reject(new Error(output.stderr.trim() || `'${command}' ended with status ${status}.`));
+    });
+  });
+}
+
+export async function submit(options: string[], script: string, folder: string): Promise<SubmittedJob> {
+  const output = await slurm('sbatch', [...options, '--parsable', script], folder);
+  const [, id, cluster] = /^(\d+)(?:;(\S+))?\s*$/m.exec(output) ?? [];
+  if (!id) throw new Error(`'sbatch' gave no job id. ${output.trim()}`.trim());
+  return { id, cluster: cluster ? [`--clusters=${cluster}`] : [] };
+}
+
+/** By task number. Slurm forgets a task some minutes after it ends. */
+export async function taskStates({ id, cluster }: SubmittedJob): Promise<Map<number, string>> {
+  const args = [
+    ...cluster,
+    `--jobs=${id}`,
+    '--all',
+    '--array',
+    '--states=all',
+    '--noheader',
+    '--format=%K %T',
+  ];
+  const output = await slurm('squeue', args).catch((error: Error) => {
+    if (/invalid job id/i.test(error.message)) return '';
+    throw error;
+  });
+  return new Map([...output.matchAll(/^(\d+) (\w+)/gm)].map(([, task, state]) => [Number(task), state]));
+}
+
+export async function cancel({ id, cluster }: SubmittedJob): Promise<void> {
+  await slurm('scancel', [...cluster, id]);
+}

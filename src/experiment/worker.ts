@@ -1,0 +1,57 @@
+/** The entry of a worker thread. Everything that decides a number is in its bundle: see `engineVersion`. */
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { Arena } from '../compiler/wasm/arena';
+import { SourceError } from '../language/source-error';
+import { execute, type Workplace } from './pool/execute';
+import {
+  type Batch,
+  CANCELLED,
+  clock,
+  DEADLINE,
+  type Ending,
+  POSITION,
+  type WorkerMessage,
+} from './pool/tasks';
+
+const port = parentPort as MessagePort;
+const cells = workerData as Float64Array;
+
+function send(message: WorkerMessage): void {
+  port.postMessage(message);
+}
+
+const workplace: Workplace = {
+  arena: new Arena(),
+  observer: {
+    isCancelled: () => cells[CANCELLED] !== 0,
+    onProgress: (trace) => send({ kind: 'live', trace }),
+  },
+  // The margin lets a solver that watches the clock itself finish its evaluation and hand back its best point.
+  allow: (seconds) => (cells[DEADLINE] = clock() + 1050 * seconds + 150),
+};
+
+function attempt({ kind, tasks }: Batch, position: number): Ending {
+  try {
+    return { kind: 'answer', answer: execute(kind, tasks[position], workplace) };
+  } catch (error) {
+    const { message } = error as Error;
+    if (!(error instanceof SourceError)) return { kind: 'crash', message };
+    return { kind: 'fault', fault: { severity: 'error', message, span: error.span } };
+  } finally {
+    cells[DEADLINE] = 0;
+  }
+}
+
+function rest(): void {
+  send({ kind: 'idle', memoryBytes: workplace.arena.memory.buffer.byteLength });
+}
+
+port.on('message', (batch: Batch) => {
+  for (let position = 0; position < batch.tasks.length && !cells[CANCELLED]; position++) {
+    cells[POSITION] = position;
+    // Each result goes at once, since the next task may be long and the process may be killed during it.
+    send(attempt(batch, position));
+  }
+  rest();
+});
+rest();
