@@ -61,6 +61,8 @@ export interface RunOutcome {
   /** `invalid`: see the diagnostics. `failed`: see the message. A run that was stopped leaves gaps. */
   outcome: 'finished' | 'stopped' | 'invalid' | 'failed';
   message?: string;
+  /** It failed because the file has nothing of the name that the request gave. */
+  wrongRequest?: boolean;
   seconds: number;
 }
 

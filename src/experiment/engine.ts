@@ -31,6 +31,8 @@ const REMEMBERED_RUNS = 2_000_000;
 const LEAST_WEIGHT = 5000;
 const WARM_WORKERS = 4;
 
+type Ending = Omit<RunOutcome, 'seconds'>;
+
 interface Remembered {
   ledger: Ledger;
   store?: Store;
@@ -82,7 +84,7 @@ export class LocalEngine implements Engine {
     return this.enqueue(listener, this.remembered.get(memoryKey(reference))?.store, async (context) => {
       const sitting = new Sitting([this.find(reference).ledger], context);
       await sitting.retime(sitting.schedule.longestFirst());
-      return 'finished';
+      return { outcome: 'finished' };
     });
   }
 
@@ -125,7 +127,7 @@ export class LocalEngine implements Engine {
   private enqueue(
     listener: RunListener,
     store: Store | undefined,
-    work: (context: SittingContext) => Promise<RunOutcome['outcome']>,
+    work: (context: SittingContext) => Promise<Ending>,
   ): Promise<RunOutcome> {
     const request = new AbortController();
     const { signal } = request;
@@ -133,13 +135,13 @@ export class LocalEngine implements Engine {
     const outcome = this.last.then(async () => {
       const began = performance.now();
       const reporter = new Reporter(listener, store);
-      let ending: Omit<RunOutcome, 'seconds'>;
+      let ending: Ending;
       try {
         // Of several requests that arrive together, only the last need be parsed.
         await nextTurn();
         signal.throwIfAborted();
         const keepDetail = this.queries.keep.bind(this.queries);
-        ending = { outcome: await work({ pool: this.pool, store, reporter, signal, keepDetail }) };
+        ending = await work({ pool: this.pool, store, reporter, signal, keepDetail });
       } catch (error) {
         ending =
           error === signal.reason
@@ -156,22 +158,23 @@ export class LocalEngine implements Engine {
     return outcome;
   }
 
-  private async carryOut(request: RunRequest, context: SittingContext): Promise<'finished' | 'invalid'> {
+  private async carryOut(request: RunRequest, context: SittingContext): Promise<Ending> {
     const { send } = context.reporter;
     const { readExperiments } = await import('./input');
-    const { experiments, diagnostics, dependencies } = readExperiments(request);
+    const { experiments, diagnostics, dependencies, refusal } = readExperiments(request);
     send({ kind: 'dependencies', files: dependencies });
     send({ kind: 'diagnostics', diagnostics });
-    if (!experiments) return 'invalid';
+    if (refusal) return { outcome: 'failed', message: refusal, wrongRequest: true };
+    if (!experiments) return { outcome: 'invalid' };
     try {
       const ledgers = await this.plan(request, experiments, context);
       await this.fill(request, new Sitting(ledgers, { ...context, delegated: request.shard !== undefined }));
-      return 'finished';
+      return { outcome: 'finished' };
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
       const fault: InputFault = { severity: 'error', message: error.message, span: error.span };
       send({ kind: 'diagnostics', diagnostics: [...diagnostics, fault] });
-      return 'invalid';
+      return { outcome: 'invalid' };
     }
   }
 

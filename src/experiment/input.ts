@@ -5,9 +5,10 @@ import type { RunRequest } from './engine-api';
 export interface Input extends Pick<Analysis, 'diagnostics' | 'dependencies'> {
   /** Those that the request asks for; absent when the text has an error. */
   experiments?: Experiment[];
+  /** Why the request fits nothing in a sound file. */
+  refusal?: string;
 }
 
-/** Throws when the file is sound but has nothing that fits the request. */
 export function readExperiments({ file, text, experiment, objective }: RunRequest): Input {
   const options = { solve: objective };
   const { program, diagnostics, dependencies } =
@@ -17,5 +18,5 @@ export function readExperiments({ file, text, experiment, objective }: RunReques
   const experiments = program.experiments.filter(({ name }) => name === (experiment ?? name));
   if (experiments.length > 0 || experiment === undefined) return { ...input, experiments };
   const names = program.experiments.map(({ name }) => name).join(', ') || 'none';
-  throw new Error(`There is no experiment '${experiment}'. The file has: ${names}.`);
+  return { ...input, refusal: `There is no experiment '${experiment}'. The file has: ${names}.` };
 }

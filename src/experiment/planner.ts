@@ -11,7 +11,6 @@ import { Recent } from './recent';
 import type { ExperimentPlan, ProblemInfo } from './results';
 import type { DataLoader, LoadedData } from './tables';
 
-export const MAX_RUNS = 10_000_000;
 /** A known optimum only serves plots, and is not worth a long wait. */
 const OPTIMUM_STEPS = 10_000_000;
 
@@ -37,7 +36,6 @@ export class Planner {
   /** Throws a `SourceError` for a fault that depends on data or on a problem's size. */
   *plan(experiment: Experiment): Generator<void, Plan> {
     const { name, span, methods, baseline, starts } = experiment;
-    refuseHuge(experiment);
     const columns = methods.map(({ label, call, span }) => ({ label, call, span }));
     const outline: ExperimentPlan = { name, span, problems: [], methods: columns, baseline, skipped: [] };
     const problems: PlannedProblem[] = [];
@@ -165,10 +163,4 @@ function distinct(label: string, uses: Map<string, number>): string {
   const count = (uses.get(label) ?? 0) + 1;
   uses.set(label, count);
   return count === 1 ? label : `${label} #${count}`;
-}
-
-function refuseHuge({ name, span, problems, methods, starts }: Experiment): void {
-  const count = problems.length * methods.length * (starts?.count ?? 1);
-  if (count <= MAX_RUNS) return;
-  throw new SourceError(`'${name}' would have ${count} runs; the limit is ${MAX_RUNS}.`, span);
 }

@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readBytes } from '../data/file';
 import { DataError, readTable } from '../data/table';
 import type { Objective, Table, Tables } from '../language/model';
 import { SourceError } from '../language/source-error';
 import { digest } from './digest';
 import { Recent } from './recent';
-import { attempt } from './store/segments';
 
 export interface LoadedData {
   tables: Tables;
@@ -39,13 +38,11 @@ export function loadData(objective: Objective): LoadedData {
 
 /** Hashing the bytes is far quicker than parsing them, and surer than a modification time. */
 function loadTable(path: string, names: string[]): { table: Table; digest: string } {
-  const parse = (): { table: Table; digest: string } => {
+  return parsed.obtain(digest(JSON.stringify(names), readBytes(path)), () => {
     const table = shareTable(readTable(path, names));
     const columns = names.map((name) => table.columns[name]);
     return { table, digest: digest(JSON.stringify([table.rows, names]), ...columns) };
-  };
-  const bytes = attempt(() => readFileSync(path));
-  return bytes ? parsed.obtain(digest(JSON.stringify(names), bytes), parse) : parse();
+  });
 }
 
 /** A copy in shared memory, which workers read in place. */

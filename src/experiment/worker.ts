@@ -1,8 +1,7 @@
 /** The entry of a worker thread. Everything that decides a number is in its bundle: see `engineVersion`. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { Arena } from '../compiler/wasm/arena';
 import { SourceError } from '../language/source-error';
-import { execute, type Workplace } from './pool/execute';
+import { execute, WatchedArena, type Workplace } from './pool/execute';
 import {
   type Batch,
   CANCELLED,
@@ -21,7 +20,7 @@ function send(message: WorkerMessage): void {
 }
 
 const workplace: Workplace = {
-  arena: new Arena(),
+  arena: new WatchedArena(),
   observer: {
     isCancelled: () => cells[CANCELLED] !== 0,
     onProgress: (trace) => send({ kind: 'live', trace }),

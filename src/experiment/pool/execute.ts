@@ -2,7 +2,7 @@
 import { compileMethod, compileStopTest } from '../../compiler/formula';
 import { compileObjective } from '../../compiler/objective';
 import type { Problem } from '../../compiler/problem';
-import type { Arena } from '../../compiler/wasm/arena';
+import { Arena, type Vector } from '../../compiler/wasm/arena';
 import { configureMethod } from '../../solver/method';
 import { solve } from '../../solver/solve';
 import type { Observer, Outcome } from '../../solver/types';
@@ -19,8 +19,22 @@ const SETUP_SECONDS = 20;
 const CONTOUR_SECONDS = 10;
 const REPEATS = { least: 3, most: 101, seconds: 0.005 };
 
+/** Notes when the machine had no memory to give, which another machine or another moment may have. */
+export class WatchedArena extends Arena {
+  exhausted = false;
+
+  override allocate(length: number): Vector {
+    try {
+      return super.allocate(length);
+    } catch (error) {
+      this.exhausted = true;
+      throw error;
+    }
+  }
+}
+
 export interface Workplace {
-  arena: Arena;
+  arena: WatchedArena;
   observer: Required<Pick<Observer, 'isCancelled' | 'onProgress'>>;
   /** Has the pool end this worker if it is still at the task after this long. */
   allow(seconds: number): void;
@@ -74,7 +88,7 @@ function run(spec: RunSpec, workplace: Workplace): RunAnswer {
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.
   const detail = new Uint8Array(encodeDetail({ trace, x: leading }));
-  return { summary, detail, accidental: outcome.status === 'error' };
+  return { summary, detail, accidental: outcome.status === 'error' && workplace.arena.exhausted };
 }
 
 function time(spec: RunSpec, workplace: Workplace): AnswerOf<'time'> {
@@ -117,5 +131,6 @@ export function execute<Kind extends TaskKind>(
   task: TaskOf<Kind>,
   workplace: Workplace,
 ): AnswerOf<Kind> {
+  workplace.arena.exhausted = false;
   return workplace.arena.scoped(() => executors[kind](task, workplace));
 }

@@ -1,0 +1,85 @@
+import { createWriteStream } from 'node:fs';
+import { lstat, rename, rm } from 'node:fs/promises';
+import { finished } from 'node:stream/promises';
+import type { Writable } from 'node:stream';
+import { EXIT, Failure } from './failure';
+
+type Pieces = Iterable<string> | AsyncIterable<string>;
+
+const CHUNK_LENGTH = 65_536;
+const STYLES = { bold: '1', dim: '2', red: '31', yellow: '33', best: '1;32' };
+
+export type Paint = (style: keyof typeof STYLES | undefined, text: string) => string;
+
+// A write that matters reports its own failure; progress on a closed stream is simply lost.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+export const unpainted: Paint = (_, text) => text;
+
+export function painter(stream: NodeJS.WriteStream): Paint {
+  if (!stream.isTTY || !stream.hasColors()) return unpainted;
+  return (style, text) => (style && text ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
+}
+
+/** A user's text must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, '\ufffd');
+}
+
+export function inform(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
+export function severityLabel(severity: 'error' | 'warning'): string {
+  return painter(process.stderr)(severity === 'error' ? 'red' : 'yellow', `${severity}:`);
+}
+
+export function complain(severity: 'error' | 'warning', message: string): void {
+  inform(`${severityLabel(severity)} ${printable(message)}`);
+}
+
+/** To the file, or else to standard output. A reader that has seen enough, such as `head`, is no failure. */
+export async function emit(pieces: Pieces, file?: string): Promise<void> {
+  try {
+    await (file === undefined ? pour(pieces, process.stdout) : save(pieces, file));
+  } catch (error) {
+    const { code, message, syscall } = error as NodeJS.ErrnoException;
+    if (code === 'EPIPE') return;
+    if (!syscall) throw error;
+    const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
+    throw new Failure(EXIT.badInput, `${file ?? 'The output'} cannot be written: ${reason}.`);
+  }
+}
+
+export async function drained(): Promise<void> {
+  await Promise.allSettled([write(process.stdout, ''), write(process.stderr, '')]);
+}
+
+/** An export that fails leaves the earlier file as it was. */
+async function save(pieces: Pieces, file: string): Promise<void> {
+  const replaceable = (await lstat(file).catch(() => undefined))?.isFile() ?? true;
+  const target = replaceable ? `${file}.${process.pid}.tmp` : file;
+  const stream = createWriteStream(target);
+  try {
+    await Promise.all([finished(stream), pour(pieces, stream).then(() => stream.end())]);
+    if (replaceable) await rename(target, file);
+  } finally {
+    stream.destroy();
+    if (replaceable) await rm(target, { force: true }).catch(() => undefined);
+  }
+}
+
+async function pour(pieces: Pieces, stream: Writable): Promise<void> {
+  let chunk = '';
+  for await (const piece of pieces) {
+    chunk += piece;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    await write(stream, chunk);
+    chunk = '';
+  }
+  await write(stream, chunk);
+}
+
+function write(stream: Writable, text: string): Promise<void> {
+  return new Promise((resolve, reject) => stream.write(text, (error) => (error ? reject(error) : resolve())));
+}

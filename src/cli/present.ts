@@ -1,0 +1,97 @@
+/** Writes finished results in the forms that were asked for. */
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { version } from '../../package.json';
+import type { ExperimentResults } from '../experiment/results';
+import { type ExportContext, exportPieces, type ReportAssets, type Selection } from '../report/exports';
+import type { ResultSource } from '../report/source';
+import { EXIT, Failure } from './failure';
+import { emit, painter, unpainted } from './output';
+import type { RunOptions } from './run-options';
+import { summary } from './summary';
+
+const LABELS_LISTED = 12;
+
+interface Finished {
+  experiments: ExperimentResults[];
+  source: ResultSource;
+  file: string;
+  spec?: string;
+}
+
+export async function present(
+  options: RunOptions,
+  { experiments, source, file, spec = '' }: Finished,
+): Promise<void> {
+  const { format, output, report, cells, chart, cost, quantity, tolerance } = options;
+  const assets = async (): Promise<ReportAssets> => {
+    const bundle = (name: string): Promise<string> => readFile(join(import.meta.dirname, name), 'utf8');
+    return { file, spec, version, script: await bundle('webview.js'), style: await bundle('webview.css') };
+  };
+  const context: ExportContext = { experiments, source, assets };
+  const selection = chooseShown(experiments, options);
+  if (format !== 'table') {
+    await emit(
+      exportPieces({ format, ...selection, cells, chart, cost, quantity, tolerance }, context),
+      output,
+    );
+  } else if (!options.shard) {
+    await emit(tables(context, selection, options), output);
+  }
+  if (report !== undefined) await emit(exportPieces({ format: 'report' }, context), report);
+}
+
+async function* tables(
+  { experiments, source }: ExportContext,
+  selection: Selection,
+  options: RunOptions,
+): AsyncGenerator<string> {
+  const onScreen = options.output === undefined && process.stdout.isTTY;
+  const screen = {
+    paint: onScreen ? painter(process.stdout) : unpainted,
+    width: (onScreen && process.stdout.columns) || Infinity,
+  };
+  for (const [position, results] of experiments.entries()) {
+    if (position > 0) yield '\n';
+    yield* summary(results, { ...selection, cells: options.cells }, source, screen);
+  }
+}
+
+/** Turns `--show-problem` and `--show-method` into positions, or says why it cannot. */
+export function chooseShown(
+  experiments: ExperimentResults[],
+  { showProblem, showMethod, format }: RunOptions,
+): Selection {
+  if (!showProblem && !showMethod && format !== 'svg' && format !== 'pgfplots') return {};
+  if (experiments.length !== 1) {
+    const names = experiments.map(({ plan }) => plan.name).join(', ') || 'none';
+    throw new Failure(EXIT.wrongCall, `Choose one experiment with --experiment. The file has: ${names}.`);
+  }
+  const [{ plan }] = experiments;
+  return {
+    problems: showProblem && positions('problem', showProblem, plan.problems, ({ name }) => name),
+    methods: showMethod && positions('method', showMethod, plan.methods, ({ call }) => call.split('(')[0]),
+  };
+}
+
+/** A label picks one item, and a bare name every item of that name. Spaces do not matter. */
+function positions<Item extends { label: string }>(
+  what: string,
+  wanted: string[],
+  items: Item[],
+  nameOf: (item: Item) => string,
+): number[] {
+  const found = wanted.flatMap((text) => {
+    const where = (key: (item: Item) => string): number[] =>
+      items.flatMap((item, at) => (key(item).replace(/\s/g, '') === text.replace(/\s/g, '') ? at : []));
+    const matches = [where(({ label }) => label), where(nameOf)].find(({ length }) => length > 0);
+    if (matches) return matches;
+    const labels = items.slice(0, LABELS_LISTED).map(({ label }) => label);
+    const rest = items.length > labels.length ? `; and ${items.length - labels.length} more` : '';
+    throw new Failure(
+      EXIT.wrongCall,
+      `There is no ${what} '${text}'. There are: ${labels.join('; ')}${rest}.`,
+    );
+  });
+  return [...new Set(found)];
+}

@@ -1,0 +1,80 @@
+import { statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { RunRequest } from '../experiment/engine-api';
+import { attempt } from '../experiment/store/segments';
+import type { ExportFormat, ExportRequest } from '../report/export-request';
+import { TOLERANCES } from '../report/milestones';
+import { EXIT, Failure } from './failure';
+
+const SBATCH_SHORTHANDS = ['partition', 'time', 'account'] as const;
+const CHART_OPTIONS = ['chart', 'cost', 'quantity', 'tolerance'] as const;
+
+export interface RunOptions
+  extends
+    Pick<RunRequest, 'experiment' | 'objective' | 'retime' | 'shard'>,
+    Pick<ExportRequest, 'cells' | (typeof CHART_OPTIONS)[number]>,
+    Partial<Record<(typeof SBATCH_SHORTHANDS)[number], string>> {
+  jobs?: number;
+  cache: boolean;
+  rerun?: boolean;
+  quiet?: boolean;
+  format: 'table' | Exclude<ExportFormat, 'report'>;
+  output?: string;
+  report?: string;
+  showProblem?: string[];
+  showMethod?: string[];
+  slurm?: number;
+}
+
+/** Whatever would fail after the runs, or be silently ignored, is refused before them. */
+export function refuseConflicts(file: string, sbatchOptions: string[], options: RunOptions): void {
+  const refuse = (message: string): never => {
+    throw new Failure(EXIT.wrongCall, message);
+  };
+  if (options.slurm === undefined) {
+    if (sbatchOptions.length > 0)
+      refuse(`'run' takes one file, so '${sbatchOptions[0]}' is one argument too many.`);
+    for (const name of SBATCH_SHORTHANDS) if (options[name] !== undefined) refuse(`--${name} needs --slurm.`);
+  } else if (sbatchOptions.length > 0 && !sbatchOptions[0].startsWith('-')) {
+    refuse(`'${sbatchOptions[0]}' is not an option of sbatch, and 'run' takes one file.`);
+  } else if (sbatchOptions.some((option) => /^(--array(=|$)|-a|--wrap(=|$)|--wait$|-W$)/.test(option))) {
+    refuse(
+      '--slurm makes the job array and waits for it, so sbatch cannot be given --array, --wrap or --wait.',
+    );
+  }
+  if (options.format !== 'svg' && options.format !== 'pgfplots') {
+    for (const name of CHART_OPTIONS)
+      if (options[name] !== undefined) refuse(`--${name} needs --format svg or pgfplots.`);
+  }
+  if (options.tolerance !== undefined && !TOLERANCES.includes(options.tolerance)) {
+    refuse(`--tolerance must be one of ${TOLERANCES.map((each) => each.toExponential()).join(', ')}.`);
+  }
+  for (const target of [options.output, options.report]) {
+    if (target === undefined) continue;
+    if (resolve(target) === resolve(file)) refuse(`${target} is the input, and would be overwritten.`);
+    if (isFolder(target)) refuse(`${target || '.'} is a folder, not a file to write.`);
+    if (!isFolder(dirname(target))) refuse(`${target} cannot be written: its folder does not exist.`);
+  }
+}
+
+export function toRequest(file: string, sbatchOptions: string[], options: RunOptions): RunRequest {
+  const { experiment, objective, shard, slurm, cache, rerun } = options;
+  const shorthands = SBATCH_SHORTHANDS.flatMap((name) =>
+    options[name] === undefined ? [] : `--${name}=${options[name]}`,
+  );
+  // Shards and Slurm's tasks have nowhere but the store to put results.
+  const withoutCache = shard || slurm ? 'refresh' : 'off';
+  return {
+    file,
+    experiment,
+    objective,
+    store: !cache ? withoutCache : rerun ? 'refresh' : 'use',
+    retime: options.retime || options.cost === 'seconds' || options.cells === 'seconds',
+    shard,
+    slurm: slurm === undefined ? undefined : { tasks: slurm, options: [...shorthands, ...sbatchOptions] },
+  };
+}
+
+function isFolder(path: string): boolean {
+  return attempt(() => statSync(resolve(path)).isDirectory()) ?? false;
+}

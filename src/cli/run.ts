@@ -1,0 +1,96 @@
+import { constants } from 'node:os';
+import { LocalEngine } from '../experiment/engine';
+import type { InputFault, RunEvent, RunRequest } from '../experiment/engine-api';
+import { type ExperimentResults, runCount } from '../experiment/results';
+import { formatSeconds, plural } from '../report/numbers';
+import { engineSource } from '../report/source';
+import { inputFile, printDiagnostics, readSource } from './diagnostics';
+import { EXIT, Failure } from './failure';
+import { complain, inform } from './output';
+import { present, chooseShown } from './present';
+import { Progress } from './progress';
+import { refuseConflicts, type RunOptions, toRequest } from './run-options';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SAME_KEYSTROKE_MS = 1000;
+
+export async function run(path: string, sbatchOptions: string[], options: RunOptions): Promise<void> {
+  refuseConflicts(path, sbatchOptions, options);
+  const file = inputFile(path);
+  const spec = options.report === undefined ? undefined : readSource(file);
+  const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs });
+  const experiments = await gather(
+    engine,
+    path,
+    { ...toRequest(file, sbatchOptions, options), text: spec },
+    options,
+  );
+  const source = engineSource(engine, file, () => experiments);
+  await present(options, { experiments, source, file, spec });
+}
+
+/** Returns only if every run has its result. */
+async function gather(
+  engine: LocalEngine,
+  path: string,
+  request: RunRequest,
+  options: RunOptions,
+): Promise<ExperimentResults[]> {
+  const progress = new Progress(options.quiet ?? false);
+  const experiments = new Map<string, ExperimentResults>();
+  const counts = { cached: 0, known: 0 };
+  let diagnostics: InputFault[] = [];
+  const listen = (event: RunEvent): void => {
+    progress.show(event);
+    if (event.kind === 'diagnostics') diagnostics = event.diagnostics;
+    if (event.kind === 'plans') {
+      for (const plan of event.plans) experiments.set(plan.name, { plan, runs: new Array(runCount(plan)) });
+      // A mistyped label should not wait for the end of a long run.
+      chooseShown([...experiments.values()], options);
+    }
+    if (event.kind !== 'results') return;
+    const { runs } = experiments.get(event.experiment) as ExperimentResults;
+    for (const { index, summary } of event.runs) {
+      if (!runs[index] && summary.status !== 'cancelled') counts.known++;
+      if (!runs[index] && summary.cached) counts.cached++;
+      runs[index] = summary;
+    }
+  };
+  const interruption = stopOnSignals(engine);
+  const { outcome, message, seconds, wrongRequest } = await engine.run(request, listen);
+  const status = interruption.end();
+  progress.end();
+  printDiagnostics(diagnostics, [path]);
+  if (status !== undefined) {
+    const kept = request.store === 'off' ? '' : ' Those are stored, so running again continues from here.';
+    inform(`Stopped after ${plural(counts.known, 'run')}.${counts.known > 0 ? kept : ''}`);
+    throw new Failure(status);
+  }
+  if (outcome !== 'finished') throw new Failure(wrongRequest ? EXIT.wrongCall : EXIT.badInput, message);
+  if (experiments.size === 0)
+    complain('warning', `${path} has no experiment and no objective, so nothing ran.`);
+  else if (!options.quiet) {
+    const share = request.shard ? `Share ${request.shard.index} of ${request.shard.count}: ` : '';
+    const stored = counts.cached > 0 ? `, ${counts.cached} from the store` : '';
+    inform(`${share}${plural(counts.known, 'run')} in ${formatSeconds(seconds)}${stored}.`);
+  }
+  return [...experiments.values()];
+}
+
+/** A signal stops the runs and any Slurm job. One Ctrl+C can arrive twice, as under npx, so only a later one exits. */
+function stopOnSignals(engine: LocalEngine): { end(): number | undefined } {
+  let status: number | undefined;
+  let impatientFrom = Infinity;
+  const end = (): number | undefined => {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    return status;
+  };
+  const stop = (signal: NodeJS.Signals): void => {
+    if (performance.now() > impatientFrom) process.exit(status);
+    impatientFrom = Math.min(impatientFrom, performance.now() + SAME_KEYSTROKE_MS);
+    status = 128 + constants.signals[signal];
+    void engine.stop();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  return { end };
+}

@@ -1,0 +1,83 @@
+/** Sets a table for a terminal, in time linear in its size. */
+import { type Cell, plainText } from '../report/cells';
+import type { PrintedTable } from '../report/printed-table';
+import { type Paint, printable } from './output';
+
+const GAP = '  ';
+/** A table this long has scrolled its heading out of sight by the time its totals show. */
+const REPEAT_HEADING_AFTER = 30;
+const MAX_ROWS = 5000;
+const PART_STYLES = { best: 'best', failure: 'red', flag: 'yellow' } as const;
+
+export interface Screen {
+  paint: Paint;
+  width: number;
+}
+
+export function displayWidth(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  const wide = text.match(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{EPres}]/gu)?.length ?? 0;
+  return [...text.replace(/\p{Mn}/gu, '')].length + wide;
+}
+
+export function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const last = lines.at(-1);
+    if (last === undefined || displayWidth(`${last} ${word}`) > Math.max(width, 30)) lines.push(word);
+    else lines[lines.length - 1] += ` ${word}`;
+  }
+  return lines;
+}
+
+export function* noteLines(note: string, { paint, width }: Screen): Generator<string> {
+  for (const line of wrap(printable(note), width)) yield `${paint('dim', line)}\n`;
+}
+
+export function* tableLines(table: PrintedTable, screen: Screen): Generator<string> {
+  const { paint } = screen;
+  const { columns, footer } = table;
+  const rows = table.rows.slice(0, MAX_ROWS);
+  const heading = columns.map(({ title }): Cell => [{ text: title }]);
+  const widths = columns.map((_, column) =>
+    [heading, ...rows, ...footer].reduce(
+      (most, row) => Math.max(most, displayWidth(plainText(row[column]))),
+      0,
+    ),
+  );
+  for (const group of columnGroups(widths, table.keyColumns, screen.width)) {
+    const line = (row: Cell[], style?: 'bold'): string => {
+      const cells = group.map((column) => {
+        const padding = ' '.repeat(widths[column] - displayWidth(plainText(row[column])));
+        const parts = row[column].map((part) =>
+          paint(part.style ? PART_STYLES[part.style] : style, printable(part.text)),
+        );
+        return columns[column].align === 'left' ? parts.join('') + padding : padding + parts.join('');
+      });
+      return `${cells.join(GAP).trimEnd()}\n`;
+    };
+    const rule = `${paint('dim', group.map((column) => '─'.repeat(widths[column])).join(GAP))}\n`;
+    yield `\n${printable(table.caption)}\n${line(heading, 'bold')}${rule}`;
+    for (const row of rows) yield line(row);
+    if (rows.length < table.rows.length)
+      yield `… and ${table.rows.length - rows.length} more rows; --format csv has all.\n`;
+    if (footer.length === 0) continue;
+    yield rule + (rows.length > REPEAT_HEADING_AFTER ? line(heading, 'bold') : '');
+    for (const row of footer) yield line(row);
+  }
+  for (const note of table.notes) yield* noteLines(note, screen);
+}
+
+/** A table too wide for the screen is set in parts, each with the columns that name its rows. */
+function columnGroups(widths: number[], keyCount: number, available: number): number[][] {
+  const keys = [...widths.keys()].slice(0, keyCount);
+  const span = (group: number[]): number =>
+    group.reduce((sum, at) => sum + widths[at] + GAP.length, -GAP.length);
+  const groups = [[...keys]];
+  for (let column = keyCount; column < widths.length; column++) {
+    const last = groups[groups.length - 1];
+    if (last.length > keyCount && span([...last, column]) > available) groups.push([...keys, column]);
+    else last.push(column);
+  }
+  return groups;
+}
