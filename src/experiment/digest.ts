@@ -54,7 +54,9 @@ export function objectiveText(objective: Objective): string {
 /** The time limit is left out: it does not change a run that ends within it. */
 export function methodDigest(choice: MethodChoice, { stop, limits }: Experiment, version: string): string {
   const { formula, search, options } = choice;
-  const rule = formula ? [declarationText(formula), formula.rule, formula.restartWhen] : choice.name;
+  const rule = formula
+    ? [declarationText(formula), formula.rule, formula.restartWhen, formula.search]
+    : choice.name;
   const test = stop && [definitionsText(stop.definitions), stop.condition];
   const { iterations, evaluations } = limits;
   return digest(

@@ -14,8 +14,8 @@ import type { ReadPositions, Store } from './store/store';
 
 /** Past this many runs, traces would crowd the store, and each is made again when it is asked for. */
 export const MAX_RUNS_WITH_TRACES = 20_000;
-/** A single timing below this is mostly noise. */
-const TOO_SHORT_SECONDS = 0.002;
+/** A single timing below this is mostly noise, or the warming up of the compiler. */
+const TOO_SHORT_SECONDS = 0.01;
 
 export interface SittingContext {
   pool: Pool;
