@@ -1,6 +1,6 @@
 import type { Graph } from '../ir/graph';
-import { isConstant, isReduction, isStore, type Item, type Node, type Store } from '../ir/node';
-import { postorder, sourcesOf } from '../ir/traverse';
+import { isConstant, isReduction, type Node, type Store } from '../ir/node';
+import { postorder } from '../ir/traverse';
 import { accumulate, chain, throughOperand } from './rules';
 
 /**
@@ -41,15 +41,15 @@ export function addTangent(graph: Graph, source: Store, x: Store, v: Store, resu
       .reduce((a, b) => accumulate(graph, a, b));
   };
 
-  for (const item of postorder<Item>([source], (item) => (item.active ? sourcesOf(item) : []))) {
-    if (!item.active) continue;
-    if (!isStore(item)) {
-      tangents.set(item, derive(item));
-      continue;
-    }
-    for (const write of item.writes) {
+  // The map grows as loads of further stores are met.
+  for (const [store, tangent] of stores) {
+    for (const write of store.writes) {
+      const isNew = (node: Node): boolean => node.active && !tangents.has(node);
+      for (const node of postorder([write.value], (next) => (isNew(next) ? next.args : []))) {
+        if (isNew(node)) tangents.set(node, derive(node));
+      }
       const value = tangentOf(write.value);
-      if (!isConstant(value, 0)) tangentStore(item).writes.push({ ...write, value });
+      if (!isConstant(value, 0)) tangent.writes.push({ ...write, value });
     }
   }
 }

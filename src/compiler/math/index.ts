@@ -1,7 +1,7 @@
 // Elementary functions on two doubles at once. They use only operations that IEEE 754 defines to the bit,
 // and neither memory nor the host, so every machine gives the same results.
 import type { Code } from '../wasm/instructions';
-import type { Callable, FunctionBuilder, HostFunction, Local, ModuleBuilder } from '../wasm/module';
+import type { Callable, FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
 import { cosh, exp, expm1, sinh, tanh } from './exponential';
 import { defineRoutine, Lanes, type Routine } from './lanes';
 import { log, log10, log1p } from './logarithm';
@@ -17,9 +17,6 @@ export type MathName = keyof typeof routines;
 
 const BINARY: ReadonlySet<MathName> = new Set(['pow', 'hypot', 'atan2']);
 const INLINED: ReadonlySet<MathName> = new Set(['exp', 'log', 'sin', 'cos', 'sincos']);
-
-/** The host functions that a module with these functions needs: none. */
-export const mathImports: Record<string, HostFunction> = {};
 
 const resultCount = (name: MathName): number => (name === 'sincos' ? 2 : 1);
 

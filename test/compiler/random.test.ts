@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { test } from 'vitest';
+import { expectExactDerivatives, loadText } from './support';
+
+/** Smooth and of moderate size for any x in the unit cube. */
+function expression(indices, depth, arrays) {
+  const index = fc.constantFrom(...indices);
+  const subscript = fc.oneof(
+    index,
+    index.map((i) => `n + 1 - ${i}`),
+    index.map((i) => `${i} % n + 1`),
+    fc.constantFrom('1', 'n'),
+  );
+  const shifted = fc
+    .tuple(
+      fc.constantFrom(...arrays),
+      index,
+      fc.constantFrom(1, 1, 2, 3, -1, -2),
+      fc.integer({ min: -3, max: 6 }),
+    )
+    .map(([array, i, stride, shift]) => {
+      const position = `${stride}*${i} + ${shift}`;
+      return `(if ${position} >= 1 and ${position} <= n then ${array}[${position}] else 0.5)`;
+    });
+  const element = fc
+    .tuple(fc.constantFrom(...arrays), subscript)
+    .map(([array, position]) => `${array}[${position}]`);
+  const leaf = fc.oneof(
+    element,
+    shifted,
+    fc.constantFrom('a', '0.7', '2'),
+    index.map((i) => `sqrt(${i}/n)`),
+  );
+  if (depth === 0) return leaf;
+
+  const inner = fc.constant(0).chain(() => expression(indices, depth - 1, arrays));
+  const unary = fc.constantFrom(
+    'sin(#)',
+    'cos(#)',
+    'exp(sin(#))',
+    '(#)^2/2',
+    'tanh(#)^3',
+    '-(#)',
+    'log(2 + (#)^2)',
+    '1/(1 + (#)^2)',
+  );
+  const j = `j${indices.length}`;
+  const range = index.chain((i) =>
+    fc.constantFrom('1..n', `1..${i}`, `${i}+1..n`, '1..n step 2', `${i}..${i}`, `max(1, ${i}-2)..${i}`),
+  );
+  const body = fc
+    .constant(0)
+    .chain(() =>
+      fc.oneof(expression([j], depth - 1, arrays), expression([...indices, j], depth - 1, arrays)),
+    );
+  return fc.oneof(
+    leaf,
+    fc.tuple(unary, inner).map(([form, operand]) => form.replace('#', operand)),
+    {
+      weight: 3,
+      arbitrary: fc
+        .tuple(inner, fc.constantFrom('+', '-', '*'), inner)
+        .map((parts) => `(${parts.join(' ')})`),
+    },
+    fc.tuple(index, inner, inner).map(([i, a, b]) => `(if ${i} % 3 == 1 then ${a} else ${b})`),
+    fc.tuple(body, range).map(([term, over]) => `sum(${term} for ${j} in ${over})/n`),
+    fc.tuple(body, range).map(([factor, over]) => `prod(sin(${factor}) for ${j} in ${over})`),
+  );
+}
+
+const objective = fc
+  .tuple(
+    expression(['i'], 2, ['x']),
+    fc.boolean(),
+    expression(['i'], 4, ['x', 'x', 'p']),
+    fc.constantFrom('#', 'sin(#)*a'),
+  )
+  .map(
+    ([element, recurrent, term, outer]) => `var a = 0 var x[n] = 0
+    let p[i in 1..n] = ${element} ${recurrent ? '+ (if i > 1 then sin(p[i-1]*a) else 0)' : ''}
+    minimize ${outer.replace('#', `sum(${term} for i in 1..n)`)}`,
+  );
+
+test('random objectives agree with the interpreter and with finite differences', () => {
+  const property = fc.property(objective, fc.integer({ min: 1, max: 11 }), (body, n) =>
+    expectExactDerivatives(loadText(body, { n })),
+  );
+  fc.assert(property, { seed: 2026, numRuns: Number(process.env.NADIR_PROPERTY_RUNS ?? 100) });
+}, 600_000);
