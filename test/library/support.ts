@@ -1,0 +1,44 @@
+import { compileStopTest } from '../../src/compiler/formula/stop-test';
+import { compileObjective } from '../../src/compiler/objective';
+import { Arena } from '../../src/compiler/wasm/arena';
+import { libraryEntries } from '../../src/language/analyze';
+import { problemFrom, stopTestFrom } from '../../src/language/from-text';
+import { Interpreter } from '../../src/language/interpreter';
+import { configureMethod } from '../../src/solver/method';
+import { solve } from '../../src/solver/solve';
+
+export const entries = libraryEntries().filter(({ kind }) => kind === 'objective');
+
+export function takesSize(name) {
+  return entries.find((entry) => entry.name === name).parameters.some((parameter) => parameter.name === 'n');
+}
+
+const atRest = compileStopTest(stopTestFrom('norm_inf(g) == 0'));
+const compiled = new Map();
+const arena = new Arena();
+
+/** Lends `use` a library problem, at size n if it takes one. */
+export function withProblem(name, n, use) {
+  const { objective, arguments: values } = problemFrom(n && takesSize(name) ? `${name}(n = ${n})` : name);
+  if (!compiled.has(name)) compiled.set(name, compileObjective(objective));
+  return arena.scoped(() => {
+    const problem = compiled.get(name).instantiate(arena, values);
+    const [x, gradient] = [arena.allocate(problem.n), arena.allocate(problem.n)];
+    problem.writeStart(x);
+    return use({
+      start: arena.view(x, problem.n).slice(),
+      optimum: () =>
+        objective.optimum &&
+        new Interpreter(objective.definitions, { arguments: values }).evaluate(objective.optimum),
+      at(point) {
+        arena.view(x, problem.n).set(point);
+        return { f: problem.evaluate(x, gradient), gradient: arena.view(gradient, problem.n).slice() };
+      },
+      /** The least f that a method reaches from the start, when nothing but rounding stops it. */
+      least(method) {
+        const limits = { iterations: 2000, evaluations: 50_000, seconds: 60 };
+        return solve(problem, arena, { method: configureMethod({ name: method }), limits, stop: atRest }).f;
+      },
+    });
+  });
+}
