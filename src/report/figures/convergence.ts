@@ -21,6 +21,9 @@ export const COST_AXES: Record<Cost, { title: string; factor: number }> = {
   seconds: { title: 'Time (ms)', factor: 1000 },
 };
 
+/** Beyond this, the length of a linear axis would overflow. */
+const LARGEST = 1e305;
+
 interface Ordinate extends Pick<Axis, 'title' | 'tex'> {
   values(trace: Trace): number[];
   note?: string;
@@ -84,7 +87,7 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
   const series = tracedSeries(subject, (trace) => {
     const spent = trace[cost === 'iterations' ? 'iteration' : cost];
     const all = values(trace).map((y, at): Point => [spent[at] * COST_AXES[cost].factor, y]);
-    const drawable = (point: Point): boolean => point.every(Number.isFinite);
+    const drawable = (point: Point): boolean => point.every((value) => Math.abs(value) <= LARGEST);
     return {
       shape: 'line',
       points: all.filter(drawable),

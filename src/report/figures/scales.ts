@@ -17,11 +17,18 @@ export function unproject(scale: Scale, position: number): number {
   return scale === 'symlog' ? Math.sign(position) * size : Math.max(size, Number.MIN_VALUE);
 }
 
+/** Ticks cannot be placed on a linear axis shorter than this. */
+const TINY = 1e-300;
+
 /** A range that holds the values, with this share of it to spare at each end. */
 export function fitRange(scale: Scale, values: number[], margin: number): Range {
   const [low, high] = extent(values.map((value) => project(scale, value))) ?? [0, 1];
-  const flat = high - low <= 1e-13 * Math.abs(high);
-  const spare = flat ? (scale === 'linear' && Math.abs(low) / 10) || 1 : high * margin - low * margin;
+  const flat = high - low <= 1e-13 * Math.abs(high) + TINY;
+  const spare = flat
+    ? scale === 'linear' && Math.abs(low) > TINY
+      ? Math.abs(low) / 10
+      : 1
+    : high * margin - low * margin;
   return [unproject(scale, low - spare), unproject(scale, high + spare)];
 }
 

@@ -1,0 +1,148 @@
+import Papa from 'papaparse';
+import { describe, expect, it } from 'vitest';
+import { ExportError, exportResults, formatResults } from '../../src/report/exports';
+import { decode } from '../../src/report/wire';
+import { context, experiment, FAILED, trace } from './support';
+
+const LABELS = ['<b>&_%', '=1+1', 'a,"b"|c'];
+const results = experiment(LABELS, [
+  [3, 5, { ...FAILED, f: -Infinity, gradientNorm: NaN }],
+  [{ f: -0.1 - 0.2 }, 4, undefined],
+]);
+const traces = results.runs.map((_, index) => trace([9, index], { restart: [false, true] }));
+const text = (format, options?) => [...formatResults(format, [results], options)].join('');
+const records = (csv: string) => Papa.parse<Record<string, string>>(csv.trimEnd(), { header: true }).data;
+
+describe('JSON', () => {
+  it('has the documented form', () => {
+    const single = experiment(['lbfgs(m = 5)'], [[{ x: [1, NaN] }]], {
+      name: 'valley',
+      parameters: { a: 5 },
+      start: 2,
+    });
+    const record = {
+      problem: 'valley',
+      n: 2,
+      parameters: { a: 5 },
+      start: 2,
+      method: 'lbfgs(m = 5)',
+      status: 'converged',
+      message: '',
+      iterations: 10,
+      evaluations: 20,
+      restarts: 0,
+      fallbacks: 0,
+      f: 0,
+      gradientNorm: 1e-7,
+      seconds: 0.001,
+      cached: false,
+      x: [1, 'NaN'],
+    };
+    expect(JSON.parse([...formatResults('json', [single])].join(''))).toEqual({
+      format: 1,
+      experiments: [{ name: 'study', runs: [record] }],
+    });
+  });
+
+  it('lists the finished runs problem first, with names for numbers that are not finite', () => {
+    const { runs } = JSON.parse(text('json')).experiments[0];
+    expect(runs.map(({ problem, method }) => `${problem} ${LABELS.indexOf(method)}`)).toEqual([
+      'p1 0',
+      'p1 1',
+      'p1 2',
+      'p2 0',
+      'p2 1',
+    ]);
+    expect(runs[2]).toMatchObject({ f: '-Infinity', gradientNorm: 'NaN' });
+    expect(JSON.parse([...formatResults('json', [])].join(''))).toEqual({ format: 1, experiments: [] });
+  });
+});
+
+describe('CSV', () => {
+  it('keeps labels as text and numbers exact', () => {
+    const rows = records(text('csv'));
+    expect(rows.slice(0, 3).map(({ method }) => method)).toEqual(['<b>&_%', "'=1+1", 'a,"b"|c']);
+    expect(rows.map(({ f }) => Number(f))).toEqual([0, 0, -Infinity, -0.1 - 0.2, 0]);
+  });
+
+  it('has a row for each point of the chosen traces', async () => {
+    const rows = records(
+      await exportResults({ format: 'traces', problems: [1], methods: [1, 2] }, context(results, traces)),
+    );
+    expect(
+      rows.map(({ problem, method, iteration, f, restart }) => [problem, method, iteration, f, restart]),
+    ).toEqual([
+      ['p2', "'=1+1", '0', '9', 'false'],
+      ['p2', "'=1+1", '1', '4', 'true'],
+    ]);
+  });
+
+  it('has the whole solution, past what a detail holds', async () => {
+    const variables = [{ name: 'w', offset: 0, length: 3000, axes: [{ from: 1, length: 3000 }] }];
+    const large = experiment(['a'], [[1]], { n: 3000, variables });
+    const rows = records(await exportResults({ format: 'solution' }, context(large, traces)));
+    expect(rows).toHaveLength(3000);
+    expect(rows[2999]).toMatchObject({ variable: 'w[3000]', value: String(2999 / 3) });
+  });
+});
+
+describe('Markdown', () => {
+  it('prints the table as the papers do, with labels as text', () => {
+    const rows = text('markdown')
+      .split('\n')
+      .map((line) =>
+        line
+          .split(/(?<!\\)\|/)
+          .slice(1, -1)
+          .map((cell) => cell.trim()),
+      );
+    expect(rows).toContainEqual(['Problem', 'n', '&lt;b&gt;&amp;\\_%', '=1+1', 'a,"b"\\|c']);
+    expect(rows).toContainEqual(['p1', '2', '**3** (**6**)', '5 (10)', '*stalled*']);
+    expect(rows).toContainEqual(['p2', '2', '10 (20)', '**4** (**8**)†', '–']);
+    expect(rows).toContainEqual(['=1+1', 'iterations', '0', '1', '0', '1', '0']);
+  });
+
+  it('warns of times from two machines, and lists what was skipped', () => {
+    const mixed = experiment(['a', 'b'], [[1, { machine: 'two' }]]);
+    mixed.plan.skipped = [{ label: 'wood(n = 3)', reason: 'n must be a multiple of 4' }];
+    const markdown = [...formatResults('markdown', [mixed])].join('');
+    expect(markdown).toContain('2 machines (one; two)');
+    expect(markdown).toContain('Skipped wood(n = 3): n must be a multiple of 4');
+  });
+});
+
+it('draws a chart as vectors, with labels as text', async () => {
+  for (const chart of ['convergence', 'profile', 'data-profile'] as const) {
+    const svg = await exportResults({ format: 'svg', chart }, context(results, traces));
+    expect(svg).toContain('>&#60;b&#62;&#38;_%</text>');
+    expect(svg).toContain('stroke-dasharray="7 3"');
+    expect(svg).not.toMatch(/<image|<b>|NaN/);
+  }
+});
+
+it('embeds results, spec and version in a report, as text, and names no folder', async () => {
+  const html = await exportResults({ format: 'report' }, context(results, traces));
+  expect(html.match(/<\/script>/g)).toHaveLength(2);
+  expect(html).not.toMatch(/<b>|someone/);
+  const data = decode(html.match(/id="report-data">(.*)<\/script>/)![1]);
+  expect(data).toMatchObject({
+    file: 'a.nadir',
+    spec: '# </script><b>',
+    version: '1.2.3',
+    experiments: [{ runs: results.runs }],
+  });
+});
+
+it.each([
+  [{ format: 'csv', experiment: 'other' }, "named 'other'"],
+  [{ format: 'svg', chart: 'residuals' }, 'not a least-squares fit'],
+  [{ format: 'svg', chart: 'contour' }, 'two variables'],
+  [{ format: 'pgfplots', chart: 'contour' }, 'not as pgfplots'],
+  [{ format: 'svg', chart: 'data-profile', tolerance: 0.5 }, '1e-1, 1e-3'],
+] as const)('explains why %j cannot be made', async (request, words) => {
+  const error = await exportResults(request, context(experiment(['a'], [[1]], { n: 3 }), traces)).catch(
+    (each) => each,
+  );
+  expect(error).toBeInstanceOf(ExportError);
+  expect(error.message).toContain(words);
+});

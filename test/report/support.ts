@@ -1,0 +1,112 @@
+import type { ExperimentResults, ProblemInfo, RunSummary, Trace } from '../../src/experiment/results';
+import type { ExportContext } from '../../src/report/exports';
+import { engineSource } from '../../src/report/source';
+
+export const FILE = '/home/someone/study/a.nadir';
+const span = { file: FILE, start: 0, end: 1, line: 1, column: 1 };
+
+export function run(fields: Partial<RunSummary> = {}): RunSummary {
+  return {
+    status: 'converged',
+    message: '',
+    iterations: 10,
+    evaluations: 20,
+    restarts: 0,
+    fallbacks: 0,
+    f: 0,
+    f0: 1,
+    gradientNorm: 1e-7,
+    seconds: 0.001,
+    machine: 'one',
+    cached: false,
+    ...fields,
+  };
+}
+
+export const FAILED = {
+  status: 'stalled',
+  message: 'No progress.',
+  iterations: 0,
+  evaluations: 1,
+  f: 5,
+} as const;
+
+/** A number stands for a converged run of that many iterations and twice as many evaluations. */
+type Entry = number | Partial<RunSummary> | undefined;
+
+export function experiment(
+  methods: string[],
+  rows: Entry[][],
+  problem: Partial<ProblemInfo> = {},
+): ExperimentResults {
+  const variables = [{ name: 'x', offset: 0, length: 2, axes: [{ from: 1, length: 2 }] }];
+  const summary = (entry: Entry) =>
+    typeof entry === 'number' ? run({ iterations: entry, evaluations: 2 * entry }) : entry && run(entry);
+  return {
+    plan: {
+      name: 'study',
+      span,
+      baseline: 0,
+      skipped: [],
+      methods: methods.map((label) => ({ label, call: label, span })),
+      problems: rows.map((_, at) => ({
+        name: `p${at + 1}`,
+        label: `p${at + 1}`,
+        n: 2,
+        parameters: {},
+        sign: 1,
+        variables,
+        span,
+        ...problem,
+      })),
+    },
+    runs: rows.flat().map(summary),
+  };
+}
+
+export function trace(f: number[], fields: Partial<Trace> = {}): Trace {
+  return {
+    iteration: f.map((_, k) => k),
+    evaluations: f.map((_, k) => 2 * k + 1),
+    seconds: f.map((_, k) => k / 1000),
+    f,
+    gradientNorm: f.map((_, k) => 0.1 ** k),
+    stepLength: f.map((_, k) => (k > 0 ? 0.5 : 0)),
+    restart: f.map(() => false),
+    ...fields,
+  };
+}
+
+/** Answers from a list of traces, by run index, and maps f = x² + y². */
+export function engineOver(traces: Trace[], x = [1, 2]) {
+  const detail = (index: number) => ({ trace: traces[index], x });
+  return {
+    detail: async (_, index) => detail(index),
+    details: async (_, indices) => indices.map(detail),
+    solution: async () => Float64Array.from({ length: 3000 }, (_, at) => at / 3),
+    async contour(_, __, window) {
+      const along = ([low, high], at, count) => low + ((high - low) * at) / (count - 1);
+      const { columns, rows } = window;
+      const values = Array.from(
+        { length: columns * rows },
+        (_, at) =>
+          along(window.x, at % columns, columns) ** 2 + along(window.y, Math.floor(at / columns), rows) ** 2,
+      );
+      return { ...window, values };
+    },
+  };
+}
+
+export function context(results: ExperimentResults, traces: Trace[] = [], x?: number[]): ExportContext {
+  return {
+    experiments: [results],
+    source: engineSource(engineOver(traces, x), FILE, () => [results]),
+    assets: async () => ({
+      file: FILE,
+      spec: '# </script><b>',
+      version: '1.2.3',
+      script: '"</script>";',
+      style: 'p{}',
+    }),
+  };
+}

@@ -1,0 +1,81 @@
+import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { applyEvents, emptySession } from '../../src/report/session';
+import { decode, encode } from '../../src/report/wire';
+import { PageConnection } from '../../src/webview/connection';
+import { engineOver, experiment, FILE, run, trace } from '../report/support';
+
+const { plan } = experiment(['a', 'b'], [[1, 2]]);
+const result = (index: number, fields = {}) =>
+  ({ kind: 'results', experiment: 'study', runs: [{ index, summary: run(fields) }] }) as const;
+const done = (outcome) => ({ kind: 'done', outcome, seconds: 1 }) as const;
+
+/** A connection, and what a page would know from its messages. */
+function connect(engine = engineOver([trace([1, NaN])])) {
+  const page = { messages: [], session: emptySession(FILE) };
+  const connection = new PageConnection(engine, FILE, {
+    post(text) {
+      const message = decode(text);
+      page.messages.push(message);
+      if (message.kind === 'session') page.session = message.session;
+      if (message.kind === 'events') page.session = applyEvents(page.session, message.events);
+    },
+  });
+  const listener = connection.begin();
+  listener({ kind: 'plans', plans: [plan] });
+  return { connection, page, listener };
+}
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+it('sends a burst of events as one message, with gaps and odd numbers intact', () => {
+  const { connection, page, listener } = connect();
+  listener(result(1, { f: -Infinity, gradientNorm: NaN }));
+  expect(page.messages).toEqual([]);
+  vi.runAllTimers();
+  expect(page.messages).toHaveLength(1);
+  expect(page.session.experiments[0].runs).toEqual([undefined, run({ f: -Infinity, gradientNorm: NaN })]);
+
+  const streamed = page.session;
+  connection.receive(encode({ kind: 'ready' }));
+  expect(page.session).not.toBe(streamed);
+  expect(page.session).toEqual(streamed);
+});
+
+it('keeps the last good results, marked out of date, until the errors are gone', () => {
+  const { connection, page, listener } = connect();
+  [result(0), done('finished')].forEach(listener);
+  connection.begin()(done('invalid'));
+  expect(page.session).toMatchObject({ outOfDate: true, experiments: [{ runs: [run(), undefined] }] });
+  [{ kind: 'plans', plans: [plan] }, done('finished')].forEach(connection.begin());
+  expect(page.session.outOfDate).toBe(false);
+});
+
+it('ignores what a superseded run still says', () => {
+  const { connection, listener } = connect();
+  connection.begin();
+  [result(0), done('stopped')].forEach(listener);
+  expect(connection.session).toMatchObject({
+    activity: 'running',
+    experiments: [{ runs: [undefined, undefined] }],
+  });
+});
+
+it('drops the live trace of a run once it has finished', () => {
+  const { connection, listener } = connect();
+  listener({ kind: 'live', experiment: 'study', index: 0, trace: trace([3]) });
+  listener({ kind: 'live', experiment: 'study', index: 0, trace: trace([3, 2]) });
+  expect(connection.session.live.map((each) => each.trace.f)).toEqual([[3, 2]]);
+  listener(result(0));
+  expect(connection.session.live).toEqual([]);
+});
+
+it('answers a query, or passes on why it cannot', async () => {
+  const engine = { ...engineOver([trace([1, NaN])]), contour: () => Promise.reject(new Error('No plan.')) };
+  const { connection, page } = connect(engine);
+  connection.receive(encode({ kind: 'query', id: 1, query: 'details', parameters: ['study', [0]] }));
+  connection.receive(encode({ kind: 'query', id: 2, query: 'contour', parameters: ['study', 0, {}] }));
+  await vi.runAllTimersAsync();
+  expect(page.messages.find(({ id }) => id === 1).value[0].trace.f).toEqual([1, NaN]);
+  expect(page.messages.find(({ id }) => id === 2).error).toBe('No plan.');
+});
