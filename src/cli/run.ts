@@ -40,13 +40,19 @@ async function gather(
   const experiments = new Map<string, ExperimentResults>();
   const counts = { cached: 0, known: 0 };
   let diagnostics: InputFault[] = [];
+  let refusal: unknown;
   const listen = (event: RunEvent): void => {
     progress.show(event);
     if (event.kind === 'diagnostics') diagnostics = event.diagnostics;
     if (event.kind === 'plans') {
       for (const plan of event.plans) experiments.set(plan.name, { plan, runs: new Array(runCount(plan)) });
       // A mistyped label should not wait for the end of a long run.
-      chooseShown([...experiments.values()], options);
+      try {
+        chooseShown([...experiments.values()], options);
+      } catch (error) {
+        refusal = error;
+        void engine.stop();
+      }
     }
     if (event.kind !== 'results') return;
     const { runs } = experiments.get(event.experiment) as ExperimentResults;
@@ -61,6 +67,7 @@ async function gather(
   const status = interruption.end();
   progress.end();
   printDiagnostics(diagnostics, [path]);
+  if (refusal) throw refusal;
   if (status !== undefined) {
     const kept = request.store === 'off' ? '' : ' Those are stored, so running again continues from here.';
     inform(`Stopped after ${plural(counts.known, 'run')}.${counts.known > 0 ? kept : ''}`);

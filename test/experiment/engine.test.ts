@@ -202,20 +202,16 @@ describe('trouble', () => {
 
   it('streams the trace of a long run, and can give the point where it was stopped', async () => {
     const file = newFile();
-    const body =
-      'problems chained(n = 20001) methods hs stop when k < 0 limit iterations = 1e8, evaluations = 1e8';
-    const chained =
-      'objective chained(n = 2) { var x[n] = -1 minimize sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2 for i in 1..n-1) }';
-    const { seen, done } = start(file, chained + experiment(body));
-    expect((await until(() => seen.live, 'a live trace')).trace.f[0]).toBe(404 * 20000);
+    const text = `objective stiff { var x[20000] = 1 minimize sum(i^4 * x[i]^2 for i in 1..20000) }
+      experiment e { methods hz stop when k < 0 limit iterations = 1e8, evaluations = 1e8 }`;
+    const { seen, done } = start(file, text);
+    expect((await until(() => seen.live, 'a live trace')).trace.iteration[0]).toBe(0);
     await engine.stop();
     const [summary] = (await done).runs;
     expect(summary.status).toBe('cancelled');
     expect(listSegments(join(file, '../.nadir-results'), 'runs')).toEqual([]);
     const x = await engine.solution({ file, experiment: 'e' }, 0);
-    const f = x.slice(1).reduce((sum, next, i) => sum + 100 * (next - x[i] ** 2) ** 2 + (1 - x[i]) ** 2, 0);
-    expect(f).toBeLessThanOrEqual(summary.f * (1 + 1e-9));
-    expect(f / summary.f).toBeCloseTo(1, 3);
+    expect(x.reduce((sum, value, at) => sum + (at + 1) ** 4 * value ** 2, 0) / summary.f).toBeCloseTo(1, 10);
   });
 
   it('enforces the time limit inside one long evaluation, and does not store the result', async () => {

@@ -31,7 +31,8 @@ export async function computeOnSlurm(
   runs: Uint32Array,
   request: ArrayRequest,
 ): Promise<void> {
-  const { store, reporter } = sitting.context;
+  const { store, reporter, signal } = sitting.context;
+  signal.throwIfAborted();
   if (runs.length === 0) return;
   if (!store) throw new Error('A run on Slurm needs the store, through which its tasks hand back results.');
   const name = uniqueName();
