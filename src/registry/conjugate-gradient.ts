@@ -39,6 +39,7 @@ export const CONJUGATE_GRADIENT_METHODS = [
     sources: [SOURCES.andrei2008],
     departures: [
       'The plain step is kept where the accelerated point is not finite, or is worse by more than rounding.',
+      'δ is the one of the paper’s experiments, which refines its eq. 5.2.',
       'The gradients for the acceleration and for z both count as evaluations.',
     ],
   }),
@@ -112,6 +113,7 @@ export const CONJUGATE_GRADIENT_METHODS = [
     sources: [SOURCES.sampling, SOURCES.moralesNocedal1997],
     departures: [
       'As printed, steps 9 and 10 take the root of a negative number. This follows the prose: one pair leaves as another enters, on the schedule of Morales and Nocedal.',
+      'When a pair leaves, the τ of each later pair is found again.',
       THIRD_TERM,
     ],
   }),

@@ -1,4 +1,4 @@
-import type { MethodDefaults, MethodEntry } from './types';
+import type { MethodDefaults, MethodEntry, Parameter } from './types';
 
 export const QUASI_NEWTON_DEFAULTS: MethodDefaults = {
   search: { name: 'strong_wolfe', arguments: { c2: 0.9 } },
@@ -12,6 +12,17 @@ export const CONJUGATE_GRADIENT_DEFAULTS: MethodDefaults = {
   firstStep: 'shanno_phua',
   restart: 'powell',
   accelerate: false,
+};
+
+export const INITIAL_MATRIX: Parameter = {
+  name: 'initial',
+  kind: 'choice',
+  default: 'identity',
+  summary: 'H before the first update.',
+  choices: [
+    { name: 'identity', summary: 'I' },
+    { name: 'scaled', summary: '(s·y / y·y) I, which usually helps at large n, but not near DFP.' },
+  ],
 };
 
 /** Keeps the name as a literal type, so that the solver's table of directions is checked against it. */

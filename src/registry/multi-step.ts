@@ -1,4 +1,4 @@
-import { CONJUGATE_GRADIENT_DEFAULTS, method, QUASI_NEWTON_DEFAULTS } from './defaults';
+import { CONJUGATE_GRADIENT_DEFAULTS, INITIAL_MATRIX, method, QUASI_NEWTON_DEFAULTS } from './defaults';
 import { SOURCES } from './sources';
 
 const TWO_STEP_PAIR = 'r = s − μs⁻,  w = y − μy⁻,  μ = δ² / (2δ + 1)';
@@ -74,15 +74,17 @@ export const MULTI_STEP_METHODS = [
         default: false,
         summary: 'Replaces y by y + max(ϑ, 0) / s·s × s, where ϑ = 2(f⁻ − f) + (g⁻ + g)·s.',
       },
+      INITIAL_MATRIX,
     ],
     formula: `${TWO_STEP_PAIR}\nH ← U(H; r, w, 1)\nd ← −Hg`,
     memory: 'O(n²)',
     defaults: QUASI_NEWTON_DEFAULTS,
-    onRestart: 'sets H back to I and μ to 0 before the update',
+    onRestart: 'sets H back to its initial form and μ to 0 before the update',
     sources: [SOURCES.moghrabiMultiStep, SOURCES.fordMoghrabi1994],
     departures: [
       'Moghrabi’s title and abstract announce an implicit update with function values, which the text never derives. The options metric = implicit and function_values are Nadir’s reconstruction.',
-      `${SAFEGUARD} So it is where δ² is not positive.`,
+      SAFEGUARD,
+      'μ is also 0 where δ² is not positive.',
     ],
   }),
 ] as const;

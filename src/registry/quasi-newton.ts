@@ -1,11 +1,11 @@
-import { method, QUASI_NEWTON_DEFAULTS } from './defaults';
+import { INITIAL_MATRIX, method, QUASI_NEWTON_DEFAULTS } from './defaults';
 import { SOURCES } from './sources';
 
 const DENSE = {
-  parameters: [],
+  parameters: [INITIAL_MATRIX],
   memory: 'O(n²)',
   defaults: QUASI_NEWTON_DEFAULTS,
-  onRestart: 'sets H back to I before the update',
+  onRestart: 'sets H back to its initial form before the update',
   departures: [],
 } as const;
 
@@ -57,6 +57,7 @@ export const QUASI_NEWTON_METHODS = [
         range: { atLeast: 0 },
         summary: 'The weight φ of the inverse update: 0 is DFP and 1 is BFGS.',
       },
+      INITIAL_MATRIX,
     ],
     formula: 'H ← H − (Hy)(Hy)ᵀ / y·Hy + ssᵀ / s·y + φ (y·Hy) vvᵀ\nv = s / s·y − Hy / y·Hy\nd ← −Hg',
     sources: [SOURCES.broyden1970],
@@ -112,10 +113,11 @@ export const QUASI_NEWTON_METHODS = [
       'd ← a rough solution of ∇²f d = −g by preconditioned CG\n∇²f v ≈ (∇f(x + δv) − g) / δ,  δ = √ε (1 + ‖x‖) / ‖v‖',
     memory: 'O(n)',
     defaults: QUASI_NEWTON_DEFAULTS,
-    onRestart: 'forgets the preconditioner’s earlier pair',
+    onRestart: 'forgets the preconditioner’s earlier pairs',
     sources: [SOURCES.nash1985, SOURCES.andrei2008],
     departures: [
-      'It follows Nash’s design and is not a port of his code, so its counts differ from that code’s.',
+      'It follows Nash’s design and is not a port of his code. The preconditioner is L-BFGS with two pairs over θI, without his diagonal scaling.',
+      'The inner iteration ends after min(n, 50) products, at negative curvature, or when a step lowers the model by no more than half of the average so far.',
     ],
   }),
 ] as const;

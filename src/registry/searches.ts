@@ -53,7 +53,10 @@ export const SEARCHES: readonly SearchEntry[] = [
     ordered,
     formula: `φ′(α) ≥ c2 φ′(0), and either\n${DECREASE}, or\nφ′(α) ≤ (2 c1 − 1) φ′(0) and φ(α) ≤ φ(0) + epsilon |φ(0)|`,
     sources: [SOURCES.hagerZhang2005],
-    departures: [],
+    departures: [
+      'A trial step other than the unit one serves only to fit a parabola, so that the search is exact on a quadratic.',
+      'Where f is near 0, the rise that is allowed follows the size of its recent values.',
+    ],
   },
   {
     name: 'cubic',
@@ -62,11 +65,12 @@ export const SEARCHES: readonly SearchEntry[] = [
     ordered,
     formula: STRONG_WOLFE,
     sources: [SOURCES.bunday1984, SOURCES.moghrabi2013],
-    departures: [],
+    departures: ['The trial step only starts the bracket, unless it leaves no more than 10⁻³ of the slope.'],
   },
   {
     name: 'armijo',
-    summary: 'Backtracking from the trial step. It never lengthens a step, and does not ensure s·y > 0.',
+    summary:
+      'Halves the trial step until f falls enough. It never lengthens a step, and does not ensure s·y > 0.',
     parameters: [decrease(1e-4)],
     formula: DECREASE,
     sources: [SOURCES.armijo1966],

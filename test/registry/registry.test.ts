@@ -33,7 +33,7 @@ describe('the registry', () => {
 
   it('writes a signature with the defaults', () => {
     expect(signature(entry('mspcg'))).toBe('mspcg(gamma = 0.5, epsilon = 1, form = recursive)');
-    expect(signature(entry('bfgs'))).toBe('bfgs');
+    expect(signature(entry('mnewh'))).toBe('mnewh');
   });
 });
 
@@ -43,7 +43,7 @@ describe('a wrong argument', () => {
     ['lbfgs', { m: 2.5 }, 'm', 'm must be a whole number from 1 to 10000, not 2.5.'],
     ['lbfgs', { m: true }, 'm', 'm must be a whole number from 1 to 10000, not true.'],
     ['lbfgs', { constructor: 1 }, 'constructor', 'lbfgs has no parameter constructor. It has m.'],
-    ['bfgs', { m: 3 }, 'm', 'bfgs has no parameter m. It has none of its own.'],
+    ['mnewh', { m: 3 }, 'm', 'mnewh has no parameter m. It has none of its own.'],
     ['mspcg', { gamma: NaN }, 'gamma', 'gamma must be a number no less than 0, not NaN.'],
     ['mspcg', { gamma: Infinity }, 'gamma', 'gamma must be a number no less than 0, not Infinity.'],
     ['mspcg', { gamma: 1, form: 'open' }, 'form', 'form must be recursive, closed or identity, not open.'],

@@ -1,11 +1,16 @@
 import { dot, kernel } from '../../compiler/kernel';
-import type { DirectionContext, Vector } from '../types';
+import type { DirectionContext, Iteration, Vector } from '../types';
 import { allocateMatrix, ROWS_BETWEEN_CLOCK_CHECKS } from './matrix';
 
 const rowKernel = kernel(['row', 's', 'hy', 'v'], ['eta', 'a', 'b'], ({ row, s, hy, v, eta, a, b }) => {
   const next = eta.times(row).plus(a.times(s).plus(b.times(hy)));
   return { row: next, product: dot(next, v) };
 });
+
+/** The θ of H = θI before the first update, by the method's argument `initial`. */
+export function initialScale(initial: string, { sy, yy }: Iteration): number {
+  return initial === 'scaled' ? sy / yy : 1;
+}
 
 /**
  * A dense approximation H to the inverse Hessian. An update takes two passes over it: `measure` finds Hy,

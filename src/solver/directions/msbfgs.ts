@@ -1,13 +1,19 @@
 import type { Direction, DirectionContext, Iteration, Vector } from '../types';
-import { DenseInverse } from './dense-inverse';
+import { DenseInverse, initialScale } from './dense-inverse';
 import { Moves } from './moves';
 import { hasCurvature, valuesShowCurvature } from './safeguards';
 import { TwoStepPair } from './two-step-pair';
 
+interface Arguments {
+  metric: string;
+  function_values: boolean;
+  initial: string;
+}
+
 /** Dense BFGS on the two-step pair: eq. 19 of Moghrabi's multi-step paper. */
 export function msbfgs(
   context: DirectionContext,
-  { metric, function_values: usesValues }: { metric: string; function_values: boolean },
+  { metric, function_values: usesValues, initial }: Arguments,
 ): Direction {
   const { space } = context;
   const H = new DenseInverse(context);
@@ -42,7 +48,7 @@ export function msbfgs(
     }
     const ratio = started ? lengthRatio(iteration, y, sy) : 0;
     pair.advance(s, y, ratio > 0 ? Math.sqrt(ratio) : 0);
-    if (!started) H.reset(iteration.sy / iteration.yy);
+    if (!started) H.reset(initialScale(initial, iteration));
     started = true;
     H.measure(pair.w);
     H.update(pair.r, pair.rw, g, hg);

@@ -1,7 +1,11 @@
 import type { Direction, DirectionContext, Iteration } from '../types';
-import { DenseInverse } from './dense-inverse';
+import { DenseInverse, initialScale } from './dense-inverse';
 import { Moves } from './moves';
 import { hasCurvature, valuesShowCurvature } from './safeguards';
+
+interface Arguments {
+  initial: string;
+}
 
 type Weight = (iteration: Iteration, yHy: number) => number;
 
@@ -15,7 +19,10 @@ interface Variant {
 const one: Weight = () => 1;
 
 /** The dense quasi-Newton methods: update H by the newest pair, and go along −Hg. */
-function variableMetric(context: DirectionContext, { tau = one, phi = 1, eta = one }: Variant): Direction {
+function variableMetric(
+  context: DirectionContext,
+  { initial, tau = one, phi = 1, eta = one }: Arguments & Variant,
+): Direction {
   const H = new DenseInverse(context);
   const moves = new Moves(context.space);
   const hg = context.space.vector();
@@ -26,7 +33,7 @@ function variableMetric(context: DirectionContext, { tau = one, phi = 1, eta = o
       const { g, s, y, sy, fresh, restartDue } = iteration;
       if (fresh || restartDue) started = false;
       if (hasCurvature(iteration)) {
-        if (!started) H.reset(iteration.sy / iteration.yy);
+        if (!started) H.reset(initialScale(initial, iteration));
         started = true;
         const yHy = H.measure(y);
         H.update(s, sy, g, hg, tau(iteration, yHy), phi, eta(iteration, yHy));
@@ -49,30 +56,30 @@ function fromValues(c: number): Weight {
   };
 }
 
-export function bfgs(context: DirectionContext): Direction {
-  return variableMetric(context, {});
+export function bfgs(context: DirectionContext, values: Arguments): Direction {
+  return variableMetric(context, values);
 }
 
-export function dfp(context: DirectionContext): Direction {
-  return variableMetric(context, { phi: 0 });
+export function dfp(context: DirectionContext, values: Arguments): Direction {
+  return variableMetric(context, { ...values, phi: 0 });
 }
 
-export function broyden(context: DirectionContext, { phi }: { phi: number }): Direction {
-  return variableMetric(context, { phi });
+export function broyden(context: DirectionContext, values: Arguments & { phi: number }): Direction {
+  return variableMetric(context, values);
 }
 
-export function oren(context: DirectionContext): Direction {
-  return variableMetric(context, { eta: ({ sy }, yHy) => sy / yHy });
+export function oren(context: DirectionContext, values: Arguments): Direction {
+  return variableMetric(context, { ...values, eta: ({ sy }, yHy) => sy / yHy });
 }
 
-export function bayati(context: DirectionContext): Direction {
-  return variableMetric(context, { tau: ({ sy }, yHy) => yHy / sy });
+export function bayati(context: DirectionContext, values: Arguments): Direction {
+  return variableMetric(context, { ...values, tau: ({ sy }, yHy) => yHy / sy });
 }
 
-export function yuan(context: DirectionContext): Direction {
-  return variableMetric(context, { tau: fromValues(2) });
+export function yuan(context: DirectionContext, values: Arguments): Direction {
+  return variableMetric(context, { ...values, tau: fromValues(2) });
 }
 
-export function biggs(context: DirectionContext): Direction {
-  return variableMetric(context, { tau: fromValues(6) });
+export function biggs(context: DirectionContext, values: Arguments): Direction {
+  return variableMetric(context, { ...values, tau: fromValues(6) });
 }

@@ -8,6 +8,8 @@ const METRICS = ['identity', 'current', 'next', 'implicit'];
 const calls = [
   ...Object.keys(references).map((name) => [name, {}]),
   ['broyden', { phi: 1.5 }],
+  ['bfgs', { initial: 'scaled' }],
+  ['msbfgs', { initial: 'scaled' }],
   ['scalcg', { scaling: 'anticipative' }],
   ['acghes', { product: 'exact' }],
   ['cg_bfgs', { rho: 0.9, u: 2 }],

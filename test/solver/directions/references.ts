@@ -22,11 +22,11 @@ const descent = (H, g) => scale(-1, times(H, g));
 const conjugate = (g, beta, v) => subtract(scale(beta, v), g);
 const stacked = (H, pairs, by = update) => pairs.reduce((below, { s, y }) => by(below, s, y), H);
 
-function dense(by) {
+function dense({ initial }, by) {
   let H;
   return (step) => {
     const { g, s, y, restartDue } = step;
-    if (!H || restartDue) H = identity(g.length, dot(s, y) / dot(y, y));
+    if (!H || restartDue) H = identity(g.length, initial === 'scaled' ? dot(s, y) / dot(y, y) : 1);
     H = by(H, step);
     return descent(H, g);
   };
@@ -96,9 +96,9 @@ function mspcg({ gamma, epsilon, form }) {
   };
 }
 
-function msbfgs({ metric, function_values }) {
+function msbfgs({ metric, function_values, initial }) {
   let last;
-  return dense((H, step) => {
+  return dense({ initial }, (H, step) => {
     const { s, f, fPrev, g, gPrev } = step;
     const excess = function_values ? Math.max(2 * (fPrev - f) + dot(add(g, gPrev), s), 0) : 0;
     const y = add(step.y, scale(excess / dot(s, s), s));
@@ -152,14 +152,16 @@ function beale(preconditioner) {
 }
 
 export const references = {
-  bfgs: () => dense((H, { s, y }) => update(H, s, y)),
-  dfp: () => dense(dfp),
-  broyden: ({ phi }) =>
-    dense((H, step) => sum(scaled(1 - phi, dfp(H, step)), scaled(phi, update(H, step.s, step.y)))),
-  oren: () => dense((H, { s, y }) => update(scaled(dot(s, y) / dot(y, times(H, y)), H), s, y)),
-  bayati: () => dense((H, { s, y }) => selfScaledUpdate(H, s, y)),
-  yuan: () => dense((H, step) => update(H, step.s, step.y, 1 / clipped(2 * gap(step)))),
-  biggs: () => dense((H, step) => update(H, step.s, step.y, 1 / clipped(6 * gap(step) - 2))),
+  bfgs: (values) => dense(values, (H, { s, y }) => update(H, s, y)),
+  dfp: (values) => dense(values, dfp),
+  broyden: ({ phi, initial }) =>
+    dense({ initial }, (H, step) =>
+      sum(scaled(1 - phi, dfp(H, step)), scaled(phi, update(H, step.s, step.y))),
+    ),
+  oren: (values) => dense(values, (H, { s, y }) => update(scaled(dot(s, y) / dot(y, times(H, y)), H), s, y)),
+  bayati: (values) => dense(values, (H, { s, y }) => selfScaledUpdate(H, s, y)),
+  yuan: (values) => dense(values, (H, step) => update(H, step.s, step.y, 1 / clipped(2 * gap(step)))),
+  biggs: (values) => dense(values, (H, step) => update(H, step.s, step.y, 1 / clipped(6 * gap(step) - 2))),
   newton:
     (_, { hessian }) =>
     ({ x, g }) =>
