@@ -100,7 +100,6 @@ export class Run implements StopState {
   start(): void {
     const { current } = this;
     this.problem.writeStart(current.x);
-    this.space.fill(this.other.x, NaN);
     this.meter.startClock();
     this.evaluate(current);
     this.f0 = current.f;

@@ -52,10 +52,30 @@ function compile(test: StopTest, sign: 1 | -1, n?: number): { routine: Routine; 
     names.set(name, signed(gradient));
   }
 
-  const condition = new Lowering(graph, test.definitions, names, dimension).lower(test.condition);
+  const written = new Lowering(graph, test.definitions, names, dimension).lower(test.condition);
+  const fPrev = graph.scalar('f_prev');
+  const hasStepped = graph.compare('==', fPrev, fPrev);
+  const isKnown = graph.select(hasStepped, graph.constant(1), knownWithoutStep(graph, written));
+  const condition = graph.select(isKnown, written, graph.constant(0));
   const nodes = inOrder([condition]);
   if (nodes.some((node) => node.kind === 'hessian'))
     throw new SourceError('A stop test cannot use hessian, which costs an evaluation.', test.condition.span);
   const routine = new Routine(INPUTS, [condition], new Map(), (emitter) => isTrue(emitter.scalar(condition)));
   return { routine, readsG0: nodes.includes(graph.vector('g0')) };
+}
+
+/** At the start there is no s or f_prev, so a test holds there only if it would whatever they were. */
+function knownWithoutStep(graph: Graph, root: Node): Node {
+  const [no, yes] = [graph.constant(0), graph.constant(1)];
+  const both = (a: Node, b: Node): Node => graph.select(a, b, no);
+  const known = new Map([graph.scalar('f_prev'), graph.vector('x_prev')].map((node) => [node, no]));
+  for (const node of inOrder([root])) {
+    const parts = node.operands.map((operand) => known.get(operand) as Node);
+    if (node.kind === 'select' && !node.isVector) {
+      const [condition, whenTrue, whenFalse] = node.operands;
+      const branchesAgree = both(both(parts[1], parts[2]), graph.compare('==', whenTrue, whenFalse));
+      known.set(node, graph.select(parts[0], graph.select(condition, parts[1], parts[2]), branchesAgree));
+    } else if (!known.has(node)) known.set(node, parts.reduce(both, yes));
+  }
+  return known.get(root) as Node;
 }

@@ -1,7 +1,7 @@
 /** What the solver sees of compiled formulas: nothing of the language. */
 import type { Arena, Vector } from '../wasm/arena';
 
-/** What a stop test sees. At the start, `fPrev` and the elements of `xPrev` are NaN. */
+/** What a stop test sees. At the start, `fPrev` is NaN and `xPrev` means nothing. */
 export interface StopState {
   readonly x: Vector;
   readonly xPrev: Vector;

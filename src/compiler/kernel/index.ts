@@ -4,7 +4,7 @@ import { type Exports, instantiate, ModuleBuilder } from '../wasm/module';
 import { fusedLoop } from './loop';
 import { type Reduction, Term } from './term';
 
-export { apply, dot, maxAbs, type Term } from './term';
+export { dot, maxAbs, type Term } from './term';
 
 /** The most vectors and scalars that one kernel takes together. */
 const MAX_OPERANDS = 12;

@@ -9,7 +9,6 @@ export interface Pass {
 }
 
 const PAIR_BYTES = 16;
-const PAIRS_PER_ROUND = 4;
 
 /**
  * A fused f64x2 loop over `length` elements, and an f64 for each reduction, valid after it.
@@ -20,8 +19,9 @@ export function fusedLoop(
   length: Code,
   pass: Pass,
 ): { code: Code; results: Code[] } {
-  // Several running totals hide the latency of addition, as long as they all stay in registers.
-  const width = pass.reductions.length <= 2 ? 4 : 2;
+  // Unrolling and a second running total hide the latency of addition, but only while all stays in registers.
+  const pairsPerRound = pass.reductions.length <= 2 ? 4 : pass.reductions.length <= 4 ? 2 : 1;
+  const width = Math.min(pairsPerRound, 2);
   const totals = pass.reductions.map((reduction) => runningTotal(builder, reduction, width, pass));
   const offset = builder.local('i32');
   const end = builder.local('i32');
@@ -37,8 +37,8 @@ export function fusedLoop(
   const code = [
     offset.set(i32.const(0)),
     totals.map(({ clear }) => clear),
-    rounds(PAIRS_PER_ROUND),
-    rounds(1),
+    rounds(pairsPerRound),
+    pairsPerRound > 1 ? rounds(1) : [],
     control.if(i32.and(length, i32.const(1)), step(0, true)),
   ];
   return { code, results: totals.map((total) => total.result(totals)) };
@@ -126,7 +126,7 @@ function runningTotal(
   const squares = pass.reductions.findIndex(
     (other) => other.kind === 'dot' && other.left === reduction.term && other.right === reduction.term,
   );
-  const own = squares < 0 ? runningTotal(builder, sumOfSquares(reduction.term), 2, pass) : undefined;
+  const own = squares < 0 ? runningTotal(builder, sumOfSquares(reduction.term), width, pass) : undefined;
   return {
     clear: [clear, own?.clear ?? []],
     add: (index, pair) => [into(f64x2.pmax, index, pair), own?.add(index, pair) ?? []],

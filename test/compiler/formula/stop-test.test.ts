@@ -1,0 +1,66 @@
+import { expect, it } from 'vitest';
+import { compileStopTest } from '../../../src/compiler/formula';
+import { stopTestFrom } from '../../../src/language/from-text';
+import { curve, rosenbrock, run } from '../../solver/support';
+import { arena, dot, norm, situation, stateOf } from './support';
+
+const [start, later] = [situation(5, 1), situation(5, 2)];
+const largest = (v: number[]) => Math.max(...v.map(Math.abs));
+const stop = (text: string) => compileStopTest(stopTestFrom(text));
+
+it.each([1, -1] as const)('sees the user’s values when the sign is %i', (sign) => {
+  const values = {
+    f: sign * later.f,
+    f_prev: sign * later.fPrev,
+    f0: sign * start.f,
+    'k + n': 12,
+    'norm(g) + 2*norm_inf(g)': norm(later.g) + 2 * largest(later.g),
+    'norm(g0) + 2*norm_inf(g0)': norm(start.g) + 2 * largest(start.g),
+    'dot(g, s)': sign * dot(later.g, later.s),
+    'dot(g0 + g, x)': sign * (dot(start.g, later.x) + dot(later.g, later.x)),
+  };
+  for (const [expression, value] of Object.entries(values))
+    for (const error of [0, 1e-9]) {
+      const test = stop(`abs(${expression} - (${value + error})) < 1e-13`).instantiate(arena, 5, sign);
+      const first = stateOf(start);
+      test(first);
+      arena.view(first.g, 5).fill(NaN);
+      expect(test(stateOf(later)), expression).toBe(error === 0);
+    }
+});
+
+it('written out, is the default test', () => {
+  const written = run(rosenbrock(), 'lbfgs', { stop: stop('norm_inf(g) <= 1e-6 * min(1, norm_inf(g0))') });
+  expect(written.trace.f).toEqual(run(rosenbrock(), 'lbfgs').trace.f);
+});
+
+it.each([
+  'abs(f - f_prev) <= 1e-12',
+  'norm(s) < 1e-7',
+  'norm_inf(s) < 1e-7',
+  'not (norm(s) > 1e-7)',
+  '(if f_prev - f > 1e-12 then 1 else 0) == 0',
+])('does not hold before the first step: %s', (text) => {
+  const outcome = run(rosenbrock(), 'lbfgs', { stop: stop(text) });
+  expect(outcome.status).toBe('converged');
+  expect(outcome.x[0]).toBeCloseTo(1, 5);
+});
+
+it('holds at the start if a part that needs no step does', () => {
+  const outcome = run(rosenbrock(), 'lbfgs', { stop: stop('norm(s) < 1e-7 or f < 30') });
+  expect(outcome).toMatchObject({ status: 'converged', iterations: 0 });
+  expect(outcome.message).toContain('holds at the start');
+});
+
+it('takes a gradient of exactly 0 for a step of 0', () => {
+  const parabola = curve(
+    0,
+    (x) => (x - 1) ** 2,
+    (x) => 2 * (x - 1),
+  );
+  expect(run(parabola, 'lbfgs', { stop: stop('norm(s) < 1e-7') })).toMatchObject({
+    status: 'converged',
+    x: [1],
+  });
+  expect(run(parabola, 'lbfgs', { stop: stop('f < -1') }).status).toBe('stalled');
+});
