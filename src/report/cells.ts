@@ -3,7 +3,7 @@ import type { ExperimentResults, ProblemInfo, RunSummary } from '../experiment/r
 import { baselineColumn, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
 import type { CellContent } from './export-request';
 import { formatObjective, formatPercent, formatSeconds, formatValue, plural } from './numbers';
-import { isSolved, statusName, type Costs } from './runs';
+import { isSolved, isWellTimed, statusName, type Costs } from './runs';
 
 export interface Part {
   text: string;
@@ -44,7 +44,9 @@ export function formatMeasure(run: RunSummary, measure: Measure): string {
 /** Only costs have a best: the last digits of f and of the gradient norm are luck. */
 export function measurePart(row: ComparedRow, run: RunSummary, measure: Measure): Part {
   const isCost = measure !== 'f' && measure !== 'gradientNorm';
-  const best = isCost && row.runs.length > 1 && isSolved(run) && run[measure] === row.least[measure];
+  // Among short runs that were timed once, the quickest is only the one that found the processor warm.
+ const comparable = measure === 'seconds' ? row.runs.every((each) => !isSolved(each) || isWellTimed(each!)) : isCost;
+ const best = comparable && row.runs.length > 1 && isSolved(run) && run[measure] === row.least[measure];
   return { text: formatMeasure(run, measure), numeric: !isCost, style: best ? 'best' : undefined };
 }
 

@@ -1,6 +1,6 @@
 /** The comparisons that papers print: the best of a row, totals, and head-to-head counts. */
 import type { ExperimentResults, RunSummary } from '../experiment/results';
-import { allProblems, COSTS, isFinished, isSolved, problemRuns, type Cost, type Costs } from './runs';
+import { allProblems, COSTS, finishedProblems, isFinished, isSolved, problemRuns, type Cost, type Costs } from './runs';
 
 /** Andrei's rule: two runs are compared only when their values of f differ by less than this. */
 export const SAME_MINIMUM = 1e-3;
@@ -35,11 +35,16 @@ export function compareRow(results: ExperimentResults, problem: number, methods:
   return { problem, runs, least, elsewhere };
 }
 
+export interface MethodTotals extends Costs {
+ solved: number;
+ failed: number;
+}
+
 export interface Totals {
   /** The number of problems that every method solved. The sums are over these. */
   common: number;
   /** One for each of the chosen methods. */
-  methods: (Costs & { solved: number })[];
+  methods: MethodTotals[];
 }
 
 export function totals(
@@ -47,7 +52,7 @@ export function totals(
   methods: number[],
   problems = allProblems(results.plan),
 ): Totals {
-  const sums = methods.map(() => ({ solved: 0, iterations: 0, evaluations: 0, seconds: 0 }));
+  const sums = methods.map(() => ({ solved: 0, failed: 0, iterations: 0, evaluations: 0, seconds: 0 }));
   let common = 0;
   for (const problem of problems) {
     const runs = problemRuns(results, problem, methods);
@@ -55,6 +60,7 @@ export function totals(
     if (solvedByAll) common++;
     runs.forEach((run, column) => {
       if (isSolved(run)) sums[column].solved++;
+ else if (isFinished(run)) sums[column].failed++;
       if (solvedByAll) for (const cost of COSTS) sums[column][cost] += run![cost];
     });
   }
@@ -81,9 +87,9 @@ export const DUEL_NAMES: Record<DuelOutcome, string> = {
   better: 'Better',
   worse: 'Worse',
   equal: 'Equal',
-  different: 'Different minima',
-  onlyThis: 'Rival failed',
-  onlyRival: 'Only rival solved',
+  different: 'Different f',
+ onlyThis: 'Rival failed',
+ onlyRival: 'It failed',
   neither: 'Both failed',
 };
 
@@ -116,4 +122,14 @@ export function headToHead(
     if (isFinished(own) && isFinished(other)) found[duel(own, other, cost)].push(problem);
   }
   return found;
+}
+
+/** For each method, the number of problems on which no other cost less. */
+export function wins(results: ExperimentResults, methods: number[], cost: Cost): number[] {
+  const counts = methods.map(() => 0);
+  for (const problem of finishedProblems(results, methods)) {
+    const { runs, least } = compareRow(results, problem, methods);
+    runs.forEach((run, column) => (counts[column] += Number(isSolved(run) && run![cost] === least[cost])));
+  }
+  return counts;
 }

@@ -19,8 +19,8 @@ export type ExportFormat = keyof typeof EXPORT_FORMATS;
 export const CHARTS = ['convergence', 'profile', 'data-profile', 'contour', 'residuals'] as const;
 export type ChartKind = (typeof CHARTS)[number];
 
-/** What a convergence chart plots. `gap` is f − f*. */
-export const QUANTITIES = ['gap', 'f', 'gradient', 'step'] as const;
+/** What a convergence chart plots. `gap` is f − f*, and `excess` is f less the best that any run reached. */
+export const QUANTITIES = ['gap', 'excess', 'f', 'gradient', 'step'] as const;
 export type Quantity = (typeof QUANTITIES)[number];
 
 /** What the cells of a table hold. `counts` is iterations (evaluations). */

@@ -28,7 +28,8 @@ export function formatSeconds(seconds: number): string {
 /** Equal totals are 100%, zeros too. */
 export function formatPercent(part: number, whole: number): string {
   if (part === whole) return '100%';
-  return whole === 0 ? '–' : `${((100 * part) / whole).toFixed(1)}%`;
+  const percent = (100 * part) / whole;
+  return whole === 0 ? '–' : `${percent.toFixed(percent < 99.95 ? 1 : 0)}%`;
 }
 
 export function plural(count: number, noun: string): string {

@@ -24,6 +24,12 @@ export function isFinished(run: RunSummary | undefined): run is RunSummary {
   return run !== undefined && run.status !== 'cancelled';
 }
 
+const LONG_ENOUGH_SECONDS = 0.01;
+
+export function isWellTimed({ repeats, seconds }: RunSummary): boolean {
+  return repeats !== undefined || seconds >= LONG_ENOUGH_SECONDS;
+}
+
 export function allMethods(plan: ExperimentPlan): number[] {
   return plan.methods.map((_, method) => method);
 }

@@ -63,6 +63,7 @@ describe('convergence', () => {
     const figure = convergence([[1e4, 0, -50]], {}, { quantity: 'f' });
     expect([figure.y.scale, ordinates(figure)]).toEqual(['symlog', [[1e4, 0, -50]]]);
     expect(ticks(figure.y, 9).map(({ text }) => text)).toEqual([
+      '−100',
       '−10',
       '−1',
       '0',

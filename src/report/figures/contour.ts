@@ -82,7 +82,7 @@ export function contourFigure(subject: TracedSubject, rings: Point[][][] | undef
     start: series.find(({ points }) => points.length > 0)?.points[0],
     aspect: ASPECT,
     notes: [
-      `The shading deepens as f ${sign > 0 ? 'falls' : 'rises'}.${thinned ? ' A long path shows only some of its iterates.' : ''}`,
+      `The shading is strongest where f is ${sign > 0 ? 'least' : 'greatest'}.${thinned ? ' A long path shows only some of its iterates.' : ''}`,
     ],
   };
 }

@@ -3,7 +3,7 @@ import { SAME_MINIMUM } from '../comparison';
 import type { Quantity } from '../export-request';
 import { bestValue } from '../milestones';
 import { extent, formatValue } from '../numbers';
-import { machineWarning, type Cost } from '../runs';
+import { isSolved, machineWarning, problemRuns, type Cost } from '../runs';
 import type { Axis, Figure, Point, Series } from './figure';
 import { fitRange } from './scales';
 import { tracedSeries, type TracedSubject } from './subject';
@@ -29,36 +29,42 @@ interface Ordinate extends Pick<Axis, 'title' | 'tex'> {
   note?: string;
 }
 
+/** The least `sign * f` so far. A run that is still going has a trace but no summary. */
+function leastReached({ results, problem, traces }: TracedSubject): number {
+  const { sign } = results.plan.problems[problem];
+  const finished = sign * bestValue(results, problem);
+  if (!Number.isNaN(finished) && problemRuns(results, problem).every(Boolean)) return finished;
+  return extent([finished, ...traces.flatMap((trace) => trace?.f.map((f) => sign * f) ?? [])])?.[0] ?? NaN;
+}
+
 /** f* is the declared optimum; without one, or when a run clearly beat it, the best value that was reached. */
-function gapOrdinate({ results, problem, traces }: TracedSubject): Ordinate {
-  const { sign, optimum } = results.plan.problems[problem];
-  // A run that is still going has no summary yet.
-  const first = results.plan.methods.length * problem;
-  const pending = results.plan.methods.some((_, method) => !results.runs[first + method]);
-  let best = sign * bestValue(results, problem);
-  if (pending || Number.isNaN(best)) {
-    best = extent([best, ...traces.flatMap((trace) => trace?.f.map((f) => sign * f) ?? [])])?.[0] ?? NaN;
-  }
-  const beaten =
-    optimum !== undefined && best < sign * optimum - SAME_MINIMUM * Math.max(1, Math.abs(optimum));
-  const declared = optimum !== undefined && !beaten;
-  const target = declared ? sign * optimum : best;
-  const reason = beaten ? `, which beats the declared optimum of ${formatValue(optimum)}` : '';
-  return {
+function gapOrdinate(subject: TracedSubject, optimum: number | undefined): Ordinate {
+  const { results, problem } = subject;
+  const { sign } = results.plan.problems[problem];
+  const best = leastReached(subject);
+  const from = (target: number, note?: string): Ordinate => ({
     title: sign > 0 ? 'f − f*' : 'f* − f',
     tex: sign > 0 ? '$f - f^*$' : '$f^* - f$',
     values: (trace) => trace.f.map((f) => sign * f - target),
-    note:
-      declared || Number.isNaN(best)
-        ? undefined
-        : `f* is the best value reached, ${formatValue(sign * best, 10)}${reason}.`,
-  };
+    note,
+  });
+  const reached = `f* is the best value reached, ${formatValue(sign * best, 10)}`;
+  if (optimum === undefined) return from(best, Number.isNaN(best) ? undefined : `${reached}.`);
+
+  const shortfall = (best - sign * optimum) / Math.max(1, Math.abs(optimum));
+  const declared = `the declared optimum, ${formatValue(optimum)}`;
+  if (shortfall < -SAME_MINIMUM) return from(best, `${reached}, which beats ${declared}.`);
+  const runs = problemRuns(results, problem);
+  const stuck = shortfall > SAME_MINIMUM && runs.every(Boolean) && runs.some(isSolved);
+  return from(sign * optimum, stuck ? `No run reached ${declared}.` : undefined);
 }
 
 function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   switch (quantity) {
     case 'gap':
-      return gapOrdinate(subject);
+      return gapOrdinate(subject, subject.results.plan.problems[subject.problem].optimum);
+ case 'excess':
+ return gapOrdinate(subject, undefined);
     case 'f':
       return { title: 'f', tex: '$f$', values: (trace) => trace.f };
     case 'gradient':
@@ -104,8 +110,7 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
     scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
     cost === 'seconds' && machineWarning(subject.results),
   ];
-  return {
-    title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
+  return { title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
     x: {
       title: COST_AXES[cost].title,
       scale: 'linear',

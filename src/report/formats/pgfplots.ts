@@ -23,7 +23,7 @@ function axisOptions(name: 'x' | 'y', axis: Axis): string {
     `${name}max=${number(range[1])}`,
   ];
   if (scale === 'log' || scale === 'log2') options.push(`${name}mode=log`);
-  if (scale === 'log2') {
+  if (scale === 'log2' || axis.whole) {
     const found = ticks(axis, 7);
     const labels = found.map(
       ({ text, exponent }) => `$${text.replace('×', '\\times')}${exponent ? `^{${exponent}}` : ''}$`,

@@ -4,7 +4,7 @@ import { convergenceFigure } from '../../report/figures/convergence';
 import { allProblems } from '../../report/runs';
 import { Chart } from '../chart/chart';
 import { CostSelect, ProblemPicker, Select, Toggle } from '../controls';
-import { useTraces } from '../fetching';
+import { useRetiming, useTraces } from '../fetching';
 import { chosenProblem, useScene } from '../scene';
 import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
@@ -12,13 +12,16 @@ import { EndPoint, RunMessage } from './end-point';
 
 export function ConvergenceControls({ problem }: { problem: number }): VNode {
   const { plan, state, update } = useScene();
+ const { sign } = plan.problems[problem];
+ useRetiming(state.against);
   return (
     <>
       <Select
         label="Quantity"
         value={state.quantity}
         options={[
-          ['gap', plan.problems[problem].sign > 0 ? 'f − f*' : 'f* − f'],
+          ['gap', sign > 0 ? 'f − f*' : 'f* − f'],
+['excess', sign > 0 ? 'f − best f' : 'best f − f'],
           ['f', 'f'],
           ['gradient', 'gradient norm'],
           ['step', 'step length'],

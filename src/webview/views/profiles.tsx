@@ -2,23 +2,16 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { dataFigure, performanceFigure } from '../../report/figures/profile';
 import { TOLERANCES } from '../../report/milestones';
-import { allProblems } from '../../report/runs';
 import { Chart } from '../chart/chart';
 import { CostSelect, Select, Toggle } from '../controls';
 import { useFetched, useRetiming } from '../fetching';
 import { useScene } from '../scene';
-import { ComparisonTable } from '../table/comparison-table';
+import { StandingsTable } from '../table/standings-table';
 
 export function CostControl(): VNode {
   const { state, update } = useScene();
   useRetiming(state.cost);
   return <CostSelect label="Cost" prefix="By" value={state.cost} onChange={(cost) => update({ cost })} />;
-}
-
-function CostTable(): VNode {
-  const { plan, state } = useScene();
-  const problems = useMemo(() => allProblems(plan), [plan]);
-  return <ComparisonTable problems={problems} content={state.cost === 'seconds' ? 'seconds' : 'counts'} />;
 }
 
 export function ProfileView(): VNode {
@@ -40,7 +33,7 @@ export function ProfileView(): VNode {
         </span>
       </div>
       <Chart name="Performance profile" figure={figure} legend />
-      <CostTable />
+      <StandingsTable />
     </>
   );
 }
@@ -83,7 +76,7 @@ export function DataProfileView(): VNode {
         />
       </div>
       <Chart name="Data profile" figure={figure} error={figure ? undefined : (error ?? waiting)} legend />
-      <CostTable />
+      <StandingsTable />
     </>
   );
 }
