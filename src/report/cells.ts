@@ -3,7 +3,7 @@ import type { ExperimentResults, ProblemInfo, RunSummary } from '../experiment/r
 import { baselineColumn, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
 import type { CellContent } from './export-request';
 import { formatObjective, formatPercent, formatSeconds, formatValue, plural } from './numbers';
-import { isSolved, isWellTimed, statusName, type Costs } from './runs';
+import { isSolved, isWellTimed, statusName, type Cost, type Costs } from './runs';
 
 export interface Part {
   text: string;
@@ -45,13 +45,18 @@ export function formatMeasure(run: RunSummary, measure: Measure): string {
 export function measurePart(row: ComparedRow, run: RunSummary, measure: Measure): Part {
   const isCost = measure !== 'f' && measure !== 'gradientNorm';
   // Among short runs that were timed once, the quickest is only the one that found the processor warm.
- const comparable = measure === 'seconds' ? row.runs.every((each) => !isSolved(each) || isWellTimed(each!)) : isCost;
- const best = comparable && row.runs.length > 1 && isSolved(run) && run[measure] === row.least[measure];
+  const comparable =
+    measure === 'seconds' ? row.runs.every((each) => !isSolved(each) || isWellTimed(each!)) : isCost;
+  const best = comparable && row.runs.length > 1 && isSolved(run) && run[measure] === row.least[measure];
   return { text: formatMeasure(run, measure), numeric: !isCost, style: best ? 'best' : undefined };
 }
 
 export function statusPart(run: RunSummary): Part {
   return { text: statusName(run.status), style: isSolved(run) ? undefined : 'failure' };
+}
+
+function countsCell(part: (cost: Cost) => Part): Cell {
+  return [part('iterations'), { text: ' (' }, part('evaluations'), { text: ')' }];
 }
 
 /** Empty for a run that has not finished. */
@@ -61,12 +66,7 @@ export function runCell(row: ComparedRow, column: number, content: CellContent):
   if (!isSolved(run)) return [statusPart(run)];
   const cell =
     content === 'counts'
-      ? [
-          measurePart(row, run, 'iterations'),
-          { text: ' (' },
-          measurePart(row, run, 'evaluations'),
-          { text: ')' },
-        ]
+      ? countsCell((cost) => measurePart(row, run, cost))
       : [measurePart(row, run, content)];
   return row.elsewhere[column] ? [...cell, FLAG] : cell;
 }
@@ -78,6 +78,17 @@ export interface Footer {
   note?: string;
 }
 
+export function formatTotal(sum: Costs, cost: Cost): string {
+  return cost === 'seconds' ? formatSeconds(sum[cost]) : String(sum[cost]);
+}
+
+export function totalsNote(results: ExperimentResults, methods: number[], common: number): string {
+  if (common === 0) return 'No problem was solved by every method, so there are no totals.';
+  if (methods.length === 1) return `Totals are over the ${plural(common, 'problem')} that it solved.`;
+  const baseline = results.plan.methods[methods[baselineColumn(results, methods)]].label;
+  return `Totals are over the ${plural(common, 'problem')} that every method solved; the baseline is ${baseline}.`;
+}
+
 export function tableFooter(
   results: ExperimentResults,
   problems: number[],
@@ -85,37 +96,22 @@ export function tableFooter(
   content: CellContent,
 ): Footer {
   const { common, methods: sums } = totals(results, methods, problems);
-  const rows = [
-    {
-      title: 'Converged',
-      cells: sums.map(({ solved }): Cell => [{ text: `${solved} of ${problems.length}` }]),
-    },
-  ];
+  const solved = sums.map((sum): Cell => [{ text: `${sum.solved} of ${problems.length}` }]);
+  const rows = problems.length > 1 ? [{ title: 'Converged', cells: solved }] : [];
   if (content !== 'counts' && content !== 'seconds') return { rows };
-  if (common === 0) return { rows, note: 'No problem was solved by every method, so there are no totals.' };
 
-  const cells = (format: (sum: Costs, cost: keyof Costs) => string, marked: boolean): Cell[] =>
-    sums.map((sum) => {
-      const part = (cost: keyof Costs): Part => ({
-        text: format(sum, cost),
-        style: marked && sums.every((other) => sum[cost] <= other[cost]) ? 'best' : undefined,
-      });
-      if (content === 'seconds') return [part('seconds')];
-      return [part('iterations'), { text: ' (' }, part('evaluations'), { text: ')' }];
-    });
-  rows.push({
-    title: `Total of ${common}`,
-    cells: cells(
-      (sum, cost) => (cost === 'seconds' ? formatSeconds(sum[cost]) : String(sum[cost])),
-      sums.length > 1,
-    ),
-  });
-  const covered = `Totals are over the ${plural(common, 'problem')} that every method solved`;
-  if (methods.length === 1) return { rows, note: `${covered}.` };
-  const baseline = baselineColumn(results, methods);
-  rows.push({
-    title: '% of baseline',
-    cells: cells((sum, cost) => formatPercent(sum[cost], sums[baseline][cost]), false),
-  });
-  return { rows, note: `${covered}; the baseline is ${results.plan.methods[methods[baseline]].label}.` };
+  const cells = (part: (sum: Costs, cost: Cost) => Part): Cell[] =>
+    sums.map((sum) =>
+      content === 'seconds' ? [part(sum, 'seconds')] : countsCell((cost) => part(sum, cost)),
+    );
+  const compared = methods.length > 1;
+  const baseline = sums[baselineColumn(results, methods)];
+  const total = cells((sum, cost) => ({
+    text: formatTotal(sum, cost),
+    style: compared && sums.every((other) => sum[cost] <= other[cost]) ? 'best' : undefined,
+  }));
+  const percent = cells((sum, cost) => ({ text: formatPercent(sum[cost], baseline[cost]) }));
+  if (common > 0) rows.push({ title: `Total of ${common}`, cells: total });
+  if (common > 0 && compared) rows.push({ title: '% of baseline', cells: percent });
+  return { rows, note: totalsNote(results, methods, common) };
 }

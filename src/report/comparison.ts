@@ -1,6 +1,15 @@
 /** The comparisons that papers print: the best of a row, totals, and head-to-head counts. */
 import type { ExperimentResults, RunSummary } from '../experiment/results';
-import { allProblems, COSTS, finishedProblems, isFinished, isSolved, problemRuns, type Cost, type Costs } from './runs';
+import {
+  allProblems,
+  COSTS,
+  finishedProblems,
+  isFinished,
+  isSolved,
+  problemRuns,
+  type Cost,
+  type Costs,
+} from './runs';
 
 /** Andrei's rule: two runs are compared only when their values of f differ by less than this. */
 export const SAME_MINIMUM = 1e-3;
@@ -36,8 +45,8 @@ export function compareRow(results: ExperimentResults, problem: number, methods:
 }
 
 export interface MethodTotals extends Costs {
- solved: number;
- failed: number;
+  solved: number;
+  failed: number;
 }
 
 export interface Totals {
@@ -60,7 +69,7 @@ export function totals(
     if (solvedByAll) common++;
     runs.forEach((run, column) => {
       if (isSolved(run)) sums[column].solved++;
- else if (isFinished(run)) sums[column].failed++;
+      else if (isFinished(run)) sums[column].failed++;
       if (solvedByAll) for (const cost of COSTS) sums[column][cost] += run![cost];
     });
   }
@@ -88,8 +97,8 @@ export const DUEL_NAMES: Record<DuelOutcome, string> = {
   worse: 'Worse',
   equal: 'Equal',
   different: 'Different f',
- onlyThis: 'Rival failed',
- onlyRival: 'It failed',
+  onlyThis: 'Rival failed',
+  onlyRival: 'It failed',
   neither: 'Both failed',
 };
 

@@ -1,5 +1,5 @@
 /** Small questions about runs that every view and export asks. */
-import type { ExperimentPlan, ExperimentResults, RunSummary, Status } from '../experiment/results';
+import type { ExperimentPlan, ExperimentResults, RunSummary, Status, Trace } from '../experiment/results';
 
 export const COSTS = ['iterations', 'evaluations', 'seconds'] as const;
 export type Cost = (typeof COSTS)[number];
@@ -28,6 +28,13 @@ const LONG_ENOUGH_SECONDS = 0.01;
 
 export function isWellTimed({ repeats, seconds }: RunSummary): boolean {
   return repeats !== undefined || seconds >= LONG_ENOUGH_SECONDS;
+}
+
+/** A trace is from a run's first pass. Where repeats gave a better time, it is stretched to end there. */
+export function retimedTrace(trace: Trace, run: RunSummary | undefined): Trace {
+  const first = trace.seconds.at(-1);
+  if (!run?.repeats || !first) return trace;
+  return { ...trace, seconds: trace.seconds.map((seconds) => (seconds / first) * run.seconds) };
 }
 
 export function allMethods(plan: ExperimentPlan): number[] {

@@ -8,6 +8,7 @@ import {
   type Trace,
 } from '../experiment/results';
 import { bestValue, milestonesOf, type Milestones } from './milestones';
+import { retimedTrace } from './runs';
 
 /** What is too large to keep beside the summaries, and is fetched when it is wanted. */
 export interface ResultSource {
@@ -41,7 +42,11 @@ export function engineSource(engine: Engine, file: string, current: () => Experi
 
 export function runMilestones(results: ExperimentResults, index: number, trace: Trace): Milestones {
   const problem = Math.floor(index / results.plan.methods.length);
-  return milestonesOf(trace, bestValue(results, problem), results.plan.problems[problem].sign);
+  return milestonesOf(
+    retimedTrace(trace, results.runs[index]),
+    bestValue(results, problem),
+    results.plan.problems[problem].sign,
+  );
 }
 
 const BATCH = 100;

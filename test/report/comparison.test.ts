@@ -39,7 +39,7 @@ describe('the table', () => {
 
   it('has no totals when no problem was solved by all', () => {
     const { rows, note } = tableFooter(experiment(['a', 'b'], [[1, FAILED]]), [0], [0, 1], 'counts');
-    expect(rows).toHaveLength(1);
+    expect(rows).toEqual([]);
     expect(note).toContain('no totals');
   });
 

@@ -63,8 +63,8 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   switch (quantity) {
     case 'gap':
       return gapOrdinate(subject, subject.results.plan.problems[subject.problem].optimum);
- case 'excess':
- return gapOrdinate(subject, undefined);
+    case 'excess':
+      return gapOrdinate(subject, undefined);
     case 'f':
       return { title: 'f', tex: '$f$', values: (trace) => trace.f };
     case 'gradient':
@@ -110,7 +110,8 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
     scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
     cost === 'seconds' && machineWarning(subject.results),
   ];
-  return { title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
+  return {
+    title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
     x: {
       title: COST_AXES[cost].title,
       scale: 'linear',

@@ -1,5 +1,5 @@
 import { runIndex, type ExperimentResults, type Trace } from '../../experiment/results';
-import { isSolved } from '../runs';
+import { isSolved, retimedTrace } from '../runs';
 import type { Series } from './figure';
 
 /** Whose results a figure shows. */
@@ -31,7 +31,7 @@ export function tracedSeries(
     if (!trace) return [];
     return {
       ...seriesIdentity(subject, method),
-      ...draw(trace),
+      ...draw(retimedTrace(trace, run)),
       end: run && (isSolved(run) ? 'converged' : 'failed'),
     };
   });

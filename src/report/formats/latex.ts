@@ -64,7 +64,8 @@ function* block(table: PrintedTable, columns: number[], caption: string, notes: 
   for (const row of table.rows) yield line(row);
   if (table.footer.length > 0) yield `\\midrule\n${table.footer.map(line).join('')}`;
   yield long ? '\\end{longtable}\n' : '\\bottomrule\n\\end{tabular}\n';
-  if (notes.length > 0) yield `\\par\\smallskip\\noindent\n${notes.map(escapeLatex).join('\\par\\noindent\n')}\\par\n`;
+  if (notes.length > 0)
+    yield `\\par\\smallskip\\noindent\n${notes.map(escapeLatex).join('\\par\\noindent\n')}\\par\n`;
   yield long ? '\\endgroup\n' : '\\end{table}\n';
 }
 

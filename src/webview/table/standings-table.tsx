@@ -25,7 +25,9 @@ export function StandingsTable(): VNode {
   }, [subject, state.cost]);
   const baseline = rows[baselineColumn(results, methods)];
   const labelOf = ({ method }: Standing): string => plan.methods[method].label;
-  const marked = (text: string | number, isBest: boolean): VNode => <span class={isBest && rows.length > 1 ? 'best' : ''}>{text}</span>;
+  const marked = (text: string | number, isBest: boolean): VNode => (
+    <span class={isBest && rows.length > 1 ? 'best' : ''}>{text}</span>
+  );
 
   function total(cost: Cost, title: Column<Standing>['title']): Column<Standing> {
     const least = rows.reduce((low, row) => Math.min(low, row[cost]), Infinity);
@@ -34,15 +36,31 @@ export function StandingsTable(): VNode {
       title,
       hint: 'The total, and its percent of the baseline’s',
       cell: (row) =>
-        common === 0 ? '–' : [marked(formatTotal(row, cost), row[cost] === least), <span class="share">{formatPercent(row[cost], baseline[cost])}</span>],
+        common === 0
+          ? '–'
+          : [
+              marked(formatTotal(row, cost), row[cost] === least),
+              <span class="share">{formatPercent(row[cost], baseline[cost])}</span>,
+            ],
       order: (row) => row[cost],
     };
   }
 
   const mostWins = rows.reduce((most, row) => Math.max(most, row.wins), 1);
   const columns: Column<Standing>[] = [
-    { key: 'method', title: 'Method', align: 'left', cell: ({ method }) => <MethodName method={method} />, order: labelOf },
-    { key: 'solved', title: <Title long="Converged" short="Conv." />, cell: ({ solved }) => solved, order: ({ solved }) => -solved },
+    {
+      key: 'method',
+      title: 'Method',
+      align: 'left',
+      cell: ({ method }) => <MethodName method={method} />,
+      order: labelOf,
+    },
+    {
+      key: 'solved',
+      title: <Title long="Converged" short="Conv." />,
+      cell: ({ solved }) => solved,
+      order: ({ solved }) => -solved,
+    },
     {
       key: 'failed',
       title: 'Failed',
@@ -64,7 +82,13 @@ export function StandingsTable(): VNode {
   ];
   return (
     <>
-      <Grid label="Standings" columns={columns} rows={rows} sort={state.sort} onSort={(sort) => update({ sort })} />
+      <Grid
+        label="Standings"
+        columns={columns}
+        rows={rows}
+        sort={state.sort}
+        onSort={(sort) => update({ sort })}
+      />
       <Notes notes={[totalsNote(results, methods, common)]} />
     </>
   );

@@ -12,8 +12,8 @@ import { EndPoint, RunMessage } from './end-point';
 
 export function ConvergenceControls({ problem }: { problem: number }): VNode {
   const { plan, state, update } = useScene();
- const { sign } = plan.problems[problem];
- useRetiming(state.against);
+  const { sign } = plan.problems[problem];
+  useRetiming(state.against);
   return (
     <>
       <Select
@@ -21,7 +21,7 @@ export function ConvergenceControls({ problem }: { problem: number }): VNode {
         value={state.quantity}
         options={[
           ['gap', sign > 0 ? 'f − f*' : 'f* − f'],
-['excess', sign > 0 ? 'f − best f' : 'best f − f'],
+          ['excess', sign > 0 ? 'f − best f' : 'best f − f'],
           ['f', 'f'],
           ['gradient', 'gradient norm'],
           ['step', 'step length'],

@@ -75,17 +75,23 @@ export function HeadToHeadView(): VNode {
     },
     ...DUEL_OUTCOMES.slice(0, 3).map(count),
     { key: 'balance', title: '', cell: (each) => <Balance {...each} /> },
-    ...DUEL_OUTCOMES.slice(3).filter((outcome) => duels.some(({ problems }) => problems[outcome].length > 0)).map(count),
+    ...DUEL_OUTCOMES.slice(3)
+      .filter((outcome) => duels.some(({ problems }) => problems[outcome].length > 0))
+      .map(count),
   ];
 
   return (
     <>
       <div class="controls">
-        <CostControl /><Select label="Method" prefix="compare"
+        <CostControl />
+        <Select
+          label="Method"
+          prefix="compare"
           value={contender}
           options={methods.map((method) => [method, labelOf(method)])}
           onChange={(method) => update({ contender: labelOf(method) })}
-        /></div>
+        />
+      </div>
       <Legend />
       <Grid
         label="Head to head"

@@ -42,7 +42,7 @@ export function DataProfileView(): VNode {
   const { host, session, plan, subject, state, update } = useScene();
   const { cost, tolerance, perDimension } = state;
   // Reading every trace is slow, so it waits until the runs are done.
-  const wanted = tolerance !== undefined && session.activity !== 'running';
+  const wanted = tolerance !== undefined && !session.activity;
   const { value, error } = useFetched(
     async () => (wanted ? { plan, milestones: await host.source.milestones(plan.name) } : undefined),
     [plan, wanted],
