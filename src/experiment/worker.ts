@@ -2,6 +2,7 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { SourceError } from '../language/source-error';
 import { execute, WatchedArena, type Workplace } from './pool/execute';
+import { REHEARSAL } from './pool/rehearsal';
 import {
   type Batch,
   CANCELLED,
@@ -45,7 +46,13 @@ function rest(): void {
   send({ kind: 'idle', memoryBytes: workplace.arena.memory.buffer.byteLength });
 }
 
+// A worker that is started ahead of need uses the wait.
+const idling = setTimeout(() => {
+  execute('run', REHEARSAL, { arena: workplace.arena, observer: {}, allow: () => undefined });
+}, 2);
+
 port.on('message', (batch: Batch) => {
+  clearTimeout(idling);
   for (let position = 0; position < batch.tasks.length && !cells[CANCELLED]; position++) {
     cells[POSITION] = position;
     // Each result goes at once, since the next task may be long and the process may be killed during it.

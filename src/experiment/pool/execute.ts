@@ -35,7 +35,7 @@ export class WatchedArena extends Arena {
 
 export interface Workplace {
   arena: WatchedArena;
-  observer: Required<Pick<Observer, 'isCancelled' | 'onProgress'>>;
+  observer: Observer;
   /** Has the pool end this worker if it is still at the task after this long. */
   allow(seconds: number): void;
 }

@@ -8,6 +8,8 @@ const MAX_BATCH = 32;
 const BATCH_SHARE = 1 / 8;
 /** WebAssembly memory never shrinks, so a worker that holds more than this is not kept idle. */
 const IDLE_MEMORY_BYTES = 128 * 2 ** 20;
+/** Work that is done within this time is not worth starting more workers for. */
+const GROWTH_DELAY_MS = 40;
 
 /** Tasks of one kind, numbered from 0 in the order in which they should begin. */
 export interface Workload<Kind extends TaskKind> {
@@ -42,6 +44,7 @@ export function defaultJobs(): number {
 export class Pool {
   private threads: Thread[] = [];
   private jobs: Job[] = [];
+  private growth?: NodeJS.Timeout;
   private readonly memoryBudget = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
 
   constructor(
@@ -106,9 +109,23 @@ export class Pool {
     const finished = this.jobs.filter((job) => waiting(job) === 0 && job.threads.size === 0);
     this.jobs = this.jobs.filter((job) => !finished.includes(job));
     for (const job of finished) job.settle();
-    const occupied = this.threads.filter(({ state }) => state === 'busy' || state === 'ending').length;
-    const backlog = this.jobs.reduce((total, job) => total + waiting(job), 0);
-    if (backlog > 0) this.warm(occupied + backlog);
+    if (this.backlog() === 0) {
+      clearTimeout(this.growth);
+      this.growth = undefined;
+      return;
+    }
+    this.warm(1);
+    if (this.threads.length < this.size) this.growth ??= setTimeout(() => this.grow(), GROWTH_DELAY_MS);
+  }
+
+  private backlog(): number {
+    return this.jobs.reduce((total, job) => total + waiting(job), 0);
+  }
+
+  private grow(): void {
+    this.growth = undefined;
+    const occupied = this.threads.filter(({ state }) => state === 'busy' || state === 'ending');
+    if (occupied.length > 0) this.warm(occupied.length + this.backlog());
   }
 
   /** One run may always go ahead. */
