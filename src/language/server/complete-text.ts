@@ -1,0 +1,67 @@
+/** Completion of what lies outside the document: paths, and the columns of a table. */
+import path from 'node:path';
+import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
+import { besideFile } from '../check/imports';
+import { columnSelector, headerOf } from '../check/tables';
+import type { Extent } from '../source';
+import { isSymbol, type Token } from '../syntax/tokens';
+import type { Cursor } from './cursor';
+import type { Snapshot } from './snapshot';
+import { entriesOf } from './workspace';
+
+export const SUGGEST_AGAIN = { title: 'Suggest', command: 'editor.action.triggerSuggest' };
+
+function columnsOf(table: Token | undefined, { scope }: Cursor): string[] {
+  const definition = table && scope.lookup(table)?.definition;
+  return (definition && headerOf(definition.statement, definition.scope)?.filter(Boolean)) ?? [];
+}
+
+/** After `obs.`. A column that is not a name replaces the dot too. */
+export function completeColumns(snapshot: Snapshot, cursor: Cursor): CompletionItem[] {
+  const [table, dot] = cursor.before.slice(-2);
+  const range = snapshot.range({ start: dot.start, end: cursor.word.end });
+  if (range.start.line !== range.end.line) return [];
+  return columnsOf(table, cursor).map((label, i) => ({
+    label,
+    kind: CompletionItemKind.Field,
+    filterText: `.${label}`,
+    sortText: String(i).padStart(5, '0'),
+    textEdit: { range, newText: columnSelector(label) },
+  }));
+}
+
+export function completeInText(snapshot: Snapshot, cursor: Cursor): CompletionItem[] {
+  const { keyword, before, word, offset } = cursor;
+  const typed = snapshot.source.slice({ start: word.start + 1, end: offset });
+  const rest = /^[^"”]*(?=["”]$)/.exec(snapshot.source.slice({ start: offset, end: word.end }))?.[0] ?? '';
+  const item = (label: string, kind: CompletionItemKind, at: Extent, newText = label): CompletionItem => ({
+    label,
+    kind,
+    textEdit: { range: snapshot.range(at), newText },
+  });
+  const whole = { start: word.start + 1, end: offset + rest.length };
+  const quoted = (text: string): string => text.replace(/["\\]/g, '\\$&');
+
+  if (isSymbol(before.at(-1), '['))
+    return columnsOf(before.at(-2), cursor).map((name) =>
+      item(name, CompletionItemKind.Field, whole, quoted(name)),
+    );
+  if (keyword === 'baseline') {
+    const items =
+      snapshot.declarationBefore(offset)?.body?.flatMap((statement) => statement.items ?? []) ?? [];
+    return items.flatMap(({ label }) =>
+      label ? item(label.text, CompletionItemKind.Method, whole, quoted(label.text)) : [],
+    );
+  }
+  if (keyword !== 'import' && keyword !== 'data') return [];
+
+  const written = typed.replace(/[^/\\]*$/, '');
+  const folder = besideFile(snapshot.source.file, written);
+  const at = { ...whole, start: whole.start + written.length };
+  const wanted = keyword === 'import' ? /\.nadir$/i : /\.(csv|tsv|txt|dat)$/i;
+  return entriesOf(folder).flatMap(({ name, isDirectory }) => {
+    if (name.startsWith('.') || path.join(folder, name) === snapshot.source.file) return [];
+    if (isDirectory) return { ...item(`${name}/`, CompletionItemKind.Folder, at), command: SUGGEST_AGAIN };
+    return wanted.test(name) ? item(name, CompletionItemKind.File, at, quoted(name)) : [];
+  });
+}

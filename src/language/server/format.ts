@@ -1,0 +1,121 @@
+import type { FormattingOptions, TextEdit } from 'vscode-languageserver';
+import { parse } from '../syntax/parse';
+import { endsOperand, isSymbol, isWord, startsStatement, type Token } from '../syntax/tokens';
+import type { Snapshot } from './snapshot';
+
+/**
+ * Changes only the space between tokens. The author keeps the line breaks within a statement, and the choice
+ * between `a*b` and `a * b`. A document with a syntax error is left alone.
+ */
+export function format(
+  snapshot: Snapshot,
+  options: Pick<FormattingOptions, 'tabSize' | 'insertSpaces'>,
+): TextEdit[] {
+  const { source, tokens } = snapshot;
+  if (tokens.length === 0 || parse(source).diagnostics.length > 0) return [];
+  const unit = options.insertSpaces ? ' '.repeat(options.tabSize) : '\t';
+  const extentBefore = (i: number): { start: number; end: number } => ({
+    start: tokens[i - 1]?.end ?? 0,
+    end: tokens[i]?.start ?? source.text.length,
+  });
+  const written = Array.from({ length: tokens.length + 1 }, (_, i) => source.slice(extentBefore(i)));
+  const gaps = [...layOut(tokens, written, unit), '\n'].map((gap) => snapshot.withLineEnds(gap));
+  return gaps.flatMap((newText, i) =>
+    newText === written[i] ? [] : { range: snapshot.range(extentBefore(i)), newText },
+  );
+}
+
+interface Bracket {
+  /** The indentation of the line on which it opens. */
+  level: number;
+  /** In an index or a range, `i+1` may stay tight. */
+  compact: boolean;
+  index: boolean;
+}
+
+/** The space before each token. */
+function layOut(tokens: Token[], written: string[], unit: string): string[] {
+  const brackets: Bracket[] = [];
+  let statement: Bracket = { level: 0, compact: false, index: false };
+  let block: 'none' | 'one line' | 'lines' = 'none';
+  let level = 0;
+  /** Of the code token before, and the space that it wants after it. */
+  let previous: Token | undefined;
+  let after: string | undefined;
+
+  function levelOf(token?: Token): number {
+    const base = Number(block === 'lines');
+    if (!token || isSymbol(token, '}', '{')) return 0;
+    if (startsStatement(token)) return base;
+    return (brackets.at(-1)?.level ?? base) + Number(!isSymbol(token, ')', ']'));
+  }
+
+  return tokens.map((token, i) => {
+    const breaks = written[i].match(/\r\n?|\n/g)?.length ?? 0;
+    const afterComment = tokens[i - 1]?.kind === 'comment';
+    const newLine = (indent: number): string => {
+      const blank = breaks > 1 && !isSymbol(tokens[i - 1], '{') && !isSymbol(token, '}');
+      return i === 0 ? '' : (blank ? '\n\n' : '\n') + unit.repeat(indent);
+    };
+    if (token.kind === 'comment') {
+      if (!token.opensLine) return written[i] || ' ';
+      const next = nextCode(tokens, i);
+      return newLine(levelOf(next) + Number(isSymbol(next, '}', ')', ']')));
+    }
+
+    const inner = brackets.at(-1) ?? statement;
+    const structural = startsStatement(token) || isSymbol(token, '}');
+    const breaksLine = structural
+      ? block !== 'one line'
+      : afterComment || (breaks > 0 && !isSymbol(token, '{', ','));
+    const around = spaceAround(token, previous, inner, written[i] + written[i + 1]);
+    if (breaksLine) level = levelOf(token);
+    const gap = breaksLine ? newLine(level) : spaceBetween(previous!, token, after, around);
+
+    if (startsStatement(token)) statement = { level, compact: false, index: false };
+    else if (isSymbol(token, '{')) block = fitsOneLine(tokens, i) ? 'one line' : 'lines';
+    else if (isSymbol(token, '}')) block = 'none';
+    else if (isSymbol(token, ')', ']')) brackets.pop();
+    else if (isSymbol(token, '(', '[')) {
+      const index = inner.index || (token.text === '[' && previous !== undefined && endsOperand(previous));
+      brackets.push({ level, compact: index || inner.compact, index });
+    } else if (isWord(token, 'in') || isSymbol(token, '..')) inner.compact = true;
+    else if (isSymbol(token, ',', '=')) inner.compact = inner.index;
+    after = isSymbol(token, '-', '+') && !(previous && endsOperand(previous)) ? '' : around;
+    previous = token;
+    return gap;
+  });
+}
+
+function nextCode(tokens: Token[], from: number): Token | undefined {
+  let i = from;
+  while (tokens[i]?.kind === 'comment') i++;
+  return tokens[i];
+}
+
+function fitsOneLine(tokens: Token[], opener: number): boolean {
+  for (let i = opener + 1; !tokens[i].opensLine; i++) if (isSymbol(tokens[i], '}')) return true;
+  return false;
+}
+
+/** The space on both sides of a binary operator whose spacing is not simply one blank. */
+function spaceAround(
+  token: Token,
+  previous: Token | undefined,
+  inner: Bracket,
+  written: string,
+): string | undefined {
+  if (isSymbol(token, '^', '..', '.')) return '';
+  const binary = previous !== undefined && endsOperand(previous);
+  const free = isSymbol(token, '*', '/', '%') || (binary && inner.compact && isSymbol(token, '+', '-'));
+  return free ? (written === '' ? '' : ' ') : undefined;
+}
+
+function spaceBetween(previous: Token, token: Token, after?: string, before?: string): string {
+  if (startsStatement(token)) return isSymbol(previous, '{') ? ' ' : '  ';
+  // `1. ..n` must not become `1...n`.
+  if (previous.kind === 'number' && previous.text.endsWith('.') && token.text === '..') return ' ';
+  if (isSymbol(previous, '(', '[') || isSymbol(token, ')', ']', ',')) return '';
+  if (isSymbol(token, '(', '[') && endsOperand(previous)) return '';
+  return after ?? before ?? ' ';
+}

@@ -1,0 +1,141 @@
+import {
+  type DocumentHighlight,
+  ErrorCodes,
+  type Location,
+  type Position,
+  type Range,
+  ResponseError,
+  type WorkspaceEdit,
+} from 'vscode-languageserver';
+import type { Occurrence } from '../check/context';
+import { besideFile } from '../check/imports';
+import { LIBRARY_PREFIX } from '../check/module';
+import type { Span } from '../model';
+import { isName } from '../syntax/tokens';
+import { rangeIn, type Snapshot, touches } from './snapshot';
+import type { Workspace } from './workspace';
+
+function keyOf(span?: Span): string | undefined {
+  return span && `${span.start} ${span.file}`;
+}
+
+export function definition(snapshot: Snapshot, position: Position, workspace: Workspace): Location | null {
+  const at = snapshot.occurrenceAt(position)?.meaning.at;
+  if (at) return { uri: workspace.uriOf(at.file), range: rangeIn(snapshot.context.sourceOf(at.file), at) };
+
+  // The path of an import or of a table leads to its file.
+  const offset = snapshot.offset(position);
+  const statements = snapshot.module.statements.flatMap((statement) => statement.body ?? statement);
+  const { keyword, value } = statements.find((statement) => touches(statement, offset)) ?? {};
+  const written =
+    keyword === 'data' && value?.kind === 'call' ? value.items[0]?.value : keyword === 'import' && value;
+  if (!written || written.kind !== 'text' || !touches(written, offset)) return null;
+  return {
+    uri: workspace.uriOf(besideFile(snapshot.source.file, written.value)),
+    range: snapshot.range({ start: 0, end: 0 }),
+  };
+}
+
+/** The occurrences in one document of what another stands for. What is built in goes by its name. */
+function occurrencesOf(wanted: Occurrence, name: string, snapshot: Snapshot): Occurrence[] {
+  const { at, role } = wanted.meaning;
+  return snapshot.occurrences.filter(({ span, meaning }) =>
+    at
+      ? keyOf(meaning.at) === keyOf(at)
+      : !meaning.at && meaning.role === role && snapshot.source.slice(span) === name,
+  );
+}
+
+export function highlights(snapshot: Snapshot, position: Position): DocumentHighlight[] {
+  const wanted = snapshot.occurrenceAt(position);
+  const found = wanted ? occurrencesOf(wanted, snapshot.source.slice(wanted.span), snapshot) : [];
+  return found.map(({ span }) => ({ range: snapshot.range(span) }));
+}
+
+function search(
+  snapshot: Snapshot,
+  wanted: Occurrence,
+  workspace: Workspace,
+): { document: Snapshot; found: Occurrence[] }[] {
+  const { source } = snapshot;
+  const name = source.slice(wanted.span);
+  const files = new Set([
+    source.file,
+    wanted.meaning.at?.file ?? source.file,
+    ...workspace.filesWith(name, source.file),
+  ]);
+  for (const { source: imported } of snapshot.context.loader.modules.values()) files.add(imported.file);
+  return [...files]
+    .map((file) => (file === source.file ? snapshot : workspace.check(file)))
+    .map((document) => ({ document, found: occurrencesOf(wanted, name, document) }))
+    .filter(({ found }) => found.length > 0);
+}
+
+export function references(
+  snapshot: Snapshot,
+  position: Position,
+  workspace: Workspace,
+  withDeclaration = true,
+): Location[] {
+  const wanted = snapshot.occurrenceAt(position);
+  return (wanted ? search(snapshot, wanted, workspace) : []).flatMap(({ document, found }) =>
+    found
+      .filter(({ span, meaning }) => withDeclaration || keyOf(span) !== keyOf(meaning.at))
+      .map(({ span }) => ({ uri: document.uri, range: document.range(span) })),
+  );
+}
+
+function refusal(message: string): ResponseError {
+  return new ResponseError(ErrorCodes.InvalidRequest, message);
+}
+
+function renamable(snapshot: Snapshot, position: Position): Occurrence {
+  const occurrence = snapshot.occurrenceAt(position);
+  const at = occurrence?.meaning.at;
+  if (!at) throw refusal('Only a name that a file declares can be renamed.');
+  if (at.file.startsWith(LIBRARY_PREFIX))
+    throw refusal('This belongs to the library. Copy it into your file first.');
+  return occurrence;
+}
+
+export function prepareRename(snapshot: Snapshot, position: Position): Range {
+  return snapshot.range(renamable(snapshot, position).span);
+}
+
+export function rename(
+  snapshot: Snapshot,
+  position: Position,
+  newName: string,
+  workspace: Workspace,
+): WorkspaceEdit {
+  if (!isName(newName)) throw refusal(`'${newName}' cannot be a name.`);
+  const results = search(snapshot, renamable(snapshot, position), workspace);
+  const changed = new Map(
+    results.map(({ document: { source }, found }) => [
+      source.file,
+      found.reduceRight(
+        (text, { span }) => text.slice(0, span.start) + newName + text.slice(span.end),
+        source.text,
+      ),
+    ]),
+  );
+  for (const { document } of results)
+    if (bindings(workspace.check(document.source.file, changed)) !== bindings(document))
+      throw refusal(`'${newName}' already means something else where this name is used.`);
+  const edits = results.map(({ document, found }) => [
+    document.uri,
+    found.map(({ span }) => ({ range: document.range(span), newText: newName })),
+  ]);
+  return { changes: Object.fromEntries(edits) };
+}
+
+/** Which names of a document stand for the same thing, in a form that a harmless rename leaves as it is. */
+function bindings({ occurrences, context }: Snapshot): string {
+  const numbers = new Map<string, number>();
+  const pattern = occurrences.map(({ meaning: { at } }) => {
+    const key = keyOf(at) ?? '';
+    if (!numbers.has(key)) numbers.set(key, numbers.size);
+    return `${numbers.get(key)}${at?.file ?? ''}`;
+  });
+  return [context.reporter.diagnostics.length, ...pattern].join();
+}

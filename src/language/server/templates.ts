@@ -1,0 +1,26 @@
+import type { Keyword } from '../statements';
+
+/** What completion inserts for a statement, where that is more than its keyword and a space. */
+export const TEMPLATES: Partial<Record<Keyword, string>> = {
+  import: 'import "$1"',
+  objective:
+    'objective ${1:name}(n = ${2:10}) {\n\tvar x[n] = ${3:0}\n\tminimize ${0:sum((x[i] - i)^2 for i in 1..n)}\n}',
+  method:
+    'method ${1:name} {\n\tbeta = ${2:dot(g, y) / dot(d, y)}\n\trestart when ${0:abs(dot(g, g_prev)) >= 0.2 * dot(g, g)}\n}',
+  experiment: 'experiment ${1:name} {\n\tproblems ${2:rosenbrock}\n\tmethods ${0:lbfgs, hz}\n}',
+  suite: 'suite ${1:name} = [$0]',
+  data: 'data ${1:obs} = csv("$2")',
+  require: 'require ${1:n >= 2}, "${2:n must be at least 2}"',
+  beta: 'beta = ',
+  direction: 'direction = ',
+  restart: 'restart when ${1:abs(dot(g, g_prev)) >= 0.2 * dot(g, g)}',
+  stop: 'stop when ${1:norm_inf(g) <= 1e-6}',
+  starts: 'starts random(count = ${1:20}, radius = ${2:0.5}, seed = ${3:1})',
+};
+
+export const EXPRESSION_TEMPLATES: Partial<Record<string, string>> = {
+  sum: 'sum($0 for ${1:i} in ${2:1..n})',
+  prod: 'prod($0 for ${1:i} in ${2:1..n})',
+  if: 'if ${1:condition} then ${2:a} else ${0:b}',
+  csv: 'csv("$0")',
+};
