@@ -3,7 +3,9 @@ import { compileObjective } from '../../src/compiler/objective';
 import type { Arena } from '../../src/compiler/wasm/arena';
 import { libraryEntries } from '../../src/language/analyze';
 import { defaultArguments, libraryMethod, problemFrom } from '../../src/language/from-text';
+import { methodAt } from '../../src/language/method-at';
 import type { Method, Objective } from '../../src/language/model';
+import type { MethodChoice } from '../../src/language/program';
 import { findMethod } from '../../src/registry';
 import { configureMethod, type MethodCall } from '../../src/solver/method';
 import type { LineSearchMethod } from '../../src/solver/types';
@@ -14,13 +16,8 @@ export const FORMULA_METHODS = libraryEntries()
 
 /** A formula with its own search, as an experiment would call it. */
 export function formulaMethod(formula: Method, call: Partial<MethodCall> = {}): LineSearchMethod {
-  const constants = Object.entries(formula.search?.arguments ?? {}).map(([name, value]) => [
-    name,
-    value['value'],
-  ]);
-  const search = formula.search && { name: formula.search.name, arguments: Object.fromEntries(constants) };
-  const values = defaultArguments(formula, call.arguments);
-  return configureMethod({ name: formula.name, search, ...call, arguments: values }, compileMethod(formula));
+  const choice = { name: formula.name, formula, arguments: {}, options: {}, ...call } as MethodChoice;
+  return configureMethod(methodAt(choice, undefined), compileMethod(formula));
 }
 
 /** From the registry or from the library. */

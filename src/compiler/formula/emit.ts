@@ -1,7 +1,7 @@
 import { fusedLoop } from '../kernel/loop';
 import { apply, dot, maxAbs, type Operation, type Reduction, Term } from '../kernel/term';
 import { mathFunction } from '../math';
-import { type Code, control, f64, f64x2, i32 } from '../wasm/instructions';
+import { type Code, control, f64, f64x2 } from '../wasm/instructions';
 import type { FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
 import { inOrder, type Node } from './graph';
 
@@ -118,8 +118,6 @@ export class Emitter {
         return f64.fromI32(COMPARISONS[node.name](...operands));
       case 'select':
         return control.select(operands[1], operands[2], isTrue(operands[0]));
-      case 'element':
-        return f64.load(i32.add(this.address(node.operands[0]), i32.const(8 * node.value)));
       default:
         throw new Error(`A ${node.kind} is no plain scalar.`);
     }
@@ -129,7 +127,8 @@ export class Emitter {
     const hessian = this.module.import('hessian', { parameters: ['i32', 'i32'], results: [] });
     const product = this.place(node, this.frame.scratch());
     const isNeeded = isTrue(this.scalars.get(this.guards.get(node) as Node) as Code);
-    this.code.push(control.if(isNeeded, hessian(this.address(node.operands[0]), product.get)));
+    const operand = this.addresses.get(node.operands[0]) as Local;
+    this.code.push(control.if(isNeeded, hessian(operand.get, product.get)));
   }
 
   private place(node: Node, at: Code): Local {
@@ -137,10 +136,6 @@ export class Emitter {
     this.addresses.set(node, address);
     this.terms.set(node, new Term({ kind: 'vector', address }));
     return address;
-  }
-
-  private address(node: Node): Code {
-    return (this.addresses.get(node) as Local).get;
   }
 
   private term(node: Node): Term {

@@ -31,11 +31,9 @@ export type Operation =
   // The condition, then the two branches.
   | { kind: 'select' }
   | { kind: 'dot' | 'maxAbs' }
-  // Its operand, written to memory for a Hessian product or for an element to be read.
+  // Its operand, written to memory for a Hessian product.
   | { kind: 'stored' }
-  | { kind: 'hessian' }
-  // `value` counts from 0.
-  | { kind: 'element'; value: number };
+  | { kind: 'hessian' };
 
 export class Graph {
   private readonly nodes = new Map<string, Node>();
@@ -100,16 +98,9 @@ export class Graph {
   }
 
   hessian(vector: Node): Node {
-    return this.node({ kind: 'hessian' }, [this.inMemory(vector)], true);
-  }
-
-  element(vector: Node, position: number): Node {
-    return this.node({ kind: 'element', value: position }, [this.inMemory(vector)], false);
-  }
-
-  private inMemory(vector: Node): Node {
     const isInMemory = vector.kind === 'input' || vector.kind === 'hessian';
-    return isInMemory ? vector : this.node({ kind: 'stored' }, [vector], true);
+    const operand = isInMemory ? vector : this.node({ kind: 'stored' }, [vector], true);
+    return this.node({ kind: 'hessian' }, [operand], true);
   }
 
   private node(operation: Operation, operands: Node[], isVector: boolean): Node {

@@ -33,12 +33,11 @@ export class Lowering {
   private steps = 0;
   private depth = 0;
 
-  /** `names` holds the parameters and the iteration's names; `n` is the dimension. */
+  /** `names` holds the parameters and the iteration's names. */
   constructor(
     private readonly graph: Graph,
     definitions: readonly Definition[],
     private readonly names: Scope,
-    private readonly n: Node,
   ) {
     this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
   }
@@ -118,7 +117,7 @@ export class Lowering {
   }
 
   private element({ name, indices, span }: Of<'element', Expression>, locals: Scope): Node {
-    const definition = locals.has(name) ? undefined : this.definitions.get(name);
+    const definition = this.definitions.get(name) as Of<'list' | 'array', Definition>;
     const values = indices.map((index) => this.constant(index, locals));
     const position = (shape: Bounds[]): number =>
       shape.reduce((outer, bounds, axis) => {
@@ -127,13 +126,8 @@ export class Lowering {
         return outer * bounds.length + values[axis] - bounds.from;
       }, 0);
 
-    if (definition?.kind === 'list')
+    if (definition.kind === 'list')
       return this.lower(definition.items[position([{ from: 1, length: definition.items.length }])]);
-    if (definition?.kind !== 'array') {
-      if (this.n.kind !== 'constant') throw new NotConstant(span);
-      const vector = locals.get(name) ?? this.named(name);
-      return this.graph.element(vector, position([{ from: 1, length: this.n.value }]));
-    }
     const { axes, body } = definition;
     const flat = position(axes.map((axis) => this.extent(axis, NO_LOCALS)));
     const outer = this.filling.get(name) ?? Infinity;
@@ -162,8 +156,7 @@ export class Lowering {
   private refuseHuge(span: Span): void {
     if (++this.steps <= MAX_STEPS && this.graph.size <= MAX_NODES && this.depth <= MAX_DEPTH) return;
     throw new SourceError(
-      `Written out, a method or a stop test can have ${MAX_NODES} operations, nested ${MAX_DEPTH} deep, and this has more. ` +
-        'For a sum over the elements of a vector, use dot or norm.',
+      `Written out, a method or a stop test can have ${MAX_NODES} operations, nested ${MAX_DEPTH} deep, and this has more.`,
       span,
     );
   }

@@ -1,6 +1,4 @@
-import { Interpreter } from '../../language/interpreter';
 import type { Arguments, Method } from '../../language/model';
-import { SourceError } from '../../language/source-error';
 import { dot } from '../kernel/term';
 import { control, f64, i32 } from '../wasm/instructions';
 import { isTrue } from './emit';
@@ -28,7 +26,6 @@ export function compileMethod(method: Method): CompiledMethod {
   );
   return {
     instantiate({ arena, n, arguments: values, restartsItself, hessianProduct }) {
-      checkRequirements(method, { n, ...values });
       const routine = routineFor(restartsItself, { n, arguments: values });
       const { run, host, block } = routine.bind(arena, n);
       const first = block / 8;
@@ -53,26 +50,18 @@ export function compileMethod(method: Method): CompiledMethod {
   };
 }
 
-/** The checker cannot do this for an argument that depends on n. */
-function checkRequirements({ definitions, requirements }: Method, values: Arguments): void {
-  const interpreter = new Interpreter(definitions, { arguments: values });
-  for (const { condition, message, span } of requirements)
-    if (interpreter.evaluate(condition) === 0) throw new SourceError(message, span);
-}
-
 function compile(method: Method, restartsItself: boolean, constants?: Constants): Routine {
   const graph = new Graph();
   const [g, d] = [graph.vector('g'), graph.vector('d')];
   const names = iterationNames(graph);
   if (constants) names.set('n', graph.constant(constants.n));
-  const n = names.get('n') as Node;
   const parameters = method.parameters.map(({ name }) => {
     const input = `argument ${name}`;
     names.set(name, constants ? graph.constant(constants.arguments[name]) : graph.scalar(input));
     return input;
   });
 
-  const lowering = new Lowering(graph, method.definitions, names, n);
+  const lowering = new Lowering(graph, method.definitions, names);
   const restart =
     restartsItself && method.restartWhen ? lowering.lower(method.restartWhen) : graph.constant(0);
   const alwaysRestarts = restart.kind === 'constant' && restart.value !== 0;

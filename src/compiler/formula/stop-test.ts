@@ -37,12 +37,11 @@ export function compileStopTest(test: StopTest): StopRule {
 function compile(test: StopTest, sign: 1 | -1, n?: number): { routine: Routine; readsG0: boolean } {
   const graph = new Graph();
   const signed = (node: Node): Node => (sign > 0 ? node : graph.arithmetic('neg', node));
-  const dimension = n === undefined ? graph.scalar('n') : graph.constant(n);
   const names = new Map([
     ['x', graph.vector('x')],
     ['s', graph.arithmetic('sub', graph.vector('x'), graph.vector('x_prev'))],
     ['k', graph.scalar('k')],
-    ['n', dimension],
+    ['n', n === undefined ? graph.scalar('n') : graph.constant(n)],
   ]);
   for (const name of ['f', 'f_prev', 'f0']) names.set(name, signed(graph.scalar(name)));
   for (const name of ['g', 'g0']) {
@@ -52,7 +51,7 @@ function compile(test: StopTest, sign: 1 | -1, n?: number): { routine: Routine; 
     names.set(name, signed(gradient));
   }
 
-  const written = new Lowering(graph, test.definitions, names, dimension).lower(test.condition);
+  const written = new Lowering(graph, test.definitions, names).lower(test.condition);
   const fPrev = graph.scalar('f_prev');
   const hasStepped = graph.compare('==', fPrev, fPrev);
   const isKnown = graph.select(hasStepped, graph.constant(1), knownWithoutStep(graph, written));

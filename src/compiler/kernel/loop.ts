@@ -37,8 +37,8 @@ export function fusedLoop(
   const code = [
     offset.set(i32.const(0)),
     totals.map(({ clear }) => clear),
-    rounds(pairsPerRound),
-    pairsPerRound > 1 ? rounds(1) : [],
+    // Halving keeps the order of summation the same for every pass with two running totals.
+    [4, 2, 1].filter((pairs) => pairs <= pairsPerRound).map(rounds),
     control.if(i32.and(length, i32.const(1)), step(0, true)),
   ];
   return { code, results: totals.map((total) => total.result(totals)) };

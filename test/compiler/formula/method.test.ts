@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { methodFrom } from '../../../src/language/from-text';
-import { SourceError } from '../../../src/language/source-error';
 import { distance, dot, mix, norm, situation, stepper } from './support';
 
 const at = situation(11, 1);
@@ -58,11 +57,6 @@ describe('scalars', () => {
     ['let p[i in 1..2] = p[3 - i]*t  beta = p[1]', /before it is defined/],
   ])('refuses %s with a located error', (body, message) => {
     expect(() => step(body)).toThrow(message);
-  });
-
-  it('checks a requirement on the arguments of a run', () => {
-    const method = methodFrom('method m(t = 1) { require t > 0, "t must be positive"  beta = t }');
-    expect(() => stepper(method, { t: 0 })(at)).toThrow(SourceError);
   });
 });
 

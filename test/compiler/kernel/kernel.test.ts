@@ -42,6 +42,18 @@ describe('a kernel', () => {
     expect(arena.view(d, n + 1)[n]).toBe(77);
   });
 
+  it.each(LENGTHS)('sums %i elements in one order, with up to three other reductions in the pass', (n) => {
+    const v = vectorOf(wave(n, 3).map(Math.exp));
+    const alone = kernel(['v'], [], ({ v }) => ({ vv: dot(v, v) }));
+    const shared = kernel(['v'], [], ({ v }) => ({
+      vv: dot(v, v),
+      a: maxAbs(v),
+      b: dot(v, v),
+      c: dot(v, v),
+    }));
+    expect(shared.bind(arena, n)(v).vv).toBe(alone.bind(arena, n)(v).vv);
+  });
+
   it('lets every write see the old vectors', () => {
     const [u, v] = [vectorOf([1, 2, 3]), vectorOf([4, 5, 6])];
     kernel(['u', 'v'], [], (old) => ({ u: old.v.over(2), v: old.u.negated() })).bind(arena, 3)(u, v);
