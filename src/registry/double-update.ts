@@ -38,9 +38,10 @@ export const DOUBLE_UPDATE_METHODS = [
     name: 'hs1',
     summary: 'Hestenes–Stiefel as Moghrabi’s HS1 runs it. His HS2 is hs(restart = every_n).',
     formula: 'first:      d ← −g / g·g\nrestart:    d ← −g × d·d / g·g\notherwise:  d ← −g + g·y / d·y × d',
+    defaults: { ...SHANNO.defaults, firstStep: 'slope_ratio' },
     onRestart: 'goes along −g, scaled by eq. 53',
     departures: [
-      'The paper does not state its trial step. The scale of eq. 53 matters only under a unit one, which costs more evaluations than hs(restart = powell_or_n) does.',
+      'The paper does not state its trial step. The scale of eq. 53 matters only with first_step = unit, which is not the default because it wastes evaluations.',
     ],
   }),
   method({
