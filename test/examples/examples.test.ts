@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { programFrom } from '../../src/language/from-text';
+import { reduced, runCleanly } from './support';
+
+const EXAMPLES = resolve('examples');
+const filesIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.nadir'));
+const converged = (runs) => runs.filter(({ status }) => status === 'converged');
+
+function expectWithin(values, expected, share) {
+  expect(values).toHaveLength(expected.length);
+  values.forEach((value, i) => expect(Math.abs(value / expected[i] - 1)).toBeLessThan(share));
+}
+
+/** What each example promises its reader. */
+const promises = {
+  'first.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(3);
+    for (const { x } of runs) expectWithin(x, [1, 1], 1e-5);
+  },
+  'new-beta.nadir'(runs) {
+    const mine = runs.filter(({ method }) => method.startsWith('mine'));
+    expect(mine).toHaveLength(150);
+    expect(converged(mine).length).toBeGreaterThan(135);
+  },
+  'curve-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [21, 68, 14], 0.01),
+  'ode-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [5, 0.7, 120], 0.05),
+  'minimal-surface.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(9);
+    const coordinate = (index) => (2 * (index + 1)) / 11 - 1;
+    const scherk = (k) => Math.log(Math.cos(coordinate(k % 10)) / Math.cos(coordinate(Math.floor(k / 10))));
+    const { x } = runs.find(({ problem }) => problem.n === 100);
+    x.forEach((height, k) => expect(Math.abs(height - scherk(k))).toBeLessThan(0.01));
+  },
+  'zigzag.nadir'(runs) {
+    // Each exact step from (10, 1) shrinks the gradient, at first 10, by 9/11.
+    const steepest = Math.ceil(Math.log(1e-6 / 10) / Math.log(9 / 11));
+    const counts = Object.fromEntries(converged(runs).map(({ method, iterations }) => [method, iterations]));
+    expect(counts).toEqual({ steepest, fr: 2, newton: 1 });
+  },
+};
+
+test.each(filesIn(EXAMPLES))('%s does what it says', async (name) => {
+  promises[name](await runCleanly(join(EXAMPLES, name)));
+});
+
+describe('the papers', () => {
+  /** Problems and methods in the paper's own experiments, which come first in its file. */
+  const shapes = {
+    'andrei-2008-acghes.nadir': ['750 × 10'],
+    'al-bayati-abbo-2012.nadir': ['350 × 3'],
+    'moghrabi-2013.nadir': ['30 × 5', '30 × 5'],
+    'moghrabi-mspcg.nadir': ['9 × 5'],
+    'sampling-pcg.nadir': ['21 × 5', '17 × 5', '11 × 5'],
+  };
+
+  test.each(filesIn(join(EXAMPLES, 'papers')))(
+    '%s has its full size, and runs when reduced',
+    async (name) => {
+      const file = join(EXAMPLES, 'papers', name);
+      const text = readFileSync(file, 'utf8');
+      const own = programFrom(text).experiments.filter((experiment) => experiment.name !== 'control');
+      expect(own.map(({ problems, methods }) => `${problems.length} × ${methods.length}`)).toEqual(
+        shapes[name],
+      );
+      const runs = await runCleanly(file, reduced(text));
+      expect(converged(runs).length / runs.length).toBeGreaterThan(0.9);
+    },
+  );
+});
