@@ -1,10 +1,18 @@
 /** What an HTML report embeds in place of an engine. */
-import type { ContourGrid, ExperimentResults, RunDetail, Span, Trace } from '../experiment/results';
+import {
+  SUMMARY_SOLUTION_LIMIT,
+  type ContourGrid,
+  type ExperimentResults,
+  type RunDetail,
+  type Span,
+  type Trace,
+} from '../experiment/results';
 import { planarProblems, subjectOf, withTraces } from './chart-export';
 import type { ReportAssets } from './export-request';
 import { contourWindow, pathBounds } from './figures/contour';
 import type { Milestones } from './milestones';
 import { thin } from './numbers';
+import { withoutSolutions } from './runs';
 import { eachDetail, runMilestones, type ResultSource } from './source';
 
 export interface EmbeddedExperiment extends ExperimentResults {
@@ -13,6 +21,8 @@ export interface EmbeddedExperiment extends ExperimentResults {
   milestones: (Milestones | undefined)[];
   /** By problem. */
   grids: (ContourGrid | undefined)[];
+  /** Some trace has fewer points here than in the store. */
+  thinned: boolean;
 }
 
 export interface ReportData {
@@ -63,10 +73,18 @@ async function embed(
   const { plan } = results;
   const share = (part: keyof typeof LEAST): number =>
     Math.max(LEAST[part], Math.floor(BUDGET[part] / allRuns));
-  const embedded: EmbeddedExperiment = { ...results, details: [], milestones: [], grids: [] };
+  const summaries = share('solutionElements') < SUMMARY_SOLUTION_LIMIT ? withoutSolutions(results) : results;
+  const embedded: EmbeddedExperiment = {
+    ...summaries,
+    details: [],
+    milestones: [],
+    grids: [],
+    thinned: false,
+  };
   for await (const { index, detail } of eachDetail(source, results)) {
     const analysed = allRuns <= BUDGET.analyses ? await source.detail(plan.name, index) : undefined;
     embedded.milestones[index] = runMilestones(results, index, detail.trace);
+    embedded.thinned ||= detail.trace.f.length > share('tracePoints');
     embedded.details[index] = {
       ...analysed,
       trace: compactTrace(detail.trace, share('tracePoints')),

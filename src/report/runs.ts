@@ -68,3 +68,13 @@ export function machineWarning({ runs }: ExperimentResults): string | undefined 
   const names = [...machines].slice(0, 3).join('; ') + (machines.size > 3 ? '; and others' : '');
   return `The times come from ${machines.size} machines (${names}) and may not be comparable.`;
 }
+
+/** The solution can be most of a summary's size, and no view reads it from there. */
+export function withoutSolution(run: RunSummary): RunSummary {
+  return { ...run, x: undefined };
+}
+
+export function withoutSolutions({ plan, runs, previous }: ExperimentResults): ExperimentResults {
+  const slim = (list: typeof runs): typeof runs => list.map((run) => run && withoutSolution(run));
+  return { plan, runs: slim(runs), previous: previous && slim(previous) };
+}

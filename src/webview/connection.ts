@@ -2,6 +2,7 @@
 import type { Engine, RunListener } from '../experiment/engine-api';
 import type { Span } from '../experiment/results';
 import { exportResults, type ExportRequest, type ReportAssets } from '../report/exports';
+import { withoutSolution, withoutSolutions } from '../report/runs';
 import { applyEvents, emptySession, type Activity, type Session, type SessionEvent } from '../report/session';
 import { engineSource, type ResultSource } from '../report/source';
 import { decode, encode } from '../report/wire';
@@ -21,6 +22,14 @@ export interface Editor {
 /** A small experiment is shown at once; a large one costs the page more to lay out, so it comes less often. */
 const SMALL_EXPERIMENT = 200;
 const BATCH_MILLISECONDS = { small: 10, large: 150 };
+
+function forPage(event: SessionEvent): SessionEvent {
+  if (event.kind !== 'results' && event.kind !== 'previous') return event;
+  return {
+    ...event,
+    runs: event.runs.map(({ index, summary }) => ({ index, summary: withoutSolution(summary) })),
+  };
+}
 
 export class PageConnection {
   private sent: Session;
@@ -57,8 +66,10 @@ export class PageConnection {
   receive(text: string): void {
     const message = decode<PageMessage>(text);
     switch (message.kind) {
-      case 'ready':
-        return this.post({ kind: 'session', session: this.session });
+      case 'ready': {
+        const experiments = this.session.experiments.map(withoutSolutions);
+        return this.post({ kind: 'session', session: { ...this.session, experiments } });
+      }
       case 'command':
         return this.editor.command(message.command);
       case 'retime':
@@ -109,7 +120,7 @@ export class PageConnection {
     const events = this.queue;
     this.queue = [];
     this.sent = applyEvents(this.sent, events);
-    this.post({ kind: 'events', events });
+    this.post({ kind: 'events', events: events.map(forPage) });
   }
 
   private post(message: HostMessage): void {

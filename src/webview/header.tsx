@@ -85,6 +85,8 @@ function Summary(): VNode {
       outcome?.outcome === 'finished' &&
       cached < finished &&
       formatSeconds(Number(outcome.seconds.toPrecision(2))),
+    host.report?.experiments.find(({ plan }) => plan === results.plan)?.thinned &&
+      'long curves are thinned in this report',
     incomplete && host.editor && (
       <button class="link" onClick={() => host.editor?.command('run')}>
         Run the rest

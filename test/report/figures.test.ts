@@ -56,7 +56,7 @@ describe('convergence', () => {
     const figure = convergence([[10, 0.5, 0, -1e-18]], { optimum: 0 });
     expect(ordinates(figure)).toEqual([[10, 0.5, 0.05, 0.05]]);
     expect(figure.reference).toBe(0.05);
-    expect(figure.notes).toEqual([expect.stringContaining('zero or less')]);
+    expect(ticks(figure.y, 3).map(({ text }) => text)).toEqual(['≤ 0', '0.1', '1', '10']);
   });
 
   it('keeps a negative f as it is, on a symmetric scale', () => {

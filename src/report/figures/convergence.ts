@@ -78,13 +78,14 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   }
 }
 
-/** Lifts what a log axis cannot show to a floor a decade under the rest, and returns that floor. */
-function liftToFloor(series: Series[], values: number[]): number | undefined {
+/** Lifts what a log axis cannot show to a floor, set clearly under the rest. */
+function liftToFloor(series: Series[], values: number[]): Axis['floor'] {
   if (values.every((value) => value > 0)) return undefined;
-  const least = extent(values.filter((value) => value > 0))?.[0] ?? 1;
-  const floor = Math.max(least / 10, Number.MIN_VALUE);
-  for (const { points } of series) for (const point of points) point[1] = Math.max(point[1], floor);
-  return floor;
+  const [least, greatest] = extent(values.filter((value) => value > 0)) ?? [1, 1];
+  const decades = Math.max(1, (Math.log10(greatest) - Math.log10(least)) / 10);
+  const value = Math.max(least / 10 ** decades, Number.MIN_VALUE);
+  for (const { points } of series) for (const point of points) point[1] = Math.max(point[1], value);
+  return { value, text: values.some((each) => each < 0) ? '≤ 0' : '0' };
 }
 
 export function convergenceFigure(subject: TracedSubject, options: ConvergenceOptions): Figure {
@@ -106,7 +107,7 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
   const floor = scale === 'log' ? liftToFloor(series, column(1)) : undefined;
   const notes = [
     note,
-    floor && 'Values of zero or less are drawn on the dotted line.',
+
     scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
     cost === 'seconds' && machineWarning(subject.results),
   ];
@@ -118,9 +119,9 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
       range: [0, (extent(column(0))?.[1] || 1) * 1.02],
       whole: cost !== 'seconds',
     },
-    y: { title, tex, scale, range: fitRange(scale, column(1), 0.04) },
+    y: { title, tex, scale, range: fitRange(scale, column(1), 0.04), floor },
     series,
-    reference: floor,
+    reference: floor?.value,
     notes: notes.filter((text) => typeof text === 'string'),
   };
 }

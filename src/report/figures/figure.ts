@@ -12,6 +12,8 @@ export interface Axis {
   range: Range;
   /** Ticks fall on whole numbers only. */
   whole?: boolean;
+  /** Where a log axis shows the values that are not positive, and the label of that place. */
+  floor?: { value: number; text: string };
 }
 
 export interface Series {

@@ -81,13 +81,20 @@ function logarithmicTicks({ scale, range }: Axis, count: number): number[] {
     .filter((value) => value >= range[0] && value <= range[1]);
 }
 
-/** About `count` round values within the axis's range. */
-export function ticks(axis: Axis, count: number): Tick[] {
+function roundTicks(axis: Axis, count: number): Tick[] {
   const { scale, range, whole } = axis;
   const logarithmic = scale === 'linear' ? [] : logarithmicTicks(axis, count);
   const narrow = scale === 'symlog' || range[1] < 10 * range[0];
   if (logarithmic.length >= (narrow ? 3 : 2)) return labelled(logarithmic);
   return labelled(whole ? wholeTicks(...range, count) : scaleLinear(range, [0, 1]).ticks(count));
+}
+
+/** About `count` round values within the axis's range. */
+export function ticks(axis: Axis, count: number): Tick[] {
+  const { floor, range } = axis;
+  if (!floor || floor.value < range[0]) return roundTicks(axis, count);
+  const clearance = 10 ** ((Math.log10(range[1]) - Math.log10(range[0])) / 12);
+  return [floor, ...roundTicks(axis, count).filter(({ value }) => value > floor.value * clearance)];
 }
 
 /** Of marks in pixels, those that do not crowd the one before. */

@@ -23,10 +23,11 @@ function axisOptions(name: 'x' | 'y', axis: Axis): string {
     `${name}max=${number(range[1])}`,
   ];
   if (scale === 'log' || scale === 'log2') options.push(`${name}mode=log`);
-  if (scale === 'log2' || axis.whole) {
+  if (scale === 'log2' || axis.whole || axis.floor) {
     const found = ticks(axis, 7);
     const labels = found.map(
-      ({ text, exponent }) => `$${text.replace('×', '\\times')}${exponent ? `^{${exponent}}` : ''}$`,
+      ({ text, exponent }) =>
+        `$${text.replace('×', '\\times').replace('≤', '\\leq').replace('−', '-')}${exponent ? `^{${exponent.replace('−', '-')}}` : ''}$`,
     );
     options.push(`${name}tick={${found.map(({ value }) => number(value))}}`, `${name}ticklabels={${labels}}`);
   }

@@ -128,7 +128,7 @@ function wrap(note: string): string[] {
 export function svg(figure: Figure): string {
   const yTicks = ticks(figure.y, 7);
   const left = Math.ceil(
-    32 + Math.max(0, ...yTicks.map(({ text, exponent = '' }) => textWidth(text) + textWidth(exponent, 9))),
+    38 + Math.max(0, ...yTicks.map(({ text, exponent = '' }) => textWidth(text) + textWidth(exponent, 9))),
   );
   const place: Place = ([x, y]) => [
     left + PLOT.width * fraction(figure.x, x),

@@ -38,10 +38,12 @@ interface ChartProps {
   figure?: Figure;
   /** Why the figure, or part of it, is missing. */
   error?: string;
+  /** What to say when it has no points. */
+  ifEmpty?: string;
   legend?: boolean;
 }
 
-export function Chart({ name, figure, error, legend }: ChartProps): VNode {
+export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNode {
   const { theme, charts, session } = useScene();
   const [zoom, setZoom] = useZoom(name, figure);
   const [emphasis, setEmphasis] = useState<number>();
@@ -72,7 +74,8 @@ export function Chart({ name, figure, error, legend }: ChartProps): VNode {
     event.preventDefault();
   }
 
-  const waiting = session.activity ? 'Waiting for the first results…' : figure && 'There is nothing to draw.';
+  const waiting =
+    ifEmpty ?? (session.activity ? 'Waiting for the first results…' : figure && 'There is nothing to draw.');
   return (
     <figure class="chart">
       <div class="plot">
@@ -89,6 +92,11 @@ export function Chart({ name, figure, error, legend }: ChartProps): VNode {
           onKeyDown={press}
         />
         {curves === 0 && <p class="placeholder">{error ?? waiting}</p>}
+        {!zoom && curves > 0 && (
+          <span class="zoom-hint" title={HELP}>
+            Drag or scroll to zoom
+          </span>
+        )}
         {zoom && curves > 0 && (
           <button class="reset-zoom" title={HELP} onClick={() => setZoom(undefined)}>
             Reset zoom

@@ -50,19 +50,20 @@ export function Legend({ glyphs = [], onPoint }: LegendProps): VNode {
 
   return (
     <div class="legend" role="toolbar" aria-label="Methods" onKeyDown={roveFocus}>
-      {plan.methods.map(({ label, call }, method) => (
-        <button
-          aria-pressed={shown.has(method)}
-          tabIndex={method === 0 ? 0 : -1}
-          title={`${call}\nClick to show or hide it; Alt+click to show it alone.`}
-          onClick={(event) => toggle(method, event.altKey)}
-          onPointerEnter={() => shown.has(method) && onPoint?.(subject.slots[method])}
-          onPointerLeave={() => onPoint?.(undefined)}
-        >
-          <Swatch method={method} />
-          <span>{label}</span>
-        </button>
-      ))}
+      {plan.methods.length > 1 &&
+        plan.methods.map(({ label, call }, method) => (
+          <button
+            aria-pressed={shown.has(method)}
+            tabIndex={method === 0 ? 0 : -1}
+            title={`${call}\nClick to show or hide it; Alt+click to show it alone.`}
+            onClick={(event) => toggle(method, event.altKey)}
+            onPointerEnter={() => shown.has(method) && onPoint?.(subject.slots[method])}
+            onPointerLeave={() => onPoint?.(undefined)}
+          >
+            <Swatch method={method} />
+            <span>{label}</span>
+          </button>
+        ))}
       {glyphs.map((glyph) => (
         <GlyphKey glyph={glyph} />
       ))}

@@ -76,7 +76,7 @@ export function axisOptions(figure: Figure, name: 'x' | 'y', theme: Theme): Opti
       callback: (value) => labels.get(Number(value)),
     },
     afterBuildTicks(scale) {
-      const count = Math.max(3, Math.floor(name === 'x' ? scale.chart.width / 85 : scale.chart.height / 48));
+      const count = Math.max(3, Math.floor(name === 'x' ? scale.chart.width / 70 : scale.chart.height / 48));
       const range = [scale.min, scale.max].map((end) => unproject(axis.scale, end)) as Point;
       labels.clear();
       for (const tick of ticks({ ...axis, range }, count))
@@ -88,7 +88,7 @@ export function axisOptions(figure: Figure, name: 'x' | 'y', theme: Theme): Opti
 
 export function tooltipOptions(figure: Figure, theme: Theme): Options['plugins']['tooltip'] {
   const font = { family: theme.font, size: 12 };
-  const onFloor = (y: number): boolean => figure.y.scale === 'log' && y === figure.reference;
+  const { floor } = figure.y;
   return {
     backgroundColor: theme.widget,
     borderColor: theme.frame,
@@ -107,7 +107,7 @@ export function tooltipOptions(figure: Figure, theme: Theme): Options['plugins']
         const short = (title: string): string => title.split(', ')[0];
         return [
           `${short(figure.x.title)}: ${formatValue(x)}`,
-          `${short(figure.y.title)}: ${onFloor(y) ? '≤ 0' : formatValue(y)}`,
+          `${short(figure.y.title)}: ${y === floor?.value ? floor.text : formatValue(y)}`,
         ];
       },
     },

@@ -91,7 +91,13 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
         sort={state.sort}
         onSort={(sort) => update({ sort })}
       />
-      <Notes notes={[flagged && FLAG_NOTE, machineWarning(subject.results)]} />
+      <Notes
+        notes={[
+          rows.length > 1 && 'Click a run for its message and solution.',
+          flagged && FLAG_NOTE,
+          machineWarning(subject.results),
+        ]}
+      />
     </>
   );
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { convergenceFigure } from '../../report/figures/convergence';
-import { allProblems } from '../../report/runs';
+import { allProblems, problemRuns } from '../../report/runs';
 import { Chart } from '../chart/chart';
 import { CostSelect, ProblemPicker, Select, Toggle } from '../controls';
 import { useRetiming, useTraces } from '../fetching';
@@ -60,13 +60,15 @@ interface CurvesProps {
 }
 
 export function Curves({ name, problem, methods, legend }: CurvesProps): VNode {
-  const { quantity, against: cost, log, restarts } = useScene().state;
+  const { subject, state } = useScene();
+  const { quantity, against: cost, log, restarts } = state;
   const { value: traced, error } = useTraces(problem, methods);
   const figure = useMemo(
     () => traced && convergenceFigure(traced, { quantity, cost, log, restarts }),
     [traced, quantity, cost, log, restarts],
   );
-  return <Chart name={name} figure={figure} error={error} legend={legend} />;
+  const reason = problemRuns(subject.results, problem, methods).find((run) => run?.message)?.message;
+  return <Chart name={name} figure={figure} error={error} ifEmpty={reason} legend={legend} />;
 }
 
 export function ConvergenceView(): VNode {

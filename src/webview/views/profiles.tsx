@@ -75,7 +75,13 @@ export function DataProfileView(): VNode {
           onChange={(on) => update({ perDimension: on })}
         />
       </div>
-      <Chart name="Data profile" figure={figure} error={figure ? undefined : (error ?? waiting)} legend />
+      <Chart
+        name="Data profile"
+        figure={figure}
+        error={error}
+        ifEmpty={figure ? undefined : waiting}
+        legend
+      />
       <StandingsTable />
     </>
   );
