@@ -29,7 +29,9 @@ export const QUASI_NEWTON_METHODS = [
     defaults: QUASI_NEWTON_DEFAULTS,
     onRestart: 'forgets the earlier pairs',
     sources: [SOURCES.liuNocedal1989],
-    departures: [],
+    departures: [
+      'After a step with s·y ≤ 0 it forgets its pairs and goes along −g, trying twice that step’s length.',
+    ],
   }),
   method({
     ...DENSE,
