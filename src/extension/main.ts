@@ -1,1 +1,51 @@
-export function activate(): void {}
+import * as vscode from 'vscode';
+import { LIBRARY_SCHEME } from '../language/server/requests';
+import { CodeLenses } from './code-lenses';
+import { Controller } from './controller';
+import { Language } from './language';
+import { RUNNABLE } from './locations';
+import { pageEditor } from './page-editor';
+import { restorePanel } from './restore-panel';
+import { ResultsPanel } from './results-panel';
+import { registerRunCommands } from './run-commands';
+import { showRunDiagnostics } from './run-diagnostics';
+import { runOnSave } from './run-on-save';
+import { Runner } from './runner';
+import { SolutionHints } from './solution-hints';
+import { showStatus } from './status-bar';
+import { registerWelcomeCommands } from './welcome-commands';
+
+let shutDown: (() => Promise<unknown>) | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const language = new Language(context.asAbsolutePath('dist/server.js'));
+  const panel = new ResultsPanel(context.extensionUri);
+  const runner = new Runner(context.asAbsolutePath('dist'), (results) => pageEditor(context, panel, results));
+  const controller = new Controller(runner, panel);
+  shutDown = () => Promise.allSettled([runner.dispose(), language.dispose()]);
+
+  context.subscriptions.push(
+    vscode.workspace.registerTextDocumentContentProvider(LIBRARY_SCHEME, language),
+    vscode.languages.registerCodeLensProvider(RUNNABLE, new CodeLenses(language, runner)),
+    vscode.languages.registerInlayHintsProvider(RUNNABLE, new SolutionHints(language, runner)),
+    registerRunCommands(controller, runner, language),
+    registerWelcomeCommands(context, controller),
+    runOnSave(controller, runner, panel),
+    restorePanel(context.workspaceState, controller, runner, panel),
+    showStatus(runner, panel),
+    showRunDiagnostics(runner),
+    vscode.workspace.onDidGrantWorkspaceTrust(() => controller.trustGranted()),
+    vscode.workspace.onDidCloseTextDocument((document) => controller.documentClosed(document)),
+    vscode.workspace.onDidChangeConfiguration((change) => {
+      const ofEngine = ['nadir.jobs', 'nadir.storeMegabytes'].some((name) =>
+        change.affectsConfiguration(name),
+      );
+      if (ofEngine) void controller.restartEngine();
+    }),
+  );
+  if (vscode.workspace.isTrusted) runner.warmUp();
+}
+
+export async function deactivate(): Promise<void> {
+  await shutDown?.();
+}

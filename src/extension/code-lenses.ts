@@ -1,0 +1,91 @@
+import * as vscode from 'vscode';
+import type { DeclarationInfo } from '../language/server/requests';
+import { plural } from '../report/numbers';
+import type { Outcome, Scope } from './file-results';
+import type { Language } from './language';
+import { describeBestRun, describeTally } from './outcomes';
+import type { Runner } from './runner';
+
+/** The buttons and the last outcome above each declaration. */
+export class CodeLenses implements vscode.CodeLensProvider {
+  readonly onDidChangeCodeLenses: vscode.Event<void>;
+
+  constructor(
+    private readonly language: Language,
+    private readonly runner: Runner,
+  ) {
+    this.onDidChangeCodeLenses = runner.onDidChangeState;
+  }
+
+  async provideCodeLenses(document: vscode.TextDocument): Promise<vscode.CodeLens[]> {
+    const declarations = await this.language.declarations(document);
+    return declarations.flatMap((declaration) => {
+      const { line, character } = declaration.range.start;
+      const range = new vscode.Range(line, character, line, character);
+      return this.commands(document, declaration).map((command) => new vscode.CodeLens(range, command));
+    });
+  }
+
+  private commands(
+    document: vscode.TextDocument,
+    { kind, name, solvable, runs }: DeclarationInfo,
+  ): vscode.Command[] {
+    const results = this.runner.find(document.uri);
+    const { active } = this.runner;
+    const running = active?.noticeable && active.results === results ? results.scope : undefined;
+
+    const button = (
+      title: string,
+      command: string,
+      tooltip: string,
+      argument?: Scope | string,
+    ): vscode.Command => ({
+      title,
+      command: `nadir.${command}`,
+      tooltip,
+      arguments: [document.uri, argument],
+    });
+    const stop = button('$(debug-stop) Stop', 'stop', 'Stop the run');
+
+    /** A click shows the outcome, or brings it back if another run has taken its place. */
+    function outcomeButton(text: string, { scope }: Outcome<unknown>): vscode.Command {
+      if (results?.text !== document.getText())
+        return button(`${text}, out of date`, 'run', 'Run again', scope);
+      return button(text, scope === results.scope ? 'showResults' : 'run', 'Show the results', scope);
+    }
+
+    switch (kind) {
+      case 'objective': {
+        const outcome = results?.objectives.get(name);
+        const solve = button('$(play) Solve', 'run', 'Solve it with the default method', { objective: name });
+        return [
+          ...(running?.objective === name ? [stop] : solvable ? [solve] : []),
+          ...(outcome ? [outcomeButton(describeBestRun(outcome.value), outcome)] : []),
+        ];
+      }
+      case 'experiment': {
+        const outcome = results?.experiments.get(name);
+        const isRunning = running && running.objective === undefined && (running.experiment ?? name) === name;
+        const scope = { experiment: name };
+        const run = button('$(play) Run', 'run', 'Compute the runs that are not stored', scope);
+        const rerun = button('Rerun', 'rerun', 'Compute every run again', scope);
+        return [
+          ...(isRunning ? [stop] : [run, rerun]),
+          ...(runs === undefined ? [] : [{ title: plural(runs, 'run'), command: '' }]),
+          ...(outcome && !isRunning ? [outcomeButton(describeTally(outcome.value), outcome)] : []),
+        ];
+      }
+      case 'method':
+        return [
+          button(
+            'Compare with the standard methods',
+            'compareMethod',
+            'Write that experiment and run it',
+            name,
+          ),
+        ];
+      case 'suite':
+        return [];
+    }
+  }
+}

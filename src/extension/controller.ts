@@ -1,0 +1,119 @@
+import * as vscode from 'vscode';
+import type { RunOutcome } from '../experiment/engine-api';
+import type { Scope } from './file-results';
+import { isRunnable, sameUri } from './locations';
+import type { ResultsPanel } from './results-panel';
+import type { Runner, RunOptions } from './runner';
+
+export interface Target {
+  document: vscode.TextDocument;
+  scope: Scope;
+}
+
+/** Decides whether a run may start, and what the panel does about it. Every run starts here. */
+export class Controller {
+  /** Asked for in Restricted Mode. */
+  private awaitingTrust?: Target;
+
+  constructor(
+    private readonly runner: Runner,
+    private readonly panel: ResultsPanel,
+  ) {}
+
+  /** What a command is about: its arguments, or else the active editor, or else what is on show. */
+  async target(uri?: unknown, scope?: Scope): Promise<Target> {
+    const active = vscode.window.activeTextEditor?.document;
+    const { shown } = this.panel;
+    if (uri instanceof vscode.Uri) {
+      const document = await vscode.workspace.openTextDocument(uri);
+      // An editor's title bar passes other things in the place of a scope.
+      const { experiment, objective } = scope ?? {};
+      if (isRunnable(document)) return { document, scope: { experiment, objective } };
+    }
+    if (active && isRunnable(active)) return { document: active, scope: {} };
+    if (shown) return { document: await vscode.workspace.openTextDocument(shown.uri), scope: shown.scope };
+    throw new Error('Open a .nadir file first, or make one with "Nadir: New Experiment".');
+  }
+
+  /** A run that the user asked for by a command. */
+  async run(target: Target, options: RunOptions = {}): Promise<RunOutcome | undefined> {
+    if (!this.requireTrust(options.slurm ? undefined : target)) return undefined;
+    if (this.runner.active?.onSlurm && !(await confirmCancellingJob())) return undefined;
+    return this.start(target, options, true);
+  }
+
+  /** A run that a save brought about: it asks nothing, and leaves a Slurm job alone. */
+  runAfterSave(target: Target, reveal: boolean): void {
+    if (!vscode.workspace.isTrusted) this.awaitingTrust = target;
+    else if (!this.runner.active?.onSlurm) void this.start(target, {}, reveal);
+  }
+
+  async showResults(target: Target): Promise<void> {
+    if (!this.requireTrust()) return;
+    await this.showStored(target);
+    this.panel.reveal();
+  }
+
+  /** Shows what is known of a document, or else what its store holds, without computing. */
+  async showStored({ document, scope }: Target): Promise<void> {
+    const results = this.runner.resultsOf(document.uri);
+    this.panel.show(results);
+    const known = results.text !== undefined;
+    if (known || this.runner.active || document.isUntitled || !vscode.workspace.isTrusted) return;
+    await this.runner.run(document, { ...scope, store: 'only' });
+  }
+
+  /** Says why nothing runs, if that is so. `target` then runs once trust is granted. */
+  requireTrust(target?: Target): boolean {
+    if (vscode.workspace.isTrusted) return true;
+    this.awaitingTrust = target;
+    void vscode.window
+      .showWarningMessage('Nadir runs nothing in Restricted Mode.', 'Manage Workspace Trust')
+      .then((choice) => choice && vscode.commands.executeCommand('workbench.trust.manage'));
+    return false;
+  }
+
+  trustGranted(): void {
+    this.runner.warmUp();
+    if (this.awaitingTrust && !this.awaitingTrust.document.isClosed)
+      this.runAfterSave(this.awaitingTrust, true);
+    this.awaitingTrust = undefined;
+  }
+
+  /** Starts a new engine with the present settings, as soon as the old one is idle. */
+  async restartEngine(): Promise<void> {
+    while (this.runner.active) await nextEvent(this.runner.onDidChangeState);
+    this.runner.restart();
+    const { shown } = this.panel;
+    if (shown) await this.showStored(await this.target(shown.uri, shown.scope));
+  }
+
+  documentClosed({ uri }: vscode.TextDocument): void {
+    const inUse = [this.panel.shown, this.runner.active?.results].some(
+      (file) => file && sameUri(file.uri, uri),
+    );
+    if (!inUse) this.runner.forget(uri);
+  }
+
+  private start({ document, scope }: Target, options: RunOptions, reveal: boolean): Promise<RunOutcome> {
+    const outcome = this.runner.run(document, { ...scope, ...options });
+    this.panel.show(this.runner.resultsOf(document.uri));
+    if (reveal) this.panel.reveal();
+    return outcome;
+  }
+}
+
+async function confirmCancellingJob(): Promise<boolean> {
+  const question = 'A Slurm job is in progress. Cancel it and start this run?';
+  const detail = 'The runs that it has finished are kept.';
+  return Boolean(await vscode.window.showWarningMessage(question, { modal: true, detail }, 'Cancel the Job'));
+}
+
+function nextEvent(event: vscode.Event<void>): Promise<void> {
+  return new Promise((resolve) => {
+    const subscription = event(() => {
+      subscription.dispose();
+      resolve();
+    });
+  });
+}

@@ -1,0 +1,41 @@
+/** The examples that ship with the extension. Each begins with a comment `# Title: summary`. */
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+
+export interface Example {
+  /** Relative to the examples folder, with forward slashes. */
+  name: string;
+  title: string;
+  summary: string;
+  isPaper: boolean;
+}
+
+const FIRST = 'first.nadir';
+
+/** The first example, the other short ones, then the papers. */
+export async function listExamples(folder: string): Promise<Example[]> {
+  const names = (await readdir(folder, { recursive: true }))
+    .filter((name) => name.endsWith('.nadir'))
+    .map((name) => name.split(path.sep).join('/'));
+  const examples = await Promise.all(
+    names.map(async (name) => {
+      const heading = /^#\s*([^:\r\n]+):?\s*(.*)/.exec(await readFile(path.join(folder, name), 'utf8'));
+      return { name, title: heading?.[1] ?? name, summary: heading?.[2] ?? '', isPaper: name.includes('/') };
+    }),
+  );
+  const rank = ({ name, isPaper }: Example): number => (name === FIRST ? 0 : isPaper ? 2 : 1);
+  return examples.sort((a, b) => rank(a) - rank(b) || a.title.localeCompare(b.title));
+}
+
+/** Copies an example and the files that it imports or reads. A copy that exists keeps the user's changes. */
+export async function copyExample(name: string, from: string, to: string): Promise<string> {
+  const target = path.join(to, name);
+  const content = await readFile(path.join(from, name), 'utf8');
+  await mkdir(path.dirname(target), { recursive: true });
+  if (!existsSync(target)) await writeFile(target, content);
+  for (const [, needed] of content.matchAll(/^[^#\n]*(?:import\s*|csv\()"([^"]+)"/gm)) {
+    await copyExample(path.join(path.dirname(name), needed), from, to);
+  }
+  return target;
+}

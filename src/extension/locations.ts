@@ -1,0 +1,45 @@
+/** Between the editor's addresses and ranges, and the engine's paths and spans. */
+import { homedir } from 'node:os';
+import path from 'node:path';
+import * as vscode from 'vscode';
+import type { Span } from '../experiment/results';
+import { LIBRARY_SCHEME } from '../language/server/requests';
+
+export const LANGUAGE = 'nadir';
+
+/** The documents that can be run. */
+export const RUNNABLE: vscode.DocumentSelector = [
+  { language: LANGUAGE, scheme: 'file' },
+  { language: LANGUAGE, scheme: 'untitled' },
+];
+
+export function isRunnable(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(RUNNABLE, document) > 0;
+}
+
+export function sameUri(a: vscode.Uri, b: vscode.Uri): boolean {
+  return a.toString() === b.toString();
+}
+
+export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
+  return vscode.workspace.textDocuments.find((document) => sameUri(document.uri, uri));
+}
+
+/** An untitled file runs as if it lay in the workspace's first folder, and reads its data from there. */
+export function enginePath(uri: vscode.Uri): string {
+  if (uri.scheme === 'file') return uri.fsPath;
+  return path.resolve(vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? homedir(), uri.fsPath);
+}
+
+/** `main` is the document whose run gave the span. */
+export function spanUri({ file }: Span, main: vscode.Uri): vscode.Uri {
+  if (file === enginePath(main)) return main;
+  return file.startsWith(`${LIBRARY_SCHEME}:`) ? vscode.Uri.parse(file) : vscode.Uri.file(file);
+}
+
+export function spanRange(span: Span, document?: vscode.TextDocument): vscode.Range {
+  const start = new vscode.Position(span.line - 1, span.column - 1);
+  const length = span.end - span.start;
+  const end = document?.positionAt(document.offsetAt(start) + length) ?? start.translate(0, length);
+  return new vscode.Range(start, end);
+}

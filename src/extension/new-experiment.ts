@@ -1,0 +1,56 @@
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { readColumnNames } from '../data/table';
+import { LANGUAGE } from './locations';
+import { fitTemplate, TEMPLATES } from './templates';
+
+const CHOICES = [
+  { id: 'objective', label: 'Minimize a function', detail: 'An objective, solved by the default method' },
+  {
+    id: 'comparison',
+    label: 'Compare methods',
+    detail: 'Several methods on your problems and standard ones',
+  },
+  { id: 'method', label: 'Try a new method', detail: 'Your own conjugate gradient formula' },
+  { id: 'fit', label: 'Fit a model to a CSV file', detail: 'Least squares on two of its columns' },
+] as const;
+
+/** Returns the new document, or undefined if the user backs out. */
+export async function newExperiment(id?: unknown): Promise<vscode.TextDocument | undefined> {
+  const choice =
+    CHOICES.find((choice) => choice.id === id) ??
+    (await vscode.window.showQuickPick(CHOICES, { title: 'New Experiment' }));
+  if (!choice) return undefined;
+  if (choice.id === 'fit') return newFit();
+  return vscode.workspace.openTextDocument({ language: LANGUAGE, content: TEMPLATES[choice.id] });
+}
+
+/** The file is written beside its data, which it names by a relative path. */
+async function newFit(): Promise<vscode.TextDocument | undefined> {
+  const [table] =
+    (await vscode.window.showOpenDialog({
+      title: 'Choose the data to fit',
+      defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri,
+      filters: { Tables: ['csv', 'tsv', 'txt', 'dat'] },
+    })) ?? [];
+  if (!table) return undefined;
+
+  const { dir, base, name } = path.parse(table.fsPath);
+  const columns = readColumnNames(table.fsPath);
+  if (columns.length < 2) throw new Error(`A fit needs two columns, and ${base} has ${columns.length}.`);
+  const input = await vscode.window.showQuickPick(columns, { title: "Which column is the model's input?" });
+  if (input === undefined) return undefined;
+  const others = columns.filter((column) => column !== input);
+  const output =
+    others.length === 1
+      ? others[0]
+      : await vscode.window.showQuickPick(others, { title: 'Which column should it predict?' });
+  if (output === undefined) return undefined;
+
+  let file = path.join(dir, `${name}-fit.nadir`);
+  for (let copy = 2; existsSync(file); copy++) file = path.join(dir, `${name}-fit-${copy}.nadir`);
+  await writeFile(file, fitTemplate(base, input, output), { flag: 'wx' });
+  return vscode.workspace.openTextDocument(file);
+}

@@ -1,0 +1,68 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+import type { RunOutcome } from '../experiment/engine-api';
+import { registerCommands } from './commands';
+import type { Controller, Target } from './controller';
+import type { Scope } from './file-results';
+import type { Language } from './language';
+import type { Runner } from './runner';
+
+/** Each takes an optional address and scope. Those that run resolve with the outcome. */
+export function registerRunCommands(
+  controller: Controller,
+  runner: Runner,
+  language: Language,
+): vscode.Disposable {
+  const onTarget =
+    (action: (target: Target) => Promise<unknown>) =>
+    async (uri?: unknown, scope?: Scope): Promise<unknown> =>
+      action(await controller.target(uri, scope));
+
+  async function runOnSlurm(target: Target): Promise<RunOutcome | undefined> {
+    if (!controller.requireTrust()) return undefined;
+    if (target.document.isUntitled) throw new Error('Save the file first, on a disk that the nodes share.');
+    const settings = vscode.workspace.getConfiguration('nadir.slurm', target.document);
+    const options = settings.get<string[]>('options', []);
+    const tasks = await vscode.window.showInputBox({
+      title: 'Run on Slurm: how many tasks?',
+      prompt: `sbatch options, from the setting nadir.slurm.options: ${options.join(' ') || 'none'}`,
+      value: String(settings.get('tasks')),
+      validateInput: (text) =>
+        /^\s*[1-9]\d*\s*$/.test(text) ? undefined : 'Give a whole number, 1 or more.',
+    });
+    return tasks ? controller.run(target, { slurm: { tasks: Number(tasks), options } }) : undefined;
+  }
+
+  async function clearStore({ document }: Target): Promise<void> {
+    if (!controller.requireTrust()) return;
+    if (document.isUntitled) throw new Error('The results of an untitled file are not stored.');
+    const folder = path.dirname(document.uri.fsPath);
+    const detail = `This covers every .nadir file in ${folder}. Their runs are computed again when next needed.`;
+    if (
+      !(await vscode.window.showWarningMessage('Clear the stored results?', { modal: true, detail }, 'Clear'))
+    ) {
+      return;
+    }
+    const bytes = await runner.clearStore(document.uri);
+    const size = bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+    void vscode.window.showInformationMessage(
+      bytes ? `Cleared ${size} of results.` : 'No results were stored.',
+    );
+  }
+
+  async function compareMethod(uri: vscode.Uri, method: string): Promise<RunOutcome | undefined> {
+    const document = await vscode.workspace.openTextDocument(uri);
+    const experiment = await language.writeComparison(document, method);
+    return controller.run({ document, scope: { experiment } });
+  }
+
+  return registerCommands({
+    compareMethod,
+    run: onTarget((target) => controller.run(target)),
+    rerun: onTarget((target) => controller.run(target, { store: 'refresh' })),
+    stop: () => runner.stop(),
+    showResults: onTarget((target) => controller.showResults(target)),
+    runOnSlurm: onTarget(runOnSlurm),
+    clearStore: onTarget(clearStore),
+  });
+}

@@ -1,0 +1,84 @@
+/** The commands with which a newcomer starts. */
+import { readdir, readFile } from 'node:fs/promises';
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { registerCommands } from './commands';
+import type { Controller } from './controller';
+import { copyExample, listExamples, type Example } from './examples';
+import { newExperiment } from './new-experiment';
+
+const COPIES = 'nadir-examples';
+
+export function registerWelcomeCommands(
+  context: vscode.ExtensionContext,
+  controller: Controller,
+): vscode.Disposable {
+  /** The first column, since the results open to the right of the code. */
+  async function open(document: vscode.TextDocument, run: boolean): Promise<void> {
+    await vscode.window.showTextDocument(document, { preview: false, viewColumn: vscode.ViewColumn.One });
+    if (run) controller.runAfterSave({ document, scope: {} }, true);
+  }
+
+  async function openExample(name?: unknown): Promise<void> {
+    const shipped = context.asAbsolutePath('examples');
+    const examples = await listExamples(shipped);
+    const workspace = vscode.workspace.workspaceFolders?.[0];
+    const place = workspace ? `${workspace.name}/${COPIES}` : "the extension's storage";
+    const example = examples.find((example) => example.name === name) ?? (await pickExample(examples, place));
+    if (!example) return;
+    const folder = path.join((workspace?.uri ?? context.globalStorageUri).fsPath, COPIES);
+    const copy = await copyExample(example.name, shipped, folder);
+    // A paper's experiment takes every processor for a while, so it waits to be asked.
+    await open(await vscode.workspace.openTextDocument(copy), !example.isPaper);
+  }
+
+  async function openManual(): Promise<void> {
+    const folder = context.asAbsolutePath('docs');
+    const pages = await Promise.all(
+      (await readdir(folder))
+        .filter((name) => name.endsWith('.md'))
+        .map(async (name) => {
+          const file = path.join(folder, name);
+          return {
+            label: /^# (.+)/m.exec(await readFile(file, 'utf8'))?.[1] ?? name,
+            description: name,
+            file,
+          };
+        }),
+    );
+    const page = await vscode.window.showQuickPick(pages, {
+      title: 'Nadir Manual',
+      matchOnDescription: true,
+    });
+    if (page) await vscode.commands.executeCommand('markdown.showPreview', vscode.Uri.file(page.file));
+  }
+
+  return registerCommands({
+    openExample,
+    openManual,
+    async newExperiment(id?: unknown) {
+      const document = await newExperiment(id);
+      if (document) await open(document, !document.isUntitled);
+    },
+    getStarted: () =>
+      vscode.commands.executeCommand(
+        'workbench.action.openWalkthrough',
+        `${context.extension.id}#getStarted`,
+      ),
+  });
+}
+
+async function pickExample(examples: Example[], place: string): Promise<Example | undefined> {
+  const section = (label: string, papers: boolean): (vscode.QuickPickItem & { example?: Example })[] => [
+    { label, kind: vscode.QuickPickItemKind.Separator },
+    ...examples
+      .filter(({ isPaper }) => isPaper === papers)
+      .map((example) => ({ label: example.title, description: example.summary, example })),
+  ];
+  const choice = await vscode.window.showQuickPick([...section('Short', false), ...section('Papers', true)], {
+    title: 'Open Example',
+    placeHolder: `A copy goes into ${place}, for you to change`,
+    matchOnDescription: true,
+  });
+  return choice?.example;
+}

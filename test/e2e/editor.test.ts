@@ -1,0 +1,140 @@
+import { existsSync } from 'node:fs';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { Workbench } from './harness/workbench';
+
+let code: Workbench;
+
+beforeAll(async () => {
+  code = await Workbench.start({
+    files: { 'valley.nadir': '', 'data/line.csv': 'Time (s);Height\n0;1,0\n1;3,0\n2;5,0\n3;7,0\n' },
+    open: 'valley.nadir',
+  });
+});
+afterEach(async ({ task }) => {
+  if (task.result?.state === 'fail') await code.screenshot(`failed ${task.name.replace(/\W+/g, ' ')}`);
+});
+afterAll(() => code?.stop());
+
+const table = () => code.panel.getByRole('grid').first().innerText();
+const source = async () => (await code.editor.innerText()).replaceAll('\u00a0', ' ');
+const hasEditorFocus = () =>
+  code.page.evaluate(() => Boolean(document.activeElement.closest('.monaco-editor')));
+
+describe('from a save to a chart', () => {
+  it('solves a typed objective, and draws its curve', async () => {
+    await code.focusEditor();
+    await code.page.keyboard.type(
+      'objective valley { var x = -1.2 var y = 1 minimize 100*(y - x^2)^2 + (1 - x)^2 }',
+    );
+    await code.save();
+    await expect.poll(table).toContain('converged');
+    await code.panel.locator('canvas[data-curves="1"]').first().waitFor();
+    await code.statusItem('Nadir: 1 of 1 converged').waitFor();
+    await expect.poll(source).toMatch(/x = -1.2\s*→ 1/);
+    expect(await hasEditorFocus()).toBe(true);
+  });
+
+  it('shows new numbers after an edit', async () => {
+    const before = await table();
+    await code.setText(`objective valley {
+  var x = -1.2
+  var y = 1
+  minimize 1000*(y - x^2)^2 + (2 - x)^2 + 42
+}
+
+experiment compare { problems valley methods lbfgs, acghes, mnewh }
+`);
+    await code.save();
+    await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
+    await code.lens('f = 42, converged').waitFor();
+    expect(await table()).not.toBe(before);
+    expect(await table()).toMatch(/42/);
+    await code.screenshot('editor-saved');
+  });
+
+  it('computes again on Rerun', async () => {
+    await code.save();
+    await code.panel.getByText(/all from the store/).waitFor();
+    await code.panel.getByRole('button', { name: 'Rerun' }).click();
+    await code.panel.getByText(/all from the store/).waitFor({ state: 'hidden' });
+    await expect.poll(table).toContain('converged');
+  });
+
+  it('keeps the last good results while the file has errors, with no popup', async () => {
+    const good = code.read('valley.nadir');
+    await code.setText(good.replace('+ 42', '+ nonesuch'));
+    await code.save();
+    await code.panel.locator('.out-of-date').waitFor();
+    await code.statusItem('the file has errors').waitFor();
+    expect(await table()).toContain('converged');
+    expect(await code.notifications.allInnerTexts()).toEqual([]);
+    await code.screenshot('editor-errors');
+    await code.setText(good);
+    await code.save();
+    await code.panel.locator('.out-of-date').waitFor({ state: 'hidden' });
+  });
+
+  it('has its results back after a window reload', async () => {
+    await code.reload();
+    await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
+    await code.lens('f = 42, converged').waitFor();
+  });
+
+  it('shows progress, and stops from the title bar', async () => {
+    await code.setText(`experiment long {
+  problems ext_rosenbrock(n = 100000..200000 step 1000)
+  methods steepest
+}`);
+    await code.save();
+    await code.statusItem(/\d+ of 101 runs/).waitFor();
+    await code.screenshot('editor-running');
+    await code.page.locator('.editor-actions .codicon-debug-stop').click();
+    await code.statusItem(/not run/).waitFor();
+  });
+
+  it('clears the store', async () => {
+    await code.command('Nadir: Clear Stored Results');
+    await code.page.getByRole('button', { name: 'Clear', exact: true }).click();
+    await code.notifications.getByText(/Cleared \d+ kB/).waitFor();
+  });
+});
+
+describe('a newcomer', () => {
+  it('cannot change the library, reached by Go to Definition', async () => {
+    await code.goTo(2, 15);
+    await code.page.keyboard.press('F12');
+    await code.tab('andrei-blocks.nadir').waitFor();
+    await expect.poll(source).toContain('objective ext_rosenbrock');
+    await code.page.keyboard.type('x');
+    await code.page.getByText('Cannot edit in read-only editor').first().waitFor();
+  });
+
+  it('opens the first example from the walkthrough', async () => {
+    await code.command('Nadir: Get Started');
+    await code.page.getByRole('button', { name: 'Open the Example' }).click();
+    await code.tab('Results: first.nadir').waitFor();
+    await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
+    expect(existsSync(code.path('nadir-examples/first.nadir'))).toBe(true);
+  });
+
+  it('runs a new experiment by saving it for the first time', async () => {
+    await code.command('Nadir: New Experiment');
+    await code.pick('Minimize a function');
+    await code.lens('Solve').waitFor();
+    await expect.poll(source).toContain('objective mine');
+    await code.save();
+    await code.saveDialog('mine.nadir');
+    await code.tab('Results: mine.nadir').waitFor();
+    await expect.poll(table).toContain('converged');
+  });
+
+  it('fits a line to a CSV file', async () => {
+    await code.command('Nadir: New Experiment');
+    await code.pick('Fit a model to a CSV file');
+    await code.pick('data');
+    await code.pick('line.csv');
+    await code.pick('Time (s)');
+    await expect.poll(source).toMatch(/var a = 1\s*→ 2\b/);
+    await expect.poll(source).toMatch(/var b = 0\s*→ 1\b/);
+  });
+});

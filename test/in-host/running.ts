@@ -1,0 +1,129 @@
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import * as vscode from 'vscode';
+import {
+  bowl,
+  eventually,
+  execute,
+  expectHints,
+  expectPanel,
+  folder,
+  lens,
+  open,
+  replace,
+  withSetting,
+  write,
+} from './support';
+
+const endless = `experiment endless {
+  problems ext_rosenbrock(n = 100000..200000 step 1000)
+  methods steepest
+  stop when k < 0
+}`;
+
+export const running = {
+  async 'runs an untitled file, and stores nothing'() {
+    const document = await vscode.workspace.openTextDocument({ language: 'nadir', content: bowl(7) });
+    await vscode.window.showTextDocument(document);
+    assert.equal((await execute('nadir.run')).outcome, 'finished');
+    await expectHints(document, ['2: → 7']);
+    assert.equal(existsSync(path.join(folder, '.nadir-results')), false);
+  },
+
+  async 'solves one objective from its lens, and shows the solution in the code'() {
+    const { document, uri } = await open(
+      'solve.nadir',
+      `objective ramp {
+        var top = 0
+        var x[200] = 0
+        maximize 5 - (top - 2)^2 - sum((x[i] - i)^2 for i in 1..200)
+      }
+      experiment other { problems rosenbrock }`,
+    );
+    const solve = await lens(uri, /Solve/);
+    await solve();
+    await lens(uri, /f = 5, converged/);
+    await expectHints(document, ['2: → 2', '3: → [1, 2, 3, 4, …]']);
+
+    await replace(document, 'top - 2', 'top - 3');
+    await lens(uri, /out of date/);
+    await expectHints(document, []);
+  },
+
+  async 'counts the runs of an experiment, and runs it alone'() {
+    const { uri } = await open(
+      'count.nadir',
+      `experiment a { problems rosenbrock, wood methods lbfgs(m = [3, 5]), hz }
+       experiment b { problems rosenbrock methods lbfgs limit iterations = 2 }`,
+    );
+    await lens(uri, /^6 runs$/);
+    const run = await lens(uri, /Run$/);
+    await run();
+    await lens(uri, /^6 of 6 converged$/);
+    await lens(uri, /^1 run$/);
+    await execute('nadir.run');
+    await lens(uri, /^0 of 1 converged$/);
+  },
+
+  async 'writes and runs a comparison for a method'() {
+    const { document, uri } = await open(
+      'method.nadir',
+      'method mine { beta = max(dot(g, y)/dot(d, y), 0) }\n',
+    );
+    const compare = await lens(uri, /Compare with the standard methods/);
+    await compare();
+    assert.match(document.getText(), /experiment[^]*methods mine, /);
+    await lens(uri, /\d+ of \d+ converged/);
+  },
+
+  async 'stops from the lens'() {
+    const { uri } = await open('stop.nadir', endless);
+    const run = execute('nadir.run');
+    const stop = await lens(uri, /Stop/);
+    await stop();
+    assert.equal((await run).outcome, 'stopped');
+    await lens(uri, /Rerun/);
+  },
+
+  async 'lets a run of another file take over the one panel'() {
+    const first = await open('one.nadir', endless);
+    const run = execute('nadir.run');
+    await lens(first.uri, /Stop/);
+    const second = await open('two.nadir', bowl(2));
+    await execute('nadir.run');
+    assert.equal((await run).outcome, 'stopped');
+    await expectPanel('Results: two.nadir');
+    await expectHints(second.document, ['2: → 2']);
+  },
+
+  async 'marks a bad cell of data until it is mended'() {
+    const table = write('bad.csv', 'y\n1\noops\n3\n');
+    const { uri } = await open(
+      'bad.nadir',
+      'objective o { data t = csv("bad.csv") var m = 0 minimize sum((m - t.y[i])^2 for i in 1..rows(t)) }',
+    );
+    const messages = () =>
+      [uri, table].flatMap((file) => vscode.languages.getDiagnostics(file)).map((d) => d.message);
+    assert.equal((await execute('nadir.run')).outcome, 'invalid');
+    assert.match(messages().join(), /oops/);
+    write('bad.csv', 'y\n1\n2\n3\n');
+    await eventually(() => assert.deepEqual(messages(), []));
+  },
+
+  async 'shows an error once, though the run finds it too'() {
+    const { uri } = await open('once.nadir', 'experiment e { problems nonesuch }');
+    assert.equal((await execute('nadir.run')).outcome, 'invalid');
+    await lens(uri, /Run$/);
+    await eventually(() => assert.equal(vscode.languages.getDiagnostics(uri).length, 1));
+  },
+
+  async 'goes on working after a change of nadir.jobs'() {
+    const { document } = await open('jobs.nadir', bowl(4));
+    await execute('nadir.run');
+    await withSetting('nadir.jobs', 1, async () => {
+      await eventually(async () => assert.equal((await execute('nadir.rerun')).outcome, 'finished'));
+      await expectHints(document, ['2: → 4']);
+    });
+  },
+};

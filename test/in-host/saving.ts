@@ -1,0 +1,83 @@
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as vscode from 'vscode';
+import {
+  bowl,
+  eventually,
+  execute,
+  expectHints,
+  expectPanel,
+  hints,
+  open,
+  replace,
+  resultTabs,
+  withSetting,
+  write,
+} from './support';
+
+/** Long enough for a run to have shown itself, had there been one. */
+const quietSpell = () => sleep(1000);
+
+export const saving = {
+  async 'runs on save, beside the editor, which keeps the focus'() {
+    const { document } = await open('save.nadir', bowl(1));
+    await replace(document, '- 1', '- 3');
+    await document.save();
+    await expectHints(document, ['2: → 3']);
+    await expectPanel('Results: save.nadir');
+    assert.equal(resultTabs()[0].group.viewColumn, vscode.ViewColumn.Two);
+    assert.equal(vscode.window.activeTextEditor.document, document);
+  },
+
+  async 'does not run on save when told not to'() {
+    const { document } = await open('off.nadir', bowl(1));
+    await withSetting('nadir.runOnSave', false, async () => {
+      await replace(document, '- 1', '- 3');
+      await document.save();
+      await quietSpell();
+      assert.deepEqual([resultTabs(), await hints(document)], [[], []]);
+    });
+  },
+
+  async 'follows auto-save, but leaves a closed panel closed'() {
+    const { document } = await open('auto.nadir', bowl(1));
+    await execute('nadir.run');
+    await withSetting('files.autoSave', 'afterDelay', async () => {
+      await replace(document, '- 1', '- 2');
+      await expectHints(document, ['2: → 2']);
+      await vscode.window.tabGroups.close(resultTabs());
+      await replace(document, '- 2', '- 3');
+      await eventually(() => assert.equal(document.isDirty, false));
+      await quietSpell();
+      await expectPanel();
+      await execute('workbench.action.files.save');
+      await expectPanel('Results: auto.nadir');
+    });
+  },
+
+  async 'runs what is on show when its data changes, in the editor or outside it'() {
+    const table = await open('mean.csv', 'y\n1\n3\n');
+    const { document } = await open(
+      'mean.nadir',
+      'objective o { data t = csv("mean.csv") var m = 0 minimize sum((m - t.y[i])^2 for i in 1..rows(t)) }',
+    );
+    await execute('nadir.run');
+    await expectHints(document, ['1: → 2']);
+    await replace(table.document, '3', '5');
+    await table.document.save();
+    await expectHints(document, ['1: → 3']);
+    write('mean.csv', 'y\n10\n20\n');
+    await expectHints(document, ['1: → 15']);
+  },
+
+  async 'runs what is on show, not the imported file, when that is saved'() {
+    const imported = await open('parts.nadir', `let centre(i) = 4*i\n${bowl(9).replace('bowl', 'unused')}`);
+    const { document } = await open('whole.nadir', `import "./parts.nadir"\n${bowl('centre(1)')}`);
+    await execute('nadir.run');
+    await expectHints(document, ['3: → 4']);
+    await replace(imported.document, '4*i', '6*i');
+    await imported.document.save();
+    await expectHints(document, ['3: → 6']);
+    await expectPanel('Results: whole.nadir');
+  },
+};

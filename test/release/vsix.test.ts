@@ -1,0 +1,61 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { strFromU8, unzipSync } from 'fflate';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { root } from '../../scripts/commands.mjs';
+import { packageExtension } from '../../scripts/vsix.mjs';
+
+const scratch = mkdtempSync(path.join(tmpdir(), 'nadir-vsix-'));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+describe('the .vsix', () => {
+  let archive, contents, names;
+  const text = (name) => strFromU8(contents[`extension/${name}`]);
+
+  beforeAll(() => {
+    archive = readFileSync(packageExtension(path.join(scratch, 'nadir.vsix')));
+    contents = unzipSync(archive);
+    names = Object.keys(contents).flatMap((name) => /^extension\/(.*)/.exec(name)?.[1] ?? []);
+  });
+
+  it('is under 3 MB', () => {
+    expect(archive.length).toBeLessThan(3e6);
+  });
+
+  it('holds what its manifest names, the bundles, the examples and the manual, and nothing else', () => {
+    const named = [...text('package.json').matchAll(/"(?:\.\/)?([\w./-]+\.(?:js|json|md|png|svg))"/g)];
+    const expected = new Set([
+      ...named.map(([, name]) => name),
+      ...['cli.js', 'engine.js', 'server.js', 'worker.js', 'webview.js', 'webview.css'].map(
+        (name) => `dist/${name}`,
+      ),
+      ...['package.json', 'readme.md', 'LICENSE.txt', 'dist/THIRD-PARTY-NOTICES.txt'],
+    ]);
+    const rest = names.filter((name) => !/^(examples\/.*\.(nadir|csv)|docs\/\w+\.md)$/.test(name));
+    expect(rest.sort()).toEqual([...expected].sort());
+    expect(names).toEqual(expect.arrayContaining(['examples/first.nadir', 'docs/editor.md']));
+  });
+
+  it('has a page with no address that would be dead outside the repository', () => {
+    expect(text('readme.md')).toMatch(/^# Nadir/);
+    expect(text('readme.md')).not.toMatch(/\]\((?!https:|data:|#)/);
+  });
+
+  it('carries the licences of what it bundles', () => {
+    const notices = text('dist/THIRD-PARTY-NOTICES.txt');
+    for (const name of ['chart.js', 'chevrotain', 'langium', 'preact', 'vscode-languageclient']) {
+      expect(notices).toContain(`\n${name} `);
+    }
+    expect(notices).toContain('Apache License');
+  });
+
+  it('activates only for its language, its panel and its commands', () => {
+    const { activationEvents } = JSON.parse(text('package.json'));
+    expect(activationEvents).toEqual(['onLanguage:nadir', 'onWebviewPanel:nadir.results']);
+  });
+});
+
+it('the lock file names no registry', () => {
+  expect(readFileSync(path.join(root, 'package-lock.json'), 'utf8')).not.toContain('"resolved"');
+});
