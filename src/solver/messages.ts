@@ -55,3 +55,8 @@ export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits
     }
   }
 }
+
+/** A converged run returns the point at which the stop test held, even if it saw a better one. */
+export function betterElsewhere(f: number, better: number): string {
+  return `The stop test holds with f = ${brief(f, 8)}, but a trial point on the way had f = ${brief(better, 8)}. Try another start or another search.`;
+}

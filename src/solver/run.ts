@@ -1,7 +1,7 @@
 import { dot, kernel, maxAbs } from '../compiler/kernel';
 import type { Problem } from '../compiler/problem';
 import { Halt } from './halt';
-import { endMessage } from './messages';
+import { betterElsewhere, endMessage } from './messages';
 import { Meter } from './meter';
 import type { Space } from './space';
 import { TraceRecorder } from './trace';
@@ -11,6 +11,8 @@ const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs
 
 /** f counts as unbounded below this, if that is also far beyond its value at the start. */
 const BOTTOM = -1e100;
+/** Values of f that differ by more than this belong to different minima, as in Andrei's comparisons. */
+const CLEARLY_BETTER = 1e-3;
 
 export class Point {
   f = NaN;
@@ -153,7 +155,10 @@ export class Run implements StopState {
     };
     const trace = this.trace.snapshot();
     const seconds = meter.seconds;
-    const message = endMessage(halt, { ...facts, seconds }, this.settings.limits, sign);
+    const passedOver = record.f < end.f - CLEARLY_BETTER * Math.max(1, Math.abs(end.f));
+    const message = passedOver
+      ? betterElsewhere(facts.f, sign * record.f)
+      : endMessage(halt, { ...facts, seconds }, this.settings.limits, sign);
     return { status: halt.status, message, ...facts, seconds, trace };
   }
 

@@ -158,7 +158,7 @@ export interface Trace {
 
 export interface Outcome {
   status: Status;
-  /** Empty for `converged`, unless that happened at the start. */
+  /** Empty for `converged`, unless that happened at the start or a better point was passed over. */
   message: string;
   iterations: number;
   evaluations: number;

@@ -236,6 +236,17 @@ describe('the outcome', () => {
     });
   });
 
+  it('tells of a better point that a converged run passed over', () => {
+    const ledge = curve(
+      0,
+      (x) => (x < 0.9 ? (x - 0.5) ** 2 : -1),
+      (x) => 2 * (x - 0.5),
+    );
+    const outcome = run(ledge, { name: 'lbfgs', search: { name: 'exact', arguments: {} } });
+    expect(outcome).toMatchObject({ status: 'converged', x: [0.5], f: 0 });
+    expect(outcome.message).toContain('had f = -1.');
+  });
+
   it('calls a logarithm’s pole unbounded', () => {
     expect(
       run(
