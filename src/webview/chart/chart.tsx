@@ -87,6 +87,7 @@ export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNo
           aria-label={shown && `${shown.title}: ${shown.y.title} against ${shown.x.title}`}
           aria-description={HELP}
           data-curves={curves}
+          data-contours={shown?.contours?.length}
           data-range={shown && JSON.stringify([shown.x.range, shown.y.range])}
           onDblClick={() => setZoom(undefined)}
           onKeyDown={press}
