@@ -13,6 +13,9 @@ import {
   type WorkerMessage,
 } from './pool/tasks';
 
+/** A batch that lasts longer was not of tiny runs after all, so its rest goes back to be shared out. */
+const BATCH_MS = 100;
+
 const port = parentPort as MessagePort;
 const cells = workerData as Float64Array;
 
@@ -53,10 +56,12 @@ const idling = setTimeout(() => {
 
 port.on('message', (batch: Batch) => {
   clearTimeout(idling);
+  const handBackAt = clock() + BATCH_MS;
   for (let position = 0; position < batch.tasks.length && !cells[CANCELLED]; position++) {
     cells[POSITION] = position;
     // Each result goes at once, since the next task may be long and the process may be killed during it.
     send(attempt(batch, position));
+    if (clock() > handBackAt) break;
   }
   rest();
 });

@@ -1,4 +1,6 @@
-import { chmodSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { listSegments } from '../../src/experiment/store/segments';
@@ -65,6 +67,19 @@ describe.runIf(posix)('a disk that takes no more', () => {
     const result = await launch(folder, process.execPath, args).done;
     expect(runsOf(result)).toHaveLength(40);
     expect(result.stderr.match(/warning: .*read-only/g)).toHaveLength(1);
+  });
+
+  // A namespace of its own lets a process mount a tiny disk that nothing else sees.
+  const onTinyDisk = ['-rm', 'sh', '-c', 'mount -t tmpfs -o size=16k tmpfs "$0" && exec "$@"'];
+  const canMount = spawnSync('unshare', [...onTinyDisk, tmpdir(), 'true']).status === 0;
+
+  it.runIf(canMount)('warns once when it is full, and shows results', async () => {
+    const folder = project();
+    mkdirSync(storeOf(folder));
+    const args = [...onTinyDisk, storeOf(folder), process.execPath, CLI, 'run', 'a.nadir', '--format=json'];
+    const result = await launch(folder, 'unshare', args).done;
+    expect(runsOf(result)).toHaveLength(40);
+    expect(result.stderr.match(/warning: .*the disk is full/g)).toHaveLength(1);
   });
 
   it('warns when a write is cut short, and keeps what was whole', async () => {

@@ -53,12 +53,12 @@ describe('a run', () => {
 
   it('gives the same bits with any number of workers', async () => {
     const text = experiment(
-      'problems mgh methods hz, lbfgs, bfgs starts random(count = 2, radius = 0.1) limit iterations = 50',
+      'problems valley(n = 2..40 step 2), wood, beale, watson methods hz, lbfgs, bfgs starts random(count = 2, radius = 0.1) limit iterations = 50',
     );
     const [one, three] = await Promise.all(
       [1, 3].map((jobs) => run(newFile(), text, { store: 'off' }, ownEngine({ jobs }))),
     );
-    expect(one.runs).toHaveLength(35 * 2 * 3);
+    expect(one.runs).toHaveLength(23 * 2 * 3);
     expect(numbersOf(three.runs)).toEqual(numbersOf(one.runs));
   });
 

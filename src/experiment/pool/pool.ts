@@ -26,7 +26,7 @@ export interface Workload<Kind extends TaskKind> {
 interface Job {
   workload: Workload<TaskKind>;
   next: number;
-  /** Items handed to a worker that died before it began them. */
+  /** Items that a worker was given and never began. */
   returned: number[];
   remainingCost: number;
   /** Those at work on it, with the memory that each may need. */

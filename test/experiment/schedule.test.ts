@@ -1,0 +1,38 @@
+import { expect, it } from 'vitest';
+import { paced } from '../../src/experiment/pacing';
+import { Planner } from '../../src/experiment/planner';
+import { Schedule } from '../../src/experiment/schedule';
+import { loadData } from '../../src/experiment/tables';
+import { analyzeText } from '../../src/language/analyze';
+import { VALLEY } from './harness';
+
+async function scheduleOf(text) {
+  const planner = new Planner('', loadData);
+  const { experiments } = analyzeText(VALLEY + text, 'a.nadir').program;
+  return new Schedule(await Promise.all(experiments.map((experiment) => paced(planner.plan(experiment)))));
+}
+
+it('orders the runs of all experiments by cost, a dense method before a larger sparse run', async () => {
+  const schedule = await scheduleOf(`experiment a { problems valley(n = [2, 10000]) methods hs }
+    experiment b { problems valley(n = 1000) methods hs, bfgs }`);
+  expect([...schedule.longestFirst()]).toEqual([3, 1, 2, 0]);
+});
+
+it.each([1, 3, 16])('divides into %i shares that differ by at most one run in cost', async (count) => {
+  const schedule = await scheduleOf(
+    'experiment a { problems valley(n = 100..5000 step 100) methods hs, dy, hz }',
+  );
+  const runs = schedule.longestFirst();
+  const loads = Array(count).fill(0);
+  schedule.divide(runs, count).forEach((share, at) => (loads[share] += schedule.cost(runs[at])));
+  expect(new Set(runs).size).toBe(150);
+  expect(Math.max(...loads) - Math.min(...loads)).toBeLessThanOrEqual(schedule.cost(runs[0]));
+});
+
+it('gives each share its part of every method, even with as many shares as methods', async () => {
+  const schedule = await scheduleOf('experiment a { problems valley(a = 1..400) methods hs, dy, hz, fr }');
+  const runs = schedule.longestFirst();
+  const counts = Array(16).fill(0);
+  schedule.divide(runs, 4).forEach((share, at) => counts[4 * share + (runs[at] % 4)]++);
+  expect(Math.min(...counts)).toBeGreaterThan(90);
+});
