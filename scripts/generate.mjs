@@ -36,10 +36,35 @@ function fail(message) {
   process.exit(1);
 }
 
+/** Langium's index would bring its whole workspace and the editor protocol into every start of the command line. */
+const parserOnly = {
+  name: 'parser-only',
+  setup(build) {
+    const loader = path.join(root, 'src', 'language', 'syntax', 'grammar-loader.ts');
+    const contents = `
+      export { AbstractAstReflection } from './syntax-tree.js';
+      export { createLangiumParser } from './parser/langium-parser-builder.js';
+      export * as AstUtils from './utils/ast-utils.js';
+      export * as GrammarAST from './languages/generated/ast.js';
+      export { loadGrammarFromJson } from ${JSON.stringify(loader)};`;
+    const resolveDir = path.join(root, 'node_modules', 'langium', 'lib');
+    build.onResolve({ filter: /^langium$/ }, () => ({ path: 'langium', namespace: 'parser-only' }));
+    build.onLoad({ filter: /./, namespace: 'parser-only' }, () => ({ contents, resolveDir }));
+  },
+};
+
 async function bundle(entry, outfile, format) {
   const esbuild = await import('esbuild');
   const entryPoints = [path.join(root, 'src', 'language', entry)];
-  await esbuild.build({ entryPoints, outfile, format, bundle: true, platform: 'node', logLevel: 'error' });
+  await esbuild.build({
+    plugins: [parserOnly],
+    entryPoints,
+    outfile,
+    format,
+    bundle: true,
+    platform: 'node',
+    logLevel: 'error',
+  });
 }
 
 async function generateParser(folder) {
@@ -74,7 +99,10 @@ async function prebuildLibrary(folder) {
   if (faults.length > 0) fail(faults.map((fault) => `src/library/${fault}`).join('\n'));
 }
 
-const grammar = filesIn('src/language/syntax', /^(nadir\.langium|langium-config\.json|parser\.ts)$/);
+const grammar = filesIn(
+  'src/language/syntax',
+  /^(nadir\.langium|langium-config\.json|(parser|grammar-loader)\.ts)$/,
+);
 await step('src/language/syntax/generated', grammar, generateParser);
 await step(
   'src/library/generated',

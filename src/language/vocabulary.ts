@@ -156,7 +156,7 @@ export const RANDOM_STARTS: NumberParameter<keyof RandomStarts>[] = [
     kind: 'number',
     default: 0.5,
     range: { atLeast: 0 },
-    summary: 'How far they lie from the declared start.',
+    summary: 'Each unknown moves from its declared start by a uniform amount within ±radius.',
   },
   {
     name: 'seed',

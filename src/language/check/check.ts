@@ -1,4 +1,6 @@
 import path from 'node:path';
+import { formatCall } from '../../registry';
+import { MAX_RUNS } from '../limits';
 import type { Method, Objective } from '../model';
 import type { Diagnostic, Experiment, Program } from '../program';
 import type { Source } from '../source';
@@ -6,14 +8,13 @@ import { isNamed, type Named } from '../syntax/tree';
 import { Body } from './block';
 import { type CheckOptions, Context, meaningOf } from './context';
 import { checkExperiment, implicitExperiment, ownProblems } from './experiment';
-import { checkIndices, describeCall, instantiate } from './instance';
+import { checkIndices, instantiate } from './instance';
 import { Lowering } from './lowering';
 import { checkMethod } from './method';
 import { checkAtSizes } from './method-calls';
 import { type Declared, type Module, namespaceOf } from './module';
 import { checkObjective } from './objective';
 import { countProblems, expandEntry, readEntry, suiteMembers } from './problems';
-import { MAX_RUNS } from '../limits';
 import { Scope } from './scope';
 import { checkTypes } from './types';
 
@@ -134,7 +135,7 @@ function checkObjectiveAtDefaults(context: Context, declared: Declared): Objecti
   const span = declared.module.source.span(declared.statement.value ?? declared.statement.name);
   if (!fault) checkIndices(context, model, values, { span });
   else if (sound && declared.statement.value)
-    context.reporter.error(span, `${describeCall(model, values)}: ${fault.message}`);
+    context.reporter.error(span, `${formatCall(model.name, values)}: ${fault.message}`);
   else if (sound && !required) context.reporter.error(fault.span, fault.message);
   return [model];
 }

@@ -33,14 +33,14 @@ export interface Loop {
 }
 
 interface Place {
+  /** NaN for one that has no value before a run. */
   locals: Locals;
-  /** Locals that have no value before a run. */
-  unknown: ReadonlySet<string>;
   loops: Loop[];
 }
 
-const TOP: Place = { locals: {}, unknown: new Set(), loops: [] };
+const TOP: Place = { locals: {}, loops: [] };
 const MAX_VISITS = 50_000;
+const namesIn = new WeakMap<Expression, string[]>();
 
 /**
  * Tries every index at the ends of the ranges around it, where nearly all faults show, so that the cost does
@@ -77,15 +77,16 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     if (!faults.has(key)) faults.set(key, fault);
   }
 
-  function valueOf(expression: Expression, { locals, unknown }: Place): number | undefined {
+  function valueOf(expression: Expression, { locals }: Place): number | undefined {
     if (expression.kind === 'number') return expression.value;
-    for (const name of freeNames(expression))
-      if (unknown.has(name) || (varying.has(name) && !Object.hasOwn(locals, name))) return undefined;
+    if (!namesIn.has(expression)) namesIn.set(expression, [...freeNames(expression)]);
+    for (const name of namesIn.get(expression)!)
+      if (Object.hasOwn(locals, name) ? Number.isNaN(locals[name]) : varying.has(name)) return undefined;
     return attempt(() => interpreter.evaluate(expression, locals));
   }
 
   function visit(expression: Expression, place: Place): void {
-    if (++visits > MAX_VISITS) return;
+    if (expression.kind === 'number' || ++visits > MAX_VISITS) return;
     if (expression.kind === 'sum' || expression.kind === 'prod')
       return visitRange(expression.range, place, (inner) => visit(expression.body, inner));
     if (expression.kind === 'if') {
@@ -103,20 +104,15 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     if (expression.kind === 'call') visitCall(expression, place);
     else if (expression.kind === 'element') visitElement(expression, place);
     else if (expression.kind === 'cell') visitCell(expression, place);
-    else if (
-      expression.kind === 'name' &&
-      !Object.hasOwn(place.locals, expression.name) &&
-      !place.unknown.has(expression.name)
-    )
+    else if (expression.kind === 'name' && !Object.hasOwn(place.locals, expression.name))
       enter(expression.name);
   }
 
   function bind(place: Place, name: string, value: number | undefined, loop?: Loop): Place {
-    const unknown = new Set(place.unknown);
-    unknown[value === undefined ? 'add' : 'delete'](name);
-    const others = Object.entries(place.locals).filter(([local]) => local !== name);
-    const locals = Object.fromEntries(value === undefined ? others : [...others, [name, value]]);
-    return { locals, unknown, loops: loop ? [...place.loops, loop] : place.loops };
+    return {
+      locals: { ...place.locals, [name]: value ?? NaN },
+      loops: loop ? [...place.loops, loop] : place.loops,
+    };
   }
 
   function visitRange(range: Range, place: Place, visitBody: (inner: Place) => void, outer = place): void {
@@ -166,10 +162,12 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     bounds: Bounds,
     place: Place,
   ): boolean {
-    const locals = Object.fromEntries(Object.entries(place.locals).filter(([local]) => local[0] !== '#'));
-    const fault = value !== undefined && indexFault(name, value, bounds, locals);
-    if (fault) record(new IndexError(fault, index, value, bounds, place.loops));
-    return !fault;
+    if (value === undefined || !indexFault(name, value, bounds, {})) return true;
+    const locals = Object.fromEntries(
+      Object.entries(place.locals).filter(([local, at]) => local[0] !== '#' && !Number.isNaN(at)),
+    );
+    record(new IndexError(indexFault(name, value, bounds, locals)!, index, value, bounds, place.loops));
+    return false;
   }
 
   function enter(name: string): void {

@@ -15,6 +15,8 @@ import { LIBRARY_PREFIX } from './module';
 const SIZE_STEPS = 10_000;
 const INDEX_STEPS = 300_000;
 
+export const NO_ELEMENT_ZERO = 'Indices start at 1, so there is no element 0.';
+
 export interface Instance {
   arguments: Arguments;
   /** The number of unknowns, where it is known before a run. */
@@ -67,10 +69,6 @@ function countUnknowns(objective: Objective, interpreter: Interpreter): number {
   return n;
 }
 
-export function describeCall(objective: Objective, given: Arguments): string {
-  return formatCall(objective.name, given);
-}
-
 /** Reports each fault at its index. One that lies in the library is reported at the call. */
 export function checkIndices(
   context: Context,
@@ -82,7 +80,7 @@ export function checkIndices(
   for (const fault of findIndexFaults(objective, interpreter)) {
     const { span } = fault;
     const [message, fix] = fault instanceof IndexError ? advise(fault, context) : [fault.message];
-    const shown = describeCall(objective, call.given ?? values);
+    const shown = formatCall(objective.name, call.given ?? values);
     if (span.file.startsWith(LIBRARY_PREFIX) && span.file !== call.span.file)
       context.reporter.error(call.span, `${shown}: ${fault.message}`);
     else context.reporter.error(span, call.given ? `${message} This is in ${shown}.` : message, fix);
@@ -95,8 +93,7 @@ function advise({ message, index, value, bounds, loops }: IndexError, context: C
   const below = value < bounds.from;
   const excess = below ? bounds.from - value : value - (bounds.from + bounds.length - 1);
   const rule = value === 0 && bounds.from === 1 ? ' Indices start at 1.' : '';
-  if (index.kind === 'number')
-    return rule ? ['Indices start at 1, so there is no element 0.', changeTo(index.span, '1')] : [message];
+  if (index.kind === 'number') return rule ? [NO_ELEMENT_ZERO, changeTo(index.span, '1')] : [message];
 
   const names = freeNames(index);
   const loop = loops.findLast(({ range }) => names.has(range.index));

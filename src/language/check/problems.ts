@@ -1,4 +1,5 @@
 /** Suites, and the problems that an experiment names. */
+import { formatCall } from '../../registry';
 import { MAX_LINKS } from '../limits';
 import type { Objective, Span } from '../model';
 import type { ProblemChoice } from '../program';
@@ -7,7 +8,7 @@ import { STATEMENTS } from '../statements';
 import type { Node } from '../syntax/tree';
 import { readArguments, readCall } from './arguments';
 import type { Context } from './context';
-import { checkIndices, describeCall, instantiate } from './instance';
+import { checkIndices, instantiate } from './instance';
 import { findProblem, hasAllArguments, parametersOf } from './lookup';
 import { type Declared, LIBRARY_PREFIX } from './module';
 import { checkObjective } from './objective';
@@ -152,7 +153,7 @@ export function expandEntry(
         if (required || names.length > 0)
           context.reporter.error(
             span,
-            `${describeCall(objective, names.length > 0 ? given : values)}: ${fault.message}`,
+            `${formatCall(objective.name, names.length > 0 ? given : values)}: ${fault.message}`,
           );
         break;
       } else if (names.length > 0 && worthTrying(objective, isSuite, position, series.length))
@@ -163,5 +164,5 @@ export function expandEntry(
 
 /** The library's problems guard their sizes, and a long sweep is tried at its ends. */
 function worthTrying({ span }: Objective, isSuite: boolean, position: number, length: number): boolean {
-  return !(isSuite && span.file.startsWith(LIBRARY_PREFIX)) && (position < 10 || position === length - 1);
+  return !(isSuite && span.file.startsWith(LIBRARY_PREFIX)) && (position < 3 || position === length - 1);
 }

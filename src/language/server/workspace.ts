@@ -6,6 +6,7 @@ import { readText } from '../check/imports';
 import { LIBRARY_PREFIX } from '../check/module';
 import { library, librarySource } from '../library';
 import { Source } from '../source';
+import { ParseMemory } from '../syntax/memory';
 import { parse, type Parsed } from '../syntax/parse';
 import type { LibraryCopies } from './library-copies';
 import { LIBRARY_SCHEME } from './requests';
@@ -19,16 +20,17 @@ export class Workspace {
   roots: string[] = [];
   private readonly open = new Map<string, { uri: string; text: string }>();
   private readonly snapshots = new Map<string, Snapshot>();
-  private readonly parses = new Map<string, Parsed>();
+  private readonly memories = new Map<string, ParseMemory>();
 
   constructor(private readonly copies?: LibraryCopies) {}
 
   /** Without a text, closes the document. */
   update(uri: string, text?: string): void {
     const file = this.fileOf(uri);
-    if (text === undefined) this.open.delete(file);
-    else this.open.set(file, { uri, text });
-    this.parses.delete(file);
+    if (text === undefined) {
+      this.open.delete(file);
+      this.memories.delete(file);
+    } else this.open.set(file, { uri, text });
     this.forget(file);
   }
 
@@ -95,10 +97,9 @@ export class Workspace {
   }
 
   private parse(source: Source): Parsed {
-    const known = this.parses.get(source.file);
-    const parsed = known?.source.text === source.text ? known : parse(source);
-    this.parses.set(source.file, parsed);
-    return parsed;
+    const memory = this.memories.get(source.file) ?? new ParseMemory();
+    this.memories.set(source.file, memory);
+    return parse(source, memory);
   }
 }
 

@@ -5,6 +5,7 @@ import type { Source } from '../source';
 import { checkBrackets } from './brackets';
 import { convertStatement } from './convert';
 import { explain } from './explain';
+import type { ParseMemory } from './memory';
 import { Mistake, type Report } from './mistake';
 import { parseTokens } from './generated/parser';
 import { cutIntoPieces, type Piece } from './pieces';
@@ -20,7 +21,8 @@ export interface Parsed {
 
 export const TOO_LARGE = `The file is larger than the limit of ${MAX_FILE_BYTES / 1e6} MB. Numbers in bulk belong in a CSV file.`;
 
-export function parse(source: Source): Parsed {
+export function parse(source: Source, memory?: ParseMemory): Parsed {
+  memory?.nextVersion();
   const reporter = new Reporter();
   const report: Report = (at, message, fix) => reporter.error(source.span(at), message, fix);
   const tooLarge = source.text.length > MAX_FILE_BYTES;
@@ -39,7 +41,13 @@ export function parse(source: Source): Parsed {
     const statements = body?.map(read);
     const { start } = tokens[0];
     const { end } = closer ?? statements?.at(-1) ?? tokens.at(-1)!;
-    const fields = readFields(piece, source, report);
+    const text = `${keyword} ${source.slice({ start, end: tokens.at(-1)!.end })}`;
+    let fields = memory?.recall(text, start);
+    if (!fields) {
+      const errorsBefore = reporter.errors;
+      fields = readFields(piece, source, report);
+      if (reporter.errors === errorsBefore) memory?.keep(text, start, fields);
+    }
     return { keyword, start, end, documentation: documentation.get(start), ...fields, body: statements };
   }
 

@@ -1,16 +1,15 @@
 import {
-  createDefaultCoreModule,
-  createDefaultSharedCoreModule,
-  DefaultTokenBuilder,
-  EmptyFileSystem,
-  inject,
+  AstUtils,
+  createLangiumParser,
+  GrammarAST,
   type LangiumCoreServices,
   type LangiumParser,
   type Lexer,
   type LexerResult,
 } from 'langium';
-import type * as ast from './generated/ast';
-import { NadirGeneratedModule, NadirGeneratedSharedModule } from './generated/module';
+import { type File, NadirAstReflection, type Statement } from './generated/ast';
+import { NadirGrammar } from './generated/grammar';
+import { NadirLanguageMetaData, parserConfig } from './generated/module';
 import type { Token } from './tokens';
 
 const TERMINALS: Partial<Record<Token['kind'], string>> = {
@@ -24,21 +23,24 @@ class TokenFeed implements Lexer {
   readonly definition: Lexer['definition'];
   tokens: Token[] = [];
 
-  constructor({ Grammar }: LangiumCoreServices) {
-    const types = Object.values(new DefaultTokenBuilder().buildTokens(Grammar));
-    this.definition = Object.fromEntries(types.map((type) => [type.name, type]));
+  constructor() {
+    const keywords = AstUtils.streamAllContents(NadirGrammar())
+      .filter(GrammarAST.isKeyword)
+      .map(({ value }) => value);
+    this.definition = Object.fromEntries(
+      [...keywords, ...Object.values(TERMINALS)].map((name) => [name, { name }]),
+    );
   }
 
   tokenize(): LexerResult {
     const tokens = this.tokens.map(({ kind, text, start, end }, position) => {
       const tokenType = this.definition[TERMINALS[kind] ?? text];
-      const { tokenTypeIdx } = tokenType as { tokenTypeIdx: number };
       return {
         image: text,
         startOffset: start,
         endOffset: end - 1,
         tokenType,
-        tokenTypeIdx,
+        tokenTypeIdx: tokenType.tokenTypeIdx!,
         payload: position,
       };
     });
@@ -46,21 +48,39 @@ class TokenFeed implements Lexer {
   }
 }
 
-let services: { parser: LangiumParser; feed: TokenFeed } | undefined;
+let built: { parser: LangiumParser; feed: TokenFeed } | undefined;
 
-function createServices(): NonNullable<typeof services> {
-  const shared = inject(createDefaultSharedCoreModule(EmptyFileSystem), NadirGeneratedSharedModule);
-  const { parser } = inject(createDefaultCoreModule({ shared }), NadirGeneratedModule, {
-    parser: { Lexer: (all: LangiumCoreServices) => new TokenFeed(all) },
-  });
-  return { parser: parser.LangiumParser, feed: parser.Lexer };
+/** With just the services that parsing takes. Names are resolved by the checker, so there is no linker. */
+function build(): NonNullable<typeof built> {
+  const feed = new TokenFeed();
+  const services = {
+    Grammar: NadirGrammar(),
+    LanguageMetaData: NadirLanguageMetaData,
+    parser: {
+      Lexer: feed,
+      ParserConfig: parserConfig,
+      ValueConverter: { convert: (text: string) => text },
+      ParserErrorMessageProvider: SILENCE,
+    },
+    references: {},
+    shared: { AstReflection: new NadirAstReflection(), profilers: {} },
+  };
+  return { parser: createLangiumParser(services as unknown as LangiumCoreServices), feed };
 }
 
+/** explain.ts words the errors. */
+const SILENCE = {
+  buildMismatchTokenMessage: () => '',
+  buildNotAllInputParsedMessage: () => '',
+  buildNoViableAltMessage: () => '',
+  buildEarlyExitMessage: () => '',
+};
+
 /** One statement, or else the position of the first token that does not fit (their count, if they end early). */
-export function parseTokens(tokens: Token[]): ast.Statement | number {
-  const { parser, feed } = (services ??= createServices());
+export function parseTokens(tokens: Token[]): Statement | number {
+  const { parser, feed } = (built ??= build());
   feed.tokens = tokens;
-  const { value, parserErrors } = parser.parse<ast.File>('');
+  const { value, parserErrors } = parser.parse<File>('');
   if (parserErrors.length > 0) return parserErrors[0].token.payload ?? tokens.length;
   return value.statements[0];
 }
