@@ -12,8 +12,9 @@ const measureKernel = kernel(['g', 'd', 'origin'], [], ({ g, d, origin }) => ({
   gMax: maxAbs(g),
 }));
 
-/** For one search, not counting the trials that go further than any before. */
+/** For one search, not counting a trial that is longer, or shorter, than all before it. */
 const MAX_TRIALS = 100;
+/** In a row. */
 const MAX_UNMOVED_TRIALS = 4;
 /** Two values of f this close, relative to their size, may differ only by rounding. */
 const ROUNDING = 16 * Number.EPSILON;
@@ -35,6 +36,7 @@ export class RunLine implements Line {
   private spare?: Point;
   private trials = 0;
   private unmovedTrials = 0;
+  private shortest = Infinity;
   private longest = 0;
   private readonly lowest = { step: 0, f: NaN, gMax: NaN };
 
@@ -86,15 +88,18 @@ export class RunLine implements Line {
     let share = 0.5;
     if (step >= this.edge) step = from + (this.edge - from) / 2;
     while (step > 0 && step !== from && step < this.edge) {
-      if (step <= this.longest && ++this.trials > MAX_TRIALS) return false;
+      if (step >= this.shortest && step <= this.longest && ++this.trials > MAX_TRIALS) return false;
       const isLongest = step > this.longest;
       this.longest = Math.max(this.longest, step);
+      this.shortest = Math.min(this.shortest, step);
       if (!this.evaluate(step)) {
         if (step > from) this.edge = step;
         step = from + share * (step - from);
         share = from > 0 ? 0.5 : Math.max(share * share, 1e-8);
-      } else if (this.moved) return true;
-      else if (isLongest) step *= 100;
+      } else if (this.moved) {
+        this.unmovedTrials = 0;
+        return true;
+      } else if (isLongest) step *= 100;
       else return ++this.unmovedTrials <= MAX_UNMOVED_TRIALS;
     }
     return false;
@@ -105,7 +110,7 @@ export class RunLine implements Line {
     this.f0 = this.lowest.f = f;
     this.slope0 = slope;
     this.recentSize = k === 0 ? Math.abs(f) : DECAY * this.recentSize + (1 - DECAY) * Math.abs(f);
-    this.edge = Infinity;
+    this.edge = this.shortest = Infinity;
     this.sawBottomless = false;
     this.trials = this.unmovedTrials = this.longest = this.lowest.step = 0;
   }

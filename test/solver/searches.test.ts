@@ -200,6 +200,18 @@ describe.each(SEARCHES)('$name', (entry) => {
     expect(x[0] / solution).toBeCloseTo(1, 5);
   });
 
+  it.each([1e-40, 1e40])('recovers from a trial step that is off by a factor of %d', (factor) => {
+    const quartic = curve(0.3, (x) => x ** 4 + x * x, (x) => 4 * x ** 3 + 2 * x);
+    const direction = ({ space }) => ({
+      first: ({ d, g }) => space.scale(d, -factor, g),
+      next: ({ d, g }) => (space.scale(d, -1, g), false),
+    });
+    const method = { ...configureMethod({ name: 'lbfgs', search }), direction };
+    const outcome = run(quartic, method, { limits: { iterations: 1 } });
+    expect(outcome).toMatchObject({ iterations: 1, fallbacks: 0 });
+    expect(outcome.f).toBeLessThan(outcome.f0);
+  });
+
   it('reports a straight slope as unbounded', () => {
     expect(
       run(

@@ -44,8 +44,11 @@ export class Bracket {
     return this.high.step - this.low.step;
   }
 
+  /** Ends that are orders of magnitude apart are split by their exponents. */
   get middle(): number {
-    return this.low.step + this.width / 2;
+    const { low, high } = this;
+    if (low.step > 0 && high.step > 1000 * low.step) return Math.sqrt(low.step) * Math.sqrt(high.step);
+    return low.step + this.width / 2;
   }
 
   get isSpent(): boolean {
