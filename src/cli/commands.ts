@@ -88,6 +88,16 @@ export function commandLine(): Command {
     .argument('[path]', 'a .nadir file, or its folder', '.')
     .action(async (path) => (await import('./stores')).clear(path));
   nadir
+    .command('lsp')
+    .description('serve the language to an editor')
+    .option('--stdio', 'talk over standard input and output (the only transport)')
+    .option('--clientProcessId <id>', 'exit when this process does')
+    .action(async () => {
+      await import('../language/server/main');
+      // The server ends the process.
+      await new Promise(() => undefined);
+    });
+  nadir
     .command('slurm-task', { hidden: true })
     .argument('<task>', 'its number in the job array', positiveInteger)
     .option('--jobs <n>', 'worker threads', jobCount, 1)

@@ -67,11 +67,10 @@ function fromRegistry(entry: Entry): Listed {
 }
 
 /** Off a terminal each item is one line, for `grep`. */
-function describe({ name, signature: call, summary, members }: Listed): string {
-  const text = members ? `${members.length} members. ${summary}` : summary;
+function describe({ name, signature: call, summary }: Listed): string {
   const { isTTY, columns } = process.stdout;
   const head = painter(process.stdout)('bold', name) + call.slice(name.length);
   const indent = `\n${' '.repeat(NAME_COLUMN)}`;
   const gap = call.length < NAME_COLUMN - 1 ? ' '.repeat(NAME_COLUMN - call.length) : isTTY ? indent : '  ';
-  return `${head}${gap}${wrap(text, isTTY ? columns - NAME_COLUMN : Infinity).join(indent)}\n`;
+  return `${head}${gap}${wrap(summary, isTTY ? columns - NAME_COLUMN : Infinity).join(indent)}\n`;
 }

@@ -1,14 +1,15 @@
 /** The default output of `nadir run`: tables, why runs failed, and the solutions of a few problems. */
 import { type ExperimentResults, locateRun, runIndex, type RunSummary } from '../experiment/results';
+import { plainText } from '../report/cells';
 import type { TableOptions } from '../report/export-request';
 import { formatValue, plural } from '../report/numbers';
-import { printedTables } from '../report/printed-table';
+import { type PrintedTable, printedTables } from '../report/printed-table';
 import { allMethods, allProblems, isSolved } from '../report/runs';
 import { selectedRuns } from '../report/selection';
 import { variableNames } from '../report/solution';
 import type { ResultSource } from '../report/source';
 import { printable } from './output';
-import { displayWidth, noteLines, type Screen, tableLines, wrap } from './table';
+import { displayWidth, LONG_TABLE_ROWS, noteLines, type Screen, tableLines, wrap } from './table';
 
 const MESSAGES_SHOWN = 5;
 const SOLUTIONS_SHOWN = 4;
@@ -30,9 +31,27 @@ export async function* summary(
   if (shown[0] !== tables[0])
     shown[0].notes.push(...tables[0].notes.filter((note) => note.startsWith('Skipped')));
   for (const table of shown) yield* tableLines(table, screen);
+  if (problems.length > LONG_TABLE_ROWS && methods.length > 1)
+    yield* tableLines(standings(tables[0]), screen);
   yield* messages(results, options, screen);
   if (problems.length > SOLUTIONS_SHOWN) return;
   for (const problem of problems) yield* solution(results, problem, methods, source, screen);
+}
+
+/** The totals again, a method to a row, since those of a long or split table have scrolled away. */
+function standings({ caption, columns, keyColumns, footer }: PrintedTable): PrintedTable {
+  const measures = footer.map(([title]) => ({ title: plainText(title), align: 'right' as const }));
+  return {
+    kind: 'comparison',
+    caption: `In all: ${caption[0].toLowerCase()}${caption.slice(1)}`,
+    columns: [{ title: 'Method', align: 'left' }, ...measures],
+    keyColumns: 1,
+    rows: columns
+      .slice(keyColumns)
+      .map(({ title }, at) => [[{ text: title }], ...footer.map((row) => row[keyColumns + at])]),
+    footer: [],
+    notes: [],
+  };
 }
 
 function* messages(results: ExperimentResults, options: TableOptions, screen: Screen): Generator<string> {

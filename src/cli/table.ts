@@ -5,7 +5,7 @@ import { type Paint, printable } from './output';
 
 const GAP = '  ';
 /** A table this long has scrolled its heading out of sight by the time its totals show. */
-const REPEAT_HEADING_AFTER = 30;
+export const LONG_TABLE_ROWS = 30;
 const MAX_ROWS = 5000;
 const PART_STYLES = { best: 'best', failure: 'red', flag: 'yellow' } as const;
 
@@ -62,7 +62,7 @@ export function* tableLines(table: PrintedTable, screen: Screen): Generator<stri
     if (rows.length < table.rows.length)
       yield `… and ${table.rows.length - rows.length} more rows; --format csv has all.\n`;
     if (footer.length === 0) continue;
-    yield rule + (rows.length > REPEAT_HEADING_AFTER ? line(heading, 'bold') : '');
+    yield rule + (rows.length > LONG_TABLE_ROWS ? line(heading, 'bold') : '');
     for (const row of footer) yield line(row);
   }
   for (const note of table.notes) yield* noteLines(note, screen);
