@@ -1,11 +1,11 @@
 import { type EmittedProgram, emitModule } from './emit/module';
 import type { Graph } from './ir/graph';
 import type { Program } from './ir/node';
-import { precompute } from './ir/precompute';
+import { tabulate } from './tabulate';
 import type { Arena, Vector } from './wasm/arena';
 import { type Exports, instantiate } from './wasm/module';
 
-/** A table of constants may be this long, or twice as long as x. */
+/** A table may be this long, or twice as long as x. */
 const MAX_TABLE = 2 ** 22;
 
 /** Where a program runs: its memory, and the values of its inputs. */
@@ -41,7 +41,7 @@ export class Executable {
   }
 
   private variant(tables: boolean): Variant {
-    return new Variant(emitModule(this.graph, precompute(this.graph, this.program, tables)));
+    return new Variant(emitModule(this.graph, tabulate(this.graph, this.program, tables)));
   }
 }
 

@@ -1,5 +1,15 @@
-import { depthOf, homeOf, isReduction, type Item, type Node, type Store, type Write } from '../ir/node';
-import { nodesOf, postorder } from '../ir/traverse';
+import {
+  depthOf,
+  homeOf,
+  isReduction,
+  isStore,
+  type Item,
+  type Node,
+  type Program,
+  type Store,
+  type Write,
+} from '../ir/node';
+import { itemsOf, nodesOf, postorder } from '../ir/traverse';
 
 /** A write whose `loops` are those that are yet to be entered. */
 export interface Effect extends Write {
@@ -23,6 +33,14 @@ interface Task extends Pass {
 
 export function effectsOf(store: Store): Effect[] {
   return store.writes.map((write) => ({ ...write, store }));
+}
+
+/** Those of one call: the writes of every store that varies with the unknowns. */
+export function effectsOfRun(program: Program): Effect[] {
+  return itemsOf(program)
+    .filter(isStore)
+    .filter(({ active }) => active)
+    .flatMap(effectsOf);
 }
 
 /**

@@ -1,12 +1,9 @@
-import { homeOf, isMath, type MathOp, type Node, type Store } from '../ir/node';
+import { homeOf, isConstant, isMath, type MathOp, type Node, type Store } from '../ir/node';
 import { postorder } from '../ir/traverse';
 import { inlineMath, mathFunction } from '../math';
-import { type Code, f64, f64x2, i32, v128 } from '../wasm/instructions';
+import { type Code, control, f64, f64x2, i32, v128 } from '../wasm/instructions';
 import { operations } from './operations';
 import { type FunctionWriter, PARAMETERS, type Place } from './writer';
-
-/** About what an elementary function takes when it is written in line. */
-const INLINE_LOCALS = 40;
 
 /** How the body of a fast loop reaches memory. */
 export interface FastAccess {
@@ -61,17 +58,35 @@ export class Scope {
     return i32.fromF64(f64x2.lane(this.value(node), lane));
   }
 
+  keepInteger(node: Node): Code {
+    const place = this.writer.place('i32');
+    this.code.push(place.set(this.integer(node)));
+    return place.get;
+  }
+
   /** Of a store's first element. */
   address(store: Store): Code {
     const { writer } = this;
     const name = writer.addressName(store);
     if (PARAMETERS.includes(name)) return writer.builder.parameters[PARAMETERS.indexOf(name)].get;
-    return i32.fromF64Unsigned(f64.load(writer.framePointer, writer.frame.offsetOf(name)));
+    return i32.fromF64Unsigned(f64.load(writer.framePointer, writer.slot(name)));
+  }
+
+  /** Zeros the elements from one position up to another. */
+  clear(store: Store, from: Code = i32.const(0), to: Code = this.integer(this.writer.sizeOf(store))): Code {
+    const bytes = (elements: Code): Code => i32.shl(elements, i32.const(3));
+    return control.if(
+      i32.lt(from, to),
+      control.fill(i32.add(this.address(store), bytes(from)), i32.const(0), bytes(i32.sub(to, from))),
+    );
   }
 
   /** Of the element nearest to a position; an empty store still has room for one. */
   clampedAddress(store: Store, position: Node, lane: 0 | 1): Code {
     const last = this.writer.graph.sub(this.writer.sizeOf(store), this.writer.graph.one);
+    if (isConstant(position) && isConstant(last)) {
+      return i32.add(this.address(store), i32.const(8 * Math.max(0, Math.min(position.value, last.value))));
+    }
     const clamped = f64x2.pmax(this.writer.constant(0), f64x2.pmin(this.value(position), this.value(last)));
     return i32.add(this.address(store), i32.shl(i32.fromF64(f64x2.lane(clamped, lane)), i32.const(3)));
   }
@@ -98,7 +113,7 @@ export class Scope {
     if (op === 'truth') return this.define(node, f64x2.eq(writer.constant(node.value), writer.constant(1)));
     if (isMath(op)) return this.elementary(op, node);
     let code: Code;
-    if (op === 'input') code = v128.loadSplat(writer.framePointer, writer.frame.offsetOf(node.name));
+    if (op === 'input') code = v128.loadSplat(writer.framePointer, writer.slot(node.name));
     else if (node.store) code = this.fast?.load(node, this) ?? this.gather(node.store, node.args[0]);
     else
       code = operations[op as keyof typeof operations](
@@ -114,12 +129,13 @@ export class Scope {
   }
 
   private elementary(op: MathOp, node: Node): void {
-    const { graph, module, builder, angles } = this.writer;
+    const { graph, module, angles } = this.writer.unit;
+    const { builder, temporaries } = this.writer;
     const both = (op === 'sin' || op === 'cos') && angles.has(node.args[0]);
     const name = both ? 'sincos' : op;
     const nodes = both ? [graph.op('sin', node.args[0]), graph.op('cos', node.args[0])] : [node];
     const operands = node.args.map((arg) => this.known(arg));
-    if (this.fast && this.writer.claim(INLINE_LOCALS)) {
+    if (this.fast) {
       const locals = operands.map(() => builder.local('v128'));
       const { code, results } = inlineMath(module, builder, name, locals);
       this.code.push(
@@ -130,11 +146,15 @@ export class Scope {
       return;
     }
     // The results come off the stack, last first, and only a local can take them from there.
-    const results = this.writer.stackLocals;
-    this.code.push(
+    const results = nodes.map((result, i) => ({
+      result,
+      local: temporaries.pairs[i],
+      place: this.writer.place(),
+    }));
+    this.code.push([
       mathFunction(module, name)(...operands),
-      nodes.map((_, i) => results[i].set([])).reverse(),
-    );
-    nodes.forEach((result, i) => this.define(result, this.keep(results[i].get).get));
+      results.toReversed().map(({ local, place }) => [local.set([]), place.set(local.get)]),
+    ]);
+    for (const { result, place } of results) this.define(result, place.get);
   }
 }

@@ -1,8 +1,8 @@
 import { fromLinear, linearForm } from '../ir/linear';
 import { countOf, type Node, type Store } from '../ir/node';
 import { type Code, f64x2, i32, v128 } from '../wasm/instructions';
-import type { Local } from '../wasm/module';
 import type { FastAccess, Scope } from './scope';
+import type { Place } from './writer';
 
 /** Larger steps and offsets are not worth a stream, and could overflow an address. */
 const MAX_REACH = 2 ** 20;
@@ -19,7 +19,7 @@ export class Stream {
     readonly stride: number,
     readonly width: 1 | 2,
     /** At the lowest element that one pass through the body touches. */
-    readonly pointer: Local,
+    readonly pointer: Place,
   ) {}
 
   /** The position that the pointer is at, less `base + stride·k`. */
@@ -74,7 +74,7 @@ export class Streams implements FastAccess {
     const offset = Math.abs(constant) > MAX_REACH ? 0 : constant;
     const base = fromLinear(writer.graph, { constant: constant - offset, terms });
     const key = `${store.id} ${base.id} ${stride}`;
-    const stream = this.streams.get(key) ?? new Stream(store, base, stride, this.width, writer.integer());
+    const stream = this.streams.get(key) ?? new Stream(store, base, stride, this.width, writer.place('i32'));
     this.streams.set(key, stream);
     stream.first = Math.min(stream.first, offset);
     stream.last = Math.max(stream.last, offset);
@@ -98,19 +98,16 @@ export class Streams implements FastAccess {
     return [from, to];
   }
 
-  /** Of the element at `base + stride·turn + offset`. */
-  addressAt({ store, base, stride }: Stream, turn: Code, offset: number): Code {
-    const position = i32.add(
-      i32.add(this.outer.integer(base), i32.const(offset)),
-      i32.mul(turn, i32.const(stride)),
-    );
-    return i32.add(this.outer.address(store), i32.shl(position, i32.const(3)));
+  /** `base + stride·turn + offset` */
+  positionAt({ base, stride }: Stream, turn: Code, offset: number): Code {
+    return i32.add(i32.add(this.outer.integer(base), i32.const(offset)), i32.mul(turn, i32.const(stride)));
   }
 
   start(turn: Code): Code {
-    return [...this.streams.values()].map((stream) =>
-      stream.pointer.set(this.addressAt(stream, turn, stream.lowest)),
-    );
+    return [...this.streams.values()].map((stream) => {
+      const position = this.positionAt(stream, turn, stream.lowest);
+      return stream.pointer.set(i32.add(this.outer.address(stream.store), i32.shl(position, i32.const(3))));
+    });
   }
 
   advance(): Code {

@@ -1,18 +1,13 @@
-import { type Graph, TooLarge } from '../ir/graph';
+import type { Graph } from '../ir/graph';
 import type { Node, Store } from '../ir/node';
-import { type Code, f64x2, v128 } from '../wasm/instructions';
+import { type Code, f64x2, i32, v128 } from '../wasm/instructions';
 import type { FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
 import type { Frame } from './frame';
 
-/** Past this many values, V8's register allocator would take long; the rest live in the frame. */
-const MAX_LOCALS = 4000;
-/** Keeps a function within WebAssembly's limit of 7 MB. */
-const MAX_VALUES = 200_000;
+/** The statements in each part of a split function. */
+const PART_LENGTH = 100;
 
-/** WebAssembly allows 50000 locals in all. */
-const MAX_INTEGERS = 40_000;
-
-/** Holds a pair of doubles. */
+/** A local, or its stand-in in the frame. */
 export interface Place {
   readonly get: Code;
   set(value: Code): Code;
@@ -20,54 +15,84 @@ export interface Place {
 
 /** The parameters of a program's functions. */
 export const PARAMETERS = ['frame', 'x', 'v', 'output'];
+export const PARAMETER_TYPES = PARAMETERS.map(() => 'i32' as const);
+
+/** What all the functions of one program share. */
+export interface Unit {
+  graph: Graph;
+  module: ModuleBuilder;
+  frame: Frame;
+  /** The operands whose sine and cosine are both needed. */
+  angles: ReadonlySet<Node>;
+}
+
+/** Locals that live within one statement. */
+function temporariesOf(builder: FunctionBuilder): { pairs: Local[]; address: Local } {
+  return { pairs: [builder.local('v128'), builder.local('v128')], address: builder.local('i32') };
+}
 
 /** What all the code of one function shares. */
 export class FunctionWriter {
-  /** Take the results of a call. */
-  readonly stackLocals: Local[];
-  /** Holds an address between a load and a store. */
-  readonly addressLocal: Local;
-  private values = 0;
-  private integers = 0;
+  readonly graph: Graph;
+  readonly module: ModuleBuilder;
+  readonly temporaries: ReturnType<typeof temporariesOf>;
+  private readonly constants = new Map<number | string, Code>();
+  private parts = 0;
 
+  /**
+   * V8 takes minutes to optimize a very long function. A `split` one keeps its values in the frame, so
+   * that it can be cut into parts anywhere.
+   */
   constructor(
-    readonly graph: Graph,
-    readonly module: ModuleBuilder,
+    readonly unit: Unit,
     readonly builder: FunctionBuilder,
-    readonly frame: Frame,
-    /** The operands whose sine and cosine are both needed. */
-    readonly angles: ReadonlySet<Node>,
+    private readonly name: string,
+    readonly split: boolean,
   ) {
-    this.stackLocals = [builder.local('v128'), builder.local('v128')];
-    this.addressLocal = builder.local('i32');
+    this.graph = unit.graph;
+    this.module = unit.module;
+    this.temporaries = temporariesOf(builder);
   }
 
   get framePointer(): Code {
     return this.builder.parameters[0].get;
   }
 
-  readonly constant = (value: number): Code => this.module.constant(f64x2.const(value));
+  readonly constant = (value: number): Code => {
+    const key = Object.is(value, -0) ? '-0' : value;
+    const literal = this.split || key === 0;
+    if (!this.constants.has(key))
+      this.constants.set(key, literal ? f64x2.const(value) : this.module.constant(f64x2.const(value)));
+    return this.constants.get(key)!;
+  };
 
-  place(): Place {
-    if (++this.values > MAX_VALUES) throw new TooLarge();
-    if (this.values <= MAX_LOCALS) return this.builder.local('v128');
-    const offset = this.frame.spill();
-    return {
-      get: v128.load(this.framePointer, offset),
-      set: (value) => v128.store(this.framePointer, value, offset),
-    };
+  /** For a pair of doubles, or for an integer. */
+  place(type: 'v128' | 'i32' = 'v128'): Place {
+    if (!this.split) return this.builder.local(type);
+    const { load, store } = type === 'v128' ? v128 : i32;
+    const offset = this.unit.frame.spill();
+    return { get: load(this.framePointer, offset), set: (value) => store(this.framePointer, value, offset) };
   }
 
-  integer(): Local {
-    if (++this.integers > MAX_INTEGERS) throw new TooLarge();
-    return this.builder.local('i32');
+  /** The statements, or calls of the parts that hold them. */
+  sequence(statements: readonly Code[]): Code {
+    if (!this.split || statements.length <= PART_LENGTH) return statements;
+    return Array.from({ length: Math.ceil(statements.length / PART_LENGTH) }, (_, i) => {
+      const part = this.module.define(
+        `${this.name} ${this.parts++}`,
+        { parameters: PARAMETER_TYPES, results: [] },
+        (builder) => {
+          temporariesOf(builder);
+          return statements.slice(i * PART_LENGTH, (i + 1) * PART_LENGTH);
+        },
+      );
+      return part(this.builder.parameters.map(({ get }) => get));
+    });
   }
 
-  /** Whether there is room for code that takes about this many locals. */
-  claim(locals: number): boolean {
-    if (this.values + locals > MAX_LOCALS) return false;
-    this.values += locals;
-    return true;
+  /** Of a named double in the frame, in bytes. */
+  slot(name: string): number {
+    return this.unit.frame.offsetOf(name);
   }
 
   /** Known once the store is allocated. */

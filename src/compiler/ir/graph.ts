@@ -13,7 +13,7 @@ import {
 import { simplify } from './simplify';
 
 /** A graph of this size still compiles in seconds. */
-const MAX_NODES = 1_500_000;
+const MAX_NODES = 600_000;
 
 export class TooLarge extends Error {}
 

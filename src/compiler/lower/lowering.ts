@@ -23,11 +23,12 @@ export const inputName = {
 /** Turns the expressions of one objective into IR. Functions are written out where they are called. */
 export class Lowering {
   readonly graph = new Graph();
-  readonly x = this.vector('x');
+  readonly x: Store;
   /** The parameters whose values, and not only their being whole, the IR relies on. */
   readonly fixed = new Set<string>();
   /** The arrays that are used. */
   readonly arrays = new Map<string, Indexed>();
+  private readonly dimension: Node;
   private readonly definitions: Map<string, Definition>;
   private readonly shared = new Map<string, { node: Node; fault: Fault }>();
   private readonly columns = new Map<string, Indexed>();
@@ -38,18 +39,22 @@ export class Lowering {
   ) {
     this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
     let offset = this.graph.zero;
+    const variables: Omit<Indexed, 'store'>[] = [];
     for (const definition of definitions) {
       if (definition.kind !== 'variable') continue;
       const axes = this.axes(definition.axes);
-      this.arrays.set(definition.name, { name: definition.name, store: this.x, offset, axes });
+      variables.push({ name: definition.name, offset, axes });
       offset = canonical(this.graph, this.graph.add(offset, sizeOf(this.graph, axes)));
     }
+    this.dimension = isConstant(offset) ? offset : this.graph.input(inputName.dimension, true);
+    this.x = this.vector('x');
+    for (const variable of variables) this.arrays.set(variable.name, { ...variable, store: this.x });
   }
 
   /** A vector of the caller's, as long as x. */
   vector(external: 'x' | 'v' | 'output'): Store {
     return this.graph.store({
-      size: this.graph.input(inputName.dimension, true),
+      size: this.dimension,
       active: true,
       mode: 'add',
       external,

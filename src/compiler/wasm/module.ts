@@ -141,10 +141,21 @@ function caller(entry: Entry): Callable {
 /** Without recursion, since a long sum nests deeply. */
 function flatten(code: Code): number[] {
   const bytes: number[] = [];
-  const pending = [code];
-  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    if (typeof next === 'number') bytes.push(next);
-    else for (let i = next.length - 1; i >= 0; i--) pending.push(next[i]);
+  const lists: (readonly Code[])[] = [[code]];
+  const resumeAt = [0];
+  while (lists.length > 0) {
+    let items = lists.pop()!;
+    for (let i = resumeAt.pop()!; i < items.length;) {
+      const item = items[i++];
+      if (typeof item === 'number') {
+        bytes.push(item);
+      } else {
+        lists.push(items);
+        resumeAt.push(i);
+        items = item;
+        i = 0;
+      }
+    }
   }
   return bytes;
 }

@@ -1,0 +1,124 @@
+import { homeOf, isReduction, type Node, type Store } from '../ir/node';
+import { nodesOf, postorder } from '../ir/traverse';
+import { type Code, control, f64, f64x2, i32 } from '../wasm/instructions';
+import { bodiesOf, combine, identity, type Loop, reduceInto, valueOf, writeClamped } from './loop';
+import { type Bracket, gatherStencil, writeStream } from './scatter';
+import { Scope } from './scope';
+import { type Access, type Stream, Streams, swapped } from './streams';
+import type { Place } from './writer';
+
+export interface FastLoop {
+  /** Goes before the whole loop. */
+  ahead: Code;
+  /** At a turn where this holds, `code` takes the place of the careful body, and moves the turn on. */
+  applies: Code;
+  code: Code;
+}
+
+/** A stream that writes every element on its way, from `offset` on. */
+interface Cover {
+  stream: Stream;
+  offset: number;
+}
+
+/** Only an innermost loop has one. It takes from `stale` the stores that it sees to clearing. */
+export function fastLoop(loop: Loop, stale: Set<Store>): FastLoop | undefined {
+  const { outer, turn, effects } = loop;
+  const { writer } = outer;
+  const inside = (node: Node): boolean => homeOf(node) === loop.loop && node !== loop.loop;
+  const nodes = postorder([...bodiesOf(loop), ...effects.flatMap(nodesOf)], (node) =>
+    inside(node) ? node.args : [],
+  ).filter(inside);
+  if (effects.some(({ loops }) => loops.length > 0) || nodes.some(isReduction)) return undefined;
+
+  const loads = nodes.filter(({ store }) => store);
+  const recurrent = loads.some((load) => effects.some(({ store }) => store === load.store));
+  const ordered = recurrent || loop.totals.size > 0;
+  const width = recurrent ? 1 : 2;
+  const streams = new Streams(outer, loop.loop, width, loads);
+  const accesses = effects.map(({ store, position }) => streams.access(store, position));
+  const [from, to] = streams.safeTurns().map((node) => outer.keepInteger(node));
+
+  const scope = new Scope(writer, outer, loop.loop, streams);
+  const counters = writer.place();
+  scope.define(loop.loop, counters.get);
+  const bracket: Bracket = { before: [], after: [] };
+  reduceInto(scope, width === 1 ? loop.results : partialResults(loop, bracket));
+  const covers = writeAll(loop, scope, accesses, bracket, ordered ? new Set() : stale);
+
+  const last = writer.place('i32');
+  const fits = i32.le(turn.get, last.get);
+  const setLast = last.set(
+    control.select(i32.sub(to, i32.const(width)), i32.const(-1), i32.gt(to, i32.const(0))),
+  );
+  const clearAround = covers.map(({ stream, offset }) => [
+    outer.clear(stream.store, i32.const(0), streams.positionAt(stream, from, offset)),
+    outer.clear(stream.store, streams.positionAt(stream, turn.get, offset)),
+  ]);
+  const code = [
+    counters.set(f64x2.add(f64x2.splat(f64.fromI32(turn.get)), f64x2.const(0, width - 1))),
+    [streams.start(turn.get), bracket.before],
+    control.while(fits, [
+      [scope.code, streams.advance()],
+      counters.set(f64x2.add(counters.get, writer.constant(width))),
+      turn.set(i32.add(turn.get, i32.const(width))),
+    ]),
+    [clearAround, bracket.after],
+  ];
+  const applies = i32.and(i32.eq(turn.get, from), fits);
+  if (covers.length === 0) return { ahead: setLast, applies, code };
+
+  // It overwrites instead of adding, so it runs before the careful turns, which then skip its own.
+  const end = writer.place('i32');
+  const clearAll = covers.map(({ stream }) => outer.clear(stream.store));
+  return {
+    ahead: [setLast, turn.set(from), control.if(fits, code, clearAll), end.set(turn.get)],
+    applies,
+    code: turn.set(end.get),
+  };
+}
+
+/** Each lane reduces its own turns. */
+function partialResults({ outer, results }: Loop, { before, after }: Bracket): Map<Node, Place> {
+  const partials = new Map<Node, Place>();
+  for (const [node, result] of results) {
+    const partial = outer.writer.place();
+    before.push(partial.set(identity(outer, node)));
+    after.push(result.set(combine(node, result.get, combine(node, partial.get, swapped(partial.get)))));
+    partials.set(node, partial);
+  }
+  return partials;
+}
+
+function writeAll(
+  { effects, totals }: Loop,
+  scope: Scope,
+  accesses: readonly (Access | undefined)[],
+  bracket: Bracket,
+  stale: Set<Store>,
+): Cover[] {
+  // Every load comes before any write.
+  const values = effects.map((effect) => valueOf(scope, effect, totals));
+  const byStream = new Map<Stream, Map<number, Code>>();
+  accesses.forEach((access, i) => {
+    if (!access) return writeClamped(scope, effects[i], values[i]);
+    const offsets = byStream.get(access.stream) ?? new Map<number, Code>();
+    const known = offsets.get(access.offset);
+    offsets.set(access.offset, known === undefined ? values[i] : scope.keep(f64x2.add(known, values[i])).get);
+    byStream.set(access.stream, offsets);
+  });
+
+  const covers: Cover[] = [];
+  for (const [stream, scattered] of byStream) {
+    const { store, stride, width } = stream;
+    const offsets =
+      store.mode === 'add' && width === 2 ? gatherStencil(scope, stream, scattered, bracket) : scattered;
+    const offset = Math.min(...offsets.keys());
+    const dense = offsets.size === stride && Math.max(...offsets.keys()) === offset + stride - 1;
+    const alone = effects.every((effect, i) => effect.store !== store || accesses[i]?.stream === stream);
+    const overwrites = dense && alone && stale.delete(store);
+    if (overwrites) covers.push({ stream, offset });
+    writeStream(scope, stream, offsets, overwrites ? 'set' : store.mode);
+  }
+  return covers;
+}

@@ -1,0 +1,88 @@
+import { effectsOfRun, schedule } from './emit/schedule';
+import type { Graph } from './ir/graph';
+import {
+  countOf,
+  homeOf,
+  isCondition,
+  isMath,
+  isReduction,
+  isStore,
+  type Item,
+  type Node,
+  type Program,
+  type Store,
+  Trait,
+} from './ir/node';
+import { itemsOf, mapWrite, nodesOf, postorder, rewriter } from './ir/traverse';
+
+/**
+ * Moves slow values into stores: those that do not depend on the unknowns, such as `sqrt(i)`, are then
+ * computed once for a run, and those that several passes need once for a call.
+ * Without `tables` it moves only single numbers.
+ */
+export function tabulate(graph: Graph, program: Program, tables: boolean): Program {
+  const items = itemsOf(program);
+  const chosen = new Set([...slowConstants(items), ...repeatedFunctions(program)]);
+  const copies = new Map<Store, Store>();
+  for (const item of items) if (isStore(item) && item.active) copies.set(item, graph.store(item));
+
+  const fromTable = (node: Node): Node | undefined => {
+    if (!chosen.has(node) || isCondition(node) || node.loops.length > 1) return undefined;
+    const loop = homeOf(node);
+    const size = loop ? countOf(loop) : graph.one;
+    // A whole number may be a position, which must stay in the open.
+    if (loop && (!tables || node.whole || size.active || size.loops.length > 0)) return undefined;
+    const store = graph.store({ size, active: node.active, mode: 'set', dispensable: loop !== undefined });
+    const write = { loops: node.loops, position: loop ?? graph.zero, value: node };
+    store.writes.push(
+      node.active
+        ? mapWrite(write, (part) =>
+            part === node ? graph.rebuild(node, node.args.map(rewrite)) : rewrite(part),
+          )
+        : write,
+    );
+    const load = graph.load(store, rewrite(write.position));
+    return node.whole ? graph.op('nearest', load) : load;
+  };
+  const rewrite = rewriter(graph, fromTable, (store) => copies.get(store) ?? store);
+
+  for (const [store, copy] of copies)
+    for (const write of store.writes) copy.writes.push(mapWrite(write, rewrite));
+  return {
+    value: program.value && rewrite(program.value),
+    output: program.output && copies.get(program.output),
+  };
+}
+
+/** Those with a slow operation in their own loop. */
+function slowConstants(items: readonly Item[]): Set<Node> {
+  const slow = new Set<Node>();
+  for (const item of items) {
+    if (isStore(item) || item.active || item.op === 'counter') continue;
+    const divides = item.op === 'div' && item.loops.length > 0;
+    const own = isMath(item.op) || isReduction(item) || item.op === 'sqrt' || divides;
+    if (own || item.args.some((arg) => slow.has(arg) && homeOf(arg) === homeOf(item))) slow.add(item);
+  }
+  return slow;
+}
+
+function repeatedFunctions(program: Program): Node[] {
+  const passes = schedule(
+    effectsOfRun(program),
+    program.value ? [program.value] : [],
+    undefined,
+    () => false,
+  );
+  const uses = new Map<string | number, { nodes: Set<Node>; passes: Set<number> }>();
+  passes.forEach(({ effects, reductions }, pass) => {
+    const roots = [...effects.flatMap(nodesOf), ...reductions.flatMap(({ args }) => args)];
+    for (const node of postorder(roots, ({ loops, args }) => (loops.length > 0 ? args : []))) {
+      if (!isMath(node.op) || !node.active || node.loops.length !== 1 || node.traits & Trait.pinned) continue;
+      // A sine and its cosine are computed together.
+      const key = node.op === 'sin' || node.op === 'cos' ? `angle ${node.args[0].id}` : node.id;
+      const use = uses.get(key) ?? { nodes: new Set(), passes: new Set() };
+      uses.set(key, { nodes: use.nodes.add(node), passes: use.passes.add(pass) });
+    }
+  });
+  return [...uses.values()].flatMap((use) => (use.passes.size > 1 ? [...use.nodes] : []));
+}
