@@ -1,6 +1,8 @@
 import { dot, kernel, maxAbs } from '../compiler/kernel';
 import { Halt } from './halt';
 import { Point, type Run } from './run';
+import { Mark } from './searches/bracket';
+import { ROUNDING } from './searches/interpolation';
 import type { Line, Search } from './searches/types';
 import type { Vector } from './types';
 
@@ -16,8 +18,6 @@ const measureKernel = kernel(['g', 'd', 'origin'], [], ({ g, d, origin }) => ({
 const MAX_TRIALS = 100;
 /** In a row. */
 const MAX_UNMOVED_TRIALS = 4;
-/** Two values of f this close, relative to their size, may differ only by rounding. */
-const ROUNDING = 16 * Number.EPSILON;
 /** The weight of the past in `recentSize`, as in CG_DESCENT. */
 const DECAY = 0.7;
 
@@ -25,6 +25,7 @@ const DECAY = 0.7;
 export class RunLine implements Line {
   f0 = NaN;
   slope0 = NaN;
+  readonly origin = new Mark();
   guessed = false;
   recentSize = 0;
   /** The shortest step of this search at which the objective was not finite. */
@@ -109,6 +110,7 @@ export class RunLine implements Line {
     const { f, k } = this.run;
     this.f0 = this.lowest.f = f;
     this.slope0 = slope;
+    this.origin.set(0, f, slope);
     this.recentSize = k === 0 ? Math.abs(f) : DECAY * this.recentSize + (1 - DECAY) * Math.abs(f);
     this.edge = this.shortest = Infinity;
     this.sawBottomless = false;

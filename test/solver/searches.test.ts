@@ -11,6 +11,7 @@ function lineOf(phi: Curve) {
   const [f0, slope0] = phi(0);
   const line = {
     ...{ f0, slope0, guessed: false, moved: true, recentSize: 0, step: NaN, f: NaN, slope: NaN, samples: 0 },
+    origin: { step: 0, f: f0, slope: slope0 },
     sample(step: number) {
       line.step = step;
       [line.f, line.slope] = phi(step);
@@ -201,7 +202,11 @@ describe.each(SEARCHES)('$name', (entry) => {
   });
 
   it.each([1e-40, 1e40])('recovers from a trial step that is off by a factor of %d', (factor) => {
-    const quartic = curve(0.3, (x) => x ** 4 + x * x, (x) => 4 * x ** 3 + 2 * x);
+    const quartic = curve(
+      0.3,
+      (x) => x ** 4 + x * x,
+      (x) => 4 * x ** 3 + 2 * x,
+    );
     const direction = ({ space }) => ({
       first: ({ d, g }) => space.scale(d, -factor, g),
       next: ({ d, g }) => (space.scale(d, -1, g), false),
@@ -210,6 +215,14 @@ describe.each(SEARCHES)('$name', (entry) => {
     const outcome = run(quartic, method, { limits: { iterations: 1 } });
     expect(outcome).toMatchObject({ iterations: 1, fallbacks: 0 });
     expect(outcome.f).toBeLessThan(outcome.f0);
+  });
+
+  it('is not stopped by the last bits of f', () => {
+    for (let c = 100; c <= 3000; c += 100) {
+      const value = (x, g) =>
+        x.reduce((f, xi, i) => ((g[i] = Math.exp(xi) - c * (i + 1)), f + Math.exp(xi) - c * (i + 1) * xi), 0);
+      expect(run({ start: [0, 0, 0, 0, 0], value }, { name: 'lbfgs', search }).status).toBe('converged');
+    }
   });
 
   it('reports a straight slope as unbounded', () => {

@@ -31,7 +31,7 @@ export class Bracket {
   private widthBefore = Infinity;
 
   open(line: Line): void {
-    this.low.set(0, line.f0, line.slope0);
+    this.low.take(line.origin);
     this.high.set(Infinity, NaN, NaN);
     this.lastWidth = this.widthBefore = Infinity;
   }

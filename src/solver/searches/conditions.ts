@@ -1,8 +1,9 @@
+import { rise } from './interpolation';
 import type { Line } from './types';
 
 /** Armijo's condition, for the latest sample. */
 export function decreasesEnough(line: Line, c1: number): boolean {
-  return line.f <= line.f0 + c1 * line.step * line.slope0;
+  return rise(line.origin, line) <= c1 * line.step * line.slope0;
 }
 
 /** The strong curvature condition, for the latest sample. */

@@ -1,5 +1,6 @@
 import { Bracket } from './bracket';
 import { decreasesEnough, isLevel } from './conditions';
+import { rise } from './interpolation';
 import type { Search, WolfeConstants } from './types';
 
 /**
@@ -15,7 +16,7 @@ export function cubic({ c1, c2 }: WolfeConstants): Search {
     for (let step = trialStep; !bracket.isSpent && line.sample(step, low.step); tolerance = c2) {
       const decreases = decreasesEnough(line, c1);
       if (decreases && isLevel(line, tolerance)) return true;
-      (decreases && line.slope < 0 && line.f <= low.f ? low : high).take(line);
+      (decreases && line.slope < 0 && rise(low, line) <= 0 ? low : high).take(line);
       step = bracket.isClosed ? bracket.cubicStep() : 2 * low.step;
     }
     return false;

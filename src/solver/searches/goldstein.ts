@@ -1,9 +1,9 @@
 import { Bracket } from './bracket';
 import { decreasesEnough } from './conditions';
-import { clamp, parabolaMinimum } from './interpolation';
+import { clamp, parabolaMinimum, rise } from './interpolation';
 import type { Search, WolfeConstants } from './types';
 
-/** Keeps the decrease between the shares c1 and c2 of what the starting slope promises. It uses no other slope. */
+/** Keeps the decrease between the shares c1 and c2 of what the starting slope promises. */
 export function goldstein({ c1, c2 }: WolfeConstants): Search {
   const bracket = new Bracket();
   const { low, high } = bracket;
@@ -11,7 +11,7 @@ export function goldstein({ c1, c2 }: WolfeConstants): Search {
     bracket.open(line);
     for (let step = trialStep; !bracket.isSpent && line.sample(step, low.step);) {
       if (!decreasesEnough(line, c1)) high.take(line);
-      else if (line.f < line.f0 + c2 * line.step * line.slope0 || !line.moved) low.take(line);
+      else if (rise(line.origin, line) < c2 * line.step * line.slope0 || !line.moved) low.take(line);
       else return true;
 
       if (!bracket.isClosed) step = 3 * low.step;

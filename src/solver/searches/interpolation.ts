@@ -1,9 +1,24 @@
 import type { Sample } from './types';
 
+/** Two values of f this close, relative to their size, may differ only by rounding. */
+export const ROUNDING = 32 * Number.EPSILON;
+
+/**
+ * φ(b) − φ(a). Near a minimum that difference is only the last bits of f, and would reject a perfect step by
+ * chance; so when the values and the slopes both put it within rounding, it is taken from the slopes.
+ */
+export function rise(a: Sample, b: Sample): number {
+  const noise = ROUNDING * Math.abs(a.f);
+  const difference = b.f - a.f;
+  if (Math.abs(difference) > noise) return difference;
+  const trapezoid = ((b.step - a.step) * (a.slope + b.slope)) / 2;
+  return Math.abs(trapezoid) <= noise ? trapezoid : difference;
+}
+
 /** The local minimum of the cubic with these values and slopes; not finite if it has none. */
 export function cubicMinimum(a: Sample, b: Sample): number {
   const width = b.step - a.step;
-  const theta = (3 * (a.f - b.f)) / width + a.slope + b.slope;
+  const theta = (-3 * rise(a, b)) / width + a.slope + b.slope;
   // Scaled, so that the squares neither overflow nor vanish.
   const scale = Math.max(Math.abs(theta), Math.abs(a.slope), Math.abs(b.slope));
   const radicand = (theta / scale) * (theta / scale) - (a.slope / scale) * (b.slope / scale);
@@ -14,7 +29,7 @@ export function cubicMinimum(a: Sample, b: Sample): number {
 /** The stationary point of the parabola with both values and the slope at `a`. */
 export function parabolaMinimum(a: Sample, b: Sample): number {
   const width = b.step - a.step;
-  return a.step + (a.slope / ((a.f - b.f) / width + a.slope) / 2) * width;
+  return a.step + (a.slope / (a.slope - rise(a, b) / width) / 2) * width;
 }
 
 /** Where the straight line through the two slopes is 0. */

@@ -1,6 +1,6 @@
 import { Mark, NARROWEST } from './bracket';
 import { decreasesEnough, isLevel } from './conditions';
-import { clamp, cubicMinimum, parabolaMinimum, secantRoot } from './interpolation';
+import { clamp, cubicMinimum, parabolaMinimum, rise, secantRoot } from './interpolation';
 import type { Line, Search, WolfeConstants } from './types';
 
 /** The paper's δ: the shrinking that two steps must achieve, and how near to the far end a step may go. */
@@ -22,7 +22,7 @@ export function moreThuente({ c1, c2 }: WolfeConstants): Search {
       if (decreases && isLevel(line, c2)) return true;
       hasRisen ||= decreases && line.slope >= 0;
       // Section 3: a point that is lower, but not by enough, is judged on ψ(α) = φ(α) − c1·φ′(0)·α.
-      const usesPsi = !hasRisen && !decreases && line.f <= interval.best.f;
+      const usesPsi = !hasRisen && !decreases && rise(interval.best, line) <= 0;
       step = interval.update(line, usesPsi ? c1 * line.slope0 : 0);
       if (!interval.isClosed) continue;
 
@@ -48,7 +48,7 @@ class Interval {
   private readonly u = new Mark();
 
   open(line: Line): void {
-    this.best.set(0, line.f0, line.slope0);
+    this.best.take(line.origin);
     this.far.take(this.best);
     this.isClosed = false;
   }
@@ -59,7 +59,7 @@ class Interval {
     l.set(best.step, best.f - tilt * best.step, best.slope - tilt);
     t.set(line.step, line.f - tilt * line.step, line.slope - tilt);
     u.set(far.step, far.f - tilt * far.step, far.slope - tilt);
-    const isHigher = t.f > l.f;
+    const isHigher = rise(l, t) > 0;
     const hasTurned = t.slope * Math.sign(l.slope) < 0;
     const step = isHigher ? this.afterRise() : hasTurned ? this.afterTurn() : this.furtherOn();
     if (isHigher) far.take(line);

@@ -9,6 +9,8 @@ export interface Sample {
 export interface Line extends Sample {
   readonly f0: number;
   readonly slope0: number;
+  /** Those two, as the sample at step 0. */
+  readonly origin: Sample;
   /** The trial step is a guess from the last iteration, not the step that the method's model of f gives. */
   readonly guessed: boolean;
   /** The latest sample can be told from the origin. */
