@@ -1,0 +1,91 @@
+// Whole commands, timed from outside.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { median, printTable } from './measure';
+import { python, pythonEnvironment } from './peers';
+
+interface Usage {
+  seconds: number;
+  megabytes: number;
+}
+
+/** GNU time gives the peak memory. */
+function usageOf(folder: string, command: string[]): Usage {
+  const report = join(folder, 'usage');
+  const began = performance.now();
+  execFileSync('/usr/bin/time', ['-f', '%M', '-o', report, ...command], {
+    stdio: 'ignore',
+    env: pythonEnvironment,
+  });
+  return {
+    seconds: (performance.now() - began) / 1000,
+    megabytes: Number(readFileSync(report, 'utf8')) / 1024,
+  };
+}
+
+const nadirRun = (file: string): string[] => [process.execPath, 'dist/cli.js', 'run', file, '--no-cache'];
+
+function experiment(folder: string, clauses: string, jobs: number): Usage {
+  const file = join(folder, 'study.nadir');
+  writeFileSync(file, `experiment study { ${clauses} }`);
+  return usageOf(folder, [...nadirRun(file), '--jobs', String(jobs), '--format', 'csv']);
+}
+
+export const TEN_METHODS = 'acghes, hs, prp, prp_plus, fr, dy, dl, hdy, hz, lbfgs';
+
+export function startUp(folder: string): void {
+  const commands = {
+    'nadir run examples/first.nadir': nadirRun('examples/first.nadir'),
+    'python3 -c "import scipy.optimize"': [python, '-c', 'import scipy.optimize'],
+  };
+  const rounds = Array.from({ length: 15 }, () =>
+    Object.values(commands).map((command) => usageOf(folder, command).seconds),
+  );
+  const rows = Object.keys(commands).map((name, i) => [name, 1000 * median(rounds.map((round) => round[i]))]);
+  printTable('Start-up: the median of 15 alternating calls', ['command', 'ms'], rows);
+}
+
+export function scaling(folder: string): void {
+  const compare = (label: string, clauses: string[]): (string | number)[] => {
+    const [small, large] = clauses.map((text) => experiment(folder, text, 1));
+    return [
+      label,
+      small.seconds,
+      large.seconds,
+      large.seconds / small.seconds,
+      small.megabytes,
+      large.megabytes,
+      large.megabytes / small.megabytes,
+    ];
+  };
+  const sized = (problem: string, rest: string): string[] =>
+    [1e5, 1e6].map((n) => `problems ${problem}(n = ${n}) ${rest}`);
+  const suite = (starts: number): string =>
+    `problems andrei75(n = 1000) methods ${TEN_METHODS} starts random(count = ${starts}, radius = 0.01, seed = 1) limit iterations = 1000`;
+  printTable(
+    'Ten times the work, on one worker',
+    ['from, to', 's', 's', 'ratio', 'MB', 'MB', 'ratio'],
+    [
+      compare(
+        'n = 10⁵, 10⁶: ext_rosenbrock solved by 3 methods',
+        sized('ext_rosenbrock', 'methods lbfgs, acghes, mnewh'),
+      ),
+      compare(
+        'n = 10⁵, 10⁶: tridia, 2000 iterations of 2 methods',
+        sized('tridia', 'methods lbfgs, prp_plus limit iterations = 2000'),
+      ),
+      compare('750, 7500 runs: andrei75 from 1 and 10 starts', [suite(1), suite(10)]),
+    ],
+  );
+}
+
+export function workers(folder: string): void {
+  const clauses = 'problems andrei75(n = 1000..10000 step 1000) methods lbfgs stop when norm_inf(g) <= 1e-6';
+  const [one, two] = [1, 2].map((jobs) => experiment(folder, clauses, jobs).seconds);
+  printTable(
+    'andrei75 at 10 sizes with lbfgs',
+    ['one worker, s', 'two workers, s', 'ratio'],
+    [[one, two, one / two]],
+  );
+}

@@ -1,0 +1,37 @@
+/** The shortest of the calls that fit in about `budget` seconds: the one that was disturbed least. */
+export function bestSeconds(work: () => void, budget: number, batch = 1): number {
+  let best = Infinity;
+  for (
+    const deadline = performance.now() + 1000 * budget;
+    best === Infinity || performance.now() < deadline;
+  ) {
+    const began = performance.now();
+    for (let i = 0; i < batch; i++) work();
+    best = Math.min(best, (performance.now() - began) / 1000 / batch);
+  }
+  return best;
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** Three significant digits. */
+export function figure(value: number): string {
+  return Number.isFinite(value) ? String(Number(value.toPrecision(3))) : '–';
+}
+
+export function printTable(title: string, header: string[], rows: (string | number)[][]): void {
+  const cells = [header, ...rows].map((row) =>
+    row.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)),
+  );
+  const widths = header.map((_, column) => Math.max(...cells.map((row) => row[column].length)));
+  const line = (row: string[]): string =>
+    `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
+  const rule = widths.map((width) => '-'.repeat(width));
+  console.log(`\n${title}\n\n${[cells[0], rule, ...cells.slice(1)].map(line).join('\n')}`);
+}
