@@ -186,6 +186,10 @@ export class Workbench {
   }
 
   async reload() {
+    // Given a file to open, VS Code would not restore its editors.
+    await this.page.evaluate(() =>
+      history.replaceState(null, '', location.href.replace(/&payload=[^&]*/, '')),
+    );
     const loaded = this.page.waitForEvent('load');
     await this.command('Developer: Reload Window');
     await loaded;
