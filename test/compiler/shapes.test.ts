@@ -23,6 +23,7 @@ const shapes = {
   'running sum': 'minimize sum(sum(x[j]^2 for j in 1..i)^2 for i in 1..n)',
   'sum to the end': 'minimize sum((x[i] + sum(i*j*sin(x[j])/n for j in i+1..n))^2 for i in 1..n)',
   window: 'minimize sum(sum(if j >= 1 then x[j]^2 else 0 for j in i-3..i)^2 for i in 1..n)',
+  'clipped window': 'minimize sum(prod(1 + x[j] for j in max(1, i-2)..min(n, i+1))^2 for i in 1..n)',
   triangle: 'minimize sum(exp(-(x[i] - x[j])^2) for i in 1..n, j in 1..i-1)',
   'three loops': 'minimize sum(sum(sin(x[i]*x[j] + x[k]) for k in j..n)^2 for i in 1..n, j in 1..i)',
   'loop in a branch':

@@ -1,6 +1,7 @@
 import type { Graph } from '../ir/graph';
 import type { Node } from '../ir/node';
-import type { Fault } from './faults';
+import { anyFault, type Fault, guardedFault } from './faults';
+import { restrict } from './reductions';
 
 /** Where an expression stands. */
 export interface Context {
@@ -21,4 +22,15 @@ export function outermost(graph: Graph): Context {
 
 export function binding(context: Context, name: string, value: Node): Context {
   return { ...context, locals: new Map(context.locals).set(name, value) };
+}
+
+/** An expression that is evaluated only where `taken` holds. */
+export function lowerBranch(context: Context, taken: Node, lower: (inner: Context) => Node): Node {
+  const { graph } = context;
+  if (taken === graph.truth(false)) return graph.zero;
+  if (taken === graph.truth(true)) return lower(context);
+  const inner = { ...context, faults: [] };
+  const node = lower(inner);
+  context.faults.push(guardedFault(graph, taken, anyFault(graph, inner.faults)));
+  return restrict(graph, node, taken);
 }

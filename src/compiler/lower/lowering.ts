@@ -4,11 +4,10 @@ import { asWhole, canonical } from '../ir/linear';
 import { isConstant, type Node, type Store } from '../ir/node';
 import { rewriter } from '../ir/traverse';
 import { type Indexed, type LoweredAxis, lowerElement, lowerFill, sizeOf } from './arrays';
-import { type Context, outermost } from './context';
-import { anyFault, type Fault, guardedFault } from './faults';
+import { type Context, lowerBranch, outermost } from './context';
+import { anyFault, type Fault } from './faults';
 import { arithmetic, asCondition, asNumber, builtin, comparison, power } from './operations';
 import { lowerReduction } from './ranges';
-import { restrict } from './reductions';
 
 type Of<Kind, Union> = Union & { kind: Kind };
 
@@ -141,13 +140,7 @@ export class Lowering {
   }
 
   private branch(expression: Expression, taken: Node, context: Context): Node {
-    const { graph } = this;
-    if (taken === graph.truth(false)) return graph.zero;
-    if (taken === graph.truth(true)) return this.lower(expression, context);
-    const inner = { ...context, faults: [] };
-    const node = this.lower(expression, inner);
-    context.faults.push(guardedFault(graph, taken, anyFault(graph, inner.faults)));
-    return restrict(graph, node, taken);
+    return lowerBranch(context, taken, (inner) => this.lower(expression, inner));
   }
 
   private named(name: string, context: Context): Node {

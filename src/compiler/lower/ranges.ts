@@ -1,9 +1,10 @@
 import { MAX_TERMS, rangeFault } from '../../language/interpreter';
 import type { Span } from '../../language/model';
 import { RANGE_SLACK } from '../../language/scalar-functions';
+import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
 import { isConstant, type Node } from '../ir/node';
-import { binding, type Context } from './context';
+import { binding, type Context, lowerBranch } from './context';
 import { anyFault, loopFault, siteFault } from './faults';
 import { productOver, sumOver } from './reductions';
 
@@ -27,14 +28,20 @@ export function lowerReduction(
   const { graph } = context;
   const { index, from, to, step } = range;
   const count = termCount(context, range);
-  const indexAt = (k: Node): Node => canonical(graph, graph.add(from, graph.mul(k, step)));
+  const indexAt = (first: Node, k: Node): Node => canonical(graph, graph.add(first, graph.mul(k, step)));
 
-  if (isConstant(count) && context.depth > 0 && count.value * context.copies <= MAX_COPIES) {
-    const copied = { ...context, copies: context.copies * count.value };
-    let total = kind === 'sum' ? graph.zero : graph.one;
-    for (let k = 0; k < count.value; k++) {
-      const term = lowerBody(binding(copied, index, indexAt(graph.constant(k))));
-      total = graph.op(kind === 'sum' ? 'add' : 'mul', total, term);
+  const window = isConstant(count) ? { first: from, length: count.value } : shortWindow(graph, range);
+  if (window && context.depth > 0 && window.length * context.copies <= MAX_COPIES) {
+    const copied = { ...context, copies: context.copies * window.length };
+    const identity = kind === 'sum' ? graph.zero : graph.one;
+    let total = identity;
+    for (let k = 0; k < window.length; k++) {
+      const value = indexAt(window.first, graph.constant(k));
+      const inside = isConstant(count)
+        ? graph.truth(true)
+        : graph.op('and', graph.op('le', from, value), graph.op('le', value, to));
+      const term = lowerBranch(binding(copied, index, value), inside, lowerBody);
+      total = graph.op(kind === 'sum' ? 'add' : 'mul', total, graph.select(inside, term, identity));
     }
     return total;
   }
@@ -42,11 +49,26 @@ export function lowerReduction(
   const counter = graph.counter(count, context.depth + 1);
   // Taken from its fixed end, `for j in i..n` is a running sum too.
   const backwards = from.whole && isConstant(step, 1) && from.loops.length > 0 && to.loops.length === 0;
-  const value = backwards ? graph.sub(lastWhole(context, to), counter) : indexAt(counter);
+  const value = backwards ? graph.sub(lastWhole(context, to), counter) : indexAt(from, counter);
   const inner = { ...binding(context, index, value), depth: counter.value, faults: [] };
   const body = lowerBody(inner);
   context.faults.push(loopFault(graph, counter, anyFault(graph, inner.faults)));
   return (kind === 'sum' ? sumOver : productOver)(graph, counter, body);
+}
+
+/** A range such as `max(1, i-5)..min(n, i+1)` lies within a fixed number of indices. */
+function shortWindow(
+  graph: Graph,
+  { from, to, step }: LoweredRange,
+): { first: Node; length: number } | undefined {
+  if (!from.whole || !to.whole || !isConstant(step, 1)) return undefined;
+  for (const first of from.op === 'max' ? from.args : [from]) {
+    for (const last of to.op === 'min' ? to.args : [to]) {
+      const steps = canonical(graph, graph.sub(last, first));
+      if (isConstant(steps)) return { first, length: steps.value + 1 };
+    }
+  }
+  return undefined;
 }
 
 /** As `rangeLength`, but below 0 for some empty ranges. */
