@@ -11,17 +11,17 @@ import { installWorkbench } from './install.mjs';
 const defaultSettings = { 'files.autoSave': 'off', 'workbench.startupEditor': 'none' };
 
 /**
- * @param {{ vsix?: string, settings?: object, restricted?: boolean, port?: number }} options
+ * @param {{ vsix?: string, settings?: object, restricted?: boolean, env?: object }} options
  *   `restricted` opens folders in Restricted Mode.
  */
-export async function startServer({ vsix, settings = {}, restricted = false, port = 0 }) {
+export async function startServer({ vsix, settings = {}, restricted = false, env: extraEnv }) {
   const cwd = installWorkbench();
   const profile = mkdtempSync(path.join(tmpdir(), 'nadir-workbench-'));
   const userFolder = path.join(profile, 'data', 'User');
   mkdirSync(userFolder, { recursive: true });
   writeFileSync(path.join(userFolder, 'settings.json'), JSON.stringify({ ...defaultSettings, ...settings }));
 
-  const env = { ...process.env, EXTENSIONS_GALLERY: '{}' };
+  const env = { ...process.env, ...extraEnv, EXTENSIONS_GALLERY: '{}' };
   const command = [
     path.join('out', 'server-main.js'),
     `--server-data-dir=${profile}`,
@@ -31,7 +31,7 @@ export async function startServer({ vsix, settings = {}, restricted = false, por
   ];
   if (vsix) node([...command, '--install-extension', vsix], { cwd, env, stdio: 'pipe' });
 
-  command.push('--host=127.0.0.1', `--port=${port}`, '--without-connection-token');
+  command.push('--host=127.0.0.1', '--port=0', '--without-connection-token');
   command.push('--accept-server-license-terms', '--disable-update-check');
   if (!restricted) command.push('--disable-workspace-trust');
   // In a process group of its own, so that its extension hosts end with it.

@@ -1,11 +1,16 @@
 import { existsSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { slurmIsInstalled, startSlurm } from '../cli/local-slurm';
 import { Workbench } from './harness/workbench';
 
 let code: Workbench;
+let slurm;
 
 beforeAll(async () => {
+  if (slurmIsInstalled) slurm = await startSlurm();
   code = await Workbench.start({
+    env: slurm?.env,
+    settings: { 'nadir.slurm.options': ['--hold'] },
     files: { 'valley.nadir': '', 'data/line.csv': 'Time (s);Height\n0;1,0\n1;3,0\n2;5,0\n3;7,0\n' },
     open: 'valley.nadir',
   });
@@ -13,7 +18,10 @@ beforeAll(async () => {
 afterEach(async ({ task }) => {
   if (task.result?.state === 'fail') await code.screenshot(`failed ${task.name.replace(/\W+/g, ' ')}`);
 });
-afterAll(() => code?.stop());
+afterAll(async () => {
+  await code?.stop();
+  await slurm?.stop();
+});
 
 const table = () => code.panel.getByRole('grid').first().innerText();
 const source = async () => (await code.editor.innerText()).replaceAll('\u00a0', ' ');
@@ -78,6 +86,25 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.reload();
     await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
     await code.lens('f = 42, converged').waitFor();
+  });
+
+  it.runIf(slurmIsInstalled)('runs on Slurm, unharmed by a save during the job', async () => {
+    await code.setText('experiment study { problems rosenbrock methods hs, prp, dy, hz }');
+    await code.command('Nadir: Run on Slurm');
+    await code.page.getByText('how many tasks?').waitFor();
+    await code.page.keyboard.type('2');
+    await code.page.keyboard.press('Enter');
+    await code.statusItem('Nadir on Slurm: 0 of 4 runs').waitFor();
+    const queued = () => slurm.command('squeue', '--noheader', '--format=%F');
+    await expect.poll(queued).not.toBe('');
+
+    await code.setText('experiment study { problems wood }');
+    await code.save();
+    await expect.poll(() => code.read('valley.nadir')).toContain('wood');
+    await code.screenshot('editor-slurm');
+    slurm.command('scontrol', 'release', queued());
+    await code.statusItem('Nadir: 4 of 4 converged').waitFor();
+    await code.panel.locator('canvas[data-curves="4"]').first().waitFor();
   });
 
   it('shows progress, and stops from the title bar', async () => {

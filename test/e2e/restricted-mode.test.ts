@@ -20,7 +20,7 @@ it('gives editing in Restricted Mode, and runs only once the folder is trusted',
   expect(await code.tab('Results').count()).toBe(0);
   expect(existsSync(code.path('.nadir-results'))).toBe(false);
 
-  await code.page.getByRole('button', { name: 'Manage Workspace Trust' }).click();
+  await code.page.getByRole('button', { name: 'Manage Workspace Trust', exact: true }).click();
   await code.page
     .getByRole('button', { name: /^Trust,|^Trust$/ })
     .first()

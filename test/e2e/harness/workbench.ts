@@ -21,6 +21,8 @@ export interface WorkbenchOptions {
   settings?: Record<string, unknown>;
   theme?: keyof typeof themes;
   restricted?: boolean;
+  /** Added to the environment of the extension host. */
+  env?: NodeJS.ProcessEnv;
   viewport?: { width: number; height: number };
   deviceScaleFactor?: number;
 }
@@ -52,6 +54,7 @@ export class Workbench {
     const server = await startServer({
       vsix: packageExtension(path.join(scratch, 'nadir.vsix')),
       restricted: options.restricted,
+      env: options.env,
       settings: {
         ...quietSettings,
         'workbench.colorTheme': themes[options.theme ?? 'dark'].name,
