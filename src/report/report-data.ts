@@ -9,6 +9,7 @@ import {
 } from '../experiment/results';
 import { planarProblems, subjectOf, withTraces } from './chart-export';
 import type { ReportAssets } from './export-request';
+import { fileName } from './file-name';
 import { contourWindow, pathBounds } from './figures/contour';
 import type { Milestones } from './milestones';
 import { thin } from './numbers';
@@ -54,12 +55,10 @@ function compactTrace(trace: Trace, limit: number): Trace {
   };
 }
 
-const baseName = (path: string): string => path.split(/[\\/]/).at(-1)!;
-
 /** A report is passed around, so it names no folder of its author's. */
 function withoutFolders({ plan }: ExperimentResults, file: string): ExperimentResults['plan'] {
   const local = <T extends { span: Span }>(item: T): T => {
-    const name = baseName(item.span.file);
+    const name = fileName(item.span.file);
     return { ...item, span: { ...item.span, file: item.span.file === file ? name : `…/${name}` } };
   };
   return { ...local(plan), problems: plan.problems.map(local), methods: plan.methods.map(local) };
@@ -112,5 +111,5 @@ export async function reportData(
   for (const results of experiments) {
     embedded.push({ ...(await embed(results, source, allRuns)), plan: withoutFolders(results, file) });
   }
-  return { file: baseName(file), spec, version, experiments: embedded };
+  return { file: fileName(file), spec, version, experiments: embedded };
 }

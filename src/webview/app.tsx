@@ -16,11 +16,9 @@ import { Views } from './views/views';
 
 export function App({ host }: { host: Host }): VNode | null {
   const [session, setSession] = useState<Session>();
-  const [page, setPage] = useState<PageState>(
-    host.savedState ?? { format: STATE_FORMAT, file: '', views: [] },
-  );
+  const [page, setPage] = useState<PageState>(host.savedState ?? { format: STATE_FORMAT, views: [] });
   useLayoutEffect(() => host.watch(setSession), []);
-  useLayoutEffect(() => session && host.saveState({ ...page, file: session.file }), [page, session?.file]);
+  useLayoutEffect(() => host.saveState(page), [page]);
   if (!session) return null;
 
   const { experiments, file } = session;

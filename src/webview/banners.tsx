@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { ExperimentPlan } from '../experiment/results';
 import { plural } from '../report/numbers';
+import { fileName } from '../report/file-name';
 import type { Session } from '../report/session';
-import { fileName } from './controls';
 import type { Host } from './hosts/host';
 import { Icon } from './icons';
 

@@ -19,9 +19,10 @@ export interface Editor {
   assets(): Promise<ReportAssets>;
 }
 
-/** A small experiment is shown at once; a large one costs the page more to lay out, so it comes less often. */
-const SMALL_EXPERIMENT = 200;
-const BATCH_MILLISECONDS = { small: 10, large: 150 };
+/** A small experiment is shown at once. The page's work grows with the runs, so a large one comes less often. */
+function batchMilliseconds(runs: number): number {
+  return runs <= 200 ? 10 : Math.max(150, runs / 250);
+}
 
 function forPage(event: SessionEvent): SessionEvent {
   if (event.kind !== 'results' && event.kind !== 'previous') return event;
@@ -109,8 +110,8 @@ export class PageConnection {
   private enqueue(event: SessionEvent): void {
     this.queue.push(event);
     if (event.kind === 'done') return this.flush();
-    const size = (this.sent.progress?.total ?? 0) > SMALL_EXPERIMENT ? 'large' : 'small';
-    this.timer ??= setTimeout(() => this.flush(), BATCH_MILLISECONDS[size]);
+
+    this.timer ??= setTimeout(() => this.flush(), batchMilliseconds(this.sent.progress?.total ?? 0));
   }
 
   private flush(): void {

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Span } from '../experiment/results';
+import { fileName } from '../report/file-name';
 import { COST_NAMES, COSTS, type Cost } from '../report/runs';
 import { Icon, type IconName } from './icons';
 import { useScene } from './scene';
@@ -105,10 +106,6 @@ export function ProblemPicker({ among, problem }: { among: number[]; problem: nu
       />
     </span>
   );
-}
-
-export function fileName(path: string): string {
-  return path.split(/[\\/]/).at(-1)!;
 }
 
 /** In the editor it opens the source. In a report it shows the spec, where the source is part of that. */

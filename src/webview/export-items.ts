@@ -7,6 +7,7 @@ import { svg } from '../report/formats/svg';
 import { allProblems } from '../report/runs';
 import { chosenProblem, openedRun, type Scene } from './scene';
 import { shownProblems } from './table/rows';
+import { currentView } from './view-state';
 
 export interface ExportGroup {
   title: string;
@@ -55,7 +56,8 @@ export function exportGroups(scene: Scene): ExportGroup[] {
   };
   const experiment = plan.name;
   const { methods } = subject;
-  const filtered = state.view === 'table' ? shownProblems(subject, state) : [];
+  const filtered =
+    currentView(plan, state, host.report !== undefined) === 'table' ? shownProblems(subject, state) : [];
   const table = {
     experiment,
     methods,

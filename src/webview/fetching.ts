@@ -1,5 +1,5 @@
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
-import { runIndex, type RunSummary, type Trace } from '../experiment/results';
+import { runIndex, type ExperimentPlan, type RunSummary, type Trace } from '../experiment/results';
 import type { TracedSubject } from '../report/figures/subject';
 import { problemRuns, type Cost } from '../report/runs';
 import { useScene } from './scene';
@@ -64,14 +64,15 @@ export function useTraces(problem: number, methods: number[]): Fetched<TracedSub
   return useFetched(fetch, inputs, awaited ? 300 : 0);
 }
 
-/** Before times are compared, has the engine repeat the runs that were too short to time, once for each set of results. */
+const retimed = new WeakSet<ExperimentPlan>();
+
+/** Before times are compared, has the engine repeat the runs that were too short to time. */
 export function useRetiming(cost: Cost): void {
   const { host, session, plan } = useScene();
   useEffect(() => {
-    if (cost !== 'seconds' || session.activity || session.outOfDate || retimed.has(plan)) return;
+    const settled = !session.activity && !session.outOfDate && session.outcome?.outcome !== 'stopped';
+    if (cost !== 'seconds' || !settled || retimed.has(plan)) return;
     retimed.add(plan);
     host.editor?.retime(plan.name);
   }, [cost, plan, session.activity]);
 }
-
-const retimed = new WeakSet<object>();

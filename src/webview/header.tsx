@@ -3,8 +3,9 @@ import { useMemo } from 'preact/hooks';
 import { countChanges } from '../report/changes';
 import { formatSeconds, plural } from '../report/numbers';
 import { isFinished, isSolved } from '../report/runs';
+import { fileName } from '../report/file-name';
 import type { Session } from '../report/session';
-import { Action, fileName, Select } from './controls';
+import { Action, Select } from './controls';
 import { ExportMenu } from './export-menu';
 import { useScene } from './scene';
 

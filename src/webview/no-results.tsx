@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
+import { fileName } from '../report/file-name';
 import type { Session } from '../report/session';
 import { Banners } from './banners';
-import { Action, fileName } from './controls';
+import { Action } from './controls';
 import { Progress } from './header';
 import type { Host } from './hosts/host';
 

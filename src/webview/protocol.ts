@@ -25,8 +25,3 @@ export type PageMessage =
   | { kind: 'export'; name: string; request: ExportRequest }
   // A chart as it is on show, made by the page.
   | { kind: 'save'; name: string; content: string; encoding: 'utf8' | 'base64' };
-
-/** What VS Code hands back after a window reload. The rest of it is the page's own business. */
-export interface SavedPanel {
-  file: string;
-}

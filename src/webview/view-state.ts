@@ -3,7 +3,6 @@ import type { ExperimentPlan } from '../experiment/results';
 import type { CellContent, Quantity } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
 import type { Cost } from '../report/runs';
-import type { SavedPanel } from './protocol';
 
 export const STATE_FORMAT = 1;
 
@@ -68,7 +67,7 @@ export const DEFAULT_VIEW: ViewState = {
   zooms: [],
 };
 
-export interface PageState extends SavedPanel {
+export interface PageState {
   format: typeof STATE_FORMAT;
   experiment?: string;
   /** By file and experiment, the latest last. */
@@ -102,7 +101,11 @@ export function availableViews({ problems, methods }: ExperimentPlan, hasSpec: b
 }
 
 /** The profile of a lone method is a flat line, so its table comes first. */
-export function suitableView({ problems, methods }: ExperimentPlan): ViewName {
+function suitableView({ problems, methods }: ExperimentPlan): ViewName {
   if (problems.length <= 1) return 'convergence';
   return methods.length > 1 ? 'profile' : 'table';
+}
+
+export function currentView(plan: ExperimentPlan, { view }: ViewState, hasSpec: boolean): ViewName {
+  return view && availableViews(plan, hasSpec).includes(view) ? view : suitableView(plan);
 }

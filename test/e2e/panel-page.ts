@@ -63,6 +63,21 @@ export class ResultsPage {
     return this.root.locator('[data-activity=idle] .summary').waitFor();
   }
 
+  /** Does something that starts an activity, and waits for that to be over, however brief it is. */
+  async during(activity: 'running' | 'timing', start: () => Promise<unknown>) {
+    const page = this.root.locator('.page');
+    await page.evaluate((element: HTMLElement, awaited) => {
+      delete element.dataset.over;
+      new MutationObserver((changes, observer) => {
+        if (!changes.some(({ oldValue }) => oldValue === awaited)) return;
+        observer.disconnect();
+        element.dataset.over = '';
+      }).observe(element, { attributeFilter: ['data-activity'], attributeOldValue: true });
+    }, activity);
+    await start();
+    await this.root.locator('.page[data-over]').waitFor();
+  }
+
   curves(count: number) {
     return this.root.locator(`canvas[data-curves="${count}"]:visible`).waitFor();
   }

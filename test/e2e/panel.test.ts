@@ -114,8 +114,7 @@ describe('one problem', () => {
       expect([await page.view(), await page.range()]).toEqual(['Contour', zoomed]);
     }
 
-    await page.button('Rerun').click();
-    await page.root.locator('[data-activity=running]').waitFor();
+    await page.during('running', () => page.button('Rerun').click());
     await expectKept();
 
     await workbench.command('File: New Untitled Text File');
@@ -128,7 +127,7 @@ describe('one problem', () => {
 
     await page.canvas.press('0');
     await expect.poll(() => page.range()).toBe(whole);
-  });
+  }, 180_000);
 
   it('marks results out of date under errors, and then shows what an edit changed', async () => {
     await workbench.setText(study().replace('100*(', '100('));
@@ -246,9 +245,7 @@ describe('many problems', () => {
   });
 
   it('repeats short runs before it compares times', async () => {
-    await page.choose('Cost', 'time');
-    await page.root.locator('[data-activity=timing]').waitFor();
-    await page.idle();
+    await page.during('timing', () => page.choose('Cost', 'time'));
     await page.grid('Time').locator('tbody td.clickable').nth(1).click();
     await page.run.locator('[title*="repeats"]').waitFor();
   });

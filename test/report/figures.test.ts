@@ -75,6 +75,29 @@ describe('convergence', () => {
     ]);
   });
 
+  it('shows f itself when it has no bound', () => {
+    const results = experiment(['a'], [[{ status: 'unbounded', f: -1e100 }]]);
+    const subject = { ...subjectOf([results], results), problem: 0, traces: [trace([2, -1e100])] };
+    const figure = convergenceFigure(subject, {
+      quantity: 'gap',
+      cost: 'iterations',
+      log: true,
+      restarts: true,
+    });
+    expect([figure.y.title, ordinates(figure)]).toEqual(['f', [[2, -1e100]]]);
+  });
+
+  it('stretches a curve against time to the time that repeats gave', () => {
+    const results = experiment(['a'], [[{ seconds: 0.0005, repeats: 9 }]]);
+    const subject = { ...subjectOf([results], results), problem: 0, traces: [trace([3, 2, 1])] };
+    const figure = convergenceFigure(subject, { quantity: 'f', cost: 'seconds', log: true, restarts: true });
+    expect(figure.series[0].points).toEqual([
+      [0, 3],
+      [0.25, 2],
+      [0.5, 1],
+    ]);
+  });
+
   it('draws any values at all', () => {
     const value = fc.oneof(fc.double(), fc.constantFrom(0, 1, -1, 5e-324, 1.7e308, -1.7e308));
     const curves = fc.array(fc.array(value, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 2 });

@@ -89,7 +89,13 @@ function liftToFloor(series: Series[], values: number[]): Axis['floor'] {
 }
 
 export function convergenceFigure(subject: TracedSubject, options: ConvergenceOptions): Figure {
-  const { quantity, cost, log, restarts } = options;
+  const { cost, log, restarts } = options;
+  const runs = problemRuns(subject.results, subject.problem);
+  const boundless =
+    ['gap', 'excess'].includes(options.quantity) &&
+    runs.some((run) => run?.status === 'unbounded') &&
+    !runs.some(isSolved);
+  const quantity = boundless ? 'f' : options.quantity;
   const { title, tex, values, note } = ordinate(subject, quantity);
   const series = tracedSeries(subject, (trace) => {
     const spent = trace[cost === 'iterations' ? 'iteration' : cost];
@@ -107,6 +113,7 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
   const floor = scale === 'log' ? liftToFloor(series, column(1)) : undefined;
   const notes = [
     note,
+    boundless && 'There seems to be no best value, so f itself is shown.',
 
     scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
     cost === 'seconds' && machineWarning(subject.results),

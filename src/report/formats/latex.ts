@@ -5,7 +5,7 @@ import { printedTables, type PrintedTable } from '../printed-table';
 import { escapeLatex } from './latex-text';
 
 /** What a page of the article class holds at \footnotesize. */
-const PAGE = { characters: 84, rows: 45 };
+const PAGE = { characters: 84, rows: 48 };
 const COLUMN_GAP = 2;
 
 function numberText(text: string): string {
@@ -42,8 +42,8 @@ function columnBlocks({ columns, keyColumns, rows, footer }: PrintedTable): numb
   }
 }
 
-function isLong({ rows, footer }: PrintedTable): boolean {
-  return rows.length + footer.length > PAGE.rows;
+function isLong({ rows, footer, notes }: PrintedTable): boolean {
+  return rows.length + footer.length + notes.length > PAGE.rows;
 }
 
 function* block(table: PrintedTable, columns: number[], caption: string, notes: string[]): Generator<string> {

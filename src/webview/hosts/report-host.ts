@@ -20,6 +20,7 @@ function lacking(what: string): Promise<never> {
 
 export function reportHost(report: ReportData): Host {
   const { experiments, file } = report;
+  let saving: ReturnType<typeof setTimeout> | undefined;
   const named = (name: string): EmbeddedExperiment => experiments.find(({ plan }) => plan.name === name)!;
   const source: ResultSource = {
     details: async (name, indices) => indices.map((index) => named(name).details[index]),
@@ -32,7 +33,11 @@ export function reportHost(report: ReportData): Host {
     watch: (listener) => listener({ ...emptySession(file), experiments, planned: true }),
     source,
     savedState: history.state ?? undefined,
-    saveState: (state) => history.replaceState(state, ''),
+    saveState(state) {
+      // Browsers refuse to replace the state as often as a wheel turns.
+      clearTimeout(saving);
+      saving = setTimeout(() => history.replaceState(state, ''), 400);
+    },
     async export(name, request) {
       download(
         name,

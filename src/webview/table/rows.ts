@@ -25,16 +25,18 @@ export function runRows({ results, methods }: Subject, problem: number): RunRow[
   }));
 }
 
-/** Each word of the text must be in the problem, the method or the status. `n=100` matches that size only. */
+/** Each word must be in the problem, the method or the status. A method's label, or `n=100`, matches only itself. */
 function runTest({ results }: Subject, { filter, rows }: Filter): (row: RunRow) => boolean {
   const tight = (text: string): string => text.toLowerCase().replace(/\s*=\s*/g, '=');
   const words = tight(filter).split(/\s+/).filter(Boolean);
+  const named = results.plan.methods.findIndex(({ label }) => label === filter);
   return ({ index, method, compared, column }) => {
     const run = results.runs[index];
     if (rows === 'failures' && (!run || isSolved(run))) return false;
     if (rows === 'different' && !compared.elsewhere[column]) return false;
     if (rows === 'changed' && !changeOf(results, index)) return false;
     if (words.length === 0) return true;
+    if (named >= 0) return method === named;
     const { label, n } = results.plan.problems[compared.problem];
     const text = tight(`${label} ${results.plan.methods[method].label} ${run ? statusName(run.status) : ''}`);
     return words.every((word) => (/^n=\d+$/.test(word) ? word === `n=${n}` : text.includes(word)));

@@ -28,9 +28,7 @@ export function ProfileView(): VNode {
           on={logRatio}
           onChange={(on) => update({ logRatio: on })}
         />
-        <span class="hint">
-          The share of problems that a method solved at no more than τ times the best cost.
-        </span>
+        <span class="hint">ρ(τ): solved within τ times the best cost</span>
       </div>
       <Chart name="Performance profile" figure={figure} legend />
       <StandingsTable />

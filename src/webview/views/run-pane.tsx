@@ -23,7 +23,7 @@ function Facts({ run }: { run: RunSummary }): VNode {
     ['Evaluations', run.evaluations],
     ['Restarts', run.restarts, 'By the method’s own rule'],
     ['Fallbacks', run.fallbacks, 'Steps along −g, taken because the direction or its search failed'],
-    ['f', formatValue(run.f, Math.abs(run.f) < 1e-6 ? 4 : 10), String(run.f)],
+    ['f', formatValue(run.f, Math.abs(run.f) < 1e-3 || Math.abs(run.f) >= 1e10 ? 6 : 10), String(run.f)],
     ['f at the start', formatObjective(run.f0), String(run.f0)],
     ['Gradient ∞-norm', formatMeasure(run, 'gradientNorm')],
     ['Time', formatMeasure(run, 'seconds'), timing.filter(Boolean).join('\n')],
@@ -86,7 +86,7 @@ export function RunPane({ index }: { index: number }): VNode {
       <div class="controls">
         <ConvergenceControls problem={problem} />
       </div>
-      <Curves name="Run" problem={problem} methods={[method]} />
+      <Curves name="Curve of the run" problem={problem} methods={[method]} />
       <EndPoint index={index} name="Residuals of the run" />
     </aside>
   );

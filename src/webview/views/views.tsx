@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { roveFocus } from '../roving';
 import { openedRun, useScene } from '../scene';
-import { availableViews, suitableView, VIEW_TITLES, type ViewName } from '../view-state';
+import { availableViews, currentView, VIEW_TITLES, type ViewName } from '../view-state';
 import { ContourView } from './contour';
 import { ConvergenceView } from './convergence';
 import { HeadToHeadView } from './head-to-head';
@@ -24,7 +24,7 @@ export function Views(): VNode {
   const scene = useScene();
   const { host, session, plan, state, update } = scene;
   const available = availableViews(plan, host.report !== undefined);
-  const current = available.find((view) => view === state.view) ?? suitableView(plan);
+  const current = currentView(plan, state, host.report !== undefined);
   const View = VIEWS[current];
   const opened = openedRun(scene);
   return (
