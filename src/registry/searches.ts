@@ -18,7 +18,8 @@ const ordered = [['c1', 'c2']] as const;
 export const SEARCHES: readonly SearchEntry[] = [
   {
     name: 'strong_wolfe',
-    summary: 'The Moré–Thuente search for a step that meets the strong Wolfe conditions.',
+    summary:
+      'The Moré–Thuente search for a step that meets the strong Wolfe conditions. Without c2, a method that searches with c2 = 0.1 by default keeps that, as do formula methods, unless c1 is as large.',
     parameters: [decrease(1e-4), curvature(0.9)],
     ordered,
     formula: STRONG_WOLFE,

@@ -24,7 +24,7 @@ export interface MethodCall {
 /** With `formula`, the call is of that; without, of the registry's method of its name. */
 export function configureMethod(call: MethodCall, formula?: CompiledMethod): LineSearchMethod {
   const { direction, defaults } = formula ? formulaMethod(call, formula) : nativeMethod(call);
-  const search = (call.search as SearchCall | undefined) ?? defaults.search;
+  const search = call.search ? withOwnCurvature(call.search as SearchCall, defaults.search) : defaults.search;
   const options = call.options ?? {};
   // Backtracking never lengthens a step, so a trial taken from the last step could only ever shrink.
   const fixedRule =
@@ -37,6 +37,15 @@ export function configureMethod(call: MethodCall, formula?: CompiledMethod): Lin
     restart: (options.restart as RestartRule | undefined) ?? (formula ? undefined : defaults.restart),
     accelerate: (options.accelerate as boolean | undefined) ?? defaults.accelerate,
   };
+}
+
+/** Conjugate gradients fail with the loose c2 that suits quasi-Newton methods, so no one default is fair to both. */
+function withOwnCurvature(search: SearchCall, own: SearchCall): SearchCall {
+  const { c1 = 0, c2 } = search.arguments;
+  if (search.name !== 'strong_wolfe' || own.name !== search.name || c2 !== undefined) return search;
+  return c1 < own.arguments.c2
+    ? { ...search, arguments: { ...search.arguments, c2: own.arguments.c2 } }
+    : search;
 }
 
 interface Basis {
