@@ -35,10 +35,10 @@ export function problemName({ label, n }: ProblemInfo): string {
   return label.replace(new RegExp(`\\(n = ${n}\\)|(?<=\\()n = ${n}, |, n = ${n}(?=[,)])`), '');
 }
 
-export function formatMeasure(run: RunSummary, measure: Measure): string {
-  if (measure === 'seconds') return formatSeconds(run.seconds);
-  if (measure === 'f') return formatObjective(run.f);
-  return measure === 'gradientNorm' ? formatValue(run.gradientNorm, 2) : String(run[measure]);
+export function formatMeasure(value: number, measure: Measure): string {
+  if (measure === 'seconds') return formatSeconds(value);
+  if (measure === 'f') return formatObjective(value);
+  return measure === 'gradientNorm' ? formatValue(value, 2) : String(value);
 }
 
 /** Only costs have a best: the last digits of f and of the gradient norm are luck. */
@@ -48,7 +48,7 @@ export function measurePart(row: ComparedRow, run: RunSummary, measure: Measure)
   const comparable =
     measure === 'seconds' ? row.runs.every((each) => !isSolved(each) || isWellTimed(each!)) : isCost;
   const best = comparable && row.runs.length > 1 && isSolved(run) && run[measure] === row.least[measure];
-  return { text: formatMeasure(run, measure), numeric: !isCost, style: best ? 'best' : undefined };
+  return { text: formatMeasure(run[measure], measure), numeric: !isCost, style: best ? 'best' : undefined };
 }
 
 export function statusPart(run: RunSummary): Part {
@@ -78,10 +78,6 @@ export interface Footer {
   note?: string;
 }
 
-export function formatTotal(sum: Costs, cost: Cost): string {
-  return cost === 'seconds' ? formatSeconds(sum[cost]) : String(sum[cost]);
-}
-
 export function totalsNote(results: ExperimentResults, methods: number[], common: number): string {
   if (common === 0) return 'No problem was solved by every method, so there are no totals.';
   if (methods.length === 1) return `Totals are over the ${plural(common, 'problem')} that it solved.`;
@@ -107,7 +103,7 @@ export function tableFooter(
   const compared = methods.length > 1;
   const baseline = sums[baselineColumn(results, methods)];
   const total = cells((sum, cost) => ({
-    text: formatTotal(sum, cost),
+    text: formatMeasure(sum[cost], cost),
     style: compared && sums.every((other) => sum[cost] <= other[cost]) ? 'best' : undefined,
   }));
   const percent = cells((sum, cost) => ({ text: formatPercent(sum[cost], baseline[cost]) }));

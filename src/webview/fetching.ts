@@ -2,7 +2,7 @@ import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { runIndex, type ExperimentPlan, type RunSummary, type Trace } from '../experiment/results';
 import type { TracedSubject } from '../report/figures/subject';
 import { problemRuns, type Cost } from '../report/runs';
-import { useScene } from './scene';
+import { liveTrace, useScene } from './scene';
 
 export interface Fetched<T> {
   value?: T;
@@ -33,12 +33,11 @@ const knownTraces = new WeakMap<RunSummary, Promise<Trace | undefined>>();
 
 /** The traces of one problem, with those of runs that are still going. */
 export function useTraces(problem: number, methods: number[]): Fetched<TracedSubject> {
-  const { host, session, plan, subject } = useScene();
+  const scene = useScene();
+  const { host, session, plan, subject } = scene;
   const indices = methods.map((method) => runIndex(plan, problem, method));
   const { runs } = subject.results;
-  const live = indices.map(
-    (index) => session.live.find((run) => run.experiment === plan.name && run.index === index)?.trace,
-  );
+  const live = indices.map((index) => liveTrace(scene, index));
   const awaited = session.activity === 'running' && !indices.some((index, at) => runs[index] ?? live[at]);
 
   async function fetch(): Promise<TracedSubject> {

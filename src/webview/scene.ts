@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import { locateRun, runIndex, type ExperimentPlan } from '../experiment/results';
+import { locateRun, runIndex, type ExperimentPlan, type Trace } from '../experiment/results';
 import type { Figure } from '../report/figures/figure';
 import type { Subject } from '../report/figures/subject';
 import type { Session } from '../report/session';
@@ -38,6 +38,11 @@ export function openedRun({ plan, state: { run } }: Scene): number | undefined {
   const problem = plan.problems.findIndex(({ label }) => label === run.problem);
   const method = plan.methods.findIndex(({ label }) => label === run.method);
   return problem < 0 || method < 0 ? undefined : runIndex(plan, problem, method);
+}
+
+/** The trace so far of a run that is still going. */
+export function liveTrace({ session, plan }: Scene, index: number): Trace | undefined {
+  return session.live.find((run) => run.experiment === plan.name && run.index === index)?.trace;
 }
 
 export function openRun({ plan, update }: Scene, index: number): void {

@@ -1,5 +1,5 @@
 import { runIndex, type ExperimentResults, type Trace } from '../../experiment/results';
-import { isSolved, retimedTrace } from '../runs';
+import { isFinished, isSolved, retimedTrace } from '../runs';
 import type { Series } from './figure';
 
 /** Whose results a figure shows. */
@@ -32,7 +32,7 @@ export function tracedSeries(
     return {
       ...seriesIdentity(subject, method),
       ...draw(retimedTrace(trace, run)),
-      end: run && (isSolved(run) ? 'converged' : 'failed'),
+      end: isSolved(run) ? 'converged' : isFinished(run) ? 'failed' : undefined,
     };
   });
 }

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import type { RunSummary } from '../../experiment/results';
-import { FLAG_NOTE, type Cell } from '../../report/cells';
+import { FLAG_NOTE, formatMeasure, type Cell, type Measure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
 import { isSolved, statusName } from '../../report/runs';
 import { Swatch } from '../chart/legend';
 import { Icon } from '../icons';
-import { useScene, type Scene } from '../scene';
+import { liveTrace, useScene, type Scene } from '../scene';
 import type { RunRow } from './rows';
 
 export function CellText({ cell }: { cell: Cell }): VNode {
@@ -23,10 +23,16 @@ export function Status({ run }: { run: RunSummary }): VNode {
 
 /** Stands in for a run that has not finished. */
 export function Pending({ index }: { index: number }): VNode {
-  const { session, plan } = useScene();
-  if (session.activity !== 'running') return <span class="pending">not run</span>;
-  const live = session.live.some((run) => run.experiment === plan.name && run.index === index);
-  return <span class="pending">{live ? 'running…' : '…'}</span>;
+  const scene = useScene();
+  if (scene.session.activity !== 'running') return <span class="pending">not run</span>;
+
+  return <span class="pending">{liveTrace(scene, index) ? 'running…' : '…'}</span>;
+}
+
+export function SoFar({ index, measure }: { index: number; measure: Measure }): VNode | null {
+  const trace = liveTrace(useScene(), index);
+  const latest = trace?.[measure === 'iterations' ? 'iteration' : measure].at(-1);
+  return latest === undefined ? null : <span class="pending">{formatMeasure(latest, measure)}</span>;
 }
 
 export function ChangeMark({ index }: { index: number }): VNode | null {

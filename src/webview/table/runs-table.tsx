@@ -3,7 +3,7 @@ import type { RunSummary } from '../../experiment/results';
 import { FLAG, FLAG_NOTE, measurePart, problemName, type Measure } from '../../report/cells';
 import { machineWarning } from '../../report/runs';
 import { openedRun, openRun, useScene } from '../scene';
-import { CellText, ChangeMark, MethodName, Notes, Pending, runTooltip, Status, Title } from './cells';
+import { CellText, ChangeMark, MethodName, Notes, Pending, runTooltip, SoFar, Status, Title } from './cells';
 import type { Column } from './column';
 import { Grid } from './grid';
 import type { RunRow } from './rows';
@@ -60,12 +60,11 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
     hint,
     cell(row) {
       const run = runOf(row);
-      return (
-        run && [
-          measure === 'evaluations' && <ChangeMark index={row.index} />,
-          <CellText cell={[measurePart(row.compared, run, measure)]} />,
-        ]
-      );
+      if (!run) return <SoFar index={row.index} measure={measure} />;
+      return [
+        measure === 'evaluations' && <ChangeMark index={row.index} />,
+        <CellText cell={[measurePart(row.compared, run, measure)]} />,
+      ];
     },
     order: (row) => runOf(row)?.[measure],
   }));

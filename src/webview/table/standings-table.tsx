@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatTotal, totalsNote } from '../../report/cells';
+import { formatMeasure, totalsNote } from '../../report/cells';
 import { baselineColumn, totals, wins, type MethodTotals } from '../../report/comparison';
 import { formatPercent } from '../../report/numbers';
 import { COST_NAMES, type Cost } from '../../report/runs';
@@ -39,7 +39,7 @@ export function StandingsTable(): VNode {
         common === 0
           ? '–'
           : [
-              marked(formatTotal(row, cost), row[cost] === least),
+              marked(formatMeasure(row[cost], cost), row[cost] === least),
               <span class="share">{formatPercent(row[cost], baseline[cost])}</span>,
             ],
       order: (row) => row[cost],

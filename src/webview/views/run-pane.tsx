@@ -25,8 +25,8 @@ function Facts({ run }: { run: RunSummary }): VNode {
     ['Fallbacks', run.fallbacks, 'Steps along −g, taken because the direction or its search failed'],
     ['f', formatValue(run.f, Math.abs(run.f) < 1e-3 || Math.abs(run.f) >= 1e10 ? 6 : 10), String(run.f)],
     ['f at the start', formatObjective(run.f0), String(run.f0)],
-    ['Gradient ∞-norm', formatMeasure(run, 'gradientNorm')],
-    ['Time', formatMeasure(run, 'seconds'), timing.filter(Boolean).join('\n')],
+    ['Gradient ∞-norm', formatMeasure(run.gradientNorm, 'gradientNorm')],
+    ['Time', formatMeasure(run.seconds, 'seconds'), timing.filter(Boolean).join('\n')],
   ];
   return (
     <dl class="facts">
