@@ -37,6 +37,7 @@ try {
     const { example, theme, view, whole } = pictures[name];
     await workbench.setTheme(theme);
     await workbench.open(example);
+    await workbench.lens('Solve').or(workbench.lens('Run')).first().waitFor();
     await workbench.command('Nadir: Rerun');
     await results.idle();
     if (view) await results.show(view);

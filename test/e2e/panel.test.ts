@@ -42,6 +42,7 @@ let page: ResultsPage;
 beforeAll(async () => {
   workbench = await Workbench.start({ files: { 'study.nadir': study() }, open: 'study.nadir' });
   page = new ResultsPage(workbench.panel);
+  await workbench.lens('Solve').first().waitFor();
   await workbench.command('Nadir: Run');
   await page.idle();
 });
