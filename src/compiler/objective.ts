@@ -85,6 +85,8 @@ function problemAt(
   const check = faultCheck(site, programs);
   const evaluate = programs.valueAndGradient.load(site);
   let product: Routine | undefined;
+  const hessian = (): Routine =>
+    (product ??= refusingTooLarge(objective, () => programs.hessianProduct.load(site)));
   return {
     n,
     sign: objective.sense === 'maximize' ? -1 : 1,
@@ -95,11 +97,10 @@ function problemAt(
       check?.(x);
       return evaluate(x, x, gradient);
     },
-    hessianProduct(x, v, result) {
-      product ??= refusingTooLarge(objective, () => programs.hessianProduct.load(site));
-      product(x, v, result);
-    },
+    hessianProduct: (x, v, result) => void hessian()(x, v, result),
+    prepareHessian: () => void hessian(),
     explainUndefined: (x) => explain(arena.view(x, n)),
+    structure: programs.structure.at(site),
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Structure } from './structure/types';
 import type { Vector } from './wasm/arena';
 
 /**
@@ -13,6 +14,10 @@ export interface Problem {
   evaluate(x: Vector, gradient: Vector): number;
   /** Overwrites `product` with the exact Hessian at x times v. Its first call may allocate. */
   hessianProduct(x: Vector, v: Vector, product: Vector): void;
+  /** Compiles and allocates now what the first Hessian product would. */
+  prepareHessian?(): void;
   /** A sentence that names the expression that is not finite at x, where it stands, and its inputs. */
   explainUndefined(x: Vector): string | undefined;
+  /** What the compiler can tell of its form. */
+  readonly structure?: Structure;
 }

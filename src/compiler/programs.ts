@@ -5,6 +5,7 @@ import { Executable, type Site } from './executable';
 import type { Node, Store } from './ir/node';
 import { explainFault } from './lower/faults';
 import type { LoweredObjective } from './lower/objective';
+import { StructurePrograms } from './structure';
 import type { Vector } from './wasm/arena';
 
 /** The programs that come from one objective's IR. */
@@ -16,6 +17,7 @@ export class Programs {
   /** Gives 1 if evaluating at this x is an error. */
   readonly faultHappens: Executable;
   readonly gradient: Store;
+  readonly structure: StructurePrograms;
   private hessian?: Executable;
 
   constructor(readonly lowered: LoweredObjective) {
@@ -28,6 +30,7 @@ export class Programs {
     this.valueAndGradient = new Executable(graph, { value, output: this.gradient });
     this.faultPossible = flag(fault.possible);
     this.faultHappens = flag(fault.happens);
+    this.structure = new StructurePrograms(lowered);
   }
 
   get hessianProduct(): Executable {

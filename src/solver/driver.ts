@@ -18,8 +18,9 @@ type Origin = 'first' | 'continued' | 'restart' | 'gradient' | 'fallback';
 
 /** The one loop of every line-search method: a direction, a search along it, and −g when either fails. */
 export class Driver {
-  private readonly direction: Direction;
+  readonly direction: Direction;
   private readonly search: Search;
+  private readonly searchName: string;
   private readonly state: IterationState;
   private readonly line: RunLine;
   private readonly measure;
@@ -31,8 +32,15 @@ export class Driver {
     private readonly method: LineSearchMethod,
   ) {
     const { space, meter } = run;
-    this.direction = method.direction({ n: space.n, space, objective: meter, restartRule: method.restart });
-    this.search = createSearch(method.search);
+    this.direction = method.direction({
+      n: space.n,
+      space,
+      objective: meter,
+      structure: meter.structure,
+      restartRule: method.restart,
+    });
+    this.search = (!method.searchIsGiven && this.direction.search) || createSearch(method.search);
+    this.searchName = this.search === this.direction.search ? 'line' : method.search.name;
     this.state = new IterationState(run, method.restart, this.direction.usesPair ?? false);
     this.line = new RunLine(run, this.state.d, method.accelerate);
     this.measure = space.bind(directionKernel);
@@ -145,7 +153,7 @@ export class Driver {
   private deadEnd(): Halt {
     const { edge, sawBottomless } = this.line;
     if (sawBottomless) return new Halt('unbounded', ' and is infinite a little further on');
-    const { name } = this.method.search;
+    const name = this.searchName;
     const failure = `The ${name} search found no acceptable step, even along the gradient`;
     if (edge < Infinity) {
       const distance = brief(edge * Math.sqrt(this.state.squaredLength));
@@ -153,7 +161,8 @@ export class Driver {
         'The best value may lie on the edge of its domain: substitute, say, x = exp(t) to stay inside';
       return new Halt('stalled', `${failure}, and the objective is not finite ${distance} away. ${advice}.`);
     }
-    const remedy = name === 'hager_zhang' ? 'rescale the problem' : 'try search = hager_zhang';
+    const remedy =
+      this.method.search.name === 'hager_zhang' ? 'rescale the problem' : 'try search = hager_zhang';
     return new Halt(
       'stalled',
       `${failure}. Either f has a kink here, or its changes are lost in rounding: loosen the stop test, or ${remedy}.`,

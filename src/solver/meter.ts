@@ -1,4 +1,5 @@
 import type { Problem } from '../compiler/problem';
+import type { Structure } from '../compiler/structure/types';
 import { Halt } from './halt';
 import type { Evaluator, Limits, Observer, Trace, Vector } from './types';
 
@@ -12,6 +13,7 @@ export class Meter implements Evaluator {
   private started = performance.now();
   private lastReading = 0;
   private lastProgress = 0;
+  private hasHessian = false;
   private stride = 1;
   private untilReading = 1;
 
@@ -38,7 +40,50 @@ export class Meter implements Evaluator {
 
   hessianProduct(x: Vector, v: Vector, product: Vector): void {
     this.charge();
+    if (!this.hasHessian) this.offTheClock(() => this.problem.prepareHessian?.());
+    this.hasHessian = true;
     this.problem.hessianProduct(x, v, product);
+  }
+
+  /** The problem's, with each call of its routines counted as an evaluation. */
+  get structure(): Structure | undefined {
+    const { structure } = this.problem;
+    return (
+      structure && {
+        squares: () => {
+          const squares = structure.squares();
+          if (!squares) return undefined;
+          return {
+            ...squares,
+            loadJacobian: this.counted(squares.loadJacobian),
+            loadTerms: this.counted(squares.loadTerms),
+          };
+        },
+        sparsity: () => {
+          const sparsity = structure.sparsity();
+          const load = sparsity?.loadLocalHessian;
+          return load ? { ...sparsity, loadLocalHessian: this.counted(load) } : sparsity;
+        },
+      }
+    );
+  }
+
+  private counted<Operands extends Vector[]>(load: () => (...operands: Operands) => void): typeof load {
+    return () => {
+      const routine = this.offTheClock(load);
+      return (...operands) => {
+        this.charge();
+        routine(...operands);
+      };
+    };
+  }
+
+  /** For compiling, which only the first run in a thread has to do. */
+  private offTheClock<T>(work: () => T): T {
+    const elapsed = performance.now() - this.started;
+    const result = work();
+    this.started = performance.now() - elapsed;
+    return result;
   }
 
   /** Counts one evaluation that is about to be made. The start is evaluated however little time there is. */

@@ -32,6 +32,8 @@ export function configureMethod(call: MethodCall, formula?: CompiledMethod): Lin
   return {
     direction,
     search,
+    searchIsGiven: call.search !== undefined,
+    isAuto: !formula && call.name === 'auto',
     trialRule: fixedRule ?? defaults.firstStep,
     trialRuleIsFixed: fixedRule !== undefined,
     restart: (options.restart as RestartRule | undefined) ?? (formula ? undefined : defaults.restart),

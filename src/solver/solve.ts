@@ -1,5 +1,6 @@
 import type { Problem } from '../compiler/problem';
 import { type Arena, OutOfMemory } from '../compiler/wasm/arena';
+import { Auto } from './auto';
 import { Driver } from './driver';
 import { Halt } from './halt';
 import { Run } from './run';
@@ -13,7 +14,9 @@ import { type Observer, type Outcome, Refusal, type Settings } from './types';
 export function solve(problem: Problem, arena: Arena, settings: Settings, observer: Observer = {}): Outcome {
   let run: Run | undefined;
   try {
-    run = new Run(problem, new Space(arena, problem.n), settings, observer);
+    const space = new Space(arena, problem.n);
+    if (settings.method.isAuto) return new Auto(problem, space, settings, observer).solve();
+    run = new Run(problem, space, settings, observer);
     const driver = new Driver(run, settings.method);
     run.start();
     return driver.iterate();

@@ -1,6 +1,8 @@
 import type { StopRule, StopState } from '../compiler/formula/types';
+import type { Structure } from '../compiler/structure/types';
 import type { Vector } from '../compiler/wasm/arena';
 import type { FirstStep, RestartRule, SearchCall } from '../registry';
+import type { Search } from './searches/types';
 import type { Space } from './space';
 
 export type { RestartRule, StopRule, StopState, Vector };
@@ -70,6 +72,8 @@ export interface DirectionContext {
   /** Allocates vectors, binds kernels, and has the common ones. */
   readonly space: Space;
   readonly objective: Evaluator;
+  /** The objective's form. Its products are counted too. */
+  readonly structure?: Structure;
   /** Undefined when the method is left to a test of its own; `restartDue` is then false. */
   readonly restartRule: RestartRule | undefined;
 }
@@ -77,6 +81,8 @@ export interface DirectionContext {
 export interface Direction {
   /** Has the driver form s and y. */
   readonly usesPair?: boolean;
+  /** Takes the place of the method's default search; not of one that the user gave. */
+  readonly search?: Search;
   /**
    * Writes the first direction, when only x, f, g, gg and gMax are known; it gets a trial step of 1.
    * Without it the driver goes along −g, and tries a step of length 1.
@@ -100,12 +106,15 @@ export class Refusal extends Error {}
 export interface LineSearchMethod {
   direction: DirectionFactory;
   search: SearchCall;
+  searchIsGiven?: boolean;
   trialRule: TrialRule;
   /** The rule holds for every step, whatever the direction prefers: the user wrote `first_step`. */
   trialRuleIsFixed: boolean;
   /** Undefined leaves the method to a test of its own. */
   restart: RestartRule | undefined;
   accelerate: boolean;
+  /** It is `auto`, which has other ways for a fit, and its own finish. */
+  isAuto?: boolean;
 }
 
 export interface Limits {
@@ -158,7 +167,7 @@ export interface Trace {
 
 export interface Outcome {
   status: Status;
-  /** Empty for `converged`, unless that happened at the start or a better point was passed over. */
+  /** Empty for `converged`, but at the start, at the rounding floor of a fit, or if a better point was passed over. */
   message: string;
   iterations: number;
   evaluations: number;
@@ -172,5 +181,7 @@ export interface Outcome {
   seconds: number;
   /** Where the stop test held, or else the best point. It lies in the arena; a refused run has none. */
   x?: Vector;
+  /** What `auto` chose. */
+  strategy?: string;
   trace: Trace;
 }

@@ -5,9 +5,16 @@ import { accumulate, chain, throughOperand } from './rules';
 
 /**
  * Gives `result` the writes for the derivative of `source` as x moves along v.
- * With the gradient as the source, that is the Hessian times v.
+ * With the gradient as the source, that is the Hessian times v. What is read from a `frozen` store counts as constant.
  */
-export function addTangent(graph: Graph, source: Store, x: Store, v: Store, result: Store): void {
+export function addTangent(
+  graph: Graph,
+  source: Store,
+  x: Store,
+  v: Store,
+  result: Store,
+  frozen: ReadonlySet<Store> = new Set(),
+): void {
   const stores = new Map([
     [x, v],
     [source, result],
@@ -22,6 +29,7 @@ export function addTangent(graph: Graph, source: Store, x: Store, v: Store, resu
   };
 
   const derive = (node: Node): Node => {
+    if (node.store && frozen.has(node.store)) return graph.zero;
     if (node.store) return graph.load(tangentStore(node.store), node.args[0], node.args.slice(1));
     if (isReduction(node)) {
       const [counter, body] = node.args;

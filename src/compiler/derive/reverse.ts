@@ -17,9 +17,11 @@ import { accumulate, chain, throughOperand } from './rules';
 
 type Adjoints = Map<Node, Node>;
 
-/** Gives `gradient` the writes that add up to the derivative of `value` by `x`. */
-export function addGradient(graph: Graph, value: Node, x: Store, gradient: Store): void {
-  new ReverseSweep(graph, new Map([[x, gradient]])).sweep(new Map([[value, graph.one]]), []);
+/** Gives `gradient` the writes that add up to the derivative of `value` by `x`. Returns each store's adjoint. */
+export function addGradient(graph: Graph, value: Node, x: Store, gradient: Store): Map<Store, Store> {
+  const adjointStores = new Map([[x, gradient]]);
+  new ReverseSweep(graph, adjointStores).sweep(new Map([[value, graph.one]]), []);
+  return adjointStores;
 }
 
 class ReverseSweep {

@@ -4,7 +4,7 @@ import { type ConditionOp, isConstant, type Node, type NumberOp, Trait } from '.
 type Operation = NumberOp | ConditionOp;
 
 // Only operations that IEEE 754 defines to the bit: the host's `Math.sin` may differ between machines.
-const folds: Partial<Record<Operation, (a: number, b: number) => number | boolean>> = {
+export const folds: Partial<Record<Operation, (a: number, b: number) => number | boolean>> = {
   add: (a, b) => a + b,
   sub: (a, b) => a - b,
   mul: (a, b) => a * b,

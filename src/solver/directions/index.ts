@@ -1,4 +1,5 @@
 import type { MethodName, Values } from '../../registry';
+import { AdaptiveDirection } from '../auto/direction';
 import type { Direction, DirectionContext, DirectionFactory } from '../types';
 import { acghes } from './acghes';
 import { cgBfgs } from './cg-bfgs';
@@ -17,7 +18,7 @@ import { bayati, bfgs, biggs, broyden, dfp, oren, yuan } from './variable-metric
 type Implementation = (context: DirectionContext, values: never) => Direction;
 
 const DIRECTIONS: Record<MethodName, Implementation> = {
-  auto: (context) => lbfgs(context, { m: 5 }),
+  auto: (context) => new AdaptiveDirection(context),
   lbfgs,
   bfgs,
   dfp,

@@ -90,7 +90,8 @@ describe('memory', () => {
       run(problem, { name, arguments: values }, { arena, limits: { iterations } });
       return arena.memory.buffer.byteLength;
     });
-    expect(long).toBeLessThan(32 * 8 * n);
-    if (values.product !== 'exact') expect(long).toBe(short);
+    // `auto` keeps ten pairs, and takes the vectors of Newton's method when it turns to that.
+    expect(long).toBeLessThan((name === 'auto' ? 40 : 32) * 8 * n);
+    if (values.product !== 'exact' && name !== 'auto') expect(long).toBe(short);
   });
 });

@@ -1,0 +1,57 @@
+import { type CompiledObjective, compileObjective } from '../../src/compiler/objective';
+import { Arena } from '../../src/compiler/wasm/arena';
+import { loadData } from '../../src/experiment/tables';
+import { programFrom } from '../../src/language/from-text';
+import type { Objective } from '../../src/language/model';
+import type { ProblemChoice } from '../../src/language/program';
+import { analyzeEndPoint, type EndPointAnalysis } from '../../src/solver/auto/end-point';
+import { configureMethod, type MethodCall } from '../../src/solver/method';
+import { solve } from '../../src/solver/solve';
+import type { Outcome, StopRule } from '../../src/solver/types';
+
+export const AUTO: MethodCall = { name: 'auto' };
+export const LBFGS: MethodCall = { name: 'lbfgs', arguments: { m: 10 } };
+
+export interface Conditions {
+  stop?: StopRule;
+  /** Changes the declared start. */
+  move?: (x: Float64Array) => void;
+  analyzes?: boolean;
+}
+
+export type Trial = Omit<Outcome, 'x'> & EndPointAnalysis & { x: Float64Array };
+
+const arena = new Arena();
+const compiled = new WeakMap<Objective, CompiledObjective>();
+
+export function problemsOf(calls: string): ProblemChoice[] {
+  const { problems } = programFrom(`experiment bench { problems ${calls} }`).experiments[0];
+  return problems.filter(({ skipped }) => !skipped);
+}
+
+/** One run under the default limits. What a method compiles for itself counts toward its time. */
+export function trial(
+  choice: ProblemChoice,
+  method: MethodCall,
+  { stop, move, analyzes }: Conditions = {},
+): Trial {
+  const { objective } = choice;
+  if (!compiled.has(objective)) compiled.set(objective, compileObjective(objective));
+  return arena.scoped(() => {
+    const declared = compiled
+      .get(objective)!
+      .instantiate(arena, choice.arguments, loadData(objective).tables);
+    const problem: typeof declared = {
+      ...declared,
+      writeStart(x) {
+        declared.writeStart(x);
+        move?.(arena.view(x, declared.n));
+      },
+    };
+    const limits = { iterations: 10000, evaluations: 100000, seconds: 60 };
+    const outcome = solve(problem, arena, { method: configureMethod(method), stop, limits });
+    if (outcome.x === undefined) throw new Error(outcome.message);
+    const x = arena.view(outcome.x, problem.n).slice();
+    return { ...outcome, ...(analyzes && analyzeEndPoint(problem, arena, outcome.x)), x };
+  });
+}

@@ -1,0 +1,139 @@
+import type { Site } from '../executable';
+import { linearForm } from '../ir/linear';
+import { countOf, type Node, type Store } from '../ir/node';
+import { folds } from '../ir/simplify';
+
+/** The structure depends on the unknowns, or takes too long to find. */
+export class Opaque extends Error {}
+
+/** A condition gives 0 or 1. */
+export type Constant = () => number;
+
+/** Readers call their operands without a cache, so the tree that a graph unfolds to must stay small. */
+const MAX_TREE = 2000;
+
+const OPERATIONS: Record<string, ((a: number, b: number) => number | boolean) | undefined> = {
+  ...folds,
+  nearest: Math.round,
+  and: (a, b) => a && b,
+  or: (a, b) => a || b,
+  not: (a) => !a,
+};
+
+/** Computes the positions, counts and conditions of one run, without the cost of compiling them. */
+export class Constants {
+  private readonly turns = new Map<Node, { value: number }>();
+  private readonly contents = new Map<Store, Float64Array>();
+  private treeSize = 0;
+
+  constructor(
+    private readonly site: Site,
+    private steps: number,
+  ) {}
+
+  /** A function that gives the node's value at the current turn of each loop. */
+  reader(node: Node): Constant {
+    this.treeSize = 0;
+    return this.build(node);
+  }
+
+  /** Clamped to the store, as a load's position is. */
+  position(store: Store, position: Node): Constant {
+    const last = this.reader(store.size)() - 1;
+    const read = this.reader(position);
+    return () => Math.max(0, Math.min(read(), last)) || 0;
+  }
+
+  /** A function that runs `body` at each turn of the loops at which `guard` holds. */
+  repeated(loops: readonly Node[], guard: Node | undefined, body: () => void): () => void {
+    const holds = guard && this.reader(guard);
+    return loops.reduceRight(
+      (inner, loop) => this.loop(loop, this.reader(countOf(loop)), inner),
+      holds ? () => void (holds() && body()) : body,
+    );
+  }
+
+  spend(steps: number): void {
+    if ((this.steps -= steps) < 0) throw new Opaque();
+  }
+
+  private loop(counter: Node, count: Constant, body: () => void): () => void {
+    const turn = this.turnOf(counter);
+    return () => {
+      const [outer, turns] = [turn.value, count()];
+      if (turns > 0) this.spend(turns);
+      for (turn.value = 0; turn.value < turns; turn.value++) body();
+      turn.value = outer;
+    };
+  }
+
+  private turnOf(counter: Node): { value: number } {
+    const turn = this.turns.get(counter) ?? { value: 0 };
+    this.turns.set(counter, turn);
+    return turn;
+  }
+
+  private build(node: Node): Constant {
+    if (node.active || ++this.treeSize > MAX_TREE) throw new Opaque();
+    const read = this.inStep(node) ?? this.operation(node);
+    if (node.loops.length > 0) return read;
+    const value = read();
+    return () => value;
+  }
+
+  /** Most positions are `base + stride·turn`, which deserves a single call. */
+  private inStep(node: Node): Constant | undefined {
+    if (node.loops.length !== 1) return undefined;
+    const [loop] = node.loops;
+    const { constant, terms } = linearForm(node);
+    const stride = terms.get(loop) ?? 0;
+    terms.delete(loop);
+    if ([...terms.keys()].some((term) => term.loops.length > 0)) return undefined;
+    const base = [...terms].reduce((sum, [term, factor]) => sum + factor * this.build(term)(), constant);
+    const turn = this.turnOf(loop);
+    return () => base + stride * turn.value;
+  }
+
+  private operation(node: Node): Constant {
+    const { op, args, store } = node;
+    if (op === 'constant' || op === 'truth') return () => node.value;
+    if (op === 'input') return () => this.site.inputs.get(node.name) ?? 0;
+    if (store) {
+      const position = this.build(args[0]);
+      const contents = this.contentsOf(store);
+      return () => contents[Math.max(0, Math.min(position(), contents.length - 1))];
+    }
+    if (op === 'sum' || op === 'maximum') {
+      const term = this.build(args[1]);
+      let total = 0;
+      const run = this.loop(args[0], this.build(countOf(args[0])), () => {
+        total = op === 'sum' ? total + term() : Math.max(total, term());
+      });
+      return () => ((total = 0), run(), total);
+    }
+    const [a, b = () => 0, c] = args.map((arg) => this.build(arg));
+    if (op === 'select') return () => (a() ? b() : c());
+    const operation = OPERATIONS[op];
+    if (!operation) throw new Opaque();
+    return () => Number(operation(a(), b()));
+  }
+
+  private contentsOf(store: Store): Float64Array {
+    let contents = this.contents.get(store);
+    if (contents) return contents;
+    const { arena, inputs } = this.site;
+    const size = Math.max(0, this.reader(store.size)());
+    this.spend(size);
+    const first = store.external ? inputs.get(store.external)! / 8 : undefined;
+    contents = first === undefined ? new Float64Array(size) : arena.doubles.slice(first, first + size);
+    this.contents.set(store, contents);
+    let total = 0;
+    for (const write of store.writes) {
+      const [position, value] = [this.position(store, write.position), this.reader(write.value)];
+      this.repeated(write.loops, undefined, () => {
+        contents[position()] = store.mode === 'running' ? (total += value()) : value();
+      })();
+    }
+    return contents;
+  }
+}

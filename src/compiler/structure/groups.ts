@@ -1,0 +1,141 @@
+// Runs through the elements of one run, and lists the unknowns of each.
+import type { Site } from '../executable';
+import type { Store } from '../ir/node';
+import { Constants, Opaque } from './constants';
+import type { Decomposition, Occurrence } from './elements';
+import type { Lists } from './types';
+
+/** The pairs within groups, and all other steps, may number this many for each unknown, and `FREE_STEPS` more. */
+const STEPS_PER_UNKNOWN = 128;
+const FREE_STEPS = 2 ** 22;
+const MAX_STEPS = 2 ** 27;
+
+class Numbers {
+  items = new Int32Array(256);
+  length = 0;
+
+  push(item: number): void {
+    if (this.length === this.items.length) {
+      const longer = new Int32Array(2 * this.length);
+      longer.set(this.items);
+      this.items = longer;
+    }
+    this.items[this.length++] = item;
+  }
+
+  get filled(): Int32Array {
+    return this.items.subarray(0, this.length);
+  }
+}
+
+/** The unknowns that each element of a computed store depends on. */
+interface Dependencies {
+  from: Int32Array;
+  to: Int32Array;
+  unknowns: Numbers;
+}
+
+export function listGroups(parts: Decomposition, x: Store, site: Site): Lists {
+  return new GroupLister(parts, x, site).list();
+}
+
+class GroupLister {
+  private readonly constants: Constants;
+  private readonly dependencies = new Map<Store, Dependencies>();
+  /** The group that each unknown was last put in. */
+  private readonly marks: Int32Array;
+  private group = 0;
+
+  constructor(
+    private readonly parts: Decomposition,
+    private readonly x: Store,
+    site: Site,
+  ) {
+    this.constants = new Constants(site, Math.min(FREE_STEPS + STEPS_PER_UNKNOWN * site.n, MAX_STEPS));
+    this.marks = new Int32Array(site.n);
+  }
+
+  list(): Lists {
+    const { constants } = this;
+    const [starts, members] = [new Numbers(), new Numbers()];
+    starts.push(0);
+    for (const { loads, loops, guard } of this.parts.elements) {
+      // A lone unknown adds only to the diagonal, which is always taken to be there.
+      const [first] = loads;
+      if (!first || (loads.length === 1 && this.isLone(first))) continue;
+      const collect = this.collector(loads, members);
+      constants.repeated(loops, guard, () => {
+        const size = collect();
+        constants.spend(size * size);
+        if (size > 1) starts.push(members.length);
+        else members.length -= size;
+      })();
+    }
+    return { starts: starts.filled, items: members.filled };
+  }
+
+  private isLone({ node, loops }: Occurrence): boolean {
+    return node.store === this.x && loops.length === 0 && this.parts.totals.size === 0;
+  }
+
+  /** A function that appends the distinct unknowns behind the loads, and returns their number. */
+  private collector(loads: readonly Occurrence[], list: Numbers): () => number {
+    const { marks } = this;
+    const add = (unknown: number): void => {
+      if (unknown < 0 || marks[unknown] === this.group) return;
+      marks[unknown] = this.group;
+      list.push(unknown);
+    };
+    const adders = loads.map((load) =>
+      this.constants.repeated(load.loops, load.guard, this.adder(load, add)),
+    );
+    return () => {
+      const start = list.length;
+      this.group++;
+      for (const adder of adders) adder();
+      return list.length - start;
+    };
+  }
+
+  private adder({ node }: Occurrence, add: (unknown: number) => void): () => void {
+    const { constants, parts } = this;
+    const store = node.store!;
+    const position = constants.position(store, node.args[0]);
+    if (store === this.x) {
+      // In running totals, xᵢ = pᵢ − pᵢ₋₁.
+      return parts.totals.size === 0 ? () => add(position()) : () => (add(position()), add(position() - 1));
+    }
+    const firstOfTotal = parts.totals.get(store);
+    if (firstOfTotal) {
+      const before = constants.reader(firstOfTotal)() - 1;
+      return () => (add(before), add(Math.min(before + position(), this.marks.length - 1)));
+    }
+    const { from, to, unknowns } = this.dependenciesOf(store);
+    return () => {
+      const element = position();
+      constants.spend(to[element] - from[element]);
+      for (let i = from[element]; i < to[element]; i++) add(unknowns.items[i]);
+    };
+  }
+
+  private dependenciesOf(store: Store): Dependencies {
+    const { constants } = this;
+    let known = this.dependencies.get(store);
+    if (known) return known;
+    const size = Math.max(1, constants.reader(store.size)());
+    if (!(size < MAX_STEPS)) throw new Opaque();
+    known = { from: new Int32Array(size), to: new Int32Array(size), unknowns: new Numbers() };
+    this.dependencies.set(store, known);
+    const { from, to, unknowns } = known;
+    for (const write of store.writes) {
+      const position = constants.position(store, write.position);
+      const collect = this.collector(this.parts.sources.get(write)!, unknowns);
+      constants.repeated(write.loops, undefined, () => {
+        const count = collect();
+        from[position()] = unknowns.length - count;
+        to[position()] = unknowns.length;
+      })();
+    }
+    return known;
+  }
+}

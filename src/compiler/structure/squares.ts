@@ -1,0 +1,147 @@
+// Recognises a weighted sum of squares, and makes the programs of its residuals.
+import { addTangent } from '../derive/forward';
+import type { Graph } from '../ir/graph';
+import { canonical } from '../ir/linear';
+import { countOf, isConstant, type Node, type Program, type Store } from '../ir/node';
+import type { LoweredObjective } from '../lower/objective';
+
+const MAX_VISITS = 100_000;
+
+/** The input that tells these programs how long their output is. */
+export const OUTPUT_LENGTH = 'output length';
+
+/** `weight · node`, summed over loops. Where `guard` fails, the node may be anything. */
+interface Term {
+  node: Node;
+  weight: Node;
+  loops: readonly Node[];
+  guard: Node;
+}
+
+export class SumOfSquares {
+  readonly count: Node;
+  private readonly positions: Node[] = [];
+
+  /** The node of each term is its residual. */
+  private constructor(
+    private readonly lowered: LoweredObjective,
+    private readonly terms: readonly Term[],
+    readonly hasConstant: boolean,
+  ) {
+    const { graph } = lowered;
+    let offset = graph.zero;
+    for (const { loops } of terms) {
+      let [position, size] = [graph.zero, graph.one];
+      for (const loop of loops) {
+        position = graph.add(graph.mul(position, countOf(loop)), loop);
+        size = graph.mul(size, graph.op('max', countOf(loop), graph.zero));
+      }
+      this.positions.push(canonical(graph, graph.add(offset, position)));
+      offset = canonical(graph, graph.add(offset, size));
+    }
+    this.count = offset;
+  }
+
+  static find(lowered: LoweredObjective): SumOfSquares | undefined {
+    const { graph, value } = lowered;
+    const squares: Term[] = [];
+    let hasConstant = false;
+    const pending: Term[] = [{ node: value, weight: graph.one, loops: [], guard: graph.truth(true) }];
+    for (let visits = 0, term = pending.pop(); term; term = pending.pop()) {
+      hasConstant ||= !term.node.active && !isConstant(term.node, 0);
+      if (!term.node.active) continue;
+      const parts = split(graph, term);
+      const square = parts ? undefined : asSquare(graph, term);
+      if (++visits > MAX_VISITS || !(parts ?? square)) return undefined;
+      if (square) squares.push(square);
+      else pending.push(...parts!.reverse());
+    }
+    return squares.length > 0 ? new SumOfSquares(lowered, squares, hasConstant) : undefined;
+  }
+
+  jacobianProgram(): Program {
+    const { graph, x, vector } = this.lowered;
+    const [residuals, output] = [this.vector(), this.vector()];
+    this.write(residuals, graph.zero, ({ node, weight }) =>
+      graph.op('times0', graph.op('sqrt', weight), node),
+    );
+    addTangent(graph, residuals, x, vector('v'), output);
+    return { output };
+  }
+
+  termsProgram(): Program {
+    const { graph } = this.lowered;
+    const output = this.vector();
+    this.write(output, graph.zero, ({ node }) => node);
+    this.write(output, this.count, ({ weight }) => weight);
+    return { output };
+  }
+
+  private vector(): Store {
+    const { graph } = this.lowered;
+    return graph.store({
+      size: graph.input(OUTPUT_LENGTH, true),
+      active: true,
+      mode: 'add',
+      external: 'output',
+    });
+  }
+
+  private write(store: Store, offset: Node, valueOf: (term: Term) => Node): void {
+    const { graph } = this.lowered;
+    this.terms.forEach((term, i) => {
+      const position = canonical(graph, graph.add(offset, this.positions[i]));
+      store.writes.push({
+        loops: term.loops,
+        position,
+        value: graph.select(term.guard, valueOf(term), graph.zero),
+      });
+    });
+  }
+}
+
+/** The parts of which a term is a linear combination, in the order written. */
+function split(graph: Graph, term: Term): Term[] | undefined {
+  const { node, weight, loops, guard } = term;
+  const [a, b, c] = node.args;
+  const part = (node: Node, scaled = weight): Term => ({ ...term, node, weight: scaled });
+  const branch = (node: Node, taken: Node): Term => ({ ...term, node, guard: graph.op('and', guard, taken) });
+  switch (node.op) {
+    case 'add':
+      return [part(a), part(b)];
+    case 'sub':
+      return [part(a), part(b, graph.op('neg', weight))];
+    case 'neg':
+      return [part(a, graph.op('neg', weight))];
+    case 'mul':
+    case 'times0':
+      if (a.active && b.active) return undefined;
+      return [a.active ? part(a, graph.mul(weight, b)) : part(b, graph.mul(weight, a))];
+    case 'div':
+      return b.active ? undefined : [part(a, graph.div(weight, b))];
+    case 'select':
+      return a.active ? undefined : [branch(b, a), branch(c, graph.op('not', a))];
+    case 'sum': {
+      const isRectangular =
+        a.value === loops.length + 1 && !countOf(a).active && countOf(a).loops.length === 0;
+      return isRectangular ? [{ ...term, node: b, loops: [...loops, a] }] : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** Takes r·r, and (w·r)·r as `w*r*r` gives it. */
+function asSquare(graph: Graph, term: Term): Term | undefined {
+  const { op, args } = term.node;
+  if (op !== 'mul') return undefined;
+  for (const [residual, other] of [args, [args[1], args[0]]]) {
+    const scaled = other.op === 'mul' && other.args.includes(residual);
+    const factor =
+      other === residual ? graph.one : scaled ? other.args.find((arg) => !arg.active) : undefined;
+    if (!factor) continue;
+    const weight = graph.mul(term.weight, factor);
+    return isConstant(weight) && weight.value < 0 ? undefined : { ...term, node: residual, weight };
+  }
+  return undefined;
+}

@@ -1,0 +1,42 @@
+import type { Vector } from '../wasm/arena';
+
+/** Overwrites `product` with some matrix at x times v. */
+export type Product = (x: Vector, v: Vector, product: Vector) => void;
+
+/** Each answer is worked out when it is asked for, and is undefined where the objective has no such form. */
+export interface Structure {
+  squares(): Squares | undefined;
+  sparsity(): Sparsity | undefined;
+}
+
+/**
+ * The objective is a constant plus Σ wᵢrᵢ², with constant weights.
+ * Its routines are compiled on request, and allocate in the arena then.
+ */
+export interface Squares {
+  readonly count: number;
+  readonly hasConstant: boolean;
+  /** Of the √wᵢ·rᵢ, so a negative weight gives NaN. */
+  loadJacobian(): Product;
+  /** Writes the residuals, and after them the weights. */
+  loadTerms(): (x: Vector, terms: Vector) => void;
+}
+
+/** Lists of whole numbers: list i is `items[starts[i]]` up to, but not including, `items[starts[i + 1]]`. */
+export interface Lists {
+  readonly starts: Int32Array;
+  readonly items: Int32Array;
+}
+
+/** Where the Hessian, less a part of low rank, can be other than 0. */
+export interface Sparsity {
+  /** Two unknowns interact only if some group holds both. They count from 0, and may repeat in a group. */
+  readonly groups: Lists;
+  /** The groups are not of x but of its running totals pᵢ = x₁ + … + xᵢ. */
+  readonly cumulative: boolean;
+  /**
+   * Present when the objective is nonlinear in sums over many unknowns, such as (Σxᵢ)². The groups then
+   * describe this product, which leaves out the curvature through those sums: a rank of at most 2 for each.
+   */
+  readonly loadLocalHessian?: () => Product;
+}

@@ -1,0 +1,137 @@
+import { OutOfMemory } from '../../compiler/wasm/arena';
+import { PairStack } from '../pair-stack';
+import type { Direction, DirectionContext, Iteration } from '../types';
+import { FactoredNewton, type SecondOrder, sizeKernel } from './newton';
+import { NewtonCg } from './newton-cg';
+import { adaptiveSearch } from './search';
+import { HessianModel } from './sparse/model';
+import { Turns } from './turns';
+
+const MEMORY = 10;
+/** Up to this size, even the first direction is Newton's. */
+const TINY = 10;
+/** Beyond it L-BFGS opens, for as long as g·g falls by this factor in an iteration on average. */
+const FAST = 0.1;
+const SHORTEST_OPENING = 3;
+const LONGEST_OPENING = 12;
+/** Of x's largest element: a Newton step this short changes only the last digits. */
+const NEGLIGIBLE_STEP = 1e-9;
+
+/** L-BFGS while that is fast or all there is, and Newton's method once a Hessian would have paid for itself. */
+export class AdaptiveDirection implements Direction {
+  readonly usesPair = true;
+  readonly search = adaptiveSearch(() => this.active?.isFresh ?? false);
+  readonly first?: (iteration: Iteration) => void;
+  /** How many of the latest Newton steps in a row were negligible. */
+  negligibleSteps = 0;
+  private readonly stack: PairStack;
+  private readonly size;
+  private hasLooked = false;
+  private rival?: { newton: SecondOrder; turns: Turns; name: string };
+  /** What made the last direction, unless L-BFGS did. */
+  private active?: SecondOrder;
+  private readonly used = new Set<string>();
+  private theta = NaN;
+  /** What g·g would be by now at a fast pace. */
+  private pace = NaN;
+
+  constructor(private readonly context: DirectionContext) {
+    const { n, space } = context;
+    this.stack = new PairStack(space, MEMORY);
+    this.size = space.bind(sizeKernel);
+    if (n > TINY) return;
+    this.first = (iteration) => {
+      this.look(Infinity);
+      if (!this.tryNewton(iteration, true)) space.scale(iteration.d, -1 / iteration.gMax, iteration.g);
+    };
+  }
+
+  get strategy(): string {
+    return [...this.used].join(' and ') || 'L-BFGS';
+  }
+
+  /** The last step was Newton's, and a trust region kept it short. */
+  get isHeldBack(): boolean {
+    return this.active?.isFresh === true && !this.active.isPure;
+  }
+
+  next(iteration: Iteration): boolean {
+    const { restartDue } = iteration;
+    if (!this.hasLooked && !this.isFast(iteration)) this.look(iteration.k);
+    const isNewton = this.isNewtonsTurn(iteration);
+    if (restartDue) this.stack.truncate(0);
+    if (!isNewton || !this.tryNewton(iteration, restartDue || !this.active)) this.quasiNewton(iteration);
+    return restartDue;
+  }
+
+  reset(): void {
+    if (this.active) this.giveWay();
+    this.stack.truncate(0);
+  }
+
+  /** Finding the Hessian's form takes as long as some iterations, which an easy problem can do without. */
+  private isFast({ k, gg, gPrevGPrev }: Iteration): boolean {
+    this.pace = FAST * (k === 1 ? gPrevGPrev : this.pace);
+    return k < SHORTEST_OPENING || (k < LONGEST_OPENING && gg < this.pace);
+  }
+
+  private look(spent: number): void {
+    const { context } = this;
+    this.hasLooked = true;
+    try {
+      const model = HessianModel.of(context);
+      if (!model) return;
+      this.rival = {
+        newton: model.isExact ? new FactoredNewton(context, model, this.stack) : new NewtonCg(context, model),
+        turns: new Turns(model.price, spent),
+        name: `${model.isExact ? 'Newton' : 'Newton-CG'} on a ${model.description}`,
+      };
+    } catch (error) {
+      if (!(error instanceof OutOfMemory)) throw error;
+    }
+  }
+
+  private isNewtonsTurn({ f, fPrev, alpha }: Iteration): boolean {
+    const { active, rival } = this;
+    if (!rival) return false;
+    if (!active) return !rival.turns.afterLbfgs(fPrev - f);
+    if (!active.isFresh || rival.turns.afterNewton(fPrev - f, alpha, active.isPure)) return true;
+    this.giveWay();
+    return false;
+  }
+
+  private giveWay(): void {
+    this.rival?.turns.startSpell();
+    // Newton's method kept its pairs in other coordinates.
+    if (this.active) this.stack.truncate(0);
+    this.active = undefined;
+  }
+
+  private tryNewton(iteration: Iteration, renew: boolean): boolean {
+    if (!this.rival) return false;
+    const { newton, name } = this.rival;
+    if (!newton.next(iteration, renew)) {
+      this.giveWay();
+      return false;
+    }
+    if (newton.isFresh) {
+      const isNegligible =
+        newton.isPure && this.size(iteration.d).largest <= NEGLIGIBLE_STEP * this.size(iteration.x).largest;
+      this.negligibleSteps = isNegligible ? this.negligibleSteps + 1 : 0;
+    }
+    this.active = newton;
+    this.used.add(name);
+    return true;
+  }
+
+  private quasiNewton(iteration: Iteration): void {
+    const { stack } = this;
+    const { sy, ss, yy, gg } = iteration;
+    if (sy > Number.EPSILON * Math.sqrt(ss) * Math.sqrt(yy)) {
+      stack.pushStep(iteration);
+      this.theta = sy / yy;
+    } else if (stack.size === 0) this.theta = Math.sqrt(ss / gg);
+    stack.descend(this.theta, iteration);
+    this.used.add('L-BFGS');
+  }
+}
