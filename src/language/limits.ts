@@ -3,7 +3,7 @@
 export const MAX_FILE_BYTES = 2_000_000;
 
 /** Brackets and `if`s inside one another. */
-export const MAX_NESTING = 200;
+export const MAX_NESTING = 100;
 
 /** Operations inside one another, counted through `let`s, functions and `else if`s. */
 export const MAX_DEPTH = 1000;

@@ -87,8 +87,14 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
   const problems: ProblemChoice[] = [];
   const sizes = new Set<number>();
   for (const entry of entries) expandEntry(entry, scope, problems, sizes);
-  const methods = calls.flatMap((series) => positionsOf(series, scope).map(series.at));
-  for (const method of methods) checkAtSizes(context, method, sizes);
+  const methods = calls.flatMap((series) =>
+    positionsOf(series, scope).map((position) => {
+      const errorsBefore = reporter.errors;
+      const method = series.at(position);
+      if (reporter.errors === errorsBefore) checkAtSizes(context, method, sizes);
+      return method;
+    }),
+  );
   tellApart(methods, reporter);
   const reference = body.one('baseline')?.value;
   const whole = methods.length === methodCount && calls.every(({ length }) => length > 0) && !body.broken;

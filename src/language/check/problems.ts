@@ -7,7 +7,7 @@ import { changeTo } from '../reporter';
 import { STATEMENTS } from '../statements';
 import type { Node } from '../syntax/tree';
 import { readArguments, readCall } from './arguments';
-import type { Context } from './context';
+import type { Context, Meaning } from './context';
 import { checkIndices, instantiate } from './instance';
 import { findProblem, hasAllArguments, parametersOf } from './lookup';
 import { type Declared, LIBRARY_PREFIX } from './module';
@@ -89,15 +89,15 @@ export function readEntry(node: Node, scope: Scope, trail: Declared[] = []): Pro
     : undefined;
 }
 
-export function suiteParameters(suite: string, members: Member[]): ReturnType<typeof parametersOf> {
-  const all = members.flatMap(({ declared }) => [...parametersOf(declared)]);
+export function suiteParameters(suite: string, members: Member[]): Map<string, Meaning> {
+  const all = [...new Set(members.map(({ declared }) => declared))].flatMap((declared) => [
+    ...parametersOf(declared),
+  ]);
   const summary = `Goes to each member of ${suite} that has this parameter.`;
-  return new Map(
-    all.map(([name, meaning]) => [
-      name,
-      members.length === 1 ? meaning : { role: 'parameter', signature: name, summary },
-    ]),
-  );
+  const meanings = new Map<string, Meaning>();
+  for (const [name, meaning] of all)
+    meanings.set(name, meanings.has(name) ? { role: 'parameter', signature: name, summary } : meaning);
+  return meanings;
 }
 
 /** An argument goes to each member that has that parameter, in place of the member's own. */

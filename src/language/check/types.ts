@@ -31,7 +31,7 @@ const UNKNOWN: Value = { varies: false };
 const NUMBER: Value = { type: 'number', varies: false };
 const NO_LOCALS: Locals = new Map();
 
-/** Checks a lowered declaration. Returns false if it is too large for any further step. */
+/** Checks a lowered declaration. Returns false if it is not safe to interpret. */
 export function checkTypes(lowering: Lowering, demands: Demand[], parameters: string[] = []): boolean {
   if (
     !withinLimits(
@@ -43,10 +43,11 @@ export function checkTypes(lowering: Lowering, demands: Demand[], parameters: st
   const checker = new TypeChecker(lowering, parameters);
   for (const definition of lowering.definitions) checker.define(definition);
   for (const { expression, type, fixed } of demands) checker.expect(expression, type, NO_LOCALS, fixed);
-  return true;
+  return !checker.hasVaryingSize;
 }
 
 class TypeChecker {
+  hasVaryingSize = false;
   private readonly values = new Map<string, Value>([[INVALID, UNKNOWN]]);
   private readonly functions = new Map<string, Definition & { kind: 'function' }>();
   private readonly arrays = new Set<string>();
@@ -74,7 +75,8 @@ class TypeChecker {
     this.arrays.add(name);
     const axes = 'axes' in definition ? definition.axes : [];
     const parts = partsOf(definition);
-    for (const bound of parts.slice(0, 2 * axes.length)) this.expect(bound, 'number', NO_LOCALS, 'A size');
+    for (const bound of parts.slice(0, 2 * axes.length))
+      if (this.expect(bound, 'number', NO_LOCALS, 'A size').varies) this.hasVaryingSize = true;
     const locals = new Map(axes.map(({ index }) => [index, NUMBER]));
     const isUnknown = definition.kind === 'variable';
     const checkItems = (): boolean =>

@@ -64,12 +64,7 @@ export function explain(tokens: Token[], position: number): Mistake {
     return new Mistake(token, `The condition comes first. Write: if condition then a else b`);
   if (isSymbol(token, '..'))
     return new Mistake(token, `A range cannot stand here, only after 'in', in a list or as an argument.`);
-  if (isSymbol(token, ',') && isWord(first, 'var', 'let') && isSymbol(tokens[position + 2], '=', '['))
-    return new Mistake(
-      token,
-      `Each name needs a '${first.text}' of its own.`,
-      replace(token, `  ${first.text}`, `Insert '${first.text}'`),
-    );
+
   if (!token) return new Mistake(previous, `This '${first.text}' is not complete. ${example}`);
   return new Mistake(token, `'${token.text}' does not fit here. ${example}`);
 }

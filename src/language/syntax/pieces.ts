@@ -43,6 +43,15 @@ export function cutIntoPieces(tokens: Token[], report: Report): Piece[] {
       i++;
       continue;
     }
+    const last = (block?.body ?? pieces).at(-1)?.keyword;
+    if (isSymbol(token, ',') && declaresAt(tokens, i + 1) && (last === 'var' || last === 'let')) {
+      report(
+        token,
+        `Each name needs a '${last}' of its own.`,
+        replace(token, `  ${last}`, `Insert '${last}'`),
+      );
+      tokens[i] = { ...token, kind: 'keyword', text: last };
+    }
     const end = pieceEnd(tokens, i, place());
     const run = tokens.slice(i, end);
     const opens = isSymbol(run.at(-1), '{');
@@ -68,12 +77,26 @@ function pieceEnd(tokens: Token[], start: number, place: Place): number {
     if (i === start) continue;
     if (isSymbol(token, '}') || startsStatement(token)) return i;
     depth += Number(isSymbol(token, '(', '[')) - Number(isSymbol(token, ')', ']'));
-    if (depth > 0 || token.kind !== 'name' || !endsOperand(tokens[i - 1])) continue;
+    if (
+      depth === 0 &&
+      isWord(tokens[start], 'var', 'let') &&
+      isSymbol(token, ',') &&
+      declaresAt(tokens, i + 1)
+    )
+      return i;
+    if (token.kind !== 'name' || !endsOperand(tokens[i - 1])) continue;
     // A name cannot follow an operand, so this is an error either way.
-    if (token.opensLine && !isWord(tokens[start], 'problems', 'methods', 'limit')) return i;
-    if (guessKeyword(token.text, place) && !isSymbol(tokens[i + 1], '(', '[')) return i;
+    if (depth === 0 && token.opensLine && !isWord(tokens[start], 'problems', 'methods', 'limit')) return i;
+    // A short word, such as the min of `2 min(a, b)`, is as likely to be a factor.
+    const isFactor = token.text.length < 5 && (depth > 0 || isSymbol(tokens[i + 1], '(', '['));
+    const isArgument = depth > 0 && isSymbol(tokens[i + 1], '=');
+    if (!isFactor && !isArgument && guessKeyword(token.text, place)) return i;
   }
   return tokens.length;
+}
+
+function declaresAt(tokens: Token[], i: number): boolean {
+  return tokens[i]?.kind === 'name' && isSymbol(tokens[i + 1], '=', '[');
 }
 
 /** Skips the inside of braces that belong to no declaration. */
