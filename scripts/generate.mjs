@@ -101,7 +101,7 @@ async function prebuildLibrary(folder) {
 
 const grammar = filesIn(
   'src/language/syntax',
-  /^(nadir\.langium|langium-config\.json|(parser|grammar-loader)\.ts)$/,
+  /^(nadir\.langium|langium-config\.json|(parser|grammar-loader|extent-builder)\.ts)$/,
 );
 await step('src/language/syntax/generated', grammar, generateParser);
 await step(

@@ -1,8 +1,8 @@
 /** The build's step from the library's source to `src/library/generated`. */
 import type { LibraryFile } from '../library/library-file';
 import { check, sortedDiagnostics } from './check/check';
-import { LIBRARY_PREFIX, libraryModules, namespaceOf } from './check/module';
-import { Source } from './source';
+import { libraryModules, namespaceOf } from './check/module';
+import { LIBRARY_PREFIX, Source } from './source';
 import { parse } from './syntax/parse';
 import { isNamed } from './syntax/tree';
 

@@ -2,13 +2,15 @@ import { distance } from 'fastest-levenshtein';
 import { MAX_DIAGNOSTICS } from './limits';
 import type { Span } from './model';
 import type { Diagnostic, QuickFix } from './program';
-import type { Extent } from './source';
+import { type Extent, LIBRARY_PREFIX } from './source';
 
 /** Collects diagnostics, at most one of each severity for a place. */
 export class Reporter {
   readonly diagnostics: Diagnostic[] = [];
   /** Counts repeats too, so that a caller can tell whether a step of its own went wrong. */
   errors = 0;
+  /** The user's declaration being checked. A fault that it causes inside the library is shown here. */
+  anchor?: Span;
   private readonly places = new Set<string>();
   private readonly kept = { error: 0, warning: 0 };
 
@@ -27,7 +29,9 @@ export class Reporter {
     else this.error(span, `${message} Did you mean '${guess}'?`, changeTo(span, guess));
   }
 
-  add(diagnostic: Diagnostic): void {
+  add(found: Diagnostic): void {
+    const inLibrary = found.span.file.startsWith(LIBRARY_PREFIX);
+    const diagnostic = inLibrary && this.anchor ? { ...found, span: this.anchor, fixes: [] } : found;
     const { severity, span } = diagnostic;
     if (severity === 'error') this.errors++;
     const place = `${severity} ${span.start} ${span.end} ${span.file}`;

@@ -1,5 +1,8 @@
 import type { Span } from './model';
 
+/** How the `Span.file` of a file of the library begins. */
+export const LIBRARY_PREFIX = 'nadir-library:/';
+
 export interface Extent {
   start: number;
   end: number;

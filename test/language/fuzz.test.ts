@@ -37,9 +37,9 @@ objective a(n = 4, c = n/2) {
 }
 objective b(n = 2) = a(n = 2*n, c = 3)
 suite all = [b, a(n = sizes)]
-method m(t = n/2) { let h(v) = t*hessian(v)  direction = if k > 1 and g[1] > 0 then -g else h(d) - y/sq(alpha)  search wolfe(c2 = 0.5) }
+method m(t = n/2) { let h(v) = t*hessian(v)  direction = if k > 1 and f > 0 then -g else h(d) - y/sq(alpha)  search wolfe(c2 = 0.5) }
 experiment e { problems all(c = 1), b  methods m(t = [1, n]) as "M", lbfgs(m = n/2, search = exact)  starts random(count = 2)
-  stop when norm(s) < 1e-9 or f0 - f > x[1]  limit seconds = 1  baseline "M" }`;
+  stop when norm(s) < 1e-9 or f0 - f > n  limit seconds = 1  baseline "M" }`;
 const SEEDS = [
   OTHER_FORMS,
   OTHER_FORMS,

@@ -214,7 +214,7 @@ describe('imports and data', () => {
   });
 
   it('report a missing column, with the nearest as a fix', () => {
-    const text = 'objective a { data t = csv("t.csv") var c = 0 minimize c - t.time[1] }';
+    const text = 'objective a { data t = csv("t.csv") var c = 0 minimize c - t.tim[1] }';
     const { diagnostics } = analyze({ 'main.nadir': text, 't.csv': 'Time (s),y\n1,2\n' });
     expect(diagnostics[0].message).toContain('"Time (s)"');
     expect(applyFix(text, diagnostics[0].fixes[0])).toContain('t["Time (s)"][1]');

@@ -94,6 +94,7 @@ function checkDeclarations(
     const first = module.find(namespaceOf(keyword)!, name.text)!;
     const declared = first.statement === statement ? first : { module, statement };
     context.note(module.source, name, meaningOf(declared));
+    if (!module.inLibrary) context.reporter.anchor = scope.span(statement.value ?? name);
     if (declared !== first) {
       const { line } = scope.span(first.statement);
       context.reporter.error(scope.span(name), `'${name.text}' is already declared on line ${line}.`);

@@ -219,6 +219,15 @@ function lowerVariable(
   const [list, listScope] = axes.length > 0 ? namedList(value, inner) : [value, scope];
   if (list.kind === 'list') {
     const { items, sizes } = lowerItems(list, list === value ? scope : listScope, lowering);
+    const width =
+      axes[1]?.to.kind === 'number' && axes[1].from.kind === 'number'
+        ? axes[1].to.value - axes[1].from.value + 1
+        : sizes[1];
+    if (sizes.length === 2 && (axes.length === 1 || width !== sizes[1]))
+      lowering.reporter.error(
+        at,
+        `These rows of ${sizes[1]} do not match the shape of '${statement.name.text}'.`,
+      );
     return variable({ kind: 'list', items, span: at }, statement.axes ? axes : axesOfSizes(sizes, at));
   }
   if (value.kind !== 'call' || value.name.text !== 'repeat' || scope.lookup(value.name))

@@ -182,17 +182,17 @@ function lowerElement(node: NodeOf<'index' | 'field'>, scope: Scope, lowering: L
   if (!binding || !form) return refuseUnknown(target.name, scope, lowering);
   if (selectors.some(({ kind }) => kind === 'field'))
     return refuse(`'${text}' is not a table, so it has no columns.`);
-  // In a method or a stop test the name may be a vector, which only its type shows.
-  if (form.kind !== 'array' && !lowering.given.has('g')) {
+  if (form.kind !== 'array' && lowering.given.has('g'))
+    return refuse(`'${text}' takes no index. A vector is used as a whole, with dot, norm and norm_inf.`);
+  if (form.kind !== 'array') {
     const size = binding.meaning.role === 'variable' ? ` For several unknowns, write var ${text}[n].` : '';
     return refuse(
       `'${text}' is a single number, so it takes no index.${size}`,
       replace({ start: target.end, end: closingEnd(node, scope, ']') }, '', 'Remove the index'),
     );
   }
-  const rank = form.kind === 'array' ? form.rank : 1;
-  if (indices.length !== rank)
-    return refuse(`'${text}' takes ${counted(rank, 'index', 'indices')}, not ${indices.length}.`);
+  if (indices.length !== form.rank)
+    return refuse(`'${text}' takes ${counted(form.rank, 'index', 'indices')}, not ${indices.length}.`);
   const name = lowering.use(binding, span);
   return name === undefined ? invalid(span) : { kind: 'element', name, indices, span };
 }

@@ -9,13 +9,11 @@ import { changeTo, counted, replace } from '../reporter';
 import { SourceError } from '../source-error';
 import type { Context } from './context';
 import { findIndexFaults, IndexError } from './indices';
-import { LIBRARY_PREFIX } from './module';
+import { LIBRARY_PREFIX } from '../source';
 
 /** What takes longer than these is left for the run to find. */
 const SIZE_STEPS = 10_000;
 const INDEX_STEPS = 300_000;
-
-export const NO_ELEMENT_ZERO = 'Indices start at 1, so there is no element 0.';
 
 export interface Instance {
   arguments: Arguments;
@@ -93,7 +91,8 @@ function advise({ message, index, value, bounds, loops }: IndexError, context: C
   const below = value < bounds.from;
   const excess = below ? bounds.from - value : value - (bounds.from + bounds.length - 1);
   const rule = value === 0 && bounds.from === 1 ? ' Indices start at 1.' : '';
-  if (index.kind === 'number') return rule ? [NO_ELEMENT_ZERO, changeTo(index.span, '1')] : [message];
+  if (index.kind === 'number')
+    return rule ? ['Indices start at 1, so there is no element 0.', changeTo(index.span, '1')] : [message];
 
   const names = freeNames(index);
   const loop = loops.findLast(({ range }) => names.has(range.index));

@@ -9,9 +9,9 @@ import { readArguments, readCall } from './arguments';
 import type { Context } from './context';
 import { domainMeanings, findAnyMethod, findLineSearch, hasAllArguments, parametersOf } from './lookup';
 import { checkMethod } from './method';
-import { LIBRARY_PREFIX } from './module';
 import type { Scope } from './scope';
 import { combine, mapSeries, NONE, type Option, type Series, settingSweep, sweepOf } from './sweep';
+import { LIBRARY_PREFIX } from '../source';
 
 type Chosen<Value> = Option<Value> & { name: string; swept: boolean };
 

@@ -1,8 +1,6 @@
 import type { LibraryFile } from '../../library/library-file';
-import { Source } from '../source';
+import { LIBRARY_PREFIX, Source } from '../source';
 import { isNamed, type Named, type Statement } from '../syntax/tree';
-
-export const LIBRARY_PREFIX = 'nadir-library:/';
 
 /** A problem, a method and a value may share a name. */
 export type Namespace = 'problem' | 'method' | 'experiment' | 'value';

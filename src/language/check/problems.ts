@@ -10,10 +10,11 @@ import { readArguments, readCall } from './arguments';
 import type { Context, Meaning } from './context';
 import { checkIndices, instantiate } from './instance';
 import { findProblem, hasAllArguments, parametersOf } from './lookup';
-import { type Declared, LIBRARY_PREFIX } from './module';
+import { type Declared } from './module';
 import { checkObjective } from './objective';
 import { Scope } from './scope';
 import { combine, numberSweep, type Option, positionsOf, type Series } from './sweep';
+import { LIBRARY_PREFIX } from '../source';
 
 /** An objective with the sweeps of its arguments. */
 export interface Member {
@@ -150,7 +151,7 @@ export function expandEntry(
       if (fault && isSuite) choice.skipped = fault.message;
       else if (fault) {
         // At the defaults, any other fault is reported in the objective itself.
-        if (required || names.length > 0)
+        if (names.length > 0 || (required && !declared.statement.value))
           context.reporter.error(
             span,
             `${formatCall(objective.name, names.length > 0 ? given : values)}: ${fault.message}`,

@@ -4,7 +4,7 @@ import type { QuickFix } from '../program';
 import { changeTo } from '../reporter';
 import { BUILTINS } from '../vocabulary';
 import { withoutBrackets } from './expressions';
-import { NO_ELEMENT_ZERO } from './instance';
+
 import { INVALID, type Lowering } from './lowering';
 import { withinLimits } from './measure';
 
@@ -50,7 +50,7 @@ class TypeChecker {
   hasVaryingSize = false;
   private readonly values = new Map<string, Value>([[INVALID, UNKNOWN]]);
   private readonly functions = new Map<string, Definition & { kind: 'function' }>();
-  private readonly arrays = new Set<string>();
+
   private readonly calls = new Map<string, Value>();
 
   constructor(
@@ -72,7 +72,7 @@ class TypeChecker {
         definition.parameters.map(() => UNKNOWN),
       );
     }
-    this.arrays.add(name);
+
     const axes = 'axes' in definition ? definition.axes : [];
     const parts = partsOf(definition);
     for (const bound of parts.slice(0, 2 * axes.length))
@@ -137,7 +137,7 @@ class TypeChecker {
         return NUMBER;
       case 'element':
         all('number', 'number', 'An index');
-        return this.element(expression, locals);
+        return this.values.get(expression.name) ?? NUMBER;
       case 'negate':
         return this.arithmetic(expression.operand, locals);
       case 'not':
@@ -176,16 +176,6 @@ class TypeChecker {
         return { type: 'number', varies: this.expect(expression.body, 'number', inner).varies };
       }
     }
-  }
-
-  private element({ name, indices, span }: Of<'element'>, locals: Locals): Value {
-    const { type, varies } = locals.get(name) ?? this.values.get(name) ?? UNKNOWN;
-    const [index] = indices;
-    if (type === 'vector' && index.kind === 'number' && index.value === 0)
-      this.refuse(index.span, NO_ELEMENT_ZERO, changeTo(index.span, '1'));
-    if (type && type !== 'vector' && (locals.has(name) || !this.arrays.has(name)))
-      this.refuse(span, `This is a ${type}, so it takes no index.`);
-    return { type: 'number', varies };
   }
 
   /** A function is checked once for each kind of arguments that it is called with. */

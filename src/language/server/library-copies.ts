@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { LIBRARY_PREFIX } from '../check/module';
 import { library } from '../library';
+import { LIBRARY_PREFIX } from '../source';
 
 /** The library as read-only files, for an editor that cannot open `nadir-library:` documents. */
 export class LibraryCopies {

@@ -9,11 +9,11 @@ import {
 } from 'vscode-languageserver';
 import type { Occurrence } from '../check/context';
 import { besideFile } from '../check/imports';
-import { LIBRARY_PREFIX } from '../check/module';
 import type { Span } from '../model';
 import { isName } from '../syntax/tokens';
 import { rangeIn, type Snapshot, touches } from './snapshot';
 import type { Workspace } from './workspace';
+import { LIBRARY_PREFIX } from '../source';
 
 function keyOf(span?: Span): string | undefined {
   return span && `${span.start} ${span.file}`;

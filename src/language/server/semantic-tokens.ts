@@ -1,7 +1,7 @@
 import { type SemanticTokens, SemanticTokensBuilder, type SemanticTokensLegend } from 'vscode-languageserver';
 import type { Role } from '../check/context';
-import { LIBRARY_PREFIX } from '../check/module';
 import type { Snapshot } from './snapshot';
+import { LIBRARY_PREFIX } from '../source';
 
 /** Only the protocol's standard types, so that every theme has a colour for them. */
 const TYPES: Record<Role, string> = {

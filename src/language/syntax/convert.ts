@@ -1,6 +1,7 @@
 /** From Langium's nodes to the plain tree. */
 import type { AstNode } from 'langium';
 import type { Extent } from '../source';
+import type { NodeExtent } from './extent-builder';
 import type * as ast from './generated/ast';
 import { Mistake } from './mistake';
 import { type Part, shape } from './precedence';
@@ -44,7 +45,8 @@ export function convertStatement(statement: ast.Statement): Fields {
 }
 
 function extent({ $cstNode }: AstNode): Extent {
-  return { start: $cstNode!.offset, end: $cstNode!.end };
+  const { start, end } = $cstNode as unknown as NodeExtent;
+  return { start, end };
 }
 
 function name(node: ast.Name): Name {

@@ -7,6 +7,7 @@ import {
   type Lexer,
   type LexerResult,
 } from 'langium';
+import { ExtentBuilder } from './extent-builder';
 import { type File, NadirAstReflection, type Statement } from './generated/ast';
 import { NadirGrammar } from './generated/grammar';
 import { NadirLanguageMetaData, parserConfig } from './generated/module';
@@ -65,7 +66,9 @@ function build(): NonNullable<typeof built> {
     references: {},
     shared: { AstReflection: new NadirAstReflection(), profilers: {} },
   };
-  return { parser: createLangiumParser(services as unknown as LangiumCoreServices), feed };
+  const parser = createLangiumParser(services as unknown as LangiumCoreServices);
+  Object.assign(parser, { nodeBuilder: new ExtentBuilder() });
+  return { parser, feed };
 }
 
 /** explain.ts words the errors. */

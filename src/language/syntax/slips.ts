@@ -91,7 +91,12 @@ function mendStray(tokens: Token[], i: number, source: Source, report: Report): 
   }
   const code = text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
   const shown = /\p{C}/u.test(text) ? `U+${code}` : `'${text}'`;
-  throw new Mistake(token, `The character ${shown} has no meaning here.`, replace(token, '', 'Remove it'));
+  const garbled = /[\u0080-\u00FF\uFFFD]/.test(text) ? ' If it looks garbled, save the file as UTF-8.' : '';
+  throw new Mistake(
+    token,
+    `The character ${shown} has no meaning here.${garbled}`,
+    replace(token, '', 'Remove it'),
+  );
 }
 
 /** Either a transpose, as in `g'*y`, or a text in the wrong quotes. */
