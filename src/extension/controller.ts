@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { RunOutcome } from '../experiment/engine-api';
 import type { Scope } from './file-results';
-import { isRunnable, sameUri } from './locations';
+import { documentAt, isRunnable, sameUri } from './locations';
 import type { ResultsPanel } from './results-panel';
 import type { Runner, RunOptions } from './runner';
 
@@ -18,20 +18,24 @@ export class Controller {
   constructor(
     private readonly runner: Runner,
     private readonly panel: ResultsPanel,
-  ) {}
+  ) {
+    runner.onEvent(({ results, event }) => {
+      if (event.kind === 'plans' && !panel.dismissed) panel.show(results);
+    });
+  }
 
   /** What a command is about: its arguments, or else the active editor, or else what is on show. */
   async target(uri?: unknown, scope?: Scope): Promise<Target> {
     const active = vscode.window.activeTextEditor?.document;
     const { shown } = this.panel;
     if (uri instanceof vscode.Uri) {
-      const document = await vscode.workspace.openTextDocument(uri);
+      const document = await documentAt(uri);
       // An editor's title bar passes other things in the place of a scope.
       const { experiment, objective } = scope ?? {};
       if (isRunnable(document)) return { document, scope: { experiment, objective } };
     }
     if (active && isRunnable(active)) return { document: active, scope: {} };
-    if (shown) return { document: await vscode.workspace.openTextDocument(shown.uri), scope: shown.scope };
+    if (shown) return { document: await documentAt(shown.uri), scope: shown.scope };
     throw new Error('Open a .nadir file first, or make one with "Nadir: New Experiment".');
   }
 
@@ -97,8 +101,11 @@ export class Controller {
 
   private start({ document, scope }: Target, options: RunOptions, reveal: boolean): Promise<RunOutcome> {
     const outcome = this.runner.run(document, { ...scope, ...options });
-    this.panel.show(this.runner.resultsOf(document.uri));
-    if (reveal) this.panel.reveal();
+    // Otherwise the panel turns to the file only when it has plans: half-typed text is no reason to.
+    if (reveal) {
+      this.panel.show(this.runner.resultsOf(document.uri));
+      this.panel.reveal();
+    }
     return outcome;
   }
 }

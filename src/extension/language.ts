@@ -23,8 +23,10 @@ export class Language implements vscode.TextDocumentContentProvider {
     return this.request('nadir/declarations', { uri: uri.toString() });
   }
 
-  /** Adds an experiment that compares a method with the standard ones, and returns its name. */
+  /** Adds an experiment that compares a method with the standard ones, unless it is there, and returns its name. */
   async writeComparison(document: vscode.TextDocument, method: string): Promise<string> {
+    const earlier = (await this.declarations(document)).find(({ name }) => name === `compare_${method}`);
+    if (earlier?.kind === 'experiment') return earlier.name;
     const answer = await this.request('nadir/compareEdit', { uri: document.uri.toString(), method });
     if (!answer) throw new Error(`This file has no method named ${method}.`);
     const { range, newText } = this.client.protocol2CodeConverter.asTextEdit(answer.edit);

@@ -17,12 +17,24 @@ export function isRunnable(document: vscode.TextDocument): boolean {
   return vscode.languages.match(RUNNABLE, document) > 0;
 }
 
+/** A file of methods or suites alone has nothing to show. This is a guess, made without waiting for the parser. */
+export function hasRuns(document: vscode.TextDocument): boolean {
+  return /^[^#\n]*\b(objective|experiment)\b/m.test(document.getText());
+}
+
 export function sameUri(a: vscode.Uri, b: vscode.Uri): boolean {
   return a.toString() === b.toString();
 }
 
 export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
   return vscode.workspace.textDocuments.find((document) => sameUri(document.uri, uri));
+}
+
+export async function documentAt(uri: vscode.Uri): Promise<vscode.TextDocument> {
+  const gone = new Error(`${path.posix.basename(uri.path)} is no longer there.`);
+  // Asked for an untitled file that was closed, VS Code would make an empty one.
+  if (uri.scheme === 'untitled' && !openDocument(uri)) throw gone;
+  return vscode.workspace.openTextDocument(uri).then(undefined, () => Promise.reject(gone));
 }
 
 /** An untitled file runs as if it lay in the workspace's first folder, and reads its data from there. */

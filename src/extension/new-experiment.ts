@@ -17,14 +17,25 @@ const CHOICES = [
   { id: 'fit', label: 'Fit a model to a CSV file', detail: 'Least squares on two of its columns' },
 ] as const;
 
-/** Returns the new document, or undefined if the user backs out. */
+/** Returns the new document, which is untitled when no folder is open, or undefined if the user backs out. */
 export async function newExperiment(id?: unknown): Promise<vscode.TextDocument | undefined> {
   const choice =
     CHOICES.find((choice) => choice.id === id) ??
     (await vscode.window.showQuickPick(CHOICES, { title: 'New Experiment' }));
   if (!choice) return undefined;
   if (choice.id === 'fit') return newFit();
-  return vscode.workspace.openTextDocument({ language: LANGUAGE, content: TEMPLATES[choice.id] });
+  const content = TEMPLATES[choice.id];
+  const folder = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
+  if (folder) return createFile(folder, `my-${choice.id}`, content);
+  return vscode.workspace.openTextDocument({ language: LANGUAGE, content });
+}
+
+/** Numbers the name if it is taken. */
+async function createFile(folder: string, name: string, content: string): Promise<vscode.TextDocument> {
+  let file = path.join(folder, `${name}.nadir`);
+  for (let copy = 2; existsSync(file); copy++) file = path.join(folder, `${name}-${copy}.nadir`);
+  await writeFile(file, content, { flag: 'wx' });
+  return vscode.workspace.openTextDocument(file);
 }
 
 /** The file is written beside its data, which it names by a relative path. */
@@ -49,8 +60,5 @@ async function newFit(): Promise<vscode.TextDocument | undefined> {
       : await vscode.window.showQuickPick(others, { title: 'Which column should it predict?' });
   if (output === undefined) return undefined;
 
-  let file = path.join(dir, `${name}-fit.nadir`);
-  for (let copy = 2; existsSync(file); copy++) file = path.join(dir, `${name}-fit-${copy}.nadir`);
-  await writeFile(file, fitTemplate(base, input, output), { flag: 'wx' });
-  return vscode.workspace.openTextDocument(file);
+  return createFile(dir, `${name}-fit`, fitTemplate(base, input, output));
 }

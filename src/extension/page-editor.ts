@@ -6,7 +6,7 @@ import type { Span } from '../experiment/results';
 import type { Editor } from '../webview/connection';
 import { reportingErrors } from './commands';
 import type { FileResults } from './file-results';
-import { spanRange, spanUri } from './locations';
+import { documentAt, spanRange, spanUri } from './locations';
 import type { ResultsPanel } from './results-panel';
 
 export function pageEditor(
@@ -42,7 +42,7 @@ export function pageEditor(
   }
 
   async function reveal(span: Span): Promise<void> {
-    const document = await vscode.workspace.openTextDocument(spanUri(span, results.uri));
+    const document = await documentAt(spanUri(span, results.uri));
     const { start } = spanRange(span, document);
     await vscode.window.showTextDocument(document, {
       viewColumn: codeColumn(document),

@@ -1,15 +1,12 @@
 import * as vscode from 'vscode';
 import type { Controller } from './controller';
 import { DependencyWatcher } from './dependency-watcher';
-import { isRunnable } from './locations';
+import { hasRuns, isRunnable } from './locations';
 import type { ResultsPanel } from './results-panel';
 import type { Runner } from './runner';
 
 /** Automatic saves can follow every keystroke, so they wait for a pause. A manual save runs at once. */
 const AUTO_SAVE_PAUSE_MILLISECONDS = 300;
-
-/** A file of methods or suites alone has nothing to show. */
-const HAS_RUNS = /^[^#\n]*\b(objective|experiment)\b/m;
 
 export function runOnSave(controller: Controller, runner: Runner, panel: ResultsPanel): vscode.Disposable {
   const automatic = new WeakSet<vscode.TextDocument>();
@@ -31,7 +28,7 @@ export function runOnSave(controller: Controller, runner: Runner, panel: Results
   function saved(document: vscode.TextDocument, manually: boolean): void {
     if (watcher.noteSave(document.uri)) return void rerunShown();
     if (!isRunnable(document) || !enabled(document.uri) || (panel.dismissed && !manually)) return;
-    if (HAS_RUNS.test(document.getText()) || runner.find(document.uri)) {
+    if (hasRuns(document) || runner.find(document.uri)) {
       controller.runAfterSave({ document, scope: {} }, manually);
     }
   }

@@ -1,6 +1,6 @@
-/** What "New Experiment" writes. Each runs as it stands. */
+/** What "New Experiment" writes. The lines are short, since the results take half of the window. */
 
-const objective = `# Save to run. Change the formula, and save again.
+const objective = `# Change the formula, and save to run it.
 
 objective mine {
   var x = -1.2
@@ -9,27 +9,27 @@ objective mine {
 }
 `;
 
-const comparison = `# Save to run. Lists sweep: this is 2 sizes of 2 problems, each with 4 methods.
+const comparison = `# Four problems, four methods: a list is a sweep.
 
 objective chain(n = 10) {
   var x[n] = 0
-  minimize (x[1] - 1)^2 + sum((x[i+1] - x[i])^2 + (x[i] - 1)^4 for i in 1..n-1)
+  let stretch(i) = x[i+1] - x[i] - 1
+  minimize x[1]^2 + sum(stretch(i)^2 for i in 1..n-1)
   optimum 0
 }
 
 experiment compare {
-  problems chain(n = [10, 100]), ext_rosenbrock(n = [10, 100])
+  problems chain(n = [10, 100]), rosenbrock, wood
   methods lbfgs(m = [3, 10]), hz, prp_plus
   stop when norm_inf(g) <= 1e-6
 }
 `;
 
-const method = `# The next direction is -g + beta*d. Hover over g, y or d to see what they are.
-# Write your formula, then click "Compare with the standard methods".
+const method = `# The next direction is -g + beta*d.
+# Hover over g, y, s or d to see what it is.
 
-method mine {
-  beta = max(dot(g, y)/dot(d, y), 0)
-  restart when abs(dot(g, g_prev)) >= 0.2*dot(g, g)
+method mine(t = 0.1) {
+  beta = max(dot(g, y - t*s)/dot(d, y), 0)
 }
 `;
 
@@ -38,15 +38,16 @@ export const TEMPLATES = { objective, comparison, method };
 /** A straight line through two columns of a table that lies beside the file. */
 export function fitTemplate(table: string, input: string, output: string): string {
   const column = (name: string): string => `obs[${JSON.stringify(name)}][i]`;
-  return `# A straight line to begin with. Write your own model, with a var and a rough guess
-# for each of its parameters, and save.
+  return `# A straight line to begin with. Write your own model,
+# with a var and a rough guess for each parameter.
 
 objective fit {
   data obs = csv(${JSON.stringify(table)})
   var a = 1
   var b = 0
   let model(t) = a*t + b
-  let residual(i) = model(${column(input)}) - ${column(output)}
+  let predicted(i) = model(${column(input)})
+  let residual(i) = predicted(i) - ${column(output)}
   minimize sum(residual(i)^2 for i in 1..rows(obs))
 }
 `;

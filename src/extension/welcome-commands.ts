@@ -5,6 +5,7 @@ import * as vscode from 'vscode';
 import { registerCommands } from './commands';
 import type { Controller } from './controller';
 import { copyExample, listExamples, type Example } from './examples';
+import { hasRuns } from './locations';
 import { newExperiment } from './new-experiment';
 
 const COPIES = 'nadir-examples';
@@ -58,7 +59,7 @@ export function registerWelcomeCommands(
     openManual,
     async newExperiment(id?: unknown) {
       const document = await newExperiment(id);
-      if (document) await open(document, !document.isUntitled);
+      if (document) await open(document, hasRuns(document));
     },
     getStarted: () =>
       vscode.commands.executeCommand(

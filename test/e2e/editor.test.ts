@@ -144,15 +144,21 @@ describe('a newcomer', () => {
     expect(existsSync(code.path('nadir-examples/first.nadir'))).toBe(true);
   });
 
-  it('runs a new experiment by saving it for the first time', async () => {
+  it('starts a new experiment, which runs as it stands', async () => {
     await code.command('Nadir: New Experiment');
-    await code.pick('Minimize a function');
-    await code.lens('Solve').waitFor();
-    await expect.poll(source).toContain('objective mine');
+    await code.pick('Compare methods');
+    await code.tab('Results: my-comparison.nadir').waitFor();
+    await code.lens('16 of 16 converged').waitFor();
+  });
+
+  it('runs an untitled file by saving it for the first time', async () => {
+    await code.command('File: New Untitled Text File');
+    await code.tab('Untitled-1').waitFor();
+    await code.setText('experiment e { problems wood }');
     await code.save();
-    await code.saveDialog('mine.nadir');
-    await code.tab('Results: mine.nadir').waitFor();
-    await expect.poll(table).toContain('converged');
+    await code.saveDialog('named.nadir');
+    await code.tab('Results: named.nadir').waitFor();
+    await code.panel.getByText('converged').first().waitFor();
   });
 
   it('fits a line to a CSV file', async () => {

@@ -66,7 +66,7 @@ export const running = {
     await lens(uri, /^0 of 1 converged$/);
   },
 
-  async 'writes and runs a comparison for a method'() {
+  async 'writes a comparison for a method, once, and runs it'() {
     const { document, uri } = await open(
       'method.nadir',
       'method mine { beta = max(dot(g, y)/dot(d, y), 0) }\n',
@@ -75,6 +75,11 @@ export const running = {
     await compare();
     assert.match(document.getText(), /experiment[^]*methods mine, /);
     await lens(uri, /\d+ of \d+ converged/);
+
+    await replace(document, 'andrei75(n = 1000)', 'wood');
+    await compare();
+    await lens(uri, /^\d of \d converged$/);
+    assert.equal(document.getText().match(/experiment/g).length, 1);
   },
 
   async 'stops from the lens'() {

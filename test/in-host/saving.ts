@@ -55,6 +55,20 @@ export const saving = {
     });
   },
 
+  async 'turns the panel to another file under auto-save only once its text can run'() {
+    await open('shown.nadir', bowl(1));
+    await execute('nadir.run');
+    const { document } = await open('typing.nadir', bowl(1));
+    await withSetting('files.autoSave', 'afterDelay', async () => {
+      await replace(document, '- 1', '- ?');
+      await eventually(() => assert.equal(document.isDirty, false));
+      await quietSpell();
+      await expectPanel('Results: shown.nadir');
+      await replace(document, '?', '2');
+      await expectPanel('Results: typing.nadir');
+    });
+  },
+
   async 'runs what is on show when its data changes, in the editor or outside it'() {
     const table = await open('mean.csv', 'y\n1\n3\n');
     const { document } = await open(

@@ -129,7 +129,13 @@ export class Workbench {
 
   /** Runs a command by its title in the palette, such as `Nadir: Run`. */
   async command(title: string) {
-    await this.quickOpen(`>${title}`);
+    // The palette lists only the commands that were known when it opened.
+    for (let attempt = 0; attempt < 10; attempt++) {
+      await this.quickOpen(`>${title}`);
+      const listed = this.row(title).waitFor({ timeout: 3000 });
+      if (await listed.then(() => true).catch(() => false)) break;
+      await this.page.keyboard.press('Escape');
+    }
     await this.pick(title);
   }
 
@@ -141,8 +147,7 @@ export class Workbench {
 
   /** Chooses the row of the quick pick that has this label. */
   async pick(label: string) {
-    const name = this.page.locator('.label-name').getByText(label, { exact: true });
-    await this.page.locator('.quick-input-list .monaco-list-row', { has: name }).first().click();
+    await this.row(label).click();
   }
 
   /** Answers a save dialog with a path in the opened folder. */
@@ -202,6 +207,11 @@ export class Workbench {
   /** Saves a picture of the window as test-output/NAME.png. */
   async screenshot(name: string) {
     await this.page.screenshot({ path: path.join(root, 'test-output', `${name}.png`) });
+  }
+
+  private row(label: string) {
+    const name = this.page.locator('.label-name').getByText(label, { exact: true });
+    return this.page.locator('.quick-input-list .monaco-list-row', { has: name }).first();
   }
 
   private async quickOpen(text: string) {
