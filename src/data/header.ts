@@ -108,8 +108,9 @@ function* candidates(head: string, separator: Separator, keys: readonly string[]
         text += tally.textCells;
       }
       const hasAll = found > 0 && found === keys.length;
+      const isSound = fit > 0 && (hasAll || numbers === 0);
       // With the names in hand text counts for nothing, lest a repeated header hide the rows above it.
-      const rank = [hasAll, fit > 0, found, numbers === 0, hasAll ? fit : fit - text].map(Number);
+      const rank = [isSound, hasAll, fit > 0, found, numbers === 0, hasAll ? fit : fit - text].map(Number);
       yield { names, row, rank };
     }
     const tally = below.get(width) ?? { numbers: 0, textCells: 0 };

@@ -116,6 +116,10 @@ describe('column names', () => {
     ['nm,400,500\n7,1,2.5\n', ['400', '500']],
   ])('in %j', (content, wanted) => expect(read(content, wanted)).toEqual([[1], [2.5]]));
 
+  test('do not make a wrong separator win', () => {
+    expect(failure('Time (s),y\n0.1,2.5\n', ['time']).reason).toContain('The header has "Time (s)", "y"');
+  });
+
   test('are checked without reading the cells', () => {
     const path = save('t,y\n1,oops\n');
     expect(() => checkColumns(path, ['T', 'y'])).not.toThrow();
@@ -159,6 +163,8 @@ describe('errors', () => {
     ['1,2\n3,4\n', undefined, 'no header'],
     ['t,y\n', 1, 'no rows'],
     ['Fit of t\ntime,y\n1,2\n', 2, 'The header has "time", "y"'],
+    ['t (s),x y\n0.1,2.5\n', 1, 'The header has "t (s)", "x y"'],
+    ['t and y\na,b\n0.1,2.5\n', 2, 'The header has "a", "b"'],
     ['t,y,y\n1,2,3\n', 1, 'Columns 2 and 3'],
     ['t,y\n1,2\n3\n', 3, 'empty'],
     ['t,y\n0,5,1,5\n', 2, 'Decimal commas'],
