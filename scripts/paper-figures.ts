@@ -7,10 +7,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { format, resolveConfig } from 'prettier';
 import type { ExperimentResults, RunSummary } from '../src/experiment/results';
-import { headToHead, totals } from '../src/report/comparison';
-import { allMethods, COSTS } from '../src/report/runs';
+import { headToHead, SAME_MINIMUM, totals } from '../src/report/comparison';
+import { allMethods, allProblems, COSTS, problemRuns } from '../src/report/runs';
 
 const PAGE = 'docs/papers.md';
+
+// Most runs are too short to time once, so times are shown only when they were repeated.
+const TIMED = process.argv.includes('--retime');
 
 interface Results extends ExperimentResults {
   labels: string[];
@@ -21,8 +24,9 @@ type Counts = [iterations: number, evaluations: number];
 /** The papers' own figures are totals, in the order of the experiment's methods. */
 const PAPERS: Record<string, (experiment: Experiments) => string[]> = {
   'andrei-2008-acghes': (experiment) => [
+    againstHs(experiment('acghes_and_rivals')),
     duels(experiment('acghes_and_rivals')),
-    `Times are from ${cpus()[0]?.model.trim()}, with Node ${process.versions.node}.`,
+    ...(TIMED ? [`Times are from ${cpus()[0]?.model.trim()}, with Node ${process.versions.node}.`] : []),
     sums(experiment('control')),
   ],
   'al-bayati-abbo-2012': (experiment) => [
@@ -127,6 +131,22 @@ function sums(results: Results, printed?: (Counts | string)[]): string {
   );
 }
 
+/** The paper's own rule asks only that both runs end at the same f, converged or not. */
+function againstHs(results: Results): string {
+  const margins = allProblems(results.plan)
+    .map((problem) => problemRuns(results, problem, [0, results.labels.indexOf('hs')]) as RunSummary[])
+    .filter(([own, rival]) => Math.abs(own.f - rival.f) < SAME_MINIMUM)
+    .map(([own, rival]) => Math.sign(own.iterations - rival.iterations));
+  const ours = [-1, 1, 0].map((sign) => margins.filter((margin) => margin === sign).length);
+  return table(
+    ['Iterations of `acghes` against `hs`', 'Fewer', 'More', 'Equal', 'Compared'],
+    [
+      ['Paper', 545, 74, 77, 696],
+      ['Ours', ...ours, margins.length],
+    ],
+  );
+}
+
 /** The first method against each of the others. */
 function duels(results: Results): string {
   const { methods } = totals(results, allMethods(results.plan));
@@ -135,11 +155,19 @@ function duels(results: Results): string {
     return [better, worse, ...(cost === 'seconds' ? [] : [equal])].map(({ length }) => length).join(' : ');
   };
   return table(
-    ['Method', `Solved of ${results.plan.problems.length}`, 'Iterations', 'Evaluations', 'Time'],
+    [
+      '`acghes` against',
+      `Solved of ${results.plan.problems.length}`,
+      'Iterations',
+      'Evaluations',
+      ...(TIMED ? ['Time'] : []),
+    ],
     results.labels.map((label, rival) => [
-      `\`${label}\``,
+      rival === 0 ? '(itself)' : `\`${label}\``,
       methods[rival].solved,
-      ...COSTS.map((cost) => (rival === 0 ? '' : score(rival, cost))),
+      ...COSTS.filter((cost) => TIMED || cost !== 'seconds').map((cost) =>
+        rival === 0 ? '' : score(rival, cost),
+      ),
     ]),
   );
 }
