@@ -1,5 +1,5 @@
 /** Hashes of what decides a run. Comments, layout, labels and the order of declarations do not enter. */
-import { createHash } from 'node:crypto';
+import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Declaration, Definition, Objective } from '../language/model';
 import type { Experiment, MethodChoice } from '../language/program';
@@ -7,7 +7,11 @@ import type { Identified } from './pool/tasks';
 import { DIGEST_BYTES } from './store/record';
 
 export function digest(...parts: (string | NodeJS.ArrayBufferView)[]): string {
-  const hash = createHash('sha256');
+  // The one-shot form, in Node since 20.12, is much the quicker for the short texts of a large sweep.
+  if (crypto.hash && parts.every((part) => typeof part === 'string')) {
+    return crypto.hash('sha256', parts.join(''), 'binary').slice(0, DIGEST_BYTES);
+  }
+  const hash = crypto.createHash('sha256');
   for (const part of parts) hash.update(part);
   return hash.digest().toString('latin1', 0, DIGEST_BYTES);
 }
@@ -70,7 +74,8 @@ const identities = new WeakMap<object, Identified<object>>();
 export function identify<Model extends object>(model: Model): Identified<Model> {
   let identified = identities.get(model);
   if (!identified) {
-    const id = createHash('sha256')
+    const id = crypto
+      .createHash('sha256')
       .update(canonical(model))
       .update(JSON.stringify(model))
       .digest('base64url');

@@ -15,7 +15,7 @@ import type {
 import { Ledger } from './ledger';
 import { paced } from './pacing';
 import { Planner } from './planner';
-import { Pool } from './pool/pool';
+import { Pool, WARM_WORKERS } from './pool/pool';
 import { Queries } from './queries';
 import { Recent } from './recent';
 import { Reporter } from './reporter';
@@ -29,7 +29,6 @@ import { loadData } from './tables';
 /** Bounds the experiments that stay in memory for queries, each counting as at least `LEAST_WEIGHT` runs. */
 const REMEMBERED_RUNS = 2_000_000;
 const LEAST_WEIGHT = 5000;
-const WARM_WORKERS = 4;
 
 type Ending = Omit<RunOutcome, 'seconds'>;
 

@@ -86,7 +86,7 @@ export class Planner {
       name: choice.name,
       label,
       n,
-      parameters: Object.fromEntries(entries.filter(([name, value]) => name !== 'n' || value !== n)),
+      parameters: values.n === n ? Object.fromEntries(entries.filter(([name]) => name !== 'n')) : values,
       optimum: knownOptimum(objective, interpreter, key),
       sign: objective.sense === 'maximize' ? -1 : 1,
       variables,

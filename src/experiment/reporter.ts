@@ -3,6 +3,8 @@ import type { IndexedRun, RunSummary } from './results';
 import type { Store } from './store/store';
 
 const INTERVAL_MS = 50;
+/** A slow disk, such as a network's, gets fewer and larger writes: about this share of the time goes to them. */
+const WRITING_SHARE = 0.1;
 const RUNS_IN_AN_EVENT = 5000;
 
 /** Passes results on in batches, and only once the store has them. */
@@ -12,7 +14,8 @@ export class Reporter {
   private readonly waiting = new Map<string, IndexedRun[]>();
   private readonly warned = new Set<string>();
   private timer?: NodeJS.Timeout;
-  private write?: NodeJS.Immediate;
+  private write?: NodeJS.Timeout;
+  private writeDelay = 0;
 
   constructor(
     readonly send: RunListener,
@@ -36,7 +39,7 @@ export class Reporter {
     const runs = this.waiting.get(experiment) ?? [];
     this.waiting.set(experiment, runs);
     if (runs.push({ index, summary }) >= RUNS_IN_AN_EVENT) this.flush();
-    this.write ??= setImmediate(() => this.save());
+    this.write ??= setTimeout(() => this.save(), this.writeDelay);
     this.later();
   }
 
@@ -73,9 +76,11 @@ export class Reporter {
   }
 
   private save(): void {
-    clearImmediate(this.write);
+    clearTimeout(this.write);
     this.write = undefined;
+    const began = performance.now();
     this.warn(this.store?.flush());
+    this.writeDelay = (performance.now() - began) / WRITING_SHARE;
   }
 
   private later(): void {

@@ -149,6 +149,8 @@ export class Sitting {
   private record(ledger: Ledger, index: number, answer: RunAnswer): void {
     const { store, reporter, delegated, keepDetail } = this.context;
     const { summary, detail, accidental } = answer;
+    // Each message from a worker brings its own copy of this text.
+    summary.machine = thisMachine();
     const key = ledger.plan.key(index);
     const repeatable = !accidental && !wasInterrupted(summary);
     if (repeatable || (delegated && summary.status !== 'cancelled')) {

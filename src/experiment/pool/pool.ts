@@ -10,6 +10,9 @@ const BATCH_SHARE = 1 / 8;
 const IDLE_MEMORY_BYTES = 128 * 2 ** 20;
 /** Work that is done within this time is not worth starting more workers for. */
 const GROWTH_DELAY_MS = 40;
+/** After a minute without work, only this many workers stay. */
+export const WARM_WORKERS = 4;
+const IDLE_MS = 60_000;
 
 /** Tasks of one kind, numbered from 0 in the order in which they should begin. */
 export interface Workload<Kind extends TaskKind> {
@@ -36,20 +39,17 @@ interface Job {
   settle(): void;
 }
 
-export function defaultJobs(): number {
-  return availableParallelism();
-}
-
 /** Worker threads that start when they are needed, and stay for later work. */
 export class Pool {
   private threads: Thread[] = [];
   private jobs: Job[] = [];
   private growth?: NodeJS.Timeout;
+  private readonly shrinking = setTimeout(() => this.shrink(), IDLE_MS).unref();
   private readonly memoryBudget = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
 
   constructor(
     private readonly script: string,
-    private readonly size = defaultJobs(),
+    private readonly size = availableParallelism(),
   ) {}
 
   /** Starts workers ahead of need, until there are `count`. */
@@ -109,6 +109,7 @@ export class Pool {
     const finished = this.jobs.filter((job) => waiting(job) === 0 && job.threads.size === 0);
     this.jobs = this.jobs.filter((job) => !finished.includes(job));
     for (const job of finished) job.settle();
+    if (finished.length > 0) this.shrinking.refresh();
     if (this.backlog() === 0) {
       clearTimeout(this.growth);
       this.growth = undefined;
@@ -126,6 +127,11 @@ export class Pool {
     this.growth = undefined;
     const occupied = this.threads.filter(({ state }) => state === 'busy' || state === 'ending');
     if (occupied.length > 0) this.warm(occupied.length + this.backlog());
+  }
+
+  private shrink(): void {
+    for (const thread of this.threads.filter(({ state }) => state === 'idle').slice(WARM_WORKERS))
+      void thread.end();
   }
 
   /** One run may always go ahead. */

@@ -1,4 +1,5 @@
 /** Submits the missing runs as a job array, and follows its results in the store. */
+import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -12,8 +13,8 @@ import type { LoadedData } from '../tables';
 import { cancel, hasEnded, submit, type SubmittedJob, taskStates } from './commands';
 import { FAULT_FILE, logOf, SCRIPT, segmentPrefix, type Snapshot, writeSnapshot } from './snapshot';
 
-const STORE_POLL_MS = 250;
-/** A scheduler is shared, so it is asked less often the longer the job takes. */
+/** The disk and the scheduler are shared, so they are asked less often the longer the job takes. */
+const STORE_POLL_MS = { least: 250, most: 5000, shareOfWait: 0.02 };
 const QUEUE_POLL_MS = { least: 1000, most: 30_000, shareOfWait: 0.1 };
 /** NFS may show a folder's new files this late. */
 const LATE_FILES_MS = 65_000;
@@ -96,16 +97,19 @@ async function follow(
 ): Promise<Map<number, string>> {
   const { reporter, signal } = sitting.context;
   const began = Date.now();
+  const pause = ({ least, most, shareOfWait }: typeof QUEUE_POLL_MS): number =>
+    Math.min(most, Math.max(least, shareOfWait * (Date.now() - began)));
+  const stopped = once(signal, 'abort').then(() => undefined);
   const positions: ReadPositions = new Map();
   const states = new Map<number, string>();
   let awaited = shares.reduce((total, { length }) => total + length, 0);
   let [nextQuery, endedAt] = [began, Infinity];
   reporter.describe(`Slurm job ${job.id} submitted`);
   for (;;) {
+    signal.throwIfAborted();
     if (Date.now() >= nextQuery && endedAt === Infinity) {
-      const { least, most, shareOfWait } = QUEUE_POLL_MS;
-      nextQuery = Date.now() + Math.min(most, Math.max(least, shareOfWait * (Date.now() - began)));
-      const current = await Promise.race([taskStates(job), aborted(signal)]).catch((error: Error) => {
+      nextQuery = Date.now() + pause(QUEUE_POLL_MS);
+      const current = await Promise.race([taskStates(job), stopped]).catch((error: Error) => {
         signal.throwIfAborted();
         reporter.warn(
           `The state of Slurm job ${job.id} is not known, so it is still awaited: ${error.message}`,
@@ -127,20 +131,8 @@ async function follow(
       );
       if (!late || Date.now() > endedAt + LATE_FILES_MS) return states;
     }
-    await sleep(STORE_POLL_MS, undefined, { signal }).catch(() => signal.throwIfAborted());
+    await sleep(pause(STORE_POLL_MS), undefined, { signal }).catch(() => signal.throwIfAborted());
   }
-}
-
-const abortions = new WeakMap<AbortSignal, Promise<undefined>>();
-
-function aborted(signal: AbortSignal): Promise<undefined> {
-  if (!abortions.has(signal)) {
-    abortions.set(
-      signal,
-      new Promise((resolve) => signal.addEventListener('abort', () => resolve(undefined))),
-    );
-  }
-  return abortions.get(signal) as Promise<undefined>;
 }
 
 function tally(states: Map<number, string>, tasks: number): string {

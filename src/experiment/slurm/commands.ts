@@ -48,7 +48,8 @@ function slurm(command: string, args: string[], cwd?: string): Promise<string> {
 
 export async function submit(options: string[], script: string, folder: string): Promise<SubmittedJob> {
   const output = await slurm('sbatch', [...options, '--parsable', script], folder);
-  const [, id, cluster] = /^(\d+)(?:;(\S+))?\s*$/m.exec(output) ?? [];
+  // Sites wrap sbatch, and a wrapper may print more, or the usual sentence.
+  const [, id, cluster] = /^(?:Submitted batch job )?(\d+)(?:;(\S+))?\s*$/m.exec(output) ?? [];
   if (!id) throw new Error(`'sbatch' gave no job id. ${output.trim()}`.trim());
   return { id, cluster: cluster ? [`--clusters=${cluster}`] : [] };
 }
