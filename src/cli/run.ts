@@ -18,7 +18,7 @@ export async function run(path: string, sbatchOptions: string[], options: RunOpt
   refuseConflicts(path, sbatchOptions, options);
   const file = inputFile(path);
   const spec = options.report === undefined ? undefined : readSource(file);
-  const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs });
+  const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs }, 'batch');
   const experiments = await gather(
     engine,
     path,

@@ -5,7 +5,7 @@ import type { EngineOptions, RunEvent } from './engine-api';
 import type { EngineCall, EngineReply } from './engine-messages';
 
 const port = parentPort as MessagePort;
-const engine = new LocalEngine(workerData as EngineOptions);
+const engine = new LocalEngine(workerData as EngineOptions, 'interactive');
 
 function reply(message: EngineReply): void {
   port.postMessage(message);

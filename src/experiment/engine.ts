@@ -53,10 +53,14 @@ export class LocalEngine implements Engine {
   private last: Promise<unknown> = Promise.resolve();
   private version?: string;
 
-  constructor(private readonly options: EngineOptions) {
+  /** An `interactive` engine has other workers for queries, so that a click and a long run never wait for each other. */
+  constructor(
+    private readonly options: EngineOptions,
+    use: 'interactive' | 'batch',
+  ) {
     this.script = join(options.bundles, 'worker.js');
     this.pool = new Pool(this.script, options.jobs);
-    this.queryPool = new Pool(this.script, options.jobs);
+    this.queryPool = use === 'interactive' ? new Pool(this.script, options.jobs) : this.pool;
     this.queries = new Queries(this.queryPool);
   }
 
@@ -93,7 +97,9 @@ export class LocalEngine implements Engine {
   }
 
   async detail(reference: ExperimentReference, index: number): Promise<RunDetail | undefined> {
-    return (await this.details(reference, [index]))[0];
+    const { ledger, store } = this.find(reference);
+    const [detail] = await this.queries.details(ledger, store, [index]);
+    return detail && { ...detail, ...(await this.queries.analysis(ledger, index)) };
   }
 
   async details(reference: ExperimentReference, indices: number[]): Promise<(RunDetail | undefined)[]> {

@@ -7,6 +7,7 @@ import {
   type ContourGrid,
   type ContourWindow,
   DETAIL_SOLUTION_LIMIT,
+  type EndPointAnalysis,
   locateRun,
   type RunDetail,
   type RunSummary,
@@ -22,7 +23,6 @@ const MAX_GRID_POINTS = 1_000_000;
 export class Queries {
   private readonly recent = new Recent<Uint8Array>(DETAIL_MEMORY_BYTES, ({ length }) => length + 500);
 
-  /** The pool is not the one that runs experiments, so that a click need not wait for a long run. */
   constructor(private readonly pool: Pool) {}
 
   keep(key: string, { summary, detail }: RunAnswer): void {
@@ -57,6 +57,15 @@ export class Queries {
       runs.map(({ index, detail }) => [index, detail ? decodeDetail(detail) : noDetail()]),
     );
     return indices.map((index) => found.get(index));
+  }
+
+  /** Empty where there is no end point to speak of, or the analysis fails: the rest of a detail stands without it. */
+  async analysis({ plan, runs }: Ledger, index: number): Promise<EndPointAnalysis> {
+    const { x, status } = runs[index] ?? {};
+    if (!x || status === 'unbounded' || status === 'undefined') return {};
+    const problem = plan.problemSpec(locateRun(plan.outline, index).problem);
+    const [analysis] = await this.ask('analysis', [{ problem, x }]).catch(() => [{}]);
+    return analysis;
   }
 
   async solution(ledger: Ledger, store: Store | undefined, index: number): Promise<Float64Array> {

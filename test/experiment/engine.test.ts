@@ -264,6 +264,19 @@ describe('queries', () => {
     expect({ ...again.trace, seconds: [] }).toEqual({ ...first.trace, seconds: [] });
   });
 
+  it('analyses the end point of a fit', async () => {
+    const file = newFile();
+    await run(
+      file,
+      'objective mean { let y = [1, 2, 6] var c = 0 minimize sum((y[i] - c)^2 for i in 1..3) }',
+      { objective: 'mean' },
+    );
+    const { verdict, standardErrors, residuals } = await engine.detail({ file, experiment: 'mean' }, 0);
+    expect(verdict.kind).toBe('minimum');
+    expect(standardErrors[0]).toBeCloseTo(Math.sqrt(7 / 3), 8);
+    expect(residuals).toEqual([-2, -1, 3].map((value) => expect.closeTo(value, 8)));
+  });
+
   it('gives a solution that is too long to store', async () => {
     const file = newFile();
     await run(file, experiment('problems valley(n = 5000) methods lbfgs'));

@@ -3,6 +3,7 @@ import { compileMethod, compileStopTest } from '../../compiler/formula';
 import { compileObjective } from '../../compiler/objective';
 import type { Problem } from '../../compiler/problem';
 import { Arena, type Vector } from '../../compiler/wasm/arena';
+import { analyzeEndPoint } from '../../solver/auto/end-point';
 import { configureMethod } from '../../solver/method';
 import { solve } from '../../solver/solve';
 import type { Observer, Outcome } from '../../solver/types';
@@ -16,7 +17,8 @@ import type { AnswerOf, Identified, ProblemSpec, RunAnswer, RunSpec, TaskKind, T
 const CACHED_MODULES = 256;
 /** For compiling and for a start, which no `limit` covers. */
 const SETUP_SECONDS = 20;
-const CONTOUR_SECONDS = 10;
+/** For what is computed while someone waits at the panel. */
+const QUERY_SECONDS = 20;
 const REPEATS = { least: 3, most: 101, seconds: 0.005 };
 
 /** Notes when the machine had no memory to give, which another machine or another moment may have. */
@@ -105,7 +107,7 @@ function time(spec: RunSpec, workplace: Workplace): AnswerOf<'time'> {
 }
 
 function contour({ problem: spec, window }: TaskOf<'contour'>, { arena, allow }: Workplace): number[] {
-  allow(CONTOUR_SECONDS);
+  allow(QUERY_SECONDS);
   const problem = instantiate(spec, arena);
   const [point, gradient] = [arena.allocate(2), arena.allocate(2)];
   const along = ([from, to]: [number, number], step: number, count: number): number =>
@@ -117,12 +119,24 @@ function contour({ problem: spec, window }: TaskOf<'contour'>, { arena, allow }:
   });
 }
 
+function analysis(
+  { problem: spec, x }: TaskOf<'analysis'>,
+  { arena, allow }: Workplace,
+): AnswerOf<'analysis'> {
+  allow(QUERY_SECONDS);
+  const problem = instantiate(spec, arena);
+  const point = arena.allocate(problem.n);
+  arena.view(point, problem.n).set(x);
+  return analyzeEndPoint(problem, arena, point);
+}
+
 type Executors = { [Kind in TaskKind]: (task: TaskOf<Kind>, workplace: Workplace) => AnswerOf<Kind> };
 
 const executors: Executors = {
   run,
   time,
   solution: (spec, workplace) => solveSpec(spec, workplace).x.slice(),
+  analysis,
   contour,
 };
 

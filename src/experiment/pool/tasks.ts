@@ -2,7 +2,7 @@
 import type { Arguments, Method, Objective, StopTest, Tables } from '../../language/model';
 import type { Constant, Limits, MethodChoice } from '../../language/program';
 import type { InputFault } from '../engine-api';
-import type { ContourWindow, RunSummary, Trace } from '../results';
+import type { ContourWindow, EndPointAnalysis, RunSummary, Trace } from '../results';
 import type { RandomStart } from '../starts';
 
 /** Equal ids mean equal models, down to their spans, so a worker compiles each once. */
@@ -32,6 +32,7 @@ interface Kinds {
   /** The median time of several runs. */
   time: { task: RunSpec; answer: { seconds: number; repeats: number } };
   solution: { task: RunSpec; answer: Float64Array };
+  analysis: { task: { problem: ProblemSpec; x: number[] }; answer: EndPointAnalysis };
   contour: { task: { problem: ProblemSpec; window: ContourWindow }; answer: number[] };
 }
 
