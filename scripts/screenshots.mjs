@@ -24,6 +24,7 @@ const workbench = await Workbench.start({
   viewport: { width: 1360, height: 820 },
   settings: {
     'breadcrumbs.enabled': false,
+    'editor.fontSize': 13,
     'editor.wordWrap': 'on',
     'workbench.activityBar.location': 'hidden',
   },

@@ -29,7 +29,7 @@ export function formatSeconds(seconds: number): string {
 export function formatPercent(part: number, whole: number): string {
   if (part === whole) return '100%';
   const percent = (100 * part) / whole;
-  return whole === 0 ? '–' : `${percent.toFixed(percent < 99.95 ? 1 : 0)}%`;
+  return whole === 0 ? '–' : `${percent.toFixed(percent < 999.95 ? 1 : 0)}%`;
 }
 
 export function plural(count: number, noun: string): string {

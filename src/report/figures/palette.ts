@@ -1,30 +1,31 @@
 import type { ExperimentPlan } from '../../experiment/results';
 
-// The first seven follow Okabe and Ito's palette for colour-blind readers. Each also has a dash of its own.
+// Okabe and Ito's palette, extended to ten and adjusted so that every pair stays apart under protanopia,
+// deuteranopia and tritanopia as Machado, Oliveira and Fernandes (2009) simulate them.
 const COLORS = {
   light: [
     '#0072b2',
     '#d55e00',
     '#009e73',
-    '#c2609a',
+    '#a86a90',
     '#2b2b2b',
-    '#d69200',
-    '#3fa3dc',
-    '#7d1d4d',
-    '#80801f',
-    '#6a4cd0',
+    '#eb8800',
+    '#5699fc',
+    '#7e3e5e',
+    '#69743f',
+    '#522ccf',
   ],
   dark: [
     '#4aa3f0',
     '#f47d3a',
     '#2cc79b',
-    '#e591c2',
+    '#d184bd',
     '#e8e8e8',
     '#f0d042',
     '#9bdcf8',
-    '#e0566f',
-    '#a9b552',
-    '#a38bff',
+    '#eb456a',
+    '#accd6c',
+    '#8572fc',
   ],
 };
 
