@@ -1,4 +1,6 @@
-import type { ExperimentResults, RunSummary } from '../experiment/results';
+import { locateRun, type ExperimentResults } from '../experiment/results';
+import { SAME_MINIMUM } from './comparison';
+import { formatObjective, plural } from './numbers';
 import { isFinished, isSolved, statusName } from './runs';
 
 export interface Change {
@@ -8,32 +10,44 @@ export interface Change {
   sentence: string;
 }
 
-/** Solving beats failing; then evaluations decide, and then iterations. Times are too noisy to count. */
-export function changeOf({ runs, previous }: ExperimentResults, index: number): Change | undefined {
-  const [now, before] = [runs[index], previous?.[index]];
-  if (!isFinished(now) || !isFinished(before)) return undefined;
-  if (isSolved(now) !== isSolved(before))
-    return describe(isSolved(now), isSolved(now) ? 'solved' : 'failed', before);
-  if (!isSolved(now)) return undefined;
-  const difference = now.evaluations - before.evaluations;
-  const decisive = difference || now.iterations - before.iterations;
-  if (decisive === 0) return undefined;
-  const brief = `${decisive < 0 ? '−' : '+'}${Math.abs(decisive)}${difference === 0 ? ' it.' : ''}`;
-  return describe(decisive < 0, brief, before);
+function change(better: boolean, brief: string, was: string): Change {
+  return { better, brief, sentence: `${better ? 'Better' : 'Worse'} than the previous run, which ${was}.` };
 }
 
-function describe(better: boolean, brief: string, before: RunSummary): Change {
-  const was = isSolved(before)
-    ? `took ${before.iterations} iterations and ${before.evaluations} evaluations`
-    : `ended as “${statusName(before.status)}”`;
-  return { better, brief, sentence: `${better ? 'Better' : 'Worse'} than the previous run, which ${was}.` };
+/** Solving beats failing; then a clearly different f decides, then evaluations, then iterations. Times are too noisy. */
+export function changeOf({ plan, runs, previous }: ExperimentResults, index: number): Change | undefined {
+  const [now, before] = [runs[index], previous?.[index]];
+  if (!isFinished(now) || !isFinished(before)) return undefined;
+  if (!isSolved(before)) {
+    return isSolved(now) ? change(true, 'solved', `ended as “${statusName(before.status)}”`) : undefined;
+  }
+  if (!isSolved(now)) return change(false, 'failed', 'converged');
+
+  const rise = now.f - before.f;
+  if (Math.abs(rise) >= SAME_MINIMUM * Math.max(1, Math.abs(before.f))) {
+    const { sign } = plan.problems[locateRun(plan, index).problem];
+    return change(
+      sign * rise < 0,
+      rise < 0 ? 'lower f' : 'higher f',
+      `reached f = ${formatObjective(before.f)}`,
+    );
+  }
+  const evaluations = now.evaluations - before.evaluations;
+  const extra = evaluations || now.iterations - before.iterations;
+  if (extra === 0) return undefined;
+  const brief = `${extra < 0 ? '−' : '+'}${Math.abs(extra)}${evaluations === 0 ? ' it.' : ''}`;
+  return change(
+    extra < 0,
+    brief,
+    `took ${plural(before.iterations, 'iteration')} and ${plural(before.evaluations, 'evaluation')}`,
+  );
 }
 
 export function countChanges(results: ExperimentResults): { better: number; worse: number } {
   const counts = { better: 0, worse: 0 };
   results.previous?.forEach((_, index) => {
-    const change = changeOf(results, index);
-    if (change) counts[change.better ? 'better' : 'worse']++;
+    const found = changeOf(results, index);
+    if (found) counts[found.better ? 'better' : 'worse']++;
   });
   return counts;
 }

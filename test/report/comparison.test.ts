@@ -94,6 +94,19 @@ it('tells what got better or worse since the previous run', () => {
   expect(countChanges(now)).toEqual({ better: 2, worse: 2 });
 });
 
+it.each([
+  [1, true],
+  [-1, false],
+] as const)('judges an edit by f before cost, with sign %i', (sign, better) => {
+  const now = experiment(['a'], [[{ f: 0.118, evaluations: 99 }]], { sign });
+  now.previous = experiment(['a'], [[{ f: 25.3 }]]).runs;
+  expect(changeOf(now, 0)).toEqual({
+    better,
+    brief: 'lower f',
+    sentence: expect.stringContaining('f = 25.3'),
+  });
+});
+
 it('names the elements of a solution, last index fastest', () => {
   const variables = [
     { name: 'a', offset: 0, length: 1, axes: [] },

@@ -14,6 +14,12 @@ interface Standing extends MethodTotals {
   wins: number;
 }
 
+const COST_TITLES: Record<Cost, string> = {
+  iterations: 'Iterations',
+  evaluations: 'Evaluations',
+  seconds: 'Time',
+};
+
 /** One row for each method, over all the problems. */
 export function StandingsTable(): VNode {
   const { plan, subject, state, update } = useScene();
@@ -29,11 +35,11 @@ export function StandingsTable(): VNode {
     <span class={isBest && rows.length > 1 ? 'best' : ''}>{text}</span>
   );
 
-  function total(cost: Cost, title: Column<Standing>['title']): Column<Standing> {
+  function total(cost: Cost): Column<Standing> {
     const least = rows.reduce((low, row) => Math.min(low, row[cost]), Infinity);
     return {
       key: cost,
-      title,
+      title: COST_TITLES[cost],
       hint: 'The total, and its percent of the baseline’s',
       cell: (row) =>
         common === 0
@@ -76,9 +82,8 @@ export function StandingsTable(): VNode {
       cell: (row) => marked(row.wins, row.wins === mostWins),
       order: (row) => -row.wins,
     },
-    total('iterations', 'Iterations'),
-    total('evaluations', 'Evaluations'),
-    ...(state.cost === 'seconds' ? [total('seconds', 'Time')] : []),
+    // The chosen cost comes first, so that it is in sight in a narrow panel.
+    ...[...new Set<Cost>([state.cost, 'iterations', 'evaluations'])].map(total),
   ];
   return (
     <>
