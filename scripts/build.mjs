@@ -4,6 +4,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { root } from './commands.mjs';
 import { thirdPartyNotices } from './notices.mjs';
+import { writePages } from './pages.mjs';
 import { installPackages } from './setup.mjs';
 
 installPackages();
@@ -79,3 +80,4 @@ if (results.some(({ status }) => status === 'rejected')) process.exit(1);
 
 const notices = thirdPartyNotices(results.map(({ value }) => value.metafile));
 writeFileSync(path.join(root, 'dist', 'THIRD-PARTY-NOTICES.txt'), notices);
+writePages(path.join(root, 'dist'));

@@ -3,12 +3,21 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { root } from './commands.mjs';
 
+/** A generated file may be a bundle itself, in which esbuild has named each source in a comment. */
+function sourcesOf(file) {
+  if (!/\/generated\/.*\.js$/.test(file)) return [file];
+  return [...readFileSync(path.join(root, file), 'utf8').matchAll(/^\/\/ (.+\.js)$/gm)].map(
+    ([, source]) => source,
+  );
+}
+
 function bundledPackages(metafiles) {
   const folders = metafiles
     .flatMap((metafile) => Object.values(metafile.outputs))
     .flatMap((output) => Object.entries(output.inputs))
     .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
-    .map(([file]) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0])
+    .flatMap(([file]) => sourcesOf(file))
+    .map((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0])
     .filter(Boolean);
   return [...new Set(folders)].map((folder) => path.resolve(root, folder));
 }

@@ -34,18 +34,16 @@ export function registerWelcomeCommands(
   }
 
   async function openManual(): Promise<void> {
-    const folder = context.asAbsolutePath('docs');
+    const folder = context.asAbsolutePath('dist/manual');
     const pages = await Promise.all(
-      (await readdir(folder))
-        .filter((name) => name.endsWith('.md'))
-        .map(async (name) => {
-          const file = path.join(folder, name);
-          return {
-            label: /^# (.+)/m.exec(await readFile(file, 'utf8'))?.[1] ?? name,
-            description: name,
-            file,
-          };
-        }),
+      (await readdir(folder)).map(async (name) => {
+        const file = path.join(folder, name);
+        return {
+          label: /^# (.+)/m.exec(await readFile(file, 'utf8'))?.[1] ?? name,
+          description: name,
+          file,
+        };
+      }),
     );
     const page = await vscode.window.showQuickPick(pages, {
       title: 'Nadir Manual',

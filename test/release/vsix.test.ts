@@ -24,7 +24,9 @@ describe('the .vsix', () => {
   });
 
   it('holds what its manifest names, the bundles, the examples and the manual, and nothing else', () => {
-    const named = [...text('package.json').matchAll(/"(?:\.\/)?([\w./-]+\.(?:js|json|md|png|svg))"/g)];
+    const { main, icon, contributes } = JSON.parse(text('package.json'));
+    const manifest = JSON.stringify([main, icon, contributes]);
+    const named = [...manifest.matchAll(/"(?:\.\/)?([\w./-]+\.(?:js|json|md|png|svg))"/g)];
     const expected = new Set([
       ...named.map(([, name]) => name),
       ...['cli.js', 'engine.js', 'server.js', 'worker.js', 'webview.js', 'webview.css'].map(
@@ -32,14 +34,22 @@ describe('the .vsix', () => {
       ),
       ...['package.json', 'readme.md', 'LICENSE.txt', 'dist/THIRD-PARTY-NOTICES.txt'],
     ]);
-    const rest = names.filter((name) => !/^(examples\/.*\.(nadir|csv)|docs\/\w+\.md)$/.test(name));
+    const rest = names.filter((name) => !/^(examples\/.*\.(nadir|csv)|dist\/manual\/\w+\.md)$/.test(name));
     expect(rest.sort()).toEqual([...expected].sort());
-    expect(names).toEqual(expect.arrayContaining(['examples/first.nadir', 'docs/editor.md']));
+    expect(names).toEqual(expect.arrayContaining(['examples/first.nadir', 'dist/manual/editor.md']));
   });
 
   it('has a page with no address that would be dead outside the repository', () => {
     expect(text('readme.md')).toMatch(/^# Nadir/);
     expect(text('readme.md')).not.toMatch(/\]\((?!https:|data:|#)/);
+  });
+
+  it('has a manual with its pictures, whose links stay within it', () => {
+    expect(text('dist/manual/results.md')).toContain('](data:image/png;base64,');
+    const pages = names.filter((name) => name.startsWith('dist/manual/'));
+    const targets = pages.flatMap((page) => [...text(page).matchAll(/\]\(([\w./-]+\.\w+)[#)]/g)]);
+    expect(targets.length).toBeGreaterThan(0);
+    for (const [, target] of targets) expect(pages).toContain(`dist/manual/${target}`);
   });
 
   it('carries the licences of what it bundles', () => {
