@@ -107,7 +107,10 @@ export function tableFooter(
     style: compared && sums.every((other) => sum[cost] <= other[cost]) ? 'best' : undefined,
   }));
   const percent = cells((sum, cost) => ({ text: formatPercent(sum[cost], baseline[cost]) }));
-  if (common > 0) rows.push({ title: `Total of ${common}`, cells: total });
+  if (common > 0 && problems.length > 1) rows.push({ title: `Total of ${common}`, cells: total });
   if (common > 0 && compared) rows.push({ title: '% of baseline', cells: percent });
-  return { rows, note: totalsNote(results, methods, common) };
+  return {
+    rows,
+    note: problems.length > 1 || common === 0 ? totalsNote(results, methods, common) : undefined,
+  };
 }

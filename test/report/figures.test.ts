@@ -31,7 +31,11 @@ describe('convergence', () => {
   it('measures from the declared optimum, upwards when maximizing', () => {
     expect(ordinates(convergence([[9, 5]], { optimum: 4 }))).toEqual([[5, 1]]);
     const rising = convergence([[1, 3]], { optimum: 4, sign: -1 });
-    expect([ordinates(rising), rising.y.title, rising.notes]).toEqual([[[3, 1]], 'f* − f', []]);
+    expect([ordinates(rising), rising.y.title, rising.notes]).toEqual([
+      [[3, 1]],
+      'f* − f',
+      ['No run reached the declared optimum, 4.'],
+    ]);
   });
 
   it('measures from the best value reached when no optimum is declared, or it is beaten', () => {

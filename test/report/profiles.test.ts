@@ -81,10 +81,13 @@ describe('performance profiles', () => {
     expect(figure.notes).toEqual([expect.stringContaining('1 of 3 problems')]);
   });
 
-  it('warn before comparing times from two machines', () => {
+  it('warn before comparing times from two machines, or from short runs timed once', () => {
     const results = experiment(['a', 'b'], [[1, { machine: 'two' }]]);
     const subject = subjectOf([results], results);
-    expect(performanceFigure(subject, 'seconds').notes).toEqual([expect.stringContaining('2 machines')]);
+    expect(performanceFigure(subject, 'seconds').notes).toEqual([
+      expect.stringContaining('2 machines'),
+      expect.stringContaining('2 short runs had no repeats'),
+    ]);
     expect(performanceFigure(subject, 'iterations').notes).toEqual([]);
   });
 });

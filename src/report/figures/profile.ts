@@ -2,7 +2,16 @@ import { runIndex } from '../../experiment/results';
 import { TOLERANCES, type Milestones } from '../milestones';
 import { extent, plural, thin } from '../numbers';
 import { dataProfile, performanceProfile, shareAt, type Distribution } from '../profiles';
-import { COST_NAMES, finishedProblems, isSolved, machineWarning, type Cost } from '../runs';
+import {
+  allProblems,
+  COST_NAMES,
+  finishedProblems,
+  isSolved,
+  isWellTimed,
+  machineWarning,
+  problemRuns,
+  type Cost,
+} from '../runs';
 import { COST_AXES } from './convergence';
 import type { Axis, Figure, Point, Range } from './figure';
 import { seriesIdentity, type Subject } from './subject';
@@ -26,6 +35,12 @@ function costTable(subject: ProfileSubject, costOf: (index: number, problem: num
 
 function summaryCost({ results }: Subject, index: number, cost: Cost): number {
   return isSolved(results.runs[index]) ? results.runs[index]![cost] : Infinity;
+}
+
+function timingNote({ results, methods }: Subject): string | undefined {
+  const runs = allProblems(results.plan).flatMap((problem) => problemRuns(results, problem, methods));
+  const rough = runs.filter((run) => isSolved(run) && !isWellTimed(run!)).length;
+  return rough > 0 ? `${plural(rough, 'short run')} had no repeats, so these times are rough.` : undefined;
 }
 
 function thresholds(profiles: Distribution[]): Range | undefined {
@@ -54,6 +69,7 @@ function stepFigure(
     problems < total &&
       `Over the ${problems} of ${plural(total, 'problem')} on which every method has finished.`,
     cost === 'seconds' && machineWarning(subject.results),
+    cost === 'seconds' && timingNote(subject),
   ];
   return { x, series: problems > 0 ? series : [], notes: notes.filter((note) => typeof note === 'string') };
 }

@@ -1,11 +1,11 @@
 import type { ExperimentResults } from '../../experiment/results';
-import { plainText, type Cell, type Part } from '../cells';
+import type { Cell, Part } from '../cells';
 import type { TableOptions } from '../export-request';
 import { printedTables, type PrintedTable } from '../printed-table';
 import { escapeLatex } from './latex-text';
 
 /** What a page of the article class holds at \footnotesize. */
-const PAGE = { characters: 84, rows: 48 };
+const PAGE = { digits: 83, rows: 48 };
 const COLUMN_GAP = 2;
 
 function numberText(text: string): string {
@@ -20,13 +20,35 @@ function partText({ text, style, numeric }: Part): string {
   return style ? `\\${style === 'best' ? 'textbf' : 'textit'}{${escaped}}` : escaped;
 }
 
-/** Columns that are too many for the page go into further blocks, as evenly as they divide. */
-function columnBlocks({ columns, keyColumns, rows, footer }: PrintedTable): number[][] {
-  const widths = columns.map(
-    ({ title }, column) =>
-      COLUMN_GAP +
-      [...rows, ...footer].reduce((most, row) => Math.max(most, plainText(row[column]).length), title.length),
+/** An estimate, in widths of a digit. */
+function cellWidth(cell: Cell): number {
+  const letter = (character: string): number =>
+    /[ ().,_filt]/.test(character) ? 0.75 : /[%mwA-Z=<>+&]/.test(character) ? 1.6 : 1;
+  return cell.reduce(
+    (sum, { text, style }) =>
+      sum + [...text].reduce((width, each) => width + letter(each), 0) * (style === 'best' ? 1.15 : 1),
+    0,
   );
+}
+
+function headings({ columns }: PrintedTable): Cell[] {
+  return columns.map(({ title }) => [{ text: title }]);
+}
+
+function widestCells(table: PrintedTable): Cell[] {
+  const rows = [...table.rows, ...table.footer];
+  return headings(table).map((heading, column) =>
+    rows.reduce(
+      (widest, row) => (cellWidth(row[column]) > cellWidth(widest) ? row[column] : widest),
+      heading,
+    ),
+  );
+}
+
+/** Columns that are too many for the page go into further blocks, as evenly as they divide. */
+function columnBlocks(table: PrintedTable): number[][] {
+  const { columns, keyColumns } = table;
+  const widths = widestCells(table).map((cell) => COLUMN_GAP + cellWidth(cell));
   const indices = [...columns.keys()];
   const [keys, rest] = [indices.slice(0, keyColumns), indices.slice(keyColumns)];
   for (let count = 1; ; count++) {
@@ -36,7 +58,7 @@ function columnBlocks({ columns, keyColumns, rows, footer }: PrintedTable): numb
       ...rest.slice(boundary(at), boundary(at + 1)),
     ]);
     const fit = blocks.every(
-      (block) => block.reduce((sum, column) => sum + widths[column], 0) <= PAGE.characters,
+      (block) => block.reduce((sum, column) => sum + widths[column], 0) <= PAGE.digits,
     );
     if (fit || count >= rest.length) return blocks;
   }
@@ -47,15 +69,17 @@ function isLong({ rows, footer, notes }: PrintedTable): boolean {
 }
 
 function* block(table: PrintedTable, columns: number[], caption: string, notes: string[]): Generator<string> {
-  const line = (row: Cell[]): string =>
-    `${columns.map((at) => row[at].map(partText).join('')).join(' & ')} \\\\\n`;
-  const head = `\\toprule\n${line(table.columns.map(({ title }) => [{ text: title }]))}\\midrule\n`;
+  const cells = (row: Cell[]): string => columns.map((at) => row[at].map(partText).join('')).join(' & ');
+  const line = (row: Cell[]): string => `${cells(row)} \\\\\n`;
+  const head = `\\toprule\n${line(headings(table))}\\midrule\n`;
   const alignment = `@{}${columns.map((at) => table.columns[at].align[0]).join('')}@{}`;
   const size = '\\footnotesize\\setlength{\\tabcolsep}{4pt}\n';
   const long = isLong(table);
 
   if (long) {
     yield `\n\\begingroup\n${size}\\begin{longtable}{${alignment}}\n\\caption{${caption}} \\\\\n`;
+    // This unprinted row sets the widths, which longtable would otherwise find only on a second pass.
+    yield `${cells(widestCells(table))} \\kill\n`;
     yield `${head}\\endfirsthead\n${head}\\endhead\n\\bottomrule\n\\endfoot\n`;
   } else {
     yield `\n\\begin{table}[htbp]\n\\centering\n\\caption{${caption}}\n\\smallskip\n`;

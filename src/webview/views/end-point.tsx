@@ -95,7 +95,11 @@ export function EndPoint({ index, name }: { index: number; name: string }): VNod
       <section>
         <h3>
           {value.solved ? 'Solution' : 'Best point reached'}
-          {verdict && <span class={`badge ${verdict.kind}`}>{verdict.kind}</span>}
+          {verdict && (
+            <span class={`badge ${verdict.kind}`}>
+              {verdict.kind === 'minimum' && value.problem.sign < 0 ? 'maximum' : verdict.kind}
+            </span>
+          )}
         </h3>
         {verdict && <p class="note">{verdict.sentence}</p>}
         <Solution problem={value.problem} detail={detail} />
