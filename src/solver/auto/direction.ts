@@ -11,17 +11,18 @@ const MEMORY = 10;
 /** Up to this size, even the first direction is Newton's. */
 const TINY = 10;
 /** Beyond it L-BFGS opens, for as long as g·g falls by this factor in an iteration on average. */
-const FAST = 0.1;
-const SHORTEST_OPENING = 3;
-const LONGEST_OPENING = 12;
-/** Of x's largest element: a Newton step this short changes only the last digits. */
-const NEGLIGIBLE_STEP = 1e-9;
+const FAST = 0.25;
+const SHORTEST_OPENING = 5;
+const LONGEST_OPENING = 24;
+/** A Newton step is negligible if it changes x by the first share, or both x and f by the second. */
+const LAST_DIGITS = 1e-13;
+const NEGLIGIBLE = 1e-9;
 
 /** L-BFGS while that is fast or all there is, and Newton's method once a Hessian would have paid for itself. */
 export class AdaptiveDirection implements Direction {
   readonly usesPair = true;
   readonly search = adaptiveSearch(() => this.active?.isFresh ?? false);
-  readonly first?: (iteration: Iteration) => void;
+  first?: (iteration: Iteration) => void;
   /** How many of the latest Newton steps in a row were negligible. */
   negligibleSteps = 0;
   private readonly stack: PairStack;
@@ -36,13 +37,17 @@ export class AdaptiveDirection implements Direction {
   private pace = NaN;
 
   constructor(private readonly context: DirectionContext) {
-    const { n, space } = context;
-    this.stack = new PairStack(space, MEMORY);
-    this.size = space.bind(sizeKernel);
-    if (n > TINY) return;
+    this.stack = new PairStack(context.space, MEMORY);
+    this.size = context.space.bind(sizeKernel);
+    if (context.n <= TINY) this.beginWithNewton();
+  }
+
+  /** Has the driver's next start take Newton's direction, where there is one. */
+  beginWithNewton(): void {
     this.first = (iteration) => {
-      this.look(Infinity);
-      if (!this.tryNewton(iteration, true)) space.scale(iteration.d, -1 / iteration.gMax, iteration.g);
+      if (!this.hasLooked) this.look(Infinity);
+      if (!this.tryNewton(iteration, true))
+        this.context.space.scale(iteration.d, -1 / iteration.gMax, iteration.g);
     };
   }
 
@@ -114,14 +119,19 @@ export class AdaptiveDirection implements Direction {
       this.giveWay();
       return false;
     }
-    if (newton.isFresh) {
-      const isNegligible =
-        newton.isPure && this.size(iteration.d).largest <= NEGLIGIBLE_STEP * this.size(iteration.x).largest;
-      this.negligibleSteps = isNegligible ? this.negligibleSteps + 1 : 0;
-    }
+    if (newton.isFresh)
+      this.negligibleSteps = newton.isPure && this.isNegligible(iteration) ? this.negligibleSteps + 1 : 0;
     this.active = newton;
     this.used.add(name);
     return true;
+  }
+
+  private isNegligible({ x, g, d, f }: Iteration): boolean {
+    const share = this.size(d).largest / this.size(x).largest;
+    return (
+      share <= LAST_DIGITS ||
+      (share <= NEGLIGIBLE && -this.context.space.dot(g, d) <= NEGLIGIBLE * Math.abs(f))
+    );
   }
 
   private quasiNewton(iteration: Iteration): void {

@@ -34,6 +34,10 @@ export class Finish {
     return this.run.gMax <= this.tolerance;
   }
 
+  get hasHeld(): boolean {
+    return this.kept.f < Infinity;
+  }
+
   /** A step that `wasHeldBack` shows that the end is further on, however small the gradient. */
   isDone(wasHeldBack: boolean): boolean {
     const { run, kept } = this;
@@ -73,7 +77,7 @@ export class Finish {
 
   private isAsGoodAs(f: number): boolean {
     const { kept, run } = this;
-    return kept.f < Infinity && kept.f - f <= REAL_FALL * Math.max(Math.abs(f), Math.min(1, run.f0 - f));
+    return this.hasHeld && kept.f - f <= REAL_FALL * Math.max(Math.abs(f), Math.min(1, run.f0 - f));
   }
 
   private isGaining(wasHeldBack: boolean): boolean {

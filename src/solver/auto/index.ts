@@ -62,6 +62,14 @@ export class Auto {
     const driver = new Driver(run, this.settings.method);
     if (driver.direction instanceof AdaptiveDirection) this.direction = driver.direction;
     if (!squares) run.start();
+    try {
+      driver.iterate();
+    } catch (signal) {
+      // L-BFGS may stall before Newton's turn has come, or during a spell of its own.
+      const isStuck = signal instanceof Halt && signal.status === 'stalled' && run.gMax > 0;
+      if (!isStuck || finish?.hasHeld || this.isAtFloor(1)) throw signal;
+    }
+    this.direction?.beginWithNewton();
     return driver.iterate();
   }
 

@@ -14,9 +14,11 @@ const C2_COSTLY = 0.25;
 /** The rounding error of f is first taken to be this share of its recent size, and more after each failure. */
 const FIRST_NOISE = 1e-13;
 const NOISE_GROWTH = 1e3;
+/** An f near 0 may be the difference of terms as large as it recently was, but is not taken to be of any size. */
+const LARGEST_CANCELLED = 1e3;
 const MOST_NOISE = 1e-7;
 /** Slopes that this many secant steps do not bring into line are rounding too. */
-const MAX_BLURRED_TRIALS = 8;
+const MAX_BLURRED_TRIALS = 20;
 
 /**
  * A weak Wolfe step by cubic interpolation. Where changes of f are lost in rounding it goes by slopes alone,
@@ -28,7 +30,7 @@ export function adaptiveSearch(isCostly: () => boolean): Search {
   let noise = FIRST_NOISE;
   return (line, trialStep) => {
     const { f0, slope0 } = line;
-    const blur = noise * Math.max(Math.abs(f0), line.recentSize);
+    const blur = noise * Math.max(Math.abs(f0), Math.min(line.recentSize, LARGEST_CANCELLED));
     let c2 = line.guessed ? C2_GUESS : isCostly() ? C2_COSTLY : C2;
     let blurredTrials = 0;
     bracket.open(line);
@@ -39,12 +41,14 @@ export function adaptiveSearch(isCostly: () => boolean): Search {
         : decreasesEnough(line, C1) && line.f <= low.f;
       // A step that the edge of the domain cut short need not be level: closing in on that edge would jam the run.
       if (decreases && (line.slope >= c2 * slope0 || line.step < step)) return true;
-      if (isBlurred && bracket.isClosed && ++blurredTrials > MAX_BLURRED_TRIALS) break;
+      if (isBlurred && line.moved && bracket.isClosed && ++blurredTrials > MAX_BLURRED_TRIALS) break;
 
       const ahead = isBlurred ? secantRoot(low, line) : cubicMinimum(low, line);
       (decreases ? low : high).take(line);
       if (!bracket.isClosed)
         step = ahead > low.step ? clamp(ahead, 1.1 * low.step, 10 * low.step) : 3 * low.step;
+      // The step is below the spacing of the numbers in x, where f is a staircase.
+      else if (!line.moved) step = low.step + 0.7 * bracket.width;
       else if (isBlurred)
         step = clamp(ahead, low.step + 0.1 * bracket.width, high.step - 0.1 * bracket.width);
       else step = Math.max(bracket.cubicStep(), low.step + 0.02 * bracket.width);

@@ -1,0 +1,183 @@
+import { describe, expect, it } from 'vitest';
+import { compileStopTest } from '../../../src/compiler/formula';
+import { Arena } from '../../../src/compiler/wasm/arena';
+import { programFrom, stopTestFrom } from '../../../src/language/from-text';
+import { compiled, libraryProblem } from '../library';
+import { run } from '../support';
+import { objective } from './support';
+
+const stop = compileStopTest(stopTestFrom('norm_inf(g) <= 1e-6'));
+const suite = (calls) => programFrom(`experiment all { problems ${calls} }`).experiments[0].problems;
+
+function expectDigits(actual, expected, digits) {
+  expected.forEach((value, i) => expect(Math.abs(actual[i] / value - 1)).toBeLessThan(10 ** -digits));
+}
+
+describe('on the standard problems', () => {
+  it('solves andrei75 with at most 0.8 of the evaluations of L-BFGS', () => {
+    const ratios = suite('andrei75(n = 300)').map((choice) => {
+      const problem = compiled(choice.objective, choice.arguments);
+      const auto = run(problem, 'auto', { stop });
+      expect(auto.status, choice.name).toBe('converged');
+      expect(auto.gradientNorm).toBeLessThanOrEqual(1e-6);
+      return Math.log(
+        auto.evaluations / run(problem, { name: 'lbfgs', arguments: { m: 10 } }, { stop }).evaluations,
+      );
+    });
+    expect(Math.exp(ratios.reduce((a, b) => a + b) / ratios.length)).toBeLessThan(0.8);
+  }, 60_000);
+
+  it('solves mgh', () => {
+    for (const choice of suite('mgh'))
+      expect(run(compiled(choice.objective, choice.arguments), 'auto').status, choice.name).toBe('converged');
+  }, 60_000);
+
+  it.each([
+    ['tridia(n = 5000)', 'Newton on a sparse Hessian (3 products)'],
+    ['power(n = 5000)', 'Newton on a diagonal Hessian (1 product)'],
+    ['staircase1(n = 10000)', 'in running totals'],
+    ['perturbed_quadratic(n = 5000)', 'Newton-CG on a diagonal Hessian plus low rank'],
+  ])('needs about one Hessian for the quadratic %s', (call, strategy) => {
+    const outcome = run(libraryProblem(call), 'auto', { stop });
+    expect(outcome).toMatchObject({ status: 'converged', strategy: expect.stringContaining(strategy) });
+    expect(outcome.evaluations).toBeLessThan(40);
+  });
+
+  it.each(['fletchcr(n = 10000)', 'vardim(n = 10000)'])('solves %s', (call) => {
+    const { status, f } = run(libraryProblem(call), 'auto', { stop, limits: { iterations: 500 } });
+    expect(status).toBe('converged');
+    expect(f).toBeLessThan(1e-10);
+  });
+});
+
+describe('without a stop test', () => {
+  it.each([
+    ['var x = 0  minimize exp(x) - 3*x', [Math.log(3)]],
+    ['var x = 1  var y = 0  minimize x^2 - x - y^2 + y^4', [0.5]],
+    ['var x = 1  var y = 0  minimize (x/1e9 - 1)^2 + cosh(y*1e9 - 1)', [1e9]],
+    ['var x = 1  var y = 3  maximize 5 - (x - 2)^2 - cosh(y*x - 1)', [2, 0.5]],
+  ])('goes on to full accuracy: %s', (body, solution) => {
+    const { status, x } = run(objective(body), 'auto');
+    expect(status).toBe('converged');
+    expectDigits(x, solution, 13);
+  });
+
+  it('leaves a saddle that the gradient leads straight to', () => {
+    expect(run(objective('var x = 1  var y = 0  minimize x^2 - y^2 + y^4'), 'auto').f).toBeCloseTo(-0.25, 14);
+  });
+
+  it('stays inside a domain whose edge the solution nearly touches', () => {
+    const body = 'var x[500] = 0.5  minimize sum(x[i]*log(x[i]) + x[i]*i/25 for i in 1..500)';
+    const { status, x } = run(objective(body), 'auto');
+    expect(status).toBe('converged');
+    expectDigits(
+      x,
+      x.map((_, i) => Math.exp(-1 - (i + 1) / 25)),
+      6,
+    );
+  });
+
+  it.each(['x + 2*y', 'x + y^2', 'x*y'])('finds %s unbounded', (value) => {
+    expect(run(objective(`var x = 1  var y = 2  minimize ${value}`), 'auto').status).toBe('unbounded');
+  });
+
+  it('does not call a stall at a kink a success', () => {
+    const body = 'var a = 0  var b = 0  minimize sum(abs(a + b*i - sqrt(i)) for i in 1..21)';
+    expect(run(objective(body), 'auto').status).toBe('stalled');
+  });
+});
+
+describe('a fit', () => {
+  const decay = (term) =>
+    `var a = 1  var b = 1  minimize ${term}sum((a*exp(-b*i) - 5*exp(-0.2*i))^2 for i in 1..30)`;
+
+  it.each(['', '1e12 + ', '1e-30*', '1e30*'])('is found whatever its offset or scale: %s', (term) => {
+    const { status, x, strategy } = run(objective(decay(term)), 'auto');
+    expect([status, strategy]).toEqual(['converged', expect.stringMatching(/^Levenberg/)]);
+    expectDigits(x, [5, 0.2], 12);
+  });
+
+  it('separates two terms that start alike', () => {
+    const model = 'a*exp(-b*i/10) + c*exp(-d*i/10) - 5*exp(-0.05*i) - 3*exp(-0.4*i)';
+    const { x } = run(
+      objective(`var a = 1 var b = 1 var c = 1 var d = 1  minimize sum((${model})^2 for i in 1..50)`),
+      'auto',
+    );
+    expectDigits(x.sort(), [0.5, 3, 4, 5], 9);
+  });
+
+  it('with large residuals turns to Newton', () => {
+    const { strategy, evaluations, f } = run(libraryProblem('brown_dennis'), 'auto');
+    expect(strategy).toBe('Levenberg–Marquardt and Newton');
+    expect(evaluations).toBeLessThan(150);
+    expect(f).toBeCloseTo(85822.2016263563, 8);
+  });
+
+  const sparse =
+    'var x[500] = 0  minimize sum(1e9*(x[i] - 1e5*sin(i))^2 + 1e9*(x[i+1] - x[i])^2 for i in 1..499)';
+  it.each([
+    ['small', libraryProblem('meyer')],
+    ['large', objective(sparse)],
+  ])('that is %s has converged at its rounding floor, unless the user asks for more', (_, problem) => {
+    const floor = run(problem, 'auto');
+    expect(floor).toMatchObject({ status: 'converged', message: expect.stringContaining('rounding') });
+    expect(floor.gradientNorm).toBeGreaterThan(1e-6);
+    const asked = run(problem, 'auto', { stop: compileStopTest(stopTestFrom('norm_inf(g) <= 1e-9')) });
+    expect(asked.status).toBe('stalled');
+    expectDigits([asked.f], [floor.f], 9);
+  });
+});
+
+describe.each(['wood', 'bard', 'ext_penalty(n = 40)', 'bdqrtic(n = 40)'])('the guarantees on %s', (call) => {
+  const problem = libraryProblem(call);
+
+  it('count every evaluation and product', () => {
+    let calls = 0;
+    const counted =
+      (routine) =>
+      (...operands) => (calls++, routine(...operands));
+    const loading = (owner, name) =>
+      owner?.[name] ? { ...owner, [name]: () => counted(owner[name]()) } : owner;
+    const watched = (arena) => {
+      const plain = problem(arena);
+      const structure = {
+        squares: () => loading(loading(plain.structure!.squares(), 'loadJacobian'), 'loadTerms'),
+        sparsity: () => loading(plain.structure!.sparsity(), 'loadLocalHessian'),
+      };
+      return {
+        ...plain,
+        structure,
+        evaluate: counted(plain.evaluate),
+        hessianProduct: counted(plain.hessianProduct),
+      };
+    };
+    expect(run(watched, 'auto').evaluations).toBe(calls);
+  });
+
+  it('hold at every limit of evaluations', () => {
+    const arena = new Arena();
+    const reference = problem(arena);
+    const [point, gradient] = [arena.allocate(reference.n), arena.allocate(reference.n)];
+    const tolerance = 1e-6 * Math.min(1, run(problem, 'auto', { limits: { evaluations: 1 } }).gradientNorm);
+    for (let evaluations = 1, best = Infinity; evaluations <= 80; evaluations++) {
+      const outcome = run(problem, 'auto', { limits: { evaluations } });
+      expect(outcome.evaluations).toBeLessThanOrEqual(evaluations);
+      arena.view(point, reference.n).set(outcome.x);
+      expect(reference.evaluate(point, gradient)).toBe(outcome.f);
+      expect(Math.max(...arena.view(gradient, reference.n).map(Math.abs))).toBe(outcome.gradientNorm);
+      expect(outcome.f).toBeLessThanOrEqual(best * (1 + 1e-10));
+      if (outcome.status === 'converged') expect(outcome.gradientNorm).toBeLessThanOrEqual(tolerance);
+      best = outcome.f;
+    }
+  });
+
+  it('stop at the first iterate that meets the user’s test', () => {
+    const outcome = run(problem, 'auto', { stop: compileStopTest(stopTestFrom('k >= 3')) });
+    expect(outcome).toMatchObject({ status: 'converged', iterations: 3 });
+  });
+
+  it('give the same bits whatever was compiled before', () => {
+    const { x, evaluations } = run(problem, 'auto');
+    expect(run(libraryProblem(call), 'auto', { arena: new Arena() })).toMatchObject({ x, evaluations });
+  });
+});

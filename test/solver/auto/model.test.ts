@@ -1,0 +1,74 @@
+import { describe, expect, it } from 'vitest';
+import { Arena } from '../../../src/compiler/wasm/arena';
+import { HessianModel } from '../../../src/solver/auto/sparse/model';
+import { Space } from '../../../src/solver/space';
+import { scattered } from '../../compiler/support';
+import { objective } from './support';
+
+/** The model at a scattered point, and the products that measuring it took. */
+function measured(body: string) {
+  const arena = new Arena();
+  const problem = objective(body)(arena);
+  const space = new Space(arena, problem.n);
+  const [x, g, d, image] = space.vectors(4);
+  space.view(x).set(scattered(problem.n));
+  problem.evaluate(x, g);
+  let products = 0;
+  const hessianProduct = (at, v, result) => (products++, problem.hessianProduct(at, v, result));
+  const evaluator = { evaluate: problem.evaluate, hessianProduct, checkClock() {} };
+  const { n, structure } = problem;
+  const model = HessianModel.of({ n, space, objective: evaluator, structure, restartRule: undefined })!;
+  model.measure(x);
+  const step = (radius, reach) => {
+    model.writeStep(g, radius, reach, d);
+    problem.hessianProduct(x, d, image);
+    const [gradient, direction, curvature] = [g, d, image].map((vector) => [...space.view(vector)]);
+    return { gradient, direction, curvature };
+  };
+  return { model, products, step };
+}
+
+const convex = (terms) => `var x[60] = 0  minimize sum(exp(x[i]) for i in 1..60) + ${terms}`;
+
+describe('a sparse Hessian', () => {
+  it.each([
+    ['a band', 'sum(cosh(x[i-1] - 2*x[i] + x[i+1]) for i in 2..59)', 5],
+    ['blocks', 'sum(cosh(x[3*i] + x[3*i-1] - x[3*i-2]) for i in 1..20)', 3],
+    ['an arrowhead', 'sum(cosh(x[i] - x[7]) for i in 1..60)', 2],
+    ['a band with a border', 'sum(cosh(x[i] - x[i+1] + x[60]) for i in 1..58)', 4],
+    ['far diagonals', 'sum(cosh(x[i] - x[i+20]) + cosh(x[i] + x[i+1]) for i in 1..40)', 9],
+    ['a ring', 'sum(cosh(x[i] - x[i % 60 + 1]) for i in 1..60)', 5],
+    ['running sums', 'sum(sum(x[j] for j in 1..i)^2 for i in 1..60)', 3],
+    ['all pairs', 'sum(cosh(x[i] - x[j]) for i in 1..60, j in 1..60)', 60],
+  ])('of %s gives Newton’s step from a few products', (_, terms, most) => {
+    const { model, products, step } = measured(convex(terms));
+    expect(model.isExact).toBe(true);
+    expect(products).toBeLessThanOrEqual(most);
+    const { gradient, curvature } = step(1, 1e30);
+    curvature.forEach((value, i) => expect(value).toBeCloseTo(-gradient[i], 8));
+  });
+
+  it('that is indefinite gives a shifted step of about the radius', () => {
+    const { step } = measured('var x[60] = 0  minimize sum(cos(3*x[i] - x[i+1]) for i in 1..59)');
+    const { gradient, direction, curvature } = step(0.5, 1e30);
+    expect(Math.abs(Math.log(Math.hypot(...direction) / 0.5))).toBeLessThan(Math.log(1.5));
+    const shift = -(curvature[0] + gradient[0]) / direction[0];
+    expect(shift).toBeGreaterThan(0);
+    direction.forEach((value, i) => expect(curvature[i] + shift * value).toBeCloseTo(-gradient[i], 8));
+  });
+
+  it('shifts only the blocks that need it', () => {
+    const { step } = measured('var x[60] = 0  minimize sum(x[i]^3 for i in 1..60)');
+    const { direction } = step(0.25, 1e30);
+    scattered(60).forEach((x, i) =>
+      x > 0 ? expect(direction[i]).toBeCloseTo(-x / 2, 12) : expect(direction[i]).toBeLessThan(0),
+    );
+  });
+
+  it('whose fill would not fit in O(n) is factored without it', () => {
+    const edges = 'cosh(u[i, j] - u[i+1, j]) + cosh(u[i, j] - u[i, j+1]) for i in 1..199, j in 1..199';
+    const { model, products } = measured(`var u[i in 1..200, j in 1..200] = 0  minimize sum(${edges})`);
+    expect(model.isExact).toBe(false);
+    expect(products).toBeLessThan(10);
+  });
+});
