@@ -60,6 +60,9 @@ export interface ExperimentPlan {
   skipped: SkippedProblem[];
 }
 
+/** A single timing below this is mostly noise, or the warming up of the compiler. */
+export const TOO_SHORT_SECONDS = 0.01;
+
 /** The solution is part of the summary up to this size. */
 export const SUMMARY_SOLUTION_LIMIT = 100;
 

@@ -7,15 +7,13 @@ import { locateFault } from './planner';
 import type { Pool } from './pool/pool';
 import type { RunAnswer } from './pool/tasks';
 import type { Reporter } from './reporter';
-import { locateRun, type RunSummary } from './results';
+import { locateRun, type RunSummary, TOO_SHORT_SECONDS } from './results';
 import { Schedule } from './schedule';
 import type { StoredRun } from './store/payloads';
 import type { ReadPositions, Store } from './store/store';
 
 /** Past this many runs, traces would crowd the store, and each is made again when it is asked for. */
 export const MAX_RUNS_WITH_TRACES = 20_000;
-/** A single timing below this is mostly noise, or the warming up of the compiler. */
-const TOO_SHORT_SECONDS = 0.01;
 
 export interface SittingContext {
   pool: Pool;

@@ -1,5 +1,12 @@
 /** Small questions about runs that every view and export asks. */
-import type { ExperimentPlan, ExperimentResults, RunSummary, Status, Trace } from '../experiment/results';
+import {
+  TOO_SHORT_SECONDS,
+  type ExperimentPlan,
+  type ExperimentResults,
+  type RunSummary,
+  type Status,
+  type Trace,
+} from '../experiment/results';
 
 export const COSTS = ['iterations', 'evaluations', 'seconds'] as const;
 export type Cost = (typeof COSTS)[number];
@@ -24,10 +31,8 @@ export function isFinished(run: RunSummary | undefined): run is RunSummary {
   return run !== undefined && run.status !== 'cancelled';
 }
 
-const LONG_ENOUGH_SECONDS = 0.01;
-
 export function isWellTimed({ repeats, seconds }: RunSummary): boolean {
-  return repeats !== undefined || seconds >= LONG_ENOUGH_SECONDS;
+  return repeats !== undefined || seconds >= TOO_SHORT_SECONDS;
 }
 
 /** A trace is from a run's first pass. Where repeats gave a better time, it is stretched to end there. */
