@@ -23,8 +23,11 @@ export class Reporter {
   }
 
   /** Reports a name that is not known, with the nearest known one or else the hint. */
-  unknown(span: Span, name: string, message: string, known: Iterable<string>, hint = ''): void {
-    const guess = this.kept.error < MAX_DIAGNOSTICS ? nearest(name, known) : undefined;
+  unknown(span: Span, name: string, message: string, known: string[] | (() => string[]), hint = ''): void {
+    const guess =
+      this.kept.error < MAX_DIAGNOSTICS
+        ? nearest(name, typeof known === 'function' ? known() : known)
+        : undefined;
     if (guess === undefined) this.error(span, `${message} ${hint}`.trim());
     else this.error(span, `${message} Did you mean '${guess}'?`, changeTo(span, guess));
   }

@@ -82,6 +82,7 @@ describe('past the limits', () => {
     ['a huge product', 'experiment e { problems tridia(n = 2..1e6) methods dl(t = 1..1e6) }', 'the limit is'],
     ['a huge count of starts', experiment('starts random(count = 1e9)'), 'the limit is'],
     ['a slow constant', experiment('methods dl(t = sum(i for i in 1..1e9))'), 'quick to work out'],
+    ['an open text of backslashes', `import "${'\\'.repeat(1000)}`, 'no closing quote'],
     ['a huge file', ' '.repeat(MAX_FILE_BYTES + 1), 'larger than the limit'],
   ])('%s: one error', (_, text, message) => {
     expect(diagnose(text).map((d) => d.message)).toEqual([expect.stringContaining(message)]);

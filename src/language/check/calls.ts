@@ -148,7 +148,7 @@ function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering)
     );
   else if (name.text === 'pow') reporter.error(span, `${message} Write a power as a^b.`);
   else if (spelling) reporter.error(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
-  else reporter.unknown(span, name.text, message, [...scope.names(), ...BUILTINS.keys()]);
+  else reporter.unknown(span, name.text, message, () => [...scope.names(), ...BUILTINS.keys()]);
   return invalid(scope.span(node));
 }
 

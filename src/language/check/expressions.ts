@@ -112,13 +112,13 @@ export function refuseUnknown(name: Name, scope: Scope, { reporter, given }: Low
   const spelling = OTHER_SPELLINGS.get(text);
   const message = `'${text}' is not defined.`;
   const hint = given.size > 1 ? `The iteration gives ${[...given.keys()].join(', ')}.` : '';
-  const [, stem, digits] = /^(.*?)_?([0-9]+)$/.exec(text.normalize('NFKC')) ?? [];
+  const [, stem, digits] = /^(.*[^\d_])_?(\d+)$/.exec(text.normalize('NFKC')) ?? [];
   const array = stem && scope.lookup({ ...name, text: stem });
   if (spelling && (text === 'e' || given.has('d')))
     reporter.error(span, `${message} Write ${spelling}.`, changeTo(name, spelling));
   else if (array && formOf(array).kind === 'array')
     reporter.error(span, `${message} Did you mean ${stem}[${digits}]?`, changeTo(name, `${stem}[${digits}]`));
-  else reporter.unknown(span, text, message, [...scope.names(), 'pi'], hint);
+  else reporter.unknown(span, text, message, () => [...scope.names(), 'pi'], hint);
   return invalid(span);
 }
 

@@ -26,7 +26,7 @@ export function findProblem(name: Name, scope: Scope, except?: Declared): Declar
     context.reporter.error(scope.span(name), `'${name.text}' is defined in terms of itself.`);
   else if (context.find(module, 'method', name) ?? findMethod(name.text))
     context.reporter.error(scope.span(name), `'${name.text}' is a method, not a problem.`);
-  else context.reporter.unknown(scope.span(name), name.text, message, context.names(module, 'problem'));
+  else context.reporter.unknown(scope.span(name), name.text, message, () => context.names(module, 'problem'));
   return declared;
 }
 
@@ -40,7 +40,7 @@ export function findAnyMethod(name: Name, scope: Scope): Meaning | undefined {
   if (meaning) context.note(source, name, meaning);
   else if (findSearch(name.text))
     context.reporter.error(scope.span(name), `'${name.text}' is a line search. Write: search ${name.text}`);
-  else context.reporter.unknown(scope.span(name), name.text, `There is no method '${name.text}'.`, known());
+  else context.reporter.unknown(scope.span(name), name.text, `There is no method '${name.text}'.`, known);
   return meaning;
 }
 

@@ -1,4 +1,4 @@
-import { MAX_LINKS } from '../limits';
+import { MAX_DIAGNOSTICS, MAX_LINKS } from '../limits';
 import type { Expression, Objective } from '../model';
 import { reachedNames } from '../operands';
 import { replace } from '../reporter';
@@ -132,8 +132,8 @@ function baseFault({ statement }: Declared, trail: Declared[]): string | undefin
 function warnOfUnusedUnknowns({ value, definitions }: Objective, body: Body, scope: Scope): void {
   const reached = reachedNames(value, definitions);
   const unknowns = definitions.filter(({ kind }) => kind === 'variable');
-  body.all('var').forEach((statement, i) => {
-    if (reached.has(unknowns[i].name)) return;
+  const unused = body.all('var').filter((_, i) => !reached.has(unknowns[i].name));
+  unused.slice(0, MAX_DIAGNOSTICS).forEach((statement) => {
     const { text } = statement.name!;
     const start = scope.source.text.slice(0, statement.start).trimEnd().length;
     const ownLine = /#[^\r\n]*$/.test(scope.source.text.slice(0, start));

@@ -5,7 +5,7 @@ import { Context } from '../check/context';
 import { parameterMeaning } from '../check/block';
 import type { Extent } from '../source';
 import type { Keyword, Place } from '../statements';
-import { isSymbol, isWord, startsStatement, type Token } from '../syntax/tokens';
+import { isClosedText, isSymbol, isWord, startsStatement, type Token } from '../syntax/tokens';
 import { METHOD_NAMES, STOP_NAMES } from '../vocabulary';
 import type { Snapshot } from './snapshot';
 
@@ -65,10 +65,6 @@ export function cursorAt(snapshot: Snapshot, position: Position): Cursor {
     before.length > 0 ? code.slice(first, last < 0 ? undefined : last) : [],
   );
   return { offset, token, word, place, keyword, before, frames: framesOf(before), scope };
-}
-
-function isClosedText({ kind, text }: Token): boolean {
-  return kind === 'string' && /.["”]$/.test(text);
 }
 
 function framesOf(before: Token[]): Frame[] {

@@ -39,6 +39,8 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
   let statement: Bracket = { level: 0, compact: false, index: false };
   let block: 'none' | 'one line' | 'lines' = 'none';
   let level = 0;
+  const code = tokens.filter(({ kind }) => kind !== 'comment');
+  let codeSeen = 0;
   /** Of the code token before, and the space that it wants after it. */
   let previous: Token | undefined;
   let after: string | undefined;
@@ -59,7 +61,7 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
     };
     if (token.kind === 'comment') {
       if (!token.opensLine) return written[i] || ' ';
-      const next = nextCode(tokens, i);
+      const next = code[codeSeen];
       return newLine(levelOf(next) + Number(isSymbol(next, '}', ')', ']')));
     }
 
@@ -82,15 +84,9 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
     } else if (isWord(token, 'in') || isSymbol(token, '..')) inner.compact = true;
     else if (isSymbol(token, ',', '=')) inner.compact = inner.index;
     after = isSymbol(token, '-', '+') && !(previous && endsOperand(previous)) ? '' : around;
-    previous = token;
+    previous = code[codeSeen++];
     return gap;
   });
-}
-
-function nextCode(tokens: Token[], from: number): Token | undefined {
-  let i = from;
-  while (tokens[i]?.kind === 'comment') i++;
-  return tokens[i];
 }
 
 function fitsOneLine(tokens: Token[], opener: number): boolean {

@@ -9,6 +9,10 @@ const CLOSERS: Record<string, string> = { '(': ')', '[': ']' };
 export function checkBrackets(tokens: Token[]): void {
   const open: number[] = [];
   let openIfs = 0;
+  const surplus = tokens.reduce(
+    (count, t) => count + Number(isSymbol(t, '(', '[')) - Number(isSymbol(t, ')', ']')),
+    0,
+  );
   const unclosed = (before: number): Mistake => {
     const opener = tokens[open.at(-1)!];
     const fix = insert(tokens[before - 1].end, CLOSERS[opener.text]);
@@ -19,7 +23,7 @@ export function checkBrackets(tokens: Token[]): void {
     if (isSymbol(token, '(', '[')) open.push(i);
     else if (isWord(token, 'if')) openIfs++;
     else if (isWord(token, 'else') && openIfs > 0) openIfs--;
-    else if (isWord(token, 'for') && belongsToOuterSum(tokens, open)) throw unclosed(i);
+    else if (surplus > 0 && isWord(token, 'for') && belongsToOuterSum(tokens, open)) throw unclosed(i);
     else if (isSymbol(token, ')', ']')) {
       const closes = (opener: number): boolean => CLOSERS[tokens[opener].text] === token.text;
       if (open.length > 0 && closes(open.at(-1)!)) open.pop();
@@ -35,9 +39,8 @@ export function checkBrackets(tokens: Token[]): void {
 /** A `for` directly inside anything but a sum shows which bracket was left open. */
 function belongsToOuterSum(tokens: Token[], open: number[]): boolean {
   const isSum = (opener: number): boolean => ['sum', 'prod'].includes(tokens[opener - 1]?.text);
-  const balance = (): number =>
-    tokens.reduce((count, t) => count + Number(isSymbol(t, '(', '[')) - Number(isSymbol(t, ')', ']')), 0);
-  return open.some(isSum) && !isSum(open.at(-1)!) && balance() > 0;
+
+  return open.some(isSum) && !isSum(open.at(-1)!);
 }
 
 function strayCloser(token: Token, opener?: Token): Mistake {

@@ -2,7 +2,7 @@
 import { changeTo, insert, replace } from '../reporter';
 import type { Source } from '../source';
 import { Mistake, type Report } from './mistake';
-import { endsOperand, isSymbol, isWord, type Token } from './tokens';
+import { endsOperand, isClosedText, isSymbol, isWord, type Token } from './tokens';
 
 const RESPELLINGS = new Map<string, [Token['kind'], string]>([
   ['&&', ['keyword', 'and']],
@@ -20,7 +20,7 @@ export function mendSlips(tokens: Token[], source: Source, report: Report): Toke
   tokens.forEach((token, i) => {
     const previous = mended.at(-1);
     if (token.kind === 'stray') return mended.push(...mendStray(tokens, i, source, report));
-    if (token.kind === 'string' && !/^.(?:\\["\\]|\\(?!")|[^\\])*["“”]$/.test(token.text))
+    if (token.kind === 'string' && !isClosedText(token))
       throw new Mistake(token, 'This text has no closing quote.', insert(token.end, '"'));
     if (isSymbol(token, ',') && isSymbol(tokens[i + 1], ')', ']') && previous && endsOperand(previous))
       return;
@@ -44,7 +44,7 @@ function joiner(tokens: Token[], i: number, depth: number, report: Report): Toke
   const [first] = tokens;
   const made = (text: string): Token => ({ ...token, kind: 'symbol', text });
 
-  if (depth === 0 && isWord(first, 'var', 'let', 'data', 'suite') && !tokens.slice(0, i).some(isEquals))
+  if (depth === 0 && isWord(first, 'var', 'let', 'data', 'suite') && !isAfterEquals(tokens, i))
     throw new Mistake(token, `An '=' is missing before this.`, insert(previous.end, ' ='));
   if (depth === 0 && isWord(first, 'objective', 'method', 'experiment'))
     throw new Mistake(between, `A name is one word, and a '{' follows it and its parameters.`);
@@ -59,6 +59,11 @@ function joiner(tokens: Token[], i: number, depth: number, report: Report): Toke
   const gap = { start: previous.end, end: token.opensLine ? previous.end : token.start };
   report(between, `An operator is missing here. To multiply, write '*'.`, replace(gap, '*', `Insert '*'`));
   return made('*');
+}
+
+function isAfterEquals(tokens: Token[], i: number): boolean {
+  const equals = tokens.findIndex(isEquals);
+  return equals >= 0 && equals < i;
 }
 
 function isEquals(token?: Token): boolean {

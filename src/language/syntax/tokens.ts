@@ -53,6 +53,12 @@ export function startsStatement(token: Token): boolean {
   return token.kind === 'keyword' && isKeyword(token.text);
 }
 
+export function isClosedText({ kind, text }: Token): boolean {
+  return (
+    kind === 'string' && (text[0] === '"' ? /"$/ : /["“”]$/).test(text.slice(1).replace(/\\["\\]/g, ' '))
+  );
+}
+
 /** What a string says. A backslash escapes only a quote or a backslash, so that paths and LaTeX need no care. */
 export function unquote(text: string): string {
   return text.slice(1, -1).replace(/\\(["\\])/g, '$1');
