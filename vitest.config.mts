@@ -10,6 +10,8 @@ export default defineConfig({
         test: {
           ...limits,
           name: 'unit',
+          // By default one processor is left idle, which is half of a small machine.
+          maxWorkers: '100%',
           include: ['test/**/*.test.{ts,tsx}'],
           exclude: [...configDefaults.exclude, 'test/{e2e,in-host,release}/**'],
         },

@@ -88,6 +88,7 @@ export class Controller {
   async restartEngine(): Promise<void> {
     while (this.runner.active) await nextEvent(this.runner.onDidChangeState);
     this.runner.restart();
+    if (vscode.workspace.isTrusted) this.runner.warmUp();
     const { shown } = this.panel;
     if (shown) await this.showStored(await this.target(shown.uri, shown.scope));
   }

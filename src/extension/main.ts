@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { LIBRARY_SCHEME } from '../language/server/requests';
 import { CodeLenses } from './code-lenses';
+import { reportingErrors } from './commands';
 import { Controller } from './controller';
 import { Language } from './language';
 import { RUNNABLE } from './locations';
@@ -40,7 +41,7 @@ export function activate(context: vscode.ExtensionContext): void {
       const ofEngine = ['nadir.jobs', 'nadir.storeMegabytes'].some((name) =>
         change.affectsConfiguration(name),
       );
-      if (ofEngine) void controller.restartEngine();
+      if (ofEngine) void reportingErrors(() => controller.restartEngine())();
     }),
   );
   if (vscode.workspace.isTrusted) runner.warmUp();

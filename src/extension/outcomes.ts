@@ -68,6 +68,7 @@ export function tally(experiments: ExperimentResults[]): Tally {
 }
 
 export function describeTally({ total, finished, converged }: Tally): string {
+  if (finished === 0) return `${total} not run`;
   const rest = finished < total ? `, ${total - finished} not run` : '';
   return `${converged} of ${finished} converged${rest}`;
 }
