@@ -11,7 +11,7 @@ const folder = path.join(root, 'media', 'screenshots');
 const pictures = {
   overview: { example: 'first.nadir', theme: 'dark', whole: true },
   profile: { example: 'new-beta.nadir', theme: 'light', whole: true },
-  table: { example: 'new-beta.nadir', theme: 'light', view: 'Table' },
+  table: { example: 'new-beta.nadir', theme: 'light', view: 'Table', maximized: true },
   contour: { example: 'zigzag.nadir', theme: 'dark', view: 'Contour' },
   fit: { example: 'curve-fit.nadir', theme: 'dark' },
 };
@@ -35,13 +35,14 @@ try {
   const results = new ResultsPage(workbench.panel);
   await workbench.command('View: Toggle Primary Side Bar Visibility');
   for (const name of wanted) {
-    const { example, theme, view, whole } = pictures[name];
+    const { example, theme, view, whole, maximized } = pictures[name];
     await workbench.setTheme(theme);
     await workbench.open(example);
     await workbench.lens('Solve').or(workbench.lens('Run')).first().waitFor();
     await workbench.command('Nadir: Rerun');
     await results.idle();
     if (view) await results.show(view);
+    if (maximized) await workbench.command('View: Toggle Maximize Editor Group');
     await page.mouse.move(0, 0);
     // For the traces, the contours and the lenses to arrive.
     await page.waitForTimeout(3000);

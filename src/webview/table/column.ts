@@ -7,12 +7,18 @@ export interface Column<Row> {
   hint?: string;
   /** To the right by default. */
   align?: 'left';
+  /** Of the second column: it stays in sight beside the first. */
+  pinned?: boolean;
   cell(row: Row): ComponentChildren;
   tooltip?(row: Row): string | undefined;
   /** A row without a value goes last, in either direction. */
   order?(row: Row): number | string | undefined;
   open?(row: Row): void;
   selected?(row: Row): boolean;
+}
+
+export function columnClass<Row>({ align, pinned }: Column<Row>): string {
+  return `${align ?? 'right'}${pinned ? ' pinned' : ''}`;
 }
 
 const collator = new Intl.Collator('en', { numeric: true });

@@ -58,6 +58,7 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
     {
       key: 'n',
       title: 'n',
+      pinned: true,
       cell: ({ problem }) => plan.problems[problem].n,
       order: ({ problem }) => plan.problems[problem].n,
     },

@@ -3,7 +3,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { Icon } from '../icons';
 import type { Sort } from '../view-state';
-import { sortedRows, type Column } from './column';
+import { columnClass, sortedRows, type Column } from './column';
 import { ROW_HEIGHT, useSteadyWidths, useWindow } from './windowing';
 
 interface GridProps<Row> {
@@ -17,6 +17,8 @@ interface GridProps<Row> {
 }
 
 const HEADER = -1;
+/** A table of up to this many rows is always shown whole. */
+const SHORT = 6;
 
 export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: GridProps<Row>): VNode {
   const scroller = useRef<HTMLDivElement>(null);
@@ -39,7 +41,9 @@ export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: G
     const heads = element.querySelectorAll('th');
     const { offsetLeft, offsetWidth } = heads[active.column];
     const leftmost = offsetLeft + offsetWidth - element.clientWidth;
-    element.scrollLeft = Math.min(offsetLeft - heads[0].offsetWidth, Math.max(leftmost, element.scrollLeft));
+    const covered = heads[0].offsetWidth + (columns[1]?.pinned ? heads[1].offsetWidth : 0);
+    const rightmost = columns[active.column].pinned || active.column === 0 ? 0 : offsetLeft - covered;
+    element.scrollLeft = Math.min(rightmost, Math.max(leftmost, element.scrollLeft));
   }, [cursor]);
 
   function activate(row: number, column: number): void {
@@ -76,7 +80,7 @@ export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: G
 
   function cellProps(row: number, column: number, clickable: unknown): object {
     const isActive = row === active.row && column === active.column;
-    const classes = [columns[column].align ?? 'right', isActive && 'active', clickable && 'clickable'];
+    const classes = [columnClass(columns[column]), isActive && 'active', clickable && 'clickable'];
     return {
       id: isActive ? activeId : undefined,
       class: classes.filter(Boolean).join(' '),
@@ -89,13 +93,12 @@ export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: G
 
   return (
     <div
-      class="grid"
+      class={sorted.length <= SHORT ? 'grid short' : 'grid'}
       ref={scroller}
       tabIndex={-1}
       style={{
         '--row-height': `${ROW_HEIGHT}px`,
         '--fixed-rows': footer.length + 1,
-        '--rows': sorted.length,
       }}
     >
       <table
@@ -149,7 +152,7 @@ export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: G
           {footer.map((cells, at) => (
             <tr aria-rowindex={sorted.length + at + 2}>
               {cells.map((cell, column) => (
-                <td class={columns[column].align ?? 'right'}>{cell}</td>
+                <td class={columnClass(columns[column])}>{cell}</td>
               ))}
               <td class="filler" aria-hidden="true" />
             </tr>

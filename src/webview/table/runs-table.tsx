@@ -33,7 +33,7 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
       tooltip: (row) => problemOf(row).label,
       order: (row) => problemOf(row).label,
     },
-    { key: 'n', title: 'n', cell: (row) => problemOf(row).n, order: (row) => problemOf(row).n },
+    { key: 'n', title: 'n', pinned: true, cell: (row) => problemOf(row).n, order: (row) => problemOf(row).n },
   ];
   const methodColumn: Column<RunRow> = {
     key: 'method',

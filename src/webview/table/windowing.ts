@@ -37,6 +37,7 @@ export function useSteadyWidths(scroller: RefObject<HTMLElement | null>, layout:
     const hold = (): void => {
       const widths = heads.map((head) => head.getBoundingClientRect().width);
       heads.forEach((head, at) => (head.style.minWidth = `${widths[at]}px`));
+      element.style.setProperty('--first-width', `${widths[0]}px`);
     };
     element.addEventListener('scroll', hold, { passive: true });
     return () => {
