@@ -13,7 +13,8 @@ const TYPED = 'sum((x[i+1] - 2*x[i])^2 + exp(-x[i]) for i in 1..n-1)';
 function realisticLines(): string {
   const declarations = LIBRARY_FILES.flatMap(({ text }) => text.replace(/^#.*\n/gm, '').split(/\n{2,}/));
   let text = `experiment all {\n  problems andrei75(n = 1000..10000 step 1000)\n  methods hs, hz, lbfgs(m = [3, 5])\n}\n`;
-  for (const declaration of declarations)
+  const renamed = declarations.map((declaration) => declaration.replace(/^\w+ \w+/, '$&_again'));
+  for (const declaration of [...declarations, ...renamed])
     if (text.split('\n').length < LINES) text += `${declaration.trim()}\n`;
   return text;
 }

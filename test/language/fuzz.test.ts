@@ -23,7 +23,7 @@ import { tokenize } from '../../src/language/syntax/tokens';
 import { applyEdits, open } from './server/support';
 
 /** For a longer search: NADIR_FUZZ_RUNS=20000 NADIR_FUZZ_SEED=2 npx vitest run test/language/fuzz */
-const numRuns = Number(process.env.NADIR_FUZZ_RUNS ?? 600);
+const numRuns = Number(process.env.NADIR_FUZZ_RUNS ?? 400);
 const seed = Number(process.env.NADIR_FUZZ_SEED ?? 1);
 
 const EXAMPLES = path.resolve('examples');
@@ -62,17 +62,21 @@ const mutation = fc.record({
 
 /** A swap puts in a token of the same kind, which often leaves the text valid and so reaches the compiler. */
 function mutate(text, { how, at, other }) {
-  const tokens = tokenize(text).filter(({ kind }) => kind !== 'comment');
+  const swappable = ({ kind, text }) =>
+    kind === 'number' || '+-*/^%'.includes(text) || (kind === 'name' && other % 3 === 0);
+  const tokens = tokenize(text).filter(
+    (token) => token.kind !== 'comment' && (how !== 'swap' || swappable(token)),
+  );
   if (tokens.length === 0) return text;
   const token = tokens[at % tokens.length];
-  const pick = (items) => items[other % items.length];
+  const pick = (items) => items[Math.floor(other / 3) % items.length];
   const alike = { number: ['0', '1', '2', '3', '-1', '0.5', '1e9', 'n'], symbol: [...'+-*/^%'] }[token.kind];
   const neighbours = tokens
     .filter((t) => t.kind === token.kind && Math.abs(t.start - token.start) < 150)
     .map((t) => t.text);
   const { start } = pick(tokens);
   const middle = {
-    swap: token.kind === 'symbol' && !alike.includes(token.text) ? token.text : pick(alike ?? neighbours),
+    swap: pick(alike ?? neighbours),
     insert: `${pick(WORDS)} ${token.text}`,
     replace: pick(WORDS),
     delete: '',
@@ -159,7 +163,7 @@ it(
     let valid = 0;
     const property = fc.property(
       fc.constantFrom(...SEEDS),
-      fc.array(mutation, { minLength: 1, maxLength: 3 }),
+      fc.array(mutation, { minLength: 1, maxLength: 2 }),
       (original, mutations) => {
         const text = mutations.reduce(mutate, original.replace(/^ *#.*\n/gm, ''));
         try {

@@ -1,6 +1,5 @@
 import { type CodeAction, CodeActionKind, type Range, type TextEdit } from 'vscode-languageserver';
 import type { Declared } from '../check/module';
-import { tokenize } from '../syntax/tokens';
 import { toProtocol } from './diagnostics';
 import type { Requests } from './requests';
 import type { Snapshot } from './snapshot';
@@ -55,24 +54,13 @@ function copyEdit(snapshot: Snapshot, declared: Declared, offset: number): TextE
   const below = snapshot.declarationBefore(offset)!;
   const commentLines = below.documentation?.split('\n').length ?? 0;
   const { start } = tokens[tokens.findLastIndex((token) => token.start <= below.start) - commentLines];
-  const text = [...helpersOf(snapshot, declared), declared].map(textOf).join('');
-  return { range: snapshot.range({ start, end: start }), newText: snapshot.withLineEnds(text) };
+
+  return { range: snapshot.range({ start, end: start }), newText: snapshot.withLineEnds(textOf(declared)) };
 }
 
 function textOf({ module, statement }: Declared): string {
   const comment = statement.documentation?.split('\n').map((line) => `${`# ${line}`.trimEnd()}\n`) ?? [];
   return `${comment.join('')}${module.source.slice(statement)}\n\n`;
-}
-
-/** The library's own functions that a declaration needs, and that the document does not have yet. */
-function helpersOf({ context, module }: Snapshot, root: Declared): Declared[] {
-  const needed = new Set([root]);
-  for (const user of needed)
-    for (const token of tokenize(user.module.source.slice(user.statement))) {
-      const helper = token.kind === 'name' && context.find(user.module, 'value', token);
-      if (helper && !module.find('value', token.text)) needed.add(helper);
-    }
-  return [...needed].slice(1);
 }
 
 export function compareEdit(snapshot: Snapshot, method: string): Requests['nadir/compareEdit']['result'] {

@@ -7,6 +7,7 @@ import {
   formatDefaults,
   formatSource,
   type MethodEntry,
+  NOTATION,
   signature,
 } from '../../registry';
 import type { Context, Meaning } from '../check/context';
@@ -55,11 +56,17 @@ function describeEntry(entry: Entry | MethodEntry): string {
   return paragraphs(
     code(signature(entry)),
     prose(entry.summary),
-    entry.formula && code(entry.formula, 'text'),
+    entry.formula && code([entry.formula, ...operatorsIn(entry.formula)].join('\n'), 'text'),
     parameters.join('\n'),
     'defaults' in entry && `Defaults: \`${formatDefaults(entry.defaults)}\``,
     ...entry.sources.map((source) => prose(`Source: ${formatSource(source)}`)),
   );
+}
+
+/** The definitions of the shared operators, such as U(H; s, y, τ), that a formula uses. */
+function operatorsIn(formula: string): string[] {
+  const used = NOTATION.filter(([symbol]) => symbol.includes('(') && formula.includes(symbol.slice(0, 2)));
+  return used.map(([symbol, meaning]) => `\n${symbol}: ${meaning}`);
 }
 
 function describeDeclared(declared: Declared, context: Context): string {

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { libraryEntries, librarySource } from '../../../src/language/analyze';
 import { programFrom } from '../../../src/language/from-text';
 import { codeActions, compareEdit } from '../../../src/language/server/code-actions';
 import { format } from '../../../src/language/server/format';
@@ -37,6 +38,11 @@ describe('code actions', () => {
       Array(2).fill(expect.stringContaining('inline.nadir')),
     );
     expect(documentation).toBe('Mine.');
+  });
+
+  it('can copy any declaration, as none leans on a name that only the library sees', () => {
+    const copies = libraryEntries().map(({ span }) => librarySource(span.file).slice(span.start, span.end));
+    expect(diagnose(copies.join('\n'))).toEqual([]);
   });
 
   it('write an experiment that compares a method with the standard ones', () => {
