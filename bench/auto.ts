@@ -21,6 +21,7 @@ const COMPARISONS: [problems: string, note: string, conditions: Conditions][] = 
   ['andrei(n = 1000)', '', { stop }],
   ['andrei75(n = 1000)', 'starts × 10', { stop, move: tenfold }],
   ['andrei75(n = 1000)', 'starts ± 0.5', { stop, move: random }],
+  ['mgh', '', { stop }],
   ['mgh', 'no stop test', {}],
   ['mgh', 'no stop test, starts × 10', { move: tenfold }],
   ['classics', 'no stop test', {}],

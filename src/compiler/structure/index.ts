@@ -9,6 +9,8 @@ import { localHessianProgram } from './local-hessian';
 import { OUTPUT_LENGTH, SumOfSquares } from './squares';
 import type { Sparsity, Squares, Structure } from './types';
 
+/** Further programs of a larger objective might not fit in its graph. */
+const MAX_NODES = 100_000;
 const MAX_COUNTING_STEPS = 2 ** 24;
 
 /** What is known of one objective's form. Each part is made when a run first asks, and serves later runs. */
@@ -26,7 +28,8 @@ export class StructurePrograms {
 
   constructor(private readonly lowered: LoweredObjective) {}
 
-  at(site: Site): Structure {
+  at(site: Site): Structure | undefined {
+    if (this.lowered.value.id > MAX_NODES) return undefined;
     return {
       squares: () => unlessOpaque(() => this.squares(site)),
       sparsity: () => unlessOpaque(() => this.sparsity(site)),
