@@ -1,13 +1,11 @@
-// Reproduces the figures in docs/auto.md: `npx tsx bench/auto.ts [folder of NIST's .dat files]`.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// The figures in docs/auto.md.
 import { join } from 'node:path';
-import Table from 'cli-table3';
 import { compileStopTest } from '../src/compiler/formula';
 import { perturb } from '../src/experiment/starts';
 import { programFrom, stopTestFrom } from '../src/language/from-text';
 import { readRegressions } from './auto/nist';
 import { AUTO, type Conditions, LBFGS, problemsOf, type Trial, trial } from './auto/trial';
+import { printTable } from './measure';
 
 const DIGITS = 6;
 
@@ -30,9 +28,9 @@ const COMPARISONS: [problems: string, note: string, conditions: Conditions][] = 
 const isSolved = ({ status }: Trial): boolean => status === 'converged';
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
-function compareWithLbfgs(): void {
+export function compareWithLbfgs(): void {
   const head = ['problems', 'of', 'auto', 'lbfgs', 'evaluations', 'total time', 'with compiling'];
-  const table = new Table({ head, style: { head: [], border: [], compact: true } });
+  const table: (string | number)[][] = [];
   const failures: string[] = [];
   for (const [calls, note, conditions] of COMPARISONS) {
     const label = [calls, note].filter(Boolean).join(', ');
@@ -55,7 +53,7 @@ function compareWithLbfgs(): void {
     table.push([label, auto.runs.length, ...solved, ...ratios.map((ratio) => ratio.toFixed(2))]);
     for (const run of auto.runs) if (!isSolved(run)) failures.push(`  ${label}: ${run.name} ${run.status}`);
   }
-  console.log(`Problems solved, and auto's costs as a share of those of lbfgs(m = 10)\n${table}`);
+  printTable(`Problems solved, and auto's costs as a share of those of lbfgs(m = 10)`, head, table);
   if (failures.length > 0) console.log(`Not solved by auto\n${failures.join('\n')}`);
 }
 
@@ -65,7 +63,7 @@ function digits(found: ArrayLike<number> | undefined, certified: number[]): numb
   return Math.min(11, ...certified.map((value, i) => -Math.log10(Math.abs(found[i] / value - 1))));
 }
 
-function fitNist(folder: string, scratch: string): void {
+export function fitNist(folder: string, scratch: string): void {
   const fits = readRegressions(folder, scratch).flatMap(({ name, starts, source, certified, deviations }) =>
     starts.map((start, i) => {
       const [problem] = programFrom(source(start), join(scratch, 'fit.nadir')).experiments[0].problems;
@@ -91,14 +89,3 @@ function fitNist(folder: string, scratch: string): void {
       if (!right.includes(fit)) console.log(`  ${fit.label}: ${fit[key].toFixed(1)} digits`);
   }
 }
-
-const [folder] = process.argv.slice(2);
-if (folder) {
-  const scratch = mkdtempSync(join(tmpdir(), 'nadir-nist-'));
-  try {
-    fitNist(folder, scratch);
-  } finally {
-    rmSync(scratch, { recursive: true });
-  }
-} else console.log('For the NIST fits, give the folder of their .dat files.');
-compareWithLbfgs();

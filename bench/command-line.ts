@@ -1,30 +1,11 @@
-// Whole commands, timed from outside.
-import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+// Whole commands: their start-up, and how they scale.
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { median, printTable } from './measure';
-import { python, pythonEnvironment } from './peers';
+import { python } from './peers';
+import { nadir, type Usage, usageOf } from './usage';
 
-interface Usage {
-  seconds: number;
-  megabytes: number;
-}
-
-/** GNU time gives the peak memory. */
-function usageOf(folder: string, command: string[]): Usage {
-  const report = join(folder, 'usage');
-  const began = performance.now();
-  execFileSync('/usr/bin/time', ['-f', '%M', '-o', report, ...command], {
-    stdio: 'ignore',
-    env: pythonEnvironment,
-  });
-  return {
-    seconds: (performance.now() - began) / 1000,
-    megabytes: Number(readFileSync(report, 'utf8')) / 1024,
-  };
-}
-
-const nadirRun = (file: string): string[] => [process.execPath, 'dist/cli.js', 'run', file, '--no-cache'];
+const nadirRun = (file: string): string[] => nadir('run', file, '--no-cache');
 
 function experiment(folder: string, clauses: string, jobs: number): Usage {
   const file = join(folder, 'study.nadir');

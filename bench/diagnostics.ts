@@ -1,12 +1,12 @@
-/** The time from a keystroke to its diagnostics on a file of 1000 lines. Run it with `npx tsx bench/diagnostics.ts`. */
+/** The time from a keystroke to its diagnostics on a file of 1000 lines. */
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { LIBRARY_FILES } from '../src/library';
 import { diagnosticsOf } from '../src/language/server/diagnostics';
 import { Workspace } from '../src/language/server/workspace';
+import { median, printTable } from './measure';
 
 const LINES = 1000;
-const TARGET_MS = 100;
 const TYPED = 'sum((x[i+1] - 2*x[i])^2 + exp(-x[i]) for i in 1..n-1)';
 
 /** The library's own source without its comments, so that every line is real code. */
@@ -19,24 +19,22 @@ function realisticLines(): string {
   return text;
 }
 
-const workspace = new Workspace();
-const uri = pathToFileURL(path.resolve('long.nadir')).href;
-const rest = realisticLines();
-const times = [...TYPED].map((_, i) => {
-  const start = performance.now();
-  workspace.update(
-    uri,
-    `objective typed(n = 1000) {\n  var x[n] = 1\n  minimize ${TYPED.slice(0, i + 1)}\n}\n${rest}`,
+export function diagnostics(): void {
+  const workspace = new Workspace();
+  const uri = pathToFileURL(path.resolve('long.nadir')).href;
+  const rest = realisticLines();
+  const [opening, ...keystrokes] = [...TYPED].map((_, i) => {
+    const start = performance.now();
+    workspace.update(
+      uri,
+      `objective typed(n = 1000) {\n  var x[n] = 1\n  minimize ${TYPED.slice(0, i + 1)}\n}\n${rest}`,
+    );
+    diagnosticsOf(workspace.snapshot(uri), workspace);
+    return performance.now() - start;
+  });
+  printTable(
+    `Diagnostics of ${rest.split('\n').length} lines, over ${keystrokes.length} keystrokes`,
+    ['on opening, ms', 'median, ms', 'slowest, ms'],
+    [[opening, median(keystrokes), Math.max(...keystrokes)]],
   );
-  diagnosticsOf(workspace.snapshot(uri), workspace);
-  return performance.now() - start;
-});
-
-const [opening, ...keystrokes] = times;
-keystrokes.sort((a, b) => a - b);
-const shown = (ms: number): string => `${ms.toFixed(0)} ms`;
-console.log(`${rest.split('\n').length} lines, ${rest.length} characters, ${keystrokes.length} keystrokes`);
-console.log(`on opening: ${shown(opening)}`);
-console.log(
-  `after a keystroke: median ${shown(keystrokes[keystrokes.length >> 1])}, slowest ${shown(keystrokes.at(-1)!)} (target ${TARGET_MS} ms)`,
-);
+}

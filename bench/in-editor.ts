@@ -11,7 +11,8 @@ async function saveUntil(code: Workbench, selector: string): Promise<number> {
   const body = code.panel.locator('body');
   await code.page.evaluate(`addEventListener('keydown', () => (window.pressed = Date.now()), true)`);
   await body.evaluate((element, wanted) => {
-    const shown = new Promise((resolve) => {
+    const shown = new Promise((resolve, reject) => {
+      setTimeout(() => reject(new Error(`The panel never showed ${wanted}.`)), 20_000);
       new MutationObserver((_, observer) => {
         if (!element.querySelector(wanted)) return;
         observer.disconnect();
@@ -32,10 +33,11 @@ export async function inEditor(): Promise<void> {
   const show = async (text: string, selector: string): Promise<void> => {
     await code.setText(text);
     await code.save();
-    await code.panel.locator(selector).first().waitFor({ timeout: 600_000 });
+    await code.panel.locator(selector).first().waitFor({ timeout: 180_000 });
     await settle();
   };
   try {
+    await code.lens('Solve').waitFor();
     const curves: number[] = [];
     for (let round = 1; round <= ROUNDS; round++) {
       await show(first.replace(', acghes, mnewh', ''), 'canvas[data-curves="1"]');

@@ -1,16 +1,11 @@
-/**
- * Time and memory of planning, sharding, merging and reading a study of a million runs, through the built CLI.
- * Usage: npm run build && npx tsx bench/million-runs.ts [runs]
- */
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+// Time and memory of planning, sharding, merging and reading a study of a million runs.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { listSegments, STORE_NAME } from '../src/experiment/store/segments';
+import { printTable } from './measure';
+import { nadir, usageOf } from './usage';
 
-const CLI = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
-const RUNS = Number(process.argv[2] ?? 1_000_000);
+const RUNS = 1_000_000;
 const METHODS = 10;
 const SHARDS = 4;
 
@@ -20,58 +15,36 @@ const SPEC = `objective valley(a = 1) {
   minimize a*(x[2] - x[1]^2)^2 + (1 - x[1])^2
 }
 experiment study {
-  problems valley(a = 1..${Math.ceil(RUNS / METHODS)})
+  problems valley(a = 1..${RUNS / METHODS})
   methods lbfgs(m = 1..${METHODS})
   stop when k >= 1
 }
 `;
 
-const USAGE_HOOK = `if (require('node:worker_threads').isMainThread) process.on('exit', () => {
-  require('node:fs').writeFileSync(__filename + '.json', JSON.stringify(process.resourceUsage()));
-});`;
-
-const root = mkdtempSync(join(tmpdir(), 'nadir-million-'));
-const hook = join(root, 'usage.cjs');
-
-function machineFolder(name: string): string {
-  const folder = join(root, name);
-  mkdirSync(folder);
-  writeFileSync(join(folder, 'study.nadir'), SPEC);
-  return folder;
-}
-
-/** Prints a row, and returns what the command said on stderr. */
-function measure(step: string, cwd: string, ...args: string[]): string {
-  const began = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, ['--require', hook, CLI, ...args], {
-    cwd,
-    encoding: 'utf8',
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
-  const seconds = (performance.now() - began) / 1000;
-  if (status !== 0) throw new Error(`${step} failed: ${stderr}`);
-  const usage = JSON.parse(readFileSync(`${hook}.json`, 'utf8')) as NodeJS.ResourceUsage;
-  const cpu = (usage.userCPUTime + usage.systemCPUTime) / 1e6;
-  console.log(`| ${step} | ${seconds.toFixed(1)} | ${cpu.toFixed(1)} | ${Math.round(usage.maxRSS / 1024)} |`);
-  return stderr;
-}
-
-try {
-  writeFileSync(hook, USAGE_HOOK);
-  console.log(`${RUNS} runs on ${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}\n`);
-  console.log('| Step | Seconds | CPU seconds | Peak memory, MB |\n| --- | --: | --: | --: |');
-  measure('Plan and divide all runs', machineFolder('planner'), 'run', 'study.nadir', `--shard=1/${RUNS}`);
+export function millionRuns(scratch: string): void {
+  const rows: (string | number)[][] = [];
+  const studyOn = (machine: string): string => {
+    const file = join(scratch, machine, 'study.nadir');
+    mkdirSync(dirname(file));
+    writeFileSync(file, SPEC);
+    return file;
+  };
+  const measure = (step: string, ...words: string[]): string => {
+    const { seconds, megabytes, stderr } = usageOf(scratch, nadir(...words));
+    rows.push([step, seconds, megabytes]);
+    return stderr;
+  };
+  measure('Plan and divide all runs', 'run', studyOn('planner'), `--shard=1/${RUNS}`);
   const shards = Array.from({ length: SHARDS }, (_, at) => {
-    const [folder, share] = [machineFolder(`shard-${at + 1}`), `${at + 1}/${SHARDS}`];
-    measure(`Compute share ${share}`, folder, 'run', 'study.nadir', `--shard=${share}`, '--jobs=1');
-    return folder;
+    const [study, share] = [studyOn(`shard-${at + 1}`), `${at + 1}/${SHARDS}`];
+    measure(`Compute share ${share}`, 'run', study, `--shard=${share}`, '--jobs=1');
+    return dirname(study);
   });
-  const home = machineFolder('home');
-  measure(`Merge ${SHARDS} stores`, home, 'merge', ...shards);
-  const said = measure('Plan, read all and write CSV', home, 'run', 'study.nadir', '--format=csv');
+  const home = studyOn('home');
+  measure(`Merge ${SHARDS} stores`, 'merge', ...shards, '--into', home);
+  const said = measure('Plan, read all and write CSV', 'run', home, '--format=csv');
   if (!said.includes(`${RUNS} from the store.`)) throw new Error(`The merged store is incomplete: ${said}`);
-  const bytes = listSegments(join(home, STORE_NAME), 'runs').reduce((total, { size }) => total + size, 0);
-  console.log(`\nThe merged store holds ${Math.round(bytes / 2 ** 20)} MB of summaries.`);
-} finally {
-  rmSync(root, { recursive: true, force: true });
+  const segments = listSegments(join(dirname(home), STORE_NAME), 'runs');
+  const megabytes = Math.round(segments.reduce((total, { size }) => total + size, 0) / 2 ** 20);
+  printTable(`${RUNS} runs, with ${megabytes} MB of summaries`, ['step', 's', 'peak MB'], rows);
 }
