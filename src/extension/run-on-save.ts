@@ -33,6 +33,10 @@ export function runOnSave(controller: Controller, runner: Runner, panel: Results
     }
   }
 
+  // Opening the file is what activates the extension, so an edit that is no longer unsaved was saved meanwhile.
+  const opened = vscode.window.activeTextEditor?.document;
+  if (opened && opened.version > 1 && !opened.isDirty) queueMicrotask(() => saved(opened, true));
+
   const follow = (): void => watcher.watch(panel.shown?.dependencies ?? []);
 
   return vscode.Disposable.from(
