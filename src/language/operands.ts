@@ -1,4 +1,4 @@
-import type { Definition, Expression } from './model';
+import type { Axis, Definition, Expression } from './model';
 
 /** The expressions directly inside one. */
 export function operandsOf(expression: Expression): Expression[] {
@@ -43,16 +43,20 @@ export function partsOf(definition: Definition): Expression[] {
     case 'function':
       return [definition.body];
     case 'array':
-      return [...definition.axes.flatMap(({ from, to }) => [from, to]), definition.body];
+      return [...boundsOf(definition.axes), definition.body];
     case 'variable': {
       const { axes, start } = definition;
-      return axes
-        .flatMap(({ from, to }) => [from, to])
-        .concat(start.kind === 'formula' ? start.value : start.items);
+      return boundsOf(axes).concat(start.kind === 'formula' ? start.value : start.items);
     }
     case 'table':
       return [];
   }
+}
+
+function boundsOf(axes: readonly Axis[]): Expression[] {
+  const bounds: Expression[] = [];
+  for (const { from, to } of axes) bounds.push(from, to);
+  return bounds;
 }
 
 /** The names that an expression takes from outside itself. */

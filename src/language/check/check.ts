@@ -134,7 +134,7 @@ function checkObjectiveAtDefaults(context: Context, declared: Declared): Objecti
   if (model.parameters.some((parameter) => !parameter.default)) return [model];
   const { arguments: values, fault, required } = instantiate(model, {});
   const span = declared.module.source.span(declared.statement.value ?? declared.statement.name);
-  if (!fault) checkIndices(context, model, values, { span });
+  if (!fault) checkIndices(context, checked, values, { span });
   else if (sound && declared.statement.value)
     context.reporter.error(span, `${formatCall(model.name, values)}: ${fault.message}`);
   else if (sound && !required) context.reporter.error(fault.span, fault.message);

@@ -43,6 +43,8 @@ export interface Occurrence {
 export interface CheckOptions extends LoadOptions {
   /** For an editor: keep every occurrence of a name, and try only a part of each long sweep. */
   editing?: boolean;
+  /** Kept from check to check: the objectives, by text and arguments, whose indices had no fault. */
+  faultless?: Set<string>;
 }
 
 /** What all the steps of one check share. */

@@ -6,10 +6,11 @@ import type { Arguments, Expression, Objective, Span } from '../model';
 import { freeNames } from '../operands';
 import type { QuickFix } from '../program';
 import { changeTo, counted, replace } from '../reporter';
+import { LIBRARY_PREFIX } from '../source';
 import { SourceError } from '../source-error';
 import type { Context } from './context';
 import { findIndexFaults, IndexError } from './indices';
-import { LIBRARY_PREFIX } from '../source';
+import type { CheckedObjective } from './objective';
 
 /** What takes longer than these is left for the run to find. */
 const SIZE_STEPS = 10_000;
@@ -70,12 +71,17 @@ function countUnknowns(objective: Objective, interpreter: Interpreter): number {
 /** Reports each fault at its index. One that lies in the library is reported at the call. */
 export function checkIndices(
   context: Context,
-  objective: Objective,
+  { model: objective, wholeText }: CheckedObjective,
   values: Arguments,
   call: { span: Span; given?: Arguments },
 ): void {
+  const { faultless } = context.options;
+  const key = faultless && wholeText && formatCall(wholeText, values);
+  if (key && faultless.has(key)) return;
   const interpreter = new Interpreter(objective.definitions, { arguments: values, maxSteps: INDEX_STEPS });
-  for (const fault of findIndexFaults(objective, interpreter)) {
+  const faults = findIndexFaults(objective, interpreter);
+  if (key && faults.length === 0) faultless.add(key);
+  for (const fault of faults) {
     const { span } = fault;
     const [message, fix] = fault instanceof IndexError ? advise(fault, context) : [fault.message];
     const shown = formatCall(objective.name, call.given ?? values);

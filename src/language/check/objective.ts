@@ -1,5 +1,5 @@
 import { MAX_DIAGNOSTICS, MAX_LINKS } from '../limits';
-import type { Expression, Objective } from '../model';
+import type { Expression, Objective, Span } from '../model';
 import { reachedNames } from '../operands';
 import { replace } from '../reporter';
 import { STATEMENTS } from '../statements';
@@ -19,8 +19,13 @@ export interface Checked<Model> {
   sound: boolean;
 }
 
+export interface CheckedObjective extends Checked<Objective> {
+  /** Its text, if nothing outside that text enters the model. */
+  wholeText?: string;
+}
+
 /** Returns nothing for an objective that is too wrong to have a model. */
-export function checkObjective(context: Context, declared: Declared): Checked<Objective> | undefined {
+export function checkObjective(context: Context, declared: Declared): CheckedObjective | undefined {
   return context.once(declared.statement, () => {
     const { statement, module } = declared;
     if (statement.broken) return undefined;
@@ -68,8 +73,14 @@ export function checkObjective(context: Context, declared: Declared): Checked<Ob
     };
     const sound = reporter.errors === errorsBefore && !body.broken && !lowering.incomplete;
     if (sound) warnOfUnusedUnknowns(model, body, scope);
-    return { model, sound };
+    return { model, sound, wholeText: sound ? wholeText(declared, model) : undefined };
   });
+}
+
+function wholeText({ statement, module: { source } }: Declared, model: Objective): string | undefined {
+  const isInside = ({ span }: { span: Span }): boolean =>
+    span.file === source.file && span.start >= statement.start && span.end <= statement.end;
+  return !statement.value && model.definitions.every(isInside) ? source.slice(statement) : undefined;
 }
 
 /** The objective with a body behind `a = b(...)`, and a scope in which its parameters are the arguments. */

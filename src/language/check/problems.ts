@@ -158,7 +158,7 @@ export function expandEntry(
           );
         break;
       } else if (names.length > 0 && worthTrying(objective, isSuite, position, series.length))
-        checkIndices(context, objective, values, { span, given });
+        checkIndices(context, checked, values, { span, given });
     }
   }
 }

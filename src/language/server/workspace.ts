@@ -13,6 +13,7 @@ import { Snapshot } from './snapshot';
 
 /** A search for references gives up on a huge tree, such as a home folder. */
 const MAX_FOLDERS = 5000;
+const MAX_FAULTLESS = 5000;
 
 /** The open documents, over the files on disk. */
 export class Workspace {
@@ -20,6 +21,7 @@ export class Workspace {
   private readonly open = new Map<string, { uri: string; text: string }>();
   private readonly snapshots = new Map<string, Snapshot>();
   private readonly memories = new Map<string, ParseMemory>();
+  private readonly faultless = new Set<string>();
 
   constructor(private readonly copies?: LibraryCopies) {}
 
@@ -52,8 +54,10 @@ export class Workspace {
       changed.get(name) ?? this.open.get(name)?.text ?? librarySource(name);
     const text = readText(file, { readSource });
     const source = new Source(file, typeof text === 'string' ? text : '');
+    if (this.faultless.size > MAX_FAULTLESS) this.faultless.clear();
     const checked = check(source, library(), {
       editing: true,
+      faultless: this.faultless,
       readSource,
       parse: (next) => this.parse(next),
     });

@@ -104,3 +104,21 @@ experiment e {
     }
   });
 });
+
+describe('checks of one document in a row', () => {
+  const faults = (...texts) => {
+    const { workspace } = open('');
+    return texts.map((text) => open(text, undefined, workspace).snapshot.diagnostics.length);
+  };
+
+  it('find an index that a change outside the objective has put out of range', () => {
+    const text = (last) => `let last = ${last}\nobjective a { var x[3] = 1 minimize x[last]^2 }`;
+    expect(faults(text(3), text(4), text(4), text(2))).toEqual([0, 1, 1, 0]);
+  });
+
+  it('find an index that a new argument has put out of range', () => {
+    const text = (n) =>
+      `objective a(n = 3) { var x[n] = 1 minimize x[3]^2 }\nexperiment e { problems a(n = ${n}) }`;
+    expect(faults(text(4), text(2), text(2), text(3))).toEqual([0, 1, 1, 0]);
+  });
+});
