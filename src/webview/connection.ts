@@ -24,6 +24,9 @@ function batchMilliseconds(runs: number): number {
   return runs <= 200 ? 10 : Math.max(150, runs / 250);
 }
 
+/** New plans empty the page, so they wait this long for results that are known already. */
+const PLANS_WAIT_MILLISECONDS = 600;
+
 function forPage(event: SessionEvent): SessionEvent {
   if (event.kind !== 'results' && event.kind !== 'previous') return event;
   return {
@@ -36,6 +39,7 @@ export class PageConnection {
   private sent: Session;
   private queue: SessionEvent[] = [];
   private timer?: ReturnType<typeof setTimeout>;
+  private plansWait = false;
   private activities = 0;
   private readonly source: ResultSource;
 
@@ -110,8 +114,18 @@ export class PageConnection {
   private enqueue(event: SessionEvent): void {
     this.queue.push(event);
     if (event.kind === 'done') return this.flush();
+    const batch = batchMilliseconds(this.sent.progress?.total ?? 0);
+    if (event.kind === 'plans' && this.sent.experiments.length > 0) {
+      this.flushAfter(PLANS_WAIT_MILLISECONDS);
+      this.plansWait = true;
+    } else if (!this.timer || (this.plansWait && (event.kind === 'results' || event.kind === 'live')))
+      this.flushAfter(batch);
+  }
 
-    this.timer ??= setTimeout(() => this.flush(), batchMilliseconds(this.sent.progress?.total ?? 0));
+  private flushAfter(milliseconds: number): void {
+    clearTimeout(this.timer);
+    this.plansWait = false;
+    this.timer = setTimeout(() => this.flush(), milliseconds);
   }
 
   private flush(): void {

@@ -79,3 +79,19 @@ it('answers a query, or passes on why it cannot', async () => {
   expect(page.messages.find(({ id }) => id === 1).value[0].trace.f).toEqual([1, NaN]);
   expect(page.messages.find(({ id }) => id === 2).error).toBe('No plan.');
 });
+
+it('keeps the old results on the page until the new plans have some, or for a short while', () => {
+  const { connection, page, listener } = connect();
+  [result(0), done('finished')].forEach(listener);
+  const again = connection.begin();
+  again({ kind: 'plans', plans: [plan] });
+  vi.advanceTimersByTime(300);
+  expect(page.session.experiments[0].runs).toEqual([run(), undefined]);
+  again(result(1));
+  vi.advanceTimersByTime(20);
+  expect(page.session.experiments[0].runs).toEqual([undefined, run()]);
+
+  connection.begin()({ kind: 'plans', plans: [plan] });
+  vi.advanceTimersByTime(1000);
+  expect(page.session.experiments[0].runs).toEqual([undefined, undefined]);
+});
