@@ -53,8 +53,8 @@ export function scaling(folder: string): void {
         sized('ext_rosenbrock', 'methods lbfgs, acghes, mnewh'),
       ),
       compare(
-        'n = 10⁵, 10⁶: tridia, 2000 iterations of 2 methods',
-        sized('tridia', 'methods lbfgs, prp_plus limit iterations = 2000'),
+        'n = 10⁵, 10⁶: tridia, 500 iterations of 2 methods',
+        sized('tridia', 'methods lbfgs, prp_plus limit iterations = 500'),
       ),
       compare('750, 7500 runs: andrei75 from 1 and 10 starts', [suite(1), suite(10)]),
     ],
@@ -63,10 +63,12 @@ export function scaling(folder: string): void {
 
 export function workers(folder: string): void {
   const clauses = 'problems andrei75(n = 1000..10000 step 1000) methods lbfgs stop when norm_inf(g) <= 1e-6';
-  const [one, two] = [1, 2].map((jobs) => experiment(folder, clauses, jobs).seconds);
+  const rounds = Array.from({ length: 3 }, () =>
+    [1, 2].map((jobs) => experiment(folder, clauses, jobs).seconds),
+  );
   printTable(
     'andrei75 at 10 sizes with lbfgs',
     ['one worker, s', 'two workers, s', 'ratio'],
-    [[one, two, one / two]],
+    rounds.map(([one, two]) => [one, two, one / two]),
   );
 }
