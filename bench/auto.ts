@@ -14,6 +14,7 @@ const tenfold = (x: Float64Array): void => x.set(x.map((value) => 10 * value));
 const random = (x: Float64Array): void => perturb(x, { number: 1, radius: 0.5, seed: 1 });
 
 const COMPARISONS: [problems: string, note: string, conditions: Conditions][] = [
+  ['andrei75(n = 1000)', 'before V8 has warmed up', { stop }],
   ['andrei75(n = 1000)', '', { stop }],
   ['andrei75(n = 10000)', '', { stop }],
   ['andrei(n = 1000)', '', { stop }],
