@@ -112,14 +112,15 @@ export class PageConnection {
   }
 
   private enqueue(event: SessionEvent): void {
+    const replacesResults = event.kind === 'plans' && this.sent.experiments.length > 0;
+    if (replacesResults) this.flush();
     this.queue.push(event);
-    if (event.kind === 'done') return this.flush();
-    const batch = batchMilliseconds(this.sent.progress?.total ?? 0);
-    if (event.kind === 'plans' && this.sent.experiments.length > 0) {
+    if (event.kind === 'done') this.flush();
+    else if (replacesResults) {
       this.flushAfter(PLANS_WAIT_MILLISECONDS);
       this.plansWait = true;
     } else if (!this.timer || (this.plansWait && (event.kind === 'results' || event.kind === 'live')))
-      this.flushAfter(batch);
+      this.flushAfter(batchMilliseconds(this.sent.progress?.total ?? 0));
   }
 
   private flushAfter(milliseconds: number): void {
