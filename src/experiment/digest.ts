@@ -1,7 +1,7 @@
 /** Hashes of what decides a run. Comments, layout, labels and the order of declarations do not enter. */
 import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import type { Declaration, Definition, Objective } from '../language/model';
+import type { Declaration, Definition, Method, Objective } from '../language/model';
 import type { Experiment, MethodChoice } from '../language/program';
 import type { Identified } from './pool/tasks';
 import { DIGEST_BYTES } from './store/record';
@@ -35,7 +35,7 @@ function canonical(value: unknown): string {
 }
 
 function isSpan(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && 'file' in value && 'line' in value;
+  return typeof value === 'object' && value !== null && 'file' in value && typeof value.file === 'string';
 }
 
 /** The order of the variables is that of the solver's vector. Tables enter by their contents, not their paths. */
@@ -55,17 +55,24 @@ export function objectiveText(objective: Objective): string {
   return declarationText(objective) + canonical([objective.sense, objective.value]);
 }
 
+/** The parameters that a call leaves to their defaults, which may depend on n and so enter as formulas. */
+function defaultsInUse({ parameters }: Method, given: MethodChoice['arguments']): object {
+  const left = parameters.filter(({ name }) => !Object.hasOwn(given, name));
+  return Object.fromEntries(left.map((parameter) => [parameter.name, parameter.default]));
+}
+
 /** The time limit is left out: it does not change a run that ends within it. */
 export function methodDigest(choice: MethodChoice, { stop, limits }: Experiment, version: string): string {
   const { formula, search, options } = choice;
   const rule = formula
     ? [declarationText(formula), formula.rule, formula.restartWhen, formula.search]
     : choice.name;
+  const defaults = formula && defaultsInUse(formula, choice.arguments);
   const test = stop && [definitionsText(stop.definitions), stop.condition];
   const { iterations, evaluations } = limits;
   return digest(
     version,
-    canonical({ rule, values: choice.arguments, search, options, test, iterations, evaluations }),
+    canonical({ rule, values: choice.arguments, defaults, search, options, test, iterations, evaluations }),
   );
 }
 
