@@ -47,6 +47,8 @@ export type RunEvent =
   // Each replaces the one before.
   | { kind: 'diagnostics'; diagnostics: InputFault[] }
   | { kind: 'plans'; plans: ExperimentPlan[] }
+  // After such an error, the last good plans take the place of the new ones, and their results follow.
+  | { kind: 'restored'; plans: ExperimentPlan[] }
   | { kind: 'previous'; experiment: string; runs: IndexedRun[] }
   // A run may come again, with a better time.
   | { kind: 'results'; experiment: string; runs: IndexedRun[] }
@@ -63,6 +65,8 @@ export interface RunOutcome {
   message?: string;
   /** It failed because the file has nothing of the name that the request gave. */
   wrongRequest?: boolean;
+  /** The store failed to keep some of the results; a warning has said why. */
+  unstored?: boolean;
   seconds: number;
 }
 

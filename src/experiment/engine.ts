@@ -13,6 +13,7 @@ import type {
   RunRequest,
 } from './engine-api';
 import { Ledger } from './ledger';
+import { type FileMemory, Memory, type Remembered } from './memory';
 import { paced } from './pacing';
 import { Planner } from './planner';
 import { Pool, WARM_WORKERS } from './pool/pool';
@@ -26,16 +27,7 @@ import { Store } from './store/store';
 import { clearStore } from './store/upkeep';
 import { loadData } from './tables';
 
-/** Bounds the experiments that stay in memory for queries, each counting as at least `LEAST_WEIGHT` runs. */
-const REMEMBERED_RUNS = 2_000_000;
-const LEAST_WEIGHT = 5000;
-
 type Ending = Omit<RunOutcome, 'seconds'>;
-
-interface Remembered {
-  ledger: Ledger;
-  store?: Store;
-}
 
 /** The engine on the caller's thread, which parses and plans. Only the runs go to workers. */
 export class LocalEngine implements Engine {
@@ -44,10 +36,7 @@ export class LocalEngine implements Engine {
   private readonly queryPool: Pool;
   private readonly queries: Queries;
   private readonly stores = new Recent<Store>(16);
-  private readonly remembered = new Recent<Remembered>(
-    REMEMBERED_RUNS,
-    ({ ledger }) => ledger.plan.size + LEAST_WEIGHT,
-  );
+  private readonly memory = new Memory();
   /** The requests that have not ended, oldest first. One works at a time. */
   private readonly requests = new Set<AbortController>();
   private last: Promise<unknown> = Promise.resolve();
@@ -84,7 +73,7 @@ export class LocalEngine implements Engine {
   }
 
   retime(reference: ExperimentReference, listener: RunListener): Promise<RunOutcome> {
-    return this.enqueue(listener, this.remembered.get(memoryKey(reference))?.store, async (context) => {
+    return this.enqueue(listener, this.memory.find(reference)?.store, async (context) => {
       const sitting = new Sitting([this.find(reference).ledger], context);
       await sitting.retime(sitting.schedule.longestFirst());
       return { outcome: 'finished' };
@@ -155,6 +144,7 @@ export class LocalEngine implements Engine {
       }
       this.requests.delete(request);
       reporter.close();
+      if (reporter.unstored) ending.unstored = true;
       const result = { ...ending, seconds: (performance.now() - began) / 1000 };
       listener({ kind: 'done', ...result });
       return result;
@@ -171,12 +161,15 @@ export class LocalEngine implements Engine {
     send({ kind: 'diagnostics', diagnostics });
     if (refusal) return { outcome: 'failed', message: refusal, wrongRequest: true };
     if (!experiments) return { outcome: 'invalid' };
+    const before = this.memory.of(request.file);
+    let ledgers: Ledger[] | undefined;
     try {
-      const ledgers = await this.plan(request, experiments, context);
+      ledgers = await this.plan(request, experiments, context);
       await this.fill(request, new Sitting(ledgers, { ...context, delegated: request.shard !== undefined }));
       return { outcome: 'finished' };
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
+      if (ledgers) this.fallBack(request.file, before, context.reporter);
       const fault: InputFault = { severity: 'error', message: error.message, span: error.span };
       send({ kind: 'diagnostics', diagnostics: [...diagnostics, fault] });
       return { outcome: 'invalid' };
@@ -196,13 +189,28 @@ export class LocalEngine implements Engine {
     reporter.send({ kind: 'plans', plans: ledgers.map(({ plan }) => plan.outline) });
     for (const ledger of ledgers) {
       const { name } = ledger.plan.outline;
-      const key = memoryKey({ file: request.file, experiment: name });
-      const old = this.remembered.get(key);
+      const old = this.memory.find({ file: request.file, experiment: name });
       if (old) ledger.succeed(old.ledger, readsStore(request));
-      this.remembered.set(key, { ledger, store });
-      if (ledger.previous) reporter.previous(name, ledger.previous);
+      if (ledger.previous) reporter.replay('previous', name, ledger.previous);
     }
+    this.memory.add(
+      request.file,
+      ledgers.map((ledger) => ({ ledger, store })),
+    );
     return ledgers;
+  }
+
+  /** A fault that shows during the runs has the effect of one in the text: the last good results stay. */
+  private fallBack(file: string, before: FileMemory, reporter: Reporter): void {
+    const ledgers = before.latest.map(({ ledger }) => ledger);
+    if (!ledgers.some(({ runs }) => runs.some(Boolean))) return;
+    this.memory.restore(file, before);
+    reporter.flush();
+    reporter.send({ kind: 'restored', plans: ledgers.map(({ plan }) => plan.outline) });
+    for (const { plan, runs, previous = [] } of ledgers) {
+      reporter.replay('previous', plan.outline.name, previous);
+      reporter.replay('results', plan.outline.name, runs);
+    }
   }
 
   private async fill(request: RunRequest, sitting: Sitting): Promise<void> {
@@ -239,14 +247,10 @@ export class LocalEngine implements Engine {
   }
 
   private find(reference: ExperimentReference): Remembered {
-    const found = this.remembered.get(memoryKey(reference));
+    const found = this.memory.find(reference);
     if (!found) throw new Error(`There are no results for '${reference.experiment}'. Run the file again.`);
     return found;
   }
-}
-
-function memoryKey({ file, experiment }: ExperimentReference): string {
-  return `${file}\0${experiment}`;
 }
 
 function readsStore({ store = 'use' }: RunRequest): boolean {

@@ -9,6 +9,8 @@ const RUNS_IN_AN_EVENT = 5000;
 
 /** Passes results on in batches, and only once the store has them. */
 export class Reporter {
+  /** The store failed to keep some of the results. */
+  unstored = false;
   private readonly counts = { finished: 0, cached: 0, total: 0 };
   private note?: string;
   private readonly waiting = new Map<string, IndexedRun[]>();
@@ -43,10 +45,15 @@ export class Reporter {
     this.later();
   }
 
-  previous(experiment: string, summaries: readonly (RunSummary | undefined)[]): void {
+  /** Sends summaries from an earlier request, which count as no progress. */
+  replay(
+    kind: 'previous' | 'results',
+    experiment: string,
+    summaries: readonly (RunSummary | undefined)[],
+  ): void {
     const runs = summaries.flatMap((summary, index) => (summary ? { index, summary } : []));
     for (let at = 0; at < runs.length; at += RUNS_IN_AN_EVENT) {
-      this.send({ kind: 'previous', experiment, runs: runs.slice(at, at + RUNS_IN_AN_EVENT) });
+      this.send({ kind, experiment, runs: runs.slice(at, at + RUNS_IN_AN_EVENT) });
     }
   }
 
@@ -72,15 +79,20 @@ export class Reporter {
 
   close(): void {
     this.flush();
-    this.warn(this.store?.tidy());
+    this.warnOfStore(this.store?.tidy());
   }
 
   private save(): void {
     clearTimeout(this.write);
     this.write = undefined;
     const began = performance.now();
-    this.warn(this.store?.flush());
+    this.warnOfStore(this.store?.flush());
     this.writeDelay = (performance.now() - began) / WRITING_SHARE;
+  }
+
+  private warnOfStore(message: string | undefined): void {
+    this.unstored ||= message !== undefined;
+    this.warn(message);
   }
 
   private later(): void {

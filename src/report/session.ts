@@ -16,7 +16,7 @@ export interface Session {
   /** Counts the sets of plans, so that a page can tell new results from more of the same. */
   generation: number;
   activity?: Activity;
-  /** Whether the latest run got as far as its plans. */
+  /** Whether the plans are those of the latest run. */
   planned: boolean;
   /** The results are from before the file got its errors. */
   outOfDate: boolean;
@@ -69,11 +69,12 @@ export function applyEvents(before: Session, events: SessionEvent[]): Session {
         session.faults = event.diagnostics;
         break;
       case 'plans':
+      case 'restored':
         session.experiments = event.plans.map((plan) => ({ plan, runs: gaps(runCount(plan)) }));
         Object.assign(session, {
           generation: session.generation + 1,
-          planned: true,
-          outOfDate: false,
+          planned: event.kind === 'plans',
+          outOfDate: event.kind === 'restored',
           live: [],
         });
         break;

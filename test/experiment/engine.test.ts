@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { EngineClient } from '../../src/experiment/client';
 import { listSegments } from '../../src/experiment/store/segments';
+import { applyEvents, emptySession } from '../../src/report/session';
 import { DIST, folderWith, numbersOf, SLOW, until, VALLEY } from './harness';
 
 const engine = new EngineClient({ bundles: DIST, jobs: 2 });
@@ -147,6 +148,19 @@ describe('the store', () => {
     expect(cached(await run(file, text(0.9)))).toEqual([false]);
   });
 
+  it.each([
+    ['t = 1', 't = 0.5', 'm', false],
+    ['t = 1/n', 't = 2/n', 'm', false],
+    ['t = 1, u = 2', 'u = 2, t = 1', 'm', true],
+    ['t = 1', 't = 0.5', 'm(t = 0.7)', true],
+  ])("follows a method's defaults from %s to %s in %s", async (before, after, call, same) => {
+    const file = newFile();
+    const text = (parameters) =>
+      `method m(${parameters}) { beta = t * dot(g, y) / dot(d, y) } ${experiment(`problems valley methods ${call}`)}`;
+    await run(file, text(before));
+    expect(cached(await run(file, text(after)))).toEqual([same]);
+  });
+
   it('follows the numbers of a data file, not its bytes', async () => {
     const file = newFile();
     const text =
@@ -249,6 +263,38 @@ describe('trouble', () => {
 });
 
 describe('queries', () => {
+  it('keeps the last good results and their traces after a fault that shows during the runs', async () => {
+    const file = newFile({ 'd.csv': 'k\n1\n2\n' });
+    const text = (problems) => `${experiment(`problems ${problems} methods lbfgs`)}
+      objective o(m = 2) { data d = csv("d.csv") var x[m] = 1 minimize sum(x[d.k[i]]^2 for i in 1..rows(d)) }`;
+    let session = emptySession(file);
+    const save = async (problems) => {
+      const { events } = await run(file, text(problems));
+      session = applyEvents(session, [{ kind: 'begin', activity: 'running' }, ...events]);
+      return session.experiments;
+    };
+    const traces = () => engine.details({ file, experiment: 'e' }, [0, 1]);
+    await save('valley(a = 5), o');
+    const good = await save('valley, o');
+    const goodTraces = await traces();
+    for (const problems of ['valley(n = 4), o(m = 1)', 'o(m = 1)']) {
+      expect(await save(problems)).toEqual(good);
+      expect(session).toMatchObject({ outOfDate: true, planned: false, outcome: { outcome: 'invalid' } });
+      expect(session.faults.at(-1).message).toContain('Index 2');
+      expect(await traces()).toEqual(goodTraces);
+    }
+    const [mended] = await save('valley, o(m = 3)');
+    expect(session.outOfDate).toBe(false);
+    expect(mended.previous).toEqual(good[0].runs);
+  });
+
+  it('answers for the first experiment of a file that has hundreds', async () => {
+    const file = newFile();
+    const many = Array.from({ length: 450 }, (_, at) => `experiment e${at} { problems beale methods lbfgs }`);
+    await run(file, many.join('\n'), { store: 'only' });
+    expect(await engine.details({ file, experiment: 'e0' }, [0])).toEqual([undefined]);
+  });
+
   it('gives the same detail from memory, from the store and by running again', async () => {
     const [file, text] = [newFile(), experiment('problems valley methods lbfgs')];
     const detailFrom = async (client) => {
