@@ -1,5 +1,10 @@
 /** Makes the figure that an export asks for, with the panel's defaults. */
-import { runIndex, type ExperimentPlan, type ExperimentResults } from '../experiment/results';
+import {
+  runIndex,
+  SUMMARY_SOLUTION_LIMIT,
+  type ExperimentPlan,
+  type ExperimentResults,
+} from '../experiment/results';
 import type { ChartOptions, ExportContext } from './export-request';
 import { contourFigure, contourRings, contourWindow, pathBounds } from './figures/contour';
 import { convergenceFigure } from './figures/convergence';
@@ -86,9 +91,15 @@ export async function requestedFigure(
       const [method] = subject.methods;
       const detail = await source.detail(plan.name, runIndex(plan, problems[0], method));
       if (detail?.residuals) return residualFigure(detail.residuals, seriesIdentity(subject, method));
-      throw new ExportError(
-        `${plan.problems[problems[0]].label} has no residuals: it is not a least-squares fit.`,
-      );
+      const { label, n } = plan.problems[problems[0]];
+      const run = results.runs[runIndex(plan, problems[0], method)];
+      const reason =
+        n > SUMMARY_SOLUTION_LIMIT
+          ? `they are found for at most ${SUMMARY_SOLUTION_LIMIT} unknowns`
+          : run?.x && run.status !== 'unbounded' && run.status !== 'undefined'
+            ? 'it is not a least-squares fit'
+            : `${plan.methods[method].label} reached no solution`;
+      throw new ExportError(`${label} has no residuals: ${reason}.`);
     }
   }
 }

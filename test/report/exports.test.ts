@@ -133,6 +133,18 @@ it('embeds results, spec and version in a report, as text, and names no folder',
   });
 });
 
+it('packs the results of a large report, and loses nothing by it', async () => {
+  const rows = Array.from({ length: 1000 }, (_, at) => [at, { ...FAILED, f: NaN }]);
+  const large = experiment(['β', '</script>'], rows, { n: 3 });
+  const curves = large.runs.map((_, at) => trace([at, 1 / 3, -Infinity]));
+  const html = await exportResults({ format: 'report' }, context(large, curves));
+  expect(html.length).toBeLessThan(100 * large.runs.length);
+  const [{ plan, runs, details }] = decode(html.match(/id="report-data">(.*)<\/script>/)![1]).experiments;
+  expect(plan.methods.map(({ label }) => label)).toEqual(['β', '</script>']);
+  expect(runs).toEqual(large.runs);
+  expect(details[1999].trace.f).toEqual([1999, 1 / 3, -Infinity]);
+});
+
 it.each([
   [{ format: 'csv', experiment: 'other' }, "named 'other'"],
   [{ format: 'svg', chart: 'residuals' }, 'not a least-squares fit'],
@@ -140,9 +152,10 @@ it.each([
   [{ format: 'pgfplots', chart: 'contour' }, 'not as pgfplots'],
   [{ format: 'svg', chart: 'data-profile', tolerance: 0.5 }, '1e-1, 1e-3'],
 ] as const)('explains why %j cannot be made', async (request, words) => {
-  const error = await exportResults(request, context(experiment(['a'], [[1]], { n: 3 }), traces)).catch(
-    (each) => each,
-  );
+  const error = await exportResults(
+    request,
+    context(experiment(['a'], [[{ x: [1, 2, 3] }]], { n: 3 }), traces),
+  ).catch((each) => each);
   expect(error).toBeInstanceOf(ExportError);
   expect(error.message).toContain(words);
 });

@@ -1,7 +1,7 @@
 import { escapeMarkup } from '../escape';
 import type { ReportAssets } from '../export-request';
 import type { ReportData } from '../report-data';
-import { encode } from '../wire';
+import { encode, packed } from '../wire';
 
 export const REPORT_DATA_ID = 'report-data';
 
@@ -19,6 +19,7 @@ function inlined(bundle: string): string {
 export async function html(data: ReportData, assets: ReportAssets): Promise<string> {
   const script = inlined(assets.script).replace(/<(?=\/script|!--)/gi, '\\x3c');
   const style = inlined(assets.style);
+  const embedded = encode({ ...data, experiments: data.experiments.map(packed) });
   const policy = `default-src 'none'; script-src ${await hashSource(script)}; style-src ${await hashSource(style)}; img-src data:; base-uri 'none'; form-action 'none'`;
   return `<!DOCTYPE html>
 <html lang="en">
@@ -33,7 +34,7 @@ export async function html(data: ReportData, assets: ReportAssets): Promise<stri
 <body class="report">
 <div id="app"></div>
 <noscript><p>The charts and tables of this report need JavaScript.</p><pre>${data.spec.split(/\r?\n/).map(escapeMarkup).join('\n')}</pre></noscript>
-<script type="application/json" id="${REPORT_DATA_ID}">${encode(data).replace(/</g, '\\u003c')}</script>
+<script type="application/json" id="${REPORT_DATA_ID}">${embedded.replace(/</g, '\\u003c')}</script>
 <script>${script}</script>
 </body>
 </html>
