@@ -1,8 +1,10 @@
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, rmSync } from 'node:fs';
 import { lstat, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import type { Writable } from 'node:stream';
-import { EXIT, Failure } from './failure';
+import { attempt, uniqueName } from '../experiment/store/segments';
+import { EXIT, Failure, signalStatus, STOP_SIGNALS } from './failure';
 
 type Pieces = Iterable<string> | AsyncIterable<string>;
 
@@ -43,29 +45,40 @@ export async function emit(pieces: Pieces, file?: string): Promise<void> {
   try {
     await (file === undefined ? pour(pieces, process.stdout) : save(pieces, file));
   } catch (error) {
-    const { code, message, syscall } = error as NodeJS.ErrnoException;
-    if (code === 'EPIPE') return;
-    if (!syscall) throw error;
-    const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
-    throw new Failure(EXIT.badInput, `${file ?? 'The output'} cannot be written: ${reason}.`);
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw writeFailure(error, file);
   }
+}
+
+/** A fault of the system in plain words; any other error as it is. */
+export function writeFailure(error: unknown, file = 'The output'): unknown {
+  const { message, syscall } = error as NodeJS.ErrnoException;
+  if (!syscall) return error;
+  const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
+  return new Failure(EXIT.badInput, `${file} cannot be written: ${reason}.`);
 }
 
 export async function drained(): Promise<void> {
   await Promise.allSettled([write(process.stdout, ''), write(process.stderr, '')]);
 }
 
-/** An export that fails leaves the earlier file as it was. */
+/** An export that fails or is interrupted leaves the earlier file as it was. */
 async function save(pieces: Pieces, file: string): Promise<void> {
-  const replaceable = (await lstat(file).catch(() => undefined))?.isFile() ?? true;
-  const target = replaceable ? `${file}.${process.pid}.tmp` : file;
-  const stream = createWriteStream(target);
+  const earlier = await lstat(file).catch(() => undefined);
+  const replaceable = earlier?.isFile() ?? true;
+  const target = replaceable ? join(dirname(file), `.nadir-${uniqueName()}.tmp`) : file;
+  const abandon = (signal: NodeJS.Signals): never => {
+    attempt(() => rmSync(target));
+    process.exit(signalStatus(signal));
+  };
+  if (replaceable) for (const signal of STOP_SIGNALS) process.on(signal, abandon);
+  const stream = createWriteStream(target, { mode: earlier?.isFile() ? earlier.mode : undefined });
   try {
     await Promise.all([finished(stream), pour(pieces, stream).then(() => stream.end())]);
     if (replaceable) await rename(target, file);
   } finally {
     stream.destroy();
     if (replaceable) await rm(target, { force: true }).catch(() => undefined);
+    for (const signal of STOP_SIGNALS) process.off(signal, abandon);
   }
 }
 

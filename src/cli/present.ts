@@ -2,12 +2,19 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { version } from '../../package.json';
-import type { ExperimentResults } from '../experiment/results';
-import { type ExportContext, exportPieces, type ReportAssets, type Selection } from '../report/exports';
+import type { ExperimentPlan, ExperimentResults } from '../experiment/results';
+import {
+  type ChartKind,
+  type ExportContext,
+  exportPieces,
+  type ReportAssets,
+  type Selection,
+} from '../report/exports';
+import { allProblems } from '../report/runs';
 import type { ResultSource } from '../report/source';
 import { EXIT, Failure } from './failure';
-import { emit, painter, unpainted } from './output';
-import type { RunOptions } from './run-options';
+import { complain, emit, painter, unpainted } from './output';
+import { chartOf, type RunOptions } from './run-options';
 import { summary } from './summary';
 
 const LABELS_LISTED = 12;
@@ -23,13 +30,19 @@ export async function present(
   options: RunOptions,
   { experiments, source, file, spec = '' }: Finished,
 ): Promise<void> {
-  const { format, output, report, cells, chart, cost, quantity, tolerance } = options;
+  const { format, output, report, cells, cost, quantity, tolerance } = options;
+  const chart = chartOf(options);
   const assets = async (): Promise<ReportAssets> => {
     const bundle = (name: string): Promise<string> => readFile(join(import.meta.dirname, name), 'utf8');
     return { file, spec, version, script: await bundle('webview.js'), style: await bundle('webview.css') };
   };
   const context: ExportContext = { experiments, source, assets };
   const selection = chooseShown(experiments, options);
+  const [drawn, ...others] = chart ? drawable(experiments[0].plan, selection, chart) : [];
+  if (others.length > 0) {
+    const { label } = experiments[0].plan.problems[drawn];
+    complain('warning', `The chart shows only ${label}. --show-problem chooses another problem.`);
+  }
   if (format !== 'table') {
     await emit(
       exportPieces({ format, ...selection, cells, chart, cost, quantity, tolerance }, context),
@@ -58,20 +71,31 @@ async function* tables(
 }
 
 /** Turns `--show-problem` and `--show-method` into positions, or says why it cannot. */
-export function chooseShown(
-  experiments: ExperimentResults[],
-  { showProblem, showMethod, format }: RunOptions,
-): Selection {
+export function chooseShown(experiments: ExperimentResults[], options: RunOptions): Selection {
+  const { showProblem, showMethod, format } = options;
   if (!showProblem && !showMethod && format !== 'svg' && format !== 'pgfplots') return {};
   if (experiments.length !== 1) {
     const names = experiments.map(({ plan }) => plan.name).join(', ') || 'none';
     throw new Failure(EXIT.wrongCall, `Choose one experiment with --experiment. The file has: ${names}.`);
   }
   const [{ plan }] = experiments;
-  return {
+  const selection = {
     problems: showProblem && positions('problem', showProblem, plan.problems, ({ name }) => name),
     methods: showMethod && positions('method', showMethod, plan.methods, ({ call }) => call.split('(')[0]),
   };
+  if (options.chart === 'contour' && drawable(plan, selection, 'contour').length === 0)
+    throw new Failure(EXIT.wrongCall, 'A contour map needs a problem of two variables.');
+  return selection;
+}
+
+/** For a chart of one problem, those that it could show. It takes the first. */
+function drawable(
+  plan: ExperimentPlan,
+  { problems = allProblems(plan) }: Selection,
+  chart: ChartKind,
+): number[] {
+  if (chart === 'profile' || chart === 'data-profile') return [];
+  return problems.filter((problem) => chart !== 'contour' || plan.problems[problem].n === 2);
 }
 
 /** A label picks one item, and a bare name every item of that name. Spaces do not matter. */

@@ -1,13 +1,16 @@
-import { statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
 import type { RunRequest } from '../experiment/engine-api';
-import { attempt } from '../experiment/store/segments';
-import type { ExportFormat, ExportRequest } from '../report/export-request';
+import type { ChartKind, ExportFormat, ExportRequest } from '../report/export-request';
 import { TOLERANCES } from '../report/milestones';
 import { EXIT, Failure } from './failure';
 
 const SBATCH_SHORTHANDS = ['partition', 'time', 'account'] as const;
 const CHART_OPTIONS = ['chart', 'cost', 'quantity', 'tolerance'] as const;
+const CHARTS_WITH = {
+  cost: ['convergence', 'profile', 'data-profile'],
+  quantity: ['convergence'],
+  tolerance: ['data-profile'],
+} satisfies Record<string, ChartKind[]>;
+const TABLE_FORMATS = ['table', 'markdown', 'latex'];
 
 export interface RunOptions
   extends
@@ -26,11 +29,17 @@ export interface RunOptions
   slurm?: number;
 }
 
+function refuse(message: string): never {
+  throw new Failure(EXIT.wrongCall, message);
+}
+
+/** An option that only one chart has is enough to choose it. */
+export function chartOf({ chart, quantity, tolerance }: RunOptions): ChartKind | undefined {
+  return chart ?? (quantity ? 'convergence' : tolerance === undefined ? undefined : 'data-profile');
+}
+
 /** Whatever would fail after the runs, or be silently ignored, is refused before them. */
-export function refuseConflicts(file: string, sbatchOptions: string[], options: RunOptions): void {
-  const refuse = (message: string): never => {
-    throw new Failure(EXIT.wrongCall, message);
-  };
+export function refuseConflicts(sbatchOptions: string[], options: RunOptions): void {
   if (options.slurm === undefined) {
     if (sbatchOptions.length > 0)
       refuse(`'run' takes one file, so '${sbatchOptions[0]}' is one argument too many.`);
@@ -42,6 +51,14 @@ export function refuseConflicts(file: string, sbatchOptions: string[], options: 
       '--slurm makes the job array and waits for it, so sbatch cannot be given --array, --wrap or --wait.',
     );
   }
+  if (options.cells && !TABLE_FORMATS.includes(options.format))
+    refuse('--cells needs --format table, markdown or latex.');
+  if (options.shard && options.format === 'table' && options.output !== undefined)
+    refuse('A shard prints no table, so --output needs --format json or csv.');
+  refuseChartConflicts(options);
+}
+
+function refuseChartConflicts(options: RunOptions): void {
   if (options.format !== 'svg' && options.format !== 'pgfplots') {
     for (const name of CHART_OPTIONS)
       if (options[name] !== undefined) refuse(`--${name} needs --format svg or pgfplots.`);
@@ -49,11 +66,12 @@ export function refuseConflicts(file: string, sbatchOptions: string[], options: 
   if (options.tolerance !== undefined && !TOLERANCES.includes(options.tolerance)) {
     refuse(`--tolerance must be one of ${TOLERANCES.map((each) => each.toExponential()).join(', ')}.`);
   }
-  for (const target of [options.output, options.report]) {
-    if (target === undefined) continue;
-    if (resolve(target) === resolve(file)) refuse(`${target} is the input, and would be overwritten.`);
-    if (isFolder(target)) refuse(`${target || '.'} is a folder, not a file to write.`);
-    if (!isFolder(dirname(target))) refuse(`${target} cannot be written: its folder does not exist.`);
+  const chart = chartOf(options);
+  if (chart === 'contour' && options.format === 'pgfplots')
+    refuse('A contour map can be exported as SVG, but not as pgfplots.');
+  for (const name of ['cost', 'quantity', 'tolerance'] as const) {
+    if (chart && options[name] !== undefined && !CHARTS_WITH[name].some((kind) => kind === chart))
+      refuse(`--${name} does not apply to --chart ${chart}.`);
   }
 }
 
@@ -73,8 +91,4 @@ export function toRequest(file: string, sbatchOptions: string[], options: RunOpt
     shard,
     slurm: slurm === undefined ? undefined : { tasks: slurm, options: [...shorthands, ...sbatchOptions] },
   };
-}
-
-function isFolder(path: string): boolean {
-  return attempt(() => statSync(resolve(path)).isDirectory()) ?? false;
 }

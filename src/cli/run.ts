@@ -1,21 +1,22 @@
-import { constants } from 'node:os';
 import { LocalEngine } from '../experiment/engine';
 import type { InputFault, RunEvent, RunRequest } from '../experiment/engine-api';
 import { type ExperimentResults, runCount } from '../experiment/results';
 import { formatSeconds, plural } from '../report/numbers';
 import { engineSource } from '../report/source';
 import { inputFile, printDiagnostics, readSource } from './diagnostics';
-import { EXIT, Failure } from './failure';
+import { EXIT, Failure, signalStatus, STOP_SIGNALS } from './failure';
 import { complain, inform } from './output';
 import { present, chooseShown } from './present';
 import { Progress } from './progress';
 import { refuseConflicts, type RunOptions, toRequest } from './run-options';
+import { refuseOverwriting, refuseUnwritable } from './targets';
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const SAME_KEYSTROKE_MS = 1000;
 
 export async function run(path: string, sbatchOptions: string[], options: RunOptions): Promise<void> {
-  refuseConflicts(path, sbatchOptions, options);
+  refuseConflicts(sbatchOptions, options);
+  refuseOverwriting([path], options);
+  refuseUnwritable(options);
   const file = inputFile(path);
   const spec = options.report === undefined ? undefined : readSource(file);
   const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs }, 'batch');
@@ -46,13 +47,14 @@ async function gather(
     if (event.kind === 'diagnostics') diagnostics = event.diagnostics;
     if (event.kind === 'plans') {
       for (const plan of event.plans) experiments.set(plan.name, { plan, runs: new Array(runCount(plan)) });
-      // A mistyped label should not wait for the end of a long run.
-      try {
-        chooseShown([...experiments.values()], options);
-      } catch (error) {
-        refusal = error;
-        void engine.stop();
-      }
+    }
+    // A mistake in the call should not wait for the end of a long run.
+    try {
+      if (event.kind === 'dependencies') refuseOverwriting(event.files, options);
+      if (event.kind === 'plans') chooseShown([...experiments.values()], options);
+    } catch (error) {
+      refusal = error;
+      void engine.stop();
     }
     if (event.kind !== 'results') return;
     const { runs } = experiments.get(event.experiment) as ExperimentResults;
@@ -63,17 +65,20 @@ async function gather(
     }
   };
   const interruption = stopOnSignals(engine);
-  const { outcome, message, seconds, wrongRequest } = await engine.run(request, listen);
+  const { outcome, message, seconds, wrongRequest, unstored } = await engine.run(request, listen);
   const status = interruption.end();
   progress.end();
   printDiagnostics(diagnostics, [path]);
   if (refusal) throw refusal;
   if (status !== undefined) {
-    const kept = request.store === 'off' ? '' : ' Those are stored, so running again continues from here.';
+    const kept =
+      request.store === 'off' || unstored ? '' : ' Those are stored, so running again continues from here.';
     inform(`Stopped after ${plural(counts.known, 'run')}.${counts.known > 0 ? kept : ''}`);
     throw new Failure(status);
   }
   if (outcome !== 'finished') throw new Failure(wrongRequest ? EXIT.wrongCall : EXIT.badInput, message);
+  if (unstored && request.shard && options.format === 'table')
+    throw new Failure(EXIT.badInput, 'The results of this share were not all stored.');
   if (experiments.size === 0)
     complain('warning', `${path} has no experiment and no objective, so nothing ran.`);
   else if (!options.quiet) {
@@ -95,7 +100,7 @@ function stopOnSignals(engine: LocalEngine): { end(): number | undefined } {
   const stop = (signal: NodeJS.Signals): void => {
     if (performance.now() > impatientFrom) process.exit(status);
     impatientFrom = Math.min(impatientFrom, performance.now() + SAME_KEYSTROKE_MS);
-    status = 128 + constants.signals[signal];
+    status = signalStatus(signal);
     void engine.stop();
   };
   for (const signal of STOP_SIGNALS) process.on(signal, stop);

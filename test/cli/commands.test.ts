@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { linkSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { folderWith, until, VALLEY } from '../experiment/harness';
@@ -50,13 +50,33 @@ describe('run', () => {
       folder,
       'run',
       'a.nadir',
-      '--format=pgfplots',
-      '--chart=contour',
+      '--format=svg',
+      '--chart=residuals',
+      '--show-problem=valley(n=200)',
       '--output=p.svg',
     );
     expect(failed.status).toBe(1);
     expect(readFileSync(join(folder, 'p.svg'), 'utf8')).toContain('<svg');
     expect(readdirSync(folder).sort()).toEqual(['.nadir-results', 'a.nadir', 'p.svg', 'r.html']);
+  });
+
+  it('overwrites none of its inputs, under any name', async () => {
+    const inputs = { 'd.csv': 'y\n1\n', 'b.nadir': 'let k = 2' };
+    const text = 'import "b.nadir" objective o { data d = csv("d.csv") var c = 0 minimize (c - k*d.y[1])^2 }';
+    const folder = project(text, inputs);
+    linkSync(join(folder, 'a.nadir'), join(folder, 'link'));
+    for (const target of ['--output=d.csv', '--report=b.nadir', '--output=link']) {
+      const { status, stderr } = await nadir(folder, 'run', 'a.nadir', '--format=csv', target);
+      expect([status, stderr]).toEqual([2, expect.stringContaining('would be overwritten')]);
+    }
+    for (const [name, content] of Object.entries(inputs))
+      expect(readFileSync(join(folder, name), 'utf8')).toBe(content);
+  });
+
+  it('draws the chart that --quantity belongs to, and says of which problem', async () => {
+    const { stdout, stderr } = await nadir(project(), 'run', 'a.nadir', '--format=svg', '--quantity=step');
+    expect(stdout).toContain('Step length');
+    expect(stderr).toContain('The chart shows only valley(n = 2).');
   });
 
   it('ends quietly when its reader goes away', async () => {
@@ -88,6 +108,12 @@ it.each([
   [2, 'run a.nadir --partition p', 'needs --slurm'],
   [2, 'run a.nadir --report a.nadir', 'would be overwritten'],
   [2, 'run a.nadir --output no/such.csv', 'does not exist'],
+  [2, 'run a.nadir --output x --report x', 'cannot both write'],
+  [2, 'run a.nadir --shard 1/2 --output x', 'prints no table'],
+  [2, 'run a.nadir --format json --cells f', '--cells needs'],
+  [2, 'run a.nadir --format pgfplots --chart contour', 'not as pgfplots'],
+  [2, 'run a.nadir --format svg --chart profile --tolerance 0.1', 'does not apply'],
+  [2, 'run a.nadir --format svg --chart contour --show-problem valley(n=200)', 'two variables'],
   [2, 'run a.nadir --experiment other', 'The file has: compare'],
   [2, 'run a.nadir --show-method dy', 'lbfgs(m = 5); HS'],
   [2, 'eval rosenbrock --at=1', 'must give 2 numbers'],

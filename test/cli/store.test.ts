@@ -116,6 +116,14 @@ describe('shards', () => {
     expect(numbersOf(runs)).toEqual(numbersOf(await jsonRuns(home, '--no-cache')));
   });
 
+  it('fail when their results can go nowhere', async () => {
+    const folder = project();
+    writeFileSync(storeOf(folder), 'in the way');
+    const { status, stderr } = await nadir(folder, 'run', 'a.nadir', '--shard=1/4');
+    expect([status, stderr]).toEqual([1, expect.stringContaining('not all stored')]);
+    expect(await jsonRuns(folder, '--shard=1/4')).toHaveLength(10);
+  });
+
   it('hand over a run that timed out, for as long as the limit stays', async () => {
     const text = (seconds) => `${SLOW}experiment e { methods lbfgs limit seconds = ${seconds} }`;
     const folder = project(text(0.01));
