@@ -15,6 +15,7 @@ const PROBLEMS = [
 const SIZES = (process.env.SIZES ?? '100,10000,1000000').split(',').map(Number);
 const TOLERANCE = 1e-6;
 const BUDGET = 0.3;
+const ROUNDS = 3;
 
 const stop = compileStopTest(stopTestFrom(`norm_inf(g) <= ${TOLERANCE}`));
 
@@ -58,6 +59,14 @@ function ours({ loaded: { arena, problem }, iterations, budget }: Task, method: 
   };
 }
 
+/** The best time of each. They take turns, since the speed of a shared machine drifts. */
+function inTurns(rounds: number, contenders: (() => Timing)[]): Timing[] {
+  const timings = Array.from({ length: rounds }, () => contenders.map((contend) => contend()));
+  return timings.reduce((best, round) =>
+    best.map((own, i) => (round[i].seconds < own.seconds ? round[i] : own)),
+  );
+}
+
 const perIteration = ({ seconds, iterations }: Timing): number => seconds / iterations;
 
 export function solvers(folder: string): void {
@@ -78,11 +87,17 @@ export function solvers(folder: string): void {
 
   for (const n of SIZES) {
     const pairs = onEachProblem(n, (task) => {
-      const [quasiNewton, conjugate] = [ours(task, lbfgs), ours(task, prpPlus)];
+      const [quasiNewton, liblbfgs, lbfgsb, conjugate, scipyCg] = inTurns(n > 1e5 ? 1 : ROUNDS, [
+        () => ours(task, lbfgs),
+        () => peers.c(task, 'lbfgs'),
+        () => peers.scipy(task, 'L-BFGS-B'),
+        () => ours(task, prpPlus),
+        () => peers.scipy(task, 'CG'),
+      ]);
       return [
-        [quasiNewton, peers.c(task, 'lbfgs')],
-        [quasiNewton, peers.scipy(task, 'L-BFGS-B')],
-        [conjugate, peers.scipy(task, 'CG')],
+        [quasiNewton, liblbfgs],
+        [quasiNewton, lbfgsb],
+        [conjugate, scipyCg],
         [conjugate, peers.fmin(task)],
       ];
     });
