@@ -53,7 +53,8 @@ function Solution({
     columns.push({
       key: 'error',
       title: 'Standard error',
-      cell: (at) => `± ${formatValue(standardErrors[at], 4)}`,
+      cell: (at) =>
+        standardErrors[at] === Infinity ? 'not determined' : `± ${formatValue(standardErrors[at], 4)}`,
     });
   return (
     <>
