@@ -14,7 +14,12 @@ export class CodeLenses implements vscode.CodeLensProvider {
     private readonly language: Language,
     private readonly runner: Runner,
   ) {
-    this.onDidChangeCodeLenses = runner.onDidChangeState;
+    // VS Code drops a pending refresh when the editor loses the focus, as on a click in the results.
+    this.onDidChangeCodeLenses = (listener, thisArgs) =>
+      vscode.Disposable.from(
+        runner.onDidChangeState(listener, thisArgs),
+        vscode.window.onDidChangeActiveTextEditor(() => listener.call(thisArgs)),
+      );
   }
 
   async provideCodeLenses(document: vscode.TextDocument): Promise<vscode.CodeLens[]> {

@@ -54,6 +54,8 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
 `);
     await code.save();
     await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
+    // The lens must catch up even if the editor loses the focus at once.
+    await code.panel.getByRole('tab', { name: 'Convergence' }).click();
     await code.lens('f = 42, converged').waitFor();
     expect(await table()).not.toBe(before);
     expect(await table()).toMatch(/42/);
