@@ -3,7 +3,10 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { exportResults } from '../../src/report/exports';
+import type { Axis, Point } from '../../src/report/figures/figure';
 import { escapeLatex } from '../../src/report/formats/latex-text';
+import { clipped } from '../../src/report/formats/pgf-axes';
+import { pgfplots } from '../../src/report/formats/pgfplots';
 import { context, experiment, FAILED, trace } from './support';
 
 const LABELS = [
@@ -25,6 +28,38 @@ it('writes any label as plain ASCII', () => {
   expect(escapeLatex('a\n\nb--中')).toBe('a  b-{}-{[}U+4E2D{]}');
   const everything = String.fromCodePoint(...Array.from({ length: 0x2300 }, (_, code) => code), 0x1f600);
   expect(escapeLatex(everything)).toMatch(/^[ -~]*$/);
+});
+
+const axis = (scale: Axis['scale'], ...range: [number, number]): Axis => ({ title: 'f', scale, range });
+const plotOf = (x: Axis, y: Axis, ...points: Point[]) =>
+  pgfplots({ title: '', x, y, series: [{ label: 'a', slot: 0, shape: 'line', points }], notes: [] });
+
+it('gives pgfplots true values where it can take them, and else fractions of the axis', () => {
+  const x = axis('linear', 0, 10);
+  expect(plotOf(x, axis('log', 1, 1000), [2, 10])).toContain('(2,10)');
+  expect(plotOf(x, axis('linear', 1e9, 1e9 + 4), [2, 1e9 + 1])).toContain('(2,0.25)');
+  expect(plotOf(x, axis('symlog', -10, 10), [2, 1])).toContain('(2,0.75)');
+});
+
+it('cuts a curve off just outside a zoomed plot, and keeps its slope', () => {
+  const unit = axis('linear', 0, 1);
+  const cut = clipped(
+    [
+      [-1000, -500],
+      [1000, 500],
+    ],
+    'line',
+    [unit, unit],
+  );
+  const expected = [
+    [-0.1, -0.1],
+    [-0.1, -0.1],
+    [-0.1, -0.05],
+    [1.1, 0.55],
+    [1.1, 1.1],
+    [1.1, 1.1],
+  ];
+  expect(cut).toEqual(expected.map((point) => point.map((value) => expect.closeTo(value, 9))));
 });
 
 const hasTex = spawnSync('kpsewhich', ['pgfplots.sty', 'booktabs.sty']).status === 0;
@@ -49,6 +84,8 @@ it.skipIf(!hasTex)('gives tables and plots that pdflatex sets within the margins
     ...(['profile', 'data-profile', 'convergence'] as const).map((chart) =>
       exportResults({ format: 'pgfplots', chart }, context(many, traces)),
     ),
+    plotOf(axis('linear', 0, 2), axis('log', 998, 1052), [0, 1050], [2, 1000]),
+    plotOf(axis('linear', 5, 5.5), axis('log', 1e-3, 2e-3), [0, 1e30], [5.2, 1.5e-3], [9000, 1e-30]),
   ]);
   const folder = path.join('test-output', 'latex');
   mkdirSync(folder, { recursive: true });
@@ -62,5 +99,5 @@ it.skipIf(!hasTex)('gives tables and plots that pdflatex sets within the margins
     { cwd: folder, encoding: 'utf8' },
   );
   expect(status, stdout).toBe(0);
-  expect(stdout).not.toMatch(/Overfull|too large/);
+  expect(stdout).not.toMatch(/Overfull|too large|approximately empty/);
 });

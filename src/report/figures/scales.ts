@@ -17,6 +17,12 @@ export function unproject(scale: Scale, position: number): number {
   return scale === 'symlog' ? Math.sign(position) * size : Math.max(size, Number.MIN_VALUE);
 }
 
+/** How far along its axis a value lies, from 0 to 1. */
+export function fraction({ scale, range }: Axis, value: number): number {
+  const [low, high] = range.map((end) => project(scale, end));
+  return (project(scale, value) - low) / (high - low);
+}
+
 /** Ticks cannot be placed on a linear axis shorter than this. */
 const TINY = 1e-300;
 
@@ -95,6 +101,12 @@ export function ticks(axis: Axis, count: number): Tick[] {
   if (!floor || floor.value < range[0]) return roundTicks(axis, count);
   const clearance = 10 ** ((Math.log10(range[1]) - Math.log10(range[0])) / 12);
   return [floor, ...roundTicks(axis, count).filter(({ value }) => value > floor.value * clearance)];
+}
+
+/** For print, where long labels leave room for fewer. */
+export function horizontalTicks(axis: Axis): Tick[] {
+  const longest = Math.max(...ticks(axis, 7).map(({ text }) => text.length));
+  return ticks(axis, longest > 12 ? 2 : longest > 6 ? 3 : 7);
 }
 
 /** Of marks in pixels, those that do not crowd the one before. */

@@ -7,6 +7,8 @@ import { escapeLatex } from './latex-text';
 /** What a page of the article class holds at \footnotesize. */
 const PAGE = { digits: 83, rows: 48 };
 const COLUMN_GAP = 2;
+/** Of a character that is written as `[U+4E2D]`. */
+const CODE_POINT_WIDTH = 10;
 
 function numberText(text: string): string {
   if (text === 'NaN') return text;
@@ -22,8 +24,10 @@ function partText({ text, style, numeric }: Part): string {
 
 /** An estimate, in widths of a digit. */
 function cellWidth(cell: Cell): number {
-  const letter = (character: string): number =>
-    /[ ().,_filt]/.test(character) ? 0.75 : /[%mwA-Z=<>+&]/.test(character) ? 1.6 : 1;
+  const letter = (character: string): number => {
+    if (character > '~' && escapeLatex(character).includes('U+')) return CODE_POINT_WIDTH;
+    return /[ ().,_filt]/.test(character) ? 0.75 : /[%mwA-Z=<>+&]/.test(character) ? 1.6 : 1;
+  };
   return cell.reduce(
     (sum, { text, style }) =>
       sum + [...text].reduce((width, each) => width + letter(each), 0) * (style === 'best' ? 1.15 : 1),

@@ -1,10 +1,10 @@
 /** A figure as a vector drawing for print: black on white, about a column and a half wide. */
 import { escapeMarkup } from '../escape';
-import type { Axis, Figure, Point, Series } from '../figures/figure';
+import type { Figure, Point, Series } from '../figures/figure';
 import { GLYPHS, glyphsUsed, marksBehind, marksInFront, pixel, polyline } from '../figures/marks';
 import type { Mark, Paint, Place } from '../figures/marks';
 import { lineStyle } from '../figures/palette';
-import { project, ticks, type Tick } from '../figures/scales';
+import { fraction, horizontalTicks, ticks, type Tick } from '../figures/scales';
 
 const PLOT = { width: 450, height: 300, top: 10, right: 24 };
 const FONT = { size: 12, note: 10, line: 17 };
@@ -54,16 +54,10 @@ function curve({ shape, slot, points }: Series, place: Place): Mark[] {
   return [line(corners.map(place), slot)];
 }
 
-function fraction({ scale, range }: Axis, value: number): number {
-  const [low, high] = range.map((end) => project(scale, end));
-  return (project(scale, value) - low) / (high - low);
-}
-
 function axes(figure: Figure, place: Place, yTicks: Tick[], left: number): string[] {
   const { x, y } = figure;
   const bottom = PLOT.top + PLOT.height;
-  const crowded = ticks(x, 7).some(({ text }) => text.length > 6);
-  const columns = ticks(x, crowded ? 3 : 7).map((tick) => ({
+  const columns = horizontalTicks(x).map((tick) => ({
     tick,
     at: pixel(place([tick.value, y.range[0]])[0]),
   }));
