@@ -10,13 +10,21 @@ export interface Input extends Pick<Analysis, 'diagnostics' | 'dependencies'> {
 }
 
 export function readExperiments({ file, text, experiment, objective }: RunRequest): Input {
-  const options = { solve: objective };
-  const { program, diagnostics, dependencies } =
-    text === undefined ? analyzeFile(file, options) : analyzeText(text, file, options);
+  const analyze = (solve?: string): Analysis =>
+    text === undefined ? analyzeFile(file, { solve }) : analyzeText(text, file, { solve });
+  const { program, diagnostics, dependencies } = analyze(objective);
   const input = { diagnostics, dependencies: dependencies.filter((path) => path !== file) };
-  if (!program) return input;
+  if (!program) {
+    const declared = objective === undefined ? undefined : analyze().program?.objectives;
+    if (!declared || declared.some(({ name }) => name === objective)) return input;
+    return { ...input, diagnostics: [], refusal: lacking('objective', objective, declared) };
+  }
   const experiments = program.experiments.filter(({ name }) => name === (experiment ?? name));
   if (experiments.length > 0 || experiment === undefined) return { ...input, experiments };
-  const names = program.experiments.map(({ name }) => name).join(', ') || 'none';
-  return { ...input, refusal: `There is no experiment '${experiment}'. The file has: ${names}.` };
+  return { ...input, refusal: lacking('experiment', experiment, program.experiments) };
+}
+
+function lacking(what: string, wanted: string | undefined, present: { name: string }[]): string {
+  const names = present.map(({ name }) => name).join(', ') || 'none';
+  return `There is no ${what} '${wanted}'. The file has: ${names}.`;
 }

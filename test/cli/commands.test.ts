@@ -115,6 +115,7 @@ it.each([
   [2, 'run a.nadir --format svg --chart profile --tolerance 0.1', 'does not apply'],
   [2, 'run a.nadir --format svg --chart contour --show-problem valley(n=200)', 'two variables'],
   [2, 'run a.nadir --experiment other', 'The file has: compare'],
+  [2, 'run a.nadir --objective other', 'The file has: valley'],
   [2, 'run a.nadir --show-method dy', 'lbfgs(m = 5); HS'],
   [2, 'eval rosenbrock --at=1', 'must give 2 numbers'],
   [2, 'eval rosenbrock --at=1,,2', 'not a number'],
