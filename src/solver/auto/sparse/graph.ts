@@ -89,21 +89,24 @@ export function orderVertices({ starts, items }: Lists, n: number): Ordering {
 export function colourColumns({ starts, items }: Lists, { order, place, firstHub }: Ordering): Lists {
   const n = order.length;
   const colours = new Int32Array(n).fill(-1);
-  // Shifted by one, so that a vertex with no colour yet needs no test.
-  const barredFor = new Int32Array(n + 2).fill(-1);
+  // Colours are dealt 32 at a time, so that those which a row has met fit in one word.
+  const met = new Int32Array(n);
   let count = 0;
-  for (let vertex = 0; vertex < n; vertex++) {
-    if (place[vertex] >= firstHub) continue;
-    for (let i = starts[vertex]; i < starts[vertex + 1]; i++) {
-      const row = items[i];
-      if (place[row] >= firstHub) continue;
-      barredFor[colours[row] + 1] = vertex;
-      for (let j = starts[row]; j < starts[row + 1]; j++) barredFor[colours[items[j]] + 1] = vertex;
+  for (let left = firstHub, base = 0; left > 0; base += 32) {
+    met.fill(0);
+    for (let vertex = 0; vertex < n; vertex++) {
+      if (place[vertex] >= firstHub || colours[vertex] >= 0) continue;
+      let barred = 0;
+      for (let i = starts[vertex]; i < starts[vertex + 1] && barred !== -1; i++) barred |= met[items[i]];
+      if (barred === -1) continue;
+      const lowestFree = ~barred & (barred + 1);
+      met[vertex] |= lowestFree;
+      for (let i = starts[vertex]; i < starts[vertex + 1]; i++)
+        if (place[items[i]] < firstHub) met[items[i]] |= lowestFree;
+      colours[vertex] = base + 31 - Math.clz32(lowestFree);
+      count = Math.max(count, colours[vertex] + 1);
+      left--;
     }
-    let colour = 0;
-    while (barredFor[colour + 1] === vertex) colour++;
-    colours[vertex] = colour;
-    count = Math.max(count, colour + 1);
   }
   const byPlace = { starts: new Int32Array(n + 1), items: new Int32Array(n) };
   for (let i = 0; i < n; i++) {
