@@ -8,6 +8,7 @@ export const AUTO = method({
     'a small least-squares fit:  Levenberg–Marquardt',
     'a small or sparse Hessian:  trust-region Newton',
     'sparse plus low rank:       preconditioned Newton-CG',
+    'stuck, as at a kink:        bfgs',
     'otherwise, and to open:     lbfgs(m = 10)',
   ].join('\n'),
   memory: 'O(n)',
@@ -17,6 +18,6 @@ export const AUTO = method({
   departures: [
     'Unless a search is given, it uses a variant of hager_zhang that interpolates by cubics while f can be trusted.',
     'Levenberg–Marquardt has no line search, so search, first_step, restart and accelerate do not affect a fit.',
-    'Without a stop test it goes on past the default one while that is cheap, and a fit that has reached the accuracy that rounding allows has converged.',
+    'Without a stop test it goes on past the default one while that is cheap, and leaves a saddle. A run that has reached the accuracy that rounding allows has converged.',
   ],
 });

@@ -13,7 +13,7 @@ function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-type Facts = Omit<Outcome, 'status' | 'message' | 'trace'>;
+type Facts = Omit<Outcome, 'status' | 'message' | 'trace'> & { hasRunAway: boolean };
 
 /** What happened, with the numbers, and what to try. */
 export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits, sign: 1 | -1): string {
@@ -24,9 +24,12 @@ export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits
     fallbacks > 2 && fallbacks > iterations / 4
       ? ` The method fell back to the gradient ${fallbacks} times, so check its direction and its search.`
       : '';
+  const runaway = facts.hasRunAway
+    ? ` It started at f = ${brief(f0)}, so there may be no ${sign > 0 ? 'minimum' : 'maximum'} at all.`
+    : '';
   const limitReached = (name: string, limit: string): string =>
     `Reached the limit of ${limit}${evaluations > 0 ? `, with ${where}` : ' before the start'}. ` +
-    `Raise "limit ${name}", loosen the stop test, or try another method.${suspect}`;
+    `Raise "limit ${name}", loosen the stop test, or try another method.${suspect}${runaway}`;
   switch (status) {
     case 'converged':
       if (iterations > 0) return '';
@@ -42,7 +45,7 @@ export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits
     case 'cancelled':
       return `Cancelled ${after}, with ${where}. Run it again to finish.`;
     case 'stalled':
-      return `Stalled ${after}, with ${where}. ${cause}${suspect}`;
+      return `Stalled ${after}, with ${where}. ${cause}${suspect}${runaway}`;
     case 'unbounded':
       return (
         `f went from ${brief(f0)} to ${brief(f)} in ${counted(evaluations, 'evaluation')}${cause}, ` +

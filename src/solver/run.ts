@@ -11,6 +11,8 @@ const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs
 
 /** f counts as unbounded below this, if that is also far beyond its value at the start. */
 const BOTTOM = -1e100;
+/** A fall of this many times the size of f and its gradient at the start suggests that there is no bottom. */
+const RUNAWAY = 1e15;
 /** Values of f that differ by more than this belong to different minima, as in Andrei's comparisons. */
 const CLEARLY_BETTER = 1e-3;
 
@@ -52,6 +54,7 @@ export class Run implements StopState {
   private readonly stopTest: (state: StopState) => boolean;
   private readonly gradientSize;
   private tolerance = NaN;
+  private runaway = -Infinity;
   /** A point better than some later iterate. Most runs never write to it. */
   private readonly record: { x: Vector; f: number; gMax: number };
 
@@ -91,6 +94,10 @@ export class Run implements StopState {
     return this.current.gMax;
   }
 
+  get hasRunAway(): boolean {
+    return this.f < this.runaway;
+  }
+
   /** Fills in f, the gradient and its norms at the point's x, for one evaluation. */
   evaluate(point: Point): void {
     point.f = this.meter.evaluate(point.x, point.g);
@@ -107,6 +114,7 @@ export class Run implements StopState {
     this.f0 = current.f;
     this.tolerance = 1e-6 * Math.min(1, current.gMax);
     this.bottom = Math.max(Math.min(BOTTOM, -1e30 * Math.abs(current.f)), -1e305);
+    this.runaway = -RUNAWAY * (Math.max(Math.abs(current.f), current.gMax) || 1);
     this.log(0, false);
     if (!Number.isFinite(current.f) || !Number.isFinite(current.gMax))
       throw new Halt('undefined', this.problem.explainUndefined(current.x));
@@ -158,7 +166,7 @@ export class Run implements StopState {
     const passedOver = record.f < end.f - CLEARLY_BETTER * Math.max(1, Math.abs(end.f));
     const message = passedOver
       ? betterElsewhere(facts.f, sign * record.f)
-      : endMessage(halt, { ...facts, seconds }, this.settings.limits, sign);
+      : endMessage(halt, { ...facts, seconds, hasRunAway: this.hasRunAway }, this.settings.limits, sign);
     return { status: halt.status, message, ...facts, seconds, trace };
   }
 

@@ -1,6 +1,8 @@
 import { OutOfMemory } from '../../compiler/wasm/arena';
+import { Halt } from '../halt';
 import { PairStack } from '../pair-stack';
 import type { Direction, DirectionContext, Iteration } from '../types';
+import { Crawl, MAX_KINKED } from './kinks';
 import { FactoredNewton, type SecondOrder, sizeKernel } from './newton';
 import { NewtonCg } from './newton-cg';
 import { adaptiveSearch } from './search';
@@ -17,6 +19,11 @@ const LONGEST_OPENING = 24;
 /** A Newton step is negligible if it changes x by the first share, or both x and f by the second. */
 const LAST_DIGITS = 1e-13;
 const NEGLIGIBLE = 1e-9;
+const LAST_DIGIT = 4 * Number.EPSILON;
+/** Over a step of this share of x, or of the way so far, the Hessian is taken to stay positive definite. */
+const NEAR = 1e-3;
+const CRAWLING =
+  'Neither improves any more. Either f has a kink here, or its changes are lost in rounding: loosen the stop test, or rescale the problem.';
 
 /** L-BFGS while that is fast or all there is, and Newton's method once a Hessian would have paid for itself. */
 export class AdaptiveDirection implements Direction {
@@ -25,20 +32,28 @@ export class AdaptiveDirection implements Direction {
   first?: (iteration: Iteration) => void;
   /** How many of the latest Newton steps in a row were negligible. */
   negligibleSteps = 0;
+  /** The latest Hessian was positive definite, and its step was short. */
+  isNearConvexPoint = false;
+  /** Called before a Newton step that would change only the last digit of x. Without it no step is judged. */
+  onLastDigit?: () => void;
   private readonly stack: PairStack;
   private readonly size;
+  /** Only where another method can take over. */
+  private readonly crawl?: Crawl;
   private hasLooked = false;
   private rival?: { newton: SecondOrder; turns: Turns; name: string };
   /** What made the last direction, unless L-BFGS did. */
   private active?: SecondOrder;
   private readonly used = new Set<string>();
   private theta = NaN;
+  private highest = -Infinity;
   /** What g·g would be by now at a fast pace. */
   private pace = NaN;
 
   constructor(private readonly context: DirectionContext) {
     this.stack = new PairStack(context.space, MEMORY);
     this.size = context.space.bind(sizeKernel);
+    if (context.n <= MAX_KINKED) this.crawl = new Crawl(context.space);
     if (context.n <= TINY) this.beginWithNewton();
   }
 
@@ -62,6 +77,7 @@ export class AdaptiveDirection implements Direction {
 
   next(iteration: Iteration): boolean {
     const { restartDue } = iteration;
+    if (this.crawl?.isSeen(iteration)) throw new Halt('stalled', CRAWLING);
     if (!this.hasLooked && !this.isFast(iteration)) this.look(iteration.k);
     const isNewton = this.isNewtonsTurn(iteration);
     if (restartDue) this.stack.truncate(0);
@@ -72,6 +88,13 @@ export class AdaptiveDirection implements Direction {
   reset(): void {
     if (this.active) this.giveWay();
     this.stack.truncate(0);
+  }
+
+  /** The run has moved by other means. */
+  forget(): void {
+    this.reset();
+    this.negligibleSteps = 0;
+    this.isNearConvexPoint = false;
   }
 
   /** Finding the Hessian's form takes as long as some iterations, which an easy problem can do without. */
@@ -119,19 +142,31 @@ export class AdaptiveDirection implements Direction {
       this.giveWay();
       return false;
     }
-    if (newton.isFresh)
-      this.negligibleSteps = newton.isPure && this.isNegligible(iteration) ? this.negligibleSteps + 1 : 0;
     this.active = newton;
     this.used.add(name);
+    if (this.onLastDigit) this.judge(iteration, newton);
     return true;
   }
 
-  private isNegligible({ x, g, d, f }: Iteration): boolean {
+  private judge(iteration: Iteration, newton: SecondOrder): void {
+    const { g, d, f } = iteration;
+    const share = this.shareOfStep(iteration);
+    if (newton.isFresh) {
+      const fall = -this.context.space.dot(g, d);
+      const isNegligible = share <= LAST_DIGITS || (share <= NEGLIGIBLE && fall <= NEGLIGIBLE * Math.abs(f));
+      this.highest = Math.max(this.highest, f);
+      const isShort = share <= NEAR || fall <= NEAR * NEAR * (this.highest - f);
+      this.negligibleSteps = newton.isPure && isNegligible ? this.negligibleSteps + 1 : 0;
+      this.isNearConvexPoint = newton instanceof FactoredNewton && newton.isPure && isShort;
+    }
+    if (share <= LAST_DIGIT && !this.isHeldBack) this.onLastDigit?.();
+  }
+
+  private shareOfStep({ x, g, d }: Iteration): number {
+    const { space } = this.context;
     const share = this.size(d).largest / this.size(x).largest;
-    return (
-      share <= LAST_DIGITS ||
-      (share <= NEGLIGIBLE && -this.context.space.dot(g, d) <= NEGLIGIBLE * Math.abs(f))
-    );
+    // That overlooks an unknown that is small beside the others, however much f depends on it.
+    return share > NEAR ? share : Math.max(share, weightedShare(space.view(d), space.view(x), space.view(g)));
   }
 
   private quasiNewton(iteration: Iteration): void {
@@ -144,4 +179,14 @@ export class AdaptiveDirection implements Direction {
     stack.descend(this.theta, iteration);
     this.used.add('L-BFGS');
   }
+}
+
+/** The step's share of the point, with each unknown weighted by its slope, so that their units do not matter. */
+function weightedShare(step: Float64Array, point: Float64Array, gradient: Float64Array): number {
+  let [change, size] = [0, 0];
+  for (let i = 0; i < step.length; i++) {
+    change += Math.abs(gradient[i] * step[i]);
+    size += Math.abs(gradient[i] * point[i]);
+  }
+  return change && change / size;
 }

@@ -1,6 +1,8 @@
 import { Halt } from '../halt';
+import { brief } from '../messages';
 import type { Run } from '../run';
 import type { Outcome, Vector } from '../types';
+import { sizeKernel } from './newton';
 
 /** Work that is cheap whatever the run has cost so far, in evaluations times terms; and the most evaluations. */
 const CHEAP_WORK = 1e6;
@@ -9,8 +11,12 @@ const CHEAP_EVALUATIONS = 3000;
 const NEGLIGIBLE = 1e-12;
 /** A fall in f that is more than rounding, relative to f. */
 const REAL_FALL = 1e-10;
-/** Up to this size any real progress is worth another iteration. Beyond it, only a tenfold gain is. */
+/** Up to this size any real progress is worth another iteration. Beyond it, only a tenfold gain or a large fall is. */
 const SMALL = 100;
+/** Of all that f has fallen: an iteration that gains this much is not the last, however small the gradient. */
+const LARGE_FALL = 1e-4;
+/** While f falls like that, x or the gradient may grow by this factor before f counts as unbounded. */
+const ENDLESS = 1e100;
 
 /**
  * The stop test of a run for which the user gave none. The default test must hold, and then the run goes on
@@ -24,9 +30,12 @@ export class Finish {
   private allowance = Infinity;
   /** The last iterate at which the default test held. */
   private readonly kept: { x: Vector; f: number; gMax: number };
+  private readonly size;
+  private readonly bounds = { x: NaN, gMax: NaN };
 
   constructor(private readonly run: Run) {
     this.kept = { x: run.space.vector(), f: Infinity, gMax: NaN };
+    this.size = run.space.bind(sizeKernel);
   }
 
   /** The default test, at the iterate. */
@@ -34,15 +43,34 @@ export class Finish {
     return this.run.gMax <= this.tolerance;
   }
 
-  get hasHeld(): boolean {
-    return this.kept.f < Infinity;
+  /** The test has held at a point as good as the iterate. */
+  get isSettled(): boolean {
+    return this.isAsGoodAs(this.run.f);
+  }
+
+  /** The last iteration lowered f by more than rounding. */
+  get hasFallen(): boolean {
+    const { f, fPrev } = this.run;
+    return fPrev - f > REAL_FALL * Math.abs(f);
+  }
+
+  /** A point that is lower than the iterate by no more than this is no better. */
+  get leastFall(): number {
+    return this.noiseAt(this.run.f);
+  }
+
+  /** Forgets that the test has held: the run goes on from a saddle. */
+  reopen(): void {
+    this.kept.f = this.lowest = this.allowance = Infinity;
   }
 
   /** A step that `wasHeldBack` shows that the end is further on, however small the gradient. */
   isDone(wasHeldBack: boolean): boolean {
     const { run, kept } = this;
     const { f, gMax, meter, space } = run;
-    if (run.k === 0) this.tolerance = 1e-6 * Math.min(1, gMax);
+    // A start with no gradient gives no scale, so the next point does.
+    this.tolerance ||= 1e-6 * Math.min(1, gMax);
+    this.haltIfEndless();
     const goesOn = this.isGaining(wasHeldBack) && meter.evaluations < this.allowance;
     this.lowest = Math.min(this.lowest, gMax);
     if (!this.holds) {
@@ -76,15 +104,38 @@ export class Finish {
   }
 
   private isAsGoodAs(f: number): boolean {
-    const { kept, run } = this;
-    return this.hasHeld && kept.f - f <= REAL_FALL * Math.max(Math.abs(f), Math.min(1, run.f0 - f));
+    return this.kept.f - f <= this.noiseAt(f);
+  }
+
+  private noiseAt(f: number): number {
+    return REAL_FALL * Math.max(Math.abs(f), Math.min(1, this.run.f0 - f));
+  }
+
+  private get isFallingFast(): boolean {
+    const { f, fPrev, f0 } = this.run;
+    // An f that has just collapsed to next to 0 has most likely found its minimum there.
+    const fall = fPrev - f;
+    return this.hasFallen && fall > LARGE_FALL * (f0 - f) && Math.abs(f) > LARGE_FALL * fall;
+  }
+
+  /** A logarithm falls without end, yet never far, and its gradient vanishes or overflows on the way. */
+  private haltIfEndless(): void {
+    const { run, bounds } = this;
+    if (run.k > 0 && !this.isFallingFast) return;
+    const { largest } = this.size(run.x);
+    if (run.k === 0) {
+      bounds.x = ENDLESS * Math.max(1, largest);
+      bounds.gMax = ENDLESS * Math.max(1, run.gMax);
+    }
+    if (largest > bounds.x) throw new Halt('unbounded', ` while an unknown grew to ${brief(largest)}`);
+    if (run.gMax > bounds.gMax) throw new Halt('unbounded', ` while its gradient grew to ${brief(run.gMax)}`);
   }
 
   private isGaining(wasHeldBack: boolean): boolean {
     const { f, fPrev, gMax, space } = this.run;
     if (this.residuals > 0) return gMax > NEGLIGIBLE * NEGLIGIBLE * this.tolerance;
-    if (gMax <= NEGLIGIBLE * this.tolerance) return false;
-    if (space.n > SMALL) return gMax < 0.1 * this.lowest;
+    if (gMax <= NEGLIGIBLE * this.tolerance) return gMax > 0 && this.isFallingFast;
+    if (space.n > SMALL) return gMax < 0.1 * this.lowest || this.isFallingFast;
     return gMax < 0.5 * this.lowest || fPrev - f > (wasHeldBack ? 0 : REAL_FALL * Math.abs(f));
   }
 }

@@ -1,5 +1,6 @@
 import type { Problem } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
+import { OutOfMemory } from '../../compiler/wasm/arena';
 import { Driver } from '../driver';
 import { Halt } from '../halt';
 import { Run } from '../run';
@@ -9,6 +10,9 @@ import { AdaptiveDirection } from './direction';
 import { Finish } from './finish';
 import { Jacobian } from './fit/jacobian';
 import { Levenberg } from './fit/levenberg';
+import { leavePlateau } from './fit/plateau';
+import { kinkDriver, MAX_KINKED, stepAside } from './kinks';
+import { SaddleExit } from './saddle';
 
 /** A sum of squares with more unknowns, or with fewer residuals for each, goes the way of other objectives. */
 const MAX_FIT = 50;
@@ -16,13 +20,20 @@ const RESIDUALS_PER_UNKNOWN = 1.25;
 /** Newton's method would have converged in this many negligible steps, if rounding let it. */
 const STEPS_AT_THE_FLOOR = 4;
 
-/** One run of the default solver: Levenberg–Marquardt for a fit; for all else, and after it, the adaptive direction. */
+/**
+ * One run of the default solver: Levenberg–Marquardt for a fit; for all else, and after it, the adaptive direction;
+ * and BFGS at a kink. It begins again wherever it finds a way on from a stationary point.
+ */
 export class Auto {
   private readonly run: Run;
   /** Absent when the user gave a stop test. */
   private readonly finish?: Finish;
   private direction?: AdaptiveDirection;
+  private driver?: Driver;
   private fit?: Levenberg;
+  private exit?: SaddleExit;
+  private usedBfgs = false;
+  private hasSoughtSaddle = false;
 
   constructor(
     problem: Problem,
@@ -43,34 +54,115 @@ export class Auto {
       const halt = signal.status === 'stalled' && this.isAtFloor(1) ? this.floor() : signal;
       const outcome = this.run.outcome(halt);
       if (halt.status === 'converged') outcome.message = halt.cause || outcome.message;
-      if (outcome.evaluations > 1)
-        outcome.strategy = [this.fit, this.direction].flatMap((part) => part?.strategy ?? []).join(', then ');
+      if (outcome.iterations > 0 || (outcome.evaluations > 1 && halt.status !== 'converged'))
+        outcome.strategy = this.strategy;
       return this.finish?.settle(outcome) ?? outcome;
     }
   }
 
+  private get strategy(): string {
+    return [this.fit?.strategy, this.direction?.strategy, this.usedBfgs && 'BFGS']
+      .filter(Boolean)
+      .join(', then ');
+  }
+
   private iterate(): never {
-    const { run, finish } = this;
+    const { run } = this;
     const squares = this.findFit();
-    if (squares) {
-      this.fit = new Levenberg(run, squares);
-      if (finish) finish.residuals = squares.count;
-      run.start();
-      while (this.fit.iterate() && finish) if (!this.fit.leaveSaddle()) throw this.floor();
-      if (finish) finish.residuals = 0;
+    if (squares) this.fit = new Levenberg(run, squares);
+    else this.prepareDriver();
+    let begin = (): void => run.start();
+    for (;;) {
+      try {
+        if (this.finish) this.finish.residuals = squares?.count ?? 0;
+        begin();
+        this.fitSquares();
+        this.descend();
+      } catch (signal) {
+        if (!(signal instanceof Halt && this.isStationary(signal) && this.findsWayOn())) throw signal;
+      }
+      this.hasSoughtSaddle = false;
+      this.finish?.reopen();
+      this.fit?.forget();
+      this.direction?.forget();
+      begin = () => run.advance(1, false);
     }
-    const driver = new Driver(run, this.settings.method);
-    if (driver.direction instanceof AdaptiveDirection) this.direction = driver.direction;
-    if (!squares) run.start();
-    try {
-      driver.iterate();
-    } catch (signal) {
-      // L-BFGS may stall before Newton's turn has come, or during a spell of its own.
-      const isStuck = signal instanceof Halt && signal.status === 'stalled' && run.gMax > 0;
-      if (!isStuck || finish?.hasHeld || this.isAtFloor(1)) throw signal;
+  }
+
+  private prepareDriver(): Driver {
+    const { finish } = this;
+    this.driver ??= new Driver(this.run, this.settings.method);
+    if (this.driver.direction instanceof AdaptiveDirection) {
+      this.direction = this.driver.direction;
+      if (finish)
+        this.direction.onLastDigit = () => {
+          if (finish.holds) throw new Halt('converged');
+        };
     }
+    return this.driver;
+  }
+
+  private fitSquares(): void {
+    const { fit, finish } = this;
+    if (!fit) return;
+    while (fit.iterate() && finish) {
+      if (fit.leaveSaddle()) continue;
+      this.hasSoughtSaddle = true;
+      throw this.floor();
+    }
+    if (finish) finish.residuals = 0;
+  }
+
+  private descend(): never {
+    const { run } = this;
+    const driver = this.prepareDriver();
+    this.untilStuck(driver);
+    // L-BFGS may stall before Newton's turn has come, or during a spell of its own.
     this.direction?.beginWithNewton();
+    const stall = this.untilStuck(driver);
+    if (run.space.n > MAX_KINKED || run.hasRunAway) throw stall;
+    const last = kinkDriver(run, this.settings.method);
+    if (!stepAside(run)) throw stall;
+    this.direction?.forget();
+    this.usedBfgs = true;
+    run.advance(1, true);
+    this.untilStuck(last);
+    // If f is smooth after all, Newton's method can finish.
     return driver.iterate();
+  }
+
+  /** Returns a stall from which other means may lead on, and throws any other end. */
+  private untilStuck(driver: Driver): Halt {
+    try {
+      return driver.iterate();
+    } catch (signal) {
+      if (!(signal instanceof Halt) || signal.status !== 'stalled' || this.isStationary(signal)) throw signal;
+      return signal;
+    }
+  }
+
+  private isStationary({ status }: Halt): boolean {
+    if (status !== 'stalled') return status === 'converged';
+    return this.run.gMax === 0 || this.finish?.isSettled || this.isAtFloor(1);
+  }
+
+  /** Whether the run converged to a saddle or a plateau, and its `other` now holds a lower point. */
+  private findsWayOn(): boolean {
+    const { run, finish, fit, direction, settings } = this;
+    const { structure } = run.problem;
+    if (!finish || !structure || run.k >= settings.limits.iterations) return false;
+    const { leastFall } = finish;
+    // A sum of squares goes no lower than 0.
+    if (Math.abs(run.f) <= leastFall && run.k > 0 && structure.squares()?.hasConstant === false) return false;
+    try {
+      if (fit && leavePlateau(run, fit.findIdleUnknowns(), leastFall)) return true;
+      if (this.hasSoughtSaddle || direction?.isNearConvexPoint) return false;
+      return (this.exit ??= new SaddleExit(run)).find(leastFall);
+    } catch (signal) {
+      const isSpent = signal instanceof Halt && signal.status !== 'cancelled';
+      if (isSpent || signal instanceof OutOfMemory) return false;
+      throw signal;
+    }
   }
 
   private findFit(): Squares | undefined {
@@ -83,19 +175,19 @@ export class Auto {
 
   private isDone(finish: Finish): boolean {
     if (finish.isDone(this.direction?.isHeldBack ?? false)) return true;
-    if (this.isAtFloor(STEPS_AT_THE_FLOOR)) throw this.floor();
+    if (!finish.hasFallen && this.isAtFloor(STEPS_AT_THE_FLOOR)) throw this.floor();
     return false;
   }
 
+  /** Far down an endless slope, too, x is so large that every step is negligible. */
   private isAtFloor(steps: number): boolean {
     const { finish, direction, run } = this;
-    if (!finish || !direction || direction.negligibleSteps < steps) return false;
-    return run.problem.structure?.squares() !== undefined;
+    return !!finish && !!direction && direction.negligibleSteps >= steps && !run.hasRunAway;
   }
 
   private floor(): Halt {
-    const cause =
-      'The fit is as accurate as rounding allows, though its gradient is above the default tolerance.';
+    const what = this.run.problem.structure?.squares() ? 'fit' : 'solution';
+    const cause = `The ${what} is as accurate as rounding allows, though its gradient is above the default tolerance.`;
     return new Halt('converged', this.finish?.holds ? '' : cause);
   }
 }

@@ -81,13 +81,87 @@ describe('without a stop test', () => {
     expect(run(objective(`var x = 1  var y = 2  minimize ${value}`), 'auto').status).toBe('unbounded');
   });
 
+  it.each(['minimize -log(x)', 'minimize log(x)', 'maximize sqrt(x)'])('finds no bottom to %s', (goal) => {
+    expect(run(objective(`var x = 1  ${goal}`), 'auto').status).toBe('unbounded');
+  });
+
+  it('suspects an endless slope where rounding ends the run', () => {
+    const body = 'var x[50] = 0  minimize sum((x[i+1] - x[i])^2 for i in 1..49) - x[1]';
+    expect(run(objective(body), 'auto').message).toMatch(/no minimum/);
+  });
+
+  it.each([
+    ['var p = 0.5  maximize 999999e3*log(p) + 1e3*log(1 - p)', [0.999999]],
+    ['var x = 1.41421356237  minimize x^3/3 - 2*x', [Math.SQRT2]],
+    ['var a = 1  var b = 30  minimize (a/1e15 - 1)^2 + (exp(b) - exp(2))^2', [1e15, 2]],
+  ])('has converged where rounding allows no more, and no sooner: %s', (body, solution) => {
+    const { status, x } = run(objective(body), 'auto');
+    expect(status).toBe('converged');
+    expectDigits(x, solution, 13);
+  });
+
   it('does not call a stall at a kink a success', () => {
     const body = 'var a = 0  var b = 0  minimize sum(abs(a + b*i - sqrt(i)) for i in 1..21)';
     expect(run(objective(body), 'auto').status).toBe('stalled');
   });
 });
 
+describe('from a saddle or a maximum', () => {
+  it.each([
+    ['var x = 0  minimize cos(x)', -1],
+    ['var x = 0  var y = 0  maximize x^2 - x^4 - y^2', 0.25],
+    ['var x = 0  minimize (x^2 - 1e20)^2/1e40', 0],
+    ['var x = 1  var y = 0  minimize x^2 + y^4 - y^2*(1 - 2*x^2)', -0.25],
+    ['var x[10] = 1  var y[10] = 0  minimize sum(x[i]^2 - y[i]^2 + y[i]^4 for i in 1..10)', -2.5],
+    ['var x[24] = 0  minimize sum(i*(x[i]^2 - 1)^2 for i in 1..24)/2 - x[24]', -1.0051552],
+    ['var x[5000] = 0  minimize sum((x[i]^2 - 1)^2 for i in 1..5000)', 0],
+    ['var u[4] = 0  var v[5] = 0  minimize sum((u[i]*v[j] - i*sin(j))^2 for i in 1..4, j in 1..5)', 0],
+  ])('goes on downhill: %s', (body, best) => {
+    const { status, f } = run(objective(body), 'auto');
+    expect(status).toBe('converged');
+    expect(f).toBeCloseTo(best, 6);
+  });
+
+  const well = objective('var x = 0  minimize (x^2 - 1)^2');
+
+  it('stays if the user’s test holds', () => {
+    expect(run(well, 'auto', { stop })).toMatchObject({ status: 'converged', evaluations: 1, f: 1 });
+  });
+
+  it('keeps to the limits', () => {
+    for (let evaluations = 1; evaluations < 12; evaluations++)
+      expect(run(well, 'auto', { limits: { evaluations } }).evaluations).toBeLessThanOrEqual(evaluations);
+    expect(run(well, 'auto', { limits: { iterations: 0 } }).iterations).toBe(0);
+  });
+});
+
+describe('at a kink', () => {
+  const outliers = '1000*exp(-0.05*i) - (if i % 10 == 0 then 500 else 0)';
+  const lasso = Array.from({ length: 30 }, (_, i) => Math.abs(Math.sin(i + 1)))
+    .map((size) => (size > 0.5 ? size - 0.25 : size * size))
+    .reduce((a, b) => a + b);
+
+  it.each([
+    ['var a = -1.2  var b = 1  minimize 10*abs(b - a^2) + abs(1 - a)', 0],
+    ['var x = 2  var y = 0  minimize x + y + 10*abs(x^2 + y^2 - 1)', -Math.SQRT2],
+    [`var a = 1  var b = 0.5  minimize sum(abs(a*exp(-b*i) - ${outliers}) for i in 1..100)`, 5000],
+    ['var x[30] = 0.1  minimize sum((x[i] - sin(i))^2 + abs(x[i]) for i in 1..30)', lasso],
+  ])('stalls only at the minimum: %s', (body, best) => {
+    const { status, f } = run(objective(body), 'auto');
+    expect(status).toBe('stalled');
+    expect(f).toBeCloseTo(best, 7);
+  });
+});
+
 describe('a fit', () => {
+  it.each([
+    ['a*(1 - exp(-b*i)) - 200*(1 - exp(-0.002*i))', [200, 0.002]],
+    ['a*exp(-(i/b)^2) - 7*exp(-(i/900)^2)', [7, 900]],
+  ])('leaves a plateau on which an unknown has no effect: %s', (residual, solution) => {
+    const body = `var a = 1  var b = 1  minimize sum((${residual})^2 for i in 100..2000 step 100)`;
+    expectDigits(run(objective(body), 'auto').x.map(Math.abs), solution, 10);
+  });
+
   const decay = (term) =>
     `var a = 1  var b = 1  minimize ${term}sum((a*exp(-b*i) - 5*exp(-0.2*i))^2 for i in 1..30)`;
 

@@ -34,9 +34,21 @@ export class Levenberg {
     return this.usedNewton ? 'Levenberg–Marquardt and Newton' : 'Levenberg–Marquardt';
   }
 
+  findIdleUnknowns(): number[] {
+    // A run that ends at its start has no Jacobian yet.
+    if (Number.isNaN(this.radius)) this.model.gaussNewton();
+    return this.model.idleUnknowns;
+  }
+
+  /** The run has moved by other means, so the radius says nothing. */
+  forget(): void {
+    this.radius = NaN;
+    this.isNewton = false;
+  }
+
   /** Goes on until it can gain no more, and returns whether rounding is the reason. */
   iterate(): boolean {
-    const { model, run } = this;
+    const { model } = this;
     let lowest = Infinity;
     for (let idle = 0; idle < PATIENCE;) {
       this.isNewton &&= model.newton();
@@ -45,7 +57,7 @@ export class Levenberg {
       const isSubtle = model.decrement <= this.blur;
       idle = isSubtle && !(model.decrement < 0.9 * lowest) ? idle + 1 : 0;
       lowest = isSubtle ? Math.min(lowest, model.decrement) : Infinity;
-      if (run.k === 0) this.radius = model.size || Math.sqrt(model.sum) || 1;
+      if (Number.isNaN(this.radius)) this.radius = model.size || Math.sqrt(model.sum) || 1;
       if (idle < PATIENCE && !this.advance()) return isSubtle;
     }
     return true;

@@ -9,6 +9,7 @@ import { Terms } from './terms';
 const EPSILON = Number.EPSILON;
 /** Of the largest: a smaller eigenvalue is lost in rounding. */
 const LEAST_CURVATURE = 1e-13;
+const NO_EFFECT = 1e-6;
 
 /** A quadratic model of a fit, along its own axes in scaled unknowns, where a trust-region step is O(n). */
 export class FitModel {
@@ -50,6 +51,15 @@ export class FitModel {
     const { space, x } = this.run;
     const scaled = space.view(x).map((value, j) => value * this.scales[j]);
     return Math.sqrt(inner(scaled, scaled));
+  }
+
+  /** Those that could be doubled with next to no change in the residuals, by the last Jacobian. */
+  get idleUnknowns(): number[] {
+    const { space, x } = this.run;
+    const least = NO_EFFECT * Math.sqrt(this.sum);
+    return [...space.view(x)].flatMap((value, j) =>
+      value !== 0 && Math.abs(value) * this.jacobian.norms[j] < least ? j : [],
+    );
   }
 
   /** Takes 2JᵀJ for the Hessian. Returns whether that is finite. */
