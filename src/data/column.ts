@@ -7,6 +7,8 @@ interface Doubts {
   /** The first of them, for a message. */
   cell: string;
   line: number;
+  /** One ends in 0, as 1.050 does. */
+  padded: boolean;
 }
 
 /** Gathers the numbers of one column. What a cell such as 1,234 means is settled once all are seen. */
@@ -15,6 +17,7 @@ export class Column {
   private readonly usage = new Usage();
   private readonly doubts = new Map<Mark, Doubts>();
   private count = 0;
+  private hasHundreds = false;
 
   constructor(
     private readonly path: string,
@@ -30,10 +33,12 @@ export class Column {
     if (!reading) this.fail(this.describe(cell), line);
     if (!Number.isFinite(reading.value)) this.fail(`${quote(cell)} is too large a number.`, line);
     if (reading.doubtful) {
-      const doubts = this.doubts.get(reading.doubtful);
-      if (doubts) doubts.indices.push(this.count);
-      else this.doubts.set(reading.doubtful, { indices: [this.count], cell, line });
+      const doubts = this.doubts.get(reading.doubtful) ?? { indices: [], cell, line, padded: false };
+      this.doubts.set(reading.doubtful, doubts);
+      doubts.indices.push(this.count);
+      doubts.padded ||= cell.endsWith('0');
     }
+    this.hasHundreds ||= cell.length === 3 && !reading.decimal && reading.value >= 100;
     this.usage.note(reading);
     this.fileUsage.note(reading);
     this.values[this.count++] = reading.value;
@@ -41,11 +46,13 @@ export class Column {
 
   /** `customary` are the marks taken as decimal when nothing in the file speaks for or against. */
   finish(customary: readonly Mark[]): Float64Array {
-    for (const [mark, { indices, cell, line }] of this.doubts) {
+    for (const [mark, { indices, cell, line, padded }] of this.doubts) {
+      // Beside 950, a program that padded decimals to 1.050 would have written 950.000.
+      const looksGrouped = padded && this.hasHundreds && customary.includes(',');
       const role =
         this.usage.roleOf(mark) ??
         this.fileUsage.roleOf(mark) ??
-        (customary.includes(mark) ? 'decimal' : 'unclear');
+        (customary.includes(mark) && !looksGrouped ? 'decimal' : 'unclear');
       if (role === 'unclear') {
         const word = mark === '.' ? 'point' : 'comma';
         this.fail(

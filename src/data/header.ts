@@ -2,7 +2,7 @@
 import { DataError } from './data-error';
 import { CODE_PAGES } from './decode';
 import { toText } from './file';
-import { readNumber } from './numbers';
+import { INVISIBLE, readNumber } from './numbers';
 import { filledLength, isSpaces, rowsOf, SEPARATORS, type Row, type Separator } from './rows';
 
 /** The header must lie within both. */
@@ -10,6 +10,7 @@ export const HEAD_BYTES = 1 << 20;
 const HEAD_LINES = 1000;
 
 const LISTED_NAMES = 20;
+const NO_HEADER = 'The file has no header. Add a first line that names the columns.';
 
 export interface Header {
   names: string[];
@@ -24,6 +25,7 @@ export interface Header {
 export function findHeader(path: string, bytes: Uint8Array, wanted: readonly string[]): Header {
   const { head, codePage } = decodeHead(bytes.subarray(0, HEAD_BYTES), wanted);
   const keys = wanted.map(fold);
+  if (isAllNumbers(head)) throw new DataError(NO_HEADER, path);
   let best: { header: Header; rank: number[] } | undefined;
   for (const separator of SEPARATORS) {
     for (const { names, row, rank } of candidates(head, separator, keys)) {
@@ -32,10 +34,12 @@ export function findHeader(path: string, bytes: Uint8Array, wanted: readonly str
     }
   }
   if (best) return best.header;
-  const reason = head.trim()
-    ? 'The file has no header. Add a first line that names the columns.'
-    : 'The file is empty.';
-  throw new DataError(reason, path);
+  throw new DataError(head.trim() ? NO_HEADER : 'The file is empty.', path);
+}
+
+/** Split at the wrong separator, a row of numbers would pass for a name. */
+function isAllNumbers(head: string): boolean {
+  return /\d/.test(head) && !/[^\d\s.,;|"+-]/.test(head.replace(/(?<=[\d.])e(?=[+-]?\d)/gi, ''));
 }
 
 /** Where each wanted column lies. A name in the exact spelling beats one in another case. */
@@ -70,7 +74,7 @@ function listNames(names: readonly string[]): string {
 }
 
 function fold(name: string): string {
-  return name.normalize('NFKC').replace(/\s+/g, ' ').trim().toLowerCase();
+  return name.normalize('NFKC').replace(INVISIBLE, '').replace(/\s+/g, ' ').trim().toLowerCase();
 }
 
 function decodeHead(bytes: Uint8Array, wanted: readonly string[]): { head: string; codePage?: string } {
@@ -110,7 +114,11 @@ function* candidates(head: string, separator: Separator, keys: readonly string[]
       const hasAll = found > 0 && found === keys.length;
       const isSound = fit > 0 && (hasAll || numbers === 0);
       // With the names in hand text counts for nothing, lest a repeated header hide the rows above it.
-      const rank = [isSound, hasAll, fit > 0, found, numbers === 0, hasAll ? fit : fit - text].map(Number);
+      const support = hasAll ? fit : fit - text;
+      // With no numbers below any row, the first is the likeliest.
+      const rank = [isSound, hasAll, fit > 0, found, numbers === 0, fit > 0 ? support : -row.line].map(
+        Number,
+      );
       yield { names, row, rank };
     }
     const tally = below.get(width) ?? { numbers: 0, textCells: 0 };
@@ -120,10 +128,17 @@ function* candidates(head: string, separator: Separator, keys: readonly string[]
   }
 }
 
-/** Some programs write the header as a comment. */
+/** Some programs write the header as a comment, whose author may not have used the separator of the rows. */
 function spellings(cells: string[]): string[][] {
   const bare = cells[0].replace(/^(#+|%+|\/\/)\s*/, '');
-  return bare === cells[0] ? [cells] : [[...(bare ? [bare] : []), ...cells.slice(1)], cells];
+  if (bare === cells[0]) return [cells];
+  const names = [...(bare ? [bare] : []), ...cells.slice(1)];
+  const text = names.join(' ');
+  return [
+    names.map((name) => name.replace(/[,;]$/, '')),
+    cells,
+    text.split(/[,;]/.test(text) ? /\s*[,;]\s*/ : /\s+/),
+  ];
 }
 
 function outranks(rank: readonly number[], other: readonly number[]): boolean {

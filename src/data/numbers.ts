@@ -18,6 +18,9 @@ const PLAIN = /^[+-]?(?=[.,]?\d)\d*(?:([.,])\d*)?(?:[eEdD][+-]?\d+)?$/;
 const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3}){0,6})(?:(?!\2)([.,])(\d*))?$/;
 
+/** Marks of direction and the like, which come along when cells are pasted from a web page. */
+export const INVISIBLE = /\p{Cf}/gu;
+
 /** Undefined unless the whole cell is a number. */
 export function readNumber(cell: string): Reading | undefined {
   const plain = PLAIN.exec(cell);
@@ -37,7 +40,10 @@ export function readNumber(cell: string): Reading | undefined {
     };
   }
   // The typographic minus and full-width forms only: normalizing more would turn 10² into 102.
-  const ascii = cell.replace(/[−–]/g, '-').replace(/[\uFF01-\uFF5E]/g, (wide) => wide.normalize('NFKC'));
+  const ascii = cell
+    .replace(INVISIBLE, '')
+    .replace(/[−–]/g, '-')
+    .replace(/[\uFF01-\uFF5E]/g, (wide) => wide.normalize('NFKC'));
   return ascii === cell ? undefined : readNumber(ascii);
 }
 

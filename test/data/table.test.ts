@@ -48,6 +48,8 @@ describe('the same table', () => {
     ['under a separator hint', 'sep=;\nt;y\n1;2.5\n3;-4\n'],
     ['with comments', '# t, y in SI\nt,y\n1,2.5\n# 2,9\n#pause\n3,-4\n'],
     ['with the header in a comment', '# made by a script\n# t y\n1.0e+00 2.5e+00\n3 -4\n'],
+    ['with commas in a commented header only', '# t, y\n1 2.5\n3 -4\n'],
+    ['with spaces in a commented header only', '# t y\n1,2.5\n3,-4\n'],
     ['with other letter case and spaces', ' T , "Y" \n 1 , 2.5 \n3,\u00a0-4\n'],
     ['with other spellings of numbers', 't,y\n+1.,0.25E1\n３,−.4D+1\n'],
     ['with text and dates', 'day,t,note,y\n2024-01-02,1, "a, ""b""\nc",2.5\n3.1.2024,3,5" pipe,-4\n'],
@@ -95,6 +97,19 @@ describe('the same table', () => {
   });
 });
 
+test('invisible marks are ignored', () => {
+  expect(read('t,\u200by\n1,\u200e2.5\n')).toEqual([[1], [2.5]]);
+});
+
+test.each(['1,2.5\n2,3.5\n', '1;2,5\n2;3,5\n', '1e0 2.5e-1\n2 3\n'])('%j has no header', (content) => {
+  expect(failure(content, ['t']).reason).toContain('no header');
+});
+
+test('thousands beside hundreds are not taken for decimals', () => {
+  expect(failure('t;y\n1;950\n2;1.050\n', ['y'])).toMatchObject({ row: 3, column: 'y' });
+  expect(read('t;y\n1;100\n2;81,873\n', ['y'])).toEqual([[100, 81.873]]);
+});
+
 describe('column names', () => {
   test.each([
     ['win1252', 'Température °C'],
@@ -118,6 +133,10 @@ describe('column names', () => {
 
   test('do not make a wrong separator win', () => {
     expect(failure('Time (s),y\n0.1,2.5\n', ['time']).reason).toContain('The header has "Time (s)", "y"');
+  });
+
+  test('are those of the first row where no cell is a number', () => {
+    expect(failure('"t,y"\n"1,2.5"\n"2,3.5"\n', ['t']).reason).toContain('The header has "t,y"');
   });
 
   test('are checked without reading the cells', () => {
