@@ -61,6 +61,13 @@ describe.each(Object.entries(shapes))('%s', (_, body) => {
   });
 });
 
+test.each([0, 1e-17, -1e-9])('a nested product has its exact Hessian with a factor of %d', (small) => {
+  const problem = loadText('var x[n] = 0 minimize sum(prod(i*x[j] for j in 1..n) for i in 1..2)', { n: 3 });
+  // f is 9·x₁x₂x₃.
+  const column = problem.hessianProduct([small, 2, 3], [1, 0, 0]);
+  [0, 27, 18].forEach((value, i) => expect(column[i]).toBeCloseTo(value, 10));
+});
+
 test('starts are laid out in order, last index fastest', () => {
   const body = `var a = 5 var b[3] = [1, 2, n] var c[5] = repeat(-1, 4) var u[i in 1..2, j in 1..3] = 10*i + j var d[2] = 0.5
     minimize a + b[1] + c[1] + u[1, 1] + d[1]`;

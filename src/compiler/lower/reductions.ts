@@ -25,10 +25,10 @@ export function productOver(graph: Graph, counter: Node, body: Node): Node {
     return runningProduct(graph, counter, body);
   if (!body.active) return graph.reduce('product', counter, body);
 
-  // The derivative of a `product` divides by each factor, so zeros are set apart. Their own product is
-  // written so that its first and second derivatives are right: that of two is (S² − Q)/2.
+  // The derivative of a `product` divides by each factor, so zeros, or one near zero, are set apart. Their
+  // own product is written so that its first and second derivatives are right: that of two is (S² − Q)/2.
   const { zero, one } = graph;
-  const vanishes = graph.op('eq', body, zero);
+  const vanishes = graph.op('or', graph.op('eq', body, zero), isFarTheSmallest(graph, counter, body));
   const overZeros = (term: Node): Node => graph.reduce('sum', counter, graph.select(vanishes, term, zero));
   const zerosAre = (count: number): Node => graph.op('eq', overZeros(one), graph.constant(count));
   const sum = overZeros(body);
@@ -39,6 +39,12 @@ export function productOver(graph: Graph, counter: Node, body: Node): Node {
     graph.select(zerosAre(1), sum, graph.select(zerosAre(2), pair, zero)),
   );
   return graph.mul(zeros, graph.reduce('product', counter, graph.select(vanishes, one, body)));
+}
+
+/** True of one factor at most, and of none beside a zero. Dividing by it twice would cancel every digit. */
+function isFarTheSmallest(graph: Graph, counter: Node, factor: Node): Node {
+  const inverse = graph.div(graph.one, graph.op('abs', factor));
+  return graph.op('lt', graph.mul(graph.constant(0.75), graph.reduce('sum', counter, inverse)), inverse);
 }
 
 /** Both branches of an `if` are computed, so the loops in one get no terms unless it is taken. */
