@@ -10,6 +10,10 @@ function valueOf(text, x = [3], given = {}, name = undefined) {
 
 const at3 = (formula, lets = '') => valueOf(`objective a { var x = 0 ${lets} minimize ${formula} }`);
 
+it('a whole power of ten is the number that its digits give', () => {
+  for (let p = -22; p <= 22; p++) expect(at3(`10^${p}`)).toBe(Number(`1e${p}`));
+});
+
 describe('expressions', () => {
   it.each([
     ['-x^2', -9],

@@ -1,10 +1,8 @@
 // The language's operators and functions, in terms of the IR's.
 import type { ChainOperator, Comparison, ScalarBuiltin } from '../../language/model';
+import { MAX_WHOLE_POWER } from '../../language/scalar-functions';
 import type { Graph } from '../ir/graph';
 import { isCondition, isConstant, type Node } from '../ir/node';
-
-/** Repeated squaring loses about this many units in the last place at most. */
-const MAX_WHOLE_POWER = 64;
 
 export function asNumber(graph: Graph, node: Node): Node {
   return isCondition(node) ? graph.select(node, graph.one, graph.zero) : node;
