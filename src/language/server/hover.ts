@@ -2,6 +2,7 @@ import type { Hover, Position } from 'vscode-languageserver';
 import type { Extent } from '../source';
 import type { Keyword } from '../statements';
 import { startsStatement } from '../syntax/tokens';
+import { complete } from './completion';
 import { describe, describeKeyword } from './describe';
 import { type Snapshot, touches } from './snapshot';
 
@@ -13,6 +14,14 @@ export function hover(snapshot: Snapshot, position: Position): Hover | null {
   const occurrence = snapshot.occurrenceAt(position);
   if (occurrence) return show(occurrence.span, describe(occurrence.meaning, snapshot.context));
   const offset = snapshot.offset(position);
-  const keyword = snapshot.tokens.find((token) => startsStatement(token) && touches(token, offset));
-  return keyword ? show(keyword, describeKeyword(keyword.text as Keyword)) : null;
+  const word = snapshot.tokens.find(
+    (token) => (startsStatement(token) || token.kind === 'name') && touches(token, offset),
+  );
+  if (!word) return null;
+  if (startsStatement(word)) return show(word, describeKeyword(word.text as Keyword));
+
+  // The checker has not seen a statement that is still being typed, but completion can read one.
+  const { documentation } =
+    complete(snapshot, snapshot.range(word).end).find(({ label }) => label === word.text) ?? {};
+  return typeof documentation === 'object' ? show(word, documentation.value) : null;
 }

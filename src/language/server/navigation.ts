@@ -1,3 +1,4 @@
+import path from 'node:path';
 import {
   type DocumentHighlight,
   ErrorCodes,
@@ -109,7 +110,9 @@ export function rename(
   workspace: Workspace,
 ): WorkspaceEdit {
   if (!isName(newName)) throw refusal(`'${newName}' cannot be a name.`);
-  const results = search(snapshot, renamable(snapshot, position), workspace);
+  const wanted = renamable(snapshot, position);
+  const results = search(snapshot, wanted, workspace);
+  for (const { document } of results) refuseUnreadUse(document, snapshot.source.slice(wanted.span));
   const changed = new Map(
     results.map(({ document: { source }, found }) => [
       source.file,
@@ -127,6 +130,18 @@ export function rename(
     found.map(({ span }) => ({ range: document.range(span), newText: newName })),
   ]);
   return { changes: Object.fromEntries(edits) };
+}
+
+/** A statement with a syntax error has no occurrences, so a rename would leave the old name in it. */
+function refuseUnreadUse({ module, tokens, source, occurrences }: Snapshot, name: string): void {
+  const broken = module.statements.flatMap((top) => [top, ...(top.body ?? [])]).filter((next) => next.broken);
+  const known = new Set(occurrences.map(({ span }) => span.start));
+  const unread = tokens.find(
+    ({ text, start }) => text === name && !known.has(start) && broken.some((next) => touches(next, start)),
+  );
+  if (!unread) return;
+  const place = `${path.basename(source.file)}, line ${source.span(unread).line}`;
+  throw refusal(`First mend the syntax error in ${place}, where '${name}' is used.`);
 }
 
 /** Which names of a document stand for the same thing, in a form that a harmless rename leaves as it is. */

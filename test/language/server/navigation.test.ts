@@ -26,6 +26,8 @@ describe('a hover', () => {
     [experiment('search wol¦fe'), ['c2 = 0.9', 'φ′']],
     ['experiment e { problems rosen¦brock }', ['100*(x[2] - x[1]^2)^2', '[-1.2, 1]', 'optimum 0', 'Moré']],
     ['experiment e { problems dixmaan¦c }', ['beta = 0.125', 'minimize']],
+    [method('beta = norm(g_pr¦ev) +'), ['gradient at the point before']],
+    [experiment('methods lb¦fgs(m = )'), ['lbfgs(m = 5)']],
     [method('beta = dot(g, ¦y)'), ['y: vector', 'change in the gradient']],
     [method('beta = norm(g_pr¦ev)'), ['gradient at the point before']],
     [experiment('methods lbfgs(¦m = 3)'), ['m = 5', 'whole number']],
@@ -138,6 +140,7 @@ describe('references and rename', () => {
   it('refuse a name that would change the meaning, and what is not the user’s', () => {
     expect(() => renamed(goal('sum(n*x[¦i] for i in 1..n)'), 'n')).toThrow('already means');
     expect(() => renamed(method('let ¦z = 2*s beta = dot(z, y)'), 'y')).toThrow('already means');
+    expect(() => renamed(goal('¦x[1] let c = x[2] +'), 'u')).toThrow('main.nadir, line 3');
     expect(() => renamed(goal('¦x[1]'), 'if')).toThrow('cannot be a name');
     for (const marked of [experiment('methods h¦s'), method('beta = ¦f')]) {
       const { snapshot, position } = open(marked);
