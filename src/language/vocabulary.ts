@@ -78,6 +78,9 @@ export const CONSTANTS = new Map(
   }),
 );
 
+export const NO_CONSTRAINTS =
+  'There are no bounds or constraints. Add a penalty such as 1e4*max(0, -x)^2, or write a positive quantity as exp(u).';
+
 export interface IterationName {
   type: 'number' | 'vector';
   summary: string;

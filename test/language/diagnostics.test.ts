@@ -63,6 +63,43 @@ table('slips of syntax', [
   ['«experiment» { problems wood }', 'needs a name', 'experiment my_experiment {'],
 ]);
 
+table('forms of other languages', [
+  [goal('sum(x[i] for i in 1«...»4)'), 'two dots', '1..4'],
+  [goal('sum(x[i] for i in 1 «to» n)'), 'two dots', '1..n'],
+  [goal('sum(x[i] for i in 1..n «if» i != 2)'), 'leave terms out'],
+  [goal('sum(«x_i» for i in 1..n)'), 'x[i]', 'sum(x[i] for'],
+  [goal('«max(x[i] for i in 1..n)»'), 'running'],
+  [scalar('if x > 0 then 1 «elif» x < -1 then 2 else 3'), 'else if', '1 else if x'],
+  [scalar('«1_000»*x'), 'underscores', '1000*x'],
+  [scalar('«np.»sin(x)'), 'nothing before it', 'minimize sin(x)'],
+  [scalar('«sin» x'), 'sin(...)'],
+  [scalar('«log2»(x)'), 'log(x)/log(2)'],
+  [scalar('«|x - 1|»'), 'abs', 'abs(x - 1)'],
+  [scalar('x «%» the goal'), "'#'", '# the goal'],
+  [scalar('x^2 «subject» to x >= 1'), 'no bounds or constraints'],
+  [objective('var x «>=» 0 minimize x'), 'no bounds or constraints'],
+  [objective('var x = 1 let a = [1, 2«;» 3, 4] minimize x'), '[[1, 2], [3, 4]]'],
+  [objective('var x = 1 let a = [[1, 2], «[3]»] minimize x*a[2, 2]'), 'Each row'],
+  [objective('var x = 1 let p[i in 1..n] = x*p[«i-1»] minimize p[n]'), 'if i == 1 then'],
+  [objective('var µ = 1 minimize «μ»^2'), 'Did you mean', 'minimize µ'],
+  [method('beta = «||g||»^2'), 'norm(g)', 'norm(g)^2'],
+  [method('beta = «‖g - y‖»'), 'norm', 'norm(g - y)'],
+  [method('beta = «<g, y>»'), 'dot', 'dot(g, y)'],
+  [method('beta = «g @ y»'), 'dot', 'dot(g, y)'],
+  [method('beta = «g.dot(y - s)»'), 'dot', 'dot(g, y - s)'],
+  [method('beta = «g^T y»'), 'transpose', 'dot(g, y)'],
+  [method('beta = «g^T»*y'), 'transpose'],
+  [method('let «beta» = 1'), "no 'let'", '  beta = 1'],
+  [method('«d» = -g'), 'direction', 'direction = -g'],
+  [experiment('limit iterations «100»'), "'='", 'iterations = 100'],
+  [experiment('«tolerance» 1e-6'), 'does not start a statement'],
+]);
+
+it('reports each transpose of a formula', () => {
+  const fixes = diagnose(method("beta = g'*y / (d'*y)")).map(({ fixes }) => fixes[0].edits[0].text);
+  expect(fixes).toEqual(['dot(g, y)', 'dot(d, y)']);
+});
+
 table('brackets', [
   [scalar('2*«(»x + 1\n  optimum 0'), "'(' is never closed", '(x + 1)\n'],
   [goal('sum(«(»x[i] - 1^2 for i in 1..n)'), "'(' is never closed", '1^2) for'],

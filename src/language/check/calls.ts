@@ -31,6 +31,8 @@ export function lowerCall(node: Call, scope: Scope, lowering: Lowering): Express
 
   const binding = resolve(name, scope, lowering);
   if (loops.length > 0 && binding) return refuse(`'for' belongs inside sum(...) or prod(...).`);
+  const recipe = binding ? undefined : RECIPES.get(name.text);
+  if (recipe) return refuser(scope.span(name), lowering)(`There is no function '${name.text}'. ${recipe}`);
   const operands = loops.length > 0 ? [] : lowerArguments(node, scope, lowering);
   if (!binding && !CONSTANTS.has(name.text)) return refuseUnknownFunction(node, scope, lowering);
   const form = binding && formOf(binding);
@@ -59,6 +61,10 @@ function lowerBuiltin(node: Call, builtin: Builtin, scope: Scope, lowering: Lowe
   const span = scope.span(node);
   const refuse = refuser(span, lowering);
   if (text === 'sum' || text === 'prod') return lowerReduction(text, node, scope, lowering);
+  if (node.loops.length > 0 && (text === 'min' || text === 'max'))
+    return refuse(
+      `'${text}' takes no range. Keep a running one: let m[i in 1..n] = if i == 1 then x[1] else ${text}(m[i-1], x[i])`,
+    );
   if (node.loops.length > 0) return refuse(`'for' belongs inside sum(...) or prod(...).`);
   if (text === 'rows') return lowerRows(node, scope, lowering);
   if (builtin.ofVectors && !lowering.given.has('g'))
@@ -117,7 +123,9 @@ export function lowerRange(index: Name, extent: Node, scope: Scope, lowering: Lo
       ...(extent.step && { step: lower(extent.step) }),
     };
   const written = extent.kind === 'call' && extent.name.text === 'range' ? '' : scope.source.inline(extent);
-  const fix = written && extent.kind !== 'list' ? changeTo(extent, `1..${written}`) : undefined;
+  const named = extent.kind === 'name' ? scope.lookup(extent.name) : undefined;
+  const isNumber = extent.kind !== 'list' && (!named || formOf(named).kind === 'number');
+  const fix = written && isNumber ? changeTo(extent, `1..${written}`) : undefined;
   const end = refuser(scope.span(extent), lowering)(`A range must follow 'in', such as 1..n.`, fix);
   return { index: index.text, from: end, to: end };
 }
@@ -136,6 +144,32 @@ const OTHER_SPELLINGS = new Map(
   }),
 );
 
+/** Functions of other languages. A near name, as `log` is to `log2`, would be a wrong guess. */
+const RECIPES = new Map(
+  Object.entries({
+    'pow power': 'Write a power as a^b.',
+    log2: 'Write log(x)/log(2).',
+    cbrt: 'Write x^(1/3).',
+    'mod rem': 'Write a % b.',
+    round: 'Write floor(x + 0.5).',
+    cot: 'Write 1/tan(x).',
+    sec: 'Write 1/cos(x).',
+    sech: 'Write 1/cosh(x).',
+    coth: 'Write 1/tanh(x).',
+    sinc: 'Write if x == 0 then 1 else sin(x)/x.',
+    asinh: 'Write log(x + hypot(x, 1)).',
+    acosh: 'Write log(x + sqrt(x^2 - 1)).',
+    atanh: 'Write (log1p(x) - log1p(-x))/2.',
+    sigmoid: 'Write 1/(1 + exp(-x)).',
+    relu: 'Write max(x, 0).',
+    factorial: 'Write prod(k for k in 1..n).',
+    mean: 'Write sum(... for i in 1..n)/n.',
+    'len length size': `Name the size with a parameter or a 'let'. That of a table is rows(obs).`,
+    'zeros ones': 'One number starts every element: var x[n] = 0',
+    'rand randn random': 'Random starts belong to an experiment: starts random(count = 20)',
+  }).flatMap(([names, recipe]) => names.split(' ').map((name) => [name, recipe] as const)),
+);
+
 function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering): Expression {
   const { name } = node;
   const span = scope.span(name);
@@ -146,7 +180,6 @@ function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering)
       span,
       `${name.text}(...) must be the whole right-hand side of a '${name.text === 'csv' ? 'data' : 'var'}'.`,
     );
-  else if (name.text === 'pow') reporter.error(span, `${message} Write a power as a^b.`);
   else if (spelling) reporter.error(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
   else reporter.unknown(span, name.text, message, () => [...scope.names(), ...BUILTINS.keys()]);
   return invalid(scope.span(node));

@@ -131,6 +131,9 @@ function lowerList(
   lowering: Lowering,
 ): Definition | undefined {
   const { items, sizes } = lowerItems(list, scope, lowering);
+  // Its size is in doubt, so its indices cannot be judged.
+  const ragged = items.length !== sizes.reduce((a, b) => a * b);
+  if (ragged || list.items.some(({ kind }) => kind === 'range')) return undefined;
   const { axes, end } = statement;
   if (
     axes &&

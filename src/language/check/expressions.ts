@@ -32,6 +32,8 @@ export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): E
     }
     case 'power': {
       const { base, exponent } = node;
+      if (lowering.given.has('g') && exponent.kind === 'name' && exponent.name.text === 'T')
+        if (!scope.lookup(exponent.name)) return refuse('There is no transpose. Write dot(u, v).');
       if (base.kind !== 'name' || base.name.text !== 'e' || scope.lookup(base.name))
         return { kind: 'power', base: lower(base), exponent: lower(exponent), span };
       lower(exponent);
@@ -112,12 +114,15 @@ export function refuseUnknown(name: Name, scope: Scope, { reporter, given }: Low
   const spelling = OTHER_SPELLINGS.get(text);
   const message = `'${text}' is not defined.`;
   const hint = given.size > 1 ? `The iteration gives ${[...given.keys()].join(', ')}.` : '';
-  const [, stem, digits] = /^(.*[^\d_])_?(\d+)$/.exec(text.normalize('NFKC')) ?? [];
+  const plain = text.normalize('NFKC');
+  const [, stem, index] = /^(.*[^\d_])_?(\d+)$/.exec(plain) ?? /^(.+?)_?([ijkn])$/.exec(plain) ?? [];
   const array = stem && scope.lookup({ ...name, text: stem });
   if (spelling && (text === 'e' || given.has('d')))
     reporter.error(span, `${message} Write ${spelling}.`, changeTo(name, spelling));
+  else if ((text === 'beta' || text === 'β') && given.has('d'))
+    reporter.error(span, `${message} To use its value, name it first: let b = ...  beta = b`);
   else if (array && formOf(array).kind === 'array')
-    reporter.error(span, `${message} Did you mean ${stem}[${digits}]?`, changeTo(name, `${stem}[${digits}]`));
+    reporter.error(span, `${message} Did you mean ${stem}[${index}]?`, changeTo(name, `${stem}[${index}]`));
   else reporter.unknown(span, text, message, () => [...scope.names(), 'pi'], hint);
   return invalid(span);
 }

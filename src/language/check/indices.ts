@@ -21,6 +21,8 @@ export class IndexError extends SourceError {
     readonly bounds: Bounds,
     /** The ranges around it, innermost last, each with the ends that it is at. */
     readonly loops: Loop[],
+    /** The array reads itself, so its range cannot be moved out of the way. */
+    readonly recurrent: boolean,
   ) {
     super(message, index.span);
   }
@@ -166,7 +168,8 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     const locals = Object.fromEntries(
       Object.entries(place.locals).filter(([local, at]) => local[0] !== '#' && !Number.isNaN(at)),
     );
-    record(new IndexError(indexFault(name, value, bounds, locals)!, index, value, bounds, place.loops));
+    const message = indexFault(name, value, bounds, locals)!;
+    record(new IndexError(message, index, value, bounds, place.loops, filling?.name === name));
     return false;
   }
 

@@ -91,7 +91,8 @@ export function checkIndices(
   }
 }
 
-function advise({ message, index, value, bounds, loops }: IndexError, context: Context): [string, QuickFix?] {
+function advise(fault: IndexError, context: Context): [string, QuickFix?] {
+  const { message, index, value, bounds, loops } = fault;
   if (!Number.isInteger(value) || bounds.length === 0) return [message];
   const text = ({ span }: Expression): string => context.sourceOf(span.file).inline(span);
   const below = value < bounds.from;
@@ -110,6 +111,12 @@ function advise({ message, index, value, bounds, loops }: IndexError, context: C
   if (!loop || !shifted || loop.range.step || !(below ? loop.atFirst : loop.atLast)) return [message + rule];
 
   const { index: name, from, to } = loop.range;
+  if (fault.recurrent)
+    return [
+      below
+        ? `${message} Give the first element its own value: if ${name} == ${text(from)} then ... else ...`
+        : message,
+    ];
   const end = below ? from : to;
   const moved =
     end.kind === 'number'

@@ -1,5 +1,6 @@
 import { METHOD_OPTIONS } from '../../registry';
 import type { Expression, Method } from '../model';
+import { replace } from '../reporter';
 import { STATEMENTS } from '../statements';
 import type { Node } from '../syntax/tree';
 import { METHOD_NAMES } from '../vocabulary';
@@ -47,7 +48,14 @@ export function checkMethod(context: Context, declared: Declared): Method | unde
     const search =
       written &&
       lowerSearch(written, scope, (node) => lower(node, { type: 'number', fixed: `A search's argument` }));
-    if (!formula)
+    const named = body.all('let').find(({ name }) => ['beta', 'β', 'direction'].includes(name?.text ?? ''));
+    if (!formula && named)
+      reporter.error(
+        scope.span(named.name!),
+        `A method's '${named.name!.text}' takes no 'let'.`,
+        replace({ start: named.start, end: named.name!.start }, '', `Remove 'let'`),
+      );
+    else if (!formula)
       reporter.error(
         scope.span(statement.name),
         `This method has no 'beta' or 'direction'. For example: ${STATEMENTS.beta.example}`,

@@ -109,8 +109,8 @@ function spaceAround(
 
 function spaceBetween(previous: Token, token: Token, after?: string, before?: string): string {
   if (startsStatement(token)) return isSymbol(previous, '{') ? ' ' : '  ';
-  // `1. ..n` must not become `1...n`.
-  if (previous.kind === 'number' && previous.text.endsWith('.') && token.text === '..') return ' ';
+  // `1. ..n` and `0.. .5` must not get three dots in a row.
+  if (previous.text.endsWith('.') && token.text.startsWith('.')) return ' ';
   if (isSymbol(previous, '(', '[') || isSymbol(token, ')', ']', ',')) return '';
   if (isSymbol(token, '(', '[') && endsOperand(previous)) return '';
   return after ?? before ?? ' ';

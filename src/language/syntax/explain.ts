@@ -1,5 +1,6 @@
 import { changeTo, insert, replace } from '../reporter';
 import { type Keyword, STATEMENTS } from '../statements';
+import { NO_CONSTRAINTS } from '../vocabulary';
 import { Mistake } from './mistake';
 import { endsOperand, isSymbol, isWord, RESERVED, type Token } from './tokens';
 
@@ -45,6 +46,14 @@ export function explain(tokens: Token[], position: number): Mistake {
 
   const before = tokens.slice(0, position);
   const count = (word: string): number => before.filter((earlier) => isWord(earlier, word)).length;
+  if (isWord(first, 'var') && (isWord(token, 'in') || isSymbol(token, '<', '<=', '>', '>=')))
+    return new Mistake(token, NO_CONSTRAINTS);
+  if (isWord(first, 'var', 'let') && position === 2 && isSymbol(token, ','))
+    return new Mistake(token, `Each name needs a '${first.text}' and a value of its own.`);
+  if (isWord(tokens[position - 2], 'for') && isSymbol(token, ','))
+    return new Mistake(token, 'Each index has a range of its own: for i in 1..n, j in 1..n');
+  if (isWord(token, 'in'))
+    return new Mistake(token, `The term comes first, then 'for': sum(x[i]^2 for i in 1..n)`);
   if (isWord(tokens[position - 2], 'for'))
     return new Mistake(
       token ?? previous,
@@ -58,8 +67,12 @@ export function explain(tokens: Token[], position: number): Mistake {
     const at = before.findLast((earlier) => isWord(earlier, 'if'))!;
     return new Mistake(at, `This 'if' has no '${missing}'. Write: if condition then a else b`);
   }
+  if (isWord(token, 'for') && isWord(first, 'let', 'var') && isSymbol(tokens[3], '['))
+    return new Mistake(token, `The range follows the name: ${first.text} ${tokens[1].text}[i in 1..n] = ...`);
   if (isWord(token, 'for'))
     return new Mistake(token, `'for' belongs inside a sum or a product: sum(x[i]^2 for i in 1..n)`);
+  if (isWord(token, 'if') && count('for') > 0)
+    return new Mistake(token, 'To leave terms out, write: sum(if condition then term else 0 for i in 1..n)');
   if (isWord(token, 'if'))
     return new Mistake(token, `The condition comes first. Write: if condition then a else b`);
   if (isSymbol(token, '..'))

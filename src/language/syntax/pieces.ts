@@ -1,6 +1,8 @@
 /** Cuts a file's tokens into statements, so that an error in one leaves the others readable. */
 import { changeTo, insert, nearest, replace } from '../reporter';
 import { describePlace, isKeyword, type Keyword, keywordsOf, type Place, STATEMENTS } from '../statements';
+import { NO_CONSTRAINTS } from '../vocabulary';
+import { foreignComment } from './foreign-forms';
 import type { Report } from './mistake';
 import { endsOperand, isSymbol, isWord, startsStatement, type Token } from './tokens';
 
@@ -22,6 +24,8 @@ const SYNONYMS = new Map<string, Keyword>([
   ['def', 'let'],
   ['problem', 'objective'],
   ['include', 'import'],
+  ['param', 'let'],
+  ['d', 'direction'],
 ]);
 
 export function cutIntoPieces(tokens: Token[], report: Report): Piece[] {
@@ -70,12 +74,15 @@ export function cutIntoPieces(tokens: Token[], report: Report): Piece[] {
 }
 
 function pieceEnd(tokens: Token[], start: number, place: Place): number {
+  const inComment = foreignComment(tokens, start) !== undefined;
   let depth = 0;
   for (let i = start; i < tokens.length; i++) {
     const token = tokens[i];
     if (isSymbol(token, '{')) return i + 1;
     if (i === start) continue;
     if (isSymbol(token, '}') || startsStatement(token)) return i;
+    if (inComment) continue;
+    if (depth === 0 && foreignComment(tokens, i)) return i;
     depth += Number(isSymbol(token, '(', '[')) - Number(isSymbol(token, ')', ']'));
     if (
       depth === 0 &&
@@ -86,13 +93,22 @@ function pieceEnd(tokens: Token[], start: number, place: Place): number {
       return i;
     if (token.kind !== 'name' || !endsOperand(tokens[i - 1])) continue;
     // A name cannot follow an operand, so this is an error either way.
-    if (depth === 0 && token.opensLine && !isWord(tokens[start], 'problems', 'methods', 'limit')) return i;
+    const continuesList =
+      isWord(tokens[start], 'limit') ||
+      (isWord(tokens[start], 'problems', 'methods') && tokens[i + 1]?.kind !== 'number');
+    if (depth === 0 && ((token.opensLine && !continuesList) || startsConstraint(tokens, i))) return i;
     // A short word, such as the min of `2 min(a, b)`, is as likely to be a factor.
-    const isFactor = token.text.length < 5 && (depth > 0 || isSymbol(tokens[i + 1], '(', '['));
+    const isFactor =
+      token.text.length === 1 || (token.text.length < 5 && (depth > 0 || isSymbol(tokens[i + 1], '(', '[')));
     const isArgument = depth > 0 && isSymbol(tokens[i + 1], '=');
     if (!isFactor && !isArgument && guessKeyword(token.text, place)) return i;
   }
   return tokens.length;
+}
+
+function startsConstraint(tokens: Token[], i: number): boolean {
+  const words = tokens.slice(i, i + 3).map(({ text }) => text);
+  return /^(subject to|such that|s \. t|subject_to|constraints?)( |$)/.test(words.join(' '));
 }
 
 function declaresAt(tokens: Token[], i: number): boolean {
@@ -118,6 +134,8 @@ function readKeyword(run: Token[], place: Place, report: Report): Keyword | unde
   const [first, second] = run;
   if (startsStatement(first) && !(place === 'experiment' && first.text === 'method'))
     return first.text as Keyword;
+  const comment = foreignComment(run, 0);
+  if (comment) return void report(comment.at, comment.message, comment.fix);
   const assigns = first.kind === 'name' && isSymbol(second, '=');
   if (isKeyword(first.text) && first.kind === 'name') {
     const { example } = STATEMENTS[first.text];
@@ -130,6 +148,8 @@ function readKeyword(run: Token[], place: Place, report: Report): Keyword | unde
     run[0] = { ...first, kind: 'keyword' };
     return assigns ? first.text : undefined;
   }
+  if (place === 'objective' && !assigns && startsConstraint(run, 0))
+    return void report(first, NO_CONSTRAINTS);
   const guess = guessKeyword(first.text, place);
   if (guess && assigns === (guess === 'beta' || guess === 'direction')) {
     report(

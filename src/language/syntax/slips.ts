@@ -1,8 +1,10 @@
 /** Habits from papers and other languages. Each is reported with its fix, and read as if it were fixed. */
 import { changeTo, insert, replace } from '../reporter';
 import type { Source } from '../source';
+import { foreignForm } from './foreign-forms';
 import { Mistake, type Report } from './mistake';
 import { endsOperand, isClosedText, isSymbol, isWord, type Token } from './tokens';
+import { vectorNotation } from './vector-notation';
 
 const RESPELLINGS = new Map<string, [Token['kind'], string]>([
   ['&&', ['keyword', 'and']],
@@ -15,10 +17,16 @@ const RESPELLINGS = new Map<string, [Token['kind'], string]>([
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
 export function mendSlips(tokens: Token[], source: Source, report: Report): Token[] {
+  const [first, ...others] = vectorNotation(tokens, source);
+  for (const { at, message, fix } of others) report(at, message, fix);
+  if (first) throw first;
+
   const mended: Token[] = [];
   let depth = 0;
   tokens.forEach((token, i) => {
     const previous = mended.at(-1);
+    const foreign = i > 0 && foreignForm(tokens, i, depth);
+    if (foreign) throw foreign;
     if (token.kind === 'stray') return mended.push(...mendStray(tokens, i, source, report));
     if (token.kind === 'string' && !isClosedText(token))
       throw new Mistake(token, 'This text has no closing quote.', insert(token.end, '"'));
@@ -49,6 +57,8 @@ function joiner(tokens: Token[], i: number, depth: number, report: Report): Toke
   if (depth === 0 && isWord(first, 'objective', 'method', 'experiment'))
     throw new Mistake(between, `A name is one word, and a '{' follows it and its parameters.`);
   const listing = depth === 0 && isWord(first, 'problems', 'methods', 'limit');
+  if (listing && previous.kind === 'name' && token.kind === 'number' && isWord(first, 'limit'))
+    throw new Mistake(token, `An '=' is missing before this.`, insert(previous.end, ' ='));
   if (listing && token.kind === 'string')
     throw new Mistake(token, `A label follows the word 'as'.`, insert(token.start, 'as '));
   const numbers = depth > 0 && previous.kind === 'number' && token.kind === 'number';
@@ -88,7 +98,7 @@ function mendStray(tokens: Token[], i: number, source: Source, report: Report): 
   }
   if (text === ':' && tokens.slice(0, i).some((earlier) => isWord(earlier, 'in') || isEquals(earlier)))
     throw new Mistake(token, `A range is written with two dots: 1..n.`, changeTo(token, '..'));
-  if (text === "'") throw apostrophe(tokens, i, source);
+  if (text === "'") throw singleQuotes(token, source);
   if (text === '|') throw new Mistake(token, 'Write abs(x) for |x|.');
   if (/^[⁻⁰¹²³⁴-⁹]/.test(text)) {
     const power = `^${[...text].map((digit) => (digit === '⁻' ? '-' : SUPERSCRIPTS.indexOf(digit))).join('')}`;
@@ -104,41 +114,8 @@ function mendStray(tokens: Token[], i: number, source: Source, report: Report): 
   );
 }
 
-/** Either a transpose, as in `g'*y`, or a text in the wrong quotes. */
-function apostrophe(tokens: Token[], i: number, source: Source): Mistake {
-  const token = tokens[i];
-  if (!endsOperand(tokens[i - 1])) {
-    const [quoted, inner] = /^'([^'\r\n]*)'/.exec(source.text.slice(token.start)) ?? [];
-    const at = { start: token.start, end: token.start + (quoted?.length ?? 1) };
-    return new Mistake(
-      at,
-      'A text stands in double quotes.',
-      quoted ? changeTo(at, `"${inner}"`) : undefined,
-    );
-  }
-  const after = i + 1 + Number(isSymbol(tokens[i + 1], '*'));
-  const [left, right] = [operandFrom(tokens, i - 1, -1), operandFrom(tokens, after, 1)];
-  if (!left || !right)
-    return new Mistake(token, `There is no transpose. For a dot product, write dot(u, v).`);
-  const bare = ([first, last]: Token[]): string =>
-    isSymbol(first, '(')
-      ? source.inline({ start: first.end, end: last.start })
-      : source.inline({ start: first.start, end: last.end });
-  const product = `dot(${bare(left)}, ${bare(right)})`;
-  const at = { start: left[0].start, end: right[1].end };
-  return new Mistake(at, `There is no transpose. Write ${product}.`, changeTo(at, product));
-}
-
-/** The first and last tokens of the name, call or bracket that starts (1) or ends (-1) at a token. */
-function operandFrom(tokens: Token[], from: number, heading: 1 | -1): [Token, Token] | undefined {
-  let i = from;
-  if (heading === 1 && tokens[i]?.kind === 'name' && isSymbol(tokens[i + 1], '(')) i++;
-  if (isSymbol(tokens[i], heading === 1 ? '(' : ')')) {
-    for (let depth = 0; tokens[i]; i += heading) {
-      depth += Number(isSymbol(tokens[i], '(')) - Number(isSymbol(tokens[i], ')'));
-      if (depth === 0) break;
-    }
-    if (heading === -1 && tokens[i - 1]?.kind === 'name') i--;
-  } else if (tokens[i]?.kind !== 'name') return undefined;
-  return tokens[i] && (heading === 1 ? [tokens[from], tokens[i]] : [tokens[i], tokens[from]]);
+function singleQuotes(token: Token, source: Source): Mistake {
+  const [quoted, inner] = /^'([^'\r\n]*)'/.exec(source.text.slice(token.start)) ?? [];
+  const at = { start: token.start, end: token.start + (quoted?.length ?? 1) };
+  return new Mistake(at, 'A text stands in double quotes.', quoted ? changeTo(at, `"${inner}"`) : undefined);
 }

@@ -1,0 +1,85 @@
+/** Dot products and norms as papers, MATLAB and numpy write them. */
+import { changeTo } from '../reporter';
+import type { Extent, Source } from '../source';
+import { Mistake } from './mistake';
+import { endsOperand, isSymbol, type Token } from './tokens';
+
+/** These keep the search linear in a long statement. */
+const MAX_MISTAKES = 20;
+const MAX_ENCLOSED = 50;
+
+/** Every one in a statement, as a formula for β has several. */
+export function vectorNotation(tokens: Token[], source: Source): Mistake[] {
+  const mistakes: Mistake[] = [];
+  const hasSingleQuotes = tokens.some(({ text }, i) => text === "'" && i > 0 && !endsOperand(tokens[i - 1]));
+  if (hasSingleQuotes) return mistakes;
+  tokens.forEach((token, i) => {
+    if (i === 0 || token.start < (mistakes.at(-1)?.at.end ?? 0) || mistakes.length >= MAX_MISTAKES) return;
+    const mistake = product(tokens, i, source) ?? enclosure(tokens, i, source);
+    if (mistake) mistakes.push(mistake);
+  });
+  return mistakes;
+}
+
+/** `g'*y`, `g'y`, `g^T y`, `g @ y` and `g.dot(y)`. */
+function product(tokens: Token[], i: number, source: Source): Mistake | undefined {
+  if (!endsOperand(tokens[i - 1])) return undefined;
+  const [sign, next, third] = tokens.slice(i, i + 3);
+  // In `x^T*y`, T may well be a number.
+  const raised = isSymbol(sign, '^') && next?.text === 'T' && third?.kind === 'name' && !third.opensLine;
+  const transposes = sign.text === "'" || raised;
+  const calls =
+    isSymbol(sign, '.') && tokens[i - 1].text !== 'np' && next?.text === 'dot' && isSymbol(third, '(');
+  if (!transposes && !calls && sign.text !== '@') return undefined;
+
+  const after = i + 1 + Number(raised || calls || isSymbol(next, '*'));
+  const [left, right] = [operandFrom(tokens, i - 1, -1), operandFrom(tokens, after, 1)];
+  const fault = transposes ? 'There is no transpose. ' : '';
+  if (!left || !right) return new Mistake(sign, `${fault}For a dot product, write dot(u, v).`);
+  const bare = ([first, last]: Token[]): string =>
+    source.inline(
+      isSymbol(first, '(') ? { start: first.end, end: last.start } : { start: first.start, end: last.end },
+    );
+  return rewrite({ start: left[0].start, end: right[1].end }, `dot(${bare(left)}, ${bare(right)})`, fault);
+}
+
+const ENCLOSURES = new Map([
+  ['||', { closer: '||', call: 'norm' }],
+  ['‖', { closer: '‖', call: 'norm' }],
+  ['∥', { closer: '∥', call: 'norm' }],
+  ['|', { closer: '|', call: 'abs' }],
+  ['<', { closer: '>', call: 'dot' }],
+  ['⟨', { closer: '⟩', call: 'dot' }],
+]);
+
+/** `‖g‖`, `|x|` and `<g, y>`. */
+function enclosure(tokens: Token[], i: number, source: Source): Mistake | undefined {
+  const opener = tokens[i];
+  const kind = ENCLOSURES.get(opener.text);
+  if (!kind || (endsOperand(tokens[i - 1]) && ['||', '|', '<'].includes(opener.text))) return undefined;
+  const ahead = tokens.slice(i + 1, i + MAX_ENCLOSED);
+  const last = ahead.findIndex(({ text }) => text === kind.closer);
+  if (last < 1 || !endsOperand(ahead[last - 1])) return undefined;
+  const closer = ahead[last];
+  const inside = source.inline({ start: opener.end, end: closer.start }).trim();
+  if (kind.call === 'dot' && !inside.includes(',')) return undefined;
+  return rewrite({ start: opener.start, end: closer.end }, `${kind.call}(${inside})`);
+}
+
+function rewrite(at: Extent, text: string, fault = ''): Mistake {
+  return new Mistake(at, `${fault}Write ${text}.`, changeTo(at, text));
+}
+
+/** The first and last tokens of the name, call or bracket that starts (1) or ends (-1) at a token. */
+function operandFrom(tokens: Token[], from: number, heading: 1 | -1): [Token, Token] | undefined {
+  let i = from;
+  if (heading === 1 && tokens[i]?.kind === 'name' && isSymbol(tokens[i + 1], '(')) i++;
+  if (isSymbol(tokens[i], heading === 1 ? '(' : ')')) {
+    for (let depth = 0; tokens[i]; i += heading) {
+      depth += Number(isSymbol(tokens[i], '(')) - Number(isSymbol(tokens[i], ')'));
+      if (depth === 0) break;
+    }
+    if (heading === -1 && tokens[i - 1]?.kind === 'name') i--;
+  } else if (tokens[i]?.kind !== 'name') return undefined;
+  return tokens[i] && (heading === 1 ? [tokens[from], tokens[i]] : [tokens[i], tokens[from]]);
+}
