@@ -50,9 +50,25 @@ function declarationText({ definitions, requirements }: Declaration): string {
   return definitionsText(definitions) + requirements.map(({ condition }) => canonical(condition)).sort();
 }
 
-/** The objective without its arguments and data. Its `optimum` changes no run. */
+/** Adds every name that occurs in a part of a model, local ones too. */
+function gatherNames(part: unknown, names: Set<unknown>): void {
+  if (typeof part !== 'object' || part === null) return;
+  for (const [key, field] of Object.entries(part)) {
+    if (key === 'name') names.add(field);
+    else if (key !== 'span') gatherNames(field, names);
+  }
+}
+
+/** The objective without its arguments and data. Its `optimum` changes no run, nor does what only that uses. */
 export function objectiveText(objective: Objective): string {
-  return declarationText(objective) + canonical([objective.sense, objective.value]);
+  const { definitions, requirements, sense, value } = objective;
+  const byName = new Map<unknown, Definition>(definitions.map((each) => [each.name, each]));
+  const used = new Set<unknown>();
+  gatherNames([value, requirements, definitions.filter(({ kind }) => kind === 'variable')], used);
+  // The loop also visits the names that it adds.
+  for (const name of used) gatherNames(byName.get(name), used);
+  const needed = definitions.filter(({ name }) => used.has(name));
+  return declarationText({ ...objective, definitions: needed }) + canonical([sense, value]);
 }
 
 /** The parameters that a call leaves to their defaults, which may depend on n and so enter as formulas. */

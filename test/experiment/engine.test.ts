@@ -140,6 +140,15 @@ describe('the store', () => {
     expect(cached(await run(file, experiment(body)))).toEqual([false]);
   });
 
+  it('follows a definition that the value uses, and not one that only the optimum does', async () => {
+    const file = newFile();
+    const text = (a, best) =>
+      `let a = ${a} let best = ${best} objective o { let h(t) = t - a var x = 0 minimize h(x)^2 optimum best }`;
+    await run(file, text(1, 0));
+    expect(cached(await run(file, text(1, 5)))).toEqual([true]);
+    expect(cached(await run(file, text(2, 5)))).toEqual([false]);
+  });
+
   it('tells apart a parameter that is called span', async () => {
     const file = newFile();
     const text = (span) =>
