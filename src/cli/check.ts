@@ -26,10 +26,12 @@ export async function check(files: string[]): Promise<void> {
 }
 
 /** What only the data can show, such as an empty cell. */
-async function planningFaults({ experiments }: Program): Promise<Diagnostic[]> {
+async function planningFaults({ experiments, objectives }: Program): Promise<Diagnostic[]> {
   const planner = new Planner('', loadData);
   try {
     for (const experiment of experiments) await paced(planner.plan(experiment));
+    // One that no experiment names can still be solved alone.
+    for (const objective of objectives) loadData(objective);
     return [];
   } catch (error) {
     if (!(error instanceof SourceError)) throw error;

@@ -14,6 +14,8 @@ import { refuseOverwriting, refuseUnwritable } from './targets';
 const SAME_KEYSTROKE_MS = 1000;
 
 export async function run(path: string, sbatchOptions: string[], options: RunOptions): Promise<void> {
+  // By custom, this names standard output.
+  if (options.output === '-') options.output = undefined;
   refuseConflicts(sbatchOptions, options);
   refuseOverwriting([path], options);
   refuseUnwritable(options);

@@ -1,4 +1,4 @@
-import { linkSync, readdirSync, readFileSync } from 'node:fs';
+import { linkSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { folderWith, until, VALLEY } from '../experiment/harness';
@@ -40,7 +40,7 @@ describe('run', () => {
   it('exports a chosen solution, a chart and a report', async () => {
     const folder = project();
     const only = ['--show-problem', 'valley(n=200)', '--show-method', 'HS'];
-    const solution = await nadir(folder, 'run', 'a.nadir', '--format', 'solution', ...only);
+    const solution = await nadir(folder, 'run', 'a.nadir', '--format', 'solution', '--output=-', ...only);
     expect(solution.stdout.trim().split('\n')).toHaveLength(201);
     const chart = await nadir(folder, 'run', 'a.nadir', '--format=svg', '--output=p.svg', '--report=r.html');
     expect([chart.status, chart.stdout]).toEqual([0, '']);
@@ -94,6 +94,8 @@ describe('run', () => {
       expect([status, stdout]).toEqual([1, '']);
       expect(stderr).toMatch(/^a\.nadir:2:\d+: error: .*d\.csv, row 3, column "y"/);
     }
+    writeFileSync(join(folder, 'a.nadir'), `${text} experiment e { problems wood }`);
+    expect((await nadir(folder, 'check', 'a.nadir')).status).toBe(1);
   });
 });
 
