@@ -26,8 +26,8 @@ export class FileResults {
   /** The files that the document imports or reads. */
   dependencies: string[] = [];
   /** These outlast a run of another part of the same text. */
-  readonly objectives = new Map<string, Outcome<BestRun>>();
-  readonly experiments = new Map<string, Outcome<Tally>>();
+  objectives = new Map<string, Outcome<BestRun>>();
+  experiments = new Map<string, Outcome<Tally>>();
 
   constructor(
     readonly uri: vscode.Uri,
@@ -43,6 +43,7 @@ export class FileResults {
   begin(text: string, scope: Scope): RunListener {
     this.scope = scope;
     const toPage = this.connection.begin();
+    const before = { text: this.text, objectives: this.objectives, experiments: this.experiments };
     return (event) => {
       if (this.scope !== scope) return;
       toPage(event);
@@ -51,13 +52,14 @@ export class FileResults {
         if (text !== this.text) this.forgetOutcomes();
         this.text = text;
       }
+      if (event.kind === 'restored') Object.assign(this, before);
       if (event.kind === 'done') this.recordOutcomes();
     };
   }
 
   forgetOutcomes(): void {
-    this.objectives.clear();
-    this.experiments.clear();
+    this.objectives = new Map();
+    this.experiments = new Map();
   }
 
   /** As much of the solution as the engine has at hand. */

@@ -116,6 +116,18 @@ export const running = {
     await eventually(() => assert.deepEqual(messages(), []));
   },
 
+  async 'keeps the last outcome after a fault that only a run finds'() {
+    write('picks.csv', 'at\n1\n');
+    const { document, uri } = await open(
+      'late.nadir',
+      'objective o { data t = csv("picks.csv") var x[2] = 1 minimize x[t.at[1]]^2 + 7 }',
+    );
+    await execute('nadir.run');
+    await replace(document, 't.at[1]', 't.at[1] + 5');
+    assert.equal((await execute('nadir.run')).outcome, 'invalid');
+    await lens(uri, /f = 7, converged.*out of date/);
+  },
+
   async 'shows an error once, though the run finds it too'() {
     const { uri } = await open('once.nadir', 'experiment e { problems nonesuch }');
     assert.equal((await execute('nadir.run')).outcome, 'invalid');
