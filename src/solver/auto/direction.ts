@@ -2,8 +2,10 @@ import { OutOfMemory } from '../../compiler/wasm/arena';
 import { Halt } from '../halt';
 import { PairStack } from '../pair-stack';
 import type { Direction, DirectionContext, Iteration } from '../types';
-import { Crawl, MAX_KINKED } from './kinks';
-import { FactoredNewton, type SecondOrder, sizeKernel } from './newton';
+import { Crawl } from './crawl';
+import type { Floor } from './floor';
+import { MAX_KINKED } from './kinks';
+import { FactoredNewton, type SecondOrder } from './newton';
 import { NewtonCg } from './newton-cg';
 import { adaptiveSearch } from './search';
 import { HessianModel } from './sparse/model';
@@ -16,12 +18,6 @@ const TINY = 10;
 const FAST = 0.25;
 const SHORTEST_OPENING = 5;
 const LONGEST_OPENING = 24;
-/** A Newton step is negligible if it changes x by the first share, or both x and f by the second. */
-const LAST_DIGITS = 1e-13;
-const NEGLIGIBLE = 1e-9;
-const LAST_DIGIT = 4 * Number.EPSILON;
-/** Over a step of this share of x, or of the way so far, the Hessian is taken to stay positive definite. */
-const NEAR = 1e-3;
 const CRAWLING =
   'Neither improves any more. Either f has a kink here, or its changes are lost in rounding: loosen the stop test, or rescale the problem.';
 
@@ -30,14 +26,9 @@ export class AdaptiveDirection implements Direction {
   readonly usesPair = true;
   readonly search = adaptiveSearch(() => this.active?.isFresh ?? false);
   first?: (iteration: Iteration) => void;
-  /** How many of the latest Newton steps in a row were negligible. */
-  negligibleSteps = 0;
-  /** The latest Hessian was positive definite, and its step was short. */
-  isNearConvexPoint = false;
-  /** Called before a Newton step that would change only the last digit of x. Without it no step is judged. */
-  onLastDigit?: () => void;
+  /** Is shown each Newton step. */
+  floor?: Floor;
   private readonly stack: PairStack;
-  private readonly size;
   /** Only where another method can take over. */
   private readonly crawl?: Crawl;
   private hasLooked = false;
@@ -46,13 +37,11 @@ export class AdaptiveDirection implements Direction {
   private active?: SecondOrder;
   private readonly used = new Set<string>();
   private theta = NaN;
-  private highest = -Infinity;
   /** What g·g would be by now at a fast pace. */
   private pace = NaN;
 
   constructor(private readonly context: DirectionContext) {
     this.stack = new PairStack(context.space, MEMORY);
-    this.size = context.space.bind(sizeKernel);
     if (context.n <= MAX_KINKED) this.crawl = new Crawl(context.space);
     if (context.n <= TINY) this.beginWithNewton();
   }
@@ -77,7 +66,7 @@ export class AdaptiveDirection implements Direction {
 
   next(iteration: Iteration): boolean {
     const { restartDue } = iteration;
-    if (this.crawl?.isSeen(iteration)) throw new Halt('stalled', CRAWLING);
+    if (this.crawl?.isSeen(iteration, iteration.ss)) throw new Halt('stalled', CRAWLING);
     if (!this.hasLooked && !this.isFast(iteration)) this.look(iteration.k);
     const isNewton = this.isNewtonsTurn(iteration);
     if (restartDue) this.stack.truncate(0);
@@ -88,13 +77,6 @@ export class AdaptiveDirection implements Direction {
   reset(): void {
     if (this.active) this.giveWay();
     this.stack.truncate(0);
-  }
-
-  /** The run has moved by other means. */
-  forget(): void {
-    this.reset();
-    this.negligibleSteps = 0;
-    this.isNearConvexPoint = false;
   }
 
   /** Finding the Hessian's form takes as long as some iterations, which an easy problem can do without. */
@@ -144,29 +126,8 @@ export class AdaptiveDirection implements Direction {
     }
     this.active = newton;
     this.used.add(name);
-    if (this.onLastDigit) this.judge(iteration, newton);
+    this.floor?.judge(iteration, newton);
     return true;
-  }
-
-  private judge(iteration: Iteration, newton: SecondOrder): void {
-    const { g, d, f } = iteration;
-    const share = this.shareOfStep(iteration);
-    if (newton.isFresh) {
-      const fall = -this.context.space.dot(g, d);
-      const isNegligible = share <= LAST_DIGITS || (share <= NEGLIGIBLE && fall <= NEGLIGIBLE * Math.abs(f));
-      this.highest = Math.max(this.highest, f);
-      const isShort = share <= NEAR || fall <= NEAR * NEAR * (this.highest - f);
-      this.negligibleSteps = newton.isPure && isNegligible ? this.negligibleSteps + 1 : 0;
-      this.isNearConvexPoint = newton instanceof FactoredNewton && newton.isPure && isShort;
-    }
-    if (share <= LAST_DIGIT && !this.isHeldBack) this.onLastDigit?.();
-  }
-
-  private shareOfStep({ x, g, d }: Iteration): number {
-    const { space } = this.context;
-    const share = this.size(d).largest / this.size(x).largest;
-    // That overlooks an unknown that is small beside the others, however much f depends on it.
-    return share > NEAR ? share : Math.max(share, weightedShare(space.view(d), space.view(x), space.view(g)));
   }
 
   private quasiNewton(iteration: Iteration): void {
@@ -179,14 +140,4 @@ export class AdaptiveDirection implements Direction {
     stack.descend(this.theta, iteration);
     this.used.add('L-BFGS');
   }
-}
-
-/** The step's share of the point, with each unknown weighted by its slope, so that their units do not matter. */
-function weightedShare(step: Float64Array, point: Float64Array, gradient: Float64Array): number {
-  let [change, size] = [0, 0];
-  for (let i = 0; i < step.length; i++) {
-    change += Math.abs(gradient[i] * step[i]);
-    size += Math.abs(gradient[i] * point[i]);
-  }
-  return change && change / size;
 }

@@ -25,6 +25,8 @@ const ENDLESS = 1e100;
 export class Finish {
   /** While a fit is running, the number of its residuals. It stops by itself, at the floor that rounding sets. */
   residuals = 0;
+  /** The last iteration lowered f, or brought the gradient to a clear new low. */
+  hasGained = false;
   private tolerance = NaN;
   private lowest = Infinity;
   private allowance = Infinity;
@@ -49,7 +51,7 @@ export class Finish {
   }
 
   /** The last iteration lowered f by more than rounding. */
-  get hasFallen(): boolean {
+  private get hasFallen(): boolean {
     const { f, fPrev } = this.run;
     return fPrev - f > REAL_FALL * Math.abs(f);
   }
@@ -72,6 +74,7 @@ export class Finish {
     this.tolerance ||= 1e-6 * Math.min(1, gMax);
     this.haltIfEndless();
     const goesOn = this.isGaining(wasHeldBack) && meter.evaluations < this.allowance;
+    this.hasGained = this.hasFallen || gMax < 0.9 * this.lowest;
     this.lowest = Math.min(this.lowest, gMax);
     if (!this.holds) {
       if (!goesOn && this.isAsGoodAs(f)) throw new Halt('stalled');

@@ -11,6 +11,7 @@ import { Finish } from './finish';
 import { Jacobian } from './fit/jacobian';
 import { Levenberg } from './fit/levenberg';
 import { leavePlateau } from './fit/plateau';
+import { Floor } from './floor';
 import { kinkDriver, MAX_KINKED, stepAside } from './kinks';
 import { SaddleExit } from './saddle';
 
@@ -18,7 +19,7 @@ import { SaddleExit } from './saddle';
 const MAX_FIT = 50;
 const RESIDUALS_PER_UNKNOWN = 1.25;
 /** Newton's method would have converged in this many negligible steps, if rounding let it. */
-const STEPS_AT_THE_FLOOR = 4;
+const STEPS_AT_THE_FLOOR = 3;
 
 /**
  * One run of the default solver: Levenberg–Marquardt for a fit; for all else, and after it, the adaptive direction;
@@ -26,8 +27,9 @@ const STEPS_AT_THE_FLOOR = 4;
  */
 export class Auto {
   private readonly run: Run;
-  /** Absent when the user gave a stop test. */
+  /** Both are absent when the user gave a stop test. */
   private readonly finish?: Finish;
+  private readonly floor?: Floor;
   private direction?: AdaptiveDirection;
   private driver?: Driver;
   private fit?: Levenberg;
@@ -43,7 +45,11 @@ export class Auto {
   ) {
     const stop = settings.stop ?? { instantiate: () => () => this.isDone(this.finish!) };
     this.run = new Run(problem, space, { ...settings, stop }, observer);
-    if (!settings.stop) this.finish = new Finish(this.run);
+    if (settings.stop) return;
+    const finish = (this.finish = new Finish(this.run));
+    this.floor = new Floor(space, () => {
+      if (finish.holds) throw new Halt('converged');
+    });
   }
 
   solve(): Outcome {
@@ -51,7 +57,7 @@ export class Auto {
       return this.iterate();
     } catch (signal) {
       if (!(signal instanceof Halt)) throw signal;
-      const halt = signal.status === 'stalled' && this.isAtFloor(1) ? this.floor() : signal;
+      const halt = signal.status === 'stalled' && this.isAtFloor() ? this.floorHalt() : signal;
       const outcome = this.run.outcome(halt);
       if (halt.status === 'converged') outcome.message = halt.cause || outcome.message;
       if (outcome.iterations > 0 || (outcome.evaluations > 1 && halt.status !== 'converged'))
@@ -84,20 +90,17 @@ export class Auto {
       this.hasSoughtSaddle = false;
       this.finish?.reopen();
       this.fit?.forget();
-      this.direction?.forget();
+      this.floor?.forget();
+      this.direction?.reset();
       begin = () => run.advance(1, false);
     }
   }
 
   private prepareDriver(): Driver {
-    const { finish } = this;
     this.driver ??= new Driver(this.run, this.settings.method);
     if (this.driver.direction instanceof AdaptiveDirection) {
       this.direction = this.driver.direction;
-      if (finish)
-        this.direction.onLastDigit = () => {
-          if (finish.holds) throw new Halt('converged');
-        };
+      this.direction.floor = this.floor;
     }
     return this.driver;
   }
@@ -108,7 +111,7 @@ export class Auto {
     while (fit.iterate() && finish) {
       if (fit.leaveSaddle()) continue;
       this.hasSoughtSaddle = true;
-      throw this.floor();
+      throw this.floorHalt();
     }
     if (finish) finish.residuals = 0;
   }
@@ -123,7 +126,8 @@ export class Auto {
     if (run.space.n > MAX_KINKED || run.hasRunAway) throw stall;
     const last = kinkDriver(run, this.settings.method);
     if (!stepAside(run)) throw stall;
-    this.direction?.forget();
+    this.floor?.forget();
+    this.direction?.reset();
     this.usedBfgs = true;
     run.advance(1, true);
     this.untilStuck(last);
@@ -143,12 +147,12 @@ export class Auto {
 
   private isStationary({ status }: Halt): boolean {
     if (status !== 'stalled') return status === 'converged';
-    return this.run.gMax === 0 || this.finish?.isSettled || this.isAtFloor(1);
+    return this.run.gMax === 0 || this.finish?.isSettled || this.isAtFloor();
   }
 
   /** Whether the run converged to a saddle or a plateau, and its `other` now holds a lower point. */
   private findsWayOn(): boolean {
-    const { run, finish, fit, direction, settings } = this;
+    const { run, finish, fit, floor, settings } = this;
     const { structure } = run.problem;
     if (!finish || !structure || run.k >= settings.limits.iterations) return false;
     const { leastFall } = finish;
@@ -156,7 +160,7 @@ export class Auto {
     if (Math.abs(run.f) <= leastFall && run.k > 0 && structure.squares()?.hasConstant === false) return false;
     try {
       if (fit && leavePlateau(run, fit.findIdleUnknowns(), leastFall)) return true;
-      if (this.hasSoughtSaddle || direction?.isNearConvexPoint) return false;
+      if (this.hasSoughtSaddle || floor?.isNearConvexPoint) return false;
       return (this.exit ??= new SaddleExit(run)).find(leastFall);
     } catch (signal) {
       const isSpent = signal instanceof Halt && signal.status !== 'cancelled';
@@ -175,17 +179,16 @@ export class Auto {
 
   private isDone(finish: Finish): boolean {
     if (finish.isDone(this.direction?.isHeldBack ?? false)) return true;
-    if (!finish.hasFallen && this.isAtFloor(STEPS_AT_THE_FLOOR)) throw this.floor();
+    if (!finish.hasGained && this.isAtFloor(STEPS_AT_THE_FLOOR)) throw this.floorHalt();
     return false;
   }
 
   /** Far down an endless slope, too, x is so large that every step is negligible. */
-  private isAtFloor(steps: number): boolean {
-    const { finish, direction, run } = this;
-    return !!finish && !!direction && direction.negligibleSteps >= steps && !run.hasRunAway;
+  private isAtFloor(steps = 0): boolean {
+    return (this.floor?.negligibleSteps ?? 0) > steps && !this.run.hasRunAway;
   }
 
-  private floor(): Halt {
+  private floorHalt(): Halt {
     const what = this.run.problem.structure?.squares() ? 'fit' : 'solution';
     const cause = `The ${what} is as accurate as rounding allows, though its gradient is above the default tolerance.`;
     return new Halt('converged', this.finish?.holds ? '' : cause);

@@ -94,6 +94,7 @@ describe('without a stop test', () => {
     ['var p = 0.5  maximize 999999e3*log(p) + 1e3*log(1 - p)', [0.999999]],
     ['var x = 1.41421356237  minimize x^3/3 - 2*x', [Math.SQRT2]],
     ['var a = 1  var b = 30  minimize (a/1e15 - 1)^2 + (exp(b) - exp(2))^2', [1e15, 2]],
+    ['var p = 1 - 1e-14  var q = 1e-14  minimize 1e13 - log(p*(1 - p)) - log(q*(1 - q))', [0.5, 0.5]],
   ])('has converged where rounding allows no more, and no sooner: %s', (body, solution) => {
     const { status, x } = run(objective(body), 'auto');
     expect(status).toBe('converged');
@@ -154,6 +155,13 @@ describe('at a kink', () => {
 });
 
 describe('a fit', () => {
+  it('does not creep along a kink until the limit', () => {
+    const unknowns = 'var w[i in 1..8] = sin(i)  var b[i in 1..8] = cos(i*i)  var v[8] = 0.1';
+    const model = 'sum(v[j]*max(0, w[j]*i/10 + b[j]) for j in 1..8)';
+    const body = `${unknowns}  minimize sum((${model} - sin(i/10))^2 for i in -30..30)`;
+    expect(run(objective(body), 'auto', { limits: { evaluations: 20000 } }).status).toBe('converged');
+  });
+
   it.each([
     ['a*(1 - exp(-b*i)) - 200*(1 - exp(-0.002*i))', [200, 0.002]],
     ['a*exp(-(i/b)^2) - 7*exp(-(i/900)^2)', [7, 900]],

@@ -1,6 +1,7 @@
 import type { Squares } from '../../../compiler/structure/types';
 import type { Run } from '../../run';
 import type { Vector } from '../../types';
+import { Crawl } from '../crawl';
 import { FitModel } from './model';
 
 const EPSILON = Number.EPSILON;
@@ -48,7 +49,8 @@ export class Levenberg {
 
   /** Goes on until it can gain no more, and returns whether rounding is the reason. */
   iterate(): boolean {
-    const { model } = this;
+    const { model, run, step } = this;
+    const crawl = new Crawl(run.space);
     let lowest = Infinity;
     for (let idle = 0; idle < PATIENCE;) {
       this.isNewton &&= model.newton();
@@ -59,6 +61,7 @@ export class Levenberg {
       lowest = isSubtle ? Math.min(lowest, model.decrement) : Infinity;
       if (Number.isNaN(this.radius)) this.radius = model.size || Math.sqrt(model.sum) || 1;
       if (idle < PATIENCE && !this.advance()) return isSubtle;
+      if (idle === 0 && crawl.isSeen(run, run.space.dot(step, step))) return false;
     }
     return true;
   }
