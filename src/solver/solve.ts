@@ -1,6 +1,6 @@
 import type { Problem } from '../compiler/problem';
 import { type Arena, OutOfMemory } from '../compiler/wasm/arena';
-import { Auto } from './auto';
+import { solveAutomatically } from './auto/attempts';
 import { Driver } from './driver';
 import { Halt } from './halt';
 import { Run } from './run';
@@ -15,7 +15,7 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
   let run: Run | undefined;
   try {
     const space = new Space(arena, problem.n);
-    if (settings.method.isAuto) return new Auto(problem, space, settings, observer).solve();
+    if (settings.method.isAuto) return solveAutomatically(problem, space, settings, observer);
     run = new Run(problem, space, settings, observer);
     const driver = new Driver(run, settings.method);
     run.start();

@@ -26,6 +26,8 @@ const STEPS_AT_THE_FLOOR = 3;
  * and BFGS at a kink. It begins again wherever it finds a way on from a stationary point.
  */
 export class Auto {
+  /** Once solved: present if the objective was taken as a fit. */
+  squares?: Squares;
   private readonly run: Run;
   /** Both are absent when the user gave a stop test. */
   private readonly finish?: Finish;
@@ -74,7 +76,7 @@ export class Auto {
 
   private iterate(): never {
     const { run } = this;
-    const squares = this.findFit();
+    const squares = (this.squares = this.findFit());
     if (squares) this.fit = new Levenberg(run, squares);
     else this.prepareDriver();
     let begin = (): void => run.start();
