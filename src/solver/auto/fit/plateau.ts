@@ -2,15 +2,13 @@ import type { Run } from '../../run';
 
 /** How many powers of ten an unknown is moved, each way. */
 const DECADES = 8;
-/** With more idle unknowns the start was far out, and waking one tends to lead down an endless valley. */
-const MAX_IDLE = 6;
 
 /**
  * An unknown of the wrong magnitude can have no effect at all, as b = 1 has none in exp(−b·t) with t in the hundreds.
  * Tries other magnitudes for these, and returns whether a point lower by more than `leastFall` is in the run's `other`.
  */
 export function leavePlateau(run: Run, unknowns: readonly number[], leastFall: number): boolean {
-  if (unknowns.length === 0 || unknowns.length > MAX_IDLE) return false;
+  if (unknowns.length === 0) return false;
   const { space, other } = run;
   const valueWith = (j: number, value: number): number => {
     space.copy(other.x, run.x);
