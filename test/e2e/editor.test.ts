@@ -63,6 +63,7 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
   });
 
   it('computes again on Rerun', async () => {
+    await code.focusEditor();
     await code.save();
     await code.panel.getByText(/all from the store/).waitFor();
     await code.panel.getByRole('button', { name: 'Rerun' }).click();
