@@ -17,3 +17,8 @@ export class Failure extends Error {
     super(message);
   }
 }
+
+/** Ends the command as a wrong call. */
+export function refuse(message: string): never {
+  throw new Failure(EXIT.wrongCall, message);
+}

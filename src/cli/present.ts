@@ -12,7 +12,7 @@ import {
 } from '../report/exports';
 import { allProblems } from '../report/runs';
 import type { ResultSource } from '../report/source';
-import { EXIT, Failure } from './failure';
+import { refuse } from './failure';
 import { complain, emit, painter, unpainted } from './output';
 import { chartOf, type RunOptions } from './run-options';
 import { summary } from './summary';
@@ -76,7 +76,7 @@ export function chooseShown(experiments: ExperimentResults[], options: RunOption
   if (!showProblem && !showMethod && format !== 'svg' && format !== 'pgfplots') return {};
   if (experiments.length !== 1) {
     const names = experiments.map(({ plan }) => plan.name).join(', ') || 'none';
-    throw new Failure(EXIT.wrongCall, `Choose one experiment with --experiment. The file has: ${names}.`);
+    refuse(`Choose one experiment with --experiment. The file has: ${names}.`);
   }
   const [{ plan }] = experiments;
   const selection = {
@@ -84,7 +84,7 @@ export function chooseShown(experiments: ExperimentResults[], options: RunOption
     methods: showMethod && positions('method', showMethod, plan.methods, ({ call }) => call.split('(')[0]),
   };
   if (options.chart === 'contour' && drawable(plan, selection, 'contour').length === 0)
-    throw new Failure(EXIT.wrongCall, 'A contour map needs a problem of two variables.');
+    refuse('A contour map needs a problem of two variables.');
   return selection;
 }
 
@@ -112,10 +112,7 @@ function positions<Item extends { label: string }>(
     if (matches) return matches;
     const labels = items.slice(0, LABELS_LISTED).map(({ label }) => label);
     const rest = items.length > labels.length ? `; and ${items.length - labels.length} more` : '';
-    throw new Failure(
-      EXIT.wrongCall,
-      `There is no ${what} '${text}'. There are: ${labels.join('; ')}${rest}.`,
-    );
+    refuse(`There is no ${what} '${text}'. There are: ${labels.join('; ')}${rest}.`);
   });
   return [...new Set(found)];
 }

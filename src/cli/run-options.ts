@@ -1,7 +1,7 @@
 import type { RunRequest } from '../experiment/engine-api';
 import type { ChartKind, ExportFormat, ExportRequest } from '../report/export-request';
 import { TOLERANCES } from '../report/milestones';
-import { EXIT, Failure } from './failure';
+import { refuse } from './failure';
 
 const SBATCH_SHORTHANDS = ['partition', 'time', 'account'] as const;
 const CHART_OPTIONS = ['chart', 'cost', 'quantity', 'tolerance'] as const;
@@ -27,10 +27,6 @@ export interface RunOptions
   showProblem?: string[];
   showMethod?: string[];
   slurm?: number;
-}
-
-function refuse(message: string): never {
-  throw new Failure(EXIT.wrongCall, message);
 }
 
 /** An option that only one chart has is enough to choose it. */

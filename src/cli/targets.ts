@@ -2,16 +2,12 @@
 import { accessSync, constants, lstatSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { attempt } from '../experiment/store/segments';
-import { EXIT, Failure } from './failure';
+import { refuse } from './failure';
 import { writeFailure } from './output';
 
 interface Targets {
   output?: string;
   report?: string;
-}
-
-function refuse(message: string): never {
-  throw new Failure(EXIT.wrongCall, message);
 }
 
 function named({ output, report }: Targets): string[] {
