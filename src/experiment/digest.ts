@@ -2,6 +2,7 @@
 import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Declaration, Definition, Method, Objective } from '../language/model';
+import { freeNames, namesUsedBy } from '../language/operands';
 import type { Experiment, MethodChoice } from '../language/program';
 import type { Identified } from './pool/tasks';
 import { DIGEST_BYTES } from './store/record';
@@ -50,23 +51,18 @@ function declarationText({ definitions, requirements }: Declaration): string {
   return definitionsText(definitions) + requirements.map(({ condition }) => canonical(condition)).sort();
 }
 
-/** Adds every name that occurs in a part of a model, local ones too. */
-function gatherNames(part: unknown, names: Set<unknown>): void {
-  if (typeof part !== 'object' || part === null) return;
-  for (const [key, field] of Object.entries(part)) {
-    if (key === 'name') names.add(field);
-    else if (key !== 'span') gatherNames(field, names);
-  }
-}
-
 /** The objective without its arguments and data. Its `optimum` changes no run, nor does what only that uses. */
 export function objectiveText(objective: Objective): string {
   const { definitions, requirements, sense, value } = objective;
-  const byName = new Map<unknown, Definition>(definitions.map((each) => [each.name, each]));
-  const used = new Set<unknown>();
-  gatherNames([value, requirements, definitions.filter(({ kind }) => kind === 'variable')], used);
+  const byName = new Map(definitions.map((each) => [each.name, each]));
+  const used = freeNames(value);
+  for (const { condition } of requirements) freeNames(condition, used);
+  for (const { kind, name } of definitions) if (kind === 'variable') used.add(name);
   // The loop also visits the names that it adds.
-  for (const name of used) gatherNames(byName.get(name), used);
+  for (const name of used) {
+    const definition = byName.get(name);
+    if (definition) for (const next of namesUsedBy(definition)) used.add(next);
+  }
   const needed = definitions.filter(({ name }) => used.has(name));
   return declarationText({ ...objective, definitions: needed }) + canonical([sense, value]);
 }
