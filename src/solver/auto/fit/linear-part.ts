@@ -2,6 +2,7 @@ import type { Product, Squares } from '../../../compiler/structure/types';
 import type { Run } from '../../run';
 import { Space } from '../../space';
 import type { Vector } from '../../types';
+import { irregular } from '../irregular';
 
 /** Columns of the Jacobian that differ by less than this share of their size are the same. */
 const SAME = 1e-10;
@@ -39,8 +40,7 @@ export class LinearPart {
     const [here, there] = rows.vectors(2);
     const unknowns: number[] = [];
     for (let j = 0; j < space.n; j++) {
-      // Unequal shares, so that no two moves cancel.
-      space.view(move)[j] = (0.3 + 1 / (j + 3)) * (Math.abs(space.view(x)[j]) || 1);
+      space.view(move)[j] = 0.3 * irregular(j) * (Math.abs(space.view(x)[j]) || 1);
       space.shift(other.x, x, 1, move);
       this.product(x, move, here);
       this.product(other.x, move, there);
