@@ -1,0 +1,154 @@
+/**
+ * The checked model of a method, a line search or a stop test: plain data, with a type on every term.
+ * Names of variables are unique within one `Algorithm`, so nothing shadows anything.
+ */
+import type { ChainOperator, Comparison, ScalarBuiltin, Span } from './model';
+
+/** A history of numbers is a vector, and one of vectors a matrix. Lengths are checked when the code runs. */
+export type ValueType = 'number' | 'condition' | 'vector' | 'matrix' | 'point';
+
+/**
+ * What the engine keeps. In a search, `x`, `f` and `g` are those of its starting point, `d` is its direction and
+ * `alpha` its first trial.
+ */
+export type StateName =
+  // Vectors
+  | ('x' | 'g' | 's' | 'y' | 'd' | 'x_prev' | 'g_prev' | 'g0' | 'lower' | 'upper' | 'residuals')
+  // Numbers. `since_restart` counts the moves since the start, a restart or a fallback.
+  | ('f' | 'f_prev' | 'f0' | 'alpha' | 'k' | 'n' | 'optimum' | 'violation' | 'since_restart')
+  // Conditions. `fell_back`: the last search went along −g. `guessed`, in a search: the first trial is a mere guess.
+  | ('restart_due' | 'fell_back' | 'guessed')
+  // Matrices. A bare `identity` takes its size from what it is added to or multiplies, or else is n by n.
+  | ('identity' | 'hessian' | 'jacobian');
+
+export type Operation =
+  // (vector, vector) and (vector) to a number
+  | ('dot' | 'norm' | 'norm_inf')
+  // `min`, `max`, `sum` and `mean` of one vector
+  | ('least' | 'greatest' | 'total' | 'mean')
+  // The length of a vector; the columns of a matrix, which are the items of a history; the rows of a matrix
+  | ('len' | 'rows')
+  // A number, vector or point to a condition
+  | 'finite'
+  // `identity(m)`, `outer(u, v)`, `diagonal(v)` (of a matrix, its diagonal as a vector), `transpose(A)`
+  | ('identity' | 'outer' | 'diagonal' | 'transpose')
+  // `solve(A, b)` for a vector b, and `definite(A)`
+  | ('solve' | 'definite')
+  | 'project'
+  // `at(v)`. In a search, `trial(t)` is the point x + t*d, and `trial(t, from)` retreats to `from` while not finite.
+  | ('at' | 'trial');
+
+/** `alpha` is the step that led to a point, `slope` its g·d, and `moved` whether it differs from the search's x. */
+export type Field = 'x' | 'f' | 'g' | 'residuals' | 'alpha' | 'slope' | 'moved';
+
+export type FirstStep = 'unit' | 'shanno_phua' | 'slope_ratio';
+export type RestartRule = 'powell' | 'every_n' | 'powell_or_n' | 'never';
+
+export interface TermRange {
+  index: string;
+  from: Term;
+  to: Term;
+  step?: Term;
+}
+
+export type Term = { span: Span; type: ValueType } & (
+  | { kind: 'number'; value: number }
+  | { kind: 'variable'; name: string }
+  | { kind: 'state'; name: StateName }
+  | { kind: 'negate' | 'not'; operand: Term }
+  // From the left. Operands may be vectors and matrices as in linear algebra; `hessian(v)` arrives as a product.
+  | { kind: 'chain'; first: Term; rest: { operator: ChainOperator; operand: Term }[] }
+  | { kind: 'power'; base: Term; exponent: Term }
+  | { kind: 'compare'; operator: Comparison; left: Term; right: Term }
+  | { kind: 'builtin'; name: ScalarBuiltin; arguments: Term[] }
+  | { kind: 'operation'; name: Operation; arguments: Term[] }
+  // `name` is a key of `Algorithm.functions`.
+  | { kind: 'call'; name: string; arguments: Term[] }
+  | { kind: 'if'; condition: Term; whenTrue: Term; whenFalse: Term }
+  // A sum may also be of vectors or matrices.
+  | { kind: 'sum' | 'prod'; range: TermRange; body: Term }
+  // From 1. `v[i]`; `A[j]` is a column, or an item of a history; `A[i, j]` is a number.
+  | { kind: 'element'; of: Term; indices: Term[] }
+  | { kind: 'field'; of: Term; name: Field }
+  // Numbers make a vector; vectors, the rows of a matrix.
+  | { kind: 'list'; items: Term[] }
+  // `a[m] = e` and `A[i in 1..m, j in 1..m] = e`: a vector or a matrix. Every index runs from 1.
+  | { kind: 'fill'; axes: { index: string; length: Term }[]; body: Term }
+  // Empty. Its type says what it will hold: a vector holds numbers, a matrix vectors.
+  | { kind: 'history'; capacity: Term }
+  // The body is a number, in which each `component` stands for one component of its vector.
+  | { kind: 'each'; body: Term }
+  | { kind: 'component'; of: Term }
+  // `firstStep` holds unless the experiment gives `first_step`.
+  | { kind: 'search'; direction: Term; from?: Term; firstStep?: FirstStep }
+);
+
+export type Statement = { span: Span } & (
+  | { kind: 'let' | 'var'; name: string; value: Term }
+  // With indices as in an `element`.
+  | { kind: 'assign'; name: string; indices: Term[]; value: Term }
+  | { kind: 'if'; condition: Term; whenTrue: Statement[]; whenFalse: Statement[] }
+  | { kind: 'for'; range: TermRange; body: Statement[] }
+  | { kind: 'while'; condition: Term; body: Statement[] }
+  | { kind: 'break' | 'restart' }
+  | { kind: 'return' | 'move'; value: Term }
+  | { kind: 'push'; name: string; value: Term }
+);
+
+/**
+ * One for each list of argument types that it is called with. Arguments are passed by value. One that is
+ * declared inside a method may read that method's parameters, variables and state.
+ */
+export interface AlgorithmFunction {
+  parameters: { name: string; type: ValueType }[];
+  type: ValueType;
+  /** Every path ends in `return`. */
+  body: Statement[];
+}
+
+export interface Algorithm {
+  name: string;
+  span: Span;
+  /** A flag is a condition and a choice the number of its word, from 0. Both are `fixed` when the code is compiled. */
+  parameters: { name: string; type: 'number' | 'condition'; fixed: boolean }[];
+  /** Never recursive. */
+  functions: Record<string, AlgorithmFunction>;
+  /** The `let`s and `var`s before `iterate`, run at the start. `restart` runs them again. */
+  setup: Statement[];
+  body:
+    // Of a method, or of a search, which fails if it comes to the end without `return`.
+    | { kind: 'iterate'; statements: Statement[] }
+    // `lets` are those that read the iteration, worked out before each direction but the first.
+    | { kind: 'beta' | 'direction'; lets: Statement[]; value: Term; restartWhen?: Term }
+    | { kind: 'stop'; lets: Statement[]; value: Term }
+    // A solver of the engine's own, such as `auto`, by the algorithm's name.
+    | { kind: 'native' };
+  /** Numbers, worked out at each move. They may read the setup's names and the outermost ones of the body. */
+  reports: { name: string; value: Term }[];
+}
+
+/** The name of a variable as its author wrote it: the checker makes it unique by adding `#` and a number. */
+export function writtenName(name: string): string {
+  return name.split('#')[0];
+}
+
+/** An algorithm with a number for each of its parameters. */
+export interface AlgorithmCall {
+  algorithm: Algorithm;
+  arguments: Readonly<Record<string, number>>;
+}
+
+/** The options of a run. `own` holds what the method declares, and `given` what its call or the experiment says. */
+export interface MethodOptions {
+  search?: AlgorithmCall;
+  firstStep?: FirstStep;
+  restart?: RestartRule;
+  accelerate?: boolean;
+}
+
+/** All that decides how a method runs on a problem of known size. */
+export interface MethodCall extends AlgorithmCall {
+  /** Has a search whenever the method can call one: `strong_wolfe` if it names none. */
+  own: MethodOptions;
+  given: MethodOptions;
+}
