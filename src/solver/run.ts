@@ -154,6 +154,8 @@ export class Run implements StopState {
     const facts = {
       iterations: this.k,
       evaluations: meter.evaluations,
+      gradients: meter.evaluations,
+      rejected: 0,
       restarts: this.restarts,
       fallbacks: this.fallbacks,
       f: sign * end.f + 0,

@@ -30,7 +30,15 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
 }
 
 function refused(message: string): Outcome {
-  const counts = { iterations: 0, evaluations: 0, restarts: 0, fallbacks: 0, seconds: 0 };
+  const counts = {
+    iterations: 0,
+    evaluations: 0,
+    gradients: 0,
+    rejected: 0,
+    restarts: 0,
+    fallbacks: 0,
+    seconds: 0,
+  };
   const trace = {
     iteration: [],
     evaluations: [],

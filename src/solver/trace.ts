@@ -1,4 +1,4 @@
-import type { Trace } from './types';
+import type { Trace } from './result';
 
 /** The first iterations are all kept, since that is where a curve is steepest and a path turns most. */
 const DENSE_POINTS = 100;
@@ -16,6 +16,9 @@ export class TracePoint {
   restart = false;
   x1 = NaN;
   x2 = NaN;
+  violation = NaN;
+  /** In the order of the recorder's names. */
+  readonly reports: number[] = [];
 }
 
 /** Which iterations it keeps depends only on their number, never on time. */
@@ -29,6 +32,7 @@ export class TraceRecorder {
   constructor(
     private readonly hasPath: boolean,
     private readonly clock: () => number,
+    private readonly columns: { violation?: boolean; reports?: readonly string[] } = {},
   ) {}
 
   /** The point for the caller to fill in, but for its iteration and time. Iterations come in order, from 0. */
@@ -57,6 +61,10 @@ export class TraceRecorder {
       restart: points.map((point) => point.restart),
     };
     if (this.hasPath) trace.path = points.map(({ x1, x2 }) => [x1, x2]);
+    const { violation, reports = [] } = this.columns;
+    if (violation) trace.violation = points.map((point) => point.violation);
+    if (reports.length > 0)
+      trace.reports = Object.fromEntries(reports.map((name, i) => [name, points.map((at) => at.reports[i])]));
     return trace;
   }
 

@@ -2,10 +2,11 @@ import type { StopRule, StopState } from '../compiler/formula/types';
 import type { Structure } from '../compiler/structure/types';
 import type { Vector } from '../compiler/wasm/arena';
 import type { FirstStep, RestartRule, SearchCall } from '../registry';
+import type { RunResult, Status, Trace } from './result';
 import type { Search } from './searches/types';
 import type { Space } from './space';
 
-export type { RestartRule, StopRule, StopState, Vector };
+export type { RestartRule, Status, StopRule, StopState, Trace, Vector };
 export type TrialRule = FirstStep;
 
 /**
@@ -138,50 +139,8 @@ export interface Observer {
   progressSeconds?: number;
 }
 
-export type Status =
-  | 'converged'
-  | 'iteration_limit'
-  | 'evaluation_limit'
-  | 'time_limit'
-  | 'stalled'
-  | 'unbounded'
-  | 'undefined'
-  | 'cancelled'
-  | 'error';
-
-/** Columns of one length, thinned. The first point is the start, and the last is the last iteration. */
-export interface Trace {
-  iteration: number[];
-  evaluations: number[];
-  seconds: number[];
-  /** With the user's sign. */
-  f: number[];
-  gradientNorm: number[];
-  /** The α of the step that led here; 0 at the start. */
-  stepLength: number[];
-  /** That step was a restart or a fallback. */
-  restart: boolean[];
-  /** The iterates, when there are two unknowns. */
-  path?: [number, number][];
-}
-
-export interface Outcome {
-  status: Status;
-  /** Empty for `converged`, but at the start, at the rounding floor of a fit, or if a better point was passed over. */
-  message: string;
-  iterations: number;
-  evaluations: number;
-  restarts: number;
-  fallbacks: number;
-  /** At x and at the start, with the user's sign. */
-  f: number;
-  f0: number;
-  /** ‖g‖∞ at x. */
-  gradientNorm: number;
-  seconds: number;
+export interface Outcome extends RunResult {
   /** Where the stop test held, or else the best point. It lies in the arena; a refused run has none. */
   x?: Vector;
-  /** What `auto` chose. */
-  strategy?: string;
   trace: Trace;
 }
