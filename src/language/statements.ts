@@ -1,4 +1,4 @@
-export type Place = 'file' | 'objective' | 'method' | 'experiment';
+export type Place = 'file' | 'objective' | 'method' | 'search' | 'experiment';
 
 export interface StatementForm {
   places: readonly Place[];
@@ -6,7 +6,7 @@ export interface StatementForm {
   summary: string;
 }
 
-const ANYWHERE: Place[] = ['file', 'objective', 'method', 'experiment'];
+const ANYWHERE: Place[] = ['file', 'objective', 'method', 'search', 'experiment'];
 
 function form(places: Place | Place[], example: string, summary: string): StatementForm {
   return { places: [places].flat(), example, summary };
@@ -16,24 +16,55 @@ function form(places: Place | Place[], example: string, summary: string): Statem
 export const STATEMENTS = {
   import: form('file', 'import "./more.nadir"', 'Brings in the declarations of another file.'),
   objective: form('file', 'objective name(n = 2) { ... }', 'A function to minimize, with its unknowns.'),
-  method: form('file', 'method name(t = 1) { ... }', 'A method given by a formula for its direction.'),
+  method: form(
+    'file',
+    'method name(t = 1) { ... }',
+    'A method: a formula for β or the direction, or a whole iteration.',
+  ),
   suite: form('file', 'suite name = [rosenbrock, wood]', 'A named set of problems.'),
   experiment: form('file', 'experiment name { ... }', 'Runs each of its methods on each of its problems.'),
   let: form(ANYWHERE, 'let c = 2', 'Names a value, a list, a function or an array.'),
   data: form(['file', 'objective'], 'data obs = csv("file.csv")', 'A table, read from a file.'),
-  var: form('objective', 'var x[n] = 0.5', 'An unknown, with its starting value.'),
+  var: form(
+    ['objective', 'method', 'search'],
+    'var x[n] = 0.5',
+    'In an objective, an unknown with its starting value. In a method or a search, state that is kept between iterations.',
+  ),
   require: form(
-    ['objective', 'method'],
+    ['objective', 'method', 'search'],
     'require n >= 2, "n must be at least 2"',
     'A condition on the parameters.',
   ),
   minimize: form('objective', 'minimize (x - 1)^2', 'The function to make as small as possible.'),
   maximize: form('objective', 'maximize x*(1 - x)', 'The function to make as large as possible.'),
+  fit: form('objective', 'fit obs.y to a*obs.x + b', 'Minimizes the sum over the rows of (model − y)².'),
+  subject: form('objective', 'subject to x + y <= 1', 'A bound or a constraint.'),
+  report: form(
+    ['objective', 'method'],
+    'report half_life = tau*log(2)',
+    'In an objective, a value to show at the end point. In a method, a value to trace at each iteration.',
+  ),
   optimum: form('objective', 'optimum 0', 'The best known f, for plots of f − f*.'),
   beta: form('method', 'beta = dot(g, y) / dot(d, y)', 'The next direction is -g + beta*d.'),
   direction: form('method', 'direction = -g', 'The next direction, as a vector.'),
+  iterate: form(
+    ['method', 'search'],
+    'iterate { move x - 0.01*g }',
+    'In a method, what is repeated until the run ends. In a search, what finds one step.',
+  ),
+  native: form('method', 'native', 'Marks a solver that is built in. Only the library has these.'),
+  first_step: form('method', 'first_step = unit', `The method's rule for the first trial of a line search.`),
+  accelerate: form(
+    'method',
+    'accelerate = true',
+    'Whether the method rescales the step that a line search finds.',
+  ),
   restart: form('method', 'restart when since_restart >= n', 'When this holds, the next direction is -g.'),
-  search: form(['method', 'experiment'], 'search wolfe(c2 = 0.9)', 'The line search.'),
+  search: form(
+    ['file', 'method', 'experiment'],
+    'search wolfe(c2 = 0.9)',
+    'Chooses the line search. At the top level of a file, declares one.',
+  ),
   problems: form('experiment', 'problems rosenbrock, tridia(n = 100)', 'The objectives and suites to solve.'),
   methods: form('experiment', 'methods hs, lbfgs(m = 5) as "L-BFGS"', 'The methods to compare.'),
   stop: form('experiment', 'stop when norm_inf(g) <= 1e-6', 'A run has converged once this holds.'),
@@ -57,5 +88,5 @@ export function keywordsOf(place: Place): Keyword[] {
 }
 
 export function describePlace(place: Place): string {
-  return place === 'file' ? 'the top level of a file' : `${place === 'method' ? 'a' : 'an'} ${place}`;
+  return place === 'file' ? 'the top level of a file' : `${/^[eo]/.test(place) ? 'an' : 'a'} ${place}`;
 }

@@ -41,6 +41,60 @@ export interface Loop {
 export interface Parameter {
   name: Name;
   value?: Node;
+  /** The words of `form = closed in [closed, recursive]`. */
+  choices?: Name[];
+}
+
+export interface Axis {
+  index?: Name;
+  extent: Node;
+}
+
+/** Actions between braces, which its extent takes in. */
+export interface Block extends Extent {
+  actions: Action[];
+}
+
+/** One step of `iterate`, or of a function with a block. */
+export type Action = Extent &
+  (
+    | {
+        kind: 'let' | 'var' | 'report';
+        name: Name;
+        parameters?: Parameter[];
+        axes?: Axis[];
+        value: Node;
+        documentation?: string;
+      }
+    /** Without indices, the whole of `name` is set. */
+    | { kind: 'assign'; name: Name; indices: Node[]; value: Node }
+    /** Each `else if` is one more branch. */
+    | { kind: 'if'; branches: { condition: Node; block: Block }[]; otherwise?: Block }
+    | { kind: 'for'; index: Name; extent: Node; block: Block }
+    | { kind: 'while'; condition: Node; block: Block }
+    | { kind: 'return' | 'move'; value: Node }
+    | { kind: 'push'; value: Node; history: Name }
+    | { kind: 'break' | 'restart' }
+    /** It has a syntax error, which is reported. `name` is what it was to declare. */
+    | { kind: 'broken'; name?: Name }
+  );
+
+export type ActionOf<Kind extends Action['kind']> = Action & { kind: Kind };
+
+/** `a <= b`, or the chain `a <= b <= c`, for each turn of the loops. */
+export interface Constraint {
+  sides: Node[];
+  /** One fewer than the sides. A chain has two `<=` or two `>=`. */
+  operators: ('<=' | '>=' | '==')[];
+  loops: Loop[];
+}
+
+/** `fit observed to model where condition with options`. Every option has a name. */
+export interface Fit {
+  observed: Node;
+  model: Node;
+  where?: Node;
+  options: Item[];
 }
 
 /** One shape serves every statement; each has the fields that its form gives it. */
@@ -52,11 +106,19 @@ export interface Statement extends Extent {
   broken?: true;
   name?: Name;
   parameters?: Parameter[];
-  axes?: { index?: Name; extent: Node }[];
+  axes?: Axis[];
   /** The right-hand side, the formula, an import's path or a special case's base. */
   value?: Node;
   items?: Item[];
+  /** Of an objective, a method, an experiment, or a search at the top level. */
   body?: Statement[];
+  /** Of `iterate`, or of a function that has one in place of a value. */
+  block?: Block;
+  /** A method's default: `first_step = unit`, `accelerate = true`, or `restart = powell` as against `restart when`. */
+  option?: true;
+  /** Of `subject to`. */
+  constraint?: Constraint;
+  fit?: Fit;
 }
 
 export type Named = Statement & { name: Name };
