@@ -15,3 +15,19 @@ export class DataError extends Error {
     super(`${place.join(', ')}: ${reason}`);
   }
 }
+
+export class MissingFile extends DataError {
+  constructor(file: string) {
+    super('The file does not exist.', file);
+  }
+}
+
+/** The result, or the `DataError` in its place. */
+export function attempt<Result>(read: () => Result): Result | DataError {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof DataError) return error;
+    throw error;
+  }
+}

@@ -3,6 +3,7 @@ import { DataError } from './data-error';
 import { DoubtfulRows, isComment } from './doubtful-rows';
 import { readBytes, toText } from './file';
 import { findHeader, HEAD_BYTES, locateColumns, type Header } from './header';
+import type { Host } from './host';
 import { readNumber, Usage } from './numbers';
 import { countLines, filledLength, isSpaces, rowsOf, type Row } from './rows';
 
@@ -17,8 +18,8 @@ export interface Table {
 }
 
 /** Reads the named columns as numbers. Throws a `DataError`. */
-export function readTable(path: string, wanted: readonly string[]): Table {
-  const bytes = readBytes(path);
+export function readTable(path: string, wanted: readonly string[], host?: Host): Table {
+  const bytes = readBytes(path, undefined, host);
   const header = findHeader(path, bytes, wanted);
   const positions = locateColumns(path, header, wanted);
   const text = toText(bytes, header.codePage);
@@ -51,13 +52,13 @@ export function readTable(path: string, wanted: readonly string[]): Table {
 }
 
 /** The names in the header. It reads only the start of the file. Throws a `DataError`. */
-export function readColumnNames(path: string): string[] {
-  return findHeader(path, readBytes(path, HEAD_BYTES), []).names.filter(Boolean);
+export function readColumnNames(path: string, host?: Host): string[] {
+  return findHeader(path, readBytes(path, HEAD_BYTES, host), []).names.filter(Boolean);
 }
 
 /** Throws the `DataError` that `readTable` would for a missing file or column, at the cost of `readColumnNames`. */
-export function checkColumns(path: string, wanted: readonly string[]): void {
-  locateColumns(path, findHeader(path, readBytes(path, HEAD_BYTES), wanted), wanted);
+export function checkColumns(path: string, wanted: readonly string[], host?: Host): void {
+  locateColumns(path, findHeader(path, readBytes(path, HEAD_BYTES, host), wanted), wanted);
 }
 
 /** Unused columns count too: their decimal commas put a used 1.200 in doubt. */

@@ -1,5 +1,7 @@
 /** From text to a checked program. */
 import path from 'node:path';
+import { diskHost } from '../data/disk';
+import type { Host } from '../data/host';
 import { check, sortedDiagnostics } from './check/check';
 import { Context } from './check/context';
 import { readText } from './check/imports';
@@ -14,6 +16,8 @@ import { parseProblemCall } from './syntax/parse';
 export { libraryEntries, librarySource } from './library';
 
 export interface AnalyzeOptions {
+  /** The disk, unless given. */
+  host?: Host;
   /** An objective of the file. The program's one experiment then solves it with `auto`. */
   solve?: string;
   /** Text to use in place of what is on disk. */
@@ -21,13 +25,16 @@ export interface AnalyzeOptions {
 }
 
 export function analyzeText(text: string, file: string, options: AnalyzeOptions = {}): Analysis {
-  const { context, program } = check(new Source(path.resolve(file), text), library(), options);
+  const { context, program } = check(new Source(path.resolve(file), text), library(), {
+    ...options,
+    host: options.host ?? diskHost(),
+  });
   return { ...(context.reporter.errors === 0 && { program }), ...outcome(context) };
 }
 
 export function analyzeFile(file: string, options: AnalyzeOptions = {}): Analysis {
   const absolute = path.resolve(file);
-  const text = readText(absolute, options);
+  const text = readText(absolute, { ...options, host: options.host ?? diskHost() });
   return typeof text === 'string' ? analyzeText(text, absolute, options) : unreadable(absolute, text.fault);
 }
 
@@ -37,14 +44,14 @@ export type CallAnalysis = Omit<Analysis, 'program'> & { problem?: ProblemChoice
 export const CALL_FILE = '<call>';
 
 /** The one problem that a call such as `valley(n = 4)` names, in the library or in a file. */
-export function analyzeCall(call: string, file?: string): CallAnalysis {
+export function analyzeCall(call: string, file?: string, host = diskHost()): CallAnalysis {
   let context = new Context(library(), {});
   const module = new Module(new Source(CALL_FILE, call));
   if (file !== undefined) {
     const absolute = path.resolve(file);
-    const text = readText(absolute);
+    const text = readText(absolute, { host });
     if (typeof text !== 'string') return unreadable(absolute, text.fault);
-    const checked = check(new Source(absolute, text), library(), { declarationsOnly: true });
+    const checked = check(new Source(absolute, text), library(), { declarationsOnly: true, host });
     context = checked.context;
     module.imports.push(checked.root);
   }

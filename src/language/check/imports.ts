@@ -1,6 +1,7 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { attempt, DataError, MissingFile } from '../../data/data-error';
 import { decodeText } from '../../data/decode';
+import { type Host, NO_FILES } from '../../data/host';
 import { MAX_FILE_BYTES, MAX_LINKS } from '../limits';
 import type { Reporter } from '../reporter';
 import { Source } from '../source';
@@ -9,6 +10,8 @@ import type { Node } from '../syntax/tree';
 import { Module } from './module';
 
 export interface LoadOptions {
+  /** Without one, no other file exists. */
+  host?: Host;
   /** Text to use in place of what is on disk, such as that of an editor with unsaved changes. */
   readSource?: (file: string) => string | undefined;
   /** In place of `parse`, for a caller that keeps the results. */
@@ -16,18 +19,17 @@ export interface LoadOptions {
 }
 
 /** The text of a file, or why there is none. */
-export function readText(file: string, options: LoadOptions = {}): string | { fault: string } {
-  const given = options.readSource?.(file);
-  if (given !== undefined) return given;
-  try {
-    const status = statSync(file);
-    if (!status.isFile())
-      return { fault: `${file} is ${status.isDirectory() ? 'a folder, ' : ''}not a file.` };
-    return status.size > MAX_FILE_BYTES ? { fault: TOO_LARGE } : decodeText(readFileSync(file));
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    return { fault: code === 'ENOENT' ? `There is no file ${file}.` : `${file} cannot be read (${code}).` };
-  }
+export function readText(
+  file: string,
+  { readSource, host = NO_FILES }: LoadOptions,
+): string | { fault: string } {
+  const text =
+    readSource?.(file) ??
+    attempt(() =>
+      host.status(file).size > MAX_FILE_BYTES ? { fault: TOO_LARGE } : decodeText(host.bytes(file)),
+    );
+  if (!(text instanceof DataError)) return text;
+  return { fault: text instanceof MissingFile ? `There is no file ${file}.` : text.message };
 }
 
 /** A path written in a file, on any system, made absolute. */
@@ -47,11 +49,15 @@ export class Loader {
     private readonly options: LoadOptions,
   ) {}
 
+  get host(): Host {
+    return this.options.host ?? NO_FILES;
+  }
+
   load(source: Source): Module {
     const { statements, diagnostics } = (this.options.parse ?? parse)(source);
     for (const diagnostic of diagnostics) this.reporter.add(diagnostic);
     const module = new Module(source, statements);
-    this.modules.set(realPath(source.file), module);
+    this.modules.set(this.realPath(source.file), module);
     this.dependencies.add(source.file);
     this.trail.push(module);
     for (const { keyword, value } of statements) {
@@ -63,10 +69,15 @@ export class Loader {
     return module;
   }
 
+  private realPath(file: string): string {
+    const real = attempt(() => this.host.status(file).realPath());
+    return real instanceof DataError ? file : real;
+  }
+
   private follow(source: Source, at: Node, written: string): Module | void {
     const refuse = (message: string): void => this.reporter.error(source.span(at), message);
     const file = besideFile(source.file, written);
-    const known = this.modules.get(realPath(file));
+    const known = this.modules.get(this.realPath(file));
     if (known && this.trail.includes(known)) {
       const cycle = [...this.trail.slice(this.trail.indexOf(known)), known];
       return refuse(
@@ -78,13 +89,5 @@ export class Loader {
     this.dependencies.add(file);
     const text = readText(file, this.options);
     return typeof text === 'string' ? this.load(new Source(file, text)) : refuse(text.fault);
-  }
-}
-
-function realPath(file: string): string {
-  try {
-    return realpathSync(file);
-  } catch {
-    return file;
   }
 }

@@ -31,7 +31,7 @@ export function headerOf(statement: Named, scope: Scope): string[] | undefined {
     const file = besideFile(scope.source.file, written.value);
     context.loader.dependencies.add(file);
     let header: string[] | undefined;
-    const fault = dataFault(() => (header = readColumnNames(file)));
+    const fault = dataFault(() => (header = readColumnNames(file, context.loader.host)));
     if (fault) context.reporter.error(scope.span(written), fault.message);
     return header;
   });
@@ -115,7 +115,7 @@ function checkColumn(
   if (!header) return;
   const faults = context.once(header, () => new Map<string, string | undefined>());
   if (!faults.has(column.text))
-    faults.set(column.text, dataFault(() => checkColumns(file, [column.text]))?.reason);
+    faults.set(column.text, dataFault(() => checkColumns(file, [column.text], context.loader.host))?.reason);
   const reason = faults.get(column.text);
   if (reason === undefined) return;
   const lower = column.text.toLowerCase();

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { diskHost } from '../../data/disk';
 import { check } from '../check/check';
 import { readText } from '../check/imports';
 import { library, librarySource } from '../library';
@@ -52,13 +53,14 @@ export class Workspace {
   check(file: string, changed = new Map<string, string>()): Snapshot {
     const readSource = (name: string): string | undefined =>
       changed.get(name) ?? this.open.get(name)?.text ?? librarySource(name);
-    const text = readText(file, { readSource });
+    const text = readText(file, { readSource, host: diskHost() });
     const source = new Source(file, typeof text === 'string' ? text : '');
     if (this.faultless.size > MAX_FAULTLESS) this.faultless.clear();
     const checked = check(source, library(), {
       editing: true,
       faultless: this.faultless,
       readSource,
+      host: diskHost(),
       parse: (next) => this.parse(next),
     });
     return new Snapshot(this.uriOf(file), checked);
@@ -76,7 +78,7 @@ export class Workspace {
         else if (entry.name.endsWith('.nadir')) files.add(path.join(folders[i], entry.name));
       }
     return [...files].filter((file) => {
-      const text = this.open.get(file)?.text ?? readText(file);
+      const text = this.open.get(file)?.text ?? readText(file, { host: diskHost() });
       return typeof text === 'string' && text.includes(word);
     });
   }

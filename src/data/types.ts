@@ -1,0 +1,62 @@
+/** What is asked of a data file, and what it yields. All of it is plain data. */
+
+/** The arguments of `csv(...)` and `table(...)` after the path. */
+export interface TableOptions {
+  /** Leave out each row in which a column in use has no value. */
+  missing?: 'skip';
+  /** The line that names the columns, or 0 if none does. */
+  header?: number;
+  dates?: 'dmy' | 'mdy' | 'ymd';
+  sheet?: string;
+}
+
+export interface TableRequest {
+  /** Absolute. */
+  path: string;
+  /** A table unless given. */
+  format?: 'matrix' | 'image';
+  options?: TableOptions;
+  /** The columns in use: a name as the objective spells it, or a `columnKey`. */
+  columns: string[];
+  /** Every cell is in use, as by `obs[i, j]`. */
+  allCells?: true;
+  /** A `fit` reads this table. A missing cell is then NaN, and no error. */
+  keepMissing?: true;
+}
+
+export interface Table {
+  rows: number;
+  /** By the keys that were asked for. */
+  columns: Record<string, Float64Array>;
+  /** How many columns the file has. Absent from a table that is made in memory. */
+  width?: number;
+  /** With `allCells`: row after row, `rows` × `width`. */
+  cells?: Float64Array;
+  /** By the same keys as `columns`. */
+  labels?: Record<string, ColumnLabel>;
+  /** How many rows `missing = skip` left out. */
+  skipped?: number;
+}
+
+export interface ColumnLabel {
+  /** As the header has it, or "column 2". */
+  name: string;
+  /** From a row of units. */
+  unit?: string;
+  /** A date is in days since 1970-01-01, a time of day is a fraction of a day, and 45% is 0.45. */
+  kind?: 'date' | 'time' | 'percent';
+}
+
+/** The key of a column that is chosen by its number, from 1. No name starts with a tab. */
+export function columnKey(number: number): string {
+  return `\t${number}`;
+}
+
+export function columnNumber(key: string): number | undefined {
+  return key.startsWith('\t') ? Number(key) : undefined;
+}
+
+/** For a message. */
+export function columnName(key: string): string {
+  return key.startsWith('\t') ? `column ${Number(key)}` : key;
+}
