@@ -19,7 +19,7 @@ const layers = [
 
 function importRule(layer) {
   const forbidden = layers.slice(layers.indexOf(layer) + 1);
-  if (layer === 'solver') forbidden.push('language', 'library', 'data');
+  if (layer === 'solver') forbidden.push('library', 'data');
   if (layer === 'cli') forbidden.push('extension');
   const patterns = [
     { regex: `^(\\.\\./)+(${forbidden.join('|')})(/|$)`, message: 'See the layers in docs/architecture.md.' },

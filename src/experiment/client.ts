@@ -9,7 +9,7 @@ import type {
   RunRequest,
 } from './engine-api';
 import type { EngineCall, EngineReply } from './engine-messages';
-import type { ContourGrid, ContourWindow, RunDetail } from './results';
+import type { RunDetail } from './results';
 
 export type * from './engine-api';
 
@@ -55,9 +55,11 @@ export class EngineClient implements Engine {
     return this.call('solution', [experiment, index]);
   }
 
-  contour(experiment: ExperimentReference, problem: number, window: ContourWindow): Promise<ContourGrid> {
-    return this.call('contour', [experiment, problem, window]);
-  }
+  contour: Engine['contour'] = (...parameters) => this.call('contour', parameters);
+  sliders: Engine['sliders'] = (...parameters) => this.call('sliders', parameters);
+  preview: Engine['preview'] = (...parameters) => this.call('preview', parameters);
+  edits: Engine['edits'] = (...parameters) => this.call('edits', parameters);
+  fit: Engine['fit'] = (...parameters) => this.call('fit', parameters);
 
   clearStore(file: string): Promise<number> {
     return this.call('clearStore', [file]);

@@ -22,6 +22,8 @@ export function lostRun(loss: Loss, limitSeconds: number, trace = NO_TRACE): Run
     iterations: trace.iteration.at(-1) ?? 0,
     evaluations: trace.evaluations.at(-1) ?? 0,
     restarts: trace.restart.filter(Boolean).length,
+    gradients: 0,
+    rejected: 0,
     fallbacks: 0,
     f: trace.f.at(-1) ?? NaN,
     f0: trace.f.at(0) ?? NaN,

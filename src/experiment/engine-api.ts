@@ -8,6 +8,7 @@ import type {
   Span,
   Trace,
 } from './results';
+import type { FitData, Plane, Preview, Slider, SourceEdit, TrialValues } from './view-queries';
 
 export interface InputFault {
   severity: 'error' | 'warning';
@@ -93,8 +94,25 @@ export interface Engine {
   details(experiment: ExperimentReference, indices: number[]): Promise<(RunDetail | undefined)[]>;
   /** All n elements, computed again if the store does not hold them. */
   solution(experiment: ExperimentReference, index: number): Promise<Float64Array>;
-  /** For a problem of two unknowns, by its index in the plan. */
-  contour(experiment: ExperimentReference, problem: number, window: ContourWindow): Promise<ContourGrid>;
+  /** `problem` is an index in the plan. With more than two unknowns it needs a plane. */
+  contour(
+    experiment: ExperimentReference,
+    problem: number,
+    window: ContourWindow,
+    plane?: Plane,
+  ): Promise<ContourGrid>;
+  sliders(experiment: ExperimentReference, problem: number): Promise<Slider[]>;
+  /** Runs the methods with other values. Neither the file nor the store changes. */
+  preview(
+    experiment: ExperimentReference,
+    problem: number,
+    methods: number[],
+    values: TrialValues,
+  ): Promise<Preview>;
+  /** The edits that write the values into the text that gave the results. */
+  edits(experiment: ExperimentReference, problem: number, values: TrialValues): Promise<SourceEdit[]>;
+  /** The rows and the curve at a run's end point; undefined if its problem is no fit. */
+  fit(experiment: ExperimentReference, index: number): Promise<FitData | undefined>;
   /** Empties the store beside the file, and returns the bytes freed. */
   clearStore(file: string): Promise<number>;
   dispose(): Promise<void>;

@@ -109,6 +109,11 @@ export class LocalEngine implements Engine {
     return this.queries.contour(this.find(reference).ledger, problem, window);
   }
 
+  sliders: Engine['sliders'] = async () => [];
+  preview: Engine['preview'] = () => Promise.reject(new Error('There is no preview.'));
+  edits: Engine['edits'] = async () => [];
+  fit: Engine['fit'] = async () => undefined;
+
   async clearStore(file: string): Promise<number> {
     return clearStore(storeBeside(file));
   }

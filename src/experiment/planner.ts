@@ -6,6 +6,7 @@ import type { Experiment, ProblemChoice } from '../language/program';
 import { SourceError } from '../language/source-error';
 import { formatCall } from '../registry/describe';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
+import { describeMethods } from './method-info';
 import { Plan, type PlannedProblem } from './plan';
 import { Recent } from './recent';
 import type { ExperimentPlan, ProblemInfo } from './results';
@@ -36,7 +37,7 @@ export class Planner {
   /** Throws a `SourceError` for a fault that depends on data or on a problem's size. */
   *plan(experiment: Experiment): Generator<void, Plan> {
     const { name, span, methods, baseline, starts } = experiment;
-    const columns = methods.map(({ label, call, span }) => ({ label, call, span }));
+    const columns = describeMethods(methods);
     const outline: ExperimentPlan = { name, span, problems: [], methods: columns, baseline, skipped: [] };
     const problems: PlannedProblem[] = [];
     const uses = new Map<string, number>();
@@ -90,6 +91,7 @@ export class Planner {
       optimum: knownOptimum(objective, interpreter, key),
       sign: objective.sense === 'maximize' ? -1 : 1,
       variables,
+      ...(Object.keys(tables).length > 0 && { fit: true }),
       span: objective.span,
     };
     const rows = Object.values(tables).reduce((total, table) => total + table.rows, 0);

@@ -1,19 +1,10 @@
 /** What running a file yields: plain data, free of Node. Any number may be NaN or infinite, which JSON loses. */
 import type { VariableLayout } from '../language/interpreter';
 import type { Span } from '../language/model';
+import type { EndPointAnalysis, RunResult, Trace } from '../solver/result';
 
+export type * from '../solver/result';
 export type { Span, VariableLayout };
-
-export type Status =
-  | 'converged'
-  | 'iteration_limit'
-  | 'evaluation_limit'
-  | 'time_limit'
-  | 'stalled'
-  | 'unbounded'
-  | 'undefined'
-  | 'cancelled'
-  | 'error';
 
 /** An objective with its arguments and one start: a row of the table. */
 export interface ProblemInfo {
@@ -32,6 +23,12 @@ export interface ProblemInfo {
   /** −1 for `maximize`: of two values, the one with the smaller `sign * f` is the better. */
   sign: 1 | -1;
   variables: VariableLayout[];
+  /** It has a `fit`, or else reads a table and so may be a sum of squares over it. */
+  fit?: true;
+  /** It has bounds or constraints. */
+  constrained?: true;
+  /** The names of its `report`s. */
+  reports?: string[];
   /** The objective's declaration. */
   span: Span;
 }
@@ -41,6 +38,12 @@ export interface MethodInfo {
   /** The user's label, or else the call; distinct within an experiment. */
   label: string;
   call: string;
+  /** As it is declared. */
+  name: string;
+  /** The numbers given in the call; those of its search as `search.c1`. */
+  arguments: Record<string, number>;
+  /** Methods that one call expands to share `id`. `values` holds the arguments in which they differ. */
+  sweep?: { id: number; values: Record<string, number> };
   span: Span;
 }
 
@@ -66,57 +69,15 @@ export const TOO_SHORT_SECONDS = 0.01;
 /** The solution is part of the summary up to this size. */
 export const SUMMARY_SOLUTION_LIMIT = 100;
 
-/** Its problem and method follow from its index: see `locateRun`. Values of f have the user's sign. */
-export interface RunSummary {
-  status: Status;
-  message: string;
-  iterations: number;
-  evaluations: number;
-  restarts: number;
-  fallbacks: number;
-  f: number;
-  /** At the start. */
-  f0: number;
-  /** The ∞-norm. */
-  gradientNorm: number;
-  seconds: number;
+/** A result as it is stored and sent. Its problem and method follow from its index: see `locateRun`. */
+export interface RunSummary extends RunResult {
   /** Present when `seconds` comes from repeating the run this many times. */
   repeats?: number;
   /** Describes the machine that measured `seconds`. Times compare only where this is equal. */
   machine: string;
   /** It came from the store. */
   cached: boolean;
-  /** What `auto` chose. */
-  strategy?: string;
   x?: number[];
-}
-
-/** Columns of one length, thinned. The first point is the start, and the last is the last iteration. */
-export interface Trace {
-  iteration: number[];
-  evaluations: number[];
-  seconds: number[];
-  /** With the user's sign. */
-  f: number[];
-  gradientNorm: number[];
-  stepLength: number[];
-  restart: boolean[];
-  /** The iterates, when there are two unknowns. */
-  path?: [number, number][];
-}
-
-export interface Verdict {
-  kind: 'minimum' | 'saddle' | 'flat';
-  sentence: string;
-}
-
-/** What can be said of the point at which a run ended. */
-export interface EndPointAnalysis {
-  verdict?: Verdict;
-  /** Of a least-squares fit: one for each unknown. */
-  standardErrors?: number[];
-  /** Of a least-squares fit, in the order of its terms. */
-  residuals?: number[];
 }
 
 /** A detail holds the whole solution up to this size, and otherwise its first `SUMMARY_SOLUTION_LIMIT` elements. */
@@ -132,7 +93,7 @@ export interface ExperimentResults {
   plan: ExperimentPlan;
   /** By run index, with gaps for runs that have not finished. */
   runs: (RunSummary | undefined)[];
-  /** By run index: what the same problem and method gave before the last edit that changed anything. */
+  /** By run index: what the same problem, at the same size, and the same method gave before the last edit that changed anything. */
   previous?: (RunSummary | undefined)[];
 }
 
@@ -151,6 +112,10 @@ export interface ContourWindow {
 /** f, with the user's sign, at `values[row * columns + column]`. The grid includes both ends of each range. */
 export interface ContourGrid extends ContourWindow {
   values: number[];
+  /** Laid out alike: the most by which a bound or inequality is broken. It is negative inside the feasible region. */
+  violation?: number[];
+  /** Laid out alike: left − right for the first few equalities. */
+  equalities?: number[][];
 }
 
 export function runCount(plan: ExperimentPlan): number {

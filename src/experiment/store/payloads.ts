@@ -12,6 +12,8 @@ const STATUSES: readonly Status[] = [
   'undefined',
   'cancelled',
   'error',
+  'infeasible',
+  'skipped',
 ];
 
 class Writer {
@@ -105,6 +107,8 @@ export function decodeRun(bytes: Buffer, start: number): StoredRun {
     f0: reader.double(),
     gradientNorm: reader.double(),
     seconds: reader.double(),
+    gradients: 0,
+    rejected: 0,
     status: STATUSES[reader.count()] ?? 'error',
     message: '',
     machine: '',

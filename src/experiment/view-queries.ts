@@ -1,0 +1,69 @@
+/** What the views ask about one problem or run, beyond its stored result. Plain data, with arrays that JSON can hold. */
+import type { RunSummary, Span, Trace } from './results';
+
+/** A number that the user may try other values of. */
+export interface Slider {
+  /** Distinct within a problem, and the same after an edit: `objective:a`, `method:LABEL:m`, `start:0`. */
+  id: string;
+  kind: 'objective' | 'method' | 'start';
+  /** The objective's name, or the method's label. */
+  owner: string;
+  name: string;
+  value: number;
+  whole: boolean;
+}
+
+/** By slider id. `start:i` is element i of x, from 0; it may be set even where no slider is offered. */
+export type TrialValues = Record<string, number>;
+
+/** Runs with trial values. Nothing is stored. */
+export interface Preview {
+  /** One for each method asked for. */
+  runs: { summary: RunSummary; trace: Trace }[];
+  /** For a fit: by the first method. */
+  fit?: FitData;
+  /** For a fit: the same at the start, without bands. */
+  fitAtStart?: FitData;
+}
+
+/** The plane of a contour map. */
+export interface Plane {
+  /** Two positions in x. */
+  unknowns: [number, number];
+  /** The other unknowns are held at this iterate of the run with this index; by default, at the start. */
+  through?: { index: number; iteration: number };
+  values?: TrialValues;
+}
+
+/** A column of a fit's rows. */
+export interface FitColumn {
+  name: string;
+  /** Days since 1970-01-01. */
+  date?: boolean;
+  values: number[];
+}
+
+/** One `fit` statement, or a sum of squares over a table. Over 4000 rows: a sample that keeps the extreme residuals. */
+export interface FitSeries {
+  span: Span;
+  /** The rows that were used, of which these are all or a sample. */
+  rows: number;
+  /** The columns that the model reads. */
+  predictors: FitColumn[];
+  /** Absent, with `predicted`, where only the residuals are known. */
+  observed?: FitColumn;
+  predicted?: number[];
+  /** Observed less predicted, not divided by sigma. */
+  residuals: number[];
+  sigma?: number[];
+  /** With one predictor: the model at rising values of it, even and, if all are positive, geometric; with its 95% band. */
+  curve?: { x: number[]; y: number[]; low?: number[]; high?: number[] };
+}
+
+export type FitData = FitSeries[];
+
+/** An empty span inserts. */
+export interface SourceEdit {
+  span: Span;
+  text: string;
+}
