@@ -1,5 +1,8 @@
 /** What a checked file amounts to: plain data, safe to clone. Choices share their models. */
-import type { Arguments, Definition, Expression, Method, Objective, Span, StopTest } from './model';
+import type { Definition, Expression, Method, Objective, Span, StopTest } from './model';
+import type { ProblemChoice } from './problem-choice';
+
+export type { ProblemChoice };
 
 export interface TextEdit {
   start: number;
@@ -17,20 +20,6 @@ export interface Diagnostic {
   message: string;
   span: Span;
   fixes?: QuickFix[];
-}
-
-export interface ProblemChoice {
-  /** The bare name, such as `valley`. */
-  name: string;
-  objective: Objective;
-  /** A value for every parameter. */
-  arguments: Arguments;
-  /** The arguments that the experiment or a suite wrote, for display. */
-  given: Arguments;
-  /** Where the experiment names it, or its suite. */
-  span: Span;
-  /** Why this member of a suite cannot run with these arguments. */
-  skipped?: string;
 }
 
 /** A number, a truth value, or a word such as `recursive`. */

@@ -1,6 +1,4 @@
 import path from 'node:path';
-import { formatCall } from '../../registry';
-import { MAX_RUNS } from '../limits';
 import type { Method, Objective } from '../model';
 import type { Diagnostic, Experiment, Program } from '../program';
 import type { Source } from '../source';
@@ -8,14 +6,13 @@ import { isNamed, type Named } from '../syntax/tree';
 import { Body } from './block';
 import { type CheckOptions, Context, meaningOf } from './context';
 import { checkExperiment, implicitExperiment, ownProblems } from './experiment';
-import { checkIndices, instantiate } from './instance';
 import { Lowering } from './lowering';
 import { checkMethod } from './method';
 import { checkAtSizes } from './method-calls';
 import { type Declared, type Module, namespaceOf } from './module';
-import { checkObjective } from './objective';
-import { countProblems, expandEntry, readEntry, suiteMembers } from './problems';
+import { checkObjectiveAtDefaults } from './objective-defaults';
 import { Scope } from './scope';
+import { checkSuite } from './suite';
 import { checkTypes } from './types';
 
 export interface Checked {
@@ -34,11 +31,11 @@ interface Options extends CheckOptions {
 
 /** Checks a file and its imports. */
 export function check(source: Source, library: Module[], options: Options = {}): Checked {
-  const context = new Context(
-    library.filter((module) => module.source.file !== source.file),
-    options,
-  );
+  const context = new Context([...library], options);
   const root = context.loader.load(source);
+  // A file of the library that is being checked stands in for its prebuilt self.
+  const prebuilt = library.findIndex((module) => module.source.file === source.file);
+  if (prebuilt >= 0) context.library[prebuilt] = root;
   const scope = new Scope(context, root);
   const [own] = [...context.loader.modules.values()].map((module) => checkDeclarations(context, module));
   const { objectives, methods } = own;
@@ -112,33 +109,6 @@ function checkDeclarations(
 /** Such a list can only be a sweep, and is checked where it is swept. */
 function holdsRanges({ value }: Named): boolean {
   return value?.kind === 'list' && value.items.some(({ kind }) => kind === 'range');
-}
-
-function checkSuite(declared: Declared, scope: Scope): void {
-  const { value } = declared.statement;
-  if (!suiteMembers(scope.context, declared) || value?.kind !== 'list') return;
-  for (const item of value.items) {
-    const entry = item.kind === 'call' ? readEntry(item, scope, [declared]) : undefined;
-    const complete = entry?.members.every(({ declared: { statement }, sweeps }) =>
-      statement.parameters?.every((p) => p.value ?? sweeps.has(p.name.text)),
-    );
-    if (entry && complete && !entry.isSuite && countProblems(entry) <= MAX_RUNS / 1000)
-      expandEntry(entry, scope, [], new Set());
-  }
-}
-
-function checkObjectiveAtDefaults(context: Context, declared: Declared): Objective[] {
-  const checked = checkObjective(context, declared);
-  if (!checked) return [];
-  const { model, sound } = checked;
-  if (model.parameters.some((parameter) => !parameter.default)) return [model];
-  const { arguments: values, fault, required } = instantiate(model, {});
-  const span = declared.module.source.span(declared.statement.value ?? declared.statement.name);
-  if (!fault) checkIndices(context, checked, values, { span });
-  else if (sound && declared.statement.value)
-    context.reporter.error(span, `${formatCall(model.name, values)}: ${fault.message}`);
-  else if (sound && !required) context.reporter.error(fault.span, fault.message);
-  return [model];
 }
 
 function checkMethodAtDefaults(context: Context, declared: Declared): Method[] {

@@ -2,13 +2,14 @@ import type { LibraryFile } from '../../library/library-file';
 import { LIBRARY_PREFIX, Source } from '../source';
 import { isNamed, type Named, type Statement } from '../syntax/tree';
 
-/** A problem, a method and a value may share a name. */
-export type Namespace = 'problem' | 'method' | 'experiment' | 'value';
+/** A problem, a method, a search and a value may share a name. */
+export type Namespace = 'problem' | 'method' | 'search' | 'experiment' | 'value';
 
 const NAMESPACES: Partial<Record<string, Namespace>> = {
   objective: 'problem',
   suite: 'problem',
   method: 'method',
+  search: 'search',
   experiment: 'experiment',
   let: 'value',
   data: 'value',
@@ -76,6 +77,7 @@ export function searchLevels(module: Module, namespace: Namespace, library: Modu
     levels.push(level);
     level = level.flatMap(({ imports }) => imports.filter((next) => !seen.has(next) && seen.add(next)));
   }
-  // The library's helper functions are its own.
-  return namespace === 'value' && !module.inLibrary ? levels : [...levels, library];
+  // Only algorithms see the library's functions, and they ask for them apart.
+  if (namespace === 'value' && !module.inLibrary) return levels;
+  return [...levels, library.filter(({ source }) => source.file !== module.source.file)];
 }
