@@ -93,6 +93,10 @@ function problemAt(
     writeStart(x) {
       arena.scoped(() => refusingTooLarge(objective, () => programs.start.load(site))(x, x, x));
     },
+    value(x) {
+      check?.(x);
+      return arena.scoped(() => evaluate(x, x, arena.allocate(n)));
+    },
     evaluate(x, gradient) {
       check?.(x);
       return evaluate(x, x, gradient);

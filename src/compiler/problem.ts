@@ -1,15 +1,19 @@
-import type { Structure } from './structure/types';
+import type { Lists, Product, Structure } from './structure/types';
 import type { Vector } from './wasm/arena';
 
 /**
  * An objective with its arguments and data, living in an arena. It is always to be minimized:
  * for `maximize`, values and derivatives are those of −f. Nothing is written past a vector's length.
+ * A function whose name starts with `load` compiles and allocates; what it returns does neither.
  */
 export interface Problem {
   readonly n: number;
   /** The user's f is `sign` times the value that `evaluate` returns. */
   readonly sign: 1 | -1;
+  /** As declared, so perhaps outside the bounds. */
   writeStart(x: Vector): void;
+  /** The same bits as `evaluate` gives. It does not allocate. */
+  value(x: Vector): number;
   /** Returns the value at x and overwrites `gradient`. */
   evaluate(x: Vector, gradient: Vector): number;
   /** Overwrites `product` with the exact Hessian at x times v. Its first call may allocate. */
@@ -20,4 +24,135 @@ export interface Problem {
   explainUndefined(x: Vector): string | undefined;
   /** What the compiler can tell of its form. */
   readonly structure?: Structure;
+  /** Absent if an index has to be checked at each point. */
+  readonly native?: NativeObjective;
+  /** The best value that is known, on the scale of `evaluate`. */
+  readonly optimum?: number;
+  readonly unknowns?: readonly Unknown[];
+  /** Absent if no unknown has a finite bound. */
+  readonly bounds?: Bounds;
+  /** Absent if there are none but bounds. */
+  readonly constraints?: Constraints;
+  /** Each `fit`, or else each hand-written sum of squares over a table. It leaves the arena as it was. */
+  fits?(): FitData[];
+  /** The columns of data that it reads. */
+  readonly columns?: readonly Float64Array[];
+  readonly reports?: readonly ReportedValue[];
+}
+
+/** An export of a WebAssembly instance, which another can import. Its parameters are i32. */
+export type NativeFunction = (frame: number, x: number, v: number, output: number) => number;
+
+/** Both ignore `v`, and `value` ignores `output`. `value` is compiled when it is first read. */
+export interface NativeObjective {
+  readonly frame: Vector;
+  readonly value: NativeFunction;
+  readonly evaluate: NativeFunction;
+}
+
+/** A `var`, and where it lies in x. */
+export interface Unknown {
+  readonly name: string;
+  readonly offset: number;
+  readonly length: number;
+  /** None for a single number. The last index runs fastest. */
+  readonly axes: readonly { from: number; length: number }[];
+  /** Without one, `writeStart` gives it 1. */
+  readonly hasStart: boolean;
+  /** The name of each element, if a SIF file gives them. */
+  readonly labels?: readonly string[];
+}
+
+/** Where a bound or a constraint is written. */
+export interface Origin {
+  /** With its indices, as in `x[i] <= x[i+1] at i = 3`. */
+  readonly text: string;
+  readonly indices: Readonly<Record<string, number>>;
+  readonly file: string;
+  readonly line: number;
+}
+
+/** Each vector has n numbers, infinite where there is no bound. No lower bound is above its upper one. */
+export interface Bounds {
+  readonly lower: Vector;
+  readonly upper: Vector;
+  origin(unknown: number, side: 'lower' | 'upper'): Origin | undefined;
+}
+
+/** The entries that can be other than 0, with the columns of each row in rising order. */
+export interface SparseMatrix {
+  readonly rows: Lists;
+  /** How many products one `measure` takes. */
+  readonly products: number;
+  /** Writes a number for each of `rows.items`. `values` may be a view of the arena. */
+  measure(x: Vector, values: Float64Array): void;
+}
+
+/**
+ * lower ≤ c(x) ≤ upper, where c is left − right, or the middle of a chain.
+ * The Lagrangian is Σ weights[i]·cᵢ + weights[count]·f. Its routines read the `weights` at each call.
+ */
+export interface Constraints {
+  readonly count: number;
+  /** Infinite for an open side, and equal for an equation. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** Every constraint is linear, so the Jacobian is the same at all points. */
+  readonly linear: boolean;
+  origin(row: number): Origin;
+  loadValues(): (x: Vector, values: Vector) => void;
+  /** Jv, of length `count`. */
+  loadJacobianProduct(): Product;
+  /** Jᵀv, for a v of length `count`. */
+  loadTransposedProduct(): Product;
+  /** Undefined if it has too many entries to hold. */
+  loadJacobian(): SparseMatrix | undefined;
+  /** The Lagrangian's Hessian times v. */
+  loadHessianProduct(weights: Vector): Product;
+  /** The lower triangle of the Lagrangian's Hessian; each row ends in its diagonal. Undefined if too large. */
+  loadHessian(weights: Vector): SparseMatrix | undefined;
+}
+
+export interface Series {
+  readonly name: string;
+  /** One for each row of the table. */
+  readonly values: Float64Array;
+  readonly unit?: string;
+  /** A date is in days since 1970, and a time of day is a fraction of a day. */
+  readonly kind?: 'date' | 'time' | 'percent';
+}
+
+/** A model's values, and if asked for its derivative by each unknown, as n columns. */
+export interface Prediction {
+  readonly values: Float64Array;
+  readonly gradient?: Float64Array[];
+}
+
+/** Its arrays lie outside the arena, and its functions leave the arena as it was. */
+export interface FitData {
+  /** Of the `fit`, or of the objective if it is written by hand. */
+  readonly line: number;
+  readonly rows: number;
+  readonly observed: Series;
+  /** The columns that the model reads in each row. */
+  readonly predictors: readonly Series[];
+  /** 1 for a row that counts, and 0 for one with a missing cell, a failed `where` or no weight. */
+  readonly used: Uint8Array;
+  /** How many rows have a missing cell. */
+  readonly missing: number;
+  /** Known standard deviations. A hand-written sum has only weights. */
+  readonly sigma?: Float64Array;
+  readonly weights?: Float64Array;
+  readonly loss?: { name: string; scale: number };
+  /** At every row, used or not. */
+  predict(x: Vector, withGradient?: boolean): Prediction;
+  /** At other values of the model's one predictor. Absent if the model depends on the row in any other way. */
+  predictAt?(x: Vector, points: Float64Array, withGradient?: boolean): Prediction;
+}
+
+/** A `report`, with the user's own sign. */
+export interface ReportedValue {
+  readonly name: string;
+  /** Its routine returns the value, and overwrites `gradient` if it is given one. */
+  load(): (x: Vector, gradient?: Vector) => number;
 }

@@ -3,6 +3,9 @@
  * Every name in it resolves. Parameters and definitions have distinct names; loop indices and the
  * parameters of a function are scoped lexically and may shadow them.
  */
+import type { Table, TableRequest } from '../data/types';
+
+export type { Table };
 
 export interface Span {
   /** An absolute path, or `nadir-library:/NAME.nadir`. */
@@ -51,9 +54,11 @@ export type VectorBuiltin = 'dot' | 'norm' | 'norm_inf' | 'hessian';
 export type Expression = { span: Span } & (
   | { kind: 'number'; value: number }
   | { kind: 'name'; name: string }
+  // Of an array, a list or a variable; or of a table with `allCells`, by row and column.
   | { kind: 'element'; name: string; indices: Expression[] }
   | { kind: 'cell'; table: string; column: string; row: Expression }
-  | { kind: 'rows'; table: string }
+  // With `across`, the table's number of columns.
+  | { kind: 'rows'; table: string; across?: true }
   | { kind: 'negate' | 'not'; operand: Expression }
   // Operators of one precedence, applied from the left. Flat, so that a long sum is not a deep tree.
   | { kind: 'chain'; first: Expression; rest: { operator: ChainOperator; operand: Expression }[] }
@@ -87,11 +92,48 @@ export type Definition = { name: string; span: Span } & (
   | { kind: 'function'; parameters: string[]; body: Expression }
   // Filled in order, last index fastest; the body may use earlier elements.
   | { kind: 'array'; axes: Axis[]; body: Expression }
-  // No axes for a scalar. The start does not depend on the unknowns.
-  | { kind: 'variable'; axes: Axis[]; start: Start }
-  // `path` is absolute; `columns` are the ones that the objective uses, as it spells them.
-  | { kind: 'table'; path: string; columns: string[] }
+  // No axes for a scalar. The start does not depend on the unknowns; it is 1 if the text gives none.
+  | { kind: 'variable'; axes: Axis[]; start: Start; noStart?: true; labels?: readonly string[] }
+  | ({ kind: 'table' } & TableRequest)
 );
+
+/** `lower <= body <= upper` for each index of the ranges, the last running fastest. The ends are constant. */
+export interface Constraint {
+  /** A later range may use an earlier index. */
+  ranges: Range[];
+  body: Expression;
+  lower?: Expression;
+  upper?: Expression;
+  /** As written, without its ranges. */
+  text: string;
+  span: Span;
+  /** For a file in another format: the name of each of these constraints, and its line. */
+  labels?: { names: readonly string[]; lines: ArrayLike<number> };
+}
+
+export type LossName = 'huber' | 'cauchy' | 'soft_l1';
+
+/** The parts of a `fit`, which the objective's value already holds. They see the index of `rows`. */
+export interface Fit {
+  rows: Range;
+  observed: Expression;
+  /** The text of `observed`, or the name of its column. */
+  response: string;
+  model: Expression;
+  /** It holds in a row with no missing cell. */
+  complete?: Expression;
+  where?: Expression;
+  sigma?: Expression;
+  weight?: Expression;
+  loss?: { name: LossName; scale: Expression };
+  span: Span;
+}
+
+export interface Report {
+  name: string;
+  value: Expression;
+  span: Span;
+}
 
 export interface Requirement {
   condition: Expression;
@@ -120,6 +162,14 @@ export interface Objective extends Declaration {
   sense: 'minimize' | 'maximize';
   value: Expression;
   optimum?: Expression;
+  /** The body of each is one unknown. */
+  bounds?: Constraint[];
+  /** All the others, in the order of the text. */
+  constraints?: Constraint[];
+  fits?: Fit[];
+  reports?: Report[];
+  /** The text of a SIF file, which gives the real model once the arguments are known. */
+  sif?: { text: string; squares?: true };
 }
 
 /** Besides its parameters and definitions, it sees the iteration's names (`g`, `d`, `alpha`, ...). */
@@ -137,11 +187,6 @@ export interface StopTest {
 
 /** A value for every parameter of a declaration. */
 export type Arguments = Readonly<Record<string, number>>;
-
-export interface Table {
-  rows: number;
-  columns: Record<string, Float64Array>;
-}
 
 /** By the name of the `data` definition. */
 export type Tables = Readonly<Record<string, Table>>;

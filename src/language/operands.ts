@@ -1,4 +1,4 @@
-import type { Axis, Definition, Expression } from './model';
+import type { Axis, Constraint, Definition, Expression, Objective, Range } from './model';
 
 /** The expressions directly inside one. */
 export function operandsOf(expression: Expression): Expression[] {
@@ -26,11 +26,28 @@ export function operandsOf(expression: Expression): Expression[] {
     case 'if':
       return [expression.condition, expression.whenTrue, expression.whenFalse];
     case 'sum':
-    case 'prod': {
-      const { from, to, step } = expression.range;
-      return [from, to, ...(step ? [step] : []), expression.body];
-    }
+    case 'prod':
+      return [...endsOf(expression.range), expression.body];
   }
+}
+
+/** Its two ends, and its step if it has one. */
+export function endsOf({ from, to, step }: Range): Expression[] {
+  return step ? [from, to, step] : [from, to];
+}
+
+/** Each side of a constraint, inside a sum over its ranges, so that its indices are bound. */
+export function sidesOf({ ranges, body, lower, upper, span }: Constraint): Expression[] {
+  return [body, lower, upper]
+    .filter((side) => side !== undefined)
+    .map((side) =>
+      ranges.reduceRight((inner: Expression, range) => ({ kind: 'sum', range, body: inner, span }), side),
+    );
+}
+
+/** All that a run computes. The optimum and the requirements are not among them. */
+export function rootsOf({ value, bounds = [], constraints = [], reports = [] }: Objective): Expression[] {
+  return [value, ...[...bounds, ...constraints].flatMap(sidesOf), ...reports.map((report) => report.value)];
 }
 
 /** The expressions directly inside a definition. */

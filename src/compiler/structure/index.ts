@@ -21,6 +21,7 @@ export class StructurePrograms {
     return unlessOpaque(() => new Decomposition(graph, x, value));
   });
   private readonly jacobian = this.executable(() => this.sumOfSquares()!.jacobianProgram());
+  private readonly transposed = this.executable(() => this.sumOfSquares()!.transposedProgram());
   private readonly terms = this.executable(() => this.sumOfSquares()!.termsProgram());
   private readonly localHessian = this.executable(() =>
     localHessianProgram(this.lowered, this.decomposition()!.globalSums),
@@ -48,6 +49,9 @@ export class StructurePrograms {
       count,
       hasConstant: squares.hasConstant,
       loadJacobian: () => this.jacobian().load(writing(count)),
+      loadTransposedJacobian: () => this.transposed().load(writing(count)),
+      loadColumns: () => undefined,
+      loadNormalEquations: () => undefined,
       loadTerms: () => {
         const run = this.terms().load(writing(2 * count));
         return (x, terms) => run(x, x, terms);

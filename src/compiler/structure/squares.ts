@@ -1,5 +1,6 @@
 // Recognises a weighted sum of squares, and makes the programs of its residuals.
 import { addTangent } from '../derive/forward';
+import { addGradient } from '../derive/reverse';
 import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
 import { countOf, isConstant, type Node, type Program, type Store } from '../ir/node';
@@ -66,6 +67,29 @@ export class SumOfSquares {
       graph.op('times0', graph.op('sqrt', weight), node),
     );
     addTangent(graph, residuals, x, vector('v'), output);
+    return { output };
+  }
+
+  transposedProgram(): Program {
+    const { graph, x, vector } = this.lowered;
+    const v = graph.store({
+      size: graph.input(OUTPUT_LENGTH, true),
+      active: true,
+      mode: 'set',
+      external: 'v',
+    });
+    const products = this.terms.map(({ node, weight, guard, loops }, i) => {
+      const scaled = graph.select(guard, graph.op('times0', graph.op('sqrt', weight), node), graph.zero);
+      const product = graph.mul(graph.load(v, this.positions[i]), scaled);
+      return loops.reduceRight((body, loop) => graph.reduce('sum', loop, body), product);
+    });
+    const output = vector('output');
+    addGradient(
+      graph,
+      products.reduce((a, b) => graph.add(a, b)),
+      x,
+      output,
+    );
     return { output };
   }
 

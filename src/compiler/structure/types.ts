@@ -20,6 +20,18 @@ export interface Squares {
   loadJacobian(): Product;
   /** Writes the residuals, and after them the weights. */
   loadTerms(): (x: Vector, terms: Vector) => void;
+  /** Of the √wᵢ·rᵢ: overwrites `product`, of length n, with Jᵀv for a v of length `count`. */
+  loadTransposedJacobian(): Product;
+  /**
+   * One pass that writes the n columns of J and then the √wᵢ·rᵢ, each `stride` numbers after the one before.
+   * Undefined for more than a few unknowns.
+   */
+  loadColumns(stride: number): ((x: Vector, columns: Vector) => void) | undefined;
+  /**
+   * One pass that stores no row. It writes JᵀJ, n by n, and then Jᵀr, and returns rᵀr, all for the √wᵢ·rᵢ.
+   * Undefined for more than a few unknowns.
+   */
+  loadNormalEquations(): ((x: Vector, result: Vector) => number) | undefined;
 }
 
 /** Lists of whole numbers: list i is `items[starts[i]]` up to, but not including, `items[starts[i + 1]]`. */
