@@ -7,6 +7,7 @@ const layers = [
   'registry',
   'library',
   'data',
+  'sif',
   'language',
   'compiler',
   'solver',

@@ -16,7 +16,7 @@ const nodeEntries = {
   cli: 'src/cli/main.ts',
   extension: 'src/extension/main.ts',
   server: 'src/language/server/main.ts',
-  engine: 'src/experiment/engine-thread.ts',
+  engine: 'src/experiment/engine-process.ts',
   worker: 'src/experiment/worker.ts',
 };
 const browserEntries = { webview: 'src/webview/main.tsx' };

@@ -4,7 +4,7 @@ import { basename, join, resolve } from 'node:path';
 import { findStore, mergeStores } from '../experiment/store/merge';
 import { attempt, STORE_NAME, storeBeside } from '../experiment/store/segments';
 import { storeLimitBytes } from '../experiment/store/store';
-import { clearStore, keepWithinBounds } from '../experiment/store/upkeep';
+import { clearStore, keepWithinBounds } from '../experiment/store/cleanup';
 import { plural } from '../report/numbers';
 import { shortPath } from './diagnostics';
 import { EXIT, Failure } from './failure';

@@ -30,6 +30,8 @@ export interface RunRequest {
    * `only` computes nothing, and `off` neither reads nor writes the store.
    */
   store?: 'use' | 'refresh' | 'only' | 'off';
+  /** Where `sif()` looks; by default, the environment's `MASTSIF`. */
+  sifFolder?: string;
   /** Repeats runs that are too short to time. */
   retime?: boolean;
   /** Only this share of the runs; `index` counts from 1. */

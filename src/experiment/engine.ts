@@ -12,22 +12,22 @@ import type {
   RunOutcome,
   RunRequest,
 } from './engine-api';
-import { Ledger } from './ledger';
-import { type FileMemory, Memory, type Remembered } from './memory';
+import { RunTable } from './run-table';
+import { type FileExperiments, ExperimentCache, type CachedExperiment } from './experiment-cache';
 import { paced } from './pacing';
 import { Planner } from './planner';
 import { Pool, WARM_WORKERS } from './pool/pool';
 import { Queries } from './queries';
-import { Recent } from './recent';
-import { Reporter } from './reporter';
+import { LruCache } from './lru-cache';
+import { ProgressReporter } from './progress-reporter';
 import type { ContourGrid, ContourWindow, RunDetail } from './results';
-import { Sitting, type SittingContext } from './sitting';
+import { Execution, type ExecutionContext } from './execution';
 import { storeBeside } from './store/segments';
 import { Store } from './store/store';
-import { clearStore } from './store/upkeep';
+import { clearStore } from './store/cleanup';
 import { loadData } from './tables';
 
-type Ending = Omit<RunOutcome, 'seconds'>;
+type TaskResult = Omit<RunOutcome, 'seconds'>;
 
 /** The engine on the caller's thread, which parses and plans. Only the runs go to workers. */
 export class LocalEngine implements Engine {
@@ -35,8 +35,8 @@ export class LocalEngine implements Engine {
   private readonly pool: Pool;
   private readonly queryPool: Pool;
   private readonly queries: Queries;
-  private readonly stores = new Recent<Store>(16);
-  private readonly memory = new Memory();
+  private readonly stores = new LruCache<Store>(16);
+  private readonly memory = new ExperimentCache();
   /** The requests that have not ended, oldest first. One works at a time. */
   private readonly requests = new Set<AbortController>();
   private last: Promise<unknown> = Promise.resolve();
@@ -74,8 +74,8 @@ export class LocalEngine implements Engine {
 
   retime(reference: ExperimentReference, listener: RunListener): Promise<RunOutcome> {
     return this.enqueue(listener, this.memory.find(reference)?.store, async (context) => {
-      const sitting = new Sitting([this.find(reference).ledger], context);
-      await sitting.retime(sitting.schedule.longestFirst());
+      const execution = new Execution([this.find(reference).table], context);
+      await execution.retime(execution.schedule.longestFirst());
       return { outcome: 'finished' };
     });
   }
@@ -86,19 +86,19 @@ export class LocalEngine implements Engine {
   }
 
   async detail(reference: ExperimentReference, index: number): Promise<RunDetail | undefined> {
-    const { ledger, store } = this.find(reference);
-    const [detail] = await this.queries.details(ledger, store, [index]);
-    return detail && { ...detail, ...(await this.queries.analysis(ledger, index)) };
+    const { table, store } = this.find(reference);
+    const [detail] = await this.queries.details(table, store, [index]);
+    return detail && { ...detail, ...(await this.queries.analysis(table, index)) };
   }
 
   async details(reference: ExperimentReference, indices: number[]): Promise<(RunDetail | undefined)[]> {
-    const { ledger, store } = this.find(reference);
-    return this.queries.details(ledger, store, indices);
+    const { table, store } = this.find(reference);
+    return this.queries.details(table, store, indices);
   }
 
   async solution(reference: ExperimentReference, index: number): Promise<Float64Array> {
-    const { ledger, store } = this.find(reference);
-    return this.queries.solution(ledger, store, index);
+    const { table, store } = this.find(reference);
+    return this.queries.solution(table, store, index);
   }
 
   async contour(
@@ -106,7 +106,7 @@ export class LocalEngine implements Engine {
     problem: number,
     window: ContourWindow,
   ): Promise<ContourGrid> {
-    return this.queries.contour(this.find(reference).ledger, problem, window);
+    return this.queries.contour(this.find(reference).table, problem, window);
   }
 
   sliders: Engine['sliders'] = async () => [];
@@ -126,39 +126,39 @@ export class LocalEngine implements Engine {
   private enqueue(
     listener: RunListener,
     store: Store | undefined,
-    work: (context: SittingContext) => Promise<Ending>,
+    work: (context: ExecutionContext) => Promise<TaskResult>,
   ): Promise<RunOutcome> {
     const request = new AbortController();
     const { signal } = request;
     this.requests.add(request);
     const outcome = this.last.then(async () => {
       const began = performance.now();
-      const reporter = new Reporter(listener, store);
-      let ending: Ending;
+      const reporter = new ProgressReporter(listener, store);
+      let result: TaskResult;
       try {
         // Of several requests that arrive together, only the last need be parsed.
         await nextTurn();
         signal.throwIfAborted();
         const keepDetail = this.queries.keep.bind(this.queries);
-        ending = await work({ pool: this.pool, store, reporter, signal, keepDetail });
+        result = await work({ pool: this.pool, store, reporter, signal, keepDetail });
       } catch (error) {
-        ending =
+        result =
           error === signal.reason
             ? { outcome: 'stopped' }
             : { outcome: 'failed', message: (error as Error).message };
       }
       this.requests.delete(request);
       reporter.close();
-      if (reporter.unstored) ending.unstored = true;
-      const result = { ...ending, seconds: (performance.now() - began) / 1000 };
-      listener({ kind: 'done', ...result });
-      return result;
+      if (reporter.unstored) result.unstored = true;
+      const timed = { ...result, seconds: (performance.now() - began) / 1000 };
+      listener({ kind: 'done', ...timed });
+      return timed;
     });
     this.last = outcome.catch(() => undefined);
     return outcome;
   }
 
-  private async carryOut(request: RunRequest, context: SittingContext): Promise<Ending> {
+  private async carryOut(request: RunRequest, context: ExecutionContext): Promise<TaskResult> {
     const { send } = context.reporter;
     const { readExperiments } = await import('./input');
     const { experiments, diagnostics, dependencies, refusal } = readExperiments(request);
@@ -167,14 +167,14 @@ export class LocalEngine implements Engine {
     if (refusal) return { outcome: 'failed', message: refusal, wrongRequest: true };
     if (!experiments) return { outcome: 'invalid' };
     const before = this.memory.of(request.file);
-    let ledgers: Ledger[] | undefined;
+    let tables: RunTable[] | undefined;
     try {
-      ledgers = await this.plan(request, experiments, context);
-      await this.fill(request, new Sitting(ledgers, { ...context, delegated: request.shard !== undefined }));
+      tables = await this.plan(request, experiments, context);
+      await this.fill(request, new Execution(tables, { ...context, delegated: request.shard !== undefined }));
       return { outcome: 'finished' };
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
-      if (ledgers) this.fallBack(request.file, before, context.reporter);
+      if (tables) this.fallBack(request.file, before, context.reporter);
       const fault: InputFault = { severity: 'error', message: error.message, span: error.span };
       send({ kind: 'diagnostics', diagnostics: [...diagnostics, fault] });
       return { outcome: 'invalid' };
@@ -184,49 +184,49 @@ export class LocalEngine implements Engine {
   private async plan(
     request: RunRequest,
     experiments: Experiment[],
-    context: SittingContext,
-  ): Promise<Ledger[]> {
+    context: ExecutionContext,
+  ): Promise<RunTable[]> {
     const { store, reporter, signal } = context;
     const planner = new Planner((this.version ??= engineVersion(this.script)), loadData);
-    const ledgers: Ledger[] = [];
+    const tables: RunTable[] = [];
     for (const experiment of experiments)
-      ledgers.push(new Ledger(await paced(planner.plan(experiment), signal)));
-    reporter.send({ kind: 'plans', plans: ledgers.map(({ plan }) => plan.outline) });
-    for (const ledger of ledgers) {
-      const { name } = ledger.plan.outline;
+      tables.push(new RunTable(await paced(planner.plan(experiment), signal)));
+    reporter.send({ kind: 'plans', plans: tables.map(({ plan }) => plan.outline) });
+    for (const table of tables) {
+      const { name } = table.plan.outline;
       const old = this.memory.find({ file: request.file, experiment: name });
-      if (old) ledger.succeed(old.ledger, readsStore(request));
-      if (ledger.previous) reporter.replay('previous', name, ledger.previous);
+      if (old) table.succeed(old.table, readsStore(request));
+      if (table.previous) reporter.replay('previous', name, table.previous);
     }
     this.memory.add(
       request.file,
-      ledgers.map((ledger) => ({ ledger, store })),
+      tables.map((table) => ({ table, store })),
     );
-    return ledgers;
+    return tables;
   }
 
   /** A fault that shows during the runs has the effect of one in the text: the last good results stay. */
-  private fallBack(file: string, before: FileMemory, reporter: Reporter): void {
-    const ledgers = before.latest.map(({ ledger }) => ledger);
-    if (!ledgers.some(({ runs }) => runs.some(Boolean))) return;
+  private fallBack(file: string, before: FileExperiments, reporter: ProgressReporter): void {
+    const tables = before.latest.map(({ table }) => table);
+    if (!tables.some(({ runs }) => runs.some(Boolean))) return;
     this.memory.restore(file, before);
     reporter.flush();
-    reporter.send({ kind: 'restored', plans: ledgers.map(({ plan }) => plan.outline) });
-    for (const { plan, runs, previous = [] } of ledgers) {
+    reporter.send({ kind: 'restored', plans: tables.map(({ plan }) => plan.outline) });
+    for (const { plan, runs, previous = [] } of tables) {
       reporter.replay('previous', plan.outline.name, previous);
       reporter.replay('results', plan.outline.name, runs);
     }
   }
 
-  private async fill(request: RunRequest, sitting: Sitting): Promise<void> {
+  private async fill(request: RunRequest, execution: Execution): Promise<void> {
     const { shard, slurm } = request;
-    let runs = sitting.schedule.longestFirst();
+    let runs = execution.schedule.longestFirst();
     if (shard) {
-      const shares = sitting.schedule.divide(runs, shard.count);
+      const shares = execution.schedule.divide(runs, shard.count);
       runs = runs.filter((_, at) => shares[at] === shard.index - 1);
     }
-    sitting.context.reporter.begin(runs.length);
-    if (readsStore(request)) await sitting.recall(runs);
+    execution.context.reporter.begin(runs.length);
+    if (readsStore(request)) await execution.recall(runs);
     if (request.store === 'only') return;
     if (slurm) {
       const { computeOnSlurm } = await import('./slurm/array');
@@ -236,14 +236,14 @@ export class LocalEngine implements Engine {
         version: this.version as string,
         retime: request.retime,
       };
-      return computeOnSlurm(sitting, sitting.missing(runs), {
+      return computeOnSlurm(execution, execution.missing(runs), {
         ...job,
         file: request.file,
         storeMegabytes: this.options.storeMegabytes,
       });
     }
-    await sitting.compute(sitting.missing(runs));
-    if (request.retime) await sitting.retime(runs);
+    await execution.compute(execution.missing(runs));
+    if (request.retime) await execution.retime(runs);
   }
 
   private storeOf(file: string): Store {
@@ -251,7 +251,7 @@ export class LocalEngine implements Engine {
     return this.stores.obtain(folder, () => new Store(folder, { megabytes: this.options.storeMegabytes }));
   }
 
-  private find(reference: ExperimentReference): Remembered {
+  private find(reference: ExperimentReference): CachedExperiment {
     const found = this.memory.find(reference);
     if (!found) throw new Error(`There are no results for '${reference.experiment}'. Run the file again.`);
     return found;

@@ -1,3 +1,4 @@
+import { diskHost } from '../data/disk';
 import { analyzeFile, analyzeText } from '../language/analyze';
 import type { Analysis, Experiment } from '../language/program';
 import type { RunRequest } from './engine-api';
@@ -9,9 +10,10 @@ export interface Input extends Pick<Analysis, 'diagnostics' | 'dependencies'> {
   refusal?: string;
 }
 
-export function readExperiments({ file, text, experiment, objective }: RunRequest): Input {
+export function readExperiments({ file, text, experiment, objective, sifFolder }: RunRequest): Input {
+  const host = diskHost(sifFolder);
   const analyze = (solve?: string): Analysis =>
-    text === undefined ? analyzeFile(file, { solve }) : analyzeText(text, file, { solve });
+    text === undefined ? analyzeFile(file, { solve, host }) : analyzeText(text, file, { solve, host });
   const { program, diagnostics, dependencies } = analyze(objective);
   const input = { diagnostics, dependencies: dependencies.filter((path) => path !== file) };
   if (!program) {

@@ -8,7 +8,7 @@ import { formatCall } from '../registry/describe';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
 import { describeMethods } from './method-info';
 import { Plan, type PlannedProblem } from './plan';
-import { Recent } from './recent';
+import { LruCache } from './lru-cache';
 import type { ExperimentPlan, ProblemInfo } from './results';
 import type { DataLoader, LoadedData } from './tables';
 
@@ -24,7 +24,7 @@ interface Family {
   layouts: Map<string, VariableLayout[]>;
 }
 
-const optima = new Recent<number>(10_000);
+const optima = new LruCache<number>(10_000);
 
 export class Planner {
   private readonly families = new Map<Objective, Family>();

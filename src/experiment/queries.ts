@@ -1,8 +1,8 @@
-import { NO_TRACE } from './endings';
-import type { Ledger } from './ledger';
+import { NO_TRACE } from './lost-run';
+import type { RunTable } from './run-table';
 import type { Pool } from './pool/pool';
 import type { AnswerOf, RunAnswer, RunSpec, TaskKind, TaskOf } from './pool/tasks';
-import { Recent } from './recent';
+import { LruCache } from './lru-cache';
 import {
   type ContourGrid,
   type ContourWindow,
@@ -12,7 +12,7 @@ import {
   type RunDetail,
   type RunSummary,
 } from './results';
-import { MAX_RUNS_WITH_TRACES, wasInterrupted } from './sitting';
+import { MAX_RUNS_WITH_TRACES, wasInterrupted } from './execution';
 import { decodeDetail } from './store/payloads';
 import type { Store } from './store/store';
 
@@ -21,7 +21,7 @@ const MAX_GRID_POINTS = 1_000_000;
 
 /** Answers questions about finished runs: from memory, from the store, or by making the run again. */
 export class Queries {
-  private readonly recent = new Recent<Uint8Array>(DETAIL_MEMORY_BYTES, ({ length }) => length + 500);
+  private readonly recent = new LruCache<Uint8Array>(DETAIL_MEMORY_BYTES, ({ length }) => length + 500);
 
   constructor(private readonly pool: Pool) {}
 
@@ -30,17 +30,17 @@ export class Queries {
   }
 
   async details(
-    ledger: Ledger,
+    table: RunTable,
     store: Store | undefined,
     indices: number[],
   ): Promise<(RunDetail | undefined)[]> {
     const runs = indices.flatMap((index) => {
-      const summary = ledger.runs[index];
+      const summary = table.runs[index];
       if (!summary) return [];
-      const key = ledger.plan.key(index);
+      const key = table.plan.key(index);
       return { index, key, summary, detail: this.recent.get(memoryKey(key, summary)) };
     });
-    if (store && ledger.plan.size <= MAX_RUNS_WITH_TRACES) {
+    if (store && table.plan.size <= MAX_RUNS_WITH_TRACES) {
       const storable = runs.filter(({ detail, summary }) => !detail && !wasInterrupted(summary));
       const stored = storable.length > 0 ? store.readDetails(storable.map(({ key }) => key)) : undefined;
       for (const run of storable) run.detail = stored?.get(run.key);
@@ -48,7 +48,7 @@ export class Queries {
     const lost = runs.filter(({ detail, summary }) => !detail && summary.evaluations > 0);
     const answers = await this.ask(
       'run',
-      lost.map(({ index, summary }) => replay(ledger, index, summary)),
+      lost.map(({ index, summary }) => replay(table, index, summary)),
     );
     lost.forEach(
       (run, at) => (run.detail = this.recent.set(memoryKey(run.key, run.summary), answers[at].detail)),
@@ -60,7 +60,7 @@ export class Queries {
   }
 
   /** Empty where there is no end point to speak of, or the analysis fails: the rest of a detail stands without it. */
-  async analysis({ plan, runs }: Ledger, index: number): Promise<EndPointAnalysis> {
+  async analysis({ plan, runs }: RunTable, index: number): Promise<EndPointAnalysis> {
     const { x, status } = runs[index] ?? {};
     if (!x || status === 'unbounded' || status === 'undefined') return {};
     const problem = plan.problemSpec(locateRun(plan.outline, index).problem);
@@ -68,19 +68,19 @@ export class Queries {
     return analysis;
   }
 
-  async solution(ledger: Ledger, store: Store | undefined, index: number): Promise<Float64Array> {
-    const summary = ledger.runs[index];
+  async solution(table: RunTable, store: Store | undefined, index: number): Promise<Float64Array> {
+    const summary = table.runs[index];
     if (!summary) throw new Error('That run has not finished.');
     if (summary.evaluations === 0) throw new Error(`That run reached no solution. ${summary.message}`);
-    const { outline } = ledger.plan;
+    const { outline } = table.plan;
     const { n } = outline.problems[locateRun(outline, index).problem];
     const x =
-      summary.x ?? (n <= DETAIL_SOLUTION_LIMIT ? (await this.details(ledger, store, [index]))[0]?.x : []);
+      summary.x ?? (n <= DETAIL_SOLUTION_LIMIT ? (await this.details(table, store, [index]))[0]?.x : []);
     if (x?.length === n) return Float64Array.from(x);
-    return (await this.ask('solution', [replay(ledger, index, summary)]))[0];
+    return (await this.ask('solution', [replay(table, index, summary)]))[0];
   }
 
-  async contour({ plan }: Ledger, problem: number, window: ContourWindow): Promise<ContourGrid> {
+  async contour({ plan }: RunTable, problem: number, window: ContourWindow): Promise<ContourGrid> {
     if (plan.outline.problems[problem]?.n !== 2)
       throw new Error('A contour map needs a problem of two unknowns.');
     if (!(window.rows * window.columns <= MAX_GRID_POINTS)) {
@@ -96,10 +96,10 @@ export class Queries {
       kind,
       count: tasks.length,
       task: (item) => tasks[item],
-      ended(item, ending) {
-        if (ending.kind === 'answer') answers[item] = ending.answer;
-        else if (ending.kind === 'fault') throw new Error(ending.fault.message);
-        else throw new Error(ending.kind === 'crash' ? ending.message : 'It takes too long to compute.');
+      ended(item, result) {
+        if (result.kind === 'answer') answers[item] = result.answer;
+        else if (result.kind === 'fault') throw new Error(result.fault.message);
+        else throw new Error(result.kind === 'crash' ? result.message : 'It takes too long to compute.');
       },
     });
     if (tasks.some((_, item) => !answers[item])) throw new Error('The engine was shut down.');
@@ -113,7 +113,7 @@ function memoryKey(key: string, { evaluations }: RunSummary): string {
 }
 
 /** Runs are deterministic, so one that the clock cut short ends at the same point after as many evaluations. */
-function replay({ plan }: Ledger, index: number, summary: RunSummary): RunSpec {
+function replay({ plan }: RunTable, index: number, summary: RunSummary): RunSpec {
   const spec = plan.runSpec(index);
   const evaluations = wasInterrupted(summary) ? summary.evaluations : spec.limits.evaluations;
   return { ...spec, limits: { ...spec.limits, evaluations, seconds: 60 + 20 * summary.seconds } };

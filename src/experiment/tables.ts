@@ -3,7 +3,7 @@ import { DataError, readTable } from '../data/table';
 import type { Objective, Table, Tables } from '../language/model';
 import { SourceError } from '../language/source-error';
 import { digest } from './digest';
-import { Recent } from './recent';
+import { LruCache } from './lru-cache';
 
 export interface LoadedData {
   tables: Tables;
@@ -14,7 +14,7 @@ export interface LoadedData {
 export type DataLoader = (objective: Objective) => LoadedData;
 
 const CACHED_CELLS = 16_000_000;
-const parsed = new Recent<{ table: Table; digest: string }>(
+const parsed = new LruCache<{ table: Table; digest: string }>(
   CACHED_CELLS,
   ({ table }) => 1000 + table.rows * Object.keys(table.columns).length,
 );

@@ -1,14 +1,14 @@
 /** The entry of a worker thread. Everything that decides a number is in its bundle: see `engineVersion`. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { SourceError } from '../language/source-error';
-import { execute, WatchedArena, type Workplace } from './pool/execute';
-import { REHEARSAL } from './pool/rehearsal';
+import { execute, WatchedArena, type WorkerContext } from './pool/execute';
+import { WARM_UP_RUN } from './pool/warm-up';
 import {
   type Batch,
   CANCELLED,
   clock,
   DEADLINE,
-  type Ending,
+  type TaskResult,
   POSITION,
   type WorkerMessage,
 } from './pool/tasks';
@@ -23,7 +23,7 @@ function send(message: WorkerMessage): void {
   port.postMessage(message);
 }
 
-const workplace: Workplace = {
+const context: WorkerContext = {
   arena: new WatchedArena(),
   observer: {
     isCancelled: () => cells[CANCELLED] !== 0,
@@ -33,9 +33,9 @@ const workplace: Workplace = {
   allow: (seconds) => (cells[DEADLINE] = clock() + 1050 * seconds + 150),
 };
 
-function attempt({ kind, tasks }: Batch, position: number): Ending {
+function attempt({ kind, tasks }: Batch, position: number): TaskResult {
   try {
-    return { kind: 'answer', answer: execute(kind, tasks[position], workplace) };
+    return { kind: 'answer', answer: execute(kind, tasks[position], context) };
   } catch (error) {
     const { message } = error as Error;
     if (!(error instanceof SourceError)) return { kind: 'crash', message };
@@ -46,12 +46,12 @@ function attempt({ kind, tasks }: Batch, position: number): Ending {
 }
 
 function rest(): void {
-  send({ kind: 'idle', memoryBytes: workplace.arena.memory.buffer.byteLength });
+  send({ kind: 'idle', memoryBytes: context.arena.memory.buffer.byteLength });
 }
 
 // A worker that is started ahead of need uses the wait.
 const idling = setTimeout(() => {
-  execute('run', REHEARSAL, { arena: workplace.arena, observer: {}, allow: () => undefined });
+  execute('run', WARM_UP_RUN, { arena: context.arena, observer: {}, allow: () => undefined });
 }, 2);
 
 port.on('message', (batch: Batch) => {

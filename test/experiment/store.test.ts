@@ -8,7 +8,7 @@ import { decodeDetail, encodeDetail } from '../../src/experiment/store/payloads'
 import { frame } from '../../src/experiment/store/record';
 import { listSegments } from '../../src/experiment/store/segments';
 import { Store } from '../../src/experiment/store/store';
-import { clearStore, keepWithinBounds } from '../../src/experiment/store/upkeep';
+import { clearStore, keepWithinBounds } from '../../src/experiment/store/cleanup';
 import { folderWith } from './harness';
 
 const key = (number) => String(number).padStart(32, 'k');
@@ -137,7 +137,7 @@ describe('damage', () => {
   });
 });
 
-describe('upkeep', () => {
+describe('cleanup', () => {
   const age = (folder, hours) => {
     const then = new Date(Date.now() - hours * 3600_000);
     for (const kind of ['runs', 'traces']) {

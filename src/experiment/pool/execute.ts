@@ -8,7 +8,7 @@ import { configureMethod } from '../../solver/method';
 import { solve } from '../../solver/solve';
 import type { Observer, Outcome } from '../../solver/types';
 import { thisMachine } from '../machine';
-import { Recent } from '../recent';
+import { LruCache } from '../lru-cache';
 import { DETAIL_SOLUTION_LIMIT, type RunSummary, SUMMARY_SOLUTION_LIMIT } from '../results';
 import { perturb } from '../starts';
 import { encodeDetail } from '../store/payloads';
@@ -35,7 +35,7 @@ export class WatchedArena extends Arena {
   }
 }
 
-export interface Workplace {
+export interface WorkerContext {
   arena: WatchedArena;
   observer: Observer;
   /** Has the pool end this worker if it is still at the task after this long. */
@@ -43,7 +43,7 @@ export interface Workplace {
 }
 
 function cached<Model, Compiled>(compile: (model: Model) => Compiled): (of: Identified<Model>) => Compiled {
-  const modules = new Recent<Compiled>(CACHED_MODULES);
+  const modules = new LruCache<Compiled>(CACHED_MODULES);
   return ({ id, model }) => modules.obtain(id, () => compile(model));
 }
 
@@ -65,7 +65,7 @@ function instantiate({ objective, arguments: values, tables, start }: ProblemSpe
 /** `x` is a view of the arena, good until the next allocation. */
 function solveSpec(
   spec: RunSpec,
-  { arena, observer, allow }: Workplace,
+  { arena, observer, allow }: WorkerContext,
 ): { outcome: Outcome; x: Float64Array } {
   const { formula, stop, limits } = spec;
   allow(Math.max(SETUP_SECONDS, limits.seconds));
@@ -78,8 +78,8 @@ function solveSpec(
   return { outcome, x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n) };
 }
 
-function run(spec: RunSpec, workplace: Workplace): RunAnswer {
-  const { outcome, x } = solveSpec(spec, workplace);
+function run(spec: RunSpec, context: WorkerContext): RunAnswer {
+  const { outcome, x } = solveSpec(spec, context);
   const { trace, ...fields } = outcome;
   const leading = Array.from(x.length <= DETAIL_SOLUTION_LIMIT ? x : x.subarray(0, SUMMARY_SOLUTION_LIMIT));
   const summary: RunSummary = {
@@ -90,11 +90,11 @@ function run(spec: RunSpec, workplace: Workplace): RunAnswer {
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.
   const detail = new Uint8Array(encodeDetail({ trace, x: leading }));
-  return { summary, detail, accidental: outcome.status === 'error' && workplace.arena.exhausted };
+  return { summary, detail, accidental: outcome.status === 'error' && context.arena.exhausted };
 }
 
-function time(spec: RunSpec, workplace: Workplace): AnswerOf<'time'> {
-  const once = (): number => workplace.arena.scoped(() => solveSpec(spec, workplace).outcome.seconds);
+function time(spec: RunSpec, context: WorkerContext): AnswerOf<'time'> {
+  const once = (): number => context.arena.scoped(() => solveSpec(spec, context).outcome.seconds);
   // The first pays for compiling.
   once();
   const times: number[] = [];
@@ -106,7 +106,7 @@ function time(spec: RunSpec, workplace: Workplace): AnswerOf<'time'> {
   return { seconds: times.sort((a, b) => a - b)[times.length >> 1], repeats: times.length };
 }
 
-function contour({ problem: spec, window }: TaskOf<'contour'>, { arena, allow }: Workplace): number[] {
+function contour({ problem: spec, window }: TaskOf<'contour'>, { arena, allow }: WorkerContext): number[] {
   allow(QUERY_SECONDS);
   const problem = instantiate(spec, arena);
   const [point, gradient] = [arena.allocate(2), arena.allocate(2)];
@@ -121,7 +121,7 @@ function contour({ problem: spec, window }: TaskOf<'contour'>, { arena, allow }:
 
 function analysis(
   { problem: spec, x }: TaskOf<'analysis'>,
-  { arena, allow }: Workplace,
+  { arena, allow }: WorkerContext,
 ): AnswerOf<'analysis'> {
   allow(QUERY_SECONDS);
   const problem = instantiate(spec, arena);
@@ -130,12 +130,12 @@ function analysis(
   return analyzeEndPoint(problem, arena, point);
 }
 
-type Executors = { [Kind in TaskKind]: (task: TaskOf<Kind>, workplace: Workplace) => AnswerOf<Kind> };
+type Executors = { [Kind in TaskKind]: (task: TaskOf<Kind>, context: WorkerContext) => AnswerOf<Kind> };
 
 const executors: Executors = {
   run,
   time,
-  solution: (spec, workplace) => solveSpec(spec, workplace).x.slice(),
+  solution: (spec, context) => solveSpec(spec, context).x.slice(),
   analysis,
   contour,
 };
@@ -143,8 +143,8 @@ const executors: Executors = {
 export function execute<Kind extends TaskKind>(
   kind: Kind,
   task: TaskOf<Kind>,
-  workplace: Workplace,
+  context: WorkerContext,
 ): AnswerOf<Kind> {
-  workplace.arena.exhausted = false;
-  return workplace.arena.scoped(() => executors[kind](task, workplace));
+  context.arena.exhausted = false;
+  return context.arena.scoped(() => executors[kind](task, context));
 }

@@ -1,6 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import type { Trace } from '../results';
-import type { Ending, TaskKind, TaskOf } from './tasks';
+import type { TaskResult, TaskKind, TaskOf } from './tasks';
 import { Thread } from './thread';
 
 const MAX_BATCH = 32;
@@ -22,7 +22,7 @@ export interface Workload<Kind extends TaskKind> {
   /** Estimates: the first in any unit. */
   cost?(item: number): number;
   memoryBytes?(item: number): number;
-  ended(item: number, ending: Ending<Kind>, lastTrace?: Trace): void;
+  ended(item: number, result: TaskResult<Kind>, lastTrace?: Trace): void;
   live?(item: number, trace: Trace): void;
 }
 
@@ -59,7 +59,7 @@ export class Pool {
     }
   }
 
-  /** Settles when no worker is at it any more. After an abort, tasks that were not begun get no ending. */
+  /** Settles when no worker is at it any more. After an abort, tasks that were not begun get no result. */
   run<Kind extends TaskKind>(workload: Workload<Kind>, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       const abort = (): void => {
@@ -156,7 +156,7 @@ export class Pool {
         { kind: workload.kind, tasks: items.map((item) => workload.task(item)) },
         {
           live: (position, trace) => guarded(() => workload.live?.(items[position], trace)),
-          ended: (position, ending, trace) => guarded(() => workload.ended(items[position], ending, trace)),
+          ended: (position, result, trace) => guarded(() => workload.ended(items[position], result, trace)),
           released(position) {
             job.threads.delete(thread);
             job.returned.push(...items.slice(position));

@@ -53,15 +53,16 @@ export interface Batch<Kind extends TaskKind = TaskKind> {
   tasks: TaskOf<Kind>[];
 }
 
-export type Ending<Kind extends TaskKind = TaskKind> =
+export type TaskResult<Kind extends TaskKind = TaskKind> =
   | { kind: 'answer'; answer: AnswerOf<Kind> }
   | { kind: 'fault'; fault: InputFault }
   | { kind: 'crash'; message: string }
   // The pool ended the worker, which was inside one long evaluation.
   | { kind: 'overdue' | 'cancelled' };
 
-/** A worker sends one ending for each task that it begins, in order, and then `idle`. */
-export type WorkerMessage = Ending | { kind: 'live'; trace: Trace } | { kind: 'idle'; memoryBytes: number };
+/** A worker sends one result for each task that it begins, in order, and then `idle`. */
+export type WorkerMessage =
+  TaskResult | { kind: 'live'; trace: Trace } | { kind: 'idle'; memoryBytes: number };
 
 /** The cells of the memory that a worker shares with the pool, which either can read while the other is busy. */
 export const CANCELLED = 0;

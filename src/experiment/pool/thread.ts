@@ -6,7 +6,7 @@ import {
   CELL_COUNT,
   clock,
   DEADLINE,
-  type Ending,
+  type TaskResult,
   POSITION,
   type WorkerMessage,
 } from './tasks';
@@ -18,7 +18,7 @@ const WATCH_INTERVAL_MS = 25;
 export interface BatchListener {
   live(position: number, trace: Trace): void;
   /** `trace` is the task's last live one. */
-  ended(position: number, ending: Ending, trace?: Trace): void;
+  ended(position: number, result: TaskResult, trace?: Trace): void;
   /** The tasks from `position` on were never begun. */
   released(position: number): void;
 }
@@ -34,7 +34,7 @@ export class Thread {
   private work?: { listener: BatchListener; size: number; position: number; trace?: Trace };
   private watch?: NodeJS.Timeout;
   private cancelBy = Infinity;
-  private cause?: { ending: Ending; position?: number };
+  private cause?: { result: TaskResult; position?: number };
 
   constructor(
     script: string,
@@ -43,7 +43,7 @@ export class Thread {
     const resourceLimits = { stackSizeMb: 16 };
     this.worker = new Worker(script, { workerData: this.cells, execArgv: [], resourceLimits });
     this.worker.on('message', (message: WorkerMessage) => this.receive(message));
-    this.worker.on('error', ({ message }) => (this.cause ??= { ending: { kind: 'crash', message } }));
+    this.worker.on('error', ({ message }) => (this.cause ??= { result: { kind: 'crash', message } }));
     this.worker.on('exit', (code) => this.exited(code));
   }
 
@@ -61,8 +61,8 @@ export class Thread {
     this.cancelBy = Math.min(this.cancelBy, clock() + CANCEL_GRACE_MS);
   }
 
-  async end(ending: Ending = { kind: 'cancelled' }): Promise<void> {
-    this.cause ??= { ending, position: this.cells[POSITION] };
+  async end(result: TaskResult = { kind: 'cancelled' }): Promise<void> {
+    this.cause ??= { result, position: this.cells[POSITION] };
     this.state = 'ending';
     clearInterval(this.watch);
     await this.worker.terminate();
@@ -86,20 +86,20 @@ export class Thread {
     }
   }
 
-  private settle(ending: Ending): void {
+  private settle(result: TaskResult): void {
     const { work } = this;
     if (!work || work.position === work.size) return;
-    work.listener.ended(work.position++, ending, work.trace);
+    work.listener.ended(work.position++, result, work.trace);
     work.trace = undefined;
   }
 
-  /** Node delivers a worker's last messages before its exit, so the task in hand is the first without an ending. */
+  /** Node delivers a worker's last messages before its exit, so the task in hand is the first without an result. */
   private exited(code: number): void {
     const crash = { kind: 'crash', message: `it exited with code ${code}` } as const;
-    const { ending, position } = this.cause ?? { ending: crash };
-    if (this.state === 'starting' && ending.kind === 'crash') this.startFault = ending.message;
+    const { result, position } = this.cause ?? { result: crash };
+    if (this.state === 'starting' && result.kind === 'crash') this.startFault = result.message;
     this.state = 'gone';
-    if (position === undefined || position === this.work?.position) this.settle(ending);
+    if (position === undefined || position === this.work?.position) this.settle(result);
     this.release();
   }
 

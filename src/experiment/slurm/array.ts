@@ -5,10 +5,10 @@ import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Objective } from '../../language/model';
 import { SourceError } from '../../language/source-error';
-import type { Sitting } from '../sitting';
+import type { Execution } from '../execution';
 import { attempt, prepareStore, uniqueName } from '../store/segments';
 import type { ReadPositions } from '../store/store';
-import { JOBS_FOLDER } from '../store/upkeep';
+import { JOBS_FOLDER } from '../store/cleanup';
 import type { LoadedData } from '../tables';
 import { cancel, hasEnded, submit, type SubmittedJob, taskStates } from './commands';
 import { FAULT_FILE, logOf, SCRIPT, segmentPrefix, type Snapshot, writeSnapshot } from './snapshot';
@@ -28,17 +28,17 @@ export interface ArrayRequest extends Pick<Snapshot, 'version' | 'retime' | 'sto
 }
 
 export async function computeOnSlurm(
-  sitting: Sitting,
+  execution: Execution,
   runs: Uint32Array,
   request: ArrayRequest,
 ): Promise<void> {
-  const { store, reporter, signal } = sitting.context;
+  const { store, reporter, signal } = execution.context;
   signal.throwIfAborted();
   if (runs.length === 0) return;
   if (!store) throw new Error('A run on Slurm needs the store, through which its tasks hand back results.');
   const name = uniqueName();
   const folder = join(store.folder, JOBS_FOLDER, name);
-  const snapshot = takeSnapshot(sitting, runs, request);
+  const snapshot = takeSnapshot(execution, runs, request);
   let keepLogs = false;
   try {
     try {
@@ -56,13 +56,13 @@ export async function computeOnSlurm(
       ...request.options,
     ];
     const job = await submit([...options, `--array=1-${snapshot.shares.length}`], SCRIPT, folder);
-    const states = await follow(sitting, job, folder, snapshot).catch(async (error) => {
+    const states = await follow(execution, job, folder, snapshot).catch(async (error) => {
       await cancel(job).catch(({ message }) =>
         reporter.warn(`Slurm job ${job.id} was not cancelled: ${message}`),
       );
       throw error;
     });
-    const failure = describeFailure(sitting, job, folder, snapshot.shares, states);
+    const failure = describeFailure(execution, job, folder, snapshot.shares, states);
     keepLogs = failure !== undefined;
     if (failure) throw new Error(failure);
   } finally {
@@ -70,14 +70,14 @@ export async function computeOnSlurm(
   }
 }
 
-function takeSnapshot({ ledgers, schedule }: Sitting, runs: Uint32Array, request: ArrayRequest): Snapshot {
+function takeSnapshot({ tables, schedule }: Execution, runs: Uint32Array, request: ArrayRequest): Snapshot {
   const data = new Map<Objective, LoadedData>();
-  for (const { plan } of ledgers)
+  for (const { plan } of tables)
     for (const problem of plan.problems) data.set(problem.choice.objective, problem.data);
   const lists = Array.from({ length: Math.min(request.tasks, runs.length) }, (): number[] => []);
   schedule.divide(runs, request.tasks).forEach((share, at) => lists[share].push(runs[at]));
   const { version, retime, storeMegabytes } = request;
-  const experiments = ledgers.map(({ plan }) => plan.experiment);
+  const experiments = tables.map(({ plan }) => plan.experiment);
   return {
     experiments,
     data,
@@ -90,12 +90,12 @@ function takeSnapshot({ ledgers, schedule }: Sitting, runs: Uint32Array, request
 
 /** Returns the last known state of each task, once every result is in or no task can bring more. */
 async function follow(
-  sitting: Sitting,
+  execution: Execution,
   job: SubmittedJob,
   folder: string,
   { shares, retime }: Snapshot,
 ): Promise<Map<number, string>> {
-  const { reporter, signal } = sitting.context;
+  const { reporter, signal } = execution.context;
   const began = Date.now();
   const pause = ({ least, most, shareOfWait }: typeof QUEUE_POLL_MS): number =>
     Math.min(most, Math.max(least, shareOfWait * (Date.now() - began)));
@@ -121,13 +121,13 @@ async function follow(
         reporter.describe(`Slurm job ${job.id}: ${tally(current, shares.length)}`);
       }
     }
-    awaited -= await sitting.collect(segmentPrefix(basename(folder)), positions);
+    awaited -= await execution.collect(segmentPrefix(basename(folder)), positions);
     throwReportedFault(folder);
     // Tasks repeat their short runs after the last first result.
     if (awaited <= 0 && (!retime || endedAt < Infinity)) return states;
     if (endedAt < Infinity) {
       const late = shares.some(
-        (share, at) => states.get(at + 1) === 'COMPLETED' && sitting.missing(share).length > 0,
+        (share, at) => states.get(at + 1) === 'COMPLETED' && execution.missing(share).length > 0,
       );
       if (!late || Date.now() > endedAt + LATE_FILES_MS) return states;
     }
@@ -147,23 +147,23 @@ function throwReportedFault(folder: string): void {
 }
 
 function describeFailure(
-  sitting: Sitting,
+  execution: Execution,
   job: SubmittedJob,
   folder: string,
   shares: Uint32Array[],
   states: Map<number, string>,
 ): string | undefined {
   const failed = shares
-    .map((share, at) => ({ task: at + 1, size: share.length, missing: sitting.missing(share).length }))
+    .map((share, at) => ({ task: at + 1, size: share.length, missing: execution.missing(share).length }))
     .filter(({ missing }) => missing > 0);
   if (failed.length === 0) return undefined;
   const lines = failed.slice(0, FAILURES_LISTED).map(({ task, size, missing }) => {
     const state = states.get(task);
-    const ending = state && hasEnded(state) ? `ended as ${state}` : 'ended';
+    const result = state && hasEnded(state) ? `ended as ${state}` : 'ended';
     const lastWords = attempt(() => readFileSync(logOf(folder, task), 'utf8').trim().split('\n').at(-1));
     const cause =
       lastWords ?? (state === 'CANCELLED' ? '' : 'It left no log: do the nodes share this folder?');
-    return `Task ${task} of Slurm job ${job.id} ${ending} with ${missing} of its ${size} runs missing. ${cause}`.trim();
+    return `Task ${task} of Slurm job ${job.id} ${result} with ${missing} of its ${size} runs missing. ${cause}`.trim();
   });
   if (failed.length > lines.length) lines.push(`So did ${failed.length - lines.length} more tasks.`);
   return [...lines, `Run again to submit only what is missing. The logs are in ${folder}.`].join('\n');

@@ -2,12 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { SourceError } from '../../language/source-error';
 import type { RunListener } from '../engine-api';
-import { Ledger } from '../ledger';
+import { RunTable } from '../run-table';
 import { paced } from '../pacing';
 import { Planner } from '../planner';
 import { Pool } from '../pool/pool';
-import { Reporter } from '../reporter';
-import { Sitting } from '../sitting';
+import { ProgressReporter } from '../progress-reporter';
+import { Execution } from '../execution';
 import { Store } from '../store/store';
 import { type LoadedData, shareTable } from '../tables';
 import { FAULT_FILE, readSnapshot, segmentPrefix } from './snapshot';
@@ -22,21 +22,21 @@ export async function runTask(
   const { experiments, data, version, shares, retime, storeMegabytes: megabytes } = readSnapshot(folder);
   const store = new Store(dirname(dirname(folder)), { megabytes, prefix: segmentPrefix(basename(folder)) });
   const pool = new Pool(join(folder, 'worker.js'), jobs);
-  const reporter = new Reporter(listener, store);
+  const reporter = new ProgressReporter(listener, store);
   const planner = new Planner(version, (objective) => {
     const { tables, digest } = data.get(objective) as LoadedData;
     const shared = Object.entries(tables).map(([name, table]) => [name, shareTable(table)]);
     return { tables: Object.fromEntries(shared), digest };
   });
   try {
-    const ledgers: Ledger[] = [];
-    for (const experiment of experiments) ledgers.push(new Ledger(await paced(planner.plan(experiment))));
+    const tables: RunTable[] = [];
+    for (const experiment of experiments) tables.push(new RunTable(await paced(planner.plan(experiment))));
     const { signal } = new AbortController();
-    const sitting = new Sitting(ledgers, { pool, store, reporter, signal, delegated: true });
+    const execution = new Execution(tables, { pool, store, reporter, signal, delegated: true });
     const runs = shares[task - 1];
     reporter.begin(runs.length);
-    await sitting.compute(runs);
-    if (retime) await sitting.retime(runs);
+    await execution.compute(runs);
+    if (retime) await execution.retime(runs);
   } catch (error) {
     if (error instanceof SourceError) {
       writeFileSync(join(folder, FAULT_FILE), JSON.stringify({ message: error.message, span: error.span }));

@@ -16,7 +16,7 @@ const STATUSES: readonly Status[] = [
   'skipped',
 ];
 
-class Writer {
+class ByteWriter {
   readonly bytes: Buffer;
   private at = 0;
 
@@ -38,7 +38,7 @@ class Writer {
   }
 }
 
-class Reader {
+class ByteReader {
   constructor(
     private readonly bytes: Buffer,
     private at: number,
@@ -75,16 +75,16 @@ export interface StoredRun {
   /** In milliseconds since 1970. Of several records under one key, the latest holds. */
   written: number;
   /** Empty, or what besides the key must be the same for the summary to be used again. */
-  proviso: string;
+  condition: string;
 }
 
-export function encodeRun({ summary, written, proviso }: StoredRun): Buffer {
+export function encodeRun({ summary, written, condition }: StoredRun): Buffer {
   const { iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds, x = [] } = summary;
   const numbers = [written, iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds];
   const counts = [STATUSES.indexOf(summary.status), summary.repeats ?? 0, x.length];
-  const texts = [summary.message, summary.machine, summary.strategy ?? '', proviso];
+  const texts = [summary.message, summary.machine, summary.strategy ?? '', condition];
   const textBytes = texts.reduce((total, text) => total + 4 + Buffer.byteLength(text), 0);
-  const writer = new Writer(8 * (numbers.length + x.length) + 4 * counts.length + textBytes);
+  const writer = new ByteWriter(8 * (numbers.length + x.length) + 4 * counts.length + textBytes);
   writer.doubles(numbers);
   for (const count of counts) writer.count(count);
   writer.doubles(x);
@@ -96,7 +96,7 @@ export function encodeRun({ summary, written, proviso }: StoredRun): Buffer {
 const machines = new Map<string, string>();
 
 export function decodeRun(bytes: Buffer, start: number): StoredRun {
-  const reader = new Reader(bytes, start);
+  const reader = new ByteReader(bytes, start);
   const written = reader.double();
   const summary: RunSummary = {
     iterations: reader.whole(),
@@ -123,20 +123,20 @@ export function decodeRun(bytes: Buffer, start: number): StoredRun {
   summary.machine = machines.get(machine) as string;
   if (repeats > 0) summary.repeats = repeats;
   if (strategy) summary.strategy = strategy;
-  return { summary, written, proviso: reader.text() };
+  return { summary, written, condition: reader.text() };
 }
 
 export function encodeDetail({ trace, x }: RunDetail): Buffer {
   const { iteration, evaluations, seconds, f, gradientNorm, stepLength, restart, path = [] } = trace;
   const columns = [iteration, evaluations, seconds, f, gradientNorm, stepLength, restart.map(Number)];
-  const writer = new Writer(12 + 8 * (columns.length * f.length + 2 * path.length + x.length));
+  const writer = new ByteWriter(12 + 8 * (columns.length * f.length + 2 * path.length + x.length));
   for (const { length } of [f, path, x]) writer.count(length);
   for (const values of [...columns, ...path, x]) writer.doubles(values);
   return writer.bytes;
 }
 
 export function decodeDetail(payload: Uint8Array): RunDetail {
-  const reader = new Reader(Buffer.from(payload.buffer, payload.byteOffset, payload.length), 0);
+  const reader = new ByteReader(Buffer.from(payload.buffer, payload.byteOffset, payload.length), 0);
   const [points, pathPoints, unknowns] = [reader.count(), reader.count(), reader.count()];
   const trace: RunDetail['trace'] = {
     iteration: reader.doubles(points),

@@ -3,7 +3,7 @@ import type { RunSummary } from '../results';
 import { decodeRun, encodeRun, type StoredRun } from './payloads';
 import { frame, RecordCursor } from './record';
 import { attempt, listSegments, readRange, SegmentWriter } from './segments';
-import { keepWithinBounds } from './upkeep';
+import { keepWithinBounds } from './cleanup';
 
 const DEFAULT_MEGABYTES = 1024;
 
@@ -45,7 +45,7 @@ export class Store {
   private readonly traces: SegmentWriter;
   private readonly limit: number;
   private traceIndexes = new Map<string, TraceIndex>();
-  private bytesSinceUpkeep = 0;
+  private bytesSinceCleanup = 0;
   private lastWritten = 0;
 
   constructor(
@@ -96,9 +96,9 @@ export class Store {
     return found;
   }
 
-  addSummary(key: string, summary: RunSummary, proviso = ''): void {
+  addSummary(key: string, summary: RunSummary, condition = ''): void {
     this.lastWritten = Math.max(Date.now(), this.lastWritten + 0.001);
-    this.runs.add(frame(key, encodeRun({ summary, written: this.lastWritten, proviso })));
+    this.runs.add(frame(key, encodeRun({ summary, written: this.lastWritten, condition })));
   }
 
   addDetail(key: string, detail: Uint8Array): void {
@@ -110,19 +110,19 @@ export class Store {
     let warning: string | undefined;
     for (const writer of [this.runs, this.traces]) {
       try {
-        this.bytesSinceUpkeep += writer.flush();
+        this.bytesSinceCleanup += writer.flush();
       } catch (error) {
         const { code = '', message } = error as NodeJS.ErrnoException;
         warning = `Results cannot be kept in ${this.folder}: ${WRITE_FAULTS[code] ?? message}.`;
       }
     }
-    return warning ?? (this.bytesSinceUpkeep > this.limit / 16 ? this.tidy() : undefined);
+    return warning ?? (this.bytesSinceCleanup > this.limit / 16 ? this.tidy() : undefined);
   }
 
   /** Enforces the bound on size if anything was written, and returns a warning if that cost recent results. */
   tidy(): string | undefined {
-    if (this.bytesSinceUpkeep === 0) return undefined;
-    this.bytesSinceUpkeep = 0;
+    if (this.bytesSinceCleanup === 0) return undefined;
+    this.bytesSinceCleanup = 0;
     return keepWithinBounds(this.folder, this.limit);
   }
 

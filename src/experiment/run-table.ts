@@ -4,11 +4,11 @@ import { locateRun, runIndex, type RunSummary } from './results';
 
 type Summaries = (RunSummary | undefined)[];
 
-/** A record with this proviso only carries a result from a cluster's task to the process that waits for it. */
+/** A record with this condition only carries a result from a cluster's task to the process that waits for it. */
 export const ACCIDENT = 'accident';
 
 /** One experiment's plan, with what is known so far of each run. */
-export class Ledger {
+export class RunTable {
   readonly runs: Summaries;
   previous?: Summaries;
 
@@ -17,7 +17,7 @@ export class Ledger {
   }
 
   /** What must stay the same, besides its key, for this result to be used again. */
-  proviso(index: number, { status }: RunSummary): string {
+  condition(index: number, { status }: RunSummary): string {
     if (status === 'time_limit') return `seconds=${this.plan.experiment.limits.seconds}`;
     if (status !== 'undefined') return '';
     // Its message names a line and a column.
@@ -25,13 +25,13 @@ export class Ledger {
     return `source=${identify(this.plan.problems[problem].choice.objective).id}`;
   }
 
-  accepts(index: number, summary: RunSummary, proviso: string): boolean {
-    if (proviso !== this.proviso(index, summary)) return false;
+  accepts(index: number, summary: RunSummary, condition: string): boolean {
+    if (condition !== this.condition(index, summary)) return false;
     return summary.status === 'time_limit' || summary.seconds <= this.plan.experiment.limits.seconds;
   }
 
-  /** Takes over from the ledger of the last run. If nothing was edited, the comparison stays as it was. */
-  succeed(old: Ledger, reuse: boolean): void {
+  /** Takes over from the table of the last run. If nothing was edited, the comparison stays as it was. */
+  succeed(old: RunTable, reuse: boolean): void {
     const [now, then] = [this.plan, old.plan];
     const problems = match(now.outline.problems, then.outline.problems, (a, b) => a.name === b.name);
     const methods = match(now.outline.methods, then.outline.methods, () => true);

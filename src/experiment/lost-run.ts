@@ -1,5 +1,5 @@
 import { thisMachine } from './machine';
-import type { Ending, RunAnswer } from './pool/tasks';
+import type { TaskResult, RunAnswer } from './pool/tasks';
 import type { RunSummary, Trace } from './results';
 import { encodeDetail } from './store/payloads';
 
@@ -13,7 +13,7 @@ export const NO_TRACE: Trace = {
   restart: [],
 };
 
-type Loss = Exclude<Ending, { kind: 'answer' | 'fault' }>;
+type Loss = Exclude<TaskResult, { kind: 'answer' | 'fault' }>;
 
 /** The result of a run whose worker gave none, from the last that was heard of it. */
 export function lostRun(loss: Loss, limitSeconds: number, trace = NO_TRACE): RunAnswer {

@@ -6,7 +6,7 @@ const number = (value: number): Expression => ({ kind: 'number', value, span });
 
 /** `var x = 1.7 minimize x^4` */
 const model: Objective = {
-  name: 'rehearsal',
+  name: 'warm_up',
   documentation: '',
   span,
   parameters: [],
@@ -19,7 +19,7 @@ const model: Objective = {
 };
 
 /** Takes a new worker through the compiler and the solver once, so that the first real run finds them warm. */
-export const REHEARSAL: RunSpec = {
+export const WARM_UP_RUN: RunSpec = {
   problem: { objective: { id: model.name, model }, arguments: {}, tables: {} },
   method: { label: '', call: '', name: 'lbfgs', arguments: {}, options: {}, span },
   limits: { iterations: 20, evaluations: 100, seconds: 1 },

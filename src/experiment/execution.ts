@@ -1,12 +1,12 @@
 import { SourceError } from '../language/source-error';
-import { lostRun } from './endings';
-import { ACCIDENT, type Ledger } from './ledger';
+import { lostRun } from './lost-run';
+import { ACCIDENT, type RunTable } from './run-table';
 import { thisMachine } from './machine';
 import { paced } from './pacing';
 import { locateFault } from './planner';
 import type { Pool } from './pool/pool';
 import type { RunAnswer } from './pool/tasks';
-import type { Reporter } from './reporter';
+import type { ProgressReporter } from './progress-reporter';
 import { locateRun, type RunSummary, TOO_SHORT_SECONDS } from './results';
 import { Schedule } from './schedule';
 import type { StoredRun } from './store/payloads';
@@ -15,10 +15,10 @@ import type { ReadPositions, Store } from './store/store';
 /** Past this many runs, traces would crowd the store, and each is made again when it is asked for. */
 export const MAX_RUNS_WITH_TRACES = 20_000;
 
-export interface SittingContext {
+export interface ExecutionContext {
   pool: Pool;
   store?: Store;
-  reporter: Reporter;
+  reporter: ProgressReporter;
   signal: AbortSignal;
   /** Another process will collect the results from the store, so it must get every one. */
   delegated?: boolean;
@@ -26,14 +26,14 @@ export interface SittingContext {
 }
 
 /** The work of one request on its experiments. Runs are numbered as in `schedule`. */
-export class Sitting {
+export class Execution {
   readonly schedule: Schedule;
 
   constructor(
-    readonly ledgers: readonly Ledger[],
-    readonly context: SittingContext,
+    readonly tables: readonly RunTable[],
+    readonly context: ExecutionContext,
   ) {
-    this.schedule = new Schedule(ledgers.map(({ plan }) => plan));
+    this.schedule = new Schedule(tables.map(({ plan }) => plan));
   }
 
   missing(runs: Uint32Array): Uint32Array {
@@ -44,17 +44,17 @@ export class Sitting {
   async recall(runs: Uint32Array): Promise<void> {
     const { store, reporter, signal } = this.context;
     const newest = new Map(
-      this.ledgers.map((ledger) => [ledger, new Float64Array(ledger.plan.size).fill(Infinity)]),
+      this.tables.map((table) => [table, new Float64Array(table.plan.size).fill(Infinity)]),
     );
     for (const run of runs) {
-      const { ledger, index } = this.locate(run);
-      (newest.get(ledger) as Float64Array)[index] = 0;
+      const { table, index } = this.locate(run);
+      (newest.get(table) as Float64Array)[index] = 0;
     }
-    const reading = this.read((ledger, index, { summary, written, proviso }) => {
-      const times = newest.get(ledger) as Float64Array;
-      if (written < times[index] || !ledger.accepts(index, summary, proviso)) return;
+    const reading = this.read((table, index, { summary, written, condition }) => {
+      const times = newest.get(table) as Float64Array;
+      if (written < times[index] || !table.accepts(index, summary, condition)) return;
       times[index] = written;
-      ledger.runs[index] = summary;
+      table.runs[index] = summary;
     });
     if (store) await paced(reading, signal);
     await paced(this.reportKnown(runs), signal);
@@ -64,14 +64,14 @@ export class Sitting {
   /** Takes in what other processes have added to the segments named `prefix...`, and returns how many runs. */
   async collect(prefix: string, positions: ReadPositions): Promise<number> {
     let count = 0;
-    const take = (ledger: Ledger, index: number, { summary }: StoredRun): void => {
-      const known = ledger.runs[index];
+    const take = (table: RunTable, index: number, { summary }: StoredRun): void => {
+      const known = table.runs[index];
       if (known && !summary.repeats) return;
-      ledger.runs[index] = { ...summary, cached: false };
+      table.runs[index] = { ...summary, cached: false };
       this.context.reporter.result(
-        ledger.plan.outline.name,
+        table.plan.outline.name,
         index,
-        ledger.runs[index],
+        table.runs[index],
         known ? 'again' : 'computed',
       );
       if (!known) count++;
@@ -83,27 +83,27 @@ export class Sitting {
   /** Throws a `SourceError` at the first fault in the input. */
   async compute(runs: Uint32Array): Promise<void> {
     const { pool, reporter, signal } = this.context;
-    const at = (item: number): { ledger: Ledger; index: number } => this.locate(runs[item]);
+    const at = (item: number): { table: RunTable; index: number } => this.locate(runs[item]);
     await pool.run(
       {
         kind: 'run',
         count: runs.length,
-        task: (item) => at(item).ledger.plan.runSpec(at(item).index),
+        task: (item) => at(item).table.plan.runSpec(at(item).index),
         cost: (item) => this.schedule.cost(runs[item]),
-        memoryBytes: (item) => at(item).ledger.plan.memoryBytes(at(item).index),
+        memoryBytes: (item) => at(item).table.plan.memoryBytes(at(item).index),
         live(item, trace) {
-          const { ledger, index } = at(item);
-          reporter.send({ kind: 'live', experiment: ledger.plan.outline.name, index, trace });
+          const { table, index } = at(item);
+          reporter.send({ kind: 'live', experiment: table.plan.outline.name, index, trace });
         },
-        ended: (item, ending, trace) => {
-          const { ledger, index } = at(item);
-          const { outline, problems, experiment } = ledger.plan;
-          if (ending.kind === 'answer') return this.record(ledger, index, ending.answer);
-          if (ending.kind !== 'fault')
-            return this.record(ledger, index, lostRun(ending, experiment.limits.seconds, trace));
+        ended: (item, result, trace) => {
+          const { table, index } = at(item);
+          const { outline, problems, experiment } = table.plan;
+          if (result.kind === 'answer') return this.record(table, index, result.answer);
+          if (result.kind !== 'fault')
+            return this.record(table, index, lostRun(result, experiment.limits.seconds, trace));
           const { problem } = locateRun(outline, index);
           const { message, span } = locateFault(
-            ending.fault,
+            result.fault,
             problems[problem].choice,
             outline.problems[problem].label,
           );
@@ -127,16 +127,16 @@ export class Sitting {
         kind: 'time',
         count: runs.length,
         task: (item) => {
-          const { ledger, index } = this.locate(runs[item]);
-          return ledger.plan.runSpec(index);
+          const { table, index } = this.locate(runs[item]);
+          return table.plan.runSpec(index);
         },
-        ended: (item, ending) => {
-          if (ending.kind !== 'answer' || signal.aborted) return;
-          const { ledger, index } = this.locate(runs[item]);
-          const summary = { ...(ledger.runs[index] as RunSummary), ...ending.answer, machine: thisMachine() };
-          ledger.runs[index] = summary;
-          store?.addSummary(ledger.plan.key(index), summary);
-          reporter.result(ledger.plan.outline.name, index, summary, 'computed');
+        ended: (item, result) => {
+          if (result.kind !== 'answer' || signal.aborted) return;
+          const { table, index } = this.locate(runs[item]);
+          const summary = { ...(table.runs[index] as RunSummary), ...result.answer, machine: thisMachine() };
+          table.runs[index] = summary;
+          store?.addSummary(table.plan.key(index), summary);
+          reporter.result(table.plan.outline.name, index, summary, 'computed');
         },
       },
       signal,
@@ -144,32 +144,32 @@ export class Sitting {
     signal.throwIfAborted();
   }
 
-  private record(ledger: Ledger, index: number, answer: RunAnswer): void {
+  private record(table: RunTable, index: number, answer: RunAnswer): void {
     const { store, reporter, delegated, keepDetail } = this.context;
     const { summary, detail, accidental } = answer;
     // Each message from a worker brings its own copy of this text.
     summary.machine = thisMachine();
-    const key = ledger.plan.key(index);
+    const key = table.plan.key(index);
     const repeatable = !accidental && !wasInterrupted(summary);
     if (repeatable || (delegated && summary.status !== 'cancelled')) {
-      store?.addSummary(key, summary, accidental ? ACCIDENT : ledger.proviso(index, summary));
+      store?.addSummary(key, summary, accidental ? ACCIDENT : table.condition(index, summary));
     }
-    const traced = ledger.plan.size <= MAX_RUNS_WITH_TRACES;
+    const traced = table.plan.size <= MAX_RUNS_WITH_TRACES;
     if (repeatable && traced) store?.addDetail(key, detail);
     if (!repeatable || traced) keepDetail?.(key, answer);
-    ledger.runs[index] = summary;
-    reporter.result(ledger.plan.outline.name, index, summary, 'computed');
+    table.runs[index] = summary;
+    reporter.result(table.plan.outline.name, index, summary, 'computed');
   }
 
   private *read(
-    take: (ledger: Ledger, index: number, run: StoredRun) => void,
+    take: (table: RunTable, index: number, run: StoredRun) => void,
     prefix?: string,
     positions?: ReadPositions,
   ): Generator<void> {
     const visit = (key: string, decode: () => StoredRun | undefined): void => {
       let run: StoredRun | undefined;
-      for (const ledger of this.ledgers) {
-        for (const index of ledger.plan.runsWithKey(key)) if ((run ??= decode())) take(ledger, index, run);
+      for (const table of this.tables) {
+        for (const index of table.plan.runsWithKey(key)) if ((run ??= decode())) take(table, index, run);
       }
     };
     yield* this.context.store?.read(visit, prefix, positions) ?? [];
@@ -178,21 +178,21 @@ export class Sitting {
   private *reportKnown(runs: Uint32Array): Generator<void> {
     let count = 0;
     for (const run of runs.toSorted()) {
-      const { ledger, index } = this.locate(run);
-      const summary = ledger.runs[index];
-      if (summary) this.context.reporter.result(ledger.plan.outline.name, index, summary, 'cached');
+      const { table, index } = this.locate(run);
+      const summary = table.runs[index];
+      if (summary) this.context.reporter.result(table.plan.outline.name, index, summary, 'cached');
       if (++count % 4096 === 0) yield;
     }
   }
 
-  private locate(run: number): { ledger: Ledger; index: number } {
+  private locate(run: number): { table: RunTable; index: number } {
     const { experiment, index } = this.schedule.locate(run);
-    return { ledger: this.ledgers[experiment], index };
+    return { table: this.tables[experiment], index };
   }
 
   private summary(run: number): RunSummary | undefined {
-    const { ledger, index } = this.locate(run);
-    return ledger.runs[index];
+    const { table, index } = this.locate(run);
+    return table.runs[index];
   }
 }
 

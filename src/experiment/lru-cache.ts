@@ -1,5 +1,5 @@
 /** A map that forgets its least recently used entries once their weights pass a bound. The newest always stays. */
-export class Recent<Value> {
+export class LruCache<Value> {
   private readonly entries = new Map<string, Value>();
   private weight = 0;
 

@@ -8,7 +8,7 @@ const WRITING_SHARE = 0.1;
 const RUNS_IN_AN_EVENT = 5000;
 
 /** Passes results on in batches, and only once the store has them. */
-export class Reporter {
+export class ProgressReporter {
   /** The store failed to keep some of the results. */
   unstored = false;
   private readonly counts = { finished: 0, cached: 0, total: 0 };
