@@ -113,7 +113,7 @@ export interface Algorithm {
   parameters: { name: string; type: 'number' | 'condition'; fixed: boolean }[];
   /** Never recursive. */
   functions: Record<string, AlgorithmFunction>;
-  /** The `let`s and `var`s before `iterate`, run at the start. `restart` runs them again. */
+  /** The `let`s and `var`s before `iterate`, run at the start. `restart` runs the `var`s again. */
   setup: Statement[];
   body:
     // Of a method, or of a search, which fails if it comes to the end without `return`.

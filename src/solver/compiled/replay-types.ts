@@ -1,0 +1,105 @@
+/** What a run shows of itself when it is computed again. Values of f and its slopes have the user's sign. */
+import type { Span } from '../../language/model';
+
+export interface ReplayEvent {
+  /** It happened on the way from this iterate to the next. */
+  iteration: number;
+  kind: 'restart' | 'fallback' | 'not_finite';
+  /** The statement that caused it, in a method written in the language. */
+  span?: Span;
+}
+
+export interface HistoryRequest {
+  /** The two unknowns, from 0, whose path is wanted. */
+  plane?: [number, number];
+}
+
+/** Every iterate of a run. Index k of a column is iteration k. */
+export interface RunHistory {
+  f: Float64Array;
+  gradientNorm: Float64Array;
+  evaluations: Float64Array;
+  stepLength: Float64Array;
+  path?: [Float64Array, Float64Array];
+  /** Each number of the method, and each report, as it stood on the way from iterate k to the next; NaN if unset. */
+  numbers: { name: string; span?: Span; values: Float64Array }[];
+  events: ReplayEvent[];
+  /** False if the replay was stopped before the run's end. */
+  complete: boolean;
+}
+
+export interface StepRequest extends HistoryRequest {
+  /** The step goes from this iterate to the next. */
+  iteration: number;
+}
+
+/** A vector shows its first items, and a matrix the first items of its first rows. */
+export type ShownValue =
+  | { type: 'number'; value: number }
+  | { type: 'condition'; value: boolean }
+  | { type: 'vector'; length: number; norm: number; first: number[] }
+  | { type: 'matrix'; rows: number; columns: number; first: number[][] }
+  | { type: 'point'; f: number };
+
+export interface VariableValue {
+  name: string;
+  /** The `let`, `var`, assignment or `push` that last gave it this value. */
+  span: Span;
+  value: ShownValue;
+}
+
+export interface TrialPoint {
+  /** How far along the direction it lies; by projection, if it is off the line. */
+  alpha: number;
+  f: number;
+  /** Absent if its gradient was not computed. */
+  slope?: number;
+  isOnLine: boolean;
+  accepted: boolean;
+  inPlane?: [number, number];
+}
+
+export interface StepDetail {
+  iteration: number;
+  /** The iterate, whole. */
+  x: Float64Array;
+  f: number;
+  gradientNorm: number;
+  /** Absent at the last iterate. The next iterate is x + alpha·d. */
+  step?: {
+    alpha: number;
+    /** g·d at x. */
+    slope: number;
+    /** f along d, for a curve. These evaluations are not the run's. */
+    line: { alpha: number[]; f: number[] };
+    /** The constants of the search's conditions, where it has them. */
+    conditions?: { search: string; c1: number; c2?: number; strong: boolean };
+  };
+  /** In the order of evaluation. */
+  trials: TrialPoint[];
+  inPlane?: { x: [number, number]; gradient: [number, number]; direction?: [number, number] };
+  /** Of the method and its search, one for each statement that has run, as they stood when the step was taken. */
+  variables: VariableValue[];
+  events: ReplayEvent[];
+}
+
+/** An iterate as the solver has it: f and g are those of the function being minimized. */
+export interface RecordedIterate {
+  k: number;
+  /** Valid only during the call. */
+  x: Float64Array;
+  g: Float64Array;
+  f: number;
+  gradientNorm: number;
+  stepLength: number;
+  evaluations: number;
+}
+
+/** `Observer.recorder`. It never changes the iterates. */
+export interface Recorder {
+  /** At the start and after each move. True ends the run, as cancelled. */
+  iterate(iterate: RecordedIterate): boolean;
+  event(kind: ReplayEvent['kind'], span?: Span): void;
+  /** A statement or a report has given a name a value, which `read` fetches during the call. */
+  value(name: string, span: Span, read: () => ShownValue, isNumber: boolean): void;
+}
