@@ -18,6 +18,8 @@ export type StateName =
   | ('f' | 'f_prev' | 'f0' | 'alpha' | 'k' | 'n' | 'optimum' | 'violation' | 'since_restart')
   // Conditions. `fell_back`: the last search went along −g. `guessed`, in a search: the first trial is a mere guess.
   | ('restart_due' | 'fell_back' | 'guessed')
+  // In a search: its starting point.
+  | 'origin'
   // Matrices. A bare `identity` takes its size from what it is added to or multiplies, or else is n by n.
   | ('identity' | 'hessian' | 'jacobian');
 
@@ -35,6 +37,8 @@ export type Operation =
   // `solve(A, b)` for a vector b, and `definite(A)`
   | ('solve' | 'definite')
   | 'project'
+  // `restart_due(h)`: the run's rule, with Powell's test as |h·g⁻| ≥ 0.2 h·g
+  | 'restart_due'
   // `at(v)`. In a search, `trial(t)` is the point x + t*d, and `trial(t, from)` retreats to `from` while not finite.
   | ('at' | 'trial');
 
@@ -90,7 +94,9 @@ export type Statement = { span: Span } & (
   | { kind: 'if'; condition: Term; whenTrue: Statement[]; whenFalse: Statement[] }
   | { kind: 'for'; range: TermRange; body: Statement[] }
   | { kind: 'while'; condition: Term; body: Statement[] }
-  | { kind: 'break' | 'restart' }
+  | { kind: 'break' }
+  // It leaves the variables in `keep` alone. Just after a fallback it is not counted.
+  | { kind: 'restart'; keep?: string[] }
   | { kind: 'return' | 'move'; value: Term }
   | { kind: 'push'; name: string; value: Term }
 );
