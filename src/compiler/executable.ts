@@ -1,6 +1,8 @@
-import { type EmittedProgram, emitModule } from './emit/module';
+import { type EmittedProgram, emitModule, emitValueOnly } from './emit/module';
 import type { Graph } from './ir/graph';
 import type { Program } from './ir/node';
+import { once } from './once';
+import type { NativeFunction } from './problem';
 import { tabulate } from './tabulate';
 import type { Arena, Vector } from './wasm/arena';
 import { type Exports, instantiate } from './wasm/module';
@@ -18,6 +20,14 @@ export interface Site {
 /** A program that does not use one of the vectors takes any value for it. */
 export type Routine = (x: Vector, v: Vector, output: Vector) => number;
 
+/** A program with its memory. */
+export interface Loaded {
+  readonly frame: Vector;
+  readonly run: NativeFunction;
+  /** Compiled when first read. */
+  readonly valueOnly: NativeFunction;
+}
+
 class TableTooLarge extends Error {}
 
 /** A program as WebAssembly, compiled when it is first needed. One serves any number of runs. */
@@ -32,6 +42,11 @@ export class Executable {
 
   /** Allocates the program's memory and computes its constants. */
   load(site: Site): Routine {
+    const { frame, run } = this.loadNative(site);
+    return (x, v, output) => run(frame, x, v, output);
+  }
+
+  loadNative(site: Site): Loaded {
     try {
       return (this.withTables ??= this.variant(true)).load(site);
     } catch (error) {
@@ -41,24 +56,38 @@ export class Executable {
   }
 
   private variant(tables: boolean): Variant {
-    return new Variant(emitModule(this.graph, tabulate(this.graph, this.program, tables)));
+    return new Variant(this.graph, tabulate(this.graph, this.program, tables));
   }
 }
 
 class Variant {
   private readonly instances = new WeakMap<Arena, Exports>();
   private longestTable = 0;
+  private readonly emitted: EmittedProgram;
+  private readonly valueOnly = once(() => emitValueOnly(this.graph, this.program, this.emitted.frame));
 
-  constructor(private readonly emitted: EmittedProgram) {}
+  constructor(
+    private readonly graph: Graph,
+    private readonly program: Program,
+  ) {
+    this.emitted = emitModule(graph, program);
+  }
 
-  load({ arena, n, inputs }: Site): Routine {
+  load({ arena, n, inputs }: Site): Loaded {
     const { prepare, run } = this.instanceIn(arena);
     const { slots, length } = this.emitted.frame;
     const frame = arena.allocate(length);
     for (const [name, slot] of slots) arena.doubles[frame / 8 + slot] = inputs.get(name) ?? 0;
     this.longestTable = Math.max(MAX_TABLE, 2 * n);
     prepare(frame);
-    return (x, v, output) => run(frame, x, v, output);
+    const valueOnly = once(() => instantiate(this.valueOnly(), arena).run);
+    return {
+      frame,
+      run,
+      get valueOnly() {
+        return valueOnly();
+      },
+    };
   }
 
   private instanceIn(arena: Arena): Exports {

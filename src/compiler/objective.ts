@@ -35,9 +35,11 @@ export function compileObjective(objective: Objective): CompiledObjective {
         const programs = programsFor(values);
         for (const name of programs.lowered.arrayNames) interpreter.shape(name);
         const site = { arena, n, inputs: inputsOf(arena, n, values, tables) };
-        return problemAt(site, programs, objective, (x) =>
+        const problem = problemAt(site, programs, objective, (x) =>
           explainUndefined(objective, { arguments: values, tables, x }),
         );
+        const optimum = objective.optimum && problem.sign * interpreter.evaluate(objective.optimum);
+        return { ...problem, optimum };
       });
     },
   };
@@ -83,7 +85,8 @@ function problemAt(
 ): Problem {
   const { arena, n } = site;
   const check = faultCheck(site, programs);
-  const evaluate = programs.valueAndGradient.load(site);
+  const loaded = programs.valueAndGradient.loadNative(site);
+  const { frame, run } = loaded;
   let product: Routine | undefined;
   const hessian = (): Routine =>
     (product ??= refusingTooLarge(objective, () => programs.hessianProduct.load(site)));
@@ -95,12 +98,21 @@ function problemAt(
     },
     value(x) {
       check?.(x);
-      return arena.scoped(() => evaluate(x, x, arena.allocate(n)));
+      return loaded.valueOnly(frame, x, x, x);
     },
     evaluate(x, gradient) {
       check?.(x);
-      return evaluate(x, x, gradient);
+      return run(frame, x, x, gradient);
     },
+    native: check
+      ? undefined
+      : {
+          frame,
+          evaluate: run,
+          get value() {
+            return loaded.valueOnly;
+          },
+        },
     hessianProduct: (x, v, result) => void hessian()(x, v, result),
     prepareHessian: () => void hessian(),
     explainUndefined: (x) => explain(arena.view(x, n)),

@@ -25,7 +25,12 @@ export function load(objective, given = {}, tables = {}, compiled = compileObjec
     n,
     sign: problem.sign,
     start: () => call([], [], () => problem.writeStart(result)).gradient,
-    evaluate: (point) => call(point, [], () => problem.evaluate(x, result)),
+    evaluate: (point) =>
+      call(point, [], () => {
+        const value = problem.value(x);
+        expect(problem.evaluate(x, result)).toBe(value);
+        return value;
+      }),
     hessianProduct: (point, direction) =>
       call(point, direction, () => problem.hessianProduct(x, v, result)).gradient,
     explain: (point) => call(point, [], () => problem.explainUndefined(x)).f,

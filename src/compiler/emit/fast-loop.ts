@@ -3,7 +3,7 @@ import { nodesOf, postorder } from '../ir/traverse';
 import { type Code, control, f64, f64x2, i32 } from '../wasm/instructions';
 import { bodiesOf, combine, identity, type Loop, reduceInto, valueOf, writeClamped } from './loop';
 import { type Bracket, gatherStencil, writeStream } from './scatter';
-import { Scope } from './scope';
+import { Block } from './block';
 import { type Access, type Stream, Streams, swapped } from './streams';
 import type { Place } from './writer';
 
@@ -39,12 +39,12 @@ export function fastLoop(loop: Loop, stale: Set<Store>): FastLoop | undefined {
   const accesses = effects.map(({ store, position }) => streams.access(store, position));
   const [from, to] = streams.safeTurns().map((node) => outer.keepInteger(node));
 
-  const scope = new Scope(writer, outer, loop.loop, streams);
+  const block = new Block(writer, outer, loop.loop, streams);
   const counters = writer.place();
-  scope.define(loop.loop, counters.get);
+  block.define(loop.loop, counters.get);
   const bracket: Bracket = { before: [], after: [] };
-  reduceInto(scope, width === 1 ? loop.results : partialResults(loop, bracket));
-  const covers = writeAll(loop, scope, accesses, bracket, ordered ? new Set() : stale);
+  reduceInto(block, width === 1 ? loop.results : partialResults(loop, bracket));
+  const covers = writeAll(loop, block, accesses, bracket, ordered ? new Set() : stale);
 
   const last = writer.place('i32');
   const fits = i32.le(turn.get, last.get);
@@ -59,7 +59,7 @@ export function fastLoop(loop: Loop, stale: Set<Store>): FastLoop | undefined {
     counters.set(f64x2.add(f64x2.splat(f64.fromI32(turn.get)), f64x2.const(0, width - 1))),
     [streams.start(turn.get), bracket.before],
     control.while(fits, [
-      [scope.code, streams.advance()],
+      [block.code, streams.advance()],
       counters.set(f64x2.add(counters.get, writer.constant(width))),
       turn.set(i32.add(turn.get, i32.const(width))),
     ]),
@@ -92,33 +92,43 @@ function partialResults({ outer, results }: Loop, { before, after }: Bracket): M
 
 function writeAll(
   { effects, totals }: Loop,
-  scope: Scope,
+  block: Block,
   accesses: readonly (Access | undefined)[],
   bracket: Bracket,
   stale: Set<Store>,
 ): Cover[] {
+  const { isLive } = block.writer.unit;
   // Every load comes before any write.
-  const values = effects.map((effect) => valueOf(scope, effect, totals));
+  const values = effects.map((effect) => valueOf(block, effect, totals));
   const byStream = new Map<Stream, Map<number, Code>>();
   accesses.forEach((access, i) => {
-    if (!access) return writeClamped(scope, effects[i], values[i]);
+    if (!access) return writeClamped(block, effects[i], values[i]);
     const offsets = byStream.get(access.stream) ?? new Map<number, Code>();
     const known = offsets.get(access.offset);
-    offsets.set(access.offset, known === undefined ? values[i] : scope.keep(f64x2.add(known, values[i])).get);
+    offsets.set(
+      access.offset,
+      known === undefined || !isLive(effects[i].store)
+        ? values[i]
+        : block.keep(f64x2.add(known, values[i])).get,
+    );
     byStream.set(access.stream, offsets);
   });
 
   const covers: Cover[] = [];
   for (const [stream, scattered] of byStream) {
     const { store, stride, width } = stream;
+    // A stream that is left out still decides the order of the turns.
+    const [into, around] = isLive(store)
+      ? [block, bracket]
+      : [new Block(block.writer), { before: [], after: [] }];
     const offsets =
-      store.mode === 'add' && width === 2 ? gatherStencil(scope, stream, scattered, bracket) : scattered;
+      store.mode === 'add' && width === 2 ? gatherStencil(into, stream, scattered, around) : scattered;
     const offset = Math.min(...offsets.keys());
     const dense = offsets.size === stride && Math.max(...offsets.keys()) === offset + stride - 1;
     const alone = effects.every((effect, i) => effect.store !== store || accesses[i]?.stream === stream);
     const overwrites = dense && alone && stale.delete(store);
     if (overwrites) covers.push({ stream, offset });
-    writeStream(scope, stream, offsets, overwrites ? 'set' : store.mode);
+    writeStream(into, stream, offsets, overwrites ? 'set' : store.mode);
   }
   return covers;
 }

@@ -4,6 +4,7 @@ export class Frame {
   readonly slots = new Map<string, number>();
   /** In doubles. */
   length = 0;
+  private readonly spills: number[] = [];
 
   /** The byte offset of a named double. */
   offsetOf(name: string): number {
@@ -12,9 +13,12 @@ export class Frame {
     return 8 * slot;
   }
 
-  /** The byte offset of room for a pair. */
-  spill(): number {
-    this.length += 2;
-    return 8 * (this.length - 2);
+  /** The byte offset of the room for a program's nth spilled pair. */
+  spill(nth: number): number {
+    if (nth === this.spills.length) {
+      this.spills.push(8 * this.length);
+      this.length += 2;
+    }
+    return this.spills[nth];
   }
 }

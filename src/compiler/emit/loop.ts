@@ -2,13 +2,13 @@ import type { Node, Store } from '../ir/node';
 import { type Code, f64x2 } from '../wasm/instructions';
 import { writeLane } from './scatter';
 import type { Effect, Pass } from './schedule';
-import type { Scope } from './scope';
+import type { Block } from './block';
 import type { Place } from './writer';
 
 /** What the two bodies of a loop share. */
 export interface Loop extends Pass {
   loop: Node;
-  outer: Scope;
+  outer: Block;
   turn: Place;
   /** Of each reduction, and of each running store. */
   results: Map<Node, Place>;
@@ -20,38 +20,40 @@ export function combine({ op }: Node, total: Code, term: Code): Code {
   return op === 'sum' ? f64x2.add(total, term) : f64x2.mul(total, term);
 }
 
-export function identity(scope: Scope, { op }: Node): Code {
-  return scope.writer.constant(op === 'product' ? 1 : 0);
+export function identity(block: Block, { op }: Node): Code {
+  return block.writer.constant(op === 'product' ? 1 : 0);
 }
 
 export function bodiesOf({ reductions }: Pass): Node[] {
   return reductions.map(({ args }) => args[1]);
 }
 
-export function reduceInto(scope: Scope, results: Map<Node, Place>): void {
+export function reduceInto(block: Block, results: Map<Node, Place>): void {
   for (const [node, result] of results) {
-    const term = scope.value(node.args[1]);
-    scope.code.push(result.set(combine(node, result.get, term)));
+    const term = block.value(node.args[1]);
+    block.code.push(result.set(combine(node, result.get, term)));
   }
 }
 
 /** What an effect writes: for a running store, the total so far. */
-export function valueOf(scope: Scope, { store, value }: Effect, totals?: Map<Store, Place>): Code {
-  const term = scope.value(value);
+export function valueOf(block: Block, { store, value }: Effect, totals?: Map<Store, Place>): Code {
+  if (!block.writer.unit.isLive(store)) return [];
+  const term = block.value(value);
   const total = totals?.get(store);
   if (!total) return term;
   const terms =
-    scope.lanes.length === 1 ? term : f64x2.add(term, f64x2.shuffle(scope.writer.constant(0), term, 0, 2));
-  const sums = scope.keep(f64x2.add(total.get, terms)).get;
-  scope.code.push(total.set(f64x2.shuffle(sums, sums, 1, 1)));
+    block.lanes.length === 1 ? term : f64x2.add(term, f64x2.shuffle(block.writer.constant(0), term, 0, 2));
+  const sums = block.keep(f64x2.add(total.get, terms)).get;
+  block.code.push(total.set(f64x2.shuffle(sums, sums, 1, 1)));
   return sums;
 }
 
-export function writeClamped(scope: Scope, { store, position }: Effect, value: Code): void {
-  const { address } = scope.writer.temporaries;
-  for (const lane of scope.lanes) {
-    scope.code.push([
-      address.set(scope.clampedAddress(store, position, lane)),
+export function writeClamped(block: Block, { store, position }: Effect, value: Code): void {
+  if (!block.writer.unit.isLive(store)) return;
+  const { address } = block.writer.temporaries;
+  for (const lane of block.lanes) {
+    block.code.push([
+      address.set(block.clampedAddress(store, position, lane)),
       writeLane(store.mode, address.get, value, lane),
     ]);
   }

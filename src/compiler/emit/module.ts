@@ -6,8 +6,8 @@ import { type Callable, ModuleBuilder } from '../wasm/module';
 import { Frame } from './frame';
 import { emitWork } from './work';
 import { type Effect, effectsOf, effectsOfRun } from './schedule';
-import { Scope } from './scope';
-import { FunctionWriter, PARAMETER_TYPES } from './writer';
+import { Block } from './block';
+import { FunctionWriter, PARAMETER_TYPES, type Unit } from './writer';
 
 /** A longer function is split, and does without SIMD. */
 const MAX_LENGTH = 3000;
@@ -23,34 +23,54 @@ export interface EmittedProgram {
 
 export function emitModule(graph: Graph, program: Program): EmittedProgram {
   const items = itemsOf(program);
-  const unit = { graph, module: new ModuleBuilder(), frame: new Frame(), angles: sharedAngles(items) };
+  const unit = unitOf(graph, items, new Frame(), () => true);
   const allocate = unit.module.import('allocate', { parameters: ['f64', 'i32'], results: ['f64'] });
-  const define = (name: string, effects: Effect[], value: Node, emit: (scope: Scope) => void): void => {
-    unit.module.define(name, { parameters: PARAMETER_TYPES, results: ['f64'] }, (builder) => {
-      const writer = new FunctionWriter(
-        unit,
-        builder,
-        name,
-        lengthOf([value, ...effects.flatMap(nodesOf)]) > MAX_LENGTH,
-      );
-      const scope = new Scope(writer);
-      emit(scope);
-      const result = f64x2.lane(scope.value(value), 0);
-      return [writer.sequence(scope.code), result];
-    });
-  };
-
   const stores = items.filter(isStore).filter(({ external }) => !external);
-  define('prepare', stores.filter(({ active }) => !active).flatMap(effectsOf), graph.zero, (scope) => {
-    for (const store of stores) prepareStore(scope, store, allocate);
+  define(unit, 'prepare', stores.filter(({ active }) => !active).flatMap(effectsOf), graph.zero, (block) => {
+    for (const store of stores) prepareStore(block, store, allocate);
   });
-  const { value = graph.zero, output } = program;
-  const effects = effectsOfRun(program);
-  define('run', effects, value, (scope) => {
-    if (output?.writes.length === 0) scope.code.push(scope.clear(output));
-    emitWork(scope, effects, [value]);
-  });
+  defineRun(unit, program);
   return { module: unit.module.compile(), frame: unit.frame };
+}
+
+/**
+ * A `run` for the same frame that gives only the value. The order in which a sum is added up depends on all
+ * that shares its loop, so the loops are planned as for the whole program, and the value keeps its bits.
+ */
+export function emitValueOnly(graph: Graph, program: Program, frame: Frame): WebAssembly.Module {
+  const needed = new Set(itemsOf({ value: program.value }));
+  const unit = unitOf(graph, itemsOf(program), frame, (item) => !item.active || needed.has(item));
+  defineRun(unit, program);
+  return unit.module.compile();
+}
+
+function unitOf(graph: Graph, items: readonly Item[], frame: Frame, isLive: Unit['isLive']): Unit {
+  return { graph, module: new ModuleBuilder(), frame, angles: sharedAngles(items), isLive, spills: 0 };
+}
+
+function defineRun(unit: Unit, program: Program): void {
+  const { value = unit.graph.zero, output } = program;
+  const effects = effectsOfRun(program);
+  define(unit, 'run', effects, value, (block) => {
+    if (output?.writes.length === 0) block.code.push(block.clear(output));
+    emitWork(block, effects, [value]);
+  });
+}
+
+function define(
+  unit: Unit,
+  name: string,
+  effects: Effect[],
+  value: Node,
+  emit: (block: Block) => void,
+): void {
+  unit.module.define(name, { parameters: PARAMETER_TYPES, results: ['f64'] }, (builder) => {
+    const split = lengthOf([value, ...effects.flatMap(nodesOf)]) > MAX_LENGTH;
+    const block = new Block(new FunctionWriter(unit, builder, name, split));
+    emit(block);
+    const result = f64x2.lane(block.value(value), 0);
+    return [block.writer.sequence(block.code), result];
+  });
 }
 
 /** Roughly in values, of which an elementary function takes many. */
@@ -61,16 +81,16 @@ function lengthOf(roots: Node[]): number {
   );
 }
 
-function prepareStore(scope: Scope, store: Store, allocate: Callable): void {
-  const { writer } = scope;
+function prepareStore(block: Block, store: Store, allocate: Callable): void {
+  const { writer } = block;
   const keep = (name: string, value: Code): Code => f64.store(writer.framePointer, value, writer.slot(name));
-  emitWork(scope, [], [store.size]);
-  const size = f64x2.lane(scope.value(store.size), 0);
-  if (writer.sizeOf(store) !== store.size) scope.code.push(keep(writer.sizeOf(store).name, size));
-  scope.code.push(
+  emitWork(block, [], [store.size]);
+  const size = f64x2.lane(block.value(store.size), 0);
+  if (writer.sizeOf(store) !== store.size) block.code.push(keep(writer.sizeOf(store).name, size));
+  block.code.push(
     keep(writer.addressName(store), allocate(size, i32.const(Number(store.dispensable ?? false)))),
   );
-  if (!store.active) emitWork(scope, effectsOf(store), []);
+  if (!store.active) emitWork(block, effectsOf(store), []);
 }
 
 function sharedAngles(items: readonly Item[]): Set<Node> {

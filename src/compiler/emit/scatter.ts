@@ -1,6 +1,6 @@
 import type { Store } from '../ir/node';
 import { type Code, f64, f64x2, i32, v128 } from '../wasm/instructions';
-import type { Scope } from './scope';
+import type { Block } from './block';
 import { type Stream, swapped } from './streams';
 
 /** Stencil points further apart than this many turns are written on their own. */
@@ -19,7 +19,7 @@ export function writeLane(mode: Store['mode'], address: Code, pair: Code, lane: 
 
 /** Writes a value for each of a stream's offsets. */
 export function writeStream(
-  scope: Scope,
+  block: Block,
   stream: Stream,
   values: Map<number, Code>,
   mode: Store['mode'],
@@ -33,17 +33,17 @@ export function writeStream(
   for (const [offset, value] of pending) {
     const next = pending.get(offset + 1);
     if (width === 2 && stride === 1) {
-      scope.code.push(writePair(offset, 0, value));
+      block.code.push(writePair(offset, 0, value));
     } else if (width === 2 && stride === -1) {
-      scope.code.push(writePair(offset, 1, swapped(value)));
+      block.code.push(writePair(offset, 1, swapped(value)));
     } else if (width === 2 && next !== undefined) {
-      scope.code.push(
-        scope.lanes.map((lane) => writePair(offset, lane, f64x2.shuffle(value, next, lane, 2 + lane))),
+      block.code.push(
+        block.lanes.map((lane) => writePair(offset, lane, f64x2.shuffle(value, next, lane, 2 + lane))),
       );
       pending.delete(offset + 1);
     } else {
-      scope.code.push(
-        scope.lanes.map((lane) => writeLane(mode, pointer.get, value, lane, stream.distance(offset, lane))),
+      block.code.push(
+        block.lanes.map((lane) => writeLane(mode, pointer.get, value, lane, stream.distance(offset, lane))),
       );
     }
   }
@@ -54,7 +54,7 @@ export function writeStream(
  * to the next turn's `g[i]`, because a load that straddles two recent stores stalls the processor.
  */
 export function gatherStencil(
-  scope: Scope,
+  block: Block,
   stream: Stream,
   values: Map<number, Code>,
   bracket: Bracket,
@@ -68,16 +68,16 @@ export function gatherStencil(
     let value = gathered.get(offset)!;
     gathered.delete(offset);
     for (let turn = 1; turn <= gap; turn++) {
-      const carried = scope.writer.place();
-      const shifted = scope.keep(f64x2.shuffle(carried.get, value, 1, 2)).get;
-      scope.code.push(carried.set(value));
-      bracket.before.push(carried.set(scope.writer.constant(0)));
+      const carried = block.writer.place();
+      const shifted = block.keep(f64x2.shuffle(carried.get, value, 1, 2)).get;
+      block.code.push(carried.set(value));
+      bracket.before.push(carried.set(block.writer.constant(0)));
       const address = i32.add(pointer.get, i32.const(stream.distance(offset - turn * stride, 0)));
       bracket.after.push(writeLane('add', address, carried.get, 1));
       value = shifted;
     }
     const target = offset - gap * stride;
-    gathered.set(target, scope.keep(f64x2.add(gathered.get(target)!, value)).get);
+    gathered.set(target, block.keep(f64x2.add(gathered.get(target)!, value)).get);
   }
   return gathered;
 }

@@ -44,8 +44,8 @@ export function effectsOfRun(program: Program): Effect[] {
 }
 
 /**
- * Orders the work of one scope into as few passes over memory as its dependencies allow: the effects,
- * and the reductions of this scope that they and `values` need. A store that `effects` write is read
+ * Orders the work of one block into as few passes over memory as its dependencies allow: the effects,
+ * and the reductions of this block that they and `values` need. A store that `effects` write is read
  * only after them, unless `within` names a loop, whose loads see earlier turns.
  */
 export function schedule(
@@ -112,7 +112,7 @@ function inRounds(tasks: Task[]): Pass[] {
       return verdicts.get(needs)!;
     };
     const ready = new Set(tasks.filter(isReady));
-    if (ready.size === 0) throw new Error('The work of a scope depends on itself.');
+    if (ready.size === 0) throw new Error('The work of a block depends on itself.');
     const round = new Map<Node | Task | undefined, Pass>();
     for (const task of ready) {
       const key = task.recurrent ? task : task.loop;
@@ -131,7 +131,7 @@ function inRounds(tasks: Task[]): Pass[] {
 
 const NOTHING: ReadonlySet<Item> = new Set();
 
-/** For each node, the nearest reductions of this scope and the written stores that it is computed from. */
+/** For each node, the nearest reductions of this block and the written stores that it is computed from. */
 function dependencies(
   roots: readonly Node[],
   within: Node | undefined,

@@ -1,7 +1,7 @@
 import { fromLinear, linearForm } from '../ir/linear';
 import { countOf, type Node, type Store } from '../ir/node';
 import { type Code, f64x2, i32, v128 } from '../wasm/instructions';
-import type { FastAccess, Scope } from './scope';
+import type { FastAccess, Block } from './block';
 import type { Place } from './writer';
 
 /** Larger steps and offsets are not worth a stream, and could overflow an address. */
@@ -50,7 +50,7 @@ export class Streams implements FastAccess {
   private readonly blocks = new Map<string, Code>();
 
   constructor(
-    private readonly outer: Scope,
+    private readonly outer: Block,
     private readonly loop: Node,
     readonly width: 1 | 2,
     loads: readonly Node[],
@@ -116,7 +116,7 @@ export class Streams implements FastAccess {
     );
   }
 
-  load(node: Node, scope: Scope): Code | undefined {
+  load(node: Node, block: Block): Code | undefined {
     const access = this.loads.get(node);
     if (!access) return undefined;
     const { stream, offset } = access;
@@ -124,14 +124,14 @@ export class Streams implements FastAccess {
     const first = v128.loadSplat(pointer.get, stream.distance(offset, 0));
     if (this.width === 1) return first;
     if (stride === 1) return stream.block(offset, 0);
-    if (stride === -1) return swapped(scope.keep(stream.block(offset, 1)).get);
+    if (stride === -1) return swapped(block.keep(stream.block(offset, 1)).get);
     // Neighbours such as x[2i−1] and x[2i] come from the same two loads.
     const side = ((offset - stream.first) % 2) as 0 | 1;
     if (!stream.loaded.has(offset + 1 - 2 * side))
       return v128.loadLane(pointer.get, first, 1, stream.distance(offset, 1));
     const [a, b] = [0, 1].map((lane) => {
       const key = `${pointer.get} ${offset - side} ${lane}`;
-      if (!this.blocks.has(key)) this.blocks.set(key, scope.keep(stream.block(offset - side, lane)).get);
+      if (!this.blocks.has(key)) this.blocks.set(key, block.keep(stream.block(offset - side, lane)).get);
       return this.blocks.get(key)!;
     });
     return f64x2.shuffle(a, b, side, 2 + side);

@@ -4,28 +4,30 @@ import { control, f64, f64x2, i32 } from '../wasm/instructions';
 import { fastLoop } from './fast-loop';
 import { bodiesOf, identity, type Loop, reduceInto, valueOf, writeClamped } from './loop';
 import { type Effect, type Pass, schedule } from './schedule';
-import { Scope } from './scope';
+import { Block } from './block';
 import type { Place } from './writer';
 
 /** Emits the effects, and the reductions that they and `values` need. */
 export function emitWork(
-  scope: Scope,
+  block: Block,
   effects: readonly Effect[],
   values: readonly Node[],
   totals?: Map<Store, Place>,
 ): void {
+  const { isLive } = block.writer.unit;
   // These hold the last call's sums until their first pass.
   const stale = new Set(
-    scope.loop ? [] : effects.map(({ store }) => store).filter(({ mode }) => mode === 'add'),
+    block.loop ? [] : effects.map(({ store }) => store).filter(({ mode }) => mode === 'add'),
   );
-  for (const pass of schedule(effects, values, scope.loop, (node) => scope.has(node))) {
+  for (const pass of schedule(effects, values, block.loop, (node) => block.has(node))) {
     const firstWritten = pass.effects.map(({ store }) => store).filter((store) => stale.delete(store));
+    if (!pass.reductions.some(isLive) && !pass.effects.some(({ store }) => isLive(store))) continue;
     if (pass.loop) {
-      emitLoop(scope, pass.loop, pass, new Set(firstWritten));
+      emitLoop(block, pass.loop, pass, new Set(firstWritten));
       continue;
     }
-    for (const store of firstWritten) scope.code.push(scope.clear(store));
-    for (const effect of pass.effects) writeClamped(scope, effect, valueOf(scope, effect, totals));
+    for (const store of firstWritten) block.code.push(block.clear(store));
+    for (const effect of pass.effects) writeClamped(block, effect, valueOf(block, effect, totals));
   }
 }
 
@@ -33,7 +35,7 @@ export function emitWork(
  * A loop has two bodies. The fast one takes two turns at a time through streams. The careful one takes
  * the turns that are left, such as an odd last one or an edge where a branch hides `x[i-1]`.
  */
-function emitLoop(outer: Scope, counter: Node, pass: Pass, stale: Set<Store>): void {
+function emitLoop(outer: Block, counter: Node, pass: Pass, stale: Set<Store>): void {
   const { writer } = outer;
   const { graph } = writer;
   const running = pass.effects.filter(({ store }) => store.mode === 'running');
@@ -43,18 +45,20 @@ function emitLoop(outer: Scope, counter: Node, pass: Pass, stale: Set<Store>): v
     loop: counter,
     outer,
     turn,
-    results: new Map(pass.reductions.map((node) => [node, outer.keep(identity(outer, node))])),
+    results: new Map(
+      pass.reductions.filter(writer.unit.isLive).map((node) => [node, outer.keep(identity(outer, node))]),
+    ),
     totals: new Map(running.map(({ store }) => [store, outer.keep(writer.constant(0))])),
   };
   // A range that is not valid has been reported, unless it lies in a branch that is not taken.
   const valid = graph.op('le', countOf(counter), graph.constant(MAX_TERMS));
   const count = outer.keepInteger(graph.select(valid, countOf(counter), graph.zero));
 
-  const scope = new Scope(writer, outer, counter);
-  scope.define(counter, scope.keep(f64x2.splat(f64.fromI32(turn.get))).get);
-  emitWork(scope, pass.effects, bodiesOf(pass), loop.totals);
-  reduceInto(scope, loop.results);
-  const careful = [writer.sequence(scope.code), turn.set(i32.add(turn.get, i32.const(1)))];
+  const block = new Block(writer, outer, counter);
+  block.define(counter, block.keep(f64x2.splat(f64.fromI32(turn.get))).get);
+  emitWork(block, pass.effects, bodiesOf(pass), loop.totals);
+  reduceInto(block, loop.results);
+  const careful = [writer.sequence(block.code), turn.set(i32.add(turn.get, i32.const(1)))];
 
   const fast = writer.split ? undefined : fastLoop(loop, stale);
   for (const store of stale) outer.code.push(outer.clear(store));

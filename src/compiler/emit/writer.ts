@@ -1,5 +1,5 @@
 import type { Graph } from '../ir/graph';
-import type { Node, Store } from '../ir/node';
+import type { Item, Node, Store } from '../ir/node';
 import { type Code, f64x2, i32, v128 } from '../wasm/instructions';
 import type { FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
 import type { Frame } from './frame';
@@ -24,6 +24,9 @@ export interface Unit {
   frame: Frame;
   /** The operands whose sine and cosine are both needed. */
   angles: ReadonlySet<Node>;
+  /** False for the stores and reductions whose code is left out. */
+  isLive(item: Item): boolean;
+  spills: number;
 }
 
 /** Locals that live within one statement. */
@@ -70,7 +73,7 @@ export class FunctionWriter {
   place(type: 'v128' | 'i32' = 'v128'): Place {
     if (!this.split) return this.builder.local(type);
     const { load, store } = type === 'v128' ? v128 : i32;
-    const offset = this.unit.frame.spill();
+    const offset = this.unit.frame.spill(this.unit.spills++);
     return { get: load(this.framePointer, offset), set: (value) => store(this.framePointer, value, offset) };
   }
 

@@ -2,6 +2,7 @@ import { Executable, type Site } from '../executable';
 import { TooLarge } from '../ir/graph';
 import type { Program } from '../ir/node';
 import type { LoweredObjective } from '../lower/objective';
+import { once } from '../once';
 import { Constants, Opaque } from './constants';
 import { Decomposition } from './elements';
 import { listGroups } from './groups';
@@ -72,11 +73,6 @@ export class StructurePrograms {
   private executable(program: () => Program): () => Executable {
     return once(() => new Executable(this.lowered.graph, program()));
   }
-}
-
-function once<T>(make: () => T): () => T {
-  let made: { value: T } | undefined;
-  return () => (made ??= { value: make() }).value;
 }
 
 function unlessOpaque<T>(find: () => T): T | undefined {

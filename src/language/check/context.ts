@@ -33,6 +33,8 @@ export interface Meaning {
   /** For what has neither a statement nor an entry: a line of code, and a sentence. */
   signature?: string;
   summary?: string;
+  /** Of a name in a method, such as `history of vectors`. */
+  type?: string;
 }
 
 export interface Occurrence {

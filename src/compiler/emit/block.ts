@@ -10,17 +10,17 @@ export interface FastAccess {
   /** How many turns of the loop one pass through the body takes. */
   readonly width: 1 | 2;
   /** Undefined unless the load moves in step with the loop. */
-  load(node: Node, scope: Scope): Code | undefined;
+  load(node: Node, block: Block): Code | undefined;
 }
 
-/** The body of a function or of a loop. Each value is computed once, in the outermost scope that can. */
-export class Scope {
+/** The body of a function or of a loop. Each value is computed once, in the outermost block that can. */
+export class Block {
   readonly code: Code[] = [];
   private readonly values = new Map<Node, Code>();
 
   constructor(
     readonly writer: FunctionWriter,
-    readonly parent?: Scope,
+    readonly parent?: Block,
     readonly loop?: Node,
     readonly fast?: FastAccess,
   ) {}
@@ -74,6 +74,7 @@ export class Scope {
 
   /** Zeros the elements from one position up to another. */
   clear(store: Store, from: Code = i32.const(0), to: Code = this.integer(this.writer.sizeOf(store))): Code {
+    if (!this.writer.unit.isLive(store)) return [];
     const bytes = (elements: Code): Code => i32.shl(elements, i32.const(3));
     return control.if(
       i32.lt(from, to),
@@ -95,7 +96,7 @@ export class Scope {
     return this.owner(node).values.get(node)!;
   }
 
-  private owner(node: Node): Scope {
+  private owner(node: Node): Block {
     if (homeOf(node) === this.loop) return this;
     if (!this.parent) throw new Error(`A '${node.op}' is used outside its loop.`);
     return this.parent.owner(node);
