@@ -1,0 +1,95 @@
+/** The statistics behind the standings. */
+
+export function mean(values: number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** P(|Z| > z) for a standard normal Z: a series near the centre, and Laplace's continued fraction in the tails. */
+export function normalTails(z: number): number {
+  const density = Math.exp(-(z * z) / 2) / Math.sqrt(2 * Math.PI);
+  if (z < 3) {
+    let sum = 0;
+    for (let k = 1, term = z; k < 200; k += 2, term *= (z * z) / k) sum += term;
+    return 1 - 2 * density * sum;
+  }
+  let denominator = z;
+  for (let k = 100; k > 0; k--) denominator = z + k / denominator;
+  return (2 * density) / denominator;
+}
+
+/** P(|T| < t) at the angle θ = atan(t/√ν): Abramowitz and Stegun, 26.7.3 and 26.7.4. */
+function studentCentre(angle: number, freedom: number): number {
+  const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
+  const odd = freedom % 2;
+  let sum = 0;
+  for (let k = odd, term = odd ? cos : 1; k < freedom; k += 2, term *= (cos * cos * (k - 1)) / k) sum += term;
+  return odd ? (2 / Math.PI) * (angle + sin * sum) : sin * sum;
+}
+
+/** How many standard errors a 95% interval reaches to each side. */
+export function student95(freedom: number): number {
+  let [low, high] = [0, Math.PI / 2];
+  for (let step = 0; step < 55; step++) {
+    const middle = (low + high) / 2;
+    if (studentCentre(middle, freedom) < 0.95) low = middle;
+    else high = middle;
+  }
+  return Math.sqrt(freedom) * Math.tan(low);
+}
+
+/** Student's 95% interval of the mean. One value has none. */
+export function meanInterval(values: number[]): [low: number, high: number] | undefined {
+  const { length } = values;
+  if (length < 2) return undefined;
+  const centre = mean(values);
+  const variance = values.reduce((sum, value) => sum + (value - centre) * (value - centre), 0) / (length - 1);
+  const reach = student95(length - 1) * Math.sqrt(variance / length);
+  return [centre - reach, centre + reach];
+}
+
+/** Up to this many differences, every choice of signs is counted. */
+const EXACT_LIMIT = 50;
+
+/** The two-sided p of Wilcoxon's signed-rank test. Zeros are dropped, and ties share their mean rank. */
+export function signedRankTest(differences: number[]): number {
+  // Rounding makes log(a/b) and log(b/a) tie, as they should.
+  const sorted = differences
+    .map((value) => Math.sign(value) * Math.round(Math.abs(value) * 1e12))
+    .filter((value) => value !== 0)
+    .sort((a, b) => Math.abs(a) - Math.abs(b));
+  // Twice each rank, which is a whole number.
+  const ranks: number[] = [];
+  for (let first = 0, end = 0; first < sorted.length; first = end) {
+    while (end < sorted.length && Math.abs(sorted[end]) === Math.abs(sorted[first])) end++;
+    while (ranks.length < end) ranks.push(first + 1 + end);
+  }
+  const total = sorted.length * (sorted.length + 1);
+  const positive = ranks.reduce((sum, rank, at) => sum + (sorted[at] > 0 ? rank : 0), 0);
+  const smaller = Math.min(positive, total - positive);
+  if (sorted.length > EXACT_LIMIT) {
+    const variance = ranks.reduce((sum, rank) => sum + rank * rank, 0) / 4;
+    return normalTails((total / 2 - smaller) / Math.sqrt(variance));
+  }
+  const chance = new Float64Array(smaller + 1);
+  chance[0] = 1;
+  for (const rank of ranks) {
+    for (let sum = smaller; sum >= 0; sum--) chance[sum] = (chance[sum] + (chance[sum - rank] ?? 0)) / 2;
+  }
+  return Math.min(1, 2 * chance.reduce((sum, each) => sum + each));
+}
+
+/** Holm's step-down correction, Scand. J. Statist. 6 (1979). */
+export function holm(ps: number[]): number[] {
+  const adjusted: number[] = [];
+  let least = 0;
+  for (const [rank, at] of [...ps.keys()].sort((a, b) => ps[a] - ps[b]).entries()) {
+    adjusted[at] = least = Math.min(1, Math.max(least, (ps.length - rank) * ps[at]));
+  }
+  return adjusted;
+}
+
+/** The slope of the least-squares line. */
+export function slope(points: [x: number, y: number][]): number {
+  const [x0, y0] = [0, 1].map((axis) => mean(points.map((point) => point[axis])));
+  return mean(points.map(([x, y]) => (x - x0) * (y - y0))) / mean(points.map(([x]) => (x - x0) * (x - x0)));
+}
