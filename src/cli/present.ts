@@ -10,7 +10,8 @@ import {
   type ReportAssets,
   type Selection,
 } from '../report/exports';
-import { allProblems } from '../report/runs';
+import { allProblems, mappableProblems } from '../report/runs';
+import { refuseUnknownReports } from '../report/selection';
 import type { ResultSource } from '../report/source';
 import { refuse } from './failure';
 import { complain, emit, painter, unpainted } from './output';
@@ -30,7 +31,7 @@ export async function present(
   options: RunOptions,
   { experiments, source, file, spec = '' }: Finished,
 ): Promise<void> {
-  const { format, output, report, cells, cost, quantity, tolerance } = options;
+  const { format, output, report, cells, cost, quantity, tolerance, details } = options;
   const chart = chartOf(options);
   const assets = async (): Promise<ReportAssets> => {
     const bundle = (name: string): Promise<string> => readFile(join(import.meta.dirname, name), 'utf8');
@@ -45,7 +46,7 @@ export async function present(
   }
   if (format !== 'table') {
     await emit(
-      exportPieces({ format, ...selection, cells, chart, cost, quantity, tolerance }, context),
+      exportPieces({ format, ...selection, cells, chart, cost, quantity, tolerance, details }, context),
       output,
     );
   } else if (!options.shard) {
@@ -59,6 +60,7 @@ async function* tables(
   selection: Selection,
   options: RunOptions,
 ): AsyncGenerator<string> {
+  refuseUnknownReports(experiments, options);
   const onScreen = options.output === undefined && process.stdout.isTTY;
   const screen = {
     paint: onScreen ? painter(process.stdout) : unpainted,
@@ -66,7 +68,7 @@ async function* tables(
   };
   for (const [position, results] of experiments.entries()) {
     if (position > 0) yield '\n';
-    yield* summary(results, { ...selection, cells: options.cells }, source, screen);
+    yield* summary(results, { ...selection, cells: options.cells, cost: options.cost }, source, screen);
   }
 }
 
@@ -84,7 +86,7 @@ export function chooseShown(experiments: ExperimentResults[], options: RunOption
     methods: showMethod && positions('method', showMethod, plan.methods, ({ call }) => call.split('(')[0]),
   };
   if (options.chart === 'contour' && drawable(plan, selection, 'contour').length === 0)
-    refuse('A contour map needs a problem of two variables.');
+    refuse('A contour map needs a problem of at least two variables.');
   return selection;
 }
 
@@ -94,8 +96,8 @@ function drawable(
   { problems = allProblems(plan) }: Selection,
   chart: ChartKind,
 ): number[] {
-  if (chart === 'profile' || chart === 'data-profile') return [];
-  return problems.filter((problem) => chart !== 'contour' || plan.problems[problem].n === 2);
+  if (['profile', 'data-profile', 'sweep', 'scaling'].includes(chart)) return [];
+  return chart === 'contour' ? mappableProblems(plan, problems) : problems;
 }
 
 /** A label picks one item, and a bare name every item of that name. Spaces do not matter. */

@@ -4,18 +4,19 @@ import { TOLERANCES } from '../report/milestones';
 import { refuse } from './failure';
 
 const SBATCH_SHORTHANDS = ['partition', 'time', 'account'] as const;
-const CHART_OPTIONS = ['chart', 'cost', 'quantity', 'tolerance'] as const;
+const CHART_OPTIONS = ['chart', 'quantity', 'tolerance'] as const;
 const CHARTS_WITH = {
-  cost: ['convergence', 'profile', 'data-profile'],
+  cost: ['convergence', 'profile', 'data-profile', 'sweep', 'scaling'],
   quantity: ['convergence'],
   tolerance: ['data-profile'],
 } satisfies Record<string, ChartKind[]>;
 const TABLE_FORMATS = ['table', 'markdown', 'latex'];
+const WITHOUT_COST = ['csv', 'traces', 'solution'];
 
 export interface RunOptions
   extends
     Pick<RunRequest, 'experiment' | 'objective' | 'retime' | 'shard'>,
-    Pick<ExportRequest, 'cells' | (typeof CHART_OPTIONS)[number]>,
+    Pick<ExportRequest, 'cells' | 'cost' | 'details' | (typeof CHART_OPTIONS)[number]>,
     Partial<Record<(typeof SBATCH_SHORTHANDS)[number], string>> {
   jobs?: number;
   cache: boolean;
@@ -49,6 +50,9 @@ export function refuseConflicts(sbatchOptions: string[], options: RunOptions): v
   }
   if (options.cells && !TABLE_FORMATS.includes(options.format))
     refuse('--cells needs --format table, markdown or latex.');
+  if (options.cost && WITHOUT_COST.includes(options.format))
+    refuse(`--cost does not apply to --format ${options.format}.`);
+  if (options.details && options.format !== 'json') refuse('--details needs --format json.');
   if (options.shard && options.format === 'table' && options.output !== undefined)
     refuse('A shard prints no table, so --output needs --format json or csv.');
   refuseChartConflicts(options);
@@ -63,8 +67,6 @@ function refuseChartConflicts(options: RunOptions): void {
     refuse(`--tolerance must be one of ${TOLERANCES.map((each) => each.toExponential()).join(', ')}.`);
   }
   const chart = chartOf(options);
-  if (chart === 'contour' && options.format === 'pgfplots')
-    refuse('A contour map can be exported as SVG, but not as pgfplots.');
   for (const name of ['cost', 'quantity', 'tolerance'] as const) {
     if (chart && options[name] !== undefined && !CHARTS_WITH[name].some((kind) => kind === chart))
       refuse(`--${name} does not apply to --chart ${chart}.`);

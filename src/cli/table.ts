@@ -5,7 +5,7 @@ import { type Paint, printable } from './output';
 
 const GAP = '  ';
 /** A table this long has scrolled its heading out of sight by the time its totals show. */
-export const LONG_TABLE_ROWS = 30;
+const LONG_TABLE_ROWS = 30;
 const MAX_ROWS = 5000;
 const PART_STYLES = { best: 'best', failure: 'red', flag: 'yellow' } as const;
 
@@ -30,6 +30,10 @@ export function wrap(text: string, width: number): string[] {
   return lines;
 }
 
+export function* textLines(text: string, { width }: Screen): Generator<string> {
+  for (const line of wrap(printable(text), width)) yield `${line}\n`;
+}
+
 export function* noteLines(note: string, { paint, width }: Screen): Generator<string> {
   for (const line of wrap(printable(note), width)) yield `${paint('dim', line)}\n`;
 }
@@ -45,7 +49,8 @@ export function* tableLines(table: PrintedTable, screen: Screen): Generator<stri
       0,
     ),
   );
-  for (const group of columnGroups(widths, table.keyColumns, screen.width)) {
+  const groups = rows.length > 0 ? columnGroups(widths, table.keyColumns, screen.width) : [];
+  for (const group of groups) {
     const line = (row: Cell[], style?: 'bold'): string => {
       const cells = group.map((column) => {
         const padding = ' '.repeat(widths[column] - displayWidth(plainText(row[column])));
@@ -65,6 +70,7 @@ export function* tableLines(table: PrintedTable, screen: Screen): Generator<stri
     yield rule + (rows.length > LONG_TABLE_ROWS ? line(heading, 'bold') : '');
     for (const row of footer) yield line(row);
   }
+  for (const text of table.conclusions ?? []) yield* textLines(text, screen);
   for (const note of table.notes) yield* noteLines(note, screen);
 }
 

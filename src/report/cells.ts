@@ -1,9 +1,12 @@
 /** The text of table cells, shared by the panel, the terminal and the printed exports. */
 import type { ExperimentResults, ProblemInfo, RunSummary } from '../experiment/results';
-import { baselineColumn, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
+import { baselineColumn, leastCost, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
+import { costOf, isReported, reportName, type Cost, type Reported } from './costs';
 import type { CellContent } from './export-request';
-import { formatObjective, formatPercent, formatSeconds, formatValue, plural } from './numbers';
-import { isSolved, isWellTimed, statusName, type Cost, type Costs } from './runs';
+import { oftenFellBack } from './fallbacks';
+import { formatObjective, formatP, formatPercent, formatRatio, formatSeconds, formatValue, plural } from './numbers';
+import { isSolved, isWellTimed, statusName } from './runs';
+import { isSignificant, type Standing, type Standings } from './standings';
 
 export interface Part {
   text: string;
@@ -14,17 +17,45 @@ export interface Part {
 
 export type Cell = Part[];
 
-export type Measure = keyof ComparedRow['least'];
+export type Measure = Cost | 'f' | 'gradientNorm' | 'violation';
 
-export const CELL_TITLES: Record<CellContent, string> = {
+const CELL_TITLES: Record<Exclude<CellContent, Reported>, string> = {
   counts: 'Iterations (evaluations)',
+  values: 'Values of f (gradients)',
   seconds: 'Time',
   f: 'Final f',
   gradientNorm: 'Final gradient norm',
+  violation: 'Final violation',
 };
 
-export const FLAG: Part = { text: '†', style: 'flag' };
+export function cellTitle(content: CellContent): string {
+  return isReported(content) ? reportName(content) : CELL_TITLES[content];
+}
+
+/** A cell holds one number, or a second in brackets. */
+export function cellMeasures(content: CellContent): Measure[] {
+  if (content === 'counts') return ['iterations', 'evaluations'];
+  return content === 'values' ? ['values', 'gradients'] : [content];
+}
+
+/** The cells that show a cost. */
+export function cellsOfCost(cost: Cost): CellContent {
+  if (cost === 'iterations' || cost === 'evaluations') return 'counts';
+  return cost === 'gradients' ? 'values' : cost;
+}
+
+/** Only work has a best and a total: the last digits of f are luck, and a report may be better high. */
+export function isWork(measure: Measure): measure is Cost {
+  return !isReported(measure) && measure !== 'f' && measure !== 'gradientNorm' && measure !== 'violation';
+}
+
 export const FLAG_NOTE = `† Converged, but to a value of f at least ${SAME_MINIMUM} worse than another method's.`;
+export const FALLBACK_MARK = '‡';
+
+export function flags(row: ComparedRow, column: number): Cell {
+  const text = (row.elsewhere[column] ? '†' : '') + (oftenFellBack(row.runs[column]) ? FALLBACK_MARK : '');
+  return text ? [{ text, style: 'flag' }] : [];
+}
 
 export function plainText(cell: Cell): string {
   return cell.map(({ text }) => text).join('');
@@ -38,37 +69,46 @@ export function problemName({ label, n }: ProblemInfo): string {
 export function formatMeasure(value: number, measure: Measure): string {
   if (measure === 'seconds') return formatSeconds(value);
   if (measure === 'f') return formatObjective(value);
-  return measure === 'gradientNorm' ? formatValue(value, 2) : String(value);
+  if (isReported(measure)) return formatValue(value);
+  return isWork(measure) ? String(value) : formatValue(value, 2);
 }
 
-/** Only costs have a best: the last digits of f and of the gradient norm are luck. */
+/** Undefined where the run has no such number. */
+export function measureOf(run: RunSummary, measure: Measure): number | undefined {
+  if (run.status === 'skipped') return undefined;
+  if (measure === 'f' || measure === 'gradientNorm' || measure === 'violation') return run[measure];
+  if (isReported(measure) && !Object.hasOwn(run.reports ?? {}, reportName(measure))) return undefined;
+  return costOf(run, measure);
+}
+
 export function measurePart(row: ComparedRow, run: RunSummary, measure: Measure): Part {
-  const isCost = measure !== 'f' && measure !== 'gradientNorm';
+  const value = measureOf(run, measure);
+  if (value === undefined) return { text: '–' };
+  const text = formatMeasure(value, measure);
+  if (!isWork(measure)) return { text, numeric: true };
   // Among short runs that were timed once, the quickest is only the one that found the processor warm.
-  const comparable =
-    measure === 'seconds' ? row.runs.every((each) => !isSolved(each) || isWellTimed(each!)) : isCost;
-  const best = comparable && row.runs.length > 1 && isSolved(run) && run[measure] === row.least[measure];
-  return { text: formatMeasure(run[measure], measure), numeric: !isCost, style: best ? 'best' : undefined };
+  const comparable = measure !== 'seconds' || row.runs.every((each) => !isSolved(each) || isWellTimed(each!));
+  const best = comparable && row.runs.length > 1 && isSolved(run) && value === leastCost(row, measure);
+  return { text, style: best ? 'best' : undefined };
 }
 
 export function statusPart(run: RunSummary): Part {
-  return { text: statusName(run.status), style: isSolved(run) ? undefined : 'failure' };
+  const neutral = isSolved(run) || run.status === 'skipped';
+  return { text: statusName(run.status), style: neutral ? undefined : 'failure' };
 }
 
-function countsCell(part: (cost: Cost) => Part): Cell {
-  return [part('iterations'), { text: ' (' }, part('evaluations'), { text: ')' }];
+function paired([first, second]: Part[]): Cell {
+  return second ? [first, { text: ' (' }, second, { text: ')' }] : [first];
 }
 
 /** Empty for a run that has not finished. */
 export function runCell(row: ComparedRow, column: number, content: CellContent): Cell {
   const run = row.runs[column];
   if (!run) return [];
-  if (!isSolved(run)) return [statusPart(run)];
-  const cell =
-    content === 'counts'
-      ? countsCell((cost) => measurePart(row, run, cost))
-      : [measurePart(row, run, content)];
-  return row.elsewhere[column] ? [...cell, FLAG] : cell;
+  const parts = isSolved(run)
+    ? cellMeasures(content).map((measure) => measurePart(row, run, measure))
+    : [statusPart(run)];
+  return [...paired(parts), ...flags(row, column)];
 }
 
 export interface Footer {
@@ -78,7 +118,7 @@ export interface Footer {
   note?: string;
 }
 
-export function totalsNote(results: ExperimentResults, methods: number[], common: number): string {
+function totalsNote(results: ExperimentResults, methods: number[], common: number): string {
   if (common === 0) return 'No problem was solved by every method, so there are no totals.';
   if (methods.length === 1) return `Totals are over the ${plural(common, 'problem')} that it solved.`;
   const baseline = results.plan.methods[methods[baselineColumn(results, methods)]].label;
@@ -91,26 +131,34 @@ export function tableFooter(
   methods: number[],
   content: CellContent,
 ): Footer {
-  const { common, methods: sums } = totals(results, methods, problems);
-  const solved = sums.map((sum): Cell => [{ text: `${sum.solved} of ${problems.length}` }]);
-  const rows = problems.length > 1 ? [{ title: 'Converged', cells: solved }] : [];
-  if (content !== 'counts' && content !== 'seconds') return { rows };
+  const costs = cellMeasures(content).filter(isWork);
+  const { common, solved, sums } = totals(results, methods, problems, costs);
+  const counts = solved.map((count): Cell => [{ text: `${count} of ${problems.length}` }]);
+  const rows = problems.length > 1 ? [{ title: 'Converged', cells: counts }] : [];
+  if (costs.length === 0) return { rows };
 
-  const cells = (part: (sum: Costs, cost: Cost) => Part): Cell[] =>
-    sums.map((sum) =>
-      content === 'seconds' ? [part(sum, 'seconds')] : countsCell((cost) => part(sum, cost)),
-    );
   const compared = methods.length > 1;
   const baseline = sums[baselineColumn(results, methods)];
-  const total = cells((sum, cost) => ({
-    text: formatMeasure(sum[cost], cost),
-    style: compared && sums.every((other) => sum[cost] <= other[cost]) ? 'best' : undefined,
+  const cells = (part: (sum: number, at: number) => Part): Cell[] => sums.map((own) => paired(own.map(part)));
+  const total = cells((sum, at) => ({
+    text: formatMeasure(sum, costs[at]),
+    style: compared && sums.every((other) => sum <= other[at]) ? 'best' : undefined,
   }));
-  const percent = cells((sum, cost) => ({ text: formatPercent(sum[cost], baseline[cost]) }));
+  const percent = cells((sum, at) => ({ text: formatPercent(sum, baseline[at]) }));
   if (common > 0 && problems.length > 1) rows.push({ title: `Total of ${common}`, cells: total });
   if (common > 0 && compared) rows.push({ title: '% of baseline', cells: percent });
   return {
     rows,
     note: problems.length > 1 || common === 0 ? totalsNote(results, methods, common) : undefined,
+  };
+}
+
+export function standingCells(table: Standings, row: Standing): Record<'ratio' | 'interval' | 'p', Cell> {
+  const { ratio, interval, pAdjusted } = row;
+  if (row === table.baseline) return { ratio: [{ text: '1' }], interval: [{ text: 'baseline' }], p: [] };
+  return {
+    ratio: [{ text: ratio === undefined ? '–' : formatRatio(ratio) }],
+    interval: [{ text: interval?.map(formatRatio).join(' – ') ?? '–' }],
+    p: [{ text: interval ? formatP(pAdjusted!) : '–', style: isSignificant(row) ? 'best' : undefined }],
   };
 }

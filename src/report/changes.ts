@@ -5,7 +5,7 @@ import { isFinished, isSolved, statusName } from './runs';
 
 export interface Change {
   better: boolean;
-  /** As in `−12`, of evaluations, or `solved`. */
+  /** As in `−12 ev.`, `−3 it.` or `solved`. */
   brief: string;
   sentence: string;
 }
@@ -18,6 +18,7 @@ function change(better: boolean, brief: string, was: string): Change {
 export function changeOf({ plan, runs, previous }: ExperimentResults, index: number): Change | undefined {
   const [now, before] = [runs[index], previous?.[index]];
   if (!isFinished(now) || !isFinished(before)) return undefined;
+  if (now.status === 'skipped' || before.status === 'skipped') return undefined;
   if (!isSolved(before)) {
     return isSolved(now) ? change(true, 'solved', `ended as “${statusName(before.status)}”`) : undefined;
   }
@@ -35,7 +36,7 @@ export function changeOf({ plan, runs, previous }: ExperimentResults, index: num
   const evaluations = now.evaluations - before.evaluations;
   const extra = evaluations || now.iterations - before.iterations;
   if (extra === 0) return undefined;
-  const brief = `${extra < 0 ? '−' : '+'}${Math.abs(extra)}${evaluations === 0 ? ' it.' : ''}`;
+  const brief = `${extra < 0 ? '−' : '+'}${Math.abs(extra)}${evaluations === 0 ? ' it.' : ' ev.'}`;
   return change(
     extra < 0,
     brief,

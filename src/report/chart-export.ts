@@ -5,6 +5,7 @@ import {
   type ExperimentPlan,
   type ExperimentResults,
 } from '../experiment/results';
+import { costName, isTraceCost, TRACE_COSTS, type Cost, type TraceCost } from './costs';
 import type { ChartOptions, ExportContext } from './export-request';
 import { contourFigure, contourRings, contourWindow, pathBounds } from './figures/contour';
 import { convergenceFigure } from './figures/convergence';
@@ -50,6 +51,11 @@ export function planarProblems(plan: ExperimentPlan, among = allProblems(plan)):
   return among.filter((problem) => plan.problems[problem].n === 2);
 }
 
+function traceCost(cost: Cost): TraceCost {
+  if (isTraceCost(cost)) return cost;
+  throw new ExportError(`A trace records ${TRACE_COSTS.join(', ')}, but not ${costName(cost)}.`);
+}
+
 export async function requestedFigure(
   options: ChartOptions,
   { experiments, source }: ExportContext,
@@ -64,7 +70,7 @@ export async function requestedFigure(
     case 'convergence':
       return convergenceFigure(await withTraces(subject, problems[0], source), {
         quantity,
-        cost: cost ?? 'iterations',
+        cost: traceCost(cost ?? 'iterations'),
         log: true,
         restarts: true,
       });
@@ -87,7 +93,7 @@ export async function requestedFigure(
       const grid = await source.contour(plan.name, problem, contourWindow(pathBounds(traced)));
       return contourFigure(traced, contourRings(grid, plan.problems[problem].sign));
     }
-    case 'residuals': {
+    default: {
       const [method] = subject.methods;
       const detail = await source.detail(plan.name, runIndex(plan, problems[0], method));
       if (detail?.residuals) return residualFigure(detail.residuals, seriesIdentity(subject, method));

@@ -1,15 +1,7 @@
 /** The comparisons that papers print: the best of a row, totals, and head-to-head counts. */
 import type { ExperimentResults, RunSummary } from '../experiment/results';
-import {
-  allProblems,
-  COSTS,
-  finishedProblems,
-  isFinished,
-  isSolved,
-  problemRuns,
-  type Cost,
-  type Costs,
-} from './runs';
+import { costOf, type Cost } from './costs';
+import { allProblems, finishedProblems, isFinished, isSolved, problemRuns } from './runs';
 
 /** Andrei's rule: two runs are compared only when their values of f differ by less than this. */
 export const SAME_MINIMUM = 1e-3;
@@ -18,8 +10,6 @@ export interface ComparedRow {
   problem: number;
   /** One for each of the chosen methods. */
   runs: (RunSummary | undefined)[];
-  /** Over the runs that converged; infinite when none did. `f` is multiplied by the problem's sign. */
-  least: Costs & { f: number; gradientNorm: number };
   /** For each run: it converged, but to a worse minimum than another run did. */
   elsewhere: boolean[];
 }
@@ -27,53 +17,37 @@ export interface ComparedRow {
 export function compareRow(results: ExperimentResults, problem: number, methods: number[]): ComparedRow {
   const { sign } = results.plan.problems[problem];
   const runs = problemRuns(results, problem, methods);
-  const least = {
-    iterations: Infinity,
-    evaluations: Infinity,
-    seconds: Infinity,
-    f: Infinity,
-    gradientNorm: Infinity,
-  };
-  for (const run of runs) {
-    if (!run || !isSolved(run)) continue;
-    for (const field of [...COSTS, 'gradientNorm'] as const)
-      least[field] = Math.min(least[field], run[field]);
-    least.f = Math.min(least.f, sign * run.f);
-  }
-  const elsewhere = runs.map((run) => isSolved(run) && sign * run!.f - least.f >= SAME_MINIMUM);
-  return { problem, runs, least, elsewhere };
+  const best = runs.reduce((f, run) => (isSolved(run) ? Math.min(f, sign * run!.f) : f), Infinity);
+  const elsewhere = runs.map((run) => isSolved(run) && sign * run!.f - best >= SAME_MINIMUM);
+  return { problem, runs, elsewhere };
 }
 
-export interface MethodTotals extends Costs {
-  solved: number;
-  failed: number;
+/** Over the runs that converged; infinite when none did. */
+export function leastCost({ runs }: ComparedRow, cost: Cost): number {
+  return runs.reduce((least, run) => (isSolved(run) ? Math.min(least, costOf(run!, cost)) : least), Infinity);
 }
 
 export interface Totals {
   /** The number of problems that every method solved. The sums are over these. */
   common: number;
-  /** One for each of the chosen methods. */
-  methods: MethodTotals[];
+  /** By method. */
+  solved: number[];
+  /** By method, then by cost. */
+  sums: number[][];
 }
 
-export function totals(
-  results: ExperimentResults,
-  methods: number[],
-  problems = allProblems(results.plan),
-): Totals {
-  const sums = methods.map(() => ({ solved: 0, failed: 0, iterations: 0, evaluations: 0, seconds: 0 }));
-  let common = 0;
+export function totals(results: ExperimentResults, methods: number[], problems: number[], costs: Cost[]): Totals {
+  const found = { common: 0, solved: methods.map(() => 0), sums: methods.map(() => costs.map(() => 0)) };
   for (const problem of problems) {
     const runs = problemRuns(results, problem, methods);
     const solvedByAll = runs.every(isSolved);
-    if (solvedByAll) common++;
+    if (solvedByAll) found.common++;
     runs.forEach((run, column) => {
-      if (isSolved(run)) sums[column].solved++;
-      else if (isFinished(run)) sums[column].failed++;
-      if (solvedByAll) for (const cost of COSTS) sums[column][cost] += run![cost];
+      if (isSolved(run)) found.solved[column]++;
+      if (solvedByAll) costs.forEach((cost, at) => (found.sums[column][at] += costOf(run!, cost)));
     });
   }
-  return { common, methods: sums };
+  return found;
 }
 
 /** The position of the baseline among the chosen methods; the first stands in when it is not chosen. */
@@ -106,8 +80,8 @@ function duel(own: RunSummary, rival: RunSummary, cost: Cost): DuelOutcome {
   if (!isSolved(own)) return isSolved(rival) ? 'onlyRival' : 'neither';
   if (!isSolved(rival)) return 'onlyThis';
   if (!(Math.abs(own.f - rival.f) < SAME_MINIMUM)) return 'different';
-  if (own[cost] === rival[cost]) return 'equal';
-  return own[cost] < rival[cost] ? 'better' : 'worse';
+  const excess = costOf(own, cost) - costOf(rival, cost);
+  return excess < 0 ? 'better' : excess > 0 ? 'worse' : 'equal';
 }
 
 /** The problems, by how `method` fared on them against `rival`. */
@@ -137,8 +111,9 @@ export function headToHead(
 export function wins(results: ExperimentResults, methods: number[], cost: Cost): number[] {
   const counts = methods.map(() => 0);
   for (const problem of finishedProblems(results, methods)) {
-    const { runs, least } = compareRow(results, problem, methods);
-    runs.forEach((run, column) => (counts[column] += Number(isSolved(run) && run![cost] === least[cost])));
+    const row = compareRow(results, problem, methods);
+    const least = leastCost(row, cost);
+    row.runs.forEach((run, column) => (counts[column] += Number(isSolved(run) && costOf(run!, cost) === least)));
   }
   return counts;
 }

@@ -1,5 +1,5 @@
 import type { ExperimentResults } from '../experiment/results';
-import type { Cost } from './runs';
+import type { Cost, Reported } from './costs';
 import type { ResultSource } from './source';
 
 export const EXPORT_FORMATS = {
@@ -7,6 +7,8 @@ export const EXPORT_FORMATS = {
   json: { title: 'JSON', extension: 'json' },
   markdown: { title: 'Markdown', extension: 'md' },
   latex: { title: 'LaTeX', extension: 'tex' },
+  'standings-markdown': { title: 'Markdown', extension: 'md' },
+  'standings-latex': { title: 'LaTeX', extension: 'tex' },
   traces: { title: 'Traces as CSV', extension: 'csv' },
   solution: { title: 'Solution as CSV', extension: 'csv' },
   svg: { title: 'SVG', extension: 'svg' },
@@ -16,16 +18,16 @@ export const EXPORT_FORMATS = {
 
 export type ExportFormat = keyof typeof EXPORT_FORMATS;
 
-export const CHARTS = ['convergence', 'profile', 'data-profile', 'contour', 'residuals'] as const;
+export const CHARTS = ['convergence', 'profile', 'data-profile', 'sweep', 'scaling', 'contour', 'fit', 'residuals'] as const;
 export type ChartKind = (typeof CHARTS)[number];
 
 /** What a convergence chart plots. `gap` is f − f*, and `excess` is f less the best that any run reached. */
-export const QUANTITIES = ['gap', 'excess', 'f', 'gradient', 'step'] as const;
-export type Quantity = (typeof QUANTITIES)[number];
+export const QUANTITIES = ['gap', 'excess', 'f', 'gradient', 'step', 'violation'] as const;
+export type Quantity = (typeof QUANTITIES)[number] | Reported;
 
-/** What the cells of a table hold. `counts` is iterations (evaluations). */
-export const CELL_CONTENTS = ['counts', 'seconds', 'f', 'gradientNorm'] as const;
-export type CellContent = (typeof CELL_CONTENTS)[number];
+/** What the cells of a table hold. `counts` is iterations (evaluations), and `values` is values of f (gradients). */
+export const CELL_CONTENTS = ['counts', 'values', 'seconds', 'f', 'gradientNorm', 'violation'] as const;
+export type CellContent = (typeof CELL_CONTENTS)[number] | Reported;
 
 /** Problems and methods are indices into the experiment's plan. */
 export interface Selection {
@@ -38,7 +40,12 @@ export interface Selection {
 }
 
 export interface TableOptions extends Selection {
+  /** By default, those that show the cost. */
   cells?: CellContent;
+  /** Of the standings: by default, evaluations. */
+  cost?: Cost;
+  /** JSON analyses the end point of every run. */
+  details?: boolean;
 }
 
 export interface ChartOptions extends Selection {

@@ -1,32 +1,48 @@
 /** Every export, by format. */
 import type { ExperimentResults } from '../experiment/results';
-import type { ExportContext, ExportRequest, TableOptions } from './export-request';
+import type { ExportContext, ExportRequest } from './export-request';
 import { csv, solutionCsv, tracesCsv } from './formats/csv';
 import { json } from './formats/json';
 import { latex } from './formats/latex';
 import { markdown } from './formats/markdown';
-import { ExportError, selectedExperiments } from './selection';
+import { answerTables } from './printed-answer';
+import { printedTables, standingsTable, type PrintedExperiment } from './printed-table';
+import { ExportError, refuseUnknownReports, selectedExperiments } from './selection';
+import type { ResultSource } from './source';
 
 export * from './export-request';
 export { ExportError };
 
-const TEXT_FORMATS = { json, csv, markdown, latex };
-
-export type TextFormat = keyof typeof TEXT_FORMATS;
-
-/** The exports that need only the summaries. They come in pieces, so that a million runs can be streamed. */
-export function formatResults(
-  format: TextFormat,
+function printed(
   experiments: ExperimentResults[],
-  options: TableOptions = {},
-): Iterable<string> {
-  return TEXT_FORMATS[format](selectedExperiments(experiments, options), options);
+  request: ExportRequest,
+  source: ResultSource,
+): Promise<PrintedExperiment[]> {
+  return Promise.all(
+    experiments.map(async (results) => ({
+      name: results.plan.name,
+      tables: request.format.startsWith('standings')
+        ? [standingsTable(results, request)]
+        : [...printedTables(results, request), ...(await answerTables(results, request, source))],
+    })),
+  );
 }
 
-/** Any export, in pieces. It throws `ExportError` for what cannot be made. */
+/** Any export, in pieces, so that a million runs can be streamed. It throws `ExportError` for what cannot be made. */
 export async function* exportPieces(request: ExportRequest, context: ExportContext): AsyncGenerator<string> {
   const experiments = selectedExperiments(context.experiments, request);
+  refuseUnknownReports(experiments, request);
   switch (request.format) {
+    case 'csv':
+      return yield* csv(experiments, request);
+    case 'json':
+      return yield* json(experiments, request, context.source);
+    case 'markdown':
+    case 'standings-markdown':
+      return yield* markdown(await printed(experiments, request, context.source));
+    case 'latex':
+    case 'standings-latex':
+      return yield* latex(await printed(experiments, request, context.source));
     case 'traces':
       return yield* tracesCsv(experiments, request, context.source);
     case 'solution':
@@ -45,8 +61,6 @@ export async function* exportPieces(request: ExportRequest, context: ExportConte
       const data = await (await import('./report-data')).reportData(experiments, context.source, assets);
       return yield await (await import('./formats/html')).html(data, assets);
     }
-    default:
-      yield* formatResults(request.format, experiments, request);
   }
 }
 

@@ -32,6 +32,27 @@ export function formatPercent(part: number, whole: number): string {
   return whole === 0 ? '–' : `${percent.toFixed(percent < 999.95 ? 1 : 0)}%`;
 }
 
+export function formatRatio(ratio: number): string {
+  return ratio >= 0.1 && ratio < 10 ? ratio.toFixed(ratio < 2 ? 3 : 2) : formatValue(ratio, 3);
+}
+
+export function formatP(p: number): string {
+  return p < 0.001 ? '< 0.001' : p.toFixed(p < 0.1 ? 3 : 2);
+}
+
+/** Rounded at the second digit of its error, with the zeros that this leaves at its end. */
+export function formatToError(value: number, error: number): string {
+  if (!Number.isFinite(value) || !(error > 0)) return formatValue(value, 8);
+  const exponent = (number: number, digits?: number): number => Number(number.toExponential(digits).split('e')[1]);
+  const place = exponent(error, 1) - 1;
+  const digits = Math.min(15, exponent(value) - place + 1);
+  if (digits < 1) return '0';
+  const size = Math.abs(value);
+  if (size >= 1e-4 && size < 1e7 && digits < 15)
+    return place <= 0 ? value.toFixed(-place) : String(Number(value.toPrecision(digits)));
+  return value.toExponential(digits - 1).replace('e+', 'e');
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

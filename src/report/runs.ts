@@ -7,16 +7,10 @@ import {
   type Status,
   type Trace,
 } from '../experiment/results';
+import { plural } from './numbers';
 
-export const COSTS = ['iterations', 'evaluations', 'seconds'] as const;
-export type Cost = (typeof COSTS)[number];
-export type Costs = Record<Cost, number>;
-
-export const COST_NAMES: Record<Cost, string> = {
-  iterations: 'iterations',
-  evaluations: 'evaluations',
-  seconds: 'time',
-};
+/** Up to this violation a point is feasible, as in the default stop test. */
+export const FEASIBLE = 1e-6;
 
 export function statusName(status: Status): string {
   return status.replace('_', ' ');
@@ -29,6 +23,11 @@ export function isSolved(run: RunSummary | undefined): boolean {
 /** A run that the user cancelled says nothing about its method, so comparisons wait for it. */
 export function isFinished(run: RunSummary | undefined): run is RunSummary {
   return run !== undefined && run.status !== 'cancelled';
+}
+
+/** A method that does not apply to a problem has not failed on it. */
+export function hasFailed(run: RunSummary | undefined): boolean {
+  return isFinished(run) && !isSolved(run) && run.status !== 'skipped';
 }
 
 export function isWellTimed({ repeats, seconds }: RunSummary): boolean {
@@ -50,6 +49,12 @@ export function allProblems(plan: ExperimentPlan): number[] {
   return plan.problems.map((_, problem) => problem);
 }
 
+/** Those that have a contour map: of two unknowns if there are any, or else of more. */
+export function mappableProblems(plan: ExperimentPlan, among = allProblems(plan)): number[] {
+  const planar = among.filter((problem) => plan.problems[problem].n === 2);
+  return planar.length > 0 ? planar : among.filter((problem) => plan.problems[problem].n > 2);
+}
+
 export function problemRuns(
   { plan, runs }: ExperimentResults,
   problem: number,
@@ -65,10 +70,28 @@ export function finishedProblems(results: ExperimentResults, methods: number[]):
   );
 }
 
+/** For each method that does not apply to some of these problems, why not. */
+export function skippedRunNotes(results: ExperimentResults, problems: number[], methods: number[]): string[] {
+  const { plan } = results;
+  return methods.flatMap((method) => {
+    const byReason = new Map<string, number[]>();
+    for (const problem of problems) {
+      const [run] = problemRuns(results, problem, [method]);
+      if (run?.status !== 'skipped') continue;
+      if (!byReason.has(run.message)) byReason.set(run.message, []);
+      byReason.get(run.message)!.push(problem);
+    }
+    return [...byReason].slice(0, 3).map(([reason, skipped]) => {
+      const where = skipped.length === 1 ? plan.problems[skipped[0]].label : plural(skipped.length, 'problem');
+      return `Skipped ${plan.methods[method].label} on ${where}: ${reason}`;
+    });
+  });
+}
+
 /** To be shown wherever times are compared. */
 export function machineWarning({ runs }: ExperimentResults): string | undefined {
   const machines = new Set<string>();
-  for (const run of runs) if (run && run.status !== 'error') machines.add(run.machine);
+  for (const run of runs) if (run && run.status !== 'error' && run.status !== 'skipped') machines.add(run.machine);
   if (machines.size < 2) return undefined;
   const names = [...machines].slice(0, 3).join('; ') + (machines.size > 3 ? '; and others' : '');
   return `The times come from ${machines.size} machines (${names}) and may not be comparable.`;

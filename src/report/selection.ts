@@ -1,5 +1,6 @@
 import { runIndex, type ExperimentResults } from '../experiment/results';
-import type { Selection } from './export-request';
+import { isReported, reportName, reportsOf } from './costs';
+import type { Selection, TableOptions } from './export-request';
 import { allMethods, allProblems } from './runs';
 
 /** Something that was asked for cannot be exported. The message is fit to show. */
@@ -14,6 +15,16 @@ export function selectedExperiments(
   if (found.length === 0)
     throw new ExportError(`There are no results for an experiment named '${experiment}'.`);
   return found;
+}
+
+export function refuseUnknownReports(experiments: ExperimentResults[], { cost, cells }: TableOptions): void {
+  for (const name of [cost, cells]) {
+    if (!name || !isReported(name)) continue;
+    const known = new Set(experiments.flatMap(reportsOf));
+    if (known.has(name)) continue;
+    const others = known.size > 0 ? ` There are: ${[...known].map(reportName).join(', ')}.` : '';
+    throw new ExportError(`No run has a report named '${reportName(name)}'.${others}`);
+  }
 }
 
 /** Run indices, problem first. */

@@ -55,6 +55,7 @@ interface ExperimentProps extends Pick<Scene, 'host' | 'session' | 'state' | 'up
 function Experiment({ host, session, results, state, update, viewKey, choose }: ExperimentProps): VNode {
   const { plan } = results;
   const theme = useTheme();
+  const [pointed, point] = useState<number>();
   const charts = useMemo(() => new Map<string, Figure>(), []);
   const subject = useMemo(() => {
     const shown = allMethods(plan).filter((method) => !state.hidden.includes(plan.methods[method].label));
@@ -63,7 +64,7 @@ function Experiment({ host, session, results, state, update, viewKey, choose }: 
   }, [results, state.hidden]);
 
   return (
-    <SceneContext.Provider value={{ host, session, plan, subject, state, update, theme, charts }}>
+    <SceneContext.Provider value={{ host, session, plan, subject, state, update, theme, charts, pointed, point }}>
       <Header choose={choose} />
       <Banners host={host} session={session} plan={plan} />
       {plan.problems.length > 0 ? (

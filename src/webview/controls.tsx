@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Span } from '../experiment/results';
 import { fileName } from '../report/file-name';
-import { COST_NAMES, COSTS, type Cost } from '../report/runs';
+import { costName, type Cost } from '../report/costs';
 import { Icon, type IconName } from './icons';
 import { useScene } from './scene';
 
@@ -33,8 +33,8 @@ export function Select<T>({ label, prefix, value, options, onChange }: SelectPro
   );
 }
 
-export function CostSelect(props: Omit<SelectProps<Cost>, 'options'>): VNode {
-  return <Select {...props} options={COSTS.map((cost) => [cost, COST_NAMES[cost]])} />;
+export function CostSelect<T extends Cost>({ costs, ...props }: Omit<SelectProps<T>, 'options'> & { costs: readonly T[] }): VNode {
+  return <Select {...props} options={costs.map((cost) => [cost, costName(cost)])} />;
 }
 
 export function Toggle(props: {

@@ -1,7 +1,8 @@
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { runIndex, type ExperimentPlan, type RunSummary, type Trace } from '../experiment/results';
 import type { TracedSubject } from '../report/figures/subject';
-import { problemRuns, type Cost } from '../report/runs';
+import type { Cost } from '../report/costs';
+import { problemRuns } from '../report/runs';
 import { liveTrace, useScene } from './scene';
 
 export interface Fetched<T> {

@@ -18,6 +18,9 @@ export interface Scene {
   state: ViewState;
   update(change: Partial<ViewState>): void;
   theme: Theme;
+  /** The method under the pointer, which charts bring forward. */
+  pointed?: number;
+  point(method: number | undefined): void;
   /** The charts on the page, by name, for the Export menu. */
   charts: Map<string, Figure>;
 }

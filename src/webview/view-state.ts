@@ -2,7 +2,7 @@
 import type { ExperimentPlan } from '../experiment/results';
 import type { CellContent, Quantity } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
-import type { Cost } from '../report/runs';
+import type { Cost, TraceCost } from '../report/costs';
 
 export const STATE_FORMAT = 1;
 
@@ -32,7 +32,7 @@ export interface ViewState {
   /** The run whose detail is open. */
   run?: { problem: string; method: string };
   quantity: Quantity;
-  against: Cost;
+  against: TraceCost;
   log: boolean;
   restarts: boolean;
   /** Of the profiles and of head to head. */

@@ -11,6 +11,8 @@ export function run(fields: Partial<RunSummary> = {}): RunSummary {
     message: '',
     iterations: 10,
     evaluations: 20,
+    gradients: 15,
+    rejected: 0,
     restarts: 0,
     fallbacks: 0,
     f: 0,
@@ -48,7 +50,7 @@ export function experiment(
       span,
       baseline: 0,
       skipped: [],
-      methods: methods.map((label) => ({ label, call: label, span })),
+      methods: methods.map((label) => ({ label, call: label, name: label, arguments: {}, span })),
       problems: rows.map((_, at) => ({
         name: `p${at + 1}`,
         label: `p${at + 1}`,

@@ -3,23 +3,22 @@ import { SAME_MINIMUM } from '../comparison';
 import type { Quantity } from '../export-request';
 import { bestValue } from '../milestones';
 import { extent, formatValue } from '../numbers';
-import { isSolved, machineWarning, problemRuns, type Cost } from '../runs';
+import { isSolved, machineWarning, problemRuns } from '../runs';
+import { costTitle, isReported, reportedValue, reportName, type Cost, type TraceCost } from '../costs';
 import type { Axis, Figure, Point, Series } from './figure';
 import { fitRange } from './scales';
 import { tracedSeries, type TracedSubject } from './subject';
 
 export interface ConvergenceOptions {
   quantity: Quantity;
-  cost: Cost;
+  cost: TraceCost;
   log: boolean;
   restarts: boolean;
 }
 
-export const COST_AXES: Record<Cost, { title: string; factor: number }> = {
-  iterations: { title: 'Iterations', factor: 1 },
-  evaluations: { title: 'Evaluations', factor: 1 },
-  seconds: { title: 'Time (ms)', factor: 1000 },
-};
+export function costAxis(cost: Cost): { title: string; factor: number } {
+  return cost === 'seconds' ? { title: 'Time (ms)', factor: 1000 } : { title: costTitle(cost), factor: 1 };
+}
 
 /** Beyond this, the length of a linear axis would overflow. */
 const LARGEST = 1e305;
@@ -60,7 +59,11 @@ function gapOrdinate(subject: TracedSubject, optimum: number | undefined): Ordin
 }
 
 function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
+  if (isReported(quantity))
+    return { title: reportName(quantity), values: (trace) => reportedValue(trace.reports, quantity) ?? [] };
   switch (quantity) {
+    case 'violation':
+      return { title: 'Violation', values: (trace) => trace.violation ?? [] };
     case 'gap':
       return gapOrdinate(subject, subject.results.plan.problems[subject.problem].optimum);
     case 'excess':
@@ -99,7 +102,7 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
   const { title, tex, values, note } = ordinate(subject, quantity);
   const series = tracedSeries(subject, (trace) => {
     const spent = trace[cost === 'iterations' ? 'iteration' : cost];
-    const all = values(trace).map((y, at): Point => [spent[at] * COST_AXES[cost].factor, y]);
+    const all = values(trace).map((y, at): Point => [spent[at] * costAxis(cost).factor, y]);
     const drawable = (point: Point): boolean => point.every((value) => Math.abs(value) <= LARGEST);
     return {
       shape: 'line',
@@ -121,7 +124,7 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
   return {
     title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
     x: {
-      title: COST_AXES[cost].title,
+      title: costAxis(cost).title,
       scale: 'linear',
       range: [0, (extent(column(0))?.[1] || 1) * 1.02],
       whole: cost !== 'seconds',

@@ -4,15 +4,14 @@ import { extent, plural, thin } from '../numbers';
 import { dataProfile, performanceProfile, shareAt, type Distribution } from '../profiles';
 import {
   allProblems,
-  COST_NAMES,
   finishedProblems,
   isSolved,
   isWellTimed,
   machineWarning,
   problemRuns,
-  type Cost,
 } from '../runs';
-import { COST_AXES } from './convergence';
+import { costName, costOf, isReported, isTraceCost, type Cost, type TraceCost } from '../costs';
+import { costAxis } from './convergence';
 import type { Axis, Figure, Point, Range } from './figure';
 import { seriesIdentity, type Subject } from './subject';
 
@@ -25,16 +24,17 @@ export interface ProfileSubject extends Subject {
 }
 
 /** The problems on which every method has finished, and a cost for each of those runs. */
-function costTable(subject: ProfileSubject, costOf: (index: number, problem: number) => number): number[][] {
+function costTable(subject: ProfileSubject, costAt: (index: number, problem: number) => number): number[][] {
   const { results, methods } = subject;
   const wanted = subject.problems && new Set(subject.problems);
   return finishedProblems(results, methods)
     .filter((problem) => wanted?.has(problem) ?? true)
-    .map((problem) => methods.map((method) => costOf(runIndex(results.plan, problem, method), problem)));
+    .map((problem) => methods.map((method) => costAt(runIndex(results.plan, problem, method), problem)));
 }
 
 function summaryCost({ results }: Subject, index: number, cost: Cost): number {
-  return isSolved(results.runs[index]) ? results.runs[index]![cost] : Infinity;
+  const value = isSolved(results.runs[index]) ? costOf(results.runs[index]!, cost) : NaN;
+  return value >= 0 ? value : Infinity;
 }
 
 function timingNote({ results, methods }: Subject): string | undefined {
@@ -70,6 +70,8 @@ function stepFigure(
       `Over the ${problems} of ${plural(total, 'problem')} on which every method has finished.`,
     cost === 'seconds' && machineWarning(subject.results),
     cost === 'seconds' && timingNote(subject),
+    isReported(cost) && 'The lowest counts as the best, and a value that is negative or missing as a failure.',
+    subject.results.runs.some((run) => run?.status === 'skipped') && 'A run that was skipped counts as not solved.',
   ];
   return { x, series: problems > 0 ? series : [], notes: notes.filter((note) => typeof note === 'string') };
 }
@@ -81,14 +83,14 @@ export function performanceFigure(subject: ProfileSubject, cost: Cost, log = tru
   const profiles = subject.methods.map((_, column) => performanceProfile(costs, column));
   const worst = Math.max(2, thresholds(profiles)?.[1] ?? 1);
   const x: Axis = {
-    title: `τ, ratio to the best in ${COST_NAMES[cost]}`,
-    tex: `$\\tau$, ratio to the best in ${COST_NAMES[cost]}`,
+    title: `τ, ratio to the best in ${costName(cost)}`,
+    tex: `$\\tau$, ratio to the best in ${costName(cost)}`,
     scale: log ? 'log2' : 'linear',
     range: [1, log ? worst ** 1.05 : worst * 1.05],
   };
   return {
     ...stepFigure(subject, cost, costs.length, profiles, x),
-    title: `Performance profile of ${subject.results.plan.name} by ${COST_NAMES[cost]}`,
+    title: `Performance profile of ${subject.results.plan.name} by ${costName(cost)}`,
     y: { ...SHARE_AXIS, title: 'ρ(τ), share of problems', tex: '$\\rho(\\tau)$, share of problems' },
   };
 }
@@ -103,18 +105,19 @@ export interface DataProfileOptions {
 
 export function dataFigure(
   subject: ProfileSubject,
-  { cost, perDimension, test }: DataProfileOptions,
+  { cost, perDimension, test: wanted }: DataProfileOptions,
 ): Figure {
+  const test = isTraceCost(cost) ? wanted : undefined;
   const { plan } = subject.results;
   const costs = costTable(subject, (index, problem) => {
     const spent = test
-      ? (test.milestones[index]?.[TOLERANCES.indexOf(test.tolerance)]?.[cost] ?? Infinity)
+      ? (test.milestones[index]?.[TOLERANCES.indexOf(test.tolerance)]?.[cost as TraceCost] ?? Infinity)
       : summaryCost(subject, index, cost);
-    return (spent * COST_AXES[cost].factor) / (perDimension ? plan.problems[problem].n + 1 : 1);
+    return (spent * costAxis(cost).factor) / (perDimension ? plan.problems[problem].n + 1 : 1);
   });
   const profiles = subject.methods.map((_, column) => dataProfile(costs, column));
   const [low, high] = thresholds(profiles) ?? [1, 10];
-  const title = COST_AXES[cost].title + (perDimension ? ' / (n + 1)' : '');
+  const title = costAxis(cost).title + (perDimension ? ' / (n + 1)' : '');
   const figure = stepFigure(subject, cost, costs.length, profiles, {
     title,
     scale: 'log',
@@ -126,7 +129,7 @@ export function dataFigure(
     );
   return {
     ...figure,
-    title: `Data profile of ${plan.name} by ${COST_NAMES[cost]}`,
+    title: `Data profile of ${plan.name} by ${costName(cost)}`,
     y: { ...SHARE_AXIS, title: 'Share of problems solved' },
   };
 }

@@ -1,5 +1,6 @@
 import Papa from 'papaparse';
-import { locateRun, type ExperimentPlan, type ExperimentResults } from '../../experiment/results';
+import { locateRun, type Estimate, type ExperimentPlan, type ExperimentResults } from '../../experiment/results';
+import { reportedValue, reportsOf } from '../costs';
 import type { Selection } from '../export-request';
 import { selectedRuns } from '../selection';
 import { variableNames } from '../solution';
@@ -37,15 +38,20 @@ const RUN_COLUMNS = [
   'machine',
   'strategy',
   'message',
+  'gradients',
+  'rejected',
+  'violation',
 ] as const;
 
 export function* csv(experiments: ExperimentResults[], selection: Selection): Generator<string> {
-  yield lines([[...KEY_COLUMNS, ...RUN_COLUMNS]]);
+  const reports = [...new Set(experiments.flatMap(reportsOf))];
+  yield lines([[...KEY_COLUMNS, ...RUN_COLUMNS, ...reports]]);
   for (const results of experiments) {
     for (const index of selectedRuns(results, selection)) {
       const run = results.runs[index];
-      if (run)
-        yield lines([[...keyFields(results.plan, index), ...RUN_COLUMNS.map((column) => run[column])]]);
+      if (!run) continue;
+      const reported = reports.map((name) => reportedValue(run.reports, name));
+      yield lines([[...keyFields(results.plan, index), ...RUN_COLUMNS.map((column) => run[column]), ...reported]]);
     }
   }
 }
@@ -65,7 +71,7 @@ export async function* tracesCsv(
   selection: Selection,
   source: ResultSource,
 ): AsyncGenerator<string> {
-  yield lines([[...KEY_COLUMNS, ...TRACE_COLUMNS, 'x1', 'x2']]);
+  yield lines([[...KEY_COLUMNS, ...TRACE_COLUMNS, 'x1', 'x2', 'violation', 'reports']]);
   for (const results of experiments) {
     for await (const { index, detail } of eachDetail(source, results, selectedRuns(results, selection))) {
       const key = keyFields(results.plan, index);
@@ -75,18 +81,23 @@ export async function* tracesCsv(
           ...key,
           ...TRACE_COLUMNS.map((column) => trace[column][at]),
           ...(trace.path?.[at] ?? [undefined, undefined]),
+          trace.violation?.[at],
+          Object.entries(trace.reports ?? {}).map(([name, column]) => `${name} = ${column[at]}`).join('; '),
         ]),
       );
     }
   }
 }
 
+const interval = (estimate?: Estimate): Field[] => estimate?.interval ?? [undefined, undefined];
+
+/** The unknowns, and then the reports. */
 export async function* solutionCsv(
   experiments: ExperimentResults[],
   selection: Selection,
   source: ResultSource,
 ): AsyncGenerator<string> {
-  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError']]);
+  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError', 'low', 'high']]);
   for (const results of experiments) {
     const { plan, runs } = results;
     for (const index of selectedRuns(results, selection)) {
@@ -95,13 +106,20 @@ export async function* solutionCsv(
       const { n, variables } = plan.problems[locateRun(plan, index).problem];
       const x = detail.x.length === n ? detail.x : await source.solution(plan.name, index);
       const key = keyFields(plan, index);
+      const { unknowns = [], reports = [] } = detail.uncertainty ?? {};
       const names = variableNames(variables, x.length);
       for (let first = 0; first < names.length; first += ROWS_AT_ONCE) {
         const part = names.slice(first, first + ROWS_AT_ONCE);
         yield lines(
-          part.map((name, at) => [...key, name, x[first + at], detail.standardErrors?.[first + at]]),
+          part.map((name, at) => [...key, name, x[first + at], detail.standardErrors?.[first + at], ...interval(unknowns[first + at])]),
         );
       }
+      yield lines(
+        Object.entries(runs[index]!.reports ?? {}).map(([name, value]) => {
+          const estimate = reports.find((each) => each.name === name);
+          return [...key, name, value, estimate?.error, ...interval(estimate)];
+        }),
+      );
     }
   }
 }

@@ -1,40 +1,85 @@
-import { locateRun, type ExperimentResults } from '../../experiment/results';
-import type { Selection } from '../export-request';
+import { locateRun, type EndPointAnalysis, type ExperimentResults } from '../../experiment/results';
+import { answers } from '../answers';
+import type { TableOptions } from '../export-request';
 import { machineWarning } from '../runs';
 import { selectedRuns } from '../selection';
+import type { ResultSource } from '../source';
+import { standings } from '../standings';
 
 const FORMAT = 1;
 
-const exact = (value: number): number | string => (Number.isFinite(value) ? value : String(value));
+/** JSON has no NaN or infinities, so they are written as text. */
+function stringify(value: unknown): string {
+  return JSON.stringify(value, (_, item: unknown) =>
+    typeof item === 'number' && !Number.isFinite(item) ? String(item) : item,
+  );
+}
 
-function runRecord({ plan, runs }: ExperimentResults, index: number): object {
+function analysisFields({ verdict, standardErrors, uncertainty, fit }: EndPointAnalysis): object {
+  return {
+    verdict: verdict?.kind ?? 'none',
+    standardErrors,
+    fit,
+    estimates: uncertainty && [...uncertainty.unknowns, ...uncertainty.reports],
+    correlations: uncertainty?.correlations,
+  };
+}
+
+function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: EndPointAnalysis): object {
   const { problem, method } = locateRun(plan, index);
   const { name, n, parameters, start } = plan.problems[problem];
   const run = runs[index]!;
-  const given = Object.entries(parameters).map(([key, value]) => [key, exact(value)]);
   return {
     problem: name,
     n,
-    parameters: given.length > 0 ? Object.fromEntries(given) : undefined,
+    parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
     start,
     method: plan.methods[method].label,
     status: run.status,
     message: run.message,
     iterations: run.iterations,
     evaluations: run.evaluations,
+    gradients: run.gradients,
+    rejected: run.rejected,
     restarts: run.restarts,
     fallbacks: run.fallbacks,
-    f: exact(run.f),
-    gradientNorm: exact(run.gradientNorm),
-    seconds: exact(run.seconds),
+    fallback: run.fallback && { cause: run.fallback.cause, line: run.fallback.span?.line },
+    f: run.f,
+    gradientNorm: run.gradientNorm,
+    violation: run.violation,
+    seconds: run.seconds,
     cached: run.cached,
     strategy: run.strategy,
-    x: run.x?.map(exact),
+    x: run.x,
+    multipliers: run.multipliers,
+    active: run.active?.listed.map(({ label, span, side, multiplier, violation }) =>
+      ({ constraint: label, line: span?.line, side, multiplier, violation })),
+    reports: run.reports,
+    runaway: run.runaway,
+    ...(analysis && analysisFields(analysis)),
   };
 }
 
+function standingRecords(results: ExperimentResults, options: TableOptions): object[] {
+  // The last digits would depend on the host's logarithm.
+  const rounded = (value?: number): number | null => (value === undefined ? null : Number(value.toPrecision(12)));
+  return standings(results, options).ranked.map(({ method, solved, ratio, interval, p, pAdjusted }) => ({
+    method: results.plan.methods[method].label,
+    solved,
+    ratio: rounded(ratio),
+    low: rounded(interval?.[0]),
+    high: rounded(interval?.[1]),
+    p: rounded(p),
+    pAdjusted: rounded(pAdjusted),
+  }));
+}
+
 /** One line for each finished run. */
-export function* json(experiments: ExperimentResults[], selection: Selection): Generator<string> {
+export async function* json(
+  experiments: ExperimentResults[],
+  options: TableOptions,
+  source: ResultSource,
+): AsyncGenerator<string> {
   yield `{\n  "format": ${FORMAT},\n  "experiments": [`;
   for (const [position, results] of experiments.entries()) {
     const { name, skipped } = results.plan;
@@ -45,11 +90,16 @@ export function* json(experiments: ExperimentResults[], selection: Selection): G
     }
     const warning = machineWarning(results);
     if (warning) yield `      "warning": ${JSON.stringify(warning)},\n`;
-    yield '      "runs": [';
+    const ranked = standingRecords(results, options).map((record) => `\n        ${stringify(record)}`);
+    yield `      "standings": [${ranked.join()}\n      ],\n      "runs": [`;
+    const printed = options.details ? [] : await answers(results, options, source);
     let separator = '';
-    for (const index of selectedRuns(results, selection)) {
+    for (const index of selectedRuns(results, options)) {
       if (!results.runs[index]) continue;
-      yield `${separator}\n        ${JSON.stringify(runRecord(results, index))}`;
+      const analysis = options.details
+        ? await source.detail(name, index)
+        : printed.find((answer) => answer.index === index)?.detail;
+      yield `${separator}\n        ${stringify(runRecord(results, index, analysis))}`;
       separator = ',';
     }
     yield '\n      ]\n    }';

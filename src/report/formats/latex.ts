@@ -1,7 +1,5 @@
-import type { ExperimentResults } from '../../experiment/results';
 import type { Cell, Part } from '../cells';
-import type { TableOptions } from '../export-request';
-import { printedTables, type PrintedTable } from '../printed-table';
+import type { PrintedExperiment, PrintedTable } from '../printed-table';
 import { escapeLatex } from './latex-text';
 
 /** What a page of the article class holds at \footnotesize. */
@@ -17,7 +15,7 @@ function numberText(text: string): string {
 }
 
 function partText({ text, style, numeric }: Part): string {
-  if (style === 'flag') return '\\rlap{$^\\dagger$}';
+  if (style === 'flag') return `\\rlap{$^{${text.replace('†', '\\dagger').replace('‡', '\\ddagger')}}$}`;
   const escaped = numeric ? numberText(text) : escapeLatex(text);
   return style ? `\\${style === 'best' ? 'textbf' : 'textit'}{${escaped}}` : escaped;
 }
@@ -98,17 +96,15 @@ function* block(table: PrintedTable, columns: number[], caption: string, notes: 
 }
 
 /** A fragment to `\input`. */
-export function* latex(experiments: ExperimentResults[], options: TableOptions): Generator<string> {
-  const tables = experiments.flatMap((results) =>
-    printedTables(results, options).map((table) => ({ name: results.plan.name, table })),
-  );
+export function* latex(experiments: PrintedExperiment[]): Generator<string> {
+  const tables = experiments.flatMap(({ name, tables }) => tables.map((table) => ({ name, table })));
   yield `% Needs \\usepackage{booktabs${tables.some(({ table }) => isLong(table)) ? ',longtable' : ''}}\n`;
   for (const { name, table } of tables) {
     const blocks = columnBlocks(table);
     for (const [at, columns] of blocks.entries()) {
       const part = blocks.length > 1 ? `, part ${at + 1} of ${blocks.length}` : '';
       const caption = escapeLatex(`${table.caption} in ${name}${part}.`);
-      yield* block(table, columns, caption, at === blocks.length - 1 ? table.notes : []);
+      yield* block(table, columns, caption, at === blocks.length - 1 ? [...(table.conclusions ?? []), ...table.notes] : []);
     }
   }
 }

@@ -1,8 +1,6 @@
-import type { ExperimentResults } from '../../experiment/results';
 import type { Cell } from '../cells';
 import { escapeMarkdown } from '../escape';
-import type { TableOptions } from '../export-request';
-import { printedTables, type PrintedTable } from '../printed-table';
+import type { PrintedExperiment, PrintedTable } from '../printed-table';
 
 const MARKS = { best: '**', failure: '*', flag: '' };
 
@@ -14,7 +12,7 @@ function cellText(cell: Cell): string {
     .join('');
 }
 
-function* table({ caption, columns, rows, footer, notes }: PrintedTable): Generator<string> {
+function* table({ caption, columns, rows, footer, conclusions = [], notes }: PrintedTable): Generator<string> {
   const grid = [
     columns.map(({ title }) => escapeMarkdown(title)),
     ...[...rows, ...footer].map((row) => row.map(cellText)),
@@ -30,12 +28,12 @@ function* table({ caption, columns, rows, footer, notes }: PrintedTable): Genera
   yield line(grid[0]);
   yield line(widths.map((width, at) => (isLeft(at) ? ':'.padEnd(width, '-') : ':'.padStart(width, '-'))));
   for (const row of grid.slice(1)) yield line(row);
-  for (const note of notes) yield `\n${escapeMarkdown(note)}\n`;
+  for (const note of [...conclusions, ...notes]) yield `\n${escapeMarkdown(note)}\n`;
 }
 
-export function* markdown(experiments: ExperimentResults[], options: TableOptions): Generator<string> {
-  for (const [position, results] of experiments.entries()) {
-    yield `${position > 0 ? '\n' : ''}## ${escapeMarkdown(results.plan.name)}\n`;
-    for (const printed of printedTables(results, options)) yield* table(printed);
+export function* markdown(experiments: PrintedExperiment[]): Generator<string> {
+  for (const [position, { name, tables }] of experiments.entries()) {
+    yield `${position > 0 ? '\n' : ''}## ${escapeMarkdown(name)}\n`;
+    for (const printed of tables) yield* table(printed);
   }
 }

@@ -1,9 +1,11 @@
 import type { VNode } from 'preact';
 import type { RunSummary } from '../../experiment/results';
-import { FLAG_NOTE, formatMeasure, type Cell, type Measure } from '../../report/cells';
+import { FALLBACK_MARK, FLAG_NOTE, formatMeasure, type Cell, type Measure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
+import { lineName, type FallbackNote } from '../../report/fallbacks';
 import { isSolved, statusName } from '../../report/runs';
 import { Swatch } from '../chart/legend';
+import { SourceLink } from '../controls';
 import { Icon } from '../icons';
 import { liveTrace, useScene, type Scene } from '../scene';
 import type { RunRow } from './rows';
@@ -13,6 +15,7 @@ export function CellText({ cell }: { cell: Cell }): VNode {
 }
 
 export function Status({ run }: { run: RunSummary }): VNode {
+  if (run.status === 'skipped') return <span class="pending">skipped</span>;
   return (
     <span class={`status ${isSolved(run) ? 'solved' : 'failure'}`}>
       <Icon name={isSolved(run) ? 'check' : 'close'} />
@@ -31,7 +34,8 @@ export function Pending({ index }: { index: number }): VNode {
 
 export function SoFar({ index, measure }: { index: number; measure: Measure }): VNode | null {
   const trace = liveTrace(useScene(), index);
-  const latest = trace?.[measure === 'iterations' ? 'iteration' : measure].at(-1);
+  const columns: Partial<Record<string, unknown>> = { ...trace, iterations: trace?.iteration };
+  const latest = (columns[measure] as number[] | undefined)?.at(-1);
   return latest === undefined ? null : <span class="pending">{formatMeasure(latest, measure)}</span>;
 }
 
@@ -45,17 +49,18 @@ export function ChangeMark({ index }: { index: number }): VNode | null {
   );
 }
 
-export function MethodName({ method }: { method: number }): VNode {
+export function MethodName({ method, fellBack }: { method: number; fellBack?: boolean }): VNode {
   return (
     <span class="method">
       <Swatch method={method} />
       <span class="name">{useScene().plan.methods[method].label}</span>
+      {fellBack && <span class="flag">{FALLBACK_MARK}</span>}
     </span>
   );
 }
 
 /** A column title that shortens in a narrow panel. */
-export function Title({ long, short }: { long: string; short: string }): VNode {
+export function Title({ long, short = long }: { long: string; short?: string }): VNode {
   return (
     <>
       <span class="wide-only">{long}</span>
@@ -74,6 +79,18 @@ export function runTooltip(
     changeOf(results, index)?.sentence,
   ];
   return lines.filter(Boolean).join('\n') || undefined;
+}
+
+export function FallbackNotes({ notes }: { notes: FallbackNote[] }): VNode {
+  return (
+    <>
+      {notes.map(({ text, span }) => (
+        <p class="note caution">
+          {FALLBACK_MARK} {text} {span && <SourceLink span={span} text={lineName(span)} />}
+        </p>
+      ))}
+    </>
+  );
 }
 
 export function Notes({ notes }: { notes: (string | false | undefined)[] }): VNode {

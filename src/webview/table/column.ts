@@ -9,6 +9,8 @@ export interface Column<Row> {
   align?: 'left';
   /** Of the second column: it stays in sight beside the first. */
   pinned?: boolean;
+  /** It is left out of a narrow panel. */
+  optional?: boolean;
   cell(row: Row): ComponentChildren;
   tooltip?(row: Row): string | undefined;
   /** A row without a value goes last, in either direction. */

@@ -1,12 +1,13 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/results';
-import { CELL_TITLES, FLAG_NOTE, problemName, runCell, tableFooter } from '../../report/cells';
+import { cellMeasures, cellTitle, FLAG_NOTE, isWork, measureOf, problemName, runCell, tableFooter } from '../../report/cells';
 import { compareRow, type ComparedRow } from '../../report/comparison';
 import type { CellContent } from '../../report/export-request';
+import { fallbackNotes } from '../../report/fallbacks';
 import { isSolved, machineWarning } from '../../report/runs';
 import { openedRun, openRun, showConvergence, useScene } from '../scene';
-import { CellText, ChangeMark, MethodName, Notes, Pending, runTooltip } from './cells';
+import { CellText, ChangeMark, FallbackNotes, MethodName, Notes, Pending, runTooltip } from './cells';
 import type { Column } from './column';
 import { Grid } from './grid';
 
@@ -25,6 +26,9 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
     [subject, problems, content],
   );
 
+  const fallbacks = useMemo(() => fallbackNotes(results, problems, methods), [subject, problems]);
+  const [measure] = cellMeasures(content);
+
   const methodColumns = methods.map((method, column): Column<ComparedRow> => {
     const indexOf = ({ problem }: ComparedRow): number => runIndex(plan, problem, method);
     return {
@@ -40,7 +44,7 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
       tooltip: (row) => runTooltip(scene, { index: indexOf(row), method, compared: row, column }),
       // A failure costs more than any success.
       order: ({ runs: { [column]: run } }) =>
-        run && (isSolved(run) ? run[content === 'counts' ? 'iterations' : content] : Infinity),
+        run && (isSolved(run) ? measureOf(run, measure) : Infinity),
       open: (row) => openRun(scene, indexOf(row)),
       selected: (row) => indexOf(row) === opened,
     };
@@ -65,11 +69,11 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
     ...methodColumns,
   ];
 
-  const hasBest = methods.length > 1 && (content === 'counts' || content === 'seconds');
+  const hasBest = methods.length > 1 && isWork(measure);
   return (
     <>
       <Grid
-        label={CELL_TITLES[content]}
+        label={cellTitle(content)}
         columns={columns}
         rows={rows}
         footer={footer.rows.map(({ title, cells }) => [
@@ -80,9 +84,10 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
         sort={state.sort}
         onSort={(sort) => update({ sort })}
       />
+      <FallbackNotes notes={fallbacks} />
       <Notes
         notes={[
-          `${CELL_TITLES[content]}${hasBest ? ', the best in bold' : ''}.`,
+          `${cellTitle(content)}${hasBest ? ', the best in bold' : ''}.`,
           footer.note,
           rows.some(({ elsewhere }) => elsewhere.includes(true)) && FLAG_NOTE,
           content === 'seconds' && machineWarning(results),

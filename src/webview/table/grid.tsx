@@ -2,9 +2,10 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { Icon } from '../icons';
+import { useScene } from '../scene';
 import type { Sort } from '../view-state';
 import { columnClass, sortedRows, type Column } from './column';
-import { ROW_HEIGHT, useSteadyWidths, useWindow } from './windowing';
+import { ROW_HEIGHT, useMedia, useSteadyWidths, useWindow } from './windowing';
 
 interface GridProps<Row> {
   label: string;
@@ -12,6 +13,8 @@ interface GridProps<Row> {
   rows: Row[];
   /** Rows that stay in sight at the bottom, with a cell for each column. */
   footer?: ComponentChildren[][];
+  /** Pointing at a row brings this method forward in the charts. */
+  methodOf?(row: Row): number;
   sort?: Sort;
   onSort?(sort: Sort | undefined): void;
 }
@@ -20,7 +23,11 @@ const HEADER = -1;
 /** A table of up to this many rows is always shown whole. */
 const SHORT = 6;
 
-export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: GridProps<Row>): VNode {
+export function Grid<Row>(props: GridProps<Row>): VNode {
+  const { label, rows, footer = [], methodOf, sort, onSort } = props;
+  const { point } = useScene();
+  const narrow = useMedia('(width < 560px)');
+  const columns = useMemo(() => props.columns.filter(({ optional }) => !optional || !narrow), [props.columns, narrow]);
   const scroller = useRef<HTMLDivElement>(null);
   const activeId = useId();
   const [cursor, setCursor] = useState({ row: 0, column: 0, byKey: false });
@@ -133,7 +140,7 @@ export function Grid<Row>({ label, columns, rows, footer = [], sort, onSort }: G
         <tbody>
           {spacer(first)}
           {sorted.slice(first, last).map((row, at) => (
-            <tr key={first + at} aria-rowindex={first + at + 2}>
+            <tr key={first + at} aria-rowindex={first + at + 2} onPointerEnter={() => methodOf && point(methodOf(row))} onPointerLeave={() => methodOf && point(undefined)}>
               {columns.map(({ cell, tooltip, selected, open }, column) => (
                 <td
                   title={tooltip?.(row)}

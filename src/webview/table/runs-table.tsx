@@ -1,20 +1,31 @@
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import type { RunSummary } from '../../experiment/results';
-import { FLAG, FLAG_NOTE, measurePart, problemName, type Measure } from '../../report/cells';
+import { FLAG_NOTE, flags, measureOf, measurePart, problemName, type Measure } from '../../report/cells';
+import { fallbackNotes } from '../../report/fallbacks';
+import { measureTitle, runMeasures } from '../../report/printed-table';
 import { machineWarning } from '../../report/runs';
 import { openedRun, openRun, useScene } from '../scene';
-import { CellText, ChangeMark, MethodName, Notes, Pending, runTooltip, SoFar, Status, Title } from './cells';
+import { CellText, ChangeMark, FallbackNotes, MethodName, Notes, Pending, runTooltip, SoFar, Status, Title } from './cells';
 import type { Column } from './column';
 import { Grid } from './grid';
 import type { RunRow } from './rows';
 
-const MEASURES: [measure: Measure, long: string, short: string, hint?: string][] = [
-  ['iterations', 'Iterations', 'Iter.'],
-  ['evaluations', 'Evaluations', 'Eval.', 'Of f with its gradient, or of a Hessian product'],
-  ['f', 'f', 'f', 'The value of the objective at the end'],
-  ['gradientNorm', 'Gradient', 'Grad.', 'The ∞-norm of the gradient at the end'],
-  ['seconds', 'Time', 'Time'],
-];
+const SHORT_TITLES: Partial<Record<Measure, string>> = {
+  iterations: 'Iter.',
+  evaluations: 'Eval.',
+  values: 'NF',
+  gradients: 'NG',
+  gradientNorm: 'Grad.',
+  violation: 'Viol.',
+};
+
+const HINTS: Partial<Record<Measure, string>> = {
+  evaluations: 'Of f, with or without its gradient, or of a Hessian product',
+  f: 'The value of the objective at the end',
+  gradientNorm: 'The ∞-norm of the gradient at the end',
+  violation: 'The largest violation of a bound or constraint at the end',
+};
 
 /** One row for each run. */
 export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?: boolean }): VNode {
@@ -23,6 +34,13 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
   const opened = openedRun(scene);
   const runOf = ({ index }: RunRow): RunSummary | undefined => subject.results.runs[index];
   const problemOf = ({ compared }: RunRow): (typeof plan.problems)[number] => plan.problems[compared.problem];
+
+  const measures = useMemo(() => runMeasures(subject.results, state.cells), [subject.results, state.cells]);
+  const fallbacks = useMemo(() => {
+    const distinct = (list: number[]): number[] => [...new Set(list)];
+    const problems = distinct(rows.map(({ compared }) => compared.problem));
+    return fallbackNotes(subject.results, problems, distinct(rows.map(({ method }) => method)));
+  }, [rows]);
 
   const problemColumns: Column<RunRow>[] = [
     {
@@ -50,14 +68,15 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
     cell(row) {
       const run = runOf(row);
       if (!run) return <Pending index={row.index} />;
-      return [<Status run={run} />, row.compared.elsewhere[row.column] && <CellText cell={[FLAG]} />];
+      return [<Status run={run} />, <CellText cell={flags(row.compared, row.column)} />];
     },
     order: (row) => runOf(row)?.status,
   };
-  const measureColumns = MEASURES.map(([measure, long, short, hint]): Column<RunRow> => ({
+  const measureColumns = measures.map((measure): Column<RunRow> => ({
     key: measure,
-    title: long === short ? long : <Title long={long} short={short} />,
-    hint,
+    title: <Title long={measureTitle(measure)} short={SHORT_TITLES[measure]} />,
+    hint: HINTS[measure],
+    optional: measure === 'gradientNorm' || measure === 'seconds',
     cell(row) {
       const run = runOf(row);
       if (!run) return <SoFar index={row.index} measure={measure} />;
@@ -66,7 +85,7 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
         <CellText cell={[measurePart(row.compared, run, measure)]} />,
       ];
     },
-    order: (row) => runOf(row)?.[measure],
+    order: (row) => runOf(row) && measureOf(runOf(row)!, measure),
   }));
   const columns = [
     ...(withProblem ? problemColumns : []),
@@ -87,9 +106,11 @@ export function RunsTable({ rows, withProblem }: { rows: RunRow[]; withProblem?:
         label="Runs"
         columns={columns}
         rows={rows}
+        methodOf={withProblem ? undefined : ({ method }) => method}
         sort={state.sort}
         onSort={(sort) => update({ sort })}
       />
+      <FallbackNotes notes={fallbacks} />
       <Notes
         notes={[
           rows.length > 1 && 'Click a run for its message and solution.',

@@ -46,3 +46,14 @@ export function useSteadyWidths(scroller: RefObject<HTMLElement | null>, layout:
     };
   }, [layout]);
 }
+
+export function useMedia(query: string): boolean {
+  const [matches, setMatches] = useState(() => matchMedia(query).matches);
+  useLayoutEffect(() => {
+    const list = matchMedia(query);
+    const refresh = (): void => setMatches(list.matches);
+    list.addEventListener('change', refresh);
+    return () => list.removeEventListener('change', refresh);
+  }, [query]);
+  return matches;
+}

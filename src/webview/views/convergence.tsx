@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { TRACE_COSTS } from '../../report/costs';
 import { convergenceFigure } from '../../report/figures/convergence';
 import { allProblems, problemRuns } from '../../report/runs';
 import { Chart } from '../chart/chart';
@@ -29,6 +30,7 @@ export function ConvergenceControls({ problem }: { problem: number }): VNode {
         onChange={(quantity) => update({ quantity })}
       />
       <CostSelect
+        costs={TRACE_COSTS}
         label="Against"
         prefix="by"
         value={state.against}

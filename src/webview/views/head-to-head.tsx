@@ -9,11 +9,14 @@ import {
   type DuelOutcome,
 } from '../../report/comparison';
 import { plural } from '../../report/numbers';
-import { COST_NAMES, machineWarning } from '../../report/runs';
+import { cellsOfCost } from '../../report/cells';
+import { costName, isReported } from '../../report/costs';
+import { fallbackNotes } from '../../report/fallbacks';
+import { allProblems, machineWarning } from '../../report/runs';
 import { Legend } from '../chart/legend';
 import { Select } from '../controls';
 import { SceneContext, useScene } from '../scene';
-import { MethodName, Notes } from '../table/cells';
+import { FallbackNotes, MethodName, Notes } from '../table/cells';
 import type { Column } from '../table/column';
 import { ComparisonTable } from '../table/comparison-table';
 import { Grid } from '../table/grid';
@@ -49,6 +52,7 @@ export function HeadToHeadView(): VNode {
         .map((rival): Duel => ({ rival, problems: headToHead(results, [contender, rival], state.cost) })),
     [subject, contender, state.cost],
   );
+  const fallbacks = useMemo(() => fallbackNotes(results, allProblems(plan), methods), [subject]);
   const [picked, setPicked] = useState<{ rival: string; outcome: DuelOutcome }>();
   const duel = duels.find(({ rival }) => labelOf(rival) === picked?.rival);
 
@@ -70,7 +74,7 @@ export function HeadToHeadView(): VNode {
       key: 'rival',
       title: 'Against',
       align: 'left',
-      cell: ({ rival }) => <MethodName method={rival} />,
+      cell: ({ rival }) => <MethodName method={rival} fellBack={fallbacks.some(({ method }) => method === rival)} />,
       order: ({ rival }) => labelOf(rival),
     },
     ...DUEL_OUTCOMES.slice(0, 3).map(count),
@@ -100,9 +104,10 @@ export function HeadToHeadView(): VNode {
         sort={state.sort}
         onSort={(sort) => update({ sort })}
       />
+      <FallbackNotes notes={fallbacks} />
       <Notes
         notes={[
-          `“Better” counts the problems on which ${labelOf(contender)} took ${state.cost === 'seconds' ? 'less' : 'fewer'} ${COST_NAMES[state.cost]} than its rival.`,
+          `“Better” counts the problems on which ${labelOf(contender)} ${isReported(state.cost) ? 'had a lower' : state.cost === 'seconds' ? 'took less' : 'took fewer'} ${costName(state.cost)} than its rival.`,
           `A problem is compared when both converged, to values of f less than ${SAME_MINIMUM} apart.`,
           state.cost === 'seconds' && machineWarning(results),
         ]}
@@ -118,7 +123,7 @@ export function HeadToHeadView(): VNode {
           {duel.problems[picked.outcome].length > 0 && (
             <ComparisonTable
               problems={duel.problems[picked.outcome]}
-              content={picked.outcome === 'different' ? 'f' : state.cost === 'seconds' ? 'seconds' : 'counts'}
+              content={picked.outcome === 'different' ? 'f' : cellsOfCost(state.cost)}
             />
           )}
         </SceneContext.Provider>

@@ -1,22 +1,25 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { COSTS, isTraceCost, reportsOf } from '../../report/costs';
 import { dataFigure, performanceFigure } from '../../report/figures/profile';
 import { TOLERANCES } from '../../report/milestones';
 import { Chart } from '../chart/chart';
 import { CostSelect, Select, Toggle } from '../controls';
 import { useFetched, useRetiming } from '../fetching';
 import { useScene } from '../scene';
-import { StandingsTable } from '../table/standings-table';
+import { Outcome, StandingsTable, useStandings } from '../table/standings-table';
 
 export function CostControl(): VNode {
-  const { state, update } = useScene();
+  const { subject, state, update } = useScene();
+  const costs = useMemo(() => [...COSTS, ...reportsOf(subject.results)], [subject.results]);
   useRetiming(state.cost);
-  return <CostSelect label="Cost" prefix="By" value={state.cost} onChange={(cost) => update({ cost })} />;
+  return <CostSelect costs={costs} label="Cost" prefix="By" value={state.cost} onChange={(cost) => update({ cost })} />;
 }
 
 export function ProfileView(): VNode {
   const { subject, state, update } = useScene();
   const { cost, logRatio } = state;
+  const table = useStandings();
   const figure = useMemo(() => performanceFigure(subject, cost, logRatio), [subject, cost, logRatio]);
   return (
     <>
@@ -30,15 +33,18 @@ export function ProfileView(): VNode {
         />
         <span class="hint">ρ(τ): solved within τ times the best cost</span>
       </div>
+      <Outcome table={table} />
       <Chart name="Performance profile" figure={figure} legend />
-      <StandingsTable />
+      <StandingsTable table={table} />
     </>
   );
 }
 
 export function DataProfileView(): VNode {
   const { host, session, plan, subject, state, update } = useScene();
-  const { cost, tolerance, perDimension } = state;
+  const { cost, perDimension } = state;
+  const tolerance = isTraceCost(cost) ? state.tolerance : undefined;
+  const table = useStandings();
   // Reading every trace is slow, so it waits until the runs are done.
   const wanted = tolerance !== undefined && !session.activity;
   const { value, error } = useFetched(
@@ -62,7 +68,7 @@ export function DataProfileView(): VNode {
           value={tolerance}
           options={[
             [undefined, 'the stop test holds'],
-            ...TOLERANCES.map((each): [number, string] => [each, `f − f* falls to ${each.toExponential()}`]),
+            ...(isTraceCost(cost) ? TOLERANCES : []).map((each): [number, string] => [each, `f − f* falls to ${each.toExponential()}`]),
           ]}
           onChange={(each) => update({ tolerance: each })}
         />
@@ -80,7 +86,7 @@ export function DataProfileView(): VNode {
         ifEmpty={figure ? undefined : waiting}
         legend
       />
-      <StandingsTable />
+      <StandingsTable table={table} />
     </>
   );
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { CELL_TITLES } from '../../report/cells';
+import { reportsOf } from '../../report/costs';
+import { cellTitle } from '../../report/cells';
 import { CELL_CONTENTS, type CellContent } from '../../report/export-request';
 import { Legend } from '../chart/legend';
 import { Select } from '../controls';
@@ -20,6 +21,10 @@ export function TableView(): VNode {
     [subject, filter, rows, byRun],
   );
   const runs = useMemo(() => (byRun ? shownRuns(subject, state) : []), [subject, filter, rows, byRun]);
+  const contents = useMemo(() => {
+    const constrained = plan.problems.some((problem) => problem.constrained);
+    return [...CELL_CONTENTS.filter((each) => constrained || each !== 'violation'), ...reportsOf(subject.results)];
+  }, [subject.results]);
   useRetiming(!byRun && cells === 'seconds' ? cells : 'iterations');
 
   return (
@@ -48,7 +53,7 @@ export function TableView(): VNode {
           label="Cells"
           value={byRun ? 'runs' : cells}
           options={[
-            ...CELL_CONTENTS.map((each): [CellContent, string] => [each, CELL_TITLES[each]]),
+            ...contents.map((each): [CellContent, string] => [each, cellTitle(each)]),
             ['runs', 'One row for each run'],
           ]}
           onChange={(chosen) =>
