@@ -44,7 +44,9 @@ export async function* summary(
 
 function* messages(results: ExperimentResults, options: TableOptions, screen: Screen): Generator<string> {
   const { plan, runs } = results;
-  const noted = selectedRuns(results, options).filter((index) => runs[index]?.message && runs[index].status !== 'skipped');
+  const noted = selectedRuns(results, options).filter(
+    (index) => runs[index]?.message && runs[index].status !== 'skipped',
+  );
   const shown =
     noted.length <= MESSAGES_SHOWN
       ? noted
@@ -69,7 +71,8 @@ function* solution(answer: Answer, namesMethod: boolean, screen: Screen): Genera
     ...row,
     estimate: `${row.value} ${row.error && !row.interval ? `(${row.error})` : row.error}`,
   }));
-  const widest = (field: 'name' | 'estimate'): number => Math.max(...rows.map((row) => displayWidth(row[field])));
+  const widest = (field: 'name' | 'estimate'): number =>
+    Math.max(...rows.map((row) => displayWidth(row[field])));
   yield printable(`\nSolution of ${problem.label}${namesMethod ? `, by ${method}` : ''}\n`);
   for (const { name, estimate, interval } of rows) {
     const range = interval ? screen.paint('dim', `  95%: ${interval.join(' to ')}`) : '';

@@ -32,10 +32,16 @@ export interface Answer {
 }
 
 /** The method that converged to the best value; undefined if none converged. */
-export function bestMethod({ plan, runs }: ExperimentResults, problem: number, methods: number[]): number | undefined {
+export function bestMethod(
+  { plan, runs }: ExperimentResults,
+  problem: number,
+  methods: number[],
+): number | undefined {
   const runOf = (method: number): RunSummary => runs[runIndex(plan, problem, method)]!;
   const { sign } = plan.problems[problem];
-  return methods.filter((method) => isSolved(runOf(method))).sort((a, b) => sign * (runOf(a).f - runOf(b).f))[0];
+  return methods
+    .filter((method) => isSolved(runOf(method)))
+    .sort((a, b) => sign * (runOf(a).f - runOf(b).f))[0];
 }
 
 /** For an experiment of a few problems. */
@@ -76,14 +82,29 @@ function estimateRow({ name, value, error, interval, onBound }: Estimate, report
   if (onBound) return { ...row, error: 'on a bound' };
   if (!Number.isFinite(error)) return { ...row, error: 'not determined' };
   const rounded = (number: number): string => formatToError(number, error);
-  return { ...row, value: rounded(value), error: `± ${rounded(error)}`, interval: [rounded(interval[0]), rounded(interval[1])] };
+  return {
+    ...row,
+    value: rounded(value),
+    error: `± ${rounded(error)}`,
+    interval: [rounded(interval[0]), rounded(interval[1])],
+  };
 }
 
 /** The unknowns in `x`, then the reports. */
-export function valueRows(problem: ProblemInfo, run: RunSummary, x: number[], detail?: RunDetail): ValueRow[] {
+export function valueRows(
+  problem: ProblemInfo,
+  run: RunSummary,
+  x: number[],
+  detail?: RunDetail,
+): ValueRow[] {
   const { unknowns, reports = [] } = detail?.uncertainty ?? {};
-  const plain = (name: string, exact: number, reported: boolean): ValueRow =>
-    ({ name, exact, reported, value: formatValue(exact, 8), error: '' });
+  const plain = (name: string, exact: number, reported: boolean): ValueRow => ({
+    name,
+    exact,
+    reported,
+    value: formatValue(exact, 8),
+    error: '',
+  });
   return [
     ...(unknowns?.map((each) => estimateRow(each, false)) ??
       variableNames(problem.variables, x.length).map((name, at) => plain(name, x[at], false))),
@@ -122,7 +143,9 @@ export function uncertaintyNotes({ uncertainty }: RunDetail): string[] {
   const { note, correlations } = uncertainty;
   const pairs = correlations
     .slice(0, CORRELATIONS_LISTED)
-    .map(({ between, value }) => `${between.join(' and ')} (${value.toFixed(Math.abs(value) > 0.999 ? 5 : 3)})`);
+    .map(
+      ({ between, value }) => `${between.join(' and ')} (${value.toFixed(Math.abs(value) > 0.999 ? 5 : 3)})`,
+    );
   if (correlations.length > pairs.length) pairs.push(`${correlations.length - pairs.length} more`);
   return pairs.length > 0 ? [`Strongly correlated: ${pairs.join('; ')}.`, note] : [note];
 }
@@ -136,11 +159,18 @@ export function constraintState(constraint: ActiveConstraint): string {
 }
 
 export function activeSentence({ bounds, constraints, listed }: ActiveSet, violation = 0): string {
-  const counts = [bounds > 0 && plural(bounds, 'bound'), constraints > 0 && plural(constraints, 'constraint')];
+  const counts = [
+    bounds > 0 && plural(bounds, 'bound'),
+    constraints > 0 && plural(constraints, 'constraint'),
+  ];
   const all = bounds + constraints;
   const state = listed.some(isViolated) ? 'active or violated' : 'active';
-  const active = all === 0 ? 'No bound or constraint is active' : `${counts.filter(Boolean).join(' and ')} ${all === 1 ? 'is' : 'are'} ${state}`;
+  const active =
+    all === 0
+      ? 'No bound or constraint is active'
+      : `${counts.filter(Boolean).join(' and ')} ${all === 1 ? 'is' : 'are'} ${state}`;
   return `${active}; ${violation > 0 ? `the largest violation is ${formatValue(violation, 2)}` : 'nothing is violated'}.`;
 }
 
-export const MULTIPLIER_NOTE = 'A multiplier is the change in the best f for each unit by which its limit is raised.';
+export const MULTIPLIER_NOTE =
+  'A multiplier is the change in the best f for each unit by which its limit is raised.';

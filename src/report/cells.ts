@@ -4,7 +4,15 @@ import { baselineColumn, leastCost, SAME_MINIMUM, totals, type ComparedRow } fro
 import { costOf, isReported, reportName, type Cost, type Reported } from './costs';
 import type { CellContent } from './export-request';
 import { oftenFellBack } from './fallbacks';
-import { formatObjective, formatP, formatPercent, formatRatio, formatSeconds, formatValue, plural } from './numbers';
+import {
+  formatObjective,
+  formatP,
+  formatPercent,
+  formatRatio,
+  formatSeconds,
+  formatValue,
+  plural,
+} from './numbers';
 import { isSolved, isWellTimed, statusName } from './runs';
 import { isSignificant, type Standing, type Standings } from './standings';
 

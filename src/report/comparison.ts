@@ -36,7 +36,12 @@ export interface Totals {
   sums: number[][];
 }
 
-export function totals(results: ExperimentResults, methods: number[], problems: number[], costs: Cost[]): Totals {
+export function totals(
+  results: ExperimentResults,
+  methods: number[],
+  problems: number[],
+  costs: Cost[],
+): Totals {
   const found = { common: 0, solved: methods.map(() => 0), sums: methods.map(() => costs.map(() => 0)) };
   for (const problem of problems) {
     const runs = problemRuns(results, problem, methods);
@@ -113,7 +118,9 @@ export function wins(results: ExperimentResults, methods: number[], cost: Cost):
   for (const problem of finishedProblems(results, methods)) {
     const row = compareRow(results, problem, methods);
     const least = leastCost(row, cost);
-    row.runs.forEach((run, column) => (counts[column] += Number(isSolved(run) && costOf(run!, cost) === least)));
+    row.runs.forEach(
+      (run, column) => (counts[column] += Number(isSolved(run) && costOf(run!, cost) === least)),
+    );
   }
   return counts;
 }

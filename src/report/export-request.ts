@@ -18,7 +18,16 @@ export const EXPORT_FORMATS = {
 
 export type ExportFormat = keyof typeof EXPORT_FORMATS;
 
-export const CHARTS = ['convergence', 'profile', 'data-profile', 'sweep', 'scaling', 'contour', 'fit', 'residuals'] as const;
+export const CHARTS = [
+  'convergence',
+  'profile',
+  'data-profile',
+  'sweep',
+  'scaling',
+  'contour',
+  'fit',
+  'residuals',
+] as const;
 export type ChartKind = (typeof CHARTS)[number];
 
 /** What a convergence chart plots. `gap` is f − f*, and `excess` is f less the best that any run reached. */

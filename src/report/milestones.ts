@@ -13,7 +13,8 @@ export function bestValue(results: ExperimentResults, problem: number): number {
   const { sign } = results.plan.problems[problem];
   let best = NaN;
   for (const run of problemRuns(results, problem)) {
-    if (!run || run.status === 'unbounded' || !Number.isFinite(run.f) || (run.violation ?? 0) > FEASIBLE) continue;
+    if (!run || run.status === 'unbounded' || !Number.isFinite(run.f) || (run.violation ?? 0) > FEASIBLE)
+      continue;
     if (!(sign * run.f >= sign * best)) best = run.f;
   }
   return best;
@@ -22,7 +23,9 @@ export function bestValue(results: ExperimentResults, problem: number): number {
 export function milestonesOf(trace: Trace, best: number, sign: number): Milestones {
   const attainable = sign * (trace.f[0] - best);
   return TOLERANCES.map((tolerance) => {
-    const at = trace.f.findIndex((f, k) => sign * (f - best) <= tolerance * attainable && (trace.violation?.[k] ?? 0) <= FEASIBLE);
+    const at = trace.f.findIndex(
+      (f, k) => sign * (f - best) <= tolerance * attainable && (trace.violation?.[k] ?? 0) <= FEASIBLE,
+    );
     if (at < 0) return undefined;
     return {
       iterations: trace.iteration[at],

@@ -43,7 +43,8 @@ export function formatP(p: number): string {
 /** Rounded at the second digit of its error, with the zeros that this leaves at its end. */
 export function formatToError(value: number, error: number): string {
   if (!Number.isFinite(value) || !(error > 0)) return formatValue(value, 8);
-  const exponent = (number: number, digits?: number): number => Number(number.toExponential(digits).split('e')[1]);
+  const exponent = (number: number, digits?: number): number =>
+    Number(number.toExponential(digits).split('e')[1]);
   const place = exponent(error, 1) - 1;
   const digits = Math.min(15, exponent(value) - place + 1);
   if (digits < 1) return '0';

@@ -23,8 +23,10 @@ const numeric = (value: string): Cell => [{ text: value, numeric: true }];
 /** The statistics of a fit in a line, then its warnings. */
 export function answerConclusions({ detail }: Answer): string[] {
   if (!detail?.fit) return [];
-  const facts = fitFacts(detail.fit).map(([name, value], at) =>
-    `${at > 0 && !/^[A-Z][A-Z²]/.test(name) ? name[0].toLowerCase() + name.slice(1) : name} ${value}`);
+  const facts = fitFacts(detail.fit).map(
+    ([name, value], at) =>
+      `${at > 0 && !/^[A-Z][A-Z²]/.test(name) ? name[0].toLowerCase() + name.slice(1) : name} ${value}`,
+  );
   return [`${facts.join('; ')}.`, ...detail.fit.warnings];
 }
 
@@ -39,7 +41,11 @@ function valuesTable(answer: Answer): PrintedTable {
   return {
     kind: 'solution',
     caption: `Solution of ${problem.label} by ${method}`,
-    columns: [left('Name'), right('Value'), ...(hasErrors ? [right('Standard error'), right('95% interval')] : [])],
+    columns: [
+      left('Name'),
+      right('Value'),
+      ...(hasErrors ? [right('Standard error'), right('95% interval')] : []),
+    ],
     keyColumns: 1,
     rows: rows.map(({ name, value, error, interval }) => {
       if (!hasErrors) return [text(name), numeric(value)];
@@ -56,7 +62,9 @@ function valuesTable(answer: Answer): PrintedTable {
 export function constraintsTable({ problem, run: { active, violation } }: Answer): PrintedTable | undefined {
   if (!active) return undefined;
   const listed = active.listed
-    .toSorted((a, b) => (active.listed.length > CONSTRAINTS_LISTED ? Math.abs(b.multiplier) - Math.abs(a.multiplier) : 0))
+    .toSorted((a, b) =>
+      active.listed.length > CONSTRAINTS_LISTED ? Math.abs(b.multiplier) - Math.abs(a.multiplier) : 0,
+    )
     .slice(0, CONSTRAINTS_LISTED);
   const partial = listed.length < active.bounds + active.constraints;
   return {

@@ -86,7 +86,11 @@ function markNotes(results: ExperimentResults, rows: ComparedRow[], methods: num
 }
 
 /** A method's label, marked if it often fell back. */
-function methodCells(results: ExperimentResults, problems: number[], methods: number[]): (method: number) => Cell {
+function methodCells(
+  results: ExperimentResults,
+  problems: number[],
+  methods: number[],
+): (method: number) => Cell {
   const marked = new Set(fallbackNotes(results, problems, methods).map(({ method }) => method));
   return (method) => [
     { text: results.plan.methods[method].label },

@@ -9,6 +9,8 @@ import {
 } from '../experiment/results';
 import { plural } from './numbers';
 
+export { COSTS } from './costs';
+
 /** Up to this violation a point is feasible, as in the default stop test. */
 export const FEASIBLE = 1e-6;
 
@@ -82,7 +84,8 @@ export function skippedRunNotes(results: ExperimentResults, problems: number[], 
       byReason.get(run.message)!.push(problem);
     }
     return [...byReason].slice(0, 3).map(([reason, skipped]) => {
-      const where = skipped.length === 1 ? plan.problems[skipped[0]].label : plural(skipped.length, 'problem');
+      const where =
+        skipped.length === 1 ? plan.problems[skipped[0]].label : plural(skipped.length, 'problem');
       return `Skipped ${plan.methods[method].label} on ${where}: ${reason}`;
     });
   });
@@ -91,7 +94,8 @@ export function skippedRunNotes(results: ExperimentResults, problems: number[], 
 /** To be shown wherever times are compared. */
 export function machineWarning({ runs }: ExperimentResults): string | undefined {
   const machines = new Set<string>();
-  for (const run of runs) if (run && run.status !== 'error' && run.status !== 'skipped') machines.add(run.machine);
+  for (const run of runs)
+    if (run && run.status !== 'error' && run.status !== 'skipped') machines.add(run.machine);
   if (machines.size < 2) return undefined;
   const names = [...machines].slice(0, 3).join('; ') + (machines.size > 3 ? '; and others' : '');
   return `The times come from ${machines.size} machines (${names}) and may not be comparable.`;

@@ -80,7 +80,9 @@ function standing(
 function byRank(a: Standing, b: Standing): number {
   const byRatio = (a.ratio ?? Number.MAX_VALUE) - (b.ratio ?? Number.MAX_VALUE);
   const bySolved = b.solved - a.solved;
-  return Number(a.unreliable) - Number(b.unreliable) || (a.unreliable ? bySolved || byRatio : byRatio || bySolved);
+  return (
+    Number(a.unreliable) - Number(b.unreliable) || (a.unreliable ? bySolved || byRatio : byRatio || bySolved)
+  );
 }
 
 export function standings(results: ExperimentResults, options: StandingsOptions = {}): Standings {
@@ -108,7 +110,9 @@ export function costPhrase(ratio: number, cost: Cost, rival: string): string {
   if (ratio >= 2) return `${verb} ${formatRatio(ratio)} times the ${name} of ${rival}`;
   const percent = 100 * Math.abs(ratio - 1);
   if (percent < 0.05) return `${verb} the same ${name} as ${rival}`;
-  const [less, more] = isReported(cost) ? ['lower', 'higher'] : [cost === 'seconds' ? 'less' : 'fewer', 'more'];
+  const [less, more] = isReported(cost)
+    ? ['lower', 'higher']
+    : [cost === 'seconds' ? 'less' : 'fewer', 'more'];
   const size = percent.toFixed(percent < 1 || percent > 99 ? 1 : 0);
   return `${verb} ${size}% ${ratio < 1 ? less : more} ${name} than ${rival}`;
 }
@@ -148,7 +152,8 @@ export function standingsNotes({ plan }: ExperimentResults, { cost, baseline, ra
     `Ratio: the geometric mean of ${costName(cost)} over ${plan.methods[baseline.method].label}’s where both converged; ` +
       `the sizes and starts of a function count once (${functions}). p: Wilcoxon’s signed-rank test, with Holm’s correction.`,
   ];
-  if (isReported(cost)) notes.push('The lowest is ranked first, and values that are not positive are left out.');
+  if (isReported(cost))
+    notes.push('The lowest is ranked first, and values that are not positive are left out.');
   if (ranked.some(({ unreliable }) => unreliable))
     notes.push('Methods that solved under nine tenths of the most are ranked last, whatever their ratio.');
   return notes;

@@ -64,7 +64,9 @@ function Experiment({ host, session, results, state, update, viewKey, choose }: 
   }, [results, state.hidden]);
 
   return (
-    <SceneContext.Provider value={{ host, session, plan, subject, state, update, theme, charts, pointed, point }}>
+    <SceneContext.Provider
+      value={{ host, session, plan, subject, state, update, theme, charts, pointed, point }}
+    >
       <Header choose={choose} />
       <Banners host={host} session={session} plan={plan} />
       {plan.problems.length > 0 ? (

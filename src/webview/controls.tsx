@@ -33,7 +33,10 @@ export function Select<T>({ label, prefix, value, options, onChange }: SelectPro
   );
 }
 
-export function CostSelect<T extends Cost>({ costs, ...props }: Omit<SelectProps<T>, 'options'> & { costs: readonly T[] }): VNode {
+export function CostSelect<T extends Cost>({
+  costs,
+  ...props
+}: Omit<SelectProps<T>, 'options'> & { costs: readonly T[] }): VNode {
   return <Select {...props} options={costs.map((cost) => [cost, costName(cost)])} />;
 }
 

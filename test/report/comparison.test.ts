@@ -90,7 +90,16 @@ it('tells what got better or worse since the previous run', () => {
   const now = experiment(['a'], [[5], [12], [10], [99], [FAILED], [FAILED], [1], [{ seconds: 9 }]]);
   now.previous = experiment(['a'], [[10], [10], [10], [FAILED], [99], [FAILED], [undefined], [{}]]).runs;
   const briefs = now.runs.map((_, index) => changeOf(now, index)?.brief);
-  expect(briefs).toEqual(['−10', '+4', undefined, 'solved', 'failed', undefined, undefined, undefined]);
+  expect(briefs).toEqual([
+    '−10 ev.',
+    '+4 ev.',
+    undefined,
+    'solved',
+    'failed',
+    undefined,
+    undefined,
+    undefined,
+  ]);
   expect(countChanges(now)).toEqual({ better: 2, worse: 2 });
 });
 

@@ -1,6 +1,6 @@
 import Papa from 'papaparse';
 import { describe, expect, it } from 'vitest';
-import { ExportError, exportResults, formatResults } from '../../src/report/exports';
+import { ExportError, exportResults } from '../../src/report/exports';
 import { decode } from '../../src/report/wire';
 import { context, experiment, FAILED, trace } from './support';
 
@@ -10,11 +10,11 @@ const results = experiment(LABELS, [
   [{ f: -0.1 - 0.2 }, 4, undefined],
 ]);
 const traces = results.runs.map((_, index) => trace([9, index], { restart: [false, true] }));
-const text = (format, options?) => [...formatResults(format, [results], options)].join('');
+const text = (format, of = results) => exportResults({ format }, context(of, traces));
 const records = (csv: string) => Papa.parse<Record<string, string>>(csv.trimEnd(), { header: true }).data;
 
 describe('JSON', () => {
-  it('has the documented form', () => {
+  it('has the documented form', async () => {
     const single = experiment(['lbfgs(m = 5)'], [[{ x: [1, NaN] }]], {
       name: 'valley',
       parameters: { a: 5 },
@@ -37,15 +37,27 @@ describe('JSON', () => {
       seconds: 0.001,
       cached: false,
       x: [1, 'NaN'],
+      gradients: 15,
+      rejected: 0,
+      verdict: 'none',
     };
-    expect(JSON.parse([...formatResults('json', [single])].join(''))).toEqual({
+    const standing = {
+      method: record.method,
+      solved: 1,
+      ratio: 1,
+      low: null,
+      high: null,
+      p: 1,
+      pAdjusted: 1,
+    };
+    expect(JSON.parse(await text('json', single))).toEqual({
       format: 1,
-      experiments: [{ name: 'study', runs: [record] }],
+      experiments: [{ name: 'study', standings: [standing], runs: [record] }],
     });
   });
 
-  it('lists the finished runs problem first, with names for numbers that are not finite', () => {
-    const { runs } = JSON.parse(text('json')).experiments[0];
+  it('lists the finished runs problem first, with names for numbers that are not finite', async () => {
+    const { runs } = JSON.parse(await text('json')).experiments[0];
     expect(runs.map(({ problem, method }) => `${problem} ${LABELS.indexOf(method)}`)).toEqual([
       'p1 0',
       'p1 1',
@@ -54,13 +66,15 @@ describe('JSON', () => {
       'p2 1',
     ]);
     expect(runs[2]).toMatchObject({ f: '-Infinity', gradientNorm: 'NaN' });
-    expect(JSON.parse([...formatResults('json', [])].join(''))).toEqual({ format: 1, experiments: [] });
+    expect(
+      JSON.parse(await exportResults({ format: 'json' }, { ...context(results), experiments: [] })),
+    ).toEqual({ format: 1, experiments: [] });
   });
 });
 
 describe('CSV', () => {
-  it('keeps labels as text and numbers exact', () => {
-    const rows = records(text('csv'));
+  it('keeps labels as text and numbers exact', async () => {
+    const rows = records(await text('csv'));
     expect(rows.slice(0, 3).map(({ method }) => method)).toEqual(['<b>&_%', "'=1+1", 'a,"b"|c']);
     expect(rows.map(({ f }) => Number(f))).toEqual([0, 0, -Infinity, -0.1 - 0.2, 0]);
   });
@@ -87,25 +101,23 @@ describe('CSV', () => {
 });
 
 describe('Markdown', () => {
-  it('prints the table as the papers do, with labels as text', () => {
-    const rows = text('markdown')
-      .split('\n')
-      .map((line) =>
-        line
-          .split(/(?<!\\)\|/)
-          .slice(1, -1)
-          .map((cell) => cell.trim()),
-      );
+  it('prints the table as the papers do, with labels as text', async () => {
+    const rows = (await text('markdown')).split('\n').map((line) =>
+      line
+        .split(/(?<!\\)\|/)
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
+    );
     expect(rows).toContainEqual(['Problem', 'n', '&lt;b&gt;&amp;\\_%', '=1+1', 'a,"b"\\|c']);
     expect(rows).toContainEqual(['p1', '2', '**3** (**6**)', '5 (10)', '*stalled*']);
     expect(rows).toContainEqual(['p2', '2', '10 (20)', '**4** (**8**)†', '–']);
     expect(rows).toContainEqual(['=1+1', 'iterations', '0', '1', '0', '1', '0']);
   });
 
-  it('warns of times from two machines, and lists what was skipped', () => {
+  it('warns of times from two machines, and lists what was skipped', async () => {
     const mixed = experiment(['a', 'b'], [[1, { machine: 'two' }]]);
     mixed.plan.skipped = [{ label: 'wood(n = 3)', reason: 'n must be a multiple of 4' }];
-    const markdown = [...formatResults('markdown', [mixed])].join('');
+    const markdown = await text('markdown', mixed);
     expect(markdown).toContain('2 machines (one; two)');
     expect(markdown).toContain('Skipped wood(n = 3): n must be a multiple of 4');
   });

@@ -66,6 +66,15 @@ export function experiment(
   };
 }
 
+/** Makes the last methods a sweep, with these values of each parameter in turn. */
+export function swept(results: ExperimentResults, columns: Record<string, number[]>) {
+  results.plan.methods.slice(-Object.values(columns)[0].length).forEach((method, at) => {
+    const values = Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, column[at]]));
+    method.sweep = { id: 0, values };
+  });
+  return results;
+}
+
 export function trace(f: number[], fields: Partial<Trace> = {}): Trace {
   return {
     iteration: f.map((_, k) => k),

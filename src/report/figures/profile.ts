@@ -2,14 +2,7 @@ import { runIndex } from '../../experiment/results';
 import { TOLERANCES, type Milestones } from '../milestones';
 import { extent, plural, thin } from '../numbers';
 import { dataProfile, performanceProfile, shareAt, type Distribution } from '../profiles';
-import {
-  allProblems,
-  finishedProblems,
-  isSolved,
-  isWellTimed,
-  machineWarning,
-  problemRuns,
-} from '../runs';
+import { allProblems, finishedProblems, isSolved, isWellTimed, machineWarning, problemRuns } from '../runs';
 import { costName, costOf, isReported, isTraceCost, type Cost, type TraceCost } from '../costs';
 import { costAxis } from './convergence';
 import type { Axis, Figure, Point, Range } from './figure';
@@ -70,8 +63,10 @@ function stepFigure(
       `Over the ${problems} of ${plural(total, 'problem')} on which every method has finished.`,
     cost === 'seconds' && machineWarning(subject.results),
     cost === 'seconds' && timingNote(subject),
-    isReported(cost) && 'The lowest counts as the best, and a value that is negative or missing as a failure.',
-    subject.results.runs.some((run) => run?.status === 'skipped') && 'A run that was skipped counts as not solved.',
+    isReported(cost) &&
+      'The lowest counts as the best, and a value that is negative or missing as a failure.',
+    subject.results.runs.some((run) => run?.status === 'skipped') &&
+      'A run that was skipped counts as not solved.',
   ];
   return { x, series: problems > 0 ? series : [], notes: notes.filter((note) => typeof note === 'string') };
 }

@@ -1,5 +1,10 @@
 import Papa from 'papaparse';
-import { locateRun, type Estimate, type ExperimentPlan, type ExperimentResults } from '../../experiment/results';
+import {
+  locateRun,
+  type Estimate,
+  type ExperimentPlan,
+  type ExperimentResults,
+} from '../../experiment/results';
 import { reportedValue, reportsOf } from '../costs';
 import type { Selection } from '../export-request';
 import { selectedRuns } from '../selection';
@@ -51,7 +56,9 @@ export function* csv(experiments: ExperimentResults[], selection: Selection): Ge
       const run = results.runs[index];
       if (!run) continue;
       const reported = reports.map((name) => reportedValue(run.reports, name));
-      yield lines([[...keyFields(results.plan, index), ...RUN_COLUMNS.map((column) => run[column]), ...reported]]);
+      yield lines([
+        [...keyFields(results.plan, index), ...RUN_COLUMNS.map((column) => run[column]), ...reported],
+      ]);
     }
   }
 }
@@ -82,7 +89,9 @@ export async function* tracesCsv(
           ...TRACE_COLUMNS.map((column) => trace[column][at]),
           ...(trace.path?.[at] ?? [undefined, undefined]),
           trace.violation?.[at],
-          Object.entries(trace.reports ?? {}).map(([name, column]) => `${name} = ${column[at]}`).join('; '),
+          Object.entries(trace.reports ?? {})
+            .map(([name, column]) => `${name} = ${column[at]}`)
+            .join('; '),
         ]),
       );
     }
@@ -111,7 +120,13 @@ export async function* solutionCsv(
       for (let first = 0; first < names.length; first += ROWS_AT_ONCE) {
         const part = names.slice(first, first + ROWS_AT_ONCE);
         yield lines(
-          part.map((name, at) => [...key, name, x[first + at], detail.standardErrors?.[first + at], ...interval(unknowns[first + at])]),
+          part.map((name, at) => [
+            ...key,
+            name,
+            x[first + at],
+            detail.standardErrors?.[first + at],
+            ...interval(unknowns[first + at]),
+          ]),
         );
       }
       yield lines(

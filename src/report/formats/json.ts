@@ -52,8 +52,13 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
     strategy: run.strategy,
     x: run.x,
     multipliers: run.multipliers,
-    active: run.active?.listed.map(({ label, span, side, multiplier, violation }) =>
-      ({ constraint: label, line: span?.line, side, multiplier, violation })),
+    active: run.active?.listed.map(({ label, span, side, multiplier, violation }) => ({
+      constraint: label,
+      line: span?.line,
+      side,
+      multiplier,
+      violation,
+    })),
     reports: run.reports,
     runaway: run.runaway,
     ...(analysis && analysisFields(analysis)),
@@ -62,7 +67,8 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
 
 function standingRecords(results: ExperimentResults, options: TableOptions): object[] {
   // The last digits would depend on the host's logarithm.
-  const rounded = (value?: number): number | null => (value === undefined ? null : Number(value.toPrecision(12)));
+  const rounded = (value?: number): number | null =>
+    value === undefined ? null : Number(value.toPrecision(12));
   return standings(results, options).ranked.map(({ method, solved, ratio, interval, p, pAdjusted }) => ({
     method: results.plan.methods[method].label,
     solved,

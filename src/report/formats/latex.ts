@@ -104,7 +104,12 @@ export function* latex(experiments: PrintedExperiment[]): Generator<string> {
     for (const [at, columns] of blocks.entries()) {
       const part = blocks.length > 1 ? `, part ${at + 1} of ${blocks.length}` : '';
       const caption = escapeLatex(`${table.caption} in ${name}${part}.`);
-      yield* block(table, columns, caption, at === blocks.length - 1 ? [...(table.conclusions ?? []), ...table.notes] : []);
+      yield* block(
+        table,
+        columns,
+        caption,
+        at === blocks.length - 1 ? [...(table.conclusions ?? []), ...table.notes] : [],
+      );
     }
   }
 }

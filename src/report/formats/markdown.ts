@@ -12,7 +12,14 @@ function cellText(cell: Cell): string {
     .join('');
 }
 
-function* table({ caption, columns, rows, footer, conclusions = [], notes }: PrintedTable): Generator<string> {
+function* table({
+  caption,
+  columns,
+  rows,
+  footer,
+  conclusions = [],
+  notes,
+}: PrintedTable): Generator<string> {
   const grid = [
     columns.map(({ title }) => escapeMarkdown(title)),
     ...[...rows, ...footer].map((row) => row.map(cellText)),

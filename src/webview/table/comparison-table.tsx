@@ -1,7 +1,16 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/results';
-import { cellMeasures, cellTitle, FLAG_NOTE, isWork, measureOf, problemName, runCell, tableFooter } from '../../report/cells';
+import {
+  cellMeasures,
+  cellTitle,
+  FLAG_NOTE,
+  isWork,
+  measureOf,
+  problemName,
+  runCell,
+  tableFooter,
+} from '../../report/cells';
 import { compareRow, type ComparedRow } from '../../report/comparison';
 import type { CellContent } from '../../report/export-request';
 import { fallbackNotes } from '../../report/fallbacks';
@@ -43,8 +52,7 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
         ),
       tooltip: (row) => runTooltip(scene, { index: indexOf(row), method, compared: row, column }),
       // A failure costs more than any success.
-      order: ({ runs: { [column]: run } }) =>
-        run && (isSolved(run) ? measureOf(run, measure) : Infinity),
+      order: ({ runs: { [column]: run } }) => run && (isSolved(run) ? measureOf(run, measure) : Infinity),
       open: (row) => openRun(scene, indexOf(row)),
       selected: (row) => indexOf(row) === opened,
     };

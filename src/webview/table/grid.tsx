@@ -27,7 +27,10 @@ export function Grid<Row>(props: GridProps<Row>): VNode {
   const { label, rows, footer = [], methodOf, sort, onSort } = props;
   const { point } = useScene();
   const narrow = useMedia('(width < 560px)');
-  const columns = useMemo(() => props.columns.filter(({ optional }) => !optional || !narrow), [props.columns, narrow]);
+  const columns = useMemo(
+    () => props.columns.filter(({ optional }) => !optional || !narrow),
+    [props.columns, narrow],
+  );
   const scroller = useRef<HTMLDivElement>(null);
   const activeId = useId();
   const [cursor, setCursor] = useState({ row: 0, column: 0, byKey: false });
@@ -140,7 +143,12 @@ export function Grid<Row>(props: GridProps<Row>): VNode {
         <tbody>
           {spacer(first)}
           {sorted.slice(first, last).map((row, at) => (
-            <tr key={first + at} aria-rowindex={first + at + 2} onPointerEnter={() => methodOf && point(methodOf(row))} onPointerLeave={() => methodOf && point(undefined)}>
+            <tr
+              key={first + at}
+              aria-rowindex={first + at + 2}
+              onPointerEnter={() => methodOf && point(methodOf(row))}
+              onPointerLeave={() => methodOf && point(undefined)}
+            >
               {columns.map(({ cell, tooltip, selected, open }, column) => (
                 <td
                   title={tooltip?.(row)}

@@ -6,7 +6,18 @@ import { fallbackNotes } from '../../report/fallbacks';
 import { measureTitle, runMeasures } from '../../report/printed-table';
 import { machineWarning } from '../../report/runs';
 import { openedRun, openRun, useScene } from '../scene';
-import { CellText, ChangeMark, FallbackNotes, MethodName, Notes, Pending, runTooltip, SoFar, Status, Title } from './cells';
+import {
+  CellText,
+  ChangeMark,
+  FallbackNotes,
+  MethodName,
+  Notes,
+  Pending,
+  runTooltip,
+  SoFar,
+  Status,
+  Title,
+} from './cells';
 import type { Column } from './column';
 import { Grid } from './grid';
 import type { RunRow } from './rows';

@@ -74,7 +74,9 @@ export function HeadToHeadView(): VNode {
       key: 'rival',
       title: 'Against',
       align: 'left',
-      cell: ({ rival }) => <MethodName method={rival} fellBack={fallbacks.some(({ method }) => method === rival)} />,
+      cell: ({ rival }) => (
+        <MethodName method={rival} fellBack={fallbacks.some(({ method }) => method === rival)} />
+      ),
       order: ({ rival }) => labelOf(rival),
     },
     ...DUEL_OUTCOMES.slice(0, 3).map(count),

@@ -13,7 +13,15 @@ export function CostControl(): VNode {
   const { subject, state, update } = useScene();
   const costs = useMemo(() => [...COSTS, ...reportsOf(subject.results)], [subject.results]);
   useRetiming(state.cost);
-  return <CostSelect costs={costs} label="Cost" prefix="By" value={state.cost} onChange={(cost) => update({ cost })} />;
+  return (
+    <CostSelect
+      costs={costs}
+      label="Cost"
+      prefix="By"
+      value={state.cost}
+      onChange={(cost) => update({ cost })}
+    />
+  );
 }
 
 export function ProfileView(): VNode {
@@ -68,7 +76,10 @@ export function DataProfileView(): VNode {
           value={tolerance}
           options={[
             [undefined, 'the stop test holds'],
-            ...(isTraceCost(cost) ? TOLERANCES : []).map((each): [number, string] => [each, `f − f* falls to ${each.toExponential()}`]),
+            ...(isTraceCost(cost) ? TOLERANCES : []).map((each): [number, string] => [
+              each,
+              `f − f* falls to ${each.toExponential()}`,
+            ]),
           ]}
           onChange={(each) => update({ tolerance: each })}
         />

@@ -23,7 +23,10 @@ export function TableView(): VNode {
   const runs = useMemo(() => (byRun ? shownRuns(subject, state) : []), [subject, filter, rows, byRun]);
   const contents = useMemo(() => {
     const constrained = plan.problems.some((problem) => problem.constrained);
-    return [...CELL_CONTENTS.filter((each) => constrained || each !== 'violation'), ...reportsOf(subject.results)];
+    return [
+      ...CELL_CONTENTS.filter((each) => constrained || each !== 'violation'),
+      ...reportsOf(subject.results),
+    ];
   }, [subject.results]);
   useRetiming(!byRun && cells === 'seconds' ? cells : 'iterations');
 
