@@ -53,7 +53,11 @@ export const STATEMENTS = {
     'In a method, what is repeated until the run ends. In a search, what finds one step.',
   ),
   native: form('method', 'native', 'Marks a solver that is built in. Only the library has these.'),
-  first_step: form('method', 'first_step = unit', `The method's rule for the first trial of a line search.`),
+  first_step: form(
+    ['method', 'search'],
+    'first_step = unit',
+    `The rule for the first trial of a line search, unless a call gives another.`,
+  ),
   accelerate: form(
     'method',
     'accelerate = true',
@@ -81,6 +85,36 @@ export type Keyword = keyof typeof STATEMENTS;
 
 export function isKeyword(word: string): word is Keyword {
   return Object.hasOwn(STATEMENTS, word);
+}
+
+/** Every action of a block but the assignment, by the word that starts it. */
+export const ACTIONS = {
+  let: action('let p = -g', 'Names the value that its formula has at this moment.'),
+  var: action('var t = 1', 'A value that can be set again. It starts afresh each time this is reached.'),
+  if: action('if z.f < f { move z }', 'Does its block if the condition holds.'),
+  else: action('if z.f < f { move z } else { restart }', 'Does its block if no condition before it held.'),
+  for: action('for i in 1..m { ... }', 'Does its block for each index. Both ends of the range are included.'),
+  while: action('while z.f > f { ... }', 'Repeats its block as long as the condition holds.'),
+  break: action('break', 'Leaves the innermost loop.'),
+  return: action('return z', 'Ends a function with its value, or a search with its point.'),
+  push: action('push s to S', 'Adds to a history. A full one drops its oldest.'),
+  move: action(
+    'move search(-g)',
+    'One iteration: this point or vector becomes x, and the stop test is applied.',
+  ),
+  restart: action(
+    'restart',
+    'Sets each var of the method by its first formula again, at the present point. `restart keeping S, Y` spares those.',
+  ),
+  report: action('report radius = radius', 'A value to trace at each iteration.'),
+};
+
+function action(example: string, summary: string): Omit<StatementForm, 'places'> {
+  return { example, summary };
+}
+
+export function isAction(word: string): word is keyof typeof ACTIONS {
+  return Object.hasOwn(ACTIONS, word);
 }
 
 export function keywordsOf(place: Place): Keyword[] {

@@ -19,7 +19,7 @@ import { signatureHelp } from '../../src/language/server/signature-help';
 import { Workspace } from '../../src/language/server/workspace';
 import { SourceError } from '../../src/language/source-error';
 import { STATEMENTS } from '../../src/language/statements';
-import { tokenize } from '../../src/language/syntax/tokens';
+import { tokenize } from '../../src/language/syntax/keywords';
 import { applyEdits, open } from './server/support';
 
 /** For a longer search: NADIR_FUZZ_RUNS=20000 NADIR_FUZZ_SEED=2 npx vitest run test/language/fuzz */

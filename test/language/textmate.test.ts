@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import oniguruma from 'vscode-oniguruma';
 import textmate from 'vscode-textmate';
-import { tokenize } from '../../src/language/syntax/tokens';
+import { tokenize } from '../../src/language/syntax/keywords';
 import { BUILTINS } from '../../src/language/vocabulary';
 import { LIBRARY_FILES } from '../../src/library';
 

@@ -1,7 +1,7 @@
 import { MAX_DEPTH } from '../limits';
 import type { Definition, Expression, Span } from '../model';
 import { listed, type Reporter } from '../reporter';
-import { TOO_DEEP } from '../syntax/precedence';
+import { TOO_DEEP } from '../syntax/expressions';
 import type { Node } from '../syntax/tree';
 import type { Given } from '../vocabulary';
 import type { Context } from './context';

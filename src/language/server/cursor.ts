@@ -5,7 +5,7 @@ import { Context } from '../check/context';
 import { parameterMeaning } from '../check/block';
 import type { Extent } from '../source';
 import type { Keyword, Place } from '../statements';
-import { isClosedText, isSymbol, isWord, startsStatement, type Token } from '../syntax/tokens';
+import { isClosedText, isSymbol, isWord, type Token } from '../syntax/tokens';
 import { METHOD_NAMES, STOP_NAMES } from '../vocabulary';
 import type { Snapshot } from './snapshot';
 
@@ -46,10 +46,10 @@ export function cursorAt(snapshot: Snapshot, position: Position): Cursor {
   const word = token && token.kind !== 'stray' ? token : { start: offset, end: offset };
   const code = snapshot.tokens.filter(({ kind }) => kind !== 'comment');
   const count = code.findLastIndex(({ end }) => end <= word.start) + 1;
-  const isBoundary = (t: Token): boolean => startsStatement(t) || isSymbol(t, '{', '}');
+  const isBoundary = (t: Token): boolean => t.starts === true || isSymbol(t, '{', '}');
   const first = code.findLastIndex((t, i) => i < count && isBoundary(t));
   const last = code.findIndex((t, i) => i >= count && t !== token && isBoundary(t));
-  const before = first >= 0 && startsStatement(code[first]) ? code.slice(first, count) : [];
+  const before = first >= 0 && code[first].starts === true ? code.slice(first, count) : [];
 
   const brace = code.findLast(
     (t, i) => i < count && (isSymbol(t, '{', '}') || isWord(t, 'objective', 'method', 'experiment', 'suite')),

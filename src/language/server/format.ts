@@ -1,6 +1,6 @@
 import type { FormattingOptions, TextEdit } from 'vscode-languageserver';
 import { parse } from '../syntax/parse';
-import { endsOperand, isSymbol, isWord, startsStatement, type Token } from '../syntax/tokens';
+import { endsOperand, isSymbol, isWord, type Token } from '../syntax/tokens';
 import type { Snapshot } from './snapshot';
 
 /**
@@ -48,7 +48,7 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
   function levelOf(token?: Token): number {
     const base = Number(block === 'lines');
     if (!token || isSymbol(token, '}', '{')) return 0;
-    if (startsStatement(token)) return base;
+    if (token.starts === true) return base;
     return (brackets.at(-1)?.level ?? base) + Number(!isSymbol(token, ')', ']'));
   }
 
@@ -66,7 +66,7 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
     }
 
     const inner = brackets.at(-1) ?? statement;
-    const structural = startsStatement(token) || isSymbol(token, '}');
+    const structural = token.starts === true || isSymbol(token, '}');
     const breaksLine = structural
       ? block !== 'one line'
       : afterComment || (breaks > 0 && !isSymbol(token, '{', ','));
@@ -74,7 +74,7 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
     if (breaksLine) level = levelOf(token);
     const gap = breaksLine ? newLine(level) : spaceBetween(previous!, token, after, around);
 
-    if (startsStatement(token)) statement = { level, compact: false, index: false };
+    if (token.starts === true) statement = { level, compact: false, index: false };
     else if (isSymbol(token, '{')) block = fitsOneLine(tokens, i) ? 'one line' : 'lines';
     else if (isSymbol(token, '}')) block = 'none';
     else if (isSymbol(token, ')', ']')) brackets.pop();
@@ -108,7 +108,7 @@ function spaceAround(
 }
 
 function spaceBetween(previous: Token, token: Token, after?: string, before?: string): string {
-  if (startsStatement(token)) return isSymbol(previous, '{') ? ' ' : '  ';
+  if (token.starts === true) return isSymbol(previous, '{') ? ' ' : '  ';
   // `1. ..n` and `0.. .5` must not get three dots in a row.
   if (previous.text.endsWith('.') && token.text.startsWith('.')) return ' ';
   if (isSymbol(previous, '(', '[') || isSymbol(token, ')', ']', ',')) return '';

@@ -1,7 +1,6 @@
 import type { Hover, Position } from 'vscode-languageserver';
 import type { Extent } from '../source';
 import type { Keyword } from '../statements';
-import { startsStatement } from '../syntax/tokens';
 import { complete } from './completion';
 import { describe, describeKeyword } from './describe';
 import { type Snapshot, touches } from './snapshot';
@@ -15,10 +14,10 @@ export function hover(snapshot: Snapshot, position: Position): Hover | null {
   if (occurrence) return show(occurrence.span, describe(occurrence.meaning, snapshot.context));
   const offset = snapshot.offset(position);
   const word = snapshot.tokens.find(
-    (token) => (startsStatement(token) || token.kind === 'name') && touches(token, offset),
+    (token) => (token.starts === true || token.kind === 'name') && touches(token, offset),
   );
   if (!word) return null;
-  if (startsStatement(word)) return show(word, describeKeyword(word.text as Keyword));
+  if (word.starts === true) return show(word, describeKeyword(word.text as Keyword));
 
   // The checker has not seen a statement that is still being typed, but completion can read one.
   const { documentation } =

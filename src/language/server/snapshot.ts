@@ -4,7 +4,8 @@ import type { Context, Occurrence } from '../check/context';
 import type { Module } from '../check/module';
 import type { Diagnostic } from '../program';
 import type { Extent, Source } from '../source';
-import { type Token, tokenize } from '../syntax/tokens';
+import { tokenize } from '../syntax/keywords';
+import type { Token } from '../syntax/tokens';
 import type { Statement } from '../syntax/tree';
 
 export function rangeIn(source: Source, { start, end }: Extent): Range {

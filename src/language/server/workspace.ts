@@ -6,8 +6,6 @@ import { check } from '../check/check';
 import { readText } from '../check/imports';
 import { library, librarySource } from '../library';
 import { LIBRARY_PREFIX, Source } from '../source';
-import { ParseMemory } from '../syntax/memory';
-import { parse, type Parsed } from '../syntax/parse';
 import type { LibraryCopies } from './library-copies';
 import { LIBRARY_SCHEME } from './requests';
 import { Snapshot } from './snapshot';
@@ -21,7 +19,6 @@ export class Workspace {
   roots: string[] = [];
   private readonly open = new Map<string, { uri: string; text: string }>();
   private readonly snapshots = new Map<string, Snapshot>();
-  private readonly memories = new Map<string, ParseMemory>();
   private readonly faultless = new Set<string>();
 
   constructor(private readonly copies?: LibraryCopies) {}
@@ -29,10 +26,8 @@ export class Workspace {
   /** Without a text, closes the document. */
   update(uri: string, text?: string): void {
     const file = this.fileOf(uri);
-    if (text === undefined) {
-      this.open.delete(file);
-      this.memories.delete(file);
-    } else this.open.set(file, { uri, text });
+    if (text === undefined) this.open.delete(file);
+    else this.open.set(file, { uri, text });
     this.forget(file);
   }
 
@@ -61,7 +56,6 @@ export class Workspace {
       faultless: this.faultless,
       readSource,
       host: diskHost(),
-      parse: (next) => this.parse(next),
     });
     return new Snapshot(this.uriOf(file), checked);
   }
@@ -99,12 +93,6 @@ export class Workspace {
     if (known !== undefined) return known;
     if (!file.startsWith(LIBRARY_PREFIX)) return pathToFileURL(file).href;
     return this.copies ? pathToFileURL(this.copies.pathOf(file)).href : file;
-  }
-
-  private parse(source: Source): Parsed {
-    const memory = this.memories.get(source.file) ?? new ParseMemory();
-    this.memories.set(source.file, memory);
-    return parse(source, memory);
   }
 }
 

@@ -21,7 +21,7 @@ export function checkBrackets(tokens: Token[]): void {
 
   tokens.forEach((token, i) => {
     if (isSymbol(token, '(', '[')) open.push(i);
-    else if (isWord(token, 'if')) openIfs++;
+    else if (isWord(token, 'if') && !token.starts) openIfs++;
     else if (isWord(token, 'else') && openIfs > 0) openIfs--;
     else if (surplus > 0 && isWord(token, 'for') && belongsToOuterSum(tokens, open)) throw unclosed(i);
     else if (isSymbol(token, ')', ']')) {

@@ -1,6 +1,6 @@
 import { changeTo, insert, replace } from '../reporter';
-import { type Keyword, STATEMENTS } from '../statements';
-import { NO_CONSTRAINTS } from '../vocabulary';
+import { ACTIONS, isAction, isKeyword, STATEMENTS } from '../statements';
+import { TWO_DOTS } from './foreign-forms';
 import { Mistake } from './mistake';
 import { endsOperand, isSymbol, isWord, RESERVED, type Token } from './tokens';
 
@@ -9,17 +9,32 @@ export function explain(tokens: Token[], position: number): Mistake {
   const [first] = tokens;
   const previous = tokens[Math.max(0, position - 1)];
   const token: Token | undefined = tokens[position];
-  const example = `For example: ${STATEMENTS[first.text as Keyword].example}`;
+  const example = `For example: ${exampleOf(first)}`;
 
+  if (position === 1 && isWord(first, 'subject'))
+    return new Mistake(first, `'to' must follow 'subject'.`, insert(first.end, ' to'));
+  if (
+    isWord(first, 'break', 'native') ||
+    (isWord(first, 'restart') && position === 1 && isSymbol(token, '('))
+  )
+    return new Mistake(token ?? first, `'${first.text}' stands alone.`);
   if (position === 1 && isWord(first, 'stop', 'restart'))
     return new Mistake(
       first,
       `'when' must follow '${first.text}'.`,
       isWord(token, 'if') ? changeTo(token, 'when') : insert(first.end, ' when'),
     );
-  if (position === 1 && token && RESERVED.has(token.text) && !isWord(first, 'minimize', 'maximize'))
+  if (
+    position === 1 &&
+    token &&
+    RESERVED.has(token.text) &&
+    !isWord(first, 'minimize', 'maximize', 'if', 'while', 'return', 'move')
+  )
     return new Mistake(token, `'${token.text}' is a word of the language and cannot be a name.`);
-  if (isWord(first, 'objective', 'method', 'experiment') && position === 1)
+  if (
+    position === 1 &&
+    (isWord(first, 'objective', 'method', 'experiment') || (isWord(first, 'search') && isSymbol(token, '{')))
+  )
     return new Mistake(
       first,
       `This ${first.text} needs a name. ${example}`,
@@ -34,20 +49,50 @@ export function explain(tokens: Token[], position: number): Mistake {
         `Write '${token.text}' without the dot.`,
         replace(previous, '', 'Remove it'),
       );
+    if (isSymbol(token, '{') && isSymbol(previous, '=') && isSymbol(tokens[position - 2], ')'))
+      return new Mistake(
+        previous,
+        `A block follows with no '='.`,
+        replace({ start: previous.start, end: token!.start }, '', 'Remove it'),
+      );
+    if (isSymbol(token, '{') && !isWord(first, 'if', 'else', 'for', 'while'))
+      return new Mistake(token!, 'A list stands in square brackets: [1, 2]');
     if (isSymbol(previous, ',') && !token)
       return new Mistake(previous, 'Nothing follows this comma.', replace(previous, '', 'Remove it'));
     const wanted = isSymbol(previous, '.')
-      ? `A column's name`
+      ? 'A name'
       : isWord(previous, 'as')
         ? 'A label in quotes'
         : 'Something';
     return new Mistake(previous, `${wanted} is missing after '${previous.text}'.`);
   }
 
-  const before = tokens.slice(0, position);
+  // The `if` that heads a block has no `then`.
+  const before = tokens.slice(isWord(first, 'else') ? 2 : 1, position);
   const count = (word: string): number => before.filter((earlier) => isWord(earlier, word)).length;
   if (isWord(first, 'var') && (isWord(token, 'in') || isSymbol(token, '<', '<=', '>', '>=')))
-    return new Mistake(token, NO_CONSTRAINTS);
+    return new Mistake(token, `A bound is a statement of its own: subject to ${tokens[1].text} >= 0`);
+  if (isWord(first, 'search') && !token)
+    return new Mistake(
+      first,
+      `A search is chosen inside a method or an experiment. Here one is declared: search name(c = 1) { iterate { ... } }`,
+    );
+  if (isWord(first, 'fit') && isSymbol(token, '=', ',') && count('to') === 0)
+    return new Mistake(
+      token,
+      `The model follows 'to'. ${example}`,
+      changeTo(token, token.text === ',' ? ' to' : 'to'),
+    );
+  if (isWord(first, 'for') && isWord(token, 'to'))
+    return new Mistake(
+      token,
+      TWO_DOTS,
+      replace({ start: previous.end, end: tokens[position + 1]?.start ?? token.end }, '..', `Change to '..'`),
+    );
+  if (isWord(first, 'for') && isSymbol(token, ','))
+    return new Mistake(token, `Each index needs a 'for' and a block of its own.`);
+  if (isWord(first, 'return') && isSymbol(token, ','))
+    return new Mistake(token, 'One value is returned. Several numbers fit in a list: return [a, b]');
   if (isWord(first, 'var', 'let') && position === 2 && isSymbol(token, ','))
     return new Mistake(token, `Each name needs a '${first.text}' and a value of its own.`);
   if (isWord(tokens[position - 2], 'for') && isSymbol(token, ','))
@@ -60,7 +105,12 @@ export function explain(tokens: Token[], position: number): Mistake {
       `Write: for ${previous.text} in 1..n`,
       isSymbol(token, '=') ? changeTo(token, 'in') : undefined,
     );
-  if (isSymbol(token, '=') && (count('if') > count('then') || isWord(first, 'require', 'stop', 'restart')))
+  if (
+    isSymbol(token, '=') &&
+    (count('if') > count('then') ||
+      isWord(first, 'require', 'stop', 'restart', 'subject', 'if', 'else', 'while') ||
+      count('where') > count('with'))
+  )
     return new Mistake(token, `To compare, write '=='.`, changeTo(token, '=='));
   const missing = count('if') > count('then') ? 'then' : count('if') > count('else') ? 'else' : undefined;
   if (missing) {
@@ -80,4 +130,9 @@ export function explain(tokens: Token[], position: number): Mistake {
 
   if (!token) return new Mistake(previous, `This '${first.text}' is not complete. ${example}`);
   return new Mistake(token, `'${token.text}' does not fit here. ${example}`);
+}
+
+function exampleOf({ kind, text }: Token): string {
+  if (kind === 'keyword' && isKeyword(text)) return STATEMENTS[text].example;
+  return kind === 'keyword' && isAction(text) ? ACTIONS[text].example : 't = t/2';
 }

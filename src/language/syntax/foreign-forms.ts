@@ -4,7 +4,7 @@ import { BUILTINS } from '../vocabulary';
 import { Mistake } from './mistake';
 import { endsOperand, isSymbol, isWord, type Token } from './tokens';
 
-const TWO_DOTS = 'A range is written with two dots: 1..n.';
+export const TWO_DOTS = 'A range is written with two dots: 1..n.';
 
 /** The form that starts at a token, if there is one. `depth` brackets are open there. */
 export function foreignForm(tokens: Token[], i: number, depth: number): Mistake | undefined {
@@ -18,6 +18,8 @@ export function foreignForm(tokens: Token[], i: number, depth: number): Mistake 
     const dots = { start: token.start, end: token.end + 1 };
     return new Mistake(dots, TWO_DOTS, changeTo(dots, '..'));
   }
+  if (text === ':' && isSymbol(previous, '[', ',') && depth > 0)
+    return new Mistake(token, 'There are no slices. Take the elements one by one, in a loop or a sum.');
   if (text === '?') return new Mistake(token, 'Write a choice as: if condition then a else b');
   if (text === '√') return new Mistake(token, 'Write sqrt(x) for √x.');
   if (text === ':' && touches && isSymbol(next, '='))
@@ -68,7 +70,9 @@ export function foreignComment(tokens: Token[], i: number): Mistake | undefined 
   if (isSymbol(token, '/') && tokens[i + 1]?.start === token.end && isSymbol(tokens[i + 1], '*', '^'))
     return new Mistake(token, message);
   if (!isSymbol(token, '%')) return undefined;
-  const words = [tokens[i + 1], tokens[i + 2]].every((word) => word?.kind === 'name' && !word.opensLine);
+  const words = [tokens[i + 1], tokens[i + 2]].every(
+    (word) => word?.kind === 'name' && !word.opensLine && !word.starts,
+  );
   const alone = token.opensLine && (i === 0 || !endsOperand(tokens[i - 1]));
   return words || alone ? new Mistake(token, message, changeTo(token, '#')) : undefined;
 }

@@ -1,171 +1,164 @@
-/** Cuts a file's tokens into statements, so that an error in one leaves the others readable. */
-import { changeTo, insert, nearest, replace } from '../reporter';
-import { describePlace, isKeyword, type Keyword, keywordsOf, type Place, STATEMENTS } from '../statements';
-import { NO_CONSTRAINTS } from '../vocabulary';
+/** Cuts a file's tokens into statements and actions, so that an error in one leaves the others readable. */
+import { MAX_NESTING } from '../limits';
+import { insert, replace } from '../reporter';
+import { isKeyword, type Place, STATEMENTS } from '../statements';
+import { constraintWords, guessKeyword, mendOpening } from './first-words';
 import { foreignComment } from './foreign-forms';
 import type { Report } from './mistake';
-import { endsOperand, isSymbol, isWord, startsStatement, type Token } from './tokens';
+import { endsOperand, isSymbol, isWord, type Token } from './tokens';
 
 export interface Piece {
-  keyword: Keyword;
-  /** From the keyword on; of a block, up to its '{'. No comments. */
+  place: Place | 'block';
+  /** Up to its '{', if it has one. No comments. Outside of blocks, the first is a statement's keyword. */
   tokens: Token[];
-  body?: Piece[];
-  /** The '}' of a block. */
+  /** What its braces hold. */
+  inner?: Piece[];
   closer?: Token;
 }
 
-const SYNONYMS = new Map<string, Keyword>([
-  ['min', 'minimize'],
-  ['max', 'maximize'],
-  ['variable', 'var'],
-  ['const', 'let'],
-  ['function', 'let'],
-  ['def', 'let'],
-  ['problem', 'objective'],
-  ['include', 'import'],
-  ['param', 'let'],
-  ['d', 'direction'],
-]);
+const DECLARATIONS = ['objective', 'method', 'search', 'experiment'];
 
 export function cutIntoPieces(tokens: Token[], report: Report): Piece[] {
-  const pieces: Piece[] = [];
-  let block: Piece | undefined;
-  const place = (): Place => (block?.keyword as Place | undefined) ?? 'file';
+  const top: Piece[] = [];
+  const open: Piece[] = [];
+  let missingClosers = tokens.reduce(
+    (sum, t) => sum + Number(isSymbol(t, '{')) - Number(isSymbol(t, '}')),
+    0,
+  );
   const leaveUnclosed = (before: number): void => {
-    if (block)
-      report(block.tokens.at(-1)!, `This '{' is never closed.`, insert(tokens[before - 1].end, '\n}'));
-    block = undefined;
+    const opener = open.pop()!.tokens.at(-1)!;
+    report(
+      opener,
+      `This '{' is never closed.`,
+      insert(tokens[before - 1].end, `\n${' '.repeat(opener.indent)}}`),
+    );
+    missingClosers--;
   };
 
   for (let i = 0; i < tokens.length;) {
     const token = tokens[i];
+    while (missingClosers > 0 && open.length > 1 && isOutdented(token, open.at(-1)!)) leaveUnclosed(i);
     if (isSymbol(token, '}')) {
-      if (block) block.closer = token;
+      if (open.length > 0) open.pop()!.closer = token;
       else report(token, `This '}' closes nothing.`, replace(token, '', 'Remove it'));
-      block = undefined;
       i++;
       continue;
     }
-    const last = (block?.body ?? pieces).at(-1)?.keyword;
-    if (isSymbol(token, ',') && declaresAt(tokens, i + 1) && (last === 'var' || last === 'let')) {
+    if (token.kind === 'stray' && token.text === ';') {
+      report(token, 'A statement needs no semicolon.', replace(token, '', 'Remove it'));
+      i++;
+      continue;
+    }
+    const siblings = open.at(-1)?.inner ?? top;
+    const last = siblings.at(-1)?.tokens[0];
+    if (isSymbol(token, ',') && declaresAt(tokens, i + 1) && isWord(last, 'var', 'let')) {
+      const { text } = last!;
       report(
         token,
-        `Each name needs a '${last}' of its own.`,
-        replace(token, `  ${last}`, `Insert '${last}'`),
+        `Each name needs a '${text}' of its own.`,
+        replace(token, `  ${text}`, `Insert '${text}'`),
       );
-      tokens[i] = { ...token, kind: 'keyword', text: last };
+      tokens[i] = { ...token, kind: 'keyword', text, starts: true };
     }
-    const end = pieceEnd(tokens, i, place());
+    let place = placeIn(open.at(-1));
+    const end = pieceEnd(tokens, i, place);
     const run = tokens.slice(i, end);
     const opens = isSymbol(run.at(-1), '{');
-    const keyword = readKeyword(run, opens ? 'file' : place(), report);
-    if (keyword && STATEMENTS[keyword].places.join() === 'file') leaveUnclosed(i);
-    if (keyword) {
-      const piece: Piece = { keyword, tokens: run };
-      (block?.body ?? pieces).push(piece);
-      if (opens && isWord(run[0], 'objective', 'method', 'experiment'))
-        block = Object.assign(piece, { body: [] });
+    const isKnown = place === 'block' || mendOpening(run, place, siblings, report);
+    if (isKnown && belongsAtTopLevel(run)) {
+      while (open.length > 0) leaveUnclosed(i);
+      place = 'file';
     }
-    i = opens && block?.tokens !== run ? afterBraces(tokens, end) : end;
+    const piece: Piece = { place, tokens: run };
+    if (isKnown) (open.at(-1)?.inner ?? top).push(piece);
+    i = end;
+    if (!opens) continue;
+    if (open.length > MAX_NESTING)
+      report(run.at(-1)!, `This is nested too deeply: the limit is ${MAX_NESTING} levels.`);
+    piece.inner = isKnown && takesBraces(piece) ? [] : undefined;
+    if (piece.inner && open.length <= MAX_NESTING) open.push(piece);
+    else i = afterBraces(tokens, end);
   }
-  leaveUnclosed(tokens.length);
-  return pieces;
+  while (open.length > 0) leaveUnclosed(tokens.length);
+  return top;
 }
 
-function pieceEnd(tokens: Token[], start: number, place: Place): number {
+function placeIn(parent?: Piece): Piece['place'] {
+  if (!parent) return 'file';
+  const [first] = parent.tokens;
+  return parent.place === 'file' && isWord(first, ...DECLARATIONS) ? (first.text as Place) : 'block';
+}
+
+function belongsAtTopLevel(run: Token[]): boolean {
+  const [{ kind, text }] = run;
+  if (kind !== 'keyword' || !isKeyword(text)) return false;
+  return STATEMENTS[text].places.join() === 'file' || (text === 'search' && isSymbol(run.at(-1), '{'));
+}
+
+function takesBraces({ place, tokens }: Piece): boolean {
+  if (place === 'block') return isWord(tokens[0], 'if', 'else', 'for', 'while');
+  return (
+    isWord(tokens[0], 'iterate', ...DECLARATIONS) || (isWord(tokens[0], 'let') && isSymbol(tokens[2], '('))
+  );
+}
+
+/** Where a '}' is missing, the indentation shows which block it is. */
+function isOutdented(token: Token, { tokens: [head], inner }: Piece): boolean {
+  if (!token.opensLine) return false;
+  if (isSymbol(token, '}')) return token.indent < head.indent;
+  const first = inner?.[0]?.tokens[0];
+  return (
+    token.indent <= head.indent && first !== undefined && (!first.opensLine || first.indent > head.indent)
+  );
+}
+
+function pieceEnd(tokens: Token[], start: number, place: Piece['place']): number {
+  const first = tokens[start];
   const inComment = foreignComment(tokens, start) !== undefined;
   let depth = 0;
+  let hasValue = !isWord(first, 'let', 'var', 'data', 'suite', 'report', ...DECLARATIONS);
   for (let i = start; i < tokens.length; i++) {
     const token = tokens[i];
     if (isSymbol(token, '{')) return i + 1;
     if (i === start) continue;
-    if (isSymbol(token, '}') || startsStatement(token)) return i;
+    if (isSymbol(token, '}') || (token.starts && (token.opensLine || !inComment))) return i;
     if (inComment) continue;
     if (depth === 0 && foreignComment(tokens, i)) return i;
     depth += Number(isSymbol(token, '(', '[')) - Number(isSymbol(token, ')', ']'));
+    hasValue ||= isSymbol(token, '=');
     if (
       depth === 0 &&
-      isWord(tokens[start], 'var', 'let') &&
+      isWord(first, 'var', 'let') &&
       isSymbol(token, ',') &&
-      declaresAt(tokens, i + 1)
+      declaresAt(tokens, i + 1) &&
+      hasValue
     )
       return i;
-    if (token.kind !== 'name' || !endsOperand(tokens[i - 1])) continue;
+    if (place === 'block' || token.kind !== 'name' || !endsOperand(tokens[i - 1])) continue;
     // A name cannot follow an operand, so this is an error either way.
+    const isAssigned = isSymbol(tokens[i + 1], '=');
     const continuesList =
-      isWord(tokens[start], 'limit') ||
-      (isWord(tokens[start], 'problems', 'methods') && tokens[i + 1]?.kind !== 'number');
-    if (depth === 0 && ((token.opensLine && !continuesList) || startsConstraint(tokens, i))) return i;
+      isWord(first, 'limit') ||
+      (isWord(first, 'fit') && isAssigned) ||
+      (isWord(first, 'problems', 'methods') && tokens[i + 1]?.kind !== 'number');
+    const looksNew = token.opensLine || (isAssigned && hasValue);
+    if (depth === 0 && ((looksNew && !continuesList) || constraintWords(tokens, i) > 0)) return i;
     // A short word, such as the min of `2 min(a, b)`, is as likely to be a factor.
     const isFactor =
       token.text.length === 1 || (token.text.length < 5 && (depth > 0 || isSymbol(tokens[i + 1], '(', '[')));
-    const isArgument = depth > 0 && isSymbol(tokens[i + 1], '=');
-    if (!isFactor && !isArgument && guessKeyword(token.text, place)) return i;
+    if (!isFactor && !(depth > 0 && isAssigned) && guessKeyword(token.text, place)) return i;
   }
   return tokens.length;
-}
-
-function startsConstraint(tokens: Token[], i: number): boolean {
-  const words = tokens.slice(i, i + 3).map(({ text }) => text);
-  return /^(subject to|such that|s \. t|subject_to|constraints?)( |$)/.test(words.join(' '));
 }
 
 function declaresAt(tokens: Token[], i: number): boolean {
   return tokens[i]?.kind === 'name' && isSymbol(tokens[i + 1], '=', '[');
 }
 
-/** Skips the inside of braces that belong to no declaration. */
+/** Skips the inside of braces that belong to nothing. */
 function afterBraces(tokens: Token[], from: number): number {
   let i = from;
-  while (i < tokens.length && !isSymbol(tokens[i], '}')) i++;
-  return Math.min(i + 1, tokens.length);
-}
-
-function guessKeyword(word: string, place: Place): Keyword | undefined {
-  const known = keywordsOf(place);
-  return (
-    known.find((keyword) => keyword === SYNONYMS.get(word)) ?? (nearest(word, known) as Keyword | undefined)
-  );
-}
-
-/** The keyword that a run starts with, or that it meant to. The run is mended to match. */
-function readKeyword(run: Token[], place: Place, report: Report): Keyword | undefined {
-  const [first, second] = run;
-  if (startsStatement(first) && !(place === 'experiment' && first.text === 'method'))
-    return first.text as Keyword;
-  const comment = foreignComment(run, 0);
-  if (comment) return void report(comment.at, comment.message, comment.fix);
-  const assigns = first.kind === 'name' && isSymbol(second, '=');
-  if (isKeyword(first.text) && first.kind === 'name') {
-    const { example } = STATEMENTS[first.text];
-    report(
-      first,
-      `Write it like this: ${example}`,
-      assigns ? replace({ start: first.end, end: second.end }, '', `Remove the '='`) : undefined,
-    );
-    if (assigns) run.splice(1, 1);
-    run[0] = { ...first, kind: 'keyword' };
-    return assigns ? first.text : undefined;
-  }
-  if (place === 'objective' && !assigns && startsConstraint(run, 0))
-    return void report(first, NO_CONSTRAINTS);
-  const guess = guessKeyword(first.text, place);
-  if (guess && assigns === (guess === 'beta' || guess === 'direction')) {
-    report(
-      first,
-      `'${first.text}' does not start a statement. Did you mean '${guess}'?`,
-      changeTo(first, guess),
-    );
-    run[0] = { ...first, kind: 'keyword', text: guess };
-    return guess;
-  }
-  if (first.kind === 'name' && run.some((token) => isSymbol(token, '='))) {
-    report(first, `To define '${first.text}', start with 'let'.`, insert(first.start, 'let '));
-    run.unshift({ ...first, kind: 'keyword', text: 'let', end: first.start });
-    return 'let';
-  }
-  const words = keywordsOf(place).join(', ');
-  report(first, `This does not start a statement. Those of ${describePlace(place)} start with: ${words}.`);
-  return undefined;
+  for (let depth = 1; i < tokens.length && depth > 0; i++)
+    depth += Number(isSymbol(tokens[i], '{')) - Number(isSymbol(tokens[i], '}'));
+  return i;
 }

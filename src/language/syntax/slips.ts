@@ -1,6 +1,7 @@
 /** Habits from papers and other languages. Each is reported with its fix, and read as if it were fixed. */
 import { changeTo, insert, replace } from '../reporter';
 import type { Source } from '../source';
+import type { Place } from '../statements';
 import { foreignForm } from './foreign-forms';
 import { Mistake, type Report } from './mistake';
 import { endsOperand, isClosedText, isSymbol, isWord, type Token } from './tokens';
@@ -11,13 +12,15 @@ const RESPELLINGS = new Map<string, [Token['kind'], string]>([
   ['&', ['keyword', 'and']],
   ['||', ['keyword', 'or']],
   ['!', ['keyword', 'not']],
+  ['~', ['keyword', 'not']],
   ['~=', ['symbol', '!=']],
   ['∈', ['keyword', 'in']],
 ]);
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
-export function mendSlips(tokens: Token[], source: Source, report: Report): Token[] {
-  const [first, ...others] = vectorNotation(tokens, source);
+export function mendSlips(tokens: Token[], place: Place | 'block', source: Source, report: Report): Token[] {
+  const hasVectors = place !== 'objective' && !isWord(tokens[0], 'objective');
+  const [first, ...others] = vectorNotation(tokens, source, hasVectors);
   for (const { at, message, fix } of others) report(at, message, fix);
   if (first) throw first;
 
@@ -52,10 +55,14 @@ function joiner(tokens: Token[], i: number, depth: number, report: Report): Toke
   const [first] = tokens;
   const made = (text: string): Token => ({ ...token, kind: 'symbol', text });
 
-  if (depth === 0 && isWord(first, 'var', 'let', 'data', 'suite') && !isAfterEquals(tokens, i))
+  if (depth === 0 && isWord(first, 'var', 'let', 'data', 'suite', 'report') && !isAfterEquals(tokens, i))
     throw new Mistake(token, `An '=' is missing before this.`, insert(previous.end, ' ='));
   if (depth === 0 && isWord(first, 'objective', 'method', 'experiment'))
     throw new Mistake(between, `A name is one word, and a '{' follows it and its parameters.`);
+  if (depth === 0 && isWord(first, 'fit', 'push') && !tokens.some((other) => isWord(other, 'to')))
+    throw new Mistake(between, `The word 'to' is missing here.`, insert(previous.end, ' to'));
+  if (isWord(first, 'push') && isWord(tokens[i - 2], 'to'))
+    throw new Mistake(token, `A history's name is one word.`);
   const listing = depth === 0 && isWord(first, 'problems', 'methods', 'limit');
   if (listing && previous.kind === 'name' && token.kind === 'number' && isWord(first, 'limit'))
     throw new Mistake(token, `An '=' is missing before this.`, insert(previous.end, ' ='));
@@ -84,6 +91,8 @@ function mendStray(tokens: Token[], i: number, source: Source, report: Report): 
   const token = tokens[i];
   const { text } = token;
   const respelling = RESPELLINGS.get(text);
+  if (text === '~' && isWord(tokens[0], 'fit'))
+    throw new Mistake(token, `Write 'to' for '~'.`, changeTo(token, 'to'));
   if (respelling) {
     const [kind, right] = respelling;
     const pad = (offset: number): string =>

@@ -1,5 +1,4 @@
 import type { Extent } from '../source';
-import { isKeyword } from '../statements';
 
 export interface Token extends Extent {
   kind: 'name' | 'keyword' | 'number' | 'string' | 'symbol' | 'comment' | 'stray';
@@ -7,6 +6,10 @@ export interface Token extends Extent {
   text: string;
   /** No token stands before it on its line. */
   opensLine: boolean;
+  /** The width of the space at the start of its line. */
+  indent: number;
+  /** It is the first of a statement or an action. */
+  starts?: true;
 }
 
 const WORD = String.raw`[\p{L}_][\p{L}\p{M}\p{Nd}_₀-₉]*`;
@@ -49,10 +52,6 @@ export function endsOperand(token: Token): boolean {
   return kind === 'name' || kind === 'number' || kind === 'string' || text === ')' || text === ']';
 }
 
-export function startsStatement(token: Token): boolean {
-  return token.kind === 'keyword' && isKeyword(token.text);
-}
-
 export function isClosedText({ kind, text }: Token): boolean {
   return (
     kind === 'string' && (text[0] === '"' ? /"$/ : /["“”]$/).test(text.slice(1).replace(/\\["\\]/g, ' '))
@@ -64,52 +63,23 @@ export function unquote(text: string): string {
   return text.slice(1, -1).replace(/\\(["\\])/g, '$1');
 }
 
-/** Every token of a text, comments included. */
-export function tokenize(text: string): Token[] {
+/** The tokens of a text, with every word as a name. */
+export function lex(text: string): Token[] {
   const tokens: Token[] = [];
-  let opensLine = true;
+  let [opensLine, indent] = [true, 0];
   for (let start = 0; start < text.length; start = LEXEME.lastIndex) {
     LEXEME.lastIndex = start;
     const match = LEXEME.exec(text)!;
     const [kind] = LEXEMES[match.indexOf(match[0], 1) - 1];
     if (kind === 'space') {
-      opensLine ||= /[\r\n]/.test(match[0]);
+      const lineStart = Math.max(match[0].lastIndexOf('\n'), match[0].lastIndexOf('\r')) + 1;
+      opensLine ||= lineStart > 0;
+      if (opensLine) indent = match[0].length - lineStart;
       continue;
     }
     const spelling = (kind === 'symbol' && SPELLINGS.get(match[0])) || match[0];
-    tokens.push({ kind, text: spelling, start, end: LEXEME.lastIndex, opensLine });
+    tokens.push({ kind, text: spelling, start, end: LEXEME.lastIndex, opensLine, indent });
     opensLine = false;
   }
-  markKeywords(tokens.filter(({ kind }) => kind !== 'comment'));
   return tokens;
-}
-
-/** Two operands never stand side by side, so a word that follows one is a keyword, and elsewhere a name. */
-function markKeywords(tokens: Token[]): void {
-  tokens.forEach((token, i) => {
-    if (token.kind !== 'name' || !actsAsKeyword(token, tokens[i - 1], tokens[i + 1])) return;
-    token.kind = 'keyword';
-    if (token.text === 'β') token.text = 'beta';
-  });
-}
-
-function actsAsKeyword(token: Token, previous?: Token, next?: Token): boolean {
-  const { text } = token;
-  if (RESERVED.has(text)) return true;
-  if (text === 'when') return isWord(previous, 'stop', 'restart');
-  if (text === 'step' || text === 'as') return previous !== undefined && endsOperand(previous);
-  if (!isKeyword(text) && text !== 'β') return false;
-
-  const assigned = isSymbol(next, '=');
-  const follows = !previous || endsOperand(previous) || ['{', '}', ';', "'"].includes(previous.text);
-  if (text === 'beta' || text === 'β' || text === 'direction')
-    return assigned && (follows || isSymbol(previous, '=', '+', '-', '*', '/', '^'));
-  if (follows) return !assigned;
-  // As a name it would be an error too. The likelier one is that the line above is unfinished.
-  return token.opensLine && next !== undefined && !next.opensLine && isPlainOperand(next);
-}
-
-function isPlainOperand({ kind, text }: Token): boolean {
-  if (kind !== 'name') return kind === 'number' || kind === 'string';
-  return !RESERVED.has(text) && !isKeyword(text) && text !== 'step' && text !== 'as';
 }

@@ -74,7 +74,9 @@ export type Action = Extent &
     | { kind: 'while'; condition: Node; block: Block }
     | { kind: 'return' | 'move'; value: Node }
     | { kind: 'push'; value: Node; history: Name }
-    | { kind: 'break' | 'restart' }
+    | { kind: 'break' }
+    /** `restart keeping S, Y` leaves those vars as they are. */
+    | { kind: 'restart'; keep?: Name[] }
     /** It has a syntax error, which is reported. `name` is what it was to declare. */
     | { kind: 'broken'; name?: Name }
   );

@@ -4,7 +4,7 @@ import { programFrom } from '../../../src/language/from-text';
 import { codeActions, compareEdit } from '../../../src/language/server/code-actions';
 import { format } from '../../../src/language/server/format';
 import { LIBRARY_FILES } from '../../../src/library';
-import { tokenize } from '../../../src/language/syntax/tokens';
+import { tokenize } from '../../../src/language/syntax/keywords';
 import { diagnose, goal } from '../support';
 import { applyEdits, open } from './support';
 
