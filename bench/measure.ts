@@ -1,3 +1,6 @@
+/** What a section gets after its scratch folder: each `--name value` of the command. */
+export type Options = Partial<Record<string, string>>;
+
 /** The shortest of the calls that fit in about `budget` seconds: the one that was disturbed least. */
 export function bestSeconds(work: () => void, budget: number, batch = 1): number {
   let best = Infinity;

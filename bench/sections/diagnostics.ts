@@ -1,10 +1,10 @@
 /** The time from a keystroke to its diagnostics on a file of 1000 lines. */
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { LIBRARY_FILES } from '../src/library';
-import { diagnosticsOf } from '../src/language/server/diagnostics';
-import { Workspace } from '../src/language/server/workspace';
-import { median, printTable } from './measure';
+import { LIBRARY_FILES } from '../../src/library';
+import { diagnosticsOf } from '../../src/language/server/diagnostics';
+import { Workspace } from '../../src/language/server/workspace';
+import { median, printTable } from '../measure';
 
 const LINES = 1000;
 const TYPED = 'sum((x[i+1] - 2*x[i])^2 + exp(-x[i]) for i in 1..n-1)';
@@ -19,7 +19,7 @@ function realisticLines(): string {
   return text;
 }
 
-export function diagnostics(): void {
+export default function diagnostics(): void {
   const workspace = new Workspace();
   const uri = pathToFileURL(path.resolve('long.nadir')).href;
   const rest = realisticLines();

@@ -1,0 +1,1 @@
+export { compareWithLbfgs as default } from '../auto';

@@ -1,0 +1,1 @@
+export { inEditor as default } from '../in-editor';

@@ -1,0 +1,1 @@
+export { gradients as default } from '../against-peers';

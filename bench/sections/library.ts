@@ -1,0 +1,1 @@
+export { libraryRanking as default } from '../library-ranking';

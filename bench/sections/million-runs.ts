@@ -1,0 +1,1 @@
+export { millionRuns as default } from '../million-runs';

@@ -1,0 +1,1 @@
+export { scaling as default } from '../command-line';

@@ -1,0 +1,1 @@
+export { solvers as default } from '../against-peers';

@@ -1,0 +1,1 @@
+export { startUp as default } from '../command-line';
