@@ -9,20 +9,20 @@ export interface Pass {
 }
 
 const PAIR_BYTES = 16;
+/** Pairs go in turn to this many running totals, which hides the latency of addition. */
+const TOTALS = 2;
 
 /**
  * A fused f64x2 loop over `length` elements, and an f64 for each reduction, valid after it.
- * The order of summation depends only on the pass and the length. Nothing past the length is touched.
+ * The order of summation depends only on the length, so fusing never changes a bit. Nothing past the length is touched.
  */
 export function fusedLoop(
   builder: FunctionBuilder,
   length: Code,
   pass: Pass,
 ): { code: Code; results: Code[] } {
-  // Unrolling and a second running total hide the latency of addition, but only while all stays in registers.
-  const pairsPerRound = pass.reductions.length <= 2 ? 4 : pass.reductions.length <= 4 ? 2 : 1;
-  const width = Math.min(pairsPerRound, 2);
-  const totals = pass.reductions.map((reduction) => runningTotal(builder, reduction, width, pass));
+  const pairsPerRound = pass.reductions.length <= 2 ? 4 : 2;
+  const totals = pass.reductions.map((reduction) => runningTotal(builder, reduction, pass));
   const offset = builder.local('i32');
   const end = builder.local('i32');
   const step = (index: number, single = false): Code =>
@@ -37,7 +37,7 @@ export function fusedLoop(
   const code = [
     offset.set(i32.const(0)),
     totals.map(({ clear }) => clear),
-    // Halving keeps the order of summation the same for every pass with two running totals.
+    // Halving keeps the order of summation the same for every pass.
     [4, 2, 1].filter((pairs) => pairs <= pairsPerRound).map(rounds),
     control.if(i32.and(length, i32.const(1)), step(0, true)),
   ];
@@ -75,11 +75,8 @@ function elementStep(builder: FunctionBuilder, pass: Pass, totals: RunningTotal[
         return source.pair.get;
       case 'vector':
         return keep((at.single ? v128.loadSplat : v128.load)(place(source.address), at.index * PAIR_BYTES));
-      case 'operation': {
-        const operands = source.operands.map(value);
-        if (source.operation !== 'select') return keep(f64x2[source.operation](...operands));
-        return keep(v128.bitselect(operands[1], operands[2], f64x2.ne(operands[0], f64x2.const(0))));
-      }
+      case 'operation':
+        return keep(source.emit(...source.operands.map(value)));
     }
   };
   const value = (term: Term): Code => {
@@ -103,16 +100,11 @@ function elementStep(builder: FunctionBuilder, pass: Pass, totals: RunningTotal[
   return [code, stores];
 }
 
-function runningTotal(
-  builder: FunctionBuilder,
-  reduction: Reduction,
-  width: number,
-  pass: Pass,
-): RunningTotal {
-  const parts = Array.from({ length: width }, () => builder.local('v128'));
+function runningTotal(builder: FunctionBuilder, reduction: Reduction, pass: Pass): RunningTotal {
+  const parts = Array.from({ length: TOTALS }, () => builder.local('v128'));
   const clear = parts.map((part) => part.set(f64x2.const(0)));
   const into = (combine: (a: Code, b: Code) => Code, index: number, pair: Code): Code =>
-    parts[index % width].set(combine(parts[index % width].get, pair));
+    parts[index % TOTALS].set(combine(parts[index % TOTALS].get, pair));
   const gathered = (combine: (a: Code, b: Code) => Code): Code => {
     const [first, second] = ([0, 1] as const).map((lane) =>
       parts.map((part) => f64x2.lane(part.get, lane)).reduce((a, b) => combine(a, b)),
@@ -126,7 +118,7 @@ function runningTotal(
   const squares = pass.reductions.findIndex(
     (other) => other.kind === 'dot' && other.left === reduction.term && other.right === reduction.term,
   );
-  const own = squares < 0 ? runningTotal(builder, sumOfSquares(reduction.term), width, pass) : undefined;
+  const own = squares < 0 ? runningTotal(builder, sumOfSquares(reduction.term), pass) : undefined;
   return {
     clear: [clear, own?.clear ?? []],
     add: (index, pair) => [into(f64x2.pmax, index, pair), own?.add(index, pair) ?? []],

@@ -1,14 +1,12 @@
+import { type Code, f64x2, v128 } from '../wasm/instructions';
 import type { Local } from '../wasm/module';
-
-/** `select` takes a condition, which holds unless it is 0, and two branches. */
-export type Operation = 'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'sqrt' | 'max' | 'min' | 'select';
 
 export type Source =
   | { kind: 'vector'; address: Local }
   // A v128 that holds the scalar in both lanes.
   | { kind: 'scalar'; pair: Local }
   | { kind: 'constant'; value: number }
-  | { kind: 'operation'; operation: Operation; operands: readonly Term[] };
+  | { kind: 'operation'; emit: (...operands: Code[]) => Code; operands: readonly Term[] };
 
 /** What a loop computes at each element. A term that is used twice is computed once. */
 export class Term {
@@ -35,8 +33,14 @@ export class Term {
   }
 }
 
-export function apply(operation: Operation, ...operands: (Term | number)[]): Term {
-  return new Term({ kind: 'operation', operation, operands: operands.map(toTerm) });
+const { add, sub, mul, div, neg, abs, sqrt, max, min } = f64x2;
+const select = (condition: Code, whenTrue: Code, whenFalse: Code): Code =>
+  v128.bitselect(whenTrue, whenFalse, f64x2.ne(condition, f64x2.const(0)));
+const operations = { add, sub, mul, div, neg, abs, sqrt, max, min, select };
+
+/** `select` takes a condition, which holds unless it is 0, and two branches. */
+export function apply(operation: keyof typeof operations, ...operands: (Term | number)[]): Term {
+  return new Term({ kind: 'operation', emit: operations[operation], operands: operands.map(toTerm) });
 }
 
 function toTerm(value: Term | number): Term {

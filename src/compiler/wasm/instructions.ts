@@ -7,17 +7,25 @@ export type ValueType = keyof typeof ValueType;
 export function unsigned(value: number): number[] {
   const bytes: number[] = [];
   for (; value >= 0x80; value = Math.floor(value / 0x80)) bytes.push((value % 0x80) | 0x80);
-  return [...bytes, value];
+  bytes.push(value);
+  return bytes;
 }
 
-function signed(value: bigint): number[] {
+function signed(value: number): number[] {
   const bytes: number[] = [];
-  for (; value < -64n || value > 63n; value >>= 7n) bytes.push(Number(value & 0x7fn) | 0x80);
-  return [...bytes, Number(value & 0x7fn)];
+  for (; value < -64 || value > 63; value >>= 7) bytes.push((value & 0x7f) | 0x80);
+  bytes.push(value & 0x7f);
+  return bytes;
 }
 
-function bytesOf(values: Float64Array | BigInt64Array): number[] {
-  return [...new Uint8Array(values.buffer)];
+const scratch = new DataView(new ArrayBuffer(8));
+
+function bytesOf(value: number | bigint): number[] {
+  if (typeof value === 'number') scratch.setFloat64(0, value, true);
+  else scratch.setBigInt64(0, value, true);
+  const bytes: number[] = [];
+  for (let i = 0; i < 8; i++) bytes.push(scratch.getUint8(i));
+  return bytes;
 }
 
 type Operator = (...operands: Code[]) => Code;
@@ -41,7 +49,7 @@ function operators<Name extends string>(
 }
 
 export const i32 = {
-  const: (value: number): Code => [0x41, signed(BigInt(value | 0))],
+  const: (value: number): Code => [0x41, signed(value | 0)],
   load: load(0x28),
   store: store(0x36),
   /** Saturates, and gives 0 for NaN. */
@@ -50,12 +58,12 @@ export const i32 = {
   // prettier-ignore
   ...operators({
     eqz: 0x45, eq: 0x46, ne: 0x47, lt: 0x48, ltUnsigned: 0x49, gt: 0x4a, le: 0x4c, ge: 0x4e, geUnsigned: 0x4f,
-    add: 0x6a, sub: 0x6b, mul: 0x6c, and: 0x71, or: 0x72, shl: 0x74, shr: 0x75,
+    clz: 0x67, add: 0x6a, sub: 0x6b, mul: 0x6c, and: 0x71, or: 0x72, xor: 0x73, shl: 0x74, shr: 0x75,
   }),
 };
 
 export const f64 = {
-  const: (value: number): Code => [0x44, bytesOf(Float64Array.of(value))],
+  const: (value: number): Code => [0x44, bytesOf(value)],
   load: load(0x2b),
   store: store(0x39),
   // prettier-ignore
@@ -67,7 +75,7 @@ export const f64 = {
 };
 
 export const f64x2 = {
-  const: (first: number, second = first): Code => [simd(12), bytesOf(Float64Array.of(first, second))],
+  const: (first: number, second = first): Code => [simd(12), bytesOf(first), bytesOf(second)],
   lane: (pair: Code, lane: 0 | 1): Code => [pair, simd(33), lane],
   withLane: (pair: Code, lane: 0 | 1, value: Code): Code => [pair, value, simd(34), lane],
   /** Lanes 0 and 1 are those of `a`, 2 and 3 those of `b`. */
@@ -83,7 +91,7 @@ export const f64x2 = {
 };
 
 export const i64x2 = {
-  const: (value: bigint): Code => [simd(12), bytesOf(BigInt64Array.of(value, value))],
+  const: (value: bigint): Code => [simd(12), bytesOf(value), bytesOf(value)],
   ...operators({ allTrue: 195, shl: 203, shr: 204, shrUnsigned: 205, add: 206, sub: 209, eq: 214 }, simd),
 };
 
@@ -119,6 +127,11 @@ export const control = {
   ],
   while: (condition: Code, body: Code): Code =>
     control.if(condition, [0x03, NO_RESULT, body, condition, 0x0d, 0, END]),
+  /** A branch to a block goes to its end, and one to a loop to its start. `depth` counts from the innermost. */
+  block: (body: Code): Code => [0x02, NO_RESULT, body, END],
+  loop: (body: Code): Code => [0x03, NO_RESULT, body, END],
+  branch: (depth: number): Code => [0x0c, unsigned(depth)],
+  branchIf: (depth: number, condition: Code): Code => [condition, 0x0d, unsigned(depth)],
   /** `fill(address, byte, byteCount)`, `copy(to, from, byteCount)`. */
   fill: operator([0xfc, 11, 0]),
   copy: operator([0xfc, 10, 0, 0]),

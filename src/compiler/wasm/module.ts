@@ -46,13 +46,26 @@ export class ModuleBuilder {
   private readonly functions = new Map<string, Entry>();
   private readonly constants = new Map<string, { index: number; value: Code }>();
 
+  private readonly addresses: readonly string[];
+  private readonly hasMemory: boolean;
+
+  /** `addresses` names constant i32s that `instantiate` must be given. */
+  constructor({ addresses = [], memory = true }: { addresses?: readonly string[]; memory?: boolean } = {}) {
+    this.addresses = addresses;
+    this.hasMemory = memory;
+  }
+
+  address(name: string): Code {
+    return [0x23, this.addresses.indexOf(name)];
+  }
+
   /**
    * Keeps a `v128.const` in a global. Inside a loop V8 rebuilds a `v128.const` with three instructions at
    * each use, but reads a global with one.
    */
   constant(value: Code): Code {
     const key = String(value);
-    const entry = this.constants.get(key) ?? { index: this.constants.size, value };
+    const entry = this.constants.get(key) ?? { index: this.addresses.length + this.constants.size, value };
     this.constants.set(key, entry);
     return [0x23, unsigned(entry.index)];
   }
@@ -91,7 +104,8 @@ export class ModuleBuilder {
           entries.map(({ signature }) => [0x60, types(signature.parameters), types(signature.results)]),
         ),
         section(2, [
-          [text('arena'), text('memory'), 2, 0, 1],
+          ...(this.hasMemory ? [[text('arena'), text('memory'), 2, 0, 1]] : []),
+          ...this.addresses.map((name) => [text('host'), text(name), 3, ValueType.i32, 0]),
           ...[...this.imports].map(([name, { index }]) => [text('host'), text(name), 0, index]),
         ]),
         section(
@@ -122,7 +136,7 @@ export class ModuleBuilder {
 export function instantiate(
   module: WebAssembly.Module,
   arena: Arena,
-  host: Record<string, HostFunction> = {},
+  host: Record<string, HostFunction | number> = {},
 ): Exports {
   return new WebAssembly.Instance(module, { arena: { memory: arena.memory }, host }).exports as Exports;
 }
