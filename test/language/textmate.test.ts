@@ -6,6 +6,7 @@ import textmate from 'vscode-textmate';
 import { tokenize } from '../../src/language/syntax/keywords';
 import { BUILTINS } from '../../src/language/vocabulary';
 import { LIBRARY_FILES } from '../../src/library';
+import { EVERY_FORM } from './every-form';
 
 await oniguruma.loadWASM(
   readFileSync(createRequire(import.meta.url).resolve('vscode-oniguruma/release/onig.wasm')),
@@ -23,21 +24,27 @@ const FAMILIES = {
   comment: /^comment/,
 };
 
-/** Each token of a line that is coloured as something other than what the parser takes it for. */
-function disagreements(line) {
-  const { tokens } = grammar.tokenizeLine(line, textmate.INITIAL);
-  const scopeAt = (offset) => tokens.find(({ endIndex }) => offset < endIndex).scopes[1] ?? '';
-  return tokenize(line)
+/** Each token of a text that is coloured as something other than what the parser takes it for. */
+function disagreements(text) {
+  let state = textmate.INITIAL;
+  const scopes = text.split('\n').flatMap((line) => {
+    const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
+    state = ruleStack;
+    const scopeAt = (offset) => tokens.find(({ endIndex }) => offset < endIndex)?.scopes[1] ?? '';
+    return Array.from({ length: line.length + 1 }, (_, offset) => scopeAt(offset));
+  });
+  return tokenize(text)
     .filter(
       ({ kind, start, end }) =>
-        kind in FAMILIES && ![start, end - 1].every((at) => FAMILIES[kind].test(scopeAt(at))),
+        kind in FAMILIES && ![start, end - 1].every((at) => FAMILIES[kind].test(scopes[at])),
     )
-    .map(({ text }) => `${text} in: ${line}`);
+    .map(
+      ({ start, end }) => `${text.slice(start, end)} in: ${text.slice(Math.max(0, start - 20), end + 20)}`,
+    );
 }
 
-it('colours the library as the parser reads it', () => {
-  const lines = LIBRARY_FILES.flatMap(({ text }) => text.split('\n'));
-  expect(lines.flatMap(disagreements)).toEqual([]);
+it('colours the library and every form as the parser reads them', () => {
+  expect([...LIBRARY_FILES.map(({ text }) => text), EVERY_FORM].flatMap(disagreements)).toEqual([]);
 });
 
 it.each([
@@ -46,6 +53,8 @@ it.each([
   '  methods hs(restart = powell, search = wolfe) as "a \\" # b" # c',
   'method m { beta = beta  restart when k > 1 and not f < 0 }',
   '  data obs = csv("a.csv")  stop when f < 1  limit seconds = 1',
+  'method m { iterate { beta = move  restart  move search(-g)  push push to to  return[1] = 2  return [1, 2] } restart = powell }',
+  'methods hs(\n  restart = powell,\n  search = wolfe)',
 ])('colours keywords and names apart in %s', (line) => expect(disagreements(line)).toEqual([]));
 
 it('knows every built-in function', () => {

@@ -37,7 +37,9 @@ interface Bracket {
 function layOut(tokens: Token[], written: string[], unit: string): string[] {
   const brackets: Bracket[] = [];
   let statement: Bracket = { level: 0, compact: false, index: false };
-  let block: 'none' | 'one line' | 'lines' = 'none';
+  /** For each open brace, whether it closes on the line where it opens. */
+  const braces: boolean[] = [];
+  let closedOneLine = false;
   let level = 0;
   const code = tokens.filter(({ kind }) => kind !== 'comment');
   let codeSeen = 0;
@@ -46,15 +48,20 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
   let after: string | undefined;
 
   function levelOf(token?: Token): number {
-    const base = Number(block === 'lines');
-    if (!token || isSymbol(token, '}', '{')) return 0;
-    if (token.starts === true) return base;
-    return (brackets.at(-1)?.level ?? base) + Number(!isSymbol(token, ')', ']'));
+    if (!token || token.starts || isSymbol(token, '{')) return braces.length;
+    if (isSymbol(token, '}')) return braces.length - 1;
+    return (brackets.at(-1)?.level ?? braces.length) + Number(!isSymbol(token, ')', ']'));
+  }
+
+  function breaksBefore(token: Token, isBroken: boolean): boolean {
+    // An `else` joins its `}`, but may go under a branch of one line.
+    if (token.starts && isWord(token, 'else')) return isBroken && closedOneLine;
+    if (token.starts || isSymbol(token, '}')) return !braces.at(-1);
+    return isBroken && !isSymbol(token, '{', ',');
   }
 
   return tokens.map((token, i) => {
     const breaks = written[i].match(/\r\n?|\n/g)?.length ?? 0;
-    const afterComment = tokens[i - 1]?.kind === 'comment';
     const newLine = (indent: number): string => {
       const blank = breaks > 1 && !isSymbol(tokens[i - 1], '{') && !isSymbol(token, '}');
       return i === 0 ? '' : (blank ? '\n\n' : '\n') + unit.repeat(indent);
@@ -66,17 +73,14 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
     }
 
     const inner = brackets.at(-1) ?? statement;
-    const structural = token.starts === true || isSymbol(token, '}');
-    const breaksLine = structural
-      ? block !== 'one line'
-      : afterComment || (breaks > 0 && !isSymbol(token, '{', ','));
+    const breaksLine = tokens[i - 1]?.kind === 'comment' || breaksBefore(token, breaks > 0);
     const around = spaceAround(token, previous, inner, written[i] + written[i + 1]);
     if (breaksLine) level = levelOf(token);
     const gap = breaksLine ? newLine(level) : spaceBetween(previous!, token, after, around);
 
-    if (token.starts === true) statement = { level, compact: false, index: false };
-    else if (isSymbol(token, '{')) block = fitsOneLine(tokens, i) ? 'one line' : 'lines';
-    else if (isSymbol(token, '}')) block = 'none';
+    if (token.starts) statement = { level, compact: false, index: false };
+    else if (isSymbol(token, '{')) braces.push(fitsOneLine(tokens, i));
+    else if (isSymbol(token, '}')) closedOneLine = braces.pop()!;
     else if (isSymbol(token, ')', ']')) brackets.pop();
     else if (isSymbol(token, '(', '[')) {
       const index = inner.index || (token.text === '[' && previous !== undefined && endsOperand(previous));
@@ -90,7 +94,10 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
 }
 
 function fitsOneLine(tokens: Token[], opener: number): boolean {
-  for (let i = opener + 1; !tokens[i].opensLine; i++) if (isSymbol(tokens[i], '}')) return true;
+  for (let i = opener + 1, depth = 1; !tokens[i].opensLine; i++) {
+    depth += Number(isSymbol(tokens[i], '{')) - Number(isSymbol(tokens[i], '}'));
+    if (depth === 0) return true;
+  }
   return false;
 }
 
@@ -108,7 +115,7 @@ function spaceAround(
 }
 
 function spaceBetween(previous: Token, token: Token, after?: string, before?: string): string {
-  if (token.starts === true) return isSymbol(previous, '{') ? ' ' : '  ';
+  if (token.starts) return isSymbol(previous, '{') || isWord(token, 'else') ? ' ' : '  ';
   // `1. ..n` and `0.. .5` must not get three dots in a row.
   if (previous.text.endsWith('.') && token.text.startsWith('.')) return ' ';
   if (isSymbol(previous, '(', '[') || isSymbol(token, ')', ']', ',')) return '';

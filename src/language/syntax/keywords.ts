@@ -89,10 +89,15 @@ class KeywordMarker {
     );
   }
 
-  private isAssigned(i: number): boolean {
+  /** The position after a name and, in a block, its indices. */
+  private afterTarget(i: number): number {
     let after = i + 1;
     while (this.inBlock && this.closers.has(after)) after = this.closers.get(after)! + 1;
-    return isSymbol(this.tokens[after], '=');
+    return after;
+  }
+
+  private isAssigned(i: number): boolean {
+    return isSymbol(this.tokens[this.afterTarget(i)], '=');
   }
 
   private role(i: number): Role {
@@ -123,7 +128,8 @@ class KeywordMarker {
 
   /** `t += 1`, which is reported as a whole. */
   private isUpdated(i: number): boolean {
-    return isSymbol(this.tokens[i + 1], ...OPERATORS) && isSymbol(this.tokens[i + 2], '=');
+    const after = this.afterTarget(i);
+    return isSymbol(this.tokens[after], ...OPERATORS) && isSymbol(this.tokens[after + 1], '=');
   }
 
   private opensStatement(word: string): boolean {

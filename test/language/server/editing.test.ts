@@ -5,6 +5,7 @@ import { codeActions, compareEdit } from '../../../src/language/server/code-acti
 import { format } from '../../../src/language/server/format';
 import { LIBRARY_FILES } from '../../../src/library';
 import { tokenize } from '../../../src/language/syntax/keywords';
+import { EVERY_FORM } from '../every-form';
 import { diagnose, goal } from '../support';
 import { applyEdits, open } from './support';
 
@@ -85,6 +86,17 @@ experiment e {
     const messy = `\n\n  # Above.\nobjective valley( n=2,a=100 )\n{\n\n# Inside.\n var x [ n ]=repeat(- 1.2 ,1)  # Beside.\n let y=[\n1,-2,\n# Last.\n3\n   ]\n\n\n\n minimize sum(a*(x[2*i]-x[2*i-1] ^ -2)^2 for i in 1 .. n/2-1)\n+y[1] *abs( -x[1] )\n# End.\n\n} objective b{var x=1 minimize if x≤1 then x else -x}\n\n\nexperiment e {  problems valley(n=2..8   step 2) methods hs as "a  b"\n}`;
     expect(formatted(messy)).toBe(TIDY);
     expect(formatted(TIDY)).toBe(TIDY);
+  });
+
+  it('indents blocks, and keeps those of one line', () => {
+    expect(formatted(EVERY_FORM)).toBe(EVERY_FORM);
+    const messy = EVERY_FORM.replace(/^ +/gm, '')
+      .replace(/} else/g, '}\nelse')
+      .replace(/ \{/g, '{');
+    expect(formatted(messy)).toBe(EVERY_FORM);
+    expect(formatted('let f(a) {var t=a t=-t if t>0{t=1 break}else{}\nreturn[t]}')).toBe(
+      'let f(a) {\n  var t = a\n  t = -t\n  if t > 0 { t = 1  break } else { }\n  return [t]\n}\n',
+    );
   });
 
   it('follows the tabs and line ends of the editor', () => {
