@@ -45,6 +45,36 @@ function pieces(value, bits, count) {
   return [...short, Number(rest)];
 }
 
+const ROOT_PI = Real.sqrt(PI);
+
+/** The series 2/√π·Σ 2ᵏx²ᵏ⁺¹/(2k + 1)!!, which is exp(x²)·erf x. */
+function scaledErf(x) {
+  let [term, sum] = [x, x];
+  for (let k = 1; term.gt(sum.times(1e-75)); k++) sum = sum.plus((term = term.times(x.pow(2)).div(k + 0.5)));
+  return sum.times(2).div(ROOT_PI);
+}
+
+/** By Laplace's continued fraction where the series would cancel too many digits. */
+function erfcx(x) {
+  if (x.lt(8)) return x.pow(2).exp().minus(scaledErf(x));
+  const fraction = range(200).reduceRight((rest, k) => x.plus(Real.div((k + 1) / 2, rest)), x);
+  return Real.div(1, fraction.times(ROOT_PI));
+}
+
+/** Stirling's series, after a shift by 2000. */
+function logGamma(x) {
+  const y = x.plus(2000);
+  const series = [12, -360, 1260, -1680, 1188].map((divisor, k) => y.pow(-2 * k - 1).div(divisor));
+  const factors = range(2000).reduce((product, k) => product.times(x.plus(k)), new Real(1));
+  return Real.sum(
+    y.minus(0.5).times(y.ln()),
+    y.neg(),
+    Real.ln(PI.times(2)).div(2),
+    ...series,
+    factors.ln().neg(),
+  );
+}
+
 const tables = [
   [
     'EXP',
@@ -76,6 +106,18 @@ const tables = [
     '(t − atan t)/t³ in t², for |t| ≤ 1/2',
     fitInSquare(13, 0.5, (t) => t.minus(t.atan()).div(t.pow(3))),
   ],
+  [
+    'ERF',
+    '(erf x − x)/x in x², for |x| ≤ 1',
+    fitInSquare(13, 1, (x, z) => scaledErf(x).div(z.exp()).div(x).minus(1)),
+  ],
+  [
+    'ERFCX',
+    '(x + ½)·erfcx x in t = (x − 4)/(x + 4), for x ≥ 0',
+    fit(26, -1, 1, (t) => ((x) => x.plus(0.5).times(erfcx(x)))(t.plus(1).times(4).div(t.neg().plus(1)))),
+  ],
+  ['LOG_GAMMA', 'log Γ(2 + z)/z in z, for |z| ≤ ½', fit(20, -0.5, 0.5, (z) => logGamma(z.plus(2)).div(z))],
+  ['LOG2_E', '1/ln 2 as 26 bits and the rest', pieces(Long.div(1, Long.ln(2)), 26, 1)],
   ['LN2', 'ln 2 as 36 bits and the rest', pieces(Long.ln(2), 37, 1)],
   ['LOG10_E', '1/ln 10 as 26 bits and the rest', pieces(Long.div(1, Long.ln(10)), 28, 1)],
   ['HALF_PI', 'π/2 as 26 bits and the rest', pieces(PI.div(2), 26, 1)],

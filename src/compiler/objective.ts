@@ -6,6 +6,7 @@ import { explainUndefined } from './explain-undefined';
 import { TooLarge } from './ir/graph';
 import { inputName } from './lower/lowering';
 import { lowerObjective } from './lower/objective';
+import { once } from './once';
 import type { Problem } from './problem';
 import { Programs } from './programs';
 import type { Arena, Vector } from './wasm/arena';
@@ -38,8 +39,15 @@ export function compileObjective(objective: Objective): CompiledObjective {
         const problem = problemAt(site, programs, objective, (x) =>
           explainUndefined(objective, { arguments: values, tables, x }),
         );
-        const optimum = objective.optimum && problem.sign * interpreter.evaluate(objective.optimum);
-        return { ...problem, optimum };
+        const optimum = once(
+          () => objective.optimum && problem.sign * interpreter.evaluate(objective.optimum),
+        );
+        return {
+          ...problem,
+          get optimum() {
+            return optimum();
+          },
+        };
       });
     },
   };

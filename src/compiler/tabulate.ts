@@ -4,7 +4,6 @@ import {
   countOf,
   homeOf,
   isCondition,
-  isMath,
   isReduction,
   isStore,
   type Item,
@@ -14,6 +13,7 @@ import {
   Trait,
 } from './ir/node';
 import { itemsOf, mapWrite, nodesOf, postorder, rewriter } from './ir/traverse';
+import { isElementary } from './math/operations';
 
 /**
  * Moves slow values into stores: those that do not depend on the unknowns, such as `sqrt(i)`, are then
@@ -60,7 +60,7 @@ function slowConstants(items: readonly Item[]): Set<Node> {
   for (const item of items) {
     if (isStore(item) || item.active || item.op === 'counter') continue;
     const divides = item.op === 'div' && item.loops.length > 0;
-    const own = isMath(item.op) || isReduction(item) || item.op === 'sqrt' || divides;
+    const own = isElementary(item.op) || isReduction(item) || item.op === 'sqrt' || divides;
     if (own || item.args.some((arg) => slow.has(arg) && homeOf(arg) === homeOf(item))) slow.add(item);
   }
   return slow;
@@ -77,7 +77,8 @@ function repeatedFunctions(program: Program): Node[] {
   passes.forEach(({ effects, reductions }, pass) => {
     const roots = [...effects.flatMap(nodesOf), ...reductions.flatMap(({ args }) => args)];
     for (const node of postorder(roots, ({ loops, args }) => (loops.length > 0 ? args : []))) {
-      if (!isMath(node.op) || !node.active || node.loops.length !== 1 || node.traits & Trait.pinned) continue;
+      if (!isElementary(node.op) || !node.active || node.loops.length !== 1 || node.traits & Trait.pinned)
+        continue;
       // A sine and its cosine are computed together.
       const key = node.op === 'sin' || node.op === 'cos' ? `angle ${node.args[0].id}` : node.id;
       const use = uses.get(key) ?? { nodes: new Set(), passes: new Set() };

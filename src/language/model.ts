@@ -3,9 +3,10 @@
  * Every name in it resolves. Parameters and definitions have distinct names; loop indices and the
  * parameters of a function are scoped lexically and may shadow them.
  */
+import type { Arithmetic, Comparison, ScalarBuiltin } from '../compiler/math/builtins';
 import type { Table, TableRequest } from '../data/types';
 
-export type { Table };
+export type { Comparison, ScalarBuiltin, Table };
 
 export interface Span {
   /** An absolute path, or `nadir-library:/NAME.nadir`. */
@@ -18,39 +19,12 @@ export interface Span {
   column: number;
 }
 
-export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=';
-export type ChainOperator = '+' | '-' | '*' | '/' | '%' | 'and' | 'or';
-
-/** `ln` arrives as `log`. `min`, `max` and `hypot` take two arguments or more. */
-export type ScalarBuiltin =
-  | 'sqrt'
-  | 'exp'
-  | 'log'
-  | 'log10'
-  | 'log1p'
-  | 'expm1'
-  | 'sin'
-  | 'cos'
-  | 'tan'
-  | 'asin'
-  | 'acos'
-  | 'atan'
-  | 'atan2'
-  | 'sinh'
-  | 'cosh'
-  | 'tanh'
-  | 'abs'
-  | 'sign'
-  | 'min'
-  | 'max'
-  | 'floor'
-  | 'ceil'
-  | 'hypot';
+export type ChainOperator = Arithmetic | 'and' | 'or';
 
 /** Only in methods and stop tests. */
 export type VectorBuiltin = 'dot' | 'norm' | 'norm_inf' | 'hessian';
 
-/** Conditions are the numbers 0 and 1. `%` takes the sign of its right operand. `pi` arrives as a number. */
+/** Conditions are the numbers 0 and 1. `%` takes the sign of its right operand. `pi` arrives as a number, `ln` as `log`. */
 export type Expression = { span: Span } & (
   | { kind: 'number'; value: number }
   | { kind: 'name'; name: string }

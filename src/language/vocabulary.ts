@@ -1,18 +1,13 @@
 /** The names that the language itself gives, for the checker and the editor alike. */
+import { SCALAR_BUILTINS, type Signature } from '../compiler/math/builtins';
 import type { Limits, RandomStarts } from './program';
 import type { Parameter } from '../registry';
 
-export interface Builtin {
-  parameters: string[];
-  summary: string;
-  /** It takes any number of further arguments. */
-  variadic?: true;
+export interface Builtin extends Signature {
   /** Its arguments are vectors, which only methods and stop tests have. */
   ofVectors?: true;
 }
 
-const ofNumber = (summary: string): Builtin => ({ parameters: ['x'], summary });
-const ofMany = (summary: string): Builtin => ({ parameters: ['a', 'b'], summary, variadic: true });
 const ofVectors = (parameters: string[], summary: string): Builtin => ({
   parameters,
   summary,
@@ -21,30 +16,8 @@ const ofVectors = (parameters: string[], summary: string): Builtin => ({
 
 export const BUILTINS = new Map<string, Builtin>(
   Object.entries({
-    sqrt: ofNumber('The square root.'),
-    exp: ofNumber('e to the power x.'),
-    log: ofNumber('The natural logarithm.'),
-    ln: ofNumber('The natural logarithm; the same as log.'),
-    log10: ofNumber('The logarithm to base 10.'),
-    log1p: ofNumber('log(1 + x), accurate for small x.'),
-    expm1: ofNumber('exp(x) - 1, accurate for small x.'),
-    sin: ofNumber('The sine of an angle in radians.'),
-    cos: ofNumber('The cosine of an angle in radians.'),
-    tan: ofNumber('The tangent of an angle in radians.'),
-    asin: ofNumber('The inverse sine.'),
-    acos: ofNumber('The inverse cosine.'),
-    atan: ofNumber('The inverse tangent.'),
-    atan2: { parameters: ['y', 'x'], summary: 'The angle of the point (x, y), from -pi to pi.' },
-    sinh: ofNumber('The hyperbolic sine.'),
-    cosh: ofNumber('The hyperbolic cosine.'),
-    tanh: ofNumber('The hyperbolic tangent.'),
-    abs: ofNumber('The absolute value. Its slope at 0 is taken as 0.'),
-    sign: ofNumber('-1, 0 or 1.'),
-    floor: ofNumber('Rounds down.'),
-    ceil: ofNumber('Rounds up.'),
-    min: ofMany('The least of its arguments.'),
-    max: ofMany('The greatest of its arguments.'),
-    hypot: ofMany('The root of the sum of squares, without overflow.'),
+    ...SCALAR_BUILTINS,
+    ln: { parameters: ['x'], summary: 'The natural logarithm; the same as log.' },
     sum: {
       parameters: ['term for i in a..b'],
       summary: 'A sum over a range, both ends included; 0 if it is empty.',

@@ -73,7 +73,7 @@ table('forms of other languages', [
   [scalar('«1_000»*x'), 'underscores', '1000*x'],
   [scalar('«np.»sin(x)'), 'nothing before it', 'minimize sin(x)'],
   [scalar('«sin» x'), 'sin(...)'],
-  [scalar('«log2»(x)'), 'log(x)/log(2)'],
+  [scalar('«cot»(x)'), '1/tan(x)'],
   [scalar('«|x - 1|»'), 'abs', 'abs(x - 1)'],
   [scalar('x «%» the goal'), "'#'", '# the goal'],
   [objective('var x «>=» 0 minimize x'), 'subject to x >= 0'],

@@ -1,5 +1,6 @@
 import type { Graph } from '../ir/graph';
-import { isConstant, type Node, Trait } from '../ir/node';
+import { isConstant, type Node, operationOf, Trait } from '../ir/node';
+import type { Build, OperationName } from '../math/operations';
 
 function splitConstant(graph: Graph, node: Node): [number, Node] {
   if (isConstant(node)) return [node.value, graph.one];
@@ -50,67 +51,10 @@ export function throughOperand(graph: Graph, node: Node, operand: number, d: Nod
 }
 
 function partial(graph: Graph, node: Node, operand: number): Node {
-  const [a, b] = node.args;
-  const { one } = graph;
-  const neg = (value: Node): Node => graph.op('neg', value);
-  const square = (value: Node): Node => graph.mul(value, value);
-  const over = (value: Node): Node => graph.div(one, value);
-  switch (node.op) {
-    case 'add':
-      return one;
-    case 'sub':
-      return operand === 0 ? one : neg(one);
-    case 'neg':
-      return neg(one);
-    case 'mul':
-    case 'times0':
-      return operand === 0 ? b : a;
-    case 'div':
-      return operand === 0 ? over(b) : neg(chain(graph, node, over(b)));
-    case 'sqrt':
-      return graph.div(graph.constant(0.5), node);
-    case 'abs':
-      return graph.op('sign', a);
-    case 'exp':
-      return node;
-    case 'expm1':
-      return graph.op('exp', a);
-    case 'log':
-      return over(a);
-    case 'log10':
-      return graph.div(graph.constant(Math.LOG10E), a);
-    case 'log1p':
-      return over(graph.add(one, a));
-    case 'sin':
-      return graph.op('cos', a);
-    case 'cos':
-      return neg(graph.op('sin', a));
-    case 'tan':
-      return graph.add(one, square(node));
-    case 'asin':
-    case 'acos': {
-      const slope = over(graph.op('sqrt', graph.mul(graph.sub(one, a), graph.add(one, a))));
-      return node.op === 'asin' ? slope : neg(slope);
-    }
-    case 'atan':
-      return over(graph.add(one, square(a)));
-    case 'atan2':
-      return chain(graph, operand === 0 ? b : neg(a), over(graph.add(square(a), square(b))));
-    case 'sinh':
-      return graph.op('cosh', a);
-    case 'cosh':
-      return graph.op('sinh', a);
-    case 'tanh':
-      // 1 − tanh² would lose every digit in the tails.
-      return square(over(graph.op('cosh', a)));
-    case 'hypot':
-      return chain(graph, node.args[operand], over(node));
-    case 'pow':
-      return operand === 0
-        ? graph.op('times0', b, graph.op('pow', a, graph.sub(b, one)))
-        : graph.op('times0', node, graph.op('log', a));
-    default:
-      // Roundings, signs and conditions are constant between their jumps.
-      return graph.zero;
-  }
+  const asNode = (value: Node | number): Node => (typeof value === 'number' ? graph.constant(value) : value);
+  const build: Build<Node> = (op, ...operands) => {
+    const args = operands.map(asNode);
+    return op === 'chain' ? chain(graph, args[0], args[1]) : graph.op(op as OperationName, ...args);
+  };
+  return asNode(operationOf(node.op)?.slopes?.[operand]?.(build, node, node.args[0], node.args[1]) ?? 0);
 }

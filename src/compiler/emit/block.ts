@@ -1,5 +1,6 @@
-import { homeOf, isConstant, isMath, type MathOp, type Node, type Store } from '../ir/node';
+import { homeOf, isConstant, type Node, type Store } from '../ir/node';
 import { postorder } from '../ir/traverse';
+import { type ElementaryName, isElementary } from '../math/operations';
 import { inlineMath, mathFunction } from '../math';
 import { type Code, control, f64, f64x2, i32, v128 } from '../wasm/instructions';
 import { operations } from './operations';
@@ -112,7 +113,7 @@ export class Block {
     const { op } = node;
     if (op === 'constant') return this.define(node, writer.constant(node.value));
     if (op === 'truth') return this.define(node, f64x2.eq(writer.constant(node.value), writer.constant(1)));
-    if (isMath(op)) return this.elementary(op, node);
+    if (isElementary(op)) return this.elementary(op, node);
     let code: Code;
     if (op === 'input') code = v128.loadSplat(writer.framePointer, writer.slot(node.name));
     else if (node.store) code = this.fast?.load(node, this) ?? this.gather(node.store, node.args[0]);
@@ -129,7 +130,7 @@ export class Block {
     return this.lanes.length === 1 ? first : v128.loadLane(this.clampedAddress(store, position, 1), first, 1);
   }
 
-  private elementary(op: MathOp, node: Node): void {
+  private elementary(op: ElementaryName, node: Node): void {
     const { graph, module, angles } = this.writer.unit;
     const { builder, temporaries } = this.writer;
     const both = (op === 'sin' || op === 'cos') && angles.has(node.args[0]);

@@ -1,6 +1,7 @@
 import type { Graph } from '../ir/graph';
-import { isMath, isStore, type Item, type Node, type Program, type Store } from '../ir/node';
+import { isStore, type Item, type Node, type Program, type Store } from '../ir/node';
 import { itemsOf, nodesOf, postorder } from '../ir/traverse';
+import { isElementary } from '../math/operations';
 import { type Code, f64, f64x2, i32 } from '../wasm/instructions';
 import { type Callable, ModuleBuilder } from '../wasm/module';
 import { Frame } from './frame';
@@ -76,7 +77,7 @@ function define(
 /** Roughly in values, of which an elementary function takes many. */
 function lengthOf(roots: Node[]): number {
   return postorder(roots, ({ args }) => args).reduce(
-    (sum, node) => sum + (isMath(node.op) && node.loops.length > 0 ? 25 : 1),
+    (sum, node) => sum + (isElementary(node.op) && node.loops.length > 0 ? 25 : 1),
     0,
   );
 }

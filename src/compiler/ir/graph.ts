@@ -1,10 +1,11 @@
+import type { Algebra } from '../math/builtins';
+import type { OperationName } from '../math/operations';
 import {
-  type ConditionOp,
   countOf,
   isConstant,
   isReduction,
   type Node,
-  type NumberOp,
+  operationOf,
   type Op,
   type ReductionOp,
   type Store,
@@ -17,37 +18,8 @@ const MAX_NODES = 600_000;
 
 export class TooLarge extends Error {}
 
-const WHOLE_RESULT: ReadonlySet<Op> = new Set(['counter', 'floor', 'ceil', 'nearest', 'sign']);
-const KEEPS_WHOLE: ReadonlySet<Op> = new Set([
-  'add',
-  'sub',
-  'mul',
-  'neg',
-  'abs',
-  'min',
-  'max',
-  'select',
-  'maximum',
-]);
-const SMOOTH: ReadonlySet<Op> = new Set([
-  'add',
-  'sub',
-  'mul',
-  'neg',
-  'sin',
-  'cos',
-  'abs',
-  'min',
-  'max',
-  'floor',
-  'ceil',
-  'nearest',
-  'sign',
-  'sum',
-]);
-
 /** Makes nodes. Equal expressions are one node, so that each is computed once. */
-export class Graph {
+export class Graph implements Algebra<Node> {
   private readonly nodes = new Map<string, Node>();
   private stores = 0;
 
@@ -56,6 +28,10 @@ export class Graph {
 
   constant(value: number): Node {
     return this.intern('constant', [], { value, whole: Number.isInteger(value) });
+  }
+
+  known(node: Node): number | undefined {
+    return isConstant(node) ? node.value : undefined;
   }
 
   truth(value: boolean): Node {
@@ -89,7 +65,7 @@ export class Graph {
     return this.intern(op, [counter, body], {});
   }
 
-  op(op: NumberOp | ConditionOp, ...args: Node[]): Node {
+  op(op: OperationName, ...args: Node[]): Node {
     if ((op === 'add' || op === 'mul' || op === 'times0') && comesFirst(args[1], args[0])) args.reverse();
     return simplify(this, op, args) ?? this.intern(op, args, {});
   }
@@ -120,7 +96,7 @@ export class Graph {
     if (store) return this.load(store, args[0], args.slice(1));
     if (node.op === 'counter') return this.counter(args[0], node.value);
     if (isReduction(node)) return this.reduce(node.op as ReductionOp, args[0], args[1]);
-    return this.op(node.op as NumberOp, ...args);
+    return this.op(node.op as OperationName, ...args);
   }
 
   private intern(
@@ -136,8 +112,9 @@ export class Graph {
     if (this.nodes.size >= MAX_NODES) throw new TooLarge();
 
     const operands = op === 'select' || op === 'maximum' ? args.slice(1) : args;
+    const rule = op === 'counter' ? 'always' : op === 'maximum' ? 'kept' : operationOf(op)?.whole;
     const whole =
-      leaf.whole ?? (WHOLE_RESULT.has(op) || (KEEPS_WHOLE.has(op) && operands.every((arg) => arg.whole)));
+      leaf.whole ?? (rule === 'always' || (rule === 'kept' && operands.every((arg) => arg.whole)));
     const node = {
       id: this.nodes.size,
       op,
@@ -187,7 +164,7 @@ function traitsOf(node: Node, sources: readonly Node[]): number {
     return (inherited & Trait.pinned) | computed | (args.length > 1 ? Trait.pinned : 0);
   }
   const own = isReduction(node) ? Trait.reduces : 0;
-  if (args.length === 0 || SMOOTH.has(op)) return inherited | own;
+  if (args.length === 0 || op === 'sum' || operationOf(op)?.regular) return inherited | own;
   if (op === 'div' && !args[1].active)
     return inherited | (isConstant(args[1]) && args[1].value !== 0 ? 0 : Trait.singularConstant);
   return inherited | own | (active || op === 'select' ? Trait.kinked : Trait.singularConstant);

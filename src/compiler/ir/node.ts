@@ -3,50 +3,12 @@
  * It has no order: derivatives are more values and stores, and the emitter decides what shares a loop.
  */
 
-export const MATH_OPS = [
-  'exp',
-  'log',
-  'log10',
-  'log1p',
-  'expm1',
-  'sin',
-  'cos',
-  'tan',
-  'asin',
-  'acos',
-  'atan',
-  'atan2',
-  'sinh',
-  'cosh',
-  'tanh',
-  'hypot',
-  'pow',
-] as const;
-export type MathOp = (typeof MATH_OPS)[number];
+import { type Basic, type Elementary, type OperationName, OPERATIONS } from '../math/operations';
 
-/** `times0` is a product in which 0 wins over ∞ and NaN. */
-export type NumberOp =
-  | MathOp
-  | 'add'
-  | 'sub'
-  | 'mul'
-  | 'times0'
-  | 'div'
-  | 'neg'
-  | 'sqrt'
-  | 'abs'
-  | 'sign'
-  | 'floor'
-  | 'ceil'
-  | 'nearest'
-  | 'min'
-  | 'max'
-  | 'select';
-export type ConditionOp = 'lt' | 'le' | 'eq' | 'and' | 'or' | 'not';
 /** `maximum` starts from 0. */
 export type ReductionOp = 'sum' | 'product' | 'maximum';
 
-export type Op = 'constant' | 'truth' | 'input' | 'counter' | 'load' | ReductionOp | NumberOp | ConditionOp;
+export type Op = 'constant' | 'truth' | 'input' | 'counter' | 'load' | ReductionOp | OperationName;
 
 export interface Node {
   readonly id: number;
@@ -115,8 +77,9 @@ export function isStore(item: Item): item is Store {
   return 'writes' in item;
 }
 
-export function isMath(op: Op): op is MathOp {
-  return (MATH_OPS as readonly Op[]).includes(op);
+/** Undefined for a leaf, a load or a reduction. */
+export function operationOf(op: Op): Basic | Elementary | undefined {
+  return OPERATIONS[op as OperationName];
 }
 
 export function isReduction({ op }: Node): boolean {
@@ -124,9 +87,7 @@ export function isReduction({ op }: Node): boolean {
 }
 
 export function isCondition({ op }: Node): boolean {
-  return (
-    op === 'truth' || op === 'lt' || op === 'le' || op === 'eq' || op === 'and' || op === 'or' || op === 'not'
-  );
+  return op === 'truth' || operationOf(op)?.condition === true;
 }
 
 export function isConstant(node: Node, value?: number): boolean {

@@ -3,10 +3,11 @@ import { Graph } from '../ir/graph';
 import { asWhole, canonical } from '../ir/linear';
 import { isConstant, type Node, type Store } from '../ir/node';
 import { rewriter } from '../ir/traverse';
+import { applyBuiltin, arithmetic, comparison, power } from '../math/builtins';
 import { type Indexed, type LoweredAxis, lowerElement, lowerFill, sizeOf } from './arrays';
 import { type Context, lowerBranch, outermost } from './context';
 import { anyFault, type Fault } from './faults';
-import { arithmetic, asCondition, asNumber, builtin, comparison, power } from './operations';
+import { asCondition, asNumber, powerOfParameters } from './operations';
 import { lowerReduction } from './ranges';
 
 type Of<Kind, Union> = Union & { kind: Kind };
@@ -94,12 +95,14 @@ export class Lowering {
       case 'power': {
         const base = number(expression.base);
         const exponent = number(expression.exponent);
-        return power(graph, base, base.active ? this.specialize(exponent) : exponent);
+        if (base.active) return power(graph, base, this.specialize(exponent));
+        const once = !exponent.active && base.loops.length + exponent.loops.length === 0;
+        return (once && !isConstant(exponent) ? powerOfParameters : power)(graph, base, exponent);
       }
       case 'compare':
         return comparison(graph, expression.operator, number(expression.left), number(expression.right));
       case 'builtin':
-        return builtin(graph, expression.name as ScalarBuiltin, expression.arguments.map(number));
+        return applyBuiltin(graph, expression.name as ScalarBuiltin, expression.arguments.map(number));
       case 'call':
         return this.call(expression, context);
       case 'if': {

@@ -1,11 +1,11 @@
 import type { Arguments, Definition, Objective } from '../../language/model';
 import type { Graph } from '../ir/graph';
 import type { Node, Store } from '../ir/node';
+import { arithmetic } from '../math/builtins';
 import { type Indexed, lowerFill } from './arrays';
 import { outermost } from './context';
 import { anyFault, type Fault } from './faults';
 import { Lowering } from './lowering';
-import { arithmetic } from './operations';
 
 export interface LoweredObjective {
   graph: Graph;

@@ -1,8 +1,6 @@
-// The language's operators and functions, in terms of the IR's.
-import type { ChainOperator, Comparison, ScalarBuiltin } from '../../language/model';
-import { MAX_WHOLE_POWER } from '../../language/scalar-functions';
 import type { Graph } from '../ir/graph';
-import { isCondition, isConstant, type Node } from '../ir/node';
+import { isCondition, type Node } from '../ir/node';
+import { MAX_WHOLE_POWER } from '../math/builtins';
 
 export function asNumber(graph: Graph, node: Node): Node {
   return isCondition(node) ? graph.select(node, graph.one, graph.zero) : node;
@@ -12,42 +10,20 @@ export function asCondition(graph: Graph, node: Node): Node {
   return isCondition(node) ? node : graph.op('not', graph.op('eq', node, graph.zero));
 }
 
-export function arithmetic(
-  graph: Graph,
-  operator: Exclude<ChainOperator, 'and' | 'or'>,
-  a: Node,
-  b: Node,
-): Node {
-  if (operator === '%') return graph.sub(a, graph.mul(b, graph.op('floor', graph.div(a, b))));
-  return graph.op(({ '+': 'add', '-': 'sub', '*': 'mul', '/': 'div' } as const)[operator], a, b);
-}
-
-export function comparison(graph: Graph, operator: Comparison, a: Node, b: Node): Node {
-  if (operator === '==') return graph.op('eq', a, b);
-  if (operator === '!=') return graph.op('not', graph.op('eq', a, b));
-  const op = operator.endsWith('=') ? 'le' : 'lt';
-  return operator.startsWith('<') ? graph.op(op, a, b) : graph.op(op, b, a);
-}
-
-export function builtin(graph: Graph, name: ScalarBuiltin, operands: Node[]): Node {
-  const folds = name === 'min' || name === 'max' || name === 'hypot';
-  return folds ? operands.reduce((a, b) => graph.op(name, a, b)) : graph.op(name, ...operands);
-}
-
-function isSimplePower(exponent: number): boolean {
-  return exponent === 0.5 || (Number.isInteger(exponent) && Math.abs(exponent) <= MAX_WHOLE_POWER);
-}
-
-export function power(graph: Graph, base: Node, exponent: Node): Node {
-  if (!isConstant(exponent) || !isSimplePower(exponent.value)) return graph.op('pow', base, exponent);
-  if (exponent.value === 0.5) return graph.op('sqrt', base);
-  const positive = wholePower(graph, base, Math.abs(exponent.value));
-  return exponent.value < 0 ? graph.div(graph.one, positive) : positive;
-}
-
-function wholePower(graph: Graph, base: Node, exponent: number): Node {
-  if (exponent === 0) return graph.one;
-  if (exponent % 2 === 1) return graph.mul(base, wholePower(graph, base, exponent - 1));
-  const half = wholePower(graph, base, exponent / 2);
-  return graph.mul(half, half);
+/** What `power` would give if it knew the exponent, so that `b^k` has the same bits here as in a default. */
+export function powerOfParameters(graph: Graph, base: Node, exponent: Node): Node {
+  const size = graph.op('abs', exponent);
+  const shifted = (bit: number): Node => graph.op('floor', graph.div(size, graph.constant(bit)));
+  let product = graph.one;
+  for (let bit = MAX_WHOLE_POWER; bit >= 1; bit /= 2) {
+    const isSet = graph.op('lt', graph.mul(graph.constant(2), shifted(2 * bit)), shifted(bit));
+    product = graph.mul(graph.select(isSet, base, graph.one), graph.mul(product, product));
+  }
+  const isSmall = graph.op('le', size, graph.constant(MAX_WHOLE_POWER));
+  const isHalf = graph.op('eq', exponent, graph.constant(0.5));
+  return graph.select(
+    graph.op('and', isSmall, graph.op('eq', size, shifted(1))),
+    graph.select(graph.op('lt', exponent, graph.zero), graph.div(graph.one, product), product),
+    graph.select(isHalf, graph.op('sqrt', base), graph.op('pow', base, exponent)),
+  );
 }

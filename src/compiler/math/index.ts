@@ -2,27 +2,22 @@
 // and neither memory nor the host, so every machine gives the same results.
 import type { Code } from '../wasm/instructions';
 import type { Callable, FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
-import { cosh, exp, expm1, sinh, tanh } from './exponential';
 import { defineRoutine, Lanes, type Routine } from './lanes';
-import { log, log10, log1p } from './logarithm';
-import { hypot, pow } from './power';
-import { acos, asin, atan, atan2, cos, sin, sincos, tan } from './trigonometric';
+import { ELEMENTARY, type ElementaryName } from './operations';
+import { sincos } from './trigonometric';
 
-// prettier-ignore
-const routines = {
-  exp, expm1, sinh, cosh, tanh, log, log10, log1p, pow, hypot, sin, cos, sincos, tan, asin, acos, atan, atan2,
-} satisfies Record<string, Routine>;
+export type MathName = ElementaryName | 'sincos';
 
-export type MathName = keyof typeof routines;
-
-const BINARY: ReadonlySet<MathName> = new Set(['pow', 'hypot', 'atan2']);
 const INLINED: ReadonlySet<MathName> = new Set(['exp', 'log', 'sin', 'cos', 'sincos']);
 
+const routineOf = (name: MathName): Routine => (name === 'sincos' ? sincos : ELEMENTARY[name].routine);
+/** A routine's first parameter is its `Lanes`. */
+export const operandCount = (name: MathName): number => routineOf(name).length - 1;
 const resultCount = (name: MathName): number => (name === 'sincos' ? 2 : 1);
 
 /** Takes and gives v128. `sincos` gives two results, the sine first. */
 export function mathFunction(module: ModuleBuilder, name: MathName): Callable {
-  return defineRoutine(module, name, routines[name], BINARY.has(name) ? 2 : 1, resultCount(name));
+  return defineRoutine(module, name, routineOf(name), operandCount(name), resultCount(name));
 }
 
 /**
@@ -36,7 +31,7 @@ export function inlineMath(
   operands: Local[],
 ): { code: Code; results: Local[] } {
   const lanes = new Lanes(module, builder);
-  const routine: Routine = routines[name];
+  const routine = routineOf(name);
   const pairs = operands.map((operand) => [operand.get]);
   const values = INLINED.has(name)
     ? routine(lanes, ...pairs)

@@ -13,6 +13,7 @@ export type Routine = (lanes: Lanes, ...operands: Pair[]) => Pair[];
 /** Adding it rounds to a whole number, which the low bits of the sum then hold. */
 export const ROUNDER = 1.5 * 2 ** 52;
 export const SIGN_BIT = 1n << 63n;
+const I64X2_MUL = [0xfd, 0xd5, 0x01];
 
 /** Collects the statements of a computation on both lanes at once. */
 export class Lanes {
@@ -41,6 +42,7 @@ export class Lanes {
   readonly xor = this.lift(v128.xor);
   readonly andNot = this.lift(v128.andNot);
   readonly addBits = this.lift(i64x2.add);
+  readonly mulBits = this.lift((a, b) => [a, b, I64X2_MUL]);
   readonly subBits = this.lift(i64x2.sub);
 
   readonly shiftLeft = (x: Pair, bits: number): Pair => [i64x2.shl(x, i32.const(bits))];

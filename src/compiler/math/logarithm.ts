@@ -1,4 +1,4 @@
-import { LN2, LOG, LOG10_E, LOG_TAIL } from './coefficients';
+import { LN2, LOG, LOG10_E, LOG2_E, LOG_TAIL } from './coefficients';
 import type { Extended, Lanes, Pair } from './lanes';
 
 const SMALLEST_NORMAL = 2 ** -1022;
@@ -80,12 +80,21 @@ export function extendedLog(lanes: Lanes, x: Pair): Extended {
   return exactSum(cubic, keep(add(small, add(add(firstLost, secondLost), mul(k, LN2[1])))));
 }
 
-export function log10(lanes: Lanes, x: Pair): Pair[] {
+/** log x times a factor that is given as a short part and the rest. */
+function scaledLog(lanes: Lanes, x: Pair, factor: readonly number[]): Pair[] {
   const { add, sub, mul, leading } = lanes;
   const [high, low] = extendedLog(lanes, x);
   const head = leading(high, 26);
-  const rest = add(mul(add(sub(high, head), low), LOG10_E[0]), mul(high, LOG10_E[1]));
-  return withEdges(lanes, x, add(mul(head, LOG10_E[0]), rest));
+  const rest = add(mul(add(sub(high, head), low), factor[0]), mul(high, factor[1]));
+  return withEdges(lanes, x, add(mul(head, factor[0]), rest));
+}
+
+export function log2(lanes: Lanes, x: Pair): Pair[] {
+  return scaledLog(lanes, x, LOG2_E);
+}
+
+export function log10(lanes: Lanes, x: Pair): Pair[] {
+  return scaledLog(lanes, x, LOG10_E);
 }
 
 export function log1p(lanes: Lanes, x: Pair): Pair[] {

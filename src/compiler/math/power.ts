@@ -39,6 +39,15 @@ export function pow(lanes: Lanes, x: Pair, y: Pair): Pair[] {
   );
 }
 
+/** Newton's steps mend the error that comes of ⅓ being no double. */
+export function cbrt(lanes: Lanes, x: Pair): Pair[] {
+  const { sub, mul, div, abs, or, signBit, select, keep } = lanes;
+  const size = keep(abs(x));
+  const improve = (y: Pair): Pair => keep(sub(y, div(sub(y, div(size, mul(y, y))), 3)));
+  const root = improve(improve(lanes.call('pow', pow, [size, lanes.pair(1 / 3)])[0]));
+  return [select(isPositiveFinite(lanes, size), or(root, signBit(x)), x)];
+}
+
 export function hypot(lanes: Lanes, x: Pair, y: Pair): Pair[] {
   const { add, mul, div, sqrt, abs, max, eq, lt, or, select, keep } = lanes;
   const larger = keep(max(abs(x), abs(y)));

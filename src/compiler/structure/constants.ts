@@ -1,7 +1,8 @@
 import type { Site } from '../executable';
 import { linearForm } from '../ir/linear';
 import { countOf, type Node, type Store } from '../ir/node';
-import { folds } from '../ir/simplify';
+import type { OperationName } from '../math/operations';
+import { valueFunction } from '../math/values';
 
 /** The structure depends on the unknowns, or takes too long to find. */
 export class Opaque extends Error {}
@@ -11,14 +12,6 @@ export type Constant = () => number;
 
 /** Readers call their operands without a cache, so the tree that a graph unfolds to must stay small. */
 const MAX_TREE = 2000;
-
-const OPERATIONS: Record<string, ((a: number, b: number) => number | boolean) | undefined> = {
-  ...folds,
-  nearest: Math.round,
-  and: (a, b) => a && b,
-  or: (a, b) => a || b,
-  not: (a) => !a,
-};
 
 /** Computes the positions, counts and conditions of one run, without the cost of compiling them. */
 export class Constants {
@@ -113,9 +106,9 @@ export class Constants {
     }
     const [a, b = () => 0, c] = args.map((arg) => this.build(arg));
     if (op === 'select') return () => (a() ? b() : c());
-    const operation = OPERATIONS[op];
-    if (!operation) throw new Opaque();
-    return () => Number(operation(a(), b()));
+    if (op === 'product' || op === 'counter') throw new Opaque();
+    const operation = valueFunction(op as OperationName);
+    return () => operation(a(), b());
   }
 
   private contentsOf(store: Store): Float64Array {

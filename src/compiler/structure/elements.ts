@@ -1,7 +1,7 @@
 // Takes an objective apart into elements: nonlinear terms, of which it is a linear combination.
 import type { Graph } from '../ir/graph';
 import { linearForm } from '../ir/linear';
-import { isCondition, isReduction, type Node, type Store, type Write } from '../ir/node';
+import { isCondition, isReduction, type Node, operationOf, type Store, type Write } from '../ir/node';
 import { Opaque } from './constants';
 
 /** Conjugate gradients need up to two products for each global sum. */
@@ -127,7 +127,7 @@ export class Decomposition {
 
 /** Constant between its jumps. */
 function isFlat(node: Node): boolean {
-  return isCondition(node) || ['sign', 'floor', 'ceil', 'nearest'].includes(node.op);
+  return isCondition(node) || operationOf(node.op)?.whole === 'always';
 }
 
 function isPiecewiseLinear({ op, args }: Node): boolean {

@@ -141,32 +141,32 @@ const OTHER_SPELLINGS = new Map(
     Σ: 'sum',
     sgn: 'sign',
     tg: 'tan',
+    sigmoid: 'expit',
+    logistic: 'expit',
+    gammaln: 'lgamma',
+    arcsinh: 'asinh',
+    arccosh: 'acosh',
+    arctanh: 'atanh',
   }),
 );
 
-/** Functions of other languages. A near name, as `log` is to `log2`, would be a wrong guess. */
+/** Functions of other languages. A near name, as `cos` is to `cot`, would be a wrong guess. */
 const RECIPES = new Map(
   Object.entries({
     'pow power': 'Write a power as a^b.',
-    log2: 'Write log(x)/log(2).',
-    cbrt: 'Write x^(1/3).',
     'mod rem': 'Write a % b.',
-    round: 'Write floor(x + 0.5).',
     cot: 'Write 1/tan(x).',
     sec: 'Write 1/cos(x).',
     sech: 'Write 1/cosh(x).',
     coth: 'Write 1/tanh(x).',
     sinc: 'Write if x == 0 then 1 else sin(x)/x.',
-    asinh: 'Write log(x + hypot(x, 1)).',
-    acosh: 'Write log(x + sqrt(x^2 - 1)).',
-    atanh: 'Write (log1p(x) - log1p(-x))/2.',
-    sigmoid: 'Write 1/(1 + exp(-x)).',
     relu: 'Write max(x, 0).',
-    factorial: 'Write prod(k for k in 1..n).',
+    factorial: 'Write gamma(n + 1).',
     mean: 'Write sum(... for i in 1..n)/n.',
     'len length size': `Name the size with a parameter or a 'let'. That of a table is rows(obs).`,
     'zeros ones': 'One number starts every element: var x[n] = 0',
-    'rand randn random': 'Random starts belong to an experiment: starts random(count = 20)',
+    'rand randn random':
+      'Write uniform(seed, i) or normal(seed, i). An experiment can have: starts random(count = 20)',
   }).flatMap(([names, recipe]) => names.split(' ').map((name) => [name, recipe] as const)),
 );
 
