@@ -38,3 +38,21 @@ export function printTable(title: string, header: string[], rows: (string | numb
   const rule = widths.map((width) => '-'.repeat(width));
   console.log(`\n${title}\n\n${[cells[0], rule, ...cells.slice(1)].map(line).join('\n')}`);
 }
+
+/** How many times faster we are, and a remark such as our time. */
+export type Ratio = [ratio: number, note: string];
+
+/** A table of ratios, by column, over their geometric means. A ratio that is not finite is left out of the mean. */
+export function printRatios(title: string, header: string[], names: string[], columns: Ratio[][]): void {
+  const means = columns.map((column) => {
+    const ratios = column.map(([ratio]) => ratio).filter(Number.isFinite);
+    return figure(geometricMean(ratios)) + (ratios.length < names.length ? ` (of ${ratios.length})` : '');
+  });
+  printTable(title, header, [
+    ...names.map((name, row) => [
+      name,
+      ...columns.map((column) => `${figure(column[row][0])} (${column[row][1]})`),
+    ]),
+    ['geometric mean', ...means],
+  ]);
+}

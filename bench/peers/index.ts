@@ -8,6 +8,7 @@ import { bestSeconds } from '../measure';
 export interface Timing {
   seconds: number;
   iterations: number;
+  evaluations: number;
   converged: boolean;
 }
 
@@ -28,16 +29,37 @@ export const pythonEnvironment = {
 /** Debian's packages belong to this one. */
 export const python = process.env.PYTHON ?? '/usr/bin/python3';
 
-export class Peers {
-  private readonly native: string;
+const OPTIMIZED = ['-O3', '-march=native', '-DNDEBUG'];
+const LIBRARIES = ['-I/usr/include/eigen3', '-lceres', '-lglog', '-llbfgs', '-lm'];
 
-  constructor(private readonly folder: string) {
-    this.native = join(folder, 'native');
-    execFileSync('cc', ['-O3', '-march=native', '-o', this.native, 'bench/peers/native.c', '-llbfgs', '-lm']);
+/** Builds a C++ program of this folder into `scratch`. */
+export function buildPeer(name: string, scratch: string, ...objects: string[]): string {
+  const program = join(scratch, name);
+  execFileSync('c++', [...OPTIMIZED, '-o', program, `bench/peers/${name}.cpp`, ...objects, ...LIBRARIES]);
+  return program;
+}
+
+/** Runs a peer, which prints JSON. */
+export function askPeer<Answer>([command, ...words]: (string | number)[]): Answer {
+  return JSON.parse(
+    execFileSync(String(command), words.map(String), { encoding: 'utf8', env: pythonEnvironment }),
+  );
+}
+
+export class Peers {
+  private program?: string;
+
+  constructor(private readonly folder: string) {}
+
+  native(task: Task, mode: 'evaluate' | 'LBFGS++' | 'Ceres' | 'liblbfgs'): Timing {
+    return this.ask([(this.program ??= this.build()), mode], task);
   }
 
-  c(task: Task, mode: 'evaluate' | 'lbfgs'): Timing {
-    return this.ask([this.native, mode], task);
+  /** -ffast-math lets the compiler vectorize sums, and call glibc's vector exp, sin and cos. The solvers go without it. */
+  private build(): string {
+    const objectives = join(this.folder, 'objectives.o');
+    execFileSync('cc', [...OPTIMIZED, '-ffast-math', '-c', '-o', objectives, 'bench/peers/objectives.c']);
+    return buildPeer('solvers', this.folder, objectives);
   }
 
   scipy(task: Task, method: 'CG' | 'L-BFGS-B'): Timing {
@@ -49,8 +71,10 @@ export class Peers {
     const { arena, problem, start, gradient } = loaded;
     const point = arena.allocate(problem.n);
     const [x0, x, g] = [start, point, gradient].map((vector) => arena.view(vector, problem.n));
+    let evaluations = 0;
     const solved = new Error('The stop test holds.');
     const objective = (at: number[], slope: number[]): number => {
+      evaluations++;
       x.set(at);
       const f = problem.evaluate(point, gradient);
       let largest = 0;
@@ -71,15 +95,27 @@ export class Peers {
     // Keeping a history copies vectors, so the run that counts is not timed.
     let iterations = 0;
     const converged = solve({ push: () => void iterations++ });
-    return { seconds: bestSeconds(solve, budget), iterations: Math.max(1, iterations), converged };
+    return {
+      iterations: Math.max(1, iterations),
+      evaluations,
+      converged,
+      seconds: bestSeconds(solve, budget),
+    };
   }
 
-  private ask([command, ...words]: string[], { loaded, iterations, tolerance, budget }: Task): Timing {
+  private ask(command: string[], { loaded, iterations, tolerance, budget }: Task): Timing {
     const { name, arena, problem, start, gradient } = loaded;
     const file = join(this.folder, 'start');
     writeFileSync(file, arena.view(start, problem.n));
-    const call = [...words, name, problem.n, file, iterations, tolerance, budget].map(String);
-    const answer = JSON.parse(execFileSync(command, call, { encoding: 'utf8', env: pythonEnvironment }));
+    const answer = askPeer<Timing & { f0: number; checksum: number }>([
+      ...command,
+      name,
+      problem.n,
+      file,
+      iterations,
+      tolerance,
+      budget,
+    ]);
 
     const f0 = problem.evaluate(start, gradient);
     const checksum = arena
@@ -88,7 +124,7 @@ export class Peers {
     const differs = (theirs: number, ours: number): boolean =>
       !(Math.abs(theirs - ours) <= 1e-8 * Math.abs(ours));
     if (differs(answer.f0, f0) || differs(answer.checksum, checksum))
-      throw new Error(`${command} has another ${name}.`);
+      throw new Error(`${command.join(' ')} has another ${name}.`);
     return answer;
   }
 }

@@ -119,4 +119,5 @@ while best == np.inf or time.perf_counter() < deadline:
 f0, g0 = objective(start)
 converged = bool(np.abs(result.jac).max() <= tolerance)
 checksum = (1 + np.arange(n) % 7) @ g0
-print(json.dumps(dict(seconds=best, iterations=int(result.nit), converged=converged, f0=f0, checksum=checksum)))
+counts = dict(iterations=int(result.nit), evaluations=int(result.nfev))
+print(json.dumps(dict(seconds=best, **counts, converged=converged, f0=f0, checksum=checksum)))

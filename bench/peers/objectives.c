@@ -1,12 +1,14 @@
 // The benchmark's objectives with their gradients, written as a careful C programmer would:
-// one pass where one is enough, constants in tables, and no store that is not needed.
+// one pass where one is enough, constants in tables, and every loop in a form that the compiler vectorizes.
+// So no value is carried from one turn to the next, and sin and cos have a loop each.
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define OBJECTIVE(name) static double name(const double *restrict x, double *restrict g, int n)
 
 // Filled once by `prepare_tables`.
-static double *tenths, *fractions, *sines, *cosines;
+static double *restrict tenths, *restrict fractions, *restrict sines, *restrict cosines;
 
 static void prepare_tables(int n) {
   tenths = malloc(4 * sizeof(double) * n);
@@ -40,26 +42,26 @@ OBJECTIVE(ext_powell) {
 }
 
 OBJECTIVE(tridia) {
-  double f = (x[0] - 1) * (x[0] - 1), carried = 2 * (x[0] - 1);
-  for (int i = 1; i < n; i++) {
+  double f = (x[0] - 1) * (x[0] - 1), last = 2 * x[n - 1] - x[n - 2];
+  g[0] = 2 * (x[0] - 1) - 4 * (2 * x[1] - x[0]);
+  for (int i = 1; i < n - 1; i++) {
     double r = 2 * x[i] - x[i - 1], weighted = (i + 1) * r;
     f += weighted * r;
-    g[i - 1] = carried - 2 * weighted;
-    carried = 4 * weighted;
+    g[i] = 4 * weighted - 2 * (i + 2) * (2 * x[i + 1] - x[i]);
   }
-  g[n - 1] = carried;
-  return f;
+  g[n - 1] = 4 * n * last;
+  return f + n * last * last;
 }
 
 OBJECTIVE(engval1) {
-  double f = 0, carried = 0;
-  for (int i = 0; i < n - 1; i++) {
-    double q = x[i] * x[i] + x[i + 1] * x[i + 1];
+  double first = x[0] * x[0] + x[1] * x[1], f = first * first + 3 - 4 * x[0];
+  g[0] = 4 * first * x[0] - 4;
+  for (int i = 1; i < n - 1; i++) {
+    double square = x[i] * x[i], q = square + x[i + 1] * x[i + 1];
     f += q * q + 3 - 4 * x[i];
-    g[i] = carried + 4 * q * x[i] - 4;
-    carried = 4 * q * x[i + 1];
+    g[i] = 4 * (q + square + x[i - 1] * x[i - 1]) * x[i] - 4;
   }
-  g[n - 1] = carried;
+  g[n - 1] = 4 * (x[n - 2] * x[n - 2] + x[n - 1] * x[n - 1]) * x[n - 1];
   return f;
 }
 
@@ -94,7 +96,8 @@ OBJECTIVE(raydan1) {
 
 OBJECTIVE(ext_trigonometric) {
   double f = 0, shared = 0, total = 0;
-  for (int i = 0; i < n; i++) sines[i] = sin(x[i]), cosines[i] = cos(x[i]), shared += 1 - cosines[i];
+  for (int i = 0; i < n; i++) sines[i] = sin(x[i]);
+  for (int i = 0; i < n; i++) cosines[i] = cos(x[i]), shared += 1 - cosines[i];
   for (int i = 0; i < n; i++) {
     double r = shared + (i + 1) * (1 - cosines[i]) - sines[i];
     f += r * r, total += r;
@@ -105,29 +108,27 @@ OBJECTIVE(ext_trigonometric) {
 }
 
 OBJECTIVE(cosine) {
-  double f = 0, carried = 0;
-  for (int i = 0; i < n - 1; i++) {
-    double angle = x[i] * x[i] - x[i + 1] / 2, s = sin(angle);
-    f += cos(angle);
-    g[i] = carried - 2 * x[i] * s;
-    carried = s / 2;
-  }
-  g[n - 1] = carried;
+  double f = 0;
+  for (int i = 0; i < n - 1; i++) f += cos(x[i] * x[i] - x[i + 1] / 2);
+  for (int i = 0; i < n - 1; i++) sines[i] = sin(x[i] * x[i] - x[i + 1] / 2);
+  g[0] = -2 * x[0] * sines[0];
+  for (int i = 1; i < n - 1; i++) g[i] = sines[i - 1] / 2 - 2 * x[i] * sines[i];
+  g[n - 1] = sines[n - 2] / 2;
   return f;
 }
 
 OBJECTIVE(dixmaanf) {
   const double weight = 0.0625;
   const int m = n / 3;
-  double f = 1, carried = 0;
-  for (int i = 0; i < n - 1; i++) {
-    double a = x[i], b = x[i + 1], q = b + b * b, scaled = fractions[i] * a;
-    f += scaled * a + weight * a * a * q * q;
-    g[i] = carried + 2 * scaled + 2 * weight * a * q * q;
-    carried = 2 * weight * a * a * q * (1 + 2 * b);
+  const double second = x[1] + x[1] * x[1], before = x[n - 2], last = x[n - 1];
+  double f = 1 + (fractions[0] + weight * second * second) * x[0] * x[0] + last * last;
+  g[0] = 2 * (fractions[0] + weight * second * second) * x[0];
+  for (int i = 1; i < n - 1; i++) {
+    double a = x[i], q = x[i + 1] + x[i + 1] * x[i + 1], scaled = (fractions[i] + weight * q * q) * a;
+    f += scaled * a;
+    g[i] = 2 * scaled + 2 * weight * x[i - 1] * x[i - 1] * (a + a * a) * (1 + 2 * a);
   }
-  f += x[n - 1] * x[n - 1];
-  g[n - 1] = carried + 2 * x[n - 1];
+  g[n - 1] = 2 * last + 2 * weight * before * before * (last + last * last) * (1 + 2 * last);
   for (int i = 0; i < 2 * m; i++) {
     double a = x[i], b = x[i + m], ab3 = weight * a * b * b * b;
     f += ab3 * a * b;
@@ -141,4 +142,24 @@ OBJECTIVE(dixmaanf) {
     g[i + 2 * m] += w * x[i];
   }
   return f;
+}
+
+typedef double (*Objective)(const double *, double *, int);
+
+#define TRY(objective) \
+  if (!strcmp(name, #objective)) return objective
+
+Objective find_objective(const char *name, int n) {
+  prepare_tables(n);
+  TRY(ext_rosenbrock);
+  TRY(ext_powell);
+  TRY(tridia);
+  TRY(engval1);
+  TRY(arwhead);
+  TRY(perturbed_quadratic);
+  TRY(raydan1);
+  TRY(ext_trigonometric);
+  TRY(cosine);
+  TRY(dixmaanf);
+  return NULL;
 }
