@@ -1,0 +1,194 @@
+/** The types of sums, products, powers and comparisons. */
+import type { ChainOperator, Span } from '../model';
+import { changeTo, listed } from '../reporter';
+import type { Node, NodeOf } from '../syntax/tree';
+import type { Checker, Mode } from './checker';
+import type { Environment } from './environment';
+import { unifyHistories } from './histories';
+import { find } from './names';
+import { agree, agreeAll, guardsSizes } from './sizes';
+import { BOUNDED, CONDITION, CONSTANT, invalid, literal, make, NUMBER, type Type, typeKey, UNKNOWN, type Value } from './types';
+
+/** A number, a vector or a matrix. */
+export function quantity(node: Node, env: Environment, checker: Checker, mode: Mode): Value {
+  const value = checker.expression(node, env, mode);
+  const { kind, words, rows, columns } = value.type;
+  if (kind === 'point') return checker.expect(value, 'vector');
+  if (kind === 'condition' || words) return checker.expect(value, 'number');
+  return { ...value, type: { kind, rows, columns } };
+}
+
+export function checkChain(node: NodeOf<'chain'>, env: Environment, checker: Checker, mode: Mode): Value {
+  const logical = ['and', 'or'].includes(node.rest[0].operator);
+  const operands = [node.first, ...node.rest.map(({ operand }) => operand)].map((operand) =>
+    logical ? checker.typed(operand, env, 'condition', mode) : quantity(operand, env, checker, mode),
+  );
+  const rest = node.rest.map(({ operator }, i) => ({ operator, operand: operands[i + 1].term }));
+  const type = logical
+    ? CONDITION
+    : rest.reduce(
+        (left, { operator }, i) => operate(left, operator, operands[i + 1], operands[i], checker),
+        operands[0].type,
+      );
+  return make({ kind: 'chain', first: operands[0].term, rest }, type, env.span(node), operands);
+}
+
+/** `before` is the operand just left of the operator. */
+function operate(left: Type, operator: ChainOperator, operand: Value, before: Value, checker: Checker): Type {
+  const right = operand.type;
+  const { span } = operand.term;
+  const refuse = (message: string): Type => checker.refuse(span, message).type;
+  if (operator === '*') return multiply(left, operand, before, checker);
+  if (operator === '+' || operator === '-') {
+    if (left.kind === 'unknown' || right.kind === 'unknown') return left.kind === 'unknown' ? right : left;
+    if (left.kind === right.kind) return agreeAll(left, right, span, checker);
+    const kinds = [left.kind, right.kind].sort().join();
+    const advice = {
+      'number,vector': ' To do it to every component, write each(...).',
+      'matrix,number': ' To change its diagonal, use a multiple of identity.',
+      'matrix,vector': ' diagonal(v) is the matrix with v on its diagonal.',
+    }[kinds];
+    refuse(`A ${right.kind} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${left.kind}.${advice}`);
+    return UNKNOWN;
+  }
+  if (operator === '%' && [left, right].some(({ kind }) => kind === 'vector' || kind === 'matrix'))
+    return refuse(`'%' takes numbers, not vectors.`);
+  if (right.kind === 'matrix') return refuse('Nothing can be divided by a matrix. Write solve(A, b).');
+  if (right.kind === 'vector')
+    return refuse(
+      'Nothing can be divided by a vector. each(u/v) divides component by component; dot(u, v) and norm(v) give numbers.',
+    );
+  return left;
+}
+
+function multiply(left: Type, { type: right, term }: Value, before: Value, checker: Checker): Type {
+  const { span } = term;
+  if (left.kind === 'number') return right;
+  if (right.kind === 'number') return left;
+  if (left.kind === 'unknown' || right.kind === 'unknown')
+    return left.kind === 'vector' || right.kind === 'vector' ? { kind: 'vector' } : UNKNOWN;
+  if (left.kind === 'vector' && right.kind === 'vector') return refuseProduct(before, span, checker);
+  if (left.kind === 'vector')
+    return checker.refuse(span, 'A matrix stands to the left of a vector. Write transpose(A)*v.').type;
+  const sentence = (columns: string, rows: string): string =>
+    `The columns of the matrix (${columns}) must be as many as the ${right.kind === 'vector' ? 'components of the vector' : 'rows of the next'} (${rows}).`;
+  agree(left.columns, right.rows, span, checker, sentence);
+  return { kind: right.kind, rows: left.rows, columns: right.columns };
+}
+
+function refuseProduct({ type, term }: Value, right: Span, checker: Checker): Type {
+  const adjacent = type.kind === 'vector';
+  const [u, v] = adjacent ? [checker.text(term.span), checker.text(right)] : ['u', 'v'];
+  const span = adjacent ? { ...term.span, end: right.end } : right;
+  const forms = [`dot(${u}, ${v})`, `each(${adjacent ? checker.context.sourceOf(span.file).inline(span) : 'u*v'})`];
+  return checker.refuse(
+    span,
+    `Two vectors cannot be multiplied with '*'. Write ${forms[0]} for a number, or ${forms[1]} for a vector of the products.`,
+    ...(adjacent ? forms.map((form) => changeTo(span, form)) : []),
+  ).type;
+}
+
+export function checkPower(node: NodeOf<'power'>, env: Environment, checker: Checker, mode: Mode): Value {
+  const span = env.span(node);
+  const inner = env.span({ start: node.base.start, end: node.exponent.end });
+  const isFree = (part: Node, text: string): boolean =>
+    part.kind === 'name' && part.name.text === text && !find(part.name, env, checker);
+  if (isFree(node.base, 'e')) {
+    const call = `exp(${checker.text(checker.expression(node.exponent, env, mode).term.span)})`;
+    return checker.refuse(span, `There is no constant e. Write ${call}.`, changeTo(inner, call));
+  }
+  const base = quantity(node.base, env, checker, mode);
+  const text = (): string => checker.text(base.term.span);
+  if (isFree(node.exponent, 'T'))
+    return base.type.kind === 'matrix'
+      ? checker.refuse(span, `Write transpose(${text()}).`, changeTo(inner, `transpose(${text()})`))
+      : checker.refuse(span, 'There is no transpose of a vector. Write dot(u, v), or outer(u, v) for a matrix.');
+  const exponent = checker.typed(node.exponent, env, 'number', mode);
+  if (base.type.kind === 'matrix')
+    return checker.refuse(inner, `A matrix has no powers. For its inverse times b, write solve(${text()}, b).`);
+  if (base.type.kind === 'vector') {
+    const [square, each] = [`dot(${text()}, ${text()})`, `each(${env.source.inline(inner)})`];
+    const squared = node.exponent.kind === 'number' && node.exponent.value === 2;
+    return checker.refuse(
+      inner,
+      `A vector has no powers. Its squared length is ${square}, and ${each} raises every component.`,
+      squared ? changeTo(inner, square) : undefined,
+      changeTo(inner, each),
+    );
+  }
+  return make({ kind: 'power', base: base.term, exponent: exponent.term }, NUMBER, span, [base, exponent]);
+}
+
+/** The position of a word of a choice. */
+export function checkWord(node: Node, name: string, words: string[], env: Environment, checker: Checker): Value {
+  const span = env.span(node);
+  const word = node.kind === 'name' ? node.name.text : node.kind === 'text' ? node.value : env.source.inline(node);
+  if (!words.includes(word)) {
+    const message = `${name} must be ${listed(words, 'or')}, not ${word}.`;
+    checker.reporter.unknown(span, word, message, words);
+    return invalid(span);
+  }
+  return literal(words.indexOf(word), span);
+}
+
+export function checkComparison(node: NodeOf<'compare'>, env: Environment, checker: Checker, mode: Mode): Value {
+  const { operator } = node;
+  const span = env.span(node);
+  const isEquality = operator === '==' || operator === '!=';
+  const localOf = (side: Node): ReturnType<typeof find> => (side.kind === 'name' ? find(side.name, env, checker) : undefined);
+  const isChoice = (side: Node): boolean => {
+    const found = localOf(side);
+    return typeof found === 'object' && found.value?.type.words !== undefined;
+  };
+  const swapped = isEquality && isChoice(node.right) && !isChoice(node.left);
+  const [first, second] = swapped ? [node.right, node.left] : [node.left, node.right];
+  let left = checker.expression(first, env, mode);
+  let right: Value;
+  const { kind, words } = left.type;
+  if (isEquality && words) {
+    right = checkWord(second, checker.text(left.term.span), words, env, checker);
+    const meaning = checker.words.get(words)?.get(env.source.inline(second));
+    if (meaning) checker.context.note(env.source, second, meaning);
+  } else if (isEquality && kind === 'unknown' && second.kind === 'name' && !localOf(second))
+    // In a function that nothing calls, it may be the word of a choice.
+    right = invalid(span);
+  else if (isEquality && kind === 'condition') {
+    right = checker.typed(second, env, 'condition', mode);
+    const branches = [right.term, make({ kind: 'not', operand: right.term }, CONDITION, span).term];
+    const [whenTrue, whenFalse] = operator === '==' ? branches : branches.reverse();
+    return make({ kind: 'if', condition: left.term, whenTrue, whenFalse }, CONDITION, span, [left, right]);
+  } else {
+    right = checker.expression(second, env, mode);
+    if (kind !== 'unknown' || !isEquality) [left, right] = [checker.expect(left, 'number'), checker.expect(right, 'number')];
+  }
+  return make({ kind: 'compare', operator, left: left.term, right: right.term }, CONDITION, span, [left, right]);
+}
+
+/** The type of what is either of two values, whose sizes may differ. */
+export function either(first: Value, second: Value, checker: Checker): Type {
+  const [a, b] = [first.type, second.type];
+  unifyHistories(a, b, checker);
+  if (a.kind === 'unknown' || b.kind === 'unknown') return a.kind === 'unknown' ? b : a;
+  if (a.words && a.words === b.words) return a;
+  if (a.words) return checker.expect(first, 'number').type;
+  if (checker.expect(second, a.kind).type.kind === 'unknown') return UNKNOWN;
+  const same = (axis: 'rows' | 'columns'): Type['rows'] =>
+    typeKey({ kind: 'vector', rows: a[axis] }) === typeKey({ kind: 'vector', rows: b[axis] }) ? a[axis] : undefined;
+  return { kind: a.kind, rows: same('rows'), columns: same('columns'), history: b.history && a.history };
+}
+
+export function checkIf(node: NodeOf<'if'>, env: Environment, checker: Checker, mode: Mode): Value {
+  const condition = checker.typed(node.condition, env, 'condition', mode);
+  const guarded = checker.place.guarded || guardsSizes(condition);
+  const [whenTrue, whenFalse] = checker.at({ guarded }, () => [
+    checker.expression(node.whenTrue, env, mode),
+    checker.expression(node.whenFalse, env, mode),
+  ]);
+  return make(
+    { kind: 'if', condition: condition.term, whenTrue: whenTrue.term, whenFalse: whenFalse.term },
+    either(whenTrue, whenFalse, checker),
+    env.span(node),
+    // A choice between two sizes is bounded, whatever decides it.
+    Math.max(whenTrue.varies, whenFalse.varies, condition.varies === CONSTANT ? CONSTANT : BOUNDED),
+  );
+}

@@ -1,0 +1,56 @@
+/** A checked `method` or `search`, before its parameters have values: plain data. */
+import type { Algorithm, AlgorithmFunction, Statement, Term } from '../algorithm';
+import type { Domain } from '../domain';
+import type { Span } from '../model';
+
+/** A formula in the parameters and n. With `words`, its value is the position of a word among them. */
+export interface Argument {
+  term: Term;
+  words?: string[];
+}
+
+export type DeclaredParameter = Domain & {
+  default?: Argument;
+  /** A value that depends on n is rounded down, so that `m = n/2` serves an odd n too. */
+  counts?: true;
+};
+
+export interface Application {
+  declaration: AlgorithmDeclaration;
+  arguments: Record<string, Argument>;
+  span: Span;
+}
+
+export interface Condition {
+  condition: Term;
+  message: string;
+  /** For a size that must fit. A failed `require` is shown at the call instead. */
+  span?: Span;
+}
+
+/** What the formulas of arguments and conditions may refer to. */
+export interface Constants {
+  functions: Record<string, AlgorithmFunction>;
+  /** By name, the statements that give it its value. */
+  definitions: Map<string, Statement[]>;
+}
+
+export interface AlgorithmDeclaration {
+  name: string;
+  documentation: string;
+  span: Span;
+  parameters: DeclaredParameter[];
+  /** Pairs of parameters whose first must be less than its second. */
+  ordered: [string, string][];
+  conditions: Condition[];
+  constants: Constants;
+  /** Of a special case, that of its base. */
+  algorithm: Algorithm;
+  /** What a special case calls. */
+  base?: Application;
+  /** These are the method's own defaults or, in a special case, part of the call of its base. */
+  search?: Application;
+  options: Record<string, Argument>;
+  /** The library's `strong_wolfe`, for a method that needs a search and names none. */
+  defaultSearch?: AlgorithmDeclaration;
+}

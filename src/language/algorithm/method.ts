@@ -1,0 +1,189 @@
+/** Checks the declaration of a method or of a search. */
+import type { Algorithm } from '../algorithm';
+import { readArguments, readCall } from '../check/arguments';
+import { Body, heading } from '../check/block';
+import { type Context, meaningOf } from '../check/context';
+import { hasAllArguments } from '../check/lookup';
+import type { Declared } from '../check/module';
+import { Scope } from '../check/scope';
+import { MAX_LINKS } from '../limits';
+import { isNamed, type Node, type Statement } from '../syntax/tree';
+import { checkRule } from './body';
+import type { Checker } from './checker';
+import type { AlgorithmDeclaration, Application, DeclaredParameter } from './declaration';
+import { valueOf } from './definitions';
+import { Environment } from './environment';
+import { type AlgorithmKind, domainMeanings, findAlgorithm, parameterMeanings } from './lookup';
+import { declare } from './names';
+import { checkArgument, checkParameters, checkRequirements, documentedMeaning } from './parameters';
+import { checkInPasses, checkRest, finish, rootsOf } from './passes';
+import { METHOD_OPTIONS } from './vocabulary';
+import { reach } from './walk';
+import { checkEarlyLets, checkEarlyVars, warnUnused } from './warnings';
+
+type Defaults = Pick<AlgorithmDeclaration, 'search' | 'options'>;
+type Content = Defaults & Pick<AlgorithmDeclaration, 'algorithm' | 'base' | 'defaultSearch'>;
+
+/** The build has checked the library, so each of its declarations is worked out when first used, and then kept. */
+const ofLibrary = new WeakMap<Statement, AlgorithmDeclaration>();
+const underway: Statement[] = [];
+
+/** Returns nothing for a declaration with an error. */
+export function checkAlgorithm(context: Context, declared: Declared): AlgorithmDeclaration | undefined {
+  const { statement, module } = declared;
+  const kept = module.inLibrary && ![...context.loader.modules.values()].some(({ inLibrary }) => inLibrary);
+  if (kept && ofLibrary.has(statement)) return ofLibrary.get(statement);
+  const declaration = context.once(checkedKey(context, statement), () => {
+    underway.push(statement);
+    try {
+      return checkInPasses(context, statement.keyword as AlgorithmKind, (checker) => checkOnce(declared, checker));
+    } finally {
+      underway.pop();
+    }
+  });
+  if (kept && declaration) ofLibrary.set(statement, declaration);
+  return declaration;
+}
+
+function checkedKey(context: Context, statement: Statement): object {
+  const keys = context.once(checkedKey, () => new Map<Statement, object>());
+  if (!keys.has(statement)) keys.set(statement, {});
+  return keys.get(statement)!;
+}
+
+function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration | undefined {
+  const { statement, module } = declared;
+  if (statement.broken) return undefined;
+  const outer = new Environment(module).child({ gives: true }).child();
+  const own = { parameters: checkParameters(statement, outer, checker), ordered: [] };
+  const body = new Body(new Scope(checker.context, module), statement.keyword as AlgorithmKind, statement.body ?? []);
+  checker.incomplete ||= body.broken;
+  const rule = body.one('beta', 'direction', 'iterate', 'native');
+  if (rule?.keyword === 'beta' || rule?.keyword === 'direction') checker.lets = [];
+
+  const env = outer.child();
+  for (const definition of body.all('let', 'var').filter(isNamed)) {
+    const { name, keyword, parameters } = definition;
+    if (keyword === 'var' && parameters) checker.refuse(env.span(name), `A size stands in square brackets: var ${name.text}[m] = 0`);
+    const role = keyword === 'var' && !parameters ? 'var' : 'let';
+    declare({ name, role, home: env, definition }, meaningOf({ module, statement: definition }), checker, outer);
+  }
+  const conditions = checkRequirements(body.all('require'), own, env, checker);
+  const content = statement.value
+    ? checkSpecialCase(declared, own.parameters, env, checker)
+    : checkContent(declared, body, rule, own.parameters, env, checker);
+  checkRest(checker);
+  warnUnused(checker);
+
+  statement.parameters?.forEach((written, i) => {
+    const parameter = own.parameters[i];
+    if (checker.sizes.has(parameter.name)) parameter.counts = true;
+    const { summary } = documentedMeaning(module, statement, written, parameter);
+    if (summary) outer.locals.get(parameter.name)!.meaning.summary = summary;
+  });
+  const { constants, root } = checker;
+  return content && { ...heading(declared), ...own, conditions: [...conditions, ...root.conditions], constants, ...content };
+}
+
+function checkContent(
+  declared: Declared,
+  body: Body,
+  rule: Statement | undefined,
+  parameters: DeclaredParameter[],
+  env: Environment,
+  checker: Checker,
+): Content | undefined {
+  const { statement } = declared;
+  const { context } = checker;
+  for (const local of env.locals.values()) if (local.role === 'var') valueOf(local, local.meaning.at!, checker);
+  const checked = checkRule(statement, body, rule, env, checker);
+  // The algorithm does not need what only its options read.
+  const setup = [...checker.setup];
+  const defaults = checkDefaults(body, env, checker);
+  if (!checked) return undefined;
+  const { name, span } = heading(declared);
+  const types = parameters.map(({ name, kind }): Algorithm['parameters'][number] => ({
+    name,
+    type: kind === 'flag' ? 'condition' : 'number',
+    fixed: kind !== 'number',
+  }));
+  const algorithm = finish({ name, span, parameters: types, setup, ...checked }, env.span(statement.name), checker);
+  if (checker.lets) checkEarlyVars(algorithm, checker);
+  else checkEarlyLets(algorithm, env, checker);
+
+  const searches = checker.lets ?? reach(rootsOf(algorithm), algorithm.functions).some(({ kind }) => kind === 'search');
+  const written = body.all('search')[0];
+  if (written && !searches && checked.body.kind === 'iterate' && checker.reporter.errors === 0 && !checker.incomplete)
+    checker.reporter.warning(env.span(written), `This search is never used. To search along p, write: move search(p)`);
+  const standard = searches && !written && context.library.flatMap((module) => module.find('search', 'strong_wolfe') ?? [])[0];
+  const defaultSearch = standard && checkAlgorithm(context, standard);
+  return { algorithm, ...defaults, ...(defaultSearch && { defaultSearch }) };
+}
+
+function checkDefaults(body: Body, env: Environment, checker: Checker): Defaults {
+  const written = body.one('search');
+  if (written?.name) checker.refuse(env.span(written.name), 'A search is declared at the top level of a file.');
+  const search = written?.value && checkApplication('search', written.value, env, checker)?.application;
+  body.one('restart');
+  const options = METHOD_OPTIONS.flatMap((domain) => {
+    const statement = domain.kind === 'search' ? undefined : body.one(domain.name as Statement['keyword']);
+    if (!statement?.option || !statement.value) return [];
+    return [[domain.name, checkArgument(statement.value, domain, `'${domain.name}'`, env, checker)] as const];
+  });
+  return { ...(search && { search }), options: Object.fromEntries(options) };
+}
+
+function checkSpecialCase(declared: Declared, parameters: DeclaredParameter[], env: Environment, checker: Checker): Content | undefined {
+  const { keyword, value } = declared.statement;
+  const call = checkApplication(keyword as AlgorithmKind, value!, env, checker, declared);
+  if (!call) return undefined;
+  const { application: base, ...defaults } = call;
+  // A parameter that is passed on as it is has the range of the one that takes it.
+  for (const taker of base.declaration.parameters) {
+    const term = Object.hasOwn(base.arguments, taker.name) ? base.arguments[taker.name].term : undefined;
+    const passed = parameters.find(({ name }) => term?.kind === 'variable' && name === term.name);
+    if (passed?.kind !== 'number' || taker.kind !== 'number') continue;
+    Object.assign(passed, { range: taker.range, summary: passed.summary || taker.summary }, taker.counts && { counts: true });
+  }
+  return { algorithm: base.declaration.algorithm, base, ...defaults };
+}
+
+/** A call of a method or a search inside a declaration, whose arguments may use that one's parameters. */
+function checkApplication(
+  kind: AlgorithmKind,
+  node: Node,
+  env: Environment,
+  checker: Checker,
+  except?: Declared,
+): (Defaults & { application: Application }) | undefined {
+  const scope = new Scope(checker.context, env.module);
+  const call = readCall(node, scope, kind === 'method' ? 'lbfgs(m = 5)' : 'wolfe(c2 = 0.9)');
+  const declared = call && findAlgorithm(kind, call.name, scope, except);
+  const circular = declared && underway.includes(declared.statement);
+  if (circular) checker.refuse(env.span(call!.name), `'${call!.name.text}' is defined in terms of itself.`);
+  else if (underway.length > MAX_LINKS) checker.refuse(env.span(node), `More than ${MAX_LINKS} special cases are built on one another.`);
+  const declaration = declared && !circular && underway.length <= MAX_LINKS && checkAlgorithm(checker.context, declared);
+  if (!call || !declared || !declaration) {
+    checker.incomplete = true;
+    return undefined;
+  }
+
+  const common = kind === 'method' ? METHOD_OPTIONS : [];
+  const known = new Map([...parameterMeanings(declared, declaration), ...domainMeanings(common)]);
+  const given = readArguments(declaration.name, call.items, known, scope);
+  checker.incomplete ||= given.length < call.items.length || !hasAllArguments(declared, call, given, scope);
+  const argumentsIn = (domains: readonly DeclaredParameter[]): Application['arguments'] =>
+    Object.fromEntries(
+      given.flatMap(({ name, value }) => {
+        const domain = domains.find((one) => one.name === name.text && one.kind !== 'search');
+        return domain ? [[name.text, checkArgument(value, domain, `A ${kind}'s argument`, env, checker)]] : [];
+      }),
+    );
+  const written = kind === 'method' && given.find(({ name }) => name.text === 'search');
+  const search = written && checkApplication('search', written.value, env, checker)?.application;
+  return {
+    application: { declaration, arguments: argumentsIn(declaration.parameters), span: env.span(node) },
+    ...(search && { search }),
+    options: argumentsIn(common),
+  };
+}

@@ -1,0 +1,145 @@
+/** The functions of vectors, matrices, histories and points. */
+import type { FirstStep, Operation, ValueType } from '../algorithm';
+import type { Span } from '../model';
+import type { Node } from '../syntax/tree';
+import { checkWord } from './arithmetic';
+import { destination } from './blocks';
+import type { Checker } from './checker';
+import type { Environment } from './environment';
+import { historyType } from './histories';
+import { agree, asSize, vectorOfN } from './sizes';
+import {
+  BOUNDED,
+  combine,
+  CONDITION,
+  CONSTANT,
+  FREE,
+  isWhole,
+  make,
+  NUMBER,
+  POINT,
+  type Size,
+  type Type,
+  UNKNOWN,
+  type Value,
+} from './types';
+import { FIRST_STEP } from './vocabulary';
+import { reach } from './walk';
+
+const REDUCTIONS: Record<string, Operation> = { min: 'least', max: 'greatest', sum: 'total' };
+
+export function checkOperation(name: string, operands: Value[], span: Span, checker: Checker): Value {
+  const [first, second] = operands;
+  const expect = (...kinds: ValueType[]): Type[] => operands.map((operand, i) => checker.expect(operand, kinds[i]).type);
+  const terms = operands.map(({ term }) => term);
+  const result = (type: Type, varies: Value[] | number = operands, operation = REDUCTIONS[name] ?? name): Value =>
+    make({ kind: 'operation', name: operation as Operation, arguments: terms }, type, span, varies);
+  const likeX = (): void => void destination(checker.expect(first, 'vector'), checker);
+  const square = ({ rows, columns }: Type): Size | undefined =>
+    agree(rows, columns, terms[0].span, checker, (a, b) => `'${name}' needs a square matrix, but this is ${a} by ${b}.`);
+  const count = (size: Size | undefined, operation: Operation): Value =>
+    size?.kind === 'fixed' && ['state', 'number'].includes(size.term.kind)
+      ? { term: { ...size.term, span }, type: NUMBER, varies: CONSTANT }
+      : result(NUMBER, BOUNDED, operation);
+
+  switch (name) {
+    case 'dot': {
+      const [u, v] = expect('vector', 'vector');
+      agree(u.rows, v.rows, span, checker);
+      return result(NUMBER);
+    }
+    case 'len':
+      if (first.type.kind === 'matrix') return count(first.type.columns, 'len');
+      return count(expect('vector')[0].rows, 'len');
+    case 'columns':
+      return count(expect('matrix')[0].columns, 'len');
+    case 'rows':
+      return count(expect('matrix')[0].rows, 'rows');
+    case 'finite':
+      if (first.type.kind !== 'number' && first.type.kind !== 'point') expect('vector');
+      return result(CONDITION);
+    case 'whole':
+      expect('number');
+      return { ...isWhole(first), term: { ...isWhole(first).term, span } };
+    case 'history':
+      expect('number');
+      asSize(first, checker);
+      return make({ kind: 'history', capacity: first.term }, historyType(span, checker), span, FREE);
+    case 'identity': {
+      expect('number');
+      const size = asSize(first, checker);
+      return result({ kind: 'matrix', rows: size, columns: size });
+    }
+    case 'outer': {
+      const [u, v] = expect('vector', 'vector');
+      return result({ kind: 'matrix', rows: u.rows, columns: v.rows });
+    }
+    case 'diagonal': {
+      if (first.type.kind === 'matrix') return result({ kind: 'vector', rows: square(first.type) });
+      const [{ kind, rows }] = expect('vector');
+      return result(kind === 'unknown' ? UNKNOWN : { kind: 'matrix', rows, columns: rows });
+    }
+    case 'transpose': {
+      if (first.type.kind === 'vector')
+        return checker.refuse(span, 'There is no transpose of a vector. Write dot(u, v), or outer(u, v) for a matrix.');
+      const [{ rows, columns }] = expect('matrix');
+      return result({ kind: 'matrix', rows: columns, columns: rows });
+    }
+    case 'solve': {
+      const [matrix, vector] = expect('matrix', 'vector');
+      const sentence = (rows: string, length: string): string =>
+        `The rows of the matrix (${rows}) must be as many as the components of the vector (${length}).`;
+      agree(matrix.rows, vector.rows, second.term.span, checker, sentence);
+      return result({ kind: 'vector', rows: matrix.columns });
+    }
+    case 'definite':
+      square(expect('matrix')[0]);
+      return result(CONDITION);
+    case 'project':
+      likeX();
+      return result(vectorOfN(span), FREE);
+    case 'hessian': {
+      likeX();
+      const hessian = make({ kind: 'state', name: 'hessian' }, { kind: 'matrix' }, span, FREE);
+      return combine(hessian, '*', first, vectorOfN(span));
+    }
+    case 'at':
+      likeX();
+      return result(POINT, FREE);
+    case 'trial':
+      expect('number', 'number');
+      return result(POINT, FREE);
+    case 'search':
+      likeX();
+      if (second) checker.expect(second, 'point');
+      return make({ kind: 'search', direction: first.term, ...(second && { from: second.term }) }, POINT, span, FREE);
+    default:
+      expect('vector');
+      return result(NUMBER);
+  }
+}
+
+/** The rule of `search(p, first_step = rule)`. */
+export function checkFirstStep(node: Node, env: Environment, checker: Checker): FirstStep | undefined {
+  const { name, choices } = FIRST_STEP;
+  const words = choices.map((choice) => choice.name);
+  const { term } = checkWord(node, name, words, env, checker);
+  if (term.kind !== 'number') return undefined;
+  const { name: word, summary } = choices[term.value];
+  checker.context.note(env.source, node, { role: 'word', signature: `${name} = ${word}`, summary });
+  return word as FirstStep;
+}
+
+export function checkEach(node: Node, span: Span, env: Environment, checker: Checker): Value {
+  const outer = checker.components;
+  const components: Value[] = (checker.components = []);
+  const body = checker.typed(node, env, 'number', 'each');
+  checker.components = outer;
+  if (components.length === 0 && !reach([body.term]).some((part) => part.kind === 'variable' && part.name === '?'))
+    return checker.refuse(span, `'each' needs a vector in its formula, as in each(g^2).`);
+  const rows = components.reduce(
+    (size: Size | undefined, { type, term }) => agree(size, type.rows, term.span, checker),
+    undefined,
+  );
+  return make({ kind: 'each', body: body.term }, { kind: 'vector', rows }, span, [body]);
+}

@@ -1,0 +1,143 @@
+/** Sizes that must agree. What cannot be told while typing is left to the call, and then to the run. */
+import type { Term } from '../algorithm';
+import { indexFault, NotComputable } from '../interpreter';
+import type { Span } from '../model';
+import { SourceError } from '../source-error';
+import type { Checker } from './checker';
+import { ConstantFolder } from './constants';
+import {
+  combine,
+  CONDITION,
+  CONSTANT,
+  FREE,
+  isWhole,
+  literal,
+  make,
+  NUMBER,
+  type Size,
+  type Type,
+  type Value,
+} from './types';
+import { reach } from './walk';
+
+/** A prime, so that two different formulas in n are unlikely to agree at it. */
+export const SAMPLE_N = 1009;
+
+type Fixed = Size & { kind: 'fixed' };
+
+export function sizeN(span: Span): Size {
+  const { term } = make({ kind: 'state', name: 'n' }, NUMBER, span);
+  return { kind: 'fixed', term, text: 'n', sample: SAMPLE_N, usesN: true, usesParameters: false };
+}
+
+export function sizeOfCount(count: number, span: Span): Size {
+  const { term } = literal(count, span);
+  return { kind: 'fixed', term, text: String(count), sample: count, usesN: false, usesParameters: false };
+}
+
+export function vectorOfN(span: Span): Type {
+  return { kind: 'vector', rows: sizeN(span) };
+}
+
+/** A number as a size, if it is a constant that can be worked out. */
+export function sample({ term, varies }: Value, checker: Checker): Fixed | undefined {
+  if (varies !== CONSTANT) return undefined;
+  const folder = new ConstantFolder(checker.constants, checker.samples, SAMPLE_N);
+  try {
+    const value = folder.number(term);
+    const { usedN: usesN, usedParameters: usesParameters } = folder;
+    const text = usesN || usesParameters ? checker.text(term.span) : String(value);
+    return { kind: 'fixed', term, text, sample: value, usesN, usesParameters };
+  } catch (error) {
+    if (error instanceof NotComputable || error instanceof SourceError) return undefined;
+    throw error;
+  }
+}
+
+function isLiteral(size?: Size): size is Fixed & { usesN: false } {
+  return size?.kind === 'fixed' && !size.usesN && !size.usesParameters;
+}
+
+function demand(condition: Term, message: string, span: Span, { place }: Checker): void {
+  if (!place.guarded) place.findings.conditions.push({ condition, message, span });
+}
+
+/** Checks a number that decides how much memory something takes. */
+export function asSize(value: Value, checker: Checker): Size | undefined {
+  const { term } = value;
+  const { span } = term;
+  if (value.varies === FREE)
+    checker.refuse(
+      span,
+      'A size cannot depend on the state of the iteration, since memory is set aside before the run. It may use parameters, n and len(h).',
+    );
+  const size = sample(value, checker);
+  if (!size) return undefined;
+  if (term.kind === 'variable') checker.sizes.add(term.name);
+  const rule = 'A size must be a whole number, and not negative';
+  if (isLiteral(size) && !(Number.isInteger(size.sample) && size.sample >= 0))
+    return void checker.refuse(span, `${rule}, but this is ${size.sample}.`);
+  const zero = literal(0, span).term;
+  const natural = make({ kind: 'compare', operator: '>=', left: term, right: zero }, CONDITION, span);
+  if (!isLiteral(size) && term.kind !== 'state')
+    demand(combine(isWhole(value), 'and', natural, CONDITION).term, `${rule}, but ${size.text} is not.`, span, checker);
+  return size;
+}
+
+function describeSize(size: Size): string {
+  if (size.kind === 'fixed') return size.text;
+  return size.kind === 'items' ? 'the length of a history' : 'the number of residuals';
+}
+
+/** The size that both must have. `sentence` gets the two in words. */
+export function agree(
+  left: Size | undefined,
+  right: Size | undefined,
+  span: Span,
+  checker: Checker,
+  sentence: (left: string, right: string) => string = (a, b) => `The sizes differ: ${a} and ${b}.`,
+): Size | undefined {
+  if (!left || !right) return left ?? right;
+  const message = (): string => sentence(describeSize(left), describeSize(right));
+  if (left.kind !== 'fixed' || right.kind !== 'fixed') {
+    const other = left.kind === 'items' ? right : right.kind === 'items' ? left : undefined;
+    const ofProblem = other?.kind === 'residuals' || (other?.kind === 'fixed' && other.text === 'n');
+    if (ofProblem && !checker.place.guarded) return void checker.refuse(span, message());
+    return left.kind === 'fixed' ? left : right;
+  }
+  if (left.sample === right.sample && left.text === right.text) return left;
+  if (isLiteral(left) && isLiteral(right)) return void checker.refuse(span, message());
+  const equal = make({ kind: 'compare', operator: '==', left: left.term, right: right.term }, CONDITION, span);
+  demand(equal.term, message(), span, checker);
+  if (left.sample !== right.sample && (left.usesN || right.usesN) && !checker.restrictsN && !checker.place.guarded)
+    checker.reporter.warning(
+      span,
+      `${message()} If the method is only for problems where they agree, say so: require ${left.text} == ${right.text}`,
+    );
+  return right.usesN ? right : left;
+}
+
+/** The type of a sum of two vectors or matrices, or of a choice between them. */
+export function agreeAll(left: Type, right: Type, span: Span, checker: Checker): Type {
+  const rows = agree(left.rows, right.rows, span, checker);
+  return { kind: left.kind, rows, columns: agree(left.columns, right.columns, span, checker) };
+}
+
+/** Whether a branch on this condition may be what keeps sizes right. */
+export function guardsSizes({ term, varies }: Value): boolean {
+  return (
+    varies === CONSTANT ||
+    reach([term]).some((part) => part.kind === 'state' && part.name === 'n')
+  );
+}
+
+export function checkIndex(name: string, index: Value, size: Size | undefined, checker: Checker): void {
+  const at = sample(index, checker);
+  if (!isLiteral(at) || checker.place.guarded) return;
+  const { span } = index.term;
+  if (isLiteral(size) || !Number.isInteger(at.sample)) {
+    const fault = indexFault(name, at.sample, { from: 1, length: isLiteral(size) ? size.sample : 0 }, {});
+    if (fault) checker.refuse(span, fault);
+  } else if (at.sample < 1)
+    checker.refuse(span, `Indices start at 1. The last item is ${name}[len(${name})].`);
+}

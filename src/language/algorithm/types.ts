@@ -1,0 +1,87 @@
+/** What the checker knows of a value, beyond what a term records. */
+import type { Term, ValueType } from '../algorithm';
+import type { ChainOperator, Span } from '../model';
+
+export type Size =
+  // `sample` is its value at the defaults and a large n. `usesN` and `usesParameters` say what else it could be.
+  | { kind: 'fixed'; term: Term; text: string; sample: number; usesN: boolean; usesParameters: boolean }
+  // How many items a history holds at the moment
+  | { kind: 'items' }
+  | { kind: 'residuals' };
+
+export interface Type {
+  /** Unknown after an error, for a history whose pushes are yet to come, and in a function that nothing calls. */
+  kind: ValueType | 'unknown';
+  /** Also the length of a vector. */
+  rows?: Size;
+  columns?: Size;
+  /** Of a choice. */
+  words?: string[];
+  /** Identifies the `history(m)` that made it. */
+  history?: string;
+}
+
+/** How far a value can change in a run. A size may be bounded, but not free. */
+export const [CONSTANT, BOUNDED, FREE] = [0, 1, 2];
+
+export interface Value {
+  term: Term;
+  type: Type;
+  varies: number;
+}
+
+export const NUMBER: Type = { kind: 'number' };
+export const CONDITION: Type = { kind: 'condition' };
+export const POINT: Type = { kind: 'point' };
+export const UNKNOWN: Type = { kind: 'unknown' };
+
+type Fields<Each = Term> = Each extends Term ? Omit<Each, 'span' | 'type'> : never;
+
+/** A term made of `operands`, which varies as they do. */
+export function make(fields: Fields, type: Type, span: Span, operands: Value[] | number = []): Value {
+  return {
+    term: { ...fields, type: type.kind === 'unknown' ? 'number' : type.kind, span } as Term,
+    type,
+    varies:
+      typeof operands === 'number'
+        ? operands
+        : operands.reduce((most, { varies }) => Math.max(most, varies), CONSTANT),
+  };
+}
+
+export function literal(value: number, span: Span): Value {
+  return make({ kind: 'number', value }, NUMBER, span);
+}
+
+export function truth(holds: boolean, span: Span): Value {
+  const { term } = literal(1, span);
+  return make({ kind: 'compare', operator: holds ? '==' : '!=', left: term, right: term }, CONDITION, span);
+}
+
+/** Stands for a value that has an error, and fits wherever it is put. */
+export function invalid(span: Span): Value {
+  return make({ kind: 'variable', name: '?' }, UNKNOWN, span);
+}
+
+export function combine(left: Value, operator: ChainOperator, right: Value, type = NUMBER): Value {
+  const rest = [{ operator, operand: right.term }];
+  return make({ kind: 'chain', first: left.term, rest }, type, left.term.span, [left, right]);
+}
+
+export function isWhole({ term, varies }: Value): Value {
+  const floor = make({ kind: 'builtin', name: 'floor', arguments: [term] }, NUMBER, term.span).term;
+  return make({ kind: 'compare', operator: '==', left: term, right: floor }, CONDITION, term.span, varies);
+}
+
+/** Completes "this is a ...". */
+export function describeType({ kind, words, history }: Type): string {
+  if (words) return 'choice';
+  if (!history) return kind;
+  return kind === 'unknown' ? 'history' : `history of ${kind === 'vector' ? 'numbers' : 'vectors'}`;
+}
+
+/** Tells apart the types for which a function must be checked apart. */
+export function typeKey({ kind, rows, columns, words, history }: Type): string {
+  const size = (one?: Size): string => (one?.kind === 'fixed' ? `${one.text}=${one.sample}` : (one?.kind ?? ''));
+  return [kind, size(rows), size(columns), words, history && (kind === 'unknown' ? history : 'history')].join(':');
+}

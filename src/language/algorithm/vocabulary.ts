@@ -1,0 +1,185 @@
+/** The names that the language gives to methods, searches and stop tests, for the checker and the editor alike. */
+import type { Field, StateName, ValueType } from '../algorithm';
+import type { Domain } from '../domain';
+
+/** What is being checked. */
+export type Subject = 'method' | 'search' | 'stop';
+
+export interface GivenName {
+  type: ValueType;
+  summary: string;
+}
+
+export type GivenNames = ReadonlyMap<string, GivenName>;
+
+const of =
+  (type: ValueType) =>
+  (summary: string): GivenName => ({ type, summary });
+const [number, condition, vector, matrix] = (['number', 'condition', 'vector', 'matrix'] as const).map(of);
+
+function names(entries: Partial<Record<StateName, GivenName>>): GivenNames {
+  return new Map(Object.entries(entries));
+}
+
+const PROBLEM = {
+  n: number('The number of unknowns of the problem.'),
+  lower: vector('The lower bounds; minus infinity where there is none.'),
+  upper: vector('The upper bounds; infinity where there is none.'),
+  identity: matrix('The identity matrix, of the size that fits what it meets, or else n by n.'),
+};
+
+const RUN = {
+  x: vector('The present point.'),
+  f: number('The value of the objective at x.'),
+  g: vector('The gradient at x.'),
+  f_prev: number('The value of the objective at the point before.'),
+  s: vector('The last step, x - x_prev.'),
+  k: number('The number of iterations done.'),
+  x_prev: vector('The point before.'),
+  f0: number('The value of the objective at the start.'),
+  g0: vector('The gradient at the start.'),
+  optimum: number('The best known f of the problem. A problem without one is skipped.'),
+  ...PROBLEM,
+};
+
+const ITERATION = {
+  ...RUN,
+  g_prev: vector('The gradient at the point before.'),
+  d: vector('The last search direction.'),
+  y: vector('The change in the gradient over the last step, g - g_prev.'),
+  alpha: number('The length of the last step along d, so that s = alpha*d.'),
+  since_restart: number('The number of iterations since the last restart.'),
+  hessian: matrix('The exact Hessian at x. It is formed only if it is added to or solved with.'),
+  residuals: vector('The residuals at x of a sum of squares. Other problems are skipped.'),
+  jacobian: matrix('The derivatives of the residuals at x, with a row for each residual.'),
+};
+
+export const GIVEN_NAMES: Record<Subject, GivenNames> = {
+  method: names({
+    ...ITERATION,
+    restart_due: condition(`Whether the run's option 'restart' asks for a restart now.`),
+    fell_back: condition('Whether the last search went along -g instead of the direction that it was given.'),
+  }),
+  search: names({
+    ...ITERATION,
+    x: vector('The point that the search starts from.'),
+    d: vector('The direction to search along.'),
+    alpha: number('The step length to try first.'),
+    guessed: condition('Whether alpha is a guess from the last step, not the natural length 1.'),
+  }),
+  stop: names({ ...RUN, violation: number('The largest violation of a constraint at x.') }),
+};
+
+/** What a function or a value at the top level of a file sees. */
+export const PROBLEM_NAMES = names(PROBLEM);
+
+/** These hide a top-level name. Any other given name is hidden by one. */
+export const CORE_NAMES: Record<Subject, ReadonlySet<string>> = {
+  method: new Set('x f g f_prev g_prev s y d alpha k since_restart n'.split(' ')),
+  search: new Set('x f g d alpha k n'.split(' ')),
+  stop: new Set('x f g f_prev s k n f0 g0'.split(' ')),
+};
+
+export const POINT_FIELDS: ReadonlyMap<string, GivenName> = new Map(
+  Object.entries({
+    x: vector('Where the point is.'),
+    f: number('The value of the objective there.'),
+    g: vector('The gradient there. It is computed only if something reads it.'),
+    residuals: vector('The residuals there, of a sum of squares.'),
+    alpha: number('The step along the direction that led there.'),
+    slope: number('The slope there along the direction, dot(g, d).'),
+    moved: condition('Whether it differs from the point that the search started from.'),
+  } satisfies Record<Field, GivenName>),
+);
+
+export interface AlgorithmBuiltin {
+  parameters: string[];
+  summary: string;
+  /** How many of the last parameters may be left out. */
+  optional?: number;
+  /** Where it can be called, if not everywhere. */
+  only?: Subject[];
+}
+
+const builtin = (parameters: string, summary: string, more = {}): AlgorithmBuiltin => ({
+  parameters: parameters.split(' '),
+  summary,
+  ...more,
+});
+const EVALUATES = { only: ['method', 'search'] };
+
+/** Besides the functions of numbers. `min`, `max` and `sum` have these meanings with one argument. */
+export const ALGORITHM_BUILTINS: ReadonlyMap<string, AlgorithmBuiltin> = new Map(
+  Object.entries({
+    dot: builtin('u v', 'The dot product of two vectors.'),
+    norm: builtin('v', 'The Euclidean length of a vector.'),
+    norm_inf: builtin('v', 'The largest absolute value in a vector.'),
+    min: builtin('v', 'The least number in a vector or a history.'),
+    max: builtin('v', 'The greatest number in a vector or a history.'),
+    sum: builtin('v', 'The sum of the numbers in a vector or a history.'),
+    mean: builtin('v', 'The mean of the numbers in a vector or a history.'),
+    len: builtin('v', 'The length of a vector, the items in a history, or the columns of a matrix.'),
+    rows: builtin('A', 'The number of rows of a matrix.'),
+    columns: builtin('A', 'The number of columns of a matrix.'),
+    each: builtin('formula', 'The formula for every component. Inside it, a vector stands for one component.'),
+    finite: builtin('v', 'Whether a number, a vector or a point has no NaN and no infinity.'),
+    whole: builtin('x', 'Whether a number is a whole one.'),
+    history: builtin('m', 'Keeps the latest m numbers or vectors that are pushed to it, the oldest first.'),
+    identity: builtin('m', 'The m by m identity matrix.'),
+    outer: builtin('u v', 'The matrix whose element i, j is u[i]*v[j].'),
+    diagonal: builtin('v', 'The matrix with v on its diagonal. Of a matrix, its diagonal as a vector.'),
+    transpose: builtin('A', 'A matrix with its rows as columns.'),
+    solve: builtin('A b', 'The vector u with A*u = b; by least squares if A is tall.'),
+    definite: builtin('A', 'Whether a symmetric matrix is positive definite.'),
+    project: builtin('v', 'The nearest point within the bounds.'),
+    hessian: builtin('v', 'The exact Hessian at x, times v. It counts as an evaluation.', EVALUATES),
+    at: builtin('v', 'Evaluates the objective at v, and gives a point: z.x, z.f and z.g.', EVALUATES),
+    search: builtin('p from', `The point that the run's line search finds along p, from x or from a point.`, {
+      optional: 1,
+      only: ['method'],
+    }),
+    trial: builtin(
+      't from',
+      'The point x + t*d. Where that is not finite, it retreats towards the step `from`, or 0. The search fails once its trials are spent.',
+      { optional: 1, only: ['search'] },
+    ),
+  }),
+);
+
+export const FIRST_STEP = {
+  name: 'first_step',
+  kind: 'choice',
+  summary: 'The step length that each line search tries first.',
+  choices: [
+    { name: 'unit', summary: '1' },
+    { name: 'shanno_phua', summary: '‖s‖ / ‖new d‖: as far as the last step went.' },
+    { name: 'slope_ratio', summary: 'α g⁻·d / g·(new d): the same first-order decrease as the last step.' },
+  ],
+} satisfies Domain;
+
+/** What a call of any method takes besides the method's own parameters. */
+export const METHOD_OPTIONS: readonly Domain[] = [
+  {
+    name: 'search',
+    kind: 'search',
+    summary: 'The line search, in place of the experiment’s and the method’s own.',
+  },
+  {
+    name: 'accelerate',
+    kind: 'flag',
+    summary:
+      'Andrei’s acceleration: after the search, move to where the slopes at both ends of the step put the minimum, for one more evaluation.',
+  },
+  {
+    name: 'restart',
+    kind: 'choice',
+    summary: 'When the method restarts, in place of its own rule.',
+    choices: [
+      { name: 'powell', summary: 'On Powell’s test, |g·g⁻| ≥ 0.2 g·g.' },
+      { name: 'every_n', summary: 'n iterations after the last restart.' },
+      { name: 'powell_or_n', summary: 'On Powell’s test, or n iterations after the last restart.' },
+      { name: 'never', summary: 'Never.' },
+    ],
+  },
+  FIRST_STEP,
+];
