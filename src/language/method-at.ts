@@ -39,6 +39,7 @@ function interpreterFor({ definitions }: Pick<Declaration, 'definitions'>, value
 export function methodAt(choice: MethodChoice, n: number | undefined): MethodChoice<Constant> {
   const dimension: Arguments = n === undefined ? {} : { n };
   const { formula, name } = choice;
+  if (!formula && !findMethod(name)) throw new SourceError(`${name} cannot run yet.`, choice.span);
 
   function resolve(settings: MethodChoice['arguments'], entry?: Entry): Record<string, Constant> {
     const values = Object.fromEntries(
@@ -69,8 +70,11 @@ export function methodAt(choice: MethodChoice, n: number | undefined): MethodCho
   }
   return {
     ...choice,
+    declaration: undefined as never,
     arguments: values,
-    search: search && { name: search.name, arguments: resolve(search.arguments, findSearch(search.name)) },
+    search:
+      search &&
+      ({ name: search.name, arguments: resolve(search.arguments, findSearch(search.name)) } as never),
     options: resolve(choice.options),
   };
 }
@@ -97,5 +101,5 @@ function ownSearch(
   );
   const [fault] = checkArguments(findSearch(search.name)!, values);
   if (fault) throw new SourceError(fault.message, search.arguments[fault.argument].span);
-  return { name: search.name, arguments: values };
+  return { name: search.name, arguments: values } as never;
 }

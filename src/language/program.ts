@@ -1,4 +1,6 @@
 /** What a checked file amounts to: plain data, safe to clone. Choices share their models. */
+import type { Algorithm } from './algorithm';
+import type { AlgorithmDeclaration } from './algorithm/declaration';
 import type { Definition, Expression, Method, Objective, Span, StopTest } from './model';
 import type { ProblemChoice } from './problem-choice';
 
@@ -35,6 +37,7 @@ export type Setting = Constant | OfDimension;
 
 export interface SearchChoice<Value = Setting> {
   name: string;
+  declaration: AlgorithmDeclaration;
   /** Only those that were written. */
   arguments: Readonly<Record<string, Value>>;
 }
@@ -47,6 +50,7 @@ export interface MethodChoice<Value = Setting> {
   call: string;
   /** Without `formula`, a name in the registry. */
   name: string;
+  declaration: AlgorithmDeclaration;
   formula?: Method;
   /** Those that were written, but for the common options. `methodAt` adds a formula's defaults. */
   arguments: Readonly<Record<string, Value>>;
@@ -79,6 +83,7 @@ export interface Experiment {
   problems: ProblemChoice[];
   methods: MethodChoice[];
   /** Absent for the default test. */
+  stopTest?: Algorithm;
   stop?: StopTest;
   /** Defaults are filled in. */
   limits: Limits;

@@ -21,7 +21,7 @@ export interface ProblemSpec {
 
 export interface RunSpec {
   problem: ProblemSpec;
-  method: Omit<MethodChoice<Constant>, 'formula'>;
+  method: Omit<MethodChoice<Constant>, 'formula' | 'declaration'>;
   formula?: Identified<Method>;
   stop?: Identified<StopTest>;
   limits: Limits;

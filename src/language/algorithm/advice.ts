@@ -25,7 +25,9 @@ const OTHER_SPELLINGS = new Map(
 );
 
 function byNames(entries: Record<string, string>): Map<string, string> {
-  return new Map(Object.entries(entries).flatMap(([names, text]) => names.split(' ').map((name) => [name, text])));
+  return new Map(
+    Object.entries(entries).flatMap(([names, text]) => names.split(' ').map((name) => [name, text])),
+  );
 }
 
 /** Functions of other languages, for which a near name would be a wrong guess. */
@@ -92,8 +94,15 @@ export function refuseUnknownName(name: Name, env: Environment, checker: Checker
   const found = array && find({ ...name, text: array }, env, checker);
   if (typeof found === 'object' && (found.definition?.axes ?? found.definition?.value?.kind === 'list'))
     return refuse(`Did you mean ${array}[${index}]?`, `${array}[${index}]`);
-  const hint = env.seesIteration && subject ? `The iteration gives ${[...CORE_NAMES[subject]].join(', ')}.` : '';
-  checker.reporter.unknown(span, text, `'${text}' is not defined.`, () => [...knownNames(env, checker), 'pi'], hint);
+  const hint =
+    env.seesIteration && subject ? `The iteration gives ${[...CORE_NAMES[subject]].join(', ')}.` : '';
+  checker.reporter.unknown(
+    span,
+    text,
+    `'${text}' is not defined.`,
+    () => [...knownNames(env, checker), 'pi'],
+    hint,
+  );
   return invalid(span);
 }
 
@@ -103,7 +112,8 @@ export function refuseUnknownFunction(name: Name, env: Environment, checker: Che
   const message = `There is no function '${text}'.`;
   const spelling = OTHER_FUNCTIONS.get(text);
   if (RECIPES.has(text)) return checker.refuse(span, `${message} ${RECIPES.get(text)}`);
-  if (spelling) return checker.refuse(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
+  if (spelling)
+    return checker.refuse(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
   checker.reporter.unknown(span, text, message, () => [
     ...knownNames(env, checker),
     ...ALGORITHM_BUILTINS.keys(),

@@ -7,7 +7,19 @@ import type { Environment } from './environment';
 import { unifyHistories } from './histories';
 import { find } from './names';
 import { agree, agreeAll, guardsSizes } from './sizes';
-import { BOUNDED, CONDITION, CONSTANT, invalid, literal, make, NUMBER, type Type, typeKey, UNKNOWN, type Value } from './types';
+import {
+  BOUNDED,
+  CONDITION,
+  CONSTANT,
+  invalid,
+  literal,
+  make,
+  NUMBER,
+  type Type,
+  typeKey,
+  UNKNOWN,
+  type Value,
+} from './types';
 
 /** A number, a vector or a matrix. */
 export function quantity(node: Node, env: Environment, checker: Checker, mode: Mode): Value {
@@ -48,7 +60,9 @@ function operate(left: Type, operator: ChainOperator, operand: Value, before: Va
       'matrix,number': ' To change its diagonal, use a multiple of identity.',
       'matrix,vector': ' diagonal(v) is the matrix with v on its diagonal.',
     }[kinds];
-    refuse(`A ${right.kind} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${left.kind}.${advice}`);
+    refuse(
+      `A ${right.kind} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${left.kind}.${advice}`,
+    );
     return UNKNOWN;
   }
   if (operator === '%' && [left, right].some(({ kind }) => kind === 'vector' || kind === 'matrix'))
@@ -80,7 +94,10 @@ function refuseProduct({ type, term }: Value, right: Span, checker: Checker): Ty
   const adjacent = type.kind === 'vector';
   const [u, v] = adjacent ? [checker.text(term.span), checker.text(right)] : ['u', 'v'];
   const span = adjacent ? { ...term.span, end: right.end } : right;
-  const forms = [`dot(${u}, ${v})`, `each(${adjacent ? checker.context.sourceOf(span.file).inline(span) : 'u*v'})`];
+  const forms = [
+    `dot(${u}, ${v})`,
+    `each(${adjacent ? checker.context.sourceOf(span.file).inline(span) : 'u*v'})`,
+  ];
   return checker.refuse(
     span,
     `Two vectors cannot be multiplied with '*'. Write ${forms[0]} for a number, or ${forms[1]} for a vector of the products.`,
@@ -102,10 +119,16 @@ export function checkPower(node: NodeOf<'power'>, env: Environment, checker: Che
   if (isFree(node.exponent, 'T'))
     return base.type.kind === 'matrix'
       ? checker.refuse(span, `Write transpose(${text()}).`, changeTo(inner, `transpose(${text()})`))
-      : checker.refuse(span, 'There is no transpose of a vector. Write dot(u, v), or outer(u, v) for a matrix.');
+      : checker.refuse(
+          span,
+          'There is no transpose of a vector. Write dot(u, v), or outer(u, v) for a matrix.',
+        );
   const exponent = checker.typed(node.exponent, env, 'number', mode);
   if (base.type.kind === 'matrix')
-    return checker.refuse(inner, `A matrix has no powers. For its inverse times b, write solve(${text()}, b).`);
+    return checker.refuse(
+      inner,
+      `A matrix has no powers. For its inverse times b, write solve(${text()}, b).`,
+    );
   if (base.type.kind === 'vector') {
     const [square, each] = [`dot(${text()}, ${text()})`, `each(${env.source.inline(inner)})`];
     const squared = node.exponent.kind === 'number' && node.exponent.value === 2;
@@ -120,9 +143,16 @@ export function checkPower(node: NodeOf<'power'>, env: Environment, checker: Che
 }
 
 /** The position of a word of a choice. */
-export function checkWord(node: Node, name: string, words: string[], env: Environment, checker: Checker): Value {
+export function checkWord(
+  node: Node,
+  name: string,
+  words: string[],
+  env: Environment,
+  checker: Checker,
+): Value {
   const span = env.span(node);
-  const word = node.kind === 'name' ? node.name.text : node.kind === 'text' ? node.value : env.source.inline(node);
+  const word =
+    node.kind === 'name' ? node.name.text : node.kind === 'text' ? node.value : env.source.inline(node);
   if (!words.includes(word)) {
     const message = `${name} must be ${listed(words, 'or')}, not ${word}.`;
     checker.reporter.unknown(span, word, message, words);
@@ -131,11 +161,17 @@ export function checkWord(node: Node, name: string, words: string[], env: Enviro
   return literal(words.indexOf(word), span);
 }
 
-export function checkComparison(node: NodeOf<'compare'>, env: Environment, checker: Checker, mode: Mode): Value {
+export function checkComparison(
+  node: NodeOf<'compare'>,
+  env: Environment,
+  checker: Checker,
+  mode: Mode,
+): Value {
   const { operator } = node;
   const span = env.span(node);
   const isEquality = operator === '==' || operator === '!=';
-  const localOf = (side: Node): ReturnType<typeof find> => (side.kind === 'name' ? find(side.name, env, checker) : undefined);
+  const localOf = (side: Node): ReturnType<typeof find> =>
+    side.kind === 'name' ? find(side.name, env, checker) : undefined;
   const isChoice = (side: Node): boolean => {
     const found = localOf(side);
     return typeof found === 'object' && found.value?.type.words !== undefined;
@@ -159,9 +195,13 @@ export function checkComparison(node: NodeOf<'compare'>, env: Environment, check
     return make({ kind: 'if', condition: left.term, whenTrue, whenFalse }, CONDITION, span, [left, right]);
   } else {
     right = checker.expression(second, env, mode);
-    if (kind !== 'unknown' || !isEquality) [left, right] = [checker.expect(left, 'number'), checker.expect(right, 'number')];
+    if (kind !== 'unknown' || !isEquality)
+      [left, right] = [checker.expect(left, 'number'), checker.expect(right, 'number')];
   }
-  return make({ kind: 'compare', operator, left: left.term, right: right.term }, CONDITION, span, [left, right]);
+  return make({ kind: 'compare', operator, left: left.term, right: right.term }, CONDITION, span, [
+    left,
+    right,
+  ]);
 }
 
 /** The type of what is either of two values, whose sizes may differ. */
@@ -173,7 +213,9 @@ export function either(first: Value, second: Value, checker: Checker): Type {
   if (a.words) return checker.expect(first, 'number').type;
   if (checker.expect(second, a.kind).type.kind === 'unknown') return UNKNOWN;
   const same = (axis: 'rows' | 'columns'): Type['rows'] =>
-    typeKey({ kind: 'vector', rows: a[axis] }) === typeKey({ kind: 'vector', rows: b[axis] }) ? a[axis] : undefined;
+    typeKey({ kind: 'vector', rows: a[axis] }) === typeKey({ kind: 'vector', rows: b[axis] })
+      ? a[axis]
+      : undefined;
   return { kind: a.kind, rows: same('rows'), columns: same('columns'), history: b.history && a.history };
 }
 

@@ -2,7 +2,7 @@
 import type { Statement } from '../algorithm';
 import type { Meaning } from '../check/context';
 import { MAX_DEPTH } from '../limits';
-import { TOO_DEEP } from '../syntax/precedence';
+import { TOO_DEEP } from '../syntax/expressions';
 import { changeTo, counted, insert, nearest, replace } from '../reporter';
 import type { Action, ActionOf, Block, Name } from '../syntax/tree';
 import type { Checker } from './checker';
@@ -17,7 +17,10 @@ import { describeType, FREE, invalid, make, POINT, type Value } from './types';
 export function checkBlock({ actions }: Block, env: Environment, checker: Checker): Statement[] {
   const ending = actions.findIndex(({ kind }) => kind === 'return' || kind === 'break');
   if (ending >= 0 && ending < actions.length - 1)
-    checker.reporter.warning(env.span(actions[ending + 1]), `This is never reached, after '${actions[ending].kind}'.`);
+    checker.reporter.warning(
+      env.span(actions[ending + 1]),
+      `This is never reached, after '${actions[ending].kind}'.`,
+    );
   const checked = actions.map((action) => checkAction(action, env, checker));
   return (ending >= 0 ? checked.slice(0, ending + 1) : checked).flat();
 }
@@ -47,7 +50,10 @@ function checkAction(action: Action, env: Environment, checker: Checker): Statem
       const { text } = action.history;
       if (type.history) checkPush(text, type, value, checker);
       else if (type.kind !== 'unknown')
-        checker.refuse(env.span(action.history), `'${text}' is a ${type.kind}, not a history. Declare it as: var ${text} = history(m)`);
+        checker.refuse(
+          env.span(action.history),
+          `'${text}' is a ${type.kind}, not a history. Declare it as: var ${text} = history(m)`,
+        );
       return term.kind === 'variable' ? [{ kind: 'push', name: term.name, value: value.term, span }] : [];
     }
     case 'if':
@@ -59,13 +65,25 @@ function checkAction(action: Action, env: Environment, checker: Checker): Statem
     }
     case 'while': {
       const condition = checker.typed(action.condition, env, 'condition').term;
-      return [{ kind: 'while', condition, body: checkBlock(action.block, env.child({ inLoop: true }), checker), span }];
+      return [
+        {
+          kind: 'while',
+          condition,
+          body: checkBlock(action.block, env.child({ inLoop: true }), checker),
+          span,
+        },
+      ];
     }
     case 'break':
       if (env.inLoop) return [{ kind: 'break', span }];
-      return misplaced(`'break' belongs in a 'for' or a 'while'.${steers ? ' The stop test ends a run.' : ''}`);
-    case 'restart':
-      return steers ? [{ kind: 'restart', span }] : misplaced(`'restart' belongs in the 'iterate' of a method.`);
+      return misplaced(
+        `'break' belongs in a 'for' or a 'while'.${steers ? ' The stop test ends a run.' : ''}`,
+      );
+    case 'restart': {
+      if (!steers) return misplaced(`'restart' belongs in the 'iterate' of a method.`);
+      const keep = action.keep?.flatMap((name) => kept(name, env, checker) ?? []);
+      return [{ kind: 'restart', ...(keep && { keep }), span }];
+    }
     case 'move': {
       const { term } = destination(checker.expression(action.value, env), checker);
       if (steers) return [{ kind: 'move', value: term, span }];
@@ -82,16 +100,39 @@ function checkAction(action: Action, env: Environment, checker: Checker): Statem
     case 'broken':
       checker.incomplete = true;
       if (action.name && !env.locals.has(action.name.text))
-        declare({ name: action.name, role: 'var', home: env, value: invalid(span) }, { role: 'value', at: env.span(action.name) }, checker);
+        declare(
+          { name: action.name, role: 'var', home: env, value: invalid(span) },
+          { role: 'value', at: env.span(action.name) },
+          checker,
+        );
       return [];
   }
+}
+
+/** A variable after `restart keeping`. */
+function kept(name: Name, env: Environment, checker: Checker): string | undefined {
+  const found = find(name, env, checker);
+  if (typeof found === 'object') checker.context.note(env.source, name, found.meaning);
+  if (typeof found !== 'object' || found.role !== 'var' || found.home.frame)
+    return void checker.refuse(
+      env.span(name),
+      `'${name.text}' is not a 'var' of the method, and a restart sets only those.`,
+    );
+  const { term } = valueOf(found, env.span(name), checker);
+  return term.kind === 'variable' ? term.name : undefined;
 }
 
 /** A point, or a vector with a component for each unknown. */
 export function destination(value: Value, checker: Checker): Value {
   if (value.type.kind === 'point') return value;
   const { type, term } = checker.expect(value, 'vector');
-  agree(sizeN(term.span), type.rows, term.span, checker, (n, size) => `This must be of size ${n}, like x, but its size is ${size}.`);
+  agree(
+    sizeN(term.span),
+    type.rows,
+    term.span,
+    checker,
+    (n, size) => `This must be of size ${n}, like x, but its size is ${size}.`,
+  );
   return value;
 }
 
@@ -106,7 +147,11 @@ function returnedPoint(value: Value, checker: Checker): Value {
   return make({ kind: 'operation', name: 'at', arguments: [term] }, POINT, term.span, FREE);
 }
 
-function checkDefinition(action: ActionOf<'let' | 'var' | 'report'>, env: Environment, checker: Checker): Statement[] {
+function checkDefinition(
+  action: ActionOf<'let' | 'var' | 'report'>,
+  env: Environment,
+  checker: Checker,
+): Statement[] {
   const { name, parameters, documentation } = action;
   const role = action.kind === 'var' ? 'var' : 'let';
   const meaning: Meaning = {
@@ -115,7 +160,8 @@ function checkDefinition(action: ActionOf<'let' | 'var' | 'report'>, env: Enviro
     signature: env.source.slice(action),
     summary: documentation ?? '',
   };
-  if (parameters && role === 'var') checker.refuse(meaning.at!, `A size stands in square brackets: var ${name.text}[m] = 0`);
+  if (parameters && role === 'var')
+    checker.refuse(meaning.at!, `A size stands in square brackets: var ${name.text}[m] = 0`);
   if (parameters) {
     const local = declare({ name, role: 'let', home: env, definition: action }, meaning, checker);
     local.home = env.frozen();
@@ -128,10 +174,15 @@ function checkDefinition(action: ActionOf<'let' | 'var' | 'report'>, env: Enviro
   return statements;
 }
 
-function checkBranches({ branches, otherwise, end }: ActionOf<'if'>, env: Environment, checker: Checker): Statement[] {
+function checkBranches(
+  { branches, otherwise, end }: ActionOf<'if'>,
+  env: Environment,
+  checker: Checker,
+): Statement[] {
   if (checker.depth + branches.length > MAX_DEPTH) checker.giveUp(env.span(branches[0].condition), TOO_DEEP);
   let { guarded } = checker.place;
-  const inside = (block: Block): Statement[] => checker.at({ guarded }, () => checkBlock(block, env.child(), checker));
+  const inside = (block: Block): Statement[] =>
+    checker.at({ guarded }, () => checkBlock(block, env.child(), checker));
   const checked = branches.map(({ condition, block }) => {
     const test = checker.typed(condition, env, 'condition');
     guarded ||= guardsSizes(test);
@@ -153,15 +204,27 @@ function target(name: Name, action: Action, env: Environment, checker: Checker):
   const refuse = (message: string, fix = declaration): undefined => void checker.refuse(span, message, fix);
   if (found === 'given' && text === 'x' && plain)
     return refuse(
-      checker.subject === 'method' ? `To go to a new point, write: move ${env.source.inline(action.value)}` : `'x' cannot be set.`,
-      checker.subject === 'method' ? replace({ start: name.start, end: action.value.start }, 'move ', `Change to 'move'`) : declaration,
+      checker.subject === 'method'
+        ? `To go to a new point, write: move ${env.source.inline(action.value)}`
+        : `'x' cannot be set.`,
+      checker.subject === 'method'
+        ? replace({ start: name.start, end: action.value.start }, 'move ', `Change to 'move'`)
+        : declaration,
     );
-  if (found === 'given') return refuse(`The engine sets '${text}'. For a value of your own, use 'let' or 'var'.`);
+  if (found === 'given')
+    return refuse(`The engine sets '${text}'. For a value of your own, use 'let' or 'var'.`);
   if (!found) {
     const guess = nearest(text, env.names());
     if (guess) return refuse(`'${text}' is not defined. Did you mean '${guess}'?`, changeTo(name, guess));
     // Its later uses are then no errors.
-    if (plain) env.locals.set(text, { name, role: 'var', home: env, meaning: { role: 'value' }, value: invalid(span) });
+    if (plain)
+      env.locals.set(text, {
+        name,
+        role: 'var',
+        home: env,
+        meaning: { role: 'value' },
+        value: invalid(span),
+      });
     return refuse(
       action.kind === 'push'
         ? `'${text}' is not defined. Declare it before 'iterate': var ${text} = history(m)`
@@ -174,11 +237,17 @@ function target(name: Name, action: Action, env: Environment, checker: Checker):
   if (role === 'let' && own && !definition!.parameters) {
     found.read = true;
     const keyword = { start: definition!.start, end: definition!.start + 3 };
-    return refuse(`'${text}' is a 'let', which keeps its value. Declare it with 'var' to change it.`, replace(keyword, 'var', `Declare '${text}' with 'var'`));
+    return refuse(
+      `'${text}' is a 'let', which keeps its value. Declare it with 'var' to change it.`,
+      replace(keyword, 'var', `Declare '${text}' with 'var'`),
+    );
   }
   if (role === 'argument' && action.kind === 'push')
-    return refuse(`A function gets a copy of '${text}', so its caller would not see this. Push where '${text}' is declared.`);
-  if (role !== 'var' && role !== 'argument') return refuse(`'${text}' cannot be changed. Copy it to a 'var' first.`);
+    return refuse(
+      `A function gets a copy of '${text}', so its caller would not see this. Push where '${text}' is declared.`,
+    );
+  if (role !== 'var' && role !== 'argument')
+    return refuse(`'${text}' cannot be changed. Copy it to a 'var' first.`);
   if (!own) return refuse(`A function can change only its own variables. Return the new value of '${text}'.`);
   valueOf(found, span, checker);
   found.written = true;
@@ -189,23 +258,40 @@ function checkAssignment(action: ActionOf<'assign'>, env: Environment, checker: 
   const span = env.span(action);
   const { text } = action.name;
   const local = target(action.name, action, env, checker);
-  const indices = action.indices.map((index, axis) => shift(checker.typed(index, env, 'number'), local?.origins?.[axis]));
+  const indices = action.indices.map((index, axis) =>
+    shift(checker.typed(index, env, 'number'), local?.origins?.[axis]),
+  );
   const value = checker.at({ assigning: local }, () => checker.expression(action.value, env));
   const { type, term } = local?.value ?? invalid(span);
   const at = value.term.span;
   const rank = { vector: 1, matrix: 2, unknown: 2 }[type.kind as string] ?? 0;
   if (indices.length > rank)
-    checker.refuse(env.span(action.name), `'${text}' is a ${describeType(type)}, so it takes ${rank > 0 ? counted(rank, 'index', 'indices') : 'no index'}.`);
+    checker.refuse(
+      env.span(action.name),
+      `'${text}' is a ${describeType(type)}, so it takes ${rank > 0 ? counted(rank, 'index', 'indices') : 'no index'}.`,
+    );
   else if (indices.length === 0) {
     unifyHistories(type, value.type, checker);
     const known = type.kind !== 'unknown' && value.type.kind !== 'unknown';
     const lostHistory = type.history !== undefined && value.type.history === undefined;
     if (known && (type.kind !== value.type.kind || lostHistory || type.words !== value.type.words)) {
-      const advice = type.kind === 'number' && value.type.kind === 'vector' ? ` To start a vector at zero, write var ${text} = 0*g.` : '';
-      checker.refuse(at, `'${text}' is a ${describeType(type)}, but this is a ${describeType(value.type)}.${advice}`);
+      const advice =
+        type.kind === 'number' && value.type.kind === 'vector'
+          ? ` To start a vector at zero, write var ${text} = 0*g.`
+          : '';
+      checker.refuse(
+        at,
+        `'${text}' is a ${describeType(type)}, but this is a ${describeType(value.type)}.${advice}`,
+      );
     } else
       for (const axis of ['rows', 'columns'] as const)
-        agree(type[axis], value.type[axis], at, checker, (own, other) => `'${text}' is of size ${own}, and this is of size ${other}.`);
+        agree(
+          type[axis],
+          value.type[axis],
+          at,
+          checker,
+          (own, other) => `'${text}' is of size ${own}, and this is of size ${other}.`,
+        );
   } else if (type.kind !== 'unknown') {
     const isColumn = indices.length < rank;
     const sizes = isColumn ? [type.columns] : [type.rows, type.columns];
@@ -214,5 +300,7 @@ function checkAssignment(action: ActionOf<'assign'>, env: Environment, checker: 
     if (isColumn) agree(type.rows, rows, at, checker);
   }
   if (term.kind !== 'variable') return [];
-  return [{ kind: 'assign', name: term.name, indices: indices.map((index) => index.term), value: value.term, span }];
+  return [
+    { kind: 'assign', name: term.name, indices: indices.map((index) => index.term), value: value.term, span },
+  ];
 }

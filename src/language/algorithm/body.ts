@@ -25,34 +25,56 @@ export function checkRule(
   const keyword = env.span({ start: rule.start, end: rule.start + rule.keyword.length });
   if (rule.keyword === 'native') {
     if (!env.module.inLibrary)
-      checker.refuse(keyword, `Only the library has native solvers. To vary one, write: method ${statement.name.text} = auto(...)`);
+      checker.refuse(
+        keyword,
+        `Only the library has native solvers. To vary one, write: method ${statement.name.text} = auto(...)`,
+      );
     for (const local of checker.declared) local.read = true;
     return { body: { kind: 'native' }, reports: [] };
   }
-  if (rule.keyword !== 'iterate') return rule.value && checkFormula(rule, test, body.all('report'), env, checker);
+  if (rule.keyword !== 'iterate')
+    return rule.value && checkFormula(rule, test, body.all('report'), env, checker);
 
   if (test?.value) {
     checker.expression(test.value, env);
     const advice = `if ${env.source.inline(test.value)} { restart }`;
-    checker.refuse(env.span(test), `'restart when' goes with 'beta' or 'direction'. Inside 'iterate', write: ${advice}`);
+    checker.refuse(
+      env.span(test),
+      `'restart when' goes with 'beta' or 'direction'. Inside 'iterate', write: ${advice}`,
+    );
   }
   if (!rule.block) return undefined;
   const inner = env.child({ frame: { kind: 'iterate', returned: [] } });
   const statements = checkBlock(rule.block, inner, checker);
   const isMethod = checker.subject === 'method';
   const wanted = isMethod ? 'move' : 'return';
-  if (!checker.incomplete && checker.reporter.errors === 0 && !reach(statements).some(({ kind }) => kind === wanted))
+  if (
+    !checker.incomplete &&
+    checker.reporter.errors === 0 &&
+    !reach(statements).some(({ kind }) => kind === wanted)
+  )
     checker.refuse(
       keyword,
       isMethod
         ? `This 'iterate' has no 'move', so x would never change. For example: move x - 0.01*g`
         : `This search has no 'return', so it would always fail. For example: return at(x + alpha*d)`,
     );
-  const own = rule.block.actions.filter((action): action is Action & Report => isMethod && action.kind === 'report');
-  return { body: { kind: 'iterate', statements }, reports: checkReports([...body.all('report'), ...own], inner, checker) };
+  const own = rule.block.actions.filter(
+    (action): action is Action & Report => isMethod && action.kind === 'report',
+  );
+  return {
+    body: { kind: 'iterate', statements },
+    reports: checkReports([...body.all('report'), ...own], inner, checker),
+  };
 }
 
-function checkFormula(rule: Written, test: Written | undefined, reports: Report[], env: Environment, checker: Checker): Rule {
+function checkFormula(
+  rule: Written,
+  test: Written | undefined,
+  reports: Report[],
+  env: Environment,
+  checker: Checker,
+): Rule {
   const kind = rule.keyword === 'beta' ? 'beta' : 'direction';
   const lets: Statement[] = checker.lets!;
   const restartWhen = test?.value && checker.typed(test.value, env, 'condition').term;
@@ -64,9 +86,14 @@ function checkFormula(rule: Written, test: Written | undefined, reports: Report[
   const { span } = value.term;
   const name = checker.fresh('beta');
   const variable = make({ kind: 'variable', name }, NUMBER, span, [value]);
-  const meaning = { role: 'value', signature: env.source.slice(rule), summary: STATEMENTS.beta.summary } as const;
+  const meaning = {
+    role: 'value',
+    signature: env.source.slice(rule),
+    summary: STATEMENTS.beta.summary,
+  } as const;
   const beta: Local = { name: { ...span, text: name }, role: 'let', home: inner, meaning, value: variable };
-  if (kind === 'beta') for (const text of ['beta', 'β']) if (!env.locals.has(text)) inner.locals.set(text, beta);
+  if (kind === 'beta')
+    for (const text of ['beta', 'β']) if (!env.locals.has(text)) inner.locals.set(text, beta);
   const position = lets.length;
   const checked = checkReports(reports, inner, checker);
   if (beta.read) {
@@ -84,12 +111,18 @@ function checkReports(reports: Report[], env: Environment, checker: Checker): Al
     if (seen.has(name.text)) checker.refuse(at, `'${name.text}' is reported twice.`);
     seen.add(name.text);
     const signature = `report ${name.text} = ${env.source.inline(value)}`;
-    checker.context.note(env.source, name, { role: 'value', at, signature, summary: 'It is traced at each iteration.' });
+    checker.context.note(env.source, name, {
+      role: 'value',
+      at,
+      signature,
+      summary: 'It is traced at each iteration.',
+    });
     const { term } = checker.typed(value, env, 'number');
     const costly = reach([term], checker.functions).find(
       (part) => part.kind === 'search' || (part.kind === 'operation' && part.name === 'at'),
     );
-    if (costly) checker.refuse(term.span, 'A report only watches the run, so it cannot evaluate the objective.');
+    if (costly)
+      checker.refuse(term.span, 'A report only watches the run, so it cannot evaluate the objective.');
     return { name: name.text, value: term };
   });
 }
@@ -97,7 +130,10 @@ function checkReports(reports: Report[], env: Environment, checker: Checker): Al
 function refuseMissing({ keyword, name }: Named, body: Body, env: Environment, checker: Checker): undefined {
   const named = body.all('let').find((one) => ['beta', 'β', 'direction'].includes(one.name?.text ?? ''));
   if (keyword === 'search')
-    checker.refuse(env.span(name), `This search has no 'iterate'. For example: iterate { return at(x + alpha*d) }`);
+    checker.refuse(
+      env.span(name),
+      `This search has no 'iterate'. For example: iterate { return at(x + alpha*d) }`,
+    );
   else if (named) {
     const fix = replace({ start: named.start, end: named.name!.start }, '', `Remove 'let'`);
     checker.refuse(env.span(named.name!), `A method's '${named.name!.text}' takes no 'let'.`, fix);

@@ -1,9 +1,10 @@
 import { builtinMeaning } from '../check/calls';
 import { closingEnd } from '../check/expressions';
+import { Scope } from '../check/scope';
 import type { ScalarBuiltin, Span } from '../model';
 import { changeTo, counted, replace } from '../reporter';
 import { scalarFunctions } from '../scalar-functions';
-import { TOO_DEEP } from '../syntax/precedence';
+import { TOO_DEEP } from '../syntax/expressions';
 import type { Item, Node, NodeOf } from '../syntax/tree';
 import { BUILTINS, CONSTANTS } from '../vocabulary';
 import { describeSubjects, refuseUnknownFunction } from './advice';
@@ -26,7 +27,10 @@ export function component(value: Value, checker: Checker, mode: Mode): Value {
   const { type, term } = value;
   if (mode === 'whole' || !['vector', 'matrix', 'unknown'].includes(type.kind)) return value;
   if (type.kind === 'matrix')
-    return checker.refuse(term.span, `A matrix cannot stand inside 'each'. Name its product with a vector first, with 'let'.`);
+    return checker.refuse(
+      term.span,
+      `A matrix cannot stand inside 'each'. Name its product with a vector first, with 'let'.`,
+    );
   checker.components.push(value);
   return type.kind === 'vector' ? make({ kind: 'component', of: term }, NUMBER, term.span, [value]) : value;
 }
@@ -46,7 +50,10 @@ export function checkCall(node: Call, env: Environment, checker: Checker, mode: 
     return checkReduction(text, node, env, checker, mode);
   }
   if (loops.length > 0) {
-    const advice = text === 'min' || text === 'max' ? ` Name the terms first: let a[i in 1..m] = ..., then ${text}(a).` : '';
+    const advice =
+      text === 'min' || text === 'max'
+        ? ` Name the terms first: let a[i in 1..m] = ..., then ${text}(a).`
+        : '';
     return checker.refuse(span, `'for' belongs inside sum(...) or prod(...).${advice}`);
   }
   if (local && isOwn) return checkOwnCall(local, node, env, checker, mode);
@@ -85,33 +92,66 @@ function checkScalarCall(node: Call, env: Environment, checker: Checker, mode: M
   const operands = byPosition(node.items, env, checker).map((item) => checker.expression(item, env, mode));
   const wanted = builtin.parameters.length;
   if (builtin.variadic ? operands.length < wanted : operands.length !== wanted)
-    return refuseCount(node, counted(wanted, 'argument') + (builtin.variadic ? ' or more' : ''), operands.length, span, checker);
+    return refuseCount(
+      node,
+      counted(wanted, 'argument') + (builtin.variadic ? ' or more' : ''),
+      operands.length,
+      span,
+      checker,
+    );
   if (operands.some(({ type }) => type.kind === 'vector')) {
     const each = `each(${checker.text(span)})`;
-    return checker.refuse(span, `'${text}' takes numbers. To apply it to every component of a vector, write ${each}.`, changeTo(span, each));
+    return checker.refuse(
+      span,
+      `'${text}' takes numbers. To apply it to every component of a vector, write ${each}.`,
+      changeTo(span, each),
+    );
   }
   const terms = operands.map((operand) => checker.expect(operand, 'number').term);
-  const value = make({ kind: 'builtin', name: (text === 'ln' ? 'log' : text) as ScalarBuiltin, arguments: terms }, NUMBER, span, operands);
+  const value = make(
+    { kind: 'builtin', name: (text === 'ln' ? 'log' : text) as ScalarBuiltin, arguments: terms },
+    NUMBER,
+    span,
+    operands,
+  );
   // `min(k, m)` may serve as a size.
   const capped = text === 'min' && value.varies === FREE && operands.some(({ varies }) => varies < FREE);
   return capped ? { ...value, varies: BOUNDED } : value;
 }
 
-function checkBuiltin({ parameters, optional = 0, only }: AlgorithmBuiltin, node: Call, env: Environment, checker: Checker): Value {
+function checkBuiltin(
+  { parameters, optional = 0, only }: AlgorithmBuiltin,
+  node: Call,
+  env: Environment,
+  checker: Checker,
+): Value {
   const { text } = node.name;
   const span = env.span(node);
   const { subject } = checker;
   const rule = text === 'search' ? node.items.find(({ name }) => name?.text === 'first_step') : undefined;
-  const nodes = byPosition(node.items.filter((item) => item !== rule), env, checker);
+  const nodes = byPosition(
+    node.items.filter((item) => item !== rule),
+    env,
+    checker,
+  );
   if (text === 'each' && nodes.length === 1) return checkEach(nodes[0], span, env, checker);
   const operands = nodes.map((item) => checker.expression(item, env));
   if (subject && only && !only.includes(subject))
     return checker.refuse(span, `Only ${describeSubjects(only)} can use '${text}'.`);
   if (text === 'search' && checker.lets)
-    return checker.refuse(span, `A 'beta' or a 'direction' is searched along already. To call 'search' yourself, write an 'iterate'.`);
+    return checker.refuse(
+      span,
+      `A 'beta' or a 'direction' is searched along already. To call 'search' yourself, write an 'iterate'.`,
+    );
   const most = parameters.length;
   if (nodes.length > most || nodes.length < most - optional)
-    return refuseCount(node, (optional > 0 ? `${most - optional} or ` : '') + counted(most, 'argument'), nodes.length, span, checker);
+    return refuseCount(
+      node,
+      (optional > 0 ? `${most - optional} or ` : '') + counted(most, 'argument'),
+      nodes.length,
+      span,
+      checker,
+    );
   const value = checkOperation(text, operands, span, checker);
   const firstStep = rule && checkFirstStep(rule.value, env, checker);
   return firstStep && value.term.kind === 'search' ? { ...value, term: { ...value.term, firstStep } } : value;
@@ -127,7 +167,8 @@ function checkOwnCall(local: Local, node: Call, env: Environment, checker: Check
     checker.incomplete = true;
     return invalid(span);
   }
-  const within = mode === 'each' && nodes.length === parameters!.length && suitsComponents(local, nodes, env, checker);
+  const within =
+    mode === 'each' && nodes.length === parameters!.length && suitsComponents(local, nodes, env, checker);
   const operands = nodes.map((item) => checker.expression(item, env, within ? 'each' : 'whole'));
   if (nodes.length !== parameters!.length)
     return refuseCount(node, counted(parameters!.length, 'argument'), nodes.length, span, checker);
@@ -145,16 +186,27 @@ function suitsComponents(local: Local, nodes: Node[], env: Environment, checker:
   checker.components = components;
   if (findings.reporter.errors > 0) return false;
   const { diagnostics, result } = instantiate(local, operands, checker);
-  return diagnostics.every(({ severity }) => severity !== 'error') && !['vector', 'matrix'].includes(result.type.kind);
+  return (
+    diagnostics.every(({ severity }) => severity !== 'error') &&
+    !['vector', 'matrix'].includes(result.type.kind)
+  );
 }
 
-function checkReduction(kind: 'sum' | 'prod', node: Call, outer: Environment, checker: Checker, mode: Mode): Value {
+function checkReduction(
+  kind: 'sum' | 'prod',
+  node: Call,
+  outer: Environment,
+  checker: Checker,
+  mode: Mode,
+): Value {
   const span = outer.span(node);
   if (node.loops.length === 0 || node.items.length !== 1)
     return checker.refuse(span, `'${kind}' takes one term and a range: ${kind}(a[i] for i in 1..m)`);
   if (node.loops.length > MAX_LOOPS) return checker.giveUp(span, TOO_DEEP);
   let env = outer;
-  const ranges = node.loops.map(({ index, extent }) => checkRange(index, extent, (env = env.child()), checker));
+  const ranges = node.loops.map(({ index, extent }) =>
+    checkRange(index, extent, (env = env.child()), checker),
+  );
   const [term] = byPosition(node.items, env, checker);
   const body = kind === 'sum' ? quantity(term, env, checker, mode) : checker.typed(term, env, 'number', mode);
   return ranges.reduceRight(
@@ -164,21 +216,37 @@ function checkReduction(kind: 'sum' | 'prod', node: Call, outer: Environment, ch
 }
 
 /** `f(v)` for `at(v).f`, `h(1)` for `h[1]`, or `a(x + 1)` for `a*(x + 1)`. */
-function refuseNotFunction(node: Call, local: Local | undefined, operands: Value[], env: Environment, checker: Checker): Value {
+function refuseNotFunction(
+  node: Call,
+  local: Local | undefined,
+  operands: Value[],
+  env: Environment,
+  checker: Checker,
+): Value {
   const { name, items } = node;
   const { text } = name;
   const span = env.span(node);
   const inside = items.map((item) => env.source.inline(item)).join(', ');
-  const written = { start: name.start, end: closingEnd(node, env, ')') };
+  const written = { start: name.start, end: closingEnd(node, new Scope(checker.context, env.module), ')') };
   if (local) local.read = true;
-  const kind = local ? valueOf(local, span, checker).type.kind : (givenAt(env, checker).get(text)?.type ?? 'number');
+  const kind = local
+    ? valueOf(local, span, checker).type.kind
+    : (givenAt(env, checker).get(text)?.type ?? 'number');
   const ofVector = operands[0]?.type.kind === 'vector';
   if (!local && ['f', 'g', 'residuals'].includes(text) && ofVector && checker.subject !== 'stop') {
     const form = `at(${inside}).${text}`;
-    return checker.refuse(span, `'${text}' belongs to the present point. To evaluate at another, write ${form}.`, changeTo(written, form));
+    return checker.refuse(
+      span,
+      `'${text}' belongs to the present point. To evaluate at another, write ${form}.`,
+      changeTo(written, form),
+    );
   }
   if ((kind === 'vector' || kind === 'matrix') && !ofVector)
-    return checker.refuse(span, `An index stands in square brackets: ${text}[${inside}]`, changeTo(written, `${text}[${inside}]`));
+    return checker.refuse(
+      span,
+      `An index stands in square brackets: ${text}[${inside}]`,
+      changeTo(written, `${text}[${inside}]`),
+    );
   const fix = replace({ start: name.end, end: name.end }, '*', `Insert '*'`);
   return checker.refuse(span, `'${text}' is not a function. To multiply, write '*'.`, fix);
 }

@@ -7,7 +7,7 @@ import { MAX_DEPTH } from '../limits';
 import type { Span } from '../model';
 import type { Diagnostic, QuickFix } from '../program';
 import { changeTo, Reporter } from '../reporter';
-import { TOO_DEEP } from '../syntax/precedence';
+import { TOO_DEEP } from '../syntax/expressions';
 import type { Node } from '../syntax/tree';
 import type { Condition, Constants } from './declaration';
 import type { Environment, Local } from './environment';
@@ -39,7 +39,10 @@ const MAX_STEPS = 1_000_000;
 export class Checker {
   readonly root = new Findings();
   /** Where the checker is: whose findings it adds to, and whether a branch on sizes lies around it. */
-  place: { findings: Findings; guarded: boolean; assigning?: Local } = { findings: this.root, guarded: false };
+  place: { findings: Findings; guarded: boolean; assigning?: Local } = {
+    findings: this.root,
+    guarded: false,
+  };
   readonly functions: Record<string, AlgorithmFunction> = {};
   readonly constants: Constants = { functions: this.functions, definitions: new Map() };
   readonly setup: Statement[] = [];

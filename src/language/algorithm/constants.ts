@@ -87,20 +87,23 @@ export class ConstantFolder {
       this.usedParameters = true;
       return this.parameters.get(name)!;
     }
-    if (!this.values.has(name)) this.run(this.constants.definitions.get(name) ?? []);
+    const formula = !this.values.has(name) && this.constants.definitions.get(name);
+    if (formula) this.values.set(name, this.evaluate(formula));
     if (!this.values.has(name)) throw new NotComputable();
     return this.values.get(name)!;
   }
 
   private call({ name, arguments: operands }: Term & { kind: 'call' }): Constant {
-    const { parameters, body: [only] = [] } = this.constants.functions[name] ?? {};
-    if (only?.kind !== 'return') throw new NotComputable();
+    const { parameters, body = [] } = this.constants.functions[name] ?? {};
+    const last = body.at(-1);
+    if (last?.kind !== 'return') throw new NotComputable();
     const values = operands.map((operand) => this.evaluate(operand));
     parameters.forEach((parameter, i) => this.values.set(parameter.name, values[i]));
-    return this.evaluate(only.value);
+    this.run(body.slice(0, -1));
+    return this.evaluate(last.value);
   }
 
-  /** The statements of a `let`: one, or those that fill an array from its earlier elements. */
+  /** The statements that fill an array from its earlier elements. */
   private run(statements: Statement[]): void {
     for (const statement of statements) {
       if (statement.kind === 'for') this.loop(statement.range, () => this.run(statement.body));
@@ -109,7 +112,7 @@ export class ConstantFolder {
       else if (statement.kind === 'assign') {
         const [list, position] = this.locate(statement.name, this.named(statement.name), statement.indices);
         list[position] = this.number(statement.value);
-      }
+      } else throw new NotComputable();
     }
   }
 

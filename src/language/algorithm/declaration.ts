@@ -1,5 +1,5 @@
 /** A checked `method` or `search`, before its parameters have values: plain data. */
-import type { Algorithm, AlgorithmFunction, Statement, Term } from '../algorithm';
+import type { Algorithm, AlgorithmFunction, Term } from '../algorithm';
 import type { Domain } from '../domain';
 import type { Span } from '../model';
 
@@ -31,8 +31,8 @@ export interface Condition {
 /** What the formulas of arguments and conditions may refer to. */
 export interface Constants {
   functions: Record<string, AlgorithmFunction>;
-  /** By name, the statements that give it its value. */
-  definitions: Map<string, Statement[]>;
+  /** The formula of each constant `let`. */
+  definitions: Map<string, Term>;
 }
 
 export interface AlgorithmDeclaration {

@@ -70,7 +70,9 @@ export class Environment {
 
   /** A copy that does not see what its blocks declare later. */
   frozen(): Environment {
-    return this.frame ? new Environment(this.module, this.parent?.frozen(), this, new Map(this.locals)) : this;
+    return this.frame
+      ? new Environment(this.module, this.parent?.frozen(), this, new Map(this.locals))
+      : this;
   }
 
   names(): string[] {

@@ -109,13 +109,20 @@ function checkName(name: Name, span: Span, env: Environment, checker: Checker): 
 
 function checkList({ items, ...extent }: NodeOf<'list'>, env: Environment, checker: Checker): Value {
   const span = env.span(extent);
-  if (items.length === 0) return checker.refuse(span, 'This list is empty. For one that grows, write history(m).');
+  if (items.length === 0)
+    return checker.refuse(span, 'This list is empty. For one that grows, write history(m).');
   const values = items.map((item) => checker.expression(item, env));
   const kind = values.find(({ type }) => type.kind !== 'unknown')?.type.kind;
   const rows = sizeOfCount(items.length, span);
   const columns = values.reduce((width: Size | undefined, value) => {
     const { type, term } = checker.expect(value, kind === 'vector' ? kind : 'number');
-    return agree(width, type.rows, term.span, checker, (first, own) => `Each row must be of size ${first}, like the first, not ${own}.`);
+    return agree(
+      width,
+      type.rows,
+      term.span,
+      checker,
+      (first, own) => `Each row must be of size ${first}, like the first, not ${own}.`,
+    );
   }, undefined);
   const type: Type = kind ? { kind: kind === 'vector' ? 'matrix' : 'vector', rows, columns } : UNKNOWN;
   return make({ kind: 'list', items: values.map(({ term }) => term) }, type, span, values);
@@ -145,19 +152,36 @@ function checkElement(node: NodeOf<'index'>, env: Environment, checker: Checker)
   const text = checker.text(of.term.span);
   if (rank === 0) {
     const what = kind === 'number' ? 'single number' : describeType(of.type);
-    return checker.refuse(span, `'${text}' is a ${what}, so it takes no index.${kind === 'point' ? ` Write ${text}.x[i].` : ''}`);
+    return checker.refuse(
+      span,
+      `'${text}' is a ${what}, so it takes no index.${kind === 'point' ? ` Write ${text}.x[i].` : ''}`,
+    );
   }
   if (indices.length > rank)
-    return checker.refuse(span, `'${text}' takes ${counted(rank, 'index', 'indices')}, not ${indices.length}.`);
+    return checker.refuse(
+      span,
+      `'${text}' takes ${counted(rank, 'index', 'indices')}, not ${indices.length}.`,
+    );
   const sizes = isColumn ? [columns] : [rows, columns];
   indices.forEach((index, axis) => {
     if (!origins[axis] && kind !== 'unknown') checkIndex(text, index, sizes[axis], checker);
   });
-  const type: Type = isColumn ? { kind: 'vector', rows } : kind === 'unknown' && indices.length === 1 ? UNKNOWN : NUMBER;
-  return make({ kind: 'element', of: of.term, indices: indices.map(({ term }) => term) }, type, span, [of, ...indices]);
+  const type: Type = isColumn
+    ? { kind: 'vector', rows }
+    : kind === 'unknown' && indices.length === 1
+      ? UNKNOWN
+      : NUMBER;
+  return make({ kind: 'element', of: of.term, indices: indices.map(({ term }) => term) }, type, span, [
+    of,
+    ...indices,
+  ]);
 }
 
-function checkField({ target, field, ...extent }: NodeOf<'field'>, env: Environment, checker: Checker): Value {
+function checkField(
+  { target, field, ...extent }: NodeOf<'field'>,
+  env: Environment,
+  checker: Checker,
+): Value {
   const span = env.span(extent);
   const of = checker.expression(target, env);
   const { kind } = of.type;
@@ -168,14 +192,29 @@ function checkField({ target, field, ...extent }: NodeOf<'field'>, env: Environm
   if (kind !== 'point' && kind !== 'unknown') {
     const form = kind === 'vector' && given ? `at(${text}).${field.text}` : undefined;
     const message = `'${text}' is a ${describeType(of.type)}, and only a point has parts.`;
-    return checker.refuse(span, form ? `${message} To evaluate there, write ${form}.` : message, form ? changeTo(span, form) : undefined);
+    return checker.refuse(
+      span,
+      form ? `${message} To evaluate there, write ${form}.` : message,
+      form ? changeTo(span, form) : undefined,
+    );
   }
   if (!given) {
     const fields = [...POINT_FIELDS.keys()];
     if (of.term.kind !== 'variable' || of.term.name !== '?')
-      checker.reporter.unknown(env.span(field), field.text, `A point has no '${field.text}'.`, fields, `It has ${listed(fields)}.`);
+      checker.reporter.unknown(
+        env.span(field),
+        field.text,
+        `A point has no '${field.text}'.`,
+        fields,
+        `It has ${listed(fields)}.`,
+      );
     return invalid(span);
   }
   noteGiven(field, given, env, checker);
-  return make({ kind: 'field', of: of.term, name: field.text as Field }, givenType(field.text, given, span), span, FREE);
+  return make(
+    { kind: 'field', of: of.term, name: field.text as Field },
+    givenType(field.text, given, span),
+    span,
+    FREE,
+  );
 }

@@ -3,7 +3,7 @@ import type { Statement, Term, ValueType } from '../algorithm';
 import { MAX_DEPTH } from '../limits';
 import type { Span } from '../model';
 import { LIBRARY_PREFIX } from '../source';
-import { TOO_DEEP } from '../syntax/precedence';
+import { TOO_DEEP } from '../syntax/expressions';
 import { either } from './arithmetic';
 import { checkBlock } from './blocks';
 import { type Checker, Findings, type Instance } from './checker';
@@ -13,7 +13,9 @@ import { declare } from './names';
 import { CONSTANT, FREE, invalid, literal, make, POINT, truth, typeKey, type Value } from './types';
 
 function breaks(statements: Statement[]): boolean {
-  return statements.some((one) => one.kind === 'break' || (one.kind === 'if' && breaks([...one.whenTrue, ...one.whenFalse])));
+  return statements.some(
+    (one) => one.kind === 'break' || (one.kind === 'if' && breaks([...one.whenTrue, ...one.whenFalse])),
+  );
 }
 
 function isEndless(statement?: Statement): boolean {
@@ -43,8 +45,17 @@ function checkBody(local: Local, name: string, operands: Value[], checker: Check
   const env = local.home.child({ frame });
   const locals = parameters.map(({ name: written }, i) => {
     const at = env.span(written);
-    const variable = make({ kind: 'variable', name: checker.fresh(written.text) }, operands[i].type, at, operands[i].varies);
-    return declare({ name: written, role: 'argument', home: env, value: variable }, { role: 'parameter', at, signature: written.text }, checker);
+    const variable = make(
+      { kind: 'variable', name: checker.fresh(written.text) },
+      operands[i].type,
+      at,
+      operands[i].varies,
+    );
+    return declare(
+      { name: written, role: 'argument', home: env, value: variable },
+      { role: 'parameter', at, signature: written.text },
+      checker,
+    );
   });
   let body: Statement[] = [];
   let result = invalid(span);
@@ -59,7 +70,10 @@ function checkBody(local: Local, name: string, operands: Value[], checker: Check
     if (isEndless(body.at(-1)) && frame.returned.length > 0)
       body.push({ kind: 'return', value: anyOf(result.term.type, span), span });
     if (!returns(body) && !checker.incomplete)
-      checker.refuse(span, `'${local.name.text}' can come to its end without a result. End it with 'return'.`);
+      checker.refuse(
+        span,
+        `'${local.name.text}' can come to its end without a result. End it with 'return'.`,
+      );
   } else if (broken) checker.incomplete = true;
   else checker.refuse(span, `'${local.name.text}' needs a value.`);
 
@@ -87,10 +101,18 @@ export function instantiate(local: Local, operands: Value[], checker: Checker): 
   checker.instanceKey = operands.map(({ type }) => type.kind).join();
   checker.deepest = depth;
   checker.underway.push(local);
-  const result = checker.at({ findings, guarded: false, assigning: undefined }, () => checkBody(local, name, operands, checker));
+  const result = checker.at({ findings, guarded: false, assigning: undefined }, () =>
+    checkBody(local, name, operands, checker),
+  );
   checker.underway.pop();
   const { diagnostics } = findings.reporter;
-  const instance = { name, result, diagnostics, conditions: findings.conditions, depth: checker.deepest - depth };
+  const instance = {
+    name,
+    result,
+    diagnostics,
+    conditions: findings.conditions,
+    depth: checker.deepest - depth,
+  };
   Object.assign(checker, { instanceKey, deepest });
   instances.set(key, instance);
   return instance;
@@ -98,7 +120,8 @@ export function instantiate(local: Local, operands: Value[], checker: Checker): 
 
 export function call(local: Local, operands: Value[], span: Span, checker: Checker): Value {
   const { underway, place } = checker;
-  if (underway.includes(local)) return checker.refuse(span, describeCycle(underway.slice(underway.indexOf(local))));
+  if (underway.includes(local))
+    return checker.refuse(span, describeCycle(underway.slice(underway.indexOf(local))));
   const { name, result, diagnostics, conditions, depth } = instantiate(local, operands, checker);
   if (checker.depth + depth > MAX_DEPTH) return checker.giveUp(span, TOO_DEEP);
   checker.deepest = Math.max(checker.deepest, checker.depth + depth);
@@ -124,7 +147,12 @@ export function call(local: Local, operands: Value[], span: Span, checker: Check
 export function checkUncalled(local: Local, checker: Checker): void {
   const span = local.meaning.at!;
   const before = new Set(checker.untyped.keys());
-  call(local, local.definition!.parameters!.map(() => invalid(span)), span, checker);
+  call(
+    local,
+    local.definition!.parameters!.map(() => invalid(span)),
+    span,
+    checker,
+  );
   // What its histories hold may depend on its arguments.
   for (const history of checker.untyped.keys()) if (!before.has(history)) checker.untyped.delete(history);
 }

@@ -18,7 +18,8 @@ export function historyType(span: Span, checker: Checker): Type {
 function learn({ kind, history }: Type, { kind: item, rows }: Type, checker: Checker): void {
   if (kind !== 'unknown' || !history || item === 'unknown' || checker.items.has(history)) return;
   // The next pass has other names for variables, so a size is kept only if it needs none.
-  const lasts = rows?.kind === 'residuals' || (rows?.kind === 'fixed' && ['state', 'number'].includes(rows.term.kind));
+  const lasts =
+    rows?.kind === 'residuals' || (rows?.kind === 'fixed' && ['state', 'number'].includes(rows.term.kind));
   checker.items.set(history, { kind: item, rows: lasts ? rows : undefined });
 }
 
@@ -29,7 +30,11 @@ export function unifyHistories(a: Type, b: Type, checker: Checker): void {
     [b, a],
   ])
     if (known.history && known.kind !== 'unknown')
-      learn(open, known.kind === 'vector' ? { kind: 'number' } : { kind: 'vector', rows: known.rows }, checker);
+      learn(
+        open,
+        known.kind === 'vector' ? { kind: 'number' } : { kind: 'vector', rows: known.rows },
+        checker,
+      );
 }
 
 export function checkPush(name: string, history: Type, { type, term }: Value, checker: Checker): void {
@@ -41,5 +46,11 @@ export function checkPush(name: string, history: Type, { type, term }: Value, ch
   else if (type.kind === (history.kind === 'vector' ? 'vector' : 'number'))
     checker.refuse(span, `'${name}' is a ${describeType(history)}, but this is a ${type.kind}.`);
   else if (type.kind === 'vector')
-    agree(history.rows, type.rows, span, checker, (a, b) => `The items of '${name}' are of size ${a}, and this is of size ${b}.`);
+    agree(
+      history.rows,
+      type.rows,
+      span,
+      checker,
+      (a, b) => `The items of '${name}' are of size ${a}, and this is of size ${b}.`,
+    );
 }

@@ -21,11 +21,18 @@ export function byOtherName(name: string, candidates: Declared[]): Declared | un
   const folded = foldName(name);
   return (
     candidates.find(({ statement }) => foldName(statement.name.text) === folded) ??
-    candidates.find(({ statement }) => readDocumentation(statement).aliases.some((alias) => foldName(alias) === folded))
+    candidates.find(({ statement }) =>
+      readDocumentation(statement).aliases.some((alias) => foldName(alias) === folded),
+    )
   );
 }
 
-export function findAlgorithm(kind: AlgorithmKind, name: Name, scope: Scope, except?: Declared): Declared | undefined {
+export function findAlgorithm(
+  kind: AlgorithmKind,
+  name: Name,
+  scope: Scope,
+  except?: Declared,
+): Declared | undefined {
   const { context, module, source } = scope;
   const { text } = name;
   const declared = context.find(module, kind, name, except);
@@ -39,7 +46,8 @@ export function findAlgorithm(kind: AlgorithmKind, name: Name, scope: Scope, exc
   if (text === except?.statement.name.text) return refuse(`'${text}' is defined in terms of itself.`);
   if (kind === 'method' && context.find(module, 'search', name))
     return refuse(`'${text}' is a line search. Write: search ${text}`);
-  if (kind === 'search' && context.find(module, 'method', name)) return refuse(`'${text}' is a method, not a line search.`);
+  if (kind === 'search' && context.find(module, 'method', name))
+    return refuse(`'${text}' is a method, not a line search.`);
 
   const known = context.names(module, kind);
   const message = `There is no ${kind === 'method' ? kind : 'line search'} '${text}'.`;
@@ -61,7 +69,10 @@ export function domainMeanings(domains: readonly (Domain & { default?: number })
 }
 
 /** What the names of a call's arguments stand for. Without the checked declaration, their ranges are left out. */
-export function parameterMeanings({ module, statement }: Declared, checked?: AlgorithmDeclaration): Map<string, Meaning> {
+export function parameterMeanings(
+  { module, statement }: Declared,
+  checked?: AlgorithmDeclaration,
+): Map<string, Meaning> {
   return new Map(
     (statement.parameters ?? []).map((parameter, i) => [
       parameter.name.text,

@@ -62,8 +62,14 @@ export function argumentFault(
   const [low, high] = ordered.find(([a, b]) => values[a] >= values[b]) ?? [];
   if (low === undefined || high === undefined) return undefined;
   return isWritten(low) || !isWritten(high)
-    ? { argument: low, message: `${low} must be less than ${high}, which is ${values[high]}, not ${values[low]}.` }
-    : { argument: high, message: `${high} must be more than ${low}, which is ${values[low]}, not ${values[high]}.` };
+    ? {
+        argument: low,
+        message: `${low} must be less than ${high}, which is ${values[high]}, not ${values[low]}.`,
+      }
+    : {
+        argument: high,
+        message: `${high} must be more than ${low}, which is ${values[low]}, not ${values[high]}.`,
+      };
 }
 
 /**
@@ -95,10 +101,13 @@ class Resolver {
     const isFormula = call.algorithm.body.kind === 'beta' || call.algorithm.body.kind === 'direction';
     const ownSearch = own.search && this.search(own.search, isFormula ? FORMULA_CURVATURE : undefined);
     const ownCurvature = own.search && isStrongWolfe(own.search) ? ownSearch!.call.arguments.c2 : undefined;
-    const givenSearch = given.search && this.search(given.search, isFormula ? FORMULA_CURVATURE : ownCurvature);
+    const givenSearch =
+      given.search && this.search(given.search, isFormula ? FORMULA_CURVATURE : ownCurvature);
 
     // A search that only backtracks asks for the unit step: a trial taken from the last step could only ever shrink.
-    const asked = (givenSearch ?? (own.values.has('first_step') ? undefined : ownSearch))?.own.values.get('first_step');
+    const asked = (givenSearch ?? (own.values.has('first_step') ? undefined : ownSearch))?.own.values.get(
+      'first_step',
+    );
     if (asked && !given.values.has('first_step')) given.values.set('first_step', asked);
     return { ...call, own: optionsOf(own, ownSearch?.call), given: optionsOf(given, givenSearch?.call) };
   }
@@ -108,27 +117,48 @@ class Resolver {
   }
 
   /** Follows special cases down to their base. What they say counts as part of the call. */
-  resolve(request: Request, given: Options = { values: new Map() }): { call: AlgorithmCall; own: Options; given: Options } {
+  resolve(
+    request: Request,
+    given: Options = { values: new Map() },
+  ): { call: AlgorithmCall; own: Options; given: Options } {
     const { declaration } = request;
     const { algorithm, base, search, defaultSearch, constants } = declaration;
     const numbers = this.bind(request);
     const evaluate = (written: Record<string, Argument>): Map<string, Given> =>
-      new Map(Object.entries(written).map(([name, argument]) => [name, this.evaluate(argument, constants, numbers)]));
-    const apply = (application: Application): Request => ({ ...application, given: evaluate(application.arguments) });
+      new Map(
+        Object.entries(written).map(([name, argument]) => [
+          name,
+          this.evaluate(argument, constants, numbers),
+        ]),
+      );
+    const apply = (application: Application): Request => ({
+      ...application,
+      given: evaluate(application.arguments),
+    });
     const own: Options = {
       search: search ? apply(search) : defaultSearch && { declaration: defaultSearch, given: new Map() },
       values: evaluate(declaration.options),
     };
     if (!base) return { call: { algorithm, arguments: Object.fromEntries(numbers) }, own, given };
-    return this.resolve(apply(base), { search: given.search ?? own.search, values: new Map([...own.values, ...given.values]) });
+    return this.resolve(apply(base), {
+      search: given.search ?? own.search,
+      values: new Map([...own.values, ...given.values]),
+    });
   }
 
   /** `strong_wolfe` without a c2 takes the method's own, unless c1 is as large. */
   private search(request: Request, curvature: number | undefined): ReturnType<Resolver['resolve']> {
     const { declaration, given } = request;
-    const inherits = curvature !== undefined && isStrongWolfe(request) && !given.has('c2') && Number(given.get('c1')?.value ?? 0) < curvature;
+    const inherits =
+      curvature !== undefined &&
+      isStrongWolfe(request) &&
+      !given.has('c2') &&
+      Number(given.get('c1')?.value ?? 0) < curvature;
     if (!inherits) return this.resolve(request);
-    return this.resolve({ declaration, given: new Map(given).set('c2', { value: curvature, span: this.choice.span }) });
+    return this.resolve({
+      declaration,
+      given: new Map(given).set('c2', { value: curvature, span: this.choice.span }),
+    });
   }
 
   private settings(settings: Chosen['arguments']): Map<string, Given> {
@@ -137,13 +167,20 @@ class Resolver {
       Object.entries(settings).map(([name, setting]): [string, Given] => {
         if (!isOfDimension(setting)) return [name, { value: setting, span: choice.span }];
         const { definitions, expression } = setting;
-        const interpreter = new Interpreter(definitions, { arguments: n === undefined ? {} : { n }, maxSteps: CONSTANT_STEPS });
+        const interpreter = new Interpreter(definitions, {
+          arguments: n === undefined ? {} : { n },
+          maxSteps: CONSTANT_STEPS,
+        });
         return [name, { value: interpreter.evaluate(expression), span: expression.span, ofN: true }];
       }),
     );
   }
 
-  private evaluate({ term, words }: Argument, constants: AlgorithmDeclaration['constants'], numbers: Map<string, number>): Given {
+  private evaluate(
+    { term, words }: Argument,
+    constants: AlgorithmDeclaration['constants'],
+    numbers: Map<string, number>,
+  ): Given {
     const folder = new ConstantFolder(constants, numbers, this.n);
     const number = folder.number(term);
     const value = words ? words[number] : term.type === 'condition' ? number !== 0 : number;
@@ -158,21 +195,34 @@ class Resolver {
     const all = new Map<string, Given>();
     for (const parameter of declaration.parameters) {
       const { name, counts } = parameter;
-      const found = given.get(name) ?? (parameter.default && this.evaluate(parameter.default, constants, numbers));
+      const found =
+        given.get(name) ?? (parameter.default && this.evaluate(parameter.default, constants, numbers));
       if (!found) throw new SourceError(`'${declaration.name}' needs a value for '${name}'.`, choice.span);
       const value = counts && found.ofN ? Math.floor(Number(found.value)) : found.value;
       all.set(name, { ...found, value });
-      numbers.set(name, parameter.kind === 'choice' ? parameter.choices.findIndex((word) => word.name === value) : Number(value));
+      numbers.set(
+        name,
+        parameter.kind === 'choice'
+          ? parameter.choices.findIndex((word) => word.name === value)
+          : Number(value),
+      );
     }
     const when = (ofN?: boolean): string => (ofN ? ` The problem has n = ${n}.` : '');
     const values = Object.fromEntries([...all].map(([name, { value }]) => [name, value]));
     const fault = argumentFault(declaration, values, (name) => given.has(name));
-    if (fault) throw new SourceError(fault.message + when(all.get(fault.argument)!.ofN), all.get(fault.argument)!.span);
+    if (fault)
+      throw new SourceError(
+        fault.message + when(all.get(fault.argument)!.ofN),
+        all.get(fault.argument)!.span,
+      );
 
     for (const { condition, message, span } of declaration.conditions) {
       const folder = new ConstantFolder(constants, numbers, n);
       if (folder.number(condition) !== 0) continue;
-      throw new SourceError(`${choice.call}: ${message}${span ? when(folder.usedN) : ''}`, span ?? choice.span);
+      throw new SourceError(
+        `${choice.call}: ${message}${span ? when(folder.usedN) : ''}`,
+        span ?? choice.span,
+      );
     }
     return numbers;
   }
@@ -188,7 +238,9 @@ function optionsOf({ values }: Options, search: AlgorithmCall | undefined): Meth
     const fault = given && checkValue(domain, given.value);
     if (fault) throw new SourceError(fault, given.span);
   }
-  const [firstStep, restart, accelerate] = ['first_step', 'restart', 'accelerate'].map((name) => values.get(name)?.value);
+  const [firstStep, restart, accelerate] = ['first_step', 'restart', 'accelerate'].map(
+    (name) => values.get(name)?.value,
+  );
   return {
     ...(search && { search }),
     ...(firstStep !== undefined && { firstStep: firstStep as FirstStep }),

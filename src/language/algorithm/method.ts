@@ -33,10 +33,12 @@ export function checkAlgorithm(context: Context, declared: Declared): AlgorithmD
   const { statement, module } = declared;
   const kept = module.inLibrary && ![...context.loader.modules.values()].some(({ inLibrary }) => inLibrary);
   if (kept && ofLibrary.has(statement)) return ofLibrary.get(statement);
-  const declaration = context.once(checkedKey(context, statement), () => {
+  const declaration = context.once(statement, () => {
     underway.push(statement);
     try {
-      return checkInPasses(context, statement.keyword as AlgorithmKind, (checker) => checkOnce(declared, checker));
+      return checkInPasses(context, statement.keyword as AlgorithmKind, (checker) =>
+        checkOnce(declared, checker),
+      );
     } finally {
       underway.pop();
     }
@@ -45,10 +47,14 @@ export function checkAlgorithm(context: Context, declared: Declared): AlgorithmD
   return declaration;
 }
 
-function checkedKey(context: Context, statement: Statement): object {
-  const keys = context.once(checkedKey, () => new Map<Statement, object>());
-  if (!keys.has(statement)) keys.set(statement, {});
-  return keys.get(statement)!;
+/** The library's own, whatever the user's file declares. */
+export function fromLibrary(
+  context: Context,
+  kind: AlgorithmKind,
+  name: string,
+): AlgorithmDeclaration | undefined {
+  const declared = context.library.find((module) => module.find(kind, name))?.find(kind, name);
+  return declared && checkAlgorithm(context, declared);
 }
 
 function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration | undefined {
@@ -56,7 +62,11 @@ function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration |
   if (statement.broken) return undefined;
   const outer = new Environment(module).child({ gives: true }).child();
   const own = { parameters: checkParameters(statement, outer, checker), ordered: [] };
-  const body = new Body(new Scope(checker.context, module), statement.keyword as AlgorithmKind, statement.body ?? []);
+  const body = new Body(
+    new Scope(checker.context, module),
+    statement.keyword as AlgorithmKind,
+    statement.body ?? [],
+  );
   checker.incomplete ||= body.broken;
   const rule = body.one('beta', 'direction', 'iterate', 'native');
   if (rule?.keyword === 'beta' || rule?.keyword === 'direction') checker.lets = [];
@@ -64,9 +74,15 @@ function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration |
   const env = outer.child();
   for (const definition of body.all('let', 'var').filter(isNamed)) {
     const { name, keyword, parameters } = definition;
-    if (keyword === 'var' && parameters) checker.refuse(env.span(name), `A size stands in square brackets: var ${name.text}[m] = 0`);
+    if (keyword === 'var' && parameters)
+      checker.refuse(env.span(name), `A size stands in square brackets: var ${name.text}[m] = 0`);
     const role = keyword === 'var' && !parameters ? 'var' : 'let';
-    declare({ name, role, home: env, definition }, meaningOf({ module, statement: definition }), checker, outer);
+    declare(
+      { name, role, home: env, definition },
+      meaningOf({ module, statement: definition }),
+      checker,
+      outer,
+    );
   }
   const conditions = checkRequirements(body.all('require'), own, env, checker);
   const content = statement.value
@@ -82,7 +98,15 @@ function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration |
     if (summary) outer.locals.get(parameter.name)!.meaning.summary = summary;
   });
   const { constants, root } = checker;
-  return content && { ...heading(declared), ...own, conditions: [...conditions, ...root.conditions], constants, ...content };
+  return (
+    content && {
+      ...heading(declared),
+      ...own,
+      conditions: [...conditions, ...root.conditions],
+      constants,
+      ...content,
+    }
+  );
 }
 
 function checkContent(
@@ -95,7 +119,8 @@ function checkContent(
 ): Content | undefined {
   const { statement } = declared;
   const { context } = checker;
-  for (const local of env.locals.values()) if (local.role === 'var') valueOf(local, local.meaning.at!, checker);
+  for (const local of env.locals.values())
+    if (local.role === 'var') valueOf(local, local.meaning.at!, checker);
   const checked = checkRule(statement, body, rule, env, checker);
   // The algorithm does not need what only its options read.
   const setup = [...checker.setup];
@@ -107,22 +132,36 @@ function checkContent(
     type: kind === 'flag' ? 'condition' : 'number',
     fixed: kind !== 'number',
   }));
-  const algorithm = finish({ name, span, parameters: types, setup, ...checked }, env.span(statement.name), checker);
+  const algorithm = finish(
+    { name, span, parameters: types, setup, ...checked },
+    env.span(statement.name),
+    checker,
+  );
   if (checker.lets) checkEarlyVars(algorithm, checker);
   else checkEarlyLets(algorithm, env, checker);
 
-  const searches = checker.lets ?? reach(rootsOf(algorithm), algorithm.functions).some(({ kind }) => kind === 'search');
+  const searches =
+    checker.lets ?? reach(rootsOf(algorithm), algorithm.functions).some(({ kind }) => kind === 'search');
   const written = body.all('search')[0];
-  if (written && !searches && checked.body.kind === 'iterate' && checker.reporter.errors === 0 && !checker.incomplete)
-    checker.reporter.warning(env.span(written), `This search is never used. To search along p, write: move search(p)`);
-  const standard = searches && !written && context.library.flatMap((module) => module.find('search', 'strong_wolfe') ?? [])[0];
-  const defaultSearch = standard && checkAlgorithm(context, standard);
+  if (
+    written &&
+    !searches &&
+    checked.body.kind === 'iterate' &&
+    checker.reporter.errors === 0 &&
+    !checker.incomplete
+  )
+    checker.reporter.warning(
+      env.span(written),
+      `This search is never used. To search along p, write: move search(p)`,
+    );
+  const defaultSearch = searches && !written ? fromLibrary(context, 'search', 'strong_wolfe') : undefined;
   return { algorithm, ...defaults, ...(defaultSearch && { defaultSearch }) };
 }
 
 function checkDefaults(body: Body, env: Environment, checker: Checker): Defaults {
   const written = body.one('search');
-  if (written?.name) checker.refuse(env.span(written.name), 'A search is declared at the top level of a file.');
+  if (written?.name)
+    checker.refuse(env.span(written.name), 'A search is declared at the top level of a file.');
   const search = written?.value && checkApplication('search', written.value, env, checker)?.application;
   body.one('restart');
   const options = METHOD_OPTIONS.flatMap((domain) => {
@@ -133,7 +172,12 @@ function checkDefaults(body: Body, env: Environment, checker: Checker): Defaults
   return { ...(search && { search }), options: Object.fromEntries(options) };
 }
 
-function checkSpecialCase(declared: Declared, parameters: DeclaredParameter[], env: Environment, checker: Checker): Content | undefined {
+function checkSpecialCase(
+  declared: Declared,
+  parameters: DeclaredParameter[],
+  env: Environment,
+  checker: Checker,
+): Content | undefined {
   const { keyword, value } = declared.statement;
   const call = checkApplication(keyword as AlgorithmKind, value!, env, checker, declared);
   if (!call) return undefined;
@@ -143,7 +187,11 @@ function checkSpecialCase(declared: Declared, parameters: DeclaredParameter[], e
     const term = Object.hasOwn(base.arguments, taker.name) ? base.arguments[taker.name].term : undefined;
     const passed = parameters.find(({ name }) => term?.kind === 'variable' && name === term.name);
     if (passed?.kind !== 'number' || taker.kind !== 'number') continue;
-    Object.assign(passed, { range: taker.range, summary: passed.summary || taker.summary }, taker.counts && { counts: true });
+    Object.assign(
+      passed,
+      { range: taker.range, summary: passed.summary || taker.summary },
+      taker.counts && { counts: true },
+    );
   }
   return { algorithm: base.declaration.algorithm, base, ...defaults };
 }
@@ -161,8 +209,10 @@ function checkApplication(
   const declared = call && findAlgorithm(kind, call.name, scope, except);
   const circular = declared && underway.includes(declared.statement);
   if (circular) checker.refuse(env.span(call!.name), `'${call!.name.text}' is defined in terms of itself.`);
-  else if (underway.length > MAX_LINKS) checker.refuse(env.span(node), `More than ${MAX_LINKS} special cases are built on one another.`);
-  const declaration = declared && !circular && underway.length <= MAX_LINKS && checkAlgorithm(checker.context, declared);
+  else if (underway.length > MAX_LINKS)
+    checker.refuse(env.span(node), `More than ${MAX_LINKS} special cases are built on one another.`);
+  const declaration =
+    declared && !circular && underway.length <= MAX_LINKS && checkAlgorithm(checker.context, declared);
   if (!call || !declared || !declaration) {
     checker.incomplete = true;
     return undefined;
@@ -176,7 +226,9 @@ function checkApplication(
     Object.fromEntries(
       given.flatMap(({ name, value }) => {
         const domain = domains.find((one) => one.name === name.text && one.kind !== 'search');
-        return domain ? [[name.text, checkArgument(value, domain, `A ${kind}'s argument`, env, checker)]] : [];
+        return domain
+          ? [[name.text, checkArgument(value, domain, `A ${kind}'s argument`, env, checker)]]
+          : [];
       }),
     );
   const written = kind === 'method' && given.find(({ name }) => name.text === 'search');

@@ -38,7 +38,12 @@ export function topLevelLocal(declared: Declared, checker: Checker): Local {
 }
 
 /** The nearest declaration of a name, other than `except`; or 'given' for a name of the iteration. */
-export function find(name: Name, env: Environment, checker: Checker, except?: Local): Local | 'given' | undefined {
+export function find(
+  name: Name,
+  env: Environment,
+  checker: Checker,
+  except?: Local,
+): Local | 'given' | undefined {
   const { context, subject } = checker;
   const { text } = name;
   for (let level: Environment | undefined = env; level; level = level.parent) {

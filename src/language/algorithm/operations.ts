@@ -30,13 +30,23 @@ const REDUCTIONS: Record<string, Operation> = { min: 'least', max: 'greatest', s
 
 export function checkOperation(name: string, operands: Value[], span: Span, checker: Checker): Value {
   const [first, second] = operands;
-  const expect = (...kinds: ValueType[]): Type[] => operands.map((operand, i) => checker.expect(operand, kinds[i]).type);
+  const expect = (...kinds: ValueType[]): Type[] =>
+    operands.map((operand, i) => checker.expect(operand, kinds[i]).type);
   const terms = operands.map(({ term }) => term);
-  const result = (type: Type, varies: Value[] | number = operands, operation = REDUCTIONS[name] ?? name): Value =>
-    make({ kind: 'operation', name: operation as Operation, arguments: terms }, type, span, varies);
+  const result = (
+    type: Type,
+    varies: Value[] | number = operands,
+    operation = REDUCTIONS[name] ?? name,
+  ): Value => make({ kind: 'operation', name: operation as Operation, arguments: terms }, type, span, varies);
   const likeX = (): void => void destination(checker.expect(first, 'vector'), checker);
   const square = ({ rows, columns }: Type): Size | undefined =>
-    agree(rows, columns, terms[0].span, checker, (a, b) => `'${name}' needs a square matrix, but this is ${a} by ${b}.`);
+    agree(
+      rows,
+      columns,
+      terms[0].span,
+      checker,
+      (a, b) => `'${name}' needs a square matrix, but this is ${a} by ${b}.`,
+    );
   const count = (size: Size | undefined, operation: Operation): Value =>
     size?.kind === 'fixed' && ['state', 'number'].includes(size.term.kind)
       ? { term: { ...size.term, span }, type: NUMBER, varies: CONSTANT }
@@ -81,7 +91,10 @@ export function checkOperation(name: string, operands: Value[], span: Span, chec
     }
     case 'transpose': {
       if (first.type.kind === 'vector')
-        return checker.refuse(span, 'There is no transpose of a vector. Write dot(u, v), or outer(u, v) for a matrix.');
+        return checker.refuse(
+          span,
+          'There is no transpose of a vector. Write dot(u, v), or outer(u, v) for a matrix.',
+        );
       const [{ rows, columns }] = expect('matrix');
       return result({ kind: 'matrix', rows: columns, columns: rows });
     }
@@ -106,13 +119,21 @@ export function checkOperation(name: string, operands: Value[], span: Span, chec
     case 'at':
       likeX();
       return result(POINT, FREE);
+    case 'restart_due':
+      likeX();
+      return result(CONDITION, FREE);
     case 'trial':
       expect('number', 'number');
       return result(POINT, FREE);
     case 'search':
       likeX();
       if (second) checker.expect(second, 'point');
-      return make({ kind: 'search', direction: first.term, ...(second && { from: second.term }) }, POINT, span, FREE);
+      return make(
+        { kind: 'search', direction: first.term, ...(second && { from: second.term }) },
+        POINT,
+        span,
+        FREE,
+      );
     default:
       expect('vector');
       return result(NUMBER);
@@ -135,7 +156,10 @@ export function checkEach(node: Node, span: Span, env: Environment, checker: Che
   const components: Value[] = (checker.components = []);
   const body = checker.typed(node, env, 'number', 'each');
   checker.components = outer;
-  if (components.length === 0 && !reach([body.term]).some((part) => part.kind === 'variable' && part.name === '?'))
+  if (
+    components.length === 0 &&
+    !reach([body.term]).some((part) => part.kind === 'variable' && part.name === '?')
+  )
     return checker.refuse(span, `'each' needs a vector in its formula, as in each(g^2).`);
   const rows = components.reduce(
     (size: Size | undefined, { type, term }) => agree(size, type.rows, term.span, checker),

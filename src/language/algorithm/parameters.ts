@@ -23,37 +23,65 @@ const SAMPLE = 7;
 
 export function constant(value: Value, what: string, checker: Checker): Value {
   if (value.varies === CONSTANT) return value;
-  const calls = reach([value.term]).some((part) => part.kind === 'call' && checker.functions[part.name].body.length > 1);
+  const calls = reach([value.term]).some(
+    (part) => part.kind === 'call' && checker.functions[part.name].body.length > 1,
+  );
   const cause = calls ? 'call a function with a block' : 'depend on the state of the iteration';
   return checker.refuse(value.term.span, `${what} cannot ${cause}.`);
 }
 
 /** The parameter as a hover shows it. */
-export function documentedMeaning(module: Module, statement: Statement, parameter: Parameter, domain?: Domain): Meaning {
+export function documentedMeaning(
+  module: Module,
+  statement: Statement,
+  parameter: Parameter,
+  domain?: Domain,
+): Meaning {
   const meaning = parameterMeaning({ module }, parameter);
   const limited = domain && (domain.kind !== 'number' || Object.keys(domain.range).length > 0);
-  const summary = [readDocumentation(statement).names.get(parameter.name.text), limited && `It must be ${describeDomain(domain)}.`]
+  const summary = [
+    readDocumentation(statement).names.get(parameter.name.text),
+    limited && `It must be ${describeDomain(domain)}.`,
+  ]
     .filter(Boolean)
     .join(' ');
   return summary ? { ...meaning, summary } : meaning;
 }
 
 /** A value for a parameter or an option, in terms of the parameters in `env`. */
-export function checkArgument(node: Node, domain: Domain, what: string, env: Environment, checker: Checker): Argument {
+export function checkArgument(
+  node: Node,
+  domain: Domain,
+  what: string,
+  env: Environment,
+  checker: Checker,
+): Argument {
   if (domain.kind !== 'choice')
-    return { term: constant(checker.typed(node, env, domain.kind === 'flag' ? 'condition' : 'number'), what, checker).term };
+    return {
+      term: constant(checker.typed(node, env, domain.kind === 'flag' ? 'condition' : 'number'), what, checker)
+        .term,
+    };
   const words = domain.choices.map(({ name }) => name);
   const found = node.kind === 'name' ? find(node.name, env, checker) : undefined;
   const own = typeof found === 'object' && found.value?.type.words;
   if (own) return { term: checker.expression(node, env).term, words: own };
   const { term } = checkWord(node, domain.name, words, env, checker);
   const choice = term.kind === 'number' && domain.choices[term.value];
-  if (choice) checker.context.note(env.source, node, { role: 'word', signature: `${domain.name} = ${choice.name}`, summary: choice.summary });
+  if (choice)
+    checker.context.note(env.source, node, {
+      role: 'word',
+      signature: `${domain.name} = ${choice.name}`,
+      summary: choice.summary,
+    });
   return { term, words };
 }
 
 /** Declares them one by one, so that a default sees only those before it. */
-export function checkParameters(statement: Statement, env: Environment, checker: Checker): DeclaredParameter[] {
+export function checkParameters(
+  statement: Statement,
+  env: Environment,
+  checker: Checker,
+): DeclaredParameter[] {
   const { names } = readDocumentation(statement);
   const { parameters = [] } = statement;
   const unique = parameters.map(({ name }) => checker.fresh(name.text));
@@ -64,17 +92,33 @@ export function checkParameters(statement: Statement, env: Environment, checker:
       checker.refuse(at, `Every method takes '${name.text}' already. Choose another name.`);
     const words = choices?.map(({ text }) => text);
     const heading = { name: name.text, summary: names.get(name.text) ?? '' };
-    let value = node && (words ? checkWord(node, name.text, words, env, checker) : constant(checker.expression(node, env), 'A default', checker));
+    let value =
+      node &&
+      (words
+        ? checkWord(node, name.text, words, env, checker)
+        : constant(checker.expression(node, env), 'A default', checker));
     const isFlag = value?.type.kind === 'condition';
     value &&= isFlag ? value : checker.expect(value, 'number');
     if (choices && words) declareWords(parameter, words, names, env, checker);
     const domain: Domain = words
-      ? { ...heading, kind: 'choice', choices: words.map((word) => ({ name: word, summary: names.get(word) ?? '' })) }
+      ? {
+          ...heading,
+          kind: 'choice',
+          choices: words.map((word) => ({ name: word, summary: names.get(word) ?? '' })),
+        }
       : isFlag
         ? { ...heading, kind: 'flag' }
         : { ...heading, kind: 'number', range: {} };
-    const variable = make({ kind: 'variable', name: unique[position] }, isFlag ? CONDITION : { ...NUMBER, words }, at);
-    declare({ name, role: 'parameter', home: env, value: variable }, documentedMeaning(env.module, statement, parameter), checker);
+    const variable = make(
+      { kind: 'variable', name: unique[position] },
+      isFlag ? CONDITION : { ...NUMBER, words },
+      at,
+    );
+    declare(
+      { name, role: 'parameter', home: env, value: variable },
+      documentedMeaning(env.module, statement, parameter),
+      checker,
+    );
     checker.samples.set(name.text, (value && sample(value, checker)?.sample) ?? SAMPLE);
     return { ...domain, ...(value && { default: { term: value.term, ...(words && { words }) } }) };
   });
@@ -91,7 +135,12 @@ function declareWords(
   for (const word of choices) {
     const at = env.span(word);
     if (meanings.has(word.text)) checker.refuse(at, `'${word.text}' is listed twice.`);
-    meanings.set(word.text, { role: 'word', at, signature: `${name.text} = ${word.text}`, summary: summaries.get(word.text) ?? '' });
+    meanings.set(word.text, {
+      role: 'word',
+      at,
+      signature: `${name.text} = ${word.text}`,
+      summary: summaries.get(word.text) ?? '',
+    });
     checker.context.note(env.source, word, meanings.get(word.text)!);
   }
   const first = value?.kind === 'name' && meanings.get(value.name.text);
@@ -111,18 +160,28 @@ function literalOf(term: Term): number | undefined {
  * Takes from a `require` what it plainly says of single parameters, and of their order. Its messages can then
  * name the argument and its range. One with a text of its own only tells which parameters are whole.
  */
-function narrow(term: Term, own: Pick<AlgorithmDeclaration, 'parameters' | 'ordered'>, whole: Set<string>, hasText: boolean): void {
+function narrow(
+  term: Term,
+  own: Pick<AlgorithmDeclaration, 'parameters' | 'ordered'>,
+  whole: Set<string>,
+  hasText: boolean,
+): void {
   if (term.kind === 'chain' && term.rest[0].operator === 'and')
-    for (const part of [term.first, ...term.rest.map(({ operand }) => operand)]) narrow(part, own, whole, hasText);
+    for (const part of [term.first, ...term.rest.map(({ operand }) => operand)])
+      narrow(part, own, whole, hasText);
   if (term.kind !== 'compare') return;
   const parameterOf = (side: Term): { name: string; range: Bounds } | undefined =>
-    own.parameters.find((one): one is Domain & { kind: 'number' } => side.kind === 'variable' && one.name === side.name && one.kind === 'number');
+    own.parameters.find(
+      (one): one is Domain & { kind: 'number' } =>
+        side.kind === 'variable' && one.name === side.name && one.kind === 'number',
+    );
   const mirrored = !parameterOf(term.left);
   const [left, right] = mirrored ? [term.right, term.left] : [term.left, term.right];
   const operator = (mirrored && MIRRORED[term.operator]) || term.operator;
   const [parameter, other, bound] = [parameterOf(left), parameterOf(right), literalOf(right)];
   if (!parameter) return;
-  const floored = right.kind === 'builtin' && right.name === 'floor' && parameterOf(right.arguments[0]) === parameter;
+  const floored =
+    right.kind === 'builtin' && right.name === 'floor' && parameterOf(right.arguments[0]) === parameter;
   if (operator === '==' && floored) {
     whole.add(parameter.name);
     if (!hasText) parameter.range.whole = true;

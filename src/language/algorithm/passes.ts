@@ -30,9 +30,14 @@ export function checkInPasses<Result>(
     const { reporter } = checker.root;
     const sound = reporter.errors === 0 && !checker.incomplete;
     // One that nothing is pushed to, or only its own items, holds numbers.
-    if (items.size === known && sound && subject) for (const history of checker.untyped.keys()) items.set(history, NUMBER);
+    if (items.size === known && sound && subject)
+      for (const history of checker.untyped.keys()) items.set(history, NUMBER);
     if (items.size > known && pass < MAX_PASSES) continue;
-    if (items.size > known) checker.refuse([...checker.untyped.values()][0], 'The type of this history depends on too many others.');
+    if (items.size > known)
+      checker.refuse(
+        [...checker.untyped.values()][0],
+        'The type of this history depends on too many others.',
+      );
     for (const diagnostic of reporter.diagnostics) context.reporter.add(diagnostic);
     return context.reporter.errors > errorsBefore || checker.incomplete ? undefined : result;
   }
@@ -65,6 +70,9 @@ export function finish(parts: Omit<Algorithm, 'functions'>, at: Span, checker: C
   const roots = rootsOf(parts);
   const functions = calledBy(roots, checker.functions);
   if (checker.reporter.errors === 0 && inlinedSize(roots, functions) > MAX_ALGORITHM_SIZE)
-    checker.refuse(at, `With its functions written out, this has more than the limit of ${MAX_ALGORITHM_SIZE} operations.`);
+    checker.refuse(
+      at,
+      `With its functions written out, this has more than the limit of ${MAX_ALGORITHM_SIZE} operations.`,
+    );
   return { ...parts, functions };
 }

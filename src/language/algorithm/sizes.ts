@@ -80,7 +80,12 @@ export function asSize(value: Value, checker: Checker): Size | undefined {
   const zero = literal(0, span).term;
   const natural = make({ kind: 'compare', operator: '>=', left: term, right: zero }, CONDITION, span);
   if (!isLiteral(size) && term.kind !== 'state')
-    demand(combine(isWhole(value), 'and', natural, CONDITION).term, `${rule}, but ${size.text} is not.`, span, checker);
+    demand(
+      combine(isWhole(value), 'and', natural, CONDITION).term,
+      `${rule}, but ${size.text} is not.`,
+      span,
+      checker,
+    );
   return size;
 }
 
@@ -107,9 +112,18 @@ export function agree(
   }
   if (left.sample === right.sample && left.text === right.text) return left;
   if (isLiteral(left) && isLiteral(right)) return void checker.refuse(span, message());
-  const equal = make({ kind: 'compare', operator: '==', left: left.term, right: right.term }, CONDITION, span);
+  const equal = make(
+    { kind: 'compare', operator: '==', left: left.term, right: right.term },
+    CONDITION,
+    span,
+  );
   demand(equal.term, message(), span, checker);
-  if (left.sample !== right.sample && (left.usesN || right.usesN) && !checker.restrictsN && !checker.place.guarded)
+  if (
+    left.sample !== right.sample &&
+    (left.usesN || right.usesN) &&
+    !checker.restrictsN &&
+    !checker.place.guarded
+  )
     checker.reporter.warning(
       span,
       `${message()} If the method is only for problems where they agree, say so: require ${left.text} == ${right.text}`,
@@ -125,10 +139,7 @@ export function agreeAll(left: Type, right: Type, span: Span, checker: Checker):
 
 /** Whether a branch on this condition may be what keeps sizes right. */
 export function guardsSizes({ term, varies }: Value): boolean {
-  return (
-    varies === CONSTANT ||
-    reach([term]).some((part) => part.kind === 'state' && part.name === 'n')
-  );
+  return varies === CONSTANT || reach([term]).some((part) => part.kind === 'state' && part.name === 'n');
 }
 
 export function checkIndex(name: string, index: Value, size: Size | undefined, checker: Checker): void {

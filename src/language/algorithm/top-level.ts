@@ -15,7 +15,8 @@ function nodesIn(root: Node): Node[] {
   // The loop also visits what it adds.
   for (const node of found) {
     const inner: (Node | undefined)[] = [];
-    if (node.kind === 'call') inner.push(...node.items.map(({ value }) => value), ...node.loops.map(({ extent }) => extent));
+    if (node.kind === 'call')
+      inner.push(...node.items.map(({ value }) => value), ...node.loops.map(({ extent }) => extent));
     else if (node.kind === 'chain') inner.push(node.first);
     else if (node.kind === 'index') inner.push(node.target, ...node.indices);
     else if (node.kind === 'field') inner.push(node.target);
@@ -48,11 +49,13 @@ export function isForAlgorithms(context: Context, root: Declared): boolean {
       const other = context.find(module, 'value', node.name);
       if (other && !plain.has(other)) reached.add(other);
       if (other) continue;
-      if (node.kind === 'name' ? parameters && PROBLEM_NAMES.has(text) : findShared(text, context)) return true;
+      if (node.kind === 'name' ? parameters && PROBLEM_NAMES.has(text) : findShared(text, context))
+        return true;
       if (node.kind !== 'call' || !ALGORITHM_BUILTINS.has(text)) continue;
       // Objectives have `len` and the like too, but only of arrays with names.
       const shared = BUILTINS.has(text) && !['dot', 'norm', 'norm_inf', 'hessian'].includes(text);
-      if (!shared || (node.items.length === 1 && node.loops.length === 0 && isOwn(node.items[0].value))) return true;
+      if (!shared || (node.items.length === 1 && node.loops.length === 0 && isOwn(node.items[0].value)))
+        return true;
     }
   }
   for (const declared of reached) plain.add(declared);

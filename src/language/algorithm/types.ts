@@ -82,6 +82,9 @@ export function describeType({ kind, words, history }: Type): string {
 
 /** Tells apart the types for which a function must be checked apart. */
 export function typeKey({ kind, rows, columns, words, history }: Type): string {
-  const size = (one?: Size): string => (one?.kind === 'fixed' ? `${one.text}=${one.sample}` : (one?.kind ?? ''));
-  return [kind, size(rows), size(columns), words, history && (kind === 'unknown' ? history : 'history')].join(':');
+  const size = (one?: Size): string =>
+    one?.kind === 'fixed' ? `${one.text}=${one.sample}` : (one?.kind ?? '');
+  return [kind, size(rows), size(columns), words, history && (kind === 'unknown' ? history : 'history')].join(
+    ':',
+  );
 }

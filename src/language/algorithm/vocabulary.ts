@@ -32,23 +32,19 @@ const RUN = {
   x: vector('The present point.'),
   f: number('The value of the objective at x.'),
   g: vector('The gradient at x.'),
-  f_prev: number('The value of the objective at the point before.'),
-  s: vector('The last step, x - x_prev.'),
   k: number('The number of iterations done.'),
-  x_prev: vector('The point before.'),
-  f0: number('The value of the objective at the start.'),
-  g0: vector('The gradient at the start.'),
   optimum: number('The best known f of the problem. A problem without one is skipped.'),
   ...PROBLEM,
 };
 
-const ITERATION = {
-  ...RUN,
-  g_prev: vector('The gradient at the point before.'),
-  d: vector('The last search direction.'),
-  y: vector('The change in the gradient over the last step, g - g_prev.'),
-  alpha: number('The length of the last step along d, so that s = alpha*d.'),
-  since_restart: number('The number of iterations since the last restart.'),
+const PAST = {
+  f0: number('The value of the objective at the start.'),
+  g0: vector('The gradient at the start.'),
+  f_prev: number('The value of the objective at the point before.'),
+  s: vector('The last step, x - x_prev.'),
+};
+
+const DERIVATIVES = {
   hessian: matrix('The exact Hessian at x. It is formed only if it is added to or solved with.'),
   residuals: vector('The residuals at x of a sum of squares. Other problems are skipped.'),
   jacobian: matrix('The derivatives of the residuals at x, with a row for each residual.'),
@@ -56,18 +52,32 @@ const ITERATION = {
 
 export const GIVEN_NAMES: Record<Subject, GivenNames> = {
   method: names({
-    ...ITERATION,
+    ...RUN,
+    ...PAST,
+    ...DERIVATIVES,
+    x_prev: vector('The point before.'),
+    g_prev: vector('The gradient at the point before.'),
+    d: vector('The last search direction.'),
+    y: vector('The change in the gradient over the last step, g - g_prev.'),
+    alpha: number('The length of the last step along d, so that s = alpha*d.'),
+    since_restart: number('The number of iterations since the last restart.'),
     restart_due: condition(`Whether the run's option 'restart' asks for a restart now.`),
     fell_back: condition('Whether the last search went along -g instead of the direction that it was given.'),
   }),
   search: names({
-    ...ITERATION,
+    ...RUN,
+    ...DERIVATIVES,
     x: vector('The point that the search starts from.'),
+    origin: of('point')('The start of the search as a point, with alpha = 0. It costs no evaluation.'),
     d: vector('The direction to search along.'),
     alpha: number('The step length to try first.'),
     guessed: condition('Whether alpha is a guess from the last step, not the natural length 1.'),
   }),
-  stop: names({ ...RUN, violation: number('The largest violation of a constraint at x.') }),
+  stop: names({
+    ...RUN,
+    ...PAST,
+    violation: number('The largest violation of a constraint at x.'),
+  }),
 };
 
 /** What a function or a value at the top level of a file sees. */
@@ -121,7 +131,10 @@ export const ALGORITHM_BUILTINS: ReadonlyMap<string, AlgorithmBuiltin> = new Map
     len: builtin('v', 'The length of a vector, the items in a history, or the columns of a matrix.'),
     rows: builtin('A', 'The number of rows of a matrix.'),
     columns: builtin('A', 'The number of columns of a matrix.'),
-    each: builtin('formula', 'The formula for every component. Inside it, a vector stands for one component.'),
+    each: builtin(
+      'formula',
+      'The formula for every component. Inside it, a vector stands for one component.',
+    ),
     finite: builtin('v', 'Whether a number, a vector or a point has no NaN and no infinity.'),
     whole: builtin('x', 'Whether a number is a whole one.'),
     history: builtin('m', 'Keeps the latest m numbers or vectors that are pushed to it, the oldest first.'),
@@ -138,6 +151,11 @@ export const ALGORITHM_BUILTINS: ReadonlyMap<string, AlgorithmBuiltin> = new Map
       optional: 1,
       only: ['method'],
     }),
+    restart_due: builtin(
+      'h',
+      `The same as restart_due, but with Powell's test in a preconditioner's metric: h stands for H*g.`,
+      { only: ['method'] },
+    ),
     trial: builtin(
       't from',
       'The point x + t*d. Where that is not finite, it retreats towards the step `from`, or 0. The search fails once its trials are spent.',

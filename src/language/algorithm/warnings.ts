@@ -9,7 +9,9 @@ import { type Part, reach } from './walk';
 const STEP_NAMES = new Set(['alpha', 'α', 'step', 'step_size', 'rate', 'learning_rate', 'lr']);
 
 /** These are zero, or mean nothing, before the first move. */
-const OF_LAST_STEP = new Set('s y d alpha k x_prev f_prev g_prev since_restart restart_due fell_back guessed'.split(' '));
+const OF_LAST_STEP = new Set(
+  's y d alpha k x_prev f_prev g_prev since_restart restart_due fell_back guessed'.split(' '),
+);
 const OF_POINT = new Set('x f g hessian residuals jacobian'.split(' '));
 
 export function warnUnused(checker: Checker): void {
@@ -26,7 +28,10 @@ export function warnUnused(checker: Checker): void {
         ? ` The line search chooses the step length. For a fixed one, write iterate { move x - ${text}*g }, or use the search 'fixed'.`
         : '';
     const subject = role === 'parameter' ? `The parameter '${text}'` : `'${text}'`;
-    reporter.warning(meaning.at!, `${subject} is ${written ? 'set, but never read' : 'never used'}.${advice}`);
+    reporter.warning(
+      meaning.at!,
+      `${subject} is ${written ? 'set, but never read' : 'never used'}.${advice}`,
+    );
   }
 }
 
@@ -37,7 +42,8 @@ function namesIn(parts: Part[], kind: 'state' | 'variable'): string[] {
 /** A `let` before `iterate` is worked out once, while one that reads the iteration seems to follow it. */
 export function checkEarlyLets(algorithm: Algorithm, env: Environment, checker: Checker): void {
   const { setup, functions } = algorithm;
-  const unique = ({ value }: Local): string | undefined => (value?.term.kind === 'variable' ? value.term.name : undefined);
+  const unique = ({ value }: Local): string | undefined =>
+    value?.term.kind === 'variable' ? value.term.name : undefined;
   const locals = [...env.locals.values()];
   const changing = new Set(locals.filter(({ role, written }) => role === 'var' && written).map(unique));
   const usedLater = new Set(namesIn(reach(rootsOf({ ...algorithm, setup: [] }), functions), 'variable'));
@@ -47,13 +53,23 @@ export function checkEarlyLets(algorithm: Algorithm, env: Environment, checker: 
     const parts = reach([statement], functions);
     const states = namesIn(parts, 'state');
     const empty = states.find((name) => OF_LAST_STEP.has(name));
-    const moving = states.find((name) => OF_POINT.has(name)) ?? namesIn(parts, 'variable').find((name) => changing.has(name));
+    const moving =
+      states.find((name) => OF_POINT.has(name)) ??
+      namesIn(parts, 'variable').find((name) => changing.has(name));
     if (!empty && !moving) continue;
     changing.add(statement.name);
     if (!usedLater.has(statement.name)) continue;
     const start = `Before 'iterate', '${local.name.text}' is worked out only at the start`;
-    const fix = replace({ start: local.definition!.start, end: local.definition!.start + 3 }, 'var', `Keep its first value, with 'var'`);
-    if (empty) checker.refuse(local.meaning.at!, `${start}, when '${empty}' says nothing yet. Move it into 'iterate'.`);
+    const fix = replace(
+      { start: local.definition!.start, end: local.definition!.start + 3 },
+      'var',
+      `Keep its first value, with 'var'`,
+    );
+    if (empty)
+      checker.refuse(
+        local.meaning.at!,
+        `${start}, when '${empty}' says nothing yet. Move it into 'iterate'.`,
+      );
     else
       checker.reporter.warning(
         local.meaning.at!,
@@ -68,7 +84,10 @@ export function checkEarlyVars({ setup, body, functions }: Algorithm, checker: C
   const late = new Set('lets' in body ? body.lets.flatMap((one) => ('name' in one ? one.name : [])) : []);
   for (const part of reach(setup, functions))
     if (part.kind === 'variable' && late.has(part.name))
-      checker.refuse(part.span, `A 'var' is set at the start, when '${writtenName(part.name)}' has no value yet.`);
+      checker.refuse(
+        part.span,
+        `A 'var' is set at the start, when '${writtenName(part.name)}' has no value yet.`,
+      );
 }
 
 /** Whether the direction is one vector times a number that has no other effect. */
@@ -80,7 +99,9 @@ export function onlyScales(algorithm: Algorithm): boolean {
     if (term.kind === 'variable')
       return body.lets.some((one) => one.kind === 'let' && one.name === term.name && scaled(one.value));
     if (term.kind !== 'chain' || !['*', '/'].includes(term.rest[0].operator)) return false;
-    const factors = [term.first, ...term.rest.map(({ operand }) => operand)].filter(({ type }) => type === 'number');
+    const factors = [term.first, ...term.rest.map(({ operand }) => operand)].filter(
+      ({ type }) => type === 'number',
+    );
     const isUnit = (factor: Term): boolean =>
       factor.kind === 'negate' ? isUnit(factor.operand) : factor.kind === 'number' && factor.value === 1;
     return !factors.every(isUnit);

@@ -1,4 +1,6 @@
 import path from 'node:path';
+import { checkAlgorithm } from '../algorithm/method';
+import { checkForAlgorithms, isForAlgorithms } from '../algorithm/top-level';
 import type { Method, Objective } from '../model';
 import type { Diagnostic, Experiment, Program } from '../program';
 import type { Source } from '../source';
@@ -99,7 +101,9 @@ function checkDeclarations(
     if (keyword === 'experiment') found.experiments.push(declared);
     else if (keyword === 'suite') checkSuite(declared, scope);
     else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
-    else if (keyword === 'method') found.methods.push(...checkMethodAtDefaults(context, declared));
+    else if (keyword === 'method' || keyword === 'search')
+      found.methods.push(...checkAtDefaults(context, declared));
+    else if (declared === first && isForAlgorithms(context, declared)) checkForAlgorithms(context, declared);
     else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
   }
   checkTypes(values, []);
@@ -111,12 +115,13 @@ function holdsRanges({ value }: Named): boolean {
   return value?.kind === 'list' && value.items.some(({ kind }) => kind === 'range');
 }
 
-function checkMethodAtDefaults(context: Context, declared: Declared): Method[] {
-  const formula = checkMethod(context, declared);
-  if (!formula) return [];
-  const { name } = formula;
+function checkAtDefaults(context: Context, declared: Declared): Method[] {
+  const declaration = checkAlgorithm(context, declared);
+  if (!declaration) return [];
+  const { name, parameters } = declaration;
   const span = declared.module.source.span(declared.statement.name);
-  if (formula.parameters.every((parameter) => parameter.default))
-    checkAtSizes(context, { label: name, call: name, name, formula, arguments: {}, options: {}, span }, []);
-  return [formula];
+  if (parameters.every((parameter) => parameter.default))
+    checkAtSizes(context, { call: name, declaration, arguments: {}, options: {}, span }, []);
+  const formula = checkMethod(context, declared);
+  return formula ? [formula] : [];
 }

@@ -1,16 +1,19 @@
-import { checkValue } from '../../registry';
+import { domainMeanings } from '../algorithm/lookup';
+import { fromLibrary } from '../algorithm/method';
+import { checkStopTest } from '../algorithm/stop-test';
+import { isForAlgorithms } from '../algorithm/top-level';
+import { checkValue } from '../domain';
 import { MAX_RUNS } from '../limits';
 import type { Span, StopTest } from '../model';
 import type { Experiment, Limits, MethodChoice, ProblemChoice, RandomStarts } from '../program';
-import { replace } from '../reporter';
+import { replace, Reporter } from '../reporter';
 import { STATEMENTS } from '../statements';
-import type { Item, Node } from '../syntax/tree';
+import { isNamed, type Item, type Node } from '../syntax/tree';
 import { LIMITS, type NumberParameter, RANDOM_STARTS, STOP_NAMES } from '../vocabulary';
 import { readArguments, readCall } from './arguments';
 import { findBaseline, tellApart } from './baseline';
 import { Body, heading, refuseBase } from './block';
 import type { Context } from './context';
-import { domainMeanings } from './lookup';
 import { Lowering } from './lowering';
 import { checkAtSizes, methodSweep, searchSweep } from './method-calls';
 import type { Declared, Module } from './module';
@@ -44,7 +47,8 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
   lets.defineAll(
     scope
       .bindDefinitions(body.all('let'))
-      .filter(({ definition }) => definition!.statement.value?.kind !== 'list'),
+      .filter(({ definition }) => definition!.statement.value?.kind !== 'list')
+      .filter(({ definition }) => !isForAlgorithms(context, { module, statement: definition!.statement })),
   );
   checkTypes(lets, []);
 
@@ -65,11 +69,14 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
   const calls =
     body.all('methods').length > 0
       ? itemsOf('methods').map((item) => methodSweep({ ...item, value: plain(item, scope) }, scope, searches))
-      : [defaultMethod(at, searches)];
+      : [defaultMethod(context, at, searches)];
   const test = body.one('stop')?.value;
   const written = body.one('starts')?.value;
   const settings = {
-    ...(test && { stop: lowerStopTest(test, scope) }),
+    ...(test && {
+      stopTest: checkStopTest(context, module, test, body.all('let').filter(isNamed)),
+      stop: lowerStopTest(test, scope),
+    }),
     limits: readNumbers('limit', itemsOf('limit'), LIMITS, scope),
     ...(written && { starts: readStarts(written, scope) }),
   };
@@ -122,7 +129,7 @@ export function implicitExperiment(
     span,
     implicit: true,
     problems,
-    methods: [defaultMethod(span).at(0)],
+    methods: [defaultMethod(scope.context, span).at(0)],
     limits,
     baseline: 0,
   };
@@ -145,8 +152,21 @@ export function ownProblems(module: Module, scope: Scope): ProblemEntry[] {
   });
 }
 
-function defaultMethod(span: Span, searches?: ReturnType<typeof searchSweep>): Series<MethodChoice> {
-  const auto: MethodChoice = { label: 'auto', call: 'auto', name: 'auto', arguments: {}, options: {}, span };
+function defaultMethod(
+  context: Context,
+  span: Span,
+  searches?: ReturnType<typeof searchSweep>,
+): Series<MethodChoice> {
+  const declaration = fromLibrary(context, 'method', 'auto')!;
+  const auto: MethodChoice = {
+    label: 'auto',
+    call: 'auto',
+    name: 'auto',
+    declaration,
+    arguments: {},
+    options: {},
+    span,
+  };
   if (!searches) return single(auto);
   return mapSeries(searches, ({ value, text }) => {
     const call = searches.length > 1 ? `auto(search = ${text})` : 'auto';
@@ -169,9 +189,12 @@ function plain({ name, value, label }: Item, scope: Scope, unlabelled = false): 
 }
 
 function lowerStopTest(node: Node, scope: Scope): StopTest {
+  const { reporter } = scope.context;
+  Object.assign(scope.context, { reporter: new Reporter() });
   const lowering = new Lowering(scope.context, STOP_NAMES);
   const condition = lowering.expression(node, scope.withGiven(STOP_NAMES));
   checkTypes(lowering, [{ expression: condition, type: 'condition' }]);
+  Object.assign(scope.context, { reporter });
   return { definitions: lowering.definitions, condition };
 }
 

@@ -1,17 +1,22 @@
 /** The methods that an experiment names. */
-import { checkArguments, type Domain, type Entry, METHOD_OPTIONS, type Values } from '../../registry';
+import type { AlgorithmDeclaration } from '../algorithm/declaration';
+import { domainMeanings, findAlgorithm, parameterMeanings } from '../algorithm/lookup';
+import { checkAlgorithm } from '../algorithm/method';
+import { argumentFault, type ChosenMethod, isOfDimension, methodAt } from '../algorithm/method-at';
+import { METHOD_OPTIONS } from '../algorithm/vocabulary';
+import { checkValue, type Domain, type Value } from '../domain';
 import { NotComputable } from '../interpreter';
-import { isOfDimension, methodAt } from '../method-at';
+import type { Span } from '../model';
 import type { MethodChoice, SearchChoice, Setting } from '../program';
+import { LIBRARY_PREFIX } from '../source';
 import { SourceError } from '../source-error';
 import type { Item, Node } from '../syntax/tree';
 import { readArguments, readCall } from './arguments';
 import type { Context } from './context';
-import { domainMeanings, findAnyMethod, findLineSearch, hasAllArguments, parametersOf } from './lookup';
+import { hasAllArguments } from './lookup';
 import { checkMethod } from './method';
 import type { Scope } from './scope';
 import { combine, mapSeries, NONE, type Option, type Series, settingSweep, sweepOf } from './sweep';
-import { LIBRARY_PREFIX } from '../source';
 
 type Chosen<Value> = Option<Value> & { name: string; swept: boolean };
 
@@ -25,31 +30,51 @@ function withList(head: string, chosen: Chosen<unknown>[], gap = ''): string {
     : head;
 }
 
-/** The values by name. Those that the entry refuses are reported at their argument. */
-function settingsOf(
+function valuesOf(chosen: Chosen<Setting>[]): Record<string, Setting> {
+  return Object.fromEntries(chosen.map(({ name, value }) => [name, value]));
+}
+
+/** The values by name. Those that the declaration refuses are reported at their argument. */
+function argumentsOf(
   chosen: Chosen<Setting>[],
+  declaration: AlgorithmDeclaration,
   { reporter }: Context,
-  entry?: Entry,
 ): Record<string, Setting> {
-  const settings = Object.fromEntries(chosen.map(({ name, value }) => [name, value]));
-  if (entry && !chosen.some(({ value }) => isOfDimension(value)))
-    for (const { argument, message } of checkArguments(entry, settings as Values))
-      reporter.error(chosen.find(({ name }) => name === argument)!.span, message);
-  return settings;
+  const known = new Map<string, Value>();
+  const errorsBefore = reporter.errors;
+  for (const parameter of declaration.parameters) {
+    const { value, span } = chosen.find(({ name }) => name === parameter.name) ?? {};
+    const fallback = parameter.default?.term;
+    if (value === undefined && parameter.kind === 'number' && fallback?.kind === 'number')
+      known.set(parameter.name, fallback.value);
+    if (value === undefined || isOfDimension(value)) continue;
+    known.set(parameter.name, value);
+    const message = checkValue(parameter, value);
+    if (message) reporter.error(span!, message);
+  }
+  const spanOf = (argument: string): Span | undefined => chosen.find(({ name }) => name === argument)?.span;
+  const fault =
+    reporter.errors === errorsBefore &&
+    argumentFault(declaration, Object.fromEntries(known), (name) => !!spanOf(name));
+  if (fault && spanOf(fault.argument)) reporter.error(spanOf(fault.argument)!, fault.message);
+  return valuesOf(chosen);
 }
 
 export function searchSweep(node: Node, outer: Scope): Series<Option<SearchChoice>> {
   return sweepOf(node, outer, (item, scope) => {
     const call = readCall(item, scope, 'wolfe(c2 = 0.9)');
-    const entry = call && findLineSearch(call.name, scope);
-    if (!call || !entry) return NONE;
-    const factors = readArguments(entry.name, call.items, domainMeanings(entry.parameters), scope).map(
-      ({ name, value }) =>
-        named(name.text, settingSweep(value, scope, domainOf(entry.parameters, name.text))),
+    const declared = call && findAlgorithm('search', call.name, scope);
+    const declaration = declared && checkAlgorithm(scope.context, declared);
+    if (!call || !declared || !declaration) return NONE;
+    const { name, parameters } = declaration;
+    const given = readArguments(name, call.items, parameterMeanings(declared, declaration), scope);
+    const factors = given.map(({ name: { text }, value }) =>
+      named(text, settingSweep(value, scope, domainOf(parameters, text))),
     );
+    if (!hasAllArguments(declared, call, given, scope)) return NONE;
     return mapSeries(combine(factors), (chosen) => ({
-      value: { name: entry.name, arguments: settingsOf(chosen, scope.context, entry) },
-      text: withList(entry.name, chosen),
+      value: { name, declaration, arguments: argumentsOf(chosen, declaration, scope.context) },
+      text: withList(name, chosen),
       span: scope.span(item),
     }));
   });
@@ -67,16 +92,17 @@ export function methodSweep(
 ): Series<MethodChoice> {
   const { context } = scope;
   const call = readCall(item.value, scope, 'hs or lbfgs(m = 5)');
-  const meaning = call && findAnyMethod(call.name, scope);
-  if (!call || !meaning || meaning.declared?.statement.broken) return NONE;
-  const { declared, entry } = meaning;
+  const declared = call && findAlgorithm('method', call.name, scope);
+  if (!call || !declared || declared.statement.broken) return NONE;
   const name = call.name.text;
   const span = scope.span(item);
-  const formula = declared && checkMethod(context, declared);
+  const declaration = checkAlgorithm(context, declared);
+  const formula = declaration && checkMethod(context, declared);
 
-  const own = declared ? parametersOf(declared) : domainMeanings(entry!.parameters);
+  const own = parameterMeanings(declared, declaration);
   const given = readArguments(name, call.items, new Map([...own, ...domainMeanings(METHOD_OPTIONS)]), scope);
-  const domains = [...(entry?.parameters ?? []), ...METHOD_OPTIONS];
+  if (!declaration) return NONE;
+  const domains = [...declaration.parameters, ...METHOD_OPTIONS];
   const factors = given.map(({ name: { text }, value }) =>
     named<Setting | SearchChoice>(
       text,
@@ -85,7 +111,7 @@ export function methodSweep(
   );
   const inherits = searches !== undefined && !given.some((argument) => argument.name.text === 'search');
   if (inherits) factors.push(named('search', searches));
-  if (declared && (!formula || !hasAllArguments(declared, call, given, scope))) return NONE;
+  if (!hasAllArguments(declared, call, given, scope)) return NONE;
 
   return mapSeries(combine(factors), (chosen) => {
     const search = chosen.find((option) => option.name === 'search');
@@ -102,27 +128,22 @@ export function methodSweep(
         : text,
       call: text,
       name,
+      declaration,
       ...(formula && { formula }),
-      arguments: settingsOf(
+      arguments: argumentsOf(
         settings.filter((option) => own.has(option.name)),
+        declaration,
         context,
-        entry,
       ),
       ...(search && { search: search.value as SearchChoice }),
-      options: settingsOf(
-        settings.filter((option) => !own.has(option.name)),
-        context,
-      ),
+      options: valuesOf(settings.filter((option) => !own.has(option.name))),
       span,
     };
   });
 }
 
 /** Reports what is wrong with a method on problems of these sizes. */
-export function checkAtSizes({ reporter }: Context, choice: MethodChoice, sizes: Iterable<number>): void {
-  const settings = [...Object.values(choice.arguments), ...Object.values(choice.search?.arguments ?? {})];
-  if (!choice.formula && !settings.some(isOfDimension)) return;
-
+export function checkAtSizes({ reporter }: Context, choice: ChosenMethod, sizes: Iterable<number>): void {
   const needsSize = (n?: number): boolean => {
     try {
       methodAt(choice, n);

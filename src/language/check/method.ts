@@ -1,6 +1,6 @@
 import { METHOD_OPTIONS } from '../../registry';
 import type { Expression, Method } from '../model';
-import { replace } from '../reporter';
+import { replace, Reporter } from '../reporter';
 import { STATEMENTS } from '../statements';
 import type { Node } from '../syntax/tree';
 import { METHOD_NAMES } from '../vocabulary';
@@ -15,7 +15,17 @@ import { checkTypes, type Demand } from './types';
 
 /** Returns nothing for a method with an error. */
 export function checkMethod(context: Context, declared: Declared): Method | undefined {
-  return context.once(declared.statement, () => {
+  const { reporter } = context;
+  const { editing } = context.options;
+  Object.assign(context, { reporter: new Reporter() }).options.editing = false;
+  const formula = checkFormula(context, declared);
+  Object.assign(context, { reporter }).options.editing = editing;
+  return formula;
+}
+
+function checkFormula(context: Context, declared: Declared): Method | undefined {
+  if (!declared.statement.body?.some(({ keyword }) => keyword === 'beta' || keyword === 'direction')) return;
+  return context.once(declared.statement.body, () => {
     const { statement, module } = declared;
     const { reporter } = context;
     const own = new Scope(context, module).withGiven(METHOD_NAMES).child();

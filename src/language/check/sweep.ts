@@ -1,5 +1,5 @@
 /** Lists and ranges as arguments. A sweep is counted before any of it is made. */
-import { checkValue, type Domain } from '../../registry';
+import { checkValue, type Domain } from '../domain';
 import { Interpreter, NotComputable } from '../interpreter';
 import { MAX_RUNS } from '../limits';
 import { CONSTANT_STEPS } from '../method-at';
