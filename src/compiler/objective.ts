@@ -1,5 +1,6 @@
 import { Interpreter } from '../language/interpreter';
 import type { Arguments, Objective, Tables } from '../language/model';
+import { expandSif } from '../language/sif/expand';
 import { SourceError } from '../language/source-error';
 import type { Routine, Site } from './executable';
 import { explainUndefined } from './explain-undefined';
@@ -21,6 +22,7 @@ export interface CompiledObjective {
 
 /** Sizes and other parameters are inputs at run time, so that one module serves a sweep. */
 export function compileObjective(objective: Objective): CompiledObjective {
+  if (objective.sif) return compileSif(objective);
   let variants: Programs[] = [];
   const programsFor = (values: Arguments): Programs => {
     const known = variants.find(({ lowered }) => lowered.suits(values));
@@ -49,6 +51,21 @@ export function compileObjective(objective: Objective): CompiledObjective {
           },
         };
       });
+    },
+  };
+}
+
+/** A SIF file has a model of its own for each set of arguments. The last one is kept. */
+function compileSif(stub: Objective): CompiledObjective {
+  let last: { key: string; compiled: CompiledObjective; tables: Tables } | undefined;
+  return {
+    instantiate(arena, values) {
+      const key = JSON.stringify(values);
+      if (last?.key !== key) {
+        const { objective, tables } = expandSif(stub, values);
+        last = { key, compiled: compileObjective(objective), tables };
+      }
+      return last.compiled.instantiate(arena, {}, last.tables);
     },
   };
 }

@@ -4,12 +4,16 @@ import { diskHost } from '../data/disk';
 import type { Host } from '../data/host';
 import { check, sortedDiagnostics } from './check/check';
 import { Context } from './check/context';
+import { implicitExperiment } from './check/experiment';
 import { readText } from './check/imports';
 import { Module } from './check/module';
 import { countProblems, expandEntry, readEntry } from './check/problems';
 import { Scope } from './check/scope';
+import type { Span } from './model';
 import { library } from './library';
 import type { Analysis, Diagnostic, ProblemChoice } from './program';
+import type { SifDeclared } from './sif/declared';
+import { isSifPath } from './sif/file';
 import { Source } from './source';
 import { parseProblemCall } from './syntax/parse';
 
@@ -25,6 +29,7 @@ export interface AnalyzeOptions {
 }
 
 export function analyzeText(text: string, file: string, options: AnalyzeOptions = {}): Analysis {
+  if (isSifPath(file)) return analyzeFile(file, options);
   const { context, program } = check(new Source(path.resolve(file), text), library(), {
     ...options,
     host: options.host ?? diskHost(),
@@ -34,8 +39,29 @@ export function analyzeText(text: string, file: string, options: AnalyzeOptions 
 
 export function analyzeFile(file: string, options: AnalyzeOptions = {}): Analysis {
   const absolute = path.resolve(file);
+  if (isSifPath(file)) return analyzeSif(absolute, options.host ?? diskHost());
   const text = readText(absolute, { ...options, host: options.host ?? diskHost() });
   return typeof text === 'string' ? analyzeText(text, absolute, options) : unreadable(absolute, text.fault);
+}
+
+/** A SIF file by itself is one problem, which `auto` solves. */
+function analyzeSif(file: string, host: Host): Analysis {
+  const context = new Context(library(), { host });
+  const declared = loadRoot(file, context);
+  if (!declared || context.reporter.errors > 0) return outcome(context);
+  const span = declared.module.source.span(declared.statement);
+  const entry = { members: [{ declared, sweeps: new Map() }], span, isSuite: false };
+  const experiment = implicitExperiment(declared.file.name, span, [entry], new Scope(context, declared.module));
+  const objectives = experiment.problems.map(({ objective }) => objective);
+  return { program: { objectives, methods: [], experiments: [experiment] }, ...outcome(context) };
+}
+
+function loadRoot(file: string, { loader, reporter }: Context): SifDeclared | undefined {
+  const declared = loader.loadSif(file);
+  if (typeof declared === 'string') return void reporter.error(startOf(file), declared);
+  const fault = declared.fault();
+  if (fault) reporter.error(fault.span, fault.message);
+  return declared;
 }
 
 export type CallAnalysis = Omit<Analysis, 'program'> & { problem?: ProblemChoice };
@@ -45,9 +71,13 @@ export const CALL_FILE = '<call>';
 
 /** The one problem that a call such as `valley(n = 4)` names, in the library or in a file. */
 export function analyzeCall(call: string, file?: string, host = diskHost()): CallAnalysis {
-  let context = new Context(library(), {});
+  let context = new Context(library(), { host });
   const module = new Module(new Source(CALL_FILE, call));
-  if (file !== undefined) {
+  if (file !== undefined && isSifPath(file)) {
+    const declared = loadRoot(path.resolve(file), context);
+    if (!declared || context.reporter.errors > 0) return outcome(context);
+    module.imports.push(declared.module);
+  } else if (file !== undefined) {
     const absolute = path.resolve(file);
     const text = readText(absolute, { host });
     if (typeof text !== 'string') return unreadable(absolute, text.fault);
@@ -77,11 +107,15 @@ function outcome(context: Context): Omit<Analysis, 'program'> {
   };
 }
 
+function startOf(file: string): Span {
+  return new Source(file, '').span({ start: 0, end: 0 });
+}
+
 function unreadable(file: string, message: string): Analysis {
   const diagnostic: Diagnostic = {
     severity: 'error',
     message,
-    span: new Source(file, '').span({ start: 0, end: 0 }),
+    span: startOf(file),
   };
   return { diagnostics: [diagnostic], dependencies: [file], sources: {} };
 }

@@ -4,6 +4,8 @@ import { decodeText } from '../../data/decode';
 import { type Host, NO_FILES } from '../../data/host';
 import { MAX_FILE_BYTES, MAX_LINKS } from '../limits';
 import type { Reporter } from '../reporter';
+import { SifDeclared } from '../sif/declared';
+import { isSifPath, openSif } from '../sif/file';
 import { Source } from '../source';
 import { parse, type Parsed, TOO_LARGE } from '../syntax/parse';
 import type { Node } from '../syntax/tree';
@@ -28,8 +30,11 @@ export function readText(
     attempt(() =>
       host.status(file).size > MAX_FILE_BYTES ? { fault: TOO_LARGE } : decodeText(host.bytes(file)),
     );
-  if (!(text instanceof DataError)) return text;
-  return { fault: text instanceof MissingFile ? `There is no file ${file}.` : text.message };
+  return text instanceof DataError ? { fault: faultOf(text) } : text;
+}
+
+function faultOf(error: DataError): string {
+  return error instanceof MissingFile ? `There is no file ${error.file}.` : error.message;
 }
 
 /** A path written in a file, on any system, made absolute. */
@@ -69,6 +74,16 @@ export class Loader {
     return module;
   }
 
+  /** The problem of a SIF file, or why there is no such file. */
+  loadSif(file: string): SifDeclared | string {
+    const opened = attempt(() => openSif(file, this.host));
+    if (opened instanceof DataError) return faultOf(opened);
+    const declared = new SifDeclared(opened);
+    this.modules.set(this.realPath(file), declared.module);
+    this.dependencies.add(file);
+    return declared;
+  }
+
   private realPath(file: string): string {
     const real = attempt(() => this.host.status(file).realPath());
     return real instanceof DataError ? file : real;
@@ -87,6 +102,13 @@ export class Loader {
     if (known) return known;
     if (this.trail.length > MAX_LINKS) return refuse(`The limit is ${MAX_LINKS} imports inside one another.`);
     this.dependencies.add(file);
+    if (isSifPath(file)) {
+      const declared = this.loadSif(file);
+      if (typeof declared === 'string') return refuse(declared);
+      const fault = declared.fault();
+      if (fault) refuse(`${path.basename(file)}, line ${fault.span.line}: ${fault.message}`);
+      return declared.module;
+    }
     const text = readText(file, this.options);
     return typeof text === 'string' ? this.load(new Source(file, text)) : refuse(text.fault);
   }

@@ -51,6 +51,11 @@ export class Module {
     this.tables.set(namespace, table);
   }
 
+  /** A problem that comes from a file in another format. */
+  adopt(name: string, declared: Declared): void {
+    this.tables.set('problem', (this.tables.get('problem') ?? new Map()).set(name, () => declared));
+  }
+
   find(namespace: Namespace, name: string): Declared | undefined {
     return this.tables.get(namespace)?.get(name)?.();
   }

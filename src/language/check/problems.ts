@@ -1,9 +1,11 @@
 /** Suites, and the problems that an experiment names. */
+import path from 'node:path';
 import { formatCall } from '../../registry';
 import { MAX_LINKS } from '../limits';
-import type { Objective, Span } from '../model';
+import type { Arguments, Objective, Span } from '../model';
 import type { ProblemChoice } from '../program';
 import { changeTo } from '../reporter';
+import { SifDeclared } from '../sif/declared';
 import { STATEMENTS } from '../statements';
 import type { Node } from '../syntax/tree';
 import { readArguments, readCall } from './arguments';
@@ -13,6 +15,7 @@ import { findProblem, hasAllArguments, parametersOf } from './lookup';
 import { type Declared } from './module';
 import { checkObjective } from './objective';
 import { Scope } from './scope';
+import { isSifCall, sifMembers } from './sif-suite';
 import { combine, numberSweep, type Option, positionsOf, type Series } from './sweep';
 import { LIBRARY_PREFIX } from '../source';
 
@@ -42,6 +45,7 @@ export function suiteMembers(
     const { value, name } = declared.statement;
     const scope = new Scope(context, declared.module);
     if (!value) return undefined;
+    if (isSifCall(value, scope)) return readEntry(value, scope, [...trail, declared])?.members;
     if (value.kind !== 'list' || value.items.length === 0) {
       const fix = value.kind === 'list' ? undefined : changeTo(value, `[${scope.source.slice(value)}]`);
       return void context.reporter.error(
@@ -64,6 +68,10 @@ export function suiteMembers(
 export function readEntry(node: Node, scope: Scope, trail: Declared[] = []): ProblemEntry | undefined {
   const { context } = scope;
   const span = scope.span(node);
+  if (node.kind === 'call' && isSifCall(node, scope)) {
+    const members = sifMembers(node, scope)?.map((declared) => ({ declared, sweeps: new Map() }));
+    return members && { members, span, isSuite: true };
+  }
   const call = readCall(node, scope, 'rosenbrock or tridia(n = 100)');
   const declared = call && findProblem(call.name, scope, trail.at(-1));
   if (!call || !declared || declared.statement.broken) return undefined;
@@ -85,7 +93,7 @@ export function readEntry(node: Node, scope: Scope, trail: Declared[] = []): Pro
   if (trail.length > 0) return entry;
   const named = (member: Member): Parameters<typeof hasAllArguments>[2] =>
     [...member.sweeps.keys()].map((text) => ({ name: { ...call.name, text } }));
-  return entry.members.every((member) => hasAllArguments(member.declared, call, named(member), scope))
+  return entry.members.every((member) => member.declared instanceof SifDeclared || hasAllArguments(member.declared, call, named(member), scope))
     ? entry
     : undefined;
 }
@@ -137,6 +145,11 @@ export function expandEntry(
 ): void {
   const { context } = scope;
   for (const { declared, sweeps } of members) {
+    if (declared instanceof SifDeclared) {
+      // An editor does not wait for a whole folder.
+      if (!isSuite || !context.options.editing) chooseSif(declared, sweeps, { span, isSuite }, scope, choices, sizes);
+      continue;
+    }
     const checked = checkObjective(context, declared);
     if (!checked?.sound) continue;
     const objective = checked.model;
@@ -161,6 +174,34 @@ export function expandEntry(
         checkIndices(context, checked, values, { span, given });
     }
   }
+}
+
+function chooseSif(
+  declared: SifDeclared,
+  sweeps: Member['sweeps'],
+  { span, isSuite }: Omit<ProblemEntry, 'members'>,
+  scope: Scope,
+  choices: ProblemChoice[],
+  sizes: Set<number>,
+): void {
+  for (const given of argumentsOf(sweeps, scope)) {
+    const { objective, arguments: values, n, fault } = declared.at(given);
+    const choice: ProblemChoice = { name: objective.name, objective, arguments: values, given, span };
+    choices.push(choice);
+    if (n !== undefined) sizes.add(n);
+    if (!fault) continue;
+    const reason = `${path.basename(fault.span.file)}, line ${fault.span.line}: ${fault.message}`;
+    if (isSuite) choice.skipped = reason;
+    // At its own parameters, the fault is reported where the file is imported.
+    else if (sweeps.size > 0) return scope.context.reporter.error(span, `${formatCall(objective.name, given)}: ${reason}`);
+  }
+}
+
+function* argumentsOf(sweeps: Member['sweeps'], scope: Scope): Generator<Arguments> {
+  const names = [...sweeps.keys()];
+  const series = combine([...sweeps.values()]);
+  for (const position of positionsOf(series, scope))
+    yield Object.fromEntries(series.at(position).map(({ value }, i) => [names[i], value]));
 }
 
 /** The library's problems guard their sizes, and a long sweep is tried at its ends. */

@@ -30,13 +30,10 @@ export const SIF_OPTIONS = new Map<string, Meaning>([
 ]);
 
 /** A user's own problem of that name comes first. */
-export function isSifCall(node: Node, { context, module }: Scope): node is NodeOf<'call'> {
-  return node.kind === 'call' && node.name.text === 'sif' && node.loops.length === 0 && !hasOwnSif();
-
-  function hasOwnSif(): boolean {
-    const own = node.kind === 'call' ? context.find(module, 'problem', node.name) : undefined;
-    return own !== undefined && own.statement.value !== node;
-  }
+export function isSifCall(node: Node, { context, module }: Scope): boolean {
+  if (node.kind !== 'call' || node.name.text !== 'sif' || node.loops.length > 0) return false;
+  const own = context.find(module, 'problem', node.name);
+  return !own || own.statement.value === node;
 }
 
 /** In the order of their names. Returns nothing after an error. */
