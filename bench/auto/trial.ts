@@ -17,6 +17,7 @@ export interface Conditions {
   /** Changes the declared start. */
   move?: (x: Float64Array) => void;
   analyzes?: boolean;
+  seconds?: number;
 }
 
 export type Trial = Omit<Outcome, 'x'> & EndPointAnalysis & { x: Float64Array };
@@ -33,7 +34,7 @@ export function problemsOf(calls: string): ProblemChoice[] {
 export function trial(
   choice: ProblemChoice,
   method: MethodCall,
-  { stop, move, analyzes }: Conditions = {},
+  { stop, move, analyzes, seconds = 60 }: Conditions = {},
 ): Trial {
   const { objective } = choice;
   if (!compiled.has(objective)) compiled.set(objective, compileObjective(objective));
@@ -48,7 +49,7 @@ export function trial(
         move?.(arena.view(x, declared.n));
       },
     };
-    const limits = { iterations: 10000, evaluations: 100000, seconds: 60 };
+    const limits = { iterations: 10000, evaluations: 100000, seconds };
     const outcome = solve(problem, arena, { method: configureMethod(method), stop, limits });
     if (outcome.x === undefined) throw new Error(outcome.message);
     const x = arena.view(outcome.x, problem.n).slice();

@@ -25,7 +25,8 @@ function faultOf(choice: ProblemChoice, reference?: Reference): string {
     return Object.entries(ours)
       .flatMap(([name, value]) => {
         const theirs = reference?.[name as keyof Reference];
-        const agrees = typeof theirs !== 'number' || Math.abs(value - theirs) <= TOLERANCE * Math.max(1, Math.abs(theirs));
+        const agrees =
+          typeof theirs !== 'number' || Math.abs(value - theirs) <= TOLERANCE * Math.max(1, Math.abs(theirs));
         return agrees ? [] : `${name} ${value} against ${theirs}`;
       })
       .join('; ');
@@ -39,13 +40,26 @@ export function valuesOf({ objective, arguments: values }: ProblemChoice): Refer
   const { n, bounds, constraints } = problem;
   const m = constraints?.count ?? 0;
   const [x, g, c] = [n, n, m].map((length) => arena.allocate(length));
-  const norm = (vector: typeof x, length: number): number => Math.sqrt(arena.view(vector, length).reduce((sum, v) => sum + v * v, 0));
-  const finite = (side: 'lower' | 'upper'): number => (bounds ? arena.view(bounds[side], n).filter(Number.isFinite).length : 0);
+  const norm = (vector: typeof x, length: number): number =>
+    Math.sqrt(arena.view(vector, length).reduce((sum, v) => sum + v * v, 0));
+  const finite = (side: 'lower' | 'upper'): number =>
+    bounds ? arena.view(bounds[side], n).filter(Number.isFinite).length : 0;
   problem.writeStart(x);
   constraints?.loadValues()(x, c);
   const sumX0 = arena.view(x, n).reduce((sum, value) => sum + value, 0);
   const [f0, g0Norm] = [problem.evaluate(x, g), norm(g, n)];
   arena.view(x, n).forEach((value, i, all) => (all[i] = value + 0.01 * Math.sin(i + 1)));
   const [f1, g1Norm] = [problem.evaluate(x, g), norm(g, n)];
-  return { n, m, sumX0, finiteLower: finite('lower'), finiteUpper: finite('upper'), f0, g0Norm, f1, g1Norm, c0Norm: norm(c, m) };
+  return {
+    n,
+    m,
+    sumX0,
+    finiteLower: finite('lower'),
+    finiteUpper: finite('upper'),
+    f0,
+    g0Norm,
+    f1,
+    g1Norm,
+    c0Norm: norm(c, m),
+  };
 }

@@ -27,12 +27,15 @@ export interface Entry {
 }
 
 export function problemsIn(folder: string, filter = ''): ProblemChoice[] {
-  return programFrom(`experiment all { problems sif(${JSON.stringify(folder)}${filter}) }`).experiments[0].problems;
+  return programFrom(`experiment all { problems sif(${JSON.stringify(folder)}${filter}) }`).experiments[0]
+    .problems;
 }
 
 export function entriesOf(folder: string, { values, half, only }: Options): Entry[] {
   const file = values ?? path.join(folder, '..', 'sif-values.json');
-  const references: Record<string, Reference> = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {};
+  const references: Record<string, Reference> = existsSync(file)
+    ? JSON.parse(readFileSync(file, 'utf8'))
+    : {};
   return problemsIn(folder)
     .map((choice, position): Entry => {
       const stem = path.parse(choice.objective.span.file).name;

@@ -17,21 +17,33 @@ interface Solve extends Entry {
 
 export function checkSolves(folder: string, entries: Entry[], options: Options): void {
   const solves = KINDS.filter((kind) => (options.kind ?? kind) === kind).flatMap((kind) => {
-    const names = new Set(problemsIn(folder, `, kind = ${kind}`).map(({ name }) => name));
-    return entries.filter(({ choice }) => names.has(choice.name) && !choice.skipped).map((entry) => solveOne(entry, kind, options));
+    const byName = new Map(entries.map((entry) => [entry.choice.name, entry]));
+    return problemsIn(folder, `, kind = ${kind}`)
+      .filter(({ name, skipped }) => byName.has(name) && !skipped)
+      .map((choice) => solveOne({ ...byName.get(choice.name)!, choice }, kind, options));
   });
   const share = (some: Solve[]): string => `${some.filter(isSolved).length} of ${some.length}`;
   const byHalf = (some: Solve[], show: (half: Solve[]) => string): string[] =>
     ['even', 'odd'].map((half) => show(some.filter((solve) => solve.half === half)));
   const withPeer = solves.filter(({ reference }) => reference?.scipy !== undefined);
-  const tally = (some: Solve[]): string => [-1, 0, 1].map((side) => some.filter((solve) => againstScipy(solve) === side).length).join(' / ');
+  const tally = (some: Solve[]): string =>
+    [-1, 0, 1].map((side) => some.filter((solve) => againstScipy(solve) === side).length).join(' / ');
   printTable(
     'Solved by auto',
     ['problems', 'even half', 'odd half'],
     [
-      ...KINDS.map((kind) => [kind, ...byHalf(solves.filter((solve) => solve.kind === kind), share)]),
+      ...KINDS.map((kind) => [
+        kind,
+        ...byHalf(
+          solves.filter((solve) => solve.kind === kind),
+          share,
+        ),
+      ]),
       ['with a result from SciPy', ...byHalf(withPeer, share)],
-      ['  solved by SciPy', ...byHalf(withPeer, (half) => `${half.filter(({ reference }) => reference!.scipy !== null).length}`)],
+      [
+        '  solved by SciPy',
+        ...byHalf(withPeer, (half) => `${half.filter(({ reference }) => reference!.scipy !== null).length}`),
+      ],
       ['  f lower / same / higher', ...byHalf(withPeer, tally)],
       ['seconds', ...byHalf(solves, (half) => figure(half.reduce((sum, { seconds }) => sum + seconds, 0)))],
     ],
@@ -41,7 +53,14 @@ export function checkSolves(folder: string, entries: Entry[], options: Options):
     ['problem', 'half', 'kind', 'status', 'f', "SciPy's f"],
     solves
       .filter((solve) => !isSolved(solve) || againstScipy(solve) === 1)
-      .map(({ choice, half, kind, status, f, reference }) => [choice.name, half, kind, status, f, reference?.scipy ?? NaN]),
+      .map(({ choice, half, kind, status, f, reference }) => [
+        choice.name,
+        half,
+        kind,
+        status,
+        f,
+        reference?.scipy ?? NaN,
+      ]),
   );
 }
 

@@ -51,7 +51,12 @@ function analyzeSif(file: string, host: Host): Analysis {
   if (!declared || context.reporter.errors > 0) return outcome(context);
   const span = declared.module.source.span(declared.statement);
   const entry = { members: [{ declared, sweeps: new Map() }], span, isSuite: false };
-  const experiment = implicitExperiment(declared.file.name, span, [entry], new Scope(context, declared.module));
+  const experiment = implicitExperiment(
+    declared.file.name,
+    span,
+    [entry],
+    new Scope(context, declared.module),
+  );
   const objectives = experiment.problems.map(({ objective }) => objective);
   return { program: { objectives, methods: [], experiments: [experiment] }, ...outcome(context) };
 }

@@ -40,7 +40,9 @@ const SYNONYMS = [
   ['QUADRATIC', 'HESSIAN', 'QUADS', 'QUADOBJ', 'QSECTION'],
   ...['RANGES', 'BOUNDS', 'START POINT', 'QMATRIX', 'OBJECT BOUND', 'ENDATA'].map((word) => [word]),
   ...['ELEMENT TYPE', 'ELEMENT USES', 'GROUP TYPE', 'GROUP USES'].map((word) => [word]),
-  ...['ELEMENTS', 'TEMPORARIES', 'GLOBALS', 'INDIVIDUALS', 'FREE FORMAT', 'FIXED FORMAT'].map((word) => [word]),
+  ...['ELEMENTS', 'TEMPORARIES', 'GLOBALS', 'INDIVIDUALS', 'FREE FORMAT', 'FIXED FORMAT'].map((word) => [
+    word,
+  ]),
 ];
 const KEYWORDS = new Map(SYNONYMS.flatMap((words) => words.map((word) => [word, words[0]])));
 const INDICATOR = new RegExp(`^(?:(?:ELEMENT|GROUP) TYPE|(?:${[...KEYWORDS.keys()].join('|')})(?!\\S))`);
@@ -49,7 +51,7 @@ const FUNCTION_SECTIONS = ['TEMPORARIES', 'GLOBALS', 'INDIVIDUALS'];
 export function splitFile(text: string): SifParts {
   const splitter = new Splitter();
   let line = 0;
-  for (let start = 0; start < text.length; ) {
+  for (let start = 0; start < text.length;) {
     let end = text.indexOf('\n', start);
     if (end < 0) end = text.length;
     line++;
@@ -68,7 +70,10 @@ class Splitter {
   add(text: string, line: number): void {
     if (text === '') return;
     if (this.free) {
-      for (const piece of text.split('$')[0].split(';').map((piece) => piece.trim())) {
+      for (const piece of text
+        .split('$')[0]
+        .split(';')
+        .map((piece) => piece.trim())) {
         if (piece === '' || this.indicator(piece, line)) continue;
         this.card(freeCard(piece, line, text.includes('$-PARAMETER')));
       }
@@ -78,13 +83,15 @@ class Splitter {
     } else if (!this.indicator(text, line)) {
       if (this.parts.data.length === 0) throw notSif(line);
       // What follows an ENDATA may be Fortran.
-      if (this.open) throw new SifError(`${shown(text.slice(0, 14).trim())} is not the name of a section.`, line);
+      if (this.open)
+        throw new SifError(`${shown(text.slice(0, 14).trim())} is not the name of a section.`, line);
     }
   }
 
   finish(line: number): SifParts {
     if (this.parts.data.length === 0) throw notSif(1);
-    if (this.open) throw new SifError('The file ends before its ENDATA line. It may have been cut short.', line);
+    if (this.open)
+      throw new SifError('The file ends before its ENDATA line. It may have been cut short.', line);
     return this.parts;
   }
 
@@ -104,7 +111,10 @@ class Splitter {
     else if (keyword === 'ENDATA') [this.open, this.free] = [undefined, false];
     else {
       if (!this.open) this.open = this.partOpenedBy(keyword, line);
-      else if (FUNCTION_SECTIONS.includes(keyword) === (this.open === this.parts.data) || /^(NAME|ELEMENTS)$/.test(keyword))
+      else if (
+        FUNCTION_SECTIONS.includes(keyword) === (this.open === this.parts.data) ||
+        /^(NAME|ELEMENTS)$/.test(keyword)
+      )
         throw new SifError(`An ENDATA line is missing before ${keyword}.`, line);
       this.open.push({ keyword, line, cards: [] });
     }
@@ -114,7 +124,14 @@ class Splitter {
   private partOpenedBy(keyword: string, line: number): Section[] {
     const { data, elements, groups } = this.parts;
     if (data.length === 0 && keyword !== 'NAME') throw notSif(line);
-    const part = data.length === 0 ? data : keyword === 'ELEMENTS' ? elements : keyword === 'GROUPS' ? groups : undefined;
+    const part =
+      data.length === 0
+        ? data
+        : keyword === 'ELEMENTS'
+          ? elements
+          : keyword === 'GROUPS'
+            ? groups
+            : undefined;
     if (!part) throw new SifError(`After ENDATA comes ELEMENTS or GROUPS, not ${keyword}.`, line);
     return part;
   }
@@ -134,8 +151,12 @@ function fixedCard(whole: string, line: number): Card {
     text = text.slice(0, comment?.index).trimEnd();
   }
   if (text.includes('\t'))
-    throw new SifError('This line has a tab. The fields of a SIF file lie in fixed columns: use spaces.', line);
-  const field = (from: number, to: number): string => (text.length < from ? '' : text.slice(from - 1, to).trim());
+    throw new SifError(
+      'This line has a tab. The fields of a SIF file lie in fixed columns: use spaces.',
+      line,
+    );
+  const field = (from: number, to: number): string =>
+    text.length < from ? '' : text.slice(from - 1, to).trim();
   return {
     line,
     code: field(2, 3),
@@ -152,7 +173,9 @@ function fixedCard(whole: string, line: number): Card {
 /** Blanks separate the fields, and `_` stands for an empty one. */
 function freeCard(text: string, line: number, adjustable: boolean): Card {
   const fields = (text.match(/_|[^\s_]+/g) ?? []).map((field) => (field === '_' ? '' : field));
-  const [code, f2, f3, f4, f5, f6] = [2, 10, 10, 12, 10, 12].map((width, k) => (fields[k] ?? '').slice(0, width));
+  const [code, f2, f3, f4, f5, f6] = [2, 10, 10, 12, 10, 12].map((width, k) =>
+    (fields[k] ?? '').slice(0, width),
+  );
   return { line, code, f2, f3, f4, f5, f6, formula: fields.slice(3).join(''), adjustable };
 }
 
@@ -171,5 +194,8 @@ export function numberIn(field: string, { line }: Card): number {
 }
 
 export function unknownCode({ code, line }: Card, section: string): SifError {
-  return new SifError(`A line of ${section} cannot begin with ${code ? shown(code) : 'an empty code'}.`, line);
+  return new SifError(
+    `A line of ${section} cannot begin with ${code ? shown(code) : 'an empty code'}.`,
+    line,
+  );
 }

@@ -57,11 +57,15 @@ export class Decoder {
   countUnknowns(): number {
     const { runner, linear } = this;
     const { sections } = this.parsed;
-    const last = sections.findLastIndex(({ keyword }) => keyword === 'VARIABLES' || keyword === 'ELEMENT USES');
+    const last = sections.findLastIndex(
+      ({ keyword }) => keyword === 'VARIABLES' || keyword === 'ELEMENT USES',
+    );
     sections.forEach((section, position) => {
       const handle = this.handler(section);
       if (position > last && runner.steps > CHECKED_STEPS) return;
-      runner.run(section.cards, (card) => (runner.steps > CHECKED_STEPS ? this.declareOnly(section, card) : handle(card)));
+      runner.run(section.cards, (card) =>
+        runner.steps > CHECKED_STEPS ? this.declareOnly(section, card) : handle(card),
+      );
     });
     if (runner.steps <= CHECKED_STEPS) this.finish();
     return linear.unknowns.length;
@@ -70,7 +74,10 @@ export class Decoder {
   /** Those of the section VARIABLES. A few files have more, which their elements bring in. */
   countDeclared(): number {
     const { sections } = this.parsed;
-    for (const section of sections.slice(0, sections.findLastIndex(({ keyword }) => keyword === 'VARIABLES') + 1))
+    for (const section of sections.slice(
+      0,
+      sections.findLastIndex(({ keyword }) => keyword === 'VARIABLES') + 1,
+    ))
       this.runner.run(section.cards, (card) => this.declareOnly(section, card));
     return this.linear.unknowns.length;
   }
@@ -87,7 +94,8 @@ export class Decoder {
   private finish(): SifProblem {
     const problem = this.linear.finish();
     this.nonlinear.finish(problem.groups);
-    if (problem.unknowns.length === 0) throw new SifError('The problem has no unknowns at this size.', this.parsed.sections[0].line);
+    if (problem.unknowns.length === 0)
+      throw new SifError('The problem has no unknowns at this size.', this.parsed.sections[0].line);
     for (const { type, uses } of problem.groups) {
       if (type) this.requireFormula(type);
       for (const { element } of uses) this.requireFormula(element.type);

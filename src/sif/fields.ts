@@ -20,7 +20,8 @@ export class Fields {
   value(card: Card, blank = 0): number {
     if (card.code[0] !== 'Z') return card.f4 ? numberIn(card.f4, card) : blank;
     const value = this.parameters.real(card.f5, card, true);
-    if (!Number.isFinite(value)) throw new SifError(`${shown(card.f5)} is ${value} here, not a finite number.`, card.line);
+    if (!Number.isFinite(value))
+      throw new SifError(`${shown(card.f5)} is ${value} here, not a finite number.`, card.line);
     return value;
   }
 

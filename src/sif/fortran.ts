@@ -9,7 +9,8 @@ export type Operator = '+' | '-' | '*' | '/' | '**' | '==' | '!=' | '<' | '<=' |
 // prettier-ignore
 const ELEMENTARY = ['sqrt', 'exp', 'log', 'log10', 'sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'atan2', 'sinh', 'cosh', 'tanh'] as const;
 
-export type Intrinsic = (typeof ELEMENTARY)[number] | 'abs' | 'min' | 'max' | 'trunc' | 'round' | 'negate' | 'not';
+export type Intrinsic =
+  (typeof ELEMENTARY)[number] | 'abs' | 'min' | 'max' | 'trunc' | 'round' | 'negate' | 'not';
 
 export type Formula = { type: FortranType; depth: number } & (
   | { kind: 'number'; value: number }
@@ -23,7 +24,8 @@ export type Formula = { type: FortranType; depth: number } & (
 );
 
 const depthOver = (operands: Formula[]): number => 1 + Math.max(...operands.map(({ depth }) => depth));
-const commonType = (operands: Formula[]): FortranType => (operands.every(({ type }) => type === 'integer') ? 'integer' : 'real');
+const commonType = (operands: Formula[]): FortranType =>
+  operands.every(({ type }) => type === 'integer') ? 'integer' : 'real';
 
 export function constant(value: number, type: FortranType = 'real'): Formula {
   return { kind: 'number', value, type, depth: 0 };
@@ -33,7 +35,9 @@ export function operation(operator: Operator, left: Formula, right: Formula): Fo
   const operands: [Formula, Formula] = [left, right];
   const type = ['+', '-', '*', '/', '**'].includes(operator) ? commonType(operands) : 'logical';
   const result: Formula = { kind: 'operation', operator, operands, type, depth: depthOver(operands) };
-  return type === 'integer' && (operator === '/' || operator === '**') ? intrinsic('trunc', [result], type) : result;
+  return type === 'integer' && (operator === '/' || operator === '**')
+    ? intrinsic('trunc', [result], type)
+    : result;
 }
 
 export function intrinsic(name: Intrinsic, operands: Formula[], type = commonType(operands)): Formula {
@@ -48,7 +52,9 @@ export function choice(condition: Formula, whenTrue: Formula, whenFalse: Formula
 }
 
 export function shared(value: Formula, line: number): Formula {
-  return value.depth === 0 ? value : { kind: 'temporary', value, line, type: value.type, depth: value.depth + 1 };
+  return value.depth === 0
+    ? value
+    : { kind: 'temporary', value, line, type: value.type, depth: value.depth + 1 };
 }
 
 /** As an assignment converts it. */
@@ -59,7 +65,8 @@ export function converted(value: Formula, type: FortranType): Formula {
 /** The number of arguments (0 for two or more), and the meaning. */
 type Meaning = [count: number, build: (operands: Formula[]) => Formula];
 
-const named = (names: string, meaning: Meaning): [string, Meaning][] => names.split(' ').map((name) => [name, meaning]);
+const named = (names: string, meaning: Meaning): [string, Meaning][] =>
+  names.split(' ').map((name) => [name, meaning]);
 
 const INTRINSICS = new Map<string, Meaning>([
   ...ELEMENTARY.flatMap((name) =>
@@ -77,8 +84,14 @@ const INTRINSICS = new Map<string, Meaning>([
   ...named('ANINT DNINT', [1, (operands) => intrinsic('round', operands, 'real')]),
   ...named('REAL FLOAT DFLOAT DBLE SNGL', [1, ([value]) => converted(value, 'real')]),
   ...named('DPROD', [2, ([a, b]) => operation('*', a, b)]),
-  ...named('DIM DDIM IDIM', [2, ([a, b]) => intrinsic('max', [operation('-', a, b), constant(0, 'integer')])]),
-  ...named('MOD DMOD AMOD', [2, ([a, b]) => operation('-', a, operation('*', b, intrinsic('trunc', [operation('/', a, b)])))]),
+  ...named('DIM DDIM IDIM', [
+    2,
+    ([a, b]) => intrinsic('max', [operation('-', a, b), constant(0, 'integer')]),
+  ]),
+  ...named('MOD DMOD AMOD', [
+    2,
+    ([a, b]) => operation('-', a, operation('*', b, intrinsic('trunc', [operation('/', a, b)]))),
+  ]),
   ...named('SIGN DSIGN ISIGN', [2, ([a, b]) => signed(intrinsic('abs', [a]), b)]),
 ]);
 
@@ -111,7 +124,10 @@ export function parseFormula(text: string, line: number, lookup: (name: string) 
   const take = (token: string): boolean => tokens[at] === token && ++at > 0;
 
   function fail(message?: string): never {
-    const unexpected = at < tokens.length ? `${shown(tokens[at])} is out of place in this formula.` : 'This formula ends too soon.';
+    const unexpected =
+      at < tokens.length
+        ? `${shown(tokens[at])} is out of place in this formula.`
+        : 'This formula ends too soon.';
     throw new SifError(message ?? unexpected, line);
   }
 
@@ -124,9 +140,10 @@ export function parseFormula(text: string, line: number, lookup: (name: string) 
 
   function binary(level: number): Formula {
     if (level === LEVELS.length) return factor();
-    if (level === COMPARISON && take('.NOT.')) return intrinsic('not', [nested(() => binary(level))], 'logical');
+    if (level === COMPARISON && take('.NOT.'))
+      return intrinsic('not', [nested(() => binary(level))], 'logical');
     let left = binary(level + 1);
-    for (let operator; (operator = LEVELS[level][tokens[at]]); ) {
+    for (let operator; (operator = LEVELS[level][tokens[at]]);) {
       at++;
       left = operation(operator, left, binary(level + 1));
     }
@@ -154,12 +171,16 @@ export function parseFormula(text: string, line: number, lookup: (name: string) 
     }
     if (!/^(\.?\d|[A-Z]|\.(TRUE|FALSE)\.)/.test(token)) fail();
     at++;
-    if (/^\.?\d/.test(token)) return constant(Number(token.replace('D', 'E')), /^\d+$/.test(token) ? 'integer' : 'real');
+    if (/^\.?\d/.test(token))
+      return constant(Number(token.replace('D', 'E')), /^\d+$/.test(token) ? 'integer' : 'real');
     if (token[0] === '.') return constant(Number(token === '.TRUE.'), 'logical');
     if (!take('(')) return lookup(token);
-    const [count, build] = INTRINSICS.get(token) ?? fail(`${shown(token)} is not a function of Fortran itself, and Nadir cannot call external Fortran.`);
+    const [count, build] =
+      INTRINSICS.get(token) ??
+      fail(`${shown(token)} is not a function of Fortran itself, and Nadir cannot call external Fortran.`);
     const list = operands();
-    if (count === 0 ? list.length < 2 : list.length !== count) fail(`${token} is given the wrong number of arguments.`);
+    if (count === 0 ? list.length < 2 : list.length !== count)
+      fail(`${token} is given the wrong number of arguments.`);
     return build(list.map((operand) => shared(operand, line)));
   }
 

@@ -23,7 +23,8 @@ export function readTypes(sections: readonly Section[], keyword: TypeSection): M
     if (types.set(name, type).size > MAX_TYPES) throw new SifError(`The limit is ${MAX_TYPES} types.`, line);
     for (const argument of [card.f3.toUpperCase(), card.f5.toUpperCase()])
       if (argument && !type[list].includes(argument)) type[list].push(argument);
-    if (type[list].length > MAX_TYPES) throw new SifError(`The limit is ${MAX_TYPES} arguments for one type.`, line);
+    if (type[list].length > MAX_TYPES)
+      throw new SifError(`The limit is ${MAX_TYPES} arguments for one type.`, line);
   }
   return types;
 }

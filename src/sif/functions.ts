@@ -1,6 +1,16 @@
 /** The ELEMENTS and GROUPS parts: the formula of each type. The file's own derivatives are not read. */
 import { type Card, numberIn, type Section, unknownCode } from './cards';
-import { choice, constant, converted, type Formula, type FortranType, isIntrinsic, operation, parseFormula, shared } from './fortran';
+import {
+  choice,
+  constant,
+  converted,
+  type Formula,
+  type FortranType,
+  isIntrinsic,
+  operation,
+  parseFormula,
+  shared,
+} from './fortran';
 import { MAX_DEPTH } from './limits';
 import type { FunctionType } from './problem';
 import { shown, SifError } from './sif-error';
@@ -20,7 +30,8 @@ export function readFunctions(
   sections: readonly Section[],
   types: ReadonlyMap<string, FunctionType>,
 ): Map<FunctionType, TypeFunction> {
-  const cardsOf = (keyword: string): Card[] => joined(sections.flatMap((section) => (section.keyword === keyword ? section.cards : [])));
+  const cardsOf = (keyword: string): Card[] =>
+    joined(sections.flatMap((section) => (section.keyword === keyword ? section.cards : [])));
   const declared = readTemporaries(cardsOf('TEMPORARIES'));
   const globals = new Assignments(declared);
   for (const card of cardsOf('GLOBALS')) globals.assign(card, 'GLOBALS');
@@ -49,7 +60,10 @@ function readTemporaries(cards: readonly Card[]): Map<string, FortranType> {
     if (type) declared.set(name, type);
     else if (card.code !== 'M' && card.code !== 'F') throw unknownCode(card, 'TEMPORARIES');
     else if (card.code === 'F' && !isIntrinsic(name))
-      throw new SifError(`It needs the external Fortran function ${shown(name)}, which Nadir cannot call.`, card.line);
+      throw new SifError(
+        `It needs the external Fortran function ${shown(name)}, which Nadir cannot call.`,
+        card.line,
+      );
   }
   return declared;
 }
@@ -64,7 +78,8 @@ function joined(cards: readonly Card[]): Card[] {
       result.push({ ...card });
       continuations = 0;
     } else if (!last) throw new SifError('This line has nothing to continue.', card.line);
-    else if (++continuations > MAX_CONTINUATIONS) throw new SifError(`The limit is ${MAX_CONTINUATIONS} lines for one formula.`, card.line);
+    else if (++continuations > MAX_CONTINUATIONS)
+      throw new SifError(`The limit is ${MAX_CONTINUATIONS} lines for one formula.`, card.line);
     else last.formula += card.formula;
   }
   return result;
@@ -86,7 +101,10 @@ class Assignments {
   }
 
   parse({ formula, line }: Card): Formula {
-    return withinDepth(parseFormula(formula, line, (name) => this.required(name, line)), line);
+    return withinDepth(
+      parseFormula(formula, line, (name) => this.required(name, line)),
+      line,
+    );
   }
 
   /** A assigns always, I if its condition holds, and E if it does not. */
@@ -108,12 +126,21 @@ class Assignments {
   addToInternal(card: Card): void {
     const { internals, variables } = this.type!;
     const name = card.f2.toUpperCase();
-    if (!internals.includes(name)) throw new SifError(`${shown(card.f2)} is not an internal variable of this type.`, card.line);
-    for (const [variable, field] of [[card.f3, card.f4], [card.f5, card.f6]]) {
+    if (!internals.includes(name))
+      throw new SifError(`${shown(card.f2)} is not an internal variable of this type.`, card.line);
+    for (const [variable, field] of [
+      [card.f3, card.f4],
+      [card.f5, card.f6],
+    ]) {
       if (!variable) continue;
       const position = variables.indexOf(variable.toUpperCase());
       if (position < 0) throw new SifError(`${shown(variable)} is not a variable of this type.`, card.line);
-      const term = operation('*', constant(numberIn(field, card)), { kind: 'argument', position, type: 'real', depth: 0 });
+      const term = operation('*', constant(numberIn(field, card)), {
+        kind: 'argument',
+        position,
+        type: 'real',
+        depth: 0,
+      });
       const before = this.internals.get(name);
       const sum = withinDepth(before ? operation('+', before, term) : term, card.line);
       this.internals.set(name, sum);
@@ -133,6 +160,7 @@ class Assignments {
 }
 
 function withinDepth(formula: Formula, line: number): Formula {
-  if (formula.depth > MAX_DEPTH) throw new SifError(`The limit is ${MAX_DEPTH} operations inside one another.`, line);
+  if (formula.depth > MAX_DEPTH)
+    throw new SifError(`The limit is ${MAX_DEPTH} operations inside one another.`, line);
   return formula;
 }

@@ -80,7 +80,9 @@ export class LinearPart {
       else group.upper = Math.abs(range);
     }
     // QUADRATIC gives one triangle of H, and QMATRIX as a rule both.
-    const both = this.matrix.some(({ row, column }) => row < column) && this.matrix.some(({ row, column }) => row > column);
+    const both =
+      this.matrix.some(({ row, column }) => row < column) &&
+      this.matrix.some(({ row, column }) => row > column);
     for (const term of this.quadratic) if (term.row === term.column) term.value /= 2;
     for (const term of this.matrix) if (both || term.row === term.column) term.value /= 2;
     return { unknowns, groups, quadratic: this.quadratic.concat(this.matrix), hasIntegers };
@@ -114,7 +116,8 @@ export class LinearPart {
     }
     const target = group;
     this.fields.pairs(card, (field, value) => {
-      if (combines) this.combinations.push({ target, source: this.findGroup(field, card), factor: value, card });
+      if (combines)
+        this.combinations.push({ target, source: this.findGroup(field, card), factor: value, card });
       else if (field !== SCALE) this.addTerm(target, this.findUnknown(field, card), value, card);
       else if (value === 0) throw new SifError('A group cannot have the scale 0.', card.line);
       else target.scale = value;
@@ -124,7 +127,8 @@ export class LinearPart {
   /** Forms the groups of the D cards, whose coefficients may have come later in the file. */
   private combine(): void {
     for (const { target, source, factor, card } of this.combinations)
-      for (const { unknown, weight } of [...source.linear]) this.addTerm(target, unknown, factor * weight, card);
+      for (const { unknown, weight } of [...source.linear])
+        this.addTerm(target, unknown, factor * weight, card);
   }
 
   private addTerm(group: Group, unknown: number, weight: number, card: Card): void {
@@ -168,7 +172,8 @@ export class LinearPart {
     this.fields.pairs(card, (field, value) => {
       const name = this.fields.name(field, card);
       if (field === DEFAULT) this.defaults.start = value;
-      else if (this.positions.has(name) || !this.groups.has(name)) this.unknowns[this.findUnknown(field, card)].start = value;
+      else if (this.positions.has(name) || !this.groups.has(name))
+        this.unknowns[this.findUnknown(field, card)].start = value;
     });
   }
 

@@ -43,14 +43,21 @@ export class LoopRunner {
     const stride = increment ? parameters.integer(increment.f3, increment) : 1;
     if (stride === 0) throw new SifError('A loop cannot have the increment 0.', increment!.line);
     const passes = Math.floor((parameters.integer(card.f5, card) - from) / stride) + 1;
-    if (passes > MAX_PASSES) throw new SifError(`This loop has ${passes} passes; the limit is ${MAX_PASSES}.`, card.line);
+    if (passes > MAX_PASSES)
+      throw new SifError(`This loop has ${passes} passes; the limit is ${MAX_PASSES}.`, card.line);
     const before = this.steps;
     for (let pass = 0; pass < passes; pass++) {
       parameters.integers.set(card.f2, from + pass * stride);
       this.runSteps(body, handle);
       const spent = this.steps - before;
-      if (this.steps > MAX_STEPS || (spent > SAMPLE_STEPS && spent * passes > UNEVENNESS * MAX_STEPS * (pass + 1)))
-        throw new SifError(`At this size the loops take more than ${MAX_STEPS} steps, which is the limit.`, card.line);
+      if (
+        this.steps > MAX_STEPS ||
+        (spent > SAMPLE_STEPS && spent * passes > UNEVENNESS * MAX_STEPS * (pass + 1))
+      )
+        throw new SifError(
+          `At this size the loops take more than ${MAX_STEPS} steps, which is the limit.`,
+          card.line,
+        );
     }
   }
 }
@@ -61,7 +68,8 @@ function nest(cards: readonly Card[]): Step[] {
   for (const card of cards) {
     const steps = open.at(-1)?.body ?? top;
     if (card.code === 'DO') {
-      if (open.length === MAX_NESTING) throw new SifError(`The limit is ${MAX_NESTING} loops inside one another.`, card.line);
+      if (open.length === MAX_NESTING)
+        throw new SifError(`The limit is ${MAX_NESTING} loops inside one another.`, card.line);
       const loop: Loop = { kind: 'loop', card, body: [] };
       steps.push(loop);
       open.push(loop);

@@ -53,9 +53,19 @@ export class NonlinearPart {
     const name = this.fields.name(card.f2, card);
     const known = this.elements.get(name);
     if (known) return known;
-    if (!type) throw new SifError(`The element ${shown(name)} has no type. A T line must come first.`, card.line);
-    const [unknowns, parameters] = [new Array<number>(type.variables.length), new Array<number>(type.parameters.length)];
-    return this.fields.add(this.elements, 'elements', name, { name, line: card.line, type, unknowns, parameters }, card);
+    if (!type)
+      throw new SifError(`The element ${shown(name)} has no type. A T line must come first.`, card.line);
+    const [unknowns, parameters] = [
+      new Array<number>(type.variables.length),
+      new Array<number>(type.parameters.length),
+    ];
+    return this.fields.add(
+      this.elements,
+      'elements',
+      name,
+      { name, line: card.line, type, unknowns, parameters },
+      card,
+    );
   }
 
   private groupUse(card: Card): void {
@@ -75,7 +85,11 @@ export class NonlinearPart {
     } else if (code === 'P') {
       const group = linear.findGroup(card.f2, card);
       group.type ??= this.defaultGroupType;
-      if (!group.type) throw new SifError(`The group ${shown(group.name)} has no type. A T line must come first.`, card.line);
+      if (!group.type)
+        throw new SifError(
+          `The group ${shown(group.name)} has no type. A T line must come first.`,
+          card.line,
+        );
       this.setParameters(group.type, group.parameters, card);
     } else throw unknownCode(card, 'GROUP USES');
   }
@@ -85,14 +99,25 @@ export class NonlinearPart {
   }
 }
 
-function positionIn(type: FunctionType, list: 'variables' | 'parameters', name: string, { line }: Card): number {
+function positionIn(
+  type: FunctionType,
+  list: 'variables' | 'parameters',
+  name: string,
+  { line }: Card,
+): number {
   let position = type[list].indexOf(name);
   if (position < 0) position = type[list].indexOf(name.toUpperCase());
-  if (position < 0) throw new SifError(`${shown(name)} is not among the ${list} of ${shown(type.name)}.`, line);
+  if (position < 0)
+    throw new SifError(`${shown(name)} is not among the ${list} of ${shown(type.name)}.`, line);
   return position;
 }
 
-function requireAll({ name, line }: Element | Group, names: readonly string[], values: readonly number[]): void {
+function requireAll(
+  { name, line }: Element | Group,
+  names: readonly string[],
+  values: readonly number[],
+): void {
   for (let k = 0; k < names.length; k++)
-    if (values[k] === undefined) throw new SifError(`${shown(name)} is given nothing for ${shown(names[k])}.`, line);
+    if (values[k] === undefined)
+      throw new SifError(`${shown(name)} is given nothing for ${shown(names[k])}.`, line);
 }

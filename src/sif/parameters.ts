@@ -56,11 +56,19 @@ export class Parameters {
     let parts = this.names.get(name);
     if (!parts) {
       const [, stem, list, suffix] = /^([^(]*)\(([^)]*)\)?(\S*)/s.exec(name)!;
-      parts = { stem, indices: list.split(',').map((index) => index.trim()).filter(Boolean), suffix };
+      parts = {
+        stem,
+        indices: list
+          .split(',')
+          .map((index) => index.trim())
+          .filter(Boolean),
+        suffix,
+      };
       this.names.set(name, parts);
     }
     let expanded = parts.stem;
-    for (let k = 0; k < parts.indices.length; k++) expanded += (k > 0 ? ',' : '') + this.integer(parts.indices[k], card);
+    for (let k = 0; k < parts.indices.length; k++)
+      expanded += (k > 0 ? ',' : '') + this.integer(parts.indices[k], card);
     return expanded + parts.suffix;
   }
 
@@ -134,12 +142,17 @@ export class Parameters {
 
   private function({ f3, line }: Card): (x: number) => number {
     if (Object.hasOwn(FUNCTIONS, f3)) return this.elementary[FUNCTIONS[f3 as keyof typeof FUNCTIONS]];
-    throw new SifError(`There is no function ${shown(f3)}. There are ${Object.keys(FUNCTIONS).join(', ')}.`, line);
+    throw new SifError(
+      `There is no function ${shown(f3)}. There are ${Object.keys(FUNCTIONS).join(', ')}.`,
+      line,
+    );
   }
 }
 
 function undefinedParameter(kind: string, name: string, { line }: Card): SifError {
-  const message = name ? `The ${kind} parameter ${shown(name)} has no value yet.` : 'The name of a parameter is missing.';
+  const message = name
+    ? `The ${kind} parameter ${shown(name)} has no value yet.`
+    : 'The name of a parameter is missing.';
   return new SifError(message, line);
 }
 

@@ -59,5 +59,7 @@ export type Kind = 'unconstrained' | 'bounds' | 'constrained' | 'equations';
 export function kindOf({ unknowns, groups, quadratic }: SifProblem): Kind {
   if (groups.some(({ kind }) => kind !== 'N'))
     return quadratic.length > 0 || groups.some(({ kind }) => kind === 'N') ? 'constrained' : 'equations';
-  return unknowns.some(({ lower, upper }) => lower > -Infinity || upper < Infinity) ? 'bounds' : 'unconstrained';
+  return unknowns.some(({ lower, upper }) => lower > -Infinity || upper < Infinity)
+    ? 'bounds'
+    : 'unconstrained';
 }

@@ -53,7 +53,10 @@ export class Module {
 
   /** A problem that comes from a file in another format. */
   adopt(name: string, declared: Declared): void {
-    this.tables.set('problem', (this.tables.get('problem') ?? new Map()).set(name, () => declared));
+    this.tables.set(
+      'problem',
+      (this.tables.get('problem') ?? new Map()).set(name, () => declared),
+    );
   }
 
   find(namespace: Namespace, name: string): Declared | undefined {

@@ -93,7 +93,10 @@ export function readEntry(node: Node, scope: Scope, trail: Declared[] = []): Pro
   if (trail.length > 0) return entry;
   const named = (member: Member): Parameters<typeof hasAllArguments>[2] =>
     [...member.sweeps.keys()].map((text) => ({ name: { ...call.name, text } }));
-  return entry.members.every((member) => member.declared instanceof SifDeclared || hasAllArguments(member.declared, call, named(member), scope))
+  return entry.members.every(
+    (member) =>
+      member.declared instanceof SifDeclared || hasAllArguments(member.declared, call, named(member), scope),
+  )
     ? entry
     : undefined;
 }
@@ -147,7 +150,8 @@ export function expandEntry(
   for (const { declared, sweeps } of members) {
     if (declared instanceof SifDeclared) {
       // An editor does not wait for a whole folder.
-      if (!isSuite || !context.options.editing) chooseSif(declared, sweeps, { span, isSuite }, scope, choices, sizes);
+      if (!isSuite || !context.options.editing)
+        chooseSif(declared, sweeps, { span, isSuite }, scope, choices, sizes);
       continue;
     }
     const checked = checkObjective(context, declared);
@@ -193,7 +197,8 @@ function chooseSif(
     const reason = `${path.basename(fault.span.file)}, line ${fault.span.line}: ${fault.message}`;
     if (isSuite) choice.skipped = reason;
     // At its own parameters, the fault is reported where the file is imported.
-    else if (sweeps.size > 0) return scope.context.reporter.error(span, `${formatCall(objective.name, given)}: ${reason}`);
+    else if (sweeps.size > 0)
+      return scope.context.reporter.error(span, `${formatCall(objective.name, given)}: ${reason}`);
   }
 }
 

@@ -26,7 +26,10 @@ export const SIF_CALL: Meaning = {
 
 export const SIF_OPTIONS = new Map<string, Meaning>([
   ['kind', { role: 'parameter', signature: 'kind', summary: `One of ${Object.keys(KINDS).join(', ')}.` }],
-  ['max_n', { role: 'parameter', signature: 'max_n', summary: "The most unknowns, at a file's own parameters." }],
+  [
+    'max_n',
+    { role: 'parameter', signature: 'max_n', summary: "The most unknowns, at a file's own parameters." },
+  ],
 ]);
 
 /** A user's own problem of that name comes first. */
@@ -47,13 +50,19 @@ export function sifMembers(call: NodeOf<'call'>, scope: Scope): SifDeclared[] | 
     const filter = readFilter({ ...call, items: call.items.slice(written ? 1 : 0) }, scope);
     if (!filter) return undefined;
     const { sifFolder } = loader.host;
-    const folder = written ? besideFile(scope.source.file, written.value) : sifFolder && path.resolve(sifFolder);
+    const folder = written
+      ? besideFile(scope.source.file, written.value)
+      : sifFolder && path.resolve(sifFolder);
     if (!folder)
-      return refuse(call, 'Name the folder of your SIF files: sif("./sif"). Or set nadir.sifFolder, or the variable MASTSIF.');
+      return refuse(
+        call,
+        'Name the folder of your SIF files: sif("./sif"). Or set nadir.sifFolder, or the variable MASTSIF.',
+      );
 
     loader.dependencies.add(folder);
     const names = attempt(() => loader.host.list(folder).filter(isSifPath).sort());
-    if (names instanceof DataError) return refuse(written ?? call, `There is no folder ${folder} that can be read.`);
+    if (names instanceof DataError)
+      return refuse(written ?? call, `There is no folder ${folder} that can be read.`);
     if (names.length === 0) return refuse(written ?? call, `There are no .SIF files in ${folder}.`);
     const { kind, maxN } = filter;
     const members = names.flatMap((name) => {
@@ -63,7 +72,8 @@ export function sifMembers(call: NodeOf<'call'>, scope: Scope): SifDeclared[] | 
       loader.dependencies.add(file.path);
       return new SifDeclared(file, kind === 'equations');
     });
-    if (members.length === 0) reporter.warning(scope.span(call), `None of the SIF files in ${folder} passes this filter.`);
+    if (members.length === 0)
+      reporter.warning(scope.span(call), `None of the SIF files in ${folder} passes this filter.`);
     return members;
   });
 }
@@ -79,7 +89,13 @@ function readFilter({ items }: NodeOf<'call'>, scope: Scope): { kind?: Kind; max
         filter.kind = word as Kind;
         context.note(scope.source, value, { role: 'word', signature: word, summary: KINDS[filter.kind] });
       } else
-        context.reporter.unknown(scope.span(value), word, 'There is no such kind.', Object.keys(KINDS), `There are ${Object.keys(KINDS).join(', ')}.`);
+        context.reporter.unknown(
+          scope.span(value),
+          word,
+          'There is no such kind.',
+          Object.keys(KINDS),
+          `There are ${Object.keys(KINDS).join(', ')}.`,
+        );
     } else {
       const sweep = numberSweep(value, scope);
       if (sweep.length === 1 && sweep.at(0).value >= 1) filter.maxN = sweep.at(0).value;

@@ -41,15 +41,28 @@ export class SifDeclared implements Declared {
   at(given: Arguments): { objective: Objective; arguments: Arguments; n?: number; fault?: SourceError } {
     const { name, source, parameters } = this.file;
     const span = source.span(nameLine(source.text));
-    const values = { ...Object.fromEntries(parameters.map(({ name, value }) => [spelled(name), value])), ...given };
+    const values = {
+      ...Object.fromEntries(parameters.map(({ name, value }) => [spelled(name), value])),
+      ...given,
+    };
     const n = this.file.unknownsAt(values);
-    const [zero, one, count] = [0, 1, n instanceof SifError ? 1 : n].map((value) => ({ kind: 'number', value, span }) as const);
+    const [zero, one, count] = [0, 1, n instanceof SifError ? 1 : n].map(
+      (value) => ({ kind: 'number', value, span }) as const,
+    );
     const objective: Objective = {
       name,
       documentation: '',
       span,
       parameters: parameters.map(({ name, value }) => ({ name: spelled(name), default: { ...zero, value } })),
-      definitions: [{ kind: 'variable', name: UNKNOWNS, axes: [{ index: 'i', from: one, to: count }], start: { kind: 'formula', value: zero }, span }],
+      definitions: [
+        {
+          kind: 'variable',
+          name: UNKNOWNS,
+          axes: [{ index: 'i', from: one, to: count }],
+          start: { kind: 'formula', value: zero },
+          span,
+        },
+      ],
       requirements: [],
       sense: 'minimize',
       value: zero,
@@ -113,7 +126,8 @@ function describe(file: SifFile): string {
           `${KINDS[summary.kind]}: ${counted(summary.n, 'unknown')}${summary.m > 0 ? ` and ${counted(summary.m, 'constraint')}` : ''}.`,
           summary.hasIntegers && 'Its integer unknowns are treated as real.',
         ]),
-    parameters.length > 0 && `Parameters: ${parameters.map(({ name, value }) => `${spelled(name)} = ${value}`).join(', ')}.`,
+    parameters.length > 0 &&
+      `Parameters: ${parameters.map(({ name, value }) => `${spelled(name)} = ${value}`).join(', ')}.`,
   ]
     .filter(Boolean)
     .join(' ');

@@ -18,7 +18,11 @@ export function expandSif(stub: Objective, values: Arguments): { objective: Obje
   const source = new Source(span.file, sif!.text);
   try {
     const parsed = parseSif(source.text);
-    const problem = new Decoder(parsed, inFileSpelling(adjustablesIn(parsed.sections), values), scalarFunctions).decode();
+    const problem = new Decoder(
+      parsed,
+      inFileSpelling(adjustablesIn(parsed.sections), values),
+      scalarFunctions,
+    ).decode();
     const writer = new ModelWriter(source, span);
     const groups = new GroupWriter(writer, new TypeFunctions(writer, parsed.functions));
     const bounds = writeUnknowns(problem, writer);
@@ -27,13 +31,22 @@ export function expandSif(stub: Objective, values: Arguments): { objective: Obje
       '+',
       groups.total(problem.groups.filter(({ kind }) => kind === 'N')),
       quadraticPart(problem, groups, writer),
-      ...(sif!.squares ? groups.sums(rows, (alike, row) => squaredViolation(alike, row, groups, writer)) : []),
+      ...(sif!.squares
+        ? groups.sums(rows, (alike, row) => squaredViolation(alike, row, groups, writer))
+        : []),
     );
     const constraints = rows.length > 0 && !sif!.squares && [constraintOf(rows, groups, writer)];
     const { definitions, tables } = writer;
     const heading = { name, documentation, span, parameters: [], requirements: [] };
     return {
-      objective: { ...heading, definitions, sense: 'minimize', value, ...(bounds && { bounds }), ...(constraints && { constraints }) },
+      objective: {
+        ...heading,
+        definitions,
+        sense: 'minimize',
+        value,
+        ...(bounds && { bounds }),
+        ...(constraints && { constraints }),
+      },
       tables,
     };
   } catch (error) {
@@ -46,9 +59,20 @@ function writeUnknowns({ unknowns }: SifProblem, writer: ModelWriter): Constrain
   const { span } = writer;
   const i = writer.name('i');
   const range = writer.range('i', unknowns.length);
-  const column = (field: 'start' | 'lower' | 'upper'): Expression => writer.column(unknowns.map((unknown) => unknown[field]), i);
+  const column = (field: 'start' | 'lower' | 'upper'): Expression =>
+    writer.column(
+      unknowns.map((unknown) => unknown[field]),
+      i,
+    );
   const start = { kind: 'formula', value: column('start') } as const;
-  writer.definitions.push({ kind: 'variable', name: UNKNOWNS, axes: [range], start, labels: unknowns.map(({ name }) => name), span });
+  writer.definitions.push({
+    kind: 'variable',
+    name: UNKNOWNS,
+    axes: [range],
+    start,
+    labels: unknowns.map(({ name }) => name),
+    span,
+  });
   if (unknowns.every(({ lower, upper }) => lower === -Infinity && upper === Infinity)) return undefined;
   const body = writer.element(UNKNOWNS, i);
   return [{ ranges: [range], body, lower: column('lower'), upper: column('upper'), text: 'BOUNDS', span }];
@@ -58,9 +82,18 @@ function quadraticPart({ quadratic }: SifProblem, groups: GroupWriter, writer: M
   return writer.sumTo('k', quadratic.length, (k) =>
     writer.chain(
       '*',
-      writer.column(quadratic.map(({ value }) => value), k),
-      groups.unknown(quadratic.map(({ row }) => row), k),
-      groups.unknown(quadratic.map(({ column }) => column), k),
+      writer.column(
+        quadratic.map(({ value }) => value),
+        k,
+      ),
+      groups.unknown(
+        quadratic.map(({ row }) => row),
+        k,
+      ),
+      groups.unknown(
+        quadratic.map(({ column }) => column),
+        k,
+      ),
     ),
   );
 }
@@ -70,8 +103,14 @@ function constraintOf(rows: readonly Group[], groups: GroupWriter, writer: Model
   return {
     ranges: [writer.range('i', rows.length)],
     body: groups.value(rows, i),
-    lower: writer.column(rows.map(({ lower }) => lower), i),
-    upper: writer.column(rows.map(({ upper }) => upper), i),
+    lower: writer.column(
+      rows.map(({ lower }) => lower),
+      i,
+    ),
+    upper: writer.column(
+      rows.map(({ upper }) => upper),
+      i,
+    ),
     text: 'GROUPS',
     span: writer.spanOfLine(rows[0].line),
     labels: { names: rows.map(({ name }) => name), lines: rows.map(({ line }) => line) },
@@ -79,15 +118,32 @@ function constraintOf(rows: readonly Group[], groups: GroupWriter, writer: Model
 }
 
 /** For an inequality, only the part by which it fails. */
-function squaredViolation(rows: readonly Group[], row: Expression, groups: GroupWriter, writer: ModelWriter): Expression {
+function squaredViolation(
+  rows: readonly Group[],
+  row: Expression,
+  groups: GroupWriter,
+  writer: ModelWriter,
+): Expression {
   const { span } = writer;
   const value = groups.value(rows, row, true);
   const beyond = (side: 'lower' | 'upper'): Expression => ({
     kind: 'builtin',
     name: side === 'lower' ? 'min' : 'max',
-    arguments: [writer.number(0), writer.chain('+', value, writer.column(rows.map((group) => -group[side]), row))],
+    arguments: [
+      writer.number(0),
+      writer.chain(
+        '+',
+        value,
+        writer.column(
+          rows.map((group) => -group[side]),
+          row,
+        ),
+      ),
+    ],
     span,
   });
-  const base = rows.every(({ lower, upper }) => lower === upper) ? value : writer.chain('+', beyond('lower'), beyond('upper'));
+  const base = rows.every(({ lower, upper }) => lower === upper)
+    ? value
+    : writer.chain('+', beyond('lower'), beyond('upper'));
   return { kind: 'power', base, exponent: writer.number(2), span };
 }

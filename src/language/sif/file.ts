@@ -5,7 +5,13 @@ import { decodeText } from '../../data/decode';
 import type { Host } from '../../data/host';
 import { Decoder, parseSif, type ParsedSif } from '../../sif/decode';
 import { MAX_SIF_BYTES } from '../../sif/limits';
-import { type Adjustable, adjustablesIn, type Classification, classificationIn, hasObjective } from '../../sif/outline';
+import {
+  type Adjustable,
+  adjustablesIn,
+  type Classification,
+  classificationIn,
+  hasObjective,
+} from '../../sif/outline';
 import { type Kind, kindOf } from '../../sif/problem';
 import { SifError } from '../../sif/sif-error';
 import type { Arguments } from '../model';
@@ -70,13 +76,17 @@ export class SifFile {
 
   get classification(): Classification | undefined {
     const found = this.once('classification', () =>
-      classificationIn(this.size <= HEAD_BYTES ? this.source.text : decodeText(this.host.bytes(this.path, HEAD_BYTES))),
+      classificationIn(
+        this.size <= HEAD_BYTES ? this.source.text : decodeText(this.host.bytes(this.path, HEAD_BYTES)),
+      ),
     );
     return found instanceof SifError ? undefined : found;
   }
 
   get parameters(): Adjustable[] {
-    const found = this.once('parameters', () => (this.source.text.includes('$-PARAMETER') ? adjustablesIn(this.parse().sections) : []));
+    const found = this.once('parameters', () =>
+      this.source.text.includes('$-PARAMETER') ? adjustablesIn(this.parse().sections) : [],
+    );
     return found instanceof SifError ? [] : found;
   }
 
@@ -85,7 +95,12 @@ export class SifFile {
     return this.once('summary', () => {
       const problem = this.decoder({}).decode();
       const { unknowns, groups, hasIntegers } = problem;
-      return { kind: kindOf(problem), n: unknowns.length, m: groups.filter(({ kind }) => kind !== 'N').length, hasIntegers };
+      return {
+        kind: kindOf(problem),
+        n: unknowns.length,
+        m: groups.filter(({ kind }) => kind !== 'N').length,
+        hasIntegers,
+      };
     });
   }
 
@@ -104,7 +119,8 @@ export class SifFile {
   /** How many unknowns it declares at its own parameters. */
   declaredSize(): number | undefined {
     const stated = this.classification?.n;
-    const n = (this.size > QUICK_BYTES && stated) || this.once('declared', () => this.decoder({}).countDeclared());
+    const n =
+      (this.size > QUICK_BYTES && stated) || this.once('declared', () => this.decoder({}).countDeclared());
     return n instanceof SifError ? stated : n;
   }
 
@@ -112,14 +128,16 @@ export class SifFile {
     if (this.known.size > KEPT_SIZES) this.known.clear();
     return this.once(JSON.stringify(values), () => {
       for (const { name, integer, line } of this.parameters)
-        if (integer && !Number.isInteger(values[spelled(name)] ?? 0)) throw new SifError(`${spelled(name)} must be a whole number.`, line);
+        if (integer && !Number.isInteger(values[spelled(name)] ?? 0))
+          throw new SifError(`${spelled(name)} must be a whole number.`, line);
       return this.decoder(values).countUnknowns();
     });
   }
 
   private text(): string | SifError {
     return this.once('text', () => {
-      if (this.size > MAX_SIF_BYTES) throw new SifError(`The limit for a SIF file is ${MAX_SIF_BYTES >> 20} MB.`, 1);
+      if (this.size > MAX_SIF_BYTES)
+        throw new SifError(`The limit for a SIF file is ${MAX_SIF_BYTES >> 20} MB.`, 1);
       return decodeText(this.host.bytes(this.path)).replace(/\r\n?/g, '\n');
     });
   }

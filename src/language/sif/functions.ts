@@ -18,8 +18,14 @@ export class TypeFunctions {
   /** The operands are the type's variables, then its parameters. */
   call(type: FunctionType, operands: Expression[]): Expression {
     const { formula, line } = this.functions.get(type)!;
-    if (!this.names.has(type)) this.names.set(type, new FunctionWriter(this.writer, type).define(formula, line));
-    return { kind: 'call', name: this.names.get(type)!, arguments: operands, span: this.writer.spanOfLine(line) };
+    if (!this.names.has(type))
+      this.names.set(type, new FunctionWriter(this.writer, type).define(formula, line));
+    return {
+      kind: 'call',
+      name: this.names.get(type)!,
+      arguments: operands,
+      span: this.writer.spanOfLine(line),
+    };
   }
 }
 
@@ -53,14 +59,22 @@ class FunctionWriter {
     if (formula.kind === 'number') return { kind: 'number', value: formula.value, span };
     if (formula.kind === 'argument') return named(this.parameters[formula.position]);
     if (formula.kind === 'temporary')
-      return { kind: 'call', name: this.define(formula.value, formula.line), arguments: this.parameters.map(named), span };
+      return {
+        kind: 'call',
+        name: this.define(formula.value, formula.line),
+        arguments: this.parameters.map(named),
+        span,
+      };
 
     const operands = formula.operands.map((operand) => this.expression(operand, span));
     const [first, second, third] = operands;
-    if (formula.kind === 'if') return { kind: 'if', condition: first, whenTrue: second, whenFalse: third, span };
+    if (formula.kind === 'if')
+      return { kind: 'if', condition: first, whenTrue: second, whenFalse: third, span };
     if (formula.kind === 'intrinsic') {
       const { name } = formula;
-      return name === 'negate' || name === 'not' ? { kind: name, operand: first, span } : { kind: 'builtin', name, arguments: operands, span };
+      return name === 'negate' || name === 'not'
+        ? { kind: name, operand: first, span }
+        : { kind: 'builtin', name, arguments: operands, span };
     }
     const { operator } = formula;
     if (operator === '**') return { kind: 'power', base: first, exponent: second, span };

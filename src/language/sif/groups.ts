@@ -31,14 +31,22 @@ export class GroupWriter {
 
   unknown(positions: readonly number[], row: Expression): Expression {
     const { writer } = this;
-    return writer.element(UNKNOWNS, writer.column(positions.map((position) => position + 1), row));
+    return writer.element(
+      UNKNOWNS,
+      writer.column(
+        positions.map((position) => position + 1),
+        row,
+      ),
+    );
   }
 
   /** The sum of the groups' values. */
   total(groups: readonly Group[]): Expression {
     const { writer } = this;
     const terms = [...groupBy(groups, ({ type }) => type)].flatMap(([type, members]) =>
-      type ? this.sums(members, (alike, row) => this.value(alike, row, true)) : this.value([merged(members)], writer.number(1), true),
+      type
+        ? this.sums(members, (alike, row) => this.value(alike, row, true))
+        : this.value([merged(members)], writer.number(1), true),
     );
     return writer.chain('+', ...terms);
   }
@@ -55,10 +63,18 @@ export class GroupWriter {
     const types = [...new Set(groups.map(({ type }) => type))];
     const branches = types.map((type) => {
       if (!type) return inner;
-      const parameters = type.parameters.map((_, k) => writer.column(groups.map((group) => group.parameters[k] ?? 0), row));
+      const parameters = type.parameters.map((_, k) =>
+        writer.column(
+          groups.map((group) => group.parameters[k] ?? 0),
+          row,
+        ),
+      );
       return this.functions.call(type, [...type.variables.map(() => inner), ...parameters]);
     });
-    const which = writer.column(groups.map(({ type }) => types.indexOf(type)), row);
+    const which = writer.column(
+      groups.map(({ type }) => types.indexOf(type)),
+      row,
+    );
     const { span } = writer;
     const value = branches.reduce((whenFalse, whenTrue, k) => ({
       kind: 'if',
@@ -67,13 +83,28 @@ export class GroupWriter {
       whenFalse,
       span,
     }));
-    return writer.chain('*', writer.column(groups.map(({ scale }) => 1 / scale), row), value);
+    return writer.chain(
+      '*',
+      writer.column(
+        groups.map(({ scale }) => 1 / scale),
+        row,
+      ),
+      value,
+    );
   }
 
   /** Σ a·x + Σ w·element − constant. */
   private argument(groups: readonly Group[], row: Expression, mayShare: boolean): Expression {
     const { writer } = this;
-    const linear = this.weightedSum(groups.map(({ linear }) => linear), row, (terms, k) => this.unknown(terms.map(({ unknown }) => unknown), k));
+    const linear = this.weightedSum(
+      groups.map(({ linear }) => linear),
+      row,
+      (terms, k) =>
+        this.unknown(
+          terms.map(({ unknown }) => unknown),
+          k,
+        ),
+    );
     const uses = new Map<FunctionType, Use[][]>();
     groups.forEach((group, position) => {
       for (const use of group.uses) {
@@ -83,9 +114,26 @@ export class GroupWriter {
       }
     });
     const nonlinear = [...uses.values()].map((lists) =>
-      this.weightedSum(groups.map((_, position) => lists[position] ?? NONE), row, (terms, k) => this.used(terms.map(({ element }) => element), k, mayShare)),
+      this.weightedSum(
+        groups.map((_, position) => lists[position] ?? NONE),
+        row,
+        (terms, k) =>
+          this.used(
+            terms.map(({ element }) => element),
+            k,
+            mayShare,
+          ),
+      ),
     );
-    return writer.chain('+', linear, ...nonlinear, writer.column(groups.map(({ constant }) => 0 - constant), row));
+    return writer.chain(
+      '+',
+      linear,
+      ...nonlinear,
+      writer.column(
+        groups.map(({ constant }) => 0 - constant),
+        row,
+      ),
+    );
   }
 
   /** Over the list of `row`. `factor` gets all the lists' terms in one, and a position among them. */
@@ -96,11 +144,26 @@ export class GroupWriter {
   ): Expression {
     const { writer } = this;
     const weighted = (terms: Term[], k: Expression): Expression =>
-      writer.chain('*', writer.column(terms.map(({ weight }) => weight), k), factor(terms, k));
+      writer.chain(
+        '*',
+        writer.column(
+          terms.map(({ weight }) => weight),
+          k,
+        ),
+        factor(terms, k),
+      );
     const { length } = lists[0];
     if (lists.length === 1) return writer.sumTo('k', length, (k) => weighted([...lists[0]], k));
     if (length <= MAX_SHORT_LIST && lists.every((list) => list.length === length))
-      return writer.chain('+', ...lists[0].map((_, k) => weighted(lists.map((list) => list[k]), row)));
+      return writer.chain(
+        '+',
+        ...lists[0].map((_, k) =>
+          weighted(
+            lists.map((list) => list[k]),
+            row,
+          ),
+        ),
+      );
     const terms: Term[] = [];
     const [firsts, lasts]: number[][] = [[], []];
     for (const list of lists) {
@@ -108,7 +171,10 @@ export class GroupWriter {
       for (const term of list) terms.push(term);
       lasts.push(terms.length);
     }
-    return writer.sum({ index: 'k', from: writer.column(firsts, row), to: writer.column(lasts, row) }, weighted(terms, writer.name('k')));
+    return writer.sum(
+      { index: 'k', from: writer.column(firsts, row), to: writer.column(lasts, row) },
+      weighted(terms, writer.name('k')),
+    );
   }
 
   private used(elements: Element[], row: Expression, mayShare: boolean): Expression {
@@ -117,17 +183,39 @@ export class GroupWriter {
     if (elements.length < MIN_REUSE * distinct.length) return this.element(elements, row);
     const body = this.element(distinct, writer.name('j'));
     const name = writer.freshName('elements');
-    writer.definitions.push({ kind: 'array', name, axes: [writer.range('j', distinct.length)], body, span: writer.span });
+    writer.definitions.push({
+      kind: 'array',
+      name,
+      axes: [writer.range('j', distinct.length)],
+      body,
+      span: writer.span,
+    });
     const positions = new Map(distinct.map((element, k) => [element, k + 1]));
-    return writer.element(name, writer.column(elements.map((element) => positions.get(element)!), row));
+    return writer.element(
+      name,
+      writer.column(
+        elements.map((element) => positions.get(element)!),
+        row,
+      ),
+    );
   }
 
   /** The value of the element at `row`. All are of one type. */
   private element(elements: readonly Element[], row: Expression): Expression {
     const { type } = elements[0];
     return this.functions.call(type, [
-      ...type.variables.map((_, k) => this.unknown(elements.map(({ unknowns }) => unknowns[k]), row)),
-      ...type.parameters.map((_, k) => this.writer.column(elements.map(({ parameters }) => parameters[k]), row)),
+      ...type.variables.map((_, k) =>
+        this.unknown(
+          elements.map(({ unknowns }) => unknowns[k]),
+          row,
+        ),
+      ),
+      ...type.parameters.map((_, k) =>
+        this.writer.column(
+          elements.map(({ parameters }) => parameters[k]),
+          row,
+        ),
+      ),
     ]);
   }
 }
@@ -148,7 +236,9 @@ function byShape(groups: readonly Group[]): Group[][] {
   const long = groups.filter(isLong);
   const alone = long.length <= MAX_LONG_GROUPS ? long : [];
   const shapeOf = (group: Group): string =>
-    isLong(group) ? '' : group.uses.reduce((shape, { element }) => `${shape} ${element.type.line}`, `${group.linear.length}`);
+    isLong(group)
+      ? ''
+      : group.uses.reduce((shape, { element }) => `${shape} ${element.type.line}`, `${group.linear.length}`);
   const common = [...groupBy(groups, shapeOf)]
     .filter(([shape, alike]) => shape !== '' && alike.length >= MIN_ALIKE)
     .map(([, alike]) => alike)

@@ -31,7 +31,9 @@ export class ModelWriter {
   /** Factors of 1 and terms of 0 are left out. */
   chain(operator: ChainOperator & ('+' | '*'), ...operands: Expression[]): Expression {
     const neutral = operator === '+' ? 0 : 1;
-    const [first, ...rest] = operands.filter((operand) => operand.kind !== 'number' || operand.value !== neutral);
+    const [first, ...rest] = operands.filter(
+      (operand) => operand.kind !== 'number' || operand.value !== neutral,
+    );
     if (rest.length === 0) return first ?? this.number(neutral);
     return { kind: 'chain', first, rest: rest.map((operand) => ({ operator, operand })), span: this.span };
   }
@@ -55,11 +57,21 @@ export class ModelWriter {
     const [first, second] = values;
     if (values.every((value) => value === first)) return this.number(first);
     const step = second - first;
-    if (values.every((value, k) => Math.abs(value) < 1e9 && Number.isInteger(value) && value === first + k * step))
+    if (
+      values.every(
+        (value, k) => Math.abs(value) < 1e9 && Number.isInteger(value) && value === first + k * step,
+      )
+    )
       return this.chain('+', this.chain('*', this.number(step), row), this.number(first - step));
     const table = this.freshName('table');
     this.tables[table] = { rows: values.length, columns: { value: Float64Array.from(values) } };
-    this.definitions.push({ kind: 'table', name: table, path: this.span.file, columns: ['value'], span: this.span });
+    this.definitions.push({
+      kind: 'table',
+      name: table,
+      path: this.span.file,
+      columns: ['value'],
+      span: this.span,
+    });
     return { kind: 'cell', table, column: 'value', row, span: this.span };
   }
 

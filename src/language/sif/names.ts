@@ -7,5 +7,9 @@ export function spelled(name: string): string {
 }
 
 export function inFileSpelling(parameters: readonly Adjustable[], values: Arguments): Map<string, number> {
-  return new Map(parameters.flatMap(({ name }) => (Object.hasOwn(values, spelled(name)) ? [[name, values[spelled(name)]]] : [])));
+  return new Map(
+    parameters.flatMap(({ name }) =>
+      Object.hasOwn(values, spelled(name)) ? [[name, values[spelled(name)]]] : [],
+    ),
+  );
 }
