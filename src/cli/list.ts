@@ -1,6 +1,6 @@
-import { libraryEntries } from '../language/analyze';
-import type { LibraryEntry } from '../language/program';
-import { type Entry, formatSource, METHODS, SEARCHES, signature } from '../registry';
+import { readDocumentation } from '../language/algorithm/documentation';
+import { type Declared, namespaceOf } from '../language/check/module';
+import { libraryDeclarations } from '../language/library';
 import { emit, painter } from './output';
 import { wrap } from './table';
 
@@ -9,61 +9,61 @@ interface Listed {
   /** The call with every default. */
   signature: string;
   summary: string;
-  parameters: { name: string; default?: string | number | boolean; summary?: string }[];
+  parameters: { name: string; default?: string | number | boolean; summary?: string; choices?: string[] }[];
   members?: string[];
+  /** Of a method or a search: all of its description, and its declaration. */
+  description?: string;
   formula?: string;
   sources?: string[];
+  departures?: string[];
+  aliases?: string[];
 }
 
 const NAME_COLUMN = 34;
 
-const listings = {
-  problems: () => fromLibrary('objective'),
-  suites: () => fromLibrary('suite'),
-  methods: () => [...METHODS.map(fromRegistry), ...fromLibrary('method')],
-  searches: () => SEARCHES.map(fromRegistry),
-};
+const KEYWORDS = { problems: 'objective', suites: 'suite', methods: 'method', searches: 'search' } as const;
 
-export async function list(what: keyof typeof listings, format: 'table' | 'json'): Promise<void> {
-  const items = listings[what]();
+export async function list(what: keyof typeof KEYWORDS, format: 'table' | 'json'): Promise<void> {
+  const keyword = KEYWORDS[what];
+  const items = libraryDeclarations(namespaceOf(keyword)!)
+    .filter(({ statement }) => statement.keyword === keyword)
+    .map(listed)
+    .sort((a, b) => Number(b.name === 'auto') - Number(a.name === 'auto'));
   await emit(format === 'json' ? [`${JSON.stringify(items, undefined, 2)}\n`] : items.map(describe));
 }
 
-function fromLibrary(kind: LibraryEntry['kind']): Listed[] {
-  return libraryEntries()
-    .filter((entry) => entry.kind === kind)
-    .map(({ name, documentation, parameters, members }) => {
-      const written = parameters.map((one) =>
-        one.default === undefined ? one.name : `${one.name} = ${one.default}`,
-      );
-      return {
-        name,
-        signature: written.length > 0 ? `${name}(${written.join(', ')})` : name,
-        summary: documentation.replace(/\s+/g, ' ').trim(),
-        parameters: parameters.map((one) => ({ name: one.name, default: asValue(one.default) })),
-        members,
-      };
-    });
-}
-
-/** A default that is a formula stays text. */
-function asValue(text: string | undefined): string | number | undefined {
-  return Number.isFinite(Number(text)) ? Number(text) : text;
-}
-
-function fromRegistry(entry: Entry): Listed {
+function listed({ module: { source }, statement }: Declared): Listed {
+  const { keyword, name, parameters = [], value, documentation = '' } = statement;
+  const { headline, summary, names, sources, departures, aliases } = readDocumentation(statement);
+  const written = parameters.map(
+    (one) => one.name.text + (one.value ? ` = ${source.inline(one.value)}` : ''),
+  );
+  const isAlgorithm = keyword === 'method' || keyword === 'search';
   return {
-    name: entry.name,
-    signature: signature(entry),
-    summary: entry.summary,
-    parameters: entry.parameters.map(({ name, default: value, summary }) => ({
-      name,
-      default: value,
-      summary,
+    name: name.text,
+    signature: written.length > 0 ? `${name.text}(${written.join(', ')})` : name.text,
+    summary: isAlgorithm ? headline : documentation.replace(/\s+/g, ' ').trim(),
+    parameters: parameters.map((one) => ({
+      name: one.name.text,
+      default: one.value && asValue(source.inline(one.value)),
+      summary: names.get(one.name.text),
+      choices: one.choices?.map(({ text }) => text),
     })),
-    formula: entry.formula,
-    sources: entry.sources.map(formatSource),
+    members: value?.kind === 'list' ? value.items.map((item) => source.inline(item)) : undefined,
+    ...(isAlgorithm && {
+      description: summary,
+      formula: source.slice(statement),
+      sources,
+      departures,
+      aliases,
+    }),
   };
+}
+
+/** A default that is a formula or a word stays text. */
+function asValue(text: string): string | number | boolean {
+  if (text === 'true' || text === 'false') return text === 'true';
+  return Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
 /** Off a terminal each item is one line, for `grep`. */

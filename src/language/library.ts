@@ -1,5 +1,6 @@
 import { LIBRARY_FILES } from '../library';
-import { type Declared, libraryModules, type Module } from './check/module';
+import { type Declared, libraryModules, type Module, type Namespace } from './check/module';
+import { formatCall } from './domain';
 import type { LibraryEntry } from './program';
 
 let modules: Module[] | undefined;
@@ -13,13 +14,26 @@ export function librarySource(file: string): string | undefined {
   return library().find(({ source }) => source.file === file)?.source.text;
 }
 
-/** The library's objectives, suites and formula methods. */
-export function libraryEntries(): LibraryEntry[] {
+export function libraryDeclarations(...namespaces: Namespace[]): Declared[] {
   return library().flatMap((module) =>
-    (['problem', 'method'] as const).flatMap((namespace) =>
-      module.names(namespace).map((name) => entryOf(module.find(namespace, name)!)),
-    ),
+    namespaces.flatMap((namespace) => module.names(namespace).map((name) => module.find(namespace, name)!)),
   );
+}
+
+/** The library's objectives, suites, methods and searches. */
+export function libraryEntries(): LibraryEntry[] {
+  return libraryDeclarations('problem', 'method', 'search').map(entryOf);
+}
+
+/** A declaration with the comment above it, to paste into a file. A native solver becomes a special case of itself. */
+export function declarationText({ module: { source }, statement }: Declared): string {
+  const { name, parameters = [], body, documentation } = statement;
+  const comment = documentation?.split('\n').map((line) => `# ${line}`.trimEnd()) ?? [];
+  const native = body?.find(({ keyword }) => keyword === 'native');
+  if (!native) return [...comment, source.slice(statement)].join('\n');
+  const heading = source.slice({ start: statement.start, end: source.text.lastIndexOf('{', body![0].start) });
+  const passed = Object.fromEntries(parameters.map((one) => [one.name.text, one.name.text]));
+  return [...comment, `${heading}= ${formatCall(name.text, passed)}`].join('\n');
 }
 
 function entryOf({ module: { source }, statement }: Declared): LibraryEntry {

@@ -114,7 +114,7 @@ export interface Analysis {
 
 /** A library declaration, as `nadir list` shows it. */
 export interface LibraryEntry {
-  kind: 'objective' | 'suite' | 'method';
+  kind: 'objective' | 'suite' | 'method' | 'search';
   name: string;
   documentation: string;
   /** Each default as it is written. */

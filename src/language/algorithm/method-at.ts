@@ -100,7 +100,8 @@ class Resolver {
     });
     const isFormula = call.algorithm.body.kind === 'beta' || call.algorithm.body.kind === 'direction';
     const ownSearch = own.search && this.search(own.search, isFormula ? FORMULA_CURVATURE : undefined);
-    const ownCurvature = own.search && isStrongWolfe(own.search) ? ownSearch!.call.arguments.c2 : undefined;
+    const ownCurvature =
+      own.search && isStrongWolfe(own.search.declaration) ? ownSearch!.call.arguments.c2 : undefined;
     const givenSearch =
       given.search && this.search(given.search, isFormula ? FORMULA_CURVATURE : ownCurvature);
 
@@ -151,7 +152,7 @@ class Resolver {
     const { declaration, given } = request;
     const inherits =
       curvature !== undefined &&
-      isStrongWolfe(request) &&
+      isStrongWolfe(declaration) &&
       !given.has('c2') &&
       Number(given.get('c1')?.value ?? 0) < curvature;
     if (!inherits) return this.resolve(request);
@@ -228,7 +229,7 @@ class Resolver {
   }
 }
 
-function isStrongWolfe({ declaration: { name, span } }: Request): boolean {
+export function isStrongWolfe({ name, span }: AlgorithmDeclaration): boolean {
   return name === 'strong_wolfe' && span.file.startsWith(LIBRARY_PREFIX);
 }
 
