@@ -8,15 +8,26 @@ import { cpus } from 'node:os';
 import { format, resolveConfig } from 'prettier';
 import type { ExperimentResults, RunSummary } from '../src/experiment/results';
 import { headToHead, SAME_MINIMUM, totals } from '../src/report/comparison';
-import { allMethods, allProblems, COSTS, problemRuns } from '../src/report/runs';
+import type { Cost } from '../src/report/costs';
+import { allMethods, allProblems, problemRuns } from '../src/report/runs';
 
 const PAGE = 'docs/papers.md';
 
 // Most runs are too short to time once, so times are shown only when they were repeated.
 const TIMED = process.argv.includes('--retime');
+const COSTS: Cost[] = TIMED ? ['iterations', 'evaluations', 'seconds'] : ['iterations', 'evaluations'];
+
+/** A method's evaluations over the first method's, as `nadir run --format json` gives them. */
+interface Standing {
+  method: string;
+  ratio: number | null;
+  low: number | null;
+  high: number | null;
+}
 
 interface Results extends ExperimentResults {
   labels: string[];
+  standings: Standing[];
 }
 type Experiments = (name: string) => Results;
 type Counts = [iterations: number, evaluations: number];
@@ -37,6 +48,7 @@ const PAPERS: Record<string, (experiment: Experiments) => string[]> = {
     ]),
     rowsWon(experiment('tables'), 10),
     sums(experiment('control')),
+    sums(experiment('searches')),
   ],
   'moghrabi-2013': (experiment) => [
     sums(experiment('table'), [
@@ -47,10 +59,12 @@ const PAPERS: Record<string, (experiment: Experiments) => string[]> = {
       [913, 2341],
     ]),
     sums(experiment('stated_tolerance')),
+    sums(experiment('section4')),
     sums(experiment('control')),
   ],
   'moghrabi-mspcg': (experiment) => [
     sums(experiment('table2'), [[634, 2584], [622, 2454], 'fails once', 'fails once', [618, 2471]]),
+    sums(experiment('literal')),
     sums(experiment('control')),
   ],
   'sampling-pcg': (experiment) => [
@@ -85,17 +99,16 @@ function run(paper: string, options: string[]): Experiments {
     maxBuffer: Infinity,
     stdio: ['ignore', 'pipe', 'inherit'],
   });
-  const experiments: { name: string; runs: (RunSummary & { method: string })[] }[] = JSON.parse(
-    output.toString(),
-  ).experiments;
+  const experiments: { name: string; standings: Standing[]; runs: (RunSummary & { method: string })[] }[] =
+    JSON.parse(output.toString()).experiments;
   return (name) => {
-    const { runs } = experiments.find((experiment) => experiment.name === name)!;
+    const { runs, standings } = experiments.find((experiment) => experiment.name === name)!;
     const labels = [...new Set(runs.map(({ method }) => method))];
     // Totals and duels need no more of a plan than its size.
     const problems = Array.from({ length: runs.length / labels.length });
     const methods = labels.map((label) => ({ label }));
     const plan = { name, problems, methods } as ExperimentResults['plan'];
-    return { plan, runs, labels };
+    return { plan, runs, labels, standings };
   };
 }
 
@@ -104,11 +117,17 @@ function table(header: string[], rows: (string | number)[][]): string {
   return [header, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
+function interval({ labels, standings }: Results, method: number): string {
+  const { ratio, low, high } = standings.find((standing) => standing.method === labels[method])!;
+  if (method === 0 || ratio === null) return '';
+  return ratio.toFixed(2) + (low === null || high === null ? '' : ` [${low.toFixed(2)}, ${high.toFixed(2)}]`);
+}
+
 function sums(results: Results, printed?: (Counts | string)[]): string {
   const { plan, labels } = results;
   const { common, methods } = totals(results, allMethods(plan));
   const cells = (all: (Counts | string)[], method: number): string[] => {
-    const [own, whole] = [all[method], all[0] as Counts];
+    const [own = '', whole] = [all[method], all[0] as Counts];
     if (typeof own === 'string') return [own, ''];
     const [iterations, evaluations] = own.map((count, cost) => Math.round((100 * count) / whole[cost]));
     return [`${own[0]} (${own[1]})`, `${iterations} (${evaluations})`];
@@ -121,12 +140,14 @@ function sums(results: Results, printed?: (Counts | string)[]): string {
       `Ours, on ${common}`,
       '%',
       `Solved of ${plan.problems.length}`,
+      'Ratio',
     ],
     labels.map((label, method) => [
       `\`${label}\``,
       ...(printed ? cells(printed, method) : []),
       ...cells(ours, method),
       methods[method].solved,
+      interval(results, method),
     ]),
   );
 }
@@ -150,7 +171,7 @@ function againstHs(results: Results): string {
 /** The first method against each of the others. */
 function duels(results: Results): string {
   const { methods } = totals(results, allMethods(results.plan));
-  const score = (rival: number, cost: (typeof COSTS)[number]): string => {
+  const score = (rival: number, cost: Cost): string => {
     const { better, worse, equal } = headToHead(results, [0, rival], cost);
     return [better, worse, ...(cost === 'seconds' ? [] : [equal])].map(({ length }) => length).join(' : ');
   };
@@ -161,13 +182,13 @@ function duels(results: Results): string {
       'Iterations',
       'Evaluations',
       ...(TIMED ? ['Time'] : []),
+      'Ratio',
     ],
     results.labels.map((label, rival) => [
       rival === 0 ? '(itself)' : `\`${label}\``,
       methods[rival].solved,
-      ...COSTS.filter((cost) => TIMED || cost !== 'seconds').map((cost) =>
-        rival === 0 ? '' : score(rival, cost),
-      ),
+      ...COSTS.map((cost) => (rival === 0 ? '' : score(rival, cost))),
+      interval(results, rival),
     ]),
   );
 }
