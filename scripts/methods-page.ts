@@ -1,119 +1,102 @@
-/** Rewrites the generated parts of docs/methods.md. Run it with `npx tsx scripts/methods-page.ts`. */
+/** Rewrites the generated parts of docs/methods.md from the library. Run it with `npx tsx scripts/methods-page.ts`. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { format, resolveConfig } from 'prettier';
-import {
-  describeDomain,
-  type Domain,
-  type Entry,
-  formatDefaults,
-  formatSource,
-  METHOD_OPTIONS,
-  type MethodEntry,
-  METHODS,
-  NOTATION,
-  SEARCHES,
-  signature,
-} from '../src/registry';
+import { readDocumentation } from '../src/language/algorithm/documentation';
+import { Source } from '../src/language/source';
+import { parse } from '../src/language/syntax/parse';
+import type { Statement } from '../src/language/syntax/tree';
 
 export const PAGE = resolve('docs', 'methods.md');
-const FORMULAS = resolve('src', 'library', 'methods.nadir');
 
 /** Plain text as Markdown. An underscore inside a name needs no escape. */
-const prose = (text: string): string => text.replace(/[\\`*[\]<|]/g, '\\$&');
-const code = (text: string): string => `\`${text.replaceAll('|', '\\|')}\``;
-const block = (language: string, text: string): string => `\`\`\`${language}\n${text}\n\`\`\``;
-const link = (name: string): string => `[${code(name)}](#${name})`;
+const prose = (text: string): string =>
+  text.replace(/(`[^`]*`)|[\\*[\]<|]/g, (match, span?: string) => span ?? `\\${match}`);
+const code = (text: string): string => `\`${text}\``;
 const paragraphs = (...parts: string[]): string => parts.filter(Boolean).join('\n\n');
 
-function table(header: string[], rows: string[][]): string {
-  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
-
-function list(title: string, items: readonly string[]): string {
-  if (items.length <= 1) return items.map((item) => `**${title}.** ${prose(item)}`).join('');
-  return paragraphs(`**${title}.**`, items.map((item) => `- ${prose(item)}`).join('\n'));
-}
-
-function domainItem(domain: Domain): string {
-  const head = `- ${code(domain.name)}`;
-  if (domain.kind !== 'choice') return `${head} (${describeDomain(domain)}): ${prose(domain.summary)}`;
-  const choices = domain.choices.map(({ name, summary }) => `  - ${code(name)}: ${prose(summary)}`);
-  return [`${head}: ${prose(domain.summary)}`, ...choices].join('\n');
-}
-
-function section(entry: Entry, usage = ''): string {
-  return paragraphs(
-    `### ${entry.name}`,
-    prose(entry.summary),
-    block('text', entry.formula),
-    entry.parameters.length > 0 ? `The defaults are ${code(signature(entry))}.` : '',
-    entry.parameters.map(domainItem).join('\n'),
-    usage,
-    list('Source', entry.sources.map(formatSource)),
-    list('Departures', entry.departures),
-  );
-}
-
-function methodSection(entry: MethodEntry): string {
-  const options = `Its options default to ${code(formatDefaults(entry.defaults))}.`;
-  return section(entry, `${options} A restart ${prose(entry.onRestart)}.`);
-}
-
-interface Formula {
+interface Declaration {
+  statement: Statement;
   name: string;
-  comments: string[];
-  declaration: string;
+  /** The source of any part of it. */
+  textOf(part: { start: number; end: number }): string;
 }
 
-function readFormulas(): Formula[] {
-  const text = readFileSync(FORMULAS, 'utf8').replaceAll('\r\n', '\n');
-  return [...text.matchAll(/^((?:#.*\n)*)(method (\w+)[^]*?^\})/gm)].map(
-    ([, comments, declaration, name]) => ({
-      name,
-      comments: comments.replace(/^# ?/gm, '').trimEnd().split('\n'),
-      declaration,
-    }),
-  );
+function declarationsIn(file: string): Declaration[] {
+  const text = readFileSync(resolve('src', 'library', `${file}.nadir`), 'utf8').replaceAll('\r\n', '\n');
+  return parse(new Source(file, text)).statements.map((statement) => ({
+    statement,
+    name: statement.name!.text,
+    textOf: ({ start, end }) => text.slice(start, end),
+  }));
 }
 
-function formulaSection({ name, comments, declaration }: Formula): string {
-  const [description, source] = comments.join(' ').split(' Source: ');
+function signature({ statement: { parameters = [] }, name, textOf }: Declaration): string {
+  const parts = parameters.map(({ name, value }) => name.text + (value ? ` = ${textOf(value)}` : ''));
+  return parts.length > 0 ? `${name}(${parts.join(', ')})` : name;
+}
+
+function section(declaration: Declaration): string {
+  const { statement, name, textOf } = declaration;
+  const { parameters = [], body = [] } = statement;
+  const { summary, names, departures, sources } = readDocumentation(statement);
+  const item = (word: string): string => `- ${code(word)}: ${prose(names.get(word) ?? '')}`;
+  const isFormula = body.some(({ keyword }) => keyword === 'beta' || keyword === 'direction');
+  const options = body.filter(({ keyword, option }) => option || keyword === 'search').map(textOf);
+  const defaults = [...(parameters.length > 0 ? [signature(declaration)] : []), ...options].map(code);
   return paragraphs(
     `### ${name}`,
-    prose(description),
-    block('nadir', declaration),
-    list('Source', source ? [source] : []),
+    prose(summary),
+    isFormula ? `\`\`\`nadir\n${textOf(statement)}\n\`\`\`` : '',
+    !isFormula && defaults.length > 0 ? `Defaults: ${defaults.join(', ')}.` : '',
+    [
+      ...parameters.flatMap(({ name, choices = [] }) => [
+        item(name.text),
+        ...choices.map(({ text }) => `  ${item(text)}`),
+      ]),
+      ...departures.map((text) => `- **Departure.** ${prose(text)}`),
+      ...sources.map((text) => `- **Source.** ${prose(text)}`),
+    ].join('\n'),
   );
 }
 
-function generatedParts(): Record<string, string> {
-  const formulas = readFormulas();
-  return {
-    contents: paragraphs(
-      table(
-        ['native method', 'memory', 'what it is'],
-        METHODS.map(({ name, memory, summary }) => [link(name), memory, prose(summary)]),
-      ),
-      `Formula methods, all O(n): ${formulas.map(({ name }) => link(name)).join(', ')}.`,
-      `Line searches: ${SEARCHES.map(({ name }) => link(name)).join(', ')}.`,
-    ),
-    options: METHOD_OPTIONS.map(domainItem).join('\n'),
-    notation: table(
-      ['symbol', 'meaning'],
-      NOTATION.map((row) => row.map(prose)),
-    ),
-    native: paragraphs(...METHODS.map(methodSection)),
-    formulas: paragraphs(...formulas.map(formulaSection)),
-    searches: paragraphs(...SEARCHES.map((entry) => section(entry))),
-  };
+const isFunction = ({ statement }: Declaration): boolean => statement.keyword === 'let';
+
+function functionTable(declarations: Declaration[]): string {
+  const rows = declarations.map((declaration) => {
+    const { summary } = readDocumentation(declaration.statement);
+    return `| ${code(signature(declaration))} | ${prose(summary)} |`;
+  });
+  return ['| Name | What it gives |', '| --- | --- |', ...rows].join('\n');
 }
 
-/** The page with each part between `<!-- generated: NAME -->` and `<!-- end -->` made afresh. */
+/**
+ * The page with each part between `<!-- generated: WHAT -->` and `<!-- end -->` made afresh. WHAT is `contents`,
+ * `functions`, or the files of a family, which stands under a heading of its own.
+ */
 export async function refreshed(page: string): Promise<string> {
-  const parts = generatedParts();
-  const filled = page.replace(/(<!-- generated: (\w+) -->)[^]*?(<!-- end -->)/g, (_, open, name, close) =>
-    paragraphs(open, parts[name], close),
+  const inFiles = (files: string): Declaration[] => files.split(' ').flatMap(declarationsIn);
+  const families = [
+    ...page.matchAll(/^## (.*)\n(?:(?!## ).*\n)*?<!-- generated: (?!contents|functions)(.*) -->/gm),
+  ].map(([, title, files]) => ({ title, declarations: inFiles(files) }));
+  const contents = families.map(({ title, declarations }) => {
+    const links = declarations
+      .filter((one) => !isFunction(one))
+      .map(({ name }) => `[${code(name)}](#${name})`);
+    return `- ${title}: ${links.join(', ')}`;
+  });
+  const part = (what: string): string => {
+    if (what === 'contents') return contents.join('\n');
+    if (what === 'functions')
+      return functionTable(families.flatMap(({ declarations }) => declarations.filter(isFunction)));
+    return paragraphs(
+      ...inFiles(what)
+        .filter((one) => !isFunction(one))
+        .map(section),
+    );
+  };
+  const filled = page.replace(/(<!-- generated: (.*) -->)[^]*?(<!-- end -->)/g, (_, open, what, close) =>
+    paragraphs(open, part(what), close),
   );
   return format(filled, { ...(await resolveConfig(PAGE)), filepath: PAGE });
 }
