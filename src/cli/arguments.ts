@@ -1,5 +1,6 @@
 /** Parsers for the values of options. */
 import { InvalidArgumentError } from 'commander';
+import { parseArraySize } from '../experiment/slurm/commands';
 
 const MAX_JOBS = 1024;
 
@@ -11,6 +12,12 @@ export function positiveInteger(text: string): number {
 export function jobCount(text: string): number {
   if (positiveInteger(text) <= MAX_JOBS) return Number(text);
   throw new InvalidArgumentError(`Give at most ${MAX_JOBS}.`);
+}
+
+export function arraySize(text: string): { tasks: number; throttle?: number } {
+  const size = parseArraySize(text);
+  if (size) return size;
+  throw new InvalidArgumentError('Give a whole number, 1 or more, or two as in 64%8.');
 }
 
 export function shard(text: string): { index: number; count: number } {

@@ -1,9 +1,9 @@
 /** The commands and their options. Each loads its code only when it is chosen. */
-import { Argument, Command, Option } from 'commander';
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
+import { COSTS, isReported } from '../report/costs';
 import { CELL_CONTENTS, CHARTS, EXPORT_FORMATS, QUANTITIES } from '../report/export-request';
-import { COSTS } from '../report/runs';
-import { collect, finiteNumber, jobCount, point, positiveInteger, shard } from './arguments';
+import { arraySize, collect, finiteNumber, jobCount, point, positiveInteger, shard } from './arguments';
 
 const RUN_FORMATS = ['table', ...Object.keys(EXPORT_FORMATS).filter((format) => format !== 'report')];
 
@@ -11,11 +11,20 @@ function choice(flags: string, description: string, choices: readonly string[]):
   return new Option(flags, description).choices(choices);
 }
 
+/** One of the choices, or a value that the file reports. */
+function choiceOrReport(flags: string, description: string, choices: readonly string[]): Option {
+  const allowed = `${choices.join(', ')}, or report:NAME`;
+  return new Option(flags, `${description}: ${allowed}`).argParser((text) => {
+    if (choices.includes(text) || isReported(text)) return text;
+    throw new InvalidArgumentError(`Allowed choices are ${allowed}.`);
+  });
+}
+
 function defineRun(command: Command): void {
   command
     .description('run the experiments of a file: results on stdout, progress on stderr')
     .usage('[options] <file> [-- sbatch options]')
-    .argument('<file>', 'a .nadir file')
+    .argument('<file>', 'a .nadir or .SIF file')
     .argument('[sbatch-options...]', 'with --slurm: whatever follows -- goes to sbatch')
     .optionsGroup('Running:')
     .option('--experiment <name>', 'only this experiment')
@@ -31,18 +40,21 @@ function defineRun(command: Command): void {
     .addOption(choice('--format <format>', 'what to print', RUN_FORMATS).default('table'))
     .option('--output <file>', 'write it there instead')
     .option('--report <file>', 'also write a self-contained HTML report')
+    .option('--details', 'in JSON, analyse the end point of every run')
     .option('--show-problem <label>', 'print only this problem, by label or name; repeatable', collect)
     .option('--show-method <label>', 'print only this method; repeatable', collect)
-    .addOption(choice('--cells <content>', 'what the cells of a table hold', CELL_CONTENTS))
+    .addOption(choiceOrReport('--cells <content>', 'what the cells of a table hold', CELL_CONTENTS))
     .addOption(choice('--chart <kind>', 'for svg and pgfplots', CHARTS))
-    .addOption(choice('--cost <cost>', "a chart's horizontal axis", COSTS))
-    .addOption(choice('--quantity <quantity>', 'what a convergence chart plots', QUANTITIES))
+    .addOption(
+      choiceOrReport('--cost <cost>', "of the standings, profiles and sweeps, or a chart's axis", COSTS),
+    )
+    .addOption(choiceOrReport('--quantity <quantity>', 'what a convergence chart plots', QUANTITIES))
     .option('--tolerance <tau>', 'the convergence test of a data profile', finiteNumber)
     .optionsGroup('Clusters:')
     .addOption(new Option('--shard <i/n>', 'run only share i of n, into the store').argParser(shard))
     .addOption(
-      new Option('--slurm <n>', 'run as a Slurm job array of n tasks')
-        .argParser(positiveInteger)
+      new Option('--slurm <n[%k]>', 'run as a Slurm job array of n tasks, at most k at a time')
+        .argParser(arraySize)
         .conflicts('shard'),
     )
     .option('--partition <name>', 'passed to sbatch')

@@ -1,8 +1,9 @@
-import { createWriteStream, rmSync } from 'node:fs';
-import { lstat, rename, rm } from 'node:fs/promises';
+import { createWriteStream, renameSync, rmSync } from 'node:fs';
+import { lstat, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import type { Writable } from 'node:stream';
+import { isLocked, retrying } from '../experiment/paths';
 import { attempt, uniqueName } from '../experiment/store/segments';
 import { EXIT, Failure, signalStatus, STOP_SIGNALS } from './failure';
 
@@ -53,7 +54,9 @@ export async function emit(pieces: Pieces, file?: string): Promise<void> {
 export function writeFailure(error: unknown, file = 'The output'): unknown {
   const { message, syscall } = error as NodeJS.ErrnoException;
   if (!syscall) return error;
-  const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
+  const reason = isLocked(error)
+    ? 'it is open in another program, or protected'
+    : (/^\w+: ([^,]+)/.exec(message)?.[1] ?? message);
   return new Failure(EXIT.badInput, `${file} cannot be written: ${reason}.`);
 }
 
@@ -74,7 +77,7 @@ async function save(pieces: Pieces, file: string): Promise<void> {
   const stream = createWriteStream(target, { mode: earlier?.isFile() ? earlier.mode : undefined });
   try {
     await Promise.all([finished(stream), pour(pieces, stream).then(() => stream.end())]);
-    if (replaceable) await rename(target, file);
+    if (replaceable) retrying(() => renameSync(target, file));
   } finally {
     stream.destroy();
     if (replaceable) await rm(target, { force: true }).catch(() => undefined);

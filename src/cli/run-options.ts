@@ -27,7 +27,7 @@ export interface RunOptions
   report?: string;
   showProblem?: string[];
   showMethod?: string[];
-  slurm?: number;
+  slurm?: { tasks: number; throttle?: number };
 }
 
 /** An option that only one chart has is enough to choose it. */
@@ -87,6 +87,6 @@ export function toRequest(file: string, sbatchOptions: string[], options: RunOpt
     store: !cache ? withoutCache : rerun ? 'refresh' : 'use',
     retime: options.retime || options.cost === 'seconds' || options.cells === 'seconds',
     shard,
-    slurm: slurm === undefined ? undefined : { tasks: slurm, options: [...shorthands, ...sbatchOptions] },
+    slurm: slurm === undefined ? undefined : { ...slurm, options: [...shorthands, ...sbatchOptions] },
   };
 }

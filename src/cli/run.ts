@@ -1,6 +1,7 @@
 import { LocalEngine } from '../experiment/engine';
 import type { InputFault, RunEvent, RunRequest } from '../experiment/engine-api';
 import { type ExperimentResults, runCount } from '../experiment/results';
+import { tuneWebAssembly } from '../experiment/runtime';
 import { formatSeconds, plural } from '../report/numbers';
 import { engineSource } from '../report/source';
 import { inputFile, printDiagnostics, readSource } from './diagnostics';
@@ -21,7 +22,8 @@ export async function run(path: string, sbatchOptions: string[], options: RunOpt
   refuseUnwritable(options);
   const file = inputFile(path);
   const spec = options.report === undefined ? undefined : readSource(file);
-  const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs }, 'batch');
+  tuneWebAssembly();
+  const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs });
   const experiments = await gather(
     engine,
     path,
@@ -103,7 +105,8 @@ function stopOnSignals(engine: LocalEngine): { end(): number | undefined } {
     if (performance.now() > impatientFrom) process.exit(status);
     impatientFrom = Math.min(impatientFrom, performance.now() + SAME_KEYSTROKE_MS);
     status = signalStatus(signal);
-    void engine.stop();
+    // A closed terminal leaves a Slurm job running.
+    void (signal === 'SIGHUP' ? engine.dispose() : engine.stop());
   };
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
   return { end };

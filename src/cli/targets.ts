@@ -1,6 +1,7 @@
 /** Refuses, before the runs, files that could not be written after them or should not be. */
-import { accessSync, constants, lstatSync, statSync } from 'node:fs';
+import { accessSync, closeSync, constants, lstatSync, openSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { pathKey, retrying } from '../experiment/paths';
 import { attempt } from '../experiment/store/segments';
 import { refuse } from './failure';
 import { writeFailure } from './output';
@@ -22,7 +23,10 @@ export function refuseUnwritable(targets: Targets): void {
     if (isFolder(target)) refuse(`${target || '.'} is a folder, not a file to write.`);
     if (!isFolder(dirname(target))) refuse(`${target} cannot be written: its folder does not exist.`);
     try {
-      if (statSync(target, { throwIfNoEntry: false })) accessSync(target, constants.W_OK);
+      const status = statSync(target, { throwIfNoEntry: false });
+      // Only opening a file shows that another program, such as Excel, has locked it.
+      if (status?.isFile()) closeSync(retrying(() => openSync(target, 'r+')));
+      else if (status) accessSync(target, constants.W_OK);
       if (lstatSync(target, { throwIfNoEntry: false })?.isFile() ?? true)
         accessSync(dirname(target), constants.W_OK);
     } catch (error) {
@@ -43,7 +47,7 @@ function isSameFile(a: string, b: string): boolean {
   const [one, other] = [a, b].map((path) => attempt(() => statSync(path, { bigint: true })));
   if (one && !one.isFile()) return false;
   if (one?.ino && other) return one.ino === other.ino && one.dev === other.dev;
-  return resolve(a) === resolve(b);
+  return pathKey(resolve(a)) === pathKey(resolve(b));
 }
 
 function isFolder(path: string): boolean {

@@ -1,80 +1,77 @@
+import { fork } from 'node:child_process';
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import type { BirpcReturn } from 'birpc';
 import type {
   Engine,
   EngineOptions,
-  ExperimentReference,
+  EngineService,
+  ListenerService,
   RunListener,
   RunOutcome,
-  RunRequest,
 } from './engine-api';
-import type { EngineCall, EngineReply } from './engine-messages';
-import type { RunDetail } from './results';
+import { connect } from './rpc';
+import { addressSpaceFlags } from './runtime';
 
 export type * from './engine-api';
 
-interface Pending {
-  resolve(value: unknown): void;
-  reject(error: Error): void;
-  listener?: RunListener;
+const MAX_HEAP_MEGABYTES = 4096;
+const ERROR_OUTPUT_KEPT = 8000;
+
+interface Connection {
+  service: BirpcReturn<EngineService, ListenerService>;
+  end(): Promise<void>;
 }
 
-/** The engine on a thread of its own, which starts at the first call, and again if it dies. */
+/**
+ * The engine in a process of its own, so that neither its memory nor its V8 flags touch the editor's other
+ * extensions. The process starts at the first call, and again if it dies.
+ */
 export class EngineClient implements Engine {
-  private thread?: Worker;
-  private readonly pending = new Map<number, Pending>();
-  private nextId = 1;
+  private connection?: Connection;
+  private readonly listeners = new Map<number, (value: never) => void>();
+  private nextListener = 0;
 
   constructor(private readonly options: EngineOptions) {}
 
-  warmUp(): Promise<void> {
-    return this.call('warmUp', []);
-  }
+  readonly warmUp = this.remote('warmUp');
+  readonly detail = this.remote('detail');
+  readonly details = this.remote('details');
+  readonly solution = this.remote('solution');
+  readonly contour = this.remote('contour');
+  readonly sliders = this.remote('sliders');
+  readonly preview = this.remote('preview');
+  readonly edits = this.remote('edits');
+  readonly fit = this.remote('fit');
+  readonly step = this.remote('step');
+  readonly stopReplay = this.remote('stopReplay');
+  readonly clearStore = this.remote('clearStore');
 
-  run(request: RunRequest, listener: RunListener): Promise<RunOutcome> {
-    return this.stream('run', request, listener);
-  }
+  readonly run: Engine['run'] = (request, listener) => this.stream('run', request, listener);
+  readonly retime: Engine['retime'] = (experiment, listener) => this.stream('retime', experiment, listener);
+  readonly replay: Engine['replay'] = (experiment, index, request, onProgress = () => undefined) =>
+    this.listening('replay', [experiment, index, request], onProgress);
 
-  retime(experiment: ExperimentReference, listener: RunListener): Promise<RunOutcome> {
-    return this.stream('retime', experiment, listener);
-  }
-
-  async stop(): Promise<void> {
-    if (this.thread) await this.call('stop', []);
-  }
-
-  detail(experiment: ExperimentReference, index: number): Promise<RunDetail | undefined> {
-    return this.call('detail', [experiment, index]);
-  }
-
-  details(experiment: ExperimentReference, indices: number[]): Promise<(RunDetail | undefined)[]> {
-    return this.call('details', [experiment, indices]);
-  }
-
-  solution(experiment: ExperimentReference, index: number): Promise<Float64Array> {
-    return this.call('solution', [experiment, index]);
-  }
-
-  contour: Engine['contour'] = (...parameters) => this.call('contour', parameters);
-  sliders: Engine['sliders'] = (...parameters) => this.call('sliders', parameters);
-  preview: Engine['preview'] = (...parameters) => this.call('preview', parameters);
-  edits: Engine['edits'] = (...parameters) => this.call('edits', parameters);
-  fit: Engine['fit'] = (...parameters) => this.call('fit', parameters);
-
-  clearStore(file: string): Promise<number> {
-    return this.call('clearStore', [file]);
+  async stop(file?: string): Promise<void> {
+    await this.connection?.service.call('stop', [file]);
   }
 
   async dispose(): Promise<void> {
-    const { thread } = this;
-    if (!thread) return;
-    await this.call('dispose', []).catch(() => undefined);
-    await thread.terminate();
+    await this.connection?.end();
   }
 
-  private async stream(method: keyof Engine, subject: unknown, listener: RunListener): Promise<RunOutcome> {
+  private remote<Method extends keyof Engine>(method: Method): Engine[Method] {
+    const call = (...parameters: unknown[]): Promise<unknown> => this.service().call(method, parameters);
+    return call as Engine[Method];
+  }
+
+  private async stream(
+    method: 'run' | 'retime',
+    subject: unknown,
+    listener: RunListener,
+  ): Promise<RunOutcome> {
     try {
-      return await this.call(method, [subject], listener);
+      return await this.listening(method, [subject], listener);
     } catch (error) {
       const outcome: RunOutcome = { outcome: 'failed', message: (error as Error).message, seconds: 0 };
       listener({ kind: 'done', ...outcome });
@@ -82,36 +79,65 @@ export class EngineClient implements Engine {
     }
   }
 
-  private call<T>(method: keyof Engine, parameters: unknown[], listener?: RunListener): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const call: EngineCall = { id: this.nextId++, method, parameters };
-      (this.thread ??= this.start()).postMessage(call);
-      this.pending.set(call.id, { resolve, reject, listener });
-    });
+  /** Calls a method whose last parameter is a listener. */
+  private async listening<T>(
+    method: keyof Engine,
+    parameters: unknown[],
+    listener: (value: never) => void,
+  ): Promise<T> {
+    const id = this.nextListener++;
+    this.listeners.set(id, listener);
+    try {
+      return (await this.service().callWithListener(method, parameters, id)) as T;
+    } finally {
+      this.listeners.delete(id);
+    }
   }
 
-  private start(): Worker {
-    const thread = new Worker(join(this.options.bundles, 'engine.js'), {
-      workerData: this.options,
-      execArgv: [],
-      resourceLimits: { stackSizeMb: 16 },
-    });
-    let cause = 'it was shut down';
-    thread.on('message', (reply: EngineReply) => this.receive(reply));
-    thread.on('error', (error) => (cause = error.message));
-    thread.on('exit', () => {
-      this.thread = undefined;
-      for (const call of this.pending.values()) call.reject(new Error(`The engine stopped: ${cause}.`));
-      this.pending.clear();
-    });
-    return thread;
+  private service(): Connection['service'] {
+    return (this.connection ??= this.start()).service;
   }
 
-  private receive(reply: EngineReply): void {
-    const call = this.pending.get(reply.id);
-    if ('event' in reply) return call?.listener?.(reply.event);
-    this.pending.delete(reply.id);
-    if ('error' in reply) call?.reject(new Error(reply.error));
-    else call?.resolve(reply.value);
+  private start(): Connection {
+    const { bundles, heapMegabytes = Math.min(MAX_HEAP_MEGABYTES, Math.round(totalmem() / 2 ** 21)) } =
+      this.options;
+    const child = fork(join(bundles, 'engine.js'), [JSON.stringify(this.options)], {
+      execArgv: [`--max-old-space-size=${heapMegabytes}`, ...addressSpaceFlags()],
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    });
+    const service = connect<EngineService, ListenerService>(
+      { notify: (id, value) => this.listeners.get(id)?.(value as never) },
+      {
+        // If the process is gone, its exit rejects the call.
+        post: (message) => child.send(message as object, () => undefined),
+        on: (listener) => child.on('message', listener),
+      },
+    );
+    let errorOutput = '';
+    child.stderr?.on('data', (chunk) => (errorOutput = (errorOutput + chunk).slice(-ERROR_OUTPUT_KEPT)));
+    const ended = new Promise<void>((resolve) => {
+      child.on('error', ({ message }) => resolve(void (errorOutput = `Error: ${message}`)));
+      child.on('close', () => resolve());
+    }).then(() => {
+      this.connection = undefined;
+      service.$close(new Error(explainExit(errorOutput, heapMegabytes)));
+    });
+    async function end(): Promise<void> {
+      await service.call('dispose', []).catch(() => undefined);
+      child.kill();
+      await ended;
+    }
+    return { service, end };
   }
+}
+
+function explainExit(errorOutput: string, heapMegabytes: number): string {
+  if (/heap out of memory/.test(errorOutput)) {
+    return (
+      `The engine ran out of its ${heapMegabytes} MB of memory. Finished runs are stored. ` +
+      'Make the experiment smaller, or divide it with --shard on the command line.'
+    );
+  }
+  return `The engine stopped: ${/^\w*Error: (.*?)\.?$/m.exec(errorOutput)?.[1] ?? 'it was shut down'}.`;
 }

@@ -2,9 +2,8 @@
 import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Declaration, Definition, Method, Objective } from '../language/model';
-import { freeNames, namesUsedBy } from '../language/operands';
+import { freeNames, namesUsedBy, rootsOf } from '../language/operands';
 import type { Experiment, MethodChoice } from '../language/program';
-import type { Identified } from './pool/tasks';
 import { DIGEST_BYTES } from './store/record';
 
 export function digest(...parts: (string | NodeJS.ArrayBufferView)[]): string {
@@ -30,6 +29,7 @@ export function numberText(value: number): string {
 function canonical(value: unknown): string {
   if (typeof value === 'number') return numberText(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (ArrayBuffer.isView(value)) return `<${digest(value as NodeJS.ArrayBufferView)}>`;
   if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
   const fields = Object.entries(value).filter(([, field]) => field !== undefined && !isSpan(field));
   return `{${fields.map(([key, field]) => `${key}:${canonical(field)}`).sort()}}`;
@@ -51,11 +51,15 @@ function declarationText({ definitions, requirements }: Declaration): string {
   return definitionsText(definitions) + requirements.map(({ condition }) => canonical(condition)).sort();
 }
 
+const NOT_HASHED = { name: '', documentation: '', parameters: [], optimum: undefined };
+
 /** The objective without its arguments and data. Its `optimum` changes no run, nor does what only that uses. */
 export function objectiveText(objective: Objective): string {
-  const { definitions, requirements, sense, value } = objective;
+  const { definitions, requirements } = objective;
   const byName = new Map(definitions.map((each) => [each.name, each]));
-  const used = freeNames(value);
+  const content = { ...objective, ...NOT_HASHED };
+  const used = new Set<string>();
+  for (const root of rootsOf(content)) freeNames(root, used);
   for (const { condition } of requirements) freeNames(condition, used);
   for (const { kind, name } of definitions) if (kind === 'variable') used.add(name);
   // The loop also visits the names that it adds.
@@ -64,7 +68,10 @@ export function objectiveText(objective: Objective): string {
     if (definition) for (const next of namesUsedBy(definition)) used.add(next);
   }
   const needed = definitions.filter(({ name }) => used.has(name));
-  return declarationText({ ...objective, definitions: needed }) + canonical([sense, value]);
+  return (
+    declarationText({ ...objective, definitions: needed }) +
+    canonical({ ...content, definitions: [], requirements: [] })
+  );
 }
 
 /** The parameters that a call leaves to their defaults, which may depend on n and so enter as formulas. */
@@ -88,17 +95,16 @@ export function methodDigest(choice: MethodChoice, { stop, limits }: Experiment,
   );
 }
 
-const identities = new WeakMap<object, Identified<object>>();
+const identities = new WeakMap<object, string>();
 
-export function identify<Model extends object>(model: Model): Identified<Model> {
-  let identified = identities.get(model);
-  if (!identified) {
-    const id = crypto
-      .createHash('sha256')
-      .update(canonical(model))
-      .update(JSON.stringify(model))
-      .digest('base64url');
-    identities.set(model, (identified = { id: id.slice(0, 22), model }));
+/** A hash of all of a model, its spans too. */
+export function identify(model: object): string {
+  let id = identities.get(model);
+  if (!id) {
+    const exact = (_: string, value: unknown): unknown =>
+      typeof value === 'number' || ArrayBuffer.isView(value) ? canonical(value) : value;
+    id = crypto.createHash('sha256').update(JSON.stringify(model, exact)).digest('base64url').slice(0, 22);
+    identities.set(model, id);
   }
-  return identified as Identified<Model>;
+  return id;
 }

@@ -1,4 +1,5 @@
 /** What the engine offers to the editor and the command line. Types only, free of Node. */
+import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../solver/compiled/replay-types';
 import type {
   ContourGrid,
   ContourWindow,
@@ -27,7 +28,8 @@ export interface RunRequest {
   objective?: string;
   /**
    * `use` (the default) computes what the store lacks, `refresh` computes everything and stores it,
-   * `only` computes nothing, and `off` neither reads nor writes the store.
+   * `only` computes nothing but follows a Slurm job in progress, and
+   * `off` neither reads nor writes the store.
    */
   store?: 'use' | 'refresh' | 'only' | 'off';
   /** Where `sif()` looks; by default, the environment's `MASTSIF`. */
@@ -36,8 +38,8 @@ export interface RunRequest {
   retime?: boolean;
   /** Only this share of the runs; `index` counts from 1. */
   shard?: { index: number; count: number };
-  /** Computes in a Slurm job array of this many tasks; `options` go to `sbatch`. */
-  slurm?: { tasks: number; options: string[] };
+  /** Computes in a Slurm job array of this many tasks, at most `throttle` at once; `options` go to `sbatch`. */
+  slurm?: { tasks: number; throttle?: number; options: string[] };
 }
 
 /**
@@ -66,6 +68,8 @@ export interface RunOutcome {
   /** `invalid`: see the diagnostics. `failed`: see the message. A run that was stopped leaves gaps. */
   outcome: 'finished' | 'stopped' | 'invalid' | 'failed';
   message?: string;
+  /** It was stopped by a newer run of the same file. */
+  replaced?: boolean;
   /** It failed because the file has nothing of the name that the request gave. */
   wrongRequest?: boolean;
   /** The store failed to keep some of the results; a warning has said why. */
@@ -85,11 +89,12 @@ export interface ExperimentReference {
 export interface Engine {
   /** Loads the parser and starts the workers, so that the first run is as quick as later ones. */
   warmUp(): Promise<void>;
-  /** Stops the run in progress, if any, and starts this one. It never rejects. */
+  /** If the text is sound, this replaces the file's run in progress. Other files go on. It never rejects. */
   run(request: RunRequest, listener: RunListener): Promise<RunOutcome>;
   /** Repeats the finished runs that are too short to time. Waits for the run in progress; sends no `plans`. */
   retime(experiment: ExperimentReference, listener: RunListener): Promise<RunOutcome>;
-  stop(): Promise<void>;
+  /** The runs of one file, or of all. It cancels a Slurm job. */
+  stop(file?: string): Promise<void>;
   /** With the analysis of the end point; undefined for a run that has not finished. */
   detail(experiment: ExperimentReference, index: number): Promise<RunDetail | undefined>;
   /** Many details at once, without the analysis of end points. */
@@ -115,8 +120,19 @@ export interface Engine {
   edits(experiment: ExperimentReference, problem: number, values: TrialValues): Promise<SourceEdit[]>;
   /** The rows and the curve at a run's end point; undefined if its problem is no fit. */
   fit(experiment: ExperimentReference, index: number): Promise<FitData | undefined>;
+  /** Every iterate of a finished run. After `stopReplay` it gives those so far. */
+  replay(
+    experiment: ExperimentReference,
+    index: number,
+    request: HistoryRequest,
+    onProgress?: (iterations: number) => void,
+  ): Promise<RunHistory>;
+  /** One step of it, with x cut to `DETAIL_SOLUTION_LIMIT`. A newer call for the file makes this one reject. */
+  step(experiment: ExperimentReference, index: number, request: StepRequest): Promise<StepDetail>;
+  stopReplay(file: string): Promise<void>;
   /** Empties the store beside the file, and returns the bytes freed. */
   clearStore(file: string): Promise<number>;
+  /** A Slurm job goes on, and the next run of its file picks it up. */
   dispose(): Promise<void>;
 }
 
@@ -127,4 +143,18 @@ export interface EngineOptions {
   jobs?: number;
   /** The bound on each store; by default `NADIR_STORE_MB`, or else 1024. */
   storeMegabytes?: number;
+  /** Of the engine's process; by default half the machine's memory, and at most 4096. */
+  heapMegabytes?: number;
+  /** For an editor: an edit is compared with the results before it, and a stopped rerun brings the old ones back. */
+  keepsHistory?: boolean;
+}
+
+/** An engine as another process calls it. A listener stays with the caller, under an id. */
+export interface EngineService {
+  call(method: keyof Engine, parameters: unknown[]): Promise<unknown>;
+  callWithListener(method: keyof Engine, parameters: unknown[], id: number): Promise<unknown>;
+}
+
+export interface ListenerService {
+  notify(id: number, value: unknown): void;
 }

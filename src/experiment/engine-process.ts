@@ -1,21 +1,26 @@
-/** The entry of the thread behind `EngineClient`. */
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+/** The entry of the process behind `EngineClient`. */
 import { LocalEngine } from './engine';
-import type { EngineOptions, RunEvent } from './engine-api';
-import type { EngineCall, EngineReply } from './engine-messages';
+import type { EngineOptions, EngineService, ListenerService } from './engine-api';
+import { connect } from './rpc';
+import { tuneWebAssembly } from './runtime';
 
-const port = parentPort as MessagePort;
-const engine = new LocalEngine(workerData as EngineOptions, 'interactive');
+const options = JSON.parse(process.argv[2]) as EngineOptions;
+tuneWebAssembly();
+const engine = new LocalEngine({ ...options, keepsHistory: true });
 
-function reply(message: EngineReply): void {
-  port.postMessage(message);
-}
+const service: EngineService = {
+  call: (method, parameters) => Reflect.apply(engine[method], engine, parameters),
+  callWithListener: (method, parameters, id) =>
+    Reflect.apply(engine[method], engine, [
+      ...parameters,
+      (value: unknown) => client.notify.asEvent(id, value),
+    ]),
+};
 
-port.on('message', async ({ id, method, parameters }: EngineCall) => {
-  const listener = (event: RunEvent): void => reply({ id, event });
-  try {
-    reply({ id, value: await Reflect.apply(engine[method], engine, [...parameters, listener]) });
-  } catch (error) {
-    reply({ id, error: (error as Error).message });
-  }
+const client = connect<ListenerService, EngineService>(service, {
+  // A message that cannot be sent has nobody left to read it.
+  post: (message) => process.send?.(message, () => undefined),
+  on: (listener) => process.on('message', listener),
 });
+
+process.on('disconnect', () => void engine.dispose().finally(() => process.exit()));

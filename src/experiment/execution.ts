@@ -40,30 +40,37 @@ export class Execution {
     return runs.filter((run) => !this.summary(run));
   }
 
+  /** Those that are missing, or too short to have been timed. */
+  untimed(runs: Uint32Array): Uint32Array {
+    return runs.filter((run) => !this.summary(run) || isTooShort(this.summary(run)));
+  }
+
   /** Fills in and reports those of `runs` that are known already. */
   async recall(runs: Uint32Array): Promise<void> {
-    const { store, reporter, signal } = this.context;
-    const newest = new Map(
-      this.tables.map((table) => [table, new Float64Array(table.plan.size).fill(Infinity)]),
-    );
-    for (const run of runs) {
-      const { table, index } = this.locate(run);
-      (newest.get(table) as Float64Array)[index] = 0;
-    }
-    const reading = this.read((table, index, { summary, written, condition }) => {
-      const times = newest.get(table) as Float64Array;
-      if (written < times[index] || !table.accepts(index, summary, condition)) return;
-      times[index] = written;
-      table.runs[index] = summary;
-    });
-    if (store) await paced(reading, signal);
+    const { reporter, signal } = this.context;
+    await paced(this.readNewest(runs), signal);
     await paced(this.reportKnown(runs), signal);
     reporter.flush();
   }
 
-  /** Takes in what other processes have added to the segments named `prefix...`, and returns how many runs. */
-  async collect(prefix: string, positions: ReadPositions): Promise<number> {
-    let count = 0;
+  /** After a rerun that was stopped, the results that it did not replace come back. */
+  async restore(runs: Uint32Array, replaced: ReadonlyMap<RunTable, RunTable>): Promise<void> {
+    const unfinished = runs.filter((run) => (this.summary(run)?.status ?? 'cancelled') === 'cancelled');
+    for (const run of unfinished) {
+      const { table, index } = this.locate(run);
+      const old = replaced.get(table);
+      const known = old?.plan
+        .runsWithKey(table.plan.key(index))
+        .map((at) => old.runs[at])
+        .find(Boolean);
+      if (known && known.status !== 'cancelled') table.runs[index] = known;
+    }
+    await paced(this.readNewest(unfinished));
+    await paced(this.reportKnown(unfinished));
+  }
+
+  /** Takes in what other processes have added to the segments named `prefix...`. */
+  async collect(prefix: string, positions: ReadPositions): Promise<void> {
     const take = (table: RunTable, index: number, { summary }: StoredRun): void => {
       const known = table.runs[index];
       if (known && !summary.repeats) return;
@@ -74,10 +81,8 @@ export class Execution {
         table.runs[index],
         known ? 'again' : 'computed',
       );
-      if (!known) count++;
     };
     await paced(this.read(take, prefix, positions));
-    return count;
   }
 
   /** Throws a `SourceError` at the first fault in the input. */
@@ -88,7 +93,7 @@ export class Execution {
       {
         kind: 'run',
         count: runs.length,
-        task: (item) => at(item).table.plan.runSpec(at(item).index),
+        task: (item, share) => at(item).table.plan.runSpec(at(item).index, share),
         cost: (item) => this.schedule.cost(runs[item]),
         memoryBytes: (item) => at(item).table.plan.memoryBytes(at(item).index),
         live(item, trace) {
@@ -126,16 +131,16 @@ export class Execution {
       {
         kind: 'time',
         count: runs.length,
-        task: (item) => {
+        task: (item, share) => {
           const { table, index } = this.locate(runs[item]);
-          return table.plan.runSpec(index);
+          return table.plan.runSpec(index, share);
         },
         ended: (item, result) => {
           if (result.kind !== 'answer' || signal.aborted) return;
           const { table, index } = this.locate(runs[item]);
           const summary = { ...(table.runs[index] as RunSummary), ...result.answer, machine: thisMachine() };
           table.runs[index] = summary;
-          store?.addSummary(table.plan.key(index), summary);
+          store?.addSummary(table.plan.key(index), summary, table.condition(index, summary));
           reporter.result(table.plan.outline.name, index, summary, 'computed');
         },
       },
@@ -159,6 +164,22 @@ export class Execution {
     if (!repeatable || traced) keepDetail?.(key, answer);
     table.runs[index] = summary;
     reporter.result(table.plan.outline.name, index, summary, 'computed');
+  }
+
+  private *readNewest(runs: Uint32Array): Generator<void> {
+    const newest = new Map(
+      this.tables.map((table) => [table, new Float64Array(table.plan.size).fill(Infinity)]),
+    );
+    for (const run of runs) {
+      const { table, index } = this.locate(run);
+      (newest.get(table) as Float64Array)[index] = 0;
+    }
+    yield* this.read((table, index, { summary, written, condition }) => {
+      const times = newest.get(table) as Float64Array;
+      if (written < times[index] || !table.accepts(index, summary, condition)) return;
+      times[index] = written;
+      table.runs[index] = summary;
+    });
   }
 
   private *read(
@@ -185,7 +206,7 @@ export class Execution {
     }
   }
 
-  private locate(run: number): { table: RunTable; index: number } {
+  locate(run: number): { table: RunTable; index: number } {
     const { experiment, index } = this.schedule.locate(run);
     return { table: this.tables[experiment], index };
   }
@@ -203,5 +224,5 @@ export function wasInterrupted({ status }: RunSummary): boolean {
 
 function isTooShort(summary: RunSummary | undefined): boolean {
   if (!summary || summary.repeats || wasInterrupted(summary)) return false;
-  return summary.seconds < TOO_SHORT_SECONDS && summary.status !== 'error' && summary.status !== 'undefined';
+  return summary.seconds < TOO_SHORT_SECONDS && !['error', 'undefined', 'skipped'].includes(summary.status);
 }

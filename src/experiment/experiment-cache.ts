@@ -11,6 +11,9 @@ const LEAST_WEIGHT = 5000;
 export interface CachedExperiment {
   table: RunTable;
   store?: Store;
+  file: string;
+  /** Of the file, as it gave the table. */
+  text: string;
 }
 
 export interface FileExperiments {

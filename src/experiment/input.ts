@@ -6,6 +6,8 @@ import type { RunRequest } from './engine-api';
 export interface Input extends Pick<Analysis, 'diagnostics' | 'dependencies'> {
   /** Those that the request asks for; absent when the text has an error. */
   experiments?: Experiment[];
+  /** Of the file itself. */
+  text: string;
   /** Why the request fits nothing in a sound file. */
   refusal?: string;
 }
@@ -14,8 +16,12 @@ export function readExperiments({ file, text, experiment, objective, sifFolder }
   const host = diskHost(sifFolder);
   const analyze = (solve?: string): Analysis =>
     text === undefined ? analyzeFile(file, { solve, host }) : analyzeText(text, file, { solve, host });
-  const { program, diagnostics, dependencies } = analyze(objective);
-  const input = { diagnostics, dependencies: dependencies.filter((path) => path !== file) };
+  const { program, diagnostics, dependencies, sources } = analyze(objective);
+  const input = {
+    text: sources[file] ?? '',
+    diagnostics,
+    dependencies: dependencies.filter((path) => path !== file),
+  };
   if (!program) {
     const declared = objective === undefined ? undefined : analyze().program?.objectives;
     if (!declared || declared.some(({ name }) => name === objective)) return input;

@@ -1,8 +1,8 @@
 import { methodAt } from '../language/method-at';
+import type { Arguments } from '../language/model';
 import type { Experiment, ProblemChoice } from '../language/program';
 import { findMethod } from '../registry';
-import { identify } from './digest';
-import type { ProblemSpec, RunSpec } from './pool/tasks';
+import type { ProblemSpec, RunSpec, Share } from './pool/tasks';
 import { type ExperimentPlan, locateRun, runCount, runIndex } from './results';
 import { DIGEST_BYTES } from './store/record';
 import type { LoadedData } from './tables';
@@ -87,26 +87,30 @@ export class Plan {
     return 8 * n * (TYPICAL_VECTORS + (this.dense[method] ? n : 0));
   }
 
-  problemSpec(problem: number): ProblemSpec {
+  problemSpec(problem: number, share: Share): ProblemSpec {
     const { choice, data } = this.problems[problem];
     const [{ starts }, { start: number }] = [this.experiment, this.outline.problems[problem]];
     return {
-      objective: identify(choice.objective),
+      objective: share(choice.objective),
       arguments: choice.arguments,
       tables: data.tables,
       start: starts && number ? { number, radius: starts.radius, seed: starts.seed } : undefined,
     };
   }
 
-  runSpec(index: number): RunSpec {
+  /** `given` replaces arguments of the method. */
+  runSpec(index: number, share: Share, given?: Arguments): RunSpec {
     const { problem, method } = locateRun(this.outline, index);
     const { methods, stop, limits } = this.experiment;
-    const { formula, ...choice } = methodAt(methods[method], this.outline.problems[problem].n);
+    const chosen = given
+      ? { ...methods[method], arguments: { ...methods[method].arguments, ...given } }
+      : methods[method];
+    const { formula, ...choice } = methodAt(chosen, this.outline.problems[problem].n);
     return {
-      problem: this.problemSpec(problem),
+      problem: this.problemSpec(problem, share),
       method: choice,
-      formula: formula && identify(formula),
-      stop: stop && identify(stop),
+      formula: formula && share(formula),
+      stop: stop && share(stop),
       limits,
     };
   }

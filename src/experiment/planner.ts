@@ -91,7 +91,12 @@ export class Planner {
       optimum: knownOptimum(objective, interpreter, key),
       sign: objective.sense === 'maximize' ? -1 : 1,
       variables,
-      ...(Object.keys(tables).length > 0 && { fit: true }),
+      ...((objective.fits?.length || Object.keys(tables).length > 0) && { fit: true }),
+      ...((objective.bounds?.length || objective.constraints?.length) && { constrained: true }),
+      ...(objective.reports?.length && {
+        reports: objective.reports.map(({ name }) => name),
+        reportSpans: objective.reports.map(({ span }) => span),
+      }),
       span: objective.span,
     };
     const rows = Object.values(tables).reduce((total, table) => total + table.rows, 0);
@@ -156,8 +161,7 @@ function knownOptimum(objective: Objective, interpreter: Interpreter, key: strin
       throw error;
     }
   };
-  const value =
-    optimum.kind === 'number' ? optimum.value : optima.obtain(identify(objective).id + key, compute);
+  const value = optimum.kind === 'number' ? optimum.value : optima.obtain(identify(objective) + key, compute);
   return Number.isFinite(value) ? value : undefined;
 }
 

@@ -9,8 +9,7 @@ const RUNS_IN_AN_EVENT = 5000;
 
 /** Passes results on in batches, and only once the store has them. */
 export class ProgressReporter {
-  /** The store failed to keep some of the results. */
-  unstored = false;
+  private dropped = false;
   private readonly counts = { finished: 0, cached: 0, total: 0 };
   private note?: string;
   private readonly waiting = new Map<string, IndexedRun[]>();
@@ -26,6 +25,7 @@ export class ProgressReporter {
 
   begin(total: number): void {
     this.flush();
+    this.note = undefined;
     Object.assign(this.counts, { finished: 0, cached: 0, total });
     this.later();
   }
@@ -46,7 +46,7 @@ export class ProgressReporter {
   }
 
   /** Sends summaries from an earlier request, which count as no progress. */
-  replay(
+  resend(
     kind: 'previous' | 'results',
     experiment: string,
     summaries: readonly (RunSummary | undefined)[],
@@ -77,22 +77,24 @@ export class ProgressReporter {
     this.timer = undefined;
   }
 
-  close(): void {
+  /** Returns whether the store has kept every result. */
+  close(): boolean {
     this.flush();
-    this.warnOfStore(this.store?.tidy());
+    const fault = this.store?.flush('now');
+    const overflow = this.store?.tidy();
+    for (const message of [fault, overflow]) this.warn(message);
+    return !fault && !overflow && !this.dropped;
   }
 
   private save(): void {
     clearTimeout(this.write);
     this.write = undefined;
     const began = performance.now();
-    this.warnOfStore(this.store?.flush());
+    this.warn(this.store?.flush());
+    const overflow = this.store?.tidy('if due');
+    this.dropped ||= overflow !== undefined;
+    this.warn(overflow);
     this.writeDelay = (performance.now() - began) / WRITING_SHARE;
-  }
-
-  private warnOfStore(message: string | undefined): void {
-    this.unstored ||= message !== undefined;
-    this.warn(message);
   }
 
   private later(): void {

@@ -1,8 +1,13 @@
-import { NO_TRACE } from './lost-run';
-import type { RunTable } from './run-table';
-import type { Pool } from './pool/pool';
-import type { AnswerOf, RunAnswer, RunSpec, TaskKind, TaskOf } from './pool/tasks';
+import type { Arguments } from '../language/model';
+import { SourceError } from '../language/source-error';
+import { MAX_RUNS_WITH_TRACES, wasInterrupted } from './execution';
+import type { CachedExperiment } from './experiment-cache';
+import { lostRun, NO_TRACE } from './lost-run';
 import { LruCache } from './lru-cache';
+import type { Plan } from './plan';
+import { ask, askOnce } from './pool/ask';
+import type { Pool } from './pool/pool';
+import type { ProblemSpec, RunAnswer, RunSpec, Share } from './pool/tasks';
 import {
   type ContourGrid,
   type ContourWindow,
@@ -10,14 +15,17 @@ import {
   type EndPointAnalysis,
   locateRun,
   type RunDetail,
+  runIndex,
   type RunSummary,
 } from './results';
-import { MAX_RUNS_WITH_TRACES, wasInterrupted } from './execution';
+import type { RunTable } from './run-table';
 import { decodeDetail } from './store/payloads';
-import type { Store } from './store/store';
+import { MAX_START_SLIDERS, readTrial, slidersOf, type Trial } from './trial-values';
+import type { FitData, Plane, Preview, Slider, SourceEdit, TrialValues } from './view-queries';
 
 const DETAIL_MEMORY_BYTES = 32 * 2 ** 20;
 const MAX_GRID_POINTS = 1_000_000;
+const PREVIEW_SECONDS = 2;
 
 /** Answers questions about finished runs: from memory, from the store, or by making the run again. */
 export class Queries {
@@ -29,11 +37,7 @@ export class Queries {
     this.recent.set(memoryKey(key, summary), detail);
   }
 
-  async details(
-    table: RunTable,
-    store: Store | undefined,
-    indices: number[],
-  ): Promise<(RunDetail | undefined)[]> {
+  async details({ table, store }: CachedExperiment, indices: number[]): Promise<(RunDetail | undefined)[]> {
     const runs = indices.flatMap((index) => {
       const summary = table.runs[index];
       if (!summary) return [];
@@ -46,9 +50,8 @@ export class Queries {
       for (const run of storable) run.detail = stored?.get(run.key);
     }
     const lost = runs.filter(({ detail, summary }) => !detail && summary.evaluations > 0);
-    const answers = await this.ask(
-      'run',
-      lost.map(({ index, summary }) => replay(table, index, summary)),
+    const answers = await ask(this.pool, 'run', lost.length, (at, share) =>
+      repeatSpec(table, lost[at].index, share),
     );
     lost.forEach(
       (run, at) => (run.detail = this.recent.set(memoryKey(run.key, run.summary), answers[at].detail)),
@@ -60,51 +63,132 @@ export class Queries {
   }
 
   /** Empty where there is no end point to speak of, or the analysis fails: the rest of a detail stands without it. */
-  async analysis({ plan, runs }: RunTable, index: number): Promise<EndPointAnalysis> {
+  async analysis({ table: { plan, runs } }: CachedExperiment, index: number): Promise<EndPointAnalysis> {
     const { x, status } = runs[index] ?? {};
     if (!x || status === 'unbounded' || status === 'undefined') return {};
-    const problem = plan.problemSpec(locateRun(plan.outline, index).problem);
-    const [analysis] = await this.ask('analysis', [{ problem, x }]).catch(() => [{}]);
-    return analysis;
+    const { problem } = locateRun(plan.outline, index);
+    return askOnce(this.pool, 'analysis', (share) => ({
+      problem: plan.problemSpec(problem, share),
+      x,
+    })).catch(() => ({}));
   }
 
-  async solution(table: RunTable, store: Store | undefined, index: number): Promise<Float64Array> {
-    const summary = table.runs[index];
-    if (!summary) throw new Error('That run has not finished.');
-    if (summary.evaluations === 0) throw new Error(`That run reached no solution. ${summary.message}`);
-    const { outline } = table.plan;
-    const { n } = outline.problems[locateRun(outline, index).problem];
+  async solution(experiment: CachedExperiment, index: number): Promise<Float64Array> {
+    const { table } = experiment;
+    const summary = finishedRun(table, index);
+    const { n } = table.plan.outline.problems[locateRun(table.plan.outline, index).problem];
     const x =
-      summary.x ?? (n <= DETAIL_SOLUTION_LIMIT ? (await this.details(table, store, [index]))[0]?.x : []);
+      summary.x ?? (n <= DETAIL_SOLUTION_LIMIT ? (await this.details(experiment, [index]))[0]?.x : []);
     if (x?.length === n) return Float64Array.from(x);
-    return (await this.ask('solution', [replay(table, index, summary)]))[0];
+    return askOnce(this.pool, 'solution', (share) => repeatSpec(table, index, share));
   }
 
-  async contour({ plan }: RunTable, problem: number, window: ContourWindow): Promise<ContourGrid> {
-    if (plan.outline.problems[problem]?.n !== 2)
-      throw new Error('A contour map needs a problem of two unknowns.');
-    if (!(window.rows * window.columns <= MAX_GRID_POINTS)) {
+  /** `point` holds the unknowns outside the plane. */
+  async contour(
+    { table: { plan } }: CachedExperiment,
+    problem: number,
+    window: ContourWindow,
+    plane?: Plane,
+    point?: Float64Array,
+  ): Promise<ContourGrid> {
+    const n = plan.outline.problems[problem]?.n;
+    const unknowns = plane?.unknowns ?? [0, 1];
+    if (plane ? !unknowns.every((at) => at >= 0 && at < n) || unknowns[0] === unknowns[1] : n !== 2)
+      throw new Error('A contour map needs a problem of two unknowns, or the choice of two.');
+    if (!(window.rows * window.columns <= MAX_GRID_POINTS))
       throw new Error(`A contour map has at most ${MAX_GRID_POINTS} points.`);
-    }
-    const [values] = await this.ask('contour', [{ problem: plan.problemSpec(problem), window }]);
-    return { ...window, values };
+    const trial = readTrial(plan, problem, plane?.values);
+    return askOnce(this.pool, 'contour', (share) => ({
+      problem: trialProblem(plan, problem, trial, share),
+      window,
+      unknowns,
+      point,
+    }));
   }
 
-  private async ask<Kind extends TaskKind>(kind: Kind, tasks: TaskOf<Kind>[]): Promise<AnswerOf<Kind>[]> {
-    const answers: AnswerOf<Kind>[] = [];
-    await this.pool.run({
-      kind,
-      count: tasks.length,
-      task: (item) => tasks[item],
-      ended(item, result) {
-        if (result.kind === 'answer') answers[item] = result.answer;
-        else if (result.kind === 'fault') throw new Error(result.fault.message);
-        else throw new Error(result.kind === 'crash' ? result.message : 'It takes too long to compute.');
-      },
-    });
-    if (tasks.some((_, item) => !answers[item])) throw new Error('The engine was shut down.');
-    return answers;
+  async fit(experiment: CachedExperiment, index: number): Promise<FitData | undefined> {
+    const { plan, runs } = experiment.table;
+    const { problem } = locateRun(plan.outline, index);
+    if (!plan.outline.problems[problem].fit) return undefined;
+    // A run that reached no point still has data to show, with the curve of its start.
+    const x = runs[index]?.evaluations ? await this.solution(experiment, index) : undefined;
+    return this.fitAt((share) => plan.problemSpec(problem, share), x);
   }
+
+  async sliders({ table: { plan } }: CachedExperiment, problem: number): Promise<Slider[]> {
+    if (plan.outline.problems[problem].n > MAX_START_SLIDERS) return slidersOf(plan, problem);
+    return slidersOf(
+      plan,
+      problem,
+      await askOnce(this.pool, 'start', (share) => plan.problemSpec(problem, share)),
+    );
+  }
+
+  async preview(
+    { table: { plan } }: CachedExperiment,
+    problem: number,
+    methods: number[],
+    values: TrialValues,
+  ): Promise<Preview> {
+    const trial = readTrial(plan, problem, values);
+    const spec = (share: Share): ProblemSpec => trialProblem(plan, problem, trial, share);
+    const isFit = plan.outline.problems[problem].fit;
+    const [fitAtStart, runs] = await Promise.all([
+      isFit && this.fitAt(spec).catch(() => undefined),
+      Promise.all(
+        methods.map((method) =>
+          this.previewRun(plan, runIndex(plan.outline, problem, method), spec, trial.methods[method]),
+        ),
+      ),
+    ]);
+    const x = runs[0]?.x;
+    const fit =
+      isFit && x?.length === plan.outline.problems[problem].n ? await this.fitAt(spec, x) : undefined;
+    return { runs: runs.map(({ summary, trace }) => ({ summary, trace })), fit, fitAtStart };
+  }
+
+  async edits(
+    { table: { plan }, file, text }: CachedExperiment,
+    problem: number,
+    values: TrialValues,
+  ): Promise<SourceEdit[]> {
+    const trial = readTrial(plan, problem, values);
+    const start = await askOnce(this.pool, 'start', (share) => trialProblem(plan, problem, trial, share));
+    return (await import('./source-edits')).editsFor(file, text, plan, problem, trial, start);
+  }
+
+  /** A value that the method or the objective refuses gives a run with the status `error`. */
+  private async previewRun(
+    plan: Plan,
+    index: number,
+    problem: (share: Share) => ProblemSpec,
+    given: Arguments,
+  ): Promise<RunDetail & { summary: RunSummary }> {
+    const { summary, detail } = await askOnce(this.pool, 'run', (share) => {
+      const spec = plan.runSpec(index, share, given);
+      const seconds = Math.min(spec.limits.seconds, PREVIEW_SECONDS);
+      return { ...spec, problem: problem(share), limits: { ...spec.limits, seconds } };
+    }).catch((error: Error) => {
+      const lost = lostRun({ kind: 'crash', message: error.message }, 0);
+      if (error instanceof SourceError) lost.summary.message = error.message;
+      return lost;
+    });
+    return { summary, ...decodeDetail(detail) };
+  }
+
+  private async fitAt(
+    problem: (share: Share) => ProblemSpec,
+    x?: ArrayLike<number>,
+  ): Promise<FitData | undefined> {
+    const data = await askOnce(this.pool, 'fit', (share) => ({ problem: problem(share), x }));
+    return data.length > 0 ? data : undefined;
+  }
+}
+
+function trialProblem(plan: Plan, problem: number, trial: Trial, share: Share): ProblemSpec {
+  const spec = plan.problemSpec(problem, share);
+  const movedStart = trial.start.length > 0 ? trial.start : undefined;
+  return { ...spec, arguments: { ...spec.arguments, ...trial.objective }, movedStart };
 }
 
 /** A run that was interrupted has the key of the whole run, but not its detail. */
@@ -112,9 +196,17 @@ function memoryKey(key: string, { evaluations }: RunSummary): string {
   return key + evaluations;
 }
 
+export function finishedRun({ runs }: RunTable, index: number): RunSummary {
+  const summary = runs[index];
+  if (!summary) throw new Error('That run has not finished.');
+  if (summary.evaluations === 0) throw new Error(`That run reached no solution. ${summary.message}`);
+  return summary;
+}
+
 /** Runs are deterministic, so one that the clock cut short ends at the same point after as many evaluations. */
-function replay({ plan }: RunTable, index: number, summary: RunSummary): RunSpec {
-  const spec = plan.runSpec(index);
+export function repeatSpec(table: RunTable, index: number, share: Share): RunSpec {
+  const summary = finishedRun(table, index);
+  const spec = table.plan.runSpec(index, share);
   const evaluations = wasInterrupted(summary) ? summary.evaluations : spec.limits.evaluations;
   return { ...spec, limits: { ...spec.limits, evaluations, seconds: 60 + 20 * summary.seconds } };
 }

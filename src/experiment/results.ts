@@ -27,8 +27,9 @@ export interface ProblemInfo {
   fit?: true;
   /** It has bounds or constraints. */
   constrained?: true;
-  /** The names of its `report`s. */
+  /** The names of its `report`s, and where each stands. */
   reports?: string[];
+  reportSpans?: Span[];
   /** The objective's declaration. */
   span: Span;
 }

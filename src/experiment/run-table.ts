@@ -1,3 +1,4 @@
+import { counterparts, differ, headingsOf } from './comparison';
 import { identify } from './digest';
 import type { Plan } from './plan';
 import { locateRun, runIndex, type RunSummary } from './results';
@@ -22,7 +23,7 @@ export class RunTable {
     if (status !== 'undefined') return '';
     // Its message names a line and a column.
     const { problem } = locateRun(this.plan.outline, index);
-    return `source=${identify(this.plan.problems[problem].choice.objective).id}`;
+    return `source=${identify(this.plan.problems[problem].choice.objective)}`;
   }
 
   accepts(index: number, summary: RunSummary, condition: string): boolean {
@@ -33,14 +34,10 @@ export class RunTable {
   /** Takes over from the table of the last run. If nothing was edited, the comparison stays as it was. */
   succeed(old: RunTable, reuse: boolean): void {
     const [now, then] = [this.plan, old.plan];
-    const problems = match(now.outline.problems, then.outline.problems, (a, b) => a.name === b.name);
-    const methods = match(now.outline.methods, then.outline.methods, () => true);
-    const digests = (plan: Plan): string[] => [
-      ...plan.problems.map(({ digest }) => digest),
-      ...plan.methodDigests,
-    ];
+    const [headings, oldHeadings] = [headingsOf(now), headingsOf(then)];
+    const { problems, methods } = counterparts(headings, oldHeadings);
     const sameLimit = now.experiment.limits.seconds === then.experiment.limits.seconds;
-    const edited = !sameLimit || digests(now).sort().join() !== digests(then).sort().join();
+    const edited = !sameLimit || differ(headings, oldHeadings);
     if (edited || old.previous) this.previous = new Array(now.size);
     for (let index = 0; index < now.size; index++) {
       const { problem, method } = locateRun(now.outline, index);
@@ -54,17 +51,4 @@ export class RunTable {
       }
     }
   }
-}
-
-/** The old position of each item, or −1: by label, or else by place, as when one argument was changed. */
-function match<Item extends { label: string }>(
-  now: readonly Item[],
-  then: readonly Item[],
-  akin: (a: Item, b: Item) => boolean,
-): number[] {
-  const byLabel = new Map(then.map(({ label }, position) => [label, position]));
-  const positions = now.map(({ label }) => byLabel.get(label) ?? -1);
-  if (now.length !== then.length) return positions;
-  const taken = new Set(positions);
-  return positions.map((found, at) => (found < 0 && !taken.has(at) && akin(now[at], then[at]) ? at : found));
 }

@@ -1,33 +1,34 @@
 /** The entry of a worker thread. Everything that decides a number is in its bundle: see `engineVersion`. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { SourceError } from '../language/source-error';
-import { execute, WatchedArena, type WorkerContext } from './pool/execute';
-import { WARM_UP_RUN } from './pool/warm-up';
+import { WatchedArena, type WorkerContext } from './pool/context';
+import { execute } from './pool/execute';
 import {
   type Batch,
   CANCELLED,
   clock,
   DEADLINE,
-  type TaskResult,
+  type PoolService,
   POSITION,
-  type WorkerMessage,
+  type TaskResult,
+  type WorkerService,
 } from './pool/tasks';
+import { warmUp } from './pool/warm-up';
+import { connect } from './rpc';
 
 /** A batch that lasts longer was not of tiny runs after all, so its rest goes back to be shared out. */
 const BATCH_MS = 100;
 
 const port = parentPort as MessagePort;
 const cells = workerData as Float64Array;
-
-function send(message: WorkerMessage): void {
-  port.postMessage(message);
-}
+const models = new Map<string, object>();
 
 const context: WorkerContext = {
   arena: new WatchedArena(),
+  model: <Model>(id: string) => models.get(id) as Model,
   observer: {
     isCancelled: () => cells[CANCELLED] !== 0,
-    onProgress: (trace) => send({ kind: 'live', trace }),
+    onProgress: (trace) => void pool.live.asEvent(trace),
   },
   // The margin lets a solver that watches the clock itself finish its evaluation and hand back its best point.
   allow: (seconds) => (cells[DEADLINE] = clock() + 1050 * seconds + 150),
@@ -45,24 +46,28 @@ function attempt({ kind, tasks }: Batch, position: number): TaskResult {
   }
 }
 
-function rest(): void {
-  send({ kind: 'idle', memoryBytes: context.arena.memory.buffer.byteLength });
-}
-
-// A worker that is started ahead of need uses the wait.
-const idling = setTimeout(() => {
-  execute('run', WARM_UP_RUN, { arena: context.arena, observer: {}, allow: () => undefined });
-}, 2);
-
-port.on('message', (batch: Batch) => {
-  clearTimeout(idling);
+function work(batch: Batch): void {
+  clearTimeout(waiting);
+  if (batch.fresh) models.clear();
+  for (const [id, model] of batch.models) models.set(id, model);
   const handBackAt = clock() + BATCH_MS;
   for (let position = 0; position < batch.tasks.length && !cells[CANCELLED]; position++) {
     cells[POSITION] = position;
     // Each result goes at once, since the next task may be long and the process may be killed during it.
-    send(attempt(batch, position));
+    void pool.finished.asEvent(attempt(batch, position));
     if (clock() > handBackAt) break;
   }
-  rest();
-});
-rest();
+  reportIdle();
+}
+
+function reportIdle(): void {
+  void pool.idle.asEvent(context.arena.memory.buffer.byteLength);
+}
+
+const pool = connect<PoolService, WorkerService>(
+  { work },
+  { post: (message) => port.postMessage(message), on: (listener) => port.on('message', listener) },
+);
+// A worker that is started ahead of need uses the wait.
+const waiting = setTimeout(() => warmUp(context.arena), 2);
+reportIdle();

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { DeclarationInfo } from '../language/server/requests';
 import { plural } from '../report/numbers';
-import type { Outcome, Scope } from './file-results';
+import type { Scoped, RunScope } from './file-results';
 import type { Language } from './language';
 import { describeBestRun, describeTally } from './outcomes';
 import type { Runner } from './runner';
@@ -36,24 +36,27 @@ export class CodeLenses implements vscode.CodeLensProvider {
     { kind, name, solvable, runs }: DeclarationInfo,
   ): vscode.Command[] {
     const results = this.runner.find(document.uri);
-    const { active } = this.runner;
-    const running = active?.noticeable && active.results === results ? results.scope : undefined;
+    const running = results?.active?.noticeable ? results.active : undefined;
 
     const button = (
       title: string,
       command: string,
       tooltip: string,
-      argument?: Scope | string,
+      argument?: RunScope | string,
     ): vscode.Command => ({
       title,
       command: `nadir.${command}`,
       tooltip,
       arguments: [document.uri, argument],
     });
-    const stop = button('$(debug-stop) Stop', 'stop', 'Stop the run');
+    const stop = button(
+      `$(debug-stop) Stop${running?.activity === 'timing' ? ' timing' : ''}`,
+      'stop',
+      'Stop the run',
+    );
 
     /** A click shows the outcome, or brings it back if another run has taken its place. */
-    function outcomeButton(text: string, { scope }: Outcome<unknown>): vscode.Command {
+    function outcomeButton(text: string, { scope }: Scoped<unknown>): vscode.Command {
       if (results?.text !== document.getText())
         return button(`${text}, out of date`, 'run', 'Run again', scope);
       return button(text, scope === results.scope ? 'showResults' : 'run', 'Show the results', scope);
@@ -63,14 +66,16 @@ export class CodeLenses implements vscode.CodeLensProvider {
       case 'objective': {
         const outcome = results?.objectives.get(name);
         const solve = button('$(play) Solve', 'run', 'Solve it with the default method', { objective: name });
+        const isRunning = running && (running.scope.objective === name || results?.isPlanned(name));
         return [
-          ...(running?.objective === name ? [stop] : solvable ? [solve] : []),
-          ...(outcome ? [outcomeButton(describeBestRun(outcome.value), outcome)] : []),
+          ...(isRunning ? [stop] : solvable ? [solve] : []),
+          ...(outcome && !isRunning ? [outcomeButton(describeBestRun(outcome.value), outcome)] : []),
         ];
       }
       case 'experiment': {
         const outcome = results?.experiments.get(name);
-        const isRunning = running && running.objective === undefined && (running.experiment ?? name) === name;
+        const isRunning =
+          running && running.scope.objective === undefined && (running.scope.experiment ?? name) === name;
         const scope = { experiment: name };
         const run = button('$(play) Run', 'run', 'Compute the runs that are not stored', scope);
         const rerun = button('Rerun', 'rerun', 'Compute every run again', scope);

@@ -1,13 +1,14 @@
 import * as vscode from 'vscode';
 import type { RunOutcome } from '../experiment/engine-api';
-import type { Scope } from './file-results';
-import { documentAt, isRunnable, sameUri } from './locations';
+import { jobsOf } from '../experiment/slurm/job-record';
+import type { RunScope } from './file-results';
+import { documentAt, hasRuns, isRunnable, sameUri } from './locations';
 import type { ResultsPanel } from './results-panel';
 import type { Runner, RunOptions } from './runner';
 
 export interface Target {
   document: vscode.TextDocument;
-  scope: Scope;
+  scope: RunScope;
 }
 
 /** Decides whether a run may start, and what the panel does about it. Every run starts here. */
@@ -20,12 +21,14 @@ export class Controller {
     private readonly panel: ResultsPanel,
   ) {
     runner.onEvent(({ results, event }) => {
-      if (event.kind === 'plans' && !panel.dismissed) panel.show(results);
+      const inFront =
+        !panel.shown || vscode.window.activeTextEditor?.document.uri.toString() === results.uri.toString();
+      if (event.kind === 'plans' && inFront && !panel.dismissed) panel.show(results);
     });
   }
 
   /** What a command is about: its arguments, or else the active editor, or else what is on show. */
-  async target(uri?: unknown, scope?: Scope): Promise<Target> {
+  async target(uri?: unknown, scope?: RunScope): Promise<Target> {
     const active = vscode.window.activeTextEditor?.document;
     const { shown } = this.panel;
     if (uri instanceof vscode.Uri) {
@@ -42,29 +45,49 @@ export class Controller {
   /** A run that the user asked for by a command. */
   async run(target: Target, options: RunOptions = {}): Promise<RunOutcome | undefined> {
     if (!this.requireTrust(options.slurm ? undefined : target)) return undefined;
-    if (this.runner.active?.onSlurm && !(await confirmCancellingJob())) return undefined;
+    if (this.isOnSlurm(target) && !(await confirmCancellingJob())) return undefined;
     return this.start(target, options, true);
   }
 
   /** A run that a save brought about: it asks nothing, and leaves a Slurm job alone. */
   runAfterSave(target: Target, reveal: boolean): void {
     if (!vscode.workspace.isTrusted) this.awaitingTrust = target;
-    else if (!this.runner.active?.onSlurm) void this.start(target, {}, reveal);
+    else if (!this.isOnSlurm(target)) void this.start(target, {}, reveal);
   }
 
-  async showResults(target: Target): Promise<void> {
+  showResults(target: Target): void {
     if (!this.requireTrust()) return;
-    await this.showStored(target);
+    this.showStored(target);
     this.panel.reveal();
   }
 
   /** Shows what is known of a document, or else what its store holds, without computing. */
-  async showStored({ document, scope }: Target): Promise<void> {
+  showStored({ document, scope }: Target): void {
     const results = this.runner.resultsOf(document.uri);
     this.panel.show(results);
     const known = results.text !== undefined;
-    if (known || this.runner.active || document.isUntitled || !vscode.workspace.isTrusted) return;
-    await this.runner.run(document, { ...scope, store: 'only' });
+    if (known || results.active || document.isUntitled || !vscode.workspace.isTrusted) return;
+    void this.runner.run(document, { ...scope, store: 'only' });
+  }
+
+  /** An open panel turns to the file in front. A Slurm job that was left running opens it. */
+  follow(document: vscode.TextDocument | undefined): void {
+    if (!document || !isRunnable(document) || !vscode.workspace.isTrusted) return;
+    const known = this.runner.find(document.uri)?.text !== undefined;
+    if (!known && (!hasRuns(document) || this.isInputOfShown(document))) return;
+    const hasJob = !known && !document.isUntitled && jobsOf(document.uri.fsPath).length > 0;
+    if (this.panel.isOpen || hasJob) this.showStored({ document, scope: {} });
+  }
+
+  isInputOfShown({ uri }: vscode.TextDocument): boolean {
+    return uri.scheme === 'file' && (this.panel.shown?.inputs.includes(uri.fsPath) ?? false);
+  }
+
+  /** The run of the file that is named, or else of the one in front or on show, or else every run. */
+  stop(uri?: unknown): Promise<void> {
+    const candidates = [uri, vscode.window.activeTextEditor?.document.uri, this.panel.shown?.uri];
+    const files = candidates.map((each) => (each instanceof vscode.Uri ? this.runner.find(each) : undefined));
+    return this.runner.stop(files[0] ?? files.find((results) => results?.active));
   }
 
   /** Says why nothing runs, if that is so. `target` then runs once trust is granted. */
@@ -86,18 +109,20 @@ export class Controller {
 
   /** Starts a new engine with the present settings, as soon as the old one is idle. */
   async restartEngine(): Promise<void> {
-    while (this.runner.active) await nextEvent(this.runner.onDidChangeState);
+    while (this.runner.running.length > 0) await nextEvent(this.runner.onDidChangeState);
     this.runner.restart();
     if (vscode.workspace.isTrusted) this.runner.warmUp();
     const { shown } = this.panel;
-    if (shown) await this.showStored(await this.target(shown.uri, shown.scope));
+    if (shown) this.showStored(await this.target(shown.uri, shown.scope));
   }
 
   documentClosed({ uri }: vscode.TextDocument): void {
-    const inUse = [this.panel.shown, this.runner.active?.results].some(
-      (file) => file && sameUri(file.uri, uri),
-    );
+    const inUse = [this.panel.shown, ...this.runner.running].some((file) => file && sameUri(file.uri, uri));
     if (!inUse) this.runner.forget(uri);
+  }
+
+  private isOnSlurm({ document }: Target): boolean {
+    return this.runner.find(document.uri)?.active?.onSlurm ?? false;
   }
 
   private start({ document, scope }: Target, options: RunOptions, reveal: boolean): Promise<RunOutcome> {

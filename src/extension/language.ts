@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
 import { LIBRARY_SCHEME, type DeclarationInfo, type Requests } from '../language/server/requests';
 import { LANGUAGE } from './locations';
+import { sifFolder } from './settings';
 
 /** The language server, in a process of its own. */
 export class Language implements vscode.TextDocumentContentProvider {
@@ -14,7 +15,10 @@ export class Language implements vscode.TextDocumentContentProvider {
       scheme,
     }));
     const server = { module, transport: TransportKind.ipc };
-    this.client = new LanguageClient('nadir', 'Nadir', server, { documentSelector });
+    this.client = new LanguageClient('nadir', 'Nadir', server, {
+      documentSelector,
+      initializationOptions: () => ({ sifFolder: sifFolder() }),
+    });
     // The client itself reports a server that cannot start.
     this.started = this.client.start().catch(() => undefined);
   }
@@ -42,6 +46,11 @@ export class Language implements vscode.TextDocumentContentProvider {
   /** The text of a file of the library, which VS Code then shows read-only. */
   provideTextDocumentContent(uri: vscode.Uri): Promise<string | null> {
     return this.request('nadir/librarySource', { uri: uri.toString() });
+  }
+
+  async sendSifFolder(): Promise<void> {
+    await this.started;
+    await this.client.sendNotification('nadir/sifFolder', sifFolder() ?? null);
   }
 
   dispose(): Promise<void> {

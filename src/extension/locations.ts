@@ -2,6 +2,7 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { pathKey } from '../experiment/paths';
 import type { Span } from '../experiment/results';
 import { LIBRARY_SCHEME } from '../language/server/requests';
 
@@ -46,7 +47,12 @@ export function enginePath(uri: vscode.Uri): string {
 /** `main` is the document whose run gave the span. */
 export function spanUri({ file }: Span, main: vscode.Uri): vscode.Uri {
   if (file === enginePath(main)) return main;
-  return file.startsWith(`${LIBRARY_SCHEME}:`) ? vscode.Uri.parse(file) : vscode.Uri.file(file);
+  if (file.startsWith(`${LIBRARY_SCHEME}:`)) return vscode.Uri.parse(file);
+  const key = pathKey(file);
+  const open = vscode.workspace.textDocuments.find(
+    ({ uri }) => uri.scheme === 'file' && pathKey(uri.fsPath) === key,
+  );
+  return open?.uri ?? vscode.Uri.file(file);
 }
 
 export function spanRange(span: Span, document?: vscode.TextDocument): vscode.Range {

@@ -3,6 +3,7 @@ import { LIBRARY_SCHEME } from '../language/server/requests';
 import { CodeLenses } from './code-lenses';
 import { reportingErrors } from './commands';
 import { Controller } from './controller';
+import { InlineValues } from './inline-values';
 import { Language } from './language';
 import { RUNNABLE } from './locations';
 import { pageEditor } from './page-editor';
@@ -21,7 +22,10 @@ let shutDown: (() => Promise<unknown>) | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const language = new Language(context.asAbsolutePath('dist/server.js'));
   const panel = new ResultsPanel(context.extensionUri);
-  const runner = new Runner(context.asAbsolutePath('dist'), (results) => pageEditor(context, panel, results));
+  const values = new InlineValues();
+  const runner = new Runner(context.asAbsolutePath('dist'), (results) =>
+    pageEditor(context, panel, values, results),
+  );
   const controller = new Controller(runner, panel);
   shutDown = () => Promise.allSettled([runner.dispose(), language.dispose()]);
 
@@ -35,6 +39,9 @@ export function activate(context: vscode.ExtensionContext): void {
     restorePanel(context.workspaceState, controller, runner, panel),
     showStatus(runner, panel),
     showRunDiagnostics(runner),
+    values,
+    panel.onDidChangeShown(() => values.clear()),
+    vscode.window.onDidChangeActiveTextEditor((editor) => controller.follow(editor?.document)),
     vscode.workspace.onDidGrantWorkspaceTrust(() => controller.trustGranted()),
     vscode.workspace.onDidCloseTextDocument((document) => controller.documentClosed(document)),
     vscode.workspace.onDidChangeConfiguration((change) => {
@@ -42,9 +49,11 @@ export function activate(context: vscode.ExtensionContext): void {
         change.affectsConfiguration(name),
       );
       if (ofEngine) void reportingErrors(() => controller.restartEngine())();
+      if (change.affectsConfiguration('nadir.sifFolder')) void language.sendSifFolder();
     }),
   );
   if (vscode.workspace.isTrusted) runner.warmUp();
+  controller.follow(vscode.window.activeTextEditor?.document);
 }
 
 export async function deactivate(): Promise<void> {

@@ -1,6 +1,7 @@
 /** What lenses, inlay hints and the status bar say about results. */
 import {
   runIndex,
+  type ActiveConstraint,
   type ExperimentResults,
   type ProblemInfo,
   type RunSummary,
@@ -29,7 +30,8 @@ export function bestRuns(experiments: ExperimentResults[], file: string): Map<st
         const index = runIndex(plan, row, column);
         const run = runs[index];
         const rival = best.get(problem.name)?.run;
-        if (!isFinished(run) || (rival && !isBetter(run, rival, problem.sign))) return;
+        if (!isFinished(run) || run.status === 'skipped' || (rival && !isBetter(run, rival, problem.sign)))
+          return;
         best.set(problem.name, { experiment: plan.name, index, problem, method: label, run });
       });
     });
@@ -43,6 +45,8 @@ function sameArguments(a: ProblemInfo, b: ProblemInfo): boolean {
 
 function isBetter(run: RunSummary, rival: RunSummary, sign: number): boolean {
   if (isSolved(run) !== isSolved(rival)) return isSolved(run);
+  const [ours, theirs] = [run, rival].map(({ violation = 0 }) => Math.max(violation, FEASIBLE));
+  if (ours !== theirs) return ours < theirs;
   return sign * run.f < sign * rival.f || (Number.isNaN(rival.f) && !Number.isNaN(run.f));
 }
 
@@ -56,23 +60,45 @@ export interface Tally {
   total: number;
   finished: number;
   converged: number;
+  /** The method does not apply to the problem. These are not among the finished. */
+  skipped: number;
 }
 
 export function tally(experiments: ExperimentResults[]): Tally {
   const runs = experiments.flatMap((experiment) => experiment.runs);
+  const skipped = runs.filter((run) => run?.status === 'skipped').length;
   return {
     total: runs.length,
-    finished: runs.filter(isFinished).length,
+    skipped,
+    finished: runs.filter((run) => isFinished(run) && run.status !== 'skipped').length,
     converged: runs.filter(isSolved).length,
   };
 }
 
-export function describeTally({ total, finished, converged }: Tally): string {
-  if (finished === 0) return `${total} not run`;
-  const rest = finished < total ? `, ${total - finished} not run` : '';
-  return `${converged} of ${finished} converged${rest}`;
+export function describeTally({ total, finished, converged, skipped }: Tally): string {
+  const notRun = total - finished - skipped;
+  const parts = [
+    finished > 0 && `${converged} of ${finished} converged`,
+    skipped > 0 && `${skipped} skipped`,
+    (notRun > 0 || total === 0) && `${notRun} not run`,
+  ];
+  return parts.filter(Boolean).join(', ');
 }
 
+/** The bounds or constraints of one `subject to` that are active or violated. `complete`: none was left off the list. */
+export function describeActive(members: ActiveConstraint[], complete: boolean): string {
+  const violation = Math.max(...members.map((member) => member.violation));
+  if (violation > FEASIBLE) return `violated by ${formatValue(violation, 3)}`;
+  const multipliers = members.map(({ multiplier }) => multiplier);
+  const [least, most] = [Math.min(...multipliers), Math.max(...multipliers)].map((value) =>
+    formatValue(value, 4),
+  );
+  const size = least === most ? `λ = ${least}` : `λ from ${least} to ${most}`;
+  if (members.length > 1) return `${complete ? '' : 'at least '}${members.length} active, ${size}`;
+  return `${members[0].kind === 'bound' ? `${members[0].label} is ` : ''}active, ${size}`;
+}
+
+const FEASIBLE = 1e-6;
 const ELEMENTS_SHOWN = 4;
 
 /** `x` may be only the start of the solution; a variable that lies beyond it has no description. */

@@ -3,15 +3,19 @@ import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import type { Span } from '../experiment/results';
+import type { TrialValues } from '../experiment/view-queries';
 import type { Editor } from '../webview/connection';
 import { reportingErrors } from './commands';
 import type { FileResults } from './file-results';
-import { documentAt, spanRange, spanUri } from './locations';
+import type { InlineValues, ShownValues } from './inline-values';
+import { documentAt, openDocument, spanRange, spanUri } from './locations';
+import { openOnWindows } from './open-on-windows';
 import type { ResultsPanel } from './results-panel';
 
 export function pageEditor(
   context: vscode.ExtensionContext,
   panel: ResultsPanel,
+  inlineValues: InlineValues,
   results: FileResults,
 ): Editor {
   const bundle = (name: string): Promise<string> =>
@@ -37,7 +41,8 @@ export function pageEditor(
 
   async function openExport(file: vscode.Uri): Promise<void> {
     const inBrowser = file.path.endsWith('.html') && !vscode.env.remoteName;
-    if (inBrowser) await vscode.env.openExternal(file);
+    if (inBrowser && process.platform === 'win32') await openOnWindows(file.fsPath);
+    else if (inBrowser) await vscode.env.openExternal(file);
     else await vscode.commands.executeCommand('vscode.open', file, codeColumn());
   }
 
@@ -48,6 +53,40 @@ export function pageEditor(
       viewColumn: codeColumn(document),
       selection: new vscode.Range(start, start),
     });
+  }
+
+  /** One edit, so that one Undo takes it back. The run that follows is of the unsaved text. */
+  async function keep(experiment: string, problem: number, values: TrialValues): Promise<void> {
+    const edits = await results.engine.edits({ file: results.path, experiment }, problem, values);
+    const document = await documentAt(results.uri);
+    if (document.getText() !== results.text)
+      throw new Error('The file has changed since it ran. Run it again first.');
+    const edit = new vscode.WorkspaceEdit();
+    for (const { span, text } of edits) edit.replace(document.uri, spanRange(span, document), text);
+    if (!(await vscode.workspace.applyEdit(edit))) throw new Error('The values could not be written.');
+    if (edits.length > 0) await showSource(edits[0].span);
+    void vscode.commands.executeCommand('nadir.run', results.uri, results.scope);
+  }
+
+  async function showValues(shown: (ShownValues & { open?: boolean }) | undefined): Promise<void> {
+    const edited = (openDocument(results.uri)?.getText() ?? results.text) !== results.text;
+    if (!shown || panel.shown !== results) return inlineValues.clear();
+    const fits = (span: Span): boolean => !edited || span.file !== results.path;
+    const values = shown.values.filter(({ span }) => fits(span));
+    const line = shown.line && fits(shown.line) ? shown.line : undefined;
+    inlineValues.show({ title: shown.title, values, line }, results.uri);
+    const place = line ?? values[0]?.span;
+    if (shown.open && place) await showSource(place);
+  }
+
+  /** Brings a place into view, and leaves the focus in the panel. */
+  async function showSource(span: Span): Promise<void> {
+    const document = await documentAt(spanUri(span, results.uri));
+    const editor = await vscode.window.showTextDocument(document, {
+      viewColumn: codeColumn(document),
+      preserveFocus: true,
+    });
+    editor.revealRange(spanRange(span, document), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
   }
 
   /** Where a document can open without covering the panel. */
@@ -63,6 +102,9 @@ export function pageEditor(
     command: (command) => void vscode.commands.executeCommand(`nadir.${command}`, results.uri, results.scope),
     reveal: reportingErrors(reveal),
     save: reportingErrors(save),
+    retime: (experiment) => results.retime(experiment),
+    keep,
+    showValues: reportingErrors(showValues),
     assets: async () => ({
       file: results.path,
       spec: results.text ?? '',

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Controller } from './controller';
-import type { Scope } from './file-results';
+import type { RunScope } from './file-results';
 import { PANEL_TYPE, type ResultsPanel } from './results-panel';
 import type { Runner } from './runner';
 
@@ -8,7 +8,7 @@ const STATE_KEY = 'shown';
 
 interface Shown {
   uri: string;
-  scope: Scope;
+  scope: RunScope;
 }
 
 /** Fills the panel again from the store after a window reload. The page keeps its view and zoom by itself. */
@@ -31,7 +31,7 @@ export function restorePanel(
       uri?.scheme === 'file' && (await controller.target(uri, shown?.scope).catch(() => undefined));
     if (!target || panel.isOpen || !vscode.workspace.isTrusted) return restored.dispose();
     panel.adopt(restored);
-    void controller.showStored(target);
+    controller.showStored(target);
   }
 
   return vscode.Disposable.from(

@@ -1,9 +1,10 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
 import type { RunOutcome } from '../experiment/engine-api';
+import { parseArraySize } from '../experiment/slurm/commands';
 import { registerCommands } from './commands';
 import type { Controller, Target } from './controller';
-import type { Scope } from './file-results';
+import type { RunScope } from './file-results';
 import type { Language } from './language';
 import type { Runner } from './runner';
 
@@ -14,8 +15,8 @@ export function registerRunCommands(
   language: Language,
 ): vscode.Disposable {
   const onTarget =
-    (action: (target: Target) => Promise<unknown>) =>
-    async (uri?: unknown, scope?: Scope): Promise<unknown> =>
+    (action: (target: Target) => unknown) =>
+    async (uri?: unknown, scope?: RunScope): Promise<unknown> =>
       action(await controller.target(uri, scope));
 
   async function runOnSlurm(target: Target): Promise<RunOutcome | undefined> {
@@ -24,13 +25,14 @@ export function registerRunCommands(
     const settings = vscode.workspace.getConfiguration('nadir.slurm', target.document);
     const options = settings.get<string[]>('options', []);
     const tasks = await vscode.window.showInputBox({
-      title: 'Run on Slurm: how many tasks?',
+      title: 'Run on Slurm: how many tasks? (64%8 runs eight of them at a time)',
       prompt: `sbatch options, from the setting nadir.slurm.options: ${options.join(' ') || 'none'}`,
       value: String(settings.get('tasks')),
       validateInput: (text) =>
-        /^\s*[1-9]\d*\s*$/.test(text) ? undefined : 'Give a whole number, 1 or more.',
+        parseArraySize(text) ? undefined : 'Give a whole number, 1 or more, or two as in 64%8.',
     });
-    return tasks ? controller.run(target, { slurm: { tasks: Number(tasks), options } }) : undefined;
+    const size = parseArraySize(tasks ?? '');
+    return size && controller.run(target, { slurm: { ...size, options } });
   }
 
   async function clearStore({ document }: Target): Promise<void> {
@@ -60,7 +62,7 @@ export function registerRunCommands(
     compareMethod,
     run: onTarget((target) => controller.run(target)),
     rerun: onTarget((target) => controller.run(target, { store: 'refresh' })),
-    stop: () => runner.stop(),
+    stop: (uri?: unknown) => controller.stop(uri),
     showResults: onTarget((target) => controller.showResults(target)),
     runOnSlurm: onTarget(runOnSlurm),
     clearStore: onTarget(clearStore),

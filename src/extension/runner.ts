@@ -2,27 +2,21 @@ import * as vscode from 'vscode';
 import { EngineClient } from '../experiment/client';
 import type { Engine, RunEvent, RunOutcome, RunRequest } from '../experiment/engine-api';
 import type { Editor } from '../webview/connection';
-import { FileResults, type Scope } from './file-results';
+import { FileResults, type ResultsObserver, type RunScope } from './file-results';
+import { positiveSetting, sifFolder } from './settings';
 
-export type RunOptions = Scope & Pick<RunRequest, 'store' | 'slurm'>;
+export type RunOptions = RunScope & Pick<RunRequest, 'store' | 'slurm'>;
 
-export interface ActiveRun {
-  results: FileResults;
-  onSlurm: boolean;
-  /** It has lasted long enough to be shown as running. A quick run would only make the buttons flicker. */
-  noticeable: boolean;
-  progress?: RunEvent & { kind: 'progress' };
-}
-
-const NOTICEABLE_MILLISECONDS = 150;
-
-/** Owns the engine, which runs one thing at a time, and the results of each document. */
+/** Owns the engine and the results of each document. Each document has at most one run in progress. */
 export class Runner implements vscode.Disposable {
-  active?: ActiveRun;
   private engine: Engine;
   private readonly files = new Map<string, FileResults>();
   private readonly stateChanges = new vscode.EventEmitter<void>();
   private readonly events = new vscode.EventEmitter<{ results: FileResults; event: RunEvent }>();
+  private readonly observer: ResultsObserver = {
+    event: (results, event) => this.events.fire({ results, event }),
+    stateChanged: () => this.stateChanges.fire(),
+  };
   /** A run has become noticeable, or has ended. */
   readonly onDidChangeState = this.stateChanges.event;
   readonly onEvent = this.events.event;
@@ -34,12 +28,17 @@ export class Runner implements vscode.Disposable {
     this.engine = this.createEngine();
   }
 
+  /** The documents that have a run in progress. */
+  get running(): FileResults[] {
+    return [...this.files.values()].filter(({ active }) => active);
+  }
+
   find(uri: vscode.Uri): FileResults | undefined {
     return this.files.get(uri.toString());
   }
 
   resultsOf(uri: vscode.Uri): FileResults {
-    const results = this.find(uri) ?? new FileResults(uri, this.engine, this.editor);
+    const results = this.find(uri) ?? new FileResults(uri, this.engine, this.observer, this.editor);
     this.files.set(uri.toString(), results);
     return results;
   }
@@ -53,38 +52,27 @@ export class Runner implements vscode.Disposable {
     this.engine.warmUp().catch(() => undefined);
   }
 
-  /** Takes the place of the run in progress. */
-  async run(document: vscode.TextDocument, options: RunOptions): Promise<RunOutcome> {
+  /** Unless its text has errors, it takes the place of the document's run in progress. */
+  run(document: vscode.TextDocument, options: RunOptions): Promise<RunOutcome> {
     const results = this.resultsOf(document.uri);
     const text = document.getText();
-    const record = results.begin(text, { experiment: options.experiment, objective: options.objective });
-    const run: ActiveRun = { results, onSlurm: Boolean(options.slurm), noticeable: false };
-    this.active = run;
-    const timer = setTimeout(() => {
-      run.noticeable = true;
-      this.stateChanges.fire();
-    }, NOTICEABLE_MILLISECONDS);
-
+    const scope = { experiment: options.experiment, objective: options.objective };
+    const listener = results.listen({ activity: 'running', text, scope, onSlurm: Boolean(options.slurm) });
     const store = document.isUntitled ? 'off' : options.store;
-    const outcome = await this.engine.run({ ...options, file: results.path, text, store }, (event) => {
-      record(event);
-      if (event.kind === 'progress') run.progress = event;
-      if (this.active === run) this.events.fire({ results, event });
-    });
-
-    clearTimeout(timer);
-    if (this.active === run) this.active = undefined;
-    this.stateChanges.fire();
-    return outcome;
+    return this.engine.run({ ...options, file: results.path, text, store, sifFolder: sifFolder() }, listener);
   }
 
-  stop(): Promise<void> {
-    return this.engine.stop();
+  /** Of one document, or of all. */
+  stop(results?: FileResults): Promise<void> {
+    return this.engine.stop(results?.path);
   }
 
   /** Returns the bytes freed. */
   async clearStore(file: vscode.Uri): Promise<number> {
-    await this.stop();
+    const folder = (uri: vscode.Uri): string => vscode.Uri.joinPath(uri, '..').toString();
+    await Promise.all(
+      this.running.filter(({ uri }) => folder(uri) === folder(file)).map((results) => this.stop(results)),
+    );
     return this.engine.clearStore(file.fsPath);
   }
 
@@ -96,21 +84,16 @@ export class Runner implements vscode.Disposable {
     this.stateChanges.fire();
   }
 
-  /** Resolves when the workers have ended and any Slurm job is cancelled. */
+  /** Resolves when the workers have ended. A Slurm job goes on. */
   dispose(): Promise<void> {
     return this.engine.dispose();
   }
 
   private createEngine(): Engine {
-    const settings = vscode.workspace.getConfiguration('nadir');
-    const positive = (name: string): number | undefined => {
-      const value = settings.get(name);
-      return typeof value === 'number' && value >= 1 ? Math.floor(value) : undefined;
-    };
     return new EngineClient({
       bundles: this.bundles,
-      jobs: positive('jobs'),
-      storeMegabytes: positive('storeMegabytes'),
+      jobs: positiveSetting('jobs'),
+      storeMegabytes: positiveSetting('storeMegabytes'),
     });
   }
 }

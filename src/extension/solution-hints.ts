@@ -1,9 +1,15 @@
 import * as vscode from 'vscode';
+import type { ActiveConstraint } from '../experiment/results';
+import type { DeclarationInfo } from '../language/server/requests';
+import { formatValue } from '../report/numbers';
+import type { FileResults } from './file-results';
 import type { Language } from './language';
-import { describeBestRun, describeVariable } from './outcomes';
+import { type BestRun, describeActive, describeBestRun, describeVariable } from './outcomes';
 import type { Runner } from './runner';
 
-/** The solution beside each `var`, for as long as the text is the one that was run. */
+type Hint = [position: vscode.Position, text: string];
+
+/** The solution beside each `var`, `subject to` and `report`, for as long as the text is the one that was run. */
 export class SolutionHints implements vscode.InlayHintsProvider {
   readonly onDidChangeInlayHints: vscode.Event<void>;
 
@@ -19,21 +25,17 @@ export class SolutionHints implements vscode.InlayHintsProvider {
     if (!results?.objectives.size || results.text !== document.getText()) return [];
 
     const hints: vscode.InlayHint[] = [];
-    for (const { name, variables = [] } of await this.language.declarations(document)) {
-      const best = results.objectives.get(name)?.value;
-      const inView = variables.filter(({ range: { end } }) =>
-        visible.contains(new vscode.Position(end.line, end.character)),
-      );
-      if (!best || inView.length === 0) continue;
-      const x = await results.solution(best);
-      for (const { name, range } of inView) {
-        const layout = best.problem.variables.find((variable) => variable.name === name);
-        const value = layout && describeVariable(layout, x);
-        if (value === undefined) continue;
-        const hint = new vscode.InlayHint(
-          new vscode.Position(range.end.line, range.end.character),
-          `→ ${value}`,
-        );
+    for (const declaration of await this.language.declarations(document)) {
+      const best = results.objectives.get(declaration.name)?.value;
+      const { start, end } = declaration.range;
+      if (!best || end.line < visible.start.line || start.line > visible.end.line) continue;
+      const found = [
+        ...variableHints(declaration, best, await results.solution(best)),
+        ...constraintHints(document, results, best),
+        ...reportHints(document, results, best),
+      ];
+      for (const [position, text] of found.filter(([position]) => visible.contains(position))) {
+        const hint = new vscode.InlayHint(position, `→ ${text}`);
         hint.paddingLeft = true;
         hint.tooltip = `Where the run ended: ${describeBestRun(best)}`;
         hints.push(hint);
@@ -41,4 +43,36 @@ export class SolutionHints implements vscode.InlayHintsProvider {
     }
     return hints;
   }
+}
+
+function variableHints({ variables = [] }: DeclarationInfo, { problem }: BestRun, x: number[]): Hint[] {
+  return variables.flatMap(({ name, range: { end } }): Hint[] => {
+    const layout = problem.variables.find((variable) => variable.name === name);
+    const value = layout && describeVariable(layout, x);
+    return value === undefined ? [] : [[new vscode.Position(end.line, end.character), value]];
+  });
+}
+
+function constraintHints(document: vscode.TextDocument, { path }: FileResults, { run }: BestRun): Hint[] {
+  const { listed = [], bounds = 0, constraints = 0 } = run.active ?? {};
+  const byEnd = new Map<number, ActiveConstraint[]>();
+  for (const member of listed) {
+    if (member.span?.file === path)
+      byEnd.set(member.span.end, [...(byEnd.get(member.span.end) ?? []), member]);
+  }
+  const complete = listed.length >= bounds + constraints;
+  return [...byEnd].map(([end, members]) => [document.positionAt(end), describeActive(members, complete)]);
+}
+
+function reportHints(
+  document: vscode.TextDocument,
+  { path }: FileResults,
+  { problem, run }: BestRun,
+): Hint[] {
+  return (problem.reports ?? []).flatMap((name, at): Hint[] => {
+    const [span, value] = [problem.reportSpans?.[at], run.reports?.[name]];
+    return span?.file === path && value !== undefined
+      ? [[document.positionAt(span.end), formatValue(value)]]
+      : [];
+  });
 }

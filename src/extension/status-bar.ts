@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
-import type { FileResults } from './file-results';
+import { plural } from '../report/numbers';
+import type { ActiveRun, FileResults } from './file-results';
 import { isRunnable } from './locations';
 import { describeTally, tally } from './outcomes';
 import type { ResultsPanel } from './results-panel';
-import type { ActiveRun, Runner } from './runner';
+import type { Runner } from './runner';
 
 interface Status {
   text: string;
@@ -22,8 +23,11 @@ export function showStatus(runner: Runner, panel: ResultsPanel): vscode.Disposab
   item.name = 'Nadir';
 
   function status(): Status | undefined {
-    if (runner.active?.noticeable) return progress(runner.active);
     const document = vscode.window.activeTextEditor?.document;
+    const running = runner.running.filter(({ active }) => active?.noticeable);
+    const inFront = document ? runner.find(document.uri) : panel.shown;
+    const first = running.find((results) => results === inFront) ?? running[0];
+    if (first?.active) return progress(first, first.active, first !== inFront, running.length - 1);
     if (!document) return panel.shown && lastOutcome(panel.shown);
     if (!isRunnable(document)) return undefined;
     if (!vscode.workspace.isTrusted) return RESTRICTED;
@@ -42,25 +46,43 @@ export function showStatus(runner: Runner, panel: ResultsPanel): vscode.Disposab
     item.show();
   }
 
+  /** The context keys decide which of Run and Stop the menus and keys offer. */
+  function refresh(): void {
+    const document = vscode.window.activeTextEditor?.document;
+    const inFront = document ? runner.find(document.uri) : panel.shown;
+    void vscode.commands.executeCommand('setContext', 'nadir.running', runner.running.length > 0);
+    void vscode.commands.executeCommand('setContext', 'nadir.fileRunning', inFront?.active !== undefined);
+    update();
+  }
+
   update();
   return vscode.Disposable.from(
     item,
-    runner.onDidChangeState(() => {
-      void vscode.commands.executeCommand('setContext', 'nadir.running', runner.active !== undefined);
-      update();
-    }),
-    runner.onEvent(({ event }) => event.kind === 'progress' && runner.active?.noticeable && update()),
-    vscode.window.onDidChangeActiveTextEditor(update),
+    runner.onDidChangeState(refresh),
+    runner.onEvent(
+      ({ results, event }) => event.kind === 'progress' && results.active?.noticeable && update(),
+    ),
+    vscode.window.onDidChangeActiveTextEditor(refresh),
     vscode.workspace.onDidGrantWorkspaceTrust(update),
   );
 }
 
-function progress({ results, progress, onSlurm }: ActiveRun): Status {
+function progress(
+  results: FileResults,
+  { progress, onSlurm, activity }: ActiveRun,
+  named: boolean,
+  others: number,
+): Status {
   const count = progress ? `${progress.finished} of ${progress.total} runs` : 'starting';
-  const doing = progress?.note ?? `Running ${results.name}`;
+  const parts = [
+    named && `${results.name}, `,
+    activity === 'timing' && 'timing ',
+    count,
+    others > 0 && `, and ${plural(others, 'other file')}`,
+  ];
   return {
-    text: `$(sync~spin) Nadir${onSlurm ? ' on Slurm' : ''}: ${count}`,
-    tooltip: `${doing}\nClick to show the results.`,
+    text: `$(sync~spin) Nadir${onSlurm ? ' on Slurm' : ''}: ${parts.filter(Boolean).join('')}`,
+    tooltip: `${progress?.note ?? `Running ${results.name}`}\nClick to show the results.`,
     results,
   };
 }
@@ -73,6 +95,6 @@ function lastOutcome(results: FileResults): Status | undefined {
   if (outcome.outcome === 'failed') return { text: '$(error) Nadir: the run failed', tooltip, results };
   const counts = tally(experiments);
   if (counts.total === 0) return undefined;
-  const icon = counts.converged === counts.total ? 'check' : 'graph-line';
+  const icon = counts.converged === counts.total - counts.skipped ? 'check' : 'graph-line';
   return { text: `$(${icon}) Nadir: ${describeTally(counts)}`, tooltip, results };
 }

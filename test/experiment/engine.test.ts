@@ -250,7 +250,7 @@ describe('trouble', () => {
     const dying = patchedEngine(`{
       const { parentPort } = require('node:worker_threads');
       const send = parentPort.postMessage.bind(parentPort);
-      parentPort.postMessage = (message) => (message.answer?.summary.x.length === 94 ? process.exit(9) : send(message));
+      parentPort.postMessage = (message) => (message.a[0].answer?.summary.x.length === 94 ? process.exit(9) : send(message));
     }`);
     const [file, text] = [newFile(), experiment('problems valley(n = 2..100 step 2) methods lbfgs')];
     const { runs } = await run(file, text, {}, dying);
@@ -283,7 +283,7 @@ describe('queries', () => {
       return session.experiments;
     };
     const traces = () => engine.details({ file, experiment: 'e' }, [0, 1]);
-    await save('valley(a = 5), o');
+    await save('valley, o(m = 4)');
     const good = await save('valley, o');
     const goodTraces = await traces();
     for (const problems of ['valley(n = 4), o(m = 1)', 'o(m = 1)']) {

@@ -17,6 +17,8 @@ const summary = (number) => ({
   message: 'β ≈ 0',
   iterations: number,
   evaluations: 2 ** 40,
+  gradients: 2 ** 40,
+  rejected: 0,
   restarts: 1,
   fallbacks: 2,
   f: -0,
@@ -163,6 +165,7 @@ describe('cleanup', () => {
     for (const number of range(1000)) {
       store.addDetail(key(number), encodeDetail(detail));
       store.flush();
+      store.tidy('if due');
       expect(listSegments(store.folder, 'traces').reduce((sum, { size }) => sum + size, 0)).toBeLessThan(
         57_000,
       );

@@ -1,6 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import type { Trace } from '../results';
-import type { TaskResult, TaskKind, TaskOf } from './tasks';
+import type { Share, TaskResult, TaskKind, TaskOf } from './tasks';
 import { Thread } from './thread';
 
 const MAX_BATCH = 32;
@@ -13,12 +13,14 @@ const GROWTH_DELAY_MS = 40;
 /** After a minute without work, only this many workers stay. */
 export const WARM_WORKERS = 4;
 const IDLE_MS = 60_000;
+/** A job that finds every worker busy gets one more, so that a click or a save never waits for a long run. */
+const SPARE_WORKERS = 3;
 
 /** Tasks of one kind, numbered from 0 in the order in which they should begin. */
 export interface Workload<Kind extends TaskKind> {
   kind: Kind;
   count: number;
-  task(item: number): TaskOf<Kind>;
+  task(item: number, share: Share): TaskOf<Kind>;
   /** Estimates: the first in any unit. */
   cost?(item: number): number;
   memoryBytes?(item: number): number;
@@ -43,6 +45,8 @@ interface Job {
 export class Pool {
   private threads: Thread[] = [];
   private jobs: Job[] = [];
+  /** Lowered when a worker cannot start, as under a limit on memory or threads. */
+  private maxThreads = Infinity;
   private growth?: NodeJS.Timeout;
   private readonly shrinking = setTimeout(() => this.shrink(), IDLE_MS).unref();
   private readonly memoryBudget = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
@@ -54,9 +58,7 @@ export class Pool {
 
   /** Starts workers ahead of need, until there are `count`. */
   warm(count: number): void {
-    while (this.threads.length < Math.min(count, this.size)) {
-      this.threads.push(new Thread(this.script, () => this.dispatch()));
-    }
+    this.startThreads(Math.min(count, this.size));
   }
 
   /** Settles when no worker is at it any more. After an abort, tasks that were not begun get no result. */
@@ -97,12 +99,30 @@ export class Pool {
     for (const thread of job.threads.keys()) thread.cancel();
   }
 
+  private startThreads(count: number): void {
+    try {
+      while (this.threads.length < Math.min(count, this.maxThreads)) {
+        this.threads.push(new Thread(this.script, () => this.dispatch()));
+      }
+    } catch (error) {
+      this.failedToStart((error as Error).message);
+      queueMicrotask(() => this.dispatch());
+    }
+  }
+
+  /** The work goes on with the workers that there are, if any. */
+  private failedToStart(cause: string): void {
+    if (this.threads.length > 0) this.maxThreads = this.threads.length;
+    else for (const job of this.jobs) this.cancel(job, new Error(`A worker could not start: ${cause}`));
+  }
+
   private dispatch(): void {
     const fault = this.threads.find(({ startFault }) => startFault)?.startFault;
     this.threads = this.threads.filter(({ state }) => state !== 'gone');
-    if (fault) for (const job of this.jobs) this.cancel(job, new Error(`A worker could not start: ${fault}`));
+    if (fault) this.failedToStart(fault);
     for (const thread of this.threads.filter(({ state }) => state === 'idle')) {
-      const job = this.jobs.findLast((candidate) => waiting(candidate) > 0);
+      const job =
+        this.unserved().at(-1) ?? (this.occupied() < this.size ? this.jobs.findLast(waiting) : undefined);
       if (job && this.fitsInMemory(job)) this.assign(job, thread);
       else if (thread.memoryBytes > IDLE_MEMORY_BYTES) void thread.end();
     }
@@ -116,17 +136,31 @@ export class Pool {
       return;
     }
     this.warm(1);
-    if (this.threads.length < this.size) this.growth ??= setTimeout(() => this.grow(), GROWTH_DELAY_MS);
+    if (this.threads.length < this.wanted()) this.growth ??= setTimeout(() => this.grow(), GROWTH_DELAY_MS);
   }
 
   private backlog(): number {
     return this.jobs.reduce((total, job) => total + waiting(job), 0);
   }
 
+  /** The jobs that have work waiting and no worker. */
+  private unserved(): Job[] {
+    return this.jobs.filter((job) => waiting(job) > 0 && job.threads.size === 0);
+  }
+
+  private occupied(): number {
+    return this.threads.filter(({ state }) => state === 'busy' || state === 'ending').length;
+  }
+
+  private wanted(): number {
+    const occupied = this.occupied();
+    const spare = Math.min(occupied + this.unserved().length, this.size + SPARE_WORKERS);
+    return Math.min(this.maxThreads, Math.max(spare, Math.min(occupied + this.backlog(), this.size)));
+  }
+
   private grow(): void {
     this.growth = undefined;
-    const occupied = this.threads.filter(({ state }) => state === 'busy' || state === 'ending');
-    if (occupied.length > 0) this.warm(occupied.length + this.backlog());
+    if (this.occupied() > 0) this.startThreads(this.wanted());
   }
 
   private shrink(): void {
@@ -152,17 +186,14 @@ export class Pool {
       }
     };
     guarded(() => {
-      thread.begin(
-        { kind: workload.kind, tasks: items.map((item) => workload.task(item)) },
-        {
-          live: (position, trace) => guarded(() => workload.live?.(items[position], trace)),
-          ended: (position, result, trace) => guarded(() => workload.ended(items[position], result, trace)),
-          released(position) {
-            job.threads.delete(thread);
-            job.returned.push(...items.slice(position));
-          },
+      thread.begin(workload.kind, (share) => items.map((item) => workload.task(item, share)), {
+        live: (position, trace) => guarded(() => workload.live?.(items[position], trace)),
+        ended: (position, result, trace) => guarded(() => workload.ended(items[position], result, trace)),
+        released(position) {
+          job.threads.delete(thread);
+          job.returned.push(...items.slice(position));
         },
-      );
+      });
       job.threads.set(thread, Math.max(...items.map((item) => workload.memoryBytes?.(item) ?? 0)));
     });
   }

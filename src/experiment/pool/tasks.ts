@@ -1,30 +1,42 @@
-/** What the pool and its workers say to each other. A task holds all that it needs. */
+/** What the pool and its workers say to each other. */
 import type { Arguments, Method, Objective, StopTest, Tables } from '../../language/model';
 import type { Constant, Limits, MethodChoice } from '../../language/program';
+import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../../solver/compiled/replay-types';
 import type { InputFault } from '../engine-api';
-import type { ContourWindow, EndPointAnalysis, RunSummary, Trace } from '../results';
+import type { ContourGrid, ContourWindow, EndPointAnalysis, RunSummary, Trace } from '../results';
 import type { RandomStart } from '../starts';
+import type { FitData } from '../view-queries';
 
-/** Equal ids mean equal models, down to their spans, so a worker compiles each once. */
-export interface Identified<Model> {
-  id: string;
-  model: Model;
-}
+/** Names a model that the worker has been sent. Equal ids mean equal models, down to their spans. */
+export type ModelId<Model> = string & { readonly model?: Model };
+
+/** Sends a model to the worker of the task in hand, unless that has it already. */
+export type Share = <Model extends object>(model: Model) => ModelId<Model>;
 
 export interface ProblemSpec {
-  objective: Identified<Objective>;
+  objective: ModelId<Objective>;
   arguments: Arguments;
   /** In shared memory, so that a task is cheap to send. */
   tables: Tables;
   start?: RandomStart;
+  /** Replaces these elements of the start, by position. */
+  movedStart?: [number, number][];
 }
 
 export interface RunSpec {
   problem: ProblemSpec;
   method: Omit<MethodChoice<Constant>, 'formula' | 'declaration'>;
-  formula?: Identified<Method>;
-  stop?: Identified<StopTest>;
+  formula?: ModelId<Method>;
+  stop?: ModelId<StopTest>;
   limits: Limits;
+}
+
+export interface ContourSpec {
+  problem: ProblemSpec;
+  window: ContourWindow;
+  unknowns: [number, number];
+  /** Where the other unknowns are held; by default, at the start. */
+  point?: Float64Array;
 }
 
 interface Kinds {
@@ -32,8 +44,13 @@ interface Kinds {
   /** The median time of several runs. */
   time: { task: RunSpec; answer: { seconds: number; repeats: number } };
   solution: { task: RunSpec; answer: Float64Array };
-  analysis: { task: { problem: ProblemSpec; x: number[] }; answer: EndPointAnalysis };
-  contour: { task: { problem: ProblemSpec; window: ContourWindow }; answer: number[] };
+  history: { task: { run: RunSpec; request: HistoryRequest }; answer: RunHistory };
+  step: { task: { run: RunSpec; request: StepRequest }; answer: StepDetail };
+  start: { task: ProblemSpec; answer: Float64Array };
+  analysis: { task: { problem: ProblemSpec; x: ArrayLike<number> }; answer: EndPointAnalysis };
+  contour: { task: ContourSpec; answer: ContourGrid };
+  /** Without `x`, at the start and with no band. */
+  fit: { task: { problem: ProblemSpec; x?: ArrayLike<number> }; answer: FitData };
 }
 
 export interface RunAnswer {
@@ -51,6 +68,9 @@ export type AnswerOf<Kind extends TaskKind> = Kinds[Kind]['answer'];
 export interface Batch<Kind extends TaskKind = TaskKind> {
   kind: Kind;
   tasks: TaskOf<Kind>[];
+  /** The worker is to forget the models of earlier batches. */
+  fresh: boolean;
+  models: [string, object][];
 }
 
 export type TaskResult<Kind extends TaskKind = TaskKind> =
@@ -60,9 +80,17 @@ export type TaskResult<Kind extends TaskKind = TaskKind> =
   // The pool ended the worker, which was inside one long evaluation.
   | { kind: 'overdue' | 'cancelled' };
 
-/** A worker sends one result for each task that it begins, in order, and then `idle`. */
-export type WorkerMessage =
-  TaskResult | { kind: 'live'; trace: Trace } | { kind: 'idle'; memoryBytes: number };
+export interface WorkerService {
+  /** Calls `finished` for each task that it begins, in order, and then `idle`. */
+  work(batch: Batch): void;
+}
+
+export interface PoolService {
+  /** The trace so far of the task in hand. */
+  live(trace: Trace): void;
+  finished(result: TaskResult): void;
+  idle(memoryBytes: number): void;
+}
 
 /** The cells of the memory that a worker shares with the pool, which either can read while the other is busy. */
 export const CANCELLED = 0;

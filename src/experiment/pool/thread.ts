@@ -1,19 +1,26 @@
 import { Worker } from 'node:worker_threads';
+import type { BirpcReturn } from 'birpc';
+import { identify } from '../digest';
 import type { Trace } from '../results';
+import { connect } from '../rpc';
 import {
   type Batch,
   CANCELLED,
   CELL_COUNT,
   clock,
   DEADLINE,
-  type TaskResult,
+  type PoolService,
   POSITION,
-  type WorkerMessage,
+  type Share,
+  type TaskResult,
+  type WorkerService,
 } from './tasks';
 
 /** A worker that has not answered a cancellation by then is inside one long evaluation. */
-const CANCEL_GRACE_MS = 60;
+const CANCEL_GRACE_MS = 100;
 const WATCH_INTERVAL_MS = 25;
+/** A worker keeps about this many models, with their compiled code. */
+const MODELS_KEPT = 400;
 
 export interface BatchListener {
   live(position: number, trace: Trace): void;
@@ -30,7 +37,9 @@ export class Thread {
   startFault?: string;
   memoryBytes = 0;
   private readonly worker: Worker;
+  private readonly service: BirpcReturn<WorkerService, PoolService>;
   private readonly cells = new Float64Array(new SharedArrayBuffer(8 * CELL_COUNT));
+  private models = new Set<string>();
   private work?: { listener: BatchListener; size: number; position: number; trace?: Trace };
   private watch?: NodeJS.Timeout;
   private cancelBy = Infinity;
@@ -40,20 +49,48 @@ export class Thread {
     script: string,
     private readonly changed: () => void,
   ) {
-    const resourceLimits = { stackSizeMb: 16 };
-    this.worker = new Worker(script, { workerData: this.cells, execArgv: [], resourceLimits });
-    this.worker.on('message', (message: WorkerMessage) => this.receive(message));
-    this.worker.on('error', ({ message }) => (this.cause ??= { result: { kind: 'crash', message } }));
-    this.worker.on('exit', (code) => this.exited(code));
+    const resourceLimits = { stackSizeMb: 16, maxYoungGenerationSizeMb: 48 };
+    const worker = (this.worker = new Worker(script, {
+      workerData: this.cells,
+      execArgv: [],
+      resourceLimits,
+    }));
+    const pool: PoolService = {
+      live: (trace) => this.work?.listener.live(this.work.position, (this.work.trace = trace)),
+      finished: (result) => this.settle(result),
+      idle: (memoryBytes) => {
+        this.memoryBytes = memoryBytes;
+        if (this.state === 'starting' || this.state === 'busy') this.state = 'idle';
+        this.release();
+      },
+    };
+    this.service = connect<WorkerService, PoolService>(pool, {
+      post: (message) => worker.postMessage(message),
+      on: (listener) => worker.on('message', listener),
+    });
+    worker.on('error', ({ message }) => (this.cause ??= { result: { kind: 'crash', message } }));
+    // The calls in its last messages are still to be made.
+    worker.on('exit', (code) => setImmediate(() => this.exited(code)));
   }
 
-  begin(batch: Batch, listener: BatchListener): void {
+  begin(kind: Batch['kind'], makeTasks: (share: Share) => Batch['tasks'], listener: BatchListener): void {
+    const fresh = this.models.size > MODELS_KEPT;
+    const models = new Map<string, object>();
+    const tasks = makeTasks((model) => {
+      const id = identify(model);
+      if (fresh || !this.models.has(id)) models.set(id, model);
+      return id;
+    });
+    if (fresh) this.models = new Set();
+    for (const id of models.keys()) this.models.add(id);
     this.cells.fill(0);
-    this.worker.postMessage(batch);
     this.state = 'busy';
-    this.work = { listener, size: batch.tasks.length, position: 0 };
+    this.work = { listener, size: tasks.length, position: 0 };
     this.cancelBy = Infinity;
     this.watch = setInterval(() => this.enforceDeadlines(), WATCH_INTERVAL_MS);
+    this.service.work
+      .asEvent({ kind, tasks, fresh, models: [...models] })
+      .catch(({ message }) => this.end({ kind: 'crash', message }));
   }
 
   cancel(): void {
@@ -62,6 +99,7 @@ export class Thread {
   }
 
   async end(result: TaskResult = { kind: 'cancelled' }): Promise<void> {
+    if (this.state === 'gone') return;
     this.cause ??= { result, position: this.cells[POSITION] };
     this.state = 'ending';
     clearInterval(this.watch);
@@ -73,19 +111,6 @@ export class Thread {
     else if (clock() > (this.cells[DEADLINE] || Infinity)) void this.end({ kind: 'overdue' });
   }
 
-  private receive(message: WorkerMessage): void {
-    const { work } = this;
-    if (message.kind === 'idle') {
-      this.memoryBytes = message.memoryBytes;
-      if (this.state !== 'ending') this.state = 'idle';
-      this.release();
-    } else if (work && message.kind === 'live') {
-      work.listener.live(work.position, (work.trace = message.trace));
-    } else if (message.kind !== 'live') {
-      this.settle(message);
-    }
-  }
-
   private settle(result: TaskResult): void {
     const { work } = this;
     if (!work || work.position === work.size) return;
@@ -93,7 +118,7 @@ export class Thread {
     work.trace = undefined;
   }
 
-  /** Node delivers a worker's last messages before its exit, so the task in hand is the first without an result. */
+  /** Node delivers a worker's last messages before its exit, so the task in hand is the first without a result. */
   private exited(code: number): void {
     const crash = { kind: 'crash', message: `it exited with code ${code}` } as const;
     const { result, position } = this.cause ?? { result: crash };

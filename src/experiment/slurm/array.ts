@@ -1,170 +1,133 @@
-/** Submits the missing runs as a job array, and follows its results in the store. */
-import { once } from 'node:events';
-import { readFileSync, rmSync } from 'node:fs';
+/** Submits runs as a job array, and picks up an array that an earlier process left running. */
+import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Objective } from '../../language/model';
-import { SourceError } from '../../language/source-error';
 import type { Execution } from '../execution';
-import { attempt, prepareStore, uniqueName } from '../store/segments';
-import type { ReadPositions } from '../store/store';
-import { JOBS_FOLDER } from '../store/cleanup';
+import { Interruption } from '../request-queue';
+import { attempt, JOBS_FOLDER, prepareStore, uniqueName } from '../store/segments';
 import type { LoadedData } from '../tables';
-import { cancel, hasEnded, submit, type SubmittedJob, taskStates } from './commands';
-import { FAULT_FILE, logOf, SCRIPT, segmentPrefix, type Snapshot, writeSnapshot } from './snapshot';
+import { cancel, hasEnded, mostTasks, submit, type SubmittedJob, taskStates } from './commands';
+import { describeFailure, follow } from './follow';
+import { forgetJob, jobsOf, readKeys, recordJob } from './job-record';
+import { SCRIPT, type Snapshot, writeSnapshot } from './snapshot';
 
-/** The disk and the scheduler are shared, so they are asked less often the longer the job takes. */
-const STORE_POLL_MS = { least: 250, most: 5000, shareOfWait: 0.02 };
-const QUEUE_POLL_MS = { least: 1000, most: 30_000, shareOfWait: 0.1 };
-/** NFS may show a folder's new files this late. */
-const LATE_FILES_MS = 65_000;
-const FAILURES_LISTED = 5;
-
-export interface ArrayRequest extends Pick<Snapshot, 'version' | 'retime' | 'storeMegabytes'> {
+export interface ArrayRequest extends Pick<Snapshot, 'version' | 'retime' | 'readsStore' | 'storeMegabytes'> {
   file: string;
   bundles: string;
   tasks: number;
+  throttle?: number;
   options: string[];
 }
 
+/** Of `candidates`, it submits those that are missing or, under `retime`, too short to time. */
 export async function computeOnSlurm(
   execution: Execution,
-  runs: Uint32Array,
+  candidates: Uint32Array,
   request: ArrayRequest,
 ): Promise<void> {
   const { store, reporter, signal } = execution.context;
-  signal.throwIfAborted();
+  const runs = request.retime ? execution.untimed(candidates) : execution.missing(candidates);
   if (runs.length === 0) return;
   if (!store) throw new Error('A run on Slurm needs the store, through which its tasks hand back results.');
-  const name = uniqueName();
-  const folder = join(store.folder, JOBS_FOLDER, name);
-  const snapshot = takeSnapshot(execution, runs, request);
-  let keepLogs = false;
+  const wanted = Math.min(request.tasks, runs.length);
+  const tasks = Math.min(wanted, await mostTasks(request.options));
+  if (tasks < wanted)
+    reporter.warn(`This cluster allows ${tasks} tasks in an array, so the runs are shared among those.`);
+  signal.throwIfAborted();
+  const folder = join(store.folder, JOBS_FOLDER, uniqueName());
+  const snapshot = takeSnapshot(execution, runs, { ...request, tasks });
+  let job: SubmittedJob;
   try {
-    try {
-      prepareStore(store.folder);
-      writeSnapshot(folder, snapshot, request.bundles);
-    } catch (error) {
-      throw new Error(
-        `A run on Slurm must be able to write to ${store.folder}: ${(error as Error).message}`,
-        { cause: error },
-      );
-    }
-    const options = [
-      `--job-name=nadir-${basename(request.file, '.nadir')}`,
-      '--output=/dev/null',
-      ...request.options,
-    ];
-    const job = await submit([...options, `--array=1-${snapshot.shares.length}`], SCRIPT, folder);
-    const states = await follow(execution, job, folder, snapshot).catch(async (error) => {
-      await cancel(job).catch(({ message }) =>
-        reporter.warn(`Slurm job ${job.id} was not cancelled: ${message}`),
-      );
-      throw error;
+    prepareStore(store.folder);
+    writeSnapshot(folder, snapshot, request.bundles);
+  } catch (error) {
+    remove(folder);
+    throw new Error(`A run on Slurm must be able to write to ${store.folder}: ${(error as Error).message}`, {
+      cause: error,
     });
-    const failure = describeFailure(execution, job, folder, snapshot.shares, states);
-    keepLogs = failure !== undefined;
-    if (failure) throw new Error(failure);
-  } finally {
-    if (!keepLogs) attempt(() => rmSync(folder, { recursive: true, force: true }));
   }
+  try {
+    const array = `--array=1-${tasks}${request.throttle ? `%${request.throttle}` : ''}`;
+    const name = `--job-name=nadir-${basename(request.file, '.nadir')}`;
+    job = await submit([name, '--output=/dev/null', ...request.options, array], SCRIPT, folder);
+  } catch (error) {
+    remove(folder);
+    throw error;
+  }
+  const keys = snapshot.shares.map((share) => Array.from(share, (run) => keyOf(execution, run)));
+  attempt(() => recordJob(folder, { ...job, file: basename(request.file), retime: request.retime }, keys));
+  reporter.describe(`Slurm job ${job.id} submitted`);
+  await awaitJob(execution, job, folder, snapshot);
+  remove(folder);
+}
+
+/** Waits for each job of the file that is still in the queue, and has some of the missing runs to do. */
+export async function resumeJobs(execution: Execution, runs: Uint32Array, file: string): Promise<void> {
+  for (const { folder, job } of jobsOf(file)) {
+    // Without Slurm, as in a copy of the folder on another machine, the job is none of our business.
+    const states = await taskStates(job).catch(() => undefined);
+    if (!states) continue;
+    const missing = new Map(Array.from(execution.missing(runs), (run) => [keyOf(execution, run), run]));
+    const shares = readKeys(folder).map((keys) =>
+      Uint32Array.from(keys.flatMap((key) => missing.get(key) ?? [])),
+    );
+    const needed = shares.some(({ length }) => length > 0);
+    if ([...states.values()].every(hasEnded)) {
+      // The logs stay if something went wrong.
+      if (needed) forgetJob(folder);
+      else remove(folder);
+    } else if (needed) {
+      execution.context.reporter.describe(`Slurm job ${job.id} picked up`);
+      await awaitJob(execution, job, folder, { shares, retime: job.retime });
+    }
+  }
+}
+
+/** Throws if the job leaves runs missing. Any interruption but a shutdown cancels it. */
+async function awaitJob(
+  execution: Execution,
+  job: SubmittedJob,
+  folder: string,
+  work: Pick<Snapshot, 'shares' | 'retime'>,
+): Promise<void> {
+  const states = await follow(execution, job, folder, work).catch(async (error) => {
+    if (error instanceof Interruption && error.kind === 'shutdown') throw error;
+    await cancel(job).then(
+      () => remove(folder),
+      ({ message }) => execution.context.reporter.warn(`Slurm job ${job.id} was not cancelled: ${message}`),
+    );
+    throw error;
+  });
+  const failure = describeFailure(execution, job, folder, work.shares, states);
+  if (!failure) return;
+  forgetJob(folder);
+  throw new Error(failure);
+}
+
+function keyOf(execution: Execution, run: number): string {
+  const { table, index } = execution.locate(run);
+  return table.plan.key(index);
+}
+
+function remove(folder: string): void {
+  attempt(() => rmSync(folder, { recursive: true, force: true }));
 }
 
 function takeSnapshot({ tables, schedule }: Execution, runs: Uint32Array, request: ArrayRequest): Snapshot {
   const data = new Map<Objective, LoadedData>();
   for (const { plan } of tables)
     for (const problem of plan.problems) data.set(problem.choice.objective, problem.data);
-  const lists = Array.from({ length: Math.min(request.tasks, runs.length) }, (): number[] => []);
+  const lists = Array.from({ length: request.tasks }, (): number[] => []);
   schedule.divide(runs, request.tasks).forEach((share, at) => lists[share].push(runs[at]));
-  const { version, retime, storeMegabytes } = request;
+  const { version, retime, readsStore, storeMegabytes } = request;
   const experiments = tables.map(({ plan }) => plan.experiment);
   return {
     experiments,
     data,
     version,
     retime,
+    readsStore,
     storeMegabytes,
     shares: lists.map((list) => Uint32Array.from(list)),
   };
-}
-
-/** Returns the last known state of each task, once every result is in or no task can bring more. */
-async function follow(
-  execution: Execution,
-  job: SubmittedJob,
-  folder: string,
-  { shares, retime }: Snapshot,
-): Promise<Map<number, string>> {
-  const { reporter, signal } = execution.context;
-  const began = Date.now();
-  const pause = ({ least, most, shareOfWait }: typeof QUEUE_POLL_MS): number =>
-    Math.min(most, Math.max(least, shareOfWait * (Date.now() - began)));
-  const stopped = once(signal, 'abort').then(() => undefined);
-  const positions: ReadPositions = new Map();
-  const states = new Map<number, string>();
-  let awaited = shares.reduce((total, { length }) => total + length, 0);
-  let [nextQuery, endedAt] = [began, Infinity];
-  reporter.describe(`Slurm job ${job.id} submitted`);
-  for (;;) {
-    signal.throwIfAborted();
-    if (Date.now() >= nextQuery && endedAt === Infinity) {
-      nextQuery = Date.now() + pause(QUEUE_POLL_MS);
-      const current = await Promise.race([taskStates(job), stopped]).catch((error: Error) => {
-        signal.throwIfAborted();
-        reporter.warn(
-          `The state of Slurm job ${job.id} is not known, so it is still awaited: ${error.message}`,
-        );
-      });
-      if (current) {
-        for (const [task, state] of current) states.set(task, state);
-        if ([...current.values()].every(hasEnded)) endedAt = Date.now();
-        reporter.describe(`Slurm job ${job.id}: ${tally(current, shares.length)}`);
-      }
-    }
-    awaited -= await execution.collect(segmentPrefix(basename(folder)), positions);
-    throwReportedFault(folder);
-    // Tasks repeat their short runs after the last first result.
-    if (awaited <= 0 && (!retime || endedAt < Infinity)) return states;
-    if (endedAt < Infinity) {
-      const late = shares.some(
-        (share, at) => states.get(at + 1) === 'COMPLETED' && execution.missing(share).length > 0,
-      );
-      if (!late || Date.now() > endedAt + LATE_FILES_MS) return states;
-    }
-    await sleep(pause(STORE_POLL_MS), undefined, { signal }).catch(() => signal.throwIfAborted());
-  }
-}
-
-function tally(states: Map<number, string>, tasks: number): string {
-  const count = (wanted: (state: string) => boolean): number => [...states.values()].filter(wanted).length;
-  const [pending, active] = [count((state) => state === 'PENDING'), count((state) => !hasEnded(state))];
-  return `${pending} waiting, ${active - pending} running, ${tasks - active} ended`;
-}
-
-function throwReportedFault(folder: string): void {
-  const fault = attempt(() => JSON.parse(readFileSync(join(folder, FAULT_FILE), 'utf8')) as SourceError);
-  if (fault) throw new SourceError(fault.message, fault.span);
-}
-
-function describeFailure(
-  execution: Execution,
-  job: SubmittedJob,
-  folder: string,
-  shares: Uint32Array[],
-  states: Map<number, string>,
-): string | undefined {
-  const failed = shares
-    .map((share, at) => ({ task: at + 1, size: share.length, missing: execution.missing(share).length }))
-    .filter(({ missing }) => missing > 0);
-  if (failed.length === 0) return undefined;
-  const lines = failed.slice(0, FAILURES_LISTED).map(({ task, size, missing }) => {
-    const state = states.get(task);
-    const result = state && hasEnded(state) ? `ended as ${state}` : 'ended';
-    const lastWords = attempt(() => readFileSync(logOf(folder, task), 'utf8').trim().split('\n').at(-1));
-    const cause =
-      lastWords ?? (state === 'CANCELLED' ? '' : 'It left no log: do the nodes share this folder?');
-    return `Task ${task} of Slurm job ${job.id} ${result} with ${missing} of its ${size} runs missing. ${cause}`.trim();
-  });
-  if (failed.length > lines.length) lines.push(`So did ${failed.length - lines.length} more tasks.`);
-  return [...lines, `Run again to submit only what is missing. The logs are in ${folder}.`].join('\n');
 }

@@ -14,10 +14,18 @@ const FINAL_STATES = new Set([
   'TIMEOUT',
 ]);
 
+const DEFAULT_ARRAY_SIZE = 1001;
+
 export interface SubmittedJob {
   id: string;
   /** Selects its cluster, when `sbatch` named one. */
   cluster: string[];
+}
+
+/** `64`, or `64%8` for at most eight tasks at a time, as `sbatch` writes it. */
+export function parseArraySize(text: string): { tasks: number; throttle?: number } | undefined {
+  const [, tasks, throttle] = /^\s*0*([1-9]\d{0,8})(?:%0*([1-9]\d{0,8}))?\s*$/.exec(text) ?? [];
+  return tasks ? { tasks: Number(tasks), throttle: throttle ? Number(throttle) : undefined } : undefined;
 }
 
 export function hasEnded(state: string): boolean {
@@ -52,6 +60,14 @@ export async function submit(options: string[], script: string, folder: string):
   const [, id, cluster] = /^(?:Submitted batch job )?(\d+)(?:;(\S+))?\s*$/m.exec(output) ?? [];
   if (!id) throw new Error(`'sbatch' gave no job id. ${output.trim()}`.trim());
   return { id, cluster: cluster ? [`--clusters=${cluster}`] : [] };
+}
+
+/** Task numbers count from 1 and must stay below `MaxArraySize`; a site may also set `max_array_tasks`. */
+export async function mostTasks(options: string[]): Promise<number> {
+  const cluster = options.filter((option) => option.startsWith('--clusters='));
+  const settings = await slurm('scontrol', [...cluster, 'show', 'config']).catch(() => '');
+  const size = Number(/^MaxArraySize\s*=\s*(\d+)/m.exec(settings)?.[1] ?? DEFAULT_ARRAY_SIZE);
+  return Math.max(1, Math.min(size - 1, Number(/max_array_tasks=(\d+)/.exec(settings)?.[1] ?? Infinity)));
 }
 
 /** By task number. Slurm forgets a task some minutes after it ends. */

@@ -19,6 +19,8 @@ export interface Snapshot {
   /** The runs of each task, the first being task 1. */
   shares: Uint32Array[];
   retime?: boolean;
+  /** A task does not compute what the store holds. */
+  readsStore: boolean;
   storeMegabytes?: number;
 }
 

@@ -19,7 +19,15 @@ export async function runTask(
   jobs: number,
   listener: RunListener,
 ): Promise<void> {
-  const { experiments, data, version, shares, retime, storeMegabytes: megabytes } = readSnapshot(folder);
+  const {
+    experiments,
+    data,
+    version,
+    shares,
+    retime,
+    readsStore,
+    storeMegabytes: megabytes,
+  } = readSnapshot(folder);
   const store = new Store(dirname(dirname(folder)), { megabytes, prefix: segmentPrefix(basename(folder)) });
   const pool = new Pool(join(folder, 'worker.js'), jobs);
   const reporter = new ProgressReporter(listener, store);
@@ -35,7 +43,9 @@ export async function runTask(
     const execution = new Execution(tables, { pool, store, reporter, signal, delegated: true });
     const runs = shares[task - 1];
     reporter.begin(runs.length);
-    await execution.compute(runs);
+    // Runs that only need timing are stored, and so are those of a task that Slurm has started again.
+    if (readsStore && (retime || process.env.SLURM_RESTART_COUNT)) await execution.recall(runs);
+    await execution.compute(execution.missing(runs));
     if (retime) await execution.retime(runs);
   } catch (error) {
     if (error instanceof SourceError) {

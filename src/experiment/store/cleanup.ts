@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import {
   attempt,
   FORMAT_FOLDER,
+  HISTORY_FOLDER,
+  JOBS_FOLDER,
   listSegments,
   readRange,
   type Segment,
@@ -14,7 +16,6 @@ import {
   writeSegment,
 } from './segments';
 
-export const JOBS_FOLDER = 'jobs';
 /** Far past a writer's patience, since the clocks of machines that share a disk may differ. */
 const SETTLED_MS = 6 * WRITER_PATIENCE_MS;
 const ABANDONED_JOB_MS = 30 * 24 * 3600_000;
@@ -45,9 +46,9 @@ export function clearStore(store: string): number {
   if (!fs.statSync(store, { throwIfNoEntry: false })?.isDirectory()) return 0;
   let freed = 0;
   for (const name of fs.readdirSync(store)) {
-    if (!/^v\d+$/.test(name) && name !== JOBS_FOLDER) continue;
+    if (!/^v\d+$/.test(name) && name !== JOBS_FOLDER && name !== HISTORY_FOLDER) continue;
     freed += sizeOf(join(store, name));
-    fs.rmSync(join(store, name), { recursive: true, force: true });
+    fs.rmSync(join(store, name), { recursive: true, force: true, maxRetries: 5 });
   }
   return freed;
 }

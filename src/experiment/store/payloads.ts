@@ -16,6 +16,41 @@ const STATUSES: readonly Status[] = [
   'skipped',
 ];
 
+/** The fields with a place of their own in a record. Any others follow as JSON. */
+const FIXED_FIELDS = new Set<string>([
+  'status',
+  'message',
+  'iterations',
+  'evaluations',
+  'gradients',
+  'rejected',
+  'restarts',
+  'fallbacks',
+  'f',
+  'f0',
+  'gradientNorm',
+  'seconds',
+  'repeats',
+  'machine',
+  'cached',
+  'strategy',
+  'x',
+] satisfies (keyof RunSummary)[]);
+
+/** JSON in which −0, NaN and the infinities are `{"$number": text}`; empty if there are no fields. */
+function toJson(fields: [string, unknown][]): string {
+  const present = fields.filter(([, value]) => value !== undefined);
+  if (present.length === 0) return '';
+  return JSON.stringify(Object.fromEntries(present), (_, value: unknown) => {
+    if (Object.is(value, -0)) return { $number: '-0' };
+    return typeof value === 'number' && !Number.isFinite(value) ? { $number: String(value) } : value;
+  });
+}
+
+function fromJson(text: string): object {
+  return text ? JSON.parse(text, (_, value) => (value?.$number ? Number(value.$number) : value)) : {};
+}
+
 class ByteWriter {
   readonly bytes: Buffer;
   private at = 0;
@@ -42,7 +77,12 @@ class ByteReader {
   constructor(
     private readonly bytes: Buffer,
     private at: number,
+    private readonly end = bytes.length,
   ) {}
+
+  get hasMore(): boolean {
+    return this.at < this.end;
+  }
 
   count(): number {
     return this.bytes.readUInt32LE((this.at += 4) - 4);
@@ -83,20 +123,23 @@ export function encodeRun({ summary, written, condition }: StoredRun): Buffer {
   const numbers = [written, iterations, evaluations, restarts, fallbacks, f, f0, gradientNorm, seconds];
   const counts = [STATUSES.indexOf(summary.status), summary.repeats ?? 0, x.length];
   const texts = [summary.message, summary.machine, summary.strategy ?? '', condition];
-  const textBytes = texts.reduce((total, text) => total + 4 + Buffer.byteLength(text), 0);
-  const writer = new ByteWriter(8 * (numbers.length + x.length) + 4 * counts.length + textBytes);
+  const others = toJson(Object.entries(summary).filter(([name]) => !FIXED_FIELDS.has(name)));
+  const textBytes = [...texts, others].reduce((total, text) => total + 4 + Buffer.byteLength(text), 0);
+  const writer = new ByteWriter(8 * (numbers.length + x.length + 2) + 4 * counts.length + textBytes);
   writer.doubles(numbers);
   for (const count of counts) writer.count(count);
   writer.doubles(x);
   for (const text of texts) writer.text(text);
+  writer.doubles([summary.gradients, summary.rejected]);
+  writer.text(others);
   return writer.bytes;
 }
 
 /** A million summaries name a handful of machines, and share one string for each. */
 const machines = new Map<string, string>();
 
-export function decodeRun(bytes: Buffer, start: number): StoredRun {
-  const reader = new ByteReader(bytes, start);
+export function decodeRun(bytes: Buffer, start: number, end: number): StoredRun {
+  const reader = new ByteReader(bytes, start, end);
   const written = reader.double();
   const summary: RunSummary = {
     iterations: reader.whole(),
@@ -123,15 +166,27 @@ export function decodeRun(bytes: Buffer, start: number): StoredRun {
   summary.machine = machines.get(machine) as string;
   if (repeats > 0) summary.repeats = repeats;
   if (strategy) summary.strategy = strategy;
-  return { summary, written, condition: reader.text() };
+  const condition = reader.text();
+  // A record of version 0.1.0 ends here. Each of its evaluations computed a gradient.
+  summary.gradients = summary.evaluations;
+  if (reader.hasMore)
+    Object.assign(summary, { gradients: reader.whole(), rejected: reader.whole() }, fromJson(reader.text()));
+  return { summary, written, condition };
 }
 
 export function encodeDetail({ trace, x }: RunDetail): Buffer {
   const { iteration, evaluations, seconds, f, gradientNorm, stepLength, restart, path = [] } = trace;
   const columns = [iteration, evaluations, seconds, f, gradientNorm, stepLength, restart.map(Number)];
-  const writer = new ByteWriter(12 + 8 * (columns.length * f.length + 2 * path.length + x.length));
+  const others = toJson([
+    ['violation', trace.violation],
+    ['reports', trace.reports],
+  ]);
+  const writer = new ByteWriter(
+    16 + Buffer.byteLength(others) + 8 * (columns.length * f.length + 2 * path.length + x.length),
+  );
   for (const { length } of [f, path, x]) writer.count(length);
   for (const values of [...columns, ...path, x]) writer.doubles(values);
+  writer.text(others);
   return writer.bytes;
 }
 
@@ -149,5 +204,6 @@ export function decodeDetail(payload: Uint8Array): RunDetail {
   };
   if (pathPoints > 0)
     trace.path = Array.from({ length: pathPoints }, () => [reader.double(), reader.double()]);
-  return { trace, x: reader.doubles(unknowns) };
+  const x = reader.doubles(unknowns);
+  return { trace: reader.hasMore ? { ...trace, ...fromJson(reader.text()) } : trace, x };
 }

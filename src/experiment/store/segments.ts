@@ -2,13 +2,18 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { retrying } from '../paths';
 
 export const STORE_NAME = '.nadir-results';
 export const FORMAT_FOLDER = 'v1';
+export const JOBS_FOLDER = 'jobs';
+export const HISTORY_FOLDER = 'history';
 /** A segment is read whole, so this bounds the memory that reading takes. */
 export const SEGMENT_BYTES = 8 * 2 ** 20;
 /** A writer never returns to a segment that it has left alone for this long. */
 export const WRITER_PATIENCE_MS = 10 * 60_000;
+/** Records that could not be written wait in memory for another try, up to this size. */
+const UNWRITTEN_BYTES = 64 * 2 ** 20;
 
 export type SegmentKind = 'runs' | 'traces';
 
@@ -21,6 +26,10 @@ export interface Segment {
 
 export function storeBeside(file: string): string {
   return join(dirname(file), STORE_NAME);
+}
+
+export function hasJobs(store: string): boolean {
+  return Boolean(attempt(() => fs.readdirSync(join(store, JOBS_FOLDER)).length));
 }
 
 export function uniqueName(): string {
@@ -51,7 +60,7 @@ export function listSegments(store: string, extension: SegmentKind | 'tmp', pref
 
 /** As much of the range as can be read: another process may remove a segment at any time. */
 export function readRange(path: string, start: number, end = Infinity): Buffer {
-  const descriptor = attempt(() => fs.openSync(path, 'r'));
+  const descriptor = attempt(() => retrying(() => fs.openSync(path, 'r')));
   if (descriptor === undefined) return Buffer.alloc(0);
   const read = attempt(() => {
     const bytes = Buffer.allocUnsafe(Math.min(end, fs.fstatSync(descriptor).size) - start);
@@ -67,7 +76,7 @@ export function writeSegment(store: string, name: string, bytes: Buffer): void {
   const temporary = join(folder, `${uniqueName()}.tmp`);
   try {
     fs.writeFileSync(temporary, bytes);
-    fs.renameSync(temporary, join(folder, name));
+    retrying(() => fs.renameSync(temporary, join(folder, name)));
   } finally {
     fs.rmSync(temporary, { force: true });
   }
@@ -100,11 +109,12 @@ export class SegmentWriter {
   flush(): number {
     if (this.waiting.length === 0) return 0;
     const bytes = Buffer.concat(this.waiting);
-    this.waiting = [];
+    this.waiting = [bytes.subarray(0, UNWRITTEN_BYTES)];
     const { path, size } = this.segment();
     // A failed write may leave half a record, so its segment is not used again.
     this.current = undefined;
-    fs.appendFileSync(path, bytes);
+    retrying(() => fs.appendFileSync(path, bytes));
+    this.waiting = [];
     this.current = { path, size: size + bytes.length, lastWrite: Date.now() };
     return bytes.length;
   }

@@ -6,6 +6,7 @@ import { attempt, listSegments, readRange, SegmentWriter } from './segments';
 import { keepWithinBounds } from './cleanup';
 
 const DEFAULT_MEGABYTES = 1024;
+const RETRY_MS = 10_000;
 
 export interface StoreOptions {
   megabytes?: number;
@@ -31,6 +32,7 @@ const WRITE_FAULTS: Record<string, string> = {
   EROFS: 'the disk is read-only',
   EACCES: 'it is read-only',
   EPERM: 'it is read-only',
+  EBUSY: 'another program has locked its files',
   ENOTDIR: 'a file is in the way of the folder',
   EEXIST: 'a file is in the way of the folder',
 };
@@ -46,6 +48,7 @@ export class Store {
   private readonly limit: number;
   private traceIndexes = new Map<string, TraceIndex>();
   private bytesSinceCleanup = 0;
+  private retryAt = 0;
   private lastWritten = 0;
 
   constructor(
@@ -66,7 +69,9 @@ export class Store {
       let used = false;
       const decode = (): StoredRun | undefined => {
         used = true;
-        return cursor.intact ? attempt(() => decodeRun(cursor.bytes, cursor.payloadStart)) : undefined;
+        return cursor.intact
+          ? attempt(() => decodeRun(cursor.bytes, cursor.payloadStart, cursor.end))
+          : undefined;
       };
       while (cursor.next()) visit(cursor.key, decode);
       positions.set(name, from + cursor.end);
@@ -89,7 +94,7 @@ export class Store {
         const range = ranges.get(key);
         const cursor = range && new RecordCursor(readRange(path, ...range));
         if (!cursor?.next() || cursor.key !== key || !cursor.intact) continue;
-        found.set(key, cursor.bytes.subarray(cursor.payloadStart));
+        found.set(key, cursor.bytes.subarray(cursor.payloadStart, cursor.end));
         missing.delete(key);
       }
     }
@@ -105,23 +110,25 @@ export class Store {
     this.traces.add(frame(key, detail));
   }
 
-  /** Writes what was added, and returns a warning if it could not. */
-  flush(): string | undefined {
+  /** Writes what was added, and returns a warning if it could not. That is tried again after a pause, or `now`. */
+  flush(when?: 'now'): string | undefined {
+    if (!when && Date.now() < this.retryAt) return undefined;
     let warning: string | undefined;
     for (const writer of [this.runs, this.traces]) {
       try {
         this.bytesSinceCleanup += writer.flush();
       } catch (error) {
         const { code = '', message } = error as NodeJS.ErrnoException;
-        warning = `Results cannot be kept in ${this.folder}: ${WRITE_FAULTS[code] ?? message}.`;
+        warning ??= `Results cannot be kept in ${this.folder}: ${WRITE_FAULTS[code] ?? message}.`;
       }
     }
-    return warning ?? (this.bytesSinceCleanup > this.limit / 16 ? this.tidy() : undefined);
+    this.retryAt = warning ? Date.now() + RETRY_MS : 0;
+    return warning;
   }
 
   /** Enforces the bound on size if anything was written, and returns a warning if that cost recent results. */
-  tidy(): string | undefined {
-    if (this.bytesSinceCleanup === 0) return undefined;
+  tidy(when?: 'if due'): string | undefined {
+    if (this.bytesSinceCleanup <= (when ? this.limit / 16 : 0)) return undefined;
     this.bytesSinceCleanup = 0;
     return keepWithinBounds(this.folder, this.limit);
   }

@@ -1,0 +1,48 @@
+import { readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { pathKey } from '../experiment/paths';
+
+/**
+ * The files and folders that a run has read, as they were then. The disk is asked whether they have changed,
+ * since the editor may spell a path in another case, or reach the file through a link.
+ */
+export class Inputs {
+  private stamps: string[];
+
+  constructor(private readonly files: string[]) {
+    this.stamps = files.map(stamp);
+  }
+
+  /** The folders in which a change can happen. */
+  folders(): Set<string> {
+    const folders = this.files.flatMap((file, at) => {
+      if (this.stamps[at].startsWith('folder')) return file;
+      // The second differs in more than its case only for a link.
+      const [own, real] = [path.dirname(file), path.dirname(pathKey(file))];
+      return pathKey(own) === real ? own : [own, real];
+    });
+    return new Set(folders);
+  }
+
+  includes(file: string): boolean {
+    const key = pathKey(file);
+    return this.files.some((input) => pathKey(input) === key);
+  }
+
+  /** Whether any has changed since this was last asked. */
+  takeChange(): boolean {
+    const before = this.stamps;
+    this.stamps = this.files.map(stamp);
+    return this.stamps.some((now, at) => now !== before[at]);
+  }
+}
+
+function stamp(file: string): string {
+  try {
+    const status = statSync(file);
+    if (!status.isDirectory()) return `file ${status.size} ${status.mtimeMs}`;
+    return `folder ${readdirSync(file).filter((name) => !name.startsWith('.'))}`;
+  } catch {
+    return 'missing';
+  }
+}
