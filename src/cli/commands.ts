@@ -89,6 +89,11 @@ export function commandLine(): Command {
     .addOption(choice('--format <format>', 'what to print', ['table', 'json']).default('table'))
     .action(async (what, options) => (await import('./list')).list(what, options.format));
   nadir
+    .command('source')
+    .description('print a declaration of the library, to paste into a file and change')
+    .argument('<name>', 'a method, search, function, objective or suite')
+    .action(async (name) => (await import('./source')).source(name));
+  nadir
     .command('merge')
     .description('join stores from other machines')
     .argument('<dir...>', 'stores, or folders that hold one')

@@ -97,12 +97,13 @@ export function pageEditor(
     return editor?.viewColumn ?? (panel.column === One ? Two : One);
   }
 
-  return {
-    post: (message) => panel.post(results, message),
-    command: (command) => void vscode.commands.executeCommand(`nadir.${command}`, results.uri, results.scope),
+  const editor = {
+    post: (message: string) => panel.post(results, message),
+    command: (command: string) =>
+      void vscode.commands.executeCommand(`nadir.${command}`, results.uri, results.scope),
     reveal: reportingErrors(reveal),
     save: reportingErrors(save),
-    retime: (experiment) => results.retime(experiment),
+    retime: (experiment: string) => results.retime(experiment),
     keep,
     showValues: reportingErrors(showValues),
     assets: async () => ({
@@ -113,4 +114,5 @@ export function pageEditor(
       style: await bundle('webview.css'),
     }),
   };
+  return editor;
 }

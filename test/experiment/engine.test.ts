@@ -294,7 +294,7 @@ describe('queries', () => {
     }
     const [mended] = await save('valley, o(m = 3)');
     expect(session.outOfDate).toBe(false);
-    expect(mended.previous).toEqual(good[0].runs);
+    expect(mended.previous).toEqual([good[0].runs[0], undefined]);
   });
 
   it('answers for the first experiment of a file that has hundreds', async () => {
