@@ -8,6 +8,7 @@ export const TWO_DOTS = 'A range is written with two dots: 1..n.';
 
 /** The form that starts at a token, if there is one. `depth` brackets are open there. */
 export function foreignForm(tokens: Token[], i: number, depth: number): Mistake | undefined {
+  if (tokens[i].kind === 'symbol' && tokens[i].text !== '..') return undefined;
   const [previous, token, next, third] = tokens.slice(i - 1, i + 3);
   const { text } = token;
   const withNext = { start: token.start, end: next?.end };
@@ -50,6 +51,7 @@ export function foreignForm(tokens: Token[], i: number, depth: number): Mistake 
 
 /** `sin x`, `np.sin(x)` and `Math.sin(x)`. */
 function foreignCall(tokens: Token[], i: number): Mistake | undefined {
+  if (tokens[i + 1]?.kind === 'symbol' && tokens[i + 1].text !== '.') return undefined;
   const [name, next, third, fourth] = tokens.slice(i, i + 4);
   const isApplied = next?.kind === 'name' || next?.kind === 'number';
   if (BUILTINS.has(name.text) && isApplied && !isWord(tokens[i - 1], 'let', 'var', 'for'))

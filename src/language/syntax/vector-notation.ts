@@ -8,13 +8,16 @@ import { endsOperand, isSymbol, type Token } from './tokens';
 const MAX_MISTAKES = 20;
 const MAX_ENCLOSED = 50;
 
+/** Each form has one of these. */
+const SIGNS = new Set([...`'^.@\\|‖∥<⟨`, '||']);
+
 /** Every one in a statement, as a formula for β has several. */
 export function vectorNotation(tokens: Token[], source: Source, hasVectors: boolean): Mistake[] {
   const mistakes: Mistake[] = [];
   const hasSingleQuotes = tokens.some(({ text }, i) => text === "'" && i > 0 && !endsOperand(tokens[i - 1]));
   if (hasSingleQuotes) return mistakes;
   tokens.forEach((token, i) => {
-    if (i === 0 || token.start < (mistakes.at(-1)?.at.end ?? 0) || mistakes.length >= MAX_MISTAKES) return;
+    if (!SIGNS.has(token.text) || i === 0 || token.start < (mistakes.at(-1)?.at.end ?? 0) || mistakes.length >= MAX_MISTAKES) return;
     const mistake =
       product(tokens, i, source) ??
       enclosure(tokens, i, source) ??
