@@ -1,13 +1,18 @@
 /** Which call the cursor is in, and what that call takes. */
-import { type Domain, METHOD_OPTIONS } from '../../registry';
+import { domainMeanings, findAlgorithm, parameterMeanings } from '../algorithm/lookup';
+import { checkAlgorithm } from '../algorithm/method';
+import { FIRST_STEP, METHOD_OPTIONS } from '../algorithm/vocabulary';
 import { builtinMeaning } from '../check/calls';
 import { type Meaning, meaningOf } from '../check/context';
-import { domainMeanings, findAnyMethod, findLineSearch, findProblem, parametersOf } from '../check/lookup';
+import { findProblem, parametersOf } from '../check/lookup';
 import { suiteMembers, suiteParameters } from '../check/problems';
+import type { Domain } from '../domain';
 import { STATEMENTS } from '../statements';
-import { isSymbol } from '../syntax/tokens';
-import { BUILTINS, LIMITS, RANDOM_STARTS, SPECIAL_CALLS } from '../vocabulary';
+import { isSymbol, isWord } from '../syntax/tokens';
+import { type Builtin, LIMITS, RANDOM_STARTS } from '../vocabulary';
 import type { Cursor, Frame } from './cursor';
+import { FILE_CALLS, FIT_DOMAINS, specialCallsAt } from './special-calls';
+import { builtinsAt, namesAt } from './visible';
 
 /** What may be written at some place. */
 export type Expected =
@@ -18,8 +23,10 @@ export interface Callee {
   name: string;
   meaning: Meaning;
   parameters: Map<string, Meaning>;
-  /** Its arguments go by name, and these say what they may be. */
-  domains?: readonly Domain[];
+  /** How many arguments go by position. The rest go by name. */
+  positional: number;
+  /** What the named arguments may be, as far as that is more than any number. */
+  domains: readonly Domain[];
   frame: Frame;
 }
 
@@ -27,41 +34,43 @@ const AT_TOP: Partial<Record<string, Expected>> = {
   problems: 'problem',
   suite: 'problem',
   objective: 'problem',
+  method: 'method',
   methods: 'method',
   baseline: 'method',
   search: 'search',
   starts: 'starts',
-  method: 'nothing',
   experiment: 'nothing',
   import: 'nothing',
 };
+const DECLARING = ['objective', 'method', 'suite', 'let', 'var', 'data', 'report'];
 
 /** Walks in through the open brackets. Returns what is expected at the cursor, and the innermost call. */
 export function expectedAt(cursor: Cursor): { expected: Expected; callee?: Callee } {
-  const { keyword = '', frames, before } = cursor;
+  const { keyword = '', frames, before, place } = cursor;
   let callee: Callee | undefined;
   let expected: Expected = AT_TOP[keyword] ?? 'expression';
   const enter = (call: Callee): Expected => {
     callee = call;
-    const { domains, frame } = call;
-    if (!domains) return 'expression';
-    if (frame.argument === undefined) return call;
-    const domain = domains.find(({ name }) => name === frame.argument);
-    return domain?.kind === 'search' ? 'search' : domain && domain.kind !== 'number' ? domain : 'expression';
+    const { domains, frame, positional } = call;
+    if (frame.argument === undefined) return frame.position < positional ? 'expression' : call;
+    return valueOf(domains.find(({ name }) => name === frame.argument));
   };
 
   const [top, ...inner] = frames;
-  if (keyword === 'limit')
-    expected = enter(withDomains('limit', { role: 'word', summary: STATEMENTS.limit.summary }, LIMITS, top));
+  const clause = (domains: readonly Domain[]): Callee => byName(keyword, { role: 'word' }, domains, top);
+  if (keyword === 'limit') expected = enter(clause(LIMITS));
+  if (before.findLast((token) => isWord(token, 'with', 'where'))?.text === 'with')
+    expected = enter(clause(FIT_DOMAINS));
+  const option =
+    keyword !== 'search' && isSymbol(before[1], '=') && METHOD_OPTIONS.find(({ name }) => name === keyword);
+  if (option) expected = valueOf(option);
+
+  const declares = DECLARING.includes(keyword) || (keyword === 'search' && place === 'file');
   // The brackets after the name that is being declared hold no call.
-  const declaring = inner[0]?.callee === before[1] && ['objective', 'method', 'let', 'var'].includes(keyword);
-  if (declaring) expected = inner[0]?.opener === '[' || inner[0]?.argument ? 'expression' : 'nothing';
-  else if (
-    ['objective', 'suite', 'let', 'var', 'data'].includes(keyword) &&
-    !before.some((token) => isSymbol(token, '='))
-  )
-    expected = 'nothing';
-  for (const frame of inner.slice(Number(declaring))) {
+  const inHead = declares && inner.length > 0 && inner[0].callee === before[1];
+  if (inHead) expected = inner[0].opener === '[' || inner[0].argument ? 'expression' : 'nothing';
+  else if (declares && top.argument === undefined && !isAfterEquals(cursor)) expected = 'nothing';
+  for (const frame of inner.slice(Number(inHead))) {
     const call = frame.opener === '(' && frame.callee && calleeOf(frame, expected, cursor);
     if (call) expected = enter(call);
     else if (frame.callee) expected = expected === 'expression' ? expected : 'nothing';
@@ -69,57 +78,64 @@ export function expectedAt(cursor: Cursor): { expected: Expected; callee?: Calle
   return { expected, callee };
 }
 
-function withDomains(
+function isAfterEquals({ before }: Cursor): boolean {
+  return before.some((token, i) => isSymbol(token, '=') && isSymbol(before[i - 1], ')', ']'));
+}
+
+function valueOf(domain?: Domain): Expected {
+  return domain?.kind === 'search' ? 'search' : domain && domain.kind !== 'number' ? domain : 'expression';
+}
+
+function byName(
   name: string,
   meaning: Meaning,
   domains: readonly Domain[],
   frame: Frame,
-  own = new Map<string, Meaning>(),
+  parameters = domainMeanings(domains),
 ): Callee {
-  return {
-    kind: 'callee',
-    name,
-    meaning,
-    parameters: new Map([...own, ...domainMeanings(domains)]),
-    domains,
-    frame,
-  };
+  return { kind: 'callee', name, meaning, parameters, positional: 0, domains, frame };
 }
 
-function calleeOf(frame: Frame, expected: Expected, { scope }: Cursor): Callee | undefined {
+function calleeOf(frame: Frame, expected: Expected, cursor: Cursor): Callee | undefined {
+  const { scope } = cursor;
   const token = frame.callee!;
   const name = token.text;
   if (expected === 'starts')
-    return withDomains('random', { role: 'word', summary: STATEMENTS.starts.summary }, RANDOM_STARTS, frame);
-  if (expected === 'search') {
-    const entry = findLineSearch(token, scope);
-    return entry && withDomains(name, { role: 'search', entry }, entry.parameters, frame);
+    return byName('random', { role: 'word', summary: STATEMENTS.starts.summary }, RANDOM_STARTS, frame);
+  if (expected === 'method' || expected === 'search') {
+    const declared = findAlgorithm(expected, token, scope);
+    if (!declared) return undefined;
+    const checked = checkAlgorithm(scope.context, declared);
+    const options = expected === 'method' ? METHOD_OPTIONS : [];
+    const parameters = new Map([...parameterMeanings(declared, checked), ...domainMeanings(options)]);
+    return byName(name, meaningOf(declared), [...(checked?.parameters ?? []), ...options], frame, parameters);
   }
-  if (expected === 'method') {
-    const meaning = findAnyMethod(token, scope);
-    const own = meaning?.declared && parametersOf(meaning.declared);
-    return (
-      meaning &&
-      withDomains(name, meaning, [...(meaning.entry?.parameters ?? []), ...METHOD_OPTIONS], frame, own)
-    );
-  }
-  if (expected === 'problem') {
+  const special = specialCallsAt(cursor).get(name);
+  if (expected === 'problem' && !special) {
     const declared = findProblem(token, scope);
     if (!declared) return undefined;
     const isSuite = declared.statement.keyword === 'suite';
     const own = isSuite
       ? suiteParameters(name, suiteMembers(scope.context, declared) ?? [])
       : parametersOf(declared);
-    return withDomains(name, meaningOf(declared), [], frame, own);
+    return byName(name, meaningOf(declared), [], frame, own);
   }
-  const { meaning } = scope.lookup(token) ?? {};
-  if (meaning?.role === 'function')
-    return { kind: 'callee', name, meaning, parameters: parametersOf(meaning.declared!), frame };
-  const builtin = BUILTINS.get(name) ?? SPECIAL_CALLS.get(name);
-  if (!builtin) return undefined;
+  const meaning = namesAt(cursor).get(name);
+  if (meaning?.role === 'function' && meaning.declared)
+    return { ...byName(name, meaning, [], frame, parameterMeanings(meaning.declared)), positional: Infinity };
+  const builtin = special ?? builtinsAt(cursor).get(name);
+  return builtin && builtinCallee(name, builtin, frame);
+}
+
+function builtinCallee(name: string, builtin: Builtin, frame: Frame): Callee {
   const names = [...builtin.parameters, ...(builtin.variadic ? ['...'] : [])];
-  const parameters = new Map(
-    names.map((signature): [string, Meaning] => [signature, { role: 'parameter', signature }]),
-  );
-  return { kind: 'callee', name, meaning: builtinMeaning(name, builtin), parameters, frame };
+  const options = name === 'search' ? [FIRST_STEP] : (FILE_CALLS.get(name) ?? []);
+  const parameters = new Map([
+    ...names.map((signature): [string, Meaning] => [signature, { role: 'parameter', signature }]),
+    ...domainMeanings(options),
+  ]);
+  return {
+    ...byName(name, builtinMeaning(name, builtin), options, frame, parameters),
+    positional: options.length > 0 ? names.length : Infinity,
+  };
 }

@@ -1,5 +1,5 @@
 import { type CodeAction, CodeActionKind, type Range, type TextEdit } from 'vscode-languageserver';
-import type { Declared } from '../check/module';
+import { copyEdits } from './copy';
 import { toProtocol } from './diagnostics';
 import type { Requests } from './requests';
 import type { Snapshot } from './snapshot';
@@ -34,33 +34,14 @@ export function codeActions(snapshot: Snapshot, range: Range): CodeAction[] {
 
   const { declared, role } = snapshot.occurrenceAt(range.start)?.meaning ?? {};
   const name = declared?.statement.name.text;
-  if (declared?.module.inLibrary)
-    actions.push(
-      action(`Copy '${name}' from the library into this file`, CodeActionKind.Refactor, [
-        copyEdit(snapshot, declared, start),
-      ]),
-    );
+  for (const { title, edit } of declared?.module.inLibrary ? copyEdits(snapshot, declared, start) : [])
+    actions.push(action(title, CodeActionKind.Refactor, [edit]));
   const comparison = role === 'method' && name !== undefined && compareEdit(snapshot, name);
   if (comparison)
     actions.push(
       action(`Compare '${name}' with the standard methods`, CodeActionKind.Refactor, [comparison.edit]),
     );
   return actions;
-}
-
-/** Puts a library declaration above the one at `offset`. It keeps its name, and so shadows the original. */
-function copyEdit(snapshot: Snapshot, declared: Declared, offset: number): TextEdit {
-  const { tokens } = snapshot;
-  const below = snapshot.declarationBefore(offset)!;
-  const commentLines = below.documentation?.split('\n').length ?? 0;
-  const { start } = tokens[tokens.findLastIndex((token) => token.start <= below.start) - commentLines];
-
-  return { range: snapshot.range({ start, end: start }), newText: snapshot.withLineEnds(textOf(declared)) };
-}
-
-function textOf({ module, statement }: Declared): string {
-  const comment = statement.documentation?.split('\n').map((line) => `${`# ${line}`.trimEnd()}\n`) ?? [];
-  return `${comment.join('')}${module.source.slice(statement)}\n\n`;
 }
 
 export function compareEdit(snapshot: Snapshot, method: string): Requests['nadir/compareEdit']['result'] {

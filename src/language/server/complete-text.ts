@@ -2,22 +2,39 @@
 import path from 'node:path';
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
 import { besideFile } from '../check/imports';
+import { Scope } from '../check/scope';
 import { columnSelector, headerOf } from '../check/tables';
 import type { Extent } from '../source';
 import { isSymbol, type Token } from '../syntax/tokens';
 import type { Cursor } from './cursor';
-import type { Snapshot } from './snapshot';
+import { namesAt } from './visible';
 import { entriesOf } from './workspace';
 
 export const SUGGEST_AGAIN = { title: 'Suggest', command: 'editor.action.triggerSuggest' };
 
-function columnsOf(table: Token | undefined, { scope }: Cursor): string[] {
-  const definition = table && scope.lookup(table)?.definition;
-  return (definition && headerOf(definition.statement, definition.scope)?.filter(Boolean)) ?? [];
+/** The files that each statement or call reads. `sif` takes a folder. */
+const FILES = new Map(
+  Object.entries({
+    import: /\.(nadir|sif)$/i,
+    csv: /\.(csv|tsv|txt|dat|xlsx)$/i,
+    table: /\.(csv|tsv|txt|dat|xlsx)$/i,
+    matrix: /\.(csv|tsv|txt|dat|mtx|svm|libsvm)$/i,
+    image: /\.(png|pgm)$/i,
+    sif: /^$/,
+  }),
+);
+
+function columnsOf(table: Token | undefined, cursor: Cursor): string[] {
+  const declared = table && namesAt(cursor).get(table.text)?.declared;
+  if (declared?.statement.keyword !== 'data') return [];
+  return (
+    headerOf(declared.statement, new Scope(cursor.scope.context, declared.module))?.filter(Boolean) ?? []
+  );
 }
 
 /** After `obs.`. A column that is not a name replaces the dot too. */
-export function completeColumns(snapshot: Snapshot, cursor: Cursor): CompletionItem[] {
+export function completeColumns(cursor: Cursor): CompletionItem[] {
+  const { snapshot } = cursor;
   const [table, dot] = cursor.before.slice(-2);
   const range = snapshot.range({ start: dot.start, end: cursor.word.end });
   if (range.start.line !== range.end.line) return [];
@@ -30,8 +47,8 @@ export function completeColumns(snapshot: Snapshot, cursor: Cursor): CompletionI
   }));
 }
 
-export function completeInText(snapshot: Snapshot, cursor: Cursor): CompletionItem[] {
-  const { keyword, before, word, offset } = cursor;
+export function completeInText(cursor: Cursor): CompletionItem[] {
+  const { snapshot, frames, keyword, before, word, offset } = cursor;
   const typed = snapshot.source.slice({ start: word.start + 1, end: offset });
   const rest = /^[^"”]*(?=["”]$)/.exec(snapshot.source.slice({ start: offset, end: word.end }))?.[0] ?? '';
   const item = (label: string, kind: CompletionItemKind, at: Extent, newText = label): CompletionItem => ({
@@ -53,12 +70,13 @@ export function completeInText(snapshot: Snapshot, cursor: Cursor): CompletionIt
       label ? item(label.text, CompletionItemKind.Method, whole, quoted(label.text)) : [],
     );
   }
-  if (keyword !== 'import' && keyword !== 'data') return [];
+  const { callee, position } = frames.at(-1)!;
+  const wanted = position === 0 && FILES.get(keyword === 'import' ? keyword : (callee?.text ?? ''));
+  if (!wanted) return [];
 
   const written = typed.replace(/[^/\\]*$/, '');
   const folder = besideFile(snapshot.source.file, written);
   const at = { ...whole, start: whole.start + written.length };
-  const wanted = keyword === 'import' ? /\.nadir$/i : /\.(csv|tsv|txt|dat)$/i;
   return entriesOf(folder).flatMap(({ name, isDirectory }) => {
     if (name.startsWith('.') || path.join(folder, name) === snapshot.source.file) return [];
     if (isDirectory) return { ...item(`${name}/`, CompletionItemKind.Folder, at), command: SUGGEST_AGAIN };

@@ -1,12 +1,11 @@
 /** Where the cursor is, read from the tokens before it, as the statement there is seldom complete. */
 import type { Position } from 'vscode-languageserver';
-import { Scope } from '../check/scope';
 import { Context } from '../check/context';
-import { parameterMeaning } from '../check/block';
+import { Scope } from '../check/scope';
 import type { Extent } from '../source';
-import type { Keyword, Place } from '../statements';
+import type { Place } from '../statements';
 import { isClosedText, isSymbol, isWord, type Token } from '../syntax/tokens';
-import { METHOD_NAMES, STOP_NAMES } from '../vocabulary';
+import type { Statement } from '../syntax/tree';
 import type { Snapshot } from './snapshot';
 
 /** A bracket that is open at the cursor; the statement itself is the outermost. */
@@ -22,18 +21,33 @@ export interface Frame {
   named: string[];
 }
 
+/** A brace that is open at the cursor, and the first token of what it belongs to. */
+export interface Brace {
+  start: number;
+  head?: Token;
+}
+
 export interface Cursor {
+  snapshot: Snapshot;
   offset: number;
   /** The word, text or comment that the cursor is in or just after. */
   token?: Token;
   /** What a completion replaces. */
   word: Extent;
-  place: Place;
-  /** Absent between statements. */
-  keyword?: Keyword;
-  /** The statement's tokens before the word. */
+  place: Place | 'block';
+  /** The outermost first. */
+  braces: Brace[];
+  /** The statement of the top level that the cursor is in. */
+  declaration?: Statement;
+  /** The word that starts the statement or action. Absent between statements, and in an assignment. */
+  keyword?: string;
+  /** The statement's tokens: those before the word, and all. */
   before: Token[];
+  statement: Token[];
+  /** The last token before the word, whichever statement it belongs to. */
+  previous?: Token;
   frames: Frame[];
+  /** The top level, in a context of its own, so that looking around leaves no trace in the diagnostics. */
   scope: Scope;
 }
 
@@ -46,25 +60,48 @@ export function cursorAt(snapshot: Snapshot, position: Position): Cursor {
   const word = token && token.kind !== 'stray' ? token : { start: offset, end: offset };
   const code = snapshot.tokens.filter(({ kind }) => kind !== 'comment');
   const count = code.findLastIndex(({ end }) => end <= word.start) + 1;
-  const isBoundary = (t: Token): boolean => t.starts === true || isSymbol(t, '{', '}');
+  const isBoundary = (t: Token): boolean => t.starts ?? isSymbol(t, '{', '}');
   const first = code.findLastIndex((t, i) => i < count && isBoundary(t));
   const last = code.findIndex((t, i) => i >= count && t !== token && isBoundary(t));
-  const before = first >= 0 && code[first].starts === true ? code.slice(first, count) : [];
-
-  const brace = code.findLast(
-    (t, i) => i < count && (isSymbol(t, '{', '}') || isWord(t, 'objective', 'method', 'experiment', 'suite')),
-  );
-  const declaration = snapshot.declarationBefore(offset);
-  const place = isSymbol(brace, '{') && declaration?.body ? (declaration.keyword as Place) : 'file';
-  const keyword = before[0]?.text as Keyword | undefined;
-  const scope = scopeAt(
+  const statement = code[first]?.starts ? code.slice(first, last < 0 ? undefined : last) : [];
+  const before = statement.slice(0, count - first);
+  const braces = openBraces(code.slice(0, count));
+  const { context, module } = snapshot;
+  return {
     snapshot,
     offset,
-    place,
-    keyword,
-    before.length > 0 ? code.slice(first, last < 0 ? undefined : last) : [],
-  );
-  return { offset, token, word, place, keyword, before, frames: framesOf(before), scope };
+    token,
+    word,
+    place: placeIn(braces),
+    braces,
+    declaration: braces.length > 0 || before.length > 0 ? snapshot.declarationBefore(offset) : undefined,
+    keyword: before[0]?.kind === 'keyword' ? before[0].text : undefined,
+    before,
+    statement,
+    previous: code[count - 1],
+    frames: framesOf(before),
+    scope: new Scope(new Context(context.library, { host: context.options.host }), module),
+  };
+}
+
+function openBraces(tokens: Token[]): Brace[] {
+  let braces: Brace[] = [];
+  let head: Token | undefined;
+  for (const token of tokens) {
+    if (token.starts) head = token;
+    if (isSymbol(token, '}')) braces.pop();
+    // A declaration shows that the braces before it were left open.
+    else if (isWord(token, 'objective', 'method', 'experiment', 'suite')) braces = [];
+    else if (isSymbol(token, '{')) braces.push({ start: token.start, head });
+  }
+  return braces;
+}
+
+function placeIn(braces: Brace[]): Cursor['place'] {
+  const innermost = braces.at(-1);
+  if (!innermost) return 'file';
+  const { head } = innermost;
+  return isWord(head, 'objective', 'method', 'search', 'experiment') ? (head!.text as Place) : 'block';
 }
 
 function framesOf(before: Token[]): Frame[] {
@@ -79,36 +116,4 @@ function framesOf(before: Token[]): Frame[] {
     else if (isSymbol(token, '=') && name) frame.named.push((frame.argument = name.text));
   });
   return frames;
-}
-
-/** In a context of its own, so that looking around leaves no trace in the document's diagnostics. */
-function scopeAt(
-  snapshot: Snapshot,
-  offset: number,
-  place: Place,
-  keyword: Keyword | undefined,
-  statement: Token[],
-): Scope {
-  const { module } = snapshot;
-  let scope = new Scope(new Context(snapshot.context.library, {}), module);
-  const declaration =
-    place !== 'file' || keyword === 'objective' ? snapshot.declarationBefore(offset) : undefined;
-  if (place === 'method') scope = scope.withGiven(METHOD_NAMES).child();
-  for (const parameter of declaration?.parameters ?? [])
-    scope.bind(parameter.name, parameterMeaning(scope, parameter));
-  scope.bindDefinitions(declaration?.body ?? []);
-  scope = keyword === 'stop' ? scope.withGiven(STOP_NAMES).child() : scope.child();
-
-  const equals = statement.findIndex((token) => isSymbol(token, '='));
-  const hasParameters = (keyword === 'let' || keyword === 'objective') && isSymbol(statement[2], '(');
-  statement.forEach((token, i) => {
-    if (token.kind !== 'name') return;
-    const listed =
-      keyword === 'let'
-        ? i < equals
-        : isSymbol(statement[i - 1], '(', ',') && !statement.slice(0, i).some((t) => t.text === ')');
-    if (isWord(statement[i + 1], 'in')) scope.bindLocal(token, 'index');
-    else if (hasParameters && i > 2 && listed) scope.bindLocal(token, 'parameter');
-  });
-  return scope;
 }

@@ -1,19 +1,14 @@
 /** What hovers, completions and signatures say of a name, in Markdown. */
-import {
-  CONJUGATE_GRADIENT_DEFAULTS,
-  describeDomain,
-  type Entry,
-  formatCall,
-  formatDefaults,
-  formatSource,
-  type MethodEntry,
-  NOTATION,
-  signature,
-} from '../../registry';
+import { readDocumentation } from '../algorithm/documentation';
+import { parameterMeanings } from '../algorithm/lookup';
+import { checkAlgorithm } from '../algorithm/method';
 import type { Context, Meaning } from '../check/context';
 import type { Declared } from '../check/module';
-import { type Keyword, STATEMENTS } from '../statements';
+import { isSif } from './snapshot';
+import type { StatementForm } from '../statements';
 
+/** A method up to this long is a formula, which says more than its heading would. */
+const SHORT_LINES = 6;
 const MAX_LINES = 25;
 const MAX_LINE_LENGTH = 160;
 
@@ -39,61 +34,92 @@ function paragraphs(...parts: (string | false | undefined)[]): string {
 }
 
 export function describe(meaning: Meaning, context: Context): string {
-  if (meaning.entry) return describeEntry(meaning.entry);
-  if (meaning.declared) return describeDeclared(meaning.declared, context);
-  const { role, summary = role === 'index' ? 'An index.' : 'A parameter.' } = meaning;
-  return paragraphs(code(meaning.signature ?? ''), prose(summary));
+  const { declared, role, signature = '' } = meaning;
+  if (declared) {
+    const { keyword, block } = declared.statement;
+    const isAlgorithm = keyword === 'method' || keyword === 'search' || block !== undefined;
+    return isAlgorithm ? describeAlgorithm(declared, context) : describeDeclared(declared, meaning, context);
+  }
+  const { summary = role === 'index' ? 'An index.' : role === 'parameter' ? 'A parameter.' : '' } = meaning;
+  return paragraphs(code(signature), typeSentence(meaning), prose(summary));
 }
 
-export function describeKeyword(keyword: Keyword): string {
-  return paragraphs(code(STATEMENTS[keyword].example), prose(STATEMENTS[keyword].summary));
+export function describeForm({ example, summary }: Omit<StatementForm, 'places'>): string {
+  return paragraphs(code(example), prose(summary));
 }
 
-function describeEntry(entry: Entry | MethodEntry): string {
-  const parameters = entry.parameters.map(
-    (p) => `- \`${p.name} = ${p.default}\`: ${prose(`${p.summary} (${describeDomain(p)})`)}`,
-  );
-  return paragraphs(
-    code(signature(entry)),
-    prose(entry.summary),
-    entry.formula && code([entry.formula, ...operatorsIn(entry.formula)].join('\n'), 'text'),
-    parameters.join('\n'),
-    'defaults' in entry && `Defaults: \`${formatDefaults(entry.defaults)}\``,
-    ...entry.sources.map((source) => prose(`Source: ${formatSource(source)}`)),
-  );
+function typeSentence({ type, role }: Meaning): string | undefined {
+  return type && `${role === 'function' ? 'Gives' : 'Type'}: \`${type}\``;
 }
 
-/** The definitions of the shared operators, such as U(H; s, y, τ), that a formula uses. */
-function operatorsIn(formula: string): string[] {
-  const used = NOTATION.filter(([symbol]) => symbol.includes('(') && formula.includes(symbol.slice(0, 2)));
-  return used.map(([symbol, meaning]) => `\n${symbol}: ${meaning}`);
-}
-
-function describeDeclared(declared: Declared, context: Context): string {
+/** A method, a search, or a function with a block. */
+function describeAlgorithm(declared: Declared, context: Context): string {
   const { module, statement } = declared;
-  const { keyword, value, body, documentation } = statement;
+  const { source } = module;
+  const { keyword, parameters = [], body = [] } = statement;
+  const { summary, names, departures, sources, aliases } = readDocumentation(statement);
+  const checked = keyword === 'let' ? undefined : checkAlgorithm(context, declared);
+  const meanings = parameterMeanings(declared, checked);
+  const item = (indent: string, name: string, text?: string): string[] =>
+    text ? [`${indent}- \`${name}\`: ${prose(text)}`] : [];
+  const list = parameters.flatMap(({ name, choices = [] }) => [
+    ...item('', name.text, meanings.get(name.text)!.summary),
+    ...choices.flatMap(({ text }) => item('  ', text, names.get(text))),
+  ]);
+  const text = source.slice(statement);
+  const isShort = text.split('\n').length <= SHORT_LINES;
+  const defaults = isShort
+    ? []
+    : body.filter((inner) => inner.option ?? inner.keyword === 'search').map((inner) => source.inline(inner));
+  if (checked?.defaultSearch) defaults.unshift(`search ${checked.defaultSearch.name}(c2 = 0.1)`);
+  return paragraphs(
+    code(isShort ? text : heading(declared)),
+    prose(summary),
+    list.join('\n'),
+    defaults.length > 0 && `Defaults: ${defaults.map((line) => `\`${line}\``).join(', ')}`,
+    ...departures.map((departure) => `Departure: ${prose(departure)}`),
+    ...sources.map((cited) => `Source: ${prose(cited)}`),
+    aliases.length > 0 && `Also called: ${prose(aliases.join(', '))}`,
+  );
+}
+
+function describeDeclared(declared: Declared, meaning: Meaning, context: Context): string {
+  const { module, statement } = declared;
+  const { keyword, value, documentation } = statement;
   const base =
     keyword === 'objective' &&
     value &&
     'name' in value &&
     context.find(module, 'problem', value.name, declared);
-  const { search } = CONJUGATE_GRADIENT_DEFAULTS;
-  const searches = body?.some((inner) => inner.keyword === 'search');
+  const owner = module.statements.find(({ body }) => body?.includes(statement))?.keyword;
+  const role =
+    owner === 'objective'
+      ? `An unknown, with ${value ? 'its' : 'no'} starting value.`
+      : 'State, kept from one iteration to the next.';
   return paragraphs(
-    code(module.source.slice(statement)),
-    documentation && prose(documentation),
-    base && code(base.module.source.slice(base.statement)),
-    keyword === 'var' && !documentation && 'An unknown, with its starting value.',
-    keyword === 'method' && !searches && `Default search: \`${formatCall(search.name, search.arguments)}\``,
+    code(textOf(declared)),
+    typeSentence(meaning),
+    documentation ? prose(documentation) : keyword === 'var' && role,
+    base && code(textOf(base)),
   );
 }
 
-/** One line, for the list of completions. */
-export function outline({ entry, declared, signature: line }: Meaning): string {
-  if (entry) return signature(entry);
-  if (!declared) return line ?? '';
-  const { keyword, name, parameters = [] } = declared.statement;
-  const { source } = declared.module;
+/** A problem from a SIF file has no text in this language. */
+function textOf(declared: Declared): string {
+  const { module, statement } = declared;
+  return isSif(module.source.file) ? heading(declared) : module.source.slice(statement);
+}
+
+function heading({ module: { source }, statement }: Declared): string {
+  const { keyword, name, parameters = [] } = statement;
   const list = parameters.map(({ name, value }) => name.text + (value ? ` = ${source.inline(value)}` : ''));
   return `${keyword} ${name.text}${list.length > 0 ? `(${list.join(', ')})` : ''}`;
+}
+
+/** One line, for the list of completions. */
+export function outline({ declared, signature = '', type, role }: Meaning): string {
+  if (type && role !== 'function') return type;
+  if (!declared) return signature.split('\n')[0];
+  const { module, statement } = declared;
+  return statement.keyword === 'var' ? module.source.inline(statement) : heading(declared);
 }

@@ -11,10 +11,11 @@ import {
 import type { Occurrence } from '../check/context';
 import { besideFile } from '../check/imports';
 import type { Span } from '../model';
+import { type Extent, LIBRARY_PREFIX } from '../source';
 import { isName } from '../syntax/tokens';
-import { rangeIn, type Snapshot, touches } from './snapshot';
+import { allParts, isBroken } from '../syntax/walk';
+import { isSif, rangeIn, type Snapshot, touches } from './snapshot';
 import type { Workspace } from './workspace';
-import { LIBRARY_PREFIX } from '../source';
 
 function keyOf(span?: Span): string | undefined {
   return span && `${span.start} ${span.file}`;
@@ -67,6 +68,7 @@ function search(
   ]);
   for (const { source: imported } of snapshot.context.loader.modules.values()) files.add(imported.file);
   return [...files]
+    .filter((file) => !isSif(file))
     .map((file) => (file === source.file ? snapshot : workspace.check(file)))
     .map((document) => ({ document, found: occurrencesOf(wanted, name, document) }))
     .filter(({ found }) => found.length > 0);
@@ -96,6 +98,7 @@ function renamable(snapshot: Snapshot, position: Position): Occurrence {
   if (!at) throw refusal('Only a name that a file declares can be renamed.');
   if (at.file.startsWith(LIBRARY_PREFIX))
     throw refusal('This belongs to the library. Copy it into your file first.');
+  if (isSif(at.file)) throw refusal('This belongs to a SIF file, which Nadir only reads.');
   return occurrence;
 }
 
@@ -127,14 +130,33 @@ export function rename(
       throw refusal(`'${newName}' already means something else where this name is used.`);
   const edits = results.map(({ document, found }) => [
     document.uri,
-    found.map(({ span }) => ({ range: document.range(span), newText: newName })),
+    [...found.map(({ span }) => span), ...commentLabels(document, wanted.meaning.at!)].map((at) => ({
+      range: document.range(at),
+      newText: newName,
+    })),
   ]);
   return { changes: Object.fromEntries(edits) };
 }
 
+/** The `name:` that documents a parameter or a word of a choice, in the comment above its declaration. */
+function commentLabels({ module, source, tokens }: Snapshot, at: Span): Extent[] {
+  const owner = module.statements.find(({ parameters }) =>
+    parameters?.some(({ name, choices = [] }) => [name, ...choices].some(({ start }) => start === at.start)),
+  );
+  if (at.file !== source.file || !owner?.documentation) return [];
+  const name = source.slice(at);
+  const above = tokens.filter(({ end }) => end <= owner.start).slice(-owner.documentation.split('\n').length);
+  return above.flatMap(({ text, start }) => {
+    const margin = /^#+\s*/.exec(text)?.[0].length ?? 0;
+    return text.startsWith(`${name}: `, margin)
+      ? { start: start + margin, end: start + margin + name.length }
+      : [];
+  });
+}
+
 /** A statement with a syntax error has no occurrences, so a rename would leave the old name in it. */
 function refuseUnreadUse({ module, tokens, source, occurrences }: Snapshot, name: string): void {
-  const broken = module.statements.flatMap((top) => [top, ...(top.body ?? [])]).filter((next) => next.broken);
+  const broken = allParts(module.statements).filter(isBroken);
   const known = new Set(occurrences.map(({ span }) => span.start));
   const unread = tokens.find(
     ({ text, start }) => text === name && !known.has(start) && broken.some((next) => touches(next, start)),

@@ -1,13 +1,15 @@
 import { type DocumentSymbol, type FoldingRange, FoldingRangeKind, SymbolKind } from 'vscode-languageserver';
 import { meaningOf, type Role } from '../check/context';
 import type { Extent } from '../source';
-import { isNamed, type Statement } from '../syntax/tree';
+import { type Action, isNamed, type Name, type Statement } from '../syntax/tree';
+import { allParts, blocksOf, partsOf } from '../syntax/walk';
 import type { DeclarationInfo } from './requests';
 import type { Snapshot } from './snapshot';
 
 const SYMBOL_KINDS: Partial<Record<Role, SymbolKind>> = {
   objective: SymbolKind.Class,
   method: SymbolKind.Method,
+  search: SymbolKind.Function,
   suite: SymbolKind.Array,
   experiment: SymbolKind.Module,
   variable: SymbolKind.Variable,
@@ -15,18 +17,38 @@ const SYMBOL_KINDS: Partial<Record<Role, SymbolKind>> = {
   table: SymbolKind.Struct,
 };
 
+/** Statements without a name that are worth finding. */
+const LANDMARKS = ['iterate', 'subject', 'fit'];
+const MAX_LABEL = 60;
+
 export function symbols(
   snapshot: Snapshot,
-  statements: Statement[] = snapshot.module.statements,
+  parts: (Statement | Action)[] = snapshot.module.statements,
 ): DocumentSymbol[] {
-  return statements.filter(isNamed).map((statement) => ({
-    name: statement.name.text,
-    detail: statement.keyword,
-    kind: SYMBOL_KINDS[meaningOf({ module: snapshot.module, statement }).role] ?? SymbolKind.Constant,
-    range: snapshot.range(statement),
-    selectionRange: snapshot.range(statement.name),
-    children: symbols(snapshot, statement.body ?? []),
-  }));
+  const { module, source } = snapshot;
+  return parts.flatMap((part): DocumentSymbol[] => {
+    const children = symbols(snapshot, partsOf(part));
+    const range = snapshot.range(part);
+    const named = (name: Name, detail: string, role: Role): DocumentSymbol[] => [
+      {
+        name: name.text,
+        detail,
+        kind: SYMBOL_KINDS[role] ?? SymbolKind.Constant,
+        range,
+        selectionRange: snapshot.range(name),
+        children,
+      },
+    ];
+    if ('kind' in part) {
+      const declares = part.kind === 'let' || part.kind === 'var' || part.kind === 'report';
+      return declares ? named(part.name, part.kind, part.kind === 'var' ? 'variable' : 'value') : children;
+    }
+    if (isNamed(part)) return named(part.name, part.keyword, meaningOf({ module, statement: part }).role);
+    if (!LANDMARKS.includes(part.keyword)) return [];
+    const label = part.keyword === 'iterate' ? part.keyword : source.inline(part);
+    const name = label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL)}…` : label;
+    return [{ name, kind: SymbolKind.Operator, range, selectionRange: range, children }];
+  });
 }
 
 /** Blocks, statements of several lines, and runs of comment lines. A closing bracket stays in view. */
@@ -46,8 +68,10 @@ export function foldingRanges(snapshot: Snapshot): FoldingRange[] {
     if (last?.endLine === line.startLine - 1) last.endLine++;
     else comments.push({ ...line, kind: FoldingRangeKind.Comment });
   }
-  const statements = module.statements.flatMap((statement) => [statement, ...(statement.body ?? [])]);
-  return [...statements.map(lines), ...comments].filter(({ startLine, endLine }) => endLine > startLine);
+  const parts = allParts(module.statements).flatMap((part): Extent[] =>
+    'branches' in part ? blocksOf(part) : [part],
+  );
+  return [...parts.map(lines), ...comments].filter(({ startLine, endLine }) => endLine > startLine);
 }
 
 export function declarations(snapshot: Snapshot): DeclarationInfo[] {

@@ -3,6 +3,9 @@ import type { Range, TextEdit } from 'vscode-languageserver';
 
 export const LIBRARY_SCHEME = 'nadir-library';
 
+/** A notification with the folder that `sif()` reads, or null. At the start it is `initializationOptions.sifFolder`. */
+export const SIF_FOLDER_CHANGED = 'nadir/sifFolder';
+
 export interface VariableInfo {
   name: string;
   nameRange: Range;

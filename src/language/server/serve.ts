@@ -16,7 +16,7 @@ import { format } from './format';
 import { hover } from './hover';
 import { definition, highlights, prepareRename, references, rename } from './navigation';
 import { declarations, foldingRanges, symbols } from './outline';
-import type { Requests } from './requests';
+import { type Requests, SIF_FOLDER_CHANGED } from './requests';
 import { LEGEND, semanticTokens } from './semantic-tokens';
 import { signatureHelp } from './signature-help';
 import type { Snapshot } from './snapshot';
@@ -38,21 +38,28 @@ const CAPABILITIES: ServerCapabilities = {
   semanticTokensProvider: { legend: LEGEND, full: true },
 };
 
+const WATCHED = ['nadir', 'sif', 'csv', 'tsv', 'txt', 'dat', 'xlsx', 'mtx', 'svm', 'libsvm', 'png', 'pgm'];
+
 /** Long enough to take in the keystrokes that queued up during the last check. */
 const CHECK_DELAY_MS = 5;
 
 export function serve(connection: Connection, workspace: Workspace): void {
   const client = { snippets: true, watches: false, vscode: false };
-  connection.onInitialize(({ capabilities, workspaceFolders, rootUri, clientInfo }) => {
-    const uris = workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []);
-    workspace.roots = uris.filter((uri) => uri.startsWith('file:')).map((uri) => workspace.fileOf(uri));
-    client.snippets = capabilities.textDocument?.completion?.completionItem?.snippetSupport ?? false;
-    client.watches = capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration ?? false;
-    client.vscode = /code|codium|cursor/i.test(clientInfo?.name ?? '');
-    return { capabilities: CAPABILITIES, serverInfo: { name: 'nadir' } };
-  });
+  connection.onInitialize(
+    ({ capabilities, workspaceFolders, rootUri, clientInfo, initializationOptions }) => {
+      const uris = workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []);
+      workspace.roots = uris.filter((uri) => uri.startsWith('file:')).map((uri) => workspace.fileOf(uri));
+      workspace.useSifFolder(initializationOptions?.sifFolder ?? undefined);
+      client.snippets = capabilities.textDocument?.completion?.completionItem?.snippetSupport ?? false;
+      client.watches = capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration ?? false;
+      client.vscode = /code|codium|cursor/i.test(clientInfo?.name ?? '');
+      return { capabilities: CAPABILITIES, serverInfo: { name: 'nadir' } };
+    },
+  );
   connection.onInitialized(() => {
-    const watchers = [{ globPattern: '**/*.{nadir,csv,tsv,txt,dat,CSV,TSV,TXT,DAT}' }];
+    const watchers = [
+      { globPattern: `**/*.{${[...WATCHED, ...WATCHED.map((ending) => ending.toUpperCase())].join()}}` },
+    ];
     if (client.watches) void connection.client.register(DidChangeWatchedFilesNotification.type, { watchers });
   });
   publishDiagnostics(connection, workspace);
@@ -127,6 +134,10 @@ function publishDiagnostics(connection: Connection, workspace: Workspace): void 
   // A save also picks up files that no watcher covers.
   documents.onDidSave(({ document }) => forget([document.uri]));
   connection.onDidChangeWatchedFiles(({ changes }) => forget(changes.map(({ uri }) => uri)));
+  connection.onNotification(SIF_FOLDER_CHANGED, (folder: string | null) => {
+    workspace.useSifFolder(folder ?? undefined);
+    schedule();
+  });
   documents.listen(connection);
 }
 

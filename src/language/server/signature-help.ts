@@ -1,4 +1,5 @@
 import type { MarkupContent, Position, SignatureHelp } from 'vscode-languageserver';
+import { readDocumentation } from '../algorithm/documentation';
 import { expectedAt } from './callee';
 import { cursorAt } from './cursor';
 import { prose } from './describe';
@@ -12,7 +13,7 @@ export function signatureHelp(snapshot: Snapshot, position: Position): Signature
   const cursor = cursorAt(snapshot, position);
   const { callee } = expectedAt(cursor);
   if (!callee?.frame.opener || cursor.token?.kind === 'comment') return null;
-  const { name, meaning, parameters, domains, frame } = callee;
+  const { name, meaning, parameters, positional, frame } = callee;
 
   let label = `${name}(`;
   const information = [...parameters.values()].map(({ signature = '', summary }, i) => {
@@ -24,12 +25,15 @@ export function signatureHelp(snapshot: Snapshot, position: Position): Signature
   });
   const names = [...parameters.keys()];
   const typed = snapshot.source.slice(cursor.word);
-  const active = !domains
-    ? Math.min(frame.position, names.length - 1)
-    : names.findIndex((key) =>
-        frame.argument ? key === frame.argument : key.startsWith(typed) && !frame.named.includes(key),
-      );
-  const summary = meaning.summary ?? meaning.entry?.summary ?? meaning.declared?.statement.documentation;
+  const active =
+    frame.position < positional && !frame.argument
+      ? Math.min(frame.position, names.length - 1)
+      : names.findIndex((key, i) =>
+          frame.argument
+            ? key === frame.argument
+            : i >= positional && key.startsWith(typed) && !frame.named.includes(key),
+        );
+  const summary = meaning.declared ? readDocumentation(meaning.declared.statement).summary : meaning.summary;
   return {
     signatures: [{ label: `${label})`, documentation: markdown(summary), parameters: information }],
     activeSignature: 0,

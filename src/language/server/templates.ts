@@ -1,4 +1,4 @@
-import type { Keyword } from '../statements';
+import type { Keyword, Place } from '../statements';
 
 /** What completion inserts for a statement, where that is more than its keyword and a space. */
 export const TEMPLATES: Partial<Record<Keyword, string>> = {
@@ -11,6 +11,12 @@ export const TEMPLATES: Partial<Record<Keyword, string>> = {
   suite: 'suite ${1:name} = [$0]',
   data: 'data ${1:obs} = csv("$2")',
   require: 'require ${1:n >= 2}, "${2:n must be at least 2}"',
+  subject: 'subject to ',
+  fit: 'fit ${1:obs.y} to ${0:a*obs.x + b}',
+  report: 'report ${1:name} = $0',
+  iterate: 'iterate {\n\t$0\n}',
+  first_step: 'first_step = ',
+  accelerate: 'accelerate = ',
   beta: 'beta = ',
   direction: 'direction = ',
   restart: 'restart when ${1:abs(dot(g, g_prev)) >= 0.2 * dot(g, g)}',
@@ -18,9 +24,27 @@ export const TEMPLATES: Partial<Record<Keyword, string>> = {
   starts: 'starts random(count = ${1:20}, radius = ${2:0.5}, seed = ${3:1})',
 };
 
+export const SEARCH_TEMPLATE =
+  'search ${1:name}(c = 1e-4) {\n\titerate {\n\t\tvar z = trial(alpha)\n\t\twhile ${0:z.f > f + c*z.alpha*dot(g, d)} { z = trial(z.alpha/2) }\n\t\treturn z\n\t}\n}';
+
+export function templateOf(keyword: Keyword, place: Place): string | undefined {
+  return keyword === 'search' && place === 'file' ? SEARCH_TEMPLATE : TEMPLATES[keyword];
+}
+
+export const ACTION_TEMPLATES: Partial<Record<string, string>> = {
+  if: 'if $1 {\n\t$0\n}',
+  else: 'else {\n\t$0\n}',
+  for: 'for ${1:i} in ${2:1..n} {\n\t$0\n}',
+  while: 'while $1 {\n\t$0\n}',
+  push: 'push $1 to $0',
+  report: TEMPLATES.report,
+  break: 'break',
+  restart: 'restart',
+};
+
 export const EXPRESSION_TEMPLATES: Partial<Record<string, string>> = {
   sum: 'sum($0 for ${1:i} in ${2:1..n})',
   prod: 'prod($0 for ${1:i} in ${2:1..n})',
   if: 'if ${1:condition} then ${2:a} else ${0:b}',
-  csv: 'csv("$0")',
+  ...Object.fromEntries(['csv', 'table', 'matrix', 'image', 'sif'].map((name) => [name, `${name}("$0")`])),
 };

@@ -17,6 +17,7 @@ const MAX_FAULTLESS = 5000;
 /** The open documents, over the files on disk. */
 export class Workspace {
   roots: string[] = [];
+  private sifFolder?: string;
   private readonly open = new Map<string, { uri: string; text: string }>();
   private readonly snapshots = new Map<string, Snapshot>();
   private readonly faultless = new Set<string>();
@@ -31,10 +32,16 @@ export class Workspace {
     this.forget(file);
   }
 
-  /** Drops what was worked out from a file. */
+  useSifFolder(folder?: string): void {
+    this.sifFolder = folder;
+    this.snapshots.clear();
+  }
+
+  /** Drops what was worked out from a file, or from the list of its folder. */
   forget(file: string): void {
     for (const [key, { context }] of this.snapshots)
-      if (context.loader.dependencies.has(file)) this.snapshots.delete(key);
+      if ([file, path.dirname(file)].some((name) => context.loader.dependencies.has(name)))
+        this.snapshots.delete(key);
   }
 
   snapshot(uri: string): Snapshot {
@@ -48,14 +55,14 @@ export class Workspace {
   check(file: string, changed = new Map<string, string>()): Snapshot {
     const readSource = (name: string): string | undefined =>
       changed.get(name) ?? this.open.get(name)?.text ?? librarySource(name);
-    const text = readText(file, { readSource, host: diskHost() });
+    const text = readText(file, { readSource, host: diskHost(this.sifFolder) });
     const source = new Source(file, typeof text === 'string' ? text : '');
     if (this.faultless.size > MAX_FAULTLESS) this.faultless.clear();
     const checked = check(source, library(), {
       editing: true,
       faultless: this.faultless,
       readSource,
-      host: diskHost(),
+      host: diskHost(this.sifFolder),
     });
     return new Snapshot(this.uriOf(file), checked);
   }
@@ -72,7 +79,7 @@ export class Workspace {
         else if (entry.name.endsWith('.nadir')) files.add(path.join(folders[i], entry.name));
       }
     return [...files].filter((file) => {
-      const text = this.open.get(file)?.text ?? readText(file, { host: diskHost() });
+      const text = this.open.get(file)?.text ?? readText(file, { host: diskHost(this.sifFolder) });
       return typeof text === 'string' && text.includes(word);
     });
   }

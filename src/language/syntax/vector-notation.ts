@@ -17,7 +17,13 @@ export function vectorNotation(tokens: Token[], source: Source, hasVectors: bool
   const hasSingleQuotes = tokens.some(({ text }, i) => text === "'" && i > 0 && !endsOperand(tokens[i - 1]));
   if (hasSingleQuotes) return mistakes;
   tokens.forEach((token, i) => {
-    if (!SIGNS.has(token.text) || i === 0 || token.start < (mistakes.at(-1)?.at.end ?? 0) || mistakes.length >= MAX_MISTAKES) return;
+    if (
+      !SIGNS.has(token.text) ||
+      i === 0 ||
+      token.start < (mistakes.at(-1)?.at.end ?? 0) ||
+      mistakes.length >= MAX_MISTAKES
+    )
+      return;
     const mistake =
       product(tokens, i, source) ??
       enclosure(tokens, i, source) ??

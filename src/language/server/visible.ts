@@ -1,0 +1,108 @@
+/** The names and the built-in functions that a formula at the cursor can use. */
+import { findShared, sharedNames } from '../algorithm/names';
+import {
+  ALGORITHM_BUILTINS,
+  GIVEN_NAMES,
+  type GivenName,
+  PROBLEM_NAMES,
+  type Subject,
+} from '../algorithm/vocabulary';
+import { parameterMeaning } from '../check/block';
+import { type Meaning, meaningOf } from '../check/context';
+import { isSymbol, isWord } from '../syntax/tokens';
+import { isNamed, type Name, type Statement } from '../syntax/tree';
+import { allParts, blocksOf } from '../syntax/walk';
+import { type Builtin, BUILTINS } from '../vocabulary';
+import type { Cursor } from './cursor';
+
+/** What kind of algorithm the cursor is in. A function of the top level may serve any. */
+export function subjectAt({ declaration, keyword }: Cursor): Subject | 'function' | undefined {
+  if (keyword === 'stop') return 'stop';
+  const top = declaration?.keyword;
+  return top === 'method' || top === 'search' ? top : top === 'let' ? 'function' : undefined;
+}
+
+export function givenMeaning(name: string, { type, summary }: GivenName): Meaning {
+  return { role: type === 'number' ? 'value' : 'vector', signature: `${name}: ${type}`, summary };
+}
+
+/** The nearest first. */
+export function namesAt(cursor: Cursor): Map<string, Meaning> {
+  const { snapshot, scope, keyword, place } = cursor;
+  const { context, module } = scope;
+  const names = new Map<string, Meaning>();
+  const add = (text: string, meaning: Meaning): void => {
+    if (!names.has(text)) names.set(text, meaning);
+  };
+  // What the checker has seen has a type too.
+  const checked = snapshot.context.occurrences.get(module.source.file);
+  for (const [name, meaning] of ownNames(cursor))
+    add(name.text, checked?.get(name.start)?.meaning ?? meaning);
+
+  const subject = subjectAt(cursor);
+  const given = subject && subject !== 'function' ? GIVEN_NAMES[subject] : PROBLEM_NAMES;
+  const sized = place === 'experiment' && (keyword === 'methods' || keyword === 'search');
+  for (const [text, name] of given)
+    if (subject ?? (sized && text === 'n')) add(text, givenMeaning(text, name));
+  for (const text of context.names(module, 'value'))
+    add(text, meaningOf(context.find(module, 'value', { text, start: 0, end: 0 })!));
+  if (subject) for (const text of sharedNames(context)) add(text, meaningOf(findShared(text, context)!));
+  return names;
+}
+
+function* ownNames(cursor: Cursor): Generator<[Name, Meaning]> {
+  const { declaration, braces, word, scope } = cursor;
+  yield* boundInStatement(cursor);
+  if (!declaration) return;
+  const { module } = scope;
+  const parametersOf = ({ parameters = [] }: Statement): [Name, Meaning][] =>
+    parameters.map((parameter) => [parameter.name, parameterMeaning(scope, parameter)]);
+
+  const open = new Set(braces.map(({ start }) => start));
+  for (const part of allParts([declaration]).reverse()) {
+    const block = blocksOf(part).find(({ start }) => open.has(start));
+    if (!block) continue;
+    for (const action of block.actions
+      .filter(({ end }) => end <= (cursor.before[0] ?? word).start || end === cursor.previous?.end)
+      .reverse()) {
+      if (action.kind !== 'let' && action.kind !== 'var' && action.kind !== 'broken') continue;
+      const role = action.kind === 'var' ? 'variable' : 'value';
+      const isTyped = action.start === cursor.before[0]?.start && action.kind === 'broken';
+      if (action.name && !isTyped) yield [action.name, { role, signature: module.source.slice(action) }];
+    }
+    if ('keyword' in part) yield* parametersOf(part);
+    else if (part.kind === 'for') yield [part.index, { role: 'index', signature: part.index.text }];
+  }
+  for (const statement of declaration.body?.filter(isNamed) ?? [])
+    if (statement.keyword !== 'report') yield [statement.name, meaningOf({ module, statement })];
+  yield* parametersOf(declaration);
+}
+
+/** The indices and parameters of the statement being typed, which may not parse yet. */
+function* boundInStatement({ statement, keyword }: Cursor): Generator<[Name, Meaning]> {
+  const declares =
+    ['let', 'objective', 'method', 'search'].includes(keyword ?? '') && isSymbol(statement[2], '(');
+  const closer = declares ? statement.findIndex((token) => isSymbol(token, ')')) : -1;
+  for (const [i, token] of statement.entries()) {
+    if (token.kind !== 'name') continue;
+    const signature = token.text;
+    if (isWord(statement[i + 1], 'in') && !isSymbol(statement[i - 1], '='))
+      yield [token, { role: 'index', signature }];
+    else if (i > 2 && i < closer && isSymbol(statement[i - 1], '(', ','))
+      yield [token, { role: 'parameter', signature }];
+  }
+}
+
+export function builtinsAt(cursor: Cursor): Map<string, Builtin> {
+  const subject = subjectAt(cursor);
+  const found = new Map([...BUILTINS].filter(([, { ofVectors }]) => !ofVectors));
+  if (!subject) return found;
+  if (subject !== 'function') found.delete('rows');
+  for (const [name, builtin] of ALGORITHM_BUILTINS) {
+    if (subject !== 'function' && builtin.only?.includes(subject) === false) continue;
+    const other = found.get(name);
+    // `min(v)` beside `min(a, b)`.
+    found.set(name, other ? { ...other, summary: `${other.summary} Or: ${builtin.summary}` } : builtin);
+  }
+  return found;
+}
