@@ -1,7 +1,32 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { slurmIsInstalled, startSlurm } from '../cli/local-slurm';
 import { Workbench } from './harness/workbench';
+
+const UNTIDY_METHOD = `let scaled(S,Y,v){
+let m=len(S)
+if m==0{return v/norm(v)}
+return dot(S[m],Y[m])/dot(Y[m],Y[m])*v
+}
+
+method steps(m=5){
+search gll
+var S=history(m)
+var Y=history(m)
+var gain=0
+iterate{
+# The step of Barzilai and Borwein.
+let z=search(-scaled(S,Y,g))
+move z if dot(s,y)>0{push s to S push y to Y}
+}
+report total=gain
+}
+
+experiment compare{
+problems tridia(n=20)
+methods steps,lbfgs
+}
+`;
 
 let code: Workbench;
 let slurm;
@@ -11,7 +36,12 @@ beforeAll(async () => {
   code = await Workbench.start({
     env: slurm?.env,
     settings: { 'nadir.slurm.options': ['--hold'] },
-    files: { 'valley.nadir': '', 'data/line.csv': 'Time (s);Height\n0;1,0\n1;3,0\n2;5,0\n3;7,0\n' },
+    files: {
+      'steps.nadir': UNTIDY_METHOD,
+      'CHAIN.SIF': readFileSync('examples/sif/CHAIN.SIF'),
+      'valley.nadir': '',
+      'data/line.csv': 'Time (s);Height\n0;1,0\n1;3,0\n2;5,0\n3;7,0\n',
+    },
     open: 'valley.nadir',
   });
 });
@@ -126,6 +156,71 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.command('Nadir: Clear Stored Results');
     await code.page.getByRole('button', { name: 'Clear', exact: true }).click();
     await code.notifications.getByText(/Cleared \d+ kB/).waitFor();
+  });
+});
+
+describe('writing a method', () => {
+  const hoverAt = async (line, column) => {
+    await code.goTo(line, column);
+    await code.command('Show or Focus Hover');
+    return code.page.locator('.monaco-hover:not(.hidden)').first();
+  };
+  const suggestions = () => code.page.locator('.suggest-widget .monaco-list-row .label-name').allInnerTexts();
+  const press = (key) => code.page.keyboard.press(key);
+
+  it('formats its blocks, and shows the types of its names', async () => {
+    await code.command('View: Close All Editors');
+    await code.open('steps.nadir');
+    await code.command('Format Document');
+    await expect.poll(source).toContain('    if dot(s, y) > 0 { push s to S  push y to Y }');
+    await (await hoverAt(16, 33)).getByText('history of vectors').waitFor();
+    await code.screenshot('editor-type');
+    await press('Escape');
+  });
+
+  it('completes the fields of a point', async () => {
+    await code.goTo(14, 100);
+    await code.page.keyboard.type('\nlet fall = f - z.');
+    await expect.poll(suggestions).toEqual(expect.arrayContaining(['x', 'f', 'g', 'slope']));
+    await code.screenshot('editor-fields');
+    await code.page.keyboard.type('f ');
+  });
+
+  it('mends a habit from another language', async () => {
+    await code.page.keyboard.type('\ngain += fall ');
+    await code.page.locator('.squiggly-error').first().waitFor();
+    await code.goTo(16, 11);
+    await press('ControlOrMeta+.');
+    await code.page.locator('.action-widget').getByText("Change to 'gain = gain + fall'").waitFor();
+    await code.screenshot('editor-fix');
+    await press('Enter');
+    await expect.poll(source).toContain('gain = gain + fall');
+    await code.page.locator('.squiggly-error').first().waitFor({ state: 'hidden' });
+  });
+
+  it('describes a method of the library from its comment, and copies it', async () => {
+    await (await hoverAt(25, 20)).getByText('How many of the latest pairs').waitFor();
+    await code.screenshot('editor-method');
+    await press('Escape');
+    await press('ControlOrMeta+.');
+    await code.page.locator('.action-widget').getByText("Copy 'lbfgs' from the library").waitFor();
+    await press('Enter');
+    await code.save();
+    await expect.poll(() => code.read('steps.nadir')).toContain('method lbfgs(m = 5) {');
+    await code.statusItem('Nadir: 2 of 2 converged').waitFor();
+    await code.screenshot('editor-copy');
+  });
+
+  it('describes a SIF problem, and opens its file', async () => {
+    await code.setText('import "CHAIN.SIF"\nexperiment e { problems CHAIN }\n');
+    await (await hoverAt(2, 27)).getByText('classification').waitFor();
+    await code.screenshot('editor-sif');
+    await press('Escape');
+    await press('F12');
+    await code.tab('CHAIN.SIF').waitFor();
+    await code.command('View: Close Editor');
+    await code.setText('experiment long {\n  problems ext_rosenbrock\n}');
+    await code.save();
   });
 });
 

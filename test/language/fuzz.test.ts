@@ -18,8 +18,9 @@ import { semanticTokens } from '../../src/language/server/semantic-tokens';
 import { signatureHelp } from '../../src/language/server/signature-help';
 import { Workspace } from '../../src/language/server/workspace';
 import { SourceError } from '../../src/language/source-error';
-import { STATEMENTS } from '../../src/language/statements';
+import { ACTIONS, STATEMENTS } from '../../src/language/statements';
 import { tokenize } from '../../src/language/syntax/keywords';
+import { EVERY_FORM } from './every-form';
 import { applyEdits, open } from './server/support';
 
 /** For a longer search: NADIR_FUZZ_RUNS=20000 NADIR_FUZZ_SEED=2 npx vitest run test/language/fuzz */
@@ -43,13 +44,15 @@ experiment e { problems all(c = 1), b  methods m(t = [1, n]) as "M", lbfgs(m = n
 const SEEDS = [
   OTHER_FORMS,
   OTHER_FORMS,
+  EVERY_FORM,
+  EVERY_FORM,
   ...readdirSync(EXAMPLES, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.nadir'))
     .map((name) => readFileSync(path.join(EXAMPLES, name), 'utf8')),
 ];
 const WORDS = [
-  ...Object.keys(STATEMENTS),
-  ...`( ) [ ] { } , . .. = == < + - * / % ^ ' " ; : # ² if then else for in step as when and not 0 1 -1 0.5 1e9 1e308 n i x g pi true sum min dot rows repeat constructor __proto__ "a" \n \ud800`.split(
+  ...Object.keys({ ...STATEMENTS, ...ACTIONS }),
+  ...`( ) [ ] { } , . .. = == < + - * / % ^ ' " ; : # ² if then else for in step as when to where with keeping and not 0 1 -1 0.5 1e9 1e308 n i x g pi true sum min dot rows repeat constructor __proto__ "a" \n \ud800`.split(
     ' ',
   ),
 ];

@@ -2,6 +2,7 @@
 import type { TextEdit } from 'vscode-languageserver';
 import { check } from '../check/check';
 import type { Declared } from '../check/module';
+import { declarationText } from '../library';
 import { listed } from '../reporter';
 import { tokenize } from '../syntax/keywords';
 import type { Snapshot } from './snapshot';
@@ -12,10 +13,9 @@ export function copyEdits(
   declared: Declared,
   offset: number,
 ): { title: string; edit: TextEdit }[] {
-  const { name, body } = declared.statement;
-  if (body?.some(({ keyword }) => keyword === 'native')) return [];
+  const { name } = declared.statement;
   const title = `Copy '${name.text}' from the library into this file`;
-  const plain = insertion(snapshot, offset, textOf(declared));
+  const plain = insertion(snapshot, offset, declarationText(declared));
   const { text, hidden } = withHiddenFunctions(snapshot, declared);
   if (hidden.length === 0) return [{ title, edit: plain }];
   const names = listed(hidden.map((one) => `'${one}'`));
@@ -31,12 +31,7 @@ function insertion(snapshot: Snapshot, offset: number, text: string): TextEdit {
   const below = snapshot.declarationBefore(offset)!;
   const commentLines = below.documentation?.split('\n').length ?? 0;
   const { start } = tokens[tokens.findLastIndex((token) => token.start <= below.start) - commentLines];
-  return { range: snapshot.range({ start, end: start }), newText: snapshot.withLineEnds(text) };
-}
-
-function textOf({ module, statement }: Declared, code = module.source.slice(statement)): string {
-  const comment = statement.documentation?.split('\n').map((line) => `${`# ${line}`.trimEnd()}\n`) ?? [];
-  return `${comment.join('')}${code}\n\n`;
+  return { range: snapshot.range({ start, end: start }), newText: snapshot.withLineEnds(`${text}\n\n`) };
 }
 
 /** The declaration, after those of the library's functions that the file's own names would hide, under new names. */
@@ -70,9 +65,9 @@ function withHiddenFunctions(
       }
       return code.slice(0, word.start) + newNames.get(word.text) + code.slice(word.end);
     }, source.slice({ start, end }));
-    texts.push(textOf(declared, code));
+    texts.push(declarationText(declared).replace(source.slice({ start, end }), () => code));
   }
 
   copy(wanted);
-  return { text: texts.join(''), hidden: [...newNames.keys()] };
+  return { text: texts.join('\n\n'), hidden: [...newNames.keys()] };
 }

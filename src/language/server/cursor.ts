@@ -66,7 +66,8 @@ export function cursorAt(snapshot: Snapshot, position: Position): Cursor {
   const statement = code[first]?.starts ? code.slice(first, last < 0 ? undefined : last) : [];
   const before = statement.slice(0, count - first);
   const braces = openBraces(code.slice(0, count));
-  const { context, module } = snapshot;
+  const context = new Context(snapshot.context.library, { host: snapshot.context.options.host });
+  for (const [file, module] of snapshot.context.loader.modules) context.loader.modules.set(file, module);
   return {
     snapshot,
     offset,
@@ -80,7 +81,7 @@ export function cursorAt(snapshot: Snapshot, position: Position): Cursor {
     statement,
     previous: code[count - 1],
     frames: framesOf(before),
-    scope: new Scope(new Context(context.library, { host: context.options.host }), module),
+    scope: new Scope(context, snapshot.module),
   };
 }
 

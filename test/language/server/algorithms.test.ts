@@ -168,11 +168,10 @@ describe('the library', () => {
         for (const parameter of statement.parameters)
           expect(value).toContain(`- \`${parameter.name.text}\`: `);
         expect(definition(snapshot, position, workspace).uri).toBe(module.source.file);
-        const isNative = statement.body?.some(({ keyword }) => keyword === 'native');
         expect(
           copies(opened).map((text) => diagnose(text)),
           name,
-        ).toEqual(isNative ? [] : [[]]);
+        ).toEqual([[]]);
       }
   });
 

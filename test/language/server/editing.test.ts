@@ -41,8 +41,10 @@ describe('code actions', () => {
     expect(documentation).toBe('Mine.');
   });
 
-  it('can copy any declaration, as none leans on a name that only the library sees', () => {
-    const copies = libraryEntries().map(({ span }) => librarySource(span.file).slice(span.start, span.end));
+  it('can copy any problem, as none leans on a name that only the library sees', () => {
+    const copies = libraryEntries()
+      .filter(({ kind }) => kind === 'objective' || kind === 'suite')
+      .map(({ span }) => librarySource(span.file).slice(span.start, span.end));
     expect(diagnose(copies.join('\n'))).toEqual([]);
   });
 

@@ -18,10 +18,7 @@ import { applyEdits, open } from './support';
 
 describe('a hover', () => {
   it.each([
-    [
-      experiment('methods lb¦fgs'),
-      ['lbfgs(m = 5)', 'U(H; s, y, τ): ', 'strong_wolfe', 'Source: ', 'Nocedal'],
-    ],
+    [experiment('methods lb¦fgs'), ['lbfgs(m = 5)', '`m`: How many', 'strong_wolfe', 'Source: ', 'Nocedal']],
     [experiment('methods h¦s'), ['dot(g, y) / dot(d, y)', 'Source: Hestenes']],
     [experiment('search wol¦fe'), ['c2 = 0.9', 'φ′']],
     ['experiment e { problems rosen¦brock }', ['100*(x[2] - x[1]^2)^2', '[-1.2, 1]', 'optimum 0', 'Moré']],
