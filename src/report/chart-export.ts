@@ -1,38 +1,24 @@
 /** Makes the figure that an export asks for, with the panel's defaults. */
-import {
-  runIndex,
-  SUMMARY_SOLUTION_LIMIT,
-  type ExperimentPlan,
-  type ExperimentResults,
-} from '../experiment/results';
+import { runIndex, SUMMARY_SOLUTION_LIMIT } from '../experiment/results';
+import { bestMethod } from './answers';
 import { costName, isTraceCost, TRACE_COSTS, type Cost, type TraceCost } from './costs';
 import type { ChartOptions, ExportContext } from './export-request';
-import { contourFigure, contourRings, contourWindow, pathBounds } from './figures/contour';
+import { contourWindow, pathBounds, pathFigure, withContours } from './figures/contour';
 import { convergenceFigure } from './figures/convergence';
 import type { Figure } from './figures/figure';
-import { styleSlots } from './figures/palette';
+import { fitFigure, fitResidualFigure } from './figures/fit';
 import { dataFigure, performanceFigure } from './figures/profile';
 import { residualFigure } from './figures/residuals';
-import { seriesIdentity, type Subject, type TracedSubject } from './figures/subject';
+import { problemSweeps, scaling } from './figures/scaling';
+import { seriesIdentity, slotsOf, subjectOf, type Subject, type TracedSubject } from './figures/subject';
+import { sweepFigure } from './figures/sweep';
+import { fullTrace, isThinned } from './history';
 import { TOLERANCES } from './milestones';
-import { allMethods, allProblems } from './runs';
+import { allProblems, mappableProblems } from './runs';
 import { ExportError, selectedExperiments } from './selection';
 import type { ResultSource } from './source';
-
-export function subjectOf(
-  all: ExperimentResults[],
-  results: ExperimentResults,
-  methods = allMethods(results.plan),
-): Subject {
-  return {
-    results,
-    methods,
-    slots: styleSlots(
-      all.map(({ plan }) => plan),
-      results.plan,
-    ),
-  };
-}
+import { standings } from './standings';
+import { methodSweeps, sweepSentence } from './sweeps';
 
 export async function withTraces(
   subject: Subject,
@@ -47,8 +33,42 @@ export async function withTraces(
   return { ...subject, problem, traces: details.map((detail) => detail?.trace) };
 }
 
-export function planarProblems(plan: ExperimentPlan, among = allProblems(plan)): number[] {
-  return among.filter((problem) => plan.problems[problem].n === 2);
+/** With more than two unknowns: the plane of the first two, through the end of the first method's run. */
+async function contourMap(subject: Subject, problem: number, source: ResultSource): Promise<Figure> {
+  const { plan, runs } = subject.results;
+  const { n, sign } = plan.problems[problem];
+  const traced = await withTraces(subject, problem, source);
+  const indices = subject.methods.map((method) => runIndex(plan, problem, method));
+  for (const [at, trace] of traced.traces.entries()) {
+    if (trace?.f.length && (!trace.path || isThinned(trace)))
+      traced.traces[at] = fullTrace(await source.replay(plan.name, indices[at], { plane: [0, 1] }), trace);
+  }
+  const through = n > 2 ? { index: indices[0], iteration: runs[indices[0]]?.iterations ?? 0 } : undefined;
+  const grid = await source.contour(plan.name, problem, contourWindow(pathBounds(traced)), { unknowns: [0, 1], through });
+  return withContours(pathFigure(traced), grid, sign);
+}
+
+async function fitChart(chart: 'fit' | 'residuals', subject: Subject, problem: number, source: ResultSource): Promise<Figure> {
+  const { results, methods } = subject;
+  const { plan } = results;
+  const { label, n, fit } = plan.problems[problem];
+  const method = (chart === 'fit' ? bestMethod(results, problem, methods) : undefined) ?? methods[0];
+  const index = runIndex(plan, problem, method);
+  const data = fit && (await source.fit(plan.name, index));
+  const figure = data?.length && (chart === 'fit' ? fitFigure(data) : fitResidualFigure(data));
+  if (figure) return figure;
+  if (chart === 'fit') throw new ExportError(`${label} has no data to draw with a model. Write it with 'fit'.`);
+
+  const detail = await source.detail(plan.name, index);
+  if (detail?.residuals) return residualFigure(detail.residuals, seriesIdentity(subject, method));
+  const run = results.runs[index];
+  const reason =
+    n > SUMMARY_SOLUTION_LIMIT
+      ? `they are found for at most ${SUMMARY_SOLUTION_LIMIT} unknowns`
+      : run?.x && run.status !== 'unbounded' && run.status !== 'undefined'
+        ? 'it is not a least-squares fit'
+        : `${plan.methods[method].label} reached no solution`;
+  throw new ExportError(`${label} has no residuals: ${reason}.`);
 }
 
 function traceCost(cost: Cost): TraceCost {
@@ -63,10 +83,11 @@ export async function requestedFigure(
   const [results] = selectedExperiments(experiments, options);
   if (!results?.plan.problems.length) throw new ExportError('There are no results to draw.');
   const { plan } = results;
-  const subject = subjectOf(experiments, results, options.methods);
+  const subject = subjectOf(results, slotsOf(experiments, results), options.methods);
   const { problems = allProblems(plan), cost, quantity = 'gap', tolerance } = options;
 
-  switch (options.chart ?? (problems.length > 1 ? 'profile' : 'convergence')) {
+  const chart = options.chart ?? (problems.length > 1 ? 'profile' : 'convergence');
+  switch (chart) {
     case 'convergence':
       return convergenceFigure(await withTraces(subject, problems[0], source), {
         quantity,
@@ -86,26 +107,27 @@ export async function requestedFigure(
         tolerance === undefined ? undefined : { tolerance, milestones: await source.milestones(plan.name) };
       return dataFigure({ ...subject, problems }, { cost: cost ?? 'evaluations', test });
     }
+    case 'sweep': {
+      const sweep = methodSweeps(plan).find(({ methods }) => methods.some((each) => subject.methods.includes(each)));
+      if (!sweep) throw new ExportError('A sweep chart needs a method with a list or range of values.');
+      const table = standings(results, options);
+      const figure = sweepFigure(subject, table, sweep);
+      return { ...figure, notes: [sweepSentence(results, table, sweep), ...figure.notes] };
+    }
+    case 'scaling': {
+      const wanted = new Set(problems);
+      const [sweep] = problemSweeps(plan);
+      const families = sweep?.families.filter((family) => family.every((problem) => wanted.has(problem)));
+      if (!families?.length) throw new ExportError('A scaling chart needs a problem at several sizes, or values of a parameter.');
+      return scaling(subject, { ...sweep, families }, cost ?? 'evaluations').figure;
+    }
     case 'contour': {
-      const [problem] = planarProblems(plan, problems);
-      if (problem === undefined) throw new ExportError('A contour map needs a problem of two variables.');
-      const traced = await withTraces(subject, problem, source);
-      const grid = await source.contour(plan.name, problem, contourWindow(pathBounds(traced)));
-      return contourFigure(traced, contourRings(grid, plan.problems[problem].sign));
+      const [problem] = mappableProblems(plan, problems);
+      if (problem === undefined) throw new ExportError('A contour map needs a problem of at least two variables.');
+      return contourMap(subject, problem, source);
     }
-    default: {
-      const [method] = subject.methods;
-      const detail = await source.detail(plan.name, runIndex(plan, problems[0], method));
-      if (detail?.residuals) return residualFigure(detail.residuals, seriesIdentity(subject, method));
-      const { label, n } = plan.problems[problems[0]];
-      const run = results.runs[runIndex(plan, problems[0], method)];
-      const reason =
-        n > SUMMARY_SOLUTION_LIMIT
-          ? `they are found for at most ${SUMMARY_SOLUTION_LIMIT} unknowns`
-          : run?.x && run.status !== 'unbounded' && run.status !== 'undefined'
-            ? 'it is not a least-squares fit'
-            : `${plan.methods[method].label} reached no solution`;
-      throw new ExportError(`${label} has no residuals: ${reason}.`);
-    }
+    case 'fit':
+    case 'residuals':
+      return fitChart(chart, subject, problems[0], source);
   }
 }

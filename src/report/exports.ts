@@ -49,9 +49,6 @@ export async function* exportPieces(request: ExportRequest, context: ExportConte
       return yield* solutionCsv(experiments, request, context.source);
     case 'svg':
     case 'pgfplots': {
-      if (request.format === 'pgfplots' && request.chart === 'contour') {
-        throw new ExportError('A contour map can be exported as SVG, but not as pgfplots.');
-      }
       const figure = await (await import('./chart-export')).requestedFigure(request, context);
       if (request.format === 'svg') return yield (await import('./formats/svg')).svg(figure);
       return yield (await import('./formats/pgfplots')).pgfplots(figure);

@@ -1,25 +1,29 @@
 /** What an HTML report embeds in place of an engine. */
 import {
+  locateRun,
   SUMMARY_SOLUTION_LIMIT,
   type ContourGrid,
   type ExperimentResults,
   type RunDetail,
-  type Span,
   type Trace,
 } from '../experiment/results';
-import { planarProblems, subjectOf, withTraces } from './chart-export';
+import type { FitData } from '../experiment/view-queries';
+import { withTraces } from './chart-export';
 import type { ReportAssets } from './export-request';
 import { fileName } from './file-name';
 import { contourWindow, pathBounds } from './figures/contour';
+import { subjectOf } from './figures/subject';
 import type { Milestones } from './milestones';
 import { thin } from './numbers';
-import { withoutSolutions } from './runs';
+import { allProblems, withoutSolutions } from './runs';
+import { isDrawnArray } from './solution';
 import { eachDetail, runMilestones, type ResultSource } from './source';
 
 export interface EmbeddedExperiment extends ExperimentResults {
   /** By run index. */
   details: (RunDetail | undefined)[];
   milestones: (Milestones | undefined)[];
+  fits: (FitData | undefined)[];
   /** By problem. */
   grids: (ContourGrid | undefined)[];
   /** Some trace has fewer points here than in the store. */
@@ -35,7 +39,7 @@ export interface ReportData {
 }
 
 /** These keep the report of a large experiment to a size that can be mailed. */
-const BUDGET = { tracePoints: 100_000, solutionElements: 100_000, analyses: 300, grids: 12 };
+const BUDGET = { tracePoints: 100_000, solutionElements: 100_000, analyses: 300, fits: 30, grids: 12 };
 const LEAST = { tracePoints: 12, solutionElements: 10 };
 
 const rounded = (values: number[], digits: number): number[] =>
@@ -52,16 +56,18 @@ function compactTrace(trace: Trace, limit: number): Trace {
     stepLength: rounded(pick(trace.stepLength), 4),
     restart: pick(trace.restart),
     path: trace.path && pick(trace.path),
+    violation: trace.violation && rounded(pick(trace.violation), 4),
+    reports: trace.reports && Object.fromEntries(Object.entries(trace.reports).map(([name, column]) => [name, pick(column)])),
   };
 }
 
-/** A report is passed around, so it names no folder of its author's. */
-function withoutFolders({ plan }: ExperimentResults, file: string): ExperimentResults['plan'] {
-  const local = <T extends { span: Span }>(item: T): T => {
-    const name = fileName(item.span.file);
-    return { ...item, span: { ...item.span, file: item.span.file === file ? name : `…/${name}` } };
-  };
-  return { ...local(plan), problems: plan.problems.map(local), methods: plan.methods.map(local) };
+/** A report is passed around, so none of its spans names a folder of its author's. */
+function withoutFolders<T>(value: T, file: string): T {
+  if (Array.isArray(value)) return typeof value[0] === 'number' ? value : (value.map((item) => withoutFolders(item, file)) as T);
+  if (typeof value !== 'object' || value === null) return value;
+  if ('file' in value && typeof value.file === 'string')
+    return { ...value, file: `${value.file === file ? '' : '…/'}${fileName(value.file)}` };
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFolders(item, file)])) as T;
 }
 
 async function embed(
@@ -77,6 +83,7 @@ async function embed(
     ...summaries,
     details: [],
     milestones: [],
+    fits: [],
     grids: [],
     thinned: false,
   };
@@ -84,14 +91,17 @@ async function embed(
     const analysed = allRuns <= BUDGET.analyses ? await source.detail(plan.name, index) : undefined;
     embedded.milestones[index] = runMilestones(results, index, detail.trace);
     embedded.thinned ||= detail.trace.f.length > share('tracePoints');
+    const { n, fit, variables } = plan.problems[locateRun(plan, index).problem];
+    if (fit && allRuns <= BUDGET.fits) embedded.fits[index] = await source.fit(plan.name, index).catch(() => undefined);
+    const drawn = detail.x.length > 0 && detail.x.length < n && n <= share('solutionElements') && variables.some(isDrawnArray);
     embedded.details[index] = {
       ...analysed,
       trace: compactTrace(detail.trace, share('tracePoints')),
-      x: detail.x.slice(0, share('solutionElements')),
+      x: drawn ? rounded([...(await source.solution(plan.name, index))], 10) : detail.x.slice(0, share('solutionElements')),
     };
   }
-  for (const problem of planarProblems(plan).slice(0, BUDGET.grids)) {
-    const traced = await withTraces(subjectOf([], results), problem, source);
+  for (const problem of allProblems(plan).filter((each) => plan.problems[each].n === 2).slice(0, BUDGET.grids)) {
+    const traced = await withTraces(subjectOf(results), problem, source);
     // An objective that fails to evaluate has no map; its runs say why.
     const grid = await source
       .contour(plan.name, problem, contourWindow(pathBounds(traced)))
@@ -109,7 +119,7 @@ export async function reportData(
   const allRuns = experiments.reduce((count, { runs }) => count + runs.length, 0);
   const embedded: EmbeddedExperiment[] = [];
   for (const results of experiments) {
-    embedded.push({ ...(await embed(results, source, allRuns)), plan: withoutFolders(results, file) });
+    embedded.push(withoutFolders(await embed(results, source, allRuns), file));
   }
   return { file: fileName(file), spec, version, experiments: embedded };
 }

@@ -42,6 +42,10 @@ export function emptySession(file: string): Session {
   };
 }
 
+export function hasErrors({ faults }: Session): boolean {
+  return faults.some(({ severity }) => severity === 'error');
+}
+
 /** Leaves `before` as it is. An experiment that no event touches keeps its identity. */
 export function applyEvents(before: Session, events: SessionEvent[]): Session {
   const session = { ...before };
@@ -99,7 +103,7 @@ export function applyEvents(before: Session, events: SessionEvent[]): Session {
       case 'done':
         if (session.activity !== 'timing') {
           session.outcome = event;
-          session.outOfDate ||= !session.planned && event.outcome !== 'stopped';
+          session.outOfDate ||= hasErrors(session) || (!session.planned && event.outcome !== 'stopped');
         }
         session.activity = undefined;
         break;

@@ -1,18 +1,37 @@
 import type { VariableLayout } from '../experiment/results';
 
-/** The user's names for the first `count` elements of the solver's vector: `a`, `x[2]`, `u[1, 3]`. */
+/** The user's name for an element of the solver's vector: `a`, `x[2]`, `u[1, 3]`. */
+export function variableName(variables: VariableLayout[], position: number): string {
+  const { name, offset, axes } = variables.findLast((variable) => variable.offset <= position)!;
+  let rest = position - offset;
+  const indices = axes.toReversed().map((axis) => {
+    const index = axis.from + (rest % axis.length);
+    rest = Math.floor(rest / axis.length);
+    return index;
+  });
+  return axes.length === 0 ? name : `${name}[${indices.reverse().join(', ')}]`;
+}
+
+/** Of the first `count` elements. */
 export function variableNames(variables: VariableLayout[], count: number): string[] {
-  const names: string[] = [];
-  for (const { name, length, axes } of variables) {
-    for (let element = 0; element < length && names.length < count; element++) {
-      let rest = element;
-      const indices = axes.toReversed().map((axis) => {
-        const index = axis.from + (rest % axis.length);
-        rest = Math.floor(rest / axis.length);
-        return index;
-      });
-      names.push(axes.length === 0 ? name : `${name}[${indices.reverse().join(', ')}]`);
-    }
+  return Array.from({ length: count }, (_, position) => variableName(variables, position));
+}
+
+/** The position of the element with this name, whatever its spaces; undefined if there is none. */
+export function variablePosition(variables: VariableLayout[], text: string): number | undefined {
+  const [name, ...indices] = text.split(/[\s[\],]+/).filter(Boolean);
+  const variable = variables.find((each) => each.name === name);
+  if (variable?.axes.length !== indices.length) return undefined;
+  let element = 0;
+  for (const [at, { from, length }] of variable.axes.entries()) {
+    const index = Number(indices[at]) - from;
+    if (!Number.isInteger(index) || index < 0 || index >= length) return undefined;
+    element = element * length + index;
   }
-  return names;
+  return variable.offset + element;
+}
+
+/** An array that is better seen than read: a curve for one index, an image for two. */
+export function isDrawnArray({ axes, length }: VariableLayout): boolean {
+  return (axes.length === 1 || axes.length === 2) && length >= 8;
 }

@@ -7,6 +7,8 @@ import {
   type RunDetail,
   type Trace,
 } from '../experiment/results';
+import type { FitData, Plane } from '../experiment/view-queries';
+import type { HistoryRequest, RunHistory } from '../solver/compiled/replay-types';
 import { bestValue, milestonesOf, type Milestones } from './milestones';
 import { retimedTrace } from './runs';
 
@@ -15,8 +17,11 @@ export interface ResultSource {
   details(experiment: string, indices: number[]): Promise<(RunDetail | undefined)[]>;
   /** With the analysis of the end point. */
   detail(experiment: string, index: number): Promise<RunDetail | undefined>;
-  solution(experiment: string, index: number): Promise<ArrayLike<number>>;
-  contour(experiment: string, problem: number, window: ContourWindow): Promise<ContourGrid>;
+  solution(experiment: string, index: number): Promise<Float64Array>;
+  contour(experiment: string, problem: number, window: ContourWindow, plane?: Plane): Promise<ContourGrid>;
+  fit(experiment: string, index: number): Promise<FitData | undefined>;
+  /** Makes the run again, and gives every iterate. */
+  replay(experiment: string, index: number, request: HistoryRequest): Promise<RunHistory>;
   /** By run index. */
   milestones(experiment: string): Promise<(Milestones | undefined)[]>;
 }
@@ -26,7 +31,9 @@ export function engineSource(engine: Engine, file: string, current: () => Experi
     details: (experiment, indices) => engine.details({ file, experiment }, indices),
     detail: (experiment, index) => engine.detail({ file, experiment }, index),
     solution: (experiment, index) => engine.solution({ file, experiment }, index),
-    contour: (experiment, problem, window) => engine.contour({ file, experiment }, problem, window),
+    contour: (experiment, problem, window, plane) => engine.contour({ file, experiment }, problem, window, plane),
+    fit: (experiment, index) => engine.fit({ file, experiment }, index),
+    replay: (experiment, index, request) => engine.replay({ file, experiment }, index, request),
     async milestones(experiment) {
       const results = current().find(({ plan }) => plan.name === experiment);
       const found: (Milestones | undefined)[] = [];

@@ -1,14 +1,15 @@
 import { contours } from 'd3-contour';
 import type { ContourGrid, ContourWindow } from '../../experiment/results';
-import { extent } from '../numbers';
+import { isThinned } from '../history';
+import { extent, formatValue } from '../numbers';
 import { problemRuns } from '../runs';
-import { variableNames } from '../solution';
-import type { Figure, Point, Range, Zoom } from './figure';
+import { variableName } from '../solution';
+import { around, length, type Figure, type Layer, type Point, type Range, type Zoom } from './figure';
 import { tracedSeries, type TracedSubject } from './subject';
 
 const ASPECT = 1.5;
 const GRID = { columns: 210, rows: 140 };
-const LEVELS = 13;
+const LEVELS = 12;
 /** Ranges within this factor of each other get one scale, so that right angles look right. */
 const SIMILAR_RANGES = 12;
 
@@ -22,67 +23,139 @@ export function pathBounds({ results, problem, methods, traces }: TracedSubject)
     .flatMap((trace) => trace?.path ?? [])
     .filter(isDrawable);
   const [x, y] = [0, 1].map((axis): Range => extent(points.map((point) => point[axis])) ?? [0, 0]);
-  const fallback = Math.max(x[1] - x[0], y[1] - y[0]) || Math.max(1, Math.abs(x[0]), Math.abs(y[0]));
-  let [width, height] = [x, y].map(([low, high]) => high - low || fallback);
+  const fallback = Math.max(length(x), length(y)) || Math.max(1, Math.abs(x[0]), Math.abs(y[0]));
+  let [width, height] = [x, y].map((range) => length(range) || fallback);
   if (Math.max(width / height, height / width) < SIMILAR_RANGES) {
     width = Math.max(width, height * ASPECT);
     height = width / ASPECT;
   }
-  const around = ([low, high]: Range, size: number): Range => [
-    (low + high) / 2 - 0.62 * size,
-    (low + high) / 2 + 0.62 * size,
-  ];
-  return { x: around(x, width), y: around(y, height) };
+  return { x: around(x, 1.24 * width), y: around(y, 1.24 * height) };
 }
 
-export function contourWindow(bounds: Zoom): ContourWindow {
-  return { ...bounds, ...GRID };
+/** A `coarse` grid is quick enough to follow a slider. */
+export function contourWindow({ x, y }: Zoom, coarse = false): ContourWindow {
+  return { x, y, columns: GRID.columns / (coarse ? 2 : 1), rows: GRID.rows / (coarse ? 2 : 1) };
 }
 
-/** Levels in geometric steps above the least value, which shows both a narrow valley and its walls. */
+/** The number with the fewest digits within `reach` of a value. */
+function roundest(value: number, reach: number): number {
+  if (Math.abs(value) <= reach) return 0;
+  for (let digits = 1; digits < 17; digits++) {
+    const rounded = Number(value.toPrecision(digits));
+    if (Math.abs(rounded - value) <= reach) return rounded;
+  }
+  return value;
+}
+
+/** Round levels in about geometric steps above the least value, which shows both a narrow valley and its walls. */
 function levels(values: number[]): number[] {
   const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
   const above = (share: number): number => sorted[Math.floor(share * (sorted.length - 1))] - sorted[0];
   const high = above(0.96) || above(1);
   if (!(high > 0)) return [];
   const low = Math.max(above(0.004), high * 1e-9);
-  return Array.from({ length: LEVELS }, (_, at) => sorted[0] + low * (high / low) ** (at / (LEVELS - 1)));
+  const step = (high / low) ** (1 / (LEVELS - 1));
+  const heights = Array.from({ length: LEVELS }, (_, at) => low * step ** at);
+  return [...new Set(heights.map((height) => roundest(sorted[0] + height, 0.3 * height * (1 - 1 / step))))];
 }
 
-export function contourRings({ x, y, columns, rows, values }: ContourGrid, sign: number): Point[][][] {
-  const signed = values.map((f) => sign * f);
-  // d3 encloses what lies above a threshold, and puts the centre of cell i at i + ½.
+function levelText(level: number): string {
+  const text = Math.abs(level) < 1e5 ? formatValue(level, 15) : level.toExponential().replace('e+', 'e');
+  return text.replaceAll('-', '−');
+}
+
+/** The closed rings around where the values are at least the threshold. */
+function ringsAbove({ x, y, columns, rows }: ContourWindow, values: number[], threshold: number): Point[][] {
+  // d3 puts the centre of cell i at i + ½.
+  const place = (cell: number, range: Range, count: number): number =>
+    range[0] + ((cell - 0.5) / (count - 1)) * length(range);
+  return contours()
+    .size([columns, rows])
+    .contour(values, threshold)
+    .coordinates.flat()
+    .map((ring) => ring.map(([column, row]): Point => [place(column, x, columns), place(row, y, rows)]));
+}
+
+/** On the level, well inside the map, and as far as can be from what is there already. */
+function labelPlace({ x, y }: Zoom, rings: Point[][], labels: Point[], paths: Point[]): Point | undefined {
+  const distance = (a: Point, b: Point): number =>
+    Math.hypot((a[0] - b[0]) / length(x), (a[1] - b[1]) / length(y) / ASPECT / 0.6);
+  const nearest = (point: Point, others: Point[]): number =>
+    others.reduce((least, other) => Math.min(least, distance(point, other)), Infinity);
+  const inside = (value: number, range: Range): boolean => Math.abs(value - (range[0] + range[1]) / 2) < 0.45 * length(range);
+  let best: { point?: Point; room: number } = { room: 0.06 };
+  for (const point of rings.filter((ring) => ring.length > 40).flat().filter((_, at) => at % 6 === 0)) {
+    if (!inside(point[0], x) || !inside(point[1], y)) continue;
+    const room = Math.min(nearest(point, labels), 2.5 * nearest(point, paths));
+    if (room > best.room) best = { point, room };
+  }
+  return best.point;
+}
+
+/** The levels with their labels, which keep clear of `paths`; then the constraints. */
+export function contourLayers(grid: ContourGrid, sign: number, paths: Point[] = []): Layer[] {
+  const signed = grid.values.map((f) => sign * f);
   const negated = signed.map((f) => (Number.isFinite(f) ? -f : NaN));
-  const place = (cell: number, [low, high]: Range, count: number): number =>
-    low + ((cell - 0.5) / (count - 1)) * (high - low);
-  const trace = contours().size([columns, rows]);
-  return levels(signed).map((level) =>
-    trace
-      .contour(negated, -level)
-      .coordinates.flat()
-      .map((ring) => ring.map(([column, row]): Point => [place(column, x, columns), place(row, y, rows)])),
-  );
+  const [layers, labels, taken]: [Layer[], Layer[], Point[]] = [[], [], []];
+  for (const level of levels(signed)) {
+    const rings = ringsAbove(grid, negated, -level);
+    layers.push(
+      { kind: 'area', rings, paint: 'ink', opacity: 0.016 },
+      { kind: 'lines', lines: rings, paint: 'ink', opacity: 0.42, width: 0.7 },
+    );
+    const at = labelPlace(grid, rings, taken, paths);
+    if (!at) continue;
+    taken.push(at);
+    labels.push({ kind: 'text', at, text: levelText(sign * level), paint: 'ink', halo: true });
+  }
+  if (grid.violation) {
+    const rings = ringsAbove(grid, grid.violation, Number.MIN_VALUE);
+    layers.push(
+      { kind: 'area', rings, paint: 'alert', opacity: 0.16 },
+      { kind: 'lines', lines: rings, paint: 'alert', opacity: 0.8, width: 1 },
+    );
+  }
+  for (const values of grid.equalities ?? [])
+    layers.push({ kind: 'lines', lines: ringsAbove(grid, values, 0), paint: 'alert', width: 1.6, dash: [5, 3] });
+  return [...layers, ...labels];
 }
 
-export function contourFigure(subject: TracedSubject, rings: Point[][][] | undefined): Figure {
-  const { label, variables, sign } = subject.results.plan.problems[subject.problem];
-  const [first, second] = variableNames(variables, 2);
+/** The paths alone. `plane` names the two unknowns that the traces' paths are in. */
+export function pathFigure(subject: TracedSubject, plane: [number, number] = [0, 1]): Figure {
+  const { label, variables, n } = subject.results.plan.problems[subject.problem];
   const bounds = pathBounds(subject);
-  const series = tracedSeries(subject, (trace) => ({
-    shape: 'path',
-    points: (trace.path ?? []).filter(isDrawable),
-  }));
-  const thinned = subject.traces.some((trace) => trace && trace.iteration.length <= trace.iteration.at(-1)!);
+  const series = tracedSeries(subject, ({ path = [], iteration, f, gradientNorm }) => {
+    const end = path.findIndex((point) => !isDrawable(point));
+    const details = { Iteration: iteration, f, 'Gradient ∞-norm': gradientNorm };
+    return { shape: 'path', points: end < 0 ? path : path.slice(0, end), details };
+  });
+  const thinned = subject.traces.some((trace) => trace && isThinned(trace));
+  const unequal = Math.abs(length(bounds.x) / length(bounds.y) / ASPECT - 1) > 0.01;
+  const notes = [
+    n > 2 && 'The paths are projected on this plane.',
+    unequal && 'The axes differ in scale, so angles are not true.',
+    thinned && 'A long path shows only some of its iterates.',
+  ];
   return {
     title: `Paths on ${label}`,
-    x: { title: first, scale: 'linear', range: bounds.x },
-    y: { title: second, scale: 'linear', range: bounds.y },
+    x: { title: variableName(variables, plane[0]), scale: 'linear', range: bounds.x },
+    y: { title: variableName(variables, plane[1]), scale: 'linear', range: bounds.y },
     series,
-    contours: rings,
     start: series.find(({ points }) => points.length > 0)?.points[0],
     aspect: ASPECT,
-    notes: [
-      `The shading is strongest where f is ${sign > 0 ? 'least' : 'greatest'}.${thinned ? ' A long path shows only some of its iterates.' : ''}`,
-    ],
+    notes: notes.filter((note) => typeof note === 'string'),
+  };
+}
+
+export function withContours(paths: Figure, grid: ContourGrid, sign: number): Figure {
+  const iterates = paths.series.flatMap(({ points }) => points.slice(0, 40));
+  const notes = [
+    grid.violation?.some((value) => value > 0) && 'Red shading is not feasible.',
+    grid.equalities?.length && 'An equality holds along a dashed red line.',
+  ];
+  return {
+    ...paths,
+    behind: contourLayers(grid, sign, iterates),
+    notes: [...notes.filter((note) => typeof note === 'string'), ...paths.notes],
   };
 }

@@ -25,42 +25,44 @@ const LARGEST = 1e305;
 
 interface Ordinate extends Pick<Axis, 'title' | 'tex'> {
   values(trace: Trace): number[];
+  /** Negative values mean something. */
+  signed?: boolean;
   note?: string;
 }
 
-/** The least `sign * f` so far. A run that is still going has a trace but no summary. */
-function leastReached({ results, problem, traces }: TracedSubject): number {
-  const { sign } = results.plan.problems[problem];
-  const finished = sign * bestValue(results, problem);
-  if (!Number.isNaN(finished) && problemRuns(results, problem).every(Boolean)) return finished;
-  return extent([finished, ...traces.flatMap((trace) => trace?.f.map((f) => sign * f) ?? [])])?.[0] ?? NaN;
-}
+const F_ITSELF: Ordinate = { title: 'f', tex: '$f$', signed: true, values: (trace) => trace.f };
 
-/** f* is the declared optimum; without one, or when a run clearly beat it, the best value that was reached. */
-function gapOrdinate(subject: TracedSubject, optimum: number | undefined): Ordinate {
-  const { results, problem } = subject;
-  const { sign } = results.plan.problems[problem];
-  const best = leastReached(subject);
-  const from = (target: number, note?: string): Ordinate => ({
-    title: sign > 0 ? 'f − f*' : 'f* − f',
-    tex: sign > 0 ? '$f - f^*$' : '$f^* - f$',
-    values: (trace) => trace.f.map((f) => sign * f - target),
-    note,
-  });
-  const reached = `f* is the best value reached, ${formatValue(sign * best, 10)}`;
-  if (optimum === undefined) return from(best, Number.isNaN(best) ? undefined : `${reached}.`);
-
-  const shortfall = (best - sign * optimum) / Math.max(1, Math.abs(optimum));
-  const declared = `the declared optimum, ${formatValue(optimum)}`;
-  if (shortfall < -SAME_MINIMUM) return from(best, `${reached}, which beats ${declared}.`);
+/** f* is the declared optimum; without one, or when a run clearly beat it, the best value to which a run converged. */
+function gapOrdinate({ results, problem, traces }: TracedSubject, optimum: number | undefined): Ordinate {
+  const { sign, constrained } = results.plan.problems[problem];
   const runs = problemRuns(results, problem);
-  const stuck = shortfall > SAME_MINIMUM && runs.every(Boolean) && runs.some(isSolved);
-  return from(sign * optimum, stuck ? `No run reached ${declared}.` : undefined);
+  const from = (target: number, note?: string): Ordinate => {
+    // Outside the constraints f can be better than f*.
+    if (constrained) return { title: '|f − f*|', tex: '$|f - f^*|$', values: ({ f }) => f.map((each) => Math.abs(sign * each - target)), note };
+    const [title, tex] = sign > 0 ? ['f − f*', '$f - f^*$'] : ['f* − f', '$f^* - f$'];
+    return { title, tex, values: ({ f }) => f.map((each) => sign * each - target), note };
+  };
+  const isClearlyBelow = (a: number, b: number): boolean => b - a > SAME_MINIMUM * Math.max(1, Math.abs(b));
+  // A run that is still going has a trace but no summary.
+  const going = constrained || runs.every(Boolean) ? [] : traces.map((trace) => sign * (trace?.f.at(-1) ?? NaN));
+  const best = extent([sign * bestValue(results, problem), ...going])?.[0] ?? NaN;
+  const converged = extent(runs.filter(isSolved).map((run) => sign * run!.f))?.[0];
+  const itself = (note: string): Ordinate => ({ ...F_ITSELF, note: `${note}, so f itself is shown.` });
+
+  if (converged === undefined && runs.some((run) => run?.status === 'unbounded')) return itself('There seems to be no best value');
+  const declared = optimum === undefined ? '' : `the declared optimum, ${formatValue(optimum)}`;
+  if (optimum !== undefined && !isClearlyBelow(best, sign * optimum)) {
+    const stuck = converged !== undefined && runs.every(Boolean) && isClearlyBelow(sign * optimum, best);
+    return from(sign * optimum, stuck ? `No run reached ${declared}.` : undefined);
+  }
+  if (converged === undefined) return itself('No run has converged to give f*');
+  if (isClearlyBelow(best, converged)) return itself('The run with the best f has not converged');
+  return from(best, `f* is the best value reached, ${formatValue(sign * best, 10)}${declared && `, which beats ${declared}`}.`);
 }
 
 function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   if (isReported(quantity))
-    return { title: reportName(quantity), values: (trace) => reportedValue(trace.reports, quantity) ?? [] };
+    return { title: reportName(quantity), signed: true, values: (trace) => reportedValue(trace.reports, quantity) ?? [] };
   switch (quantity) {
     case 'violation':
       return { title: 'Violation', values: (trace) => trace.violation ?? [] };
@@ -69,7 +71,7 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
     case 'excess':
       return gapOrdinate(subject, undefined);
     case 'f':
-      return { title: 'f', tex: '$f$', values: (trace) => trace.f };
+      return F_ITSELF;
     case 'gradient':
       return { title: 'Gradient ∞-norm', tex: '$\\|g\\|_\\infty$', values: (trace) => trace.gradientNorm };
     case 'step':
@@ -91,15 +93,20 @@ function liftToFloor(series: Series[], values: number[]): Axis['floor'] {
   return { value, text: values.some((each) => each < 0) ? '≤ 0' : '0' };
 }
 
+function logScale(values: number[], signed = false): Axis['scale'] {
+  return signed && values.some((value) => value < 0) ? 'symlog' : 'log';
+}
+
+/** Where the chart has an iterate of a method. Undefined if it has nothing to draw there. */
+export function convergencePoint(figure: Figure, label: string, iteration: number): Point | undefined {
+  const series = figure.series.find((each) => each.label === label);
+  const iterations = series?.details?.Iteration as number[] | undefined;
+  return series?.points[iterations!.indexOf(iteration)];
+}
+
 export function convergenceFigure(subject: TracedSubject, options: ConvergenceOptions): Figure {
   const { cost, log, restarts } = options;
-  const runs = problemRuns(subject.results, subject.problem);
-  const boundless =
-    ['gap', 'excess'].includes(options.quantity) &&
-    runs.some((run) => run?.status === 'unbounded') &&
-    !runs.some(isSolved);
-  const quantity = boundless ? 'f' : options.quantity;
-  const { title, tex, values, note } = ordinate(subject, quantity);
+  const { title, tex, values, note, signed } = ordinate(subject, options.quantity);
   const series = tracedSeries(subject, (trace) => {
     const spent = trace[cost === 'iterations' ? 'iteration' : cost];
     const all = values(trace).map((y, at): Point => [spent[at] * costAxis(cost).factor, y]);
@@ -107,17 +114,16 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
     return {
       shape: 'line',
       points: all.filter(drawable),
+      details: { Iteration: trace.iteration.filter((_, at) => all[at] && drawable(all[at])) },
       restarts: restarts ? all.filter((point, at) => trace.restart[at] && drawable(point)) : [],
     };
   });
 
   const column = (at: 0 | 1): number[] => series.flatMap(({ points }) => points.map((point) => point[at]));
-  const scale = !log ? 'linear' : quantity === 'f' && column(1).some((f) => f < 0) ? 'symlog' : 'log';
+  const scale = log ? logScale(column(1), signed) : 'linear';
   const floor = scale === 'log' ? liftToFloor(series, column(1)) : undefined;
   const notes = [
     note,
-    boundless && 'There seems to be no best value, so f itself is shown.',
-
     scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
     cost === 'seconds' && machineWarning(subject.results),
   ];

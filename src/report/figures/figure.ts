@@ -3,6 +3,21 @@
 export type Point = [x: number, y: number];
 export type Range = [min: number, max: number];
 
+/** See `lineStyle`. */
+export interface Style {
+  /** Chooses the hue and the dash. */
+  slot: number;
+  /** Within a sweep: from −1 for its first value to 1 for its last. */
+  tint?: number;
+  /** It has no dash, whatever its slot. */
+  solid?: boolean;
+}
+
+/** `paper` is the background, `ink` the colour of text, and `alert` that of errors. */
+export type Paint = Style | 'paper' | 'ink' | 'alert';
+
+export type Glyph = 'start' | 'restart' | 'converged' | 'failed' | 'current';
+
 export interface Axis {
   title: string;
   /** The title in LaTeX, where it has mathematics. */
@@ -12,31 +27,45 @@ export interface Axis {
   range: Range;
   /** Ticks fall on whole numbers only. */
   whole?: boolean;
+  /** The values are days since 1970-01-01. */
+  date?: boolean;
+  /** The labels of the places 0, 1, 2 and so on. */
+  categories?: string[];
   /** Where a log axis shows the values that are not positive, and the label of that place. */
   floor?: { value: number; text: string };
 }
 
 export interface Series {
   label: string;
-  /** See `lineStyle`. */
-  slot: number;
-  /** `steps` holds each y until the next x; `path` is a line with a dot at each point. */
-  shape: 'line' | 'steps' | 'path' | 'dots';
+  style: Style;
+  /** `steps` holds each y until the next x; `path` is a line with a dot at each point; `hidden` has only tooltips. */
+  shape: 'line' | 'steps' | 'path' | 'dots' | 'hidden';
   points: Point[];
   restarts?: Point[];
   /** How the run ended, marked at the last point. */
   end?: 'converged' | 'failed';
+  /** For the tooltip: columns with a value for each point. */
+  details?: Record<string, ArrayLike<number | string>>;
 }
+
+/** What is drawn besides the series, in the units of the axes. */
+export type Layer = { paint: Paint; opacity?: number } & (
+  | { kind: 'area'; rings: Point[][] }
+  | { kind: 'lines'; lines: Point[][]; width: number; dash?: number[] }
+  | { kind: 'glyphs'; glyph: Glyph; points: Point[] }
+  // A `halo` clears the lines behind the text.
+  | { kind: 'text'; at: Point; text: string; place?: 'above' | 'above left' | 'below'; halo?: boolean }
+);
 
 export interface Figure {
   title: string;
   x: Axis;
   y: Axis;
   series: Series[];
-  /** For each level, the closed rings around the region where f is better than it. */
-  contours?: Point[][][];
+  behind?: Layer[];
+  front?: Layer[];
   start?: Point;
-  /** The width of the plot over its height, where the shape matters. */
+  /** The width of the plot over its height. A figure that has one keeps its shapes under a zoom, and has no grid. */
   aspect?: number;
   /** A line across the plot at this y. */
   reference?: number;
@@ -49,6 +78,36 @@ export interface Zoom {
   y: Range;
 }
 
+export function around([low, high]: Range, size: number): Range {
+  return [(low + high) / 2 - size / 2, (low + high) / 2 + size / 2];
+}
+
+export function length([low, high]: Range): number {
+  return high - low;
+}
+
+export function contains({ x, y }: Zoom, [across, up]: Point): boolean {
+  return across >= x[0] && across <= x[1] && up >= y[0] && up <= y[1];
+}
+
 export function zoomed(figure: Figure, zoom: Zoom | undefined): Figure {
-  return zoom ? { ...figure, x: { ...figure.x, range: zoom.x }, y: { ...figure.y, range: zoom.y } } : figure;
+  if (!zoom) return figure;
+  let { x, y } = zoom;
+  if (figure.aspect) {
+    const [width, height] = [length(figure.x.range), length(figure.y.range)];
+    const share = Math.max(length(x) / width, length(y) / height);
+    [x, y] = [around(x, share * width), around(y, share * height)];
+  }
+  return { ...figure, x: { ...figure.x, range: x }, y: { ...figure.y, range: y } };
+}
+
+/** The area between two curves. */
+export function band(x: number[], low: number[], high: number[], paint: Paint): Layer {
+  const side = (y: number[]): Point[] =>
+    x.flatMap((each, at): Point[] => (Number.isFinite(each + low[at] + high[at]) ? [[each, y[at]]] : []));
+  return { kind: 'area', rings: [[...side(low), ...side(high).reverse()]], paint, opacity: 0.18 };
+}
+
+export function rectangle([left, right]: Range, [bottom, top]: Range): Point[] {
+  return [[left, bottom], [right, bottom], [right, top], [left, top]];
 }

@@ -1,26 +1,39 @@
 /** What is drawn besides axes and curves, as SVG path data in pixels. A canvas draws the same through Path2D. */
-import type { Figure, Point, Series } from './figure';
+import type { Figure, Glyph, Layer, Paint, Point, Series } from './figure';
 import { spacedOut } from './scales';
 
 export type Place = (point: Point) => Point;
 
-export interface Mark {
+export interface Shape {
   path: string;
-  /** `paper` is the background and `ink` the text colour; a number is a method's slot. */
   fill?: Paint;
   stroke?: Paint;
   width?: number;
   opacity?: number;
   dash?: number[];
+  /** A ring within another is a hole. */
+  holes?: boolean;
 }
 
-export type Paint = number | 'paper' | 'ink';
+export interface Label {
+  text: string;
+  /** The middle of its height, at its centre or its right end. */
+  at: Point;
+  align: 'center' | 'right';
+  fill: Paint;
+  halo?: boolean;
+}
+
+export type Mark = Shape | Label;
+
+export const LABEL_SIZE = 11;
 
 /** Far outside any plot, yet small enough for every renderer. */
 const FAR = 1e6;
 
+/** NaN is what a log axis makes of a negative value, which lies far below it. */
 export function pixel(value: number): number {
-  return Math.round(Math.max(-FAR, Math.min(FAR, value)) * 100) / 100;
+  return Number.isNaN(value) ? FAR : Math.round(Math.max(-FAR, Math.min(FAR, value)) * 100) / 100;
 }
 
 export function polyline(points: Point[]): string {
@@ -32,64 +45,94 @@ function circles(centres: Point[], radius: number): string {
   return centres.map(([x, y]) => `M${pixel(x - radius)} ${pixel(y)}${halves}`).join('');
 }
 
-export const GLYPHS = {
-  restart: (at: Point[], paint: Paint): Mark => ({
-    path: circles(at, 2.4),
-    fill: 'paper',
-    stroke: paint,
-    width: 1.1,
-  }),
-  converged: (at: Point[], paint: Paint): Mark => ({ path: circles(at, 3), fill: paint }),
-  failed: (at: Point[], paint: Paint): Mark => ({
+export const GLYPHS: Record<Glyph, (at: Point[], paint: Paint) => Shape> = {
+  restart: (at, paint) => ({ path: circles(at, 2.4), fill: 'paper', stroke: paint, width: 1.1 }),
+  converged: (at, paint) => ({ path: circles(at, 3), fill: paint }),
+  current: (at, paint) => ({ path: circles(at, 5), fill: paint, stroke: 'ink', width: 1.5 }),
+  failed: (at, paint) => ({
     path: at.map(([x, y]) => `${polyline([[x - 3.5, y - 3.5]])}l7 7m0 -7l-7 7`).join(''),
     stroke: paint,
     width: 1.8,
   }),
-  start: (at: Point[], paint: Paint): Mark => ({
-    path: at.map(([x, y]) => `${polyline([[x - 3.5, y - 3.5]])}h7v7h-7z`).join(''),
+  start: (at, paint) => ({
+    path: at.map(([x, y]) => `${polyline([[x - 4, y - 4]])}h8v8h-8z`).join(''),
     fill: 'paper',
     stroke: paint,
     width: 1.5,
   }),
 };
 
-export type Glyph = keyof typeof GLYPHS;
-
 /** The glyphs of this figure that a legend should explain. */
 export function glyphsUsed({ series, start }: Figure): Glyph[] {
-  const used: Record<Glyph, boolean> = {
-    start: start !== undefined,
-    restart: series.some(({ restarts }) => restarts?.length),
-    converged: false,
-    failed: series.some(({ end, points }) => end === 'failed' && points.length > 0),
-  };
-  return (Object.keys(used) as Glyph[]).filter((glyph) => used[glyph]);
+  const used: [Glyph, boolean][] = [
+    ['start', start !== undefined],
+    ['restart', series.some(({ restarts }) => restarts?.length)],
+    ['failed', series.some(({ end, points }) => end === 'failed' && points.length > 0)],
+  ];
+  return used.flatMap(([glyph, isUsed]) => (isUsed ? glyph : []));
 }
 
-export function marksBehind({ contours = [], reference, x }: Figure, place: Place): Mark[] {
-  const marks = contours.flatMap((rings): Mark[] => {
-    const path = rings.map((ring) => `${polyline(ring.map(place))}z`).join('');
-    return [
-      { path, fill: 'ink', opacity: 0.018 },
-      { path, stroke: 'ink', opacity: 0.25, width: 0.6 },
-    ];
-  });
-  if (reference === undefined) return marks;
-  const path = polyline(x.range.map((end) => place([end, reference])));
-  return [...marks, { path, stroke: 'ink', opacity: 0.6, width: 1, dash: [1, 3] }];
+/** From a place, along a direction in pixels, with a name at its tip. */
+export function arrow([x, y]: Point, [dx, dy]: Point, size: number, paint: Paint, text: string): Mark[] {
+  const [u, v] = [dx, dy].map((part) => part / Math.hypot(dx, dy));
+  if (!Number.isFinite(u + v)) return [];
+  const at = (along: number, across = 0): Point => [x + along * u - across * v, y + along * v + across * u];
+  return [
+    { path: polyline([at(0), at(size - 6)]), stroke: paint, width: 2 },
+    { path: `${polyline([at(size), at(size - 10, 4), at(size - 10, -4)])}z`, fill: paint },
+    { text, at: at(size + 9), align: 'center', fill: paint, halo: true },
+  ];
 }
 
-function seriesMarks({ shape, slot, points, restarts = [], end }: Series, place: Place): Mark[] {
-  const marks = [GLYPHS.restart(spacedOut(restarts.map(place), 12), slot)];
-  if (shape === 'path') marks.push({ path: circles(spacedOut(points.map(place), 5), 1.8), fill: slot });
-  if (shape === 'dots')
-    marks.push({ path: circles(points.map(place), points.length > 300 ? 1.4 : 2.6), fill: slot });
-  if (end) marks.push(GLYPHS[end](points.slice(-1).map(place), slot));
+export function layerMark(layer: Layer, place: Place): Mark {
+  const { paint, opacity } = layer;
+  switch (layer.kind) {
+    case 'area': {
+      const path = layer.rings.map((ring) => ring.length > 0 ? `${polyline(ring.map(place))}z` : '').join('');
+      return { path, fill: paint, opacity, holes: true };
+    }
+    case 'lines': {
+      const path = layer.lines.map((line) => polyline(line.map(place))).join('');
+      return { path, stroke: paint, opacity, width: layer.width, dash: layer.dash };
+    }
+    case 'glyphs':
+      return { ...GLYPHS[layer.glyph](layer.points.map(place), paint), opacity };
+    case 'text': {
+      const [x, y] = place(layer.at);
+      const [left, down] = [layer.place === 'above left', !layer.place ? 0 : layer.place === 'below' ? 13 : -11];
+      const at: Point = [pixel(left ? x - 4 : x), pixel(y + (left ? -8 : down))];
+      return { text: layer.text, at, align: left ? 'right' : 'center', fill: paint, halo: layer.halo };
+    }
+  }
+}
+
+/** With the line at the figure's reference. */
+export function layersBehind({ behind = [], reference, x }: Figure): Layer[] {
+  if (reference === undefined) return behind;
+  const line = x.range.map((end): Point => [end, reference]);
+  return [...behind, { kind: 'lines', lines: [line], paint: 'ink', opacity: 0.6, width: 1, dash: [1, 3] }];
+}
+
+const isDrawn = (mark: Mark): boolean => 'text' in mark || mark.path !== '';
+
+export function marksBehind(figure: Figure, place: Place): Mark[] {
+  return layersBehind(figure).map((layer) => layerMark(layer, place)).filter(isDrawn);
+}
+
+function seriesMarks({ shape, style, points, restarts = [], end }: Series, place: Place): Mark[] {
+  const marks = [GLYPHS.restart(spacedOut(restarts.map(place), 12), style)];
+  if (shape === 'path') marks.push({ path: circles(spacedOut(points.map(place), 5), 1.8), fill: style });
+  if (shape === 'dots') {
+    const many = points.length > 300;
+    marks.push({ path: circles(points.map(place), many ? 1.4 : 2.6), fill: style, opacity: many ? 0.55 : 1 });
+  }
+  if (end) marks.push(GLYPHS[end](points.slice(-1).map(place), style));
   return marks;
 }
 
-export function marksInFront({ series, start }: Figure, place: Place): Mark[] {
+export function marksInFront({ series, start, front = [] }: Figure, place: Place): Mark[] {
   const marks = series.flatMap((each) => seriesMarks(each, place));
+  marks.push(...front.map((layer) => layerMark(layer, place)));
   if (start) marks.push(GLYPHS.start([place(start)], 'ink'));
-  return marks.filter(({ path }) => path !== '');
+  return marks.filter(isDrawn);
 }

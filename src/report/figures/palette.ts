@@ -1,4 +1,5 @@
 import type { ExperimentPlan } from '../../experiment/results';
+import type { Style } from './figure';
 
 // Okabe and Ito's palette, extended to ten and adjusted so that every pair stays apart under protanopia,
 // deuteranopia and tritanopia as Machado, Oliveira and Fernandes (2009) simulate them.
@@ -42,37 +43,75 @@ const DASHES = [
   [5, 2, 5, 6],
 ];
 
-export const SLOTS = DASHES.length;
+const SLOTS = DASHES.length;
 
 export interface LineStyle {
   color: string;
   dash: number[];
 }
 
-/** Past ten methods the colours repeat, each time with another dash. */
-export function lineStyle(slot: number, theme: keyof typeof COLORS): LineStyle {
-  return { color: COLORS[theme][slot % SLOTS], dash: DASHES[(slot + Math.floor(slot / SLOTS)) % SLOTS] };
+/** Moves a colour towards white, or for a negative share towards black. */
+function lightened(color: string, share: number): string {
+  const channels = color.match(/\w\w/g)!.map((channel) => parseInt(channel, 16));
+  const moved = channels.map((value) => Math.round(value + Math.abs(share) * ((share > 0 ? 255 : 0) - value)));
+  return `#${moved.map((value) => value.toString(16).padStart(2, '0')).join('')}`;
 }
 
-/** For each method of `plan`, its slot: where it can, the one that the label has in the file's earlier experiments. */
-export function styleSlots(plans: ExperimentPlan[], plan: ExperimentPlan): number[] {
-  const earlier = new Map<string, number>();
-  for (const each of plans) {
-    const taken = new Set<number>();
-    const kept = each.methods.map(({ label }) => {
-      const slot = earlier.get(label);
-      if (slot === undefined || slot >= SLOTS || taken.has(slot)) return undefined;
-      taken.add(slot);
-      return slot;
-    });
-    let free = 0;
-    const slots = kept.map((slot) => {
-      if (slot !== undefined) return slot;
-      while (taken.has(free)) free++;
-      return free++;
-    });
-    if (each.name === plan.name) return slots;
-    each.methods.forEach(({ label }, at) => earlier.set(label, earlier.get(label) ?? slots[at]));
+/** Past ten slots the colours repeat, each time with another dash. A sweep's last value stands out most. */
+export function lineStyle({ slot, tint = 0, solid }: Style, theme: keyof typeof COLORS): LineStyle {
+  return {
+    color: lightened(COLORS[theme][slot % SLOTS], tint * (theme === 'light' ? -0.55 : tint < 0 ? 0.45 : 0.7)),
+    dash: solid ? [] : DASHES[(slot + Math.floor(slot / SLOTS)) % SLOTS],
+  };
+}
+
+/** Slots by the names of methods and sweeps. Of two names that claim one slot, the first gets it. */
+export type Slots = [name: string, slot: number][];
+
+/** A sweep goes by the name of its method, so that it keeps its hue when its values change. */
+function slotNames({ methods }: ExperimentPlan): string[] {
+  const taken = new Set(methods.filter(({ sweep }) => !sweep).map(({ label }) => label));
+  const sweeps = new Map<number, string>();
+  return methods.map(({ label, sweep }) => {
+    if (!sweep) return label;
+    if (!sweeps.has(sweep.id)) {
+      let name = label.split('(')[0].trim();
+      while (taken.has(name)) name += '+';
+      taken.add(name);
+      sweeps.set(sweep.id, name);
+    }
+    return sweeps.get(sweep.id)!;
+  });
+}
+
+/** Gives each method of the plan the slot that it had, or else the first that is free. Its names come first. */
+export function assignSlots(plan: ExperimentPlan, earlier: Slots): Slots {
+  const names = new Set(slotNames(plan));
+  const slots = new Map<string, number>();
+  const taken = new Set<number>();
+  for (const [name, slot] of earlier) {
+    if (!names.has(name) || slots.has(name) || taken.has(slot)) continue;
+    slots.set(name, slot);
+    taken.add(slot);
   }
-  return [...plan.methods.keys()];
+  let free = 0;
+  for (const name of names) {
+    if (slots.has(name)) continue;
+    while (taken.has(free)) free++;
+    slots.set(name, free++);
+  }
+  return [...slots, ...earlier.filter(([name]) => !names.has(name))];
+}
+
+/** A style for each method of the plan. */
+export function methodStyles(plan: ExperimentPlan, slots: Slots): Style[] {
+  const [names, slotOf] = [slotNames(plan), new Map(slots)];
+  const sizes = new Map<string, number>();
+  const places = names.map((name) => sizes.set(name, (sizes.get(name) ?? 0) + 1).get(name)! - 1);
+  return names.map((name, at) => {
+    const last = sizes.get(name)! - 1;
+    // Few values stay near the hue itself.
+    const tint = last > 0 ? ((2 * places[at]) / last - 1) * Math.min(1, 0.45 + last / 8) : undefined;
+    return { slot: slotOf.get(name)!, tint };
+  });
 }

@@ -19,7 +19,7 @@ function envelope(points: Point[]): Point[] {
   return kept;
 }
 
-export function residualFigure(residuals: number[], identity: Pick<Series, 'label' | 'slot'>): Figure {
+export function residualFigure(residuals: number[], identity: Pick<Series, 'label' | 'style'>): Figure {
   const all = residuals
     .map((residual, at): Point => [at + 1, residual])
     .filter(([, y]) => Number.isFinite(y));

@@ -1,5 +1,5 @@
 /** Every axis is drawn as a linear one, in projected units, so all renderers agree on ranges and ticks. */
-import { scaleLinear } from 'd3-scale';
+import { scaleLinear, scaleUtc } from 'd3-scale';
 import { extent } from '../numbers';
 import type { Axis, Point, Range } from './figure';
 
@@ -19,8 +19,14 @@ export function unproject(scale: Scale, position: number): number {
 
 /** How far along its axis a value lies, from 0 to 1. */
 export function fraction({ scale, range }: Axis, value: number): number {
-  const [low, high] = range.map((end) => project(scale, end));
+  const [low, high] = [project(scale, range[0]), project(scale, range[1])];
   return (project(scale, value) - low) / (high - low);
+}
+
+/** The inverse of `fraction`. */
+export function valueAt({ scale, range }: Axis, share: number): number {
+  const [low, high] = range.map((end) => project(scale, end));
+  return unproject(scale, low + share * (high - low));
 }
 
 /** Ticks cannot be placed on a linear axis shorter than this. */
@@ -95,9 +101,35 @@ function roundTicks(axis: Axis, count: number): Tick[] {
   return labelled(whole ? wholeTicks(...range, count) : scaleLinear(range, [0, 1]).ticks(count));
 }
 
+const DAY = 86_400_000;
+
+/** As in `2024-03-01 12:30`, without the parts that all of the dates have at their least. */
+export function formatDates(days: number[]): string[] {
+  const texts = days.map((day) => new Date(Math.round(day * 86_400) * 1000).toJSON()?.replace('T', ' ').slice(0, -5) ?? '');
+  const endings = ['-01-01 00:00:00', '-01 00:00:00', ' 00:00:00', ':00'].slice(days.length > 1 ? 0 : 2);
+  const common = endings.find((ending) => texts.every((text) => text.endsWith(ending))) ?? '';
+  return texts.map((text) => text.slice(0, text.length - common.length));
+}
+
+function dateTicks(range: Range, count: number): Tick[] {
+  const scale = scaleUtc(range.map((day) => day * DAY), [0, 1]);
+  const days = scale.ticks(Math.max(2, count * 0.6)).map((date) => date.getTime() / DAY);
+  // Within a few days, a tick between midnights gives only its time.
+  return formatDates(days).map((text, at) => {
+    const [date, time] = text.split(' ');
+    return { value: days[at], text: !time || Number.isInteger(days[at]) ? date : time };
+  });
+}
+
 /** About `count` round values within the axis's range. */
 export function ticks(axis: Axis, count: number): Tick[] {
-  const { floor, range } = axis;
+  const { floor, range, categories } = axis;
+  if (axis.date) return dateTicks(range, count);
+  if (categories) {
+    const stride = Math.ceil((range[1] - range[0]) / (2 * count));
+    const all = categories.map((text, value) => ({ value, text: withMinus(text) }));
+    return all.filter(({ value }) => value % stride === 0 && value >= range[0] && value <= range[1]);
+  }
   if (!floor || floor.value < range[0]) return roundTicks(axis, count);
   const clearance = 10 ** ((Math.log10(range[1]) - Math.log10(range[0])) / 12);
   return [floor, ...roundTicks(axis, count).filter(({ value }) => value > floor.value * clearance)];

@@ -1,6 +1,6 @@
 /** Fits a figure's numbers to TeX, which reckons with about five digits and overflows far outside a plot. */
 import type { Axis, Point, Series } from '../figures/figure';
-import { fraction, project, type Tick, unproject } from '../figures/scales';
+import { fraction, type Tick, valueAt } from '../figures/scales';
 import { escapeLatex } from './latex-text';
 
 /** Curves are cut off at these fractions of each axis, just out of sight. */
@@ -19,7 +19,8 @@ export function coordinate(axis: Axis, value: number): string {
   return number(isNative(axis) ? value : Number(fraction(axis, value).toFixed(5)));
 }
 
-function tickLabel({ text, exponent }: Tick): string {
+function tickLabel({ text, exponent }: Tick, { date }: Axis): string {
+  if (date) return `{${text}}`;
   const label = text.replace('×', '\\times').replace('≤', '\\leq') + (exponent ? `^{${exponent}}` : '');
   return `$${label.replaceAll('−', '-')}$`;
 }
@@ -32,7 +33,7 @@ export function axisOptions(name: 'x' | 'y', axis: Axis, ticks: Tick[]): string 
     `min=${coordinate(axis, range[0])}`,
     `max=${coordinate(axis, range[1])}`,
     ...(scale !== 'linear' && isNative(axis) ? ['mode=log'] : []),
-    ...(ticks.length > 0 ? [`tick={${places}}`, `ticklabels={${ticks.map(tickLabel)}}`] : ['tick=\\empty']),
+    ...(ticks.length > 0 ? [`tick={${places}}`, `ticklabels={${ticks.map((tick) => tickLabel(tick, axis))}}`] : ['tick=\\empty']),
   ];
   return options.map((option) => name + option).join(', ');
 }
@@ -43,11 +44,7 @@ export function clipped(points: Point[], shape: Series['shape'], axes: [Axis, Ax
   const places = points.map((point) => point.map((value, k) => clamp(fraction(axes[k], value), [-FAR, FAR])));
   const inside = (place: number[]): boolean => place.every((part) => part === clamp(part, EDGES));
   if (shape === 'dots') return points.filter((_, at) => inside(places[at]));
-  const pointAt = (place: number[]): Point =>
-    axes.map(({ scale, range }, k) => {
-      const [low, high] = range.map((end) => project(scale, end));
-      return unproject(scale, low + (high - low) * clamp(place[k], EDGES));
-    }) as Point;
+  const pointAt = (place: number[]): Point => axes.map((axis, k) => valueAt(axis, clamp(place[k], EDGES))) as Point;
   return places.flatMap((place, at) => [
     ...(at > 0 && shape !== 'steps' ? crossings(places[at - 1], place).map(pointAt) : []),
     inside(place) ? points[at] : pointAt(place),

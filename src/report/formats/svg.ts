@@ -1,8 +1,9 @@
 /** A figure as a vector drawing for print: black on white, about a column and a half wide. */
 import { escapeMarkup } from '../escape';
-import type { Figure, Point, Series } from '../figures/figure';
-import { GLYPHS, glyphsUsed, marksBehind, marksInFront, pixel, polyline } from '../figures/marks';
-import type { Mark, Paint, Place } from '../figures/marks';
+import { decimated } from '../figures/decimation';
+import type { Figure, Paint, Point, Series, Style } from '../figures/figure';
+import { GLYPHS, glyphsUsed, LABEL_SIZE, marksBehind, marksInFront, pixel, polyline } from '../figures/marks';
+import type { Label, Mark, Place, Shape } from '../figures/marks';
 import { lineStyle } from '../figures/palette';
 import { fraction, horizontalTicks, ticks, type Tick } from '../figures/scales';
 
@@ -19,16 +20,17 @@ function textWidth(text: string, size = FONT.size): number {
 }
 
 function paint(value: Paint | undefined): string {
-  if (typeof value === 'number') return lineStyle(value, 'light').color;
-  return value ? { paper: '#fff', ink: '#000' }[value] : 'none';
+  if (typeof value === 'object') return lineStyle(value, 'light').color;
+  return value ? { paper: '#fff', ink: '#000', alert: '#c72e1f' }[value] : 'none';
 }
 
-function path(mark: Mark): string {
+function path(mark: Shape): string {
   const attributes = [
     `fill="${paint(mark.fill)}"`,
     mark.stroke !== undefined && `stroke="${paint(mark.stroke)}" stroke-width="${mark.width}"`,
     mark.dash?.length && `stroke-dasharray="${mark.dash.join(' ')}"`,
-    mark.opacity && `opacity="${mark.opacity}"`,
+    mark.opacity && `opacity="${Number(mark.opacity.toFixed(3))}"`,
+    mark.holes && 'fill-rule="evenodd"',
   ];
   return `<path ${attributes.filter(Boolean).join(' ')} d="${mark.path}"/>`;
 }
@@ -37,21 +39,27 @@ function text([x, y]: Point, content: string, attributes = ''): string {
   return `<text x="${pixel(x)}" y="${pixel(y)}"${attributes && ` ${attributes}`}>${content}</text>`;
 }
 
+function label({ text: content, at: [x, y], align, fill, halo }: Label): string {
+  const attributes = `font-size="${LABEL_SIZE - 1}" text-anchor="${align === 'right' ? 'end' : 'middle'}"`;
+  const copy = (paints: string): string => text([x, y + 3.5], escapeMarkup(content), `${attributes} ${paints}`);
+  return (halo ? copy('fill="#fff" stroke="#fff" stroke-width="3"') : '') + copy(`fill="${paint(fill)}"`);
+}
+
 function tickText({ text, exponent }: Tick): string {
   return exponent ? `${text}<tspan dy="-5" font-size="9">${exponent}</tspan>` : text;
 }
 
-function line(points: Point[], slot: number): Mark {
-  return { path: polyline(points), stroke: slot, width: 1.6, dash: lineStyle(slot, 'light').dash };
+function line(points: Point[], style: Style): Shape {
+  return { path: polyline(points), stroke: style, width: 1.6, dash: lineStyle(style, 'light').dash };
 }
 
-function curve({ shape, slot, points }: Series, place: Place): Mark[] {
-  if (shape === 'dots' || points.length === 0) return [];
+function curve({ shape, style, points }: Series, place: Place): Mark[] {
+  if (shape === 'dots' || shape === 'hidden' || points.length === 0) return [];
   const corners =
     shape === 'steps'
       ? points.flatMap((point, at): Point[] => (at > 0 ? [[point[0], points[at - 1][1]], point] : [point]))
       : points;
-  return [line(corners.map(place), slot)];
+  return [line(corners.map(place), style)];
 }
 
 function axes(figure: Figure, place: Place, yTicks: Tick[], left: number): string[] {
@@ -69,7 +77,7 @@ function axes(figure: Figure, place: Place, yTicks: Tick[], left: number): strin
     ].join('');
   const centred = 'text-anchor="middle"';
   return [
-    figure.contours
+    figure.aspect || x.categories
       ? ''
       : path({ path: rules(PLOT.height, PLOT.width), stroke: 'ink', width: 0.5, opacity: 0.14 }),
     path({
@@ -86,13 +94,13 @@ function axes(figure: Figure, place: Place, yTicks: Tick[], left: number): strin
 
 interface LegendEntry {
   label: string;
-  sample(at: Point): Mark;
+  sample(at: Point): Shape;
 }
 
 function legendEntries(figure: Figure): LegendEntry[] {
-  const curves = figure.series.filter(({ shape }) => shape !== 'dots');
+  const curves = figure.series.filter(({ shape }) => shape !== 'dots' && shape !== 'hidden');
   return [
-    ...curves.map(({ label, slot }) => ({
+    ...curves.map(({ label, style }) => ({
       label,
       sample: ([x, y]: Point) =>
         line(
@@ -100,7 +108,7 @@ function legendEntries(figure: Figure): LegendEntry[] {
             [x, y],
             [x + SAMPLE, y],
           ],
-          slot,
+          style,
         ),
     })),
     ...glyphsUsed(figure).map((glyph) => ({
@@ -119,7 +127,8 @@ function wrap(note: string): string[] {
   return lines;
 }
 
-export function svg(figure: Figure): string {
+export function svg(whole: Figure): string {
+  const figure = decimated(whole, 900);
   const yTicks = ticks(figure.y, 7);
   const left = Math.ceil(
     38 + Math.max(0, ...yTicks.map(({ text, exponent = '' }) => textWidth(text) + textWidth(exponent, 9))),
@@ -158,8 +167,8 @@ export function svg(figure: Figure): string {
     `<rect width="${width}" height="${height}" fill="#fff"/>`,
     `<clipPath id="plot"><rect x="${left}" y="${PLOT.top}" width="${PLOT.width}" height="${PLOT.height}"/></clipPath>`,
     ...axes(figure, place, yTicks, left).filter(Boolean),
-    '<g clip-path="url(#plot)" fill-rule="evenodd" stroke-linejoin="round">',
-    ...drawn.map(path),
+    '<g clip-path="url(#plot)" stroke-linejoin="round">',
+    ...drawn.map((mark) => ('text' in mark ? label(mark) : path(mark))),
     '</g>',
     ...legend,
     ...notes,

@@ -1,0 +1,125 @@
+/** Cost against the size of a problem, or against another of its parameters. */
+import type { ExperimentPlan, ProblemInfo } from '../../experiment/results';
+import { costOf, type Cost } from '../costs';
+import { plural } from '../numbers';
+import { isSolved, machineWarning, problemRuns } from '../runs';
+import { mean, slope } from '../statistics';
+import { costAxis } from './convergence';
+import type { Figure, Point, Series } from './figure';
+import { fitRange } from './scales';
+import { seriesIdentity, type Subject } from './subject';
+import { parameterAxis } from './sweep';
+
+/** Problems that differ in one parameter. */
+export interface ProblemSweep {
+  parameter: string;
+  /** Each holds the problems of one function, by rising value. All are equally long. */
+  families: number[][];
+}
+
+function valueOf(problem: ProblemInfo, parameter: string): number {
+  return parameter === 'n' ? problem.n : problem.parameters[parameter];
+}
+
+function familiesBy({ problems }: ExperimentPlan, parameter: string, sizing: Set<string>): number[][] {
+  const found = new Map<string, Map<number, number>>();
+  problems.forEach((problem, at) => {
+    const value = valueOf(problem, parameter);
+    if (!Number.isFinite(value)) return;
+    const rest = Object.entries(problem.parameters).filter(
+      ([name]) => name !== parameter && !(parameter === 'n' && sizing.has(`${problem.name} ${name}`)),
+    );
+    const key = [problem.name, problem.start, parameter === 'n' ? '' : problem.n, rest].join(' ');
+    found.set(key, (found.get(key) ?? new Map<number, number>()).set(value, at));
+  });
+  const longest = [...found.values()].reduce((most, { size }) => Math.max(most, size), 2);
+  return [...found.values()]
+    .filter(({ size }) => size === longest)
+    .map((family) => [...family].sort(([a], [b]) => a - b).map(([, at]) => at));
+}
+
+/** The parameters, as `function name`, whose value decides n, like the side of a grid. */
+function sizingParameters({ problems }: ExperimentPlan): Set<string> {
+  const sizes = new Map<string, Map<number, number>>();
+  const others = new Set<string>();
+  for (const { name, n, parameters } of problems) {
+    for (const [parameter, value] of Object.entries(parameters)) {
+      const key = `${name} ${parameter}`;
+      const seen = sizes.get(key) ?? new Map<number, number>();
+      if ((seen.get(value) ?? n) !== n) others.add(key);
+      sizes.set(key, seen.set(value, n));
+    }
+  }
+  return new Set([...sizes.keys()].filter((key) => !others.has(key)));
+}
+
+const known = new WeakMap<ExperimentPlan, ProblemSweep[]>();
+
+/** That of n comes first. */
+export function problemSweeps(plan: ExperimentPlan): ProblemSweep[] {
+  if (!known.has(plan)) {
+    const sizing = sizingParameters(plan);
+    const names = new Set(['n', ...plan.problems.flatMap(({ parameters }) => Object.keys(parameters))]);
+    const sweeps = [...names].map((parameter) => ({ parameter, families: familiesBy(plan, parameter, sizing) }));
+    known.set(plan, sweeps.filter(({ families }) => families.length > 0));
+  }
+  return known.get(plan)!;
+}
+
+function centre(values: number[]): number {
+  if (values.every((value) => value === values[0])) return values[0];
+  return values.every((value) => value > 0) ? Math.exp(mean(values.map(Math.log))) : mean(values);
+}
+
+export interface Scaling {
+  figure: Figure;
+  /** For each method on show: the power of the parameter by which its cost grows, or NaN. */
+  slopes: number[];
+}
+
+export function scaling(subject: Subject, { parameter, families }: ProblemSweep, cost: Cost): Scaling {
+  const { results, methods } = subject;
+  const { plan } = results;
+  const spent = (problem: number, method: number): number => {
+    const [run] = problemRuns(results, problem, [method]);
+    return isSolved(run) ? costOf(run!, cost) * costAxis(cost).factor : NaN;
+  };
+  const complete = (family: number[], method: number): boolean => family.every((problem) => spent(problem, method) > 0);
+  const common = families.filter((family) => methods.every((method) => complete(family, method)));
+  const curves = methods.map((method) => {
+    // A mean over other functions at each size would bend the curve.
+    const own = common.length > 0 ? common : families.filter((family) => families.length === 1 || complete(family, method));
+    const at = (position: number): Point => [
+      centre(own.map((family) => valueOf(plan.problems[family[position]], parameter))),
+      centre(own.map((family) => spent(family[position], method))),
+    ];
+    return (own[0] ?? []).map((_, position) => at(position)).filter(([, y]) => y > 0);
+  });
+  const values = families.flat().map((problem) => valueOf(plan.problems[problem], parameter));
+  const x = parameterAxis(parameter, values);
+  if (parameter === 'n') Object.assign(x, { scale: 'log', range: fitRange('log', values, 0.05) });
+  const slopes = curves.map((points) =>
+    x.scale === 'log' && points.length > 1 ? slope(points.map((point) => point.map(Math.log) as Point)) : NaN,
+  );
+  const series = methods.map((method, at): Series => {
+    const { label, style } = seriesIdentity(subject, method);
+    const named = Number.isNaN(slopes[at]) ? label : `${label}, slope ${slopes[at].toFixed(2)}`;
+    return { label: named, style, shape: 'path', points: curves[at] };
+  });
+  const notes = [
+    families.length === 1
+      ? 'Only runs that converged are shown.'
+      : common.length > 0
+        ? `The geometric mean over the ${common.length} of ${plural(families.length, 'problem')} that every method solved at every ${parameter}.`
+        : `Each curve is the geometric mean over the problems that its method solved at every ${parameter}, so their heights cannot be compared.`,
+    cost === 'seconds' && machineWarning(results),
+  ];
+  const figure: Figure = {
+    title: `${costAxis(cost).title} against ${parameter} in ${plan.name}`,
+    x,
+    y: { title: costAxis(cost).title, scale: 'log', range: fitRange('log', curves.flat().map(([, y]) => y), 0.06) },
+    series,
+    notes: notes.filter((note) => typeof note === 'string'),
+  };
+  return { figure, slopes };
+}

@@ -1,0 +1,43 @@
+import type { Trace } from '../experiment/results';
+import type { RunHistory } from '../solver/compiled/replay-types';
+
+export function isThinned({ iteration }: Trace): boolean {
+  return iteration.length <= (iteration.at(-1) ?? -1);
+}
+
+/** The last place in a trace that is not past an iteration. */
+export function placeOf({ iteration }: Trace, wanted: number): number {
+  let [low, high] = [0, iteration.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (iteration[middle] <= wanted) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** A replay as a trace of every iterate. It has no clock, so its times are interpolated from the run's own trace. */
+export function fullTrace(history: RunHistory, stored: Trace): Trace {
+  const iteration = Array.from(history.f, (_, k) => k);
+  const restart = iteration.map(() => false);
+  for (const event of history.events) if (event.kind !== 'not_finite' && event.iteration + 1 < restart.length) restart[event.iteration + 1] = true;
+  const interpolated = (column: number[]): number[] =>
+    iteration.map((k) => {
+      const at = placeOf(stored, k);
+      const share = (k - stored.iteration[at]) / (stored.iteration[at + 1] - stored.iteration[at]);
+      return share > 0 ? column[at] + share * (column[at + 1] - column[at]) : column[at];
+    });
+  const { path, numbers } = history;
+  return {
+    iteration,
+    evaluations: [...history.evaluations],
+    seconds: interpolated(stored.seconds),
+    f: [...history.f],
+    gradientNorm: [...history.gradientNorm],
+    stepLength: [...history.stepLength],
+    restart,
+    path: path && iteration.map((k) => [path[0][k], path[1][k]]),
+    violation: stored.violation && interpolated(stored.violation),
+    reports: Object.fromEntries(numbers.map(({ name, values }) => [name, [...values]])),
+  };
+}
