@@ -44,11 +44,19 @@ async function contourMap(subject: Subject, problem: number, source: ResultSourc
       traced.traces[at] = fullTrace(await source.replay(plan.name, indices[at], { plane: [0, 1] }), trace);
   }
   const through = n > 2 ? { index: indices[0], iteration: runs[indices[0]]?.iterations ?? 0 } : undefined;
-  const grid = await source.contour(plan.name, problem, contourWindow(pathBounds(traced)), { unknowns: [0, 1], through });
+  const grid = await source.contour(plan.name, problem, contourWindow(pathBounds(traced)), {
+    unknowns: [0, 1],
+    through,
+  });
   return withContours(pathFigure(traced), grid, sign);
 }
 
-async function fitChart(chart: 'fit' | 'residuals', subject: Subject, problem: number, source: ResultSource): Promise<Figure> {
+async function fitChart(
+  chart: 'fit' | 'residuals',
+  subject: Subject,
+  problem: number,
+  source: ResultSource,
+): Promise<Figure> {
   const { results, methods } = subject;
   const { plan } = results;
   const { label, n, fit } = plan.problems[problem];
@@ -57,7 +65,8 @@ async function fitChart(chart: 'fit' | 'residuals', subject: Subject, problem: n
   const data = fit && (await source.fit(plan.name, index));
   const figure = data?.length && (chart === 'fit' ? fitFigure(data) : fitResidualFigure(data));
   if (figure) return figure;
-  if (chart === 'fit') throw new ExportError(`${label} has no data to draw with a model. Write it with 'fit'.`);
+  if (chart === 'fit')
+    throw new ExportError(`${label} has no data to draw with a model. Write it with 'fit'.`);
 
   const detail = await source.detail(plan.name, index);
   if (detail?.residuals) return residualFigure(detail.residuals, seriesIdentity(subject, method));
@@ -108,7 +117,9 @@ export async function requestedFigure(
       return dataFigure({ ...subject, problems }, { cost: cost ?? 'evaluations', test });
     }
     case 'sweep': {
-      const sweep = methodSweeps(plan).find(({ methods }) => methods.some((each) => subject.methods.includes(each)));
+      const sweep = methodSweeps(plan).find(({ methods }) =>
+        methods.some((each) => subject.methods.includes(each)),
+      );
       if (!sweep) throw new ExportError('A sweep chart needs a method with a list or range of values.');
       const table = standings(results, options);
       const figure = sweepFigure(subject, table, sweep);
@@ -118,12 +129,14 @@ export async function requestedFigure(
       const wanted = new Set(problems);
       const [sweep] = problemSweeps(plan);
       const families = sweep?.families.filter((family) => family.every((problem) => wanted.has(problem)));
-      if (!families?.length) throw new ExportError('A scaling chart needs a problem at several sizes, or values of a parameter.');
+      if (!families?.length)
+        throw new ExportError('A scaling chart needs a problem at several sizes, or values of a parameter.');
       return scaling(subject, { ...sweep, families }, cost ?? 'evaluations').figure;
     }
     case 'contour': {
       const [problem] = mappableProblems(plan, problems);
-      if (problem === undefined) throw new ExportError('A contour map needs a problem of at least two variables.');
+      if (problem === undefined)
+        throw new ExportError('A contour map needs a problem of at least two variables.');
       return contourMap(subject, problem, source);
     }
     case 'fit':

@@ -57,17 +57,22 @@ function compactTrace(trace: Trace, limit: number): Trace {
     restart: pick(trace.restart),
     path: trace.path && pick(trace.path),
     violation: trace.violation && rounded(pick(trace.violation), 4),
-    reports: trace.reports && Object.fromEntries(Object.entries(trace.reports).map(([name, column]) => [name, pick(column)])),
+    reports:
+      trace.reports &&
+      Object.fromEntries(Object.entries(trace.reports).map(([name, column]) => [name, pick(column)])),
   };
 }
 
 /** A report is passed around, so none of its spans names a folder of its author's. */
 function withoutFolders<T>(value: T, file: string): T {
-  if (Array.isArray(value)) return typeof value[0] === 'number' ? value : (value.map((item) => withoutFolders(item, file)) as T);
+  if (Array.isArray(value))
+    return typeof value[0] === 'number' ? value : (value.map((item) => withoutFolders(item, file)) as T);
   if (typeof value !== 'object' || value === null) return value;
   if ('file' in value && typeof value.file === 'string')
     return { ...value, file: `${value.file === file ? '' : '…/'}${fileName(value.file)}` };
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFolders(item, file)])) as T;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, withoutFolders(item, file)]),
+  ) as T;
 }
 
 async function embed(
@@ -92,15 +97,24 @@ async function embed(
     embedded.milestones[index] = runMilestones(results, index, detail.trace);
     embedded.thinned ||= detail.trace.f.length > share('tracePoints');
     const { n, fit, variables } = plan.problems[locateRun(plan, index).problem];
-    if (fit && allRuns <= BUDGET.fits) embedded.fits[index] = await source.fit(plan.name, index).catch(() => undefined);
-    const drawn = detail.x.length > 0 && detail.x.length < n && n <= share('solutionElements') && variables.some(isDrawnArray);
+    if (fit && allRuns <= BUDGET.fits)
+      embedded.fits[index] = await source.fit(plan.name, index).catch(() => undefined);
+    const drawn =
+      detail.x.length > 0 &&
+      detail.x.length < n &&
+      n <= share('solutionElements') &&
+      variables.some(isDrawnArray);
     embedded.details[index] = {
       ...analysed,
       trace: compactTrace(detail.trace, share('tracePoints')),
-      x: drawn ? rounded([...(await source.solution(plan.name, index))], 10) : detail.x.slice(0, share('solutionElements')),
+      x: drawn
+        ? rounded([...(await source.solution(plan.name, index))], 10)
+        : detail.x.slice(0, share('solutionElements')),
     };
   }
-  for (const problem of allProblems(plan).filter((each) => plan.problems[each].n === 2).slice(0, BUDGET.grids)) {
+  for (const problem of allProblems(plan)
+    .filter((each) => plan.problems[each].n === 2)
+    .slice(0, BUDGET.grids)) {
     const traced = await withTraces(subjectOf(results), problem, source);
     // An objective that fails to evaluate has no map; its runs say why.
     const grid = await source

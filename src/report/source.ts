@@ -31,7 +31,8 @@ export function engineSource(engine: Engine, file: string, current: () => Experi
     details: (experiment, indices) => engine.details({ file, experiment }, indices),
     detail: (experiment, index) => engine.detail({ file, experiment }, index),
     solution: (experiment, index) => engine.solution({ file, experiment }, index),
-    contour: (experiment, problem, window, plane) => engine.contour({ file, experiment }, problem, window, plane),
+    contour: (experiment, problem, window, plane) =>
+      engine.contour({ file, experiment }, problem, window, plane),
     fit: (experiment, index) => engine.fit({ file, experiment }, index),
     replay: (experiment, index, request) => engine.replay({ file, experiment }, index, request),
     async milestones(experiment) {

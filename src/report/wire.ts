@@ -4,7 +4,8 @@ import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
 export function encode(value: unknown): string {
   return JSON.stringify(value, (_, item: unknown) => {
     if (typeof item === 'number') return Number.isFinite(item) ? item : { $number: String(item) };
-    if (item instanceof Float64Array) return { $doubles: toBase64(new Uint8Array(item.buffer, item.byteOffset, item.byteLength)) };
+    if (item instanceof Float64Array)
+      return { $doubles: toBase64(new Uint8Array(item.buffer, item.byteOffset, item.byteLength)) };
     return item instanceof Error ? { $error: item.message } : item;
   });
 }

@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
 import { useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { ExperimentResults } from '../experiment/results';
-import { subjectOf } from '../report/chart-export';
 import type { Figure } from '../report/figures/figure';
+import { slotsOf } from '../report/figures/subject';
+import { methodStyles } from '../report/figures/palette';
 import { allMethods } from '../report/runs';
 import type { Session } from '../report/session';
 import { Banner, Banners } from './banners';
@@ -10,7 +11,7 @@ import { useTheme } from './chart/theme';
 import { Header } from './header';
 import type { Host } from './hosts/host';
 import { NoResults } from './no-results';
-import { SceneContext, type Scene } from './scene';
+import { SceneContext, type Scene, type Trial } from './scene';
 import { DEFAULT_VIEW, recall, remember, STATE_FORMAT, type PageState, type ViewState } from './view-state';
 import { Views } from './views/views';
 
@@ -57,22 +58,29 @@ function Experiment({ host, session, results, state, update, viewKey, choose }: 
   const theme = useTheme();
   const [pointed, point] = useState<number>();
   const charts = useMemo(() => new Map<string, Figure>(), []);
+  const [trial, setTrial] = useState<Trial>();
+  const slots = useMemo(
+    () => slotsOf(session.experiments, results, state.slots).slice(0, plan.methods.length + 100),
+    [plan],
+  );
+  useLayoutEffect(() => update({ slots }), [slots]);
+  const styles = useMemo(() => methodStyles(plan, slots), [slots]);
   const subject = useMemo(() => {
     const shown = allMethods(plan).filter((method) => !state.hidden.includes(plan.methods[method].label));
     // An edit may leave only methods that were switched off.
-    return subjectOf(session.experiments, results, shown.length > 0 ? shown : undefined);
+    return { results, styles, methods: shown.length > 0 ? shown : allMethods(plan) };
   }, [results, state.hidden]);
 
   return (
     <SceneContext.Provider
-      value={{ host, session, plan, subject, state, update, theme, charts, pointed, point }}
+      value={{ host, session, plan, subject, state, update, theme, charts, pointed, point, trial, setTrial }}
     >
       <Header choose={choose} />
-      <Banners host={host} session={session} plan={plan} />
+      <Banners host={host} session={session} results={results} />
       {plan.problems.length > 0 ? (
         <GuardedViews
           key={viewKey}
-          reset={() => update({ ...DEFAULT_VIEW, view: 'table', run: undefined })}
+          reset={() => update({ ...DEFAULT_VIEW, view: 'table', run: undefined, iteration: undefined })}
         />
       ) : (
         <p class="empty">This experiment has no problem left to run.</p>

@@ -1,7 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { ExperimentPlan } from '../experiment/results';
+import { useMemo } from 'preact/hooks';
+import type { ExperimentResults } from '../experiment/results';
 import { plural } from '../report/numbers';
 import { fileName } from '../report/file-name';
+import { allMethods, allProblems, skippedRunNotes } from '../report/runs';
 import type { Session } from '../report/session';
 import type { Host } from './hosts/host';
 import { Icon } from './icons';
@@ -24,14 +26,20 @@ export function Banner({ kind, name = '', children }: BannerProps): VNode {
 export function Banners({
   host,
   session,
-  plan,
+  results,
 }: {
   host: Host;
   session: Session;
-  plan?: ExperimentPlan;
+  results?: ExperimentResults;
 }): VNode {
+  const plan = results?.plan;
+  const skippedRuns = useMemo(
+    () => (results ? skippedRunNotes(results, allProblems(results.plan), allMethods(results.plan)) : []),
+    [results],
+  );
   const errors = session.faults.filter(({ severity }) => severity === 'error');
   const stale = session.outOfDate && plan !== undefined;
+  const goesOn = session.activity === 'running' && session.planned;
   const failure = session.outcome?.outcome === 'failed' ? session.outcome.message : undefined;
   const skipped = plan?.skipped ?? [];
   return (
@@ -40,7 +48,7 @@ export function Banners({
         <Banner kind={errors.length > 0 ? 'error' : 'warning'} name={stale ? 'out-of-date' : ''}>
           {stale && <strong>Out of date. </strong>}
           {errors.length > 0 &&
-            `The file has ${plural(errors.length, 'error')}${stale ? '; these are the last good results.' : '.'} `}
+            `The file has ${plural(errors.length, 'error')}${stale ? '; these are the last good results.' : goesOn ? '. The run of its last good text goes on.' : '.'} `}
           {failure}
           <ul>
             {errors.map(({ span, message }) => (
@@ -56,6 +64,9 @@ export function Banners({
       )}
       {session.warnings.map((warning) => (
         <Banner kind="warning">{warning}</Banner>
+      ))}
+      {skippedRuns.map((note) => (
+        <p class="note">{note}</p>
       ))}
       {skipped.length > 0 && (
         <details class="skipped" open={plan?.problems.length === 0}>

@@ -1,19 +1,18 @@
 /** The host's end of the page: it keeps the results, batches them, and answers the page's questions. */
 import type { Engine, RunListener } from '../experiment/engine-api';
-import type { Span } from '../experiment/results';
 import { exportResults, type ExportRequest, type ReportAssets } from '../report/exports';
 import { withoutSolution, withoutSolutions } from '../report/runs';
 import { applyEvents, emptySession, type Activity, type Session, type SessionEvent } from '../report/session';
 import { engineSource, type ResultSource } from '../report/source';
-import { decode, encode } from '../report/wire';
-import type { HostMessage, PageMessage, RunCommand } from './protocol';
+import { connectToPage, type EditorFunctions, type HostFunctions, type PageFunctions } from './protocol';
 
 /** What only the editor can do. */
-export interface Editor {
+export interface Editor
+  extends
+    Pick<EditorFunctions, 'command' | 'reveal'>,
+    Partial<Pick<EditorFunctions, 'retime' | 'keep' | 'showValues'>> {
   /** Sends to the page, if there is one. */
   post(message: string): void;
-  command(command: RunCommand): void;
-  reveal(span: Span): void;
   /** Asks where to save, suggesting this name; then makes the content, and shows the error if that rejects. */
   save(name: string, content: () => Promise<Uint8Array>): void;
   assets(): Promise<ReportAssets>;
@@ -42,6 +41,8 @@ export class PageConnection {
   private plansWait = false;
   private activities = 0;
   private readonly source: ResultSource;
+  private readonly page: PageFunctions;
+  private deliver?: (message: string) => void;
 
   constructor(
     private readonly engine: Engine,
@@ -50,6 +51,10 @@ export class PageConnection {
   ) {
     this.sent = emptySession(file);
     this.source = engineSource(engine, file, () => this.session.experiments);
+    this.page = connectToPage(this.functions(), {
+      post: (message) => editor.post(message),
+      on: (deliver) => (this.deliver = deliver),
+    });
   }
 
   /** Up to date with every event so far. */
@@ -69,29 +74,13 @@ export class PageConnection {
 
   /** Call with each message from the page. */
   receive(text: string): void {
-    const message = decode<PageMessage>(text);
-    switch (message.kind) {
-      case 'ready': {
-        const experiments = this.session.experiments.map(withoutSolutions);
-        return this.post({ kind: 'session', session: { ...this.session, experiments } });
-      }
-      case 'command':
-        return this.editor.command(message.command);
-      case 'retime':
-        if (this.session.activity) return;
-        return void this.engine.retime(
-          { file: this.file, experiment: message.experiment },
-          this.begin('timing'),
-        );
-      case 'query':
-        return void this.answer(message);
-      case 'reveal':
-        return this.editor.reveal(message.span);
-      case 'export':
-        return this.editor.save(message.name, async () => Buffer.from(await this.export(message.request)));
-      case 'save':
-        return this.editor.save(message.name, async () => Buffer.from(message.content, message.encoding));
-    }
+    if (text === '{"kind":"ready"}') return this.announce();
+    this.deliver?.(text);
+  }
+
+  /** Sends all that is known, as when the panel turns to this file. */
+  announce(): void {
+    this.page.session({ ...this.session, experiments: this.session.experiments.map(withoutSolutions) });
   }
 
   export(request: ExportRequest): Promise<string> {
@@ -99,16 +88,34 @@ export class PageConnection {
     return exportResults(request, { experiments, source: this.source, assets: () => this.editor.assets() });
   }
 
-  private async answer({ id, query, parameters }: PageMessage & { kind: 'query' }): Promise<void> {
-    try {
-      this.post({
-        kind: 'answer',
-        id,
-        value: await Reflect.apply(this.source[query], this.source, parameters),
-      });
-    } catch (error) {
-      this.post({ kind: 'answer', id, error: (error as Error).message });
-    }
+  private functions(): HostFunctions {
+    const { engine, editor, file } = this;
+    return {
+      ...this.source,
+      ready: () => this.announce(),
+      command: (command) => editor.command(command),
+      reveal: (span) => editor.reveal(span),
+      retime: (experiment) => {
+        if (this.session.activity) return;
+        if (editor.retime) editor.retime(experiment);
+        else void engine.retime({ file, experiment }, this.begin('timing'));
+      },
+      replay: (experiment, index, request) =>
+        engine.replay({ file, experiment }, index, request, (iterations) =>
+          this.page.replayProgress(experiment, index, iterations),
+        ),
+      step: async (experiment, index, request) => ({
+        ...(await engine.step({ file, experiment }, index, request)),
+        x: new Float64Array(),
+      }),
+      stopReplay: () => void engine.stopReplay(),
+      showValues: (shown) => editor.showValues?.(shown),
+      sliders: (experiment, problem) => engine.sliders({ file, experiment }, problem),
+      preview: (experiment, ...request) => engine.preview({ file, experiment }, ...request),
+      keep: async (...request) => editor.keep?.(...request),
+      export: (name, request) => editor.save(name, async () => Buffer.from(await this.export(request))),
+      save: (name, content, encoding) => editor.save(name, async () => Buffer.from(content, encoding)),
+    };
   }
 
   private enqueue(event: SessionEvent): void {
@@ -136,10 +143,6 @@ export class PageConnection {
     const events = this.queue;
     this.queue = [];
     this.sent = applyEvents(this.sent, events);
-    this.post({ kind: 'events', events: events.map(forPage) });
-  }
-
-  private post(message: HostMessage): void {
-    this.editor.post(encode(message));
+    this.page.events(events.map(forPage));
   }
 }

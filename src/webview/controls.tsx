@@ -123,3 +123,18 @@ export function SourceLink({ span, text }: { span: Span; text: string }): VNode 
     </button>
   );
 }
+
+export type Fact = [name: string, value: string | number, hint?: string];
+
+export function Facts({ facts }: { facts: Fact[] }): VNode {
+  return (
+    <dl class="facts">
+      {facts.map(([name, value, hint]) => (
+        <div title={hint}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

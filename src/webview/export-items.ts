@@ -4,8 +4,7 @@ import { EXPORT_FORMATS, type ExportFormat, type ExportRequest } from '../report
 import type { Figure } from '../report/figures/figure';
 import { pgfplots } from '../report/formats/pgfplots';
 import { svg } from '../report/formats/svg';
-import { allProblems } from '../report/runs';
-import { chosenProblem, openedRun, type Scene } from './scene';
+import { openedRun, shownProblem, showsOneProblem, type Scene } from './scene';
 import { shownProblems } from './table/rows';
 import { currentView } from './view-state';
 
@@ -38,9 +37,8 @@ function chartGroup(scene: Scene, title: string, figure: Figure): ExportGroup {
   const items = [
     { title: 'SVG', run: async () => host.save(name('svg'), svg(figure), 'utf8') },
     { title: 'PNG', run: async () => host.save(name('png'), await pngBase64(figure), 'base64') },
+    { title: 'pgfplots', run: async () => host.save(name('tex'), pgfplots(figure), 'utf8') },
   ];
-  if (!figure.aspect)
-    items.push({ title: 'pgfplots', run: async () => host.save(name('tex'), pgfplots(figure), 'utf8') });
   return { title, items };
 }
 
@@ -56,33 +54,53 @@ export function exportGroups(scene: Scene): ExportGroup[] {
   };
   const experiment = plan.name;
   const { methods } = subject;
-  const filtered =
-    currentView(plan, state, host.report !== undefined) === 'table' ? shownProblems(subject, state) : [];
+  const view = currentView(plan, state, host.report !== undefined);
+  const filtered = view === 'table' ? shownProblems(subject, state) : [];
   const table = {
     experiment,
     methods,
     cells: state.cells,
-    problems: filtered.length > 0 ? filtered : undefined,
+    cost: state.cost,
+    problems: filtered.length > 0 ? filtered : view === 'fit' ? [shownProblem(scene, view)] : undefined,
   };
   const groups = [
     ...[...charts].map(([title, figure]) => chartGroup(scene, title, figure)),
-    { title: 'Table', items: [item('latex', table, 'table'), item('markdown', table)] },
+    ...(plan.problems.length > 1 && methods.length > 1
+      ? [
+          {
+            title: 'Standings',
+            items: [
+              item('standings-latex', table, 'standings'),
+              item('standings-markdown', table, 'standings'),
+            ],
+          },
+        ]
+      : []),
+    {
+      title: view === 'fit' ? 'Tables of the fit' : 'Table',
+      items: [item('latex', table, 'table'), item('markdown', table)],
+    },
     {
       title: 'All runs',
       items: [
         item('csv', { experiment }),
-        item('json', { experiment }),
+        item('json', { experiment, cost: state.cost }),
         item('traces', { experiment }, 'traces'),
         ...(host.editor ? [item('report', {}, 'report')] : []),
       ],
     },
   ];
-  if (plan.problems.length === 0) return groups;
 
+  // A solution is offered only for a problem that is on show.
   const opened = openedRun(scene);
+  if (
+    plan.problems.length === 0 ||
+    (opened === undefined && plan.problems.length > 1 && !showsOneProblem(view))
+  )
+    return groups;
   const { problem, method } =
     opened === undefined
-      ? { problem: chosenProblem(scene, allProblems(plan)), method: undefined }
+      ? { problem: shownProblem(scene, view), method: undefined }
       : locateRun(plan, opened);
   const owner = method === undefined ? '' : `${plan.methods[method].label} on `;
   const runs = { experiment, problems: [problem], methods: method === undefined ? methods : [method] };

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { runIndex, type ExperimentPlan, type RunSummary, type Trace } from '../experiment/results';
 import type { TracedSubject } from '../report/figures/subject';
 import type { Cost } from '../report/costs';
@@ -29,8 +29,36 @@ export function useFetched<T>(fetch: () => Promise<T | undefined>, inputs: unkno
   return fetched;
 }
 
+/** For what a moving hand asks for: one question at a time, and of those that wait only the latest. */
+export function useLatest<T>(fetch: () => Promise<T | undefined>, inputs: unknown[]): Fetched<T> {
+  const [fetched, setFetched] = useState<Fetched<T>>({});
+  const { current: queue } = useRef<{ next?: typeof fetch; busy?: boolean }>({});
+  async function drain(): Promise<void> {
+    queue.busy = true;
+    for (let next = queue.next; next; next = queue.next) {
+      queue.next = undefined;
+      await next().then(
+        (value) =>
+          setFetched((now) => (value === undefined ? (now.error ? { value: now.value } : now) : { value })),
+        (error: Error) => setFetched(({ value }) => ({ value, error: error.message })),
+      );
+    }
+    queue.busy = false;
+  }
+  useLayoutEffect(() => {
+    queue.next = fetch;
+    if (!queue.busy) void drain();
+    return () => (queue.next = undefined);
+  }, inputs);
+  return fetched;
+}
+
 /** A rerun brings new summaries, which lets go of the old traces. */
 const knownTraces = new WeakMap<RunSummary, Promise<Trace | undefined>>();
+
+export function rememberTrace(run: RunSummary, trace: Trace): void {
+  knownTraces.set(run, Promise.resolve(trace));
+}
 
 /** The traces of one problem, with those of runs that are still going. */
 export function useTraces(problem: number, methods: number[]): Fetched<TracedSubject> {
@@ -60,7 +88,15 @@ export function useTraces(problem: number, methods: number[]): Fetched<TracedSub
   }
 
   // Just after a save the old curves stay for a moment, since the new ones usually follow at once.
-  const inputs = [plan, problem, methods.join(), awaited, ...problemRuns(subject.results, problem), ...live];
+  const inputs = [
+    plan,
+    subject.styles,
+    problem,
+    methods.join(),
+    awaited,
+    ...problemRuns(subject.results, problem),
+    ...live,
+  ];
   return useFetched(fetch, inputs, awaited ? 300 : 0);
 }
 

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { countChanges } from '../report/changes';
 import { formatSeconds, plural } from '../report/numbers';
-import { isFinished, isSolved } from '../report/runs';
+import { hasFailed, isFinished } from '../report/runs';
 import { fileName } from '../report/file-name';
 import type { Session } from '../report/session';
 import { Action, Select } from './controls';
@@ -62,12 +62,13 @@ function Summary(): VNode {
     const cached = finished.filter((run) => run.cached).length;
     return {
       finished: finished.length,
-      solved: finished.filter(isSolved).length,
+      failed: finished.filter(hasFailed).length,
+      skipped: finished.filter(({ status }) => status === 'skipped').length,
       cached,
       ...countChanges(results),
     };
   }, [results]);
-  const { finished, solved, cached, better, worse } = counts;
+  const { finished, failed, skipped, cached, better, worse } = counts;
   const { activity, outcome, progress, outOfDate } = session;
   const total = results.runs.length;
   const incomplete = !activity && finished < total;
@@ -79,7 +80,8 @@ function Summary(): VNode {
     state,
     activity && progress?.note,
     finished < total ? `${finished} of ${plural(total, 'run')}` : plural(total, 'run'),
-    finished > solved && <span class="failure">{finished - solved} failed</span>,
+    failed > 0 && <span class="failure">{failed} failed</span>,
+    skipped > 0 && `${skipped} skipped`,
     host.editor && cached > 0 && `${cached === total ? 'all' : cached} from the store`,
     !activity &&
       !outOfDate &&
@@ -96,11 +98,12 @@ function Summary(): VNode {
     better + worse > 0 && (
       <button
         class="link changes"
-        title="Show the runs that changed"
+        title="By whether a run converged, then by its f, then by its evaluations. Click to list them."
         onClick={() => update({ view: 'table', rows: 'changed', filter: '', run: undefined })}
       >
         <span class={better > 0 ? 'better' : ''}>{better} better</span>,{' '}
-        <span class={worse > 0 ? 'worse' : ''}>{worse} worse</span> than before
+        <span class={worse > 0 ? 'worse' : ''}>{worse} worse</span> than the last run, by outcome or
+        evaluations
       </button>
     ),
   ];

@@ -1,27 +1,83 @@
-/** The messages between the page and its host. Each travels as one string, made by `encode` in report/wire. */
+/** The calls between the page and its host. They go through birpc, each as one string made by report/wire. */
+import { createBirpc, type BirpcReturn } from 'birpc';
 import type { Span } from '../experiment/results';
+import type { Preview, Slider, TrialValues } from '../experiment/view-queries';
 import type { ExportRequest } from '../report/export-request';
 import type { Session, SessionEvent } from '../report/session';
 import type { ResultSource } from '../report/source';
-
-export type HostMessage =
-  | { kind: 'session'; session: Session }
-  | { kind: 'events'; events: SessionEvent[] }
-  | { kind: 'answer'; id: number; value?: unknown; error?: string };
-
-/** A full solution is exported by the host, and never sent to the page. */
-export type Query = Exclude<keyof ResultSource, 'solution'>;
+import { decode, encode } from '../report/wire';
+import type { StepDetail, StepRequest } from '../solver/compiled/replay-types';
 
 /** `run` computes what the store lacks, and `rerun` everything. */
 export type RunCommand = 'run' | 'rerun' | 'stop';
 
-export type PageMessage =
-  // The page has loaded, or has loaded again after being hidden.
-  | { kind: 'ready' }
-  | { kind: 'command'; command: RunCommand }
-  | { kind: 'retime'; experiment: string }
-  | { kind: 'query'; id: number; query: Query; parameters: unknown[] }
-  | { kind: 'reveal'; span: Span }
-  | { kind: 'export'; name: string; request: ExportRequest }
-  // A chart as it is on show, made by the page.
-  | { kind: 'save'; name: string; content: string; encoding: 'utf8' | 'base64' };
+/** A method's values at one iteration, to be shown beside its source. */
+export interface ShownValues {
+  title: string;
+  values: { span: Span; name: string; text: string }[];
+  /** The line to point out. */
+  line?: Span;
+  /** Brings that source into view. */
+  open?: boolean;
+}
+
+/** What the page can do only in the editor, where there is an engine. */
+export interface EditorFunctions {
+  command(command: RunCommand): void;
+  retime(experiment: string): void;
+  reveal(span: Span): void;
+  /** The iterate comes without its elements, of which there may be a million. */
+  step(experiment: string, index: number, request: StepRequest): Promise<StepDetail>;
+  stopReplay(): void;
+  showValues(shown: ShownValues | undefined): void;
+  sliders(experiment: string, problem: number): Promise<Slider[]>;
+  preview(experiment: string, problem: number, methods: number[], values: TrialValues): Promise<Preview>;
+  /** Writes the values into the file. */
+  keep(experiment: string, problem: number, values: TrialValues): Promise<void>;
+}
+
+export interface HostFunctions extends ResultSource, EditorFunctions {
+  /** The page has loaded, or has loaded again after being hidden. */
+  ready(): void;
+  export(name: string, request: ExportRequest): void;
+  /** A chart as it is on show, made by the page. */
+  save(name: string, content: string, encoding: 'utf8' | 'base64'): void;
+}
+
+export interface PageFunctions {
+  session(session: Session): void;
+  events(events: SessionEvent[]): void;
+  replayProgress(experiment: string, index: number, iterations: number): void;
+}
+
+interface Channel {
+  post(message: string): void;
+  on(receive: (message: string) => void): void;
+}
+
+/** A replay may take as long as its run did, so no call times out. */
+const OPTIONS = { serialize: encode, deserialize: decode, timeout: -1 };
+
+export function connectToPage(
+  own: HostFunctions,
+  channel: Channel,
+): BirpcReturn<PageFunctions, HostFunctions> {
+  return createBirpc<PageFunctions, HostFunctions>(own, {
+    ...OPTIONS,
+    ...channel,
+    eventNames: ['session', 'events', 'replayProgress'],
+  });
+}
+
+export function connectToHost(
+  own: PageFunctions,
+  channel: Channel,
+): BirpcReturn<HostFunctions, PageFunctions> {
+  return createBirpc<HostFunctions, PageFunctions>(own, {
+    ...OPTIONS,
+    ...channel,
+    eventNames: ['ready', 'command', 'retime', 'reveal', 'stopReplay', 'showValues', 'export', 'save'],
+  });
+}
+
+export type PageMessage = { kind: 'ready' };

@@ -1,12 +1,21 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import { locateRun, runIndex, type ExperimentPlan, type Trace } from '../experiment/results';
+import type { Preview, TrialValues } from '../experiment/view-queries';
 import type { Figure } from '../report/figures/figure';
 import type { Subject } from '../report/figures/subject';
 import type { Session } from '../report/session';
 import type { Theme } from './chart/theme';
 import type { Host } from './hosts/host';
-import type { ViewState } from './view-state';
+import { allProblems, mappableProblems } from '../report/runs';
+import type { ViewName, ViewState } from './view-state';
+
+/** Values that the user is trying in place of the file's. They lapse with the plan. */
+export interface Trial {
+  plan: ExperimentPlan;
+  problem: number;
+  values: TrialValues;
+}
 
 /** The experiment on show, and all that its views need. */
 export interface Scene {
@@ -21,6 +30,11 @@ export interface Scene {
   /** The method under the pointer, which charts bring forward. */
   pointed?: number;
   point(method: number | undefined): void;
+  trial?: Trial;
+  setTrial(trial: Trial | undefined): void;
+  /** Present where `subject` holds the runs with the trial values. */
+  preview?: Preview & { values: TrialValues };
+  previewError?: string;
   /** The charts on the page, by name, for the Export menu. */
   charts: Map<string, Figure>;
 }
@@ -31,9 +45,25 @@ export function useScene(): Scene {
   return useContext(SceneContext)!;
 }
 
-/** The problem that the user picked, if it is among these, and otherwise the first of them. */
-export function chosenProblem({ plan, state }: Scene, among: number[]): number {
-  return among.find((problem) => plan.problems[problem].label === state.problem) ?? among[0];
+/** The views that show one problem. */
+export function showsOneProblem(view: ViewName): view is 'fit' | 'convergence' | 'contour' {
+  return view === 'fit' || view === 'convergence' || view === 'contour';
+}
+
+/** The problems that a view of one problem can show. A report has no replays, which a plane of many unknowns needs. */
+export function viewProblems({ host, plan }: Scene, view: ViewName): number[] {
+  return allProblems(plan).filter((problem) => {
+    const { n, fit } = plan.problems[problem];
+    return view === 'fit' ? fit : view !== 'contour' || n === 2 || (n > 2 && host.editor);
+  });
+}
+
+/** The problem that the user picked, if the view can show it, and otherwise the first that suits it. */
+export function shownProblem(scene: Scene, view: ViewName): number {
+  const { plan, state } = scene;
+  const among = viewProblems(scene, view);
+  const picked = among.find((problem) => plan.problems[problem].label === state.problem);
+  return picked ?? (view === 'contour' ? mappableProblems(plan, among) : among)[0];
 }
 
 export function openedRun({ plan, state: { run } }: Scene): number | undefined {

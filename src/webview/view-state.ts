@@ -2,13 +2,18 @@
 import type { ExperimentPlan } from '../experiment/results';
 import type { CellContent, Quantity } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
+import type { Slots } from '../report/figures/palette';
+import { problemSweeps } from '../report/figures/scaling';
+import { methodSweeps } from '../report/sweeps';
 import type { Cost, TraceCost } from '../report/costs';
 
 export const STATE_FORMAT = 1;
 
 export const VIEW_TITLES = {
+  fit: 'Fit',
   convergence: 'Convergence',
   profile: 'Profile',
+  sweep: 'Sweep',
   'data-profile': 'Data profile',
   contour: 'Contour',
   table: 'Table',
@@ -46,8 +51,26 @@ export interface ViewState {
   filter: string;
   rows: RowFilter;
   sort?: Sort;
-  /** By chart and axes, the latest last. */
-  zooms: [key: string, zoom: Zoom][];
+  /** The method of the scrubber and of the fit view. */
+  stepped?: string;
+  /** Where the scrubber stands; absent until it is touched. */
+  iteration?: number;
+  /** The iteration of an event that was jumped to, until its line has been shown. */
+  event?: number;
+  /** The unknowns of the contour map, when there are more than two. */
+  plane?: [number, number];
+  sliders: boolean;
+  /** The swept parameter, and for one of the problems, the function. */
+  sweep?: string;
+  family?: string;
+  /** Of the fit view. `part` is one of several `fit`s. */
+  logX: boolean;
+  logY: boolean;
+  part?: number;
+  /** The colours that methods have had. */
+  slots: Slots;
+  /** By chart and axes, the latest last. `home` names the ranges of the whole figure at the time. */
+  zooms: [key: string, zoom: Zoom & { home?: string }][];
   /** The line of the spec to point out, in a report. */
   line?: number;
 }
@@ -64,6 +87,10 @@ export const DEFAULT_VIEW: ViewState = {
   cells: 'counts',
   filter: '',
   rows: 'all',
+  sliders: false,
+  logX: false,
+  logY: false,
+  slots: [],
   zooms: [],
 };
 
@@ -86,26 +113,38 @@ export function remember<T>(entries: [string, T][], key: string, value: T | unde
   return value === undefined ? others : [...others.slice(1 - REMEMBERED), [key, value]];
 }
 
-export function availableViews({ problems, methods }: ExperimentPlan, hasSpec: boolean): ViewName[] {
+export function availableViews(plan: ExperimentPlan, isReport: boolean): ViewName[] {
+  const { problems, methods } = plan;
   const many = problems.length > 1;
   const available: Record<ViewName, boolean> = {
+    fit: problems.some(({ fit }) => fit),
     convergence: true,
+    contour: problems.some(({ n }) => n === 2 || (n > 2 && !isReport)),
     profile: many,
     'data-profile': many,
-    contour: problems.some(({ n }) => n === 2),
+    sweep: methodSweeps(plan).length + problemSweeps(plan).length > 0,
     table: true,
     'head-to-head': many && methods.length > 1,
-    spec: hasSpec,
+    spec: isReport,
   };
   return (Object.keys(available) as ViewName[]).filter((view) => available[view]);
 }
 
+/** With this many values, the curves of a sweep are a tangle in any other view. */
+const LONG_SWEEP = 5;
+
 /** The profile of a lone method is a flat line, so its table comes first. */
-function suitableView({ problems, methods }: ExperimentPlan): ViewName {
+function suitableView(plan: ExperimentPlan): ViewName {
+  const { problems, methods } = plan;
+  if (methodSweeps(plan).some((sweep) => sweep.methods.length >= LONG_SWEEP)) return 'sweep';
+  if (problems.every(({ fit }) => fit) && (problems.length === 1 || methods.length === 1)) return 'fit';
   if (problems.length <= 1) return 'convergence';
   return methods.length > 1 ? 'profile' : 'table';
 }
 
-export function currentView(plan: ExperimentPlan, { view }: ViewState, hasSpec: boolean): ViewName {
-  return view && availableViews(plan, hasSpec).includes(view) ? view : suitableView(plan);
+/** An experiment that is named after a view opens on it. */
+export function currentView(plan: ExperimentPlan, { view }: ViewState, isReport: boolean): ViewName {
+  const available = availableViews(plan, isReport);
+  const named = (name?: string): ViewName | undefined => available.find((each) => each === name);
+  return named(view) ?? named(plan.name.replaceAll('_', '-')) ?? suitableView(plan);
 }

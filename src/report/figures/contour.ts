@@ -82,9 +82,13 @@ function labelPlace({ x, y }: Zoom, rings: Point[][], labels: Point[], paths: Po
     Math.hypot((a[0] - b[0]) / length(x), (a[1] - b[1]) / length(y) / ASPECT / 0.6);
   const nearest = (point: Point, others: Point[]): number =>
     others.reduce((least, other) => Math.min(least, distance(point, other)), Infinity);
-  const inside = (value: number, range: Range): boolean => Math.abs(value - (range[0] + range[1]) / 2) < 0.45 * length(range);
+  const inside = (value: number, range: Range): boolean =>
+    Math.abs(value - (range[0] + range[1]) / 2) < 0.45 * length(range);
   let best: { point?: Point; room: number } = { room: 0.06 };
-  for (const point of rings.filter((ring) => ring.length > 40).flat().filter((_, at) => at % 6 === 0)) {
+  for (const point of rings
+    .filter((ring) => ring.length > 40)
+    .flat()
+    .filter((_, at) => at % 6 === 0)) {
     if (!inside(point[0], x) || !inside(point[1], y)) continue;
     const room = Math.min(nearest(point, labels), 2.5 * nearest(point, paths));
     if (room > best.room) best = { point, room };
@@ -116,7 +120,13 @@ export function contourLayers(grid: ContourGrid, sign: number, paths: Point[] = 
     );
   }
   for (const values of grid.equalities ?? [])
-    layers.push({ kind: 'lines', lines: ringsAbove(grid, values, 0), paint: 'alert', width: 1.6, dash: [5, 3] });
+    layers.push({
+      kind: 'lines',
+      lines: ringsAbove(grid, values, 0),
+      paint: 'alert',
+      width: 1.6,
+      dash: [5, 3],
+    });
   return [...layers, ...labels];
 }
 

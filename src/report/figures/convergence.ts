@@ -38,18 +38,26 @@ function gapOrdinate({ results, problem, traces }: TracedSubject, optimum: numbe
   const runs = problemRuns(results, problem);
   const from = (target: number, note?: string): Ordinate => {
     // Outside the constraints f can be better than f*.
-    if (constrained) return { title: '|f − f*|', tex: '$|f - f^*|$', values: ({ f }) => f.map((each) => Math.abs(sign * each - target)), note };
+    if (constrained)
+      return {
+        title: '|f − f*|',
+        tex: '$|f - f^*|$',
+        values: ({ f }) => f.map((each) => Math.abs(sign * each - target)),
+        note,
+      };
     const [title, tex] = sign > 0 ? ['f − f*', '$f - f^*$'] : ['f* − f', '$f^* - f$'];
     return { title, tex, values: ({ f }) => f.map((each) => sign * each - target), note };
   };
   const isClearlyBelow = (a: number, b: number): boolean => b - a > SAME_MINIMUM * Math.max(1, Math.abs(b));
   // A run that is still going has a trace but no summary.
-  const going = constrained || runs.every(Boolean) ? [] : traces.map((trace) => sign * (trace?.f.at(-1) ?? NaN));
+  const going =
+    constrained || runs.every(Boolean) ? [] : traces.map((trace) => sign * (trace?.f.at(-1) ?? NaN));
   const best = extent([sign * bestValue(results, problem), ...going])?.[0] ?? NaN;
   const converged = extent(runs.filter(isSolved).map((run) => sign * run!.f))?.[0];
   const itself = (note: string): Ordinate => ({ ...F_ITSELF, note: `${note}, so f itself is shown.` });
 
-  if (converged === undefined && runs.some((run) => run?.status === 'unbounded')) return itself('There seems to be no best value');
+  if (converged === undefined && runs.some((run) => run?.status === 'unbounded'))
+    return itself('There seems to be no best value');
   const declared = optimum === undefined ? '' : `the declared optimum, ${formatValue(optimum)}`;
   if (optimum !== undefined && !isClearlyBelow(best, sign * optimum)) {
     const stuck = converged !== undefined && runs.every(Boolean) && isClearlyBelow(sign * optimum, best);
@@ -57,12 +65,19 @@ function gapOrdinate({ results, problem, traces }: TracedSubject, optimum: numbe
   }
   if (converged === undefined) return itself('No run has converged to give f*');
   if (isClearlyBelow(best, converged)) return itself('The run with the best f has not converged');
-  return from(best, `f* is the best value reached, ${formatValue(sign * best, 10)}${declared && `, which beats ${declared}`}.`);
+  return from(
+    best,
+    `f* is the best value reached, ${formatValue(sign * best, 10)}${declared && `, which beats ${declared}`}.`,
+  );
 }
 
 function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   if (isReported(quantity))
-    return { title: reportName(quantity), signed: true, values: (trace) => reportedValue(trace.reports, quantity) ?? [] };
+    return {
+      title: reportName(quantity),
+      signed: true,
+      values: (trace) => reportedValue(trace.reports, quantity) ?? [],
+    };
   switch (quantity) {
     case 'violation':
       return { title: 'Violation', values: (trace) => trace.violation ?? [] };

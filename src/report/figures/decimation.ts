@@ -10,10 +10,15 @@ function distinguishable({ x, y }: Figure, { shape, points }: Series, cells: num
   const outside = (index: number): boolean => index < 0 || index === cells;
   const kept: number[] = [];
   let [key, first, low, high] = [NaN, 0, 0, 0];
-  const close = (last: number): void => void kept.push(...[...new Set([first, low, high, last])].sort((a, b) => a - b));
+  const close = (last: number): void =>
+    void kept.push(...[...new Set([first, low, high, last])].sort((a, b) => a - b));
   points.forEach(([across, up], at) => {
     const [column, row] = [cell(fraction(x, across)), shape === 'path' ? cell(fraction(y, up)) : 0];
-    const next = outside(column) ? -2 - Math.sign(column) : outside(row) ? -6 - Math.sign(row) : column * cells + row;
+    const next = outside(column)
+      ? -2 - Math.sign(column)
+      : outside(row)
+        ? -6 - Math.sign(row)
+        : column * cells + row;
     if (next !== key) {
       if (at > 0) close(at - 1);
       [key, first, low, high] = [next, at, at, at];
@@ -29,7 +34,10 @@ export function decimated(figure: Figure, cells: number): Figure {
   const series = figure.series.map((each): Series => {
     if (each.points.length <= FEW || each.shape === 'dots' || each.shape === 'hidden') return each;
     const kept = distinguishable(figure, each, cells);
-    const details = Object.entries(each.details ?? {}).map(([name, column]) => [name, kept.map((at) => column[at])]);
+    const details = Object.entries(each.details ?? {}).map(([name, column]) => [
+      name,
+      kept.map((at) => column[at]),
+    ]);
     return { ...each, points: kept.map((at) => each.points[at]), details: Object.fromEntries(details) };
   });
   return { ...figure, series };

@@ -109,5 +109,10 @@ export function band(x: number[], low: number[], high: number[], paint: Paint): 
 }
 
 export function rectangle([left, right]: Range, [bottom, top]: Range): Point[] {
-  return [[left, bottom], [right, bottom], [right, top], [left, top]];
+  return [
+    [left, bottom],
+    [right, bottom],
+    [right, top],
+    [left, top],
+  ];
 }

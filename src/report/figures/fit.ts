@@ -23,13 +23,16 @@ function axisOf(columns: FitColumn[], log = false, more: number[] = []): Axis {
 }
 
 function pairs(x: number[], y: number[], axes: Axis[]): Point[] {
-  const drawable = (value: number, at: number): boolean => Number.isFinite(value) && (axes[at].scale === 'linear' || value > 0);
+  const drawable = (value: number, at: number): boolean =>
+    Number.isFinite(value) && (axes[at].scale === 'linear' || value > 0);
   return x.map((each, at): Point => [each, y[at]]).filter((point) => point.every(drawable));
 }
 
 /** One fit has its data and its curve in two colours; several have a colour each. */
 function stylesOf(data: FitData, at: number): { dots: Style; curve: Style } {
-  return data.length === 1 ? { dots: { slot: 0 }, curve: { slot: 1, solid: true } } : { dots: { slot: at }, curve: { slot: at, solid: true } };
+  return data.length === 1
+    ? { dots: { slot: 0 }, curve: { slot: 1, solid: true } }
+    : { dots: { slot: at }, curve: { slot: at, solid: true } };
 }
 
 function labelOf({ observed, span }: FitSeries, data: FitData): string {
@@ -42,45 +45,83 @@ function hasCurves(data: FitData): boolean {
 }
 
 function sampleNotes(data: FitData): string[] {
-  const sum = (count: (series: FitSeries) => number): number => data.reduce((n, series) => n + count(series), 0);
+  const sum = (count: (series: FitSeries) => number): number =>
+    data.reduce((n, series) => n + count(series), 0);
   const [drawn, rows] = [sum(({ residuals }) => residuals.length), sum((series) => series.rows)];
-  return drawn < rows ? [`${drawn} of the ${rows} rows are drawn, those with the largest residuals among them.`] : [];
+  return drawn < rows
+    ? [`${drawn} of the ${rows} rows are drawn, those with the largest residuals among them.`]
+    : [];
 }
 
 function curveFigure(data: FitData, { logX, logY, atStart }: FitOptions): Figure {
   const barEnds = data.flatMap(({ observed, sigma = [] }) =>
-    sigma.length > MOST_BARS ? [] : sigma.flatMap((size, at) => [observed!.values[at] - size, observed!.values[at] + size]),
+    sigma.length > MOST_BARS
+      ? []
+      : sigma.flatMap((size, at) => [observed!.values[at] - size, observed!.values[at] + size]),
   );
-  const x = axisOf(data.map(({ predictors }) => predictors[0]), logX);
-  const y = axisOf(data.map(({ observed }) => observed!), logY, [...(logY ? [] : barEnds), ...data.flatMap(({ predicted = [] }) => predicted)]);
+  const x = axisOf(
+    data.map(({ predictors }) => predictors[0]),
+    logX,
+  );
+  const y = axisOf(
+    data.map(({ observed }) => observed!),
+    logY,
+    [...(logY ? [] : barEnds), ...data.flatMap(({ predicted = [] }) => predicted)],
+  );
   const [series, behind, front]: [Series[], Layer[], Layer[]] = [[], [], []];
-  const positive = (values: number[]): number[] => (y.scale === 'log' ? values.map((value) => Math.max(value, y.range[0] / 10)) : values);
+  const positive = (values: number[]): number[] =>
+    y.scale === 'log' ? values.map((value) => Math.max(value, y.range[0] / 10)) : values;
   data.forEach((fit, at) => {
     const { dots, curve: style } = stylesOf(data, at);
     const [across, observed, curve] = [fit.predictors[0].values, fit.observed!.values, fit.curve!];
     const label = labelOf(fit, data);
     series.push(
       { label, style: dots, shape: 'dots', points: pairs(across, observed, [x, y]) },
-      { label: data.length > 1 ? `fit of ${label}` : 'fit', style, shape: 'line', points: pairs(curve.x, curve.y, [x, y]) },
+      {
+        label: data.length > 1 ? `fit of ${label}` : 'fit',
+        style,
+        shape: 'line',
+        points: pairs(curve.x, curve.y, [x, y]),
+      },
     );
     const shown = curve.x.map((value) => (x.scale === 'log' && value <= 0 ? NaN : value));
     if (curve.low && curve.high) behind.push(band(shown, positive(curve.low), positive(curve.high), style));
     if (fit.sigma && fit.sigma.length <= MOST_BARS) {
       const lines = fit.sigma.map((size, row) =>
-        pairs([across[row], across[row]], positive([observed[row] - size, observed[row] + size]), [x, y]));
+        pairs([across[row], across[row]], positive([observed[row] - size, observed[row] + size]), [x, y]),
+      );
       behind.push({ kind: 'lines', lines, paint: dots, width: 1, opacity: 0.7 });
     }
     const first = atStart?.[at]?.curve;
-    if (first) front.push({ kind: 'lines', lines: [pairs(first.x, first.y, [x, y])], paint: 'ink', width: 1.4, dash: [5, 4] });
+    if (first)
+      front.push({
+        kind: 'lines',
+        lines: [pairs(first.x, first.y, [x, y])],
+        paint: 'ink',
+        width: 1.4,
+        dash: [5, 4],
+      });
   });
-  const hidden = data.reduce((count, fit, at) => count + fit.residuals.length - series[2 * at].points.length, 0);
+  const hidden = data.reduce(
+    (count, fit, at) => count + fit.residuals.length - series[2 * at].points.length,
+    0,
+  );
   const notes = [
-    data.some(({ curve }) => curve?.low) && 'The band holds the true curve at each point with 95% confidence.',
+    data.some(({ curve }) => curve?.low) &&
+      'The band holds the true curve at each point with 95% confidence.',
     barEnds.length > 0 && 'Bars reach one sigma each way.',
     front.length > 0 && 'The dashed curve is the start.',
     hidden > 0 && `A log axis cannot show ${hidden} of the rows.`,
   ];
-  return { title: `Fit of ${y.title}`, x, y, series, behind, front, notes: [...notes.filter((note) => typeof note === 'string'), ...sampleNotes(data)] };
+  return {
+    title: `Fit of ${y.title}`,
+    x,
+    y,
+    series,
+    behind,
+    front,
+    notes: [...notes.filter((note) => typeof note === 'string'), ...sampleNotes(data)],
+  };
 }
 
 function predictedColumn({ observed, predicted }: FitSeries): FitColumn {
@@ -89,7 +130,11 @@ function predictedColumn({ observed, predicted }: FitSeries): FitColumn {
 
 function agreementFigure(data: FitData, { logX, logY }: FitOptions): Figure {
   const observed = data.map((fit) => ({ ...fit.observed!, name: `Observed ${fit.observed!.name}` }));
-  const x = axisOf(observed, logX || logY, data.flatMap(({ predicted }) => predicted!));
+  const x = axisOf(
+    observed,
+    logX || logY,
+    data.flatMap(({ predicted }) => predicted!),
+  );
   const y = { ...x, title: axisOf(data.map(predictedColumn)).title };
   return {
     title: 'Predicted against observed',
@@ -101,7 +146,15 @@ function agreementFigure(data: FitData, { logX, logY }: FitOptions): Figure {
       shape: 'dots',
       points: pairs(fit.observed!.values, fit.predicted!, [x, y]),
     })),
-    behind: [{ kind: 'lines', lines: [x.range.map((end): Point => [end, end])], paint: 'ink', width: 1, opacity: 0.6 }],
+    behind: [
+      {
+        kind: 'lines',
+        lines: [x.range.map((end): Point => [end, end])],
+        paint: 'ink',
+        width: 1,
+        opacity: 0.6,
+      },
+    ],
     notes: ['A perfect fit would lie on the line.', ...sampleNotes(data)],
   };
 }
@@ -116,7 +169,9 @@ export function fitFigure(data: FitData, options: FitOptions = {}): Figure | und
 export function fitResidualFigure(data: FitData, { logX }: FitOptions = {}): Figure {
   const columns = data.map((fit): FitColumn => {
     if (data.every(({ predictors }) => predictors.length === 1)) return fit.predictors[0];
-    return fit.observed && fit.predicted ? predictedColumn(fit) : { name: 'Row', values: fit.residuals.map((_, at) => at + 1) };
+    return fit.observed && fit.predicted
+      ? predictedColumn(fit)
+      : { name: 'Row', values: fit.residuals.map((_, at) => at + 1) };
   });
   const x = axisOf(columns, logX);
   const reach = 1.15 * (extent(data.flatMap(({ residuals }) => residuals.map(Math.abs)))?.[1] || 1);

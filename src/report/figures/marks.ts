@@ -88,7 +88,9 @@ export function layerMark(layer: Layer, place: Place): Mark {
   const { paint, opacity } = layer;
   switch (layer.kind) {
     case 'area': {
-      const path = layer.rings.map((ring) => ring.length > 0 ? `${polyline(ring.map(place))}z` : '').join('');
+      const path = layer.rings
+        .map((ring) => (ring.length > 0 ? `${polyline(ring.map(place))}z` : ''))
+        .join('');
       return { path, fill: paint, opacity, holes: true };
     }
     case 'lines': {
@@ -99,7 +101,10 @@ export function layerMark(layer: Layer, place: Place): Mark {
       return { ...GLYPHS[layer.glyph](layer.points.map(place), paint), opacity };
     case 'text': {
       const [x, y] = place(layer.at);
-      const [left, down] = [layer.place === 'above left', !layer.place ? 0 : layer.place === 'below' ? 13 : -11];
+      const [left, down] = [
+        layer.place === 'above left',
+        !layer.place ? 0 : layer.place === 'below' ? 13 : -11,
+      ];
       const at: Point = [pixel(left ? x - 4 : x), pixel(y + (left ? -8 : down))];
       return { text: layer.text, at, align: left ? 'right' : 'center', fill: paint, halo: layer.halo };
     }
@@ -116,7 +121,9 @@ export function layersBehind({ behind = [], reference, x }: Figure): Layer[] {
 const isDrawn = (mark: Mark): boolean => 'text' in mark || mark.path !== '';
 
 export function marksBehind(figure: Figure, place: Place): Mark[] {
-  return layersBehind(figure).map((layer) => layerMark(layer, place)).filter(isDrawn);
+  return layersBehind(figure)
+    .map((layer) => layerMark(layer, place))
+    .filter(isDrawn);
 }
 
 function seriesMarks({ shape, style, points, restarts = [], end }: Series, place: Place): Mark[] {

@@ -53,7 +53,9 @@ export interface LineStyle {
 /** Moves a colour towards white, or for a negative share towards black. */
 function lightened(color: string, share: number): string {
   const channels = color.match(/\w\w/g)!.map((channel) => parseInt(channel, 16));
-  const moved = channels.map((value) => Math.round(value + Math.abs(share) * ((share > 0 ? 255 : 0) - value)));
+  const moved = channels.map((value) =>
+    Math.round(value + Math.abs(share) * ((share > 0 ? 255 : 0) - value)),
+  );
   return `#${moved.map((value) => value.toString(16).padStart(2, '0')).join('')}`;
 }
 

@@ -105,14 +105,19 @@ const DAY = 86_400_000;
 
 /** As in `2024-03-01 12:30`, without the parts that all of the dates have at their least. */
 export function formatDates(days: number[]): string[] {
-  const texts = days.map((day) => new Date(Math.round(day * 86_400) * 1000).toJSON()?.replace('T', ' ').slice(0, -5) ?? '');
+  const texts = days.map(
+    (day) => new Date(Math.round(day * 86_400) * 1000).toJSON()?.replace('T', ' ').slice(0, -5) ?? '',
+  );
   const endings = ['-01-01 00:00:00', '-01 00:00:00', ' 00:00:00', ':00'].slice(days.length > 1 ? 0 : 2);
   const common = endings.find((ending) => texts.every((text) => text.endsWith(ending))) ?? '';
   return texts.map((text) => text.slice(0, text.length - common.length));
 }
 
 function dateTicks(range: Range, count: number): Tick[] {
-  const scale = scaleUtc(range.map((day) => day * DAY), [0, 1]);
+  const scale = scaleUtc(
+    range.map((day) => day * DAY),
+    [0, 1],
+  );
   const days = scale.ticks(Math.max(2, count * 0.6)).map((date) => date.getTime() / DAY);
   // Within a few days, a tick between midnights gives only its time.
   return formatDates(days).map((text, at) => {

@@ -60,8 +60,14 @@ export function problemSweeps(plan: ExperimentPlan): ProblemSweep[] {
   if (!known.has(plan)) {
     const sizing = sizingParameters(plan);
     const names = new Set(['n', ...plan.problems.flatMap(({ parameters }) => Object.keys(parameters))]);
-    const sweeps = [...names].map((parameter) => ({ parameter, families: familiesBy(plan, parameter, sizing) }));
-    known.set(plan, sweeps.filter(({ families }) => families.length > 0));
+    const sweeps = [...names].map((parameter) => ({
+      parameter,
+      families: familiesBy(plan, parameter, sizing),
+    }));
+    known.set(
+      plan,
+      sweeps.filter(({ families }) => families.length > 0),
+    );
   }
   return known.get(plan)!;
 }
@@ -84,11 +90,15 @@ export function scaling(subject: Subject, { parameter, families }: ProblemSweep,
     const [run] = problemRuns(results, problem, [method]);
     return isSolved(run) ? costOf(run!, cost) * costAxis(cost).factor : NaN;
   };
-  const complete = (family: number[], method: number): boolean => family.every((problem) => spent(problem, method) > 0);
+  const complete = (family: number[], method: number): boolean =>
+    family.every((problem) => spent(problem, method) > 0);
   const common = families.filter((family) => methods.every((method) => complete(family, method)));
   const curves = methods.map((method) => {
     // A mean over other functions at each size would bend the curve.
-    const own = common.length > 0 ? common : families.filter((family) => families.length === 1 || complete(family, method));
+    const own =
+      common.length > 0
+        ? common
+        : families.filter((family) => families.length === 1 || complete(family, method));
     const at = (position: number): Point => [
       centre(own.map((family) => valueOf(plan.problems[family[position]], parameter))),
       centre(own.map((family) => spent(family[position], method))),
@@ -117,7 +127,15 @@ export function scaling(subject: Subject, { parameter, families }: ProblemSweep,
   const figure: Figure = {
     title: `${costAxis(cost).title} against ${parameter} in ${plan.name}`,
     x,
-    y: { title: costAxis(cost).title, scale: 'log', range: fitRange('log', curves.flat().map(([, y]) => y), 0.06) },
+    y: {
+      title: costAxis(cost).title,
+      scale: 'log',
+      range: fitRange(
+        'log',
+        curves.flat().map(([, y]) => y),
+        0.06,
+      ),
+    },
     series,
     notes: notes.filter((note) => typeof note === 'string'),
   };

@@ -14,7 +14,9 @@ export function wolfeConditions(
   const { c1, c2, strong } = step.conditions;
   const decrease = sign * point.f <= sign * (f + c1 * point.alpha * step.slope);
   if (c2 === undefined || point.slope === undefined) return { decrease };
-  const curvature = strong ? Math.abs(point.slope) <= c2 * Math.abs(step.slope) : sign * point.slope >= c2 * sign * step.slope;
+  const curvature = strong
+    ? Math.abs(point.slope) <= c2 * Math.abs(step.slope)
+    : sign * point.slope >= c2 * sign * step.slope;
   return { decrease, curvature };
 }
 
@@ -38,16 +40,24 @@ function acceptableStretches(detail: StepDetail, sign: number): Range[] {
 export function stepFigure(detail: StepDetail, sign: number, style: Style): Figure | undefined {
   const { step, trials, f, iteration } = detail;
   if (!step) return undefined;
-  const curve = step.line.alpha.map((alpha, at): Point => [alpha, step.line.f[at]]).filter(([, y]) => Math.abs(y) < 1e300);
+  const curve = step.line.alpha
+    .map((alpha, at): Point => [alpha, step.line.f[at]])
+    .filter(([, y]) => Math.abs(y) < 1e300);
   const taken = trials.filter(({ accepted }) => accepted).map((trial) => trial.f);
   // A trial that overshoots can be so high that the dip would vanish, so the view ends at a few times its depth.
   const [least, most] = extent([f, ...curve.map(([, y]) => y), ...taken].map((y) => sign * y)) ?? [0, 1];
-  const ceiling = Math.max(sign * f + 2 * (sign * f - least), ...taken.map((y) => sign * y).filter(Number.isFinite));
+  const ceiling = Math.max(
+    sign * f + 2 * (sign * f - least),
+    ...taken.map((y) => sign * y).filter(Number.isFinite),
+  );
   const top = ceiling > least ? Math.min(most, ceiling) : most;
   const x = fitRange('linear', [0, step.alpha, ...step.line.alpha], 0.04);
   const y = fitRange('linear', [sign * least, sign * top], 0.16);
   const clamp = (value: number, [low, high]: Range): number =>
-    Math.max(low + (high - low) / 50, Math.min(high - (high - low) / 30, Number.isNaN(value) ? sign * Infinity : value));
+    Math.max(
+      low + (high - low) / 50,
+      Math.min(high - (high - low) / 30, Number.isNaN(value) ? sign * Infinity : value),
+    );
 
   const front = trials.flatMap((trial, at): Layer[] => {
     const point: Point = [clamp(trial.alpha, x), clamp(trial.f, y)];
@@ -55,17 +65,39 @@ export function stepFigure(detail: StepDetail, sign: number, style: Style): Figu
     const paint = trial.accepted ? style : 'alert';
     return [
       { kind: 'glyphs', glyph: trial.accepted ? 'current' : 'failed', points: [point], paint },
-      { kind: 'text', at: point, text: `${at + 1}${beyond}`, place: point[1] > (y[0] + y[1]) / 2 ? 'below' : 'above', paint: 'ink', halo: true },
+      {
+        kind: 'text',
+        at: point,
+        text: `${at + 1}${beyond}`,
+        place: point[1] > (y[0] + y[1]) / 2 ? 'below' : 'above',
+        paint: 'ink',
+        halo: true,
+      },
     ];
   });
   const { conditions } = step;
   const behind: Layer[] = conditions
     ? [
-        { kind: 'area', rings: acceptableStretches(detail, sign).map((range) => rectangle(range, y)), paint: style, opacity: 0.13 },
-        { kind: 'lines', lines: [[0, x[1]].map((alpha): Point => [alpha, f + conditions.c1 * alpha * step.slope])], paint: 'ink', width: 1, dash: [5, 4], opacity: 0.7 },
+        {
+          kind: 'area',
+          rings: acceptableStretches(detail, sign).map((range) => rectangle(range, y)),
+          paint: style,
+          opacity: 0.13,
+        },
+        {
+          kind: 'lines',
+          lines: [[0, x[1]].map((alpha): Point => [alpha, f + conditions.c1 * alpha * step.slope])],
+          paint: 'ink',
+          width: 1,
+          dash: [5, 4],
+          opacity: 0.7,
+        },
       ]
     : [];
-  const named = conditions?.c2 === undefined ? 'it holds' : `the ${conditions.strong ? 'strong ' : ''}Wolfe conditions hold`;
+  const named =
+    conditions?.c2 === undefined
+      ? 'it holds'
+      : `the ${conditions.strong ? 'strong ' : ''}Wolfe conditions hold`;
   return {
     title: `The step from iterate ${iteration}`,
     x: { title: 'α', tex: '$\\alpha$', scale: 'linear', range: x },
@@ -73,6 +105,8 @@ export function stepFigure(detail: StepDetail, sign: number, style: Style): Figu
     series: [{ label: 'f along d', style: { ...style, solid: true }, shape: 'line', points: curve }],
     behind,
     front,
-    notes: conditions ? [`Dashed: the line of sufficient ${sign > 0 ? 'decrease' : 'increase'}. Shaded: where ${named}.`] : [],
+    notes: conditions
+      ? [`Dashed: the line of sufficient ${sign > 0 ? 'decrease' : 'increase'}. Shaded: where ${named}.`]
+      : [],
   };
 }

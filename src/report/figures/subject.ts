@@ -19,16 +19,25 @@ export interface TracedSubject extends Subject {
 
 /** A method has, where it can, the slot that it has among those `remembered`, or in the file's earlier experiments. */
 export function slotsOf(all: ExperimentResults[], results: ExperimentResults, remembered: Slots = []): Slots {
-  const earlier = all.slice(0, Math.max(0, all.indexOf(results))).reduce((slots: Slots, { plan }) => assignSlots(plan, slots), []);
+  const earlier = all
+    .slice(0, Math.max(0, all.indexOf(results)))
+    .reduce((slots: Slots, { plan }) => assignSlots(plan, slots), []);
   const names = new Set(remembered.map(([name]) => name));
   return assignSlots(results.plan, [...remembered, ...earlier.filter(([name]) => !names.has(name))]);
 }
 
-export function subjectOf(results: ExperimentResults, slots = slotsOf([], results), methods = allMethods(results.plan)): Subject {
+export function subjectOf(
+  results: ExperimentResults,
+  slots = slotsOf([], results),
+  methods = allMethods(results.plan),
+): Subject {
   return { results, methods, styles: methodStyles(results.plan, slots) };
 }
 
-export function seriesIdentity({ results, styles }: Subject, method: number): Pick<Series, 'label' | 'style'> {
+export function seriesIdentity(
+  { results, styles }: Subject,
+  method: number,
+): Pick<Series, 'label' | 'style'> {
   return { label: results.plan.methods[method].label, style: styles[method] };
 }
 

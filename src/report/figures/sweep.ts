@@ -42,13 +42,15 @@ function curveFigure(subject: Subject, table: Standings, sweep: Sweep, members: 
 
   // The name of a level that would overlap the one before moves to the left.
   let [height, shift] = [-1, 0];
-  const names = rivals.toSorted((a, b) => a.ratio! - b.ratio!).map(({ method, ratio }): Layer => {
-    shift = fraction(y, ratio!) - height < 0.05 ? (shift + 1) % 4 : 0;
-    height = fraction(y, ratio!);
-    const { label, style: paint } = seriesIdentity(subject, method);
-    const across = valueAt(x, 1 - shift / 4);
-    return { kind: 'text', at: [across, ratio!], text: label, place: 'above left', paint, halo: true };
-  });
+  const names = rivals
+    .toSorted((a, b) => a.ratio! - b.ratio!)
+    .map(({ method, ratio }): Layer => {
+      shift = fraction(y, ratio!) - height < 0.05 ? (shift + 1) % 4 : 0;
+      height = fraction(y, ratio!);
+      const { label, style: paint } = seriesIdentity(subject, method);
+      const across = valueAt(x, 1 - shift / 4);
+      return { kind: 'text', at: [across, ratio!], text: label, place: 'above left', paint, halo: true };
+    });
   const unreliable = rows.filter((row) => row.unreliable);
   return {
     title: `Sweep of ${sweep.name} over ${parameter}`,
@@ -93,7 +95,8 @@ function heatMap(subject: Subject, table: Standings, sweep: Sweep, members: Stan
     range: [-0.5, places[at].length - 0.5],
     categories: places[at].map((value) => formatValue(value, 4)),
   }));
-  const pointOf = (row: Standing): Point => shown.map((name, at) => places[at].indexOf(valueOf(row, name))) as Point;
+  const pointOf = (row: Standing): Point =>
+    shown.map((name, at) => places[at].indexOf(valueOf(row, name))) as Point;
   const cell = (row: Standing): Point[] => {
     const [across, up] = pointOf(row);
     return rectangle([across - 0.49, across + 0.49], [up - 0.48, up + 0.48]);
@@ -116,23 +119,42 @@ function heatMap(subject: Subject, table: Standings, sweep: Sweep, members: Stan
         details: { Ratio: rows.map(({ ratio }) => formatRatio(ratio!)), ...details(rows) },
       },
     ],
-    behind: rows.map((row) => ({ kind: 'area', rings: [cell(row)], paint: style, opacity: 0.05 + 0.55 * strength(row) })),
+    behind: rows.map((row) => ({
+      kind: 'area',
+      rings: [cell(row)],
+      paint: style,
+      opacity: 0.05 + 0.55 * strength(row),
+    })),
     front: [
       ...(labelled ? rows : []).map((row): Layer => {
         const text = row.unreliable ? `(${formatRatio(row.ratio!)})` : formatRatio(row.ratio!);
         return { kind: 'text', at: pointOf(row), text, paint: 'ink' };
       }),
-      ...[best].filter(Boolean).map((row): Layer => ({ kind: 'lines', lines: [[...cell(row), cell(row)[0]]], paint: 'ink', width: 2 })),
+      ...[best]
+        .filter(Boolean)
+        .map((row): Layer => ({
+          kind: 'lines',
+          lines: [[...cell(row), cell(row)[0]]],
+          paint: 'ink',
+          width: 2,
+        })),
     ],
     notes: [
       `${ratioTitle(plan, table)}: the stronger the colour, the lower. The best is framed.`,
       ...(held.length > 0 ? [`At ${held.join(', ')}.`] : []),
-      ...(rows.some((row) => row.unreliable) ? ['In brackets: it solved under nine tenths of the most.'] : []),
+      ...(rows.some((row) => row.unreliable)
+        ? ['In brackets: it solved under nine tenths of the most.']
+        : []),
     ],
   };
 }
 
 export function sweepFigure(subject: Subject, table: Standings, sweep: Sweep): Figure {
   const members = rankedMembers(table, sweep);
-  return (sweep.parameters.length > 1 && members.length > 0 ? heatMap : curveFigure)(subject, table, sweep, members);
+  return (sweep.parameters.length > 1 && members.length > 0 ? heatMap : curveFigure)(
+    subject,
+    table,
+    sweep,
+    members,
+  );
 }

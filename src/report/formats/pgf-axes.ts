@@ -33,7 +33,9 @@ export function axisOptions(name: 'x' | 'y', axis: Axis, ticks: Tick[]): string 
     `min=${coordinate(axis, range[0])}`,
     `max=${coordinate(axis, range[1])}`,
     ...(scale !== 'linear' && isNative(axis) ? ['mode=log'] : []),
-    ...(ticks.length > 0 ? [`tick={${places}}`, `ticklabels={${ticks.map((tick) => tickLabel(tick, axis))}}`] : ['tick=\\empty']),
+    ...(ticks.length > 0
+      ? [`tick={${places}}`, `ticklabels={${ticks.map((tick) => tickLabel(tick, axis))}}`]
+      : ['tick=\\empty']),
   ];
   return options.map((option) => name + option).join(', ');
 }
@@ -44,7 +46,8 @@ export function clipped(points: Point[], shape: Series['shape'], axes: [Axis, Ax
   const places = points.map((point) => point.map((value, k) => clamp(fraction(axes[k], value), [-FAR, FAR])));
   const inside = (place: number[]): boolean => place.every((part) => part === clamp(part, EDGES));
   if (shape === 'dots') return points.filter((_, at) => inside(places[at]));
-  const pointAt = (place: number[]): Point => axes.map((axis, k) => valueAt(axis, clamp(place[k], EDGES))) as Point;
+  const pointAt = (place: number[]): Point =>
+    axes.map((axis, k) => valueAt(axis, clamp(place[k], EDGES))) as Point;
   return places.flatMap((place, at) => [
     ...(at > 0 && shape !== 'steps' ? crossings(places[at - 1], place).map(pointAt) : []),
     inside(place) ? points[at] : pointAt(place),

@@ -52,14 +52,18 @@ function straightened(points: Point[]): Point[] {
   points.forEach(([x, y], at) => {
     const [from, to] = [kept.at(-1), points[at + 1]];
     const [dx, dy] = from && to ? [to[0] - from[0], to[1] - from[1]] : [0, 0];
-    if (!from || !(Math.abs(dx * (y - from[1]) - dy * (x - from[0])) < 1e-4 * Math.hypot(dx, dy))) kept.push([x, y]);
+    if (!from || !(Math.abs(dx * (y - from[1]) - dy * (x - from[0])) < 1e-4 * Math.hypot(dx, dy)))
+      kept.push([x, y]);
   });
   return kept;
 }
 
 /** In fractions of the axes, which TeX reads much faster than a plot's coordinates. */
 function outline({ x, y }: Figure, line: Point[]): string {
-  const shares = clipped(line, 'line', [x, y]).map(([across, up]): Point => [fraction(x, across), fraction(y, up)]);
+  const shares = clipped(line, 'line', [x, y]).map(([across, up]): Point => [
+    fraction(x, across),
+    fraction(y, up),
+  ]);
   return straightened(shares)
     .map((point, at) => `${at % 6 === 0 ? '\n  ' : ''}(${point.map((share) => Number(share.toFixed(4)))})`)
     .join('--');
@@ -72,7 +76,9 @@ function layerCommands(figure: Figure, layer: Layer): string[] {
   const paint = `color=${color(layer.paint)}${layer.opacity ? `, opacity=${number(layer.opacity)}` : ''}`;
   switch (layer.kind) {
     case 'area': {
-      const rings = layer.rings.filter(({ length }) => length > 2).map((ring) => `${outline(figure, ring)}--cycle`);
+      const rings = layer.rings
+        .filter(({ length }) => length > 2)
+        .map((ring) => `${outline(figure, ring)}--cycle`);
       return rings.length > 0 ? [`\\fill[nadir plot, ${paint}, even odd rule]${rings.join('')};`] : [];
     }
     case 'lines': {
@@ -83,12 +89,15 @@ function layerCommands(figure: Figure, layer: Layer): string[] {
     case 'glyphs': {
       const shown = thin(clipped(layer.points, 'dots', axes), 200);
       if (shown.length === 0) return [];
-      return [`\\addplot[${paint}, only marks, ${GLYPHS[layer.glyph]}, forget plot] ${coordinates(figure, shown)}`];
+      return [
+        `\\addplot[${paint}, only marks, ${GLYPHS[layer.glyph]}, forget plot] ${coordinates(figure, shown)}`,
+      ];
     }
     case 'text': {
       const look = `${paint}, font=\\scriptsize, inner sep=${layer.place ? 3 : 0.5}pt, anchor=${layer.place ? ANCHORS[layer.place] : 'center'}`;
       return clipped([layer.at], 'dots', axes).map(
-        ([x, y]) => `\\node[${look}${layer.halo && !layer.place ? ', fill=white' : ''}] at (axis cs:${coordinate(figure.x, x)},${coordinate(figure.y, y)}) {${escapeLatex(layer.text)}};`,
+        ([x, y]) =>
+          `\\node[${look}${layer.halo && !layer.place ? ', fill=white' : ''}] at (axis cs:${coordinate(figure.x, x)},${coordinate(figure.y, y)}) {${escapeLatex(layer.text)}};`,
       );
     }
   }
@@ -96,7 +105,8 @@ function layerCommands(figure: Figure, layer: Layer): string[] {
 
 function plot(figure: Figure, { label, style, shape, points, restarts = [], end }: Series): string[] {
   if (shape === 'hidden') return [];
-  const glyphs = (glyph: Glyph, at: Point[]): string[] => layerCommands(figure, { kind: 'glyphs', glyph, points: at, paint: style });
+  const glyphs = (glyph: Glyph, at: Point[]): string[] =>
+    layerCommands(figure, { kind: 'glyphs', glyph, points: at, paint: style });
   const shown = thin(clipped(points, shape, [figure.x, figure.y]), MOST_POINTS);
   const dash = dashPattern(shape === 'dots' ? [] : lineStyle(style, 'light').dash);
   const look = SHAPES[shape === 'path' && shown.length > 200 ? 'line' : shape];
@@ -121,7 +131,10 @@ export function pgfplots(whole: Figure): string {
     ...series.flatMap((each) => plot(figure, each)),
     ...[...front, ...starts].flatMap((layer) => layerCommands(figure, layer)),
   ];
-  const styles = [...series.map(({ style }) => style), ...[...(figure.behind ?? []), ...front].map(({ paint }) => paint)];
+  const styles = [
+    ...series.map(({ style }) => style),
+    ...[...(figure.behind ?? []), ...front].map(({ paint }) => paint),
+  ];
   const colors = new Set(styles.filter((paint) => typeof paint === 'object').map(color));
   const grid = aspect || figure.x.categories ? 'axis on top' : 'grid=major, grid style={black!10}';
   return [

@@ -41,7 +41,8 @@ function text([x, y]: Point, content: string, attributes = ''): string {
 
 function label({ text: content, at: [x, y], align, fill, halo }: Label): string {
   const attributes = `font-size="${LABEL_SIZE - 1}" text-anchor="${align === 'right' ? 'end' : 'middle'}"`;
-  const copy = (paints: string): string => text([x, y + 3.5], escapeMarkup(content), `${attributes} ${paints}`);
+  const copy = (paints: string): string =>
+    text([x, y + 3.5], escapeMarkup(content), `${attributes} ${paints}`);
   return (halo ? copy('fill="#fff" stroke="#fff" stroke-width="3"') : '') + copy(`fill="${paint(fill)}"`);
 }
 

@@ -1,17 +1,18 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { zoomed, type Figure, type Zoom } from '../../report/figures/figure';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
+import { decimated } from '../../report/figures/decimation';
+import { contains, zoomed, type Figure, type Zoom } from '../../report/figures/figure';
 import { glyphsUsed } from '../../report/figures/marks';
 import { hasModifier } from '../roving';
 import { useScene } from '../scene';
 import { recall, remember } from '../view-state';
 import { Legend } from './legend';
-import { Plot } from './plot';
+import { Plot, type Overlay, type PlotHandlers } from './plot';
 
 const KEYS: Record<string, [factor: number, right: number, up: number]> = {
   '+': [1.25, 0, 0],
   '=': [1.25, 0, 0],
-  '-': [0.75, 0, 0],
+  '-': [0.8, 0, 0],
   ArrowLeft: [1, -0.1, 0],
   ArrowRight: [1, 0.1, 0],
   ArrowUp: [1, 0, 0.1],
@@ -21,43 +22,80 @@ const KEYS: Record<string, [factor: number, right: number, up: number]> = {
 const HELP =
   'Drag or scroll to zoom, Shift+drag to pan, and double-click to reset. Keys: +, −, the arrows and 0.';
 
-/** A zoom belongs to one chart with one pair of axes. */
+/** A zoom belongs to one chart with one pair of axes. It lapses when the figure changes and has nothing in it. */
 export function useZoom(name: string, figure: Figure | undefined): [Zoom | undefined, (zoom?: Zoom) => void] {
   const { state, update } = useScene();
-  const key = JSON.stringify([
-    name,
-    figure?.title,
-    ...[figure?.x, figure?.y].map((axis) => [axis?.title, axis?.scale]),
-  ]);
-  return [recall(state.zooms, key), (zoom) => update({ zooms: remember(state.zooms, key, zoom) })];
+  const axes = [figure?.x, figure?.y];
+  const key = JSON.stringify([name, figure?.title, ...axes.map((axis) => [axis?.title, axis?.scale])]);
+  const home = JSON.stringify(axes.map((axis) => axis?.range));
+  const kept = recall(state.zooms, key);
+  const lapsed = useMemo(
+    () =>
+      kept &&
+      kept.home !== home &&
+      !figure?.series.some(({ points }) => points.some((point) => contains(kept, point))),
+    [kept, figure?.series],
+  );
+  return [
+    lapsed ? undefined : kept,
+    (zoom) => update({ zooms: remember(state.zooms, key, zoom && { ...zoom, home }) }),
+  ];
 }
 
-interface ChartProps {
+interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
   /** What the Export menu calls it. */
   name: string;
   figure?: Figure;
+  overlay?: Overlay;
   /** Why the figure, or part of it, is missing. */
   error?: string;
   /** What to say when it has no points. */
   ifEmpty?: string;
+  /** Its series are methods, which the legend chooses and the pointer brings forward. */
   legend?: boolean;
+  /** It is low, and leaves the wheel to scroll the page. */
+  small?: boolean;
 }
 
-export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNode {
-  const { theme, charts, session } = useScene();
+export function Chart({
+  name,
+  figure,
+  overlay,
+  error,
+  ifEmpty,
+  legend,
+  small,
+  dragStart,
+}: ChartProps): VNode {
+  const { theme, charts, session, plan, subject, pointed, point } = useScene();
   const [zoom, setZoom] = useZoom(name, figure);
-  const [emphasis, setEmphasis] = useState<number>();
   const canvas = useRef<HTMLCanvasElement>(null);
   const plot = useRef<Plot>(null);
-  const onZoom = useRef(setZoom);
-  onZoom.current = setZoom;
-  const shown = useMemo(() => figure && zoomed(figure, zoom), [figure, zoom]);
+  const shown = useMemo(() => figure && decimated(zoomed(figure, zoom), 1200), [figure, zoom]);
   const curves = shown?.series.filter(({ points }) => points.length > 0).length ?? 0;
+  const isPointed =
+    legend && pointed !== undefined && subject.methods.length > 1 && subject.methods.includes(pointed);
+  const emphasis = isPointed ? subject.styles[pointed] : undefined;
 
   useLayoutEffect(() => {
-    plot.current = new Plot(canvas.current!, (next) => onZoom.current(next));
+    plot.current = new Plot(canvas.current!);
     return () => plot.current?.destroy();
   }, []);
+
+  useLayoutEffect(() => {
+    const pointAt = (label?: string): void => {
+      const method = plan.methods.findIndex((each) => each.label === label);
+      point(method < 0 ? undefined : method);
+    };
+    // A few curves are told apart well enough without fading the rest.
+    const tangled = legend && subject.methods.length > 4;
+    plot.current!.handlers = {
+      zoom: setZoom,
+      leavesWheel: small,
+      dragStart,
+      point: tangled ? pointAt : undefined,
+    };
+  });
 
   useLayoutEffect(() => {
     if (!shown || curves === 0) return undefined;
@@ -65,6 +103,8 @@ export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNo
     charts.set(name, shown);
     return () => void charts.delete(name);
   }, [shown, theme, emphasis]);
+
+  useLayoutEffect(() => plot.current?.showOverlay(overlay), [overlay]);
 
   function press(event: KeyboardEvent): void {
     if (hasModifier(event)) return;
@@ -78,7 +118,7 @@ export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNo
     ifEmpty ?? (session.activity ? 'Waiting for the first results…' : figure && 'There is nothing to draw.');
   return (
     <figure class="chart">
-      <div class="plot">
+      <div class={small ? 'plot small' : 'plot'}>
         <canvas
           ref={canvas}
           class={curves > 0 ? '' : 'blank'}
@@ -87,15 +127,16 @@ export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNo
           aria-label={shown && `${shown.title}: ${shown.y.title} against ${shown.x.title}`}
           aria-description={HELP}
           data-curves={curves}
-          data-contours={shown?.contours?.length}
+          data-layers={shown?.behind?.length}
+          data-start={shown?.start?.join()}
           data-range={shown && JSON.stringify([shown.x.range, shown.y.range])}
           onDblClick={() => setZoom(undefined)}
           onKeyDown={press}
         />
         {curves === 0 && <p class="placeholder">{error ?? waiting}</p>}
-        {!zoom && curves > 0 && (
+        {!zoom && !small && curves > 0 && (
           <span class="zoom-hint" title={HELP}>
-            Drag or scroll to zoom
+            {dragStart ? 'Drag the start; scroll to zoom' : 'Drag or scroll to zoom'}
           </span>
         )}
         {zoom && curves > 0 && (
@@ -105,7 +146,7 @@ export function Chart({ name, figure, error, ifEmpty, legend }: ChartProps): VNo
         )}
       </div>
       <figcaption>
-        {legend && <Legend glyphs={shown && glyphsUsed(shown)} onPoint={setEmphasis} />}
+        {legend && <Legend glyphs={shown && glyphsUsed(shown)} />}
         {curves > 0 && <p class="note">{[...shown!.notes, error].join(' ').trim()}</p>}
       </figcaption>
     </figure>

@@ -1,16 +1,25 @@
 import type { VNode } from 'preact';
-import { GLYPHS, type Glyph } from '../../report/figures/marks';
+import type { MethodInfo } from '../../experiment/results';
+import type { Glyph, Style } from '../../report/figures/figure';
+import { GLYPHS } from '../../report/figures/marks';
 import { lineStyle } from '../../report/figures/palette';
+import { formatValue } from '../../report/numbers';
+import { methodSweeps } from '../../report/sweeps';
 import { roveFocus } from '../roving';
 import { useScene } from '../scene';
 
-/** A method's colour and dash. */
-export function Swatch({ method }: { method: number }): VNode {
-  const { subject, theme } = useScene();
-  const { color, dash } = lineStyle(subject.slots[method], theme.shade);
+/** A colour and dash. */
+export function Swatch({ style, short }: { style: Style; short?: boolean }): VNode {
+  const { color, dash } = lineStyle(style, useScene().theme.shade);
+  const width = short ? 10 : 26;
   return (
-    <svg class="swatch" viewBox="0 0 26 10" aria-hidden="true">
-      <path d="M0 5h26" stroke={color} stroke-width="2" stroke-dasharray={dash.join(' ')} />
+    <svg class="swatch" width={width} height="10" aria-hidden="true">
+      <path
+        d={`M0 5h${width}`}
+        stroke={color}
+        stroke-width={short ? 8 : 2}
+        stroke-dasharray={short ? '' : dash.join(' ')}
+      />
     </svg>
   );
 }
@@ -27,43 +36,62 @@ function GlyphKey({ glyph }: { glyph: Glyph }): VNode {
   );
 }
 
-interface LegendProps {
-  glyphs?: Glyph[];
-  /** With the slot of the method under the pointer. */
-  onPoint?(slot: number | undefined): void;
-}
+/** A sweep of more values than this is listed by its name, and then by the values alone. */
+const SPELT_OUT = 3;
 
 /** Chooses the methods of every view. */
-export function Legend({ glyphs = [], onPoint }: LegendProps): VNode {
-  const { plan, subject, update } = useScene();
+export function Legend({ glyphs = [] }: { glyphs?: Glyph[] }): VNode {
+  const { plan, subject, update, point } = useScene();
   const shown = new Set(subject.methods);
+  const sweeps = methodSweeps(plan).filter(
+    ({ methods, parameters }) =>
+      methods.length > SPELT_OUT &&
+      methods.length === new Set(methods.map((method) => valuesText(plan.methods[method], parameters))).size,
+  );
 
-  function toggle(method: number, alone: boolean): void {
-    const isLast = shown.size === 1 && shown.has(method);
+  function toggle(chosen: number[], alone: boolean): void {
+    const isOn = chosen.some((method) => shown.has(method));
     const hide = (other: number): boolean =>
-      alone ? other !== method : shown.has(other) === (other === method);
-    update({
-      hidden: isLast ? [] : plan.methods.filter((_, other) => hide(other)).map(({ label }) => label),
-    });
-    onPoint?.(undefined);
+      chosen.includes(other) ? isOn && !alone : alone || !shown.has(other);
+    const hidden = plan.methods.filter((_, other) => hide(other)).map(({ label }) => label);
+    const wasAlone = alone && hidden.length === plan.methods.length - shown.size && isOn;
+    update({ hidden: wasAlone || hidden.length === plan.methods.length ? [] : hidden });
+    point(undefined);
   }
 
+  function entry(methods: number[], text: string, short = false): VNode {
+    const [first] = methods;
+    const { label, call } = plan.methods[first];
+    const style = methods.length > 1 ? { slot: subject.styles[first].slot } : subject.styles[first];
+    const bringForward = (): void => point(methods.length === 1 ? first : undefined);
+    return (
+      <button
+        class={short ? 'value' : ''}
+        aria-label={methods.length > 1 ? text : label}
+        aria-pressed={methods.some((method) => shown.has(method))}
+        tabIndex={first === 0 && !short ? 0 : -1}
+        title={`${methods.length > 1 ? 'The whole sweep' : call}\nClick to show or hide it; Alt+click to show it alone.`}
+        onClick={(event) => toggle(methods, event.altKey)}
+        onPointerEnter={bringForward}
+        onPointerLeave={() => point(undefined)}
+      >
+        <Swatch style={style} short={short} />
+        <span>{text}</span>
+      </button>
+    );
+  }
+
+  const entries = plan.methods.flatMap((info, method) => {
+    const sweep = sweeps.find(({ methods }) => methods.includes(method));
+    if (!sweep) return entry([method], info.label);
+    const value = entry([method], valuesText(info, sweep.parameters), true);
+    return method === sweep.methods[0]
+      ? [entry(sweep.methods, `${sweep.name}, ${sweep.parameters.join(', ')} =`), value]
+      : value;
+  });
   return (
     <div class="legend" role="toolbar" aria-label="Methods" onKeyDown={roveFocus}>
-      {plan.methods.length > 1 &&
-        plan.methods.map(({ label, call }, method) => (
-          <button
-            aria-pressed={shown.has(method)}
-            tabIndex={method === 0 ? 0 : -1}
-            title={`${call}\nClick to show or hide it; Alt+click to show it alone.`}
-            onClick={(event) => toggle(method, event.altKey)}
-            onPointerEnter={() => shown.has(method) && onPoint?.(subject.slots[method])}
-            onPointerLeave={() => onPoint?.(undefined)}
-          >
-            <Swatch method={method} />
-            <span>{label}</span>
-          </button>
-        ))}
+      {plan.methods.length > 1 && entries}
       {glyphs.map((glyph) => (
         <GlyphKey glyph={glyph} />
       ))}
@@ -74,4 +102,8 @@ export function Legend({ glyphs = [], onPoint }: LegendProps): VNode {
       )}
     </div>
   );
+}
+
+function valuesText({ sweep }: MethodInfo, parameters: string[]): string {
+  return parameters.map((parameter) => formatValue(sweep!.values[parameter])).join(', ');
 }

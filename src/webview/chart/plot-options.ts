@@ -1,55 +1,51 @@
 import type { ChartDataset, ChartOptions } from 'chart.js';
-import type { Figure, Point, Series } from '../../report/figures/figure';
-import type { Paint } from '../../report/figures/marks';
+import type { Axis, Figure, Paint, Point, Series, Style } from '../../report/figures/figure';
 import { lineStyle } from '../../report/figures/palette';
-import { project, ticks, unproject, type Tick } from '../../report/figures/scales';
+import { formatDates, project, ticks, unproject, type Tick } from '../../report/figures/scales';
 import { formatValue } from '../../report/numbers';
 import type { Theme } from './theme';
 
 type Options = Required<ChartOptions<'line'>>;
 
-export interface PlotPoint {
-  x: number;
-  y: number;
-  /** Before projection. */
-  point: Point;
+const FADED = '38';
+/** Charts that stand one above the other then have their plots in line. */
+const LEAST_AXIS_WIDTH = 62;
+
+/** A whole sweep, which has no tint, stands for each of its values. */
+function isEmphasised(style: Style, emphasis?: Style): boolean {
+  return style.slot === emphasis?.slot && (style.tint === undefined || style.tint === emphasis.tint);
 }
 
-const FADED = '38';
-
-export function paintOf(paint: Paint, theme: Theme, emphasis?: number): string {
-  if (typeof paint !== 'number') return theme[paint];
-  return lineStyle(paint, theme.shade).color + (emphasis === undefined || emphasis === paint ? '' : FADED);
+export function paintOf(paint: Paint, theme: Theme, emphasis?: Style): string {
+  if (typeof paint !== 'object') return theme[paint];
+  return lineStyle(paint, theme.shade).color + (!emphasis || isEmphasised(paint, emphasis) ? '' : FADED);
 }
 
 export function dataset(
   figure: Figure,
   series: Series,
   theme: Theme,
-  emphasis?: number,
-): ChartDataset<'line', PlotPoint[]> {
-  const { label, slot, shape, points } = series;
-  const color = paintOf(slot, theme, emphasis);
+  emphasis?: Style,
+): ChartDataset<'line', { x: number; y: number }[]> {
+  const { label, style, shape, points } = series;
+  const color = paintOf(style, theme, emphasis);
+  const forward = isEmphasised(style, emphasis);
   return {
     label,
-    data: points.map((point) => ({
-      x: project(figure.x.scale, point[0]),
-      y: project(figure.y.scale, point[1]),
-      point,
-    })),
-    showLine: shape !== 'dots',
+    data: points.map(([x, y]) => ({ x: project(figure.x.scale, x), y: project(figure.y.scale, y) })),
+    showLine: shape !== 'dots' && shape !== 'hidden',
     stepped: shape === 'steps',
     borderColor: color,
     backgroundColor: color,
-    borderDash: lineStyle(slot, theme.shade).dash,
-    borderWidth: slot === emphasis ? 2.5 : shape === 'path' ? 1.4 : 1.75,
+    borderDash: lineStyle(style, theme.shade).dash,
+    borderWidth: forward ? 2.75 : shape === 'path' || style.tint !== undefined ? 1.4 : 1.75,
     borderJoinStyle: 'round',
     pointRadius: 0,
-    pointHoverRadius: 3.5,
-    pointHitRadius: 14,
+    pointHoverRadius: shape === 'hidden' ? 0 : 3.5,
+    pointHitRadius: shape === 'hidden' ? 40 : 14,
     clip: 0,
     // Later methods lie over earlier ones, as in the exports, so that dashes show on top of the solid line.
-    order: slot === emphasis ? -Infinity : -figure.series.indexOf(series),
+    order: forward ? -Infinity : -figure.series.indexOf(series),
   };
 }
 
@@ -66,7 +62,12 @@ export function axisOptions(figure: Figure, name: 'x' | 'y', theme: Theme): Opti
     min: project(axis.scale, axis.range[0]),
     max: project(axis.scale, axis.range[1]),
     title: { display: true, text: axis.title, color: theme.ink, font: { ...font, size: 12 }, padding: 3 },
-    grid: { color: theme.grid, tickColor: theme.frame, tickLength: 4, drawOnChartArea: !figure.aspect },
+    grid: {
+      color: theme.grid,
+      tickColor: theme.frame,
+      tickLength: 4,
+      drawOnChartArea: !figure.aspect && !axis.categories,
+    },
     border: { color: theme.frame },
     ticks: {
       color: theme.muted,
@@ -74,6 +75,9 @@ export function axisOptions(figure: Figure, name: 'x' | 'y', theme: Theme): Opti
       padding: 4,
       maxRotation: 0,
       callback: (value) => labels.get(Number(value)),
+    },
+    afterFit(scale) {
+      if (name === 'y') scale.width = Math.max(scale.width, LEAST_AXIS_WIDTH);
     },
     afterBuildTicks(scale) {
       const count = Math.max(3, Math.floor(name === 'x' ? scale.chart.width / 70 : scale.chart.height / 48));
@@ -86,9 +90,16 @@ export function axisOptions(figure: Figure, name: 'x' | 'y', theme: Theme): Opti
   };
 }
 
+function valueOn({ floor, date, categories }: Axis, value: number): string {
+  if (value === floor?.value) return floor.text;
+  return (
+    categories?.[value] ??
+    (date ? formatDates([value])[0] : formatValue(value, Number.isInteger(value) ? 10 : 6))
+  );
+}
+
 export function tooltipOptions(figure: Figure, theme: Theme): Options['plugins']['tooltip'] {
   const font = { family: theme.font, size: 12 };
-  const { floor } = figure.y;
   return {
     backgroundColor: theme.widget,
     borderColor: theme.frame,
@@ -103,12 +114,19 @@ export function tooltipOptions(figure: Figure, theme: Theme): Options['plugins']
       title: (items) => [...new Set(items.map((item) => item.dataset.label))].join(', '),
       label: () => '',
       beforeBody([item]) {
-        const [x, y] = (item.raw as PlotPoint).point;
-        const short = (title: string): string => title.split(', ')[0];
-        return [
-          `${short(figure.x.title)}: ${formatValue(x)}`,
-          `${short(figure.y.title)}: ${y === floor?.value ? floor.text : formatValue(y)}`,
-        ];
+        const { points = [], details = {} } = figure.series[item?.datasetIndex] ?? {};
+        const lines = (points[item?.dataIndex] ?? []).map((value, at) => {
+          const axis = at === 0 ? figure.x : figure.y;
+          return `${axis.title.split(', ')[0]}: ${valueOn(axis, value)}`;
+        });
+        for (const [name, column] of Object.entries(details)) {
+          const value = column[item.dataIndex];
+          if (`${name}s` !== figure.x.title)
+            lines.push(
+              `${name}: ${typeof value === 'number' && !Number.isInteger(value) ? formatValue(value) : value}`,
+            );
+        }
+        return lines;
       },
     },
   };

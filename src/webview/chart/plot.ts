@@ -2,10 +2,11 @@
 import { Chart, LinearScale, LineController, LineElement, PointElement, Tooltip } from 'chart.js';
 import type { ChartOptions, Plugin } from 'chart.js';
 import zoomPlugin from 'chartjs-plugin-zoom';
-import type { Figure, Range, Zoom } from '../../report/figures/figure';
-import { marksBehind, marksInFront, type Mark, type Place } from '../../report/figures/marks';
-import { project, unproject } from '../../report/figures/scales';
-import { axisOptions, dataset, paintOf, tooltipOptions, type PlotPoint } from './plot-options';
+import type { Figure, Point, Range, Style, Zoom } from '../../report/figures/figure';
+import { LABEL_SIZE, marksBehind, marksInFront, type Mark, type Place } from '../../report/figures/marks';
+import { project, unproject, valueAt } from '../../report/figures/scales';
+import { isDrawable, makeDraggable, moved, wheelFactor } from './gestures';
+import { axisOptions, dataset, paintOf, tooltipOptions } from './plot-options';
 import type { Theme } from './theme';
 
 Chart.register(LinearScale, LineController, LineElement, PointElement, Tooltip, zoomPlugin);
@@ -13,25 +14,55 @@ Chart.register(LinearScale, LineController, LineElement, PointElement, Tooltip, 
 export interface Picture {
   figure: Figure;
   theme: Theme;
-  /** The slot of the one method to bring forward. */
-  emphasis?: number;
+  /** Of the one method to bring forward. */
+  emphasis?: Style;
+}
+
+/** Marks that change too often to be part of the figure. */
+export type Overlay = (place: Place) => Mark[];
+
+export interface PlotHandlers {
+  zoom(zoom: Zoom): void;
+  /** The wheel scrolls the page unless Ctrl is held. */
+  leavesWheel?: boolean;
+  /** Makes the start a handle. It is called with no point at the end of a drag. */
+  dragStart?(point: Point | undefined): void;
+  /** With the series under the pointer, or none. */
+  point?(label: string | undefined): void;
 }
 
 const PADDING = { top: 6, right: 10, bottom: 0, left: 0 };
+const HANDLE_RADIUS = 11;
 
 export class Plot {
-  private readonly chart: Chart<'line', PlotPoint[]>;
+  handlers: PlotHandlers = { zoom() {} };
+  private readonly chart: Chart<'line', { x: number; y: number }[]>;
   private picture?: Picture;
+  private overlay?: Overlay;
+  /** A move of the overlay redraws the canvas, but need not work out the figure's marks again. */
+  private readonly placed = new Map<unknown, Mark[]>();
 
-  constructor(
-    canvas: HTMLCanvasElement,
-    private readonly onZoom: (zoom: Zoom) => void,
-  ) {
+  constructor(canvas: HTMLCanvasElement) {
     this.chart = new Chart(canvas, {
       type: 'line',
       data: { datasets: [] },
       options: { maintainAspectRatio: false, animation: false },
       plugins: [this.decorations()],
+    });
+    canvas.addEventListener('wheel', (event) => this.turn(event), { passive: false });
+    canvas.addEventListener('pointerleave', () => this.handlers.point?.(undefined));
+    makeDraggable(canvas, {
+      isAt: ({ offsetX, offsetY }) => {
+        const start = this.handlers.dragStart && this.picture?.figure.start;
+        const [x, y] = start ? this.place(start) : [NaN, NaN];
+        return Math.hypot(x - offsetX, y - offsetY) <= HANDLE_RADIUS;
+      },
+      move: (event) => {
+        const { x, y } = this.picture!.figure;
+        const [across, up] = this.shares(event).map((share) => Math.max(0.01, Math.min(0.99, share)));
+        this.handlers.dragStart?.([valueAt(x, across), valueAt(y, up)]);
+      },
+      drop: () => this.handlers.dragStart?.(undefined),
     });
   }
 
@@ -45,92 +76,120 @@ export class Plot {
     );
     chart.options = this.options(picture);
     chart.update();
-    this.keepAspect();
+  }
+
+  showOverlay(overlay: Overlay | undefined): void {
+    if (overlay === this.overlay) return;
+    this.overlay = overlay;
+    if (this.picture) this.chart.draw();
   }
 
   /** By a factor about the centre, and by shares of the plot's size. */
   nudge(factor: number, right: number, up: number): void {
-    const { width, height } = this.chart.chartArea;
-    if (factor !== 1) this.chart.zoom(factor);
-    else this.chart.pan({ x: -right * width, y: up * height });
-    this.reportZoom();
+    if (this.picture) this.report(moved(this.picture.figure, factor, [0.5, 0.5], [right, up]));
   }
 
   destroy(): void {
     this.chart.destroy();
   }
 
+  private readonly place: Place = ([across, up]) => {
+    const [{ x, y }, { figure }] = [this.chart.scales, this.picture!];
+    return [
+      x.getPixelForValue(project(figure.x.scale, across)),
+      y.getPixelForValue(project(figure.y.scale, up)),
+    ];
+  };
+
+  private shares({ offsetX, offsetY }: MouseEvent): Point {
+    const { left, bottom, width, height } = this.chart.chartArea;
+    return [(offsetX - left) / width, (bottom - offsetY) / height];
+  }
+
+  private turn(event: WheelEvent): void {
+    if (!this.picture || (this.handlers.leavesWheel && !event.ctrlKey)) return;
+    const about = this.shares(event);
+    if (about.some((share) => share < 0 || share > 1)) return;
+    event.preventDefault();
+    this.report(moved(this.picture.figure, wheelFactor(event), about));
+  }
+
+  private report(zoom: Zoom): void {
+    if (isDrawable(zoom)) this.handlers.zoom(zoom);
+    else this.show(this.picture!);
+  }
+
   private options({ figure, theme }: Picture): ChartOptions<'line'> {
-    const report = (): void => this.reportZoom();
-    const limits = (name: 'x' | 'y'): { minRange: number } => ({
-      minRange:
-        1e-11 * Math.max(...figure[name].range.map((end) => Math.abs(project(figure[name].scale, end)))),
-    });
+    const report = (): void => {
+      const [x, y] = (['x', 'y'] as const).map((name): Range => {
+        const { min, max } = this.chart.scales[name];
+        return [unproject(figure[name].scale, min), unproject(figure[name].scale, max)];
+      });
+      this.report({ x, y });
+    };
+    const drag = {
+      enabled: true,
+      threshold: 8,
+      backgroundColor: theme.grid,
+      borderColor: theme.muted,
+      borderWidth: 1,
+    };
     return {
       animation: false,
       maintainAspectRatio: false,
-      layout: { padding: PADDING, autoPadding: false },
+      layout: { padding: this.padding(), autoPadding: false },
       interaction: { mode: 'nearest', axis: 'xy', intersect: true },
       scales: { x: axisOptions(figure, 'x', theme), y: axisOptions(figure, 'y', theme) },
-      onResize: () => queueMicrotask(() => this.picture?.figure.aspect && this.show(this.picture)),
+      onHover: (_, [element]) => this.handlers.point?.(element && figure.series[element.datasetIndex]?.label),
       plugins: {
         tooltip: tooltipOptions(figure, theme),
         zoom: {
-          limits: { x: limits('x'), y: limits('y') },
           pan: { enabled: true, modifierKey: 'shift', onPan: report },
-          zoom: {
-            wheel: { enabled: true },
-            pinch: { enabled: true },
-            drag: {
-              enabled: true,
-              threshold: 8,
-              backgroundColor: theme.grid,
-              borderColor: theme.muted,
-              borderWidth: 1,
-            },
-            onZoom: report,
-          },
+          zoom: { pinch: { enabled: true }, drag, onZoom: report },
         },
       },
     };
   }
 
-  private keepAspect(): void {
-    const { chart } = this;
+  /** Centres a plot that has a shape of its own, given the room that the axes took last. */
+  private padding(): typeof PADDING {
+    const { width, height, scales } = this.chart;
     const aspect = this.picture?.figure.aspect;
-    if (!aspect) return;
-    const { width, height } = chart.chartArea;
-    const [across, down] = [
-      Math.max(0, width - height * aspect) / 2,
-      Math.max(0, height - width / aspect) / 2,
+    if (!aspect) return PADDING;
+    const room = [
+      width - PADDING.right - (scales.y?.width ?? 0),
+      height - PADDING.top - (scales.x?.height ?? 0),
     ];
-    const padding = { left: across, right: PADDING.right + across, top: PADDING.top + down, bottom: down };
-    chart.options.layout = { padding, autoPadding: false };
-    chart.update();
-  }
-
-  private reportZoom(): void {
-    const range = (name: 'x' | 'y'): Range => {
-      const { min, max } = this.chart.scales[name];
-      const { scale } = this.picture!.figure[name];
-      return [unproject(scale, min), unproject(scale, max)];
-    };
-    const zoom = { x: range('x'), y: range('y') };
-    if ([zoom.x, zoom.y].every(([low, high]) => low < high && Number.isFinite(high - low))) this.onZoom(zoom);
+    const [across, down] = [room[0] - room[1] * aspect, room[1] - room[0] / aspect].map(
+      (spare) => Math.max(0, spare) / 2,
+    );
+    return { left: across, right: PADDING.right + across, top: PADDING.top + down, bottom: down };
   }
 
   private decorations(): Plugin<'line'> {
-    const draw = (marksOf: (figure: Figure, place: Place) => Mark[]) => (): void => {
+    let corrections = 0;
+    const draw = (marksOf: (figure: Figure, place: Place) => Mark[]): void => {
       if (!this.picture) return;
-      const { figure } = this.picture;
-      const { x, y } = this.chart.scales;
-      const place: Place = (point) => [
-        x.getPixelForValue(project(figure.x.scale, point[0])),
-        y.getPixelForValue(project(figure.y.scale, point[1])),
-      ];
-      this.paint(marksOf(figure, place), this.picture);
+      if (!this.placed.has(marksOf)) this.placed.set(marksOf, marksOf(this.picture.figure, this.place));
+      this.paint(this.placed.get(marksOf)!, this.picture);
     };
-    return { id: 'marks', beforeDatasetsDraw: draw(marksBehind), afterDatasetsDraw: draw(marksInFront) };
+    return {
+      id: 'marks',
+      afterLayout: () => this.placed.clear(),
+      afterUpdate: (chart) => {
+        const aspect = this.picture?.figure.aspect;
+        const { width, height } = chart.chartArea;
+        if (!aspect || Math.abs(width - height * aspect) < 1 || ++corrections > 2)
+          return void (corrections = 0);
+        chart.options.layout = { padding: this.padding(), autoPadding: false };
+        chart.update();
+      },
+      beforeDatasetsDraw: () => draw(marksBehind),
+      afterDatasetsDraw: () => {
+        draw(marksInFront);
+        if (this.picture && this.overlay) this.paint(this.overlay(this.place), this.picture);
+      },
+    };
   }
 
   private paint(marks: Mark[], { theme, emphasis }: Picture): void {
@@ -139,16 +198,27 @@ export class Plot {
     ctx.beginPath();
     ctx.rect(chartArea.left, chartArea.top, chartArea.width, chartArea.height);
     ctx.clip();
-    for (const { path, fill, stroke, width = 1, opacity = 1, dash = [] } of marks) {
-      const shape = new Path2D(path);
-      ctx.globalAlpha = opacity;
-      if (fill !== undefined) {
-        ctx.fillStyle = paintOf(fill, theme, emphasis);
-        ctx.fill(shape, fill === 'ink' ? 'evenodd' : 'nonzero');
+    Object.assign(ctx, { font: `${LABEL_SIZE}px ${theme.font}`, textBaseline: 'middle', lineJoin: 'round' });
+    for (const mark of marks) {
+      if (mark.fill) ctx.fillStyle = paintOf(mark.fill, theme, emphasis);
+      if ('text' in mark) {
+        Object.assign(ctx, {
+          globalAlpha: 1,
+          textAlign: mark.align,
+          strokeStyle: theme.paper,
+          lineWidth: 3.5,
+        });
+        ctx.setLineDash([]);
+        if (mark.halo) ctx.strokeText(mark.text, ...mark.at);
+        ctx.fillText(mark.text, ...mark.at);
+        continue;
       }
-      if (stroke === undefined) continue;
-      Object.assign(ctx, { strokeStyle: paintOf(stroke, theme, emphasis), lineWidth: width });
-      ctx.setLineDash(dash);
+      const shape = new Path2D(mark.path);
+      ctx.globalAlpha = mark.opacity ?? 1;
+      if (mark.fill) ctx.fill(shape, mark.holes ? 'evenodd' : 'nonzero');
+      if (!mark.stroke) continue;
+      Object.assign(ctx, { strokeStyle: paintOf(mark.stroke, theme, emphasis), lineWidth: mark.width });
+      ctx.setLineDash(mark.dash ?? []);
       ctx.stroke(shape);
     }
     ctx.restore();

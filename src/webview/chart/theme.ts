@@ -6,6 +6,7 @@ export interface Theme {
   ink: string;
   muted: string;
   paper: string;
+  alert: string;
   grid: string;
   frame: string;
   widget: string;
@@ -20,6 +21,7 @@ function readTheme(): Theme {
     ink: value('ink'),
     muted: value('muted'),
     paper: value('paper'),
+    alert: value('bad'),
     grid: value('grid'),
     frame: value('frame'),
     widget: value('widget'),

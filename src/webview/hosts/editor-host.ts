@@ -1,6 +1,5 @@
 import { applyEvents, type Session } from '../../report/session';
-import { decode, encode } from '../../report/wire';
-import type { HostMessage, PageMessage, Query } from '../protocol';
+import { connectToHost, type PageFunctions } from '../protocol';
 import { STATE_FORMAT, type PageState } from '../view-state';
 import type { Host } from './host';
 
@@ -12,55 +11,38 @@ declare function acquireVsCodeApi(): {
 
 export function editorHost(): Host {
   const vscode = acquireVsCodeApi();
-  const send = (message: PageMessage): void => vscode.postMessage(encode(message));
-  const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
-  // An answer to the page that was here before a reload must not match a question of this one.
-  let nextId = Date.now() * 1000;
+  const progressListeners = new Set<PageFunctions['replayProgress']>();
   let session: Session | undefined;
+  let onSession: (session: Session) => void;
 
-  const ask =
-    <T>(query: Query) =>
-    (...parameters: unknown[]): Promise<T> =>
-      new Promise((resolve, reject) => {
-        waiting.set(++nextId, { resolve, reject });
-        send({ kind: 'query', id: nextId, query, parameters });
-      });
-
-  function receive(message: HostMessage): void {
-    if (message.kind === 'session') session = message.session;
-    else if (message.kind === 'events') session &&= applyEvents(session, message.events);
-    else {
-      const question = waiting.get(message.id);
-      waiting.delete(message.id);
-      if (message.error === undefined) question?.resolve(message.value);
-      else question?.reject(new Error(message.error));
-    }
-  }
+  const remote = connectToHost(
+    {
+      session: (next) => onSession((session = next)),
+      events: (events) => session && onSession((session = applyEvents(session, events))),
+      replayProgress: (...progress) => progressListeners.forEach((listener) => listener(...progress)),
+    },
+    {
+      post: (message) => vscode.postMessage(message),
+      on: (receive) =>
+        window.addEventListener('message', ({ data }) => typeof data === 'string' && receive(data)),
+    },
+  );
 
   const saved = vscode.getState();
   return {
     watch(listener) {
-      window.addEventListener('message', ({ data }: MessageEvent<unknown>) => {
-        if (typeof data !== 'string') return;
-        receive(decode(data));
-        if (session) listener(session);
-      });
-      send({ kind: 'ready' });
+      onSession = listener;
+      void remote.ready();
     },
-    source: {
-      details: ask('details'),
-      detail: ask('detail'),
-      contour: ask('contour'),
-      milestones: ask('milestones'),
+    watchReplays(listener) {
+      progressListeners.add(listener);
+      return () => progressListeners.delete(listener);
     },
+    source: remote,
+    editor: remote,
     savedState: saved?.format === STATE_FORMAT ? saved : undefined,
     saveState: (state) => vscode.setState(state),
-    export: async (name, request) => send({ kind: 'export', name, request }),
-    save: (name, content, encoding) => send({ kind: 'save', name, content, encoding }),
-    editor: {
-      command: (command) => send({ kind: 'command', command }),
-      retime: (experiment) => send({ kind: 'retime', experiment }),
-      reveal: (span) => send({ kind: 'reveal', span }),
-    },
+    export: remote.export,
+    save: remote.save,
   };
 }

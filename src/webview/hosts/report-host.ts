@@ -27,6 +27,8 @@ export function reportHost(report: ReportData): Host {
     detail: async (name, index) => named(name).details[index],
     solution: () => lacking('the whole of a long solution'),
     contour: async (name, problem) => named(name).grids[problem] ?? lacking('the contours of this problem'),
+    fit: async (name, index) => named(name).fits[index],
+    replay: () => lacking('the iterates between those that it shows'),
     milestones: async (name) => named(name).milestones,
   };
   return {

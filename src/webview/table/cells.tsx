@@ -50,10 +50,11 @@ export function ChangeMark({ index }: { index: number }): VNode | null {
 }
 
 export function MethodName({ method, fellBack }: { method: number; fellBack?: boolean }): VNode {
+  const { plan, subject } = useScene();
   return (
     <span class="method">
-      <Swatch method={method} />
-      <span class="name">{useScene().plan.methods[method].label}</span>
+      <Swatch style={subject.styles[method]} />
+      <span class="name">{plan.methods[method].label}</span>
       {fellBack && <span class="flag">{FALLBACK_MARK}</span>}
     </span>
   );

@@ -1,50 +1,205 @@
 import type { VNode } from 'preact';
-import { useMemo } from 'preact/hooks';
-import { planarProblems } from '../../report/chart-export';
-import { contourFigure, contourRings, contourWindow } from '../../report/figures/contour';
+import { useMemo, useRef, useState } from 'preact/hooks';
+import type { ProblemInfo } from '../../experiment/results';
+import { contourWindow, pathFigure, withContours } from '../../report/figures/contour';
+import { contains, length, zoomed, type Figure, type Point, type Style } from '../../report/figures/figure';
+import { arrow, GLYPHS } from '../../report/figures/marks';
+import { isThinned } from '../../report/history';
+import { variableName, variableNames, variablePosition } from '../../report/solution';
 import { Chart, useZoom } from '../chart/chart';
-import { ProblemPicker } from '../controls';
-import { useFetched, useTraces } from '../fetching';
-import { chosenProblem, useScene } from '../scene';
+import type { Overlay } from '../chart/plot';
+import { ProblemPicker, Select } from '../controls';
+import { useLatest, useTraces } from '../fetching';
+import { isQuick, useReplays } from '../replay/replays';
+import { Scrubber } from '../replay/scrubber';
+import { StepDetails } from '../replay/step-details';
+import { steppedMethod, useStepping, type Stepping } from '../replay/stepping';
+import { shownProblem, useScene, viewProblems } from '../scene';
 import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
+import { Sliders, SlidersToggle } from '../trial/sliders';
+import { tryValues } from '../trial/trying';
 
 const NAME = 'Contour map';
 
-/** While the wheel is turning, the old contours stretch; new ones come when it rests. */
-const SETTLE_MILLISECONDS = 100;
+/** Of more unknowns than this, one is chosen by typing its name. */
+const LISTED_UNKNOWNS = 300;
+
+function UnknownPicker(props: {
+  label: string;
+  problem: ProblemInfo;
+  value: number;
+  onChange(value: number): void;
+}): VNode {
+  const { label, problem, value, onChange } = props;
+  const { n, variables } = problem;
+  if (n <= LISTED_UNKNOWNS)
+    return (
+      <Select
+        {...{ label, value, onChange }}
+        prefix={label}
+        options={variableNames(variables, n).map((name, at) => [at, name])}
+      />
+    );
+  return (
+    <label class="select">
+      <span>{label}</span>
+      <input
+        class="unknown"
+        value={variableName(variables, value)}
+        onChange={({ currentTarget }) => onChange(variablePosition(variables, currentTarget.value) ?? value)}
+      />
+    </label>
+  );
+}
+
+/** The present iterate; and once its step is known, the gradient, the direction and the rejected trial points. */
+function stepOverlay({ trace, at, detail }: Stepping, style: Style): Overlay | undefined {
+  const here = at && trace?.path?.[at.place];
+  if (!here) return undefined;
+  const known = detail?.iteration === at.iteration ? detail : undefined;
+  return (place) => {
+    const from = place(here);
+    const origin = place([0, 0]);
+    const along = (vector: Point): Point => {
+      const size = Math.max(...vector.map(Math.abs));
+      const tip = place([vector[0] / size, vector[1] / size]);
+      return [tip[0] - origin[0], tip[1] - origin[1]];
+    };
+    const { gradient, direction } = known?.inPlane ?? {};
+    const rejected = (known?.trials ?? []).flatMap(({ accepted, inPlane }) =>
+      !accepted && inPlane ? [place(inPlane)] : [],
+    );
+    return [
+      GLYPHS.failed(rejected, 'alert'),
+      ...(gradient ? arrow(from, along(gradient), 42, 'ink', 'g') : []),
+      ...(direction ? arrow(from, along(direction), 56, style, 'd') : []),
+      GLYPHS.current([from], style),
+    ];
+  };
+}
+
+/** The map holds still while values are tried, unless the paths leave it. */
+function useSteadyView(figure: Figure | undefined, trying: boolean, dragging: boolean): Figure | undefined {
+  const last = useRef<Figure>(undefined);
+  return useMemo(() => {
+    if (!figure) return undefined;
+    const held = trying && last.current?.title === figure.title ? last.current : undefined;
+    const view = held && { x: held.x.range, y: held.y.range };
+    const ends = figure.series.flatMap(({ points }) => [...points.slice(0, 1), ...points.slice(-1)]);
+    const holds = view && (dragging || ends.every((point) => contains(view, point)));
+    return (last.current = holds ? { ...figure, x: held.x, y: held.y } : figure);
+  }, [figure, trying, dragging]);
+}
+
+/** To a round number near a pixel of the map, so that what is kept reads well. */
+function rounded(value: number, size: number): number {
+  const digits = Math.ceil(Math.log10(Math.abs(value) || 1)) - Math.floor(Math.log10(size / 300));
+  return digits < 1 ? 0 : Number(value.toPrecision(Math.min(digits, 17)));
+}
 
 export function ContourView(): VNode {
   const scene = useScene();
-  const { host, plan, subject } = scene;
-  const among = planarProblems(plan);
-  const problem = chosenProblem(scene, among);
-  const { label, sign } = plan.problems[problem];
-  const { value: traced, error } = useTraces(problem, subject.methods);
-  const paths = useMemo(() => traced && contourFigure(traced, undefined), [traced]);
+  const { host, plan, subject, state, update, preview } = scene;
+  const problem = shownProblem(scene, 'contour');
+  const info = plan.problems[problem];
+  const { n, label, sign } = info;
+  const plane =
+    state.plane?.every((unknown) => unknown < n) && n > 2 ? state.plane : ([0, 1] as [number, number]);
+  const [dragging, setDragging] = useState(false);
+
+  const stored = useTraces(problem, subject.methods);
+  const stepped = steppedMethod(scene);
+  const replays = useReplays(
+    stored.value,
+    (method, trace, run) =>
+      (method === stepped && (state.iteration !== undefined || n > 2)) ||
+      (isQuick(run) && (n > 2 || isThinned(trace))),
+    plane,
+  );
+  const stepping = useStepping(problem, replays, plane);
+  const { traced } = replays;
+  const drawn = useMemo(
+    () => traced && pathFigure(traced, traced.problem === problem ? plane : undefined),
+    [traced],
+  );
+  const paths = useSteadyView(drawn, preview !== undefined || dragging, dragging);
   const [zoom] = useZoom(NAME, paths);
   const current = traced?.results.plan === plan && traced.problem === problem;
-  const bounds = current && paths?.start ? (zoom ?? { x: paths.x.range, y: paths.y.range }) : undefined;
+  const shown = current && paths?.start ? zoomed(paths, zoom) : undefined;
+  const bounds = shown && { x: shown.x.range, y: shown.y.range };
 
-  const map = useFetched(
+  const { index, at, trace } = stepping;
+  const through = n > 2 ? { index, iteration: at?.iteration ?? trace?.iteration.at(-1) ?? 0 } : undefined;
+  const changed = Object.entries(preview?.values ?? {}).filter(([id]) => id.startsWith('objective:'));
+  const request = {
+    unknowns: plane,
+    through,
+    values: changed.length > 0 ? Object.fromEntries(changed) : undefined,
+  };
+  const coarse = changed.length > 0 || n > 100;
+  const map = useLatest(
     async () =>
       bounds && {
         label,
-        rings: contourRings(await host.source.contour(plan.name, problem, contourWindow(bounds)), sign),
+        grid: await host.source.contour(plan.name, problem, contourWindow(bounds, coarse), request),
       },
-    [plan, problem, JSON.stringify(bounds)],
-    zoom ? SETTLE_MILLISECONDS : 0,
+    [plan, problem, JSON.stringify([bounds, request])],
   );
-  const contours =
-    map.value?.label === traced?.results.plan.problems[traced.problem].label ? map.value?.rings : undefined;
-  const figure = useMemo(() => paths && { ...paths, contours }, [paths, contours]);
+  const grid =
+    map.value?.label === traced?.results.plan.problems[traced.problem].label ? map.value?.grid : undefined;
+  // The levels and their labels stay as they are while only the paths change.
+  const levels = useMemo(() => paths && grid && withContours({ ...paths, notes: [] }, grid, sign), [grid]);
+  const slice =
+    through && `The levels are those through iterate ${through.iteration} of ${plan.methods[stepped].label}.`;
+  const figure = useMemo(
+    () =>
+      paths && {
+        ...paths,
+        behind: levels?.behind,
+        notes: [...(levels?.notes ?? []), ...paths.notes, slice ?? []].flat(),
+      },
+    [paths, levels],
+  );
+  const overlay = useMemo(
+    () => stepOverlay(stepping, subject.styles[stepped]),
+    [trace, at?.place, stepping.detail],
+  );
+
+  function dragStart(point: Point | undefined): void {
+    setDragging(point !== undefined);
+    if (!point || !bounds) return;
+    tryValues(scene, problem, {
+      'start:0': rounded(point[0], length(bounds.x)),
+      'start:1': rounded(point[1], length(bounds.y)),
+    });
+  }
+  const choose = (axis: number) => (unknown: number) => {
+    const other = plane[1 - axis] === unknown ? plane[axis] : plane[1 - axis];
+    update({ plane: axis === 0 ? [unknown, other] : [other, unknown] });
+  };
   return (
     <>
       <div class="controls">
-        <ProblemPicker among={among} problem={problem} />
+        <ProblemPicker among={viewProblems(scene, 'contour')} problem={problem} />
+        {n > 2 &&
+          ['Across', 'Up'].map((name, axis) => (
+            <UnknownPicker label={name} problem={info} value={plane[axis]} onChange={choose(axis)} />
+          ))}
+        {n === 2 && <SlidersToggle />}
       </div>
-      <Chart name={NAME} figure={figure} error={error ?? map.error} legend />
-      <RunsTable rows={runRows(subject, problem)} />
+      <Chart
+        name={NAME}
+        figure={figure}
+        overlay={overlay}
+        error={stored.error ?? map.error}
+        ifEmpty={replays.progress && 'Replaying the runs…'}
+        dragStart={host.editor && n === 2 ? dragStart : undefined}
+        legend
+      />
+      <Scrubber stepping={stepping} />
+      {n === 2 && <Sliders problem={problem} />}
+      {at ? <StepDetails stepping={stepping} /> : <RunsTable rows={runRows(subject, problem)} />}
     </>
   );
 }

@@ -1,32 +1,50 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { TRACE_COSTS } from '../../report/costs';
-import { convergenceFigure } from '../../report/figures/convergence';
-import { allProblems, problemRuns } from '../../report/runs';
-import { Chart } from '../chart/chart';
+import { isReported, reportName, TRACE_COSTS, type Reported } from '../../report/costs';
+import type { Quantity } from '../../report/export-request';
+import { convergenceFigure, convergencePoint } from '../../report/figures/convergence';
+import type { Figure } from '../../report/figures/figure';
+import { GLYPHS, polyline } from '../../report/figures/marks';
+import type { TracedSubject } from '../../report/figures/subject';
+import { isThinned } from '../../report/history';
+import { problemRuns } from '../../report/runs';
+import { Chart, useZoom } from '../chart/chart';
+import type { Overlay } from '../chart/plot';
 import { CostSelect, ProblemPicker, Select, Toggle } from '../controls';
 import { useRetiming, useTraces } from '../fetching';
-import { chosenProblem, useScene } from '../scene';
+import { isQuick, useReplays } from '../replay/replays';
+import { Scrubber } from '../replay/scrubber';
+import { StepDetails } from '../replay/step-details';
+import { steppedMethod, useStepping } from '../replay/stepping';
+import { shownProblem, useScene, viewProblems, type Scene } from '../scene';
 import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
+import { Sliders, SlidersToggle } from '../trial/sliders';
 import { EndPoint, RunMessage } from './end-point';
 
-export function ConvergenceControls({ problem }: { problem: number }): VNode {
+const NAME = 'Convergence';
+
+export function ConvergenceControls({ problem, traced }: { problem: number; traced?: TracedSubject }): VNode {
   const { plan, state, update } = useScene();
-  const { sign } = plan.problems[problem];
+  const { sign, constrained } = plan.problems[problem];
+  const names = (traced?.traces ?? []).flatMap((trace) => Object.keys(trace?.reports ?? {}));
+  const reported = new Set([state.quantity, ...names.map((name) => `report:${name}`)].filter(isReported));
+  const options: [Quantity, string][] = [
+    ['gap', sign > 0 ? 'f − f*' : 'f* − f'],
+    ['excess', sign > 0 ? 'f − best f' : 'best f − f'],
+    ['f', 'f'],
+    ['gradient', 'gradient norm'],
+    ['step', 'step length'],
+  ];
+  if (constrained || state.quantity === 'violation') options.push(['violation', 'violation']);
+  options.push(...[...reported].map((name): [Reported, string] => [name, reportName(name)]));
   useRetiming(state.against);
   return (
     <>
       <Select
         label="Quantity"
         value={state.quantity}
-        options={[
-          ['gap', sign > 0 ? 'f − f*' : 'f* − f'],
-          ['excess', sign > 0 ? 'f − best f' : 'best f − f'],
-          ['f', 'f'],
-          ['gradient', 'gradient norm'],
-          ['step', 'step length'],
-        ]}
+        options={options}
         onChange={(quantity) => update({ quantity })}
       />
       <CostSelect
@@ -54,42 +72,83 @@ export function ConvergenceControls({ problem }: { problem: number }): VNode {
   );
 }
 
-interface CurvesProps {
-  name: string;
-  problem: number;
-  methods: number[];
-  legend?: boolean;
-}
-
-export function Curves({ name, problem, methods, legend }: CurvesProps): VNode {
-  const { subject, state } = useScene();
-  const { quantity, against: cost, log, restarts } = state;
-  const { value: traced, error } = useTraces(problem, methods);
-  const figure = useMemo(
+export function useConvergenceFigure(traced: TracedSubject | undefined): Figure | undefined {
+  const { quantity, against: cost, log, restarts } = useScene().state;
+  return useMemo(
     () => traced && convergenceFigure(traced, { quantity, cost, log, restarts }),
     [traced, quantity, cost, log, restarts],
   );
-  const reason = problemRuns(subject.results, problem, methods).find((run) => run?.message)?.message;
-  return <Chart name={name} figure={figure} error={error} ifEmpty={reason} legend={legend} />;
+}
+
+/** Why a convergence chart may have no curve. */
+export function emptyReason(
+  { subject, state }: Scene,
+  problem: number,
+  methods: number[],
+): string | undefined {
+  if (isReported(state.quantity)) return `No run on show has a number named ${reportName(state.quantity)}.`;
+  return problemRuns(subject.results, problem, methods).find((run) => run?.message)?.message;
 }
 
 export function ConvergenceView(): VNode {
   const scene = useScene();
-  const { plan, subject } = scene;
-  const among = allProblems(plan);
-  const problem = chosenProblem(scene, among);
+  const { plan, subject, state } = scene;
+  const problem = shownProblem(scene, 'convergence');
   const rows = runRows(subject, problem);
+  const stored = useTraces(problem, subject.methods);
+  const thinned = useConvergenceFigure(stored.value);
+  const [zoom] = useZoom(NAME, thinned);
+  const stepped = steppedMethod(scene);
+  const replays = useReplays(
+    stored.value,
+    (method, trace, run) =>
+      (method === stepped && state.iteration !== undefined) ||
+      (isQuick(run) && (isReported(state.quantity) || (zoom !== undefined && isThinned(trace)))),
+  );
+  const full = useConvergenceFigure(replays.traced === stored.value ? undefined : replays.traced);
+  const figure = full ?? thinned;
+  const stepping = useStepping(problem, replays);
+  const { at } = stepping;
+
+  const overlay = useMemo((): Overlay | undefined => {
+    const point = figure && at && convergencePoint(figure, plan.methods[stepped].label, at.iteration);
+    return (
+      point &&
+      ((place) => {
+        const [x, y] = place(point);
+        const rule = polyline([
+          [x, 0],
+          [x, 1e4],
+        ]);
+        return [
+          { path: rule, stroke: 'ink', width: 1, opacity: 0.35 },
+          GLYPHS.current([[x, y]], subject.styles[stepped]),
+        ];
+      })
+    );
+  }, [figure, at?.iteration, stepped]);
+
   // With one method there is nothing to compare: what its user wants is the answer.
   const alone = plan.methods.length === 1;
   return (
     <>
       <div class="controls">
-        <ProblemPicker among={among} problem={problem} />
-        <ConvergenceControls problem={problem} />
+        <ProblemPicker among={viewProblems(scene, 'convergence')} problem={problem} />
+        <ConvergenceControls problem={problem} traced={replays.traced} />
+        <SlidersToggle />
       </div>
-      <Curves name="Convergence" problem={problem} methods={subject.methods} legend />
-      <RunsTable rows={rows} />
-      {alone && (
+      <Chart
+        name={NAME}
+        figure={figure}
+        overlay={overlay}
+        error={stored.error}
+        ifEmpty={replays.progress ? 'Replaying the runs…' : emptyReason(scene, problem, subject.methods)}
+        legend
+      />
+      <Scrubber stepping={stepping} />
+      <Sliders problem={problem} />
+      {at ? <StepDetails stepping={stepping} /> : <RunsTable rows={rows} />}
+      {alone && !at && (
         <div class="answer">
           <RunMessage index={rows[0].index} />
           <EndPoint index={rows[0].index} name="Residuals" />

@@ -1,24 +1,48 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { locateRun, type ProblemInfo, type RunDetail } from '../../experiment/results';
+import {
+  locateRun,
+  type ActiveConstraint,
+  type ProblemInfo,
+  type RunDetail,
+  type RunSummary,
+} from '../../experiment/results';
+import {
+  activeSentence,
+  constraintState,
+  fitFacts,
+  isViolated,
+  MULTIPLIER_NOTE,
+  uncertaintyNotes,
+  valueRows,
+  type ValueRow,
+} from '../../report/answers';
+import { lineName } from '../../report/fallbacks';
 import { residualFigure } from '../../report/figures/residuals';
 import { seriesIdentity } from '../../report/figures/subject';
 import { formatValue } from '../../report/numbers';
 import { isSolved } from '../../report/runs';
-import { variableNames } from '../../report/solution';
+import { isDrawnArray } from '../../report/solution';
 import { Banner } from '../banners';
 import { Chart } from '../chart/chart';
-import { useFetched } from '../fetching';
+import { Facts } from '../controls';
+import { useFetched, type Fetched } from '../fetching';
 import { useScene } from '../scene';
+import { Notes, Title } from '../table/cells';
 import type { Column } from '../table/column';
 import { Grid } from '../table/grid';
+import { ArrayPicture } from './arrays';
+
+/** A larger solution is not fetched to be drawn. */
+const MOST_DRAWN = 1_100_000;
+const ARRAYS_DRAWN = 4;
 
 export function RunMessage({ index }: { index: number }): VNode {
   const run = useScene().subject.results.runs[index];
   return (
     <>
       {run?.message &&
-        (isSolved(run) ? (
+        (isSolved(run) || run.status === 'skipped' ? (
           <p>{run.message}</p>
         ) : (
           <Banner kind={run.status === 'error' ? 'error' : 'warning'}>{run.message}</Banner>
@@ -32,83 +56,199 @@ export function RunMessage({ index }: { index: number }): VNode {
   );
 }
 
-function Solution({
-  problem,
-  detail: { x, standardErrors },
-}: {
+interface EndPointData {
   problem: ProblemInfo;
-  detail: RunDetail;
-}): VNode {
-  const names = variableNames(problem.variables, x.length);
-  const columns: Column<number>[] = [
-    {
-      key: 'variable',
-      title: 'Variable',
-      align: 'left',
-      cell: (at) => <span class="name">{names[at]}</span>,
-    },
-    { key: 'value', title: 'Value', cell: (at) => formatValue(x[at], 10), tooltip: (at) => String(x[at]) },
-  ];
-  if (standardErrors)
-    columns.push({
-      key: 'error',
-      title: 'Standard error',
-      cell: (at) =>
-        standardErrors[at] === Infinity ? 'not determined' : `± ${formatValue(standardErrors[at], 4)}`,
-    });
-  return (
-    <>
-      <Grid label="Solution" columns={columns} rows={[...x.keys()]} />
-      {x.length < problem.n && (
-        <p class="note">
-          The first {x.length} of {problem.n} values. Export the solution for all of them.
-        </p>
-      )}
-    </>
-  );
+  run?: RunSummary;
+  detail?: RunDetail;
 }
 
-/** The point at which a run ended: what kind it is, its values, and for a fit the residuals. */
-export function EndPoint({ index, name }: { index: number; name: string }): VNode | null {
-  const { host, session, plan, subject } = useScene();
+const knownDetails = new WeakMap<RunSummary, Promise<RunDetail | undefined>>();
+
+/** A run with trial values has its point, but no analysis. */
+export function useEndPoint(index: number): Fetched<EndPointData> {
+  const { host, session, plan, subject, preview } = useScene();
   const run = subject.results.runs[index];
-  const { problem, method } = locateRun(plan, index);
-  const { value, error } = useFetched(
-    async () => ({
-      problem: plan.problems[problem],
-      solved: isSolved(run),
-      detail: run && (await host.source.detail(plan.name, index)),
-    }),
+  const problem = plan.problems[locateRun(plan, index).problem];
+  return useFetched(
+    async () => {
+      const tried = preview?.runs.find(({ summary }) => summary === run);
+      if (!run || tried)
+        return { problem, run, detail: tried && { trace: tried.trace, x: tried.summary.x ?? [] } };
+      if (!knownDetails.has(run)) knownDetails.set(run, host.source.detail(plan.name, index));
+      const detail = knownDetails.get(run)!;
+      detail.catch(() => knownDetails.delete(run));
+      return { problem, run, detail: await detail };
+    },
     [run, index],
     // Just after a save the old values stay for a moment, since the new ones usually follow at once.
     !run && session.activity ? 300 : 0,
   );
-  const detail = value?.detail;
+}
+
+export function FitWarnings({ detail }: { detail?: RunDetail }): VNode | null {
+  return detail?.fit?.warnings.length ? (
+    <Banner kind="warning">{detail.fit.warnings.join(' ')}</Banner>
+  ) : null;
+}
+
+function Solution({ problem, run, detail }: Required<EndPointData>): VNode {
+  const rows = useMemo(() => {
+    const all = valueRows(problem, run, detail.x.slice(0, 1000), detail);
+    // After a long list of unknowns, the reports would be out of sight.
+    return all.length > 12 ? all.sort((a, b) => Number(b.reported) - Number(a.reported)) : all;
+  }, [detail]);
+  const columns: Column<ValueRow>[] = [
+    {
+      key: 'variable',
+      title: 'Name',
+      align: 'left',
+      cell: ({ name, reported }) => <span class={reported ? 'name reported' : 'name'}>{name}</span>,
+      tooltip: ({ reported }) => (reported ? 'A reported value' : undefined),
+    },
+    { key: 'value', title: 'Value', cell: ({ value }) => value, tooltip: ({ exact }) => String(exact) },
+  ];
+  if (detail.uncertainty) {
+    columns.push(
+      { key: 'error', title: <Title long="Standard error" short="Error" />, cell: ({ error }) => error },
+      { key: 'interval', title: '95% interval', cell: ({ interval }) => interval?.join(' to ') },
+    );
+  }
+  const listed = rows.filter(({ reported }) => !reported).length;
+  return (
+    <>
+      <Grid label="Solution" columns={columns} rows={rows} />
+      <Notes
+        notes={[
+          listed < problem.n &&
+            `The first ${listed} of ${problem.n} values. Export the solution for all of them.`,
+        ]}
+      />
+    </>
+  );
+}
+
+function Constraints({ run: { active, violation } }: { run: RunSummary }): VNode {
+  const { host } = useScene();
+  const columns: Column<ActiveConstraint>[] = [
+    {
+      key: 'constraint',
+      title: 'Constraint',
+      align: 'left',
+      cell: ({ label }) => <span class="name wide">{label}</span>,
+      tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
+      open: ({ span }) => span && host.editor?.reveal(span),
+    },
+    {
+      key: 'state',
+      title: 'State',
+      align: 'left',
+      cell: (each) => <span class={isViolated(each) ? 'failure' : ''}>{constraintState(each)}</span>,
+    },
+    {
+      key: 'multiplier',
+      title: 'Multiplier',
+      hint: MULTIPLIER_NOTE,
+      cell: ({ multiplier }) => formatValue(multiplier),
+    },
+  ];
+  const { listed, bounds, constraints } = active!;
+  return (
+    <section>
+      <h3>Constraints</h3>
+      <p class="note">{activeSentence(active!, violation)}</p>
+      {listed.length > 0 && <Grid label="Active constraints" columns={columns} rows={listed} />}
+      <Notes
+        notes={[
+          listed.length < bounds + constraints && `The ${listed.length} that matter most are listed.`,
+          listed.length > 0 && MULTIPLIER_NOTE,
+        ]}
+      />
+    </section>
+  );
+}
+
+function Arrays({
+  index,
+  problem,
+  detail,
+}: {
+  index: number;
+  problem: ProblemInfo;
+  detail: RunDetail;
+}): VNode {
+  const { host, plan, subject, preview } = useScene();
+  const arrays = problem.variables.filter(isDrawnArray).slice(0, ARRAYS_DRAWN);
+  const { value: x } = useFetched<ArrayLike<number>>(async () => {
+    if (detail.x.length === problem.n) return detail.x;
+    return arrays.length > 0 && problem.n <= MOST_DRAWN && !preview
+      ? host.source.solution(plan.name, index)
+      : [];
+  }, [detail]);
+  const style = subject.styles[locateRun(plan, index).method];
+  return (
+    <>
+      {x?.length === problem.n &&
+        arrays.map((variable) => (
+          <section key={variable.name}>
+            <h3>{variable.name}</h3>
+            <ArrayPicture {...{ variable, x, style }} />
+          </section>
+        ))}
+    </>
+  );
+}
+
+/** The point at which a run ended: what kind it is, its values, its constraints, and how well it fits. */
+export function EndPoint({
+  index,
+  name,
+  inFit,
+}: {
+  index: number;
+  name: string;
+  inFit?: boolean;
+}): VNode | null {
+  const { plan, subject } = useScene();
+  const { value, error } = useEndPoint(index);
+  const { problem, run, detail } = value ?? {};
   const residuals = useMemo(
-    () => detail?.residuals && residualFigure(detail.residuals, seriesIdentity(subject, method)),
-    [detail],
+    () =>
+      !inFit &&
+      detail?.residuals &&
+      residualFigure(detail.residuals, seriesIdentity(subject, locateRun(plan, index).method)),
+    [detail, inFit],
   );
   if (error) return <Banner kind="error">{error}</Banner>;
-  if (!value || !detail?.x.length) return null;
-  const { verdict } = detail;
+  if (!problem || !run || !detail?.x.length) return null;
+  const { verdict, fit } = detail;
   return (
-    <div class="end-point">
+    <div class="columns end-point">
+      <Arrays {...{ index, problem, detail }} />
       <section>
         <h3>
-          {value.solved ? 'Solution' : 'Best point reached'}
+          {isSolved(run) ? 'Solution' : 'Best point reached'}
           {verdict && (
-            <span class={`badge ${verdict.kind}`}>
-              {verdict.kind === 'minimum' && value.problem.sign < 0 ? 'maximum' : verdict.kind}
+            <span class={`badge ${verdict.kind}`} title={verdict.sentence}>
+              {verdict.kind === 'minimum' && problem.sign < 0 ? 'maximum' : verdict.kind}
             </span>
           )}
         </h3>
-        {verdict && <p class="note">{verdict.sentence}</p>}
-        <Solution problem={value.problem} detail={detail} />
+        {verdict && !(inFit && verdict.kind === 'minimum') && <p class="note">{verdict.sentence}</p>}
+        <Solution {...{ problem, run, detail }} />
+        <Notes notes={uncertaintyNotes(detail)} />
       </section>
+      {fit && (
+        <section>
+          <h3>Quality of the fit</h3>
+          <Facts facts={fitFacts(fit)} />
+          {!inFit && <FitWarnings detail={detail} />}
+        </section>
+      )}
+      {run.active && <Constraints run={run} />}
       {residuals && (
         <section>
           <h3>Residuals</h3>
-          <Chart name={name} figure={residuals} />
+          <Chart name={name} figure={residuals} small />
         </section>
       )}
     </div>

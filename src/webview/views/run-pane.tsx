@@ -5,22 +5,27 @@ import { FLAG_NOTE, formatMeasure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
 import { compareRow } from '../../report/comparison';
 import { formatObjective, formatValue } from '../../report/numbers';
+import { fallbackNotes } from '../../report/fallbacks';
+import { Chart } from '../chart/chart';
 import { Swatch } from '../chart/legend';
-import { Action, SourceLink } from '../controls';
+import { Action, Facts, SourceLink, type Fact } from '../controls';
+import { useTraces } from '../fetching';
 import { useScene } from '../scene';
-import { Pending, Status } from '../table/cells';
-import { ConvergenceControls, Curves } from './convergence';
+import { FallbackNotes, Pending, Status } from '../table/cells';
+import { ConvergenceControls, emptyReason, useConvergenceFigure } from './convergence';
 import { EndPoint, RunMessage } from './end-point';
 
-function Facts({ run }: { run: RunSummary }): VNode {
+function RunFacts({ run }: { run: RunSummary }): VNode {
   const timing = [
     run.repeats && `From ${run.repeats} repeats`,
     `Measured on ${run.machine}`,
     run.cached && 'From the store',
   ];
-  const facts: [name: string, value: string | number, hint?: string][] = [
+  const facts: Fact[] = [
     ['Iterations', run.iterations],
     ['Evaluations', run.evaluations],
+    ['Gradients', run.gradients, 'The evaluations that computed the gradient'],
+    ['Rejected steps', run.rejected],
     ['Restarts', run.restarts, 'By the method’s own rule'],
     ['Fallbacks', run.fallbacks, 'Steps along −g, taken because the direction or its search failed'],
     ['f', formatValue(run.f, Math.abs(run.f) < 1e-3 || Math.abs(run.f) >= 1e10 ? 6 : 10), String(run.f)],
@@ -28,28 +33,36 @@ function Facts({ run }: { run: RunSummary }): VNode {
     ['Gradient ∞-norm', formatMeasure(run.gradientNorm, 'gradientNorm')],
     ['Time', formatMeasure(run.seconds, 'seconds'), timing.filter(Boolean).join('\n')],
   ];
-  return (
-    <dl class="facts">
-      {facts.map(([name, value, hint]) => (
-        <div title={hint}>
-          <dt>{name}</dt>
-          <dd>{value}</dd>
-        </div>
-      ))}
-    </dl>
-  );
+  if (run.violation !== undefined)
+    facts.splice(-1, 0, ['Violation', formatMeasure(run.violation, 'violation')]);
+  return <Facts facts={facts} />;
 }
 
 /** Everything about one run: beside the view where there is room, and over it where there is not. */
 export function RunPane({ index }: { index: number }): VNode {
-  const { plan, subject, update } = useScene();
+  const scene = useScene();
+  const { plan, subject, update } = scene;
   const { results, methods } = subject;
   const { problem, method } = locateRun(plan, index);
   const run = results.runs[index];
   const change = changeOf(results, index);
   const elsewhere = compareRow(results, problem, methods).elsewhere[methods.indexOf(method)];
+  const traces = useTraces(problem, [method]);
+  const figure = useConvergenceFigure(traces.value);
   const pane = useRef<HTMLElement>(null);
   const close = (): void => update({ run: undefined });
+
+  function stepThrough(): void {
+    const { label, n } = plan.problems[problem];
+    const stepped = plan.methods[method].label;
+    update({
+      view: n === 2 ? 'contour' : 'convergence',
+      problem: label,
+      stepped,
+      iteration: 0,
+      run: undefined,
+    });
+  }
 
   useLayoutEffect(() => {
     // A pane that comes back after a reload or a save must not take the focus from the editor.
@@ -72,21 +85,37 @@ export function RunPane({ index }: { index: number }): VNode {
     >
       <div class="title-row">
         <h2>
-          <Swatch method={method} />
+          <Swatch style={subject.styles[method]} />
           <SourceLink span={plan.methods[method].span} text={plan.methods[method].label} /> on{' '}
           <SourceLink span={plan.problems[problem].span} text={plan.problems[problem].label} />
         </h2>
         <Action icon="close" label="Close" title="Close (Escape)" iconOnly onClick={close} />
       </div>
-      <p>{run ? <Status run={run} /> : <Pending index={index} />}</p>
+      <p>
+        {run ? <Status run={run} /> : <Pending index={index} />}
+        {run &&
+          run.iterations > 0 && [
+            ' · ',
+            <button class="link" onClick={stepThrough}>
+              Step through
+            </button>,
+          ]}
+      </p>
       <RunMessage index={index} />
+      <FallbackNotes notes={fallbackNotes(results, [problem], [method])} />
       {elsewhere && <p class="note">{FLAG_NOTE}</p>}
       {change && <p class={change.better ? 'better' : 'worse'}>{change.sentence}</p>}
-      {run && <Facts run={run} />}
+      {run && <RunFacts run={run} />}
       <div class="controls">
-        <ConvergenceControls problem={problem} />
+        <ConvergenceControls problem={problem} traced={traces.value} />
       </div>
-      <Curves name="Curve of the run" problem={problem} methods={[method]} />
+      <Chart
+        name="Curve of the run"
+        figure={figure}
+        error={traces.error}
+        ifEmpty={emptyReason(scene, problem, [method])}
+        small
+      />
       <EndPoint index={index} name="Residuals of the run" />
     </aside>
   );

@@ -1,16 +1,22 @@
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { roveFocus } from '../roving';
-import { openedRun, useScene } from '../scene';
+import { openedRun, shownProblem, showsOneProblem, useScene } from '../scene';
+import { Trying } from '../trial/trying';
 import { availableViews, currentView, VIEW_TITLES, type ViewName } from '../view-state';
 import { ContourView } from './contour';
 import { ConvergenceView } from './convergence';
+import { FitView } from './fit';
 import { HeadToHeadView } from './head-to-head';
 import { DataProfileView, ProfileView } from './profiles';
 import { RunPane } from './run-pane';
 import { SpecView } from './spec';
+import { SweepView } from './sweep';
 import { TableView } from './table';
 
 const VIEWS: Record<ViewName, () => VNode> = {
+  fit: FitView,
+  sweep: SweepView,
   convergence: ConvergenceView,
   profile: ProfileView,
   'data-profile': DataProfileView,
@@ -23,8 +29,8 @@ const VIEWS: Record<ViewName, () => VNode> = {
 export function Views(): VNode {
   const scene = useScene();
   const { host, session, plan, state, update } = scene;
-  const available = availableViews(plan, host.report !== undefined);
-  const current = currentView(plan, state, host.report !== undefined);
+  const available = useMemo(() => availableViews(plan, host.report !== undefined), [plan]);
+  const current = useMemo(() => currentView(plan, state, host.report !== undefined), [plan, state.view]);
   const View = VIEWS[current];
   const opened = openedRun(scene);
   return (
@@ -43,10 +49,12 @@ export function Views(): VNode {
         ))}
       </div>
       <main class={session.outOfDate ? 'stale' : ''}>
-        <section key={current} class={`view ${current}`} role="tabpanel" aria-label={VIEW_TITLES[current]}>
-          <View />
-        </section>
-        {opened !== undefined && <RunPane index={opened} />}
+        <Trying problem={showsOneProblem(current) ? shownProblem(scene, current) : -1}>
+          <section key={current} class={`view ${current}`} role="tabpanel" aria-label={VIEW_TITLES[current]}>
+            <View />
+          </section>
+          {opened !== undefined && <RunPane index={opened} />}
+        </Trying>
       </main>
     </>
   );

@@ -1,0 +1,196 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { placeOf } from '../../report/history';
+import type { ReplayEvent } from '../../solver/compiled/replay-types';
+import { Action, Select } from '../controls';
+import { hasModifier } from '../roving';
+import { useScene } from '../scene';
+import type { Stepping } from './stepping';
+
+/** A short run plays at this many iterates in a second, and a long one within this many seconds. */
+const PLAY = { leastRate: 3, mostSeconds: 12 };
+const EVENT_MARKS = 200;
+
+function usePlaying(
+  place: number,
+  last: number,
+  go: (place: number) => void,
+): [boolean, (on: boolean) => void] {
+  const [playing, setPlaying] = useState(false);
+  const latest = useRef({ last, go });
+  latest.current = { last, go };
+  useLayoutEffect(() => {
+    if (!playing) return undefined;
+    const [first, began] = [place < last ? place : 0, performance.now()];
+    let shown = -1;
+    let frame = requestAnimationFrame(function advance(): void {
+      const { last, go } = latest.current;
+      const rate = Math.max(PLAY.leastRate, last / PLAY.mostSeconds);
+      const next = Math.min(last, first + Math.floor(((performance.now() - began) / 1000) * rate));
+      if (next !== shown) go((shown = next));
+      if (next < last) frame = requestAnimationFrame(advance);
+      else setPlaying(false);
+    });
+    return () => cancelAnimationFrame(frame);
+  }, [playing]);
+  return [playing, setPlaying];
+}
+
+function EventMarks({ events, total }: { events: ReplayEvent[]; total: number }): VNode {
+  const paths = useMemo(
+    () =>
+      [true, false].map((restart) => {
+        const places = events
+          .filter(({ kind }) => (kind === 'restart') === restart)
+          .map(({ iteration }) => Math.round((EVENT_MARKS * iteration) / (total || 1)));
+        return [...new Set(places)].map((x) => `M${x} 0v1`).join('');
+      }),
+    [events, total],
+  );
+  return (
+    <svg class="event-marks" viewBox={`0 0 ${EVENT_MARKS} 1`} preserveAspectRatio="none" aria-hidden="true">
+      <path d={paths[0]} />
+      <path class="failure" d={paths[1]} />
+    </svg>
+  );
+}
+
+function ReplayProgress({ stepping: { replays, method, error } }: { stepping: Stepping }): VNode | null {
+  const { host } = useScene();
+  const { progress } = replays;
+  if (progress) {
+    return (
+      <p class="note replaying">
+        <progress aria-label="Replay" value={progress.done} max={progress.total} />
+        Replaying: {progress.done} of {progress.total} iterations
+        <button class="link" onClick={() => host.editor?.stopReplay()}>
+          Stop the replay
+        </button>
+      </p>
+    );
+  }
+  if (!error && !replays.of(method)?.partial) return null;
+  return (
+    <p class="note caution">
+      {error ?? 'The replay was stopped here.'}{' '}
+      <button class="link" onClick={() => replays.retry(method)}>
+        Replay again
+      </button>
+    </p>
+  );
+}
+
+export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
+  const { plan, subject, update } = useScene();
+  const { trace, at, method, events } = stepping;
+  const last = (trace?.f.length ?? 1) - 1;
+  const total = trace?.iteration[last] ?? 0;
+  const go = (place: number): void =>
+    update({ iteration: trace?.iteration[Math.max(0, Math.min(last, place))] });
+  const [playing, setPlaying] = usePlaying(at?.place ?? 0, last, go);
+  if (!trace) return null;
+
+  const jump = (place: number): void => {
+    setPlaying(false);
+    go(place);
+  };
+  const step = (by: number): void => jump(at ? at.place + by : 0);
+  const following = events.find(({ iteration }) => iteration > (at?.iteration ?? -1));
+  const preceding = events.findLast(({ iteration }) => iteration < (at?.iteration ?? 0));
+  const toEvent = (event?: ReplayEvent): void => {
+    setPlaying(false);
+    if (event)
+      update({
+        iteration:
+          trace.iteration[Math.min(last, placeOf(trace, event.iteration - 1) + Number(event.iteration > 0))],
+        event: event.iteration,
+      });
+  };
+  const close = (): void => {
+    setPlaying(false);
+    update({ iteration: undefined });
+  };
+
+  function press(event: KeyboardEvent): void {
+    const stride = Math.max(1, Math.round(last / 10));
+    const actions: Record<string, () => void> = {
+      ArrowLeft: () => step(-1),
+      ArrowRight: () => step(1),
+      PageUp: () => step(-stride),
+      PageDown: () => step(stride),
+      Home: () => jump(0),
+      End: () => jump(last),
+      n: () => toEvent(following),
+      p: () => toEvent(preceding),
+      Escape: close,
+    };
+    const { tagName } = event.target as Element;
+    if (tagName === 'INPUT') actions[' '] = () => setPlaying(!playing);
+    if (tagName === 'SELECT' || hasModifier(event) || !(event.key in actions)) return;
+    event.preventDefault();
+    actions[event.key]();
+  }
+
+  return (
+    <>
+      <div class="scrubber" role="group" aria-label="Replay" onKeyDown={press}>
+        {subject.methods.length > 1 && (
+          <Select
+            label="Run to step through"
+            value={method}
+            options={subject.methods.map((each) => [each, plan.methods[each].label])}
+            onChange={(each) => update({ stepped: plan.methods[each].label })}
+          />
+        )}
+        <span class="buttons">
+          <Action icon="previous" label="Step back" title="Step back (←)" iconOnly onClick={() => step(-1)} />
+          <Action
+            icon={playing ? 'pause' : 'run'}
+            label={playing ? 'Pause' : 'Play'}
+            iconOnly
+            onClick={() => setPlaying(!playing)}
+          />
+          <Action
+            icon="next"
+            label="Step forward"
+            title="Step forward (→)"
+            iconOnly
+            onClick={() => step(1)}
+          />
+          <Action
+            icon="skip"
+            label="Next event"
+            title="Go to the next restart, fallback or value that is not finite (N)"
+            iconOnly
+            disabled={!following && at !== undefined}
+            onClick={() => (following ? toEvent(following) : jump(0))}
+          />
+        </span>
+        <span class="track">
+          <input
+            type="range"
+            aria-label="Iteration"
+            max={total}
+            value={at?.iteration ?? 0}
+            onPointerDown={() => at ?? jump(0)}
+            onInput={({ currentTarget }) => jump(placeOf(trace, currentTarget.valueAsNumber))}
+          />
+          <EventMarks events={events} total={total} />
+        </span>
+        <span class="position" style={{ minWidth: `${2 * String(total).length + 3}ch` }}>
+          {at ? `${at.iteration} / ${total}` : 'Step through'}
+        </span>
+        {at && (
+          <Action
+            icon="close"
+            label="Stop stepping"
+            title="Stop stepping (Escape)"
+            iconOnly
+            onClick={close}
+          />
+        )}
+      </div>
+      <ReplayProgress stepping={stepping} />
+    </>
+  );
+}

@@ -1,0 +1,171 @@
+/** What happened on the way from the present iterate to the next. */
+import type { VNode } from 'preact';
+import { useLayoutEffect, useMemo } from 'preact/hooks';
+import type { Span } from '../../experiment/results';
+import { lineName } from '../../report/fallbacks';
+import { stepFigure, wolfeConditions } from '../../report/figures/step';
+import { formatValue } from '../../report/numbers';
+import type { ReplayEvent, StepDetail, VariableValue } from '../../solver/compiled/replay-types';
+import { Chart } from '../chart/chart';
+import { SourceLink } from '../controls';
+import { Icon } from '../icons';
+import type { ShownValues } from '../protocol';
+import { useScene } from '../scene';
+import type { Column } from '../table/column';
+import { Grid } from '../table/grid';
+import type { Stepping } from './stepping';
+import { valueText } from './values';
+
+const EVENT_NAMES: Record<ReplayEvent['kind'], string> = {
+  restart: 'A restart',
+  fallback: 'A fallback to −g',
+  not_finite: 'A value that is not finite',
+};
+
+function Holds({ holds }: { holds?: boolean }): VNode {
+  if (holds === undefined) return <span class="pending">–</span>;
+  return (
+    <span class={holds ? 'solved' : 'failure'} role="img" aria-label={holds ? 'holds' : 'fails'}>
+      <Icon name={holds ? 'check' : 'close'} />
+    </span>
+  );
+}
+
+function Trials({ detail, sign }: { detail: StepDetail; sign: number }): VNode {
+  const { trials, step } = detail;
+  const { c1, c2, strong } = step?.conditions ?? {};
+  const condition = (key: 'decrease' | 'curvature', title: string, hint: string): Column<number> => ({
+    key,
+    title,
+    hint,
+    cell: (at) => (
+      <Holds holds={trials[at].isOnLine ? wolfeConditions(detail, trials[at], sign)[key] : undefined} />
+    ),
+  });
+  const columns: Column<number>[] = [
+    {
+      key: 'trial',
+      title: 'Trial',
+      align: 'left',
+      cell: (at) => (trials[at].accepted ? <span class="best">{at + 1} taken</span> : at + 1),
+    },
+    {
+      key: 'alpha',
+      title: 'α',
+      cell: (at) => `${trials[at].isOnLine ? '' : '≈ '}${formatValue(trials[at].alpha, 4)}`,
+      tooltip: (at) =>
+        trials[at].isOnLine ? undefined : 'The point is off the line; this is its projection.',
+    },
+    {
+      key: 'f',
+      title: 'f',
+      cell: (at) => formatValue(trials[at].f, 6),
+      tooltip: (at) => String(trials[at].f),
+    },
+  ];
+  if (c1 !== undefined) columns.push(condition('decrease', 'Decr.', `Sufficient decrease, with c1 = ${c1}`));
+  if (c2 !== undefined)
+    columns.push(
+      condition('curvature', 'Curv.', `The ${strong ? 'strong ' : ''}curvature condition, with c2 = ${c2}`),
+    );
+  return <Grid label="Trial points" columns={columns} rows={[...trials.keys()]} />;
+}
+
+function Values({
+  variables,
+  showSource,
+}: {
+  variables: VariableValue[];
+  showSource(line: Span): void;
+}): VNode {
+  const { state, update } = useScene();
+  const chart = ({ name }: VariableValue): void =>
+    update({ view: 'convergence', quantity: `report:${name}` });
+  const columns: Column<VariableValue>[] = [
+    {
+      key: 'name',
+      title: 'Name',
+      align: 'left',
+      cell: ({ name }) => <span class="link">{name}</span>,
+      tooltip: ({ span }) => `Show the values beside ${lineName(span)}`,
+      open: ({ span }) => showSource(span),
+    },
+    {
+      key: 'value',
+      title: 'Value',
+      align: 'left',
+      cell: ({ value }) =>
+        value.type === 'number' ? [<Icon name="chart" />, ' ', valueText(value)] : valueText(value),
+      tooltip: ({ value }) => (value.type === 'number' ? 'Chart it over the run' : valueText(value)),
+      open: (row) => row.value.type === 'number' && chart(row),
+      selected: ({ name }) => state.view === 'convergence' && state.quantity === `report:${name}`,
+    },
+  ];
+  return <Grid label="Values of the method" columns={columns} rows={variables} />;
+}
+
+/** Keeps the editor's values in step with the scrubber. Returns what opens the source at a line. */
+function useEditorValues({ method, detail }: Stepping): (line: Span) => void {
+  const { host, plan, state, update } = useScene();
+  const shown: ShownValues | undefined = detail && {
+    title: `${plan.methods[method].label}, iteration ${detail.iteration}`,
+    values: detail.variables.map(({ name, span, value }) => ({ name, span, text: valueText(value) })),
+    line: detail.events.find(({ span }) => span)?.span,
+  };
+  const sought = detail !== undefined && state.event === detail.iteration;
+  useLayoutEffect(() => host.editor?.showValues(shown), [detail]);
+  useLayoutEffect(() => {
+    if (!sought) return;
+    if (shown?.line) host.editor?.showValues({ ...shown, open: true });
+    update({ event: undefined });
+  }, [sought]);
+  useLayoutEffect(() => () => host.editor?.showValues(undefined), []);
+  return (line) => host.editor?.showValues(shown && { ...shown, line, open: true });
+}
+
+export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
+  const { host, plan, subject, preview } = useScene();
+  const { problem, method, trace, at, detail, events } = stepping;
+  const { sign } = plan.problems[problem];
+  const { place, iteration } = at!;
+  const showSource = useEditorValues(stepping);
+  const figure = useMemo(() => detail && stepFigure(detail, sign, subject.styles[method]), [detail]);
+  const variables = [...new Map(detail?.variables.map((each) => [each.name, each])).values()];
+  const facts = {
+    f: formatValue(trace!.f[place], 8),
+    '‖g‖∞': formatValue(trace!.gradientNorm[place], 3),
+    ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
+    evaluations: trace!.evaluations[place],
+  };
+  const happened = new Map(
+    events.filter((event) => event.iteration === iteration).map((event) => [event.kind, event.span]),
+  );
+  return (
+    <section class="step" aria-label="Step" data-iteration={detail?.iteration}>
+      <p class="step-facts">
+        {Object.entries(facts).map(([name, value]) => (
+          <span>
+            <span class="label">{name}</span> {value}
+          </span>
+        ))}
+        {[...happened].map(([kind, span]) => (
+          <span class={kind === 'restart' ? '' : 'caution'}>
+            {EVENT_NAMES[kind]}
+            {span && [': ', <SourceLink span={span} text={lineName(span)} />]}
+          </span>
+        ))}
+      </p>
+      {host.editor && !preview && (
+        <div class="columns">
+          <section>
+            <Chart name="Step" figure={figure} ifEmpty={detail ? 'The run ends here.' : ''} small />
+          </section>
+          <section>
+            {detail && detail.trials.length > 0 && <Trials detail={detail} sign={sign} />}
+            {variables.length > 0 && <Values variables={variables} showSource={showSource} />}
+          </section>
+        </div>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,59 @@
+/** Where the scrubber stands, and what is known of the step from there. */
+import { useMemo } from 'preact/hooks';
+import { runIndex, type Trace } from '../../experiment/results';
+import { placeOf } from '../../report/history';
+import type { ReplayEvent, StepDetail } from '../../solver/compiled/replay-types';
+import { useLatest } from '../fetching';
+import { useScene, type Scene } from '../scene';
+import type { Replays } from './replays';
+
+export interface Stepping {
+  problem: number;
+  method: number;
+  index: number;
+  /** Absent until the run has one. */
+  trace?: Trace;
+  /** Absent until the user has touched the scrubber. */
+  at?: { place: number; iteration: number };
+  /** Of this run, but perhaps of an iteration that the scrubber has just left. */
+  detail?: StepDetail;
+  events: ReplayEvent[];
+  error?: string;
+  replays: Replays;
+}
+
+export function steppedMethod({ plan, subject, state }: Scene): number {
+  return subject.methods.find((method) => plan.methods[method].label === state.stepped) ?? subject.methods[0];
+}
+
+export function useStepping(problem: number, replays: Replays, plane: [number, number] = [0, 1]): Stepping {
+  const scene = useScene();
+  const { host, plan, subject, state, preview } = scene;
+  const method = steppedMethod(scene);
+  const index = runIndex(plan, problem, method);
+  const run = subject.results.runs[index];
+  const { traced } = replays;
+  const found = traced?.problem === problem ? traced.traces[traced.methods.indexOf(method)] : undefined;
+  const trace = found?.f.length ? found : undefined;
+  const replay = replays.of(method);
+  const place = trace && state.iteration !== undefined ? placeOf(trace, state.iteration) : undefined;
+  const at = place === undefined ? undefined : { place, iteration: trace!.iteration[place] };
+
+  const { value, error } = useLatest(async () => {
+    if (!at || !host.editor || preview || !replay?.trace) return undefined;
+    const request = { iteration: at.iteration, plane: plan.problems[problem].n > 1 ? plane : undefined };
+    return { run, plane: plane.join(), detail: await host.editor.step(plan.name, index, request) };
+  }, [run, at?.iteration, plane.join(), replay]);
+
+  // Without a replay, a trace still marks its restarts.
+  const events = useMemo(
+    () =>
+      replay?.events ??
+      (trace?.iteration ?? []).flatMap((k, place): ReplayEvent[] =>
+        trace!.restart[place] && k > 0 ? [{ iteration: k - 1, kind: 'restart' }] : [],
+      ),
+    [replay, trace],
+  );
+  const detail = at && value?.run === run && value?.plane === plane.join() ? value.detail : undefined;
+  return { problem, method, index, trace, at, detail, events, error: replay?.error ?? error, replays };
+}

@@ -1,0 +1,114 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { runIndex } from '../../experiment/results';
+import { bestMethod } from '../../report/answers';
+import { fitFigure, fitResidualFigure } from '../../report/figures/fit';
+import { Chart } from '../chart/chart';
+import { Swatch } from '../chart/legend';
+import { ProblemPicker, Select, Toggle } from '../controls';
+import { useFetched } from '../fetching';
+import { shownProblem, useScene, viewProblems } from '../scene';
+import { Pending, Status } from '../table/cells';
+import { Sliders, SlidersToggle } from '../trial/sliders';
+import { EndPoint, FitWarnings, RunMessage, useEndPoint } from './end-point';
+
+/** The data with the fitted curve, the residuals under it, and then the estimates. */
+export function FitView(): VNode {
+  const scene = useScene();
+  const { host, session, plan, subject, state, update, preview } = scene;
+  const { results, methods } = subject;
+  const problem = shownProblem(scene, 'fit');
+  const chosen =
+    methods.find((each) => plan.methods[each].label === state.stepped) ??
+    bestMethod(results, problem, methods);
+  // A preview has the curve of its first method.
+  const method = preview ? methods[0] : (chosen ?? methods[0]);
+  const index = runIndex(plan, problem, method);
+  const run = results.runs[index];
+  const fetched = useFetched(
+    async () => (preview ? undefined : { data: run && (await host.source.fit(plan.name, index)) }),
+    [run, index],
+    // Just after a save the old curve stays for a moment, since the new one usually follows at once.
+    !run && session.activity ? 300 : 0,
+  );
+  const all = preview ? preview.fit : fetched.value?.data;
+  const part = all && state.part !== undefined && state.part < all.length ? state.part : -1;
+  const { logX, logY } = state;
+  const [figure, residuals] = useMemo(() => {
+    if (!all?.length) return [];
+    const [data, atStart] = [all, preview?.fitAtStart].map((each) =>
+      part < 0 ? each : each?.slice(part, part + 1),
+    );
+    return [fitFigure(data!, { logX, logY, atStart }), fitResidualFigure(data!, { logX })];
+  }, [all, part, logX, logY]);
+  const { value } = useEndPoint(index);
+
+  return (
+    <>
+      <div class="controls">
+        <ProblemPicker among={viewProblems(scene, 'fit')} problem={problem} />
+        {methods.length > 1 && (
+          <Select
+            label="Method"
+            prefix="by"
+            value={method}
+            options={methods.map((each) => [each, plan.methods[each].label])}
+            onChange={(each) => update({ stepped: plan.methods[each].label })}
+          />
+        )}
+        {all && all.length > 1 && (
+          <Select
+            label="Data"
+            value={part}
+            options={[
+              [-1, 'all fits'],
+              ...all.map(({ observed, span }, at): [number, string] => [
+                at,
+                `${observed?.name ?? 'fit'}, line ${span.line}`,
+              ]),
+            ]}
+            onChange={(at) => update({ part: at < 0 ? undefined : at })}
+          />
+        )}
+        {residuals && (
+          <span class="toggles">
+            <Toggle
+              label="Log x"
+              title="Use a logarithmic horizontal axis"
+              on={logX}
+              onChange={(on) => update({ logX: on })}
+            />
+            <Toggle
+              label="Log y"
+              title="Use a logarithmic vertical axis"
+              on={logY}
+              onChange={(on) => update({ logY: on })}
+            />
+          </span>
+        )}
+        <SlidersToggle />
+        <span class="fit-status">{run ? <Status run={run} /> : <Pending index={index} />}</span>
+      </div>
+      {!preview && <FitWarnings detail={value?.detail} />}
+      {(figure || !fetched.value) && <Chart name="Fit" figure={figure} error={fetched.error} />}
+      {figure && figure.series.filter(({ shape }) => shape === 'dots').length > 1 && (
+        <p class="legend keys">
+          {figure.series
+            .filter(({ shape }) => shape === 'dots')
+            .map(({ label, style }) => (
+              <span class="glyph">
+                <Swatch style={style} short />
+                {label}
+              </span>
+            ))}
+        </p>
+      )}
+      {residuals && <Chart name="Residuals" figure={residuals} small={figure !== undefined} />}
+      <Sliders problem={problem} />
+      <div class="answer">
+        <EndPoint index={index} name="Residuals" inFit={residuals !== undefined} />
+        <RunMessage index={index} />
+      </div>
+    </>
+  );
+}
