@@ -9,8 +9,6 @@ import {
 } from '../experiment/results';
 import { plural } from './numbers';
 
-export { COSTS } from './costs';
-
 /** Up to this violation a point is feasible, as in the default stop test. */
 export const FEASIBLE = 1e-6;
 

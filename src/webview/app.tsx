@@ -23,7 +23,8 @@ export function App({ host }: { host: Host }): VNode | null {
   if (!session) return null;
 
   const { experiments, file } = session;
-  const results = experiments.find(({ plan }) => plan.name === page.experiment) ?? experiments.at(0);
+  const results =
+    experiments.find(({ plan }) => plan.name === recall(page.experiments ?? [], file)) ?? experiments.at(0);
   const key = JSON.stringify([file, results?.plan.name]);
   const update = (change: Partial<ViewState>): void =>
     setPage((now) => ({
@@ -38,7 +39,9 @@ export function App({ host }: { host: Host }): VNode | null {
           {...{ host, session, results, update }}
           viewKey={key}
           state={{ ...DEFAULT_VIEW, ...recall(page.views, key) }}
-          choose={(experiment) => setPage((now) => ({ ...now, experiment }))}
+          choose={(experiment) =>
+            setPage((now) => ({ ...now, experiments: remember(now.experiments ?? [], file, experiment) }))
+          }
         />
       ) : (
         <NoResults host={host} session={session} />

@@ -7,10 +7,10 @@ import { engineSource, type ResultSource } from '../report/source';
 import { connectToPage, type EditorFunctions, type HostFunctions, type PageFunctions } from './protocol';
 
 /** What only the editor can do. */
-export interface Editor
-  extends
-    Pick<EditorFunctions, 'command' | 'reveal'>,
-    Partial<Pick<EditorFunctions, 'retime' | 'keep' | 'showValues'>> {
+export interface Editor extends Pick<
+  EditorFunctions,
+  'command' | 'reveal' | 'retime' | 'keep' | 'showValues'
+> {
   /** Sends to the page, if there is one. */
   post(message: string): void;
   /** Asks where to save, suggesting this name; then makes the content, and shows the error if that rejects. */
@@ -96,9 +96,7 @@ export class PageConnection {
       command: (command) => editor.command(command),
       reveal: (span) => editor.reveal(span),
       retime: (experiment) => {
-        if (this.session.activity) return;
-        if (editor.retime) editor.retime(experiment);
-        else void engine.retime({ file, experiment }, this.begin('timing'));
+        if (!this.session.activity) editor.retime(experiment);
       },
       replay: (experiment, index, request) =>
         engine.replay({ file, experiment }, index, request, (iterations) =>
@@ -108,11 +106,11 @@ export class PageConnection {
         ...(await engine.step({ file, experiment }, index, request)),
         x: new Float64Array(),
       }),
-      stopReplay: () => void engine.stopReplay(),
-      showValues: (shown) => editor.showValues?.(shown),
+      stopReplay: () => void engine.stopReplay(file),
+      showValues: (shown) => editor.showValues(shown),
       sliders: (experiment, problem) => engine.sliders({ file, experiment }, problem),
       preview: (experiment, ...request) => engine.preview({ file, experiment }, ...request),
-      keep: async (...request) => editor.keep?.(...request),
+      keep: (...request) => editor.keep(...request),
       export: (name, request) => editor.save(name, async () => Buffer.from(await this.export(request))),
       save: (name, content, encoding) => editor.save(name, async () => Buffer.from(content, encoding)),
     };
@@ -120,6 +118,15 @@ export class PageConnection {
 
   private enqueue(event: SessionEvent): void {
     const replacesResults = event.kind === 'plans' && this.sent.experiments.length > 0;
+    // The count is cheap to send, so it does not wait for the results.
+    if (
+      event.kind === 'progress' &&
+      this.sent.planned &&
+      this.queue.every(({ kind }) => kind === 'results' || kind === 'live')
+    ) {
+      this.sent = applyEvents(this.sent, [event]);
+      return this.page.events([event]);
+    }
     if (replacesResults) this.flush();
     this.queue.push(event);
     if (event.kind === 'done') this.flush();

@@ -71,6 +71,8 @@ function Summary(): VNode {
   const { finished, failed, skipped, cached, better, worse } = counts;
   const { activity, outcome, progress, outOfDate } = session;
   const total = results.runs.length;
+  // The engine's count comes sooner than the results do.
+  const counted = activity && progress?.total === total ? Math.max(finished, progress.finished) : finished;
   const incomplete = !activity && finished < total;
   const state = activity
     ? { running: 'Running', timing: 'Timing the short runs' }[activity]
@@ -79,7 +81,7 @@ function Summary(): VNode {
   const parts = [
     state,
     activity && progress?.note,
-    finished < total ? `${finished} of ${plural(total, 'run')}` : plural(total, 'run'),
+    finished < total ? `${counted} of ${plural(total, 'run')}` : plural(total, 'run'),
     failed > 0 && <span class="failure">{failed} failed</span>,
     skipped > 0 && `${skipped} skipped`,
     host.editor && cached > 0 && `${cached === total ? 'all' : cached} from the store`,

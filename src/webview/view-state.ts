@@ -96,7 +96,8 @@ export const DEFAULT_VIEW: ViewState = {
 
 export interface PageState {
   format: typeof STATE_FORMAT;
-  experiment?: string;
+  /** By file. */
+  experiments?: [file: string, name: string][];
   /** By file and experiment, the latest last. */
   views: [key: string, view: ViewState][];
 }

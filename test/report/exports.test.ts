@@ -161,12 +161,16 @@ it.each([
   [{ format: 'csv', experiment: 'other' }, "named 'other'"],
   [{ format: 'svg', chart: 'residuals' }, 'not a least-squares fit'],
   [{ format: 'svg', chart: 'contour' }, 'two variables'],
-  [{ format: 'pgfplots', chart: 'contour' }, 'not as pgfplots'],
+  [{ format: 'svg', chart: 'fit' }, 'no data to draw'],
+  [{ format: 'svg', chart: 'sweep' }, 'list or range'],
+  [{ format: 'svg', chart: 'scaling' }, 'several sizes'],
+  [{ format: 'svg', cost: 'gradients' }, 'not gradients'],
+  [{ format: 'json', cost: 'report:psnr' }, "named 'psnr'"],
   [{ format: 'svg', chart: 'data-profile', tolerance: 0.5 }, '1e-1, 1e-3'],
 ] as const)('explains why %j cannot be made', async (request, words) => {
   const error = await exportResults(
     request,
-    context(experiment(['a'], [[{ x: [1, 2, 3] }]], { n: 3 }), traces),
+    context(experiment(['a'], [[{ x: [1] }]], { n: 1 }), traces),
   ).catch((each) => each);
   expect(error).toBeInstanceOf(ExportError);
   expect(error.message).toContain(words);

@@ -1,13 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { requestedFigure, subjectOf } from '../../src/report/chart-export';
+import { requestedFigure } from '../../src/report/chart-export';
 import { convergenceFigure } from '../../src/report/figures/convergence';
-import { lineStyle, styleSlots } from '../../src/report/figures/palette';
+import { decimated } from '../../src/report/figures/decimation';
+import { zoomed } from '../../src/report/figures/figure';
+import { assignSlots, lineStyle, methodStyles } from '../../src/report/figures/palette';
+import { problemSweeps, scaling } from '../../src/report/figures/scaling';
+import { stepFigure, wolfeConditions } from '../../src/report/figures/step';
+import { slotsOf, subjectOf } from '../../src/report/figures/subject';
 import { residualFigure } from '../../src/report/figures/residuals';
 import { ticks } from '../../src/report/figures/scales';
 import { svg } from '../../src/report/formats/svg';
 import { QUANTITIES } from '../../src/report/exports';
-import { context, experiment, trace } from './support';
+import { context, experiment, FAILED, swept, trace } from './support';
 
 function convergence(curves: number[][], problem = {}, options = {}) {
   const results = experiment(
@@ -15,7 +20,7 @@ function convergence(curves: number[][], problem = {}, options = {}) {
     [curves.map((f) => ({ f: f.at(-1) }))],
     problem,
   );
-  const subject = { ...subjectOf([results], results), problem: 0, traces: curves.map((f) => trace(f)) };
+  const subject = { ...subjectOf(results), problem: 0, traces: curves.map((f) => trace(f)) };
   return convergenceFigure(subject, {
     quantity: 'gap',
     cost: 'iterations',
@@ -81,7 +86,7 @@ describe('convergence', () => {
 
   it('shows f itself when it has no bound', () => {
     const results = experiment(['a'], [[{ status: 'unbounded', f: -1e100 }]]);
-    const subject = { ...subjectOf([results], results), problem: 0, traces: [trace([2, -1e100])] };
+    const subject = { ...subjectOf(results), problem: 0, traces: [trace([2, -1e100])] };
     const figure = convergenceFigure(subject, {
       quantity: 'gap',
       cost: 'iterations',
@@ -91,9 +96,26 @@ describe('convergence', () => {
     expect([figure.y.title, ordinates(figure)]).toEqual(['f', [[2, -1e100]]]);
   });
 
+  it.each([
+    ['stuck', [{ status: 'iteration_limit', f: 3.02 }]],
+    ['stopped', [{ status: 'cancelled', f: 3.02 }]],
+    ['running', [undefined]],
+    ['stuck below one that converged', [{ status: 'stalled', f: 3.02 }, { f: 7 }]],
+  ] as const)('subtracts nothing from a run that is %s', (_, runs) => {
+    const results = experiment(
+      runs.map((_, at) => `m${at}`),
+      [[...runs]],
+    );
+    const subject = { ...subjectOf(results), problem: 0, traces: [trace([24, 3.02])] };
+    for (const quantity of ['gap', 'excess'] as const) {
+      const figure = convergenceFigure(subject, { quantity, cost: 'iterations', log: true, restarts: true });
+      expect([figure.y.title, ordinates(figure)]).toEqual(['f', [[24, 3.02]]]);
+    }
+  });
+
   it('stretches a curve against time to the time that repeats gave', () => {
     const results = experiment(['a'], [[{ seconds: 0.0005, repeats: 9 }]]);
-    const subject = { ...subjectOf([results], results), problem: 0, traces: [trace([3, 2, 1])] };
+    const subject = { ...subjectOf(results), problem: 0, traces: [trace([3, 2, 1])] };
     const figure = convergenceFigure(subject, { quantity: 'f', cost: 'seconds', log: true, restarts: true });
     expect(figure.series[0].points).toEqual([
       [0, 3],
@@ -140,15 +162,108 @@ it('draws the contours of x² + y² as circles around the paths, on equal scales
   const size = ({ range }) => range[1] - range[0];
   expect(size(figure.x) / size(figure.y)).toBeCloseTo(figure.aspect!);
   expect([figure.x.title, figure.y.title, figure.start]).toEqual(['x[1]', 'x[2]', [-3, 2]]);
-  for (const [ring] of figure.contours!.slice(0, 8)) {
-    const radii = ring.map((point) => Math.hypot(...point));
+  const levels = figure.behind!.filter((layer) => layer.kind === 'lines');
+  for (const { lines } of levels.slice(0, 7)) {
+    const radii = lines[0].map((point) => Math.hypot(...point));
     expect(Math.max(...radii) / Math.min(...radii)).toBeLessThan(1.01);
   }
+  const labels = figure.behind!.filter((layer) => layer.kind === 'text');
+  expect(labels.length).toBeGreaterThan(4);
+  for (const { at, text } of labels) expect((at[0] ** 2 + at[1] ** 2) / Number(text)).toBeCloseTo(1, 1);
+
+  const narrow = zoomed(figure, { x: [0, 0.1], y: [-1, 1] });
+  expect([size(narrow.x), size(narrow.y)]).toEqual([expect.closeTo(3), expect.closeTo(2)]);
+});
+
+it('leaves out of a long zigzag only what cannot be seen at the zoom', () => {
+  const points = Array.from({ length: 100_000 }, (_, k): [number, number] => [k, k % 2]);
+  const axis = (...range: [number, number]) => ({ title: '', scale: 'linear' as const, range });
+  const shown = (x, y) =>
+    decimated(
+      { title: '', x, y, notes: [], series: [{ label: '', style: { slot: 0 }, shape: 'path', points }] },
+      500,
+    ).series[0].points;
+  expect(shown(axis(0, 1e5), axis(-1e4, 5e4)).length).toBeLessThan(2100);
+  const close = shown(axis(500, 520), axis(-1, 2));
+  expect(close).toEqual(expect.arrayContaining(points.slice(499, 522)));
+  expect(close.length).toBeLessThan(40);
+});
+
+describe('sweeps', () => {
+  it('draw one parameter as a curve with the rivals as levels, and two as a heat map', async () => {
+    const rows = [1, 2, 3].map((size) => [10, 5, 20, 10, 40, 30].map((cost) => cost * size));
+    const labels = ['base', 'rival', 'm(1)', 'm(2)', 'm(3)', 'm(4)'];
+    const figureOf = (columns) =>
+      requestedFigure({ chart: 'sweep' }, context(swept(experiment(labels, rows), columns)));
+    const close = (values) => values.map((value) => expect.closeTo(value, 12));
+    const curve = await figureOf({ t: [1, 0.1, 100, 10] });
+    expect(ordinates(curve)).toEqual(
+      [
+        [0.5, 0.5],
+        [1, 1],
+        [1, 2, 3, 4],
+      ].map(close),
+    );
+    expect(curve.x.scale).toBe('log');
+    const map = await figureOf({ a: [1, 1, 2, 2], b: [5, 7, 5, 7] });
+    expect([map.x.categories, map.y.categories]).toEqual([
+      ['1', '2'],
+      ['5', '7'],
+    ]);
+    expect(map.front).toContainEqual(expect.objectContaining({ at: [1, 0], text: '4.00' }));
+  });
+
+  it('give the slope of cost against n, over the functions that were solved at every size', () => {
+    const sizes = [10, 100, 1000];
+    const results = experiment(
+      ['a', 'b'],
+      [...sizes.map((n) => [3 * n, n * n]), [1, 1], [1, 1], [1, FAILED]],
+    );
+    results.plan.problems.forEach((problem, at) =>
+      Object.assign(problem, { name: at < 3 ? 'p' : 'q', n: sizes[at % 3] }),
+    );
+    const { slopes } = scaling(subjectOf(results), problemSweeps(results.plan)[0], 'iterations');
+    expect(slopes).toEqual([expect.closeTo(1, 12), expect.closeTo(2, 12)]);
+  });
+});
+
+it.each([1, -1])('shades where the strong Wolfe conditions hold on a parabola, with sign %i', (sign) => {
+  // On (α − 1)², they hold for |α − 1| ≤ c2.
+  const at = (alpha: number) => ({
+    alpha,
+    f: sign * (alpha - 1) ** 2,
+    slope: sign * 2 * (alpha - 1),
+    isOnLine: true,
+  });
+  const alpha = Array.from({ length: 301 }, (_, k) => k / 100);
+  const line = { alpha, f: alpha.map((each) => at(each).f) };
+  const step = {
+    alpha: 1.2,
+    slope: -2 * sign,
+    line,
+    conditions: { search: '', c1: 1e-4, c2: 0.3, strong: true },
+  };
+  const trials = [2.5, 0.5, 1.2].map((each) => ({ ...at(each), accepted: each === 1.2 }));
+  const detail = { iteration: 0, f: sign, step, trials };
+  expect(trials.map((trial) => Object.values(wolfeConditions(detail, trial, sign)))).toEqual([
+    [false, false],
+    [true, false],
+    [true, true],
+  ]);
+  const [[from, to]] = stepFigure(detail, sign, { slot: 0 })!.behind![0].rings;
+  expect([from[0], to[0]]).toEqual([expect.closeTo(0.7), expect.closeTo(1.3)]);
+});
+
+it('puts dates on an axis of days', () => {
+  const labels = (...range: [number, number]) =>
+    ticks({ title: '', scale: 'linear', date: true, range }, 5).map(({ text }) => text);
+  expect(labels(19723, 20500)).toEqual(['2024', '2025', '2026']);
+  expect(labels(19723, 19724)).toEqual(['2024-01-01', '06:00', '12:00', '18:00', '2024-01-02']);
 });
 
 it('keeps the outliers of a long list of residuals', () => {
   const residuals = Array.from({ length: 100_000 }, (_, at) => (at === 54_321 ? 40 : Math.sin(at)));
-  const { points } = residualFigure(residuals, { label: 'auto', slot: 0 }).series[0];
+  const { points } = residualFigure(residuals, { label: 'auto', style: { slot: 0 } }).series[0];
   expect(points.length).toBeLessThanOrEqual(2000);
   expect(points).toContainEqual([54_322, 40]);
 });
@@ -157,19 +272,33 @@ describe('line styles', () => {
   it.each(['light', 'dark'] as const)(
     'differ in both colour and dash for ten methods, in a %s theme',
     (theme) => {
-      const styles = Array.from({ length: 100 }, (_, slot) => lineStyle(slot, theme));
+      const styles = Array.from({ length: 100 }, (_, slot) => lineStyle({ slot }, theme));
       expect(new Set(styles.slice(0, 10).map(({ color }) => color)).size).toBe(10);
       expect(new Set(styles.slice(0, 10).map(({ dash }) => dash.join())).size).toBe(10);
       expect(new Set(styles.map((style) => JSON.stringify(style))).size).toBe(100);
     },
   );
 
+  const stylesOf = (results, slots) => methodStyles(results.plan, slots).map(({ slot }) => slot);
+
   it('follow a method from one experiment to the next', () => {
-    const [first, second] = [
+    const all = [
       ['a', 'b', 'c'],
       ['c', 'z', 'a'],
-    ].map((methods) => ({ ...experiment(methods, []).plan, name: methods.join() }));
-    expect(styleSlots([first, second], first)).toEqual([0, 1, 2]);
-    expect(styleSlots([first, second], second)).toEqual([2, 1, 0]);
+    ].map((methods) => experiment(methods, []));
+    expect(all.map((results) => stylesOf(results, slotsOf(all, results)))).toEqual([
+      [0, 1, 2],
+      [2, 1, 0],
+    ]);
+  });
+
+  it('stay when methods are added, and give the values of a sweep one hue', () => {
+    const before = assignSlots(experiment(['hs', 'mine'], []).plan, []);
+    const after = swept(experiment(['new', 'hs', 'mine(t = 1)', 'mine(t = 2)'], []), { t: [1, 2] });
+    const slots = assignSlots(after.plan, before);
+    expect(stylesOf(after, slots)).toEqual([2, 0, 1, 1]);
+    expect(new Set(methodStyles(after.plan, slots).map((style) => lineStyle(style, 'dark').color)).size).toBe(
+      4,
+    );
   });
 });

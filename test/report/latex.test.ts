@@ -32,7 +32,13 @@ it('writes any label as plain ASCII', () => {
 
 const axis = (scale: Axis['scale'], ...range: [number, number]): Axis => ({ title: 'f', scale, range });
 const plotOf = (x: Axis, y: Axis, ...points: Point[]) =>
-  pgfplots({ title: '', x, y, series: [{ label: 'a', slot: 0, shape: 'line', points }], notes: [] });
+  pgfplots({
+    title: '',
+    x,
+    y,
+    series: [{ label: 'a', style: { slot: 0 }, shape: 'line', points }],
+    notes: [],
+  });
 
 it('gives pgfplots true values where it can take them, and else fractions of the axis', () => {
   const x = axis('linear', 0, 10);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { subjectOf } from '../../src/report/chart-export';
+import { subjectOf } from '../../src/report/figures/subject';
 import { dataFigure, performanceFigure } from '../../src/report/figures/profile';
 import { dataProfile, performanceProfile, shareAt } from '../../src/report/profiles';
 import { context, experiment, FAILED, trace } from './support';
@@ -55,12 +55,12 @@ describe('performance profiles', () => {
         [1, FAILED, 8],
       ],
     );
-    const figure = performanceFigure(subjectOf([results], results, [1, 2]), 'iterations');
+    const figure = performanceFigure(subjectOf(results, undefined, [1, 2]), 'iterations');
     expect(heights(figure)).toEqual([
       [0.5, 0.5],
       [0.5, 1],
     ]);
-    expect(figure.series.map(({ slot }) => slot)).toEqual([1, 2]);
+    expect(figure.series.map(({ style }) => style.slot)).toEqual([1, 2]);
     expect(figure.series[1].points).toContainEqual([2, 1]);
   });
 
@@ -73,7 +73,7 @@ describe('performance profiles', () => {
         [1, { status: 'cancelled' }],
       ],
     );
-    const figure = performanceFigure(subjectOf([results], results), 'evaluations');
+    const figure = performanceFigure(subjectOf(results), 'evaluations');
     expect(heights(figure)).toEqual([
       [1, 1],
       [0, 1],
@@ -83,7 +83,7 @@ describe('performance profiles', () => {
 
   it('warn before comparing times from two machines, or from short runs timed once', () => {
     const results = experiment(['a', 'b'], [[1, { machine: 'two' }]]);
-    const subject = subjectOf([results], results);
+    const subject = subjectOf(results);
     expect(performanceFigure(subject, 'seconds').notes).toEqual([
       expect.stringContaining('2 machines'),
       expect.stringContaining('2 short runs had no repeats'),
@@ -101,7 +101,7 @@ describe('data profiles', () => {
     ].map((f) => trace(f.map((value) => sign * value)));
     const milestones = await context(results, traces).source.milestones('study');
     const reached = (tolerance: number) =>
-      dataFigure(subjectOf([results], results), {
+      dataFigure(subjectOf(results), {
         cost: 'evaluations',
         test: { tolerance, milestones },
       }).series.map(({ points }) => points.find(([, share]) => share === 1)?.[0]);
@@ -111,7 +111,7 @@ describe('data profiles', () => {
 
   it('can count the budget in units of n + 1, and keep a cost of zero off the log axis', () => {
     const results = experiment(['a'], [[15], [0]]);
-    const { series, x } = dataFigure(subjectOf([results], results), {
+    const { series, x } = dataFigure(subjectOf(results), {
       cost: 'evaluations',
       perDimension: true,
     });

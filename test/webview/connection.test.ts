@@ -1,7 +1,8 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { applyEvents, emptySession } from '../../src/report/session';
-import { decode, encode } from '../../src/report/wire';
+import { decode } from '../../src/report/wire';
 import { PageConnection } from '../../src/webview/connection';
+import { connectToHost } from '../../src/webview/protocol';
 import { engineOver, experiment, FILE, run, trace } from '../report/support';
 
 const { plan } = experiment(['a', 'b'], [[1, 2]]);
@@ -12,17 +13,23 @@ const done = (outcome) => ({ kind: 'done', outcome, seconds: 1 }) as const;
 /** A connection, and what a page would know from its messages. */
 function connect(engine = engineOver([trace([1, NaN])])) {
   const page = { messages: [], session: emptySession(FILE) };
+  let deliver;
   const connection = new PageConnection(engine, FILE, {
     post(text) {
-      const message = decode(text);
-      page.messages.push(message);
-      if (message.kind === 'session') page.session = message.session;
-      if (message.kind === 'events') page.session = applyEvents(page.session, message.events);
+      const { m: name, a: [argument] = [] } = decode(text);
+      page.messages.push(name);
+      if (name === 'session') page.session = argument;
+      if (name === 'events') page.session = applyEvents(page.session, argument);
+      if (!name) deliver(text);
     },
   });
+  const host = connectToHost(
+    {},
+    { post: (text) => connection.receive(text), on: (receive) => (deliver = receive) },
+  );
   const listener = connection.begin();
   listener({ kind: 'plans', plans: [plan] });
-  return { connection, page, listener };
+  return { connection, page, listener, host };
 }
 
 beforeEach(() => void vi.useFakeTimers());
@@ -37,7 +44,7 @@ it('sends a burst of events as one message, with gaps and odd numbers intact', (
   expect(page.session.experiments[0].runs).toEqual([undefined, run({ f: -Infinity, gradientNorm: NaN })]);
 
   const streamed = page.session;
-  connection.receive(encode({ kind: 'ready' }));
+  connection.announce();
   expect(page.session).not.toBe(streamed);
   expect(page.session).toEqual(streamed);
 });
@@ -71,13 +78,24 @@ it('drops the live trace of a run once it has finished', () => {
 });
 
 it('answers a query, or passes on why it cannot', async () => {
-  const engine = { ...engineOver([trace([1, NaN])]), contour: () => Promise.reject(new Error('No plan.')) };
-  const { connection, page } = connect(engine);
-  connection.receive(encode({ kind: 'query', id: 1, query: 'details', parameters: ['study', [0]] }));
-  connection.receive(encode({ kind: 'query', id: 2, query: 'contour', parameters: ['study', 0, {}] }));
-  await vi.runAllTimersAsync();
-  expect(page.messages.find(({ id }) => id === 1).value[0].trace.f).toEqual([1, NaN]);
-  expect(page.messages.find(({ id }) => id === 2).error).toBe('No plan.');
+  const { host } = connect({
+    ...engineOver([trace([1, NaN])]),
+    contour: () => Promise.reject(new Error('No plan.')),
+    replay: async () => ({ f: new Float64Array([0, 1 / 3, -Infinity]).subarray(1) }),
+  });
+  expect((await host.details('study', [0]))[0].trace.f).toEqual([1, NaN]);
+  expect((await host.replay('study', 0, {})).f).toEqual(new Float64Array([1 / 3, -Infinity]));
+  await expect(host.contour('study', 0, {})).rejects.toThrow('No plan.');
+});
+
+it('sends the count at once, ahead of the results', () => {
+  const { page, listener } = connect();
+  vi.runAllTimers();
+  [result(0), { kind: 'progress', finished: 1, cached: 0, total: 2 }].forEach(listener);
+  expect(page.session).toMatchObject({
+    progress: { finished: 1 },
+    experiments: [{ runs: [undefined, undefined] }],
+  });
 });
 
 it('keeps the old results on the page until the new plans have some, or for a short while', () => {

@@ -130,14 +130,12 @@ function heatMap(subject: Subject, table: Standings, sweep: Sweep, members: Stan
         const text = row.unreliable ? `(${formatRatio(row.ratio!)})` : formatRatio(row.ratio!);
         return { kind: 'text', at: pointOf(row), text, paint: 'ink' };
       }),
-      ...[best]
-        .filter(Boolean)
-        .map((row): Layer => ({
-          kind: 'lines',
-          lines: [[...cell(row), cell(row)[0]]],
-          paint: 'ink',
-          width: 2,
-        })),
+      ...[best].filter(Boolean).map((row): Layer => ({
+        kind: 'lines',
+        lines: [[...cell(row), cell(row)[0]]],
+        paint: 'ink',
+        width: 2,
+      })),
     ],
     notes: [
       `${ratioTitle(plan, table)}: the stronger the colour, the lower. The best is framed.`,

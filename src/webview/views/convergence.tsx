@@ -80,14 +80,16 @@ export function useConvergenceFigure(traced: TracedSubject | undefined): Figure 
   );
 }
 
-/** Why a convergence chart may have no curve. */
+/** Why a convergence chart may have no curve. A lone run's message is shown beside the chart. */
 export function emptyReason(
   { subject, state }: Scene,
   problem: number,
   methods: number[],
 ): string | undefined {
   if (isReported(state.quantity)) return `No run on show has a number named ${reportName(state.quantity)}.`;
-  return problemRuns(subject.results, problem, methods).find((run) => run?.message)?.message;
+  return methods.length > 1
+    ? problemRuns(subject.results, problem, methods).find((run) => run?.message)?.message
+    : undefined;
 }
 
 export function ConvergenceView(): VNode {
