@@ -48,10 +48,22 @@ function* evaluation(
   const explanation =
     Number.isFinite(f) && slopes.every(Number.isFinite) ? undefined : problem.explainUndefined(x);
   if (explanation) complain('warning', explanation);
+  const { bounds, constraints } = problem;
+  const more: [string, Float64Array][] = [];
+  if (constraints) {
+    const values = arena.allocate(constraints.count);
+    constraints.loadValues()(x, values);
+    more.push(['constraints', arena.view(values, constraints.count)]);
+  }
+  if (bounds) more.push(['lower', arena.view(bounds.lower, n)], ['upper', arena.view(bounds.upper, n)]);
   yield `{\n  "n": ${n},\n  "x": `;
   yield* jsonArray(arena.view(x, n));
   yield `,\n  "f": ${jsonNumber(f)},\n  "gradient": `;
   yield* jsonArray(slopes);
+  for (const [field, values] of more) {
+    yield `,\n  "${field}": `;
+    yield* jsonArray(values);
+  }
   yield '\n}\n';
 }
 

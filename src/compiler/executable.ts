@@ -15,6 +15,8 @@ export interface Site {
   arena: Arena;
   n: number;
   inputs: ReadonlyMap<string, number>;
+  /** The number of cells in its tables. */
+  dataSize: number;
 }
 
 /** A program that does not use one of the vectors takes any value for it. */

@@ -2,13 +2,14 @@ import { Interpreter } from '../language/interpreter';
 import type { Arguments, Objective, Tables } from '../language/model';
 import { expandSif } from '../language/sif/expand';
 import { SourceError } from '../language/source-error';
-import type { Routine, Site } from './executable';
+import { RowLayout } from './constraints/layout';
+import type { Site } from './executable';
 import { explainUndefined } from './explain-undefined';
 import { TooLarge } from './ir/graph';
-import { inputName } from './lower/lowering';
+import { inputsOf } from './lower/inputs';
 import { lowerObjective } from './lower/objective';
 import { once } from './once';
-import type { Problem } from './problem';
+import type { Problem, Unknown } from './problem';
 import { Programs } from './programs';
 import type { Arena, Vector } from './wasm/arena';
 
@@ -16,7 +17,7 @@ import type { Arena, Vector } from './wasm/arena';
 const MAX_VARIANTS = 16;
 
 export interface CompiledObjective {
-  /** Throws a `SourceError` for a failed `require`, a bad size or a bad index. */
+  /** Throws a `SourceError` for a failed `require`, a bad size or index, or bounds that contradict each other. */
   instantiate(arena: Arena, values: Arguments, tables?: Tables): Problem;
 }
 
@@ -24,33 +25,19 @@ export interface CompiledObjective {
 export function compileObjective(objective: Objective): CompiledObjective {
   if (objective.sif) return compileSif(objective);
   let variants: Programs[] = [];
-  const programsFor = (values: Arguments): Programs => {
-    const known = variants.find(({ lowered }) => lowered.suits(values));
+  const programsFor = (values: Arguments, tables: Tables): Programs => {
+    const known = variants.find(({ lowered }) => lowered.suits(values, tables));
     if (known) return known;
-    variants = [new Programs(lowerObjective(objective, values)), ...variants].slice(0, MAX_VARIANTS);
+    variants = [new Programs(lowerObjective(objective, values, tables)), ...variants].slice(0, MAX_VARIANTS);
     return variants[0];
   };
   return {
     instantiate(arena, values, tables = {}) {
       const interpreter = new Interpreter(objective.definitions, { arguments: values, tables });
-      const n = checkedDimension(objective, interpreter);
-      return refusingTooLarge(objective, () => {
-        const programs = programsFor(values);
-        for (const name of programs.lowered.arrayNames) interpreter.shape(name);
-        const site = { arena, n, inputs: inputsOf(arena, n, values, tables) };
-        const problem = problemAt(site, programs, objective, (x) =>
-          explainUndefined(objective, { arguments: values, tables, x }),
-        );
-        const optimum = once(
-          () => objective.optimum && problem.sign * interpreter.evaluate(objective.optimum),
-        );
-        return {
-          ...problem,
-          get optimum() {
-            return optimum();
-          },
-        };
-      });
+      const unknowns = checkedUnknowns(objective, interpreter);
+      return refusingTooLarge(objective, () =>
+        problemOf({ objective, values, tables, interpreter, unknowns }, programsFor(values, tables), arena),
+      );
     },
   };
 }
@@ -70,54 +57,69 @@ function compileSif(stub: Objective): CompiledObjective {
   };
 }
 
-function checkedDimension(objective: Objective, interpreter: Interpreter): number {
+interface Instance {
+  objective: Objective;
+  values: Arguments;
+  tables: Tables;
+  interpreter: Interpreter;
+  unknowns: Unknown[];
+}
+
+function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknown[] {
   for (const { condition, message, span } of objective.requirements) {
     if (interpreter.evaluate(condition) === 0) throw new SourceError(message, span);
   }
   const variables = interpreter.variables();
-  for (const definition of objective.definitions) {
-    if (definition.kind !== 'variable' || definition.start.kind !== 'list') continue;
-    const { name, start } = definition;
-    const { length } = variables.find((variable) => variable.name === name)!;
-    if (start.items.length === length) continue;
-    const message = `'${name}' has ${length} elements, but this list has ${start.items.length}. repeat(...) fills any size.`;
-    throw new SourceError(message, start.span);
-  }
-  const n = variables.reduce((sum, { length }) => sum + length, 0);
-  if (n === 0) throw new SourceError(`'${objective.name}' has no unknowns at this size.`, objective.span);
-  return n;
+  const unknowns = objective.definitions
+    .filter((definition) => definition.kind === 'variable')
+    .map(({ name, start, noStart, labels }, i) => {
+      const { length } = variables[i];
+      if (start.kind !== 'list' || start.items.length === length)
+        return { ...variables[i], hasStart: !noStart, ...(labels && { labels }) };
+      const message = `'${name}' has ${length} elements, but this list has ${start.items.length}. repeat(...) fills any size.`;
+      throw new SourceError(message, start.span);
+    });
+  if (unknowns.every(({ length }) => length === 0))
+    throw new SourceError(`'${objective.name}' has no unknowns at this size.`, objective.span);
+  return unknowns;
 }
 
-function inputsOf(arena: Arena, n: number, values: Arguments, tables: Tables): Map<string, number> {
-  const inputs = new Map(Object.entries(values).map(([name, value]) => [inputName.parameter(name), value]));
-  inputs.set(inputName.dimension, n);
-  for (const [table, { rows, columns }] of Object.entries(tables)) {
-    inputs.set(inputName.rows(table), rows);
-    for (const [column, cells] of Object.entries(columns)) {
-      const copy = arena.allocate(rows);
-      arena.view(copy, rows).set(cells);
-      inputs.set(inputName.column(table, column), copy);
-    }
-  }
-  return inputs;
-}
-
-function problemAt(
-  site: Site,
+function problemOf(
+  { objective, values, tables, interpreter, unknowns }: Instance,
   programs: Programs,
-  objective: Objective,
-  explain: (x: Float64Array) => string | undefined,
+  arena: Arena,
 ): Problem {
-  const { arena, n } = site;
+  const { bounds = [], constraints = [], fits = [], reports } = objective;
+  const n = unknowns.reduce((sum, { length }) => sum + length, 0);
+  const sign = objective.sense === 'maximize' ? -1 : 1;
+  for (const name of programs.lowered.arrayNames) interpreter.shape(name);
+  const inputs = inputsOf(arena, n, values, tables);
+  const cells = Object.values(tables).flatMap((table) => [
+    ...Object.values(table.columns),
+    table.cells ?? [],
+  ]);
+  const site = { arena, n, inputs, dataSize: cells.reduce((size, { length }) => size + length, 0) };
+  const boundRows = new RowLayout(bounds, 0, interpreter, arena, inputs);
+  const constraintRows = new RowLayout(constraints, bounds.length, interpreter, arena, inputs);
   const check = faultCheck(site, programs);
+  fits.forEach((fit, i) => programs.fits()[i].check(site, fit));
+
   const loaded = programs.valueAndGradient.loadNative(site);
   const { frame, run } = loaded;
-  let product: Routine | undefined;
-  const hessian = (): Routine =>
-    (product ??= refusingTooLarge(objective, () => programs.hessianProduct.load(site)));
+  const hessian = once(() => refusingTooLarge(objective, () => programs.hessianProduct().load(site)));
+  const optimum = once(() => objective.optimum && sign * interpreter.evaluate(objective.optimum));
+  const work = once(() => programs.work()(site));
+  const native = {
+    frame,
+    evaluate: run,
+    get value() {
+      return loaded.valueOnly;
+    },
+  };
   return {
     n,
-    sign: objective.sense === 'maximize' ? -1 : 1,
+    sign,
+    unknowns,
     writeStart(x) {
       arena.scoped(() => refusingTooLarge(objective, () => programs.start.load(site))(x, x, x));
     },
@@ -129,19 +131,29 @@ function problemAt(
       check?.(x);
       return run(frame, x, x, gradient);
     },
-    native: check
-      ? undefined
-      : {
-          frame,
-          evaluate: run,
-          get value() {
-            return loaded.valueOnly;
-          },
-        },
+    native: check ? undefined : native,
     hessianProduct: (x, v, result) => void hessian()(x, v, result),
     prepareHessian: () => void hessian(),
-    explainUndefined: (x) => explain(arena.view(x, n)),
+    explainUndefined: (x) => explainUndefined(objective, { arguments: values, tables, x: arena.view(x, n) }),
     structure: programs.structure.at(site),
+    get optimum() {
+      return optimum();
+    },
+    get work() {
+      return work();
+    },
+    bounds: programs.constraints.bounds(site, boundRows),
+    constraints: programs.constraints.constraints(site, constraintRows),
+    columns: Object.values(tables).flatMap((table) => Object.values(table.columns)),
+    fits: () => programs.fits().map((fit, i) => fit.data(site, objective, tables, fits[i])),
+    reports: reports?.map(({ name }, i) => ({
+      name,
+      load() {
+        const report = programs.reports[i]().load(site);
+        const unwanted = arena.allocate(n);
+        return (x, gradient = unwanted) => report(x, x, gradient);
+      },
+    })),
   };
 }
 

@@ -28,6 +28,8 @@ export interface Problem {
   readonly native?: NativeObjective;
   /** The best value that is known, on the scale of `evaluate`. */
   readonly optimum?: number;
+  /** Roughly the operations of one `evaluate`, with an elementary function as 20. */
+  readonly work?: number;
   readonly unknowns?: readonly Unknown[];
   /** Absent if no unknown has a finite bound. */
   readonly bounds?: Bounds;
@@ -138,7 +140,7 @@ export interface FitData {
   readonly predictors: readonly Series[];
   /** 1 for a row that counts, and 0 for one with a missing cell, a failed `where` or no weight. */
   readonly used: Uint8Array;
-  /** How many rows have a missing cell. */
+  /** How many rows have a missing cell, with those that `missing = skip` dropped before. */
   readonly missing: number;
   /** Known standard deviations. A hand-written sum has only weights. */
   readonly sigma?: Float64Array;

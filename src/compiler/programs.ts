@@ -1,11 +1,16 @@
 import type { SourceError } from '../language/source-error';
+import { ConstraintPrograms } from './constraints';
 import { addTangent } from './derive/forward';
 import { addGradient } from './derive/reverse';
 import { Executable, type Site } from './executable';
+import { FitPrograms } from './fits';
+import { writtenFits } from './fits/written';
 import type { Node, Store } from './ir/node';
 import { explainFault } from './lower/faults';
 import type { LoweredObjective } from './lower/objective';
+import { once } from './once';
 import { StructurePrograms } from './structure';
+import { workOf } from './structure/work';
 import type { Vector } from './wasm/arena';
 
 /** The programs that come from one objective's IR. */
@@ -18,7 +23,28 @@ export class Programs {
   readonly faultHappens: Executable;
   readonly gradient: Store;
   readonly structure: StructurePrograms;
-  private hessian?: Executable;
+  readonly constraints: ConstraintPrograms;
+  /** Each gives a reported value and its gradient. */
+  readonly reports: (() => Executable)[];
+
+  readonly hessianProduct = once(() => {
+    const { graph, x, vector } = this.lowered;
+    const output = vector('output');
+    addTangent(graph, this.gradient, x, vector('v'), output);
+    return new Executable(graph, { output });
+  });
+
+  readonly fits = once(() => {
+    const { lowered } = this;
+    const squares = lowered.fits.length === 0 && this.structure.sumOfSquares();
+    return (squares ? writtenFits(lowered, squares) : lowered.fits).map(
+      (fit) => new FitPrograms(lowered, fit),
+    );
+  });
+
+  readonly work = once(() =>
+    workOf(this.lowered.graph, { value: this.lowered.value, output: this.gradient }),
+  );
 
   constructor(readonly lowered: LoweredObjective) {
     const { graph, x, value, start, fault } = lowered;
@@ -31,14 +57,14 @@ export class Programs {
     this.faultPossible = flag(fault.possible);
     this.faultHappens = flag(fault.happens);
     this.structure = new StructurePrograms(lowered);
-  }
-
-  get hessianProduct(): Executable {
-    if (this.hessian) return this.hessian;
-    const { graph, x, vector } = this.lowered;
-    const output = vector('output');
-    addTangent(graph, this.gradient, x, vector('v'), output);
-    return (this.hessian = new Executable(graph, { output }));
+    this.constraints = new ConstraintPrograms(lowered);
+    this.reports = lowered.reports.map((report) =>
+      once(() => {
+        const output = lowered.vector('output');
+        addGradient(graph, report, x, output);
+        return new Executable(graph, { value: report, output });
+      }),
+    );
   }
 
   /** For an x at which `faultHappens`. */

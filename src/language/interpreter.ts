@@ -1,6 +1,8 @@
+import { columnNumber } from '../data/types';
 import type { Arguments, Axis, Definition, Expression, Range, ScalarBuiltin, Span, Tables } from './model';
 import { rangeLength, scalarFunctions, scalarOperators } from './scalar-functions';
 import { SourceError } from './source-error';
+import { isHidden } from './terms';
 
 /** The most unknowns of an objective, and the most elements of an array. */
 export const MAX_ELEMENTS = 100_000_000;
@@ -69,7 +71,11 @@ export class Interpreter {
   shape(name: string): Bounds[] {
     let shape = this.shapes.get(name);
     if (shape) return shape;
-    const definition = this.definitions.get(name) as Of<'list' | 'array' | 'variable', Definition>;
+    const definition = this.definitions.get(name) as Of<'list' | 'array' | 'variable' | 'table', Definition>;
+    if (definition.kind === 'table') {
+      const { rows, width = 0 } = this.table(name);
+      return [rows, width].map((length) => ({ from: 1, length }));
+    }
     shape =
       definition.kind === 'list'
         ? [{ from: 1, length: definition.items.length }]
@@ -95,10 +101,10 @@ export class Interpreter {
       case 'element':
         return this.element(expression, locals);
       case 'rows':
-        return this.table(expression.table).rows;
+        return this.table(expression.table)[expression.across ? 'width' : 'rows'] ?? 0;
       case 'cell': {
         const { rows, columns } = this.table(expression.table);
-        const name = `${expression.table}.${expression.column}`;
+        const name = columnTitle(expression);
         return columns[expression.column][
           this.position(name, expression.row, { from: 1, length: rows }, locals)
         ];
@@ -144,12 +150,18 @@ export class Interpreter {
     }
   }
 
-  *range(range: Omit<Range, 'index'>, locals: Locals = {}): Generator<number> {
+  /** Throws if they make no valid range. */
+  ends(range: Omit<Range, 'index'>, locals: Locals = {}): { from: number; to: number; step: number } {
     const from = this.evaluate(range.from, locals);
     const to = this.evaluate(range.to, locals);
     const step = range.step ? this.evaluate(range.step, locals) : 1;
     const fault = rangeFault(from, to, step);
     if (fault) throw new SourceError(fault, (step === 0 && range.step ? range.step : range.to).span);
+    return { from, to, step };
+  }
+
+  *range(range: Omit<Range, 'index'>, locals: Locals = {}): Generator<number> {
+    const { from, to, step } = this.ends(range, locals);
     for (let k = 0, length = rangeLength(from, to, step); k < length; k++) yield from + k * step;
   }
 
@@ -181,6 +193,7 @@ export class Interpreter {
       0,
     );
     const definition = this.definitions.get(name);
+    if (definition?.kind === 'table') return this.table(name).cells![position];
     if (definition?.kind === 'list') return this.evaluate(definition.items[position]);
     if (definition?.kind !== 'array') return this.unknown(name, position);
     const { elements, filled } = this.arrays.get(name) ?? this.fill(definition);
@@ -260,11 +273,19 @@ export function indexFault(
   locals: Locals,
 ): string | undefined {
   if (Number.isInteger(index) && index >= from && index < from + length) return undefined;
-  const values = Object.entries(locals).map(([local, value]) => `${local} = ${value}`);
+  const values = Object.entries(locals)
+    .filter(([local]) => !isHidden(local))
+    .map(([local, value]) => `${local} = ${value}`);
   const where = values.length > 0 ? ` at ${values.join(', ')}` : '';
   if (!Number.isInteger(index)) return `Index ${index} of '${name}' is not a whole number${where}.`;
   const extent = length > 0 ? `its indices run from ${from} to ${from + length - 1}` : 'it has no elements';
   return `Index ${index} of '${name}' is out of range${where}: ${extent}.`;
+}
+
+/** For a message: `obs.t`, or `obs[2]`. */
+export function columnTitle({ table, column }: { table: string; column: string }): string {
+  const number = columnNumber(column);
+  return number === undefined ? `${table}.${column}` : `${table}[${number}]`;
 }
 
 export function notYetDefined(name: string, indices: number[]): string {

@@ -1,4 +1,5 @@
 import type { Axis, Constraint, Definition, Expression, Objective, Range } from './model';
+import { Terms } from './terms';
 
 /** The expressions directly inside one. */
 export function operandsOf(expression: Expression): Expression[] {
@@ -38,11 +39,7 @@ export function endsOf({ from, to, step }: Range): Expression[] {
 
 /** Each side of a constraint, inside a sum over its ranges, so that its indices are bound. */
 export function sidesOf({ ranges, body, lower, upper, span }: Constraint): Expression[] {
-  return [body, lower, upper]
-    .filter((side) => side !== undefined)
-    .map((side) =>
-      ranges.reduceRight((inner: Expression, range) => ({ kind: 'sum', range, body: inner, span }), side),
-    );
+  return [body, lower, upper].flatMap((side) => (side ? new Terms(span).sum(ranges, side) : []));
 }
 
 /** All that a run computes. The optimum and the requirements are not among them. */

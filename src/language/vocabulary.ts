@@ -20,13 +20,16 @@ export const BUILTINS = new Map<string, Builtin>(
     ln: { parameters: ['x'], summary: 'The natural logarithm; the same as log.' },
     sum: {
       parameters: ['term for i in a..b'],
-      summary: 'A sum over a range, both ends included; 0 if it is empty.',
+      summary: 'A sum over a range, both ends included; 0 if it is empty. sum(a) adds up an array.',
     },
     prod: {
       parameters: ['factor for i in a..b'],
       summary: 'A product over a range, both ends included; 1 if it is empty.',
     },
-    rows: { parameters: ['table'], summary: 'The number of rows of a data table.' },
+    mean: { parameters: ['array'], summary: 'The mean of an array or a column.' },
+    len: { parameters: ['array'], summary: 'The number of elements of an array or a column.' },
+    columns: { parameters: ['table'], summary: 'The number of columns of a table, a matrix or an image.' },
+    rows: { parameters: ['table'], summary: 'The number of rows of a table, a matrix or an image.' },
     dot: ofVectors(['u', 'v'], 'The dot product of two vectors.'),
     norm: ofVectors(['v'], 'The Euclidean length of a vector.'),
     norm_inf: ofVectors(['v'], 'The largest absolute value in a vector.'),
@@ -51,8 +54,23 @@ export const CONSTANTS = new Map(
   }),
 );
 
-export const NO_CONSTRAINTS =
-  'There are no bounds or constraints. Add a penalty such as 1e4*max(0, -x)^2, or write a positive quantity as exp(u).';
+/** What may follow `with` in a fit. */
+export const FIT_OPTIONS = new Map(
+  Object.entries({
+    sigma:
+      'The known standard deviation of each row. Standard errors are then not rescaled by the residuals.',
+    weight: 'The relative weight of each row.',
+    loss: 'A loss that gives large residuals less say: huber(c), cauchy(c) or soft_l1(c).',
+  }),
+);
+
+export const LOSSES = new Map<string, Builtin>(
+  Object.entries({
+    huber: { parameters: ['c'], summary: 'r^2 up to abs(r) = c, and then 2*c*abs(r) - c^2.' },
+    cauchy: { parameters: ['c'], summary: 'c^2*log(1 + (r/c)^2), which all but ignores outliers.' },
+    soft_l1: { parameters: ['c'], summary: '2*c^2*(sqrt(1 + (r/c)^2) - 1), a smooth form of huber.' },
+  }),
+);
 
 export interface IterationName {
   type: 'number' | 'vector';

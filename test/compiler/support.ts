@@ -42,6 +42,22 @@ export function load(objective, given = {}, tables = {}, compiled = compileObjec
   };
 }
 
+/** The problem itself, with functions that put numbers into its arena and take them out. */
+export function instantiate(objective, given = {}, tables = {}) {
+  const arena = new Arena();
+  const problem = compileObjective(objective).instantiate(arena, defaultArguments(objective, given), tables);
+  const vector = (values) => {
+    const address = arena.allocate(values.length);
+    arena.view(address, values.length).set(values);
+    return address;
+  };
+  return { problem, vector, read: (address, length = problem.n) => [...arena.view(address, length)] };
+}
+
+export function instantiateText(body, given = {}) {
+  return instantiate(objectiveFrom(`objective test(n = 7) { ${body} }`), given);
+}
+
 export function loadText(body, given = {}, parameters = 'n = 7') {
   return load(objectiveFrom(`objective test(${parameters}) { ${body} }`), given);
 }

@@ -15,49 +15,85 @@ export function addTangent(
   result: Store,
   frozen: ReadonlySet<Store> = new Set(),
 ): void {
-  const stores = new Map([
-    [x, v],
-    [source, result],
-  ]);
-  const tangents = new Map<Node, Node>();
-  const tangentOf = (node: Node): Node => tangents.get(node) ?? graph.zero;
+  const tangents = new Tangents(graph, ({ store, args }) => {
+    if (store === x) return graph.load(v, args[0], args.slice(1));
+    return frozen.has(store!) ? graph.zero : undefined;
+  });
+  tangents.fill(source, result);
+}
 
-  const tangentStore = (store: Store): Store => {
-    const tangent = stores.get(store) ?? graph.store({ size: store.size, active: true, mode: store.mode });
-    stores.set(store, tangent);
+/** Forward mode along one direction. */
+export class Tangents {
+  private readonly nodes = new Map<Node, Node>();
+  private readonly stores = new Map<Store, Store>();
+  private readonly unfilled: Store[] = [];
+
+  /** `seed` gives the tangent of a load, unless that is to follow from its store's writes. */
+  constructor(
+    private readonly graph: Graph,
+    private readonly seed: (load: Node) => Node | undefined,
+  ) {}
+
+  of(node: Node): Node {
+    const tangent = this.through(node);
+    this.fillStores();
     return tangent;
-  };
+  }
 
-  const derive = (node: Node): Node => {
-    if (node.store && frozen.has(node.store)) return graph.zero;
-    if (node.store) return graph.load(tangentStore(node.store), node.args[0], node.args.slice(1));
-    if (isReduction(node)) {
-      const [counter, body] = node.args;
-      if (node.op === 'sum') return graph.reduce('sum', counter, tangentOf(body));
-      return chain(
-        graph,
-        node,
-        graph.reduce('sum', counter, chain(graph, tangentOf(body), graph.div(graph.one, body))),
-      );
+  fill(source: Store, result: Store): void {
+    this.stores.set(source, result);
+    this.unfilled.push(source);
+    this.fillStores();
+  }
+
+  /** The list grows as loads of further stores are met. */
+  private fillStores(): void {
+    for (const store of this.unfilled) {
+      for (const write of store.writes) {
+        const value = this.through(write.value);
+        if (!isConstant(value, 0)) this.stores.get(store)!.writes.push({ ...write, value });
+      }
     }
-    if (node.op === 'select')
-      return graph.select(node.args[0], tangentOf(node.args[1]), tangentOf(node.args[2]));
-    return node.args
+    this.unfilled.length = 0;
+  }
+
+  private through(root: Node): Node {
+    const isNew = (node: Node): boolean => node.active && !this.nodes.has(node);
+    for (const node of postorder([root], (next) => (isNew(next) ? next.args : []))) {
+      if (isNew(node)) this.nodes.set(node, this.derive(node));
+    }
+    return this.known(root);
+  }
+
+  private known(node: Node): Node {
+    return this.nodes.get(node) ?? this.graph.zero;
+  }
+
+  private derive(node: Node): Node {
+    const { graph } = this;
+    const { store, args } = node;
+    if (store) return this.seed(node) ?? graph.load(this.tangentStore(store), args[0], args.slice(1));
+    if (isReduction(node)) {
+      const [counter, body] = args;
+      if (node.op === 'sum') return graph.reduce('sum', counter, this.known(body));
+      const relative = chain(graph, this.known(body), graph.div(graph.one, body));
+      return chain(graph, node, graph.reduce('sum', counter, relative));
+    }
+    if (node.op === 'select') return graph.select(args[0], this.known(args[1]), this.known(args[2]));
+    return args
       .map((operand, i) =>
-        isConstant(tangentOf(operand), 0) ? graph.zero : throughOperand(graph, node, i, tangentOf(operand)),
+        isConstant(this.known(operand), 0) ? graph.zero : throughOperand(graph, node, i, this.known(operand)),
       )
       .reduce((a, b) => accumulate(graph, a, b));
-  };
+  }
 
-  // The map grows as loads of further stores are met.
-  for (const [store, tangent] of stores) {
-    for (const write of store.writes) {
-      const isNew = (node: Node): boolean => node.active && !tangents.has(node);
-      for (const node of postorder([write.value], (next) => (isNew(next) ? next.args : []))) {
-        if (isNew(node)) tangents.set(node, derive(node));
-      }
-      const value = tangentOf(write.value);
-      if (!isConstant(value, 0)) tangent.writes.push({ ...write, value });
+  private tangentStore(store: Store): Store {
+    let tangent = this.stores.get(store);
+    if (!tangent) {
+      tangent = this.graph.store({ size: store.size, active: true, mode: store.mode });
+      this.stores.set(store, tangent);
+      this.unfilled.push(store);
     }
+    return tangent;
   }
 }

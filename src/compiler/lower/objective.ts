@@ -1,11 +1,26 @@
-import type { Arguments, Definition, Objective } from '../../language/model';
+import type { Arguments, Definition, Expression, Fit, Objective, Tables } from '../../language/model';
 import type { Graph } from '../ir/graph';
 import type { Node, Store } from '../ir/node';
+import { canonical } from '../ir/linear';
 import { arithmetic } from '../math/builtins';
 import { type Indexed, lowerFill } from './arrays';
-import { outermost } from './context';
+import { binding, outermost } from './context';
 import { anyFault, type Fault } from './faults';
-import { Lowering } from './lowering';
+import { ExpressionLowering, type StoreName } from './expressions';
+import { hasMissingCells } from './inputs';
+import { type LoweredRow, lowerRows } from './rows';
+
+/** The parts of a fit, in the loop over its rows. */
+export interface LoweredFit {
+  counter: Node;
+  observed: Node;
+  model: Node;
+  where: Node;
+  complete?: Node;
+  sigma?: Node;
+  weight?: Node;
+  scale?: Node;
+}
 
 export interface LoweredObjective {
   graph: Graph;
@@ -13,16 +28,24 @@ export interface LoweredObjective {
   /** The function to minimize. */
   value: Node;
   start: Store;
+  /** The value of each is a load of x. */
+  bounds: LoweredRow[];
+  constraints: LoweredRow[];
+  fits: LoweredFit[];
+  reports: Node[];
   fault: Fault;
+  nameOf(store: Store | undefined): StoreName | undefined;
   vector(external: 'v' | 'output'): Store;
   /** The variables and the arrays that are used. */
   arrayNames: string[];
-  /** Whether this IR also holds for other arguments. */
-  suits(values: Arguments): boolean;
+  /** Whether this IR also holds for other arguments and data. */
+  suits(values: Arguments, tables: Tables): boolean;
 }
 
-export function lowerObjective(objective: Objective, values: Arguments): LoweredObjective {
-  const lowering = new Lowering(objective.definitions, values);
+export function lowerObjective(objective: Objective, values: Arguments, tables: Tables): LoweredObjective {
+  const { bounds = [], constraints = [], fits = [], reports = [] } = objective;
+  const gappy = tablesWithGaps(objective, tables);
+  const lowering = new ExpressionLowering(objective.definitions, values, new Set(gappy));
   const { graph } = lowering;
   const context = outermost(graph);
   const start = lowering.vector('output');
@@ -39,15 +62,51 @@ export function lowerObjective(objective: Objective, values: Arguments): Lowered
     x: lowering.x,
     value: objective.sense === 'maximize' ? graph.op('neg', value) : value,
     start,
+    bounds: lowerRows(lowering, bounds, 0, context),
+    constraints: lowerRows(lowering, constraints, bounds.length, context),
+    fits: fits.map((fit) => lowerFit(lowering, fit)),
+    reports: reports.map((report) => lowering.number(report.value, context)),
+    nameOf: (store) => store && lowering.names.get(store),
     fault: anyFault(graph, context.faults),
     vector: (external) => lowering.vector(external),
     arrayNames: [...lowering.arrays.keys()],
-    suits: (others) => Object.entries(others).every(([name, other]) => suitable(name, other)),
+    suits: (others, otherTables) =>
+      tablesWithGaps(objective, otherTables).join() === gappy.join() &&
+      Object.entries(others).every(([name, other]) => suitable(name, other)),
+  };
+}
+
+function tablesWithGaps({ definitions }: Objective, tables: Tables): string[] {
+  return definitions
+    .filter(
+      (definition) =>
+        definition.kind === 'table' && definition.keepMissing && hasMissingCells(tables[definition.name]),
+    )
+    .map(({ name }) => name);
+}
+
+/** Its faults are those of the objective's value, which holds the same expressions. */
+function lowerFit(lowering: ExpressionLowering, fit: Fit): LoweredFit {
+  const { graph } = lowering;
+  const outer = outermost(graph);
+  const [from, to] = [fit.rows.from, fit.rows.to].map((end) => lowering.number(end, outer));
+  const counter = graph.counter(canonical(graph, graph.add(graph.sub(to, from), graph.one)), 1);
+  const context = { ...binding(outer, fit.rows.index, canonical(graph, graph.add(from, counter))), depth: 1 };
+  const number = (part: Expression | undefined): Node | undefined => part && lowering.number(part, context);
+  return {
+    counter,
+    observed: number(fit.observed)!,
+    model: number(fit.model)!,
+    where: fit.where ? lowering.condition(fit.where, context) : graph.truth(true),
+    complete: fit.complete && lowering.condition(fit.complete, context),
+    sigma: number(fit.sigma),
+    weight: number(fit.weight),
+    scale: number(fit.loss?.scale),
   };
 }
 
 function lowerStart(
-  lowering: Lowering,
+  lowering: ExpressionLowering,
   { name, start }: Definition & { kind: 'variable' },
   output: Store,
 ): Fault {

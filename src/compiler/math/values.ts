@@ -1,7 +1,6 @@
 // The operations on plain numbers. An elementary function runs its compiled code, never the host's `Math`.
-import { Arena } from '../wasm/arena';
 import { f64x2 } from '../wasm/instructions';
-import { instantiate, ModuleBuilder } from '../wasm/module';
+import { type Exports, ModuleBuilder } from '../wasm/module';
 import type { Algebra } from './builtins';
 import { mathFunction, operandCount } from './index';
 import { type ElementaryName, type OperationName, OPERATIONS } from './operations';
@@ -9,15 +8,14 @@ import { type ElementaryName, type OperationName, OPERATIONS } from './operation
 type Value = (...operands: number[]) => number;
 
 const compiled = new Map<ElementaryName, Value>();
-let arena: Arena | undefined;
 
 function compile(name: ElementaryName): Value {
-  const module = new ModuleBuilder();
+  const module = new ModuleBuilder({ memory: false });
   const parameters = Array<'f64'>(operandCount(name)).fill('f64');
   module.define('value', { parameters, results: ['f64'] }, (builder) =>
     f64x2.lane(mathFunction(module, name)(...builder.parameters.map(({ get }) => f64x2.splat(get))), 0),
   );
-  const { value } = instantiate(module.compile(), (arena ??= new Arena()));
+  const { value } = new WebAssembly.Instance(module.compile()).exports as Exports;
   compiled.set(name, value);
   return value;
 }

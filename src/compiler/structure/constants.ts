@@ -1,11 +1,21 @@
 import type { Site } from '../executable';
+import { TooLarge } from '../ir/graph';
 import { linearForm } from '../ir/linear';
-import { countOf, type Node, type Store } from '../ir/node';
+import { countOf, isConstant, type Node, type Store } from '../ir/node';
 import type { OperationName } from '../math/operations';
 import { valueFunction } from '../math/values';
 
 /** The structure depends on the unknowns, or takes too long to find. */
 export class Opaque extends Error {}
+
+export function unlessOpaque<T>(find: () => T): T | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (error instanceof Opaque || error instanceof TooLarge) return undefined;
+    throw error;
+  }
+}
 
 /** A condition gives 0 or 1. */
 export type Constant = () => number;
@@ -41,7 +51,7 @@ export class Constants {
   repeated(loops: readonly Node[], guard: Node | undefined, body: () => void): () => void {
     const holds = guard && this.reader(guard);
     return loops.reduceRight(
-      (inner, loop) => this.loop(loop, this.reader(countOf(loop)), inner),
+      (inner, loop) => this.loop(loop, this.reader(longest(countOf(loop))), inner),
       holds ? () => void (holds() && body()) : body,
     );
   }
@@ -93,7 +103,9 @@ export class Constants {
     if (op === 'input') return () => this.site.inputs.get(node.name) ?? 0;
     if (store) {
       const position = this.build(args[0]);
+      const { treeSize } = this;
       const contents = this.contentsOf(store);
+      this.treeSize = treeSize;
       return () => contents[Math.max(0, Math.min(position(), contents.length - 1))];
     }
     if (op === 'sum' || op === 'maximum') {
@@ -116,7 +128,7 @@ export class Constants {
     if (contents) return contents;
     const { arena, inputs } = this.site;
     const size = Math.max(0, this.reader(store.size)());
-    this.spend(size);
+    if (!store.external) this.spend(size);
     const first = store.external ? inputs.get(store.external)! / 8 : undefined;
     contents = first === undefined ? new Float64Array(size) : arena.doubles.slice(first, first + size);
     this.contents.set(store, contents);
@@ -129,4 +141,11 @@ export class Constants {
     }
     return contents;
   }
+}
+
+/** A loop in a branch on the unknowns has all its turns or none. */
+function longest(count: Node): Node {
+  return count.op === 'select' && count.args[0].active && isConstant(count.args[2], 0)
+    ? longest(count.args[1])
+    : count;
 }

@@ -32,12 +32,14 @@ export class Decomposition {
   private readonly opened = new Set<Store>();
   private visits = 0;
 
+  /** With `whole`, no part of the Hessian is set aside: there are no global sums and no running totals. */
   constructor(
     private readonly graph: Graph,
     private readonly x: Store,
-    value: Node,
+    roots: readonly Occurrence[],
+    private readonly options = { whole: false },
   ) {
-    this.linear = [{ node: value, loops: [] }];
+    this.linear = [...roots];
     this.walk(this.linear, (occurrence) => this.splitLinear(occurrence));
   }
 
@@ -82,14 +84,14 @@ export class Decomposition {
     ];
   }
 
-  private loadsOf(root: Node): Occurrence[] {
+  loadsOf(root: Node): Occurrence[] {
     const loads: Occurrence[] = [];
     this.walk([{ node: root, loops: [] }], (occurrence) => {
       const { node } = occurrence;
       if (node.store) {
         loads.push(occurrence);
         this.trace(node.store);
-      } else if (node.op === 'sum' && node.loops.length === 0) {
+      } else if (node.op === 'sum' && node.loops.length === 0 && !this.options.whole) {
         if (this.globalSums.add(node).size > MAX_GLOBAL_SUMS) throw new Opaque();
         this.linear.push({ node, loops: [] });
       } else return this.operands(occurrence);
@@ -103,7 +105,7 @@ export class Decomposition {
     for (const write of store.writes) {
       if (this.sources.has(write)) return;
       this.sources.set(write, []);
-      if (store.mode === 'running') this.totals.set(store, this.firstOfTotal(write));
+      if (store.mode === 'running' && !this.options.whole) this.totals.set(store, this.firstOfTotal(write));
       else this.sources.set(write, this.loadsOf(write.value));
     }
   }

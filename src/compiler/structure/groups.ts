@@ -1,6 +1,6 @@
 // Runs through the elements of one run, and lists the unknowns of each.
 import type { Site } from '../executable';
-import type { Store } from '../ir/node';
+import type { Store, Write } from '../ir/node';
 import { Constants, Opaque } from './constants';
 import type { Decomposition, Occurrence } from './elements';
 import type { Lists } from './types';
@@ -35,8 +35,20 @@ interface Dependencies {
   unknowns: Numbers;
 }
 
-export function listGroups(parts: Decomposition, x: Store, site: Site): Lists {
-  return new GroupLister(parts, x, site).list();
+/** `rows` is the number of constraints, which earn steps as unknowns do. */
+export function listGroups(parts: Decomposition, x: Store, site: Site, rows = 0): Lists {
+  return new GroupLister(parts, x, site, rows).groups();
+}
+
+/** The unknowns of each element of a vector, which `writes` give in order. */
+export function listRows(
+  parts: Decomposition,
+  writes: readonly Write[],
+  x: Store,
+  site: Site,
+  rows: number,
+): Lists {
+  return new GroupLister(parts, x, site, rows).rows(writes);
 }
 
 class GroupLister {
@@ -50,12 +62,29 @@ class GroupLister {
     private readonly parts: Decomposition,
     private readonly x: Store,
     site: Site,
+    rows: number,
   ) {
-    this.constants = new Constants(site, Math.min(FREE_STEPS + STEPS_PER_UNKNOWN * site.n, MAX_STEPS));
+    this.constants = new Constants(
+      site,
+      Math.min(FREE_STEPS + STEPS_PER_UNKNOWN * (site.n + rows) + site.dataSize, MAX_STEPS),
+    );
     this.marks = new Int32Array(site.n);
   }
 
-  list(): Lists {
+  rows(writes: readonly Write[]): Lists {
+    const [starts, members] = [new Numbers(), new Numbers()];
+    starts.push(0);
+    for (const { loops, value } of writes) {
+      const collect = this.collector(this.parts.loadsOf(value), members);
+      this.constants.repeated(loops, undefined, () => {
+        collect();
+        starts.push(members.length);
+      })();
+    }
+    return { starts: starts.filled, items: members.filled };
+  }
+
+  groups(): Lists {
     const { constants } = this;
     const [starts, members] = [new Numbers(), new Numbers()];
     starts.push(0);
@@ -132,7 +161,7 @@ class GroupLister {
       const collect = this.collector(this.parts.sources.get(write)!, unknowns);
       constants.repeated(write.loops, undefined, () => {
         const count = collect();
-        from[position()] = unknowns.length - count;
+        from[position()] = store.mode === 'running' ? 0 : unknowns.length - count;
         to[position()] = unknowns.length;
       })();
     }

@@ -1,15 +1,11 @@
 // Recognises a weighted sum of squares, and makes the programs of its residuals.
-import { addTangent } from '../derive/forward';
-import { addGradient } from '../derive/reverse';
 import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
-import { countOf, isConstant, type Node, type Program, type Store } from '../ir/node';
+import { countOf, isConstant, type Node, type Write } from '../ir/node';
 import type { LoweredObjective } from '../lower/objective';
+import { RowPrograms } from '../row-programs';
 
 const MAX_VISITS = 100_000;
-
-/** The input that tells these programs how long their output is. */
-export const OUTPUT_LENGTH = 'output length';
 
 /** `weight · node`, summed over loops. Where `guard` fails, the node may be anything. */
 interface Term {
@@ -21,15 +17,19 @@ interface Term {
 
 export class SumOfSquares {
   readonly count: Node;
-  private readonly positions: Node[] = [];
+  /** Of the √w·r. */
+  readonly scaled: RowPrograms;
+  /** Of the residuals, and after them the weights. */
+  readonly plain: RowPrograms;
 
   /** The node of each term is its residual. */
   private constructor(
-    private readonly lowered: LoweredObjective,
-    private readonly terms: readonly Term[],
+    lowered: LoweredObjective,
+    readonly terms: readonly Term[],
     readonly hasConstant: boolean,
   ) {
     const { graph } = lowered;
+    const positions: Node[] = [];
     let offset = graph.zero;
     for (const { loops } of terms) {
       let [position, size] = [graph.zero, graph.one];
@@ -37,10 +37,24 @@ export class SumOfSquares {
         position = graph.add(graph.mul(position, countOf(loop)), loop);
         size = graph.mul(size, graph.op('max', countOf(loop), graph.zero));
       }
-      this.positions.push(canonical(graph, graph.add(offset, position)));
+      positions.push(canonical(graph, graph.add(offset, position)));
       offset = canonical(graph, graph.add(offset, size));
     }
     this.count = offset;
+    const rows = (first: Node, valueOf: (term: Term) => Node): Write[] =>
+      terms.map((term, i) => ({
+        loops: term.loops,
+        position: canonical(graph, graph.add(first, positions[i])),
+        value: graph.select(term.guard, valueOf(term), graph.zero),
+      }));
+    this.scaled = new RowPrograms(
+      lowered,
+      rows(graph.zero, ({ node, weight }) => graph.op('times0', graph.op('sqrt', weight), node)),
+    );
+    this.plain = new RowPrograms(lowered, [
+      ...rows(graph.zero, ({ node }) => node),
+      ...rows(offset, ({ weight }) => weight),
+    ]);
   }
 
   static find(lowered: LoweredObjective): SumOfSquares | undefined {
@@ -58,69 +72,6 @@ export class SumOfSquares {
       else pending.push(...parts!.reverse());
     }
     return squares.length > 0 ? new SumOfSquares(lowered, squares, hasConstant) : undefined;
-  }
-
-  jacobianProgram(): Program {
-    const { graph, x, vector } = this.lowered;
-    const [residuals, output] = [this.vector(), this.vector()];
-    this.write(residuals, graph.zero, ({ node, weight }) =>
-      graph.op('times0', graph.op('sqrt', weight), node),
-    );
-    addTangent(graph, residuals, x, vector('v'), output);
-    return { output };
-  }
-
-  transposedProgram(): Program {
-    const { graph, x, vector } = this.lowered;
-    const v = graph.store({
-      size: graph.input(OUTPUT_LENGTH, true),
-      active: true,
-      mode: 'set',
-      external: 'v',
-    });
-    const products = this.terms.map(({ node, weight, guard, loops }, i) => {
-      const scaled = graph.select(guard, graph.op('times0', graph.op('sqrt', weight), node), graph.zero);
-      const product = graph.mul(graph.load(v, this.positions[i]), scaled);
-      return loops.reduceRight((body, loop) => graph.reduce('sum', loop, body), product);
-    });
-    const output = vector('output');
-    addGradient(
-      graph,
-      products.reduce((a, b) => graph.add(a, b)),
-      x,
-      output,
-    );
-    return { output };
-  }
-
-  termsProgram(): Program {
-    const { graph } = this.lowered;
-    const output = this.vector();
-    this.write(output, graph.zero, ({ node }) => node);
-    this.write(output, this.count, ({ weight }) => weight);
-    return { output };
-  }
-
-  private vector(): Store {
-    const { graph } = this.lowered;
-    return graph.store({
-      size: graph.input(OUTPUT_LENGTH, true),
-      active: true,
-      mode: 'add',
-      external: 'output',
-    });
-  }
-
-  private write(store: Store, offset: Node, valueOf: (term: Term) => Node): void {
-    const { graph } = this.lowered;
-    this.terms.forEach((term, i) => {
-      const position = canonical(graph, graph.add(offset, this.positions[i]));
-      store.writes.push({
-        loops: term.loops,
-        position,
-        value: graph.select(term.guard, valueOf(term), graph.zero),
-      });
-    });
   }
 }
 

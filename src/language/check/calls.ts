@@ -1,10 +1,11 @@
 import type { Expression, Range, ScalarBuiltin } from '../model';
 import { changeTo, counted, replace } from '../reporter';
-import type { Name, Node, NodeOf } from '../syntax/tree';
+import type { Loop, Name, Node, NodeOf } from '../syntax/tree';
 import { type Builtin, BUILTINS, CONSTANTS, SPECIAL_CALLS } from '../vocabulary';
+import { ARRAY_FUNCTIONS, lowerArrayFunction } from './array-functions';
 import type { Meaning } from './context';
-import { closingEnd, refuser, resolve } from './expressions';
-import { invalid, type Lowering } from './lowering';
+import { closingEnd, resolve } from './expressions';
+import { invalid, type Lowering, refuser } from './lowering';
 import { type Binding, formOf, type Scope } from './scope';
 
 type Call = NodeOf<'call'>;
@@ -36,6 +37,7 @@ export function lowerCall(node: Call, scope: Scope, lowering: Lowering): Express
   const operands = loops.length > 0 ? [] : lowerArguments(node, scope, lowering);
   if (!binding && !CONSTANTS.has(name.text)) return refuseUnknownFunction(node, scope, lowering);
   const form = binding && formOf(binding);
+  if (binding?.definition?.statement.block) lowering.use(binding, span);
   if (form?.kind === 'broken') return invalid(span);
   if (!binding || form?.kind !== 'function') return refuseNotFunction(node, binding, scope, lowering);
   if (operands.length !== form.rank)
@@ -60,13 +62,19 @@ function lowerBuiltin(node: Call, builtin: Builtin, scope: Scope, lowering: Lowe
   const { text } = node.name;
   const span = scope.span(node);
   const refuse = refuser(span, lowering);
+  if (ARRAY_FUNCTIONS.has(text) && node.items.length === 1 && node.loops.length === 0) {
+    const value = lowerArrayFunction(node, scope, lowering);
+    if (value) return value;
+  }
+  if (text === 'mean' || text === 'len')
+    return refuse(`'${text}' takes an array or a column, with no index: ${text}(obs.y)`);
   if (text === 'sum' || text === 'prod') return lowerReduction(text, node, scope, lowering);
   if (node.loops.length > 0 && (text === 'min' || text === 'max'))
     return refuse(
-      `'${text}' takes no range. Keep a running one: let m[i in 1..n] = if i == 1 then x[1] else ${text}(m[i-1], x[i])`,
+      `'${text}' takes no range. Name the terms with let a[i in 1..n] = ..., and write ${text}(a).`,
     );
   if (node.loops.length > 0) return refuse(`'for' belongs inside sum(...) or prod(...).`);
-  if (text === 'rows') return lowerRows(node, scope, lowering);
+  if (text === 'rows' || text === 'columns') return lowerRows(node, scope, lowering);
   if (builtin.ofVectors && !lowering.given.has('g'))
     return refuse(
       `'${text}' is for the vectors of a method or a stop test. Here, write it out with sum(... for i in 1..n).`,
@@ -92,9 +100,14 @@ function lowerRows(node: Call, scope: Scope, lowering: Lowering): Expression {
   const value = node.items.length === 1 ? node.items[0].value : undefined;
   const binding = value?.kind === 'name' ? resolve(value.name, scope, lowering) : undefined;
   if (!binding || !['table', 'broken'].includes(formOf(binding).kind))
-    return refuser(span, lowering)(`'rows' takes the name of a table, from data obs = csv("file.csv").`);
+    return refuser(
+      span,
+      lowering,
+    )(`'${node.name.text}' takes the name of a table, from data obs = csv("file.csv").`);
   const table = lowering.use(binding, span);
-  return table === undefined ? invalid(span) : { kind: 'rows', table, span };
+  return table === undefined
+    ? invalid(span)
+    : { kind: 'rows', table, ...(node.name.text === 'columns' && { across: true }), span };
 }
 
 function lowerReduction(kind: 'sum' | 'prod', node: Call, outer: Scope, lowering: Lowering): Expression {
@@ -102,15 +115,25 @@ function lowerReduction(kind: 'sum' | 'prod', node: Call, outer: Scope, lowering
   if (node.loops.length === 0 || node.items.length !== 1)
     return refuser(span, lowering)(`'${kind}' takes one term and a range: ${kind}(x[i] for i in 1..n)`);
   if (node.loops.length > 20) return lowering.refuseDepth(span);
+  const { ranges, scope } = lowerLoops(node.loops, outer, lowering);
+  const [body] = lowerArguments(node, scope, lowering);
+  return ranges.reduceRight((inner: Expression, range) => ({ kind, range, body: inner, span }), body);
+}
+
+/** The ranges, and the scope that has their indices. */
+export function lowerLoops(
+  loops: Loop[],
+  outer: Scope,
+  lowering: Lowering,
+): { ranges: Range[]; scope: Scope } {
   let scope = outer;
-  const ranges = node.loops.map(({ index, extent }) => {
+  const ranges = loops.map(({ index, extent }) => {
     const range = lowerRange(index, extent, scope, lowering);
     scope = scope.child();
     scope.bindLocal(index, 'index', `${index.text} in ${scope.source.inline(extent)}`);
     return range;
   });
-  const [body] = lowerArguments(node, scope, lowering);
-  return ranges.reduceRight((inner: Expression, range) => ({ kind, range, body: inner, span }), body);
+  return { ranges, scope };
 }
 
 export function lowerRange(index: Name, extent: Node, scope: Scope, lowering: Lowering): Range {
@@ -141,6 +164,10 @@ const OTHER_SPELLINGS = new Map(
     Σ: 'sum',
     sgn: 'sign',
     tg: 'tan',
+    length: 'len',
+    size: 'len',
+    average: 'mean',
+    cols: 'columns',
     sigmoid: 'expit',
     logistic: 'expit',
     gammaln: 'lgamma',
@@ -162,8 +189,6 @@ const RECIPES = new Map(
     sinc: 'Write if x == 0 then 1 else sin(x)/x.',
     relu: 'Write max(x, 0).',
     factorial: 'Write gamma(n + 1).',
-    mean: 'Write sum(... for i in 1..n)/n.',
-    'len length size': `Name the size with a parameter or a 'let'. That of a table is rows(obs).`,
     'zeros ones': 'One number starts every element: var x[n] = 0',
     'rand randn random':
       'Write uniform(seed, i) or normal(seed, i). An experiment can have: starts random(count = 20)',
@@ -178,7 +203,7 @@ function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering)
   if (SPECIAL_CALLS.has(name.text))
     reporter.error(
       span,
-      `${name.text}(...) must be the whole right-hand side of a '${name.text === 'csv' ? 'data' : 'var'}'.`,
+      `${name.text}(...) must be the whole right-hand side of a '${name.text === 'repeat' ? 'var' : 'data'}'.`,
     );
   else if (spelling) reporter.error(span, `${message} Did you mean '${spelling}'?`, changeTo(name, spelling));
   else reporter.unknown(span, name.text, message, () => [...scope.names(), ...BUILTINS.keys()]);

@@ -122,6 +122,7 @@ export function meaningOf(declared: Declared): Meaning {
     let: parameters ? 'function' : 'value',
     var: 'variable',
     data: 'table',
+    report: 'value',
   };
   return { role: roles[keyword] ?? (keyword as Role), at: declared.module.source.span(name), declared };
 }

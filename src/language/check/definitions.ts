@@ -2,15 +2,13 @@ import type { Axis, Definition, Expression, Span, Start } from '../model';
 import { changeTo, counted, insert } from '../reporter';
 import { STATEMENTS } from '../statements';
 import type { Named, Node, NodeOf } from '../syntax/tree';
+import { hiddenIndex, Terms } from '../terms';
 import { SPECIAL_CALLS } from '../vocabulary';
 import { builtinMeaning, lowerArguments, lowerRange } from './calls';
-import { resolve } from './expressions';
+import { Elementwise } from './elementwise';
 import type { Lowering } from './lowering';
-import { type Binding, formOf, type Scope } from './scope';
-import { lowerCell, lowerTable } from './tables';
-
-/** Index names that no user can write. */
-const HIDDEN_INDICES = ['#1', '#2'];
+import { type Binding, formOf, type Scope, sizesOf } from './scope';
+import { lowerTable } from './tables';
 
 /** Returns nothing if the statement is too wrong to define its name. */
 export function lowerDefinition(binding: Binding, lowering: Lowering): Definition | undefined {
@@ -25,14 +23,13 @@ export function lowerDefinition(binding: Binding, lowering: Lowering): Definitio
   if (keyword === 'data') return lowerTable(name, statement, scope);
   if (keyword === 'var' && parameters)
     return refuse(`A size stands in square brackets: var ${binding.name}[n] = 0`);
-  if (!value) {
-    const wanted = keyword === 'var' ? 'a starting value' : 'a value';
+  if (keyword === 'var') return lowerVariable(name, span, statement, scope, lowering);
+  if (statement.block) return undefined;
+  if (!value)
     return refuse(
-      `'${binding.name}' needs ${wanted}. For example: ${STATEMENTS[keyword].example}`,
+      `'${binding.name}' needs a value. For example: ${STATEMENTS[keyword].example}`,
       insert(statement.end, ' = 0'),
     );
-  }
-  if (axes && axes.length > 2) return refuse('An array has one index or two.');
 
   if (parameters) {
     const inner = scope.child();
@@ -40,15 +37,13 @@ export function lowerDefinition(binding: Binding, lowering: Lowering): Definitio
     const names = parameters.map((parameter) => parameter.name.text);
     return { kind: 'function', name, span, parameters: names, body: lowering.expression(value, inner) };
   }
-  if (keyword === 'var') return lowerVariable(name, span, statement, scope, lowering);
   if (value.kind === 'list') return lowerList(name, span, statement, value, scope, lowering);
   if (axes) {
     const [bounds, inner] = lowerAxes(statement, scope, lowering);
     lowering.filling = binding;
     return { kind: 'array', name, span, axes: bounds, body: lowering.expression(value, inner) };
   }
-  if (formOf(binding).kind === 'array')
-    return lowerColumn(name, span, value as NodeOf<'index' | 'field'>, scope, lowering);
+  if (formOf(binding).kind === 'array') return lowerColumn(name, span, value, scope, lowering);
   return { kind: 'value', name, span, value: lowering.expression(value, scope) };
 }
 
@@ -58,7 +53,7 @@ function literal(value: number, span: Span): Expression {
 
 function axesOfSizes(sizes: number[], span: Span): Axis[] {
   return sizes.map((size, i) => ({
-    index: HIDDEN_INDICES[i],
+    index: hiddenIndex(i),
     from: literal(1, span),
     to: literal(size, span),
   }));
@@ -70,22 +65,17 @@ function lowerAxes({ axes = [] }: Named, scope: Scope, lowering: Lowering): [Axi
   const bounds = axes.map(({ index, extent }, i): Axis => {
     const span = scope.span(extent);
     if (!index && extent.kind !== 'range')
-      return { index: HIDDEN_INDICES[i], from: literal(1, span), to: lowering.expression(extent, scope) };
+      return { index: hiddenIndex(i), from: literal(1, span), to: lowering.expression(extent, scope) };
     if (index) inner.bindLocal(index, 'index', `${index.text} in ${scope.source.inline(extent)}`);
-    const other = i > 0 && axes[0].index;
-    if (
-      other &&
-      !scope.lookup(other) &&
-      scope.source
-        .slice(extent)
-        .split(/[^\p{L}\p{N}_]+/u)
-        .includes(other.text)
-    )
+    const words = scope.source.slice(extent).split(/[^\p{L}\p{N}_]+/u);
+    const earlier = axes.slice(0, i).flatMap((axis) => axis.index ?? []);
+    const other = earlier.find((name) => !scope.lookup(name) && words.includes(name.text));
+    if (other)
       lowering.reporter.error(span, `An array is rectangular: this range cannot depend on '${other.text}'.`);
     const { step, ...axis } = lowerRange(
-      index ?? { ...extent, text: HIDDEN_INDICES[i] },
+      index ?? { ...extent, text: hiddenIndex(i) },
       extent,
-      i > 0 && other && !scope.lookup(other) ? inner : scope,
+      other ? inner : scope,
       lowering,
     );
     if (step)
@@ -104,21 +94,17 @@ function lowerItems(
   scope: Scope,
   lowering: Lowering,
 ): { items: Expression[]; sizes: number[] } {
-  const [first] = list.items;
-  if (!first) lowering.reporter.error(scope.span(list), 'This list is empty.');
-  if (first?.kind !== 'list')
-    return { items: list.items.map((item) => lowering.expression(item, scope)), sizes: [list.items.length] };
-  const width = first.items.length;
-  const items = list.items.flatMap((row) => {
-    if (row.kind === 'list' && row.items.length === width)
-      return row.items.map((item) => lowering.expression(item, scope));
-    lowering.reporter.error(
-      scope.span(row),
-      `Each row must be a list of ${counted(width, 'number')}, like the first.`,
-    );
+  const sizes = sizesOf(list);
+  if (list.items.length === 0) lowering.reporter.error(scope.span(list), 'This list is empty.');
+  const flatten = (node: Node, level: number): Expression[] => {
+    if (level === sizes.length) return [lowering.expression(node, scope)];
+    if (node.kind === 'list' && node.items.length === sizes[level])
+      return node.items.flatMap((item) => flatten(item, level + 1));
+    const items = counted(sizes[level], level === sizes.length - 1 ? 'number' : 'list');
+    lowering.reporter.error(scope.span(node), `Each row must be a list of ${items}, like the first.`);
     return [];
-  });
-  return { items, sizes: [list.items.length, width] };
+  };
+  return { items: flatten(list, 0), sizes };
 }
 
 /** A list of rows becomes an array that reads a flat list. */
@@ -153,52 +139,28 @@ function lowerList(
   if (sizes.length === 1) return { kind: 'list', name, span, items };
   const flat = lowering.freshName(name);
   lowering.definitions.push({ kind: 'list', name: flat, span, items });
-  const [row, column] = HIDDEN_INDICES.map((index): Expression => ({ kind: 'name', name: index, span }));
-  const width = literal(sizes[1], span);
-  const offset: Expression = { kind: 'chain', first: row, rest: [{ operator: '*', operand: width }], span };
-  const position: Expression = {
-    kind: 'chain',
-    first: offset,
-    rest: [
-      { operator: '+', operand: column },
-      { operator: '-', operand: width },
-    ],
-    span,
-  };
-  return {
-    kind: 'array',
-    name,
-    span,
-    axes: axesOfSizes(sizes, span),
-    body: { kind: 'element', name: flat, indices: [position], span },
-  };
+  const terms = new Terms(span);
+  const position = sizes
+    .slice(1)
+    .reduce(
+      (outer, size, i) =>
+        terms.chain('+', terms.chain('*', terms.chain('-', outer, 1), size), terms.name(hiddenIndex(i + 1))),
+      terms.name(hiddenIndex(0)),
+    );
+  return { kind: 'array', name, span, axes: axesOfSizes(sizes, span), body: terms.element(flat, position) };
 }
 
 /** `let t = obs.t` is an array of the column's cells. */
 function lowerColumn(
   name: string,
   span: Span,
-  selector: NodeOf<'index' | 'field'>,
+  column: Node,
   scope: Scope,
   lowering: Lowering,
 ): Definition | undefined {
-  const binding =
-    selector.target.kind === 'name' ? resolve(selector.target.name, scope, lowering) : undefined;
-  if (!binding || formOf(binding).kind !== 'table') return void lowering.expression(selector, scope);
-  const [index] = HIDDEN_INDICES;
-  const body = lowerCell(binding, [selector], scope.span(selector), scope, lowering, {
-    kind: 'name',
-    name: index,
-    span,
-  });
-  if (body.kind !== 'cell') return undefined;
-  return {
-    kind: 'array',
-    name,
-    span,
-    axes: [{ index, from: literal(1, span), to: { kind: 'rows', table: body.table, span } }],
-    body,
-  };
+  const elements = new Elementwise();
+  const body = lowering.each(elements, () => lowering.expression(column, scope));
+  return elements.axes && { kind: 'array', name, span, axes: elements.axes, body };
 }
 
 function lowerVariable(
@@ -208,7 +170,7 @@ function lowerVariable(
   scope: Scope,
   lowering: Lowering,
 ): Definition {
-  const value = statement.value!;
+  const { value } = statement;
   const [axes, inner] = lowerAxes(statement, scope, lowering);
   const variable = (start: Start, bounds = axes): Definition => ({
     kind: 'variable',
@@ -217,16 +179,23 @@ function lowerVariable(
     axes: bounds,
     start,
   });
+  if (!value)
+    return {
+      kind: 'variable',
+      name,
+      span,
+      axes,
+      start: { kind: 'formula', value: literal(1, span) },
+      noStart: true,
+    };
   const at = scope.span(value);
 
   const [list, listScope] = axes.length > 0 ? namedList(value, inner) : [value, scope];
   if (list.kind === 'list') {
     const { items, sizes } = lowerItems(list, list === value ? scope : listScope, lowering);
-    const width =
-      axes[1]?.to.kind === 'number' && axes[1].from.kind === 'number'
-        ? axes[1].to.value - axes[1].from.value + 1
-        : sizes[1];
-    if (sizes.length === 2 && (axes.length === 1 || width !== sizes[1]))
+    const differs = ({ from, to }: Axis, i: number): boolean =>
+      i > 0 && from.kind === 'number' && to.kind === 'number' && to.value - from.value + 1 !== sizes[i];
+    if (sizes.length > 1 && axes.length > 0 && (axes.length !== sizes.length || axes.some(differs)))
       lowering.reporter.error(
         at,
         `These rows of ${sizes[1]} do not match the shape of '${statement.name.text}'.`,

@@ -1,12 +1,12 @@
 import type { Expression, Span } from '../model';
-import type { QuickFix } from '../program';
 import { changeTo, counted, replace } from '../reporter';
 import type { Name, Node, NodeOf } from '../syntax/tree';
 import { BUILTINS, CONSTANTS } from '../vocabulary';
 import { lowerCall } from './calls';
-import { invalid, type Lowering } from './lowering';
+import { lowerCell } from './cells';
+import { axesOf } from './elementwise';
+import { invalid, type Lowering, refuser } from './lowering';
 import { type Binding, formOf, type Scope } from './scope';
-import { lowerCell } from './tables';
 
 export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): Expression {
   const span = scope.span(node);
@@ -68,15 +68,6 @@ export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): E
     case 'range':
       return refuse('A number is needed here, not a range.');
   }
-}
-
-export type Refuse = (message: string, fix?: QuickFix) => Expression;
-
-export function refuser(span: Span, { reporter }: Lowering): Refuse {
-  return (message, fix) => {
-    reporter.error(span, message, fix);
-    return invalid(span);
-  };
 }
 
 /** Drops one pair of brackets, if it holds the whole text. */
@@ -150,15 +141,29 @@ function lowerName(name: Name, span: Span, scope: Scope, lowering: Lowering): Ex
     };
   }
   const form = formOf(binding);
+  if (lowering.elementwise && (form.kind === 'array' || form.kind === 'table'))
+    return lowerWholeArray(binding, span, lowering);
   if (form.kind === 'array')
     return refuse(
-      `'${text}' has several elements. Name one, as in ${text}[${form.rank === 1 ? 'i' : 'i, j'}], or add them up with sum(... for i in 1..n).`,
+      `'${text}' has several elements. Name one, as in ${text}[${[...'ijklmn'].slice(0, form.rank).join(', ')}], or add them up with sum(... for i in 1..n).`,
     );
   if (form.kind === 'function') return refuse(`'${text}' is a function. Write ${text}(...).`);
   if (form.kind === 'table')
     return refuse(`'${text}' is a table. Name a column and a row: ${text}.column[i]`);
   const used = lowering.use(binding, span);
   return used === undefined ? invalid(span) : { kind: 'name', name: used, span };
+}
+
+function lowerWholeArray(binding: Binding, span: Span, lowering: Lowering): Expression {
+  const refuse = refuser(span, lowering);
+  if (binding === lowering.filling) return refuse(`'${binding.name}' may use only its earlier elements.`);
+  const definition = lowering.use(binding, span) === undefined ? undefined : lowering.define(binding);
+  if (!definition) return invalid(span);
+  if (definition.kind === 'table') definition.allCells = true;
+  const indices = lowering.elementwise!.add(binding.name, axesOf(definition), span);
+  return typeof indices === 'string'
+    ? refuse(indices)
+    : { kind: 'element', name: definition.name, indices, span };
 }
 
 function lowerElement(node: NodeOf<'index' | 'field'>, scope: Scope, lowering: Lowering): Expression {

@@ -1,5 +1,6 @@
 import {
   type Bounds,
+  columnTitle,
   indexFault,
   type Interpreter,
   type Locals,
@@ -8,7 +9,7 @@ import {
   rangeFault,
 } from '../interpreter';
 import type { Definition, Expression, Objective, Range } from '../model';
-import { freeNames, namesUsedBy, operandsOf, partsOf } from '../operands';
+import { freeNames, namesUsedBy, operandsOf, partsOf, rootsOf } from '../operands';
 import { rangeLength } from '../scalar-functions';
 import { SourceError } from '../source-error';
 
@@ -154,7 +155,7 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
   function visitCell({ table, column, row }: Expression & { kind: 'cell' }, place: Place): void {
     const value = valueOf(row, place);
     if (value !== undefined && value < 1)
-      checkIndex(`${table}.${column}`, row, value, { from: 1, length: Infinity }, place);
+      checkIndex(columnTitle({ table, column }), row, value, { from: 1, length: Infinity }, place);
   }
 
   function checkIndex(
@@ -165,9 +166,7 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     place: Place,
   ): boolean {
     if (value === undefined || !indexFault(name, value, bounds, {})) return true;
-    const locals = Object.fromEntries(
-      Object.entries(place.locals).filter(([local, at]) => local[0] !== '#' && !Number.isNaN(at)),
-    );
+    const locals = Object.fromEntries(Object.entries(place.locals).filter(([, at]) => !Number.isNaN(at)));
     const message = indexFault(name, value, bounds, locals)!;
     record(new IndexError(message, index, value, bounds, place.loops, filling?.name === name));
     return false;
@@ -189,7 +188,7 @@ export function findIndexFaults(objective: Objective, interpreter: Interpreter):
     filling = outer;
   }
 
-  const roots = [objective.value, ...(objective.optimum ? [objective.optimum] : [])];
+  const roots = [...rootsOf(objective), ...(objective.optimum ? [objective.optimum] : [])];
   for (const root of [...roots, ...objective.requirements.map(({ condition }) => condition)])
     freeNames(root, used);
   for (const root of roots) visit(root, TOP);

@@ -1,5 +1,6 @@
 /** Checks an objective at given arguments, without compiling it. */
 import { formatCall } from '../../registry';
+import { findContradiction } from '../bounds';
 import { Interpreter, NotComputable } from '../interpreter';
 import { defaultArguments } from '../method-at';
 import type { Arguments, Expression, Objective, Span } from '../model';
@@ -35,7 +36,7 @@ export function instantiate(objective: Objective, given: Arguments): Instance {
       arguments: instance.arguments,
       maxSteps: SIZE_STEPS,
     });
-    const failed = objective.requirements.find(({ condition }) => interpreter.evaluate(condition) === 0);
+    const failed = objective.requirements.find(({ condition }) => isKnownToFail(condition, interpreter));
     if (failed) return { ...instance, fault: new SourceError(failed.message, failed.span), required: true };
     instance.n = countUnknowns(objective, interpreter);
   } catch (error) {
@@ -48,6 +49,15 @@ export function instantiate(objective: Objective, given: Arguments): Instance {
       );
   }
   return instance;
+}
+
+function isKnownToFail(condition: Expression, interpreter: Interpreter): boolean {
+  try {
+    return interpreter.evaluate(condition) === 0;
+  } catch (error) {
+    if (error instanceof NotComputable) return false;
+    throw error;
+  }
 }
 
 function countUnknowns(objective: Objective, interpreter: Interpreter): number {
@@ -80,6 +90,8 @@ export function checkIndices(
   if (key && faultless.has(key)) return;
   const interpreter = new Interpreter(objective.definitions, { arguments: values, maxSteps: INDEX_STEPS });
   const faults = findIndexFaults(objective, interpreter);
+  const contradiction = faults.length === 0 && findContradiction(objective, interpreter);
+  if (contradiction) faults.push(contradiction);
   if (key && faults.length === 0) faultless.add(key);
   for (const fault of faults) {
     const { span } = fault;

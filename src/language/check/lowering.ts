@@ -1,11 +1,13 @@
 import { MAX_DEPTH } from '../limits';
-import type { Definition, Expression, Span } from '../model';
+import type { Definition, Expression, Requirement, Span } from '../model';
+import type { QuickFix } from '../program';
 import { listed, type Reporter } from '../reporter';
 import { TOO_DEEP } from '../syntax/expressions';
 import type { Node } from '../syntax/tree';
 import type { Given } from '../vocabulary';
 import type { Context } from './context';
 import { lowerDefinition } from './definitions';
+import type { Elementwise } from './elementwise';
 import { lowerExpression } from './expressions';
 import { type Binding, formOf, type Scope } from './scope';
 
@@ -16,6 +18,13 @@ export function invalid(span: Span): Expression {
 
 export const INVALID = '?';
 
+export function refuser(span: Span, { reporter }: Lowering): (message: string, fix?: QuickFix) => Expression {
+  return (message, fix) => {
+    reporter.error(span, message, fix);
+    return invalid(span);
+  };
+}
+
 /** Turns the syntax of one declaration into the model, and gathers the definitions that it uses. */
 export class Lowering {
   /** Each after those that it uses. */
@@ -23,6 +32,10 @@ export class Lowering {
   readonly reporter: Reporter;
   /** The array whose body is being lowered, and which may therefore be named. */
   filling?: Binding;
+  /** Set where a whole array stands for each of its elements. */
+  elementwise?: Elementwise;
+  /** Those that its forms imply. */
+  readonly requirements: Requirement[] = [];
   /** Something is missing from the model, so silence about a name proves nothing. */
   incomplete = false;
   private readonly names = new Map<Binding, string>();
@@ -54,6 +67,16 @@ export class Lowering {
     this.depth--;
     this.incomplete ||= expression.kind === 'name' && expression.name === INVALID;
     return expression;
+  }
+
+  /** Lowers with whole arrays standing for their elements, or without `elements` with none allowed. */
+  each<Result>(elements: Elementwise | undefined, lower: () => Result): Result {
+    const outer = this.elementwise;
+    this.elementwise = elements;
+    const result = lower();
+    this.elementwise = outer;
+    this.requirements.push(...(elements?.requirements ?? []));
+    return result;
   }
 
   refuseDepth(span: Span): Expression {
@@ -89,7 +112,7 @@ export class Lowering {
     const { filling } = this;
     this.filling = undefined;
     this.underway.push(binding);
-    const definition = lowerDefinition(binding, this);
+    const definition = this.each(undefined, () => lowerDefinition(binding, this));
     this.underway.pop();
     this.filling = filling;
     this.done.set(binding, definition);
@@ -100,6 +123,11 @@ export class Lowering {
 
   /** The model's name for a binding that is used at `span`; nothing if its definition has an error. */
   use(binding: Binding, span: Span): string | undefined {
+    if (binding.definition?.statement.block)
+      return void this.reporter.error(
+        span,
+        `'${binding.name}' has a block, so only a method or a search can call it.`,
+      );
     if (!binding.definition || binding === this.filling) return this.nameOf(binding);
     if (binding.meaning.role === 'table' && this.given.has('g'))
       return void this.reporter.error(span, 'Only an objective can use a data table.');

@@ -1,12 +1,16 @@
 import { MAX_DIAGNOSTICS, MAX_LINKS } from '../limits';
-import type { Expression, Objective, Span } from '../model';
-import { reachedNames } from '../operands';
+import type { Expression, Objective, Report, Span } from '../model';
+import { reachedNames, sidesOf } from '../operands';
 import { replace } from '../reporter';
+import { SifDeclared } from '../sif/declared';
 import { STATEMENTS } from '../statements';
-import type { Statement } from '../syntax/tree';
+import { isNamed, type Statement } from '../syntax/tree';
+import { Terms } from '../terms';
 import { readArguments, readCall } from './arguments';
 import { Body, heading, lowerParameters, lowerRequirements, parameterMeaning, parameterNames } from './block';
+import { lowerConstraints } from './constraints';
 import type { Context } from './context';
+import { lowerFit } from './fits';
 import { findProblem, hasAllArguments, parametersOf } from './lookup';
 import { invalid, Lowering } from './lowering';
 import type { Declared } from './module';
@@ -48,11 +52,24 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
       return expression;
     };
     const goal = body.one('minimize', 'maximize');
-    const value = lower(goal) ?? invalid(scope.span(base.statement));
+    const fitted = body.all('fit');
+    if (goal && fitted.length > 0) {
+      const at = scope.span({ start: goal.start, end: goal.start + goal.keyword.length });
+      reporter.error(at, `An objective with a 'fit' takes no '${goal.keyword}'. Several fits add up.`);
+    }
+    const fits = fitted.flatMap((fit) => lowerFit(fit, scope, lowering, demands) ?? []);
+    const [firstSum, ...sums] = fits.map(({ sum }) => sum);
+    const value =
+      lower(goal) ??
+      (firstSum
+        ? new Terms(firstSum.span).chain('+', firstSum, ...sums)
+        : invalid(scope.span(base.statement)));
     const optimum = lower(body.one('optimum'), 'The optimum');
+    const limits = lowerConstraints(body.all('subject'), scope, lowering, demands);
+    const reports = lowerReports(body.all('report'), scope, lowering, demands);
 
     const lacking = (['var', 'minimize'] as const).find(
-      (word) => !(word === 'var' ? body.all(word)[0] : goal),
+      (word) => !(word === 'var' ? body.all(word)[0] : (goal ?? fitted[0])),
     );
     if (lacking) {
       const message = `This objective has no '${lacking}'. For example: ${STATEMENTS[lacking].example}`;
@@ -66,14 +83,42 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
       ...heading(declared),
       parameters,
       definitions,
-      requirements,
+      requirements: [...requirements, ...lowering.requirements],
       sense,
       value,
       ...(optimum && { optimum }),
+      ...limits,
+      ...(fits.length > 0 && { fits: fits.map(({ fit }) => fit) }),
+      ...(reports.length > 0 && { reports }),
     };
     const sound = reporter.errors === errorsBefore && !body.broken && !lowering.incomplete;
     if (sound) warnOfUnusedUnknowns(model, body, scope);
     return { model, sound, wholeText: sound ? wholeText(declared, model) : undefined };
+  });
+}
+
+/** A report can be used by the others, unless its name already stands for something. */
+function lowerReports(
+  statements: Statement[],
+  outer: Scope,
+  lowering: Lowering,
+  demands: Demand[],
+): Report[] {
+  const [scope, others] = [outer.child(), outer.child()];
+  const bindings = statements
+    .filter(isNamed)
+    .flatMap((statement) => (outer.lookup(statement.name) ? others : scope).bindDefinitions([statement]));
+  return bindings.flatMap((binding) => {
+    const { statement } = binding.definition!;
+    if (statement.broken) return [];
+    const span = scope.span(statement);
+    if (!statement.value || statement.axes || statement.parameters) {
+      lowering.reporter.error(span, `A report is one number. For example: ${STATEMENTS.report.example}`);
+      return [];
+    }
+    const value = lowering.expression(statement.value, scope);
+    demands.push({ expression: value, type: 'number' });
+    return { name: binding.name, value, span };
   });
 }
 
@@ -131,8 +176,10 @@ function followSpecialCases(
   return { statement: trail.at(-1)!.statement, scope };
 }
 
-function baseFault({ statement }: Declared, trail: Declared[]): string | undefined {
+function baseFault(base: Declared, trail: Declared[]): string | undefined {
+  const { statement } = base;
   const name = statement.name.text;
+  if (base instanceof SifDeclared) return `A SIF problem has no special cases. Write: suite name = [${name}(N = 100)]`;
   if (statement.keyword === 'suite')
     return `'${name}' is a suite. A special case is made from one objective.`;
   if (trail.some((earlier) => earlier.statement === statement))
@@ -140,8 +187,12 @@ function baseFault({ statement }: Declared, trail: Declared[]): string | undefin
   return trail.length > MAX_LINKS ? `The limit is ${MAX_LINKS} special cases of one another.` : undefined;
 }
 
-function warnOfUnusedUnknowns({ value, definitions }: Objective, body: Body, scope: Scope): void {
-  const reached = reachedNames(value, definitions);
+function warnOfUnusedUnknowns(model: Objective, body: Body, scope: Scope): void {
+  const { value, definitions, constraints = [] } = model;
+  const reached = reachedNames(
+    new Terms(value.span).builtin('max', value, ...constraints.flatMap(sidesOf)),
+    definitions,
+  );
   const unknowns = definitions.filter(({ kind }) => kind === 'variable');
   const unused = body.all('var').filter((_, i) => !reached.has(unknowns[i].name));
   unused.slice(0, MAX_DIAGNOSTICS).forEach((statement) => {

@@ -1,6 +1,6 @@
 import type { Span } from '../model';
 import type { Extent, Source } from '../source';
-import { isNamed, type Name, type Named, type Statement } from '../syntax/tree';
+import { isNamed, type Name, type Named, type Node, type Statement } from '../syntax/tree';
 import type { Given } from '../vocabulary';
 import { type Context, type Meaning, meaningOf } from './context';
 import type { Module } from './module';
@@ -10,6 +10,8 @@ export interface Binding {
   meaning: Meaning;
   /** Absent for a name that the model takes as it is: a parameter, an index, a name of the iteration. */
   definition?: { statement: Named; scope: Scope };
+  /** A loop's index or a function's parameter. */
+  local?: true;
 }
 
 /** The names that can be seen at one place. Behind the outermost scope lies the top level of its module. */
@@ -67,7 +69,8 @@ export class Scope {
   }
 
   bindLocal(name: Name, role: 'index' | 'parameter', signature = name.text): void {
-    this.bind(name, { role, at: this.span(name), signature });
+    const binding = this.bind(name, { role, at: this.span(name), signature });
+    if (binding) binding.local = true;
   }
 
   /** Binds the `let`, `var` and `data` statements of a block, which may not reuse the names of `parameters`. */
@@ -109,8 +112,20 @@ export function formOf({ definition }: Binding): Form {
   if (parameters)
     return keyword === 'var' ? { kind: 'broken' } : { kind: 'function', rank: parameters.length };
   if (axes) return { kind: 'array', rank: axes.length };
-  if (value?.kind === 'list') return { kind: 'array', rank: value.items[0]?.kind === 'list' ? 2 : 1 };
-  const column =
-    value?.kind === 'field' || (value?.kind === 'index' && value.indices.at(-1)?.kind === 'text');
-  return column && keyword === 'let' ? { kind: 'array', rank: 1 } : { kind: 'number' };
+  if (value?.kind === 'list') return { kind: 'array', rank: sizesOf(value).length };
+  return keyword === 'let' && isColumn(value, definition.scope)
+    ? { kind: 'array', rank: 1 }
+    : { kind: 'number' };
+}
+
+/** Of a list of lists, going by the first item at each level. */
+export function sizesOf(node: Node | undefined): number[] {
+  return node?.kind === 'list' ? [node.items.length, ...sizesOf(node.items[0])] : [];
+}
+
+function isColumn(node: Node | undefined, scope: Scope): boolean {
+  if (node?.kind !== 'index') return node?.kind === 'field';
+  if (node.indices.at(-1)?.kind === 'text') return true;
+  const table = node.target.kind === 'name' ? scope.lookup(node.target.name) : undefined;
+  return node.indices.length === 1 && table?.meaning.role === 'table';
 }

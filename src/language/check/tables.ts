@@ -1,14 +1,13 @@
 import path from 'node:path';
 import { checkColumns, DataError, readColumnNames } from '../../data/table';
-import type { Definition, Expression, Span } from '../model';
+import { columnName, columnNumber } from '../../data/types';
+import type { Definition } from '../model';
 import { changeTo, nearest } from '../reporter';
 import { isName } from '../syntax/tokens';
-import type { Name, Named, Node, NodeOf } from '../syntax/tree';
+import type { Name, Named, NodeOf } from '../syntax/tree';
 import { SPECIAL_CALLS } from '../vocabulary';
 import { builtinMeaning } from './calls';
-import { refuser } from './expressions';
 import { besideFile } from './imports';
-import { invalid, type Lowering } from './lowering';
 import type { Binding, Scope } from './scope';
 
 type Selector = NodeOf<'index' | 'field'>;
@@ -65,39 +64,7 @@ export function columnSelector(column: string): string {
   return isName(column) ? `.${column}` : `["${column.replace(/["\\]/g, '\\$&')}"]`;
 }
 
-function columnIn(selector: Selector): Name | undefined {
-  if (selector.kind === 'field') return selector.field;
-  const [first, second] = selector.indices;
-  return first.kind === 'text' && !second ? { ...first, text: first.value } : undefined;
-}
-
-/** `obs.t[i]` or `obs["t"][i]`. `row` stands in for the second selector when a whole column is named. */
-export function lowerCell(
-  binding: Binding,
-  selectors: Selector[],
-  span: Span,
-  scope: Scope,
-  lowering: Lowering,
-  row?: Expression,
-): Expression {
-  const [first, second] = selectors;
-  const column = columnIn(first);
-  const index: Node | undefined =
-    second?.kind === 'index' && second.indices.length === 1 ? second.indices[0] : undefined;
-  row ??= index && lowering.expression(index, scope);
-  const table = lowering.use(binding, span) === undefined ? undefined : lowering.define(binding);
-  if (table?.kind !== 'table') return invalid(span);
-  if (column) checkColumn(binding, column, first, table.path, scope);
-  if (!column || !row)
-    return refuser(
-      span,
-      lowering,
-    )(`Name a column and a row: ${binding.name}${columnSelector(column?.text ?? 'column')}[i]`);
-  if (!table.columns.includes(column.text)) table.columns.push(column.text);
-  return { kind: 'cell', table: table.name, column: column.text, row, span };
-}
-
-function checkColumn(
+export function checkColumn(
   { definition }: Binding,
   column: Name,
   selector: Selector,
@@ -109,10 +76,10 @@ function checkColumn(
   const table = path.basename(file);
   context.note(scope.source, column, {
     role: 'column',
-    signature: column.text,
+    signature: columnName(column.text),
     summary: `A column of ${table}.`,
   });
-  if (!header) return;
+  if (!header || columnNumber(column.text)) return;
   const faults = context.once(header, () => new Map<string, string | undefined>());
   if (!faults.has(column.text))
     faults.set(column.text, dataFault(() => checkColumns(file, [column.text], context.loader.host))?.reason);

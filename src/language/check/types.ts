@@ -151,6 +151,7 @@ class TypeChecker {
           ? all('condition', 'condition')
           : this.chain(expression, locals);
       case 'builtin':
+        if (['uniform', 'normal'].includes(expression.name)) return all('number', 'number', 'A seed');
         if (!BUILTINS.get(expression.name)!.ofVectors) return all('number', 'number');
         return all('vector', expression.name === 'hessian' ? 'vector' : 'number');
       case 'call':

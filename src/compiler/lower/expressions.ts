@@ -1,4 +1,6 @@
+import { columnTitle } from '../../language/interpreter';
 import type { Arguments, Axis, Definition, Expression, ScalarBuiltin } from '../../language/model';
+import { isHidden } from '../../language/terms';
 import { Graph } from '../ir/graph';
 import { asWhole, canonical } from '../ir/linear';
 import { isConstant, type Node, type Store } from '../ir/node';
@@ -7,27 +9,27 @@ import { applyBuiltin, arithmetic, comparison, power } from '../math/builtins';
 import { type Indexed, type LoweredAxis, lowerElement, lowerFill, sizeOf } from './arrays';
 import { type Context, lowerBranch, outermost } from './context';
 import { anyFault, type Fault } from './faults';
+import { inputName } from './inputs';
 import { asCondition, asNumber, powerOfParameters } from './operations';
 import { lowerReduction } from './ranges';
 
 type Of<Kind, Union> = Union & { kind: Kind };
 
-/** The names of a program's inputs. */
-export const inputName = {
-  dimension: 'dimension',
-  parameter: (name: string): string => `parameter ${name}`,
-  rows: (table: string): string => `rows ${table}`,
-  column: (table: string, column: string): string => `column ${table} ${column}`,
-};
+/** What a constant store is called: an array's name, or a table's column. */
+export interface StoreName {
+  name: string;
+  table?: string;
+}
 
 /** Turns the expressions of one objective into IR. Functions are written out where they are called. */
-export class Lowering {
+export class ExpressionLowering {
   readonly graph = new Graph();
   readonly x: Store;
   /** The parameters whose values, and not only their being whole, the IR relies on. */
   readonly fixed = new Set<string>();
   /** The arrays that are used. */
   readonly arrays = new Map<string, Indexed>();
+  readonly names = new Map<Store, StoreName>();
   private readonly dimension: Node;
   private readonly definitions: Map<string, Definition>;
   private readonly shared = new Map<string, { node: Node; fault: Fault }>();
@@ -36,6 +38,8 @@ export class Lowering {
   constructor(
     definitions: readonly Definition[],
     private readonly values: Arguments,
+    /** The tables that have missing cells. */
+    private readonly gappy: ReadonlySet<string>,
   ) {
     this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
     let offset = this.graph.zero;
@@ -65,6 +69,10 @@ export class Lowering {
     return asNumber(this.graph, this.lower(expression, context));
   }
 
+  condition(expression: Expression, context: Context): Node {
+    return asCondition(this.graph, this.lower(expression, context));
+  }
+
   private lower(expression: Expression, context: Context): Node {
     const { graph } = this;
     const number = (operand: Expression): Node => this.number(operand, context);
@@ -83,13 +91,13 @@ export class Lowering {
       case 'element':
         return element(this.array(expression.name), expression.indices);
       case 'rows':
-        return graph.input(inputName.rows(expression.table), true);
+        return graph.input(inputName[expression.across ? 'width' : 'rows'](expression.table), true);
       case 'cell':
         return element(this.column(expression), [expression.row]);
       case 'negate':
         return graph.op('neg', number(expression.operand));
       case 'not':
-        return graph.op('not', asCondition(graph, this.lower(expression.operand, context)));
+        return graph.op('not', this.condition(expression.operand, context));
       case 'chain':
         return this.chain(expression, context);
       case 'power': {
@@ -99,14 +107,20 @@ export class Lowering {
         const once = !exponent.active && base.loops.length + exponent.loops.length === 0;
         return (once && !isConstant(exponent) ? powerOfParameters : power)(graph, base, exponent);
       }
-      case 'compare':
-        return comparison(graph, expression.operator, number(expression.left), number(expression.right));
+      case 'compare': {
+        const [left, right] = [number(expression.left), number(expression.right)];
+        const table = left.store && this.names.get(left.store)?.table;
+        // That is how a fit asks whether a cell is there.
+        if (table !== undefined && left === right && expression.operator === '==' && !this.gappy.has(table))
+          return graph.truth(true);
+        return comparison(graph, expression.operator, left, right);
+      }
       case 'builtin':
         return applyBuiltin(graph, expression.name as ScalarBuiltin, expression.arguments.map(number));
       case 'call':
         return this.call(expression, context);
       case 'if': {
-        const condition = asCondition(graph, this.lower(expression.condition, context));
+        const condition = this.condition(expression.condition, context);
         const whenTrue = this.branch(expression.whenTrue, condition, context);
         const whenFalse = this.branch(expression.whenFalse, graph.op('not', condition), context);
         return graph.select(condition, asNumber(graph, whenTrue), asNumber(graph, whenFalse));
@@ -209,10 +223,11 @@ export class Lowering {
     if (!array) {
       const size = this.graph.input(inputName.rows(table), true);
       array = this.flat(
-        `${table}.${column}`,
+        columnTitle({ table, column }),
         this.graph.store({ size, active: false, mode: 'set', external }),
       );
       this.columns.set(external, array);
+      this.names.set(array.store, { name: column, table });
     }
     return array;
   }
@@ -229,11 +244,38 @@ export class Lowering {
   private array(name: string): Indexed {
     let array = this.arrays.get(name);
     if (!array) {
-      const definition = this.definitions.get(name) as Of<'list' | 'array', Definition>;
-      array = definition.kind === 'list' ? this.list(name, definition.items) : this.formulaArray(definition);
+      array = this.define(this.definitions.get(name) as Of<'list' | 'array' | 'table', Definition>);
       this.arrays.set(name, array);
     }
     return array;
+  }
+
+  private define(definition: Of<'list' | 'array' | 'table', Definition>): Indexed {
+    const { name } = definition;
+    if (definition.kind === 'table') return this.cells(name);
+    if (definition.kind === 'array' && isWholeColumn(definition))
+      return { ...this.column(definition.body), name };
+    const array =
+      definition.kind === 'list' ? this.list(name, definition.items) : this.formulaArray(definition);
+    this.names.set(array.store, { name });
+    return array;
+  }
+
+  private cells(table: string): Indexed {
+    const { graph } = this;
+    const axes = [inputName.rows(table), inputName.width(table)].map((input) => ({
+      index: '',
+      from: graph.one,
+      length: graph.input(input, true),
+    }));
+    const store = graph.store({
+      size: sizeOf(graph, axes),
+      active: false,
+      mode: 'set',
+      external: inputName.cells(table),
+    });
+    this.names.set(store, { name: table, table });
+    return { name: table, store, offset: graph.zero, axes };
   }
 
   list(name: string, items: readonly Expression[]): Indexed {
@@ -264,4 +306,17 @@ export class Lowering {
     store.writes.push(write);
     return { ...array, fault };
   }
+}
+
+/** `let t = obs.t`, which needs no copy. */
+function isWholeColumn(
+  array: Of<'array', Definition>,
+): array is typeof array & { body: Of<'cell', Expression> } {
+  const { axes, body } = array;
+  return (
+    body.kind === 'cell' &&
+    body.row.kind === 'name' &&
+    body.row.name === axes[0].index &&
+    isHidden(body.row.name)
+  );
 }

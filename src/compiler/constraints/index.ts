@@ -1,0 +1,139 @@
+import { canHold, contradiction } from '../../language/bounds';
+import { addTangent } from '../derive/forward';
+import { addGradient } from '../derive/reverse';
+import { Executable, type Site } from '../executable';
+import type { Node } from '../ir/node';
+import { inputName } from '../lower/inputs';
+import type { LoweredObjective } from '../lower/objective';
+import type { LoweredRow } from '../lower/rows';
+import { once } from '../once';
+import type { Bounds, Constraints } from '../problem';
+import { ROW_COUNT, RowPrograms, withInputs } from '../row-programs';
+import { unlessOpaque } from '../structure/constants';
+import { Decomposition } from '../structure/elements';
+import { listGroups, listRows } from '../structure/groups';
+import type { Product } from '../structure/types';
+import type { Vector } from '../wasm/arena';
+import type { RowLayout } from './layout';
+import { sparseHessian, sparseJacobian } from './matrices';
+
+/** The programs of one objective's bounds and constraints. Each is compiled when a run first asks for it. */
+export class ConstraintPrograms {
+  private readonly general: RowPrograms;
+  private readonly limits: () => RowPrograms[];
+  private readonly boundLimits: () => RowPrograms[];
+  private readonly hessianProduct = once(() => {
+    const { graph, x, value, vector } = this.lowered;
+    const weights = this.general.vector(inputName.weights, 1);
+    const scaled = graph.mul(graph.load(weights, graph.input(ROW_COUNT, true)), value);
+    const [gradient, output] = [vector('output'), vector('output')];
+    addGradient(graph, graph.add(scaled, this.general.weightedSum(weights)), x, gradient);
+    addTangent(graph, gradient, x, vector('v'), output, new Set([weights]));
+    return new Executable(graph, { output });
+  });
+
+  constructor(private readonly lowered: LoweredObjective) {
+    const programsOf = (rows: LoweredRow[], ...parts: ((row: LoweredRow) => Node)[]): (() => RowPrograms[]) =>
+      once(() =>
+        parts.map(
+          (part) =>
+            new RowPrograms(
+              lowered,
+              rows.map((row) => ({ ...row, value: part(row) })),
+            ),
+        ),
+      );
+    const sides = [({ lower }: LoweredRow) => lower, ({ upper }: LoweredRow) => upper];
+    this.general = new RowPrograms(lowered, lowered.constraints);
+    this.limits = programsOf(lowered.constraints, ...sides);
+    this.boundLimits = programsOf(lowered.bounds, ...sides, ({ value }) => value.args[0]);
+  }
+
+  /** Throws a `SourceError` if they contradict each other. */
+  bounds(site: Site, layout: RowLayout): Bounds | undefined {
+    const { arena, n } = site;
+    if (layout.count === 0) return undefined;
+    const [lows, highs, unknowns] = constantRows(this.boundLimits(), site, layout);
+    const [lower, upper] = [arena.allocate(n), arena.allocate(n)];
+    const [least, most] = [arena.view(lower, n).fill(-Infinity), arena.view(upper, n).fill(Infinity)];
+    const rows = { lower: new Int32Array(n).fill(-1), upper: new Int32Array(n).fill(-1) };
+    let isBounded = false;
+    for (let row = 0; row < layout.count; row++) {
+      const j = unknowns[row];
+      if (lows[row] > least[j]) {
+        least[j] = lows[row];
+        rows.lower[j] = row;
+      }
+      if (highs[row] < most[j]) {
+        most[j] = highs[row];
+        rows.upper[j] = row;
+      }
+      if (least[j] > most[j])
+        throw contradiction(least[j], most[j], layout.row(rows.lower[j]), layout.row(rows.upper[j]));
+      isBounded ||= least[j] > -Infinity || most[j] < Infinity;
+    }
+    if (!isBounded) return undefined;
+    return {
+      lower,
+      upper,
+      origin: (j, side) => (rows[side][j] < 0 ? undefined : layout.origin(rows[side][j])),
+    };
+  }
+
+  constraints(site: Site, layout: RowLayout): Constraints | undefined {
+    const { general } = this;
+    const { graph, x, value, constraints: rows } = this.lowered;
+    const { count } = layout;
+    if (count === 0) return undefined;
+    const [lower, upper] = constantRows(this.limits(), site, layout);
+    const decompose = (roots: { node: Node; loops: readonly Node[] }[]): Decomposition =>
+      new Decomposition(graph, x, roots, { whole: true });
+    const isLinear = once(() => general.isLinear);
+    const loadJacobianProduct = (): Product => general.loadProduct(site, count);
+    const loadTransposedProduct = (): Product => general.loadTransposedProduct(site, count);
+    const loadHessianProduct = (weights: Vector): Product =>
+      this.hessianProduct().load(withInputs(site, { [ROW_COUNT]: count, [inputName.weights]: weights }));
+    return {
+      count,
+      lower,
+      upper,
+      get linear() {
+        return isLinear();
+      },
+      origin: (row) => layout.origin(row),
+      loadValues: () => general.loadValues(site, count),
+      loadJacobianProduct,
+      loadTransposedProduct,
+      loadHessianProduct,
+      loadJacobian() {
+        const pattern = unlessOpaque(() => listRows(decompose([]), rows, x, site, count));
+        return sparseJacobian(site, count, pattern, loadJacobianProduct, loadTransposedProduct);
+      },
+      loadHessian(weights) {
+        const roots = [
+          { node: value, loops: [] },
+          ...rows.map(({ value: node, loops }) => ({ node, loops })),
+        ];
+        const groups = unlessOpaque(() => listGroups(decompose(roots), x, site, count));
+        return sparseHessian(site, groups, () => loadHessianProduct(weights));
+      },
+    };
+  }
+}
+
+/** The rows of each program. The first two are limits, which are checked. */
+function constantRows(programs: RowPrograms[], site: Site, layout: RowLayout): Float64Array[] {
+  const { arena } = site;
+  const { count } = layout;
+  const results = programs.map((program) =>
+    arena.scoped(() => {
+      const values = arena.allocate(count);
+      program.loadValues(site, count)(values, values);
+      return arena.view(values, count).slice();
+    }),
+  );
+  const [lower, upper] = results;
+  const wrong = lower.findIndex((low, row) => !canHold(low, upper[row]));
+  if (wrong >= 0) throw contradiction(lower[wrong], upper[wrong], layout.row(wrong), layout.row(wrong));
+  return results;
+}

@@ -1,0 +1,193 @@
+import { columnName } from '../../data/types';
+import type { Fit, Objective, Tables } from '../../language/model';
+import { SourceError } from '../../language/source-error';
+import type { Site } from '../executable';
+import { countOf, isReduction, isStore, type Node, type Store } from '../ir/node';
+import { itemsOf, postorder, rewriter } from '../ir/traverse';
+import { copyInto } from '../lower/inputs';
+import type { LoweredFit, LoweredObjective } from '../lower/objective';
+import { asNumber } from '../lower/operations';
+import { once } from '../once';
+import type { FitData, Prediction, Series } from '../problem';
+import { ROW_COUNT, RowPrograms, withInputs } from '../row-programs';
+import { Constants } from '../structure/constants';
+import type { Vector } from '../wasm/arena';
+
+/** The input that holds the address of other values for the predictor. */
+const POINTS = 'points';
+
+/** The programs that give one fit's data and model, row by row. */
+export class FitPrograms {
+  private readonly programs = new Map<Node, RowPrograms>();
+  /** The loads of columns and of constant arrays that move with the row. */
+  private readonly predictors = once(() => {
+    const { counter, model } = this.fit;
+    const isPredictor = (node: Node): boolean =>
+      !node.active &&
+      node.loops.length === 1 &&
+      node.loops[0] === counter &&
+      this.lowered.nameOf(node.store) !== undefined;
+    return postorder([model], (node) => (isPredictor(node) ? [] : node.args)).filter(isPredictor);
+  });
+  private readonly curve = once(() => this.modelAtPoints());
+
+  constructor(
+    private readonly lowered: LoweredObjective,
+    private readonly fit: LoweredFit,
+  ) {}
+
+  /** Throws a `SourceError` if no row counts, or if one that does has no valid sigma or weight. */
+  check(site: Site, { span }: Fit): void {
+    const { sigma, weight, where, complete } = this.fit;
+    const always = this.lowered.graph.truth(true);
+    const rows = this.rowCount(site);
+    if (rows > 0 && !sigma && !weight && where === always && (complete ?? always) === always) return;
+    const counted = this.column(site, where, 1);
+    const present = this.column(site, complete, 1);
+    for (let row = 0; row < rows; row++) counted[row] &&= present[row];
+    const refuse = (node: Node | undefined, isValid: (value: number) => boolean, rule: string): void => {
+      const values = node && this.column(site, node);
+      const row =
+        values?.findIndex((value, at) => counted[at] === 1 && !(isValid(value) && value < Infinity)) ?? -1;
+      if (row >= 0)
+        throw new SourceError(
+          `${rule}, but in row ${row + 1} it is ${values![row]}. 'where' leaves rows out.`,
+          span,
+        );
+    };
+    refuse(sigma, (value) => value > 0, 'A sigma must be positive');
+    refuse(weight, (value) => value >= 0, 'A weight cannot be negative');
+    if (counted.includes(1)) return;
+    const reason =
+      rows === 0
+        ? 'there are none'
+        : present.includes(1)
+          ? `none meets its 'where'`
+          : 'each has a missing cell';
+    throw new SourceError(`This fit has no rows: ${reason}.`, span);
+  }
+
+  data(site: Site, objective: Objective, tables: Tables, written?: Fit): FitData {
+    const { observed, model, where, complete, sigma, weight, scale } = this.fit;
+    const rows = this.rowCount(site);
+    const series = (node: Node, fallback: string): Series => {
+      const source = this.lowered.nameOf(node.store);
+      const label = source?.table === undefined ? undefined : tables[source.table].labels?.[source.name];
+      return { name: source ? columnName(source.name) : fallback, ...label, values: this.column(site, node) };
+    };
+    const present = this.column(site, complete, 1);
+    const weights = weight && this.column(site, weight);
+    const used = Uint8Array.from(
+      this.column(site, where, 1),
+      (holds, row) => holds && present[row] && Number(weights?.[row] !== 0),
+    );
+    const predictors = this.predictors().map((node) => series(node, ''));
+    const { arena } = site;
+    const curve = this.curve();
+    const left = Object.keys(tables).flatMap((table) =>
+      this.reads(table) ? (tables[table].skipped ?? 0) : [],
+    );
+    return {
+      line: (written ?? objective).span.line,
+      rows,
+      observed: series(observed, written?.response ?? this.describe(observed)),
+      predictors,
+      used,
+      missing: present.reduce((count, isPresent) => count + 1 - isPresent, Math.max(0, ...left)),
+      sigma: sigma && this.column(site, sigma),
+      weights,
+      loss: written?.loss && { name: written.loss.name, scale: this.column(site, scale)[0] },
+      predict: (x, withGradient) => predict(this.programsOf(model), site, rows, x, withGradient),
+      predictAt:
+        curve &&
+        ((x, points, withGradient) =>
+          arena.scoped(() =>
+            predict(
+              curve,
+              withInputs(site, { [POINTS]: copyInto(arena, points) }),
+              points.length,
+              x,
+              withGradient,
+            ),
+          )),
+    };
+  }
+
+  private reads(table: string): boolean {
+    return itemsOf({ value: this.fit.observed }).some(
+      (item) => isStore(item) && this.lowered.nameOf(item)?.table === table,
+    );
+  }
+
+  /** Such as `log(y)`. */
+  private describe({ op, args }: Node): string {
+    const source = args.length === 1 ? this.lowered.nameOf(args[0].store) : undefined;
+    return source ? `${op}(${columnName(source.name)})` : 'observed';
+  }
+
+  private rowCount(site: Site): number {
+    return Math.max(0, new Constants(site, Infinity).reader(countOf(this.fit.counter))());
+  }
+
+  /** A part that does not depend on the unknowns. A condition gives 0 or 1. */
+  private column(site: Site, node: Node | undefined, absent = 0): Float64Array {
+    const rows = this.rowCount(site);
+    const value = node ? asNumber(this.lowered.graph, node) : this.lowered.graph.constant(absent);
+    if (value.op === 'constant') return new Float64Array(rows).fill(value.value);
+    return predict(this.programsOf(value), site, rows, 0 as Vector).values;
+  }
+
+  private programsOf(value: Node, counter = this.fit.counter): RowPrograms {
+    if (!this.programs.has(value))
+      this.programs.set(
+        value,
+        new RowPrograms(this.lowered, [{ loops: [counter], position: counter, value }]),
+      );
+    return this.programs.get(value)!;
+  }
+
+  private modelAtPoints(): RowPrograms | undefined {
+    const { graph } = this.lowered;
+    const { counter, model } = this.fit;
+    const [predictor, other] = this.predictors();
+    if (!predictor || other) return undefined;
+    const size = graph.input(ROW_COUNT, true);
+    const points: Store = graph.store({ size, active: false, mode: 'set', external: POINTS });
+    const loop = graph.counter(size, 1);
+    const point = graph.load(points, loop);
+    const value = rewriter(graph, (node) => {
+      if (node === predictor) return point;
+      return node.loops.includes(counter) ? undefined : node;
+    })(model);
+    // Between the rows, a predictor that serves as an index or as the end of a range has no meaning.
+    const isIndexed = postorder([value], ({ args }) => args).some(
+      (node) =>
+        node !== point &&
+        (node.store ? node : isReduction(node) ? countOf(node.args[0]) : graph.zero).loops.includes(loop),
+    );
+    return isIndexed || value.loops.includes(counter) ? undefined : this.programsOf(value, loop);
+  }
+}
+
+function predict(
+  programs: RowPrograms,
+  site: Site,
+  count: number,
+  x: Vector,
+  withGradient = false,
+): Prediction {
+  const { arena, n } = site;
+  return arena.scoped(() => {
+    const [result, axis] = [arena.allocate(count), arena.allocate(n)];
+    programs.loadValues(site, count)(x, result);
+    const values = arena.view(result, count).slice();
+    if (!withGradient) return { values };
+    const product = programs.loadProduct(site, count);
+    const gradient = Array.from({ length: n }, (_, j) => {
+      arena.view(axis, n).fill(0)[j] = 1;
+      product(x, axis, result);
+      return arena.view(result, count).slice();
+    });
+    return { values, gradient };
+  });
+}

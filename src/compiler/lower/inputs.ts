@@ -1,0 +1,47 @@
+import type { Arguments, Table, Tables } from '../../language/model';
+import type { Arena } from '../wasm/arena';
+
+/** The names of a program's inputs. */
+export const inputName = {
+  dimension: 'dimension',
+  parameter: (name: string): string => `parameter ${name}`,
+  rows: (table: string): string => `rows ${table}`,
+  width: (table: string): string => `width ${table}`,
+  column: (table: string, column: string): string => `column ${table} ${column}`,
+  cells: (table: string): string => `cells ${table}`,
+  /** Of the nth `subject to`: the length of one of its ranges, and the values of an index of ragged ones. */
+  length: (nth: number, range: number): string => `length ${nth} ${range}`,
+  indices: (nth: number, range: number): string => `indices ${nth} ${range}`,
+  /** The address of a Lagrangian's weights. */
+  weights: 'weights',
+};
+
+/** Copies the tables into the arena. */
+export function inputsOf(arena: Arena, n: number, values: Arguments, tables: Tables): Map<string, number> {
+  const inputs = new Map(Object.entries(values).map(([name, value]) => [inputName.parameter(name), value]));
+  inputs.set(inputName.dimension, n);
+  for (const [table, { rows, width = 0, columns, cells }] of Object.entries(tables)) {
+    inputs.set(inputName.rows(table), rows).set(inputName.width(table), width);
+    if (cells) inputs.set(inputName.cells(table), copyInto(arena, cells));
+    for (const [column, numbers] of Object.entries(columns))
+      inputs.set(inputName.column(table, column), copyInto(arena, numbers));
+  }
+  return inputs;
+}
+
+export function copyInto(arena: Arena, numbers: ArrayLike<number>): number {
+  const copy = arena.allocate(numbers.length);
+  arena.view(copy, numbers.length).set(numbers);
+  return copy;
+}
+
+const gaps = new WeakMap<Table, boolean>();
+
+export function hasMissingCells(table: Table): boolean {
+  if (!gaps.has(table))
+    gaps.set(
+      table,
+      [...Object.values(table.columns), table.cells].some((cells) => cells?.includes(NaN)),
+    );
+  return gaps.get(table)!;
+}

@@ -1,0 +1,150 @@
+import { addTangent, Tangents } from './derive/forward';
+import { addGradient } from './derive/reverse';
+import { Executable, type Site } from './executable';
+import { canonical } from './ir/linear';
+import type { Node, Program, Store, Write } from './ir/node';
+import { itemsOf } from './ir/traverse';
+import type { LoweredObjective } from './lower/objective';
+import { once } from './once';
+import type { Product } from './structure/types';
+import type { Vector } from './wasm/arena';
+
+/** The inputs that hold the number of rows, and the distance between the columns of an output. */
+export const ROW_COUNT = 'row count';
+const STRIDE = 'stride';
+
+/** A pass for all columns at once carries a derivative for each unknown, so it suits only a few. */
+const MAX_FUSED_UNKNOWNS = 16;
+const MAX_FUSED_PRODUCTS = 5000;
+
+/** The programs of a vector function of x, such as residuals or constraints, whose elements `rows` write. */
+export class RowPrograms {
+  private readonly fused = new Map<string, Executable>();
+  private readonly values = this.executable(() => ({ output: this.output(this.rows) }));
+  private readonly tangent = once((): Program => {
+    const { graph, x, vector } = this.lowered;
+    const output = this.output([]);
+    addTangent(graph, this.output(this.rows), x, vector('v'), output);
+    return { output };
+  });
+  private readonly product = this.executable(this.tangent);
+  private readonly transposed = this.executable(() => {
+    const { graph, x, vector } = this.lowered;
+    const output = vector('output');
+    addGradient(graph, this.weightedSum(this.vector('v')), x, output);
+    return { output };
+  });
+
+  constructor(
+    private readonly lowered: LoweredObjective,
+    readonly rows: readonly Write[],
+  ) {}
+
+  get isLinear(): boolean {
+    return !itemsOf(this.tangent()).includes(this.lowered.x);
+  }
+
+  /** The caller's memory, with an element for each row and `extra` more. */
+  vector(external: string, extra = 0): Store {
+    const { graph } = this.lowered;
+    const size = graph.add(graph.input(ROW_COUNT, true), graph.constant(extra));
+    return graph.store({ size, active: true, mode: 'add', external });
+  }
+
+  weightedSum(weights: Store): Node {
+    const { graph } = this.lowered;
+    return this.total(({ position, value }) => graph.mul(graph.load(weights, position), value));
+  }
+
+  loadValues(site: Site, count: number): (x: Vector, values: Vector) => void {
+    const run = this.values().load(withInputs(site, { [ROW_COUNT]: count }));
+    return (x, values) => void run(x, x, values);
+  }
+
+  loadProduct(site: Site, count: number): Product {
+    return this.product().load(withInputs(site, { [ROW_COUNT]: count }));
+  }
+
+  loadTransposedProduct(site: Site, count: number): Product {
+    return this.transposed().load(withInputs(site, { [ROW_COUNT]: count }));
+  }
+
+  /** Writes the Jacobian's columns and then the values, `stride` numbers apart. */
+  loadColumns(site: Site, count: number, stride: number): ((x: Vector, columns: Vector) => void) | undefined {
+    const { graph } = this.lowered;
+    const inputs = { [ROW_COUNT]: site.n * stride + count, [STRIDE]: stride };
+    return this.loadFused(withInputs(site, inputs), 'columns', (columns) => {
+      const start = (j: number): Node => graph.mul(graph.constant(j), graph.input(STRIDE, true));
+      const writes = this.rows.flatMap(({ loops, position, value }) =>
+        columns.map((column, j) => ({
+          loops,
+          position: canonical(graph, graph.add(start(j), position)),
+          value: column(value),
+        })),
+      );
+      return { output: this.output(writes, 'set') };
+    });
+  }
+
+  /** Writes JᵀJ and then Jᵀr, and returns rᵀr. */
+  loadNormalEquations(site: Site): ((x: Vector, result: Vector) => number) | undefined {
+    const { graph } = this.lowered;
+    const { n } = site;
+    return this.loadFused(withInputs(site, { [ROW_COUNT]: n * (n + 1) }), 'normal', (columns) => {
+      const inner = (i: number, j: number): Node =>
+        this.total(({ value }) => graph.mul(columns[i](value), columns[j](value)));
+      const writes = Array.from({ length: n * (n + 1) }, (_, at) => ({
+        loops: [],
+        position: graph.constant(at),
+        value: inner(Math.floor(at / n), at % n),
+      }));
+      return { value: inner(n, n), output: this.output(writes, 'set') };
+    });
+  }
+
+  /** `columns` give a node's derivative by each unknown, and last the node itself. */
+  private loadFused(
+    site: Site,
+    kind: string,
+    build: (columns: ((node: Node) => Node)[]) => Program,
+  ): ((x: Vector, output: Vector) => number) | undefined {
+    const { graph, x } = this.lowered;
+    const { n } = site;
+    if (n > MAX_FUSED_UNKNOWNS || n * n * this.rows.length > MAX_FUSED_PRODUCTS) return undefined;
+    const key = `${kind} ${n}`;
+    if (!this.fused.has(key)) {
+      const columns = Array.from({ length: n }, (_, j) => {
+        const tangents = new Tangents(graph, ({ store, args }) =>
+          store === x
+            ? graph.select(graph.op('eq', args[0], graph.constant(j)), graph.one, graph.zero)
+            : undefined,
+        );
+        return (node: Node) => tangents.of(node);
+      });
+      this.fused.set(key, new Executable(graph, build([...columns, (node) => node])));
+    }
+    const run = this.fused.get(key)!.load(site);
+    return (point, output) => run(point, point, output);
+  }
+
+  private total(termOf: (row: Write) => Node): Node {
+    const { graph } = this.lowered;
+    return this.rows
+      .map((row) => row.loops.reduceRight((body, loop) => graph.reduce('sum', loop, body), termOf(row)))
+      .reduce((a, b) => graph.add(a, b));
+  }
+
+  private output(writes: readonly Write[], mode: Store['mode'] = 'add'): Store {
+    const store = this.lowered.graph.store({ ...this.vector('output'), mode });
+    for (const { loops, position, value } of writes) store.writes.push({ loops, position, value });
+    return store;
+  }
+
+  private executable(program: () => Program): () => Executable {
+    return once(() => new Executable(this.lowered.graph, program()));
+  }
+}
+
+export function withInputs(site: Site, more: Record<string, number>): Site {
+  return { ...site, inputs: new Map([...site.inputs, ...Object.entries(more)]) };
+}

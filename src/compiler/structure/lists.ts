@@ -1,0 +1,89 @@
+// Sparse patterns as lists of whole numbers.
+import type { Lists } from './types';
+
+export function listCount({ starts }: Lists): number {
+  return starts.length - 1;
+}
+
+export function lengthOf({ starts }: Lists, list: number): number {
+  return starts[list + 1] - starts[list];
+}
+
+/** For each of `count` values, the lists that hold it, in rising order. */
+export function transposed({ starts, items }: Lists, count: number): Lists {
+  const result = { starts: new Int32Array(count + 1), items: new Int32Array(items.length) };
+  for (let i = 0; i < items.length; i++) result.starts[items[i]]++;
+  for (let value = 0; value < count; value++) result.starts[value + 1] += result.starts[value];
+  for (let list = starts.length - 2; list >= 0; list--)
+    for (let i = starts[list]; i < starts[list + 1]; i++) result.items[--result.starts[items[i]]] = list;
+  return result;
+}
+
+export function filtered(lists: Lists, keep: (list: number, item: number) => boolean): Lists {
+  const [starts, items] = [new Int32Array(lists.starts.length), new Int32Array(lists.items.length)];
+  let length = 0;
+  for (let list = 0; list < listCount(lists); list++) {
+    for (let i = lists.starts[list]; i < lists.starts[list + 1]; i++)
+      if (keep(list, lists.items[i])) items[length++] = lists.items[i];
+    starts[list + 1] = length;
+  }
+  return { starts, items: items.subarray(0, length) };
+}
+
+/** `count` lists, each of all the numbers below `width`. */
+export function full(count: number, width: number): Lists {
+  return {
+    starts: new Int32Array(count + 1).map((_, list) => list * width),
+    items: new Int32Array(count * width).map((_, i) => i % width),
+  };
+}
+
+/** Each vertex's neighbours: the others with which it shares a group. With `itself`, it comes first among them. */
+export function neighboursOf(groups: Lists, n: number, itself = false): Lists {
+  const memberships = transposed(groups, n);
+  let bound = 0;
+  for (let group = 0; group < listCount(groups); group++)
+    bound += lengthOf(groups, group) * (lengthOf(groups, group) - 1);
+  const [starts, items] = [new Int32Array(n + 1), new Int32Array(Math.min(bound + n, n * n))];
+  const seenFrom = new Int32Array(n).fill(-1);
+  let count = 0;
+  for (let vertex = 0; vertex < n; vertex++) {
+    seenFrom[vertex] = vertex;
+    if (itself) items[count++] = vertex;
+    for (let i = memberships.starts[vertex]; i < memberships.starts[vertex + 1]; i++) {
+      const group = memberships.items[i];
+      for (let j = groups.starts[group]; j < groups.starts[group + 1]; j++) {
+        const other = groups.items[j];
+        if (seenFrom[other] !== vertex) items[count++] = other;
+        seenFrom[other] = vertex;
+      }
+    }
+    starts[vertex + 1] = count;
+  }
+  return { starts, items: items.subarray(0, count) };
+}
+
+/**
+ * A colour for each list, such that no two of one colour share an item; −1 for an empty list. With the columns of
+ * a matrix as the lists, one product then gives all columns of a colour (Curtis, Powell and Reid, 1974).
+ */
+export function colour(lists: Lists, itemCount: number): Int32Array {
+  const { starts, items } = lists;
+  const colours = new Int32Array(listCount(lists)).fill(-1);
+  let left = colours.map((_, list) => list).filter((list) => lengthOf(lists, list) > 0);
+  // Colours are dealt 32 at a time, so that those which an item has met fit in one word.
+  const met = new Int32Array(itemCount);
+  for (let base = 0; left.length > 0; base += 32) {
+    met.fill(0);
+    for (const list of left) {
+      let barred = 0;
+      for (let i = starts[list]; i < starts[list + 1] && barred !== -1; i++) barred |= met[items[i]];
+      if (barred === -1) continue;
+      const lowestFree = ~barred & (barred + 1);
+      for (let i = starts[list]; i < starts[list + 1]; i++) met[items[i]] |= lowestFree;
+      colours[list] = base + 31 - Math.clz32(lowestFree);
+    }
+    left = left.filter((list) => colours[list] < 0);
+  }
+  return colours;
+}

@@ -1,0 +1,40 @@
+import type { Site } from '../executable';
+import type { Graph } from '../ir/graph';
+import { countOf, isStore, type Node, type Program } from '../ir/node';
+import { itemsOf } from '../ir/traverse';
+import { isElementary } from '../math/operations';
+import { Constants, unlessOpaque } from './constants';
+
+/** An elementary function counts as this many operations. */
+const ELEMENTARY = 20;
+/** For a loop whose length is hard to tell. */
+const USUAL_TURNS = 8;
+const MAX_STEPS = 2 ** 22;
+
+/** A function that gives roughly how many operations one call of the program takes. */
+export function workOf(graph: Graph, program: Program): (site: Site) => number {
+  const costs = new Map<string, { loops: readonly Node[]; cost: number }>();
+  for (const item of itemsOf(program)) {
+    if (isStore(item) || !item.active) continue;
+    const loops = withOuterLoops(item.loops);
+    const key = loops.map(({ id }) => id).join();
+    costs.set(key, { loops, cost: (costs.get(key)?.cost ?? 0) + (isElementary(item.op) ? ELEMENTARY : 1) });
+  }
+  const parts = [...costs.values()].map(({ loops, cost }) => ({
+    turns: loops.reduceRight((inner, loop) => graph.reduce('sum', loop, inner), graph.one),
+    cost,
+  }));
+  return (site) => {
+    const constants = new Constants(site, MAX_STEPS);
+    const count = (turns: Node): number =>
+      unlessOpaque(() => constants.reader(turns)()) ?? USUAL_TURNS * site.n;
+    return parts.reduce((work, { turns, cost }) => work + cost * count(turns), 0);
+  };
+}
+
+/** With those that their counts vary with. */
+function withOuterLoops(loops: readonly Node[]): Node[] {
+  const all = new Set(loops);
+  for (const loop of all) for (const outer of countOf(loop).loops) all.add(outer);
+  return [...all].sort((a, b) => a.value - b.value);
+}

@@ -1,0 +1,80 @@
+// In a fit, in `1 <= x <= 5` and in `mean(a)`, an array or a column stands for each of its elements in turn.
+import type { Axis, Definition, Expression, Requirement, Span } from '../model';
+import { freeNames, operandsOf } from '../operands';
+import { counted } from '../reporter';
+import { hiddenIndex, isHidden, Terms } from '../terms';
+
+/** Gathers the whole arrays of one form. All must have the same indices. */
+export class Elementwise {
+  /** Of the first array. Their indices are hidden ones. */
+  axes?: Axis[];
+  /** That the others match it, which may show only once the data are read. */
+  readonly requirements: Requirement[] = [];
+  private first = '';
+  private readonly seen = new Set<string>();
+
+  /** Returns the hidden indices for one more array, or else why it cannot join the others. */
+  add(name: string, axes: readonly Axis[], span: Span): Expression[] | string {
+    const terms = new Terms(span);
+    if (!this.axes) {
+      this.axes = axes.map((axis, i) => ({ ...axis, index: hiddenIndex(i) }));
+      this.first = name;
+    } else if (axes.length !== this.axes.length) {
+      const rank = counted(this.axes.length, 'index', 'indices');
+      return `'${name}' cannot be paired with '${this.first}', which has ${rank}.`;
+    } else if (!this.seen.has(name)) {
+      const same = this.axes.flatMap(({ from, to }, i) => [
+        terms.compare(axes[i].from, '==', from),
+        terms.compare(axes[i].to, '==', to),
+      ]);
+      const message = `'${name}' and '${this.first}' are paired element by element, so they must have the same size and first index.`;
+      this.requirements.push({ condition: terms.all(same)!, message, span });
+    }
+    this.seen.add(name);
+    return this.axes.map(({ index }) => terms.name(index));
+  }
+}
+
+export function axesOf(definition: Definition): Axis[] {
+  const terms = new Terms(definition.span);
+  const upTo = (to: Expression, axis: number): Axis => ({ index: hiddenIndex(axis), from: terms.of(1), to });
+  const { name, span } = definition;
+  if (definition.kind === 'list') return [upTo(terms.of(definition.items.length), 0)];
+  if (definition.kind !== 'table') return 'axes' in definition ? definition.axes : [];
+  return [
+    upTo({ kind: 'rows', table: name, span }, 0),
+    upTo({ kind: 'rows', table: name, across: true, span }, 1),
+  ];
+}
+
+/** The table whose cell an expression is, if need be through `let t = obs.t`. */
+export function tableOf(expression: Expression, definitions: readonly Definition[]): Definition | undefined {
+  if (expression.kind !== 'cell' && expression.kind !== 'element') return undefined;
+  const wanted = expression.kind === 'cell' ? expression.table : expression.name;
+  const definition = definitions.find(({ name }) => name === wanted);
+  if (definition?.kind === 'table') return definition;
+  const isColumn = definition?.kind === 'array' && definition.body.kind === 'cell';
+  return isColumn ? tableOf(definition.body, definitions) : undefined;
+}
+
+/** The condition that no cell is missing which the expressions read at the hidden indices. A missing one is NaN. */
+export function noneMissing(
+  expressions: readonly Expression[],
+  definitions: readonly Definition[],
+  onTable?: (table: Definition & { kind: 'table' }) => void,
+): Expression | undefined {
+  const conditions = expressions.map((expression) => {
+    const terms = new Terms(expression.span);
+    const table = tableOf(expression, definitions);
+    if (table?.kind === 'table' && [...freeNames(expression)].some(isHidden)) {
+      onTable?.(table);
+      return terms.compare(expression, '==', expression);
+    }
+    if (expression.kind !== 'sum' && expression.kind !== 'prod')
+      return noneMissing(operandsOf(expression), definitions, onTable);
+    const inner = noneMissing([expression.body], definitions, onTable);
+    if (!inner || !freeNames(inner).has(expression.range.index)) return inner;
+    return terms.compare(terms.sum([expression.range], terms.if(inner, 0, 1)), '==', 0);
+  });
+  return expressions[0] && new Terms(expressions[0].span).all(conditions);
+}
