@@ -44,10 +44,10 @@ export class RowPrograms {
     return !itemsOf(this.tangent()).includes(this.lowered.x);
   }
 
-  /** The caller's memory, with an element for each row and `extra` more. */
-  vector(external: string, extra = 0): Store {
+  /** The caller's memory, with an element for each row. */
+  vector(external: string): Store {
     const { graph } = this.lowered;
-    const size = graph.add(graph.input(ROW_COUNT, true), graph.constant(extra));
+    const size = graph.input(ROW_COUNT, true);
     return graph.store({ size, active: true, mode: 'add', external });
   }
 

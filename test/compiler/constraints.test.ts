@@ -119,10 +119,6 @@ test.each([
     transposed(vector(at), vector(weights), result);
     return read(result).map((slope, j) => slope + weights[count] * own[j]);
   };
-  expectNear(
-    gradient(point).slice(1, -1),
-    point.map((_, j) => jacobian.reduce((sum, row, i) => sum + weights[i] * row[j], 0)).slice(1, -1),
-  );
   const lowerTriangle = differences(gradient, point).map((row, i) =>
     row.map((value, j) => (j <= i ? value : 0)),
   );

@@ -24,8 +24,8 @@ export class ConstraintPrograms {
   private readonly boundLimits: () => RowPrograms[];
   private readonly hessianProduct = once(() => {
     const { graph, x, value, vector } = this.lowered;
-    const weights = this.general.vector(inputName.weights, 1);
-    const scaled = graph.mul(graph.load(weights, graph.input(ROW_COUNT, true)), value);
+    const weights = this.general.vector(inputName.weights);
+    const scaled = graph.mul(graph.load(weights, graph.sub(weights.size, graph.one)), value);
     const [gradient, output] = [vector('output'), vector('output')];
     addGradient(graph, graph.add(scaled, this.general.weightedSum(weights)), x, gradient);
     addTangent(graph, gradient, x, vector('v'), output, new Set([weights]));
@@ -92,7 +92,7 @@ export class ConstraintPrograms {
     const loadJacobianProduct = (): Product => general.loadProduct(site, count);
     const loadTransposedProduct = (): Product => general.loadTransposedProduct(site, count);
     const loadHessianProduct = (weights: Vector): Product =>
-      this.hessianProduct().load(withInputs(site, { [ROW_COUNT]: count, [inputName.weights]: weights }));
+      this.hessianProduct().load(withInputs(site, { [ROW_COUNT]: count + 1, [inputName.weights]: weights }));
     return {
       count,
       lower,
