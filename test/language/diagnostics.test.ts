@@ -193,8 +193,6 @@ table('methods', [
   [method('direction = g/«y»'), 'divided by a vector'],
   [method('let sq(v) = dot(«v», g) beta = sq(g) + sq(2)'), 'A vector is needed'],
   [method('beta = «f[1]»'), 'takes no index'],
-  [method('beta = sum(i for i in 1..«k»)'), 'state of the iteration'],
-  [method('beta = «g[1]»'), 'as a whole'],
   [method('beta = dot(g, «g_old»)'), 'g_prev', 'g_prev'],
   [method('beta = 0 restart when «k»'), 'A condition is needed'],
   [method('beta = 0 search wolfe(c2 = «2»)'), 'c2 must be'],

@@ -80,7 +80,8 @@ function multiply(left: Type, { type: right, term }: Value, before: Value, check
   if (left.kind === 'number') return right;
   if (right.kind === 'number') return left;
   if (left.kind === 'unknown' || right.kind === 'unknown')
-    return left.kind === 'vector' || right.kind === 'vector' ? { kind: 'vector' } : UNKNOWN;
+    // Whatever else multiplies a vector gives one. After an error, that would only lead to another.
+    return [left, right].some(({ kind }) => kind === 'vector') && checker.reporter.errors === 0 ? { kind: 'vector' } : UNKNOWN;
   if (left.kind === 'vector' && right.kind === 'vector') return refuseProduct(before, span, checker);
   if (left.kind === 'vector')
     return checker.refuse(span, 'A matrix stands to the left of a vector. Write transpose(A)*v.').type;

@@ -21,7 +21,7 @@ export function checkBlock({ actions }: Block, env: Environment, checker: Checke
       env.span(actions[ending + 1]),
       `This is never reached, after '${actions[ending].kind}'.`,
     );
-  const checked = actions.map((action) => checkAction(action, env, checker));
+  const checked = checker.nested(() => actions.map((action) => checkAction(action, env, checker)));
   return (ending >= 0 ? checked.slice(0, ending + 1) : checked).flat();
 }
 

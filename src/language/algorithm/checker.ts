@@ -35,6 +35,7 @@ export type Mode = 'whole' | 'each';
 
 /** Bounds the work on functions that call each other with ever new types. */
 const MAX_STEPS = 1_000_000;
+const NESTING_COST = 2;
 
 export class Checker {
   readonly root = new Findings();
@@ -96,6 +97,14 @@ export class Checker {
     const value = this.lower(node, env, this, mode);
     this.depth--;
     return value;
+  }
+
+  /** A block, a call or a definition takes as much of the stack as several operations. */
+  nested<Result>(action: () => Result): Result {
+    this.depth += NESTING_COST;
+    const result = action();
+    this.depth -= NESTING_COST;
+    return result;
   }
 
   giveUp(span: Span, message: string): Value {

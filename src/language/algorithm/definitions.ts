@@ -232,7 +232,7 @@ export function valueOf(local: Local, span: Span, checker: Checker): Value {
   checker.instanceKey = '';
   underway.push(local);
   const statements = checker.at({ findings: checker.root, guarded: false, assigning: undefined }, () =>
-    define(local, checker),
+    checker.nested(() => define(local, checker)),
   );
   underway.pop();
   checker.instanceKey = instanceKey;

@@ -102,7 +102,7 @@ export function instantiate(local: Local, operands: Value[], checker: Checker): 
   checker.deepest = depth;
   checker.underway.push(local);
   const result = checker.at({ findings, guarded: false, assigning: undefined }, () =>
-    checkBody(local, name, operands, checker),
+    checker.nested(() => checkBody(local, name, operands, checker)),
   );
   checker.underway.pop();
   const { diagnostics } = findings.reporter;

@@ -23,10 +23,9 @@ const SAMPLE = 7;
 
 export function constant(value: Value, what: string, checker: Checker): Value {
   if (value.varies === CONSTANT) return value;
-  const calls = reach([value.term]).some(
-    (part) => part.kind === 'call' && checker.functions[part.name].body.length > 1,
-  );
-  const cause = calls ? 'call a function with a block' : 'depend on the state of the iteration';
+  const parts = reach([value.term]);
+  const calls = parts.some(({ kind }) => kind === 'call') && !parts.some(({ kind }) => kind === 'state');
+  const cause = calls ? 'call a function that has a block or reads the iteration' : 'depend on the state of the iteration';
   return checker.refuse(value.term.span, `${what} cannot ${cause}.`);
 }
 

@@ -7,7 +7,7 @@ import { valueOf } from './definitions';
 import { checkUncalled } from './functions';
 import { findShared, topLevelLocal } from './names';
 import { checkInPasses, checkRest } from './passes';
-import { ALGORITHM_BUILTINS, PROBLEM_NAMES } from './vocabulary';
+import { ALGORITHM_BUILTINS, GIVEN_NAMES, PROBLEM_NAMES } from './vocabulary';
 import { warnUnused } from './warnings';
 
 function nodesIn(root: Node): Node[] {
@@ -49,6 +49,8 @@ export function isForAlgorithms(context: Context, root: Declared): boolean {
       const other = context.find(module, 'value', node.name);
       if (other && !plain.has(other)) reached.add(other);
       if (other) continue;
+      // The method's own checker explains that a function does not see the iteration.
+      if (parameters && GIVEN_NAMES.method.has(text) && module.names('method').length > 0) return true;
       if (node.kind === 'name' ? parameters && PROBLEM_NAMES.has(text) : findShared(text, context))
         return true;
       if (node.kind !== 'call' || !ALGORITHM_BUILTINS.has(text)) continue;

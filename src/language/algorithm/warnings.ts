@@ -1,7 +1,10 @@
 /** What is allowed, but is probably not what its author meant. */
 import { type Algorithm, type Term, writtenName } from '../algorithm';
+import type { Context } from '../check/context';
+import type { MethodChoice } from '../program';
 import { replace } from '../reporter';
 import type { Checker } from './checker';
+import type { AlgorithmDeclaration } from './declaration';
 import type { Environment, Local } from './environment';
 import { rootsOf } from './passes';
 import { type Part, reach } from './walk';
@@ -91,7 +94,7 @@ export function checkEarlyVars({ setup, body, functions }: Algorithm, checker: C
 }
 
 /** Whether the direction is one vector times a number that has no other effect. */
-export function onlyScales(algorithm: Algorithm): boolean {
+function onlyScales(algorithm: Algorithm): boolean {
   const { body, functions } = algorithm;
   if (body.kind !== 'direction') return false;
   const scaled = (term: Term): boolean => {
@@ -108,4 +111,22 @@ export function onlyScales(algorithm: Algorithm): boolean {
   };
   const states = namesIn(reach([...body.lets, body.value], functions), 'state');
   return scaled(body.value) && !states.includes('d') && !states.includes('alpha');
+}
+
+/** Unless told otherwise, a search takes its first trial from the last step, whatever the direction's length. */
+export function warnIgnoredLength(declaration: AlgorithmDeclaration, calls: MethodChoice[], { reporter }: Context): void {
+  const { algorithm, base, options, search, span } = declaration;
+  if (base || algorithm.body.kind !== 'direction' || !onlyScales(algorithm)) return;
+  const setsRule = (one?: AlgorithmDeclaration): boolean => !!one && ('first_step' in one.options || setsRule(one.base?.declaration));
+  const told = calls.some(
+    (call) => call.declaration.algorithm === algorithm && ('first_step' in call.options || setsRule(call.declaration) || setsRule(call.search?.declaration)),
+  );
+  if (told || 'first_step' in options || setsRule(search?.declaration)) return;
+  const at = algorithm.body.value.span;
+  const fix = replace({ start: span.end - 1, end: span.end - 1 }, '  first_step = unit\n', `Add 'first_step = unit'`);
+  reporter.warning(
+    at,
+    'The line search ignores the length of the direction, so this factor has no effect. To try the whole direction first, add: first_step = unit',
+    fix,
+  );
 }

@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { checkAlgorithm } from '../algorithm/method';
 import { checkForAlgorithms, isForAlgorithms } from '../algorithm/top-level';
+import type { AlgorithmDeclaration } from '../algorithm/declaration';
+import { warnIgnoredLength } from '../algorithm/warnings';
 import type { Method, Objective } from '../model';
 import type { Diagnostic, Experiment, Program } from '../program';
 import type { Source } from '../source';
@@ -50,6 +52,8 @@ export function check(source: Source, library: Module[], options: Options = {}):
     if (checked) runs.set(declared.statement, checked.runs);
     return checked ? [checked.experiment] : [];
   });
+  const calls = experiments.flatMap((experiment) => experiment.methods);
+  for (const declaration of own.algorithms) warnIgnoredLength(declaration, calls, context);
   const start = source.span({ start: 0, end: 0 });
   const { solve } = options;
   if (solve !== undefined) {
@@ -84,9 +88,9 @@ export function sortedDiagnostics({ reporter, loader }: Context): Diagnostic[] {
 function checkDeclarations(
   context: Context,
   module: Module,
-): { objectives: Objective[]; methods: Method[]; experiments: Declared[] } {
+): { objectives: Objective[]; methods: Method[]; algorithms: AlgorithmDeclaration[]; experiments: Declared[] } {
   const scope = new Scope(context, module);
-  const found: ReturnType<typeof checkDeclarations> = { objectives: [], methods: [], experiments: [] };
+  const found: ReturnType<typeof checkDeclarations> = { objectives: [], methods: [], algorithms: [], experiments: [] };
   const values = new Lowering(context);
   for (const statement of new Body(scope, 'file', module.statements).statements.filter(isNamed)) {
     const { keyword, name } = statement;
@@ -102,7 +106,7 @@ function checkDeclarations(
     else if (keyword === 'suite') checkSuite(declared, scope);
     else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
     else if (keyword === 'method' || keyword === 'search')
-      found.methods.push(...checkAtDefaults(context, declared));
+      found.methods.push(...checkAtDefaults(context, declared, found.algorithms));
     else if (declared === first && isForAlgorithms(context, declared)) checkForAlgorithms(context, declared);
     else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
   }
@@ -115,9 +119,10 @@ function holdsRanges({ value }: Named): boolean {
   return value?.kind === 'list' && value.items.some(({ kind }) => kind === 'range');
 }
 
-function checkAtDefaults(context: Context, declared: Declared): Method[] {
+function checkAtDefaults(context: Context, declared: Declared, all: AlgorithmDeclaration[]): Method[] {
   const declaration = checkAlgorithm(context, declared);
   if (!declaration) return [];
+  all.push(declaration);
   const { name, parameters } = declaration;
   const span = declared.module.source.span(declared.statement.name);
   if (parameters.every((parameter) => parameter.default))

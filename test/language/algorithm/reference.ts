@@ -1,0 +1,321 @@
+/** What an `Algorithm` means, in the plainest code: it walks the model and copies every value. */
+import { scalarFunctions, scalarOperators } from '../../../src/language/scalar-functions';
+import { add, dot, identity, isDefinite, largest, norm, scale, solve, subtract, times, zeros } from './dense';
+
+/** A vector is an array. A history is a vector or a matrix that has a `capacity`. */
+class Matrix {
+  constructor(
+    public columns,
+    public rows = columns[0]?.length,
+    public capacity?,
+  ) {}
+}
+
+/** A multiple of a bare `identity`, which has no size yet. */
+class Multiple {
+  constructor(public factor) {}
+}
+
+/** Leaves statements early. */
+class Exit {
+  constructor(
+    public kind,
+    public value?,
+  ) {}
+}
+
+const MAX_REJECTED = 100;
+const isVector = Array.isArray;
+
+/**
+ * The first moves of an `iterate` method, each as `{ x, f, reports }`. Its searches start from the unit step, and
+ * must succeed. `noise` disturbs each sum and product, which shows whether rounding decides the result.
+ */
+export function follow(call, problem, moves, noise = (value) => value) {
+  const n = problem.start.length;
+  const trace = [];
+  const counts = { restarts: 0, rejected: 0 };
+  const at = (x, more = {}) => ({ x, ...problem.at(x), ...more });
+  let point = at(problem.start);
+  const state = { n, k: 0, since_restart: 0, s: zeros(n), y: zeros(n), d: zeros(n), f0: point.f, g0: point.g };
+  Object.assign(state, { x_prev: point.x, g_prev: point.g, f_prev: point.f, fell_back: 0, restart_due: 0 });
+  const ofPoint = (z, name) => {
+    if (name === 'hessian') return new Matrix(identity(n).map((unit) => problem.product(z.x, unit)));
+    return name === 'jacobian' ? new Matrix(problem.jacobian(z.x)) : z[name];
+  };
+
+  let line;
+  const searchCall = call.given.search ?? call.own.search;
+  const lineSearch = new Machine(searchCall, n, noise, {
+    state: (name) => (name === 'origin' ? { ...line.from, alpha: 0 } : (line[name] ?? ofPoint(line.from, name) ?? state[name])),
+    at: (x) => at(x, { alpha: dot(subtract(x, line.from.x), line.d) / dot(line.d, line.d) }),
+    trial: (t) => at(add(line.from.x, line.d, t), { alpha: t }),
+    field: (z, name) => (name === 'slope' ? dot(z.g, line.d) : name === 'moved' ? Number(norm(subtract(z.x, line.from.x)) > 0) : z[name]),
+  });
+  const method = new Machine(call, n, noise, {
+    state: (name) => ofPoint(point, name) ?? state[name],
+    at,
+    field: (z, name) => z[name],
+    search(d, from = point) {
+      if (!(dot(d, from.g) < 0)) throw new RangeError('The direction leads uphill.');
+      line = { from, d, alpha: 1, guessed: 0 };
+      const exit = lineSearch.run(searchCall.algorithm.body.statements);
+      if (exit?.kind !== 'return') throw new RangeError('The search has failed.');
+      return { ...exit.value, d };
+    },
+    move(to) {
+      const z = isVector(to) ? at(to) : to;
+      if (!Number.isFinite(z.f + norm(z.g))) throw new RangeError('The point is not finite.');
+      const [s, y] = [subtract(z.x, point.x), subtract(z.g, point.g)];
+      Object.assign(state, { s, y, d: z.d ?? s, alpha: z.d ? z.alpha : 1, x_prev: point.x, g_prev: point.g, f_prev: point.f });
+      state.k++;
+      state.since_restart++;
+      point = { ...z, d: undefined };
+      const reports = call.algorithm.reports.map(({ name, value }) => [name, method.value(value)]);
+      trace.push({ x: z.x, f: z.f, reports: Object.fromEntries(reports) });
+      return trace.length === moves ? new Exit('end') : undefined;
+    },
+    restart(keep = []) {
+      counts.restarts++;
+      state.since_restart = 0;
+      method.run(call.algorithm.setup.filter(({ kind, name }) => kind === 'var' && !keep.includes(name)));
+    },
+  });
+
+  line = { from: point, d: state.d };
+  if (searchCall) lineSearch.run(searchCall.algorithm.setup);
+  method.run(call.algorithm.setup);
+  for (let idle = 0; trace.length < moves && idle < MAX_REJECTED; ) {
+    const before = trace.length;
+    method.run(call.algorithm.body.statements);
+    idle = trace.length > before ? 0 : idle + 1;
+    if (idle > 0) counts.rejected++;
+  }
+  return { trace, ...counts };
+}
+
+class Machine {
+  variables;
+  /** Inside `each`: the component that it is at, and the length of its vectors. */
+  component;
+
+  constructor(
+    public call,
+    public n,
+    public noise,
+    public engine,
+  ) {
+    this.variables = new Map(Object.entries(call?.arguments ?? {}));
+  }
+
+  run(statements) {
+    for (const statement of statements) {
+      const exit = this.execute(statement);
+      if (exit) return exit;
+    }
+  }
+
+  execute(statement) {
+    const { variables } = this;
+    const { name } = statement;
+    const rows = statement.kind === 'assign' ? variables.get(name).rows : undefined;
+    const value = statement.value && withSize(this.value(statement.value), rows ?? this.n);
+    switch (statement.kind) {
+      case 'let':
+      case 'var':
+        return void variables.set(name, value);
+      case 'assign': {
+        const indices = statement.indices.map((index) => this.value(index));
+        const old = variables.get(name);
+        return void variables.set(name, indices.length === 0 ? value : replaced(old, indices, value));
+      }
+      case 'push': {
+        const { capacity, columns } = variables.get(name);
+        const items = [...(columns ?? variables.get(name)), value];
+        const kept = items.slice(Math.max(0, items.length - capacity));
+        return void variables.set(name, columns ? new Matrix(kept, value.length, capacity) : Object.assign(kept, { capacity }));
+      }
+      case 'if':
+        return this.run(this.value(statement.condition) ? statement.whenTrue : statement.whenFalse);
+      case 'for':
+      case 'while': {
+        const turns = statement.range ? this.turns(statement.range) : undefined;
+        while (turns ? !turns.next().done : this.value(statement.condition)) {
+          const exit = this.run(statement.body);
+          if (exit) return exit.kind === 'break' ? undefined : exit;
+        }
+        return undefined;
+      }
+      case 'move':
+        return this.engine.move(value);
+      case 'restart':
+        return this.engine.restart(statement.keep);
+      default:
+        return new Exit(statement.kind, value);
+    }
+  }
+
+  *turns({ index, from, to, step }) {
+    const [first, last, stride] = [this.value(from), this.value(to), step ? this.value(step) : 1];
+    for (let k = 0; k <= (last - first) / stride + 1e-9; k++) yield this.variables.set(index, first + k * stride);
+  }
+
+  value(term) {
+    const value = (operand) => this.value(operand);
+    const sized = (operand) => withSize(value(operand), this.n);
+    switch (term.kind) {
+      case 'number':
+        return term.value;
+      case 'variable':
+        if (!this.variables.has(term.name)) throw new Error(`${term.name} has no value.`);
+        return this.variables.get(term.name);
+      case 'state':
+        if (term.name === 'lower' || term.name === 'upper') return zeros(this.n).fill(term.name === 'lower' ? -Infinity : Infinity);
+        return term.name === 'identity' ? new Multiple(1) : this.engine.state(term.name);
+      case 'negate':
+        return this.operate(-1, '*', value(term.operand));
+      case 'not':
+        return Number(!value(term.operand));
+      case 'chain':
+        return term.rest.reduce((left, { operator, operand }) => {
+          if (operator === 'and' || operator === 'or') return left === Number(operator === 'or') ? left : value(operand);
+          return this.operate(left, operator, value(operand));
+        }, value(term.first));
+      case 'power':
+        return scalarOperators['^'](value(term.base), value(term.exponent));
+      case 'compare':
+        return scalarOperators[term.operator](value(term.left), value(term.right));
+      case 'builtin':
+        return scalarFunctions[term.name](...term.arguments.map(value));
+      case 'operation':
+        return this.disturb(this.apply(term.name, term.arguments.map(sized)));
+      case 'call': {
+        const { parameters, body } = this.call.algorithm.functions[term.name];
+        term.arguments.map(sized).forEach((argument, i) => this.variables.set(parameters[i].name, argument));
+        return this.run(body).value;
+      }
+      case 'if':
+        return value(value(term.condition) ? term.whenTrue : term.whenFalse);
+      case 'sum':
+      case 'prod': {
+        const terms = Array.from(this.turns(term.range), () => value(term.body));
+        if (terms.length === 0) return term.type === 'vector' ? zeros(this.n) : Number(term.kind === 'prod');
+        return terms.reduce((total, next) => this.operate(total, term.kind === 'sum' ? '+' : '*', next));
+      }
+      case 'element': {
+        const [of, [i, j]] = [sized(term.of), term.indices.map(value)];
+        return isVector(of) ? item(of, i) : j === undefined ? item(of.columns, i) : item(item(of.columns, j), i);
+      }
+      case 'field':
+        return this.engine.field(value(term.of), term.name);
+      case 'list':
+        return term.type === 'vector' ? term.items.map(value) : transposed(new Matrix(term.items.map(value)));
+      case 'fill': {
+        const [down, across] = term.axes.map(({ index, length }) => ({ index, from: { kind: 'number', value: 1 }, to: length }));
+        const column = () => Array.from(this.turns(down), () => value(term.body));
+        return across ? new Matrix(Array.from(this.turns(across), column)) : column();
+      }
+      case 'history': {
+        const capacity = value(term.capacity);
+        return term.type === 'vector' ? Object.assign([], { capacity }) : new Matrix([], this.n, capacity);
+      }
+      case 'each':
+        return this.each(term.body);
+      case 'component': {
+        const { component } = this;
+        const vector = value(term.of);
+        component.length = vector.length;
+        return vector[component.position];
+      }
+      case 'search':
+        return this.engine.search(value(term.direction), term.from && value(term.from));
+    }
+  }
+
+  each(body) {
+    const outer = this.component;
+    const result = [];
+    // A body whose vectors all stand in an untaken branch has as many components as x.
+    const component = (this.component = { position: 0, length: this.n });
+    for (; component.position < component.length; component.position++) result.push(this.value(body));
+    this.component = outer;
+    return result.slice(0, component.length);
+  }
+
+  disturb(value) {
+    if (typeof value === 'number') return Number.isInteger(value) ? value : this.noise(value);
+    return isVector(value) ? value.map((one) => this.disturb(one)) : value;
+  }
+
+  operate(left, operator, right) {
+    if (typeof left === 'number' && typeof right === 'number') return this.disturb(scalarOperators[operator](left, right));
+    const map = (value, action) =>
+      value instanceof Multiple
+        ? new Multiple(action(value.factor))
+        : value instanceof Matrix
+          ? new Matrix(value.columns.map((column) => map(column, action)), value.rows)
+          : this.disturb(value.map(action));
+    if (typeof left === 'number') return map(right, (a) => left * a);
+    if (typeof right === 'number') return map(left, (a) => scalarOperators[operator](a, right));
+    if (left instanceof Multiple && right instanceof Multiple) return new Multiple(this.operate(left.factor, operator, right.factor));
+    left = withSize(left, right.rows ?? right.length);
+    right = withSize(right, operator === '*' ? left.columns?.length : left.rows);
+    const fits = (a, b) => {
+      if (a !== b) throw new RangeError(`The sizes ${a} and ${b} differ.`);
+    };
+    if (operator === '*' && isVector(right)) {
+      fits(left.columns.length, right.length);
+      return this.disturb(times(left.columns, right, left.rows));
+    }
+    if (operator === '*') return new Matrix(right.columns.map((column) => this.operate(left, '*', column)), left.rows);
+    if (!isVector(left)) return new Matrix(left.columns.map((column, j) => this.operate(column, operator, right.columns[j])), left.rows);
+    fits(left.length, right.length);
+    return this.disturb(add(left, right, operator === '+' ? 1 : -1));
+  }
+
+  apply(name, [a, b]) {
+    const total = () => a.reduce((sum, one) => sum + one, 0);
+    return {
+      dot: () => dot(a, b),
+      norm: () => norm(a),
+      norm_inf: () => largest(a),
+      least: () => Math.min(...a),
+      greatest: () => Math.max(...a),
+      total,
+      mean: () => total() / a.length,
+      len: () => (a.columns ?? a).length,
+      rows: () => a.rows,
+      finite: () => Number([a.f ?? a].flat().every(Number.isFinite)),
+      identity: () => new Matrix(identity(a), a),
+      outer: () => new Matrix(b.map((factor) => scale(factor, a)), a.length),
+      diagonal: () => (isVector(a) ? new Matrix(identity(a.length).map((unit, j) => scale(a[j], unit))) : a.columns.map((column, j) => column[j])),
+      transpose: () => transposed(a),
+      solve: () => solve(a.columns, b),
+      definite: () => Number(isDefinite(a.columns)),
+      project: () => [...a],
+      restart_due: () => 0,
+      at: () => this.engine.at(a),
+      trial: () => this.engine.trial(a),
+    }[name]();
+  }
+}
+
+function withSize(value, size) {
+  return value instanceof Multiple ? new Matrix(identity(size).map((unit) => scale(value.factor, unit)), size) : value;
+}
+
+function transposed({ columns, rows }) {
+  return new Matrix(zeros(rows).map((_, i) => columns.map((column) => column[i])), columns.length);
+}
+
+function item(items, index) {
+  if (!(index - 1 in items)) throw new RangeError(`There is no item ${index}.`);
+  return items[index - 1];
+}
+
+function replaced(old, [i, j], value) {
+  const put = (items, index, one) => (item(items, index), items.with(index - 1, one));
+  if (isVector(old)) return Object.assign(put(old, i, value), { capacity: old['capacity'] });
+  const columns = j === undefined ? put(old.columns, i, value) : put(old.columns, j, put(item(old.columns, j), i, value));
+  return new Matrix(columns, old.rows, old.capacity);
+}
