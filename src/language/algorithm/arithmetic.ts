@@ -32,17 +32,43 @@ export function quantity(node: Node, env: Environment, checker: Checker, mode: M
 
 export function checkChain(node: NodeOf<'chain'>, env: Environment, checker: Checker, mode: Mode): Value {
   const logical = ['and', 'or'].includes(node.rest[0].operator);
-  const operands = [node.first, ...node.rest.map(({ operand }) => operand)].map((operand) =>
+  const componentsBefore = checker.components.length;
+  const [first, ...others] = [node.first, ...node.rest.map(({ operand }) => operand)].map((operand) =>
     logical ? checker.typed(operand, env, 'condition', mode) : quantity(operand, env, checker, mode),
   );
-  const rest = node.rest.map(({ operator }, i) => ({ operator, operand: operands[i + 1].term }));
-  const type = logical
+  // Inside `each`, a matrix still multiplies a whole vector: the chain up to there is one operand.
+  const product =
+    mode === 'each' ? [first, ...others].findLastIndex(({ type }) => type.kind === 'matrix') + 1 : 0;
+  if (product === 0) return join(first, node.rest, others, env.span(node), checker);
+  checker.components.length = componentsBefore;
+  const [head, tail] = [node.rest.slice(0, product), node.rest.slice(product)];
+  const whole = checkChain(
+    { ...node, rest: head, end: tail.length > 0 ? head.at(-1)!.operand.end : node.end },
+    env,
+    checker,
+    'whole',
+  );
+  const factors = tail.map(({ operand }) => quantity(operand, env, checker, mode));
+  return join(checker.component(whole, mode), tail, factors, env.span(node), checker);
+}
+
+function join(
+  first: Value,
+  links: { operator: ChainOperator }[],
+  others: Value[],
+  span: Span,
+  checker: Checker,
+): Value {
+  if (links.length === 0) return first;
+  const operands = [first, ...others];
+  const rest = links.map(({ operator }, i) => ({ operator, operand: others[i].term }));
+  const type = ['and', 'or'].includes(links[0].operator)
     ? CONDITION
     : rest.reduce(
-        (left, { operator }, i) => operate(left, operator, operands[i + 1], operands[i], checker),
-        operands[0].type,
+        (left, { operator }, i) => operate(left, operator, others[i], operands[i], checker),
+        first.type,
       );
-  return make({ kind: 'chain', first: operands[0].term, rest }, type, env.span(node), operands);
+  return make({ kind: 'chain', first: first.term, rest }, type, span, operands);
 }
 
 /** `before` is the operand just left of the operator. */
@@ -81,7 +107,9 @@ function multiply(left: Type, { type: right, term }: Value, before: Value, check
   if (right.kind === 'number') return left;
   if (left.kind === 'unknown' || right.kind === 'unknown')
     // Whatever else multiplies a vector gives one. After an error, that would only lead to another.
-    return [left, right].some(({ kind }) => kind === 'vector') && checker.reporter.errors === 0 ? { kind: 'vector' } : UNKNOWN;
+    return [left, right].some(({ kind }) => kind === 'vector') && checker.reporter.errors === 0
+      ? { kind: 'vector' }
+      : UNKNOWN;
   if (left.kind === 'vector' && right.kind === 'vector') return refuseProduct(before, span, checker);
   if (left.kind === 'vector')
     return checker.refuse(span, 'A matrix stands to the left of a vector. Write transpose(A)*v.').type;

@@ -22,19 +22,6 @@ type Call = NodeOf<'call'>;
 
 const MAX_LOOPS = 20;
 
-/** Inside `each`, a vector stands for one of its components. */
-export function component(value: Value, checker: Checker, mode: Mode): Value {
-  const { type, term } = value;
-  if (mode === 'whole' || !['vector', 'matrix', 'unknown'].includes(type.kind)) return value;
-  if (type.kind === 'matrix')
-    return checker.refuse(
-      term.span,
-      `A matrix cannot stand inside 'each'. Name its product with a vector first, with 'let'.`,
-    );
-  checker.components.push(value);
-  return type.kind === 'vector' ? make({ kind: 'component', of: term }, NUMBER, term.span, [value]) : value;
-}
-
 export function checkCall(node: Call, env: Environment, checker: Checker, mode: Mode): Value {
   const { name, loops, items } = node;
   const { text } = name;
@@ -59,7 +46,7 @@ export function checkCall(node: Call, env: Environment, checker: Checker, mode: 
   if (local && isOwn) return checkOwnCall(local, node, env, checker, mode);
   if (operation && !(isScalar && items.length !== 1)) {
     checker.context.note(env.source, name, builtinMeaning(text, operation));
-    return component(checkBuiltin(operation, node, env, checker), checker, mode);
+    return checker.component(checkBuiltin(operation, node, env, checker, mode), mode);
   }
   if (isScalar) return checkScalarCall(node, env, checker, mode);
   if (local) checker.context.note(env.source, name, local.meaning);
@@ -124,6 +111,7 @@ function checkBuiltin(
   node: Call,
   env: Environment,
   checker: Checker,
+  mode: Mode,
 ): Value {
   const { text } = node.name;
   const span = env.span(node);
@@ -135,7 +123,8 @@ function checkBuiltin(
     checker,
   );
   if (text === 'each' && nodes.length === 1) return checkEach(nodes[0], span, env, checker);
-  const operands = nodes.map((item) => checker.expression(item, env));
+  const ofNumbers = text === 'finite' || text === 'whole';
+  const operands = nodes.map((item) => checker.expression(item, env, ofNumbers ? mode : 'whole'));
   if (subject && only && !only.includes(subject))
     return checker.refuse(span, `Only ${describeSubjects(only)} can use '${text}'.`);
   if (text === 'search' && checker.lets)
@@ -173,7 +162,7 @@ function checkOwnCall(local: Local, node: Call, env: Environment, checker: Check
   if (nodes.length !== parameters!.length)
     return refuseCount(node, counted(parameters!.length, 'argument'), nodes.length, span, checker);
   const value = call(local, operands, span, checker);
-  return within ? value : component(value, checker, mode);
+  return within ? value : checker.component(value, mode);
 }
 
 /** Inside `each`, a function takes components if it can; one that needs whole vectors gets those. */

@@ -11,7 +11,7 @@ import { TOO_DEEP } from '../syntax/expressions';
 import type { Node } from '../syntax/tree';
 import type { Condition, Constants } from './declaration';
 import type { Environment, Local } from './environment';
-import { describeType, invalid, type Type, type Value } from './types';
+import { describeType, invalid, make, NUMBER, type Type, type Value } from './types';
 import type { Subject } from './vocabulary';
 
 /** What is found in one stretch of code. Those of a function count only where it is called. */
@@ -111,6 +111,14 @@ export class Checker {
     if (!this.gaveUp) this.root.reporter.error(span, message);
     this.gaveUp = true;
     return invalid(span);
+  }
+
+  /** Inside `each`, a vector stands for one of its components. */
+  component(value: Value, mode: Mode): Value {
+    const { type, term } = value;
+    if (mode === 'whole' || (type.kind !== 'vector' && type.kind !== 'unknown')) return value;
+    this.components.push(value);
+    return type.kind === 'vector' ? make({ kind: 'component', of: term }, NUMBER, term.span, [value]) : value;
   }
 
   /** An expression that must be of one type. */

@@ -5,7 +5,7 @@ import type { Name, Node, NodeOf } from '../syntax/tree';
 import { BUILTINS, CONSTANTS } from '../vocabulary';
 import { refuseUnknownName } from './advice';
 import { checkChain, checkComparison, checkIf, checkPower, quantity } from './arithmetic';
-import { checkCall, component } from './calls';
+import { checkCall } from './calls';
 import type { Checker, Mode } from './checker';
 import { shift, valueOf } from './definitions';
 import type { Environment, Local } from './environment';
@@ -34,13 +34,13 @@ export function checkExpression(node: Node, env: Environment, checker: Checker, 
     case 'number':
       return literal(node.value, span);
     case 'name':
-      return component(checkName(node.name, span, env, checker), checker, mode);
+      return checker.component(checkName(node.name, span, env, checker), mode);
     case 'index':
-      return component(checkElement(node, env, checker), checker, mode);
+      return checker.component(checkElement(node, env, checker), mode);
     case 'field':
-      return component(checkField(node, env, checker), checker, mode);
+      return checker.component(checkField(node, env, checker), mode);
     case 'list':
-      return component(checkList(node, env, checker), checker, mode);
+      return checker.component(checkList(node, env, checker), mode);
     case 'call':
       return checkCall(node, env, checker, mode);
     case 'negate': {

@@ -31,45 +31,65 @@ function nodesIn(root: Node): Node[] {
   return found;
 }
 
-/** Whether it has a block or uses what only algorithms have, itself or through other definitions. */
-export function isForAlgorithms(context: Context, root: Declared): boolean {
-  const plain = context.once(isForAlgorithms, () => new Set<Declared>());
-  const reached = new Set([root]);
-  // The loop also visits what it adds.
-  for (const { module, statement } of reached) {
-    const { block, value, parameters } = statement;
-    if (block || (module.inLibrary && module.names('problem').length === 0)) return true;
-    const own = new Set(parameters?.map(({ name }) => name.text));
-    const isOwn = (node?: Node): boolean => node?.kind === 'name' && own.has(node.name.text);
-    for (const node of value && statement.keyword === 'let' ? nodesIn(value) : []) {
-      if ((node.kind === 'index' || node.kind === 'field') && isOwn(node.target)) return true;
-      if (node.kind === 'list' && parameters) return true;
-      if ((node.kind !== 'name' && node.kind !== 'call') || own.has(node.name.text)) continue;
-      const { text } = node.name;
-      const other = context.find(module, 'value', node.name);
-      if (other && !plain.has(other)) reached.add(other);
-      if (other) continue;
-      // The method's own checker explains that a function does not see the iteration.
-      if (parameters && GIVEN_NAMES.method.has(text) && module.names('method').length > 0) return true;
-      if (node.kind === 'name' ? parameters && PROBLEM_NAMES.has(text) : findShared(text, context))
-        return true;
-      if (node.kind !== 'call' || !ALGORITHM_BUILTINS.has(text)) continue;
+/** True if it has a block or uses what only algorithms have; else the other definitions that it uses. */
+function inspect({ module, statement }: Declared, context: Context): true | Declared[] {
+  const { keyword, block, value, parameters } = statement;
+  if (block || (module.inLibrary && module.names('problem').length === 0)) return true;
+  const own = new Set(parameters?.map(({ name }) => name.text));
+  const isOwn = (node: Node): boolean => node.kind === 'name' && own.has(node.name.text);
+  const given = module.names('method').length > 0 ? GIVEN_NAMES.method : PROBLEM_NAMES;
+  const nodes = value && keyword === 'let' ? nodesIn(value) : [];
+  const indices = nodes
+    .flatMap((node) => (node.kind === 'call' ? node.loops : []))
+    .map(({ index }) => index.text);
+  const used: Declared[] = [];
+  for (const node of nodes) {
+    if ((node.kind === 'index' || node.kind === 'field') && isOwn(node.target)) return true;
+    if (node.kind === 'list' && parameters) return true;
+    if ((node.kind !== 'name' && node.kind !== 'call') || own.has(node.name.text)) continue;
+    const { text } = node.name;
+    const other = context.find(module, 'value', node.name);
+    if (other) used.push(other);
+    else if (node.kind === 'name') {
+      if (parameters && given.has(text) && !indices.includes(text)) return true;
+    } else if (ALGORITHM_BUILTINS.has(text)) {
       // Objectives have `len` and the like too, but only of arrays with names.
       const shared = BUILTINS.has(text) && !['dot', 'norm', 'norm_inf', 'hessian'].includes(text);
-      if (!shared || (node.items.length === 1 && node.loops.length === 0 && isOwn(node.items[0].value)))
+      if (
+        !shared ||
+        (node.items.length === 1 && node.loops.length === 0 && nodesIn(node.items[0].value).some(isOwn))
+      )
         return true;
-    }
+    } else if (!BUILTINS.has(text) && findShared(text, context)) return true;
   }
-  for (const declared of reached) plain.add(declared);
+  return used;
+}
+
+/** Whether only an algorithm can use it, for what it says itself or through other definitions. */
+export function isForAlgorithms(context: Context, root: Declared): boolean {
+  const known = context.once(isForAlgorithms, () => new Map<Declared, boolean>());
+  const users = new Map<Declared, Declared | undefined>([[root, undefined]]);
+  // The loop also visits what it adds.
+  for (const declared of users.keys()) {
+    const found = known.get(declared) ?? inspect(declared, context);
+    if (found === true) {
+      for (let user: Declared | undefined = declared; user; user = users.get(user)) known.set(user, true);
+      return true;
+    }
+    for (const other of found || []) if (!users.has(other)) users.set(other, declared);
+  }
+  for (const declared of users.keys()) known.set(declared, false);
   return false;
 }
 
-/** Checks what holds whatever its arguments are. Each call from an algorithm checks the rest. */
-export function checkForAlgorithms(context: Context, declared: Declared): void {
+/** Checks what holds whatever their arguments are. Each call from an algorithm checks the rest. */
+export function checkForAlgorithms(context: Context, definitions: Declared[]): void {
   checkInPasses(context, undefined, (checker) => {
-    const local = topLevelLocal(declared, checker);
-    if (declared.statement.parameters) checkUncalled(local, checker);
-    else valueOf(local, local.meaning.at!, checker);
+    for (const declared of definitions) {
+      const local = topLevelLocal(declared, checker);
+      if (declared.statement.parameters) checkUncalled(local, checker);
+      else valueOf(local, local.meaning.at!, checker);
+    }
     checkRest(checker);
     warnUnused(checker);
   });

@@ -88,10 +88,21 @@ export function sortedDiagnostics({ reporter, loader }: Context): Diagnostic[] {
 function checkDeclarations(
   context: Context,
   module: Module,
-): { objectives: Objective[]; methods: Method[]; algorithms: AlgorithmDeclaration[]; experiments: Declared[] } {
+): {
+  objectives: Objective[];
+  methods: Method[];
+  algorithms: AlgorithmDeclaration[];
+  experiments: Declared[];
+} {
   const scope = new Scope(context, module);
-  const found: ReturnType<typeof checkDeclarations> = { objectives: [], methods: [], algorithms: [], experiments: [] };
+  const found: ReturnType<typeof checkDeclarations> = {
+    objectives: [],
+    methods: [],
+    algorithms: [],
+    experiments: [],
+  };
   const values = new Lowering(context);
+  const forAlgorithms: Declared[] = [];
   for (const statement of new Body(scope, 'file', module.statements).statements.filter(isNamed)) {
     const { keyword, name } = statement;
     const first = module.find(namespaceOf(keyword)!, name.text)!;
@@ -107,10 +118,11 @@ function checkDeclarations(
     else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
     else if (keyword === 'method' || keyword === 'search')
       found.methods.push(...checkAtDefaults(context, declared, found.algorithms));
-    else if (declared === first && isForAlgorithms(context, declared)) checkForAlgorithms(context, declared);
+    else if (declared === first && isForAlgorithms(context, declared)) forAlgorithms.push(declared);
     else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
   }
   checkTypes(values, []);
+  checkForAlgorithms(context, forAlgorithms);
   return found;
 }
 

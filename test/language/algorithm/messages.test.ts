@@ -5,9 +5,13 @@ import { applyFix, diagnose, experiment, method } from '../support';
 function check(severity, marked, message, fixed) {
   const text = marked.replace(/[«»]/g, '');
   const diagnostics = diagnose(text);
-  expect(diagnostics.map((d) => [d.severity, d.message])).toEqual([[severity, expect.stringContaining(message)]]);
+  expect(diagnostics.map((d) => [d.severity, d.message])).toEqual([
+    [severity, expect.stringContaining(message)],
+  ]);
   const [{ span, fixes }] = diagnostics;
-  expect(`${text.slice(0, span.start)}«${text.slice(span.start, span.end)}»${text.slice(span.end)}`).toBe(marked);
+  expect(`${text.slice(0, span.start)}«${text.slice(span.start, span.end)}»${text.slice(span.end)}`).toBe(
+    marked,
+  );
   if (fixed === undefined) return;
   const mended = applyFix(text, fixes[0]);
   expect(mended).toContain(fixed);
@@ -81,11 +85,13 @@ table('functions', 'error', [
   [iterate('move x - own(1)*g', 'var t = 1  let own(a) { «t» = a  return t }'), 'only its own'],
   ['let own(v) { «move» v  return v }', "with 'return'"],
   ['let own(v) = norm(«w»)', "'w' is not defined"],
-  [`let own(v) { if k0(v) { return v }  return «1» }  let k0(v) = norm(v) > 1  ${iterate('move own(x)')}`, 'A vector is needed'],
+  [
+    `let own(v) { if k0(v) { return v }  return «1» }  let k0(v) = norm(v) > 1  ${iterate('move own(x)')}`,
+    'A vector is needed',
+  ],
   [iterate('move x - «two_loop(g, g, 1, g)»'), "do not suit 'two_loop'"],
   [iterate('move x - «two_loop(g)»'), 'takes 4 arguments'],
   [iterate('move x - «two_lop»(g)'), "Did you mean 'two_loop'"],
-  ['let own(v) { return v }  objective a { var x = 1  minimize «own(x)» }', 'block'],
   ['let own(v) { return v }  method m(t = «own(1)») { beta = t }', 'that has a block'],
 ]);
 
@@ -105,15 +111,22 @@ table('types and sizes', 'error', [
   [iterate('var a[«k»] = 0  move x - sum(a)*g'), 'memory is set aside'],
   [iterate('move x - max(h)*g', 'var h = history(«2.5»)'), 'whole number'],
   ['method m(p = 2) { var a[p] = 1  var b[p + 1] = 1  iterate { move x - «dot(a, b)»*g } }', 'p and p + 1'],
-  [iterate('move x - each(«hessian»*g)'), "cannot stand inside 'each'"],
+  [iterate('move x - each(g^«hessian»)'), 'this is a matrix'],
   [iterate('move x - norm(«each(f)»)*g'), 'needs a vector'],
   [method('let w[i in 1..3] = «w[i + 1]»  beta = w[1]'), 'earlier elements'],
-  [`${method('require n > 1  beta = «dot(g, [1, 2, 3])»')} ${experiment('methods m')}`, 'The problem has n = 2'],
+  [
+    `${method('require n > 1  beta = «dot(g, [1, 2, 3])»')} ${experiment('methods m')}`,
+    'The problem has n = 2',
+  ],
 ]);
 
 table('parameters and calls', 'error', [
   ['method m(form = «c» in [a, b]) { beta = if form == a then 0 else 1 }', 'a or b'],
-  ['method m(form = open in [open, closed]) { beta = if form == «close» then 0 else 1 }', 'open or closed', '== closed'],
+  [
+    'method m(form = open in [open, closed]) { beta = if form == «close» then 0 else 1 }',
+    'open or closed',
+    '== closed',
+  ],
   ['method m(form = a in [a, b]) { beta = «form» }', 'form == a'],
   ['method m(on = true) { beta = «on» }', 'a condition'],
   [method('beta = 0  first_step = «units»'), 'first_step must be', '= unit'],
@@ -161,6 +174,7 @@ describe('accepts', () =>
     iterate('let p = -S*solve(S, g) - g  move x + p  push p to S', pairs),
     iterate('push S[1][1] to T  push s to S  move x - max(T)*g', `${pairs}  var T = history(n)`),
     iterate('push s to S  if k > 3 { S = history(3) }  move x - S[1]', pairs),
+    iterate('move x - each(if finite(g) then 2*(hessian + identity)*g*g else 0)'),
     iterate('var a[min(k, 5)] = 1  move x - sum(a)*g'),
     `let upper = 2  let two_loop(v) = upper*v  let at(v) = v  ${iterate('move at(two_loop(x))')}`,
     `let first(h) = h[1]  let value(z) = z.f  let count(h) = len(h)  let unit(v) = v/norm(v)  let twice(v) = 2*unit(v)`,
@@ -184,6 +198,6 @@ it.each([
   (i) => `let f${i + 1}(v) = a${i}*v  let a${i + 1} = a${i}`,
 ])('refuses a chain of definitions that is too deep: %#', (link) => {
   const chain = Array.from({ length: 1500 }, (_, i) => link(i));
-  const text = `let f0(v) = v  let a0 = 1  ${iterate('move f1500(x)')}  ${chain.toReversed().join('\n')}`;
+  const text = `let f0(v) = norm(v)*v  let a0 = norm([1])  ${iterate('move f1500(x)')}  ${chain.toReversed().join('\n')}`;
   expect(diagnose(text)[0].message).toContain('deep');
 });

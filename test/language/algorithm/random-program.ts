@@ -19,7 +19,13 @@ export function randomProgram(random) {
     const index = () => pick([...scope.indices, '1', '2', '3']);
     const own = named(kind);
     if (depth <= 0 || chance(0.15)) {
-      const given = scope.inMethod ? { number: ['f', 'k', 'a', 'n'], vector: ['x', 'g', 's', 'y'], condition: ['k > 1', 'flag', 'form == second'] } : {};
+      const given = scope.inMethod
+        ? {
+            number: ['f', 'k', 'a', 'n'],
+            vector: ['x', 'g', 's', 'y'],
+            condition: ['k > 1', 'flag', 'form == second'],
+          }
+        : {};
       const plain = {
         number: () => pick([...scope.indices, '2', '0.5', (3 * random()).toFixed(2)]),
         vector: () => pick(named('vector')),
@@ -35,7 +41,9 @@ export function randomProgram(random) {
     const i = fresh('i');
     const over = (inner) => expression(inner, depth - 1, { ...scope, indices: [...scope.indices, i] });
     const callable = functions.filter((one) => one.kind === kind && (scope.inMethod || !one.inMethod));
-    const calls = callable.map((one) => () => `${one.name}(${one.parameters.map((p) => expression(p, depth - 1, scope)).join(', ')})`);
+    const calls = callable.map(
+      (one) => () => `${one.name}(${one.parameters.map((p) => expression(p, depth - 1, scope)).join(', ')})`,
+    );
     const forms = {
       number: [
         () => `(${N()} ${pick(['+', '-', '*'])} ${N()} ${pick(['+', '-', '*'])} ${N()})`,
@@ -48,8 +56,11 @@ export function randomProgram(random) {
         () => `(${pick([V, U])()})[${index()}]`,
         () => `(${M()})[${index()}, ${index()}]`,
         () => `(${P()}).f`,
-        () => `${pick(['sum', 'prod'])}(${over('number')} for ${i} in ${pick(['1..3', '3..1 step -2', `2..${index()}`])})`,
-        H && (() => `(if len(${H}) > 0 then ${pick([`max(${H})`, `min(${H})`, `mean(${H})`, `${H}[1]`, `${H}[len(${H})]`])} else ${N()})`),
+        () =>
+          `${pick(['sum', 'prod'])}(${over('number')} for ${i} in ${pick(['1..3', '3..1 step -2', `2..${index()}`])})`,
+        H &&
+          (() =>
+            `(if len(${H}) > 0 then ${pick([`max(${H})`, `min(${H})`, `mean(${H})`, `${H}[1]`, `${H}[len(${H})]`])} else ${N()})`),
         S && (() => `sum(${i}*dot(${S}[${i}], ${pick([V, () => `${S}[1]`])()}) for ${i} in 1..len(${S}))`),
       ],
       vector: [
@@ -95,11 +106,13 @@ export function randomProgram(random) {
         () => `${N()} ${pick(['<', '>', '<=', '>='])} ${N()}`,
         () => `(${C()} ${pick(['and', 'or'])} ${C()})`,
         () => `(not ${C()})`,
-        () => `finite(${pick([N, V])()})`,
+        () => `finite(${N()})`,
+        () => `sound(${V()})`,
         () => `definite(stable(${M()}) - ${N()}*identity)`,
       ],
     }[kind];
-    const either = () => `(if ${C()} then ${expression(kind, depth - 1, scope)} else ${expression(kind, depth - 1, scope)})`;
+    const either = () =>
+      `(if ${C()} then ${expression(kind, depth - 1, scope)} else ${expression(kind, depth - 1, scope)})`;
     return pick([...forms.filter(Boolean), ...calls, ...calls, either])();
   }
 
@@ -113,8 +126,10 @@ export function randomProgram(random) {
 
   function block(depth, outer, { returns = '', inLoop = false, steers = false }) {
     const scope = { ...outer, names: [...outer.names] };
-    const inner = (more = {}, within = scope) => `{ ${block(depth - 1, within, { returns, inLoop, steers, ...more }).text} }`;
-    const writable = (...kinds) => pick(scope.names.filter((one) => one.writable && kinds.includes(one.kind)));
+    const inner = (more = {}, within = scope) =>
+      `{ ${block(depth - 1, within, { returns, inLoop, steers, ...more }).text} }`;
+    const writable = (...kinds) =>
+      pick(scope.names.filter((one) => one.writable && kinds.includes(one.kind)));
     const declare = (keyword, kind, heading, value) => {
       const name = fresh('v');
       scope.names.push({ name, kind, writable: keyword === 'var' });
@@ -125,9 +140,16 @@ export function randomProgram(random) {
     const statement = () => {
       const [kind, i] = [pick(KINDS), fresh('i')];
       const indexed = { ...scope, indices: [...scope.indices, i] };
-      const [any, array, matrix, history] = [writable(...KINDS), writable('vector', 'short'), writable('matrix'), writable('numbers', 'vectors')];
+      const [any, array, matrix, history] = [
+        writable(...KINDS),
+        writable('vector', 'short'),
+        writable('matrix'),
+        writable('numbers', 'vectors'),
+      ];
       const assign = any && (() => `${any.name} = ${tame(any.kind, scope)}`);
-      const push = history && (() => `push ${tame(history.kind === 'numbers' ? 'number' : 'vector', scope)} to ${history.name}`);
+      const push =
+        history &&
+        (() => `push ${tame(history.kind === 'numbers' ? 'number' : 'vector', scope)} to ${history.name}`);
       const forms = [
         () => declare(pick(['let', 'var']), kind, '', tame(kind, scope)),
         () => declare('var', 'short', `[${i} in 1..3]`, tame('number', indexed)),
@@ -143,9 +165,15 @@ export function randomProgram(random) {
         returns && (() => `if ${condition()} { return ${tame(returns, scope)} }`),
         steers && (() => `if ${condition()} and k % 3 == 2 { restart }`),
         steers && (() => `if ${condition()} { move x - 0.01*${tame('vector', scope)} }`),
-        depth > 0 && (() => `if ${condition()} ${inner()}${chance(0.3) ? ` else if ${condition()} ${inner()}` : ''}${chance(0.5) ? ` else ${inner()}` : ''}`),
-        depth > 0 && (() => `for ${i} in ${pick(['1..3', '3..1 step -1', `1..${index()} - 1`])} ${inner({ inLoop: true }, indexed)}`),
-        depth > 0 && (() => `var ${i} = 0  while ${i} < 2 and ${condition()} { ${i} = ${i} + 1  ${inner({ inLoop: true }).slice(2)}`),
+        depth > 0 &&
+          (() =>
+            `if ${condition()} ${inner()}${chance(0.3) ? ` else if ${condition()} ${inner()}` : ''}${chance(0.5) ? ` else ${inner()}` : ''}`),
+        depth > 0 &&
+          (() =>
+            `for ${i} in ${pick(['1..3', '3..1 step -1', `1..${index()} - 1`])} ${inner({ inLoop: true }, indexed)}`),
+        depth > 0 &&
+          (() =>
+            `var ${i} = 0  while ${i} < 2 and ${condition()} { ${i} = ${i} + 1  ${inner({ inLoop: true }).slice(2)}`),
       ];
       return pick(forms.filter(Boolean))();
     };
@@ -158,19 +186,23 @@ export function randomProgram(random) {
     const scope = { ...outer, names: [...outer.names.map((one) => ({ ...one, writable: false })), ...own] };
     const [name, kind] = [fresh('fn'), pick(['number', 'vector', 'matrix'])];
     const body = chance(0.6) && block(1, scope, { returns: kind });
-    const text = body ? `{ ${body.text}\n    return ${tame(kind, body.scope)} }` : `= ${tame(kind, scope)}`;
+    // It reads a whole vector, so that `each` does not apply it to components.
+    const result = (within) => `${tame(kind, within)}*n/len(${own[0].name})`;
+    const text = body ? `{ ${body.text}\n    return ${result(body.scope)} }` : `= ${result(scope)}`;
     functions.push({ name, kind, parameters, inMethod: outer.inMethod });
     return `let ${name}(${own.map((one) => one.name).join(', ')}) ${text}`;
   }
 
   texts.push(...repeat(2, () => declareFunction({ names: [], indices: [], inMethod: false })));
   const state = { names: [], indices: [], inMethod: true };
-  const variables = ['vector', ...repeat(5, () => pick([...KINDS, 'numbers', 'vectors', 'vectors']))].map((kind) => {
-    const name = fresh('state');
-    const value = KINDS.includes(kind) ? tame(kind, state, 1) : `history(${pick(['1', '2', 'm'])})`;
-    state.names.push({ name, kind, writable: true });
-    return `var ${name} = ${value}`;
-  });
+  const variables = ['vector', ...repeat(5, () => pick([...KINDS, 'numbers', 'vectors', 'vectors']))].map(
+    (kind) => {
+      const name = fresh('state');
+      const value = KINDS.includes(kind) ? tame(kind, state, 1) : `history(${pick(['1', '2', 'm'])})`;
+      state.names.push({ name, kind, writable: true });
+      return `var ${name} = ${value}`;
+    },
+  );
   if (chance(0.5)) variables.push(declareFunction(state));
   const before = block(2, state, { steers: true });
   const effects = before.scope.names.map(
@@ -186,8 +218,11 @@ export function randomProgram(random) {
         vectors: `sum(j*dot(${name}[j], x) for j in 1..len(${name}))*x`,
       })[kind],
   );
-  const pushes = state.names.filter(({ kind }) => !KINDS.includes(kind)).map(({ name, kind }) => `push ${kind === 'numbers' ? 'atan(f)' : 'unit(g)'} to ${name}`);
+  const pushes = state.names
+    .filter(({ kind }) => !KINDS.includes(kind))
+    .map(({ name, kind }) => `push ${kind === 'numbers' ? 'atan(f)' : 'unit(g)'} to ${name}`);
   return `let soft(v, t) = sign(v)*max(abs(v) - abs(t), 0)
+let sound(v) = finite(v) and len(v) > 0
 let unit(v) = v/(1 + norm(v))
 let shrunk(A) = A/(1 + sum(norm(A[j]) for j in 1..len(A)))
 let stable(A) = shrunk(A + transpose(A)) + 2*identity
