@@ -1,0 +1,204 @@
+/** Code for instructions, and for the two kinds of function that hold them. */
+import { type Code, control, f64, i32, type ValueType } from '../../wasm/instructions';
+import type { Local, ModuleBuilder } from '../../wasm/module';
+import { type Operand, Register, type RegisterType } from '../ir/expression';
+import { allInstructions, type Instruction, type Label, type Primitive } from '../ir/instruction';
+import { InstructionWriter } from '../ir/writer';
+import { optimize } from '../optimize';
+import { release, retain } from './heap';
+import { Frame, frameOf, type Slot } from './layout';
+import { FunctionContext } from './numbers';
+import { emitPass } from './pass';
+
+const HALTED: Label = {};
+const valueType = (type: RegisterType): ValueType => (type === 'number' ? 'f64' : 'i32');
+
+class InstructionEmitter {
+  /** The enclosing blocks, loops and branches, innermost last. */
+  private readonly labels: (Label | undefined)[] = [HALTED];
+  private readonly whileLoops: { site: number; turns: Local }[] = [];
+  private readonly turnsLeft: Local;
+
+  constructor(private readonly context: FunctionContext) {
+    this.turnsLeft = context.builder.local('i32');
+  }
+
+  /** `body` must return. At the run's end, the code after it tells the host of each `while` that was under way. */
+  function(body: Code): Code {
+    const report = (): ((...operands: Code[]) => Code) =>
+      this.context.module.import('wasInLoop', { parameters: ['i32', 'f64'], results: [] });
+    return [
+      this.turnsLeft.set(i32.fromF64(this.slot('turnsPerCheck'))),
+      control.block(body),
+      this.whileLoops.map(({ site, turns }) => report()(i32.const(site), turns.get)),
+    ];
+  }
+
+  list(body: Instruction[]): Code {
+    return body.map((instruction) => this.instruction(instruction));
+  }
+
+  inside(label: Label | undefined, emit: () => Code): Code {
+    this.labels.push(label);
+    const code = emit();
+    this.labels.pop();
+    return code;
+  }
+
+  slot(name: Slot): Code {
+    return f64.load(frameOf(this.context.module), Frame[name]);
+  }
+
+  private depth(label: Label): number {
+    return this.labels.length - 1 - this.labels.lastIndexOf(label);
+  }
+
+  private leaveIfEnded(): Code {
+    return control.branchIf(this.depth(HALTED), f64.ne(this.slot('ending'), f64.const(0)));
+  }
+
+  private instruction(instruction: Instruction): Code {
+    const { context } = this;
+    switch (instruction.kind) {
+      case 'set':
+        return context.local(instruction.target).set(context.value(instruction.operands[0]));
+      case 'call': {
+        const { target, primitive, operands } = instruction;
+        const code = primitive.emit(context, ...operands.map((operand) => context.value(operand)));
+        return [target ? context.local(target).set(code) : code, primitive.effect === 'halts' ? this.leaveIfEnded() : []];
+      }
+      case 'pass':
+        return emitPass(context, instruction);
+      case 'retain':
+        return retain(context.local(instruction.register).get);
+      case 'release':
+        return release(context.module, context.local(instruction.register).get);
+      case 'if': {
+        const { condition, whenTrue, whenFalse } = instruction;
+        const otherwise = (): Code | undefined => (whenFalse.length > 0 ? this.list(whenFalse) : undefined);
+        return this.inside(undefined, () => control.if(context.test(condition), this.list(whenTrue), otherwise()));
+      }
+      case 'block':
+        return this.inside(instruction.label, () => control.block(this.list(instruction.body)));
+      case 'loop':
+        return this.loop(instruction.label, instruction.body, instruction.site);
+      case 'break':
+        return control.branch(this.depth(instruction.label));
+      case 'halt':
+        return control.branch(this.depth(HALTED));
+      default:
+        throw new Error(`'${instruction.kind}' is left after optimizing.`);
+    }
+  }
+
+  private loop(label: Label, body: Instruction[], site?: number): Code {
+    let [count, clear]: Code[] = [[], []];
+    if (site !== undefined) {
+      const turns = this.context.builder.local('f64');
+      this.whileLoops.push({ site, turns });
+      [count, clear] = [turns.set(f64.add(turns.get, f64.const(1))), turns.set(f64.const(0))];
+    }
+    const turn = (): Code => [count, this.list(body), this.checkClock(), control.branch(0)];
+    return [this.inside(label, () => control.block(this.inside(undefined, () => control.loop(turn())))), clear];
+  }
+
+  /** Every loop heeds the time limit and Stop. */
+  checkClock(): Code {
+    const { turnsLeft } = this;
+    const check = this.context.module.import('checkClock', { parameters: [], results: [] });
+    return [
+      turnsLeft.set(i32.sub(turnsLeft.get, i32.const(1))),
+      control.if(
+        i32.lt(turnsLeft.get, i32.const(0)),
+        this.inside(undefined, () => [
+          check(),
+          turnsLeft.set(i32.fromF64(this.slot('turnsPerCheck'))),
+          this.leaveIfEnded(),
+        ]),
+      ),
+    ];
+  }
+}
+
+/** A primitive that is a function of its own, written as instructions. It only borrows its operands. */
+export function procedure(
+  description: Pick<Primitive, 'name' | 'result' | 'effect'>,
+  parameterTypes: RegisterType[],
+  write: (writer: InstructionWriter, ...parameters: Register[]) => Operand | void,
+): Primitive {
+  const { name, result: type } = description;
+  const signature = { parameters: parameterTypes.map(valueType), results: type ? [valueType(type)] : [] };
+  const parameters = parameterTypes.map((parameterType) => new Register(parameterType));
+  const result = new Register(type ?? 'number');
+  let optimized: ReturnType<typeof optimize> | undefined;
+  const prepare = (): ReturnType<typeof optimize> => {
+    const writer = new InstructionWriter();
+    const value = write(writer, ...parameters);
+    if (type) writer.set(result, value!);
+    return optimize(writer.code, type ? [result] : []);
+  };
+  const emit: Primitive['emit'] = ({ module }, ...operands) =>
+    module.define(name, signature, (builder) => {
+      const { body, liveAtStart } = (optimized ??= prepare());
+      const context = new FunctionContext(module, builder);
+      const emitter = new InstructionEmitter(context);
+      const returned = type ? context.local(result).get : [];
+      const taken = parameters.map((parameter, i) => {
+        const { get } = builder.parameters[i];
+        if (!liveAtStart.has(parameter)) return [];
+        return [context.local(parameter).set(get), parameter.type === 'number' ? [] : retain(get)];
+      });
+      return [taken, emitter.function([emitter.list(body), control.return(returned)]), returned];
+    })(...operands);
+  return { ...description, emit };
+}
+
+export interface Program {
+  /** Runs at the first call. */
+  setup: Instruction[];
+  body: Instruction[];
+  /** A call repeats the body until the host asks for a pause. Otherwise it runs it once. */
+  repeats: boolean;
+  /** The first doubles of the state block are the arguments. */
+  argumentCount: number;
+}
+
+/** Defines `run`, which keeps its variables in the state block between calls. */
+export function defineProgram(
+  module: ModuleBuilder,
+  { setup, body, repeats, argumentCount }: Program,
+): { stateLength: number; primitives: Set<string> } {
+  const optimized = optimize([...setup, { kind: 'loop', label: {}, body }], []);
+  const kept = optimized.liveInLastLoop;
+  const loop = optimized.body.pop() as Instruction & { kind: 'loop' };
+  module.define('run', { parameters: [], results: [] }, (builder) => {
+    const context = new FunctionContext(module, builder);
+    const emitter = new InstructionEmitter(context);
+    const state = module.address('state');
+    const hasStarted = 8 * argumentCount;
+    const places = kept.map((register, i) => ({
+      local: context.local(register),
+      type: register.type === 'number' ? f64 : i32,
+      offset: hasStarted + 8 * (i + 1),
+    }));
+    const restore = places.map(({ local, type, offset }) => local.set(type.load(state, offset)));
+    const save = places.map(({ local, type, offset }) => type.store(state, local.get, offset));
+    const start = emitter.inside(undefined, () => emitter.list(optimized.body));
+    const again = control.branchIf(0, f64.eq(emitter.slot('shouldPause'), f64.const(0)));
+    const turn = emitter.inside(undefined, () => [
+      emitter.list(loop.body),
+      repeats ? [emitter.checkClock(), again] : [],
+    ]);
+    return emitter.function([
+      control.if(i32.load(state, hasStarted), restore, [start, i32.store(state, i32.const(1), hasStarted)]),
+      control.loop(turn),
+      save,
+      control.return(),
+    ]);
+  });
+  const calls = allInstructions([...optimized.body, loop]).filter((instruction) => instruction.kind === 'call');
+  return {
+    stateLength: argumentCount + 1 + kept.length,
+    primitives: new Set(calls.map(({ primitive }) => primitive.name)),
+  };
+}

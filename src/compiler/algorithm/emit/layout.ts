@@ -1,0 +1,95 @@
+/** The memory that compiled algorithms and their host share. */
+import { type Code, control, i32 } from '../../wasm/instructions';
+import type { ModuleBuilder } from '../../wasm/module';
+
+/**
+ * Byte offsets in a vector, matrix or point. All but `data` are i32. The items of a matrix are its columns,
+ * each a reference in 8 bytes.
+ */
+export const Header = {
+  references: 0,
+  length: 4,
+  sizeClass: 8,
+  /** 0, or a number that no other contents have had. */
+  stamp: 12,
+  /** 1 if the first `length` items are references. */
+  holdsReferences: 16,
+  /** How many items a history keeps. */
+  limit: 20,
+  rows: 24,
+  nextFree: 28,
+  data: 32,
+} as const;
+
+/** The items of a point. Those before `f` are references, 0 until they are computed. */
+// prettier-ignore
+export const PointItem = {
+  x: 0, g: 1, direction: 2, residuals: 3, jacobian: 4, hessian: 5, f: 6, alpha: 7, slope: 8, hasSlope: 9,
+} as const;
+export const POINT_LENGTH = 10;
+
+/** The columns of a row of the trace. The method's reports follow. */
+// prettier-ignore
+export const Row = {
+  k: 0, evaluations: 1, f: 2, gradientNorm: 3, stepLength: 4, restart: 5, x1: 6, x2: 7, reports: 8,
+} as const;
+
+/** Why compiled code has returned. */
+// prettier-ignore
+export const ENDINGS = [
+  'running', 'converged', 'iteration_limit', 'evaluation_limit', 'time_limit', 'cancelled', 'unbounded',
+  'zero_gradient', 'no_progress', 'search_failed', 'all_rejected', 'not_finite',
+] as const;
+export type Ending = (typeof ENDINGS)[number];
+
+export const FIRST_STEPS = ['unit', 'shanno_phua', 'slope_ratio'] as const;
+export const FALLBACK_CAUSES = ['notFinite', 'uphill', 'searchFailed'] as const;
+
+/** What the host is told of a fault in the user's method, with two numbers. */
+export const FAULTS = ['lengths', 'index', 'size', 'step', 'shape', 'empty'] as const;
+export type Fault = (typeof FAULTS)[number];
+
+/** The frame's slots, of 8 bytes each: doubles, or references where the comment says so. */
+// prettier-ignore
+const SLOTS = [
+  // Set by the host. The rules are positions in FIRST_STEPS, or −1. `lower` and `upper` are references.
+  'n', 'residualCount', 'objectiveFrame', 'optimum', 'lower', 'upper', 'iterationLimit', 'evaluationLimit',
+  'tolerance', 'bottom', 'gradientCost', 'ownRule', 'givenRule', 'rowBytes', 'turnsPerCheck',
+  // The run. `current` and `best` are points, and `row` is the address of the trace's latest row.
+  'ending', 'shouldPause', 'untilCheck', 'k', 'evaluations', 'gradients', 'products', 'restarts', 'fallbacks',
+  'rejected', 'sinceRestart', 'hasRestarted', 'current', 'best', 'bestF', 'row', 'moveSite', 'lastStamp',
+  'lowestF', 'lowestGradient', 'idleMoves',
+  // Fallbacks by cause, and the site of the latest of each.
+  'notFinite', 'uphill', 'searchFailed', 'notFiniteSite', 'uphillSite', 'searchFailedSite',
+  // What a search is given. `origin` and `direction` are references that the caller keeps alive.
+  'origin', 'direction', 'slope', 'squaredLength', 'siteRule', 'searchSite', 'firstTrial', 'guessed',
+  // What it leaves. `found` is a point. `failures` is 1 after it had to take its lowest trial, and 2 if along −g.
+  'found', 'fellBack', 'failures', 'lastDecrease', 'lastLength',
+  // One search along a line. `lowest` is a point.
+  'edge', 'shortest', 'longest', 'trials', 'unmovedTrials', 'latestStep', 'lowest', 'lowestTrialF', 'isSpent',
+  'sawMinusInfinity',
+  // What a stop test is given. The first three are references that the caller keeps alive.
+  'stopX', 'stopS', 'stopG', 'stopF', 'stopFPrev', 'stopGG', 'stopGMax', 'violation', 'holds',
+] as const;
+export type Slot = (typeof SLOTS)[number];
+
+/** The byte offset of each slot. */
+export const Frame = Object.fromEntries(SLOTS.map((name, i) => [name, 8 * i])) as Record<Slot, number>;
+
+/** After the slots: the head of a list of free blocks for each size class, and the table of known dot products. */
+export const FREE_LISTS = 8 * SLOTS.length;
+export const DOT_TABLE = FREE_LISTS + 4 * 256;
+/** An entry has two stamps and a double. */
+export const DOT_ENTRIES = 1024;
+export const FRAME_BYTES = DOT_TABLE + 16 * DOT_ENTRIES;
+
+/** An instance is given the address of the run's frame, and that of a block for its own parameters and variables. */
+export const ADDRESSES = ['frame', 'state'];
+
+export const frameOf = (module: ModuleBuilder): Code => module.address('frame');
+
+/** Calls the host, which throws. */
+export function fail(module: ModuleBuilder, fault: Fault, site: Code, a: Code, b: Code): Code {
+  const report = module.import('fail', { parameters: ['i32', 'f64', 'f64', 'f64'], results: [] });
+  return [report(i32.const(FAULTS.indexOf(fault)), site, a, b), control.unreachable];
+}

@@ -1,0 +1,91 @@
+/** Code for expressions that are numbers. */
+import { mathFunction } from '../../math';
+import { BASIC, isElementary, type OperationName } from '../../math/operations';
+import { type Code, control, f64, f64x2, i32 } from '../../wasm/instructions';
+import type { FunctionBuilder, Local, ModuleBuilder } from '../../wasm/module';
+import { type Expression, type Formula, isCondition, type Register } from '../ir/expression';
+
+/** An operation on pairs of doubles. */
+export function onPairs(module: ModuleBuilder, name: OperationName): (...operands: Code[]) => Code {
+  if (isElementary(name)) return mathFunction(module, name);
+  return (...operands) => BASIC[name].code(operands, (value) => module.constant(f64x2.const(value)));
+}
+
+/** A function that is being emitted, with a local for each of its registers. */
+export class FunctionContext {
+  private readonly locals = new Map<Register, Local>();
+
+  constructor(
+    readonly module: ModuleBuilder,
+    readonly builder: FunctionBuilder,
+  ) {}
+
+  local(register: Register): Local {
+    let local = this.locals.get(register);
+    if (!local) this.locals.set(register, (local = this.builder.local(register.type === 'number' ? 'f64' : 'i32')));
+    return local;
+  }
+
+  /** An f64, or the i32 of a reference. */
+  value(expression: Expression): Code {
+    return new NumberEmitter(this, expression).value(expression);
+  }
+
+  /** An i32. */
+  test(expression: Expression): Code {
+    return new NumberEmitter(this, expression).test(expression);
+  }
+}
+
+/** A part that occurs twice in the expression is computed once. */
+class NumberEmitter {
+  private readonly uses = new Map<Formula, number>();
+  private readonly kept = new Map<Formula, Local>();
+
+  constructor(
+    private readonly context: FunctionContext,
+    root: Expression,
+  ) {
+    this.count(root);
+  }
+
+  value(expression: Expression): Code {
+    if (expression.kind === 'constant') return f64.const(expression.value);
+    if (expression.kind === 'register') return this.context.local(expression).get;
+    return isCondition(expression) ? f64.fromI32(this.once(expression)) : this.once(expression);
+  }
+
+  test(expression: Expression): Code {
+    if (expression.kind === 'formula' && isCondition(expression)) return this.once(expression);
+    return f64.ne(this.value(expression), f64.const(0));
+  }
+
+  private count(expression: Expression): void {
+    if (expression.kind !== 'formula') return;
+    const before = this.uses.get(expression) ?? 0;
+    this.uses.set(expression, before + 1);
+    if (before === 0) for (const operand of expression.operands) this.count(operand);
+  }
+
+  private once(formula: Formula): Code {
+    if (this.uses.get(formula) === 1) return this.compute(formula);
+    if (this.kept.has(formula)) return this.kept.get(formula)!.get;
+    const local = this.context.builder.local(isCondition(formula) ? 'i32' : 'f64');
+    const code = [local.set(this.compute(formula)), local.get];
+    this.kept.set(formula, local);
+    return code;
+  }
+
+  private compute({ operator, operands }: Formula): Code {
+    if (operator === 'select')
+      return control.select(this.value(operands[1]), this.value(operands[2]), this.test(operands[0]));
+    if (operator === 'not') return i32.eqz(this.test(operands[0]));
+    if (operator === 'and' || operator === 'or') return i32[operator](...operands.map((one) => this.test(one)));
+    const values = operands.map((operand) => this.value(operand));
+    if (operator in f64) return f64[operator as OperationName & keyof typeof f64](...values);
+    const { module, builder } = this.context;
+    const pairs = values.map(() => builder.local('v128'));
+    const result = onPairs(module, operator)(...pairs.map(({ get }) => get));
+    return [pairs.map((pair, i) => pair.set(f64x2.splat(values[i]))), f64x2.lane(result, 0)];
+  }
+}

@@ -1,0 +1,107 @@
+/** Structured code over registers. Vectors and objects are references to values that never change while shared. */
+import type { Code } from '../../wasm/instructions';
+import type { FunctionBuilder, ModuleBuilder } from '../../wasm/module';
+import { type Expression, type Register, registersOf, type RegisterType } from './expression';
+
+/** Something that code can call. */
+export interface Primitive {
+  readonly name: string;
+  readonly result?: RegisterType;
+  /**
+   * `none`: equal calls are one. `reads`: it keeps its place among the others, but goes if its result is unused.
+   * `writes`: it stays. `halts`: it may also end the run.
+   */
+  readonly effect: 'none' | 'reads' | 'writes' | 'halts';
+  /** The positions of the operands whose reference it takes over. */
+  readonly consumes?: readonly number[];
+  /** The code of an operand may be used more than once. */
+  emit(target: { module: ModuleBuilder; builder: FunctionBuilder }, ...operands: Code[]): Code;
+}
+
+/** `site` is the number of a place in the text, for an error about lengths. */
+export interface Assignment {
+  kind: 'set';
+  target: Register;
+  operands: [Expression];
+  site: Expression;
+}
+
+export interface Reduction {
+  kind: 'dot' | 'maxAbs';
+  target: Register;
+  operands: Expression[];
+  site: Expression;
+}
+
+export interface Call {
+  kind: 'call';
+  target?: Register;
+  primitive: Primitive;
+  operands: Expression[];
+}
+
+/** One loop over the components. No member reads what another writes. */
+export interface Pass {
+  kind: 'pass';
+  members: (Assignment | Reduction)[];
+  /** The vectors that are read here for the last time, whose memory the results may take. */
+  lastUses?: Register[];
+}
+
+export type Simple = Assignment | Reduction | Call;
+
+export type Label = object;
+
+/** `index` goes from `first` by a constant `step` while it is not past `last`. */
+export interface CountedLoop {
+  kind: 'for';
+  index: Register;
+  first: Expression;
+  last: Expression;
+  step: number;
+  body: Instruction[];
+}
+
+export type Instruction =
+  | Simple
+  | Pass
+  | CountedLoop
+  | { kind: 'if'; condition: Expression; whenTrue: Instruction[]; whenFalse: Instruction[] }
+  // A `break` goes to the end of the block or loop with its label. `site` is that of a `while`.
+  | { kind: 'block' | 'loop'; label: Label; body: Instruction[]; site?: number }
+  | { kind: 'break'; label: Label }
+  | { kind: 'halt' }
+  // Code that is filled in once the rest has been translated.
+  | { kind: 'later'; body: Instruction[] }
+  | { kind: 'retain' | 'release'; register: Register };
+
+export function isSimple(instruction: Instruction): instruction is Simple {
+  return 'operands' in instruction;
+}
+
+export function readsOf(instruction: Simple): Register[] {
+  return registersOf('site' in instruction ? [...instruction.operands, instruction.site] : instruction.operands);
+}
+
+/** It needs a loop over components. */
+export function isVectorWork(instruction: Instruction): instruction is Assignment | Reduction {
+  if (instruction.kind === 'set')
+    return instruction.target.type === 'vector' && instruction.operands[0].kind === 'formula';
+  return instruction.kind === 'dot' || instruction.kind === 'maxAbs';
+}
+
+/** The same instruction, with each list of instructions in it changed. */
+export function mapBodies(instruction: Instruction, change: (body: Instruction[]) => Instruction[]): Instruction {
+  if (instruction.kind === 'if')
+    return { ...instruction, whenTrue: change(instruction.whenTrue), whenFalse: change(instruction.whenFalse) };
+  return 'body' in instruction ? { ...instruction, body: change(instruction.body) } : instruction;
+}
+
+/** Every instruction, at any depth. */
+export function allInstructions(body: readonly Instruction[]): Instruction[] {
+  return body.flatMap((instruction) => {
+    if (instruction.kind === 'if')
+      return [instruction, ...allInstructions(instruction.whenTrue), ...allInstructions(instruction.whenFalse)];
+    return 'body' in instruction ? [instruction, ...allInstructions(instruction.body)] : [instruction];
+  });
+}

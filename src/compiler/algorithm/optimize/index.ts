@@ -1,0 +1,27 @@
+import type { Register } from '../ir/expression';
+import type { Instruction } from '../ir/instruction';
+import { fuse } from './fuse';
+import { Liveness } from './liveness';
+import { expandLoops } from './loops';
+import { mapRuns, numberValues } from './number-values';
+
+export interface Optimized {
+  body: Instruction[];
+  /** The registers that are read before they are assigned. */
+  liveAtStart: Set<Register>;
+  /** Those that are live at the head of the loop that ends the body, if one does. */
+  liveInLastLoop: Register[];
+}
+
+/** No step here changes a bit of any result. */
+export function optimize(body: Instruction[], results: Register[]): Optimized {
+  const numbered = mapRuns(expandLoops(body), numberValues);
+  const fused = mapRuns(new Liveness(false).rewrite(numbered, new Set(results)), fuse);
+  const liveness = new Liveness(true);
+  const liveAtStart = new Set(results);
+  return {
+    body: liveness.rewrite(fused, liveAtStart),
+    liveAtStart,
+    liveInLastLoop: [...(liveness.heads.get(fused[fused.length - 1]) ?? [])],
+  };
+}

@@ -1,0 +1,114 @@
+/**
+ * Finds which registers are still to be read at each place, and drops the work that nothing reads.
+ * It can also count references, so that a register owns its value for just as long as it is live.
+ */
+import { type Register, registersOf } from '../ir/expression';
+import { type Instruction, type Label, type Pass, readsOf, type Simple } from '../ir/instruction';
+
+type Live = Set<Register>;
+
+const isReference = ({ type }: Register): boolean => type !== 'number';
+const each = (kind: 'retain' | 'release', registers: Register[]): Instruction[] =>
+  registers.filter(isReference).map((register) => ({ kind, register }));
+
+export class Liveness {
+  /** What is live at the head of each loop. A set only grows, so an inner loop resumes where it stood. */
+  readonly heads = new Map<Instruction, Live>();
+  private readonly exits = new Map<Label, Live>();
+
+  constructor(private readonly countsReferences: boolean) {}
+
+  /** Takes what is live after the body, and leaves in `live` what is live before it. */
+  rewrite(body: Instruction[], live: Live): Instruction[] {
+    const parts: Instruction[][] = [];
+    for (let i = body.length - 1; i >= 0; i--) parts.push(this.instruction(body[i], live));
+    return parts.reverse().flat();
+  }
+
+  private instruction(instruction: Instruction, live: Live): Instruction[] {
+    switch (instruction.kind) {
+      case 'set':
+      case 'dot':
+      case 'maxAbs':
+      case 'call':
+        return this.simple(instruction, live);
+      case 'pass':
+        return this.pass(instruction, live);
+      case 'if': {
+        const sides = [new Set(live), new Set(live)];
+        const bodies = [instruction.whenTrue, instruction.whenFalse].map((body, i) => this.rewrite(body, sides[i]));
+        replace(live, [...sides[0], ...sides[1], ...registersOf([instruction.condition])]);
+        const [whenTrue, whenFalse] = bodies.map((body, i) =>
+          body.at(-1)?.kind === 'halt' ? body : [...this.released(live, sides[i]), ...body],
+        );
+        return [{ ...instruction, whenTrue, whenFalse }];
+      }
+      case 'block':
+        this.exits.set(instruction.label, new Set(live));
+        return [{ ...instruction, body: this.rewrite(instruction.body, live) }];
+      case 'loop': {
+        this.exits.set(instruction.label, new Set(live));
+        for (;;) {
+          const head = this.heads.get(instruction) ?? new Set();
+          replace(live, head);
+          const body = this.rewrite(instruction.body, live);
+          this.heads.set(instruction, new Set(live));
+          if (live.size === head.size) return [{ ...instruction, body }];
+        }
+      }
+      case 'break':
+        replace(live, this.exits.get(instruction.label)!);
+        return [instruction];
+      case 'halt':
+        live.clear();
+        return [instruction];
+      default:
+        return [instruction];
+    }
+  }
+
+  private released(before: Live, after: Live): Instruction[] {
+    if (!this.countsReferences) return [];
+    return each(
+      'release',
+      [...before].filter((register) => !after.has(register)),
+    );
+  }
+
+  private simple(instruction: Simple, live: Live): Instruction[] {
+    const { target, operands } = instruction;
+    const isUsed = target !== undefined && live.delete(target);
+    const effect = instruction.kind === 'call' ? instruction.primitive.effect : 'none';
+    if (!isUsed && (effect === 'none' || effect === 'reads')) return [];
+    const reads = readsOf(instruction);
+    const lastUses = reads.filter((register) => !live.has(register));
+    for (const register of reads) live.add(register);
+    if (!this.countsReferences) return [instruction];
+
+    // A reference that is read here for the last time, and only once, is handed over as it is.
+    const positions = instruction.kind === 'call' ? (instruction.primitive.consumes ?? []) : [0];
+    const consumed = positions.map((i) => operands[i]).filter((operand) => operand.kind === 'register');
+    const handed = consumed.filter(
+      (register) => lastUses.includes(register) && operands.filter((other) => other === register).length === 1,
+    );
+    const others = (registers: Register[]): Register[] => registers.filter((one) => !handed.includes(one));
+    return [
+      ...each('retain', others(consumed)),
+      instruction,
+      ...each('release', [...others(lastUses), ...(target && !isUsed ? [target] : [])]),
+    ];
+  }
+
+  private pass(pass: Pass, live: Live): Instruction[] {
+    const members = pass.members.filter(({ target }) => live.delete(target));
+    const reads = [...new Set(members.flatMap(readsOf))];
+    const lastUses = reads.filter((register) => isReference(register) && !live.has(register));
+    for (const register of reads) live.add(register);
+    return members.length > 0 ? [{ kind: 'pass', members, lastUses }] : [];
+  }
+}
+
+function replace(live: Live, registers: Iterable<Register>): void {
+  live.clear();
+  for (const register of registers) live.add(register);
+}

@@ -1,0 +1,156 @@
+/** Linear algebra on stored vectors and matrices. The last operand of each is a site. */
+import { procedure } from '../emit/function';
+import {
+  add,
+  and,
+  div,
+  eq,
+  type Expression,
+  floor,
+  le,
+  lt,
+  max,
+  min,
+  mul,
+  mutable,
+  ne,
+  type Register,
+  select,
+  sub,
+} from '../ir/expression';
+import type { Primitive } from '../ir/instruction';
+import type { InstructionWriter } from '../ir/writer';
+import { demand, hostFunction } from './frame';
+import * as items from './items';
+
+/** A matrix with up to this many columns takes one pass. A wider one goes on with `GROUP` columns to a pass. */
+const WIDEST = 6;
+const GROUP = 4;
+/** The host is asked before more than this many numbers are allocated at once. */
+const LARGE = 1e6;
+
+const reserve = hostFunction('reserve', ['number', 'number', 'number'], 'writes');
+
+/** Refuses a size that is no whole number, or too large for memory. */
+export function checkSize(writer: InstructionWriter, count: Expression, each: Expression): void {
+  demand(writer, and(le(0, count), eq(count, floor(count))), 'size', count);
+  writer.if(lt(LARGE, mul(count, max(each, 1))), () => writer.call(reserve, writer.site, count, each));
+}
+
+export const knownDot = procedure(
+  { name: 'known dot', result: 'number', effect: 'none' },
+  ['vector', 'vector', 'number'],
+  (writer, u, v, site) => {
+    writer.site = site;
+    const value = writer.variable(writer.call(items.recallDot, u, v));
+    writer.if(ne(value, value), () => writer.call(items.rememberDot, u, v, writer.set(value, writer.dot(u, v))));
+    return value;
+  },
+);
+
+/** Calls `write` for groups of a matrix's columns, with the number of each. The first group may be empty. */
+function inGroups(
+  writer: InstructionWriter,
+  matrix: Register,
+  write: (columns: { index: Expression; vector: Register }[], isFirst: boolean) => unknown,
+): void {
+  const count = writer.call(items.length, matrix);
+  const group = (before: Expression | number, width: number, isFirst: boolean): unknown =>
+    write(
+      Array.from({ length: width }, (_, j) => {
+        const index = add(before, j + 1);
+        return { index, vector: writer.call(items.column, matrix, index, writer.site) };
+      }),
+      isFirst,
+    );
+  const laterGroups = floor(div(add(count, GROUP - 1 - WIDEST), GROUP));
+  const first = writer.keep(select(le(count, WIDEST), count, sub(count, mul(GROUP, laterGroups))));
+  const choose = (width: number): unknown =>
+    width === 0 ? group(0, 0, true) : writer.if(eq(first, width), () => group(0, width, true), () => choose(width - 1));
+  choose(WIDEST);
+  writer.for(first, sub(count, GROUP), (before) => group(before, GROUP, false), GROUP);
+}
+
+export const matrixTimes = procedure(
+  { name: 'matrix times', result: 'vector', effect: 'none' },
+  ['object', 'vector', 'number'],
+  (writer, matrix, v, site) => {
+    writer.site = site;
+    const [columns, given] = [writer.call(items.length, matrix), writer.call(items.length, v)];
+    demand(writer, eq(columns, given), 'lengths', columns, given);
+    const total = mutable('vector');
+    inGroups(writer, matrix, (group, isFirst) => {
+      const terms = group.map(({ index, vector }) => mul(writer.call(items.element, v, index, site), vector));
+      if (!isFirst) terms.unshift(total);
+      if (terms.length === 0) terms.push(writer.call(items.filledVector, writer.call(items.rows, matrix), 0));
+      writer.set(total, add(terms[0], ...terms.slice(1)));
+    });
+    return total;
+  },
+);
+
+export const transposeTimes = procedure(
+  { name: 'transpose times', result: 'vector', effect: 'none' },
+  ['object', 'vector', 'number'],
+  (writer, matrix, v, site) => {
+    writer.site = site;
+    const products = writer.variable(writer.call(items.newVector, writer.call(items.length, matrix)));
+    inGroups(writer, matrix, (group) => {
+      for (const { index, vector } of group)
+        writer.set(products, writer.call(items.withElement, products, index, writer.dot(vector, v), site));
+    });
+    return products;
+  },
+);
+
+/** A vector with one number for each index. */
+export function tabulate(
+  writer: InstructionWriter,
+  count: Expression,
+  value: (index: Register) => Expression,
+): Register {
+  const vector = writer.variable(writer.call(items.newVector, count));
+  writer.for(1, count, (i) => writer.set(vector, writer.call(items.withElement, vector, i, value(i), writer.site)));
+  return vector;
+}
+
+export const rowOf = procedure(
+  { name: 'row', result: 'vector', effect: 'none' },
+  ['object', 'number', 'number'],
+  (writer, matrix, i, site) =>
+    tabulate(writer, writer.call(items.length, matrix), (j) =>
+      writer.call(items.element, writer.call(items.column, matrix, j, site), i, site),
+    ),
+);
+
+const extreme = (name: string, combine: typeof min): Primitive =>
+  procedure({ name, result: 'number', effect: 'none' }, ['vector', 'number'], (writer, v, site) => {
+    writer.site = site;
+    const count = writer.call(items.length, v);
+    demand(writer, lt(0, count), 'empty', 0);
+    const found = writer.variable(writer.call(items.element, v, 1, site));
+    writer.for(2, count, (i) => writer.set(found, combine(found, writer.call(items.element, v, i, site))));
+    return found;
+  });
+export const least = extreme('least', min);
+export const greatest = extreme('greatest', max);
+
+const solveInto = hostFunction('solve', ['object', 'vector', 'vector'], 'halts');
+
+export const solve = procedure(
+  { name: 'solution', result: 'vector', effect: 'halts' },
+  ['object', 'vector', 'number'],
+  (writer, matrix, b, site) => {
+    writer.site = site;
+    const [columns, rows] = [writer.call(items.length, matrix), writer.call(items.rows, matrix)];
+    const solution = writer.call(items.newVector, columns);
+    writer.if(lt(0, columns), () => {
+      const given = writer.call(items.length, b);
+      demand(writer, eq(rows, given), 'lengths', rows, given);
+      writer.call(solveInto, matrix, b, solution);
+    });
+    return solution;
+  },
+);
+
+export const isDefinite = hostFunction('isDefinite', ['object'], 'halts', 'number');

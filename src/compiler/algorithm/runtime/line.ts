@@ -1,0 +1,167 @@
+/** The objective along the direction of a search. Its state is in the frame, from `origin` and `edge` on. */
+import { procedure } from '../emit/function';
+import {
+  add,
+  and,
+  div,
+  eq,
+  type Expression,
+  isFinite,
+  le,
+  lt,
+  max,
+  min,
+  mul,
+  ne,
+  not,
+  or,
+  type Register,
+  select,
+  sub,
+} from '../ir/expression';
+import type { Primitive } from '../ir/instruction';
+import type { InstructionWriter } from '../ir/writer';
+import { increase, load, store, storeReference } from './frame';
+import { evaluateAt, gradientOf, itemOf, newPoint, project, setItem, slopeOf } from './points';
+
+/** For one search, not counting a trial that is longer, or shorter, than all before it. */
+const MAX_TRIALS = 100;
+/** In a row. */
+const MAX_UNMOVED_TRIALS = 4;
+
+export interface LineKind {
+  isBounded: boolean;
+  /** The gradient is computed with each value. */
+  withSlopes: boolean;
+}
+
+export function openLine(writer: InstructionWriter, origin: Expression): void {
+  for (const slot of ['edge', 'shortest'] as const) store(writer, slot, Infinity);
+  for (const slot of ['longest', 'trials', 'unmovedTrials', 'isSpent', 'sawMinusInfinity'] as const)
+    store(writer, slot, 0);
+  store(writer, 'lowestTrialF', itemOf(writer, origin, 'f'));
+  storeReference(writer, 'lowest', origin);
+}
+
+/** (point, slope): the same point as the start of a line. */
+export const asOrigin = procedure(
+  { name: 'as origin', result: 'object', effect: 'none' },
+  ['object', 'number'],
+  (writer, point, slope) => {
+    const origin = writer.call(newPoint, itemOf(writer, point, 'x'), itemOf(writer, point, 'f'));
+    setItem(writer, origin, 'g', gradientOf(writer, point));
+    setItem(writer, origin, 'alpha', 0);
+    setItem(writer, origin, 'slope', slope);
+    setItem(writer, origin, 'hasSlope', 1);
+    return origin;
+  },
+);
+
+/** Takes note of a point of the search, so that the lowest is not lost. */
+export function noteTrial(writer: InstructionWriter, point: Expression, step: Expression, isUsable: Expression): void {
+  const f = itemOf(writer, point, 'f');
+  setItem(writer, point, 'alpha', step);
+  store(writer, 'latestStep', step);
+  writer.if(eq(f, -Infinity), () => store(writer, 'sawMinusInfinity', 1));
+  writer.if(and(isUsable, lt(f, load(writer, 'lowestTrialF'))), () => {
+    store(writer, 'lowestTrialF', f);
+    storeReference(writer, 'lowest', point);
+  });
+}
+
+export class Line {
+  /** (point, origin): whether the two can be told apart. */
+  readonly hasMoved: Primitive;
+  /** (origin, d, step) */
+  readonly pointAt: Primitive;
+  /**
+   * (origin, d, step, from): the point at `step` or, where that is not finite, one nearer to `from`.
+   * It sets `isSpent` when there is no use in going on.
+   */
+  readonly trial: Primitive;
+
+  private constructor(private readonly kind: LineKind) {
+    const [number, object] = [{ result: 'number' }, { result: 'object', effect: 'halts' }] as const;
+    this.hasMoved = procedure({ name: 'has moved', ...number, effect: 'none' }, ['object', 'object'], (...operands) =>
+      this.writeHasMoved(...operands),
+    );
+    this.pointAt = procedure({ name: 'point on line', ...object }, ['object', 'vector', 'number'], (...operands) =>
+      this.writePointAt(...operands),
+    );
+    this.trial = procedure({ name: 'trial', ...object }, ['object', 'vector', 'number', 'number'], (...operands) =>
+      this.writeTrial(...operands),
+    );
+  }
+
+  private static readonly known: Line[] = [];
+
+  static of(kind: LineKind): Line {
+    return (Line.known[2 * Number(kind.isBounded) + Number(kind.withSlopes)] ??= new Line(kind));
+  }
+
+  isUsable(writer: InstructionWriter, point: Expression, d: Expression): Expression {
+    const hasValue = isFinite(itemOf(writer, point, 'f'));
+    return this.kind.withSlopes ? and(hasValue, isFinite(slopeOf(writer, point, d, this.kind.isBounded))) : hasValue;
+  }
+
+  private writeHasMoved(writer: InstructionWriter, ...[point, origin]: Register[]): Expression {
+    const moved = writer.variable(ne(itemOf(writer, point, 'f'), itemOf(writer, origin, 'f')));
+    writer.if(not(moved), () => {
+      if (!this.kind.withSlopes)
+        return writer.set(moved, ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), itemOf(writer, origin, 'x'))), 0));
+      const [g, g0] = [gradientOf(writer, point), gradientOf(writer, origin)];
+      const before = writer.dot(g0, g0);
+      return writer.set(moved, or(ne(writer.dot(g, g), before), ne(writer.dot(g, g0), before)));
+    });
+    return moved;
+  }
+
+  private writePointAt(writer: InstructionWriter, ...[origin, d, step]: Register[]): Expression {
+    const x = add(itemOf(writer, origin, 'x'), mul(step, d));
+    const point = evaluateAt(writer, this.kind.isBounded ? project(writer, x) : x, this.kind.withSlopes);
+    noteTrial(writer, point, step, this.isUsable(writer, point, d));
+    return point;
+  }
+
+  private writeTrial(writer: InstructionWriter, ...[origin, d, wanted, from]: Register[]): Expression {
+    const found = writer.variable(origin);
+    const edge = writer.variable(load(writer, 'edge'));
+    const step = writer.variable(select(le(edge, wanted), add(from, div(sub(edge, from), 2)), wanted));
+    const share = writer.variable(0.5);
+    writer.loop((exit) => {
+      const giveUpIf = (condition: Expression): void =>
+        writer.if(condition, () => {
+          store(writer, 'isSpent', 1);
+          writer.break(exit);
+        });
+      giveUpIf(not(and(lt(0, step), ne(step, from), lt(step, edge))));
+      const [shortest, longest] = [load(writer, 'shortest'), load(writer, 'longest')];
+      giveUpIf(lt(MAX_TRIALS, increase(writer, 'trials', and(le(shortest, step), le(step, longest)))));
+      store(writer, 'longest', max(longest, step));
+      store(writer, 'shortest', min(shortest, step));
+      const point = writer.call(this.pointAt, origin, d, step);
+      const accept = (): void => {
+        writer.set(found, point);
+        writer.break(exit);
+      };
+      const retreat = (): void => {
+        store(writer, 'edge', writer.set(edge, select(lt(from, step), step, edge)));
+        writer.set(step, add(from, mul(share, sub(step, from))));
+        // Each failure in a row retreats further, since a step may be too long by many orders of magnitude.
+        writer.set(share, select(lt(0, from), 0.5, max(mul(share, share), 1e-8)));
+      };
+      writer.if(not(this.isUsable(writer, point, d)), retreat, () => {
+        writer.if(writer.call(this.hasMoved, point, origin), () => {
+          store(writer, 'unmovedTrials', 0);
+          accept();
+        });
+        writer.if(le(step, longest), () => {
+          giveUpIf(lt(MAX_UNMOVED_TRIALS, increase(writer, 'unmovedTrials')));
+          accept();
+        });
+        writer.set(step, mul(step, 100));
+      });
+    });
+    return found;
+  }
+}

@@ -1,0 +1,234 @@
+/**
+ * Matrices as formulas. One is formed only when it is stored, solved with or indexed, so `outer(u, v)*w` takes
+ * O(n) and `hessian*v` one product. Every register in a formula keeps its value.
+ */
+import {
+  add,
+  div,
+  eq,
+  type Expression,
+  min,
+  mul,
+  neg,
+  type Register,
+  sub,
+  toExpression,
+} from '../ir/expression';
+import type { InstructionWriter } from '../ir/writer';
+import { checkSize, matrixTimes, rowOf, tabulate, transposeTimes } from '../runtime/algebra';
+import { demand, load } from '../runtime/frame';
+import * as items from '../runtime/items';
+import { type Derivative, FORMED, PRODUCTS } from '../runtime/points';
+
+export type Matrix = { type: 'matrix' } & (
+  | { form: 'stored'; columns: Expression; transposed: boolean }
+  | { form: 'derivative'; of: Derivative; point: Expression }
+  // Without a size, it fits whatever it meets.
+  | { form: 'identity'; size?: Expression }
+  | { form: 'diagonal'; items: Expression }
+  | { form: 'outer'; u: Expression; v: Expression }
+  | { form: 'scaled'; matrix: Matrix; by: Scaling }
+  | { form: 'sum'; left: Matrix; right: Matrix; combine: typeof add }
+  | { form: 'product'; left: Matrix; right: Matrix }
+);
+
+type Scaling = (value: Expression) => Expression;
+type Stored = Matrix & { form: 'stored' };
+
+const type = 'matrix';
+
+export const stored = (columns: Expression): Stored => ({ type, form: 'stored', columns, transposed: false });
+export const scaled = (matrix: Matrix, by: Scaling): Matrix => ({ type, form: 'scaled', matrix, by });
+
+function partsOf(matrix: Matrix): Matrix[] {
+  if (matrix.form === 'scaled') return partsOf(matrix.matrix);
+  return 'left' in matrix ? [...partsOf(matrix.left), ...partsOf(matrix.right)] : [matrix];
+}
+
+/** It is made of vectors alone, so a product with it takes O(n). */
+const isStructured = (matrix: Matrix): boolean =>
+  partsOf(matrix).every(({ form }) => form !== 'stored' && form !== 'derivative');
+
+export function transpose(matrix: Matrix): Matrix {
+  switch (matrix.form) {
+    case 'stored':
+      return { ...matrix, transposed: !matrix.transposed };
+    case 'derivative': {
+      const other = { hessian: 'hessian', jacobian: 'transposedJacobian', transposedJacobian: 'jacobian' } as const;
+      return { ...matrix, of: other[matrix.of] };
+    }
+    case 'outer':
+      return { ...matrix, u: matrix.v, v: matrix.u };
+    case 'scaled':
+      return scaled(transpose(matrix.matrix), matrix.by);
+    case 'sum':
+      return { ...matrix, left: transpose(matrix.left), right: transpose(matrix.right) };
+    case 'product':
+      return { ...matrix, left: transpose(matrix.right), right: transpose(matrix.left) };
+    default:
+      return matrix;
+  }
+}
+
+export class Matrices {
+  constructor(private readonly writer: InstructionWriter) {}
+
+  outer(u: Expression, v: Expression): Matrix {
+    return { type, form: 'outer', u: this.writer.keep(u), v: this.writer.keep(v) };
+  }
+
+  scale(matrix: Matrix, operator: '*' | '/', number: Expression): Matrix {
+    const factor = this.writer.keep(number);
+    return scaled(matrix, (value) => (operator === '*' ? mul(factor, value) : div(value, factor)));
+  }
+
+  sum(left: Matrix, operator: '+' | '-', right: Matrix): Matrix {
+    this.demandEqual(this.size(left, 'rows'), this.size(right, 'rows'));
+    this.demandEqual(this.size(left, 'columns'), this.size(right, 'columns'));
+    return { type, form: 'sum', left, right, combine: operator === '+' ? add : sub };
+  }
+
+  /** A structured factor is multiplied out, so that (I − ρsyᵀ) H (I − ρysᵀ) takes O(n²). */
+  product(left: Matrix, right: Matrix): Matrix {
+    if (right.form === 'identity' && !right.size) return left;
+    if (left.form === 'identity' && !left.size) return right;
+    if (right.form === 'outer') return this.outer(this.times(left, right.u), right.v);
+    if (right.form === 'scaled') return scaled(this.product(left, right.matrix), right.by);
+    if (right.form === 'sum' && isStructured(right))
+      return { ...right, left: this.product(left, right.left), right: this.product(left, right.right) };
+    if (isStructured(left) && left.form !== 'diagonal' && left.form !== 'identity' && left.form !== 'product')
+      return transpose(this.product(transpose(right), transpose(left)));
+    return { type, form: 'product', left, right };
+  }
+
+  times(matrix: Matrix, v: Expression): Expression {
+    const { writer } = this;
+    switch (matrix.form) {
+      case 'stored':
+        return writer.call(matrix.transposed ? transposeTimes : matrixTimes, matrix.columns, v, writer.site);
+      case 'derivative':
+        return writer.call(PRODUCTS[matrix.of], matrix.point, v, writer.site);
+      case 'identity':
+        if (matrix.size) this.demandEqual(matrix.size, writer.call(items.length, v));
+        return v;
+      case 'diagonal':
+        return mul(matrix.items, v);
+      case 'outer':
+        return mul(writer.dot(matrix.v, v), matrix.u);
+      case 'scaled':
+        return matrix.by(this.times(matrix.matrix, v));
+      case 'sum': {
+        const shared = writer.leaf(v);
+        return matrix.combine(this.times(matrix.left, shared), this.times(matrix.right, shared));
+      }
+      case 'product':
+        return this.times(matrix.left, this.times(matrix.right, v));
+    }
+  }
+
+  count(matrix: Matrix, axis: 'rows' | 'columns', otherwise?: Expression): Expression {
+    return this.size(matrix, axis) ?? otherwise ?? load(this.writer, 'n');
+  }
+
+  columnOf(matrix: Matrix, j: Expression): Expression {
+    if (matrix.form === 'derivative' && matrix.of === 'hessian') return this.columnOf(stored(this.form(matrix)), j);
+    return this.column(this.withStoredParts(matrix), j, this.count(matrix, 'rows'), new Map());
+  }
+
+  diagonalOf(matrix: Matrix): Expression {
+    const { writer } = this;
+    const formed = stored(this.form(matrix));
+    const count = writer.keep(min(this.count(formed, 'rows'), this.count(formed, 'columns')));
+    return tabulate(writer, count, (j) => writer.call(items.element, this.columnOf(formed, j), j, writer.site));
+  }
+
+  /** Its columns, in memory. They take the place of a stored matrix that is a term of it and is no longer needed. */
+  form(formula: Matrix, size?: Expression): Expression {
+    const { writer } = this;
+    const matrix = this.withStoredParts(formula);
+    if (matrix.form === 'stored' && !matrix.transposed) return matrix.columns;
+    const [rows, columns] = [this.count(matrix, 'rows', size), this.count(matrix, 'columns', size)];
+    const base = storedTerm(matrix);
+    if (!base) checkSize(writer, columns, rows);
+    const result = writer.variable(
+      base ? writer.call(items.unshared, base.columns) : writer.call(items.newMatrix, rows, columns, -1),
+    );
+    writer.for(1, columns, (j) => {
+      const taken = new Map(base ? [[base, writer.call(items.takeColumn, result, j, writer.site)]] : []);
+      writer.set(result, writer.call(items.withColumn, result, j, this.column(matrix, j, rows, taken), writer.site));
+    });
+    return writer.keep(result);
+  }
+
+  private size(matrix: Matrix, axis: 'rows' | 'columns'): Expression | undefined {
+    const { writer } = this;
+    const isRows = axis === 'rows';
+    switch (matrix.form) {
+      case 'stored':
+        return writer.call(isRows === matrix.transposed ? items.length : items.rows, matrix.columns);
+      case 'derivative':
+        return load(writer, matrix.of === (isRows ? 'jacobian' : 'transposedJacobian') ? 'residualCount' : 'n');
+      case 'identity':
+        return matrix.size;
+      case 'diagonal':
+        return writer.call(items.length, matrix.items);
+      case 'outer':
+        return writer.call(items.length, isRows ? matrix.u : matrix.v);
+      case 'scaled':
+        return this.size(matrix.matrix, axis);
+      default: {
+        const [near, far] = isRows ? [matrix.left, matrix.right] : [matrix.right, matrix.left];
+        return this.size(near, axis) ?? this.size(far, axis);
+      }
+    }
+  }
+
+  private demandEqual(a?: Expression, b?: Expression): void {
+    if (a && b) demand(this.writer, eq(a, b), 'lengths', a, b);
+  }
+
+  private withStoredParts(matrix: Matrix): Matrix {
+    if (matrix.form === 'scaled') return scaled(this.withStoredParts(matrix.matrix), matrix.by);
+    if ('left' in matrix)
+      return { ...matrix, left: this.withStoredParts(matrix.left), right: this.withStoredParts(matrix.right) };
+    if (matrix.form !== 'derivative') return matrix;
+    const columns = this.writer.call(FORMED[matrix.of === 'hessian' ? 'hessian' : 'jacobian'], matrix.point, this.writer.site);
+    return { ...stored(columns), transposed: matrix.of === 'transposedJacobian' };
+  }
+
+  private column(matrix: Matrix, j: Expression, rows: Expression, taken: Map<Matrix, Register>): Expression {
+    const { writer } = this;
+    const onAxis = (value: Expression): Expression =>
+      writer.call(items.withElement, writer.call(items.filledVector, rows, 0), j, value, writer.site);
+    switch (matrix.form) {
+      case 'stored': {
+        if (matrix.transposed) return writer.call(rowOf, matrix.columns, j, writer.site);
+        const column = taken.get(matrix) ?? writer.call(items.column, matrix.columns, j, writer.site);
+        return Object.assign(column, { isColumn: true });
+      }
+      case 'diagonal':
+        return onAxis(writer.call(items.element, matrix.items, j, writer.site));
+      case 'outer':
+        return mul(writer.call(items.element, matrix.v, j, writer.site), matrix.u);
+      case 'scaled':
+        return matrix.by(this.column(matrix.matrix, j, rows, taken));
+      case 'sum':
+        return matrix.combine(this.column(matrix.left, j, rows, taken), this.column(matrix.right, j, rows, taken));
+      case 'product': {
+        const inner = this.size(matrix.right, 'rows') ?? this.count(matrix.left, 'columns', rows);
+        return this.times(matrix.left, this.column(matrix.right, j, inner, taken));
+      }
+      default:
+        return onAxis(toExpression(1));
+    }
+  }
+}
+
+export const negated = (matrix: Matrix): Matrix => scaled(matrix, neg);
+
+/** A stored matrix whose column j goes only into column j of the whole. */
+function storedTerm(matrix: Matrix): Stored | undefined {
+  if (matrix.form === 'scaled') return storedTerm(matrix.matrix);
+  if (matrix.form === 'sum') return storedTerm(matrix.left) ?? storedTerm(matrix.right);
+  return matrix.form === 'stored' && !matrix.transposed ? matrix : undefined;
+}

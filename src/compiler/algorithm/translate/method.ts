@@ -1,0 +1,297 @@
+/** A method: its state, its moves and its restarts. */
+import type { RestartRule, StateName, Statement, Term } from '../../../language/algorithm';
+import type { Span } from '../../../language/model';
+import type { Program } from '../emit/function';
+import { FIRST_STEPS, Row } from '../emit/layout';
+import {
+  abs,
+  add,
+  and,
+  type Expression,
+  keyOf,
+  le,
+  lt,
+  max,
+  min,
+  mul,
+  mutable,
+  ne,
+  not,
+  or,
+  type Register,
+  select,
+  sub,
+  toExpression,
+} from '../ir/expression';
+import type { Reduction } from '../ir/instruction';
+import { haltIf, hostFunction, increase, load, loadReference, otherProgram, store, storeInRow, storeReference } from '../runtime/frame';
+import { rememberDot } from '../runtime/items';
+import { boundsOf, evaluateAt, gradientOf, hasItem, itemOf, slopeOf } from '../runtime/points';
+import { MAX_REJECTED, recordMove, testForEnd } from '../runtime/progress';
+import { AlgorithmTranslator } from './operations';
+import type { Variant } from './statements';
+import type { TermOf, Value } from './terms';
+import { featuresOf, partsOf } from './walk';
+
+export interface MethodVariant extends Variant {
+  restart?: RestartRule;
+  /** Whether the run has a stop test of the user's, and whether that reads s. */
+  stop?: 'with step' | 'without step';
+}
+
+/** Powell (1977): successive gradients that are this far from orthogonal call for a restart. */
+const POWELL_RATIO = 0.2;
+
+const runSearch = otherProgram('search', ['origin', 'direction']);
+const runStopTest = otherProgram('stopTest', ['stopX', 'stopS', 'stopG']);
+const recordIterate = hostFunction('recordIterate', ['vector', 'vector'], 'halts');
+const recordRestart = hostFunction('recordRestart', ['number'], 'writes');
+
+const VECTORS = ['x', 'g', 's', 'y', 'd', 'x_prev', 'g_prev'] as const;
+const NUMBERS = ['f', 'f_prev', 'alpha'] as const;
+type Registers = Record<(typeof VECTORS)[number] | (typeof NUMBERS)[number], Register>;
+
+/** Whether a point that is moved to knows the direction that led to it. */
+type HasDirection = boolean | 'perhaps';
+
+export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
+  protected override here = mutable('object');
+  protected readonly now = Object.fromEntries([
+    ...VECTORS.map((name) => [name, mutable('vector')]),
+    ...NUMBERS.map((name) => [name, mutable('number')]),
+  ]) as Registers;
+  /** The reductions over the state's vectors that the method uses. Each move works them all out, in one pass. */
+  private readonly products = new Map<string, Omit<Reduction, 'site'>>();
+  /** Pairs of vectors that go into histories, each with its dot product. */
+  private remembered: Expression[][] = [];
+  private readonly arrivals: (() => void)[] = [];
+  /** The reports that some move comes too early for. */
+  private readonly lateReports = new Set<number>();
+  private readonly hasMoved = mutable('number');
+
+  translate(): Program {
+    const { writer, algorithm, now } = this;
+    for (const [name, register] of Object.entries(now)) this.states.set(name as StateName, register);
+    const rejectedInRow = mutable('number');
+    const [setup] = writer.apart(() => {
+      this.bindParameters();
+      const start = loadReference(writer, 'current', 'object');
+      for (const name of ['x', 'g', 'f'] as const) writer.set(now[name], itemOf(writer, start, name));
+      this.states.set('g0', writer.keep(now.g)).set('f0', writer.keep(now.f));
+      this.arrive(start, false, false);
+      writer.set(now.alpha, 0);
+      writer.set(rejectedInRow, 0);
+      this.statements(algorithm.setup, true);
+    });
+    const [body] = writer.apart(() => {
+      writer.set(this.hasMoved, 0);
+      this.pass();
+      writer.if(
+        this.hasMoved,
+        () => {
+          writer.set(rejectedInRow, 0);
+          for (const index of this.lateReports) this.report(index);
+        },
+        () => {
+          increase(writer, 'rejected');
+          haltIf(writer, le(MAX_REJECTED, writer.set(rejectedInRow, add(rejectedInRow, 1))), 'all_rejected');
+        },
+      );
+    });
+    const { s, y } = now;
+    const remembered = [[s, y], [y, y]].filter((pair) => this.usesKnownDots && pair.every((v) => this.pushed.has(v)));
+    this.remembered = remembered.map((pair) => [...pair, this.reduce('dot', pair)]);
+    for (const complete of this.arrivals) complete();
+    return { setup, body, repeats: true, argumentCount: algorithm.parameters.length };
+  }
+
+  protected pass(): void {
+    const { body } = this.algorithm;
+    if (body.kind === 'iterate') this.statements(body.statements);
+  }
+
+  override state(name: StateName): Value {
+    return name === 'restart_due' ? this.isRestartDue(this.now.g) : super.state(name);
+  }
+
+  protected isSteady(register: Register, rest: Statement[]): boolean {
+    const isState = Object.values(this.now).includes(register);
+    return isState && this.algorithm.reports.length === 0 && !partsOf(rest).some(({ kind }) => kind === 'move');
+  }
+
+  protected provided(kind: Reduction['kind'], operands: Expression[]): Register | undefined {
+    if (!this.isMadeOf(operands, VECTORS.map((name) => this.now[name]))) return undefined;
+    const key = kind + operands.map(keyOf).join();
+    if (!this.products.has(key)) this.products.set(key, { kind, operands, target: mutable('number') });
+    return this.products.get(key)!.target;
+  }
+
+  protected ofRun(term: TermOf<'operation' | 'field' | 'search'>): Expression {
+    const { writer } = this;
+    if (term.kind === 'search') {
+      const direction = this.expression(term.direction);
+      return this.search(direction, term.span, term.firstStep, term.from && this.expression(term.from));
+    }
+    if (term.kind === 'operation') {
+      const v = this.expression(term.arguments[0]);
+      return term.name === 'at' ? evaluateAt(writer, this.projected(v), false) : this.isRestartDue(v);
+    }
+    const point = this.expression(term.of);
+    if (term.name === 'moved') return ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.now.x)), 0);
+    const slope = writer.variable(NaN);
+    writer.if(hasItem(writer, point, 'direction'), () =>
+      writer.set(slope, slopeOf(writer, point, itemOf(writer, point, 'direction'), this.variant.isBounded ?? false)),
+    );
+    return slope;
+  }
+
+  protected search(along: Expression, span: Span, rule?: TermOf<'search'>['firstStep'], from?: Expression): Register {
+    const { writer } = this;
+    const direction = writer.keep(along);
+    store(writer, 'slope', writer.dot(direction, from ? gradientOf(writer, from) : this.now.g));
+    store(writer, 'squaredLength', writer.dot(direction, direction));
+    store(writer, 'siteRule', rule ? FIRST_STEPS.indexOf(rule) : -1);
+    store(writer, 'searchSite', this.site(span));
+    writer.call(runSearch, from ?? this.here, direction);
+    return loadReference(writer, 'found', 'object', true);
+  }
+
+  /** With Powell's test in the metric that takes g to h. */
+  protected isRestartDue(h: Expression): Expression {
+    const { writer, now } = this;
+    const rule = this.variant.restart ?? 'never';
+    const tests: Expression[] = [];
+    if (rule.startsWith('powell'))
+      tests.push(le(mul(POWELL_RATIO, this.reduce('dot', [h, now.g])), abs(this.reduce('dot', [h, now.g_prev]))));
+    if (rule.endsWith('_n')) tests.push(le(load(writer, 'n'), load(writer, 'sinceRestart')));
+    return tests.length === 0 ? toExpression(0) : and(lt(0, load(writer, 'k')), or(0, ...tests));
+  }
+
+  protected countRestart(span: Span): void {
+    const { writer } = this;
+    increase(writer, 'restarts');
+    store(writer, 'sinceRestart', 0);
+    store(writer, 'hasRestarted', 1);
+    if (this.variant.isRecorded) writer.call(recordRestart, this.site(span));
+  }
+
+  protected override act(statement: Statement): void {
+    const { writer } = this;
+    if (statement.kind === 'restart') {
+      writer.if(not(load(writer, 'fellBack')), () => this.countRestart(statement.span));
+      for (const first of this.algorithm.setup)
+        if (first.kind === 'var' && !statement.keep?.includes(first.name))
+          this.at(first.span, () => this.assign(first.name, this.expression(first.value), first.span, first.value.type));
+    } else if (statement.kind === 'move') {
+      const { value: term, span } = statement;
+      const aim = term.kind === 'operation' && term.name === 'at' ? term.arguments[0] : term;
+      const isEvaluated = aim.type === 'vector';
+      const isSearched = term.kind === 'search' && !term.from;
+      const target = this.expression(aim);
+      const point = isEvaluated ? evaluateAt(writer, this.projected(target), true) : target;
+      const mayBeSearched = !isEvaluated && featuresOf(this.algorithm).has('search');
+      this.move(point, isSearched || (mayBeSearched && 'perhaps'), span);
+    }
+  }
+
+  protected move(point: Expression, hasDirection: HasDirection, span: Span): void {
+    const { writer, now, variant } = this;
+    store(writer, 'moveSite', this.site(span));
+    if (hasDirection === false) store(writer, 'fellBack', 0);
+    const wasSearched = hasDirection === 'perhaps' ? hasItem(writer, point, 'direction') : Number(hasDirection);
+    this.arrive(point, hasDirection === 'perhaps' ? (wasSearched as Register) : hasDirection, true);
+    writer.set(this.hasMoved, 1);
+
+    let gradient: Expression = now.g;
+    if (variant.isBounded) {
+      // x − project(x − g), without the rounding of x
+      const [lower, upper] = boundsOf(writer);
+      gradient = writer.keep(select(lt(0, now.g), min(now.g, sub(now.x, lower)), max(now.g, sub(now.x, upper))));
+    }
+    const gradientNorm = this.reduce('maxAbs', [gradient]);
+    const squaredNorm = this.reduce('dot', [gradient, gradient]);
+    writer.call(recordMove, now.x, now.f, gradientNorm, now.alpha);
+    if (variant.isRecorded) writer.call(recordIterate, now.x, now.g);
+    this.algorithm.reports.forEach(({ value }, index) => {
+      if (this.canReport(value)) return this.report(index);
+      storeInRow(writer, Row.reports + index, NaN);
+      this.lateReports.add(index);
+    });
+
+    let holds = le(gradientNorm, load(writer, 'tolerance'));
+    if (variant.stop) {
+      store(writer, 'stopF', now.f);
+      store(writer, 'stopFPrev', now.f_prev);
+      store(writer, 'stopGG', squaredNorm);
+      store(writer, 'stopGMax', gradientNorm);
+      writer.call(runStopTest, now.x, variant.stop === 'with step' ? now.s : now.x, gradient);
+      holds = load(writer, 'holds');
+    }
+    writer.call(testForEnd, holds, now.f, gradientNorm, wasSearched);
+  }
+
+  /** Whether every variable that a report reads has been declared by now. */
+  protected canReport(term: Term): boolean {
+    const { body, functions } = this.algorithm;
+    const declared = body.kind === 'iterate' ? body.statements : body.kind === 'native' ? [] : body.lets;
+    const isMissing = (name: string): boolean =>
+      !this.variables.has(name) && declared.some((statement) => 'name' in statement && statement.name === name);
+    return !partsOf(term, functions).some((part) => part.kind === 'variable' && isMissing(part.name));
+  }
+
+  protected report(index: number): void {
+    const { name, value: term } = this.algorithm.reports[index];
+    const value = this.writer.leaf(this.expression(term));
+    storeInRow(this.writer, Row.reports + index, value);
+    this.record(name, term.span, 'number', value);
+  }
+
+  /** Makes a point the iterate. */
+  private arrive(point: Expression, hasDirection: boolean | Register, isMove: boolean): void {
+    const { writer, now } = this;
+    for (const name of ['x', 'g', 'f'] as const) writer.set(now[`${name}_prev`], now[name]);
+    writer.set(this.here, point);
+    writer.set(now.x, itemOf(writer, point, 'x'));
+    writer.set(now.f, itemOf(writer, point, 'f'));
+    writer.set(now.g, gradientOf(writer, point));
+    if (isMove) storeReference(writer, 'current', point);
+    writer.set(now.s, sub(now.x, now.x_prev));
+    writer.set(now.y, sub(now.g, now.g_prev));
+    const take = (): void => {
+      writer.set(now.alpha, itemOf(writer, point, 'alpha'));
+      writer.set(now.d, itemOf(writer, point, 'direction', true));
+    };
+    writer.if(typeof hasDirection === 'boolean' ? toExpression(Number(hasDirection)) : hasDirection, take, () => {
+      writer.set(now.alpha, 1);
+      writer.set(now.d, now.s);
+    });
+
+    const fill = writer.later();
+    const isSearched = hasDirection === true && !this.variant.isBounded;
+    this.arrivals.push(() => fill(() => this.findProducts(isSearched ? point : undefined, isMove)));
+  }
+
+  /** What the search or the move before has found is not worked out again. */
+  private findProducts(searched: Expression | undefined, isMove: boolean): void {
+    const { writer } = this;
+    const { g, g_prev, d } = this.now;
+    const productOf = (u: Expression, v: Expression): Omit<Reduction, 'site'> | undefined =>
+      [...this.products.values()].find(({ operands: [a, b] }) => (a === u && b === v) || (a === v && b === u));
+    const known = new Map<unknown, () => Expression>();
+    const gg = productOf(g, g);
+    if (gg && isMove) {
+      const before = writer.keep(gg.target);
+      known.set(productOf(g_prev, g_prev), () => before);
+    }
+    if (searched) {
+      known.set(productOf(d, d), () => load(writer, 'squaredLength'));
+      known.set(productOf(d, g_prev), () => load(writer, 'slope'));
+      known.set(productOf(d, g), () => slopeOf(writer, searched, d, false));
+    }
+    for (const product of this.products.values()) {
+      if (known.has(product)) writer.set(product.target, known.get(product)!());
+      else writer.reduce(product.kind, product.operands, product.target);
+    }
+    for (const operands of this.remembered) writer.call(rememberDot, ...operands);
+  }
+}

@@ -1,0 +1,292 @@
+/** A declared line search, inside what the engine does around it: the first trial, and −g when either fails. */
+import type { Term } from '../../../language/algorithm';
+import type { Program } from '../emit/function';
+import { FALLBACK_CAUSES, FIRST_STEPS } from '../emit/layout';
+import {
+  abs,
+  add,
+  and,
+  div,
+  eq,
+  type Expression,
+  isFinite,
+  le,
+  lt,
+  max,
+  mul,
+  mutable,
+  ne,
+  not,
+  or,
+  type Register,
+  select,
+  sqrt,
+  sub,
+} from '../ir/expression';
+import type { Label, Reduction } from '../ir/instruction';
+import { haltIf, hostFunction, increase, load, loadReference, store, storeReference } from '../runtime/frame';
+import { isSame } from '../runtime/items';
+import { asOrigin, Line, noteTrial, openLine } from '../runtime/line';
+import { evaluateAt, gradientOf, itemOf, setItem, slopeOf } from '../runtime/points';
+import { AlgorithmTranslator } from './operations';
+import type { Variant } from './statements';
+import type { TermOf } from './terms';
+import { partsOf, readsState } from './walk';
+
+export interface SearchVariant extends Variant {
+  accelerates?: boolean;
+  /** A native solver calls it, gives it the first trial, and deals with failure. */
+  isBare?: boolean;
+}
+
+/** Two values of f this close, relative to their size, may differ only by rounding. */
+const ROUNDING = 32 * Number.EPSILON;
+const [UNIT, SHANNO_PHUA, SLOPE_RATIO] = FIRST_STEPS.keys();
+const [NOT_FINITE, UPHILL, SEARCH_FAILED] = FALLBACK_CAUSES.keys();
+const NO_CAUSE = -1;
+
+const recordFallback = hostFunction('recordFallback', ['number'], 'writes');
+
+/** Otherwise the slope of −g itself would overflow or vanish. */
+const isModerate = (gg: Expression): Expression => and(lt(1e-250, gg), lt(gg, 1e250));
+
+export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
+  protected override here = mutable('object');
+  private readonly d = mutable('vector');
+  private readonly slope = mutable('number');
+  private readonly squaredLength = mutable('number');
+  private readonly line = Line.of({ isBounded: this.variant.isBounded ?? false, withSlopes: this.readsSlopes() });
+  /** Where a search that has failed goes. */
+  private failed?: Label;
+
+  translate(): Program {
+    const { writer, algorithm } = this;
+    const [setup] = writer.apart(() => {
+      this.bindParameters();
+      this.enter();
+      this.offer(1, 0);
+      this.statements(algorithm.setup, true);
+    });
+    const [body] = writer.apart(() => {
+      this.enter();
+      if (!this.variant.isBare) return this.searchOrFallBack();
+      const { found, isMet } = this.searchLine(load(writer, 'firstTrial'), load(writer, 'guessed'));
+      store(writer, 'failures', not(isMet));
+      storeReference(writer, 'found', found);
+    });
+    return { setup, body, repeats: false, argumentCount: algorithm.parameters.length };
+  }
+
+  /** Its own statements read the slope of a trial. A function that does so is taken to do it seldom. */
+  private readsSlopes(): boolean {
+    return partsOf(this.algorithm.body).some(
+      (part) => part.kind === 'field' && (part.name === 'slope' || part.name === 'g') && !readsState(part.of, 'origin'),
+    );
+  }
+
+  private enter(): void {
+    const { writer } = this;
+    writer.set(this.here, loadReference(writer, 'origin', 'object'));
+    writer.set(this.d, loadReference(writer, 'direction', 'vector'));
+    writer.set(this.slope, load(writer, 'slope'));
+    writer.set(this.squaredLength, load(writer, 'squaredLength'));
+    this.states.set('x', itemOf(writer, this.here, 'x')).set('f', itemOf(writer, this.here, 'f'));
+    this.states.set('g', gradientOf(writer, this.here)).set('d', this.d);
+  }
+
+  private offer(firstTrial: Expression | number, guessed: Expression | number): void {
+    const { writer } = this;
+    this.states.set('alpha', writer.variable(firstTrial)).set('guessed', writer.variable(guessed));
+    this.states.set('origin', writer.call(asOrigin, this.here, this.slope));
+  }
+
+  private searchOrFallBack(): void {
+    const { writer, here, slope, squaredLength } = this;
+    const failures = load(writer, 'failures');
+    haltIf(writer, eq(failures, 2), 'search_failed');
+    const isFromIterate = writer.call(isSame, here, loadReference(writer, 'current', 'object'));
+    const isFinitely = and(isFinite(slope), isFinite(squaredLength));
+    const fault = select(isFinitely, select(lt(slope, 0), NO_CAUSE, UPHILL), NOT_FINITE);
+    const cause = writer.variable(select(failures, SEARCH_FAILED, fault));
+    const isFirst = eq(load(writer, 'lastLength'), 0);
+    const isGradient = writer.variable(0);
+    const isUncounted = writer.variable(0);
+    writer.if(isFirst, () => {
+      const gg = writer.dot(this.states.get('g')!, this.states.get('g')!);
+      writer.set(isGradient, and(eq(squaredLength, gg), eq(slope, mul(-1, gg))));
+      writer.set(isUncounted, and(isGradient, not(isModerate(gg))));
+      writer.set(cause, select(isUncounted, NOT_FINITE, cause));
+    });
+
+    writer.loop((exit) => {
+      const fallsBack = writer.keep(ne(cause, NO_CAUSE));
+      writer.if(fallsBack, () => {
+        writer.if(not(isUncounted), () => this.countFallback(cause));
+        this.turnToGradient();
+      });
+      store(writer, 'fellBack', fallsBack);
+      const rule = this.trialRule(fallsBack, isFirst, isGradient);
+      const { found, isMet } = this.searchLine(this.firstTrial(rule), ne(rule, UNIT));
+      const isNoLower = and(not(isMet), writer.call(isSame, found, here));
+      writer.if(or(not(isNoLower), fallsBack, isGradient), () => {
+        // From a point of the method's own choosing, no gain is no reason to end the run.
+        haltIf(writer, and(isNoLower, isFromIterate), 'search_failed');
+        store(writer, 'failures', select(or(isMet, not(isFromIterate)), 0, add(fallsBack, 1)));
+        const alpha = itemOf(writer, found, 'alpha');
+        store(writer, 'lastDecrease', mul(alpha, slope));
+        store(writer, 'lastLength', max(mul(alpha, sqrt(squaredLength)), Number.MIN_VALUE));
+        store(writer, 'slope', slope);
+        store(writer, 'squaredLength', squaredLength);
+        setItem(writer, found, 'direction', this.d);
+        storeReference(writer, 'found', found);
+        writer.break(exit);
+      });
+      writer.set(cause, SEARCH_FAILED);
+    });
+  }
+
+  private countFallback(cause: Expression): void {
+    const { writer } = this;
+    const site = load(writer, 'searchSite');
+    FALLBACK_CAUSES.forEach((name, index) =>
+      writer.if(eq(cause, index), () => {
+        increase(writer, name);
+        store(writer, `${name}Site`, site);
+      }),
+    );
+    increase(writer, 'fallbacks');
+    store(writer, 'sinceRestart', 0);
+    store(writer, 'hasRestarted', 1);
+    if (this.variant.isRecorded) writer.call(recordFallback, cause);
+  }
+
+  private turnToGradient(): void {
+    const { writer, d } = this;
+    const [x, g] = [this.states.get('x')!, this.states.get('g')!];
+    const scale = select(isModerate(writer.dot(g, g)), -1, div(-1, max(writer.maxAbs(g), 1e-300)));
+    writer.set(d, this.variant.isBounded ? sub(this.projected(add(x, mul(scale, g))), x) : mul(scale, g));
+    writer.reduce('dot', [d, g], this.slope);
+    writer.reduce('dot', [d, d], this.squaredLength);
+    store(writer, 'squaredLength', this.squaredLength);
+  }
+
+  private trialRule(fallsBack: Expression, isFirst: Expression, isGradient: Expression): Expression {
+    const { writer } = this;
+    const [given, site] = [load(writer, 'givenRule'), load(writer, 'siteRule')];
+    const own = select(lt(site, 0), load(writer, 'ownRule'), site);
+    const usual = select(or(lt(given, 0), and(isFirst, not(isGradient))), own, given);
+    const lacksStep = or(fallsBack, and(isFirst, ne(usual, UNIT)));
+    return writer.keep(select(eq(given, UNIT), UNIT, select(lacksStep, SHANNO_PHUA, usual)));
+  }
+
+  private firstTrial(rule: Expression): Expression {
+    const { writer } = this;
+    const lastLength = load(writer, 'lastLength');
+    const asFar = div(select(eq(lastLength, 0), 1, lastLength), sqrt(this.squaredLength));
+    const step = select(eq(rule, SLOPE_RATIO), div(load(writer, 'lastDecrease'), this.slope), asFar);
+    return select(and(ne(rule, UNIT), lt(0, step), lt(step, Infinity)), step, 1);
+  }
+
+  /** The search's own point if it succeeds, else its lowest, which may be where it started. */
+  private searchLine(firstTrial: Expression, guessed: Expression): { found: Register; isMet: Register } {
+    const { writer, line, here, d } = this;
+    const { body } = this.algorithm;
+    const [found, isMet] = [mutable('object'), mutable('number')];
+    this.offer(firstTrial, guessed);
+    openLine(writer, here);
+    writer.block((done) => {
+      writer.block((failed) => {
+        this.failed = failed;
+        writer.block((returned) => {
+          this.onReturn = (term) => {
+            writer.set(found, this.expression(term));
+            writer.break(returned);
+          };
+          writer.if(not(lt(this.slope, 0)), () => writer.break(failed));
+          if (body.kind === 'iterate') this.within(failed, () => this.statements(body.statements));
+          writer.break(failed);
+        });
+        writer.if(not(this.isStep(found)), () => writer.break(failed));
+        if (this.variant.accelerates) this.accelerate(found);
+        writer.set(isMet, 1);
+        writer.break(done);
+      });
+      writer.set(isMet, 0);
+      writer.set(found, loadReference(writer, 'lowest', 'object'));
+      const step = itemOf(writer, found, 'alpha');
+      const isStale = and(not(writer.call(isSame, found, here)), ne(step, load(writer, 'latestStep')));
+      writer.if(isStale, () => writer.set(found, writer.call(line.pointAt, here, d, step)));
+    });
+    loadReference(writer, 'lowest', 'object', true);
+    return { found, isMet };
+  }
+
+  /** The point where the search started is no step. */
+  private isStep(point: Register): Expression {
+    const { writer } = this;
+    const f = itemOf(writer, point, 'f');
+    const isStep = writer.variable(ne(f, this.states.get('f')!));
+    writer.if(not(isStep), () =>
+      writer.set(isStep, ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.states.get('x')!)), 0)),
+    );
+    return isStep;
+  }
+
+  /** Andrei (2008): move to where the slopes at both ends of the step put the minimum, unless that is worse. */
+  private accelerate(found: Register): void {
+    const { writer, line, here, d, slope } = this;
+    const [plainStep, plainF] = [itemOf(writer, found, 'alpha'), itemOf(writer, found, 'f')];
+    const plainSlope = this.slopeOf(found);
+    const step = div(mul(plainStep, slope), sub(slope, plainSlope));
+    writer.if(and(lt(slope, plainSlope), ne(step, plainStep)), () => {
+      const point = writer.call(line.pointAt, here, d, step);
+      const isNoWorse = le(itemOf(writer, point, 'f'), add(plainF, mul(ROUNDING, abs(plainF))));
+      const isUsable = and(line.isUsable(writer, point, d), writer.call(line.hasMoved, point, here));
+      writer.if(and(isUsable, isNoWorse), () => writer.set(found, point));
+    });
+  }
+
+  private slopeOf(point: Expression): Expression {
+    return slopeOf(this.writer, point, this.d, this.variant.isBounded ?? false);
+  }
+
+  protected isSteady(register: Register): boolean {
+    return [...this.states.values()].includes(register);
+  }
+
+  protected provided(kind: Reduction['kind'], operands: Expression[]): Expression | undefined {
+    if (kind !== 'dot' || !operands.includes(this.d)) return undefined;
+    if (operands[0] === operands[1]) return this.squaredLength;
+    return operands.includes(this.states.get('g')!) ? this.slope : undefined;
+  }
+
+  protected ofRun(term: TermOf<'operation' | 'field' | 'search'>): Expression {
+    const { writer, line, here, d } = this;
+    if (term.kind === 'field') {
+      const point = this.expression(term.of);
+      return term.name === 'slope' ? this.slopeOf(point) : writer.call(line.hasMoved, point, here);
+    }
+    if (term.kind === 'search' || term.name === 'restart_due') throw new Error('A search cannot do that.');
+    if (term.name === 'at') return this.evaluate(term.arguments[0]);
+    const [step, from] = term.arguments.map((operand) => this.uniform(operand));
+    const point = writer.call(line.trial, here, d, step, from ?? 0);
+    const { failed } = this;
+    if (failed) writer.if(load(writer, 'isSpent'), () => writer.break(failed));
+    return point;
+  }
+
+  /** The step of `at(x + t*d)` is t. That of any other point is found by projection. */
+  private evaluate(term: Term): Expression {
+    const { writer, d } = this;
+    const [v, x] = [this.expression(term), this.states.get('x')!];
+    const other = (formula: Expression | undefined, operator: string, operand: Expression): Expression | undefined =>
+      formula?.kind === 'formula' && formula.operator === operator && formula.operands.includes(operand)
+        ? formula.operands[1 - formula.operands.indexOf(operand)]
+        : undefined;
+    const factor = other(other(v, 'add', x), 'mul', d);
+    const step = factor?.type === 'number' ? factor : div(writer.dot(sub(v, x), d), this.squaredLength);
+    const point = evaluateAt(writer, this.projected(v), false);
+    noteTrial(writer, point, step, isFinite(itemOf(writer, point, 'f')));
+    return point;
+  }
+}

@@ -1,0 +1,86 @@
+/**
+ * A method with `beta` or `direction` is short for
+ *
+ *     iterate {
+ *       var p = -g
+ *       if k > 0 { if restart_due or CONDITION { restart } else { p = beta*d - g } }
+ *       move search(p)
+ *     }
+ *
+ * where the method's own CONDITION counts only if the run names no rule.
+ */
+import type { Term } from '../../../language/algorithm';
+import { and, eq, type Expression, lt, mul, mutable, neg, not, type Register, sub } from '../ir/expression';
+import { load } from '../runtime/frame';
+import type { Matrix } from './matrices';
+import { MethodTranslator } from './method';
+import { partsOf, readsState } from './walk';
+
+export class ShortFormTranslator extends MethodTranslator {
+  /** A Hessian product is made once in an iteration, and only if a branch that is taken needs it. */
+  private readonly hessianProducts = new Map<Expression, { isKnown: Register; value: Register }>();
+  private atStartOfPass?: (write: () => void) => void;
+
+  protected override pass(): void {
+    const { writer, now, algorithm } = this;
+    const { body, functions, reports } = algorithm;
+    if (body.kind !== 'beta' && body.kind !== 'direction') return;
+    this.atStartOfPass = writer.later();
+    const direction = mutable('vector');
+    const restart = (): void => {
+      this.countRestart((body.restartWhen ?? body.value).span);
+      writer.set(direction, neg(now.g));
+    };
+    const lets = (): void => {
+      const deferred = new Set<string>();
+      for (const statement of body.lets) {
+        const needsHessian = partsOf(statement, functions).some(
+          (part) => readsState(part, 'hessian') || (part.kind === 'variable' && deferred.has(part.name)),
+        );
+        if (!needsHessian || statement.kind !== 'let') this.statements([statement]);
+        else {
+          deferred.add(statement.name);
+          this.variables.set(statement.name, { type: 'term', term: statement.value });
+        }
+      }
+    };
+    const formula = (): void => {
+      const value = writer.leaf(this.at(body.value.span, () => this.expression(body.value)));
+      this.record(body.kind, body.value.span, body.value.type, value);
+      writer.set(direction, body.kind === 'beta' ? sub(mul(value, now.d), now.g) : value);
+    };
+    const next = (): void => {
+      lets();
+      reports.forEach(({ value }, index) => !this.canReport(value) && this.report(index));
+      const { restart: rule } = this.variant;
+      const isDue = !rule && body.restartWhen ? this.expression(body.restartWhen) : this.isRestartDue(now.g);
+      writer.if(isDue, restart, formula);
+    };
+    const hasStep = and(lt(0, load(writer, 'k')), eq(load(writer, 'failures'), 0));
+    writer.if(hasStep, next, () => writer.set(direction, neg(now.g)));
+    this.move(this.search(direction, body.value.span), true, body.value.span);
+  }
+
+  /** A report that reads a `let` is worked out with it, before the next direction. */
+  protected override canReport(term: Term): boolean {
+    const { body, functions } = this.algorithm;
+    const names = 'lets' in body ? body.lets.map((statement) => 'name' in statement && statement.name) : [];
+    return !partsOf(term, functions).some((part) => part.kind === 'variable' && names.includes(part.name));
+  }
+
+  protected override times(matrix: Matrix, v: Expression): Expression {
+    const { writer } = this;
+    if (matrix.form !== 'derivative' || !this.atStartOfPass || !this.isMadeOf([v], Object.values(this.now)))
+      return super.times(matrix, v);
+    if (!this.hessianProducts.has(v))
+      this.atStartOfPass(() =>
+        this.hessianProducts.set(v, { isKnown: writer.variable(0), value: writer.variable(this.now.g) }),
+      );
+    const { isKnown, value } = this.hessianProducts.get(v)!;
+    writer.if(not(isKnown), () => {
+      writer.set(value, super.times(matrix, v));
+      writer.set(isKnown, 1);
+    });
+    return value;
+  }
+}

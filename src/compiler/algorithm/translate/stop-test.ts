@@ -1,0 +1,103 @@
+/** A stop test. It sees f and g with the user's sign. */
+import type { StateName, Term } from '../../../language/algorithm';
+import type { Program } from '../emit/function';
+import { and, eq, type Expression, mul, mutable, ne, neg, or, type Register, select, sub } from '../ir/expression';
+import type { Reduction } from '../ir/instruction';
+import { load, loadReference, store } from '../runtime/frame';
+import { AlgorithmTranslator } from './operations';
+import type { Variant } from './statements';
+import type { TermOf, Value } from './terms';
+
+export interface StopVariant extends Variant {
+  sign: 1 | -1;
+}
+
+const isNotNumber = (value: Expression): Expression => ne(value, value);
+
+export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
+  private readonly g = mutable('vector');
+  private readonly g0 = mutable('vector');
+  private atStart?: (write: () => void) => void;
+  /**
+   * At the start s and f_prev are NaN, and a test holds only if it would whatever they were. So there a
+   * condition has a third value, NaN for unknown, as in Kleene's logic.
+   */
+  private isThreeValued = false;
+
+  translate(): Program {
+    const { writer, algorithm } = this;
+    const { body } = algorithm;
+    if (body.kind !== 'stop') throw new Error(`'${algorithm.name}' is no stop test.`);
+    const signed = (value: Expression): Expression => (this.variant.sign > 0 ? value : neg(value));
+    const enter = (): void => {
+      writer.set(this.g, loadReference(writer, 'stopG', 'vector'));
+      const vectors = { x: loadReference(writer, 'stopX', 'vector'), s: loadReference(writer, 'stopS', 'vector') };
+      const numbers = { f: load(writer, 'stopF'), f_prev: load(writer, 'stopFPrev'), optimum: load(writer, 'optimum') };
+      for (const [name, value] of Object.entries(vectors)) this.states.set(name as StateName, value);
+      for (const [name, value] of Object.entries({ ...numbers, g: this.g }))
+        this.states.set(name as StateName, signed(value));
+    };
+    const [setup] = writer.apart(() => {
+      enter();
+      this.states.set('f0', this.states.get('f')!).set('g0', signed(writer.set(this.g0, this.g)));
+      this.atStart = writer.later();
+      this.statements(algorithm.setup, true);
+    });
+    const test = (isThreeValued: boolean): void => {
+      this.isThreeValued = isThreeValued;
+      this.statements(body.lets);
+      store(writer, 'holds', eq(this.expression(body.value), 1));
+    };
+    const [code] = writer.apart(() => {
+      enter();
+      writer.if(
+        isNotNumber(load(writer, 'stopFPrev')),
+        () => test(true),
+        () => test(false),
+      );
+    });
+    return { setup, body: code, repeats: false, argumentCount: 0 };
+  }
+
+  protected isSteady(register: Register): boolean {
+    return register === this.g || register === this.g0;
+  }
+
+  /** The norms of g and g0 cost no pass. */
+  protected provided(kind: Reduction['kind'], operands: Expression[]): Expression | undefined {
+    const norm = (): Register => load(this.writer, kind === 'dot' ? 'stopGG' : 'stopGMax');
+    if (operands.every((operand) => operand === this.g)) return norm();
+    if (!operands.every((operand) => operand === this.g0)) return undefined;
+    const value = mutable('number');
+    this.atStart!(() => this.writer.set(value, norm()));
+    return value;
+  }
+
+  protected ofRun(): never {
+    throw new Error('A stop test evaluates nothing.');
+  }
+
+  protected override not(operand: Expression): Expression {
+    return this.isThreeValued ? sub(1, operand) : super.not(operand);
+  }
+
+  protected override compare(operator: TermOf<'compare'>['operator'], left: Expression, right: Expression): Expression {
+    const value = super.compare(operator, left, right);
+    return this.isThreeValued ? select(or(isNotNumber(left), isNotNumber(right)), NaN, value) : value;
+  }
+
+  protected override logical(operator: 'and' | 'or', left: Expression, term: Term): Expression {
+    if (!this.isThreeValued) return super.logical(operator, left, term);
+    const both = (a: Expression, b: Expression): Expression => select(or(eq(a, 0), eq(b, 0)), 0, mul(a, b));
+    const right = this.expression(term);
+    return this.writer.keep(operator === 'and' ? both(left, right) : sub(1, both(sub(1, left), sub(1, right))));
+  }
+
+  protected override choose(term: TermOf<'if'>): Value {
+    if (!this.isThreeValued || term.type === 'matrix') return super.choose(term);
+    const [condition, first, second] = [term.condition, term.whenTrue, term.whenFalse].map((part) =>
+      this.writer.leaf(this.expression(part)),
+    );
+    return select(and(isNotNumber(condition), ne(first, second)), NaN, select(eq(condition, 0), second, first));
+  }
+}
