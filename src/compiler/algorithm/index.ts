@@ -5,6 +5,7 @@ import { ModuleBuilder } from '../wasm/module';
 import { defineProgram, type Program } from './emit/function';
 import { allocate, free } from './emit/heap';
 import { ADDRESSES } from './emit/layout';
+import { defineNewPoint } from './runtime/points';
 import { MethodTranslator, type MethodVariant } from './translate/method';
 import { SearchTranslator, type SearchVariant } from './translate/search';
 import { ShortFormTranslator } from './translate/short-form';
@@ -13,7 +14,7 @@ import { StopTestTranslator } from './translate/stop-test';
 
 export { featuresOf } from './translate/walk';
 
-/** It can be sent to another thread. It exports `run`, `allocate` and `free`. */
+/** It can be sent to another thread. It exports `run`, `allocate`, `free` and `newPoint`. */
 export interface CompiledAlgorithm {
   module: WebAssembly.Module;
   /** The doubles that an instance needs for its arguments and variables. */
@@ -22,6 +23,8 @@ export interface CompiledAlgorithm {
   recordedNames: RecordedName[];
   /** The names of the primitives that its own statements call. */
   primitives: Set<string>;
+  /** It evaluates f without the gradient somewhere. */
+  callsValue: boolean;
 }
 
 interface Translator {
@@ -51,7 +54,9 @@ function build(translator: Translator): CompiledAlgorithm {
   const facts = defineProgram(module, translator.translate());
   allocate(module);
   free(module);
-  return { module: module.compile(), ...facts, sites: translator.sites, recordedNames: translator.recordedNames };
+  defineNewPoint(module);
+  const { sites, recordedNames } = translator;
+  return { module: module.compile(), ...facts, sites, recordedNames, callsValue: module.hasImport('value') };
 }
 
 function fixedOf({ algorithm, arguments: values }: AlgorithmCall): Record<string, number> {

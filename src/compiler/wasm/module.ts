@@ -77,6 +77,10 @@ export class ModuleBuilder {
     return caller(entry);
   }
 
+  hasImport(name: string): boolean {
+    return this.imports.has(name);
+  }
+
   /** `build` runs only the first time that a name is defined. */
   define(name: string, signature: Signature, build: (builder: FunctionBuilder) => Code): Callable {
     let entry = this.functions.get(name);

@@ -46,7 +46,7 @@ export const FIRST_STEPS = ['unit', 'shanno_phua', 'slope_ratio'] as const;
 export const FALLBACK_CAUSES = ['notFinite', 'uphill', 'searchFailed'] as const;
 
 /** What the host is told of a fault in the user's method, with two numbers. */
-export const FAULTS = ['lengths', 'index', 'size', 'step', 'shape', 'empty'] as const;
+export const FAULTS = ['lengths', 'index', 'size', 'step', 'empty'] as const;
 export type Fault = (typeof FAULTS)[number];
 
 /** The frame's slots, of 8 bytes each: doubles, or references where the comment says so. */

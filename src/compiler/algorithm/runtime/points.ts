@@ -1,5 +1,6 @@
 /** Points, and the counted calls of the objective. What a point has not computed yet, it computes when asked. */
 import { type Code, control, f64, i32 } from '../../wasm/instructions';
+import type { Callable, ModuleBuilder } from '../../wasm/module';
 import { procedure } from '../emit/function';
 import { allocate, release, retain } from '../emit/heap';
 import { Frame, frameOf, Header, POINT_LENGTH, PointItem } from '../emit/layout';
@@ -61,28 +62,29 @@ export function setItem(writer: InstructionWriter, point: Expression, item: Item
   writer.call({ name: `set ${item}`, effect: 'writes', consumes: isReference(item) ? [1] : [], emit }, point, value);
 }
 
+export function defineNewPoint(module: ModuleBuilder): Callable {
+  return module.define('newPoint', { parameters: ['i32', 'f64'], results: ['i32'] }, (builder) => {
+    const [x, f] = builder.parameters;
+    const point = builder.local('i32');
+    const numbers: Partial<Record<Item, Code>> = { f: f.get, alpha: f64.const(1) };
+    return [
+      point.set(allocate(module)(i32.const(POINT_LENGTH))),
+      i32.store(point.get, i32.const(PointItem.f), Header.length),
+      i32.store(point.get, i32.const(1), Header.holdsReferences),
+      (Object.keys(PointItem) as Item[]).map((item) => f64.store(point.get, numbers[item] ?? f64.const(0), offsetOf(item))),
+      i32.store(point.get, x.get, offsetOf('x')),
+      point.get,
+    ];
+  });
+}
+
 /** (x, f) */
 export const newPoint: Primitive = {
   name: 'new point',
   result: 'object',
   effect: 'reads',
   consumes: [0],
-  emit: ({ module }, ...operands) =>
-    module.define('newPoint', { parameters: ['i32', 'f64'], results: ['i32'] }, (builder) => {
-      const [x, f] = builder.parameters;
-      const point = builder.local('i32');
-      const numbers = { ...PointItem, f: f.get, alpha: f64.const(1) };
-      return [
-        point.set(allocate(module)(i32.const(POINT_LENGTH))),
-        i32.store(point.get, i32.const(PointItem.f), Header.length),
-        i32.store(point.get, i32.const(1), Header.holdsReferences),
-        (Object.keys(PointItem) as Item[]).map((item) =>
-          f64.store(point.get, typeof numbers[item] === 'number' ? f64.const(0) : numbers[item], offsetOf(item)),
-        ),
-        i32.store(point.get, x.get, offsetOf('x')),
-        point.get,
-      ];
-    })(...operands),
+  emit: ({ module }, x, f) => defineNewPoint(module)(x, f),
 };
 
 /** The objective's own function, at x. The gradient, if it gives one, goes to the second operand. */

@@ -116,7 +116,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
 
   protected isSteady(register: Register, rest: Statement[]): boolean {
     const isState = Object.values(this.now).includes(register);
-    return isState && this.algorithm.reports.length === 0 && !partsOf(rest).some(({ kind }) => kind === 'move');
+    return isState && !partsOf(rest).some(({ kind }) => kind === 'move');
   }
 
   protected provided(kind: Reduction['kind'], operands: Expression[]): Register | undefined {

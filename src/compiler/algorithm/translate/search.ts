@@ -35,7 +35,7 @@ import { partsOf, readsState } from './walk';
 
 export interface SearchVariant extends Variant {
   accelerates?: boolean;
-  /** A native solver calls it, gives it the first trial, and deals with failure. */
+  /** A native solver calls it, gives it the first trial, and deals with failure. Every point has its gradient. */
   isBare?: boolean;
 }
 
@@ -55,7 +55,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
   private readonly d = mutable('vector');
   private readonly slope = mutable('number');
   private readonly squaredLength = mutable('number');
-  private readonly line = Line.of({ isBounded: this.variant.isBounded ?? false, withSlopes: this.readsSlopes() });
+  private readonly line = Line.of({ isBounded: this.variant.isBounded ?? false, withSlopes: this.variant.isBare || this.readsSlopes() });
   /** Where a search that has failed goes. */
   private failed?: Label;
 
@@ -285,7 +285,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
         : undefined;
     const factor = other(other(v, 'add', x), 'mul', d);
     const step = factor?.type === 'number' ? factor : div(writer.dot(sub(v, x), d), this.squaredLength);
-    const point = evaluateAt(writer, this.projected(v), false);
+    const point = evaluateAt(writer, this.projected(v), this.variant.isBare ?? false);
     noteTrial(writer, point, step, isFinite(itemOf(writer, point, 'f')));
     return point;
   }
