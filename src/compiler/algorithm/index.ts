@@ -12,7 +12,7 @@ import { ShortFormTranslator } from './translate/short-form';
 import type { RecordedName } from './translate/statements';
 import { StopTestTranslator } from './translate/stop-test';
 
-export { featuresOf } from './translate/walk';
+export { featuresOf } from './translate/features';
 
 /** It can be sent to another thread. It exports `run`, `allocate`, `free` and `newPoint`. */
 export interface CompiledAlgorithm {
@@ -40,7 +40,12 @@ const texts = new WeakMap<Algorithm, string>();
 function compile(algorithm: Algorithm, variant: object, translator: () => Translator): CompiledAlgorithm {
   if (!texts.has(algorithm))
     // JSON has no infinity and no −0.
-    texts.set(algorithm, JSON.stringify(algorithm, (key, value) => (key === 'value' && typeof value === 'number' ? `${value} ${1 / value}` : value)));
+    texts.set(
+      algorithm,
+      JSON.stringify(algorithm, (key, value) =>
+        key === 'value' && typeof value === 'number' ? `${value} ${1 / value}` : value,
+      ),
+    );
   const key = JSON.stringify(variant) + texts.get(algorithm);
   const compiled = cache.get(key) ?? build(translator());
   cache.delete(key);
@@ -60,7 +65,9 @@ function build(translator: Translator): CompiledAlgorithm {
 }
 
 function fixedOf({ algorithm, arguments: values }: AlgorithmCall): Record<string, number> {
-  return Object.fromEntries(algorithm.parameters.filter(({ fixed }) => fixed).map(({ name }) => [name, values[name]]));
+  return Object.fromEntries(
+    algorithm.parameters.filter(({ fixed }) => fixed).map(({ name }) => [name, values[name]]),
+  );
 }
 
 export function compileMethod(call: AlgorithmCall, options: Omit<MethodVariant, 'fixed'>): CompiledAlgorithm {

@@ -32,19 +32,28 @@ export function loopSentence({ loop }: Machine): string {
   return ` It was in the while loop on ${placeOf(loop.span)}, which had gone round ${loop.turns} times.`;
 }
 
-export function statusOf(ending: Ending, machine: Machine, searchName = ''): { status: Status; cause: string } {
+export function statusOf(
+  ending: Ending,
+  machine: Machine,
+  searchName = '',
+): { status: Status; cause: string } {
   const stalled = (cause: string): { status: Status; cause: string } => ({ status: 'stalled', cause });
   switch (ending) {
     case 'zero_gradient':
-      return stalled('The gradient is exactly 0, yet the stop test does not hold. Check the test, or try another start.');
+      return stalled(
+        'The gradient is exactly 0, yet the stop test does not hold. Check the test, or try another start.',
+      );
     case 'no_progress':
       return stalled(
         `Neither has improved in ${machine.get('idleMoves')} iterations, so rounding allows no more: loosen the stop test, or rescale the problem.`,
       );
     case 'all_rejected':
-      return stalled(`The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`);
+      return stalled(
+        `The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`,
+      );
     case 'search_failed':
-      if (machine.get('sawMinusInfinity')) return { status: 'unbounded', cause: ' and is infinite a little further on' };
+      if (machine.get('sawMinusInfinity'))
+        return { status: 'unbounded', cause: ' and is infinite a little further on' };
       return stalled(searchFailure(machine, searchName));
     case 'not_finite':
     case 'running':
@@ -69,7 +78,8 @@ function searchFailure(machine: Machine, name: string): string {
 /** For a move to a point that is not finite. */
 export function badMove(span: Span, k: number, x: Float64Array, f: number, explanation?: string): string {
   const move = `In iteration ${k + 1}, the move on ${placeOf(span)} went to a point`;
-  if (!x.every(Number.isFinite)) return `${move} that is not finite. Look for a division by 0, or take shorter steps.`;
+  if (!x.every(Number.isFinite))
+    return `${move} that is not finite. Look for a division by 0, or take shorter steps.`;
   const what = Number.isFinite(f) ? 'the gradient is not finite' : `f is ${f}`;
   return `${move} where ${what}. ${explanation ? `${explanation} ` : ''}Take shorter steps, or test the point before the move.`;
 }

@@ -49,7 +49,9 @@ export function leastSquares(
   // QR, taking next the column that is most independent of those before, so that units do not matter.
   let rank = 0;
   for (; rank < Math.min(b.length, columns.length); rank++) {
-    const shares = columns.map(({ items, length }, j) => (j < rank || length === 0 ? 0 : norm(items, rank) / length));
+    const shares = columns.map(({ items, length }, j) =>
+      j < rank || length === 0 ? 0 : norm(items, rank) / length,
+    );
     const best = shares.reduce((found, share, j) => (share > shares[found] ? j : found), rank);
     if (shares[best] <= DEPENDENT || isInterrupted(b.length * columns.length)) break;
     [columns[rank], columns[best]] = [columns[best], columns[rank]];

@@ -21,7 +21,10 @@ export class LinearSolver {
 
   /** Of its symmetric part. */
   isDefinite(matrix: Columns): boolean {
-    return matrix.every(({ length }) => length === matrix.length) && this.factor(profileOf(matrix).rows) !== undefined;
+    return (
+      matrix.every(({ length }) => length === matrix.length) &&
+      this.factor(profileOf(matrix).rows) !== undefined
+    );
   }
 
   /** By Cholesky's factors where they exist, else by elimination. A tall, wide or singular matrix gets least squares. */
@@ -122,7 +125,8 @@ function profileOf(matrix: Columns): { rows: Profile; isSymmetric: boolean } {
     const row = new Float64Array(i - first[i] + 1);
     for (let j = first[i]; j <= i; j++) {
       const difference = matrix[j][i] - column[j];
-      if (!(difference * difference <= ASYMMETRY * ASYMMETRY * Math.abs(column[i] * matrix[j][j]))) isSymmetric = false;
+      if (!(difference * difference <= ASYMMETRY * ASYMMETRY * Math.abs(column[i] * matrix[j][j])))
+        isSymmetric = false;
       row[j - first[i]] = column[j] + difference / 2;
     }
     return row;

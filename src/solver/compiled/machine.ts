@@ -1,5 +1,13 @@
 import type { CompiledAlgorithm } from '../../compiler/algorithm';
-import { type Fault, FAULTS, Frame, FRAME_BYTES, Header, PointItem, type Slot } from '../../compiler/algorithm/emit/layout';
+import {
+  type Fault,
+  FAULTS,
+  Frame,
+  FRAME_BYTES,
+  Header,
+  PointItem,
+  type Slot,
+} from '../../compiler/algorithm/emit/layout';
 import { type Arena, ARENA_BYTES, type Vector } from '../../compiler/wasm/arena';
 import { type Exports, type HostFunction, instantiate } from '../../compiler/wasm/module';
 import type { AlgorithmCall } from '../../language/algorithm';
@@ -98,7 +106,9 @@ export class Machine {
   }
 
   columns(matrix: Block): Float64Array[] {
-    return Array.from({ length: this.header(matrix, 'length') }, (_, j) => this.view(this.reference(matrix, j)));
+    return Array.from({ length: this.header(matrix, 'length') }, (_, j) =>
+      this.view(this.reference(matrix, j)),
+    );
   }
 
   pointNumber(point: Block, item: 'f' | 'alpha'): number {

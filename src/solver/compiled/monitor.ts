@@ -71,7 +71,10 @@ export class Monitor {
   private check(): void {
     const { machine, observer } = this;
     const now = performance.now() - this.started;
-    this.stride = now - this.lastReading < READING_MILLISECONDS ? Math.min(2 * this.stride, MAX_STRIDE) : Math.max(1, this.stride >> 3);
+    this.stride =
+      now - this.lastReading < READING_MILLISECONDS
+        ? Math.min(2 * this.stride, MAX_STRIDE)
+        : Math.max(1, this.stride >> 3);
     if (now - this.lastReading > 100 * READING_MILLISECONDS) this.stride = 1;
     machine.set('untilCheck', this.stride);
     // V8 replaces a function's first, slow code only between calls.

@@ -17,7 +17,12 @@ export function reasonToSkip(problem: Problem, uses: Uses): string | undefined {
 }
 
 /** Compiles now whatever the run will call. */
-export function objectiveImports(problem: Problem, machine: Machine, uses: Uses, needsValues: boolean): Record<string, HostFunction> {
+export function objectiveImports(
+  problem: Problem,
+  machine: Machine,
+  uses: Uses,
+  needsValues: boolean,
+): Record<string, HostFunction> {
   const { native } = problem;
   const product =
     (routine: (x: Vector, v: Vector, product: Vector) => void): HostFunction =>
@@ -26,7 +31,8 @@ export function objectiveImports(problem: Problem, machine: Machine, uses: Uses,
   if (native) machine.setAddress('objectiveFrame', native.frame);
   if (uses('hessian')) problem.prepareHessian?.();
   const imports: Record<string, HostFunction> = {
-    evaluate: native?.evaluate ?? ((_, x, __, g) => problem.evaluate((x >>> 0) as Vector, (g >>> 0) as Vector)),
+    evaluate:
+      native?.evaluate ?? ((_, x, __, g) => problem.evaluate((x >>> 0) as Vector, (g >>> 0) as Vector)),
     value: (needsValues && native?.value) || ((_, x) => problem.value((x >>> 0) as Vector)),
     hessian: product((x, v, result) => problem.hessianProduct(x, v, result)),
   };
@@ -39,7 +45,8 @@ export function objectiveImports(problem: Problem, machine: Machine, uses: Uses,
   imports.residuals = (x, result) => {
     writeTerms(machine.data(x), terms);
     const [written, residuals] = [machine.arena.view(terms, 2 * count), machine.view(result)];
-    for (let i = 0; i < count; i++) residuals[i] = written[count + i] === 0 ? 0 : Math.sqrt(written[count + i]) * written[i];
+    for (let i = 0; i < count; i++)
+      residuals[i] = written[count + i] === 0 ? 0 : Math.sqrt(written[count + i]) * written[i];
   };
   if (uses('jacobian')) {
     imports.jacobian = product(squares.loadJacobian());

@@ -25,14 +25,21 @@ export function recordingImports(
     }
     const [rows, columns] = [machine.header(block, 'rows'), machine.header(block, 'length')];
     const shown = (count: number): number[] => [...Array(Math.min(count, SHOWN)).keys()];
-    const first = shown(rows).map((i) => shown(columns).map((j) => machine.view(machine.reference(block, j))[i]));
+    const first = shown(rows).map((i) =>
+      shown(columns).map((j) => machine.view(machine.reference(block, j))[i]),
+    );
     return { type: 'matrix', rows, columns, first };
   };
   return {
     recordNumber(index, value) {
       const { name, span, type } = recordedNames[index];
       const isNumber = type === 'number';
-      recorder.value(name, span, () => (isNumber ? { type, value } : { type: 'condition', value: value !== 0 }), isNumber);
+      recorder.value(
+        name,
+        span,
+        () => (isNumber ? { type, value } : { type: 'condition', value: value !== 0 }),
+        isNumber,
+      );
     },
     recordReference(index, block) {
       const { name, span, type } = recordedNames[index];
@@ -46,8 +53,24 @@ export function recordingImports(
     },
     recordIterate(x, g) {
       const row = machine.arena.doubles.subarray(machine.get('row') / 8);
-      const [k, evaluations, f, gradientNorm, stepLength] = [Row.k, Row.evaluations, Row.f, Row.gradientNorm, Row.stepLength].map((i) => row[i]);
-      if (recorder.iterate({ k, x: machine.view(x), g: machine.view(g), f, gradientNorm, stepLength, evaluations }))
+      const [k, evaluations, f, gradientNorm, stepLength] = [
+        Row.k,
+        Row.evaluations,
+        Row.f,
+        Row.gradientNorm,
+        Row.stepLength,
+      ].map((i) => row[i]);
+      if (
+        recorder.iterate({
+          k,
+          x: machine.view(x),
+          g: machine.view(g),
+          f,
+          gradientNorm,
+          stepLength,
+          evaluations,
+        })
+      )
         machine.set('ending', ENDINGS.indexOf('cancelled'));
     },
   };

@@ -37,9 +37,14 @@ const FAILED = { found: 'failed', step: 0, f: NaN, slope: NaN } as const;
 export function bindSearch(call: AlgorithmCall, arena: Arena, objective: SearchObjective): BoundSearch {
   const { n, bounds } = objective;
   const features = featuresOf(call.algorithm);
-  const lacking = ['hessian', 'jacobian', 'residuals', '.residuals', 'optimum'].find((name) => features.has(name));
+  const lacking = ['hessian', 'jacobian', 'residuals', '.residuals', 'optimum'].find((name) =>
+    features.has(name),
+  );
   if (lacking)
-    throw new MethodError(`The engine's own solvers take no search that uses ${lacking.replace('.', '')}.`, call.algorithm.span);
+    throw new MethodError(
+      `The engine's own solvers take no search that uses ${lacking.replace('.', '')}.`,
+      call.algorithm.span,
+    );
 
   const [machine, space] = [new Machine(arena, n), new Space(arena, n)];
   machine.checkClock = () => {
@@ -50,7 +55,9 @@ export function bindSearch(call: AlgorithmCall, arena: Arena, objective: SearchO
     machine.checkClock();
     return f;
   };
-  const run = machine.load(compileSearch(call, { isBare: true, isBounded: bounds && true }), call, { evaluate });
+  const run = machine.load(compileSearch(call, { isBare: true, isBounded: bounds && true }), call, {
+    evaluate,
+  });
   if (bounds || features.has('lower') || features.has('upper')) machine.setBounds(bounds);
   for (const slot of ['evaluationLimit', 'untilCheck'] as const) machine.set(slot, Infinity);
   machine.set('bestF', -Infinity);
@@ -72,7 +79,8 @@ export function bindSearch(call: AlgorithmCall, arena: Arena, objective: SearchO
     machine.release(origin);
     machine.release(direction);
     if (hasFailed) return FAILED;
-    for (const item of ['x', 'g'] as const) space.copy(out[item], machine.data(machine.reference(point, PointItem[item])));
+    for (const item of ['x', 'g'] as const)
+      space.copy(out[item], machine.data(machine.reference(point, PointItem[item])));
     const [step, value] = [machine.pointNumber(point, 'alpha'), machine.pointNumber(point, 'f')];
     return { found: machine.get('failures') ? 'lower' : 'met', step, f: value, slope: space.dot(out.g, d) };
   };

@@ -91,14 +91,20 @@ class CompiledRun {
       }
       return this.finish();
     } catch (error) {
-      if (error instanceof MethodError) return this.outcome('error', `On ${placeOf(error.span)}: ${error.message}`);
+      if (error instanceof MethodError)
+        return this.outcome('error', `On ${placeOf(error.span)}: ${error.message}`);
       if (!(error instanceof OutOfMemory)) throw error;
-      return this.outcome('error', `${error.message} Try a smaller n, or a method that keeps fewer vectors, such as hz.`);
+      return this.outcome(
+        'error',
+        `${error.message} Try a smaller n, or a method that keeps fewer vectors, such as hz.`,
+      );
     }
   }
 
   private uses(feature: string): boolean {
-    return [this.settings.method, this.search].some((call) => call && featuresOf(call.algorithm).has(feature));
+    return [this.settings.method, this.search].some(
+      (call) => call && featuresOf(call.algorithm).has(feature),
+    );
   }
 
   /** Compiles and instantiates everything, so that the run's time holds none of that. */
@@ -113,11 +119,14 @@ class CompiledRun {
       restart: given.restart ?? own.restart,
       stop: stop && (stop.reads('s') ? 'with step' : 'without step'),
     }));
-    const compiledSearch = search && compileSearch(search, { ...common, accelerates: given.accelerate ?? own.accelerate });
+    const compiledSearch =
+      search && compileSearch(search, { ...common, accelerates: given.accelerate ?? own.accelerate });
     const needsValues = compiled.callsValue || compiledSearch?.callsValue === true;
     const imports = objectiveImports(problem, machine, (feature) => this.uses(feature), needsValues);
     const importsOf = (algorithm: CompiledAlgorithm): typeof imports =>
-      recorder ? { ...imports, ...recordingImports(machine, recorder, algorithm, compiled.sites, problem.sign) } : imports;
+      recorder
+        ? { ...imports, ...recordingImports(machine, recorder, algorithm, compiled.sites, problem.sign) }
+        : imports;
     if (compiledSearch) imports.search = machine.load(compiledSearch, search, importsOf(compiledSearch));
     if (stop) ({ run: imports.stopTest, test: this.stopTest } = stop.load(machine, problem.sign));
     const run = machine.load(compiled, method, importsOf(compiled));
@@ -143,7 +152,9 @@ class CompiledRun {
     const [x, g] = [machine.newVector(), machine.newVector()];
     problem.writeStart(machine.data(x));
     if (problem.bounds) {
-      const [start, lower, upper] = [machine.data(x), problem.bounds.lower, problem.bounds.upper].map((v) => arena.view(v, problem.n));
+      const [start, lower, upper] = [machine.data(x), problem.bounds.lower, problem.bounds.upper].map((v) =>
+        arena.view(v, problem.n),
+      );
       start.forEach((value, i) => (start[i] = Math.min(Math.max(value, lower[i]), upper[i])));
     }
     if (limits.evaluations < 1) return this.outcome('evaluation_limit');
@@ -163,7 +174,15 @@ class CompiledRun {
     machine.set('bottom', Math.max(Math.min(BOTTOM, -1e30 * Math.abs(f)), -1e305));
     this.runaway = -RUNAWAY * (Math.max(Math.abs(f), gMax) || 1);
     monitor.recordStart(f, gMax, machine.view(x));
-    const iterate = { k: 0, x: machine.view(x), g: machine.view(g), f, gradientNorm: gMax, stepLength: 0, evaluations: 1 };
+    const iterate = {
+      k: 0,
+      x: machine.view(x),
+      g: machine.view(g),
+      f,
+      gradientNorm: gMax,
+      stepLength: 0,
+      evaluations: 1,
+    };
     if (this.observer.recorder?.iterate(iterate)) return this.outcome('cancelled');
 
     if (!Number.isFinite(f) || (!Number.isFinite(gMax) && machine.get('gradientCost')))
@@ -180,7 +199,8 @@ class CompiledRun {
     const point = machine.getAddress('current');
     const f = machine.pointNumber(point, 'f');
     // Every further step would be 0, so a test on s or on the change in f is asked about such a step.
-    if (ending === 'zero_gradient' && this.stopTest?.({ ...this.stateAt(point), fPrev: f })) return this.outcome('converged');
+    if (ending === 'zero_gradient' && this.stopTest?.({ ...this.stateAt(point), fPrev: f }))
+      return this.outcome('converged');
     if (ending !== 'not_finite') {
       const { status, cause } = statusOf(ending, machine, this.search?.algorithm.name);
       return this.outcome(status, undefined, cause);
@@ -188,7 +208,9 @@ class CompiledRun {
     const span = this.compiled!.sites[machine.get('moveSite')];
     const x = machine.reference(point, PointItem.x);
     this.observer.recorder?.event('not_finite', span);
-    const explanation = machine.view(x).every(Number.isFinite) ? problem.explainUndefined(machine.data(x)) : undefined;
+    const explanation = machine.view(x).every(Number.isFinite)
+      ? problem.explainUndefined(machine.data(x))
+      : undefined;
     const message = badMove(span, machine.get('k'), machine.view(x), problem.sign * f, explanation);
     return this.outcome(f === -Infinity ? 'unbounded' : 'undefined', message);
   }
@@ -203,8 +225,13 @@ class CompiledRun {
     if (!known) problem.evaluate(x, g);
     if (bounds) {
       g = machine.data(machine.newVector({ copyOf: g }));
-      const [at, slopes, lower, upper] = [x, g, bounds.lower, bounds.upper].map((v: Vector) => arena.view(v, n));
-      slopes.forEach((slope, i) => (slopes[i] = slope > 0 ? Math.min(slope, at[i] - lower[i]) : Math.max(slope, at[i] - upper[i])));
+      const [at, slopes, lower, upper] = [x, g, bounds.lower, bounds.upper].map((v: Vector) =>
+        arena.view(v, n),
+      );
+      slopes.forEach(
+        (slope, i) =>
+          (slopes[i] = slope > 0 ? Math.min(slope, at[i] - lower[i]) : Math.max(slope, at[i] - upper[i])),
+      );
     }
     const { gg, gMax } = this.measure(g);
     return { x, xPrev: x, g, f: machine.pointNumber(point, 'f'), fPrev: NaN, k: machine.get('k'), gg, gMax };
@@ -217,7 +244,13 @@ class CompiledRun {
     const [current, best] = [machine.getAddress('current'), machine.getAddress('best')];
     const seconds = current ? monitor.seconds : 0;
     const trace = monitor.trace();
-    const isBestTaken = current !== 0 && status !== 'converged' && !(Math.abs(machine.pointNumber(current, 'f')) < Infinity && machine.pointNumber(current, 'f') <= machine.get('bestF'));
+    const isBestTaken =
+      current !== 0 &&
+      status !== 'converged' &&
+      !(
+        Math.abs(machine.pointNumber(current, 'f')) < Infinity &&
+        machine.pointNumber(current, 'f') <= machine.get('bestF')
+      );
     const end = current ? this.stateAt(isBestTaken ? best : current) : undefined;
     const f = end?.f ?? NaN;
     // Adding 0 turns −0 into 0.
@@ -236,8 +269,15 @@ class CompiledRun {
       seconds,
       x: end?.x,
     };
-    if (machine.get('bestF') < f - CLEARLY_BETTER * Math.max(1, Math.abs(f))) message ??= betterElsewhere(facts.f, sign * machine.get('bestF'));
-    message ??= endMessage({ status, cause }, { ...facts, hasRunAway: f < this.runaway }, this.settings.limits, sign) + loopSentence(machine);
+    if (machine.get('bestF') < f - CLEARLY_BETTER * Math.max(1, Math.abs(f)))
+      message ??= betterElsewhere(facts.f, sign * machine.get('bestF'));
+    message ??=
+      endMessage(
+        { status, cause } as Parameters<typeof endMessage>[0],
+        { ...facts, hasRunAway: f < this.runaway },
+        this.settings.limits,
+        sign,
+      ) + loopSentence(machine);
     return { status, message, ...facts, trace };
   }
 }

@@ -34,7 +34,13 @@ export class StopRule {
   }
 
   /** The user's f and g are `sign` times those of the state. */
-  instantiate(arena: Arena, n: number, sign: 1 | -1, optimum = NaN, bounds?: { lower: Vector; upper: Vector }): StopTest {
+  instantiate(
+    arena: Arena,
+    n: number,
+    sign: 1 | -1,
+    optimum = NaN,
+    bounds?: { lower: Vector; upper: Vector },
+  ): StopTest {
     const machine = new Machine(arena, n);
     machine.set('optimum', optimum);
     const { test } = this.load(machine, sign);
@@ -47,7 +53,9 @@ export class StopRule {
     const { algorithm } = this;
     const compiled = compileStop(algorithm, sign);
     const run = machine.load(compiled, { algorithm, arguments: {} });
-    const slots = (['stopX', 'stopS', 'stopG'] as const).filter((slot) => compiled.primitives.has(`load ${slot}`));
+    const slots = (['stopX', 'stopS', 'stopG'] as const).filter((slot) =>
+      compiled.primitives.has(`load ${slot}`),
+    );
     const test: StopTest = (state) => {
       for (const slot of slots) {
         const vector = machine.newVector({ copyOf: slot === 'stopG' ? state.g : state.x });

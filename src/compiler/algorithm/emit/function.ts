@@ -65,7 +65,10 @@ class InstructionEmitter {
       case 'call': {
         const { target, primitive, operands } = instruction;
         const code = primitive.emit(context, ...operands.map((operand) => context.value(operand)));
-        return [target ? context.local(target).set(code) : code, primitive.effect === 'halts' ? this.leaveIfEnded() : []];
+        return [
+          target ? context.local(target).set(code) : code,
+          primitive.effect === 'halts' ? this.leaveIfEnded() : [],
+        ];
       }
       case 'pass':
         return emitPass(context, instruction);
@@ -76,7 +79,9 @@ class InstructionEmitter {
       case 'if': {
         const { condition, whenTrue, whenFalse } = instruction;
         const otherwise = (): Code | undefined => (whenFalse.length > 0 ? this.list(whenFalse) : undefined);
-        return this.inside(undefined, () => control.if(context.test(condition), this.list(whenTrue), otherwise()));
+        return this.inside(undefined, () =>
+          control.if(context.test(condition), this.list(whenTrue), otherwise()),
+        );
       }
       case 'block':
         return this.inside(instruction.label, () => control.block(this.list(instruction.body)));
@@ -99,7 +104,10 @@ class InstructionEmitter {
       [count, clear] = [turns.set(f64.add(turns.get, f64.const(1))), turns.set(f64.const(0))];
     }
     const turn = (): Code => [count, this.list(body), this.checkClock(), control.branch(0)];
-    return [this.inside(label, () => control.block(this.inside(undefined, () => control.loop(turn())))), clear];
+    return [
+      this.inside(label, () => control.block(this.inside(undefined, () => control.loop(turn())))),
+      clear,
+    ];
   }
 
   /** Every loop heeds the time limit and Stop. */
@@ -196,7 +204,9 @@ export function defineProgram(
       control.return(),
     ]);
   });
-  const calls = allInstructions([...optimized.body, loop]).filter((instruction) => instruction.kind === 'call');
+  const calls = allInstructions([...optimized.body, loop]).filter(
+    (instruction) => instruction.kind === 'call',
+  );
   return {
     stateLength: argumentCount + 1 + kept.length,
     primitives: new Set(calls.map(({ primitive }) => primitive.name)),

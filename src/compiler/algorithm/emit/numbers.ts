@@ -22,7 +22,8 @@ export class FunctionContext {
 
   local(register: Register): Local {
     let local = this.locals.get(register);
-    if (!local) this.locals.set(register, (local = this.builder.local(register.type === 'number' ? 'f64' : 'i32')));
+    if (!local)
+      this.locals.set(register, (local = this.builder.local(register.type === 'number' ? 'f64' : 'i32')));
     return local;
   }
 
@@ -80,7 +81,8 @@ class NumberEmitter {
     if (operator === 'select')
       return control.select(this.value(operands[1]), this.value(operands[2]), this.test(operands[0]));
     if (operator === 'not') return i32.eqz(this.test(operands[0]));
-    if (operator === 'and' || operator === 'or') return i32[operator](...operands.map((one) => this.test(one)));
+    if (operator === 'and' || operator === 'or')
+      return i32[operator](...operands.map((one) => this.test(one)));
     const values = operands.map((operand) => this.value(operand));
     if (operator in f64) return f64[operator as OperationName & keyof typeof f64](...values);
     const { module, builder } = this.context;

@@ -40,7 +40,13 @@ export function emitPass(context: FunctionContext, { members, lastUses = [] }: P
   const writes = members.filter(({ kind }) => kind === 'set');
   const places = writes.map(({ target, operands }) => {
     const fresh = context.local(target).set(allocate(module)(length.get));
-    const [old] = spare.splice(Math.max(0, spare.findIndex((one) => vectorsOf(operands).includes(one))), 1);
+    const [old] = spare.splice(
+      Math.max(
+        0,
+        spare.findIndex((one) => vectorsOf(operands).includes(one)),
+      ),
+      1,
+    );
     if (!old) return fresh;
     const reused = [context.local(target).set(get(old)), markChanged(get(old))];
     const dropped = i32.sub(i32.load(get(old), Header.references), i32.const(1));
@@ -51,7 +57,9 @@ export function emitPass(context: FunctionContext, { members, lastUses = [] }: P
   const addresses = [...vectors, ...writes.map(({ target }) => target)].map((register) =>
     i32.add(get(register), i32.const(Header.data)),
   );
-  const results = members.filter(({ kind }) => kind !== 'set').map(({ target }) => context.local(target).set([]));
+  const results = members
+    .filter(({ kind }) => kind !== 'set')
+    .map(({ target }) => context.local(target).set([]));
   return [
     length.set(lengthOf(get(first))),
     checks,
@@ -85,7 +93,10 @@ function defineLoop(
   const writes = members.filter(({ kind }) => kind === 'set');
   const reductions = members.filter(({ kind }) => kind !== 'set');
   const signature = {
-    parameters: [...[0, ...vectors, ...writes].map(() => 'i32' as const), ...numbers.map(() => 'f64' as const)],
+    parameters: [
+      ...[0, ...vectors, ...writes].map(() => 'i32' as const),
+      ...numbers.map(() => 'f64' as const),
+    ],
     results: reductions.map(() => 'f64' as const),
   };
   const loop = module.define([...form, ...outputs].join(' '), signature, (builder) => {

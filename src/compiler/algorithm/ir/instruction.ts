@@ -80,7 +80,9 @@ export function isSimple(instruction: Instruction): instruction is Simple {
 }
 
 export function readsOf(instruction: Simple): Register[] {
-  return registersOf('site' in instruction ? [...instruction.operands, instruction.site] : instruction.operands);
+  return registersOf(
+    'site' in instruction ? [...instruction.operands, instruction.site] : instruction.operands,
+  );
 }
 
 /** It needs a loop over components. */
@@ -91,9 +93,16 @@ export function isVectorWork(instruction: Instruction): instruction is Assignmen
 }
 
 /** The same instruction, with each list of instructions in it changed. */
-export function mapBodies(instruction: Instruction, change: (body: Instruction[]) => Instruction[]): Instruction {
+export function mapBodies(
+  instruction: Instruction,
+  change: (body: Instruction[]) => Instruction[],
+): Instruction {
   if (instruction.kind === 'if')
-    return { ...instruction, whenTrue: change(instruction.whenTrue), whenFalse: change(instruction.whenFalse) };
+    return {
+      ...instruction,
+      whenTrue: change(instruction.whenTrue),
+      whenFalse: change(instruction.whenFalse),
+    };
   return 'body' in instruction ? { ...instruction, body: change(instruction.body) } : instruction;
 }
 
@@ -101,7 +110,11 @@ export function mapBodies(instruction: Instruction, change: (body: Instruction[]
 export function allInstructions(body: readonly Instruction[]): Instruction[] {
   return body.flatMap((instruction) => {
     if (instruction.kind === 'if')
-      return [instruction, ...allInstructions(instruction.whenTrue), ...allInstructions(instruction.whenFalse)];
+      return [
+        instruction,
+        ...allInstructions(instruction.whenTrue),
+        ...allInstructions(instruction.whenFalse),
+      ];
     return 'body' in instruction ? [instruction, ...allInstructions(instruction.body)] : [instruction];
   });
 }

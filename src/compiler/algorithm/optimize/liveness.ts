@@ -36,7 +36,9 @@ export class Liveness {
         return this.pass(instruction, live);
       case 'if': {
         const sides = [new Set(live), new Set(live)];
-        const bodies = [instruction.whenTrue, instruction.whenFalse].map((body, i) => this.rewrite(body, sides[i]));
+        const bodies = [instruction.whenTrue, instruction.whenFalse].map((body, i) =>
+          this.rewrite(body, sides[i]),
+        );
         replace(live, [...sides[0], ...sides[1], ...registersOf([instruction.condition])]);
         const [whenTrue, whenFalse] = bodies.map((body, i) =>
           body.at(-1)?.kind === 'halt' ? body : [...this.released(live, sides[i]), ...body],
@@ -89,7 +91,8 @@ export class Liveness {
     const positions = instruction.kind === 'call' ? (instruction.primitive.consumes ?? []) : [0];
     const consumed = positions.map((i) => operands[i]).filter((operand) => operand.kind === 'register');
     const handed = consumed.filter(
-      (register) => lastUses.includes(register) && operands.filter((other) => other === register).length === 1,
+      (register) =>
+        lastUses.includes(register) && operands.filter((other) => other === register).length === 1,
     );
     const others = (registers: Register[]): Register[] => registers.filter((one) => !handed.includes(one));
     return [

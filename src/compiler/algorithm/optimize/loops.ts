@@ -20,7 +20,8 @@ export function expandLoops(body: Instruction[], rotates = true): Instruction[] 
   for (let i = 0; i < rest.length; i++) {
     const instruction = rest[i];
     const split = instruction.kind === 'for' && rotates ? splitPoint(instruction) : 0;
-    if (instruction.kind !== 'for') writer.append(mapBodies(instruction, (inner) => expandLoops(inner, rotates)));
+    if (instruction.kind !== 'for')
+      writer.append(mapBodies(instruction, (inner) => expandLoops(inner, rotates)));
     else if (split === 0) writePlain(writer, instruction, rotates);
     else writeRotated(writer, instruction, split, rest.splice(i + 1, copiedCount(rest, i + 1)));
   }
@@ -28,7 +29,9 @@ export function expandLoops(body: Instruction[], rotates = true): Instruction[] 
 }
 
 function spliced(body: Instruction[]): Instruction[] {
-  return body.flatMap((instruction) => (instruction.kind === 'later' ? spliced(instruction.body) : instruction));
+  return body.flatMap((instruction) =>
+    instruction.kind === 'later' ? spliced(instruction.body) : instruction,
+  );
 }
 
 function isWithin({ last, step }: CountedLoop, index: Expression): Expression {
@@ -62,7 +65,12 @@ function copiedCount(body: Instruction[], from: number): number {
 }
 
 /** `for { A B }` becomes `if (any turn) { A; loop { B A }; B }`. What stands before and after moves into the `if`. */
-function writeRotated(writer: InstructionWriter, loop: CountedLoop, split: number, after: Instruction[]): void {
+function writeRotated(
+  writer: InstructionWriter,
+  loop: CountedLoop,
+  split: number,
+  after: Instruction[],
+): void {
   const { index, first, last, step, body } = loop;
   const [head, tail] = [body.slice(0, split), body.slice(split)];
   const before = takeTrailingWrites(writer.code, registersOf([first, last]));

@@ -13,7 +13,10 @@ export function mapRuns(body: Instruction[], change: (run: Simple[]) => Instruct
   for (const instruction of body) {
     if (isSimple(instruction)) run.push(instruction);
     else {
-      result.push(...change(run), mapBodies(instruction, (inner) => mapRuns(inner, change)));
+      result.push(
+        ...change(run),
+        mapBodies(instruction, (inner) => mapRuns(inner, change)),
+      );
       run = [];
     }
   }

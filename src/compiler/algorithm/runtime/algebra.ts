@@ -43,7 +43,9 @@ export const knownDot = procedure(
   (writer, u, v, site) => {
     writer.site = site;
     const value = writer.variable(writer.call(items.recallDot, u, v));
-    writer.if(ne(value, value), () => writer.call(items.rememberDot, u, v, writer.set(value, writer.dot(u, v))));
+    writer.if(ne(value, value), () =>
+      writer.call(items.rememberDot, u, v, writer.set(value, writer.dot(u, v))),
+    );
     return value;
   },
 );
@@ -66,7 +68,13 @@ function inGroups(
   const laterGroups = floor(div(add(count, GROUP - 1 - WIDEST), GROUP));
   const first = writer.keep(select(le(count, WIDEST), count, sub(count, mul(GROUP, laterGroups))));
   const choose = (width: number): unknown =>
-    width === 0 ? group(0, 0, true) : writer.if(eq(first, width), () => group(0, width, true), () => choose(width - 1));
+    width === 0
+      ? group(0, 0, true)
+      : writer.if(
+          eq(first, width),
+          () => group(0, width, true),
+          () => choose(width - 1),
+        );
   choose(WIDEST);
   writer.for(first, sub(count, GROUP), (before) => group(before, GROUP, false), GROUP);
 }
@@ -110,7 +118,9 @@ export function tabulate(
   value: (index: Register) => Expression,
 ): Register {
   const vector = writer.variable(writer.call(items.newVector, count));
-  writer.for(1, count, (i) => writer.set(vector, writer.call(items.withElement, vector, i, value(i), writer.site)));
+  writer.for(1, count, (i) =>
+    writer.set(vector, writer.call(items.withElement, vector, i, value(i), writer.site)),
+  );
   return vector;
 }
 

@@ -24,7 +24,12 @@ export function increase(writer: InstructionWriter, slot: Slot, by: Operand = 1)
 }
 
 /** With `takes`, the slot is left empty. */
-export function loadReference(writer: InstructionWriter, slot: Slot, result: RegisterType, takes = false): Register {
+export function loadReference(
+  writer: InstructionWriter,
+  slot: Slot,
+  result: RegisterType,
+  takes = false,
+): Register {
   const emit: Primitive['emit'] = ({ module, builder }) => {
     const block = builder.local('i32');
     return [
@@ -67,7 +72,13 @@ export function haltIf(writer: InstructionWriter, condition: Expression, ending:
 }
 
 /** An error in the user's method, unless the condition holds. */
-export function demand(writer: InstructionWriter, holds: Expression, fault: Fault, a: Operand, b: Operand = 0): void {
+export function demand(
+  writer: InstructionWriter,
+  holds: Expression,
+  fault: Fault,
+  a: Operand,
+  b: Operand = 0,
+): void {
   if (holds.kind === 'constant' && holds.value !== 0) return;
   const emit: Primitive['emit'] = ({ module }, condition, site, first, second) =>
     control.if(f64.eq(condition, f64.const(0)), fail(module, fault, site, first, second));

@@ -1,6 +1,15 @@
 /** The items of vectors, matrices and histories. Indices count from 1, and a site goes with each. */
 import { type Code, control, f64, i32 } from '../../wasm/instructions';
-import { allocate, isShared, itemAddress, lengthOf, markChanged, release, retain, unshare } from '../emit/heap';
+import {
+  allocate,
+  isShared,
+  itemAddress,
+  lengthOf,
+  markChanged,
+  release,
+  retain,
+  unshare,
+} from '../emit/heap';
 import { DOT_ENTRIES, DOT_TABLE, fail, Frame, frameOf, Header } from '../emit/layout';
 import type { RegisterType } from '../ir/expression';
 import type { Primitive } from '../ir/instruction';
@@ -78,7 +87,11 @@ export const newHistoryOfNumbers: Primitive = {
   effect: 'reads',
   emit({ module, builder }, limit) {
     const block = builder.local('i32');
-    return [block.set(allocate(module)(int(0))), i32.store(block.get, i32.fromF64(limit), Header.limit), block.get];
+    return [
+      block.set(allocate(module)(int(0))),
+      i32.store(block.get, i32.fromF64(limit), Header.limit),
+      block.get,
+    ];
   },
 };
 
@@ -111,7 +124,11 @@ export const column: Primitive = {
   effect: 'none',
   emit(target, block, index, site) {
     const item = target.builder.local('i32');
-    return [item.set(i32.load(checkedAddress(target, block, index, site), Header.data)), retain(item.get), item.get];
+    return [
+      item.set(i32.load(checkedAddress(target, block, index, site), Header.data)),
+      retain(item.get),
+      item.get,
+    ];
   },
 };
 
@@ -159,7 +176,10 @@ export const withElement = changing('with element', 'vector', [0], (target, bloc
 
 function checkRows({ module }: Target, matrix: Code, vector: Code, site: Code): Code {
   const [expected, given] = [i32.load(matrix, Header.rows), lengthOf(vector)];
-  return control.if(i32.ne(expected, given), fail(module, 'lengths', site, f64.fromI32(expected), f64.fromI32(given)));
+  return control.if(
+    i32.ne(expected, given),
+    fail(module, 'lengths', site, f64.fromI32(expected), f64.fromI32(given)),
+  );
 }
 
 /** (matrix, index, vector, site) */
@@ -188,14 +208,20 @@ function pushing(result: 'vector' | 'object'): Primitive {
       const dropOldest = [
         ofVectors ? [oldest.set(i32.load(block, Header.data)), release(module, oldest.get)] : [],
         control.while(i32.lt(i.get, count.get), [
-          f64.store(itemAddress(block, i.get), f64.load(itemAddress(block, i.get), Header.data + 8), Header.data),
+          f64.store(
+            itemAddress(block, i.get),
+            f64.load(itemAddress(block, i.get), Header.data + 8),
+            Header.data,
+          ),
           i.set(i32.add(i.get, int(1))),
         ]),
       ];
       return [
         count.set(lengthOf(block)),
         history.set(unshare(module)(block, i32.add(count.get, int(1)))),
-        ofVectors ? control.if(count.get, checkRows({ module, builder }, block, item.get, site.get), takesRows) : [],
+        ofVectors
+          ? control.if(count.get, checkRows({ module, builder }, block, item.get, site.get), takesRows)
+          : [],
         (ofVectors ? i32 : f64).store(itemAddress(block, count.get), item.get, Header.data),
         control.if(
           i32.ltUnsigned(count.get, i32.load(block, Header.limit)),
@@ -214,7 +240,12 @@ export const withVectorPushed = pushing('object');
  * Runs `use` with the address of the entry for two vectors in the table of dot products, and with the stamps that
  * the entry must hold. A vector gets its stamp here, and loses it when it changes.
  */
-function withDotEntry({ module, builder }: Target, u: Code, v: Code, use: (...operands: Code[]) => Code): Code {
+function withDotEntry(
+  { module, builder }: Target,
+  u: Code,
+  v: Code,
+  use: (...operands: Code[]) => Code,
+): Code {
   const [low, high, entry] = [builder.local('i32'), builder.local('i32'), builder.local('i32')];
   const stampOf = (block: Code): Code => i32.load(block, Header.stamp);
   const last = i32.load(frameOf(module), Frame.lastStamp);
@@ -240,7 +271,10 @@ export const recallDot: Primitive = {
   effect: 'reads',
   emit: (target, u, v) =>
     withDotEntry(target, u, v, (entry, low, high) => {
-      const isKnown = i32.and(i32.eq(i32.load(entry, DOT_TABLE), low), i32.eq(i32.load(entry, DOT_TABLE + 4), high));
+      const isKnown = i32.and(
+        i32.eq(i32.load(entry, DOT_TABLE), low),
+        i32.eq(i32.load(entry, DOT_TABLE + 4), high),
+      );
       return control.select(f64.load(entry, DOT_TABLE + 8), f64.const(NaN), isKnown);
     }),
 };

@@ -58,7 +58,12 @@ export const asOrigin = procedure(
 );
 
 /** Takes note of a point of the search, so that the lowest is not lost. */
-export function noteTrial(writer: InstructionWriter, point: Expression, step: Expression, isUsable: Expression): void {
+export function noteTrial(
+  writer: InstructionWriter,
+  point: Expression,
+  step: Expression,
+  isUsable: Expression,
+): void {
   const f = itemOf(writer, point, 'f');
   setItem(writer, point, 'alpha', step);
   store(writer, 'latestStep', step);
@@ -82,14 +87,20 @@ export class Line {
 
   private constructor(private readonly kind: LineKind) {
     const [number, object] = [{ result: 'number' }, { result: 'object', effect: 'halts' }] as const;
-    this.hasMoved = procedure({ name: 'has moved', ...number, effect: 'none' }, ['object', 'object'], (...operands) =>
-      this.writeHasMoved(...operands),
+    this.hasMoved = procedure(
+      { name: 'has moved', ...number, effect: 'none' },
+      ['object', 'object'],
+      (...operands) => this.writeHasMoved(...operands),
     );
-    this.pointAt = procedure({ name: 'point on line', ...object }, ['object', 'vector', 'number'], (...operands) =>
-      this.writePointAt(...operands),
+    this.pointAt = procedure(
+      { name: 'point on line', ...object },
+      ['object', 'vector', 'number'],
+      (...operands) => this.writePointAt(...operands),
     );
-    this.trial = procedure({ name: 'trial', ...object }, ['object', 'vector', 'number', 'number'], (...operands) =>
-      this.writeTrial(...operands),
+    this.trial = procedure(
+      { name: 'trial', ...object },
+      ['object', 'vector', 'number', 'number'],
+      (...operands) => this.writeTrial(...operands),
     );
   }
 
@@ -101,14 +112,19 @@ export class Line {
 
   isUsable(writer: InstructionWriter, point: Expression, d: Expression): Expression {
     const hasValue = isFinite(itemOf(writer, point, 'f'));
-    return this.kind.withSlopes ? and(hasValue, isFinite(slopeOf(writer, point, d, this.kind.isBounded))) : hasValue;
+    return this.kind.withSlopes
+      ? and(hasValue, isFinite(slopeOf(writer, point, d, this.kind.isBounded)))
+      : hasValue;
   }
 
   private writeHasMoved(writer: InstructionWriter, ...[point, origin]: Register[]): Expression {
     const moved = writer.variable(ne(itemOf(writer, point, 'f'), itemOf(writer, origin, 'f')));
     writer.if(not(moved), () => {
       if (!this.kind.withSlopes)
-        return writer.set(moved, ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), itemOf(writer, origin, 'x'))), 0));
+        return writer.set(
+          moved,
+          ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), itemOf(writer, origin, 'x'))), 0),
+        );
       const [g, g0] = [gradientOf(writer, point), gradientOf(writer, origin)];
       const before = writer.dot(g0, g0);
       return writer.set(moved, or(ne(writer.dot(g, g), before), ne(writer.dot(g, g0), before)));

@@ -39,13 +39,18 @@ export function itemOf(writer: InstructionWriter, point: Expression, item: Item,
     const owned = takes ? i32.store(block, i32.const(0), offsetOf(item)) : retain(value.get);
     return [value.set(i32.load(block, offsetOf(item))), owned, value.get];
   };
-  const result = !isReference(item) ? 'number' : item === 'jacobian' || item === 'hessian' ? 'object' : 'vector';
+  const result = !isReference(item)
+    ? 'number'
+    : item === 'jacobian' || item === 'hessian'
+      ? 'object'
+      : 'vector';
   const effect = takes ? 'writes' : item === 'x' || item === 'f' ? 'none' : 'reads';
   return writer.call({ name: `point ${item}`, result, effect, emit }, point);
 }
 
 export function hasItem(writer: InstructionWriter, point: Expression, item: Item): Register {
-  const emit: Primitive['emit'] = (_, block) => f64.fromI32(i32.ne(i32.load(block, offsetOf(item)), i32.const(0)));
+  const emit: Primitive['emit'] = (_, block) =>
+    f64.fromI32(i32.ne(i32.load(block, offsetOf(item)), i32.const(0)));
   return writer.call({ name: `has ${item}`, result: 'number', effect: 'reads', emit }, point);
 }
 
@@ -59,7 +64,11 @@ export function setItem(writer: InstructionWriter, point: Expression, item: Item
       i32.store(block, given, offsetOf(item)),
     ];
   };
-  writer.call({ name: `set ${item}`, effect: 'writes', consumes: isReference(item) ? [1] : [], emit }, point, value);
+  writer.call(
+    { name: `set ${item}`, effect: 'writes', consumes: isReference(item) ? [1] : [], emit },
+    point,
+    value,
+  );
 }
 
 export function defineNewPoint(module: ModuleBuilder): Callable {
@@ -71,7 +80,9 @@ export function defineNewPoint(module: ModuleBuilder): Callable {
       point.set(allocate(module)(i32.const(POINT_LENGTH))),
       i32.store(point.get, i32.const(PointItem.f), Header.length),
       i32.store(point.get, i32.const(1), Header.holdsReferences),
-      (Object.keys(PointItem) as Item[]).map((item) => f64.store(point.get, numbers[item] ?? f64.const(0), offsetOf(item))),
+      (Object.keys(PointItem) as Item[]).map((item) =>
+        f64.store(point.get, numbers[item] ?? f64.const(0), offsetOf(item)),
+      ),
       i32.store(point.get, x.get, offsetOf('x')),
       point.get,
     ];
@@ -105,7 +116,11 @@ export function countWork(writer: InstructionWriter): void {
 }
 
 function charge(writer: InstructionWriter): void {
-  haltIf(writer, lt(load(writer, 'evaluationLimit'), add(load(writer, 'evaluations'), 1)), 'evaluation_limit');
+  haltIf(
+    writer,
+    lt(load(writer, 'evaluationLimit'), add(load(writer, 'evaluations'), 1)),
+    'evaluation_limit',
+  );
   countWork(writer);
   increase(writer, 'evaluations');
 }
@@ -153,14 +168,24 @@ function onDemand(
   compute: (writer: InstructionWriter, point: Register) => Expression,
 ): Primitive {
   const result = item === 'jacobian' || item === 'hessian' ? 'object' : 'vector';
-  return procedure({ name: `${item} of point`, result, effect }, ['object', 'number'], (writer, point, site) => {
-    writer.site = site;
-    writer.if(not(hasItem(writer, point, item)), () => setItem(writer, point, item, compute(writer, point)));
-    return itemOf(writer, point, item);
-  });
+  return procedure(
+    { name: `${item} of point`, result, effect },
+    ['object', 'number'],
+    (writer, point, site) => {
+      writer.site = site;
+      writer.if(not(hasItem(writer, point, item)), () =>
+        setItem(writer, point, item, compute(writer, point)),
+      );
+      return itemOf(writer, point, item);
+    },
+  );
 }
 
-const gradient = onDemand('g', 'halts', (writer, point) => evaluateWithGradient(writer, itemOf(writer, point, 'x'))[1]);
+const gradient = onDemand(
+  'g',
+  'halts',
+  (writer, point) => evaluateWithGradient(writer, itemOf(writer, point, 'x'))[1],
+);
 // It can end only a run that is over anyway, so one that nothing reads may be dropped.
 const lazyGradient: Primitive = { ...gradient, effect: 'none' };
 
@@ -170,7 +195,11 @@ export function gradientOf(writer: InstructionWriter, point: Expression): Regist
 
 export const residualsOf = onDemand('residuals', 'none', (writer, point) => {
   const residuals = writer.call(items.newVector, load(writer, 'residualCount'));
-  writer.call(hostFunction('residuals', ['vector', 'vector'], 'writes'), itemOf(writer, point, 'x'), residuals);
+  writer.call(
+    hostFunction('residuals', ['vector', 'vector'], 'writes'),
+    itemOf(writer, point, 'x'),
+    residuals,
+  );
   return residuals;
 });
 
@@ -193,7 +222,12 @@ const product = (of: Derivative): Primitive =>
       charge(writer);
       increase(writer, 'products');
       const result = writer.call(items.newVector, rows);
-      writer.call(hostFunction(of, ['vector', 'vector', 'vector'], 'writes'), itemOf(writer, point, 'x'), v, result);
+      writer.call(
+        hostFunction(of, ['vector', 'vector', 'vector'], 'writes'),
+        itemOf(writer, point, 'x'),
+        v,
+        result,
+      );
       return result;
     },
   );
@@ -248,6 +282,11 @@ const slope = (isBounded: boolean): Primitive =>
 const SLOPES = [slope(false), slope(true)];
 
 /** The derivative of f along d at a point of a search. */
-export function slopeOf(writer: InstructionWriter, point: Expression, d: Expression, isBounded: boolean): Register {
+export function slopeOf(
+  writer: InstructionWriter,
+  point: Expression,
+  d: Expression,
+  isBounded: boolean,
+): Register {
   return writer.call(SLOPES[Number(isBounded)], point, d);
 }

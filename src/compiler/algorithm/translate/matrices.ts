@@ -54,7 +54,11 @@ export function transpose(matrix: Matrix): Matrix {
     case 'stored':
       return { ...matrix, transposed: !matrix.transposed };
     case 'derivative': {
-      const other = { hessian: 'hessian', jacobian: 'transposedJacobian', transposedJacobian: 'jacobian' } as const;
+      const other = {
+        hessian: 'hessian',
+        jacobian: 'transposedJacobian',
+        transposedJacobian: 'jacobian',
+      } as const;
       return { ...matrix, of: other[matrix.of] };
     }
     case 'outer':
@@ -131,7 +135,8 @@ export class Matrices {
   }
 
   columnOf(matrix: Matrix, j: Expression): Expression {
-    if (matrix.form === 'derivative' && matrix.of === 'hessian') return this.columnOf(stored(this.form(matrix)), j);
+    if (matrix.form === 'derivative' && matrix.of === 'hessian')
+      return this.columnOf(stored(this.form(matrix)), j);
     return this.column(this.withStoredParts(matrix), j, this.count(matrix, 'rows'), new Map());
   }
 
@@ -139,7 +144,9 @@ export class Matrices {
     const { writer } = this;
     const formed = stored(this.form(matrix));
     const count = writer.keep(min(this.count(formed, 'rows'), this.count(formed, 'columns')));
-    return tabulate(writer, count, (j) => writer.call(items.element, this.columnOf(formed, j), j, writer.site));
+    return tabulate(writer, count, (j) =>
+      writer.call(items.element, this.columnOf(formed, j), j, writer.site),
+    );
   }
 
   /** Its columns, in memory. They take the place of a stored matrix that is a term of it and is no longer needed. */
@@ -155,7 +162,10 @@ export class Matrices {
     );
     writer.for(1, columns, (j) => {
       const taken = new Map(base ? [[base, writer.call(items.takeColumn, result, j, writer.site)]] : []);
-      writer.set(result, writer.call(items.withColumn, result, j, this.column(matrix, j, rows, taken), writer.site));
+      writer.set(
+        result,
+        writer.call(items.withColumn, result, j, this.column(matrix, j, rows, taken), writer.site),
+      );
     });
     return writer.keep(result);
   }
@@ -167,7 +177,10 @@ export class Matrices {
       case 'stored':
         return writer.call(isRows === matrix.transposed ? items.length : items.rows, matrix.columns);
       case 'derivative':
-        return load(writer, matrix.of === (isRows ? 'jacobian' : 'transposedJacobian') ? 'residualCount' : 'n');
+        return load(
+          writer,
+          matrix.of === (isRows ? 'jacobian' : 'transposedJacobian') ? 'residualCount' : 'n',
+        );
       case 'identity':
         return matrix.size;
       case 'diagonal':
@@ -190,9 +203,17 @@ export class Matrices {
   private withStoredParts(matrix: Matrix): Matrix {
     if (matrix.form === 'scaled') return scaled(this.withStoredParts(matrix.matrix), matrix.by);
     if ('left' in matrix)
-      return { ...matrix, left: this.withStoredParts(matrix.left), right: this.withStoredParts(matrix.right) };
+      return {
+        ...matrix,
+        left: this.withStoredParts(matrix.left),
+        right: this.withStoredParts(matrix.right),
+      };
     if (matrix.form !== 'derivative') return matrix;
-    const columns = this.writer.call(FORMED[matrix.of === 'hessian' ? 'hessian' : 'jacobian'], matrix.point, this.writer.site);
+    const columns = this.writer.call(
+      FORMED[matrix.of === 'hessian' ? 'hessian' : 'jacobian'],
+      matrix.point,
+      this.writer.site,
+    );
     return { ...stored(columns), transposed: matrix.of === 'transposedJacobian' };
   }
 
@@ -213,7 +234,10 @@ export class Matrices {
       case 'scaled':
         return matrix.by(this.column(matrix.matrix, j, rows, taken));
       case 'sum':
-        return matrix.combine(this.column(matrix.left, j, rows, taken), this.column(matrix.right, j, rows, taken));
+        return matrix.combine(
+          this.column(matrix.left, j, rows, taken),
+          this.column(matrix.right, j, rows, taken),
+        );
       case 'product': {
         const inner = this.size(matrix.right, 'rows') ?? this.count(matrix.left, 'columns', rows);
         return this.times(matrix.left, this.column(matrix.right, j, inner, taken));

@@ -1,5 +1,6 @@
 /** A method: its state, its moves and its restarts. */
 import type { RestartRule, StateName, Statement, Term } from '../../../language/algorithm';
+import { reach } from '../../../language/algorithm/walk';
 import type { Span } from '../../../language/model';
 import type { Program } from '../emit/function';
 import { FIRST_STEPS, Row } from '../emit/layout';
@@ -24,14 +25,24 @@ import {
   toExpression,
 } from '../ir/expression';
 import type { Reduction } from '../ir/instruction';
-import { haltIf, hostFunction, increase, load, loadReference, otherProgram, store, storeInRow, storeReference } from '../runtime/frame';
+import {
+  haltIf,
+  hostFunction,
+  increase,
+  load,
+  loadReference,
+  otherProgram,
+  store,
+  storeInRow,
+  storeReference,
+} from '../runtime/frame';
 import { rememberDot } from '../runtime/items';
 import { boundsOf, evaluateAt, gradientOf, hasItem, itemOf, slopeOf } from '../runtime/points';
 import { MAX_REJECTED, recordMove, testForEnd } from '../runtime/progress';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
 import type { TermOf, Value } from './terms';
-import { featuresOf, partsOf } from './walk';
+import { featuresOf } from './features';
 
 export interface MethodVariant extends Variant {
   restart?: RestartRule;
@@ -99,7 +110,10 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
       );
     });
     const { s, y } = now;
-    const remembered = [[s, y], [y, y]].filter((pair) => this.usesKnownDots && pair.every((v) => this.pushed.has(v)));
+    const remembered = [
+      [s, y],
+      [y, y],
+    ].filter((pair) => this.usesKnownDots && pair.every((v) => this.pushed.has(v)));
     this.remembered = remembered.map((pair) => [...pair, this.reduce('dot', pair)]);
     for (const complete of this.arrivals) complete();
     return { setup, body, repeats: true, argumentCount: algorithm.parameters.length };
@@ -116,11 +130,17 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
 
   protected isSteady(register: Register, rest: Statement[]): boolean {
     const isState = Object.values(this.now).includes(register);
-    return isState && !partsOf(rest).some(({ kind }) => kind === 'move');
+    return isState && !reach(rest).some(({ kind }) => kind === 'move');
   }
 
   protected provided(kind: Reduction['kind'], operands: Expression[]): Register | undefined {
-    if (!this.isMadeOf(operands, VECTORS.map((name) => this.now[name]))) return undefined;
+    if (
+      !this.isMadeOf(
+        operands,
+        VECTORS.map((name) => this.now[name]),
+      )
+    )
+      return undefined;
     const key = kind + operands.map(keyOf).join();
     if (!this.products.has(key)) this.products.set(key, { kind, operands, target: mutable('number') });
     return this.products.get(key)!.target;
@@ -140,12 +160,20 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     if (term.name === 'moved') return ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.now.x)), 0);
     const slope = writer.variable(NaN);
     writer.if(hasItem(writer, point, 'direction'), () =>
-      writer.set(slope, slopeOf(writer, point, itemOf(writer, point, 'direction'), this.variant.isBounded ?? false)),
+      writer.set(
+        slope,
+        slopeOf(writer, point, itemOf(writer, point, 'direction'), this.variant.isBounded ?? false),
+      ),
     );
     return slope;
   }
 
-  protected search(along: Expression, span: Span, rule?: TermOf<'search'>['firstStep'], from?: Expression): Register {
+  protected search(
+    along: Expression,
+    span: Span,
+    rule?: TermOf<'search'>['firstStep'],
+    from?: Expression,
+  ): Register {
     const { writer } = this;
     const direction = writer.keep(along);
     store(writer, 'slope', writer.dot(direction, from ? gradientOf(writer, from) : this.now.g));
@@ -162,7 +190,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     const rule = this.variant.restart ?? 'never';
     const tests: Expression[] = [];
     if (rule.startsWith('powell'))
-      tests.push(le(mul(POWELL_RATIO, this.reduce('dot', [h, now.g])), abs(this.reduce('dot', [h, now.g_prev]))));
+      tests.push(
+        le(mul(POWELL_RATIO, this.reduce('dot', [h, now.g])), abs(this.reduce('dot', [h, now.g_prev]))),
+      );
     if (rule.endsWith('_n')) tests.push(le(load(writer, 'n'), load(writer, 'sinceRestart')));
     return tests.length === 0 ? toExpression(0) : and(lt(0, load(writer, 'k')), or(0, ...tests));
   }
@@ -181,7 +211,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
       writer.if(not(load(writer, 'fellBack')), () => this.countRestart(statement.span));
       for (const first of this.algorithm.setup)
         if (first.kind === 'var' && !statement.keep?.includes(first.name))
-          this.at(first.span, () => this.assign(first.name, this.expression(first.value), first.span, first.value.type));
+          this.at(first.span, () =>
+            this.assign(first.name, this.expression(first.value), first.span, first.value.type),
+          );
     } else if (statement.kind === 'move') {
       const { value: term, span } = statement;
       const aim = term.kind === 'operation' && term.name === 'at' ? term.arguments[0] : term;
@@ -198,7 +230,8 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     const { writer, now, variant } = this;
     store(writer, 'moveSite', this.site(span));
     if (hasDirection === false) store(writer, 'fellBack', 0);
-    const wasSearched = hasDirection === 'perhaps' ? hasItem(writer, point, 'direction') : Number(hasDirection);
+    const wasSearched =
+      hasDirection === 'perhaps' ? hasItem(writer, point, 'direction') : Number(hasDirection);
     this.arrive(point, hasDirection === 'perhaps' ? (wasSearched as Register) : hasDirection, true);
     writer.set(this.hasMoved, 1);
 
@@ -206,7 +239,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     if (variant.isBounded) {
       // x − project(x − g), without the rounding of x
       const [lower, upper] = boundsOf(writer);
-      gradient = writer.keep(select(lt(0, now.g), min(now.g, sub(now.x, lower)), max(now.g, sub(now.x, upper))));
+      gradient = writer.keep(
+        select(lt(0, now.g), min(now.g, sub(now.x, lower)), max(now.g, sub(now.x, upper))),
+      );
     }
     const gradientNorm = this.reduce('maxAbs', [gradient]);
     const squaredNorm = this.reduce('dot', [gradient, gradient]);
@@ -235,8 +270,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     const { body, functions } = this.algorithm;
     const declared = body.kind === 'iterate' ? body.statements : body.kind === 'native' ? [] : body.lets;
     const isMissing = (name: string): boolean =>
-      !this.variables.has(name) && declared.some((statement) => 'name' in statement && statement.name === name);
-    return !partsOf(term, functions).some((part) => part.kind === 'variable' && isMissing(part.name));
+      !this.variables.has(name) &&
+      declared.some((statement) => 'name' in statement && statement.name === name);
+    return !reach([term], functions).some((part) => part.kind === 'variable' && isMissing(part.name));
   }
 
   protected report(index: number): void {
@@ -261,10 +297,14 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
       writer.set(now.alpha, itemOf(writer, point, 'alpha'));
       writer.set(now.d, itemOf(writer, point, 'direction', true));
     };
-    writer.if(typeof hasDirection === 'boolean' ? toExpression(Number(hasDirection)) : hasDirection, take, () => {
-      writer.set(now.alpha, 1);
-      writer.set(now.d, now.s);
-    });
+    writer.if(
+      typeof hasDirection === 'boolean' ? toExpression(Number(hasDirection)) : hasDirection,
+      take,
+      () => {
+        writer.set(now.alpha, 1);
+        writer.set(now.d, now.s);
+      },
+    );
 
     const fill = writer.later();
     const isSearched = hasDirection === true && !this.variant.isBounded;
@@ -276,7 +316,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     const { writer } = this;
     const { g, g_prev, d } = this.now;
     const productOf = (u: Expression, v: Expression): Omit<Reduction, 'site'> | undefined =>
-      [...this.products.values()].find(({ operands: [a, b] }) => (a === u && b === v) || (a === v && b === u));
+      [...this.products.values()].find(
+        ({ operands: [a, b] }) => (a === u && b === v) || (a === v && b === u),
+      );
     const known = new Map<unknown, () => Expression>();
     const gg = productOf(g, g);
     if (gg && isMove) {

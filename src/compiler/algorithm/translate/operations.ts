@@ -21,9 +21,12 @@ import { type Matrix, stored, transpose } from './matrices';
 import { StatementTranslator, type Variant } from './statements';
 import type { TermOf, Value } from './terms';
 
-const isNegated = (operand: Expression): operand is Formula => operand.kind === 'formula' && operand.operator === 'neg';
+const isNegated = (operand: Expression): operand is Formula =>
+  operand.kind === 'formula' && operand.operator === 'neg';
 
-export abstract class AlgorithmTranslator<Settled extends Variant = Variant> extends StatementTranslator<Settled> {
+export abstract class AlgorithmTranslator<
+  Settled extends Variant = Variant,
+> extends StatementTranslator<Settled> {
   /** The names of the state that live in registers. */
   protected readonly states = new Map<StateName, Expression>();
   /** The point whose Hessian, Jacobian and residuals are meant. */
@@ -91,9 +94,12 @@ export abstract class AlgorithmTranslator<Settled extends Variant = Variant> ext
   protected operation(term: TermOf<'operation' | 'field' | 'search'>): Value {
     if (term.kind === 'search') return this.ofRun(term);
     if (term.kind === 'field')
-      return term.name === 'slope' || term.name === 'moved' ? this.ofRun(term) : this.field(term.of, term.name);
+      return term.name === 'slope' || term.name === 'moved'
+        ? this.ofRun(term)
+        : this.field(term.of, term.name);
     if (term.name === 'at' || term.name === 'trial' || term.name === 'restart_due') return this.ofRun(term);
-    if (term.name === 'finite' && term.arguments[0].type !== 'vector') return this.isFinite(term.arguments[0]);
+    if (term.name === 'finite' && term.arguments[0].type !== 'vector')
+      return this.isFinite(term.arguments[0]);
     if (term.name === 'identity') {
       const size = this.writer.keep(this.uniform(term.arguments[0]));
       checkSize(this.writer, size, toExpression(1));
@@ -142,7 +148,12 @@ export abstract class AlgorithmTranslator<Settled extends Variant = Variant> ext
       case 'solve': {
         if (matrix.form === 'diagonal') return div(b, matrix.items);
         const right = writer.leaf(b);
-        return writer.call(solve, matrices.form(matrix, writer.call(items.length, right)), right, writer.site);
+        return writer.call(
+          solve,
+          matrices.form(matrix, writer.call(items.length, right)),
+          right,
+          writer.site,
+        );
       }
       case 'definite':
         return writer.call(isDefinite, matrices.form(matrix));

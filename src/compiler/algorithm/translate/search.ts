@@ -1,5 +1,6 @@
 /** A declared line search, inside what the engine does around it: the first trial, and −g when either fails. */
 import type { Term } from '../../../language/algorithm';
+import { reach } from '../../../language/algorithm/walk';
 import type { Program } from '../emit/function';
 import { FALLBACK_CAUSES, FIRST_STEPS } from '../emit/layout';
 import {
@@ -31,7 +32,7 @@ import { evaluateAt, gradientOf, itemOf, setItem, slopeOf } from '../runtime/poi
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
 import type { TermOf } from './terms';
-import { partsOf, readsState } from './walk';
+import { partsOfBody, readsState } from './features';
 
 export interface SearchVariant extends Variant {
   accelerates?: boolean;
@@ -55,7 +56,10 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
   private readonly d = mutable('vector');
   private readonly slope = mutable('number');
   private readonly squaredLength = mutable('number');
-  private readonly line = Line.of({ isBounded: this.variant.isBounded ?? false, withSlopes: this.variant.isBare || this.readsSlopes() });
+  private readonly line = Line.of({
+    isBounded: this.variant.isBounded ?? false,
+    withSlopes: this.variant.isBare || this.readsSlopes(),
+  });
   /** Where a search that has failed goes. */
   private failed?: Label;
 
@@ -79,8 +83,11 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
 
   /** Its own statements read the slope of a trial. A function that does so is taken to do it seldom. */
   private readsSlopes(): boolean {
-    return partsOf(this.algorithm.body).some(
-      (part) => part.kind === 'field' && (part.name === 'slope' || part.name === 'g') && !readsState(part.of, 'origin'),
+    return reach(partsOfBody(this.algorithm.body)).some(
+      (part) =>
+        part.kind === 'field' &&
+        (part.name === 'slope' || part.name === 'g') &&
+        !readsState(part.of, 'origin'),
     );
   }
 
@@ -279,7 +286,11 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
   private evaluate(term: Term): Expression {
     const { writer, d } = this;
     const [v, x] = [this.expression(term), this.states.get('x')!];
-    const other = (formula: Expression | undefined, operator: string, operand: Expression): Expression | undefined =>
+    const other = (
+      formula: Expression | undefined,
+      operator: string,
+      operand: Expression,
+    ): Expression | undefined =>
       formula?.kind === 'formula' && formula.operator === operator && formula.operands.includes(operand)
         ? formula.operands[1 - formula.operands.indexOf(operand)]
         : undefined;

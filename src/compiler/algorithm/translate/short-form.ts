@@ -10,11 +10,12 @@
  * where the method's own CONDITION counts only if the run names no rule.
  */
 import type { Term } from '../../../language/algorithm';
+import { reach } from '../../../language/algorithm/walk';
 import { and, eq, type Expression, lt, mul, mutable, neg, not, type Register, sub } from '../ir/expression';
 import { load } from '../runtime/frame';
 import type { Matrix } from './matrices';
 import { MethodTranslator } from './method';
-import { partsOf, readsState } from './walk';
+import { readsState } from './features';
 
 export class ShortFormTranslator extends MethodTranslator {
   /** A Hessian product is made once in an iteration, and only if a branch that is taken needs it. */
@@ -34,7 +35,7 @@ export class ShortFormTranslator extends MethodTranslator {
     const lets = (): void => {
       const deferred = new Set<string>();
       for (const statement of body.lets) {
-        const needsHessian = partsOf(statement, functions).some(
+        const needsHessian = reach([statement], functions).some(
           (part) => readsState(part, 'hessian') || (part.kind === 'variable' && deferred.has(part.name)),
         );
         if (!needsHessian || statement.kind !== 'let') this.statements([statement]);
@@ -65,7 +66,7 @@ export class ShortFormTranslator extends MethodTranslator {
   protected override canReport(term: Term): boolean {
     const { body, functions } = this.algorithm;
     const names = 'lets' in body ? body.lets.map((statement) => 'name' in statement && statement.name) : [];
-    return !partsOf(term, functions).some((part) => part.kind === 'variable' && names.includes(part.name));
+    return !reach([term], functions).some((part) => part.kind === 'variable' && names.includes(part.name));
   }
 
   protected override times(matrix: Matrix, v: Expression): Expression {

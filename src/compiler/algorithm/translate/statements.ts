@@ -7,6 +7,7 @@ import {
   type ValueType,
   writtenName,
 } from '../../../language/algorithm';
+import { reach } from '../../../language/algorithm/walk';
 import type { Span } from '../../../language/model';
 import { type Expression, mutable, not, type Register, toExpression } from '../ir/expression';
 import type { Label } from '../ir/instruction';
@@ -14,7 +15,6 @@ import { hostFunction, loadArgument } from '../runtime/frame';
 import * as items from '../runtime/items';
 import { stored } from './matrices';
 import { TermTranslator, type Value } from './terms';
-import { partsOf } from './walk';
 
 /** What is settled when an algorithm is compiled. */
 export interface Variant {
@@ -72,7 +72,8 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
   }
 
   protected record(name: string, span: Span, type: ValueType, value: Value): void {
-    const held = value.type === 'matrix' ? value.form === 'stored' && !value.transposed && value.columns : value;
+    const held =
+      value.type === 'matrix' ? value.form === 'stored' && !value.transposed && value.columns : value;
     if (!this.variant.isRecorded || !held || (held.type === 'vector' && type !== 'vector')) return;
     const index = this.recordedNames.push({ name: writtenName(name), span, type }) - 1;
     this.writer.call(held.type === 'number' ? recordNumber : recordReference, index, held);
@@ -106,7 +107,7 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
         );
       case 'for': {
         const loop = (): void => this.over(statement.range, () => this.statements(statement.body));
-        if (!partsOf(statement.body).some(({ kind }) => kind === 'break')) return loop();
+        if (!reach(statement.body).some(({ kind }) => kind === 'break')) return loop();
         return writer.block((exit) => this.within(exit, loop));
       }
       case 'while':
@@ -133,9 +134,11 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
   private constantOf({ name, value: term }: { name: string; value: Term }, rest?: Statement[]): Value {
     const value = this.value(term);
     if (value.type !== 'matrix')
-      return value.kind === 'register' && rest && this.isSteady(value, rest) ? value : this.writer.keep(value);
+      return value.kind === 'register' && rest && this.isSteady(value, rest)
+        ? value
+        : this.writer.keep(value);
     const isIt = (operand: Term): boolean => operand.kind === 'variable' && operand.name === name;
-    const isFormed = partsOf(rest).some((part) =>
+    const isFormed = reach(rest ?? []).some((part) =>
       part.kind === 'operation'
         ? (part.name === 'solve' || part.name === 'definite') && isIt(part.arguments[0])
         : part.kind === 'element' && isIt(part.of),
@@ -159,19 +162,31 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
     }
     const [i, j] = statement.indices.map((index) => writer.leaf(this.expression(index)));
     if (!i) return this.assign(name, value, span, statement.value.type);
-    if (!j) return assign(writer.call(old.type === 'vector' ? items.withElement : items.withColumn, old, i, value, writer.site));
+    if (!j)
+      return assign(
+        writer.call(old.type === 'vector' ? items.withElement : items.withColumn, old, i, value, writer.site),
+      );
     const matrix = writer.call(items.unshared, old);
-    const column = writer.call(items.withElement, writer.call(items.takeColumn, matrix, j, writer.site), i, value, writer.site);
+    const column = writer.call(
+      items.withElement,
+      writer.call(items.takeColumn, matrix, j, writer.site),
+      i,
+      value,
+      writer.site,
+    );
     assign(writer.call(items.withColumn, matrix, j, column, writer.site));
   }
 
   protected inline({ parameters, type, body }: AlgorithmFunction, operands: Value[]): Value {
     const { writer } = this;
-    const parts = partsOf(body);
+    const parts = reach(body);
     parameters.forEach(({ name }, i) => {
       const operand = operands[i];
-      const isAssigned = parts.some((part) => (part.kind === 'assign' || part.kind === 'push') && part.name === name);
-      if (operand.type === 'matrix') this.variables.set(name, isAssigned ? writer.variable(this.matrices.form(operand)) : operand);
+      const isAssigned = parts.some(
+        (part) => (part.kind === 'assign' || part.kind === 'push') && part.name === name,
+      );
+      if (operand.type === 'matrix')
+        this.variables.set(name, isAssigned ? writer.variable(this.matrices.form(operand)) : operand);
       else this.variables.set(name, isAssigned ? writer.variable(operand) : writer.leaf(operand));
     });
 
@@ -191,7 +206,9 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
         this.statements(body);
         writer.append({ kind: 'halt' });
       });
-      returned ??= mutable(type === 'number' || type === 'condition' ? 'number' : type === 'vector' ? 'vector' : 'object');
+      returned ??= mutable(
+        type === 'number' || type === 'condition' ? 'number' : type === 'vector' ? 'vector' : 'object',
+      );
       result = type === 'matrix' ? stored(writer.keep(returned)) : returned;
     }
     this.onReturn = outer;

@@ -1,7 +1,19 @@
 /** A stop test. It sees f and g with the user's sign. */
 import type { StateName, Term } from '../../../language/algorithm';
 import type { Program } from '../emit/function';
-import { and, eq, type Expression, mul, mutable, ne, neg, or, type Register, select, sub } from '../ir/expression';
+import {
+  and,
+  eq,
+  type Expression,
+  mul,
+  mutable,
+  ne,
+  neg,
+  or,
+  type Register,
+  select,
+  sub,
+} from '../ir/expression';
 import type { Reduction } from '../ir/instruction';
 import { load, loadReference, store } from '../runtime/frame';
 import { AlgorithmTranslator } from './operations';
@@ -31,8 +43,15 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
     const signed = (value: Expression): Expression => (this.variant.sign > 0 ? value : neg(value));
     const enter = (): void => {
       writer.set(this.g, loadReference(writer, 'stopG', 'vector'));
-      const vectors = { x: loadReference(writer, 'stopX', 'vector'), s: loadReference(writer, 'stopS', 'vector') };
-      const numbers = { f: load(writer, 'stopF'), f_prev: load(writer, 'stopFPrev'), optimum: load(writer, 'optimum') };
+      const vectors = {
+        x: loadReference(writer, 'stopX', 'vector'),
+        s: loadReference(writer, 'stopS', 'vector'),
+      };
+      const numbers = {
+        f: load(writer, 'stopF'),
+        f_prev: load(writer, 'stopFPrev'),
+        optimum: load(writer, 'optimum'),
+      };
       for (const [name, value] of Object.entries(vectors)) this.states.set(name as StateName, value);
       for (const [name, value] of Object.entries({ ...numbers, g: this.g }))
         this.states.set(name as StateName, signed(value));
@@ -81,7 +100,11 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
     return this.isThreeValued ? sub(1, operand) : super.not(operand);
   }
 
-  protected override compare(operator: TermOf<'compare'>['operator'], left: Expression, right: Expression): Expression {
+  protected override compare(
+    operator: TermOf<'compare'>['operator'],
+    left: Expression,
+    right: Expression,
+  ): Expression {
     const value = super.compare(operator, left, right);
     return this.isThreeValued ? select(or(isNotNumber(left), isNotNumber(right)), NaN, value) : value;
   }
@@ -90,7 +113,9 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
     if (!this.isThreeValued) return super.logical(operator, left, term);
     const both = (a: Expression, b: Expression): Expression => select(or(eq(a, 0), eq(b, 0)), 0, mul(a, b));
     const right = this.expression(term);
-    return this.writer.keep(operator === 'and' ? both(left, right) : sub(1, both(sub(1, left), sub(1, right))));
+    return this.writer.keep(
+      operator === 'and' ? both(left, right) : sub(1, both(sub(1, left), sub(1, right))),
+    );
   }
 
   protected override choose(term: TermOf<'if'>): Value {
@@ -98,6 +123,10 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
     const [condition, first, second] = [term.condition, term.whenTrue, term.whenFalse].map((part) =>
       this.writer.leaf(this.expression(part)),
     );
-    return select(and(isNotNumber(condition), ne(first, second)), NaN, select(eq(condition, 0), second, first));
+    return select(
+      and(isNotNumber(condition), ne(first, second)),
+      NaN,
+      select(eq(condition, 0), second, first),
+    );
   }
 }

@@ -1,5 +1,6 @@
 /** From the terms of an algorithm to instructions. Statements, and what a run offers, are left to subclasses. */
 import type { Algorithm, AlgorithmFunction, StateName, Term, TermRange } from '../../../language/algorithm';
+import { reach } from '../../../language/algorithm/walk';
 import type { ChainOperator, Span } from '../../../language/model';
 import { SourceError } from '../../../language/source-error';
 import { applyBuiltin, arithmetic, comparison, power } from '../../math/builtins';
@@ -28,7 +29,6 @@ import { checkSize, tabulate } from '../runtime/algebra';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
 import { Matrices, type Matrix, negated, stored } from './matrices';
-import { partsOf } from './walk';
 
 /** Inside `each`, a number that differs from component to component is a vector. */
 export type Value = Expression | Matrix;
@@ -79,7 +79,10 @@ export abstract class TermTranslator {
 
   value(term: Term): Value {
     if (++this.termCount > MAX_TERMS)
-      throw new SourceError(`'${this.algorithm.name}' is too large once its functions are written out.`, term.span);
+      throw new SourceError(
+        `'${this.algorithm.name}' is too large once its functions are written out.`,
+        term.span,
+      );
     const { writer } = this;
     const of = (terms: Term[]): Expression[] => terms.map((operand) => this.expression(operand));
     switch (term.kind) {
@@ -149,14 +152,21 @@ export abstract class TermTranslator {
   uniform(term: Term): Expression {
     const value = this.expression(term);
     if (value.type === 'number') return value;
-    throw new SourceError('This cannot differ from component to component. Move it out of each(...).', term.span);
+    throw new SourceError(
+      'This cannot differ from component to component. Move it out of each(...).',
+      term.span,
+    );
   }
 
   protected not(operand: Expression): Expression {
     return not(operand);
   }
 
-  protected compare(operator: TermOf<'compare'>['operator'], left: Expression, right: Expression): Expression {
+  protected compare(
+    operator: TermOf<'compare'>['operator'],
+    left: Expression,
+    right: Expression,
+  ): Expression {
     return comparison(algebra, operator, left, right);
   }
 
@@ -177,7 +187,8 @@ export abstract class TermTranslator {
   protected choose(term: TermOf<'if'>): Value {
     const { writer } = this;
     const condition = this.expression(term.condition);
-    if (condition.kind === 'constant') return this.value(condition.value === 0 ? term.whenFalse : term.whenTrue);
+    if (condition.kind === 'constant')
+      return this.value(condition.value === 0 ? term.whenFalse : term.whenTrue);
     const [[firstCode, first], [secondCode, second]] = [term.whenTrue, term.whenFalse].map((branch) =>
       writer.apart(() => this.expression(branch)),
     );
@@ -211,10 +222,14 @@ export abstract class TermTranslator {
   private combine(left: Value, operator: Exclude<ChainOperator, 'and' | 'or'>, right: Value): Value {
     const { matrices } = this;
     if (left.type !== 'matrix')
-      return right.type === 'matrix' ? matrices.scale(right, '*', left) : arithmetic(algebra, operator, left, right);
+      return right.type === 'matrix'
+        ? matrices.scale(right, '*', left)
+        : arithmetic(algebra, operator, left, right);
     if (right.type === 'vector') return this.times(left, right);
     if (right.type !== 'matrix') return matrices.scale(left, operator as '*' | '/', right);
-    return operator === '*' ? matrices.product(left, right) : matrices.sum(left, operator as '+' | '-', right);
+    return operator === '*'
+      ? matrices.product(left, right)
+      : matrices.sum(left, operator as '+' | '-', right);
   }
 
   protected times(matrix: Matrix, v: Expression): Expression {
@@ -224,7 +239,9 @@ export abstract class TermTranslator {
   private call(term: TermOf<'call'>): Value {
     const callee = this.algorithm.functions[term.name];
     const operands = term.arguments.map((operand) => this.value(operand));
-    const varying = operands.filter(({ type }, i) => type === 'vector' && callee.parameters[i].type !== 'vector');
+    const varying = operands.filter(
+      ({ type }, i) => type === 'vector' && callee.parameters[i].type !== 'vector',
+    );
     const isFormula = (): boolean => callee.body.every(({ kind }) => kind === 'let' || kind === 'return');
     if (varying.length === 0 || isFormula()) return this.inline(callee, operands);
     return this.byComponent(varying as Expression[], (components) => {
@@ -239,7 +256,9 @@ export abstract class TermTranslator {
     const kept = vectors.map((vector) => writer.keep(vector));
     const [count, ...others] = kept.map((vector) => writer.call(items.length, vector));
     for (const other of others) demand(writer, eq(count, other), 'lengths', count, other);
-    return tabulate(writer, count, (i) => value(kept.map((v) => writer.call(items.element, v, i, writer.site))));
+    return tabulate(writer, count, (i) =>
+      value(kept.map((v) => writer.call(items.element, v, i, writer.site))),
+    );
   }
 
   private element(of: Value, indices: Expression[]): Expression {
@@ -265,7 +284,8 @@ export abstract class TermTranslator {
     this.over(term.range, () => {
       const item = this.value(term.body);
       total = mutable(item.type === 'matrix' ? 'object' : item.type);
-      const held = (value: Value): Expression => (value.type === 'matrix' ? this.matrices.form(value) : value);
+      const held = (value: Value): Expression =>
+        value.type === 'matrix' ? this.matrices.form(value) : value;
       const operator = term.kind === 'sum' ? '+' : '*';
       const combined = (): unknown =>
         writer.set(total, held(this.combine(item.type === 'matrix' ? stored(total) : total, operator, item)));
@@ -280,7 +300,9 @@ export abstract class TermTranslator {
       const empty = (): Expression =>
         total.type === 'vector'
           ? writer.call(items.filledVector, select(isFirst, load(writer, 'n'), 0), neutral)
-          : this.matrices.form(this.matrices.scale({ type: 'matrix', form: 'identity' }, '*', toExpression(neutral)));
+          : this.matrices.form(
+              this.matrices.scale({ type: 'matrix', form: 'identity' }, '*', toExpression(neutral)),
+            );
       start(() => writer.set(total, writer.call(items.newMatrix, 0, 0, 0)));
       writer.if(isFirst, () => writer.set(total, empty()));
     }
@@ -290,12 +312,17 @@ export abstract class TermTranslator {
   private list(term: TermOf<'list'>): Value {
     const { writer } = this;
     const isMatrix = term.type === 'matrix';
-    const values = term.items.map((item) => (isMatrix ? writer.leaf(this.expression(item)) : this.uniform(item)));
+    const values = term.items.map((item) =>
+      isMatrix ? writer.leaf(this.expression(item)) : this.uniform(item),
+    );
     const empty = isMatrix
       ? writer.call(items.newMatrix, writer.call(items.length, values[0]), values.length, -1)
       : writer.call(items.newVector, values.length);
     const put = isMatrix ? items.withColumn : items.withElement;
-    const filled = values.reduce((list, value, i) => writer.call(put, list, i + 1, value, writer.site), empty);
+    const filled = values.reduce(
+      (list, value, i) => writer.call(put, list, i + 1, value, writer.site),
+      empty,
+    );
     return isMatrix ? { ...stored(filled), transposed: true } : filled;
   }
 
@@ -303,7 +330,7 @@ export abstract class TermTranslator {
     const { writer } = this;
     const [rows, columns] = axes.map((axis) => writer.keep(this.uniform(axis.length)));
     checkSize(writer, rows, columns ?? toExpression(1));
-    const usesRow = partsOf(body).some((part) => part.kind === 'variable' && part.name === axes[0].index);
+    const usesRow = reach([body]).some((part) => part.kind === 'variable' && part.name === axes[0].index);
     const column = (): Expression =>
       usesRow
         ? tabulate(writer, rows, (i) => this.variables.set(axes[0].index, i) && this.uniform(body))
