@@ -22,7 +22,7 @@ export async function run(path: string, sbatchOptions: string[], options: RunOpt
   refuseUnwritable(options);
   const file = inputFile(path);
   const spec = options.report === undefined ? undefined : readSource(file);
-  tuneWebAssembly();
+  tuneWebAssembly(options.jobs);
   const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs });
   const experiments = await gather(
     engine,

@@ -4,7 +4,7 @@ import { Progress } from './progress';
 
 /** A job's folder holds its own copy of this program. */
 export async function slurmTask(task: number, jobs: number): Promise<void> {
-  tuneWebAssembly();
+  tuneWebAssembly(jobs);
   const progress = new Progress(false);
   await runTask(import.meta.dirname, task, jobs, (event) => progress.show(event)).finally(() =>
     progress.end(),

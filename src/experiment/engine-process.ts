@@ -1,11 +1,13 @@
 /** The entry of the process behind `EngineClient`. */
+import { availableParallelism } from 'node:os';
 import { LocalEngine } from './engine';
 import type { EngineOptions, EngineService, ListenerService } from './engine-api';
+import { SPARE_WORKERS } from './pool/pool';
 import { connect } from './rpc';
 import { tuneWebAssembly } from './runtime';
 
 const options = JSON.parse(process.argv[2]) as EngineOptions;
-tuneWebAssembly();
+tuneWebAssembly((options.jobs ?? availableParallelism()) + SPARE_WORKERS);
 const engine = new LocalEngine({ ...options, keepsHistory: true });
 
 const service: EngineService = {

@@ -6,19 +6,36 @@ import { setFlagsFromString } from 'node:v8';
 const GIGABYTE = 2 ** 30;
 /** With this flag a WebAssembly memory checks its bounds, where it would reserve 10 GB of addresses. */
 const BOUNDS_CHECKS = '--disable-wasm-trap-handler';
-/** The addresses that a worker takes with its memory, by default and with bounds checks. */
-const WORKER_BYTES = { usual: 11 * GIGABYTE, checked: 5 * GIGABYTE };
+/** The addresses that a worker takes without that flag: it has a memory for runs, and one for constants. */
+const UNCHECKED_WORKER_BYTES = 21 * GIGABYTE;
+/** With it: what the process and each thread take, and the least memory that is worth a worker. */
+const ADDRESSES = { process: 1.5 * GIGABYTE, thread: 0.3 * GIGABYTE, leastMemory: 0.7 * GIGABYTE };
+const PAGE_BYTES = 65_536;
 
-/**
- * Call before anything is compiled, in a process of our own. V8 would start with slow baseline code and compile
- * at the first call, both inside a run's time.
- */
-export function tuneWebAssembly(): void {
+/** Call before anything is compiled, in a process of our own that will have at most this many workers. */
+export function tuneWebAssembly(workers = availableParallelism()): void {
+  // V8 would start with slow baseline code, and compile at the first call: both inside a run's time.
   for (const flag of ['--no-liftoff', '--no-wasm-lazy-compilation']) setFlagsFromString(flag);
+  if (addressSpaceFlags().length === 0) return;
+  // A memory reserves addresses for its largest size, and V8 aborts if none are left for the next thread.
+  const share =
+    (addressSpaceLimit() - ADDRESSES.process) / Math.min(workers, mostWorkers()) - ADDRESSES.thread;
+  const bytes = Math.min(4 * GIGABYTE, Math.max(share, GIGABYTE / 16));
+  setFlagsFromString(`--wasm-max-mem-pages=${Math.floor(bytes / PAGE_BYTES)}`);
+  workerLimit = Math.min(workers, mostWorkers());
+}
+
+let workerLimit = Infinity;
+
+/** How many workers fit into the address space. */
+export function mostWorkers(): number {
+  const each =
+    addressSpaceFlags().length > 0 ? ADDRESSES.thread + ADDRESSES.leastMemory : UNCHECKED_WORKER_BYTES;
+  return Math.min(workerLimit, Math.max(1, Math.floor((addressSpaceLimit() - ADDRESSES.process) / each)));
 }
 
 /** In bytes: what `ulimit -v` says on Linux. */
-export function addressSpaceLimit(): number {
+function addressSpaceLimit(): number {
   try {
     return Number(
       /^Max address space\s+(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1] ?? Infinity,
@@ -28,8 +45,8 @@ export function addressSpaceLimit(): number {
   }
 }
 
-/** The options that a process needs to work under that limit, unless this one has them. */
+/** The options that a process needs to work under that limit. */
 export function addressSpaceFlags(): string[] {
-  const tight = addressSpaceLimit() < WORKER_BYTES.usual * (availableParallelism() + 4);
+  const tight = addressSpaceLimit() < UNCHECKED_WORKER_BYTES * (availableParallelism() + 4);
   return tight && process.allowedNodeEnvironmentFlags.has(BOUNDS_CHECKS) ? [BOUNDS_CHECKS] : [];
 }

@@ -45,6 +45,7 @@ export async function startSlurm() {
     SelectType: 'select/cons_tres',
     SelectTypeParameters: 'CR_CPU',
     SchedulerParameters: 'batch_sched_delay=0,sched_interval=1',
+    MaxArraySize: 5,
     MpiDefault: 'none',
     ReturnToService: 2,
     SlurmdParameters: 'config_overrides',

@@ -100,6 +100,39 @@ describe.skipIf(skipped)('on a real Slurm', () => {
     expect(new Set(queue(id, '%T').split('\n'))).toEqual(new Set(['CANCELLED']));
   });
 
+  it('keeps within MaxArraySize, and passes on a throttle', async () => {
+    const job = submit(folderWith(FILES), '--slurm=5000%2', '--', '--hold');
+    const id = await jobId(job);
+    expect(job.output.stderr).toContain('allows 4 tasks');
+    expect(slurm.command('squeue', `--jobs=${id}`, '--noheader', '--format=%K')).toBe('1-4%2');
+    job.child.kill('SIGINT');
+    await job.done;
+  });
+
+  it('times runs that are stored already', async () => {
+    const folder = folderWith({
+      'a.nadir': `${VALLEY}experiment e { methods lbfgs, hs limit iterations = 2 }`,
+    });
+    const local = await jsonRuns(folder);
+    const timed = runsOf(await submit(folder, '--slurm=1', '--retime').done);
+    expect(numbersOf(timed)).toEqual(numbersOf(local));
+    expect(timed.map(({ repeats }) => repeats >= 3)).toEqual([true, true]);
+  });
+
+  it('outlives a closed terminal, and is picked up by the next run', async () => {
+    const folder = folderWith(FILES);
+    const job = submit(folder, '--slurm=2', '--', '--hold');
+    const id = await jobId(job);
+    job.child.kill('SIGHUP');
+    expect((await job.done).status).toBe(129);
+    expect(queue(id, '%T')).toBe('PENDING\nPENDING');
+    const again = submit(folder, '--slurm=2');
+    expect(await jobId(again)).toBe(id);
+    slurm.command('scontrol', 'release', id);
+    expect(numbersOf(runsOf(await again.done))).toEqual(numbersOf(await jsonRuns(folder, '--no-cache')));
+    expect(again.output.stderr).not.toContain('submitted');
+  });
+
   it("passes on sbatch's refusal", async () => {
     const { status, stderr } = await submit(folderWith(FILES), '--slurm=2', '--partition=none').done;
     expect(status).toBe(1);

@@ -121,8 +121,12 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.lens('f = 42, converged').waitFor();
   });
 
-  it.runIf(slurmIsInstalled)('runs on Slurm, unharmed by a save during the job', async () => {
+  it.runIf(slurmIsInstalled)('runs on Slurm, unharmed by a reload or a save during the job', async () => {
     await code.setText('experiment study { problems rosenbrock methods hs, prp, dy, hz }');
+    await code.save();
+    await code.statusItem('Nadir: 4 of 4 converged').waitFor();
+    await code.command('Nadir: Clear Stored Results');
+    await code.page.getByRole('button', { name: 'Clear', exact: true }).click();
     await code.command('Nadir: Run on Slurm');
     await code.page.getByText('how many tasks?').waitFor();
     await code.page.keyboard.type('2');
@@ -130,6 +134,8 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.statusItem('Nadir on Slurm: 0 of 4 runs').waitFor();
     const queued = () => slurm.command('squeue', '--noheader', '--format=%F');
     await expect.poll(queued).not.toBe('');
+    await code.reload();
+    await code.statusItem('Nadir on Slurm: 0 of 4 runs').waitFor();
 
     await code.setText('experiment study { problems wood }');
     await code.save();
@@ -140,7 +146,7 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.panel.locator('canvas[data-curves="4"]').first().waitFor();
   });
 
-  it('shows progress, and stops from the title bar', async () => {
+  it('shows progress, and stops and starts from the title bar and the keys', async () => {
     await code.setText(`experiment long {
   problems ext_rosenbrock(n = 100000..200000 step 1000)
   methods steepest
@@ -149,6 +155,11 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.statusItem(/\d+ of 101 runs/).waitFor();
     await code.screenshot('editor-running');
     await code.page.locator('.editor-actions .codicon-debug-stop').click();
+    await code.statusItem(/not run/).waitFor();
+    await code.focusEditor();
+    await code.page.keyboard.press('F5');
+    await code.statusItem(/\d+ of 101 runs/).waitFor();
+    await code.page.keyboard.press('Shift+F5');
     await code.statusItem(/not run/).waitFor();
   });
 

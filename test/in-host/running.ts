@@ -10,6 +10,7 @@ import {
   expectPanel,
   folder,
   lens,
+  lenses,
   open,
   replace,
   withSetting,
@@ -91,15 +92,49 @@ export const running = {
     await lens(uri, /Rerun/);
   },
 
-  async 'lets a run of another file take over the one panel'() {
+  async 'keeps a long run going while another file runs, and shows the file in front'() {
     const first = await open('one.nadir', endless);
     const run = execute('nadir.run');
     await lens(first.uri, /Stop/);
     const second = await open('two.nadir', bowl(2));
-    await execute('nadir.run');
-    assert.equal((await run).outcome, 'stopped');
+    assert.equal((await execute('nadir.run')).outcome, 'finished');
     await expectPanel('Results: two.nadir');
     await expectHints(second.document, ['2: → 2']);
+    await vscode.window.showTextDocument(first.document, vscode.ViewColumn.One);
+    await expectPanel('Results: one.nadir');
+    await (
+      await lens(first.uri, /Stop/)
+    )();
+    assert.deepEqual([(await run).outcome, (await run).replaced], ['stopped', undefined]);
+  },
+
+  async 'keeps a long run going when a typo is saved'() {
+    const { document, uri } = await open('typo.nadir', endless);
+    let ended = false;
+    const run = execute('nadir.run').then((outcome) => ((ended = true), outcome));
+    await lens(uri, /Stop/);
+    await replace(document, 'steepest', 'stepest');
+    assert.equal((await execute('nadir.run')).outcome, 'invalid');
+    assert.equal(ended, false);
+    await lens(uri, /Stop/);
+    await replace(document, endless.replace('steepest', 'stepest'), 'experiment endless { problems wood }');
+    await document.save();
+    assert.equal((await run).replaced, true);
+    await lens(uri, /^1 of 1 converged$/);
+  },
+
+  async 'offers Stop on an objective that an experiment is running'() {
+    const { uri } = await open(
+      'own.nadir',
+      `objective stiff { var x[20000] = 1 minimize sum(i^4 * x[i]^2 for i in 1..20000) }
+       experiment e { methods hz stop when k < 0 limit iterations = 1e8, evaluations = 1e8 }`,
+    );
+    const run = execute('nadir.run');
+    await eventually(async () =>
+      assert.match((await lenses(uri)).map(({ title }) => title).join(), /Stop.*Stop/),
+    );
+    await execute('nadir.stop');
+    assert.equal((await run).outcome, 'stopped');
   },
 
   async 'marks a bad cell of data until it is mended'() {

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { existsSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import {
@@ -7,6 +9,7 @@ import {
   execute,
   expectHints,
   expectPanel,
+  folder,
   hints,
   open,
   replace,
@@ -16,7 +19,7 @@ import {
 } from './support';
 
 /** Long enough for a run to have shown itself, had there been one. */
-const quietSpell = () => sleep(1000);
+const pause = () => sleep(1000);
 
 export const saving = {
   async 'runs on save, beside the editor, which keeps the focus'() {
@@ -34,7 +37,7 @@ export const saving = {
     await withSetting('nadir.runOnSave', false, async () => {
       await replace(document, '- 1', '- 3');
       await document.save();
-      await quietSpell();
+      await pause();
       assert.deepEqual([resultTabs(), await hints(document)], [[], []]);
     });
   },
@@ -48,25 +51,40 @@ export const saving = {
       await vscode.window.tabGroups.close(resultTabs());
       await replace(document, '- 2', '- 3');
       await eventually(() => assert.equal(document.isDirty, false));
-      await quietSpell();
+      await pause();
       await expectPanel();
       await execute('workbench.action.files.save');
       await expectPanel('Results: auto.nadir');
     });
   },
 
-  async 'turns the panel to another file under auto-save only once its text can run'() {
+  async 'turns the panel to a new file under auto-save only once its text can run'() {
     await open('shown.nadir', bowl(1));
     await execute('nadir.run');
-    const { document } = await open('typing.nadir', bowl(1));
+    const { document } = await open('typing.nadir', 'let a = 1\n');
     await withSetting('files.autoSave', 'afterDelay', async () => {
-      await replace(document, '- 1', '- ?');
+      await replace(document, 'let a = 1', bowl('?'));
       await eventually(() => assert.equal(document.isDirty, false));
-      await quietSpell();
+      await pause();
       await expectPanel('Results: shown.nadir');
       await replace(document, '?', '2');
       await expectPanel('Results: typing.nadir');
     });
+  },
+
+  async 'runs again when its data is saved under another spelling of the path'() {
+    const table = await open('real.csv', 'y\n1\n3\n');
+    // Where case counts, a link gives the file its second spelling.
+    if (!existsSync(path.join(folder, 'REAL.CSV'))) symlinkSync('real.csv', path.join(folder, 'REAL.CSV'));
+    const { document } = await open(
+      'spelling.nadir',
+      'objective o { data t = csv("REAL.CSV") var m = 0 minimize sum((m - t.y[i])^2 for i in 1..rows(t)) }',
+    );
+    await execute('nadir.run');
+    await expectHints(document, ['1: → 2']);
+    await replace(table.document, '3', '5');
+    await table.document.save();
+    await expectHints(document, ['1: → 3']);
   },
 
   async 'runs what is on show when its data changes, in the editor or outside it'() {

@@ -54,7 +54,7 @@ describe('the .vsix', () => {
 
   it('carries the licences of what it bundles', () => {
     const notices = text('dist/THIRD-PARTY-NOTICES.txt');
-    for (const name of ['chart.js', 'chevrotain', 'langium', 'preact', 'vscode-languageclient']) {
+    for (const name of ['chart.js', 'birpc', 'preact', 'vscode-languageclient']) {
       expect(notices).toContain(`\n${name} `);
     }
     expect(notices).toContain('Apache License');

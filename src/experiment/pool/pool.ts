@@ -1,5 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import type { Trace } from '../results';
+import { mostWorkers } from '../runtime';
 import type { Share, TaskResult, TaskKind, TaskOf } from './tasks';
 import { Thread } from './thread';
 
@@ -14,7 +15,7 @@ const GROWTH_DELAY_MS = 40;
 export const WARM_WORKERS = 4;
 const IDLE_MS = 60_000;
 /** A job that finds every worker busy gets one more, so that a click or a save never waits for a long run. */
-const SPARE_WORKERS = 3;
+export const SPARE_WORKERS = 3;
 
 /** Tasks of one kind, numbered from 0 in the order in which they should begin. */
 export interface Workload<Kind extends TaskKind> {
@@ -46,7 +47,7 @@ export class Pool {
   private threads: Thread[] = [];
   private jobs: Job[] = [];
   /** Lowered when a worker cannot start, as under a limit on memory or threads. */
-  private maxThreads = Infinity;
+  private maxThreads = mostWorkers();
   private growth?: NodeJS.Timeout;
   private readonly shrinking = setTimeout(() => this.shrink(), IDLE_MS).unref();
   private readonly memoryBudget = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;

@@ -49,7 +49,7 @@ export class Thread {
     script: string,
     private readonly changed: () => void,
   ) {
-    const resourceLimits = { stackSizeMb: 16, maxYoungGenerationSizeMb: 48 };
+    const resourceLimits = { stackSizeMb: 16, codeRangeSizeMb: 64 };
     const worker = (this.worker = new Worker(script, {
       workerData: this.cells,
       execArgv: [],
