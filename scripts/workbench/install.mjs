@@ -6,9 +6,11 @@ import { findProgram, npm, root, run } from '../commands.mjs';
 // Holds VS Code 1.100, the oldest that the extension supports and the last that runs on Node 20.
 const version = '4.100.3';
 
+export const workbenchFolder = path.resolve(process.env.NADIR_WORKBENCH ?? path.join(root, '.workbench'));
+
 /** Sets the workbench up unless that has been done, and returns its folder. */
 export function installWorkbench() {
-  const folder = path.resolve(process.env.NADIR_WORKBENCH ?? path.join(root, '.workbench'));
+  const folder = workbenchFolder;
   const stamp = path.join(folder, `installed-${version}`);
   if (existsSync(stamp)) return folder;
 

@@ -41,6 +41,7 @@ export function activate(context: vscode.ExtensionContext): void {
     showRunDiagnostics(runner),
     values,
     panel.onDidChangeShown(() => values.clear()),
+    panel.onDidHide(() => values.clear()),
     vscode.window.onDidChangeActiveTextEditor((editor) => controller.follow(editor?.document)),
     vscode.workspace.onDidGrantWorkspaceTrust(() => controller.trustGranted()),
     vscode.workspace.onDidCloseTextDocument((document) => controller.documentClosed(document)),

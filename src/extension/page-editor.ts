@@ -97,13 +97,12 @@ export function pageEditor(
     return editor?.viewColumn ?? (panel.column === One ? Two : One);
   }
 
-  const editor = {
-    post: (message: string) => panel.post(results, message),
-    command: (command: string) =>
-      void vscode.commands.executeCommand(`nadir.${command}`, results.uri, results.scope),
+  return {
+    post: (message) => panel.post(results, message),
+    command: (command) => void vscode.commands.executeCommand(`nadir.${command}`, results.uri, results.scope),
     reveal: reportingErrors(reveal),
     save: reportingErrors(save),
-    retime: (experiment: string) => results.retime(experiment),
+    retime: (experiment) => results.retime(experiment),
     keep,
     showValues: reportingErrors(showValues),
     assets: async () => ({
@@ -114,5 +113,4 @@ export function pageEditor(
       style: await bundle('webview.css'),
     }),
   };
-  return editor;
 }

@@ -1,12 +1,10 @@
 import * as vscode from 'vscode';
-import { encode } from '../report/wire';
 import { panelHtml } from '../webview/panel-html';
-import type { PageMessage } from '../webview/protocol';
 import type { FileResults } from './file-results';
 
 export const PANEL_TYPE = 'nadir.results';
 
-/** The one results panel, which shows the document that was run last. It never takes the focus. */
+/** The one results panel, which shows the document in front. It never takes the focus. */
 export class ResultsPanel {
   /** Undefined while the panel is closed. */
   shown?: FileResults;
@@ -15,6 +13,9 @@ export class ResultsPanel {
   private panel?: vscode.WebviewPanel;
   private readonly changes = new vscode.EventEmitter<void>();
   readonly onDidChangeShown = this.changes.event;
+  private readonly hidings = new vscode.EventEmitter<void>();
+  /** Another tab has come in front of it, and VS Code has destroyed its page. */
+  readonly onDidHide = this.hidings.event;
 
   constructor(private readonly extensionUri: vscode.Uri) {}
 
@@ -30,7 +31,7 @@ export class ResultsPanel {
     panel.title = `Results: ${results.name}`;
     this.setShown(results);
     // A new page says this itself.
-    if (wasOpen) results.connection.receive(encode({ kind: 'ready' } satisfies PageMessage));
+    if (wasOpen) results.connection.announce();
   }
 
   /** Brings the panel to the front, but never in front of the code being edited. */
@@ -67,6 +68,7 @@ export class ResultsPanel {
       script: address('webview.js'),
       style: address('webview.css'),
     });
+    panel.onDidChangeViewState(() => panel.visible || this.hidings.fire());
     panel.onDidDispose(() => {
       this.panel = undefined;
       this.dismissed = true;

@@ -2,6 +2,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { EngineClient } from '../../src/experiment/client';
+import { Store } from '../../src/experiment/store/store';
 import { DIST, folderWith, numbersOf, SLOW, until, VALLEY } from '../experiment/harness';
 import { begin, jsonRuns, runsOf } from './harness';
 import { slurmIsInstalled, startSlurm } from './local-slurm';
@@ -116,7 +117,10 @@ describe.skipIf(skipped)('on a real Slurm', () => {
     const local = await jsonRuns(folder);
     const timed = runsOf(await submit(folder, '--slurm=1', '--retime').done);
     expect(numbersOf(timed)).toEqual(numbersOf(local));
-    expect(timed.map(({ repeats }) => repeats >= 3)).toEqual([true, true]);
+    const medians = [];
+    const visit = (_, decode) => decode().summary.repeats >= 3 && medians.push(decode().summary.seconds);
+    Array.from(new Store(join(folder, '.nadir-results')).read(visit));
+    expect(timed.map(({ seconds }) => seconds).sort()).toEqual(medians.sort());
   });
 
   it('outlives a closed terminal, and is picked up by the next run', async () => {

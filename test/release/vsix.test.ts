@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { strFromU8, unzipSync } from 'fflate';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { root } from '../../scripts/commands.mjs';
+import { root, run } from '../../scripts/commands.mjs';
 import { packageExtension } from '../../scripts/vsix.mjs';
 
 const scratch = mkdtempSync(path.join(tmpdir(), 'nadir-vsix-'));
@@ -34,8 +34,16 @@ describe('the .vsix', () => {
       ),
       ...['package.json', 'readme.md', 'LICENSE.txt', 'dist/THIRD-PARTY-NOTICES.txt'],
     ]);
-    const rest = names.filter((name) => !/^(examples\/.*\.(nadir|csv)|dist\/manual\/\w+\.md)$/.test(name));
-    expect(rest.sort()).toEqual([...expected].sort());
+    const rest = names.filter(
+      (name) => !/^(examples\/[^.]*\.\w+|media\/walkthrough\/.*|dist\/manual\/[\w-]+\.md)$/.test(name),
+    );
+    expect(rest.sort()).toEqual(
+      [...expected].filter((name) => !name.startsWith('media/walkthrough/')).sort(),
+    );
+    expect(names).toEqual(expect.arrayContaining([...expected]));
+    expect(names).toEqual(
+      expect.arrayContaining(run('git', ['ls-files', 'examples'], { stdio: 'pipe' }).trim().split('\n')),
+    );
     expect(names).toEqual(expect.arrayContaining(['examples/first.nadir', 'dist/manual/editor.md']));
   });
 
