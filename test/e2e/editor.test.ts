@@ -182,9 +182,10 @@ describe('writing a method', () => {
   it('formats its blocks, and shows the types of its names', async () => {
     await code.command('View: Close All Editors');
     await code.open('steps.nadir');
+    await code.lens('Compare with the standard methods').waitFor();
     await code.command('Format Document');
     await expect.poll(source).toContain('    if dot(s, y) > 0 { push s to S  push y to Y }');
-    await (await hoverAt(16, 33)).getByText('history of vectors').waitFor();
+    await (await hoverAt(16, 34)).getByText('history of vectors').waitFor();
     await code.screenshot('editor-type');
     await press('Escape');
   });

@@ -10,12 +10,14 @@ export const TOO_DEEP = `This is built up too deeply: the limit is ${MAX_DEPTH} 
 /** As in `points[i].x[j]`. */
 const MAX_SELECTORS = 8;
 
-const [OR, AND, COMPARISON, SUM, PRODUCT, POWER] = [1, 2, 3, 4, 5, 6];
+/** From the loosest to the tightest. */
 const LEVELS = new Map(
   ['or', 'and', '== != < <= > >=', '+ -', '* / %', '^'].flatMap((operators, i) =>
-    operators.split(' ').map((operator) => [operator, OR + i] as const),
+    operators.split(' ').map((operator) => [operator, i + 1] as const),
   ),
 );
+
+const [OR, COMPARISON, SUM, POWER] = ['or', '==', '+', '^'].map((operator) => LEVELS.get(operator)!);
 
 export function expression(stream: TokenStream): Node {
   return climb(stream, OR);
