@@ -183,7 +183,7 @@ describe('writing a method', () => {
     await code.command('View: Close All Editors');
     await code.open('steps.nadir');
     await code.lens('Compare with the standard methods').waitFor();
-    await code.command('Format Document');
+    await press(process.platform === 'linux' ? 'Control+Shift+I' : 'Shift+Alt+F');
     await expect.poll(source).toContain('    if dot(s, y) > 0 { push s to S  push y to Y }');
     await (await hoverAt(16, 34)).getByText('history of vectors').waitFor();
     await code.screenshot('editor-type');

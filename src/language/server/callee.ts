@@ -11,7 +11,7 @@ import { STATEMENTS } from '../statements';
 import { isSymbol, isWord } from '../syntax/tokens';
 import { type Builtin, LIMITS, RANDOM_STARTS } from '../vocabulary';
 import type { Cursor, Frame } from './cursor';
-import { FILE_CALLS, FIT_DOMAINS, specialCallsAt } from './special-calls';
+import { FILE_CALLS, FIT_MEANINGS, specialCallsAt } from './special-calls';
 import { builtinsAt, namesAt } from './visible';
 
 /** What may be written at some place. */
@@ -57,10 +57,9 @@ export function expectedAt(cursor: Cursor): { expected: Expected; callee?: Calle
   };
 
   const [top, ...inner] = frames;
-  const clause = (domains: readonly Domain[]): Callee => byName(keyword, { role: 'word' }, domains, top);
-  if (keyword === 'limit') expected = enter(clause(LIMITS));
+  if (keyword === 'limit') expected = enter(byName(keyword, { role: 'word' }, LIMITS, top));
   if (before.findLast((token) => isWord(token, 'with', 'where'))?.text === 'with')
-    expected = enter(clause(FIT_DOMAINS));
+    expected = enter(byName(keyword, { role: 'word' }, [], top, FIT_MEANINGS));
   const option =
     keyword !== 'search' && isSymbol(before[1], '=') && METHOD_OPTIONS.find(({ name }) => name === keyword);
   if (option) expected = valueOf(option);

@@ -97,12 +97,13 @@ export function builtinsAt(cursor: Cursor): Map<string, Builtin> {
   const subject = subjectAt(cursor);
   const found = new Map([...BUILTINS].filter(([, { ofVectors }]) => !ofVectors));
   if (!subject) return found;
-  if (subject !== 'function') found.delete('rows');
   for (const [name, builtin] of ALGORITHM_BUILTINS) {
     if (subject !== 'function' && builtin.only?.includes(subject) === false) continue;
-    const other = found.get(name);
-    // `min(v)` beside `min(a, b)`.
-    found.set(name, other ? { ...other, summary: `${other.summary} Or: ${builtin.summary}` } : builtin);
+    const other = ['min', 'max', 'sum'].includes(name) && found.get(name);
+    found.set(
+      name,
+      other ? { ...other, summary: `${other.summary} Of a vector or a history: ${name}(v).` } : builtin,
+    );
   }
   return found;
 }
