@@ -114,6 +114,7 @@ export function methodStyles(plan: ExperimentPlan, slots: Slots): Style[] {
     const last = sizes.get(name)! - 1;
     // Few values stay near the hue itself.
     const tint = last > 0 ? ((2 * places[at]) / last - 1) * Math.min(1, 0.45 + last / 8) : undefined;
-    return { slot: slotOf.get(name)!, tint };
+    // The dashes of many curves side by side would be noise.
+    return { slot: slotOf.get(name)!, tint, solid: last >= 3 };
   });
 }

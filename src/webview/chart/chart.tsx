@@ -136,7 +136,7 @@ export function Chart({
         {curves === 0 && <p class="placeholder">{error ?? waiting}</p>}
         {!zoom && !small && curves > 0 && (
           <span class="zoom-hint" title={HELP}>
-            {dragStart ? 'Drag the start; scroll to zoom' : 'Drag or scroll to zoom'}
+            Drag or scroll to zoom
           </span>
         )}
         {zoom && curves > 0 && (

@@ -62,7 +62,7 @@ export function Legend({ glyphs = [] }: { glyphs?: Glyph[] }): VNode {
   function entry(methods: number[], text: string, short = false): VNode {
     const [first] = methods;
     const { label, call } = plan.methods[first];
-    const style = methods.length > 1 ? { slot: subject.styles[first].slot } : subject.styles[first];
+    const style = methods.length > 1 ? { ...subject.styles[first], tint: undefined } : subject.styles[first];
     const bringForward = (): void => point(methods.length === 1 ? first : undefined);
     return (
       <button

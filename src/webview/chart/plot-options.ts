@@ -29,6 +29,7 @@ export function dataset(
 ): ChartDataset<'line', { x: number; y: number }[]> {
   const { label, style, shape, points } = series;
   const color = paintOf(style, theme, emphasis);
+  const isFaint = style.solid && style.tint !== undefined;
   const forward = isEmphasised(style, emphasis);
   return {
     label,
@@ -38,14 +39,14 @@ export function dataset(
     borderColor: color,
     backgroundColor: color,
     borderDash: lineStyle(style, theme.shade).dash,
-    borderWidth: forward ? 2.75 : shape === 'path' || style.tint !== undefined ? 1.4 : 1.75,
+    borderWidth: forward ? 2.75 : isFaint ? 1 : shape === 'path' ? 1.4 : 1.75,
     borderJoinStyle: 'round',
     pointRadius: 0,
     pointHoverRadius: shape === 'hidden' ? 0 : 3.5,
     pointHitRadius: shape === 'hidden' ? 40 : 14,
     clip: 0,
     // Later methods lie over earlier ones, as in the exports, so that dashes show on top of the solid line.
-    order: forward ? -Infinity : -figure.series.indexOf(series),
+    order: forward ? -Infinity : isFaint ? 1 : -figure.series.indexOf(series),
   };
 }
 

@@ -177,17 +177,23 @@ export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
           />
           <EventMarks events={events} total={total} />
         </span>
-        <span class="position" style={{ minWidth: `${2 * String(total).length + 3}ch` }}>
-          {at ? `${at.iteration} / ${total}` : 'Step through'}
-        </span>
-        {at && (
-          <Action
-            icon="close"
-            label="Stop stepping"
-            title="Stop stepping (Escape)"
-            iconOnly
-            onClick={close}
-          />
+        {at ? (
+          <>
+            <span class="position" style={{ minWidth: `${2 * String(total).length + 3}ch` }}>
+              {at.iteration} / {total}
+            </span>
+            <Action
+              icon="close"
+              label="Stop stepping"
+              title="Stop stepping (Escape)"
+              iconOnly
+              onClick={close}
+            />
+          </>
+        ) : (
+          <button class="link position" onClick={() => jump(0)}>
+            Step through
+          </button>
         )}
       </div>
       <ReplayProgress stepping={stepping} />

@@ -82,15 +82,21 @@ export function runTooltip(
   return lines.filter(Boolean).join('\n') || undefined;
 }
 
-export function FallbackNotes({ notes }: { notes: FallbackNote[] }): VNode {
+export function FallbackNotes({ notes }: { notes: FallbackNote[] }): VNode | null {
+  if (notes.length === 0) return null;
+  const lines = notes.map(({ text, span }) => (
+    <p>
+      {FALLBACK_MARK} {text} {span && <SourceLink span={span} text={lineName(span)} />}
+    </p>
+  ));
+  if (notes.length <= 2) return <div class="note caution">{lines}</div>;
   return (
-    <>
-      {notes.map(({ text, span }) => (
-        <p class="note caution">
-          {FALLBACK_MARK} {text} {span && <SourceLink span={span} text={lineName(span)} />}
-        </p>
-      ))}
-    </>
+    <details class="note caution">
+      <summary>
+        {FALLBACK_MARK} {notes.length} methods fell back to −g in over a tenth of the iterations of a run.
+      </summary>
+      {lines}
+    </details>
   );
 }
 

@@ -187,6 +187,7 @@ export function ContourView(): VNode {
             <UnknownPicker label={name} problem={info} value={plane[axis]} onChange={choose(axis)} />
           ))}
         {n === 2 && <SlidersToggle />}
+        {n === 2 && host.editor && <span class="hint">Drag the square to move the start.</span>}
       </div>
       <Chart
         name={NAME}
