@@ -35,11 +35,7 @@ export function fallbackNotes(
     const where = problems.length > 1 ? ` on ${plural(marked.length, 'problem')}` : '';
     const { cause, span } = usualCause(marked) ?? {};
     const text = `${plan.methods[method].label} fell back to −g in ${count}${where}.`;
-    return {
-      method,
-      text: cause ? `${text} ${cause[0].toUpperCase()}${cause.slice(1).replace(/\.?$/, '.')}` : text,
-      span,
-    };
+    return { method, text: cause ? `${text} ${cause.replace(/\.?$/, '.')}` : text, span };
   });
 }
 

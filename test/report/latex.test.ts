@@ -7,7 +7,7 @@ import type { Axis, Point } from '../../src/report/figures/figure';
 import { escapeLatex } from '../../src/report/formats/latex-text';
 import { clipped } from '../../src/report/formats/pgf-axes';
 import { pgfplots } from '../../src/report/formats/pgfplots';
-import { context, experiment, FAILED, trace } from './support';
+import { context, experiment, FAILED, swept, trace } from './support';
 
 const LABELS = [
   '<b>&_%',
@@ -89,6 +89,25 @@ it.skipIf(!hasTex)('gives tables and plots that pdflatex sets within the margins
     ...[one, few, many].map((results) => exportResults({ format: 'latex' }, context(results))),
     ...(['profile', 'data-profile', 'convergence'] as const).map((chart) =>
       exportResults({ format: 'pgfplots', chart }, context(many, traces)),
+    ),
+    ...[{ t: [1, 2, 3, 4] }, { a: [1, 1, 2, 2], b: [5, 7, 5, 7] }].map((columns) =>
+      exportResults(
+        { format: 'pgfplots', chart: 'sweep' },
+        context(swept(experiment(LABELS, rows(9)), columns)),
+      ),
+    ),
+    ...(['contour', 'fit'] as const).map((chart) =>
+      exportResults(
+        { format: 'pgfplots', chart },
+        context(experiment(['a'], [[1]], { fit: true }), [
+          trace([13, 0], {
+            path: [
+              [-3, 2],
+              [0, 0],
+            ],
+          }),
+        ]),
+      ),
     ),
     plotOf(axis('linear', 0, 2), axis('log', 998, 1052), [0, 1050], [2, 1000]),
     plotOf(axis('linear', 5, 5.5), axis('log', 1e-3, 2e-3), [0, 1e30], [5.2, 1.5e-3], [9000, 1e-30]),

@@ -95,6 +95,26 @@ export function engineOver(traces: Trace[], x = [1, 2]) {
     detail: async (_, index) => detail(index),
     details: async (_, indices) => indices.map(detail),
     solution: async () => Float64Array.from({ length: 3000 }, (_, at) => at / 3),
+    async fit() {
+      const x = [19723, 19724, 19725, 19726];
+      const line = (offset: number) => x.map((_, at) => at + offset);
+      const columns = {
+        predictors: [{ name: 'day_%', date: true, values: x }],
+        observed: { name: '<y>', values: [0, 1.2, 1.8, 3] },
+      };
+      const curve = { x, y: line(0), low: line(-0.3), high: line(0.3) };
+      return [
+        {
+          span,
+          rows: 4,
+          ...columns,
+          predicted: line(0),
+          residuals: [0, 0.2, -0.2, 0],
+          sigma: [1, 1, 1, 1],
+          curve,
+        },
+      ];
+    },
     async contour(_, __, window) {
       const along = ([low, high], at, count) => low + ((high - low) * at) / (count - 1);
       const { columns, rows } = window;

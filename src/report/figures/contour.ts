@@ -90,7 +90,7 @@ function labelPlace({ x, y }: Zoom, rings: Point[][], labels: Point[], paths: Po
     .flat()
     .filter((_, at) => at % 6 === 0)) {
     if (!inside(point[0], x) || !inside(point[1], y)) continue;
-    const room = Math.min(nearest(point, labels), 2.5 * nearest(point, paths));
+    const room = Math.min(nearest(point, labels), 2 * nearest(point, paths));
     if (room > best.room) best = { point, room };
   }
   return best.point;
@@ -158,7 +158,19 @@ export function pathFigure(subject: TracedSubject, plane: [number, number] = [0,
 }
 
 export function withContours(paths: Figure, grid: ContourGrid, sign: number): Figure {
-  const iterates = paths.series.flatMap(({ points }) => points.slice(0, 40));
+  // The first steps are the long ones, so points along them stand for the whole of a path.
+  const iterates = paths.series
+    .slice(0, 5)
+    .flatMap(({ points }) =>
+      points
+        .slice(1, 30)
+        .flatMap(([x, y], at) =>
+          [0, 0.33, 0.67].map((share): Point => [
+            x + share * (points[at][0] - x),
+            y + share * (points[at][1] - y),
+          ]),
+        ),
+    );
   const notes = [
     grid.violation?.some((value) => value > 0) && 'Red shading is not feasible.',
     grid.equalities?.length && 'An equality holds along a dashed red line.',

@@ -120,7 +120,7 @@ export function scaling(subject: Subject, { parameter, families }: ProblemSweep,
     families.length === 1
       ? 'Only runs that converged are shown.'
       : common.length > 0
-        ? `The geometric mean over the ${common.length} of ${plural(families.length, 'problem')} that every method solved at every ${parameter}.`
+        ? `The geometric mean over the ${plural(common.length, 'problem')}${common.length < families.length ? `, of ${families.length},` : ''} that every method solved at every ${parameter}.`
         : `Each curve is the geometric mean over the problems that its method solved at every ${parameter}, so their heights cannot be compared.`,
     cost === 'seconds' && machineWarning(results),
   ];

@@ -9,7 +9,7 @@ export interface Column<Row> {
   align?: 'left';
   /** Of the second column: it stays in sight beside the first. */
   pinned?: boolean;
-  /** It is left out of a narrow panel. */
+  /** It is left out where the table would not fit otherwise. */
   optional?: boolean;
   cell(row: Row): ComponentChildren;
   tooltip?(row: Row): string | undefined;

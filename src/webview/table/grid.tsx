@@ -5,7 +5,7 @@ import { Icon } from '../icons';
 import { useScene } from '../scene';
 import type { Sort } from '../view-state';
 import { columnClass, sortedRows, type Column } from './column';
-import { ROW_HEIGHT, useMedia, useSteadyWidths, useWindow } from './windowing';
+import { ROW_HEIGHT, useOverflow, useSteadyWidths, useWindow } from './windowing';
 
 interface GridProps<Row> {
   label: string;
@@ -26,12 +26,12 @@ const SHORT = 6;
 export function Grid<Row>(props: GridProps<Row>): VNode {
   const { label, rows, footer = [], methodOf, sort, onSort } = props;
   const { point } = useScene();
-  const narrow = useMedia('(width < 560px)');
+  const scroller = useRef<HTMLDivElement>(null);
+  const narrow = useOverflow(scroller, `${props.columns.length} ${rows.length}`);
   const columns = useMemo(
     () => props.columns.filter(({ optional }) => !optional || !narrow),
     [props.columns, narrow],
   );
-  const scroller = useRef<HTMLDivElement>(null);
   const activeId = useId();
   const [cursor, setCursor] = useState({ row: 0, column: 0, byKey: false });
   const sorted = useMemo(() => sortedRows(rows, columns, sort), [rows, sort, columns]);

@@ -47,13 +47,20 @@ export function useSteadyWidths(scroller: RefObject<HTMLElement | null>, layout:
   }, [layout]);
 }
 
-export function useMedia(query: string): boolean {
-  const [matches, setMatches] = useState(() => matchMedia(query).matches);
+/** Whether the table has been too wide for its place. It is tried again when the place or the `layout` changes. */
+export function useOverflow(scroller: RefObject<HTMLElement | null>, layout: string): boolean {
+  const [width, setWidth] = useState(0);
+  const [failed, setFailed] = useState<string>();
+  const key = `${width} ${layout}`;
   useLayoutEffect(() => {
-    const list = matchMedia(query);
-    const refresh = (): void => setMatches(list.matches);
-    list.addEventListener('change', refresh);
-    return () => list.removeEventListener('change', refresh);
-  }, [query]);
-  return matches;
+    const element = scroller.current!;
+    const observer = new ResizeObserver(() => setWidth(element.offsetWidth));
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, []);
+  useLayoutEffect(() => {
+    const { scrollWidth, clientWidth } = scroller.current!;
+    if (scrollWidth > clientWidth + 1) setFailed(key);
+  });
+  return failed === key;
 }
