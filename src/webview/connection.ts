@@ -74,7 +74,6 @@ export class PageConnection {
 
   /** Call with each message from the page. */
   receive(text: string): void {
-    if (text === '{"kind":"ready"}') return this.announce();
     this.deliver?.(text);
   }
 

@@ -79,5 +79,3 @@ export function connectToHost(
     eventNames: ['ready', 'command', 'retime', 'reveal', 'stopReplay', 'showValues', 'export', 'save'],
   });
 }
-
-export type PageMessage = { kind: 'ready' };
