@@ -32,19 +32,13 @@ export function recordingImports(
   };
   return {
     recordNumber(index, value) {
-      const { name, span, type } = recordedNames[index];
-      const isNumber = type === 'number';
-      recorder.value(
-        name,
-        span,
-        () => (isNumber ? { type, value } : { type: 'condition', value: value !== 0 }),
-        isNumber,
+      const { type } = recordedNames[index];
+      recorder.value(recordedNames[index], () =>
+        type === 'number' ? { type, value } : { type: 'condition', value: value !== 0 },
       );
     },
-    recordReference(index, block) {
-      const { name, span, type } = recordedNames[index];
-      recorder.value(name, span, () => show(type, block), false);
-    },
+    recordReference: (index, block) =>
+      recorder.value(recordedNames[index], () => show(recordedNames[index].type, block)),
     recordRestart: (site) => recorder.event('restart', methodSites[site]),
     recordFallback(cause) {
       const span = methodSites[machine.get('searchSite')];

@@ -1,4 +1,5 @@
 /** What a run shows of itself when it is computed again. Values of f and its slopes have the user's sign. */
+import type { RecordedName } from '../../compiler/algorithm/translate/statements';
 import type { Span } from '../../language/model';
 
 export interface ReplayEvent {
@@ -101,5 +102,5 @@ export interface Recorder {
   iterate(iterate: RecordedIterate): boolean;
   event(kind: ReplayEvent['kind'], span?: Span): void;
   /** A statement or a report has given a name a value, which `read` fetches during the call. */
-  value(name: string, span: Span, read: () => ShownValue, isNumber: boolean): void;
+  value(of: RecordedName, read: () => ShownValue): void;
 }

@@ -279,7 +279,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     const { name, value: term } = this.algorithm.reports[index];
     const value = this.writer.leaf(this.expression(term));
     storeInRow(this.writer, Row.reports + index, value);
-    this.record(name, term.span, 'number', value);
+    this.record(`${name}#report`, term.span, 'number', value);
   }
 
   /** Makes a point the iterate. */

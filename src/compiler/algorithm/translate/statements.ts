@@ -29,6 +29,8 @@ export interface Variant {
 export interface RecordedName {
   name: string;
   span: Span;
+  /** The same for all statements that set one variable. */
+  declaration: Span;
   type: ValueType;
 }
 
@@ -41,6 +43,7 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
   protected readonly pushed = new Set<Expression>();
   /** What `return` does here. */
   protected onReturn?: (value: Term) => void;
+  private readonly declarations = new Map<string, Span>();
   private readonly loops: Label[] = [];
 
   constructor(
@@ -75,7 +78,9 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
     const held =
       value.type === 'matrix' ? value.form === 'stored' && !value.transposed && value.columns : value;
     if (!this.variant.isRecorded || !held || (held.type === 'vector' && type !== 'vector')) return;
-    const index = this.recordedNames.push({ name: writtenName(name), span, type }) - 1;
+    const declaration = this.declarations.get(name) ?? span;
+    this.declarations.set(name, declaration);
+    const index = this.recordedNames.push({ name: writtenName(name), span, declaration, type }) - 1;
     this.writer.call(held.type === 'number' ? recordNumber : recordReference, index, held);
   }
 

@@ -1,0 +1,94 @@
+import type { RecordedName } from '../../compiler/algorithm/translate/statements';
+import type { Problem } from '../../compiler/problem';
+import type { Arena } from '../../compiler/wasm/arena';
+import type { HistoryRequest, Recorder, ReplayEvent, RunHistory } from '../compiled/replay-types';
+import { solve } from '../solve';
+import type { Observer, Settings } from '../types';
+
+/** The method's numbers that were met last are dropped, if all would be more than this many values. */
+const MAX_VALUES = 2e7;
+
+interface Variable {
+  of: RecordedName;
+  latest: number;
+  values: number[];
+}
+
+/** Runs again, and keeps every iterate. The time limit does not hold, so limit the iterations or evaluations. */
+export function replayHistory(
+  problem: Problem,
+  arena: Arena,
+  settings: Settings,
+  { plane }: HistoryRequest,
+  observer: Observer = {},
+): RunHistory {
+  const columns = { f: [], gradientNorm: [], evaluations: [], stepLength: [], x1: [], x2: [] } as Record<
+    string,
+    number[]
+  >;
+  const events: ReplayEvent[] = [];
+  const byName = new Map<RecordedName, Variable>();
+  const byDeclaration = new Map<string, Variable>();
+  const kept: Variable[] = [];
+  const iteration = (): number => Math.max(0, columns.f.length - 1);
+  const closeStep = (): void => {
+    while (kept.length * columns.f.length > MAX_VALUES) kept.pop()!.values = [];
+    for (const { values, latest } of kept) values.push(latest);
+  };
+  const variableOf = (of: RecordedName): Variable => {
+    const key = `${of.declaration.file} ${of.declaration.start} ${of.name}`;
+    if (!byDeclaration.has(key)) {
+      byDeclaration.set(key, { of, latest: 0, values: Array<number>(iteration()).fill(NaN) });
+      kept.push(byDeclaration.get(key)!);
+    }
+    return byName.set(of, byDeclaration.get(key)!).get(of)!;
+  };
+  const event: Recorder['event'] = (kind, span) => {
+    const last = events.findLast((other) => other.kind === kind || other.iteration < iteration());
+    if (last?.kind !== kind || last.iteration < iteration())
+      events.push({ iteration: iteration(), kind, span });
+  };
+
+  const recorder: Recorder = {
+    iterate({ x, f, gradientNorm, evaluations, stepLength }) {
+      if (columns.f.length > 0) closeStep();
+      columns.f.push(problem.sign * f + 0);
+      columns.gradientNorm.push(gradientNorm);
+      columns.evaluations.push(evaluations);
+      columns.stepLength.push(stepLength);
+      plane?.forEach((unknown, i) => columns[`x${i + 1}`].push(x[unknown]));
+      return false;
+    },
+    event,
+    value(of, read) {
+      const shown = of.type === 'number' && read();
+      if (!shown || shown.type !== 'number') return;
+      (byName.get(of) ?? variableOf(of)).latest = shown.value;
+      // The library tries formulas that may fail, and tests their results.
+      if (!Number.isFinite(shown.value) && !of.span.file.startsWith('nadir-library:'))
+        event('not_finite', of.span);
+    },
+  };
+  const limits = { ...settings.limits, seconds: Infinity };
+  const { status } = solve(problem, arena, { ...settings, limits }, { ...observer, recorder });
+  if (columns.f.length > 0) closeStep();
+
+  const [f, gradientNorm, evaluations, stepLength, x1, x2] = Object.values(columns).map((column) =>
+    Float64Array.from(column),
+  );
+  const numbers = kept.map(({ of, values }) => ({
+    name: of.name,
+    span: of.declaration,
+    values: Float64Array.from(values),
+  }));
+  return {
+    f,
+    gradientNorm,
+    evaluations,
+    stepLength,
+    path: plane && [x1, x2],
+    numbers,
+    events,
+    complete: status !== 'cancelled',
+  };
+}

@@ -1,0 +1,162 @@
+import type { RecordedName } from '../../compiler/algorithm/translate/statements';
+import type { Problem } from '../../compiler/problem';
+import type { Arena, Vector } from '../../compiler/wasm/arena';
+import type { MethodCall } from '../../language/algorithm';
+import type {
+  RecordedIterate,
+  Recorder,
+  ReplayEvent,
+  StepDetail,
+  StepRequest,
+  TrialPoint,
+  VariableValue,
+} from '../compiled/replay-types';
+import { solve } from '../solve';
+import type { Observer, Settings } from '../types';
+
+/** Of one step: so many trial points are kept, as long as they hold no more than so many numbers. */
+const MAX_TRIALS = 200;
+const MAX_NUMBERS = 2e7;
+const LINE_SAMPLES = 80;
+
+interface Evaluation {
+  x: Float64Array;
+  f: number;
+  g?: Float64Array;
+}
+
+const dot = (u: Float64Array, v: Float64Array): number => u.reduce((sum, item, i) => sum + item * v[i], 0);
+const isEqual = (u: Float64Array, v: Float64Array): boolean => u.every((item, i) => Object.is(item, v[i]));
+
+/** Runs again as far as one step, and looks into it. Undefined if the run does not get that far. */
+export function replayStep(
+  problem: Problem,
+  arena: Arena,
+  settings: Settings,
+  { iteration, plane }: StepRequest,
+  observer: Observer = {},
+): StepDetail | undefined {
+  const { n, sign } = problem;
+  let from: RecordedIterate | undefined;
+  let to: RecordedIterate | undefined;
+  let k = -1;
+  const evaluations: Evaluation[] = [];
+  const events: ReplayEvent[] = [];
+  const values = new Map<RecordedName, VariableValue>();
+
+  const note = (at: Vector, f: number, gradient?: Vector): number => {
+    if (k !== iteration || evaluations.length >= Math.min(MAX_TRIALS, MAX_NUMBERS / n)) return f;
+    const x = arena.view(at, n);
+    const known =
+      evaluations.find((other) => isEqual(other.x, x)) ??
+      evaluations[evaluations.push({ x: x.slice(), f }) - 1];
+    known.g ??= gradient && arena.view(gradient, n).slice();
+    return f;
+  };
+  const watched: Problem = Object.create(problem, {
+    native: { value: undefined },
+    value: { value: (x: Vector) => note(x, problem.value(x)) },
+    evaluate: { value: (x: Vector, g: Vector) => note(x, problem.evaluate(x, g), g) },
+  });
+  const recorder: Recorder = {
+    iterate(iterate) {
+      if (++k < iteration) return false;
+      const copy = { ...iterate, x: iterate.x.slice(), g: iterate.g.slice() };
+      if (k === iteration) from = copy;
+      else to = copy;
+      return k > iteration;
+    },
+    event: (kind, span) => void (k === iteration && events.push({ iteration, kind, span })),
+    value(of, read) {
+      // Reading a vector takes a pass, so one is read only near the step, or at the start.
+      const isNear = k >= iteration - 1 || k === 0 || of.type === 'number' || of.type === 'condition';
+      values.delete(of);
+      if (isNear) values.set(of, { name: of.name, span: of.span, value: read() });
+    },
+  };
+  const limits = { ...settings.limits, seconds: Infinity };
+  const { status } = solve(watched, arena, { ...settings, limits }, { ...observer, recorder });
+  if (!from || (status === 'cancelled' && !to)) return undefined;
+
+  const { x, g } = from;
+  const inPlane = (v: Float64Array, factor = 1): [number, number] | undefined =>
+    plane && [factor * v[plane[0]], factor * v[plane[1]]];
+  const alpha = to && to.stepLength > 0 ? to.stepLength : 1;
+  const d = (to ?? evaluations[0])?.x.map((item, i) => (item - x[i]) / alpha) ?? new Float64Array(n);
+  const trials = evaluations
+    .filter((trial) => !isEqual(trial.x, x))
+    .map((trial): TrialPoint => {
+      const s = trial.x.map((item, i) => item - x[i]);
+      const along = dot(s, d) / dot(d, d);
+      return {
+        alpha: along,
+        f: sign * trial.f,
+        slope: trial.g && sign * dot(trial.g, d),
+        isOnLine: along * dot(s, d) >= (1 - 1e-6) * dot(s, s),
+        accepted: to !== undefined && isEqual(trial.x, to.x),
+        inPlane: inPlane(trial.x),
+      };
+    });
+  const steps = [0, alpha, ...trials.filter(({ isOnLine }) => isOnLine).map((trial) => trial.alpha)];
+  return {
+    iteration,
+    x,
+    f: sign * from.f + 0,
+    gradientNorm: from.gradientNorm,
+    step: to && {
+      alpha,
+      slope: sign * dot(g, d),
+      line: sampleLine(problem, arena, x, d, steps),
+      conditions: conditionsOf(settings.method),
+    },
+    trials,
+    inPlane: plane && { x: inPlane(x)!, gradient: inPlane(g, sign)!, direction: to && inPlane(d) },
+    // A function that is called from several places shows its latest call.
+    variables: [
+      ...new Map(
+        [...values.values()].map((one) => [`${one.span.file} ${one.span.start} ${one.name}`, one]),
+      ).values(),
+    ],
+    events,
+  };
+}
+
+/** A little past the farthest step, and more closely around the one that was taken. It keeps within the bounds. */
+function sampleLine(
+  problem: Problem,
+  arena: Arena,
+  x: Float64Array,
+  d: Float64Array,
+  steps: number[],
+): { alpha: number[]; f: number[] } {
+  const { n, sign, bounds } = problem;
+  const grid = (low: number, high: number): number[] =>
+    Array.from({ length: LINE_SAMPLES / 2 + 1 }, (_, i) => low + (high - low) * (i / (LINE_SAMPLES / 2)));
+  const alpha = [
+    ...new Set([...grid(Math.min(...steps), 1.15 * Math.max(...steps)), ...grid(0, 2.2 * steps[1])]),
+  ].sort((a, b) => a - b);
+  const point = arena.allocate(n);
+  const f = alpha.map((step) => {
+    const at = arena.view(point, n);
+    const [lower, upper] = bounds ? [arena.view(bounds.lower, n), arena.view(bounds.upper, n)] : [];
+    for (let i = 0; i < n; i++)
+      at[i] = Math.min(Math.max(x[i] + step * d[i], lower?.[i] ?? -Infinity), upper?.[i] ?? Infinity);
+    return sign * problem.value(point);
+  });
+  return { alpha, f };
+}
+
+/** By the library's convention, c1 is the constant of sufficient decrease, and c2 that of curvature. */
+function conditionsOf({ algorithm, own, given }: MethodCall): NonNullable<StepDetail['step']>['conditions'] {
+  const search = given.search ?? own.search;
+  if (!search || algorithm.body.kind === 'native' || !('c1' in search.arguments)) return undefined;
+  const { name } = search.algorithm;
+  const strong = name === 'strong_wolfe' || name === 'cubic';
+  const hasCurvature = strong || name === 'wolfe' || name === 'hager_zhang';
+  return {
+    search: name,
+    c1: search.arguments.c1,
+    c2: hasCurvature ? search.arguments.c2 : undefined,
+    strong,
+  };
+}
