@@ -78,6 +78,22 @@ export class ResultsPage {
     await this.root.locator('.page[data-over]').waitFor();
   }
 
+  slider(name: string) {
+    return this.root.getByRole('slider', { name, exact: true });
+  }
+
+  /** Where the start of a contour map is, in the window. */
+  async handle() {
+    const [x, y] = (await this.canvas.getAttribute('data-handle'))!.split(',').map(Number);
+    const box = (await this.canvas.boundingBox())!;
+    return { x: box.x + x, y: box.y + y };
+  }
+
+  /** Waits for the details of the step from this iterate. */
+  stepAt(iteration: number) {
+    return this.root.locator(`.step[data-iteration="${iteration}"]`).waitFor();
+  }
+
   curves(count: number) {
     return this.root.locator(`canvas[data-curves="${count}"]:visible`).waitFor();
   }

@@ -98,7 +98,7 @@ describe('one problem', () => {
   it('draws the paths on a contour map', async () => {
     await page.show('Contour');
     await page.curves(3);
-    await expect.poll(async () => Number(await page.canvas.getAttribute('data-contours'))).toBeGreaterThan(5);
+    await expect.poll(async () => Number(await page.canvas.getAttribute('data-layers'))).toBeGreaterThan(5);
     expect(await page.canvas.getAttribute('aria-label')).toContain('north against east');
   });
 
@@ -142,7 +142,7 @@ describe('one problem', () => {
     await banner.waitFor({ state: 'detached' });
     await page.idle();
     expect(await page.grid('Runs').locator('.change').allInnerTexts()).toEqual([
-      expect.stringMatching(/^\+\d+$/),
+      expect.stringMatching(/^\+\d+ ev\.$/),
     ]);
     expect(await page.summary()).toContain('0 better, 1 worse');
   });
@@ -180,7 +180,7 @@ describe('exports', () => {
       await tab.goto(pathToFileURL(workbench.path('report.html')).href);
       const report = new ResultsPage(tab);
       await report.show('Contour');
-      await tab.locator('canvas[data-curves="3"][data-contours]').waitFor();
+      await tab.locator('canvas[data-curves="3"][data-layers]').waitFor();
       await report.show('Spec');
       expect(await tab.getByRole('tabpanel').innerText()).toMatch(/Nadir \d+\.\d+[^]*as "<b>&_%"/);
       await report.choose('Experiment', 'many');
@@ -199,11 +199,14 @@ describe('many problems', () => {
     await page.choose('Experiment', 'many');
     await expect.poll(() => page.view()).toBe('Profile');
     await page.curves(3);
-    expect((await page.rows('Standings')).map((row) => row.slice(0, 3))).toEqual([
-      ['lbfgs', '201', '0'],
-      ['hs', '201', '0'],
-      ['steepest', '1', '200'],
+    expect((await page.rows('Standings')).map((row) => row.slice(0, 2))).toEqual([
+      ['lbfgs', '201'],
+      ['hs', '201'],
+      ['steepest', '1'],
     ]);
+    expect(await page.root.locator('.outcome').innerText()).toMatch(
+      /^lbfgs ranks first.*2 functions are too few/,
+    );
     const tex = await exported('Performance profile', 'pgfplots', 'profile.tex');
     expect(tex.match(/const plot/g)).toHaveLength(3);
   });
@@ -256,7 +259,7 @@ it('shows a fit’s strategy, verdict, standard errors and residuals', async () 
   await page.choose('Experiment', 'fit');
   await page.root.locator('.badge', { hasText: 'minimum' }).waitFor();
   await page.root.getByText('Strategy').waitFor();
-  // By the formulas of simple regression: Sxy / Sxx = 19.9 / 10, and √(RSS / 3 / Sxx) with RSS = 0.107.
-  expect((await page.rows('Solution'))[0]).toEqual(['slope', '1.99', '± 0.05972']);
+  // By the formulas of simple regression: Sxy / Sxx = 19.9 / 10, and √(RSS / 3 / Sxx) with RSS = 0.107; t is 3.182.
+  expect((await page.rows('Solution'))[0]).toEqual(['slope', '1.990', '± 0.060', '1.800 to 2.180']);
   await page.root.locator('canvas[aria-label^="Residuals"][data-curves="1"]').waitFor();
 });

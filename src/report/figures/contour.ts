@@ -84,7 +84,7 @@ function labelPlace({ x, y }: Zoom, rings: Point[][], labels: Point[], paths: Po
     others.reduce((least, other) => Math.min(least, distance(point, other)), Infinity);
   const inside = (value: number, range: Range): boolean =>
     Math.abs(value - (range[0] + range[1]) / 2) < 0.45 * length(range);
-  let best: { point?: Point; room: number } = { room: 0.06 };
+  let best: { point?: Point; room: number } = { room: 0.08 };
   for (const point of rings
     .filter((ring) => ring.length > 40)
     .flat()

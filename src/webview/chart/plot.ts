@@ -187,6 +187,8 @@ export class Plot {
       beforeDatasetsDraw: () => draw(marksBehind),
       afterDatasetsDraw: () => {
         draw(marksInFront);
+        const start = this.picture?.figure.start;
+        if (start) this.chart.canvas.dataset.handle = this.place(start).join();
         if (this.picture && this.overlay) this.paint(this.overlay(this.place), this.picture);
       },
     };
