@@ -1,36 +1,113 @@
+import { isMissing, quote, withoutPercent } from './cells';
 import { DataError } from './data-error';
-import { quote } from './header';
-import { readNumber, Usage, type Mark } from './numbers';
+import { DATE_ORDERS, type DateOrder, type Moment, readMoment } from './dates';
+import { readNumber, Usage, type Mark, type Reading } from './numbers';
+import type { ColumnLabel } from './types';
 
-interface Doubts {
-  indices: number[];
-  /** The first of them, for a message. */
+interface Place {
   cell: string;
   line: number;
+}
+
+/** The cells such as 1,234, and the first of them. */
+interface Doubts extends Place {
+  indices: number[];
   /** One ends in 0, as 1.050 does. */
   padded: boolean;
 }
 
-/** Gathers the numbers of one column. What a cell such as 1,234 means is settled once all are seen. */
+export interface ColumnRules {
+  path: string;
+  /** How the whole file uses points and commas. */
+  usage: Usage;
+  /** The marks that are taken as decimal when nothing in the file speaks for or against. */
+  customary: readonly Mark[];
+  decimal?: Mark;
+  dates?: DateOrder;
+  /** Why a cell may not be missing, if so. */
+  ifMissing?: string;
+  capacity: number;
+}
+
+const KINDS = { number: 'a plain number', percent: 'a percentage', date: 'a date', time: 'a time of day' };
+
+/** Gathers the numbers of one column. What 1,234 or 01/02/2024 means is settled once all are seen. */
 export class Column {
-  private readonly values: Float64Array;
+  private values: Float64Array;
   private readonly usage = new Usage();
   private readonly doubts = new Map<Mark, Doubts>();
   private count = 0;
   private hasHundreds = false;
+  private first?: Place & { kind: keyof typeof KINDS };
+  /** The orders that fit all dates so far, and the dates that they read differently. */
+  private orders: readonly DateOrder[];
+  private readonly unsettled: (Place & { index: number; moment: Moment })[] = [];
 
   constructor(
-    private readonly path: string,
-    readonly name: string,
-    capacity: number,
-    private readonly fileUsage: Usage,
+    private readonly name: string,
+    private readonly rules: ColumnRules,
   ) {
-    this.values = new Float64Array(capacity);
+    this.values = new Float64Array(rules.capacity);
+    this.orders = rules.dates ? [rules.dates] : DATE_ORDERS;
+  }
+
+  get kind(): ColumnLabel['kind'] {
+    return this.first?.kind === 'number' ? undefined : this.first?.kind;
   }
 
   add(cell: string, line: number): void {
-    const reading = readNumber(cell);
-    if (!reading) this.fail(this.describe(cell), line);
+    const value = this.read(cell, line);
+    if (this.count === this.values.length) {
+      const longer = new Float64Array(2 * this.count + 1);
+      longer.set(this.values);
+      this.values = longer;
+    }
+    this.values[this.count++] = value;
+  }
+
+  finish(): Float64Array {
+    this.settleMarks();
+    this.settleDates();
+    const values = this.values.subarray(0, this.count);
+    // Through the digits, so that 21.5% is the double nearest to 0.215.
+    return this.kind === 'percent'
+      ? values.map((value) => (/e|N/.test(`${value}`) ? value / 100 : Number(`${value}e-2`)))
+      : values;
+  }
+
+  private read(cell: string, line: number): number {
+    const percent = withoutPercent(cell);
+    const reading = readNumber(percent ?? cell);
+    if (reading) {
+      // 0 is the same number with the sign and without.
+      if (percent !== undefined || reading.value !== 0)
+        this.noteKind(percent === undefined ? 'number' : 'percent', cell, line);
+      return this.number(reading, percent ?? cell, line);
+    }
+    if (isMissing(cell)) {
+      const { ifMissing } = this.rules;
+      return ifMissing
+        ? this.fail(
+            `${cell ? `${quote(cell)} marks a missing value` : 'The cell is empty'}. ${ifMissing}`,
+            line,
+          )
+        : NaN;
+    }
+    const moment = readMoment(cell) ?? this.fail(`${quote(cell)} is not a number.`, line);
+    this.noteKind(moment.kind, cell, line);
+    return this.date(moment, cell, line);
+  }
+
+  private noteKind(kind: keyof typeof KINDS, cell: string, line: number): void {
+    const first = (this.first ??= { kind, cell, line });
+    if (first.kind !== kind)
+      this.fail(
+        `${quote(cell)} is ${KINDS[kind]}, but ${quote(first.cell)} in row ${first.line} is ${KINDS[first.kind]}.`,
+        line,
+      );
+  }
+
+  private number(reading: Reading, cell: string, line: number): number {
     if (!Number.isFinite(reading.value)) this.fail(`${quote(cell)} is too large a number.`, line);
     if (reading.doubtful) {
       const doubts = this.doubts.get(reading.doubtful) ?? { indices: [], cell, line, padded: false };
@@ -40,43 +117,63 @@ export class Column {
     }
     this.hasHundreds ||= cell.length === 3 && !reading.decimal && reading.value >= 100;
     this.usage.note(reading);
-    this.fileUsage.note(reading);
-    this.values[this.count++] = reading.value;
+    this.rules.usage.note(reading);
+    return reading.value;
   }
 
-  /** `customary` are the marks taken as decimal when nothing in the file speaks for or against. */
-  finish(customary: readonly Mark[]): Float64Array {
+  private date(moment: Moment, cell: string, line: number): number {
+    const { values, kind } = moment;
+    const fitting = this.orders.filter((order) => !Number.isNaN(values[order]));
+    if (fitting.length === 0) {
+      const order = this.rules.dates ? `the order "${this.rules.dates}"` : 'the order of the dates above it';
+      const isAny = DATE_ORDERS.some((order) => !Number.isNaN(values[order]));
+      this.fail(`${quote(cell)} is not a valid ${kind}${isAny ? ` in ${order}` : ''}.`, line);
+    }
+    this.orders = fitting;
+    if (fitting.some((order) => values[order] !== values[fitting[0]]))
+      this.unsettled.push({ index: this.count, moment, cell, line });
+    return values[fitting[0]];
+  }
+
+  private settleDates(): void {
+    const { orders } = this;
+    for (const { index, moment, cell, line } of this.unsettled) {
+      const order = orders.find((order) => order === moment.usual);
+      if (!order && orders.some((order) => moment.values[order] !== moment.values[orders[0]])) {
+        const options = orders.map((order) => `dates = "${order}"`).join(' or ');
+        this.fail(
+          `In ${quote(cell)} the order of day and month is unclear. Add ${options} after the file's name.`,
+          line,
+        );
+      }
+      this.values[index] = moment.values[order ?? orders[0]];
+    }
+  }
+
+  private settleMarks(): void {
+    const { customary, usage, decimal } = this.rules;
     for (const [mark, { indices, cell, line, padded }] of this.doubts) {
       // Beside 950, a program that padded decimals to 1.050 would have written 950.000.
       const looksGrouped = padded && this.hasHundreds && customary.includes(',');
+      const given = decimal && (decimal === mark ? 'decimal' : 'grouping');
       const role =
+        given ??
         this.usage.roleOf(mark) ??
-        this.fileUsage.roleOf(mark) ??
+        usage.roleOf(mark) ??
         (customary.includes(mark) && !looksGrouped ? 'decimal' : 'unclear');
       if (role === 'unclear') {
         const word = mark === '.' ? 'point' : 'comma';
         this.fail(
-          `In ${quote(cell)} the ${word} could mark decimals or thousands. ` +
-            'Save the file with decimal points and without thousands separators.',
+          `In ${quote(cell)} the ${word} could mark decimals or thousands. Add decimal = "." or decimal = "," after the file's name.`,
           line,
         );
       }
       if (role === 'grouping')
         for (const index of indices) this.values[index] = Math.round(1000 * this.values[index]);
     }
-    return this.values.slice(0, this.count);
-  }
-
-  private describe(cell: string): string {
-    if (cell === '') return 'The cell is empty. Fill it in, or delete the row.';
-    const units =
-      this.count === 0 && !/\d|^(nan|[+-]?inf|n\/?a$|null|#)/i.test(cell)
-        ? ' If this row holds units, start it with "# ".'
-        : '';
-    return `${quote(cell)} is not a number.${units}`;
   }
 
   private fail(reason: string, line: number): never {
-    throw new DataError(reason, this.path, line, this.name);
+    throw new DataError(reason, this.rules.path, line, this.name);
   }
 }

@@ -31,3 +31,13 @@ export function attempt<Result>(read: () => Result): Result | DataError {
     throw error;
   }
 }
+
+/** The row of a fault, as a place that an editor can open. */
+export function rowSpan({
+  file,
+  row,
+}: DataError): { file: string; start: 0; end: 0; line: number; column: 1 } | undefined {
+  return row === undefined || /\.xlsx$/i.test(file)
+    ? undefined
+    : { file, start: 0, end: 0, line: row, column: 1 };
+}

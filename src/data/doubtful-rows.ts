@@ -1,6 +1,6 @@
 /** Rows below the header that may not be data. */
+import { quote } from './cells';
 import { DataError } from './data-error';
-import { quote, type Header } from './header';
 import type { Row } from './rows';
 
 const SPREADSHEET_ERROR = /^#(\p{Lu}[\p{Lu}/0]*[!?]|N\/[ADB]|NV|#{2,})$/u;
@@ -8,11 +8,11 @@ const SUMMARY =
   /^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|somme|suma|mean|average|итого|合计|合計):?$/i;
 
 /** A leading # alone is not enough: a label such as #1 and a spreadsheet's #N/A have one too. */
-export function isComment({ cells }: Row, { names }: Header): boolean {
+export function isComment({ cells }: Row, width: number): boolean {
   // The fence of a pasted code block, or the end-of-file mark of DOS.
   if (cells[0] === '```' || cells[0] === '\x1a') return true;
   if (!cells[0].startsWith('#') || SPREADSHEET_ERROR.test(cells[0])) return false;
-  return /^#+(\s|$)/.test(cells[0]) || cells.length !== names.length;
+  return /^#+(\s|$)/.test(cells[0]) || cells.length !== width;
 }
 
 /** Refuses rows that hold good numbers, yet would spoil a fit unnoticed if they were taken for data. */

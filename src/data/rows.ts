@@ -1,7 +1,7 @@
 /** Splits text into rows of cells. It forgives what titles and hand edits bring: stray quotes and spaces. */
 
 /** In order of preference, where two fit a file equally well. */
-export const SEPARATORS = ['\t', ';', ',', '|', 'spaces', 'wide spaces'] as const;
+export const SEPARATORS = ['\t', ';', ',', '|', 'spaces', 'wide spaces', 'all spaces'] as const;
 export type Separator = (typeof SEPARATORS)[number];
 
 export interface Row {
@@ -12,7 +12,9 @@ export interface Row {
   lastLine: number;
 }
 
-export function isSpaces(separator: Separator): separator is 'spaces' | 'wide spaces' {
+type Spaces = Extract<Separator, `${string}spaces`>;
+
+export function isSpaces(separator: Separator): separator is Spaces {
   return separator.length > 1;
 }
 
@@ -57,7 +59,8 @@ function lineEnd(text: string, from: number): number {
 const SPACED_CELL =
   /"([^"]*)"|\d+[-/.]\d+[-/.]\d+ \d+:\S+|\p{L}[^ \t]* [([][^()[\]]{1,20}[)\]](?!\S)|[^ \t]+/gu;
 
-function splitAtSpaces(source: string, separator: 'spaces' | 'wide spaces'): string[] {
+function splitAtSpaces(source: string, separator: Spaces): string[] {
+  if (separator === 'all spaces') return source.trim().split(/\s+/);
   if (separator === 'spaces') {
     return Array.from(source.matchAll(SPACED_CELL), ([cell, quoted]) => (quoted ?? cell).trim());
   }

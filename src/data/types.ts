@@ -7,6 +7,8 @@ export interface TableOptions {
   /** The line that names the columns, or 0 if none does. */
   header?: number;
   dates?: 'dmy' | 'mdy' | 'ymd';
+  /** Settles whether 1,234 is about one or about a thousand. */
+  decimal?: '.' | ',';
   sheet?: string;
 }
 
@@ -59,4 +61,11 @@ export function columnNumber(key: string): number | undefined {
 /** For a message. */
 export function columnName(key: string): string {
   return key.startsWith('\t') ? `column ${Number(key)}` : key;
+}
+
+/** A matrix or an image, row after row. */
+export interface Grid {
+  rows: number;
+  width: number;
+  cells: Float64Array;
 }

@@ -12,6 +12,7 @@ export interface Example {
 }
 
 const FIRST = 'first.nadir';
+const NEEDED_FILE = /^[^#\n]*(import\s*|(?:csv|table|matrix|image|sif)\()"([^"]+)"/gm;
 
 /** The first example, the other short ones, then the papers. */
 export async function listExamples(folder: string): Promise<Example[]> {
@@ -31,11 +32,14 @@ export async function listExamples(folder: string): Promise<Example[]> {
 /** Copies an example and the files that it imports or reads. A copy that exists keeps the user's changes. */
 export async function copyExample(name: string, from: string, to: string): Promise<string> {
   const target = path.join(to, name);
-  const content = await readFile(path.join(from, name), 'utf8');
+  const content = await readFile(path.join(from, name));
   await mkdir(path.dirname(target), { recursive: true });
   if (!existsSync(target)) await writeFile(target, content);
-  for (const [, needed] of content.matchAll(/^[^#\n]*(?:import\s*|csv\()"([^"]+)"/gm)) {
-    await copyExample(path.join(path.dirname(name), needed), from, to);
+  if (!name.endsWith('.nadir')) return target;
+  for (const [, reader, written] of content.toString().matchAll(NEEDED_FILE)) {
+    const needed = path.join(path.dirname(name), written);
+    const files = reader === 'sif(' ? await readdir(path.join(from, needed)) : [''];
+    for (const file of files) await copyExample(path.join(needed, file), from, to);
   }
   return target;
 }

@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { readColumnNames } from '../data/table';
+import { diskHost } from '../data/disk';
+import { FIT_MODELS, fitColumns, fitSource } from './fit-models';
 import { LANGUAGE } from './locations';
-import { fitTemplate, TEMPLATES } from './templates';
+import { TEMPLATES } from './templates';
 
 const CHOICES = [
   { id: 'objective', label: 'Minimize a function', detail: 'An objective, solved by the default method' },
@@ -14,7 +15,11 @@ const CHOICES = [
     detail: 'Several methods on your problems and standard ones',
   },
   { id: 'method', label: 'Try a new method', detail: 'Your own conjugate gradient formula' },
-  { id: 'fit', label: 'Fit a model to a CSV file', detail: 'Least squares on two of its columns' },
+  {
+    id: 'fit',
+    label: 'Fit a model to a CSV file',
+    detail: 'A usual model, through two columns of a text or Excel table',
+  },
 ] as const;
 
 /** Returns the new document, which is untitled when no folder is open, or undefined if the user backs out. */
@@ -44,21 +49,23 @@ async function newFit(): Promise<vscode.TextDocument | undefined> {
     (await vscode.window.showOpenDialog({
       title: 'Choose the data to fit',
       defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri,
-      filters: { Tables: ['csv', 'tsv', 'txt', 'dat'] },
+      filters: { Tables: ['csv', 'tsv', 'txt', 'dat', 'xlsx'] },
     })) ?? [];
   if (!table) return undefined;
 
   const { dir, base, name } = path.parse(table.fsPath);
-  const columns = readColumnNames(table.fsPath);
-  if (columns.length < 2) throw new Error(`A fit needs two columns, and ${base} has ${columns.length}.`);
+  const columns = fitColumns(table.fsPath, diskHost());
+  if (columns.length < 2)
+    throw new Error(`A fit needs two columns of numbers, and ${base} has ${columns.length}.`);
   const input = await vscode.window.showQuickPick(columns, { title: "Which column is the model's input?" });
-  if (input === undefined) return undefined;
+  if (!input) return undefined;
   const others = columns.filter((column) => column !== input);
   const output =
     others.length === 1
       ? others[0]
       : await vscode.window.showQuickPick(others, { title: 'Which column should it predict?' });
-  if (output === undefined) return undefined;
-
-  return createFile(dir, `${name}-fit`, fitTemplate(base, input, output));
+  const model =
+    output &&
+    (await vscode.window.showQuickPick(FIT_MODELS, { title: 'Which model?', matchOnDescription: true }));
+  return model && createFile(dir, `${name}-fit`, fitSource(base, input, output, model));
 }

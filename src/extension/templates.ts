@@ -34,21 +34,3 @@ method mine(t = 0.1) {
 `;
 
 export const TEMPLATES = { objective, comparison, method };
-
-/** A straight line through two columns of a table that lies beside the file. */
-export function fitTemplate(table: string, input: string, output: string): string {
-  const column = (name: string): string => `obs[${JSON.stringify(name)}][i]`;
-  return `# A straight line to begin with. Write your own model,
-# with a var and a rough guess for each parameter.
-
-objective fit {
-  data obs = csv(${JSON.stringify(table)})
-  var a = 1
-  var b = 0
-  let model(t) = a*t + b
-  let predicted(i) = model(${column(input)})
-  let residual(i) = predicted(i) - ${column(output)}
-  minimize sum(residual(i)^2 for i in 1..rows(obs))
-}
-`;
-}

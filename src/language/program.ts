@@ -22,6 +22,8 @@ export interface Diagnostic {
   message: string;
   span: Span;
   fixes?: QuickFix[];
+  /** The line of a data or SIF file that is at fault. Only its file and line hold. */
+  related?: Span;
 }
 
 /** A number, a truth value, or a word such as `recursive`. */

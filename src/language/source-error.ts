@@ -5,6 +5,8 @@ export class SourceError extends Error {
   constructor(
     message: string,
     readonly span: Span,
+    /** The row of a data file that is at fault. */
+    readonly related?: Span,
   ) {
     super(message);
   }

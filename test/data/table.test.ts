@@ -4,8 +4,14 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, test } from 'vitest';
-import { MAX_DATA_BYTES } from '../../src/data/file';
-import { checkColumns, DataError, MAX_DATA_LINES, readColumnNames, readTable } from '../../src/data/table';
+import { DataError } from '../../src/data/data-error';
+import { diskHost } from '../../src/data/disk';
+import { MAX_DATA_BYTES, MAX_DATA_LINES } from '../../src/data/limits';
+import { readData } from '../../src/data/read';
+import { TableFile } from '../../src/data/table';
+
+const readTable = (path, columns) => readData({ path, columns }, diskHost());
+const open = (path) => new TableFile(path, {}, diskHost());
 
 const folder = mkdtempSync(join(tmpdir(), 'nadir-data-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -67,7 +73,7 @@ describe('the same table', () => {
       [1, 3],
       [2.5, -4],
     ]);
-    expect(readColumnNames(save(content)).map((name) => name.toLowerCase())).toEqual(
+    expect(open(save(content)).names().map((name) => name.toLowerCase())).toEqual(
       expect.arrayContaining(['t', 'y']),
     );
   });
@@ -141,8 +147,8 @@ describe('column names', () => {
 
   test('are checked without reading the cells', () => {
     const path = save('t,y\n1,oops\n');
-    expect(() => checkColumns(path, ['T', 'y'])).not.toThrow();
-    expect(() => checkColumns(path, ['z'])).toThrow('The header has "t", "y"');
+    expect(() => open(path).checkColumn('T')).not.toThrow();
+    expect(() => open(path).checkColumn('z')).toThrow('The header has "t", "y"');
   });
 });
 
@@ -168,7 +174,7 @@ describe('a mark before three digits', () => {
 });
 
 describe('errors', () => {
-  test.each(['', 'n/a', 'NaN', 'Infinity', '0x10', '1e999', '1.5 kg', '10²', '-', '.', '1.2.3', '1e', '5%'])(
+  test.each(['', 'n/a', 'NaN', 'Infinity', '0x10', '1e999', '1.5 kg', '10²', '-', '.', '1.2.3', '1e'])(
     'the cell %j is never a number',
     (cell) => {
       const error = failure(`Title\n\nnote,t,y\n"a\nb",1,2\nc,3,${cell}\n`);
@@ -188,7 +194,6 @@ describe('errors', () => {
     ['t,y\n1,2\n3\n', 3, 'empty'],
     ['t,y\n0,5,1,5\n', 2, 'Decimal commas'],
     ['t y z\n1 2 3\n4   6\n', 3, 'none can be left empty'],
-    ['t,y\ns,m\n1,2\n', 2, 'units'],
     ['t,y\n1,2\nt,y\n3,4\n5,6\n', 3, '"t" is not a number'],
     ['t,y\n1,2\n#DIV/0!,4\n', 3, 'not a number'],
     ['id,t,y\na,1,2\n#b,3,4\n', 3, 'comment'],
@@ -208,7 +213,7 @@ describe('errors', () => {
 
   test('a missing file and a folder are named as such', () => {
     expect(() => readTable(join(folder, 'none.csv'), [])).toThrow('none.csv: The file does not exist.');
-    expect(() => readColumnNames(folder)).toThrow('not a file');
+    expect(() => open(folder)).toThrow('not a file');
   });
 
   test('any text gives finite numbers or a DataError', () => {

@@ -277,7 +277,8 @@ describe('a newcomer', () => {
     await code.pick('data');
     await code.pick('line.csv');
     await code.pick('Time (s)');
-    await expect.poll(source).toMatch(/var a = 1\s*→ 2\b/);
-    await expect.poll(source).toMatch(/var b = 0\s*→ 1\b/);
+    await code.pick('Straight line');
+    await expect.poll(source).toMatch(/var a\s*→ 1\b/);
+    await expect.poll(source).toMatch(/var b\s*→ 2\b/);
   });
 });

@@ -3,7 +3,9 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { copyExample, listExamples } from '../../src/extension/examples';
-import { fitTemplate, TEMPLATES } from '../../src/extension/templates';
+import {  TEMPLATES } from '../../src/extension/templates';
+import { diskHost } from '../../src/data/disk';
+import { FIT_MODELS, fitColumns, fitSource } from '../../src/extension/fit-models';
 import { analyzeFile, analyzeText } from '../../src/language/analyze';
 
 const folder = mkdtempSync(path.join(tmpdir(), 'nadir-starts-'));
@@ -18,7 +20,17 @@ it.each(Object.entries(TEMPLATES))('the template "%s" has no fault', (_, text) =
 
 it('the template of a fit takes any names', () => {
   writeFileSync(path.join(folder, "Jo's #1.csv"), '"size (""in"")",a\\b\n1,2\n2,3\n');
-  expect(faults(fitTemplate("Jo's #1.csv", 'size ("in")', 'a\\b'))).toEqual([]);
+  const [input, output] = fitColumns(path.join(folder, "Jo's #1.csv"), diskHost());
+  for (const model of FIT_MODELS) expect(faults(fitSource("Jo's #1.csv", input, output, model)), model.label).toEqual([]);
+});
+
+it('a fit is offered the columns of numbers and dates, by number where a name will not do', () => {
+  writeFileSync(path.join(folder, 'log.csv'), 'day,site,y,y\n03/25/2021,a,1,NA\n03/26/2021,b,2,5\n');
+  const columns = fitColumns(path.join(folder, 'log.csv'), diskHost());
+  expect(columns.map(({ label }) => label)).toEqual(['day', 'Column 3 y', 'Column 4 y']);
+  const source = fitSource('log.csv', columns[0], columns[2], FIT_MODELS[0]);
+  expect(source).toContain('fit obs[4] to model(obs.day - min(obs.day))');
+  expect(faults(source)).toEqual([]);
 });
 
 it.each(readdirSync('media/walkthrough'))('the code in the walkthrough page %s has no fault', (page) => {

@@ -5,7 +5,9 @@ import { expect, it } from 'vitest';
 import { compileMethod, compileStopTest } from '../../src/compiler/formula';
 import { compileObjective } from '../../src/compiler/objective';
 import { Arena } from '../../src/compiler/wasm/arena';
-import { DataError, readTable } from '../../src/data/table';
+import { DataError } from '../../src/data/data-error';
+import { diskHost } from '../../src/data/disk';
+import { readData } from '../../src/data/read';
 import { analyzeText } from '../../src/language/analyze';
 import { Interpreter } from '../../src/language/interpreter';
 import { methodAt } from '../../src/language/method-at';
@@ -100,7 +102,7 @@ function locatedOnly(action) {
 function compileProblem({ objective, arguments: values }) {
   const entries = objective.definitions
     .filter(({ kind }) => kind === 'table')
-    .map((t) => [t.name, readTable(t.path, t.columns)]);
+    .map((t) => [t.name, readData(t, diskHost())]);
   const tables = Object.fromEntries(entries);
   const compiled = compileObjective(objective);
   // A mutant may rightly ask for hours of work, so only one that is quick to interpret is evaluated.

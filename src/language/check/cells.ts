@@ -1,5 +1,5 @@
 // The ways to read a table: `obs.t[i]`, `obs["t"][i]`, `obs[2][i]` and `obs[i, j]`, and whole columns.
-import { columnKey, columnName } from '../../data/types';
+import { columnKey } from '../../data/types';
 import type { Expression, Span } from '../model';
 import type { Name, NodeOf } from '../syntax/tree';
 import { axesOf } from './elementwise';
@@ -14,7 +14,7 @@ function columnIn(selector: Selector): Name | undefined {
   if (selector.kind === 'field') return selector.field;
   const [first, second] = selector.indices;
   if (second) return undefined;
-  if (first.kind === 'text') return { ...first, text: first.value };
+  if (first.kind === 'text') return { ...first, text: first.value.replace(/^\t+/, '') };
   const isNumber = first.kind === 'number' && Number.isInteger(first.value) && first.value > 0;
   return isNumber ? { ...first, text: columnKey(first.value) } : undefined;
 }
@@ -47,9 +47,8 @@ export function lowerCell(
   if (indices.length !== wanted || others.some(({ kind }) => kind === 'field')) {
     if (!column)
       return refuse(`Name a row and a column: ${binding.name}[i, j], or ${binding.name}.column[i]`);
-    const isNamed = columnName(column.text) === column.text;
-    const selector = isNamed ? columnSelector(column.text) : `[${scope.source.slice(column)}]`;
-    return refuse(`Name a column and a row: ${binding.name}${selector}[i]`);
+    
+    return refuse(`Name a column and a row: ${binding.name}${columnSelector(column.text)}[i]`);
   }
   if (!column) {
     table.allCells = true;

@@ -1,0 +1,36 @@
+/** What a single cell can hold. */
+import { readMoment } from './dates';
+import { readNumber } from './numbers';
+
+const MISSING = /^(|n\/?a|n\.a\.|[+-]?nan|null|none|missing|<na>|#n\/a|\*+|-{1,3}|[–—.?])$/i;
+
+export function isMissing(cell: string): boolean {
+  return MISSING.test(cell);
+}
+
+/** The number before a percent sign, if the cell has one. */
+export function withoutPercent(cell: string): string | undefined {
+  return cell.endsWith('%') || cell.endsWith('％') ? cell.slice(0, -1).trimEnd() : undefined;
+}
+
+/** A number, a percentage, a date or a time. */
+export function isValue(cell: string): boolean {
+  return cell.length < 400 && (readNumber(withoutPercent(cell) ?? cell) ?? readMoment(cell)) !== undefined;
+}
+
+export function isText(cell: string): boolean {
+  return !isValue(cell) && !isMissing(cell);
+}
+
+const UNIT = String.raw`(?:[pnuµμmckMG]?(?:s|m|g|A|V|W|J|N|K|F|H|T|S|L|l|Hz|Pa|eV|[Oo]hms?|Ω|mol|bar|rad|Wh|Ah|M)|°?[CF]|deg ?[CF]?|°|sec|min|h|hr|d|days?|yr|dBm?|pp[mb]|rpm|psi|atm|in|ft|lb|counts?|a\.?u\.?|1)(?:\^?-?\d|[²³])?`;
+const UNITS = new RegExp(String.raw`^(?:[([].*[)\]]|[#%]|${UNIT}(?:[/*·. ]${UNIT})*)$`);
+
+/** Single letters such as `s` and `m` are names too, so a row must be mostly of these. */
+export function looksLikeUnits(cells: readonly string[]): boolean {
+  const filled = cells.filter((cell) => !isMissing(cell));
+  return 2 * filled.filter((cell) => cell.length < 40 && UNITS.test(cell)).length > filled.length;
+}
+
+export function quote(cell: string): string {
+  return JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
+}

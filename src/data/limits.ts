@@ -1,0 +1,21 @@
+/** Past these a data file is refused. */
+
+const MEGABYTE = 1 << 20;
+
+/** Of a file, and of what a workbook unpacks to. */
+export const MAX_DATA_BYTES = 256 * MEGABYTE;
+
+export const MAX_DATA_LINES = 20_000_000;
+
+/** Numbers that are kept from one file: cells in use, entries of a matrix with its zeros, or pixels. */
+export const MAX_CELLS = 50_000_000;
+
+export const MAX_COLUMNS = 100_000;
+
+/** A header is looked for within both. */
+export const HEAD_BYTES = MEGABYTE;
+export const HEAD_LINES = 1000;
+
+export function megabytes(bytes: number): string {
+  return `${Math.ceil(bytes / MEGABYTE)} MB`;
+}

@@ -1,0 +1,130 @@
+/** The models that "New Experiment" offers for a data file, and the source that it writes. */
+import { attempt, DataError } from '../data/data-error';
+import type { Host } from '../data/host';
+import { TableFile } from '../data/table';
+import { columnKey } from '../data/types';
+import { columnSelector } from '../language/check/tables';
+
+export interface FitModel {
+  label: string;
+  /** Its formula in t. */
+  description: string;
+  unknowns: string;
+  reports?: string[];
+}
+
+const model = (label: string, unknowns: string, description: string, ...reports: string[]): FitModel => ({
+  label,
+  unknowns,
+  description,
+  reports,
+});
+
+export const FIT_MODELS: readonly FitModel[] = [
+  model('Straight line', 'a b', 'a + b*t'),
+  model('Quadratic polynomial', 'a b c', 'a + b*t + c*t^2'),
+  model('Cubic polynomial', 'a b c d', 'a + b*t + c*t^2 + d*t^3'),
+  model('Exponential growth', 'a rate', 'a*exp(rate*t)', 'doubling_time = log(2)/rate'),
+  model('Exponential decay to a level', 'a tau level', 'a*exp(-t/tau) + level', 'half_life = tau*log(2)'),
+  model('Two exponentials', 'a tau1 b tau2', 'a*exp(-t/tau1) + b*exp(-t/tau2)'),
+  model('Power law', 'a p', 'a*t^p'),
+  model(
+    'Gaussian peak',
+    'height mid width base',
+    'base + height*exp(-((t - mid)/width)^2/2)',
+    'fwhm = 2*sqrt(2*log(2))*abs(width)',
+  ),
+  model(
+    'Lorentzian peak',
+    'height mid width base',
+    'base + height/(1 + ((t - mid)/width)^2)',
+    'fwhm = 2*abs(width)',
+  ),
+  model('Logistic growth', 'top rate mid', 'top*expit(rate*(t - mid))'),
+  model('Dose–response (Hill)', 'low high ec50 slope', 'low + (high - low)/(1 + (ec50/t)^slope)'),
+  model('Michaelis–Menten', 'vmax km', 'vmax*t/(km + t)'),
+  model(
+    'Damped sine',
+    'a b tau w level',
+    'level + exp(-t/tau)*(a*cos(w*t) + b*sin(w*t))',
+    'amplitude = hypot(a, b)',
+    'period = 2*pi/abs(w)',
+  ),
+];
+
+export interface FitColumn {
+  label: string;
+  /** Its first values. */
+  description: string;
+  key: string;
+  isDate: boolean;
+}
+
+const PREVIEW_ROWS = 50;
+const MAX_OFFERED = 200;
+
+/** The columns that hold numbers or dates. Throws a `DataError` if the file has none. */
+export function fitColumns(file: string, host: Host): FitColumn[] {
+  // The order of day and month is settled when the whole file is read.
+  const tables = (['dmy', 'mdy', 'ymd'] as const).map((dates) =>
+    once(() => new TableFile(file, { dates }, host)),
+  );
+  const names = tables[0]().names();
+  const faults: DataError[] = [];
+  const columns = names.slice(0, MAX_OFFERED).flatMap((name, position): FitColumn[] => {
+    const isUnique = name !== '' && names.indexOf(name) === names.lastIndexOf(name);
+    const key = isUnique ? name : columnKey(position + 1);
+    for (const table of tables) {
+      const preview = attempt(() => table().read({ columns: [key], keepMissing: true }, PREVIEW_ROWS));
+      if (!(preview instanceof DataError)) {
+        const { kind } = preview.labels![key];
+        const description =
+          kind === 'date' || kind === 'time'
+            ? `${kind}s`
+            : `${preview.columns[key].slice(0, 3).join(', ')}, …`;
+        return [
+          {
+            label: isUnique ? name : `Column ${position + 1} ${name}`.trim(),
+            description,
+            key,
+            isDate: kind === 'date',
+          },
+        ];
+      }
+      faults.push(preview);
+      if (!preview.reason.includes('order')) break;
+    }
+    return [];
+  });
+  if (columns.length === 0 && faults.length > 0) throw faults[0];
+  return columns;
+}
+
+function once<Result>(make: () => Result): () => Result {
+  let made: Result | undefined;
+  return () => (made ??= make());
+}
+
+/** The table lies beside the file. */
+export function fitSource(
+  table: string,
+  input: FitColumn,
+  output: FitColumn,
+  { label, description, unknowns, reports = [] }: FitModel,
+): string {
+  const [x, y] = [input, output].map(({ key }) => `obs${columnSelector(key)}`);
+  const lines = [
+    `data obs = ${/\.xlsx$/i.test(table) ? 'table' : 'csv'}(${JSON.stringify(table)})`,
+    ...unknowns.split(' ').map((name) => `var ${name}`),
+    ...(input.isDate ? ['# t is in days from the first date.'] : []),
+    `let model(t) = ${description}`,
+    `fit ${y} to model(${input.isDate ? `${x} - min(${x})` : x})`,
+    ...reports.map((report) => `report ${report}`),
+  ];
+  return `# ${label}. Change the model, and save to run it.
+# An unknown needs no start, but may have one: var ${unknowns.split(' ')[0]} = 2
+
+objective curve {
+${lines.map((line) => `  ${line}\n`).join('')}}
+`;
+}

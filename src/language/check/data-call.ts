@@ -1,0 +1,149 @@
+/** The right-hand side of `data`: a reader, a path and options. */
+import type { TableOptions, TableRequest } from '../../data/types';
+import { checkValue, type Domain } from '../domain';
+import { changeTo } from '../reporter';
+import type { Named, Node, NodeOf } from '../syntax/tree';
+import { SPECIAL_CALLS } from '../vocabulary';
+import { readArguments } from './arguments';
+import type { Meaning } from './context';
+import { besideFile } from './imports';
+import type { Scope } from './scope';
+
+export interface DataOption {
+  name: keyof TableOptions;
+  summary: string;
+  /** What may follow the `=`, as it is written. With none, a whole number. */
+  examples: readonly string[];
+}
+
+const HEADER: DataOption = {
+  name: 'header',
+  summary: 'The line that names the columns, or 0 if none does.',
+  examples: [],
+};
+const DECIMAL: DataOption = {
+  name: 'decimal',
+  summary: 'The decimal mark, where 1,234 could be read in two ways.',
+  examples: ['"."', '","'],
+};
+const SHEET: DataOption = {
+  name: 'sheet',
+  summary: 'The sheet of a workbook. By default, the first.',
+  examples: ['"Sheet1"'],
+};
+const MISSING: DataOption = {
+  name: 'missing',
+  summary: 'Leave out each row in which a column in use has no value.',
+  examples: ['skip'],
+};
+const DATES: DataOption = {
+  name: 'dates',
+  summary: 'The order of day, month and year.',
+  examples: ['"dmy"', '"mdy"', '"ymd"'],
+};
+
+export interface Reader {
+  options: readonly DataOption[];
+  format?: TableRequest['format'];
+}
+
+const TABLE: Reader = {
+  options: [MISSING, HEADER, DATES, DECIMAL, SHEET],
+};
+
+export const READERS = new Map<string, Reader>([
+  ['csv', TABLE],
+  ['table', TABLE],
+  [
+    'matrix',
+    {
+      format: 'matrix',
+      options: [HEADER, DECIMAL, SHEET],
+    },
+  ],
+  [
+    'image',
+    { format: 'image', options: [] },
+  ],
+]);
+
+const LINE: Domain = {
+  name: 'header',
+  summary: '',
+  kind: 'number',
+  range: { whole: true, atLeast: 0, atMost: 1e6 },
+};
+
+export type DataCall = Pick<TableRequest, 'path' | 'format' | 'options'> & { written: NodeOf<'text'> };
+
+/** Returns nothing after an error. */
+export function readDataCall(statement: Named, scope: Scope): DataCall | undefined {
+  const { value, axes, parameters } = statement;
+  const { context, source } = scope;
+  return context.once(value ?? statement.name, () => {
+    const call =
+      value?.kind === 'call' && !axes && !parameters && value.loops.length === 0 ? value : undefined;
+    const reader = call && READERS.get(call.name.text);
+    const [first, ...rest] = call?.items ?? [];
+    if (!reader || first?.value.kind !== 'text' || first.name || first.label) {
+      const fix = value?.kind === 'text' ? changeTo(value, `csv(${source.slice(value)})`) : undefined;
+      const example = reader?.format ? `${reader.format}("file")` : 'csv("file.csv")';
+      return void context.reporter.error(
+        scope.span(value ?? statement),
+        `Write it like this: data ${statement.name.text} = ${example}`,
+        fix,
+      );
+    }
+    context.note(source, call.name, { role: 'function', signature: `${call.name.text}("path")`, summary: SPECIAL_CALLS.get(call.name.text)!.summary });
+    const path = besideFile(source.file, first.value.value);
+    context.loader.dependencies.add(path);
+
+    const meanings = new Map(
+      reader.options.map(({ name, summary }): [string, Meaning] => [
+        name,
+        { role: 'parameter', signature: name, summary },
+      ]),
+    );
+    const entries = readArguments(call.name.text, rest, meanings, scope).flatMap(({ name, value }) => {
+      const setting = readOption(
+        reader.options.find((option) => option.name === name.text)!,
+        value,
+        scope,
+      );
+      return setting === undefined ? [] : [[name.text, setting]];
+    });
+    if (entries.length < rest.length) return undefined;
+    const { format } = reader;
+    return {
+      path,
+      written: first.value,
+      ...(format && { format }),
+      ...(rest.length > 0 && { options: Object.fromEntries(entries) }),
+    };
+  });
+}
+
+function readOption(
+  { name, summary, examples }: DataOption,
+  value: Node,
+  scope: Scope,
+): string | number | undefined {
+  const refuse = (message: string): undefined =>
+    void scope.context.reporter.error(scope.span(value), message);
+  if (name === 'header') {
+    if (value.kind !== 'number')
+      return refuse('header must be the number of a line, or 0 if the file has no header.');
+    const fault = checkValue(LINE, value.value);
+    return fault ? refuse(fault) : value.value;
+  }
+  if (name === 'sheet')
+    return value.kind === 'text'
+      ? value.value
+      : refuse('sheet must be a name in quotes, as in sheet = "Sheet1".');
+  const word = value.kind === 'text' ? value.value : value.kind === 'name' ? value.name.text : undefined;
+  if (!examples.some((example) => example.replaceAll('"', '') === word))
+    return refuse(`${name} must be ${examples.join(' or ')}.`);
+  if (value.kind === 'name')
+    scope.context.note(scope.source, value, { role: 'word', signature: word, summary });
+  return word;
+}
