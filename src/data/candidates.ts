@@ -50,13 +50,17 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
     let [values, misfits] = [0, 0];
     for (const [width, tally] of below) {
       // Only between real separators can a row leave out its last cells.
-      if (width !== names.length && (foreign || isSpaces(separator) || width === 1 || width > names.length)) continue;
+      if (width !== names.length && (foreign || isSpaces(separator) || width === 1 || width > names.length))
+        continue;
       values += tally.values;
       misfits += tally.misfits;
     }
     if (foreign && values === 0) return;
     const above = numeric.find(({ line, cells }) => line < row.line && filledLength(cells) === names.length);
-    found.push({ separator, names, foreign,
+    found.push({
+      separator,
+      names,
+      foreign,
       line: row.line,
       lastLine: row.lastLine,
       values,
@@ -80,7 +84,10 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
   for (let at = rows.length - 1; at >= 0; at--) {
     const row = rows[at];
     const width = filledLength(row.cells);
-    const tally = below.get(width) ?? { values: 0, misfits: 0, misfitsAmongRows: 0,
+    const tally = below.get(width) ?? {
+      values: 0,
+      misfits: 0,
+      misfitsAmongRows: 0,
       balance: Array<number>(width).fill(0),
       rows: [],
     };
@@ -99,7 +106,14 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
       const byPosition = values === 0 ? positioned(row) : undefined;
       // Names that stand clear of the first column are not for it, even if they are as many as the columns.
       const isIndented = byPosition?.[0] === '' && byPosition.filter(Boolean).length > 1;
-      for (const spelling of [...spellings(row.cells, separator), ...(byPosition ? [{ names: byPosition }] : [])]) if (!isIndented || spelling.names === byPosition || spelling.names.length !== byPosition.length) consider(row, spelling,
+      for (const spelling of [
+        ...spellings(row.cells, separator),
+        ...(byPosition ? [{ names: byPosition }] : []),
+      ])
+        if (!isIndented || spelling.names === byPosition || spelling.names.length !== byPosition.length)
+          consider(
+            row,
+            spelling,
             (dataAbove) => !isUnits && (values === 0 || (misplaced > 0 && dataAbove === undefined)),
           );
     }
@@ -109,7 +123,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
     if (!isUnits) tally.misfits += misplaced;
     if (values === 0) continue;
     tally.rows.push(row);
- tally.misfitsAmongRows = tally.misfits;
+    tally.misfitsAmongRows = tally.misfits;
     for (let k = 0; k < width; k++) tally.balance[k] += Number(row.isValue[k]) - Number(texts[k]);
     if (!main || tally.values > main.values) main = tally;
   }

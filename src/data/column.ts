@@ -29,6 +29,8 @@ export interface ColumnRules {
   capacity: number;
 }
 
+const LIBSVM = ' If the file is in LIBSVM format, read it with matrix(...).';
+
 const KINDS = { number: 'a plain number', percent: 'a percentage', date: 'a date', time: 'a time of day' };
 
 /** Gathers the numbers of one column. What 1,234 or 01/02/2024 means is settled once all are seen. */
@@ -93,7 +95,9 @@ export class Column {
           )
         : NaN;
     }
-    const moment = readMoment(cell) ?? this.fail(`${quote(cell)} is not a number.`, line);
+    const moment =
+      readMoment(cell) ??
+      this.fail(`${quote(cell)} is not a number.${/^\d+:/.test(cell) ? LIBSVM : ''}`, line);
     this.noteKind(moment.kind, cell, line);
     return this.date(moment, cell, line);
   }

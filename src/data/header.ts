@@ -105,7 +105,10 @@ export class HeaderFinder {
   }
 
   /** Compared from the left; higher is more like the header. Of equals, the lowest row wins. */
-  private rank({ names, foreign, line, lastLine, values, misfits, likely }: Header, keys: readonly string[]): number[] {
+  private rank(
+    { names, foreign, line, lastLine, values, misfits, likely }: Header,
+    keys: readonly string[],
+  ): number[] {
     const found = keys.filter((key) => this.positionsIn(names).has(key)).length;
     const hasAll = found > 0 && found === keys.length;
     const isSound = values > 0 && (hasAll || (likely && (line > 0 || keys.length === 0)));
@@ -114,7 +117,16 @@ export class HeaderFinder {
     // With the names in hand text counts for nothing, lest a repeated header hide the rows above it.
     const support = hasAll ? values : (needsTitle ? TITLE_ODDS : 1) * values - 2 * misfits;
     // With no numbers below any row, the first is the likeliest.
-    return [isSound, hasAll, values > 0, found, hasAll && !foreign, values > 0 ? support : -line, !foreign, line > 0].map(Number);
+    return [
+      isSound,
+      hasAll,
+      values > 0,
+      found,
+      hasAll && !foreign,
+      values > 0 ? support : -line,
+      !foreign,
+      line > 0,
+    ].map(Number);
   }
 
   private headersFor(keys: readonly string[]): Header[] {
@@ -157,7 +169,8 @@ function outranks(rank: readonly number[], other: readonly number[]): boolean {
 }
 
 function whyMissing({ names, line }: Header): string {
-  if (line === 0) return 'The file has no header. Choose a column by its number, as in [2], or give the line of the names, as in header = 1.';
+  if (line === 0)
+    return 'The file has no header. Choose a column by its number, as in [2], or give the line of the names, as in header = 1.';
   const named = names.filter(Boolean);
   const more = named.length > LISTED_NAMES ? ` and ${named.length - LISTED_NAMES} more` : '';
   return `There is no such column. The header has ${named.slice(0, LISTED_NAMES).map(quote).join(', ')}${more}.`;

@@ -32,7 +32,10 @@ export function spellings(cells: string[], separator: Separator): Spelling[] {
     { names: without(LABEL, plain) ?? [] },
     { names: plain.map((name) => name.replace(/[,;]$/, '')) },
     { names: keepsMark ? cells : [] },
-    { names: uncommented || cells.length === 1 ? text.split(/[,;]/.test(text) ? /\s*[,;]\s*/ : /\s+/) : [], foreign: true },
+    {
+      names: uncommented || cells.length === 1 ? text.split(/[,;]/.test(text) ? /\s*[,;]\s*/ : /\s+/) : [],
+      foreign: true,
+    },
   ].filter(({ names }) => names.length > 0);
 }
 

@@ -43,8 +43,14 @@ export const SPECIAL_CALLS = new Map<string, Builtin>(
     repeat: { parameters: ['a', 'b'], variadic: true, summary: 'A start that cycles through these values.' },
     csv: { parameters: ['"path"'], summary: 'Reads a table. The path is relative to this file.' },
     table: { parameters: ['"path"'], summary: 'Reads a table from a text file or an .xlsx workbook.' },
-    matrix: { parameters: ['"path"'], summary: 'Reads a matrix: text, Matrix Market, or LIBSVM with the label first.' },
-    image: { parameters: ['"path"'], summary: 'Reads a PNG or PGM picture as a matrix of greys from 0 to 1.' },
+    matrix: {
+      parameters: ['"path"'],
+      summary: 'Reads a matrix: text, Matrix Market, or LIBSVM with the label first.',
+    },
+    image: {
+      parameters: ['"path"'],
+      summary: 'Reads a PNG or PGM picture as a matrix of greys from 0 to 1.',
+    },
   }),
 );
 

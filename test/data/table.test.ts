@@ -73,9 +73,11 @@ describe('the same table', () => {
       [1, 3],
       [2.5, -4],
     ]);
-    expect(open(save(content)).names().map((name) => name.toLowerCase())).toEqual(
-      expect.arrayContaining(['t', 'y']),
-    );
+    expect(
+      open(save(content))
+        .names()
+        .map((name) => name.toLowerCase()),
+    ).toEqual(expect.arrayContaining(['t', 'y']));
   });
 
   test('in any mix of separator, decimal mark, quoting, title, line end and encoding', () => {

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, expect, it } from 'vitest';
 import { copyExample, listExamples } from '../../src/extension/examples';
-import {  TEMPLATES } from '../../src/extension/templates';
+import { TEMPLATES } from '../../src/extension/templates';
 import { diskHost } from '../../src/data/disk';
 import { FIT_MODELS, fitColumns, fitSource } from '../../src/extension/fit-models';
 import { analyzeFile, analyzeText } from '../../src/language/analyze';
@@ -21,7 +21,8 @@ it.each(Object.entries(TEMPLATES))('the template "%s" has no fault', (_, text) =
 it('the template of a fit takes any names', () => {
   writeFileSync(path.join(folder, "Jo's #1.csv"), '"size (""in"")",a\\b\n1,2\n2,3\n');
   const [input, output] = fitColumns(path.join(folder, "Jo's #1.csv"), diskHost());
-  for (const model of FIT_MODELS) expect(faults(fitSource("Jo's #1.csv", input, output, model)), model.label).toEqual([]);
+  for (const model of FIT_MODELS)
+    expect(faults(fitSource("Jo's #1.csv", input, output, model)), model.label).toEqual([]);
 });
 
 it('a fit is offered the columns of numbers and dates, by number where a name will not do', () => {

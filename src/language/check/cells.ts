@@ -47,7 +47,7 @@ export function lowerCell(
   if (indices.length !== wanted || others.some(({ kind }) => kind === 'field')) {
     if (!column)
       return refuse(`Name a row and a column: ${binding.name}[i, j], or ${binding.name}.column[i]`);
-    
+
     return refuse(`Name a column and a row: ${binding.name}${columnSelector(column.text)}[i]`);
   }
   if (!column) {

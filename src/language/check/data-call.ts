@@ -61,10 +61,7 @@ export const READERS = new Map<string, Reader>([
       options: [HEADER, DECIMAL, SHEET],
     },
   ],
-  [
-    'image',
-    { format: 'image', options: [] },
-  ],
+  ['image', { format: 'image', options: [] }],
 ]);
 
 const LINE: Domain = {
@@ -94,7 +91,11 @@ export function readDataCall(statement: Named, scope: Scope): DataCall | undefin
         fix,
       );
     }
-    context.note(source, call.name, { role: 'function', signature: `${call.name.text}("path")`, summary: SPECIAL_CALLS.get(call.name.text)!.summary });
+    context.note(source, call.name, {
+      role: 'function',
+      signature: `${call.name.text}("path")`,
+      summary: SPECIAL_CALLS.get(call.name.text)!.summary,
+    });
     const path = besideFile(source.file, first.value.value);
     context.loader.dependencies.add(path);
 

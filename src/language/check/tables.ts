@@ -2,7 +2,7 @@ import path from 'node:path';
 import { attempt, DataError, rowSpan } from '../../data/data-error';
 import { openTable } from '../../data/read';
 import type { TableFile } from '../../data/table';
-import {   columnNumber } from '../../data/types';
+import { columnNumber } from '../../data/types';
 import type { Definition } from '../model';
 import type { QuickFix } from '../program';
 import { changeTo, nearest } from '../reporter';
