@@ -1,15 +1,16 @@
 // The figures in docs/auto.md.
 import { join } from 'node:path';
-import { compileStopTest } from '../src/compiler/formula';
 import { perturb } from '../src/experiment/starts';
-import { programFrom, stopTestFrom } from '../src/language/from-text';
+import { stopAlgorithmFrom } from '../src/language/algorithm/from-text';
+import { programFrom } from '../src/language/from-text';
+import { compileStopTest } from '../src/solver/compiled/stop-test';
 import { readRegressions } from './auto/nist';
 import { AUTO, type Conditions, LBFGS, problemsOf, type Trial, trial } from './auto/trial';
 import { printTable } from './measure';
 
 const DIGITS = 6;
 
-const stop = compileStopTest(stopTestFrom('norm_inf(g) <= 1e-6'));
+const stop = compileStopTest(stopAlgorithmFrom('norm_inf(g) <= 1e-6'));
 const tenfold = (x: Float64Array): void => x.set(x.map((value) => 10 * value));
 const random = (x: Float64Array): void => perturb(x, { number: 1, radius: 0.5, seed: 1 });
 

@@ -1,16 +1,19 @@
 import { type CompiledObjective, compileObjective } from '../../src/compiler/objective';
 import { Arena } from '../../src/compiler/wasm/arena';
 import { loadData } from '../../src/experiment/tables';
+import type { MethodCall } from '../../src/language/algorithm';
+import { methodCallFrom } from '../../src/language/algorithm/from-text';
 import { programFrom } from '../../src/language/from-text';
 import type { Objective } from '../../src/language/model';
 import type { ProblemChoice } from '../../src/language/program';
-import { analyzeEndPoint, type EndPointAnalysis } from '../../src/solver/auto/end-point';
-import { configureMethod, type MethodCall } from '../../src/solver/method';
+import { analyzeEndPoint } from '../../src/solver/analysis';
+import { overriding } from '../../src/solver/native/meter';
+import type { EndPointAnalysis } from '../../src/solver/result';
 import { solve } from '../../src/solver/solve';
 import type { Outcome, StopRule } from '../../src/solver/types';
 
-export const AUTO: MethodCall = { name: 'auto' };
-export const LBFGS: MethodCall = { name: 'lbfgs', arguments: { m: 10 } };
+export const AUTO = methodCallFrom('auto');
+export const LBFGS = methodCallFrom('lbfgs(m = 10)');
 
 export interface Conditions {
   stop?: StopRule;
@@ -42,15 +45,14 @@ export function trial(
     const declared = compiled
       .get(objective)!
       .instantiate(arena, choice.arguments, loadData(objective).tables);
-    const problem: typeof declared = {
-      ...declared,
+    const problem = overriding(declared, {
       writeStart(x) {
         declared.writeStart(x);
         move?.(arena.view(x, declared.n));
       },
-    };
+    });
     const limits = { iterations: 10000, evaluations: 100000, seconds };
-    const outcome = solve(problem, arena, { method: configureMethod(method), stop, limits });
+    const outcome = solve(problem, arena, { method, stop, limits });
     if (outcome.x === undefined) throw new Error(outcome.message);
     const x = arena.view(outcome.x, problem.n).slice();
     return { ...outcome, ...(analyzes && analyzeEndPoint(problem, arena, outcome.x)), x };

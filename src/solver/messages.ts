@@ -1,5 +1,4 @@
-import type { Halt } from './halt';
-import type { Limits, Outcome } from './types';
+import type { End, Limits, Outcome } from './types';
 
 /** Short, but with enough digits to tell values apart. */
 export function brief(value: number, digits = 3): string {
@@ -16,7 +15,7 @@ function counted(count: number, noun: string): string {
 type Facts = Omit<Outcome, 'status' | 'message' | 'trace'> & { hasRunAway: boolean };
 
 /** What happened, with the numbers, and what to try. */
-export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits, sign: 1 | -1): string {
+export function endMessage({ status, cause = '' }: End, facts: Facts, limits: Limits, sign: 1 | -1): string {
   const { iterations, evaluations, fallbacks, f, f0, gradientNorm } = facts;
   const where = `f = ${brief(f, 8)} and a gradient norm of ${brief(gradientNorm)}`;
   const after = `after ${counted(iterations, 'iteration')}`;
@@ -52,7 +51,14 @@ export function endMessage({ status, cause }: Halt, facts: Facts, limits: Limits
         `so it seems to have no ${sign > 0 ? 'minimum' : 'maximum'}. ` +
         `Check its signs, and whether you meant ${sign > 0 ? 'maximize' : 'minimize'}; or start nearer to a local one.`
       );
+    case 'infeasible':
+      return 'No point was found that meets the constraints, and no small move lowers their violation. They may contradict each other.';
+    case 'skipped':
+    case 'error':
+      return cause;
     case 'undefined': {
+      if (Number.isFinite(f) && Number.isFinite(gradientNorm))
+        return 'A constraint is not finite at the start. Start where the constraints are defined.';
       const what = Number.isFinite(f) ? `f is ${brief(f, 8)}, but its gradient is not finite,` : `f is ${f}`;
       return `${what} at the start. ${cause}${cause && ' '}Start where the objective and its gradient are defined.`;
     }

@@ -45,8 +45,8 @@ export interface ActiveConstraint {
   index: number;
   /** Such as `x[2] >= 0`, or the text of the constraint with the values of its indices. */
   label: string;
-  /** Its `subject to`. */
-  span?: Span;
+  /** Of its `subject to`. */
+  span?: Pick<Span, 'file' | 'line'>;
   side: 'lower' | 'upper' | 'equal';
   /** The change in the best f for each unit by which the limit is raised. */
   multiplier: number;
@@ -70,6 +70,8 @@ export interface RunResult {
   evaluations: number;
   /** Gradients computed, which `evaluations` includes. */
   gradients: number;
+  /** Products of a Hessian or Jacobian with a vector, which `evaluations` includes too. */
+  products?: number;
   /** Rejected steps. */
   rejected: number;
   restarts: number;
@@ -90,7 +92,7 @@ export interface RunResult {
   multipliers?: number[];
   /** With bounds or constraints. */
   active?: ActiveSet;
-  /** The objective's `report`s at the end point. */
+  /** The objective's `report`s at the end point, and the last value of each of the method's. */
   reports?: Record<string, number>;
   /** The unknowns that grow without end while f levels off. The message names them too. */
   runaway?: string[];

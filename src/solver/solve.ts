@@ -1,35 +1,161 @@
 import type { Problem } from '../compiler/problem';
 import { type Arena, OutOfMemory } from '../compiler/wasm/arena';
-import { solveAutomatically } from './auto/attempts';
-import { Driver } from './driver';
-import { Halt } from './halt';
-import { Run } from './run';
+import type { MethodCall } from '../language/algorithm';
+import { Auto } from './auto/auto';
+import { ConstrainedAuto } from './auto/constrained';
+import { placeOf } from './compiled/endings';
+import { MethodError } from './compiled/machine';
+import { type CompiledSettings, keepsBounds, solveCompiled } from './compiled/solve';
+import { activeSet, describeViolations } from './constrained/active-set';
+import { AugmentedLagrangian, type InnerSolver } from './constrained/augmented-lagrangian';
+import { Lagrangian } from './constrained/lagrangian';
+import { asCall, solveByDriver } from './legacy';
+import { CONVERGED, minimize, type Solver, stopTest } from './native/loop';
+import { Meter } from './native/meter';
+import { namedSolver } from './native/named';
+import { outcomeOf } from './native/outcome';
+import { Run } from './native/run';
+import { MAX_LISTED } from './result';
 import { Space } from './space';
-import { type Observer, type Outcome, Refusal, type Settings } from './types';
+import { TraceRecorder } from './trace';
+import type { Observer, Outcome, Settings } from './types';
 
 /**
  * Runs one method on one problem. It allocates in the problem's arena and frees nothing: call it inside
  * `arena.scoped`, and read `x` there. What the objective throws passes through.
  */
 export function solve(problem: Problem, arena: Arena, settings: Settings, observer: Observer = {}): Outcome {
-  let run: Run | undefined;
   try {
     const space = new Space(arena, problem.n);
-    if (settings.method.isAuto) return solveAutomatically(problem, space, settings, observer);
-    run = new Run(problem, space, settings, observer);
-    const driver = new Driver(run, settings.method);
-    run.start();
-    return driver.iterate();
-  } catch (signal) {
-    if (run && signal instanceof Halt) return run.outcome(signal);
-    if (signal instanceof Refusal) return refused(signal.message);
-    if (signal instanceof OutOfMemory)
-      return refused(`${signal.message} Try a smaller n, or a method that keeps fewer vectors, such as hz.`);
-    throw signal;
+    const method = asCall(settings.method);
+    if (!method) return solveByDriver(problem, arena, settings, observer);
+    const runsAlone = !isNative(method) && !problem.constraints && (!problem.bounds || keepsBounds(method));
+    const { outcome, multipliers } = runsAlone
+      ? { outcome: solveCompiled(problem, arena, { ...settings, method }, observer) }
+      : solveInLoop(problem, space, { ...settings, method }, observer);
+    return completed(outcome, problem, space, multipliers);
+  } catch (error) {
+    if (error instanceof MethodError) return notRun('error', `On ${placeOf(error.span)}: ${error.message}`);
+    if (!(error instanceof OutOfMemory)) throw error;
+    return notRun(
+      'error',
+      `${error.message} Try a smaller n, or a method that keeps fewer vectors, such as hz.`,
+    );
   }
 }
 
-function refused(message: string): Outcome {
+function solveInLoop(
+  problem: Problem,
+  space: Space,
+  settings: CompiledSettings,
+  observer: Observer,
+): { outcome: Outcome; multipliers?: Float64Array } {
+  const { stop, limits } = settings;
+  const meter = new Meter(limits, observer);
+  const trace = new TraceRecorder(space.n === 2, () => meter.seconds, {
+    violation: Boolean(problem.constraints),
+  });
+  meter.curve = () => trace.snapshot();
+  const run = new Run(meter.counted(problem), space, meter, limits.iterations, trace);
+  const solver = chooseSolver(run, settings);
+  if (typeof solver === 'string') return { outcome: notRun('skipped', solver) };
+  const test = solver.test ?? stopTest(run, stop);
+  meter.startClock();
+  const end = minimize(run, solver, test);
+  if (end.status === 'skipped' || end.status === 'error')
+    return { outcome: notRun(end.status, end.cause ?? '') };
+  const outcome = outcomeOf(run, end, trace);
+  const hasActed = run.k > 0 || (meter.evaluations > 1 && end.status !== 'converged');
+  if (hasActed && solver.strategy) outcome.strategy = solver.strategy;
+  return { outcome, multipliers: solver.multipliers };
+}
+
+/** Or the reason why the method does not apply. */
+function chooseSolver(run: Run, { method, stop }: CompiledSettings): Solver | string {
+  const { constraints } = run.problem;
+  if (stop?.reads?.('optimum') && run.problem.optimum === undefined)
+    return 'The stop test uses optimum, and this problem declares none.';
+  const { name } = method.algorithm;
+  if (isNative(method) && name === 'auto')
+    return constraints
+      ? new ConstrainedAuto(run, constraints, Boolean(stop))
+      : new Auto(run, method.given, Boolean(stop));
+  if (isNative(method) && !constraints) return namedSolver(name, method.arguments, run, method.given);
+  const inner = isNative(method) ? nativeInner(run, method) : compiledInner(run, method);
+  return new AugmentedLagrangian(run, new Lagrangian(run.problem, run.space), inner);
+}
+
+function isNative({ algorithm }: MethodCall): boolean {
+  return algorithm.body.kind === 'native';
+}
+
+function nativeInner(outer: Run, call: MethodCall): InnerSolver {
+  const { space, meter } = outer;
+  return {
+    keepsBounds: true,
+    solve(problem, tolerance, maxIterations) {
+      const run = new Run(problem, space, meter, maxIterations);
+      const solver = namedSolver(call.algorithm.name, call.arguments, run, call.given);
+      if (typeof solver === 'string')
+        return { status: 'skipped', message: solver, iterations: 0, f: NaN, x: new Float64Array() };
+      const { status } = minimize(run, solver, () => (run.gMax <= tolerance ? CONVERGED : undefined));
+      addCounts(outer, run);
+      return { status, iterations: run.k, f: run.f, x: space.view(run.x).slice() };
+    },
+  };
+}
+
+function compiledInner(outer: Run, method: MethodCall): InnerSolver {
+  const { space, meter } = outer;
+  return {
+    keepsBounds: keepsBounds(method),
+    solve(problem, tolerance, iterations) {
+      // The problem is counted by the outer run's meter, which keeps the limits.
+      const limits = {
+        iterations,
+        evaluations: meter.limits.evaluations - meter.evaluations,
+        seconds: Infinity,
+      };
+      const observer = { isCancelled: () => !meter.hasTime() };
+      const inner = solveCompiled(problem, space.arena, { method, tolerance, limits }, observer);
+      addCounts(outer, inner);
+      return { ...inner, x: inner.x === undefined ? new Float64Array() : space.view(inner.x).slice() };
+    },
+  };
+}
+
+function addCounts(
+  outer: Run,
+  inner: Pick<Outcome, 'restarts' | 'fallbacks' | 'rejected' | 'fallback'>,
+): void {
+  outer.restarts += inner.restarts;
+  outer.fallbacks += inner.fallbacks;
+  outer.rejected += inner.rejected;
+  outer.fallback ??= inner.fallback;
+}
+
+/** Adds what is known of the end point under any method. None of it is counted. */
+function completed(outcome: Outcome, problem: Problem, space: Space, found?: Float64Array): Outcome {
+  const { x } = outcome;
+  if (x === undefined) return outcome;
+  const reports = [
+    ...Object.entries(outcome.trace.reports ?? {}).map(([name, values]) => [name, values.at(-1) ?? NaN]),
+    ...(problem.reports ?? []).map((report) => [report.name, report.load()(x)]),
+  ];
+  if (reports.length > 0) outcome.reports = Object.fromEntries(reports);
+  if (!problem.bounds && !problem.constraints) return outcome;
+  const lagrangian = new Lagrangian(problem, space);
+  const multipliers = found ?? new Float64Array(lagrangian.m);
+  outcome.violation = lagrangian.violation(x);
+  outcome.active = activeSet(lagrangian, x, multipliers);
+  if (lagrangian.m > 0 && lagrangian.m <= MAX_LISTED)
+    outcome.multipliers = Array.from(multipliers, (value) => problem.sign * value + 0);
+  if (outcome.status !== 'converged')
+    outcome.message = [outcome.message, describeViolations(outcome.active)].filter(Boolean).join(' ');
+  return outcome;
+}
+
+function notRun(status: 'skipped' | 'error', message: string): Outcome {
   const counts = {
     iterations: 0,
     evaluations: 0,
@@ -39,14 +165,6 @@ function refused(message: string): Outcome {
     fallbacks: 0,
     seconds: 0,
   };
-  const trace = {
-    iteration: [],
-    evaluations: [],
-    seconds: [],
-    f: [],
-    gradientNorm: [],
-    stepLength: [],
-    restart: [],
-  };
-  return { status: 'error', message, ...counts, f: NaN, f0: NaN, gradientNorm: NaN, trace };
+  const trace = new TraceRecorder(false, () => 0).snapshot();
+  return { status, message, ...counts, f: NaN, f0: NaN, gradientNorm: NaN, trace };
 }

@@ -1,7 +1,8 @@
-import { dot, type Kernel, kernel, type Routine } from '../compiler/kernel';
+import { dot, type Kernel, kernel, maxAbs, type Routine } from '../compiler/kernel';
 import type { Arena, Vector } from '../compiler/wasm/arena';
 
 const product = kernel(['u', 'v'], [], ({ u, v }) => ({ value: dot(u, v) }));
+const largest = kernel(['u'], [], ({ u }) => ({ value: maxAbs(u) }));
 const scaled = kernel(['out', 'u'], ['a'], ({ a, u }) => ({ out: a.times(u) }));
 const shifted = kernel(['out', 'u', 'v'], ['b'], ({ u, b, v }) => ({ out: u.plus(b.times(v)) }));
 const combined = kernel(['out', 'u', 'v'], ['a', 'b'], ({ a, u, b, v }) => ({
@@ -13,6 +14,7 @@ type Bound<K> = K extends Kernel<infer V, infer S, infer O> ? Routine<V, S, O> :
 /** The vectors of one run. In every operation `out` may be one of the operands. */
 export class Space {
   private readonly product: Bound<typeof product>;
+  private readonly largest: Bound<typeof largest>;
   private readonly shifted: Bound<typeof shifted>;
   private readonly scaled: Bound<typeof scaled>;
   private readonly combined: Bound<typeof combined>;
@@ -22,6 +24,7 @@ export class Space {
     readonly n: number,
   ) {
     this.product = this.bind(product);
+    this.largest = this.bind(largest);
     this.shifted = this.bind(shifted);
     this.scaled = this.bind(scaled);
     this.combined = this.bind(combined);
@@ -52,6 +55,11 @@ export class Space {
 
   dot(u: Vector, v: Vector): number {
     return this.product(u, v).value;
+  }
+
+  /** ‖u‖∞ */
+  maxAbs(u: Vector): number {
+    return this.largest(u).value;
   }
 
   copy(out: Vector, u: Vector): void {

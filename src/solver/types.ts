@@ -1,6 +1,8 @@
-import type { StopRule, StopState } from '../compiler/formula/types';
 import type { Structure } from '../compiler/structure/types';
 import type { Vector } from '../compiler/wasm/arena';
+import type { MethodCall } from '../language/algorithm';
+import type { StopRule, StopState } from './compiled/stop-test';
+import type { Recorder } from './compiled/replay-types';
 import type { FirstStep, RestartRule, SearchCall } from '../registry';
 import type { RunResult, Status, Trace } from './result';
 import type { Search } from './searches/types';
@@ -125,7 +127,7 @@ export interface Limits {
 }
 
 export interface Settings {
-  method: LineSearchMethod;
+  method: LineSearchMethod | MethodCall;
   /** Absent for `norm_inf(g) <= 1e-6 * min(1, norm_inf(g0))`. */
   stop?: StopRule;
   limits: Limits;
@@ -137,6 +139,16 @@ export interface Observer {
   /** The curve so far, about every `progressSeconds` (by default 0.1). Its time is not charged to the run. */
   onProgress?(trace: Trace): void;
   progressSeconds?: number;
+  recorder?: Recorder;
+}
+
+/** Why a run ends. */
+export interface End {
+  status: Status;
+  /** What happened, as a sentence. `endMessage` adds the numbers of the point and the advice. */
+  cause?: string;
+  /** The unknowns that grow without end. */
+  runaway?: string[];
 }
 
 export interface Outcome extends RunResult {

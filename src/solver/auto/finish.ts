@@ -1,109 +1,129 @@
-import { Halt } from '../halt';
+import { OutOfMemory } from '../../compiler/wasm/arena';
+import { ROUNDING_LIMIT } from '../fit/levenberg-marquardt';
+import { leavePlateau } from '../fit/plateau';
 import { brief } from '../messages';
-import type { Run } from '../run';
-import type { Outcome, Vector } from '../types';
-import { sizeKernel } from './newton';
+import { FINISH, UNBOUNDED } from '../native/constants';
+import { CONVERGED, type Solver } from '../native/loop';
+import type { Point, Run } from '../native/run';
+import type { End } from '../types';
+import { fitOf, type Policy } from './policy';
+import { SaddleExit } from './saddle';
 
-/** Work that is cheap whatever the run has cost so far, in evaluations times terms; and the most evaluations. */
-const CHEAP_WORK = 1e6;
-const CHEAP_EVALUATIONS = 3000;
-/** Of the default tolerance: a gradient this small gains nothing by falling further. */
-const NEGLIGIBLE = 1e-12;
-/** A fall in f that is more than rounding, relative to f. */
-const REAL_FALL = 1e-10;
-/** Up to this size any real progress is worth another iteration. Beyond it, only a tenfold gain or a large fall is. */
-const SMALL = 100;
-/** Of all that f has fallen: an iteration that gains this much is not the last, however small the gradient. */
-const LARGE_FALL = 1e-4;
-/** While f falls like that, x or the gradient may grow by this factor before f counts as unbounded. */
-const ENDLESS = 1e100;
+const STALLED: End = { status: 'stalled', cause: '' };
 
 /**
- * The stop test of a run for which the user gave none. The default test must hold, and then the run goes on
- * for as long as it gains accuracy cheaply.
+ * `auto` with no stop test of the user's. The default test must hold, and then the run goes on for as long as it
+ * gains accuracy cheaply. It goes on from a saddle or a plateau too, and has converged where rounding allows no more.
  */
-export class Finish {
-  /** While a fit is running, the number of its residuals. It stops by itself, at the floor that rounding sets. */
-  residuals = 0;
+export class Finish implements Solver {
   /** The last iteration lowered f, or brought the gradient to a clear new low. */
-  hasGained = false;
-  private tolerance = NaN;
+  private hasGained = false;
   private lowest = Infinity;
   private allowance = Infinity;
   /** The last iterate at which the default test held. */
-  private readonly kept: { x: Vector; f: number; gMax: number };
-  private readonly size;
-  private readonly bounds = { x: NaN, gMax: NaN };
+  private kept: Point;
+  private readonly largest = { x: NaN, gMax: NaN };
+  private readonly terms: number;
+  private exit?: SaddleExit;
 
-  constructor(private readonly run: Run) {
-    this.kept = { x: run.space.vector(), f: Infinity, gMax: NaN };
-    this.size = run.space.bind(sizeKernel);
+  constructor(
+    private readonly run: Run,
+    readonly policy: Policy,
+  ) {
+    this.kept = run.newPoint();
+    this.kept.f = Infinity;
+    this.terms = Math.max(run.space.n, fitOf(run)?.count ?? 0);
+    policy.isFinal = () => this.isSettled || this.isAtRoundingLimit(0);
   }
 
-  /** The default test, at the iterate. */
-  get holds(): boolean {
-    return this.run.gMax <= this.tolerance;
+  get strategy(): string {
+    return this.policy.strategy;
   }
 
-  /** The test has held at a point as good as the iterate. */
-  get isSettled(): boolean {
-    return this.isAsGoodAs(this.run.f);
+  step(): End | undefined {
+    return this.policy.step();
   }
 
-  /** The last iteration lowered f by more than rounding. */
-  private get hasFallen(): boolean {
-    const { f, fPrev } = this.run;
-    return fPrev - f > REAL_FALL * Math.abs(f);
-  }
-
-  /** A point that is lower than the iterate by no more than this is no better. */
-  get leastFall(): number {
-    return this.noiseAt(this.run.f);
-  }
-
-  /** Forgets that the test has held: the run goes on from a saddle. */
-  reopen(): void {
+  /** The run goes on from a lower point that was found by other means. */
+  reset(): void {
     this.kept.f = this.lowest = this.allowance = Infinity;
+    this.policy.reset();
   }
 
-  /** A step that `wasHeldBack` shows that the end is further on, however small the gradient. */
-  isDone(wasHeldBack: boolean): boolean {
+  readonly test = (): End | undefined => {
     const { run, kept } = this;
     const { f, gMax, meter, space } = run;
     // A start with no gradient gives no scale, so the next point does.
-    this.tolerance ||= 1e-6 * Math.min(1, gMax);
-    this.haltIfEndless();
-    const goesOn = this.isGaining(wasHeldBack) && meter.evaluations < this.allowance;
+    run.tolerance ||= 1e-6 * Math.min(1, gMax);
+    const endless = this.endlessFall();
+    if (endless || this.policy.isInterior) return endless;
+    const goesOn = this.isGaining() && meter.evaluations < this.allowance;
     this.hasGained = this.hasFallen || gMax < 0.9 * this.lowest;
     this.lowest = Math.min(this.lowest, gMax);
-    if (!this.holds) {
-      if (!goesOn && this.isAsGoodAs(f)) throw new Halt('stalled');
-      return false;
+    if (gMax > run.tolerance) {
+      if (!goesOn && this.isSettled) return STALLED;
+    } else {
+      if (!goesOn) return CONVERGED;
+      const cheap = Math.min(FINISH.cheapWork / this.terms, FINISH.cheapEvaluations);
+      this.allowance = Math.min(this.allowance, 2 * meter.evaluations + cheap);
+      space.copy(kept.x, run.x);
+      kept.f = f;
+      kept.gMax = gMax;
     }
-    if (!goesOn) return true;
-    const cheap = Math.min(CHEAP_WORK / Math.max(space.n, this.residuals), CHEAP_EVALUATIONS);
-    this.allowance = Math.min(this.allowance, 2 * meter.evaluations + cheap);
-    space.copy(kept.x, run.x);
-    kept.f = f;
-    kept.gMax = gMax;
-    return false;
+    return !this.hasGained && this.isAtRoundingLimit(FINISH.negligibleSteps) ? ROUNDING_LIMIT : undefined;
+  };
+
+  conclude(end: End): End | undefined {
+    const { run, kept } = this;
+    const isStalled = end.status === 'stalled';
+    const isAccurate = end === ROUNDING_LIMIT || (isStalled && this.isAtRoundingLimit(0));
+    if (end.status === 'converged' || isAccurate || (isStalled && this.isSettled)) {
+      if (this.findsWayOn(end)) return void this.reset();
+      if (run.meter.end?.status === 'cancelled') return run.meter.end;
+    }
+    if (end.status === 'converged' || (isAccurate && run.gMax <= run.tolerance)) return CONVERGED;
+    const wasCutShort = isStalled || end.status === 'iteration_limit' || end.status === 'evaluation_limit';
+    if (wasCutShort && this.isAsGoodAs(Math.min(run.f, run.best.f))) {
+      [run.current, this.kept] = [kept, run.current];
+      return CONVERGED;
+    }
+    if (!isAccurate) return end;
+    const what = run.problem.structure?.squares() ? 'fit' : 'solution';
+    const cause = `The ${what} is as accurate as rounding allows, though its gradient is above the default tolerance.`;
+    return { status: 'converged', cause };
   }
 
-  /** A run that met the test, and then stalled or reached a limit with nothing better, has converged there. */
-  settle(outcome: Outcome): Outcome {
-    const { status, f } = outcome;
-    const { kept } = this;
-    const { sign } = this.run.problem;
-    const wasCutShort = status === 'stalled' || status === 'iteration_limit' || status === 'evaluation_limit';
-    if (!wasCutShort || !this.isAsGoodAs(sign * f)) return outcome;
-    return {
-      ...outcome,
-      status: 'converged',
-      message: '',
-      x: kept.x,
-      f: sign * kept.f + 0,
-      gradientNorm: kept.gMax,
-    };
+  /** The test has held at a point as good as the iterate. */
+  private get isSettled(): boolean {
+    return this.isAsGoodAs(this.run.f);
+  }
+
+  /** Far down an endless slope, too, x is so large that every step is negligible. */
+  private isAtRoundingLimit(steps: number): boolean {
+    return this.policy.monitor.negligibleSteps > steps && !this.run.hasRunAway;
+  }
+
+  /** Whether the run stands on a saddle or a plateau, and `trial` now holds a lower point. */
+  private findsWayOn(end: End): boolean {
+    const { run, policy } = this;
+    const { fit, monitor } = policy;
+    const { structure } = run.problem;
+    if (!structure || run.k >= run.maxIterations) return false;
+    const leastFall = this.noiseAt(run.f);
+    // A sum of squares goes no lower than 0.
+    if (Math.abs(run.f) <= leastFall && run.k > 0 && structure.squares()?.hasConstant === false) return false;
+    try {
+      const hasModel = end === ROUNDING_LIMIT && policy.stage === 'fit';
+      if (hasModel && fit!.leaveSaddle()) return true;
+      // A run that ends at its start has no Jacobian yet.
+      if (fit && run.k === 0) fit.model.gaussNewton();
+      if (fit && leavePlateau(run, fit.model.idleUnknowns, leastFall)) return true;
+      if (hasModel || monitor.isNearConvexPoint) return false;
+      return (this.exit ??= new SaddleExit(run)).find(leastFall);
+    } catch (error) {
+      if (error instanceof OutOfMemory) return false;
+      throw error;
+    }
   }
 
   private isAsGoodAs(f: number): boolean {
@@ -111,34 +131,45 @@ export class Finish {
   }
 
   private noiseAt(f: number): number {
-    return REAL_FALL * Math.max(Math.abs(f), Math.min(1, this.run.f0 - f));
+    return FINISH.realFall * Math.max(Math.abs(f), Math.min(1, this.run.f0 - f));
+  }
+
+  /** The last iteration lowered f by more than rounding. */
+  private get hasFallen(): boolean {
+    const { f, fPrev } = this.run;
+    return fPrev - f > FINISH.realFall * Math.abs(f);
   }
 
   private get isFallingFast(): boolean {
     const { f, fPrev, f0 } = this.run;
     // An f that has just collapsed to next to 0 has most likely found its minimum there.
     const fall = fPrev - f;
-    return this.hasFallen && fall > LARGE_FALL * (f0 - f) && Math.abs(f) > LARGE_FALL * fall;
+    return this.hasFallen && fall > FINISH.largeFall * (f0 - f) && Math.abs(f) > FINISH.largeFall * fall;
   }
 
   /** A logarithm falls without end, yet never far, and its gradient vanishes or overflows on the way. */
-  private haltIfEndless(): void {
-    const { run, bounds } = this;
-    if (run.k > 0 && !this.isFallingFast) return;
-    const { largest } = this.size(run.x);
+  private endlessFall(): End | undefined {
+    const { run, largest } = this;
+    if (run.k > 0 && !this.isFallingFast) return undefined;
+    const size = run.space.maxAbs(run.x);
     if (run.k === 0) {
-      bounds.x = ENDLESS * Math.max(1, largest);
-      bounds.gMax = ENDLESS * Math.max(1, run.gMax);
+      largest.x = UNBOUNDED.growth * Math.max(1, size);
+      largest.gMax = UNBOUNDED.growth * Math.max(1, run.gMax);
     }
-    if (largest > bounds.x) throw new Halt('unbounded', ` while an unknown grew to ${brief(largest)}`);
-    if (run.gMax > bounds.gMax) throw new Halt('unbounded', ` while its gradient grew to ${brief(run.gMax)}`);
+    if (size <= largest.x && run.gMax <= largest.gMax) return undefined;
+    if (run.f >= 0 && run.problem.structure?.squares()) return undefined;
+    const what =
+      size > largest.x ? `an unknown grew to ${brief(size)}` : `its gradient grew to ${brief(run.gMax)}`;
+    return { status: 'unbounded', cause: ` while ${what}` };
   }
 
-  private isGaining(wasHeldBack: boolean): boolean {
-    const { f, fPrev, gMax, space } = this.run;
-    if (this.residuals > 0) return gMax > NEGLIGIBLE * NEGLIGIBLE * this.tolerance;
-    if (gMax <= NEGLIGIBLE * this.tolerance) return gMax > 0 && this.isFallingFast;
-    if (space.n > SMALL) return gMax < 0.1 * this.lowest || this.isFallingFast;
-    return gMax < 0.5 * this.lowest || fPrev - f > (wasHeldBack ? 0 : REAL_FALL * Math.abs(f));
+  /** A step that was held back shows that the end is further on, however small the gradient. */
+  private isGaining(): boolean {
+    const { f, fPrev, gMax, space, tolerance } = this.run;
+    const { negligible, small, realFall } = FINISH;
+    if (this.policy.stage === 'fit') return gMax > negligible * negligible * tolerance;
+    if (gMax <= negligible * tolerance) return gMax > 0 && this.isFallingFast;
+    if (space.n > small) return gMax < 0.1 * this.lowest || this.isFallingFast;
+    return gMax < 0.5 * this.lowest || fPrev - f > (this.policy.isHeldBack ? 0 : realFall * Math.abs(f));
   }
 }

@@ -1,12 +1,8 @@
-import type { Run } from '../run';
+import { FINISH } from '../native/constants';
+import { irregular } from '../native/irregular';
+import type { Run } from '../native/run';
 import type { Vector } from '../types';
-import { irregular } from './irregular';
-import { sizeKernel } from './newton';
 
-/** Products that may be spent on looking: at the start, or later, unless this share of the run's cost is more. */
-const PRODUCTS_AT_THE_START = 100;
-const PRODUCTS = 20;
-const SHARE_OF_COST = 0.25;
 /** With this share of the residual's square left, conjugate gradients have seen every curvature. */
 const SOLVED = 1e-16;
 /** The first trial promises at least this many times the least fall that counts. */
@@ -17,28 +13,30 @@ export class SaddleExit {
   private readonly way: Vector;
   private readonly residual: Vector;
   private readonly image: Vector;
-  private readonly size;
+  private readonly binding: Uint8Array;
 
   constructor(private readonly run: Run) {
     [this.way, this.residual, this.image] = run.space.vectors(3);
-    this.size = run.space.bind(sizeKernel);
+    this.binding = new Uint8Array(run.box ? run.space.n : 0);
   }
 
-  /** Returns whether it left a point in the run's `other` that is lower by more than `leastFall`. */
+  /** Returns whether it left a point in the run's `trial` that is lower by more than `leastFall`. */
   find(leastFall: number): boolean {
     const { run, way } = this;
-    const { space, other } = run;
+    const { space, trial } = run;
     const curvature = this.findNegativeCurvature();
     if (!(curvature < 0)) return false;
     const sign = space.dot(run.g, way) > 0 ? -1 : 1;
-    const modest = (0.1 * (this.size(run.x).largest || 1)) / this.size(way).largest;
+    const modest = (0.1 * (space.maxAbs(run.x) || 1)) / space.maxAbs(way);
     // Where f is 0, only the length bounds the retreat.
     const shortest = Math.sqrt(leastFall / -curvature) || Number.EPSILON * modest;
     const longest = Math.max(modest, Math.sqrt(CLEAR) * shortest);
-    for (let step = longest; step > shortest && step < Infinity; step /= 4) {
-      space.shift(other.x, run.x, sign * step, way);
-      run.evaluate(other);
-      if (other.f < run.f - leastFall && other.f > -Infinity && other.gMax < Infinity) return true;
+    for (let step = longest; step > shortest && step < Infinity && !run.meter.end; step /= 4) {
+      // A bound may block either side.
+      for (const side of run.box ? [sign, -sign] : [sign]) {
+        space.shift(trial.x, run.x, side * step, way);
+        if (run.evaluate(trial) && trial.f < run.f - leastFall) return true;
+      }
     }
     return false;
   }
@@ -46,15 +44,18 @@ export class SaddleExit {
   /** Conjugate gradients on the Hessian, until a direction does not curve up. Returns the curvature along the last. */
   private findNegativeCurvature(): number {
     const { run, way, residual, image } = this;
-    const { space, meter } = run;
-    const allowed =
-      run.k === 0 ? PRODUCTS_AT_THE_START : Math.max(PRODUCTS, SHARE_OF_COST * meter.evaluations);
+    const { space, problem, meter } = run;
+    const allowed = run.k === 0 ? FINISH.saddleProductsAtStart : FINISH.saddleProducts;
+    run.box?.markBinding(run.x, run.current.g, this.binding);
     space.view(residual).forEach((_, i, all) => (all[i] = irregular(i)));
+    this.hold(residual);
     space.copy(way, residual);
     let rr = space.dot(residual, residual);
     const goal = SOLVED * rr;
     for (let products = 0; products < Math.min(allowed, 2 * space.n) && rr > goal; products++) {
-      meter.hessianProduct(run.x, way, image);
+      problem.hessianProduct(run.x, way, image);
+      if (meter.end) break;
+      this.hold(image);
       const curvature = space.dot(way, image);
       if (!(curvature > 0)) return curvature;
       space.shift(residual, residual, -rr / curvature, image);
@@ -63,5 +64,10 @@ export class SaddleExit {
       space.shift(way, residual, rr / last, way);
     }
     return NaN;
+  }
+
+  private hold(v: Vector): void {
+    const values = this.run.space.view(v);
+    this.binding.forEach((mark, i) => mark && (values[i] = 0));
   }
 }

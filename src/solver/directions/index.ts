@@ -1,5 +1,4 @@
 import type { MethodName, Values } from '../../registry';
-import { AdaptiveDirection } from '../auto/direction';
 import type { Direction, DirectionContext, DirectionFactory } from '../types';
 import { acghes } from './acghes';
 import { cgBfgs } from './cg-bfgs';
@@ -18,7 +17,7 @@ import { bayati, bfgs, biggs, broyden, dfp, oren, yuan } from './variable-metric
 type Implementation = (context: DirectionContext, values: never) => Direction;
 
 const DIRECTIONS: Record<MethodName, Implementation> = {
-  auto: (context) => new AdaptiveDirection(context),
+  auto: (context) => lbfgs(context, { m: 10 }),
   lbfgs,
   bfgs,
   dfp,

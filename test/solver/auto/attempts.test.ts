@@ -1,8 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compileStopTest } from '../../../src/compiler/formula';
-import { stopTestFrom } from '../../../src/language/from-text';
-import { run } from '../support';
-import { objective } from './support';
+import { objective, run, stopWhen } from './support';
 
 /** The data are the model's own values, so the right parameters are known. */
 const fit = (starts, model, truth, goal = 'minimize ') =>
@@ -57,7 +54,7 @@ describe('a fit from a start with poor amplitudes', () => {
   });
 
   it('gets one attempt under a stop test', () => {
-    const stop = compileStopTest(stopTestFrom('k >= 3'));
+    const stop = stopWhen('k >= 3');
     const { strategy, trace, evaluations } = run(cooling(), 'auto', { stop });
     expect(strategy).not.toContain('linear unknowns');
     expect(evaluations).toBe(trace.evaluations.at(-1));

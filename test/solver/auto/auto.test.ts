@@ -1,12 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { compileStopTest } from '../../../src/compiler/formula';
 import { Arena } from '../../../src/compiler/wasm/arena';
-import { programFrom, stopTestFrom } from '../../../src/language/from-text';
-import { compiled, libraryProblem } from '../library';
-import { run } from '../support';
-import { objective } from './support';
+import { programFrom } from '../../../src/language/from-text';
+import { compiled, libraryProblem, objective, run, stopWhen } from './support';
 
-const stop = compileStopTest(stopTestFrom('norm_inf(g) <= 1e-6'));
+const stop = stopWhen('norm_inf(g) <= 1e-6');
 const suite = (calls) => programFrom(`experiment all { problems ${calls} }`).experiments[0].problems;
 
 function expectDigits(actual, expected, digits) {
@@ -20,9 +17,7 @@ describe('on the standard problems', () => {
       const auto = run(problem, 'auto', { stop });
       expect(auto.status, choice.name).toBe('converged');
       expect(auto.gradientNorm).toBeLessThanOrEqual(1e-6);
-      return Math.log(
-        auto.evaluations / run(problem, { name: 'lbfgs', arguments: { m: 10 } }, { stop }).evaluations,
-      );
+      return Math.log(auto.evaluations / run(problem, 'lbfgs(m = 10)', { stop }).evaluations);
     });
     expect(Math.exp(ratios.reduce((a, b) => a + b) / ratios.length)).toBeLessThan(0.8);
   }, 60_000);
@@ -204,7 +199,7 @@ describe('a fit', () => {
     const floor = run(problem, 'auto');
     expect(floor).toMatchObject({ status: 'converged', message: expect.stringContaining('rounding') });
     expect(floor.gradientNorm).toBeGreaterThan(1e-6);
-    const asked = run(problem, 'auto', { stop: compileStopTest(stopTestFrom('norm_inf(g) <= 1e-9')) });
+    const asked = run(problem, 'auto', { stop: stopWhen('norm_inf(g) <= 1e-9') });
     expect(asked.status).toBe('stalled');
     expectDigits([asked.f], [floor.f], 9);
   });
@@ -254,7 +249,7 @@ describe.each(['wood', 'bard', 'ext_penalty(n = 40)', 'bdqrtic(n = 40)'])('the g
   });
 
   it('stop at the first iterate that meets the user’s test', () => {
-    const outcome = run(problem, 'auto', { stop: compileStopTest(stopTestFrom('k >= 3')) });
+    const outcome = run(problem, 'auto', { stop: stopWhen('k >= 3') });
     expect(outcome).toMatchObject({ status: 'converged', iterations: 3 });
   });
 

@@ -1,0 +1,160 @@
+// The directions in which the active bounds and constraints leave a point free to move.
+import { isAtLimit, Lagrangian } from '../constrained/lagrangian';
+import { leastSquares } from '../dense/least-squares';
+import { addScaled, inner, type Matrix } from '../dense/matrix';
+import { Jacobi } from '../dense/spectrum';
+import type { Problem } from '../../compiler/problem';
+import { CONSTRAINED } from '../native/constants';
+import type { Space } from '../space';
+import type { Vector } from '../types';
+
+/** Of the gradient, in scaled unknowns: a constraint that holds back less than this is only weakly active. */
+const WEAK = 1e-6;
+const MAX_ACTIVE = 1000;
+
+export interface Normal {
+  /** The gradient of what is limited. */
+  gradient: Float64Array;
+  /** −1 at a lower limit, 1 at an upper one, and 0 for an equation. */
+  side: number;
+  multiplier: number;
+  /** One of them is present. */
+  unknown?: number;
+  row?: number;
+}
+
+/** A feasible point, with the multipliers that best explain its gradient. */
+export class FeasiblePoint {
+  readonly x: Float64Array;
+  readonly f: number;
+  /** Of f, and of the Lagrangian. */
+  readonly g: Float64Array;
+  readonly gradient: Float64Array;
+  readonly normals: Normal[] = [];
+  readonly isFeasible: boolean;
+  private readonly scratch: Vector[];
+  private readonly weights: Vector;
+  private readonly product;
+
+  constructor(
+    readonly problem: Problem,
+    readonly space: Space,
+    readonly at: Vector,
+  ) {
+    const lagrangian = new Lagrangian(problem, space);
+    const [g, normal] = (this.scratch = space.vectors(3));
+    this.weights = space.arena.allocate(lagrangian.m + 1);
+    this.product =
+      problem.constraints?.loadHessianProduct(this.weights) ?? problem.hessianProduct.bind(problem);
+    this.x = space.view(at).slice();
+    this.f = problem.evaluate(at, g);
+    this.g = space.view(g).slice();
+    this.gradient = this.g.slice();
+    const { lower, upper } = lagrangian;
+    const values = lagrangian.values(at).slice();
+    const rows = [...values.keys()].filter(
+      (i) => isAtLimit(values[i], lower[i], -1) || isAtLimit(values[i], upper[i], 1),
+    );
+    this.isFeasible =
+      lagrangian.violation(at) <= 100 * CONSTRAINED.violation &&
+      rows.length <= MAX_ACTIVE &&
+      [this.f, ...this.g].every(Number.isFinite);
+    if (!this.isFeasible) return;
+    space.fill(g, 0);
+    for (const row of rows) {
+      lagrangian.writeGradient(
+        at,
+        g,
+        values.map((_, i) => -Number(i === row)),
+        normal,
+      );
+      const side = lower[row] === upper[row] ? 0 : isAtLimit(values[row], lower[row], -1) ? -1 : 1;
+      this.normals.push({ gradient: space.view(normal).slice(), side, multiplier: 0, row });
+    }
+    space.arena.doubles[this.weights / 8 + lagrangian.m] = 1;
+    this.addBounds();
+    this.estimateMultipliers();
+  }
+
+  /** Of the Lagrangian, at x or at another point, which is first moved onto the bounds. */
+  hessianTimes(v: Float64Array, x?: Float64Array): Float64Array {
+    const { space } = this;
+    const { bounds } = this.problem;
+    const [point, along, image] = this.scratch;
+    const within = (value: number, j: number): number =>
+      bounds ? Math.min(Math.max(value, space.view(bounds.lower)[j]), space.view(bounds.upper)[j]) : value;
+    space.view(point).set((x ?? this.x).map(within));
+    space.view(along).set(v);
+    this.product(point, along, image);
+    return space.view(image).slice();
+  }
+
+  /** Those that hold the point back. */
+  strongNormals(scales: Float64Array): Normal[] {
+    const size = (v: Float64Array): number => Math.max(...v.map((value, j) => Math.abs(value) / scales[j]));
+    return this.normals.filter(
+      ({ side, multiplier, gradient }) =>
+        side === 0 || Math.abs(multiplier) * size(gradient) > WEAK * size(this.g),
+    );
+  }
+
+  private addBounds(): void {
+    const { space, x, g } = this;
+    const { bounds, constraints } = this.problem;
+    if (!bounds) return;
+    const [lower, upper] = [space.view(bounds.lower).slice(), space.view(bounds.upper).slice()];
+    x.forEach((value, j) => {
+      const side = value - lower[j] <= upper[j] - value ? -1 : 1;
+      const limit = side < 0 ? lower[j] : upper[j];
+      if (!isAtLimit(value, limit, side)) return;
+      const axis = x.map((_, i) => Number(i === j));
+      // An unknown may be that near only because its units are small. Then Newton's step would not reach the bound.
+      const distance = side * (limit - value);
+      if (distance > 0 && !constraints && !(-side * g[j] > distance * this.hessianTimes(axis)[j])) return;
+      this.normals.push({
+        gradient: axis,
+        side: lower[j] === upper[j] ? 0 : side,
+        multiplier: 0,
+        unknown: j,
+      });
+    });
+  }
+
+  /** By least squares, dropping one at a time the limits that would have to pull. */
+  private estimateMultipliers(): void {
+    const { space, gradient } = this;
+    for (let kept = this.normals.toSorted((a, b) => Math.abs(a.side) - Math.abs(b.side)); ;) {
+      const multipliers = leastSquares(
+        kept.map((normal) => normal.gradient),
+        this.g,
+      );
+      const pulls = kept.map(
+        ({ side, gradient }, i) => side * multipliers[i] * Math.sqrt(inner(gradient, gradient)),
+      );
+      const worst = Math.max(0, ...pulls);
+      if (worst > 0) {
+        kept = kept.toSpliced(pulls.indexOf(worst), 1);
+        continue;
+      }
+      kept.forEach((normal, i) => {
+        addScaled(gradient, -(normal.multiplier = multipliers[i]), normal.gradient);
+        if (normal.row !== undefined) space.arena.doubles[this.weights / 8 + normal.row] = -multipliers[i];
+      });
+      return;
+    }
+  }
+}
+
+/** A basis of the directions that keep to the `normals`. It is orthonormal once the unknowns are multiplied by `scales`. */
+export function freeDirections(normals: readonly Normal[], scales: Float64Array): Matrix {
+  const rows = normals.map(({ gradient }) => {
+    const scaled = gradient.map((value, j) => value / scales[j]);
+    const length = Math.sqrt(inner(scaled, scaled)) || 1;
+    return scaled.map((value) => value / length);
+  });
+  const spectrum = new Jacobi(scales.length);
+  spectrum.ofGram(Array.from(scales, (_, j) => Float64Array.from(rows, (row) => row[j])));
+  return spectrum.vectors
+    .filter((_, i) => spectrum.values[i] < 1e-16)
+    .map((vector) => vector.map((share, j) => share / scales[j]));
+}

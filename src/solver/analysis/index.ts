@@ -1,0 +1,73 @@
+// What can be said of the point at which any method ended. Nothing here counts as an evaluation.
+import type { Problem } from '../../compiler/problem';
+import { type Arena, OutOfMemory } from '../../compiler/wasm/arena';
+import type { EndPointAnalysis } from '../result';
+import { Space } from '../space';
+import type { Vector } from '../types';
+import { fitStatistics } from './fit-statistics';
+import { FeasiblePoint, freeDirections } from './free-space';
+import { LinearizedFit } from './linearized-fit';
+import {
+  leastSquaresSpread,
+  likelihoodSpread,
+  robustSpread,
+  type Spread,
+  uncertaintyOf,
+} from './uncertainty';
+import { axesAt, verdictOf } from './verdict';
+
+/** The work grows as n³. */
+const MAX_UNKNOWNS = 100;
+
+export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndPointAnalysis {
+  if (problem.n > MAX_UNKNOWNS) return {};
+  try {
+    const point = new FeasiblePoint(problem, new Space(arena, problem.n), x);
+    return point.isFeasible ? analyze(point) : {};
+  } catch (error) {
+    if (error instanceof OutOfMemory) return {};
+    throw error;
+  }
+}
+
+function analyze(point: FeasiblePoint): EndPointAnalysis {
+  const { problem, at } = point;
+  const fit = LinearizedFit.of(point);
+  const fits = (fit && problem.fits?.()) ?? [];
+  const scales = scalesOf(point, fit?.norms);
+  const free = freeDirections(point.strongNormals(scales), scales);
+  // JᵀJ has twice the digits of the Hessian, so its axes show a curvature that would be lost in rounding.
+  const split = fit?.norms && fit.split(free);
+  const axes = axesAt(point, split ? [...split.determined, ...split.open] : free);
+  const verdict = axes && verdictOf(point, axes, scales);
+  const statistics = split && fitStatistics(fit, fits, at, split.determined.length);
+
+  let spread: Spread | undefined;
+  // Away from the best fit, errors would be numbers that mean nothing.
+  if (axes && verdict?.kind !== 'saddle') {
+    const isPlainSum = fit?.hasUnitWeights && !fit.squares.hasConstant;
+    if (problem.sign < 0 && !isPlainSum) spread = likelihoodSpread(axes);
+    else if (statistics && fits.some(({ loss }) => loss))
+      spread = robustSpread(fit, axes, statistics.degreesOfFreedom);
+    else if (statistics) spread = leastSquaresSpread(fit, split, statistics.degreesOfFreedom, fits);
+  }
+  const uncertainty = spread && uncertaintyOf(point, spread, scales);
+  return {
+    ...(verdict && { verdict }),
+    ...(fit && { residuals: Array.from(fit.residuals) }),
+    ...(statistics && { fit: statistics }),
+    ...(uncertainty && { uncertainty, standardErrors: uncertainty.unknowns.map(({ error }) => error) }),
+  };
+}
+
+/** The reciprocal of each unknown's natural unit: the change in it that costs about 1 in f. */
+function scalesOf(point: FeasiblePoint, norms: Float64Array | undefined): Float64Array {
+  const { x, problem } = point;
+  const curvatures = x.map((_, j) => Math.abs(point.hessianTimes(x.map((_, i) => Number(i === j)))[j]));
+  // Along a constraint the curvature may come from any unknown, so none may count for next to nothing.
+  const least = problem.constraints ? 1e-8 * Math.max(...curvatures.filter(Number.isFinite)) : 0;
+  return x.map((_, j) => {
+    const scale = norms?.[j] || Math.sqrt(Math.max(curvatures[j], least));
+    return scale > 1e-150 && scale < Infinity ? scale : 1;
+  });
+}

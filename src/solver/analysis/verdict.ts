@@ -1,0 +1,140 @@
+import { addScaled, inner, type Matrix, times } from '../dense/matrix';
+import { Jacobi } from '../dense/spectrum';
+import type { Verdict } from '../result';
+import { listed, unknownName } from '../unknowns';
+import type { FeasiblePoint } from './free-space';
+
+/** With a unit diagonal, an eigenvalue below this is lost in rounding. */
+const NO_CURVATURE = 1e-12;
+/** A point counts as stationary if Newton's step is this share of each unknown, or gains this share of f's fall. */
+const SHORT_STEP = 1e-3;
+const SLIGHT_GAIN = 1e-10;
+/** Near 0 an unknown has no size to compare with, so a gradient this small will do too. */
+const SMALL_GRADIENT = 1e-5;
+
+/** An eigenvector of the Hessian within the free directions, and the curvature along it. */
+export interface Axis {
+  direction: Float64Array;
+  curvature: number;
+  /** The curvature is more than rounding, and holds up toward the stationary point. */
+  isFirm: boolean;
+}
+
+/**
+ * The point is only near the stationary one, so a curvature counts only if it holds up two Newton steps further on:
+ * that of x³ or x⁴ near 0 does not. Undefined far from a stationary point.
+ */
+export function axesAt(point: FeasiblePoint, basis: Matrix): Axis[] | undefined {
+  const { x, gradient } = point;
+  const images = basis.map((direction) => point.hessianTimes(direction));
+  const scales = basis.map((direction, i) => Math.sqrt(Math.max(1, Math.abs(inner(direction, images[i])))));
+  const hessian = basis.map((_, j) =>
+    Float64Array.from(
+      basis,
+      (direction, i) =>
+        (inner(direction, images[j]) + inner(basis[j], images[i])) / (2 * scales[i] * scales[j]),
+    ),
+  );
+  if (!hessian.every((column) => column.every(Number.isFinite))) return undefined;
+  const spectrum = new Jacobi(basis.length);
+  spectrum.ofSymmetric(hessian);
+  const floor = NO_CURVATURE * Math.max(1, ...spectrum.values.map(Math.abs));
+  const axes = spectrum.vectors.map((vector, i) => {
+    const direction = times(
+      basis,
+      vector.map((share, j) => share / scales[j]),
+    );
+    const curvature = spectrum.values[i];
+    const isFirm = Math.abs(curvature) > floor;
+    const slope = inner(direction, gradient);
+    return { direction, curvature, isFirm, slope, step: -slope / (isFirm ? curvature : floor) };
+  });
+  const stepAlong = (some: typeof axes): Float64Array => {
+    const step = new Float64Array(x.length);
+    for (const axis of some) addScaled(step, axis.step, axis.direction);
+    return step;
+  };
+  const holdsUp = ({ direction, curvature }: Axis, step: Float64Array): boolean => {
+    const ahead = x.map((value, j) => value + 2 * step[j]);
+    return Math.abs(inner(direction, point.hessianTimes(direction, ahead)) / curvature - 1) < 0.5;
+  };
+  // First along each axis alone, so that one which runs away does not spoil the others.
+  for (const axis of axes) axis.isFirm &&= holdsUp(axis, stepAlong([axis]));
+  const step = stepAlong(axes.filter(({ isFirm }) => isFirm));
+  for (const axis of axes) axis.isFirm &&= holdsUp(axis, step);
+
+  const { start, fall } = originOf(point);
+  const size = (j: number): number => Math.max(Math.abs(x[j]), Math.abs(start[j]) || 1);
+  const isNear = step.every((change, j) => Math.abs(change) <= SHORT_STEP * size(j));
+  const isShort = stepAlong(axes).every((change, j) => Math.abs(change) <= SHORT_STEP * Math.abs(x[j]));
+  const gain = axes.reduce((sum, axis) => sum + Math.abs(axis.slope * axis.step), 0);
+  const isLevel = gain <= SLIGHT_GAIN * fall || gradient.every((slope) => Math.abs(slope) <= SMALL_GRADIENT);
+  const isFree = point.normals.length > 0 && axes.length === 0;
+  return isFree || isShort || (isLevel && (isNear || axes.some(({ isFirm }) => !isFirm))) ? axes : undefined;
+}
+
+/** The declared start, and how far f has fallen from there, but no more than its size where that is not 0. */
+function originOf({ problem, space, f }: FeasiblePoint): { start: Float64Array; fall: number } {
+  const [start, g] = space.vectors(2);
+  problem.writeStart(start);
+  const { bounds } = problem;
+  if (bounds) {
+    const [lower, upper] = [space.view(bounds.lower), space.view(bounds.upper)];
+    space.view(start).forEach((value, j, all) => (all[j] = Math.min(Math.max(value, lower[j]), upper[j])));
+  }
+  const fall = problem.evaluate(start, g) - f;
+  return {
+    start: space.view(start).slice(),
+    fall: fall > 0 ? Math.min(fall, 1e3 * Math.abs(f) + 1e-6 * fall) : 0,
+  };
+}
+
+/** The unknowns with more than this `share` in any of the directions, once multiplied by `scales`. */
+export function takingPart(directions: Matrix, scales: Float64Array, share: number): number[] {
+  const scaled = directions.map((direction) => direction.map((value, j) => Math.abs(value * scales[j])));
+  const least = scaled.map((shares) => share * Math.max(...shares));
+  return [...scales.keys()].filter((j) => scaled.some((shares, i) => shares[j] > least[i]));
+}
+
+export function verdictOf(point: FeasiblePoint, axes: readonly Axis[], scales: Float64Array): Verdict {
+  const { problem, normals } = point;
+  const [goal, opposite, right, away] =
+    problem.sign > 0 ? ['minimum', 'maximum', 'up', 'down'] : ['maximum', 'minimum', 'down', 'up'];
+  const isHeld = axes.length < problem.n;
+  const free = isHeld ? ' that the constraints leave free' : '';
+  const directions = (count: number): string =>
+    (count === axes.length ? 'every direction' : `${count} of ${axes.length} directions`) + free;
+  // A limit with no multiplier still blocks one side of a direction.
+  const isOpen = (direction: Float64Array): boolean =>
+    [1, -1].some((sign) =>
+      normals.every(({ gradient, side }) => {
+        const terms = gradient.reduce((sum, value, j) => sum + Math.abs(value) / scales[j], 0);
+        return sign * side * inner(gradient, direction) <= 1e-8 * terms;
+      }),
+    );
+  const wrong = axes.filter(
+    ({ isFirm, curvature, direction }) => isFirm && curvature < 0 && isOpen(direction),
+  ).length;
+  if (wrong > 0) {
+    const what = wrong === problem.n ? `A local ${opposite}` : 'A saddle';
+    return {
+      kind: 'saddle',
+      sentence: `${what}, not a ${goal}: f curves ${away} in ${directions(wrong)}. Try another start.`,
+    };
+  }
+  const flat = axes
+    .filter(({ isFirm, curvature }) => !isFirm || curvature < 0)
+    .map(({ direction }) => direction);
+  if (axes.length === 0)
+    return { kind: 'minimum', sentence: `A local ${goal}: the constraints leave no direction free.` };
+  if (flat.length === 0)
+    return { kind: 'minimum', sentence: `A local ${goal}: f curves ${right} in ${directions(axes.length)}.` };
+  const unknowns = takingPart(flat, scales, 0.01).map((j) => unknownName(problem, j));
+  return {
+    kind: 'flat',
+    sentence:
+      `Flat: f has next to no curvature in ${directions(flat.length)}, along ${listed(unknowns)}. ` +
+      `So this need not be a ${goal}, and points nearby may be as good.`,
+    unknowns,
+  };
+}

@@ -1,0 +1,287 @@
+import type { Constraints } from '../../compiler/problem';
+import { AugmentedLagrangian } from '../constrained/augmented-lagrangian';
+import type { Derivatives } from '../constrained/barrier';
+import { InteriorPoint } from '../constrained/interior-point';
+import { tripletsOf } from '../constrained/kkt-pattern';
+import { Lagrangian } from '../constrained/lagrangian';
+import { Subproblem } from '../constrained/subproblem';
+import { Random } from '../fit/random';
+import { CONSTRAINED, INTERIOR } from '../native/constants';
+import { CONVERGED, type Solver, type StopTest } from '../native/loop';
+import type { Point, Run } from '../native/run';
+import type { End, Vector } from '../types';
+import { findStart } from './auto';
+import { innerRun } from './inner-run';
+import { fitOf } from './policy';
+
+/**
+ * `auto` for a problem with general constraints: the interior-point method. Where that finds no step, the violation
+ * alone is minimized and it starts again. If it keeps failing, or its linear systems would not fit, an augmented
+ * Lagrangian takes over.
+ */
+export class ConstrainedAuto implements Solver {
+  readonly test?: StopTest;
+  readonly multipliers: Float64Array;
+  iterations = 1;
+  private readonly lagrangian: Lagrangian;
+  private readonly gradient: Vector;
+  private interior?: InteriorPoint;
+  private fallback?: AugmentedLagrangian;
+  private starts = 0;
+  private otherStarts = 0;
+  private readonly random = new Random();
+  /** The last point at which the default test held, and the iterations since the first. */
+  private readonly kept: { point: Point; multipliers: Float64Array; age: number };
+  private isFinished = false;
+
+  constructor(
+    private readonly run: Run,
+    private readonly constraints: Constraints,
+    hasStopTest: boolean,
+  ) {
+    this.lagrangian = new Lagrangian(run.problem, run.space);
+    this.multipliers = new Float64Array(constraints.count);
+    this.gradient = run.space.vector();
+    this.kept = { point: run.newPoint(), multipliers: this.multipliers.slice(), age: -1 };
+    if (!hasStopTest) this.test = () => this.defaultTest();
+    run.keepsBest = false;
+  }
+
+  get strategy(): string {
+    const names = [this.starts > 0 && 'interior point', this.fallback && 'augmented Lagrangian'];
+    return names.filter(Boolean).join(', then ');
+  }
+
+  start(): void {
+    const { run } = this;
+    findStart(run, fitOf(run));
+    run.space.copy(run.x, run.start);
+    if (run.evaluate(run.current)) this.measure(run.current);
+    if (run.current.isFinite && run.violation < Infinity) return;
+    // On a bound, as at 0 in x·log(x), the objective need not be defined.
+    this.interior = this.loadInterior();
+    this.interior?.barrier.pushInside(run.x, INTERIOR.push);
+    if (run.evaluate(run.current)) this.measure(run.current);
+  }
+
+  step(): End | undefined {
+    const { run } = this;
+    this.iterations = 1;
+    if (run.hasRunAway && run.violation <= CONSTRAINED.violation * Math.max(1, run.space.maxAbs(run.x)))
+      return { status: 'unbounded', cause: ' within the constraints' };
+    if (this.fallback) return this.stepOfFallback(this.fallback);
+    if (this.starts === 0) {
+      this.interior ??= this.loadInterior();
+      run.space.copy(run.trial.x, run.x);
+      return this.restart(INTERIOR.firstBarrier);
+    }
+    const interior = this.interior!;
+    const result = interior.step();
+    if (result === 'moved') return this.takeInteriorPoint();
+    if (run.meter.end) return run.meter.end;
+    const isFeasible = run.violation <= CONSTRAINED.violation;
+    if (this.test && this.isKeptBest) return CONVERGED;
+    if (isFeasible && this.isAtRoundingLimit(result === 'solved' && interior.isTiny))
+      return this.roundingEnd();
+    if (this.starts > (isFeasible ? CONSTRAINED.restorations / 2 : CONSTRAINED.restorations))
+      return this.startFallback();
+    if (!isFeasible) return this.restore();
+    run.space.copy(run.trial.x, run.x);
+    return this.restart(Math.min(Math.max(100 * interior.barrier.mu, 1e-6), INTERIOR.firstBarrier));
+  }
+
+  conclude(end: End): End | undefined {
+    const { run, kept } = this;
+    if (!this.test || this.isFinished || end.status === 'cancelled') return end;
+    if (end === CONVERGED && this.holds(run.current)) return this.snapsToBounds() ? undefined : end;
+    if (!this.isKeptBest) return end;
+    run.current = kept.point;
+    this.multipliers.set(kept.multipliers);
+    return CONVERGED;
+  }
+
+  /** The default test must hold, and then the run goes on to full accuracy, which takes few more steps. */
+  private defaultTest(): End | undefined {
+    const { run, kept } = this;
+    const { current } = run;
+    if (this.isFinished) return CONVERGED;
+    if (kept.age >= 0) kept.age = this.isKeptBest ? kept.age + 1 : -1;
+    if (this.holds(current)) {
+      const { f, gMax, violation } = current;
+      run.space.copy(kept.point.x, current.x);
+      Object.assign(kept.point, { f, gMax, violation });
+      kept.multipliers.set(this.multipliers);
+      kept.age = Math.max(kept.age, 0);
+      const error = this.fallback
+        ? Math.max(violation, gMax)
+        : this.starts > 0
+          ? this.interior!.error
+          : Infinity;
+      if (error <= CONSTRAINED.accurate) return CONVERGED;
+    }
+    const isLate = this.fallback !== undefined || (this.interior?.barrier.mu ?? 1) < 1e-8;
+    return isLate && kept.age >= CONSTRAINED.patience ? CONVERGED : undefined;
+  }
+
+  private holds({ gMax, violation }: Point): boolean {
+    return gMax <= this.run.tolerance && violation <= CONSTRAINED.violation;
+  }
+
+  /** The default test has held, and the run has found no feasible point since that is clearly lower. */
+  private get isKeptBest(): boolean {
+    const { f, violation } = this.run;
+    const { point, age } = this.kept;
+    return age >= 0 && !(violation <= CONSTRAINED.violation && f < point.f - 1e-7 * Math.abs(f));
+  }
+
+  private isAtRoundingLimit(isStepLost: boolean): boolean {
+    const { space, current, gMax } = this.run;
+    return (
+      gMax <= 1e-9 * space.maxAbs(current.g) ||
+      (isStepLost && gMax <= 1e-4 * Math.max(1, space.maxAbs(current.g)))
+    );
+  }
+
+  private roundingEnd(): End {
+    const accurate = 'The solution is as accurate as rounding allows';
+    return this.test
+      ? { status: 'converged', cause: `${accurate}, though its gradient is above the default tolerance.` }
+      : { status: 'stalled', cause: `${accurate}: loosen the stop test.` };
+  }
+
+  /** One last step, if the test holds there too. */
+  private snapsToBounds(): boolean {
+    const { run, interior, multipliers } = this;
+    const { space, trial } = run;
+    space.copy(trial.x, run.x);
+    if (this.fallback || run.k >= run.maxIterations || !interior?.barrier.snap(space.view(trial.x)))
+      return false;
+    const before = multipliers.slice();
+    if (run.evaluate(trial)) this.measure(trial);
+    this.isFinished = trial.isFinite && this.holds(trial) && trial.violation <= Math.max(run.violation, 1e-9);
+    if (!this.isFinished) multipliers.set(before);
+    return this.isFinished;
+  }
+
+  /** From the x in `trial`. */
+  private restart(mu: number): End | undefined {
+    if (!this.interior?.start(mu)) return this.run.meter.end ?? this.startFallback();
+    this.run.trial.isRestart = this.starts++ > 0;
+    this.run.restarts += Number(this.run.trial.isRestart);
+    return this.takeInteriorPoint();
+  }
+
+  private takeInteriorPoint(): undefined {
+    const { y, scales, sigma } = this.interior!.barrier;
+    for (let i = 0; i < y.length; i++) this.multipliers[i] = (-y[i] * scales[i]) / sigma;
+    this.measure(this.run.trial);
+  }
+
+  /** Minimizes the violation from the iterate; if that ends at a local minimum, from other points too. */
+  private restore(): End | undefined {
+    const { run, lagrangian } = this;
+    const { space, trial } = run;
+    const { scales, mu } = this.interior!.barrier;
+    const violation = new Subproblem(lagrangian, true);
+    violation.sigma = 0;
+    violation.penalties.set(scales.map((scale) => scale * scale));
+    let goal = violation.measure(run.x) / 1e4;
+    let from = space.view(run.x).slice();
+    let best = { x: from, violation: run.violation };
+    for (this.iterations = 0; ; goal = 0) {
+      const allowed = Math.min(
+        run.maxIterations - run.k - this.iterations - 1,
+        CONSTRAINED.restorationIterations,
+      );
+      const isEnough = (x: Vector, f: number): boolean =>
+        f <= goal || lagrangian.violation(x) <= CONSTRAINED.accurate;
+      const result = space.arena.scoped(() =>
+        innerRun(run, violation.from(from), allowed, ({ x, f }) => isEnough(x, f)),
+      );
+      this.iterations += result.iterations;
+      if (run.meter.end) return run.meter.end;
+      space.view(trial.x).set(result.x);
+      const reached = lagrangian.violation(trial.x);
+      if (reached < best.violation) best = { x: result.x.slice(), violation: reached };
+      const isStuck =
+        result.f > goal && reached > CONSTRAINED.violation && result.status !== 'iteration_limit';
+      if (!isStuck) break;
+      if (this.constraints.linear || this.otherStarts > CONSTRAINED.otherStarts)
+        return this.endInfeasible(best.x);
+      const spread = this.otherStarts++;
+      from = space
+        .view(run.start)
+        .map((value) => value + spread * (1 + Math.abs(value)) * (this.random.uniform() - 0.5));
+    }
+    this.iterations++;
+    return this.restart(Math.min(Math.max(mu, 1e-4), INTERIOR.firstBarrier));
+  }
+
+  /** Ends at the point of least violation. */
+  private endInfeasible(x: Float64Array): End {
+    const { run } = this;
+    run.space.view(run.trial.x).set(x);
+    this.multipliers.fill(0);
+    if (run.evaluate(run.trial)) {
+      this.measure(run.trial);
+      run.advance(Math.max(1, this.iterations));
+    }
+    return { status: 'infeasible' };
+  }
+
+  private startFallback(): End | undefined {
+    const { run } = this;
+    this.fallback = new AugmentedLagrangian(run, this.lagrangian, {
+      keepsBounds: true,
+      solve: (problem, tolerance, iterations) =>
+        innerRun(run, problem, iterations, ({ gMax }) => gMax <= tolerance),
+    });
+    return this.stepOfFallback(this.fallback);
+  }
+
+  private stepOfFallback(fallback: AugmentedLagrangian): End | undefined {
+    const end = fallback.step();
+    if (
+      end?.status === 'stalled' &&
+      this.run.violation <= CONSTRAINED.violation &&
+      this.isAtRoundingLimit(false)
+    )
+      return this.roundingEnd();
+    if (end) return end;
+    this.iterations = fallback.iterations;
+    this.multipliers.set(fallback.multipliers);
+    return undefined;
+  }
+
+  private measure(point: Point): void {
+    const { lagrangian, multipliers, gradient } = this;
+    const values = lagrangian.values(point.x);
+    point.violation = lagrangian.violation(point.x, values);
+    lagrangian.keepActive(multipliers, values);
+    lagrangian.writeGradient(point.x, point.g, multipliers, gradient);
+    this.run.measureGradient(point, gradient);
+  }
+
+  private loadInterior(): InteriorPoint | undefined {
+    const { run, constraints, lagrangian } = this;
+    const { arena } = run.space;
+    const weights = arena.allocate(constraints.count + 1);
+    const jacobian = constraints.loadJacobian();
+    const hessian = jacobian && constraints.loadHessian(weights);
+    if (!jacobian || !hessian) return undefined;
+    const derivatives: Derivatives = {
+      lower: constraints.lower,
+      upper: constraints.upper,
+      values: (x) => lagrangian.values(x),
+      jacobian,
+      isLinear: constraints.linear,
+      triplets: tripletsOf(hessian.rows),
+      hessian(x, sigma, y, values) {
+        arena.doubles.set(y, weights / 8);
+        arena.doubles[weights / 8 + y.length] = sigma;
+        hessian.measure(x, values);
+      },
+    };
+    return InteriorPoint.of(run, derivatives);
+  }
+}

@@ -1,0 +1,156 @@
+import type { Squares } from '../../compiler/structure/types';
+import type { MethodOptions } from '../../language/algorithm';
+import { BoundedInteriorPoint } from '../constrained/bounded-interior-point';
+import { Jacobian } from '../fit/jacobian';
+import { LevenbergMarquardt, ROUNDING_LIMIT } from '../fit/levenberg-marquardt';
+import { Bfgs } from '../native/bfgs';
+import { POLICY } from '../native/constants';
+import { CreepTest } from '../native/creep';
+import { Descent } from '../native/descent';
+import { irregular } from '../native/irregular';
+import { CONVERGED, type Solver } from '../native/loop';
+import type { Run } from '../native/run';
+import type { End } from '../types';
+import { NewtonMonitor } from './newton-monitor';
+import { Schedule } from './schedule';
+
+const CREEPING: End = {
+  status: 'stalled',
+  cause:
+    'Neither improves any more. Either f has a kink here, or its changes are lost in rounding: loosen the stop test, or rescale the problem.',
+};
+
+/** The objective's residuals, if it is to be solved as a fit. */
+export function fitOf({ space, problem }: Run): Squares | undefined {
+  const squares = space.n <= POLICY.maxFit ? problem.structure?.squares() : undefined;
+  const isFit = squares && squares.count >= POLICY.residualsPerUnknown * space.n;
+  return isFit && Jacobian.fits(squares, space.n) ? squares : undefined;
+}
+
+/**
+ * `auto` for a problem with no general constraints. Each stage runs until it stalls: Levenberg–Marquardt for a fit;
+ * L-BFGS and Newton's method by the `Schedule`; Newton's method once more; BFGS for a kink; and Newton's again.
+ */
+export class Policy implements Solver {
+  stage: 'fit' | 'smooth' | 'newton' | 'kink' | 'last';
+  readonly fit?: LevenbergMarquardt;
+  readonly monitor: NewtonMonitor;
+  /** Present with no stop test of the user's. It says whether a stall is the end, with no need of further stages. */
+  isFinal?: () => boolean;
+  private readonly schedule: Schedule;
+  private readonly creep: CreepTest;
+  private descent?: Descent;
+  private bfgs?: Bfgs;
+  private interior?: BoundedInteriorPoint;
+  private boundedSteps = 0;
+  private readonly used = new Set<string>();
+
+  constructor(
+    private readonly run: Run,
+    private readonly options: MethodOptions,
+  ) {
+    const squares = fitOf(run);
+    this.fit = squares && new LevenbergMarquardt(run, squares, true);
+    this.stage = squares ? 'fit' : 'smooth';
+    this.schedule = new Schedule(run);
+    this.monitor = new NewtonMonitor(run);
+    this.creep = new CreepTest(run);
+    if (!squares) this.descent = new Descent(run, options);
+  }
+
+  get strategy(): string {
+    const fit = this.fit && `Levenberg–Marquardt${this.fit.usedHessian ? ' and Newton' : ''}`;
+    return [fit, [...this.used].join(' and '), this.bfgs && 'BFGS'].filter(Boolean).join(', then ');
+  }
+
+  /** The last step was Newton's, and a trust region kept it short; or it was on the interior-point method's way. */
+  get isHeldBack(): boolean {
+    const { newton, isNewtonsTurn } = this.schedule;
+    return isNewtonsTurn && newton!.isCostly && !newton!.isPure;
+  }
+
+  /** The iterate is one of the interior-point method's, so that f need not have fallen. */
+  get isInterior(): boolean {
+    return this.interior?.isRunning ?? false;
+  }
+
+  /** The run has moved by other means. */
+  reset(): void {
+    this.stage = this.fit ? 'fit' : 'smooth';
+    this.fit?.reset();
+    this.schedule.reset();
+    this.monitor.reset();
+  }
+
+  step(): End | undefined {
+    const { run } = this;
+    for (;;) {
+      const end = this.stage === 'fit' ? this.fit!.step() : this.descend();
+      if (end?.status !== 'stalled' || run.meter.end || this.stage === 'last') return end;
+      if (this.isFinal && (end === ROUNDING_LIMIT || this.isFinal())) return end;
+      if (this.stage === 'fit') this.stage = 'smooth';
+      else if (this.stage === 'newton')
+        return run.space.n <= POLICY.maxKinked && this.stepAside() ? undefined : end;
+      else {
+        this.stage = this.stage === 'smooth' ? 'newton' : 'last';
+        this.schedule.startNewton();
+      }
+    }
+  }
+
+  private descend(): End | undefined {
+    const { run, schedule, monitor } = this;
+    const descent = (this.descent ??= new Descent(run, this.options));
+    if (this.stage === 'kink') return descent.step(this.bfgs!);
+    if (this.stepsInside()) return undefined;
+    if (run.hasPrevious && run.space.n <= POLICY.maxKinked && this.creep.holds(descent.lastLength))
+      return CREEPING;
+    const direction = schedule.next();
+    const end = descent.propose(direction);
+    if (end) return end;
+    const { newton } = schedule;
+    if (direction !== newton) this.used.add(run.box ? 'L-BFGS-B' : 'L-BFGS');
+    else if (descent.isAlongGradient) schedule.startProbe();
+    else {
+      this.used.add(newton.name);
+      if (run.box && newton.isCostly && !newton.isPure) this.boundedSteps++;
+      if (this.isFinal) monitor.judge(newton, descent.d, descent.slope);
+      if (monitor.isLastDigit && run.gMax <= run.tolerance) return CONVERGED;
+    }
+    return descent.search(direction);
+  }
+
+  /** Projected steps free the unknowns on a bound only a layer at a time, so on a large problem they may take long. */
+  private stepsInside(): boolean {
+    const { run, schedule } = this;
+    if (!this.interior) {
+      const isDue = this.boundedSteps >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
+      if (!isDue || !schedule.model?.isExact) return false;
+      this.interior = new BoundedInteriorPoint(run, schedule.model.hessian);
+      this.used.add('interior point');
+    }
+    if (!this.interior.isRunning) return false;
+    schedule.startNewton();
+    return this.interior.step();
+  }
+
+  /** On a kink even −g leads uphill, so BFGS starts beside it. Returns whether such a point is now in `trial`. */
+  private stepAside(): boolean {
+    const { run } = this;
+    const { space, trial } = run;
+    if (run.hasRunAway) return false;
+    for (const side of [POLICY.aside, -POLICY.aside]) {
+      const point = space.view(run.x);
+      const least = POLICY.aside * POLICY.aside * space.maxAbs(run.x) || 1;
+      space.view(trial.x).set(point.map((x, i) => x + side * irregular(i) * Math.max(Math.abs(x), least)));
+      if (!run.evaluate(trial)) continue;
+      trial.isRestart = true;
+      this.stage = 'kink';
+      (this.bfgs ??= new Bfgs(run)).reset();
+      this.descent = new Descent(run, this.options);
+      this.monitor.reset();
+      return true;
+    }
+    return false;
+  }
+}

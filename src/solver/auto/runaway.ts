@@ -1,0 +1,102 @@
+import type { InnerResult } from '../constrained/augmented-lagrangian';
+import { RUNAWAY } from '../native/constants';
+import { overriding } from '../native/meter';
+import type { Run } from '../native/run';
+import { innerRun } from './inner-run';
+
+/**
+ * Finds the unknowns that grow without end while f levels off, as the slope does on separated logistic data.
+ * It goes by the profile of f: with a suspect held twice as far out, the best f is no worse, and with it held
+ * at its start, the best f is worse. A redundant unknown passes only the first test.
+ */
+export class RunawayTest {
+  private readonly history: { x: Float64Array; f: number }[] = [];
+
+  constructor(private readonly run: Run) {}
+
+  /** Takes in each iterate. */
+  record(): void {
+    const { run, history } = this;
+    if (run.space.n > RUNAWAY.maxUnknowns) return;
+    const entry =
+      history.length < RUNAWAY.history ? { x: new Float64Array(run.space.n), f: 0 } : history.shift()!;
+    entry.x.set(run.space.view(run.x));
+    entry.f = run.f;
+    history.push(entry);
+  }
+
+  /** Their places in x, or none. Where the end point `isDoubtful`, any unknown that has grown is suspect. */
+  find(isDoubtful: boolean): number[] {
+    const { run, history } = this;
+    const { space, f } = run;
+    if (history.length < 2) return [];
+    const [x, start] = [space.view(run.x).slice(), space.view(run.start).slice()];
+    const scale = Math.max(Math.abs(f), Math.min(1, run.f0 - f));
+    const level = history.find((earlier) => earlier.f - f <= RUNAWAY.level * scale)?.x ?? x;
+    const growth = (j: number): number => Math.abs(x[j]) / (Math.abs(start[j]) || 1);
+    const suspects = [...x.keys()]
+      .filter(
+        (j) =>
+          growth(j) > 2 &&
+          (Math.abs(x[j]) > RUNAWAY.growth * Math.abs(level[j]) || (isDoubtful && growth(j) > 100)),
+      )
+      .sort((i, j) => growth(j) - growth(i));
+    for (const j of suspects.slice(0, RUNAWAY.suspects)) {
+      const noise = this.noise(x, j);
+      const isLevel = (value: number): boolean => value <= f + noise;
+      const from = Math.abs(x[j]) > RUNAWAY.growth * Math.abs(level[j]) ? level : start;
+      const ahead = x.map((value, i) => value + ((value - from[i]) * x[j]) / (x[j] - from[j]));
+      const far = [ahead, x].reduce<InnerResult | undefined>(
+        (found, guess) => (found && isLevel(found.f) ? found : this.profile(guess, j, 2 * x[j], isLevel)),
+        undefined,
+      );
+      if (!far || !isLevel(far.f)) continue;
+      const isSame = (value: number): boolean => value <= f + noise + 1e-9 * scale;
+      if ([start, x].some((guess) => isSame(this.profile(guess, j, start[j], isSame)?.f ?? NaN))) continue;
+      if (run.meter.end) break;
+      return [...x.keys()].filter(
+        (i) => i === j || (growth(i) > 2 && Math.abs(far.x[i]) > 1.3 * Math.abs(x[i])),
+      );
+    }
+    return [];
+  }
+
+  /** The rounding error of f near x, along an unknown on which it hardly depends. */
+  private noise(x: Float64Array, j: number): number {
+    const { run } = this;
+    let noise = 1e-13 * Math.abs(run.f);
+    for (const share of [1e-13, -2e-13, 1e-10, -2e-10, 3e-10]) {
+      run.space.view(run.trial.x).set(x.with(j, x[j] * (1 + share)));
+      if (run.evaluate(run.trial)) noise = Math.max(noise, 8 * Math.abs(run.trial.f - run.f));
+    }
+    return noise;
+  }
+
+  /** The least f with unknown j held at `value`; undefined if its bounds do not allow that. */
+  private profile(
+    guess: Float64Array,
+    j: number,
+    value: number,
+    isEnough: (f: number) => boolean,
+  ): InnerResult | undefined {
+    const { run } = this;
+    const { space, box } = run;
+    const [lower, upper] = space.vectors(2);
+    space
+      .view(lower)
+      .fill(-Infinity)
+      .set(box?.views[0] ?? []);
+    space
+      .view(upper)
+      .fill(Infinity)
+      .set(box?.views[1] ?? []);
+    const [below, above] = [space.view(lower), space.view(upper)];
+    if (value < below[j] || value > above[j] || run.meter.end) return undefined;
+    below[j] = above[j] = value;
+    const held = overriding(run.problem, {
+      bounds: { lower, upper, origin: () => undefined },
+      writeStart: (x) => space.view(x).set(guess),
+    });
+    return innerRun(run, held, RUNAWAY.iterations, ({ f }) => isEnough(f));
+  }
+}

@@ -1,0 +1,177 @@
+import { OutOfMemory } from '../../compiler/wasm/arena';
+import { COST, POLICY } from '../native/constants';
+import { Costs } from '../native/costs';
+import type { Direction } from '../native/descent';
+import { limitedMemory } from '../native/named';
+import { NewtonCg } from '../native/newton-cg';
+import type { Run } from '../native/run';
+import { type SecondOrder, TrustNewton } from '../native/trust-newton';
+import { HessianModel } from '../sparse/model';
+
+/** The fall in f for each unit of cost, with the latest steps counting most. */
+class Efficiency {
+  private fall = 0;
+  private cost = 0;
+
+  get value(): number {
+    return this.fall / this.cost;
+  }
+
+  /** What came before fades over about `memory` of cost. */
+  add(fall: number, cost: number, memory: number): void {
+    const kept = memory / (memory + cost);
+    this.fall = kept * this.fall + fall;
+    this.cost = kept * this.cost + cost;
+  }
+}
+
+/**
+ * Shares a run between L-BFGS and Newton's method, by what each costs and gains. L-BFGS opens, until a Hessian
+ * would have paid for itself. Hessians can mislead, so whenever Newton's steps have long been held back or slow,
+ * L-BFGS is tried again, and keeps the run while it lowers f more for its cost.
+ */
+export class Schedule {
+  /** Absent until the Hessian has been analysed, and if it would not fit in memory. */
+  newton?: SecondOrder;
+  model?: HessianModel;
+  isNewtonsTurn = false;
+  private firstOrder?: Direction;
+  private readonly costs: Costs;
+  private hasAnalysed = false;
+  private readonly efficiency = { newton: new Efficiency(), lbfgs: new Efficiency() };
+  /** The cost of this turn so far. A turn of L-BFGS may cost `budget`. */
+  private spent = 0;
+  private budget: number;
+  private lastNewtonTurn = 0;
+  private isProbe = false;
+  /** Against Newton's turn, which ends at `allowedPoints`. */
+  private points = 0;
+  private allowedPoints: number = POLICY.turn;
+  /** How many times Newton's turn the next long turn of L-BFGS lasts. */
+  private ratio = 1 / POLICY.probeShare;
+  /** The meter's counts before the last step. */
+  private gradients = NaN;
+  private products = NaN;
+  /** The least gradient of the opening, and what it was at the last review. */
+  private lowest = Infinity;
+  private reviewed = { gMax: NaN, spent: 0 };
+
+  constructor(private readonly run: Run) {
+    this.costs = new Costs(run);
+    this.budget = this.costs.analysis;
+  }
+
+  /** For the next step. */
+  next(): Direction {
+    const { run } = this;
+    if (!this.hasAnalysed && run.space.n <= POLICY.tiny) this.startNewton();
+    else if (run.hasPrevious && this.gradients >= 0) this.account();
+    this.gradients = run.meter.gradients;
+    this.products = run.meter.products;
+    return this.isNewtonsTurn ? this.newton! : (this.firstOrder ??= limitedMemory(run, POLICY.memory));
+  }
+
+  /** Gives Newton's method a new turn, if there is one. */
+  startNewton(): void {
+    this.analyse();
+    this.newton?.reset();
+    this.isNewtonsTurn = this.newton !== undefined;
+    this.gradients = NaN;
+    this.points = this.spent = 0;
+    this.budget = Infinity;
+  }
+
+  /** Ends Newton's turn. */
+  startProbe(): void {
+    this.firstOrder?.reset();
+    this.isNewtonsTurn = false;
+    this.isProbe = true;
+    this.lastNewtonTurn = this.spent;
+    const least = POLICY.probeIterations * this.costs.quasiNewton(POLICY.memory);
+    this.budget = Math.max(least, POLICY.probeShare * this.spent);
+    this.spent = 0;
+    this.efficiency.lbfgs = new Efficiency();
+  }
+
+  /** The run has moved by other means. */
+  reset(): void {
+    this.firstOrder?.reset();
+    this.newton?.reset();
+    this.gradients = NaN;
+  }
+
+  private account(): void {
+    const { run, costs, newton, efficiency } = this;
+    const { meter, current, trial } = run;
+    const calls =
+      (meter.gradients - this.gradients) * costs.evaluation +
+      (meter.products - this.products) * costs.product;
+    const cost = calls + (this.isNewtonsTurn ? newton!.work + costs.passes(0) : costs.passes(POLICY.memory));
+    this.spent += cost;
+    this.lowest = Math.min(this.lowest, run.gMax);
+    this.reviewed.gMax ||= trial.gMax;
+    efficiency[this.isNewtonsTurn ? 'newton' : 'lbfgs'].add(run.fPrev - run.f, cost, this.spent / 3);
+    if (!this.isNewtonsTurn) {
+      if (this.spent >= this.budget) this.endTurnOfLbfgs();
+    } else if (newton!.isCostly) {
+      if (current.step < 1) this.points += POLICY.cut;
+      else if (!newton!.isPure) this.points += POLICY.shifted;
+      else this.points = current.gg > trial.gg / 4 ? this.points + POLICY.slow : Math.max(0, this.points - 1);
+      if (this.points >= this.allowedPoints) this.startProbe();
+    }
+  }
+
+  private endTurnOfLbfgs(): void {
+    const { efficiency } = this;
+    if (this.isProbe) {
+      this.isProbe = false;
+      if (efficiency.lbfgs.value > efficiency.newton.value) {
+        this.budget = Math.max(2 * this.budget, this.ratio * this.lastNewtonTurn);
+        this.ratio *= 2;
+        this.allowedPoints = POLICY.turn;
+        return;
+      }
+      this.allowedPoints *= 2;
+      this.ratio = 1 / POLICY.probeShare;
+    } else if (this.lastNewtonTurn === 0 && this.opensLonger()) return;
+    this.startNewton();
+  }
+
+  /** Whether L-BFGS keeps the opening, and for how long. */
+  private opensLonger(): boolean {
+    const { costs, run } = this;
+    const guess = 2 * costs.product + COST.factorRow * run.space.n;
+    const hessian = (): number => (this.model ? costs.hessian(this.model) : guess);
+    const rival = (this.hasAnalysed ? 0 : costs.analysis) + POLICY.hessiansExpected * hessian();
+    if (this.wouldEndWithin(rival)) {
+      this.budget = this.spent + Math.max(rival / 2, costs.quasiNewton(POLICY.memory) * 3);
+      return true;
+    }
+    this.analyse();
+    this.budget = POLICY.hessiansAhead * hessian();
+    return this.spent < this.budget;
+  }
+
+  /** At the pace at which the gradient has fallen since the last review. */
+  private wouldEndWithin(cost: number): boolean {
+    const { reviewed, lowest } = this;
+    const factor = lowest / reviewed.gMax;
+    const periods = Math.ceil(cost / (this.spent - reviewed.spent));
+    let gMax = lowest;
+    for (let i = 0; i < Math.min(periods, 1000); i++) gMax *= factor;
+    this.reviewed = { gMax: lowest, spent: this.spent };
+    return factor < 0.5 && gMax <= this.run.tolerance;
+  }
+
+  private analyse(): void {
+    const { run } = this;
+    if (this.hasAnalysed) return;
+    this.hasAnalysed = true;
+    try {
+      const model = (this.model = HessianModel.of(run));
+      this.newton = model?.isExact ? new TrustNewton(run, model, true) : new NewtonCg(run, model);
+    } catch (error) {
+      if (!(error instanceof OutOfMemory)) throw error;
+    }
+  }
+}

@@ -1,0 +1,26 @@
+import type { Problem } from '../../compiler/problem';
+import type { Space } from '../space';
+import type { Vector } from '../types';
+import type { Matrix } from './matrix';
+
+/** Fills `matrix` with the Hessian at x, by one product for each unknown. Returns whether it is finite. */
+export function measureHessian(
+  objective: Pick<Problem, 'hessianProduct'>,
+  space: Space,
+  x: Vector,
+  [axis, image]: readonly Vector[],
+  matrix: Matrix,
+): boolean {
+  return matrix.every((column, j) => {
+    space.fill(axis, 0);
+    space.arena.doubles[axis / 8 + j] = 1;
+    objective.hessianProduct(x, axis, image);
+    column.set(space.view(image));
+    return column.every(Number.isFinite);
+  });
+}
+
+/** Turns A into D⁻¹AD⁻¹. */
+export function rescale(matrix: Matrix, scales: Float64Array): void {
+  matrix.forEach((column, j) => column.forEach((value, i) => (column[i] = value / scales[i] / scales[j])));
+}

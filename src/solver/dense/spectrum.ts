@@ -1,0 +1,60 @@
+import { inner, type Matrix, squareMatrix } from './matrix';
+
+/** A symmetric matrix as Σ valueᵢ · vectorᵢ vectorᵢᵀ. */
+export interface Spectrum {
+  values: Float64Array;
+  vectors: Matrix;
+}
+
+const MAX_SWEEPS = 40;
+
+/** Jacobi's method, with its storage. Both operations destroy the matrix and overwrite the last spectrum. */
+export class Jacobi implements Spectrum {
+  readonly values: Float64Array;
+  readonly vectors: Matrix;
+
+  constructor(n: number) {
+    this.values = new Float64Array(n);
+    this.vectors = squareMatrix(n);
+  }
+
+  /** Of AᵀA, without forming it: rotations make A's columns orthogonal (Hestenes 1958), so small values stay accurate. */
+  ofGram(columns: Matrix): void {
+    const { values, vectors } = this;
+    vectors.forEach((vector, i) => (vector.fill(0)[i] = 1));
+    for (let sweep = 0, turned = true; turned && sweep < MAX_SWEEPS; sweep++) {
+      turned = false;
+      for (let i = 1; i < columns.length; i++)
+        for (let j = 0; j < i; j++) turned = this.orthogonalize(columns, i, j) || turned;
+    }
+    columns.forEach((column, i) => (values[i] = inner(column, column)));
+  }
+
+  /** A shift makes it positive semidefinite, and then its eigenvalues are its singular values. */
+  ofSymmetric(columns: Matrix): void {
+    const shift = Math.sqrt(columns.reduce((sum, column) => sum + inner(column, column), 0));
+    columns.forEach((column, i) => (column[i] += shift));
+    this.ofGram(columns);
+    this.values.forEach((value, i) => (this.values[i] = Math.sqrt(value) - shift));
+  }
+
+  private orthogonalize(columns: Matrix, i: number, j: number): boolean {
+    const [u, v] = [columns[i], columns[j]];
+    const [uu, vv, uv] = [inner(u, u), inner(v, v), inner(u, v)];
+    if (!(Math.abs(uv) > 2 * Number.EPSILON * Math.sqrt(uu) * Math.sqrt(vv))) return false;
+    const cotangent = (vv - uu) / (2 * uv);
+    const tangent = (cotangent < 0 ? -1 : 1) / (Math.abs(cotangent) + Math.sqrt(1 + cotangent * cotangent));
+    const cosine = 1 / Math.sqrt(1 + tangent * tangent);
+    rotate(u, v, cosine, cosine * tangent);
+    rotate(this.vectors[i], this.vectors[j], cosine, cosine * tangent);
+    return tangent !== 0;
+  }
+}
+
+function rotate(u: Float64Array, v: Float64Array, cosine: number, sine: number): void {
+  for (let i = 0; i < u.length; i++) {
+    const first = u[i];
+    u[i] = cosine * first - sine * v[i];
+    v[i] = sine * first + cosine * v[i];
+  }
+}

@@ -1,0 +1,146 @@
+import type { Squares } from '../../compiler/structure/types';
+import { FIT, TRUST } from '../native/constants';
+import { CreepTest } from '../native/creep';
+import type { Solver } from '../native/loop';
+import type { Run } from '../native/run';
+import { TrustRadius } from '../native/trust-radius';
+import type { End, Vector } from '../types';
+import { FitModel } from './model';
+
+const EPSILON = Number.EPSILON;
+
+/** The end of a fit whose steps are lost in rounding. */
+export const ROUNDING_LIMIT: End = {
+  status: 'stalled',
+  cause: 'The fit is as accurate as rounding allows: loosen the stop test.',
+};
+const NO_STEP: End = {
+  status: 'stalled',
+  cause: 'No step within the trust region lowers f. A residual may have a kink here: try auto.',
+};
+
+/**
+ * The trust-region method of Levenberg and Marquardt (Moré 1978). If it `mayUseHessian`, then where the residuals
+ * are so large that the exact Hessian predicts f better than JᵀJ does, it takes that, as NL2SOL does its secant model.
+ */
+export class LevenbergMarquardt implements Solver {
+  readonly model: FitModel;
+  usedHessian = false;
+  private readonly region = new TrustRadius();
+  private readonly creep: CreepTest;
+  private readonly move: Vector;
+  private readonly image: Vector;
+  private isNewton = false;
+  /** Iterations with no new low in a decrement that is near rounding, and that low. */
+  private idle = 0;
+  private lowest = Infinity;
+  /** Of the last step: how far f fell, and its first slope. */
+  private fall = NaN;
+  private slope = NaN;
+
+  constructor(
+    private readonly run: Run,
+    squares: Squares,
+    private readonly mayUseHessian: boolean,
+  ) {
+    this.model = new FitModel(run, squares);
+    this.creep = new CreepTest(run);
+    [this.move, this.image] = run.space.vectors(2);
+  }
+
+  /** The run has moved by other means, so the radius says nothing. */
+  reset(): void {
+    this.region.start(NaN);
+    this.model.forgetScales();
+    this.isNewton = false;
+    this.fall = NaN;
+    this.idle = 0;
+    this.lowest = Infinity;
+  }
+
+  step(): End | undefined {
+    const { model, run, region, move } = this;
+    if (this.fall > 0 && run.hasPrevious) {
+      if (this.idle === 0 && this.creep.holds(Math.sqrt(run.space.dot(move, move)))) return NO_STEP;
+      if (this.mayUseHessian) this.chooseModel();
+    }
+    this.isNewton &&= model.newton();
+    this.usedHessian ||= this.isNewton;
+    if (!this.isNewton && !model.gaussNewton()) return NO_STEP;
+    const isSubtle = model.decrement <= this.blur;
+    this.idle = isSubtle && !(model.decrement < 0.9 * this.lowest) ? this.idle + 1 : 0;
+    this.lowest = isSubtle ? Math.min(this.lowest, model.decrement) : Infinity;
+    if (Number.isNaN(region.radius)) {
+      const radius = model.size || Math.sqrt(model.sum) || 1;
+      region.start(radius, radius);
+    }
+    if (this.idle < FIT.patience && this.findStep()) return undefined;
+    return isSubtle ? ROUNDING_LIMIT : NO_STEP;
+  }
+
+  /** JᵀJ cannot see a saddle, such as that between two terms with equal starts. Returns whether `trial` is lower. */
+  leaveSaddle(): boolean {
+    const { model, run, move } = this;
+    const blur = this.blurOfF;
+    const curvature = model.sum > blur ? model.writeWayDown(move) : 0;
+    for (let length = 0.1 * (model.size || 1); -curvature * length * length > 4 * blur; length /= 4) {
+      run.space.shift(run.trial.x, run.x, length, move);
+      if (run.evaluate(run.trial) && run.trial.f < run.f) return true;
+      if (run.meter.end) break;
+    }
+    return false;
+  }
+
+  /** Changes in the sum of squares that its rounding may hide. */
+  private get blur(): number {
+    const { sum, magnitude } = this.model;
+    const error = 8 * EPSILON * magnitude;
+    return FIT.subtle * sum + error * (error + 2 * Math.sqrt(sum));
+  }
+
+  private get blurOfF(): number {
+    return this.blur + 16 * EPSILON * Math.abs(this.run.f);
+  }
+
+  /** Shrinks the radius until a step is taken, or none is left. */
+  private findStep(): boolean {
+    const { model, run, move, region } = this;
+    const blur = this.blurOfF;
+    const { current, trial, space } = run;
+    const shortest = EPSILON * model.size;
+    for (let first = true; !run.meter.end; first = false) {
+      model.writeStep(region.reach, move);
+      if (!(model.length > (first ? 0 : shortest) && model.length < Infinity)) return false;
+      space.shift(trial.x, current.x, 1, move);
+      const isFinite = run.evaluate(trial);
+      if (trial.f === current.f && trial.gg === current.gg) return false;
+      const slope = space.dot(current.g, move);
+      const isSubtle = model.expected <= blur && Math.abs(current.f - trial.f) <= blur;
+      let fall = isSubtle ? -(slope + space.dot(trial.g, move)) / 2 : current.f - trial.f;
+      if (!isFinite || Number.isNaN(fall)) fall = -Infinity;
+      const ratio = fall / model.expected;
+      // Where along the step a parabola puts the minimum.
+      const share = slope / (2 * (slope + fall));
+      const length = Math.min(model.length, 1.1 * region.reach);
+      if (!(ratio >= TRUST.poor && fall > 0)) region.update(length, share > 0.1 ? Math.min(share, 0.5) : 0.1);
+      else if (ratio >= TRUST.good) region.update(length, 1);
+      this.fall = fall;
+      this.slope = slope;
+      if (fall > 0) return true;
+      run.rejected++;
+      if (trial.f < current.f) run.keepIfBest(trial);
+    }
+    return false;
+  }
+
+  /** After a step that gained little and was badly predicted, one product shows whether Newton would do better. */
+  private chooseModel(): void {
+    const { run, move, image, fall, slope, model } = this;
+    const miss = Math.abs(fall - model.expected);
+    if (this.isNewton) this.isNewton = miss < 0.5 * fall;
+    else if (miss > 0.2 * fall && fall < 0.2 * model.sum) {
+      run.problem.hessianProduct(run.xPrev, move, image);
+      this.isNewton = Math.abs(fall + slope + run.space.dot(move, image) / 2) < 0.2 * miss;
+    }
+  }
+}

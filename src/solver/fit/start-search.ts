@@ -1,0 +1,244 @@
+// A search for a start that knows no model. Each round draws some of the nonlinear unknowns anew, solves for the
+// linear ones, and descends from the best draw.
+import type { Squares } from '../../compiler/structure/types';
+import { FIT, STARTS } from '../native/constants';
+import type { Run } from '../native/run';
+import { Guesses, type Scale, scalesOf } from './guesses';
+import { VariableProjection } from './projection';
+import { hasPattern, totalSquares } from './quality';
+import { Random } from './random';
+import { plainResidualsOf, type Residuals, residualsOf } from './residuals';
+
+interface Candidate {
+  x: Float64Array;
+  sum: number;
+}
+
+/** Sums that differ by less than this share are the same minimum. */
+const SAME = 1e-6;
+/** Of the sum with the linear unknowns at 0: a fit this good is exact but for rounding. */
+const EXACT = 1e-24;
+
+export class StartSearch {
+  best: Candidate;
+  /** The best point did not come from the declared start. */
+  hasLeftStart = false;
+  private readonly declared: Float64Array;
+  private readonly lower: Float64Array;
+  private readonly upper: Float64Array;
+  private readonly residuals: Residuals;
+  private readonly projection: VariableProjection;
+  private readonly random = new Random();
+  private readonly columns: readonly Float64Array[];
+  /** The columns that order the rows. */
+  private readonly predictors: readonly Float64Array[];
+  private readonly scales: Scale[];
+  private readonly guesses: Guesses;
+  private readonly lastEvaluation: number;
+  private exact = 0;
+  /** Other minima that were found, to draw from. */
+  private readonly others: Candidate[] = [];
+
+  constructor(
+    private readonly run: Run,
+    squares: Squares,
+    isWanted: boolean,
+  ) {
+    const { space, problem, box, meter } = run;
+    const fits = meter.offTheClock(() => problem.fits?.() ?? []);
+    this.residuals = fits.some(({ loss }) => loss) ? plainResidualsOf(run, fits) : residualsOf(run, squares);
+    this.declared = space.view(run.start).slice();
+    this.lower = box?.views[0].slice() ?? new Float64Array(space.n).fill(-Infinity);
+    this.upper = box?.views[1].slice() ?? new Float64Array(space.n).fill(Infinity);
+    this.projection = new VariableProjection(space, this.residuals, this.lower, this.upper);
+    const predictors = fits.flatMap((fit) => fit.predictors.map(({ values }) => values));
+    this.columns = problem.columns ?? [];
+    this.predictors = predictors.length > 0 ? predictors : this.columns;
+    // A predictor says more about the nonlinear unknowns than the observed values do.
+    this.scales = scalesOf([...this.columns, ...predictors, ...predictors].slice(-24));
+    this.guesses = new Guesses(this.random, this.scales);
+    this.best = { x: this.declared, sum: Infinity };
+    const full = Math.min(Math.max(STARTS.work / squares.count, STARTS.least), STARTS.most);
+    const allowed = isWanted || this.scales.length > 0 ? full : Math.min(full, STARTS.withoutData);
+    const left = meter.limits.evaluations - meter.evaluations;
+    this.lastEvaluation = meter.evaluations + Math.min(allowed, STARTS.share * left);
+  }
+
+  /** Descends from the declared start with the linear unknowns solved for, unless there are none or no others. */
+  fitLinearUnknowns(): void {
+    const { projection, declared } = this;
+    const points = [declared];
+    for (let i = 0; i < 2 * STARTS.draws; i++) points.push(this.redrawn(declared, projection.nonlinear));
+    projection.findLinearUnknowns(points);
+    const zero = declared.map((value, j) => (projection.linear.includes(j) ? 0 : value));
+    if (projection.linear.length > 0) this.descend(declared.slice());
+    this.exact = EXACT * (this.projection.sumAt(zero.map((value, j) => this.within(j, value))) || 0);
+  }
+
+  /** Takes in a minimum that was found by other means. */
+  offer(x: Float64Array): void {
+    const sum = this.projection.sumAt(x);
+    if (!(this.best.sum < sum * (1 - STARTS.clearGain)) && sum < Infinity) this.best = { x: x.slice(), sum };
+  }
+
+  /** The residuals at the best point are more than noise. */
+  get isPoor(): boolean {
+    const { projection, best } = this;
+    if (best.sum <= this.exact || projection.nonlinear.length === 0) return false;
+    if (!(projection.value(best.x.slice()) < Infinity)) return true;
+    const residuals = projection.lastResiduals;
+    const orders = this.predictors.filter(({ length }) => length === residuals.length).slice(0, 4);
+    return [undefined, ...orders].some((by) => hasPattern(residuals, by));
+  }
+
+  /** The model leaves most of the observed values' variance. */
+  get explainsLittle(): boolean {
+    const fits = this.run.problem.fits?.() ?? [];
+    const allowed = (1 - FIT.leastExplained) * totalSquares(fits);
+    return fits.length > 0 && this.projection.nonlinear.length > 0 && this.best.sum > allowed;
+  }
+
+  get hasData(): boolean {
+    return this.scales.length > 0;
+  }
+
+  /** Draws the nonlinear ones among these `unknowns`, until the best point stays the best or the budget is spent. */
+  explore(unknowns: readonly number[]): void {
+    const drawn = this.projection.nonlinear.filter((j) => unknowns.includes(j));
+    if (!(this.best.sum < Infinity)) this.descend(this.declared.slice());
+    if (drawn.length === 0) return;
+    const first = this.best;
+    let hasScanned = false;
+    for (let calm = 0; this.hasBudget && this.best.sum > this.exact && calm < STARTS.hopelessRounds; calm++) {
+      const before = this.best.sum;
+      if (calm === STARTS.calmRounds) {
+        if (!this.isPoor && !this.explainsLittle) break;
+        if (!hasScanned) this.scanFrequencies(drawn);
+        hasScanned = true;
+      }
+      this.round(drawn);
+      if (this.best.sum < before * (1 - STARTS.clearGain)) calm = 0;
+    }
+    this.hasLeftStart = this.best.sum < first.sum * (1 - STARTS.clearGain);
+    if (this.hasLeftStart) this.simplify(drawn);
+    else this.best = first;
+  }
+
+  private get hasBudget(): boolean {
+    const { meter } = this.run;
+    return meter.evaluations < this.lastEvaluation && !meter.end;
+  }
+
+  private round(drawn: readonly number[]): void {
+    const { random, others } = this;
+    const isFresh = random.uniform() < 0.4 || !(this.best.sum < Infinity);
+    const base = others.length > 0 && random.uniform() < 0.3 ? random.pick(others) : this.best;
+    const some = Array.from({ length: random.pick([1, 2, 2, 3]) }, () => random.pick(drawn));
+    // The lowest draws often lead to one and the same trap, so some rounds take nearly any.
+    const count = random.pick([2, STARTS.draws / 4, STARTS.draws, STARTS.draws]);
+    let lowest: Candidate | undefined;
+    for (let i = 0, finite = 0; finite < count && i < 2 * STARTS.draws && this.hasBudget; i++) {
+      const x = isFresh ? this.redrawn(this.declared, drawn) : this.redrawn(base.x, some);
+      const sum = this.projection.value(x);
+      if (sum < Infinity) finite++;
+      if (sum < (lowest?.sum ?? Infinity)) lowest = { x, sum };
+    }
+    if (lowest) this.descend(lowest.x);
+  }
+
+  /** A narrow minimum at some count of cycles over a column is too rare for draws to hit. */
+  private scanFrequencies(drawn: readonly number[]): void {
+    const [scale] = scalesOf(this.predictors.slice(0, 1));
+    if (!scale) return;
+    const each = (this.lastEvaluation - this.run.meter.evaluations) / 2 / drawn.length;
+    const count = Math.min(scale.values.length, each / (this.projection.linear.length + 1));
+    const base = this.best.x;
+    for (const j of drawn) {
+      let lowest: Candidate | undefined;
+      for (let halfCycles = 1; halfCycles < count && this.hasBudget; halfCycles++) {
+        const x = base.with(j, this.within(j, (Math.PI * halfCycles) / scale.span));
+        const sum = this.projection.value(x);
+        if (sum < (lowest?.sum ?? Infinity)) lowest = { x, sum };
+      }
+      if (lowest) this.descend(lowest.x);
+    }
+  }
+
+  /** Of the mirror images and aliases of the best point, seeks the one that is nearest to the declared start. */
+  private simplify(drawn: readonly number[]): void {
+    const periods = scalesOf(this.predictors.slice(0, 1)).map(({ gap }) => (2 * Math.PI) / gap);
+    for (let pass = 0, last; pass < 3 && last !== this.best; pass++) {
+      last = this.best;
+      for (const j of drawn) {
+        const value = this.best.x[j];
+        const aliases = periods.map((period) => value - period * Math.round(value / period));
+        for (const other of new Set([
+          ...aliases,
+          Math.abs(value),
+          ...aliases.map(Math.abs),
+          this.declared[j],
+        ]))
+          if (other !== value && !this.run.meter.end)
+            this.descend(this.best.x.with(j, this.within(j, other)));
+      }
+    }
+  }
+
+  private descend(x: Float64Array): void {
+    let iterations = 0;
+    const sum = this.projection.descend(x, (sum, fall) => {
+      const isAhead = sum < 1.01 * this.best.sum;
+      const gap = isAhead ? 1e-9 * sum : 1e-3 * (sum - this.best.sum);
+      return fall > gap && ++iterations < (isAhead ? 4 : 1) * STARTS.iterations;
+    });
+    if (!(sum < Infinity)) return;
+    const { best, others } = this;
+    const margin = SAME * sum + this.exact;
+    const isBetter =
+      sum < best.sum - margin ||
+      (sum <= best.sum + margin && this.distance(x) < this.distance(best.x) - 1e-3);
+    const other = isBetter ? best : { x, sum };
+    if (isBetter) this.best = { x, sum };
+    if ([this.best, ...others].some((known) => !(Math.abs(known.sum - other.sum) > 0.01 * known.sum))) return;
+    others.push(other);
+    others.sort((a, b) => a.sum - b.sum).splice(6);
+  }
+
+  /** From the declared start, whatever the units. */
+  private distance(x: Float64Array): number {
+    return this.declared.reduce(
+      (sum, start, j) => sum + Math.abs(x[j] - start) / (Math.abs(x[j]) + (Math.abs(start) || 1)),
+      0,
+    );
+  }
+
+  private redrawn(base: Float64Array, unknowns: readonly number[]): Float64Array {
+    const x = base.slice();
+    for (const j of unknowns) x[j] = this.guesses.draw(this.lower[j], this.upper[j]);
+    return x;
+  }
+
+  private within(j: number, value: number): number {
+    return Math.min(Math.max(value, this.lower[j]), this.upper[j]);
+  }
+}
+
+/** For an objective that is no sum of squares: overwrites the run's start with the lowest of some draws. */
+export function drawStart(run: Run, unknowns: readonly number[]): void {
+  const { space, problem, box, trial, meter } = run;
+  const random = new Random();
+  const guesses = new Guesses(random, scalesOf(problem.columns ?? []));
+  const rows = Math.max(1, ...(problem.columns ?? []).map(({ length }) => length));
+  const count = Math.min(100 * unknowns.length, STARTS.work / rows, meter.limits.evaluations / 10);
+  let lowest = Infinity;
+  for (let i = 0; i < count && !meter.end; i++) {
+    space.copy(trial.x, run.start);
+    for (const j of i === 0 ? [] : i % 3 === 0 ? unknowns : [random.pick(unknowns)])
+      space.view(trial.x)[j] = guesses.draw(box?.views[0][j] ?? -Infinity, box?.views[1][j] ?? Infinity);
+    if (!run.evaluate(trial) || !(trial.f < lowest)) continue;
+    lowest = trial.f;
+    space.copy(run.start, trial.x);
+    // With no data to give a scale, any point at which f is defined will do.
+    if (rows === 1) return;
+  }
+}

@@ -1,0 +1,130 @@
+import type { Lists } from '../../compiler/structure/types';
+import type { FactorPattern } from './pattern';
+
+/** A pivot within this share of its diagonal element is 0 but for rounding, and is raised to `RAISED_PIVOT`. */
+const ZERO_PIVOT = 1e-14;
+const RAISED_PIVOT = 1e-10;
+/** A solution that decays along a chain would end in subnormal numbers, which are very slow. */
+const NEGLIGIBLE = 1e-150;
+const WORK_BETWEEN_CLOCK_CHECKS = 1e5;
+
+/** The lower triangle, by rows. */
+export interface SymmetricMatrix {
+  readonly entries: Lists;
+  readonly values: Float64Array;
+  readonly diagonal: Float64Array;
+}
+
+/**
+ * A + λI = L·S·Lᵀ without pivoting, a row at a time, where S holds the signs of the pivots.
+ * Each operation takes the rows `from` to `to`, which must be whole blocks.
+ */
+export class SparseCholesky {
+  readonly signs: Int8Array;
+  /** By columns. */
+  private readonly values: Float64Array;
+  /** Of L's diagonal. */
+  private readonly reciprocals: Float64Array;
+  /** Where each column's next entry goes. */
+  private readonly ends: Int32Array;
+  /** The row being computed, spread out. */
+  private readonly row: Float64Array;
+  private work = 0;
+
+  constructor(
+    private readonly matrix: SymmetricMatrix,
+    private readonly pattern: FactorPattern,
+    private readonly clock: { hasTime(): boolean },
+  ) {
+    const n = matrix.diagonal.length;
+    this.values = new Float64Array(pattern.rows.items.length);
+    [this.reciprocals, this.row] = [new Float64Array(n), new Float64Array(n)];
+    this.ends = new Int32Array(n);
+    this.signs = new Int8Array(n).fill(1);
+  }
+
+  /**
+   * Returns how many pivots are negative. It gives up with NaN at one that is 0, or when there are more than
+   * `allowed`; so with none allowed, 0 says that the shifted matrix is positive semidefinite.
+   */
+  factor(from: number, to: number, shift: number, allowed = 0): number {
+    const { values, reciprocals, row, ends, signs } = this;
+    const { starts, items: columns } = this.pattern.rows;
+    const { starts: tops, items: rows } = this.pattern.columns;
+    const { diagonal, values: given } = this.matrix;
+    const { starts: givenStarts, items: givenColumns } = this.matrix.entries;
+    let negative = 0;
+    for (let i = from; i < to; i++) {
+      const start = starts[i];
+      const end = starts[i + 1];
+      const shifted = diagonal[i] + shift;
+      let pivot = shifted;
+      ends[i] = tops[i];
+      for (let p = start; p < end; p++) row[columns[p]] = 0;
+      for (let p = givenStarts[i]; p < givenStarts[i + 1]; p++) row[givenColumns[p]] = given[p];
+      for (let p = start; p < end; p++) {
+        const j = columns[p];
+        const last = ends[j]++;
+        let value = row[j] * reciprocals[j];
+        if (Math.abs(value) < NEGLIGIBLE) value = 0;
+        else for (let q = tops[j]; q < last; q++) row[rows[q]] -= values[q] * value;
+        pivot -= value * (values[last] = value * signs[j]);
+      }
+      if (Math.abs(pivot) <= ZERO_PIVOT * shifted) pivot = RAISED_PIVOT * shifted;
+      if (!(pivot > 0) && !(pivot < 0 && ++negative <= allowed)) return NaN;
+      signs[i] = pivot > 0 ? 1 : -1;
+      reciprocals[i] = 1 / Math.sqrt(Math.abs(pivot));
+      if ((this.work += (end - start) * (end - start)) > WORK_BETWEEN_CLOCK_CHECKS) {
+        this.work = 0;
+        if (!this.clock.hasTime()) return NaN;
+      }
+    }
+    return negative;
+  }
+
+  /** result = L⁻¹b, which may be in place. Returns its squared norm. */
+  forward(from: number, to: number, b: Float64Array, result: Float64Array): number {
+    const { values, reciprocals } = this;
+    const { starts, items } = this.pattern.columns;
+    let squares = 0;
+    if (result !== b) for (let j = from; j < to; j++) result[j] = b[j];
+    for (let j = from; j < to; j++) {
+      let value = result[j] * reciprocals[j];
+      if (Math.abs(value) < NEGLIGIBLE) value = 0;
+      result[j] = value;
+      squares += value * value;
+      for (let p = starts[j]; p < starts[j + 1]; p++) result[items[p]] -= values[p] * value;
+    }
+    return squares;
+  }
+
+  /** result = scale·L⁻ᵀSb, which may be in place. Returns its squared norm. */
+  backward(from: number, to: number, scale: number, b: Float64Array, result: Float64Array): number {
+    const { values, reciprocals, signs } = this;
+    const { starts, items } = this.pattern.columns;
+    let squares = 0;
+    for (let j = to - 1; j >= from; j--) {
+      let value = scale * signs[j] * b[j];
+      for (let p = starts[j]; p < starts[j + 1]; p++) value -= values[p] * result[items[p]];
+      value *= reciprocals[j];
+      if (Math.abs(value) < NEGLIGIBLE) value = 0;
+      result[j] = value;
+      squares += value * value;
+    }
+    return squares;
+  }
+}
+
+/** result = Av */
+export function multiply(matrix: SymmetricMatrix, v: Float64Array, result: Float64Array): void {
+  const { diagonal, values } = matrix;
+  const { starts, items } = matrix.entries;
+  for (let i = 0; i < diagonal.length; i++) {
+    let sum = diagonal[i] * v[i];
+    for (let p = starts[i]; p < starts[i + 1]; p++) {
+      sum += values[p] * v[items[p]];
+      result[items[p]] += values[p] * v[i];
+    }
+    result[i] = sum;
+  }
+}
