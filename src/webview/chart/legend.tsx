@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
-import type { MethodInfo } from '../../experiment/results';
+import { useMemo } from 'preact/hooks';
+import type { ExperimentPlan, MethodInfo } from '../../experiment/results';
 import type { Glyph, Style } from '../../report/figures/figure';
 import { GLYPHS } from '../../report/figures/marks';
 import { lineStyle } from '../../report/figures/palette';
 import { formatValue } from '../../report/numbers';
-import { methodSweeps } from '../../report/sweeps';
+import { methodSweeps, type Sweep } from '../../report/sweeps';
 import { roveFocus } from '../roving';
 import { useScene } from '../scene';
 
@@ -36,18 +37,17 @@ function GlyphKey({ glyph }: { glyph: Glyph }): VNode {
   );
 }
 
-/** A sweep of more values than this is listed by its name, and then by the values alone. */
-const SPELT_OUT = 3;
+/** A long sweep is listed by its name and then by its values alone, if they tell its methods apart. */
+function isListedByValues(plan: ExperimentPlan, { methods, parameters }: Sweep): boolean {
+  const texts = new Set(methods.map((method) => valuesText(plan.methods[method], parameters)));
+  return methods.length > 3 && texts.size === methods.length;
+}
 
 /** Chooses the methods of every view. */
 export function Legend({ glyphs = [] }: { glyphs?: Glyph[] }): VNode {
   const { plan, subject, update, point } = useScene();
   const shown = new Set(subject.methods);
-  const sweeps = methodSweeps(plan).filter(
-    ({ methods, parameters }) =>
-      methods.length > SPELT_OUT &&
-      methods.length === new Set(methods.map((method) => valuesText(plan.methods[method], parameters))).size,
-  );
+  const sweeps = useMemo(() => methodSweeps(plan).filter((sweep) => isListedByValues(plan, sweep)), [plan]);
 
   function toggle(chosen: number[], alone: boolean): void {
     const isOn = chosen.some((method) => shown.has(method));

@@ -13,6 +13,7 @@ import type { ShownValues } from '../protocol';
 import { useScene } from '../scene';
 import type { Column } from '../table/column';
 import { Grid } from '../table/grid';
+import { isQuick } from './replays';
 import type { Stepping } from './stepping';
 import { valueText } from './values';
 
@@ -137,6 +138,9 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
     ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
     evaluations: trace!.evaluations[place],
   };
+  const run = subject.results.runs[stepping.index];
+  const isAwaited =
+    !isQuick(run) && stepping.replays.of(method)?.trace && !stepping.error && detail?.iteration !== iteration;
   const happened = new Map(
     events.filter((event) => event.iteration === iteration).map((event) => [event.kind, event.span]),
   );
@@ -155,8 +159,16 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
           </span>
         ))}
       </p>
+      {isAwaited && (
+        <p class="note replaying">
+          Replaying up to this step…
+          <button class="link" onClick={() => host.editor?.stopReplay()}>
+            Stop the replay
+          </button>
+        </p>
+      )}
       {host.editor && !preview && (
-        <div class="columns">
+        <div class={isAwaited ? 'columns awaited' : 'columns'}>
           <section>
             <Chart name="Step" figure={figure} ifEmpty={detail ? 'The run ends here.' : ''} small />
           </section>

@@ -26,9 +26,11 @@ const NAME = 'Convergence';
 
 export function ConvergenceControls({ problem, traced }: { problem: number; traced?: TracedSubject }): VNode {
   const { plan, state, update } = useScene();
-  const { sign, constrained } = plan.problems[problem];
+  const { sign, constrained, reports = [] } = plan.problems[problem];
   const names = (traced?.traces ?? []).flatMap((trace) => Object.keys(trace?.reports ?? {}));
-  const reported = new Set([state.quantity, ...names.map((name) => `report:${name}`)].filter(isReported));
+  const reported = new Set(
+    [state.quantity, ...[...reports, ...names].map((name) => `report:${name}`)].filter(isReported),
+  );
   const options: [Quantity, string][] = [
     ['gap', sign > 0 ? 'f − f*' : 'f* − f'],
     ['excess', sign > 0 ? 'f − best f' : 'best f − f'],

@@ -1,0 +1,176 @@
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { Workbench } from './harness/workbench';
+import { ResultsPage } from './panel-page';
+
+const STUDY = `method halving {
+  let length = norm(g)
+  direction = if k == 3 then g else -g
+  search armijo
+}
+
+objective bowl(narrowness = 10) {
+  var x = 10
+  var y = 1
+  minimize (x^2 + narrowness*y^2)/2
+  optimum 0
+}
+
+objective line {
+  data obs = csv("line.csv")
+  var slope
+  var offset
+  fit obs.y to slope*obs.t + offset
+  report at_ten = 10*slope + offset
+}
+
+objective disc {
+  var x = 0
+  var y = 0
+  minimize (x - 2)^2 + y^2
+  subject to x^2 + y^2 <= 1
+}
+
+objective sheet {
+  var u[4, 3] = 1
+  minimize sum(sum((u[i, j] - i*j)^2 for j in 1..3) for i in 1..4)
+}
+
+experiment contour { problems bowl methods steepest(search = exact), halving }
+experiment fitted { problems line }
+experiment bounded { problems disc }
+experiment array { problems sheet methods lbfgs }
+experiment tuning { problems tridia(n = [10, 40]) methods hs, lbfgs(m = 1..5) }
+`;
+
+let workbench: Workbench;
+let page: ResultsPage;
+
+beforeAll(async () => {
+  const files = { 'study.nadir': STUDY, 'line.csv': 't,y\n1,3.1\n2,4.9\n3,7.2\n4,8.8\n5,11.1\n6,NA\n' };
+  workbench = await Workbench.start({ files, open: 'study.nadir' });
+  page = new ResultsPage(workbench.panel);
+  await workbench.lens('Solve').first().waitFor();
+  await workbench.command('Nadir: Run');
+  await page.idle();
+});
+
+afterAll(() => workbench?.stop());
+
+const step = () => page.root.getByRole('region', { name: 'Step' }).innerText();
+const sizes = async () => JSON.parse((await page.range())!).map(([low, high]) => high - low);
+
+describe('inside a run', () => {
+  it('opens on the view that the experiment is named after, and keeps its scales under a box zoom', async () => {
+    expect(await page.view()).toBe('Contour');
+    await page.root.locator('canvas[data-layers]').waitFor();
+    const { x, y } = await page.handle();
+    const { mouse } = workbench.page;
+    await mouse.move(x - 300, y - 10);
+    await mouse.down();
+    await mouse.move(x - 100, y + 20, { steps: 3 });
+    await mouse.up();
+    await page.button('Reset zoom').waitFor();
+    const [width, height] = await sizes();
+    expect(width / height).toBeCloseTo(1.5);
+    await page.button('Reset zoom').click();
+  });
+
+  it('steps by mouse and keys', async () => {
+    await page.button('Step through').click();
+    await page.stepAt(0);
+    // From (10, 1) the exact step is 2/11, and each one shrinks f by (9/11)².
+    expect((await page.rows('Trial points')).at(-1)!.slice(1, 3)).toEqual(['0.1818', '36.8182']);
+    for (const key of ['ArrowRight', 'ArrowRight']) await page.slider('Iteration').press(key);
+    await page.stepAt(2);
+    expect(await step()).toContain((55 * (9 / 11) ** 4).toFixed(5));
+    await page.button('Play').click();
+    await page.button('Pause').waitFor();
+    await expect.poll(async () => Number(await page.slider('Iteration').inputValue())).toBeGreaterThan(3);
+    await page.button('Pause').click();
+  });
+
+  it('goes to a fallback, shows the values beside the source, and charts one of them', async () => {
+    await page.choose('Run to step through', 'halving');
+    await page.slider('Iteration').press('Home');
+    await page.stepAt(0);
+    await page.button('Next event').click();
+    await page.stepAt(3);
+    expect(await step()).toMatch(/A fallback to −g: study\.nadir, line 3/);
+    const [, value] = (await page.rows('Values of the method')).find(([name]) => name === 'length')!;
+    const beside = () =>
+      workbench.editor
+        .locator('span')
+        .evaluateAll((all) => all.map((each) => getComputedStyle(each, '::after').content).join());
+    await expect.poll(beside).toContain(value.trim());
+    await page.grid('Values of the method').getByText(value.trim()).first().click();
+    await page.root.locator('canvas[aria-label*="length against Iterations"][data-curves="1"]').waitFor();
+    await page.button('Stop stepping').click();
+    await expect.poll(beside).not.toContain(value.trim());
+    await page.show('Contour');
+  });
+
+  it('follows a dragged start and a slider, and keeps them as one edit that can be undone', async () => {
+    await page.root.locator('canvas[data-layers]').waitFor();
+    const { x, y } = await page.handle();
+    const { mouse, keyboard } = workbench.page;
+    await mouse.move(x, y);
+    await mouse.down();
+    await mouse.move(x - 80, y - 40, { steps: 3 });
+    await mouse.up();
+    await page.button('Sliders').click();
+    const field = page.root.getByLabel('Value of bowl: narrowness');
+    await field.fill('1');
+    await field.press('Enter');
+    // On a round bowl, one exact step is enough.
+    await expect.poll(async () => (await page.rows('Runs'))[0][2]).toBe('1');
+    const [across, up] = (await page.canvas.getAttribute('data-start'))!.split(',').map(Number);
+    expect([across < 10, up > 1, workbench.read('study.nadir')]).toEqual([true, true, STUDY]);
+
+    const text = async () => (await workbench.editor.innerText()).replace(/\s/g, ' ');
+    await page.button('Keep').click();
+    await expect.poll(text).toContain(`var x = ${across}`);
+    expect(await text()).toContain('narrowness = 1)');
+    await workbench.focusEditor();
+    await keyboard.press('ControlOrMeta+Z');
+    await expect.poll(text).toContain('var x = 10');
+    expect(await text()).toContain('narrowness = 10)');
+  });
+});
+
+it('opens a fit on its data, with estimates, reports and rows left out', async () => {
+  await page.choose('Experiment', 'fitted');
+  await page.root.locator('canvas[aria-label="Fit of y: y against t"][data-curves="2"]').waitFor();
+  await page.root.locator('canvas[aria-label$="Residual against t"]').waitFor();
+  // By the formulas of simple regression, with RSS = 0.107.
+  expect((await page.rows('Solution')).map((row) => row.slice(0, 3))).toEqual([
+    ['slope', '1.990', '± 0.060'],
+    ['offset', '1.05', '± 0.20'],
+    ['at_ten', '20.95', '± 0.43'],
+  ]);
+  expect(await page.root.locator('.facts').innerText()).toMatch(/R²\s+0\.9973[^]*1 with a missing cell/);
+});
+
+it('lists an active constraint, and shades what is not feasible', async () => {
+  await page.choose('Experiment', 'bounded');
+  const [[, state, multiplier]] = await page.rows('Active constraints');
+  // The best f is (2 − √c)², whose slope at c = 1 is −1.
+  expect([state, Number(multiplier)]).toEqual(['active', expect.closeTo(-1, 3)]);
+  await page.show('Contour');
+  await page.root.getByText('Red shading is not feasible.').waitFor();
+});
+
+it('draws an array as an image, and maps the plane of any two unknowns', async () => {
+  await page.choose('Experiment', 'array');
+  await page.root.getByText('u, 4 × 3: black is 1 and white 12.').waitFor();
+  await page.show('Contour');
+  await page.choose('Up', 'u[4, 3]');
+  await page.root.locator('canvas[aria-label$="u[4, 3] against u[1, 1]"][data-layers]').waitFor();
+});
+
+it('opens a long sweep on its chart, and gives the slope against n', async () => {
+  await page.choose('Experiment', 'tuning');
+  await page.root.getByText(/^The best of the sweep is lbfgs\(m = \d\)/).waitFor();
+  expect(await page.rows('Standings')).toHaveLength(6);
+  await page.choose('Swept parameter', 'n');
+  for (const [, slope] of await page.rows('Slopes')) expect(Number(slope)).toBeGreaterThan(0);
+});
