@@ -80,7 +80,7 @@ export function HeadToHeadView(): VNode {
       order: ({ rival }) => labelOf(rival),
     },
     ...DUEL_OUTCOMES.slice(0, 3).map(count),
-    { key: 'balance', title: '', cell: (each) => <Balance {...each} /> },
+    { key: 'balance', title: '', optional: true, cell: (each) => <Balance {...each} /> },
     ...DUEL_OUTCOMES.slice(3)
       .filter((outcome) => duels.some(({ problems }) => problems[outcome].length > 0))
       .map(count),
