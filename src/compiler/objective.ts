@@ -93,7 +93,7 @@ function problemOf(
   const n = unknowns.reduce((sum, { length }) => sum + length, 0);
   const sign = objective.sense === 'maximize' ? -1 : 1;
   for (const name of programs.lowered.arrayNames) interpreter.shape(name);
-  const inputs = inputsOf(arena, n, values, tables);
+  const inputs = inputsOf(arena, n, values, tables, programs.lowered.numbers);
   const cells = Object.values(tables).flatMap((table) => [
     ...Object.values(table.columns),
     table.cells ?? [],

@@ -101,6 +101,21 @@ test('a long sum of constants needs no table', () => {
   expect(f / ((2 / 3) * 5e6 ** 1.5)).toBeCloseTo(1, 6);
 });
 
+test('a long sum of several kinds of term has exact derivatives, and its own place for a wrong index', () => {
+  const kinds = [
+    (i) => `(${i / 900}*x[${1 + (i % 5)}] - x[${1 + (i % 7)}]^2)^2`,
+    (i) => `-exp(-${i}e-3*a)*x[${1 + (i % 3)}]^${i % 4}`,
+    (i) => `(if a > ${i / 900 - 0.55} then s else t(${1 + (i % 2)}))/${i + 1}`,
+  ];
+  const sum = Array.from({ length: 900 }, (_, i) => kinds[i % 3](i)).join(' - ');
+  const text = `var x[n]  var a  let s = sum(x^2)  let t(k) = x[k]^3  minimize ${sum}`;
+  expectExactDerivatives(loadText(text));
+  const sized = `objective o(n) { ${text} }`;
+  expect(() => load(objectiveFrom(sized), { n: 6 })).toThrow(
+    expect.objectContaining({ span: expect.objectContaining({ start: sized.indexOf('x[7]') + 2 }) }),
+  );
+});
+
 test('a sum written out with 5000 terms', () => {
   const terms = Array.from({ length: 5000 }, (_, i) => `(x[${i + 1}] - ${i})^2`);
   const point = scattered(5000);

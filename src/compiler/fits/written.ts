@@ -12,7 +12,7 @@ const MAX_SUMMANDS = 100;
 export function writtenFits(lowered: LoweredObjective, { terms }: SumOfSquares): LoweredFit[] {
   const { graph } = lowered;
   const readsTable = (node: Node): boolean =>
-    itemsOf({ value: node }).some((item) => isStore(item) && !item.active && item.external);
+    itemsOf({ value: node }).some((item) => isStore(item) && lowered.nameOf(item)?.table !== undefined);
   const sums = terms.filter(({ loops }) => loops.length === 1);
   return (sums.length > MAX_FITS ? [] : sums).flatMap(({ node, weight, loops: [counter], guard }) => {
     const [factor, difference] = withoutFactors(graph, node);

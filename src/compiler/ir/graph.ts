@@ -16,11 +16,14 @@ import { simplify } from './simplify';
 /** A graph of this size still compiles in seconds. */
 const MAX_NODES = 600_000;
 
+const NO_LOOPS: readonly Node[] = [];
+
 export class TooLarge extends Error {}
 
 /** Makes nodes. Equal expressions are one node, so that each is computed once. */
 export class Graph implements Algebra<Node> {
-  private readonly nodes = new Map<string, Node>();
+  /** By hash. A node whose place is taken has the next free one. */
+  private readonly nodes = new Map<number, Node>();
   private stores = 0;
 
   readonly zero = this.constant(0);
@@ -105,10 +108,13 @@ export class Graph implements Algebra<Node> {
     leaf: Partial<Pick<Node, 'value' | 'name' | 'whole' | 'store'>>,
   ): Node {
     const { value = 0, name = '', store } = leaf;
-    let key = `${op} ${Object.is(value, -0) ? '-0' : value} ${store?.id ?? name}`;
-    for (const arg of args) key += ` ${arg.id}`;
-    const known = this.nodes.get(key);
-    if (known) return known;
+    let key = hashOf(op, store?.id ?? value, name, args);
+    for (let known = this.nodes.get(key); known; known = this.nodes.get(++key)) {
+      const isSame =
+        known.op === op && Object.is(known.value, value) && known.name === name && known.store === store;
+      if (isSame && known.args.length === args.length && known.args.every((arg, i) => arg === args[i]))
+        return known;
+    }
     if (this.nodes.size >= MAX_NODES) throw new TooLarge();
 
     const operands = op === 'select' || op === 'maximum' ? args.slice(1) : args;
@@ -123,7 +129,7 @@ export class Graph implements Algebra<Node> {
       name,
       store,
       whole,
-      loops: [] as readonly Node[],
+      loops: NO_LOOPS,
       active: false,
       traits: 0,
     };
@@ -141,16 +147,33 @@ export class Graph implements Algebra<Node> {
   }
 }
 
+const bits = new DataView(new ArrayBuffer(8));
+
+/** Short enough for V8 to keep as a small integer. */
+function hashOf(op: Op, value: number, name: string, args: readonly Node[]): number {
+  bits.setFloat64(0, Number.isNaN(value) ? 0 : value);
+  let hash = mix(mix(0, bits.getInt32(0)), bits.getInt32(4));
+  const text = name || op;
+  for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
+  for (const arg of args) hash = mix(hash, arg.id);
+  return hash >>> 3;
+}
+
+function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
 /** The order of a commutative operation's operands: a constant first. */
 function comesFirst(a: Node, b: Node): boolean {
   return isConstant(a) === isConstant(b) ? a.id < b.id : isConstant(a);
 }
 
 function loopsOf(sources: readonly Node[]): readonly Node[] {
-  let loops: readonly Node[] = [];
+  let loops = NO_LOOPS;
   for (const source of sources) {
     if (loops.length === 0) loops = source.loops;
-    else if (source.loops !== loops)
+    else if (source.loops.length > 0 && source.loops !== loops)
       loops = [...new Set([...loops, ...source.loops])].sort((a, b) => a.value - b.value);
   }
   return loops;

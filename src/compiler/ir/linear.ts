@@ -40,7 +40,7 @@ export function fromLinear(graph: Graph, { constant, terms }: Linear): Node {
 
 /** One node for all ways to write the same count or position. */
 export function canonical(graph: Graph, node: Node): Node {
-  return fromLinear(graph, linearForm(node));
+  return isConstant(node) && node.value !== 0 ? node : fromLinear(graph, linearForm(node));
 }
 
 /**

@@ -81,6 +81,7 @@ function checkedStep(
   const valid = value.whole
     ? inside
     : graph.op('and', inside, graph.op('eq', value, graph.op('floor', value)));
+  if (valid === graph.truth(true)) return step;
   const shown = [...locals].filter(([, local]) => !local.active && !isCondition(local));
   const describe = ([index, from, length, ...values]: number[]): string =>
     indexFault(

@@ -12,6 +12,7 @@ import { anyFault, type Fault } from './faults';
 import { inputName } from './inputs';
 import { asCondition, asNumber, powerOfParameters } from './operations';
 import { lowerReduction } from './ranges';
+import { MIN_REROLLED_TERMS, rerolledSum } from './reroll';
 
 type Of<Kind, Union> = Union & { kind: Kind };
 
@@ -30,6 +31,8 @@ export class ExpressionLowering {
   /** The arrays that are used. */
   readonly arrays = new Map<string, Indexed>();
   readonly names = new Map<Store, StoreName>();
+  /** The tables of written-out sums, which a run must copy into its memory. */
+  readonly numbers: Float64Array[] = [];
   private readonly dimension: Node;
   private readonly definitions: Map<string, Definition>;
   private readonly shared = new Map<string, { node: Node; fault: Fault }>();
@@ -144,6 +147,15 @@ export class ExpressionLowering {
 
   private chain({ first, rest }: Of<'chain', Expression>, context: Context): Node {
     const { graph } = this;
+    const isSum = rest.every(({ operator }) => operator === '+' || operator === '-');
+    if (isSum && rest.length >= MIN_REROLLED_TERMS && context.depth === 0) {
+      const terms = [this.number(first, context)];
+      for (const { operator, operand } of rest) {
+        const term = this.number(operand, context);
+        terms.push(operator === '+' ? term : graph.op('neg', term));
+      }
+      return rerolledSum(graph, terms, (numbers) => inputName.numbers(this.numbers.push(numbers) - 1));
+    }
     return rest.reduce(
       (left, { operator, operand }) => {
         if (operator !== 'and' && operator !== 'or')

@@ -1,7 +1,7 @@
 import type { Span } from '../../language/model';
 import { SourceError } from '../../language/source-error';
 import type { Graph } from '../ir/graph';
-import { countOf, type Node } from '../ir/node';
+import { countOf, isConstant, type Node } from '../ir/node';
 import { substitution } from '../ir/traverse';
 import { restrict, sumOver } from './reductions';
 
@@ -31,8 +31,22 @@ export function anyFault(graph: Graph, faults: Iterable<Fault>): Fault {
   const parts = [...new Set(faults)].filter(({ possible }) => possible !== never);
   if (parts.length === 1) return parts[0];
   const any = (key: 'happens' | 'possible'): Node =>
-    [...new Set(parts.map((part) => part[key]))].reduce((a, b) => graph.op('or', a, b), never);
+    strongest(parts.map((part) => part[key])).reduce((a, b) => graph.op('or', a, b), never);
   return { kind: 'any', parts, happens: any('happens'), possible: any('possible') };
+}
+
+/** Of the conditions that a constant index is past the end of one array, that of the largest covers the rest. */
+function strongest(conditions: Node[]): Node[] {
+  const kept = new Map<Node, Node>();
+  const indexIn = ({ op, args: [test] }: Node): Node | undefined =>
+    op === 'not' && test.op === 'lt' && isConstant(test.args[0]) ? test.args[0] : undefined;
+  for (const condition of conditions) {
+    const index = indexIn(condition);
+    const key = index ? condition.args[0].args[1] : condition;
+    const known = kept.get(key);
+    if (!known || (index && index.value > indexIn(known)!.value)) kept.set(key, condition);
+  }
+  return [...kept.values()];
 }
 
 export function guardedFault(graph: Graph, condition: Node, fault: Fault): Fault {

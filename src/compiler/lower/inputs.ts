@@ -9,6 +9,7 @@ export const inputName = {
   width: (table: string): string => `width ${table}`,
   column: (table: string, column: string): string => `column ${table} ${column}`,
   cells: (table: string): string => `cells ${table}`,
+  numbers: (nth: number): string => `numbers ${nth}`,
   /** Of the nth `subject to`: the length of one of its ranges, and the values of an index of ragged ones. */
   length: (nth: number, range: number): string => `length ${nth} ${range}`,
   indices: (nth: number, range: number): string => `indices ${nth} ${range}`,
@@ -17,15 +18,22 @@ export const inputName = {
 };
 
 /** Copies the tables into the arena. */
-export function inputsOf(arena: Arena, n: number, values: Arguments, tables: Tables): Map<string, number> {
+export function inputsOf(
+  arena: Arena,
+  n: number,
+  values: Arguments,
+  tables: Tables,
+  numbers: readonly Float64Array[],
+): Map<string, number> {
   const inputs = new Map(Object.entries(values).map(([name, value]) => [inputName.parameter(name), value]));
   inputs.set(inputName.dimension, n);
   for (const [table, { rows, width = 0, columns, cells }] of Object.entries(tables)) {
     inputs.set(inputName.rows(table), rows).set(inputName.width(table), width);
     if (cells) inputs.set(inputName.cells(table), copyInto(arena, cells));
-    for (const [column, numbers] of Object.entries(columns))
-      inputs.set(inputName.column(table, column), copyInto(arena, numbers));
+    for (const [column, cells] of Object.entries(columns))
+      inputs.set(inputName.column(table, column), copyInto(arena, cells));
   }
+  numbers.forEach((table, nth) => inputs.set(inputName.numbers(nth), copyInto(arena, table)));
   return inputs;
 }
 

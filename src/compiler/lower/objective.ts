@@ -34,6 +34,7 @@ export interface LoweredObjective {
   fits: LoweredFit[];
   reports: Node[];
   fault: Fault;
+  numbers: readonly Float64Array[];
   nameOf(store: Store | undefined): StoreName | undefined;
   vector(external: 'v' | 'output'): Store;
   /** The variables and the arrays that are used. */
@@ -66,6 +67,7 @@ export function lowerObjective(objective: Objective, values: Arguments, tables: 
     constraints: lowerRows(lowering, constraints, bounds.length, context),
     fits: fits.map((fit) => lowerFit(lowering, fit)),
     reports: reports.map((report) => lowering.number(report.value, context)),
+    numbers: lowering.numbers,
     nameOf: (store) => store && lowering.names.get(store),
     fault: anyFault(graph, context.faults),
     vector: (external) => lowering.vector(external),

@@ -1,0 +1,91 @@
+// Turns the terms of a long written-out sum that differ only in their numbers back into a loop over tables.
+import type { Graph } from '../ir/graph';
+import { isConstant, isReduction, type Node } from '../ir/node';
+
+/** A shorter sum compiles quickly as it is, and keeps its order. */
+export const MIN_REROLLED_TERMS = 500;
+const MIN_ALIKE = 8;
+/** Below this depth, terms must be the same to count as alike. */
+const MAX_DEPTH = 40;
+
+/** The terms lie in no loop. `tableOf` gives the name of an input that will hold the address of those numbers. */
+export function rerolledSum(
+  graph: Graph,
+  terms: readonly Node[],
+  tableOf: (numbers: Float64Array) => string,
+): Node {
+  const shapes = new Shapes();
+  const groups = new Map<number, Node[]>();
+  for (const term of terms) {
+    const shape = shapes.of(term);
+    if (!groups.get(shape)?.push(term)) groups.set(shape, [term]);
+  }
+  const parts = [...groups.values()].flatMap((group) => {
+    if (group.length < MIN_ALIKE) return group;
+    const counter = graph.counter(graph.constant(group.length), 1);
+    return graph.reduce('sum', counter, merger(graph, shapes, counter, tableOf)(group));
+  });
+  return parts.reduce((a, b) => graph.add(a, b));
+}
+
+/** Numbers the nodes so that two get the same number if they differ only in constants. */
+class Shapes {
+  private readonly numbers = new Map<string, number>();
+  private readonly known = new Map<Node, number>();
+
+  of(node: Node, depth = 0): number {
+    if (isConstant(node)) return 0;
+    let shape = this.known.get(node);
+    if (shape !== undefined) return shape;
+    let key = `${node.id}`;
+    if (depth < MAX_DEPTH && node.args.length > 0 && !isReduction(node)) {
+      for (const arg of node.args) this.of(arg, depth + 1);
+      const isSquare = node.args[0] === node.args[1];
+      key = `${node.op} ${node.store?.id} ${isSquare} ${this.operandsOf(node)
+        .map((arg) => this.of(arg))
+        .join()}`;
+    }
+    shape = this.numbers.get(key) ?? this.numbers.size + 1;
+    this.numbers.set(key, shape);
+    this.known.set(node, shape);
+    return shape;
+  }
+
+  /** In an order that is the same for all nodes of a shape. */
+  operandsOf({ op, args }: Node): readonly Node[] {
+    const commutes = op === 'add' || op === 'mul';
+    return commutes && this.of(args[1]) < this.of(args[0]) ? [args[1], args[0]] : args;
+  }
+}
+
+/** A function that gives one node which, at turn k, has the value of the kth of some nodes of one shape. */
+function merger(
+  graph: Graph,
+  shapes: Shapes,
+  counter: Node,
+  tableOf: (numbers: Float64Array) => string,
+): (nodes: Node[]) => Node {
+  const merged = new Map<string, Node>();
+  const column = (nodes: Node[]): Node => {
+    const external = tableOf(Float64Array.from(nodes, ({ value }) => value));
+    const load = graph.load(
+      graph.store({ size: counter.args[0], active: false, mode: 'set', external }),
+      counter,
+    );
+    return nodes.every(({ whole }) => whole) ? graph.op('nearest', load) : load;
+  };
+  const combined = (nodes: Node[]): Node => {
+    const operands = nodes.map((node) => shapes.operandsOf(node));
+    return graph.rebuild(
+      nodes[0],
+      operands[0].map((_, i) => merge(operands.map((args) => args[i]))),
+    );
+  };
+  const merge = (nodes: Node[]): Node => {
+    if (nodes.every((node) => node === nodes[0])) return nodes[0];
+    const key = nodes.map(({ id }) => id).join();
+    if (!merged.has(key)) merged.set(key, isConstant(nodes[0]) ? column(nodes) : combined(nodes));
+    return merged.get(key)!;
+  };
+  return merge;
+}
