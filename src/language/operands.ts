@@ -1,5 +1,5 @@
 import type { Axis, Constraint, Definition, Expression, Objective, Range } from './model';
-import { Terms } from './terms';
+import { ExpressionBuilder } from './terms';
 
 /** The expressions directly inside one. */
 export function operandsOf(expression: Expression): Expression[] {
@@ -39,7 +39,7 @@ export function endsOf({ from, to, step }: Range): Expression[] {
 
 /** Each side of a constraint, inside a sum over its ranges, so that its indices are bound. */
 export function sidesOf({ ranges, body, lower, upper, span }: Constraint): Expression[] {
-  return [body, lower, upper].flatMap((side) => (side ? new Terms(span).sum(ranges, side) : []));
+  return [body, lower, upper].flatMap((side) => (side ? new ExpressionBuilder(span).sum(ranges, side) : []));
 }
 
 /** All that a run computes. The optimum and the requirements are not among them. */

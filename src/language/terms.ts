@@ -12,7 +12,7 @@ export function isHidden(name: string): boolean {
 }
 
 /** Makes the expressions that a form stands for, all at the place of that form. */
-export class Terms {
+export class ExpressionBuilder {
   constructor(private readonly span: Span) {}
 
   of(operand: Operand): Expression {

@@ -111,7 +111,7 @@ test('a long sum of several kinds of term has exact derivatives, and its own pla
   const text = `var x[n]  var a  let s = sum(x^2)  let t(k) = x[k]^3  minimize ${sum}`;
   expectExactDerivatives(loadText(text));
   const sized = `objective o(n) { ${text} }`;
-  expect(() => load(objectiveFrom(sized), { n: 6 })).toThrow(
+  expect(() => load(objectiveFrom(sized), { n: 6 }).evaluate([])).toThrow(
     expect.objectContaining({ span: expect.objectContaining({ start: sized.indexOf('x[7]') + 2 }) }),
   );
 });

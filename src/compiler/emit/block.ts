@@ -4,7 +4,7 @@ import { type ElementaryName, isElementary } from '../math/operations';
 import { inlineMath, mathFunction } from '../math';
 import { type Code, control, f64, f64x2, i32, v128 } from '../wasm/instructions';
 import { operations } from './operations';
-import { type FunctionWriter, PARAMETERS, type Place } from './writer';
+import { type ProgramWriter, PARAMETERS, type Place } from './writer';
 
 /** How the body of a fast loop reaches memory. */
 export interface FastAccess {
@@ -20,7 +20,7 @@ export class Block {
   private readonly values = new Map<Node, Code>();
 
   constructor(
-    readonly writer: FunctionWriter,
+    readonly writer: ProgramWriter,
     readonly parent?: Block,
     readonly loop?: Node,
     readonly fast?: FastAccess,

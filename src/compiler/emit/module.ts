@@ -8,7 +8,7 @@ import { Frame } from './frame';
 import { emitWork } from './work';
 import { type Effect, effectsOf, effectsOfRun } from './schedule';
 import { Block } from './block';
-import { FunctionWriter, PARAMETER_TYPES, type Unit } from './writer';
+import { ProgramWriter, PARAMETER_TYPES, type Unit } from './writer';
 
 /** A longer function is split, and does without SIMD. */
 const MAX_LENGTH = 3000;
@@ -67,7 +67,7 @@ function define(
 ): void {
   unit.module.define(name, { parameters: PARAMETER_TYPES, results: ['f64'] }, (builder) => {
     const split = lengthOf([value, ...effects.flatMap(nodesOf)]) > MAX_LENGTH;
-    const block = new Block(new FunctionWriter(unit, builder, name, split));
+    const block = new Block(new ProgramWriter(unit, builder, name, split));
     emit(block);
     const result = f64x2.lane(block.value(value), 0);
     return [block.writer.sequence(block.code), result];

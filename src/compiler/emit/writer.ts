@@ -35,7 +35,7 @@ function temporariesOf(builder: FunctionBuilder): { pairs: Local[]; address: Loc
 }
 
 /** What all the code of one function shares. */
-export class FunctionWriter {
+export class ProgramWriter {
   readonly graph: Graph;
   readonly module: ModuleBuilder;
   readonly temporaries: ReturnType<typeof temporariesOf>;

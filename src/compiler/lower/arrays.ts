@@ -3,7 +3,7 @@ import type { Span } from '../../language/model';
 import type { Graph } from '../ir/graph';
 import { asWhole, canonical } from '../ir/linear';
 import { isCondition, type Node, type Store, type Write } from '../ir/node';
-import { binding, type Context, outermost } from './context';
+import { binding, type Surroundings, outermost } from './context';
 import { anyFault, type Fault, loopFault, siteFault } from './faults';
 
 export interface LoweredAxis {
@@ -46,7 +46,7 @@ function positionOf(graph: Graph, axes: readonly LoweredAxis[], steps: readonly 
 }
 
 export function lowerElement(
-  context: Context,
+  context: Surroundings,
   array: Indexed,
   subscripts: readonly Subscript[],
   span: Span,
@@ -71,7 +71,7 @@ export function lowerElement(
 
 /** How far along the axis an index lies. */
 function checkedStep(
-  { graph, locals, faults }: Context,
+  { graph, locals, faults }: Surroundings,
   name: string,
   axis: LoweredAxis,
   { value, span }: Subscript,
@@ -105,7 +105,7 @@ function checkedStep(
 export function lowerFill(
   graph: Graph,
   { axes, offset }: Pick<Indexed, 'axes' | 'offset'>,
-  lowerBody: (context: Context, place: Omit<Write, 'value'>) => Node,
+  lowerBody: (context: Surroundings, place: Omit<Write, 'value'>) => Node,
 ): { write: Write; fault: Fault } {
   const loops = axes.map(({ length }, axis) => graph.counter(length, axis + 1));
   const position = positionOf(graph, axes, loops, offset);

@@ -4,7 +4,7 @@ import { anyFault, type Fault, guardedFault } from './faults';
 import { restrict } from './reductions';
 
 /** Where an expression stands. */
-export interface Context {
+export interface Surroundings {
   graph: Graph;
   /** Loop indices and a function's arguments. */
   locals: ReadonlyMap<string, Node>;
@@ -16,16 +16,16 @@ export interface Context {
   faults: Fault[];
 }
 
-export function outermost(graph: Graph): Context {
+export function outermost(graph: Graph): Surroundings {
   return { graph, locals: new Map(), depth: 0, copies: 1, faults: [] };
 }
 
-export function binding(context: Context, name: string, value: Node): Context {
+export function binding(context: Surroundings, name: string, value: Node): Surroundings {
   return { ...context, locals: new Map(context.locals).set(name, value) };
 }
 
 /** An expression that is evaluated only where `taken` holds. */
-export function lowerBranch(context: Context, taken: Node, lower: (inner: Context) => Node): Node {
+export function lowerBranch(context: Surroundings, taken: Node, lower: (inner: Surroundings) => Node): Node {
   const { graph } = context;
   if (taken === graph.truth(false)) return graph.zero;
   if (taken === graph.truth(true)) return lower(context);

@@ -7,7 +7,7 @@ import { isConstant, type Node, type Store } from '../ir/node';
 import { rewriter } from '../ir/traverse';
 import { applyBuiltin, arithmetic, comparison, power } from '../math/builtins';
 import { type Indexed, type LoweredAxis, lowerElement, lowerFill, sizeOf } from './arrays';
-import { type Context, lowerBranch, outermost } from './context';
+import { type Surroundings, lowerBranch, outermost } from './context';
 import { anyFault, type Fault } from './faults';
 import { inputName } from './inputs';
 import { asCondition, asNumber, powerOfParameters } from './operations';
@@ -68,15 +68,15 @@ export class ExpressionLowering {
     });
   }
 
-  number(expression: Expression, context: Context): Node {
+  number(expression: Expression, context: Surroundings): Node {
     return asNumber(this.graph, this.lower(expression, context));
   }
 
-  condition(expression: Expression, context: Context): Node {
+  condition(expression: Expression, context: Surroundings): Node {
     return asCondition(this.graph, this.lower(expression, context));
   }
 
-  private lower(expression: Expression, context: Context): Node {
+  private lower(expression: Expression, context: Surroundings): Node {
     const { graph } = this;
     const number = (operand: Expression): Node => this.number(operand, context);
     const element = (array: Indexed, indices: Expression[]): Node =>
@@ -145,7 +145,7 @@ export class ExpressionLowering {
     }
   }
 
-  private chain({ first, rest }: Of<'chain', Expression>, context: Context): Node {
+  private chain({ first, rest }: Of<'chain', Expression>, context: Surroundings): Node {
     const { graph } = this;
     const isSum = rest.every(({ operator }) => operator === '+' || operator === '-');
     if (isSum && rest.length >= MIN_REROLLED_TERMS && context.depth === 0) {
@@ -168,11 +168,11 @@ export class ExpressionLowering {
     );
   }
 
-  private branch(expression: Expression, taken: Node, context: Context): Node {
+  private branch(expression: Expression, taken: Node, context: Surroundings): Node {
     return lowerBranch(context, taken, (inner) => this.lower(expression, inner));
   }
 
-  private named(name: string, context: Context): Node {
+  private named(name: string, context: Surroundings): Node {
     const definition = this.definitions.get(name);
     if (!definition) return this.parameter(name);
     if (definition.kind !== 'value') return this.graph.load(this.x, this.array(name).offset);
@@ -183,7 +183,7 @@ export class ExpressionLowering {
     return this.graph.input(inputName.parameter(name), Number.isInteger(this.values[name]));
   }
 
-  private call({ name, arguments: operands }: Of<'call', Expression>, context: Context): Node {
+  private call({ name, arguments: operands }: Of<'call', Expression>, context: Surroundings): Node {
     const { parameters, body } = this.definitions.get(name) as Of<'function', Definition>;
     const nodes = operands.map((operand) => this.lower(operand, context));
     const locals = new Map(parameters.map((parameter, i) => [parameter, nodes[i]]));
@@ -192,7 +192,7 @@ export class ExpressionLowering {
   }
 
   /** Its faults count at each use, under that use's branches. */
-  private once(key: string, expression: Expression, inner: Context, use: Context): Node {
+  private once(key: string, expression: Expression, inner: Surroundings, use: Surroundings): Node {
     let result = this.shared.get(key);
     if (!result) {
       const node = this.lower(expression, inner);

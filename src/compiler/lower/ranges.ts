@@ -4,7 +4,7 @@ import { RANGE_SLACK } from '../../language/scalar-functions';
 import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
 import { isConstant, type Node } from '../ir/node';
-import { binding, type Context, lowerBranch } from './context';
+import { binding, type Surroundings, lowerBranch } from './context';
 import { anyFault, loopFault, siteFault } from './faults';
 import { productOver, sumOver } from './reductions';
 
@@ -20,10 +20,10 @@ export interface LoweredRange {
 }
 
 export function lowerReduction(
-  context: Context,
+  context: Surroundings,
   kind: 'sum' | 'prod',
   range: LoweredRange,
-  lowerBody: (inner: Context) => Node,
+  lowerBody: (inner: Surroundings) => Node,
 ): Node {
   const { graph } = context;
   const { index, from, to, step } = range;
@@ -72,7 +72,7 @@ function shortWindow(
 }
 
 /** As `rangeLength`, but below 0 for some empty ranges. */
-function termCount(context: Context, { from, to, step, span }: LoweredRange): Node {
+function termCount(context: Surroundings, { from, to, step, span }: LoweredRange): Node {
   const { graph } = context;
   const steps =
     from.whole && isConstant(step, 1)
@@ -91,6 +91,6 @@ function termCount(context: Context, { from, to, step, span }: LoweredRange): No
   return invalid === graph.truth(true) ? graph.zero : count;
 }
 
-function lastWhole({ graph }: Context, to: Node): Node {
+function lastWhole({ graph }: Surroundings, to: Node): Node {
   return to.whole ? to : graph.op('floor', graph.add(to, graph.constant(RANGE_SLACK)));
 }

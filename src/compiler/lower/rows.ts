@@ -4,7 +4,7 @@ import { endsOf, freeNames } from '../../language/operands';
 import { canonical } from '../ir/linear';
 import type { Node, Write } from '../ir/node';
 import { lowerFill, sizeOf } from './arrays';
-import { binding, type Context, outermost } from './context';
+import { binding, type Surroundings, outermost } from './context';
 import type { ExpressionLowering } from './expressions';
 import { inputName } from './inputs';
 
@@ -25,7 +25,7 @@ export function lowerRows(
   lowering: ExpressionLowering,
   constraints: readonly Constraint[],
   first: number,
-  { faults }: Context,
+  { faults }: Surroundings,
 ): LoweredRow[] {
   const { graph } = lowering;
   let count = graph.zero;

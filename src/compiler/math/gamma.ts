@@ -1,7 +1,7 @@
 // The gamma function, its logarithm, and that logarithm's first two derivatives.
 import { LOG_GAMMA } from './coefficients';
 import { exp } from './exponential';
-import type { Lanes, Pair, Routine } from './lanes';
+import type { Lanes, Pair, PairFunction } from './lanes';
 import { log, log1p } from './logarithm';
 import { pow } from './power';
 import { sin, tan } from './trigonometric';
@@ -15,7 +15,7 @@ const MULTIPLIED = 24;
 const ROOT_OF_TWO_PI = 2.5066282746310007;
 const LOG_ROOT_OF_TWO_PI = 0.9189385332046728;
 
-function apply(lanes: Lanes, name: string, routine: Routine, ...operands: Pair[]): Pair {
+function apply(lanes: Lanes, name: string, routine: PairFunction, ...operands: Pair[]): Pair {
   return lanes.call(name, routine, operands)[0];
 }
 

@@ -2,7 +2,7 @@
 // and neither memory nor the host, so every machine gives the same results.
 import type { Code } from '../wasm/instructions';
 import type { Callable, FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
-import { defineRoutine, Lanes, type Routine } from './lanes';
+import { defineRoutine, Lanes, type PairFunction } from './lanes';
 import { ELEMENTARY, type ElementaryName } from './operations';
 import { sincos } from './trigonometric';
 
@@ -10,7 +10,7 @@ export type MathName = ElementaryName | 'sincos';
 
 const INLINED: ReadonlySet<MathName> = new Set(['exp', 'log', 'sin', 'cos', 'sincos']);
 
-const routineOf = (name: MathName): Routine => (name === 'sincos' ? sincos : ELEMENTARY[name].routine);
+const routineOf = (name: MathName): PairFunction => (name === 'sincos' ? sincos : ELEMENTARY[name].routine);
 /** A routine's first parameter is its `Lanes`. */
 export const operandCount = (name: MathName): number => routineOf(name).length - 1;
 const resultCount = (name: MathName): number => (name === 'sincos' ? 2 : 1);

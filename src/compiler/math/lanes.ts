@@ -8,7 +8,7 @@ export type Operand = Pair | number | bigint;
 /** An unevaluated sum, which carries more digits than a double. */
 export type Extended = [high: Pair, low: Pair];
 /** A function of pairs. It may use each operand many times, so give it kept values. */
-export type Routine = (lanes: Lanes, ...operands: Pair[]) => Pair[];
+export type PairFunction = (lanes: Lanes, ...operands: Pair[]) => Pair[];
 
 /** Adding it rounds to a whole number, which the low bits of the sum then hold. */
 export const ROUNDER = 1.5 * 2 ** 52;
@@ -82,7 +82,7 @@ export class Lanes {
   }
 
   /** Calls a routine as the module's function of that name. */
-  call(name: string, routine: Routine, operands: Pair[], resultCount = 1): Pair[] {
+  call(name: string, routine: PairFunction, operands: Pair[], resultCount = 1): Pair[] {
     this.statements.push(
       defineRoutine(this.module, name, routine, operands.length, resultCount)(...operands),
     );
@@ -118,7 +118,7 @@ export class Lanes {
 export function defineRoutine(
   module: ModuleBuilder,
   name: string,
-  routine: Routine,
+  routine: PairFunction,
   operandCount: number,
   resultCount: number,
 ): Callable {

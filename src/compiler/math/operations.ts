@@ -5,7 +5,7 @@ import { cosh, exp, expm1, sinh, tanh } from './exponential';
 import { digamma, gamma, lgamma, trigamma } from './gamma';
 import { hash } from './hash';
 import { acosh, asinh, atanh } from './inverse-hyperbolic';
-import type { Routine } from './lanes';
+import type { PairFunction } from './lanes';
 import { log, log10, log1p, log2 } from './logarithm';
 import { expit, softplus } from './logistic';
 import { cbrt, hypot, pow } from './power';
@@ -37,7 +37,7 @@ export interface Basic extends Common {
 
 /** Its value is whatever its routine gives: see `valueFunction`. */
 export interface Elementary extends Common {
-  routine: Routine;
+  routine: PairFunction;
 }
 
 const direct =
@@ -132,7 +132,7 @@ export const BASIC = {
   not: test(v128.not, (a) => a === 0),
 } satisfies Record<string, Basic>;
 
-const by = (routine: Routine, ...slopes: Slope[]): Elementary => ({ routine, slopes });
+const by = (routine: PairFunction, ...slopes: Slope[]): Elementary => ({ routine, slopes });
 const square = <T>(o: Build<T>, a: T): T => o('mul', a, a);
 const oneLessSquare = <T>(o: Build<T>, a: T): T => o('mul', o('sub', 1, a), o('add', 1, a));
 const arcsineSlope = <T>(o: Build<T>, a: T): T => o('div', 1, o('sqrt', oneLessSquare(o, a)));

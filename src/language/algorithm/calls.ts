@@ -1,5 +1,5 @@
 import { builtinMeaning } from '../check/calls';
-import { closingEnd } from '../check/expressions';
+import { closingEnd } from '../check/brackets';
 import { Scope } from '../check/scope';
 import type { ScalarBuiltin, Span } from '../model';
 import { changeTo, counted, replace } from '../reporter';

@@ -1,7 +1,7 @@
 /** The state of one pass over a method, a search or a stop test. */
 import type { AlgorithmFunction, Statement, ValueType } from '../algorithm';
 import type { Context, Meaning } from '../check/context';
-import { withoutBrackets } from '../check/expressions';
+import { withoutBrackets } from '../check/brackets';
 import type { Declared } from '../check/module';
 import { MAX_DEPTH } from '../limits';
 import type { Span } from '../model';

@@ -2,7 +2,7 @@
 import type { Axis, Expression, Span } from '../model';
 import { freeNames } from '../operands';
 import type { NodeOf } from '../syntax/tree';
-import { hiddenIndex, Terms } from '../terms';
+import { hiddenIndex, ExpressionBuilder } from '../terms';
 import { Elementwise, noneMissing } from './elementwise';
 import { invalid, type Lowering } from './lowering';
 import type { Scope } from './scope';
@@ -17,7 +17,7 @@ export function lowerArrayFunction(
 ): Expression | undefined {
   const { text } = call.name;
   const span = scope.span(call);
-  const terms = new Terms(span);
+  const terms = new ExpressionBuilder(span);
   const elements = new Elementwise();
   const errors = lowering.reporter.errors;
   const body = lowering.each(elements, () => lowering.expression(call.items[0].value, scope));
@@ -42,7 +42,7 @@ export function lowerArrayFunction(
   return terms.name(name);
 }
 
-function lengthOf({ from, to }: Axis, terms: Terms): Expression {
+function lengthOf({ from, to }: Axis, terms: ExpressionBuilder): Expression {
   return terms.builtin('max', terms.chain('+', terms.chain('-', to, from), 1), 0);
 }
 
@@ -56,7 +56,7 @@ function extreme(
   span: Span,
   lowering: Lowering,
 ): Expression {
-  const terms = new Terms(span);
+  const terms = new ExpressionBuilder(span);
   // The model must survive JSON, which has no infinity.
   const none = terms.chain('/', which === 'min' ? 1 : -1, 0);
   const [item, name] = [lowering.freshName('item(…)'), lowering.freshName(`running ${which}(…)`)];

@@ -3,9 +3,10 @@ import { changeTo, counted, replace } from '../reporter';
 import type { Loop, Name, Node, NodeOf } from '../syntax/tree';
 import { type Builtin, BUILTINS, CONSTANTS, SPECIAL_CALLS } from '../vocabulary';
 import { ARRAY_FUNCTIONS, lowerArrayFunction } from './array-functions';
+import { closingEnd } from './brackets';
 import type { Meaning } from './context';
-import { closingEnd, resolve } from './expressions';
 import { invalid, type Lowering, refuser } from './lowering';
+import { resolve } from './names';
 import { type Binding, formOf, type Scope } from './scope';
 
 type Call = NodeOf<'call'>;

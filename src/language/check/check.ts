@@ -10,7 +10,7 @@ import { isNamed, type Named } from '../syntax/tree';
 import { Body } from './block';
 import { type CheckOptions, Context, meaningOf } from './context';
 import { checkExperiment, implicitExperiment, ownProblems } from './experiment';
-import { Lowering } from './lowering';
+import { ModelLowering } from './model-lowering';
 import { checkMethod } from './method';
 import { checkAtSizes } from './method-calls';
 import { type Declared, type Module, namespaceOf } from './module';
@@ -101,7 +101,7 @@ function checkDeclarations(
     algorithms: [],
     experiments: [],
   };
-  const values = new Lowering(context);
+  const values = new ModelLowering(context);
   const forAlgorithms: Declared[] = [];
   for (const statement of new Body(scope, 'file', module.statements).statements.filter(isNamed)) {
     const { keyword, name } = statement;

@@ -1,7 +1,7 @@
 import type { Constraint, Definition, Expression, Objective, Range } from '../model';
 import { freeNames, namesUsedBy, sidesOf } from '../operands';
 import type { Node, Statement } from '../syntax/tree';
-import { Terms } from '../terms';
+import { ExpressionBuilder } from '../terms';
 import { lowerLoops } from './calls';
 import { Elementwise } from './elementwise';
 import type { Lowering } from './lowering';
@@ -90,7 +90,7 @@ function comparisons(
     const [left, right] = sides.slice(i);
     if (isUnknown(left) && !varies(right)) return between(i, i + 1, left, undefined, right);
     if (isUnknown(right) && !varies(left)) return between(i, i + 1, right, left);
-    const terms = new Terms(span);
+    const terms = new ExpressionBuilder(span);
     return between(i, i + 1, terms.chain('-', left, right), undefined, terms.of(0));
   });
 }

@@ -2,7 +2,7 @@ import type { Axis, Definition, Expression, Span, Start } from '../model';
 import { changeTo, counted, insert } from '../reporter';
 import { STATEMENTS } from '../statements';
 import type { Named, Node, NodeOf } from '../syntax/tree';
-import { hiddenIndex, Terms } from '../terms';
+import { hiddenIndex, ExpressionBuilder } from '../terms';
 import { SPECIAL_CALLS } from '../vocabulary';
 import { builtinMeaning, lowerArguments, lowerRange } from './calls';
 import { Elementwise } from './elementwise';
@@ -139,7 +139,7 @@ function lowerList(
   if (sizes.length === 1) return { kind: 'list', name, span, items };
   const flat = lowering.freshName(name);
   lowering.definitions.push({ kind: 'list', name: flat, span, items });
-  const terms = new Terms(span);
+  const terms = new ExpressionBuilder(span);
   const position = sizes
     .slice(1)
     .reduce(

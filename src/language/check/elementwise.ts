@@ -2,7 +2,7 @@
 import type { Axis, Definition, Expression, Requirement, Span } from '../model';
 import { freeNames, operandsOf } from '../operands';
 import { counted } from '../reporter';
-import { hiddenIndex, isHidden, Terms } from '../terms';
+import { hiddenIndex, isHidden, ExpressionBuilder } from '../terms';
 
 /** Gathers the whole arrays of one form. All must have the same indices. */
 export class Elementwise {
@@ -15,7 +15,7 @@ export class Elementwise {
 
   /** Returns the hidden indices for one more array, or else why it cannot join the others. */
   add(name: string, axes: readonly Axis[], span: Span): Expression[] | string {
-    const terms = new Terms(span);
+    const terms = new ExpressionBuilder(span);
     if (!this.axes) {
       this.axes = axes.map((axis, i) => ({ ...axis, index: hiddenIndex(i) }));
       this.first = name;
@@ -36,7 +36,7 @@ export class Elementwise {
 }
 
 export function axesOf(definition: Definition): Axis[] {
-  const terms = new Terms(definition.span);
+  const terms = new ExpressionBuilder(definition.span);
   const upTo = (to: Expression, axis: number): Axis => ({ index: hiddenIndex(axis), from: terms.of(1), to });
   const { name, span } = definition;
   if (definition.kind === 'list') return [upTo(terms.of(definition.items.length), 0)];
@@ -64,7 +64,7 @@ export function noneMissing(
   onTable?: (table: Definition & { kind: 'table' }) => void,
 ): Expression | undefined {
   const conditions = expressions.map((expression) => {
-    const terms = new Terms(expression.span);
+    const terms = new ExpressionBuilder(expression.span);
     const table = tableOf(expression, definitions);
     if (table?.kind === 'table' && [...freeNames(expression)].some(isHidden)) {
       onTable?.(table);
@@ -76,5 +76,5 @@ export function noneMissing(
     if (!inner || !freeNames(inner).has(expression.range.index)) return inner;
     return terms.compare(terms.sum([expression.range], terms.if(inner, 0, 1)), '==', 0);
   });
-  return expressions[0] && new Terms(expressions[0].span).all(conditions);
+  return expressions[0] && new ExpressionBuilder(expressions[0].span).all(conditions);
 }

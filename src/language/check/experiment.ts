@@ -14,7 +14,7 @@ import { readArguments, readCall } from './arguments';
 import { findBaseline, tellApart } from './baseline';
 import { Body, heading, refuseBase } from './block';
 import type { Context } from './context';
-import { Lowering } from './lowering';
+import { ModelLowering } from './model-lowering';
 import { checkAtSizes, methodSweep, searchSweep } from './method-calls';
 import type { Declared, Module } from './module';
 import { countProblems, expandEntry, type ProblemEntry, readEntry } from './problems';
@@ -42,7 +42,7 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
     );
 
   const body = new Body(scope, 'experiment', statement.body);
-  const lets = new Lowering(context);
+  const lets = new ModelLowering(context);
   // A list may hold ranges and searches, so it is checked where it is swept.
   lets.defineAll(
     scope
@@ -191,7 +191,7 @@ function plain({ name, value, label }: Item, scope: Scope, unlabelled = false): 
 function lowerStopTest(node: Node, scope: Scope): StopTest {
   const { reporter } = scope.context;
   Object.assign(scope.context, { reporter: new Reporter() });
-  const lowering = new Lowering(scope.context, STOP_NAMES);
+  const lowering = new ModelLowering(scope.context, STOP_NAMES);
   const condition = lowering.expression(node, scope.withGiven(STOP_NAMES));
   checkTypes(lowering, [{ expression: condition, type: 'condition' }]);
   Object.assign(scope.context, { reporter });

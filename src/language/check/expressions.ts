@@ -2,10 +2,12 @@ import type { Expression, Span } from '../model';
 import { changeTo, counted, replace } from '../reporter';
 import type { Name, Node, NodeOf } from '../syntax/tree';
 import { BUILTINS, CONSTANTS } from '../vocabulary';
+import { closingEnd, withoutBrackets } from './brackets';
 import { lowerCall } from './calls';
 import { lowerCell } from './cells';
 import { axesOf } from './elementwise';
 import { invalid, type Lowering, refuser } from './lowering';
+import { refuseUnknown, resolve } from './names';
 import { type Binding, formOf, type Scope } from './scope';
 
 export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): Expression {
@@ -68,54 +70,6 @@ export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): E
     case 'range':
       return refuse('A number is needed here, not a range.');
   }
-}
-
-/** Drops one pair of brackets, if it holds the whole text. */
-export function withoutBrackets(text: string): string {
-  let depth = 0;
-  const firstClose = [...text].findIndex((c) => (depth += Number(c === '(') - Number(c === ')')) === 0);
-  return text[0] === '(' && firstClose === [...text].length - 1 ? text.slice(1, -1) : text;
-}
-
-/** Finds a name and notes the occurrence. In `let y = y - s`, the second y is the outer one. */
-export function resolve(name: Name, scope: Scope, lowering: Lowering): Binding | undefined {
-  let binding = scope.lookup(name);
-  if (binding && binding === lowering.current && formOf(binding).kind === 'number')
-    binding = scope.lookup(name, binding) ?? binding;
-  if (binding) lowering.context.note(scope.source, name, binding.meaning);
-  return binding;
-}
-
-const OTHER_SPELLINGS = new Map(
-  Object.entries({
-    α: 'alpha',
-    g_old: 'g_prev',
-    g_new: 'g',
-    f_old: 'f_prev',
-    d_prev: 'd',
-    d_old: 'd',
-    x_prev: '(x - s)',
-    e: 'exp(1)',
-  }),
-);
-
-export function refuseUnknown(name: Name, scope: Scope, { reporter, given }: Lowering): Expression {
-  const { text } = name;
-  const span = scope.span(name);
-  const spelling = OTHER_SPELLINGS.get(text);
-  const message = `'${text}' is not defined.`;
-  const hint = given.size > 1 ? `The iteration gives ${[...given.keys()].join(', ')}.` : '';
-  const plain = text.normalize('NFKC');
-  const [, stem, index] = /^(.*[^\d_])_?(\d+)$/.exec(plain) ?? /^(.+?)_?([ijkn])$/.exec(plain) ?? [];
-  const array = stem && scope.lookup({ ...name, text: stem });
-  if (spelling && (text === 'e' || given.has('d')))
-    reporter.error(span, `${message} Write ${spelling}.`, changeTo(name, spelling));
-  else if ((text === 'beta' || text === 'β') && given.has('d'))
-    reporter.error(span, `${message} To use its value, name it first: let b = ...  beta = b`);
-  else if (array && formOf(array).kind === 'array')
-    reporter.error(span, `${message} Did you mean ${stem}[${index}]?`, changeTo(name, `${stem}[${index}]`));
-  else reporter.unknown(span, text, message, () => [...scope.names(), 'pi'], hint);
-  return invalid(span);
 }
 
 function lowerName(name: Name, span: Span, scope: Scope, lowering: Lowering): Expression {
@@ -205,14 +159,4 @@ function lowerElement(node: NodeOf<'index' | 'field'>, scope: Scope, lowering: L
     return refuse(`'${text}' takes ${counted(form.rank, 'index', 'indices')}, not ${indices.length}.`);
   const name = lowering.use(binding, span);
   return name === undefined ? invalid(span) : { kind: 'element', name, indices, span };
-}
-
-/** Where a call or an element ends, without the brackets that group it. */
-export function closingEnd(node: Node, { source }: Scope, closer: ')' | ']'): number {
-  const text = source.slice(node);
-  if (closer === ']') return node.start + text.lastIndexOf(']') + 1;
-  let end = text.length;
-  for (let groups = /^[\s(]*/.exec(text)![0].split('(').length - 1; groups > 0; groups--)
-    end = text.lastIndexOf(')', end - 2) + 1;
-  return node.start + end;
 }

@@ -2,7 +2,7 @@
 import type { Expression, Fit, LossName, Span } from '../model';
 import { listed } from '../reporter';
 import type { Item, Node, Statement } from '../syntax/tree';
-import { Terms } from '../terms';
+import { ExpressionBuilder } from '../terms';
 import { FIT_OPTIONS, LOSSES } from '../vocabulary';
 import { builtinMeaning } from './calls';
 import { Elementwise, noneMissing } from './elementwise';
@@ -20,7 +20,7 @@ export function lowerFit(
   const written = statement.fit;
   if (!written) return undefined;
   const span = scope.span(statement);
-  const terms = new Terms(span);
+  const terms = new ExpressionBuilder(span);
   const options = readOptions(written.options, scope, lowering);
   const elements = new Elementwise();
   const errors = lowering.reporter.errors;
@@ -106,7 +106,7 @@ function lowerLoss(node: Node, scope: Scope, lowering: Lowering): Fit['loss'] {
     );
   }
   lowering.context.note(scope.source, name, builtinMeaning(name.text, signature));
-  const terms = new Terms(span);
+  const terms = new ExpressionBuilder(span);
   const scale = items[0] ? lowering.expression(items[0].value, scope) : terms.of(1);
   lowering.requirements.push({
     condition: terms.compare(scale, '>', 0),
@@ -121,7 +121,7 @@ function lowerLoss(node: Node, scope: Scope, lowering: Lowering): Fit['loss'] {
  * is a sum of squares too, and every method for those can take it.
  */
 function defineLoss(loss: LossName, span: Span, lowering: Lowering): string {
-  const terms = new Terms(span);
+  const terms = new ExpressionBuilder(span);
   const [r, c] = [terms.name('r'), terms.name('c')];
   const ratio = terms.chain('/', r, c);
   const [size, z] = [terms.builtin('abs', ratio), terms.square(ratio)];

@@ -6,9 +6,7 @@ import { TOO_DEEP } from '../syntax/expressions';
 import type { Node } from '../syntax/tree';
 import type { Given } from '../vocabulary';
 import type { Context } from './context';
-import { lowerDefinition } from './definitions';
 import type { Elementwise } from './elementwise';
-import { lowerExpression } from './expressions';
 import { type Binding, formOf, type Scope } from './scope';
 
 /** Stands for an expression whose error is reported. It has every type and no value. */
@@ -26,7 +24,7 @@ export function refuser(span: Span, { reporter }: Lowering): (message: string, f
 }
 
 /** Turns the syntax of one declaration into the model, and gathers the definitions that it uses. */
-export class Lowering {
+export abstract class Lowering {
   /** Each after those that it uses. */
   readonly definitions: Definition[] = [];
   readonly reporter: Reporter;
@@ -55,6 +53,13 @@ export class Lowering {
     this.taken = new Set([...given.keys(), ...parameters]);
   }
 
+  /** The rules for each form. They call back into this class, so a subclass supplies them. */
+  protected abstract readonly lowerExpression: (node: Node, scope: Scope, lowering: Lowering) => Expression;
+  protected abstract readonly lowerDefinition: (
+    binding: Binding,
+    lowering: Lowering,
+  ) => Definition | undefined;
+
   /** The definition being lowered. */
   get current(): Binding | undefined {
     return this.underway.at(-1);
@@ -63,7 +68,7 @@ export class Lowering {
   expression(node: Node, scope: Scope): Expression {
     if (this.depth >= MAX_DEPTH) return this.refuseDepth(scope.span(node));
     this.depth++;
-    const expression = lowerExpression(node, scope, this);
+    const expression = this.lowerExpression(node, scope, this);
     this.depth--;
     this.incomplete ||= expression.kind === 'name' && expression.name === INVALID;
     return expression;
@@ -109,12 +114,14 @@ export class Lowering {
 
   define(binding: Binding): Definition | undefined {
     if (this.done.has(binding)) return this.done.get(binding);
-    const { filling } = this;
-    this.filling = undefined;
+    const { filling, elementwise, depth } = this;
+    this.filling = this.elementwise = undefined;
+    // A call takes more of the stack than an operator does.
+    if (binding.definition?.statement.parameters) this.depth++;
     this.underway.push(binding);
-    const definition = this.each(undefined, () => lowerDefinition(binding, this));
+    const definition = this.lowerDefinition(binding, this);
     this.underway.pop();
-    this.filling = filling;
+    Object.assign(this, { filling, elementwise, depth });
     this.done.set(binding, definition);
     if (definition) this.definitions.push(definition);
     else this.incomplete = true;

@@ -8,7 +8,7 @@ import { readArguments, readCall } from './arguments';
 import { Body, heading, lowerParameters, lowerRequirements, parameterNames, refuseBase } from './block';
 import type { Context } from './context';
 import { domainMeanings, findLineSearch } from './lookup';
-import { Lowering } from './lowering';
+import { ModelLowering } from './model-lowering';
 import type { Declared } from './module';
 import { Scope } from './scope';
 import { checkTypes, type Demand } from './types';
@@ -36,7 +36,7 @@ function checkFormula(context: Context, declared: Declared): Method | undefined 
       if (METHOD_OPTIONS.some((option) => option.name === name.text))
         reporter.error(own.span(name), `Every method takes '${name.text}' already. Choose another name.`);
 
-    const lowering = new Lowering(context, METHOD_NAMES, parameterNames(statement));
+    const lowering = new ModelLowering(context, METHOD_NAMES, parameterNames(statement));
     const demands: Demand[] = [];
     const parameters = lowerParameters(statement, own, lowering, demands);
     const scope = own.child();

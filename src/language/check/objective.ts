@@ -5,14 +5,15 @@ import { replace } from '../reporter';
 import { SifDeclared } from '../sif/declared';
 import { STATEMENTS } from '../statements';
 import { isNamed, type Statement } from '../syntax/tree';
-import { Terms } from '../terms';
+import { ExpressionBuilder } from '../terms';
 import { readArguments, readCall } from './arguments';
 import { Body, heading, lowerParameters, lowerRequirements, parameterMeaning, parameterNames } from './block';
 import { lowerConstraints } from './constraints';
 import type { Context } from './context';
 import { lowerFit } from './fits';
 import { findProblem, hasAllArguments, parametersOf } from './lookup';
-import { invalid, Lowering } from './lowering';
+import { invalid, type Lowering } from './lowering';
+import { ModelLowering } from './model-lowering';
 import type { Declared } from './module';
 import { Scope } from './scope';
 import { checkTypes, type Demand } from './types';
@@ -35,7 +36,7 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
     if (statement.broken) return undefined;
     const { reporter } = context;
     const errorsBefore = reporter.errors;
-    const lowering = new Lowering(context, undefined, parameterNames(statement));
+    const lowering = new ModelLowering(context, undefined, parameterNames(statement));
     const demands: Demand[] = [];
     const own = new Scope(context, module);
     const parameters = lowerParameters(statement, own, lowering, demands);
@@ -62,7 +63,7 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
     const value =
       lower(goal) ??
       (firstSum
-        ? new Terms(firstSum.span).chain('+', firstSum, ...sums)
+        ? new ExpressionBuilder(firstSum.span).chain('+', firstSum, ...sums)
         : invalid(scope.span(base.statement)));
     const optimum = lower(body.one('optimum'), 'The optimum');
     const limits = lowerConstraints(body.all('subject'), scope, lowering, demands);
@@ -179,7 +180,8 @@ function followSpecialCases(
 function baseFault(base: Declared, trail: Declared[]): string | undefined {
   const { statement } = base;
   const name = statement.name.text;
-  if (base instanceof SifDeclared) return `A SIF problem has no special cases. Write: suite name = [${name}(N = 100)]`;
+  if (base instanceof SifDeclared)
+    return `A SIF problem has no special cases. Write: suite name = [${name}(N = 100)]`;
   if (statement.keyword === 'suite')
     return `'${name}' is a suite. A special case is made from one objective.`;
   if (trail.some((earlier) => earlier.statement === statement))
@@ -190,7 +192,7 @@ function baseFault(base: Declared, trail: Declared[]): string | undefined {
 function warnOfUnusedUnknowns(model: Objective, body: Body, scope: Scope): void {
   const { value, definitions, constraints = [] } = model;
   const reached = reachedNames(
-    new Terms(value.span).builtin('max', value, ...constraints.flatMap(sidesOf)),
+    new ExpressionBuilder(value.span).builtin('max', value, ...constraints.flatMap(sidesOf)),
     definitions,
   );
   const unknowns = definitions.filter(({ kind }) => kind === 'variable');

@@ -11,7 +11,7 @@ import { SourceError } from '../source-error';
 import type { Node, NodeOf } from '../syntax/tree';
 import { ARGUMENT_NAMES } from '../vocabulary';
 import { namedList } from './definitions';
-import { Lowering } from './lowering';
+import { ModelLowering } from './model-lowering';
 import type { Scope } from './scope';
 import { checkTypes } from './types';
 
@@ -189,7 +189,7 @@ function valueOf(node: Node, scope: Scope): number | OfDimension | undefined {
   const { context } = scope;
   const { reporter } = context;
   const errorsBefore = reporter.errors;
-  const lowering = new Lowering(context, ARGUMENT_NAMES);
+  const lowering = new ModelLowering(context, ARGUMENT_NAMES);
   const expression = lowering.expression(node, scope);
   const { definitions } = lowering;
   checkTypes(lowering, [{ expression, type: 'number' }]);

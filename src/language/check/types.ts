@@ -3,8 +3,7 @@ import { operandsOf, partsOf } from '../operands';
 import type { QuickFix } from '../program';
 import { changeTo } from '../reporter';
 import { BUILTINS } from '../vocabulary';
-import { withoutBrackets } from './expressions';
-
+import { withoutBrackets } from './brackets';
 import { INVALID, type Lowering } from './lowering';
 import { withinLimits } from './measure';
 
