@@ -23,7 +23,10 @@ interface Translator {
 }
 
 function build(translator: Translator): CompiledAlgorithm {
-  const module = new ModuleBuilder({ addresses: ADDRESSES });
+  const module = new ModuleBuilder({
+    addresses: ADDRESSES,
+    exports: ['run', 'allocate', 'free', 'newPoint'],
+  });
   const facts = defineProgram(module, translator.translate());
   allocate(module);
   free(module);

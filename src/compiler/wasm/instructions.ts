@@ -55,6 +55,8 @@ export const i32 = {
   /** Saturates, and gives 0 for NaN. */
   fromF64: operator([0xfc, 2]),
   fromF64Unsigned: operator([0xfc, 3]),
+  /** Quicker, for a whole number below 2³²: adding 2⁵² leaves it in the lowest bits. */
+  fromWhole: (value: Code): Code => [f64.add(value, f64.const(4503599627370496)), 0xbd, 0xa7],
   // prettier-ignore
   ...operators({
     eqz: 0x45, eq: 0x46, ne: 0x47, lt: 0x48, ltUnsigned: 0x49, gt: 0x4a, le: 0x4c, ge: 0x4e, geUnsigned: 0x4f,

@@ -40,19 +40,25 @@ export type Callable = (...operands: Code[]) => Code;
 export type HostFunction = (...operands: number[]) => number | void;
 export type Exports = Record<string, (...operands: number[]) => number>;
 
-/** A module over an arena's memory. Every function is exported under its name. */
+export interface ModuleOptions {
+  /** The names of constant i32s that `instantiate` must be given. */
+  addresses?: readonly string[];
+  /** False for a module that needs no arena. */
+  memory?: boolean;
+  /** By default all functions. Each export slows instantiation. */
+  exports?: readonly string[];
+}
+
+/** A module over an arena's memory. */
 export class ModuleBuilder {
   private readonly imports = new Map<string, Entry>();
   private readonly functions = new Map<string, Entry>();
   private readonly constants = new Map<string, { index: number; value: Code }>();
 
-  private readonly addresses: readonly string[];
-  private readonly hasMemory: boolean;
+  constructor(private readonly options: ModuleOptions = {}) {}
 
-  /** `addresses` names constant i32s that `instantiate` must be given. */
-  constructor({ addresses = [], memory = true }: { addresses?: readonly string[]; memory?: boolean } = {}) {
-    this.addresses = addresses;
-    this.hasMemory = memory;
+  private get addresses(): readonly string[] {
+    return this.options.addresses ?? [];
   }
 
   address(name: string): Code {
@@ -108,7 +114,7 @@ export class ModuleBuilder {
           entries.map(({ signature }) => [0x60, types(signature.parameters), types(signature.results)]),
         ),
         section(2, [
-          ...(this.hasMemory ? [[text('arena'), text('memory'), 2, 0, 1]] : []),
+          ...(this.options.memory !== false ? [[text('arena'), text('memory'), 2, 0, 1]] : []),
           ...this.addresses.map((name) => [text('host'), text(name), 3, ValueType.i32, 0]),
           ...[...this.imports].map(([name, { index }]) => [text('host'), text(name), 0, index]),
         ]),
@@ -122,12 +128,25 @@ export class ModuleBuilder {
         ),
         section(
           7,
-          functions.map(([name, { index }]) => [text(name), 0, index]),
+          functions
+            .filter(([name]) => this.options.exports?.includes(name) ?? true)
+            .map(([name, { index }]) => [text(name), 0, index]),
         ),
         section(
           10,
           functions.map(([, { body }]) => body()),
         ),
+        // The names that a profiler shows.
+        [
+          0,
+          sized([
+            text('name'),
+            section(
+              1,
+              functions.map(([name, { index }]) => [index, text(name.slice(0, 80))]),
+            ),
+          ]),
+        ],
       ]),
     );
   }
@@ -186,6 +205,8 @@ function sized(code: Code): Code {
   return list(flatten(code));
 }
 
+const encoder = new TextEncoder();
+
 function text(value: string): Code {
-  return list([...new TextEncoder().encode(value)]);
+  return list([...encoder.encode(value)]);
 }

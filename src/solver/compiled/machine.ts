@@ -115,6 +115,19 @@ export class Machine {
     return this.arena.doubles[this.data(point) / 8 + PointItem[item]];
   }
 
+  /** The x of a point, formed again if a later trial has taken its place. */
+  positionOf(point: Block): Block {
+    const known = this.reference(point, PointItem.x);
+    if (known) return known;
+    const x = this.newVector();
+    const [base, d] = [PointItem.base, PointItem.direction].map((item) =>
+      this.view(this.reference(point, item)),
+    );
+    const alpha = this.pointNumber(point, 'alpha');
+    this.view(x).set(base.map((item, i) => item + alpha * d[i]));
+    return x;
+  }
+
   /** With n numbers: a copy, or one value throughout. The caller owns a reference. */
   newVector(contents?: { copyOf: Vector } | number): Block {
     const block = this.heap!.allocate(this.n) >>> 0;

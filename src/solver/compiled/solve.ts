@@ -219,7 +219,7 @@ class CompiledRun {
   private stateAt(point: Block): StopState {
     const { machine, problem, arena } = this;
     const { n, bounds } = problem;
-    const x = machine.data(machine.reference(point, PointItem.x));
+    const x = machine.data(machine.positionOf(point));
     const known = machine.reference(point, PointItem.g);
     let g = machine.data(known || machine.newVector());
     if (!known) problem.evaluate(x, g);

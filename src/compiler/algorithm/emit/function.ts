@@ -18,6 +18,7 @@ class InstructionEmitter {
   private readonly labels: (Label | undefined)[] = [HALTED];
   private readonly whileLoops: { site: number; turns: Local }[] = [];
   private readonly turnsLeft: Local;
+  private hasLoops = false;
 
   constructor(private readonly context: FunctionContext) {
     this.turnsLeft = context.builder.local('i32');
@@ -28,7 +29,7 @@ class InstructionEmitter {
     const report = (): ((...operands: Code[]) => Code) =>
       this.context.module.import('wasInLoop', { parameters: ['i32', 'f64'], results: [] });
     return [
-      this.turnsLeft.set(i32.fromF64(this.slot('turnsPerCheck'))),
+      this.hasLoops ? this.countTurnsAnew() : [],
       control.block(body),
       this.whileLoops.map(({ site, turns }) => report()(i32.const(site), turns.get)),
     ];
@@ -45,8 +46,13 @@ class InstructionEmitter {
     return code;
   }
 
-  slot(name: Slot): Code {
-    return f64.load(frameOf(this.context.module), Frame[name]);
+  /** Whether a slot that holds a whole number is not 0, by the upper half of its bits. */
+  isSet(name: Slot): Code {
+    return i32.load(frameOf(this.context.module), Frame[name] + 4);
+  }
+
+  private countTurnsAnew(): Code {
+    return this.turnsLeft.set(i32.fromWhole(f64.load(frameOf(this.context.module), Frame.turnsPerCheck)));
   }
 
   private depth(label: Label): number {
@@ -54,7 +60,7 @@ class InstructionEmitter {
   }
 
   private leaveIfEnded(): Code {
-    return control.branchIf(this.depth(HALTED), f64.ne(this.slot('ending'), f64.const(0)));
+    return control.branchIf(this.depth(HALTED), this.isSet('ending'));
   }
 
   private instruction(instruction: Instruction): Code {
@@ -113,16 +119,13 @@ class InstructionEmitter {
   /** Every loop heeds the time limit and Stop. */
   checkClock(): Code {
     const { turnsLeft } = this;
+    this.hasLoops = true;
     const check = this.context.module.import('checkClock', { parameters: [], results: [] });
     return [
       turnsLeft.set(i32.sub(turnsLeft.get, i32.const(1))),
       control.if(
         i32.lt(turnsLeft.get, i32.const(0)),
-        this.inside(undefined, () => [
-          check(),
-          turnsLeft.set(i32.fromF64(this.slot('turnsPerCheck'))),
-          this.leaveIfEnded(),
-        ]),
+        this.inside(undefined, () => [check(), this.countTurnsAnew(), this.leaveIfEnded()]),
       ),
     ];
   }
@@ -143,19 +146,16 @@ export function procedure(
     const writer = new InstructionWriter();
     const value = write(writer, ...parameters);
     if (type) writer.set(result, value!);
-    return optimize(writer.code, type ? [result] : []);
+    // The operands stay live to the end, so they are neither retained nor released.
+    return optimize(writer.code, type ? [result, ...parameters] : parameters);
   };
   const emit: Primitive['emit'] = ({ module }, ...operands) =>
     module.define(name, signature, (builder) => {
-      const { body, liveAtStart } = (optimized ??= prepare());
+      const { body } = (optimized ??= prepare());
       const context = new FunctionContext(module, builder);
       const emitter = new InstructionEmitter(context);
       const returned = type ? context.local(result).get : [];
-      const taken = parameters.map((parameter, i) => {
-        const { get } = builder.parameters[i];
-        if (!liveAtStart.has(parameter)) return [];
-        return [context.local(parameter).set(get), parameter.type === 'number' ? [] : retain(get)];
-      });
+      const taken = parameters.map((parameter, i) => context.local(parameter).set(builder.parameters[i].get));
       return [taken, emitter.function([emitter.list(body), control.return(returned)]), returned];
     })(...operands);
   return { ...description, emit };
@@ -192,7 +192,7 @@ export function defineProgram(
     const restore = places.map(({ local, type, offset }) => local.set(type.load(state, offset)));
     const save = places.map(({ local, type, offset }) => type.store(state, local.get, offset));
     const start = emitter.inside(undefined, () => emitter.list(optimized.body));
-    const again = control.branchIf(0, f64.eq(emitter.slot('shouldPause'), f64.const(0)));
+    const again = control.branchIf(0, i32.eqz(emitter.isSet('shouldPause')));
     const turn = emitter.inside(undefined, () => [
       emitter.list(loop.body),
       repeats ? [emitter.checkClock(), again] : [],

@@ -21,12 +21,15 @@ export const Header = {
   data: 32,
 } as const;
 
-/** The items of a point. Those before `f` are references, 0 until they are computed. */
+/**
+ * The items of a point. Those before `f` are references, 0 until they are computed.
+ * A trial that has given up its x has `base`, and lies at base + alpha·direction.
+ */
 // prettier-ignore
 export const PointItem = {
-  x: 0, g: 1, direction: 2, residuals: 3, jacobian: 4, hessian: 5, f: 6, alpha: 7, slope: 8, hasSlope: 9,
+  x: 0, g: 1, direction: 2, base: 3, residuals: 4, jacobian: 5, hessian: 6, f: 7, alpha: 8, slope: 9, hasSlope: 10,
 } as const;
-export const POINT_LENGTH = 10;
+export const POINT_LENGTH = 11;
 
 /** The columns of a row of the trace. The method's reports follow. */
 // prettier-ignore
@@ -65,8 +68,8 @@ const SLOTS = [
   'origin', 'direction', 'slope', 'squaredLength', 'siteRule', 'searchSite', 'firstTrial', 'guessed',
   // What it leaves. `found` is a point. `failures` is 1 after it had to take its lowest trial, and 2 if along −g.
   'found', 'fellBack', 'failures', 'lastDecrease', 'lastLength',
-  // One search along a line. `lowest` is a point.
-  'edge', 'shortest', 'longest', 'trials', 'unmovedTrials', 'latestStep', 'lowest', 'lowestTrialF', 'isSpent',
+  // One search along a line. `latest` and `lowest` are points.
+  'edge', 'shortest', 'longest', 'trials', 'unmovedTrials', 'latest', 'lowest', 'lowestTrialF', 'isSpent',
   'sawMinusInfinity',
   // What a stop test is given. The first three are references that the caller keeps alive.
   'stopX', 'stopS', 'stopG', 'stopF', 'stopFPrev', 'stopGG', 'stopGMax', 'violation', 'holds',

@@ -3,6 +3,12 @@ import type { Code } from '../../wasm/instructions';
 import type { FunctionBuilder, ModuleBuilder } from '../../wasm/module';
 import { type Expression, type Register, registersOf, type RegisterType } from './expression';
 
+/** The function that is being emitted. */
+export interface Target {
+  module: ModuleBuilder;
+  builder: FunctionBuilder;
+}
+
 /** Something that code can call. */
 export interface Primitive {
   readonly name: string;
@@ -15,7 +21,7 @@ export interface Primitive {
   /** The positions of the operands whose reference it takes over. */
   readonly consumes?: readonly number[];
   /** The code of an operand may be used more than once. */
-  emit(target: { module: ModuleBuilder; builder: FunctionBuilder }, ...operands: Code[]): Code;
+  emit(target: Target, ...operands: Code[]): Code;
 }
 
 /** `site` is the number of a place in the text, for an error about lengths. */

@@ -7,21 +7,17 @@ import { mapRuns, numberValues } from './number-values';
 
 export interface Optimized {
   body: Instruction[];
-  /** The registers that are read before they are assigned. */
-  liveAtStart: Set<Register>;
   /** Those that are live at the head of the loop that ends the body, if one does. */
   liveInLastLoop: Register[];
 }
 
 /** No step here changes a bit of any result. */
-export function optimize(body: Instruction[], results: Register[]): Optimized {
+export function optimize(body: Instruction[], liveAtEnd: Register[]): Optimized {
   const numbered = mapRuns(expandLoops(body), numberValues);
-  const fused = mapRuns(new Liveness(false).rewrite(numbered, new Set(results)), fuse);
+  const fused = mapRuns(new Liveness(false).rewrite(numbered, new Set(liveAtEnd)), fuse);
   const liveness = new Liveness(true);
-  const liveAtStart = new Set(results);
   return {
-    body: liveness.rewrite(fused, liveAtStart),
-    liveAtStart,
+    body: liveness.rewrite(fused, new Set(liveAtEnd)),
     liveInLastLoop: [...(liveness.heads.get(fused[fused.length - 1]) ?? [])],
   };
 }

@@ -1,4 +1,5 @@
 /** Linear algebra on stored vectors and matrices. The last operand of each is a site. */
+import { control, f64 } from '../../wasm/instructions';
 import { procedure } from '../emit/function';
 import {
   add,
@@ -20,6 +21,7 @@ import {
 } from '../ir/expression';
 import type { Primitive } from '../ir/instruction';
 import type { InstructionWriter } from '../ir/writer';
+import { recallDot, rememberDot } from './dot-table';
 import { demand, hostFunction } from './frame';
 import * as items from './items';
 
@@ -37,18 +39,29 @@ export function checkSize(writer: InstructionWriter, count: Expression, each: Ex
   writer.if(lt(LARGE, mul(count, max(each, 1))), () => writer.call(reserve, writer.site, count, each));
 }
 
-export const knownDot = procedure(
-  { name: 'known dot', result: 'number', effect: 'none' },
+const newDot = procedure(
+  { name: 'new dot', result: 'number', effect: 'none' },
   ['vector', 'vector', 'number'],
   (writer, u, v, site) => {
     writer.site = site;
-    const value = writer.variable(writer.call(items.recallDot, u, v));
-    writer.if(ne(value, value), () =>
-      writer.call(items.rememberDot, u, v, writer.set(value, writer.dot(u, v))),
-    );
+    const value = writer.dot(u, v);
+    writer.call(rememberDot, u, v, value);
     return value;
   },
 );
+
+/** (u, v, site): their dot product, from the table if it is there. */
+export const knownDot: Primitive = {
+  ...newDot,
+  emit(target, u, v, site) {
+    const value = target.builder.local('f64');
+    return [
+      value.set(recallDot(target, u, v)),
+      control.if(f64.ne(value.get, value.get), value.set(newDot.emit(target, u, v, site))),
+      value.get,
+    ];
+  },
+};
 
 /** Calls `write` for groups of a matrix's columns, with the number of each. The first group may be empty. */
 function inGroups(

@@ -60,7 +60,7 @@ export function loadArgument(writer: InstructionWriter, position: number): Regis
 
 /** Writes a column of the trace's latest row. */
 export function storeInRow(writer: InstructionWriter, column: number, value: Operand): void {
-  const emit: Primitive['emit'] = (_, row, number) => f64.store(i32.fromF64Unsigned(row), number, 8 * column);
+  const emit: Primitive['emit'] = (_, row, number) => f64.store(i32.fromWhole(row), number, 8 * column);
   writer.call({ name: 'store in row', effect: 'writes', emit }, load(writer, 'row'), value);
 }
 

@@ -10,11 +10,9 @@ import {
   retain,
   unshare,
 } from '../emit/heap';
-import { DOT_ENTRIES, DOT_TABLE, fail, Frame, frameOf, Header } from '../emit/layout';
+import { fail, Header } from '../emit/layout';
 import type { RegisterType } from '../ir/expression';
-import type { Primitive } from '../ir/instruction';
-
-type Target = Parameters<Primitive['emit']>[0];
+import type { Primitive, Target } from '../ir/instruction';
 
 const { const: int } = i32;
 
@@ -39,7 +37,7 @@ export const newVector: Primitive = {
   name: 'new vector',
   result: 'vector',
   effect: 'reads',
-  emit: ({ module }, count) => allocate(module)(i32.fromF64(count)),
+  emit: ({ module }, count) => allocate(module)(i32.fromWhole(count)),
 };
 
 /** (length, value) */
@@ -52,7 +50,7 @@ export const filledVector: Primitive = {
       const [count, value] = builder.parameters;
       const [block, i] = [builder.local('i32'), builder.local('i32')];
       return [
-        block.set(allocate(module)(i32.fromF64(count.get))),
+        block.set(allocate(module)(i32.fromWhole(count.get))),
         control.while(i32.lt(i.get, lengthOf(block.get)), [
           f64.store(itemAddress(block.get, i.get), value.get, Header.data),
           i.set(i32.add(i.get, int(1))),
@@ -100,7 +98,7 @@ function checkedAddress({ module, builder }: Target, block: Code, index: Code, s
   const whole = builder.local('i32');
   const position = i32.sub(whole.get, int(1));
   return [
-    whole.set(i32.fromF64(index)),
+    whole.set(i32.fromWhole(index)),
     control.if(
       i32.or(f64.ne(f64.fromI32(whole.get), index), i32.geUnsigned(position, lengthOf(block))),
       fail(module, 'index', site, index, f64.fromI32(lengthOf(block))),
@@ -235,58 +233,3 @@ function pushing(result: 'vector' | 'object'): Primitive {
 }
 export const withNumberPushed = pushing('vector');
 export const withVectorPushed = pushing('object');
-
-/**
- * Runs `use` with the address of the entry for two vectors in the table of dot products, and with the stamps that
- * the entry must hold. A vector gets its stamp here, and loses it when it changes.
- */
-function withDotEntry(
-  { module, builder }: Target,
-  u: Code,
-  v: Code,
-  use: (...operands: Code[]) => Code,
-): Code {
-  const [low, high, entry] = [builder.local('i32'), builder.local('i32'), builder.local('i32')];
-  const stampOf = (block: Code): Code => i32.load(block, Header.stamp);
-  const last = i32.load(frameOf(module), Frame.lastStamp);
-  const stamp = (block: Code): Code =>
-    control.if(i32.eqz(stampOf(block)), [
-      i32.store(frameOf(module), i32.or(i32.add(last, int(1)), i32.eq(last, int(-1))), Frame.lastStamp),
-      i32.store(block, last, Header.stamp),
-    ]);
-  const hash = i32.and(i32.add(i32.mul(low.get, int(38)), high.get), int(DOT_ENTRIES - 1));
-  return [
-    [stamp(u), stamp(v)],
-    low.set(control.select(stampOf(u), stampOf(v), i32.lt(stampOf(u), stampOf(v)))),
-    high.set(i32.xor(low.get, i32.xor(stampOf(u), stampOf(v)))),
-    entry.set(i32.add(frameOf(module), i32.shl(hash, int(4)))),
-    use(entry.get, low.get, high.get),
-  ];
-}
-
-/** (u, v): NaN unless their product is in the table. */
-export const recallDot: Primitive = {
-  name: 'recall dot',
-  result: 'number',
-  effect: 'reads',
-  emit: (target, u, v) =>
-    withDotEntry(target, u, v, (entry, low, high) => {
-      const isKnown = i32.and(
-        i32.eq(i32.load(entry, DOT_TABLE), low),
-        i32.eq(i32.load(entry, DOT_TABLE + 4), high),
-      );
-      return control.select(f64.load(entry, DOT_TABLE + 8), f64.const(NaN), isKnown);
-    }),
-};
-
-/** (u, v, their product) */
-export const rememberDot: Primitive = {
-  name: 'remember dot',
-  effect: 'writes',
-  emit: (target, u, v, value) =>
-    withDotEntry(target, u, v, (entry, low, high) => [
-      i32.store(entry, low, DOT_TABLE),
-      i32.store(entry, high, DOT_TABLE + 4),
-      f64.store(entry, value, DOT_TABLE + 8),
-    ]),
-};

@@ -21,8 +21,10 @@ import {
 } from '../ir/expression';
 import type { Primitive } from '../ir/instruction';
 import type { InstructionWriter } from '../ir/writer';
-import { increase, load, store, storeReference } from './frame';
-import { evaluateAt, gradientOf, itemOf, newPoint, project, setItem, slopeOf } from './points';
+import { increase, load, loadReference, store, storeReference } from './frame';
+import { isSame } from './items';
+import { evaluateAt, gradientOf, positionOf, project, slopeOf } from './objective';
+import { dropItem, itemOf, newPoint, setItem } from './points';
 
 /** For one search, not counting a trial that is longer, or shorter, than all before it. */
 const MAX_TRIALS = 100;
@@ -33,6 +35,8 @@ export interface LineKind {
   isBounded: boolean;
   /** The gradient is computed with each value. */
   withSlopes: boolean;
+  /** Only numbers are read of a trial, so the next may take its vectors, which are still in cache. */
+  reusesVectors: boolean;
 }
 
 export function openLine(writer: InstructionWriter, origin: Expression): void {
@@ -40,7 +44,7 @@ export function openLine(writer: InstructionWriter, origin: Expression): void {
   for (const slot of ['longest', 'trials', 'unmovedTrials', 'isSpent', 'sawMinusInfinity'] as const)
     store(writer, slot, 0);
   store(writer, 'lowestTrialF', itemOf(writer, origin, 'f'));
-  storeReference(writer, 'lowest', origin);
+  for (const slot of ['latest', 'lowest'] as const) storeReference(writer, slot, origin);
 }
 
 /** (point, slope): the same point as the start of a line. */
@@ -66,7 +70,7 @@ export function noteTrial(
 ): void {
   const f = itemOf(writer, point, 'f');
   setItem(writer, point, 'alpha', step);
-  store(writer, 'latestStep', step);
+  storeReference(writer, 'latest', point);
   writer.if(eq(f, -Infinity), () => store(writer, 'sawMinusInfinity', 1));
   writer.if(and(isUsable, lt(f, load(writer, 'lowestTrialF'))), () => {
     store(writer, 'lowestTrialF', f);
@@ -75,8 +79,7 @@ export function noteTrial(
 }
 
 export class Line {
-  /** (point, origin): whether the two can be told apart. */
-  readonly hasMoved: Primitive;
+  private readonly differs: Primitive;
   /** (origin, d, step) */
   readonly pointAt: Primitive;
   /**
@@ -87,10 +90,10 @@ export class Line {
 
   private constructor(private readonly kind: LineKind) {
     const [number, object] = [{ result: 'number' }, { result: 'object', effect: 'halts' }] as const;
-    this.hasMoved = procedure(
-      { name: 'has moved', ...number, effect: 'none' },
+    this.differs = procedure(
+      { name: 'differs', ...number, effect: 'reads' },
       ['object', 'object'],
-      (...operands) => this.writeHasMoved(...operands),
+      (...operands) => this.writeDiffers(...operands),
     );
     this.pointAt = procedure(
       { name: 'point on line', ...object },
@@ -104,10 +107,11 @@ export class Line {
     );
   }
 
-  private static readonly known: Line[] = [];
+  private static readonly known = new Map<string, Line>();
 
   static of(kind: LineKind): Line {
-    return (Line.known[2 * Number(kind.isBounded) + Number(kind.withSlopes)] ??= new Line(kind));
+    const key = JSON.stringify(kind);
+    return Line.known.get(key) ?? Line.known.set(key, new Line(kind)).get(key)!;
   }
 
   isUsable(writer: InstructionWriter, point: Expression, d: Expression): Expression {
@@ -117,19 +121,19 @@ export class Line {
       : hasValue;
   }
 
-  private writeHasMoved(writer: InstructionWriter, ...[point, origin]: Register[]): Expression {
+  /** Whether a point can be told from the origin. */
+  hasMoved(writer: InstructionWriter, point: Expression, origin: Expression): Expression {
     const moved = writer.variable(ne(itemOf(writer, point, 'f'), itemOf(writer, origin, 'f')));
-    writer.if(not(moved), () => {
-      if (!this.kind.withSlopes)
-        return writer.set(
-          moved,
-          ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), itemOf(writer, origin, 'x'))), 0),
-        );
-      const [g, g0] = [gradientOf(writer, point), gradientOf(writer, origin)];
-      const before = writer.dot(g0, g0);
-      return writer.set(moved, or(ne(writer.dot(g, g), before), ne(writer.dot(g, g0), before)));
-    });
+    writer.if(not(moved), () => writer.set(moved, writer.call(this.differs, point, origin)));
     return moved;
+  }
+
+  private writeDiffers(writer: InstructionWriter, ...[point, origin]: Register[]): Expression {
+    if (!this.kind.withSlopes)
+      return ne(writer.maxAbs(sub(positionOf(writer, point), itemOf(writer, origin, 'x'))), 0);
+    const [g, g0] = [gradientOf(writer, point), gradientOf(writer, origin)];
+    const before = writer.dot(g0, g0);
+    return or(ne(writer.dot(g, g), before), ne(writer.dot(g, g0), before));
   }
 
   private writePointAt(writer: InstructionWriter, ...[origin, d, step]: Register[]): Expression {
@@ -137,6 +141,15 @@ export class Line {
     const point = evaluateAt(writer, this.kind.isBounded ? project(writer, x) : x, this.kind.withSlopes);
     noteTrial(writer, point, step, this.isUsable(writer, point, d));
     return point;
+  }
+
+  private takeVectorsOfLatest(writer: InstructionWriter, origin: Register, d: Register): void {
+    const latest = loadReference(writer, 'latest', 'object');
+    writer.if(not(writer.call(isSame, latest, origin)), () => {
+      setItem(writer, latest, 'base', itemOf(writer, origin, 'x'));
+      setItem(writer, latest, 'direction', d);
+      for (const item of ['g', 'x'] as const) dropItem(writer, latest, item);
+    });
   }
 
   private writeTrial(writer: InstructionWriter, ...[origin, d, wanted, from]: Register[]): Expression {
@@ -155,6 +168,7 @@ export class Line {
       giveUpIf(lt(MAX_TRIALS, increase(writer, 'trials', and(le(shortest, step), le(step, longest)))));
       store(writer, 'longest', max(longest, step));
       store(writer, 'shortest', min(shortest, step));
+      if (this.kind.reusesVectors) this.takeVectorsOfLatest(writer, origin, d);
       const point = writer.call(this.pointAt, origin, d, step);
       const accept = (): void => {
         writer.set(found, point);
@@ -167,7 +181,7 @@ export class Line {
         writer.set(share, select(lt(0, from), 0.5, max(mul(share, share), 1e-8)));
       };
       writer.if(not(this.isUsable(writer, point, d)), retreat, () => {
-        writer.if(writer.call(this.hasMoved, point, origin), () => {
+        writer.if(this.hasMoved(writer, point, origin), () => {
           store(writer, 'unmovedTrials', 0);
           accept();
         });

@@ -1,38 +1,19 @@
-/** Points, and the counted calls of the objective. What a point has not computed yet, it computes when asked. */
+/** A point is a record of x and f. What else it has not computed yet, it computes when asked. */
 import { type Code, control, f64, i32 } from '../../wasm/instructions';
 import type { Callable, ModuleBuilder } from '../../wasm/module';
 import { procedure } from '../emit/function';
 import { allocate, release, retain } from '../emit/heap';
-import { Frame, frameOf, Header, POINT_LENGTH, PointItem } from '../emit/layout';
-import {
-  add,
-  and,
-  eq,
-  type Expression,
-  isFinite,
-  le,
-  lt,
-  max,
-  min,
-  not,
-  type Operand,
-  or,
-  type Register,
-  select,
-} from '../ir/expression';
+import { Header, POINT_LENGTH, PointItem } from '../emit/layout';
+import type { Expression, Operand, Register, RegisterType } from '../ir/expression';
 import type { Primitive } from '../ir/instruction';
 import type { InstructionWriter } from '../ir/writer';
-import { checkSize } from './algebra';
-import { demand, haltIf, hostFunction, increase, load, loadReference, store, storeReference } from './frame';
-import * as items from './items';
 
 type Item = keyof typeof PointItem;
 
 const offsetOf = (item: Item): number => Header.data + 8 * PointItem[item];
 const isReference = (item: Item): boolean => PointItem[item] < PointItem.f;
 
-/** With `takes`, the point gives up its reference. */
-export function itemOf(writer: InstructionWriter, point: Expression, item: Item, takes = false): Register {
+function reading(item: Item, takes: boolean): Primitive {
   const emit: Primitive['emit'] = ({ builder }, block) => {
     if (!isReference(item)) return f64.load(block, offsetOf(item));
     const value = builder.local('i32');
@@ -44,8 +25,38 @@ export function itemOf(writer: InstructionWriter, point: Expression, item: Item,
     : item === 'jacobian' || item === 'hessian'
       ? 'object'
       : 'vector';
-  const effect = takes ? 'writes' : item === 'x' || item === 'f' ? 'none' : 'reads';
-  return writer.call({ name: `point ${item}`, result, effect, emit }, point);
+  return { name: `point ${item}`, result, effect: takes ? 'writes' : item === 'f' ? 'none' : 'reads', emit };
+}
+
+/** With `takes`, the point gives up its reference. */
+export function itemOf(writer: InstructionWriter, point: Expression, item: Item, takes = false): Register {
+  return writer.call(reading(item, takes), point);
+}
+
+export function dropItem(writer: InstructionWriter, point: Expression, item: Item): void {
+  writer.if(hasItem(writer, point, item), () => itemOf(writer, point, item, true));
+}
+
+/** (point, operand): an item, which is computed the first time. */
+export function onDemand(
+  item: Item,
+  effect: Primitive['effect'],
+  operandType: RegisterType,
+  compute: (writer: InstructionWriter, point: Register, operand: Register) => Expression,
+): Primitive {
+  const name = `compute ${item}`;
+  const fill = procedure({ name, effect }, ['object', operandType], (writer, point, operand) => {
+    setItem(writer, point, item, compute(writer, point, operand));
+    if (item === 'slope') setItem(writer, point, 'hasSlope', 1);
+  });
+  const read = reading(item, false);
+  // The upper half of the double 1 is not 0.
+  const flag = item === 'slope' ? offsetOf('hasSlope') + 4 : offsetOf(item);
+  const emit: Primitive['emit'] = (target, point, operand) => [
+    control.if(i32.eqz(i32.load(point, flag)), fill.emit(target, point, operand)),
+    read.emit(target, point),
+  ];
+  return { name, result: read.result, effect, emit };
 }
 
 export function hasItem(writer: InstructionWriter, point: Expression, item: Item): Register {
@@ -97,196 +108,3 @@ export const newPoint: Primitive = {
   consumes: [0],
   emit: ({ module }, x, f) => defineNewPoint(module)(x, f),
 };
-
-/** The objective's own function, at x. The gradient, if it gives one, goes to the second operand. */
-function objective(name: 'value' | 'evaluate'): Primitive {
-  const emit: Primitive['emit'] = ({ module }, x, gradient = x): Code => {
-    const data = (block: Code): Code => i32.add(block, i32.const(Header.data));
-    const call = module.import(name, { parameters: ['i32', 'i32', 'i32', 'i32'], results: ['f64'] });
-    return call(i32.load(frameOf(module), Frame.objectiveFrame), data(x), i32.const(0), data(gradient));
-  };
-  return { name, result: 'number', effect: 'halts', emit };
-}
-
-const checkClock = hostFunction('checkClock', [], 'halts');
-
-/** Counts down to the next look at the clock, at which the host also takes the trace's rows. */
-export function countWork(writer: InstructionWriter): void {
-  writer.if(le(increase(writer, 'untilCheck', -1), 0), () => writer.call(checkClock));
-}
-
-function charge(writer: InstructionWriter): void {
-  haltIf(
-    writer,
-    lt(load(writer, 'evaluationLimit'), add(load(writer, 'evaluations'), 1)),
-    'evaluation_limit',
-  );
-  countWork(writer);
-  increase(writer, 'evaluations');
-}
-
-function evaluateWithGradient(writer: InstructionWriter, x: Expression): [f: Register, g: Register] {
-  const g = writer.call(items.newVector, writer.call(items.length, x));
-  increase(writer, 'gradients', load(writer, 'gradientCost'));
-  return [writer.call(objective('evaluate'), x, g), g];
-}
-
-function demandUnknowns(writer: InstructionWriter, v: Expression, count: Register = load(writer, 'n')): void {
-  const given = writer.call(items.length, v);
-  demand(writer, eq(count, given), 'lengths', count, given);
-}
-
-const evaluation = (withGradient: boolean): Primitive =>
-  procedure(
-    { name: withGradient ? 'point with gradient' : 'point', result: 'object', effect: 'halts' },
-    ['vector', 'number'],
-    (writer, x, site) => {
-      writer.site = site;
-      demandUnknowns(writer, x);
-      charge(writer);
-      const [f, g] = withGradient ? evaluateWithGradient(writer, x) : [writer.call(objective('value'), x)];
-      const point = writer.call(newPoint, x, f);
-      if (g) setItem(writer, point, 'g', g);
-      writer.if(and(lt(f, load(writer, 'bestF')), isFinite(f)), () => {
-        store(writer, 'bestF', f);
-        storeReference(writer, 'best', point);
-        haltIf(writer, lt(f, load(writer, 'bottom')), 'unbounded');
-      });
-      return point;
-    },
-  );
-const EVALUATIONS = [evaluation(false), evaluation(true)];
-
-export function evaluateAt(writer: InstructionWriter, x: Expression, withGradient: boolean): Register {
-  return writer.call(EVALUATIONS[Number(withGradient)], x, writer.site);
-}
-
-/** A procedure that gives an item of a point, and computes it the first time. */
-function onDemand(
-  item: Item,
-  effect: Primitive['effect'],
-  compute: (writer: InstructionWriter, point: Register) => Expression,
-): Primitive {
-  const result = item === 'jacobian' || item === 'hessian' ? 'object' : 'vector';
-  return procedure(
-    { name: `${item} of point`, result, effect },
-    ['object', 'number'],
-    (writer, point, site) => {
-      writer.site = site;
-      writer.if(not(hasItem(writer, point, item)), () =>
-        setItem(writer, point, item, compute(writer, point)),
-      );
-      return itemOf(writer, point, item);
-    },
-  );
-}
-
-const gradient = onDemand(
-  'g',
-  'halts',
-  (writer, point) => evaluateWithGradient(writer, itemOf(writer, point, 'x'))[1],
-);
-// It can end only a run that is over anyway, so one that nothing reads may be dropped.
-const lazyGradient: Primitive = { ...gradient, effect: 'none' };
-
-export function gradientOf(writer: InstructionWriter, point: Expression): Register {
-  return writer.call(lazyGradient, point, 0);
-}
-
-export const residualsOf = onDemand('residuals', 'none', (writer, point) => {
-  const residuals = writer.call(items.newVector, load(writer, 'residualCount'));
-  writer.call(
-    hostFunction('residuals', ['vector', 'vector'], 'writes'),
-    itemOf(writer, point, 'x'),
-    residuals,
-  );
-  return residuals;
-});
-
-export type Derivative = 'hessian' | 'jacobian' | 'transposedJacobian';
-
-const sizesOf = (writer: InstructionWriter, of: Derivative): [rows: Register, columns: Register] => [
-  load(writer, of === 'jacobian' ? 'residualCount' : 'n'),
-  load(writer, of === 'transposedJacobian' ? 'residualCount' : 'n'),
-];
-
-/** (point, v, site): one counted product. */
-const product = (of: Derivative): Primitive =>
-  procedure(
-    { name: `${of} times`, result: 'vector', effect: 'halts' },
-    ['object', 'vector', 'number'],
-    (writer, point, v, site) => {
-      writer.site = site;
-      const [rows, columns] = sizesOf(writer, of);
-      demandUnknowns(writer, v, columns);
-      charge(writer);
-      increase(writer, 'products');
-      const result = writer.call(items.newVector, rows);
-      writer.call(
-        hostFunction(of, ['vector', 'vector', 'vector'], 'writes'),
-        itemOf(writer, point, 'x'),
-        v,
-        result,
-      );
-      return result;
-    },
-  );
-
-export const PRODUCTS: Record<Derivative, Primitive> = {
-  hessian: product('hessian'),
-  jacobian: product('jacobian'),
-  transposedJacobian: product('transposedJacobian'),
-};
-
-/** (point, site): the whole matrix, for n products. */
-const formed = (of: 'hessian' | 'jacobian'): Primitive =>
-  onDemand(of, 'halts', (writer, point) => {
-    const [rows, columns] = sizesOf(writer, of);
-    checkSize(writer, columns, rows);
-    const matrix = writer.variable(writer.call(items.newMatrix, rows, columns, -1));
-    const axis = writer.variable(writer.call(items.filledVector, columns, 0));
-    writer.for(1, columns, (j) => {
-      writer.set(axis, writer.call(items.withElement, axis, j, 1, writer.site));
-      const column = writer.call(PRODUCTS[of], point, axis, writer.site);
-      writer.set(matrix, writer.call(items.withColumn, matrix, j, column, writer.site));
-      writer.set(axis, writer.call(items.withElement, axis, j, 0, writer.site));
-    });
-    return matrix;
-  });
-
-export const FORMED = { hessian: formed('hessian'), jacobian: formed('jacobian') };
-
-export function boundsOf(writer: InstructionWriter): [lower: Register, upper: Register] {
-  return [loadReference(writer, 'lower', 'vector'), loadReference(writer, 'upper', 'vector')];
-}
-
-export function project(writer: InstructionWriter, v: Expression): Expression {
-  const [lower, upper] = boundsOf(writer);
-  return min(max(v, lower), upper);
-}
-
-const slope = (isBounded: boolean): Primitive =>
-  procedure({ name: 'slope', result: 'number', effect: 'none' }, ['object', 'vector'], (writer, point, d) => {
-    writer.if(not(itemOf(writer, point, 'hasSlope')), () => {
-      let tangent: Expression = d;
-      if (isBounded) {
-        // The path bends at the bounds, so a component that they hold no longer moves.
-        const [x, [lower, upper]] = [itemOf(writer, point, 'x'), boundsOf(writer)];
-        tangent = select(or(and(le(x, lower), lt(d, 0)), and(le(upper, x), lt(0, d))), 0, d);
-      }
-      setItem(writer, point, 'slope', writer.dot(gradientOf(writer, point), tangent));
-      setItem(writer, point, 'hasSlope', 1);
-    });
-    return itemOf(writer, point, 'slope');
-  });
-const SLOPES = [slope(false), slope(true)];
-
-/** The derivative of f along d at a point of a search. */
-export function slopeOf(
-  writer: InstructionWriter,
-  point: Expression,
-  d: Expression,
-  isBounded: boolean,
-): Register {
-  return writer.call(SLOPES[Number(isBounded)], point, d);
-}

@@ -4,7 +4,7 @@ import { Row } from '../emit/layout';
 import { abs, add, and, eq, isFinite, le, lt, min, mul, not, or, select, sub } from '../ir/expression';
 import { haltIf, increase, load, store, storeInRow } from './frame';
 import { element } from './items';
-import { countWork } from './points';
+import { countWork } from './objective';
 
 /** Moves, beyond 2n, that may pass with no new low in either f or the gradient. */
 export const PATIENCE = 200;

@@ -18,7 +18,7 @@ import type { InstructionWriter } from '../ir/writer';
 import { checkSize, matrixTimes, rowOf, tabulate, transposeTimes } from '../runtime/algebra';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
-import { type Derivative, FORMED, PRODUCTS } from '../runtime/points';
+import { type Derivative, FORMED, PRODUCTS } from '../runtime/objective';
 
 export type Matrix = { type: 'matrix' } & (
   | { form: 'stored'; columns: Expression; transposed: boolean }

@@ -36,8 +36,9 @@ import {
   storeInRow,
   storeReference,
 } from '../runtime/frame';
-import { rememberDot } from '../runtime/items';
-import { boundsOf, evaluateAt, gradientOf, hasItem, itemOf, slopeOf } from '../runtime/points';
+import { rememberDot } from '../runtime/dot-table';
+import { boundsOf, evaluateAt, gradientOf, slopeOf } from '../runtime/objective';
+import { hasItem, itemOf } from '../runtime/points';
 import { MAX_REJECTED, recordMove, testForEnd } from '../runtime/progress';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';

@@ -28,11 +28,12 @@ import type { Label, Reduction } from '../ir/instruction';
 import { haltIf, hostFunction, increase, load, loadReference, store, storeReference } from '../runtime/frame';
 import { isSame } from '../runtime/items';
 import { asOrigin, Line, noteTrial, openLine } from '../runtime/line';
-import { evaluateAt, gradientOf, itemOf, setItem, slopeOf } from '../runtime/points';
+import { evaluateAt, gradientOf, positionOf, slopeOf } from '../runtime/objective';
+import { itemOf, setItem } from '../runtime/points';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
 import type { TermOf } from './terms';
-import { partsOfBody, readsState } from './features';
+import { featuresOf, partsOfBody, readsState } from './features';
 
 export interface SearchVariant extends Variant {
   accelerates?: boolean;
@@ -59,6 +60,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
   private readonly line = Line.of({
     isBounded: this.variant.isBounded ?? false,
     withSlopes: this.variant.isBare || this.readsSlopes(),
+    reusesVectors: !this.variant.isBare && !this.variant.isBounded && this.needsOnlyLatestTrial(),
   });
   /** Where a search that has failed goes. */
   private failed?: Label;
@@ -88,6 +90,17 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
         part.kind === 'field' &&
         (part.name === 'slope' || part.name === 'g') &&
         !readsState(part.of, 'origin'),
+    );
+  }
+
+  /** It reads only numbers of its trials, and keeps none in a `var` to return later. */
+  private needsOnlyLatestTrial(): boolean {
+    const parts = reach([...this.algorithm.setup, ...partsOfBody(this.algorithm.body)]);
+    const isVar = (term: Term): boolean =>
+      term.kind !== 'variable' || parts.some((part) => part.kind === 'var' && part.name === term.name);
+    return (
+      !['at', '.x', '.g', '.residuals'].some((name) => featuresOf(this.algorithm).has(name)) &&
+      !parts.some((part) => part.kind === 'return' && isVar(part.value))
     );
   }
 
@@ -221,10 +234,13 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
       writer.set(isMet, 0);
       writer.set(found, loadReference(writer, 'lowest', 'object'));
       const step = itemOf(writer, found, 'alpha');
-      const isStale = and(not(writer.call(isSame, found, here)), ne(step, load(writer, 'latestStep')));
+      const latest = loadReference(writer, 'latest', 'object');
+      const isStale = not(or(writer.call(isSame, found, here), writer.call(isSame, found, latest)));
       writer.if(isStale, () => writer.set(found, writer.call(line.pointAt, here, d, step)));
     });
-    loadReference(writer, 'lowest', 'object', true);
+    for (const slot of ['latest', 'lowest'] as const) loadReference(writer, slot, 'object', true);
+    // Outside the search every point has its x.
+    setItem(writer, found, 'x', positionOf(writer, found));
     return { found, isMet };
   }
 
@@ -234,7 +250,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
     const f = itemOf(writer, point, 'f');
     const isStep = writer.variable(ne(f, this.states.get('f')!));
     writer.if(not(isStep), () =>
-      writer.set(isStep, ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.states.get('x')!)), 0)),
+      writer.set(isStep, ne(writer.maxAbs(sub(positionOf(writer, point), this.states.get('x')!)), 0)),
     );
     return isStep;
   }
@@ -248,7 +264,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
     writer.if(and(lt(slope, plainSlope), ne(step, plainStep)), () => {
       const point = writer.call(line.pointAt, here, d, step);
       const isNoWorse = le(itemOf(writer, point, 'f'), add(plainF, mul(ROUNDING, abs(plainF))));
-      const isUsable = and(line.isUsable(writer, point, d), writer.call(line.hasMoved, point, here));
+      const isUsable = and(line.isUsable(writer, point, d), line.hasMoved(writer, point, here));
       writer.if(and(isUsable, isNoWorse), () => writer.set(found, point));
     });
   }
@@ -271,7 +287,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
     const { writer, line, here, d } = this;
     if (term.kind === 'field') {
       const point = this.expression(term.of);
-      return term.name === 'slope' ? this.slopeOf(point) : writer.call(line.hasMoved, point, here);
+      return term.name === 'slope' ? this.slopeOf(point) : line.hasMoved(writer, point, here);
     }
     if (term.kind === 'search' || term.name === 'restart_due') throw new Error('A search cannot do that.');
     if (term.name === 'at') return this.evaluate(term.arguments[0]);
