@@ -11,8 +11,13 @@ export const identity = (size) => zeros(size).map((_, j) => zeros(size).map((_, 
 export const times = (columns, v, rows = columns[0].length) =>
   columns.reduce((sum, column, j) => add(sum, column, v[j]), zeros(rows));
 
-/** By Gram-Schmidt, done twice: exact for a square matrix, and least squares for a tall one. */
+/** By Gram-Schmidt, done twice: exact for a square matrix, least squares for a tall one, the shortest for a wide one. */
 export function solve(columns, b) {
+  if (columns.length > b.length) {
+    const gram = b.map((_, i) => times(columns, columns.map((column) => column[i])));
+    const weights = solve(gram, b);
+    return columns.map((column) => dot(column, weights));
+  }
   const basis = [];
   const triangle = columns.map((column) => {
     const parts = zeros(basis.length);

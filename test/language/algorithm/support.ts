@@ -1,4 +1,10 @@
 import { readFileSync } from 'node:fs';
+import { compileObjective } from '../../../src/compiler/objective';
+import { Arena } from '../../../src/compiler/wasm/arena';
+import { stopAlgorithmFrom } from '../../../src/language/algorithm/from-text';
+import { objectiveFrom } from '../../../src/language/from-text';
+import { solveCompiled } from '../../../src/solver/compiled/solve';
+import { compileStopTest } from '../../../src/solver/compiled/stop-test';
 import { largest, subtract } from './dense';
 
 export const ALGORITHMS = readFileSync('test/fixtures/algorithms.nadir', 'utf8');
@@ -12,3 +18,27 @@ export function seeded(seed) {
 }
 
 export const distance = (u, v) => largest(subtract(u, v)) / (1 + largest(u));
+
+const never = compileStopTest(stopAlgorithmFrom('k < 0'));
+const objectives = new Map();
+
+export function instantiate({ source }, arena) {
+  if (!objectives.has(source)) objectives.set(source, compileObjective(objectiveFrom(source)));
+  return objectives.get(source).instantiate(arena, {}, {});
+}
+
+/** Runs the compiled method. Its iterates are read from a report for each unknown. */
+export function runCompiled(call, problem, moves) {
+  const { span, reports } = call.algorithm;
+  const x = { kind: 'state', name: 'x', type: 'vector', span };
+  const watched = problem.start.map((_, i) => ({
+    name: `x${i}`,
+    value: { kind: 'element', of: x, indices: [{ kind: 'number', value: i + 1, type: 'number', span }], type: 'number', span },
+  }));
+  const method = { ...call, algorithm: { ...call.algorithm, reports: [...reports, ...watched] } };
+  const arena = new Arena();
+  const limits = { iterations: moves, evaluations: 1e6, seconds: 20 };
+  const outcome = solveCompiled(instantiate(problem, arena), arena, { method, stop: never, limits });
+  const { iteration, reports: traced } = outcome.trace;
+  return { ...outcome, iterates: iteration.slice(1).map((_, k) => watched.map(({ name }) => traced[name][k + 1])) };
+}
