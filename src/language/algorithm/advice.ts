@@ -75,6 +75,9 @@ export function refuseUnknownName(name: Name, env: Environment, checker: Checker
     checker.refuse(span, `'${text}' is not defined. ${advice}`, form ? changeTo(name, form) : undefined);
   const spelling = text === 'e' ? 'exp(1)' : OTHER_SPELLINGS.get(text);
   if (spelling && (text === 'e' || given.has(spelling))) return refuse(`Write ${spelling}.`, spelling);
+  if (text === 'True' || text === 'False') return refuse(`Write ${text.toLowerCase()}.`, text.toLowerCase());
+  if (text === 'end') return refuse('The last item of v is v[len(v)].');
+  if (/^(inf|infinity)$/i.test(text)) return refuse('Write 1/0, or a large number such as 1e308.', '(1/0)');
   if (!env.seesIteration && GIVEN_NAMES.method.has(text))
     return refuse('Outside a method, the iteration is not seen: pass what is needed as an argument.');
 

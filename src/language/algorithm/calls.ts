@@ -10,7 +10,7 @@ import { BUILTINS, CONSTANTS } from '../vocabulary';
 import { describeSubjects, refuseUnknownFunction } from './advice';
 import { quantity } from './arithmetic';
 import { type Checker, Findings, type Mode } from './checker';
-import { checkRange, valueOf } from './definitions';
+import { checkRange, checkTerms, valueOf } from './definitions';
 import type { Environment, Local } from './environment';
 import { call, instantiate } from './functions';
 import { find, givenAt } from './names';
@@ -36,13 +36,16 @@ export function checkCall(node: Call, env: Environment, checker: Checker, mode: 
     checker.context.note(env.source, name, builtinMeaning(text, BUILTINS.get(text)!));
     return checkReduction(text, node, env, checker, mode);
   }
-  if (loops.length > 0) {
-    const advice =
-      text === 'min' || text === 'max'
-        ? ` Name the terms first: let a[i in 1..m] = ..., then ${text}(a).`
-        : '';
-    return checker.refuse(span, `'for' belongs inside sum(...) or prod(...).${advice}`);
+  if (!isOwn && ['min', 'max', 'mean'].includes(text) && loops.length === 1 && items.length === 1) {
+    checker.context.note(env.source, name, builtinMeaning(text, operation!));
+    const [term] = byPosition(items, env, checker);
+    return checkOperation(text, [checkTerms(term, loops[0], span, env, checker)], span, checker);
   }
+  if (loops.length > 0)
+    return checker.refuse(
+      span,
+      `'for' belongs inside sum(...) or prod(...), or once inside min, max or mean.`,
+    );
   if (local && isOwn) return checkOwnCall(local, node, env, checker, mode);
   if (operation && !(isScalar && items.length !== 1)) {
     checker.context.note(env.source, name, builtinMeaning(text, operation));

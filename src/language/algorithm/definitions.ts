@@ -17,6 +17,7 @@ import {
   make,
   NUMBER,
   type Type,
+  UNKNOWN,
   type Value,
 } from './types';
 import { reach } from './walk';
@@ -61,7 +62,7 @@ export function checkRange(
   declareIndex(
     index,
     extent,
-    make({ kind: 'variable', name }, NUMBER, inner.span(index), ends),
+    make({ kind: 'variable', name }, extent.kind === 'range' ? NUMBER : UNKNOWN, inner.span(index), ends),
     inner,
     checker,
   );
@@ -108,6 +109,18 @@ function checkAxis(
 /** An index as the model counts it. */
 export function shift(index: Value, origin?: Value): Value {
   return origin ? combine(combine(index, '-', origin), '+', literal(1, index.term.span)) : index;
+}
+
+/** The vector of a term for each index, as in `max(term for i in a..b)`. */
+export function checkTerms(node: Node, loop: Axis, span: Span, env: Environment, checker: Checker): Value {
+  const inner = env.child();
+  const { index, length } = checkAxis(loop, env, inner, checker);
+  const type: Type = { kind: 'vector', rows: asSize(length, checker) };
+  const body = checker.typed(node, inner, 'number');
+  return make({ kind: 'fill', axes: [{ index, length: length.term }], body: body.term }, type, span, [
+    body,
+    length,
+  ]);
 }
 
 function defineArray(local: Local, span: Span, checker: Checker): Value {

@@ -14,7 +14,9 @@ import {
   CONDITION,
   CONSTANT,
   FREE,
+  invalid,
   isWhole,
+  literal,
   make,
   NUMBER,
   POINT,
@@ -135,9 +137,28 @@ export function checkOperation(name: string, operands: Value[], span: Span, chec
         FREE,
       );
     default:
+      if (first.type.history && first.type.kind !== 'vector' && (name === 'sum' || name === 'mean'))
+        return ofItems(name, first, span, checker);
       expect('vector');
       return result(NUMBER);
   }
+}
+
+/** The sum or the mean of a history of vectors. */
+function ofItems(name: 'sum' | 'mean', history: Value, span: Span, checker: Checker): Value {
+  if (history.type.kind === 'unknown') return invalid(span);
+  const type: Type = { kind: 'vector', rows: history.type.rows };
+  const index = checker.fresh('index');
+  const count = make({ kind: 'operation', name: 'len', arguments: [history.term] }, NUMBER, span);
+  const indices = [make({ kind: 'variable', name: index }, NUMBER, span).term];
+  const body = make({ kind: 'element', of: history.term, indices }, type, span).term;
+  const sum = make(
+    { kind: 'sum', range: { index, from: literal(1, span).term, to: count.term }, body },
+    type,
+    span,
+    FREE,
+  );
+  return name === 'sum' ? sum : combine(sum, '/', count, type);
 }
 
 /** The rule of `search(p, first_step = rule)`. */

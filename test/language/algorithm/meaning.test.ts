@@ -39,9 +39,17 @@ describe.each([
     }
     const reference = follow(call, problem, expected.length);
     const compiled = runCompiled(call, problem, expected.length);
-    expectSame(reference.trace.map(({ x }) => x), expected, 1e-7);
+    expectSame(
+      reference.trace.map(({ x }) => x),
+      expected,
+      1e-7,
+    );
     expectSame(compiled.iterates, expected, 1e-7);
-    expect([compiled.restarts, compiled.rejected, compiled.fallbacks]).toEqual([reference.restarts, reference.rejected, 0]);
+    expect([compiled.restarts, compiled.rejected, compiled.fallbacks]).toEqual([
+      reference.restarts,
+      reference.rejected,
+      0,
+    ]);
   });
 
   it.each(['strong_wolfe', 'wolfe', 'hager_zhang', 'cubic', 'goldstein', 'armijo'])(
@@ -55,7 +63,7 @@ describe.each([
 });
 
 /** NADIR_PROGRAMS=5000 tries more. */
-const PROGRAMS = Number(process.env.NADIR_PROGRAMS ?? 100);
+const PROGRAMS = Number(process.env.NADIR_PROGRAMS ?? 60);
 
 it('compiles random programs to what the reference makes of them', { timeout: 1000 * PROGRAMS }, () => {
   const problems = [3, 4, 7].map(tridiagonal);

@@ -30,6 +30,8 @@ table('forms that lead to what was meant', 'error', [
   [iterate('move x - «g*g»'), 'each(g*g)'],
   [iterate('move x - «sqrt(g)»'), 'every component', 'each(sqrt(g))'],
   [iterate('move x - «g^3»'), 'no powers', 'each(g^3)'],
+  [moving('while «True» { break }'), 'Write true', 'while true'],
+  [iterate('move x - g[«end»]*g'), 'v[len(v)]'],
   [iterate('move x + «1»'), 'each(...)'],
   [method('beta = dot(g, «y_prev»)'), 'var y_prev = 0*g'],
   [method('beta = «beta_prev»/2'), 'var beta_prev = 0,'],

@@ -56,6 +56,7 @@ export function randomProgram(random) {
         () => `(${pick([V, U])()})[${index()}]`,
         () => `(${M()})[${index()}, ${index()}]`,
         () => `(${P()}).f`,
+        () => `${pick(['min', 'max', 'mean'])}(${over('number')} for ${i} in ${pick(['1..3', '2..3'])})`,
         () =>
           `${pick(['sum', 'prod'])}(${over('number')} for ${i} in ${pick(['1..3', '3..1 step -2', `2..${index()}`])})`,
         H &&
@@ -79,6 +80,7 @@ export function randomProgram(random) {
         () => `sum(${over('vector')} for ${i} in 1..2)`,
         () => `project(${V()})`,
         scope.inMethod && (() => `hessian(${V()})`),
+        S && (() => `sum(${S})`),
         S && (() => `(${S}*(transpose(${S})*${V()}))`),
         S && (() => `(if len(${S}) > 0 then ${S}[${pick(['1', `len(${S})`])}] else ${V()})`),
         S && (() => `(${S}*solve(transpose(${S})*${S} + identity, transpose(${S})*${V()}))`),
