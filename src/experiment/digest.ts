@@ -1,7 +1,8 @@
 /** Hashes of what decides a run. Comments, layout, labels and the order of declarations do not enter. */
 import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import type { Declaration, Definition, Method, Objective } from '../language/model';
+import { whatDecides } from '../language/algorithm/identity';
+import type { Declaration, Definition, Objective, Span } from '../language/model';
 import { freeNames, namesUsedBy, rootsOf } from '../language/operands';
 import type { Experiment, MethodChoice } from '../language/program';
 import { DIGEST_BYTES } from './store/record';
@@ -35,7 +36,7 @@ function canonical(value: unknown): string {
   return `{${fields.map(([key, field]) => `${key}:${canonical(field)}`).sort()}}`;
 }
 
-function isSpan(value: unknown): boolean {
+export function isSpan(value: unknown): value is Span {
   return typeof value === 'object' && value !== null && 'file' in value && typeof value.file === 'string';
 }
 
@@ -53,7 +54,7 @@ function declarationText({ definitions, requirements }: Declaration): string {
 
 const NOT_HASHED = { name: '', documentation: '', parameters: [], optimum: undefined };
 
-/** The objective without its arguments and data. Its `optimum` changes no run, nor does what only that uses. */
+/** The objective without its arguments and data. Few runs read `optimum`: see `RunTable.condition`. */
 export function objectiveText(objective: Objective): string {
   const { definitions, requirements } = objective;
   const byName = new Map(definitions.map((each) => [each.name, each]));
@@ -74,24 +75,17 @@ export function objectiveText(objective: Objective): string {
   );
 }
 
-/** The parameters that a call leaves to their defaults, which may depend on n and so enter as formulas. */
-function defaultsInUse({ parameters }: Method, given: MethodChoice['arguments']): object {
-  const left = parameters.filter(({ name }) => !Object.hasOwn(given, name));
-  return Object.fromEntries(left.map((parameter) => [parameter.name, parameter.default]));
-}
-
 /** The time limit is left out: it does not change a run that ends within it. */
-export function methodDigest(choice: MethodChoice, { stop, limits }: Experiment, version: string): string {
-  const { formula, search, options } = choice;
-  const rule = formula
-    ? [declarationText(formula), formula.rule, formula.restartWhen, formula.search]
-    : choice.name;
-  const defaults = formula && defaultsInUse(formula, choice.arguments);
-  const test = stop && [definitionsText(stop.definitions), stop.condition];
+export function methodDigest(
+  choice: MethodChoice,
+  { stopTest, limits }: Experiment,
+  version: string,
+): string {
+  const method = whatDecides(choice, (data) => digest(canonical(data)));
   const { iterations, evaluations } = limits;
   return digest(
     version,
-    canonical({ rule, values: choice.arguments, defaults, search, options, test, iterations, evaluations }),
+    canonical({ method, test: stopTest && { ...stopTest, name: '' }, iterations, evaluations }),
   );
 }
 

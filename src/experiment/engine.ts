@@ -42,7 +42,8 @@ export class LocalEngine implements Engine {
 
   async warmUp(): Promise<void> {
     this.pool.warm(WARM_WORKERS);
-    const text = 'objective warm { var x[2] = 1 minimize sum(x[i]^4 for i in 1..2) }';
+    const text = `objective warm(a = 1) { var x[2] = 1 minimize a*sum(x[i]^4 for i in 1..2) }
+      experiment warm { problems warm(a = 1..${WARM_WORKERS}) methods auto, lbfgs, hz }`;
     await this.run({ file: join(this.options.bundles, 'warm.nadir'), text, store: 'off' }, () => undefined);
   }
 

@@ -74,7 +74,7 @@ export class Execution {
     const take = (table: RunTable, index: number, { summary }: StoredRun): void => {
       const known = table.runs[index];
       if (known && !summary.repeats) return;
-      table.runs[index] = { ...summary, cached: false };
+      table.runs[index] = { ...table.fromStored(index, summary), cached: false };
       this.context.reporter.result(
         table.plan.outline.name,
         index,
@@ -140,7 +140,11 @@ export class Execution {
           const { table, index } = this.locate(runs[item]);
           const summary = { ...(table.runs[index] as RunSummary), ...result.answer, machine: thisMachine() };
           table.runs[index] = summary;
-          store?.addSummary(table.plan.key(index), summary, table.condition(index, summary));
+          store?.addSummary(
+            table.plan.key(index),
+            table.toStored(index, summary),
+            table.condition(index, summary),
+          );
           reporter.result(table.plan.outline.name, index, summary, 'computed');
         },
       },
@@ -157,7 +161,11 @@ export class Execution {
     const key = table.plan.key(index);
     const repeatable = !accidental && !wasInterrupted(summary);
     if (repeatable || (delegated && summary.status !== 'cancelled')) {
-      store?.addSummary(key, summary, accidental ? ACCIDENT : table.condition(index, summary));
+      store?.addSummary(
+        key,
+        table.toStored(index, summary),
+        accidental ? ACCIDENT : table.condition(index, summary),
+      );
     }
     const traced = table.plan.size <= MAX_RUNS_WITH_TRACES;
     if (repeatable && traced) store?.addDetail(key, detail);
@@ -178,7 +186,7 @@ export class Execution {
       const times = newest.get(table) as Float64Array;
       if (written < times[index] || !table.accepts(index, summary, condition)) return;
       times[index] = written;
-      table.runs[index] = summary;
+      table.runs[index] = table.fromStored(index, summary);
     });
   }
 

@@ -1,7 +1,9 @@
-import { methodAt } from '../language/method-at';
+import type { MethodCall } from '../language/algorithm';
+import { methodAt } from '../language/algorithm/method-at';
 import type { Arguments } from '../language/model';
 import type { Experiment, ProblemChoice } from '../language/program';
-import { findMethod } from '../registry';
+import { LruCache } from './lru-cache';
+import { shareCall, traitsOf } from './method-calls';
 import type { ProblemSpec, RunSpec, Share } from './pool/tasks';
 import { type ExperimentPlan, locateRun, runCount, runIndex } from './results';
 import { DIGEST_BYTES } from './store/record';
@@ -42,6 +44,7 @@ class DigestIndex {
 export class Plan {
   readonly size: number;
   private readonly dense: boolean[];
+  private readonly calls = new LruCache<MethodCall>(1000);
   private indexes?: { problems: DigestIndex; methods: DigestIndex };
 
   constructor(
@@ -51,9 +54,7 @@ export class Plan {
     readonly methodDigests: readonly string[],
   ) {
     this.size = runCount(outline);
-    this.dense = experiment.methods.map(
-      ({ formula, name }) => !formula && findMethod(name)?.memory === 'O(n²)',
-    );
+    this.dense = experiment.methods.map(({ declaration }) => traitsOf(declaration.algorithm).isDense);
   }
 
   key(index: number): string {
@@ -99,18 +100,19 @@ export class Plan {
   }
 
   /** `given` replaces arguments of the method. */
-  runSpec(index: number, share: Share, given?: Arguments): RunSpec {
+  call(index: number, given?: Arguments): MethodCall {
     const { problem, method } = locateRun(this.outline, index);
-    const { methods, stop, limits } = this.experiment;
-    const chosen = given
-      ? { ...methods[method], arguments: { ...methods[method].arguments, ...given } }
-      : methods[method];
-    const { formula, ...choice } = methodAt(chosen, this.outline.problems[problem].n);
+    const [choice, { n }] = [this.experiment.methods[method], this.outline.problems[problem]];
+    if (given) return methodAt({ ...choice, arguments: { ...choice.arguments, ...given } }, n);
+    return this.calls.obtain(`${method} ${n}`, () => methodAt(choice, n));
+  }
+
+  runSpec(index: number, share: Share, given?: Arguments): RunSpec {
+    const { stopTest, limits } = this.experiment;
     return {
-      problem: this.problemSpec(problem, share),
-      method: choice,
-      formula: formula && share(formula),
-      stop: stop && share(stop),
+      problem: this.problemSpec(locateRun(this.outline, index).problem, share),
+      method: shareCall(this.call(index, given), share),
+      stop: stopTest && share(stopTest),
       limits,
     };
   }

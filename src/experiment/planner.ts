@@ -1,10 +1,10 @@
 /** Expands an experiment into the rows and columns of its table, each with its half of a store key. */
+import { methodAt } from '../language/algorithm/method-at';
+import { formatCall } from '../language/domain';
 import { Interpreter, NotComputable, type VariableLayout } from '../language/interpreter';
-import { methodAt } from '../language/method-at';
 import type { Objective, Span } from '../language/model';
 import type { Experiment, ProblemChoice } from '../language/program';
 import { SourceError } from '../language/source-error';
-import { formatCall } from '../registry/describe';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
 import { describeMethods } from './method-info';
 import { Plan, type PlannedProblem } from './plan';

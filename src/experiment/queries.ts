@@ -204,7 +204,7 @@ export function finishedRun({ runs }: RunTable, index: number): RunSummary {
 }
 
 /** Runs are deterministic, so one that the clock cut short ends at the same point after as many evaluations. */
-export function repeatSpec(table: RunTable, index: number, share: Share): RunSpec {
+function repeatSpec(table: RunTable, index: number, share: Share): RunSpec {
   const summary = finishedRun(table, index);
   const spec = table.plan.runSpec(index, share);
   const evaluations = wasInterrupted(summary) ? summary.evaluations : spec.limits.evaluations;

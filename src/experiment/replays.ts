@@ -1,9 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../solver/compiled/replay-types';
+import { wasInterrupted } from './execution';
 import type { CachedExperiment } from './experiment-cache';
 import { askOnce } from './pool/ask';
 import type { Pool } from './pool/pool';
-import { repeatSpec } from './queries';
+import type { RunSpec, Share } from './pool/tasks';
+import { finishedRun } from './queries';
+import type { RunTable } from './run-table';
 
 /** Computes runs again with a recorder. A file has one step in hand: a new request stops the old. */
 export class Replays {
@@ -17,7 +20,7 @@ export class Replays {
     request: HistoryRequest,
     onProgress?: (iterations: number) => void,
   ): Promise<RunHistory> {
-    return askOnce(this.pool, 'history', (share) => ({ run: repeatSpec(table, index, share), request }), {
+    return askOnce(this.pool, 'history', (share) => ({ run: replaySpec(table, index, share), request }), {
       signal: this.shared(`history ${file}`),
       live: (trace) => onProgress?.(trace.iteration.at(-1) ?? 0),
     });
@@ -33,10 +36,11 @@ export class Replays {
     const detail = await askOnce(
       this.pool,
       'step',
-      (share) => ({ run: repeatSpec(table, index, share), request }),
+      (share) => ({ run: replaySpec(table, index, share), request }),
       { signal },
     );
     if (signal.aborted) throw new Error('It was stopped.');
+    if (!detail) throw new Error(`The run has no iteration ${request.iteration}.`);
     return detail;
   }
 
@@ -61,4 +65,13 @@ export class Replays {
     this.pending.set(slot, controller);
     return controller.signal;
   }
+}
+
+/** A run that the clock or the user ended is replayed up to its last iterate. */
+function replaySpec(table: RunTable, index: number, share: Share): RunSpec {
+  const summary = finishedRun(table, index);
+  const spec = table.plan.runSpec(index, share);
+  return wasInterrupted(summary)
+    ? { ...spec, limits: { ...spec.limits, iterations: summary.iterations } }
+    : spec;
 }

@@ -1,5 +1,7 @@
 import { counterparts, differ, headingsOf } from './comparison';
-import { identify } from './digest';
+import { identify, numberText } from './digest';
+import { algorithmsOf, traitsOf } from './method-calls';
+import { type Sources, withPresentSpans, withRanks } from './places';
 import type { Plan } from './plan';
 import { locateRun, runIndex, type RunSummary } from './results';
 
@@ -12,18 +14,38 @@ export const ACCIDENT = 'accident';
 export class RunTable {
   readonly runs: Summaries;
   previous?: Summaries;
+  /** By method. */
+  private readonly optimumReaders: boolean[] = [];
 
   constructor(readonly plan: Plan) {
     this.runs = new Array(plan.size);
   }
 
   /** What must stay the same, besides its key, for this result to be used again. */
-  condition(index: number, { status }: RunSummary): string {
-    if (status === 'time_limit') return `seconds=${this.plan.experiment.limits.seconds}`;
-    if (status !== 'undefined') return '';
-    // Its message names a line and a column.
-    const { problem } = locateRun(this.plan.outline, index);
-    return `source=${identify(this.plan.problems[problem].choice.objective)}`;
+  condition(index: number, { status, message }: RunSummary): string {
+    const { experiment, outline } = this.plan;
+    const conditions: string[] = [];
+    if (status === 'time_limit') conditions.push(`seconds=${experiment.limits.seconds}`);
+    if (this.readsOptimum(index)) {
+      const { optimum = NaN } = outline.problems[locateRun(outline, index).problem];
+      conditions.push(`optimum=${numberText(optimum)}`);
+    }
+    // Its message may name a line.
+    if (status === 'undefined' || (status !== 'time_limit' && /\bline \d/.test(message))) {
+      const { objective, algorithms } = this.sources(index);
+      const models = [objective, ...algorithms(), ...(experiment.stopTest ? [experiment.stopTest] : [])];
+      conditions.push(`source=${models.map(identify).join('')}`);
+    }
+    return conditions.join(' ');
+  }
+
+  /** A result as the store keeps it. */
+  toStored(index: number, summary: RunSummary): RunSummary {
+    return withRanks(summary, this.sources(index));
+  }
+
+  fromStored(index: number, summary: RunSummary): RunSummary {
+    return withPresentSpans(summary, this.sources(index));
   }
 
   accepts(index: number, summary: RunSummary, condition: string): boolean {
@@ -50,5 +72,19 @@ export class RunTable {
         this.runs[index] = { ...last, cached: true };
       }
     }
+  }
+
+  private readsOptimum(index: number): boolean {
+    const { experiment, outline } = this.plan;
+    const { method } = locateRun(outline, index);
+    return (this.optimumReaders[method] ??= [
+      ...algorithmsOf(this.plan.call(index)),
+      experiment.stopTest,
+    ].some((algorithm) => algorithm && traitsOf(algorithm).readsOptimum));
+  }
+
+  private sources(index: number): Sources {
+    const { objective } = this.plan.problems[locateRun(this.plan.outline, index).problem].choice;
+    return { objective, algorithms: () => algorithmsOf(this.plan.call(index)) };
   }
 }

@@ -1,11 +1,10 @@
 /** The numbers that sliders adjust, and how their ids map onto a plan. */
-import { methodAt } from '../language/method-at';
+import { methodAt } from '../language/algorithm/method-at';
 import type { Arguments, Objective } from '../language/model';
 import { freeNames, namesUsedBy } from '../language/operands';
 import type { MethodChoice } from '../language/program';
 import type { Plan } from './plan';
 import type { VariableLayout } from './results';
-import { attempt } from './store/segments';
 import type { Slider, TrialValues } from './view-queries';
 
 /** A larger problem gets no sliders for its start. */
@@ -60,17 +59,20 @@ export function slidersOf(plan: Plan, problem: number, start: ArrayLike<number> 
 }
 
 function methodSliders(choice: MethodChoice, n: number): Slider[] {
-  const at = (given: Arguments): Readonly<Record<string, unknown>> | undefined =>
-    attempt(() => methodAt({ ...choice, arguments: { ...choice.arguments, ...given } }, n).arguments);
-  return Object.entries(at({}) ?? {}).flatMap(([name, value]): Slider[] => {
-    if (typeof value !== 'number') return [];
-    const whole =
-      Number.isInteger(value) &&
-      [value - 0.5, value + 0.5].every((half) => at({ [name]: half })?.[name] !== half);
-    return [
-      { id: `method:${choice.label}:${name}`, kind: 'method', owner: choice.label, name, value, whole },
-    ];
+  const { label: owner, declaration } = choice;
+  const values = parameterValues(choice, n);
+  return declaration.parameters.flatMap((parameter): Slider[] => {
+    const { name } = parameter;
+    const value = values[name];
+    if (parameter.kind !== 'number' || value === undefined) return [];
+    const whole = Boolean(parameter.counts || parameter.range.whole);
+    return [{ id: `method:${owner}:${name}`, kind: 'method', owner, name, value, whole }];
   });
+}
+
+/** Of a special case, its own parameters rather than those of its base. */
+function parameterValues(choice: MethodChoice, n: number): Arguments {
+  return methodAt({ ...choice, declaration: { ...choice.declaration, base: undefined } }, n).arguments;
 }
 
 function elementName(variables: VariableLayout[], position: number): string {

@@ -13,7 +13,6 @@ import {
   type TaskResult,
   type WorkerService,
 } from './pool/tasks';
-import { warmUp } from './pool/warm-up';
 import { connect } from './rpc';
 
 /** A batch that lasts longer was not of tiny runs after all, so its rest goes back to be shared out. */
@@ -47,7 +46,6 @@ function attempt({ kind, tasks }: Batch, position: number): TaskResult {
 }
 
 function work(batch: Batch): void {
-  clearTimeout(waiting);
   if (batch.fresh) models.clear();
   for (const [id, model] of batch.models) models.set(id, model);
   const handBackAt = clock() + BATCH_MS;
@@ -68,6 +66,4 @@ const pool = connect<PoolService, WorkerService>(
   { work },
   { post: (message) => port.postMessage(message), on: (listener) => port.on('message', listener) },
 );
-// A worker that is started ahead of need uses the wait.
-const waiting = setTimeout(() => warmUp(context.arena), 2);
 reportIdle();

@@ -1,7 +1,8 @@
 /** What a worker's tasks work with. */
-import { compileObjective } from '../../compiler/objective';
+import { type CompiledObjective, compileObjective } from '../../compiler/objective';
 import type { Problem } from '../../compiler/problem';
 import { Arena, type Vector } from '../../compiler/wasm/arena';
+import type { Objective } from '../../language/model';
 import type { Observer } from '../../solver/types';
 import { perturb } from '../starts';
 import type { ModelId, ProblemSpec } from './tasks';
@@ -31,18 +32,12 @@ export interface WorkerContext {
   allow(seconds: number): void;
 }
 
-/** Compiles each model once, and keeps the result for as long as the model. */
-export function once<Model extends object, Compiled>(
-  compile: (model: Model) => Compiled,
-): (model: Model) => Compiled {
-  const compiled = new WeakMap<Model, Compiled>();
-  return (model) => {
-    if (!compiled.has(model)) compiled.set(model, compile(model));
-    return compiled.get(model) as Compiled;
-  };
-}
+const compiled = new WeakMap<Objective, CompiledObjective>();
 
-const compiledObjective = once(compileObjective);
+function compiledObjective(objective: Objective): CompiledObjective {
+  if (!compiled.has(objective)) compiled.set(objective, compileObjective(objective));
+  return compiled.get(objective) as CompiledObjective;
+}
 
 export function instantiate(spec: ProblemSpec, { arena, model }: WorkerContext): Problem {
   const { start, movedStart } = spec;

@@ -1,30 +1,47 @@
 /** The tasks that run a method. */
-import { compileMethod, compileStopTest } from '../../compiler/formula';
-import { configureMethod } from '../../solver/method';
+import type { Problem } from '../../compiler/problem';
+import type { MethodCall } from '../../language/algorithm';
+import { compileStopTest } from '../../solver/compiled/stop-test';
+import { replayHistory, replayStep } from '../../solver/replay';
 import { solve } from '../../solver/solve';
-import type { Outcome } from '../../solver/types';
+import type { Outcome, Settings } from '../../solver/types';
 import { thisMachine } from '../machine';
 import { DETAIL_SOLUTION_LIMIT, type RunSummary, SUMMARY_SOLUTION_LIMIT } from '../results';
 import { encodeDetail } from '../store/payloads';
-import { instantiate, once, type WorkerContext } from './context';
-import type { AnswerOf, RunAnswer, RunSpec } from './tasks';
+import { instantiate, type WorkerContext } from './context';
+import type { AnswerOf, CallSpec, RunAnswer, RunSpec, TaskOf } from './tasks';
 
 /** For compiling and for a start, which no `limit` covers. */
 const SETUP_SECONDS = 20;
+/** The solver compiles the method before it starts its clock. */
+const METHOD_COMPILE_SECONDS = 2;
 const REPEATS = { least: 3, most: 101, seconds: 0.005 };
 
-const compiledMethod = once(compileMethod);
-const compiledStopTest = once(compileStopTest);
+function callOf(
+  { algorithm, arguments: values, own, given }: CallSpec,
+  { model }: WorkerContext,
+): MethodCall {
+  const options = ({ search, ...rest }: CallSpec['own']): MethodCall['own'] =>
+    search ? { ...rest, search: { ...search, algorithm: model(search.algorithm) } } : rest;
+  return { algorithm: model(algorithm), arguments: values, own: options(own), given: options(given) };
+}
+
+function prepare(spec: RunSpec, context: WorkerContext): { problem: Problem; settings: Settings } {
+  const { stop, limits } = spec;
+  context.allow(Math.max(SETUP_SECONDS, limits.seconds));
+  const problem = instantiate(spec.problem, context);
+  const method = callOf(spec.method, context);
+  return {
+    problem,
+    settings: { method, stop: stop ? compileStopTest(context.model(stop)) : undefined, limits },
+  };
+}
 
 /** `x` is a view of the arena, good until the next allocation. */
 function solveSpec(spec: RunSpec, context: WorkerContext): { outcome: Outcome; x: Float64Array } {
-  const { arena, model, observer, allow } = context;
-  const { formula, stop, limits } = spec;
-  allow(Math.max(SETUP_SECONDS, limits.seconds));
-  const problem = instantiate(spec.problem, context);
-  const method = configureMethod(spec.method, formula ? compiledMethod(model(formula)) : undefined);
-  const settings = { method, stop: stop ? compiledStopTest(model(stop)) : undefined, limits };
-  allow(limits.seconds);
+  const { arena, observer, allow } = context;
+  const { problem, settings } = prepare(spec, context);
+  allow(spec.limits.seconds + METHOD_COMPILE_SECONDS);
   const outcome = solve(problem, arena, settings, observer);
   allow(Infinity);
   return { outcome, x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n) };
@@ -62,8 +79,18 @@ export function time(spec: RunSpec, context: WorkerContext): AnswerOf<'time'> {
   return { seconds: times.sort((a, b) => a - b)[times.length >> 1], repeats: times.length };
 }
 
-export function history(): never {
-  throw new Error('This run cannot be replayed.');
+/** A replay lasts as long as it takes, since the user can stop it. */
+export function history(
+  { run: spec, request }: TaskOf<'history'>,
+  context: WorkerContext,
+): AnswerOf<'history'> {
+  const { problem, settings } = prepare(spec, context);
+  context.allow(Infinity);
+  return replayHistory(problem, context.arena, settings, request, context.observer);
 }
 
-export const step = history;
+export function step({ run: spec, request }: TaskOf<'step'>, context: WorkerContext): AnswerOf<'step'> {
+  const { problem, settings } = prepare(spec, context);
+  context.allow(Infinity);
+  return replayStep(problem, context.arena, settings, request, { isCancelled: context.observer.isCancelled });
+}

@@ -1,6 +1,7 @@
 /** What the pool and its workers say to each other. */
-import type { Arguments, Method, Objective, StopTest, Tables } from '../../language/model';
-import type { Constant, Limits, MethodChoice } from '../../language/program';
+import type { Algorithm, MethodOptions } from '../../language/algorithm';
+import type { Arguments, Objective, Tables } from '../../language/model';
+import type { Limits } from '../../language/program';
 import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../../solver/compiled/replay-types';
 import type { InputFault } from '../engine-api';
 import type { ContourGrid, ContourWindow, EndPointAnalysis, RunSummary, Trace } from '../results';
@@ -23,11 +24,23 @@ export interface ProblemSpec {
   movedStart?: [number, number][];
 }
 
+interface AlgorithmSpec {
+  algorithm: ModelId<Algorithm>;
+  arguments: Arguments;
+}
+
+type OptionsSpec = Omit<MethodOptions, 'search'> & { search?: AlgorithmSpec };
+
+/** A `MethodCall`, with ids in place of its algorithms. */
+export interface CallSpec extends AlgorithmSpec {
+  own: OptionsSpec;
+  given: OptionsSpec;
+}
+
 export interface RunSpec {
   problem: ProblemSpec;
-  method: Omit<MethodChoice<Constant>, 'formula' | 'declaration'>;
-  formula?: ModelId<Method>;
-  stop?: ModelId<StopTest>;
+  method: CallSpec;
+  stop?: ModelId<Algorithm>;
   limits: Limits;
 }
 
@@ -45,7 +58,7 @@ interface Kinds {
   time: { task: RunSpec; answer: { seconds: number; repeats: number } };
   solution: { task: RunSpec; answer: Float64Array };
   history: { task: { run: RunSpec; request: HistoryRequest }; answer: RunHistory };
-  step: { task: { run: RunSpec; request: StepRequest }; answer: StepDetail };
+  step: { task: { run: RunSpec; request: StepRequest }; answer: StepDetail | undefined };
   start: { task: ProblemSpec; answer: Float64Array };
   analysis: { task: { problem: ProblemSpec; x: ArrayLike<number> }; answer: EndPointAnalysis };
   contour: { task: ContourSpec; answer: ContourGrid };

@@ -1,0 +1,60 @@
+/** A stored result points into the source. A comment above moves the text, so it keeps the rank of each place too. */
+import type { Algorithm } from '../language/algorithm';
+import type { Objective, Span } from '../language/model';
+import { isSpan } from './digest';
+import type { RunSummary } from './results';
+
+type RankedSpan = Span & { rank?: number };
+
+/** What a run's spans can point into. */
+export interface Sources {
+  objective: Objective;
+  algorithms(): Algorithm[];
+}
+
+export function withRanks(summary: RunSummary, sources: Sources): RunSummary {
+  return mapSpans(summary, sources, (span, places) => {
+    const rank = places.findIndex(
+      ({ file, start, end }) => file === span.file && start === span.start && end === span.end,
+    );
+    return { ...span, rank };
+  });
+}
+
+export function withPresentSpans(summary: RunSummary, sources: Sources): RunSummary {
+  return mapSpans(summary, sources, ({ rank = -1, ...span }, places) => places[rank] ?? span);
+}
+
+function mapSpans(
+  summary: RunSummary,
+  { objective, algorithms }: Sources,
+  convert: (span: RankedSpan, places: Span[]) => RankedSpan,
+): RunSummary {
+  const { fallback, active } = summary;
+  if (!fallback?.span && !active) return summary;
+  const result = { ...summary };
+  if (fallback?.span)
+    result.fallback = { ...fallback, span: convert(fallback.span, algorithms().flatMap(spansOf)) };
+  if (active) {
+    const places = [...(objective.bounds ?? []), ...(objective.constraints ?? [])].map(({ span }) => span);
+    const listed = active.listed.map((each) =>
+      each.span ? { ...each, span: convert(each.span, places) } : each,
+    );
+    result.active = { ...active, listed };
+  }
+  return result;
+}
+
+const spanLists = new WeakMap<Algorithm, Span[]>();
+
+/** In an order that depends only on what the algorithm's hash covers. */
+function spansOf(algorithm: Algorithm): Span[] {
+  const collect = (node: unknown): Span[] => {
+    if (typeof node !== 'object' || node === null) return [];
+    if (isSpan(node)) return [node];
+    const fields = Object.entries(node).sort(([a], [b]) => (a < b ? -1 : 1));
+    return fields.flatMap(([, field]) => collect(field));
+  };
+  if (!spanLists.has(algorithm)) spanLists.set(algorithm, collect(algorithm));
+  return spanLists.get(algorithm) as Span[];
+}
