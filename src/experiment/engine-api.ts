@@ -15,6 +15,8 @@ export interface InputFault {
   severity: 'error' | 'warning';
   message: string;
   span: Span;
+  /** The row of a data file, or the line of a SIF file, that it speaks of. */
+  related?: Span;
 }
 
 export interface RunRequest {

@@ -56,7 +56,8 @@ export class FileRun {
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
       if (before) this.fallBack(before);
-      const fault: InputFault = { severity: 'error', message: error.message, span: error.span };
+      const { message, span, related } = error;
+      const fault: InputFault = { severity: 'error', message, span, related };
       send({ kind: 'diagnostics', diagnostics: [...diagnostics, fault] });
       return { outcome: 'invalid' };
     }

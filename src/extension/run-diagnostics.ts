@@ -52,11 +52,15 @@ export function showRunDiagnostics(runner: Runner): vscode.Disposable {
   );
 }
 
-function locate({ span, message, severity }: InputFault, main: vscode.Uri): Located {
+function locate({ span, message, severity, related }: InputFault, main: vscode.Uri): Located {
   const uri = spanUri(span, main);
   const level = severity === 'error' ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
   const diagnostic = new vscode.Diagnostic(spanRange(span, openDocument(uri)), message, level);
   diagnostic.source = SOURCE;
+  if (related) {
+    const place = new vscode.Location(spanUri(related, main), new vscode.Position(related.line - 1, 0));
+    diagnostic.relatedInformation = [new vscode.DiagnosticRelatedInformation(place, 'It is here.')];
+  }
   return { uri, diagnostic };
 }
 

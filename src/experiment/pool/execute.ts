@@ -1,5 +1,5 @@
 /** What a worker does with each kind of task. */
-import { analyzeEndPoint } from '../../solver/auto/end-point';
+import { analyzeEndPoint } from '../../solver/analysis';
 import { instantiate, pointOf, QUERY_SECONDS, type WorkerContext } from './context';
 import { sampleContour } from './contour';
 import { sampleFits } from './fit';

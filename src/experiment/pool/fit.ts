@@ -1,8 +1,8 @@
 /** The rows, curve and band that the fit view draws. */
 import type { FitData as Fit, Prediction, Series } from '../../compiler/problem';
 import type { Vector } from '../../compiler/wasm/arena';
-import { analyzeEndPoint } from '../../solver/auto/end-point';
-import type { EndPointAnalysis, Uncertainty } from '../../solver/result';
+import { analyzeEndPoint } from '../../solver/analysis';
+import type { Uncertainty } from '../../solver/result';
 import type { FitColumn, FitData, FitSeries } from '../view-queries';
 import { instantiate, pointOf, type WorkerContext } from './context';
 import type { TaskOf } from './tasks';
@@ -18,7 +18,7 @@ export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerC
   const point = pointOf(problem, context.arena, x);
   const fits = problem.fits?.() ?? [];
   const banded = x && fits.some((fit) => fit.predictAt);
-  const { uncertainty }: EndPointAnalysis = banded ? analyzeEndPoint(problem, context.arena, point) : {};
+  const uncertainty = banded ? analyzeEndPoint(problem, context.arena, point).uncertainty : undefined;
   return fits.map((fit, at) => ({
     span: objective.fits?.[at]?.span ?? objective.span,
     ...sampleRows(fit, point),
