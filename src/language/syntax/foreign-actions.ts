@@ -54,7 +54,7 @@ function foreignHead(tokens: Token[], source: Source): Mistake | undefined {
   const opens = isSymbol(tokens.at(-1), '{');
   if (first.text === 'for') {
     const range = tokens.findIndex((token, i) => token.text === 'range' && isWord(tokens[i - 1], 'in'));
-    if (range > 0 && isSymbol(tokens[range + 1], '('))
+    if (range > 0 && isSymbol(tokens[range + 1], '(') && !tokens.some((token) => isSymbol(token, '..')))
       return new Mistake(tokens[range], `A range has both its ends, and indices start at 1: ${example}`);
     if (isSymbol(tokens[1], '(')) return new Mistake(tokens[1], `Write it like this: ${example}`);
     if (isSymbol(tokens[2], '=') && tokens[4]?.text === ':' && opens && tokens.length === 7) {

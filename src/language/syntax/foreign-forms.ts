@@ -1,10 +1,13 @@
 /** Forms of other languages that would be misread here, most of them as a product that lacks its `*`. */
+import { ALGORITHM_BUILTINS } from '../algorithm/vocabulary';
 import { changeTo, replace } from '../reporter';
 import { BUILTINS } from '../vocabulary';
 import { Mistake } from './mistake';
 import { endsOperand, isSymbol, isWord, type Token } from './tokens';
 
 export const TWO_DOTS = 'A range is written with two dots: 1..n.';
+
+export const ONE_CONSTRAINT = `Each constraint directly follows a 'subject to' of its own.`;
 
 /** The form that starts at a token, if there is one. `depth` brackets are open there. */
 export function foreignForm(tokens: Token[], i: number, depth: number): Mistake | undefined {
@@ -25,6 +28,18 @@ export function foreignForm(tokens: Token[], i: number, depth: number): Mistake 
   if (text === '√') return new Mistake(token, 'Write sqrt(x) for √x.');
   if (text === ':' && touches && isSymbol(next, '='))
     return new Mistake(withNext, `Write '=' for ':='.`, changeTo(withNext, '='));
+  if (text === ':' && isWord(tokens[0], 'subject') && i === 2)
+    return new Mistake(token, ONE_CONSTRAINT, replace(token, '', 'Remove it'));
+  if (text === ':' && !isWord(tokens[0], 'for') && (!next || next.opensLine))
+    return new Mistake(token, 'A block stands in braces, with no colon: { ... }');
+  if (text === ':' && i === 2 && isWord(tokens[0], 'let', 'var'))
+    return new Mistake(token, `A name needs no type, and its value follows '='.`);
+  if (isWord(previous, 'for') && ['all', 'each'].includes(text) && next?.kind === 'name')
+    return new Mistake(
+      token,
+      `Write: for ${next.text} in 1..n`,
+      replace({ start: token.start, end: next.start }, '', 'Remove it'),
+    );
   if (text === ':' && third?.text === ':')
     return new Mistake(token, 'A range with a step is written: first..last step size');
   if (text === ';' && depth > 0 && next)
@@ -49,14 +64,18 @@ export function foreignForm(tokens: Token[], i: number, depth: number): Mistake 
   return undefined;
 }
 
+function isBuiltin(name: string): boolean {
+  return BUILTINS.has(name) || ALGORITHM_BUILTINS.has(name);
+}
+
 /** `sin x`, `np.sin(x)` and `Math.sin(x)`. */
 function foreignCall(tokens: Token[], i: number): Mistake | undefined {
   if (tokens[i + 1]?.kind === 'symbol' && tokens[i + 1].text !== '.') return undefined;
   const [name, next, third, fourth] = tokens.slice(i, i + 4);
   const isApplied = next?.kind === 'name' || next?.kind === 'number';
-  if (BUILTINS.has(name.text) && isApplied && !isWord(tokens[i - 1], 'let', 'var', 'for'))
+  if (isBuiltin(name.text) && isApplied && !isWord(tokens[i - 1], 'let', 'var', 'for'))
     return new Mistake(name, `A function's argument stands in brackets: ${name.text}(...)`);
-  if (!isSymbol(next, '.') || !BUILTINS.has(third?.text) || !isSymbol(fourth, '(')) return undefined;
+  if (!isSymbol(next, '.') || !isBuiltin(third?.text) || !isSymbol(fourth, '(')) return undefined;
   const prefix = { start: name.start, end: third.start };
   return new Mistake(
     prefix,

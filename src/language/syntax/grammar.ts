@@ -16,6 +16,7 @@ import {
   series,
   text,
 } from './expressions';
+import { ONE_CONSTRAINT } from './foreign-forms';
 import { Mistake } from './mistake';
 import type { TokenStream } from './token-stream';
 import type { Action, Axis, Block, Constraint, Fit, Item, Parameter, Statement } from './tree';
@@ -192,7 +193,7 @@ function constraint(stream: TokenStream): Constraint {
   if (joiner)
     throw new Mistake(
       joiner,
-      `Each constraint needs a 'subject to' of its own.`,
+      ONE_CONSTRAINT,
       changeTo(joiner, joiner.text === ',' ? '  subject to' : 'subject to'),
     );
   stream.expectEnd();

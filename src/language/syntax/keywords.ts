@@ -83,10 +83,7 @@ class KeywordMarker {
     if (!previous || endsOperand(previous) || ['{', '}', ';', "'"].includes(previous.text)) return true;
     if (!this.inBlock) return isWord(previous, 'native');
     const endsForeignHead = previous.text === ':' || (previous.starts && isWord(previous, 'else'));
-    return (
-      isWord(previous, 'break', 'restart') ||
-      (!!endsForeignHead && this.tokens[i].opensLine && !isWord(this.tokens[i], 'if'))
-    );
+    return isWord(previous, 'break', 'restart') || (!!endsForeignHead && this.tokens[i].opensLine);
   }
 
   /** The position after a name and, in a block, its indices. */

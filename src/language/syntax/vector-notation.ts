@@ -71,6 +71,7 @@ function product(tokens: Token[], i: number, source: Source): Mistake | undefine
 /** `g .* g`, with the whole product that it is part of. */
 function componentwise(tokens: Token[], i: number, source: Source): Mistake | undefined {
   if (!isSymbol(tokens[i], '.') || !isSymbol(tokens[i + 1], '*', '/', '^')) return undefined;
+  if (isInsideEach(tokens, i)) return undefined;
   const reach = (heading: 1 | -1): number => {
     let at = i;
     for (let depth = 0; Math.abs(at - i) < MAX_ENCLOSED; at += heading) {
@@ -85,6 +86,15 @@ function componentwise(tokens: Token[], i: number, source: Source): Mistake | un
   const whole = { start: tokens[reach(-1)].start, end: tokens[reach(1)].end };
   const text = `each(${source.inline(whole).replace(/ ?(?<!\d)\. ?([*/^]) ?/g, '$1')})`;
   return new Mistake(whole, `To work on each component, write ${text}.`, changeTo(whole, text));
+}
+
+function isInsideEach(tokens: Token[], i: number): boolean {
+  for (let at = i, closed = 0; at > Math.max(0, i - MAX_ENCLOSED); at--) {
+    if (isSymbol(tokens[at], ')')) closed++;
+    else if (isSymbol(tokens[at], '(') && closed > 0) closed--;
+    else if (isSymbol(tokens[at], '(') && tokens[at - 1].text === 'each') return true;
+  }
+  return false;
 }
 
 const ENCLOSURES = new Map([
