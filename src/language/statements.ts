@@ -58,6 +58,11 @@ export const STATEMENTS = {
     'first_step = unit',
     `The rule for the first trial of a line search, unless a call gives another.`,
   ),
+  inherit: form(
+    'search',
+    'inherit c2',
+    `A call that gives this parameter no value takes that of the method's own search.`,
+  ),
   accelerate: form(
     'method',
     'accelerate = true',

@@ -1,7 +1,7 @@
 /** Which call the cursor is in, and what that call takes. */
 import { domainMeanings, findAlgorithm, parameterMeanings } from '../algorithm/lookup';
 import { checkAlgorithm } from '../algorithm/method';
-import { FIRST_STEP, METHOD_OPTIONS } from '../algorithm/vocabulary';
+import { METHOD_OPTIONS } from '../algorithm/vocabulary';
 import { builtinMeaning } from '../check/calls';
 import { type Meaning, meaningOf } from '../check/context';
 import { findProblem, parametersOf } from '../check/lookup';
@@ -11,7 +11,7 @@ import { STATEMENTS } from '../statements';
 import { isSymbol, isWord } from '../syntax/tokens';
 import { type Builtin, LIMITS, RANDOM_STARTS } from '../vocabulary';
 import type { Cursor, Frame } from './cursor';
-import { FILE_CALLS, FIT_MEANINGS, specialCallsAt } from './special-calls';
+import { optionsOf, specialCallsAt } from './special-calls';
 import { builtinsAt, namesAt } from './visible';
 
 /** What may be written at some place. */
@@ -52,14 +52,16 @@ export function expectedAt(cursor: Cursor): { expected: Expected; callee?: Calle
   const enter = (call: Callee): Expected => {
     callee = call;
     const { domains, frame, positional } = call;
-    if (frame.argument === undefined) return frame.position < positional ? 'expression' : call;
+    // The folder of `sif` may be left out.
+    if (frame.argument === undefined)
+      return frame.position < positional && call.name !== 'sif' ? 'expression' : call;
     return valueOf(domains.find(({ name }) => name === frame.argument));
   };
 
   const [top, ...inner] = frames;
   if (keyword === 'limit') expected = enter(byName(keyword, { role: 'word' }, LIMITS, top));
   if (before.findLast((token) => isWord(token, 'with', 'where'))?.text === 'with')
-    expected = enter(byName(keyword, { role: 'word' }, [], top, FIT_MEANINGS));
+    expected = enter(builtinCallee(keyword, { parameters: [], summary: STATEMENTS.fit.summary }, top));
   const option =
     keyword !== 'search' && isSymbol(before[1], '=') && METHOD_OPTIONS.find(({ name }) => name === keyword);
   if (option) expected = valueOf(option);
@@ -128,11 +130,12 @@ function calleeOf(frame: Frame, expected: Expected, cursor: Cursor): Callee | un
 
 function builtinCallee(name: string, builtin: Builtin, frame: Frame): Callee {
   const names = [...builtin.parameters, ...(builtin.variadic ? ['...'] : [])];
-  const options = name === 'search' ? [FIRST_STEP] : (FILE_CALLS.get(name) ?? []);
-  const parameters = new Map([
-    ...names.map((signature): [string, Meaning] => [signature, { role: 'parameter', signature }]),
-    ...domainMeanings(options),
-  ]);
+  const options = optionsOf(name);
+  const parameters = new Map(
+    [...names.map((name) => ({ name, summary: undefined })), ...options].map(
+      ({ name, summary }): [string, Meaning] => [name, { role: 'parameter', signature: name, summary }],
+    ),
+  );
   return {
     ...byName(name, builtinMeaning(name, builtin), options, frame, parameters),
     positional: options.length > 0 ? names.length : Infinity,

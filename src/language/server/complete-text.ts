@@ -7,6 +7,7 @@ import { columnSelector, headerOf } from '../check/tables';
 import type { Extent } from '../source';
 import { isSymbol, type Token } from '../syntax/tokens';
 import type { Cursor } from './cursor';
+import { optionsOf } from './special-calls';
 import { namesAt } from './visible';
 import { entriesOf } from './workspace';
 
@@ -18,7 +19,7 @@ const FILES = new Map(
     import: /\.(nadir|sif)$/i,
     csv: /\.(csv|tsv|txt|dat|xlsx)$/i,
     table: /\.(csv|tsv|txt|dat|xlsx)$/i,
-    matrix: /\.(csv|tsv|txt|dat|mtx|svm|libsvm)$/i,
+    matrix: /\.(csv|tsv|txt|dat|xlsx|mtx|svm|libsvm)$/i,
     image: /\.(png|pgm)$/i,
     sif: /^$/,
   }),
@@ -70,7 +71,12 @@ export function completeInText(cursor: Cursor): CompletionItem[] {
       label ? item(label.text, CompletionItemKind.Method, whole, quoted(label.text)) : [],
     );
   }
-  const { callee, position } = frames.at(-1)!;
+  const { callee, position, argument } = frames.at(-1)!;
+  const option = optionsOf(callee?.text ?? '').find(({ name }) => name === argument);
+  if (option?.kind === 'choice')
+    return option.choices.flatMap(({ name }) =>
+      name[0] === '"' ? item(name.slice(1, -1), CompletionItemKind.EnumMember, whole) : [],
+    );
   const wanted = position === 0 && FILES.get(keyword === 'import' ? keyword : (callee?.text ?? ''));
   if (!wanted) return [];
 

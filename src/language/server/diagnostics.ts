@@ -1,15 +1,27 @@
 import path from 'node:path';
-import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver';
+import { pathToFileURL } from 'node:url';
+import { type Diagnostic, DiagnosticSeverity, type Location } from 'vscode-languageserver';
 import { besideFile } from '../check/imports';
 import { searchLevels } from '../check/module';
+import type { Span } from '../model';
 import type * as program from '../program';
-import type { Snapshot } from './snapshot';
-import { rangeIn } from './snapshot';
+import { rangeIn, type Snapshot } from './snapshot';
 import type { Workspace } from './workspace';
 
-export function toProtocol(snapshot: Snapshot, { severity, message, span }: program.Diagnostic): Diagnostic {
+export function toProtocol(
+  snapshot: Snapshot,
+  { severity, message, span, related }: program.Diagnostic,
+): Diagnostic {
   const level = severity === 'error' ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning;
-  return { range: snapshot.range(span), severity: level, message, source: 'nadir' };
+  const shown = { range: snapshot.range(span), severity: level, message, source: 'nadir' };
+  return related
+    ? { ...shown, relatedInformation: [{ location: lineOf(related), message: 'The line at fault' }] }
+    : shown;
+}
+
+function lineOf({ file, line }: Span): Location {
+  const start = { line: Math.max(0, line - 1), character: 0 };
+  return { uri: pathToFileURL(file).href, range: { start, end: start } };
 }
 
 /** The document's own, and the first error behind each import, shown at that import. */

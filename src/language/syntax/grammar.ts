@@ -48,6 +48,7 @@ export function statement(stream: TokenStream, atTopLevel: boolean): Fields {
     case 'problems':
     case 'methods':
     case 'limit':
+    case 'inherit':
       return { items: stream.list(item) };
     case 'beta':
     case 'direction':

@@ -5,13 +5,14 @@ import { describe, expect, it } from 'vitest';
 import { library } from '../../../src/language/library';
 import { codeActions } from '../../../src/language/server/code-actions';
 import { complete } from '../../../src/language/server/completion';
+import { diagnosticsOf } from '../../../src/language/server/diagnostics';
 import { hover } from '../../../src/language/server/hover';
 import { definition, rename } from '../../../src/language/server/navigation';
 import { foldingRanges, symbols } from '../../../src/language/server/outline';
 import { signatureHelp } from '../../../src/language/server/signature-help';
 import { SEARCH_TEMPLATE } from '../../../src/language/server/templates';
 import { EVERY_FORM } from '../every-form';
-import { diagnose, experiment, method, objective } from '../support';
+import { diagnose, experiment, folderWith, method, objective } from '../support';
 import { applyEdits, open } from './support';
 
 const EXAMPLES = path.resolve('examples');
@@ -67,6 +68,8 @@ describe('completion', () => {
     ['data t = ¦', 'csv table matrix image', 'sqrt'],
     ['data t = csv("a.csv", ¦)', 'missing header dates', 'sqrt'],
     ['data t = csv("a.csv", missing = ¦)', 'skip', 'sqrt'],
+    ['data t = csv("a.csv", dates = "¦")', 'dmy mdy', 'cooling.csv'],
+    ['suite s = sif(¦)', 'kind max_n', 'sqrt'],
     ['suite s = ¦', 'sif mgh', 'csv'],
     ['suite s = sif("sif", kind = ¦)', 'unconstrained equations', 'mgh'],
     ['import "sif/¦"', 'CHAIN.SIF', 'first.nadir'],
@@ -195,4 +198,13 @@ it('a SIF problem has a hover and a definition, and keeps its name', () => {
     path.join(EXAMPLES, 'sif', 'CHAIN.SIF'),
   );
   expect(() => rename(snapshot, position, 'other', workspace)).toThrow('SIF');
+});
+
+it('a fault in a SIF file links to its line', () => {
+  const lines = readFileSync(path.join(EXAMPLES, 'sif', 'CHAIN.SIF'), 'utf8').split('\n');
+  const line = lines.indexOf('VARIABLES');
+  const folder = folderWith({ 'A.SIF': lines.with(line, 'VARIABELS').join('\n') });
+  const { snapshot, workspace } = open('import "A.SIF"', folder);
+  const [{ location }] = diagnosticsOf(snapshot, workspace)[0].relatedInformation;
+  expect([path.basename(location.uri), location.range.start.line]).toEqual(['A.SIF', line]);
 });
