@@ -44,10 +44,11 @@ export function valuesOf({ objective, arguments: values }: ProblemChoice): Refer
     Math.sqrt(arena.view(vector, length).reduce((sum, v) => sum + v * v, 0));
   const finite = (side: 'lower' | 'upper'): number =>
     bounds ? arena.view(bounds[side], n).filter(Number.isFinite).length : 0;
+  const constraintNorm = (): number => (constraints?.loadValues()(x, c), norm(c, m));
   problem.writeStart(x);
-  constraints?.loadValues()(x, c);
+
   const sumX0 = arena.view(x, n).reduce((sum, value) => sum + value, 0);
-  const [f0, g0Norm] = [problem.evaluate(x, g), norm(g, n)];
+  const [f0, g0Norm, c0Norm] = [problem.evaluate(x, g), norm(g, n), constraintNorm()];
   arena.view(x, n).forEach((value, i, all) => (all[i] = value + 0.01 * Math.sin(i + 1)));
   const [f1, g1Norm] = [problem.evaluate(x, g), norm(g, n)];
   return {
@@ -60,6 +61,7 @@ export function valuesOf({ objective, arguments: values }: ProblemChoice): Refer
     g0Norm,
     f1,
     g1Norm,
-    c0Norm: norm(c, m),
+    c0Norm,
+    c1Norm: constraintNorm(),
   };
 }

@@ -16,6 +16,7 @@ export interface Reference {
   f1?: number;
   g1Norm?: number;
   c0Norm?: number;
+  c1Norm?: number;
   scipy?: number | null;
 }
 

@@ -33,6 +33,30 @@ const promises = {
     const { x } = runs.find(({ problem }) => problem.n === 100);
     x.forEach((height, k) => expect(Math.abs(height - scherk(k))).toBeLessThan(0.01));
   },
+  'denoise.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(9);
+    const psnr = (weight) => runs.find(({ problem }) => problem.parameters.weight === weight).reports.psnr;
+    expect(psnr(0.08)).toBeGreaterThan(Math.max(28, psnr(0.02), psnr(0.3)));
+  },
+  'sparse-signal.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(3);
+    for (const { reports } of runs) expect(reports.relative_error).toBeLessThan(0.05);
+  },
+  'logistic-regression.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(6);
+    // The least f by SciPy's BFGS.
+    for (const { f } of runs.filter(({ problem }) => problem.parameters.ridge === 1e-3))
+      expectWithin([f], [0.3412791378], 1e-7);
+  },
+  'constraints.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(10);
+    for (const { x } of runs.filter(({ problem }) => problem.name === 'can'))
+      expectWithin(x, [5, 40 / Math.PI], 1e-5);
+  },
+  'cutest.nadir'(runs) {
+    expect(new Set(runs.map(({ problem }) => problem.name))).toEqual(new Set(['CHAIN', 'DECAY', 'SPRINGS']));
+    expect(converged(runs).length).toBeGreaterThan(12);
+  },
   'zigzag.nadir'(runs) {
     // Each exact step from (10, 1) shrinks the gradient, at first 10, by 9/11.
     const steepest = Math.ceil(Math.log(1e-6 / 10) / Math.log(9 / 11));

@@ -2,12 +2,19 @@ import { compileStopTest } from '../../src/compiler/formula/stop-test';
 import { compileObjective } from '../../src/compiler/objective';
 import { Arena } from '../../src/compiler/wasm/arena';
 import { libraryEntries } from '../../src/language/analyze';
-import { problemFrom, stopTestFrom } from '../../src/language/from-text';
+import { problemFrom, programFrom, stopTestFrom } from '../../src/language/from-text';
 import { Interpreter } from '../../src/language/interpreter';
 import { configureMethod } from '../../src/solver/method';
 import { solve } from '../../src/solver/solve';
 
-export const entries = libraryEntries().filter(({ kind }) => kind === 'objective');
+const constrained = new Set(
+  programFrom('experiment all { problems constrained }').experiments[0].problems.map(({ name }) => name),
+);
+
+/** The problems with no constraints. */
+export const entries = libraryEntries().filter(
+  ({ kind, name }) => kind === 'objective' && !constrained.has(name),
+);
 
 export function takesSize(name) {
   return entries.find((entry) => entry.name === name).parameters.some((parameter) => parameter.name === 'n');
