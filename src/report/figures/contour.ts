@@ -11,7 +11,7 @@ const ASPECT = 1.5;
 const GRID = { columns: 210, rows: 140 };
 const LEVELS = 12;
 /** Ranges within this factor of each other get one scale, so that right angles look right. */
-const SIMILAR_RANGES = 12;
+const SIMILAR_RANGES = 100;
 
 const isDrawable = (point: Point): boolean => point.every((value) => Math.abs(value) < 1e150);
 

@@ -40,8 +40,14 @@ function labelOf({ observed, span }: FitSeries, data: FitData): string {
   return (distinct ? observed?.name : undefined) ?? `line ${span.line}`;
 }
 
-function hasCurves(data: FitData): boolean {
-  return data.every(({ curve, predictors }) => curve && predictors.length === 1);
+/** A model that is known only at the rows, such as the solution of a recurrence, is joined from row to row. */
+function curveOf({
+  curve,
+  predictors: [{ values }],
+  predicted = [],
+}: FitSeries): NonNullable<FitSeries['curve']> {
+  const order = [...predicted.keys()].sort((a, b) => values[a] - values[b]);
+  return curve ?? { x: order.map((row) => values[row]), y: order.map((row) => predicted[row]) };
 }
 
 function sampleNotes(data: FitData): string[] {
@@ -73,7 +79,7 @@ function curveFigure(data: FitData, { logX, logY, atStart }: FitOptions): Figure
     y.scale === 'log' ? values.map((value) => Math.max(value, y.range[0] / 10)) : values;
   data.forEach((fit, at) => {
     const { dots, curve: style } = stylesOf(data, at);
-    const [across, observed, curve] = [fit.predictors[0].values, fit.observed!.values, fit.curve!];
+    const [across, observed, curve] = [fit.predictors[0].values, fit.observed!.values, curveOf(fit)];
     const label = labelOf(fit, data);
     series.push(
       { label, style: dots, shape: 'dots', points: pairs(across, observed, [x, y]) },
@@ -92,7 +98,7 @@ function curveFigure(data: FitData, { logX, logY, atStart }: FitOptions): Figure
       );
       behind.push({ kind: 'lines', lines, paint: dots, width: 1, opacity: 0.7 });
     }
-    const first = atStart?.[at]?.curve;
+    const first = atStart?.[at] && curveOf(atStart[at]);
     if (first)
       front.push({
         kind: 'lines',
@@ -162,7 +168,9 @@ function agreementFigure(data: FitData, { logX, logY }: FitOptions): Figure {
 /** Undefined where only the residuals are known. */
 export function fitFigure(data: FitData, options: FitOptions = {}): Figure | undefined {
   if (data.length === 0 || data.some(({ observed, predicted }) => !observed || !predicted)) return undefined;
-  return hasCurves(data) ? curveFigure(data, options) : agreementFigure(data, options);
+  return data.every(({ predictors }) => predictors.length === 1)
+    ? curveFigure(data, options)
+    : agreementFigure(data, options);
 }
 
 /** Against the one predictor; with several, against the prediction, or failing that the row. */

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Slider } from '../../experiment/view-queries';
+import type { Slider, TrialValues } from '../../experiment/view-queries';
 import { Banner } from '../banners';
 import { Toggle } from '../controls';
 import { useFetched } from '../fetching';
@@ -96,58 +96,59 @@ export function SlidersToggle(): VNode | null {
   );
 }
 
-/** The sliders, if they are switched on, and the choice to keep or discard what has been tried. */
+/** They stand above the chart, where nothing that they change can move them from under the pointer. */
 export function Sliders({ problem }: { problem: number }): VNode | null {
   const scene = useScene();
-  const { host, plan, subject, state, setTrial, previewError } = scene;
-  const [refusal, setRefusal] = useState<string>();
-  const { editor } = host;
-  const fetched = useFetched(
-    async () => (state.sliders ? editor?.sliders(plan.name, problem) : undefined),
+  const { host, plan, subject, state } = scene;
+  const { value: all, error } = useFetched(
+    async () => (state.sliders ? host.editor?.sliders(plan.name, problem) : undefined),
     [plan, problem, state.sliders],
   );
-  if (!editor) return null;
+  if (!state.sliders) return null;
+  if (!all) return error ? <Banner kind="warning">{error}</Banner> : null;
   const values = trialValues(scene, problem);
   const labels = new Set(subject.methods.map((method) => plan.methods[method].label));
-  const sliders = state.sliders
-    ? fetched.value?.filter(({ kind, owner }) => kind !== 'method' || labels.has(owner))
-    : undefined;
-  const error = (values && refusal) ?? previewError ?? (state.sliders ? fetched.error : undefined);
-  const discard = (): void => {
-    setRefusal(undefined);
-    setTrial(undefined);
-  };
+  const sliders = all.filter(({ kind, owner }) => kind !== 'method' || labels.has(owner));
+  if (sliders.length === 0)
+    return <p class="note">There is no number to vary. Give the objective or a method a parameter.</p>;
+  return (
+    <div class="sliders">
+      {sliders.map((slider) => (
+        <SliderRow
+          key={`${slider.id} ${slider.value}`}
+          slider={slider}
+          value={values?.[slider.id] ?? slider.value}
+          onChange={(value) => tryValues(scene, problem, { [slider.id]: value })}
+        />
+      ))}
+    </div>
+  );
+}
+
+/** The choice to keep or discard what has been tried. */
+export function TrialChoice({ problem }: { problem: number }): VNode | null {
+  const scene = useScene();
+  const { host, plan, setTrial, previewError } = scene;
+  const values = trialValues(scene, problem);
+  const [refusal, setRefusal] = useState<{ values: TrialValues; message: string }>();
+  if (!values) return null;
+  const error = refusal?.values === values ? refusal.message : previewError;
   const keep = (): void =>
-    void editor.keep(plan.name, problem, values!).catch(({ message }: Error) => setRefusal(message));
+    void host
+      .editor!.keep(plan.name, problem, values)
+      .catch(({ message }: Error) => setRefusal({ values, message }));
   return (
     <>
-      {values && (
-        <p class="trial">
-          <span>These values are only being tried.</span>
-          <button class="primary" title="Write them into the file, as one edit" onClick={keep}>
-            Keep
-          </button>
-          <button class="link" onClick={discard}>
-            Discard
-          </button>
-        </p>
-      )}
+      <p class="trial">
+        <span>These values are only being tried.</span>
+        <button class="primary" title="Write them into the file, as one edit" onClick={keep}>
+          Keep
+        </button>
+        <button class="link" onClick={() => setTrial(undefined)}>
+          Discard
+        </button>
+      </p>
       {error && <Banner kind="warning">{error}</Banner>}
-      {sliders?.length === 0 && (
-        <p class="note">There is no number to vary. Give the objective or a method a parameter.</p>
-      )}
-      {sliders && (
-        <div class="sliders">
-          {sliders.map((slider) => (
-            <SliderRow
-              key={`${slider.id} ${slider.value}`}
-              slider={slider}
-              value={values?.[slider.id] ?? slider.value}
-              onChange={(value) => tryValues(scene, problem, { [slider.id]: value })}
-            />
-          ))}
-        </div>
-      )}
     </>
   );
 }

@@ -17,7 +17,7 @@ import { steppedMethod, useStepping, type Stepping } from '../replay/stepping';
 import { shownProblem, useScene, viewProblems } from '../scene';
 import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
-import { Sliders, SlidersToggle } from '../trial/sliders';
+import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
 import { tryValues } from '../trial/trying';
 
 const NAME = 'Contour map';
@@ -189,6 +189,7 @@ export function ContourView(): VNode {
         {n === 2 && <SlidersToggle />}
         {n === 2 && host.editor && <span class="hint">Drag the square to move the start.</span>}
       </div>
+      {n === 2 && <Sliders problem={problem} />}
       <Chart
         name={NAME}
         figure={figure}
@@ -199,7 +200,7 @@ export function ContourView(): VNode {
         legend
       />
       <Scrubber stepping={stepping} />
-      {n === 2 && <Sliders problem={problem} />}
+      <TrialChoice problem={problem} />
       {at ? <StepDetails stepping={stepping} /> : <RunsTable rows={runRows(subject, problem)} />}
     </>
   );

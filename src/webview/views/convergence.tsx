@@ -19,7 +19,7 @@ import { steppedMethod, useStepping } from '../replay/stepping';
 import { shownProblem, useScene, viewProblems, type Scene } from '../scene';
 import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
-import { Sliders, SlidersToggle } from '../trial/sliders';
+import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
 import { EndPoint, RunMessage } from './end-point';
 
 const NAME = 'Convergence';
@@ -141,6 +141,7 @@ export function ConvergenceView(): VNode {
         <ConvergenceControls problem={problem} traced={replays.traced} />
         <SlidersToggle />
       </div>
+      <Sliders problem={problem} />
       <Chart
         name={NAME}
         figure={figure}
@@ -150,7 +151,7 @@ export function ConvergenceView(): VNode {
         legend
       />
       <Scrubber stepping={stepping} />
-      <Sliders problem={problem} />
+      <TrialChoice problem={problem} />
       {at ? <StepDetails stepping={stepping} /> : <RunsTable rows={rows} />}
       {alone && !at && (
         <div class="answer">

@@ -222,7 +222,7 @@ export function EndPoint({
   if (!problem || !run || !detail?.x.length) return null;
   const { verdict, fit } = detail;
   return (
-    <div class="columns end-point">
+    <div class={detail.uncertainty ? 'columns end-point wide' : 'columns end-point'}>
       <Arrays {...{ index, problem, detail }} />
       <section>
         <h3>

@@ -3,13 +3,14 @@ import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/results';
 import { bestMethod } from '../../report/answers';
 import { fitFigure, fitResidualFigure } from '../../report/figures/fit';
+import { isSolved } from '../../report/runs';
 import { Chart } from '../chart/chart';
 import { Swatch } from '../chart/legend';
 import { ProblemPicker, Select, Toggle } from '../controls';
 import { useFetched } from '../fetching';
 import { shownProblem, useScene, viewProblems } from '../scene';
 import { Pending, Status } from '../table/cells';
-import { Sliders, SlidersToggle } from '../trial/sliders';
+import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
 import { EndPoint, FitWarnings, RunMessage, useEndPoint } from './end-point';
 
 /** The data with the fitted curve, the residuals under it, and then the estimates. */
@@ -89,6 +90,8 @@ export function FitView(): VNode {
         <SlidersToggle />
         <span class="fit-status">{run ? <Status run={run} /> : <Pending index={index} />}</span>
       </div>
+      <Sliders problem={problem} />
+      {!isSolved(run) && <RunMessage index={index} />}
       {!preview && <FitWarnings detail={value?.detail} />}
       {(figure || !fetched.value) && <Chart name="Fit" figure={figure} error={fetched.error} />}
       {figure && figure.series.filter(({ shape }) => shape === 'dots').length > 1 && (
@@ -104,10 +107,10 @@ export function FitView(): VNode {
         </p>
       )}
       {residuals && <Chart name="Residuals" figure={residuals} small={figure !== undefined} />}
-      <Sliders problem={problem} />
+      <TrialChoice problem={problem} />
       <div class="answer">
         <EndPoint index={index} name="Residuals" inFit={residuals !== undefined} />
-        <RunMessage index={index} />
+        {isSolved(run) && <RunMessage index={index} />}
       </div>
     </>
   );
