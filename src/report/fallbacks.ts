@@ -39,6 +39,6 @@ export function fallbackNotes(
   });
 }
 
-export function lineName({ file, line }: Span): string {
+export function lineName({ file, line }: Pick<Span, 'file' | 'line'>): string {
   return `${fileName(file)}, line ${line}`;
 }

@@ -78,6 +78,7 @@ export function arrow([x, y]: Point, [dx, dy]: Point, size: number, paint: Paint
   if (!Number.isFinite(u + v)) return [];
   const at = (along: number, across = 0): Point => [x + along * u - across * v, y + along * v + across * u];
   return [
+    { path: polyline([at(0), at(size)]), stroke: 'paper', width: 6, opacity: 0.8 },
     { path: polyline([at(0), at(size - 6)]), stroke: paint, width: 2 },
     { path: `${polyline([at(size), at(size - 10, 4), at(size - 10, -4)])}z`, fill: paint },
     { text, at: at(size + 9), align: 'center', fill: paint, halo: true },

@@ -55,6 +55,8 @@ interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
   legend?: boolean;
   /** It is low, and leaves the wheel to scroll the page. */
   small?: boolean;
+  /** The method to bring forward while the pointer is on no other. */
+  featured?: number;
 }
 
 export function Chart({
@@ -67,7 +69,7 @@ export function Chart({
   small,
   dragStart,
 }: ChartProps): VNode {
-  const { theme, charts, session, plan, subject, pointed, point } = useScene();
+  const { theme, charts, session, plan, subject, pointed = featured, point } = useScene();
   const [zoom, setZoom] = useZoom(name, figure);
   const canvas = useRef<HTMLCanvasElement>(null);
   const plot = useRef<Plot>(null);

@@ -7,7 +7,7 @@ import type { Theme } from './theme';
 
 type Options = Required<ChartOptions<'line'>>;
 
-const FADED = '38';
+const FADED = '55';
 /** Charts that stand one above the other then have their plots in line. */
 const LEAST_AXIS_WIDTH = 62;
 

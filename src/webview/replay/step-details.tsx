@@ -1,6 +1,6 @@
 /** What happened on the way from the present iterate to the next. */
 import type { VNode } from 'preact';
-import { useLayoutEffect, useMemo } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { Span } from '../../experiment/results';
 import { lineName } from '../../report/fallbacks';
 import { stepFigure, wolfeConditions } from '../../report/figures/step';
@@ -80,6 +80,9 @@ function Values({
   showSource(line: Span): void;
 }): VNode {
   const { state, update } = useScene();
+  const [all, setAll] = useState(false);
+  const own = variables.filter((each) => each.own !== false);
+  const others = variables.filter((each) => each.own === false);
   const chart = ({ name }: VariableValue): void =>
     update({ view: 'convergence', quantity: `report:${name}` });
   const columns: Column<VariableValue>[] = [
@@ -96,13 +99,27 @@ function Values({
       title: 'Value',
       align: 'left',
       cell: ({ value }) =>
-        value.type === 'number' ? [<Icon name="chart" />, ' ', valueText(value)] : valueText(value),
+        value.type === 'number' ? (
+          [<Icon name="chart" />, ' ', valueText(value)]
+        ) : (
+          <span class="name">{valueText(value)}</span>
+        ),
       tooltip: ({ value }) => (value.type === 'number' ? 'Chart it over the run' : valueText(value)),
       open: (row) => row.value.type === 'number' && chart(row),
       selected: ({ name }) => state.view === 'convergence' && state.quantity === `report:${name}`,
     },
   ];
-  return <Grid label="Values of the method" columns={columns} rows={variables} />;
+  const rows = all ? [...own, ...others] : own;
+  return (
+    <>
+      {rows.length > 0 && <Grid label="Values of the method" columns={columns} rows={rows} />}
+      {others.length > 0 && (
+        <button class="link more" onClick={() => setAll(!all)}>
+          {all ? 'Hide' : 'Show'} the values of its search and functions
+        </button>
+      )}
+    </>
+  );
 }
 
 /** Keeps the editor's values in step with the scrubber. Returns what opens the source at a line. */
@@ -131,7 +148,9 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
   const { place, iteration } = at!;
   const showSource = useEditorValues(stepping);
   const figure = useMemo(() => detail && stepFigure(detail, sign, subject.styles[method]), [detail]);
-  const variables = [...new Map(detail?.variables.map((each) => [each.name, each])).values()];
+  const variables = [
+    ...new Map(detail?.variables.map((each) => [`${each.own} ${each.name}`, each])).values(),
+  ];
   const facts = {
     f: formatValue(trace!.f[place], 8),
     '‖g‖∞': formatValue(trace!.gradientNorm[place], 3),

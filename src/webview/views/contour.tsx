@@ -194,6 +194,7 @@ export function ContourView(): VNode {
         name={NAME}
         figure={figure}
         overlay={overlay}
+        featured={at && stepped}
         error={stored.error ?? map.error}
         ifEmpty={replays.progress && 'Replaying the runs…'}
         dragStart={host.editor && n === 2 ? dragStart : undefined}

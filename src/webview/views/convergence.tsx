@@ -146,6 +146,7 @@ export function ConvergenceView(): VNode {
         name={NAME}
         figure={figure}
         overlay={overlay}
+        featured={at && stepped}
         error={stored.error}
         ifEmpty={replays.progress ? 'Replaying the runs…' : emptyReason(scene, problem, subject.methods)}
         legend

@@ -136,7 +136,7 @@ function Constraints({ run: { active, violation } }: { run: RunSummary }): VNode
       align: 'left',
       cell: ({ label }) => <span class="name wide">{label}</span>,
       tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
-      open: ({ span }) => span && host.editor?.reveal(span),
+      open: ({ span }) => span && host.editor?.reveal({ ...span, column: 1, start: 0, end: 0 }),
     },
     {
       key: 'state',
