@@ -242,8 +242,7 @@ class CompiledRun {
     const { machine, monitor } = this;
     const { sign } = this.problem;
     const [current, best] = [machine.getAddress('current'), machine.getAddress('best')];
-    const seconds = current ? monitor.seconds : 0;
-    const trace = monitor.trace();
+    const { seconds, trace } = monitor.stop();
     const isBestTaken =
       current !== 0 &&
       status !== 'converged' &&

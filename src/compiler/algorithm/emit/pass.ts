@@ -103,7 +103,7 @@ function defineLoop(
     const [length, ...rest] = builder.parameters;
     const [inputs, targets] = [rest.splice(0, vectors.length), rest.splice(0, writes.length)];
     const pairs = numbers.map(() => builder.local('v128'));
-    const terms = new Terms(module);
+    const terms = new KernelTerms(module);
     vectors.forEach((vector, i) => terms.define(vector, new Term({ kind: 'vector', address: inputs[i] })));
     numbers.forEach((number, i) => terms.define(number, new Term({ kind: 'scalar', pair: pairs[i] })));
     const { code, results } = fusedLoop(builder, length.get, {
@@ -119,7 +119,7 @@ function defineLoop(
 }
 
 /** The kernel's terms for expressions. A condition is a mask of bits until it is needed as a number. */
-class Terms {
+class KernelTerms {
   private readonly known = new Map<string, Term>();
 
   constructor(private readonly module: ModuleBuilder) {}

@@ -1,5 +1,6 @@
 import type { Register } from '../ir/expression';
 import type { Instruction } from '../ir/instruction';
+import { extendBranches } from './branches';
 import { fuse } from './fuse';
 import { Liveness } from './liveness';
 import { expandLoops } from './loops';
@@ -13,7 +14,7 @@ export interface Optimized {
 
 /** No step here changes a bit of any result. */
 export function optimize(body: Instruction[], liveAtEnd: Register[]): Optimized {
-  const numbered = mapRuns(expandLoops(body), numberValues);
+  const numbered = mapRuns(extendBranches(expandLoops(body)), numberValues);
   const fused = mapRuns(new Liveness(false).rewrite(numbered, new Set(liveAtEnd)), fuse);
   const liveness = new Liveness(true);
   return {
