@@ -9,7 +9,6 @@ import { type CompiledSettings, keepsBounds, solveCompiled } from './compiled/so
 import { activeSet, describeViolations } from './constrained/active-set';
 import { AugmentedLagrangian, type InnerSolver } from './constrained/augmented-lagrangian';
 import { Lagrangian } from './constrained/lagrangian';
-import { asCall, solveByDriver } from './legacy';
 import { CONVERGED, minimize, type Solver, stopTest } from './native/loop';
 import { Meter } from './native/meter';
 import { namedSolver } from './native/named';
@@ -27,12 +26,11 @@ import type { Observer, Outcome, Settings } from './types';
 export function solve(problem: Problem, arena: Arena, settings: Settings, observer: Observer = {}): Outcome {
   try {
     const space = new Space(arena, problem.n);
-    const method = asCall(settings.method);
-    if (!method) return solveByDriver(problem, arena, settings, observer);
+    const { method } = settings;
     const runsAlone = !isNative(method) && !problem.constraints && (!problem.bounds || keepsBounds(method));
     const { outcome, multipliers } = runsAlone
-      ? { outcome: solveCompiled(problem, arena, { ...settings, method }, observer) }
-      : solveInLoop(problem, space, { ...settings, method }, observer);
+      ? { outcome: solveCompiled(problem, arena, settings, observer) }
+      : solveInLoop(problem, space, settings, observer);
     return completed(outcome, problem, space, multipliers);
   } catch (error) {
     if (error instanceof MethodError) return notRun('error', `On ${placeOf(error.span)}: ${error.message}`);
@@ -73,7 +71,7 @@ function solveInLoop(
 /** Or the reason why the method does not apply. */
 function chooseSolver(run: Run, { method, stop }: CompiledSettings): Solver | string {
   const { constraints } = run.problem;
-  if (stop?.reads?.('optimum') && run.problem.optimum === undefined)
+  if (stop?.reads('optimum') && run.problem.optimum === undefined)
     return 'The stop test uses optimum, and this problem declares none.';
   const { name } = method.algorithm;
   if (isNative(method) && name === 'auto')

@@ -1,15 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { programFrom } from '../../src/language/from-text';
-import { compiled, methodNamed } from './library';
-import { run } from './support';
+import { compiled, run } from './auto/support';
 
 const program = programFrom(readFileSync(new URL('../fixtures/hard-cases.nadir', import.meta.url), 'utf8'));
 const problems = new Map(program.objectives.map((objective) => [objective.name, compiled(objective)]));
 
 describe.each(program.experiments[0].methods.map(({ name }) => name))('%s', (name) => {
-  const method = methodNamed(name);
-  const solve = (problem: string) => run(problems.get(problem), method);
+  const solve = (problem: string) => run(problems.get(problem), name);
 
   it.each([
     ['barrier', [0.1]],

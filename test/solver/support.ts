@@ -1,8 +1,6 @@
 import type { Problem } from '../../src/compiler/problem';
-import { Arena } from '../../src/compiler/wasm/arena';
-import { configureMethod, type MethodCall } from '../../src/solver/method';
-import { solve } from '../../src/solver/solve';
-import type { Limits, LineSearchMethod, Observer, StopRule } from '../../src/solver/types';
+import type { Arena } from '../../src/compiler/wasm/arena';
+import { run as runCompiled } from './auto/support';
 
 /** An objective in plain JavaScript: `value` also writes the gradient. */
 export interface PlainObjective {
@@ -19,6 +17,7 @@ export function problemOf(arena: Arena, { start, value, sign = 1 }: PlainObjecti
     sign,
     writeStart: (x) => arena.view(x, n).set(start),
     evaluate: (x, gradient) => value(arena.view(x, n), arena.view(gradient, n).fill(0)),
+    value: (x) => value(arena.view(x, n), new Float64Array(n)),
     hessianProduct(x, v, product) {
       const h = 1e-5 / (Math.hypot(...arena.view(v, n)) || 1);
       const [ahead, behind] = [h, -h].map((step) => {
@@ -62,30 +61,36 @@ export function curve(start: number, f: (x: number) => number, slope: (x: number
   };
 }
 
-export interface RunOptions {
-  limits?: Partial<Limits>;
-  stop?: StopRule;
-  observer?: Observer;
-  arena?: Arena;
+/** Solves an objective in JavaScript, or a compiled one, with a call such as `lbfgs(m = 3)`. */
+export function run(objective, call: string, options = {}) {
+  return runCompiled(
+    typeof objective === 'function' ? objective : (arena) => problemOf(arena, objective),
+    call,
+    options,
+  );
 }
 
-const sharedArena = new Arena();
+let written = 0;
 
-/** Solves, and copies the solution out of the arena. */
-export function run(
-  objective: PlainObjective | ((arena: Arena) => Problem),
-  method: string | MethodCall | LineSearchMethod,
-  { limits, stop, observer, arena = sharedArena }: RunOptions = {},
+/** Runs a method that has this body, which may use the other declarations. */
+export function runBody(
+  objective,
+  body: string,
+  { call = '', declarations = '', ...options }: Record<string, any> = {},
 ) {
-  const call = typeof method === 'string' ? { name: method } : method;
-  const settings = {
-    method: 'direction' in call ? call : configureMethod(call),
-    stop,
-    limits: { iterations: 10000, evaluations: 100000, seconds: 60, ...limits },
-  };
-  return arena.scoped(() => {
-    const problem = typeof objective === 'function' ? objective(arena) : problemOf(arena, objective);
-    const outcome = solve(problem, arena, settings, observer);
-    return { ...outcome, x: outcome.x === undefined ? [] : [...arena.view(outcome.x, problem.n)] };
+  const name = `m${written++}`;
+  return run(objective, name + call, {
+    ...options,
+    declarations: `method ${name} { ${body} }\n${declarations}`,
   });
+}
+
+/** Keeps every point at which the objective is called. */
+export function recorded(objective: PlainObjective) {
+  const points: { x: number[]; f: number }[] = [];
+  const value = (x, g) => {
+    points.push({ x: [...x], f: objective.value(x, g) });
+    return points.at(-1).f;
+  };
+  return { points, objective: { ...objective, value } };
 }

@@ -39,6 +39,9 @@ const FAULT_MESSAGES: Record<Fault, (a: number, b: number) => string> = {
   empty: () => 'There are no items yet. Push one first, or test len(...) > 0.',
 };
 
+/** Doubles between large blocks. If their addresses agreed in the last 12 bits, loads would wait for unrelated stores. */
+const STAGGER = 304;
+
 /** The frame and the heap that the compiled method, search and stop test of one run share. */
 export class Machine {
   readonly frame: Vector;
@@ -167,7 +170,7 @@ export class Machine {
     const state = arena.allocate(stateLength);
     algorithm.parameters.forEach(({ name }, i) => (arena.doubles[state / 8 + i] = values[name]));
     const common: Record<string, HostFunction> = {
-      grow: (length) => this.offTheClock(() => arena.allocate(length)),
+      grow: (length) => this.offTheClock(() => arena.allocate(length < STAGGER ? length : length + STAGGER)),
       checkClock: () => this.checkClock(),
       reserve: (site, count, each) => this.reserve(sites[site], count, each),
       fail: (fault, site, a, b) => {

@@ -3,9 +3,10 @@ import { type CompiledAlgorithm, compileMethod, compileSearch, featuresOf } from
 import { ENDINGS, FIRST_STEPS, PointItem } from '../../compiler/algorithm/emit/layout';
 import { dot, kernel, maxAbs } from '../../compiler/kernel';
 import type { Problem } from '../../compiler/problem';
-import { type Arena, OutOfMemory, type Vector } from '../../compiler/wasm/arena';
+import { type Arena, type Vector } from '../../compiler/wasm/arena';
 import type { MethodCall } from '../../language/algorithm';
 import { betterElsewhere, endMessage } from '../messages';
+import { CLEARLY_BETTER, UNBOUNDED } from '../native/constants';
 import type { Status } from '../result';
 import type { Limits, Observer, Outcome } from '../types';
 import { badMove, fallbackOf, loopSentence, placeOf, statusOf } from './endings';
@@ -13,7 +14,6 @@ import { type Block, Machine, MethodError } from './machine';
 import { Monitor } from './monitor';
 import { objectiveImports, reasonToSkip } from './objective';
 import { recordingImports } from './recording';
-import type { Recorder } from './replay-types';
 import type { StopRule, StopState, StopTest } from './stop-test';
 
 export interface CompiledSettings {
@@ -23,13 +23,6 @@ export interface CompiledSettings {
   tolerance?: number;
   limits: Limits;
 }
-
-/** f counts as unbounded below this, if that is also far beyond its value at the start. */
-const BOTTOM = -1e100;
-/** A fall of this many times the size of f and its gradient at the start suggests that there is no bottom. */
-const RUNAWAY = 1e15;
-/** Values of f that differ by more than this belong to different minima, as in Andrei's comparisons. */
-const CLEARLY_BETTER = 1e-3;
 
 const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs(g) }));
 
@@ -46,7 +39,7 @@ export function solveCompiled(
   problem: Problem,
   arena: Arena,
   settings: CompiledSettings,
-  observer: Observer & { recorder?: Recorder } = {},
+  observer: Observer = {},
 ): Outcome {
   return new CompiledRun(problem, arena, settings, observer).solve();
 }
@@ -65,7 +58,7 @@ class CompiledRun {
     private readonly problem: Problem,
     private readonly arena: Arena,
     private readonly settings: CompiledSettings,
-    private readonly observer: Observer & { recorder?: Recorder },
+    private readonly observer: Observer,
   ) {
     const { algorithm, own, given } = settings.method;
     const reports = algorithm.reports.map(({ name }) => name);
@@ -91,13 +84,9 @@ class CompiledRun {
       }
       return this.finish();
     } catch (error) {
-      if (error instanceof MethodError)
-        return this.outcome('error', `On ${placeOf(error.span)}: ${error.message}`);
-      if (!(error instanceof OutOfMemory)) throw error;
-      return this.outcome(
-        'error',
-        `${error.message} Try a smaller n, or a method that keeps fewer vectors, such as hz.`,
-      );
+      // What is too large is refused before the first move, and then nothing has run.
+      if (!(error instanceof MethodError) || machine.get('k') === 0) throw error;
+      return this.outcome('error', `On ${placeOf(error.span)}: ${error.message}`);
     }
   }
 
@@ -171,8 +160,8 @@ class CompiledRun {
     machine.set('lowestF', Infinity);
     machine.set('lowestGradient', Infinity);
     machine.set('tolerance', tolerance ?? 1e-6 * Math.min(1, Number.isNaN(gMax) ? 1 : gMax));
-    machine.set('bottom', Math.max(Math.min(BOTTOM, -1e30 * Math.abs(f)), -1e305));
-    this.runaway = -RUNAWAY * (Math.max(Math.abs(f), gMax) || 1);
+    machine.set('bottom', Math.max(Math.min(UNBOUNDED.bottom, -1e30 * Math.abs(f)), -1e305));
+    this.runaway = -UNBOUNDED.fall * (Math.max(Math.abs(f), gMax) || 1);
     monitor.recordStart(f, gMax, machine.view(x));
     const iterate = {
       k: 0,
@@ -271,12 +260,8 @@ class CompiledRun {
     if (machine.get('bestF') < f - CLEARLY_BETTER * Math.max(1, Math.abs(f)))
       message ??= betterElsewhere(facts.f, sign * machine.get('bestF'));
     message ??=
-      endMessage(
-        { status, cause } as Parameters<typeof endMessage>[0],
-        { ...facts, hasRunAway: f < this.runaway },
-        this.settings.limits,
-        sign,
-      ) + loopSentence(machine);
+      endMessage({ status, cause }, { ...facts, hasRunAway: f < this.runaway }, this.settings.limits, sign) +
+      loopSentence(machine);
     return { status, message, ...facts, trace };
   }
 }

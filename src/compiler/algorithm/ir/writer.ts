@@ -7,6 +7,9 @@ export class InstructionWriter {
   /** Goes into each instruction that can find vectors of unequal length. */
   site: Expression = toExpression(0);
 
+  /** How many loops enclose what is appended now. */
+  loopDepth = 0;
+
   append(...instructions: Instruction[]): void {
     this.code.push(...instructions);
   }
@@ -86,7 +89,7 @@ export class InstructionWriter {
 
   loop(write: (label: Label) => unknown, site?: number): void {
     const label = {};
-    this.append({ kind: 'loop', label, site, body: this.apart(() => write(label))[0] });
+    this.append({ kind: 'loop', label, site, body: this.loopBody(() => write(label)) });
   }
 
   break(label: Label): void {
@@ -96,6 +99,13 @@ export class InstructionWriter {
   for(from: Operand, to: Operand, write: (index: Register) => unknown, step = 1): void {
     const [first, last] = [from, to].map((end) => this.keep(toExpression(end)));
     const index = new Register('number');
-    this.append({ kind: 'for', index, first, last, step, body: this.apart(() => write(index))[0] });
+    this.append({ kind: 'for', index, first, last, step, body: this.loopBody(() => write(index)) });
+  }
+
+  private loopBody(write: () => unknown): Instruction[] {
+    this.loopDepth++;
+    const [body] = this.apart(write);
+    this.loopDepth--;
+    return body;
   }
 }

@@ -73,7 +73,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     ...NUMBERS.map((name) => [name, mutable('number')]),
   ]) as Registers;
   /** The reductions over the state's vectors that the method uses. Each move works them all out, in one pass. */
-  private readonly products = new Map<string, Omit<Reduction, 'site'>>();
+  protected readonly products = new Map<string, Omit<Reduction, 'site'>>();
   /** Pairs of vectors that go into histories, each with its dot product. */
   private remembered: Expression[][] = [];
   private readonly arrivals: (() => void)[] = [];

@@ -11,7 +11,19 @@
  */
 import type { Term } from '../../../language/algorithm';
 import { reach } from '../../../language/algorithm/walk';
-import { and, eq, type Expression, lt, mul, mutable, neg, not, type Register, sub } from '../ir/expression';
+import {
+  and,
+  eq,
+  type Expression,
+  lt,
+  mul,
+  mutable,
+  neg,
+  not,
+  type Register,
+  registersOf,
+  sub,
+} from '../ir/expression';
 import { load } from '../runtime/frame';
 import type { Matrix } from './matrices';
 import { MethodTranslator } from './method';
@@ -59,6 +71,7 @@ export class ShortFormTranslator extends MethodTranslator {
     };
     const hasStep = and(lt(0, load(writer, 'k')), eq(load(writer, 'failures'), 0));
     writer.if(hasStep, next, () => writer.set(direction, neg(now.g)));
+    this.atStartOfPass = undefined;
     this.move(this.search(direction, body.value.span), true, body.value.span);
   }
 
@@ -69,13 +82,20 @@ export class ShortFormTranslator extends MethodTranslator {
     return !reach([term], functions).some((part) => part.kind === 'variable' && names.includes(part.name));
   }
 
-  protected override times(matrix: Matrix, v: Expression): Expression {
-    const { writer } = this;
-    if (matrix.form !== 'derivative' || !this.atStartOfPass || !this.isMadeOf([v], Object.values(this.now)))
-      return super.times(matrix, v);
+  protected override times(matrix: Matrix, given: Expression): Expression {
+    const { writer, now, atStartOfPass } = this;
+    const v = given === sub(now.g, now.g_prev) ? now.y : given === sub(now.x, now.x_prev) ? now.s : given;
+    const steady = [
+      ...Object.values(now),
+      ...[...this.products.values()].map(({ target }) => target),
+      ...[...this.hessianProducts.values()].map(({ value }) => value),
+    ];
+    const isSteady = registersOf([v]).every((register) => !register.isMutable || steady.includes(register));
+    const isHessian = matrix.form === 'derivative' && matrix.of === 'hessian';
+    if (!isHessian || !isSteady || !atStartOfPass || writer.loopDepth > 0) return super.times(matrix, v);
     if (!this.hessianProducts.has(v))
-      this.atStartOfPass(() =>
-        this.hessianProducts.set(v, { isKnown: writer.variable(0), value: writer.variable(this.now.g) }),
+      atStartOfPass(() =>
+        this.hessianProducts.set(v, { isKnown: writer.variable(0), value: writer.variable(now.g) }),
       );
     const { isKnown, value } = this.hessianProducts.get(v)!;
     writer.if(not(isKnown), () => {

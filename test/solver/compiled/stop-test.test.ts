@@ -1,12 +1,26 @@
 import { expect, it } from 'vitest';
-import { compileStopTest } from '../../../src/compiler/formula';
-import { stopTestFrom } from '../../../src/language/from-text';
-import { curve, rosenbrock, run } from '../../solver/support';
-import { arena, dot, norm, situation, stateOf } from './support';
+import { Arena } from '../../../src/compiler/wasm/arena';
+import { stopWhen as stop } from '../auto/support';
+import { curve, rosenbrock, run } from '../support';
 
-const [start, later] = [situation(5, 1), situation(5, 2)];
+const arena = new Arena();
+const dot = (u: number[], v: number[]) => u.reduce((sum, item, i) => sum + item * v[i], 0);
+const norm = (v: number[]) => Math.sqrt(dot(v, v));
 const largest = (v: number[]) => Math.max(...v.map(Math.abs));
-const stop = (text: string) => compileStopTest(stopTestFrom(text));
+const [start, later] = [1, 2].map((seed) => {
+  const [x, g, s] = [1, 2, 3].map((part) => [1, 2, 3, 4, 5].map((i) => Math.sin(7 * seed + 3 * part * i)));
+  return { x, g, s, f: seed / 3, fPrev: seed === 1 ? NaN : 1.5, k: 7 * (seed - 1) };
+});
+
+function stateOf({ x, g, s, ...numbers }: typeof start) {
+  const vector = (items: number[]) => {
+    const address = arena.allocate(5);
+    arena.view(address, 5).set(items);
+    return address;
+  };
+  const xPrev = vector(x.map((item, i) => item - s[i]));
+  return { ...numbers, x: vector(x), xPrev, g: vector(g), gg: dot(g, g), gMax: largest(g) };
+}
 
 it.each([1, -1] as const)('sees the user’s values when the sign is %i', (sign) => {
   const values = {

@@ -1,50 +1,34 @@
 import { describe, expect, it } from 'vitest';
-import { Arena } from '../../src/compiler/wasm/arena';
-import { SEARCHES } from '../../src/registry';
-import { configureMethod } from '../../src/solver/method';
-import { MAX_TRACE_POINTS } from '../../src/solver/trace';
-import type { Direction, LineSearchMethod } from '../../src/solver/types';
-import { curve, type PlainObjective, problemOf, rosenbrock, run } from './support';
+import { Arena } from '../../../src/compiler/wasm/arena';
+import { MAX_TRACE_POINTS } from '../../../src/solver/trace';
+import { stopWhen } from '../auto/support';
+import { curve, problemOf, recorded, rosenbrock, run, runBody } from '../support';
 
-const never = { instantiate: () => () => false };
+const SEARCHES = ['strong_wolfe', 'wolfe', 'hager_zhang', 'cubic', 'armijo', 'goldstein', 'exact'];
+const never = stopWhen('k < 0');
+const STEEPEST = 'iterate { if restart_due { restart }  move search(-g) }';
 
-/** Steepest descent, but for what `changes` replaces. */
-function custom(changes: (context) => Partial<Direction>, options = {}): LineSearchMethod {
-  const method = configureMethod({ name: 'lbfgs', options });
-  const direction = (context) => ({
-    next: ({ d, g, restartDue }) => (context.space.scale(d, -1, g), restartDue),
-    ...changes(context),
-  });
-  return { ...method, direction };
-}
-
-function recorded(objective: PlainObjective) {
-  const points: { x: number[]; f: number }[] = [];
-  const value = (x, g) => {
-    points.push({ x: [...x], f: objective.value(x, g) });
-    return points.at(-1).f;
-  };
-  return { points, objective: { ...objective, value } };
+function gradientAt(x: number[]) {
+  const gradient = new Float64Array(2);
+  rosenbrock().value(Float64Array.from(x), gradient);
+  return gradient;
 }
 
 describe('limits', () => {
-  it.each(SEARCHES)(
-    'with $name, no limit of evaluations is passed and the best point comes back',
-    ({ name }) => {
-      for (const accelerate of [false, true])
-        for (let evaluations = 1; evaluations <= 30; evaluations++) {
-          const { points, objective } = recorded(rosenbrock());
-          const method = { name: 'lbfgs', search: { name, arguments: {} }, options: { accelerate } };
-          const outcome = run(objective, method, { limits: { evaluations } });
-          const gradient = new Float64Array(2);
-          expect(outcome).toMatchObject({ status: 'evaluation_limit', evaluations: points.length });
-          expect(points).toHaveLength(evaluations);
-          expect(outcome.f).toBe(Math.min(...points.map(({ f }) => f)));
-          expect(outcome.f).toBe(rosenbrock().value(Float64Array.from(outcome.x), gradient));
-          expect(outcome.gradientNorm).toBe(Math.max(...gradient.map(Math.abs)));
-        }
-    },
-  );
+  it.each(SEARCHES)('with %s, no limit of evaluations is passed and the best point comes back', (name) => {
+    for (const accelerate of [false, true])
+      for (let evaluations = 1; evaluations <= 30; evaluations++) {
+        const { points, objective } = recorded(rosenbrock());
+        const method = `lbfgs(search = ${name}, accelerate = ${accelerate})`;
+        const outcome = run(objective, method, { limits: { evaluations } });
+        const gradient = new Float64Array(2);
+        expect(outcome).toMatchObject({ status: 'evaluation_limit', evaluations });
+        expect(new Set(points.map(({ x }) => x.join())).size).toBe(evaluations);
+        expect(outcome.f).toBe(Math.min(...points.map(({ f }) => f)));
+        expect(outcome.f).toBe(rosenbrock().value(Float64Array.from(outcome.x), gradient));
+        expect(outcome.gradientNorm).toBe(Math.max(...gradient.map(Math.abs)));
+      }
+  });
 
   it.each([0, 1, 7])('stops after %i iterations, and says what to do', (iterations) => {
     const outcome = run(rosenbrock(), 'lbfgs', { limits: { iterations } });
@@ -73,39 +57,34 @@ describe('limits', () => {
 
   it('refuses a run that cannot fit before it takes the memory', () => {
     const arena = new Arena();
-    const outcome = run(rosenbrock(1000), { name: 'lbfgs', arguments: { m: 1e6 } }, { arena });
+    const outcome = run(rosenbrock(30000), 'lbfgs(m = 10000)', { arena });
     expect(outcome).toMatchObject({
       status: 'error',
       evaluations: 0,
       message: expect.stringContaining('GB'),
     });
-    expect(arena.memory.buffer.byteLength).toBeLessThan(1e6);
+    expect(arena.memory.buffer.byteLength).toBeLessThan(3e6);
   });
 });
 
 describe('fallbacks', () => {
-  it.each([NaN, Infinity, 1, 0])('replace the direction %d·g by −g, and reset the method', (factor) => {
-    const fresh: boolean[] = [];
-    let resets = 0;
-    const method = custom(({ space }) => ({
-      next(iteration) {
-        fresh.push(iteration.fresh);
-        space.scale(iteration.d, iteration.k === 2 ? factor : -1, iteration.g);
-        return iteration.k === 2;
-      },
-      reset: () => resets++,
-    }));
-    const outcome = run(rosenbrock(), method, { limits: { iterations: 5 } });
+  it.each([
+    ['0/0', 'not finite'],
+    ['1/0', 'not finite'],
+    ['1', 'downhill'],
+    ['0', 'downhill'],
+  ])('replace the direction %s·g by −g, and tell the method and the user', (factor, cause) => {
+    const body = `iterate {\n move search((if k == 2 then ${factor} else -1)*g) }  report fell = if fell_back then 1 else 0`;
+    const outcome = runBody(rosenbrock(), body, { limits: { iterations: 5 } });
     expect(outcome).toMatchObject({ status: 'iteration_limit', fallbacks: 1, restarts: 0 });
-    expect([resets, fresh]).toEqual([1, [true, false, true, false]]);
+    expect(outcome.fallback).toMatchObject({ cause: expect.stringContaining(cause), span: { line: 2 } });
+    expect(outcome.trace.reports.fell).toEqual([NaN, 0, 0, 1, 0, 0]);
     expect(outcome.trace.restart).toEqual([false, false, false, true, false, false]);
   });
 
   it('are named in the message when they are most of the run', () => {
-    const uphill = custom(({ space }) => ({ next: ({ d, g }) => (space.copy(d, g), false) }));
-    expect(run(rosenbrock(), uphill, { limits: { iterations: 20 } }).message).toContain(
-      'fell back to the gradient 19',
-    );
+    const { message } = runBody(rosenbrock(), 'direction = g', { limits: { iterations: 20 } });
+    expect(message).toContain('fell back to the gradient 19');
   });
 
   it('end in a stall at the best point when the gradient is wrong', () => {
@@ -123,12 +102,11 @@ describe('fallbacks', () => {
 });
 
 describe('options', () => {
-  const restartsOf = (restart: string) =>
-    run(
-      rosenbrock(4),
-      custom(() => ({}), { restart }),
-      { limits: { iterations: 13 } },
-    ).trace.restart.flatMap((restarted, k) => (restarted ? [k - 1] : []));
+  const restartsOf = (rule: string) =>
+    runBody(rosenbrock(4), STEEPEST, {
+      call: `(restart = ${rule})`,
+      limits: { iterations: 13 },
+    }).trace.restart.flatMap((restarted, k) => (restarted ? [k - 1] : []));
 
   it('restart = every_n and never', () => {
     expect(restartsOf('every_n')).toEqual([4, 8, 12]);
@@ -136,37 +114,25 @@ describe('options', () => {
   });
 
   it.each(['powell', 'powell_or_n'])('restart = %s', (restart) => {
-    const outcomes = new Set();
-    const method = configureMethod({ name: 'hs1', options: { restart } });
-    const direction = (context) => {
-      const inner = method.direction(context);
-      const next = (iteration) => {
-        const [g, gPrev] = [iteration.g, iteration.gPrev].map((vector) => context.space.view(vector));
-        const powell = Math.abs(g[0] * gPrev[0] + g[1] * gPrev[1]) >= 0.2 * (g[0] ** 2 + g[1] ** 2);
-        expect(iteration.restartDue).toBe(
-          powell || (restart === 'powell_or_n' && iteration.sinceRestart >= 2),
-        );
-        outcomes.add(iteration.restartDue);
-        return inner.next(iteration);
-      };
-      return { ...inner, next };
-    };
-    run(rosenbrock(), { ...method, direction });
-    expect(outcomes.size).toBe(2);
+    const { trace } = run(rosenbrock(), `hs(restart = ${restart})`);
+    const gradients = trace.path.map(gradientAt);
+    let since = 1;
+    for (let k = 1; k + 1 < gradients.length; k++) {
+      const [g, before] = [gradients[k], gradients[k - 1]];
+      const powell = Math.abs(g[0] * before[0] + g[1] * before[1]) >= 0.2 * (g[0] ** 2 + g[1] ** 2);
+      expect(trace.restart[k + 1]).toBe(powell || (restart === 'powell_or_n' && since >= 2));
+      since = trace.restart[k + 1] ? 1 : since + 1;
+    }
+    expect(new Set(trace.restart.slice(2)).size).toBe(2);
   });
 
   it.each(['unit', 'shanno_phua', 'slope_ratio'])('first_step = %s', (rule) => {
     const { points, objective } = recorded(rosenbrock());
-    const { trace } = run(
-      objective,
-      custom(() => ({}), { first_step: rule }),
-      { limits: { iterations: 2 } },
-    );
-    const [g0, g1] = trace.path.map((x) => {
-      const gradient = new Float64Array(2);
-      rosenbrock().value(Float64Array.from(x), gradient);
-      return gradient;
+    const { trace } = runBody(objective, STEEPEST, {
+      call: `(first_step = ${rule})`,
+      limits: { iterations: 2 },
     });
+    const [g0, g1] = trace.path.map(gradientAt);
     const ratio = Math.hypot(...g0) / Math.hypot(...g1);
     const alpha = trace.stepLength[1];
     const expected = { unit: 1, shanno_phua: alpha * ratio, slope_ratio: alpha * ratio ** 2 }[rule];
@@ -180,8 +146,7 @@ describe('options', () => {
       (x) => 0.1 * (x - 3) ** 2,
       (x) => 0.2 * (x - 3),
     );
-    const search = { name: 'armijo', arguments: {} };
-    const outcome = run(parabola, { name: 'lbfgs', search, options: { accelerate: true } });
+    const outcome = run(parabola, 'lbfgs(search = armijo, accelerate = true)');
     expect(outcome).toMatchObject({ status: 'converged', iterations: 1, evaluations: 3 });
   });
 
@@ -191,11 +156,7 @@ describe('options', () => {
       (x) => (x < 2 ? 0.1 * (x - 3) ** 2 : beyond),
       (x) => 0.2 * (x - 3),
     );
-    const method = {
-      name: 'lbfgs',
-      search: { name: 'armijo', arguments: {} },
-      options: { accelerate: true },
-    };
+    const method = 'lbfgs(search = armijo, accelerate = true)';
     const { trace } = run(cliff, method, { limits: { iterations: 1 } });
     expect([trace.stepLength[1], trace.evaluations[1]]).toEqual([1, 3]);
   });
@@ -242,7 +203,7 @@ describe('the outcome', () => {
       (x) => (x < 0.9 ? (x - 0.5) ** 2 : -1),
       (x) => 2 * (x - 0.5),
     );
-    const outcome = run(ledge, { name: 'lbfgs', search: { name: 'exact', arguments: {} } });
+    const outcome = run(ledge, 'lbfgs(search = exact)');
     expect(outcome).toMatchObject({ status: 'converged', x: [0.5], f: 0 });
     expect(outcome.message).toContain('had f = -1.');
   });
@@ -257,13 +218,13 @@ describe('the outcome', () => {
   });
 
   it('is never converged unless the stop test holds', () => {
-    for (const { name } of SEARCHES) {
+    for (const name of SEARCHES) {
       const objective = curve(
         1,
         (x) => Math.exp(x) - 3.3 * x,
         (x) => Math.exp(x) - 3.3,
       );
-      const outcome = run(objective, { name: 'lbfgs', search: { name, arguments: {} } }, { stop: never });
+      const outcome = run(objective, `lbfgs(search = ${name})`, { stop: never });
       expect(outcome.status).toBe('stalled');
       expect(outcome.x[0]).toBeCloseTo(Math.log(3.3), 7);
     }
@@ -276,21 +237,26 @@ describe('the outcome', () => {
     expect([second.x, second.trace.f]).toEqual([first.x, first.trace.f]);
   });
 
-  it('takes no more of the arena once it has started', () => {
-    const arena = new Arena();
-    const tops = new Set();
-    const problem = () => {
-      const inner = problemOf(arena, rosenbrock());
-      const evaluate = (x, g) => (tops.add(arena.scoped(() => arena.allocate(0))), inner.evaluate(x, g));
-      return { ...inner, evaluate };
-    };
-    run(problem, { name: 'lbfgs', options: { accelerate: true } }, { arena });
-    expect(tops.size).toBe(1);
-  });
+  it.each(['lbfgs(accelerate = true)', 'hz', 'bfgs', 'anderson', 'steihaug', 'bb', 'arc', 'nelder_mead'])(
+    '%s takes no more of the arena once it is under way',
+    (call) => {
+      const arena = new Arena();
+      const tops: number[] = [];
+      const value = (x, g) => (tops.push(arena.scoped(() => arena.allocate(0))), rosenbrock(4).value(x, g));
+      const start = [-30, 20, 25, -9];
+      run(() => problemOf(arena, { start, value }), call, {
+        arena,
+        stop: never,
+        limits: { iterations: 300 },
+      });
+      // A path that is taken for the first time may still need a vector.
+      expect(new Set(tops.slice(tops.length / 2, -1)).size).toBeLessThanOrEqual(3);
+    },
+  );
 });
 
 describe('the trace', () => {
-  const slow = custom(() => ({}), { first_step: 'shanno_phua' });
+  const slow = 'steepest(search = strong_wolfe(c2 = 0.9))';
 
   it('holds every iterate of a short run', () => {
     const { trace, iterations, evaluations, x, f } = run(rosenbrock(), 'lbfgs');

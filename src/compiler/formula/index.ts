@@ -1,3 +1,0 @@
-export { compileMethod } from './method';
-export { compileStopTest } from './stop-test';
-export type * from './types';

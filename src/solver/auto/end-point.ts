@@ -1,2 +1,0 @@
-export { analyzeEndPoint } from '../analysis';
-export type { EndPointAnalysis } from '../result';

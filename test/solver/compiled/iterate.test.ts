@@ -1,0 +1,134 @@
+import { describe, expect, it } from 'vitest';
+import { libraryProblem, objective, stopWhen } from '../auto/support';
+import { rosenbrock, runBody } from '../support';
+
+const bowl = objective('var x = [1, -2, 3]  minimize x[1]^2 + 2*x[2]^2 + 3*x[3]^2 + x[1]*x[2]');
+
+/** The value of a number after some statements, at the start of `bowl`, where g is (0, −7, 18). */
+function valueOf(statements: string, number: string, declarations = '') {
+  const body = `iterate { ${statements}  let shown = ${number}  move x/2 }  report shown = shown`;
+  const outcome = runBody(bowl, body, { declarations, limits: { iterations: 1 } });
+  return outcome.reports?.shown ?? outcome.message;
+}
+
+describe('values', () => {
+  const A = 'var A = [[4, 1, 0], [2, 5, 1], [0, 3, 6]]';
+  it.each([
+    // A value never changes behind another name.
+    ['var a = [1, 2]  var b = a  b[1] = 5', 'a[1] + 10*b[1]', 51],
+    [`${A}  let B = A + identity  A[1, 1] = 9  A = 2*A`, 'B[1, 1] + A[1, 1]', 23],
+    ['var u = x  var v = g  let w = u  u = v  v = w', 'u[3] + 100*v[3]', 318],
+    [
+      'var h = history(2)  push 1 to h  let old = h  push 2 to h  push 3 to h',
+      'len(old) + 10*h[1] + 100*max(h)',
+      321,
+    ],
+    // A dot product that is remembered goes with the vector that it was of.
+    ['var S = history(2)  push x to S  let a = dot(S[1], S[1])  S[1] = 2*x', 'a + dot(S[1], S[1])', 70],
+    [A, 'dot(A*x, [1, 10, 100]) + 1000*(transpose(A)*x)[2]', 2 - 50 + 1200],
+    [`${A}  A = A*A - transpose(A)`, 'A[2, 1] + 100*A[1, 2]', 17 + 700],
+    [`${A}  let V = identity - outer(x, [1, 0, 1])  A = V*A*transpose(V)`, 'A[2, 3]', -57],
+    [`${A}  A = diagonal(x)*A*diagonal([1, 2, 3])/2`, 'A[3, 2] + diagonal(A)[3]', 9 + 27],
+    ['let H = hessian + 2*identity', 'H[1, 2] + 10*(H*x)[3] + 1000*solve(H, H*x)[2]', 1 + 240 - 2000],
+    ['', 'sum(i*outer(x, x) for i in 1..3)[2, 3] + sum(i*x for i in 2..1)[1]', -36],
+    ['var S = history(9)  for i in 1..11 { push i*x to S }', '(S*(transpose(S)*x))[1]', 14 * 501],
+    ['', 'sum(each(if g > 0 and x != 1 then sqrt(g/2) else abs(x)))', 6],
+    ['var total = 0  for v in 1..0 step -0.25 { if v < 0.3 { break }  total = total + v }', 'total', 2.25],
+  ])('%s: %s', (statements, number, expected) => {
+    expect(valueOf(statements, number)).toBeCloseTo(expected, 9);
+  });
+
+  it('applies a function with branches to each component', () => {
+    const shrink = 'let shrink(v, c) { if v > c { return v - c }  if v < -c { return v + c }  return 0 }';
+    expect(valueOf('', 'dot(each(shrink(x, 1.5)), [1, 10, 100])', shrink)).toBe(145);
+  });
+});
+
+describe('mistakes that show only in a run', () => {
+  it.each([
+    ['var h = history(3)\nlet a = h[len(h)]  push 1 to h', 'a', /line 2: The index 0 .* no items yet/],
+    ['var h = history(3)\nlet a = max(h)  push 1 to h', 'a', /line 2: There are no items yet/],
+    ['\nlet a = x[n/2]', 'a', /line 2: The index 1.5 is not a whole number/],
+    ['\nlet a = dot(x, [1, 2])', 'a', /line 2: The sizes do not match: one is [23], and the other [23]/],
+    ['var a = 0\nfor i in 1..3 step n - 3 { a = a + i }', 'a', /line 2: The step of a range cannot be 0/],
+    ['\nvar A[i in 1..1e4*n, j in 1..1e4*n] = 0', 'A[1, 1]', /line 2: .* 30000 by 30000 .* 6.7\d* GB/],
+  ])('%s', (statements, number, message) => {
+    expect(valueOf(statements, number)).toMatch(message);
+  });
+
+  it('a move to a point that is not finite ends the run at the best point', () => {
+    const outcome = runBody(bowl, 'iterate {\n move x/2 + g*(k - 2)/(k - 2)*0 }');
+    expect(outcome).toMatchObject({ status: 'undefined', iterations: 2, x: [0.25, -0.5, 0.75] });
+    expect(outcome.message).toMatch(/iteration 3.*line 2.*not finite/);
+  });
+
+  it('a hundred rejected steps in a row are a stall', () => {
+    const outcome = runBody(bowl, 'iterate { if k < 2 { move x - g/10 } }');
+    expect(outcome).toMatchObject({ status: 'stalled', iterations: 2, rejected: 100 });
+  });
+
+  const endless =
+    'iterate {\n var t = 1\n while t > 0 { var u = 3  while u > 0 { u = u - 1 }  t = t + u }\n move x*t }';
+  it('an endless while ends at the time limit, and is named', () => {
+    const outcome = runBody(bowl, endless, { limits: { seconds: 0.02 } });
+    expect(outcome).toMatchObject({
+      status: 'time_limit',
+      message: expect.stringContaining('while loop on line 3'),
+    });
+  });
+
+  it('an endless while ends at Stop', () => {
+    let polls = 0;
+    const outcome = runBody(bowl, endless, { observer: { isCancelled: () => ++polls > 3 } });
+    expect(outcome).toMatchObject({ status: 'cancelled', message: expect.stringContaining('line 3') });
+  });
+
+  it.each([
+    ['iterate { move x - (f - optimum)/dot(g, g)*g }', 'optimum'],
+    ['iterate { move x - solve(jacobian, residuals) }', 'no sum of squares'],
+  ])('%s skips a problem that lacks what it needs', (body, reason) => {
+    expect(runBody(bowl, body)).toMatchObject({
+      status: 'skipped',
+      evaluations: 0,
+      message: expect.stringContaining(reason),
+    });
+  });
+});
+
+describe('moves', () => {
+  it('go uphill too, and the best point comes back', () => {
+    const outcome = runBody(bowl, 'iterate { move if k == 0 then x/2 else 2*x }', {
+      limits: { iterations: 3 },
+    });
+    expect(outcome.trace.f).toEqual([34, 8.5, 34, 136]);
+    expect(outcome).toMatchObject({ f: 8.5, x: [0.5, -1, 1.5] });
+  });
+
+  it('update the state, and restart sets each var again', () => {
+    const body = `
+      let first = f
+      var since = f
+      iterate { move x - g/10  if k == 2 { restart } }
+      report kept = first  report since = since  report step = alpha*norm(d) - norm(s) + dot(y - g + g_prev, x)`;
+    const { trace, restarts } = runBody(bowl, body, { limits: { iterations: 3 } });
+    expect(trace.reports).toMatchObject({ kept: [NaN, 34, 34, 34], since: [NaN, 34, 34, trace.f[2]] });
+    expect(Math.max(...trace.reports.step.slice(1).map(Math.abs))).toBeLessThan(1e-13);
+    expect(restarts).toBe(1);
+  });
+
+  it('may follow a search from another point', () => {
+    const body = 'search exact  iterate { let z = search(-g)  move search(-z.g, z) }';
+    const twice = runBody(rosenbrock(), body, { limits: { iterations: 2 } });
+    const once = runBody(rosenbrock(), 'search exact  iterate { move search(-g) }', {
+      limits: { iterations: 4 },
+    });
+    expect(twice.x).toEqual(once.x);
+  });
+
+  it('solve as many equations as unknowns by their residuals', () => {
+    const outcome = runBody(libraryProblem('rosenbrock'), 'iterate { move x - solve(jacobian, residuals) }', {
+      stop: stopWhen('f < 1e-20'),
+    });
+    expect(outcome).toMatchObject({ status: 'converged', iterations: 2, products: 4 });
+  });
+});

@@ -1,0 +1,84 @@
+import { describe, expect, it } from 'vitest';
+import { Arena } from '../../src/compiler/wasm/arena';
+import { methodCallFrom } from '../../src/language/algorithm/from-text';
+import { replayHistory, replayStep } from '../../src/solver/replay';
+import { libraryProblem } from './auto/support';
+import { rosenbrock, run } from './support';
+
+const arena = new Arena();
+const valley = libraryProblem('rosenbrock');
+const limits = { iterations: 1000, evaluations: 100000, seconds: 60 };
+const replay = (how, call: string, request, text = '') =>
+  arena.scoped(() =>
+    how(
+      valley(arena),
+      arena,
+      { method: methodCallFrom(call, text, 2), limits },
+      { plane: [0, 1], ...request },
+    ),
+  );
+
+function valueAt(x: number[]) {
+  const g = new Float64Array(2);
+  return { f: rosenbrock().value(Float64Array.from(x), g), g };
+}
+
+describe.each(['steepest', 'hz', 'lbfgs', 'bfgs', 'steihaug', 'bb', 'auto'])('%s', (call) => {
+  it('is the same run, with every iterate', () => {
+    const { trace, iterations } = run(valley, call, { limits });
+    const history = replay(replayHistory, call, {});
+    expect(history.f).toHaveLength(iterations + 1);
+    expect(trace.iteration.map((k) => history.f[k])).toEqual(trace.f);
+    expect(trace.iteration.map((k) => history.evaluations[k])).toEqual(trace.evaluations);
+    expect(trace.iteration.map((k) => [history.path[0][k], history.path[1][k]])).toEqual(trace.path);
+  });
+
+  it('shows a step with its trials, which lie on the curve of f', () => {
+    const { path } = run(valley, call).trace;
+    const { x, step, trials, inPlane } = replay(replayStep, call, { iteration: 3 });
+    const along = (alpha: number) => [0, 1].map((i) => x[i] + alpha * inPlane.direction[i]);
+    expect([...x]).toEqual(path[3]);
+    expect(trials.filter(({ accepted }) => accepted).map((trial) => trial.inPlane)).toEqual([path[4]]);
+    for (const { alpha, f, isOnLine } of trials)
+      if (isOnLine) expect(valueAt(along(alpha)).f / f).toBeCloseTo(1, 8);
+    step.line.alpha.forEach((alpha, i) => expect(valueAt(along(alpha)).f / step.line.f[i]).toBeCloseTo(1, 8));
+    const { g } = valueAt([...x]);
+    expect(step.slope / (g[0] * inPlane.direction[0] + g[1] * inPlane.direction[1])).toBeCloseTo(1, 10);
+  });
+});
+
+describe('a method of the user', () => {
+  const text = `method mine {
+    var count = 0
+    iterate {
+      count = count + 1
+      let p = -g/(k - 2)^2
+      if k == 4 { restart }
+      move search(p)
+    }
+  }`;
+
+  it('has its numbers charted, and its events placed', () => {
+    const { numbers, events } = replay(replayHistory, 'mine', {}, text);
+    expect([...numbers.find(({ name }) => name === 'count').values.slice(0, 6)]).toEqual([1, 2, 3, 4, 0, 1]);
+    expect(events.slice(0, 3).map(({ iteration, kind, span }) => [iteration, kind, span.line])).toEqual([
+      [2, 'not_finite', 7],
+      [2, 'fallback', 7],
+      [4, 'restart', 6],
+    ]);
+  });
+
+  it('shows its variables, and the conditions of its search', () => {
+    const { variables, step, x } = replay(replayStep, 'mine', { iteration: 3 }, text);
+    const onLine = (line: number) =>
+      variables.find(({ span }) => span.line === line && !span.file.startsWith('nadir-')).value;
+    expect(onLine(4)).toEqual({ type: 'number', value: 4 });
+    expect(onLine(5).first[0]).toBeCloseTo(-valueAt([...x]).g[0], 10);
+    expect(step.conditions).toMatchObject({ search: 'strong_wolfe', strong: true, c1: 1e-4 });
+  });
+
+  it('has no step after its last iterate, and nothing beyond', () => {
+    expect(replay(replayStep, 'mine', { iteration: 1000 }, text).step).toBeUndefined();
+    expect(replay(replayStep, 'mine', { iteration: 1001 }, text)).toBeUndefined();
+  });
+});
