@@ -4,7 +4,7 @@ import type { Objective, Span } from '../language/model';
 import { isSpan } from './digest';
 import type { RunSummary } from './results';
 
-type RankedSpan = Span & { rank?: number };
+type Place = Pick<Span, 'file' | 'line'> & Partial<Span> & { rank?: number };
 
 /** What a run's spans can point into. */
 export interface Sources {
@@ -15,26 +15,33 @@ export interface Sources {
 export function withRanks(summary: RunSummary, sources: Sources): RunSummary {
   return mapSpans(summary, sources, (span, places) => {
     const rank = places.findIndex(
-      ({ file, start, end }) => file === span.file && start === span.start && end === span.end,
+      ({ file, line, start, end }) =>
+        file === span.file &&
+        line === span.line &&
+        start === (span.start ?? start) &&
+        end === (span.end ?? end),
     );
     return { ...span, rank };
   });
 }
 
 export function withPresentSpans(summary: RunSummary, sources: Sources): RunSummary {
-  return mapSpans(summary, sources, ({ rank = -1, ...span }, places) => places[rank] ?? span);
+  return mapSpans(summary, sources, ({ rank = -1, ...span }, places) => {
+    const { file, line } = places[rank] ?? span;
+    return span.start === undefined ? { file, line } : (places[rank] ?? span);
+  });
 }
 
 function mapSpans(
   summary: RunSummary,
   { objective, algorithms }: Sources,
-  convert: (span: RankedSpan, places: Span[]) => RankedSpan,
+  convert: (span: Place, places: Span[]) => Place,
 ): RunSummary {
   const { fallback, active } = summary;
   if (!fallback?.span && !active) return summary;
   const result = { ...summary };
   if (fallback?.span)
-    result.fallback = { ...fallback, span: convert(fallback.span, algorithms().flatMap(spansOf)) };
+    result.fallback = { ...fallback, span: convert(fallback.span, algorithms().flatMap(spansOf)) as Span };
   if (active) {
     const places = [...(objective.bounds ?? []), ...(objective.constraints ?? [])].map(({ span }) => span);
     const listed = active.listed.map((each) =>

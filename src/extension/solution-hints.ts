@@ -55,13 +55,17 @@ function variableHints({ variables = [] }: DeclarationInfo, { problem }: BestRun
 
 function constraintHints(document: vscode.TextDocument, { path }: FileResults, { run }: BestRun): Hint[] {
   const { listed = [], bounds = 0, constraints = 0 } = run.active ?? {};
-  const byEnd = new Map<number, ActiveConstraint[]>();
+  const byLine = new Map<number, ActiveConstraint[]>();
   for (const member of listed) {
-    if (member.span?.file === path)
-      byEnd.set(member.span.end, [...(byEnd.get(member.span.end) ?? []), member]);
+    const { file, line = 0 } = member.span ?? {};
+    if (file === path && line <= document.lineCount)
+      byLine.set(line - 1, [...(byLine.get(line - 1) ?? []), member]);
   }
   const complete = listed.length >= bounds + constraints;
-  return [...byEnd].map(([end, members]) => [document.positionAt(end), describeActive(members, complete)]);
+  return [...byLine].map(([line, members]) => {
+    const code = document.lineAt(line).text.split('#')[0].trimEnd();
+    return [new vscode.Position(line, code.length), describeActive(members, complete)];
+  });
 }
 
 function reportHints(
