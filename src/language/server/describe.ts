@@ -4,7 +4,7 @@ import { parameterMeanings } from '../algorithm/lookup';
 import { checkAlgorithm } from '../algorithm/method';
 import type { Context, Meaning } from '../check/context';
 import type { Declared } from '../check/module';
-import { isSif } from './snapshot';
+import { isSifPath } from '../sif/file';
 import type { StatementForm } from '../statements';
 
 /** A method up to this long is a formula, which says more than its heading would. */
@@ -107,7 +107,7 @@ function describeDeclared(declared: Declared, meaning: Meaning, context: Context
 /** A problem from a SIF file has no text in this language. */
 function textOf(declared: Declared): string {
   const { module, statement } = declared;
-  return isSif(module.source.file) ? heading(declared) : module.source.slice(statement);
+  return isSifPath(module.source.file) ? heading(declared) : module.source.slice(statement);
 }
 
 function heading({ module: { source }, statement }: Declared): string {

@@ -11,10 +11,11 @@ import {
 import type { Occurrence } from '../check/context';
 import { besideFile } from '../check/imports';
 import type { Span } from '../model';
+import { isSifPath } from '../sif/file';
 import { type Extent, LIBRARY_PREFIX } from '../source';
 import { isName } from '../syntax/tokens';
 import { allParts, isBroken } from '../syntax/walk';
-import { isSif, rangeIn, type Snapshot, touches } from './snapshot';
+import { rangeIn, type Snapshot, touches } from './snapshot';
 import type { Workspace } from './workspace';
 
 function keyOf(span?: Span): string | undefined {
@@ -68,7 +69,7 @@ function search(
   ]);
   for (const { source: imported } of snapshot.context.loader.modules.values()) files.add(imported.file);
   return [...files]
-    .filter((file) => !isSif(file))
+    .filter((file) => !isSifPath(file))
     .map((file) => (file === source.file ? snapshot : workspace.check(file)))
     .map((document) => ({ document, found: occurrencesOf(wanted, name, document) }))
     .filter(({ found }) => found.length > 0);
@@ -98,7 +99,7 @@ function renamable(snapshot: Snapshot, position: Position): Occurrence {
   if (!at) throw refusal('Only a name that a file declares can be renamed.');
   if (at.file.startsWith(LIBRARY_PREFIX))
     throw refusal('This belongs to the library. Copy it into your file first.');
-  if (isSif(at.file)) throw refusal('This belongs to a SIF file, which Nadir only reads.');
+  if (isSifPath(at.file)) throw refusal('This belongs to a SIF file, which Nadir only reads.');
   return occurrence;
 }
 

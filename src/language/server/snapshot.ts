@@ -16,10 +16,6 @@ export function rangeIn(source: Source, { start, end }: Extent): Range {
   return { start: position(start), end: position(end) };
 }
 
-export function isSif(file: string): boolean {
-  return /\.sif$/i.test(file);
-}
-
 export function touches({ start, end }: Extent, offset: number): boolean {
   return start <= offset && offset <= end;
 }

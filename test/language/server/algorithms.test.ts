@@ -200,11 +200,9 @@ it('a SIF problem has a hover and a definition, and keeps its name', () => {
   expect(() => rename(snapshot, position, 'other', workspace)).toThrow('SIF');
 });
 
-it('a fault in a SIF file links to its line', () => {
-  const lines = readFileSync(path.join(EXAMPLES, 'sif', 'CHAIN.SIF'), 'utf8').split('\n');
-  const line = lines.indexOf('VARIABLES');
-  const folder = folderWith({ 'A.SIF': lines.with(line, 'VARIABELS').join('\n') });
-  const { snapshot, workspace } = open('import "A.SIF"', folder);
+it('a fault in a data file links to its row', () => {
+  const folder = folderWith({ 'a.csv': 't,y\n1,2\n3,"4\n5,6\n' });
+  const { snapshot, workspace } = open(objective('data obs = csv("a.csv")  var a  fit obs.y to a'), folder);
   const [{ location }] = diagnosticsOf(snapshot, workspace)[0].relatedInformation;
-  expect([path.basename(location.uri), location.range.start.line]).toEqual(['A.SIF', line]);
+  expect([path.basename(location.uri), location.range.start.line]).toEqual(['a.csv', 2]);
 });
