@@ -201,8 +201,8 @@ it('a SIF problem has a hover and a definition, and keeps its name', () => {
 });
 
 it('a fault in a data file links to its row', () => {
-  const folder = folderWith({ 'a.csv': 't,y\n1,2\n3,"4\n5,6\n' });
+  const folder = folderWith({ 'a.csv': 'Title\nt,z\n1,2\n' });
   const { snapshot, workspace } = open(objective('data obs = csv("a.csv")  var a  fit obs.y to a'), folder);
   const [{ location }] = diagnosticsOf(snapshot, workspace)[0].relatedInformation;
-  expect([path.basename(location.uri), location.range.start.line]).toEqual(['a.csv', 2]);
+  expect([path.basename(location.uri), location.range.start.line]).toEqual(['a.csv', 1]);
 });
