@@ -64,17 +64,21 @@ function twoStep(now, before, delta) {
   return dot(r, w) > 1e-4 * norm(r) * norm(w) ? { r, w, mu } : twoStep(now);
 }
 
-function mspcg({ gamma, epsilon, form }) {
+function mspcg({ gamma, epsilon, form, restart_along, scaled: carriesTheta }) {
   let last, theta;
   return (step) => {
     const { g, gPrev, s, restartDue } = step;
-    const { r, w, mu } = twoStep(step, last, last && (gamma * norm(s)) / norm(last.s));
     const restart = !last || restartDue;
+    const { r, w, mu } = restart ? twoStep(step) : twoStep(step, last, (gamma * norm(s)) / norm(last.s));
     if (restart) theta = spectral(step);
     const base = identity(g.length, theta);
-    const H = restart ? base : update(base, last.r, last.w);
+    if (restart && restart_along === 'gradient') {
+      last = { ...step, z: scale(theta, g) };
+      return scale(-theta, g);
+    }
+    const H = restart || !last.r ? base : update(carriesTheta ? base : identity(g.length), last.r, last.w);
     const state = { ...step, r, w, v: times(H, w), zBefore: times(H, gPrev), z: times(update(H, r, w), g) };
-    if (form === 'recursive' && !restart) {
+    if (form === 'recursive' && !restart && last.r) {
       // Eqs. 22 and 20 as printed, from the vectors of the step before.
       const rwLast = dot(last.r, last.w);
       const rgLast = dot(last.r, last.gPrev);
@@ -151,7 +155,42 @@ function beale(preconditioner) {
   };
 }
 
+/** Steps 6, 7 and 10 of the sampling paper, with its counter k. */
+function printedRules(preconditioner) {
+  const pairs = [];
+  let [k, t] = [0, undefined];
+  return (step, M) => {
+    const { g, d, y } = step;
+    const h = times(preconditioner(identity(g.length), pairs), g);
+    pairs.push(step);
+    let next = conjugate(h, dot(h, y) / dot(d, y), d);
+    if (++k < M || k === 1) t = step;
+    else next = add(next, scale(dot(h, t.y) / dot(t.d, t.y), t.d));
+    if (k < g.length && dot(g, next) < 0) return next;
+    k = 0;
+    return descent(preconditioner(identity(g.length), pairs), g);
+  };
+}
+
+function samplingPcg({ m, rules }) {
+  const M = Math.max(1, Math.floor(m));
+  const next = (rules === 'printed' ? printedRules : beale)((I, pairs) => {
+    const kept = sample(M, pairs.length).map((k) => pairs[k]);
+    return stacked(I, kept, selfScaledUpdate);
+  });
+  return (step) => next(step, M);
+}
+
+function lbfgs({ m }) {
+  let pairs = [];
+  return (step) => {
+    pairs = step.restartDue ? [step] : [...pairs, step].slice(-m);
+    return descent(stacked(identity(step.g.length, oren(step)), pairs), step.g);
+  };
+}
+
 export const references = {
+  lbfgs,
   bfgs: (values) => dense(values, (H, { s, y }) => update(H, s, y)),
   dfp: (values) => dense(values, dfp),
   broyden: ({ phi, initial }) =>
@@ -196,9 +235,5 @@ export const references = {
   msbfgs,
   powell_beale: () => beale((I) => I),
   ppb: () => beale(stacked),
-  sampling_pcg: ({ m }) =>
-    beale((I, pairs) => {
-      const kept = sample(Math.max(1, Math.floor(m)), pairs.length).map((k) => pairs[k]);
-      return stacked(I, kept, selfScaledUpdate);
-    }),
+  sampling_pcg: samplingPcg,
 };

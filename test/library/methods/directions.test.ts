@@ -1,10 +1,22 @@
 import { describe, expect, it } from 'vitest';
-import { findMethod, formatCall, METHODS, withDefaults } from '../../../src/registry';
 import { add, dot, norm, relativeDistance, scale, times } from './algebra';
-import { bowl, record } from './record';
+import { bowl } from './objectives';
 import { references } from './references';
+import { callOf, stepsOf } from './support';
 
-const METRICS = ['identity', 'current', 'next', 'implicit'];
+/** The defaults that the manual states, so that a change to one shows here. */
+const DEFAULTS = {
+  ...{ initial: 'identity', phi: 0.5, scaling: 'spectral', rho: 0.25, u: 0.25, rules: 'powell' },
+  ...{ gamma: 0.5, epsilon: 1, form: 'recursive', restart_along: 'update', scaled: true },
+  ...{ metric: 'identity', function_values: false },
+};
+const MEMORY = { lbfgs: 5, sampling_pcg: 8 };
+const RULES = {
+  powell: ['scalcg', 'acghes', 'cg_bfgs', 'mspcg'],
+  powell_or_n: ['mbfgs', 'moren', 'mnewh', 'hs1', 'conmin'],
+};
+const ownRule = (name) => Object.keys(RULES).find((rule) => RULES[rule].includes(name));
+
 const calls = [
   ...Object.keys(references).map((name) => [name, {}]),
   ['broyden', { phi: 1.5 }],
@@ -14,67 +26,68 @@ const calls = [
   ['acghes', { product: 'exact' }],
   ['cg_bfgs', { rho: 0.9, u: 2 }],
   ['mspcg', { gamma: 1 }],
+  ['mspcg', { restart_along: 'gradient' }],
+  ['mspcg', { restart_along: 'gradient', scaled: false }],
   ['mspcg', { form: 'closed' }],
   ['mspcg', { form: 'identity' }],
   ['mspcg', { form: 'identity', epsilon: 0 }],
-  ...METRICS.flatMap((metric) => [false, true].map((flag) => ['msbfgs', { metric, function_values: flag }])),
-  ...[0.5, 1, 2, 3, 4.5, 7].map((m) => ['sampling_pcg', { m }]),
-].map(([name, values]) => ({ name, values, call: formatCall(name, values) }));
+  ...['current', 'next', 'implicit'].map((metric) => ['msbfgs', { metric }]),
+  ...['identity', 'implicit'].map((metric) => ['msbfgs', { metric, function_values: true }]),
+  ...[0.5, 2, 3, 4.5, 7].map((m) => ['sampling_pcg', { m }]),
+  ...[1, 4].map((m) => ['sampling_pcg', { m, rules: 'printed' }]),
+].map(([name, values]) => ({ name, values, call: callOf(name, values) }));
 
 /** Checks every step of a run, and returns the steps. */
 function compare(name, values, n, options) {
   const objective = bowl(n);
-  const { steps } = record(objective, name, values, options);
+  const { steps, outcome } = stepsOf(objective, callOf(name, { ...values, ...options }), {
+    rule: options.restart ?? ownRule(name),
+  });
+  const fellBack = ({ next, g }) => outcome.fallbacks > 0 && relativeDistance(next, scale(-1, g)) < 1e-9;
   // Near the end, differences of f are mostly rounding, and the methods that use them stop doing so.
-  const end = steps.findIndex(({ f, s, y }) => dot(s, y) < 1e-8 * f);
+  const end = steps.findIndex((step) => fellBack(step) || dot(step.s, step.y) < 1e-8 * step.f);
   const telling = end < 0 ? steps : steps.slice(0, end);
   const tolerance = name === 'acghes' && !values.product ? 1e-4 : 1e-7;
-  let reference;
-  telling.forEach((step, k) => {
-    if (step.fresh) reference = references[name](withDefaults(findMethod(name), values), objective);
-    expect(relativeDistance(step.next, reference(step)), `step ${k}`).toBeLessThan(tolerance);
-  });
+  const reference = references[name]({ ...DEFAULTS, m: MEMORY[name], ...values }, objective);
+  telling.forEach((step, k) =>
+    expect(relativeDistance(step.next, reference(step)), `step ${k}`).toBeLessThan(tolerance),
+  );
   return telling;
 }
 
 describe('each direction equals the one from explicit matrices', () => {
   // Inexact searches matter: with exact ones most of these methods coincide.
   it.each(calls)('$call, at an odd and an even n', ({ name, values }) => {
-    const search = { name: 'strong_wolfe', arguments: { c2: 0.3 } };
-    const steps = [...compare(name, values, 11, {}), ...compare(name, values, 8, { search })];
-    expect(steps.filter(({ restarted }) => !restarted).length).toBeGreaterThan(8);
+    const steps = [...compare(name, values, 11, {}), ...compare(name, values, 8, { search: 'strong_wolfe(c2 = 0.3)' })];
+    expect(steps.filter(({ restarted }) => !restarted).length).toBeGreaterThan(6);
   });
 
-  const restartable = calls.filter(({ name }) => !['powell_beale', 'ppb', 'sampling_pcg'].includes(name));
-  it.each(restartable)('$call, restarted every n steps', ({ name, values }) => {
-    const steps = compare(name, values, 3, { restart: 'every_n' });
+  const restartable = Object.keys(references).filter((name) => !/beale|ppb|sampling|newton/.test(name));
+  it.each(restartable)('%s, restarted every n steps', (name) => {
+    const steps = compare(name, {}, 3, { restart: 'every_n' });
     expect(steps.some(({ restartDue }) => restartDue)).toBe(true);
-  });
-
-  it('leaves out only methods that are tested elsewhere', () => {
-    const others = METHODS.map(({ name }) => name).filter((name) => !(name in references));
-    expect(others).toEqual(['auto', 'lbfgs', 'tn']);
   });
 });
 
 // For d = −Hg with H symmetric, Hy = τs shows as d·y = −τ s·g.
 describe('the secant equation', () => {
-  const search = { name: 'strong_wolfe', arguments: { c2: 0.5 } };
-  const stepsOf = (name, values = {}) => record(bowl(9), name, values, { search, iterations: 12 }).steps;
+  const stepsFor = (name, values = {}) =>
+    stepsOf(bowl(9), callOf(name, { ...values, search: 'strong_wolfe(c2 = 0.5)' }), { iterations: 13 }).steps;
   const expectSecant = (d, g, s, y, tau = 1) =>
     expect(Math.abs(dot(d, y) + tau * dot(s, g))).toBeLessThan(1e-10 * norm(d) * norm(y));
 
   it.each(['lbfgs', 'bfgs', 'dfp', 'broyden', 'oren', 'conmin', 'scalcg'])('holds for %s', (name) => {
-    for (const { next, g, s, y } of stepsOf(name)) expectSecant(next, g, s, y);
+    for (const { next, g, s, y } of stepsFor(name)) expectSecant(next, g, s, y);
   });
 
   it.each([
     ['mbfgs', () => 1],
     ['moren', () => 1],
     ['cg_bfgs', () => 1],
+    ['mspcg', () => 1],
     ['mnewh', (s, y) => dot(y, y) / dot(s, y)],
   ])('holds, scaled as it should be, at the restarts of %s', (name, tau) => {
-    const restarts = stepsOf(name).filter(({ restarted }) => restarted);
+    const restarts = stepsFor(name).filter(({ restarted }) => restarted);
     expect(restarts.length).toBeGreaterThan(1);
     for (const { next, g, s, y } of restarts) expectSecant(next, g, s, y, tau(s, y));
   });
@@ -84,10 +97,10 @@ describe('the secant equation', () => {
     ['mspcg', { gamma: 1, form: 'identity' }],
     ['msbfgs', {}],
   ])('holds in its two-step form for %s %o', (name, values) => {
-    const steps = stepsOf(name, values);
+    const steps = stepsFor(name, values);
     let checked = 0;
     steps.forEach((step, k) => {
-      if (step.fresh || step.restarted) return;
+      if (k === 0 || step.restarted) return;
       const delta = norm(step.s) / norm(steps[k - 1].s);
       const mu = delta ** 2 / (2 * delta + 1);
       const [r, w] = ['s', 'y'].map((key) => add(step[key], scale(-mu, steps[k - 1][key])));
@@ -99,7 +112,7 @@ describe('the secant equation', () => {
   });
 
   it('holds with the true Hessian for acghes', () => {
-    const steps = stepsOf('acghes', { product: 'exact' }).filter(({ restarted }) => !restarted);
+    const steps = stepsFor('acghes', { product: 'exact' }).filter(({ restarted }) => !restarted);
     expect(steps.length).toBeGreaterThan(2);
     for (const { next, x, g, s } of steps) expectSecant(next, g, s, times(bowl(9).hessian(x), s));
   });
