@@ -58,7 +58,10 @@ function compare(name, values, n, options) {
 describe('each direction equals the one from explicit matrices', () => {
   // Inexact searches matter: with exact ones most of these methods coincide.
   it.each(calls)('$call, at an odd and an even n', ({ name, values }) => {
-    const steps = [...compare(name, values, 11, {}), ...compare(name, values, 8, { search: 'strong_wolfe(c2 = 0.3)' })];
+    const steps = [
+      ...compare(name, values, 11, {}),
+      ...compare(name, values, 8, { search: 'strong_wolfe(c2 = 0.3)' }),
+    ];
     expect(steps.filter(({ restarted }) => !restarted).length).toBeGreaterThan(6);
   });
 
