@@ -36,7 +36,7 @@ export function isAssignment({ code }: Card): boolean {
 interface IndexedName {
   stem: string;
   indices: string[];
-  suffix: string;
+  
 }
 
 export class Parameters {
@@ -50,26 +50,25 @@ export class Parameters {
     private readonly elementary: Elementary,
   ) {}
 
-  /** `X(I,J)` becomes `X3,4`. */
+  /** `X(I,J)` becomes `X3,4`. The closing bracket ends the name, whatever follows it. */
   expand(name: string, card: Card): string {
     if (!name.includes('(')) return name;
     let parts = this.names.get(name);
     if (!parts) {
-      const [, stem, list, suffix] = /^([^(]*)\(([^)]*)\)?(\S*)/s.exec(name)!;
+      const [, stem, list] = /^([^(]*)\(([^)]*)/.exec(name)!;
       parts = {
         stem,
         indices: list
           .split(',')
           .map((index) => index.trim())
-          .filter(Boolean),
-        suffix,
+          .filter(Boolean)
       };
       this.names.set(name, parts);
     }
     let expanded = parts.stem;
     for (let k = 0; k < parts.indices.length; k++)
       expanded += (k > 0 ? ',' : '') + this.integer(parts.indices[k], card);
-    return expanded + parts.suffix;
+    return expanded;
   }
 
   integer(name: string, card: Card): number {
