@@ -59,16 +59,8 @@ interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
   featured?: number;
 }
 
-export function Chart({
-  name,
-  figure,
-  overlay,
-  error,
-  ifEmpty,
-  legend,
-  small,
-  dragStart,
-}: ChartProps): VNode {
+export function Chart(props: ChartProps): VNode {
+  const { name, figure, overlay, error, ifEmpty, legend, small, featured, dragStart } = props;
   const { theme, charts, session, plan, subject, pointed = featured, point } = useScene();
   const [zoom, setZoom] = useZoom(name, figure);
   const canvas = useRef<HTMLCanvasElement>(null);
