@@ -1,30 +1,12 @@
 /** What a checked file amounts to: plain data, safe to clone. Choices share their models. */
 import type { Algorithm } from './algorithm';
 import type { AlgorithmDeclaration } from './algorithm/declaration';
+import type { Diagnostic } from './diagnostic';
 import type { Definition, Expression, Method, Objective, Span, StopTest } from './model';
 import type { ProblemChoice } from './problem-choice';
 
+export type { Diagnostic, QuickFix, TextEdit } from './diagnostic';
 export type { ProblemChoice };
-
-export interface TextEdit {
-  start: number;
-  end: number;
-  text: string;
-}
-
-export interface QuickFix {
-  title: string;
-  edits: TextEdit[];
-}
-
-export interface Diagnostic {
-  severity: 'error' | 'warning';
-  message: string;
-  span: Span;
-  fixes?: QuickFix[];
-  /** The line of a data or SIF file that is at fault. Only its file and line hold. */
-  related?: Span;
-}
 
 /** A number, a truth value, or a word such as `recursive`. */
 export type Constant = number | boolean | string;

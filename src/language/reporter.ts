@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { MAX_DIAGNOSTICS } from './limits';
 import type { Span } from './model';
-import type { Diagnostic, QuickFix } from './program';
+import type { Diagnostic, QuickFix } from './diagnostic';
 import { type Extent, LIBRARY_PREFIX } from './source';
 
 /** Collects diagnostics, at most one of each severity for a place. */
