@@ -1,19 +1,17 @@
 /** Works out the terms that depend only on parameters and n: defaults, arguments, conditions and sizes. */
 import { type Statement, type Term, type TermRange, writtenName } from '../algorithm';
+import { CONSTANT_STEPS } from '../default-arguments';
 import { indexFault, NotComputable, rangeFault } from '../interpreter';
 import { rangeLength, scalarFunctions, scalarOperators } from '../scalar-functions';
 import { SourceError } from '../source-error';
 import type { Constants } from './declaration';
-
-/** Enough for any constant that people write, and too few to hang on. */
-const MAX_STEPS = 1_000_000;
 
 /** A matrix is a list of its rows. */
 type Constant = number | Constant[];
 
 export class ConstantFolder {
   usedN = false;
-  usedParameters = false;
+  readonly usedParameters = new Set<string>();
   private readonly values = new Map<string, Constant>();
   private steps = 0;
 
@@ -31,7 +29,7 @@ export class ConstantFolder {
   }
 
   private evaluate(term: Term): Constant {
-    if (++this.steps > MAX_STEPS) throw new NotComputable();
+    if (++this.steps > CONSTANT_STEPS) throw new NotComputable();
     switch (term.kind) {
       case 'number':
         return term.value;
@@ -84,7 +82,7 @@ export class ConstantFolder {
 
   private named(name: string): Constant {
     if (this.parameters.has(name)) {
-      this.usedParameters = true;
+      this.usedParameters.add(name);
       return this.parameters.get(name)!;
     }
     const formula = !this.values.has(name) && this.constants.definitions.get(name);
@@ -130,9 +128,9 @@ export class ConstantFolder {
   private fill([axis, ...others]: { index: string; length: Term }[], body: Term): Constant {
     if (!axis) return this.number(body);
     const length = this.number(axis.length);
-    if (!(length <= MAX_STEPS)) throw new NotComputable();
+    if (!(length <= CONSTANT_STEPS)) throw new NotComputable();
     return Array.from({ length }, (_, i) => {
-      if (++this.steps > MAX_STEPS) throw new NotComputable();
+      if (++this.steps > CONSTANT_STEPS) throw new NotComputable();
       this.values.set(axis.index, i + 1);
       return this.fill(others, body);
     });

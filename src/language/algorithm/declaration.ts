@@ -42,6 +42,8 @@ export interface AlgorithmDeclaration {
   parameters: DeclaredParameter[];
   /** Pairs of parameters whose first must be less than its second. */
   ordered: [string, string][];
+  /** Of a search, the parameters that take their value from the method's own search, unless the call gives one. */
+  inherits: string[];
   conditions: Condition[];
   constants: Constants;
   /** Of a special case, that of its base. */

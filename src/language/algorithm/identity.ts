@@ -1,7 +1,7 @@
 /** What decides the results of a method. Comments, messages and the names of declarations do not. */
 import type { Algorithm, Term } from '../algorithm';
 import type { AlgorithmDeclaration, Argument, Constants } from './declaration';
-import { type Chosen, type ChosenMethod, isStrongWolfe } from './method-at';
+import type { Chosen, ChosenMethod } from './method-at';
 import { calledBy, type Part, reach } from './walk';
 
 type Digest = (data: object) => string;
@@ -46,7 +46,7 @@ function describe(declaration: AlgorithmDeclaration, given: object, digest: Dige
     })),
     calls: calls.map((call) => call ?? 0),
     defaultSearch: defaultSearch && describe(defaultSearch, {}, digest),
-    inheritsCurvature: isStrongWolfe(declaration),
+    inherits: [declaration.inherits, declaration.inherits.length > 0 ? declaration.ordered : []],
     options,
     constants: constantsOf(
       written.flatMap((argument) => argument?.term ?? []),

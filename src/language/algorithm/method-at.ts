@@ -1,14 +1,13 @@
 /** Gives the parameters of a method and of its search their values. It needs no parser, so a worker can load it. */
 import type { AlgorithmCall, FirstStep, MethodCall, MethodOptions, RestartRule } from '../algorithm';
 import { checkValue, type Value, type Values } from '../domain';
+import { CONSTANT_STEPS } from '../default-arguments';
 import { Interpreter } from '../interpreter';
-import { CONSTANT_STEPS } from '../method-at';
 import type { Span } from '../model';
 import type { OfDimension, Setting } from '../program';
-import { LIBRARY_PREFIX } from '../source';
 import { SourceError } from '../source-error';
 import { ConstantFolder } from './constants';
-import type { AlgorithmDeclaration, Application, Argument } from './declaration';
+import type { AlgorithmDeclaration, Application, Argument, Constants } from './declaration';
 import { METHOD_OPTIONS } from './vocabulary';
 
 /** A method or a search with the arguments that were written for it. */
@@ -42,8 +41,25 @@ interface Options {
   values: Map<string, Given>;
 }
 
-/** The c2 of `strong_wolfe` for conjugate gradients, which fail with the loose one that suits quasi-Newton methods. */
-const FORMULA_CURVATURE = 0.1;
+/** Values for the parameters that a search may `inherit`. */
+type Inheritance = ReadonlyMap<string, number>;
+
+interface Resolved {
+  call: AlgorithmCall;
+  own: Options;
+  given: Options;
+  inheritable: Inheritance;
+}
+
+/** The parameters of a declaration with their values, and which of those depend on n. */
+interface Bound {
+  constants: Constants;
+  numbers: Map<string, number>;
+  ofN: Set<string>;
+}
+
+/** Conjugate gradients fail with the loose c2 that suits quasi-Newton methods. */
+const FORMULA_CURVATURE: Inheritance = new Map([['c2', 0.1]]);
 
 export function isOfDimension(setting: Setting): setting is OfDimension {
   return typeof setting === 'object';
@@ -77,13 +93,21 @@ export function argumentFault(
  * out of range or fails a `require`, and `NotComputable` if it needs an `n` that is not given.
  */
 export function methodAt(choice: ChosenMethod, n: number | undefined): MethodCall {
-  return new Resolver(choice, n).method();
-}
+  const resolver = new Resolver(choice, n);
+  const { call, own, given } = resolver.resolve(resolver.request(choice), new Map(), {
+    search: choice.search && resolver.request(choice.search),
+    values: resolver.settings(choice.options),
+  });
+  const { kind } = call.algorithm.body;
+  const ofFormula = kind === 'beta' || kind === 'direction' ? FORMULA_CURVATURE : undefined;
+  const ownSearch = own.search && resolver.resolve(own.search, ofFormula ?? new Map());
+  const givenSearch = given.search && resolver.resolve(given.search, ofFormula ?? ownSearch?.inheritable ?? new Map());
 
-/** The same for a search on its own. */
-export function searchAt(choice: Omit<ChosenMethod, 'options'>, n: number | undefined): AlgorithmCall {
-  const resolver = new Resolver({ ...choice, options: {} }, n);
-  return resolver.resolve(resolver.request(choice)).call;
+  // A search that only backtracks asks for the unit step: a trial taken from the last step could only ever shrink.
+  const deciding = givenSearch ?? (own.values.has('first_step') ? undefined : ownSearch);
+  const asked = deciding?.own.values.get('first_step');
+  if (asked && !given.values.has('first_step')) given.values.set('first_step', asked);
+  return { ...call, own: optionsOf(own, ownSearch?.call), given: optionsOf(given, givenSearch?.call) };
 }
 
 class Resolver {
@@ -92,145 +116,80 @@ class Resolver {
     private readonly n: number | undefined,
   ) {}
 
-  method(): MethodCall {
-    const { choice } = this;
-    const { call, own, given } = this.resolve(this.request(choice), {
-      search: choice.search && this.request(choice.search),
-      values: this.settings(choice.options),
-    });
-    const isFormula = call.algorithm.body.kind === 'beta' || call.algorithm.body.kind === 'direction';
-    const ownSearch = own.search && this.search(own.search, isFormula ? FORMULA_CURVATURE : undefined);
-    const ownCurvature =
-      own.search && isStrongWolfe(own.search.declaration) ? ownSearch!.call.arguments.c2 : undefined;
-    const givenSearch =
-      given.search && this.search(given.search, isFormula ? FORMULA_CURVATURE : ownCurvature);
-
-    // A search that only backtracks asks for the unit step: a trial taken from the last step could only ever shrink.
-    const asked = (givenSearch ?? (own.values.has('first_step') ? undefined : ownSearch))?.own.values.get(
-      'first_step',
-    );
-    if (asked && !given.values.has('first_step')) given.values.set('first_step', asked);
-    return { ...call, own: optionsOf(own, ownSearch?.call), given: optionsOf(given, givenSearch?.call) };
-  }
-
   request({ declaration, arguments: settings }: Chosen): Request {
     return { declaration, given: this.settings(settings) };
   }
 
-  /** Follows special cases down to their base. What they say counts as part of the call. */
-  resolve(
-    request: Request,
-    given: Options = { values: new Map() },
-  ): { call: AlgorithmCall; own: Options; given: Options } {
-    const { declaration } = request;
-    const { algorithm, base, search, defaultSearch, constants } = declaration;
-    const numbers = this.bind(request);
-    const evaluate = (written: Record<string, Argument>): Map<string, Given> =>
-      new Map(
-        Object.entries(written).map(([name, argument]) => [
-          name,
-          this.evaluate(argument, constants, numbers),
-        ]),
-      );
-    const apply = (application: Application): Request => ({
-      ...application,
-      given: evaluate(application.arguments),
-    });
-    const own: Options = {
-      search: search ? apply(search) : defaultSearch && { declaration: defaultSearch, given: new Map() },
-      values: evaluate(declaration.options),
-    };
-    if (!base) return { call: { algorithm, arguments: Object.fromEntries(numbers) }, own, given };
-    return this.resolve(apply(base), {
-      search: given.search ?? own.search,
-      values: new Map([...own.values, ...given.values]),
-    });
-  }
-
-  /** `strong_wolfe` without a c2 takes the method's own, unless c1 is as large. */
-  private search(request: Request, curvature: number | undefined): ReturnType<Resolver['resolve']> {
-    const { declaration, given } = request;
-    const inherits =
-      curvature !== undefined &&
-      isStrongWolfe(declaration) &&
-      !given.has('c2') &&
-      Number(given.get('c1')?.value ?? 0) < curvature;
-    if (!inherits) return this.resolve(request);
-    return this.resolve({
-      declaration,
-      given: new Map(given).set('c2', { value: curvature, span: this.choice.span }),
-    });
-  }
-
-  private settings(settings: Chosen['arguments']): Map<string, Given> {
+  settings(settings: Chosen['arguments']): Map<string, Given> {
     const { n, choice } = this;
     return new Map(
       Object.entries(settings).map(([name, setting]): [string, Given] => {
         if (!isOfDimension(setting)) return [name, { value: setting, span: choice.span }];
         const { definitions, expression } = setting;
-        const interpreter = new Interpreter(definitions, {
-          arguments: n === undefined ? {} : { n },
-          maxSteps: CONSTANT_STEPS,
-        });
+        const interpreter = new Interpreter(definitions, { arguments: n === undefined ? {} : { n }, maxSteps: CONSTANT_STEPS });
         return [name, { value: interpreter.evaluate(expression), span: expression.span, ofN: true }];
       }),
     );
   }
 
-  private evaluate(
-    { term, words }: Argument,
-    constants: AlgorithmDeclaration['constants'],
-    numbers: Map<string, number>,
-  ): Given {
+  /** Follows special cases down to their base. What they say counts as part of the call. */
+  resolve(request: Request, inherited: Inheritance, given: Options = { values: new Map() }): Resolved {
+    const { algorithm, base, search, defaultSearch, options, inherits } = request.declaration;
+    const bound = this.bind(request, inherited);
+    const evaluate = (written: Record<string, Argument>): Map<string, Given> =>
+      new Map(Object.entries(written).map(([name, argument]) => [name, this.evaluate(argument, bound)]));
+    const apply = ({ declaration, arguments: written }: Application): Request => ({ declaration, given: evaluate(written) });
+    const own: Options = {
+      search: search ? apply(search) : defaultSearch && { declaration: defaultSearch, given: new Map() },
+      values: evaluate(options),
+    };
+    if (base)
+      return this.resolve(apply(base), inherited, {
+        search: given.search ?? own.search,
+        values: new Map([...own.values, ...given.values]),
+      });
+    const inheritable = new Map([...bound.numbers].filter(([name]) => inherits.includes(name)));
+    return { call: { algorithm, arguments: Object.fromEntries(bound.numbers) }, own, given, inheritable };
+  }
+
+  private evaluate({ term, words }: Argument, { constants, numbers, ofN }: Bound): Given {
     const folder = new ConstantFolder(constants, numbers, this.n);
     const number = folder.number(term);
     const value = words ? words[number] : term.type === 'condition' ? number !== 0 : number;
-    return { value, span: term.span, ofN: folder.usedN };
+    return { value, span: term.span, ofN: folder.usedN || [...folder.usedParameters].some((name) => ofN.has(name)) };
   }
 
   /** A number for every parameter. */
-  private bind({ declaration, given }: Request): Map<string, number> {
+  private bind({ declaration, given }: Request, inherited: Inheritance): Bound {
     const { choice, n } = this;
-    const { constants } = declaration;
-    const numbers = new Map<string, number>();
+    const { constants, parameters, inherits, ordered } = declaration;
+    const bound: Bound = { constants, numbers: new Map(), ofN: new Set() };
     const all = new Map<string, Given>();
-    for (const parameter of declaration.parameters) {
+    const inherit = (name: string): Given | undefined => {
+      const value = inherits.includes(name) ? inherited.get(name) : undefined;
+      const clashes = ordered.some(([low, high]) => high === name && bound.numbers.get(low)! >= value!);
+      return value === undefined || clashes ? undefined : { value, span: choice.span };
+    };
+    for (const parameter of parameters) {
       const { name, counts } = parameter;
-      const found =
-        given.get(name) ?? (parameter.default && this.evaluate(parameter.default, constants, numbers));
+      const found = given.get(name) ?? inherit(name) ?? (parameter.default && this.evaluate(parameter.default, bound));
       if (!found) throw new SourceError(`'${declaration.name}' needs a value for '${name}'.`, choice.span);
       const value = counts && found.ofN ? Math.floor(Number(found.value)) : found.value;
       all.set(name, { ...found, value });
-      numbers.set(
-        name,
-        parameter.kind === 'choice'
-          ? parameter.choices.findIndex((word) => word.name === value)
-          : Number(value),
-      );
+      if (found.ofN) bound.ofN.add(name);
+      bound.numbers.set(name, parameter.kind === 'choice' ? parameter.choices.findIndex((word) => word.name === value) : Number(value));
     }
-    const when = (ofN?: boolean): string => (ofN ? ` The problem has n = ${n}.` : '');
+
+    const when = (ofN: boolean): string => (ofN ? ` The problem has n = ${n}.` : '');
     const values = Object.fromEntries([...all].map(([name, { value }]) => [name, value]));
     const fault = argumentFault(declaration, values, (name) => given.has(name));
-    if (fault)
-      throw new SourceError(
-        fault.message + when(all.get(fault.argument)!.ofN),
-        all.get(fault.argument)!.span,
-      );
-
+    if (fault) throw new SourceError(fault.message + when(bound.ofN.has(fault.argument)), all.get(fault.argument)!.span);
     for (const { condition, message, span } of declaration.conditions) {
-      const folder = new ConstantFolder(constants, numbers, n);
-      if (folder.number(condition) !== 0) continue;
-      throw new SourceError(
-        `${choice.call}: ${message}${span ? when(folder.usedN) : ''}`,
-        span ?? choice.span,
-      );
+      const { value, ofN = false } = this.evaluate({ term: condition }, bound);
+      if (!value) throw new SourceError(`${choice.call}: ${message}${span ? when(ofN) : ''}`, span ?? choice.span);
     }
-    return numbers;
+    return bound;
   }
-}
-
-export function isStrongWolfe({ name, span }: AlgorithmDeclaration): boolean {
-  return name === 'strong_wolfe' && span.file.startsWith(LIBRARY_PREFIX);
 }
 
 function optionsOf({ values }: Options, search: AlgorithmCall | undefined): MethodOptions {

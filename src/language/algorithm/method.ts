@@ -15,7 +15,7 @@ import { valueOf } from './definitions';
 import { Environment } from './environment';
 import { type AlgorithmKind, domainMeanings, findAlgorithm, parameterMeanings } from './lookup';
 import { declare } from './names';
-import { checkArgument, checkParameters, checkRequirements, documentedMeaning } from './parameters';
+import { checkArgument, checkInherited, checkParameters, checkRequirements, documentedMeaning } from './parameters';
 import { checkInPasses, checkRest, finish, rootsOf } from './passes';
 import { METHOD_OPTIONS } from './vocabulary';
 import { reach } from './walk';
@@ -85,6 +85,7 @@ function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration |
     );
   }
   const conditions = checkRequirements(body.all('require'), own, env, checker);
+  const inherits = checkInherited(body.all('inherit'), own.parameters, outer, checker);
   const content = statement.value
     ? checkSpecialCase(declared, own.parameters, env, checker)
     : checkContent(declared, body, rule, own.parameters, env, checker);

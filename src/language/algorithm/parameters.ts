@@ -219,3 +219,16 @@ export function checkRequirements(
   for (const local of unread) local.read = false;
   return conditions;
 }
+
+/** The parameters after `inherit`. */
+export function checkInherited(statements: Statement[], parameters: DeclaredParameter[], env: Environment, checker: Checker): string[] {
+  const numbers = parameters.filter(({ kind }) => kind === 'number').map(({ name }) => name);
+  return statements.flatMap(({ items = [] }) =>
+    items.flatMap((item) => {
+      const text = env.source.inline(item);
+      if (numbers.includes(text)) checker.context.note(env.source, item, env.locals.get(text)!.meaning);
+      else checker.reporter.unknown(env.span(item), text, `'${text}' is not a number parameter of this search.`, numbers);
+      return numbers.includes(text) ? text : [];
+    }),
+  );
+}

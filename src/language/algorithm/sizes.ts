@@ -45,7 +45,7 @@ export function sample({ term, varies }: Value, checker: Checker): Fixed | undef
   const folder = new ConstantFolder(checker.constants, checker.samples, SAMPLE_N);
   try {
     const value = folder.number(term);
-    const { usedN: usesN, usedParameters: usesParameters } = folder;
+    const [usesN, usesParameters] = [folder.usedN, folder.usedParameters.size > 0];
     const text = usesN || usesParameters ? checker.text(term.span) : String(value);
     return { kind: 'fixed', term, text, sample: value, usesN, usesParameters };
   } catch (error) {
