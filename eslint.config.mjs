@@ -5,7 +5,6 @@ import ts from 'typescript-eslint';
 
 // A layer may import only from the layers before it.
 const layers = [
-  'registry',
   'library',
   'data',
   'sif',

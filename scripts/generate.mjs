@@ -54,7 +54,7 @@ async function generate(library) {
 
 const library = filesLike(/^library\/.*\.nadir$/);
 const hash = createHash('sha256');
-for (const file of [script, ...library, ...filesLike(/^(language\/(?!server)|registry\/).*\.ts$/)])
+for (const file of [script, ...library, ...filesLike(/^language\/(?!server).*\.ts$/)])
   hash.update(path.basename(file)).update(readFileSync(file));
 const digest = hash.digest('hex');
 

@@ -4,7 +4,7 @@ import { paced } from '../experiment/pacing';
 import { Planner } from '../experiment/planner';
 import { loadData } from '../experiment/tables';
 import { analyzeFile } from '../language/analyze';
-import { defaultArguments } from '../language/method-at';
+import { defaultArguments } from '../language/default-arguments';
 import type { Arguments, Objective, Tables } from '../language/model';
 import type { Diagnostic, Program } from '../language/program';
 import { SourceError } from '../language/source-error';

@@ -1,9 +1,9 @@
 /** Models straight from source text, for tests, benchmarks and scripts. Each throws on any error. */
 import { analyzeCall, analyzeText } from './analyze';
-import type { Method, Objective, StopTest } from './model';
+import type { Objective } from './model';
 import type { Diagnostic, ProblemChoice, Program } from './program';
 
-export { defaultArguments } from './method-at';
+export { defaultArguments } from './default-arguments';
 
 function failure(diagnostics: Diagnostic[]): Error {
   return new Error(
@@ -29,15 +29,6 @@ export function objectiveFrom(text: string, name?: string): Objective {
   return pick(programFrom(text).objectives, name);
 }
 
-export function methodFrom(text: string, name?: string): Method {
-  return pick(programFrom(text).methods, name);
-}
-
-export function stopTestFrom(condition: string): StopTest {
-  const text = `objective any { var x = 0  minimize x^2 } experiment one { stop when ${condition}\n}`;
-  return programFrom(text).experiments[0].stop!;
-}
-
 /** A problem of the library, such as `tridia(n = 10)`. */
 export function problemFrom(call: string): ProblemChoice {
   const { problem, diagnostics } = analyzeCall(call);
@@ -45,9 +36,3 @@ export function problemFrom(call: string): ProblemChoice {
   return problem;
 }
 
-export function libraryMethod(name: string): Method {
-  const text = `objective any { var x = 0  minimize x^2 } experiment one { methods ${name} }`;
-  const { formula } = programFrom(text).experiments[0].methods[0];
-  if (!formula) throw new Error(`${name} is not a formula method.`);
-  return formula;
-}

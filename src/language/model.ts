@@ -146,19 +146,6 @@ export interface Objective extends Declaration {
   sif?: { text: string; squares?: true };
 }
 
-/** Besides its parameters and definitions, it sees the iteration's names (`g`, `d`, `alpha`, ...). */
-export interface Method extends Declaration {
-  rule: { kind: 'beta' | 'direction'; value: Expression };
-  restartWhen?: Expression;
-  search?: { name: string; arguments: Record<string, Expression> };
-}
-
-/** It sees `f`, `f_prev`, `f0`, `g`, `g0`, `x`, `s`, `k` and `n`. */
-export interface StopTest {
-  definitions: Definition[];
-  condition: Expression;
-}
-
 /** A value for every parameter of a declaration. */
 export type Arguments = Readonly<Record<string, number>>;
 

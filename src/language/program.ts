@@ -2,7 +2,7 @@
 import type { Algorithm } from './algorithm';
 import type { AlgorithmDeclaration } from './algorithm/declaration';
 import type { Diagnostic } from './diagnostic';
-import type { Definition, Expression, Method, Objective, Span, StopTest } from './model';
+import type { Definition, Expression, Objective, Span } from './model';
 import type { ProblemChoice } from './problem-choice';
 
 export type { Diagnostic, QuickFix, TextEdit } from './diagnostic';
@@ -19,29 +19,27 @@ export interface OfDimension {
 
 export type Setting = Constant | OfDimension;
 
-export interface SearchChoice<Value = Setting> {
+export interface SearchChoice {
   name: string;
   declaration: AlgorithmDeclaration;
   /** Only those that were written. */
-  arguments: Readonly<Record<string, Value>>;
+  arguments: Readonly<Record<string, Setting>>;
 }
 
-/** `methodAt(choice, n)` turns it into a `MethodChoice<Constant>`. */
-export interface MethodChoice<Value = Setting> {
+/** `methodAt(choice, n)` turns it into a `MethodCall`. */
+export interface MethodChoice {
   /** What results show: the `as` label or else the call. Distinct within an experiment. */
   label: string;
   /** Such as `lbfgs(m = 5)`, with one value of each sweep. */
   call: string;
-  /** Without `formula`, a name in the registry. */
   name: string;
   declaration: AlgorithmDeclaration;
-  formula?: Method;
-  /** Those that were written, but for the common options. `methodAt` adds a formula's defaults. */
-  arguments: Readonly<Record<string, Value>>;
-  /** The call's, else the experiment's; `methodAt` falls back on a formula's own. Absent for the default. */
-  search?: SearchChoice<Value>;
+  /** Those that were written, but for the common options. */
+  arguments: Readonly<Record<string, Setting>>;
+  /** The call's, else the experiment's. Absent for the method's own. */
+  search?: SearchChoice;
   /** The common options that were written (`accelerate`, `restart`, `first_step`), under those names. */
-  options: Readonly<Record<string, Value>>;
+  options: Readonly<Record<string, Setting>>;
   span: Span;
 }
 
@@ -68,7 +66,6 @@ export interface Experiment {
   methods: MethodChoice[];
   /** Absent for the default test. */
   stopTest?: Algorithm;
-  stop?: StopTest;
   /** Defaults are filled in. */
   limits: Limits;
   /** Absent for the declared start. */
@@ -80,7 +77,7 @@ export interface Experiment {
 export interface Program {
   /** The file's own declarations, in source order. */
   objectives: Objective[];
-  methods: Method[];
+  methods: AlgorithmDeclaration[];
   /** With none written, one implicit experiment solves all the objectives with `auto`. */
   experiments: Experiment[];
 }

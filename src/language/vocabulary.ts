@@ -1,7 +1,7 @@
 /** The names that the language itself gives, for the checker and the editor alike. */
 import { SCALAR_BUILTINS, type Signature } from '../compiler/math/builtins';
 import type { Limits, RandomStarts } from './program';
-import type { Parameter } from '../registry';
+import type { Domain } from './domain';
 
 export interface Builtin extends Signature {
   /** Its arguments are vectors, which only methods and stop tests have. */
@@ -124,7 +124,7 @@ export const STOP_NAMES: Given = new Map(
 /** What an argument of a method or of a search sees. */
 export const ARGUMENT_NAMES: Given = new Map(Object.entries(DIMENSION));
 
-export type NumberParameter<Name = string> = Parameter & { kind: 'number'; name: Name };
+export type NumberParameter<Name = string> = Domain & { kind: 'number'; name: Name; default: number };
 
 const COUNT = { whole: true, atLeast: 1 };
 

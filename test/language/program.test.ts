@@ -9,7 +9,7 @@ import {
   librarySource,
 } from '../../src/language/analyze';
 import { programFrom } from '../../src/language/from-text';
-import { methodAt } from '../../src/language/method-at';
+import { methodAt } from '../../src/language/algorithm/method-at';
 import { applyFix, experiment, folderWith } from './support';
 
 const first = (text) => programFrom(text).experiments[0];
@@ -25,7 +25,7 @@ describe('an experiment', () => {
       baseline: 0,
       limits: { iterations: 10000, evaluations: 100000, seconds: 60 },
     });
-    expect([rest.stop, rest.starts, rest.implicit]).toEqual([undefined, undefined, false]);
+    expect([rest.stopTest, rest.starts, rest.implicit]).toEqual([undefined, undefined, false]);
   });
 
   it('is implied by a file with none, or made for one objective', () => {
@@ -75,14 +75,18 @@ describe('an experiment', () => {
   it("takes a call's search before the experiment's, and that before the formula's", () => {
     const own = 'method m(t = 0.2, u = t*n) { beta = u search cubic(c2 = 2*t) }';
     const searches = (body) =>
-      first(own + experiment(body)).methods.map((choice) => methodAt(choice, 10).search);
+      first(own + experiment(body)).methods.map((choice) => {
+        const call = methodAt(choice, 10);
+        const search = call.given.search ?? call.own.search;
+        return { name: search.algorithm.name, arguments: search.arguments };
+      });
     expect(searches('methods m(search = armijo), m search wolfe')).toMatchObject([
       { name: 'armijo' },
       { name: 'wolfe' },
     ]);
-    expect(searches('methods m(t = 0.3), lbfgs')).toEqual([
+    expect(searches('methods m(t = 0.3), lbfgs')).toMatchObject([
       { name: 'cubic', arguments: { c2: 0.6 } },
-      undefined,
+      { name: 'strong_wolfe', arguments: { c2: 0.9 } },
     ]);
     expect(methodAt(first(own + experiment('methods m')).methods[0], 10).arguments).toEqual({ t: 0.2, u: 2 });
   });
@@ -91,7 +95,7 @@ describe('an experiment', () => {
     const { methods } = first(`let n = 99 ${experiment('methods lbfgs(m = [9, n/2], first_step = unit)')}`);
     expect(methods[1].label).toBe('lbfgs(m = n/2, first_step = unit)');
     expect(methods.map((choice) => methodAt(choice, 7).arguments)).toEqual([{ m: 9 }, { m: 3 }]);
-    expect(methodAt(methods[1], 7).options).toEqual({ first_step: 'unit' });
+    expect(methodAt(methods[1], 7).given).toEqual({ firstStep: 'unit' });
     expect(() => methodAt(methods[1], 1)).toThrow('n = 1');
   });
 

@@ -103,6 +103,7 @@ function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration |
     content && {
       ...heading(declared),
       ...own,
+      inherits,
       conditions: [...conditions, ...root.conditions],
       constants,
       ...content,

@@ -3,7 +3,7 @@ import { checkAlgorithm } from '../algorithm/method';
 import { checkForAlgorithms, isForAlgorithms } from '../algorithm/top-level';
 import type { AlgorithmDeclaration } from '../algorithm/declaration';
 import { warnIgnoredLength } from '../algorithm/warnings';
-import type { Method, Objective } from '../model';
+import type { Objective } from '../model';
 import type { Diagnostic, Experiment, Program } from '../program';
 import type { Source } from '../source';
 import { isNamed, type Named } from '../syntax/tree';
@@ -11,7 +11,6 @@ import { Body } from './block';
 import { type CheckOptions, Context, meaningOf } from './context';
 import { checkExperiment, implicitExperiment, ownProblems } from './experiment';
 import { ModelLowering } from './model-lowering';
-import { checkMethod } from './method';
 import { checkAtSizes } from './method-calls';
 import { type Declared, type Module, namespaceOf } from './module';
 import { checkObjectiveAtDefaults } from './objective-defaults';
@@ -53,7 +52,7 @@ export function check(source: Source, library: Module[], options: Options = {}):
     return checked ? [checked.experiment] : [];
   });
   const calls = experiments.flatMap((experiment) => experiment.methods);
-  for (const declaration of own.algorithms) warnIgnoredLength(declaration, calls, context);
+  for (const declaration of methods) warnIgnoredLength(declaration, calls, context);
   const start = source.span({ start: 0, end: 0 });
   const { solve } = options;
   if (solve !== undefined) {
@@ -90,15 +89,13 @@ function checkDeclarations(
   module: Module,
 ): {
   objectives: Objective[];
-  methods: Method[];
-  algorithms: AlgorithmDeclaration[];
+  methods: AlgorithmDeclaration[];
   experiments: Declared[];
 } {
   const scope = new Scope(context, module);
   const found: ReturnType<typeof checkDeclarations> = {
     objectives: [],
     methods: [],
-    algorithms: [],
     experiments: [],
   };
   const values = new ModelLowering(context);
@@ -116,8 +113,8 @@ function checkDeclarations(
     if (keyword === 'experiment') found.experiments.push(declared);
     else if (keyword === 'suite') checkSuite(declared, scope);
     else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
-    else if (keyword === 'method' || keyword === 'search')
-      found.methods.push(...checkAtDefaults(context, declared, found.algorithms));
+    else if (keyword === 'method') found.methods.push(...checkAtDefaults(context, declared));
+ else if (keyword === 'search') checkAtDefaults(context, declared);
     else if (declared === first && isForAlgorithms(context, declared)) forAlgorithms.push(declared);
     else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
   }
@@ -131,14 +128,12 @@ function holdsRanges({ value }: Named): boolean {
   return value?.kind === 'list' && value.items.some(({ kind }) => kind === 'range');
 }
 
-function checkAtDefaults(context: Context, declared: Declared, all: AlgorithmDeclaration[]): Method[] {
+function checkAtDefaults(context: Context, declared: Declared): AlgorithmDeclaration[] {
   const declaration = checkAlgorithm(context, declared);
   if (!declaration) return [];
-  all.push(declaration);
   const { name, parameters } = declaration;
   const span = declared.module.source.span(declared.statement.name);
   if (parameters.every((parameter) => parameter.default))
     checkAtSizes(context, { call: name, declaration, arguments: {}, options: {}, span }, []);
-  const formula = checkMethod(context, declared);
-  return formula ? [formula] : [];
+  return [declaration];
 }

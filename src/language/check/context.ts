@@ -1,5 +1,4 @@
 import path from 'node:path';
-import type { Entry } from '../../registry';
 import type { Span } from '../model';
 import { listed, Reporter } from '../reporter';
 import type { Extent, Source } from '../source';
@@ -29,8 +28,7 @@ export interface Meaning {
   /** The name in its declaration; absent for what is built in. */
   at?: Span;
   declared?: Declared;
-  entry?: Entry;
-  /** For what has neither a statement nor an entry: a line of code, and a sentence. */
+  /** For what has no statement: a line of code, and a sentence. */
   signature?: string;
   summary?: string;
   /** Of a name in a method, such as `history of vectors`. */

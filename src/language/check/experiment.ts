@@ -4,12 +4,12 @@ import { checkStopTest } from '../algorithm/stop-test';
 import { isForAlgorithms } from '../algorithm/top-level';
 import { checkValue } from '../domain';
 import { MAX_RUNS } from '../limits';
-import type { Span, StopTest } from '../model';
+import type { Span } from '../model';
 import type { Experiment, Limits, MethodChoice, ProblemChoice, RandomStarts } from '../program';
-import { replace, Reporter } from '../reporter';
+import { replace } from '../reporter';
 import { STATEMENTS } from '../statements';
 import { isNamed, type Item, type Node } from '../syntax/tree';
-import { LIMITS, type NumberParameter, RANDOM_STARTS, STOP_NAMES } from '../vocabulary';
+import { LIMITS, type NumberParameter, RANDOM_STARTS } from '../vocabulary';
 import { readArguments, readCall } from './arguments';
 import { findBaseline, tellApart } from './baseline';
 import { Body, heading, refuseBase } from './block';
@@ -75,7 +75,6 @@ export function checkExperiment(context: Context, declared: Declared): CheckedEx
   const settings = {
     ...(test && {
       stopTest: checkStopTest(context, module, test, body.all('let').filter(isNamed)),
-      stop: lowerStopTest(test, scope),
     }),
     limits: readNumbers('limit', itemsOf('limit'), LIMITS, scope),
     ...(written && { starts: readStarts(written, scope) }),
@@ -186,16 +185,6 @@ function plain({ name, value, label }: Item, scope: Scope, unlabelled = false): 
     );
   if (label?.text.trim() === '') reporter.error(scope.span(label), 'A label cannot be empty.');
   return value;
-}
-
-function lowerStopTest(node: Node, scope: Scope): StopTest {
-  const { reporter } = scope.context;
-  Object.assign(scope.context, { reporter: new Reporter() });
-  const lowering = new ModelLowering(scope.context, STOP_NAMES);
-  const condition = lowering.expression(node, scope.withGiven(STOP_NAMES));
-  checkTypes(lowering, [{ expression: condition, type: 'condition' }]);
-  Object.assign(scope.context, { reporter });
-  return { definitions: lowering.definitions, condition };
 }
 
 function readStarts(node: Node, scope: Scope): RandomStarts | undefined {

@@ -1,8 +1,8 @@
 /** Checks an objective at given arguments, without compiling it. */
-import { formatCall } from '../../registry';
+import { formatCall } from '../domain';
 import { findContradiction } from '../bounds';
 import { Interpreter, NotComputable } from '../interpreter';
-import { defaultArguments } from '../method-at';
+import { defaultArguments } from '../default-arguments';
 import type { Arguments, Expression, Objective, Span } from '../model';
 import { freeNames } from '../operands';
 import type { QuickFix } from '../program';

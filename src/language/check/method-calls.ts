@@ -14,7 +14,6 @@ import type { Item, Node } from '../syntax/tree';
 import { readArguments, readCall } from './arguments';
 import type { Context } from './context';
 import { hasAllArguments } from './lookup';
-import { checkMethod } from './method';
 import type { Scope } from './scope';
 import { combine, mapSeries, NONE, type Option, type Series, settingSweep, sweepOf } from './sweep';
 
@@ -97,7 +96,6 @@ export function methodSweep(
   const name = call.name.text;
   const span = scope.span(item);
   const declaration = checkAlgorithm(context, declared);
-  const formula = declaration && checkMethod(context, declared);
 
   const own = parameterMeanings(declared, declaration);
   const given = readArguments(name, call.items, new Map([...own, ...domainMeanings(METHOD_OPTIONS)]), scope);
@@ -129,7 +127,6 @@ export function methodSweep(
       call: text,
       name,
       declaration,
-      ...(formula && { formula }),
       arguments: argumentsOf(
         settings.filter((option) => own.has(option.name)),
         declaration,

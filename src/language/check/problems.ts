@@ -1,6 +1,6 @@
 /** Suites, and the problems that an experiment names. */
 import path from 'node:path';
-import { formatCall } from '../../registry';
+import { formatCall } from '../domain';
 import { MAX_LINKS } from '../limits';
 import type { Arguments, Objective, Span } from '../model';
 import type { ProblemChoice } from '../program';

@@ -2,7 +2,7 @@
 import { checkValue, type Domain } from '../domain';
 import { Interpreter, NotComputable } from '../interpreter';
 import { MAX_RUNS } from '../limits';
-import { CONSTANT_STEPS } from '../method-at';
+import { CONSTANT_STEPS } from '../default-arguments';
 import type { Span } from '../model';
 import { reachedNames } from '../operands';
 import type { OfDimension, Setting } from '../program';

@@ -121,7 +121,7 @@ describe('pasted under another name, with no warning', () => {
       const copy = declarationText(declared).replace(new RegExp(`^${keyword} ${name}\\b`, 'm'), `${keyword} mine`);
       expect(analyzeText(copy, 'copy.nadir').diagnostics).toEqual([]);
       const [pasted, original] = ['mine', name].map((one) =>
-        methodCallFrom(keyword === 'search' ? `lbfgs(search = ${one})` : one, copy, 6),
+        methodCallFrom(keyword === 'search' ? `hs(search = ${one})` : one, copy, 6),
       );
       if (original.algorithm.body.kind === 'native') expect(pasted).toEqual(original);
       else expect(bits(pasted)).toEqual(bits(original));
