@@ -38,7 +38,7 @@ const RECIPES = byNames({
   'zeros ones': 'Write 0*g for a vector like g, or var a[m] = 0.',
   'grad gradient': 'The gradient at v is at(v).g.',
   'objective evaluate': 'The value at v is at(v).f.',
-  'clip clamp': 'Write min(high, max(low, x)).',
+  clip: 'Write min(high, max(low, x)).',
   'append push': 'Write: push v to h',
   'chol cholesky': 'definite(A) says whether A has a Cholesky factor, and solve(A, b) uses it.',
 });

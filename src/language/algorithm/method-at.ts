@@ -72,6 +72,9 @@ export function argumentFault(
   isWritten: (name: string) => boolean = () => true,
 ): { argument: string; message: string } | undefined {
   for (const parameter of parameters) {
+    // A default such as `cap = 1/0` may be infinite.
+    const isFree = parameter.kind === 'number' && Object.keys(parameter.range).length === 0;
+    if (isFree && Math.abs(Number(values[parameter.name])) === Infinity) continue;
     const message = Object.hasOwn(values, parameter.name) && checkValue(parameter, values[parameter.name]);
     if (message) return { argument: parameter.name, message };
   }

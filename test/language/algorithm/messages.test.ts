@@ -169,6 +169,7 @@ describe('accepts', () =>
     method('direction = -dot(s, s)/dot(s, y)*g  search armijo'),
     `${method('direction = -dot(s, s)/dot(s, y)*g')} ${experiment('methods m(first_step = unit)')}`,
     method('direction = -norm(s)*g + d'),
+    'method m(cap = 1/0) { beta = min(cap, dot(g, y)/dot(d, y)) }',
     iterate('move x - [1, 2]', 'require n == 2'),
     iterate('if n == 2 { move x - [1, 2] } else { move x - g }'),
     iterate('move x - solve(jacobian, residuals) - 0*residuals'),
