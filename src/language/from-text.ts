@@ -35,4 +35,3 @@ export function problemFrom(call: string): ProblemChoice {
   if (!problem) throw failure(diagnostics);
   return problem;
 }
-

@@ -104,7 +104,8 @@ export function methodAt(choice: ChosenMethod, n: number | undefined): MethodCal
   const { kind } = call.algorithm.body;
   const ofFormula = kind === 'beta' || kind === 'direction' ? FORMULA_CURVATURE : undefined;
   const ownSearch = own.search && resolver.resolve(own.search, ofFormula ?? new Map());
-  const givenSearch = given.search && resolver.resolve(given.search, ofFormula ?? ownSearch?.inheritable ?? new Map());
+  const givenSearch =
+    given.search && resolver.resolve(given.search, ofFormula ?? ownSearch?.inheritable ?? new Map());
 
   // A search that only backtracks asks for the unit step: a trial taken from the last step could only ever shrink.
   const deciding = givenSearch ?? (own.values.has('first_step') ? undefined : ownSearch);
@@ -129,7 +130,10 @@ class Resolver {
       Object.entries(settings).map(([name, setting]): [string, Given] => {
         if (!isOfDimension(setting)) return [name, { value: setting, span: choice.span }];
         const { definitions, expression } = setting;
-        const interpreter = new Interpreter(definitions, { arguments: n === undefined ? {} : { n }, maxSteps: CONSTANT_STEPS });
+        const interpreter = new Interpreter(definitions, {
+          arguments: n === undefined ? {} : { n },
+          maxSteps: CONSTANT_STEPS,
+        });
         return [name, { value: interpreter.evaluate(expression), span: expression.span, ofN: true }];
       }),
     );
@@ -141,7 +145,10 @@ class Resolver {
     const bound = this.bind(request, inherited);
     const evaluate = (written: Record<string, Argument>): Map<string, Given> =>
       new Map(Object.entries(written).map(([name, argument]) => [name, this.evaluate(argument, bound)]));
-    const apply = ({ declaration, arguments: written }: Application): Request => ({ declaration, given: evaluate(written) });
+    const apply = ({ declaration, arguments: written }: Application): Request => ({
+      declaration,
+      given: evaluate(written),
+    });
     const own: Options = {
       search: search ? apply(search) : defaultSearch && { declaration: defaultSearch, given: new Map() },
       values: evaluate(options),
@@ -159,7 +166,11 @@ class Resolver {
     const folder = new ConstantFolder(constants, numbers, this.n);
     const number = folder.number(term);
     const value = words ? words[number] : term.type === 'condition' ? number !== 0 : number;
-    return { value, span: term.span, ofN: folder.usedN || [...folder.usedParameters].some((name) => ofN.has(name)) };
+    return {
+      value,
+      span: term.span,
+      ofN: folder.usedN || [...folder.usedParameters].some((name) => ofN.has(name)),
+    };
   }
 
   /** A number for every parameter. */
@@ -175,21 +186,32 @@ class Resolver {
     };
     for (const parameter of parameters) {
       const { name, counts } = parameter;
-      const found = given.get(name) ?? inherit(name) ?? (parameter.default && this.evaluate(parameter.default, bound));
+      const found =
+        given.get(name) ?? inherit(name) ?? (parameter.default && this.evaluate(parameter.default, bound));
       if (!found) throw new SourceError(`'${declaration.name}' needs a value for '${name}'.`, choice.span);
       const value = counts && found.ofN ? Math.floor(Number(found.value)) : found.value;
       all.set(name, { ...found, value });
       if (found.ofN) bound.ofN.add(name);
-      bound.numbers.set(name, parameter.kind === 'choice' ? parameter.choices.findIndex((word) => word.name === value) : Number(value));
+      bound.numbers.set(
+        name,
+        parameter.kind === 'choice'
+          ? parameter.choices.findIndex((word) => word.name === value)
+          : Number(value),
+      );
     }
 
     const when = (ofN: boolean): string => (ofN ? ` The problem has n = ${n}.` : '');
     const values = Object.fromEntries([...all].map(([name, { value }]) => [name, value]));
     const fault = argumentFault(declaration, values, (name) => given.has(name));
-    if (fault) throw new SourceError(fault.message + when(bound.ofN.has(fault.argument)), all.get(fault.argument)!.span);
+    if (fault)
+      throw new SourceError(
+        fault.message + when(bound.ofN.has(fault.argument)),
+        all.get(fault.argument)!.span,
+      );
     for (const { condition, message, span } of declaration.conditions) {
       const { value, ofN = false } = this.evaluate({ term: condition }, bound);
-      if (!value) throw new SourceError(`${choice.call}: ${message}${span ? when(ofN) : ''}`, span ?? choice.span);
+      if (!value)
+        throw new SourceError(`${choice.call}: ${message}${span ? when(ofN) : ''}`, span ?? choice.span);
     }
     return bound;
   }

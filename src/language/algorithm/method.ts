@@ -15,7 +15,13 @@ import { valueOf } from './definitions';
 import { Environment } from './environment';
 import { type AlgorithmKind, domainMeanings, findAlgorithm, parameterMeanings } from './lookup';
 import { declare } from './names';
-import { checkArgument, checkInherited, checkParameters, checkRequirements, documentedMeaning } from './parameters';
+import {
+  checkArgument,
+  checkInherited,
+  checkParameters,
+  checkRequirements,
+  documentedMeaning,
+} from './parameters';
 import { checkInPasses, checkRest, finish, rootsOf } from './passes';
 import { METHOD_OPTIONS } from './vocabulary';
 import { reach } from './walk';

@@ -25,7 +25,9 @@ export function constant(value: Value, what: string, checker: Checker): Value {
   if (value.varies === CONSTANT) return value;
   const parts = reach([value.term]);
   const calls = parts.some(({ kind }) => kind === 'call') && !parts.some(({ kind }) => kind === 'state');
-  const cause = calls ? 'call a function that has a block or reads the iteration' : 'depend on the state of the iteration';
+  const cause = calls
+    ? 'call a function that has a block or reads the iteration'
+    : 'depend on the state of the iteration';
   return checker.refuse(value.term.span, `${what} cannot ${cause}.`);
 }
 
@@ -221,13 +223,24 @@ export function checkRequirements(
 }
 
 /** The parameters after `inherit`. */
-export function checkInherited(statements: Statement[], parameters: DeclaredParameter[], env: Environment, checker: Checker): string[] {
+export function checkInherited(
+  statements: Statement[],
+  parameters: DeclaredParameter[],
+  env: Environment,
+  checker: Checker,
+): string[] {
   const numbers = parameters.filter(({ kind }) => kind === 'number').map(({ name }) => name);
   return statements.flatMap(({ items = [] }) =>
     items.flatMap((item) => {
       const text = env.source.inline(item);
       if (numbers.includes(text)) checker.context.note(env.source, item, env.locals.get(text)!.meaning);
-      else checker.reporter.unknown(env.span(item), text, `'${text}' is not a number parameter of this search.`, numbers);
+      else
+        checker.reporter.unknown(
+          env.span(item),
+          text,
+          `'${text}' is not a number parameter of this search.`,
+          numbers,
+        );
       return numbers.includes(text) ? text : [];
     }),
   );

@@ -114,7 +114,7 @@ function checkDeclarations(
     else if (keyword === 'suite') checkSuite(declared, scope);
     else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
     else if (keyword === 'method') found.methods.push(...checkAtDefaults(context, declared));
- else if (keyword === 'search') checkAtDefaults(context, declared);
+    else if (keyword === 'search') checkAtDefaults(context, declared);
     else if (declared === first && isForAlgorithms(context, declared)) forAlgorithms.push(declared);
     else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
   }

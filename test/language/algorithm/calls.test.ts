@@ -37,7 +37,10 @@ describe('arguments', () => {
   });
 
   it('have the bits of compiled code, not those of the host', () => {
-    const call = methodCallFrom('m', 'method m(a = 10^2.5, b = exp(0.3)) { iterate { move x + 0*g } report r = abs(a - (10 + 0*f)^2.5) + abs(b - exp(0.3 + 0*f)) }');
+    const call = methodCallFrom(
+      'm',
+      'method m(a = 10^2.5, b = exp(0.3)) { iterate { move x + 0*g } report r = abs(a - (10 + 0*f)^2.5) + abs(b - exp(0.3 + 0*f)) }',
+    );
     expect(runCompiled(call, tridiagonal(10), 1).trace.reports.r[1]).toBe(0);
   });
 });
@@ -63,7 +66,10 @@ describe('the search and the options', () => {
     ['guessing', backtracking('armijo', 'slope_ratio')],
     ['guessing(search = gll)', backtracking('gll', 'unit')],
     ['special', { ...backtracking('armijo', 'unit'), accelerate: true, restart: 'every_n' }],
-    ['special(fast = false, search = strong_wolfe, restart = never)', { ...wolfe(0.3), accelerate: false, restart: 'never' }],
+    [
+      'special(fast = false, search = strong_wolfe, restart = never)',
+      { ...wolfe(0.3), accelerate: false, restart: 'never' },
+    ],
   ])('of %s', (call, options) => expect(inEffect(call, own)).toEqual(options));
 });
 
@@ -71,7 +77,8 @@ describe('what decides a result', () => {
   const withoutSpans = (data) => JSON.stringify(data, (key, value) => (key === 'span' ? undefined : value));
   const key = (text) => {
     const name = /method (\w+)/.exec(text)[1];
-    const [choice] = programFrom(`${text}\nexperiment e { problems rosenbrock  methods ${name} }`).experiments[0].methods;
+    const [choice] = programFrom(`${text}\nexperiment e { problems rosenbrock  methods ${name} }`)
+      .experiments[0].methods;
     return withoutSpans(whatDecides(choice, withoutSpans));
   };
   const text = `let c = 0.5  let c2 = 0.4  let half(v) = v/2
@@ -96,7 +103,9 @@ describe('what decides a result', () => {
 
 it('reads the parts of a comment', () => {
   const documentation = 'A. B.\nMore: words.\nm: How\nmany.\n\nLast.\nSource: X (2000).\nAlso called: a_b, c';
-  expect(readDocumentation({ documentation, parameters: [{ name: { text: 'm', start: 0, end: 0 } }] })).toEqual({
+  expect(
+    readDocumentation({ documentation, parameters: [{ name: { text: 'm', start: 0, end: 0 } }] }),
+  ).toEqual({
     headline: 'A. B.',
     summary: 'A. B. More: words. Last.',
     names: new Map([['m', 'How many.']]),
@@ -114,17 +123,19 @@ describe('pasted under another name, with no warning', () => {
     return { iterates, status, evaluations, restarts };
   };
 
-  it.each(libraryDeclarations('method', 'search').map((declared) => [declared.statement.name.text, declared]))(
-    '%s gives the same bits',
-    (name, declared) => {
-      const { keyword } = declared.statement;
-      const copy = declarationText(declared).replace(new RegExp(`^${keyword} ${name}\\b`, 'm'), `${keyword} mine`);
-      expect(analyzeText(copy, 'copy.nadir').diagnostics).toEqual([]);
-      const [pasted, original] = ['mine', name].map((one) =>
-        methodCallFrom(keyword === 'search' ? `hs(search = ${one})` : one, copy, 6),
-      );
-      if (original.algorithm.body.kind === 'native') expect(pasted).toEqual(original);
-      else expect(bits(pasted)).toEqual(bits(original));
-    },
-  );
+  it.each(
+    libraryDeclarations('method', 'search').map((declared) => [declared.statement.name.text, declared]),
+  )('%s gives the same bits', (name, declared) => {
+    const { keyword } = declared.statement;
+    const copy = declarationText(declared).replace(
+      new RegExp(`^${keyword} ${name}\\b`, 'm'),
+      `${keyword} mine`,
+    );
+    expect(analyzeText(copy, 'copy.nadir').diagnostics).toEqual([]);
+    const [pasted, original] = ['mine', name].map((one) =>
+      methodCallFrom(keyword === 'search' ? `hs(search = ${one})` : one, copy, 6),
+    );
+    if (original.algorithm.body.kind === 'native') expect(pasted).toEqual(original);
+    else expect(bits(pasted)).toEqual(bits(original));
+  });
 });
