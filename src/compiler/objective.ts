@@ -101,7 +101,13 @@ function problemOf(
   const site = { arena, n, inputs, dataSize: cells.reduce((size, { length }) => size + length, 0) };
   const boundRows = new RowLayout(bounds, 0, interpreter, arena, inputs);
   const constraintRows = new RowLayout(constraints, bounds.length, interpreter, arena, inputs);
-  const check = faultCheck(site, programs);
+  const key =
+    Object.keys(tables).length > 0
+      ? undefined
+      : Object.entries(values)
+          .map(([name, value]) => [name, value, 1 / value])
+          .join();
+  const check = programs.canFail(site, key) ? faultCheck(site, programs) : undefined;
   fits.forEach((fit, i) => programs.fits()[i].check(site, fit));
 
   const loaded = programs.valueAndGradient.loadNative(site);
@@ -120,9 +126,7 @@ function problemOf(
     n,
     sign,
     unknowns,
-    writeStart(x) {
-      arena.scoped(() => refusingTooLarge(objective, () => programs.start.load(site))(x, x, x));
-    },
+    writeStart: (x) => refusingTooLarge(objective, () => programs.writeStart(site, x, key)),
     value(x) {
       check?.(x);
       return loaded.valueOnly(frame, x, x, x);
@@ -158,12 +162,8 @@ function problemOf(
 }
 
 /** Indices are checked once for a run. Only one behind a branch on the unknowns needs a check at each x. */
-function faultCheck(site: Site, programs: Programs): ((x: Vector) => void) | undefined {
-  const { graph, fault } = programs.lowered;
-  const unused = 0 as Vector;
-  if (fault.possible === graph.truth(false)) return undefined;
-  if (!site.arena.scoped(() => programs.faultPossible.load(site)(unused, unused, unused))) return undefined;
-  if (!fault.happens.active) throw programs.explainFault(site, unused);
+function faultCheck(site: Site, programs: Programs): (x: Vector) => void {
+  if (!programs.lowered.fault.happens.active) throw programs.explainFault(site, 0 as Vector);
   const happens = programs.faultHappens.load(site);
   return (x) => {
     if (happens(x, x, x)) throw programs.explainFault(site, x);

@@ -1,3 +1,4 @@
+import type { Span } from '../language/model';
 import type { Lists, Product, Structure } from './structure/types';
 import type { Vector } from './wasm/arena';
 
@@ -72,6 +73,7 @@ export interface Origin {
   readonly indices: Readonly<Record<string, number>>;
   readonly file: string;
   readonly line: number;
+  readonly span: Span;
 }
 
 /** Each vector has n numbers, infinite where there is no bound. No lower bound is above its upper one. */

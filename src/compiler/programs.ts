@@ -5,6 +5,7 @@ import { addGradient } from './derive/reverse';
 import { Executable, type Site } from './executable';
 import { FitPrograms } from './fits';
 import { writtenFits } from './fits/written';
+import { contentsOf, holds } from './interpreted';
 import type { Node, Store } from './ir/node';
 import { explainFault } from './lower/faults';
 import type { LoweredObjective } from './lower/objective';
@@ -13,15 +14,18 @@ import { StructurePrograms } from './structure';
 import { workOf } from './structure/work';
 import type { Vector } from './wasm/arena';
 
+const MAX_REMEMBERED = 16;
+
 /** The programs that come from one objective's IR. */
 export class Programs {
-  readonly start: Executable;
+  private readonly start: Executable;
   readonly valueAndGradient: Executable;
-  /** Gives 1 if some x could make evaluating an error. */
-  readonly faultPossible: Executable;
+  private readonly faultPossible: Executable;
   /** Gives 1 if evaluating at this x is an error. */
   readonly faultHappens: Executable;
-  readonly gradient: Store;
+  private readonly gradient: Store;
+  private readonly starts = new Map<string, Float64Array | undefined>();
+  private readonly verdicts = new Map<string, boolean>();
   readonly structure: StructurePrograms;
   readonly constraints: ConstraintPrograms;
   /** Each gives a reported value and its gradient. */
@@ -67,6 +71,23 @@ export class Programs {
     );
   }
 
+  /** Runs with one `key` have the same inputs. */
+  writeStart(site: Site, x: Vector, key: string | undefined): void {
+    const { arena, n } = site;
+    const { graph, start } = this.lowered;
+    const values = remembered(this.starts, key, () => contentsOf(graph, site, start, n));
+    if (values) arena.view(x, n).set(values);
+    else arena.scoped(() => this.start.load(site)(x, x, x));
+  }
+
+  /** Whether some x could make evaluating an error. */
+  canFail(site: Site, key: string | undefined): boolean {
+    const unused = 0 as Vector;
+    const compiled = (): boolean =>
+      site.arena.scoped(() => this.faultPossible.load(site)(unused, unused, unused) !== 0);
+    return remembered(this.verdicts, key, () => holds(site, this.lowered.fault.possible) ?? compiled());
+  }
+
   /** For an x at which `faultHappens`. */
   explainFault(site: Site, x: Vector): SourceError {
     const { graph, fault } = this.lowered;
@@ -86,4 +107,11 @@ export class Programs {
       }),
     );
   }
+}
+
+function remembered<T>(known: Map<string, T>, key: string | undefined, find: () => T): T {
+  if (key === undefined) return find();
+  if (known.has(key)) return known.get(key)!;
+  if (known.size === MAX_REMEMBERED) known.clear();
+  return known.set(key, find()).get(key)!;
 }

@@ -1,6 +1,7 @@
 import { addTangent, Tangents } from './derive/forward';
 import { addGradient } from './derive/reverse';
 import { Executable, type Site } from './executable';
+import { contentsOf } from './interpreted';
 import { canonical } from './ir/linear';
 import type { Node, Program, Store, Write } from './ir/node';
 import { itemsOf } from './ir/traverse';
@@ -20,7 +21,8 @@ const MAX_FUSED_PRODUCTS = 5000;
 /** The programs of a vector function of x, such as residuals or constraints, whose elements `rows` write. */
 export class RowPrograms {
   private readonly fused = new Map<string, Executable>();
-  private readonly values = this.executable(() => ({ output: this.output(this.rows) }));
+  private readonly ownOutput = once(() => this.output(this.rows));
+  private readonly values = this.executable(() => ({ output: this.ownOutput() }));
   private readonly tangent = once((): Program => {
     const { graph, x, vector } = this.lowered;
     const output = this.output([]);
@@ -59,6 +61,17 @@ export class RowPrograms {
   loadValues(site: Site, count: number): (x: Vector, values: Vector) => void {
     const run = this.values().load(withInputs(site, { [ROW_COUNT]: count }));
     return (x, values) => void run(x, x, values);
+  }
+
+  /** For rows that do not depend on the unknowns. */
+  constantValues(site: Site, count: number): Float64Array {
+    const { arena } = site;
+    const compiled = (): Float64Array => {
+      const values = arena.allocate(count);
+      this.loadValues(site, count)(values, values);
+      return arena.view(values, count).slice();
+    };
+    return contentsOf(this.lowered.graph, site, this.ownOutput(), count) ?? arena.scoped(compiled);
   }
 
   loadProduct(site: Site, count: number): Product {

@@ -123,15 +123,8 @@ export class ConstraintPrograms {
 
 /** The rows of each program. The first two are limits, which are checked. */
 function constantRows(programs: RowPrograms[], site: Site, layout: RowLayout): Float64Array[] {
-  const { arena } = site;
   const { count } = layout;
-  const results = programs.map((program) =>
-    arena.scoped(() => {
-      const values = arena.allocate(count);
-      program.loadValues(site, count)(values, values);
-      return arena.view(values, count).slice();
-    }),
-  );
+  const results = programs.map((program) => program.constantValues(site, count));
   const [lower, upper] = results;
   const wrong = lower.findIndex((low, row) => !canHold(low, upper[row]));
   if (wrong >= 0) throw contradiction(lower[wrong], upper[wrong], layout.row(wrong), layout.row(wrong));

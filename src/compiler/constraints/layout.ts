@@ -56,9 +56,9 @@ export class RowLayout {
 
   origin(at: number): Origin {
     const row = this.row(at);
-    const { file, line } = row.constraint.span;
+    const { span } = row.constraint;
     const indices = Object.fromEntries(Object.entries(row.indices).filter(([index]) => !isHidden(index)));
-    return { text: describeRow(row), indices, file, line };
+    return { text: describeRow(row), indices, file: span.file, line: span.line, span };
   }
 
   private rectangular({ ranges }: Constraint, nth: number): [number, Section['indicesAt']] {

@@ -3,7 +3,7 @@ import { isStore, type Item, type Node, type Program, type Store } from '../ir/n
 import { itemsOf, nodesOf, postorder } from '../ir/traverse';
 import { isElementary } from '../math/operations';
 import { type Code, f64, f64x2, i32 } from '../wasm/instructions';
-import { type Callable, ModuleBuilder } from '../wasm/module';
+import { ModuleBuilder } from '../wasm/module';
 import { Frame } from './frame';
 import { emitWork } from './work';
 import { type Effect, effectsOf, effectsOfRun } from './schedule';
@@ -25,10 +25,9 @@ export interface EmittedProgram {
 export function emitModule(graph: Graph, program: Program): EmittedProgram {
   const items = itemsOf(program);
   const unit = unitOf(graph, items, new Frame(), () => true);
-  const allocate = unit.module.import('allocate', { parameters: ['f64', 'i32'], results: ['f64'] });
   const stores = items.filter(isStore).filter(({ external }) => !external);
   define(unit, 'prepare', stores.filter(({ active }) => !active).flatMap(effectsOf), graph.zero, (block) => {
-    for (const store of stores) prepareStore(block, store, allocate);
+    for (const store of stores) prepareStore(block, store);
   });
   defineRun(unit, program);
   return { module: unit.module.compile(), frame: unit.frame };
@@ -82,8 +81,9 @@ function lengthOf(roots: Node[]): number {
   );
 }
 
-function prepareStore(block: Block, store: Store, allocate: Callable): void {
+function prepareStore(block: Block, store: Store): void {
   const { writer } = block;
+  const allocate = writer.module.import('allocate', { parameters: ['f64', 'i32'], results: ['f64'] });
   const keep = (name: string, value: Code): Code => f64.store(writer.framePointer, value, writer.slot(name));
   emitWork(block, [], [store.size]);
   const size = f64x2.lane(block.value(store.size), 0);

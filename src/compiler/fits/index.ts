@@ -77,14 +77,16 @@ export class FitPrograms {
     };
     const present = this.column(site, complete, 1);
     const weights = weight && this.column(site, weight);
-    const used = Uint8Array.from(
-      this.column(site, where, 1),
-      (holds, row) => holds && present[row] && Number(weights?.[row] !== 0),
-    );
+    const used = new Uint8Array(this.column(site, where, 1));
+    let missing = 0;
+    for (let row = 0; row < rows; row++) {
+      if (present[row] === 0) missing++;
+      if (present[row] === 0 || weights?.[row] === 0) used[row] = 0;
+    }
     const predictors = this.predictors().map((node) => series(node, ''));
     const { arena } = site;
     const curve = this.curve();
-    const left = Object.keys(tables).flatMap((table) =>
+    const skipped = Object.keys(tables).flatMap((table) =>
       this.reads(table) ? (tables[table].skipped ?? 0) : [],
     );
     return {
@@ -93,7 +95,7 @@ export class FitPrograms {
       observed: series(observed, written?.response ?? this.describe(observed)),
       predictors,
       used,
-      missing: present.reduce((count, isPresent) => count + 1 - isPresent, Math.max(0, ...left)),
+      missing: missing + Math.max(0, ...skipped),
       sigma: sigma && this.column(site, sigma),
       weights,
       loss: written?.loss && { name: written.loss.name, scale: this.column(site, scale)[0] },
@@ -134,7 +136,7 @@ export class FitPrograms {
     const rows = this.rowCount(site);
     const value = node ? asNumber(this.lowered.graph, node) : this.lowered.graph.constant(absent);
     if (value.op === 'constant') return new Float64Array(rows).fill(value.value);
-    return predict(this.programsOf(value), site, rows, 0 as Vector).values;
+    return this.programsOf(value).constantValues(site, rows);
   }
 
   private programsOf(value: Node, counter = this.fit.counter): RowPrograms {
@@ -178,6 +180,15 @@ function predict(
 ): Prediction {
   const { arena, n } = site;
   return arena.scoped(() => {
+    const fused = withGradient ? programs.loadColumns(site, count, count) : undefined;
+    if (fused) {
+      const all = arena.allocate((n + 1) * count);
+      fused(x, all);
+      const columns = Array.from({ length: n + 1 }, (_, j) =>
+        arena.view(all, (j + 1) * count).slice(j * count),
+      );
+      return { values: columns.pop()!, gradient: columns };
+    }
     const [result, axis] = [arena.allocate(count), arena.allocate(n)];
     programs.loadValues(site, count)(x, result);
     const values = arena.view(result, count).slice();

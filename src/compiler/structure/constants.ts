@@ -123,7 +123,7 @@ export class Constants {
     return () => operation(a(), b());
   }
 
-  private contentsOf(store: Store): Float64Array {
+  contentsOf(store: Store): Float64Array {
     let contents = this.contents.get(store);
     if (contents) return contents;
     const { arena, inputs } = this.site;
