@@ -161,3 +161,17 @@ test('unknowns may have any number of indices', () => {
   expect(problem.start()).toEqual([101, 102, 111, 112, 201, 202, 211, 212]);
   expectExactDerivatives(problem);
 });
+
+test.each([
+  ['d[3, 2]', -9], ['d[2][4]', 1], ['d[columns(d)][2]', 2], ['max(d) + min(d)', -4], ['mean(d[3])', 1.7],
+  ['sum(d[i, j]*j for i in 1..rows(d), j in 1..columns(d))', 37], ['max(d.y[i] - d.t[i] for i in 2..5)', 2.5],
+  ['mean(i*j for i in 1..2, j in 1..3)', 3],
+])('%s is %d', (formula, expected) => {
+  const { problem, vector } = fitted(`minimize a*k*(${formula})`);
+  expect(problem.value(vector([1, 1]))).toBeCloseTo(expected, 12);
+});
+
+test('a fit can choose its columns by a computed number', () => {
+  const { problem, vector } = fitted('fit d[2] to k + a*sum(d[j] for j in 1..3 step 2)');
+  expect(problem.value(vector(X))).toBeCloseTo(total(T.map((t, i) => (X[1] + X[0] * (t + S[i]) - Y[i]) ** 2)), 10);
+});
