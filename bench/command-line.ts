@@ -60,15 +60,3 @@ export function scaling(folder: string): void {
     ],
   );
 }
-
-export function workers(folder: string): void {
-  const clauses = 'problems andrei75(n = 1000..10000 step 1000) methods lbfgs stop when norm_inf(g) <= 1e-6';
-  const rounds = Array.from({ length: 3 }, () =>
-    [1, 2].map((jobs) => experiment(folder, clauses, jobs).seconds),
-  );
-  printTable(
-    'andrei75 at 10 sizes with lbfgs',
-    ['one worker, s', 'two workers, s', 'ratio'],
-    rounds.map(([one, two]) => [one, two, one / two]),
-  );
-}

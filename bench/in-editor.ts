@@ -40,9 +40,9 @@ export async function inEditor(): Promise<void> {
     await code.lens('Solve').waitFor();
     const curves: number[] = [];
     for (let round = 1; round <= ROUNDS; round++) {
-      await show(first.replace(', acghes, mnewh', ''), 'canvas[data-curves="1"]');
+      await show(first.replace(', lbfgs, acghes', ''), 'canvas[data-curves="1"]');
       // A new objective each time, so that nothing comes from the store.
-      await code.setText(first.replace('100*', `${100 + round}*`));
+      await code.setText(first.replace('= 100', `= ${100 + round}`));
       await settle();
       curves.push(await saveUntil(code, 'canvas[data-curves="3"]'));
     }

@@ -86,14 +86,16 @@ export class Execution {
   }
 
   /** Throws a `SourceError` at the first fault in the input. */
-  async compute(runs: Uint32Array): Promise<void> {
+  async compute(costliestFirst: Uint32Array): Promise<void> {
     const { pool, reporter, signal } = this.context;
+    const { order: runs, follows } = this.schedule.group(costliestFirst, pool.size);
     const at = (item: number): { table: RunTable; index: number } => this.locate(runs[item]);
     await pool.run(
       {
-        kind: 'run',
+        kind: 'timedRun',
         count: runs.length,
         task: (item, share) => at(item).table.plan.runSpec(at(item).index, share),
+        follows: (item) => follows[item] === 1,
         cost: (item) => this.schedule.cost(runs[item]),
         memoryBytes: (item) => at(item).table.plan.memoryBytes(at(item).index),
         live(item, trace) {

@@ -2,6 +2,9 @@
 import type { Plan } from './plan';
 import { locateRun } from './results';
 
+/** Of one worker's work. */
+const SMALL_SHARE = 1 / 8;
+
 export class Schedule {
   readonly size: number = 0;
   private readonly firsts: number[] = [];
@@ -48,6 +51,38 @@ export class Schedule {
     return order;
   }
 
+  /**
+   * Brings together the runs of each objective that is a small part of the work, at the place of its costliest,
+   * so that one worker compiles it. `follows[i]` is 1 if run i belongs with the one before.
+   */
+  group(runs: Uint32Array, workers: number): { order: Uint32Array; follows: Uint8Array } {
+    const families = new Map<object, { cost: number; size: number; next?: number }>();
+    let total = 0;
+    for (const run of runs) {
+      const family = families.get(this.objective(run)) ?? { cost: 0, size: 0 };
+      families.set(this.objective(run), family);
+      family.cost += this.cost(run);
+      family.size++;
+      total += this.cost(run);
+    }
+    const [order, follows] = [new Uint32Array(runs.length), new Uint8Array(runs.length)];
+    let free = 0;
+    for (const run of runs) {
+      const family = families.get(this.objective(run))!;
+      if (family.cost > (SMALL_SHARE * total) / workers) {
+        order[free++] = run;
+      } else if (family.next === undefined) {
+        order[free] = run;
+        family.next = free + 1;
+        free += family.size;
+      } else {
+        follows[family.next] = 1;
+        order[family.next++] = run;
+      }
+    }
+    return { order, follows };
+  }
+
   /** Gives each run in turn to the share that has least so far, and returns the share of each, from 0. */
   divide(runs: Uint32Array, count: number): Uint32Array {
     const loads = new Float64Array(Math.min(count, runs.length));
@@ -65,6 +100,12 @@ export class Schedule {
       heap[at] = share;
       return share;
     });
+  }
+
+  private objective(run: number): object {
+    const { experiment, index } = this.locate(run);
+    const { problems, outline } = this.plans[experiment];
+    return problems[locateRun(outline, index).problem].choice.objective;
   }
 
   /** Rotates the methods by an irregular amount in each row, so that no share gets one method throughout. */

@@ -36,3 +36,15 @@ it('gives each share its part of every method, even with as many shares as metho
   schedule.divide(runs, 4).forEach((share, at) => counts[4 * share + (runs[at] % 4)]++);
   expect(Math.min(...counts)).toBeGreaterThan(90);
 });
+
+it('keeps the runs of a small objective together, and shares out those of a large one', async () => {
+  const schedule = await scheduleOf(
+    'experiment a { problems valley(n = [9000, 10000]), andrei75(n = [12, 24]) methods hs, dy }',
+  );
+  const { order, follows } = schedule.group(schedule.longestFirst(), 2);
+  const names = Array.from(order, (run) => schedule.plans[0].outline.problems[run >> 1].name);
+  expect(new Set(order).size).toBe(schedule.size);
+  expect(names.slice(0, 4)).toEqual(Array(4).fill('valley'));
+  expect([...follows]).toEqual(names.map((name, at) => Number(name !== 'valley' && name === names[at - 1])));
+  expect(follows.filter((flag) => !flag)).toHaveLength(4 + 75);
+});

@@ -16,8 +16,9 @@ export interface CompiledAlgorithm {
 }
 
 const MAX_CACHED = 200;
-const cache = new Map<string, CompiledAlgorithm>();
-const texts = new WeakMap<Algorithm, string>();
+/** By the algorithm's text and then by variant. Each check of a file makes new objects for the same algorithms. */
+const byText = new Map<string, Map<string, CompiledAlgorithm>>();
+const byIdentity = new WeakMap<Algorithm, Map<string, CompiledAlgorithm>>();
 
 /** JSON has neither infinity nor −0. */
 function exactly(_: string, value: unknown): unknown {
@@ -32,11 +33,19 @@ export function cached(
   variant: object,
   compile: () => CompiledAlgorithm,
 ): CompiledAlgorithm {
-  if (!texts.has(algorithm)) texts.set(algorithm, JSON.stringify(algorithm, exactly));
-  const key = JSON.stringify(variant) + texts.get(algorithm);
-  const compiled = cache.get(key) ?? compile();
-  cache.delete(key);
-  cache.set(key, compiled);
-  if (cache.size > MAX_CACHED) cache.delete(cache.keys().next().value!);
+  const variants = byIdentity.get(algorithm) ?? variantsOf(algorithm);
+  const key = JSON.stringify(variant);
+  const compiled = variants.get(key) ?? compile();
+  variants.set(key, compiled);
   return compiled;
+}
+
+function variantsOf(algorithm: Algorithm): Map<string, CompiledAlgorithm> {
+  const text = JSON.stringify(algorithm, exactly);
+  const variants = byText.get(text) ?? new Map();
+  byText.delete(text);
+  byText.set(text, variants);
+  if (byText.size > MAX_CACHED) byText.delete(byText.keys().next().value!);
+  byIdentity.set(algorithm, variants);
+  return variants;
 }

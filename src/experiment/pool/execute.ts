@@ -3,7 +3,7 @@ import { analyzeEndPoint } from '../../solver/analysis';
 import { instantiate, pointOf, QUERY_SECONDS, type WorkerContext } from './context';
 import { sampleContour } from './contour';
 import { sampleFits } from './fit';
-import { history, run, solution, step, time } from './runs';
+import { history, run, solution, step, time, timedRun } from './runs';
 import type { AnswerOf, ProblemSpec, TaskKind, TaskOf } from './tasks';
 
 function start(spec: ProblemSpec, context: WorkerContext): Float64Array {
@@ -20,6 +20,7 @@ type Executors = { [Kind in TaskKind]: (task: TaskOf<Kind>, context: WorkerConte
 
 const executors: Executors = {
   run,
+  timedRun,
   time,
   solution,
   history,

@@ -5,6 +5,8 @@ import type { Share, TaskResult, TaskKind, TaskOf } from './tasks';
 import { Thread } from './thread';
 
 const MAX_BATCH = 32;
+/** A batch may grow to this to keep items together. */
+const MAX_GROUP = 128;
 /** A batch is at most this share of a worker's remaining work, so that all workers finish together. */
 const BATCH_SHARE = 1 / 8;
 /** WebAssembly memory never shrinks, so a worker that holds more than this is not kept idle. */
@@ -22,6 +24,8 @@ export interface Workload<Kind extends TaskKind> {
   kind: Kind;
   count: number;
   task(item: number, share: Share): TaskOf<Kind>;
+  /** It is best done by the worker that does the item before. */
+  follows?(item: number): boolean;
   /** Estimates: the first in any unit. */
   cost?(item: number): number;
   memoryBytes?(item: number): number;
@@ -54,7 +58,7 @@ export class Pool {
 
   constructor(
     private readonly script: string,
-    private readonly size = availableParallelism(),
+    readonly size = availableParallelism(),
   ) {}
 
   /** Starts workers ahead of need, until there are `count`. */
@@ -199,14 +203,25 @@ export class Pool {
     });
   }
 
+  private hasPlenty(job: Job): boolean {
+    return job.workload.count - job.next > this.size;
+  }
+
   private takeBatch(job: Job): number[] {
-    if (job.returned.length > 0) return job.returned.splice(0, 1);
     const { workload } = job;
+    if (job.returned.length > 0) {
+      // What a worker hands back is shared out, a group at a time.
+      const length = job.returned.findIndex(
+        (item, at) => at > 0 && !(workload.follows?.(item) && this.hasPlenty(job)),
+      );
+      return job.returned.splice(0, length < 0 ? MAX_GROUP : length);
+    }
     const items: number[] = [];
     const floor = job.remainingCost * (1 - BATCH_SHARE / this.size);
-    while (job.next < workload.count && items.length < MAX_BATCH) {
+    while (job.next < workload.count && items.length < MAX_GROUP) {
       const rest = job.remainingCost - (workload.cost?.(job.next) ?? 1);
-      if (items.length > 0 && rest < floor) break;
+      const isFull = items.length >= MAX_BATCH || (items.length > 0 && rest < floor);
+      if (isFull && !workload.follows?.(job.next)) break;
       items.push(job.next++);
       job.remainingCost = rest;
     }

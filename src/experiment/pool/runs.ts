@@ -15,6 +15,8 @@ import type { AnswerOf, CallSpec, RunAnswer, RunSpec, TaskOf } from './tasks';
 const SETUP_SECONDS = 20;
 /** The solver compiles the method before it starts its clock. */
 const METHOD_COMPILE_SECONDS = 2;
+/** Of a cold run: the seconds between which it is made again, and the ratio of two times that counts as no gain. */
+const COLD = { least: 0.0005, most: 0.15, tries: 5, settled: 0.9 };
 const REPEATS = { least: 3, most: 101, seconds: 0.005 };
 
 function callOf(
@@ -45,6 +47,43 @@ function solveSpec(spec: RunSpec, context: WorkerContext): { outcome: Outcome; x
   const outcome = solve(problem, arena, settings, observer);
   allow(Infinity);
   return { outcome, x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n) };
+}
+
+/**
+ * The first use of code or of memory is slow: V8 has not optimized the one, nor has the system mapped the other.
+ * So such a run, if it is short, is made again until its time stops falling.
+ */
+export function timedRun(spec: RunSpec, context: WorkerContext): RunAnswer {
+  const { arena, observer } = context;
+  const memoryBefore = arena.memory.buffer.byteLength;
+  let best = arena.scoped(() => run(spec, context));
+  const isCold = isFirstUse(spec, context) || arena.memory.buffer.byteLength > memoryBefore;
+  if (!isCold || best.summary.seconds > COLD.most || best.summary.status === 'time_limit') return best;
+  const unwatched = { ...context, observer: { isCancelled: observer.isCancelled } };
+  for (let tries = 0; tries < COLD.tries && best.summary.seconds > COLD.least; tries++) {
+    const again = arena.scoped(() => run(spec, unwatched));
+    const ratio = again.summary.seconds / best.summary.seconds;
+    if (again.summary.status !== best.summary.status) break;
+    if (ratio < 1) best = again;
+    if (ratio > COLD.settled) break;
+  }
+  return best;
+}
+
+const used = new WeakMap<object, WeakSet<object>>();
+
+/** A native solver compiles more of each objective as it goes, and takes other paths on each. */
+function isFirstUse({ method, problem }: RunSpec, { model }: WorkerContext): boolean {
+  const algorithm = model(method.algorithm);
+  const search = method.given.search ?? method.own.search;
+  const partner =
+    algorithm.body.kind === 'native'
+      ? model(problem.objective)
+      : model(search?.algorithm ?? method.algorithm);
+  const partners = used.get(algorithm) ?? new WeakSet();
+  const isNew = !partners.has(partner);
+  used.set(algorithm, partners.add(partner));
+  return isNew;
 }
 
 export function run(spec: RunSpec, context: WorkerContext): RunAnswer {

@@ -54,6 +54,8 @@ export interface ContourSpec {
 
 interface Kinds {
   run: { task: RunSpec; answer: RunAnswer };
+  /** A run whose time will be compared with others. */
+  timedRun: Kinds['run'];
   /** The median time of several runs. */
   time: { task: RunSpec; answer: { seconds: number; repeats: number } };
   solution: { task: RunSpec; answer: Float64Array };
