@@ -73,11 +73,7 @@ export function run(objective, call: string, options = {}) {
 let written = 0;
 
 /** Runs a method that has this body, which may use the other declarations. */
-export function runBody(
-  objective,
-  body: string,
-  { call = '', declarations = '', ...options }: Record<string, any> = {},
-) {
+export function runBody(objective, body: string, { call = '', declarations = '', ...options } = {}) {
   const name = `m${written++}`;
   return run(objective, name + call, {
     ...options,

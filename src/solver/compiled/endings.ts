@@ -43,10 +43,14 @@ export function statusOf(
       return stalled(
         'The gradient is exactly 0, yet the stop test does not hold. Check the test, or try another start.',
       );
-    case 'no_progress':
-      return stalled(
-        `Neither has improved in ${machine.get('idleMoves')} iterations, so rounding allows no more: loosen the stop test, or rescale the problem.`,
-      );
+    case 'no_progress': {
+      const [f, lowest] = [machine.pointNumber(machine.getAddress('current'), 'f'), machine.get('lowestF')];
+      const isRounding = f - lowest <= 1e-6 * Math.max(Math.abs(lowest), 1e-10);
+      const advice = isRounding
+        ? 'rounding allows no more: loosen the stop test, or rescale the problem'
+        : 'the method goes round without gain: shorten its steps, or use a search that always lowers f';
+      return stalled(`Neither has improved in ${machine.get('idleMoves')} iterations, so ${advice}.`);
+    }
     case 'all_rejected':
       return stalled(
         `The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`,

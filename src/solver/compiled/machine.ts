@@ -195,9 +195,13 @@ export class Machine {
     const total = [...this.reserved.values()].reduce((a, b) => a + b);
     if (total <= ARENA_BYTES) return;
     const what = each > 1 ? `${count} by ${each} numbers` : `${count} numbers`;
+    const inAll = total > bytes ? ` and ${brief(total / 2 ** 30)} GB in all` : '';
+    const remedy =
+      count === this.n
+        ? 'lbfgs, which keeps only a few vectors'
+        : 'a method that keeps fewer vectors, such as hz';
     throw new MethodError(
-      `With these ${what}, the run needs at least ${brief(total / 2 ** 30)} GB, which is more than it can get (at most 4 GB). ` +
-        'Try a smaller n, or a method that keeps fewer vectors, such as hz.',
+      `These ${what} need ${brief(bytes / 2 ** 30)} GB${inAll}, and a run can get at most 4 GB. Use a smaller n, or ${remedy}.`,
       span,
     );
   }

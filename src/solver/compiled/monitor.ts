@@ -78,7 +78,9 @@ export class Monitor {
     const before = this.readings.at(-1)!.milliseconds;
     const now = this.read();
     const share = READING_MILLISECONDS / (now - before);
-    this.stride = share > 1 ? Math.min(4 * this.stride, MAX_STRIDE) : Math.ceil(share * this.stride);
+    // A loop that evaluates nothing calls this too, and says nothing of what an evaluation costs.
+    if (share < 1) this.stride = Math.ceil(share * this.stride);
+    else if (machine.get('untilCheck') <= 0) this.stride = Math.min(4 * this.stride, MAX_STRIDE);
     machine.set('untilCheck', this.stride);
     // V8 replaces a function's first, slow code only between calls.
     machine.set('shouldPause', 1);

@@ -23,7 +23,7 @@ export interface RunHistory {
   stepLength: Float64Array;
   path?: [Float64Array, Float64Array];
   /** Each number of the method, and each report, as it stood on the way from iterate k to the next; NaN if unset. */
-  numbers: { name: string; span?: Span; values: Float64Array }[];
+  numbers: { name: string; span?: Span; own: boolean; values: Float64Array }[];
   events: ReplayEvent[];
   /** False if the replay was stopped before the run's end. */
   complete: boolean;
@@ -46,6 +46,8 @@ export interface VariableValue {
   name: string;
   /** The `let`, `var`, assignment or `push` that last gave it this value. */
   span: Span;
+  /** It belongs to the method itself, not to its search or to a function. */
+  own: boolean;
   value: ShownValue;
 }
 

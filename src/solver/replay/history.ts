@@ -5,7 +5,7 @@ import type { HistoryRequest, Recorder, ReplayEvent, RunHistory } from '../compi
 import { solve } from '../solve';
 import type { Observer, Settings } from '../types';
 
-/** The method's numbers that were met last are dropped, if all would be more than this many values. */
+/** The numbers of searches and functions are dropped first, if all would be more than this many values. */
 const MAX_VALUES = 2e7;
 
 interface Variable {
@@ -40,6 +40,7 @@ export function replayHistory(
     if (!byDeclaration.has(key)) {
       byDeclaration.set(key, { of, latest: 0, values: Array<number>(iteration()).fill(NaN) });
       kept.push(byDeclaration.get(key)!);
+      kept.sort((a, b) => Number(b.of.own) - Number(a.of.own));
     }
     return byName.set(of, byDeclaration.get(key)!).get(of)!;
   };
@@ -79,6 +80,7 @@ export function replayHistory(
   const numbers = kept.map(({ of, values }) => ({
     name: of.name,
     span: of.declaration,
+    own: of.own,
     values: Float64Array.from(values),
   }));
   return {

@@ -71,7 +71,7 @@ export function replayStep(
       // Reading a vector takes a pass, so one is read only near the step, or at the start.
       const isNear = k >= iteration - 1 || k === 0 || of.type === 'number' || of.type === 'condition';
       values.delete(of);
-      if (isNear) values.set(of, { name: of.name, span: of.span, value: read() });
+      if (isNear) values.set(of, { name: of.name, span: of.span, own: of.own, value: read() });
     },
   };
   const limits = { ...settings.limits, seconds: Infinity };
@@ -151,6 +151,8 @@ function conditionsOf({ algorithm, own, given }: MethodCall): NonNullable<StepDe
   const search = given.search ?? own.search;
   if (!search || algorithm.body.kind === 'native' || !('c1' in search.arguments)) return undefined;
   const { name } = search.algorithm;
+  // A search with a memory compares with more than the present f.
+  if (search.algorithm.setup.some(({ kind }) => kind === 'var') && name !== 'hager_zhang') return undefined;
   const strong = name === 'strong_wolfe' || name === 'cubic';
   const hasCurvature = strong || name === 'wolfe' || name === 'hager_zhang';
   return {

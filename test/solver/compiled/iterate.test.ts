@@ -13,6 +13,7 @@ function valueOf(statements: string, number: string, declarations = '') {
 
 describe('values', () => {
   const A = 'var A = [[4, 1, 0], [2, 5, 1], [0, 3, 6]]';
+  const u = 'let u = [1, -2, 3]';
   it.each([
     // A value never changes behind another name.
     ['var a = [1, 2]  var b = a  b[1] = 5', 'a[1] + 10*b[1]', 51],
@@ -25,10 +26,10 @@ describe('values', () => {
     ],
     // A dot product that is remembered goes with the vector that it was of.
     ['var S = history(2)  push x to S  let a = dot(S[1], S[1])  S[1] = 2*x', 'a + dot(S[1], S[1])', 70],
-    [A, 'dot(A*x, [1, 10, 100]) + 1000*(transpose(A)*x)[2]', 2 - 50 + 1200],
+    [`${A}  ${u}`, 'dot(A*u, [1, 10, 100]) + 1000*(transpose(A)*u)[2]', 2 - 50 + 1200],
     [`${A}  A = A*A - transpose(A)`, 'A[2, 1] + 100*A[1, 2]', 17 + 700],
-    [`${A}  let V = identity - outer(x, [1, 0, 1])  A = V*A*transpose(V)`, 'A[2, 3]', -57],
-    [`${A}  A = diagonal(x)*A*diagonal([1, 2, 3])/2`, 'A[3, 2] + diagonal(A)[3]', 9 + 27],
+    [`${A}  ${u}  let V = identity - outer(u, [1, 0, 1])  A = V*A*transpose(V)`, 'A[2, 3]', -56],
+    [`${A}  ${u}  A = diagonal(u)*A*diagonal([1, 2, 3])/2`, 'A[3, 2] + diagonal(A)[3]', 9 + 27],
     ['let H = hessian + 2*identity', 'H[1, 2] + 10*(H*x)[3] + 1000*solve(H, H*x)[2]', 1 + 240 - 2000],
     ['', 'sum(i*outer(x, x) for i in 1..3)[2, 3] + sum(i*x for i in 2..1)[1]', -36],
     ['var S = history(9)  for i in 1..11 { push i*x to S }', '(S*(transpose(S)*x))[1]', 14 * 501],
@@ -40,7 +41,7 @@ describe('values', () => {
 
   it('applies a function with branches to each component', () => {
     const shrink = 'let shrink(v, c) { if v > c { return v - c }  if v < -c { return v + c }  return 0 }';
-    expect(valueOf('', 'dot(each(shrink(x, 1.5)), [1, 10, 100])', shrink)).toBe(145);
+    expect(valueOf(u, 'dot(each(shrink(u, 1.5)), [1, 10, 100])', shrink)).toBe(145);
   });
 });
 
@@ -49,9 +50,13 @@ describe('mistakes that show only in a run', () => {
     ['var h = history(3)\nlet a = h[len(h)]  push 1 to h', 'a', /line 2: The index 0 .* no items yet/],
     ['var h = history(3)\nlet a = max(h)  push 1 to h', 'a', /line 2: There are no items yet/],
     ['\nlet a = x[n/2]', 'a', /line 2: The index 1.5 is not a whole number/],
-    ['\nlet a = dot(x, [1, 2])', 'a', /line 2: The sizes do not match: one is [23], and the other [23]/],
+    [
+      'var h = history(3)  push 1 to h  push 2 to h\nlet a = dot(h, [1, 2, 3])',
+      'a',
+      /line 2: The sizes do not match: one is [23], and the other [23]/,
+    ],
     ['var a = 0\nfor i in 1..3 step n - 3 { a = a + i }', 'a', /line 2: The step of a range cannot be 0/],
-    ['\nvar A[i in 1..1e4*n, j in 1..1e4*n] = 0', 'A[1, 1]', /line 2: .* 30000 by 30000 .* 6.7\d* GB/],
+    ['\nvar A[i in 1..1e4*n, j in 1..1e4*n] = 0', 'A[1, 1]', /line 2: .* 30000 by 30000 .* 6.71 GB/],
   ])('%s', (statements, number, message) => {
     expect(valueOf(statements, number)).toMatch(message);
   });
@@ -81,6 +86,16 @@ describe('mistakes that show only in a run', () => {
     let polls = 0;
     const outcome = runBody(bowl, endless, { observer: { isCancelled: () => ++polls > 3 } });
     expect(outcome).toMatchObject({ status: 'cancelled', message: expect.stringContaining('line 3') });
+  });
+
+  it('Stop inside a product with a matrix is no error', () => {
+    const body =
+      'var H = identity  iterate { var v = g  while norm(v) > 0 { v = transpose(H)*(H*v) }  move x - v }';
+    for (let last = 1; last < 12; last++) {
+      let polls = 0;
+      const observer = { isCancelled: () => ++polls > last };
+      expect(runBody(rosenbrock(400), body, { observer }).status).toBe('cancelled');
+    }
   });
 
   it.each([

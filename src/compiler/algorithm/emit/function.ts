@@ -73,7 +73,7 @@ class InstructionEmitter {
         const code = primitive.emit(context, ...operands.map((operand) => context.value(operand)));
         return [
           target ? context.local(target).set(code) : code,
-          primitive.effect === 'halts' ? this.leaveIfEnded() : [],
+          primitive.effect === 'halts' || primitive.hasLoops ? this.leaveIfEnded() : [],
         ];
       }
       case 'pass':
@@ -158,7 +158,13 @@ export function procedure(
       const taken = parameters.map((parameter, i) => context.local(parameter).set(builder.parameters[i].get));
       return [taken, emitter.function([emitter.list(body), control.return(returned)]), returned];
     })(...operands);
-  return { ...description, emit };
+  return {
+    ...description,
+    emit,
+    get hasLoops(): boolean {
+      return allInstructions((optimized ??= prepare()).body).some(({ kind }) => kind === 'loop');
+    },
+  };
 }
 
 export interface Program {

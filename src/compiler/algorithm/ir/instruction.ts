@@ -18,6 +18,8 @@ export interface Primitive {
    * `writes`: it stays. `halts`: it may also end the run.
    */
   readonly effect: 'none' | 'reads' | 'writes' | 'halts';
+  /** It has loops, which end early at the time limit or at Stop, whatever its effect. */
+  readonly hasLoops?: boolean;
   /** The positions of the operands whose reference it takes over. */
   readonly consumes?: readonly number[];
   /** The code of an operand may be used more than once. */

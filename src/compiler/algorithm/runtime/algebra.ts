@@ -14,7 +14,6 @@ import {
   min,
   mul,
   mutable,
-  ne,
   type Register,
   select,
   sub,
@@ -52,7 +51,9 @@ const newDot = procedure(
 
 /** (u, v, site): their dot product, from the table if it is there. */
 export const knownDot: Primitive = {
-  ...newDot,
+  name: 'known dot',
+  result: 'number',
+  effect: 'none',
   emit(target, u, v, site) {
     const value = target.builder.local('f64');
     return [

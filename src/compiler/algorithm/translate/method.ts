@@ -42,7 +42,7 @@ import { hasItem, itemOf } from '../runtime/points';
 import { MAX_REJECTED, recordMove, testForEnd } from '../runtime/progress';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
-import type { TermOf, Value } from './terms';
+import type { TermOf, Value } from './value';
 import { featuresOf } from './features';
 
 export interface MethodVariant extends Variant {
@@ -155,7 +155,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     }
     if (term.kind === 'operation') {
       const v = this.expression(term.arguments[0]);
-      return term.name === 'at' ? evaluateAt(writer, this.projected(v), false) : this.isRestartDue(v);
+      return term.name === 'at'
+        ? evaluateAt(writer, this.projected(v), this.readAtOnce.has(term))
+        : this.isRestartDue(v);
     }
     const point = this.expression(term.of);
     if (term.name === 'moved') return ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.now.x)), 0);

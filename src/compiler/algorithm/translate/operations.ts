@@ -20,7 +20,7 @@ import { gradientOf, project, residualsOf } from '../runtime/objective';
 import { itemOf } from '../runtime/points';
 import { type Matrix, stored, transpose } from './matrices';
 import { StatementTranslator, type Variant } from './statements';
-import type { TermOf, Value } from './terms';
+import type { TermOf, Value } from './value';
 
 const isNegated = (operand: Expression): operand is Formula =>
   operand.kind === 'formula' && operand.operator === 'neg';

@@ -32,7 +32,7 @@ import { evaluateAt, gradientOf, positionOf, slopeOf } from '../runtime/objectiv
 import { itemOf, setItem } from '../runtime/points';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
-import type { TermOf } from './terms';
+import type { TermOf } from './value';
 import { featuresOf, partsOfBody, readsState } from './features';
 
 export interface SearchVariant extends Variant {
@@ -80,6 +80,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
       store(writer, 'failures', not(isMet));
       storeReference(writer, 'found', found);
     });
+    for (const name of this.recordedNames) name.own = false;
     return { setup, body, repeats: false, argumentCount: algorithm.parameters.length };
   }
 
@@ -290,7 +291,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
       return term.name === 'slope' ? this.slopeOf(point) : line.hasMoved(writer, point, here);
     }
     if (term.kind === 'search' || term.name === 'restart_due') throw new Error('A search cannot do that.');
-    if (term.name === 'at') return this.evaluate(term.arguments[0]);
+    if (term.name === 'at') return this.evaluate(term.arguments[0], this.readAtOnce.has(term));
     const [step, from] = term.arguments.map((operand) => this.uniform(operand));
     const point = writer.call(line.trial, here, d, step, from ?? 0);
     const { failed } = this;
@@ -299,7 +300,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
   }
 
   /** The step of `at(x + t*d)` is t. That of any other point is found by projection. */
-  private evaluate(term: Term): Expression {
+  private evaluate(term: Term, withGradient: boolean): Expression {
     const { writer, d } = this;
     const [v, x] = [this.expression(term), this.states.get('x')!];
     const other = (
@@ -312,7 +313,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
         : undefined;
     const factor = other(other(v, 'add', x), 'mul', d);
     const step = factor?.type === 'number' ? factor : div(writer.dot(sub(v, x), d), this.squaredLength);
-    const point = evaluateAt(writer, this.projected(v), this.variant.isBare ?? false);
+    const point = evaluateAt(writer, this.projected(v), this.variant.isBare || withGradient);
     noteTrial(writer, point, step, isFinite(itemOf(writer, point, 'f')));
     return point;
   }

@@ -13,8 +13,10 @@ import { type Expression, mutable, not, type Register, toExpression } from '../i
 import type { Label } from '../ir/instruction';
 import { hostFunction, loadArgument } from '../runtime/frame';
 import * as items from '../runtime/items';
+import { partsOfBody, surelyReadGradient } from './features';
 import { stored } from './matrices';
-import { TermTranslator, type Value } from './terms';
+import { TermTranslator } from './terms';
+import type { Value } from './value';
 
 /** What is settled when an algorithm is compiled. */
 export interface Variant {
@@ -31,6 +33,8 @@ export interface RecordedName {
   span: Span;
   /** The same for all statements that set one variable. */
   declaration: Span;
+  /** It belongs to the method itself, not to its search, a function or another file. */
+  own: boolean;
   type: ValueType;
 }
 
@@ -41,6 +45,8 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
   readonly recordedNames: RecordedName[] = [];
   /** What has been pushed to a history. */
   protected readonly pushed = new Set<Expression>();
+  /** The points whose gradient will be read, so that it is best computed with the value. */
+  protected readonly readAtOnce = new Set<Term>();
   /** What `return` does here. */
   protected onReturn?: (value: Term) => void;
   private readonly declarations = new Map<string, Span>();
@@ -80,7 +86,8 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
     if (!this.variant.isRecorded || !held || (held.type === 'vector' && type !== 'vector')) return;
     const declaration = this.declarations.get(name) ?? span;
     this.declarations.set(name, declaration);
-    const index = this.recordedNames.push({ name: writtenName(name), span, declaration, type }) - 1;
+    const own = !this.onReturn && span.file === partsOfBody(this.algorithm.body)[0]?.span.file;
+    const index = this.recordedNames.push({ name: writtenName(name), span, declaration, own, type }) - 1;
     this.writer.call(held.type === 'number' ? recordNumber : recordReference, index, held);
   }
 
@@ -90,6 +97,12 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
 
   private statement(statement: Statement, rest?: Statement[]): void {
     const { writer } = this;
+    if (
+      'name' in statement &&
+      statement.value.type === 'point' &&
+      surelyReadGradient(rest ?? [], statement.name)
+    )
+      this.readAtOnce.add(statement.value);
     switch (statement.kind) {
       case 'let': {
         const value = this.constantOf(statement, rest);

@@ -18,7 +18,7 @@ import type { Reduction } from '../ir/instruction';
 import { load, loadReference, store } from '../runtime/frame';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
-import type { TermOf, Value } from './terms';
+import type { TermOf, Value } from './value';
 
 export interface StopVariant extends Variant {
   sign: 1 | -1;

@@ -1,6 +1,5 @@
 /** From the terms of an algorithm to instructions. Statements, and what a run offers, are left to subclasses. */
 import type { Algorithm, AlgorithmFunction, StateName, Term, TermRange } from '../../../language/algorithm';
-import { reach } from '../../../language/algorithm/walk';
 import type { ChainOperator, Span } from '../../../language/model';
 import { SourceError } from '../../../language/source-error';
 import { applyBuiltin, arithmetic, comparison, power } from '../../math/builtins';
@@ -25,14 +24,12 @@ import {
 } from '../ir/expression';
 import type { Instruction } from '../ir/instruction';
 import { InstructionWriter } from '../ir/writer';
-import { checkSize, tabulate } from '../runtime/algebra';
+import { tabulate } from '../runtime/algebra';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
+import { fill, history, list } from './containers';
 import { Matrices, type Matrix, negated, stored } from './matrices';
-
-/** Inside `each`, a number that differs from component to component is a vector. */
-export type Value = Expression | Matrix;
-export type TermOf<Kind extends Term['kind']> = Term & { kind: Kind };
+import type { TermOf, Value } from './value';
 
 /** After functions have been written out. */
 const MAX_TERMS = 200_000;
@@ -47,7 +44,7 @@ export abstract class TermTranslator {
   readonly sites: Span[];
   readonly matrices = new Matrices(this.writer);
   /** A term stands for itself, and is worked out wherever it is used. */
-  protected readonly variables = new Map<string, Value | { type: 'term'; term: Term }>();
+  readonly variables = new Map<string, Value | { type: 'term'; term: Term }>();
   private termCount = 0;
 
   constructor(readonly algorithm: Algorithm) {
@@ -119,11 +116,11 @@ export abstract class TermTranslator {
       case 'element':
         return this.at(term.span, () => this.element(this.value(term.of), of(term.indices)));
       case 'list':
-        return this.at(term.span, () => this.list(term));
+        return this.at(term.span, () => list(this, term));
       case 'fill':
-        return this.at(term.span, () => this.fill(term));
+        return this.at(term.span, () => fill(this, term));
       case 'history':
-        return this.at(term.span, () => this.history(term));
+        return this.at(term.span, () => history(this, term));
       case 'each': {
         const body = this.expression(term.body);
         return body.type === 'vector' ? body : writer.call(items.filledVector, load(writer, 'n'), body);
@@ -307,49 +304,5 @@ export abstract class TermTranslator {
       writer.if(isFirst, () => writer.set(total, empty()));
     }
     return term.type === 'matrix' ? stored(writer.keep(total)) : total;
-  }
-
-  private list(term: TermOf<'list'>): Value {
-    const { writer } = this;
-    const isMatrix = term.type === 'matrix';
-    const values = term.items.map((item) =>
-      isMatrix ? writer.leaf(this.expression(item)) : this.uniform(item),
-    );
-    const empty = isMatrix
-      ? writer.call(items.newMatrix, writer.call(items.length, values[0]), values.length, -1)
-      : writer.call(items.newVector, values.length);
-    const put = isMatrix ? items.withColumn : items.withElement;
-    const filled = values.reduce(
-      (list, value, i) => writer.call(put, list, i + 1, value, writer.site),
-      empty,
-    );
-    return isMatrix ? { ...stored(filled), transposed: true } : filled;
-  }
-
-  private fill({ axes, body }: TermOf<'fill'>): Value {
-    const { writer } = this;
-    const [rows, columns] = axes.map((axis) => writer.keep(this.uniform(axis.length)));
-    checkSize(writer, rows, columns ?? toExpression(1));
-    const usesRow = reach([body]).some((part) => part.kind === 'variable' && part.name === axes[0].index);
-    const column = (): Expression =>
-      usesRow
-        ? tabulate(writer, rows, (i) => this.variables.set(axes[0].index, i) && this.uniform(body))
-        : writer.call(items.filledVector, rows, this.uniform(body));
-    if (!columns) return column();
-    checkSize(writer, columns, rows);
-    const matrix = writer.variable(writer.call(items.newMatrix, rows, columns, -1));
-    writer.for(1, columns, (j) => {
-      this.variables.set(axes[1].index, j);
-      writer.set(matrix, writer.call(items.withColumn, matrix, j, column(), writer.site));
-    });
-    return stored(writer.keep(matrix));
-  }
-
-  private history(term: TermOf<'history'>): Value {
-    const { writer } = this;
-    const [limit, n] = [writer.keep(this.uniform(term.capacity)), load(writer, 'n')];
-    checkSize(writer, limit, term.type === 'matrix' ? n : toExpression(1));
-    if (term.type !== 'matrix') return writer.call(items.newHistoryOfNumbers, limit);
-    return stored(writer.call(items.newMatrix, n, 0, limit));
   }
 }
