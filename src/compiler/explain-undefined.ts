@@ -1,5 +1,8 @@
-import { type Inputs, Interpreter, type Locals, NotComputable } from '../language/interpreter';
+import { columnTitle, type Inputs, Interpreter, type Locals, NotComputable } from '../language/interpreter';
+import { isHidden } from '../language/expression-builder';
 import type { Expression, Objective } from '../language/model';
+import { sidesOf } from '../language/operands';
+import { hasMissingCells } from './lower/inputs';
 
 /** About a second of the interpreter's time. */
 const MAX_STEPS = 10_000_000;
@@ -27,12 +30,17 @@ export function explainUndefined(objective: Objective, inputs: Inputs): string |
   const interpreter = new Interpreter(objective.definitions, { ...inputs, observe, maxSteps: MAX_STEPS });
   let value = NaN;
   try {
-    value = interpreter.evaluate(objective.value);
+    const bodies = (objective.constraints ?? []).map((constraint) => sidesOf(constraint)[0]);
+    value = [objective.value, ...bodies].reduce((sum, root) => sum + interpreter.evaluate(root), 0);
   } catch (error) {
     if (!(error instanceof NotComputable)) throw error;
   }
   const suspect = Number.isFinite(value) ? (steep ?? infinite) : (nan ?? infinite);
-  if (!suspect) return undefined;
+  if (!suspect) {
+    const gappy = Object.entries(inputs.tables ?? {}).find(([, table]) => hasMissingCells(table));
+    if (!gappy || Number.isFinite(value)) return undefined;
+    return `'${gappy[0]}' has missing cells, which a fit leaves out but an index does not. Read it with missing = skip.`;
+  }
   const { expression, locals, complaint } = suspect;
   const { line, column } = expression.span;
   const values = namedValues(new Interpreter(objective.definitions, inputs), expression, locals);
@@ -90,11 +98,11 @@ function print(
     case 'number':
       return String(expression.value);
     case 'name':
-      return expression.name;
+      return isHidden(expression.name) ? 'row' : expression.name;
     case 'element':
       return `${expression.name}[${expression.indices.map((index) => printIndex(index)).join(', ')}]`;
     case 'cell':
-      return `${expression.table}.${expression.column}[${printIndex(expression.row)}]`;
+      return `${columnTitle(expression)}[${printIndex(expression.row)}]`;
     case 'negate':
       return `-${inner(expression.operand)}`;
     case 'chain':

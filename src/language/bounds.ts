@@ -3,7 +3,7 @@ import { type Interpreter, type Locals, NotComputable } from './interpreter';
 import type { Constraint, Objective, Range } from './model';
 import { rangeLength } from './scalar-functions';
 import { SourceError } from './source-error';
-import { isHidden } from './terms';
+import { isHidden } from './expression-builder';
 
 /** The editor tries this many of the first indices of a range, and as many of the last. */
 const TRIED_AT_EACH_END = 20;

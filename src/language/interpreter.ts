@@ -1,8 +1,8 @@
 import { columnNumber } from '../data/types';
-import type { Arguments, Axis, Definition, Expression, Range, ScalarBuiltin, Span, Tables } from './model';
+import type { Arguments, Axis, Definition, Expression, Range, Span, Tables } from './model';
 import { rangeLength, scalarFunctions, scalarOperators } from './scalar-functions';
 import { SourceError } from './source-error';
-import { isHidden } from './terms';
+import { isHidden } from './expression-builder';
 
 /** The most unknowns of an objective, and the most elements of an array. */
 export const MAX_ELEMENTS = 100_000_000;
@@ -124,8 +124,7 @@ export class Interpreter {
       case 'compare':
         return scalarOperators[expression.operator](value(expression.left), value(expression.right));
       case 'builtin':
-        if (!Object.hasOwn(scalarFunctions, expression.name)) throw new NotComputable();
-        return apply(scalarFunctions[expression.name as ScalarBuiltin], expression.arguments.map(value));
+        return apply(scalarFunctions[expression.name], expression.arguments.map(value));
       case 'call': {
         const { parameters, body } = this.definitions.get(expression.name) as Of<'function', Definition>;
         return this.evaluate(

@@ -21,9 +21,6 @@ export interface Span {
 
 export type ChainOperator = Arithmetic | 'and' | 'or';
 
-/** Only in methods and stop tests. */
-export type VectorBuiltin = 'dot' | 'norm' | 'norm_inf' | 'hessian';
-
 /** Conditions are the numbers 0 and 1. `%` takes the sign of its right operand. `pi` arrives as a number, `ln` as `log`. */
 export type Expression = { span: Span } & (
   | { kind: 'number'; value: number }
@@ -38,7 +35,7 @@ export type Expression = { span: Span } & (
   | { kind: 'chain'; first: Expression; rest: { operator: ChainOperator; operand: Expression }[] }
   | { kind: 'power'; base: Expression; exponent: Expression }
   | { kind: 'compare'; operator: Comparison; left: Expression; right: Expression }
-  | { kind: 'builtin'; name: ScalarBuiltin | VectorBuiltin; arguments: Expression[] }
+  | { kind: 'builtin'; name: ScalarBuiltin; arguments: Expression[] }
   | { kind: 'call'; name: string; arguments: Expression[] }
   | { kind: 'if'; condition: Expression; whenTrue: Expression; whenFalse: Expression }
   // Several indices arrive as nested reductions.

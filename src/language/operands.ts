@@ -1,5 +1,5 @@
 import type { Axis, Constraint, Definition, Expression, Objective, Range } from './model';
-import { ExpressionBuilder } from './terms';
+import { ExpressionBuilder } from './expression-builder';
 
 /** The expressions directly inside one. */
 export function operandsOf(expression: Expression): Expression[] {

@@ -3,16 +3,7 @@ import { SCALAR_BUILTINS, type Signature } from '../compiler/math/builtins';
 import type { Limits, RandomStarts } from './program';
 import type { Domain } from './domain';
 
-export interface Builtin extends Signature {
-  /** Its arguments are vectors, which only methods and stop tests have. */
-  ofVectors?: true;
-}
-
-const ofVectors = (parameters: string[], summary: string): Builtin => ({
-  parameters,
-  summary,
-  ofVectors: true,
-});
+export type Builtin = Signature;
 
 export const BUILTINS = new Map<string, Builtin>(
   Object.entries({
@@ -26,14 +17,10 @@ export const BUILTINS = new Map<string, Builtin>(
       parameters: ['factor for i in a..b'],
       summary: 'A product over a range, both ends included; 1 if it is empty.',
     },
-    mean: { parameters: ['array'], summary: 'The mean of an array or a column.' },
+    mean: { parameters: ['array'], summary: 'The mean of an array or a column, or of a term over a range.' },
     len: { parameters: ['array'], summary: 'The number of elements of an array or a column.' },
     columns: { parameters: ['table'], summary: 'The number of columns of a table, a matrix or an image.' },
     rows: { parameters: ['table'], summary: 'The number of rows of a table, a matrix or an image.' },
-    dot: ofVectors(['u', 'v'], 'The dot product of two vectors.'),
-    norm: ofVectors(['v'], 'The Euclidean length of a vector.'),
-    norm_inf: ofVectors(['v'], 'The largest absolute value in a vector.'),
-    hessian: ofVectors(['v'], 'The exact Hessian at x, times v. It counts as an evaluation.'),
   }),
 );
 
@@ -80,49 +67,6 @@ export const LOSSES = new Map<string, Builtin>(
     soft_l1: { parameters: ['c'], summary: '2*c^2*(sqrt(1 + (r/c)^2) - 1), a smooth form of huber.' },
   }),
 );
-
-export interface IterationName {
-  type: 'number' | 'vector';
-  summary: string;
-}
-
-const vector = (summary: string): IterationName => ({ type: 'vector', summary });
-const number = (summary: string): IterationName => ({ type: 'number', summary });
-
-const DIMENSION = { n: number('The number of unknowns of the problem.') };
-const COMMON = {
-  x: vector('The new point.'),
-  f: number('The value of the objective at the new point.'),
-  g: vector('The gradient at the new point.'),
-  f_prev: number('The value of the objective at the point before.'),
-  s: vector('The last step, x - x_prev.'),
-  k: number('The number of iterations done.'),
-  ...DIMENSION,
-};
-
-export type Given = ReadonlyMap<string, IterationName>;
-
-export const METHOD_NAMES: Given = new Map(
-  Object.entries({
-    ...COMMON,
-    g_prev: vector('The gradient at the point before.'),
-    d: vector('The last search direction.'),
-    y: vector('The change in the gradient over the last step, g - g_prev.'),
-    alpha: number('The length of the last step along d, so that s = alpha*d.'),
-    since_restart: number('The number of iterations since the last restart.'),
-  }),
-);
-
-export const STOP_NAMES: Given = new Map(
-  Object.entries({
-    ...COMMON,
-    f0: number('The value of the objective at the start.'),
-    g0: vector('The gradient at the start.'),
-  }),
-);
-
-/** What an argument of a method or of a search sees. */
-export const ARGUMENT_NAMES: Given = new Map(Object.entries(DIMENSION));
 
 export type NumberParameter<Name = string> = Domain & { kind: 'number'; name: Name; default: number };
 

@@ -163,8 +163,13 @@ test('unknowns may have any number of indices', () => {
 });
 
 test.each([
-  ['d[3, 2]', -9], ['d[2][4]', 1], ['d[columns(d)][2]', 2], ['max(d) + min(d)', -4], ['mean(d[3])', 1.7],
-  ['sum(d[i, j]*j for i in 1..rows(d), j in 1..columns(d))', 37], ['max(d.y[i] - d.t[i] for i in 2..5)', 2.5],
+  ['d[3, 2]', -9],
+  ['d[2][4]', 1],
+  ['d[columns(d)][2]', 2],
+  ['max(d) + min(d)', -4],
+  ['mean(d[3])', 1.7],
+  ['sum(d[i, j]*j for i in 1..rows(d), j in 1..columns(d))', 37],
+  ['max(d.y[i] - d.t[i] for i in 2..5)', 2.5],
   ['mean(i*j for i in 1..2, j in 1..3)', 3],
 ])('%s is %d', (formula, expected) => {
   const { problem, vector } = fitted(`minimize a*k*(${formula})`);
@@ -173,5 +178,17 @@ test.each([
 
 test('a fit can choose its columns by a computed number', () => {
   const { problem, vector } = fitted('fit d[2] to k + a*sum(d[j] for j in 1..3 step 2)');
-  expect(problem.value(vector(X))).toBeCloseTo(total(T.map((t, i) => (X[1] + X[0] * (t + S[i]) - Y[i]) ** 2)), 10);
+  expect(problem.value(vector(X))).toBeCloseTo(
+    total(T.map((t, i) => (X[1] + X[0] * (t + S[i]) - Y[i]) ** 2)),
+    10,
+  );
+});
+
+test('explains a value that is not a number by its row, or by a missing cell', () => {
+  const logarithm = fitted('fit d.y to a*log(d.y) + k');
+  expect(logarithm.problem.explainUndefined(logarithm.vector(X))).toMatch(
+    /^log\(d.y\[row\]\) .* at d.y\[3\] = -9/,
+  );
+  const gap = fitted(`${MODEL} + d.s[1]`, { s: Float64Array.from(S.with(0, NaN)) });
+  expect(gap.problem.explainUndefined(gap.vector(X))).toContain('missing cells');
 });

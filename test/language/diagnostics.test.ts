@@ -68,7 +68,7 @@ table('forms of other languages', [
   [goal('sum(x[i] for i in 1 «to» n)'), 'two dots', '1..n'],
   [goal('sum(x[i] for i in 1..n «if» i != 2)'), 'leave terms out'],
   [goal('sum(«x_i» for i in 1..n)'), 'x[i]', 'sum(x[i] for'],
-  [goal('«max(x[i] for i in 1..n)»'), 'max(a)'],
+  [goal('sum(«max(x[j] for j in 1..i)» for i in 1..n)'), 'running'],
   [scalar('if x > 0 then 1 «elif» x < -1 then 2 else 3'), 'else if', '1 else if x'],
   [scalar('«1_000»*x'), 'underscores', '1000*x'],
   [scalar('«np.»sin(x)'), 'nothing before it', 'minimize sin(x)'],

@@ -3,7 +3,7 @@ import { type Interpreter, type Locals, MAX_ELEMENTS } from '../../language/inte
 import type { Constraint, Range } from '../../language/model';
 import { rangeLength } from '../../language/scalar-functions';
 import { SourceError } from '../../language/source-error';
-import { isHidden } from '../../language/terms';
+import { isHidden } from '../../language/expression-builder';
 import { copyInto, inputName } from '../lower/inputs';
 import { isRagged } from '../lower/rows';
 import type { Origin } from '../problem';

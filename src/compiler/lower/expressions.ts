@@ -1,6 +1,6 @@
 import { columnTitle } from '../../language/interpreter';
-import type { Arguments, Axis, Definition, Expression, ScalarBuiltin } from '../../language/model';
-import { isHidden } from '../../language/terms';
+import type { Arguments, Axis, Definition, Expression } from '../../language/model';
+import { isHidden } from '../../language/expression-builder';
 import { Graph } from '../ir/graph';
 import { asWhole, canonical } from '../ir/linear';
 import { isConstant, type Node, type Store } from '../ir/node';
@@ -119,7 +119,7 @@ export class ExpressionLowering {
         return comparison(graph, expression.operator, left, right);
       }
       case 'builtin':
-        return applyBuiltin(graph, expression.name as ScalarBuiltin, expression.arguments.map(number));
+        return applyBuiltin(graph, expression.name, expression.arguments.map(number));
       case 'call':
         return this.call(expression, context);
       case 'if': {

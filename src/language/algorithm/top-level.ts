@@ -54,7 +54,7 @@ function inspect({ module, statement }: Declared, context: Context): true | Decl
       if (parameters && given.has(text) && !indices.includes(text)) return true;
     } else if (ALGORITHM_BUILTINS.has(text)) {
       // Objectives have `len` and the like too, but only of arrays with names.
-      const shared = BUILTINS.has(text) && !['dot', 'norm', 'norm_inf', 'hessian'].includes(text);
+      const shared = BUILTINS.has(text);
       if (
         !shared ||
         (node.items.length === 1 && node.loops.length === 0 && nodesIn(node.items[0].value).some(isOwn))

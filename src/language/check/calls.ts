@@ -2,7 +2,7 @@ import type { Expression, Range, ScalarBuiltin } from '../model';
 import { changeTo, counted, replace } from '../reporter';
 import type { Loop, Name, Node, NodeOf } from '../syntax/tree';
 import { type Builtin, BUILTINS, CONSTANTS, SPECIAL_CALLS } from '../vocabulary';
-import { ARRAY_FUNCTIONS, lowerArrayFunction } from './array-functions';
+import { ARRAY_FUNCTIONS, lowerArrayFunction, lowerOverRanges } from './array-functions';
 import { closingEnd } from './brackets';
 import type { Meaning } from './context';
 import { invalid, type Lowering, refuser } from './lowering';
@@ -33,6 +33,10 @@ export function lowerCall(node: Call, scope: Scope, lowering: Lowering): Express
 
   const binding = resolve(name, scope, lowering);
   if (loops.length > 0 && binding) return refuse(`'for' belongs inside sum(...) or prod(...).`);
+  if (!binding && ['dot', 'norm', 'norm_inf', 'hessian'].includes(name.text))
+    return refuse(
+      `'${name.text}' is for the vectors of a method or a stop test. Here, write it out with sum(... for i in 1..n).`,
+    );
   const recipe = binding ? undefined : RECIPES.get(name.text);
   if (recipe) return refuser(scope.span(name), lowering)(`There is no function '${name.text}'. ${recipe}`);
   const operands = loops.length > 0 ? [] : lowerArguments(node, scope, lowering);
@@ -67,20 +71,13 @@ function lowerBuiltin(node: Call, builtin: Builtin, scope: Scope, lowering: Lowe
     const value = lowerArrayFunction(node, scope, lowering);
     if (value) return value;
   }
-  if (text === 'mean' || text === 'len')
+  const overRange = node.loops.length > 0;
+  if (text === 'len' || (text === 'mean' && !overRange))
     return refuse(`'${text}' takes an array or a column, with no index: ${text}(obs.y)`);
-  if (text === 'sum' || text === 'prod') return lowerReduction(text, node, scope, lowering);
-  if (node.loops.length > 0 && (text === 'min' || text === 'max'))
-    return refuse(
-      `'${text}' takes no range. Name the terms with let a[i in 1..n] = ..., and write ${text}(a).`,
-    );
+  if (text === 'sum' || text === 'prod' || (overRange && ARRAY_FUNCTIONS.has(text)))
+    return lowerReduction(text, node, scope, lowering);
   if (node.loops.length > 0) return refuse(`'for' belongs inside sum(...) or prod(...).`);
   if (text === 'rows' || text === 'columns') return lowerRows(node, scope, lowering);
-  if (builtin.ofVectors && !lowering.given.has('g'))
-    return refuse(
-      `'${text}' is for the vectors of a method or a stop test. Here, write it out with sum(... for i in 1..n).`,
-    );
-  if (text === 'hessian' && !lowering.given.has('d')) return refuse(`Only a method can use 'hessian'.`);
 
   const operands = lowerArguments(node, scope, lowering);
   const wanted = builtin.parameters.length;
@@ -111,13 +108,14 @@ function lowerRows(node: Call, scope: Scope, lowering: Lowering): Expression {
     : { kind: 'rows', table, ...(node.name.text === 'columns' && { across: true }), span };
 }
 
-function lowerReduction(kind: 'sum' | 'prod', node: Call, outer: Scope, lowering: Lowering): Expression {
+function lowerReduction(kind: string, node: Call, outer: Scope, lowering: Lowering): Expression {
   const span = outer.span(node);
   if (node.loops.length === 0 || node.items.length !== 1)
     return refuser(span, lowering)(`'${kind}' takes one term and a range: ${kind}(x[i] for i in 1..n)`);
   if (node.loops.length > 20) return lowering.refuseDepth(span);
   const { ranges, scope } = lowerLoops(node.loops, outer, lowering);
   const [body] = lowerArguments(node, scope, lowering);
+  if (kind !== 'sum' && kind !== 'prod') return lowerOverRanges(node, ranges, body, outer, lowering);
   return ranges.reduceRight((inner: Expression, range) => ({ kind, range, body: inner, span }), body);
 }
 

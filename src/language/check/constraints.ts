@@ -1,7 +1,7 @@
 import type { Constraint, Definition, Expression, Objective, Range } from '../model';
 import { freeNames, namesUsedBy, sidesOf } from '../operands';
 import type { Node, Statement } from '../syntax/tree';
-import { ExpressionBuilder } from '../terms';
+import { ExpressionBuilder } from '../expression-builder';
 import { lowerLoops } from './calls';
 import { Elementwise } from './elementwise';
 import type { Lowering } from './lowering';
@@ -90,8 +90,8 @@ function comparisons(
     const [left, right] = sides.slice(i);
     if (isUnknown(left) && !varies(right)) return between(i, i + 1, left, undefined, right);
     if (isUnknown(right) && !varies(left)) return between(i, i + 1, right, left);
-    const terms = new ExpressionBuilder(span);
-    return between(i, i + 1, terms.chain('-', left, right), undefined, terms.of(0));
+    const build = new ExpressionBuilder(span);
+    return between(i, i + 1, build.chain('-', left, right), undefined, build.of(0));
   });
 }
 

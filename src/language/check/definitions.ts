@@ -2,7 +2,7 @@ import type { Axis, Definition, Expression, Span, Start } from '../model';
 import { changeTo, counted, insert } from '../reporter';
 import { STATEMENTS } from '../statements';
 import type { Named, Node, NodeOf } from '../syntax/tree';
-import { hiddenIndex, ExpressionBuilder } from '../terms';
+import { hiddenIndex, ExpressionBuilder } from '../expression-builder';
 import { SPECIAL_CALLS } from '../vocabulary';
 import { builtinMeaning, lowerArguments, lowerRange } from './calls';
 import { Elementwise } from './elementwise';
@@ -139,15 +139,15 @@ function lowerList(
   if (sizes.length === 1) return { kind: 'list', name, span, items };
   const flat = lowering.freshName(name);
   lowering.definitions.push({ kind: 'list', name: flat, span, items });
-  const terms = new ExpressionBuilder(span);
+  const build = new ExpressionBuilder(span);
   const position = sizes
     .slice(1)
     .reduce(
       (outer, size, i) =>
-        terms.chain('+', terms.chain('*', terms.chain('-', outer, 1), size), terms.name(hiddenIndex(i + 1))),
-      terms.name(hiddenIndex(0)),
+        build.chain('+', build.chain('*', build.chain('-', outer, 1), size), build.name(hiddenIndex(i + 1))),
+      build.name(hiddenIndex(0)),
     );
-  return { kind: 'array', name, span, axes: axesOfSizes(sizes, span), body: terms.element(flat, position) };
+  return { kind: 'array', name, span, axes: axesOfSizes(sizes, span), body: build.element(flat, position) };
 }
 
 /** `let t = obs.t` is an array of the column's cells. */

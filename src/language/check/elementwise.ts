@@ -2,7 +2,7 @@
 import type { Axis, Definition, Expression, Requirement, Span } from '../model';
 import { freeNames, operandsOf } from '../operands';
 import { counted } from '../reporter';
-import { hiddenIndex, isHidden, ExpressionBuilder } from '../terms';
+import { hiddenIndex, isHidden, ExpressionBuilder } from '../expression-builder';
 
 /** Gathers the whole arrays of one form. All must have the same indices. */
 export class Elementwise {
@@ -15,7 +15,7 @@ export class Elementwise {
 
   /** Returns the hidden indices for one more array, or else why it cannot join the others. */
   add(name: string, axes: readonly Axis[], span: Span): Expression[] | string {
-    const terms = new ExpressionBuilder(span);
+    const build = new ExpressionBuilder(span);
     if (!this.axes) {
       this.axes = axes.map((axis, i) => ({ ...axis, index: hiddenIndex(i) }));
       this.first = name;
@@ -24,22 +24,22 @@ export class Elementwise {
       return `'${name}' cannot be paired with '${this.first}', which has ${rank}.`;
     } else if (!this.seen.has(name)) {
       const same = this.axes.flatMap(({ from, to }, i) => [
-        terms.compare(axes[i].from, '==', from),
-        terms.compare(axes[i].to, '==', to),
+        build.compare(axes[i].from, '==', from),
+        build.compare(axes[i].to, '==', to),
       ]);
       const message = `'${name}' and '${this.first}' are paired element by element, so they must have the same size and first index.`;
-      this.requirements.push({ condition: terms.all(same)!, message, span });
+      this.requirements.push({ condition: build.all(same)!, message, span });
     }
     this.seen.add(name);
-    return this.axes.map(({ index }) => terms.name(index));
+    return this.axes.map(({ index }) => build.name(index));
   }
 }
 
 export function axesOf(definition: Definition): Axis[] {
-  const terms = new ExpressionBuilder(definition.span);
-  const upTo = (to: Expression, axis: number): Axis => ({ index: hiddenIndex(axis), from: terms.of(1), to });
+  const build = new ExpressionBuilder(definition.span);
+  const upTo = (to: Expression, axis: number): Axis => ({ index: hiddenIndex(axis), from: build.of(1), to });
   const { name, span } = definition;
-  if (definition.kind === 'list') return [upTo(terms.of(definition.items.length), 0)];
+  if (definition.kind === 'list') return [upTo(build.of(definition.items.length), 0)];
   if (definition.kind !== 'table') return 'axes' in definition ? definition.axes : [];
   return [
     upTo({ kind: 'rows', table: name, span }, 0),
@@ -64,17 +64,17 @@ export function noneMissing(
   onTable?: (table: Definition & { kind: 'table' }) => void,
 ): Expression | undefined {
   const conditions = expressions.map((expression) => {
-    const terms = new ExpressionBuilder(expression.span);
+    const build = new ExpressionBuilder(expression.span);
     const table = tableOf(expression, definitions);
     if (table?.kind === 'table' && [...freeNames(expression)].some(isHidden)) {
       onTable?.(table);
-      return terms.compare(expression, '==', expression);
+      return build.compare(expression, '==', expression);
     }
     if (expression.kind !== 'sum' && expression.kind !== 'prod')
       return noneMissing(operandsOf(expression), definitions, onTable);
     const inner = noneMissing([expression.body], definitions, onTable);
     if (!inner || !freeNames(inner).has(expression.range.index)) return inner;
-    return terms.compare(terms.sum([expression.range], terms.if(inner, 0, 1)), '==', 0);
+    return build.compare(build.sum([expression.range], build.if(inner, 0, 1)), '==', 0);
   });
   return expressions[0] && new ExpressionBuilder(expressions[0].span).all(conditions);
 }

@@ -34,8 +34,6 @@ export function lowerExpression(node: Node, scope: Scope, lowering: Lowering): E
     }
     case 'power': {
       const { base, exponent } = node;
-      if (lowering.given.has('g') && exponent.kind === 'name' && exponent.name.text === 'T')
-        if (!scope.lookup(exponent.name)) return refuse('There is no transpose. Write dot(u, v).');
       if (base.kind !== 'name' || base.name.text !== 'e' || scope.lookup(base.name))
         return { kind: 'power', base: lower(base), exponent: lower(exponent), span };
       lower(exponent);
@@ -146,8 +144,6 @@ function lowerElement(node: NodeOf<'index' | 'field'>, scope: Scope, lowering: L
   if (!binding || !form) return refuseUnknown(target.name, scope, lowering);
   if (selectors.some(({ kind }) => kind === 'field'))
     return refuse(`'${text}' is not a table, so it has no columns.`);
-  if (form.kind !== 'array' && lowering.given.has('g'))
-    return refuse(`'${text}' takes no index. A vector is used as a whole, with dot, norm and norm_inf.`);
   if (form.kind !== 'array') {
     const size = binding.meaning.role === 'variable' ? ` For several unknowns, write var ${text}[n].` : '';
     return refuse(

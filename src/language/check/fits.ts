@@ -2,7 +2,7 @@
 import type { Expression, Fit, LossName, Span } from '../model';
 import { listed } from '../reporter';
 import type { Item, Node, Statement } from '../syntax/tree';
-import { ExpressionBuilder } from '../terms';
+import { ExpressionBuilder } from '../expression-builder';
 import { FIT_OPTIONS, LOSSES } from '../vocabulary';
 import { builtinMeaning } from './calls';
 import { Elementwise, noneMissing } from './elementwise';
@@ -20,7 +20,7 @@ export function lowerFit(
   const written = statement.fit;
   if (!written) return undefined;
   const span = scope.span(statement);
-  const terms = new ExpressionBuilder(span);
+  const build = new ExpressionBuilder(span);
   const options = readOptions(written.options, scope, lowering);
   const elements = new Elementwise();
   const errors = lowering.reporter.errors;
@@ -52,17 +52,17 @@ export function lowerFit(
   demand(loss?.scale, 'The scale of a loss');
   const given = parts.filter((part) => part !== undefined);
   const complete = noneMissing(given, lowering.definitions, (table) => (table.keepMissing = true));
-  const difference = terms.chain('-', model, observed);
-  const scaled = sigma ? terms.chain('/', difference, sigma) : difference;
-  const square = terms.square(
-    loss ? terms.call(defineLoss(loss.name, span, lowering), scaled, loss.scale) : scaled,
+  const difference = build.chain('-', model, observed);
+  const scaled = sigma ? build.chain('/', difference, sigma) : difference;
+  const square = build.square(
+    loss ? build.call(defineLoss(loss.name, span, lowering), scaled, loss.scale) : scaled,
   );
-  const term = terms.if(terms.all([complete, where]), weight ? terms.chain('*', weight, square) : square, 0);
+  const term = build.if(build.all([complete, where]), weight ? build.chain('*', weight, square) : square, 0);
   const response = scope.source.inline(written.observed);
   const optional = Object.entries({ complete, where, sigma, weight, loss }).filter(([, part]) => part);
   return {
     fit: { rows, observed, response, model, span, ...Object.fromEntries(optional) },
-    sum: terms.sum([rows], term),
+    sum: build.sum([rows], term),
   };
 }
 
@@ -106,10 +106,10 @@ function lowerLoss(node: Node, scope: Scope, lowering: Lowering): Fit['loss'] {
     );
   }
   lowering.context.note(scope.source, name, builtinMeaning(name.text, signature));
-  const terms = new ExpressionBuilder(span);
-  const scale = items[0] ? lowering.expression(items[0].value, scope) : terms.of(1);
+  const build = new ExpressionBuilder(span);
+  const scale = items[0] ? lowering.expression(items[0].value, scope) : build.of(1);
   lowering.requirements.push({
-    condition: terms.compare(scale, '>', 0),
+    condition: build.compare(scale, '>', 0),
     message: 'The scale of a loss must be positive.',
     span,
   });
@@ -121,29 +121,29 @@ function lowerLoss(node: Node, scope: Scope, lowering: Lowering): Fit['loss'] {
  * is a sum of squares too, and every method for those can take it.
  */
 function defineLoss(loss: LossName, span: Span, lowering: Lowering): string {
-  const terms = new ExpressionBuilder(span);
-  const [r, c] = [terms.name('r'), terms.name('c')];
-  const ratio = terms.chain('/', r, c);
-  const [size, z] = [terms.builtin('abs', ratio), terms.square(ratio)];
+  const build = new ExpressionBuilder(span);
+  const [r, c] = [build.name('r'), build.name('c')];
+  const ratio = build.chain('/', r, c);
+  const [size, z] = [build.builtin('abs', ratio), build.square(ratio)];
   const timesRoot = (factor: Expression, radicand: Expression): Expression =>
-    terms.chain('*', factor, terms.builtin('sqrt', radicand));
-  const signedScale = terms.chain('*', terms.builtin('sign', r), c);
+    build.chain('*', factor, build.builtin('sqrt', radicand));
+  const signedScale = build.chain('*', build.builtin('sign', r), c);
   const series = [1, 1 / 2, 1 / 3, 1 / 4].reduceRight(
-    (rest, coefficient) => terms.chain('-', coefficient, terms.chain('*', z, rest)),
-    terms.of(1 / 5),
+    (rest, coefficient) => build.chain('-', coefficient, build.chain('*', z, rest)),
+    build.of(1 / 5),
   );
   const body = {
-    huber: terms.if(
-      terms.compare(size, '<=', 1),
+    huber: build.if(
+      build.compare(size, '<=', 1),
       r,
-      timesRoot(signedScale, terms.chain('-', terms.chain('*', 2, size), 1)),
+      timesRoot(signedScale, build.chain('-', build.chain('*', 2, size), 1)),
     ),
-    soft_l1: timesRoot(r, terms.chain('/', 2, terms.chain('+', 1, terms.builtin('hypot', 1, ratio)))),
+    soft_l1: timesRoot(r, build.chain('/', 2, build.chain('+', 1, build.builtin('hypot', 1, ratio)))),
     // log(1 + z)/z, by its series where the quotient's derivatives would cancel.
-    cauchy: terms.if(
-      terms.compare(z, '<', 1e-3),
+    cauchy: build.if(
+      build.compare(z, '<', 1e-3),
       timesRoot(r, series),
-      timesRoot(signedScale, terms.builtin('log1p', z)),
+      timesRoot(signedScale, build.builtin('log1p', z)),
     ),
   }[loss];
   const name = lowering.freshName(`${loss}(…)`);

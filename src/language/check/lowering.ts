@@ -4,7 +4,6 @@ import type { QuickFix } from '../program';
 import { listed, type Reporter } from '../reporter';
 import { TOO_DEEP } from '../syntax/expressions';
 import type { Node } from '../syntax/tree';
-import type { Given } from '../vocabulary';
 import type { Context } from './context';
 import type { Elementwise } from './elementwise';
 import { type Binding, formOf, type Scope } from './scope';
@@ -45,12 +44,10 @@ export abstract class Lowering {
 
   constructor(
     readonly context: Context,
-    /** The names of the iteration that are seen here. */
-    readonly given: Given = new Map(),
     parameters: string[] = [],
   ) {
     this.reporter = context.reporter;
-    this.taken = new Set([...given.keys(), ...parameters]);
+    this.taken = new Set(parameters);
   }
 
   /** The rules for each form. They call back into this class, so a subclass supplies them. */
@@ -136,8 +133,6 @@ export abstract class Lowering {
         `'${binding.name}' has a block, so only a method or a search can call it.`,
       );
     if (!binding.definition || binding === this.filling) return this.nameOf(binding);
-    if (binding.meaning.role === 'table' && this.given.has('g'))
-      return void this.reporter.error(span, 'Only an objective can use a data table.');
     if (this.done.has(binding) || !this.underway.includes(binding)) return this.define(binding)?.name;
     this.reporter.error(span, describeCycle(this.underway.slice(this.underway.indexOf(binding))));
     return undefined;

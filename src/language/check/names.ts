@@ -14,34 +14,16 @@ export function resolve(name: Name, scope: Scope, lowering: Lowering): Binding |
   return binding;
 }
 
-const OTHER_SPELLINGS = new Map(
-  Object.entries({
-    α: 'alpha',
-    g_old: 'g_prev',
-    g_new: 'g',
-    f_old: 'f_prev',
-    d_prev: 'd',
-    d_old: 'd',
-    x_prev: '(x - s)',
-    e: 'exp(1)',
-  }),
-);
-
-export function refuseUnknown(name: Name, scope: Scope, { reporter, given }: Lowering): Expression {
+export function refuseUnknown(name: Name, scope: Scope, { reporter }: Lowering): Expression {
   const { text } = name;
   const span = scope.span(name);
-  const spelling = OTHER_SPELLINGS.get(text);
   const message = `'${text}' is not defined.`;
-  const hint = given.size > 1 ? `The iteration gives ${[...given.keys()].join(', ')}.` : '';
   const plain = text.normalize('NFKC');
   const [, stem, index] = /^(.*[^\d_])_?(\d+)$/.exec(plain) ?? /^(.+?)_?([ijkn])$/.exec(plain) ?? [];
   const array = stem && scope.lookup({ ...name, text: stem });
-  if (spelling && (text === 'e' || given.has('d')))
-    reporter.error(span, `${message} Write ${spelling}.`, changeTo(name, spelling));
-  else if ((text === 'beta' || text === 'β') && given.has('d'))
-    reporter.error(span, `${message} To use its value, name it first: let b = ...  beta = b`);
+  if (text === 'e') reporter.error(span, `${message} Write exp(1).`, changeTo(name, 'exp(1)'));
   else if (array && formOf(array).kind === 'array')
     reporter.error(span, `${message} Did you mean ${stem}[${index}]?`, changeTo(name, `${stem}[${index}]`));
-  else reporter.unknown(span, text, message, () => [...scope.names(), 'pi'], hint);
+  else reporter.unknown(span, text, message, () => [...scope.names(), 'pi']);
   return invalid(span);
 }

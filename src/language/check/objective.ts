@@ -5,7 +5,7 @@ import { replace } from '../reporter';
 import { SifDeclared } from '../sif/declared';
 import { STATEMENTS } from '../statements';
 import { isNamed, type Statement } from '../syntax/tree';
-import { ExpressionBuilder } from '../terms';
+import { ExpressionBuilder } from '../expression-builder';
 import { readArguments, readCall } from './arguments';
 import { Body, heading, lowerParameters, lowerRequirements, parameterMeaning, parameterNames } from './block';
 import { lowerConstraints } from './constraints';
@@ -36,7 +36,7 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
     if (statement.broken) return undefined;
     const { reporter } = context;
     const errorsBefore = reporter.errors;
-    const lowering = new ModelLowering(context, undefined, parameterNames(statement));
+    const lowering = new ModelLowering(context, parameterNames(statement));
     const demands: Demand[] = [];
     const own = new Scope(context, module);
     const parameters = lowerParameters(statement, own, lowering, demands);

@@ -1,14 +1,13 @@
 import type { Span } from '../model';
 import type { Extent, Source } from '../source';
 import { isNamed, type Name, type Named, type Node, type Statement } from '../syntax/tree';
-import type { Given } from '../vocabulary';
 import { type Context, type Meaning, meaningOf } from './context';
 import type { Module } from './module';
 
 export interface Binding {
   name: string;
   meaning: Meaning;
-  /** Absent for a name that the model takes as it is: a parameter, an index, a name of the iteration. */
+  /** Absent for a name that the model takes as it is: a parameter or an index. */
   definition?: { statement: Named; scope: Scope };
   /** A loop's index or a function's parameter. */
   local?: true;
@@ -36,16 +35,11 @@ export class Scope {
     return new Scope(this.context, this.module, this);
   }
 
-  withGiven(given: Given): Scope {
+  /** An argument of a method or a search sees `n`. */
+  withDimension(): Scope {
     const scope = this.child();
-    for (const [name, { type, summary }] of given) {
-      const meaning: Meaning = {
-        role: type === 'vector' ? type : 'value',
-        signature: `${name}: ${type}`,
-        summary,
-      };
-      scope.bindings.set(name, { name, meaning });
-    }
+    const summary = 'The number of unknowns of the problem.';
+    scope.bindings.set('n', { name: 'n', meaning: { role: 'value', signature: 'n: number', summary } });
     return scope;
   }
 

@@ -9,7 +9,6 @@ import type { OfDimension, Setting } from '../program';
 import { rangeLength } from '../scalar-functions';
 import { SourceError } from '../source-error';
 import type { Node, NodeOf } from '../syntax/tree';
-import { ARGUMENT_NAMES } from '../vocabulary';
 import { namedList } from './definitions';
 import { ModelLowering } from './model-lowering';
 import type { Scope } from './scope';
@@ -99,7 +98,7 @@ export function settingSweep(node: Node, scope: Scope, domain?: Domain): Series<
   if (domain?.kind === 'choice' || domain?.kind === 'flag')
     return sweepOf(node, scope, (item, home) => wordOf(item, home, domain));
   return sweepOf<Option>(node, scope, (item, home) => {
-    const inner = home === scope ? scope.withGiven(ARGUMENT_NAMES) : home;
+    const inner = home === scope ? scope.withDimension() : home;
     return item.kind === 'range' ? rangeOf(item, inner) : optionOf(item, inner, valueOf(item, inner));
   });
 }
@@ -189,10 +188,10 @@ function valueOf(node: Node, scope: Scope): number | OfDimension | undefined {
   const { context } = scope;
   const { reporter } = context;
   const errorsBefore = reporter.errors;
-  const lowering = new ModelLowering(context, ARGUMENT_NAMES);
+  const lowering = new ModelLowering(context, ['n']);
   const expression = lowering.expression(node, scope);
   const { definitions } = lowering;
-  checkTypes(lowering, [{ expression, type: 'number' }]);
+  checkTypes(lowering, [{ expression, type: 'number' }], ['n']);
   if (reporter.errors > errorsBefore || lowering.incomplete) return undefined;
   if (reachedNames(expression, definitions).has('n')) return { expression, definitions };
   try {

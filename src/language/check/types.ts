@@ -2,22 +2,20 @@ import type { Definition, Expression, Span } from '../model';
 import { operandsOf, partsOf } from '../operands';
 import type { QuickFix } from '../program';
 import { changeTo } from '../reporter';
-import { BUILTINS } from '../vocabulary';
 import { withoutBrackets } from './brackets';
 import { INVALID, type Lowering } from './lowering';
 import { withinLimits } from './measure';
 
-export type Type = 'number' | 'condition' | 'vector';
+export type Type = 'number' | 'condition';
 
 interface Value {
   /** Absent where it is not known, after an error or for a function that nothing calls. */
   type?: Type;
-  /** It depends on the unknowns, or on the state of the iteration. */
+  /** It depends on the unknowns. */
   varies: boolean;
 }
 
 type Locals = ReadonlyMap<string, Value>;
-type Of<Kind> = Expression & { kind: Kind };
 
 /** An expression that a statement needs to be of a type. `fixed` names it if it also may not vary. */
 export interface Demand {
@@ -56,7 +54,6 @@ class TypeChecker {
     private readonly lowering: Lowering,
     parameters: string[],
   ) {
-    for (const [name, { type }] of lowering.given) this.values.set(name, { type, varies: name !== 'n' });
     for (const name of parameters) this.values.set(name, NUMBER);
   }
 
@@ -92,10 +89,7 @@ class TypeChecker {
   expect(expression: Expression, wanted: Type, locals: Locals, fixed?: string): Value {
     const value = this.infer(expression, locals);
     this.match(expression, value, wanted);
-    if (fixed && value.varies) {
-      const what = this.lowering.given.size > 0 ? 'the state of the iteration' : 'the unknowns';
-      this.refuse(expression.span, `${fixed} cannot depend on ${what}.`);
-    }
+    if (fixed && value.varies) this.refuse(expression.span, `${fixed} cannot depend on the unknowns.`);
     return value;
   }
 
@@ -105,13 +99,6 @@ class TypeChecker {
     const text = this.text(span);
     if (wanted === 'condition')
       this.refuse(span, `A condition is needed here, such as a < b, but this is a ${type}.`);
-    else if (wanted === 'vector') this.refuse(span, `A vector is needed here, but this is a ${type}.`);
-    else if (type === 'vector')
-      this.refuse(
-        span,
-        'A number is needed here, but this is a vector. dot(u, v) and norm(v) give numbers.',
-        changeTo(span, `norm(${text})`),
-      );
     else
       this.refuse(
         span,
@@ -138,21 +125,22 @@ class TypeChecker {
         all('number', 'number', 'An index');
         return this.values.get(expression.name) ?? NUMBER;
       case 'negate':
-        return this.arithmetic(expression.operand, locals);
+      case 'power':
+        return all('number', 'number');
       case 'not':
         return all('condition', 'condition');
       case 'compare':
         return all('number', 'condition');
-      case 'power':
-        return this.power(expression, locals);
       case 'chain':
         return ['and', 'or'].includes(expression.rest[0].operator)
           ? all('condition', 'condition')
-          : this.chain(expression, locals);
+          : all('number', 'number');
       case 'builtin':
-        if (['uniform', 'normal'].includes(expression.name)) return all('number', 'number', 'A seed');
-        if (!BUILTINS.get(expression.name)!.ofVectors) return all('number', 'number');
-        return all('vector', expression.name === 'hessian' ? 'vector' : 'number');
+        return all(
+          'number',
+          'number',
+          ['uniform', 'normal'].includes(expression.name) ? 'A seed' : undefined,
+        );
       case 'call':
         return this.call(
           expression.name,
@@ -187,74 +175,6 @@ class TypeChecker {
       this.infer(body, new Map(parameters.map((parameter, i) => [parameter, operands[i]])));
     this.calls.set(key, value);
     return value;
-  }
-
-  /** A number or a vector. */
-  private arithmetic(expression: Expression, locals: Locals): Value {
-    const value = this.infer(expression, locals);
-    if (value.type !== 'condition') return value;
-    this.match(expression, value, 'number');
-    return { ...value, type: 'number' };
-  }
-
-  private power({ base, exponent }: Of<'power'>, locals: Locals): Value {
-    const left = this.arithmetic(base, locals);
-    const right = this.expect(exponent, 'number', locals);
-    if (left.type === 'vector') {
-      const span = { ...base.span, end: exponent.span.end };
-      const square = `dot(${this.text(base.span)}, ${this.text(base.span)})`;
-      const squared = exponent.kind === 'number' && exponent.value === 2;
-      this.refuse(
-        span,
-        `A vector has no powers. Its squared length is ${square}.`,
-        squared ? changeTo(span, square) : undefined,
-      );
-    }
-    return { type: 'number', varies: left.varies || right.varies };
-  }
-
-  private chain({ first, rest }: Of<'chain'>, locals: Locals): Value {
-    let { type, varies } = this.arithmetic(first, locals);
-    let previous = { span: first.span, type };
-    for (const { operator, operand } of rest) {
-      const right = this.arithmetic(operand, locals);
-      const { span } = operand;
-      varies ||= right.varies;
-      if (operator === '+' || operator === '-') {
-        const mixed = type && right.type && type !== right.type;
-        if (mixed)
-          this.refuse(
-            span,
-            `A ${right.type} cannot be ${operator === '+' ? 'added to' : 'subtracted from'} a ${type}.`,
-          );
-        type = mixed ? undefined : type && right.type;
-      } else if (operator === '*' && type === 'vector' && right.type === 'vector') {
-        this.refuseProduct(previous, span);
-        type = 'number';
-      } else if (operator !== '*' && (right.type === 'vector' || (operator === '%' && type === 'vector'))) {
-        this.refuse(
-          span,
-          operator === '/'
-            ? 'Nothing can be divided by a vector. dot(u, v) and norm(v) give numbers.'
-            : `'%' takes numbers, not vectors.`,
-        );
-        type = undefined;
-      } else type = type && right.type && (right.type === 'vector' ? 'vector' : type);
-      previous = { span, type: right.type };
-    }
-    return { type, varies };
-  }
-
-  private refuseProduct(previous: { span: Span; type?: Type }, right: Span): void {
-    if (previous.type !== 'vector')
-      return this.refuse(right, `Two vectors cannot be multiplied with '*'. Write dot(u, v).`);
-    const span = { ...previous.span, end: right.end };
-    const product = `dot(${this.text(previous.span)}, ${this.text(right)})`;
-    this.refuse(
-      span,
-      `Two vectors cannot be multiplied with '*'. Write ${product}.`,
-      changeTo(span, product),
-    );
   }
 
   private text(span: Span): string {

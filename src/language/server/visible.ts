@@ -95,7 +95,7 @@ function* boundInStatement({ statement, keyword }: Cursor): Generator<[Name, Mea
 
 export function builtinsAt(cursor: Cursor): Map<string, Builtin> {
   const subject = subjectAt(cursor);
-  const found = new Map([...BUILTINS].filter(([, { ofVectors }]) => !ofVectors));
+  const found = new Map(BUILTINS);
   if (!subject) return found;
   for (const [name, builtin] of ALGORITHM_BUILTINS) {
     if (subject !== 'function' && builtin.only?.includes(subject) === false) continue;
