@@ -9,12 +9,13 @@ import type { LoweredFit, LoweredObjective } from '../lower/objective';
 import { asNumber } from '../lower/operations';
 import { once } from '../once';
 import type { FitData, Prediction, Series } from '../problem';
-import { ROW_COUNT, RowPrograms, withInputs } from '../row-programs';
+import { RowPrograms, withInputs } from '../row-programs';
 import { Constants } from '../structure/constants';
 import type { Vector } from '../wasm/arena';
 
-/** The input that holds the address of other values for the predictor. */
+/** The inputs that hold the address of other values for the predictor, and their number. */
 const POINTS = 'points';
+const POINT_COUNT = 'point count';
 
 /** The programs that give one fit's data and model, row by row. */
 export class FitPrograms {
@@ -106,7 +107,7 @@ export class FitPrograms {
           arena.scoped(() =>
             predict(
               curve,
-              withInputs(site, { [POINTS]: copyInto(arena, points) }),
+              withInputs(site, { [POINTS]: copyInto(arena, points), [POINT_COUNT]: points.length }),
               points.length,
               x,
               withGradient,
@@ -153,7 +154,7 @@ export class FitPrograms {
     const { counter, model } = this.fit;
     const [predictor, other] = this.predictors();
     if (!predictor || other) return undefined;
-    const size = graph.input(ROW_COUNT, true);
+    const size = graph.input(POINT_COUNT, true);
     const points: Store = graph.store({ size, active: false, mode: 'set', external: POINTS });
     const loop = graph.counter(size, 1);
     const point = graph.load(points, loop);
