@@ -48,7 +48,7 @@ export class Body {
   }
 
   private isPrelude({ cells }: Row): boolean {
-    const isRule = cells.every((cell) => /^(:?[-=_]{3,}:?)?$/.test(cell)) && cells.some(Boolean);
+    const isRule = cells.every((cell) => /^(:?[-=_]+:?)?$/.test(cell)) && cells.some(Boolean);
     return isRule || (!cells.some(isValue) && cells.some(isText));
   }
 

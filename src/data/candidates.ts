@@ -16,6 +16,8 @@ export interface Candidate extends Spelling {
   misfits: number;
   /** It has no number, or has text where the rows have numbers and no data above it. */
   likely: boolean;
+  /** Half of its cells or more are values. */
+  mayBeData?: boolean;
   /** A line above it that holds numbers only, and is as wide. */
   dataAbove?: number;
 }
@@ -46,7 +48,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
   let main: Tally | undefined;
   let aligned: { rows: number; tally: Tally; columns?: Extent[] } | undefined;
 
-  const consider = (row: Row, { names, foreign }: Spelling, likely: (above?: number) => boolean): void => {
+  const consider = (row: Row, { names, foreign }: Spelling, mayBeHeader: boolean, mayBeData: boolean): void => {
     let [values, misfits] = [0, 0];
     for (const [width, tally] of below) {
       // Only between real separators can a row leave out its last cells.
@@ -65,7 +67,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
       lastLine: row.lastLine,
       values,
       misfits,
-      likely: likely(above?.line),
+      likely: mayBeHeader && !(mayBeData && above), mayBeData,
       dataAbove: above?.line,
     });
   };
@@ -83,7 +85,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
 
   for (let at = rows.length - 1; at >= 0; at--) {
     const row = rows[at];
-    const width = filledLength(row.cells);
+    const width = Math.max(filledLength(row.cells), Math.min(row.cells.length, 2));
     const tally = below.get(width) ?? {
       values: 0,
       misfits: 0,
@@ -95,10 +97,8 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
     const values = row.isValue.filter(Boolean).length;
     const misplaced = texts.filter((isText, k) => isText && (values === 0 || tally.balance[k] > 0)).length;
     const above = rows[at - 1];
-    const isUnits =
-      values === 0 &&
-      above?.cells.length === row.cells.length &&
-      !above.isValue.includes(true) &&
+    const isUnderText = above?.cells.length === row.cells.length && !above.isValue.includes(true);
+ const isUnits = values === 0 && isUnderText &&
       looksLikeUnits(row.cells) &&
       !looksLikeUnits(above.cells);
 
@@ -111,11 +111,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
         ...(byPosition ? [{ names: byPosition }] : []),
       ])
         if (!isIndented || spelling.names === byPosition || spelling.names.length !== byPosition.length)
-          consider(
-            row,
-            spelling,
-            (dataAbove) => !isUnits && (values === 0 || (misplaced > 0 && dataAbove === undefined)),
-          );
+          consider(row, spelling, !isUnits && (values === 0 || (misplaced > 0 && !isUnderText)), values > 0 && misplaced <= values);
     }
     if (/^#+(\s|$)/.test(row.cells[0])) continue;
     below.set(width, tally);

@@ -11,9 +11,12 @@ export function readBytes(path: string, host: Host, count?: number): Uint8Array 
   return host.bytes(path, count);
 }
 
+/** They come along when a program's output is saved from a terminal. */
+const COLOUR_CODES = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*m`, 'g');
+
 /** Decoded, with `\n` for every kind of line end. */
 export function toText(bytes: Uint8Array, codePage?: string): string {
-  return decodeText(bytes, codePage).replace(/\r\n?/g, '\n');
+  return decodeText(bytes, codePage).replace(/\r\n?/g, '\n').replace(COLOUR_CODES, '');
 }
 
 const SIGNATURES = {

@@ -31,7 +31,7 @@ export class HeaderFinder {
   ) {}
 
   /** The `wanted` columns help to tell the header from a title, and one code page from another. */
-  find(wanted: readonly string[]): Header {
+  find(wanted: readonly string[], isForCells = true): Header {
     const { path, forced } = this;
     const keys = wanted.filter((key) => columnNumber(key) === undefined).map(fold);
     const headers = this.headersFor(keys);
@@ -52,7 +52,14 @@ export class HeaderFinder {
         path,
       );
     const { header } = best;
-    if (keys.length === 0 && forced === undefined && header.dataAbove !== undefined)
+    const isUnaided = keys.length === 0 && forced === undefined && isForCells;
+    if (isUnaided && header.mayBeData)
+      throw new DataError(
+        `This row has text among its numbers, so it could be the header or damaged data. If it is the header, add header = ${header.line} after the file's name.`,
+        path,
+        header.line,
+      );
+    if (isUnaided && header.dataAbove !== undefined)
       throw new DataError(
         `This row could be the header, but row ${header.dataAbove} holds numbers too. Add header = ${header.line} after the file's name to begin here.`,
         path,

@@ -2,7 +2,7 @@
 import { INVISIBLE } from './numbers';
 import { isSpaces, type Separator } from './rows';
 
-const COMMENT = /^(#+|%+|\/\/|!)\s*/;
+const COMMENT = /^(#+|%+|\/\/|[!;*]+)\s*/;
 const LABEL = /^\p{L}[\p{L} ]*[:=]\s*/u;
 
 /** Names that fold alike are one, unless both are in the header. */
@@ -71,7 +71,7 @@ export function alignedColumns(lines: readonly string[]): Extent[] | undefined {
 /** The words above each column, or nothing unless each phrase stands over exactly one. */
 export function namesByPosition(line: string, columns: readonly Extent[]): string[] | undefined {
   if (line.includes('\t')) return undefined;
-  const text = line.replace(/^\s*(#+|%+|\/\/|!)/, (mark) => ' '.repeat(mark.length));
+  const text = line.replace(/^\s*(#+|%+|\/\/|[!;*]+)/, (mark) => ' '.repeat(mark.length));
   const names = columns.map(() => '');
   const under = ({ start, end }: Extent): number[] =>
     columns.flatMap((column, k) => (column.start < end && start < column.end ? k : []));

@@ -59,7 +59,7 @@ export class TableFile {
 
   /** One for each column; empty for one with no name. */
   names(): string[] {
-    return this.header([]).names;
+    return this.finder.find([], false).names;
   }
 
   /** Throws what `read` would if the column is not there. */

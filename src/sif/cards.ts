@@ -111,14 +111,17 @@ class Splitter {
     else if (keyword === 'ENDATA') [this.open, this.free] = [undefined, false];
     else {
       if (!this.open) this.open = this.partOpenedBy(keyword, line);
-      else if (
-        FUNCTION_SECTIONS.includes(keyword) === (this.open === this.parts.data) ||
-        /^(NAME|ELEMENTS)$/.test(keyword)
-      )
+      else if (!this.mayHold(keyword))
         throw new SifError(`An ENDATA line is missing before ${keyword}.`, line);
       this.open.push({ keyword, line, cards: [] });
     }
     return true;
+  }
+
+  /** Some files repeat the types in their ELEMENTS and GROUPS parts. */
+  private mayHold(keyword: string): boolean {
+    if (this.open !== this.parts.data) return FUNCTION_SECTIONS.includes(keyword) || keyword.endsWith('TYPE');
+    return ![...FUNCTION_SECTIONS, 'NAME', 'ELEMENTS'].includes(keyword);
   }
 
   private partOpenedBy(keyword: string, line: number): Section[] {
@@ -163,7 +166,8 @@ function fixedCard(whole: string, line: number): Card {
     f2: field(5, 14),
     f3: field(15, 24),
     f4: field(25, 36),
-    f5: field(40, 49),
+    // A number may run on past its field, and into this one.
+ f5: /^[\d.]{4}/.test(text.slice(35, 39)) ? '' : field(40, 49),
     f6: field(50, 61),
     formula: text.slice(24, 65),
     adjustable,

@@ -37,20 +37,28 @@ export function readFunctions(
   for (const card of cardsOf('GLOBALS')) globals.assign(card, 'GLOBALS');
 
   const functions = new Map<FunctionType, TypeFunction>();
-  let type: FunctionType | undefined;
-  let scope: Assignments | undefined;
-  for (const card of cardsOf('INDIVIDUALS')) {
-    if (card.code === 'T') {
-      // A type that the data part does not declare cannot be used.
-      type = types.get(card.f2);
-      scope = new Assignments(declared, globals, type);
-    } else if (!scope) throw new SifError('A T line must first name the type.', card.line);
-    else if (!type || card.code === 'G' || card.code === 'H') continue;
-    else if (card.code === 'F') functions.set(type, { formula: scope.parse(card), line: card.line });
-    else if (card.code === 'R' || card.code === 'R+') scope.addToInternal(card);
-    else scope.assign(card, 'INDIVIDUALS');
+  for (const [first, ...cards] of byType(cardsOf('INDIVIDUALS'))) {
+    const type = types.get(first.f2);
+    // A type that the data part does not declare cannot be used.
+    if (!type) continue;
+    const scope = new Assignments(declared, globals, type);
+    for (const card of cards) if (card.code[0] === 'R') scope.addToInternal(card);
+    for (const card of cards) {
+      if (card.code === 'F') functions.set(type, { formula: scope.parse(card), line: card.line });
+      else if (!/^(G|H|R\+?)$/.test(card.code)) scope.assign(card, 'INDIVIDUALS');
+    }
   }
   return functions;
+}
+
+/** Each list begins with its T card. */
+function byType(cards: readonly Card[]): Card[][] {
+  const lists: Card[][] = [];
+  for (const card of cards) {
+    if (card.code === 'T') lists.push([card]);
+    else if (!lists.at(-1)?.push(card)) throw new SifError('A T line must first name the type.', card.line);
+  }
+  return lists;
 }
 
 function readTemporaries(cards: readonly Card[]): Map<string, FortranType> {
@@ -87,7 +95,8 @@ function joined(cards: readonly Card[]): Card[] {
 
 /** The value of each name, as the cards are read in order. */
 class Assignments {
-  private readonly values = new Map<string, Formula>();
+  /** A faulty assignment counts only if its value is needed: many serve only the file's derivatives. */
+  private readonly values = new Map<string, Formula | SifError>();
   private readonly internals = new Map<string, Formula>();
 
   constructor(
@@ -95,6 +104,7 @@ class Assignments {
     private readonly outer?: Assignments,
     private readonly type?: FunctionType,
   ) {
+    for (const name of type?.internals ?? []) this.values.set(name, constant(0));
     [...(type?.variables ?? []), ...(type?.parameters ?? [])].forEach((name, position) =>
       this.values.set(name, { kind: 'argument', position, type: 'real', depth: 0 }),
     );
@@ -109,9 +119,19 @@ class Assignments {
 
   /** A assigns always, I if its condition holds, and E if it does not. */
   assign(card: Card, section: string): void {
-    const { code, line } = card;
-    if (code !== 'A' && code !== 'I' && code !== 'E') throw unknownCode(card, section);
+    const { code } = card;
+ if (code !== 'A' && code !== 'I' && code !== 'E') throw unknownCode(card, section);
     const name = (code === 'A' ? card.f2 : card.f3).toUpperCase();
+    try {
+      this.values.set(name, this.assigned(name, card));
+    } catch (error) {
+      if (!(error instanceof SifError)) throw error;
+      this.values.set(name, error);
+    }
+  }
+
+  private assigned(name: string, card: Card): Formula {
+    const { code, line } = card;
     let value = this.parse(card);
     value = converted(value, this.declared.get(name) ?? (value.type === 'logical' ? 'logical' : 'real'));
     if (code !== 'A') {
@@ -119,7 +139,7 @@ class Assignments {
       const before = this.find(name) ?? constant(0, value.type);
       value = code === 'I' ? choice(condition, value, before) : choice(condition, before, value);
     }
-    this.values.set(name, shared(withinDepth(value, line), line));
+    return shared(withinDepth(value, line), line);
   }
 
   /** An internal variable is a linear combination of the elemental ones, and may take the name of one. */
@@ -149,7 +169,9 @@ class Assignments {
   }
 
   private find(name: string): Formula | undefined {
-    return this.values.get(name) ?? this.outer?.find(name);
+    const value = this.values.get(name) ?? this.outer?.find(name);
+ if (value instanceof SifError) throw value;
+ return value;
   }
 
   private required(name: string, line: number): Formula {

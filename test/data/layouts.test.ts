@@ -66,6 +66,7 @@ describe('the layouts of instruments and archives', () => {
     ['a title', 'Run seven of ten\n1,2\n3,4\n'],
     ['a comment', '# made by hand\n1 2\n3 4\n'],
     ['a trailer', '1;2\n3;4\nEnd of data\nRows: 2\n'],
+    ['dashes for units', 't,y\n-,-\n1,2\n3,4\n'],
     ['a rule', '| a | b |\n|---|---|\n| 1 | 2 |\n| 3 | 4 |\n'.replace(/^\|| \|$/gm, '')],
   ])('a file with %s is read by number', (_, content) => {
     expect(table(content, [1, 2]).values).toEqual([
@@ -80,6 +81,8 @@ describe('the layouts of instruments and archives', () => {
     ['a damaged first row', 't,y\n1,oops\n3,4\n', ['t', 'y'], 2],
     ['a damaged first row with a label', 'site,y\nmill,oops\nfarm,4\n', ['y'], 2],
     ['a damaged row of a file with no header', '1,2\n3,4\noops,6\n7,8\n', [1, 2], 3],
+    ['a damaged first row of a file with no header', 'about 1,2\n3,4\n5,6\n', [1, 2], 1],
+    ['a damaged row under the header', 't,y\n1,#DIV/0!\n3,4\n', [1, 2], 2],
     ['a header with numbers above it', '1,2\nt,y\n3,4\n5,6\n', [1, 2], 2],
   ])('%s is never passed over', (_, content, columns, row) => {
     expect(faultOf(() => table(content, columns)).row).toBe(row);

@@ -4,7 +4,7 @@ import { decodeText } from '../../data/decode';
 import { type Host, NO_FILES } from '../../data/host';
 import { MAX_FILE_BYTES, MAX_LINKS } from '../limits';
 import type { Reporter } from '../reporter';
-import { SifDeclared } from '../sif/declared';
+import { SifDeclared, withPlace } from '../sif/declared';
 import { isSifPath, openSif } from '../sif/file';
 import { Source } from '../source';
 import { parse, type Parsed, TOO_LARGE } from '../syntax/parse';
@@ -106,7 +106,7 @@ export class Loader {
       const declared = this.loadSif(file);
       if (typeof declared === 'string') return refuse(declared);
       const fault = declared.fault();
-      if (fault) refuse(`${path.basename(file)}, line ${fault.span.line}: ${fault.message}`);
+      if (fault) this.reporter.add({ severity: 'error', span: source.span(at), message: withPlace(fault), related: fault.span });
       return declared.module;
     }
     const text = readText(file, this.options);

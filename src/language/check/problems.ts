@@ -1,11 +1,10 @@
 /** Suites, and the problems that an experiment names. */
-import path from 'node:path';
 import { formatCall } from '../domain';
 import { MAX_LINKS } from '../limits';
 import type { Arguments, Objective, Span } from '../model';
 import type { ProblemChoice } from '../program';
 import { changeTo } from '../reporter';
-import { SifDeclared } from '../sif/declared';
+import { SifDeclared, withPlace } from '../sif/declared';
 import { STATEMENTS } from '../statements';
 import type { Node } from '../syntax/tree';
 import { readArguments, readCall } from './arguments';
@@ -194,7 +193,7 @@ function chooseSif(
     choices.push(choice);
     if (n !== undefined) sizes.add(n);
     if (!fault) continue;
-    const reason = `${path.basename(fault.span.file)}, line ${fault.span.line}: ${fault.message}`;
+    const reason = withPlace(fault);
     if (isSuite) choice.skipped = reason;
     // At its own parameters, the fault is reported where the file is imported.
     else if (sweeps.size > 0)

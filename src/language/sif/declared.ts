@@ -132,3 +132,8 @@ function describe(file: SifFile): string {
     .filter(Boolean)
     .join(' ');
 }
+
+/** For a message that is shown outside the file. */
+export function withPlace({ span, message }: SourceError): string {
+  return `${path.basename(span.file)}, line ${span.line}: ${message}`;
+}
