@@ -48,7 +48,12 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
   let main: Tally | undefined;
   let aligned: { rows: number; tally: Tally; columns?: Extent[] } | undefined;
 
-  const consider = (row: Row, { names, foreign }: Spelling, mayBeHeader: boolean, mayBeData: boolean): void => {
+  const consider = (
+    row: Row,
+    { names, foreign }: Spelling,
+    mayBeHeader: boolean,
+    mayBeData: boolean,
+  ): void => {
     let [values, misfits] = [0, 0];
     for (const [width, tally] of below) {
       // Only between real separators can a row leave out its last cells.
@@ -67,7 +72,8 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
       lastLine: row.lastLine,
       values,
       misfits,
-      likely: mayBeHeader && !(mayBeData && above), mayBeData,
+      likely: mayBeHeader && !(mayBeData && above),
+      mayBeData,
       dataAbove: above?.line,
     });
   };
@@ -98,9 +104,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
     const misplaced = texts.filter((isText, k) => isText && (values === 0 || tally.balance[k] > 0)).length;
     const above = rows[at - 1];
     const isUnderText = above?.cells.length === row.cells.length && !above.isValue.includes(true);
- const isUnits = values === 0 && isUnderText &&
-      looksLikeUnits(row.cells) &&
-      !looksLikeUnits(above.cells);
+    const isUnits = values === 0 && isUnderText && looksLikeUnits(row.cells) && !looksLikeUnits(above.cells);
 
     if (texts.includes(true) || row.line === forced) {
       const byPosition = values === 0 ? positioned(row) : undefined;
@@ -111,7 +115,12 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
         ...(byPosition ? [{ names: byPosition }] : []),
       ])
         if (!isIndented || spelling.names === byPosition || spelling.names.length !== byPosition.length)
-          consider(row, spelling, !isUnits && (values === 0 || (misplaced > 0 && !isUnderText)), values > 0 && misplaced <= values);
+          consider(
+            row,
+            spelling,
+            !isUnits && (values === 0 || (misplaced > 0 && !isUnderText)),
+            values > 0 && misplaced <= values,
+          );
     }
     if (/^#+(\s|$)/.test(row.cells[0])) continue;
     below.set(width, tally);

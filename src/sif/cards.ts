@@ -167,7 +167,7 @@ function fixedCard(whole: string, line: number): Card {
     f3: field(15, 24),
     f4: field(25, 36),
     // A number may run on past its field, and into this one.
- f5: /^[\d.]{4}/.test(text.slice(35, 39)) ? '' : field(40, 49),
+    f5: /^[\d.]{4}/.test(text.slice(35, 39)) ? '' : field(40, 49),
     f6: field(50, 61),
     formula: text.slice(24, 65),
     adjustable,

@@ -120,7 +120,7 @@ class Assignments {
   /** A assigns always, I if its condition holds, and E if it does not. */
   assign(card: Card, section: string): void {
     const { code } = card;
- if (code !== 'A' && code !== 'I' && code !== 'E') throw unknownCode(card, section);
+    if (code !== 'A' && code !== 'I' && code !== 'E') throw unknownCode(card, section);
     const name = (code === 'A' ? card.f2 : card.f3).toUpperCase();
     try {
       this.values.set(name, this.assigned(name, card));
@@ -170,8 +170,8 @@ class Assignments {
 
   private find(name: string): Formula | undefined {
     const value = this.values.get(name) ?? this.outer?.find(name);
- if (value instanceof SifError) throw value;
- return value;
+    if (value instanceof SifError) throw value;
+    return value;
   }
 
   private required(name: string, line: number): Formula {

@@ -36,7 +36,6 @@ export function isAssignment({ code }: Card): boolean {
 interface IndexedName {
   stem: string;
   indices: string[];
-  
 }
 
 export class Parameters {
@@ -61,7 +60,7 @@ export class Parameters {
         indices: list
           .split(',')
           .map((index) => index.trim())
-          .filter(Boolean)
+          .filter(Boolean),
       };
       this.names.set(name, parts);
     }

@@ -5,12 +5,14 @@ import { memoryHost } from '../data/support';
 import { analyze, describeChoice, sif, WHOLE } from './support';
 
 const small = (classification, groups, bounds = '') =>
-  sif(`NAME          SMALL\n* ${classification}\nVARIABLES\n|X\nGROUPS\n${groups}\nCONSTANTS\n|C|'DEFAULT'|2.0\nBOUNDS\n${bounds}\nENDATA`);
+  sif(
+    `NAME          SMALL\n* ${classification}\nVARIABLES\n|X\nGROUPS\n${groups}\nCONSTANTS\n|C|'DEFAULT'|2.0\nBOUNDS\n${bounds}\nENDATA`,
+  );
 
 const files = {
   '/sif/CHAIN.SIF': readFileSync('examples/sif/CHAIN.SIF'),
   '/sif/2-BOX.sif': small('no classification', 'N|F|X|1.0'),
-  '/sif/SYSTEM.SIF': small('classification NLR2-AN-1-3', 'E|A|X|3.0\nG|B|X|1.0\nL|C|X|1.0', "FR|B|X"),
+  '/sif/SYSTEM.SIF': small('classification NLR2-AN-1-3', 'E|A|X|3.0\nG|B|X|1.0\nL|C|X|1.0', 'FR|B|X'),
   '/sif/FALSE.SIF': small('classification NLR2-AN-1-1', 'E|A|X|3.0\nN|F|X|1.0'),
   '/sif/WHOLE.SIF': WHOLE,
   '/sif/FOREIGN.SIF': WHOLE.replace(' R  TWO', ' F  MINE'),
@@ -33,7 +35,9 @@ test.each([
 ])('%s', (call, names) => expect(members(call).map(({ name }) => name)).toEqual(names.split(' ')));
 
 test('a file that cannot be taken is skipped with its reason', () => {
-  expect(members('sif("sif")').flatMap(({ skipped }) => skipped ?? [])).toEqual([expect.stringMatching(/^FOREIGN.SIF, line \d+: .*external Fortran/)]);
+  expect(members('sif("sif")').flatMap(({ skipped }) => skipped ?? [])).toEqual([
+    expect.stringMatching(/^FOREIGN.SIF, line \d+: .*external Fortran/),
+  ]);
 });
 
 test('a system has f = 0, or as equations the squares of its violations', () => {
@@ -42,11 +46,17 @@ test('a system has f = 0, or as equations the squares of its violations', () => 
 });
 
 test('an argument goes to the files that have it', () => {
-  const { program } = analyze('suite s = sif("sif", kind = unconstrained) experiment e { problems s(N = [5, 6]) }', files);
-  expect(program.experiments[0].problems.map((choice) => describeChoice(choice).start.length)).toEqual([5, 6]);
+  const { program } = analyze(
+    'suite s = sif("sif", kind = unconstrained) experiment e { problems s(N = [5, 6]) }',
+    files,
+  );
+  expect(program.experiments[0].problems.map((choice) => describeChoice(choice).start.length)).toEqual([
+    5, 6,
+  ]);
 });
 
-test("with no folder it takes the host's", () => expect(members('sif(kind = bounds)', '/sif')).toHaveLength(1));
+test("with no folder it takes the host's", () =>
+  expect(members('sif(kind = bounds)', '/sif')).toHaveLength(1));
 
 test.each([
   ['sif()', 'MASTSIF'],
@@ -55,7 +65,9 @@ test.each([
   ['sif("sif", max_n = [1, 2])', 'one number'],
   ['sif("sif", n = 5)', "no parameter 'n'"],
 ])('%s is an error', (call, message) => {
-  expect(analyze(`suite s = ${call}`, files).diagnostics.map((found) => found.message)).toEqual([expect.stringContaining(message)]);
+  expect(analyze(`suite s = ${call}`, files).diagnostics.map((found) => found.message)).toEqual([
+    expect.stringContaining(message),
+  ]);
 });
 
 test('a SIF file stands where a .nadir file does', () => {

@@ -6,8 +6,16 @@ import { memoryHost } from '../data/support';
 /** Lays out each line that has a `|` in the fixed columns of a card. A formula is the fourth field. */
 export function sif(text) {
   const widths = [3, 10, 10, 15, 10, 0];
-  const card = (line) => ` ${line.split('|').map((field, k) => field.trim().padEnd(widths[k])).join('')}`.trimEnd();
-  return `${text.trim().split('\n').map((line) => (line.includes('|') ? card(line) : line.trim())).join('\n')}\n`;
+  const card = (line) =>
+    ` ${line
+      .split('|')
+      .map((field, k) => field.trim().padEnd(widths[k]))
+      .join('')}`.trimEnd();
+  return `${text
+    .trim()
+    .split('\n')
+    .map((line) => (line.includes('|') ? card(line) : line.trim()))
+    .join('\n')}\n`;
 }
 
 export function analyze(source, files, sifFolder = undefined) {
@@ -47,12 +55,15 @@ export function describeChoice(choice, point = undefined) {
 }
 
 export function choiceOf(text, call = 'P') {
-  const { program, diagnostics } = analyze(`import "P.SIF" experiment e { problems ${call} }`, { '/P.SIF': text });
+  const { program, diagnostics } = analyze(`import "P.SIF" experiment e { problems ${call} }`, {
+    '/P.SIF': text,
+  });
   if (!program) throw new Error(diagnostics[0].message);
   return program.experiments[0].problems[0];
 }
 
-export const load = (text, point = undefined, call = undefined) => describeChoice(choiceOf(text, call), point);
+export const load = (text, point = undefined, call = undefined) =>
+  describeChoice(choiceOf(text, call), point);
 
 /** It has every section. */
 export const WHOLE = sif(`

@@ -106,7 +106,13 @@ export class Loader {
       const declared = this.loadSif(file);
       if (typeof declared === 'string') return refuse(declared);
       const fault = declared.fault();
-      if (fault) this.reporter.add({ severity: 'error', span: source.span(at), message: withPlace(fault), related: fault.span });
+      if (fault)
+        this.reporter.add({
+          severity: 'error',
+          span: source.span(at),
+          message: withPlace(fault),
+          related: fault.span,
+        });
       return declared.module;
     }
     const text = readText(file, this.options);
