@@ -6,12 +6,20 @@ import { type Options, printTable } from '../measure';
 
 const UNKNOWNS = 100;
 
+const FORMS = ['(u + 1)', '(2*u)', '(u)^2', 'sin(u)', '(x[1] - u)', '(x[2]*u)'];
+
 /** Term i of each kind of sum, as a program would write it out. */
 const TERMS: Record<string, (i: number) => string> = {
   'squares of two unknowns': (i) =>
     `(${(1 + i / 7).toFixed(3)}*x[${1 + (i % UNKNOWNS)}] - x[${1 + ((37 * i + 11) % UNKNOWNS)}]^2)^2`,
   'residuals with exp': (i) =>
     `(x[1]*exp(-${(i / 1000).toFixed(3)}*x[2]) + x[${3 + (i % (UNKNOWNS - 2))}] - ${(1 / (1 + i)).toFixed(5)})^2`,
+  // The digits of i in base 6 choose the functions, so hardly two terms have the same form.
+  'all of different forms': (i) =>
+    [...i.toString(6)].reduce(
+      (inner, digit) => FORMS[Number(digit)].replace('u', inner),
+      `x[${1 + (i % UNKNOWNS)}]`,
+    ),
 };
 
 export default function longSum(_: string, options: Options): void {

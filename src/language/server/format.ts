@@ -74,7 +74,12 @@ function layOut(tokens: Token[], written: string[], unit: string): string[] {
 
     const inner = brackets.at(-1) ?? statement;
     const breaksLine = tokens[i - 1]?.kind === 'comment' || breaksBefore(token, breaks > 0);
-    const around = spaceAround(token, previous, inner, written[i] + written[i + 1]);
+    const around = spaceAround(
+      token,
+      previous,
+      inner,
+      [written[i], written[i + 1]].filter((gap) => !/[\r\n]/.test(gap)).join(''),
+    );
     if (breaksLine) level = levelOf(token);
     const gap = breaksLine ? newLine(level) : spaceBetween(previous!, token, after, around);
 

@@ -109,9 +109,13 @@ experiment e {
 
   it('leaves a text with a syntax error alone', () => expect(formatted('let   c = (')).toBe('let   c = ('));
 
-  it('changes no token of the library, and nothing the second time', () => {
+  it('finds the library tidy', () => {
+    for (const { text } of LIBRARY_FILES) expect(formatted(text)).toBe(text);
+  });
+
+  it('changes no token, and nothing the second time', () => {
     const words = (text) => tokenize(text).map((token) => token.text);
-    for (const { text } of [...LIBRARY_FILES, { text: 'let c = sum(1 for i in 1. .. .5)' }]) {
+    for (const text of ['let c = sum(1 for i in 1. .. .5)', 'let c = 2/\n3 *\n4\n*5']) {
       const once = formatted(text);
       expect(words(once)).toEqual(words(text));
       expect(formatted(once)).toBe(once);
