@@ -6,7 +6,10 @@ import { fastestRun, nadirJson, perIteration, studyAt } from '../timed-runs';
 const N = 10_000;
 /** A method with a matrix would need 800 MB at N, and is timed at this size. */
 const DENSE_N = 500;
-const DENSE = ['bfgs', 'dfp', 'broyden', 'oren', 'bayati', 'yuan', 'biggs', 'newton', 'sr1'];
+const DENSE =
+  'bfgs dfp broyden oren bayati yuan biggs ppb msbfgs sr1 newton nelder_mead dogleg arc gauss_newton'.split(
+    ' ',
+  );
 /** Their gradients are cheap, so that the method is most of the time. */
 const PROBLEMS = ['ext_powell', 'tridia', 'dixmaanf'];
 

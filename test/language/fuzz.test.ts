@@ -2,7 +2,6 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { compileMethod, compileStopTest } from '../../src/compiler/formula';
 import { compileObjective } from '../../src/compiler/objective';
 import { Arena } from '../../src/compiler/wasm/arena';
 import { DataError } from '../../src/data/data-error';
@@ -10,7 +9,7 @@ import { diskHost } from '../../src/data/disk';
 import { readData } from '../../src/data/read';
 import { analyzeText } from '../../src/language/analyze';
 import { Interpreter } from '../../src/language/interpreter';
-import { methodAt } from '../../src/language/method-at';
+import { methodAt } from '../../src/language/algorithm/method-at';
 import { codeActions } from '../../src/language/server/code-actions';
 import { complete } from '../../src/language/server/completion';
 import { format } from '../../src/language/server/format';
@@ -126,21 +125,13 @@ function compileProblem({ objective, arguments: values }) {
 
 function compileAll({ experiments }) {
   const isOwn = (model) => model && !model.span.file.startsWith('nadir-library:');
-  for (const { problems, methods, stop } of experiments) {
+  for (const { problems, methods } of experiments) {
     const distinct = new Map(
       problems.filter((p) => isOwn(p.objective) && !p.skipped).map((p) => [p.objective, p]),
     );
     for (const problem of distinct.values()) locatedOnly(() => compileProblem(problem));
-    if (stop) locatedOnly(() => compileStopTest(stop).instantiate(new Arena(), 4, 1));
-    const choice = methods.find(({ formula }) => isOwn(formula));
-    const setup = { arena: new Arena(), n: 4, restartsItself: true, hessianProduct() {} };
-    if (choice)
-      locatedOnly(() =>
-        compileMethod(choice.formula).instantiate({
-          ...setup,
-          arguments: methodAt(choice, 4).arguments as never,
-        }),
-      );
+    for (const choice of methods.filter(({ declaration }) => isOwn(declaration)).slice(0, 3))
+      locatedOnly(() => methodAt(choice, 4));
   }
 }
 

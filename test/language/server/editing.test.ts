@@ -29,13 +29,13 @@ describe('code actions', () => {
     expect(act(goal('sum(x[i+¦1] for i in 1..n)'), 'End the range')).toContain('1..n-1');
   });
 
-  it('copy a problem or a formula from the library, to shadow it', () => {
+  it('copy a problem or a method from the library, to shadow it', () => {
     const withProblem = act('let c = 1\n\n# Mine.\nexperiment e { problems wo¦od methods hs }', 'Copy');
     expect(withProblem).toMatch(/^let c = 1\n\n# Wood[^]*\nobjective wood[^]*\}\n\n# Mine.\nexperiment/);
     const [{ problems, methods, documentation }] = programFrom(
       act(withProblem.replace('methods hs', 'methods h¦s'), 'Copy'),
     ).experiments;
-    expect([problems[0].objective.span.file, methods[0].formula.span.file]).toEqual(
+    expect([problems[0].objective.span.file, methods[0].declaration.span.file]).toEqual(
       Array(2).fill(expect.stringContaining('inline.nadir')),
     );
     expect(documentation).toBe('Mine.');
