@@ -1,5 +1,5 @@
 import { SourceError } from '../language/source-error';
-import { lostRun } from './lost-run';
+import { lostRun, refusedRun } from './lost-run';
 import { ACCIDENT, type RunTable } from './run-table';
 import { thisMachine } from './machine';
 import { paced } from './pacing';
@@ -109,6 +109,9 @@ export class Execution {
           if (result.kind !== 'fault')
             return this.record(table, index, lostRun(result, experiment.limits.seconds, trace));
           const { problem } = locateRun(outline, index);
+          // One file of a collection that others wrote is no reason to give up the rest.
+          if (problems[problem].choice.objective.sif && problems.length > 1)
+            return this.record(table, index, refusedRun(result.fault));
           const { message, span } = locateFault(
             result.fault,
             problems[problem].choice,

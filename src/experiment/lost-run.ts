@@ -1,6 +1,7 @@
+import { basename } from 'node:path';
 import { thisMachine } from './machine';
 import type { TaskResult, RunAnswer } from './pool/tasks';
-import type { RunSummary, Trace } from './results';
+import type { RunSummary, Span, Trace } from './results';
 import { encodeDetail } from './store/payloads';
 
 export const NO_TRACE: Trace = {
@@ -33,6 +34,13 @@ export function lostRun(loss: Loss, limitSeconds: number, trace = NO_TRACE): Run
     cached: false,
   };
   return { summary, detail: encodeDetail({ trace, x: [] }), accidental: loss.kind === 'crash' };
+}
+
+/** The result of a run whose problem could not be set up. */
+export function refusedRun({ message, span }: { message: string; span: Span }): RunAnswer {
+  const answer = lostRun({ kind: 'crash', message }, 0);
+  answer.summary.message = `${basename(span.file)}, line ${span.line}: ${message}`;
+  return { ...answer, accidental: false };
 }
 
 function explain(loss: Loss, limitSeconds: number): Pick<RunSummary, 'status' | 'message'> {

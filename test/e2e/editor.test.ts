@@ -115,8 +115,12 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.panel.locator('.out-of-date').waitFor({ state: 'hidden' });
   });
 
-  it('has its results back after a window reload', async () => {
+  it('has its results and change marks back after a window reload', async () => {
+    await code.setText(code.read('valley.nadir').replace('methods lbfgs', 'methods lbfgs(m = 1)'));
+    await code.save();
+    await code.panel.locator('.change').first().waitFor();
     await code.reload();
+    await code.panel.locator('.change').first().waitFor();
     await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
     await code.lens('f = 42, converged').waitFor();
   });
@@ -154,6 +158,13 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.save();
     await code.statusItem(/\d+ of 101 runs/).waitFor();
     await code.screenshot('editor-running');
+    const good = code.read('valley.nadir');
+    await code.setText(good.replace('steepest', 'stepest'));
+    await code.save();
+    await code.panel.getByText(/goes on/).waitFor();
+    await code.statusItem(/\d+ of 101 runs/).waitFor();
+    await code.screenshot('editor-typo');
+    await code.setText(good);
     await code.page.locator('.editor-actions .codicon-debug-stop').click();
     await code.statusItem(/not run/).waitFor();
     await code.focusEditor();

@@ -80,6 +80,28 @@ describe('the format', () => {
     expect(fs.readFileSync(join(store.folder, '.gitignore'), 'utf8')).toBe('*\n');
   });
 
+  it('keeps the fields that version 0.1.0 did not have', () => {
+    const store = new Store(newStore());
+    const fuller = {
+      ...summary(1),
+      status: 'infeasible',
+      gradients: 5,
+      rejected: 6,
+      violation: 0.1,
+      multipliers: [-0, NaN, -Infinity],
+      reports: { β: 1e-320 },
+    };
+    const traced = {
+      ...detail,
+      trace: { ...detail.trace, violation: [1, 0], reports: { radius: [NaN, 2] } },
+    };
+    store.addSummary(key(1), fuller);
+    store.addSummary(key(2), summary(2));
+    store.flush();
+    expect([...contents(store.folder).values()]).toEqual([fuller, summary(2)]);
+    expect(decodeDetail(encodeDetail(traced))).toEqual(traced);
+  });
+
   it('opens a store that version 0.1.0 wrote', () => {
     const folder = newStore();
     fs.cpSync(join(import.meta.dirname, '../fixtures/store-format-1'), folder, { recursive: true });

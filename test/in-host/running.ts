@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import {
@@ -13,6 +13,7 @@ import {
   lenses,
   open,
   replace,
+  repository,
   withSetting,
   write,
 } from './support';
@@ -135,6 +136,39 @@ export const running = {
     );
     await execute('nadir.stop');
     assert.equal((await run).outcome, 'stopped');
+  },
+
+  async 'shows multipliers and reported values beside the code'() {
+    const { document } = await open(
+      'fenced.nadir',
+      `objective fenced {
+        var x = 0
+        var y = 0
+        minimize (x - 3)^2 + (y - 3)^2
+        subject to x + y <= 3  # the budget
+        subject to y <= 1
+        subject to x >= -5
+        report total = x + y
+      }`,
+    );
+    await execute('nadir.run');
+    await expectHints(document, [
+      '2: → 2',
+      '3: → 1',
+      '5: → active, λ = −2',
+      '6: → y <= 1 is active, λ = −2',
+      '8: → 3',
+    ]);
+  },
+
+  async 'reads the folder that nadir.sifFolder names'() {
+    cpSync(path.join(repository, 'examples/sif'), path.join(folder, 'collection'), { recursive: true });
+    const { uri } = await open('cutest.nadir', 'suite all = sif()\nexperiment e { problems all }');
+    await withSetting('nadir.sifFolder', 'collection', async () => {
+      await eventually(() => assert.deepEqual(vscode.languages.getDiagnostics(uri), []));
+      await execute('nadir.run');
+      await lens(uri, /^3 of 3 converged$/);
+    });
   },
 
   async 'marks a bad cell of data until it is mended'() {

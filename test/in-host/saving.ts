@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
@@ -11,8 +11,10 @@ import {
   expectPanel,
   folder,
   hints,
+  lens,
   open,
   replace,
+  repository,
   resultTabs,
   withSetting,
   write,
@@ -30,6 +32,18 @@ export const saving = {
     await expectPanel('Results: save.nadir');
     assert.equal(resultTabs()[0].group.viewColumn, vscode.ViewColumn.Two);
     assert.equal(vscode.window.activeTextEditor.document, document);
+  },
+
+  async 'runs whole algorithms on a save'() {
+    const source = readFileSync(path.join(repository, 'test/fixtures/algorithms.nadir'), 'utf8');
+    const methods = [...source.matchAll(/^method (\w+)/gm)].map(([, name]) => name);
+    const { document, uri } = await open(
+      'algorithms.nadir',
+      `${source}\nexperiment all { problems tridia(n = 10) methods ${methods} stop when f < 1e-3 }`,
+    );
+    await replace(document, 'n = 10)', 'n = 20)');
+    await document.save();
+    await lens(uri, /^11 of 11 converged$/);
   },
 
   async 'does not run on save when told not to'() {

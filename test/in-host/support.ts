@@ -6,6 +6,8 @@ import * as vscode from 'vscode';
 
 export const folder = vscode.workspace.workspaceFolders[0].uri.fsPath;
 
+export const repository = vscode.extensions.getExtension('nadir.nadir').extensionPath;
+
 export const execute = (command, ...parameters) =>
   vscode.commands.executeCommand<never>(command, ...parameters);
 
