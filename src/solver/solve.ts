@@ -1,6 +1,7 @@
 import type { Problem } from '../compiler/problem';
 import { type Arena, OutOfMemory } from '../compiler/wasm/arena';
 import type { MethodCall } from '../language/algorithm';
+import { leastMultipliers } from './analysis/free-space';
 import { Auto } from './auto/auto';
 import { ConstrainedAuto } from './auto/constrained';
 import { placeOf } from './compiled/endings';
@@ -25,13 +26,12 @@ import type { Observer, Outcome, Settings } from './types';
  */
 export function solve(problem: Problem, arena: Arena, settings: Settings, observer: Observer = {}): Outcome {
   try {
-    const space = new Space(arena, problem.n);
     const { method } = settings;
     const runsAlone = !isNative(method) && !problem.constraints && (!problem.bounds || keepsBounds(method));
     const { outcome, multipliers } = runsAlone
       ? { outcome: solveCompiled(problem, arena, settings, observer) }
-      : solveInLoop(problem, space, settings, observer);
-    return completed(outcome, problem, space, multipliers);
+      : solveInLoop(problem, arena, settings, observer);
+    return completed(outcome, problem, arena, multipliers);
   } catch (error) {
     if (error instanceof MethodError) return notRun('error', `On ${placeOf(error.span)}: ${error.message}`);
     if (!(error instanceof OutOfMemory)) throw error;
@@ -44,17 +44,23 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
 
 function solveInLoop(
   problem: Problem,
-  space: Space,
+  arena: Arena,
   settings: CompiledSettings,
   observer: Observer,
 ): { outcome: Outcome; multipliers?: Float64Array } {
   const { stop, limits } = settings;
   const meter = new Meter(limits, observer);
-  const trace = new TraceRecorder(space.n === 2, () => meter.seconds, {
+  const trace = new TraceRecorder(problem.n === 2, () => meter.seconds, {
     violation: Boolean(problem.constraints),
   });
   meter.curve = () => trace.snapshot();
-  const run = new Run(meter.counted(problem), space, meter, limits.iterations, trace);
+  const run = new Run(
+    meter.counted(problem),
+    new Space(arena, problem.n, (work) => meter.offTheClock(work)),
+    meter,
+    limits.iterations,
+    trace,
+  );
   const solver = chooseSolver(run, settings);
   if (typeof solver === 'string') return { outcome: notRun('skipped', solver) };
   const test = solver.test ?? stopTest(run, stop);
@@ -133,7 +139,7 @@ function addCounts(
 }
 
 /** Adds what is known of the end point under any method. None of it is counted. */
-function completed(outcome: Outcome, problem: Problem, space: Space, found?: Float64Array): Outcome {
+function completed(outcome: Outcome, problem: Problem, arena: Arena, found?: Float64Array): Outcome {
   const { x } = outcome;
   if (x === undefined) return outcome;
   const reports = [
@@ -142,8 +148,8 @@ function completed(outcome: Outcome, problem: Problem, space: Space, found?: Flo
   ];
   if (reports.length > 0) outcome.reports = Object.fromEntries(reports);
   if (!problem.bounds && !problem.constraints) return outcome;
-  const lagrangian = new Lagrangian(problem, space);
-  const multipliers = found ?? new Float64Array(lagrangian.m);
+  const lagrangian = new Lagrangian(problem, new Space(arena, problem.n));
+  const multipliers = found ? leastMultipliers(lagrangian, x, found) : new Float64Array(lagrangian.m);
   outcome.violation = lagrangian.violation(x);
   outcome.active = activeSet(lagrangian, x, multipliers);
   if (lagrangian.m > 0 && lagrangian.m <= MAX_LISTED)

@@ -22,6 +22,8 @@ export class Space {
   constructor(
     readonly arena: Arena,
     readonly n: number,
+    /** Binding may compile, which is not part of a run's time. */
+    private readonly untimed: <T>(work: () => T) => T = (work) => work(),
   ) {
     this.product = this.bind(product);
     this.largest = this.bind(largest);
@@ -45,7 +47,7 @@ export class Space {
   bind<V extends readonly string[], S extends readonly string[], O>(
     fused: Kernel<V, S, O>,
   ): Routine<V, S, O> {
-    return fused.bind(this.arena, this.n);
+    return this.untimed(() => fused.bind(this.arena, this.n));
   }
 
   /** Valid until the arena next allocates, which a Hessian product may do. */

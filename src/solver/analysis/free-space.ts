@@ -1,16 +1,19 @@
 // The directions in which the active bounds and constraints leave a point free to move.
 import { isAtLimit, Lagrangian } from '../constrained/lagrangian';
 import { leastSquares } from '../dense/least-squares';
-import { addScaled, inner, type Matrix } from '../dense/matrix';
+import { addScaled, inner, type Matrix, maxAbs } from '../dense/matrix';
 import { Jacobi } from '../dense/spectrum';
 import type { Problem } from '../../compiler/problem';
 import { CONSTRAINED } from '../native/constants';
+import { MAX_LISTED } from '../result';
 import type { Space } from '../space';
 import type { Vector } from '../types';
 
 /** Of the gradient, in scaled unknowns: a constraint that holds back less than this is only weakly active. */
 const WEAK = 1e-6;
 const MAX_ACTIVE = 1000;
+/** Multipliers beyond this are checked for cancelling each other. */
+const LARGE_MULTIPLIER = 1e3;
 
 export interface Normal {
   /** The gradient of what is limited. */
@@ -157,4 +160,13 @@ export function freeDirections(normals: readonly Normal[], scales: Float64Array)
   return spectrum.vectors
     .filter((_, i) => spectrum.values[i] < 1e-16)
     .map((vector) => vector.map((share, j) => share / scales[j]));
+}
+
+/** Redundant constraints can be `found` with huge multipliers that cancel, where small ones explain the gradient too. */
+export function leastMultipliers({ problem, space, m }: Lagrangian, x: Vector, found: Float64Array): Float64Array {
+  if (Math.max(m, space.n) > MAX_LISTED || !(maxAbs(found) > LARGE_MULTIPLIER)) return found;
+  const { normals, gradient, g } = new FeasiblePoint(problem, space, x);
+  const least = new Float64Array(m);
+  for (const { row, multiplier } of normals) if (row !== undefined) least[row] = multiplier;
+  return maxAbs(gradient) <= WEAK * maxAbs(g) && maxAbs(least) < maxAbs(found) / 2 ? least : found;
 }

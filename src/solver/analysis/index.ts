@@ -44,7 +44,7 @@ function analyze(point: FeasiblePoint): EndPointAnalysis {
 
   let spread: Spread | undefined;
   // Away from the best fit, errors would be numbers that mean nothing.
-  if (axes && verdict?.kind !== 'saddle') {
+  if (axes?.length && verdict?.kind !== 'saddle') {
     const isPlainSum = fit?.hasUnitWeights && !fit.squares.hasConstant;
     if (problem.sign < 0 && !isPlainSum) spread = likelihoodSpread(axes);
     else if (statistics && fits.some(({ loss }) => loss))

@@ -6,6 +6,7 @@ import type { FeasiblePoint } from './free-space';
 
 /** With a unit diagonal, an eigenvalue below this is lost in rounding. */
 const NO_CURVATURE = 1e-12;
+const APART = 1e-6;
 /** A point counts as stationary if Newton's step is this share of each unknown, or gains this share of f's fall. */
 const SHORT_STEP = 1e-3;
 const SLIGHT_GAIN = 1e-10;
@@ -36,6 +37,11 @@ export function axesAt(point: FeasiblePoint, basis: Matrix): Axis[] | undefined 
     ),
   );
   if (!hessian.every((column) => column.every(Number.isFinite))) return undefined;
+  // Equal curvatures have no eigenvectors of their own, and rounding would mix a direction that is apart from the rest.
+  hessian.forEach((column, j) => {
+    if (column.some((value, i) => i !== j && Math.abs(value) > APART)) return;
+    column.forEach((_, i) => i !== j && (column[i] = hessian[i][j] = 0));
+  });
   const spectrum = new Jacobi(basis.length);
   spectrum.ofSymmetric(hessian);
   const floor = NO_CURVATURE * Math.max(1, ...spectrum.values.map(Math.abs));

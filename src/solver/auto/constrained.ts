@@ -6,11 +6,12 @@ import { tripletsOf } from '../constrained/kkt-pattern';
 import { Lagrangian } from '../constrained/lagrangian';
 import { Subproblem } from '../constrained/subproblem';
 import { Random } from '../fit/random';
-import { CONSTRAINED, INTERIOR } from '../native/constants';
+import { CONSTRAINED, INTERIOR, UNBOUNDED } from '../native/constants';
+import { irregular } from '../native/irregular';
 import { CONVERGED, type Solver, type StopTest } from '../native/loop';
 import type { Point, Run } from '../native/run';
 import type { End, Vector } from '../types';
-import { findStart } from './auto';
+import { findStart } from './attempts';
 import { innerRun } from './inner-run';
 import { fitOf } from './policy';
 
@@ -32,6 +33,7 @@ export class ConstrainedAuto implements Solver {
   private readonly random = new Random();
   /** The last point at which the default test held, and the iterations since the first. */
   private readonly kept: { point: Point; multipliers: Float64Array; age: number };
+  private hasLeftSaddle = false;
   private isFinished = false;
 
   constructor(
@@ -59,19 +61,22 @@ export class ConstrainedAuto implements Solver {
     if (run.evaluate(run.current)) this.measure(run.current);
     if (run.current.isFinite && run.violation < Infinity) return;
     // On a bound, as at 0 in x·log(x), the objective need not be defined.
-    this.interior = this.loadInterior();
-    this.interior?.barrier.pushInside(run.x, INTERIOR.push);
+    run.box?.pushInside(run.x, INTERIOR.push);
     if (run.evaluate(run.current)) this.measure(run.current);
   }
 
   step(): End | undefined {
     const { run } = this;
     this.iterations = 1;
-    if (run.hasRunAway && run.violation <= CONSTRAINED.violation * Math.max(1, run.space.maxAbs(run.x)))
+    if (
+      run.hasRunAway &&
+      run.f < -UNBOUNDED.fall &&
+      run.violation <= CONSTRAINED.violation * Math.max(1, run.space.maxAbs(run.x))
+    )
       return { status: 'unbounded', cause: ' within the constraints' };
     if (this.fallback) return this.stepOfFallback(this.fallback);
     if (this.starts === 0) {
-      this.interior ??= this.loadInterior();
+      this.interior = this.loadInterior();
       run.space.copy(run.trial.x, run.x);
       return this.restart(INTERIOR.firstBarrier);
     }
@@ -93,7 +98,8 @@ export class ConstrainedAuto implements Solver {
   conclude(end: End): End | undefined {
     const { run, kept } = this;
     if (!this.test || this.isFinished || end.status === 'cancelled') return end;
-    if (end === CONVERGED && this.holds(run.current)) return this.snapsToBounds() ? undefined : end;
+    if (end === CONVERGED && this.leavesSaddle()) return undefined;
+    if (end === CONVERGED && this.isAsGoodAsKept(run.current)) return this.snapsToBounds() ? undefined : end;
     if (!this.isKeptBest) return end;
     run.current = kept.point;
     this.multipliers.set(kept.multipliers);
@@ -105,13 +111,16 @@ export class ConstrainedAuto implements Solver {
     const { run, kept } = this;
     const { current } = run;
     if (this.isFinished) return CONVERGED;
-    if (kept.age >= 0) kept.age = this.isKeptBest ? kept.age + 1 : -1;
-    if (this.holds(current)) {
-      const { f, gMax, violation } = current;
+    const isLate = this.fallback !== undefined || (this.interior?.barrier.mu ?? 1) < 1e-8;
+    if (kept.age >= 0) kept.age = this.isKeptBest ? kept.age + Number(isLate) : -1;
+    const { f, gMax, violation } = current;
+    if (this.isAsGoodAsKept(current)) {
       run.space.copy(kept.point.x, current.x);
       Object.assign(kept.point, { f, gMax, violation });
       kept.multipliers.set(this.multipliers);
       kept.age = Math.max(kept.age, 0);
+    }
+    if (this.holds(current)) {
       const error = this.fallback
         ? Math.max(violation, gMax)
         : this.starts > 0
@@ -119,19 +128,41 @@ export class ConstrainedAuto implements Solver {
           : Infinity;
       if (error <= CONSTRAINED.accurate) return CONVERGED;
     }
-    const isLate = this.fallback !== undefined || (this.interior?.barrier.mu ?? 1) < 1e-8;
-    return isLate && kept.age >= CONSTRAINED.patience ? CONVERGED : undefined;
+    return kept.age >= CONSTRAINED.patience ? CONVERGED : undefined;
   }
 
   private holds({ gMax, violation }: Point): boolean {
     return gMax <= this.run.tolerance && violation <= CONSTRAINED.violation;
   }
 
+  private isAsGoodAsKept(point: Point): boolean {
+    const { age, point: kept } = this.kept;
+    return this.holds(point) && (age < 0 || point.f <= kept.f + 1e-5 * Math.max(1, Math.abs(kept.f)));
+  }
+
+  /** A symmetric start can lead straight to a saddle, so the method starts once more from beside it. */
+  private leavesSaddle(): boolean {
+    const { run, interior } = this;
+    const { space, trial } = run;
+    if (this.fallback || this.hasLeftSaddle || !interior?.isShifted || run.k >= run.maxIterations) return false;
+    this.hasLeftSaddle = true;
+    const aside = (value: number, j: number): number => value + INTERIOR.push * irregular(j) * (Math.abs(value) || 1);
+    space.view(trial.x).set(space.view(run.x).map(aside));
+    this.kept.age = Math.min(this.kept.age, 0);
+    return this.restart(INTERIOR.firstBarrier / 100) === undefined;
+  }
+
   /** The default test has held, and the run has found no feasible point since that is clearly lower. */
   private get isKeptBest(): boolean {
-    const { f, violation } = this.run;
+    const { f, f0, violation } = this.run;
     const { point, age } = this.kept;
-    return age >= 0 && !(violation <= CONSTRAINED.violation && f < point.f - 1e-7 * Math.abs(f));
+    return (
+      age >= 0 &&
+      !(
+        violation <= CONSTRAINED.violation &&
+        f < point.f - 1e-7 * Math.abs(f) - 1e-10 * Math.min(1, Math.abs(f0))
+      )
+    );
   }
 
   private isAtRoundingLimit(isStepLost: boolean): boolean {

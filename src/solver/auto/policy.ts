@@ -42,7 +42,9 @@ export class Policy implements Solver {
   private descent?: Descent;
   private bfgs?: Bfgs;
   private interior?: BoundedInteriorPoint;
+  /** Newton steps that were not pure, and searches that met the edge of the domain, in a run with bounds. */
   private boundedSteps = 0;
+  private edges = 0;
   private readonly used = new Set<string>();
 
   constructor(
@@ -63,7 +65,7 @@ export class Policy implements Solver {
     return [fit, [...this.used].join(' and '), this.bfgs && 'BFGS'].filter(Boolean).join(', then ');
   }
 
-  /** The last step was Newton's, and a trust region kept it short; or it was on the interior-point method's way. */
+  /** The last step was Newton's, and a trust region kept it short. */
   get isHeldBack(): boolean {
     const { newton, isNewtonsTurn } = this.schedule;
     return isNewtonsTurn && newton!.isCostly && !newton!.isPure;
@@ -117,15 +119,17 @@ export class Policy implements Solver {
       if (this.isFinal) monitor.judge(newton, descent.d, descent.slope);
       if (monitor.isLastDigit && run.gMax <= run.tolerance) return CONVERGED;
     }
-    return descent.search(direction);
+    const result = descent.search(direction);
+    if (run.box && descent.hasMetEdge) this.edges++;
+    return result;
   }
 
-  /** Projected steps free the unknowns on a bound only a layer at a time, so on a large problem they may take long. */
+  /** Projected steps free a large problem's unknowns only a layer at a time, and jam where f is not finite on a bound. */
   private stepsInside(): boolean {
     const { run, schedule } = this;
     if (!this.interior) {
-      const isDue = this.boundedSteps >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
-      if (!isDue || !schedule.model?.isExact) return false;
+      const isSlow = this.boundedSteps >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
+      if (!(isSlow || this.edges >= POLICY.boundedSteps) || !schedule.model?.isExact) return false;
       this.interior = new BoundedInteriorPoint(run, schedule.model.hessian);
       this.used.add('interior point');
     }

@@ -1,7 +1,10 @@
 import type { InnerResult } from '../constrained/augmented-lagrangian';
+import { brief } from '../messages';
 import { RUNAWAY } from '../native/constants';
 import { overriding } from '../native/meter';
 import type { Run } from '../native/run';
+import type { End } from '../types';
+import { listed, unknownName } from '../unknowns';
 import { innerRun } from './inner-run';
 
 /**
@@ -99,4 +102,20 @@ export class RunawayTest {
     });
     return innerRun(run, held, RUNAWAY.iterations, ({ f }) => isEnough(f));
   }
+}
+
+/** An estimate that does not exist is no success. Of any other objective, the default test may be all that is wanted. */
+export function runawayEnd(
+  { problem, f, f0, gMax, tolerance }: Run,
+  unknowns: number[],
+  isFit: boolean,
+): End {
+  const names = unknowns.map((j) => unknownName(problem, j));
+  const isEstimate = isFit || problem.sign < 0 || Boolean(problem.columns?.length);
+  const limit = Math.abs(f) < 1e-12 * Math.abs(f0) ? 0 : problem.sign * f;
+  const [verb, pronoun] = names.length > 1 ? ['grow', 'them'] : ['grows', 'it'];
+  const cause =
+    `There is no finite ${problem.sign > 0 ? 'minimum' : 'maximum'} this way: f tends to ${brief(limit, 8)} as ` +
+    `${listed(names)} ${verb} without end. Bound ${pronoun}, add a penalty, or use a simpler model.`;
+  return { status: isEstimate || gMax > tolerance ? 'stalled' : 'converged', cause, runaway: names };
 }

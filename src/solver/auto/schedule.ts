@@ -18,10 +18,10 @@ class Efficiency {
   }
 
   /** What came before fades over about `memory` of cost. */
-  add(fall: number, cost: number, memory: number): void {
+  add(fall: number, cost: number, memory: number, surcharge: number): void {
     const kept = memory / (memory + cost);
     this.fall = kept * this.fall + fall;
-    this.cost = kept * this.cost + cost;
+    this.cost = kept * this.cost + cost + surcharge;
   }
 }
 
@@ -44,11 +44,9 @@ export class Schedule {
   private budget: number;
   private lastNewtonTurn = 0;
   private isProbe = false;
-  /** Against Newton's turn, which ends at `allowedPoints`. */
-  private points = 0;
-  private allowedPoints: number = POLICY.turn;
-  /** How many times Newton's turn the next long turn of L-BFGS lasts. */
-  private ratio = 1 / POLICY.probeShare;
+  /** The cost of Newton's steps that were held back or slow, and how many times the first allowance it may be. */
+  private inVain = 0;
+  private patience = 1;
   /** The meter's counts before the last step. */
   private gradients = NaN;
   private products = NaN;
@@ -77,7 +75,7 @@ export class Schedule {
     this.newton?.reset();
     this.isNewtonsTurn = this.newton !== undefined;
     this.gradients = NaN;
-    this.points = this.spent = 0;
+    this.inVain = this.spent = 0;
     this.budget = Infinity;
   }
 
@@ -110,45 +108,55 @@ export class Schedule {
     this.spent += cost;
     this.lowest = Math.min(this.lowest, run.gMax);
     this.reviewed.gMax ||= trial.gMax;
-    efficiency[this.isNewtonsTurn ? 'newton' : 'lbfgs'].add(run.fPrev - run.f, cost, this.spent / 3);
+    efficiency[this.isNewtonsTurn ? 'newton' : 'lbfgs'].add(
+      run.fPrev - run.f,
+      cost,
+      this.spent / 3,
+      this.lateness * this.hessianCost,
+    );
     if (!this.isNewtonsTurn) {
       if (this.spent >= this.budget) this.endTurnOfLbfgs();
-    } else if (newton!.isCostly) {
-      if (current.step < 1) this.points += POLICY.cut;
-      else if (!newton!.isPure) this.points += POLICY.shifted;
-      else this.points = current.gg > trial.gg / 4 ? this.points + POLICY.slow : Math.max(0, this.points - 1);
-      if (this.points >= this.allowedPoints) this.startProbe();
+    } else {
+      const isSlow = current.step < 1 || (newton!.isCostly && !newton!.isPure) || current.gg > trial.gg / 4;
+      this.inVain = isSlow ? this.inVain + cost : Math.max(0, this.inVain - cost);
+      if (this.inVain >= this.patience * (costs.analysis + POLICY.hessiansInVain * this.hessianCost))
+        this.startProbe();
     }
+  }
+
+  /** From 0 to 1. A long run is likelier to meet the limit on iterations than that on time, so each then counts too. */
+  private get lateness(): number {
+    return Math.min(1, this.run.k / POLICY.slowRun);
+  }
+
+  /** Before the analysis, a guess. */
+  private get hessianCost(): number {
+    const { costs, model, run } = this;
+    return model ? costs.hessian(model) : 2 * costs.product + COST.factorRow * run.space.n;
   }
 
   private endTurnOfLbfgs(): void {
     const { efficiency } = this;
     if (this.isProbe) {
       this.isProbe = false;
-      if (efficiency.lbfgs.value > efficiency.newton.value) {
-        this.budget = Math.max(2 * this.budget, this.ratio * this.lastNewtonTurn);
-        this.ratio *= 2;
-        this.allowedPoints = POLICY.turn;
-        return;
-      }
-      this.allowedPoints *= 2;
-      this.ratio = 1 / POLICY.probeShare;
+      this.patience *= 2;
+      const ratio = (1 - this.lateness) / POLICY.probeShare;
+      this.budget = Math.max(2 * this.budget, ratio * this.lastNewtonTurn);
+      if (efficiency.lbfgs.value > efficiency.newton.value) return;
     } else if (this.lastNewtonTurn === 0 && this.opensLonger()) return;
     this.startNewton();
   }
 
   /** Whether L-BFGS keeps the opening, and for how long. */
   private opensLonger(): boolean {
-    const { costs, run } = this;
-    const guess = 2 * costs.product + COST.factorRow * run.space.n;
-    const hessian = (): number => (this.model ? costs.hessian(this.model) : guess);
-    const rival = (this.hasAnalysed ? 0 : costs.analysis) + POLICY.hessiansExpected * hessian();
+    const { costs } = this;
+    const rival = (this.hasAnalysed ? 0 : costs.analysis) + POLICY.hessiansExpected * this.hessianCost;
     if (this.wouldEndWithin(rival)) {
       this.budget = this.spent + Math.max(rival / 2, costs.quasiNewton(POLICY.memory) * 3);
       return true;
     }
     this.analyse();
-    this.budget = POLICY.hessiansAhead * hessian();
+    this.budget = POLICY.hessiansAhead * this.hessianCost;
     return this.spent < this.budget;
   }
 

@@ -3,6 +3,7 @@
 import { valueFunction } from '../../compiler/math/values';
 import type { SparseMatrix } from '../../compiler/problem';
 import { maxAbs } from '../dense/matrix';
+import { inside } from '../native/box';
 import { INTERIOR } from '../native/constants';
 import type { Point, Run } from '../native/run';
 import type { Vector } from '../types';
@@ -223,9 +224,7 @@ export class Barrier {
   private place(j: number, push: number): void {
     const { v } = this;
     const [lower, upper] = [this.lower[j], this.upper[j]];
-    const margin = (bound: number): number => push * Math.min(Math.max(1, Math.abs(bound)), upper - lower);
-    if (lower > -Infinity) v[j] = Math.max(v[j], lower + margin(lower));
-    if (upper < Infinity) v[j] = Math.min(v[j], upper - margin(upper));
+    v[j] = inside(v[j], lower, upper, push);
     this.isFixed[j] = Number(!(v[j] > lower && v[j] < upper));
     this.below[j] = this.isFixed[j] ? Infinity : v[j] - lower;
     this.above[j] = this.isFixed[j] ? Infinity : upper - v[j];

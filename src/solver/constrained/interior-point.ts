@@ -1,5 +1,5 @@
 import { addScaled, maxAbs } from '../dense/matrix';
-import { INTERIOR } from '../native/constants';
+import { INTERIOR, WOLFE } from '../native/constants';
 import type { Run } from '../native/run';
 import { Barrier, type Derivatives } from './barrier';
 import { Kkt } from './kkt';
@@ -45,6 +45,11 @@ export class InteriorPoint {
     [this.trialH, this.correctedH] = [this.barrier.h.slice(), this.barrier.h.slice()];
   }
 
+  /** The last step had to make the Hessian convex within the constraints, as near a saddle. */
+  get isShifted(): boolean {
+    return this.system.shift > 0;
+  }
+
   /** Starts from the x in the run's `trial`, which it moves inside the bounds and evaluates. */
   start(mu: number): boolean {
     const { run, barrier } = this;
@@ -60,15 +65,16 @@ export class InteriorPoint {
     this.shortSteps = 0;
     this.isTiny = false;
     this.lowest = { error: Infinity, f: Infinity, idle: 0 };
-    this.error = barrier.error(0);
-    return this.error < Infinity;
+    this.error = Infinity;
+    return barrier.error(0) < Infinity;
   }
 
   /** Leaves the next iterate in the run's `trial`. */
   step(): InteriorStep {
     const { run, barrier, system, lowest } = this;
     const isLast = barrier.mu <= INTERIOR.leastBarrier;
-    const gains = this.error < 0.9 * lowest.error || run.f < lowest.f - 1e-6 * Math.abs(run.f);
+    const gains =
+      this.error < 0.9 * lowest.error || run.f < lowest.f - 1e-6 * Math.abs(run.f) - 1e-12 * this.sizeOfF;
     lowest.idle = gains ? 0 : lowest.idle + 1;
     if (gains)
       Object.assign(lowest, { error: Math.min(lowest.error, this.error), f: Math.min(lowest.f, run.f) });
@@ -86,6 +92,12 @@ export class InteriorPoint {
     run.trial.step = alpha;
     this.error = barrier.error(0);
     return this.error < Infinity && !run.meter.end ? 'moved' : 'failed';
+  }
+
+  /** An f near 0 may be the difference of terms as large as it was at the start. */
+  private get sizeOfF(): number {
+    const { f, f0 } = this.run;
+    return Math.max(Math.abs(f), Math.min(Math.abs(f0), WOLFE.largestCancelled));
   }
 
   private lowerBarrier(): void {
@@ -161,7 +173,7 @@ export class InteriorPoint {
     const change = sigma * (run.trial.f - run.f) + barrier.barrierChange(step, alpha);
     if (!isFinite || !(reached <= 1e4 * this.firstTheta) || !Number.isFinite(change)) return false;
     // What rounding may hide of φ and of θ.
-    const blur = 20 * Number.EPSILON * (sigma * Math.abs(run.f) + barrier.mu * v.length);
+    const blur = 20 * Number.EPSILON * (sigma * this.sizeOfF + barrier.mu * v.length);
     const isFeasible = reached <= 100 * Number.EPSILON * size;
     const isLost = this.isTiny || (isFeasible && Math.abs(expected) <= 100 * blur && change <= 100 * blur);
     const phi = this.phi + change;

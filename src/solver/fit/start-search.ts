@@ -1,5 +1,6 @@
 // A search for a start that knows no model. Each round draws some of the nonlinear unknowns anew, solves for the
 // linear ones, and descends from the best draw.
+import type { FitData } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
 import { FIT, STARTS } from '../native/constants';
 import type { Run } from '../native/run';
@@ -29,13 +30,16 @@ export class StartSearch {
   private readonly residuals: Residuals;
   private readonly projection: VariableProjection;
   private readonly random = new Random();
-  private readonly columns: readonly Float64Array[];
+  private readonly fits: readonly FitData[];
   /** The columns that order the rows. */
   private readonly predictors: readonly Float64Array[];
   private readonly scales: Scale[];
   private readonly guesses: Guesses;
+  private readonly budget: number;
   private readonly lastEvaluation: number;
   private exact = 0;
+  /** How many rounds from fresh draws have ended at the best point. */
+  private confirmations = 0;
   /** Other minima that were found, to draw from. */
   private readonly others: Candidate[] = [];
 
@@ -45,23 +49,27 @@ export class StartSearch {
     isWanted: boolean,
   ) {
     const { space, problem, box, meter } = run;
-    const fits = meter.offTheClock(() => problem.fits?.() ?? []);
+    const fits = (this.fits = problem.fits?.() ?? []);
     this.residuals = fits.some(({ loss }) => loss) ? plainResidualsOf(run, fits) : residualsOf(run, squares);
     this.declared = space.view(run.start).slice();
     this.lower = box?.views[0].slice() ?? new Float64Array(space.n).fill(-Infinity);
     this.upper = box?.views[1].slice() ?? new Float64Array(space.n).fill(Infinity);
     this.projection = new VariableProjection(space, this.residuals, this.lower, this.upper);
     const predictors = fits.flatMap((fit) => fit.predictors.map(({ values }) => values));
-    this.columns = problem.columns ?? [];
-    this.predictors = predictors.length > 0 ? predictors : this.columns;
+    const columns = problem.columns ?? [];
+    this.predictors = predictors.length > 0 ? predictors : columns;
     // A predictor says more about the nonlinear unknowns than the observed values do.
-    this.scales = scalesOf([...this.columns, ...predictors, ...predictors].slice(-24));
+    this.scales = scalesOf([...columns, ...predictors, ...predictors].slice(-24));
     this.guesses = new Guesses(this.random, this.scales);
     this.best = { x: this.declared, sum: Infinity };
-    const full = Math.min(Math.max(STARTS.work / squares.count, STARTS.least), STARTS.most);
+    const full = Math.min(
+      Math.max(STARTS.work / squares.count, isWanted ? STARTS.least : STARTS.leastIfGiven),
+      STARTS.most,
+    );
     const allowed = isWanted || this.scales.length > 0 ? full : Math.min(full, STARTS.withoutData);
     const left = meter.limits.evaluations - meter.evaluations;
-    this.lastEvaluation = meter.evaluations + Math.min(allowed, STARTS.share * left);
+    this.budget = Math.min(allowed, STARTS.share * left);
+    this.lastEvaluation = meter.evaluations + this.budget;
   }
 
   /** Descends from the declared start with the linear unknowns solved for, unless there are none or no others. */
@@ -85,15 +93,15 @@ export class StartSearch {
   get isPoor(): boolean {
     const { projection, best } = this;
     if (best.sum <= this.exact || projection.nonlinear.length === 0) return false;
-    if (!(projection.value(best.x.slice()) < Infinity)) return true;
+    if (!(projection.sumAt(best.x) < Infinity)) return true;
     const residuals = projection.lastResiduals;
     const orders = this.predictors.filter(({ length }) => length === residuals.length).slice(0, 4);
-    return [undefined, ...orders].some((by) => hasPattern(residuals, by));
+    return (orders.length > 0 ? orders : [undefined]).some((by) => hasPattern(residuals, by));
   }
 
   /** The model leaves most of the observed values' variance. */
   get explainsLittle(): boolean {
-    const fits = this.run.problem.fits?.() ?? [];
+    const { fits } = this;
     const allowed = (1 - FIT.leastExplained) * totalSquares(fits);
     return fits.length > 0 && this.projection.nonlinear.length > 0 && this.best.sum > allowed;
   }
@@ -116,12 +124,13 @@ export class StartSearch {
         if (!hasScanned) this.scanFrequencies(drawn);
         hasScanned = true;
       }
+      if (calm > STARTS.calmRounds && this.confirmations >= STARTS.confirmations && !this.explainsLittle)
+        break;
       this.round(drawn);
-      if (this.best.sum < before * (1 - STARTS.clearGain)) calm = 0;
+      if (this.best.sum < before * (1 - STARTS.clearGain)) calm = this.confirmations = 0;
     }
     this.hasLeftStart = this.best.sum < first.sum * (1 - STARTS.clearGain);
-    if (this.hasLeftStart) this.simplify(drawn);
-    else this.best = first;
+    if (!this.hasLeftStart) this.best = first;
   }
 
   private get hasBudget(): boolean {
@@ -143,7 +152,8 @@ export class StartSearch {
       if (sum < Infinity) finite++;
       if (sum < (lowest?.sum ?? Infinity)) lowest = { x, sum };
     }
-    if (lowest) this.descend(lowest.x);
+    const sum = lowest ? this.descend(lowest.x) : Infinity;
+    if (isFresh && sum < this.best.sum * (1 + STARTS.clearGain)) this.confirmations++;
   }
 
   /** A narrow minimum at some count of cycles over a column is too rare for draws to hit. */
@@ -165,11 +175,16 @@ export class StartSearch {
   }
 
   /** Of the mirror images and aliases of the best point, seeks the one that is nearest to the declared start. */
-  private simplify(drawn: readonly number[]): void {
+  simplify(drawn: readonly number[]): void {
     const periods = scalesOf(this.predictors.slice(0, 1)).map(({ gap }) => (2 * Math.PI) / gap);
-    for (let pass = 0, last; pass < 3 && last !== this.best; pass++) {
-      last = this.best;
-      for (const j of drawn) {
+    const { meter } = this.run;
+    const last = Math.min(
+      meter.evaluations + this.budget / 5,
+      (meter.evaluations + meter.limits.evaluations) / 2,
+    );
+    for (let pass = 0, before; pass < 3 && before !== this.best; pass++) {
+      before = this.best;
+      for (const j of this.projection.nonlinear.filter((j) => drawn.includes(j))) {
         const value = this.best.x[j];
         const aliases = periods.map((period) => value - period * Math.round(value / period));
         for (const other of new Set([
@@ -178,20 +193,24 @@ export class StartSearch {
           ...aliases.map(Math.abs),
           this.declared[j],
         ]))
-          if (other !== value && !this.run.meter.end)
+          if (other !== value && meter.evaluations < last && !meter.end)
             this.descend(this.best.x.with(j, this.within(j, other)));
       }
     }
   }
 
-  private descend(x: Float64Array): void {
+  private descend(x: Float64Array): number {
     let iterations = 0;
     const sum = this.projection.descend(x, (sum, fall) => {
       const isAhead = sum < 1.01 * this.best.sum;
       const gap = isAhead ? 1e-9 * sum : 1e-3 * (sum - this.best.sum);
       return fall > gap && ++iterations < (isAhead ? 4 : 1) * STARTS.iterations;
     });
-    if (!(sum < Infinity)) return;
+    if (sum < Infinity) this.consider(x, sum);
+    return sum;
+  }
+
+  private consider(x: Float64Array, sum: number): void {
     const { best, others } = this;
     const margin = SAME * sum + this.exact;
     const isBetter =

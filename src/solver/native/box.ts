@@ -27,6 +27,12 @@ const unblockKernel = kernel(['d', 'x', 'g', 'lower', 'upper'], [], ({ d, x, g, 
   return { d: free, slope: dot(free, g), dd: dot(free, free) };
 });
 
+export function inside(value: number, lower: number, upper: number, share: number): number {
+  const margin = (bound: number): number => share * Math.min(Math.max(1, Math.abs(bound)), upper - lower);
+  const raised = lower > -Infinity ? Math.max(value, lower + margin(lower)) : value;
+  return upper < Infinity ? Math.min(raised, upper - margin(upper)) : raised;
+}
+
 /** The bounds of a run. */
 export class Box {
   readonly lower: Vector;
@@ -53,6 +59,12 @@ export class Box {
 
   project(x: Vector): void {
     this.projectKernel(x, this.lower, this.upper);
+  }
+
+  /** Moves x strictly inside, by this share of each bound's size or of the room between them. */
+  pushInside(x: Vector, share: number): void {
+    const [lower, upper] = this.views;
+    this.space.view(x).forEach((value, j, all) => (all[j] = inside(value, lower[j], upper[j], share)));
   }
 
   /** Writes the projected gradient and returns its norms. `largest` is ‖g‖∞ itself. */

@@ -16,7 +16,7 @@ export const COST = {
   /** Each entry of the factor, in a solve. */
   solveEntry: 35,
   /** Finding the pattern, the colours and the order: each row, and a fixed part in calls. */
-  analysisRow: 1500,
+  analysisRow: 2200,
   analysisCalls: 400,
 } as const;
 
@@ -32,11 +32,8 @@ export const POLICY = {
   hessiansAhead: 3,
   /** L-BFGS keeps the run while at its pace it would end within the cost of the analysis and this many Hessians. */
   hessiansExpected: 6,
-  /** Newton's turn ends at this many points: for a step that was cut short, shifted, or pure but slow. */
-  turn: 24,
-  cut: 3,
-  shifted: 1,
-  slow: 0.5,
+  /** Newton's first turn ends once steps that were held back or slow have cost the analysis and this many Hessians. */
+  hessiansInVain: 3,
   /** The solver that gained less for its cost gets this share of the other's turn, and at least these iterations. */
   probeShare: 1 / 6,
   probeIterations: 8,
@@ -46,6 +43,10 @@ export const POLICY = {
   /** With more unknowns than this, the interior-point method follows this many Newton steps that met a bound. */
   minInterior: 200,
   boundedSteps: 12,
+  /** Up to this size, a run that is doubtful, or not over after so many iterations, is tried by other solvers too. */
+  maxRetried: 100,
+  slowRun: 1000,
+  retryIterations: 500,
 } as const;
 
 /** A run creeps if in `window` iterations its gradient does not halve, and f and x change by less than these shares. */
@@ -201,6 +202,9 @@ export const STARTS = {
   /** The budget in evaluations: this much work in rows, within these limits and this share of the run's own. */
   work: 6e7,
   least: 2000,
+  /** The least for a fit whose starts were all given. Above `smallFit` rows, one that looks good gets none. */
+  leastIfGiven: 200,
+  smallFit: 10000,
   most: 60000,
   share: 0.7,
   /** For a sum of squares with no table behind it and all its starts given. */
@@ -211,6 +215,8 @@ export const STARTS = {
   /** The search ends after this many rounds with no gain, if the residuals look like noise; else after the next. */
   calmRounds: 50,
   hopelessRounds: 250,
+  /** Whatever its residuals, the best point stands once this many fresh rounds have found it again. */
+  confirmations: 8,
   /** A fit that has not ended after this many iterations is searched from as well. */
   slowFit: 200,
   /** Of f: a smaller gain may be the same minimum, or its mirror image. */

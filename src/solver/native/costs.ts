@@ -12,9 +12,9 @@ export class Costs {
   private readonly n: number;
   private readonly passesPerPair: number;
 
-  constructor({ problem, space, box }: Run) {
+  constructor({ problem, space, box, meter }: Run) {
     const n = (this.n = space.n);
-    this.evaluation = (problem.work ?? COST.typicalWork * n) + COST.call;
+    this.evaluation = (meter.offTheClock(() => problem.work) ?? COST.typicalWork * n) + COST.call;
     this.product = COST.product * this.evaluation;
     this.analysis = COST.analysisRow * n + COST.analysisCalls * COST.call;
     this.passesPerPair = box ? 8 : 2;

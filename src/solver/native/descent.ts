@@ -61,6 +61,11 @@ export class Descent implements Proposal {
     return this.origin === 'gradient' || this.origin === 'fallback';
   }
 
+  /** The last search met a point at which the objective is not finite. */
+  get hasMetEdge(): boolean {
+    return this.line.edge < Infinity;
+  }
+
   step(direction: Direction): End | undefined {
     return this.propose(direction) ?? this.search(direction);
   }

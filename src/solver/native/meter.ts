@@ -83,7 +83,13 @@ export class Meter {
   private structure(structure: Structure, n: number): Structure {
     let found: { squares?: Squares } | undefined;
     return {
-      squares: () => (found ??= { squares: this.squares(structure.squares(), n) }).squares,
+      squares: () =>
+        (found ??= {
+          squares: this.squares(
+            this.offTheClock(() => structure.squares()),
+            n,
+          ),
+        }).squares,
       sparsity: () => {
         const sparsity = structure.sparsity();
         const load = sparsity?.loadLocalHessian;

@@ -144,7 +144,8 @@ export class Run implements StopState {
   begin(): void {
     const { f, gMax } = this.current;
     this.f0 = f;
-    this.tolerance = 1e-6 * Math.min(1, gMax);
+    // With constraints, a start with no gradient is not the end.
+    this.tolerance = 1e-6 * Math.min(1, gMax || Number(this.problem.constraints !== undefined));
     this.bottom = Math.max(Math.min(UNBOUNDED.bottom, -1e30 * Math.abs(f)), -1e305);
     this.farBelow = -UNBOUNDED.fall * (Math.max(Math.abs(f), gMax) || 1);
     this.current.step = 0;

@@ -77,7 +77,9 @@ export class TrustNewton implements SecondOrder {
     this.age = -1;
     this.work = model.work;
     if (!(size > 0 && size < Infinity) || run.meter.end) return false;
+    const before = model.trust.rowsFactored;
     model.writeStep(region.radius, TRUST.newtonLeeway * region.reach, d);
+    this.work *= (1 + (model.trust.rowsFactored - before) / run.space.n) / 2;
     this.isPure = model.isPure;
     this.age = 0;
     return true;

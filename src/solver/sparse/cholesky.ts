@@ -53,6 +53,7 @@ export class SparseCholesky {
     const { starts: tops, items: rows } = this.pattern.columns;
     const { diagonal, values: given } = this.matrix;
     const { starts: givenStarts, items: givenColumns } = this.matrix.entries;
+    const hasFill = columns !== givenColumns;
     let negative = 0;
     for (let i = from; i < to; i++) {
       const start = starts[i];
@@ -60,7 +61,7 @@ export class SparseCholesky {
       const shifted = diagonal[i] + shift;
       let pivot = shifted;
       ends[i] = tops[i];
-      for (let p = start; p < end; p++) row[columns[p]] = 0;
+      if (hasFill) for (let p = start; p < end; p++) row[columns[p]] = 0;
       for (let p = givenStarts[i]; p < givenStarts[i + 1]; p++) row[givenColumns[p]] = given[p];
       for (let p = start; p < end; p++) {
         const j = columns[p];

@@ -19,6 +19,8 @@ export class TrustStep {
   /** Some block needed a shift; some block's step has a part along negative curvature besides. */
   isShifted = false;
   followsCurvature = false;
+  /** Over all shifts that were ever tried. */
+  rowsFactored = 0;
   private readonly scratch: Float64Array;
   private lastShift = 0;
 
@@ -67,6 +69,7 @@ export class TrustStep {
   /** The length of the step, or NaN if this shift is too small. */
   private tryShift(from: number, to: number, shift: number): number {
     const { cholesky, step } = this;
+    this.rowsFactored += to - from;
     if (cholesky.factor(from, to, shift) !== 0) return NaN;
     cholesky.forward(from, to, this.gradient, step);
     return Math.sqrt(cholesky.backward(from, to, -1, step, step));

@@ -1,0 +1,77 @@
+// Other starts and other solvers, for a run that has no start or ends badly.
+import type { Squares } from '../../compiler/structure/types';
+import { drawStart, StartSearch } from '../fit/start-search';
+import { POLICY, STARTS } from '../native/constants';
+import { minimize, stopTest } from '../native/loop';
+import { namedSolver } from '../native/named';
+import { Run } from '../native/run';
+import { withoutStart } from '../unknowns';
+
+export interface Attempt {
+  /** The best point that it found. */
+  x?: Float64Array;
+  how?: string;
+  hasLeftStart?: boolean;
+  /** False if a later doubt would be reason to try harder. */
+  isLast: boolean;
+}
+
+/** Gives the unknowns that have no start one, in the run's `start`. Returns whether a fit was searched. */
+export function findStart(run: Run, squares: Squares | undefined): boolean {
+  const unknowns = run.space.n <= POLICY.maxFit ? withoutStart(run.problem) : [];
+  if (unknowns.length === 0) return false;
+  if (!squares) {
+    if (!run.problem.constraints) drawStart(run, unknowns);
+    return false;
+  }
+  const search = new StartSearch(run, squares, true);
+  search.fitLinearUnknowns();
+  search.explore(unknowns);
+  search.simplify(unknowns);
+  run.space.view(run.start).set(search.best.x);
+  return true;
+}
+
+/**
+ * From a start such as `var a = 1`, a fit can make up for a poor amplitude with a wild rate. So it starts again with
+ * the linear unknowns always at their best; and if the result is doubtful or poor, from other starts too.
+ */
+export function fitAgain(run: Run, squares: Squares, isDoubtful: boolean): Attempt {
+  const { space, f, f0 } = run;
+  if (!isDoubtful && !squares.hasConstant && f <= 1e-24 * f0) return { isLast: false };
+  const x = space.view(run.x).slice();
+  const search = new StartSearch(run, squares, false);
+  const isPoor = (): boolean => isDoubtful || (search.hasData && (search.isPoor || search.explainsLittle));
+  search.offer(x);
+  const first = search.best;
+  if (squares.count > STARTS.smallFit && !isPoor()) return { isLast: false };
+  search.fitLinearUnknowns();
+  const unknowns = [...x.keys()];
+  const isLast = isPoor();
+  if (isLast) search.explore(unknowns);
+  if (!(search.best.sum < (1 - STARTS.clearGain) * first.sum)) return { isLast };
+  search.simplify(unknowns);
+  const { best, hasLeftStart } = search;
+  const how = hasLeftStart ? 'a search for another start' : 'a fit of the linear unknowns alone';
+  return { x: best.x, how, hasLeftStart, isLast };
+}
+
+/** One solver may enter a valley without end that another, from the same start, passes by. */
+export function solveAgain(run: Run): Attempt {
+  const { space, problem, meter } = run;
+  let best: Attempt & { f: number } = { f: run.f, isLast: true };
+  if (space.n > POLICY.maxRetried || run.hasRunAway) return best;
+  // What the first product allocates is kept, and so must not lie in the scope.
+  problem.prepareHessian?.();
+  for (const name of ['levenberg_marquardt', 'lbfgsb', 'newton_cg']) {
+    space.arena.scoped(() => {
+      const other = new Run(problem, space, meter, POLICY.retryIterations);
+      const solver = namedSolver(name, { m: POLICY.memory }, other, {});
+      if (typeof solver === 'string' || meter.end) return;
+      minimize(other, solver, stopTest(other, undefined));
+      if (other.f < best.f)
+        best = { f: other.f, x: space.view(other.x).slice(), how: `a new start with ${name}`, isLast: true };
+    });
+  }
+  return best;
+}
