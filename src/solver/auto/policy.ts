@@ -42,8 +42,7 @@ export class Policy implements Solver {
   private descent?: Descent;
   private bfgs?: Bfgs;
   private interior?: BoundedInteriorPoint;
-  /** Newton steps that were not pure, and searches that met the edge of the domain, in a run with bounds. */
-  private boundedSteps = 0;
+  /** The searches that met the edge of the domain, in a run with bounds. */
   private edges = 0;
   private readonly used = new Set<string>();
 
@@ -115,7 +114,6 @@ export class Policy implements Solver {
     else if (descent.isAlongGradient) schedule.startProbe();
     else {
       this.used.add(newton.name);
-      if (run.box && newton.isCostly && !newton.isPure) this.boundedSteps++;
       if (this.isFinal) monitor.judge(newton, descent.d, descent.slope);
       if (monitor.isLastDigit && run.gMax <= run.tolerance) return CONVERGED;
     }
@@ -128,7 +126,7 @@ export class Policy implements Solver {
   private stepsInside(): boolean {
     const { run, schedule } = this;
     if (!this.interior) {
-      const isSlow = this.boundedSteps >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
+      const isSlow = (schedule.model?.heldChanges ?? 0) >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
       if (!(isSlow || this.edges >= POLICY.boundedSteps) || !schedule.model?.isExact) return false;
       this.interior = new BoundedInteriorPoint(run, schedule.model.hessian);
       this.used.add('interior point');

@@ -40,7 +40,7 @@ export const POLICY = {
   /** Full BFGS takes over at a kink up to this size, from this share of each unknown aside. */
   maxKinked: 300,
   aside: 1e-3,
-  /** With more unknowns than this, the interior-point method follows this many Newton steps that met a bound. */
+  /** With more unknowns than this, the interior-point method follows this many changes of Newton's active set. */
   minInterior: 200,
   boundedSteps: 12,
   /** Up to this size, a run that is doubtful, or not over after so many iterations, is tried by other solvers too. */
@@ -190,7 +190,7 @@ export const FIT = {
   /** How many powers of ten such an unknown is moved, each way. */
   decades: 8,
   /** `levenberg_marquardt` keeps a dense Jacobian up to this many unknowns. */
-  maxDense: 100,
+  maxDense: 50,
   /** Residuals have a pattern if neighbours correlate by this much, and by this many standard errors. */
   leastCorrelation: 0.1,
   pattern: 2.1,

@@ -21,6 +21,8 @@ export class HessianModel {
   isPure = false;
   /** 1 for the unknowns that the factor leaves out. */
   readonly held: Uint8Array;
+  /** How often that set has changed. */
+  heldChanges = 0;
   private readonly matrix: SymmetricMatrix;
   private readonly cholesky: SparseCholesky;
   private readonly gradient: Float64Array;
@@ -83,7 +85,7 @@ export class HessianModel {
   measure(): number {
     const { run, bounded, held } = this;
     if (bounded) {
-      run.box!.markBinding(run.x, run.current.g, held);
+      this.heldChanges += Math.sign(run.box!.markBinding(run.x, run.current.g, held));
       this.hessian.layout.order.forEach((unknown, i) => (bounded.held[i] = held[unknown]));
     }
     return this.hessian.measure(run.x);
@@ -120,6 +122,7 @@ export class HessianModel {
       multiply: (v, result) => multiply(hessian, v, result),
     };
     const passes = bounded.find(model);
+    if (passes > 1) this.heldChanges++;
     hessian.scatter(bounded.step, d);
     order.forEach((unknown, i) => (this.held[unknown] = bounded.held[i]));
     this.isPure = passes === 1 && bounded.isComplete && !trust.isShifted;

@@ -1,5 +1,9 @@
-import { describe, expect, it } from 'vitest';
-import { analyze } from './support';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, describe, expect, it } from 'vitest';
+import { studentQuantile } from '../../../src/solver/analysis/student';
+import { analyze, objective, run } from './support';
 
 describe('the verdict', () => {
   it.each([
@@ -11,7 +15,7 @@ describe('the verdict', () => {
     ['minimize x^3 + y^2', [1e-5, 0], 'flat', '1 of 2 directions'],
     ['minimize x^4 + y^4', [1e-3, -2e-3], 'flat', 'every direction'],
   ])('on %s at %j is %s', (value, point, kind, words) => {
-    expect(analyze(`var x = 0  var y = 0  ${value}`, point).verdict).toEqual({
+    expect(analyze(`var x = 0  var y = 0  ${value}`, point).verdict).toMatchObject({
       kind,
       sentence: expect.stringContaining(words),
     });
@@ -69,10 +73,95 @@ describe('the statistics of a straight line', () => {
       point[0],
       point[1] / 2,
     ]);
-    expect(standardErrors).toEqual([Infinity, expect.closeTo(errors[0] * Math.sqrt(4 / 3), 10), Infinity]);
+    expect(standardErrors).toEqual([Infinity, expect.closeTo(errors[0], 10), Infinity]);
   });
 
   it('have residuals but no errors away from the best fit', () => {
-    expect(analyze(line('sum((y[i] - a - b*i)^2 for i in 1..6)'))).toEqual({ residuals: y });
+    const { residuals, standardErrors, verdict } = analyze(line('sum((y[i] - a - b*i)^2 for i in 1..6)'));
+    expect([residuals, standardErrors, verdict]).toEqual([y, undefined, undefined]);
   });
+});
+
+describe('with constraints', () => {
+  it.each([
+    ['minimize -x^2 + y^2  subject to x <= 1', [1, 0], 'minimum'],
+    ['minimize x + y  subject to x^2 + y^2 == 2', [-1, -1], 'minimum'],
+    ['minimize x + y  subject to x^2 + y^2 == 2', [1, 1], 'saddle'],
+    ['minimize x + y  subject to x + y >= 1', [0.3, 0.7], 'flat'],
+    ['minimize x + y  subject to x^2 + y^2 <= 2', [1, 1], undefined],
+    ['minimize x^2 + y^2  subject to x + y == 1', [0, 0], undefined],
+  ])('the verdict on %s at %j is %s', (body, point, kind) => {
+    expect(analyze(`var x = 0  var y = 0  ${body}`, point).verdict?.kind).toBe(kind);
+  });
+
+  it('errors are those of the fit with the constraint solved for', () => {
+    const sum = (b) => `minimize sum((a*i + ${b}*sqrt(i) - sin(i))^2 for i in 1..9)`;
+    const [held, solved] = [`var a = 0 var b = 0 ${sum('b')} subject to a + b == 1`, `var a = 0 ${sum('(1 - a)')}`].map(
+      (body) => run(objective(body), 'auto', { analyzes: true }),
+    );
+    expect(held.standardErrors).toEqual([0, 0].map(() => expect.closeTo(solved.standardErrors[0], 9)));
+    expect(held.fit.degreesOfFreedom).toBe(8);
+  });
+});
+
+describe('a fit', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'nadir-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  const t = Array.from({ length: 12 }, (_, i) => i + 1);
+  const noise = [0.3, -0.2, 0.1, 0.4, -0.5, 0.2, -0.1, -0.3, 0.5, -0.4, 0.1, -0.1];
+  let files = 0;
+
+  function fitted(y: number[], body: string) {
+    const file = join(folder, `${files++}.csv`);
+    writeFileSync(file, `t,y\n${y.map((value, i) => `${t[i]},${value}`).join('\n')}`);
+    return run(objective(`data d = csv(${JSON.stringify(file)})  ${body}`), 'auto', { analyzes: true });
+  }
+
+  it('has the textbook statistics of a straight line', () => {
+    const y = t.map((value, i) => 2 + value / 2 + noise[i]);
+    const { f, fit, uncertainty } = fitted(y, 'var a var b fit d.y to a + b*d.t  report at_20 = a + 20*b');
+    const mean = y.reduce((a, b) => a + b) / 12;
+    const total = y.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+    expect(fit).toMatchObject({
+      rows: 12,
+      degreesOfFreedom: 10,
+      rSquared: expect.closeTo(1 - f / total, 12),
+      rmse: expect.closeTo(Math.sqrt(f / 12), 12),
+      aic: expect.closeTo(12 * Math.log(f / 12) + 4, 10),
+      warnings: [],
+    });
+    expect(uncertainty.quantile).toBeCloseTo(2.228138852, 8);
+    expect(uncertainty.reports[0].error).toBeCloseTo(Math.sqrt((f / 10) * (1 / 12 + 13.5 ** 2 / 143)), 10);
+  });
+
+  it('warns of a line through a curve, and of one through noise', () => {
+    const warnings = (y) => fitted(y, 'var a var b fit d.y to a + b*d.t').fit.warnings.join();
+    expect(warnings(t.map((value) => value / (2 + value)))).toMatch(/pattern along t/);
+    expect(warnings(noise)).toMatch(/explains little/);
+  });
+
+  it('with a robust loss passes over an outlier, and has the sandwich error', () => {
+    const y = noise.map((value, i) => (i === 4 ? 100 : 3 + value));
+    const { x, uncertainty } = fitted(y, 'var a fit d.y to a with loss = huber(1)');
+    const psi = y.map((value) => Math.max(-1, Math.min(1, value - x[0])));
+    expect(psi.reduce((a, b) => a + b)).toBeCloseTo(0, 9);
+    expect(uncertainty.basis).toBe('robust');
+    expect(uncertainty.unknowns[0].error).toBeCloseTo((Math.hypot(...psi) / 11) * Math.sqrt(12 / 11), 9);
+  });
+
+  it('with a robust loss and no start finds a curve', () => {
+    const y = t.map((value, i) => (i === 6 ? 9e4 : 4e4 * Math.exp(-value / 4)));
+    const { x } = fitted(y, 'var a var k fit d.y to a*exp(-d.t/k) with loss = cauchy(10)');
+    expect([x[0] / 4e4, x[1] / 4]).toEqual([expect.closeTo(1, 5), expect.closeTo(1, 5)]);
+  });
+});
+
+it.each([
+  [1, 12.706204736],
+  [2, 4.30265273],
+  [7, 2.364624252],
+  [30, 2.042272456],
+  [5000, 1.960438552],
+])('Student’s quantile for %i degrees of freedom is %f', (freedom, quantile) => {
+  expect(studentQuantile(freedom)).toBeCloseTo(quantile, 8);
 });

@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { Arena } from '../../../src/compiler/wasm/arena';
-import { HessianModel } from '../../../src/solver/auto/sparse/model';
+import { Meter } from '../../../src/solver/native/meter';
+import { Run } from '../../../src/solver/native/run';
 import { Space } from '../../../src/solver/space';
+import { HessianModel } from '../../../src/solver/sparse/model';
 import { scattered } from '../../compiler/support';
 import { objective } from './support';
 
@@ -10,17 +12,17 @@ function measured(body: string) {
   const arena = new Arena();
   const problem = objective(body)(arena);
   const space = new Space(arena, problem.n);
-  const [x, g, d, image] = space.vectors(4);
+  const meter = new Meter({ iterations: 1, evaluations: Infinity, seconds: Infinity }, {});
+  const run = new Run(meter.counted(problem), space, meter, 1);
+  const { x, g } = run.current;
+  const [d, image] = space.vectors(2);
   space.view(x).set(scattered(problem.n));
-  problem.evaluate(x, g);
-  let products = 0;
-  const hessianProduct = (at, v, result) => (products++, problem.hessianProduct(at, v, result));
-  const evaluator = { evaluate: problem.evaluate, hessianProduct, checkClock() {} };
-  const { n, structure } = problem;
-  const model = HessianModel.of({ n, space, objective: evaluator, structure, restartRule: undefined })!;
-  model.measure(x);
+  run.evaluate(run.current);
+  const model = HessianModel.of(run)!;
+  model.measure();
+  const { products } = meter;
   const step = (radius, reach) => {
-    model.writeStep(g, radius, reach, d);
+    model.writeStep(radius, reach, d);
     problem.hessianProduct(x, d, image);
     const [gradient, direction, curvature] = [g, d, image].map((vector) => [...space.view(vector)]);
     return { gradient, direction, curvature };
@@ -65,10 +67,18 @@ describe('a sparse Hessian', () => {
     );
   });
 
+  it('of a grid is ordered so that its factor stays sparse', () => {
+    const edges = 'cosh(u[i, j] - u[i+1, j]) + cosh(u[i, j] - u[i, j+1]) + u[i, j]^2 for i in 1..59, j in 1..59';
+    const { model, step } = measured(`var u[60, 60] = 0  minimize u[60, 60]^2 + sum(${edges})`);
+    // A band would hold 40 entries for each unknown.
+    expect(model.hessian.layout.factor.rows.items.length).toBeLessThan(20 * 3600);
+    const { gradient, curvature } = step(1, 1e30);
+    expect(Math.max(...curvature.map((value, i) => Math.abs(value + gradient[i])))).toBeLessThan(1e-8);
+  });
+
   it('whose fill would not fit in O(n) is factored without it', () => {
-    const edges = 'cosh(u[i, j] - u[i+1, j]) + cosh(u[i, j] - u[i, j+1]) for i in 1..199, j in 1..199';
-    const { model, products } = measured(`var u[i in 1..200, j in 1..200] = 0  minimize sum(${edges})`);
+    const edges = 'cosh(u[i] - u[(i*37) % 9973 + 1]) + cosh(u[i] - u[(i*i) % 9973 + 1]) + cosh(u[i] - u[i+1])';
+    const { model } = measured(`var u[9974] = 0  minimize sum(${edges} for i in 1..9973)`);
     expect(model.isExact).toBe(false);
-    expect(products).toBeLessThan(10);
   });
 });

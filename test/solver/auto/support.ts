@@ -6,6 +6,7 @@ import { defaultArguments, objectiveFrom, problemFrom } from '../../../src/langu
 import type { Objective } from '../../../src/language/model';
 import { analyzeEndPoint } from '../../../src/solver/analysis';
 import { compileStopTest } from '../../../src/solver/compiled/stop-test';
+import { overriding } from '../../../src/solver/native/meter';
 import { solve } from '../../../src/solver/solve';
 
 export function compiled(model: Objective, values = defaultArguments(model)) {
@@ -53,4 +54,42 @@ export function analyze(body: string, point?: number[]) {
   problem.writeStart(x);
   if (point) arena.view(x, problem.n).set(point);
   return analyzeEndPoint(problem, arena, x);
+}
+
+/** Counts the calls of a problem, a whole Jacobian as n, and those at points outside its bounds. */
+export function watched(instantiate) {
+  const watch = { calls: 0, outside: 0, problem: undefined as any };
+  watch.problem = (arena: Arena) => {
+    const plain = instantiate(arena);
+    const { n, bounds, structure } = plain;
+    const counted = (routine, calls = 1) =>
+      routine &&
+      ((x, ...rest) => {
+        watch.calls += calls;
+        const [lower, upper] = bounds ? [bounds.lower, bounds.upper].map((v) => arena.view(v, n)) : [];
+        if (bounds && arena.view(x, n).some((value, i) => value < lower[i] || value > upper[i])) watch.outside++;
+        return routine(x, ...rest);
+      });
+    const loading = (owner, names) =>
+      owner &&
+      overriding(
+        owner,
+        Object.fromEntries(
+          names
+            .filter((name) => owner[name])
+            .map((name) => [name, (stride) => counted(owner[name](stride), name === 'loadColumns' ? n : 1)]),
+        ),
+      );
+    return overriding(plain, {
+      native: undefined,
+      value: counted(plain.value),
+      evaluate: counted(plain.evaluate),
+      hessianProduct: counted(plain.hessianProduct),
+      structure: {
+        squares: () => loading(structure.squares(), ['loadJacobian', 'loadTerms', 'loadColumns']),
+        sparsity: () => loading(structure.sparsity(), ['loadLocalHessian']),
+      },
+    });
+  };
+  return watch;
 }
