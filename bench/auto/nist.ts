@@ -7,8 +7,9 @@ export interface Regression {
   starts: [number[], number[]];
   certified: number[];
   deviations: number[];
-  /** The text of a `.nadir` file that fits the model from this start. */
-  source(start: readonly number[]): string;
+  sumOfSquares: number;
+  /** The text of a `.nadir` file that fits the model from this start, or from none. */
+  source(start?: readonly number[]): string;
 }
 
 /** Reads each `.dat` file in `folder`, and writes its data to `scratch`. */
@@ -43,9 +44,10 @@ function regression(name: string, text: string, scratch: string): Regression {
     starts: [column(0), column(1)],
     certified: column(2),
     deviations: column(3),
+    sumOfSquares: Number(/Residual Sum of Squares:\s*(\S+)/.exec(text)![1]),
     source: (start) => `objective fit {
       data obs = csv("${name}.csv")
-      ${start.map((value, i) => `var b${i + 1} = ${value}`).join('\n')}
+      ${parameters.map((_, i) => `var b${i + 1}${start ? ` = ${start[i]}` : ''}`).join('\n')}
       minimize sum((${residual})^2 for i in 1..rows(obs))
     }`,
   };

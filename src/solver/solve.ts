@@ -69,7 +69,7 @@ function solveInLoop(
   if (end.status === 'skipped' || end.status === 'error')
     return { outcome: notRun(end.status, end.cause ?? '') };
   const outcome = outcomeOf(run, end, trace);
-  const hasActed = run.k > 0 || (meter.evaluations > 1 && end.status !== 'converged');
+  const hasActed = run.k > 0 || (meter.evaluations > 1 && (end.status !== 'converged' || end.cause));
   if (hasActed && solver.strategy) outcome.strategy = solver.strategy;
   return { outcome, multipliers: solver.multipliers };
 }

@@ -13,7 +13,7 @@ import type { Vector } from '../types';
 const WEAK = 1e-6;
 const MAX_ACTIVE = 1000;
 /** Multipliers beyond this are checked for cancelling each other. */
-const LARGE_MULTIPLIER = 1e3;
+const LARGE_MULTIPLIER = 10;
 
 export interface Normal {
   /** The gradient of what is limited. */
@@ -163,8 +163,16 @@ export function freeDirections(normals: readonly Normal[], scales: Float64Array)
 }
 
 /** Redundant constraints can be `found` with huge multipliers that cancel, where small ones explain the gradient too. */
-export function leastMultipliers({ problem, space, m }: Lagrangian, x: Vector, found: Float64Array): Float64Array {
-  if (Math.max(m, space.n) > MAX_LISTED || !(maxAbs(found) > LARGE_MULTIPLIER)) return found;
+export function leastMultipliers(
+  { problem, space, m }: Lagrangian,
+  x: Vector,
+  found: Float64Array,
+): Float64Array {
+  if (
+    Math.max(m, space.n) > MAX_LISTED ||
+    found.filter((value) => Math.abs(value) > LARGE_MULTIPLIER).length < 2
+  )
+    return found;
   const { normals, gradient, g } = new FeasiblePoint(problem, space, x);
   const least = new Float64Array(m);
   for (const { row, multiplier } of normals) if (row !== undefined) least[row] = multiplier;

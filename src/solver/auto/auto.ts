@@ -66,6 +66,8 @@ export class Auto implements Solver {
   conclude(found: End): End | undefined {
     const { run, finish } = this;
     const end = finish ? finish.conclude(found) : found;
+    if (end?.status === 'converged' && run.k === 0 && this.origin)
+      return { ...end, cause: 'The search for a start found the solution itself.' };
     if (!end || !finish || run.meter.end || !['converged', 'stalled'].includes(end.status)) return end;
     const isDoubtful = end.status === 'stalled' || (this.policy.fit?.model.isFlat ?? Boolean(end.cause));
     if (this.squares && this.triesAgain(isDoubtful)) return undefined;

@@ -144,9 +144,11 @@ export class ConstrainedAuto implements Solver {
   private leavesSaddle(): boolean {
     const { run, interior } = this;
     const { space, trial } = run;
-    if (this.fallback || this.hasLeftSaddle || !interior?.isShifted || run.k >= run.maxIterations) return false;
+    if (this.fallback || this.hasLeftSaddle || !interior?.isShifted || run.k >= run.maxIterations)
+      return false;
     this.hasLeftSaddle = true;
-    const aside = (value: number, j: number): number => value + INTERIOR.push * irregular(j) * (Math.abs(value) || 1);
+    const aside = (value: number, j: number): number =>
+      value + INTERIOR.push * irregular(j) * (Math.abs(value) || 1);
     space.view(trial.x).set(space.view(run.x).map(aside));
     this.kept.age = Math.min(this.kept.age, 0);
     return this.restart(INTERIOR.firstBarrier / 100) === undefined;

@@ -126,7 +126,8 @@ export class Policy implements Solver {
   private stepsInside(): boolean {
     const { run, schedule } = this;
     if (!this.interior) {
-      const isSlow = (schedule.model?.heldChanges ?? 0) >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
+      const isSlow =
+        (schedule.model?.heldChanges ?? 0) >= POLICY.boundedSteps && run.space.n > POLICY.minInterior;
       if (!(isSlow || this.edges >= POLICY.boundedSteps) || !schedule.model?.isExact) return false;
       this.interior = new BoundedInteriorPoint(run, schedule.model.hessian);
       this.used.add('interior point');

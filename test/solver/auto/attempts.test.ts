@@ -54,9 +54,23 @@ describe('a fit with no start', () => {
       minimize sum((${model} - (${truth}))^2 for i in 1..40)`);
 
   it.each([
-    ['a decay', 'var a var k var c', 1e4, 'a*exp(-k*t[i]) + c', '7e-9*exp(-1e-5*t[i]) - 2e-9', [7e-9, 1e-5, -2e-9]],
+    [
+      'a decay',
+      'var a var k var c',
+      1e4,
+      'a*exp(-k*t[i]) + c',
+      '7e-9*exp(-1e-5*t[i]) - 2e-9',
+      [7e-9, 1e-5, -2e-9],
+    ],
     ['a saturation', 'var a var k', 1e-3, 'a*t[i]/(k + t[i])', '3e6*t[i]/(0.008 + t[i])', [3e6, 0.008]],
-    ['a step', 'var a var m var k', 1, 'a/(1 + exp(k*(m - t[i])))', '50/(1 + exp(0.7*(28 - t[i])))', [50, 28, 0.7]],
+    [
+      'a step',
+      'var a var m var k',
+      1,
+      'a/(1 + exp(k*(m - t[i])))',
+      '50/(1 + exp(0.7*(28 - t[i])))',
+      [50, 28, 0.7],
+    ],
   ])('finds %s', (_, unknowns, scale, model, truth, solution) => {
     const { status, x, strategy } = run(noStart(unknowns, scale, model, truth), 'auto');
     expect([status, strategy]).toEqual(['converged', expect.stringContaining('a search for a start')]);
@@ -101,7 +115,10 @@ describe('an unknown that runs away', () => {
 
   it('is not one that is only redundant, or far from its start', () => {
     for (const model of ['a*b*i - 5e4*i - sin(i)', 'a*i + b - 1e9*i - sin(i)']) {
-      const outcome = run(objective(`var a = 1  var b = 2  minimize sum((${model})^2 for i in 1..10)`), 'auto');
+      const outcome = run(
+        objective(`var a = 1  var b = 2  minimize sum((${model})^2 for i in 1..10)`),
+        'auto',
+      );
       expect([outcome.status, outcome.runaway]).toEqual(['converged', undefined]);
     }
   });

@@ -13,7 +13,12 @@ describe('with bounds', () => {
     (method) => {
       const watch = watched(valley);
       const { status, x, active, violation } = run(watch.problem, method);
-      expect([status, watch.outside, violation, x]).toEqual(['converged', 0, 0, [0.5, expect.closeTo(0.25, 6)]]);
+      expect([status, watch.outside, violation, x]).toEqual([
+        'converged',
+        0,
+        0,
+        [0.5, expect.closeTo(0.25, 6)],
+      ]);
       expect(active).toMatchObject({
         bounds: 1,
         listed: [{ label: 'x <= 0.5', side: 'upper', multiplier: expect.closeTo(-1, 4), span: { line: 3 } }],
@@ -30,7 +35,8 @@ describe('with bounds', () => {
     );
     expect(status).toBe('converged');
     x.forEach((value, i) => {
-      const slope = 2 * (value - Math.sin((i + 1) / 7)) + 10 * (2 * value - (x[i - 1] ?? value) - (x[i + 1] ?? value));
+      const slope =
+        2 * (value - Math.sin((i + 1) / 7)) + 10 * (2 * value - (x[i - 1] ?? value) - (x[i + 1] ?? value));
       expect(Math.min(0.6, Math.max(-0.4, value - slope))).toBeCloseTo(value, 5);
     });
   });
@@ -78,8 +84,16 @@ describe('with general constraints', () => {
 
   it.each([
     ['redundant ones', 'minimize x + y  subject to x^2 + y^2 == 2  subject to 2*x^2 + 2*y^2 == 4', [-1, -1]],
-    ['a linear program', 'maximize 3*x + 2*y  subject to x + y <= 4  subject to x - y <= 2  subject to y >= 0', [3, 1]],
-    ['a start with no gradients', 'minimize (x*y - 2)^2 - x^3  subject to x^2 == 1  subject to x >= 0', [1, 2]],
+    [
+      'a linear program',
+      'maximize 3*x + 2*y  subject to x + y <= 4  subject to x - y <= 2  subject to y >= 0',
+      [3, 1],
+    ],
+    [
+      'a start with no gradients',
+      'minimize (x*y - 2)^2 - x^3  subject to x^2 == 1  subject to x >= 0',
+      [1, 2],
+    ],
     ['a saddle at the start', 'minimize x^2 - y^2  subject to x^2 + y^2 <= 1', [0, 1]],
     ['no objective', 'minimize 0*x  subject to x + y == 3  subject to x^3 - y == -1', [1, 2]],
   ])('auto copes with %s', (_, body, solution) => {
@@ -90,7 +104,10 @@ describe('with general constraints', () => {
 
   it('levenberg_marquardt fits under a constraint', () => {
     const body = 'var x = 0  var y = 0  minimize (x - 2)^2 + (y - 2)^2 + (x - y)^2  subject to x + y <= 1';
-    expect(run(objective(body), 'levenberg_marquardt')).toMatchObject({ status: 'converged', x: near([0.5, 0.5], 5) });
+    expect(run(objective(body), 'levenberg_marquardt')).toMatchObject({
+      status: 'converged',
+      x: near([0.5, 0.5], 5),
+    });
   });
 
   it('a user’s own method runs inside the augmented Lagrangian', () => {
@@ -142,10 +159,13 @@ describe('with general constraints', () => {
 });
 
 describe('a named solver', () => {
-  it.each([...NATIVE.slice(1), 'newton_cg(preconditioned = false)'])('%s solves a large sum of squares', (method) => {
-    const { status, f } = run(libraryProblem('ext_rosenbrock(n = 200)'), method);
-    expect([status, f]).toEqual(['converged', expect.closeTo(0, 9)]);
-  });
+  it.each([...NATIVE.slice(1), 'newton_cg(preconditioned = false)'])(
+    '%s solves a large sum of squares',
+    (method) => {
+      const { status, f } = run(libraryProblem('ext_rosenbrock(n = 200)'), method);
+      expect([status, f]).toEqual(['converged', expect.closeTo(0, 9)]);
+    },
+  );
 
   it('levenberg_marquardt skips what is no sum of squares', () => {
     expect(run(objective('var x = 1  minimize cosh(x)'), 'levenberg_marquardt')).toMatchObject({

@@ -96,9 +96,10 @@ describe('with constraints', () => {
 
   it('errors are those of the fit with the constraint solved for', () => {
     const sum = (b) => `minimize sum((a*i + ${b}*sqrt(i) - sin(i))^2 for i in 1..9)`;
-    const [held, solved] = [`var a = 0 var b = 0 ${sum('b')} subject to a + b == 1`, `var a = 0 ${sum('(1 - a)')}`].map(
-      (body) => run(objective(body), 'auto', { analyzes: true }),
-    );
+    const [held, solved] = [
+      `var a = 0 var b = 0 ${sum('b')} subject to a + b == 1`,
+      `var a = 0 ${sum('(1 - a)')}`,
+    ].map((body) => run(objective(body), 'auto', { analyzes: true }));
     expect(held.standardErrors).toEqual([0, 0].map(() => expect.closeTo(solved.standardErrors[0], 9)));
     expect(held.fit.degreesOfFreedom).toBe(8);
   });

@@ -68,7 +68,8 @@ describe('a sparse Hessian', () => {
   });
 
   it('of a grid is ordered so that its factor stays sparse', () => {
-    const edges = 'cosh(u[i, j] - u[i+1, j]) + cosh(u[i, j] - u[i, j+1]) + u[i, j]^2 for i in 1..59, j in 1..59';
+    const edges =
+      'cosh(u[i, j] - u[i+1, j]) + cosh(u[i, j] - u[i, j+1]) + u[i, j]^2 for i in 1..59, j in 1..59';
     const { model, step } = measured(`var u[60, 60] = 0  minimize u[60, 60]^2 + sum(${edges})`);
     // A band would hold 40 entries for each unknown.
     expect(model.hessian.layout.factor.rows.items.length).toBeLessThan(20 * 3600);
@@ -77,7 +78,8 @@ describe('a sparse Hessian', () => {
   });
 
   it('whose fill would not fit in O(n) is factored without it', () => {
-    const edges = 'cosh(u[i] - u[(i*37) % 9973 + 1]) + cosh(u[i] - u[(i*i) % 9973 + 1]) + cosh(u[i] - u[i+1])';
+    const edges =
+      'cosh(u[i] - u[(i*37) % 9973 + 1]) + cosh(u[i] - u[(i*i) % 9973 + 1]) + cosh(u[i] - u[i+1])';
     const { model } = measured(`var u[9974] = 0  minimize sum(${edges} for i in 1..9973)`);
     expect(model.isExact).toBe(false);
   });

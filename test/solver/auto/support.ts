@@ -67,7 +67,8 @@ export function watched(instantiate) {
       ((x, ...rest) => {
         watch.calls += calls;
         const [lower, upper] = bounds ? [bounds.lower, bounds.upper].map((v) => arena.view(v, n)) : [];
-        if (bounds && arena.view(x, n).some((value, i) => value < lower[i] || value > upper[i])) watch.outside++;
+        if (bounds && arena.view(x, n).some((value, i) => value < lower[i] || value > upper[i]))
+          watch.outside++;
         return routine(x, ...rest);
       });
     const loading = (owner, names) =>
