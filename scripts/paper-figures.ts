@@ -15,7 +15,8 @@ const PAGE = 'docs/papers.md';
 
 // Most runs are too short to time once, so times are shown only when they were repeated.
 const TIMED = process.argv.includes('--retime');
-const COSTS: Cost[] = TIMED ? ['iterations', 'evaluations', 'seconds'] : ['iterations', 'evaluations'];
+const COUNTS: Cost[] = ['iterations', 'evaluations'];
+const COSTS: Cost[] = TIMED ? [...COUNTS, 'seconds'] : COUNTS;
 
 /** A method's evaluations over the first method's, as `nadir run --format json` gives them. */
 interface Standing {
@@ -125,14 +126,13 @@ function interval({ labels, standings }: Results, method: number): string {
 
 function sums(results: Results, printed?: (Counts | string)[]): string {
   const { plan, labels } = results;
-  const { common, methods } = totals(results, allMethods(plan));
-  const cells = (all: (Counts | string)[], method: number): string[] => {
+  const { common, solved, sums: ours } = totals(results, allMethods(plan), allProblems(plan), COUNTS);
+  const cells = (all: (number[] | string)[], method: number): string[] => {
     const [own = '', whole] = [all[method], all[0] as Counts];
     if (typeof own === 'string') return [own, ''];
     const [iterations, evaluations] = own.map((count, cost) => Math.round((100 * count) / whole[cost]));
     return [`${own[0]} (${own[1]})`, `${iterations} (${evaluations})`];
   };
-  const ours = methods.map(({ iterations, evaluations }): Counts => [iterations, evaluations]);
   return table(
     [
       `Experiment \`${plan.name}\``,
@@ -146,7 +146,7 @@ function sums(results: Results, printed?: (Counts | string)[]): string {
       `\`${label}\``,
       ...(printed ? cells(printed, method) : []),
       ...cells(ours, method),
-      methods[method].solved,
+      solved[method],
       interval(results, method),
     ]),
   );
@@ -170,7 +170,7 @@ function againstHs(results: Results): string {
 
 /** The first method against each of the others. */
 function duels(results: Results): string {
-  const { methods } = totals(results, allMethods(results.plan));
+  const { solved } = totals(results, allMethods(results.plan), allProblems(results.plan), []);
   const score = (rival: number, cost: Cost): string => {
     const { better, worse, equal } = headToHead(results, [0, rival], cost);
     return [better, worse, ...(cost === 'seconds' ? [] : [equal])].map(({ length }) => length).join(' : ');
@@ -186,7 +186,7 @@ function duels(results: Results): string {
     ],
     results.labels.map((label, rival) => [
       rival === 0 ? '(itself)' : `\`${label}\``,
-      methods[rival].solved,
+      solved[rival],
       ...COSTS.map((cost) => (rival === 0 ? '' : score(rival, cost))),
       interval(results, rival),
     ]),
@@ -198,10 +198,10 @@ function rowsWon(results: Results, sizes: number): string {
   const rows = Array.from({ length: results.plan.problems.length / sizes }, (_, row) =>
     Array.from({ length: sizes }, (_, size) => row * sizes + size),
   );
-  const won = (rival: number, cost: 'iterations' | 'evaluations'): number =>
+  const won = (rival: number, cost: Cost): number =>
     rows.filter((row) => {
-      const [own, other] = totals(results, [0, rival], row).methods;
-      return own[cost] < other[cost];
+      const [[own], [other]] = totals(results, [0, rival], row, [cost]).sums;
+      return own < other;
     }).length;
   return table(
     [`Rows of ${rows.length} won against`, 'By iterations', 'By evaluations'],
