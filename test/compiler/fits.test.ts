@@ -127,7 +127,7 @@ test.each([
 
 test('reports have values and gradients, with the sign as written, and may use each other', () => {
   const { problem, vector, read } = instantiateText(
-    'var a  var b = 2  maximize a*b  report c = a*b^2  report a = 2*a + c',
+    'var a  var b = 2  maximize a*b  report c = a*b^2  report a = 2*a + c  report f = 2*f',
   );
   const gradient = vector([0, 0]);
   expect(
@@ -135,6 +135,7 @@ test('reports have values and gradients, with the sign as written, and may use e
   ).toEqual([
     ['c', 75, [25, 30]],
     ['a', 81, [27, 30]],
+    ['f', 30, [10, 6]],
   ]);
   expect(problem.unknowns.map(({ hasStart }) => hasStart)).toEqual([false, true]);
 });

@@ -2,7 +2,7 @@ import { indexFault, notYetDefined } from '../../language/interpreter';
 import type { Span } from '../../language/model';
 import type { Graph } from '../ir/graph';
 import { asWhole, canonical } from '../ir/linear';
-import { isCondition, type Node, type Store, type Write } from '../ir/node';
+import { isCondition, isConstant, type Node, type Store, type Write } from '../ir/node';
 import { binding, type Surroundings, outermost } from './context';
 import { anyFault, type Fault, loopFault, siteFault } from './faults';
 
@@ -52,6 +52,8 @@ export function lowerElement(
   span: Span,
 ): Node {
   const { graph } = context;
+  const plain = constantPosition(array, subscripts);
+  if (plain !== undefined) return graph.load(array.store, graph.constant(plain));
   const steps = subscripts.map((subscript, axis) =>
     checkedStep(context, array.name, array.axes[axis], subscript),
   );
@@ -67,6 +69,23 @@ export function lowerElement(
     context.faults.push(siteFault(tooEarly, span, indices, (values) => notYetDefined(array.name, values)));
   }
   return graph.load(array.store, position, array.filling?.loops);
+}
+
+/** A shortcut for the thousands of elements of a written-out sum. Undefined if there is anything to check in a run. */
+function constantPosition(
+  { axes, offset, fault, filling }: Indexed,
+  subscripts: readonly Subscript[],
+): number | undefined {
+  if (fault || filling || !isConstant(offset)) return undefined;
+  let position = 0;
+  for (const [axis, { from, length }] of axes.entries()) {
+    const { value } = subscripts[axis];
+    const step = value.value - from.value;
+    if (!isConstant(value) || !value.whole || !isConstant(from) || !isConstant(length)) return undefined;
+    if (step < 0 || step >= length.value) return undefined;
+    position = position * length.value + step;
+  }
+  return offset.value + position;
 }
 
 /** How far along the axis an index lies. */

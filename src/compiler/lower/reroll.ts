@@ -30,20 +30,20 @@ export function rerolledSum(
 
 /** Numbers the nodes so that two get the same number if they differ only in constants. */
 class Shapes {
-  private readonly numbers = new Map<string, number>();
+  private readonly numbers = new Map<string | number, number>();
   private readonly known = new Map<Node, number>();
 
   of(node: Node, depth = 0): number {
     if (isConstant(node)) return 0;
     let shape = this.known.get(node);
     if (shape !== undefined) return shape;
-    let key = `${node.id}`;
-    if (depth < MAX_DEPTH && node.args.length > 0 && !isReduction(node)) {
-      for (const arg of node.args) this.of(arg, depth + 1);
-      const isSquare = node.args[0] === node.args[1];
-      key = `${node.op} ${node.store?.id} ${isSquare} ${this.operandsOf(node)
-        .map((arg) => this.of(arg))
-        .join()}`;
+    const { op, args, store } = node;
+    let key: string | number = node.id;
+    if (depth < MAX_DEPTH && args.length > 0 && !isReduction(node)) {
+      const [a, b = -1, c = -1] = args.map((arg) => this.of(arg, depth + 1));
+      const operands =
+        args[0] === args[1] ? `${a} twice` : commutes(node) && b < a ? `${b} ${a}` : `${a} ${b}`;
+      key = `${store?.id ?? op} ${operands} ${c}`;
     }
     shape = this.numbers.get(key) ?? this.numbers.size + 1;
     this.numbers.set(key, shape);
@@ -52,10 +52,14 @@ class Shapes {
   }
 
   /** In an order that is the same for all nodes of a shape. */
-  operandsOf({ op, args }: Node): readonly Node[] {
-    const commutes = op === 'add' || op === 'mul';
-    return commutes && this.of(args[1]) < this.of(args[0]) ? [args[1], args[0]] : args;
+  operandsOf(node: Node): readonly Node[] {
+    const { args } = node;
+    return commutes(node) && this.of(args[1]) < this.of(args[0]) ? [args[1], args[0]] : args;
   }
+}
+
+function commutes({ op }: Node): boolean {
+  return op === 'add' || op === 'mul';
 }
 
 /** A function that gives one node which, at turn k, has the value of the kth of some nodes of one shape. */

@@ -48,7 +48,10 @@ export function lowerCell(
     if (!column)
       return refuse(`Name a row and a column: ${binding.name}[i, j], or ${binding.name}.column[i]`);
 
-    return refuse(`Name a column and a row: ${binding.name}${columnSelector(column.text)}[i]`);
+    const hint = lowering.current
+      ? '. For a fit, write a function, and give it the column as an argument.'
+      : '';
+    return refuse(`Name a column and a row: ${binding.name}${columnSelector(column.text)}[i]${hint}`);
   }
   if (!column) {
     table.allCells = true;

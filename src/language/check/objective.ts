@@ -1,10 +1,10 @@
 import { MAX_DIAGNOSTICS, MAX_LINKS } from '../limits';
-import type { Expression, Objective, Report, Span } from '../model';
+import type { Expression, Objective, Span } from '../model';
 import { reachedNames, sidesOf } from '../operands';
 import { replace } from '../reporter';
 import { SifDeclared } from '../sif/declared';
 import { STATEMENTS } from '../statements';
-import { isNamed, type Statement } from '../syntax/tree';
+import type { Statement } from '../syntax/tree';
 import { ExpressionBuilder } from '../expression-builder';
 import { readArguments, readCall } from './arguments';
 import { Body, heading, lowerParameters, lowerRequirements, parameterMeaning, parameterNames } from './block';
@@ -15,6 +15,7 @@ import { findProblem, hasAllArguments, parametersOf } from './lookup';
 import { invalid, type Lowering } from './lowering';
 import { ModelLowering } from './model-lowering';
 import type { Declared } from './module';
+import { lowerReports } from './reports';
 import { Scope } from './scope';
 import { checkTypes, type Demand } from './types';
 
@@ -67,7 +68,7 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
         : invalid(scope.span(base.statement)));
     const optimum = lower(body.one('optimum'), 'The optimum');
     const limits = lowerConstraints(body.all('subject'), scope, lowering, demands);
-    const reports = lowerReports(body.all('report'), scope, lowering, demands);
+    const reports = lowerReports(body.all('report'), value, scope, lowering, demands);
 
     const lacking = (['var', 'minimize'] as const).find(
       (word) => !(word === 'var' ? body.all(word)[0] : (goal ?? fitted[0])),
@@ -95,31 +96,6 @@ export function checkObjective(context: Context, declared: Declared): CheckedObj
     const sound = reporter.errors === errorsBefore && !body.broken && !lowering.incomplete;
     if (sound) warnOfUnusedUnknowns(model, body, scope);
     return { model, sound, wholeText: sound ? wholeText(declared, model) : undefined };
-  });
-}
-
-/** A report can be used by the others, unless its name already stands for something. */
-function lowerReports(
-  statements: Statement[],
-  outer: Scope,
-  lowering: Lowering,
-  demands: Demand[],
-): Report[] {
-  const [scope, others] = [outer.child(), outer.child()];
-  const bindings = statements
-    .filter(isNamed)
-    .flatMap((statement) => (outer.lookup(statement.name) ? others : scope).bindDefinitions([statement]));
-  return bindings.flatMap((binding) => {
-    const { statement } = binding.definition!;
-    if (statement.broken) return [];
-    const span = scope.span(statement);
-    if (!statement.value || statement.axes || statement.parameters) {
-      lowering.reporter.error(span, `A report is one number. For example: ${STATEMENTS.report.example}`);
-      return [];
-    }
-    const value = lowering.expression(statement.value, scope);
-    demands.push({ expression: value, type: 'number' });
-    return { name: binding.name, value, span };
   });
 }
 

@@ -35,11 +35,10 @@ export class Scope {
     return new Scope(this.context, this.module, this);
   }
 
-  /** An argument of a method or a search sees `n`. */
-  withDimension(): Scope {
+  /** With a number that the language gives here. */
+  withGiven(name: string, summary: string): Scope {
     const scope = this.child();
-    const summary = 'The number of unknowns of the problem.';
-    scope.bindings.set('n', { name: 'n', meaning: { role: 'value', signature: 'n: number', summary } });
+    scope.bindings.set(name, { name, meaning: { role: 'value', signature: `${name}: number`, summary } });
     return scope;
   }
 

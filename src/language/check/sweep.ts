@@ -98,7 +98,7 @@ export function settingSweep(node: Node, scope: Scope, domain?: Domain): Series<
   if (domain?.kind === 'choice' || domain?.kind === 'flag')
     return sweepOf(node, scope, (item, home) => wordOf(item, home, domain));
   return sweepOf<Option>(node, scope, (item, home) => {
-    const inner = home === scope ? scope.withDimension() : home;
+    const inner = home === scope ? scope.withGiven('n', 'The number of unknowns of the problem.') : home;
     return item.kind === 'range' ? rangeOf(item, inner) : optionOf(item, inner, valueOf(item, inner));
   });
 }
