@@ -34,30 +34,34 @@ export async function check(files: string[]): Promise<void> {
 /** What only the data can show, such as an empty cell or an index past the last row. */
 async function planningFaults({ experiments, objectives }: Program): Promise<Diagnostic[]> {
   const planner = new Planner('', loadData);
-  try {
-    for (const experiment of experiments) await paced(planner.plan(experiment));
-    const chosen = experiments.flatMap(({ problems }) =>
-      problems.filter(({ skipped }) => skipped === undefined),
-    );
-    const indices = new IndexCheck();
-    for (const { objective, arguments: values } of chosen) indices.check(objective, values);
-    // One that no experiment names can still be solved alone.
-    for (const objective of objectives.filter(
-      (each) => !chosen.some(({ objective }) => objective === each),
-    )) {
-      loadData(objective);
-      if (objective.parameters.every((each) => each.default))
-        indices.check(objective, defaultArguments(objective));
+  const setUp = new SetUpCheck();
+  const faults = new Map<string, Diagnostic>();
+  const attempt = async (step: () => unknown): Promise<void> => {
+    try {
+      await step();
+    } catch (error) {
+      if (!(error instanceof SourceError)) throw error;
+      const { message, span } = error;
+      const place = `${span.file}:${span.start}`;
+      if (!faults.has(place)) faults.set(place, { severity: 'error', message, span });
     }
-    return [];
-  } catch (error) {
-    if (!(error instanceof SourceError)) throw error;
-    return [{ severity: 'error', message: error.message, span: error.span }];
+  };
+  for (const experiment of experiments) await attempt(() => paced(planner.plan(experiment)));
+  const chosen = experiments.flatMap(({ problems }) =>
+    problems.filter(({ skipped }) => skipped === undefined),
+  );
+  for (const { objective, arguments: values } of chosen) await attempt(() => setUp.check(objective, values));
+  // One that no experiment names can still be solved alone.
+  for (const objective of objectives.filter((each) => !chosen.some(({ objective }) => objective === each))) {
+    await attempt(() => loadData(objective));
+    if (objective.parameters.every((each) => each.default))
+      await attempt(() => setUp.check(objective, defaultArguments(objective)));
   }
+  return [...faults.values()];
 }
 
-/** Sets up problems that read data as a run would, which checks their indices. The checker has seen to the others. */
-class IndexCheck {
+/** Sets up problems with data or bounds as a run would, which checks every index and bound. */
+class SetUpCheck {
   private readonly seen = new Map<
     Objective,
     { compiled: CompiledObjective; tables: Tables; count: number }
@@ -65,7 +69,7 @@ class IndexCheck {
   private arena?: Arena;
 
   check(objective: Objective, values: Arguments): void {
-    if (!objective.definitions.some(({ kind }) => kind === 'table')) return;
+    if (!objective.bounds?.length && !objective.definitions.some(({ kind }) => kind === 'table')) return;
     const entry = this.seen.get(objective) ?? {
       compiled: compileObjective(objective),
       tables: loadData(objective).tables,

@@ -165,6 +165,8 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.statusItem(/\d+ of 101 runs/).waitFor();
     await code.screenshot('editor-typo');
     await code.setText(good);
+    await code.save();
+    await code.panel.getByText(/goes on/).waitFor({ state: 'hidden' });
     await code.page.locator('.editor-actions .codicon-debug-stop').click();
     await code.statusItem(/not run/).waitFor();
     await code.focusEditor();

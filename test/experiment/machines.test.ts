@@ -1,6 +1,7 @@
 // The conditions of other people's machines, brought about here as far as Linux can.
 import { spawnSync } from 'node:child_process';
-import * as fs from 'node:fs';
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { root, run as runProgram } from '../../scripts/commands.mjs';
@@ -11,8 +12,6 @@ import { openOnWindows } from '../../src/extension/open-on-windows';
 import { CLI, jsonRuns, launch, nadir, runsOf } from '../cli/harness';
 import { experiment, newFile, ownEngine, patchedEngine, run } from './engine-harness';
 import { folderWith, numbersOf, until, VALLEY } from './harness';
-
-vi.mock('node:fs', { spy: true });
 
 const linux = process.platform === 'linux';
 const STUDY = `${VALLEY}experiment e { problems valley(n = 20000..20010 step 2, a = 10^2) methods lbfgs, hz }`;
@@ -137,9 +136,15 @@ describe('a locked file', () => {
 
   it('is written when it is free again', () => {
     const store = new Store(join(folderWith(), 'store'));
-    vi.mocked(fs.appendFileSync).mockImplementationOnce(busy).mockImplementationOnce(busy);
+    const append = vi.spyOn(fs, 'appendFileSync').mockImplementationOnce(busy).mockImplementationOnce(busy);
+    syncBuiltinESMExports();
+    onTestFinished(() => {
+      append.mockRestore();
+      syncBuiltinESMExports();
+    });
     store.addDetail(key, Buffer.from('trace'));
     expect(store.flush()).toBeUndefined();
+    expect(append).toHaveBeenCalledTimes(3);
     expect(String(store.readDetails([key]).get(key))).toBe('trace');
   });
 
