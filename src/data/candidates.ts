@@ -106,7 +106,7 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
     const isUnderText = above?.cells.length === row.cells.length && !above.isValue.includes(true);
     const isUnits = values === 0 && isUnderText && looksLikeUnits(row.cells) && !looksLikeUnits(above.cells);
 
-    if (texts.includes(true) || row.line === forced) {
+    if ((texts.includes(true) && !isAllNumbers(row.cells)) || row.line === forced) {
       const byPosition = values === 0 ? positioned(row) : undefined;
       // Names that stand clear of the first column are not for it, even if they are as many as the columns.
       const isIndented = byPosition?.[0] === '' && byPosition.filter(Boolean).length > 1;
@@ -142,6 +142,11 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
       ),
     );
   return found;
+}
+
+/** At the wrong separator, a row of numbers would pass for a name. */
+function isAllNumbers(cells: readonly string[]): boolean {
+  return cells.every((cell) => /\d/.test(cell) && !/[^\d\s.,;|"+e-]|(?<![\d.])e/i.test(cell));
 }
 
 /** The data begin with the first row that is like the rest, or has numbers only. */

@@ -51,6 +51,7 @@ function markedEncoding([first, second, third]: Uint8Array): string | undefined 
 /** In UTF-16 every digit, space and line end has a zero byte, always on the same side. */
 function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   const sample = bytes.subarray(0, 4096);
+  if (!sample.includes(0)) return undefined;
   const zeros = [0, 0];
   sample.forEach((byte, offset) => (zeros[offset % 2] += Number(byte === 0)));
   const [even, odd] = zeros;

@@ -16,9 +16,17 @@ export interface Header extends Candidate {
   head: string;
 }
 
+interface Choices {
+  headers: Header[];
+  /** By each of their names, folded. */
+  byName: Map<string, Header[]>;
+  /** The best, if none has a name that is wanted. */
+  fallback: Header[];
+}
+
 /** The start of a file is examined once, however many columns are asked for. */
 export class HeaderFinder {
-  private readonly candidates = new Map<string | undefined, Header[]>();
+  private readonly candidates = new Map<string | undefined, Choices>();
   private readonly folded = new Map<string | undefined, string>();
   private readonly positions = new Map<string[], Map<string, number[]>>();
 
@@ -34,24 +42,23 @@ export class HeaderFinder {
   find(wanted: readonly string[], isForCells = true): Header {
     const { path, forced } = this;
     const keys = wanted.filter((key) => columnNumber(key) === undefined).map(fold);
-    const headers = this.headersFor(keys);
-    let best: { header: Header; rank: number[] } | undefined;
-    for (const header of headers) {
-      const rank = this.rank(header, keys);
-      if (!best || outranks(rank, best.rank)) best = { header, rank };
-    }
-    if (!best && forced)
+    const { headers, byName, fallback } = this.headersFor(keys);
+    // Only a row with a wanted name can do better than the best of those without.
+    const contenders =
+      keys.length === 0 ? headers : new Set([...keys.flatMap((key) => byName.get(key) ?? []), ...fallback]);
+    const header = this.best(contenders, keys);
+    if (!header && forced)
       throw new DataError(
         `This line is to be the header, but it is empty or past the end of the file.`,
         path,
         forced,
       );
-    if (!best)
+    if (!header)
       throw new DataError(
         this.decodeHead().trim() ? 'The file has no rows of numbers.' : 'The file is empty.',
         path,
       );
-    const { header } = best;
+
     const isUnaided = keys.length === 0 && forced === undefined && isForCells;
     if (isUnaided && header.mayBeData)
       throw new DataError(
@@ -136,7 +143,16 @@ export class HeaderFinder {
     ].map(Number);
   }
 
-  private headersFor(keys: readonly string[]): Header[] {
+  private best(headers: Iterable<Header>, keys: readonly string[]): Header | undefined {
+    let best: { header: Header; rank: number[] } | undefined;
+    for (const header of headers) {
+      const rank = this.rank(header, keys);
+      if (!best || outranks(rank, best.rank)) best = { header, rank };
+    }
+    return best?.header;
+  }
+
+  private headersFor(keys: readonly string[]): Choices {
     const foreign = keys.filter((key) => /[\u0080-\uFFFF]/.test(key));
     const hasAll = (codePage?: string): boolean =>
       foreign.every((key) => this.foldedHead(codePage).includes(key));
@@ -146,10 +162,13 @@ export class HeaderFinder {
       const head = this.decodeHead(codePage);
       const all = this.separators.flatMap((separator) => candidatesIn(head, separator, forced));
       const kept = forced === undefined ? all : all.filter(({ line }) => line === forced);
-      this.candidates.set(
-        codePage,
-        kept.map((candidate) => ({ ...candidate, head, codePage })),
-      );
+      const headers = kept.map((candidate) => ({ ...candidate, head, codePage }));
+      const byName = new Map<string, Header[]>();
+      for (const header of headers)
+        for (const key of this.positionsIn(header.names).keys())
+          if (!byName.get(key)?.push(header)) byName.set(key, [header]);
+      const fallback = this.best(headers, ['']);
+      this.candidates.set(codePage, { headers, byName, fallback: fallback ? [fallback] : [] });
     }
     return this.candidates.get(codePage)!;
   }

@@ -117,13 +117,13 @@ export class TableFile {
     let values = columns.map((column) => column.finish());
     const total = rows;
     if (options.missing || keepMissing) {
-      const complete = Array.from({ length: rows }, (_, row) =>
-        values.every((column) => !Number.isNaN(column[row])),
-      );
       const empty = values.findIndex((column) => column.every(Number.isNaN));
       if (empty >= 0 && (options.missing || !allCells))
         throw new DataError('Every cell of this column is missing.', path, undefined, nameAt(used[empty]));
       if (options.missing) {
+        const complete = Array.from({ length: rows }, (_, row) =>
+          values.every((column) => !Number.isNaN(column[row])),
+        );
         values = values.map((column) => column.filter((_, row) => complete[row]));
         rows = complete.filter(Boolean).length;
         if (rows === 0) throw new DataError('Every row has a missing cell.', path);

@@ -27,7 +27,7 @@ export function parseSif(text: string): ParsedSif {
 }
 
 /** `countUnknowns` checks all that it meets for this many steps. */
-const CHECKED_STEPS = 10_000;
+const CHECKED_STEPS = 5000;
 
 /** Each method reads the file from its start, so only one may be called. */
 export class Decoder {

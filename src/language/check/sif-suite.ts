@@ -68,7 +68,7 @@ export function sifMembers(call: NodeOf<'call'>, scope: Scope): SifDeclared[] | 
     const members = names.flatMap((name) => {
       const file = attempt(() => openSif(path.join(folder, name), loader.host));
       if (file instanceof DataError || (kind && !file.mayBe(kind))) return [];
-      if (maxN !== undefined && (file.declaredSize() ?? 0) > maxN) return [];
+      if (maxN !== undefined && file.hasMoreThan(maxN, !scope.context.options.editing)) return [];
       loader.dependencies.add(file.path);
       return new SifDeclared(file, kind === 'equations');
     });

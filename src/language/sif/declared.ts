@@ -45,7 +45,7 @@ export class SifDeclared implements Declared {
       ...Object.fromEntries(parameters.map(({ name, value }) => [spelled(name), value])),
       ...given,
     };
-    const n = this.file.unknownsAt(values);
+    const n = this.file.unknownsAt(given);
     const [zero, one, count] = [0, 1, n instanceof SifError ? 1 : n].map(
       (value) => ({ kind: 'number', value, span }) as const,
     );

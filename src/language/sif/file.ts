@@ -116,12 +116,15 @@ export class SifFile {
     return kind === (minimizes === true ? 'constrained' : 'equations');
   }
 
-  /** How many unknowns it declares at its own parameters. */
-  declaredSize(): number | undefined {
+  /** Of unknowns, at its own parameters. Unless `exactly`, only those that it declares are counted. */
+  hasMoreThan(limit: number, exactly: boolean): boolean {
     const stated = this.classification?.n;
     const n =
       (this.size > QUICK_BYTES && stated) || this.once('declared', () => this.decoder({}).countDeclared());
-    return n instanceof SifError ? stated : n;
+    if (n instanceof SifError) return (stated ?? 0) > limit;
+    if (n > limit || !exactly) return n > limit;
+    const all = this.unknownsAt({});
+    return typeof all === 'number' && all > limit;
   }
 
   unknownsAt(values: Arguments): number | SifError {
