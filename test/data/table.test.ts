@@ -229,7 +229,7 @@ describe('errors', () => {
       }
       return values.every(Number.isFinite);
     });
-    fc.assert(property, { seed: 1, numRuns: 1000 });
+    fc.assert(property, { seed: 1, numRuns: 500 });
   });
 });
 

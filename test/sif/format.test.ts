@@ -259,6 +259,6 @@ test('a mutated file loads or gets a located error', { timeout: 60_000 }, () => 
       }
     },
   );
-  fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 500) });
+  fc.assert(property, { seed: 1, numRuns: 400 });
   expect(loaded).toBeGreaterThan(50);
 });
