@@ -81,7 +81,7 @@ export function fitColumns(file: string, host: Host): FitColumn[] {
         const description =
           kind === 'date' || kind === 'time'
             ? `${kind}s`
-            : `${preview.columns[key].slice(0, 3).join(', ')}, …`;
+            : `${preview.columns[key].filter(Number.isFinite).slice(0, 3).join(', ')}, …`;
         return [
           {
             label: isUnique ? name : `Column ${position + 1} ${name}`.trim(),
