@@ -11,6 +11,9 @@ export const MAX_DEPTH = 1000;
 /** Operations in one expression, once its functions are written out. */
 export const MAX_OPERATIONS = 1_000_000;
 
+/** Indices of one array, and ranges of one sum or constraint. */
+export const MAX_INDICES = 20;
+
 /** Problems × methods × starts in one experiment. */
 export const MAX_RUNS = 5_000_000;
 

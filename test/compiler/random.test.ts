@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { test } from 'vitest';
-import { expectExactDerivatives, loadText } from './support';
+import { expect, test } from 'vitest';
+import { expectExactDerivatives, instantiateText, loadText, scattered } from './support';
 
 /** Smooth and of moderate size for any x in the unit cube. */
 function expression(indices, depth, arrays) {
@@ -68,22 +68,61 @@ function expression(indices, depth, arrays) {
   );
 }
 
-const objective = fc
+const parts = fc
   .tuple(
     expression(['i'], 2, ['x']),
     fc.boolean(),
     expression(['i'], 4, ['x', 'x', 'p']),
     fc.constantFrom('#', 'sin(#)*a'),
   )
-  .map(
-    ([element, recurrent, term, outer]) => `var a = 0 var x[n] = 0
-    let p[i in 1..n] = ${element} ${recurrent ? '+ (if i > 1 then sin(p[i-1]*a) else 0)' : ''}
-    minimize ${outer.replace('#', `sum(${term} for i in 1..n)`)}`,
-  );
+  .map(([element, recurrent, term, outer]) => ({
+    head: `var a = 0 var x[n] = 0
+    let p[i in 1..n] = ${element} ${recurrent ? '+ (if i > 1 then sin(p[i-1]*a) else 0)' : ''}`,
+    term,
+    goal: outer.replace('#', `sum(${term} for i in 1..n)`),
+  }));
+const objective = parts.map(({ head, goal }) => `${head} minimize ${goal}`);
+const runs = Number(process.env.NADIR_PROPERTY_RUNS ?? 100);
 
 test('random objectives agree with the interpreter and with finite differences', () => {
   const property = fc.property(objective, fc.integer({ min: 1, max: 11 }), (body, n) =>
     expectExactDerivatives(loadText(body, { n })),
   );
-  fc.assert(property, { seed: 2026, numRuns: Number(process.env.NADIR_PROPERTY_RUNS ?? 100) });
+  fc.assert(property, { seed: 2026, numRuns: runs });
+}, 600_000);
+
+function times({ rows: { starts, items }, measure }, x, v, isSymmetric) {
+  const values = new Float64Array(items.length);
+  measure(x, values);
+  const product = Array(starts.length - 1).fill(0);
+  for (let row = 0; row < product.length; row++) {
+    for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+      product[row] += values[entry] * v[items[entry]];
+      if (isSymmetric && items[entry] < row) product[items[entry]] += values[entry] * v[row];
+    }
+  }
+  return product.map((value) => expect.closeTo(value, 9));
+}
+
+test('the sparse matrices of random constraints miss no entry, and a pass for all columns agrees with them', () => {
+  const property = fc.property(parts, fc.integer({ min: 1, max: 11 }), ({ head, term }, size) => {
+    const text = `${head} minimize sum((a + ${term} + i/n)^2 for i in 1..n) subject to a + ${term} <= 0 for i in 1..n`;
+    const { problem, vector, read } = instantiateText(text, { n: size });
+    const { n, constraints } = problem;
+    const direction = scattered(n, 2);
+    const [x, v, weights, result] = [scattered(n), direction, scattered(n, 3), direction].map(vector);
+    const slopes = times(constraints.loadJacobian(), x, direction, false);
+    constraints.loadJacobianProduct()(x, v, result);
+    expect(read(result, size)).toEqual(slopes);
+    constraints.loadHessianProduct(weights)(x, v, result);
+    expect(read(result)).toEqual(times(constraints.loadHessian(weights), x, direction, true));
+
+    const columns = vector(Array((n + 1) * size).fill(NaN));
+    problem.structure.squares().loadColumns(size)(x, columns);
+    const entries = read(columns, n * size);
+    expect(
+      slopes.map((_, row) => direction.reduce((sum, step, j) => sum + step * entries[j * size + row], 0)),
+    ).toEqual(slopes);
+  });
+  fc.assert(property, { seed: 2026, numRuns: runs / 5 });
 }, 600_000);

@@ -1,3 +1,4 @@
+import { MAX_INDICES } from '../limits';
 import type { Expression, Range, ScalarBuiltin } from '../model';
 import { changeTo, counted, replace } from '../reporter';
 import type { Loop, Name, Node, NodeOf } from '../syntax/tree';
@@ -112,7 +113,6 @@ function lowerReduction(kind: string, node: Call, outer: Scope, lowering: Loweri
   const span = outer.span(node);
   if (node.loops.length === 0 || node.items.length !== 1)
     return refuser(span, lowering)(`'${kind}' takes one term and a range: ${kind}(x[i] for i in 1..n)`);
-  if (node.loops.length > 20) return lowering.refuseDepth(span);
   const { ranges, scope } = lowerLoops(node.loops, outer, lowering);
   const [body] = lowerArguments(node, scope, lowering);
   if (kind !== 'sum' && kind !== 'prod') return lowerOverRanges(node, ranges, body, outer, lowering);
@@ -125,8 +125,10 @@ export function lowerLoops(
   outer: Scope,
   lowering: Lowering,
 ): { ranges: Range[]; scope: Scope } {
+  if (loops.length > MAX_INDICES)
+    lowering.reporter.error(outer.span(loops[MAX_INDICES].index), `The limit is ${MAX_INDICES} ranges.`);
   let scope = outer;
-  const ranges = loops.map(({ index, extent }) => {
+  const ranges = loops.slice(0, MAX_INDICES).map(({ index, extent }) => {
     const range = lowerRange(index, extent, scope, lowering);
     scope = scope.child();
     scope.bindLocal(index, 'index', `${index.text} in ${scope.source.inline(extent)}`);

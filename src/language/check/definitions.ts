@@ -1,3 +1,4 @@
+import { MAX_INDICES } from '../limits';
 import type { Axis, Definition, Expression, Span, Start } from '../model';
 import { changeTo, counted, insert } from '../reporter';
 import { STATEMENTS } from '../statements';
@@ -23,6 +24,7 @@ export function lowerDefinition(binding: Binding, lowering: Lowering): Definitio
   if (keyword === 'data') return lowerTable(name, statement, scope);
   if (keyword === 'var' && parameters)
     return refuse(`A size stands in square brackets: var ${binding.name}[n] = 0`);
+  if (axes && axes.length > MAX_INDICES) return refuse(`An array has at most ${MAX_INDICES} indices.`);
   if (keyword === 'var') return lowerVariable(name, span, statement, scope, lowering);
   if (statement.block) return undefined;
   if (!value)
