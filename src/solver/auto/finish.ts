@@ -2,7 +2,7 @@ import { OutOfMemory } from '../../compiler/wasm/arena';
 import { ROUNDING_LIMIT } from '../fit/levenberg-marquardt';
 import { leavePlateau } from '../fit/plateau';
 import { brief } from '../messages';
-import { FINISH, UNBOUNDED } from '../native/constants';
+import { FINISH, TOLERANCE, UNBOUNDED } from '../native/constants';
 import { CONVERGED, type Solver } from '../native/loop';
 import type { Point, Run } from '../native/run';
 import type { End } from '../types';
@@ -54,7 +54,7 @@ export class Finish implements Solver {
     const { run, kept } = this;
     const { f, gMax, meter, space } = run;
     // A start with no gradient gives no scale, so the next point does.
-    run.tolerance ||= 1e-6 * Math.min(1, gMax);
+    run.tolerance ||= TOLERANCE * Math.min(1, gMax);
     const endless = this.endlessFall();
     if (endless || this.policy.isInterior) return endless;
     const goesOn = this.isGaining() && meter.evaluations < this.allowance;
@@ -81,7 +81,7 @@ export class Finish implements Solver {
       if (this.findsWayOn(end)) return void this.reset();
       if (run.meter.end?.status === 'cancelled') return run.meter.end;
     }
-    if (end.status === 'converged' || (isAccurate && run.gMax <= run.tolerance)) return CONVERGED;
+    if (end.status === 'converged' || (isAccurate && run.gMax <= TOLERANCE)) return CONVERGED;
     const wasCutShort = isStalled || end.status === 'iteration_limit' || end.status === 'evaluation_limit';
     if (wasCutShort && this.isAsGoodAs(Math.min(run.f, run.best.f))) {
       [run.current, this.kept] = [kept, run.current];

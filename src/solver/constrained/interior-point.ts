@@ -1,4 +1,4 @@
-import { addScaled, maxAbs } from '../dense/matrix';
+import { addScaled, inner, maxAbs } from '../dense/matrix';
 import { INTERIOR, WOLFE } from '../native/constants';
 import type { Run } from '../native/run';
 import { Barrier, type Derivatives } from './barrier';
@@ -26,6 +26,7 @@ export class InteriorPoint {
   private readonly trialH: Float64Array;
   private readonly correctedH: Float64Array;
   private shortSteps = 0;
+  private filterResets = 0;
   private lowest = { error: Infinity, f: Infinity, idle: 0 };
 
   /** Undefined if its linear systems would not fit. */
@@ -47,7 +48,7 @@ export class InteriorPoint {
 
   /** The last step had to make the Hessian convex within the constraints, as near a saddle. */
   get isShifted(): boolean {
-    return this.system.shift > 0;
+    return this.system.shift > this.system.damping;
   }
 
   /** Starts from the x in the run's `trial`, which it moves inside the bounds and evaluates. */
@@ -62,7 +63,7 @@ export class InteriorPoint {
     barrier.measureGradient(run.trial);
     this.filter = [];
     this.firstTheta = Math.max(1, sumAbs(barrier.h));
-    this.shortSteps = 0;
+    this.shortSteps = this.system.damping = 0;
     this.isTiny = false;
     this.lowest = { error: Infinity, f: Infinity, idle: 0 };
     this.error = Infinity;
@@ -126,15 +127,31 @@ export class InteriorPoint {
     const longest = barrier.longestStep(step);
     const shortest = Math.max(1e-12, 1e-7 * Math.min(1, slope < 0 ? theta / -slope : 1));
     for (let alpha = longest; !run.meter.end; alpha /= 2) {
-      if (this.accepts(alpha, alpha * slope, theta)) return alpha;
+      if (this.accepts(alpha, alpha * slope, theta)) {
+        this.adjustDamping(alpha / longest, slope);
+        // An old entry can bar the way to the solution.
+        if (alpha < INTERIOR.deepCut * longest && this.filterResets++ < INTERIOR.filterResets) this.filter = [];
+        return alpha;
+      }
       if (alpha === longest && theta <= sumAbs(this.trialH) && !barrier.derivatives.isLinear) {
         const corrected = this.correct(alpha, alpha * slope, theta);
-        if (corrected > 0) return corrected;
+        if (corrected > 0) {
+          this.adjustDamping(1, slope);
+          return corrected;
+        }
       }
       run.rejected++;
       if (alpha < shortest) break;
     }
     return 0;
+  }
+
+  /** After a step that had to be cut to this `share`, the next is given the curvature that would have cut it so. */
+  private adjustDamping(share: number, slope: number): void {
+    const { system } = this;
+    if (share === 1) system.damping = this.error > 1e-6 ? system.damping / INTERIOR.dampingDecay : 0;
+    else if (share < INTERIOR.deepCut && slope < 0)
+      system.damping = Math.max(system.damping, -slope / inner(system.step, system.step) / Math.sqrt(share));
   }
 
   /** Second-order corrections (section 2.4), for constraints that curve away from a good step. */
@@ -171,7 +188,7 @@ export class InteriorPoint {
     }
     const reached = sumAbs(trialH);
     const change = sigma * (run.trial.f - run.f) + barrier.barrierChange(step, alpha);
-    if (!isFinite || !(reached <= 1e4 * this.firstTheta) || !Number.isFinite(change)) return false;
+    if (!isFinite || !(reached <= INTERIOR.violationGrowth * this.firstTheta) || !Number.isFinite(change)) return false;
     // What rounding may hide of φ and of θ.
     const blur = 20 * Number.EPSILON * (sigma * this.sizeOfF + barrier.mu * v.length);
     const isFeasible = reached <= 100 * Number.EPSILON * size;

@@ -12,6 +12,8 @@ export class NewtonSystem {
   /** What was added to the Hessian's diagonal to give the step a minimum, and the last such that was not 0. */
   shift = 0;
   private lastShift = 0;
+  /** A shift that acts as a trust region, after steps that were far too long. */
+  damping = 0;
   private dualShift: number = INTERIOR.dualShift;
   /** The curvature of the barrier terms, with the shift. */
   private readonly curvatures: Float64Array;
@@ -44,7 +46,7 @@ export class NewtonSystem {
       right[j] = isFixed[j] ? 0 : zBelow[j] - zAbove[j] - gradient[j];
     }
     if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) return;
-    if (maxAbs(solution.subarray(n)) <= INTERIOR.largestEstimate) y.set(solution.subarray(n));
+    if (maxAbs(solution.subarray(n)) <= INTERIOR.largestEstimate * Math.max(1, m / 10)) y.set(solution.subarray(n));
   }
 
   /** Measures the Hessian at the run's iterate, and solves. Returns whether there is a step. */
@@ -59,18 +61,18 @@ export class NewtonSystem {
     kkt.jacobian.set(barrier.jacobian);
     this.dualShift = INTERIOR.dualShift;
     // Section 3.1 of Wächter and Biegler.
-    for (this.shift = 0; this.shift < 1e30 && !run.meter.end;) {
+    for (this.shift = this.damping; this.shift < 1e30 && !run.meter.end;) {
       const excess = this.factor();
       const error = excess === 0 ? this.solve(barrier.h) : NaN;
       const isDependent = excess < 0 || (excess === 0 && maxAbs(this.dy) > 1e9 * (1 + maxAbs(y)));
       const mayShiftDual = this.dualShift < INTERIOR.dependentShift;
       if (error <= INTERIOR.solveError && !(isDependent && mayShiftDual)) {
-        this.lastShift = this.shift || this.lastShift;
+        this.lastShift = this.shift - this.damping || this.lastShift;
         return true;
       }
       if ((isDependent || excess === 0) && mayShiftDual) this.dualShift *= 1e3;
-      else if (this.shift > 0) this.shift *= this.lastShift > 0 ? 8 : 100;
-      else this.shift = this.lastShift > 0 ? Math.max(1e-30, this.lastShift / 3) : INTERIOR.firstShift;
+      else if (this.shift > this.damping) this.shift *= this.lastShift > 0 ? 8 : 100;
+      else this.shift += this.lastShift > 0 ? Math.max(1e-30, this.lastShift / 3) : INTERIOR.firstShift;
     }
     return false;
   }

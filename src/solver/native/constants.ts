@@ -1,5 +1,8 @@
 // Every number that steers the native solvers. Tolerances of the linear algebra stand with their routines.
 
+/** The default stop test is ‖g‖∞ ≤ this times min(1, ‖g₀‖∞). */
+export const TOLERANCE = 1e-6;
+
 /** Arithmetic, in operations of the compiled objective. Fitted to times once; a run never reads the clock. */
 export const COST = {
   /** For each unknown, of an objective that does not say. */
@@ -12,7 +15,7 @@ export const COST = {
   /** Measuring and factoring a Hessian: each row, each entry of the factor, each multiplication. */
   factorRow: 400,
   factorEntry: 100,
-  factorProduct: 12,
+  factorProduct: 5,
   /** Each entry of the factor, in a solve. */
   solveEntry: 35,
   /** Finding the pattern, the colours and the order: each row, and a fixed part in calls. */
@@ -118,7 +121,7 @@ export const SPARSE = {
   entriesPerUnknown: 48,
   freeEntries: 2 ** 21,
   /** A factor that takes more multiplications than this gives way to an incomplete one. */
-  workPerUnknown: 2000,
+  workPerUnknown: 6000,
   freeWork: 2e8,
   /** A banded order is kept if its factor has at most this many times the matrix's entries. */
   slightFill: 2,
@@ -248,6 +251,7 @@ export const INTERIOR = {
   /** A small objective is scaled up by at most this. */
   largestScale: 1e5,
   filterMargin: 1e-5,
+  filterResets: +(process.env.FR??5),
   armijo: 1e-8,
   corrections: 4,
   multiplierSpread: 1e10,
@@ -264,6 +268,11 @@ export const INTERIOR = {
   /** The residual that a step may leave, as a share of the right-hand side. */
   solveError: 1e-5,
   largestEstimate: 1e3,
+  /** Of the first violation, or of 1: no point may have more. */
+  violationGrowth: +(process.env.VG??1e2),
+  /** A step cut below this share damps the next ones, and each full step divides the damping by the second. */
+  deepCut: +(process.env.DC??0.1),
+  dampingDecay: 10,
   /** This many steps in a row shorter than `shortStep` count as a failure; so do this many with no gain. */
   shortSteps: 8,
   shortStep: 1e-3,

@@ -5,7 +5,7 @@ import type { Space } from '../space';
 import type { TraceRecorder } from '../trace';
 import type { StopState, Vector } from '../types';
 import { Box } from './box';
-import { UNBOUNDED } from './constants';
+import { TOLERANCE, UNBOUNDED } from './constants';
 import type { Meter } from './meter';
 
 const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs(g) }));
@@ -145,7 +145,7 @@ export class Run implements StopState {
     const { f, gMax } = this.current;
     this.f0 = f;
     // With constraints, a start with no gradient is not the end.
-    this.tolerance = 1e-6 * Math.min(1, gMax || Number(this.problem.constraints !== undefined));
+    this.tolerance = TOLERANCE * Math.min(1, gMax || Number(this.problem.constraints !== undefined));
     this.bottom = Math.max(Math.min(UNBOUNDED.bottom, -1e30 * Math.abs(f)), -1e305);
     this.farBelow = -UNBOUNDED.fall * (Math.max(Math.abs(f), gMax) || 1);
     this.current.step = 0;
@@ -160,6 +160,9 @@ export class Run implements StopState {
     this.trial = current;
     this.hasPrevious = true;
     this.fPrev = current.f;
+    // A start near the minimum of f alone says nothing of the size of the gradient under constraints.
+    if (this.problem.constraints)
+      this.tolerance = Math.max(this.tolerance, TOLERANCE * Math.min(1, this.space.maxAbs(trial.g)));
     this.k += iterations;
     this.log(++this.moves);
   }

@@ -29,6 +29,8 @@ export class SparseCholesky {
   private readonly ends: Int32Array;
   /** The row being computed, spread out. */
   private readonly row: Float64Array;
+  /** For each column, how many of the next have the same rows below them. */
+  private readonly nested: Int32Array;
   private work = 0;
 
   constructor(
@@ -41,6 +43,7 @@ export class SparseCholesky {
     [this.reciprocals, this.row] = [new Float64Array(n), new Float64Array(n)];
     this.ends = new Int32Array(n);
     this.signs = new Int8Array(n).fill(1);
+    this.nested = nestedColumns(pattern.columns);
   }
 
   /**
@@ -48,7 +51,7 @@ export class SparseCholesky {
    * `allowed`; so with none allowed, 0 says that the shifted matrix is positive semidefinite.
    */
   factor(from: number, to: number, shift: number, allowed = 0): number {
-    const { values, reciprocals, row, ends, signs } = this;
+    const { values, reciprocals, row, ends, signs, nested } = this;
     const { starts, items: columns } = this.pattern.rows;
     const { starts: tops, items: rows } = this.pattern.columns;
     const { diagonal, values: given } = this.matrix;
@@ -65,6 +68,11 @@ export class SparseCholesky {
       for (let p = givenStarts[i]; p < givenStarts[i + 1]; p++) row[givenColumns[p]] = given[p];
       for (let p = start; p < end; p++) {
         const j = columns[p];
+        if (p + 3 < end && nested[j] >= 3) {
+          pivot -= this.eliminateFour(j);
+          p += 3;
+          continue;
+        }
         const last = ends[j]++;
         let value = row[j] * reciprocals[j];
         if (Math.abs(value) < NEGLIGIBLE) value = 0;
@@ -81,6 +89,28 @@ export class SparseCholesky {
       }
     }
     return negative;
+  }
+
+  /** The inner loop of `factor` for four nested columns, in one pass over their rows. Returns their part of the pivot. */
+  private eliminateFour(j: number): number {
+    const { values, reciprocals, row, ends, signs } = this;
+    const { starts, items: rows } = this.pattern.columns;
+    const a = starts[j];
+    const b = starts[j + 1];
+    const c = starts[j + 2];
+    const d = starts[j + 3];
+    const va = flushed(row[j] * reciprocals[j]);
+    const vb = flushed((row[j + 1] - values[a] * va) * reciprocals[j + 1]);
+    const vc = flushed((row[j + 2] - values[a + 1] * va - values[b] * vb) * reciprocals[j + 2]);
+    const vd = flushed((row[j + 3] - values[a + 2] * va - values[b + 1] * vb - values[c] * vc) * reciprocals[j + 3]);
+    for (let k = 0, count = ends[j + 3] - d; k < count; k++)
+      row[rows[d + k]] -= values[a + 3 + k] * va + values[b + 2 + k] * vb + (values[c + 1 + k] * vc + values[d + k] * vd);
+    return (
+      va * (values[ends[j]++] = va * signs[j]) +
+      vb * (values[ends[j + 1]++] = vb * signs[j + 1]) +
+      vc * (values[ends[j + 2]++] = vc * signs[j + 2]) +
+      vd * (values[ends[j + 3]++] = vd * signs[j + 3])
+    );
   }
 
   /** result = L⁻¹b, which may be in place. Returns its squared norm. */
@@ -114,6 +144,22 @@ export class SparseCholesky {
     }
     return squares;
   }
+}
+
+function flushed(value: number): number {
+  return Math.abs(value) < NEGLIGIBLE ? 0 : value;
+}
+
+/** The supernodes: runs of columns in which each has the rows of the next, and that column itself. */
+function nestedColumns({ starts, items }: Lists): Int32Array {
+  const nested = new Int32Array(starts.length - 1);
+  for (let j = nested.length - 2; j >= 0; j--) {
+    const [top, next] = [starts[j], starts[j + 1]];
+    let isNested = next - top === starts[j + 2] - next + 1 && items[top] === j + 1;
+    for (let p = top + 1; isNested && p < next; p++) isNested = items[p] === items[p - top - 1 + next];
+    if (isNested) nested[j] = nested[j + 1] + 1;
+  }
+  return nested;
 }
 
 /** result = Av */
