@@ -154,6 +154,10 @@ function completed(outcome: Outcome, problem: Problem, arena: Arena, found?: Flo
   outcome.active = activeSet(lagrangian, x, multipliers);
   if (lagrangian.m > 0 && lagrangian.m <= MAX_LISTED)
     outcome.multipliers = Array.from(multipliers, (value) => problem.sign * value + 0);
+  // A gradient that the bounds hold back is not one that vanishes.
+  const isHeld = outcome.active.listed.some(({ multiplier }) => multiplier !== 0);
+  if (outcome.status === 'converged' && outcome.iterations === 0 && outcome.gradientNorm === 0 && isHeld)
+    outcome.message = '';
   if (outcome.status !== 'converged')
     outcome.message = [outcome.message, describeViolations(outcome.active)].filter(Boolean).join(' ');
   return outcome;

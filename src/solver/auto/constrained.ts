@@ -3,10 +3,11 @@ import { AugmentedLagrangian } from '../constrained/augmented-lagrangian';
 import type { Derivatives } from '../constrained/barrier';
 import { InteriorPoint } from '../constrained/interior-point';
 import { tripletsOf } from '../constrained/kkt-pattern';
-import { Lagrangian } from '../constrained/lagrangian';
+import { isAtLimit, Lagrangian } from '../constrained/lagrangian';
 import { Subproblem } from '../constrained/subproblem';
+import { maxAbs } from '../dense/matrix';
 import { Random } from '../fit/random';
-import { CONSTRAINED, INTERIOR, UNBOUNDED } from '../native/constants';
+import { CONSTRAINED, INTERIOR, TOLERANCE, UNBOUNDED } from '../native/constants';
 import { irregular } from '../native/irregular';
 import { CONVERGED, type Solver, type StopTest } from '../native/loop';
 import type { Point, Run } from '../native/run';
@@ -167,19 +168,22 @@ export class ConstrainedAuto implements Solver {
     );
   }
 
+  /** The gradient is small beside the terms that it is the difference of. */
   private isAtRoundingLimit(isStepLost: boolean): boolean {
-    const { space, current, gMax } = this.run;
-    return (
-      gMax <= 1e-9 * space.maxAbs(current.g) ||
-      (isStepLost && gMax <= 1e-4 * Math.max(1, space.maxAbs(current.g)))
-    );
+    const { space, current, gMax, box } = this.run;
+    const x = space.view(current.x);
+    const [lower, upper] = box?.views ?? [];
+    const isFree = (j: number): boolean =>
+      !lower || !upper || !(isAtLimit(x[j], lower[j], -1) || isAtLimit(x[j], upper[j], 1));
+    const size = maxAbs(space.view(current.g).filter((_, j) => isFree(j)));
+    return gMax <= 1e-9 * size || (isStepLost && gMax <= 1e-4 * Math.max(1, size));
   }
 
   private roundingEnd(): End {
     const accurate = 'The solution is as accurate as rounding allows';
-    return this.test
-      ? { status: 'converged', cause: `${accurate}, though its gradient is above the default tolerance.` }
-      : { status: 'stalled', cause: `${accurate}: loosen the stop test.` };
+    if (!this.test) return { status: 'stalled', cause: `${accurate}: loosen the stop test.` };
+    const cause = this.run.gMax > TOLERANCE ? `${accurate}, though its gradient is above the default tolerance.` : '';
+    return { status: 'converged', cause };
   }
 
   /** One last step, if the test holds there too. */

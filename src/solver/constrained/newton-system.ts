@@ -41,12 +41,13 @@ export class NewtonSystem {
     if (m === 0) return;
     kkt.hessian.fill(0);
     kkt.jacobian.set(barrier.jacobian);
-    for (let j = 0; j < n + m; j++) {
-      kkt.diagonal[j] = j >= n && isFixed[j] ? INTERIOR.dependentShift : 1;
-      right[j] = isFixed[j] ? 0 : zBelow[j] - zAbove[j] - gradient[j];
+    for (let j = 0; j < n + m; j++) right[j] = isFixed[j] ? 0 : zBelow[j] - zAbove[j] - gradient[j];
+    for (const shift of [INTERIOR.dualShift, INTERIOR.dependentShift]) {
+      for (let j = 0; j < n + m; j++) kkt.diagonal[j] = j >= n && isFixed[j] ? shift : 1;
+      if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) continue;
+      const estimate = solution.subarray(n);
+      if (maxAbs(estimate) <= INTERIOR.largestEstimate * Math.max(1, m / 10)) return y.set(estimate);
     }
-    if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) return;
-    if (maxAbs(solution.subarray(n)) <= INTERIOR.largestEstimate * Math.max(1, m / 10)) y.set(solution.subarray(n));
   }
 
   /** Measures the Hessian at the run's iterate, and solves. Returns whether there is a step. */
