@@ -3,8 +3,8 @@ import { compileObjective } from '../../../src/compiler/objective';
 import { Arena } from '../../../src/compiler/wasm/arena';
 import { stopAlgorithmFrom } from '../../../src/language/algorithm/from-text';
 import { objectiveFrom } from '../../../src/language/from-text';
-import { solveCompiled } from '../../../src/solver/compiled/solve';
 import { compileStopTest } from '../../../src/solver/compiled/stop-test';
+import { solve } from '../../../src/solver/solve';
 import { largest, subtract } from './dense';
 
 export const ALGORITHMS = readFileSync('test/fixtures/algorithms.nadir', 'utf8');
@@ -28,7 +28,7 @@ export function instantiate({ source }, arena) {
 }
 
 /** Runs the compiled method. Its iterates are read from a report for each unknown. */
-export function runCompiled(call, problem, moves) {
+export function runCompiled(call, problem, moves, seconds = 20) {
   const { span, reports } = call.algorithm;
   const x = { kind: 'state', name: 'x', type: 'vector', span };
   const watched = problem.start.map((_, i) => ({
@@ -37,8 +37,8 @@ export function runCompiled(call, problem, moves) {
   }));
   const method = { ...call, algorithm: { ...call.algorithm, reports: [...reports, ...watched] } };
   const arena = new Arena();
-  const limits = { iterations: moves, evaluations: 1e6, seconds: 20 };
-  const outcome = solveCompiled(instantiate(problem, arena), arena, { method, stop: never, limits });
+  const limits = { iterations: moves, evaluations: 1e6, seconds };
+  const outcome = solve(instantiate(problem, arena), arena, { method, stop: never, limits });
   const { iteration, reports: traced } = outcome.trace;
   return { ...outcome, iterates: iteration.slice(1).map((_, k) => watched.map(({ name }) => traced[name][k + 1])) };
 }
