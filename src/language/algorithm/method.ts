@@ -23,6 +23,7 @@ import {
   documentedMeaning,
 } from './parameters';
 import { checkInPasses, checkRest, finish, rootsOf } from './passes';
+import { literal } from './types';
 import { METHOD_OPTIONS } from './vocabulary';
 import { reach } from './walk';
 import { checkEarlyLets, checkEarlyVars, warnUnused } from './warnings';
@@ -148,6 +149,8 @@ function checkContent(
   if (checker.lets) checkEarlyVars(algorithm, checker);
   else checkEarlyLets(algorithm, env, checker);
 
+  if (statement.keyword === 'search' && !readsSlopes(algorithm))
+    defaults.options.first_step ??= { term: literal(0, span).term, words: ['unit'] };
   const searches =
     checker.lets ?? reach(rootsOf(algorithm), algorithm.functions).some(({ kind }) => kind === 'search');
   const written = body.all('search')[0];
@@ -164,6 +167,12 @@ function checkContent(
     );
   const defaultSearch = searches && !written ? fromLibrary(context, 'search', 'strong_wolfe') : undefined;
   return { algorithm, ...defaults, ...(defaultSearch && { defaultSearch }) };
+}
+
+/** A search that does not is taken to backtrack, since it cannot tell that a step is too short. */
+function readsSlopes(algorithm: Algorithm): boolean {
+  const parts = reach(rootsOf(algorithm), algorithm.functions);
+  return parts.some((part) => part.kind === 'field' && (part.name === 'g' || part.name === 'slope'));
 }
 
 function checkDefaults(body: Body, env: Environment, checker: Checker): Defaults {

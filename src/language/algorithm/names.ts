@@ -24,6 +24,11 @@ export function givenAt({ seesIteration }: Environment, { subject }: Checker): G
   return seesIteration && subject ? GIVEN_NAMES[subject] : PROBLEM_NAMES;
 }
 
+/** The top-level definitions that a method, a search or a stop test has named. */
+export function usedByAlgorithms(context: Context): Set<Declared> {
+  return context.once(usedByAlgorithms, () => new Set());
+}
+
 export function topLevelLocal(declared: Declared, checker: Checker): Local {
   const { module, statement } = declared;
   const local = checker.topLevel.get(declared) ?? {
@@ -57,6 +62,7 @@ export function find(
   if (declared?.module.inLibrary && declared.module !== env.module) declared = undefined;
   if (!declared && given) return 'given';
   declared ??= findShared(text, context);
+  if (declared && subject) usedByAlgorithms(context).add(declared);
   return declared && topLevelLocal(declared, checker);
 }
 

@@ -7,7 +7,7 @@ import { valueOf } from './definitions';
 import { checkUncalled } from './functions';
 import { findShared, topLevelLocal } from './names';
 import { checkInPasses, checkRest } from './passes';
-import { ALGORITHM_BUILTINS, GIVEN_NAMES, PROBLEM_NAMES } from './vocabulary';
+import { ALGORITHM_BUILTINS, PROBLEM_NAMES } from './vocabulary';
 import { warnUnused } from './warnings';
 
 function nodesIn(root: Node): Node[] {
@@ -37,11 +37,15 @@ function inspect({ module, statement }: Declared, context: Context): true | Decl
   if (block || (module.inLibrary && module.names('problem').length === 0)) return true;
   const own = new Set(parameters?.map(({ name }) => name.text));
   const isOwn = (node: Node): boolean => node.kind === 'name' && own.has(node.name.text);
-  const given = module.names('method').length > 0 ? GIVEN_NAMES.method : PROBLEM_NAMES;
   const nodes = value && keyword === 'let' ? nodesIn(value) : [];
   const indices = nodes
     .flatMap((node) => (node.kind === 'call' ? node.loops : []))
     .map(({ index }) => index.text);
+  const isTable = (node: Node): boolean =>
+    node.kind === 'name' &&
+    !isOwn(node) &&
+    context.find(module, 'value', node.name)?.statement.keyword === 'data';
+  if (nodes.some(isTable)) return [];
   const used: Declared[] = [];
   for (const node of nodes) {
     if ((node.kind === 'index' || node.kind === 'field') && isOwn(node.target)) return true;
@@ -51,7 +55,7 @@ function inspect({ module, statement }: Declared, context: Context): true | Decl
     const other = context.find(module, 'value', node.name);
     if (other) used.push(other);
     else if (node.kind === 'name') {
-      if (parameters && given.has(text) && !indices.includes(text)) return true;
+      if (parameters && PROBLEM_NAMES.has(text) && !indices.includes(text)) return true;
     } else if (ALGORITHM_BUILTINS.has(text)) {
       // Objectives have `len` and the like too, but only of arrays with names.
       const shared = BUILTINS.has(text);

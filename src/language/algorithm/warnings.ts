@@ -44,6 +44,7 @@ function namesIn(parts: Part[], kind: 'state' | 'variable'): string[] {
 
 /** A `let` before `iterate` is worked out once, while one that reads the iteration seems to follow it. */
 export function checkEarlyLets(algorithm: Algorithm, env: Environment, checker: Checker): void {
+  if (checker.reporter.errors > 0 || checker.incomplete) return;
   const { setup, functions } = algorithm;
   const unique = ({ value }: Local): string | undefined =>
     value?.term.kind === 'variable' ? value.term.name : undefined;
@@ -114,16 +115,27 @@ function onlyScales(algorithm: Algorithm): boolean {
 }
 
 /** Unless told otherwise, a search takes its first trial from the last step, whatever the direction's length. */
-export function warnIgnoredLength(declaration: AlgorithmDeclaration, calls: MethodChoice[], { reporter }: Context): void {
+export function warnIgnoredLength(
+  declaration: AlgorithmDeclaration,
+  calls: MethodChoice[],
+  { reporter }: Context,
+): void {
   const { algorithm, base, options, search, span } = declaration;
   if (base || algorithm.body.kind !== 'direction' || !onlyScales(algorithm)) return;
-  const setsRule = (one?: AlgorithmDeclaration): boolean => !!one && ('first_step' in one.options || setsRule(one.base?.declaration));
+  const setsRule = (one?: AlgorithmDeclaration): boolean =>
+    !!one && ('first_step' in one.options || setsRule(one.base?.declaration));
   const told = calls.some(
-    (call) => call.declaration.algorithm === algorithm && ('first_step' in call.options || setsRule(call.declaration) || setsRule(call.search?.declaration)),
+    (call) =>
+      call.declaration.algorithm === algorithm &&
+      ('first_step' in call.options || setsRule(call.declaration) || setsRule(call.search?.declaration)),
   );
   if (told || 'first_step' in options || setsRule(search?.declaration)) return;
   const at = algorithm.body.value.span;
-  const fix = replace({ start: span.end - 1, end: span.end - 1 }, '  first_step = unit\n', `Add 'first_step = unit'`);
+  const fix = replace(
+    { start: span.end - 1, end: span.end - 1 },
+    '  first_step = unit\n',
+    `Add 'first_step = unit'`,
+  );
   reporter.warning(
     at,
     'The line search ignores the length of the direction, so this factor has no effect. To try the whole direction first, add: first_step = unit',

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { checkAlgorithm } from '../algorithm/method';
+import { usedByAlgorithms } from '../algorithm/names';
 import { checkForAlgorithms, isForAlgorithms } from '../algorithm/top-level';
 import type { AlgorithmDeclaration } from '../algorithm/declaration';
 import { warnIgnoredLength } from '../algorithm/warnings';
@@ -40,7 +41,9 @@ export function check(source: Source, library: Module[], options: Options = {}):
   const prebuilt = library.findIndex((module) => module.source.file === source.file);
   if (prebuilt >= 0) context.library[prebuilt] = root;
   const scope = new Scope(context, root);
-  const [own] = [...context.loader.modules.values()].map((module) => checkDeclarations(context, module));
+  const found = [...context.loader.modules.values()].map((module) => checkDeclarations(context, module));
+  for (const { values } of found) checkValues(context, values);
+  const [own] = found;
   const { objectives, methods } = own;
 
   const runs = new Map<Named, number>();
@@ -91,15 +94,15 @@ function checkDeclarations(
   objectives: Objective[];
   methods: AlgorithmDeclaration[];
   experiments: Declared[];
+  values: Declared[];
 } {
   const scope = new Scope(context, module);
   const found: ReturnType<typeof checkDeclarations> = {
     objectives: [],
     methods: [],
     experiments: [],
+    values: [],
   };
-  const values = new ModelLowering(context);
-  const forAlgorithms: Declared[] = [];
   for (const statement of new Body(scope, 'file', module.statements).statements.filter(isNamed)) {
     const { keyword, name } = statement;
     const first = module.find(namespaceOf(keyword)!, name.text)!;
@@ -115,12 +118,25 @@ function checkDeclarations(
     else if (keyword === 'objective') found.objectives.push(...checkObjectiveAtDefaults(context, declared));
     else if (keyword === 'method') found.methods.push(...checkAtDefaults(context, declared));
     else if (keyword === 'search') checkAtDefaults(context, declared);
-    else if (declared === first && isForAlgorithms(context, declared)) forAlgorithms.push(declared);
-    else if (declared === first && !holdsRanges(statement)) values.define(scope.lookup(name)!);
+    else if (declared === first && !holdsRanges(statement)) found.values.push(declared);
   }
-  checkTypes(values, []);
-  checkForAlgorithms(context, forAlgorithms);
   return found;
+}
+
+/** The `let`s and tables of one file. What a method or a search uses has been checked there. */
+function checkValues(context: Context, all: Declared[]): void {
+  const unchecked = all.filter((declared) => !usedByAlgorithms(context).has(declared));
+  const lowering = new ModelLowering(context);
+  for (const declared of unchecked) {
+    const { module, statement } = declared;
+    if (!isForAlgorithms(context, declared))
+      lowering.define(new Scope(context, module).lookup(statement.name)!);
+  }
+  checkTypes(lowering, []);
+  checkForAlgorithms(
+    context,
+    unchecked.filter((declared) => isForAlgorithms(context, declared)),
+  );
 }
 
 /** Such a list can only be a sweep, and is checked where it is swept. */

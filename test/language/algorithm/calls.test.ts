@@ -49,6 +49,8 @@ describe('the search and the options', () => {
   const own = `method loose { iterate { move search(-g) } }
     method tight { search strong_wolfe(c2 = 0.3)  iterate { move search(-g) } }
     method plain { beta = 0 }
+    search blind { iterate { return at(x + alpha*d) } }
+    search seeing { iterate { let z = trial(alpha)  if z.slope < 1 { return z } } }
     method guessing { search armijo  first_step = slope_ratio  iterate { move search(-g) } }
     method special(fast = true) = tight(search = armijo(c1 = 0.1), accelerate = fast, restart = every_n)`;
   const wolfe = (c2, c1 = 1e-4) => ({ search: ['strong_wolfe', { c1, c2 }] });
@@ -63,6 +65,8 @@ describe('the search and the options', () => {
     ['hz(search = strong_wolfe)', wolfe(0.1)],
     ...['armijo', 'gll', 'zhang_hager'].map((name) => [`hs(search = ${name})`, backtracking(name, 'unit')]),
     ['hs(search = armijo, first_step = slope_ratio)', backtracking('armijo', 'slope_ratio')],
+    ['hs(search = blind)', backtracking('blind', 'unit')],
+    ['hs(search = seeing)', backtracking('seeing', undefined)],
     ['guessing', backtracking('armijo', 'slope_ratio')],
     ['guessing(search = gll)', backtracking('gll', 'unit')],
     ['special', { ...backtracking('armijo', 'unit'), accelerate: true, restart: 'every_n' }],

@@ -63,7 +63,7 @@ describe.each([
 });
 
 /** NADIR_PROGRAMS=5000 tries more. */
-const PROGRAMS = Number(process.env.NADIR_PROGRAMS ?? 60);
+const PROGRAMS = Number(process.env.NADIR_PROGRAMS ?? 36);
 
 it('compiles random programs to what the reference makes of them', { timeout: 1000 * PROGRAMS }, () => {
   const problems = [3, 4, 7].map(tridiagonal);

@@ -169,6 +169,8 @@ describe('accepts', () =>
     method('direction = -dot(s, s)/dot(s, y)*g  search armijo'),
     `${method('direction = -dot(s, s)/dot(s, y)*g')} ${experiment('methods m(first_step = unit)')}`,
     method('direction = -norm(s)*g + d'),
+    `let w = [1, 2]  let v = 2*w  ${iterate('move x - norm(v)*g')}`,
+    'data obs = csv("examples/cooling.csv")  let middle(j) = mean(obs[2])*j  objective a { var x = 1  minimize middle(x)^2 }',
     'method m(cap = 1/0) { beta = min(cap, dot(g, y)/dot(d, y)) }',
     iterate('move x - [1, 2]', 'require n == 2'),
     iterate('if n == 2 { move x - [1, 2] } else { move x - g }'),

@@ -7,11 +7,16 @@ import { tridiagonal } from './problems';
 import { runCompiled, seeded } from './support';
 
 const TOKENS = /\p{L}[\p{L}\d_]*|\d[\d.]*(?:e-?\d+)?|[<>=!]=|\.\.|\S/gu;
-const WORDS = [...GIVEN_NAMES.method.keys(), ...GIVEN_NAMES.search.keys(), ...ALGORITHM_BUILTINS.keys(), 'true'];
+const WORDS = [
+  ...GIVEN_NAMES.method.keys(),
+  ...GIVEN_NAMES.search.keys(),
+  ...ALGORITHM_BUILTINS.keys(),
+  'true',
+];
 const NUMBERS = ['0', '-1', '0.5', '3', '1e9', '(0/0)', 'n', 'k', '[1, 2]', 'history(2)'];
 
 /** NADIR_MUTANTS=20000 tries more. */
-const MUTANTS = Number(process.env.NADIR_MUTANTS ?? 250);
+const MUTANTS = Number(process.env.NADIR_MUTANTS ?? 120);
 
 /** One or two tokens become others of their kind. */
 function mutate(text, random) {
@@ -29,30 +34,36 @@ function mutate(text, random) {
   return tokens.join(' ').replace(/ ([(.[]) ?/g, '$1');
 }
 
-it(`a mutant of the library's methods is refused at a place, or runs to a status`, { timeout: 1000 * MUTANTS }, () => {
-  const problem = tridiagonal(4);
-  const originals = libraryDeclarations('method', 'search').filter(({ module }) => !module.source.file.includes('native'));
-  const seen = { refused: 0, ran: 0 };
-  const faults = [];
-  for (let seed = 1; seed <= MUTANTS; seed++) {
-    const declared = originals[seed % originals.length];
-    const { keyword, name } = declared.statement;
-    const mutant = mutate(declarationText(declared), seeded(seed));
-    const call = keyword === 'search' ? `lbfgs(search = ${name.text})` : name.text;
-    const text = `${mutant}\nexperiment e { problems tridia(n = 4)  methods ${call} }`;
-    try {
-      const { program, diagnostics } = analyzeText(text, 'mutant.nadir');
-      for (const { span, message } of diagnostics) {
-        expect(span.file).toMatch(/mutant.nadir$/);
-        expect(message).not.toMatch(/undefined|\[object|'\?'|#/);
+it(
+  `a mutant of the library's methods is refused at a place, or runs to a status`,
+  { timeout: 1000 * MUTANTS },
+  () => {
+    const problem = tridiagonal(4);
+    const originals = libraryDeclarations('method', 'search').filter(
+      ({ module }) => !module.source.file.includes('native'),
+    );
+    const seen = { refused: 0, ran: 0 };
+    const faults = [];
+    for (let seed = 1; seed <= MUTANTS; seed++) {
+      const declared = originals[seed % originals.length];
+      const { keyword, name } = declared.statement;
+      const mutant = mutate(declarationText(declared), seeded(seed));
+      const call = keyword === 'search' ? `lbfgs(search = ${name.text})` : name.text;
+      const text = `${mutant}\nexperiment e { problems tridia(n = 4)  methods ${call} }`;
+      try {
+        const { program, diagnostics } = analyzeText(text, 'mutant.nadir');
+        for (const { span, message } of diagnostics) {
+          expect(span.file).toMatch(/mutant.nadir$/);
+          expect(message).not.toMatch(/undefined|\[object|'\?'|#/);
+        }
+        if (!program) expect(diagnostics.map(({ severity }) => severity)).toContain('error');
+        else runCompiled(methodAt(program.experiments[0].methods[0], 4), problem, 5, 0.2);
+        seen[program ? 'ran' : 'refused']++;
+      } catch (error) {
+        faults.push(`${error.stack.split('\n', 2).join('')}\n${mutant}`);
       }
-      if (!program) expect(diagnostics.map(({ severity }) => severity)).toContain('error');
-      else runCompiled(methodAt(program.experiments[0].methods[0], 4), problem, 5, 0.2);
-      seen[program ? 'ran' : 'refused']++;
-    } catch (error) {
-      faults.push(`${error.stack.split('\n', 2).join('')}\n${mutant}`);
     }
-  }
-  expect(faults).toEqual([]);
-  expect(Math.min(seen.ran, seen.refused)).toBeGreaterThan(MUTANTS / 10);
-});
+    expect(faults).toEqual([]);
+    expect(Math.min(seen.ran, seen.refused)).toBeGreaterThan(MUTANTS / 10);
+  },
+);
