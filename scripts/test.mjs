@@ -1,38 +1,46 @@
 // `npm test`: sets itself up, then runs every check, also after one has failed. Arguments go to vitest.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { main, node, npm, root } from './commands.mjs';
+import { main, node, root } from './commands.mjs';
 import { installBrowser } from './workbench/browser.mjs';
 
 const env = { ...process.env, NADIR_SKIP_BUILD: '1' };
 
-/** The first time, this mostly waits for downloads, so it goes on beside the checks that do without it. */
-async function installWorkbenchAside() {
-  const program = `(await import('./scripts/workbench/install.mjs')).installWorkbench()`;
-  const child = spawn(process.execPath, ['--input-type=module', '--eval', program], {
-    cwd: root,
-    stdio: 'inherit',
-  });
-  const [status] = await once(child, 'exit');
+/** The tests that depend most on Node and V8. `npm run test:current-node` runs every unit test. */
+const ON_CURRENT_NODE = [
+  'test/experiment',
+  'test/cli/commands',
+  'test/compiler/math',
+  'test/data',
+  'test/solver/compiled',
+];
+
+const SET_UP = `
+  (await import('./scripts/workbench/install.mjs')).installWorkbench();
+  (await import('./scripts/current-node.mjs')).installCurrentNode();`;
+
+async function succeeds(...args) {
+  const [status] = await once(spawn(process.execPath, args, { cwd: root, env, stdio: 'inherit' }), 'exit');
   return status === 0;
 }
 
 await main(async () => {
   const failed = [];
-  const check = (name, command) => {
-    try {
-      command();
-    } catch {
-      // The command has printed what is wrong.
-      failed.push(name);
-    }
-  };
+  const check = async (name, ...args) => (await succeeds(...args)) || failed.push(name);
+  const chosen = process.argv.slice(2);
   node(['scripts/build.mjs']);
   installBrowser();
-  const workbench = installWorkbenchAside();
-  check('lint', () => npm(['run', 'lint']));
-  check('types', () => npm(['run', 'types']));
-  if (!(await workbench)) throw new Error('VS Code could not be set up.');
-  check('tests', () => node(['node_modules/vitest/vitest.mjs', 'run', ...process.argv.slice(2)], { env }));
+  // The first time, setting up mostly waits for downloads, so it goes on beside the checks that do without it.
+  const [ready] = await Promise.all([
+    succeeds('--input-type=module', '--eval', SET_UP),
+    check('lint', 'node_modules/eslint/bin/eslint.js', '.'),
+    check('types', 'node_modules/typescript/bin/tsc', '--noEmit').then(() =>
+      check('format', 'node_modules/prettier/bin/prettier.cjs', '--check', '.'),
+    ),
+  ]);
+  if (!ready) throw new Error('VS Code or the newest Node.js could not be set up.');
+  await check('tests', 'node_modules/vitest/vitest.mjs', 'run', ...chosen);
+  if (chosen.length === 0)
+    await check('tests on the newest Node.js', 'scripts/test-current-node.mjs', ...ON_CURRENT_NODE);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
 });
