@@ -5,7 +5,7 @@ import { once } from './once';
 import type { NativeFunction } from './problem';
 import { tabulate } from './tabulate';
 import type { Arena, Vector } from './wasm/arena';
-import { type Exports, instantiate } from './wasm/module';
+import { instantiate } from './wasm/module';
 
 /** A table may be this long, or twice as long as x. */
 const MAX_TABLE = 2 ** 22;
@@ -62,8 +62,15 @@ export class Executable {
   }
 }
 
+/** A program's functions over one arena. */
+interface Instance {
+  prepare(frame: Vector): void;
+  run: NativeFunction;
+  valueOnly(): NativeFunction;
+}
+
 class Variant {
-  private readonly instances = new WeakMap<Arena, Exports>();
+  private readonly instances = new WeakMap<Arena, Instance>();
   private longestTable = 0;
   private readonly emitted: EmittedProgram;
   private readonly valueOnly = once(() => emitValueOnly(this.graph, this.program, this.emitted.frame));
@@ -76,13 +83,12 @@ class Variant {
   }
 
   load({ arena, n, inputs }: Site): Loaded {
-    const { prepare, run } = this.instanceIn(arena);
+    const { prepare, run, valueOnly } = this.instanceIn(arena);
     const { slots, length } = this.emitted.frame;
     const frame = arena.allocate(length);
     for (const [name, slot] of slots) arena.doubles[frame / 8 + slot] = inputs.get(name) ?? 0;
     this.longestTable = Math.max(MAX_TABLE, 2 * n);
     prepare(frame);
-    const valueOnly = once(() => instantiate(this.valueOnly(), arena).run);
     return {
       frame,
       run,
@@ -92,12 +98,15 @@ class Variant {
     };
   }
 
-  private instanceIn(arena: Arena): Exports {
+  private instanceIn(arena: Arena): Instance {
+    const known = this.instances.get(arena);
+    if (known) return known;
     const allocate = (length: number, dispensable: number): number => {
       if (dispensable && length > this.longestTable) throw new TableTooLarge();
       return arena.allocate(length > 0 ? length : 0);
     };
-    const instance = this.instances.get(arena) ?? instantiate(this.emitted.module, arena, { allocate });
+    const { prepare, run } = instantiate(this.emitted.module, arena, { allocate });
+    const instance = { prepare, run, valueOnly: once(() => instantiate(this.valueOnly(), arena).run) };
     this.instances.set(arena, instance);
     return instance;
   }
