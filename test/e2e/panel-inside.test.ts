@@ -4,7 +4,7 @@ import { ResultsPage } from './panel-page';
 
 const STUDY = `method halving {
   let length = norm(g)
-  direction = if k == 3 then g else -g
+  direction = if k == 3 then g else -g/length
   search armijo
 }
 
