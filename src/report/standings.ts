@@ -6,7 +6,7 @@ import { formatP, formatRatio, plural } from './numbers';
 import { allMethods, allProblems, hasFailed, isSolved } from './runs';
 import { holm, mean, meanInterval, signedRankTest } from './statistics';
 
-export const SIGNIFICANCE = 0.05;
+const SIGNIFICANCE = 0.05;
 /** With fewer functions, even a method that wins on all of them has p above `SIGNIFICANCE`. */
 const FEWEST_FUNCTIONS = 6;
 /** A method that solved less than this share of what the most reliable one did is ranked after the rest. */

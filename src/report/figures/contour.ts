@@ -97,7 +97,7 @@ function labelPlace({ x, y }: Zoom, rings: Point[][], labels: Point[], paths: Po
 }
 
 /** The levels with their labels, which keep clear of `paths`; then the constraints. */
-export function contourLayers(grid: ContourGrid, sign: number, paths: Point[] = []): Layer[] {
+function contourLayers(grid: ContourGrid, sign: number, paths: Point[] = []): Layer[] {
   const signed = grid.values.map((f) => sign * f);
   const negated = signed.map((f) => (Number.isFinite(f) ? -f : NaN));
   const [layers, labels, taken]: [Layer[], Layer[], Point[]] = [[], [], []];

@@ -85,7 +85,7 @@ export function arrow([x, y]: Point, [dx, dy]: Point, size: number, paint: Paint
   ];
 }
 
-export function layerMark(layer: Layer, place: Place): Mark {
+function layerMark(layer: Layer, place: Place): Mark {
   const { paint, opacity } = layer;
   switch (layer.kind) {
     case 'area': {

@@ -14,7 +14,7 @@ interface SliderScale {
 }
 
 /** A positive parameter moves by factors, up to thirty each way; anything else by twice its size. */
-export function sliderScale({ kind, whole }: Pick<Slider, 'kind' | 'whole'>, centre: number): SliderScale {
+function sliderScale({ kind, whole }: Pick<Slider, 'kind' | 'whole'>, centre: number): SliderScale {
   const tidy = (value: number): number => (whole ? Math.round(value) : Number(value.toPrecision(3)));
   if (centre > 0 && kind !== 'start') {
     const reach = Math.log(whole ? 10 : 30);

@@ -196,7 +196,11 @@ export function ContourView(): VNode {
         overlay={overlay}
         featured={at && stepped}
         error={stored.error ?? map.error}
-        ifEmpty={replays.progress && 'Replaying the runs…'}
+        ifEmpty={
+          n > 2 && preview
+            ? 'Keep or discard the values to see this plane.'
+            : replays.progress && 'Replaying the runs…'
+        }
         dragStart={host.editor && n === 2 ? dragStart : undefined}
         legend
       />
