@@ -6,7 +6,7 @@
 
 #include "timing.h"
 
-// A residual block for each row, as in Ceres's tutorial, is several times slower.
+// Rows share a residual block, which spares Ceres its work for each block.
 constexpr int BLOCK_ROWS = 250;
 
 struct Rows {

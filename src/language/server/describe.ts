@@ -71,7 +71,9 @@ function describeAlgorithm(declared: Declared, context: Context): string {
   const defaults = isShort
     ? []
     : body.filter((inner) => inner.option ?? inner.keyword === 'search').map((inner) => source.inline(inner));
-  if (checked?.defaultSearch) defaults.unshift(`search ${checked.defaultSearch.name}(c2 = 0.1)`);
+  const isFormula = body.some((inner) => inner.keyword === 'beta' || inner.keyword === 'direction');
+  if (checked?.defaultSearch)
+    defaults.unshift(`search ${checked.defaultSearch.name}${isFormula ? '(c2 = 0.1)' : ''}`);
   return paragraphs(
     code(isShort ? text : heading(declared)),
     prose(summary),

@@ -20,6 +20,8 @@ describe('a hover', () => {
   it.each([
     [experiment('methods lb¦fgs'), ['lbfgs(m = 5)', '`m`: How many', 'strong_wolfe', 'Source: ', 'Nocedal']],
     [experiment('methods h¦s'), ['dot(g, y) / dot(d, y)', 'Source: Hestenes']],
+    ['method ¦m { beta = 0 }', ['`search strong_wolfe(c2 = 0.1)`']],
+    ['method ¦m { iterate { move search(-g) } }', ['`search strong_wolfe`']],
     [experiment('search wol¦fe'), ['c2 = 0.9', 'φ′']],
     ['experiment e { problems rosen¦brock }', ['100*(x[2] - x[1]^2)^2', '[-1.2, 1]', 'optimum 0', 'Moré']],
     ['experiment e { problems dixmaan¦c }', ['beta = 0.125', 'minimize']],
