@@ -100,7 +100,9 @@ export class ProgramWriter {
 
   /** For a store of the program's own, it is kept in the frame when the store is allocated. */
   sizeOf(store: Store): Node {
-    return store.external || store.size.args.length === 0 ? store.size : this.graph.input(`size ${store.id}`, true);
+    return store.external || store.size.args.length === 0
+      ? store.size
+      : this.graph.input(`size ${store.id}`, true);
   }
 
   /** The name of the input that holds its address, unless that is a parameter. */

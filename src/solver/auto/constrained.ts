@@ -182,7 +182,8 @@ export class ConstrainedAuto implements Solver {
   private roundingEnd(): End {
     const accurate = 'The solution is as accurate as rounding allows';
     if (!this.test) return { status: 'stalled', cause: `${accurate}: loosen the stop test.` };
-    const cause = this.run.gMax > TOLERANCE ? `${accurate}, though its gradient is above the default tolerance.` : '';
+    const cause =
+      this.run.gMax > TOLERANCE ? `${accurate}, though its gradient is above the default tolerance.` : '';
     return { status: 'converged', cause };
   }
 

@@ -130,7 +130,8 @@ export class InteriorPoint {
       if (this.accepts(alpha, alpha * slope, theta)) {
         this.adjustDamping(alpha / longest, slope);
         // An old entry can bar the way to the solution.
-        if (alpha < INTERIOR.deepCut * longest && this.filterResets++ < INTERIOR.filterResets) this.filter = [];
+        if (alpha < INTERIOR.deepCut * longest && this.filterResets++ < INTERIOR.filterResets)
+          this.filter = [];
         return alpha;
       }
       if (alpha === longest && theta <= sumAbs(this.trialH) && !barrier.derivatives.isLinear) {
@@ -188,7 +189,8 @@ export class InteriorPoint {
     }
     const reached = sumAbs(trialH);
     const change = sigma * (run.trial.f - run.f) + barrier.barrierChange(step, alpha);
-    if (!isFinite || !(reached <= INTERIOR.violationGrowth * this.firstTheta) || !Number.isFinite(change)) return false;
+    if (!isFinite || !(reached <= INTERIOR.violationGrowth * this.firstTheta) || !Number.isFinite(change))
+      return false;
     // What rounding may hide of φ and of θ.
     const blur = 20 * Number.EPSILON * (sigma * this.sizeOfF + barrier.mu * v.length);
     const isFeasible = reached <= 100 * Number.EPSILON * size;

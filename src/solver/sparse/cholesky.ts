@@ -102,9 +102,12 @@ export class SparseCholesky {
     const va = flushed(row[j] * reciprocals[j]);
     const vb = flushed((row[j + 1] - values[a] * va) * reciprocals[j + 1]);
     const vc = flushed((row[j + 2] - values[a + 1] * va - values[b] * vb) * reciprocals[j + 2]);
-    const vd = flushed((row[j + 3] - values[a + 2] * va - values[b + 1] * vb - values[c] * vc) * reciprocals[j + 3]);
+    const vd = flushed(
+      (row[j + 3] - values[a + 2] * va - values[b + 1] * vb - values[c] * vc) * reciprocals[j + 3],
+    );
     for (let k = 0, count = ends[j + 3] - d; k < count; k++)
-      row[rows[d + k]] -= values[a + 3 + k] * va + values[b + 2 + k] * vb + (values[c + 1 + k] * vc + values[d + k] * vd);
+      row[rows[d + k]] -=
+        values[a + 3 + k] * va + values[b + 2 + k] * vb + (values[c + 1 + k] * vc + values[d + k] * vd);
     return (
       va * (values[ends[j]++] = va * signs[j]) +
       vb * (values[ends[j + 1]++] = vb * signs[j + 1]) +

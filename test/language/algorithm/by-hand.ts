@@ -64,7 +64,7 @@ function truncated(product, g, radius) {
 
 function* trustRegion(problem, eta, productAt, learn) {
   let z = pointOf(problem, problem.start);
-  for (let radius = 1; ; ) {
+  for (let radius = 1; ;) {
     const product = productAt(z);
     const p = truncated(product, z.g, radius);
     const trial = pointOf(problem, add(z.x, p));
@@ -79,7 +79,7 @@ function* trustRegion(problem, eta, productAt, learn) {
 export const METHODS = {
   *heavy_ball(problem) {
     let z = pointOf(problem, problem.start);
-    for (let velocity = zeros(z.x.length); ; ) {
+    for (let velocity = zeros(z.x.length); ;) {
       velocity = add(scale(0.9, velocity), z.g, -0.001);
       yield (z = pointOf(problem, add(z.x, velocity)));
     }
@@ -90,16 +90,20 @@ export const METHODS = {
     let z = pointOf(problem, problem.start);
     const gradients = [];
     const moment = (i, decay, power) =>
-      gradients.reduce((sum, g, age) => sum + (1 - decay) * decay ** age * g[i] ** power, 0) / (1 - decay ** gradients.length);
+      gradients.reduce((sum, g, age) => sum + (1 - decay) * decay ** age * g[i] ** power, 0) /
+      (1 - decay ** gradients.length);
     for (;;) {
       gradients.unshift(z.g);
-      yield (z = pointOf(problem, z.x.map((a, i) => a - (0.01 * moment(i, 0.9, 1)) / (Math.sqrt(moment(i, 0.999, 2)) + 1e-8))));
+      yield (z = pointOf(
+        problem,
+        z.x.map((a, i) => a - (0.01 * moment(i, 0.9, 1)) / (Math.sqrt(moment(i, 0.999, 2)) + 1e-8)),
+      ));
     }
   },
 
   *nesterov(problem) {
     let z = pointOf(problem, problem.start);
-    for (let t = 1, w = z.x; ; ) {
+    for (let t = 1, w = z.x; ;) {
       const u = add(z.x, z.g, -0.001);
       if (dot(z.g, subtract(u, w)) > 0) [t, w] = [1, z.x];
       const next = (1 + Math.sqrt(1 + 4 * t * t)) / 2;
@@ -108,7 +112,8 @@ export const METHODS = {
     }
   },
 
-  bb_gll: (problem, search = SEARCHES.gll(problem)) => spectral(problem, search, (a) => Math.min(1e10, Math.max(1e-10, a))),
+  bb_gll: (problem, search = SEARCHES.gll(problem)) =>
+    spectral(problem, search, (a) => Math.min(1e10, Math.max(1e-10, a))),
   spg: (problem, search = SEARCHES.gll(problem)) => spectral(problem, search, (a) => a),
 
   // The inverse Hessian as an explicit matrix.
@@ -131,7 +136,13 @@ export const METHODS = {
     }
   },
 
-  steihaug: (problem) => trustRegion(problem, 0.1, (z) => (v) => problem.product(z.x, v), () => {}),
+  steihaug: (problem) =>
+    trustRegion(
+      problem,
+      0.1,
+      (z) => (v) => problem.product(z.x, v),
+      () => {},
+    ),
 
   sr1_trust(problem) {
     let B = identity(problem.start.length);
@@ -145,7 +156,7 @@ export const METHODS = {
   *anderson(problem, _, m = 5) {
     let z = pointOf(problem, problem.start);
     const n = z.x.length;
-    for (let pairs = []; ; ) {
+    for (let pairs = []; ;) {
       const [S, Y] = [0, 1].map((side) => pairs.slice(-m).map((pair) => pair[side]));
       const c = solve(Y, z.g);
       let next = pointOf(problem, add(subtract(z.x, times(S, c, n)), subtract(z.g, times(Y, c, n)), -0.001));
@@ -158,13 +169,16 @@ export const METHODS = {
   // The 2 by 2 system by Cramer's rule.
   *subspace_cg(problem, search = SEARCHES.zhang_hager(problem)) {
     let z = pointOf(problem, problem.start);
-    for (let streak = 0, s, y; ; ) {
+    for (let streak = 0, s, y; ;) {
       const { g } = z;
       let d = scale(-1 / largest(g), g);
       if (s && dot(s, y) > 0 && streak++ < 4 * g.length) {
         const rho = (1.5 * dot(y, y) * dot(g, g)) / dot(s, y);
         const determinant = rho * dot(s, y) - dot(g, y) ** 2;
-        const [mu, nu] = [dot(g, y) * dot(g, s) - dot(s, y) * dot(g, g), dot(g, y) * dot(g, g) - rho * dot(g, s)];
+        const [mu, nu] = [
+          dot(g, y) * dot(g, s) - dot(s, y) * dot(g, g),
+          dot(g, y) * dot(g, g) - rho * dot(g, s),
+        ];
         d = add(scale(mu / determinant, g), s, nu / determinant);
       } else streak = 0;
       const next = search(z, d);
@@ -177,8 +191,10 @@ export const METHODS = {
   *marquardt(problem) {
     let z = pointOf(problem, problem.start);
     const n = z.x.length;
-    for (let mu = 1; ; ) {
-      const tall = problem.jacobian(z.x).map((column, j) => [...column, ...scale(Math.sqrt(mu), identity(n)[j])]);
+    for (let mu = 1; ;) {
+      const tall = problem
+        .jacobian(z.x)
+        .map((column, j) => [...column, ...scale(Math.sqrt(mu), identity(n)[j])]);
       const trial = pointOf(problem, subtract(z.x, solve(tall, [...z.residuals, ...zeros(n)])));
       mu = trial.f < z.f ? mu / 3 : 2 * mu;
       if (trial.f < z.f) yield (z = trial);

@@ -14,7 +14,12 @@ export const times = (columns, v, rows = columns[0].length) =>
 /** By Gram-Schmidt, done twice: exact for a square matrix, least squares for a tall one, the shortest for a wide one. */
 export function solve(columns, b) {
   if (columns.length > b.length) {
-    const gram = b.map((_, i) => times(columns, columns.map((column) => column[i])));
+    const gram = b.map((_, i) =>
+      times(
+        columns,
+        columns.map((column) => column[i]),
+      ),
+    );
     const weights = solve(gram, b);
     return columns.map((column) => dot(column, weights));
   }
@@ -41,5 +46,7 @@ export function solve(columns, b) {
 /** Whether every pivot of Gaussian elimination is positive. */
 export function isDefinite([first, ...others]) {
   if (!first) return true;
-  return first[0] > 0 && isDefinite(others.map((column) => add(column, first, -column[0] / first[0]).slice(1)));
+  return (
+    first[0] > 0 && isDefinite(others.map((column) => add(column, first, -column[0] / first[0]).slice(1)))
+  );
 }

@@ -12,7 +12,8 @@ function sumOfSquares(source, start, residualsAt, jacobian, curvature) {
       const residuals = residualsAt(x);
       return { f: dot(residuals, residuals), g: scale(2, transposedTimes(x, residuals)), residuals };
     },
-    product: (x, v) => scale(2, add(transposedTimes(x, times(jacobian(x), v)), curvature(x, residualsAt(x), v))),
+    product: (x, v) =>
+      scale(2, add(transposedTimes(x, times(jacobian(x), v)), curvature(x, residualsAt(x), v))),
   };
 }
 

@@ -37,7 +37,16 @@ export function follow(call, problem, moves, noise = (value) => value) {
   const counts = { restarts: 0, rejected: 0 };
   const at = (x, more = {}) => ({ x, ...problem.at(x), ...more });
   let point = at(problem.start);
-  const state = { n, k: 0, since_restart: 0, s: zeros(n), y: zeros(n), d: zeros(n), f0: point.f, g0: point.g };
+  const state = {
+    n,
+    k: 0,
+    since_restart: 0,
+    s: zeros(n),
+    y: zeros(n),
+    d: zeros(n),
+    f0: point.f,
+    g0: point.g,
+  };
   Object.assign(state, { x_prev: point.x, g_prev: point.g, f_prev: point.f, fell_back: 0, restart_due: 0 });
   const ofPoint = (z, name) => {
     if (name === 'hessian') return new Matrix(identity(n).map((unit) => problem.product(z.x, unit)));
@@ -47,10 +56,18 @@ export function follow(call, problem, moves, noise = (value) => value) {
   let line;
   const searchCall = call.given.search ?? call.own.search;
   const lineSearch = new Machine(searchCall, n, noise, {
-    state: (name) => (name === 'origin' ? { ...line.from, alpha: 0 } : (line[name] ?? ofPoint(line.from, name) ?? state[name])),
+    state: (name) =>
+      name === 'origin'
+        ? { ...line.from, alpha: 0 }
+        : (line[name] ?? ofPoint(line.from, name) ?? state[name]),
     at: (x) => at(x, { alpha: dot(subtract(x, line.from.x), line.d) / dot(line.d, line.d) }),
     trial: (t) => at(add(line.from.x, line.d, t), { alpha: t }),
-    field: (z, name) => (name === 'slope' ? dot(z.g, line.d) : name === 'moved' ? Number(norm(subtract(z.x, line.from.x)) > 0) : z[name]),
+    field: (z, name) =>
+      name === 'slope'
+        ? dot(z.g, line.d)
+        : name === 'moved'
+          ? Number(norm(subtract(z.x, line.from.x)) > 0)
+          : z[name],
   });
   const method = new Machine(call, n, noise, {
     state: (name) => ofPoint(point, name) ?? state[name],
@@ -67,7 +84,15 @@ export function follow(call, problem, moves, noise = (value) => value) {
       const z = isVector(to) ? at(to) : to;
       if (!Number.isFinite(z.f + norm(z.g))) throw new RangeError('The point is not finite.');
       const [s, y] = [subtract(z.x, point.x), subtract(z.g, point.g)];
-      Object.assign(state, { s, y, d: z.d ?? s, alpha: z.d ? z.alpha : 1, x_prev: point.x, g_prev: point.g, f_prev: point.f });
+      Object.assign(state, {
+        s,
+        y,
+        d: z.d ?? s,
+        alpha: z.d ? z.alpha : 1,
+        x_prev: point.x,
+        g_prev: point.g,
+        f_prev: point.f,
+      });
       state.k++;
       state.since_restart++;
       point = { ...z, d: undefined };
@@ -85,7 +110,7 @@ export function follow(call, problem, moves, noise = (value) => value) {
   line = { from: point, d: state.d };
   if (searchCall) lineSearch.run(searchCall.algorithm.setup);
   method.run(call.algorithm.setup);
-  for (let idle = 0; trace.length < moves && idle < MAX_REJECTED; ) {
+  for (let idle = 0; trace.length < moves && idle < MAX_REJECTED;) {
     const before = trace.length;
     method.run(call.algorithm.body.statements);
     idle = trace.length > before ? 0 : idle + 1;
@@ -133,7 +158,10 @@ class Machine {
         const { capacity, columns } = variables.get(name);
         const items = [...(columns ?? variables.get(name)), value];
         const kept = items.slice(Math.max(0, items.length - capacity));
-        return void variables.set(name, columns ? new Matrix(kept, value.length, capacity) : Object.assign(kept, { capacity }));
+        return void variables.set(
+          name,
+          columns ? new Matrix(kept, value.length, capacity) : Object.assign(kept, { capacity }),
+        );
       }
       case 'if':
         return this.run(this.value(statement.condition) ? statement.whenTrue : statement.whenFalse);
@@ -157,7 +185,8 @@ class Machine {
 
   *turns({ index, from, to, step }) {
     const [first, last, stride] = [this.value(from), this.value(to), step ? this.value(step) : 1];
-    for (let k = 0; k <= (last - first) / stride + 1e-9; k++) yield this.variables.set(index, first + k * stride);
+    for (let k = 0; k <= (last - first) / stride + 1e-9; k++)
+      yield this.variables.set(index, first + k * stride);
   }
 
   value(term) {
@@ -170,7 +199,8 @@ class Machine {
         if (!this.variables.has(term.name)) throw new Error(`${term.name} has no value.`);
         return this.variables.get(term.name);
       case 'state':
-        if (term.name === 'lower' || term.name === 'upper') return zeros(this.n).fill(term.name === 'lower' ? -Infinity : Infinity);
+        if (term.name === 'lower' || term.name === 'upper')
+          return zeros(this.n).fill(term.name === 'lower' ? -Infinity : Infinity);
         return term.name === 'identity' ? new Multiple(1) : this.engine.state(term.name);
       case 'negate':
         return this.operate(-1, '*', value(term.operand));
@@ -178,7 +208,8 @@ class Machine {
         return Number(!value(term.operand));
       case 'chain':
         return term.rest.reduce((left, { operator, operand }) => {
-          if (operator === 'and' || operator === 'or') return left === Number(operator === 'or') ? left : value(operand);
+          if (operator === 'and' || operator === 'or')
+            return left === Number(operator === 'or') ? left : value(operand);
           return this.operate(left, operator, value(operand));
         }, value(term.first));
       case 'power':
@@ -204,14 +235,22 @@ class Machine {
       }
       case 'element': {
         const [of, [i, j]] = [sized(term.of), term.indices.map(value)];
-        return isVector(of) ? item(of, i) : j === undefined ? item(of.columns, i) : item(item(of.columns, j), i);
+        return isVector(of)
+          ? item(of, i)
+          : j === undefined
+            ? item(of.columns, i)
+            : item(item(of.columns, j), i);
       }
       case 'field':
         return this.engine.field(value(term.of), term.name);
       case 'list':
         return term.type === 'vector' ? term.items.map(value) : transposed(new Matrix(term.items.map(value)));
       case 'fill': {
-        const [down, across] = term.axes.map(({ index, length }) => ({ index, from: { kind: 'number', value: 1 }, to: length }));
+        const [down, across] = term.axes.map(({ index, length }) => ({
+          index,
+          from: { kind: 'number', value: 1 },
+          to: length,
+        }));
         const column = () => Array.from(this.turns(down), () => value(term.body));
         return across ? new Matrix(Array.from(this.turns(across), column)) : column();
       }
@@ -248,16 +287,21 @@ class Machine {
   }
 
   operate(left, operator, right) {
-    if (typeof left === 'number' && typeof right === 'number') return this.disturb(scalarOperators[operator](left, right));
+    if (typeof left === 'number' && typeof right === 'number')
+      return this.disturb(scalarOperators[operator](left, right));
     const map = (value, action) =>
       value instanceof Multiple
         ? new Multiple(action(value.factor))
         : value instanceof Matrix
-          ? new Matrix(value.columns.map((column) => map(column, action)), value.rows)
+          ? new Matrix(
+              value.columns.map((column) => map(column, action)),
+              value.rows,
+            )
           : this.disturb(value.map(action));
     if (typeof left === 'number') return map(right, (a) => left * a);
     if (typeof right === 'number') return map(left, (a) => scalarOperators[operator](a, right));
-    if (left instanceof Multiple && right instanceof Multiple) return new Multiple(this.operate(left.factor, operator, right.factor));
+    if (left instanceof Multiple && right instanceof Multiple)
+      return new Multiple(this.operate(left.factor, operator, right.factor));
     left = withSize(left, right.rows ?? right.length);
     right = withSize(right, operator === '*' ? left.columns?.length : left.rows);
     const fits = (a, b) => {
@@ -267,8 +311,16 @@ class Machine {
       fits(left.columns.length, right.length);
       return this.disturb(times(left.columns, right, left.rows));
     }
-    if (operator === '*') return new Matrix(right.columns.map((column) => this.operate(left, '*', column)), left.rows);
-    if (!isVector(left)) return new Matrix(left.columns.map((column, j) => this.operate(column, operator, right.columns[j])), left.rows);
+    if (operator === '*')
+      return new Matrix(
+        right.columns.map((column) => this.operate(left, '*', column)),
+        left.rows,
+      );
+    if (!isVector(left))
+      return new Matrix(
+        left.columns.map((column, j) => this.operate(column, operator, right.columns[j])),
+        left.rows,
+      );
     fits(left.length, right.length);
     return this.disturb(add(left, right, operator === '+' ? 1 : -1));
   }
@@ -287,8 +339,15 @@ class Machine {
       rows: () => a.rows,
       finite: () => Number([a.f ?? a].flat().every(Number.isFinite)),
       identity: () => new Matrix(identity(a), a),
-      outer: () => new Matrix(b.map((factor) => scale(factor, a)), a.length),
-      diagonal: () => (isVector(a) ? new Matrix(identity(a.length).map((unit, j) => scale(a[j], unit))) : a.columns.map((column, j) => column[j])),
+      outer: () =>
+        new Matrix(
+          b.map((factor) => scale(factor, a)),
+          a.length,
+        ),
+      diagonal: () =>
+        isVector(a)
+          ? new Matrix(identity(a.length).map((unit, j) => scale(a[j], unit)))
+          : a.columns.map((column, j) => column[j]),
       transpose: () => transposed(a),
       solve: () => solve(a.columns, b),
       definite: () => Number(isDefinite(a.columns)),
@@ -301,11 +360,19 @@ class Machine {
 }
 
 function withSize(value, size) {
-  return value instanceof Multiple ? new Matrix(identity(size).map((unit) => scale(value.factor, unit)), size) : value;
+  return value instanceof Multiple
+    ? new Matrix(
+        identity(size).map((unit) => scale(value.factor, unit)),
+        size,
+      )
+    : value;
 }
 
 function transposed({ columns, rows }) {
-  return new Matrix(zeros(rows).map((_, i) => columns.map((column) => column[i])), columns.length);
+  return new Matrix(
+    zeros(rows).map((_, i) => columns.map((column) => column[i])),
+    columns.length,
+  );
 }
 
 function item(items, index) {
@@ -316,6 +383,7 @@ function item(items, index) {
 function replaced(old, [i, j], value) {
   const put = (items, index, one) => (item(items, index), items.with(index - 1, one));
   if (isVector(old)) return Object.assign(put(old, i, value), { capacity: old['capacity'] });
-  const columns = j === undefined ? put(old.columns, i, value) : put(old.columns, j, put(item(old.columns, j), i, value));
+  const columns =
+    j === undefined ? put(old.columns, i, value) : put(old.columns, j, put(item(old.columns, j), i, value));
   return new Matrix(columns, old.rows, old.capacity);
 }

@@ -33,12 +33,21 @@ export function runCompiled(call, problem, moves, seconds = 20) {
   const x = { kind: 'state', name: 'x', type: 'vector', span };
   const watched = problem.start.map((_, i) => ({
     name: `x${i}`,
-    value: { kind: 'element', of: x, indices: [{ kind: 'number', value: i + 1, type: 'number', span }], type: 'number', span },
+    value: {
+      kind: 'element',
+      of: x,
+      indices: [{ kind: 'number', value: i + 1, type: 'number', span }],
+      type: 'number',
+      span,
+    },
   }));
   const method = { ...call, algorithm: { ...call.algorithm, reports: [...reports, ...watched] } };
   const arena = new Arena();
   const limits = { iterations: moves, evaluations: 1e6, seconds };
   const outcome = solve(instantiate(problem, arena), arena, { method, stop: never, limits });
   const { iteration, reports: traced } = outcome.trace;
-  return { ...outcome, iterates: iteration.slice(1).map((_, k) => watched.map(({ name }) => traced[name][k + 1])) };
+  return {
+    ...outcome,
+    iterates: iteration.slice(1).map((_, k) => watched.map(({ name }) => traced[name][k + 1])),
+  };
 }
