@@ -21,6 +21,7 @@ export default defineConfig({
           ...limits,
           name: 'e2e',
           include: ['test/{e2e,in-host}/**/*.test.ts'],
+          globalSetup: 'test/e2e/harness/install.ts',
           maxWorkers: 2,
           sequence: { groupOrder: 1 },
           expect: { poll: { timeout: 30_000, interval: 100 } },

@@ -1,6 +1,6 @@
 /** What the engine needs to know of a method's call. */
 import type { Algorithm, MethodCall } from '../language/algorithm';
-import { type Part, reach } from '../language/algorithm/walk';
+import { reach, rootsOf } from '../language/algorithm/walk';
 import type { CallSpec, Share } from './pool/tasks';
 
 /** The method's own code, and that of the search that it will use. */
@@ -35,16 +35,4 @@ export function traitsOf(algorithm: Algorithm): Traits {
     known.set(algorithm, (traits = { readsOptimum: reads('optimum'), isDense }));
   }
   return traits;
-}
-
-function rootsOf({ setup, body, reports }: Algorithm): Part[] {
-  const always = [...setup, ...reports.map(({ value }) => value)];
-  if (body.kind === 'native') return always;
-  if (body.kind === 'iterate') return [...always, ...body.statements];
-  return [
-    ...always,
-    ...body.lets,
-    body.value,
-    ...('restartWhen' in body && body.restartWhen ? [body.restartWhen] : []),
-  ];
 }

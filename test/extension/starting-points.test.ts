@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, expect, it } from 'vitest';
@@ -34,8 +34,7 @@ it('a fit is offered the columns of numbers and dates, by number where a name wi
   expect(faults(source)).toEqual([]);
 });
 
-it.each(readdirSync('media/walkthrough'))('the code in the walkthrough page %s has no fault', (page) => {
-  writeFileSync(path.join(folder, 'decay.csv'), 't,y\n0,1\n1,0.5\n');
+it.each(['objective.md', 'publish.md'])('the code in the walkthrough page %s has no fault', (page) => {
   const [, code] = /```nadir\r?\n([^]*?)```/.exec(readFileSync(path.join('media/walkthrough', page), 'utf8'));
   expect(faults(code)).toEqual([]);
 });

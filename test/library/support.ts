@@ -1,10 +1,10 @@
-import { compileStopTest } from '../../src/compiler/formula/stop-test';
 import { compileObjective } from '../../src/compiler/objective';
 import { Arena } from '../../src/compiler/wasm/arena';
 import { libraryEntries } from '../../src/language/analyze';
-import { problemFrom, programFrom, stopTestFrom } from '../../src/language/from-text';
+import { methodCallFrom, stopAlgorithmFrom } from '../../src/language/algorithm/from-text';
+import { problemFrom, programFrom } from '../../src/language/from-text';
 import { Interpreter } from '../../src/language/interpreter';
-import { configureMethod } from '../../src/solver/method';
+import { compileStopTest } from '../../src/solver/compiled/stop-test';
 import { solve } from '../../src/solver/solve';
 
 const constrained = new Set(
@@ -20,7 +20,7 @@ export function takesSize(name) {
   return entries.find((entry) => entry.name === name).parameters.some((parameter) => parameter.name === 'n');
 }
 
-const atRest = compileStopTest(stopTestFrom('norm_inf(g) == 0'));
+const atRest = compileStopTest(stopAlgorithmFrom('norm_inf(g) == 0'));
 const compiled = new Map();
 const arena = new Arena();
 
@@ -44,7 +44,7 @@ export function withProblem(name, n, use) {
       /** The least f that a method reaches from the start, when nothing but rounding stops it. */
       least(method) {
         const limits = { iterations: 2000, evaluations: 50_000, seconds: 60 };
-        return solve(problem, arena, { method: configureMethod({ name: method }), limits, stop: atRest }).f;
+        return solve(problem, arena, { method: methodCallFrom(method), limits, stop: atRest }).f;
       },
     });
   });

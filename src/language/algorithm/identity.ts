@@ -38,12 +38,12 @@ function describe(declaration: AlgorithmDeclaration, given: object, digest: Dige
   ];
   return {
     code: digests.get(algorithm),
-    parameters: parameters.map((one, i) => ({
-      name: one.name,
-      counts: one.counts,
-      words: one.kind === 'choice' ? one.choices.map(({ name }) => name) : undefined,
-      default: defaults[i],
-    })),
+    parameters: Object.fromEntries(
+      parameters.map((one, i) => {
+        const words = one.kind === 'choice' ? one.choices.map(({ name }) => name) : undefined;
+        return [one.name, { counts: one.counts, words, default: defaults[i] }];
+      }),
+    ),
     calls: calls.map((call) => call ?? 0),
     defaultSearch: defaultSearch && describe(defaultSearch, {}, digest),
     inherits: [declaration.inherits, declaration.inherits.length > 0 ? declaration.ordered : []],

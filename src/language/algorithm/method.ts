@@ -22,10 +22,10 @@ import {
   checkRequirements,
   documentedMeaning,
 } from './parameters';
-import { checkInPasses, checkRest, finish, rootsOf } from './passes';
+import { checkInPasses, checkRest, finish } from './passes';
 import { literal } from './types';
 import { METHOD_OPTIONS } from './vocabulary';
-import { reach } from './walk';
+import { reach, rootsOf } from './walk';
 import { checkEarlyLets, checkEarlyVars, warnUnused } from './warnings';
 
 type Defaults = Pick<AlgorithmDeclaration, 'search' | 'options'>;
@@ -141,6 +141,8 @@ function checkContent(
     type: kind === 'flag' ? 'condition' : 'number',
     fixed: kind !== 'number',
   }));
+  // Their order in the text is no part of a run's key.
+  types.sort((a, b) => (a.name < b.name ? -1 : 1));
   const algorithm = finish(
     { name, span, parameters: types, setup, ...checked },
     env.span(statement.name),

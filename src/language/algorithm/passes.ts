@@ -7,7 +7,7 @@ import { checkExpression } from './expressions';
 import { checkUncalled } from './functions';
 import { NUMBER, type Type } from './types';
 import type { Subject } from './vocabulary';
-import { calledBy, inlinedSize, type Part } from './walk';
+import { calledBy, inlinedSize, rootsOf } from './walk';
 
 /** Terms and statements of one algorithm, once its functions are written out. */
 export const MAX_ALGORITHM_SIZE = 30_000;
@@ -56,13 +56,6 @@ export function checkRest(checker: Checker): void {
   checker.setup.length = setup;
   if (checker.lets) checker.lets.length = lets;
   conditions.length = length;
-}
-
-export function rootsOf({ setup, body, reports }: Omit<Algorithm, 'functions'>): Part[] {
-  const roots: Part[] = [...setup, ...reports.map(({ value }) => value)];
-  if (body.kind === 'native') return roots;
-  if (body.kind === 'iterate') return roots.concat(body.statements);
-  return roots.concat(body.lets, body.value, ('restartWhen' in body && body.restartWhen) || []);
 }
 
 /** Adds the functions that it calls, and refuses an algorithm that is too long to compile. */

@@ -1,7 +1,14 @@
 /** Goes through the terms and statements of an algorithm. */
-import type { AlgorithmFunction, Statement, Term, TermRange } from '../algorithm';
+import type { Algorithm, AlgorithmFunction, Statement, Term, TermRange } from '../algorithm';
 
 export type Part = Term | Statement;
+
+export function rootsOf({ setup, body, reports }: Omit<Algorithm, 'functions'>): Part[] {
+  const roots: Part[] = [...setup, ...reports.map(({ value }) => value)];
+  if (body.kind === 'native') return roots;
+  if (body.kind === 'iterate') return roots.concat(body.statements);
+  return roots.concat(body.lets, body.value, ('restartWhen' in body && body.restartWhen) || []);
+}
 
 function endsOf({ from, to, step }: TermRange): Term[] {
   return step ? [from, to, step] : [from, to];

@@ -6,8 +6,7 @@ import { replace } from '../reporter';
 import type { Checker } from './checker';
 import type { AlgorithmDeclaration } from './declaration';
 import type { Environment, Local } from './environment';
-import { rootsOf } from './passes';
-import { type Part, reach } from './walk';
+import { type Part, reach, rootsOf } from './walk';
 
 const STEP_NAMES = new Set(['alpha', 'α', 'step', 'step_size', 'rate', 'learning_rate', 'lr']);
 

@@ -12,7 +12,7 @@ import { lowerConstraints } from './constraints';
 import type { Context } from './context';
 import { lowerFit } from './fits';
 import { findProblem, hasAllArguments, parametersOf } from './lookup';
-import { invalid, type Lowering } from './lowering';
+import { invalid } from './lowering';
 import { ModelLowering } from './model-lowering';
 import type { Declared } from './module';
 import { lowerReports } from './reports';

@@ -26,9 +26,10 @@ export function innerRun(
       step: () => finish.step(),
       conclude: (end = CONVERGED) => (isDone ? end : finish.conclude(end)),
     };
-    const { status } = minimize(run, solver, () =>
-      (isDone = isEnough?.(run) ?? false) ? CONVERGED : finish.test(),
-    );
+    const { status } = minimize(run, solver, () => {
+      isDone = isEnough?.(run) ?? false;
+      return isDone ? CONVERGED : finish.test();
+    });
     const { x, f } = status !== 'converged' && run.best.f < run.f ? run.best : run.current;
     return { status, iterations: run.k, f, x: space.view(x).slice() };
   });

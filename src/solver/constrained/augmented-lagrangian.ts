@@ -1,6 +1,6 @@
 import type { Problem } from '../../compiler/problem';
 import { maxAbs } from '../dense/matrix';
-import { CONSTRAINED, LAGRANGIAN } from '../native/constants';
+import { CONSTRAINED, LAGRANGIAN, UNBOUNDED } from '../native/constants';
 import type { Solver } from '../native/loop';
 import type { Point, Run } from '../native/run';
 import type { End, Status, Vector } from '../types';
@@ -72,8 +72,11 @@ export class AugmentedLagrangian implements Solver {
     multipliers.set(estimates);
     // A large penalty only slows the inner method once the constraints hold.
     const isSlow = gap > LAGRANGIAN.progress * this.gap && gap > CONSTRAINED.violation / 100;
-    if (isSolved && isSlow && result.iterations > 0) this.raisePenalties();
-    else if (isSolved && isSlow && this.tolerance <= run.tolerance) this.raisePenalties();
+    // An unfinished inner run blames the penalty only if it is still far from feasible.
+    const isToBlame = isSolved
+      ? result.iterations > 0 || this.tolerance <= run.tolerance
+      : gap > LAGRANGIAN.far;
+    if (isSlow && isToBlame) this.raisePenalties();
     if (isSolved) this.tighten(trial);
     this.gap = gap;
     this.noteProgress(trial, isSolved);
@@ -99,10 +102,11 @@ export class AugmentedLagrangian implements Solver {
       if (status === 'skipped' || status === 'error') return { end: { status, cause: message } };
       if (status === 'cancelled' || status === 'time_limit' || status === 'evaluation_limit')
         return { end: { status } };
-      if (status !== 'unbounded' && result.f > -1e15 * Math.max(1, Math.abs(run.f0))) return result;
+      if (status !== 'unbounded' && result.f > subproblem.floor) return result;
       // Too weak a penalty lets f fall without end outside the constraints.
-      if (attempt === 3) return { end: { status: 'unbounded', cause: ' and falls without end from there' } };
-      for (let i = 0; i < 3; i++) this.raisePenalties();
+      if (attempt === LAGRANGIAN.attempts)
+        return { end: { status: 'unbounded', cause: ' and falls without end from there' } };
+      this.raisePenalties();
     }
   }
 
@@ -111,6 +115,7 @@ export class AugmentedLagrangian implements Solver {
     const { run, subproblem, lagrangian } = this;
     const { penalties } = subproblem;
     const slope = run.space.maxAbs(run.current.g) || 1;
+    subproblem.floor = -UNBOUNDED.fall * Math.max(1, Math.abs(run.f0));
     penalties.fill(1);
     const jacobian = run.problem.constraints?.loadJacobian();
     if (jacobian) {

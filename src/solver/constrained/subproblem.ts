@@ -10,6 +10,8 @@ import type { Lagrangian } from './lagrangian';
  */
 export class Subproblem {
   sigma = 1;
+  /** A value below this is given as the lowest double, at which any method ends as unbounded. */
+  floor = -Infinity;
   readonly penalties: Float64Array;
   readonly multipliers: Float64Array;
   /** −ρᵢ·dᵢ at the last point: the next estimate of the multipliers. */
@@ -54,6 +56,7 @@ export class Subproblem {
     const { lagrangian, estimates, sigma } = this;
     const { problem, space, m } = lagrangian;
     const own = space.vector();
+    const floored = (value: number): number => (value < this.floor ? -Number.MAX_VALUE : value);
     const evaluate = (x: Vector, gradient: Vector): number => {
       const f = problem.evaluate(x, own);
       const penalty = this.measure(x);
@@ -61,7 +64,7 @@ export class Subproblem {
       lagrangian.writeGradient(x, own, estimates.subarray(0, m), gradient);
       const result = space.view(gradient);
       for (let i = m; i < estimates.length; i++) result[i - m] -= estimates[i];
-      return sigma * f + penalty;
+      return floored(sigma * f + penalty);
     };
     let product: Product | undefined;
     const prepareHessian = (): Product => (product ??= this.loadProduct());
@@ -71,7 +74,7 @@ export class Subproblem {
       work: problem.work && problem.work + 40 * (estimates.length + space.n),
       bounds: this.keepsBounds ? problem.bounds : undefined,
       writeStart: (x) => space.view(x).set(start),
-      value: (x) => sigma * problem.value(x) + this.measure(x),
+      value: (x) => floored(sigma * problem.value(x) + this.measure(x)),
       evaluate,
       prepareHessian,
       hessianProduct: (x, v, result) => prepareHessian()(x, v, result),

@@ -287,6 +287,10 @@ export const LAGRANGIAN = {
   penaltyGrowth: 10,
   /** The penalty grows unless the violation falls to this share. */
   progress: 0.25,
+  /** It grows this often while the inner problem is unbounded. */
+  attempts: 9,
+  /** A violation that is far from feasible. */
+  far: 1e-2,
   firstTolerance: 1e-2,
   /** An inner run takes at most this share of the limit on iterations. */
   innerShare: 0.1,

@@ -30,7 +30,7 @@ const sharedArena = new Arena();
 const calls = new Map();
 
 /** Solves with a method such as `lbfgsb(m = 3)`, and copies the solution out of the arena. */
-export function run(instantiate, call: string, options: Record<string, any> = {}) {
+export function run(instantiate, call: string, options = {}) {
   const { limits, stop, observer, analyzes, declarations, arena = sharedArena } = options;
   if (!calls.has(call)) calls.set(call, methodCallFrom(call, declarations));
   const settings = {
@@ -58,7 +58,7 @@ export function analyze(body: string, point?: number[]) {
 
 /** Counts the calls of a problem, a whole Jacobian as n, and those at points outside its bounds. */
 export function watched(instantiate) {
-  const watch = { calls: 0, outside: 0, problem: undefined as any };
+  const watch = { calls: 0, outside: 0, problem: undefined };
   watch.problem = (arena: Arena) => {
     const plain = instantiate(arena);
     const { n, bounds, structure } = plain;
