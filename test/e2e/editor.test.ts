@@ -35,7 +35,7 @@ beforeAll(async () => {
   if (slurmIsInstalled) slurm = await startSlurm();
   code = await Workbench.start({
     env: slurm?.env,
-    settings: { 'nadir.slurm.options': ['--hold'] },
+    settings: { 'nadir.slurm.options': ['--hold'], 'editor.autoClosingOvertype': 'always' },
     files: {
       'steps.nadir': UNTIDY_METHOD,
       'CHAIN.SIF': readFileSync('examples/sif/CHAIN.SIF'),

@@ -21,5 +21,5 @@ it(`the in-host suite passes in ${desktop ? 'desktop VS Code' : 'the workbench'}
   const outcomes = JSON.parse(readFileSync(path.join(scratch, 'outcomes.json'), 'utf8'));
   console.log(outcomes.map(({ name, error }) => `${error ? '×' : '✓'} ${name}`).join('\n'));
   expect(outcomes.length).toBeGreaterThan(0);
-  expect(outcomes.filter(({ error }) => error)).toEqual([]);
+  expect(outcomes.flatMap(({ name, error }) => (error ? `${name}: ${error}` : []))).toEqual([]);
 }, 240_000);

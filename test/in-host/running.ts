@@ -155,8 +155,8 @@ export const running = {
     await expectHints(document, [
       '2: → 2',
       '3: → 1',
-      '5: → active, λ = −2',
-      '6: → y <= 1 is active, λ = −2',
+      '5: → active, λ = -2',
+      '6: → y <= 1 is active, λ = -2',
       '8: → 3',
     ]);
   },
