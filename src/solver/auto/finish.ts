@@ -2,7 +2,7 @@ import { OutOfMemory } from '../../compiler/wasm/arena';
 import { ROUNDING_LIMIT } from '../fit/levenberg-marquardt';
 import { leavePlateau } from '../fit/plateau';
 import { brief } from '../messages';
-import { FINISH, TOLERANCE, UNBOUNDED } from '../native/constants';
+import { FINISH, STARTS, TOLERANCE, UNBOUNDED } from '../native/constants';
 import { CONVERGED, type Solver } from '../native/loop';
 import type { Point, Run } from '../native/run';
 import type { End } from '../types';
@@ -114,7 +114,9 @@ export class Finish implements Solver {
     if (Math.abs(run.f) <= leastFall && run.k > 0 && structure.squares()?.hasConstant === false) return false;
     try {
       const hasModel = end === ROUNDING_LIMIT && policy.stage === 'fit';
-      if (hasModel && fit!.leaveSaddle()) return true;
+      // A large fit spares the Hessian: if its Jacobian has full rank, a saddle shows as a poor fit.
+      const mayBeSaddle = hasModel && (this.terms <= STARTS.smallFit || fit!.model.isFlat);
+      if (mayBeSaddle && fit!.leaveSaddle()) return true;
       // A run that ends at its start has no Jacobian yet.
       if (fit && run.k === 0) fit.model.gaussNewton();
       if (fit && leavePlateau(run, fit.model.idleUnknowns, leastFall)) return true;

@@ -124,9 +124,9 @@ export class Schedule {
     }
   }
 
-  /** From 0 to 1. A long run is likelier to meet the limit on iterations than that on time, so each then counts too. */
+  /** From 0 to 1. Once a run is slow, it is likelier to meet the limit on iterations than that on time, so each counts. */
   private get lateness(): number {
-    return Math.min(1, this.run.k / POLICY.slowRun);
+    return Math.min(1, Math.max(0, this.run.k / POLICY.slowRun - 1));
   }
 
   /** Before the analysis, a guess. */

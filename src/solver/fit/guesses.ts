@@ -14,8 +14,9 @@ const MAX_VALUES = 20000;
 export function scalesOf(columns: readonly Float64Array[]): Scale[] {
   return columns.flatMap((column) => {
     const stride = Math.ceil(column.length / MAX_VALUES);
-    const values = column
-      .filter((value, i) => i % stride === 0 && Number.isFinite(value))
+    const values = new Float64Array(Math.ceil(column.length / stride) || 0)
+      .map((_, i) => column[i * stride])
+      .filter(Number.isFinite)
       .sort()
       .filter((value, i, all) => i === 0 || value !== all[i - 1]);
     const span = values[values.length - 1] - values[0];

@@ -4,10 +4,10 @@ import { FIT } from '../native/constants';
 
 /** The weight of each row in the sum of squares. */
 export function rowWeights({ used, sigma, weights }: FitData): Float64Array {
-  return Float64Array.from(
-    used,
-    (mark, i) => mark && (weights?.[i] ?? 1) / (sigma ? sigma[i] * sigma[i] : 1),
-  );
+  const result = new Float64Array(used.length);
+  for (let i = 0; i < used.length; i++)
+    if (used[i]) result[i] = (weights ? weights[i] : 1) / (sigma ? sigma[i] * sigma[i] : 1);
+  return result;
 }
 
 /** The sum of squares that is left if each fit's model is only the mean of its observed values. */
@@ -15,10 +15,15 @@ export function totalSquares(fits: readonly FitData[]): number {
   let total = 0;
   for (const fit of fits) {
     const [weights, { values }] = [rowWeights(fit), fit.observed];
-    const sumOf = (term: (y: number) => number): number =>
-      weights.reduce((sum, weight, i) => (weight > 0 ? sum + weight * term(values[i]) : sum), 0);
-    const mean = sumOf((y) => y) / sumOf(() => 1);
-    total += sumOf((y) => (y - mean) * (y - mean));
+    let [sum, count] = [0, 0];
+    for (let i = 0; i < weights.length; i++) {
+      if (!(weights[i] > 0)) continue;
+      sum += weights[i] * values[i];
+      count += weights[i];
+    }
+    const mean = sum / count;
+    for (let i = 0; i < weights.length; i++)
+      if (weights[i] > 0) total += weights[i] * (values[i] - mean) * (values[i] - mean);
   }
   return total;
 }
@@ -28,15 +33,22 @@ export function totalSquares(fits: readonly FitData[]): number {
  * `by` or else as they come. Rows with a residual of exactly 0 are passed over.
  */
 export function hasPattern(residuals: Float64Array, by?: Float64Array): boolean {
-  const order = new Uint32Array(residuals.length).map((_, i) => i).filter((i) => residuals[i] !== 0);
-  if (by && order.some((row, i) => i > 0 && by[row] < by[order[i - 1]]))
-    order.sort((a, b) => by[a] - by[b] || a - b);
+  const rows = new Uint32Array(residuals.length);
+  let [count, isSorted] = [0, true];
+  for (let row = 0; row < residuals.length; row++) {
+    if (residuals[row] === 0) continue;
+    if (by && count > 0 && by[row] < by[rows[count - 1]]) isSorted = false;
+    rows[count++] = row;
+  }
+  const order = rows.subarray(0, count);
+  if (by && !isSorted) order.sort((a, b) => by[a] - by[b] || a - b);
   let [differences, squares] = [0, 0];
-  order.forEach((row, i) => {
-    const difference = i > 0 ? residuals[row] - residuals[order[i - 1]] : 0;
+  for (let i = 0; i < count; i++) {
+    const residual = residuals[order[i]];
+    const difference = i > 0 ? residual - residuals[order[i - 1]] : 0;
     differences += difference * difference;
-    squares += residuals[row] * residuals[row];
-  });
+    squares += residual * residual;
+  }
   const correlation = 1 - differences / (2 * squares);
-  return correlation > FIT.leastCorrelation && correlation * Math.sqrt(order.length) > FIT.pattern;
+  return correlation > FIT.leastCorrelation && correlation * Math.sqrt(count) > FIT.pattern;
 }

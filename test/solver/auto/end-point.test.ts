@@ -52,6 +52,13 @@ describe('the statistics of a straight line', () => {
     return { point: [a, b], errors, residuals: used };
   }
 
+  it.each([4096, 4097, 10_001])('match the closed form with %i rows, which are factored in blocks', (m) => {
+    const source = `var a = 0  var b = 0  minimize sum((sin(i) + i/1000 - a - b*i)^2 for i in 1..${m})`;
+    const { f, standardErrors } = run(objective(source), 'auto', { analyzes: true });
+    const slopeError = Math.sqrt(((f / (m - 2)) * 12) / (m ** 3 - m));
+    expect(standardErrors[1] / slopeError).toBeCloseTo(1, 9);
+  });
+
   it.each([
     ['sum((y[i] - a - b*i)^2 for i in 1..6)', () => 1],
     ['7 + sum((y[i] - a - b*i)^2 for i in 1..6)/2', () => 1],
