@@ -23,6 +23,8 @@ export type Routine<V extends Names, S extends Names, O> = (
 export interface Kernel<V extends Names, S extends Names, O> {
   /** Allocates a few words of the arena. The first call in a thread compiles the kernel. */
   bind(arena: Arena, length: number): Routine<V, S, O>;
+  /** The same, for a routine that takes the length first. */
+  bindAnyLength(arena: Arena): (length: number, ...operands: Parameters<Routine<V, S, O>>) => Results<O>;
 }
 
 /**
@@ -43,25 +45,23 @@ export function kernel<const V extends Names, const S extends Names, O extends O
   if (vectors.length + scalars.length > MAX_OPERANDS) throw new Error('The kernel has too many operands.');
   let compiled: Compiled | undefined;
   const instances = new WeakMap<Arena, Exports>();
-  return {
-    bind(arena, length) {
-      compiled ??= compile(vectors, scalars, body);
-      if (!instances.has(arena)) instances.set(arena, instantiate(compiled.module, arena));
-      const { run } = instances.get(arena) as Exports;
-      const slots = arena.allocate(compiled.resultCount);
-      const results = new compiled.Reader(arena, slots / 8);
-      // Spelled out, since a rest parameter would allocate; WebAssembly ignores those that it does not take.
-      const routine: Spelled = (a, b, c, d, e, f, g, h, i, j, k, l) => {
-        run(slots, length, a, b, c, d, e, f, g, h, i, j, k, l);
-        return results;
-      };
-      return routine as unknown as Routine<V, S, O>;
-    },
+  const load = (arena: Arena): Spelled => {
+    compiled ??= compile(vectors, scalars, body);
+    if (!instances.has(arena)) instances.set(arena, instantiate(compiled.module, arena));
+    const { run } = instances.get(arena) as Exports;
+    const slots = arena.allocate(compiled.resultCount);
+    const results = new compiled.Reader(arena, slots / 8);
+    // Spelled out, since a rest parameter would allocate; WebAssembly ignores those that it does not take.
+    return (length, a, b, c, d, e, f, g, h, i, j, k, l) => {
+      run(slots, length, a, b, c, d, e, f, g, h, i, j, k, l);
+      return results;
+    };
   };
+  const bind = (arena: Arena, length: number): unknown => load(arena).bind(undefined, length);
+  return { bind, bindAnyLength: load } as unknown as Kernel<V, S, O>;
 }
 
-type N = number;
-type Spelled = (a: N, b: N, c: N, d: N, e: N, f: N, g: N, h: N, i: N, j: N, k: N, l: N) => ResultReader;
+type Spelled = (length: number, ...operands: number[]) => ResultReader;
 
 class ResultReader {
   constructor(

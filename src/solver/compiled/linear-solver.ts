@@ -1,42 +1,71 @@
-/** `solve` and `definite` of the language. A matrix is a list of columns. */
+/** `solve` and `definite` of the language. */
+import { dot, kernel, maxAbs } from '../../compiler/kernel';
+import type { Arena, Vector } from '../../compiler/wasm/arena';
 import { leastSquares } from './least-squares';
 
-type Columns = readonly Float64Array[];
+export interface Columns {
+  columns: readonly Vector[];
+  rows: number;
+}
 
 /** Of its diagonal element: a smaller pivot is only rounding. */
 const MIN_PIVOT = 1e-14;
 /** Mirror elements that differ by less than this, beside the diagonal's, differ by rounding. */
 const ASYMMETRY = 1e-11;
 const WORK_BETWEEN_CHECKS = 1e6;
+/** A shorter stretch of a column is not worth a kernel's call. */
+const SHORT = 8;
 
-/** Row i of a lower triangle, from its first element that is not 0. So a band costs little. */
-type Profile = Float64Array[];
+/** The rows of a lower triangle, end to end, each from its first element that is not 0. So a band costs little. */
+interface Profile {
+  /** Of each row in `values`, and the end of the last. */
+  starts: Int32Array;
+  values: Float64Array;
+}
+
+const product = kernel(['u', 'v'], [], ({ u, v }) => ({ value: dot(u, v) }));
+const subtract = kernel(['u', 'v'], ['c'], ({ u, v, c }) => ({ u: u.minus(c.times(v)) }));
+const largest = kernel(['u'], [], ({ u }) => ({ value: maxAbs(u) }));
+
+const from = (vector: Vector, index: number): Vector => (vector + 8 * index) as Vector;
 
 export class LinearSolver {
-  /** The last symmetric matrix and its Cholesky factor, since `solve` often follows `definite`. */
-  private last?: { matrix: Profile; factor?: Profile };
+  /** The matrix whose Cholesky factor is in `scratch`, since `solve` often follows `definite`. */
+  private factored?: Profile & { isDefinite: boolean };
+  private scratch = 0 as Vector;
+  private capacity = 0;
   private work = 0;
+  private readonly product;
+  private readonly subtract;
+  private readonly largest;
 
-  constructor(private readonly hasEnded: () => boolean) {}
+  constructor(
+    private readonly arena: Arena,
+    private readonly hasEnded: () => boolean,
+  ) {
+    this.product = product.bindAnyLength(arena);
+    this.subtract = subtract.bindAnyLength(arena);
+    this.largest = largest.bindAnyLength(arena);
+  }
 
   /** Of its symmetric part. */
-  isDefinite(matrix: Columns): boolean {
-    return (
-      matrix.every(({ length }) => length === matrix.length) &&
-      this.factor(profileOf(matrix).rows) !== undefined
-    );
+  isDefinite({ columns, rows }: Columns): boolean {
+    return columns.length === rows && this.factor(this.profileOf(columns));
   }
 
   /** By Cholesky's factors where they exist, else by elimination. A tall, wide or singular matrix gets least squares. */
-  solve(matrix: Columns, b: Float64Array, x: Float64Array): void {
-    if (matrix.length === b.length) {
-      const { rows, isSymmetric } = profileOf(matrix);
-      const factor = isSymmetric ? this.factor(rows) : undefined;
-      x.set(b);
-      if (factor) return substitute(factor, x);
-      if (this.eliminate(matrix, x)) return;
+  solve({ columns, rows }: Columns, b: Vector, x: Vector): void {
+    const { arena } = this;
+    if (columns.length === rows) {
+      const profile = this.profileOf(columns);
+      arena.view(x, rows).set(arena.view(b, rows));
+      if (profile.isSymmetric && this.factor(profile)) return this.substitute(profile.starts, x);
+      if (this.eliminate(columns, x)) return;
     }
-    leastSquares(matrix, b, x, (work) => this.isInterrupted(work));
+    const views = columns.map((column) => arena.view(column, rows));
+    leastSquares(views, arena.view(b, rows), arena.view(x, columns.length), (work) =>
+      this.isInterrupted(work),
+    );
   }
 
   private isInterrupted(work: number): boolean {
@@ -46,38 +75,104 @@ export class LinearSolver {
     return hasEnded;
   }
 
-  private factor(matrix: Profile): Profile | undefined {
-    const { last } = this;
-    const isSame = (row: Float64Array, i: number): boolean =>
-      row.length === matrix[i].length && row.every((value, j) => value === matrix[i][j]);
-    if (last?.matrix.length !== matrix.length || !last.matrix.every(isSame))
-      this.last = { matrix, factor: this.cholesky(matrix) };
-    return this.last!.factor;
+  private clearScratch(length: number): Vector {
+    this.factored = undefined;
+    if (length > this.capacity) {
+      this.capacity = Math.max(length, 2 * this.capacity);
+      this.scratch = this.arena.allocate(this.capacity);
+    }
+    return this.scratch;
   }
 
-  private cholesky(matrix: Profile): Profile | undefined {
-    const factor: Profile = [];
-    for (let i = 0; i < matrix.length; i++) {
-      const row = (factor[i] = matrix[i].slice());
-      const end = row.length - 1;
-      for (let at = 0; at <= end; at++) {
-        const other = factor[i - end + at];
-        const diagonal = other.length - 1;
-        const count = Math.min(at, diagonal);
-        const rest = row[at] - dot(row, at - count, other, diagonal - count, count);
-        if (at < end) row[at] = rest / other[diagonal];
-        else if (rest > MIN_PIVOT * Math.abs(row[at])) row[at] = Math.sqrt(rest);
-        else return undefined;
+  /** The symmetric part of a square matrix. */
+  private profileOf(columns: readonly Vector[]): Profile & { isSymmetric: boolean } {
+    const n = columns.length;
+    const { doubles } = this.arena;
+    const first = new Int32Array(n).map((_, i) => i);
+    columns.forEach((column, j) => {
+      let [top, bottom] = [0, n];
+      for (let step = n >> 1; step >= SHORT; step >>= 1) {
+        if (top + step <= j && this.largest(step, from(column, top)).value === 0) top += step;
+        if (bottom - step > j && this.largest(step, from(column, bottom - step)).value === 0) bottom -= step;
       }
-      if (this.isInterrupted(row.length * row.length)) return undefined;
+      for (let i = top, at = column / 8; i < bottom; i++) {
+        if (doubles[at + i] === 0) continue;
+        if (i < first[j]) first[j] = i;
+        if (j < first[i]) first[i] = j;
+      }
+    });
+    const starts = new Int32Array(n + 1);
+    for (let i = 0; i < n; i++) starts[i + 1] = starts[i] + i - first[i] + 1;
+    const values = new Float64Array(starts[n]);
+    const offsets = Int32Array.from(columns, (column) => column / 8);
+    let isSymmetric = true;
+    for (let i = 0, at = 0; i < n; i++)
+      for (let j = first[i]; j <= i; j++) {
+        const difference = doubles[offsets[j] + i] - doubles[offsets[i] + j];
+        values[at++] = doubles[offsets[i] + j] + difference / 2;
+        if (difference === 0) continue;
+        const size = Math.abs(doubles[offsets[i] + i] * doubles[offsets[j] + j]);
+        if (!(difference * difference <= ASYMMETRY * ASYMMETRY * size)) isSymmetric = false;
+      }
+    return { starts, values, isSymmetric };
+  }
+
+  /** Returns whether the matrix is positive definite. Its factor is then in `scratch`. */
+  private factor({ starts, values }: Profile): boolean {
+    const last = this.factored;
+    if (last && isSame(last.starts, starts) && isSame(last.values, values)) return last.isDefinite;
+    const isDefinite = this.cholesky(starts, values);
+    this.factored = { starts, values, isDefinite };
+    return isDefinite;
+  }
+
+  private cholesky(starts: Int32Array, values: Float64Array): boolean {
+    const factor = this.clearScratch(values.length);
+    const { doubles } = this.arena;
+    const base = factor / 8;
+    for (let i = 0; i + 1 < starts.length; i++) {
+      const [start, end] = [starts[i], starts[i + 1] - 1];
+      for (let at = start; at <= end; at++) {
+        const j = i - end + at;
+        const diagonal = starts[j + 1] - 1;
+        const count = Math.min(at - start, diagonal - starts[j]);
+        const known =
+          count && this.product(count, from(factor, at - count), from(factor, diagonal - count)).value;
+        const rest = values[at] - known;
+        if (at < end) doubles[base + at] = rest / doubles[base + diagonal];
+        else if (rest > MIN_PIVOT * Math.abs(values[at])) doubles[base + at] = Math.sqrt(rest);
+        else return false;
+      }
+      if (this.isInterrupted((end - start) * (end - start))) return false;
     }
-    return factor;
+    return true;
+  }
+
+  /** b ← (LLᵀ)⁻¹ b */
+  private substitute(starts: Int32Array, b: Vector): void {
+    const { scratch: factor } = this;
+    const { doubles } = this.arena;
+    const n = starts.length - 1;
+    for (let i = 0; i < n; i++) {
+      const count = starts[i + 1] - 1 - starts[i];
+      doubles[b / 8 + i] -= this.product(count, from(factor, starts[i]), from(b, i - count)).value;
+      doubles[b / 8 + i] /= doubles[factor / 8 + starts[i] + count];
+    }
+    for (let i = n - 1; i >= 0; i--) {
+      const count = starts[i + 1] - 1 - starts[i];
+      doubles[b / 8 + i] /= doubles[factor / 8 + starts[i] + count];
+      this.subtract(count, from(b, i - count), from(factor, starts[i]), doubles[b / 8 + i]);
+    }
   }
 
   /** Gauss's elimination with partial pivoting, in place of b. False if a pivot is lost in rounding. */
-  private eliminate(matrix: Columns, b: Float64Array): boolean {
-    const n = b.length;
-    const columns = [...matrix.map((column) => column.slice()), b];
+  private eliminate(matrix: readonly Vector[], b: Vector): boolean {
+    const { arena } = this;
+    const n = matrix.length;
+    const copy = this.clearScratch(n * n);
+    const places = [...matrix.map((_, j) => from(copy, j * n)), b];
+    const columns = places.map((place) => arena.view(place, n));
+    matrix.forEach((column, j) => columns[j].set(arena.view(column, n)));
     for (let k = 0; k < n; k++) {
       const column = columns[k];
       let best = k;
@@ -85,65 +180,19 @@ export class LinearSolver {
       let subtracted = 0;
       for (let j = 0; j < k; j++) subtracted += Math.abs(columns[j][best] * column[j]);
       if (!(Math.abs(column[best]) > MIN_PIVOT * subtracted) || this.isInterrupted(n * n)) return false;
-      for (const other of columns) [other[k], other[best]] = [other[best], other[k]];
+      if (best !== k) for (const other of columns) [other[k], other[best]] = [other[best], other[k]];
       for (let i = k + 1; i < n; i++) column[i] /= column[k];
-      for (const other of columns.slice(k + 1))
-        if (other[k] !== 0) for (let i = k + 1; i < n; i++) other[i] -= other[k] * column[i];
+      for (let j = k + 1; j <= n; j++)
+        if (columns[j][k] !== 0)
+          this.subtract(n - k - 1, from(places[j], k + 1), from(places[k], k + 1), columns[j][k]);
     }
-    for (let k = n - 1; k >= 0; k--) {
-      b[k] /= columns[k][k];
-      for (let i = 0; i < k; i++) b[i] -= b[k] * columns[k][i];
-    }
+    for (let k = n - 1; k >= 0; k--) this.subtract(k, b, places[k], (columns[n][k] /= columns[k][k]));
     return true;
   }
 }
 
-function dot(u: Float64Array, uFrom: number, v: Float64Array, vFrom: number, count: number): number {
-  let [even, odd] = [0, 0];
-  let i = 0;
-  for (; i + 1 < count; i += 2) {
-    even += u[uFrom + i] * v[vFrom + i];
-    odd += u[uFrom + i + 1] * v[vFrom + i + 1];
-  }
-  return (i < count ? even + u[uFrom + i] * v[vFrom + i] : even) + odd;
-}
-
-/** The symmetric part of a square matrix. */
-function profileOf(matrix: Columns): { rows: Profile; isSymmetric: boolean } {
-  const n = matrix.length;
-  const first = Array.from(matrix.keys());
-  for (let j = 0; j < n; j++) {
-    const column = matrix[j];
-    for (let i = 0; i < n; i++) {
-      if (column[i] === 0) continue;
-      if (i < first[j]) first[j] = i;
-      if (j < first[i]) first[i] = j;
-    }
-  }
-  let isSymmetric = true;
-  const rows = matrix.map((column, i) => {
-    const row = new Float64Array(i - first[i] + 1);
-    for (let j = first[i]; j <= i; j++) {
-      const difference = matrix[j][i] - column[j];
-      if (!(difference * difference <= ASYMMETRY * ASYMMETRY * Math.abs(column[i] * matrix[j][j])))
-        isSymmetric = false;
-      row[j - first[i]] = column[j] + difference / 2;
-    }
-    return row;
-  });
-  return { rows, isSymmetric };
-}
-
-/** b ← (LLᵀ)⁻¹ b */
-function substitute(factor: Profile, b: Float64Array): void {
-  factor.forEach((row, i) => {
-    const end = row.length - 1;
-    b[i] = (b[i] - dot(row, 0, b, i - end, end)) / row[end];
-  });
-  for (let i = factor.length - 1; i >= 0; i--) {
-    const row = factor[i];
-    const end = row.length - 1;
-    b[i] /= row[end];
-    for (let at = 0; at < end; at++) b[i - end + at] -= b[i] * row[at];
-  }
+function isSame(u: ArrayLike<number>, v: ArrayLike<number>): boolean {
+  if (u.length !== v.length) return false;
+  for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
+  return true;
 }

@@ -13,7 +13,7 @@ import { type Exports, type HostFunction, instantiate } from '../../compiler/was
 import type { AlgorithmCall } from '../../language/algorithm';
 import type { Span } from '../../language/model';
 import { brief } from '../messages';
-import { LinearSolver } from './linear-solver';
+import { type Columns, LinearSolver } from './linear-solver';
 
 /** The address of the header of a vector, matrix or point. From WebAssembly it may arrive with a sign. */
 export type Block = number;
@@ -55,10 +55,7 @@ export class Machine {
   private heap?: Exports;
   private cachedWords = new Uint32Array(0);
   private readonly reserved = new Map<string, number>();
-  private readonly linearSolver = new LinearSolver(() => {
-    this.checkClock();
-    return this.get('ending') !== 0;
-  });
+  private solver?: LinearSolver;
 
   constructor(
     readonly arena: Arena,
@@ -108,10 +105,21 @@ export class Machine {
     return this.words[this.data(block) / 4 + 2 * index];
   }
 
-  columns(matrix: Block): Float64Array[] {
-    return Array.from({ length: this.header(matrix, 'length') }, (_, j) =>
-      this.view(this.reference(matrix, j)),
-    );
+  private columns(matrix: Block): Columns {
+    const length = this.header(matrix, 'length');
+    const blocks = Array.from({ length }, (_, j) => this.reference(matrix, j));
+    return {
+      columns: blocks.map((block) => this.data(block)),
+      rows: length && this.header(blocks[0], 'length'),
+    };
+  }
+
+  private get linearSolver(): LinearSolver {
+    const hasEnded = (): boolean => {
+      this.checkClock();
+      return this.get('ending') !== 0;
+    };
+    return (this.solver ??= this.offTheClock(() => new LinearSolver(this.arena, hasEnded)));
   }
 
   pointNumber(point: Block, item: 'f' | 'alpha'): number {
@@ -166,7 +174,7 @@ export class Machine {
     { algorithm, arguments: values }: AlgorithmCall,
     imports: Record<string, HostFunction> = {},
   ): () => void {
-    const { arena, linearSolver } = this;
+    const { arena } = this;
     const state = arena.allocate(stateLength);
     algorithm.parameters.forEach(({ name }, i) => (arena.doubles[state / 8 + i] = values[name]));
     const common: Record<string, HostFunction> = {
@@ -179,8 +187,8 @@ export class Machine {
       wasInLoop: (site, turns) => {
         if (turns > (this.loop?.turns ?? 0)) this.loop = { span: sites[site], turns };
       },
-      solve: (matrix, b, x) => linearSolver.solve(this.columns(matrix), this.view(b), this.view(x)),
-      isDefinite: (matrix) => Number(linearSolver.isDefinite(this.columns(matrix))),
+      solve: (matrix, b, x) => this.linearSolver.solve(this.columns(matrix), this.data(b), this.data(x)),
+      isDefinite: (matrix) => Number(this.linearSolver.isDefinite(this.columns(matrix))),
     };
     const exports = instantiate(module, arena, { frame: this.frame, state, ...common, ...imports });
     this.heap ??= exports;

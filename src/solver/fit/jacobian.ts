@@ -53,7 +53,7 @@ export class Jacobian {
   private addRows(rows: Space, first: number): void {
     const { triangle } = this;
     const top = triangle.map((column) => column.slice());
-    const columns = this.columns.map((column) => column + 8 * first);
+    const columns = this.columns.map((column) => (column + 8 * first) as Vector);
     const dot = (i: number, j: number): number => inner(top[i], top[j]) + rows.dot(columns[i], columns[j]);
     for (let j = 0; j < triangle.length; j++) {
       for (let i = 0; i < j; i++) {

@@ -1,20 +1,26 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { Arena } from '../../../src/compiler/wasm/arena';
 import { LinearSolver } from '../../../src/solver/compiled/linear-solver';
 
-const solver = new LinearSolver(() => false);
+const arena = new Arena();
+const solver = new LinearSolver(arena, () => false);
 const dot = (u, v) => u.reduce((sum, item, i) => sum + item * v[i], 0);
 const times = (columns, x) =>
   columns[0].map((_, i) => columns.reduce((sum, column, j) => sum + column[i] * x[j], 0));
 
+function stored(values: number[]) {
+  const vector = arena.allocate(values.length);
+  arena.view(vector, values.length).set(values);
+  return vector;
+}
+
+const matrixOf = (columns) => ({ columns: columns.map(stored), rows: columns[0].length });
+
 function solve(columns: number[][], b: number[]) {
-  const x = new Float64Array(columns.length);
-  solver.solve(
-    columns.map((column) => Float64Array.from(column)),
-    Float64Array.from(b),
-    x,
-  );
-  return [...x];
+  const x = arena.allocate(columns.length);
+  solver.solve(matrixOf(columns), stored(b), x);
+  return [...arena.view(x, columns.length)];
 }
 
 const matrices = (rows: number, columns: number) =>
@@ -44,6 +50,21 @@ it('gives the shortest solution of least squares, for any shape and rank', () =>
     for (const column of columns) expect(dot(column, residual)).toBeCloseTo(0, 7);
   });
   fc.assert(property, { seed: 1, numRuns: 400 });
+});
+
+it('solves large sparse systems, symmetric or not, wherever their elements lie', () => {
+  const n = 75;
+  const place = fc.nat(n - 1);
+  const property = fc.property(fc.array(fc.tuple(place, place)), fc.boolean(), (pairs, isSymmetric) => {
+    const x = Array.from({ length: n }, (_, i) => Math.sin(i));
+    const columns = x.map((_, j) => x.map((_, i) => (i === j ? 30 : 0)));
+    for (const [i, j] of pairs) {
+      columns[j][i] += 1;
+      if (isSymmetric) columns[i][j] += 1;
+    }
+    solve(columns, times(columns, x)).forEach((item, j) => expect(item).toBeCloseTo(x[j], 12));
+  });
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 it('does not take a small column for a dependent one', () => {
@@ -95,7 +116,7 @@ it.each([
     false,
   ],
 ])('%j is definite: %s', (columns, expected) => {
-  expect(solver.isDefinite(columns.map((column) => Float64Array.from(column)))).toBe(expected);
+  expect(solver.isDefinite(matrixOf(columns))).toBe(expected);
 });
 
 it('passes on what is not finite', () => {
