@@ -1,6 +1,6 @@
 /** The tasks that run a method. */
 import type { Problem } from '../../compiler/problem';
-import type { MethodCall } from '../../language/algorithm';
+import type { Algorithm, MethodCall } from '../../language/algorithm';
 import { compileStopTest } from '../../solver/compiled/stop-test';
 import { replayHistory, replayStep } from '../../solver/replay';
 import { solve } from '../../solver/solve';
@@ -17,6 +17,8 @@ const SETUP_SECONDS = 20;
 const METHOD_COMPILE_SECONDS = 2;
 /** Of a cold run: the seconds between which it is made again, and the ratio of two times that counts as no gain. */
 const COLD = { least: 0.0005, most: 0.15, tries: 5, settled: 0.9 };
+/** V8 optimizes in the background, so a worker's first timed run of a method is repeated for at least this long. */
+const WARM_UP_SECONDS = { compiled: 0.02, native: 0.15 };
 const REPEATS = { least: 3, most: 101, seconds: 0.005 };
 
 function callOf(
@@ -60,14 +62,24 @@ export function timedRun(spec: RunSpec, context: WorkerContext): RunAnswer {
   const isCold = isFirstUse(spec, context) || arena.memory.buffer.byteLength > memoryBefore;
   if (!isCold || best.summary.seconds > COLD.most || best.summary.status === 'time_limit') return best;
   const unwatched = { ...context, observer: { isCancelled: observer.isCancelled } };
-  for (let tries = 0; tries < COLD.tries && best.summary.seconds > COLD.least; tries++) {
+  let warmUp = best.summary.seconds > COLD.least ? warmUpSeconds(context.model(spec.method.algorithm)) : 0;
+  for (let tries = 0; (tries < COLD.tries || warmUp > 0) && best.summary.seconds > COLD.least; tries++) {
     const again = arena.scoped(() => run(spec, unwatched));
     const ratio = again.summary.seconds / best.summary.seconds;
     if (again.summary.status !== best.summary.status) break;
     if (ratio < 1) best = again;
-    if (ratio > COLD.settled) break;
+    warmUp -= again.summary.seconds;
+    if (ratio > COLD.settled && warmUp <= 0) break;
   }
   return best;
+}
+
+const warmed = new WeakSet<Algorithm>();
+
+function warmUpSeconds(algorithm: Algorithm): number {
+  if (warmed.has(algorithm)) return 0;
+  warmed.add(algorithm);
+  return algorithm.body.kind === 'native' ? WARM_UP_SECONDS.native : WARM_UP_SECONDS.compiled;
 }
 
 const used = new WeakMap<object, WeakSet<object>>();
