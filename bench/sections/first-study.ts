@@ -1,5 +1,5 @@
 // The README's example, from the request that a save makes to its last result, with an empty store.
-// `--against DIST` also measures the command line of another build.
+// `--against FOLDER` also measures the command line of another build.
 import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -16,7 +16,7 @@ export default async function firstStudy(scratch: string, { against }: Options):
     writeFileSync(file, text);
     return file;
   };
-  const builds = ['dist', ...(against ? [against] : [])];
+  const builds = ['dist', ...(against ? [join(against, 'dist')] : [])];
   const [saves, commands] = [[] as number[], builds.map((): number[] => [])];
   for (let round = 0; round < ROUNDS; round++) {
     saves.push(await afterSave(freshFile()));
