@@ -1,4 +1,5 @@
 // Takes the pictures of the README, the manual and the walkthrough in a real VS Code. Name some to take only those.
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { Workbench } from '../test/e2e/harness/workbench.ts';
@@ -108,7 +109,10 @@ try {
     // For the traces, the contours and the lenses to arrive.
     await page.waitForTimeout(3000);
     const target = page.locator(alone ? 'iframe.webview.ready' : '.part.editor');
-    await target.screenshot({ path: path.join(root, 'media', `${name}.png`) });
+    const picture = path.join(root, 'media', `${name}.png`);
+    await target.screenshot({ path: picture });
+    // A palette makes it a third of the size.
+    execFileSync('pngquant', ['--force', '--nofs', '--strip', '--output', picture, '128', picture]);
     await workbench.command('View: Close All Editors');
   }
 } finally {
