@@ -11,11 +11,22 @@ const UNCHECKED_WORKER_BYTES = 21 * GIGABYTE;
 /** With it: what the process and each thread take, and the least memory that is worth a worker. */
 const ADDRESSES = { process: 1.5 * GIGABYTE, thread: 0.3 * GIGABYTE, leastMemory: 0.7 * GIGABYTE };
 const PAGE_BYTES = 65_536;
+/** That of the Node.js in scripts/current-node.mjs. */
+const LATEST_TESTED_V8 = 14;
+
+/**
+ * V8 would start with slow baseline code, and compile at the first call: both inside a run's time. A flag that is set
+ * this late does not set those that it implies, and V8 crashes if one is missing. So a later V8 is left as it is.
+ */
+function tieringFlags(v8: number): string[] {
+  if (v8 > LATEST_TESTED_V8) return [];
+  const flags = ['--no-liftoff', '--no-wasm-dynamic-tiering', '--no-wasm-lazy-compilation'];
+  return v8 >= 13 ? [...flags, '--no-wasm-deopt'] : flags;
+}
 
 /** Call before anything is compiled, in a process of our own that will have at most this many workers. */
 export function tuneWebAssembly(workers = availableParallelism()): void {
-  // V8 would start with slow baseline code, and compile at the first call: both inside a run's time.
-  for (const flag of ['--no-liftoff', '--no-wasm-lazy-compilation']) setFlagsFromString(flag);
+  for (const flag of tieringFlags(parseInt(process.versions.v8))) setFlagsFromString(flag);
   if (addressSpaceFlags().length === 0) return;
   // A memory reserves addresses for its largest size, and V8 aborts if none are left for the next thread.
   const share =

@@ -65,7 +65,7 @@ describe('the .vsix', () => {
     for (const name of ['chart.js', 'birpc', 'preact', 'vscode-languageclient']) {
       expect(notices).toContain(`\n${name} `);
     }
-    expect(notices).toContain('Apache License');
+    expect(notices).toContain('The ISC License');
   });
 
   it('activates only for its language, its panel and its commands', () => {

@@ -52,11 +52,18 @@ export class Arena {
     const missing = bytes - this.memory.buffer.byteLength;
     if (missing <= 0) return;
     if (bytes > ARENA_BYTES) throw new OutOfMemory(bytes);
-    try {
-      this.memory.grow(Math.ceil(missing / PAGE_BYTES));
-    } catch {
-      throw new OutOfMemory(bytes);
-    }
+    // Each growth of a large memory sets off a garbage collection, so it grows ahead where it can.
+    const ahead = Math.min(bytes / 8, ARENA_BYTES - bytes);
+    if (!this.grow(missing + ahead) && !this.grow(missing)) throw new OutOfMemory(bytes);
     this.doubles = new Float64Array(this.memory.buffer);
+  }
+
+  private grow(bytes: number): boolean {
+    try {
+      this.memory.grow(Math.ceil(bytes / PAGE_BYTES));
+      return true;
+    } catch {
+      return false;
+    }
   }
 }
