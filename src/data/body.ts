@@ -5,7 +5,7 @@ import { DoubtfulRows, isComment } from './doubtful-rows';
 import type { Header } from './header';
 import { filledLength, isSpaces, type Row, rowsOf } from './rows';
 
-export class Body {
+export class TableBody {
   /** Known once the first row of data has been given out. */
   units: readonly string[] = [];
   private first?: Row;

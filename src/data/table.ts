@@ -1,5 +1,5 @@
 /** A table in a text file or a workbook. Everything here throws a `DataError`. */
-import { Body } from './body';
+import { TableBody } from './body';
 import { Column, type ColumnRules } from './column';
 import { DataError } from './data-error';
 import { allocateCells, type BinaryFormat, binaryFormat, checkCells, readBytes, toText } from './file';
@@ -104,7 +104,7 @@ export class TableFile {
           rules,
         ),
     );
-    const body = new Body(path, header);
+    const body = new TableBody(path, header);
     let rows = 0;
     for (const { cells, line } of body.rows(text)) {
       for (let k = 0; k < used.length; k++) columns[k].add(cells[used[k]] ?? '', line);

@@ -1,5 +1,6 @@
 /** For a name that is not known, the form that does what was meant. */
 import { changeTo } from '../reporter';
+import { FUNCTION_SPELLINGS } from '../spellings';
 import type { Name } from '../syntax/tree';
 import { BUILTINS } from '../vocabulary';
 import type { Checker } from './checker';
@@ -44,20 +45,12 @@ const RECIPES = byNames({
 });
 
 const OTHER_FUNCTIONS = byNames({
+  ...Object.fromEntries(FUNCTION_SPELLINGS),
   eye: 'identity',
   diag: 'diagonal',
-  'length size': 'len',
   'line_search linesearch': 'search',
   'inner vdot': 'dot',
   isfinite: 'finite',
-  arctan: 'atan',
-  arcsin: 'asin',
-  arccos: 'acos',
-  arctan2: 'atan2',
-  fabs: 'abs',
-  product: 'prod',
-  Σ: 'sum',
-  sgn: 'sign',
 });
 
 const SUBJECTS = { method: 'a method', search: 'a search', stop: 'a stop test' };

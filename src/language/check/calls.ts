@@ -1,6 +1,7 @@
 import { MAX_INDICES } from '../limits';
 import type { Expression, Range, ScalarBuiltin } from '../model';
 import { changeTo, counted, replace } from '../reporter';
+import { FUNCTION_SPELLINGS } from '../spellings';
 import type { Loop, Name, Node, NodeOf } from '../syntax/tree';
 import { type Builtin, BUILTINS, CONSTANTS, SPECIAL_CALLS } from '../vocabulary';
 import { ARRAY_FUNCTIONS, lowerArrayFunction, lowerOverRanges } from './array-functions';
@@ -154,30 +155,6 @@ export function lowerRange(index: Name, extent: Node, scope: Scope, lowering: Lo
   return { index: index.text, from: end, to: end };
 }
 
-const OTHER_SPELLINGS = new Map(
-  Object.entries({
-    arctan: 'atan',
-    arcsin: 'asin',
-    arccos: 'acos',
-    arctan2: 'atan2',
-    fabs: 'abs',
-    product: 'prod',
-    Σ: 'sum',
-    sgn: 'sign',
-    tg: 'tan',
-    length: 'len',
-    size: 'len',
-    average: 'mean',
-    cols: 'columns',
-    sigmoid: 'expit',
-    logistic: 'expit',
-    gammaln: 'lgamma',
-    arcsinh: 'asinh',
-    arccosh: 'acosh',
-    arctanh: 'atanh',
-  }),
-);
-
 /** Functions of other languages. A near name, as `cos` is to `cot`, would be a wrong guess. */
 const RECIPES = new Map(
   Object.entries({
@@ -200,7 +177,7 @@ function refuseUnknownFunction(node: Call, scope: Scope, { reporter }: Lowering)
   const { name } = node;
   const span = scope.span(name);
   const message = `There is no function '${name.text}'.`;
-  const spelling = OTHER_SPELLINGS.get(name.text);
+  const spelling = FUNCTION_SPELLINGS.get(name.text);
   if (SPECIAL_CALLS.has(name.text))
     reporter.error(
       span,

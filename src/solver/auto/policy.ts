@@ -12,7 +12,7 @@ import { CONVERGED, type Solver } from '../native/loop';
 import type { Run } from '../native/run';
 import type { End } from '../types';
 import { NewtonMonitor } from './newton-monitor';
-import { Schedule } from './schedule';
+import { NewtonSchedule } from './schedule';
 
 const CREEPING: End = {
   status: 'stalled',
@@ -29,7 +29,7 @@ export function fitOf({ space, problem }: Run): Squares | undefined {
 
 /**
  * `auto` for a problem with no general constraints. Each stage runs until it stalls: Levenberg–Marquardt for a fit;
- * L-BFGS and Newton's method by the `Schedule`; Newton's method once more; BFGS for a kink; and Newton's again.
+ * L-BFGS and Newton's method by the `NewtonSchedule`; Newton's method once more; BFGS for a kink; and Newton's again.
  */
 export class Policy implements Solver {
   stage: 'fit' | 'smooth' | 'newton' | 'kink' | 'last';
@@ -37,7 +37,7 @@ export class Policy implements Solver {
   readonly monitor: NewtonMonitor;
   /** Present with no stop test of the user's. It says whether a stall is the end, with no need of further stages. */
   isFinal?: () => boolean;
-  private readonly schedule: Schedule;
+  private readonly schedule: NewtonSchedule;
   private readonly creep: CreepTest;
   private descent?: Descent;
   private bfgs?: Bfgs;
@@ -53,7 +53,7 @@ export class Policy implements Solver {
     const squares = fitOf(run);
     this.fit = squares && new LevenbergMarquardt(run, squares, true);
     this.stage = squares ? 'fit' : 'smooth';
-    this.schedule = new Schedule(run);
+    this.schedule = new NewtonSchedule(run);
     this.monitor = new NewtonMonitor(run);
     this.creep = new CreepTest(run);
     if (!squares) this.descent = new Descent(run, options);

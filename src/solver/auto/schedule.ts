@@ -30,7 +30,7 @@ class Efficiency {
  * would have paid for itself. Hessians can mislead, so whenever Newton's steps have long been held back or slow,
  * L-BFGS is tried again, and keeps the run while it lowers f more for its cost.
  */
-export class Schedule {
+export class NewtonSchedule {
   /** Absent until the Hessian has been analysed, and if it would not fit in memory. */
   newton?: SecondOrder;
   model?: HessianModel;

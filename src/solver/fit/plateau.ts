@@ -19,7 +19,7 @@ export function leavePlateau(run: Run, unknowns: readonly number[], leastFall: n
     for (let decade = 0, value = from * ratio; decade < FIT.decades; decade++, value *= ratio) {
       const f = valueWith(j, value);
       if (f < best.f) Object.assign(best, { f, j, value });
-      // The first magnitude with an effect is the edge of the plateau. Beyond it may lie antrial.
+      // The first magnitude with an effect is the edge of the plateau. Beyond it may lie another.
       if (!(Math.abs(f - run.f) <= leastFall)) return;
     }
   };

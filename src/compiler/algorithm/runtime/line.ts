@@ -78,7 +78,7 @@ export function noteTrial(
   });
 }
 
-export class Line {
+export class LineProcedures {
   private readonly differs: Primitive;
   /** (origin, d, step) */
   readonly pointAt: Primitive;
@@ -107,11 +107,11 @@ export class Line {
     );
   }
 
-  private static readonly known = new Map<string, Line>();
+  private static readonly known = new Map<string, LineProcedures>();
 
-  static of(kind: LineKind): Line {
+  static of(kind: LineKind): LineProcedures {
     const key = JSON.stringify(kind);
-    return Line.known.get(key) ?? Line.known.set(key, new Line(kind)).get(key)!;
+    return LineProcedures.known.get(key) ?? LineProcedures.known.set(key, new LineProcedures(kind)).get(key)!;
   }
 
   isUsable(writer: InstructionWriter, point: Expression, d: Expression): Expression {

@@ -27,7 +27,7 @@ import {
 import type { Label, Reduction } from '../ir/instruction';
 import { haltIf, hostFunction, increase, load, loadReference, store, storeReference } from '../runtime/frame';
 import { isSame } from '../runtime/items';
-import { asOrigin, Line, noteTrial, openLine } from '../runtime/line';
+import { asOrigin, LineProcedures, noteTrial, openLine } from '../runtime/line';
 import { evaluateAt, gradientOf, positionOf, slopeOf } from '../runtime/objective';
 import { itemOf, setItem } from '../runtime/points';
 import { AlgorithmTranslator } from './operations';
@@ -57,7 +57,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
   private readonly d = mutable('vector');
   private readonly slope = mutable('number');
   private readonly squaredLength = mutable('number');
-  private readonly line = Line.of({
+  private readonly line = LineProcedures.of({
     isBounded: this.variant.isBounded ?? false,
     withSlopes: this.variant.isBare || this.readsSlopes(),
     reusesVectors: !this.variant.isBare && !this.variant.isBounded && this.needsOnlyLatestTrial(),
