@@ -2,7 +2,7 @@
 import { methodAt } from '../language/algorithm/method-at';
 import { formatCall } from '../language/domain';
 import { Interpreter, NotComputable, type VariableLayout } from '../language/interpreter';
-import type { Objective, Span } from '../language/model';
+import type { Definition, Objective, Span } from '../language/model';
 import type { Experiment, ProblemChoice } from '../language/program';
 import { SourceError } from '../language/source-error';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
@@ -91,7 +91,7 @@ export class Planner {
       optimum: knownOptimum(objective, interpreter, key),
       sign: objective.sense === 'maximize' ? -1 : 1,
       variables,
-      ...((objective.fits?.length || Object.keys(tables).length > 0) && { fit: true }),
+      ...((objective.fits?.length || objective.definitions.some(hasRows)) && { fit: true }),
       ...((objective.bounds?.length || objective.constraints?.length) && { constrained: true }),
       ...(objective.reports?.length && {
         reports: objective.reports.map(({ name }) => name),
@@ -169,4 +169,9 @@ function distinct(label: string, uses: Map<string, number>): string {
   const count = (uses.get(label) ?? 0) + 1;
   uses.set(label, count);
   return count === 1 ? label : `${label} #${count}`;
+}
+
+/** An objective with such data may be a fit that is written by hand. */
+function hasRows(definition: Definition): boolean {
+  return definition.kind === 'table' && definition.format !== 'image';
 }

@@ -51,7 +51,7 @@ const promises = {
   'constraints.nadir'(runs) {
     expect(converged(runs)).toHaveLength(10);
     for (const { x } of runs.filter(({ problem }) => problem.name === 'can'))
-      expectWithin(x, [5, 40 / Math.PI], 1e-5);
+      expectWithin(x, [Math.sqrt(125 / Math.PI), 8], 1e-5);
   },
   'cutest.nadir'(runs) {
     expect(new Set(runs.map(({ problem }) => problem.name))).toEqual(new Set(['CHAIN', 'DECAY', 'SPRINGS']));

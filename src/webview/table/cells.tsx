@@ -49,12 +49,19 @@ export function ChangeMark({ index }: { index: number }): VNode | null {
   );
 }
 
+const LONG_LABEL = 28;
+const KEPT_END = 10;
+
 export function MethodName({ method, fellBack }: { method: number; fellBack?: boolean }): VNode {
   const { plan, subject } = useScene();
+  const { label } = plan.methods[method];
+  // The calls of a sweep differ at their ends, so a long one is cut in the middle.
+  const cut = label.length > LONG_LABEL ? label.length - KEPT_END : label.length;
   return (
-    <span class="method">
+    <span class="method" title={label}>
       <Swatch style={subject.styles[method]} />
-      <span class="name">{plan.methods[method].label}</span>
+      <span class={cut < label.length ? 'name start' : 'name'}>{label.slice(0, cut)}</span>
+      {label.slice(cut)}
       {fellBack && <span class="flag">{FALLBACK_MARK}</span>}
     </span>
   );

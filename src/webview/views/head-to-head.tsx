@@ -58,7 +58,7 @@ export function HeadToHeadView(): VNode {
 
   const count = (outcome: DuelOutcome): Column<Duel> => ({
     key: outcome,
-    title: DUEL_NAMES[outcome],
+    title: <span class="two-lines">{DUEL_NAMES[outcome].replace(' failed', '\nfailed')}</span>,
     cell: ({
       problems: {
         [outcome]: { length },
