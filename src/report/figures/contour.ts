@@ -78,10 +78,16 @@ function ringsAbove({ x, y, columns, rows }: ContourWindow, values: number[], th
 
 /** On the level, well inside the map, and as far as can be from what is there already. */
 function labelPlace({ x, y }: Zoom, rings: Point[][], labels: Point[], paths: Point[]): Point | undefined {
-  const distance = (a: Point, b: Point): number =>
-    Math.hypot((a[0] - b[0]) / length(x), (a[1] - b[1]) / length(y) / ASPECT / 0.6);
-  const nearest = (point: Point, others: Point[]): number =>
-    others.reduce((least, other) => Math.min(least, distance(point, other)), Infinity);
+  const [width, height] = [length(x), length(y) * ASPECT * 0.6];
+  const nearest = (point: Point, others: Point[]): number => {
+    let least = Infinity;
+    for (const other of others) {
+      const across = (point[0] - other[0]) / width;
+      const up = (point[1] - other[1]) / height;
+      least = Math.min(least, across * across + up * up);
+    }
+    return Math.sqrt(least);
+  };
   const inside = (value: number, range: Range): boolean =>
     Math.abs(value - (range[0] + range[1]) / 2) < 0.45 * length(range);
   let best: { point?: Point; room: number } = { room: 0.08 };
@@ -103,10 +109,9 @@ function contourLayers(grid: ContourGrid, sign: number, paths: Point[] = []): La
   const [layers, labels, taken]: [Layer[], Layer[], Point[]] = [[], [], []];
   for (const level of levels(signed)) {
     const rings = ringsAbove(grid, negated, -level);
-    layers.push(
-      { kind: 'area', rings, paint: 'ink', opacity: 0.016 },
-      { kind: 'lines', lines: rings, paint: 'ink', opacity: 0.42, width: 0.7 },
-    );
+    // A coarse map follows a slider, and filling would slow its drawing.
+    if (grid.columns >= GRID.columns) layers.push({ kind: 'area', rings, paint: 'ink', opacity: 0.016 });
+    layers.push({ kind: 'lines', lines: rings, paint: 'ink', opacity: 0.42, width: 0.7 });
     const at = labelPlace(grid, rings, taken, paths);
     if (!at) continue;
     taken.push(at);

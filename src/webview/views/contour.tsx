@@ -18,7 +18,7 @@ import { shownProblem, useScene, viewProblems } from '../scene';
 import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
 import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
-import { tryValues } from '../trial/trying';
+import { trialValues, tryValues } from '../trial/trying';
 
 const NAME = 'Contour map';
 
@@ -131,7 +131,9 @@ export function ContourView(): VNode {
 
   const { index, at, trace } = stepping;
   const through = n > 2 ? { index, iteration: at?.iteration ?? trace?.iteration.at(-1) ?? 0 } : undefined;
-  const changed = Object.entries(preview?.values ?? {}).filter(([id]) => id.startsWith('objective:'));
+  // The levels are asked for together with the paths, not after them.
+  const tried = Object.entries(trialValues(scene, problem) ?? {});
+  const changed = tried.filter(([id]) => id.startsWith('objective:'));
   const request = {
     unknowns: plane,
     through,
