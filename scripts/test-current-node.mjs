@@ -7,6 +7,7 @@ await main(() => {
     'node_modules/vitest/vitest.mjs',
     'run',
     '--project=unit',
+    '--project=unit-pure',
     ...process.argv.slice(2),
   ]);
 });

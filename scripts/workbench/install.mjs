@@ -22,8 +22,11 @@ export function installWorkbench() {
   run('tar', ['xzf', archive, '--strip-components=3', '--exclude=*.map', 'package/lib/vscode'], here);
   rmSync(path.join(folder, archive));
   npm(['install', '--omit=dev', '--ignore-scripts', '--no-audit', '--no-fund'], here);
-  // Output channels need these two native modules.
-  npm(['rebuild', '@vscode/spdlog', 'native-watchdog'], here);
+  // Output channels need these two native modules. Optimizing them would only take time.
+  npm(['rebuild', '@vscode/spdlog', 'native-watchdog'], {
+    ...here,
+    env: { ...process.env, CXXFLAGS: '-O0' },
+  });
   linkRipgrep(folder);
   writeFileSync(stamp, '');
   return folder;
