@@ -118,6 +118,10 @@ describe('one problem', () => {
     await page.during('running', () => page.button('Rerun').click());
     await expectKept();
 
+    // The new file must open over the panel. VS Code polls a webview's focus, and can miss a click inside it.
+    await workbench.tab('Results: study.nadir').click();
+    await workbench.page.locator('.editor-group-container.active .tab', { hasText: 'Results' }).waitFor();
+    await expect.poll(() => page.canvas.evaluate(() => document.hasFocus())).toBe(true);
     await workbench.command('File: New Untitled Text File');
     await workbench.page.locator('iframe.webview').waitFor({ state: 'hidden' });
     await workbench.command('View: Close Editor');

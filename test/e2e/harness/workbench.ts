@@ -215,7 +215,14 @@ export class Workbench {
   }
 
   private async quickOpen(text: string) {
-    await this.page.keyboard.press('F1');
-    await this.page.locator('.quick-input-box input').fill(text);
+    // A webview that takes the focus late closes the palette.
+    for (let attempt = 1; ; attempt++) {
+      await this.page.keyboard.press('F1');
+      try {
+        return await this.page.locator('.quick-input-box input').fill(text, { timeout: 5000 });
+      } catch (error) {
+        if (attempt === 9) throw error;
+      }
+    }
   }
 }
