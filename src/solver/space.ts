@@ -1,10 +1,11 @@
 import { dot, type Kernel, kernel, maxAbs, type Routine } from '../compiler/kernel';
-import type { Arena, Vector } from '../compiler/wasm/arena';
+import { type Arena, subvector, type Vector } from '../compiler/wasm/arena';
 
-const product = kernel(['u', 'v'], [], ({ u, v }) => ({ value: dot(u, v) }));
-const largest = kernel(['u'], [], ({ u }) => ({ value: maxAbs(u) }));
+export const product = kernel(['u', 'v'], [], ({ u, v }) => ({ value: dot(u, v) }));
+export const largest = kernel(['u'], [], ({ u }) => ({ value: maxAbs(u) }));
+export const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs(g) }));
 const scaled = kernel(['out', 'u'], ['a'], ({ a, u }) => ({ out: a.times(u) }));
-const shifted = kernel(['out', 'u', 'v'], ['b'], ({ u, b, v }) => ({ out: u.plus(b.times(v)) }));
+export const shifted = kernel(['out', 'u', 'v'], ['b'], ({ u, b, v }) => ({ out: u.plus(b.times(v)) }));
 const combined = kernel(['out', 'u', 'v'], ['a', 'b'], ({ a, u, b, v }) => ({
   out: a.times(u).plus(b.times(v)),
 }));
@@ -41,7 +42,7 @@ export class Space {
   vectors(count: number): Vector[] {
     const stride = 8 * Math.ceil((this.n + 1) / 8);
     const first = this.arena.allocate(count * stride);
-    return Array.from({ length: count }, (_, i) => (first + 8 * stride * i) as Vector);
+    return Array.from({ length: count }, (_, i) => subvector(first, stride * i));
   }
 
   bind<V extends readonly string[], S extends readonly string[], O>(

@@ -1,6 +1,11 @@
 /** The byte address of doubles in an arena. */
 export type Vector = number & { readonly brand: 'Vector' };
 
+/** The part of a vector from this index on. */
+export function subvector(vector: Vector, index: number): Vector {
+  return (vector + 8 * index) as Vector;
+}
+
 const PAGE_BYTES = 65536;
 const ALIGNMENT = 64;
 /** Addresses stay below 2³², with room for a loop's counter to pass its end. */

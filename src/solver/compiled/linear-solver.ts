@@ -1,6 +1,6 @@
 /** `solve` and `definite` of the language. */
-import { dot, kernel, maxAbs } from '../../compiler/kernel';
-import type { Arena, Vector } from '../../compiler/wasm/arena';
+import { type Arena, subvector, type Vector } from '../../compiler/wasm/arena';
+import { largest, product, shifted } from '../space';
 import { leastSquares } from './least-squares';
 
 export interface Columns {
@@ -23,12 +23,6 @@ interface Profile {
   values: Float64Array;
 }
 
-const product = kernel(['u', 'v'], [], ({ u, v }) => ({ value: dot(u, v) }));
-const subtract = kernel(['u', 'v'], ['c'], ({ u, v, c }) => ({ u: u.minus(c.times(v)) }));
-const largest = kernel(['u'], [], ({ u }) => ({ value: maxAbs(u) }));
-
-const from = (vector: Vector, index: number): Vector => (vector + 8 * index) as Vector;
-
 export class LinearSolver {
   /** The matrix whose Cholesky factor is in `scratch`, since `solve` often follows `definite`. */
   private factored?: Profile & { isDefinite: boolean };
@@ -36,7 +30,7 @@ export class LinearSolver {
   private capacity = 0;
   private work = 0;
   private readonly product;
-  private readonly subtract;
+  private readonly shifted;
   private readonly largest;
 
   constructor(
@@ -44,7 +38,7 @@ export class LinearSolver {
     private readonly hasEnded: () => boolean,
   ) {
     this.product = product.bindAnyLength(arena);
-    this.subtract = subtract.bindAnyLength(arena);
+    this.shifted = shifted.bindAnyLength(arena);
     this.largest = largest.bindAnyLength(arena);
   }
 
@@ -75,6 +69,11 @@ export class LinearSolver {
     return hasEnded;
   }
 
+  /** u ← u − c·v */
+  private subtract(length: number, u: Vector, v: Vector, c: number): void {
+    this.shifted(length, u, u, v, -c);
+  }
+
   private clearScratch(length: number): Vector {
     this.factored = undefined;
     if (length > this.capacity) {
@@ -92,8 +91,9 @@ export class LinearSolver {
     columns.forEach((column, j) => {
       let [top, bottom] = [0, n];
       for (let step = n >> 1; step >= SHORT; step >>= 1) {
-        if (top + step <= j && this.largest(step, from(column, top)).value === 0) top += step;
-        if (bottom - step > j && this.largest(step, from(column, bottom - step)).value === 0) bottom -= step;
+        if (top + step <= j && this.largest(step, subvector(column, top)).value === 0) top += step;
+        if (bottom - step > j && this.largest(step, subvector(column, bottom - step)).value === 0)
+          bottom -= step;
       }
       for (let i = top, at = column / 8; i < bottom; i++) {
         if (doubles[at + i] === 0) continue;
@@ -137,7 +137,8 @@ export class LinearSolver {
         const diagonal = starts[j + 1] - 1;
         const count = Math.min(at - start, diagonal - starts[j]);
         const known =
-          count && this.product(count, from(factor, at - count), from(factor, diagonal - count)).value;
+          count &&
+          this.product(count, subvector(factor, at - count), subvector(factor, diagonal - count)).value;
         const rest = values[at] - known;
         if (at < end) doubles[base + at] = rest / doubles[base + diagonal];
         else if (rest > MIN_PIVOT * Math.abs(values[at])) doubles[base + at] = Math.sqrt(rest);
@@ -155,13 +156,13 @@ export class LinearSolver {
     const n = starts.length - 1;
     for (let i = 0; i < n; i++) {
       const count = starts[i + 1] - 1 - starts[i];
-      doubles[b / 8 + i] -= this.product(count, from(factor, starts[i]), from(b, i - count)).value;
+      doubles[b / 8 + i] -= this.product(count, subvector(factor, starts[i]), subvector(b, i - count)).value;
       doubles[b / 8 + i] /= doubles[factor / 8 + starts[i] + count];
     }
     for (let i = n - 1; i >= 0; i--) {
       const count = starts[i + 1] - 1 - starts[i];
       doubles[b / 8 + i] /= doubles[factor / 8 + starts[i] + count];
-      this.subtract(count, from(b, i - count), from(factor, starts[i]), doubles[b / 8 + i]);
+      this.subtract(count, subvector(b, i - count), subvector(factor, starts[i]), doubles[b / 8 + i]);
     }
   }
 
@@ -170,7 +171,7 @@ export class LinearSolver {
     const { arena } = this;
     const n = matrix.length;
     const copy = this.clearScratch(n * n);
-    const places = [...matrix.map((_, j) => from(copy, j * n)), b];
+    const places = [...matrix.map((_, j) => subvector(copy, j * n)), b];
     const columns = places.map((place) => arena.view(place, n));
     matrix.forEach((column, j) => columns[j].set(arena.view(column, n)));
     for (let k = 0; k < n; k++) {
@@ -184,7 +185,7 @@ export class LinearSolver {
       for (let i = k + 1; i < n; i++) column[i] /= column[k];
       for (let j = k + 1; j <= n; j++)
         if (columns[j][k] !== 0)
-          this.subtract(n - k - 1, from(places[j], k + 1), from(places[k], k + 1), columns[j][k]);
+          this.subtract(n - k - 1, subvector(places[j], k + 1), subvector(places[k], k + 1), columns[j][k]);
     }
     for (let k = n - 1; k >= 0; k--) this.subtract(k, b, places[k], (columns[n][k] /= columns[k][k]));
     return true;

@@ -1,13 +1,13 @@
 /** A run of a method that is written in the language. Only its start and its end are in TypeScript. */
 import { type CompiledAlgorithm, compileMethod, compileSearch, featuresOf } from '../../compiler/algorithm';
 import { ENDINGS, FIRST_STEPS, PointItem } from '../../compiler/algorithm/emit/layout';
-import { dot, kernel, maxAbs } from '../../compiler/kernel';
 import type { Problem } from '../../compiler/problem';
 import { type Arena, type Vector } from '../../compiler/wasm/arena';
 import type { MethodCall } from '../../language/algorithm';
 import { betterElsewhere, endMessage } from '../messages';
 import { CLEARLY_BETTER, UNBOUNDED } from '../native/constants';
 import type { Status } from '../result';
+import { gradientSize } from '../space';
 import type { Limits, Observer, Outcome } from '../types';
 import { badMove, fallbackOf, loopSentence, placeOf, statusOf } from './endings';
 import { type Block, Machine, MethodError } from './machine';
@@ -23,8 +23,6 @@ export interface CompiledSettings {
   tolerance?: number;
   limits: Limits;
 }
-
-const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs(g) }));
 
 /** A method that reads none of these is charged no gradient. */
 const GRADIENT_FEATURES = ['g', 'g0', 'g_prev', 'y', '.g', '.slope', 'search', 'restart_due'];

@@ -1,4 +1,5 @@
 import type { Squares } from '../../compiler/structure/types';
+import { subvector } from '../../compiler/wasm/arena';
 import { inner, type Matrix, squareMatrix } from '../dense/matrix';
 import { Space } from '../space';
 import type { Vector } from '../types';
@@ -53,7 +54,7 @@ export class Jacobian {
   private addRows(rows: Space, first: number): void {
     const { triangle } = this;
     const top = triangle.map((column) => column.slice());
-    const columns = this.columns.map((column) => (column + 8 * first) as Vector);
+    const columns = this.columns.map((column) => subvector(column, first));
     const dot = (i: number, j: number): number => inner(top[i], top[j]) + rows.dot(columns[i], columns[j]);
     for (let j = 0; j < triangle.length; j++) {
       for (let i = 0; i < j; i++) {

@@ -1,14 +1,11 @@
-import { dot, kernel, maxAbs } from '../../compiler/kernel';
 import type { Problem } from '../../compiler/problem';
 import type { RunResult } from '../result';
-import type { Space } from '../space';
+import { gradientSize, type Space } from '../space';
 import type { TraceRecorder } from '../trace';
 import type { StopState, Vector } from '../types';
 import { Box } from './box';
 import { TOLERANCE, UNBOUNDED } from './constants';
 import type { Meter } from './meter';
-
-const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs(g) }));
 
 export class Point {
   f = NaN;
