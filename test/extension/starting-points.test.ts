@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, expect, it } from 'vitest';
@@ -34,7 +34,11 @@ it('a fit is offered the columns of numbers and dates, by number where a name wi
   expect(faults(source)).toEqual([]);
 });
 
-it.each(['objective.md', 'publish.md'])('the code in the walkthrough page %s has no fault', (page) => {
+const pagesWithCode = readdirSync('media/walkthrough').filter((page) =>
+  readFileSync(path.join('media/walkthrough', page), 'utf8').includes('```nadir'),
+);
+
+it.each(pagesWithCode)('the code in the walkthrough page %s has no fault', (page) => {
   const [, code] = /```nadir\r?\n([^]*?)```/.exec(readFileSync(path.join('media/walkthrough', page), 'utf8'));
   expect(faults(code)).toEqual([]);
 });
