@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, relative, resolve } from 'node:path';
 import { decodeText } from '../data/decode';
+import { characterStart, shorten } from '../data/shorten';
 import type { InputFault } from '../experiment/engine-api';
 import { attempt } from '../experiment/store/segments';
 import type { Span } from '../language/model';
@@ -50,10 +51,10 @@ export function shortPath(path: string): string {
 }
 
 function excerpt(text: string, { start, end, line, column }: Span): string {
-  const lead = Math.min(column - 1, CONTEXT);
+  const lead = start - characterStart(text, start - Math.min(column - 1, CONTEXT));
   const rest = /^[^\r\n]*/.exec(text.slice(start, start + CONTEXT + 1))?.[0] ?? '';
   const before = (lead < column - 1 ? '…' : '') + text.slice(start - lead, start);
-  const after = rest.length > CONTEXT ? `${rest.slice(0, CONTEXT)}…` : rest;
+  const after = shorten(rest, CONTEXT);
   if ((before + after).trim() === '') return '';
   const shown = (part: string): string => printable(part).replaceAll('\t', '  ');
   const marks = '^'.repeat(Math.max(1, displayWidth(shown(after.slice(0, end - start)))));

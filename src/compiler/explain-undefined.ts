@@ -1,3 +1,4 @@
+import { shorten } from '../data/shorten';
 import { columnTitle, type Inputs, Interpreter, type Locals, NotComputable } from '../language/interpreter';
 import { isHidden } from '../language/expression-builder';
 import type { Expression, Objective } from '../language/model';
@@ -45,7 +46,7 @@ export function explainUndefined(objective: Objective, inputs: Inputs): string |
   const { line, column } = expression.span;
   const values = namedValues(new Interpreter(objective.definitions, inputs), expression, locals);
   const where = values.length > 0 ? ` at ${values.join(', ')}` : '';
-  return `${shortened(print(expression))} (line ${line}, column ${column}) ${complaint}${where}.`;
+  return `${shorten(print(expression), MAX_TEXT)} (line ${line}, column ${column}) ${complaint}${where}.`;
 }
 
 function isSteep(expression: Expression, [a, b]: number[]): boolean {
@@ -118,8 +119,4 @@ function print(
     default:
       return expression.kind === 'if' ? 'if …' : `${expression.kind}(…)`;
   }
-}
-
-function shortened(text: string): string {
-  return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text;
 }

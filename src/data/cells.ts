@@ -1,6 +1,7 @@
 /** What a single cell can hold. */
 import { readMoment } from './dates';
 import { readNumber } from './numbers';
+import { shorten } from './shorten';
 
 const MISSING = /^(|n\/?a|n\.a\.|[+-]?nan|null|none|missing|<na>|#n\/a|\*+|-{1,3}|[–—.?])$/i;
 
@@ -32,5 +33,5 @@ export function looksLikeUnits(cells: readonly string[]): boolean {
 }
 
 export function quote(cell: string): string {
-  return JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
+  return JSON.stringify(shorten(cell, 40));
 }

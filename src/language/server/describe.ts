@@ -1,4 +1,5 @@
 /** What hovers, completions and signatures say of a name, in Markdown. */
+import { shorten } from '../../data/shorten';
 import { readDocumentation } from '../algorithm/documentation';
 import { parameterMeanings } from '../algorithm/lookup';
 import { checkAlgorithm } from '../algorithm/method';
@@ -13,9 +14,7 @@ const MAX_LINES = 25;
 const MAX_LINE_LENGTH = 160;
 
 function code(text: string, language = 'nadir'): string {
-  const lines = text
-    .split(/\r\n?|\n/)
-    .map((line) => (line.length > MAX_LINE_LENGTH ? `${line.slice(0, MAX_LINE_LENGTH)} …` : line));
+  const lines = text.split(/\r\n?|\n/).map((line) => shorten(line, MAX_LINE_LENGTH));
   const shown = (lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), '  …'] : lines).join('\n');
   const fence = '`'.repeat(Math.max(2, ...(shown.match(/`+/g) ?? []).map((run) => run.length)) + 1);
   return `${fence}${language}\n${shown}\n${fence}`;

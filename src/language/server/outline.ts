@@ -1,4 +1,5 @@
 import { type DocumentSymbol, type FoldingRange, FoldingRangeKind, SymbolKind } from 'vscode-languageserver';
+import { shorten } from '../../data/shorten';
 import { meaningOf, type Role } from '../check/context';
 import type { Extent } from '../source';
 import { type Action, isNamed, type Name, type Statement } from '../syntax/tree';
@@ -46,7 +47,7 @@ export function symbols(
     if (isNamed(part)) return named(part.name, part.keyword, meaningOf({ module, statement: part }).role);
     if (!LANDMARKS.includes(part.keyword)) return [];
     const label = part.keyword === 'iterate' ? part.keyword : source.inline(part);
-    const name = label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL)}…` : label;
+    const name = shorten(label, MAX_LABEL);
     return [{ name, kind: SymbolKind.Operator, range, selectionRange: range, children }];
   });
 }

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { characterStart } from '../../data/shorten';
 import type { RunSummary } from '../../experiment/results';
 import { FALLBACK_MARK, FLAG_NOTE, formatMeasure, type Cell, type Measure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
@@ -56,7 +57,7 @@ export function MethodName({ method, fellBack }: { method: number; fellBack?: bo
   const { plan, subject } = useScene();
   const { label } = plan.methods[method];
   // The calls of a sweep differ at their ends, so a long one is cut in the middle.
-  const cut = label.length > LONG_LABEL ? label.length - KEPT_END : label.length;
+  const cut = label.length > LONG_LABEL ? characterStart(label, label.length - KEPT_END) : label.length;
   return (
     <span class="method" title={label}>
       <Swatch style={subject.styles[method]} />
