@@ -21,7 +21,10 @@ const LATEST_TESTED_V8 = 14;
 function tieringFlags(v8: number): string[] {
   if (v8 > LATEST_TESTED_V8) return [];
   const flags = ['--no-liftoff', '--no-wasm-dynamic-tiering', '--no-wasm-lazy-compilation'];
-  return v8 >= 13 ? [...flags, '--no-wasm-deopt'] : flags;
+  if (v8 >= 13) flags.push('--no-wasm-deopt');
+  // From V8 14 on, branch hints are read without a flag.
+  if (v8 < 14) flags.push('--experimental-wasm-branch-hinting');
+  return flags;
 }
 
 /** Call before anything is compiled, in a process of our own that will have at most this many workers. */

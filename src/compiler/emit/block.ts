@@ -2,7 +2,8 @@ import { homeOf, isConstant, type Node, type Store } from '../ir/node';
 import { postorder } from '../ir/traverse';
 import { type ElementaryName, isElementary } from '../math/operations';
 import { inlineMath, mathFunction } from '../math';
-import { type Code, control, f64, f64x2, i32, v128 } from '../wasm/instructions';
+import { type Code, control, f64, f64x2, i32, i32x4, TWO_TO_52, v128 } from '../wasm/instructions';
+import type { Callable, ModuleBuilder } from '../wasm/module';
 import { operations } from './operations';
 import { type ProgramWriter, PARAMETERS, type Place } from './writer';
 
@@ -55,8 +56,9 @@ export class Block {
     return place;
   }
 
-  integer(node: Node, lane: 0 | 1 = 0): Code {
-    return i32.fromF64(f64x2.lane(this.value(node), lane));
+  integer(node: Node): Code {
+    if (isConstant(node) && node.value === (node.value | 0)) return i32.const(node.value);
+    return i32x4.lane(i32x4.fromF64x2(this.value(node)), 0);
   }
 
   keepInteger(node: Node): Code {
@@ -70,17 +72,14 @@ export class Block {
     const { writer } = this;
     const name = writer.addressName(store);
     if (PARAMETERS.includes(name)) return writer.builder.parameters[PARAMETERS.indexOf(name)].get;
-    return i32.fromF64Unsigned(f64.load(writer.framePointer, writer.slot(name)));
+    return i32.fromWhole(f64.load(writer.framePointer, writer.slot(name)));
   }
 
   /** Zeros the elements from one position up to another. */
   clear(store: Store, from: Code = i32.const(0), to: Code = this.integer(this.writer.sizeOf(store))): Code {
     if (!this.writer.unit.isLive(store)) return [];
-    const bytes = (elements: Code): Code => i32.shl(elements, i32.const(3));
-    return control.if(
-      i32.lt(from, to),
-      control.fill(i32.add(this.address(store), bytes(from)), i32.const(0), bytes(i32.sub(to, from))),
-    );
+    const first = i32.add(this.address(store), i32.shl(from, i32.const(3)));
+    return control.if(i32.lt(from, to), clearing(this.writer.module)(first, i32.sub(to, from)));
   }
 
   /** Of the element nearest to a position; an empty store still has room for one. */
@@ -90,7 +89,8 @@ export class Block {
       return i32.add(this.address(store), i32.const(8 * Math.max(0, Math.min(position.value, last.value))));
     }
     const clamped = f64x2.pmax(this.writer.constant(0), f64x2.pmin(this.value(position), this.value(last)));
-    return i32.add(this.address(store), i32.shl(i32.fromF64(f64x2.lane(clamped, lane)), i32.const(3)));
+    const whole = i32x4.lane(f64x2.add(clamped, this.writer.constant(TWO_TO_52)), 2 * lane);
+    return i32.add(this.address(store), i32.shl(whole, i32.const(3)));
   }
 
   private known(node: Node): Code {
@@ -159,4 +159,20 @@ export class Block {
     ]);
     for (const { result, place } of results) this.define(result, place.get);
   }
+}
+
+/** (address, count), for a count above 0. `memory.fill` leaves WebAssembly, which costs more than a few stores. */
+function clearing(module: ModuleBuilder): Callable {
+  return module.define('clear', { parameters: ['i32', 'i32'], results: [] }, ({ parameters }) => {
+    const [address, count] = parameters;
+    return control.if(
+      i32.gt(count.get, i32.const(16)),
+      control.fill(address.get, i32.const(0), i32.shl(count.get, i32.const(3))),
+      control.while(count.get, [
+        f64.store(address.get, f64.const(0)),
+        address.set(i32.add(address.get, i32.const(8))),
+        count.set(i32.sub(count.get, i32.const(1))),
+      ]),
+    );
+  });
 }

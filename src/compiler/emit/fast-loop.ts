@@ -46,36 +46,32 @@ export function fastLoop(loop: Loop, stale: Set<Store>): FastLoop | undefined {
   reduceInto(block, width === 1 ? loop.results : partialResults(loop, bracket));
   const covers = writeAll(loop, block, accesses, bracket, ordered ? new Set() : stale);
 
-  const last = writer.place('i32');
-  const fits = i32.le(turn.get, last.get);
-  const setLast = last.set(
-    control.select(i32.sub(to, i32.const(width)), i32.const(-1), i32.gt(to, i32.const(0))),
-  );
+  // The turn after its last. It is known ahead, so the loop counts nothing but its pointers.
+  const end = writer.place('i32');
+  const fits = i32.lt(from, end.get);
+  const whole = i32.add(from, i32.and(i32.sub(to, from), i32.const(-width)));
+  const setEnd = end.set(control.select(whole, from, i32.lt(from, to)));
+  // These come first, since V8 would save in every turn the values that a call after the loop must keep.
   const clearAround = covers.map(({ stream, offset }) => [
     outer.clear(stream.store, i32.const(0), streams.positionAt(stream, from, offset)),
-    outer.clear(stream.store, streams.positionAt(stream, turn.get, offset)),
+    outer.clear(stream.store, streams.positionAt(stream, end.get, offset)),
   ]);
   const code = [
-    counters.set(f64x2.add(f64x2.splat(f64.fromI32(turn.get)), f64x2.const(0, width - 1))),
-    [streams.start(turn.get), bracket.before],
-    control.while(fits, [
-      [block.code, streams.advance()],
+    clearAround,
+    counters.set(f64x2.add(f64x2.splat(f64.fromI32(from)), f64x2.const(0, width - 1))),
+    bracket.before,
+    streams.repeat(from, end.get, [
+      block.code,
       counters.set(f64x2.add(counters.get, writer.constant(width))),
-      turn.set(i32.add(turn.get, i32.const(width))),
     ]),
-    [clearAround, bracket.after],
+    bracket.after,
   ];
   const applies = i32.and(i32.eq(turn.get, from), fits);
-  if (covers.length === 0) return { ahead: setLast, applies, code };
+  if (covers.length === 0) return { ahead: setEnd, applies, code: [code, turn.set(end.get)] };
 
   // It overwrites instead of adding, so it runs before the careful turns, which then skip its own.
-  const end = writer.place('i32');
   const clearAll = covers.map(({ stream }) => outer.clear(stream.store));
-  return {
-    ahead: [setLast, turn.set(from), control.if(fits, code, clearAll), end.set(turn.get)],
-    applies,
-    code: turn.set(end.get),
-  };
+  return { ahead: [setEnd, control.if(fits, code, clearAll)], applies, code: turn.set(end.get) };
 }
 
 /** Each lane reduces its own turns. */

@@ -1,6 +1,6 @@
 import { fromLinear, linearForm } from '../ir/linear';
 import { countOf, type Node, type Store } from '../ir/node';
-import { type Code, f64x2, i32, v128 } from '../wasm/instructions';
+import { type Code, control, f64x2, i32, v128 } from '../wasm/instructions';
 import type { FastAccess, Block } from './block';
 import type { Place } from './writer';
 
@@ -103,17 +103,29 @@ export class Streams implements FastAccess {
     return i32.add(i32.add(this.outer.integer(base), i32.const(offset)), i32.mul(turn, i32.const(stride)));
   }
 
-  start(turn: Code): Code {
-    return [...this.streams.values()].map((stream) => {
-      const position = this.positionAt(stream, turn, stream.lowest);
-      return stream.pointer.set(i32.add(this.outer.address(stream.store), i32.shl(position, i32.const(3))));
-    });
-  }
-
-  advance(): Code {
-    return [...this.streams.values()].map(({ pointer, stride }) =>
-      pointer.set(i32.add(pointer.get, i32.const(8 * stride * this.width))),
-    );
+  /** Runs `body` for the turns from `from` up to `end`, which are at least `width`, moving the pointers along. */
+  repeat(from: Code, end: Code, body: Code): Code {
+    const { outer, width } = this;
+    const moving = [...this.streams.values()].map((stream) => ({
+      place: stream.pointer,
+      step: 8 * stream.stride,
+      start: i32.add(
+        outer.address(stream.store),
+        i32.shl(this.positionAt(stream, from, stream.lowest), i32.const(3)),
+      ),
+    }));
+    if (moving.length === 0) moving.push({ place: outer.writer.place('i32'), step: 1, start: from });
+    const [leader] = moving;
+    const limit = outer.writer.place('i32');
+    return [
+      moving.map(({ place, start }) => place.set(start)),
+      limit.set(i32.add(leader.place.get, i32.mul(i32.sub(end, from), i32.const(leader.step)))),
+      control.loop([
+        body,
+        moving.map(({ place, step }) => place.set(i32.add(place.get, i32.const(step * width)))),
+        control.branchIf(0, i32.ne(leader.place.get, limit.get)),
+      ]),
+    ];
   }
 
   load(node: Node, block: Block): Code | undefined {

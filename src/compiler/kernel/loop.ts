@@ -101,30 +101,30 @@ function elementStep(builder: FunctionBuilder, pass: Pass, totals: RunningTotal[
 }
 
 function runningTotal(builder: FunctionBuilder, reduction: Reduction, pass: Pass): RunningTotal {
-  const parts = Array.from({ length: TOTALS }, () => builder.local('v128'));
-  const clear = parts.map((part) => part.set(f64x2.const(0)));
-  const into = (combine: (a: Code, b: Code) => Code, index: number, pair: Code): Code =>
-    parts[index % TOTALS].set(combine(parts[index % TOTALS].get, pair));
-  const gathered = (combine: (a: Code, b: Code) => Code): Code => {
-    const [first, second] = ([0, 1] as const).map((lane) =>
-      parts.map((part) => f64x2.lane(part.get, lane)).reduce((a, b) => combine(a, b)),
-    );
-    return combine(first, second);
-  };
-  if (reduction.kind === 'dot')
-    return { clear, add: (index, pair) => into(f64x2.add, index, pair), result: () => gathered(f64.add) };
+  if (reduction.kind === 'dot') {
+    const parts = Array.from({ length: TOTALS }, () => builder.local('v128'));
+    const sumOf = (lane: 0 | 1): Code =>
+      parts.map((part) => f64x2.lane(part.get, lane)).reduce((a, b) => f64.add(a, b));
+    return {
+      clear: parts.map((part) => part.set(f64x2.const(0))),
+      add: (index, pair) => parts[index % TOTALS].set(f64x2.add(parts[index % TOTALS].get, pair)),
+      result: () => f64.add(sumOf(0), sumOf(1)),
+    };
+  }
 
   // The quick `pmax` drops NaN, and a sum keeps it: the term's sum of squares if the pass has it, else one of our own.
   const squares = pass.reductions.findIndex(
     (other) => other.kind === 'dot' && other.left === reduction.term && other.right === reduction.term,
   );
   const own = squares < 0 ? runningTotal(builder, sumOfSquares(reduction.term), pass) : undefined;
+  const largest = builder.local('v128');
   return {
-    clear: [clear, own?.clear ?? []],
-    add: (index, pair) => [into(f64x2.pmax, index, pair), own?.add(index, pair) ?? []],
+    clear: [largest.set(f64x2.const(0)), own?.clear ?? []],
+    add: (index, pair) => [largest.set(f64x2.pmax(largest.get, pair)), own?.add(index, pair) ?? []],
     result(all) {
       const witness = (own ?? all[squares]).result(all);
-      return control.select(gathered(f64.max), f64.const(NaN), f64.eq(witness, witness));
+      const both = f64x2.pmax(largest.get, f64x2.shuffle(largest.get, largest.get, 1, 0));
+      return control.select(f64x2.lane(both, 0), f64.const(NaN), f64.eq(witness, witness));
     },
   };
 }

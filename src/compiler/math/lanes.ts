@@ -101,7 +101,7 @@ export class Lanes {
       const assignments = arm().map((value, i) => (results[i] ??= this.builder.local('v128')).set(value));
       return [this.statements.splice(start), assignments];
     });
-    this.statements.push(control.if(i64x2.allTrue(mask), whenUsual, otherwise));
+    this.statements.push(control.ifSeldom(i32.ne(i64x2.bitmask(mask), i32.const(3)), otherwise, whenUsual));
     return results.map((result) => [result.get]);
   }
 

@@ -48,15 +48,16 @@ function operators<Name extends string>(
   return Object.fromEntries(entries) as Record<Name, Operator>;
 }
 
+export const TWO_TO_52 = 4503599627370496;
+
 export const i32 = {
   const: (value: number): Code => [0x41, signed(value | 0)],
   load: load(0x28),
   store: store(0x36),
   /** Saturates, and gives 0 for NaN. */
   fromF64: operator([0xfc, 2]),
-  fromF64Unsigned: operator([0xfc, 3]),
   /** Quicker, for a whole number below 2³²: adding 2⁵² leaves it in the lowest bits. */
-  fromWhole: (value: Code): Code => [f64.add(value, f64.const(4503599627370496)), 0xbd, 0xa7],
+  fromWhole: (value: Code): Code => [f64.add(value, f64.const(TWO_TO_52)), 0xbd, 0xa7],
   // prettier-ignore
   ...operators({
     eqz: 0x45, eq: 0x46, ne: 0x47, lt: 0x48, ltUnsigned: 0x49, gt: 0x4a, le: 0x4c, ge: 0x4e, geUnsigned: 0x4f,
@@ -92,9 +93,15 @@ export const f64x2 = {
   }, simd),
 };
 
+export const i32x4 = {
+  lane: (four: Code, lane: number): Code => [four, simd(27), lane],
+  /** Into lanes 0 and 1, as `i32.fromF64` would, but without branches. */
+  fromF64x2: operator(simd(252)),
+};
+
 export const i64x2 = {
   const: (value: bigint): Code => [simd(12), bytesOf(value), bytesOf(value)],
-  ...operators({ allTrue: 195, shl: 203, shr: 204, shrUnsigned: 205, add: 206, sub: 209, eq: 214 }, simd),
+  ...operators({ bitmask: 196, shl: 203, shr: 204, shrUnsigned: 205, add: 206, sub: 209, eq: 214 }, simd),
 };
 
 export const v128 = {
@@ -110,11 +117,17 @@ export const v128 = {
     lane,
   ],
   /** `bitselect(whenSet, whenClear, mask)`; `andNot(a, b)` is a and not b. */
-  ...operators({ not: 77, and: 78, andNot: 79, or: 80, xor: 81, bitselect: 82, anyTrue: 83 }, simd),
+  ...operators({ not: 77, and: 78, andNot: 79, or: 80, xor: 81, bitselect: 82 }, simd),
 };
 
 const NO_RESULT = 0x40;
 const END = 0x0b;
+/** No byte of code: it marks the branch after it as one that is seldom taken. */
+export const SELDOM = -1;
+
+function branches(condition: Code, whenTrue: Code, whenFalse?: Code): Code {
+  return [condition, 0x04, NO_RESULT, whenTrue, whenFalse === undefined ? [] : [0x05, whenFalse], END];
+}
 
 export const control = {
   /** `select(whenTrue, whenFalse, condition)` computes both. */
@@ -122,11 +135,10 @@ export const control = {
   return: operator(0x0f),
   drop: operator(0x1a),
   unreachable: 0x00 as Code,
-  if: (condition: Code, whenTrue: Code, whenFalse?: Code): Code => [
-    [condition, 0x04, NO_RESULT, whenTrue],
-    whenFalse === undefined ? [] : [0x05, whenFalse],
-    END,
-  ],
+  if: branches,
+  /** V8 then keeps `whenTrue` out of the way, and saves registers for its calls only when it is taken. */
+  ifSeldom: (condition: Code, whenTrue: Code, whenFalse?: Code): Code =>
+    branches([condition, SELDOM], whenTrue, whenFalse),
   while: (condition: Code, body: Code): Code =>
     control.if(condition, [0x03, NO_RESULT, body, condition, 0x0d, 0, END]),
   /** A branch to a block goes to its end, and one to a loop to its start. `depth` counts from the innermost. */

@@ -1,5 +1,5 @@
 import type { Arena } from './arena';
-import { type Code, unsigned, ValueType } from './instructions';
+import { type Code, SELDOM, unsigned, ValueType } from './instructions';
 
 export class Local {
   readonly get: Code;
@@ -26,8 +26,11 @@ export class FunctionBuilder {
     return new Local(this.parameters.length + this.localTypes.push(type) - 1);
   }
 
-  encode(body: Code): Code {
-    return sized([list(this.localTypes.map((type) => [1, ValueType[type]])), body, 0x0b]);
+  /** With the offsets of the branches that are seldom taken. */
+  encode(body: Code): { bytes: number[]; seldom: number[] } {
+    const seldom: number[] = [];
+    const bytes = flatten([list(this.localTypes.map((type) => [1, ValueType[type]])), body, 0x0b], seldom);
+    return { bytes, seldom };
   }
 }
 
@@ -52,7 +55,7 @@ export interface ModuleOptions {
 /** A module over an arena's memory. */
 export class ModuleBuilder {
   private readonly imports = new Map<string, Entry>();
-  private readonly functions = new Map<string, Entry>();
+  private readonly functions = new Map<string, Entry & { builder: FunctionBuilder; body: Code }>();
   private readonly constants = new Map<string, { index: number; value: Code }>();
 
   constructor(private readonly options: ModuleOptions = {}) {}
@@ -78,7 +81,7 @@ export class ModuleBuilder {
 
   /** A function that `instantiate` must be given. Asking again for a name gives the same function. */
   import(name: string, signature: Signature): Callable {
-    const entry = this.imports.get(name) ?? { signature, index: [], body: () => [] };
+    const entry = this.imports.get(name) ?? { signature, index: [] };
     this.imports.set(name, entry);
     return caller(entry);
   }
@@ -91,11 +94,9 @@ export class ModuleBuilder {
   define(name: string, signature: Signature, build: (builder: FunctionBuilder) => Code): Callable {
     let entry = this.functions.get(name);
     if (!entry) {
-      entry = { signature, index: [], body: () => [] };
+      entry = { signature, index: [], builder: new FunctionBuilder(signature.parameters), body: [] };
       this.functions.set(name, entry);
-      const builder = new FunctionBuilder(signature.parameters);
-      const body = build(builder);
-      entry.body = () => builder.encode(body);
+      entry.body = build(entry.builder);
     }
     return caller(entry);
   }
@@ -105,7 +106,10 @@ export class ModuleBuilder {
     entries.forEach((entry, index) => entry.index.splice(0, Infinity, ...unsigned(index)));
     const types = (names: readonly ValueType[]): Code => list(names.map((type) => ValueType[type]));
     const section = (id: number, items: Code[]): Code => [id, sized(list(items))];
+    const custom = (name: string, contents: Code): Code => [0, sized([text(name), contents])];
     const functions = [...this.functions];
+    const encoded = functions.map(([, { index, builder, body }]) => ({ index, ...builder.encode(body) }));
+    const hints = encoded.map(({ index, seldom }) => [index, list(seldom.map((at) => [unsigned(at), 1, 0]))]);
     return Uint8Array.from(
       flatten([
         [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
@@ -132,21 +136,19 @@ export class ModuleBuilder {
             .filter(([name]) => this.options.exports?.includes(name) ?? true)
             .map(([name, { index }]) => [text(name), 0, index]),
         ),
+        custom('metadata.code.branch_hint', list(hints)),
         section(
           10,
-          functions.map(([, { body }]) => body()),
+          encoded.map(({ bytes }) => list(bytes)),
         ),
         // The names that a profiler shows.
-        [
-          0,
-          sized([
-            text('name'),
-            section(
-              1,
-              functions.map(([name, { index }]) => [index, text(name.slice(0, 80))]),
-            ),
-          ]),
-        ],
+        custom(
+          'name',
+          section(
+            1,
+            functions.map(([name, { index }]) => [index, text(name.slice(0, 80))]),
+          ),
+        ),
       ]),
     );
   }
@@ -168,7 +170,6 @@ interface Entry {
   signature: Signature;
   /** Filled in by `encode`: imports are numbered first, and may be added last. */
   index: number[];
-  body: () => Code;
 }
 
 function caller(entry: Entry): Callable {
@@ -176,7 +177,7 @@ function caller(entry: Entry): Callable {
 }
 
 /** Without recursion, since a long sum nests deeply. */
-function flatten(code: Code): number[] {
+function flatten(code: Code, seldom: number[] = []): number[] {
   const bytes: number[] = [];
   const lists: (readonly Code[])[] = [[code]];
   const resumeAt = [0];
@@ -185,7 +186,8 @@ function flatten(code: Code): number[] {
     for (let i = resumeAt.pop()!; i < items.length;) {
       const item = items[i++];
       if (typeof item === 'number') {
-        bytes.push(item);
+        if (item === SELDOM) seldom.push(bytes.length);
+        else bytes.push(item);
       } else {
         lists.push(items);
         resumeAt.push(i);

@@ -1,5 +1,5 @@
 /** Code for instructions, and for the two kinds of function that hold them. */
-import { type Code, control, f64, i32, type ValueType } from '../../wasm/instructions';
+import { type Code, control, f64, i32, SELDOM, type ValueType } from '../../wasm/instructions';
 import type { Local, ModuleBuilder } from '../../wasm/module';
 import { type Operand, Register, type RegisterType } from '../ir/expression';
 import { allInstructions, type Instruction, type Label, type Primitive } from '../ir/instruction';
@@ -60,19 +60,25 @@ class InstructionEmitter {
   }
 
   private leaveIfEnded(): Code {
-    return control.branchIf(this.depth(HALTED), this.isSet('ending'));
+    return control.branchIf(this.depth(HALTED), [this.isSet('ending'), SELDOM]);
   }
 
   private instruction(instruction: Instruction): Code {
     const { context } = this;
     switch (instruction.kind) {
       case 'set':
-        return context.local(instruction.target).set(context.value(instruction.operands[0]));
+        return context.assign(instruction.target, instruction.operands[0]);
       case 'call': {
         const { target, primitive, operands } = instruction;
-        const code = primitive.emit(context, ...operands.map((operand) => context.value(operand)));
+        const code = primitive.emit(
+          context,
+          ...operands.map((one, i) =>
+            i === 0 && primitive.takesCondition ? context.test(one) : context.value(one),
+          ),
+        );
+        const isWidened = primitive.givesCondition && target && !context.isCondition(target);
         return [
-          target ? context.local(target).set(code) : code,
+          target ? context.local(target).set(isWidened ? f64.fromI32(code) : code) : code,
           primitive.effect === 'halts' || primitive.hasLoops ? this.leaveIfEnded() : [],
         ];
       }
@@ -85,8 +91,9 @@ class InstructionEmitter {
       case 'if': {
         const { condition, whenTrue, whenFalse } = instruction;
         const otherwise = (): Code | undefined => (whenFalse.length > 0 ? this.list(whenFalse) : undefined);
+        const branch = whenTrue.at(-1)?.kind === 'halt' ? control.ifSeldom : control.if;
         return this.inside(undefined, () =>
-          control.if(context.test(condition), this.list(whenTrue), otherwise()),
+          branch(context.test(condition), this.list(whenTrue), otherwise()),
         );
       }
       case 'block':
@@ -123,7 +130,7 @@ class InstructionEmitter {
     const check = this.context.module.import('checkClock', { parameters: [], results: [] });
     return [
       turnsLeft.set(i32.sub(turnsLeft.get, i32.const(1))),
-      control.if(
+      control.ifSeldom(
         i32.lt(turnsLeft.get, i32.const(0)),
         this.inside(undefined, () => [check(), this.countTurnsAnew(), this.leaveIfEnded()]),
       ),
@@ -151,10 +158,10 @@ export function procedure(
   };
   const emit: Primitive['emit'] = ({ module }, ...operands) =>
     module.define(name, signature, (builder) => {
-      const { body } = (optimized ??= prepare());
-      const context = new FunctionContext(module, builder);
+      const { body, conditions } = (optimized ??= prepare());
+      const context = new FunctionContext(module, builder, conditions);
       const emitter = new InstructionEmitter(context);
-      const returned = type ? context.local(result).get : [];
+      const returned = type ? context.value(result) : [];
       const taken = parameters.map((parameter, i) => context.local(parameter).set(builder.parameters[i].get));
       return [taken, emitter.function([emitter.list(body), control.return(returned)]), returned];
     })(...operands);
@@ -186,13 +193,13 @@ export function defineProgram(
   const kept = optimized.liveInLastLoop;
   const loop = optimized.body.pop() as Instruction & { kind: 'loop' };
   module.define('run', { parameters: [], results: [] }, (builder) => {
-    const context = new FunctionContext(module, builder);
+    const context = new FunctionContext(module, builder, optimized.conditions);
     const emitter = new InstructionEmitter(context);
     const state = module.address('state');
     const hasStarted = 8 * argumentCount;
     const places = kept.map((register, i) => ({
       local: context.local(register),
-      type: register.type === 'number' ? f64 : i32,
+      type: { f64, i32 }[context.typeOf(register)],
       offset: hasStarted + 8 * (i + 1),
     }));
     const restore = places.map(({ local, type, offset }) => local.set(type.load(state, offset)));

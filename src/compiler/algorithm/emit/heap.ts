@@ -19,7 +19,7 @@ const addReferences = (block: Code, change: number): Code =>
 export const retain = (block: Code): Code => addReferences(block, 1);
 
 export function release(module: ModuleBuilder, block: Code): Code {
-  return control.if(isShared(block), addReferences(block, -1), free(module)(block));
+  return control.ifSeldom(i32.eqz(isShared(block)), free(module)(block), addReferences(block, -1));
 }
 
 const freeList = (module: ModuleBuilder, sizeClass: Code): Code =>
@@ -70,10 +70,11 @@ export function allocate(module: ModuleBuilder): Callable {
       sizeClass.set(classify(length, shift, steps)),
       list.set(freeList(module, sizeClass.get)),
       block.set(i32.load(list.get, FREE_LISTS)),
-      control.if(block.get, i32.store(list.get, i32.load(block.get, Header.nextFree), FREE_LISTS), [
+      control.ifSeldom(i32.eqz(block.get), [
         block.set(grow(i32.add(i32.shl(steps.get, shift.get), int(Header.data / 8)))),
         i32.store(block.get, sizeClass.get, Header.sizeClass),
       ]),
+      i32.store(list.get, i32.load(block.get, Header.nextFree), FREE_LISTS),
       i32.store(block.get, int(1), Header.references),
       i32.store(block.get, length, Header.length),
       markChanged(block.get),

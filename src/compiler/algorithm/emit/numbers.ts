@@ -18,13 +18,28 @@ export class FunctionContext {
   constructor(
     readonly module: ModuleBuilder,
     readonly builder: FunctionBuilder,
+    private readonly conditions: ReadonlySet<Register>,
   ) {}
+
+  typeOf(register: Register): 'i32' | 'f64' {
+    return register.type === 'number' && !this.conditions.has(register) ? 'f64' : 'i32';
+  }
 
   local(register: Register): Local {
     let local = this.locals.get(register);
-    if (!local)
-      this.locals.set(register, (local = this.builder.local(register.type === 'number' ? 'f64' : 'i32')));
+    if (!local) this.locals.set(register, (local = this.builder.local(this.typeOf(register))));
     return local;
+  }
+
+  /** It is computed, or kept, as an i32 that is 0 or 1. */
+  isCondition(expression: Expression): boolean {
+    return expression.kind === 'register' ? this.conditions.has(expression) : isCondition(expression);
+  }
+
+  assign(register: Register, expression: Expression): Code {
+    return this.local(register).set(
+      this.isCondition(register) ? this.test(expression) : this.value(expression),
+    );
   }
 
   /** An f64, or the i32 of a reference. */
@@ -52,13 +67,14 @@ class NumberEmitter {
 
   value(expression: Expression): Code {
     if (expression.kind === 'constant') return f64.const(expression.value);
-    if (expression.kind === 'register') return this.context.local(expression).get;
-    return isCondition(expression) ? f64.fromI32(this.once(expression)) : this.once(expression);
+    const code = this.once(expression);
+    return this.context.isCondition(expression) ? f64.fromI32(code) : code;
   }
 
   test(expression: Expression): Code {
-    if (expression.kind === 'formula' && isCondition(expression)) return this.once(expression);
-    return f64.ne(this.value(expression), f64.const(0));
+    if (expression.kind === 'constant') return i32.const(Number(expression.value !== 0));
+    const code = this.once(expression);
+    return this.context.isCondition(expression) ? code : f64.ne(code, f64.const(0));
   }
 
   private count(expression: Expression): void {
@@ -68,7 +84,8 @@ class NumberEmitter {
     if (before === 0) for (const operand of expression.operands) this.count(operand);
   }
 
-  private once(formula: Formula): Code {
+  private once(formula: Formula | Register): Code {
+    if (formula.kind === 'register') return this.context.local(formula).get;
     if (this.uses.get(formula) === 1) return this.compute(formula);
     if (this.kept.has(formula)) return this.kept.get(formula)!.get;
     const local = this.context.builder.local(isCondition(formula) ? 'i32' : 'f64');

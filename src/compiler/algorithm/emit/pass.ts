@@ -31,7 +31,7 @@ export function emitPass(context: FunctionContext, { members, lastUses = [] }: P
       checked.add(vector);
       const other = lengthOf(get(vector));
       const fault = fail(module, 'lengths', context.value(site), f64.fromI32(length.get), f64.fromI32(other));
-      return control.if(i32.ne(other, length.get), fault);
+      return control.ifSeldom(i32.ne(other, length.get), fault);
     }),
   );
 

@@ -101,6 +101,7 @@ function simplify(operator: Operator, operands: Expression[]): Expression | unde
   if ('value' in operation && operands.every(({ kind }) => kind === 'constant'))
     return toExpression(operation.value(a!, b!, c!));
   if (operator === 'select' && a !== undefined) return operands[a === 0 ? 2 : 1];
+  if (operator === 'sub' && Object.is(b, 0)) return operands[0];
   if (operator === 'mul' && (a === 1 || b === 1)) return operands[a === 1 ? 1 : 0];
   if ((operator === 'and' || operator === 'or') && (a ?? b) !== undefined) {
     const [known, other] = a === undefined ? [b, operands[0]] : [a, operands[1]];

@@ -22,6 +22,9 @@ export interface Primitive {
   readonly hasLoops?: boolean;
   /** The positions of the operands whose reference it takes over. */
   readonly consumes?: readonly number[];
+  /** Its first operand, or its result, is an i32 that is 0 or 1. */
+  readonly takesCondition?: boolean;
+  readonly givesCondition?: boolean;
   /** The code of an operand may be used more than once. */
   emit(target: Target, ...operands: Code[]): Code;
 }

@@ -1,6 +1,7 @@
 import type { Register } from '../ir/expression';
 import type { Instruction } from '../ir/instruction';
 import { extendBranches } from './branches';
+import { findConditions } from './conditions';
 import { fuse } from './fuse';
 import { Liveness } from './liveness';
 import { expandLoops } from './loops';
@@ -10,6 +11,7 @@ export interface Optimized {
   body: Instruction[];
   /** Those that are live at the head of the loop that ends the body, if one does. */
   liveInLastLoop: Register[];
+  conditions: ReadonlySet<Register>;
 }
 
 /** No step here changes a bit of any result. */
@@ -20,5 +22,6 @@ export function optimize(body: Instruction[], liveAtEnd: Register[]): Optimized 
   return {
     body: liveness.rewrite(fused, new Set(liveAtEnd)),
     liveInLastLoop: [...(liveness.heads.get(fused[fused.length - 1]) ?? [])],
+    conditions: findConditions(fused),
   };
 }

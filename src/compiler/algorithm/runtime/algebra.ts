@@ -1,5 +1,4 @@
 /** Linear algebra on stored vectors and matrices. The last operand of each is a site. */
-import { control, f64 } from '../../wasm/instructions';
 import { procedure } from '../emit/function';
 import {
   add,
@@ -54,14 +53,7 @@ export const knownDot: Primitive = {
   name: 'known dot',
   result: 'number',
   effect: 'none',
-  emit(target, u, v, site) {
-    const value = target.builder.local('f64');
-    return [
-      value.set(recallDot(target, u, v)),
-      control.if(f64.ne(value.get, value.get), value.set(newDot.emit(target, u, v, site))),
-      value.get,
-    ];
-  },
+  emit: (target, u, v, site) => recallDot(target, u, v, newDot.emit(target, u, v, site)),
 };
 
 /** Calls `write` for groups of a matrix's columns, with the number of each. The first group may be empty. */

@@ -15,25 +15,26 @@ function withEntry({ module, builder }: Target, u: Code, v: Code, use: (...opera
   const [low, high, entry] = [builder.local('i32'), builder.local('i32'), builder.local('i32')];
   const hash = i32.and(i32.add(i32.mul(low.get, int(38)), high.get), int(DOT_ENTRIES - 1));
   return [
-    low.set(control.select(stampOf(u), stampOf(v), i32.ltUnsigned(stampOf(u), stampOf(v)))),
-    high.set(i32.xor(low.get, i32.xor(stampOf(u), stampOf(v)))),
+    [low.set(stampOf(u)), high.set(stampOf(v))],
+    control.if(i32.ltUnsigned(high.get, low.get), [low.get, high.get, low.set([]), high.set([])]),
     entry.set(i32.add(frameOf(module), i32.shl(hash, int(4)))),
     use(entry.get, low.get, high.get),
   ];
 }
 
-/** NaN unless the product is in the table. */
-export function recallDot(target: Target, u: Code, v: Code): Code {
+/** The product from the table, or else the value of `compute`. */
+export function recallDot(target: Target, u: Code, v: Code, compute: Code): Code {
+  const value = target.builder.local('f64');
   return withEntry(target, u, v, (entry, low, high) => {
-    const isSame = i32.and(
-      i32.eq(i32.load(entry, DOT_TABLE), low),
-      i32.eq(i32.load(entry, DOT_TABLE + 4), high),
+    const differences = i32.or(
+      i32.xor(i32.load(entry, DOT_TABLE), low),
+      i32.xor(i32.load(entry, DOT_TABLE + 4), high),
     );
-    return control.select(
-      f64.load(entry, DOT_TABLE + 8),
-      f64.const(NaN),
-      i32.and(isSame, i32.ne(low, int(0))),
-    );
+    return [
+      value.set(f64.load(entry, DOT_TABLE + 8)),
+      control.ifSeldom(i32.or(differences, i32.eqz(low)), value.set(compute)),
+      value.get,
+    ];
   });
 }
 

@@ -81,8 +81,8 @@ export function demand(
 ): void {
   if (holds.kind === 'constant' && holds.value !== 0) return;
   const emit: Primitive['emit'] = ({ module }, condition, site, first, second) =>
-    control.if(f64.eq(condition, f64.const(0)), fail(module, fault, site, first, second));
-  writer.call({ name: 'demand', effect: 'writes', emit }, holds, writer.site, a, b);
+    control.ifSeldom(i32.eqz(condition), fail(module, fault, site, first, second));
+  writer.call({ name: 'demand', effect: 'writes', takesCondition: true, emit }, holds, writer.site, a, b);
 }
 
 /** A function of the host. It gets a reference as the address of its header. */

@@ -29,7 +29,8 @@ export const isSame: Primitive = {
   name: 'is same',
   result: 'number',
   effect: 'none',
-  emit: (_, a, b) => f64.fromI32(i32.eq(a, b)),
+  givesCondition: true,
+  emit: (_, a, b) => i32.eq(a, b),
 };
 
 /** Its contents are whatever was there. */
@@ -97,12 +98,11 @@ export const newHistoryOfNumbers: Primitive = {
 function checkedAddress({ module, builder }: Target, block: Code, index: Code, site: Code): Code {
   const whole = builder.local('i32');
   const position = i32.sub(whole.get, int(1));
+  const fault = fail(module, 'index', site, index, f64.fromI32(lengthOf(block)));
   return [
     whole.set(i32.fromWhole(index)),
-    control.if(
-      i32.or(f64.ne(f64.fromI32(whole.get), index), i32.geUnsigned(position, lengthOf(block))),
-      fail(module, 'index', site, index, f64.fromI32(lengthOf(block))),
-    ),
+    control.ifSeldom(i32.geUnsigned(position, lengthOf(block)), fault),
+    control.ifSeldom(f64.ne(f64.fromI32(whole.get), index), fault),
     itemAddress(block, position),
   ];
 }
@@ -156,7 +156,7 @@ function changing(
     const block = target.builder.local('i32');
     const copy = block.set(unshare(target.module)(given, lengthOf(given)));
     return [
-      control.if(isShared(given), copy, [block.set(given), markChanged(given)]),
+      control.ifSeldom(isShared(given), copy, [block.set(given), markChanged(given)]),
       change(target, block.get, ...operands),
       block.get,
     ];
@@ -174,7 +174,7 @@ export const withElement = changing('with element', 'vector', [0], (target, bloc
 
 function checkRows({ module }: Target, matrix: Code, vector: Code, site: Code): Code {
   const [expected, given] = [i32.load(matrix, Header.rows), lengthOf(vector)];
-  return control.if(
+  return control.ifSeldom(
     i32.ne(expected, given),
     fail(module, 'lengths', site, f64.fromI32(expected), f64.fromI32(given)),
   );

@@ -53,16 +53,18 @@ export function onDemand(
   // The upper half of the double 1 is not 0.
   const flag = item === 'slope' ? offsetOf('hasSlope') + 4 : offsetOf(item);
   const emit: Primitive['emit'] = (target, point, operand) => [
-    control.if(i32.eqz(i32.load(point, flag)), fill.emit(target, point, operand)),
+    control.ifSeldom(i32.eqz(i32.load(point, flag)), fill.emit(target, point, operand)),
     read.emit(target, point),
   ];
   return { name, result: read.result, effect, emit };
 }
 
 export function hasItem(writer: InstructionWriter, point: Expression, item: Item): Register {
-  const emit: Primitive['emit'] = (_, block) =>
-    f64.fromI32(i32.ne(i32.load(block, offsetOf(item)), i32.const(0)));
-  return writer.call({ name: `has ${item}`, result: 'number', effect: 'reads', emit }, point);
+  const emit: Primitive['emit'] = (_, block) => i32.ne(i32.load(block, offsetOf(item)), i32.const(0));
+  return writer.call(
+    { name: `has ${item}`, result: 'number', effect: 'reads', givesCondition: true, emit },
+    point,
+  );
 }
 
 export function setItem(writer: InstructionWriter, point: Expression, item: Item, value: Operand): void {
