@@ -71,6 +71,32 @@ export class VariableProjection {
     return this.rows.dot(this.residual, this.residual);
   }
 
+  /** The length of the Jacobian's column j. */
+  effectOf(x: Float64Array, j: number): number {
+    const [column] = this.basis;
+    this.residuals.column(x, j, column);
+    return Math.sqrt(this.rows.dot(column, column));
+  }
+
+  /** Within a factor of 2, the change in unknown j that changes its column by half: for an angle, 0.5 to 1. */
+  unitOf(x: Float64Array, j: number, sum: number): number {
+    const { rows, residuals } = this;
+    const [here, there] = this.basis;
+    const size = this.effectOf(x, j);
+    let unit = Math.max(Math.sqrt(sum / residuals.count) / size, 4 * Number.EPSILON * Math.abs(x[j]));
+    for (let doublings = 0; doublings < 60 && unit > 0 && unit < Infinity; doublings++, unit *= 2) {
+      residuals.column(this.moved(x, j, x[j] + unit), j, there);
+      rows.shift(there, there, -1, here);
+      if (!(rows.dot(there, there) < (size * size) / 4)) return unit;
+    }
+    return 0;
+  }
+
+  /** A copy of x with another value, within the bounds, for unknown j. */
+  moved(x: Float64Array, j: number, value: number): Float64Array {
+    return x.with(j, this.within(j, value));
+  }
+
   /** Overwrites the linear unknowns of x, and returns the sum of squares there, or ∞ if it is not finite. */
   value(x: Float64Array): number {
     const { rows, residual, triangle } = this;

@@ -4,19 +4,14 @@ import type { FitData } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
 import { FIT, STARTS } from '../native/constants';
 import type { Run } from '../native/run';
+import { withoutStart } from '../unknowns';
 import { Guesses, type Scale, scalesOf } from './guesses';
 import { VariableProjection } from './projection';
 import { hasPattern, totalSquares } from './quality';
 import { Random } from './random';
 import { plainResidualsOf, type Residuals, residualsOf } from './residuals';
+import { type Candidate, simplest } from './simplest';
 
-interface Candidate {
-  x: Float64Array;
-  sum: number;
-}
-
-/** Sums that differ by less than this share are the same minimum. */
-const SAME = 1e-6;
 /** Of the sum with the linear unknowns at 0: a fit this good is exact but for rounding. */
 const EXACT = 1e-24;
 
@@ -166,7 +161,7 @@ export class StartSearch {
     for (const j of drawn) {
       let lowest: Candidate | undefined;
       for (let halfCycles = 1; halfCycles < count && this.hasBudget; halfCycles++) {
-        const x = base.with(j, this.within(j, (Math.PI * halfCycles) / scale.span));
+        const x = this.projection.moved(base, j, (Math.PI * halfCycles) / scale.span);
         const sum = this.projection.value(x);
         if (sum < (lowest?.sum ?? Infinity)) lowest = { x, sum };
       }
@@ -174,45 +169,46 @@ export class StartSearch {
     }
   }
 
-  /** Of the mirror images and aliases of the best point, seeks the one that is nearest to the declared start. */
+  /** Of the mirror images and aliases of the best point, takes the simplest. */
   simplify(drawn: readonly number[]): void {
-    const periods = scalesOf(this.predictors.slice(0, 1)).map(({ gap }) => (2 * Math.PI) / gap);
-    const { meter } = this.run;
+    const { projection, declared, exact } = this;
+    const { meter, problem } = this.run;
     const last = Math.min(
       meter.evaluations + this.budget / 5,
       (meter.evaluations + meter.limits.evaluations) / 2,
     );
-    for (let pass = 0, before; pass < 3 && before !== this.best; pass++) {
-      before = this.best;
-      for (const j of this.projection.nonlinear.filter((j) => drawn.includes(j))) {
-        const value = this.best.x[j];
-        const aliases = periods.map((period) => value - period * Math.round(value / period));
-        for (const other of new Set([
-          ...aliases,
-          Math.abs(value),
-          ...aliases.map(Math.abs),
-          this.declared[j],
-        ]))
-          if (other !== value && meter.evaluations < last && !meter.end)
-            this.descend(this.best.x.with(j, this.within(j, other)));
-      }
-    }
+    const unset = withoutStart(problem);
+    this.best = simplest(this.best, {
+      projection,
+      unknowns: projection.nonlinear.filter((j) => drawn.includes(j)),
+      declared,
+      origin: declared.map((value, j) => (unset.includes(j) ? 0 : value)),
+      gaps: scalesOf(this.predictors.slice(0, 3)).map(({ gap }) => gap),
+      exact,
+      descend: (x) => this.descendAlone(x),
+      hasBudget: () => meter.evaluations < last && !meter.end,
+    });
   }
 
   private descend(x: Float64Array): number {
-    let iterations = 0;
-    const sum = this.projection.descend(x, (sum, fall) => {
-      const isAhead = sum < 1.01 * this.best.sum;
-      const gap = isAhead ? 1e-9 * sum : 1e-3 * (sum - this.best.sum);
-      return fall > gap && ++iterations < (isAhead ? 4 : 1) * STARTS.iterations;
-    });
+    const sum = this.descendAlone(x);
     if (sum < Infinity) this.consider(x, sum);
     return sum;
   }
 
+  /** It gives up sooner where it is not about to beat the best point. */
+  private descendAlone(x: Float64Array): number {
+    let iterations = 0;
+    return this.projection.descend(x, (sum, fall) => {
+      const isAhead = sum < 1.01 * this.best.sum;
+      const gap = isAhead ? 1e-9 * sum : 1e-3 * (sum - this.best.sum);
+      return fall > gap && ++iterations < (isAhead ? 4 : 1) * STARTS.iterations;
+    });
+  }
+
   private consider(x: Float64Array, sum: number): void {
     const { best, others } = this;
-    const margin = SAME * sum + this.exact;
+    const margin = STARTS.same * sum + this.exact;
     const isBetter =
       sum < best.sum - margin ||
       (sum <= best.sum + margin && this.distance(x) < this.distance(best.x) - 1e-3);

@@ -224,6 +224,8 @@ export const STARTS = {
   slowFit: 200,
   /** Of f: a smaller gain may be the same minimum, or its mirror image. */
   clearGain: 1e-3,
+  /** Sums that differ by less than this share are the same minimum. */
+  same: 1e-6,
 } as const;
 
 export const CONSTRAINED = {

@@ -77,6 +77,21 @@ describe('a fit with no start', () => {
     solution.forEach((value, i) => expect(x[i] / value).toBeCloseTo(1, 7));
   });
 
+  // Each has the angular frequency 0.9 in units of the rows' gap, and w and the turn of p are in its own units.
+  describe.each([1e-7, 1e-2, 300])('of a wave with rows %d apart', (gap) => {
+    it.each([
+      ['sin(w*t + p)', 0.9 / gap, 2 * Math.PI],
+      ['cos(2*pi*(w*t + p))', 0.9 / gap / (2 * Math.PI), 1],
+      ['sin(w*(t - p))', 0.9 / gap, (2 * Math.PI * gap) / 0.9],
+      ['sin(2*pi*t/w + p*pi/180)', (2 * Math.PI * gap) / 0.9, 360],
+    ])('gives %s no alias, and a phase within one turn', (wave, w, turn) => {
+      const data = `${times(gap)}  let y[i in 1..40] = 2*sin(0.9*i + 4)*exp(-i/25) + 0.01*normal(1, i)`;
+      const { x } = run(objective(`var w var p var a var u ${data} fit y to a*${wave}*exp(-t/u)`), 'auto');
+      expect(x[0] / w).toBeCloseTo(1, 2);
+      expect(Math.abs(x[1])).toBeLessThan(turn);
+    });
+  });
+
   it('keeps within bounds', () => {
     const bounds = 'subject to 0 <= a <= 5  subject to 0.01 <= k <= 2';
     const watch = watched(noStart('var a var k', 1, 'a*exp(-k*t[i])', '7*exp(-0.3*t[i])', bounds));
