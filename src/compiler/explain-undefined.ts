@@ -2,6 +2,7 @@ import { shorten } from '../data/shorten';
 import { columnTitle, type Inputs, Interpreter, type Locals, NotComputable } from '../language/interpreter';
 import { isHidden } from '../language/expression-builder';
 import type { Expression, Objective } from '../language/model';
+import { placeName } from '../language/source';
 import { sidesOf } from '../language/operands';
 import { hasMissingCells } from './lower/inputs';
 
@@ -43,10 +44,10 @@ export function explainUndefined(objective: Objective, inputs: Inputs): string |
     return `'${gappy[0]}' has missing cells, which a fit leaves out but an index does not. Read it with missing = skip.`;
   }
   const { expression, locals, complaint } = suspect;
-  const { line, column } = expression.span;
+  const place = `${placeName(expression.span)}, column ${expression.span.column}`;
   const values = namedValues(new Interpreter(objective.definitions, inputs), expression, locals);
   const where = values.length > 0 ? ` at ${values.join(', ')}` : '';
-  return `${shorten(print(expression), MAX_TEXT)} (line ${line}, column ${column}) ${complaint}${where}.`;
+  return `${shorten(print(expression), MAX_TEXT)} (${place}) ${complaint}${where}.`;
 }
 
 function isSteep(expression: Expression, [a, b]: number[]): boolean {

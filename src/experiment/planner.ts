@@ -4,6 +4,7 @@ import { formatCall } from '../language/domain';
 import { Interpreter, NotComputable, type VariableLayout } from '../language/interpreter';
 import type { Definition, Objective, Span } from '../language/model';
 import type { Experiment, ProblemChoice } from '../language/program';
+import { LIBRARY_PREFIX } from '../language/source';
 import { SourceError } from '../language/source-error';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
 import { describeMethods } from './method-info';
@@ -145,7 +146,7 @@ export function locateFault(
   choice: ProblemChoice,
   label: string,
 ): { message: string; span: Span } {
-  const inLibrary = span.file.startsWith('nadir-library:');
+  const inLibrary = span.file.startsWith(LIBRARY_PREFIX);
   const named = inLibrary || label !== choice.name ? `In ${label}: ${message}` : message;
   return { message: named, span: inLibrary ? choice.span : span };
 }

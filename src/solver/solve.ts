@@ -1,10 +1,10 @@
 import type { Problem } from '../compiler/problem';
 import { type Arena, OutOfMemory } from '../compiler/wasm/arena';
 import type { MethodCall } from '../language/algorithm';
+import { placeName } from '../language/source';
 import { leastMultipliers } from './analysis/free-space';
 import { Auto } from './auto/auto';
 import { ConstrainedAuto } from './auto/constrained';
-import { placeOf } from './compiled/endings';
 import { MethodError } from './compiled/machine';
 import { type CompiledSettings, keepsBounds, solveCompiled } from './compiled/solve';
 import { activeSet, describeViolations } from './constrained/active-set';
@@ -33,7 +33,7 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
       : solveInLoop(problem, arena, settings, observer);
     return completed(outcome, problem, arena, multipliers);
   } catch (error) {
-    if (error instanceof MethodError) return notRun('error', `On ${placeOf(error.span)}: ${error.message}`);
+    if (error instanceof MethodError) return notRun('error', `On ${placeName(error.span)}: ${error.message}`);
     if (!(error instanceof OutOfMemory)) throw error;
     return notRun(
       'error',

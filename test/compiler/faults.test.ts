@@ -92,7 +92,11 @@ describe('0 · ∞ is 0', () => {
 });
 
 test.each([
-  ['var x = -1 minimize log(x)^2', [-1], /^log\(x\) \(line 1, column \d+\) is not a number at x = -1\.$/],
+  [
+    'var x = -1 minimize log(x)^2',
+    [-1],
+    /^log\(x\) \(line 1 of inline.nadir, column \d+\) is not a number at x = -1\.$/,
+  ],
   [
     'var x[2] = 1 minimize sum(1/(x[i] - 2) for i in 1..2)',
     [1, 2],

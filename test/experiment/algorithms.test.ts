@@ -20,6 +20,17 @@ it('ends an endless while at Stop, and names its line', async () => {
   ]);
 });
 
+it('names the file of a line that is in an import or in the library', async () => {
+  const folder = folderWith({
+    'mine.nadir': '\n\nmethod wild { iterate { move x - 10*g } }',
+    'study.nadir': 'import "mine.nadir"  experiment e { problems rosenbrock  methods wild }',
+  });
+  const [{ message }] = runsOf(await nadir(folder, 'run', 'study.nadir', '--format', 'json'));
+  expect(message).toMatch(
+    /move on line 3 of mine\.nadir .*\(line \d+ of the library's [\w-]+\.nadir, column/,
+  );
+});
+
 describe('the hash of a run', () => {
   const source = ({ factor = 0.5, shrink = 0.5, best = 0, limit = 1 }) => `
     let damped(v) = ${factor}*v

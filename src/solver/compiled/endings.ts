@@ -2,17 +2,13 @@
 import { type Ending, FALLBACK_CAUSES } from '../../compiler/algorithm/emit/layout';
 import { MAX_REJECTED } from '../../compiler/algorithm/runtime/progress';
 import type { Span } from '../../language/model';
+import { LIBRARY_PREFIX, placeName } from '../../language/source';
 import { brief } from '../messages';
 import type { RunResult, Status } from '../result';
 import type { Machine } from './machine';
 
 /** A `while` of the library is named only if it has gone round this often. */
 const MANY_TURNS = 1000;
-
-export function placeOf({ file, line }: Span): string {
-  const library = /^nadir-library:\/(.*)/.exec(file);
-  return library ? `line ${line} of the library's ${library[1]}` : `line ${line}`;
-}
 
 const FALLBACK_SENTENCES = {
   notFinite: 'The direction was not finite',
@@ -28,8 +24,8 @@ export function fallbackOf(machine: Machine, sites: Span[]): RunResult['fallback
 }
 
 export function loopSentence({ loop }: Machine): string {
-  if (!loop || loop.turns < (loop.span.file.startsWith('nadir-library:') ? MANY_TURNS : 3)) return '';
-  return ` It was in the while loop on ${placeOf(loop.span)}, which had gone round ${loop.turns} times.`;
+  if (!loop || loop.turns < (loop.span.file.startsWith(LIBRARY_PREFIX) ? MANY_TURNS : 3)) return '';
+  return ` It was in the while loop on ${placeName(loop.span)}, which had gone round ${loop.turns} times.`;
 }
 
 export function statusOf(
@@ -81,7 +77,7 @@ function searchFailure(machine: Machine, name: string): string {
 
 /** For a move to a point that is not finite. */
 export function badMove(span: Span, k: number, x: Float64Array, f: number, explanation?: string): string {
-  const move = `In iteration ${k + 1}, the move on ${placeOf(span)} went to a point`;
+  const move = `In iteration ${k + 1}, the move on ${placeName(span)} went to a point`;
   if (!x.every(Number.isFinite))
     return `${move} that is not finite. Look for a division by 0, or take shorter steps.`;
   const what = Number.isFinite(f) ? 'the gradient is not finite' : `f is ${f}`;

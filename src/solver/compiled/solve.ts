@@ -4,12 +4,13 @@ import { ENDINGS, FIRST_STEPS, PointItem } from '../../compiler/algorithm/emit/l
 import type { Problem } from '../../compiler/problem';
 import { type Arena, type Vector } from '../../compiler/wasm/arena';
 import type { MethodCall } from '../../language/algorithm';
+import { placeName } from '../../language/source';
 import { betterElsewhere, endMessage } from '../messages';
 import { CLEARLY_BETTER, UNBOUNDED } from '../native/constants';
 import type { Status } from '../result';
 import { gradientSize } from '../space';
 import type { Limits, Observer, Outcome } from '../types';
-import { badMove, fallbackOf, loopSentence, placeOf, statusOf } from './endings';
+import { badMove, fallbackOf, loopSentence, statusOf } from './endings';
 import { type Block, Machine, MethodError } from './machine';
 import { Monitor } from './monitor';
 import { objectiveImports, reasonToSkip } from './objective';
@@ -84,7 +85,7 @@ class CompiledRun {
     } catch (error) {
       // What is too large is refused before the first move, and then nothing has run.
       if (!(error instanceof MethodError) || machine.get('k') === 0) throw error;
-      return this.outcome('error', `On ${placeOf(error.span)}: ${error.message}`);
+      return this.outcome('error', `On ${placeName(error.span)}: ${error.message}`);
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Origin, Problem } from '../../compiler/problem';
+import { placeName } from '../../language/source';
 import { brief } from '../messages';
 import { CONSTRAINED } from '../native/constants';
 import { type ActiveConstraint, type ActiveSet, MAX_LISTED } from '../result';
@@ -68,7 +69,8 @@ export function describeViolations({ listed }: ActiveSet): string {
     .sort((a, b) => b.violation - a.violation)
     .slice(0, 3)
     .map(
-      ({ label, span, violation }) => `${label}${span ? ` (line ${span.line})` : ''}, by ${brief(violation)}`,
+      ({ label, span, violation }) =>
+        `${label}${span ? ` (${placeName(span)})` : ''}, by ${brief(violation)}`,
     );
   return worst.length > 0 ? `Most violated: ${worst.join('; ')}.` : '';
 }

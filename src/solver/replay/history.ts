@@ -1,6 +1,7 @@
 import type { RecordedName } from '../../compiler/algorithm/translate/statements';
 import type { Problem } from '../../compiler/problem';
 import type { Arena } from '../../compiler/wasm/arena';
+import { LIBRARY_PREFIX } from '../../language/source';
 import type { HistoryRequest, Recorder, ReplayEvent, RunHistory } from '../compiled/replay-types';
 import { solve } from '../solve';
 import type { Observer, Settings } from '../types';
@@ -66,7 +67,7 @@ export function replayHistory(
       if (!shown || shown.type !== 'number') return;
       (byName.get(of) ?? variableOf(of)).latest = shown.value;
       // The library tries formulas that may fail, and tests their results.
-      if (!Number.isFinite(shown.value) && !of.span.file.startsWith('nadir-library:'))
+      if (!Number.isFinite(shown.value) && !of.span.file.startsWith(LIBRARY_PREFIX))
         event('not_finite', of.span);
     },
   };

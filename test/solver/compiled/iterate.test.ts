@@ -47,16 +47,32 @@ describe('values', () => {
 
 describe('mistakes that show only in a run', () => {
   it.each([
-    ['var h = history(3)\nlet a = h[len(h)]  push 1 to h', 'a', /line 2: The index 0 .* no items yet/],
-    ['var h = history(3)\nlet a = max(h)  push 1 to h', 'a', /line 2: There are no items yet/],
-    ['\nlet a = x[n/2]', 'a', /line 2: The index 1.5 is not a whole number/],
+    [
+      'var h = history(3)\nlet a = h[len(h)]  push 1 to h',
+      'a',
+      /line 2 of inline.nadir: The index 0 .* no items yet/,
+    ],
+    [
+      'var h = history(3)\nlet a = max(h)  push 1 to h',
+      'a',
+      /line 2 of inline.nadir: There are no items yet/,
+    ],
+    ['\nlet a = x[n/2]', 'a', /line 2 of inline.nadir: The index 1.5 is not a whole number/],
     [
       'var h = history(3)  push 1 to h  push 2 to h\nlet a = dot(h, [1, 2, 3])',
       'a',
-      /line 2: The sizes do not match: one is [23], and the other [23]/,
+      /line 2 of inline.nadir: The sizes do not match: one is [23], and the other [23]/,
     ],
-    ['var a = 0\nfor i in 1..3 step n - 3 { a = a + i }', 'a', /line 2: The step of a range cannot be 0/],
-    ['\nvar A[i in 1..1e4*n, j in 1..1e4*n] = 0', 'A[1, 1]', /line 2: .* 30000 by 30000 .* 6.71 GB/],
+    [
+      'var a = 0\nfor i in 1..3 step n - 3 { a = a + i }',
+      'a',
+      /line 2 of inline.nadir: The step of a range cannot be 0/,
+    ],
+    [
+      '\nvar A[i in 1..1e4*n, j in 1..1e4*n] = 0',
+      'A[1, 1]',
+      /line 2 of inline.nadir: .* 30000 by 30000 .* 6.71 GB/,
+    ],
   ])('%s', (statements, number, message) => {
     expect(valueOf(statements, number)).toMatch(message);
   });
