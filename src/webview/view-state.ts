@@ -134,13 +134,15 @@ export function availableViews(plan: ExperimentPlan, isReport: boolean): ViewNam
 /** With this many values, the curves of a sweep are a tangle in any other view. */
 const LONG_SWEEP = 5;
 
-/** The profile of a lone method is a flat line, so its table comes first. */
+/** A profile of fewer problems, or of a lone method, says less than their table. */
+const LEAST_FOR_PROFILE = 5;
+
 function suitableView(plan: ExperimentPlan): ViewName {
   const { problems, methods } = plan;
   if (methodSweeps(plan).some((sweep) => sweep.methods.length >= LONG_SWEEP)) return 'sweep';
   if (problems.every(({ fit }) => fit) && (problems.length === 1 || methods.length === 1)) return 'fit';
   if (problems.length <= 1) return 'convergence';
-  return methods.length > 1 ? 'profile' : 'table';
+  return methods.length > 1 && problems.length >= LEAST_FOR_PROFILE ? 'profile' : 'table';
 }
 
 /** An experiment that is named after a view opens on it. */

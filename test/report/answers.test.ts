@@ -101,6 +101,12 @@ describe('a fit', () => {
       [19724, 2.2],
     ]);
     expect(fitFigure([series], { logY: true })!.notes).toContain('A log axis cannot show 1 of the rows.');
+    const long = Array.from({ length: 501 }, (_, at) => at);
+    const column = { name: 't', values: long };
+    const crowded = { ...series, rows: 501, predictors: [column], observed: column, sigma: long };
+    expect(fitFigure([{ ...crowded, predicted: long, residuals: long }])!.notes).toContain(
+      'Above 500 rows, error bars are left out.',
+    );
     const several = [{ ...series, predictors: [series.predictors[0], series.observed], curve: undefined }];
     expect(fitFigure(several)!.series[0].points[1]).toEqual([1.2, 1]);
     expect(fitResidualFigure(several).series[0].points[1]).toEqual([1, 0.2]);

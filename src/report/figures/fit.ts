@@ -116,6 +116,8 @@ function curveFigure(data: FitData, { logX, logY, atStart }: FitOptions): Figure
     data.some(({ curve }) => curve?.low) &&
       'The band holds the true curve at each point with 95% confidence.',
     barEnds.length > 0 && 'Bars reach one sigma each way.',
+    data.some(({ sigma = [] }) => sigma.length > MOST_BARS) &&
+      `Above ${MOST_BARS} rows, error bars are left out.`,
     front.length > 0 && 'The dashed curve is the start.',
     hidden > 0 && `A log axis cannot show ${hidden} of the rows.`,
   ];
