@@ -18,17 +18,21 @@ const nodeEntries = {
   server: 'src/language/server/main.ts',
   engine: 'src/experiment/engine-process.ts',
   worker: 'src/experiment/worker.ts',
+  library: 'src/library/index.ts',
 };
 const browserEntries = { webview: 'src/webview/main.tsx' };
 
-/** `await import()` of another entry loads that entry's bundle, so its code is not parsed before it is needed. */
-const lazyEntries = {
-  name: 'lazy-entries',
+/** An import of another entry loads that entry's bundle, so its code is shipped once. */
+const sharedEntries = {
+  name: 'shared-entries',
   setup(build) {
     build.onResolve({ filter: /^\./ }, ({ kind, resolveDir, path: request }) => {
-      if (kind !== 'dynamic-import') return undefined;
-      const source = `${path.resolve(resolveDir, request).replace(/\.[jt]s$/, '')}.ts`;
-      const name = Object.keys(nodeEntries).find((name) => path.join(root, nodeEntries[name]) === source);
+      if (kind === 'entry-point') return undefined;
+      const stem = path.resolve(resolveDir, request).replace(/\.[jt]s$/, '');
+      const sources = [`${stem}.ts`, path.join(stem, 'index.ts')];
+      const name = Object.keys(nodeEntries).find((name) =>
+        sources.includes(path.join(root, nodeEntries[name])),
+      );
       return name && { path: `./${name}.js`, external: true };
     });
   },
@@ -70,7 +74,7 @@ const results = await Promise.allSettled([
     supported: { 'dynamic-import': false },
     define: { 'import.meta.dirname': '__dirname' },
     loader: { '.nadir': 'text' },
-    plugins: [lazyEntries],
+    plugins: [sharedEntries],
   }),
   // Every HTML report holds a copy of this bundle, so it carries its libraries' notices itself.
   bundle(browserEntries, { platform: 'browser', target: 'es2022', format: 'iife', legalComments: 'eof' }),

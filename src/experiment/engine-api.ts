@@ -139,7 +139,7 @@ export interface Engine {
 }
 
 export interface EngineOptions {
-  /** The folder that holds engine.js, worker.js and cli.js. */
+  /** The folder that holds engine.js, worker.js, library.js and cli.js. */
   bundles: string;
   /** The number of workers; by default, one for each processor. */
   jobs?: number;

@@ -52,6 +52,7 @@ describe('the command line, installed outside the checkout', () => {
       'dist/THIRD-PARTY-NOTICES.txt',
       'dist/cli.js',
       'dist/engine.js',
+      'dist/library.js',
       'dist/server.js',
       'dist/webview.css',
       'dist/webview.js',

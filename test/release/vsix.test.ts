@@ -29,7 +29,7 @@ describe('the .vsix', () => {
     const named = [...manifest.matchAll(/"(?:\.\/)?([\w./-]+\.(?:js|json|md|png|svg))"/g)];
     const expected = new Set([
       ...named.map(([, name]) => name),
-      ...['cli.js', 'engine.js', 'server.js', 'worker.js', 'webview.js', 'webview.css'].map(
+      ...['cli.js', 'engine.js', 'library.js', 'server.js', 'worker.js', 'webview.js', 'webview.css'].map(
         (name) => `dist/${name}`,
       ),
       ...['package.json', 'readme.md', 'LICENSE.txt', 'dist/THIRD-PARTY-NOTICES.txt'],
