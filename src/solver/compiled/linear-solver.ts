@@ -6,6 +6,8 @@ import { leastSquares } from './least-squares';
 export interface Columns {
   columns: readonly Vector[];
   rows: number;
+  /** Equal only for equal matrices. */
+  stamp?: number;
 }
 
 /** Of its diagonal element: a smaller pivot is only rounding. */
@@ -26,6 +28,7 @@ interface Profile {
 export class LinearSolver {
   /** The matrix whose Cholesky factor is in `scratch`, since `solve` often follows `definite`. */
   private factored?: Profile & { isDefinite: boolean };
+  private profiled?: { stamp?: number; profile: Profile & { isSymmetric: boolean } };
   private scratch = 0 as Vector;
   private capacity = 0;
   private work = 0;
@@ -43,15 +46,16 @@ export class LinearSolver {
   }
 
   /** Of its symmetric part. */
-  isDefinite({ columns, rows }: Columns): boolean {
-    return columns.length === rows && this.factor(this.profileOf(columns));
+  isDefinite(matrix: Columns): boolean {
+    return matrix.columns.length === matrix.rows && this.factor(this.knownProfile(matrix));
   }
 
   /** By Cholesky's factors where they exist, else by elimination. A tall, wide or singular matrix gets least squares. */
-  solve({ columns, rows }: Columns, b: Vector, x: Vector): void {
+  solve(matrix: Columns, b: Vector, x: Vector): void {
     const { arena } = this;
+    const { columns, rows } = matrix;
     if (columns.length === rows) {
-      const profile = this.profileOf(columns);
+      const profile = this.knownProfile(matrix);
       arena.view(x, rows).set(arena.view(b, rows));
       if (profile.isSymmetric && this.factor(profile)) return this.substitute(profile.starts, x);
       if (this.eliminate(columns, x)) return;
@@ -81,6 +85,11 @@ export class LinearSolver {
       this.scratch = this.arena.allocate(this.capacity);
     }
     return this.scratch;
+  }
+
+  private knownProfile({ columns, stamp }: Columns): Profile & { isSymmetric: boolean } {
+    if (!stamp || this.profiled?.stamp !== stamp) this.profiled = { stamp, profile: this.profileOf(columns) };
+    return this.profiled!.profile;
   }
 
   /** The symmetric part of a square matrix. */
@@ -193,6 +202,7 @@ export class LinearSolver {
 }
 
 function isSame(u: ArrayLike<number>, v: ArrayLike<number>): boolean {
+  if (u === v) return true;
   if (u.length !== v.length) return false;
   for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
   return true;

@@ -111,7 +111,14 @@ export class Machine {
     return {
       columns: blocks.map((block) => this.data(block)),
       rows: length && this.header(blocks[0], 'length'),
+      stamp: this.stampOf(matrix),
     };
+  }
+
+  /** Compiled code clears it whenever the block changes. */
+  private stampOf(block: Block): number {
+    const { words } = this;
+    return (words[((block >>> 0) + Header.stamp) / 4] ||= ++words[(this.frame + Frame.lastStamp) / 4]);
   }
 
   private get linearSolver(): LinearSolver {

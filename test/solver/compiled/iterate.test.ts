@@ -26,6 +26,12 @@ describe('values', () => {
     ],
     // A dot product that is remembered goes with the vector that it was of.
     ['var S = history(2)  push x to S  let a = dot(S[1], S[1])  S[1] = 2*x', 'a + dot(S[1], S[1])', 70],
+    // So does a factor with its matrix.
+    ...['B[2, 2] = 8', 'B[2] = [0, 8]', 'B = 2*B', 'B = B + outer([0, 2], [0, 2])'].map((change) => [
+      `var B = 2*identity(2)  B[2, 2] = 4  let a = solve(B, [2, 16])[2]  ${change}`,
+      '10*a + solve(B, [2, 16])[2]',
+      42,
+    ]),
     [`${A}  ${u}`, 'dot(A*u, [1, 10, 100]) + 1000*(transpose(A)*u)[2]', 2 - 50 + 1200],
     [`${A}  A = A*A - transpose(A)`, 'A[2, 1] + 100*A[1, 2]', 17 + 700],
     [`${A}  ${u}  let V = identity - outer(u, [1, 0, 1])  A = V*A*transpose(V)`, 'A[2, 3]', -56],
