@@ -1,3 +1,4 @@
+import { fileName } from '../data/file-name';
 import type { Span } from './model';
 
 /** How the `Span.file` of a file of the library begins. */
@@ -5,8 +6,7 @@ export const LIBRARY_PREFIX = 'nadir-library:/';
 
 /** For a run's message, which may concern an imported file or the library as well as the file that was run. */
 export function placeName({ file, line }: Pick<Span, 'file' | 'line'>): string {
-  const name = file.split(/[\\/]/).at(-1);
-  return `line ${line} of ${file.startsWith(LIBRARY_PREFIX) ? "the library's " : ''}${name}`;
+  return `line ${line} of ${file.startsWith(LIBRARY_PREFIX) ? "the library's " : ''}${fileName(file)}`;
 }
 
 export interface Extent {

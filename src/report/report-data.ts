@@ -10,7 +10,7 @@ import {
 import type { FitData } from '../experiment/view-queries';
 import { withTraces } from './chart-export';
 import type { ReportAssets } from './export-request';
-import { fileName } from './file-name';
+import { fileName } from '../data/file-name';
 import { contourWindow, pathBounds } from './figures/contour';
 import { subjectOf } from './figures/subject';
 import type { Milestones } from './milestones';

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ExperimentResults } from '../experiment/results';
 import { plural } from '../report/numbers';
-import { fileName } from '../report/file-name';
+import { fileName } from '../data/file-name';
 import { allMethods, allProblems, skippedRunNotes } from '../report/runs';
 import type { Session } from '../report/session';
 import type { Host } from './hosts/host';

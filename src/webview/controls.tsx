@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Span } from '../experiment/results';
-import { fileName } from '../report/file-name';
+import { fileName } from '../data/file-name';
 import { costName, type Cost } from '../report/costs';
 import { Icon, type IconName } from './icons';
 import { useScene } from './scene';

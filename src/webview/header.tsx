@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { countChanges } from '../report/changes';
 import { formatSeconds, plural } from '../report/numbers';
 import { hasFailed, isFinished } from '../report/runs';
-import { fileName } from '../report/file-name';
+import { fileName } from '../data/file-name';
 import type { Session } from '../report/session';
 import { Action, Select } from './controls';
 import { ExportMenu } from './export-menu';

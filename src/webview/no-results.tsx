@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { fileName } from '../report/file-name';
+import { fileName } from '../data/file-name';
 import type { Session } from '../report/session';
 import { Banners } from './banners';
 import { Action } from './controls';

@@ -1,6 +1,6 @@
 // A wave fits evenly spaced rows just as well at any alias of its frequency, and with any number of turns in its phase.
 // Of such equal fits, the one to report is the nearest to the start, with each unknown weighed by its effect.
-import { STARTS } from '../native/constants';
+import { SIMPLEST, STARTS } from '../native/constants';
 import type { VariableProjection } from './projection';
 
 export interface Candidate {
@@ -24,12 +24,6 @@ export interface Simplifying {
   hasBudget(): boolean;
 }
 
-/** Steps of `unitOf` that span at least half a turn. The other half only changes the sign of an amplitude. */
-const TURN_STEPS = 8;
-const PASSES = 4;
-/** The most of its sum that a fit is taken to have gained by rounding. */
-const ROUNDING_GAIN = 0.05;
-
 /** The value less whole periods, as an angular frequency, as a frequency, and as the reciprocal of either. */
 function aliasesOf(value: number, gap: number): number[] {
   return [(2 * Math.PI) / gap, 1 / gap].flatMap((period) => {
@@ -51,22 +45,24 @@ export function simplest(found: Candidate, search: Simplifying): Candidate {
 
   const attempt = (x: Float64Array): void => {
     const sum = descend(x);
-    if (!(sum <= found.sum * (1 + ROUNDING_GAIN) + exact)) return;
+    if (!(sum <= found.sum * (1 + SIMPLEST.roundingGain) + exact)) return;
     const own = distanceOf(x);
     // The further out an alias is, the more its own rounding can lower its sum.
     const isAsGood = sum <= best.sum * (1 + (STARTS.same * distance) / own) + exact;
-    if (isAsGood && own < 0.999 * distance) [best, distance] = [{ x, sum }, own];
+    if (isAsGood && own < SIMPLEST.nearer * distance) [best, distance] = [{ x, sum }, own];
   };
 
   /** The lowest of `others` and of the points with unknown j in the first half turn from its origin. */
   const turned = (x: Float64Array, j: number, unit: number, others: Float64Array[]): Float64Array => {
-    const steps = Array.from({ length: TURN_STEPS }, (_, k) => projection.moved(x, j, origin[j] + k * unit));
+    const steps = Array.from({ length: SIMPLEST.turnSteps }, (_, k) =>
+      projection.moved(x, j, origin[j] + k * unit),
+    );
     return [...others, ...steps]
       .map((point) => ({ point, sum: projection.value(point) }))
       .reduce((a, b) => (b.sum < a.sum ? b : a)).point;
   };
 
-  for (let pass = 0, before; pass < PASSES && before !== best; pass++) {
+  for (let pass = 0, before; pass < SIMPLEST.passes && before !== best; pass++) {
     before = best;
     for (const j of unknowns) {
       if (!hasBudget()) return best;

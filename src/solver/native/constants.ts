@@ -228,6 +228,17 @@ export const STARTS = {
   same: 1e-6,
 } as const;
 
+/** The choice among equally good fits. */
+export const SIMPLEST = {
+  passes: 4,
+  /** Steps of an angle's unit that span at least half a turn. The other half only changes the sign of an amplitude. */
+  turnSteps: 8,
+  /** The most of its sum that a fit is taken to have gained by rounding. */
+  roundingGain: 0.05,
+  /** Another fit is nearer to the start below this share of the distance. */
+  nearer: 0.999,
+} as const;
+
 export const CONSTRAINED = {
   /** The most that a converged run may have; also how near its limit a constraint counts as active. */
   violation: 1e-6,

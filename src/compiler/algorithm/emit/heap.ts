@@ -74,6 +74,7 @@ export function allocate(module: ModuleBuilder): Callable {
         block.set(grow(i32.add(i32.shl(steps.get, shift.get), int(Header.data / 8)))),
         i32.store(block.get, sizeClass.get, Header.sizeClass),
       ]),
+      // A new block is all zeros, so it leaves the list empty.
       i32.store(list.get, i32.load(block.get, Header.nextFree), FREE_LISTS),
       i32.store(block.get, int(1), Header.references),
       i32.store(block.get, length, Header.length),

@@ -16,6 +16,7 @@ function withEntry({ module, builder }: Target, u: Code, v: Code, use: (...opera
   const hash = i32.and(i32.add(i32.mul(low.get, int(38)), high.get), int(DOT_ENTRIES - 1));
   return [
     [low.set(stampOf(u)), high.set(stampOf(v))],
+    // A swap, by way of the stack.
     control.if(i32.ltUnsigned(high.get, low.get), [low.get, high.get, low.set([]), high.set([])]),
     entry.set(i32.add(frameOf(module), i32.shl(hash, int(4)))),
     use(entry.get, low.get, high.get),
