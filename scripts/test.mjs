@@ -16,7 +16,9 @@ const ON_CURRENT_NODE = [
 ];
 
 const SET_UP = `
-  (await import('./scripts/workbench/install.mjs')).installWorkbench();
+  const workbench = await import('./scripts/workbench/install.mjs');
+  workbench.installWorkbench();
+  if (workbench.micromamba) workbench.installCurrentWorkbench();
   (await import('./scripts/current-node.mjs')).installCurrentNode();`;
 
 async function succeeds(...args) {

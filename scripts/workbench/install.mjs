@@ -1,10 +1,12 @@
-// A real VS Code that runs in a browser, taken from the npm package of code-server.
+// Real VS Codes that run in a browser, taken from code-server: the oldest from npm, and a current one from conda-forge.
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { findProgram, npm, root, run } from '../commands.mjs';
 
 // Holds VS Code 1.100, the oldest that the extension supports and the last that runs on Node 20.
 const version = '4.100.3';
+// Holds VS Code 1.114, with the Node.js that it needs.
+const currentVersion = '4.114.0';
 
 export const workbenchFolder = path.resolve(process.env.NADIR_WORKBENCH ?? path.join(root, '.workbench'));
 
@@ -30,6 +32,26 @@ export function installWorkbench() {
   linkRipgrep(folder);
   writeFileSync(stamp, '');
   return folder;
+}
+
+/** The current VS Code can be had only with micromamba. */
+export const micromamba = findProgram('micromamba');
+
+/** Sets the current VS Code up unless that has been done, and returns its folder and its Node.js. */
+export function installCurrentWorkbench() {
+  const prefix = path.join(workbenchFolder, `current-${currentVersion}`);
+  const stamp = path.join(prefix, 'installed');
+  if (!existsSync(stamp)) {
+    console.error(`Setting up a current VS Code in ${prefix} (once, about 400 MB)`);
+    const packages = ['--override-channels', '--channel=conda-forge', `code-server=${currentVersion}`];
+    rmSync(prefix, { recursive: true, force: true });
+    run(micromamba, ['create', '--yes', '--prefix', prefix, ...packages], { stdio: 'pipe' });
+    writeFileSync(stamp, '');
+  }
+  return {
+    folder: path.join(prefix, 'share', 'code-server', 'lib', 'vscode'),
+    program: path.join(prefix, 'bin', 'node'),
+  };
 }
 
 /** VS Code would download its own ripgrep. Only searching for files needs it. */

@@ -5,17 +5,25 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { node } from '../commands.mjs';
-import { installWorkbench } from './install.mjs';
+import { run } from '../commands.mjs';
+import { installCurrentWorkbench, installWorkbench } from './install.mjs';
 
 const defaultSettings = { 'files.autoSave': 'off', 'workbench.startupEditor': 'none' };
 
 /**
- * @param {{ vsix?: string, settings?: object, restricted?: boolean, env?: object }} options
- *   `restricted` opens folders in Restricted Mode.
+ * @param {{ vsix?: string, settings?: object, restricted?: boolean, current?: boolean, env?: object }} options
+ *   `restricted` opens folders in Restricted Mode. `current` starts a current VS Code in place of the oldest.
  */
-export async function startServer({ vsix, settings = {}, restricted = false, env: extraEnv }) {
-  const cwd = installWorkbench();
+export async function startServer({
+  vsix,
+  settings = {},
+  restricted = false,
+  current = false,
+  env: extraEnv,
+}) {
+  const { folder: cwd, program } = current
+    ? installCurrentWorkbench()
+    : { folder: installWorkbench(), program: process.execPath };
   const profile = mkdtempSync(path.join(tmpdir(), 'nadir-workbench-'));
   const userFolder = path.join(profile, 'data', 'User');
   mkdirSync(userFolder, { recursive: true });
@@ -29,13 +37,13 @@ export async function startServer({ vsix, settings = {}, restricted = false, env
     `--extensions-dir=${path.join(profile, 'extensions')}`,
     '--disable-telemetry',
   ];
-  if (vsix) node([...command, '--install-extension', vsix], { cwd, env, stdio: 'pipe' });
+  if (vsix) run(program, [...command, '--install-extension', vsix], { cwd, env, stdio: 'pipe' });
 
   command.push('--host=127.0.0.1', '--port=0', '--without-connection-token');
   command.push('--accept-server-license-terms', '--disable-update-check');
   if (!restricted) command.push('--disable-workspace-trust');
   // In a process group of its own, so that its extension hosts end with it.
-  const server = spawn(process.execPath, command, { cwd, env, detached: true });
+  const server = spawn(program, command, { cwd, env, detached: true });
 
   function stop() {
     process.off('exit', stop);

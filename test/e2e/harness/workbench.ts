@@ -21,6 +21,8 @@ export interface WorkbenchOptions {
   settings?: Record<string, unknown>;
   theme?: keyof typeof themes;
   restricted?: boolean;
+  /** A current VS Code, in place of the oldest that the extension supports. It needs micromamba. */
+  current?: boolean;
   /** Added to the environment of the extension host. */
   env?: NodeJS.ProcessEnv;
   viewport?: { width: number; height: number };
@@ -54,6 +56,7 @@ export class Workbench {
     const server = await startServer({
       vsix: packageExtension(path.join(scratch, 'nadir.vsix')),
       restricted: options.restricted,
+      current: options.current,
       env: options.env,
       settings: {
         ...quietSettings,
