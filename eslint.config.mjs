@@ -41,6 +41,35 @@ const inputOutput = {
 };
 const restricted = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
 
+// A result is the same to the bit everywhere, so the code that decides one uses nothing that differs between machines.
+const decidesResults = [
+  'src/{library,data,sif,language,compiler,solver}/**',
+  'src/experiment/{digest,method-calls,plan,planner,starts,tables,trial-values}.ts',
+  'src/experiment/pool/{context,execute,runs}.ts',
+];
+const inexact = /^(a?(sin|cos|tan)h?|atan2|exp|expm1|log(2|10|1p)?|pow|cbrt|hypot|random)$/;
+const forbid = (message, ...selectors) => selectors.map((selector) => ({ selector, message }));
+const environment = forbid(
+  'A result must not depend on the environment.',
+  'Identifier[name=process]',
+  'Identifier[name=/^(Intl|localeCompare|toLocale.*)$/]',
+  'ImportDeclaration[source.value=/^(node:)?(process|os)$/]',
+);
+const clock = forbid(
+  'A result must not depend on the clock. A run is timed by solver/clock.ts.',
+  'Identifier[name=performance]',
+  'MemberExpression[object.name=Date][property.name=now]',
+  ':matches(NewExpression, CallExpression)[callee.name=Date][arguments.length=0]',
+);
+const arithmetic = forbid(
+  'Its last bits differ between versions of V8. Use compiler/math, or a power of two.',
+  `MemberExpression[object.name=Math][property.name=${inexact}]`,
+  `VariableDeclarator[init.name=Math] Property[key.name=${inexact}]`,
+  'BinaryExpression[operator="**"]:not([left.value=2]:matches([right.raw=/^\\d+$/], [right.argument.raw=/^\\d+$/]))',
+  'AssignmentExpression[operator="**="]',
+);
+const without = (...groups) => ({ 'no-restricted-syntax': ['error', ...groups.flat()] });
+
 export default ts.config(
   { ignores: ['dist', '**/generated', '.workbench', '.vscode-test', 'test-output'] },
   js.configs.recommended,
@@ -69,4 +98,9 @@ export default ts.config(
     ignores: ['src/data/disk.ts', 'src/language/analyze.ts', 'src/language/server/**'],
     rules: restricted(vscode, inputOutput),
   },
+  { files: decidesResults, rules: without(environment, clock, arithmetic) },
+  { files: ['src/solver/clock.ts'], rules: without(environment, arithmetic) },
+  // MASTSIF says where SIF files are. Their contents are in the key of a result.
+  { files: ['src/data/disk.ts'], rules: without(clock, arithmetic) },
+  { files: ['src/language/server/**'], rules: { 'no-restricted-syntax': 'off' } },
 );

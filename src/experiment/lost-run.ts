@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { thisMachine } from './machine';
-import type { TaskResult, RunAnswer } from './pool/tasks';
+import { type RunAnswer, setupSeconds, type TaskResult } from './pool/tasks';
 import type { RunSummary, Span, Trace } from './results';
 import { encodeDetail } from './store/payloads';
 
@@ -18,8 +18,10 @@ type Loss = Exclude<TaskResult, { kind: 'answer' | 'fault' }>;
 
 /** The result of a run whose worker gave none, from the last that was heard of it. */
 export function lostRun(loss: Loss, limitSeconds: number, trace = NO_TRACE): RunAnswer {
+  const { status, message } = explain(loss, limitSeconds);
   const summary: RunSummary = {
-    ...explain(loss, limitSeconds),
+    status,
+    message,
     iterations: trace.iteration.at(-1) ?? 0,
     evaluations: trace.evaluations.at(-1) ?? 0,
     restarts: trace.restart.filter(Boolean).length,
@@ -29,11 +31,11 @@ export function lostRun(loss: Loss, limitSeconds: number, trace = NO_TRACE): Run
     f: trace.f.at(-1) ?? NaN,
     f0: trace.f.at(0) ?? NaN,
     gradientNorm: trace.gradientNorm.at(-1) ?? NaN,
-    seconds: loss.kind === 'overdue' ? limitSeconds : (trace.seconds.at(-1) ?? 0),
+    seconds: status === 'time_limit' ? limitSeconds : (trace.seconds.at(-1) ?? 0),
     machine: thisMachine(),
     cached: false,
   };
-  return { summary, detail: encodeDetail({ trace, x: [] }), accidental: loss.kind === 'crash' };
+  return { summary, detail: encodeDetail({ trace, x: [] }), accidental: status === 'error' };
 }
 
 /** The result of a run whose problem could not be set up. */
@@ -48,6 +50,13 @@ function explain(loss: Loss, limitSeconds: number): Pick<RunSummary, 'status' | 
     return { status: 'error', message: `The run failed: ${loss.message.replace(/\.$/, '')}.` };
   }
   if (loss.kind === 'cancelled') return { status: 'cancelled', message: 'Stopped during an evaluation.' };
+  if (loss.kind === 'overdue' && !loss.wasTimed) {
+    const seconds = setupSeconds(limitSeconds);
+    const message =
+      `Compiling the method and the objective, or working out the start, took more than ${seconds} seconds. ` +
+      `Make them smaller, or raise 'limit seconds' above ${seconds} to wait longer.`;
+    return { status: 'error', message };
+  }
   const message =
     `The limit of ${limitSeconds} seconds passed during one long evaluation, so the run was cut off. ` +
     "Raise 'limit seconds', or make the objective cheaper.";

@@ -8,6 +8,7 @@ import {
   CANCELLED,
   clock,
   DEADLINE,
+  IS_TIMED,
   type PoolService,
   POSITION,
   type TaskResult,
@@ -30,7 +31,10 @@ const context: WorkerContext = {
     onProgress: (trace) => void pool.live.asEvent(trace),
   },
   // The margin lets a solver that watches the clock itself finish its evaluation and hand back its best point.
-  allow: (seconds) => (cells[DEADLINE] = clock() + 1050 * seconds + 150),
+  allow(seconds, isTimed = false) {
+    cells[DEADLINE] = clock() + 1050 * seconds + 150;
+    cells[IS_TIMED] = Number(isTimed);
+  },
 };
 
 function attempt({ kind, tasks }: Batch, position: number): TaskResult {

@@ -56,7 +56,7 @@ function solveInLoop(
   meter.curve = () => trace.snapshot();
   const run = new Run(
     meter.counted(problem),
-    new Space(arena, problem.n, (work) => meter.offTheClock(work)),
+    new Space(arena, problem.n, meter.clock.exclude),
     meter,
     limits.iterations,
     trace,
@@ -64,8 +64,9 @@ function solveInLoop(
   const solver = chooseSolver(run, settings);
   if (typeof solver === 'string') return { outcome: notRun('skipped', solver) };
   const test = solver.test ?? stopTest(run, stop);
-  meter.startClock();
+  meter.clock.run(true);
   const end = minimize(run, solver, test);
+  meter.clock.run(false);
   if (end.status === 'skipped' || end.status === 'error')
     return { outcome: notRun(end.status, end.cause ?? '') };
   const outcome = outcomeOf(run, end, trace);
@@ -120,8 +121,14 @@ function compiledInner(outer: Run, method: MethodCall): InnerSolver {
         evaluations: meter.limits.evaluations - meter.evaluations,
         seconds: Infinity,
       };
-      const observer = { isCancelled: () => !meter.hasTime() };
-      const inner = solveCompiled(problem, space.arena, { method, tolerance, limits }, observer);
+      // The outer clock runs only while the inner one does.
+      const observer: Observer = {
+        isCancelled: () => !meter.hasTime(),
+        onClock: (isRunning) => meter.clock.run(isRunning),
+      };
+      const inner = meter.clock.exclude(() =>
+        solveCompiled(problem, space.arena, { method, tolerance, limits }, observer),
+      );
       addCounts(outer, inner);
       return { ...inner, x: inner.x === undefined ? new Float64Array() : space.view(inner.x).slice() };
     },

@@ -19,12 +19,14 @@ export interface Settings {
   limits: Limits;
 }
 
-/** Both are asked between evaluations, and neither changes the iterates. */
+/** It is called between evaluations, and does not change the iterates. */
 export interface Observer {
   isCancelled?(): boolean;
   /** The curve so far, about every `progressSeconds` (by default 0.1). Its time is not charged to the run. */
   onProgress?(trace: Trace): void;
   progressSeconds?: number;
+  /** The run's clock starts or stands, at this many seconds. It stands while anything is compiled. */
+  onClock?: (isRunning: boolean, seconds: number) => void;
   recorder?: Recorder;
 }
 

@@ -65,8 +65,7 @@ export function simplify(graph: NodeMaker, op: OperationName, args: readonly Nod
 }
 
 function hasExactReciprocal(value: number): boolean {
-  const exponent = Math.round(Math.log2(Math.abs(value)));
-  return (
-    Math.abs(exponent) <= 30 && Math.abs(value) === (exponent < 0 ? 1 / (1 << -exponent) : 1 << exponent)
-  );
+  const size = Math.abs(value);
+  const power = 1 << (31 - Math.clz32(Math.max(size, 1 / size)));
+  return power > 0 && (size === power || size === 1 / power);
 }

@@ -21,6 +21,8 @@ function reduceUsual({ add, sub, mul, keep }: Lanes, x: Pair): ReducedAngle {
   return [sub(sub(rounded, sub(third, lost)), fourth), quadrant];
 }
 
+const powerOfTwo = (exponent: number): number => Number(1n << BigInt(exponent));
+
 /**
  * Drops the leading digits of 2/π whose products with x are whole turns, and scales x to match.
  * Each lane needs its own digits, so they pass through a barrel shifter instead of being looked up.
@@ -29,7 +31,7 @@ function digitWindow({ mul, abs, lt, select, keep }: Lanes, x: Pair): { scaled: 
   let scaled = x;
   let digits: Operand[] = TWO_OVER_PI_DIGITS;
   for (let shift = 32; shift >= 1; shift /= 2) {
-    const factor = 2 ** (DIGIT_BITS * shift);
+    const factor = powerOfTwo(DIGIT_BITS * shift);
     const stays = keep(lt(abs(scaled), 2 ** 54 * factor));
     scaled = keep(mul(scaled, select(stays, 1, 1 / factor)));
     digits = digits
@@ -48,7 +50,7 @@ function reduceHuge(lanes: Lanes, x: Pair): ReducedAngle {
   const halves = [head, keep(sub(scaled, head))];
   const terms = digits.flatMap((digit, i) =>
     halves.map((half) => {
-      const product = keep(mul(mul(half, digit), 2 ** (-DIGIT_BITS * (i + 1))));
+      const product = keep(mul(mul(half, digit), 1 / powerOfTwo(DIGIT_BITS * (i + 1))));
       const fraction = keep(sub(product, mul(nearest(mul(product, 0.25)), 4)));
       const coarse = roundTo(2 ** -40, fraction);
       const rest = keep(sub(fraction, coarse));

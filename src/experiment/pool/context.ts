@@ -29,7 +29,7 @@ export interface WorkerContext {
   model<Model>(id: ModelId<Model>): Model;
   observer: Observer;
   /** Has the pool end this worker if it is still at the task after this long. */
-  allow(seconds: number): void;
+  allow(seconds: number, isTimed?: boolean): void;
 }
 
 const compiled = new WeakMap<Objective, CompiledObjective>();

@@ -9,12 +9,10 @@ import { thisMachine } from '../machine';
 import { DETAIL_SOLUTION_LIMIT, type RunSummary, SUMMARY_SOLUTION_LIMIT } from '../results';
 import { encodeDetail } from '../store/payloads';
 import { instantiate, type WorkerContext } from './context';
-import type { AnswerOf, CallSpec, RunAnswer, RunSpec, TaskOf } from './tasks';
+import { type AnswerOf, type CallSpec, type RunAnswer, type RunSpec, setupSeconds, type TaskOf } from './tasks';
 
-/** For compiling and for a start, which no `limit` covers. */
-const SETUP_SECONDS = 20;
-/** The solver compiles the method before it starts its clock. */
-const METHOD_COMPILE_SECONDS = 2;
+/** At the time limit, an evaluation under way has this long to end, so that the run can give its best point. */
+const LAST_EVALUATION_SECONDS = 2;
 /** Of a cold run: the seconds between which it is made again, and the ratio of two times that counts as no gain. */
 const COLD = { least: 0.0005, most: 0.15, tries: 5, settled: 0.9 };
 /** V8 optimizes in the background, so a worker's first timed run of a method is repeated for at least this long. */
@@ -32,7 +30,7 @@ function callOf(
 
 function prepare(spec: RunSpec, context: WorkerContext): { problem: Problem; settings: Settings } {
   const { stop, limits } = spec;
-  context.allow(Math.max(SETUP_SECONDS, limits.seconds));
+  context.allow(setupSeconds(limits.seconds));
   const problem = instantiate(spec.problem, context);
   const method = callOf(spec.method, context);
   return {
@@ -45,8 +43,10 @@ function prepare(spec: RunSpec, context: WorkerContext): { problem: Problem; set
 function solveSpec(spec: RunSpec, context: WorkerContext): { outcome: Outcome; x: Float64Array } {
   const { arena, observer, allow } = context;
   const { problem, settings } = prepare(spec, context);
-  allow(spec.limits.seconds + METHOD_COMPILE_SECONDS);
-  const outcome = solve(problem, arena, settings, observer);
+  const limit = spec.limits.seconds;
+  const onClock = (isRunning: boolean, seconds: number): void =>
+    allow(isRunning ? Math.max(0, limit - seconds) + LAST_EVALUATION_SECONDS : setupSeconds(limit), isRunning);
+  const outcome = solve(problem, arena, settings, { ...observer, onClock });
   allow(Infinity);
   return { outcome, x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n) };
 }

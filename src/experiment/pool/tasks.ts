@@ -92,8 +92,14 @@ export type TaskResult<Kind extends TaskKind = TaskKind> =
   | { kind: 'answer'; answer: AnswerOf<Kind> }
   | { kind: 'fault'; fault: InputFault }
   | { kind: 'crash'; message: string }
-  // The pool ended the worker, which was inside one long evaluation.
-  | { kind: 'overdue' | 'cancelled' };
+  // The pool ended the worker, which was inside one long piece of work: on a run's clock, if `wasTimed`.
+  | { kind: 'overdue'; wasTimed: boolean }
+  | { kind: 'cancelled' };
+
+/** How long a run may be off its clock at a time, to compile or to work out its start. */
+export function setupSeconds(limitSeconds: number): number {
+  return Math.max(20, limitSeconds);
+}
 
 export interface WorkerService {
   /** Calls `finished` for each task that it begins, in order, and then `idle`. */
@@ -113,7 +119,9 @@ export const CANCELLED = 0;
 export const DEADLINE = 1;
 /** The position in its batch of the task in hand. */
 export const POSITION = 2;
-export const CELL_COUNT = 3;
+/** 1 while the clock of a run is going. */
+export const IS_TIMED = 3;
+export const CELL_COUNT = 4;
 
 /** Milliseconds, the same on every thread. */
 export function clock(): number {

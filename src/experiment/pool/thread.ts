@@ -9,6 +9,7 @@ import {
   CELL_COUNT,
   clock,
   DEADLINE,
+  IS_TIMED,
   type PoolService,
   POSITION,
   type Share,
@@ -108,7 +109,7 @@ export class Thread {
 
   private enforceDeadlines(): void {
     if (clock() > this.cancelBy) void this.end();
-    else if (clock() > (this.cells[DEADLINE] || Infinity)) void this.end({ kind: 'overdue' });
+    else if (clock() > (this.cells[DEADLINE] || Infinity)) void this.end({ kind: 'overdue', wasTimed: this.cells[IS_TIMED] === 1 });
   }
 
   private settle(result: TaskResult): void {

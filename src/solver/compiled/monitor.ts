@@ -1,5 +1,6 @@
 import { ENDINGS, Row } from '../../compiler/algorithm/emit/layout';
 import type { Vector } from '../../compiler/wasm/arena';
+import { Clock } from '../clock';
 import type { Trace } from '../result';
 import { TraceRecorder } from '../trace';
 import type { Observer } from '../types';
@@ -16,7 +17,8 @@ export class Monitor {
   private readonly recorder: TraceRecorder;
   private readonly rows: Vector;
   private readonly rowLength: number;
-  private started = NaN;
+  private readonly clock: Clock;
+  private hasStarted = false;
   private lastProgress = 0;
   private stride = 1;
   /** Those of the clock that rows still need. Between two of them, time is shared out by evaluations. */
@@ -37,18 +39,15 @@ export class Monitor {
     machine.set('row', this.rows);
     machine.set('rowBytes', 8 * this.rowLength);
     machine.checkClock = () => this.check();
-    machine.offTheClock = (work) => {
-      const before = performance.now();
-      const result = work();
-      this.started += performance.now() - before;
-      return result;
-    };
+    this.clock = new Clock(observer.onClock);
+    machine.offTheClock = this.clock.exclude;
   }
 
   /** Called once all is compiled. */
   startClock(): void {
     this.machine.arena.view(this.rows, this.rowLength).fill(NaN);
-    this.started = performance.now();
+    this.hasStarted = true;
+    this.clock.run(true);
   }
 
   recordStart(f: number, gradientNorm: number, x: Float64Array): void {
@@ -57,15 +56,15 @@ export class Monitor {
 
   /** Once the run has ended. */
   stop(): { seconds: number; trace: Trace } {
-    const hasStarted = !Number.isNaN(this.started);
-    const seconds = hasStarted ? this.read() / 1000 : 0;
-    if (hasStarted) this.takeRows(true);
+    this.clock.run(false);
+    const seconds = this.read() / 1000;
+    if (this.hasStarted) this.takeRows(true);
     return { seconds, trace: this.recorder.snapshot() };
   }
 
   private read(): number {
     const { readings } = this;
-    const milliseconds = performance.now() - this.started;
+    const { milliseconds } = this.clock;
     const evaluations = this.machine.get('evaluations');
     // A loop that evaluates nothing must not fill the list.
     if (readings.at(-2)?.evaluations === evaluations) readings.pop();
@@ -88,7 +87,7 @@ export class Monitor {
     if (observer.isCancelled?.()) machine.set('ending', ENDINGS.indexOf('cancelled'));
     else if (now > 1000 * this.limitSeconds) machine.set('ending', ENDINGS.indexOf('time_limit'));
     else if (observer.onProgress && now - this.lastProgress >= 1000 * (observer.progressSeconds ?? 0.1)) {
-      machine.offTheClock(() => {
+      this.clock.exclude(() => {
         this.takeRows(false);
         observer.onProgress!(this.recorder.snapshot());
       });

@@ -264,7 +264,7 @@ export const INTERIOR = {
   /** A small objective is scaled up by at most this. */
   largestScale: 1e5,
   filterMargin: 1e-5,
-  filterResets: +(process.env.FR ?? 5),
+  filterResets: 5,
   armijo: 1e-8,
   corrections: 4,
   multiplierSpread: 1e10,
@@ -282,9 +282,9 @@ export const INTERIOR = {
   solveError: 1e-5,
   largestEstimate: 1e3,
   /** Of the first violation, or of 1: no point may have more. */
-  violationGrowth: +(process.env.VG ?? 1e2),
+  violationGrowth: 1e2,
   /** A step cut below this share damps the next ones, and each full step divides the damping by the second. */
-  deepCut: +(process.env.DC ?? 0.1),
+  deepCut: 0.1,
   dampingDecay: 10,
   /** This many steps in a row shorter than `shortStep` count as a failure; so do this many with no gain. */
   shortSteps: 8,

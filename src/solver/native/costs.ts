@@ -14,7 +14,7 @@ export class Costs {
 
   constructor({ problem, space, box, meter }: Run) {
     const n = (this.n = space.n);
-    this.evaluation = (meter.offTheClock(() => problem.work) ?? COST.typicalWork * n) + COST.call;
+    this.evaluation = (meter.clock.exclude(() => problem.work) ?? COST.typicalWork * n) + COST.call;
     this.product = COST.product * this.evaluation;
     this.analysis = COST.analysisRow * n + COST.analysisCalls * COST.call;
     this.passesPerPair = box ? 8 : 2;

@@ -1,5 +1,6 @@
 import type { Constraints, Problem, SparseMatrix } from '../../compiler/problem';
 import type { Squares, Structure } from '../../compiler/structure/types';
+import { Clock } from '../clock';
 import type { End, Limits, Observer, Trace, Vector } from '../types';
 
 /** The clock is read about this often, and at least once in `MAX_STRIDE` checks. */
@@ -19,7 +20,8 @@ export class Meter {
   end?: End;
   /** The trace so far, for the observer. */
   curve?: () => Trace;
-  private started = performance.now();
+  /** To be started once the solver is allocated. */
+  readonly clock: Clock;
   private lastReading = 0;
   private lastProgress = 0;
   private stride = 1;
@@ -28,15 +30,12 @@ export class Meter {
   constructor(
     readonly limits: Limits,
     readonly observer: Observer,
-  ) {}
-
-  /** Called once the solver is allocated, so that the first run in a thread is not charged for compiling. */
-  startClock(): void {
-    this.started = performance.now();
+  ) {
+    this.clock = new Clock(observer.onClock);
   }
 
   get seconds(): number {
-    return (performance.now() - this.started) / 1000;
+    return this.clock.milliseconds / 1000;
   }
 
   /** For long work that evaluates nothing. Returns whether the run may go on. */
@@ -49,7 +48,7 @@ export class Meter {
   counted(problem: Problem): Problem {
     let hasHessian = false;
     const prepareHessian = (): void => {
-      if (!hasHessian) this.offTheClock(() => problem.prepareHessian?.());
+      if (!hasHessian) this.clock.exclude(() => problem.prepareHessian?.());
       hasHessian = true;
     };
     const counted: Partial<Problem> = {
@@ -72,21 +71,13 @@ export class Meter {
     return overriding(problem, counted);
   }
 
-  /** For compiling, which only the first run in a thread has to do. */
-  offTheClock<T>(work: () => T): T {
-    const elapsed = performance.now() - this.started;
-    const result = work();
-    this.started = performance.now() - elapsed;
-    return result;
-  }
-
   private structure(structure: Structure, n: number): Structure {
     let found: { squares?: Squares } | undefined;
     return {
       squares: () =>
         (found ??= {
           squares: this.squares(
-            this.offTheClock(() => structure.squares()),
+            this.clock.exclude(() => structure.squares()),
             n,
           ),
         }).squares,
@@ -105,7 +96,7 @@ export class Meter {
       loadTerms: () => this.routine(() => squares.loadTerms()),
       loadTransposedJacobian: () => this.routine(() => squares.loadTransposedJacobian()),
       loadColumns: (stride) => {
-        const write = this.offTheClock(() => squares.loadColumns(stride));
+        const write = this.clock.exclude(() => squares.loadColumns(stride));
         return write && ((x, columns) => void (this.chargeProducts(n) && write(x, columns)));
       },
     });
@@ -113,9 +104,9 @@ export class Meter {
 
   private constraints(constraints: Constraints): Constraints {
     return overriding(constraints, {
-      loadValues: () => this.offTheClock(() => constraints.loadValues()),
-      loadTransposedProduct: () => this.offTheClock(() => constraints.loadTransposedProduct()),
-      loadJacobianProduct: () => this.offTheClock(() => constraints.loadJacobianProduct()),
+      loadValues: () => this.clock.exclude(() => constraints.loadValues()),
+      loadTransposedProduct: () => this.clock.exclude(() => constraints.loadTransposedProduct()),
+      loadJacobianProduct: () => this.clock.exclude(() => constraints.loadJacobianProduct()),
       loadHessianProduct: (weights) => this.routine(() => constraints.loadHessianProduct(weights)),
       loadJacobian: () => this.matrix(constraints.loadJacobian()),
       loadHessian: (weights) => this.matrix(constraints.loadHessian(weights)),
@@ -131,7 +122,7 @@ export class Meter {
   }
 
   private routine<Operands extends Vector[]>(load: () => Routine<Operands>): Routine<Operands> {
-    const routine = this.offTheClock(load);
+    const routine = this.clock.exclude(load);
     return (...operands) => {
       if (this.chargeProducts(1)) routine(...operands);
     };
@@ -154,16 +145,15 @@ export class Meter {
 
   private readClock(): void {
     const { observer } = this;
-    const now = performance.now() - this.started;
+    const now = this.clock.milliseconds;
     this.stride = now - this.lastReading < READING_MILLISECONDS ? Math.min(2 * this.stride, MAX_STRIDE) : 1;
     this.untilReading = this.stride;
     this.lastReading = now;
     if (observer.isCancelled?.()) this.end = { status: 'cancelled' };
     else if (now > 1000 * this.limits.seconds) this.end = { status: 'time_limit' };
     else if (this.curve && now - this.lastProgress >= 1000 * (observer.progressSeconds ?? 0.1)) {
-      observer.onProgress?.(this.curve());
+      this.clock.exclude(() => observer.onProgress?.(this.curve!()));
       this.lastProgress = now;
-      this.started = performance.now() - now;
     }
   }
 }

@@ -1,0 +1,31 @@
+/** The time of a run, which leaves out compiling. No other file of the solver reads the system's clock. */
+export class Clock {
+  private elapsed = 0;
+  /** Absent while it stands. */
+  private since?: number;
+
+  /** `onSwitch` hears each time that it starts or stands, with the seconds so far. */
+  constructor(private readonly onSwitch?: (isRunning: boolean, seconds: number) => void) {}
+
+  get milliseconds(): number {
+    return this.elapsed + (this.since === undefined ? 0 : performance.now() - this.since);
+  }
+
+  /** Starts or stops it, and returns whether it was running. */
+  run(isRunning: boolean): boolean {
+    const wasRunning = this.since !== undefined;
+    if (isRunning === wasRunning) return wasRunning;
+    this.elapsed = this.milliseconds;
+    this.onSwitch?.(isRunning, this.elapsed / 1000);
+    this.since = isRunning ? performance.now() : undefined;
+    return wasRunning;
+  }
+
+  /** For work such as compiling, which only the first run in a thread has to do. */
+  readonly exclude = <T>(work: () => T): T => {
+    const wasRunning = this.run(false);
+    const result = work();
+    this.run(wasRunning);
+    return result;
+  };
+}
