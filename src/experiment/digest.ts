@@ -27,7 +27,7 @@ export function numberText(value: number): string {
 }
 
 /** Like JSON, with keys in order and every double told apart. A user's parameter may be called `span`. */
-function canonical(value: unknown): string {
+export function canonical(value: unknown): string {
   if (typeof value === 'number') return numberText(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   if (ArrayBuffer.isView(value)) return `<${digest(value as NodeJS.ArrayBufferView)}>`;

@@ -15,7 +15,7 @@ export class RunTable {
   readonly runs: Summaries;
   previous?: Summaries;
   /** By method. */
-  private readonly optimumReaders: boolean[] = [];
+  private readonly facts: { readsOptimum: boolean; names: string[] }[] = [];
 
   constructor(readonly plan: Plan) {
     this.runs = new Array(plan.size);
@@ -26,11 +26,13 @@ export class RunTable {
     const { experiment, outline } = this.plan;
     const conditions: string[] = [];
     if (status === 'time_limit') conditions.push(`seconds=${experiment.limits.seconds}`);
-    if (this.readsOptimum(index)) {
+    const { readsOptimum, names } = this.factsOf(index);
+    if (readsOptimum) {
       const { optimum = NaN } = outline.problems[locateRun(outline, index).problem];
       conditions.push(`optimum=${numberText(optimum)}`);
     }
-    // Its message may name a line.
+    // Its message may name a method, a search or a line, which the key leaves out.
+    for (const name of names) if (message.includes(name)) conditions.push(`name=${name}`);
     if (status === 'undefined' || (status !== 'time_limit' && /\bline \d/.test(message))) {
       const { objective, algorithms } = this.sources(index);
       const models = [objective, ...algorithms(), ...(experiment.stopTest ? [experiment.stopTest] : [])];
@@ -74,13 +76,17 @@ export class RunTable {
     }
   }
 
-  private readsOptimum(index: number): boolean {
+  private factsOf(index: number): RunTable['facts'][number] {
     const { experiment, outline } = this.plan;
     const { method } = locateRun(outline, index);
-    return (this.optimumReaders[method] ??= [
-      ...algorithmsOf(this.plan.call(index)),
-      experiment.stopTest,
-    ].some((algorithm) => algorithm && traitsOf(algorithm).readsOptimum));
+    if (!this.facts[method]) {
+      const algorithms = algorithmsOf(this.plan.call(index));
+      this.facts[method] = {
+        readsOptimum: [...algorithms, experiment.stopTest].some((one) => one && traitsOf(one).readsOptimum),
+        names: algorithms.map(({ name }) => name),
+      };
+    }
+    return this.facts[method];
   }
 
   private sources(index: number): Sources {

@@ -3,14 +3,15 @@ import { diskHost } from '../data/disk';
 import { readBytes } from '../data/file';
 import { readData } from '../data/read';
 import type { TableRequest } from '../data/types';
-import type { Objective, Table, Tables } from '../language/model';
+import type { Expression, Objective, Table, Tables } from '../language/model';
+import { operandsOf, partsOf, rootsOf } from '../language/operands';
 import { SourceError } from '../language/source-error';
-import { digest } from './digest';
+import { canonical, digest } from './digest';
 import { LruCache } from './lru-cache';
 
 export interface LoadedData {
   tables: Tables;
-  /** Of the numbers in use, so that saving a file in another encoding, or with a new column, reruns nothing. */
+  /** Of all that `tables` holds. That is only what the objective reads, so an unused column reruns nothing. */
   digest: string;
 }
 
@@ -34,7 +35,7 @@ export function loadData(objective: Objective): LoadedData {
   for (const definition of objective.definitions) {
     if (definition.kind !== 'table') continue;
     try {
-      const loaded = loadTable(definition);
+      const loaded = loadTable(definition, readsWidth(objective, definition));
       tables.push([definition.name, loaded.table]);
       digests.push(`${definition.name}:${loaded.digest}`);
     } catch (error) {
@@ -46,23 +47,28 @@ export function loadData(objective: Objective): LoadedData {
   return { tables: Object.fromEntries(tables), digest: digests.sort().join() };
 }
 
+function readsWidth(objective: Objective, { name, allCells }: TableRequest & { name: string }): boolean {
+  const { definitions, requirements, optimum } = objective;
+  const reads = (part: Expression): boolean =>
+    part.kind === 'rows' ? part.table === name && part.across === true : operandsOf(part).some(reads);
+  const conditions = requirements.map(({ condition }) => condition);
+  return (
+    allCells ??
+    [rootsOf(objective), definitions.flatMap(partsOf), conditions, optimum ?? []].flat().some(reads)
+  );
+}
+
 /** Hashing the bytes is far quicker than parsing them, and surer than a modification time. */
-function loadTable({ path, format, options, columns, allCells, keepMissing }: TableRequest): LoadedTable {
+function loadTable(
+  { path, format, options, columns, allCells, keepMissing }: TableRequest,
+  hasWidth: boolean,
+): LoadedTable {
   const host = diskHost();
-  const keys = columns.toSorted();
-  const request = { format, options, columns: keys, allCells, keepMissing };
-  return parsed.obtain(digest(JSON.stringify(request), readBytes(path, host)), () => {
+  const request = { format, options, columns: columns.toSorted(), allCells, keepMissing };
+  return parsed.obtain(digest(JSON.stringify([request, hasWidth]), readBytes(path, host)), () => {
     const table = shareTable(readData({ path, ...request }, host));
-    const { rows, width, cells, skipped } = table;
-    // A table with no named column in use may be there for its size alone.
-    const rest =
-      cells || skipped || keys.length === 0
-        ? [JSON.stringify([width, skipped]), ...(cells ? [cells] : [])]
-        : [];
-    return {
-      table,
-      digest: digest(JSON.stringify([rows, keys]), ...keys.map((key) => table.columns[key]), ...rest),
-    };
+    if (!hasWidth) delete table.width;
+    return { table, digest: digest(canonical(table)) };
   });
 }
 

@@ -69,8 +69,8 @@ export type Term = { span: Span; type: ValueType } & (
   // `name` is a key of `Algorithm.functions`.
   | { kind: 'call'; name: string; arguments: Term[] }
   | { kind: 'if'; condition: Term; whenTrue: Term; whenFalse: Term }
-  // A sum may also be of vectors or matrices.
-  | { kind: 'sum' | 'prod'; range: TermRange; body: Term }
+  // A sum may also be of vectors or matrices. With no terms it is `empty`, or else zeros of size n.
+  | { kind: 'sum' | 'prod'; range: TermRange; body: Term; empty?: Term }
   // From 1. `v[i]`; `A[j]` is a column, or an item of a history; `A[i, j]` is a number.
   | { kind: 'element'; of: Term; indices: Term[] }
   | { kind: 'field'; of: Term; name: Field }
@@ -78,10 +78,11 @@ export type Term = { span: Span; type: ValueType } & (
   | { kind: 'list'; items: Term[] }
   // `a[m] = e` and `A[i in 1..m, j in 1..m] = e`: a vector or a matrix. Every index runs from 1.
   | { kind: 'fill'; axes: { index: string; length: Term }[]; body: Term }
-  // Empty. Its type says what it will hold: a vector holds numbers, a matrix vectors.
-  | { kind: 'history'; capacity: Term }
-  // The body is a number, in which each `component` stands for one component of its vector.
-  | { kind: 'each'; body: Term }
+  // Empty. Its type says what it will hold: a vector holds numbers, a matrix vectors of `rows` or else n.
+  | { kind: 'history'; capacity: Term; rows?: Term }
+  // The body is a number, in which each `component` stands for one component of its vector. `length` is that of
+  // those vectors, and serves where the branches that are taken read none.
+  | { kind: 'each'; body: Term; length: Term }
   | { kind: 'component'; of: Term }
   // `firstStep` holds unless the experiment gives `first_step`.
   | { kind: 'search'; direction: Term; from?: Term; firstStep?: FirstStep }

@@ -5,8 +5,10 @@ import { FEASIBLE, problemRuns } from './runs';
 
 export const TOLERANCES = [1e-1, 1e-3, 1e-5, 1e-7];
 
-/** For each of `TOLERANCES`, what the run had spent at the first point of its trace that passes. */
-export type Milestones = (Record<TraceCost, number> | undefined)[];
+type Spent = Record<TraceCost, number>;
+
+/** For each of `TOLERANCES`, what the run had spent at the first point that passes, be it an iterate or a trial. */
+export type Milestones = (Spent | undefined)[];
 
 /** The best f that any method reached, but for runs that fell without bound or ended outside the constraints. NaN when there is none. */
 export function bestValue(results: ExperimentResults, problem: number): number {
@@ -20,17 +22,32 @@ export function bestValue(results: ExperimentResults, problem: number): number {
   return best;
 }
 
-export function milestonesOf(trace: Trace, best: number, sign: number): Milestones {
+/** `end` is what the whole run spent. */
+export function milestonesOf(trace: Trace, best: number, sign: number, end?: Spent): Milestones {
   const attainable = sign * (trace.f[0] - best);
-  return TOLERANCES.map((tolerance) => {
-    const at = trace.f.findIndex(
-      (f, k) => sign * (f - best) <= tolerance * attainable && (trace.violation?.[k] ?? 0) <= FEASIBLE,
-    );
-    if (at < 0) return undefined;
+  const spentAt = (k: number): Spent => ({
+    iterations: trace.iteration[k],
+    evaluations: trace.evaluations[k],
+    seconds: trace.seconds[k],
+  });
+  // A trial point belongs to the iteration that follows it, and its time is interpolated.
+  const atTrial = (evaluations: number): Spent => {
+    const before = spentAt(trace.evaluations.findLastIndex((count) => count < evaluations));
+    const next = trace.evaluations.findIndex((count) => count >= evaluations);
+    const after =
+      next >= 0 ? spentAt(next) : { ...before, evaluations, ...end, iterations: before.iterations + 1 };
+    const share = (evaluations - before.evaluations) / (after.evaluations - before.evaluations);
     return {
-      iterations: trace.iteration[at],
-      evaluations: trace.evaluations[at],
-      seconds: trace.seconds[at],
+      iterations: after.iterations,
+      evaluations,
+      seconds: before.seconds + share * (after.seconds - before.seconds),
     };
+  };
+  return TOLERANCES.map((tolerance) => {
+    const passes = (f: number): boolean => sign * (f - best) <= tolerance * attainable;
+    const at = trace.f.findIndex((f, k) => passes(f) && (trace.violation?.[k] ?? 0) <= FEASIBLE);
+    const trial = trace.lows?.evaluations[trace.lows.f.findIndex(passes)];
+    if (trial !== undefined && (at < 0 || trial < trace.evaluations[at])) return atTrial(trial);
+    return at < 0 ? undefined : spentAt(at);
   });
 }

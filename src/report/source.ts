@@ -54,6 +54,7 @@ export function runMilestones(results: ExperimentResults, index: number, trace: 
     retimedTrace(trace, results.runs[index]),
     bestValue(results, problem),
     results.plan.problems[problem].sign,
+    results.runs[index],
   );
 }
 

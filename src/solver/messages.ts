@@ -69,3 +69,11 @@ export function endMessage({ status, cause = '' }: End, facts: Facts, limits: Li
 export function betterElsewhere(f: number, better: number): string {
   return `The stop test holds with f = ${brief(f, 8)}, but a trial point on the way had f = ${brief(better, 8)}. Try another start or another search.`;
 }
+
+export function projectionSentence(count: number): string {
+  const points =
+    count === 1
+      ? '1 trial point lay outside the bounds, and was'
+      : `${count} trial points lay outside the bounds, and were`;
+  return `${points} moved onto them.`;
+}

@@ -33,6 +33,8 @@ export interface Trace {
   violation?: number[];
   /** A column for each `report` of the method. */
   reports?: Record<string, number[]>;
+  /** The record lows of f that the other columns do not show, such as at trial points. Of another length. */
+  lows?: { evaluations: number[]; f: number[] };
 }
 
 /** The lists of multipliers and of constraints in a result are at most this long. */

@@ -6,10 +6,11 @@ import { leastMultipliers } from './analysis/free-space';
 import { Auto } from './auto/auto';
 import { ConstrainedAuto } from './auto/constrained';
 import { MethodError } from './compiled/machine';
-import { type CompiledSettings, keepsBounds, solveCompiled } from './compiled/solve';
+import { type CompiledSettings, keepsBounds, solveCompiled, usesFeature } from './compiled/solve';
 import { activeSet, describeViolations } from './constrained/active-set';
 import { AugmentedLagrangian, type InnerSolver } from './constrained/augmented-lagrangian';
 import { Lagrangian } from './constrained/lagrangian';
+import { projectionSentence } from './messages';
 import { CONVERGED, minimize, type Solver, stopTest } from './native/loop';
 import { Meter } from './native/meter';
 import { namedSolver } from './native/named';
@@ -20,6 +21,13 @@ import { Space } from './space';
 import { TraceRecorder } from './trace';
 import type { Observer, Outcome, Settings } from './types';
 
+interface Solved {
+  outcome: Outcome;
+  multipliers?: Float64Array;
+  /** How many points of the method were moved onto the bounds. */
+  projections?: number;
+}
+
 /**
  * Runs one method on one problem. It allocates in the problem's arena and frees nothing: call it inside
  * `arena.scoped`, and read `x` there. What the objective throws passes through.
@@ -28,10 +36,11 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
   try {
     const { method } = settings;
     const runsAlone = !isNative(method) && !problem.constraints && (!problem.bounds || keepsBounds(method));
-    const { outcome, multipliers } = runsAlone
-      ? { outcome: solveCompiled(problem, arena, settings, observer) }
-      : solveInLoop(problem, arena, settings, observer);
-    return completed(outcome, problem, arena, multipliers);
+    const solved: Solved = (runsAlone ? solveCompiled : solveInLoop)(problem, arena, settings, observer);
+    const outcome = completed(solved.outcome, problem, arena, solved.multipliers);
+    if (solved.projections)
+      outcome.message = `${outcome.message} ${projectionSentence(solved.projections)}`.trim();
+    return outcome;
   } catch (error) {
     if (error instanceof MethodError) return notRun('error', `On ${placeName(error.span)}: ${error.message}`);
     if (!(error instanceof OutOfMemory)) throw error;
@@ -42,12 +51,7 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
   }
 }
 
-function solveInLoop(
-  problem: Problem,
-  arena: Arena,
-  settings: CompiledSettings,
-  observer: Observer,
-): { outcome: Outcome; multipliers?: Float64Array } {
+function solveInLoop(problem: Problem, arena: Arena, settings: CompiledSettings, observer: Observer): Solved {
   const { stop, limits } = settings;
   const meter = new Meter(limits, observer);
   const trace = new TraceRecorder(problem.n === 2, () => meter.seconds, {
@@ -64,6 +68,7 @@ function solveInLoop(
   const solver = chooseSolver(run, settings);
   if (typeof solver === 'string') return { outcome: notRun('skipped', solver) };
   const test = solver.test ?? stopTest(run, stop);
+  if (!problem.constraints && !(solver instanceof AugmentedLagrangian)) meter.values = trace;
   meter.clock.run(true);
   const end = minimize(run, solver, test);
   meter.clock.run(false);
@@ -72,7 +77,7 @@ function solveInLoop(
   const outcome = outcomeOf(run, end, trace);
   const hasActed = run.k > 0 || (meter.evaluations > 1 && (end.status !== 'converged' || end.cause));
   if (hasActed && solver.strategy) outcome.strategy = solver.strategy;
-  return { outcome, multipliers: solver.multipliers };
+  return { outcome, multipliers: solver.multipliers, projections: run.projections };
 }
 
 /** Or the reason why the method does not apply. */
@@ -86,6 +91,8 @@ function chooseSolver(run: Run, { method, stop }: CompiledSettings): Solver | st
       ? new ConstrainedAuto(run, constraints, Boolean(stop))
       : new Auto(run, method.given, Boolean(stop));
   if (isNative(method) && !constraints) return namedSolver(name, method.arguments, run, method.given);
+  if (usesFeature(method, 'optimum') && run.problem.optimum !== undefined)
+    return `'${name}' uses optimum, which is not known for the augmented Lagrangian that it would run in.`;
   const inner = isNative(method) ? nativeInner(run, method) : compiledInner(run, method);
   return new AugmentedLagrangian(run, new Lagrangian(run.problem, run.space), inner);
 }
@@ -126,10 +133,11 @@ function compiledInner(outer: Run, method: MethodCall): InnerSolver {
         isCancelled: () => !meter.hasTime(),
         onClock: (isRunning) => meter.clock.run(isRunning),
       };
-      const inner = meter.clock.exclude(() =>
+      const { outcome: inner, projections } = meter.clock.exclude(() =>
         solveCompiled(problem, space.arena, { method, tolerance, limits }, observer),
       );
       addCounts(outer, inner);
+      outer.projections += projections;
       return { ...inner, x: inner.x === undefined ? new Float64Array() : space.view(inner.x).slice() };
     },
   };

@@ -1,3 +1,4 @@
+import { LOW_SPACING } from '../compiler/algorithm/emit/layout';
 import type { Trace } from './result';
 
 /** The first iterations are all kept, since that is where a curve is steepest and a path turns most. */
@@ -28,6 +29,9 @@ export class TraceRecorder {
   private count = 0;
   private stride = 1;
   private hasLoosePoint = false;
+  /** Pairs of an evaluation and its value, with the sign of a minimization. */
+  private readonly lows: number[] = [];
+  private lowUntil = 0;
 
   constructor(
     private readonly hasPath: boolean,
@@ -46,6 +50,29 @@ export class TraceRecorder {
       this.count++;
     }
     return point;
+  }
+
+  /** Takes note of a value of the function that is minimized, at a feasible point. */
+  noteValue(evaluation: number, value: number): void {
+    const { lows } = this;
+    if (!(value < (lows.at(-1) ?? Infinity)) || value === -Infinity) return;
+    if (evaluation > this.lowUntil) {
+      lows.push(evaluation, value);
+      this.lowUntil = LOW_SPACING * evaluation;
+    } else [lows[lows.length - 2], lows[lows.length - 1]] = [evaluation, value];
+  }
+
+  /** The finished trace, with the record lows that no point of it has reached by then. */
+  finish(sign: 1 | -1, pairs: ArrayLike<number> = this.lows): Trace {
+    const trace = this.snapshot();
+    const lows: Trace['lows'] = { evaluations: [], f: [] };
+    for (let i = 0, next = 0, lowest = Infinity; i < pairs.length; i += 2) {
+      while (trace.evaluations[next] <= pairs[i]) lowest = Math.min(lowest, sign * trace.f[next++]);
+      if (pairs[i + 1] >= lowest) continue;
+      lows.evaluations.push(pairs[i]);
+      lows.f.push(sign * pairs[i + 1] + 0);
+    }
+    return lows.f.length > 0 ? { ...trace, lows } : trace;
   }
 
   snapshot(): Trace {

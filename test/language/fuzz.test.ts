@@ -8,7 +8,7 @@ import { DataError } from '../../src/data/data-error';
 import { diskHost } from '../../src/data/disk';
 import { readData } from '../../src/data/read';
 import { analyzeText } from '../../src/language/analyze';
-import { Interpreter } from '../../src/language/interpreter';
+import { Interpreter, NotComputable } from '../../src/language/interpreter';
 import { methodAt } from '../../src/language/algorithm/method-at';
 import { codeActions } from '../../src/language/server/code-actions';
 import { complete } from '../../src/language/server/completion';
@@ -113,7 +113,8 @@ function compileProblem({ objective, arguments: values }) {
       maxSteps: 2e4,
     }).evaluate(objective.value);
   } catch (error) {
-    if (!(error instanceof SourceError)) return;
+    if (error instanceof NotComputable) return;
+    if (!(error instanceof SourceError)) throw error;
   }
   const arena = new Arena();
   const problem = compiled.instantiate(arena, values, tables);

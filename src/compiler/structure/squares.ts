@@ -12,6 +12,8 @@ interface Term {
   node: Node;
   weight: Node;
   loops: readonly Node[];
+  /** For each loop, its place in the text: two sums over one range have the same loop. */
+  sums: readonly object[];
   guard: Node;
 }
 
@@ -29,18 +31,8 @@ export class SumOfSquares {
     readonly hasConstant: boolean,
   ) {
     const { graph } = lowered;
-    const positions: Node[] = [];
-    let offset = graph.zero;
-    for (const { loops } of terms) {
-      let [position, size] = [graph.zero, graph.one];
-      for (const loop of loops) {
-        position = graph.add(graph.mul(position, countOf(loop)), loop);
-        size = graph.mul(size, graph.op('max', countOf(loop), graph.zero));
-      }
-      positions.push(canonical(graph, graph.add(offset, position)));
-      offset = canonical(graph, graph.add(offset, size));
-    }
-    this.count = offset;
+    const { positions, count } = layOut(graph, terms, 0);
+    this.count = count;
     const rows = (first: Node, valueOf: (term: Term) => Node): Write[] =>
       terms.map((term, i) => ({
         loops: term.loops,
@@ -53,7 +45,7 @@ export class SumOfSquares {
     );
     this.plain = new RowPrograms(lowered, [
       ...rows(graph.zero, ({ node }) => node),
-      ...rows(offset, ({ weight }) => weight),
+      ...rows(count, ({ weight }) => weight),
     ]);
   }
 
@@ -61,7 +53,9 @@ export class SumOfSquares {
     const { graph, value } = lowered;
     const squares: Term[] = [];
     let hasConstant = false;
-    const pending: Term[] = [{ node: value, weight: graph.one, loops: [], guard: graph.truth(true) }];
+    const pending: Term[] = [
+      { node: value, weight: graph.one, loops: [], sums: [], guard: graph.truth(true) },
+    ];
     for (let visits = 0, term = pending.pop(); term; term = pending.pop()) {
       hasConstant ||= !term.node.active && !isConstant(term.node, 0);
       if (!term.node.active) continue;
@@ -73,6 +67,28 @@ export class SumOfSquares {
     }
     return squares.length > 0 ? new SumOfSquares(lowered, squares, hasConstant) : undefined;
   }
+}
+
+/** Numbers the residuals as if each sum were written out. The terms share their first `depth` sums. */
+function layOut(graph: Graph, terms: readonly Term[], depth: number): { positions: Node[]; count: Node } {
+  const positions: Node[] = [];
+  let count = graph.zero;
+  while (positions.length < terms.length) {
+    const first = positions.length;
+    const { loops, sums } = terms[first];
+    let size = graph.one;
+    if (depth === loops.length) positions.push(count);
+    else {
+      let end = first + 1;
+      while (terms[end]?.sums[depth] === sums[depth]) end++;
+      const turn = layOut(graph, terms.slice(first, end), depth + 1);
+      const start = graph.add(count, graph.mul(loops[depth], turn.count));
+      for (const position of turn.positions) positions.push(canonical(graph, graph.add(start, position)));
+      size = graph.mul(turn.count, graph.op('max', countOf(loops[depth]), graph.zero));
+    }
+    count = canonical(graph, graph.add(count, size));
+  }
+  return { positions, count };
 }
 
 /** The parts of which a term is a linear combination, in the order written. */
@@ -99,7 +115,9 @@ function split(graph: Graph, term: Term): Term[] | undefined {
     case 'sum': {
       const isRectangular =
         a.value === loops.length + 1 && !countOf(a).active && countOf(a).loops.length === 0;
-      return isRectangular ? [{ ...term, node: b, loops: [...loops, a] }] : undefined;
+      return isRectangular
+        ? [{ ...term, node: b, loops: [...loops, a], sums: [...term.sums, {}] }]
+        : undefined;
     }
     default:
       return undefined;

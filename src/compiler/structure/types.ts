@@ -16,6 +16,8 @@ export interface Structure {
 export interface Squares {
   readonly count: number;
   readonly hasConstant: boolean;
+  /** A sentence that explains `count`, where it is not what the objective's text suggests. */
+  readonly note?: string;
   /** Of the √wᵢ·rᵢ, so a negative weight gives NaN. */
   loadJacobian(): Product;
   /** Writes the residuals, and after them the weights. */

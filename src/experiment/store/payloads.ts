@@ -180,6 +180,7 @@ export function encodeDetail({ trace, x }: RunDetail): Buffer {
   const others = toJson([
     ['violation', trace.violation],
     ['reports', trace.reports],
+    ['lows', trace.lows],
   ]);
   const writer = new ByteWriter(
     16 + Buffer.byteLength(others) + 8 * (columns.length * f.length + 2 * path.length + x.length),

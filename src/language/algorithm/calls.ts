@@ -15,6 +15,7 @@ import type { Environment, Local } from './environment';
 import { call, instantiate } from './functions';
 import { find, givenAt } from './names';
 import { checkEach, checkFirstStep, checkOperation } from './operations';
+import { zerosOf } from './sizes';
 import { BOUNDED, FREE, invalid, make, NUMBER, type Value } from './types';
 import { ALGORITHM_BUILTINS, type AlgorithmBuiltin } from './vocabulary';
 
@@ -201,8 +202,10 @@ function checkReduction(
   );
   const [term] = byPosition(node.items, env, checker);
   const body = kind === 'sum' ? quantity(term, env, checker, mode) : checker.typed(term, env, 'number', mode);
+  const empty = zerosOf(body.type, span, checker);
   return ranges.reduceRight(
-    (inner, { range, ends }) => make({ kind, range, body: inner.term }, body.type, span, [inner, ...ends]),
+    (inner, { range, ends }) =>
+      make({ kind, range, body: inner.term, empty }, body.type, span, [inner, ...ends]),
     body,
   );
 }

@@ -1,5 +1,5 @@
 /** The functions of vectors, matrices, histories and points. */
-import type { FirstStep, Operation, ValueType } from '../algorithm';
+import type { FirstStep, Operation, Term, ValueType } from '../algorithm';
 import type { Span } from '../model';
 import type { Node } from '../syntax/tree';
 import { checkWord } from './arithmetic';
@@ -7,7 +7,7 @@ import { destination } from './blocks';
 import type { Checker } from './checker';
 import type { Environment } from './environment';
 import { historyType } from './histories';
-import { agree, asSize, vectorOfN } from './sizes';
+import { agree, asSize, sizeTerm, vectorOfN, zerosOf } from './sizes';
 import {
   BOUNDED,
   combine,
@@ -73,10 +73,17 @@ export function checkOperation(name: string, operands: Value[], span: Span, chec
     case 'whole':
       expect('number');
       return { ...isWhole(first), term: { ...isWhole(first).term, span } };
-    case 'history':
+    case 'history': {
       expect('number');
       asSize(first, checker);
-      return make({ kind: 'history', capacity: first.term }, historyType(span, checker), span, FREE);
+      const type = historyType(span, checker);
+      return make(
+        { kind: 'history', capacity: first.term, rows: sizeTerm(type.rows, checker) },
+        type,
+        span,
+        FREE,
+      );
+    }
     case 'identity': {
       expect('number');
       const size = asSize(first, checker);
@@ -152,12 +159,8 @@ function ofItems(name: 'sum' | 'mean', history: Value, span: Span, checker: Chec
   const count = make({ kind: 'operation', name: 'len', arguments: [history.term] }, NUMBER, span);
   const indices = [make({ kind: 'variable', name: index }, NUMBER, span).term];
   const body = make({ kind: 'element', of: history.term, indices }, type, span).term;
-  const sum = make(
-    { kind: 'sum', range: { index, from: literal(1, span).term, to: count.term }, body },
-    type,
-    span,
-    FREE,
-  );
+  const range = { index, from: literal(1, span).term, to: count.term };
+  const sum = make({ kind: 'sum', range, body, empty: zerosOf(type, span, checker) }, type, span, FREE);
   return name === 'sum' ? sum : combine(sum, '/', count, type);
 }
 
@@ -186,5 +189,25 @@ export function checkEach(node: Node, span: Span, env: Environment, checker: Che
     (size: Size | undefined, { type, term }) => agree(size, type.rows, term.span, checker),
     undefined,
   );
-  return make({ kind: 'each', body: body.term }, { kind: 'vector', rows }, span, [body]);
+  const length = lengthOfEach(body.term, components, sizeTerm(rows, checker));
+  return make({ kind: 'each', body: body.term, length }, { kind: 'vector', rows }, span, [body]);
+}
+
+/** A vector may stand in a branch that is not taken, so it is worked out for its length only as a last resort. */
+function lengthOfEach(body: Term, components: Value[], known?: Term): Term {
+  const { span } = body;
+  const count = (name: Operation, of: Term): Term =>
+    make({ kind: 'operation', name, arguments: [of] }, NUMBER, span).term;
+  const isName = ({ kind }: Term): boolean => kind === 'variable' || kind === 'state';
+  const vectors = components.map(({ term }) => term);
+  const named = vectors.find(isName);
+  if (named) return count('len', named);
+  if (known) return known;
+  for (const vector of vectors)
+    if (vector.kind === 'element' && isName(vector.of)) return count('rows', vector.of);
+  const indices = reach([body]).flatMap((part) => ('range' in part ? part.range.index : []));
+  const free = vectors.find(
+    (vector) => !reach([vector]).some((part) => part.kind === 'variable' && indices.includes(part.name)),
+  );
+  return free ? count('len', free) : make({ kind: 'state', name: 'n' }, NUMBER, span).term;
 }

@@ -18,7 +18,7 @@ import {
   type Type,
   type Value,
 } from './types';
-import { reach } from './walk';
+import { type Part, reach } from './walk';
 
 /** A prime, so that two different formulas in n are unlikely to agree at it. */
 export const SAMPLE_N = 1009;
@@ -52,6 +52,25 @@ export function sample({ term, varies }: Value, checker: Checker): Fixed | undef
     if (error instanceof NotComputable || error instanceof SourceError) return undefined;
     throw error;
   }
+}
+
+/** A size as a term that holds anywhere in the algorithm, if there is one. */
+export function sizeTerm(size: Size | undefined, checker: Checker): Term | undefined {
+  if (size?.kind !== 'fixed') return undefined;
+  if (!size.usesN && !size.usesParameters) return literal(size.sample, size.term.span).term;
+  const isLocal = (part: Part): boolean =>
+    part.kind === 'call' || (part.kind === 'variable' && !checker.samples.has(part.name));
+  return reach([size.term]).some(isLocal) ? undefined : size.term;
+}
+
+/** The vector or matrix of zeros of a type, if its sizes are known. */
+export function zerosOf(type: Type, span: Span, checker: Checker): Term | undefined {
+  const sizes = type.kind === 'matrix' ? [type.rows, type.columns] : [type.rows];
+  const axes = sizes
+    .flatMap((size) => sizeTerm(size, checker) ?? [])
+    .map((length) => ({ index: '#', length }));
+  if (axes.length < sizes.length) return undefined;
+  return make({ kind: 'fill', axes, body: literal(0, span).term }, type, span).term;
 }
 
 function isLiteral(size?: Size): size is Fixed & { usesN: false } {

@@ -51,6 +51,8 @@ export class Machine {
   offTheClock: <T>(work: () => T) => T = (work) => work();
   /** The `while` that had gone round most often when the run ended. */
   loop?: { span: Span; turns: number };
+  /** For a message about a size that is the number of residuals. */
+  residualNote?: string;
 
   private heap?: Exports;
   private cachedWords = new Uint32Array(0);
@@ -189,7 +191,9 @@ export class Machine {
       checkClock: () => this.checkClock(),
       reserve: (site, count, each) => this.reserve(sites[site], count, each),
       fail: (fault, site, a, b) => {
-        throw new MethodError(FAULT_MESSAGES[FAULTS[fault]](a, b), sites[site]);
+        const isOfResiduals = FAULTS[fault] === 'lengths' && [a, b].includes(this.get('residualCount'));
+        const note = isOfResiduals && this.residualNote ? ` ${this.residualNote}` : '';
+        throw new MethodError(FAULT_MESSAGES[FAULTS[fault]](a, b) + note, sites[site]);
       },
       wasInLoop: (site, turns) => {
         if (turns > (this.loop?.turns ?? 0)) this.loop = { span: sites[site], turns };

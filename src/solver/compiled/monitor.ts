@@ -1,9 +1,9 @@
-import { ENDINGS, Row } from '../../compiler/algorithm/emit/layout';
+import { ENDINGS, LOW_SPACING, Row } from '../../compiler/algorithm/emit/layout';
 import type { Vector } from '../../compiler/wasm/arena';
 import { Clock } from '../clock';
 import type { Trace } from '../result';
 import { TraceRecorder } from '../trace';
-import type { Observer } from '../types';
+import type { Limits, Observer } from '../types';
 import type { Machine } from './machine';
 
 /** The clock is read about this often, and at least once in `MAX_STRIDE` evaluations and moves. */
@@ -12,11 +12,18 @@ const MAX_STRIDE = 128;
 /** Rows of the trace wait in the arena until there are about this many. */
 const MAX_ROWS = 512;
 
+/** The k-th record low that is kept comes after more than LOW_SPACING^(k − 1) evaluations. */
+function mostLows(evaluations: number): number {
+  const bits = evaluations < 2 ** 32 ? 32 - Math.clz32(evaluations) : 53;
+  return Math.ceil(1 + bits / (LOW_SPACING - 1));
+}
+
 /** Keeps the time of a compiled run, heeds its limit and Stop, and takes the rows of its trace. */
 export class Monitor {
   private readonly recorder: TraceRecorder;
   private readonly rows: Vector;
   private readonly rowLength: number;
+  private readonly lows: Vector;
   private readonly clock: Clock;
   private hasStarted = false;
   private lastProgress = 0;
@@ -28,7 +35,7 @@ export class Monitor {
 
   constructor(
     private readonly machine: Machine,
-    private readonly limitSeconds: number,
+    private readonly limits: Limits,
     private readonly observer: Observer,
     private readonly sign: 1 | -1,
     private readonly reports: string[],
@@ -38,6 +45,8 @@ export class Monitor {
     this.rows = machine.arena.allocate((MAX_ROWS + MAX_STRIDE + 2) * this.rowLength);
     machine.set('row', this.rows);
     machine.set('rowBytes', 8 * this.rowLength);
+    this.lows = machine.arena.allocate(2 * mostLows(limits.evaluations));
+    machine.set('low', this.lows - 16);
     machine.checkClock = () => this.check();
     this.clock = new Clock(observer.onClock);
     machine.offTheClock = this.clock.exclude;
@@ -59,7 +68,8 @@ export class Monitor {
     this.clock.run(false);
     const seconds = this.read() / 1000;
     if (this.hasStarted) this.takeRows(true);
-    return { seconds, trace: this.recorder.snapshot() };
+    const lows = this.machine.arena.view(this.lows, (this.machine.get('low') + 16 - this.lows) / 8);
+    return { seconds, trace: this.recorder.finish(this.sign, lows) };
   }
 
   private read(): number {
@@ -85,7 +95,7 @@ export class Monitor {
     machine.set('shouldPause', 1);
     if (machine.get('row') - this.rows >= 8 * MAX_ROWS * this.rowLength) this.takeRows(false);
     if (observer.isCancelled?.()) machine.set('ending', ENDINGS.indexOf('cancelled'));
-    else if (now > 1000 * this.limitSeconds) machine.set('ending', ENDINGS.indexOf('time_limit'));
+    else if (now > 1000 * this.limits.seconds) machine.set('ending', ENDINGS.indexOf('time_limit'));
     else if (observer.onProgress && now - this.lastProgress >= 1000 * (observer.progressSeconds ?? 0.1)) {
       this.clock.exclude(() => {
         this.takeRows(false);

@@ -42,6 +42,7 @@ export function objectiveImports(
   const { count } = squares;
   const [writeTerms, terms] = [squares.loadTerms(), machine.arena.allocate(2 * count)];
   machine.set('residualCount', count);
+  machine.residualNote = squares.note;
   imports.residuals = (x, result) => {
     writeTerms(machine.data(x), terms);
     const [written, residuals] = [machine.arena.view(terms, 2 * count), machine.view(result)];

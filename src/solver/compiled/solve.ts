@@ -3,7 +3,7 @@ import { type CompiledAlgorithm, compileMethod, compileSearch, featuresOf } from
 import { ENDINGS, FIRST_STEPS, PointItem } from '../../compiler/algorithm/emit/layout';
 import type { Problem } from '../../compiler/problem';
 import { type Arena, type Vector } from '../../compiler/wasm/arena';
-import type { MethodCall } from '../../language/algorithm';
+import type { AlgorithmCall, MethodCall } from '../../language/algorithm';
 import { placeName } from '../../language/source';
 import { betterElsewhere, endMessage } from '../messages';
 import { CLEARLY_BETTER, UNBOUNDED } from '../native/constants';
@@ -28,9 +28,18 @@ export interface CompiledSettings {
 /** A method that reads none of these is charged no gradient. */
 const GRADIENT_FEATURES = ['g', 'g0', 'g_prev', 'y', '.g', '.slope', 'search', 'restart_due'];
 
-/** It calls `project`, so it can be run within bounds as it is. */
+function searchOf({ algorithm, own, given }: MethodCall): AlgorithmCall | undefined {
+  return featuresOf(algorithm).has('search') ? (given.search ?? own.search) : undefined;
+}
+
+/** The method or its search uses it. */
+export function usesFeature(method: MethodCall, feature: string): boolean {
+  return [method, searchOf(method)].some((call) => call && featuresOf(call.algorithm).has(feature));
+}
+
+/** It sees to the bounds itself, so it needs no augmented Lagrangian for them. */
 export function keepsBounds({ algorithm }: MethodCall): boolean {
-  return featuresOf(algorithm).has('project');
+  return ['project', 'lower', 'upper'].some((name) => featuresOf(algorithm).has(name));
 }
 
 /** With `problem.bounds`, every point is projected onto them, and the stop test sees the projected gradient. */
@@ -39,8 +48,9 @@ export function solveCompiled(
   arena: Arena,
   settings: CompiledSettings,
   observer: Observer = {},
-): Outcome {
-  return new CompiledRun(problem, arena, settings, observer).solve();
+): { outcome: Outcome; projections: number } {
+  const run = new CompiledRun(problem, arena, settings, observer);
+  return { outcome: run.solve(), projections: run.projections };
 }
 
 class CompiledRun {
@@ -59,12 +69,16 @@ class CompiledRun {
     private readonly settings: CompiledSettings,
     private readonly observer: Observer,
   ) {
-    const { algorithm, own, given } = settings.method;
-    const reports = algorithm.reports.map(({ name }) => name);
+    const reports = settings.method.algorithm.reports.map(({ name }) => name);
     this.machine = new Machine(arena, problem.n);
-    this.monitor = new Monitor(this.machine, settings.limits.seconds, observer, problem.sign, reports);
+    this.monitor = new Monitor(this.machine, settings.limits, observer, problem.sign, reports);
     this.measure = gradientSize.bind(arena, problem.n);
-    this.search = featuresOf(algorithm).has('search') ? (given.search ?? own.search) : undefined;
+    this.search = searchOf(settings.method);
+  }
+
+  /** How many points lay outside the bounds, and were moved onto them. */
+  get projections(): number {
+    return this.machine.get('projections');
   }
 
   solve(): Outcome {
@@ -90,9 +104,7 @@ class CompiledRun {
   }
 
   private uses(feature: string): boolean {
-    return [this.settings.method, this.search].some(
-      (call) => call && featuresOf(call.algorithm).has(feature),
-    );
+    return usesFeature(this.settings.method, feature);
   }
 
   /** Compiles and instantiates everything, so that the run's time holds none of that. */

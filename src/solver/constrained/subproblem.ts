@@ -164,6 +164,9 @@ export class Subproblem {
     return {
       count,
       hasConstant: inner.hasConstant,
+      note:
+        `The objective has ${first} residuals, but the method runs inside an augmented Lagrangian, which adds ` +
+        `${estimates.length} for the ${estimates.length > m ? 'bounds and constraints' : 'constraints'}.`,
       loadColumns: () => undefined,
       loadNormalEquations: () => undefined,
       loadTerms: () => {

@@ -1,6 +1,7 @@
 import type { Constraints, Problem, SparseMatrix } from '../../compiler/problem';
 import type { Squares, Structure } from '../../compiler/structure/types';
 import { Clock } from '../clock';
+import type { TraceRecorder } from '../trace';
 import type { End, Limits, Observer, Trace, Vector } from '../types';
 
 /** The clock is read about this often, and at least once in `MAX_STRIDE` checks. */
@@ -20,6 +21,8 @@ export class Meter {
   end?: End;
   /** The trace so far, for the observer. */
   curve?: () => Trace;
+  /** Is told of each value, if all points that are evaluated are feasible. */
+  values?: Pick<TraceRecorder, 'noteValue'>;
   /** To be started once the solver is allocated. */
   readonly clock: Clock;
   private lastReading = 0;
@@ -55,11 +58,11 @@ export class Meter {
       native: undefined,
       structure: problem.structure && this.structure(problem.structure, problem.n),
       constraints: problem.constraints && this.constraints(problem.constraints),
-      value: (x) => (this.charge(1) ? problem.value(x) : NaN),
+      value: (x) => (this.charge(1) ? this.noted(problem.value(x)) : NaN),
       evaluate: (x, gradient) => {
         if (!this.charge(1)) return NaN;
         this.gradients++;
-        return problem.evaluate(x, gradient);
+        return this.noted(problem.evaluate(x, gradient));
       },
       prepareHessian,
       hessianProduct: (x, v, product) => {
@@ -69,6 +72,11 @@ export class Meter {
       },
     };
     return overriding(problem, counted);
+  }
+
+  private noted(f: number): number {
+    this.values?.noteValue(this.evaluations, f);
+    return f;
   }
 
   private structure(structure: Structure, n: number): Structure {

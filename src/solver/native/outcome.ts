@@ -36,6 +36,6 @@ export function outcomeOf(run: Run, end: End, trace: TraceRecorder): Outcome {
     ...facts,
     ...(run.fallback && { fallback: run.fallback }),
     ...(runaway && { runaway }),
-    trace: trace.snapshot(),
+    trace: trace.finish(sign),
   };
 }

@@ -46,6 +46,8 @@ export class Run implements StopState {
   restarts = 0;
   fallbacks = 0;
   rejected = 0;
+  /** The points of a written method that were moved onto the bounds. */
+  projections = 0;
   fallback?: RunResult['fallback'];
   /** False where a lower f need not be better, as it may violate constraints. */
   keepsBest = true;

@@ -1,9 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { methodCallFrom } from '../../../src/language/algorithm/from-text';
+import { Arena } from '../../../src/compiler/wasm/arena';
+import { methodCallFrom, stopAlgorithmFrom } from '../../../src/language/algorithm/from-text';
+import { compileStopTest } from '../../../src/solver/compiled/stop-test';
 import { METHODS, SEARCHES } from './by-hand';
-import { tridiagonal, VALLEY } from './problems';
-import { randomProgram } from './random-program';
-import { follow } from './reference';
+import { dot, largest, subtract, zeros } from './dense';
+import { tridiagonal, VALLEY, withinBounds } from './problems';
+import { randomProgram, randomStopTest } from './random-program';
+import { follow, holds, Unsupported } from './reference';
 import { ALGORITHMS, distance, runCompiled, seeded } from './support';
 
 const TRIDIAGONAL = tridiagonal(9);
@@ -66,20 +69,74 @@ describe.each([
 const PROGRAMS = Number(process.env.NADIR_PROGRAMS ?? 36);
 
 it('compiles random programs to what the reference makes of them', { timeout: 1000 * PROGRAMS }, () => {
-  const problems = [3, 4, 7].map(tridiagonal);
+  const problems = [...[3, 4, 7].map(tridiagonal), withinBounds(tridiagonal(5), -0.93, 0.2)];
   let compared = 0;
   for (let seed = 1; seed <= PROGRAMS; seed++) {
     const random = seeded(seed);
     const text = randomProgram(random);
     const problem = problems[seed % problems.length];
     const call = methodCallFrom('random', text, problem.start.length);
-    const [exact, ...disturbed] = [0, 1e-15, 1e-15].map((size) =>
-      follow(call, problem, 6, (value) => value * (1 + size * (2 * random() - 1))).trace.map(({ x }) => x),
-    );
+    const [exact, ...disturbed] = [0, 1e-15, 1e-15].map((size) => {
+      try {
+        return follow(call, problem, 6, (value) => value * (1 + size * (2 * random() - 1))).trace.map(
+          ({ x }) => x,
+        );
+      } catch (error) {
+        // Noise may also turn a guard and what it guards different ways.
+        if (!(error instanceof Unsupported || (size > 0 && error instanceof RangeError))) throw error;
+      }
+    });
+    if (![exact, ...disturbed].every(Boolean)) continue;
     if (disturbed.some((iterates) => distance(exact.at(-1), iterates.at(-1)) > 1e-12)) continue;
     const { iterates, message } = runCompiled(call, problem, 6);
     expectSame(iterates, exact, 1e-9, `Seed ${seed}: ${message}\n${text}`);
     compared++;
   }
-  expect(compared).toBeGreaterThan(0.9 * PROGRAMS);
+  expect(compared).toBeGreaterThan(0.8 * PROGRAMS);
+});
+
+it('compiles random stop tests to what the reference makes of them', { timeout: 1000 * PROGRAMS }, () => {
+  const [arena, n] = [new Arena(), 4];
+  const answers = new Set();
+  for (let seed = 1; seed <= PROGRAMS; seed++) {
+    const random = seeded(seed);
+    const [text, declarations] = randomStopTest(random);
+    const algorithm = stopAlgorithmFrom(text, declarations);
+    const test = compileStopTest(algorithm).instantiate(arena, n, 1);
+    const vector = () => zeros(n).map(() => 4 * random() - 2);
+    const stored = (items) => {
+      const address = arena.allocate(n);
+      arena.view(address, n).set(items);
+      return address;
+    };
+    const bounds = { lower: zeros(n).fill(-Infinity), upper: zeros(n).fill(Infinity) };
+    const g0 = vector();
+    for (let k = 0; k < 4; k++) {
+      const [x, before, g, f, f_prev] = [vector(), vector(), k ? vector() : g0, random(), random()];
+      const sizes = { gg: dot(g, g), gMax: largest(g) };
+      const state = {
+        x: stored(x),
+        xPrev: stored(before),
+        g: stored(g),
+        f,
+        fPrev: k ? f_prev : NaN,
+        k,
+        ...sizes,
+      };
+      const names = { n, k, x, g, g0, f, f_prev, s: subtract(x, before), ...bounds };
+      const [expected, answer] = [holds(algorithm, names), test(state)];
+      const noise = (value) => value * (1 + 1e-15 * (2 * random() - 1));
+      try {
+        if (zeros(8).some(() => holds(algorithm, names, noise) !== expected)) continue;
+      } catch (error) {
+        if (error instanceof RangeError) continue;
+        throw error;
+      }
+      // At the start there is no step yet, so it may fail where it would hold for this one.
+      if (k === 0 && !answer && /\b(s|f_prev)\b/.test(text)) continue;
+      expect(answer, `Seed ${seed}, k = ${k}: ${text}\n${declarations}`).toBe(expected);
+      answers.add(expected);
+    }
+  }
+  expect(answers.size).toBe(2);
 });

@@ -28,6 +28,12 @@ export const VALLEY = sumOfSquares(
   (_, r, v) => [-20 * r[0] * v[0], 0],
 );
 
+/** The same problem, with each unknown between two bounds. */
+export function withinBounds(problem, lower, upper) {
+  const source = problem.source.replace(/}$/, ` subject to ${lower} <= x <= ${upper} }`);
+  return { ...problem, source, lower: problem.start.map(() => lower), upper: problem.start.map(() => upper) };
+}
+
 /** Broyden's tridiagonal equations. */
 export function tridiagonal(n) {
   return sumOfSquares(

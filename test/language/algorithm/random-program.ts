@@ -1,9 +1,26 @@
-/** Well-typed methods at random. Every value that a program keeps has a say in where it moves. */
+/** Well-typed methods and stop tests at random. Every value that a program keeps has a say in where it moves. */
 
-const KINDS = ['number', 'vector', 'short', 'matrix', 'point', 'condition'];
+const ALL_KINDS = ['number', 'vector', 'short', 'matrix', 'condition', 'point'];
+
+/** `positive` and `halvings` end the run unless t > 0, and `cell` unless t is 1, 2 or 3. */
+const SHARED = `let soft(v, t) = sign(v)*max(abs(v) - abs(t), 0)
+let sound(v) = finite(v) and len(v) > 0
+let unit(v) = v/(1 + norm(v))
+let shrunk(A) = A/(1 + sum(norm(A[j]) for j in 1..len(A)))
+let stable(A) = shrunk(A + transpose(A)) + 2*identity
+let cell(t) = ([2, -1, 0.5])[t]
+let positive(t) = t*cell(sign(t))
+let halvings(t) { var u = positive(t)  var c = 0  while u > 0.3 { u = u/2  c = c + 1 }  return c + u }
+let weighed(t) = dot([t, 1, t], [1, 2, t]) + sum(i for i in 1..min(3, abs(t)))
+let aside(v, g) = (unit(v)*norm(unit(g))/2 - unit(g))/9`;
+
+export const randomProgram = (random) => generator(random, true).method();
+/** Its text, and the functions that it may call. */
+export const randomStopTest = (random) => generator(random, false).stopTest();
 
 /** `short` is a vector of three numbers. `numbers` and `vectors` are histories. */
-export function randomProgram(random) {
+function generator(random, evaluates) {
+  const KINDS = evaluates ? ALL_KINDS : ALL_KINDS.slice(0, -1);
   const pick = (items) => items[Math.floor(random() * items.length)];
   const chance = (share) => random() < share;
   const repeat = (most, make) => Array.from({ length: 1 + Math.floor(random() * most) }, make);
@@ -14,15 +31,15 @@ export function randomProgram(random) {
 
   /** `scope` holds the visible names, the loop indices up to 3, and whether the iteration is seen. */
   function expression(kind, depth, scope) {
-    const [N, V, U, M, P, C] = KINDS.map((inner) => () => expression(inner, depth - 1, scope));
+    const [N, V, U, M, C, P] = KINDS.map((inner) => () => expression(inner, depth - 1, scope));
     const named = (wanted) => scope.names.filter((one) => one.kind === wanted).map(({ name }) => name);
     const index = () => pick([...scope.indices, '1', '2', '3']);
     const own = named(kind);
     if (depth <= 0 || chance(0.15)) {
       const given = scope.inMethod
         ? {
-            number: ['f', 'k', 'a', 'n'],
-            vector: ['x', 'g', 's', 'y'],
+            number: ['f', 'k', 'a', 'n', 'alpha'],
+            vector: ['x', 'g', 's', 'y', 'd'],
             condition: ['k > 1', 'flag', 'form == second'],
           }
         : {};
@@ -44,8 +61,25 @@ export function randomProgram(random) {
     const calls = callable.map(
       (one) => () => `${one.name}(${one.parameters.map((p) => expression(p, depth - 1, scope)).join(', ')})`,
     );
+    // What constant folding may drop, and what must not run where it is not taken.
+    const eachOf = (W) => [
+      () => `each(if ${C()} then ${N()} else ${W()})`,
+      () => `each(${pick([`(${W()})^0`, `${W()}*0 + 1`, `if ${W()} > 0 and ${C()} then 1 else 2`])})`,
+      () => `each(sum(${W()}*${i} for ${i} in 2..${index()}))`,
+      () => `sum(${i}*${W()} for ${i} in 2..${index()})`,
+      () => `each(weighed(${W()}))`,
+      () => {
+        const [w, call] = [W(), pick(['positive', 'halvings'])];
+        return pick([
+          `each(if ${w} > 0 then ${call}(${w}) else ${N()})`,
+          `each(if ${W()} > 0 then (if ${w} <= 0 or ${call}(${w}) < 0.25 then 1 else ${w}) else 3)`,
+          `each(if tanh(${w}) > 2 then ${call}(0*${N()}) else ${w})`,
+        ]);
+      },
+    ];
     const forms = {
       number: [
+        ...named('point').map((z) => () => `(if finite(${z}.slope) then ${z}.slope + ${z}.alpha else 0)`),
         () => `(${N()} ${pick(['+', '-', '*'])} ${N()} ${pick(['+', '-', '*'])} ${N()})`,
         () => `(${N()}/(1 + (${N()})^2))`,
         () => `${pick(['sin', 'tanh', 'abs', 'atan', '-cos'])}(${N()})`,
@@ -55,7 +89,7 @@ export function randomProgram(random) {
         () => `${pick(['norm', 'norm_inf', 'min', 'max', 'sum', 'mean', 'len'])}(${pick([V, U])()})`,
         () => `(${pick([V, U])()})[${index()}]`,
         () => `(${M()})[${index()}, ${index()}]`,
-        () => `(${P()}).f`,
+        P && (() => `(${P()}).f`),
         () => `${pick(['min', 'max', 'mean'])}(${over('number')} for ${i} in ${pick(['1..3', '2..3'])})`,
         () =>
           `${pick(['sum', 'prod'])}(${over('number')} for ${i} in ${pick(['1..3', '3..1 step -2', `2..${index()}`])})`,
@@ -75,10 +109,13 @@ export function randomProgram(random) {
         () => `(${M()}*${V()})`,
         () => `(${M()})[${index()}]`,
         () => `diagonal(${M()})`,
-        () => `(${P()}).${pick(['x', 'g'])}`,
+        P && (() => `(${P()}).${pick(['x', 'g'])}`),
         () => `solve(stable(${M()}), ${V()})`,
         () => `sum(${over('vector')} for ${i} in 1..2)`,
-        () => `project(${V()})`,
+        evaluates && (() => `project(${V()})`),
+        () => `each(if ${V()} > 0 then max(lower, -2) else min(upper, 2))`,
+        ...eachOf(V),
+        S && (() => `each(if len(${S}) > 0 then ${S}[1] else ${N()})`),
         scope.inMethod && (() => `hessian(${V()})`),
         S && (() => `sum(${S})`),
         S && (() => `(${S}*(transpose(${S})*${V()}))`),
@@ -89,6 +126,7 @@ export function randomProgram(random) {
         () => `[${N()}, ${N()}, ${N()}]`,
         () => `(${U()} - ${N()}*${U()})`,
         () => `each(${U()}*${U()})`,
+        ...eachOf(U),
         () => `([${U()}, ${U()}, ${U()}]*${U()})`,
         () => `([${V()}, ${V()}, ${V()}]*${V()})`,
         () => `solve([[4, tanh(${N()}), 1], [0, -3, 1], [1, 1, 5]], ${U()})`,
@@ -110,7 +148,14 @@ export function randomProgram(random) {
         () => `(not ${C()})`,
         () => `finite(${N()})`,
         () => `sound(${V()})`,
-        () => `definite(stable(${M()}) - ${N()}*identity)`,
+        () =>
+          pick([
+            `(n < 1 and cell(n + 3) > 0)`,
+            `(n > 0 or cell(-n) > 0)`,
+            `(if n > 9 then cell(n) else ${N()}) < 1`,
+          ]),
+        ...named('point').map((z) => () => `(finite(${z}.slope) and ${z}.moved)`),
+        () => `definite(stable(${M()}) - (${N()} + 0.013)*identity)`,
       ],
     }[kind];
     const either = () =>
@@ -152,7 +197,16 @@ export function randomProgram(random) {
       const push =
         history &&
         (() => `push ${tame(history.kind === 'numbers' ? 'number' : 'vector', scope)} to ${history.name}`);
+      const searched = () => {
+        const from = pick([undefined, ...scope.names.filter((one) => one.kind === 'point')])?.name;
+        return `search(aside(${tame('vector', scope)}, ${from ? `${from}.g), ${from}` : 'g)'})`;
+      };
+      const point = pick(scope.names.filter((one) => one.kind === 'point'));
       const forms = [
+        steers && (() => declare(pick(['let', 'var']), 'point', '', searched())),
+        steers && (() => `let ${i} = ${searched()}  if ${condition()} { move ${i} }`),
+        steers && (() => `if ${condition()} { move ${searched()} }`),
+        steers && point && (() => `if ${condition()} { move ${point.name} }`),
         () => declare(pick(['let', 'var']), kind, '', tame(kind, scope)),
         () => declare('var', 'short', `[${i} in 1..3]`, tame('number', indexed)),
         assign,
@@ -195,48 +249,72 @@ export function randomProgram(random) {
     return `let ${name}(${own.map((one) => one.name).join(', ')}) ${text}`;
   }
 
-  texts.push(...repeat(2, () => declareFunction({ names: [], indices: [], inMethod: false })));
-  const state = { names: [], indices: [], inMethod: true };
-  const variables = ['vector', ...repeat(5, () => pick([...KINDS, 'numbers', 'vectors', 'vectors']))].map(
-    (kind) => {
-      const name = fresh('state');
-      const value = KINDS.includes(kind) ? tame(kind, state, 1) : `history(${pick(['1', '2', 'm'])})`;
-      state.names.push({ name, kind, writable: true });
-      return `var ${name} = ${value}`;
-    },
-  );
-  if (chance(0.5)) variables.push(declareFunction(state));
-  const before = block(2, state, { steers: true });
-  const effects = before.scope.names.map(
-    ({ name, kind }) =>
-      ({
-        number: `${name}*x`,
-        vector: name,
-        short: `dot(${name}, [1, -2, 3])*x`,
-        matrix: `${name}*x`,
-        point: `unit(${name}.g)`,
-        condition: `(if ${name} then x else s)`,
-        numbers: `sum(j*${name}[j] for j in 1..len(${name}))*x`,
-        vectors: `sum(j*dot(${name}[j], x) for j in 1..len(${name}))*x`,
-      })[kind],
-  );
-  const pushes = state.names
-    .filter(({ kind }) => !KINDS.includes(kind))
-    .map(({ name, kind }) => `push ${kind === 'numbers' ? 'atan(f)' : 'unit(g)'} to ${name}`);
-  return `let soft(v, t) = sign(v)*max(abs(v) - abs(t), 0)
-let sound(v) = finite(v) and len(v) > 0
-let unit(v) = v/(1 + norm(v))
-let shrunk(A) = A/(1 + sum(norm(A[j]) for j in 1..len(A)))
-let stable(A) = shrunk(A + transpose(A)) + 2*identity
-${texts.join('\n')}
+  texts.push(SHARED, ...repeat(2, () => declareFunction({ names: [], indices: [], inMethod: false })));
+
+  const given = (kinds) => ({
+    names: Object.entries(kinds).flatMap(([kind, names]) => names.map((name) => ({ name, kind }))),
+    indices: [],
+  });
+
+  function stopTest() {
+    const scope = given({ number: ['f', 'f_prev', 'k', 'n'], vector: ['x', 'g', 's', 'g0'] });
+    return [expression('condition', 3, scope), texts.join('\n')];
+  }
+
+  function search() {
+    const scope = given({
+      number: ['f', 't', 'z.f', 'z.slope', 'origin.slope'],
+      vector: ['x', 'g', 'd', 'z.g'],
+    });
+    return `search random_search { iterate {
+  var t = alpha
+  for i in 1..2 { let z = trial(t)  if ${expression('condition', 2, scope)} { return z }  t = t/3 }
+  return trial(t)
+} }`;
+  }
+
+  function method() {
+    const state = { names: [], indices: [], inMethod: true };
+    const variables = ['vector', ...repeat(5, () => pick([...KINDS, 'numbers', 'vectors', 'vectors']))].map(
+      (kind) => {
+        const name = fresh('state');
+        const value = KINDS.includes(kind) ? tame(kind, state, 1) : `history(${pick(['1', '2', 'm'])})`;
+        state.names.push({ name, kind, writable: true });
+        return `var ${name} = ${value}`;
+      },
+    );
+    if (chance(0.5)) variables.push(declareFunction(state));
+    const before = block(2, state, { steers: true });
+    const effects = before.scope.names.map(
+      ({ name, kind }) =>
+        ({
+          number: `${name}*x`,
+          vector: name,
+          short: `dot(${name}, [1, -2, 3])*x`,
+          matrix: `${name}*x`,
+          point: `unit(${name}.g)`,
+          condition: `(if ${name} then x else s)`,
+          numbers: `sum(j*${name}[j] for j in 1..len(${name}))*x`,
+          vectors: `sum(j*dot(${name}[j], x) for j in 1..len(${name}))*x`,
+        })[kind],
+    );
+    const pushes = state.names
+      .filter(({ kind }) => !KINDS.includes(kind))
+      .map(({ name, kind }) => `push ${kind === 'numbers' ? 'atan(f)' : 'unit(g)'} to ${name}`);
+    return `${texts.join('\n')}
+${search()}
 method random(a = 0.3, m = 3, flag = ${chance(0.5)}, form = ${pick(['first', 'second'])} in [first, second]) {
+  search random_search
   ${variables.join('\n  ')}
   iterate {
     ${before.text}
-    move x - 0.05*unit(${effects.join(' + ')})
+    move x - 0.05*unit(alpha*d + project(0*x) + ${effects.join(' + ')})
     ${block(1, before.scope, { steers: true }).text}
     ${pushes.join('\n    ')}
   }
 }
 `;
+  }
+
+  return { method, stopTest };
 }

@@ -1,4 +1,5 @@
 /** What an `Algorithm` means, in the plainest code: it walks the model and copies every value. */
+import { reach } from '../../../src/language/algorithm/walk';
 import { scalarFunctions, scalarOperators } from '../../../src/language/scalar-functions';
 import { add, dot, identity, isDefinite, largest, norm, scale, solve, subtract, times, zeros } from './dense';
 
@@ -24,6 +25,9 @@ class Exit {
   ) {}
 }
 
+/** The engine would step in here, which this file does not describe. */
+export class Unsupported extends Error {}
+
 const MAX_REJECTED = 100;
 const isVector = Array.isArray;
 
@@ -35,7 +39,16 @@ export function follow(call, problem, moves, noise = (value) => value) {
   const n = problem.start.length;
   const trace = [];
   const counts = { restarts: 0, rejected: 0 };
-  const at = (x, more = {}) => ({ x, ...problem.at(x), ...more });
+  const { lower = zeros(n).fill(-Infinity), upper = zeros(n).fill(Infinity) } = problem;
+  const project = (v) => v.map((one, i) => Math.min(Math.max(one, lower[i]), upper[i]));
+  const at = (v, more = {}) => ({ x: project(v), ...problem.at(project(v)), ...more });
+  // A component that a bound holds does not move along d.
+  const slope = (z, d) =>
+    dot(
+      z.g,
+      d.map((one, i) => (z.x[i] === (one < 0 ? lower[i] : upper[i]) ? 0 : one)),
+    );
+  const differs = (z, from) => Number(norm(subtract(z.x, from.x)) > 0);
   let point = at(problem.start);
   const state = {
     n,
@@ -44,6 +57,9 @@ export function follow(call, problem, moves, noise = (value) => value) {
     s: zeros(n),
     y: zeros(n),
     d: zeros(n),
+    alpha: 0,
+    lower,
+    upper,
     f0: point.f,
     g0: point.g,
   };
@@ -58,44 +74,46 @@ export function follow(call, problem, moves, noise = (value) => value) {
   const lineSearch = new Machine(searchCall, n, noise, {
     state: (name) =>
       name === 'origin'
-        ? { ...line.from, alpha: 0 }
+        ? { ...line.from, alpha: 0, slope: dot(line.from.g, line.d) }
         : (line[name] ?? ofPoint(line.from, name) ?? state[name]),
     at: (x) => at(x, { alpha: dot(subtract(x, line.from.x), line.d) / dot(line.d, line.d) }),
-    trial: (t) => at(add(line.from.x, line.d, t), { alpha: t }),
-    field: (z, name) =>
-      name === 'slope'
-        ? dot(z.g, line.d)
-        : name === 'moved'
-          ? Number(norm(subtract(z.x, line.from.x)) > 0)
-          : z[name],
+    trial(t) {
+      const z = at(add(line.from.x, line.d, t), { alpha: t });
+      if (!differs(z, line.from)) throw new Unsupported('The trial does not move.');
+      return z;
+    },
+    field: (z, name) => z[name] ?? (name === 'slope' ? slope(z, line.d) : differs(z, line.from)),
+    project,
   });
   const method = new Machine(call, n, noise, {
-    state: (name) => ofPoint(point, name) ?? state[name],
+    state: (name) => state[name] ?? ofPoint(point, name),
     at,
-    field: (z, name) => z[name],
+    project,
+    field: (z, name) => z[name] ?? { alpha: 1, slope: NaN, moved: differs(z, point) }[name],
     search(d, from = point) {
-      if (!(dot(d, from.g) < 0)) throw new RangeError('The direction leads uphill.');
+      if (!(dot(d, from.g) < 0)) throw new Unsupported('The direction leads uphill.');
       line = { from, d, alpha: 1, guessed: 0 };
       const exit = lineSearch.run(searchCall.algorithm.body.statements);
-      if (exit?.kind !== 'return') throw new RangeError('The search has failed.');
-      return { ...exit.value, d };
+      if (exit?.kind !== 'return') throw new Unsupported('The search has failed.');
+      return { ...exit.value, d, from, moved: 1, slope: slope(exit.value, d), k: state.k };
     },
     move(to) {
       const z = isVector(to) ? at(to) : to;
       if (!Number.isFinite(z.f + norm(z.g))) throw new RangeError('The point is not finite.');
       const [s, y] = [subtract(z.x, point.x), subtract(z.g, point.g)];
+      const isAlongLine = z.from === point && z.k === state.k;
       Object.assign(state, {
         s,
         y,
-        d: z.d ?? s,
-        alpha: z.d ? z.alpha : 1,
+        d: isAlongLine ? z.d : s,
+        alpha: isAlongLine ? z.alpha : 1,
         x_prev: point.x,
         g_prev: point.g,
         f_prev: point.f,
       });
       state.k++;
       state.since_restart++;
-      point = { ...z, d: undefined };
+      point = z;
       const reports = call.algorithm.reports.map(({ name, value }) => [name, method.value(value)]);
       trace.push({ x: z.x, f: z.f, reports: Object.fromEntries(reports) });
       return trace.length === moves ? new Exit('end') : undefined;
@@ -117,6 +135,14 @@ export function follow(call, problem, moves, noise = (value) => value) {
     if (idle > 0) counts.rejected++;
   }
   return { trace, ...counts };
+}
+
+/** Whether a stop test holds, given the names of the iteration. */
+export function holds(algorithm, state, noise = (value) => value) {
+  const engine = { state: (name) => state[name], project: (v) => v };
+  const machine = new Machine({ algorithm }, state.n, noise, engine);
+  machine.run([...algorithm.setup, ...algorithm.body.lets]);
+  return machine.value(algorithm.body.value) === 1;
 }
 
 class Machine {
@@ -196,11 +222,9 @@ class Machine {
       case 'number':
         return term.value;
       case 'variable':
-        if (!this.variables.has(term.name)) throw new Error(`${term.name} has no value.`);
+        if (!this.variables.has(term.name)) throw new RangeError(`${term.name} has no value.`);
         return this.variables.get(term.name);
       case 'state':
-        if (term.name === 'lower' || term.name === 'upper')
-          return zeros(this.n).fill(term.name === 'lower' ? -Infinity : Infinity);
         return term.name === 'identity' ? new Multiple(1) : this.engine.state(term.name);
       case 'negate':
         return this.operate(-1, '*', value(term.operand));
@@ -230,7 +254,8 @@ class Machine {
       case 'sum':
       case 'prod': {
         const terms = Array.from(this.turns(term.range), () => value(term.body));
-        if (terms.length === 0) return term.type === 'vector' ? zeros(this.n) : Number(term.kind === 'prod');
+        if (terms.length === 0 && term.type !== 'vector') return Number(term.kind === 'prod');
+        if (terms.length === 0) return zeros(this.lengthOfTerm(term));
         return terms.reduce((total, next) => this.operate(total, term.kind === 'sum' ? '+' : '*', next));
       }
       case 'element': {
@@ -260,12 +285,8 @@ class Machine {
       }
       case 'each':
         return this.each(term.body);
-      case 'component': {
-        const { component } = this;
-        const vector = value(term.of);
-        component.length = vector.length;
-        return vector[component.position];
-      }
+      case 'component':
+        return item(value(term.of), this.component.position + 1);
       case 'search':
         return this.engine.search(value(term.direction), term.from && value(term.from));
     }
@@ -274,11 +295,28 @@ class Machine {
   each(body) {
     const outer = this.component;
     const result = [];
-    // A body whose vectors all stand in an untaken branch has as many components as x.
-    const component = (this.component = { position: 0, length: this.n });
+    const component = (this.component = { position: 0, length: this.lengthOf(body) });
     for (; component.position < component.length; component.position++) result.push(this.value(body));
     this.component = outer;
-    return result.slice(0, component.length);
+    return result;
+  }
+
+  /** That of the first vector in the body that can be worked out, whether its branch is taken or not. */
+  lengthOf(body) {
+    const inner = reach([body]).flatMap((part) => (part.kind === 'component' ? reach([part.of]) : []));
+    for (const part of reach([body]))
+      try {
+        if (part.kind === 'component' && !inner.includes(part)) return this.value(part.of).length;
+      } catch (error) {
+        if (!(error instanceof RangeError)) throw error;
+      }
+    return this.n;
+  }
+
+  /** Of an empty sum: that of its term at the index 1, or n where there is no such term. */
+  lengthOfTerm({ range, body }) {
+    this.variables.set(range.index, 1);
+    return this.lengthOf({ kind: 'component', of: body });
   }
 
   disturb(value) {
@@ -351,7 +389,7 @@ class Machine {
       transpose: () => transposed(a),
       solve: () => solve(a.columns, b),
       definite: () => Number(isDefinite(a.columns)),
-      project: () => [...a],
+      project: () => this.engine.project(a),
       restart_due: () => 0,
       at: () => this.engine.at(a),
       trial: () => this.engine.trial(a),

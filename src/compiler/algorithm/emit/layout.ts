@@ -23,19 +23,24 @@ export const Header = {
 
 /**
  * The items of a point. Those before `f` are references, 0 until they are computed.
- * A trial that has given up its x has `base`, and lies at base + alpha·direction.
+ * A trial that has given up its x has `base`, and lies at base + alpha·direction. `move` is the number of
+ * the move that could go to a point of a search, if that search started at the iterate.
  */
 // prettier-ignore
 export const PointItem = {
   x: 0, g: 1, direction: 2, base: 3, residuals: 4, jacobian: 5, hessian: 6, f: 7, alpha: 8, slope: 9, hasSlope: 10,
+  move: 11,
 } as const;
-export const POINT_LENGTH = 11;
+export const POINT_LENGTH = 12;
 
 /** The columns of a row of the trace. The method's reports follow. */
 // prettier-ignore
 export const Row = {
   k: 0, evaluations: 1, f: 2, gradientNorm: 3, stepLength: 4, restart: 5, x1: 6, x2: 7, reports: 8,
 } as const;
+
+/** Of the record lows of f whose evaluation counts are within this factor, only the last is kept. */
+export const LOW_SPACING = 1.02;
 
 /** Why compiled code has returned. */
 // prettier-ignore
@@ -61,7 +66,9 @@ const SLOTS = [
   // The run. `current` and `best` are points, and `row` is the address of the trace's latest row.
   'ending', 'shouldPause', 'untilCheck', 'k', 'evaluations', 'gradients', 'products', 'restarts', 'fallbacks',
   'rejected', 'sinceRestart', 'hasRestarted', 'current', 'best', 'bestF', 'row', 'moveSite', 'lastStamp',
-  'lowestF', 'lowestGradient', 'idleMoves',
+  'lowestF', 'lowestGradient', 'idleMoves', 'projections',
+  // The address of the latest record low, and the evaluation up to which a lower one takes its place.
+  'low', 'lowUntil',
   // Fallbacks by cause, and the site of the latest of each.
   'notFinite', 'uphill', 'searchFailed', 'notFiniteSite', 'uphillSite', 'searchFailedSite',
   // What a search is given. `origin` and `direction` are references that the caller keeps alive.

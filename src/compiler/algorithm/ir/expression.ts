@@ -80,7 +80,9 @@ export function isCondition(expression: Expression): boolean {
 export function apply(operator: Operator, ...given: Operand[]): Expression {
   const operands = given.map(toExpression);
   const simpler = simplify(operator, operands);
-  if (simpler) return simpler;
+  // A vector stays one, even where its components do not matter.
+  if (simpler && (simpler.type === 'vector' || operands.every(({ type }) => type !== 'vector')))
+    return simpler;
   const first = operands.find((operand) => operand.kind !== 'constant');
   if (!first) return new Formula(operator, operands);
   const key = operator + operands.map(keyOf).join();

@@ -58,10 +58,15 @@ export function loadArgument(writer: InstructionWriter, position: number): Regis
   return writer.call({ name: `argument ${position}`, result: 'number', effect: 'none', emit });
 }
 
-/** Writes a column of the trace's latest row. */
-export function storeInRow(writer: InstructionWriter, column: number, value: Operand): void {
+/** Writes a column of the row whose address is in a slot: by default, the trace's latest. */
+export function storeInRow(
+  writer: InstructionWriter,
+  column: number,
+  value: Operand,
+  slot: Slot = 'row',
+): void {
   const emit: Primitive['emit'] = (_, row, number) => f64.store(i32.fromWhole(row), number, 8 * column);
-  writer.call({ name: 'store in row', effect: 'writes', emit }, load(writer, 'row'), value);
+  writer.call({ name: 'store in row', effect: 'writes', emit }, load(writer, slot), value);
 }
 
 export function haltIf(writer: InstructionWriter, condition: Expression, ending: Ending): void {

@@ -23,7 +23,7 @@ import type { Primitive } from '../ir/instruction';
 import type { InstructionWriter } from '../ir/writer';
 import { increase, load, loadReference, store, storeReference } from './frame';
 import { isSame } from './items';
-import { evaluateAt, gradientOf, positionOf, project, slopeOf } from './objective';
+import { evaluateAt, gradientOf, ontoBounds, positionOf, slopeOf } from './objective';
 import { dropItem, itemOf, newPoint, setItem } from './points';
 
 /** For one search, not counting a trial that is longer, or shorter, than all before it. */
@@ -137,8 +137,13 @@ export class LineProcedures {
   }
 
   private writePointAt(writer: InstructionWriter, ...[origin, d, step]: Register[]): Expression {
-    const x = add(itemOf(writer, origin, 'x'), mul(step, d));
-    const point = evaluateAt(writer, this.kind.isBounded ? project(writer, x) : x, this.kind.withSlopes);
+    const from = itemOf(writer, origin, 'x');
+    const x = add(from, mul(step, d));
+    const point = evaluateAt(
+      writer,
+      this.kind.isBounded ? ontoBounds(writer, x, from) : x,
+      this.kind.withSlopes,
+    );
     noteTrial(writer, point, step, this.isUsable(writer, point, d));
     return point;
   }

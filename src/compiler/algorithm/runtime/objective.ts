@@ -1,8 +1,9 @@
 /** The counted calls of the objective and its derivatives. */
 import { type Code, i32 } from '../../wasm/instructions';
 import { procedure } from '../emit/function';
-import { Frame, frameOf, Header } from '../emit/layout';
+import { Frame, frameOf, Header, LOW_SPACING } from '../emit/layout';
 import {
+  abs,
   add,
   and,
   eq,
@@ -16,13 +17,26 @@ import {
   or,
   type Register,
   select,
+  sub,
 } from '../ir/expression';
 import type { Primitive } from '../ir/instruction';
 import type { InstructionWriter } from '../ir/writer';
 import { checkSize } from './algebra';
-import { demand, haltIf, hostFunction, increase, load, loadReference, store, storeReference } from './frame';
+import {
+  demand,
+  haltIf,
+  hostFunction,
+  increase,
+  load,
+  loadReference,
+  store,
+  storeInRow,
+  storeReference,
+} from './frame';
 import * as items from './items';
 import { itemOf, newPoint, onDemand, setItem } from './points';
+
+const STEP_ROUNDING = 8 * Number.EPSILON;
 
 /** The objective's own function, at x. The gradient, if it gives one, goes to the second operand. */
 function objective(name: 'value' | 'evaluate'): Primitive {
@@ -62,6 +76,17 @@ function demandUnknowns(writer: InstructionWriter, v: Expression, count: Registe
   demand(writer, eq(count, given), 'lengths', count, given);
 }
 
+/** As `TraceRecorder.noteValue` does. */
+function recordLow(writer: InstructionWriter, f: Expression): void {
+  const evaluations = load(writer, 'evaluations');
+  writer.if(lt(load(writer, 'lowUntil'), evaluations), () => {
+    increase(writer, 'low', 16);
+    store(writer, 'lowUntil', mul(LOW_SPACING, evaluations));
+  });
+  storeInRow(writer, 0, evaluations, 'low');
+  storeInRow(writer, 1, f, 'low');
+}
+
 const evaluation = (withGradient: boolean): Primitive =>
   procedure(
     { name: withGradient ? 'point with gradient' : 'point', result: 'object', effect: 'halts' },
@@ -76,6 +101,7 @@ const evaluation = (withGradient: boolean): Primitive =>
       writer.if(and(lt(f, load(writer, 'bestF')), isFinite(f)), () => {
         store(writer, 'bestF', f);
         storeReference(writer, 'best', point);
+        recordLow(writer, f);
         haltIf(writer, lt(f, load(writer, 'bottom')), 'unbounded');
       });
       return point;
@@ -179,6 +205,14 @@ export function boundsOf(writer: InstructionWriter): [lower: Register, upper: Re
 export function project(writer: InstructionWriter, v: Expression): Expression {
   const [lower, upper] = boundsOf(writer);
   return min(max(v, lower), upper);
+}
+
+/** Projects a step from x to v, and counts it if v was outside by more than rounding. */
+export function ontoBounds(writer: InstructionWriter, v: Expression, x: Expression): Expression {
+  const inside = writer.keep(project(writer, v));
+  const excess = writer.maxAbs(lt(mul(STEP_ROUNDING, add(abs(inside), abs(x))), abs(sub(v, inside))));
+  increase(writer, 'projections', excess);
+  return inside;
 }
 
 const slope = (isBounded: boolean): Primitive =>

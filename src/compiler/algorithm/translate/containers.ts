@@ -13,15 +13,12 @@ interface Translator {
   writer: InstructionWriter;
   variables: { set(name: string, value: Expression): object };
   expression(term: Term): Expression;
-  uniform(term: Term): Expression;
 }
 
 export function list(translator: Translator, term: TermOf<'list'>): Value {
   const { writer } = translator;
   const isMatrix = term.type === 'matrix';
-  const values = term.items.map((item) =>
-    isMatrix ? writer.leaf(translator.expression(item)) : translator.uniform(item),
-  );
+  const values = term.items.map((item) => writer.leaf(translator.expression(item)));
   const empty = isMatrix
     ? writer.call(items.newMatrix, writer.call(items.length, values[0]), values.length, -1)
     : writer.call(items.newVector, values.length);
@@ -32,13 +29,17 @@ export function list(translator: Translator, term: TermOf<'list'>): Value {
 
 export function fill(translator: Translator, { axes, body }: TermOf<'fill'>): Value {
   const { writer } = translator;
-  const [rows, columns] = axes.map((axis) => writer.keep(translator.uniform(axis.length)));
+  const [rows, columns] = axes.map((axis) => writer.keep(translator.expression(axis.length)));
   checkSize(writer, rows, columns ?? toExpression(1));
   const usesRow = reach([body]).some((part) => part.kind === 'variable' && part.name === axes[0].index);
   const column = (): Expression =>
     usesRow
-      ? tabulate(writer, rows, (i) => translator.variables.set(axes[0].index, i) && translator.uniform(body))
-      : writer.call(items.filledVector, rows, translator.uniform(body));
+      ? tabulate(
+          writer,
+          rows,
+          (i) => translator.variables.set(axes[0].index, i) && translator.expression(body),
+        )
+      : writer.call(items.filledVector, rows, translator.expression(body));
   if (!columns) return column();
   checkSize(writer, columns, rows);
   const matrix = writer.variable(writer.call(items.newMatrix, rows, columns, -1));
@@ -51,8 +52,9 @@ export function fill(translator: Translator, { axes, body }: TermOf<'fill'>): Va
 
 export function history(translator: Translator, term: TermOf<'history'>): Value {
   const { writer } = translator;
-  const [limit, n] = [writer.keep(translator.uniform(term.capacity)), load(writer, 'n')];
-  checkSize(writer, limit, term.type === 'matrix' ? n : toExpression(1));
+  const limit = writer.keep(translator.expression(term.capacity));
+  const rows = term.rows ? writer.keep(translator.expression(term.rows)) : load(writer, 'n');
+  checkSize(writer, limit, term.type === 'matrix' ? rows : toExpression(1));
   if (term.type !== 'matrix') return writer.call(items.newHistoryOfNumbers, limit);
-  return stored(writer.call(items.newMatrix, n, 0, limit));
+  return stored(writer.call(items.newMatrix, rows, 0, limit));
 }

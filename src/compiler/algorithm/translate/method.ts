@@ -8,6 +8,7 @@ import {
   abs,
   add,
   and,
+  eq,
   type Expression,
   keyOf,
   le,
@@ -38,7 +39,8 @@ import {
 } from '../runtime/frame';
 import { rememberDot } from '../runtime/dot-table';
 import { boundsOf, evaluateAt, gradientOf, slopeOf } from '../runtime/objective';
-import { hasItem, itemOf } from '../runtime/points';
+import { isSame } from '../runtime/items';
+import { hasItem, itemOf, setItem } from '../runtime/points';
 import { MAX_REJECTED, recordMove, testForEnd } from '../runtime/progress';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
@@ -151,24 +153,36 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     const { writer } = this;
     if (term.kind === 'search') {
       const direction = this.expression(term.direction);
-      return this.search(direction, term.span, term.firstStep, term.from && this.expression(term.from));
+      const from = term.from && this.expression(term.from);
+      const found = this.search(direction, term.span, term.firstStep, from);
+      setItem(
+        writer,
+        found,
+        'move',
+        select(from ? writer.call(isSame, from, this.here) : 1, this.nextMove(), 0),
+      );
+      return found;
     }
     if (term.kind === 'operation') {
       const v = this.expression(term.arguments[0]);
       return term.name === 'at'
-        ? evaluateAt(writer, this.projected(v), this.readAtOnce.has(term))
+        ? evaluateAt(writer, this.feasible(v), this.readAtOnce.has(term))
         : this.isRestartDue(v);
     }
     const point = this.expression(term.of);
-    if (term.name === 'moved') return ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.now.x)), 0);
-    const slope = writer.variable(NaN);
-    writer.if(hasItem(writer, point, 'direction'), () =>
-      writer.set(
-        slope,
-        slopeOf(writer, point, itemOf(writer, point, 'direction'), this.variant.isBounded ?? false),
-      ),
+    const value = mutable('number');
+    const isSlope = term.name === 'slope';
+    const onLine = (): Expression =>
+      isSlope
+        ? slopeOf(writer, point, itemOf(writer, point, 'direction'), this.variant.isBounded ?? false)
+        : ne(itemOf(writer, point, 'alpha'), 0);
+    writer.if(
+      hasItem(writer, point, 'direction'),
+      () => writer.set(value, onLine()),
+      () =>
+        writer.set(value, isSlope ? NaN : ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.now.x)), 0)),
     );
-    return slope;
+    return value;
   }
 
   protected search(
@@ -185,6 +199,10 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     store(writer, 'searchSite', this.site(span));
     writer.call(runSearch, from ?? this.here, direction);
     return loadReference(writer, 'found', 'object', true);
+  }
+
+  private nextMove(): Expression {
+    return add(load(this.writer, 'k'), 1);
   }
 
   /** With Powell's test in the metric that takes g to h. */
@@ -223,7 +241,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
       const isEvaluated = aim.type === 'vector';
       const isSearched = term.kind === 'search' && !term.from;
       const target = this.expression(aim);
-      const point = isEvaluated ? evaluateAt(writer, this.projected(target), true) : target;
+      const point = isEvaluated ? evaluateAt(writer, this.feasible(target), true) : target;
       const mayBeSearched = !isEvaluated && featuresOf(this.algorithm).has('search');
       this.move(point, isSearched || (mayBeSearched && 'perhaps'), span);
     }
@@ -235,7 +253,10 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     if (hasDirection === false) store(writer, 'fellBack', 0);
     const wasSearched =
       hasDirection === 'perhaps' ? hasItem(writer, point, 'direction') : Number(hasDirection);
-    this.arrive(point, hasDirection === 'perhaps' ? (wasSearched as Register) : hasDirection, true);
+    // Only a search from the iterate has s = alpha·d.
+    const isAlongLine =
+      hasDirection === 'perhaps' ? eq(itemOf(writer, point, 'move'), this.nextMove()) : hasDirection;
+    this.arrive(point, isAlongLine, true);
     writer.set(this.hasMoved, 1);
 
     let gradient: Expression = now.g;
@@ -286,7 +307,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
   }
 
   /** Makes a point the iterate. */
-  private arrive(point: Expression, hasDirection: boolean | Register, isMove: boolean): void {
+  private arrive(point: Expression, hasDirection: boolean | Expression, isMove: boolean): void {
     const { writer, now } = this;
     for (const name of ['x', 'g', 'f'] as const) writer.set(now[`${name}_prev`], now[name]);
     writer.set(this.here, point);
@@ -298,7 +319,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     writer.set(now.y, sub(now.g, now.g_prev));
     const take = (): void => {
       writer.set(now.alpha, itemOf(writer, point, 'alpha'));
-      writer.set(now.d, itemOf(writer, point, 'direction', true));
+      // If the point gives its direction up, the next one can take its memory.
+      const isReadAgain = ['.slope', '.moved'].some((field) => featuresOf(this.algorithm).has(field));
+      writer.set(now.d, itemOf(writer, point, 'direction', !isReadAgain));
     };
     writer.if(
       typeof hasDirection === 'boolean' ? toExpression(Number(hasDirection)) : hasDirection,

@@ -16,7 +16,7 @@ import type { Reduction } from '../ir/instruction';
 import { checkSize, greatest, isDefinite, knownDot, least, solve } from '../runtime/algebra';
 import { load, loadReference } from '../runtime/frame';
 import * as items from '../runtime/items';
-import { gradientOf, project, residualsOf } from '../runtime/objective';
+import { gradientOf, ontoBounds, project, residualsOf } from '../runtime/objective';
 import { itemOf } from '../runtime/points';
 import { type Matrix, stored, transpose } from './matrices';
 import { StatementTranslator, type Variant } from './statements';
@@ -92,6 +92,11 @@ export abstract class AlgorithmTranslator<
     return this.variant.isBounded ? project(this.writer, v) : v;
   }
 
+  /** Where the engine evaluates a point that it is asked for. */
+  protected feasible(v: Expression): Expression {
+    return this.variant.isBounded ? ontoBounds(this.writer, v, this.states.get('x')!) : v;
+  }
+
   protected operation(term: TermOf<'operation' | 'field' | 'search'>): Value {
     if (term.kind === 'search') return this.ofRun(term);
     if (term.kind === 'field')
@@ -102,7 +107,7 @@ export abstract class AlgorithmTranslator<
     if (term.name === 'finite' && term.arguments[0].type !== 'vector')
       return this.isFinite(term.arguments[0]);
     if (term.name === 'identity') {
-      const size = this.writer.keep(this.uniform(term.arguments[0]));
+      const size = this.writer.keep(this.expression(term.arguments[0]));
       checkSize(this.writer, size, toExpression(1));
       return { type: 'matrix', form: 'identity', size };
     }

@@ -154,8 +154,15 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
         haltIf(writer, and(isNoLower, isFromIterate), 'search_failed');
         store(writer, 'failures', select(or(isMet, not(isFromIterate)), 0, add(fallsBack, 1)));
         const alpha = itemOf(writer, found, 'alpha');
-        store(writer, 'lastDecrease', mul(alpha, slope));
-        store(writer, 'lastLength', max(mul(alpha, sqrt(squaredLength)), Number.MIN_VALUE));
+        writer.if(
+          isNoLower,
+          // A copy with a step of 0: the method's point keeps its own step and direction.
+          () => writer.set(found, writer.call(asOrigin, here, slope)),
+          () => {
+            store(writer, 'lastDecrease', mul(alpha, slope));
+            store(writer, 'lastLength', max(mul(alpha, sqrt(squaredLength)), Number.MIN_VALUE));
+          },
+        );
         store(writer, 'slope', slope);
         store(writer, 'squaredLength', squaredLength);
         setItem(writer, found, 'direction', this.d);
@@ -292,7 +299,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
     }
     if (term.kind === 'search' || term.name === 'restart_due') throw new Error('A search cannot do that.');
     if (term.name === 'at') return this.evaluate(term.arguments[0], this.readAtOnce.has(term));
-    const [step, from] = term.arguments.map((operand) => this.uniform(operand));
+    const [step, from] = term.arguments.map((operand) => this.expression(operand));
     const point = writer.call(line.trial, here, d, step, from ?? 0);
     const { failed } = this;
     if (failed) writer.if(load(writer, 'isSpent'), () => writer.break(failed));
@@ -313,7 +320,7 @@ export class SearchTranslator extends AlgorithmTranslator<SearchVariant> {
         : undefined;
     const factor = other(other(v, 'add', x), 'mul', d);
     const step = factor?.type === 'number' ? factor : div(writer.dot(sub(v, x), d), this.squaredLength);
-    const point = evaluateAt(writer, this.projected(v), this.variant.isBare || withGradient);
+    const point = evaluateAt(writer, this.feasible(v), this.variant.isBare || withGradient);
     noteTrial(writer, point, step, isFinite(itemOf(writer, point, 'f')));
     return point;
   }

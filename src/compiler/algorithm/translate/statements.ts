@@ -64,6 +64,11 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
     throw new Error(`'${statement.kind}' is outside a method.`);
   }
 
+  /** Of an `if` or a `while` statement. */
+  protected condition(term: Term): Expression {
+    return this.expression(term);
+  }
+
   /** Whether a register is sure to keep its value through these statements. */
   protected abstract isSteady(register: Register, rest: Statement[]): boolean;
 
@@ -119,7 +124,7 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
         return this.update(statement);
       case 'if':
         return writer.if(
-          this.expression(statement.condition),
+          this.condition(statement.condition),
           () => this.statements(statement.whenTrue),
           () => this.statements(statement.whenFalse),
         );
@@ -130,7 +135,7 @@ export abstract class StatementTranslator<Settled extends Variant = Variant> ext
       }
       case 'while':
         return writer.loop((exit) => {
-          writer.if(not(this.expression(statement.condition)), () => writer.break(exit));
+          writer.if(not(this.condition(statement.condition)), () => writer.break(exit));
           this.within(exit, () => this.statements(statement.body));
         }, this.site(statement.span));
       case 'break':

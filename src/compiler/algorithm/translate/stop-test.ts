@@ -1,21 +1,26 @@
 /** A stop test. It sees f and g with the user's sign. */
-import type { StateName, Term } from '../../../language/algorithm';
+import type { AlgorithmFunction, StateName, Term } from '../../../language/algorithm';
+import { reach } from '../../../language/algorithm/walk';
 import type { Program } from '../emit/function';
 import {
   and,
   eq,
   type Expression,
+  floor,
+  le,
   mul,
   mutable,
   ne,
   neg,
+  not,
   or,
   type Register,
   select,
   sub,
 } from '../ir/expression';
-import type { Reduction } from '../ir/instruction';
+import type { Label, Reduction } from '../ir/instruction';
 import { load, loadReference, store } from '../runtime/frame';
+import { length } from '../runtime/items';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
 import type { TermOf, Value } from './value';
@@ -35,6 +40,8 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
    * condition has a third value, NaN for unknown, as in Kleene's logic.
    */
   private isThreeValued = false;
+  /** Where code goes that cannot go on with an unknown value: to the end of its function, or of the test. */
+  private unknown?: Label;
 
   translate(): Program {
     const { writer, algorithm } = this;
@@ -71,7 +78,10 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
       enter();
       writer.if(
         isNotNumber(load(writer, 'stopFPrev')),
-        () => test(true),
+        () => {
+          store(writer, 'holds', 0);
+          this.unlessUnknown(() => test(true));
+        },
         () => test(false),
       );
     });
@@ -112,16 +122,56 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
   protected override logical(operator: 'and' | 'or', left: Expression, term: Term): Expression {
     if (!this.isThreeValued) return super.logical(operator, left, term);
     const both = (a: Expression, b: Expression): Expression => select(or(eq(a, 0), eq(b, 0)), 0, mul(a, b));
-    const right = this.expression(term);
+    const right = this.where(ne(left, Number(operator === 'or')), term);
     return this.writer.keep(
       operator === 'and' ? both(left, right) : sub(1, both(sub(1, left), sub(1, right))),
     );
   }
 
-  protected override choose(term: TermOf<'if'>): Value {
-    if (!this.isThreeValued || term.type === 'matrix') return super.choose(term);
-    const [condition, first, second] = [term.condition, term.whenTrue, term.whenFalse].map((part) =>
-      this.writer.leaf(this.expression(part)),
+  private unlessUnknown(write: () => unknown): void {
+    const outer = this.unknown;
+    this.writer.block((end) => {
+      this.unknown = end;
+      write();
+    });
+    this.unknown = outer;
+  }
+
+  protected override condition(term: Term): Expression {
+    const condition = super.condition(term);
+    if (this.isThreeValued) this.writer.if(isNotNumber(condition), () => this.writer.break(this.unknown!));
+    return condition;
+  }
+
+  protected override inline(callee: AlgorithmFunction, operands: Value[]): Value {
+    const isScalar = callee.type === 'number' || callee.type === 'condition';
+    const branches = (): boolean =>
+      reach(callee.body).some((part) => 'condition' in part && !('type' in part));
+    if (!this.isThreeValued || !isScalar || !branches()) return super.inline(callee, operands);
+    const result = this.writer.variable(NaN);
+    this.unlessUnknown(() => this.writer.set(result, super.inline(callee, operands) as Expression));
+    return result;
+  }
+
+  /** An index may be out of range only because it, or a guard, is unknown. A true fault shows at the next iterate. */
+  protected override element(of: Value, indices: Expression[]): Expression {
+    const { writer, matrices } = this;
+    if (this.isThreeValued && indices.every(({ type }) => type === 'number'))
+      indices.forEach((i, axis) => {
+        const kind = axis === indices.length - 1 ? 'columns' : 'rows';
+        const count = of.type === 'matrix' ? matrices.count(of, kind) : writer.call(length, of);
+        writer.if(not(and(le(1, i), le(i, count), eq(i, floor(i)))), () => writer.break(this.unknown!));
+      });
+    return super.element(of, indices);
+  }
+
+  protected override choose(term: TermOf<'if'>, given: Expression): Value {
+    if (!this.isThreeValued || term.type === 'matrix') return super.choose(term, given);
+    const condition = this.writer.keep(given);
+    if (term.type === 'vector')
+      return select(isNotNumber(condition), NaN, super.choose(term, eq(condition, 1)) as Expression);
+    const [first, second] = [term.whenTrue, term.whenFalse].map((branch, otherwise) =>
+      this.writer.leaf(this.where(ne(condition, otherwise), branch)),
     );
     return select(
       and(isNotNumber(condition), ne(first, second)),

@@ -18,6 +18,7 @@ import {
   neg,
   not,
   or,
+  type Register,
   select,
   sub,
   toExpression,
@@ -27,6 +28,7 @@ import { InstructionWriter } from '../ir/writer';
 import { tabulate } from '../runtime/algebra';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
+import { isComponentwise } from './componentwise';
 import { fill, history, list } from './containers';
 import { Matrices, type Matrix, negated, stored } from './matrices';
 import type { TermOf, Value } from './value';
@@ -38,6 +40,18 @@ const MAX_CHAIN = 16;
 /** Lets `0..0.3 step 0.1` reach its end in spite of rounding. */
 const RANGE_SLACK = 1e-9;
 
+/** The code of a term, apart from the rest, and the condition on which it is needed. */
+interface Branch {
+  isTaken: Expression;
+  code: Instruction[];
+  value: Expression;
+}
+
+/** It cannot fail, take long or be counted, so it may run where its result is not needed. */
+function isHarmless(instruction: Instruction): boolean {
+  return instruction.kind === 'set' || (instruction.kind === 'call' && instruction.operands.length === 0);
+}
+
 export abstract class TermTranslator {
   readonly writer = new InstructionWriter();
   /** Places in the text, by the numbers that the code knows them by. */
@@ -46,6 +60,8 @@ export abstract class TermTranslator {
   /** A term stands for itself, and is worked out wherever it is used. */
   readonly variables = new Map<string, Value | { type: 'term'; term: Term }>();
   private termCount = 0;
+  /** Inside `each`: its length, and which components take the branch that is being translated, if not all do. */
+  private each?: { length: Term; mask?: Expression };
 
   constructor(readonly algorithm: Algorithm) {
     this.sites = [algorithm.span];
@@ -80,7 +96,6 @@ export abstract class TermTranslator {
         `'${this.algorithm.name}' is too large once its functions are written out.`,
         term.span,
       );
-    const { writer } = this;
     const of = (terms: Term[]): Expression[] => terms.map((operand) => this.expression(operand));
     switch (term.kind) {
       case 'number':
@@ -88,7 +103,7 @@ export abstract class TermTranslator {
       case 'variable': {
         const value = this.variables.get(term.name)!;
         if (value.type === 'term') return this.value(value.term);
-        return term.type === 'matrix' && value.type === 'object' ? stored(writer.keep(value)) : value;
+        return term.type === 'matrix' && value.type === 'object' ? stored(this.writer.keep(value)) : value;
       }
       case 'state':
         return this.state(term.name);
@@ -109,7 +124,7 @@ export abstract class TermTranslator {
       case 'call':
         return this.call(term);
       case 'if':
-        return this.choose(term);
+        return this.choose(term, this.expression(term.condition));
       case 'sum':
       case 'prod':
         return this.accumulate(term);
@@ -122,8 +137,11 @@ export abstract class TermTranslator {
       case 'history':
         return this.at(term.span, () => history(this, term));
       case 'each': {
-        const body = this.expression(term.body);
-        return body.type === 'vector' ? body : writer.call(items.filledVector, load(writer, 'n'), body);
+        const outer = this.each;
+        this.each = { length: term.length };
+        const vector = this.spread(this.expression(term.body));
+        this.each = outer;
+        return vector;
       }
       case 'component':
         return this.value(term.of);
@@ -135,24 +153,14 @@ export abstract class TermTranslator {
   /** Runs `write` in a loop, with the range's index bound. */
   protected over({ index, from, to, step }: TermRange, write: () => unknown): void {
     const { writer } = this;
-    const [first, last] = [from, to].map((end) => writer.keep(this.uniform(end)));
-    const stride = step ? writer.keep(this.uniform(step)) : toExpression(1);
+    const [first, last] = [from, to].map((end) => writer.keep(this.expression(end)));
+    const stride = step ? writer.keep(this.expression(step)) : toExpression(1);
     const turn = (value: Expression): unknown => this.variables.set(index, value) && write();
     if (stride.kind === 'constant' && Math.abs(stride.value) === 1)
       return writer.for(first, add(last, stride.value * RANGE_SLACK), turn, stride.value);
     this.at(step!.span, () => demand(writer, and(ne(stride, 0), isFinite(stride)), 'step', stride));
     const steps = floor(add(div(sub(last, first), stride), RANGE_SLACK));
     writer.for(0, steps, (j) => turn(writer.keep(add(first, mul(j, stride)))));
-  }
-
-  /** A number that must be the same for all components. */
-  uniform(term: Term): Expression {
-    const value = this.expression(term);
-    if (value.type === 'number') return value;
-    throw new SourceError(
-      'This cannot differ from component to component. Move it out of each(...).',
-      term.span,
-    );
   }
 
   protected not(operand: Expression): Expression {
@@ -168,42 +176,70 @@ export abstract class TermTranslator {
   }
 
   protected logical(operator: 'and' | 'or', left: Expression, right: Term): Expression {
+    return operator === 'and' ? and(left, this.where(left, right)) : or(left, this.where(not(left), right));
+  }
+
+  /** A number or condition that is worked out only where `condition` holds. Elsewhere it may be anything. */
+  protected where(condition: Expression, term: Term): Expression {
+    if (condition.kind === 'constant') return condition.value === 0 ? condition : this.expression(term);
+    return this.runIf(this.branch(condition, term));
+  }
+
+  private branch(condition: Expression, term: Term): Branch {
+    const outer = this.each;
+    const isTaken = condition.type === 'vector' ? and(outer?.mask ?? 1, condition) : condition;
+    if (isTaken.type === 'vector') this.each = { ...outer!, mask: isTaken };
+    const [code, value] = this.writer.apart(() => this.expression(term));
+    this.each = outer;
+    return { isTaken, code, value };
+  }
+
+  private runIf(branch: Branch): Expression {
     const { writer } = this;
-    const isOpen = operator === 'and' ? left : not(left);
-    if (isOpen.kind === 'constant') return isOpen.value === 0 ? left : this.expression(right);
-    const [code, value] = writer.apart(() => this.expression(right));
-    if (code.length === 0 || left.type === 'vector' || value.type === 'vector') {
+    const { isTaken, code, value } = branch;
+    if (code.every(isHarmless)) {
       writer.append(...code);
-      return (operator === 'and' ? and : or)(left, value);
+      return value;
     }
-    const result = writer.variable(left);
-    writer.if(isOpen, () => this.finish(code, result, value));
+    const result = mutable(value.type);
+    const isVector = isTaken.type === 'vector';
+    const zero = toExpression(0);
+    writer.if(
+      isVector ? ne(writer.maxAbs(isTaken), 0) : isTaken,
+      () => this.finish(branch, result),
+      () => writer.set(result, value.type !== 'vector' ? zero : isVector ? isTaken : this.spread(zero)),
+    );
     return result;
   }
 
-  protected choose(term: TermOf<'if'>): Value {
+  /** Inside `each`, as a vector. */
+  private spread(value: Expression): Expression {
+    if (value.type === 'vector') return value;
+    return this.writer.call(items.filledVector, this.expression(this.each!.length), value);
+  }
+
+  protected choose(term: TermOf<'if'>, condition: Expression): Value {
     const { writer } = this;
-    const condition = this.expression(term.condition);
     if (condition.kind === 'constant')
       return this.value(condition.value === 0 ? term.whenFalse : term.whenTrue);
-    const [[firstCode, first], [secondCode, second]] = [term.whenTrue, term.whenFalse].map((branch) =>
-      writer.apart(() => this.expression(branch)),
-    );
-    const isFree = first.type === 'number' && firstCode.length + secondCode.length === 0;
-    if (isFree || condition.type === 'vector' || first.type !== second.type) {
-      writer.append(...firstCode, ...secondCode);
-      return select(condition, first, second);
-    }
-    const result = mutable(first.type);
+    const [first, second] = [
+      this.branch(condition, term.whenTrue),
+      this.branch(not(condition), term.whenFalse),
+    ];
+    const { type } = first.value;
+    const isFree = type === 'number' && first.code.length + second.code.length === 0;
+    if (isFree || condition.type === 'vector' || type !== second.value.type)
+      return select(condition, this.runIf(first), this.runIf(second));
+    const result = mutable(type);
     writer.if(
       condition,
-      () => this.finish(firstCode, result, first),
-      () => this.finish(secondCode, result, second),
+      () => this.finish(first, result),
+      () => this.finish(second, result),
     );
     return term.type === 'matrix' ? stored(writer.keep(result)) : result;
   }
 
-  private finish(code: Instruction[], result: ReturnType<typeof mutable>, value: Expression): void {
+  private finish({ code, value }: Branch, result: Register): void {
     this.writer.append(...code);
     this.writer.set(result, value);
   }
@@ -236,13 +272,18 @@ export abstract class TermTranslator {
   private call(term: TermOf<'call'>): Value {
     const callee = this.algorithm.functions[term.name];
     const operands = term.arguments.map((operand) => this.value(operand));
-    const varying = operands.filter(
-      ({ type }, i) => type === 'vector' && callee.parameters[i].type !== 'vector',
-    );
-    const isFormula = (): boolean => callee.body.every(({ kind }) => kind === 'let' || kind === 'return');
-    if (varying.length === 0 || isFormula()) return this.inline(callee, operands);
+    const varies = (_: unknown, i: number): boolean =>
+      operands[i].type === 'vector' && callee.parameters[i].type !== 'vector';
+    const [varying, names] = [
+      operands.filter(varies),
+      callee.parameters.filter(varies).map(({ name }) => name),
+    ];
+    if (varying.length === 0 || isComponentwise(callee, names, this.algorithm.functions))
+      return this.inline(callee, operands);
     return this.byComponent(varying as Expression[], (components) => {
-      const one = operands.map((operand) => components[varying.indexOf(operand)] ?? operand);
+      const one = operands.map((operand, i) =>
+        varies(operand, i) ? components[varying.indexOf(operand)] : operand,
+      );
       return this.inline(callee, one) as Expression;
     });
   }
@@ -250,15 +291,20 @@ export abstract class TermTranslator {
   /** For what a pass cannot do two components at a time. */
   private byComponent(vectors: Expression[], value: (components: Expression[]) => Expression): Expression {
     const { writer } = this;
-    const kept = vectors.map((vector) => writer.keep(vector));
+    const mask = this.each?.mask;
+    const kept = [...vectors, ...(mask ? [mask] : [])].map((vector) => writer.keep(vector));
     const [count, ...others] = kept.map((vector) => writer.call(items.length, vector));
     for (const other of others) demand(writer, eq(count, other), 'lengths', count, other);
-    return tabulate(writer, count, (i) =>
-      value(kept.map((v) => writer.call(items.element, v, i, writer.site))),
-    );
+    return tabulate(writer, count, (i) => {
+      const components = kept.map((v) => writer.call(items.element, v, i, writer.site));
+      if (!mask) return value(components);
+      const result = writer.variable(0);
+      writer.if(components.pop()!, () => writer.set(result, value(components)));
+      return result;
+    });
   }
 
-  private element(of: Value, indices: Expression[]): Expression {
+  protected element(of: Value, indices: Expression[]): Expression {
     const { writer } = this;
     const varying = indices.filter(({ type }) => type === 'vector');
     if (varying.length > 0)
@@ -294,12 +340,14 @@ export abstract class TermTranslator {
     const neutral = Number(term.kind === 'prod');
     if (total.type === 'number') start(() => writer.set(total, neutral));
     else {
-      const empty = (): Expression =>
-        total.type === 'vector'
-          ? writer.call(items.filledVector, select(isFirst, load(writer, 'n'), 0), neutral)
-          : this.matrices.form(
-              this.matrices.scale({ type: 'matrix', form: 'identity' }, '*', toExpression(neutral)),
-            );
+      const empty = (): Expression => {
+        if (term.empty) return this.expression(term.empty);
+        if (term.type === 'number') return this.spread(toExpression(neutral));
+        if (term.type === 'vector') return writer.call(items.filledVector, load(writer, 'n'), 0);
+        return this.matrices.form(
+          this.matrices.scale({ type: 'matrix', form: 'identity' }, '*', toExpression(0)),
+        );
+      };
       start(() => writer.set(total, writer.call(items.newMatrix, 0, 0, 0)));
       writer.if(isFirst, () => writer.set(total, empty()));
     }
