@@ -3,11 +3,11 @@ import { CommanderError } from 'commander';
 import { commandLine } from './commands';
 import { EXIT, Failure } from './failure';
 import { complain, drained } from './output';
-import { restartIfLimited } from './restart';
+import { restartForFlags } from './restart';
 
 async function main(): Promise<number> {
-  const restarted = restartIfLimited();
-  if (restarted) return restarted;
+  const restarted = await restartForFlags();
+  if (restarted !== undefined) return restarted;
   try {
     await commandLine().parseAsync();
     return EXIT.ran;

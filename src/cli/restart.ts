@@ -1,10 +1,18 @@
 import { spawn } from 'node:child_process';
-import { addressSpaceFlags } from '../experiment/runtime';
+import { setFlagsFromString } from 'node:v8';
+import { acceptedFlags, addressSpaceFlags, canSetFlagsLate, tieringFlags } from '../experiment/runtime';
 import { EXIT, signalStatus, STOP_SIGNALS } from './failure';
 
-/** Node takes the flags that `ulimit -v` calls for only as it starts. Gives the exit status of the second process. */
-export function restartIfLimited(): Promise<number> | undefined {
-  const flags = addressSpaceFlags().filter((flag) => !process.execArgv.includes(flag));
+const TIMED_COMMANDS = ['run', 'slurm-task'];
+
+/** Sets V8's flags. If Node takes some only as it starts, this gives the exit status of a second process. */
+export async function restartForFlags(): Promise<number | undefined> {
+  const unlessGiven = (flags: string[]): string[] =>
+    flags.some((flag) => process.execArgv.includes(flag)) ? [] : flags;
+  const flags = unlessGiven(addressSpaceFlags());
+  const tiering = TIMED_COMMANDS.includes(process.argv[2]) ? unlessGiven(tieringFlags()) : [];
+  if (canSetFlagsLate) for (const flag of tiering) setFlagsFromString(flag);
+  else flags.push(...(await acceptedFlags(tiering)));
   if (flags.length === 0) return undefined;
   const child = spawn(process.execPath, [...flags, ...process.execArgv, ...process.argv.slice(1)], {
     stdio: 'inherit',

@@ -1,7 +1,7 @@
 import { LocalEngine } from '../experiment/engine';
 import type { InputFault, RunEvent, RunRequest } from '../experiment/engine-api';
 import { type ExperimentResults, runCount } from '../experiment/results';
-import { tuneWebAssembly } from '../experiment/runtime';
+import { shareAddressSpace } from '../experiment/runtime';
 import { formatSeconds, plural } from '../report/numbers';
 import { engineSource } from '../report/source';
 import { inputFile, printDiagnostics, readSource } from './diagnostics';
@@ -22,7 +22,7 @@ export async function run(path: string, sbatchOptions: string[], options: RunOpt
   refuseUnwritable(options);
   const file = inputFile(path);
   const spec = options.report === undefined ? undefined : readSource(file);
-  tuneWebAssembly(options.jobs);
+  shareAddressSpace(options.jobs);
   const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs });
   const experiments = await gather(
     engine,

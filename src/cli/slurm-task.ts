@@ -1,10 +1,10 @@
-import { tuneWebAssembly } from '../experiment/runtime';
+import { shareAddressSpace } from '../experiment/runtime';
 import { runTask } from '../experiment/slurm/task';
 import { Progress } from './progress';
 
 /** A job's folder holds its own copy of this program. */
 export async function slurmTask(task: number, jobs: number): Promise<void> {
-  tuneWebAssembly(jobs);
+  shareAddressSpace(jobs);
   const progress = new Progress(false);
   await runTask(import.meta.dirname, task, jobs, (event) => progress.show(event)).finally(() =>
     progress.end(),

@@ -1,4 +1,4 @@
-import { fork } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { BirpcReturn } from 'birpc';
@@ -11,7 +11,7 @@ import type {
   RunOutcome,
 } from './engine-api';
 import { connect } from './rpc';
-import { addressSpaceFlags } from './runtime';
+import { acceptedFlags, addressSpaceFlags, tieringFlags } from './runtime';
 
 export type * from './engine-api';
 
@@ -29,6 +29,7 @@ interface Connection {
  */
 export class EngineClient implements Engine {
   private connection?: Connection;
+  private flags?: Promise<string[]>;
   private readonly listeners = new Map<number, (value: never) => void>();
   private nextListener = 0;
 
@@ -101,42 +102,50 @@ export class EngineClient implements Engine {
   private start(): Connection {
     const { bundles, heapMegabytes = Math.min(MAX_HEAP_MEGABYTES, Math.round(totalmem() / 2 ** 21)) } =
       this.options;
-    const child = fork(join(bundles, 'engine.js'), [JSON.stringify(this.options)], {
-      execArgv: [`--max-old-space-size=${heapMegabytes}`, ...addressSpaceFlags()],
-      serialization: 'advanced',
-      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-    });
+    const started = (this.flags ??= acceptedFlags(tieringFlags())).then((flags) =>
+      fork(join(bundles, 'engine.js'), [JSON.stringify(this.options)], {
+        execArgv: [`--max-old-space-size=${heapMegabytes}`, ...flags, ...addressSpaceFlags()],
+        serialization: 'advanced',
+        stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      }),
+    );
     const service = connect<EngineService, ListenerService>(
       { notify: (id, value) => this.listeners.get(id)?.(value as never) },
       {
         // If the process is gone, its exit rejects the call.
-        post: (message) => child.send(message as object, () => undefined),
-        on: (listener) => child.on('message', listener),
+        post: async (message) => (await started).send(message as object, () => undefined),
+        on: async (listener) => (await started).on('message', listener),
       },
     );
-    let errorOutput = '';
-    child.stderr?.on('data', (chunk) => (errorOutput = (errorOutput + chunk).slice(-ERROR_OUTPUT_KEPT)));
-    const ended = new Promise<void>((resolve) => {
-      child.on('error', ({ message }) => resolve(void (errorOutput = `Error: ${message}`)));
-      child.on('close', () => resolve());
-    }).then(() => {
+    const ended = started.then(errorOutputOf).then((errorOutput) => {
       this.connection = undefined;
       service.$close(new Error(explainExit(errorOutput, heapMegabytes)));
     });
     async function end(): Promise<void> {
       await service.call('dispose', []).catch(() => undefined);
-      child.kill();
+      (await started).kill();
       await ended;
     }
     return { service, end };
   }
 }
 
+/** Once the process has ended. */
+function errorOutputOf(child: ChildProcess): Promise<string> {
+  let output = '';
+  child.stderr?.on('data', (chunk) => (output = (output + chunk).slice(-ERROR_OUTPUT_KEPT)));
+  return new Promise((resolve) => {
+    child.on('error', ({ message }) => resolve(`Error: ${message}`));
+    child.on('close', () => resolve(output));
+  });
+}
+
 function explainExit(errorOutput: string, heapMegabytes: number): string {
-  if (/heap out of memory/.test(errorOutput)) {
+  if (/out of memory|\bOOM\b/.test(errorOutput)) {
     return (
       `The engine ran out of its ${heapMegabytes} MB of memory. Finished runs are stored. ` +
-      'Make the experiment smaller, or divide it with --shard on the command line.'
+      'Let fewer runs go at once with the setting nadir.jobs, make the experiment smaller, ' +
+      'or divide it with --shard on the command line.'
     );
   }
   return `The engine stopped: ${/^\w*Error: (.*?)\.?$/m.exec(errorOutput)?.[1] ?? 'it was shut down'}.`;

@@ -4,10 +4,10 @@ import { LocalEngine } from './engine';
 import type { EngineOptions, EngineService, ListenerService } from './engine-api';
 import { SPARE_WORKERS } from './pool/pool';
 import { connect } from './rpc';
-import { tuneWebAssembly } from './runtime';
+import { shareAddressSpace } from './runtime';
 
 const options = JSON.parse(process.argv[2]) as EngineOptions;
-tuneWebAssembly((options.jobs ?? availableParallelism()) + SPARE_WORKERS);
+shareAddressSpace((options.jobs ?? availableParallelism()) + SPARE_WORKERS);
 const engine = new LocalEngine({ ...options, keepsHistory: true });
 
 const service: EngineService = {

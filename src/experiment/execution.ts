@@ -97,7 +97,7 @@ export class Execution {
         task: (item, share) => at(item).table.plan.runSpec(at(item).index, share),
         follows: (item) => follows[item] === 1,
         cost: (item) => this.schedule.cost(runs[item]),
-        memoryBytes: (item) => at(item).table.plan.memoryBytes(at(item).index),
+        ...this.needs(runs),
         live(item, trace) {
           const { table, index } = at(item);
           reporter.send({ kind: 'live', experiment: table.plan.outline.name, index, trace });
@@ -136,6 +136,7 @@ export class Execution {
       {
         kind: 'time',
         count: runs.length,
+        ...this.needs(runs),
         task: (item, share) => {
           const { table, index } = this.locate(runs[item]);
           return table.plan.runSpec(index, share);
@@ -156,6 +157,16 @@ export class Execution {
       signal,
     );
     signal.throwIfAborted();
+  }
+
+  private needs(runs: Uint32Array): Record<'memoryBytes' | 'heapBytes', (item: number) => number> {
+    const of =
+      (kind: 'memoryBytes' | 'heapBytes') =>
+      (item: number): number => {
+        const { table, index } = this.locate(runs[item]);
+        return table.plan[kind](index);
+      };
+    return { memoryBytes: of('memoryBytes'), heapBytes: of('heapBytes') };
   }
 
   private record(table: RunTable, index: number, answer: RunAnswer): void {

@@ -46,6 +46,12 @@ export function refusedRun({ message, span }: { message: string; span: Span }): 
 }
 
 function explain(loss: Loss, limitSeconds: number): Pick<RunSummary, 'status' | 'message'> {
+  if (loss.kind === 'crash' && loss.message.includes('out of memory')) {
+    const message =
+      'The run used up the memory of the engine. Let fewer runs go at once, with the setting nadir.jobs ' +
+      'or with --jobs, or make the problem smaller.';
+    return { status: 'error', message };
+  }
   if (loss.kind === 'crash') {
     return { status: 'error', message: `The run failed: ${loss.message.replace(/\.$/, '')}.` };
   }

@@ -20,6 +20,9 @@ export interface PlannedProblem {
 /** More vectors than most methods keep. */
 const TYPICAL_VECTORS = 30;
 
+/** The heap that decoding a SIF file takes, for each unknown and each character of its text. */
+const SIF_HEAP_BYTES = { unknown: 2200, character: 12 };
+
 /** Finds the positions of a digest in a list, which may hold it more than once. */
 class DigestIndex {
   private readonly last = new Map<string, number>();
@@ -86,6 +89,14 @@ export class Plan {
     const { problem, method } = locateRun(this.outline, index);
     const { n } = this.outline.problems[problem];
     return 8 * n * (TYPICAL_VECTORS + (this.dense[method] ? n : 0));
+  }
+
+  /** In JavaScript's heap, which `memoryBytes` lies outside. */
+  heapBytes(index: number): number {
+    const { problem } = locateRun(this.outline, index);
+    const { sif } = this.problems[problem].choice.objective;
+    const { unknown, character } = SIF_HEAP_BYTES;
+    return sif ? unknown * this.outline.problems[problem].n + character * sif.text.length : 0;
   }
 
   problemSpec(problem: number, share: Share): ProblemSpec {

@@ -1,7 +1,8 @@
 /** Fits V8 to the work, and to the limits of the machine. */
+import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 
 const GIGABYTE = 2 ** 30;
 /** With this flag a WebAssembly memory checks its bounds, where it would reserve 10 GB of addresses. */
@@ -13,13 +14,10 @@ const ADDRESSES = { process: 1.5 * GIGABYTE, thread: 0.3 * GIGABYTE, leastMemory
 const PAGE_BYTES = 65_536;
 /** That of the Node.js in scripts/current-node.mjs. */
 const LATEST_TESTED_V8 = 14;
+const v8 = parseInt(process.versions.v8);
 
-/**
- * V8 would start with slow baseline code, and compile at the first call: both inside a run's time. A flag that is set
- * this late does not set those that it implies, and V8 crashes if one is missing. So a later V8 is left as it is.
- */
-function tieringFlags(v8: number): string[] {
-  if (v8 > LATEST_TESTED_V8) return [];
+/** V8 would start with slow baseline code, and compile at the first call: both inside a run's time. */
+export function tieringFlags(): string[] {
   const flags = ['--no-liftoff', '--no-wasm-dynamic-tiering', '--no-wasm-lazy-compilation'];
   if (v8 >= 13) flags.push('--no-wasm-deopt');
   // From V8 14 on, branch hints are read without a flag.
@@ -27,9 +25,26 @@ function tieringFlags(v8: number): string[] {
   return flags;
 }
 
+/**
+ * A flag that is set in a running process does not set those that it implies, and V8 crashes if one is missing.
+ * So that is done only in the versions where it is tested, to spare the command line a second start.
+ */
+export const canSetFlagsLate = v8 <= LATEST_TESTED_V8;
+
+/** Those of the flags with which this Node.js starts. */
+export async function acceptedFlags(flags: string[]): Promise<string[]> {
+  const starts = (some: string[]): Promise<boolean> =>
+    new Promise((resolve) =>
+      execFile(process.execPath, [...some, '--eval', '0'], (error) => resolve(!error)),
+    );
+  if (flags.length === 0 || (await starts(flags))) return flags;
+  const accepted: string[] = [];
+  for (const flag of flags) if (await starts([...accepted, flag])) accepted.push(flag);
+  return accepted;
+}
+
 /** Call before anything is compiled, in a process of our own that will have at most this many workers. */
-export function tuneWebAssembly(workers = availableParallelism()): void {
-  for (const flag of tieringFlags(parseInt(process.versions.v8))) setFlagsFromString(flag);
+export function shareAddressSpace(workers = availableParallelism()): void {
   if (addressSpaceFlags().length === 0) return;
   // A memory reserves addresses for its largest size, and V8 aborts if none are left for the next thread.
   const share =
@@ -37,6 +52,13 @@ export function tuneWebAssembly(workers = availableParallelism()): void {
   const bytes = Math.min(4 * GIGABYTE, Math.max(share, GIGABYTE / 16));
   setFlagsFromString(`--wasm-max-mem-pages=${Math.floor(bytes / PAGE_BYTES)}`);
   workerLimit = Math.min(workers, mostWorkers());
+}
+
+/** In bytes: the heap that workers may take together. Electron keeps those of all its threads within one 4 GB. */
+export function sharedHeapBudget(): number {
+  return process.versions.electron
+    ? Math.min(4 * GIGABYTE, getHeapStatistics().heap_size_limit) / 2
+    : Infinity;
 }
 
 let workerLimit = Infinity;

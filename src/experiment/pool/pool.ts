@@ -1,6 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
 import type { Trace } from '../results';
-import { mostWorkers } from '../runtime';
+import { mostWorkers, sharedHeapBudget } from '../runtime';
 import type { Share, TaskResult, TaskKind, TaskOf } from './tasks';
 import { Thread } from './thread';
 
@@ -29,8 +29,14 @@ export interface Workload<Kind extends TaskKind> {
   /** Estimates: the first in any unit. */
   cost?(item: number): number;
   memoryBytes?(item: number): number;
+  heapBytes?(item: number): number;
   ended(item: number, result: TaskResult<Kind>, lastTrace?: Trace): void;
   live?(item: number, trace: Trace): void;
+}
+
+interface Need {
+  memory: number;
+  heap: number;
 }
 
 interface Job {
@@ -40,7 +46,7 @@ interface Job {
   returned: number[];
   remainingCost: number;
   /** Those at work on it, with the memory that each may need. */
-  threads: Map<Thread, number>;
+  threads: Map<Thread, Need>;
   cancelled: boolean;
   error?: unknown;
   settle(): void;
@@ -59,6 +65,7 @@ export class Pool {
   constructor(
     private readonly script: string,
     readonly size = availableParallelism(),
+    private readonly heapBudget = sharedHeapBudget(),
   ) {}
 
   /** Starts workers ahead of need, until there are `count`. */
@@ -173,11 +180,14 @@ export class Pool {
       void thread.end();
   }
 
-  /** One run may always go ahead. */
+  /** One run of each job may always go ahead. */
   private fitsInMemory(job: Job): boolean {
-    const inUse = [...job.threads.values()].reduce((total, bytes) => total + bytes, 0);
-    const needed = job.workload.memoryBytes?.(job.returned[0] ?? job.next) ?? 0;
-    return job.threads.size === 0 || inUse + needed <= this.memoryBudget;
+    const needs = this.jobs.flatMap(({ threads }) => [...threads.values()]);
+    needs.push(needOf(job.workload, [job.returned[0] ?? job.next]));
+    const total = (kind: keyof Need): number => needs.reduce((sum, need) => sum + need[kind], 0);
+    return (
+      job.threads.size === 0 || (total('memory') <= this.memoryBudget && total('heap') <= this.heapBudget)
+    );
   }
 
   private assign(job: Job, thread: Thread): void {
@@ -199,7 +209,7 @@ export class Pool {
           job.returned.push(...items.slice(position));
         },
       });
-      job.threads.set(thread, Math.max(...items.map((item) => workload.memoryBytes?.(item) ?? 0)));
+      job.threads.set(thread, needOf(workload, items));
     });
   }
 
@@ -227,6 +237,11 @@ export class Pool {
     }
     return items;
   }
+}
+
+function needOf({ memoryBytes, heapBytes }: Workload<TaskKind>, items: number[]): Need {
+  const heap = Math.max(...items.map((item) => heapBytes?.(item) ?? 0));
+  return { memory: heap + Math.max(...items.map((item) => memoryBytes?.(item) ?? 0)), heap };
 }
 
 function waiting(job: Job): number {

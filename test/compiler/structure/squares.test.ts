@@ -24,6 +24,28 @@ describe('a sum of squares', () => {
     );
   });
 
+  // Each residual is x[1] less its place in the text.
+  const r = (place) => `(x[1] - (${place}))^2`;
+  it.each([
+    [`sum(${r('2*i - 1')} + 3*${r('2*i')} for i in 1..n)`, 6],
+    [`sum(${r('i')} for i in 1..n) + sum(${r('n + i')} for i in 1..n)`, 6],
+    [
+      `${r(1)} + sum(${r('4*i - 2')} + sum(${r('4*i - 2 + j')} for j in 1..2) + ${r('4*i + 1')} for i in 1..n) + ${r(14)}`,
+      14,
+    ],
+    [`sum(${r('6*i + 2*j - 7')} + ${r('6*i + 2*j - 6')} for i in 1..n, j in 1..n)`, 18],
+    [`sum(${r('i')} + ${r('i + 1')} for i in 1..9 step 2)/2`, 10],
+    [`sum(${r('i')} for i in 4..n) + ${r(1)}`, 1],
+    [Array.from({ length: 300 }, (_, i) => (i % 3 ? r(i + 1) : `2*${r(i + 1)}`)).join(' + '), 300],
+    [Array.from({ length: 300 }, (_, i) => r(i % 2 ? i + 1 : `${i + 1} + 0*sin(x[2])`)).join(' + '), 300],
+  ])('has its residuals in the order of the text: %#', (sum, count) => {
+    const { arena, problem, n, x } = fromBody(`minimize ${sum}`, 3);
+    const [squares, terms] = [problem.structure!.squares()!, arena.allocate(2 * count)];
+    arena.view(x, n).fill(0);
+    squares.loadTerms()(x, terms);
+    expect([...arena.view(terms, squares.count)]).toEqual(Array.from({ length: count }, (_, i) => -i - 1));
+  });
+
   it.each([
     'minimize sum(x[i]^2 + x[i] for i in 1..n)',
     'minimize x[1]^2 - x[2]^2 + x[3]^2',

@@ -41,6 +41,15 @@ describe('values', () => {
     ['var S = history(9)  for i in 1..11 { push i*x to S }', '(S*(transpose(S)*x))[1]', 14 * 501],
     ['', 'sum(each(if g > 0 and x != 1 then sqrt(g/2) else abs(x)))', 6],
     ['var total = 0  for v in 1..0 step -0.25 { if v < 0.3 { break }  total = total + v }', 'total', 2.25],
+    // An each is as long as its vectors, whatever folding leaves of it.
+    ['let a = [2, 3]', 'sum(each(if false then a else 1)) + 10*sum(each(a^0))', 22],
+    ['var c = true', 'norm(each(if c then 2 else g))^2', 12],
+    ['var p = 0  for i in 1..2 { p = p + sum(each(if i == 1 then 1 else abs(g))) }', 'p', 28],
+    ['var S = history(2)  let a = each(if len(S) > 0 then S[1] else 4)  push [1, 2] to S', 'sum(a)', 8],
+    ['let a = [2, 3]', 'len(each(prod(a for i in 1..k))) + 10*sum(each(prod(a for i in 1..k)))', 22],
+    // So is a sum with no terms.
+    ['let a = [2, 3]', 'sum(sum(a for i in 1..k) + a) + (sum(outer(a, a) for i in 1..k)*a)[2]', 5],
+    ['var S = history(2)  let a = sum(S) + S*(transpose(S)*[1, 1])  push [1, 2] to S', 'sum(a + [1, 2])', 3],
   ])('%s: %s', (statements, number, expected) => {
     expect(valueOf(statements, number)).toBeCloseTo(expected, 9);
   });
@@ -48,6 +57,33 @@ describe('values', () => {
   it('applies a function with branches to each component', () => {
     const shrink = 'let shrink(v, c) { if v > c { return v - c }  if v < -c { return v + c }  return 0 }';
     expect(valueOf(u, 'dot(each(shrink(u, 1.5)), [1, 10, 100])', shrink)).toBe(145);
+  });
+});
+
+describe('each', () => {
+  const functions = `let doublings(t) { var u = t  var c = 0  while u < 1 { u = 2*u  c = c + 1 }  return c }
+    let square(i) = ([1, 4, 9])[i]
+    let along(t) = dot(t*[1, 2, 3], [1, 1, 1])
+    let triangle(t) = sum(i for i in 1..t)`;
+  it.each([
+    ['if x > 0 then doublings(x/8) else 0', [3, 0, 2]],
+    ['if x < 0 then 0 else square(x)', [1, 0, 9]],
+    ['if x > 0 and square(x) > 1 then 1 else 0', [0, 0, 1]],
+    ['if x > 1 then (if g > 0 then square(x) else 5) else 7', [7, 7, 9]],
+    ['if x > 5 then square(n + 1) else 2', [2, 2, 2]],
+    ['if k > 0 then square(0*k)*x else 2', [2, 2, 2]],
+    ['along(x)', [6, -12, 18]],
+    ['triangle(x)', [1, 0, 6]],
+  ])('gives each component its own branch and call: %s', (body, expected) => {
+    expect([1, 2, 3].map((i) => valueOf(`let v = each(${body})`, `v[${i}]`, functions))).toEqual(expected);
+  });
+
+  it('counts no evaluation in a branch that no component takes', () => {
+    const body = (limit) => `iterate { move each(if x > ${limit} then at(2*x).f else x/2) }`;
+    const counts = [5, 2].map(
+      (limit) => runBody(bowl, body(limit), { limits: { iterations: 1 } }).evaluations,
+    );
+    expect(counts).toEqual([2, 3]);
   });
 });
 

@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest';
 import { Arena } from '../../../src/compiler/wasm/arena';
+import { stopAlgorithmFrom } from '../../../src/language/algorithm/from-text';
+import { compileStopTest } from '../../../src/solver/compiled/stop-test';
 import { stopWhen as stop } from '../auto/support';
 import { curve, rosenbrock, run } from '../support';
 
@@ -64,6 +66,25 @@ it('holds at the start if a part that needs no step does', () => {
   const outcome = run(rosenbrock(), 'lbfgs', { stop: stop('norm(s) < 1e-7 or f < 30') });
   expect(outcome).toMatchObject({ status: 'converged', iterations: 0 });
   expect(outcome.message).toContain('holds at the start');
+});
+
+it.each([
+  '(if n >= 3 then abs(x[3]) else norm(g)) < 1e-6',
+  '(n >= 3 and abs(x[3]) < 1e-3) or norm(g) < 1e-6',
+  '(n < 3 or x[3] > 0) and norm(g) < 1e-6',
+  '(if n >= 3 then x[3]*x else g)[1]^2 + g[2]^2 < 1e-12',
+  '(norm(s) > 1e9 and x[k] > 0) or norm(g) < 1e-6',
+  'digits(norm(s)) > 7',
+])('works out only the branches that are taken: %s', (text) => {
+  const digits = 'let digits(t) { var c = 0  while t*10^c < 1 and c < 99 { c = c + 1 }  return c }';
+  const outcome = run(rosenbrock(), 'lbfgs', { stop: compileStopTest(stopAlgorithmFrom(text, digits)) });
+  expect(outcome).toMatchObject({ status: 'converged', x: [expect.closeTo(1, 5), expect.closeTo(1, 5)] });
+});
+
+it('reports an index that is out of range at every iterate', () => {
+  expect(run(rosenbrock(), 'lbfgs', { stop: stop('x[n + 1] < 0') }).message).toMatch(
+    /index 3 is out of range/,
+  );
 });
 
 it('takes a gradient of exactly 0 for a step of 0', () => {
