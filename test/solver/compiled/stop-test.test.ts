@@ -55,6 +55,7 @@ it.each([
   'norm(s) < 1e-7',
   'norm_inf(s) < 1e-7',
   'not (norm(s) > 1e-7)',
+  'not finite(s) or not finite(f_prev) or norm(s) < 1e-7',
   '(if f_prev - f > 1e-12 then 1 else 0) == 0',
 ])('does not hold before the first step: %s', (text) => {
   const outcome = run(rosenbrock(), 'lbfgs', { stop: stop(text) });

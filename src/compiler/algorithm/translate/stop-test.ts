@@ -21,6 +21,7 @@ import {
 import type { Label, Reduction } from '../ir/instruction';
 import { load, loadReference, store } from '../runtime/frame';
 import { length } from '../runtime/items';
+import { featuresOf } from './features';
 import { AlgorithmTranslator } from './operations';
 import type { Variant } from './statements';
 import type { TermOf, Value } from './value';
@@ -76,8 +77,9 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
     };
     const [code] = writer.apart(() => {
       enter();
+      const readsStep = ['s', 'f_prev'].some((name) => featuresOf(algorithm).has(name));
       writer.if(
-        isNotNumber(load(writer, 'stopFPrev')),
+        and(Number(readsStep), isNotNumber(load(writer, 'stopFPrev'))),
         () => {
           store(writer, 'holds', 0);
           this.unlessUnknown(() => test(true));
@@ -104,6 +106,12 @@ export class StopTestTranslator extends AlgorithmTranslator<StopVariant> {
 
   protected ofRun(): never {
     throw new Error('A stop test evaluates nothing.');
+  }
+
+  /** `finite` and `definite` fail for an unknown value too. */
+  protected override operation(term: TermOf<'operation' | 'field' | 'search'>): Value {
+    const value = super.operation(term);
+    return this.isThreeValued && term.type === 'condition' ? select(value as Expression, 1, NaN) : value;
   }
 
   protected override not(operand: Expression): Expression {
