@@ -64,7 +64,6 @@ export class LinearPart {
   finish(): SifProblem {
     this.combine();
     const { defaults, unknowns, hasIntegers } = this;
-    const or = (value: number, fallback: number): number => (Number.isNaN(value) ? fallback : value);
     for (const unknown of unknowns) {
       const isBinary = this.binary.has(unknown);
       unknown.start = or(unknown.start, defaults.start);
@@ -154,14 +153,17 @@ export class LinearPart {
     if (!code) throw unknownCode(card, 'BOUNDS');
     const { defaults } = this;
     const target = card.f3 === DEFAULT ? defaults : this.unknowns[this.findUnknown(card.f3, card)];
+    const [lower, upper] = [or(target.lower, defaults.lower), or(target.upper, defaults.upper)];
+    const hadDefaultBounds = lower === 0 && upper === Infinity;
     if (code === 'LO' || code === 'FX') target.lower = this.fields.value(card);
     if (code === 'UP' || code === 'FX') target.upper = this.fields.value(card);
     if (code === 'MI' || code === 'FR') target.lower = -Infinity;
     if (code === 'PL' || code === 'FR') target.upper = Infinity;
-    if (defaults.lower !== 0 || defaults.upper !== Infinity) return;
-    // Two rules of MPS, under its default bounds. The collection's files use UP 0 to fix an unknown at 0.
-    if (code === 'MI' && Number.isNaN(target.upper)) target.upper = 0;
-    if (code === 'UP' && target.upper < 0 && Number.isNaN(target.lower)) target.lower = -Infinity;
+    // As in SIFDecode, both MI and UP 0 turn x ≥ 0 into x ≤ 0.
+    if (code === 'MI' && (hadDefaultBounds || target === defaults)) target.upper = 0;
+    if (code !== 'UP' || !hadDefaultBounds) return;
+    // As in MPS, a negative upper bound removes a lower bound that was never stated.
+    if (target.upper === 0 || (target.upper < 0 && Number.isNaN(target.lower))) target.lower = -Infinity;
   }
 
   private start(card: Card): void {
@@ -192,6 +194,10 @@ export class LinearPart {
   findGroup(field: string, card: Card): Group {
     return this.fields.find(this.groups, 'group', field, card);
   }
+}
+
+function or(value: number, fallback: number): number {
+  return Number.isNaN(value) ? fallback : value;
 }
 
 function asBound(value: number): number {

@@ -35,7 +35,7 @@ export class NonlinearPart {
   }
 
   private elementUse(card: Card): void {
-    const code = plainCode(card);
+    const code = useCode(card);
     if (code === 'T') {
       const type = this.fields.find(this.elementTypes, 'element type', card.f3, card);
       if (card.f2 === DEFAULT) this.defaultElementType = type;
@@ -70,7 +70,7 @@ export class NonlinearPart {
 
   private groupUse(card: Card): void {
     const { fields, linear } = this;
-    const code = plainCode(card);
+    const code = useCode(card);
     if (code === 'T') {
       const type = fields.find(this.groupTypes, 'group type', card.f3, card);
       if (card.f2 === DEFAULT) this.defaultGroupType = type;
@@ -97,6 +97,11 @@ export class NonlinearPart {
   private setParameters(type: FunctionType, values: number[], card: Card): void {
     this.fields.pairs(card, (field, value) => (values[positionIn(type, 'parameters', field, card)] = value));
   }
+}
+
+/** SIFDecode takes a default type without its T. */
+function useCode(card: Card): string {
+  return plainCode(card) || (card.f2 === DEFAULT ? 'T' : '');
 }
 
 function positionIn(

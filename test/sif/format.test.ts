@@ -86,6 +86,37 @@ ENDATA`;
   });
 });
 
+// The expected bounds follow the subroutine SBOUND of SIFDecode, but for the negative UP.
+test.each([
+  ['UP|B|X|0.0', -Infinity, 0],
+  ['LO|B|X|0.0\nUP|B|X|0.0', -Infinity, 0],
+  ['LO|B|X|-1.0\nUP|B|X|0.0', -1, 0],
+  ['UP|B|X|2.0\nUP|B|X|0.0', 0, 0],
+  ['FX|B|X|0.0', 0, 0],
+  ['UP|B|X|-1.0', -Infinity, -1],
+  ["UP|B|'DEFAULT'|0.0", -Infinity, 0],
+  ["UP|B|'DEFAULT'|2.0\nUP|B|X|0.0", 0, 0],
+  ['MI|B|X', -Infinity, 0],
+  ['MI|B|X\nUP|B|X|1.0', -Infinity, 1],
+  ['UP|B|X|1.0\nMI|B|X', -Infinity, 1],
+  ['LO|B|X|1.0\nMI|B|X', -Infinity, Infinity],
+  ["MI|B|'DEFAULT'", -Infinity, 0],
+  ["UP|B|'DEFAULT'|2.0\nXM|B|'DEFAULT'", -Infinity, 0],
+  ["MI|B|'DEFAULT'\nPL|B|X", -Infinity, Infinity],
+])('the bounds %j give [%d, %d]', (cards, lower, upper) => {
+  const loaded = load(sif(`NAME\nVARIABLES\n|X\n|Y\nBOUNDS\n${cards}\nFX|B|Y|1.0\nENDATA`));
+  expect([loaded.lower[0], loaded.upper[0]]).toEqual([lower, upper]);
+});
+
+test('a default type needs no code', () => {
+  const text = `NAME\nVARIABLES\n|X\nGROUPS\nN|G
+    ELEMENT TYPE\nEV|CUBE|V\nELEMENT USES\n|'DEFAULT'|CUBE\nV|E|V||X
+    GROUP TYPE\nGV|L2|T\nGROUP USES\n|'DEFAULT'|L2\nE|G|E\nENDATA
+    ELEMENTS\nINDIVIDUALS\nT|CUBE\nF|||V*V*V\nENDATA
+    GROUPS\nINDIVIDUALS\nT|L2\nF|||T*T\nENDATA`;
+  expect(load(sif(text), [2]).f).toBe(64);
+});
+
 /** The value of the real parameter R after these cards. */
 const parameter = (cards) =>
   load(
