@@ -108,7 +108,7 @@ function problemOf(
           .map(([name, value]) => [name, value, 1 / value])
           .join();
   const check = programs.canFail(site, key) ? faultCheck(site, programs) : undefined;
-  fits.forEach((fit, i) => programs.fits()[i].check(site, fit));
+  fits.forEach((fit, i) => programs.fits()[i].check(site, fit, objective, tables));
 
   const loaded = programs.valueAndGradient.loadNative(site);
   const { frame, run } = loaded;

@@ -1,9 +1,13 @@
 /** The rows of data below a header, without comments, a row of units, markers and a trailer. */
-import { isMissing, isText, isValue, looksLikeUnits } from './cells';
+import { declaredMissing, isMissing, isText, isValue, looksLikeUnits } from './cells';
 import { DataError } from './data-error';
 import { DoubtfulRows, isComment } from './doubtful-rows';
 import type { Header } from './header';
-import { filledLength, isSpaces, type Row, rowsOf } from './rows';
+import { countLines, filledLength, firstLines, isSpaces, type Row, rowsOf, withPlainGaps } from './rows';
+import type { TableOptions } from './types';
+
+const ANNOUNCED =
+  /\b(?:n_?(?:pts|points|samples)|(?:number of|num\.?|no\.? of) ?(?:data )?(?:points|samples))[ \t:=]+(\d+)/i;
 
 export class TableBody {
   /** Known once the first row of data has been given out. */
@@ -13,6 +17,7 @@ export class TableBody {
   constructor(
     private readonly path: string,
     private readonly header: Header,
+    private readonly options: TableOptions,
   ) {}
 
   *rows(text: string): Generator<Row> {
@@ -21,14 +26,16 @@ export class TableBody {
     // Rows that are no data if they come before the first row of data, or after the last.
     let held: Row[] = [];
     let count = 0;
+    const isDeclaredMissing = declaredMissing(this.options.na);
     for (const written of rowsOf(text, header.separator, header.lastLine)) {
       if (isComment(written, header.names.length)) continue;
       const row = this.withCellsApart(written);
-      if (this.first ? this.isTrailer(row, held.length > 0) : this.isPrelude(row)) {
+      const plain = withPlainGaps(row, isDeclaredMissing);
+      if (this.first ? this.isTrailer(plain, held.length > 0) : this.isPrelude(plain)) {
         held.push(row);
         continue;
       }
-      if (!this.first) held = this.afterPrelude(held, (this.first = row));
+      if (!this.first) held = this.afterPrelude(held, (this.first = plain));
       held.push(row);
       for (const next of held) {
         this.checkWidth(next);
@@ -45,6 +52,22 @@ export class TableBody {
         throw new DataError('There are no rows below the header.', path, header.line || undefined);
     }
     doubts.check(count);
+    if (this.options.header === undefined) this.checkAnnouncedCount(count);
+  }
+
+  /** Some instruments announce their number of points, and then write several of them on each line. */
+  private checkAnnouncedCount(rows: number): void {
+    const { head, line, lastLine, names } = this.header;
+    const above = firstLines(head, lastLine);
+    const announced = ANNOUNCED.exec(above);
+    if (!announced || line > 0 || names.length < 3) return;
+    const points = Number(announced[1]);
+    if (points !== rows * names.length && points !== rows * (names.length - 1)) return;
+    throw new DataError(
+      `The file announces ${points} points and has ${rows} rows, so each row seems to hold several. Export it with one point on each line, or add header = 0 to read the rows as they are.`,
+      this.path,
+      countLines(above.slice(0, announced.index)),
+    );
   }
 
   private isPrelude({ cells }: Row): boolean {

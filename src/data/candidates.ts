@@ -1,7 +1,7 @@
 /** Each way in which the start of a file could be a table, with the evidence for it. */
 import { isMissing, isValue, looksLikeUnits } from './cells';
-import { alignedColumns, type Extent, namesByPosition, type Spelling, spellings } from './names';
-import { filledLength, isSpaces, type Row, rowsOf, type Separator } from './rows';
+import { alignedColumns, type Extent, namesByPosition, type Spelling, spellings, stacked } from './names';
+import { filledLength, isSpaces, type Row, rowsOf, type Separator, withPlainGaps } from './rows';
 
 /** A column with no name has an empty one. */
 export interface Candidate extends Spelling {
@@ -37,11 +37,20 @@ interface Tally {
 /** Names are matched by position with this many rows. */
 const ALIGNED_ROWS = 20;
 const MAX_ALIGNED_COLUMNS = 200;
+const STACKED_ROWS = 3;
 
 /** From the last row to the first. The line `forced` is a candidate whatever it holds. */
-export function candidatesIn(head: string, separator: Separator, forced?: number): Candidate[] {
+export function candidatesIn(
+  head: string,
+  separator: Separator,
+  forced?: number,
+  isDeclaredMissing?: (cell: string) => boolean,
+): Candidate[] {
   const lines = isSpaces(separator) ? head.split('\n') : [];
-  const rows = Array.from(rowsOf(head, separator), (row) => ({ ...row, isValue: row.cells.map(isValue) }));
+  const rows = Array.from(rowsOf(head, separator), (written) => {
+    const row = withPlainGaps(written, isDeclaredMissing);
+    return { ...row, isValue: row.cells.map(isValue) };
+  });
   const numeric = rows.filter((row) => row.cells.every((cell, k) => row.isValue[k] || cell === ''));
   const below = new Map<number, Tally>();
   const found: Candidate[] = [];
@@ -121,6 +130,15 @@ export function candidatesIn(head: string, separator: Separator, forced?: number
             !isUnits && (values === 0 || (misplaced > 0 && !isUnderText)),
             values > 0 && misplaced <= values,
           );
+      // Names that are wrapped over several rows win only by being asked for.
+      let names = row.cells;
+      for (let top = at - 1; top >= 0 && at - top < STACKED_ROWS && values === 0; top--) {
+        const upper = rows[top];
+        if (upper.isValue.includes(true) || upper.lastLine + 1 !== rows[top + 1].line) break;
+        if (isSpaces(separator) && upper.cells.length !== names.length) break;
+        names = stacked(upper.cells, names);
+        consider({ ...row, line: upper.line }, { names, foreign: true }, false, false);
+      }
     }
     if (/^#+(\s|$)/.test(row.cells[0])) continue;
     below.set(width, tally);

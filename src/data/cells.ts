@@ -1,5 +1,6 @@
 /** What a single cell can hold. */
 import { readMoment } from './dates';
+import type { Cell } from './layout';
 import { readNumber } from './numbers';
 import { shorten } from './shorten';
 
@@ -7,6 +8,14 @@ const MISSING = /^(|n\/?a|n\.a\.|[+-]?nan|null|none|missing|<na>|#n\/a|\*+|-{1,3
 
 export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
+}
+
+/** The test for the option `na`, if it is given. A word matches in any letter case, and a number in any spelling. */
+export function declaredMissing(na?: readonly Cell[]): ((cell: Cell) => boolean) | undefined {
+  const keyOf = (cell: Cell): Cell =>
+    typeof cell === 'number' ? cell : (readNumber(cell.trim())?.value ?? cell.trim().toLowerCase());
+  const keys = new Set(na?.map(keyOf));
+  return na && ((cell) => keys.has(keyOf(cell)));
 }
 
 /** The number before a percent sign, if the cell has one. */

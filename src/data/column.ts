@@ -1,8 +1,10 @@
 import { isMissing, quote, withoutPercent } from './cells';
 import { DataError } from './data-error';
 import { DATE_ORDERS, type DateOrder, type Moment, readMoment } from './dates';
-import { readNumber, Usage, type Mark, type Reading } from './numbers';
-import type { ColumnLabel } from './types';
+import type { Cell } from './layout';
+import { MAX_UNREAD } from './limits';
+import { overflows, readNumber, Usage, type Mark, type Reading } from './numbers';
+import type { ColumnLabel, UnreadCell } from './types';
 
 interface Place {
   cell: string;
@@ -24,18 +26,20 @@ export interface ColumnRules {
   customary: readonly Mark[];
   decimal?: Mark;
   dates?: DateOrder;
+  isMatrix: boolean;
+  isDeclaredMissing?: (cell: Cell) => boolean;
   /** Why a cell may not be missing, if so. */
   ifMissing?: string;
   capacity: number;
 }
 
-const LIBSVM = ' If the file is in LIBSVM format, read it with matrix(...).';
-
 const KINDS = { number: 'a plain number', percent: 'a percentage', date: 'a date', time: 'a time of day' };
 
 /** Gathers the numbers of one column. What 1,234 or 01/02/2024 means is settled once all are seen. */
 export class Column {
-  private values: Float64Array;
+  /** Complete after `finish`. */
+  values: Float64Array;
+  unread: UnreadCell[] = [];
   private readonly usage = new Usage();
   private readonly doubts = new Map<Mark, Doubts>();
   private count = 0;
@@ -48,6 +52,8 @@ export class Column {
   constructor(
     private readonly name: string,
     private readonly rules: ColumnRules,
+    /** A cell that is no number is put in `unread`, and not refused yet. */
+    private readonly isFiltered: boolean,
   ) {
     this.values = new Float64Array(rules.capacity);
     this.orders = rules.dates ? [rules.dates] : DATE_ORDERS;
@@ -57,49 +63,94 @@ export class Column {
     return this.first?.kind === 'number' ? undefined : this.first?.kind;
   }
 
-  add(cell: string, line: number): void {
+  /** Returns the value as far as it is known. */
+  add(cell: Cell, line: number): number {
     const value = this.read(cell, line);
     if (this.count === this.values.length) {
       const longer = new Float64Array(2 * this.count + 1);
       longer.set(this.values);
       this.values = longer;
     }
-    this.values[this.count++] = value;
+    return (this.values[this.count++] = value);
   }
 
-  finish(): Float64Array {
+  finish(): void {
     this.settleMarks();
     this.settleDates();
-    const values = this.values.subarray(0, this.count);
+    this.values = this.values.subarray(0, this.count);
     // Through the digits, so that 21.5% is the double nearest to 0.215.
-    return this.kind === 'percent'
-      ? values.map((value) => (/e|N/.test(`${value}`) ? value / 100 : Number(`${value}e-2`)))
-      : values;
+    if (this.kind === 'percent')
+      this.values = this.values.map((value) =>
+        /e|N|I/.test(`${value}`) ? value / 100 : Number(`${value}e-2`),
+      );
+    const [first] = this.unread;
+    if (first && this.isEmpty()) this.fail(first.reason, first.line);
   }
 
-  private read(cell: string, line: number): number {
+  isEmpty(): boolean {
+    return this.values.every(Number.isNaN);
+  }
+
+  /** Clears the flag of each row whose cell is missing. */
+  markMissing(isComplete: Uint8Array): void {
+    const unread = new Set(this.unread.map(({ index }) => index));
+    this.values.forEach((value, row) => {
+      if (Number.isNaN(value) && !unread.has(row)) isComplete[row] = 0;
+    });
+  }
+
+  keep(isKept: Uint8Array): void {
+    this.values = this.values.filter((_, row) => isKept[row]);
+    let [row, index] = [0, 0];
+    this.unread = this.unread.flatMap((cell) => {
+      while (row < cell.index) index += isKept[row++];
+      return isKept[row] ? { ...cell, index } : [];
+    });
+  }
+
+  private read(cell: Cell, line: number): number {
+    if (this.rules.isDeclaredMissing?.(cell)) return this.missing(cell, line);
+    if (typeof cell === 'number') return Number.isNaN(cell) ? this.missing(cell, line) : cell;
     const percent = withoutPercent(cell);
     const reading = readNumber(percent ?? cell);
     if (reading) {
-      // 0 is the same number with the sign and without.
-      if (percent !== undefined || reading.value !== 0)
+      if (overflows(cell, reading.value))
+        return this.unreadable(`${quote(cell)} is too large a number.`, line);
+      // 0 and infinity are the same with a percent sign and without.
+      if (percent !== undefined || (reading.value !== 0 && Number.isFinite(reading.value)))
         this.noteKind(percent === undefined ? 'number' : 'percent', cell, line);
       return this.number(reading, percent ?? cell, line);
     }
-    if (isMissing(cell)) {
-      const { ifMissing } = this.rules;
-      return ifMissing
-        ? this.fail(
-            `${cell ? `${quote(cell)} marks a missing value` : 'The cell is empty'}. ${ifMissing}`,
-            line,
-          )
-        : NaN;
-    }
-    const moment =
-      readMoment(cell) ??
-      this.fail(`${quote(cell)} is not a number.${/^\d+:/.test(cell) ? LIBSVM : ''}`, line);
+    if (isMissing(cell)) return this.missing(cell, line);
+    const moment = readMoment(cell);
+    if (!moment) return this.unreadable(`${quote(cell)} is not a number.${this.advice(cell)}`, line);
     this.noteKind(moment.kind, cell, line);
     return this.date(moment, cell, line);
+  }
+
+  private missing(cell: Cell, line: number): number {
+    const { ifMissing } = this.rules;
+    if (!ifMissing) return NaN;
+    const what = Number.isNaN(cell)
+      ? 'The cell has no value'
+      : cell === ''
+        ? 'The cell is empty'
+        : `${quote(`${cell}`)} marks a missing value`;
+    return this.fail(`${what}. ${ifMissing}`, line);
+  }
+
+  private unreadable(reason: string, line: number): number {
+    if (!this.isFiltered || this.unread.length === MAX_UNREAD) this.fail(reason, line);
+    this.unread.push({ index: this.count, reason, line, column: this.name });
+    return NaN;
+  }
+
+  private advice(cell: string): string {
+    if (this.rules.isMatrix) return '';
+    if (/^\d+:/.test(cell)) return ' If the file is in LIBSVM format, read it with matrix(...).';
+    return /^\D{1,40}$/.test(cell)
+      ? ` If it marks a missing value, add na = [${quote(cell)}] after the file's name.`
+      : '';
   }
 
   private noteKind(kind: keyof typeof KINDS, cell: string, line: number): void {
@@ -112,14 +163,14 @@ export class Column {
   }
 
   private number(reading: Reading, cell: string, line: number): number {
-    if (!Number.isFinite(reading.value)) this.fail(`${quote(cell)} is too large a number.`, line);
     if (reading.doubtful) {
       const doubts = this.doubts.get(reading.doubtful) ?? { indices: [], cell, line, padded: false };
       this.doubts.set(reading.doubtful, doubts);
       doubts.indices.push(this.count);
       doubts.padded ||= cell.endsWith('0');
     }
-    this.hasHundreds ||= cell.length === 3 && !reading.decimal && reading.value >= 100;
+    this.hasHundreds ||=
+      cell.length === 3 && !reading.decimal && reading.value >= 100 && reading.value < 1000;
     this.usage.note(reading);
     this.rules.usage.note(reading);
     return reading.value;

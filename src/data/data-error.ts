@@ -14,6 +14,10 @@ export class DataError extends Error {
     if (column !== undefined) place.push(`column "${column}"`);
     super(`${place.join(', ')}: ${reason}`);
   }
+
+  withAdvice(advice?: string): DataError {
+    return advice ? new DataError(`${this.reason} ${advice}`, this.file, this.row, this.column) : this;
+  }
 }
 
 export class MissingFile extends DataError {
@@ -37,7 +41,7 @@ export function rowSpan({
   file,
   row,
 }: DataError): { file: string; start: 0; end: 0; line: number; column: 1 } | undefined {
-  return row === undefined || /\.xlsx$/i.test(file)
+  return row === undefined || /\.(xls[xm]|npy)$/i.test(file)
     ? undefined
     : { file, start: 0, end: 0, line: row, column: 1 };
 }

@@ -1,7 +1,7 @@
 import { DataError } from './data-error';
 import { decodeText } from './decode';
 import type { Host } from './host';
-import { MAX_CELLS, MAX_DATA_BYTES, megabytes } from './limits';
+import { MAX_CELLS, MAX_COLUMNS, MAX_DATA_BYTES, megabytes } from './limits';
 
 /** The first `count` bytes of a data file, or all. */
 export function readBytes(path: string, host: Host, count?: number): Uint8Array {
@@ -16,23 +16,8 @@ const COLOUR_CODES = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*m`, 'g');
 
 /** Decoded, with `\n` for every kind of line end. */
 export function toText(bytes: Uint8Array, codePage?: string): string {
-  return decodeText(bytes, codePage).replace(/\r\n?/g, '\n').replace(COLOUR_CODES, '');
-}
-
-const SIGNATURES = {
-  zip: 'PK\x03\x04',
-  xls: '\xd0\xcf\x11\xe0',
-  png: '\x89PNG',
-  jpeg: '\xff\xd8\xff',
-  gzip: '\x1f\x8b',
-  bzip2: 'BZh91AY',
-};
-
-export type BinaryFormat = keyof typeof SIGNATURES;
-
-export function binaryFormat(bytes: Uint8Array): BinaryFormat | undefined {
-  const start = String.fromCharCode(...bytes.subarray(0, 8));
-  return (Object.keys(SIGNATURES) as BinaryFormat[]).find((format) => start.startsWith(SIGNATURES[format]));
+  const text = codePage ? new TextDecoder(codePage).decode(bytes) : decodeText(bytes);
+  return text.replace(/\r\n?/g, '\n').replace(COLOUR_CODES, '');
 }
 
 /** Zeros for `rows` × `width` numbers, if that is within the limit. */
@@ -44,4 +29,9 @@ export function allocateCells(path: string, rows: number, width: number): Float6
 export function checkCells(path: string, rows: number, width: number): void {
   if (rows * width > MAX_CELLS)
     throw new DataError(`It has ${rows} × ${width} numbers; the limit is ${MAX_CELLS}.`, path);
+}
+
+export function checkColumns(path: string, width: number): void {
+  if (width > MAX_COLUMNS)
+    throw new DataError(`The file has too many columns; the limit is ${MAX_COLUMNS}.`, path);
 }

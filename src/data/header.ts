@@ -1,19 +1,21 @@
 /** Finds a table's separator and header, below whatever title and comments the file starts with. */
 import { type Candidate, candidatesIn } from './candidates';
-import { quote } from './cells';
+import { declaredMissing } from './cells';
 import { DataError } from './data-error';
 import { CODE_PAGES } from './decode';
+import { positionsIn } from './locate';
 import { fold } from './names';
 import { isSpaces, SEPARATORS, type Separator } from './rows';
-import { columnNumber } from './types';
+import { judgeSeparator, type Verdict } from './separators';
+import { columnNumber, type TableOptions } from './types';
 
-const LISTED_NAMES = 20;
 const TITLE_ODDS = 0.45;
 
 export interface Header extends Candidate {
   codePage?: string;
   /** The start of the file, as far as it was examined. */
   head: string;
+  oneColumn?: Verdict['oneColumn'];
 }
 
 interface Choices {
@@ -22,31 +24,32 @@ interface Choices {
   byName: Map<string, Header[]>;
   /** The best, if none has a name that is wanted. */
   fallback: Header[];
+  verdict: Verdict;
 }
 
 /** The start of a file is examined once, however many columns are asked for. */
 export class HeaderFinder {
   private readonly candidates = new Map<string | undefined, Choices>();
   private readonly folded = new Map<string | undefined, string>();
-  private readonly positions = new Map<string[], Map<string, number[]>>();
 
   constructor(
     private readonly path: string,
     private readonly decodeHead: (codePage?: string) => string,
-    /** The option `header`. */
-    private readonly forced?: number,
-    private readonly separators: readonly Separator[] = SEPARATORS,
+    private readonly options: TableOptions,
+    /** If it is known. */
+    private readonly separator?: Separator,
   ) {}
 
   /** The `wanted` columns help to tell the header from a title, and one code page from another. */
   find(wanted: readonly string[], isForCells = true): Header {
-    const { path, forced } = this;
+    const { path } = this;
+    const forced = this.options.header;
     const keys = wanted.filter((key) => columnNumber(key) === undefined).map(fold);
-    const { headers, byName, fallback } = this.headersFor(keys);
+    const { headers, byName, fallback, verdict } = this.headersFor(keys);
     // Only a row with a wanted name can do better than the best of those without.
     const contenders =
       keys.length === 0 ? headers : new Set([...keys.flatMap((key) => byName.get(key) ?? []), ...fallback]);
-    const header = this.best(contenders, keys);
+    const header = this.best(contenders, keys, verdict.preferred);
     if (!header && forced)
       throw new DataError(
         `This line is to be the header, but it is empty or past the end of the file.`,
@@ -59,6 +62,8 @@ export class HeaderFinder {
         path,
       );
 
+    const { tie, oneColumn }: Verdict = header.line === 0 && header.names.length > 1 ? verdict : {};
+    if (tie && isForCells) throw new DataError(tie.reason, path, tie.line);
     const isUnaided = keys.length === 0 && forced === undefined && isForCells;
     if (isUnaided && header.mayBeData)
       throw new DataError(
@@ -73,41 +78,7 @@ export class HeaderFinder {
         header.line,
       );
     if (forced === undefined) this.checkFit(header, headers);
-    return header;
-  }
-
-  /** Where each wanted column lies. A name in the exact spelling beats one in another case. */
-  locate(header: Header, wanted: readonly string[]): number[] {
-    const owners = new Map<number, string>();
-    return wanted.map((key) => {
-      const number = columnNumber(key);
-      const fail = (reason: string): never => {
-        throw new DataError(
-          reason,
-          this.path,
-          header.line || undefined,
-          number === undefined ? key : undefined,
-        );
-      };
-      const { names } = header;
-      if (number !== undefined) {
-        const exists = Number.isInteger(number) && number >= 1 && number <= names.length;
-        return exists ? number - 1 : fail(`There is no column ${number}: the file has ${names.length}.`);
-      }
-      const alike = this.positionsIn(names).get(fold(key)) ?? [];
-      const exact = alike.filter((position) => names[position] === key);
-      const [position, twin] = exact.length > 0 ? exact : alike;
-      if (position === undefined) fail(whyMissing(header));
-      if (twin !== undefined)
-        fail(
-          `Columns ${position + 1} and ${twin + 1} both have this name. Choose one by its number, as in [${position + 1}].`,
-        );
-      const owner = owners.get(position) ?? key;
-      if (owner !== key)
-        fail(`This and "${owner}" are the same column, as letter case and spaces are ignored.`);
-      owners.set(position, key);
-      return position;
-    });
+    return { ...header, oneColumn };
   }
 
   /** Between spaces, names must agree with the columns in number or in position. */
@@ -120,10 +91,11 @@ export class HeaderFinder {
 
   /** Compared from the left; higher is more like the header. Of equals, the lowest row wins. */
   private rank(
-    { names, foreign, line, lastLine, values, misfits, likely }: Header,
+    { names, separator, foreign, line, lastLine, values, misfits, likely }: Header,
     keys: readonly string[],
+    preferred?: Separator,
   ): number[] {
-    const found = keys.filter((key) => this.positionsIn(names).has(key)).length;
+    const found = keys.filter((key) => positionsIn(names).has(key)).length;
     const hasAll = found > 0 && found === keys.length;
     const isSound = values > 0 && (hasAll || (likely && (line > 0 || keys.length === 0)));
     // A line of text above the data is more likely a header than a title, unless it would name a single column.
@@ -137,16 +109,21 @@ export class HeaderFinder {
       values > 0,
       found,
       hasAll && !foreign,
+      separator === preferred,
       values > 0 ? support : -line,
       !foreign,
       line > 0,
     ].map(Number);
   }
 
-  private best(headers: Iterable<Header>, keys: readonly string[]): Header | undefined {
+  private best(
+    headers: Iterable<Header>,
+    keys: readonly string[],
+    preferred?: Separator,
+  ): Header | undefined {
     let best: { header: Header; rank: number[] } | undefined;
     for (const header of headers) {
-      const rank = this.rank(header, keys);
+      const rank = this.rank(header, keys, preferred);
       if (!best || outranks(rank, best.rank)) best = { header, rank };
     }
     return best?.header;
@@ -158,17 +135,21 @@ export class HeaderFinder {
       foreign.every((key) => this.foldedHead(codePage).includes(key));
     const codePage = hasAll() ? undefined : CODE_PAGES.find(hasAll);
     if (!this.candidates.has(codePage)) {
-      const { forced } = this;
+      const { header: forced, na, decimal } = this.options;
       const head = this.decodeHead(codePage);
-      const all = this.separators.flatMap((separator) => candidatesIn(head, separator, forced));
+      const all = (this.separator ? [this.separator] : SEPARATORS).flatMap((separator) =>
+        candidatesIn(head, separator, forced, declaredMissing(na)),
+      );
       const kept = forced === undefined ? all : all.filter(({ line }) => line === forced);
       const headers = kept.map((candidate) => ({ ...candidate, head, codePage }));
       const byName = new Map<string, Header[]>();
       for (const header of headers)
-        for (const key of this.positionsIn(header.names).keys())
+        for (const key of positionsIn(header.names).keys())
           if (!byName.get(key)?.push(header)) byName.set(key, [header]);
-      const fallback = this.best(headers, ['']);
-      this.candidates.set(codePage, { headers, byName, fallback: fallback ? [fallback] : [] });
+      const unaided = this.separator ? undefined : this.best(headers, []);
+      const verdict = unaided ? judgeSeparator(head, unaided, decimal) : {};
+      const fallback = this.best(headers, [''], verdict.preferred);
+      this.candidates.set(codePage, { headers, byName, fallback: fallback ? [fallback] : [], verdict });
     }
     return this.candidates.get(codePage)!;
   }
@@ -177,27 +158,9 @@ export class HeaderFinder {
     if (!this.folded.has(codePage)) this.folded.set(codePage, fold(this.decodeHead(codePage)));
     return this.folded.get(codePage)!;
   }
-
-  private positionsIn(names: string[]): Map<string, number[]> {
-    let positions = this.positions.get(names);
-    if (!positions) {
-      this.positions.set(names, (positions = new Map()));
-      for (const [position, key] of names.map(fold).entries())
-        if (key && !positions.get(key)?.push(position)) positions.set(key, [position]);
-    }
-    return positions;
-  }
 }
 
 function outranks(rank: readonly number[], other: readonly number[]): boolean {
   const first = rank.findIndex((value, place) => value !== other[place]);
   return first >= 0 && rank[first] > other[first];
-}
-
-function whyMissing({ names, line }: Header): string {
-  if (line === 0)
-    return 'The file has no header. Choose a column by its number, as in [2], or give the line of the names, as in header = 1.';
-  const named = names.filter(Boolean);
-  const more = named.length > LISTED_NAMES ? ` and ${named.length - LISTED_NAMES} more` : '';
-  return `There is no such column. The header has ${named.slice(0, LISTED_NAMES).map(quote).join(', ')}${more}.`;
 }

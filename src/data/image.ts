@@ -2,17 +2,20 @@
 import { inflateSync } from 'node:zlib';
 import { decode } from 'fast-png';
 import { DataError } from './data-error';
-import { allocateCells, binaryFormat, checkCells } from './file';
+import { allocateCells, checkCells } from './file';
+import { formatOf } from './formats';
 import type { Grid } from './types';
 
 export function readImage(path: string, bytes: Uint8Array): Grid {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (binaryFormat(bytes) === 'png') return readPng(path, buffer);
   if (/^(\xef\xbb\xbf)?P[2356]\s/.test(buffer.toString('latin1', 0, 6))) return readNetpbm(path, buffer);
-  throw new DataError(
-    bytes.length === 0 ? 'The file is empty.' : 'This is not a PNG or PGM picture. Save it as PNG.',
-    path,
-  );
+  const format = formatOf(path, bytes);
+  if (format === 'png') return readPng(path, buffer);
+  const reason =
+    format === 'npy'
+      ? 'This is a NumPy array. Read it with matrix(...).'
+      : 'This is not a PNG or PGM picture. Save it as PNG.';
+  throw new DataError(bytes.length === 0 ? 'The file is empty.' : reason, path);
 }
 
 /** The luma of ITU-R BT.601. Whole weights keep a grey exact. */
@@ -27,6 +30,11 @@ function readPng(path: string, bytes: Buffer): Grid {
     throw damaged();
   const [width, rows] = [0, 4].map((offset) => chunks[0].data.readUInt32BE(offset));
   checkCells(path, rows, width);
+  if (chunks[0].data[8] < 8 && chunks[0].data[12] === 1)
+    throw new DataError(
+      'This picture is interlaced with fewer than 8 bits. Save it without interlacing.',
+      path,
+    );
   let picture: ReturnType<typeof decode>;
   try {
     // The decoder unpacks whatever it is given, so the size is tried first, and other packed chunks are left out.
@@ -44,11 +52,6 @@ function readPng(path: string, bytes: Buffer): Grid {
   }
   const { data, depth, channels } = picture;
   const palette = chunks[0].data[9] === 3 ? picture.palette : undefined;
-  if (depth < 8 && chunks[0].data[12] === 1)
-    throw new DataError(
-      'This picture is interlaced with fewer than 8 bits. Save it without interlacing.',
-      path,
-    );
   const white = (1 << depth) - 1;
   const stride = depth < 8 ? Math.ceil((width * depth) / 8) : width * channels;
   const sample = (row: number, k: number): number =>

@@ -5,12 +5,19 @@ const MEGABYTE = 1 << 20;
 /** Of a file, and of what a workbook unpacks to. */
 export const MAX_DATA_BYTES = 256 * MEGABYTE;
 
+/** JSON is held as a tree, which takes several times its size. */
+export const MAX_JSON_BYTES = 64 * MEGABYTE;
+export const MAX_JSON_DEPTH = 50;
+
 export const MAX_DATA_LINES = 20_000_000;
 
 /** Numbers that are kept from one file: cells in use, entries of a matrix with its zeros, or pixels. */
 export const MAX_CELLS = 50_000_000;
 
 export const MAX_COLUMNS = 100_000;
+
+/** Cells of one column that hold text, in rows that a `where` leaves out. */
+export const MAX_UNREAD = 100_000;
 
 /** A header is looked for within both. */
 export const HEAD_BYTES = MEGABYTE;

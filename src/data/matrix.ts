@@ -3,7 +3,7 @@ import { quote } from './cells';
 import { DataError } from './data-error';
 import { allocateCells } from './file';
 import { MAX_DATA_LINES } from './limits';
-import { readNumber } from './numbers';
+import { overflows, readNumber } from './numbers';
 import type { Grid } from './types';
 
 interface Line {
@@ -11,11 +11,21 @@ interface Line {
   line: number;
 }
 
+const CLOCK = String.raw`(?:[2-9]|\d\d):[0-5]\d`;
+/** A label, and then a pair index:value that cannot be a time of day such as 12:30. */
+const LIBSVM_LINE = new RegExp(
+  String.raw`^[ \t]*[+-]?[\d.]+(?:e[+-]?\d+)?[ \t]+(?:${CLOCK}[ \t]+)*(?!${CLOCK}\s)(?:qid|\d+):[^\s:,;]+[ \t]*(?:$|#|[ \t]\d+:)`,
+  'im',
+);
+
+export function isMatrixMarket(text: string): boolean {
+  return /^\s*%%?MatrixMarket/i.test(text);
+}
+
 /** Nothing if the text is in neither format. */
 export function readSparseMatrix(path: string, text: string): Grid | undefined {
-  const start = text.slice(0, 1 << 16);
-  if (/^\s*%%?MatrixMarket/i.test(start)) return readMatrixMarket(path, text);
-  return /^[ \t]*[+-]?[\d.]\S*[ \t]+(?:qid|\d+):\S/m.test(start) ? readLibsvm(path, text) : undefined;
+  if (isMatrixMarket(text)) return readMatrixMarket(path, text);
+  return LIBSVM_LINE.test(`${text.slice(0, 1 << 16)}\n`) ? readLibsvm(path, text) : undefined;
 }
 
 function* linesOf(path: string, text: string, comment: string): Generator<Line, undefined> {
@@ -30,7 +40,7 @@ function* linesOf(path: string, text: string, comment: string): Generator<Line, 
 
 function numberAt(path: string, field: string, line: number): number {
   const value = field.includes(',') ? undefined : readNumber(field)?.value;
-  if (value === undefined || !Number.isFinite(value))
+  if (value === undefined || overflows(field, value))
     throw new DataError(`${quote(field)} is not a number.`, path, line);
   return value;
 }

@@ -1,6 +1,6 @@
 /** The ways in which one row can name the columns. */
 import { INVISIBLE } from './numbers';
-import { isSpaces, type Separator } from './rows';
+import { filledLength, isSpaces, type Separator, SEPARATORS, splitAtSpaces } from './rows';
 
 const COMMENT = /^(#+|%+|\/\/|[!;*]+)\s*/;
 const LABEL = /^\p{L}[\p{L} ]*[:=]\s*/u;
@@ -12,7 +12,7 @@ export function fold(name: string): string {
 
 export interface Spelling {
   names: string[];
-  /** The row was split at another separator than that of the data. */
+  /** Not simply the row's cells: it was split at another separator than the data, or joined with the row above. */
   foreign?: boolean;
 }
 
@@ -32,11 +32,27 @@ export function spellings(cells: string[], separator: Separator): Spelling[] {
     { names: without(LABEL, plain) ?? [] },
     { names: plain.map((name) => name.replace(/[,;]$/, '')) },
     { names: keepsMark ? cells : [] },
-    {
-      names: uncommented || cells.length === 1 ? text.split(/[,;]/.test(text) ? /\s*[,;]\s*/ : /\s+/) : [],
-      foreign: true,
-    },
+    ...(uncommented || cells.length === 1 ? splits(text) : []).map((names) => ({ names, foreign: true })),
   ].filter(({ names }) => names.length > 0);
+}
+
+function splits(text: string): string[][] {
+  if (/[,;]/.test(text)) return [text.split(/\s*[,;]\s*/)];
+  return SEPARATORS.filter(isSpaces)
+    .toReversed()
+    .map((spaces) => splitAtSpaces(text, spaces));
+}
+
+/** Joins each name to the one above it. A name that is repeated may lie under a merged cell, which stands at the left. */
+export function stacked(upper: readonly string[], lower: readonly string[]): string[] {
+  const counts = new Map<string, number>();
+  for (const name of lower) counts.set(name, (counts.get(name) ?? 0) + 1);
+  let merged = '';
+  return Array.from({ length: Math.max(filledLength(upper), filledLength(lower)) }, (_, k) => {
+    merged = upper[k] || merged;
+    const name = lower[k] ?? '';
+    return `${upper[k] || (name && counts.get(name)! > 1 ? merged : '')} ${name}`.trim();
+  });
 }
 
 export interface Extent {

@@ -16,7 +16,8 @@ export interface Reading {
 // Fortran writes its exponents with a D.
 const PLAIN = /^[+-]?(?=[.,]?\d)\d*(?:([.,])\d*)?(?:[eEdD][+-]?\d+)?$/;
 const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
-const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\2\d{3}){0,6})(?:(?!\2)([.,])(\d*))?$/;
+const GROUPED = /^([+-]?[1-9]\d{0,2}([.,'’\p{Zs}])\d{3}(?:\2\d{3}){0,6})(?:(?!\2)([.,])(\d*))?$/u;
+const INFINITE = /^[+-]?(?:inf(?:inity)?|∞)$/i;
 
 /** Marks of direction and the like, which come along when cells are pasted from a web page. */
 export const INVISIBLE = /\p{Cf}/gu;
@@ -39,12 +40,18 @@ export function readNumber(cell: string): Reading | undefined {
       grouping: group === '.' || group === ',' ? group : undefined,
     };
   }
+  if (INFINITE.test(cell)) return { value: cell.startsWith('-') ? -Infinity : Infinity };
   // The typographic minus and full-width forms only: normalizing more would turn 10² into 102.
   const ascii = cell
     .replace(INVISIBLE, '')
     .replace(/[−–]/g, '-')
     .replace(/[\uFF01-\uFF5E]/g, (wide) => wide.normalize('NFKC'));
   return ascii === cell ? undefined : readNumber(ascii);
+}
+
+/** Such as 1e999, which is not meant to be infinite. */
+export function overflows(cell: string, value: number): boolean {
+  return !Number.isFinite(value) && /\p{Nd}/u.test(cell);
 }
 
 /** How a set of numbers uses points and commas. */

@@ -1,6 +1,7 @@
 /** The way in to all the readers. Everything here throws a `DataError`. */
 import { DataError } from './data-error';
-import { binaryFormat, readBytes, toText } from './file';
+import { readBytes, toText } from './file';
+import { formatOf } from './formats';
 import type { Host } from './host';
 import { readImage } from './image';
 import { readSparseMatrix } from './matrix';
@@ -17,17 +18,16 @@ import {
 /** Reads a table, a matrix or an image. */
 export function readData(request: TableRequest, host: Host): Table {
   const { path, format, options = {} } = request;
-  if (format) {
-    const bytes = readBytes(path, host);
-    const grid =
-      format === 'image'
-        ? readImage(path, bytes)
-        : binaryFormat(bytes)
-          ? undefined
-          : readSparseMatrix(path, toText(bytes));
-    if (grid) return withColumns(grid, request);
-  }
+  const grid = format && readGrid(path, format, host);
+  if (grid) return withColumns(grid, request);
   return new TableFile(path, options, host).read(format ? { ...request, allCells: true } : request);
+}
+
+/** Nothing for a matrix that is written as a table. */
+function readGrid(path: string, format: 'matrix' | 'image', host: Host): Grid | undefined {
+  const bytes = readBytes(path, host);
+  if (format === 'image') return readImage(path, bytes);
+  return formatOf(path, bytes) === 'text' ? readSparseMatrix(path, toText(bytes)) : undefined;
 }
 
 function withColumns(grid: Grid, { path, columns: keys }: TableRequest): Table {

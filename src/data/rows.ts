@@ -39,10 +39,24 @@ export function* rowsOf(text: string, separator: Separator, skip = 0): Generator
   }
 }
 
+/** Spells the cells of the option `na` as NA, so that they count neither as values nor as text. */
+export function withPlainGaps(row: Row, isDeclaredMissing?: (cell: string) => boolean): Row {
+  return isDeclaredMissing
+    ? { ...row, cells: row.cells.map((cell) => (isDeclaredMissing(cell) ? 'NA' : cell)) }
+    : row;
+}
+
 export function countLines(text: string): number {
   let count = 1;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
   return count;
+}
+
+export function firstLines(text: string, count: number): string {
+  if (count >= text.length) return text;
+  let end = -1;
+  for (let line = 0; line < count && end < text.length; line++) end = lineEnd(text, end + 1);
+  return text.slice(0, end);
 }
 
 /** How many cells there are up to the last that is not empty. */
@@ -59,7 +73,7 @@ function lineEnd(text: string, from: number): number {
 const SPACED_CELL =
   /"([^"]*)"|\d+[-/.]\d+[-/.]\d+ \d+:\S+|\p{L}[^ \t]* [([][^()[\]]{1,20}[)\]](?!\S)|[^ \t]+/gu;
 
-function splitAtSpaces(source: string, separator: Spaces): string[] {
+export function splitAtSpaces(source: string, separator: Spaces): string[] {
   if (separator === 'all spaces') return source.trim().split(/\s+/);
   if (separator === 'spaces') {
     return Array.from(source.matchAll(SPACED_CELL), ([cell, quoted]) => (quoted ?? cell).trim());

@@ -6,6 +6,10 @@ export interface TableOptions {
   missing?: 'skip';
   /** The line that names the columns, or 0 if none does. */
   header?: number;
+  /** The last line of the table. */
+  last?: number;
+  /** More words or numbers for a missing cell. */
+  na?: (string | number)[];
   dates?: 'dmy' | 'mdy' | 'ymd';
   /** Settles whether 1,234 is about one or about a thousand. */
   decimal?: '.' | ',';
@@ -24,6 +28,8 @@ export interface TableRequest {
   allCells?: true;
   /** A `fit` reads this table. A missing cell is then NaN, and no error. */
   keepMissing?: true;
+  /** The columns that are read only in the rows that a fit's `where` keeps. */
+  filtered?: string[];
 }
 
 export interface Table {
@@ -38,6 +44,17 @@ export interface Table {
   labels?: Record<string, ColumnLabel>;
   /** How many rows `missing = skip` left out. */
   skipped?: number;
+  /** By the same keys. These cells of `filtered` columns are NaN, and an error only if a fit keeps their row. */
+  unread?: Record<string, UnreadCell[]>;
+}
+
+export interface UnreadCell {
+  /** Its row in the table, from 0. */
+  index: number;
+  /** The parts of its `DataError`. */
+  reason: string;
+  line: number;
+  column: string;
 }
 
 export interface ColumnLabel {

@@ -60,11 +60,11 @@ function readsWidth(objective: Objective, { name, allCells }: TableRequest & { n
 
 /** Hashing the bytes is far quicker than parsing them, and surer than a modification time. */
 function loadTable(
-  { path, format, options, columns, allCells, keepMissing }: TableRequest,
+  { path, format, options, columns, allCells, keepMissing, filtered }: TableRequest,
   hasWidth: boolean,
 ): LoadedTable {
   const host = diskHost();
-  const request = { format, options, columns: columns.toSorted(), allCells, keepMissing };
+  const request = { format, options, columns: columns.toSorted(), allCells, keepMissing, filtered };
   return parsed.obtain(digest(JSON.stringify([request, hasWidth]), readBytes(path, host)), () => {
     const table = shareTable(readData({ path, ...request }, host));
     if (!hasWidth) delete table.width;

@@ -114,7 +114,7 @@ export function fitSource(
 ): string {
   const [x, y] = [input, output].map(({ key }) => `obs${columnSelector(key)}`);
   const lines = [
-    `data obs = ${/\.xlsx$/i.test(table) ? 'table' : 'csv'}(${JSON.stringify(table)})`,
+    `data obs = ${/\.(xlsx|jsonl?|ndjson|npy)$/i.test(table) ? 'table' : 'csv'}(${JSON.stringify(table)})`,
     ...unknowns.split(' ').map((name) => `var ${name}`),
     ...(input.isDate ? ['# t is in days from the first date.'] : []),
     `let model(t) = ${description}`,

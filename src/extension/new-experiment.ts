@@ -49,7 +49,7 @@ async function newFit(): Promise<vscode.TextDocument | undefined> {
     (await vscode.window.showOpenDialog({
       title: 'Choose the data to fit',
       defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri,
-      filters: { Tables: ['csv', 'tsv', 'txt', 'dat', 'xlsx'] },
+      filters: { Tables: ['csv', 'tsv', 'txt', 'dat', 'xlsx', 'json', 'jsonl', 'ndjson', 'npy'] },
     })) ?? [];
   if (!table) return undefined;
 

@@ -29,7 +29,10 @@ export const SPECIAL_CALLS = new Map<string, Builtin>(
   Object.entries({
     repeat: { parameters: ['a', 'b'], variadic: true, summary: 'A start that cycles through these values.' },
     csv: { parameters: ['"path"'], summary: 'Reads a table. The path is relative to this file.' },
-    table: { parameters: ['"path"'], summary: 'Reads a table from a text file or an .xlsx workbook.' },
+    table: {
+      parameters: ['"path"'],
+      summary: 'Reads a table from text, an .xlsx workbook, JSON or a NumPy array.',
+    },
     matrix: {
       parameters: ['"path"'],
       summary: 'Reads a matrix: text, Matrix Market, or LIBSVM with the label first.',

@@ -15,11 +15,6 @@ test('falls back on Windows-1252, which is more than Latin-1', () => {
   expect(decodeText(iconv.encode(text, 'win1252'))).toBe(text);
 });
 
-test('uses a given code page only for what is not Unicode', () => {
-  expect(decodeText(iconv.encode('Время', 'win1251'), 'windows-1251')).toBe('Время');
-  expect(decodeText(Buffer.from('Время'), 'windows-1251')).toBe('Время');
-});
-
 test('keeps a UTF-8 file with one stray byte in UTF-8', () => {
   const bytes = Buffer.concat([Buffer.from('β − 1 # caf'), Buffer.from([0xe9, 0x0a])]);
   expect(decodeText(bytes)).toBe('β − 1 # caf\uFFFD\n');

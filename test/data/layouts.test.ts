@@ -185,6 +185,9 @@ describe('in an objective', () => {
   test.each([
     ['csv("d.csv", missing = drop)', 'missing must be skip'],
     ['csv("d.csv", header = 1.5)', 'header must be a whole number'],
+    ['csv("d.csv", last = 0)', 'last must be a whole number'],
+    ['csv("d.csv", last = "end")', 'last must be the number of a line'],
+    ['csv("d.csv", na = [ND])', 'na must be a list of words in quotes'],
     ['csv("d.csv", dates = "dym")', 'dates must be "dmy" or'],
     ['csv("d.csv", heder = 1)', "Did you mean 'header'?"],
     ['table("d.csv", sheet = "A")', 'Only a workbook'],

@@ -1,10 +1,10 @@
 import { crc32, deflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { strToU8, Zip, ZipDeflate, zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { DataError } from '../../src/data/data-error';
 import { MAX_COLUMNS } from '../../src/data/limits';
-import { faultOf, grid, table } from './support';
+import { faultOf, fixture, grid, NUMPY_ARRAYS, table } from './support';
+import { BOOK } from './workbooks';
 
 const market = (kind, body) => `%%MatrixMarket matrix ${kind}\n% a comment\n${body}`;
 
@@ -22,6 +22,18 @@ describe('a matrix', () => {
       [2, 3],
     ]),
   );
+
+  test.each([
+    ['2024-01-05 12:30,3.4\n', [19727 + 12.5 / 24, 3.4]],
+    ['2024-01-05 12:00\t3.4\n', [19727.5, 3.4]],
+    ['7 12:00 3.4\n', [7, 0.5, 3.4]],
+    ['7 06:00:00\n', [7, 0.25]],
+    ['7 18:00', [7, 0.75]],
+    ['7 2:30 3:1.5\n', [7, 0, 30, 1.5]],
+    ['7 1:30\n', [7, 30]],
+  ])('tells a time of day from a pair of LIBSVM in %j', (content, row) => {
+    expect(grid(content, 'matrix')).toEqual([row]);
+  });
 
   test('is mirrored if it is symmetric', () => {
     expect(grid(market('coordinate pattern symmetric', '2 2 2\n1 1\n2 1\n'), 'matrix')).toEqual([
@@ -131,69 +143,18 @@ describe('an image', () => {
     ['more data than pixels', png(1, 1, 8, 0, [Buffer.alloc(1 << 24)]), 'damaged'],
     ['a missing end', png(1, 1, 8, 0, [[0]]).subarray(0, -14), 'damaged'],
     ['too few pixels', 'P2 2 2 255 0 0 0', 'cut short'],
+    ['4 bits and interlacing', fixture('interlaced4.png'), 'interlaced with fewer than 8 bits'],
     ['another format', Buffer.from('ffd8ffe0', 'hex'), 'Save it as PNG'],
   ])('with %s is refused', (_, content, reason) =>
     expect(faultOf(() => grid(content, 'image')).reason).toContain(reason),
   );
 });
 
-function workbookParts(rows) {
-  return {
-    'xl/workbook.xml':
-      '<workbook><sheets><sheet name="Old" state="hidden" r:id="b"/><sheet name="R&amp;D" r:id="a"/></sheets></workbook>',
-    'xl/_rels/workbook.xml.rels':
-      '<Relationships><Relationship Id="a" Target="worksheets/a.xml"/><Relationship Target="/xl/b.xml" Id="b"/></Relationships>',
-    'xl/sharedStrings.xml': '<sst><si><t>day</t></si><si><r><t>y </t></r><r><t>&lt;m&gt;</t></r></si></sst>',
-    'xl/styles.xml':
-      '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0 &quot;days&quot;"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>',
-    'xl/b.xml': '<sheetData><row><c><v>7</v></c></row></sheetData>',
-    'xl/worksheets/a.xml': `<sheetData><row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c></row>${rows}</sheetData>`,
-  };
-}
-
-const workbook = (rows) =>
-  zipSync(
-    Object.fromEntries(Object.entries(workbookParts(rows)).map(([name, xml]) => [name, strToU8(xml)])),
-    { mtime: '2020-01-01' },
-  );
-const BOOK = workbook(
-  '<row r="3"><c r="B3" s="1"><v>44259.5</v></c><c r="C3" s="2"><f>A1</f><v>1.234</v></c></row>',
-);
-
-describe('a workbook', () => {
-  test('gives numbers and dates from its first visible sheet, or the one named', () => {
-    expect(table(BOOK, ['day', 'y <m>'])).toMatchObject({
-      values: [[18690.5], [1.234]],
-      labelled: [{ kind: 'date' }, {}],
-    });
-    expect(table(BOOK, [1], { options: { sheet: 'old' } }).values).toEqual([[7]]);
-    expect(faultOf(() => table(BOOK, [1], { options: { sheet: 'New' } })).reason).toContain(
-      'has "Old", "R&D"',
-    );
-  });
-
-  test('has its faults at their rows', () => {
-    const book = workbook(
-      '<row r="3"><c r="C3"><v>1</v></c></row><row r="9"><c r="C9" t="e"><v>#DIV/0!</v></c></row>',
-    );
-    expect(faultOf(() => table(book, ['y <m>']))).toMatchObject({ row: 9 });
-  });
-
-  test('that unpacks past the limit is refused', { timeout: 60_000 }, () => {
-    // A flushed block of deflate can be repeated, so 300 MB of blanks take no time to pack.
-    const block = deflateSync(Buffer.alloc(1 << 20, ' '), { finishFlush: 2 }).subarray(2);
-    const chunks = [];
-    const archive = new Zip((_, chunk) => chunks.push(chunk));
-    const part = new ZipDeflate('xl/workbook.xml');
-    archive.add(part);
-    part.ondata(null, Buffer.concat(Array(300).fill(block)), true);
-    archive.end();
-    expect(faultOf(() => table(Buffer.concat(chunks), [1])).reason).toContain('256 MB, which is the limit');
-  });
-});
-
 test.each([
   ['a workbook', undefined, BOOK],
+  ['a NumPy matrix', undefined, Buffer.from(NUMPY_ARRAYS['>i4 F'].file, 'base64')],
+  ['NumPy records', undefined, Buffer.from(NUMPY_ARRAYS['aligned records, version 3'].file, 'base64')],
+  ['JSON', undefined, Buffer.from('{"a": [{"t": 1, "y": [2, 3]}, {"t": 4, "y": [5, 6]}]}')],
   ['a PNG', 'image', png(2, 2, 4, 3, [[0x32], [0x10]], { PLTE: Array(12).fill(9) })],
   ['a PGM', 'image', Buffer.from('P2 2 2 3 0 1 2 3')],
   [

@@ -1,6 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { DataError, MissingFile } from '../../src/data/data-error';
 import { readData } from '../../src/data/read';
 import { columnKey } from '../../src/data/types';
+
+export const fixture = (name) => readFileSync(`test/fixtures/data-cases/${name}`);
+
+export const NUMPY_ARRAYS = JSON.parse(readFileSync('test/fixtures/numpy-arrays.json', 'utf8'));
 
 let versions = 0;
 
@@ -25,7 +30,8 @@ export function memoryHost(files, sifFolder = undefined) {
 /** Columns are given by name or by number. */
 export function table(content, columns, request = {}) {
   const keys = columns.map((column) => (typeof column === 'number' ? columnKey(column) : column));
-  const read = readData({ path: '/data', columns: keys, ...request }, memoryHost({ '/data': content }));
+  const { path = '/data' } = request;
+  const read = readData({ path, columns: keys, ...request }, memoryHost({ [path]: content }));
   return {
     ...read,
     values: keys.map((key) => [...read.columns[key]]),

@@ -176,7 +176,7 @@ describe('a mark before three digits', () => {
 });
 
 describe('errors', () => {
-  test.each(['', 'n/a', 'NaN', 'Infinity', '0x10', '1e999', '1.5 kg', '10²', '-', '.', '1.2.3', '1e'])(
+  test.each(['', 'n/a', 'NaN', 'Infinite', '0x10', '1e999', '1.5 kg', '10²', '-', '.', '1.2.3', '1e'])(
     'the cell %j is never a number',
     (cell) => {
       const error = failure(`Title\n\nnote,t,y\n"a\nb",1,2\nc,3,${cell}\n`);

@@ -12,6 +12,7 @@ import type { FitData, Prediction, Series } from '../problem';
 import { RowPrograms, withInputs } from '../row-programs';
 import { Constants } from '../structure/constants';
 import type { Vector } from '../wasm/arena';
+import { refuseUnread } from './unread-cells';
 
 /** The inputs that hold the address of other values for the predictor, and their number. */
 const POINTS = 'points';
@@ -37,13 +38,15 @@ export class FitPrograms {
     private readonly fit: LoweredFit,
   ) {}
 
-  /** Throws a `SourceError` if no row counts, or if one that does has no valid sigma or weight. */
-  check(site: Site, { span }: Fit): void {
+  /** Throws a `SourceError` if no row counts, or if one that does has text in a cell, or no valid sigma or weight. */
+  check(site: Site, written: Fit, objective: Objective, tables: Tables): void {
+    const { span } = written;
     const { sigma, weight, where, complete } = this.fit;
     const always = this.lowered.graph.truth(true);
     const rows = this.rowCount(site);
     if (rows > 0 && !sigma && !weight && where === always && (complete ?? always) === always) return;
     const counted = this.column(site, where, 1);
+    refuseUnread(written, counted, objective, tables);
     const present = this.column(site, complete, 1);
     for (let row = 0; row < rows; row++) counted[row] &&= present[row];
     const refuse = (node: Node | undefined, isValid: (value: number) => boolean, rule: string): void => {

@@ -57,6 +57,10 @@ export function lowerCell(
     table.allCells = true;
     return { kind: 'element', name: table.name, indices, span };
   }
-  if (!table.columns.includes(column.text)) table.columns.push(column.text);
+  const isFiltered = isWhole && lowering.elementwise?.isFiltered;
+  if (!table.columns.includes(column.text)) {
+    table.columns.push(column.text);
+    if (isFiltered) (table.filtered ??= []).push(column.text);
+  } else if (!isFiltered) table.filtered &&= table.filtered.filter((key) => key !== column.text);
   return { kind: 'cell', table: table.name, column: column.text, row: indices[0], span };
 }

@@ -1,6 +1,6 @@
 /** The right-hand side of `data`: a reader, a path and options. */
 import type { TableOptions, TableRequest } from '../../data/types';
-import { checkValue, type Domain } from '../domain';
+import { checkValue } from '../domain';
 import { changeTo } from '../reporter';
 import type { Named, Node, NodeOf } from '../syntax/tree';
 import { SPECIAL_CALLS } from '../vocabulary';
@@ -21,6 +21,16 @@ const HEADER: DataOption = {
   summary: 'The line that names the columns, or 0 if none does.',
   examples: [],
 };
+const LAST: DataOption = {
+  name: 'last',
+  summary: 'The last line of the table. What follows it is not read.',
+  examples: [],
+};
+const NA: DataOption = {
+  name: 'na',
+  summary: 'More words or numbers that mark a missing cell, as in na = ["Undetermined", -999].',
+  examples: ['["ND"]'],
+};
 const DECIMAL: DataOption = {
   name: 'decimal',
   summary: 'The decimal mark, where 1,234 could be read in two ways.',
@@ -28,7 +38,7 @@ const DECIMAL: DataOption = {
 };
 const SHEET: DataOption = {
   name: 'sheet',
-  summary: 'The sheet of a workbook. By default, the first.',
+  summary: 'The sheet of a workbook, by default the first; or the key of a table in JSON.',
   examples: ['"Sheet1"'],
 };
 const MISSING: DataOption = {
@@ -48,7 +58,7 @@ export interface Reader {
 }
 
 const TABLE: Reader = {
-  options: [MISSING, HEADER, DATES, DECIMAL, SHEET],
+  options: [MISSING, NA, HEADER, LAST, DATES, DECIMAL, SHEET],
 };
 
 export const READERS = new Map<string, Reader>([
@@ -58,18 +68,16 @@ export const READERS = new Map<string, Reader>([
     'matrix',
     {
       format: 'matrix',
-      options: [HEADER, DECIMAL, SHEET],
+      options: [HEADER, LAST, DECIMAL, SHEET],
     },
   ],
   ['image', { format: 'image', options: [] }],
 ]);
 
-const LINE: Domain = {
-  name: 'header',
-  summary: '',
-  kind: 'number',
-  range: { whole: true, atLeast: 0, atMost: 1e6 },
-};
+const LINES = {
+  header: { whole: true, atLeast: 0, atMost: 1e6 },
+  last: { whole: true, atLeast: 1 },
+} as const;
 
 export type DataCall = Pick<TableRequest, 'path' | 'format' | 'options'> & { written: NodeOf<'text'> };
 
@@ -128,14 +136,22 @@ function readOption(
   { name, summary, examples }: DataOption,
   value: Node,
   scope: Scope,
-): string | number | undefined {
+): TableOptions[keyof TableOptions] | string {
   const refuse = (message: string): undefined =>
     void scope.context.reporter.error(scope.span(value), message);
-  if (name === 'header') {
+  if (name === 'header' || name === 'last') {
     if (value.kind !== 'number')
-      return refuse('header must be the number of a line, or 0 if the file has no header.');
-    const fault = checkValue(LINE, value.value);
+      return refuse(
+        `${name} must be the number of a line${name === 'header' ? ', or 0 if the file has no header' : ''}.`,
+      );
+    const fault = checkValue({ name, summary, kind: 'number', range: LINES[name] }, value.value);
     return fault ? refuse(fault) : value.value;
+  }
+  if (name === 'na') {
+    const marks = (value.kind === 'list' ? value.items : [value]).map(literal);
+    return marks.every((mark) => mark !== undefined)
+      ? marks
+      : refuse('na must be a list of words in quotes or numbers, as in na = ["Undetermined", -999].');
   }
   if (name === 'sheet')
     return value.kind === 'text'
@@ -147,4 +163,9 @@ function readOption(
   if (value.kind === 'name')
     scope.context.note(scope.source, value, { role: 'word', signature: word, summary });
   return word;
+}
+
+function literal(node: Node): string | number | undefined {
+  if (node.kind === 'negate' && node.operand.kind === 'number') return -node.operand.value;
+  return node.kind === 'text' || node.kind === 'number' ? node.value : undefined;
 }

@@ -10,6 +10,8 @@ export class Elementwise {
   axes?: Axis[];
   /** That the others match it, which may show only once the data are read. */
   readonly requirements: Requirement[] = [];
+  /** While set, a column is read only in the rows that a fit's `where` keeps. */
+  isFiltered = false;
   private first = '';
   private readonly seen = new Set<string>();
 

@@ -25,7 +25,12 @@ export function lowerFit(
   const elements = new Elementwise();
   const errors = lowering.reporter.errors;
   const nodes = [written.observed, written.model, written.where, options.get('sigma'), options.get('weight')];
-  const parts = lowering.each(elements, () => nodes.map((node) => node && lowering.expression(node, scope)));
+  const parts = lowering.each(elements, () =>
+    nodes.map((node) => {
+      elements.isFiltered = written.where !== undefined && node !== written.where;
+      return node && lowering.expression(node, scope);
+    }),
+  );
   const [observed, model, where, sigma, weight] = parts as [
     Expression,
     Expression,

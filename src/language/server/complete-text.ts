@@ -17,9 +17,9 @@ export const SUGGEST_AGAIN = { title: 'Suggest', command: 'editor.action.trigger
 const FILES = new Map(
   Object.entries({
     import: /\.(nadir|sif)$/i,
-    csv: /\.(csv|tsv|txt|dat|xlsx)$/i,
-    table: /\.(csv|tsv|txt|dat|xlsx)$/i,
-    matrix: /\.(csv|tsv|txt|dat|xlsx|mtx|svm|libsvm)$/i,
+    csv: /\.(csv|tsv|txt|dat|xlsx|jsonl?|ndjson|npy)$/i,
+    table: /\.(csv|tsv|txt|dat|xlsx|jsonl?|ndjson|npy)$/i,
+    matrix: /\.(csv|tsv|txt|dat|xlsx|jsonl?|ndjson|npy|mtx|svm|libsvm)$/i,
     image: /\.(png|pgm)$/i,
     sif: /^$/,
   }),

@@ -38,7 +38,24 @@ const CAPABILITIES: ServerCapabilities = {
   semanticTokensProvider: { legend: LEGEND, full: true },
 };
 
-const WATCHED = ['nadir', 'sif', 'csv', 'tsv', 'txt', 'dat', 'xlsx', 'mtx', 'svm', 'libsvm', 'png', 'pgm'];
+const WATCHED = [
+  'nadir',
+  'sif',
+  'csv',
+  'tsv',
+  'txt',
+  'dat',
+  'xlsx',
+  'json',
+  'jsonl',
+  'ndjson',
+  'npy',
+  'mtx',
+  'svm',
+  'libsvm',
+  'png',
+  'pgm',
+];
 
 /** Long enough to take in the keystrokes that queued up during the last check. */
 const CHECK_DELAY_MS = 5;

@@ -66,7 +66,7 @@ describe('completion', () => {
     [fit('obs[2] to a with ¦'), 'sigma weight loss', 'a'],
     [fit('obs[2] to a with weight = 1, loss = ¦'), 'huber cauchy soft_l1', 'a'],
     ['data t = ¦', 'csv table matrix image', 'sqrt'],
-    ['data t = csv("a.csv", ¦)', 'missing header dates', 'sqrt'],
+    ['data t = csv("a.csv", ¦)', 'missing na header last dates', 'sqrt'],
     ['data t = csv("a.csv", missing = ¦)', 'skip', 'sqrt'],
     ['data t = csv("a.csv", dates = "¦")', 'dmy mdy', 'cooling.csv'],
     ['suite s = sif(¦)', 'kind max_n', 'sqrt'],
