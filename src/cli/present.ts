@@ -10,8 +10,8 @@ import {
   type ReportAssets,
   type Selection,
 } from '../report/exports';
-import { allProblems, mappableProblems } from '../report/runs';
-import { refuseUnknownReports } from '../report/selection';
+import { allProblems } from '../report/runs';
+import { drawableProblems, refuseUnknownReports } from '../report/selection';
 import type { ResultSource } from '../report/source';
 import { refuse } from './failure';
 import { complain, emit, painter, unpainted } from './output';
@@ -37,7 +37,7 @@ export async function present(
     const bundle = (name: string): Promise<string> => readFile(join(import.meta.dirname, name), 'utf8');
     return { file, spec, version, script: await bundle('webview.js'), style: await bundle('webview.css') };
   };
-  const context: ExportContext = { experiments, source, assets };
+  const context: ExportContext = { experiments, source, assets, isShard: options.shard !== undefined };
   const selection = chooseShown(experiments, options);
   const [drawn, ...others] = chart ? drawable(experiments[0].plan, selection, chart) : [];
   if (others.length > 0) {
@@ -90,14 +90,8 @@ export function chooseShown(experiments: ExperimentResults[], options: RunOption
   return selection;
 }
 
-/** For a chart of one problem, those that it could show. It takes the first. */
-function drawable(
-  plan: ExperimentPlan,
-  { problems = allProblems(plan) }: Selection,
-  chart: ChartKind,
-): number[] {
-  if (['profile', 'data-profile', 'sweep', 'scaling'].includes(chart)) return [];
-  return chart === 'contour' ? mappableProblems(plan, problems) : problems;
+function drawable(plan: ExperimentPlan, { problems }: Selection, chart: ChartKind): number[] {
+  return drawableProblems(plan, problems ?? allProblems(plan), chart);
 }
 
 /** A label picks one item, and a bare name every item of that name. Spaces do not matter. */

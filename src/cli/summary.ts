@@ -1,10 +1,17 @@
 /** The default output of `nadir run`: tables, why runs failed, and the solutions of a few problems. */
 import { type ExperimentResults, locateRun } from '../experiment/results';
-import { type Answer, answers, valueRows } from '../report/answers';
+import {
+  type Answer,
+  answerConclusions,
+  answerRuns,
+  answers,
+  FEW_PROBLEMS,
+  uncertaintyNotes,
+  valueRows,
+} from '../report/answers';
 import type { TableOptions } from '../report/export-request';
 import { plural } from '../report/numbers';
-import { answerConclusions, answerNotes, constraintsTable } from '../report/printed-answer';
-import { printedTables, skippedNotes } from '../report/printed-table';
+import { answerTables, answerTitle, printedConstraints, printout } from '../report/printout';
 import { allMethods, allProblems } from '../report/runs';
 import { selectedRuns } from '../report/selection';
 import type { ResultSource } from '../report/source';
@@ -12,6 +19,8 @@ import { printable } from './output';
 import { displayWidth, noteLines, type Screen, tableLines, textLines, wrap } from './table';
 
 const MESSAGES_SHOWN = 5;
+const CONSTRAINTS_SHOWN = 20;
+const ANSWERS_SHOWN = 20;
 
 export async function* summary(
   results: ExperimentResults,
@@ -23,22 +32,34 @@ export async function* summary(
   const { problems = allProblems(plan), methods = allMethods(plan) } = options;
   const size = `${plural(problems.length, 'problem')} × ${plural(methods.length, 'method')}`;
   yield `${screen.paint('bold', printable(plan.name))}: ${size}\n`;
-  const tables = printedTables(results, options);
   // For one problem, the table of runs says all that the comparison would.
-  const shown = problems.length === 1 ? tables.filter(({ kind }) => kind === 'runs') : tables;
-  if (shown[0] !== tables[0]) shown[0].notes.push(...skippedNotes(results, problems, methods));
+  const printed = printout(results, { ...options, layout: problems.length === 1 ? 'runs' : undefined });
+  for (const { sentence } of printed.caveats) yield* textLines(sentence, screen);
   // A note that several tables share is printed under the first.
   const said = new Set<string>();
-  for (const table of shown) {
+  for (const table of printed.tables) {
     const notes = table.notes.filter((note) => !said.has(note));
     for (const note of notes) said.add(note);
     yield* tableLines({ ...table, notes }, screen);
   }
   yield* messages(results, options, screen);
-  for (const answer of await answers(results, options, source)) {
-    if (!answer.long) yield* solution(answer, methods.length > 1, screen);
-    const constraints = constraintsTable(answer);
-    if (constraints) yield* tableLines(constraints, screen);
+  const { length } = answerRuns(results, options);
+  if (length > ANSWERS_SHOWN) {
+    yield '\n';
+    return yield* noteLines(
+      `To see the ${length} solutions, use --show-problem or --format markdown.`,
+      screen,
+    );
+  }
+  const found = await answers(results, options, source);
+  if (problems.length > FEW_PROBLEMS) {
+    for (const table of answerTables(printed, found)) yield* tableLines(table, screen);
+    return;
+  }
+  for (const answer of found) {
+    if (answer.x.length > 0) yield* solution(answer, methods.length > 1, screen);
+    for (const table of printedConstraints(answer, printed.caveats, CONSTRAINTS_SHOWN))
+      yield* tableLines(table, screen);
   }
 }
 
@@ -66,19 +87,20 @@ function* messages(results: ExperimentResults, options: TableOptions, screen: Sc
 }
 
 function* solution(answer: Answer, namesMethod: boolean, screen: Screen): Generator<string> {
-  const { problem, method, run, detail } = answer;
-  const rows = valueRows(problem, run, run.x ?? [], detail).map((row) => ({
+  const { problem, method, run, x, detail } = answer;
+  const rows = valueRows(problem, run, x, detail).map((row) => ({
     ...row,
-    estimate: `${row.value} ${row.error && !row.interval ? `(${row.error})` : row.error}`,
+    estimate: `${row.value} ${row.interval ? `± ${row.error}` : row.error && `(${row.error})`}`,
   }));
   const widest = (field: 'name' | 'estimate'): number =>
     Math.max(...rows.map((row) => displayWidth(row[field])));
-  yield printable(`\nSolution of ${problem.label}${namesMethod ? `, by ${method}` : ''}\n`);
+  yield printable(`\n${answerTitle(answer)}${namesMethod ? `, by ${method}` : ''}\n`);
   for (const { name, estimate, interval } of rows) {
     const range = interval ? screen.paint('dim', `  95%: ${interval.join(' to ')}`) : '';
     const padding = ' '.repeat(widest('name') - displayWidth(name));
     yield `${`  ${name}${padding} = ${estimate.padEnd(widest('estimate'))}${range}`.trimEnd()}\n`;
   }
   for (const text of answerConclusions(answer)) yield* textLines(text, screen);
-  for (const note of answerNotes(answer)) yield* noteLines(note, screen);
+  for (const note of detail ? uncertaintyNotes(detail) : []) yield* noteLines(note, screen);
+  if (detail?.verdict) yield* noteLines(detail.verdict.sentence, screen);
 }

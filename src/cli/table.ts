@@ -1,6 +1,6 @@
 /** Sets a table for a terminal, in time linear in its size. */
 import { type Cell, plainText } from '../report/cells';
-import type { PrintedTable } from '../report/printed-table';
+import { fullCaption, type PrintedTable } from '../report/tables/printed';
 import { type Paint, printable } from './output';
 
 const GAP = '  ';
@@ -62,7 +62,7 @@ export function* tableLines(table: PrintedTable, screen: Screen): Generator<stri
       return `${cells.join(GAP).trimEnd()}\n`;
     };
     const rule = `${paint('dim', group.map((column) => '─'.repeat(widths[column])).join(GAP))}\n`;
-    yield `\n${printable(table.caption)}\n${line(heading, 'bold')}${rule}`;
+    yield `\n${printable(fullCaption(table))}\n${line(heading, 'bold')}${rule}`;
     for (const row of rows) yield line(row);
     if (rows.length < table.rows.length)
       yield `… and ${table.rows.length - rows.length} more rows; --format csv has all.\n`;
@@ -70,7 +70,7 @@ export function* tableLines(table: PrintedTable, screen: Screen): Generator<stri
     yield rule + (rows.length > LONG_TABLE_ROWS ? line(heading, 'bold') : '');
     for (const row of footer) yield line(row);
   }
-  for (const text of table.conclusions ?? []) yield* textLines(text, screen);
+  for (const text of table.conclusions) yield* textLines(text, screen);
   for (const note of table.notes) yield* noteLines(note, screen);
 }
 

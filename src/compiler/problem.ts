@@ -138,6 +138,8 @@ export interface FitData {
   readonly line: number;
   readonly rows: number;
   readonly observed: Series;
+  /** The names of the tables that `observed` is read from. */
+  readonly tables: readonly string[];
   /** The columns that the model reads in each row. */
   readonly predictors: readonly Series[];
   /** 1 for a row that counts, and 0 for one with a missing cell, a failed `where` or no weight. */

@@ -45,6 +45,8 @@ export interface FitColumn {
 
 /** One `fit` statement, or a sum of squares over a table. Over 4000 rows: a sample that keeps the extreme residuals. */
 export interface FitSeries {
+  /** Tells it from the objective's other fits: by its column, file or `where`. */
+  label: string;
   span: Span;
   /** The rows that were used, of which these are all or a sample. */
   rows: number;

@@ -8,7 +8,8 @@ import {
   type VariableLayout,
 } from '../experiment/results';
 import { formatObjective, formatValue } from '../report/numbers';
-import { isFinished, isSolved, statusName } from '../report/runs';
+import { endedInfeasible, isBetter, isFinished, isSolved, statusName } from '../report/runs';
+import { isViolated } from '../report/tables/solution';
 
 export interface BestRun {
   experiment: string;
@@ -41,13 +42,6 @@ export function bestRuns(experiments: ExperimentResults[], file: string): Map<st
 
 function sameArguments(a: ProblemInfo, b: ProblemInfo): boolean {
   return a.n === b.n && Object.entries(a.parameters).every(([name, value]) => b.parameters[name] === value);
-}
-
-function isBetter(run: RunSummary, rival: RunSummary, sign: number): boolean {
-  if (isSolved(run) !== isSolved(rival)) return isSolved(run);
-  const [ours, theirs] = [run, rival].map(({ violation = 0 }) => Math.max(violation, FEASIBLE));
-  if (ours !== theirs) return ours < theirs;
-  return sign * run.f < sign * rival.f || (Number.isNaN(rival.f) && !Number.isNaN(run.f));
 }
 
 export function describeBestRun({ problem, method, run }: BestRun): string {
@@ -86,19 +80,18 @@ export function describeTally({ total, finished, converged, skipped }: Tally): s
 }
 
 /** The bounds or constraints of one `subject to` that are active or violated. `complete`: none was left off the list. */
-export function describeActive(members: ActiveConstraint[], complete: boolean): string {
+export function describeActive(run: RunSummary, members: ActiveConstraint[], complete: boolean): string {
   const violation = Math.max(...members.map((member) => member.violation));
-  if (violation > FEASIBLE) return `violated by ${formatValue(violation, 3)}`;
+  if (members.some((member) => isViolated(run, member))) return `violated by ${formatValue(violation, 3)}`;
   const multipliers = members.map(({ multiplier }) => multiplier);
   const [least, most] = [Math.min(...multipliers), Math.max(...multipliers)].map((value) =>
     formatValue(value, 4),
   );
-  const size = least === most ? `λ = ${least}` : `λ from ${least} to ${most}`;
-  if (members.length > 1) return `${complete ? '' : 'at least '}${members.length} active, ${size}`;
-  return `${members[0].kind === 'bound' ? `${members[0].label} is ` : ''}active, ${size}`;
+  const size = endedInfeasible(run) ? '' : least === most ? `, λ = ${least}` : `, λ from ${least} to ${most}`;
+  if (members.length > 1) return `${complete ? '' : 'at least '}${members.length} active${size}`;
+  return `${members[0].kind === 'bound' ? `${members[0].label} is ` : ''}active${size}`;
 }
 
-const FEASIBLE = 1e-6;
 const ELEMENTS_SHOWN = 4;
 
 /** `x` may be only the start of the solution; a variable that lies beyond it has no description. */

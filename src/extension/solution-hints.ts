@@ -64,7 +64,7 @@ function constraintHints(document: vscode.TextDocument, { path }: FileResults, {
   const complete = listed.length >= bounds + constraints;
   return [...byLine].map(([line, members]) => {
     const code = document.lineAt(line).text.split('#')[0].trimEnd();
-    return [new vscode.Position(line, code.length), describeActive(members, complete)];
+    return [new vscode.Position(line, code.length), describeActive(run, members, complete)];
   });
 }
 

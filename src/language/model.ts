@@ -94,6 +94,8 @@ export interface Fit {
   /** It holds in a row with no missing cell. */
   complete?: Expression;
   where?: Expression;
+  /** The text of `where`. */
+  condition?: string;
   sigma?: Expression;
   weight?: Expression;
   loss?: { name: LossName; scale: Expression };

@@ -1,8 +1,6 @@
 /** What is said of the point at which a run ended, in the panel, the terminal and the printed exports. */
 import {
   runIndex,
-  type ActiveConstraint,
-  type ActiveSet,
   type Estimate,
   type ExperimentResults,
   type FitStatistics,
@@ -10,13 +8,14 @@ import {
   type RunDetail,
   type RunSummary,
 } from '../experiment/results';
-import type { Selection } from './export-request';
-import { formatToError, formatValue, plural } from './numbers';
-import { allMethods, allProblems, FEASIBLE, isSolved } from './runs';
+import type { TableOptions } from './export-request';
+import { formatToError, formatValue } from './numbers';
+import { allMethods, allProblems, endedInfeasible, isBetter, isFinished, isSolved } from './runs';
 import { variableNames } from './solution';
 import type { ResultSource } from './source';
 
-const MOST_PROBLEMS = 4;
+/** Up to this many problems each have their answer. Of more, only fits and infeasible problems do. */
+export const FEW_PROBLEMS = 4;
 const MOST_UNKNOWNS = 12;
 const MOST_FITTED_UNKNOWNS = 100;
 
@@ -26,44 +25,70 @@ export interface Answer {
   problem: ProblemInfo;
   method: string;
   run: RunSummary;
-  /** It has too many unknowns to list. */
-  long: boolean;
+  /** Empty where there are too many unknowns to list. */
+  x: number[];
   detail?: RunDetail;
 }
 
-/** The method that converged to the best value; undefined if none converged. */
+/** Undefined until a method has finished with a value of f. */
 export function bestMethod(
   { plan, runs }: ExperimentResults,
   problem: number,
   methods: number[],
 ): number | undefined {
-  const runOf = (method: number): RunSummary => runs[runIndex(plan, problem, method)]!;
   const { sign } = plan.problems[problem];
-  return methods
-    .filter((method) => isSolved(runOf(method)))
-    .sort((a, b) => sign * (runOf(a).f - runOf(b).f))[0];
+  let best: { method: number; run: RunSummary } | undefined;
+  for (const method of methods) {
+    const run = runs[runIndex(plan, problem, method)];
+    if (!isFinished(run) || run.status === 'skipped' || !Number.isFinite(run.f)) continue;
+    if (!best || isBetter(run, best.run, sign)) best = { method, run };
+  }
+  return best?.method;
 }
 
-/** For an experiment of a few problems. */
+/** The runs whose end points are printed. One that failed is among them only for a fit, or outside the constraints. */
+export function answerRuns(results: ExperimentResults, options: TableOptions): Omit<Answer, 'x'>[] {
+  const { plan, runs } = results;
+  const { problems = allProblems(plan), methods = allMethods(plan), solutionBy } = options;
+  return problems.flatMap((at) => {
+    const method = solutionBy ?? bestMethod(results, at, methods);
+    if (method === undefined) return [];
+    const [index, problem] = [runIndex(plan, at, method), plan.problems[at]];
+    const run = runs[index];
+    if (!run) return [];
+    const isPlain = isSolved(run) && problems.length <= FEW_PROBLEMS;
+    const isWanted = isPlain || problem.fit || endedInfeasible(run) || solutionBy !== undefined;
+    return isWanted ? { index, problem, method: plan.methods[method].label, run } : [];
+  });
+}
+
 export async function answers(
   results: ExperimentResults,
-  selection: Selection,
+  options: TableOptions,
   source: ResultSource,
 ): Promise<Answer[]> {
-  const { plan, runs } = results;
-  const { problems = allProblems(plan), methods = allMethods(plan) } = selection;
+  const { plan } = results;
+  const isChosen = options.solutionBy !== undefined;
   const found: Answer[] = [];
-  for (const at of problems.length > MOST_PROBLEMS ? [] : problems) {
-    const method = bestMethod(results, at, methods);
-    if (method === undefined) continue;
-    const [index, problem] = [runIndex(plan, at, method), plan.problems[at]];
-    const long = problem.n > (problem.fit ? MOST_FITTED_UNKNOWNS : MOST_UNKNOWNS);
+  for (const answer of answerRuns(results, options)) {
+    const { index, problem, run } = answer;
+    const long = !isChosen && problem.n > (problem.fit ? MOST_FITTED_UNKNOWNS : MOST_UNKNOWNS);
     // With one method, or data, the answer is what is wanted, and its analysis is worth the wait.
-    const analysed = !long && (methods.length === 1 || problem.fit);
-    const detail = analysed ? await source.detail(plan.name, index) : undefined;
-    found.push({ index, problem, method: plan.methods[method].label, run: runs[index]!, long, detail });
+    const analysed = !long && (isChosen || (options.methods ?? plan.methods).length === 1 || problem.fit);
+    const detail = analysed ? await endPoint(source, results, index) : undefined;
+    found.push({ ...answer, x: long ? [] : (detail?.x ?? run.x ?? []), detail });
   }
   return found;
+}
+
+/** A run's detail, without an analysis that would take an infeasible point for a solution. */
+export async function endPoint(
+  source: ResultSource,
+  { plan, runs }: ExperimentResults,
+  index: number,
+): Promise<RunDetail | undefined> {
+  const [run, detail] = [runs[index], await source.detail(plan.name, index)];
+  return detail && run && endedInfeasible(run) ? { trace: detail.trace, x: detail.x } : detail;
 }
 
 export interface ValueRow {
@@ -71,7 +96,7 @@ export interface ValueRow {
   /** With every digit. */
   exact: number;
   value: string;
-  /** Empty where there is none. */
+  /** The standard error where there is an interval, and otherwise why there is none, if anything. */
   error: string;
   interval?: [string, string];
   reported: boolean;
@@ -85,7 +110,7 @@ function estimateRow({ name, value, error, interval, onBound }: Estimate, report
   return {
     ...row,
     value: rounded(value),
-    error: `± ${rounded(error)}`,
+    error: rounded(error),
     interval: [rounded(interval[0]), rounded(interval[1])],
   };
 }
@@ -150,27 +175,12 @@ export function uncertaintyNotes({ uncertainty }: RunDetail): string[] {
   return pairs.length > 0 ? [`Strongly correlated: ${pairs.join('; ')}.`, note] : [note];
 }
 
-export function isViolated({ violation }: ActiveConstraint): boolean {
-  return violation > FEASIBLE;
+/** The statistics of a fit in a line, then its warnings. */
+export function answerConclusions({ detail }: Answer): string[] {
+  if (!detail?.fit) return [];
+  const facts = fitFacts(detail.fit).map(
+    ([name, value], at) =>
+      `${at > 0 && !/^[A-Z][A-Z²]/.test(name) ? name[0].toLowerCase() + name.slice(1) : name} ${value}`,
+  );
+  return [`${facts.join('; ')}.`, ...detail.fit.warnings];
 }
-
-export function constraintState(constraint: ActiveConstraint): string {
-  return isViolated(constraint) ? `violated by ${formatValue(constraint.violation, 2)}` : 'active';
-}
-
-export function activeSentence({ bounds, constraints, listed }: ActiveSet, violation = 0): string {
-  const counts = [
-    bounds > 0 && plural(bounds, 'bound'),
-    constraints > 0 && plural(constraints, 'constraint'),
-  ];
-  const all = bounds + constraints;
-  const state = listed.some(isViolated) ? 'active or violated' : 'active';
-  const active =
-    all === 0
-      ? 'No bound or constraint is active'
-      : `${counts.filter(Boolean).join(' and ')} ${all === 1 ? 'is' : 'are'} ${state}`;
-  return `${active}; ${violation > 0 ? `the largest violation is ${formatValue(violation, 2)}` : 'nothing is violated'}.`;
-}
-
-export const MULTIPLIER_NOTE =
-  'A multiplier is the change in the best f for each unit by which its limit is raised.';

@@ -4,23 +4,18 @@ import { baselineColumn, leastCost, SAME_MINIMUM, totals, type ComparedRow } fro
 import { costOf, isReported, reportName, type Cost, type Reported } from './costs';
 import type { CellContent } from './export-request';
 import { oftenFellBack } from './fallbacks';
-import {
-  formatObjective,
-  formatP,
-  formatPercent,
-  formatRatio,
-  formatSeconds,
-  formatValue,
-  plural,
-} from './numbers';
-import { isSolved, isWellTimed, statusName } from './runs';
-import { isSignificant, type Standing, type Standings } from './standings';
+import { formatObjective, formatPercent, formatSeconds, formatValue, plural } from './numbers';
+import { finishedProblems, hasFailed, isFinished, isSolved, isWellTimed, statusName } from './runs';
 
 export interface Part {
   text: string;
   style?: 'best' | 'failure' | 'flag';
   /** It may be set in scientific notation. */
   numeric?: boolean;
+  /** It is a problem's name, which the panel may cut short. */
+  name?: boolean;
+  /** It is this method's label, which the panel shows with its colour. */
+  method?: number;
 }
 
 export type Cell = Part[];
@@ -95,24 +90,24 @@ export function measurePart(row: ComparedRow, run: RunSummary, measure: Measure)
   const text = formatMeasure(value, measure);
   if (!isWork(measure)) return { text, numeric: true };
   // Among short runs that were timed once, the quickest is only the one that found the processor warm.
-  const comparable = measure !== 'seconds' || row.runs.every((each) => !isSolved(each) || isWellTimed(each!));
+  const comparable = row.runs.every(
+    (each) => isFinished(each) && (measure !== 'seconds' || !isSolved(each) || isWellTimed(each)),
+  );
   const best = comparable && row.runs.length > 1 && isSolved(run) && value === leastCost(row, measure);
   return { text, style: best ? 'best' : undefined };
 }
 
 export function statusPart(run: RunSummary): Part {
-  const neutral = isSolved(run) || run.status === 'skipped';
-  return { text: statusName(run.status), style: neutral ? undefined : 'failure' };
+  return { text: statusName(run.status), style: hasFailed(run) ? 'failure' : undefined };
 }
 
 function paired([first, second]: Part[]): Cell {
   return second ? [first, { text: ' (' }, second, { text: ')' }] : [first];
 }
 
-/** Empty for a run that has not finished. */
 export function runCell(row: ComparedRow, column: number, content: CellContent): Cell {
   const run = row.runs[column];
-  if (!run) return [];
+  if (!run) return [{ text: '–' }];
   const parts = isSolved(run)
     ? cellMeasures(content).map((measure) => measurePart(row, run, measure))
     : [statusPart(run)];
@@ -140,9 +135,12 @@ export function tableFooter(
   content: CellContent,
 ): Footer {
   const costs = cellMeasures(content).filter(isWork);
-  const { common, solved, sums } = totals(results, methods, problems, costs);
-  const counts = solved.map((count): Cell => [{ text: `${count} of ${problems.length}` }]);
-  const rows = problems.length > 1 ? [{ title: 'Converged', cells: counts }] : [];
+  const finished = finishedProblems(results, methods, problems);
+  if (finished.length === 0) return { rows: [] };
+  const { common, solved, sums } = totals(results, methods, finished, costs);
+  const counts = solved.map((count): Cell => [{ text: `${count} of ${finished.length}` }]);
+  const title = finished.length < problems.length ? 'Converged so far' : 'Converged';
+  const rows = problems.length > 1 ? [{ title, cells: counts }] : [];
   if (costs.length === 0) return { rows };
 
   const compared = methods.length > 1;
@@ -158,15 +156,5 @@ export function tableFooter(
   return {
     rows,
     note: problems.length > 1 || common === 0 ? totalsNote(results, methods, common) : undefined,
-  };
-}
-
-export function standingCells(table: Standings, row: Standing): Record<'ratio' | 'interval' | 'p', Cell> {
-  const { ratio, interval, pAdjusted } = row;
-  if (row === table.baseline) return { ratio: [{ text: '1' }], interval: [{ text: 'baseline' }], p: [] };
-  return {
-    ratio: [{ text: ratio === undefined ? '–' : formatRatio(ratio) }],
-    interval: [{ text: interval?.map(formatRatio).join(' – ') ?? '–' }],
-    p: [{ text: interval ? formatP(pAdjusted!) : '–', style: isSignificant(row) ? 'best' : undefined }],
   };
 }

@@ -1,8 +1,9 @@
 /** Makes the figure that an export asks for, with the panel's defaults. */
 import { runIndex, SUMMARY_SOLUTION_LIMIT } from '../experiment/results';
 import { bestMethod } from './answers';
+import { caveatsOf, soFar } from './caveats';
 import { costName, isTraceCost, TRACE_COSTS, type Cost, type TraceCost } from './costs';
-import type { ChartOptions, ExportContext } from './export-request';
+import type { ChartKind, ChartOptions, ExportContext } from './export-request';
 import { contourWindow, pathBounds, pathFigure, withContours } from './figures/contour';
 import { convergenceFigure } from './figures/convergence';
 import type { Figure } from './figures/figure';
@@ -14,8 +15,8 @@ import { seriesIdentity, slotsOf, subjectOf, type Subject, type TracedSubject } 
 import { sweepFigure } from './figures/sweep';
 import { fullTrace, isThinned } from './history';
 import { TOLERANCES } from './milestones';
-import { allProblems, mappableProblems } from './runs';
-import { ExportError, selectedExperiments } from './selection';
+import { allProblems } from './runs';
+import { comparesProblems, drawableProblems, ExportError, selectedExperiments } from './selection';
 import type { ResultSource } from './source';
 import { standings } from './standings';
 import { methodSweeps, sweepSentence } from './sweeps';
@@ -60,7 +61,7 @@ async function fitChart(
   const { results, methods } = subject;
   const { plan } = results;
   const { label, n, fit } = plan.problems[problem];
-  const method = (chart === 'fit' ? bestMethod(results, problem, methods) : undefined) ?? methods[0];
+  const method = bestMethod(results, problem, methods) ?? methods[0];
   const index = runIndex(plan, problem, method);
   const data = fit && (await source.fit(plan.name, index));
   const figure = data?.length && (chart === 'fit' ? fitFigure(data) : fitResidualFigure(data));
@@ -87,15 +88,30 @@ function traceCost(cost: Cost): TraceCost {
 
 export async function requestedFigure(
   options: ChartOptions,
-  { experiments, source }: ExportContext,
+  { experiments, source, outOfDate }: ExportContext,
 ): Promise<Figure> {
   const [results] = selectedExperiments(experiments, options);
   if (!results?.plan.problems.length) throw new ExportError('There are no results to draw.');
-  const { plan } = results;
   const subject = subjectOf(results, slotsOf(experiments, results), options.methods);
-  const { problems = allProblems(plan), cost, quantity = 'gap', tolerance } = options;
+  const { problems: chosen = allProblems(results.plan) } = options;
+  const chart = options.chart ?? (chosen.length > 1 ? 'profile' : 'convergence');
+  const problems = comparesProblems(chart)
+    ? chosen
+    : drawableProblems(results.plan, chosen, chart).slice(0, 1);
+  const figure = await chartFigure(chart, subject, { ...options, problems }, source);
+  const caveats = caveatsOf(outOfDate, soFar(results, subject.methods, problems));
+  return { ...figure, warnings: caveats.map(({ sentence }) => sentence) };
+}
 
-  const chart = options.chart ?? (problems.length > 1 ? 'profile' : 'convergence');
+async function chartFigure(
+  chart: ChartKind,
+  subject: Subject,
+  options: ChartOptions & { problems: number[] },
+  source: ResultSource,
+): Promise<Figure> {
+  const { results } = subject;
+  const { plan } = results;
+  const { problems, cost, quantity = 'gap', tolerance } = options;
   switch (chart) {
     case 'convergence':
       return convergenceFigure(await withTraces(subject, problems[0], source), {
@@ -133,12 +149,10 @@ export async function requestedFigure(
         throw new ExportError('A scaling chart needs a problem at several sizes, or values of a parameter.');
       return scaling(subject, { ...sweep, families }, cost ?? 'evaluations').figure;
     }
-    case 'contour': {
-      const [problem] = mappableProblems(plan, problems);
-      if (problem === undefined)
+    case 'contour':
+      if (problems.length === 0)
         throw new ExportError('A contour map needs a problem of at least two variables.');
-      return contourMap(subject, problem, source);
-    }
+      return contourMap(subject, problems[0], source);
     case 'fit':
     case 'residuals':
       return fitChart(chart, subject, problems[0], source);

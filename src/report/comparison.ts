@@ -1,7 +1,7 @@
 /** The comparisons that papers print: the best of a row, totals, and head-to-head counts. */
 import type { ExperimentResults, RunSummary } from '../experiment/results';
 import { costOf, type Cost } from './costs';
-import { allProblems, finishedProblems, isFinished, isSolved, problemRuns } from './runs';
+import { allProblems, isFinished, isSolved, problemRuns } from './runs';
 
 /** Andrei's rule: two runs are compared only when their values of f differ by less than this. */
 export const SAME_MINIMUM = 1e-3;
@@ -71,16 +71,6 @@ export const DUEL_OUTCOMES = [
 ] as const;
 export type DuelOutcome = (typeof DUEL_OUTCOMES)[number];
 
-export const DUEL_NAMES: Record<DuelOutcome, string> = {
-  better: 'Better',
-  worse: 'Worse',
-  equal: 'Equal',
-  different: 'Different f',
-  onlyThis: 'Rival failed',
-  onlyRival: 'It failed',
-  neither: 'Both failed',
-};
-
 function duel(own: RunSummary, rival: RunSummary, cost: Cost): DuelOutcome {
   if (!isSolved(own)) return isSolved(rival) ? 'onlyRival' : 'neither';
   if (!isSolved(rival)) return 'onlyThis';
@@ -113,9 +103,14 @@ export function headToHead(
 }
 
 /** For each method, the number of problems on which no other cost less. */
-export function wins(results: ExperimentResults, methods: number[], cost: Cost): number[] {
+export function wins(
+  results: ExperimentResults,
+  methods: number[],
+  problems: number[],
+  cost: Cost,
+): number[] {
   const counts = methods.map(() => 0);
-  for (const problem of finishedProblems(results, methods)) {
+  for (const problem of problems) {
     const row = compareRow(results, problem, methods);
     const least = leastCost(row, cost);
     row.runs.forEach(

@@ -44,11 +44,34 @@ export interface Selection {
   experiment?: string;
   /** By default all of them; for a chart of one problem, the first that suits it. */
   problems?: number[];
-  /** By default all of them; for a residual plot, the first. */
+  /** By default all of them; for a fit or its residuals, the best. */
   methods?: number[];
 }
 
-export interface TableOptions extends Selection {
+export interface Sort {
+  /** The key of a column. A table that has none such keeps its order. */
+  column: string;
+  descending: boolean;
+}
+
+export type RowFilter = 'all' | 'failures' | 'different' | 'changed';
+
+export interface Filter {
+  /** The words typed into the table's filter. */
+  filter?: string;
+  rows?: RowFilter;
+}
+
+export interface TableOptions extends Selection, Filter {
+  /** Problem × method, or one row for each run. By default, whichever suits the numbers of problems and methods. */
+  layout?: 'comparison' | 'runs';
+  /** Prints just this table. */
+  only?: 'standings' | 'head-to-head';
+  sort?: Sort;
+  /** The method to set head to head against each other one. By default each is set against the baseline. */
+  contender?: number;
+  /** The method whose end point is printed. By default the best, and only for a fit or a constrained problem. */
+  solutionBy?: number;
   /** By default, those that show the cost. */
   cells?: CellContent;
   /** Of the standings: by default, evaluations. */
@@ -69,6 +92,13 @@ export interface ChartOptions extends Selection {
 
 export interface ExportRequest extends TableOptions, ChartOptions {
   format: ExportFormat;
+  /** What a report opens on: an experiment, and the page's settings for each one. */
+  opening?: Opening;
+}
+
+export interface Opening {
+  experiment: string;
+  views: [experiment: string, state: object][];
 }
 
 /** What the HTML report holds besides the results. */
@@ -85,6 +115,10 @@ export interface ReportAssets {
 
 export interface ExportContext {
   experiments: ExperimentResults[];
+  /** The file has changed since it gave them. */
+  outOfDate?: boolean;
+  /** They are one share of a file's runs, whose CSV is joined with that of the other shares. */
+  isShard?: boolean;
   /** See `engineSource`. */
   source: ResultSource;
   /** Called only for the `report` format. */

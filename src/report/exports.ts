@@ -1,52 +1,65 @@
 /** Every export, by format. */
 import type { ExperimentResults } from '../experiment/results';
+import { answers } from './answers';
+import { caveatsOf, soFar } from './caveats';
 import type { ExportContext, ExportRequest } from './export-request';
 import { csv, solutionCsv, tracesCsv } from './formats/csv';
 import { json } from './formats/json';
 import { latex } from './formats/latex';
 import { markdown } from './formats/markdown';
-import { answerTables } from './printed-answer';
-import { printedTables, standingsTable, type PrintedExperiment } from './printed-table';
+import { answerTables, printout } from './printout';
+import { isSolved } from './runs';
 import { ExportError, refuseUnknownReports, selectedExperiments } from './selection';
-import type { ResultSource } from './source';
+import type { PrintedExperiment } from './tables/printed';
 
 export * from './export-request';
 export { ExportError };
 
-function printed(
-  experiments: ExperimentResults[],
+/** A comparison of methods on anything but a fit or a constrained problem is printed without its solutions. */
+async function printed(
+  results: ExperimentResults,
   request: ExportRequest,
-  source: ResultSource,
-): Promise<PrintedExperiment[]> {
-  return Promise.all(
-    experiments.map(async (results) => ({
-      name: results.plan.name,
-      tables: request.format.startsWith('standings')
-        ? [standingsTable(results, request)]
-        : [...printedTables(results, request), ...(await answerTables(results, request, source))],
-    })),
+  { source, outOfDate }: ExportContext,
+): Promise<PrintedExperiment> {
+  const only = request.format.startsWith('standings') ? 'standings' : request.only;
+  const found = printout(results, { ...request, only }, outOfDate);
+  const all = only ? [] : await answers(results, { ...request, problems: found.scope.problems }, source);
+  const wanted = all.filter(
+    ({ problem, run, detail }) =>
+      request.solutionBy !== undefined ||
+      run.active ||
+      detail?.uncertainty ||
+      (problem.fit && !isSolved(run)),
   );
+  return { name: results.plan.name, tables: [...found.tables, ...answerTables(found, wanted)] };
 }
 
 /** Any export, in pieces, so that a million runs can be streamed. It throws `ExportError` for what cannot be made. */
 export async function* exportPieces(request: ExportRequest, context: ExportContext): AsyncGenerator<string> {
   const experiments = selectedExperiments(context.experiments, request);
   refuseUnknownReports(experiments, request);
+  const tables = (): Promise<PrintedExperiment[]> =>
+    Promise.all(experiments.map((results) => printed(results, request, context)));
+  const warnings = (results: ExperimentResults): string[] =>
+    caveatsOf(context.outOfDate, soFar(results, request.methods, request.problems)).map(
+      ({ sentence }) => sentence,
+    );
+  const rows = { experiments, selection: request, warnings: context.isShard ? () => [] : warnings };
   switch (request.format) {
     case 'csv':
-      return yield* csv(experiments, request);
+      return yield* csv(rows);
     case 'json':
-      return yield* json(experiments, request, context.source);
+      return yield* json(experiments, request, context.source, warnings);
     case 'markdown':
     case 'standings-markdown':
-      return yield* markdown(await printed(experiments, request, context.source));
+      return yield* markdown(await tables());
     case 'latex':
     case 'standings-latex':
-      return yield* latex(await printed(experiments, request, context.source));
+      return yield* latex(await tables());
     case 'traces':
-      return yield* tracesCsv(experiments, request, context.source);
+      return yield* tracesCsv(rows, context.source);
     case 'solution':
-      return yield* solutionCsv(experiments, request, context.source);
+      return yield* solutionCsv(rows, context.source);
     case 'svg':
     case 'pgfplots': {
       const figure = await (await import('./chart-export')).requestedFigure(request, context);
@@ -56,7 +69,8 @@ export async function* exportPieces(request: ExportRequest, context: ExportConte
     case 'report': {
       const assets = await context.assets();
       const data = await (await import('./report-data')).reportData(experiments, context.source, assets);
-      return yield await (await import('./formats/html')).html(data, assets);
+      const shown = { ...data, outOfDate: context.outOfDate, opening: request.opening };
+      return yield await (await import('./formats/html')).html(shown, assets);
     }
   }
 }

@@ -9,7 +9,7 @@ import {
 } from '../experiment/results';
 import type { FitData } from '../experiment/view-queries';
 import { withTraces } from './chart-export';
-import type { ReportAssets } from './export-request';
+import type { Opening, ReportAssets } from './export-request';
 import { fileName } from '../data/file-name';
 import { contourWindow, pathBounds } from './figures/contour';
 import { subjectOf } from './figures/subject';
@@ -36,6 +36,8 @@ export interface ReportData {
   spec: string;
   version: string;
   experiments: EmbeddedExperiment[];
+  outOfDate?: boolean;
+  opening?: Opening;
 }
 
 /** These keep the report of a large experiment to a size that can be mailed. */

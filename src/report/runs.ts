@@ -30,6 +30,19 @@ export function hasFailed(run: RunSummary | undefined): boolean {
   return isFinished(run) && !isSolved(run) && run.status !== 'skipped';
 }
 
+/** At such a point, multipliers and the verdict mean nothing. */
+export function endedInfeasible(run: RunSummary): boolean {
+  return run.status === 'infeasible' || (!isSolved(run) && (run.violation ?? 0) > FEASIBLE);
+}
+
+/** Converging counts first, then the violation, then f. */
+export function isBetter(run: RunSummary, rival: RunSummary, sign: number): boolean {
+  if (isSolved(run) !== isSolved(rival)) return isSolved(run);
+  const [ours, theirs] = [run, rival].map(({ violation = 0 }) => Math.max(violation, FEASIBLE));
+  if (ours !== theirs) return ours < theirs;
+  return sign * run.f < sign * rival.f || (Number.isNaN(rival.f) && !Number.isNaN(run.f));
+}
+
 export function isWellTimed({ repeats, seconds }: RunSummary): boolean {
   return repeats !== undefined || seconds >= TOO_SHORT_SECONDS;
 }
@@ -63,11 +76,13 @@ export function problemRuns(
   return methods.map((method) => runs[problem * plan.methods.length + method]);
 }
 
-/** The problems on which all these methods have finished. */
-export function finishedProblems(results: ExperimentResults, methods: number[]): number[] {
-  return allProblems(results.plan).filter((problem) =>
-    problemRuns(results, problem, methods).every(isFinished),
-  );
+/** The problems on which all these methods have finished. Only these can be compared. */
+export function finishedProblems(
+  results: ExperimentResults,
+  methods: number[],
+  among = allProblems(results.plan),
+): number[] {
+  return among.filter((problem) => problemRuns(results, problem, methods).every(isFinished));
 }
 
 /** For each method that does not apply to some of these problems, why not. */

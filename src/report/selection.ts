@@ -1,7 +1,7 @@
-import { runIndex, type ExperimentResults } from '../experiment/results';
+import { runIndex, type ExperimentPlan, type ExperimentResults } from '../experiment/results';
 import { isReported, reportName, reportsOf } from './costs';
-import type { Selection, TableOptions } from './export-request';
-import { allMethods, allProblems } from './runs';
+import type { ChartKind, Selection, TableOptions } from './export-request';
+import { allMethods, allProblems, mappableProblems } from './runs';
 
 /** Something that was asked for cannot be exported. The message is fit to show. */
 export class ExportError extends Error {}
@@ -25,6 +25,16 @@ export function refuseUnknownReports(experiments: ExperimentResults[], { cost, c
     const others = known.size > 0 ? ` There are: ${[...known].map(reportName).join(', ')}.` : '';
     throw new ExportError(`No run has a report named '${reportName(name)}'.${others}`);
   }
+}
+
+export function comparesProblems(chart: ChartKind): boolean {
+  return ['profile', 'data-profile', 'sweep', 'scaling'].includes(chart);
+}
+
+/** For a chart of one problem, those that it could show. It takes the first. */
+export function drawableProblems(plan: ExperimentPlan, problems: number[], chart: ChartKind): number[] {
+  if (comparesProblems(chart)) return [];
+  return chart === 'contour' ? mappableProblems(plan, problems) : problems;
 }
 
 /** Run indices, problem first. */

@@ -3,7 +3,7 @@ import { runIndex, type ExperimentResults, type RunSummary } from '../experiment
 import { baselineColumn } from './comparison';
 import { costName, costOf, isReported, type Cost } from './costs';
 import { formatP, formatRatio, plural } from './numbers';
-import { allMethods, allProblems, hasFailed, isSolved } from './runs';
+import { allMethods, allProblems, finishedProblems, hasFailed, isSolved } from './runs';
 import { holm, mean, meanInterval, signedRankTest } from './statistics';
 
 const SIGNIFICANCE = 0.05;
@@ -32,7 +32,11 @@ export interface Standing {
 export interface Standings {
   cost: Cost;
   baseline: Standing;
-  problems: number;
+  methods: number[];
+  /** Those of the chosen problems that every method has finished. */
+  problems: number[];
+  /** Other problems are still to come. */
+  partial: boolean;
   /** The best first. */
   ranked: Standing[];
 }
@@ -41,6 +45,8 @@ export interface StandingsOptions {
   cost?: Cost;
   methods?: number[];
   problems?: number[];
+  /** In place of the experiment's. */
+  baseline?: number;
 }
 
 /** NaN where the pair cannot be compared. */
@@ -87,8 +93,10 @@ function byRank(a: Standing, b: Standing): number {
 
 export function standings(results: ExperimentResults, options: StandingsOptions = {}): Standings {
   const { plan } = results;
-  const { cost = 'evaluations', methods = allMethods(plan), problems = allProblems(plan) } = options;
-  const column = baselineColumn(results, methods);
+  const { cost = 'evaluations', methods = allMethods(plan), problems: chosen = allProblems(plan) } = options;
+  const problems = finishedProblems(results, methods, chosen);
+  const column =
+    options.baseline === undefined ? baselineColumn(results, methods) : methods.indexOf(options.baseline);
   const rows = methods.map((method) => standing(results, [method, methods[column]], problems, cost));
   const baseline = rows[column];
   const tested = rows.filter((row) => row !== baseline && row.p !== undefined);
@@ -96,11 +104,23 @@ export function standings(results: ExperimentResults, options: StandingsOptions 
   baseline.pAdjusted = baseline.p;
   const most = rows.reduce((count, { solved }) => Math.max(count, solved), 0);
   for (const row of rows) row.unreliable = row.solved < RELIABLE_SHARE * most;
-  return { cost, baseline, problems: problems.length, ranked: rows.sort(byRank) };
+  return {
+    cost,
+    baseline,
+    methods,
+    problems,
+    partial: problems.length < chosen.length,
+    ranked: rows.sort(byRank),
+  };
 }
 
 export function isSignificant({ pAdjusted = 1 }: Standing): boolean {
   return pAdjusted < SIGNIFICANCE;
+}
+
+/** The difference would be written as 0.0%. */
+function isLevel(ratio: number): boolean {
+  return Math.abs(ratio - 1) < 5e-4;
 }
 
 /** As in `takes 12% fewer evaluations than hs`. */
@@ -108,8 +128,8 @@ export function costPhrase(ratio: number, cost: Cost, rival: string): string {
   const name = costName(cost);
   const verb = isReported(cost) ? 'has' : 'takes';
   if (ratio >= 2) return `${verb} ${formatRatio(ratio)} times the ${name} of ${rival}`;
+  if (isLevel(ratio)) return `${verb} the same ${name} as ${rival}`;
   const percent = 100 * Math.abs(ratio - 1);
-  if (percent < 0.05) return `${verb} the same ${name} as ${rival}`;
   const [less, more] = isReported(cost)
     ? ['lower', 'higher']
     : [cost === 'seconds' ? 'less' : 'fewer', 'more'];
@@ -126,35 +146,32 @@ function evidence(row: Standing): string {
   return `${judgement} (p ${p.startsWith('<') ? p : `= ${p}`})`;
 }
 
-/** The outcome in one sentence. Empty for a single method. */
-export function outcomeSentence({ plan }: ExperimentResults, { cost, baseline, ranked }: Standings): string {
-  if (ranked.length < 2) return '';
-  const label = ({ method }: Standing): string => plan.methods[method].label;
-  const [leader, second] = ranked;
-  if (leader.solved === 0) return 'No method has solved a problem.';
-  const other = leader === baseline ? second : leader;
-  const rival = leader === baseline ? second : baseline;
-  const solved = `solved ${plural(leader.solved, 'problem')} to ${rival.solved} for ${label(rival)}`;
-  if (other.ratio === undefined) return `${label(leader)} ${solved}, and their costs cannot be compared.`;
-
-  const phrase = costPhrase(other.ratio, cost, label(baseline));
-  const doubt = `${isSignificant(other) ? 'and' : 'but'} ${evidence(other)}`;
-  const count = leader.solved === rival.solved ? '' : `; ${label(leader)} ${solved}`;
-  if (phrase.includes(' the same ')) return `${label(other)} ${phrase}${count}.`;
-  const subject = other === leader ? 'it' : `the next, ${label(other)},`;
-  return `${label(leader)} ranks first: ${subject} ${phrase}, ${doubt}${count}.`;
+/** As in `takes 12% fewer evaluations than hs, but that could be chance (p = 0.31)`. The row must have a ratio. */
+export function testedPhrase(row: Standing, cost: Cost, rival: string): string {
+  const phrase = costPhrase(row.ratio!, cost, rival);
+  return isLevel(row.ratio!) ? phrase : `${phrase}, ${isSignificant(row) ? 'and' : 'but'} ${evidence(row)}`;
 }
 
-/** How to read the table. */
-export function standingsNotes({ plan }: ExperimentResults, { cost, baseline, ranked }: Standings): string[] {
-  const functions = plural(baseline.logRatios.size, 'function');
-  const notes = [
-    `Ratio: the geometric mean of ${costName(cost)} over ${plan.methods[baseline.method].label}’s where both converged; ` +
-      `the sizes and starts of a function count once (${functions}). p: Wilcoxon’s signed-rank test, with Holm’s correction.`,
-  ];
-  if (isReported(cost))
-    notes.push('The lowest is ranked first, and values that are not positive are left out.');
-  if (ranked.some(({ unreliable }) => unreliable))
-    notes.push('Methods that solved under nine tenths of the most are ranked last, whatever their ratio.');
-  return notes;
+/** As in `solved 70 problems to 64 for hs`. */
+export function solvedPhrase(own: Standing, rival: Standing, rivalLabel: string): string {
+  return `solved ${plural(own.solved, 'problem')} to ${rival.solved} for ${rivalLabel}`;
+}
+
+/** The outcome in one sentence. Empty for a single method, and until there is a problem to compare. */
+export function outcomeSentence({ plan }: ExperimentResults, table: Standings): string {
+  const { cost, baseline, problems, partial, ranked } = table;
+  if (ranked.length < 2 || problems.length === 0) return '';
+  const label = ({ method }: Standing): string => plan.methods[method].label;
+  const [leader, second] = ranked;
+  if (leader.solved === 0) return `${partial ? 'So far, no' : 'No'} method has solved a problem.`;
+  const opening = partial ? 'So far, ' : '';
+  const other = leader === baseline ? second : leader;
+  const rival = leader === baseline ? second : baseline;
+  const solved = `${label(leader)} ${solvedPhrase(leader, rival, label(rival))}`;
+  if (other.ratio === undefined) return `${opening}${solved}, and their costs cannot be compared.`;
+
+  const found =
+    testedPhrase(other, cost, label(baseline)) + (leader.solved === rival.solved ? '' : `; ${solved}`);
+  if (isLevel(other.ratio)) return `${opening}${label(other)} ${found}.`;
+  return `${opening}${label(leader)} ranks first: ${other === leader ? 'it' : `the next, ${label(other)},`} ${found}.`;
 }

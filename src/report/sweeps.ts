@@ -1,6 +1,14 @@
 /** The values of a method's sweep: which is best, and whether that holds beyond the functions that chose it. */
 import type { ExperimentPlan, ExperimentResults } from '../experiment/results';
-import { costPhrase, type Standing, type Standings } from './standings';
+import {
+  costPhrase,
+  isSignificant,
+  solvedPhrase,
+  standings,
+  testedPhrase,
+  type Standing,
+  type Standings,
+} from './standings';
 import { mean } from './statistics';
 
 export interface Sweep {
@@ -54,18 +62,50 @@ export function heldOutRatio(members: Standing[]): number | undefined {
   return scores.length > 0 ? Math.exp(mean(scores)) : undefined;
 }
 
-export function sweepSentence({ plan }: ExperimentResults, table: Standings, sweep: Sweep): string {
+/** How a value fares against the baseline of `table`, in cost and in problems solved. */
+function against({ plan }: ExperimentResults, table: Standings, row: Standing, name: string): string {
+  const solved = solvedPhrase(row, table.baseline, plan.methods[table.baseline.method].label);
+  if (row.ratio === undefined) return `shares no solved problem with ${name}; it ${solved}`;
+  return testedPhrase(row, table.cost, name) + (row.solved === table.baseline.solved ? '' : `; it ${solved}`);
+}
+
+/** A gain that could be chance is not said to remain. */
+function heldOutSentence(members: Standing[], { cost }: Standings, baseline: string): string {
+  const [best] = members;
+  const heldOut = heldOutRatio(members);
+  if (heldOut === undefined || members.length < 2 || best.ratio! >= 1) return '';
+  const tested = `On functions that were not used to choose it, the best value ${costPhrase(heldOut, cost, baseline)}`;
+  const share = Math.round((100 * (1 - heldOut)) / (1 - best.ratio!));
+  if (share <= 0) return `${tested}: none of the gain remains.`;
+  return isSignificant(best) ? `${tested}: ${share >= 100 ? 'all' : `${share}%`} of the gain remains.` : '';
+}
+
+/** The test is that of the standings with the best rival as their baseline, so it allows for the choice of both. */
+function rivalSentence(results: ExperimentResults, table: Standings, sweep: Sweep, best: Standing): string {
+  const rival = table.ranked.find(({ method, solved }) => solved > 0 && !sweep.methods.includes(method));
+  if (!rival || rival === table.baseline) return '';
+  const { cost, methods, problems } = table;
+  const direct = standings(results, { cost, methods, problems, baseline: rival.method });
+  const row = direct.ranked.find(({ method }) => method === best.method)!;
+  const { label } = results.plan.methods[rival.method];
+  const members = rankedMembers(direct, sweep);
+  const beatsAll = members.length > 1 && members.every(({ ratio }) => ratio! > 1);
+  return `The best rival is ${label}${beatsAll ? ', which beats every value' : ''}: the best value ${against(results, direct, row, label)}.`;
+}
+
+/** The best value against the baseline, on functions that did not choose it, and against the best rival. */
+export function sweepSentence(results: ExperimentResults, table: Standings, sweep: Sweep): string {
   const members = rankedMembers(table, sweep);
   const [best] = members;
   if (!best) return '';
-  const baseline = plan.methods[table.baseline.method].label;
-  const named = `The best of the sweep is ${plan.methods[best.method].label}`;
-  if (best === table.baseline) return `${named}, the baseline.`;
-  const found = `${named}, which ${costPhrase(best.ratio!, table.cost, baseline)}.`;
-  const heldOut = heldOutRatio(members);
-  if (heldOut === undefined) return `${found} There are too few functions to test that choice on others.`;
-  const tested = `On functions that were not used to choose it, the best value ${costPhrase(heldOut, table.cost, baseline)}`;
-  if (best.ratio! >= 1) return `${found} ${tested}.`;
-  const share = Math.round((100 * (1 - heldOut)) / (1 - best.ratio!));
-  return `${found} ${tested}: ${share <= 0 ? 'none' : share >= 100 ? 'all' : `${share}%`} of the gain remains.`;
+  const label = ({ method }: Standing): string => results.plan.methods[method].label;
+  const named = `${table.partial ? 'So far, the' : 'The'} best of the sweep is ${label(best)}`;
+  const found =
+    best === table.baseline
+      ? [`${named}, the baseline.`]
+      : [
+          `${named}, which ${against(results, table, best, label(table.baseline))}.`,
+          heldOutSentence(members, table, label(table.baseline)),
+        ];
+  return [...found, rivalSentence(results, table, sweep, best)].filter(Boolean).join(' ');
 }

@@ -12,7 +12,15 @@ import { Header } from './header';
 import type { Host } from './hosts/host';
 import { NoResults } from './no-results';
 import { SceneContext, type Scene, type Trial } from './scene';
-import { DEFAULT_VIEW, recall, remember, STATE_FORMAT, type PageState, type ViewState } from './view-state';
+import {
+  DEFAULT_VIEW,
+  recall,
+  remember,
+  STATE_FORMAT,
+  viewKey,
+  type PageState,
+  type ViewState,
+} from './view-state';
 import { Views } from './views/views';
 
 export function App({ host }: { host: Host }): VNode | null {
@@ -25,7 +33,7 @@ export function App({ host }: { host: Host }): VNode | null {
   const { experiments, file } = session;
   const results =
     experiments.find(({ plan }) => plan.name === recall(page.experiments ?? [], file)) ?? experiments.at(0);
-  const key = JSON.stringify([file, results?.plan.name]);
+  const key = viewKey(file, results?.plan.name);
   const update = (change: Partial<ViewState>): void =>
     setPage((now) => ({
       ...now,
@@ -37,7 +45,7 @@ export function App({ host }: { host: Host }): VNode | null {
       {results ? (
         <Experiment
           {...{ host, session, results, update }}
-          viewKey={key}
+          stateOf={(experiment) => recall(page.views, viewKey(file, experiment))}
           state={{ ...DEFAULT_VIEW, ...recall(page.views, key) }}
           choose={(experiment) =>
             setPage((now) => ({ ...now, experiments: remember(now.experiments ?? [], file, experiment) }))
@@ -50,13 +58,12 @@ export function App({ host }: { host: Host }): VNode | null {
   );
 }
 
-interface ExperimentProps extends Pick<Scene, 'host' | 'session' | 'state' | 'update'> {
+interface ExperimentProps extends Pick<Scene, 'host' | 'session' | 'state' | 'stateOf' | 'update'> {
   results: ExperimentResults;
-  viewKey: string;
   choose(experiment: string): void;
 }
 
-function Experiment({ host, session, results, state, update, viewKey, choose }: ExperimentProps): VNode {
+function Experiment({ host, session, results, state, stateOf, update, choose }: ExperimentProps): VNode {
   const { plan } = results;
   const theme = useTheme();
   const [pointed, point] = useState<number>();
@@ -76,13 +83,27 @@ function Experiment({ host, session, results, state, update, viewKey, choose }: 
 
   return (
     <SceneContext.Provider
-      value={{ host, session, plan, subject, state, update, theme, charts, pointed, point, trial, setTrial }}
+      value={{
+        host,
+        session,
+        plan,
+        subject,
+        state,
+        stateOf,
+        update,
+        theme,
+        charts,
+        pointed,
+        point,
+        trial,
+        setTrial,
+      }}
     >
       <Header choose={choose} />
       <Banners host={host} session={session} results={results} />
       {plan.problems.length > 0 ? (
         <GuardedViews
-          key={viewKey}
+          key={viewKey(session.file, plan.name)}
           reset={() => update({ ...DEFAULT_VIEW, view: 'table', run: undefined, iteration: undefined })}
         />
       ) : (

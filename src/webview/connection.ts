@@ -83,8 +83,13 @@ export class PageConnection {
   }
 
   export(request: ExportRequest): Promise<string> {
-    const { experiments } = this.session;
-    return exportResults(request, { experiments, source: this.source, assets: () => this.editor.assets() });
+    const { experiments, outOfDate } = this.session;
+    return exportResults(request, {
+      experiments,
+      outOfDate,
+      source: this.source,
+      assets: () => this.editor.assets(),
+    });
   }
 
   private functions(): HostFunctions {

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Banner } from './banners';
-import { exportGroups, type ExportGroup } from './export-items';
+import { exportGroups, type ExportItem } from './export-items';
 import { Icon } from './icons';
 import { roveFocus } from './roving';
 import { useScene } from './scene';
@@ -19,7 +19,7 @@ export function ExportMenu(): VNode {
     button.current?.focus();
   }
 
-  function choose(item: ExportGroup['items'][number]): void {
+  function choose(item: ExportItem): void {
     close();
     item.run().catch(({ message }: Error) => setError(message));
   }

@@ -25,6 +25,8 @@ export interface Scene {
   /** With the methods that the legend has on. */
   subject: Subject;
   state: ViewState;
+  /** Of any experiment of the file that has been on show. */
+  stateOf(experiment: string): ViewState | undefined;
   update(change: Partial<ViewState>): void;
   theme: Theme;
   /** The method under the pointer, which charts bring forward. */

@@ -1,9 +1,11 @@
 /** What the user has chosen. Problems and methods go by label, so that a choice outlives an edit. */
 import type { ExperimentPlan } from '../experiment/results';
-import type { CellContent, Quantity } from '../report/export-request';
+import { bestMethod } from '../report/answers';
+import type { CellContent, Quantity, RowFilter, Sort } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
 import type { Slots } from '../report/figures/palette';
 import { problemSweeps } from '../report/figures/scaling';
+import type { Subject } from '../report/figures/subject';
 import { methodSweeps } from '../report/sweeps';
 import type { Cost, TraceCost } from '../report/costs';
 
@@ -22,13 +24,6 @@ export const VIEW_TITLES = {
 };
 
 export type ViewName = keyof typeof VIEW_TITLES;
-
-export type RowFilter = 'all' | 'failures' | 'different' | 'changed';
-
-export interface Sort {
-  column: string;
-  descending: boolean;
-}
 
 export interface ViewState {
   view?: ViewName;
@@ -112,6 +107,25 @@ export function recall<T>(entries: [string, T][], key: string): T | undefined {
 export function remember<T>(entries: [string, T][], key: string, value: T | undefined): [string, T][] {
   const others = entries.filter(([each]) => each !== key);
   return value === undefined ? others : [...others.slice(1 - REMEMBERED), [key, value]];
+}
+
+export function viewKey(file: string, experiment: string | undefined): string {
+  return JSON.stringify([file, experiment]);
+}
+
+export function tableLayout(plan: ExperimentPlan, { layout }: ViewState): 'comparison' | 'runs' {
+  return layout ?? (plan.methods.length > 1 ? 'comparison' : 'runs');
+}
+
+/** Undefined unless a method with this label is on show. */
+export function shownMethod({ results, methods }: Subject, label: string | undefined): number | undefined {
+  return methods.find((method) => results.plan.methods[method].label === label);
+}
+
+/** The method of the fit view. */
+export function fittedMethod(subject: Subject, problem: number, { stepped }: ViewState): number {
+  const { results, methods } = subject;
+  return shownMethod(subject, stepped) ?? bestMethod(results, problem, methods) ?? methods[0];
 }
 
 export function availableViews(plan: ExperimentPlan, isReport: boolean): ViewName[] {

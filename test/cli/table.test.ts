@@ -9,6 +9,8 @@ const table = {
   keyColumns: 1,
   rows: [cells('β', '1', '\x1b[2J')],
   footer: [cells('Total', '12345', '7')],
+  caveats: [],
+  conclusions: [],
   notes: [],
 };
 const set = (width) => [...tableLines(table, { paint: unpainted, width })].join('').trim().split('\n');

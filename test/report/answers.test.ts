@@ -4,7 +4,7 @@ import { exportResults } from '../../src/report/exports';
 import { fitFigure, fitResidualFigure } from '../../src/report/figures/fit';
 import { fullTrace } from '../../src/report/history';
 import { formatToError } from '../../src/report/numbers';
-import { printedTables } from '../../src/report/printed-table';
+import { printout } from '../../src/report/printout';
 import { variablePosition } from '../../src/report/solution';
 import { context, engineOver, experiment, FILE, trace } from './support';
 
@@ -141,7 +141,7 @@ it('says in every table that a method often fell back, with the usual cause and 
     run,
   ]);
   const notes = (count: number) =>
-    printedTables(experiment(['hs', 'broken'], rows.slice(0, count))).map((table) =>
+    printout(experiment(['hs', 'broken'], rows.slice(0, count))).tables.map((table) =>
       table.notes.filter((note) => note.startsWith('‡')),
     );
   const note = (words: string) => [`‡ broken fell back to −g in ${words}. beta is NaN. See a.nadir, line 7.`];

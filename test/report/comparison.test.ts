@@ -30,7 +30,7 @@ describe('the table', () => {
     results.plan.baseline = 1;
     const { rows, note } = tableFooter(results, [0, 1, 2, 3], [0, 1], 'counts');
     expect(rows.map(({ title, cells }) => [title, ...cells.map(plainText)])).toEqual([
-      ['Converged', '3 of 4', '3 of 4'],
+      ['Converged so far', '2 of 3', '3 of 3'],
       ['Total of 2', '30 (60)', '40 (80)'],
       ['% of baseline', '75.0% (75.0%)', '100% (100%)'],
     ]);

@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import { describe, expect, it } from 'vitest';
 import { ExportError, exportResults } from '../../src/report/exports';
 import { decode } from '../../src/report/wire';
-import { context, experiment, FAILED, trace } from './support';
+import { context, experiment, FAILED, run, trace } from './support';
 
 const LABELS = ['<b>&_%', '=1+1', 'a,"b"|c'];
 const results = experiment(LABELS, [
@@ -102,7 +102,8 @@ describe('CSV', () => {
 
 describe('Markdown', () => {
   it('prints the table as the papers do, with labels as text', async () => {
-    const rows = (await text('markdown')).split('\n').map((line) =>
+    const finished = { ...results, runs: results.runs.with(5, run(FAILED)) };
+    const rows = (await text('markdown', finished)).split('\n').map((line) =>
       line
         .split(/(?<!\\)\|/)
         .slice(1, -1)
@@ -110,7 +111,7 @@ describe('Markdown', () => {
     );
     expect(rows).toContainEqual(['Problem', 'n', '&lt;b&gt;&amp;\\_%', '=1+1', 'a,"b"\\|c']);
     expect(rows).toContainEqual(['p1', '2', '**3** (**6**)', '5 (10)', '*stalled*']);
-    expect(rows).toContainEqual(['p2', '2', '10 (20)', '**4** (**8**)†', '–']);
+    expect(rows).toContainEqual(['p2', '2', '10 (20)', '**4** (**8**)†', '*stalled*']);
     expect(rows).toContainEqual(['=1+1', 'iterations', '0', '1', '0', '1', '0']);
   });
 

@@ -64,7 +64,7 @@ describe('performance profiles', () => {
     expect(figure.series[1].points).toContainEqual([2, 1]);
   });
 
-  it('leave out problems that are not finished, and say so', () => {
+  it('leave out problems that are not finished', () => {
     const results = experiment(
       ['a', 'b'],
       [
@@ -78,7 +78,6 @@ describe('performance profiles', () => {
       [1, 1],
       [0, 1],
     ]);
-    expect(figure.notes).toEqual([expect.stringContaining('1 of 3 problems')]);
   });
 
   it('warn before comparing times from two machines, or from short runs timed once', () => {

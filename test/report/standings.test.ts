@@ -121,9 +121,9 @@ describe('the best of a sweep', () => {
   }
 
   it('keeps all of a gain that every function shows', () => {
-    const [ratio, text] = judge(range(5).map(() => [10, 9, 8]));
+    const [ratio, text] = judge(range(8).map(() => [10, 9, 8]));
     expect(ratio).toBeCloseTo(0.8, 12);
-    expect(text).toMatch(/m\(t = 2\), which takes 20% fewer.*all of the gain remains/);
+    expect(text).toMatch(/m\(t = 2\), which takes 20% fewer.*unlikely to be chance.*all of the gain remains/);
   });
 
   it('keeps none of a gain that one function made', () => {
@@ -131,5 +131,37 @@ describe('the best of a sweep', () => {
     const [ratio, text] = judge([[100, 10, 100], ...range(3).map(() => [100, 110, 100])]);
     expect(ratio).toBeCloseTo(1.1 ** 0.75, 12);
     expect(text).toMatch(/m\(t = 1\).*none of the gain remains/);
+  });
+
+  it('does not say that a gain remains when it could be chance', () => {
+    // Four tied wins of rank 6.5 and four tied losses of rank 2.5: 72 of the 256 choices of sign are as lopsided.
+    const [, text] = judge(range(8).map((at) => (at % 2 ? [100, 150, 90] : [95, 150, 100])));
+    expect(text).toBe(
+      'The best of the sweep is m(t = 2), which takes 3% fewer evaluations than base, but that could be chance (p = 0.28).',
+    );
+  });
+
+  function withRivals(rows: (number | typeof FAILED)[][], baseline = 0) {
+    const results = swept(experiment(['base', 'lbfgs', 'm(t = 1)', 'm(t = 2)'], rows), { t: [1, 2] });
+    results.plan.baseline = baseline;
+    return sweepSentence(results, standings(results), methodSweeps(results.plan)[0]);
+  }
+
+  it('is tested against the best rival', () => {
+    // Ten differences of one sign have p = 2/1024, and Holm's correction for three methods triples that.
+    const rows = (cost: number) => range(10).map(() => [100, cost, 90, 80]);
+    expect(withRivals(rows(64))).toContain(
+      'The best rival is lbfgs, which beats every value: the best value takes 25% more evaluations than lbfgs, and that is unlikely to be chance (p = 0.006).',
+    );
+    expect(withRivals(rows(88))).toContain('The best rival is lbfgs: the best value takes 9% fewer');
+    expect(withRivals(rows(88), 3)).toMatch(
+      /^The best of the sweep is m\(t = 2\), the baseline\. The best rival is lbfgs/,
+    );
+    expect(withRivals(rows(200))).not.toContain('lbfgs');
+  });
+
+  it('says when it solved fewer problems than the rival', () => {
+    const rows = range(20).map((at) => [100, 64, ...(at > 0 ? [90, 80] : [FAILED, FAILED])]);
+    expect(withRivals(rows)).toMatch(/than lbfgs, .*; it solved 19 problems to 20 for lbfgs\.$/);
   });
 });

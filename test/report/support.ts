@@ -105,6 +105,7 @@ export function engineOver(traces: Trace[], x = [1, 2]) {
       const curve = { x, y: line(0), low: line(-0.3), high: line(0.3) };
       return [
         {
+          label: '<y>',
           span,
           rows: 4,
           ...columns,
@@ -126,6 +127,19 @@ export function engineOver(traces: Trace[], x = [1, 2]) {
       return { ...window, values };
     },
   };
+}
+
+/** The cells of each row of each Markdown table, without escapes. */
+export function markdownTables(text: string): string[][][] {
+  const cells = (line: string) =>
+    line
+      .split(/(?<!\\)\|/)
+      .slice(1, -1)
+      .map((cell) => cell.trim().replace(/\\(.)|\*/g, '$1'));
+  return text
+    .split('\n\n')
+    .filter((block) => block.startsWith('|'))
+    .map((block) => block.trim().split('\n').toSpliced(1, 1).map(cells));
 }
 
 export function context(results: ExperimentResults, traces: Trace[] = [], x?: number[]): ExportContext {

@@ -90,13 +90,13 @@ export class FitPrograms {
     const predictors = this.predictors().map((node) => series(node, ''));
     const { arena } = site;
     const curve = this.curve();
-    const skipped = Object.keys(tables).flatMap((table) =>
-      this.reads(table) ? (tables[table].skipped ?? 0) : [],
-    );
+    const sources = Object.keys(tables).filter((table) => this.reads(table));
+    const skipped = sources.map((table) => tables[table].skipped ?? 0);
     return {
       line: (written ?? objective).span.line,
       rows,
       observed: series(observed, written?.response ?? this.describe(observed)),
+      tables: sources,
       predictors,
       used,
       missing: missing + Math.max(0, ...skipped),

@@ -1,6 +1,8 @@
 /** The rows, curve and band that the fit view draws. */
 import type { FitData as Fit, Prediction, Series } from '../../compiler/problem';
 import type { Vector } from '../../compiler/wasm/arena';
+import { fileName } from '../../data/file-name';
+import type { Objective } from '../../language/model';
 import { analyzeEndPoint } from '../../solver/analysis';
 import type { Uncertainty } from '../../solver/result';
 import type { FitColumn, FitData, FitSeries } from '../view-queries';
@@ -19,14 +21,38 @@ export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerC
   const fits = problem.fits?.() ?? [];
   const banded = x && fits.some((fit) => fit.predictAt);
   const uncertainty = banded ? analyzeEndPoint(problem, context.arena, point).uncertainty : undefined;
+  const labels = fitLabels(objective, fits);
   return fits.map((fit, at) => ({
+    label: labels[at],
     span: objective.fits?.[at]?.span ?? objective.span,
     ...sampleRows(fit, point),
     curve: sampleCurve(fit, point, uncertainty),
   }));
 }
 
-function sampleRows(fit: Fit, point: Vector): Omit<FitSeries, 'span'> {
+/** Each fit is named by as many of its traits, in this order, as it takes to tell them all apart. */
+function fitLabels({ definitions, fits: written }: Objective, fits: readonly Fit[]): string[] {
+  const filesOf = ({ tables }: Fit): string[] =>
+    definitions.flatMap((each) =>
+      each.kind === 'table' && tables.includes(each.name) ? fileName(each.path) : [],
+    );
+  const traits = [
+    fits.map(({ observed }) => observed.name),
+    fits.map((fit) => filesOf(fit).join(', ')),
+    fits.map((_, at) => written?.[at]?.condition ?? ''),
+    fits.map(({ tables }) => tables.join(', ')),
+    fits.map(({ predictors }) => `against ${predictors.map(({ name }) => name).join(', ')}`),
+    fits.map((_, at) => `fit ${at + 1}`),
+  ];
+  let labels = fits.map(() => '');
+  for (const trait of traits) {
+    const longer = labels.map((label, at) => [label, trait[at]].filter(Boolean).join(', '));
+    if (new Set(longer).size > new Set(labels).size) labels = longer;
+  }
+  return labels.map((label, at) => label || traits[0][at]);
+}
+
+function sampleRows(fit: Fit, point: Vector): Omit<FitSeries, 'label' | 'span'> {
   const predicted = fit.predict(point).values;
   const residual = (row: number): number => fit.observed.values[row] - predicted[row];
   const used = usedRows(fit);

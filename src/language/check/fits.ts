@@ -64,7 +64,10 @@ export function lowerFit(
   );
   const term = build.if(build.all([complete, where]), weight ? build.chain('*', weight, square) : square, 0);
   const response = scope.source.inline(written.observed);
-  const optional = Object.entries({ complete, where, sigma, weight, loss }).filter(([, part]) => part);
+  const condition = written.where && scope.source.inline(written.where);
+  const optional = Object.entries({ complete, where, condition, sigma, weight, loss }).filter(
+    ([, part]) => part,
+  );
   return {
     fit: { rows, observed, response, model, span, ...Object.fromEntries(optional) },
     sum: build.sum([rows], term),

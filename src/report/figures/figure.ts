@@ -71,6 +71,8 @@ export interface Figure {
   reference?: number;
   /** What a reader must know to read it rightly. */
   notes: string[];
+  /** For an export: that it is unfinished or out of date. Every format prints these with the picture. */
+  warnings?: string[];
 }
 
 export interface Zoom {

@@ -35,11 +35,6 @@ function stylesOf(data: FitData, at: number): { dots: Style; curve: Style } {
     : { dots: { slot: at }, curve: { slot: at, solid: true } };
 }
 
-function labelOf({ observed, span }: FitSeries, data: FitData): string {
-  const distinct = new Set(data.map((each) => each.observed?.name)).size === data.length;
-  return (distinct ? observed?.name : undefined) ?? `line ${span.line}`;
-}
-
 /** A model that is known only at the rows, such as the solution of a recurrence, is joined from row to row. */
 function curveOf({
   curve,
@@ -80,7 +75,7 @@ function curveFigure(data: FitData, { logX, logY, atStart }: FitOptions): Figure
   data.forEach((fit, at) => {
     const { dots, curve: style } = stylesOf(data, at);
     const [across, observed, curve] = [fit.predictors[0].values, fit.observed!.values, curveOf(fit)];
-    const label = labelOf(fit, data);
+    const { label } = fit;
     series.push(
       { label, style: dots, shape: 'dots', points: pairs(across, observed, [x, y]) },
       {
@@ -149,7 +144,7 @@ function agreementFigure(data: FitData, { logX, logY }: FitOptions): Figure {
     x,
     y,
     series: data.map((fit, at) => ({
-      label: labelOf(fit, data),
+      label: fit.label,
       style: stylesOf(data, at).dots,
       shape: 'dots',
       points: pairs(fit.observed!.values, fit.predicted!, [x, y]),
@@ -191,7 +186,7 @@ export function fitResidualFigure(data: FitData, { logX }: FitOptions = {}): Fig
     x,
     y,
     series: data.map((fit, at) => ({
-      label: labelOf(fit, data),
+      label: fit.label,
       style: stylesOf(data, at).dots,
       shape: 'dots',
       points: pairs(columns[at].values, fit.residuals, [x, y]),

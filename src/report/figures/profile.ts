@@ -19,10 +19,9 @@ export interface ProfileSubject extends Subject {
 /** The problems on which every method has finished, and a cost for each of those runs. */
 function costTable(subject: ProfileSubject, costAt: (index: number, problem: number) => number): number[][] {
   const { results, methods } = subject;
-  const wanted = subject.problems && new Set(subject.problems);
-  return finishedProblems(results, methods)
-    .filter((problem) => wanted?.has(problem) ?? true)
-    .map((problem) => methods.map((method) => costAt(runIndex(results.plan, problem, method), problem)));
+  return finishedProblems(results, methods, subject.problems).map((problem) =>
+    methods.map((method) => costAt(runIndex(results.plan, problem, method), problem)),
+  );
 }
 
 function summaryCost({ results }: Subject, index: number, cost: Cost): number {
@@ -57,10 +56,7 @@ function stepFigure(
     ];
     return { ...seriesIdentity(subject, method), shape: 'steps' as const, points };
   });
-  const total = (subject.problems ?? subject.results.plan.problems).length;
   const notes = [
-    problems < total &&
-      `Over the ${problems} of ${plural(total, 'problem')} on which every method has finished.`,
     cost === 'seconds' && machineWarning(subject.results),
     cost === 'seconds' && timingNote(subject),
     isReported(cost) &&

@@ -2,7 +2,7 @@
 import type { ExperimentPlan, ProblemInfo } from '../../experiment/results';
 import { costOf, type Cost } from '../costs';
 import { plural } from '../numbers';
-import { isSolved, machineWarning, problemRuns } from '../runs';
+import { finishedProblems, isSolved, machineWarning, problemRuns } from '../runs';
 import { mean, slope } from '../statistics';
 import { costAxis } from './convergence';
 import type { Figure, Point, Series } from './figure';
@@ -83,9 +83,21 @@ export interface Scaling {
   slopes: number[];
 }
 
-export function scaling(subject: Subject, { parameter, families }: ProblemSweep, cost: Cost): Scaling {
+/** Cut down to the values at which every method has finished, in the families that have the most of them. */
+function finishedFamilies({ results, methods }: Subject, families: number[][]): number[][] {
+  const finished = new Set(finishedProblems(results, methods, families.flat()));
+  const places = families.map((family) => [...family.keys()].filter((at) => finished.has(family[at])));
+  const most = places.reduce((a, b) => (b.length > a.length ? b : a));
+  return families
+    .map((family) => most.map((at) => family[at]))
+    .filter((family) => family.every((problem) => finished.has(problem)));
+}
+
+export function scaling(subject: Subject, sweep: ProblemSweep, cost: Cost): Scaling {
   const { results, methods } = subject;
   const { plan } = results;
+  const { parameter } = sweep;
+  const families = finishedFamilies(subject, sweep.families);
   const spent = (problem: number, method: number): number => {
     const [run] = problemRuns(results, problem, [method]);
     return isSolved(run) ? costOf(run!, cost) * costAxis(cost).factor : NaN;
@@ -105,7 +117,7 @@ export function scaling(subject: Subject, { parameter, families }: ProblemSweep,
     ];
     return (own[0] ?? []).map((_, position) => at(position)).filter(([, y]) => y > 0);
   });
-  const values = families.flat().map((problem) => valueOf(plan.problems[problem], parameter));
+  const values = sweep.families.flat().map((problem) => valueOf(plan.problems[problem], parameter));
   const x = parameterAxis(parameter, values);
   if (parameter === 'n') Object.assign(x, { scale: 'log', range: fitRange('log', values, 0.05) });
   const slopes = curves.map((points) =>

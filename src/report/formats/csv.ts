@@ -5,6 +5,7 @@ import {
   type ExperimentPlan,
   type ExperimentResults,
 } from '../../experiment/results';
+import { endPoint } from '../answers';
 import { reportedValue, reportsOf } from '../costs';
 import type { Selection } from '../export-request';
 import { selectedRuns } from '../selection';
@@ -20,6 +21,19 @@ function lines(rows: Field[][]): string {
 }
 
 const ROWS_AT_ONCE = 10_000;
+
+export interface CsvRequest {
+  experiments: ExperimentResults[];
+  selection: Selection;
+  warnings(results: ExperimentResults): string[];
+}
+
+/** CSV has no comments, so results that are unfinished or out of date say so in a last column, which others lack. */
+function warningColumn({ experiments, warnings }: CsvRequest): { heading: Field[]; fields: Field[][] } {
+  const texts = experiments.map((results) => warnings(results).join(' '));
+  const isNeeded = texts.some(Boolean);
+  return { heading: isNeeded ? ['warning'] : [], fields: texts.map((text) => (isNeeded ? [text] : [])) };
+}
 
 const KEY_COLUMNS = ['experiment', 'problem', 'n', 'parameters', 'start', 'method'];
 
@@ -48,16 +62,23 @@ const RUN_COLUMNS = [
   'violation',
 ] as const;
 
-export function* csv(experiments: ExperimentResults[], selection: Selection): Generator<string> {
+export function* csv(request: CsvRequest): Generator<string> {
+  const { experiments, selection } = request;
+  const { heading, fields } = warningColumn(request);
   const reports = [...new Set(experiments.flatMap(reportsOf))];
-  yield lines([[...KEY_COLUMNS, ...RUN_COLUMNS, ...reports]]);
-  for (const results of experiments) {
+  yield lines([[...KEY_COLUMNS, ...RUN_COLUMNS, ...reports, ...heading]]);
+  for (const [position, results] of experiments.entries()) {
     for (const index of selectedRuns(results, selection)) {
       const run = results.runs[index];
       if (!run) continue;
       const reported = reports.map((name) => reportedValue(run.reports, name));
       yield lines([
-        [...keyFields(results.plan, index), ...RUN_COLUMNS.map((column) => run[column]), ...reported],
+        [
+          ...keyFields(results.plan, index),
+          ...RUN_COLUMNS.map((column) => run[column]),
+          ...reported,
+          ...fields[position],
+        ],
       ]);
     }
   }
@@ -73,13 +94,11 @@ const TRACE_COLUMNS = [
   'restart',
 ] as const;
 
-export async function* tracesCsv(
-  experiments: ExperimentResults[],
-  selection: Selection,
-  source: ResultSource,
-): AsyncGenerator<string> {
-  yield lines([[...KEY_COLUMNS, ...TRACE_COLUMNS, 'x1', 'x2', 'violation', 'reports']]);
-  for (const results of experiments) {
+export async function* tracesCsv(request: CsvRequest, source: ResultSource): AsyncGenerator<string> {
+  const { experiments, selection } = request;
+  const { heading, fields } = warningColumn(request);
+  yield lines([[...KEY_COLUMNS, ...TRACE_COLUMNS, 'x1', 'x2', 'violation', 'reports', ...heading]]);
+  for (const [position, results] of experiments.entries()) {
     for await (const { index, detail } of eachDetail(source, results, selectedRuns(results, selection))) {
       const key = keyFields(results.plan, index);
       const { trace } = detail;
@@ -92,6 +111,7 @@ export async function* tracesCsv(
           Object.entries(trace.reports ?? {})
             .map(([name, column]) => `${name} = ${column[at]}`)
             .join('; '),
+          ...fields[position],
         ]),
       );
     }
@@ -101,16 +121,14 @@ export async function* tracesCsv(
 const interval = (estimate?: Estimate): Field[] => estimate?.interval ?? [undefined, undefined];
 
 /** The unknowns, and then the reports. */
-export async function* solutionCsv(
-  experiments: ExperimentResults[],
-  selection: Selection,
-  source: ResultSource,
-): AsyncGenerator<string> {
-  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError', 'low', 'high']]);
-  for (const results of experiments) {
+export async function* solutionCsv(request: CsvRequest, source: ResultSource): AsyncGenerator<string> {
+  const { experiments, selection } = request;
+  const { heading, fields } = warningColumn(request);
+  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError', 'low', 'high', ...heading]]);
+  for (const [position, results] of experiments.entries()) {
     const { plan, runs } = results;
     for (const index of selectedRuns(results, selection)) {
-      const detail = runs[index] && (await source.detail(plan.name, index));
+      const detail = runs[index] && (await endPoint(source, results, index));
       if (!detail || detail.x.length === 0) continue;
       const { n, variables } = plan.problems[locateRun(plan, index).problem];
       const x = detail.x.length === n ? detail.x : await source.solution(plan.name, index);
@@ -126,13 +144,14 @@ export async function* solutionCsv(
             x[first + at],
             detail.standardErrors?.[first + at],
             ...interval(unknowns[first + at]),
+            ...fields[position],
           ]),
         );
       }
       yield lines(
         Object.entries(runs[index]!.reports ?? {}).map(([name, value]) => {
           const estimate = reports.find((each) => each.name === name);
-          return [...key, name, value, estimate?.error, ...interval(estimate)];
+          return [...key, name, value, estimate?.error, ...interval(estimate), ...fields[position]];
         }),
       );
     }

@@ -1,7 +1,7 @@
 import { locateRun, type EndPointAnalysis, type ExperimentResults } from '../../experiment/results';
-import { answers } from '../answers';
+import { answers, endPoint } from '../answers';
 import type { TableOptions } from '../export-request';
-import { machineWarning } from '../runs';
+import { endedInfeasible, machineWarning } from '../runs';
 import { selectedRuns } from '../selection';
 import type { ResultSource } from '../source';
 import { standings } from '../standings';
@@ -29,6 +29,7 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
   const { problem, method } = locateRun(plan, index);
   const { name, n, parameters, start } = plan.problems[problem];
   const run = runs[index]!;
+  const hasMultipliers = !endedInfeasible(run);
   return {
     problem: name,
     n,
@@ -51,12 +52,12 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
     cached: run.cached,
     strategy: run.strategy,
     x: run.x,
-    multipliers: run.multipliers,
+    multipliers: hasMultipliers ? run.multipliers : undefined,
     active: run.active?.listed.map(({ label, span, side, multiplier, violation }) => ({
       constraint: label,
       line: span?.line,
       side,
-      multiplier,
+      multiplier: hasMultipliers ? multiplier : undefined,
       violation,
     })),
     reports: run.reports,
@@ -85,6 +86,7 @@ export async function* json(
   experiments: ExperimentResults[],
   options: TableOptions,
   source: ResultSource,
+  warnings: (results: ExperimentResults) => string[],
 ): AsyncGenerator<string> {
   yield `{\n  "format": ${FORMAT},\n  "experiments": [`;
   for (const [position, results] of experiments.entries()) {
@@ -94,17 +96,16 @@ export async function* json(
       const records = skipped.map(({ label, reason }) => ({ problem: label, reason }));
       yield `      "skipped": ${JSON.stringify(records)},\n`;
     }
-    const warning = machineWarning(results);
+    const warning = [...warnings(results), machineWarning(results)].filter(Boolean).join(' ');
     if (warning) yield `      "warning": ${JSON.stringify(warning)},\n`;
     const ranked = standingRecords(results, options).map((record) => `\n        ${stringify(record)}`);
     yield `      "standings": [${ranked.join()}\n      ],\n      "runs": [`;
     const printed = options.details ? [] : await answers(results, options, source);
+    const details = new Map(printed.map(({ index, detail }) => [index, detail]));
     let separator = '';
     for (const index of selectedRuns(results, options)) {
       if (!results.runs[index]) continue;
-      const analysis = options.details
-        ? await source.detail(name, index)
-        : printed.find((answer) => answer.index === index)?.detail;
+      const analysis = options.details ? await endPoint(source, results, index) : details.get(index);
       yield `${separator}\n        ${stringify(runRecord(results, index, analysis))}`;
       separator = ',';
     }

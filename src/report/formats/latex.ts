@@ -1,5 +1,5 @@
 import type { Cell, Part } from '../cells';
-import type { PrintedExperiment, PrintedTable } from '../printed-table';
+import { fullCaption, statements, type PrintedExperiment, type PrintedTable } from '../tables/printed';
 import { escapeLatex } from './latex-text';
 
 /** What a page of the article class holds at \footnotesize. */
@@ -66,8 +66,12 @@ function columnBlocks(table: PrintedTable): number[][] {
   }
 }
 
-function isLong({ rows, footer, notes }: PrintedTable): boolean {
-  return rows.length + footer.length + notes.length > PAGE.rows;
+function isLong(table: PrintedTable): boolean {
+  const lines = [...statements(table), ...table.notes].reduce(
+    (count, note) => count + Math.ceil(note.length / PAGE.digits),
+    0,
+  );
+  return table.rows.length + table.footer.length + lines > PAGE.rows;
 }
 
 function* block(table: PrintedTable, columns: number[], caption: string, notes: string[]): Generator<string> {
@@ -103,12 +107,12 @@ export function* latex(experiments: PrintedExperiment[]): Generator<string> {
     const blocks = columnBlocks(table);
     for (const [at, columns] of blocks.entries()) {
       const part = blocks.length > 1 ? `, part ${at + 1} of ${blocks.length}` : '';
-      const caption = escapeLatex(`${table.caption} in ${name}${part}.`);
+      const caption = escapeLatex(`${fullCaption(table, ` in ${name}`)}${part}.`);
       yield* block(
         table,
         columns,
         caption,
-        at === blocks.length - 1 ? [...(table.conclusions ?? []), ...table.notes] : [],
+        at === blocks.length - 1 ? [...statements(table), ...table.notes] : [],
       );
     }
   }

@@ -1,6 +1,6 @@
 import type { Cell } from '../cells';
 import { escapeMarkdown } from '../escape';
-import type { PrintedExperiment, PrintedTable } from '../printed-table';
+import { fullCaption, statements, type PrintedExperiment, type PrintedTable } from '../tables/printed';
 
 const MARKS = { best: '**', failure: '*', flag: '' };
 
@@ -12,14 +12,8 @@ function cellText(cell: Cell): string {
     .join('');
 }
 
-function* table({
-  caption,
-  columns,
-  rows,
-  footer,
-  conclusions = [],
-  notes,
-}: PrintedTable): Generator<string> {
+function* table(printed: PrintedTable): Generator<string> {
+  const { columns, rows, footer, notes } = printed;
   const grid = [
     columns.map(({ title }) => escapeMarkdown(title)),
     ...[...rows, ...footer].map((row) => row.map(cellText)),
@@ -31,11 +25,11 @@ function* table({
   const line = (cells: string[]): string =>
     `| ${cells.map((cell, at) => (isLeft(at) ? cell.padEnd(widths[at]) : cell.padStart(widths[at]))).join(' | ')} |\n`;
 
-  yield `\n${escapeMarkdown(caption)}:\n\n`;
+  yield `\n${escapeMarkdown(fullCaption(printed))}:\n\n`;
   yield line(grid[0]);
   yield line(widths.map((width, at) => (isLeft(at) ? ':'.padEnd(width, '-') : ':'.padStart(width, '-'))));
   for (const row of grid.slice(1)) yield line(row);
-  for (const note of [...conclusions, ...notes]) yield `\n${escapeMarkdown(note)}\n`;
+  for (const note of [...statements(printed), ...notes]) yield `\n${escapeMarkdown(note)}\n`;
 }
 
 export function* markdown(experiments: PrintedExperiment[]): Generator<string> {

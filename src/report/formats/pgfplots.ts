@@ -118,6 +118,13 @@ function plot(figure: Figure, { label, style, shape, points, restarts = [], end 
   ];
 }
 
+/** The notes are for the author, and are comments. A warning is for the reader. */
+function warningNode({ warnings = [] }: Figure): string[] {
+  if (warnings.length === 0) return [];
+  const look = `anchor=north, align=center, text width=\\nadirwidth, font=\\footnotesize, color=${color('alert')}`;
+  return [`\\node[${look}] at (current axis.below south) {${escapeLatex(warnings.join(' '))}};`];
+}
+
 /** A fragment to `\input`. */
 export function pgfplots(whole: Figure): string {
   const figure = decimated(whole, 400);
@@ -160,6 +167,7 @@ export function pgfplots(whole: Figure): string {
     ']',
     ...body,
     '\\end{axis}',
+    ...warningNode(figure),
     '\\end{tikzpicture}\n',
   ].join('\n');
 }

@@ -99,18 +99,22 @@ interface LegendEntry {
 }
 
 function legendEntries(figure: Figure): LegendEntry[] {
-  const curves = figure.series.filter(({ shape }) => shape !== 'dots' && shape !== 'hidden');
+  const { series } = figure;
+  const hasSets = series.filter(({ shape }) => shape === 'dots').length > 1;
+  const named = series.filter(({ shape }) => (shape === 'dots' ? hasSets : shape !== 'hidden'));
   return [
-    ...curves.map(({ label, style }) => ({
+    ...named.map(({ label, style, shape }) => ({
       label,
       sample: ([x, y]: Point) =>
-        line(
-          [
-            [x, y],
-            [x + SAMPLE, y],
-          ],
-          style,
-        ),
+        shape === 'dots'
+          ? GLYPHS.converged([[x + SAMPLE / 2, y]], style)
+          : line(
+              [
+                [x, y],
+                [x + SAMPLE, y],
+              ],
+              style,
+            ),
     })),
     ...glyphsUsed(figure).map((glyph) => ({
       label: glyph,
@@ -149,11 +153,11 @@ export function svg(whole: Figure): string {
     return [path(sample([x, y])), text([x + SAMPLE + 6, y + 4], escapeMarkup(label))];
   });
   const notesTop = legendTop + Math.ceil(entries.length / perRow) * FONT.line + 4;
-  const notes = figure.notes
-    .flatMap(wrap)
-    .map((note, at) =>
-      text([left, notesTop + at * 13], escapeMarkup(note), `font-size="${FONT.note}" fill="#444"`),
-    );
+  const warnings = (figure.warnings ?? []).flatMap(wrap);
+  const notes = [...warnings, ...figure.notes.flatMap(wrap)].map((note, at) => {
+    const fill = at < warnings.length ? paint('alert') : '#444';
+    return text([left, notesTop + at * 13], escapeMarkup(note), `font-size="${FONT.note}" fill="${fill}"`);
+  });
 
   const width = Math.ceil(left + Math.max(PLOT.width, entryWidth) + PLOT.right);
   const height = notesTop + notes.length * 13 - 6;

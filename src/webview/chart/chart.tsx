@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
+import { caveatsOf } from '../../report/caveats';
 import { decimated } from '../../report/figures/decimation';
 import { contains, zoomed, type Figure, type Zoom } from '../../report/figures/figure';
 import { glyphsUsed } from '../../report/figures/marks';
 import { hasModifier } from '../roving';
 import { useScene } from '../scene';
+import { useSoFar } from '../so-far';
 import { recall, remember } from '../view-state';
 import { Legend } from './legend';
 import { Plot, type Overlay, type PlotHandlers } from './plot';
@@ -46,6 +48,8 @@ interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
   /** What the Export menu calls it. */
   name: string;
   figure?: Figure;
+  /** What it comes to. The view shows that itself, and an export takes it along. */
+  conclusion?: string;
   overlay?: Overlay;
   /** Why the figure, or part of it, is missing. */
   error?: string;
@@ -60,8 +64,9 @@ interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
 }
 
 export function Chart(props: ChartProps): VNode {
-  const { name, figure, overlay, error, ifEmpty, legend, small, featured, dragStart } = props;
-  const { theme, charts, session, plan, subject, pointed = featured, point } = useScene();
+  const { name, figure, conclusion, overlay, error, ifEmpty, legend, small, featured, dragStart } = props;
+  const { theme, charts, session, plan, subject, preview, pointed = featured, point } = useScene();
+  const soFar = useSoFar();
   const [zoom, setZoom] = useZoom(name, figure);
   const canvas = useRef<HTMLCanvasElement>(null);
   const plot = useRef<Plot>(null);
@@ -92,11 +97,16 @@ export function Chart(props: ChartProps): VNode {
   });
 
   useLayoutEffect(() => {
-    if (!shown || curves === 0) return undefined;
-    plot.current?.show({ figure: shown, theme, emphasis });
-    charts.set(name, shown);
-    return () => void charts.delete(name);
+    if (shown && curves > 0) plot.current?.show({ figure: shown, theme, emphasis });
   }, [shown, theme, emphasis]);
+
+  useLayoutEffect(() => {
+    if (!shown || curves === 0) return undefined;
+    const warnings = caveatsOf(session.outOfDate, legend ? soFar : undefined).map(({ sentence }) => sentence);
+    if (preview) warnings.push('With values that are being tried, not those of the file.');
+    charts.set(name, { ...shown, notes: conclusion ? [conclusion, ...shown.notes] : shown.notes, warnings });
+    return () => void charts.delete(name);
+  });
 
   useLayoutEffect(() => plot.current?.showOverlay(overlay), [overlay]);
 

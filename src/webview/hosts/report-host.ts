@@ -2,6 +2,7 @@ import { exportResults } from '../../report/exports';
 import type { EmbeddedExperiment, ReportData } from '../../report/report-data';
 import { emptySession } from '../../report/session';
 import type { ResultSource } from '../../report/source';
+import { STATE_FORMAT, viewKey, type PageState, type ViewState } from '../view-state';
 import type { Host } from './host';
 
 function download(name: string, content: string, encoding: 'utf8' | 'base64'): void {
@@ -18,8 +19,19 @@ function lacking(what: string): Promise<never> {
   return Promise.reject(new Error(`To stay small, this report leaves out ${what}.`));
 }
 
+/** The views as they were in the panel that made the report. */
+function openingState({ file, opening }: ReportData): PageState | undefined {
+  return (
+    opening && {
+      format: STATE_FORMAT,
+      experiments: [[file, opening.experiment]],
+      views: opening.views.map(([name, state]) => [viewKey(file, name), state as ViewState]),
+    }
+  );
+}
+
 export function reportHost(report: ReportData): Host {
-  const { experiments, file } = report;
+  const { experiments, file, outOfDate = false } = report;
   let saving: ReturnType<typeof setTimeout> | undefined;
   const named = (name: string): EmbeddedExperiment => experiments.find(({ plan }) => plan.name === name)!;
   const source: ResultSource = {
@@ -32,9 +44,9 @@ export function reportHost(report: ReportData): Host {
     milestones: async (name) => named(name).milestones,
   };
   return {
-    watch: (listener) => listener({ ...emptySession(file), experiments, planned: true }),
+    watch: (listener) => listener({ ...emptySession(file), experiments, outOfDate, planned: true }),
     source,
-    savedState: history.state ?? undefined,
+    savedState: history.state ?? openingState(report),
     saveState(state) {
       // Browsers refuse to replace the state as often as a wheel turns.
       clearTimeout(saving);
@@ -43,7 +55,12 @@ export function reportHost(report: ReportData): Host {
     async export(name, request) {
       download(
         name,
-        await exportResults(request, { experiments, source, assets: () => lacking('its own sources') }),
+        await exportResults(request, {
+          experiments,
+          outOfDate,
+          source,
+          assets: () => lacking('its own sources'),
+        }),
         'utf8',
       );
     },

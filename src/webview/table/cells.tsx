@@ -4,19 +4,23 @@ import type { RunSummary } from '../../experiment/results';
 import { FALLBACK_MARK, FLAG_NOTE, formatMeasure, type Cell, type Measure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
 import { lineName, type FallbackNote } from '../../report/fallbacks';
-import { isSolved, statusName } from '../../report/runs';
+import { hasFailed, isSolved, statusName } from '../../report/runs';
+import type { RunRow } from '../../report/tables/filter';
 import { Swatch } from '../chart/legend';
 import { SourceLink } from '../controls';
 import { Icon } from '../icons';
 import { liveTrace, useScene, type Scene } from '../scene';
-import type { RunRow } from './rows';
 
 export function CellText({ cell }: { cell: Cell }): VNode {
-  return <>{cell.map(({ text, style }) => (style ? <span class={style}>{text}</span> : text))}</>;
+  const parts = cell.map(({ text, style, name, method }) => {
+    if (method !== undefined) return <MethodName method={method} />;
+    return name || style ? <span class={name ? 'name' : style}>{text}</span> : text;
+  });
+  return <>{parts}</>;
 }
 
 export function Status({ run }: { run: RunSummary }): VNode {
-  if (run.status === 'skipped') return <span class="pending">skipped</span>;
+  if (!isSolved(run) && !hasFailed(run)) return <span class="pending">{run.status}</span>;
   return (
     <span class={`status ${isSolved(run) ? 'solved' : 'failure'}`}>
       <Icon name={isSolved(run) ? 'check' : 'close'} />
@@ -33,7 +37,8 @@ export function Pending({ index }: { index: number }): VNode {
   return <span class="pending">{liveTrace(scene, index) ? 'running…' : '…'}</span>;
 }
 
-export function SoFar({ index, measure }: { index: number; measure: Measure }): VNode | null {
+/** The latest value of a run that is still going. */
+export function LiveMeasure({ index, measure }: { index: number; measure: Measure }): VNode | null {
   const trace = liveTrace(useScene(), index);
   const columns: Partial<Record<string, unknown>> = { ...trace, iterations: trace?.iteration };
   const latest = (columns[measure] as number[] | undefined)?.at(-1);
@@ -53,23 +58,23 @@ export function ChangeMark({ index }: { index: number }): VNode | null {
 const LONG_LABEL = 28;
 const KEPT_END = 10;
 
-export function MethodName({ method, fellBack }: { method: number; fellBack?: boolean }): VNode {
+export function MethodName({ method }: { method: number }): VNode {
   const { plan, subject } = useScene();
-  const { label } = plan.methods[method];
+  const { label, call } = plan.methods[method];
   // The calls of a sweep differ at their ends, so a long one is cut in the middle.
   const cut = label.length > LONG_LABEL ? characterStart(label, label.length - KEPT_END) : label.length;
   return (
-    <span class="method" title={label}>
+    <span class="method" title={label === call ? call : `${label}: ${call}`}>
       <Swatch style={subject.styles[method]} />
       <span class={cut < label.length ? 'name start' : 'name'}>{label.slice(0, cut)}</span>
       {label.slice(cut)}
-      {fellBack && <span class="flag">{FALLBACK_MARK}</span>}
     </span>
   );
 }
 
 /** A column title that shortens in a narrow panel. */
-export function Title({ long, short = long }: { long: string; short?: string }): VNode {
+export function Title({ long, short }: { long: string; short?: string }): VNode {
+  if (!short) return <>{long}</>;
   return (
     <>
       <span class="wide-only">{long}</span>

@@ -1,10 +1,11 @@
 /** A sortable table that renders only the rows in sight, and is one tab stop with arrow keys inside. */
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { Sort } from '../../report/export-request';
+import { sortedRows } from '../../report/tables/table';
 import { Icon } from '../icons';
 import { useScene } from '../scene';
-import type { Sort } from '../view-state';
-import { columnClass, sortedRows, type Column } from './column';
+import { columnClass, type Column } from './column';
 import { ROW_HEIGHT, useOverflow, useSteadyWidths, useWindow } from './windowing';
 
 interface GridProps<Row> {
@@ -123,7 +124,7 @@ export function Grid<Row>(props: GridProps<Row>): VNode {
           <tr aria-rowindex={1}>
             {columns.map(({ key, title, hint, order }, column) => {
               const direction =
-                sort?.column !== key ? undefined : sort.descending ? 'descending' : 'ascending';
+                !order || sort?.column !== key ? undefined : sort.descending ? 'descending' : 'ascending';
               return (
                 <th
                   key={key}

@@ -6,6 +6,7 @@ import { contains, length, zoomed, type Figure, type Point, type Style } from '.
 import { arrow, GLYPHS } from '../../report/figures/marks';
 import { isThinned } from '../../report/history';
 import { variableName, variableNames, variablePosition } from '../../report/solution';
+import { runRows } from '../../report/tables/filter';
 import { Chart, useZoom } from '../chart/chart';
 import type { Overlay } from '../chart/plot';
 import { ProblemPicker, Select } from '../controls';
@@ -15,7 +16,6 @@ import { Scrubber } from '../replay/scrubber';
 import { StepDetails } from '../replay/step-details';
 import { steppedMethod, useStepping, type Stepping } from '../replay/stepping';
 import { shownProblem, useScene, viewProblems } from '../scene';
-import { runRows } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
 import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
 import { trialValues, tryValues } from '../trial/trying';

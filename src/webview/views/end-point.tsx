@@ -2,35 +2,24 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import {
   locateRun,
-  type ActiveConstraint,
+  type ActiveSet,
   type ProblemInfo,
   type RunDetail,
   type RunSummary,
 } from '../../experiment/results';
-import {
-  activeSentence,
-  constraintState,
-  fitFacts,
-  isViolated,
-  MULTIPLIER_NOTE,
-  uncertaintyNotes,
-  valueRows,
-  type ValueRow,
-} from '../../report/answers';
+import { endPoint, fitFacts } from '../../report/answers';
 import { lineName } from '../../report/fallbacks';
 import { residualFigure } from '../../report/figures/residuals';
 import { seriesIdentity } from '../../report/figures/subject';
-import { formatValue } from '../../report/numbers';
 import { isSolved } from '../../report/runs';
 import { isDrawnArray } from '../../report/solution';
+import { constraintsTable, solutionTable } from '../../report/tables/solution';
 import { Banner } from '../banners';
 import { Chart } from '../chart/chart';
 import { Facts } from '../controls';
 import { useFetched, type Fetched } from '../fetching';
 import { useScene } from '../scene';
-import { Notes, Title } from '../table/cells';
-import type { Column } from '../table/column';
-import { Grid } from '../table/grid';
+import { DataTable } from '../table/data-table';
 import { ArrayPicture } from './arrays';
 
 /** A larger solution is not fetched to be drawn. */
@@ -74,7 +63,7 @@ export function useEndPoint(index: number): Fetched<EndPointData> {
       const tried = preview?.runs.find(({ summary }) => summary === run);
       if (!run || tried)
         return { problem, run, detail: tried && { trace: tried.trace, x: tried.summary.x ?? [] } };
-      if (!knownDetails.has(run)) knownDetails.set(run, host.source.detail(plan.name, index));
+      if (!knownDetails.has(run)) knownDetails.set(run, endPoint(host.source, subject.results, index));
       const detail = knownDetails.get(run)!;
       detail.catch(() => knownDetails.delete(run));
       return { problem, run, detail: await detail };
@@ -92,76 +81,39 @@ export function FitWarnings({ detail }: { detail?: RunDetail }): VNode | null {
 }
 
 function Solution({ problem, run, detail }: Required<EndPointData>): VNode {
-  const rows = useMemo(() => {
-    const all = valueRows(problem, run, detail.x.slice(0, 1000), detail);
-    // After a long list of unknowns, the reports would be out of sight.
-    return all.length > 12 ? all.sort((a, b) => Number(b.reported) - Number(a.reported)) : all;
-  }, [detail]);
-  const columns: Column<ValueRow>[] = [
-    {
-      key: 'variable',
-      title: 'Name',
-      align: 'left',
-      cell: ({ name, reported }) => <span class={reported ? 'name reported' : 'name'}>{name}</span>,
-      tooltip: ({ reported }) => (reported ? 'A reported value' : undefined),
-    },
-    { key: 'value', title: 'Value', cell: ({ value }) => value, tooltip: ({ exact }) => String(exact) },
-  ];
-  if (detail.uncertainty) {
-    columns.push(
-      { key: 'error', title: <Title long="Standard error" short="Error" />, cell: ({ error }) => error },
-      { key: 'interval', title: '95% interval', cell: ({ interval }) => interval?.join(' to ') },
-    );
-  }
-  const listed = rows.filter(({ reported }) => !reported).length;
+  const table = useMemo(() => solutionTable(problem, run, detail.x, detail), [detail]);
   return (
-    <>
-      <Grid label="Solution" columns={columns} rows={rows} />
-      <Notes
-        notes={[
-          listed < problem.n &&
-            `The first ${listed} of ${problem.n} values. Export the solution for all of them.`,
-        ]}
-      />
-    </>
+    <DataTable
+      table={table}
+      label="Solution"
+      behaviour={({ key }) =>
+        key === 'name'
+          ? {
+              cell: ({ name, reported }) => <span class={reported ? 'name reported' : 'name'}>{name}</span>,
+              tooltip: ({ name, reported }) => (reported ? `${name}, a reported value` : name),
+            }
+          : { tooltip: ({ exact }) => (key === 'value' ? String(exact) : undefined) }
+      }
+    />
   );
 }
 
-function Constraints({ run: { active, violation } }: { run: RunSummary }): VNode {
+function Constraints({ run, active }: { run: RunSummary; active: ActiveSet }): VNode {
   const { host } = useScene();
-  const columns: Column<ActiveConstraint>[] = [
-    {
-      key: 'constraint',
-      title: 'Constraint',
-      align: 'left',
-      cell: ({ label }) => <span class="name wide">{label}</span>,
-      tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
-      open: ({ span }) => span && host.editor?.reveal({ ...span, column: 1, start: 0, end: 0 }),
-    },
-    {
-      key: 'state',
-      title: 'State',
-      align: 'left',
-      cell: (each) => <span class={isViolated(each) ? 'failure' : ''}>{constraintState(each)}</span>,
-    },
-    {
-      key: 'multiplier',
-      title: 'Multiplier',
-      hint: MULTIPLIER_NOTE,
-      cell: ({ multiplier }) => formatValue(multiplier),
-    },
-  ];
-  const { listed, bounds, constraints } = active!;
+  const table = useMemo(() => constraintsTable(run, active), [run]);
   return (
     <section>
-      <h3>Constraints</h3>
-      <p class="note">{activeSentence(active!, violation)}</p>
-      {listed.length > 0 && <Grid label="Active constraints" columns={columns} rows={listed} />}
-      <Notes
-        notes={[
-          listed.length < bounds + constraints && `The ${listed.length} that matter most are listed.`,
-          listed.length > 0 && MULTIPLIER_NOTE,
-        ]}
+      <h3>{table.caption}</h3>
+      <DataTable
+        table={table}
+        label="Active constraints"
+        behaviour={({ key }) => ({
+          ...(key === 'constraint' && { cell: ({ label }) => <span class="name wide">{label}</span> }),
+          tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
+          open:
+            host.editor &&
+            (({ span }) => span && host.editor?.reveal({ ...span, column: 1, start: 0, end: 0 })),
+        })}
       />
     </section>
   );
@@ -235,7 +187,6 @@ export function EndPoint({
         </h3>
         {verdict && !(inFit && verdict.kind === 'minimum') && <p class="note">{verdict.sentence}</p>}
         <Solution {...{ problem, run, detail }} />
-        <Notes notes={uncertaintyNotes(detail)} />
       </section>
       {fit && (
         <section>
@@ -244,7 +195,7 @@ export function EndPoint({
           {!inFit && <FitWarnings detail={detail} />}
         </section>
       )}
-      {run.active && <Constraints run={run} />}
+      {run.active && <Constraints run={run} active={run.active} />}
       {residuals && (
         <section>
           <h3>Residuals</h3>

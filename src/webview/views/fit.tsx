@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/results';
-import { bestMethod } from '../../report/answers';
 import { fitFigure, fitResidualFigure } from '../../report/figures/fit';
 import { isSolved } from '../../report/runs';
 import { Chart } from '../chart/chart';
@@ -11,6 +10,7 @@ import { useFetched } from '../fetching';
 import { shownProblem, useScene, viewProblems } from '../scene';
 import { Pending, Status } from '../table/cells';
 import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
+import { fittedMethod } from '../view-state';
 import { EndPoint, FitWarnings, RunMessage, useEndPoint } from './end-point';
 
 /** The data with the fitted curve, the residuals under it, and then the estimates. */
@@ -19,11 +19,8 @@ export function FitView(): VNode {
   const { host, session, plan, subject, state, update, preview } = scene;
   const { results, methods } = subject;
   const problem = shownProblem(scene, 'fit');
-  const chosen =
-    methods.find((each) => plan.methods[each].label === state.stepped) ??
-    bestMethod(results, problem, methods);
   // A preview has the curve of its first method.
-  const method = preview ? methods[0] : (chosen ?? methods[0]);
+  const method = preview ? methods[0] : fittedMethod(subject, problem, state);
   const index = runIndex(plan, problem, method);
   const run = results.runs[index];
   const fetched = useFetched(
@@ -61,13 +58,7 @@ export function FitView(): VNode {
           <Select
             label="Data"
             value={part}
-            options={[
-              [-1, 'all fits'],
-              ...all.map(({ observed, span }, at): [number, string] => [
-                at,
-                `${observed?.name ?? 'fit'}, line ${span.line}`,
-              ]),
-            ]}
+            options={[[-1, 'all fits'], ...all.map(({ label }, at): [number, string] => [at, label])]}
             onChange={(at) => update({ part: at < 0 ? undefined : at })}
           />
         )}

@@ -3,11 +3,12 @@ import { useMemo } from 'preact/hooks';
 import { COSTS, isTraceCost, reportsOf } from '../../report/costs';
 import { dataFigure, performanceFigure } from '../../report/figures/profile';
 import { TOLERANCES } from '../../report/milestones';
+import { outcomeSentence } from '../../report/standings';
 import { Chart } from '../chart/chart';
 import { CostSelect, Select, Toggle } from '../controls';
 import { useFetched, useRetiming } from '../fetching';
 import { useScene } from '../scene';
-import { Outcome, StandingsTable, useStandings } from '../table/standings-table';
+import { StandingsTable, useStandings } from '../table/standings-table';
 
 export function CostControl(): VNode {
   const { subject, state, update } = useScene();
@@ -41,7 +42,7 @@ export function ProfileView(): VNode {
         />
         <span class="hint">ρ(τ): solved within τ times the best cost</span>
       </div>
-      <Outcome table={table} />
+      <p class="outcome">{outcomeSentence(subject.results, table)}</p>
       <Chart name="Performance profile" figure={figure} legend />
       <StandingsTable table={table} />
     </>

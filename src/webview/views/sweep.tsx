@@ -15,14 +15,14 @@ import { StandingsTable, useStandings } from '../table/standings-table';
 import { CostControl } from './profiles';
 
 function MethodSweep({ sweep }: { sweep: Sweep }): VNode {
-  const { subject, session } = useScene();
+  const { subject } = useScene();
   const table = useStandings();
   const figure = useMemo(() => sweepFigure(subject, table, sweep), [table, sweep]);
   const sentence = useMemo(() => sweepSentence(subject.results, table, sweep), [table, sweep]);
   return (
     <>
-      <p class="outcome">{sentence && session.activity === 'running' ? `So far: ${sentence}` : sentence}</p>
-      <Chart name="Sweep" figure={figure} legend />
+      <p class="outcome">{sentence}</p>
+      <Chart name="Sweep" figure={figure} conclusion={sentence} legend />
       <StandingsTable table={table} />
     </>
   );

@@ -3,24 +3,24 @@ import { useMemo } from 'preact/hooks';
 import { reportsOf } from '../../report/costs';
 import { cellTitle } from '../../report/cells';
 import { CELL_CONTENTS, type CellContent } from '../../report/export-request';
+import { allProblems } from '../../report/runs';
+import { filteredProblems, filteredRuns } from '../../report/tables/filter';
 import { Legend } from '../chart/legend';
 import { Select } from '../controls';
 import { useRetiming } from '../fetching';
 import { useScene } from '../scene';
 import { ComparisonTable } from '../table/comparison-table';
-import { shownProblems, shownRuns } from '../table/rows';
 import { RunsTable } from '../table/runs-table';
+import { tableLayout } from '../view-state';
 
 export function TableView(): VNode {
   const { plan, subject, state, update } = useScene();
   const { cells, filter, rows } = state;
-  const layout = state.layout ?? (plan.methods.length > 1 ? 'comparison' : 'runs');
-  const byRun = layout === 'runs';
-  const problems = useMemo(
-    () => (byRun ? [] : shownProblems(subject, state)),
-    [subject, filter, rows, byRun],
-  );
-  const runs = useMemo(() => (byRun ? shownRuns(subject, state) : []), [subject, filter, rows, byRun]);
+  const byRun = tableLayout(plan, state) === 'runs';
+  const [problems, runs] = useMemo(() => {
+    const scope = { ...subject, problems: allProblems(plan) };
+    return byRun ? [[], filteredRuns(scope, state)] : [filteredProblems(scope, state), []];
+  }, [subject, filter, rows, byRun]);
   const contents = useMemo(() => {
     const constrained = plan.problems.some((problem) => problem.constrained);
     return [

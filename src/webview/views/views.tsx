@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { roveFocus } from '../roving';
 import { openedRun, shownProblem, showsOneProblem, useScene } from '../scene';
+import { SoFar } from '../so-far';
 import { Trying } from '../trial/trying';
 import { availableViews, currentView, VIEW_TITLES, type ViewName } from '../view-state';
 import { ContourView } from './contour';
@@ -51,6 +52,7 @@ export function Views(): VNode {
       <main class={session.outOfDate ? 'stale' : ''}>
         <Trying problem={showsOneProblem(current) ? shownProblem(scene, current) : -1}>
           <section key={current} class={`view ${current}`} role="tabpanel" aria-label={VIEW_TITLES[current]}>
+            <SoFar />
             <View />
           </section>
           {opened !== undefined && <RunPane index={opened} />}

@@ -1,0 +1,38 @@
+/** What a table or chart must say of itself wherever it goes, since it is not the whole or present result. */
+import type { ExperimentResults } from '../experiment/results';
+import { plural } from './numbers';
+import { allMethods, allProblems, finishedProblems, isFinished, problemRuns } from './runs';
+
+export interface Caveat {
+  /** For a caption. */
+  brief: string;
+  sentence: string;
+}
+
+export const OUT_OF_DATE: Caveat = {
+  brief: 'out of date',
+  sentence: 'Out of date: the file has changed since these results.',
+};
+
+/** Undefined once all these runs have finished. */
+export function soFar(
+  results: ExperimentResults,
+  methods = allMethods(results.plan),
+  problems = allProblems(results.plan),
+): Caveat | undefined {
+  const { length } = finishedProblems(results, methods, problems);
+  if (length === problems.length) return undefined;
+  const brief = 'so far';
+  if (problems.length === 1) {
+    const finished = problemRuns(results, problems[0], methods).filter(isFinished).length;
+    return { brief, sentence: `So far, ${finished} of ${plural(methods.length, 'run')} finished.` };
+  }
+  const share = `${length} of ${problems.length} problems`;
+  if (methods.length === 1) return { brief, sentence: `So far, the runs on ${share} finished.` };
+  return { brief, sentence: `So far, every method has finished ${share}, and only those are compared.` };
+}
+
+/** In the order in which they are said. */
+export function caveatsOf(isOutOfDate: boolean | undefined, ...others: (Caveat | undefined)[]): Caveat[] {
+  return [...(isOutOfDate ? [OUT_OF_DATE] : []), ...others.filter((each) => each !== undefined)];
+}

@@ -1,0 +1,133 @@
+/** Which tables an experiment is printed with, in the terminal, as Markdown and as LaTeX. */
+import type { ExperimentResults } from '../experiment/results';
+import { answerConclusions, FEW_PROBLEMS, type Answer } from './answers';
+import { caveatsOf, soFar, type Caveat } from './caveats';
+import { cellMeasures, cellsOfCost, isWork } from './cells';
+import type { Cost } from './costs';
+import type { TableOptions } from './export-request';
+import { allMethods, allProblems, isSolved, skippedRunNotes } from './runs';
+import { ExportError } from './selection';
+import { outcomeSentence, standings } from './standings';
+import { methodSweeps, sweepSentence } from './sweeps';
+import { comparisonTable } from './tables/comparison';
+import { filteredProblems, filteredRuns, filterPhrase } from './tables/filter';
+import { headToHeadTable } from './tables/head-to-head';
+import { printed, stacked, type PrintedTable } from './tables/printed';
+import { runsTable } from './tables/runs';
+import { constraintsTable, solutionTable } from './tables/solution';
+import { standingsTable } from './tables/standings';
+import { sentences, type Scope, type Table } from './tables/table';
+
+export interface Printout {
+  /** The problems that pass the filter. */
+  scope: Scope;
+  caveats: Caveat[];
+  tables: PrintedTable[];
+}
+
+function filterCaveat(options: TableOptions, kept: number, total: number): Caveat | undefined {
+  const phrase = filterPhrase(options);
+  if (!phrase) return undefined;
+  if (kept === 0) throw new ExportError(`There is no run that ${phrase}.`);
+  return {
+    brief: 'filtered',
+    sentence: `Filtered to the ${kept} of ${total} problems with a run that ${phrase}.`,
+  };
+}
+
+function rankedTable({ results, problems, methods }: Scope, cost?: Cost): Table<unknown> {
+  const table = standings(results, { problems, methods, cost });
+  const sweeps = methodSweeps(results.plan).map((sweep) => sweepSentence(results, table, sweep));
+  return {
+    ...standingsTable(results, table),
+    conclusions: sentences(outcomeSentence(results, table), ...sweeps),
+  };
+}
+
+/** The runs, by problem and method or a row each; for several of both, then head to head and the standings. */
+export function printout(
+  results: ExperimentResults,
+  options: TableOptions = {},
+  outOfDate = false,
+): Printout {
+  const { plan } = results;
+  const { methods = allMethods(plan), problems: chosen = allProblems(plan), cost, layout, only } = options;
+  const { cells = cost ? cellsOfCost(cost) : 'counts' } = options;
+  const problems = filteredProblems({ results, problems: chosen, methods }, options);
+  const scope = { results, problems, methods };
+  const caveats = caveatsOf(
+    outOfDate,
+    filterCaveat(options, problems.length, chosen.length),
+    soFar(results, methods, problems),
+  );
+  const work = cellMeasures(cells).filter(isWork);
+  const duelCosts: Cost[] = cost ? [cost] : work.length > 0 ? work : ['iterations', 'evaluations'];
+  const [several, isWide] = [methods.length > 1, methods.length > 1 && problems.length > 1];
+  const byRun = layout ? layout === 'runs' : !isWide;
+
+  const tables: Table<unknown>[] = [];
+  if (!only && (layout ? !byRun : several)) tables.push(comparisonTable(scope, cells));
+  if (!only && byRun && problems.length > 0)
+    tables.push(runsTable(results, filteredRuns(scope, options), cells, chosen.length > 1 || !several));
+  if (only ? only === 'head-to-head' : isWide)
+    tables.push(headToHeadTable(scope, duelCosts, options.contender));
+  if (only ? only === 'standings' : isWide) tables.push(rankedTable(scope, cost));
+  if (tables.length === 0) tables.push(comparisonTable(scope, cells));
+
+  const set = tables.map((table) => printed(table, caveats, options.sort));
+  if (!only) {
+    set[0].notes.push(
+      ...plan.skipped.map(({ label, reason }) => `Skipped ${label}: ${reason}`),
+      ...skippedRunNotes(results, problems, methods),
+    );
+  }
+  return { scope, caveats, tables: set };
+}
+
+export function answerTitle({ problem, run }: Answer): string {
+  return `${isSolved(run) ? 'Solution of' : 'Best point reached on'} ${problem.label}`;
+}
+
+function printedSolution(answer: Answer, caveats: Caveat[]): PrintedTable {
+  const { problem, run, x, detail } = answer;
+  const table = solutionTable(problem, run, x, detail);
+  const conclusions = sentences(!isSolved(run) && run.message, ...answerConclusions(answer));
+  return printed(
+    { ...table, conclusions, notes: sentences(...table.notes, detail?.verdict?.sentence) },
+    caveats,
+  );
+}
+
+export function printedConstraints(
+  { problem, run }: Answer,
+  caveats: Caveat[],
+  most?: number,
+): PrintedTable[] {
+  if (!run.active) return [];
+  const table = constraintsTable(run, run.active, most);
+  return [printed({ ...table, caption: `${table.caption} of ${problem.label}` }, caveats)];
+}
+
+/** Tables of their own for a few answers. More are stacked, as far as their columns agree. */
+export function answerTables({ scope, caveats }: Printout, answers: Answer[]): PrintedTable[] {
+  const hasRows = ({ rows }: PrintedTable): boolean => rows.length > 0;
+  if (scope.problems.length <= FEW_PROBLEMS) {
+    return answers
+      .flatMap((answer) => [
+        { ...printedSolution(answer, caveats), caption: `${answerTitle(answer)} by ${answer.method}` },
+        ...printedConstraints(answer, caveats),
+      ])
+      .filter(hasRows);
+  }
+  const stacks = new Map<string, { caption: string; parts: [string, PrintedTable][] }>();
+  const add = (caption: string, { problem, method }: Answer, table: PrintedTable): void => {
+    const key = [caption, ...table.columns.map(({ title }) => title)].join();
+    if (!stacks.has(key)) stacks.set(key, { caption, parts: [] });
+    stacks.get(key)!.parts.push([problem.label + (scope.methods.length > 1 ? ` by ${method}` : ''), table]);
+  };
+  for (const answer of answers)
+    add(isSolved(answer.run) ? 'Solutions' : 'Best points reached', answer, printedSolution(answer, caveats));
+  for (const answer of answers)
+    for (const table of printedConstraints(answer, caveats)) add('Constraints', answer, table);
+  return [...stacks.values()].map(({ caption, parts }) => stacked(caption, parts)).filter(hasRows);
+}

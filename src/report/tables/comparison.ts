@@ -1,0 +1,42 @@
+import { cellMeasures, cellTitle, FLAG_NOTE, measureOf, runCell, tableFooter } from '../cells';
+import { compareRow, type ComparedRow } from '../comparison';
+import type { CellContent } from '../export-request';
+import { fallbackNotes } from '../fallbacks';
+import { isFinished, isSolved, machineWarning } from '../runs';
+import { problemColumns } from './columns';
+import { sentences, text, type Column, type Scope, type Table } from './table';
+
+/** Problem × method, as the papers print it. */
+export function comparisonTable(
+  { results, problems, methods }: Scope,
+  content: CellContent,
+): Table<ComparedRow> {
+  const { plan } = results;
+  const rows = problems.map((problem) => compareRow(results, problem, methods));
+  const footer = tableFooter(results, problems, methods, content);
+  const [measure] = cellMeasures(content);
+  const methodColumns = methods.map((method, column): Column<ComparedRow> => ({
+    key: `method ${plan.methods[method].label}`,
+    title: plan.methods[method].label,
+    hint: plan.methods[method].call,
+    method,
+    cell: (row) => runCell(row, column, content),
+    order({ runs: { [column]: run } }) {
+      if (!isFinished(run)) return undefined;
+      // A failure costs more than any success.
+      return isSolved(run) ? measureOf(run, measure) : Infinity;
+    },
+  }));
+  return {
+    caption: cellTitle(content),
+    columns: [...problemColumns(({ problem }: ComparedRow) => plan.problems[problem]), ...methodColumns],
+    rows,
+    footer: footer.rows.map(({ title, cells }) => [text(title), [], ...cells]),
+    fallbacks: fallbackNotes(results, problems, methods),
+    notes: sentences(
+      footer.note,
+      rows.some(({ elsewhere }) => elsewhere.includes(true)) && FLAG_NOTE,
+      content === 'seconds' && machineWarning(results),
+    ),
+  };
+}

@@ -1,0 +1,67 @@
+/** The rows that the table's filter lets through. */
+import { runIndex } from '../../experiment/results';
+import { changeOf } from '../changes';
+import { compareRow, type ComparedRow } from '../comparison';
+import type { Filter } from '../export-request';
+import { hasFailed, statusName } from '../runs';
+import type { Scope } from './table';
+
+/** One run, in the company of the others on its problem. */
+export interface RunRow {
+  index: number;
+  method: number;
+  compared: ComparedRow;
+  column: number;
+}
+
+export function runRows({ results, methods }: Omit<Scope, 'problems'>, problem: number): RunRow[] {
+  const compared = compareRow(results, problem, methods);
+  return methods.map((method, column) => ({
+    index: runIndex(results.plan, problem, method),
+    method,
+    compared,
+    column,
+  }));
+}
+
+/** Each word must be in the problem, the method or the status. A method's label, or `n=100`, matches only itself. */
+function runTest({ results }: Scope, { filter = '', rows }: Filter): (row: RunRow) => boolean {
+  const tight = (text: string): string => text.toLowerCase().replace(/\s*=\s*/g, '=');
+  const words = tight(filter).split(/\s+/).filter(Boolean);
+  const named = results.plan.methods.findIndex(({ label }) => label === filter);
+  return ({ index, method, compared, column }) => {
+    const run = results.runs[index];
+    if (rows === 'failures' && !hasFailed(run)) return false;
+    if (rows === 'different' && !compared.elsewhere[column]) return false;
+    if (rows === 'changed' && !changeOf(results, index)) return false;
+    if (words.length === 0) return true;
+    if (named >= 0) return method === named;
+    const { label, n } = results.plan.problems[compared.problem];
+    const text = tight(`${label} ${results.plan.methods[method].label} ${run ? statusName(run.status) : ''}`);
+    return words.every((word) => (/^n=\d+$/.test(word) ? word === `n=${n}` : text.includes(word)));
+  };
+}
+
+export function filteredRuns(scope: Scope, filter: Filter): RunRow[] {
+  const passes = runTest(scope, filter);
+  return scope.problems.flatMap((problem) => runRows(scope, problem).filter(passes));
+}
+
+/** Those with a run that passes the filter. */
+export function filteredProblems(scope: Scope, filter: Filter): number[] {
+  if (!filterPhrase(filter)) return scope.problems;
+  const passes = runTest(scope, filter);
+  return scope.problems.filter((problem) => runRows(scope, problem).some(passes));
+}
+
+const ROW_PHRASES = {
+  all: '',
+  failures: 'failed',
+  different: 'converged to a worse minimum',
+  changed: 'changed since the last run',
+};
+
+/** What a run must do to pass, as in `failed and matches “wood”`. Empty if there is no filter. */
+export function filterPhrase({ filter = '', rows = 'all' }: Filter): string {
+  return [ROW_PHRASES[rows], filter.trim() && `matches “${filter.trim()}”`].filter(Boolean).join(' and ');
+}

@@ -1,0 +1,85 @@
+import { baselineColumn, DUEL_OUTCOMES, headToHead, SAME_MINIMUM, type DuelOutcome } from '../comparison';
+import { costName, isReported, type Cost } from '../costs';
+import { fallbackNotes } from '../fallbacks';
+import { finishedProblems, machineWarning } from '../runs';
+import { methodColumn } from './columns';
+import { sentences, text, type Column, type Scope, type Table } from './table';
+
+export interface Duel {
+  /** The one of the two that names the row. */
+  method: number;
+  /** The outcomes are those of the first against the second. */
+  pair: [method: number, rival: number];
+  cost: Cost;
+  problems: Record<DuelOutcome, number[]>;
+}
+
+export const DUEL_NAMES: Record<DuelOutcome, string> = {
+  better: 'Better',
+  worse: 'Worse',
+  equal: 'Equal',
+  different: 'Different minima',
+  onlyThis: 'Rival failed',
+  onlyRival: 'It failed',
+  neither: 'Both failed',
+};
+
+const FAILURES: DuelOutcome[] = ['onlyThis', 'onlyRival', 'neither'];
+
+function costsLess([cost, ...others]: Cost[]): string {
+  if (others.length > 0) return 'cost less';
+  return `${isReported(cost) ? 'had a lower' : cost === 'seconds' ? 'took less' : 'took fewer'} ${costName(cost)}`;
+}
+
+/** The `contender` against each other method, or else each method against the baseline. */
+export function headToHeadTable(
+  { results, problems, methods }: Scope,
+  costs: Cost[],
+  contender?: number,
+): Table<Duel> {
+  const { plan } = results;
+  const finished = finishedProblems(results, methods, problems);
+  const isChosen = contender !== undefined;
+  const fixed = contender ?? methods[baselineColumn(results, methods)];
+  const { label } = plan.methods[fixed];
+  const rows = costs.flatMap((cost) =>
+    methods
+      .filter((method) => method !== fixed)
+      .map((method): Duel => {
+        const pair: Duel['pair'] = isChosen ? [fixed, method] : [method, fixed];
+        return { method, pair, cost, problems: headToHead(results, pair, cost, finished) };
+      }),
+  );
+  const by: Column<Duel> = {
+    key: 'cost',
+    title: 'By',
+    align: 'left',
+    pinned: true,
+    cell: ({ cost }) => text(costName(cost)),
+  };
+  const counts = DUEL_OUTCOMES.filter(
+    (outcome) => !FAILURES.includes(outcome) || rows.some((row) => row.problems[outcome].length > 0),
+  ).map((outcome): Column<Duel> => ({
+    key: outcome,
+    title: DUEL_NAMES[outcome],
+    cell: (row) => text(row.problems[outcome].length),
+    order: (row) => row.problems[outcome].length,
+  }));
+  const fallbacks = fallbackNotes(results, problems, methods);
+  const [first, second] = isChosen ? [label, 'its rival'] : ['the method', `its rival, ${label}`];
+  return {
+    caption: `Head to head ${isChosen ? 'of' : 'against'} ${label}${costs.length > 1 ? '' : ` by ${costName(costs[0])}`}`,
+    columns: [
+      { ...methodColumn<Duel>(plan, fallbacks), title: isChosen ? 'Against' : 'Method' },
+      ...(costs.length > 1 ? [by] : []),
+      ...counts,
+    ],
+    rows,
+    fallbacks,
+    notes: sentences(
+      `“Better” counts the problems on which ${first} ${costsLess(costs)} than ${second}.`,
+      `A problem is compared when both methods converged, to values of f less than ${SAME_MINIMUM} apart.`,
+      costs.includes('seconds') && machineWarning(results),
+    ),
+  };
+}

@@ -1,0 +1,76 @@
+import type { ExperimentResults, RunSummary } from '../../experiment/results';
+import { FLAG_NOTE, flags, isWork, measureOf, measurePart, statusPart, type Measure } from '../cells';
+import { costTitle, isReported, reportsOf } from '../costs';
+import type { CellContent } from '../export-request';
+import { fallbackNotes } from '../fallbacks';
+import { machineWarning } from '../runs';
+import { methodColumn, problemColumns } from './columns';
+import type { RunRow } from './filter';
+import { sentences, text, type Column, type Table } from './table';
+
+const HEADINGS: Partial<Record<Measure, Pick<Column<RunRow>, 'short' | 'hint' | 'optional'>>> = {
+  iterations: { short: 'Iter.' },
+  evaluations: { short: 'Eval.', hint: 'Of f, with or without its gradient, or of a Hessian product' },
+  values: { short: 'NF' },
+  gradients: { short: 'NG' },
+  f: { hint: 'The value of the objective at the end' },
+  gradientNorm: { short: 'Grad.', hint: 'The ∞-norm of the gradient at the end', optional: true },
+  violation: { short: 'Viol.', hint: 'The largest violation of a bound or constraint at the end' },
+  seconds: { optional: true },
+};
+
+function runMeasures(results: ExperimentResults, content: CellContent): Measure[] {
+  const counts: Measure[] = content === 'values' ? ['values', 'gradients'] : ['evaluations'];
+  const violation: Measure[] = results.runs.some((run) => run?.violation !== undefined) ? ['violation'] : [];
+  return ['iterations', ...counts, 'f', 'gradientNorm', ...violation, ...reportsOf(results), 'seconds'];
+}
+
+function measureTitle(measure: Measure): string {
+  if (isWork(measure) || isReported(measure)) return costTitle(measure);
+  return { f: 'f', gradientNorm: 'Gradient', violation: 'Violation' }[measure];
+}
+
+/** One row for each run. Without `withProblem` they are all on one problem, which the caption names. */
+export function runsTable(
+  results: ExperimentResults,
+  rows: RunRow[],
+  content: CellContent,
+  withProblem: boolean,
+): Table<RunRow> {
+  const { plan } = results;
+  const runOf = ({ index }: RunRow): RunSummary | undefined => results.runs[index];
+  const problems = [...new Set(rows.map(({ compared }) => compared.problem))];
+  const methods = [...new Set(rows.map(({ method }) => method))];
+  const withMethod = !withProblem || rows[0].compared.runs.length > 1;
+  const status: Column<RunRow> = {
+    key: 'status',
+    title: 'Status',
+    align: 'left',
+    cell: (row) =>
+      runOf(row) ? [statusPart(runOf(row)!), ...flags(row.compared, row.column)] : text('not run'),
+    order: (row) => runOf(row)?.status,
+  };
+  const measures = runMeasures(results, content).map((measure): Column<RunRow> => ({
+    key: measure,
+    title: measureTitle(measure),
+    ...HEADINGS[measure],
+    cell: (row) => (runOf(row) ? [measurePart(row.compared, runOf(row)!, measure)] : text('–')),
+    order: (row) => runOf(row) && measureOf(runOf(row)!, measure),
+  }));
+  const owner = withMethod ? '' : ` of ${plan.methods[methods[0]].label}`;
+  return {
+    caption: withProblem ? `Runs${owner}` : `Runs on ${plan.problems[problems[0]].label}`,
+    columns: [
+      ...(withProblem ? problemColumns(({ compared }: RunRow) => plan.problems[compared.problem]) : []),
+      ...(withMethod ? [methodColumn<RunRow>(plan)] : []),
+      status,
+      ...measures,
+    ],
+    rows,
+    fallbacks: fallbackNotes(results, problems, methods),
+    notes: sentences(
+      rows.some(({ compared, column }) => compared.elsewhere[column]) && FLAG_NOTE,
+      machineWarning(results),
+    ),
+  };
+}

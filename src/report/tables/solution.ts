@@ -1,0 +1,130 @@
+/** The tables of the point at which a run ended: its values, and its active or violated constraints. */
+import type {
+  ActiveConstraint,
+  ActiveSet,
+  ProblemInfo,
+  RunDetail,
+  RunSummary,
+} from '../../experiment/results';
+import { uncertaintyNotes, valueRows, type ValueRow } from '../answers';
+import { formatValue, plural } from '../numbers';
+import { endedInfeasible, FEASIBLE, isSolved } from '../runs';
+import { numeric, sentences, text, type Column, type Table } from './table';
+
+const ERROR_COLUMNS: Column<ValueRow>[] = [
+  {
+    key: 'error',
+    title: 'Standard error',
+    short: 'Error',
+    cell: ({ error, interval }) => (interval ? [...text('± '), ...numeric(error)] : text(error)),
+  },
+  {
+    key: 'interval',
+    title: '95% interval',
+    cell: ({ interval }) =>
+      interval ? [...numeric(interval[0]), ...text(' to '), ...numeric(interval[1])] : [],
+  },
+];
+
+/** After more unknowns than this, the reports would be out of sight, so they come first. */
+const SHORT_LIST = 12;
+
+/** `x` is the solution, or as much of it as is to be listed. */
+export function solutionTable(
+  problem: ProblemInfo,
+  run: RunSummary,
+  x: number[],
+  detail?: RunDetail,
+): Table<ValueRow> {
+  const rows = valueRows(problem, run, x, detail);
+  const listed = rows.filter(({ reported }) => !reported).length;
+  if (rows.length > SHORT_LIST) rows.sort((a, b) => Number(b.reported) - Number(a.reported));
+  return {
+    caption: isSolved(run) ? 'Solution' : 'Best point reached',
+    columns: [
+      { key: 'name', title: 'Name', align: 'left', pinned: true, cell: ({ name }) => text(name) },
+      { key: 'value', title: 'Value', cell: ({ value }) => numeric(value) },
+      ...(detail?.uncertainty ? ERROR_COLUMNS : []),
+    ],
+    rows,
+    notes: sentences(
+      listed < problem.n &&
+        `${listed > 0 ? `The first ${listed}` : 'None'} of ${problem.n} values are listed. Export the solution for all of them.`,
+      ...(detail ? uncertaintyNotes(detail) : []),
+    ),
+  };
+}
+
+/** Where a run found no feasible point, any violation counts: it may be small only because of its units. */
+export function isViolated(run: RunSummary, { violation }: ActiveConstraint): boolean {
+  return violation > (endedInfeasible(run) ? 0 : FEASIBLE);
+}
+
+function activeSentence(run: RunSummary, { bounds, constraints, listed }: ActiveSet): string {
+  const { violation = 0 } = run;
+  const counts = sentences(
+    bounds > 0 && plural(bounds, 'bound'),
+    constraints > 0 && plural(constraints, 'constraint'),
+  );
+  const all = bounds + constraints;
+  const violated = listed.filter((each) => isViolated(run, each)).length;
+  const state = violated === 0 ? 'active' : violated === all ? 'violated' : 'active or violated';
+  const active =
+    all === 0
+      ? 'No bound or constraint is active'
+      : `${counts.join(' and ')} ${all === 1 ? 'is' : 'are'} ${state}`;
+  return `${active}; ${violation > 0 ? `the largest violation is ${formatValue(violation, 2)}` : 'nothing is violated'}.`;
+}
+
+function multiplierNote(run: RunSummary): string {
+  if (endedInfeasible(run)) return 'The point is not feasible, so it has no multipliers.';
+  return isSolved(run)
+    ? 'A multiplier is the change in the best f for each unit by which its limit is raised.'
+    : 'The run did not converge, so its multipliers are only estimates.';
+}
+
+/** Of more than `most`, it lists the most violated, and then those with the largest multipliers. */
+export function constraintsTable(
+  run: RunSummary,
+  active: ActiveSet,
+  most = Infinity,
+): Table<ActiveConstraint> {
+  const excess = (each: ActiveConstraint): number => (isViolated(run, each) ? each.violation : 0);
+  const byWeight = (a: ActiveConstraint, b: ActiveConstraint): number =>
+    excess(b) - excess(a) || Math.abs(b.multiplier) - Math.abs(a.multiplier);
+  const rows = active.listed.length > most ? active.listed.toSorted(byWeight).slice(0, most) : active.listed;
+  const multipliers: Column<ActiveConstraint> = {
+    key: 'multiplier',
+    title: 'Multiplier',
+    cell: ({ multiplier }) => numeric(formatValue(multiplier)),
+  };
+  return {
+    caption: 'Constraints',
+    columns: [
+      {
+        key: 'constraint',
+        title: 'Constraint',
+        align: 'left',
+        pinned: true,
+        cell: ({ label }) => text(label),
+      },
+      { key: 'line', title: 'Line', optional: true, cell: ({ span }) => text(span?.line ?? '') },
+      {
+        key: 'state',
+        title: 'State',
+        align: 'left',
+        cell: (each) =>
+          isViolated(run, each)
+            ? [{ text: `violated by ${formatValue(each.violation, 2)}`, style: 'failure' }]
+            : text('active'),
+      },
+      ...(endedInfeasible(run) ? [] : [multipliers]),
+    ],
+    rows,
+    conclusions: [activeSentence(run, active)],
+    notes: sentences(
+      rows.length < active.bounds + active.constraints && `The ${rows.length} that matter most are listed.`,
+      rows.length > 0 && multiplierNote(run),
+    ),
+  };
+}

@@ -1,0 +1,73 @@
+import type { ExperimentResults } from '../../experiment/results';
+import { wins } from '../comparison';
+import { costName, isReported } from '../costs';
+import { fallbackNotes } from '../fallbacks';
+import { formatP, formatRatio, plural } from '../numbers';
+import { machineWarning } from '../runs';
+import { isSignificant, type Standing, type Standings } from '../standings';
+import { methodColumn } from './columns';
+import { sentences, text, type Table } from './table';
+
+/** A row for each method, the best first. */
+export function standingsTable(results: ExperimentResults, standings: Standings): Table<Standing> {
+  const { plan } = results;
+  const { cost, baseline, methods, problems, ranked } = standings;
+  const won = wins(results, methods, problems, cost);
+  const winsOf = ({ method }: Standing): number => won[methods.indexOf(method)];
+  const fallbacks = fallbackNotes(results, problems, methods);
+  return {
+    caption: `Standings by ${costName(cost)}`,
+    columns: [
+      methodColumn(plan, fallbacks),
+      {
+        key: 'solved',
+        title: 'Converged',
+        cell: ({ solved }) => text(`${solved} of ${problems.length}`),
+        order: ({ solved }) => -solved,
+      },
+      {
+        key: 'ratio',
+        title: 'Ratio',
+        hint: 'Its cost over the baseline’s',
+        cell: (row) => text(row === baseline ? 1 : row.ratio === undefined ? '–' : formatRatio(row.ratio)),
+        order: ({ ratio }) => ratio,
+      },
+      {
+        key: 'interval',
+        title: '95% interval',
+        cell: (row) =>
+          text(row === baseline ? 'baseline' : (row.interval?.map(formatRatio).join(' – ') ?? '–')),
+      },
+      {
+        key: 'p',
+        title: 'p',
+        hint: 'Bold below 0.05, where the difference from the baseline is unlikely to be chance',
+        cell(row) {
+          if (row === baseline) return [];
+          if (!row.interval) return text('–');
+          return [{ text: formatP(row.pAdjusted!), style: isSignificant(row) ? 'best' : undefined }];
+        },
+        order: ({ pAdjusted }) => pAdjusted,
+      },
+      {
+        key: 'wins',
+        title: 'Best',
+        hint: `The problems on which no method beat it in ${costName(cost)}`,
+        optional: true,
+        cell: (row) => text(winsOf(row)),
+        order: (row) => -winsOf(row),
+      },
+    ],
+    rows: ranked,
+    fallbacks,
+    notes: sentences(
+      `Ratio: the geometric mean of ${costName(cost)} over ${plan.methods[baseline.method].label}’s where both converged; ` +
+        `the sizes and starts of a function count once (${plural(baseline.logRatios.size, 'function')}). ` +
+        'p: Wilcoxon’s signed-rank test, with Holm’s correction. Best: the problems on which no method cost less.',
+      isReported(cost) && 'The lowest is ranked first, and values that are not positive are left out.',
+      ranked.some(({ unreliable }) => unreliable) &&
+        'Methods that solved under nine tenths of the most are ranked last, whatever their ratio.',
+      cost === 'seconds' && machineWarning(results),
+    ),
+  };
+}

@@ -1,0 +1,75 @@
+/** A table as plain declarations. The panel, the terminal, Markdown and LaTeX all set the same one. */
+import type { ExperimentResults } from '../../experiment/results';
+import type { Cell } from '../cells';
+import type { Sort } from '../export-request';
+import type { FallbackNote } from '../fallbacks';
+
+/** The runs that a table is about. */
+export interface Scope {
+  results: ExperimentResults;
+  problems: number[];
+  methods: number[];
+}
+
+export interface ColumnLayout<Row> {
+  /** A sort names its column by this. */
+  key: string;
+  hint?: string;
+  /** To the right by default. */
+  align?: 'left';
+  /** It names the row, so it stays in sight and is repeated when a wide table is split. */
+  pinned?: boolean;
+  /** The panel leaves it out where the table would not fit otherwise. */
+  optional?: boolean;
+  /** A row without a value goes last, in either direction. */
+  order?(row: Row): number | string | undefined;
+}
+
+export interface Column<Row> extends ColumnLayout<Row> {
+  title: string;
+  /** The title in a narrow panel. */
+  short?: string;
+  /** The method whose label is the title. */
+  method?: number;
+  cell(row: Row): Cell;
+}
+
+export interface Table<Row> {
+  caption: string;
+  columns: Column<Row>[];
+  rows: Row[];
+  /** Rows under the rest, with a cell for each column. */
+  footer?: Cell[][];
+  /** What the table comes to, set more strongly than the notes. */
+  conclusions?: string[];
+  fallbacks?: FallbackNote[];
+  notes: string[];
+}
+
+export function text(value: string | number): Cell {
+  return [{ text: String(value) }];
+}
+
+export function numeric(value: string): Cell {
+  return [{ text: value, numeric: true }];
+}
+
+/** Those of the sentences that apply. */
+export function sentences(...candidates: (string | false | undefined)[]): string[] {
+  return candidates.filter((each): each is string => Boolean(each));
+}
+
+const collator = new Intl.Collator('en', { numeric: true });
+
+export function sortedRows<Row>(rows: Row[], columns: ColumnLayout<Row>[], sort: Sort | undefined): Row[] {
+  const order = columns.find(({ key }) => key === sort?.column)?.order;
+  if (!sort || !order) return rows;
+  const keyed = rows.map((row) => ({ row, value: order(row) }));
+  const lacksValue = ({ value }: (typeof keyed)[number]): boolean =>
+    value === undefined || Number.isNaN(value);
+  const compare = (a: number | string, b: number | string): number =>
+    typeof a === 'string' ? collator.compare(a, String(b)) : Number(a > Number(b)) - Number(a < Number(b));
+  const ranked = keyed.filter((each) => !lacksValue(each));
+  ranked.sort((a, b) => (sort.descending ? -1 : 1) * compare(a.value!, b.value!));
+  return [...ranked, ...keyed.filter(lacksValue)].map(({ row }) => row);
+}
