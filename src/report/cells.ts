@@ -14,6 +14,8 @@ export interface Part {
   numeric?: boolean;
   /** It is a problem's name, which the panel may cut short. */
   name?: boolean;
+  /** The panel leaves it out of a tight table. */
+  optional?: boolean;
   /** It is this method's label, which the panel shows with its colour. */
   method?: number;
 }

@@ -19,7 +19,7 @@ import { allProblems } from './runs';
 import { comparesProblems, drawableProblems, ExportError, selectedExperiments } from './selection';
 import type { ResultSource } from './source';
 import { standings } from './standings';
-import { methodSweeps, sweepSentence } from './sweeps';
+import { methodSweeps, sweepSentences } from './sweeps';
 
 export async function withTraces(
   subject: Subject,
@@ -139,7 +139,7 @@ async function chartFigure(
       if (!sweep) throw new ExportError('A sweep chart needs a method with a list or range of values.');
       const table = standings(results, options);
       const figure = sweepFigure(subject, table, sweep);
-      return { ...figure, notes: [sweepSentence(results, table, sweep), ...figure.notes] };
+      return { ...figure, notes: [...sweepSentences(results, table, sweep), ...figure.notes] };
     }
     case 'scaling': {
       const wanted = new Set(problems);

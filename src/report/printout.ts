@@ -8,7 +8,7 @@ import type { TableOptions } from './export-request';
 import { allMethods, allProblems, isSolved, skippedRunNotes } from './runs';
 import { ExportError } from './selection';
 import { outcomeSentence, standings } from './standings';
-import { methodSweeps, sweepSentence } from './sweeps';
+import { methodSweeps, sweepSentences } from './sweeps';
 import { comparisonTable } from './tables/comparison';
 import { filteredProblems, filteredRuns, filterPhrase } from './tables/filter';
 import { headToHeadTable } from './tables/head-to-head';
@@ -37,7 +37,7 @@ function filterCaveat(options: TableOptions, kept: number, total: number): Cavea
 
 function rankedTable({ results, problems, methods }: Scope, cost?: Cost): Table<unknown> {
   const table = standings(results, { problems, methods, cost });
-  const sweeps = methodSweeps(results.plan).map((sweep) => sweepSentence(results, table, sweep));
+  const sweeps = methodSweeps(results.plan).flatMap((sweep) => sweepSentences(results, table, sweep));
   return {
     ...standingsTable(results, table),
     conclusions: sentences(outcomeSentence(results, table), ...sweeps),

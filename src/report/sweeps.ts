@@ -1,5 +1,6 @@
 /** The values of a method's sweep: which is best, and whether that holds beyond the functions that chose it. */
 import type { ExperimentPlan, ExperimentResults } from '../experiment/results';
+import { costName } from './costs';
 import {
   costPhrase,
   isSignificant,
@@ -90,14 +91,14 @@ function rivalSentence(results: ExperimentResults, table: Standings, sweep: Swee
   const { label } = results.plan.methods[rival.method];
   const members = rankedMembers(direct, sweep);
   const beatsAll = members.length > 1 && members.every(({ ratio }) => ratio! > 1);
-  return `The best rival is ${label}${beatsAll ? ', which beats every value' : ''}: the best value ${against(results, direct, row, label)}.`;
+  return `The best rival is ${label}${beatsAll ? `, which beats every value in ${costName(cost)}` : ''}: the best value ${against(results, direct, row, label)}.`;
 }
 
 /** The best value against the baseline, on functions that did not choose it, and against the best rival. */
-export function sweepSentence(results: ExperimentResults, table: Standings, sweep: Sweep): string {
+export function sweepSentences(results: ExperimentResults, table: Standings, sweep: Sweep): string[] {
   const members = rankedMembers(table, sweep);
   const [best] = members;
-  if (!best) return '';
+  if (!best) return [];
   const label = ({ method }: Standing): string => results.plan.methods[method].label;
   const named = `${table.partial ? 'So far, the' : 'The'} best of the sweep is ${label(best)}`;
   const found =
@@ -107,5 +108,5 @@ export function sweepSentence(results: ExperimentResults, table: Standings, swee
           `${named}, which ${against(results, table, best, label(table.baseline))}.`,
           heldOutSentence(members, table, label(table.baseline)),
         ];
-  return [...found, rivalSentence(results, table, sweep, best)].filter(Boolean).join(' ');
+  return [...found, rivalSentence(results, table, sweep, best)].filter(Boolean);
 }

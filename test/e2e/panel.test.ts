@@ -204,9 +204,9 @@ describe('many problems', () => {
     await expect.poll(() => page.view()).toBe('Profile');
     await page.curves(3);
     expect((await page.rows('Standings')).map((row) => row.slice(0, 2))).toEqual([
-      ['lbfgs', '201'],
-      ['hs', '201'],
-      ['steepest', '1'],
+      ['lbfgs', '201 of 201'],
+      ['hs', '201 of 201'],
+      ['steepest', '1 of 201'],
     ]);
     expect(await page.root.locator('.outcome').innerText()).toMatch(
       /^lbfgs ranks first.*2 functions are too few/,
@@ -249,7 +249,7 @@ describe('many problems', () => {
       .getByRole('row', { name: /steepest/ })
       .getByText('200')
       .click();
-    await page.root.getByText('Rival failed, against steepest: 200 problems').waitFor();
+    await page.root.getByText('steepest against lbfgs, it failed: 200 problems').waitFor();
   });
 
   it('repeats short runs before it compares times', async () => {

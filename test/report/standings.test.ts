@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { exportResults } from '../../src/report/exports';
 import { outcomeSentence, standings } from '../../src/report/standings';
 import { holm, normalTails, signedRankTest, student95 } from '../../src/report/statistics';
-import { heldOutRatio, methodSweeps, rankedMembers, sweepSentence } from '../../src/report/sweeps';
+import { heldOutRatio, methodSweeps, rankedMembers, sweepSentences } from '../../src/report/sweeps';
 import { context, experiment, FAILED, swept } from './support';
 
 const range = (length: number) => [...Array(length).keys()];
@@ -117,7 +117,7 @@ describe('the best of a sweep', () => {
     const results = swept(experiment(['base', 'm(t = 1)', 'm(t = 2)'], rows), { t: [1, 2] });
     const [sweep] = methodSweeps(results.plan);
     const table = standings(results);
-    return [heldOutRatio(rankedMembers(table, sweep)), sweepSentence(results, table, sweep)];
+    return [heldOutRatio(rankedMembers(table, sweep)), sweepSentences(results, table, sweep).join(' ')];
   }
 
   it('keeps all of a gain that every function shows', () => {
@@ -144,14 +144,14 @@ describe('the best of a sweep', () => {
   function withRivals(rows: (number | typeof FAILED)[][], baseline = 0) {
     const results = swept(experiment(['base', 'lbfgs', 'm(t = 1)', 'm(t = 2)'], rows), { t: [1, 2] });
     results.plan.baseline = baseline;
-    return sweepSentence(results, standings(results), methodSweeps(results.plan)[0]);
+    return sweepSentences(results, standings(results), methodSweeps(results.plan)[0]).join(' ');
   }
 
   it('is tested against the best rival', () => {
     // Ten differences of one sign have p = 2/1024, and Holm's correction for three methods triples that.
     const rows = (cost: number) => range(10).map(() => [100, cost, 90, 80]);
     expect(withRivals(rows(64))).toContain(
-      'The best rival is lbfgs, which beats every value: the best value takes 25% more evaluations than lbfgs, and that is unlikely to be chance (p = 0.006).',
+      'The best rival is lbfgs, which beats every value in evaluations: the best value takes 25% more evaluations than lbfgs, and that is unlikely to be chance (p = 0.006).',
     );
     expect(withRivals(rows(88))).toContain('The best rival is lbfgs: the best value takes 9% fewer');
     expect(withRivals(rows(88), 3)).toMatch(

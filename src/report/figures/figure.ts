@@ -75,6 +75,12 @@ export interface Figure {
   warnings?: string[];
 }
 
+/** The series of dots, if there are several for a legend to tell apart. */
+export function dataSets({ series }: Figure): Series[] {
+  const sets = series.filter(({ shape }) => shape === 'dots');
+  return sets.length > 1 ? sets : [];
+}
+
 export interface Zoom {
   x: Range;
   y: Range;

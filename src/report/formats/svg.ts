@@ -1,7 +1,7 @@
 /** A figure as a vector drawing for print: black on white, about a column and a half wide. */
 import { escapeMarkup } from '../escape';
 import { decimated } from '../figures/decimation';
-import type { Figure, Paint, Point, Series, Style } from '../figures/figure';
+import { dataSets, type Figure, type Paint, type Point, type Series, type Style } from '../figures/figure';
 import { GLYPHS, glyphsUsed, LABEL_SIZE, marksBehind, marksInFront, pixel, polyline } from '../figures/marks';
 import type { Label, Mark, Place, Shape } from '../figures/marks';
 import { lineStyle } from '../figures/palette';
@@ -99,9 +99,10 @@ interface LegendEntry {
 }
 
 function legendEntries(figure: Figure): LegendEntry[] {
-  const { series } = figure;
-  const hasSets = series.filter(({ shape }) => shape === 'dots').length > 1;
-  const named = series.filter(({ shape }) => (shape === 'dots' ? hasSets : shape !== 'hidden'));
+  const sets = dataSets(figure);
+  const named = figure.series.filter(
+    (each) => sets.includes(each) || !['dots', 'hidden'].includes(each.shape),
+  );
   return [
     ...named.map(({ label, style, shape }) => ({
       label,

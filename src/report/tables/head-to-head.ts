@@ -57,15 +57,17 @@ export function headToHeadTable(
     pinned: true,
     cell: ({ cost }) => text(costName(cost)),
   };
-  const counts = DUEL_OUTCOMES.filter(
-    (outcome) => !FAILURES.includes(outcome) || rows.some((row) => row.problems[outcome].length > 0),
-  ).map((outcome): Column<Duel> => ({
-    key: outcome,
-    title: DUEL_NAMES[outcome],
-    cell: (row) => text(row.problems[outcome].length),
-    order: (row) => row.problems[outcome].length,
-  }));
-  const fallbacks = fallbackNotes(results, problems, methods);
+  const isEmpty = (outcome: DuelOutcome): boolean => rows.every((row) => row.problems[outcome].length === 0);
+  const counts = DUEL_OUTCOMES.filter((outcome) => !FAILURES.includes(outcome) || !isEmpty(outcome)).map(
+    (outcome): Column<Duel> => ({
+      key: outcome,
+      title: DUEL_NAMES[outcome],
+      optional: outcome === 'different' && isEmpty(outcome),
+      cell: (row) => text(row.problems[outcome].length),
+      order: (row) => row.problems[outcome].length,
+    }),
+  );
+  const fallbacks = fallbackNotes(results, finished, methods);
   const [first, second] = isChosen ? [label, 'its rival'] : ['the method', `its rival, ${label}`];
   return {
     caption: `Head to head ${isChosen ? 'of' : 'against'} ${label}${costs.length > 1 ? '' : ` by ${costName(costs[0])}`}`,

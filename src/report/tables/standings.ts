@@ -22,7 +22,9 @@ export function standingsTable(results: ExperimentResults, standings: Standings)
       {
         key: 'solved',
         title: 'Converged',
-        cell: ({ solved }) => text(`${solved} of ${problems.length}`),
+        short: 'Solved',
+        hint: `The runs that converged, of ${problems.length}`,
+        cell: ({ solved }) => [...text(solved), { text: ` of ${problems.length}`, optional: true }],
         order: ({ solved }) => -solved,
       },
       {
@@ -51,7 +53,7 @@ export function standingsTable(results: ExperimentResults, standings: Standings)
       },
       {
         key: 'wins',
-        title: 'Best',
+        title: 'Times best',
         hint: `The problems on which no method beat it in ${costName(cost)}`,
         optional: true,
         cell: (row) => text(winsOf(row)),
@@ -63,7 +65,7 @@ export function standingsTable(results: ExperimentResults, standings: Standings)
     notes: sentences(
       `Ratio: the geometric mean of ${costName(cost)} over ${plan.methods[baseline.method].label}’s where both converged; ` +
         `the sizes and starts of a function count once (${plural(baseline.logRatios.size, 'function')}). ` +
-        'p: Wilcoxon’s signed-rank test, with Holm’s correction. Best: the problems on which no method cost less.',
+        'p: Wilcoxon’s signed-rank test, with Holm’s correction.',
       isReported(cost) && 'The lowest is ranked first, and values that are not positive are left out.',
       ranked.some(({ unreliable }) => unreliable) &&
         'Methods that solved under nine tenths of the most are ranked last, whatever their ratio.',

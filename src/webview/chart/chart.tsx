@@ -8,7 +8,7 @@ import { hasModifier } from '../roving';
 import { useScene } from '../scene';
 import { useSoFar } from '../so-far';
 import { recall, remember } from '../view-state';
-import { Legend } from './legend';
+import { DataKeys, Legend } from './legend';
 import { Plot, type Overlay, type PlotHandlers } from './plot';
 
 const KEYS: Record<string, [factor: number, right: number, up: number]> = {
@@ -48,8 +48,8 @@ interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
   /** What the Export menu calls it. */
   name: string;
   figure?: Figure;
-  /** What it comes to. The view shows that itself, and an export takes it along. */
-  conclusion?: string;
+  /** What it comes to. The view shows these itself, and an export takes them along. */
+  conclusions?: string[];
   overlay?: Overlay;
   /** Why the figure, or part of it, is missing. */
   error?: string;
@@ -64,7 +64,18 @@ interface ChartProps extends Pick<PlotHandlers, 'dragStart'> {
 }
 
 export function Chart(props: ChartProps): VNode {
-  const { name, figure, conclusion, overlay, error, ifEmpty, legend, small, featured, dragStart } = props;
+  const {
+    name,
+    figure,
+    conclusions = [],
+    overlay,
+    error,
+    ifEmpty,
+    legend,
+    small,
+    featured,
+    dragStart,
+  } = props;
   const { theme, charts, session, plan, subject, preview, pointed = featured, point } = useScene();
   const soFar = useSoFar();
   const [zoom, setZoom] = useZoom(name, figure);
@@ -104,7 +115,7 @@ export function Chart(props: ChartProps): VNode {
     if (!shown || curves === 0) return undefined;
     const warnings = caveatsOf(session.outOfDate, legend ? soFar : undefined).map(({ sentence }) => sentence);
     if (preview) warnings.push('With values that are being tried, not those of the file.');
-    charts.set(name, { ...shown, notes: conclusion ? [conclusion, ...shown.notes] : shown.notes, warnings });
+    charts.set(name, { ...shown, notes: [...conclusions, ...shown.notes], warnings });
     return () => void charts.delete(name);
   });
 
@@ -151,6 +162,7 @@ export function Chart(props: ChartProps): VNode {
       </div>
       <figcaption>
         {legend && <Legend glyphs={shown && glyphsUsed(shown)} />}
+        {shown && !small && <DataKeys figure={shown} />}
         {curves > 0 && <p class="note">{[...shown!.notes, error].join(' ').trim()}</p>}
       </figcaption>
     </figure>

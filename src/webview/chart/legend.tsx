@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ExperimentPlan, MethodInfo } from '../../experiment/results';
-import type { Glyph, Style } from '../../report/figures/figure';
+import { dataSets, type Figure, type Glyph, type Style } from '../../report/figures/figure';
 import { GLYPHS } from '../../report/figures/marks';
 import { lineStyle } from '../../report/figures/palette';
 import { formatValue } from '../../report/numbers';
@@ -34,6 +34,22 @@ function GlyphKey({ glyph }: { glyph: Glyph }): VNode {
       </svg>
       {glyph}
     </span>
+  );
+}
+
+/** Names the sets of dots of a figure that has several. */
+export function DataKeys({ figure }: { figure: Figure }): VNode | null {
+  const sets = dataSets(figure);
+  if (sets.length === 0) return null;
+  return (
+    <div class="legend">
+      {sets.map(({ label, style }) => (
+        <span class="glyph">
+          <Swatch style={style} short />
+          {label}
+        </span>
+      ))}
+    </div>
   );
 }
 

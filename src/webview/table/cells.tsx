@@ -12,9 +12,10 @@ import { Icon } from '../icons';
 import { liveTrace, useScene, type Scene } from '../scene';
 
 export function CellText({ cell }: { cell: Cell }): VNode {
-  const parts = cell.map(({ text, style, name, method }) => {
+  const parts = cell.map(({ text, style, name, optional, method }) => {
     if (method !== undefined) return <MethodName method={method} />;
-    return name || style ? <span class={name ? 'name' : style}>{text}</span> : text;
+    const kind = name ? 'name' : optional ? 'optional' : style;
+    return kind ? <span class={kind}>{text}</span> : text;
   });
   return <>{parts}</>;
 }
@@ -24,7 +25,7 @@ export function Status({ run }: { run: RunSummary }): VNode {
   return (
     <span class={`status ${isSolved(run) ? 'solved' : 'failure'}`}>
       <Icon name={isSolved(run) ? 'check' : 'close'} />
-      {statusName(run.status)}
+      <span class={isSolved(run) ? 'optional' : ''}>{statusName(run.status)}</span>
     </span>
   );
 }
@@ -102,7 +103,7 @@ export function FallbackNotes({ notes }: { notes: FallbackNote[] }): VNode | nul
       {FALLBACK_MARK} {text} {span && <SourceLink span={span} text={lineName(span)} />}
     </p>
   ));
-  if (notes.length <= 2) return <div class="note caution">{lines}</div>;
+  if (notes.length === 1) return <div class="note caution">{lines}</div>;
   return (
     <details class="note caution">
       <summary>
@@ -114,5 +115,5 @@ export function FallbackNotes({ notes }: { notes: FallbackNote[] }): VNode | nul
 }
 
 export function Notes({ notes }: { notes: (string | false | undefined)[] }): VNode {
-  return <p class="note">{notes.filter(Boolean).join(' ')}</p>;
+  return <p class="note">{notes.filter(Boolean).join(' ').replace('† ', '†\u00a0')}</p>;
 }

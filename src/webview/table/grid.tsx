@@ -6,7 +6,7 @@ import { sortedRows } from '../../report/tables/table';
 import { Icon } from '../icons';
 import { useScene } from '../scene';
 import { columnClass, type Column } from './column';
-import { ROW_HEIGHT, useOverflow, useSteadyWidths, useWindow } from './windowing';
+import { ROW_HEIGHT, useFit, useSteadyWidths, useWindow } from './windowing';
 
 interface GridProps<Row> {
   label: string;
@@ -28,10 +28,10 @@ export function Grid<Row>(props: GridProps<Row>): VNode {
   const { label, rows, footer = [], methodOf, sort, onSort } = props;
   const { point } = useScene();
   const scroller = useRef<HTMLDivElement>(null);
-  const narrow = useOverflow(scroller, `${props.columns.length} ${rows.length}`);
+  const fit = useFit(scroller, `${props.columns.length} ${rows.length}`);
   const columns = useMemo(
-    () => props.columns.filter(({ optional }) => !optional || !narrow),
-    [props.columns, narrow],
+    () => props.columns.filter(({ optional }) => !optional || fit === 'whole'),
+    [props.columns, fit],
   );
   const activeId = useId();
   const [cursor, setCursor] = useState({ row: 0, column: 0, byKey: false });
@@ -104,7 +104,7 @@ export function Grid<Row>(props: GridProps<Row>): VNode {
 
   return (
     <div
-      class={sorted.length <= SHORT ? 'grid short' : 'grid'}
+      class={`grid ${fit}${sorted.length <= SHORT ? ' short' : ''}`}
       ref={scroller}
       tabIndex={-1}
       style={{

@@ -47,11 +47,15 @@ export function useSteadyWidths(scroller: RefObject<HTMLElement | null>, layout:
   }, [layout]);
 }
 
-/** Whether the table has been too wide for its place. It is tried again when the place or the `layout` changes. */
-export function useOverflow(scroller: RefObject<HTMLElement | null>, layout: string): boolean {
+/** How a table that is too wide gives way: first its optional columns go, and then its cells are set tight. */
+const FITS = ['whole', 'essential', 'tight'] as const;
+
+/** The first of `FITS` in which the table has fitted its place. It starts again when the place or the `layout` changes. */
+export function useFit(scroller: RefObject<HTMLElement | null>, layout: string): (typeof FITS)[number] {
   const [width, setWidth] = useState(0);
-  const [failed, setFailed] = useState<string>();
+  const [failed, setFailed] = useState({ key: '', times: 0 });
   const key = `${width} ${layout}`;
+  const times = failed.key === key ? failed.times : 0;
   useLayoutEffect(() => {
     const element = scroller.current!;
     const observer = new ResizeObserver(() => setWidth(element.offsetWidth));
@@ -60,7 +64,7 @@ export function useOverflow(scroller: RefObject<HTMLElement | null>, layout: str
   }, []);
   useLayoutEffect(() => {
     const { scrollWidth, clientWidth } = scroller.current!;
-    if (scrollWidth > clientWidth + 1) setFailed(key);
+    if (scrollWidth > clientWidth + 1 && times < FITS.length - 1) setFailed({ key, times: times + 1 });
   });
-  return failed === key;
+  return FITS[times];
 }

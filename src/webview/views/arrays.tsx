@@ -46,7 +46,7 @@ function Curve(props: ArrayProps): VNode {
       series: [
         {
           label: name,
-          style: { ...props.style, solid: true },
+          style: { slot: props.style.slot, solid: true },
           shape: points.length > 100 ? 'line' : 'path',
           points,
         },

@@ -4,7 +4,6 @@ import { runIndex } from '../../experiment/results';
 import { fitFigure, fitResidualFigure } from '../../report/figures/fit';
 import { isSolved } from '../../report/runs';
 import { Chart } from '../chart/chart';
-import { Swatch } from '../chart/legend';
 import { ProblemPicker, Select, Toggle } from '../controls';
 import { useFetched } from '../fetching';
 import { shownProblem, useScene, viewProblems } from '../scene';
@@ -85,18 +84,6 @@ export function FitView(): VNode {
       {!isSolved(run) && <RunMessage index={index} />}
       {!preview && <FitWarnings detail={value?.detail} />}
       {(figure || !fetched.value) && <Chart name="Fit" figure={figure} error={fetched.error} />}
-      {figure && figure.series.filter(({ shape }) => shape === 'dots').length > 1 && (
-        <p class="legend keys">
-          {figure.series
-            .filter(({ shape }) => shape === 'dots')
-            .map(({ label, style }) => (
-              <span class="glyph">
-                <Swatch style={style} short />
-                {label}
-              </span>
-            ))}
-        </p>
-      )}
       {residuals && <Chart name="Residuals" figure={residuals} small={figure !== undefined} />}
       <TrialChoice problem={problem} />
       <div class="answer">

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { locateRun, type RunSummary } from '../../experiment/results';
 import { FLAG_NOTE, formatMeasure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
@@ -48,7 +48,16 @@ export function RunPane({ index }: { index: number }): VNode {
   const change = changeOf(results, index);
   const elsewhere = compareRow(results, problem, methods).elsewhere[methods.indexOf(method)];
   const traces = useTraces(problem, [method]);
-  const figure = useConvergenceFigure(traces.value);
+  // A sweep's faint shade tells a run from its neighbours, and here it has none.
+  const alone = useMemo(
+    () =>
+      traces.value && {
+        ...traces.value,
+        styles: traces.value.styles.map(({ slot }) => ({ slot, solid: true })),
+      },
+    [traces.value],
+  );
+  const figure = useConvergenceFigure(alone);
   const pane = useRef<HTMLElement>(null);
   const close = (): void => update({ run: undefined });
 

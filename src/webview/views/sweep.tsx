@@ -4,7 +4,7 @@ import { problemName } from '../../report/cells';
 import { costName } from '../../report/costs';
 import { problemSweeps, scaling, type ProblemSweep } from '../../report/figures/scaling';
 import { sweepFigure } from '../../report/figures/sweep';
-import { methodSweeps, sweepSentence, type Sweep } from '../../report/sweeps';
+import { methodSweeps, sweepSentences, type Sweep } from '../../report/sweeps';
 import { Chart } from '../chart/chart';
 import { Select } from '../controls';
 import { useScene } from '../scene';
@@ -18,11 +18,13 @@ function MethodSweep({ sweep }: { sweep: Sweep }): VNode {
   const { subject } = useScene();
   const table = useStandings();
   const figure = useMemo(() => sweepFigure(subject, table, sweep), [table, sweep]);
-  const sentence = useMemo(() => sweepSentence(subject.results, table, sweep), [table, sweep]);
+  const sentences = useMemo(() => sweepSentences(subject.results, table, sweep), [table, sweep]);
   return (
     <>
-      <p class="outcome">{sentence}</p>
-      <Chart name="Sweep" figure={figure} conclusion={sentence} legend />
+      {sentences.map((sentence) => (
+        <p class="outcome">{sentence}</p>
+      ))}
+      <Chart name="Sweep" figure={figure} conclusions={sentences} legend />
       <StandingsTable table={table} />
     </>
   );
