@@ -43,11 +43,10 @@ export async function* summary(
     yield* tableLines({ ...table, notes }, screen);
   }
   yield* messages(results, options, screen);
-  const { length } = answerRuns(results, options);
-  if (length > ANSWERS_SHOWN) {
+  if (answerRuns(results, options).length > ANSWERS_SHOWN) {
     yield '\n';
     return yield* noteLines(
-      `To see the ${length} solutions, use --show-problem or --format markdown.`,
+      'There are too many solutions to list. Use --show-problem, or --format markdown or solution.',
       screen,
     );
   }

@@ -8,14 +8,12 @@ import { json } from './formats/json';
 import { latex } from './formats/latex';
 import { markdown } from './formats/markdown';
 import { answerTables, printout } from './printout';
-import { isSolved } from './runs';
 import { ExportError, refuseUnknownReports, selectedExperiments } from './selection';
 import type { PrintedExperiment } from './tables/printed';
 
 export * from './export-request';
 export { ExportError };
 
-/** A comparison of methods on anything but a fit or a constrained problem is printed without its solutions. */
 async function printed(
   results: ExperimentResults,
   request: ExportRequest,
@@ -24,14 +22,8 @@ async function printed(
   const only = request.format.startsWith('standings') ? 'standings' : request.only;
   const found = printout(results, { ...request, only }, outOfDate);
   const all = only ? [] : await answers(results, { ...request, problems: found.scope.problems }, source);
-  const wanted = all.filter(
-    ({ problem, run, detail }) =>
-      request.solutionBy !== undefined ||
-      run.active ||
-      detail?.uncertainty ||
-      (problem.fit && !isSolved(run)),
-  );
-  return { name: results.plan.name, tables: [...found.tables, ...answerTables(found, wanted)] };
+  const solutions = answerTables(found, all, request.solutionBy !== undefined);
+  return { name: results.plan.name, tables: [...found.tables, ...solutions] };
 }
 
 /** Any export, in pieces, so that a million runs can be streamed. It throws `ExportError` for what cannot be made. */

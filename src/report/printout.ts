@@ -1,5 +1,5 @@
 /** Which tables an experiment is printed with, in the terminal, as Markdown and as LaTeX. */
-import type { ExperimentResults } from '../experiment/results';
+import type { ExperimentResults, FitStatistics } from '../experiment/results';
 import { answerConclusions, FEW_PROBLEMS, type Answer } from './answers';
 import { caveatsOf, soFar, type Caveat } from './caveats';
 import { cellMeasures, cellsOfCost, isWork } from './cells';
@@ -14,7 +14,7 @@ import { filteredProblems, filteredRuns, filterPhrase } from './tables/filter';
 import { headToHeadTable } from './tables/head-to-head';
 import { printed, stacked, type PrintedTable } from './tables/printed';
 import { runsTable } from './tables/runs';
-import { constraintsTable, solutionTable } from './tables/solution';
+import { constraintsTable, fitsTable, solutionTable } from './tables/solution';
 import { standingsTable } from './tables/standings';
 import { sentences, type Scope, type Table } from './tables/table';
 
@@ -88,10 +88,10 @@ export function answerTitle({ problem, run }: Answer): string {
   return `${isSolved(run) ? 'Solution of' : 'Best point reached on'} ${problem.label}`;
 }
 
-function printedSolution(answer: Answer, caveats: Caveat[]): PrintedTable {
+function printedSolution(answer: Answer, caveats: Caveat[], facts: string[] = []): PrintedTable {
   const { problem, run, x, detail } = answer;
   const table = solutionTable(problem, run, x, detail);
-  const conclusions = sentences(!isSolved(run) && run.message, ...answerConclusions(answer));
+  const conclusions = sentences(!isSolved(run) && run.message, ...facts);
   return printed(
     { ...table, conclusions, notes: sentences(...table.notes, detail?.verdict?.sentence) },
     caveats,
@@ -108,26 +108,42 @@ export function printedConstraints(
   return [printed({ ...table, caption: `${table.caption} of ${problem.label}` }, caveats)];
 }
 
-/** Tables of their own for a few answers. More are stacked, as far as their columns agree. */
-export function answerTables({ scope, caveats }: Printout, answers: Answer[]): PrintedTable[] {
-  const hasRows = ({ rows }: PrintedTable): boolean => rows.length > 0;
-  if (scope.problems.length <= FEW_PROBLEMS) {
-    return answers
-      .flatMap((answer) => [
-        { ...printedSolution(answer, caveats), caption: `${answerTitle(answer)} by ${answer.method}` },
-        ...printedConstraints(answer, caveats),
-      ])
-      .filter(hasRows);
-  }
+/** Of many answers: those with the same columns share a table. */
+function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): PrintedTable[] {
+  const labelOf = ({ problem, method }: Answer): string =>
+    problem.label + (scope.methods.length > 1 ? ` by ${method}` : '');
   const stacks = new Map<string, { caption: string; parts: [string, PrintedTable][] }>();
-  const add = (caption: string, { problem, method }: Answer, table: PrintedTable): void => {
+  const add = (caption: string, answer: Answer, table: PrintedTable): void => {
     const key = [caption, ...table.columns.map(({ title }) => title)].join();
     if (!stacks.has(key)) stacks.set(key, { caption, parts: [] });
-    stacks.get(key)!.parts.push([problem.label + (scope.methods.length > 1 ? ` by ${method}` : ''), table]);
+    stacks.get(key)!.parts.push([labelOf(answer), table]);
   };
   for (const answer of answers)
     add(isSolved(answer.run) ? 'Solutions' : 'Best points reached', answer, printedSolution(answer, caveats));
   for (const answer of answers)
     for (const table of printedConstraints(answer, caveats)) add('Constraints', answer, table);
-  return [...stacks.values()].map(({ caption, parts }) => stacked(caption, parts)).filter(hasRows);
+  const fits = answers.flatMap((answer): [string, FitStatistics][] =>
+    answer.detail?.fit ? [[labelOf(answer), answer.detail.fit]] : [],
+  );
+  return [
+    ...[...stacks.values()].map(({ caption, parts }) => stacked(caption, parts)),
+    printed(fitsTable(fits), caveats),
+  ];
+}
+
+/** Unless `all` are wanted, a comparison on anything but fits and constrained problems goes without its solutions. */
+export function answerTables(found: Printout, answers: Answer[], all = false): PrintedTable[] {
+  const wanted = answers.filter(
+    ({ problem, run, detail }) => all || run.active || detail?.uncertainty || (problem.fit && !isSolved(run)),
+  );
+  const own = (answer: Answer): PrintedTable[] => [
+    {
+      ...printedSolution(answer, found.caveats, answerConclusions(answer)),
+      caption: `${answerTitle(answer)} by ${answer.method}`,
+    },
+    ...printedConstraints(answer, found.caveats),
+  ];
+  const tables =
+    found.scope.problems.length > FEW_PROBLEMS ? stackedAnswers(found, wanted) : wanted.flatMap(own);
+  return tables.filter(({ rows }) => rows.length > 0);
 }

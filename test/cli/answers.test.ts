@@ -15,11 +15,14 @@ describe('six fits', () => {
 
   it('each have their estimate printed', async () => {
     const folder = folderWith(FILES);
-    const [, [heading, ...rows]] = markdownTables(await printed(folder, '--format=markdown'));
+    const [, [heading, ...rows], quality] = markdownTables(await printed(folder, '--format=markdown'));
     expect(heading).toEqual(['Problem', 'Name', 'Value', 'Standard error', '95% interval']);
     // The mean of three values that are g apart has a standard error of g/√3.
     expect(rows.map(([label, , value, error]) => [label, Number(value), Number(error.slice(2))])).toEqual(
       [1, 2, 3, 4, 5, 6].map((g) => [`level(g = ${g})`, 10 * g, Number((g / Math.sqrt(3)).toPrecision(2))]),
+    );
+    expect(quality.map((row) => row[quality[0].indexOf('Degrees of freedom')]).slice(1)).toEqual(
+      Array(6).fill('2'),
     );
     expect(await printed(folder)).toMatch(/level\(g = 6\) +c +60\.0 +± 3\.5/);
     expect((await jsonRuns(folder))[5].standardErrors).toEqual([expect.closeTo(6 / Math.sqrt(3), 6)]);

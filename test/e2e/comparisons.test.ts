@@ -6,7 +6,11 @@ import { Workbench } from './harness/workbench';
 import { ResultsPage } from './panel-page';
 
 const STUDY = `method mine(t = 0.1) {
-  beta = max(dot(g, y - t*s)/dot(d, y), 0)
+  iterate {
+    var length = t
+    while at(x - length*g).f >= f { length = length/2 }
+    move x - length*g
+  }
 }
 
 objective decay {
@@ -17,15 +21,15 @@ objective decay {
 }
 
 experiment field {
-  problems tridia(n = [40, 80]), raydan1(n = 40), rosenbrock
-  methods hs, mine(t = [0.001, 1])
+  problems tridia(n = [4, 8]), raydan1(n = 10), rosenbrock
+  methods hs, mine(t = [0.25, 1])
 }
 
 experiment fitted { problems decay }
 `;
 
 /** On rosenbrock, which is the cheapest problem and so the last, this method never ends. */
-const ENDLESS = STUDY.replace('  beta =', '  var turns = 0\n  while n == 2 { turns = 1 - turns }\n  beta =');
+const ENDLESS = STUDY.replace('>= f {', '>= f or n == 2 {');
 const SO_FAR = 'So far, every method has finished 3 of 4 problems';
 
 let workbench: Workbench;
@@ -57,7 +61,7 @@ it('exports a row for each run as it is on show, sorted and filtered', async () 
   await page.root.getByLabel('Filter').fill('tridia');
   await page.grid('Runs').focus();
   for (const key of ['ArrowUp', 'ArrowRight', 'Enter', 'Enter']) await workbench.page.keyboard.press(key);
-  await expect.poll(async () => (await page.rows('Runs')).map(([, n]) => n).join()).toBe('80,80,80,40,40,40');
+  await expect.poll(async () => (await page.rows('Runs')).map(([, n]) => n).join()).toBe('8,8,8,4,4,4');
 
   const markdown = await exported('Table', 'Markdown', 'runs.md');
   const [[, ...rows]] = markdownTables(markdown);

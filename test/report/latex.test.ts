@@ -85,6 +85,14 @@ it.skipIf(!hasTex)('gives tables and plots that pdflatex sets within the margins
     );
   const [one, few, many] = [1, 5, 60].map((count) => experiment(LABELS, rows(count), { optimum: 0 }));
   const traces = LABELS.map((_, m) => trace([24, 1, 0.1 ** m, 0], { restart: [false, false, true, false] }));
+  const stopped = swept(experiment(LABELS, [...rows(9), LABELS.map(() => undefined)]), { t: [1, 2, 3, 4] });
+  const listed = LABELS.map((label, index) => ({ label, index, multiplier: 1, violation: index * 1e-7 }));
+  const conflict = { status: 'infeasible', message: LABELS.join(' '), x: [1e-9, -2], violation: 1 } as const;
+  const infeasible = (count: number) =>
+    context(
+      experiment(['a'], Array(count).fill([{ ...conflict, active: { bounds: 0, constraints: 10, listed } }])),
+      traces,
+    );
   const parts = await Promise.all([
     ...[one, few, many].map((results) => exportResults({ format: 'latex' }, context(results))),
     ...(['profile', 'data-profile', 'convergence'] as const).map((chart) =>
@@ -109,6 +117,13 @@ it.skipIf(!hasTex)('gives tables and plots that pdflatex sets within the margins
         ]),
       ),
     ),
+    ...(['latex', 'pgfplots'] as const).map((format) =>
+      exportResults(
+        { format, chart: 'sweep', layout: 'runs', filter: LABELS[3] },
+        { ...context(stopped), outOfDate: true },
+      ),
+    ),
+    ...[3, 70].map((count) => exportResults({ format: 'latex' }, infeasible(count))),
     plotOf(axis('linear', 0, 2), axis('log', 998, 1052), [0, 1050], [2, 1000]),
     plotOf(axis('linear', 5, 5.5), axis('log', 1e-3, 2e-3), [0, 1e30], [5.2, 1.5e-3], [9000, 1e-30]),
   ]);

@@ -33,16 +33,27 @@ function cellWidth(cell: Cell): number {
   );
 }
 
+/** A part for each line. Only a short title has several. */
 function headings({ columns }: PrintedTable): Cell[] {
-  return columns.map(({ title }) => [{ text: title }]);
+  return columns.map(({ title, short }) => (short?.split('\n') ?? [title]).map((text) => ({ text })));
+}
+
+function headingText(lines: Cell): string {
+  const stack = lines.map(partText).join('\\\\');
+  return lines.length > 1 ? `\\begin{tabular}[b]{@{}r@{}}${stack}\\end{tabular}` : stack;
+}
+
+/** Short titles are used only where they save a split. */
+function withTitles(table: PrintedTable): PrintedTable {
+  const long = { ...table, columns: table.columns.map(({ title, align }) => ({ title, align })) };
+  return columnBlocks(table).length < columnBlocks(long).length ? table : long;
 }
 
 function widestCells(table: PrintedTable): Cell[] {
   const rows = [...table.rows, ...table.footer];
-  return headings(table).map((heading, column) =>
-    rows.reduce(
-      (widest, row) => (cellWidth(row[column]) > cellWidth(widest) ? row[column] : widest),
-      heading,
+  return headings(table).map((lines, column) =>
+    [...lines.map((line) => [line]), ...rows.map((row) => row[column])].reduce((widest, cell) =>
+      cellWidth(cell) > cellWidth(widest) ? cell : widest,
     ),
   );
 }
@@ -77,7 +88,8 @@ function isLong(table: PrintedTable): boolean {
 function* block(table: PrintedTable, columns: number[], caption: string, notes: string[]): Generator<string> {
   const cells = (row: Cell[]): string => columns.map((at) => row[at].map(partText).join('')).join(' & ');
   const line = (row: Cell[]): string => `${cells(row)} \\\\\n`;
-  const head = `\\toprule\n${line(headings(table))}\\midrule\n`;
+  const titles = headings(table).map(headingText);
+  const head = `\\toprule\n${columns.map((at) => titles[at]).join(' & ')} \\\\\n\\midrule\n`;
   const alignment = `@{}${columns.map((at) => table.columns[at].align[0]).join('')}@{}`;
   const size = '\\footnotesize\\setlength{\\tabcolsep}{4pt}\n';
   const long = isLong(table);
@@ -94,14 +106,18 @@ function* block(table: PrintedTable, columns: number[], caption: string, notes: 
   for (const row of table.rows) yield line(row);
   if (table.footer.length > 0) yield `\\midrule\n${table.footer.map(line).join('')}`;
   yield long ? '\\end{longtable}\n' : '\\bottomrule\n\\end{tabular}\n';
+  // Centred lines are hard to read once they wrap.
+  const ragged = notes.some(({ length }) => length > PAGE.digits) ? '\\raggedright' : '';
   if (notes.length > 0)
-    yield `\\par\\smallskip\\noindent\n${notes.map(escapeLatex).join('\\par\\noindent\n')}\\par\n`;
+    yield `\\par\\smallskip${ragged}\\noindent\n${notes.map(escapeLatex).join('\\par\\noindent\n')}\\par\n`;
   yield long ? '\\endgroup\n' : '\\end{table}\n';
 }
 
 /** A fragment to `\input`. */
 export function* latex(experiments: PrintedExperiment[]): Generator<string> {
-  const tables = experiments.flatMap(({ name, tables }) => tables.map((table) => ({ name, table })));
+  const tables = experiments.flatMap(({ name, tables }) =>
+    tables.map((table) => ({ name, table: withTitles(table) })),
+  );
   yield `% Needs \\usepackage{booktabs${tables.some(({ table }) => isLong(table)) ? ',longtable' : ''}}\n`;
   for (const { name, table } of tables) {
     const blocks = columnBlocks(table);

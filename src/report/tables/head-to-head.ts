@@ -62,6 +62,7 @@ export function headToHeadTable(
     (outcome): Column<Duel> => ({
       key: outcome,
       title: DUEL_NAMES[outcome],
+      short: DUEL_NAMES[outcome].includes(' ') ? DUEL_NAMES[outcome].replace(' ', '\n') : undefined,
       optional: outcome === 'different' && isEmpty(outcome),
       cell: (row) => text(row.problems[outcome].length),
       order: (row) => row.problems[outcome].length,

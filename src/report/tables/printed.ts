@@ -8,7 +8,7 @@ import { sortedRows, text, type Table } from './table';
 export interface PrintedTable {
   caption: string;
   caveats: Caveat[];
-  columns: { title: string; align: 'left' | 'right' }[];
+  columns: { title: string; short?: string; align: 'left' | 'right' }[];
   /** This many leading columns name the row, and are repeated when a wide table is split. */
   keyColumns: number;
   rows: Cell[][];
@@ -30,7 +30,7 @@ export function printed<Row>(table: Table<Row>, caveats: Caveat[] = [], sort?: S
   return {
     caption,
     caveats,
-    columns: columns.map(({ title, align }) => ({ title, align: align ?? 'right' })),
+    columns: columns.map(({ title, short, align }) => ({ title, short, align: align ?? 'right' })),
     keyColumns: columns.filter(({ pinned }) => pinned).length,
     rows: sortedRows(table.rows, columns, sort).map((row) => columns.map(({ cell }) => cell(row))),
     footer,

@@ -2,11 +2,12 @@
 import type {
   ActiveConstraint,
   ActiveSet,
+  FitStatistics,
   ProblemInfo,
   RunDetail,
   RunSummary,
 } from '../../experiment/results';
-import { uncertaintyNotes, valueRows, type ValueRow } from '../answers';
+import { fitFacts, uncertaintyNotes, valueRows, type ValueRow } from '../answers';
 import { formatValue, plural } from '../numbers';
 import { endedInfeasible, FEASIBLE, isSolved } from '../runs';
 import { numeric, sentences, text, type Column, type Table } from './table';
@@ -52,6 +53,25 @@ export function solutionTable(
         `${listed > 0 ? `The first ${listed}` : 'None'} of ${problem.n} values are listed. Export the solution for all of them.`,
       ...(detail ? uncertaintyNotes(detail) : []),
     ),
+  };
+}
+
+/** The statistics of several fits, a row for each. */
+export function fitsTable(fits: [label: string, fit: FitStatistics][]): Table<Map<string, string>> {
+  const rows = fits.map(([label, fit]) => new Map([['Problem', label], ...fitFacts(fit)]));
+  const titles = [...new Set(rows.flatMap((row) => [...row.keys()]))];
+  return {
+    caption: 'Quality of the fits',
+    columns: titles.map((title, at) => ({
+      key: title,
+      title,
+      short: title.replace(/ (?=freedom|used|left)/, '\n'),
+      ...(at === 0 && { align: 'left', pinned: true }),
+      cell: (row) => text(row.get(title) ?? '–'),
+    })),
+    rows,
+    conclusions: fits.flatMap(([label, { warnings }]) => warnings.map((warning) => `${label}: ${warning}`)),
+    notes: [],
   };
 }
 

@@ -27,7 +27,7 @@ export interface ColumnLayout<Row> {
 
 export interface Column<Row> extends ColumnLayout<Row> {
   title: string;
-  /** The title in a narrow panel. */
+  /** The title where room is short. It may have two lines. */
   short?: string;
   /** The method whose label is the title. */
   method?: number;

@@ -37,11 +37,10 @@ export function HeadToHeadView(): VNode {
   const [picked, setPicked] = useState<{ method: string; outcome: DuelOutcome }>();
   const duel = table.rows.find(({ method }) => labelOf(method) === picked?.method);
 
-  function listProblems({ key, title }: Declared<Duel>): Partial<Column<Duel>> | undefined {
+  function listProblems({ key }: Declared<Duel>): Partial<Column<Duel>> | undefined {
     const outcome = DUEL_OUTCOMES.find((each) => each === key);
     return (
       outcome && {
-        title: <span class="two-lines">{title.replace(' ', '\n')}</span>,
         cell: ({ problems }) => (
           <span class={problems[outcome].length > 0 ? '' : 'pending'}>{problems[outcome].length}</span>
         ),
