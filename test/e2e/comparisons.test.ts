@@ -8,6 +8,7 @@ import { ResultsPage } from './panel-page';
 const STUDY = `method mine(t = 0.1) {
   iterate {
     var length = t
+    while n == 2 { length = -length }
     while at(x - length*g).f >= f { length = length/2 }
     move x - length*g
   }
@@ -21,15 +22,15 @@ objective decay {
 }
 
 experiment field {
-  problems tridia(n = [4, 8]), raydan1(n = 10), rosenbrock
+  problems tridia(n = [4, 8]), raydan1(n = 10)
   methods hs, mine(t = [0.25, 1])
 }
 
 experiment fitted { problems decay }
 `;
 
-/** On rosenbrock, which is the cheapest problem and so the last, this method never ends. */
-const ENDLESS = STUDY.replace('>= f {', '>= f or n == 2 {');
+/** The method never ends on a problem with two unknowns. */
+const ENDLESS = STUDY.replace('problems tridia', 'problems rosenbrock, tridia');
 const SO_FAR = 'So far, every method has finished 3 of 4 problems';
 
 let workbench: Workbench;
@@ -68,7 +69,7 @@ it('exports a row for each run as it is on show, sorted and filtered', async () 
   // A narrow panel leaves out the gradient and the time.
   expect(rows.map((row) => row.slice(0, 7))).toEqual(await page.rows('Runs'));
   expect(markdown).toContain('Standings by evaluations (filtered)');
-  expect(markdown).toContain('2 of 4 problems with a run that matches “tridia”');
+  expect(markdown).toContain('2 of 3 problems with a run that matches “tridia”');
 });
 
 it('after Stop, compares the finished problems and says so, in a table that fits the panel', async () => {
