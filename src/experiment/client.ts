@@ -29,7 +29,6 @@ interface Connection {
  */
 export class EngineClient implements Engine {
   private connection?: Connection;
-  private flags?: Promise<string[]>;
   private readonly listeners = new Map<number, (value: never) => void>();
   private nextListener = 0;
 
@@ -102,7 +101,7 @@ export class EngineClient implements Engine {
   private start(): Connection {
     const { bundles, heapMegabytes = Math.min(MAX_HEAP_MEGABYTES, Math.round(totalmem() / 2 ** 21)) } =
       this.options;
-    const started = (this.flags ??= acceptedFlags(tieringFlags())).then((flags) =>
+    const started = acceptedFlags(tieringFlags()).then((flags) =>
       fork(join(bundles, 'engine.js'), [JSON.stringify(this.options)], {
         execArgv: [`--max-old-space-size=${heapMegabytes}`, ...flags, ...addressSpaceFlags()],
         serialization: 'advanced',
@@ -114,16 +113,23 @@ export class EngineClient implements Engine {
       {
         // If the process is gone, its exit rejects the call.
         post: async (message) => (await started).send(message as object, () => undefined),
-        on: async (listener) => (await started).on('message', listener),
+        on: (listener) =>
+          started.then(
+            (child) => child.on('message', listener),
+            () => undefined,
+          ),
       },
     );
-    const ended = started.then(errorOutputOf).then((errorOutput) => {
+    const ended = started.then(errorOutputOf, String).then((errorOutput) => {
       this.connection = undefined;
       service.$close(new Error(explainExit(errorOutput, heapMegabytes)));
     });
     async function end(): Promise<void> {
       await service.call('dispose', []).catch(() => undefined);
-      (await started).kill();
+      await started.then(
+        (child) => child.kill(),
+        () => undefined,
+      );
       await ended;
     }
     return { service, end };

@@ -11,6 +11,7 @@ const BOUNDS_CHECKS = '--disable-wasm-trap-handler';
 const UNCHECKED_WORKER_BYTES = 21 * GIGABYTE;
 /** With it: what the process and each thread take, and the least memory that is worth a worker. */
 const ADDRESSES = { process: 1.5 * GIGABYTE, thread: 0.3 * GIGABYTE, leastMemory: 0.7 * GIGABYTE };
+const PROBE_MS = 10_000;
 const PAGE_BYTES = 65_536;
 /** That of the Node.js in scripts/current-node.mjs. */
 const LATEST_TESTED_V8 = 14;
@@ -33,9 +34,10 @@ export const canSetFlagsLate = v8 <= LATEST_TESTED_V8;
 
 /** Those of the flags with which this Node.js starts. */
 export async function acceptedFlags(flags: string[]): Promise<string[]> {
+  const options = { env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' }, timeout: PROBE_MS };
   const starts = (some: string[]): Promise<boolean> =>
     new Promise((resolve) =>
-      execFile(process.execPath, [...some, '--eval', '0'], (error) => resolve(!error)),
+      execFile(process.execPath, [...some, '--eval', '0'], options, (error) => resolve(!error)),
     );
   if (flags.length === 0 || (await starts(flags))) return flags;
   const accepted: string[] = [];

@@ -24,7 +24,7 @@ import type { InstructionWriter } from '../ir/writer';
 import { increase, load, loadReference, store, storeReference } from './frame';
 import { isSame } from './items';
 import { evaluateAt, gradientOf, ontoBounds, positionOf, slopeOf } from './objective';
-import { dropItem, itemOf, newPoint, setItem } from './points';
+import { dropItem, hasItem, itemOf, newPoint, setItem } from './points';
 
 /** For one search, not counting a trial that is longer, or shorter, than all before it. */
 const MAX_TRIALS = 100;
@@ -76,6 +76,24 @@ export function noteTrial(
     store(writer, 'lowestTrialF', f);
     storeReference(writer, 'lowest', point);
   });
+}
+
+/** A method's `z.slope`: NaN unless a search found the point. */
+export function searchedSlope(writer: InstructionWriter, point: Expression, isBounded: boolean): Expression {
+  const slope = writer.variable(NaN);
+  writer.if(hasItem(writer, point, 'direction'), () =>
+    writer.set(slope, slopeOf(writer, point, itemOf(writer, point, 'direction'), isBounded)),
+  );
+  return slope;
+}
+
+/** A method's `z.moved`: whether it differs from the start of its search, or without one from x. */
+export function differsFromStart(writer: InstructionWriter, point: Expression, x: Expression): Expression {
+  const distance = writer.variable(itemOf(writer, point, 'alpha'));
+  writer.if(not(hasItem(writer, point, 'direction')), () =>
+    writer.set(distance, writer.maxAbs(sub(itemOf(writer, point, 'x'), x))),
+  );
+  return ne(distance, 0);
 }
 
 export class LineProcedures {

@@ -1,5 +1,11 @@
+/** A function of numbers, applied to the components of vectors. */
 import type { Algorithm, AlgorithmFunction } from '../../../language/algorithm';
 import { type Part, partsOf, reach } from '../../../language/algorithm/walk';
+import { eq, type Expression } from '../ir/expression';
+import type { InstructionWriter } from '../ir/writer';
+import { tabulate } from '../runtime/algebra';
+import { demand } from '../runtime/frame';
+import { element, length } from '../runtime/items';
 
 /** The parts that a pass can work out for all components at once. */
 const ARITHMETIC = ['negate', 'not', 'chain', 'power', 'compare', 'builtin', 'if'];
@@ -31,5 +37,24 @@ export function isComponentwise(
     if (statement.kind !== 'let' && statement.kind !== 'return') return false;
     if (statement.kind === 'let' && varies([statement.value])) varying.add(statement.name);
     return allows(statement.value);
+  });
+}
+
+/** One component at a time, for what a pass cannot do. Where the mask is 0, so is the result. */
+export function byComponent(
+  writer: InstructionWriter,
+  vectors: Expression[],
+  mask: Expression | undefined,
+  value: (components: Expression[]) => Expression,
+): Expression {
+  const kept = [...vectors, ...(mask ? [mask] : [])].map((vector) => writer.keep(vector));
+  const [count, ...others] = kept.map((vector) => writer.call(length, vector));
+  for (const other of others) demand(writer, eq(count, other), 'lengths', count, other);
+  return tabulate(writer, count, (i) => {
+    const components = kept.map((v) => writer.call(element, v, i, writer.site));
+    if (!mask) return value(components);
+    const result = writer.variable(0);
+    writer.if(components.pop()!, () => writer.set(result, value(components)));
+    return result;
   });
 }

@@ -17,7 +17,6 @@ import {
   min,
   mul,
   mutable,
-  ne,
   not,
   or,
   type Register,
@@ -38,6 +37,7 @@ import {
   storeReference,
 } from '../runtime/frame';
 import { rememberDot } from '../runtime/dot-table';
+import { differsFromStart, searchedSlope } from '../runtime/line';
 import { boundsOf, evaluateAt, gradientOf, slopeOf } from '../runtime/objective';
 import { isSame } from '../runtime/items';
 import { hasItem, itemOf, setItem } from '../runtime/points';
@@ -170,19 +170,9 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
         : this.isRestartDue(v);
     }
     const point = this.expression(term.of);
-    const value = mutable('number');
-    const isSlope = term.name === 'slope';
-    const onLine = (): Expression =>
-      isSlope
-        ? slopeOf(writer, point, itemOf(writer, point, 'direction'), this.variant.isBounded ?? false)
-        : ne(itemOf(writer, point, 'alpha'), 0);
-    writer.if(
-      hasItem(writer, point, 'direction'),
-      () => writer.set(value, onLine()),
-      () =>
-        writer.set(value, isSlope ? NaN : ne(writer.maxAbs(sub(itemOf(writer, point, 'x'), this.now.x)), 0)),
-    );
-    return value;
+    return term.name === 'slope'
+      ? searchedSlope(writer, point, this.variant.isBounded ?? false)
+      : differsFromStart(writer, point, this.now.x);
   }
 
   protected search(

@@ -8,7 +8,6 @@ import {
   algebra,
   and,
   div,
-  eq,
   type Expression,
   floor,
   isFinite,
@@ -25,10 +24,9 @@ import {
 } from '../ir/expression';
 import type { Instruction } from '../ir/instruction';
 import { InstructionWriter } from '../ir/writer';
-import { tabulate } from '../runtime/algebra';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
-import { isComponentwise } from './componentwise';
+import { byComponent, isComponentwise } from './componentwise';
 import { fill, history, list } from './containers';
 import { Matrices, type Matrix, negated, stored } from './matrices';
 import type { TermOf, Value } from './value';
@@ -280,7 +278,7 @@ export abstract class TermTranslator {
     ];
     if (varying.length === 0 || isComponentwise(callee, names, this.algorithm.functions))
       return this.inline(callee, operands);
-    return this.byComponent(varying as Expression[], (components) => {
+    return byComponent(this.writer, varying as Expression[], this.each?.mask, (components) => {
       const one = operands.map((operand, i) =>
         varies(operand, i) ? components[varying.indexOf(operand)] : operand,
       );
@@ -288,27 +286,11 @@ export abstract class TermTranslator {
     });
   }
 
-  /** For what a pass cannot do two components at a time. */
-  private byComponent(vectors: Expression[], value: (components: Expression[]) => Expression): Expression {
-    const { writer } = this;
-    const mask = this.each?.mask;
-    const kept = [...vectors, ...(mask ? [mask] : [])].map((vector) => writer.keep(vector));
-    const [count, ...others] = kept.map((vector) => writer.call(items.length, vector));
-    for (const other of others) demand(writer, eq(count, other), 'lengths', count, other);
-    return tabulate(writer, count, (i) => {
-      const components = kept.map((v) => writer.call(items.element, v, i, writer.site));
-      if (!mask) return value(components);
-      const result = writer.variable(0);
-      writer.if(components.pop()!, () => writer.set(result, value(components)));
-      return result;
-    });
-  }
-
   protected element(of: Value, indices: Expression[]): Expression {
     const { writer } = this;
     const varying = indices.filter(({ type }) => type === 'vector');
     if (varying.length > 0)
-      return this.byComponent(varying, (components) =>
+      return byComponent(writer, varying, this.each?.mask, (components) =>
         this.element(
           of,
           indices.map((index) => components[varying.indexOf(index)] ?? index),
