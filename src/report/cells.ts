@@ -109,7 +109,7 @@ function paired([first, second]: Part[]): Cell {
 
 export function runCell(row: ComparedRow, column: number, content: CellContent): Cell {
   const run = row.runs[column];
-  if (!run) return [{ text: '–' }];
+  if (!run) return [{ text: 'not run' }];
   const parts = isSolved(run)
     ? cellMeasures(content).map((measure) => measurePart(row, run, measure))
     : [statusPart(run)];

@@ -5,6 +5,7 @@ import { caveatsOf, soFar, type Caveat } from './caveats';
 import { cellMeasures, cellsOfCost, isWork } from './cells';
 import type { Cost } from './costs';
 import type { TableOptions } from './export-request';
+import { plural } from './numbers';
 import { allMethods, allProblems, isSolved, skippedRunNotes } from './runs';
 import { ExportError } from './selection';
 import { outcomeSentence, standings } from './standings';
@@ -31,7 +32,7 @@ function filterCaveat(options: TableOptions, kept: number, total: number): Cavea
   if (kept === 0) throw new ExportError(`There is no run that ${phrase}.`);
   return {
     brief: 'filtered',
-    sentence: `Filtered to the ${kept} of ${total} problems with a run that ${phrase}.`,
+    sentence: `Filtered to the ${kept} of ${plural(total, 'problem')} with a run that ${phrase}.`,
   };
 }
 
@@ -62,17 +63,18 @@ export function printout(
   );
   const work = cellMeasures(cells).filter(isWork);
   const duelCosts: Cost[] = cost ? [cost] : work.length > 0 ? work : ['iterations', 'evaluations'];
-  const [several, isWide] = [methods.length > 1, methods.length > 1 && problems.length > 1];
-  const byRun = layout ? layout === 'runs' : !isWide;
+  const isWide = methods.length > 1 && problems.length > 1;
+  const byRun = problems.length > 0 && (layout ? layout === 'runs' : !isWide);
+  const duels = (): Table<unknown> => headToHeadTable(scope, duelCosts, options.contender);
 
   const tables: Table<unknown>[] = [];
-  if (!only && (layout ? !byRun : several)) tables.push(comparisonTable(scope, cells));
-  if (!only && byRun && problems.length > 0)
-    tables.push(runsTable(results, filteredRuns(scope, options), cells, chosen.length > 1 || !several));
-  if (only ? only === 'head-to-head' : isWide)
-    tables.push(headToHeadTable(scope, duelCosts, options.contender));
-  if (only ? only === 'standings' : isWide) tables.push(rankedTable(scope, cost));
-  if (tables.length === 0) tables.push(comparisonTable(scope, cells));
+  if (only) tables.push(only === 'standings' ? rankedTable(scope, cost) : duels());
+  else {
+    if (!byRun || (!layout && methods.length > 1)) tables.push(comparisonTable(scope, cells));
+    const withProblem = chosen.length > 1 || methods.length === 1;
+    if (byRun) tables.push(runsTable(results, filteredRuns(scope, options), cells, withProblem));
+    if (isWide) tables.push(duels(), rankedTable(scope, cost));
+  }
 
   const set = tables.map((table) => printed(table, caveats, options.sort));
   if (!only) {

@@ -1,4 +1,3 @@
-import { existsSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { markdownTables } from '../report/support';
@@ -50,11 +49,7 @@ afterAll(() => workbench?.stop());
 
 async function exported(group: string, item: string, name: string) {
   await page.export(group, item);
-  await workbench.saveDialog(name);
-  await expect
-    .poll(() => existsSync(workbench.path(name)) && statSync(workbench.path(name)).size)
-    .toBeGreaterThan(0);
-  return workbench.read(name);
+  return workbench.saveExport(name);
 }
 
 it('exports a row for each run as it is on show, sorted and filtered', async () => {

@@ -152,7 +152,7 @@ it('opens a fit on its data, with estimates, reports and rows left out', async (
 
 it('lists an active constraint, and shades what is not feasible', async () => {
   await page.choose('Experiment', 'bounded');
-  const [[, state, multiplier]] = await page.rows('Active constraints');
+  const [[, , state, multiplier]] = await page.rows('Active constraints');
   // The best f is (2 − √c)², whose slope at c = 1 is −1.
   expect([state, Number(multiplier)]).toEqual(['active', expect.closeTo(-1, 3)]);
   await page.show('Contour');

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { launchBrowser } from './harness/browser';
@@ -51,11 +51,7 @@ afterAll(() => workbench?.stop());
 
 async function exported(group: string, item: string, name: string) {
   await page.export(group, item);
-  await workbench.saveDialog(name);
-  await expect
-    .poll(() => existsSync(workbench.path(name)) && statSync(workbench.path(name)).size)
-    .toBeGreaterThan(0);
-  return workbench.read(name);
+  return workbench.saveExport(name);
 }
 
 describe('one problem', () => {

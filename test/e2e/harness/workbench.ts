@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { Browser, Page } from 'playwright-core';
@@ -159,6 +159,13 @@ export class Workbench {
     await this.page.locator('.quick-input-list .monaco-list-row').first().waitFor();
     await input.fill(this.path(name));
     await input.press('Enter');
+  }
+
+  /** Answers the save dialog of an export, and gives the file's text once it is written. */
+  async saveExport(name: string) {
+    await this.saveDialog(name);
+    while (!statSync(this.path(name), { throwIfNoEntry: false })?.size) await this.page.waitForTimeout(50);
+    return this.read(name);
   }
 
   /** Replaces the text of the first editor, by pasting. */
