@@ -50,16 +50,30 @@ export function bestMethod(
 export function answerRuns(results: ExperimentResults, options: TableOptions): Omit<Answer, 'x'>[] {
   const { plan, runs } = results;
   const { problems = allProblems(plan), methods = allMethods(plan), solutionBy } = options;
-  return problems.flatMap((at) => {
+  const isFew = problems.length <= FEW_PROBLEMS;
+  const found = problems.flatMap((at) => {
     const method = solutionBy ?? bestMethod(results, at, methods);
     if (method === undefined) return [];
-    const [index, problem] = [runIndex(plan, at, method), plan.problems[at]];
+    const index = runIndex(plan, at, method);
     const run = runs[index];
-    if (!run) return [];
-    const isPlain = isSolved(run) && problems.length <= FEW_PROBLEMS;
-    const isWanted = isPlain || problem.fit || endedInfeasible(run) || solutionBy !== undefined;
-    return isWanted ? { index, problem, method: plan.methods[method].label, run } : [];
+    return run ? { index, problem: plan.problems[at], method: plan.methods[method].label, run } : [];
   });
+  return (isFew ? found : bestStarts(found)).filter(
+    ({ problem, run }) =>
+      (isFew && isSolved(run)) || problem.fit || endedInfeasible(run) || solutionBy !== undefined,
+  );
+}
+
+/** The starts of one problem have one answer. */
+function bestStarts(found: Omit<Answer, 'x'>[]): Omit<Answer, 'x'>[] {
+  const best = new Map<string, Omit<Answer, 'x'>>();
+  for (const answer of found) {
+    const { label, start, sign } = answer.problem;
+    const key = start === undefined ? label : label.slice(0, label.lastIndexOf(','));
+    const rival = best.get(key);
+    if (!rival || isBetter(answer.run, rival.run, sign)) best.set(key, answer);
+  }
+  return [...best.values()];
 }
 
 export async function answers(

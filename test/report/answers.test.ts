@@ -6,7 +6,7 @@ import { fullTrace } from '../../src/report/history';
 import { formatToError } from '../../src/report/numbers';
 import { printout } from '../../src/report/printout';
 import { variablePosition } from '../../src/report/solution';
-import { context, engineOver, experiment, FILE, trace } from './support';
+import { context, engineOver, experiment, FILE, markdownTables, trace } from './support';
 
 const span = { file: FILE, start: 0, end: 1, line: 7, column: 1 };
 
@@ -77,6 +77,24 @@ describe('a fit', () => {
       ])
         expect(each).toContain(words);
     }
+  });
+
+  it('from many starts is printed once, from the best of them', async () => {
+    const starts = experiment(
+      ['auto'],
+      [5, 3, 1, 4, 2, 6].map((f) => [{ f }]),
+      { fit: true },
+    );
+    starts.plan.problems.forEach((problem, at) =>
+      Object.assign(problem, { label: `p, start ${at + 1}`, start: at + 1 }),
+    );
+    const [, [, ...rows]] = markdownTables(
+      await exportResults({ format: 'markdown' }, { ...fitted, experiments: [starts] }),
+    );
+    expect(rows.map((row) => row.slice(0, 2))).toEqual([
+      ['p, start 3', 'x[1]'],
+      ['p, start 3', 'x[2]'],
+    ]);
   });
 
   it('has them in JSON and CSV', async () => {

@@ -123,10 +123,15 @@ it.skipIf(!hasTex)('gives tables and plots that pdflatex sets within the margins
         { ...context(stopped), outOfDate: true },
       ),
     ),
+    exportResults(
+      { format: 'latex', only: 'head-to-head', cost: 'values' },
+      context(experiment(LABELS, [...rows(20), LABELS.map(() => FAILED)])),
+    ),
     ...[3, 70].map((count) => exportResults({ format: 'latex' }, infeasible(count))),
     plotOf(axis('linear', 0, 2), axis('log', 998, 1052), [0, 1050], [2, 1000]),
     plotOf(axis('linear', 5, 5.5), axis('log', 1e-3, 2e-3), [0, 1e30], [5.2, 1.5e-3], [9000, 1e-30]),
   ]);
+  expect(parts.join()).toContain('Different\\\\minima');
   const folder = path.join('test-output', 'latex');
   mkdirSync(folder, { recursive: true });
   writeFileSync(

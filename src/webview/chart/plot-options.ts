@@ -84,7 +84,9 @@ export function axisOptions(figure: Figure, name: 'x' | 'y', theme: Theme): Opti
       const count = Math.max(3, Math.floor(name === 'x' ? scale.chart.width / 70 : scale.chart.height / 48));
       const range = [scale.min, scale.max].map((end) => unproject(axis.scale, end)) as Point;
       labels.clear();
-      for (const tick of ticks({ ...axis, range }, count))
+      // One tick alone gives no scale.
+      const few = ticks({ ...axis, range }, count);
+      for (const tick of few.length > 1 ? few : ticks({ ...axis, range }, 2 * count))
         labels.set(project(axis.scale, tick.value), tickLabel(tick));
       scale.ticks = [...labels.keys()].map((value) => ({ value }));
     },
