@@ -186,7 +186,8 @@ export class Workbench {
   }
 
   async focusEditor() {
-    await this.page.locator('.editor-instance .monaco-editor textarea.inputarea').first().focus();
+    // A current VS Code takes keys through an EditContext, and an older one through a textarea.
+    await this.page.locator('.editor-instance :is(.native-edit-context, textarea.inputarea)').first().focus();
   }
 
   async save() {
