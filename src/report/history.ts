@@ -21,7 +21,7 @@ export function fullTrace(history: RunHistory, stored: Trace): Trace {
   const iteration = Array.from(history.f, (_, k) => k);
   const restart = iteration.map(() => false);
   for (const event of history.events)
-    if (event.kind !== 'not_finite' && event.iteration + 1 < restart.length)
+    if (['restart', 'fallback'].includes(event.kind) && event.iteration + 1 < restart.length)
       restart[event.iteration + 1] = true;
   const interpolated = (column: number[]): number[] =>
     iteration.map((k) => {

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Arena } from '../../src/compiler/wasm/arena';
 import { methodCallFrom } from '../../src/language/algorithm/from-text';
 import { replayHistory, replayStep } from '../../src/solver/replay';
+import { solve } from '../../src/solver/solve';
 import { libraryProblem } from './auto/support';
 import { rosenbrock, run } from './support';
 
@@ -80,5 +81,67 @@ describe('a method of the user', () => {
   it('has no step after its last iterate, and nothing beyond', () => {
     expect(replay(replayStep, 'mine', { iteration: 1000 }, text).step).toBeUndefined();
     expect(replay(replayStep, 'mine', { iteration: 1001 }, text)).toBeUndefined();
+  });
+});
+
+describe('the last step of a run', () => {
+  const method = (body: string) => `method mine {
+    var total = 0
+    iterate {
+      let c = k
+      ${body}
+      total = total + 1
+      move x - g/1000
+    }
+  }`;
+  const values = ({ variables }) => variables.map(({ name, span, value }) => [span.line, name, value.value]);
+  const interrupted = { iterations: 3, evaluations: 4 };
+
+  it.each(['while c == 3 { total = min(total + 1, 50) }', 'while c == 3 { if c < 0 { break } }'])(
+    'has the values of the pass that is stuck in %s',
+    (loop) => {
+      const { f, events, complete } = replay(replayHistory, 'mine', { interrupted }, method(loop));
+      expect([f.length, complete]).toEqual([4, true]);
+      expect(events).toMatchObject([{ iteration: 3, kind: 'loop', span: { line: 5 } }]);
+      expect(values(replay(replayStep, 'mine', { interrupted, iteration: 3 }, method(loop)))).toEqual(
+        loop.includes('total')
+          ? [
+              [4, 'c', 3],
+              [5, 'total', 50],
+            ]
+          : [
+              [6, 'total', 3],
+              [4, 'c', 3],
+            ],
+      );
+    },
+  );
+
+  it('is not taken if the run was interrupted before it', () => {
+    expect(replay(replayHistory, 'mine', { interrupted }, method('')).f).toHaveLength(4);
+    expect(replay(replayStep, 'mine', { interrupted, iteration: 3 }, method('')).step).toBeUndefined();
+  });
+
+  it('shows the state, but nothing that only an earlier pass computed', () => {
+    const text = method('if k == 1 { let once = 7 total = total + once }');
+    expect(values(replay(replayStep, 'mine', { iteration: 2 }, text))).toEqual([
+      [4, 'c', 2],
+      [6, 'total', 10],
+    ]);
+    expect(values(replay(replayStep, 'mine', { iteration: 1000 }, text))).toEqual([[6, 'total', 1007]]);
+  });
+
+  it('has a NaN at the iteration and on the line that the message names', () => {
+    const text = `method mine { iterate {
+      let t = sqrt(2.5 - k)/1000
+      move x - t*g
+    } }`;
+    const settings = { method: methodCallFrom('mine', text, 2), limits };
+    const { message } = arena.scoped(() => solve(valley(arena), arena, settings));
+    expect(message).toMatch(/^At iteration 3, the move on line 3 /);
+    expect(replay(replayHistory, 'mine', {}, text).events).toMatchObject([
+      { iteration: 3, kind: 'not_finite', name: 't', span: { line: 2 } },
+      { iteration: 3, kind: 'not_finite', name: undefined, span: { line: 3 } },
+    ]);
   });
 });

@@ -77,7 +77,7 @@ function searchFailure(machine: Machine, name: string): string {
 
 /** For a move to a point that is not finite. */
 export function badMove(span: Span, k: number, x: Float64Array, f: number, explanation?: string): string {
-  const move = `In iteration ${k + 1}, the move on ${placeName(span)} went to a point`;
+  const move = `At iteration ${k}, the move on ${placeName(span)} went to a point`;
   if (!x.every(Number.isFinite))
     return `${move} that is not finite. Look for a division by 0, or take shorter steps.`;
   const what = Number.isFinite(f) ? 'the gradient is not finite' : `f is ${f}`;

@@ -5,14 +5,19 @@ import type { Span } from '../../language/model';
 export interface ReplayEvent {
   /** It happened on the way from this iterate to the next. */
   iteration: number;
-  kind: 'restart' | 'fallback' | 'not_finite';
+  /** `loop`: the run ended inside a `while`. */
+  kind: 'restart' | 'fallback' | 'not_finite' | 'loop';
   /** The statement that caused it, in a method written in the language. */
   span?: Span;
+  /** Of the first number of the step that was not finite. Without it, a direction or a point was not. */
+  name?: string;
 }
 
 export interface HistoryRequest {
   /** The two unknowns, from 0, whose path is wanted. */
   plane?: [number, number];
+  /** The counts of a run that the clock or the user ended. */
+  interrupted?: { iterations: number; evaluations: number };
 }
 
 /** Every iterate of a run. Index k of a column is iteration k. */
@@ -81,9 +86,8 @@ export interface StepDetail {
   /** In the order of evaluation. */
   trials: TrialPoint[];
   inPlane?: { x: [number, number]; gradient: [number, number]; direction?: [number, number] };
-  /** Of the method and its search, one for each statement that has run, as they stood when the step was taken. */
+  /** Of the method and its search: the last value of each statement that ran in this step, and the state it began with. */
   variables: VariableValue[];
-  events: ReplayEvent[];
 }
 
 /** An iterate as the solver has it: f and g are those of the function being minimized. */

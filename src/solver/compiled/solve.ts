@@ -202,6 +202,7 @@ class CompiledRun {
     if (ending === 'zero_gradient' && this.stopTest?.({ ...this.stateAt(point), fPrev: f }))
       return this.outcome('converged');
     if (ending !== 'not_finite') {
+      if (loopSentence(machine)) this.observer.recorder?.event('loop', machine.loop?.span);
       const { status, cause } = statusOf(ending, machine, this.search?.algorithm.name);
       return this.outcome(status, undefined, cause);
     }

@@ -1,10 +1,11 @@
 import type { RecordedName } from '../../compiler/algorithm/translate/statements';
 import type { Problem } from '../../compiler/problem';
 import type { Arena } from '../../compiler/wasm/arena';
+import type { Span } from '../../language/model';
 import { LIBRARY_PREFIX } from '../../language/source';
 import type { HistoryRequest, Recorder, ReplayEvent, RunHistory } from '../compiled/replay-types';
-import { solve } from '../solve';
 import type { Observer, Settings } from '../types';
+import { recordRun } from './record';
 
 /** The numbers of searches and functions are dropped first, if all would be more than this many values. */
 const MAX_VALUES = 2e7;
@@ -15,14 +16,15 @@ interface Variable {
   values: number[];
 }
 
-/** Runs again, and keeps every iterate. The time limit does not hold, so limit the iterations or evaluations. */
+/** Runs again, and keeps every iterate. */
 export function replayHistory(
   problem: Problem,
   arena: Arena,
   settings: Settings,
-  { plane }: HistoryRequest,
+  request: HistoryRequest,
   observer: Observer = {},
 ): RunHistory {
+  const { plane } = request;
   const columns = { f: [], gradientNorm: [], evaluations: [], stepLength: [], x1: [], x2: [] } as Record<
     string,
     number[]
@@ -45,10 +47,10 @@ export function replayHistory(
     }
     return byName.set(of, byDeclaration.get(key)!).get(of)!;
   };
-  const event: Recorder['event'] = (kind, span) => {
-    const last = events.findLast((other) => other.kind === kind || other.iteration < iteration());
-    if (last?.kind !== kind || last.iteration < iteration())
-      events.push({ iteration: iteration(), kind, span });
+  const event = (kind: ReplayEvent['kind'], span?: Span, name?: string): void => {
+    const isAlike = (other: ReplayEvent): boolean => other.kind === kind && !other.name === !name;
+    const last = events.findLast((other) => isAlike(other) || other.iteration < iteration());
+    if (last?.iteration !== iteration()) events.push({ iteration: iteration(), kind, span, name });
   };
 
   const recorder: Recorder = {
@@ -68,11 +70,10 @@ export function replayHistory(
       (byName.get(of) ?? variableOf(of)).latest = shown.value;
       // The library tries formulas that may fail, and tests their results.
       if (!Number.isFinite(shown.value) && !of.span.file.startsWith(LIBRARY_PREFIX))
-        event('not_finite', of.span);
+        event('not_finite', of.span, of.name);
     },
   };
-  const limits = { ...settings.limits, seconds: Infinity };
-  const { status } = solve(problem, arena, { ...settings, limits }, { ...observer, recorder });
+  const complete = recordRun(problem, arena, settings, request, { ...observer, recorder });
   if (columns.f.length > 0) closeStep();
 
   const [f, gradientNorm, evaluations, stepLength, x1, x2] = Object.values(columns).map((column) =>
@@ -92,6 +93,6 @@ export function replayHistory(
     path: plane && [x1, x2],
     numbers,
     events,
-    complete: status !== 'cancelled',
+    complete,
   };
 }

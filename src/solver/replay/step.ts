@@ -2,17 +2,18 @@ import type { RecordedName } from '../../compiler/algorithm/translate/statements
 import type { Problem } from '../../compiler/problem';
 import type { Arena, Vector } from '../../compiler/wasm/arena';
 import type { MethodCall } from '../../language/algorithm';
+import type { Span } from '../../language/model';
 import type {
   RecordedIterate,
   Recorder,
-  ReplayEvent,
+  ShownValue,
   StepDetail,
   StepRequest,
   TrialPoint,
   VariableValue,
 } from '../compiled/replay-types';
-import { solve } from '../solve';
 import type { Observer, Settings } from '../types';
+import { recordRun } from './record';
 
 /** Of one step: so many trial points are kept, as long as they hold no more than so many numbers. */
 const MAX_TRIALS = 200;
@@ -25,6 +26,13 @@ interface Evaluation {
   g?: Float64Array;
 }
 
+/** The last time that a statement ran. */
+interface Assignment {
+  of: RecordedName;
+  isOfStep: boolean;
+  value?: ShownValue;
+}
+
 const dot = (u: Float64Array, v: Float64Array): number => u.reduce((sum, item, i) => sum + item * v[i], 0);
 const isEqual = (u: Float64Array, v: Float64Array): boolean => u.every((item, i) => Object.is(item, v[i]));
 
@@ -33,16 +41,16 @@ export function replayStep(
   problem: Problem,
   arena: Arena,
   settings: Settings,
-  { iteration, plane }: StepRequest,
+  request: StepRequest,
   observer: Observer = {},
 ): StepDetail | undefined {
+  const { iteration, plane } = request;
   const { n, sign } = problem;
   let from: RecordedIterate | undefined;
   let to: RecordedIterate | undefined;
   let k = -1;
   const evaluations: Evaluation[] = [];
-  const events: ReplayEvent[] = [];
-  const values = new Map<RecordedName, VariableValue>();
+  const assignments = new Map<RecordedName, Assignment>();
 
   const note = (at: Vector, f: number, gradient?: Vector): number => {
     if (k !== iteration || evaluations.length >= Math.min(MAX_TRIALS, MAX_NUMBERS / n)) return f;
@@ -66,17 +74,16 @@ export function replayStep(
       else to = copy;
       return k > iteration;
     },
-    event: (kind, span) => void (k === iteration && events.push({ iteration, kind, span })),
+    event: () => undefined,
     value(of, read) {
       // Reading a vector takes a pass, so one is read only near the step, or at the start.
       const isNear = k >= iteration - 1 || k === 0 || of.type === 'number' || of.type === 'condition';
-      values.delete(of);
-      if (isNear) values.set(of, { name: of.name, span: of.span, own: of.own, value: read() });
+      assignments.delete(of);
+      assignments.set(of, { of, isOfStep: k === iteration, value: isNear ? read() : undefined });
     },
   };
-  const limits = { ...settings.limits, seconds: Infinity };
-  const { status } = solve(watched, arena, { ...settings, limits }, { ...observer, recorder });
-  if (!from || (status === 'cancelled' && !to)) return undefined;
+  const complete = recordRun(watched, arena, settings, request, { ...observer, recorder });
+  if (!from || (!complete && !to)) return undefined;
 
   const { x, g } = from;
   const inPlane = (v: Float64Array, factor = 1): [number, number] | undefined =>
@@ -111,14 +118,25 @@ export function replayStep(
     },
     trials,
     inPlane: plane && { x: inPlane(x)!, gradient: inPlane(g, sign)!, direction: to && inPlane(d) },
-    // A function that is called from several places shows its latest call.
-    variables: [
-      ...new Map(
-        [...values.values()].map((one) => [`${one.span.file} ${one.span.start} ${one.name}`, one]),
-      ).values(),
-    ],
-    events,
+    variables: currentValues([...assignments.values()], settings.method),
   };
+}
+
+/** Of earlier steps, only the state outlasts its pass: what is declared before `iterate`. The latest come last. */
+function currentValues(assignments: Assignment[], { algorithm, own, given }: MethodCall): VariableValue[] {
+  const place = ({ file, start }: Span): string => `${file} ${start}`;
+  const setup = [...algorithm.setup, ...((given.search ?? own.search)?.algorithm.setup ?? [])];
+  const state = new Set(setup.map(({ span }) => place(span)));
+  const latest = new Map(assignments.map(({ of }) => [place(of.declaration), of]));
+  // A function that is called from several places shows its latest call.
+  const values = new Map<string, VariableValue>();
+  for (const { of, isOfStep, value } of assignments) {
+    const { name, span, declaration } = of;
+    const isState = state.has(place(declaration)) && latest.get(place(declaration)) === of;
+    if (value && (isOfStep || isState))
+      values.set(`${place(span)} ${name}`, { name, span, own: of.own, value });
+  }
+  return [...values.values()];
 }
 
 /** A little past the farthest step, and more closely around the one that was taken. It keeps within the bounds. */

@@ -1,0 +1,47 @@
+import type { Problem } from '../../compiler/problem';
+import type { Arena } from '../../compiler/wasm/arena';
+import type { HistoryRequest, Recorder } from '../compiled/replay-types';
+import { solve } from '../solve';
+import type { Observer, Settings } from '../types';
+
+/** The pass in which a run was interrupted may never end, so only this much of it is replayed. */
+const LAST_PASS = { values: 10_000, clockChecks: 1000 };
+
+/** Runs again with a recorder, and with no time limit. Returns false if the observer or the recorder stopped it. */
+export function recordRun(
+  problem: Problem,
+  arena: Arena,
+  settings: Settings,
+  { interrupted }: HistoryRequest,
+  observer: Observer & { recorder: Recorder },
+): boolean {
+  const { recorder } = observer;
+  const limits = { ...settings.limits, seconds: Infinity };
+  // One more, since a run at its limit would not begin its last pass.
+  if (interrupted) limits.evaluations = interrupted.evaluations + 1;
+  const last = interrupted?.iterations ?? Infinity;
+  let [k, values, clockChecks] = [-1, 0, 0];
+  const isOver = (): boolean => k > last || values > LAST_PASS.values || clockChecks > LAST_PASS.clockChecks;
+
+  const { status } = solve(
+    problem,
+    arena,
+    { ...settings, limits },
+    {
+      ...observer,
+      isCancelled() {
+        if (k === last) clockChecks++;
+        return isOver() || (observer.isCancelled?.() ?? false);
+      },
+      recorder: {
+        iterate: (iterate) => ++k > last || recorder.iterate(iterate),
+        event: (...event) => k <= last && recorder.event(...event),
+        value(of, read) {
+          if (k === last) values++;
+          if (!isOver()) recorder.value(of, read);
+        },
+      },
+    },
+  );
+  return status !== 'cancelled' || isOver();
+}
