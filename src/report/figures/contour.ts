@@ -2,9 +2,19 @@ import { contours } from 'd3-contour';
 import type { ContourGrid, ContourWindow } from '../../experiment/results';
 import { isThinned } from '../history';
 import { extent, formatValue } from '../numbers';
-import { problemRuns } from '../runs';
+import { isSolved, problemRuns } from '../runs';
 import { variableName } from '../solution';
-import { around, length, type Figure, type Layer, type Point, type Range, type Zoom } from './figure';
+import {
+  around,
+  contains,
+  length,
+  type Figure,
+  type Layer,
+  type Point,
+  type Range,
+  type Series,
+  type Zoom,
+} from './figure';
 import { tracedSeries, type TracedSubject } from './subject';
 
 const ASPECT = 1.5;
@@ -15,13 +25,50 @@ const SIMILAR_RANGES = 100;
 
 const isDrawable = (point: Point): boolean => point.every((value) => Math.abs(value) < 1e150);
 
-/** The part of the plane that holds the paths. A run that fell without bound counts only if all did. */
-export function pathBounds({ results, problem, methods, traces }: TracedSubject): Zoom {
-  const runs = problemRuns(results, problem, methods);
-  const bounded = traces.filter((_, at) => runs[at]?.status !== 'unbounded');
-  const points = (bounded.length > 0 ? bounded : traces)
-    .flatMap((trace) => trace?.path ?? [])
-    .filter(isDrawable);
+/** How far from the start a point may lie and still be mapped, in units of the distance to where the runs ended. */
+const REACH = { solved: 10, unsolved: 1.5 };
+/** An end that is this many times further from the start than another has run away. */
+const RUNAWAY_RATIO = 1000;
+/** Where every run diverges, the map holds this many of their steps. */
+const FIRST_STEPS = 3;
+
+/** The points of the paths, but for those of a run that has gone far beyond the others. */
+function mappedPoints({ results, problem, methods, traces }: TracedSubject): Point[] {
+  const { sign, constrained } = results.plan.problems[problem];
+  const runs = problemRuns(results, problem, methods).flatMap((run, at) => {
+    const { f = [], path: all = [] } = traces[at] ?? {};
+    const path = all.filter(isDrawable);
+    // From a start that is not feasible, f may well rise.
+    const hasRisen = !constrained && !(sign * f[f.length - 1] <= sign * f[0]);
+    const diverged = hasRisen || run?.status === 'unbounded' || run?.status === 'undefined';
+    return path.length > 0 ? { path, solved: isSolved(run), diverged } : [];
+  });
+  if (runs.length === 0) return [];
+  const [start] = runs[0].path;
+  const distance = ([x, y]: Point): number => Math.hypot(x - start[0], y - start[1]);
+  const distances = (among: typeof runs, place: number): number[] =>
+    among.map(({ path }) => distance(path[Math.min(place, path.length - 1)])).filter((each) => each > 0);
+  const ends =
+    [
+      distances(
+        runs.filter(({ solved }) => solved),
+        Infinity,
+      ),
+      distances(
+        runs.filter(({ diverged }) => !diverged),
+        Infinity,
+      ),
+      distances(runs, FIRST_STEPS),
+    ].find((each) => each.length > 0) ?? [];
+  const scale = Math.max(0, ...ends.filter((end) => end <= RUNAWAY_RATIO * Math.min(...ends)));
+  return runs.flatMap(({ path, solved }) =>
+    path.filter((point) => distance(point) <= scale * (solved ? REACH.solved : REACH.unsolved)),
+  );
+}
+
+/** The part of the plane that the map shows. */
+export function pathBounds(subject: TracedSubject): Zoom {
+  const points = mappedPoints(subject);
   const [x, y] = [0, 1].map((axis): Range => extent(points.map((point) => point[axis])) ?? [0, 0]);
   const fallback = Math.max(length(x), length(y)) || Math.max(1, Math.abs(x[0]), Math.abs(y[0]));
   let [width, height] = [x, y].map((range) => length(range) || fallback);
@@ -135,6 +182,13 @@ function contourLayers(grid: ContourGrid, sign: number, paths: Point[] = []): La
   return [...layers, ...labels];
 }
 
+/** A run that swings ever wider would cover the map with lines, so its path ends once it has left for good. */
+function withoutFarEnd(path: Series, { x, y }: Zoom): Series {
+  const near = { x: around(x, 10 * length(x)), y: around(y, 10 * length(y)) };
+  const kept = path.points.findLastIndex((point) => contains(near, point)) + 2;
+  return kept < path.points.length ? { ...path, points: path.points.slice(0, kept), end: undefined } : path;
+}
+
 /** The paths alone. `plane` names the two unknowns that the traces' paths are in. */
 export function pathFigure(subject: TracedSubject, plane: [number, number] = [0, 1]): Figure {
   const { label, variables, n } = subject.results.plan.problems[subject.problem];
@@ -143,10 +197,15 @@ export function pathFigure(subject: TracedSubject, plane: [number, number] = [0,
     const end = path.findIndex((point) => !isDrawable(point));
     const details = { Iteration: iteration, f, 'Gradient ∞-norm': gradientNorm };
     return { shape: 'path', points: end < 0 ? path : path.slice(0, end), details };
-  });
+  }).map((path) => withoutFarEnd(path, bounds));
   const thinned = subject.traces.some((trace) => trace && isThinned(trace));
   const unequal = Math.abs(length(bounds.x) / length(bounds.y) / ASPECT - 1) > 0.01;
+  const leaving = series.filter(({ points }) => !points.every((point) => contains(bounds, point)));
   const notes = [
+    leaving.length > 0 &&
+      (leaving.length > 1
+        ? `${leaving.length} paths leave the map.`
+        : `The path of ${leaving[0].label} leaves the map.`),
     n > 2 && 'The paths are projected on this plane.',
     unequal && 'The axes differ in scale, so angles are not true.',
     thinned && 'A long path shows only some of its iterates.',
