@@ -1,8 +1,11 @@
 /** The models that "New Experiment" offers for a data file, and the source that it writes. */
+import { isValue } from '../data/cells';
 import { attempt, DataError } from '../data/data-error';
+import { readMoment } from '../data/dates';
 import type { Host } from '../data/host';
+import { readNumber } from '../data/numbers';
 import { TableFile } from '../data/table';
-import { columnKey } from '../data/types';
+import { columnKey, type Table } from '../data/types';
 import { columnSelector } from '../language/check/tables';
 
 export interface FitModel {
@@ -54,7 +57,7 @@ export const FIT_MODELS: readonly FitModel[] = [
 
 export interface FitColumn {
   label: string;
-  /** Its first values. */
+  /** Its first values, or what is wrong with one of them. */
   description: string;
   key: string;
   isDate: boolean;
@@ -63,7 +66,7 @@ export interface FitColumn {
 const PREVIEW_ROWS = 50;
 const MAX_OFFERED = 200;
 
-/** The columns that hold numbers or dates. Throws a `DataError` if the file has none. */
+/** The columns that hold numbers or dates, even beside a bad cell. Throws a `DataError` if the file has none. */
 export function fitColumns(file: string, host: Host): FitColumn[] {
   // The order of day and month is settled when the whole file is read.
   const tables = (['dmy', 'mdy', 'ymd'] as const).map((dates) =>
@@ -74,27 +77,25 @@ export function fitColumns(file: string, host: Host): FitColumn[] {
   const columns = names.slice(0, MAX_OFFERED).flatMap((name, position): FitColumn[] => {
     const isUnique = name !== '' && names.indexOf(name) === names.lastIndexOf(name);
     const key = isUnique ? name : columnKey(position + 1);
-    for (const table of tables) {
-      const preview = attempt(() => table().read({ columns: [key], keepMissing: true }, PREVIEW_ROWS));
-      if (!(preview instanceof DataError)) {
-        const { kind } = preview.labels![key];
-        const description =
-          kind === 'date' || kind === 'time'
-            ? `${kind}s`
-            : `${preview.columns[key].filter(Number.isFinite).slice(0, 3).join(', ')}, …`;
-        return [
-          {
-            label: isUnique ? name : `Column ${position + 1} ${name}`.trim(),
-            description,
-            key,
-            isDate: kind === 'date',
-          },
-        ];
-      }
-      faults.push(preview);
-      if (!preview.reason.includes('order')) break;
+    const label = isUnique ? name : `Column ${position + 1} ${name}`.trim();
+    const previews = tables.map((table) =>
+      attempt(() => table().read({ columns: [key], keepMissing: true }, PREVIEW_ROWS)),
+    );
+    const preview = previews.find((each): each is Table => !(each instanceof DataError));
+    if (preview) {
+      const { kind } = preview.labels![key];
+      const first = preview.columns[key].filter(Number.isFinite).slice(0, 3);
+      const description = kind === 'date' || kind === 'time' ? `${kind}s` : `${first.join(', ')}, …`;
+      return [{ label, description, key, isDate: kind === 'date' }];
     }
-    return [];
+    // The order that fits the other dates gets the furthest.
+    const [fault] = (previews as DataError[]).sort((a, b) => (b.row ?? 0) - (a.row ?? 0));
+    faults.push(fault);
+    const cells = attempt(() => tables[0]().firstCells(key, PREVIEW_ROWS));
+    const value = cells instanceof DataError ? undefined : cells.find(isValue);
+    if (value === undefined) return [];
+    const description = `$(warning) ${fault.row === undefined ? '' : `Row ${fault.row}: `}${fault.reason}`;
+    return [{ label, description, key, isDate: !readNumber(value) && readMoment(value)?.kind === 'date' }];
   });
   if (columns.length === 0 && faults.length > 0) throw faults[0];
   return columns;
@@ -121,8 +122,11 @@ export function fitSource(
     `fit ${y} to model(${input.isDate ? `${x} - min(${x})` : x})`,
     ...reports.map((report) => `report ${report}`),
   ];
-  return `# ${label}. Change the model, and save to run it.
-# An unknown needs no start, but may have one: var ${unknowns.split(' ')[0]} = 2
+  return `# ${label}
+#
+# Change the model, and save.
+# An unknown needs no start, but
+# may have one: var ${unknowns.split(' ')[0]} = 2
 
 objective curve {
 ${lines.map((line) => `  ${line}\n`).join('')}}
