@@ -1,4 +1,4 @@
-/** The examples that ship with the extension. Each begins with a comment `# Title: summary`. */
+/** The examples that ship with the extension. Each begins with a comment whose first paragraph is `Title: summary`. */
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
@@ -21,7 +21,8 @@ export async function listExamples(folder: string): Promise<Example[]> {
     .map((name) => name.split(path.sep).join('/'));
   const examples = await Promise.all(
     names.map(async (name) => {
-      const heading = /^#\s*([^:\r\n]+):?\s*(.*)/.exec(await readFile(path.join(folder, name), 'utf8'));
+      const paragraph = /^(?:# .*\r?\n)*/.exec(await readFile(path.join(folder, name), 'utf8'))![0];
+      const heading = /([^:]+):?\s*(.*)/.exec(paragraph.replace(/(?:^|\s+)# /g, ' ').trim());
       return { name, title: heading?.[1] ?? name, summary: heading?.[2] ?? '', isPaper: name.includes('/') };
     }),
   );

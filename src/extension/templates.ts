@@ -1,6 +1,6 @@
 /** What "New Experiment" writes. The lines are short, since the results take half of the window. */
 
-const objective = `# Change the formula, and save to run it.
+const objective = `# Change the formula, and save.
 
 objective mine {
   var x = -1.2
@@ -9,7 +9,8 @@ objective mine {
 }
 `;
 
-const comparison = `# Four problems, four methods: a list is a sweep.
+const comparison = `# Four problems and four methods.
+# A list is a sweep.
 
 objective chain(n = 10) {
   var x[n] = 0
@@ -25,8 +26,10 @@ experiment compare {
 }
 `;
 
-const method = `# The next direction is -g + beta*d.
-# Hover over g, y, s or d to see what it is.
+const method = `# The direction is -g + beta*d.
+# Hover over g, y, s or d to see
+# what it is. To run it, click
+# Compare, just below.
 
 method mine(t = 0.1) {
   beta = max(dot(g, y - t*s)/dot(d, y), 0)

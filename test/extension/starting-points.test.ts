@@ -34,6 +34,18 @@ it('a fit is offered the columns of numbers and dates, by number where a name wi
   expect(faults(source)).toEqual([]);
 });
 
+it('a column with a typo is offered with its row, be it of numbers or of dates', () => {
+  writeFileSync(
+    path.join(folder, 'typo.csv'),
+    'day,volts,amps\n2021-03-01,2.1,5\n2021-03-02,3.9,6\n2021-O3-03,6.l,7\n',
+  );
+  expect(fitColumns(path.join(folder, 'typo.csv'), diskHost())).toMatchObject([
+    { label: 'day', isDate: true, description: expect.stringContaining('Row 4: "2021-O3-03"') },
+    { label: 'volts', isDate: false, description: expect.stringContaining('Row 4: "6.l"') },
+    { label: 'amps', description: '5, 6, 7, …' },
+  ]);
+});
+
 const pagesWithCode = readdirSync('media/walkthrough').filter((page) =>
   readFileSync(path.join('media/walkthrough', page), 'utf8').includes('```nadir'),
 );
@@ -45,7 +57,7 @@ it.each(pagesWithCode)('the code in the walkthrough page %s has no fault', (page
 
 it('each example has a title, and is copied with all that it needs', async () => {
   const examples = await listExamples('examples');
-  expect(examples[0].name).toBe('first.nadir');
+  expect(examples[0]).toMatchObject({ name: 'first.nadir', summary: 'three methods, side by side' });
   expect(examples.filter(({ isPaper }) => isPaper)).toEqual(examples.slice(-5));
   for (const [index, { name, summary }] of examples.entries()) {
     expect(summary, name).not.toBe('');
