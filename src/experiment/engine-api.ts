@@ -9,7 +9,7 @@ import type {
   Span,
   Trace,
 } from './results';
-import type { FitData, Plane, Preview, Slider, SourceEdit, TrialValues } from './view-queries';
+import type { FitData, OfRun, Plane, Preview, Slider, SourceEdit, TrialValues } from './view-queries';
 
 export interface InputFault {
   severity: 'error' | 'warning';
@@ -19,15 +19,23 @@ export interface InputFault {
   related?: Span;
 }
 
-export interface RunRequest {
-  /** An absolute path. */
-  file: string;
-  /** Read from the file when absent. */
-  text?: string;
+/** The part of a file to run; empty for all of it. */
+export interface RunScope {
   /** Only this experiment. */
   experiment?: string;
   /** Only this objective, solved with `auto` as an experiment of the same name. */
   objective?: string;
+}
+
+export interface RunRequest extends RunScope {
+  /** An absolute path. */
+  file: string;
+  /** Read from the file when absent. */
+  text?: string;
+  /** Parts that stay among the plans, with the results that are known, if the file still has them. */
+  others?: RunScope[];
+  /** The runs that those lack are computed too. */
+  computesOthers?: boolean;
   /**
    * `use` (the default) computes what the store lacks, `refresh` computes everything and stores it,
    * `only` computes nothing but follows a Slurm job in progress, and
@@ -54,8 +62,8 @@ export type RunEvent =
   // Each replaces the one before.
   | { kind: 'diagnostics'; diagnostics: InputFault[] }
   | { kind: 'plans'; plans: ExperimentPlan[] }
-  // After such an error, the last good plans take the place of the new ones, and their results follow.
-  | { kind: 'restored'; plans: ExperimentPlan[] }
+  // After an error, the last good plans with the text that gave them. Their results follow.
+  | { kind: 'restored'; plans: ExperimentPlan[]; text: string }
   | { kind: 'previous'; experiment: string; runs: IndexedRun[] }
   // A run may come again, with a better time.
   | { kind: 'results'; experiment: string; runs: IndexedRun[] }
@@ -110,7 +118,8 @@ export interface Engine {
     window: ContourWindow,
     plane?: Plane,
   ): Promise<ContourGrid>;
-  sliders(experiment: ExperimentReference, problem: number): Promise<Slider[]>;
+  /** As they stand with these values. It rejects if a `require` refuses them. */
+  sliders(experiment: ExperimentReference, problem: number, values?: TrialValues): Promise<Slider[]>;
   /** Runs the methods with other values. Neither the file nor the store changes. */
   preview(
     experiment: ExperimentReference,
@@ -126,11 +135,11 @@ export interface Engine {
   replay(
     experiment: ExperimentReference,
     index: number,
-    request: HistoryRequest,
+    request: OfRun<HistoryRequest>,
     onProgress?: (iterations: number) => void,
   ): Promise<RunHistory>;
   /** One step of it, with x cut to `DETAIL_SOLUTION_LIMIT`. A newer call for the file makes this one reject. */
-  step(experiment: ExperimentReference, index: number, request: StepRequest): Promise<StepDetail>;
+  step(experiment: ExperimentReference, index: number, request: OfRun<StepRequest>): Promise<StepDetail>;
   stopReplay(file: string): Promise<void>;
   /** Empties the store beside the file, and returns the bytes freed. */
   clearStore(file: string): Promise<number>;
@@ -147,7 +156,7 @@ export interface EngineOptions {
   storeMegabytes?: number;
   /** Of the engine's process; by default half the machine's memory, and at most 4096. */
   heapMegabytes?: number;
-  /** For an editor: an edit is compared with the results before it, and a stopped rerun brings the old ones back. */
+  /** For an editor: an edit is compared with the results before it, and those come back after an error or a stop. */
   keepsHistory?: boolean;
 }
 

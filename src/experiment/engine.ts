@@ -93,14 +93,14 @@ export class LocalEngine implements Engine {
   readonly contour: Engine['contour'] = async (reference, problem, window, plane) => {
     const experiment = this.find(reference);
     const through = experiment.table.plan.outline.problems[problem]?.n > 2 ? plane?.through : undefined;
-    const point = through && (await this.replays.iterate(experiment, through.index, through.iteration));
+    const point = through && (await this.replays.iterate(experiment, through.index, through));
     return this.queries.contour(experiment, problem, window, plane, point);
   };
 
   readonly fit: Engine['fit'] = async (reference, index) => this.queries.fit(this.find(reference), index);
 
-  readonly sliders: Engine['sliders'] = async (reference, problem) =>
-    this.queries.sliders(this.find(reference), problem);
+  readonly sliders: Engine['sliders'] = async (reference, ...rest) =>
+    this.queries.sliders(this.find(reference), ...rest);
 
   readonly preview: Engine['preview'] = async (reference, ...rest) =>
     this.queries.preview(this.find(reference), ...rest);

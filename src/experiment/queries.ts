@@ -1,4 +1,3 @@
-import type { Arguments } from '../language/model';
 import { SourceError } from '../language/source-error';
 import { MAX_RUNS_WITH_TRACES, wasInterrupted } from './execution';
 import type { CachedExperiment } from './experiment-cache';
@@ -19,8 +18,9 @@ import {
   type RunSummary,
 } from './results';
 import type { RunTable } from './run-table';
+import { MAX_START_SLIDERS, slidersOf, trialOptimum } from './sliders';
 import { decodeDetail } from './store/payloads';
-import { MAX_START_SLIDERS, readTrial, slidersOf, type Trial } from './trial-values';
+import { readTrial, type Trial, trialProblem, trialRun } from './trial-values';
 import type { FitData, Plane, Preview, Slider, SourceEdit, TrialValues } from './view-queries';
 
 const DETAIL_MEMORY_BYTES = 32 * 2 ** 20;
@@ -115,13 +115,14 @@ export class Queries {
     return this.fitAt((share) => plan.problemSpec(problem, share), x);
   }
 
-  async sliders({ table: { plan } }: CachedExperiment, problem: number): Promise<Slider[]> {
-    if (plan.outline.problems[problem].n > MAX_START_SLIDERS) return slidersOf(plan, problem);
-    return slidersOf(
-      plan,
-      problem,
-      await askOnce(this.pool, 'start', (share) => plan.problemSpec(problem, share)),
-    );
+  async sliders(
+    { table: { plan } }: CachedExperiment,
+    problem: number,
+    values?: TrialValues,
+  ): Promise<Slider[]> {
+    const trial = readTrial(plan, problem, values);
+    const isSmall = plan.outline.problems[problem].n <= MAX_START_SLIDERS;
+    return slidersOf(plan, problem, trial, isSmall ? await this.start(plan, problem, trial) : []);
   }
 
   async preview(
@@ -136,15 +137,14 @@ export class Queries {
     const [fitAtStart, runs] = await Promise.all([
       isFit && this.fitAt(spec).catch(() => undefined),
       Promise.all(
-        methods.map((method) =>
-          this.previewRun(plan, runIndex(plan.outline, problem, method), spec, trial.methods[method]),
-        ),
+        methods.map((method) => this.previewRun(plan, runIndex(plan.outline, problem, method), trial)),
       ),
     ]);
     const x = runs[0]?.x;
     const fit =
       isFit && x?.length === plan.outline.problems[problem].n ? await this.fitAt(spec, x) : undefined;
-    return { runs: runs.map(({ summary, trace }) => ({ summary, trace })), fit, fitAtStart };
+    const optimum = trialOptimum(plan, problem, trial.objective);
+    return { runs: runs.map(({ summary, trace }) => ({ summary, trace })), optimum, fit, fitAtStart };
   }
 
   async edits(
@@ -153,21 +153,24 @@ export class Queries {
     values: TrialValues,
   ): Promise<SourceEdit[]> {
     const trial = readTrial(plan, problem, values);
-    const start = await askOnce(this.pool, 'start', (share) => trialProblem(plan, problem, trial, share));
+    const start = await this.start(plan, problem, trial);
     return (await import('./source-edits')).editsFor(file, text, plan, problem, trial, start);
+  }
+
+  private start(plan: Plan, problem: number, trial: Trial): Promise<Float64Array> {
+    return askOnce(this.pool, 'start', (share) => trialProblem(plan, problem, trial, share));
   }
 
   /** A value that the method or the objective refuses gives a run with the status `error`. */
   private async previewRun(
     plan: Plan,
     index: number,
-    problem: (share: Share) => ProblemSpec,
-    given: Arguments,
+    trial: Trial,
   ): Promise<RunDetail & { summary: RunSummary }> {
     const { summary, detail } = await askOnce(this.pool, 'run', (share) => {
-      const spec = plan.runSpec(index, share, given);
+      const spec = trialRun(plan, index, trial, share);
       const seconds = Math.min(spec.limits.seconds, PREVIEW_SECONDS);
-      return { ...spec, problem: problem(share), limits: { ...spec.limits, seconds } };
+      return { ...spec, limits: { ...spec.limits, seconds } };
     }).catch((error: Error) => {
       const lost = lostRun({ kind: 'crash', message: error.message }, 0);
       if (error instanceof SourceError) lost.summary.message = error.message;
@@ -183,12 +186,6 @@ export class Queries {
     const data = await askOnce(this.pool, 'fit', (share) => ({ problem: problem(share), x }));
     return data.length > 0 ? data : undefined;
   }
-}
-
-function trialProblem(plan: Plan, problem: number, trial: Trial, share: Share): ProblemSpec {
-  const spec = plan.problemSpec(problem, share);
-  const movedStart = trial.start.length > 0 ? trial.start : undefined;
-  return { ...spec, arguments: { ...spec.arguments, ...trial.objective }, movedStart };
 }
 
 /** A run that was interrupted has the key of the whole run, but not its detail. */

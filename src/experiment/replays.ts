@@ -6,7 +6,10 @@ import { askOnce } from './pool/ask';
 import type { Pool } from './pool/pool';
 import type { RunSpec, Share } from './pool/tasks';
 import { finishedRun } from './queries';
+import { locateRun } from './results';
 import type { RunTable } from './run-table';
+import { readTrial, trialRun } from './trial-values';
+import type { OfRun } from './view-queries';
 
 /** Computes runs again with a recorder. A file has one step in hand: a new request stops the old. */
 export class Replays {
@@ -17,10 +20,10 @@ export class Replays {
   history(
     { table, file }: CachedExperiment,
     index: number,
-    request: HistoryRequest,
+    request: OfRun<HistoryRequest>,
     onProgress?: (iterations: number) => void,
   ): Promise<RunHistory> {
-    return askOnce(this.pool, 'history', (share) => ({ run: replaySpec(table, index, share), request }), {
+    return askOnce(this.pool, 'history', (share) => replayTask(table, index, request, share), {
       signal: this.shared(`history ${file}`),
       live: (trace) => onProgress?.(trace.iteration.at(-1) ?? 0),
     });
@@ -29,24 +32,25 @@ export class Replays {
   async step(
     { table, file }: CachedExperiment,
     index: number,
-    request: StepRequest,
+    request: OfRun<StepRequest>,
     purpose = 'step',
   ): Promise<StepDetail> {
     const signal = this.replace(`${purpose} ${file}`);
-    const detail = await askOnce(
-      this.pool,
-      'step',
-      (share) => ({ run: replaySpec(table, index, share), request }),
-      { signal },
-    );
+    const detail = await askOnce(this.pool, 'step', (share) => replayTask(table, index, request, share), {
+      signal,
+    });
     if (signal.aborted) throw new Error('It was stopped.');
     if (!detail) throw new Error(`The run has no iteration ${request.iteration}.`);
     return detail;
   }
 
   /** The whole of an iterate. */
-  async iterate(experiment: CachedExperiment, index: number, iteration: number): Promise<Float64Array> {
-    return (await this.step(experiment, index, { iteration }, 'iterate')).x;
+  async iterate(
+    experiment: CachedExperiment,
+    index: number,
+    request: OfRun<StepRequest>,
+  ): Promise<Float64Array> {
+    return (await this.step(experiment, index, request, 'iterate')).x;
   }
 
   stop(file: string): void {
@@ -67,11 +71,18 @@ export class Replays {
   }
 }
 
-/** A run that the clock or the user ended is replayed up to its last iterate. */
-function replaySpec(table: RunTable, index: number, share: Share): RunSpec {
-  const summary = finishedRun(table, index);
-  const spec = table.plan.runSpec(index, share);
-  return wasInterrupted(summary)
-    ? { ...spec, limits: { ...spec.limits, iterations: summary.iterations } }
-    : spec;
+function replayTask<Request extends HistoryRequest>(
+  table: RunTable,
+  index: number,
+  request: OfRun<Request>,
+  share: Share,
+): { run: RunSpec; request: Request } {
+  const { plan } = table;
+  const { tried } = request;
+  const summary = tried?.summary ?? finishedRun(table, index);
+  const trial = tried && readTrial(plan, locateRun(plan.outline, index).problem, tried.values);
+  return {
+    run: trial ? trialRun(plan, index, trial, share) : plan.runSpec(index, share),
+    request: { ...request, interrupted: wasInterrupted(summary) ? summary : undefined },
+  };
 }

@@ -1,8 +1,9 @@
 /** Writes the values of sliders into the text of a file. */
+import { analyzeText } from '../language/analyze';
 import type { Arguments, Span } from '../language/model';
 import { type Extent, Source } from '../language/source';
 import { parse } from '../language/syntax/parse';
-import type { Node, Statement } from '../language/syntax/tree';
+import type { Node, NodeOf, Statement } from '../language/syntax/tree';
 import type { Plan } from './plan';
 import type { VariableLayout } from './results';
 import type { Trial } from './trial-values';
@@ -10,7 +11,10 @@ import type { SourceEdit } from './view-queries';
 
 const MAX_WRITTEN_ELEMENTS = 100;
 
-/** `start` is the whole start, with the trial's values in it. Throws where a value has no place of its own in the text. */
+/**
+ * `start` is the whole start, with the trial's values in it. Throws where a value has no place of its own in the text,
+ * or would give it an error.
+ */
 export function editsFor(
   file: string,
   text: string,
@@ -24,7 +28,8 @@ export function editsFor(
   const { variables, start: randomStart } = plan.outline.problems[problem];
   editor.setArguments(choice.name, choice.span, choice.given, trial.objective);
   plan.experiment.methods.forEach(({ name, span }, at) => {
-    editor.setArguments(name, span, plan.outline.methods[at].arguments, trial.methods[at]);
+    const isBaseline = at === plan.experiment.baseline;
+    editor.setArguments(name, span, plan.outline.methods[at].arguments, trial.methods[at], isBaseline);
   });
   if (randomStart && trial.start.length > 0)
     throw new Error("This start is random. Remove the 'starts' clause to keep a start of your own.");
@@ -37,7 +42,38 @@ export function editsFor(
     if (moved.length > 0)
       editor.setStart(span, layout, start.subarray(layout.offset, layout.offset + layout.length), moved);
   }
+  refuseNewErrors(file, text, editor.edits);
   return editor.edits;
+}
+
+function refuseNewErrors(file: string, text: string, edits: SourceEdit[]): void {
+  const errorsOf = (source: string): string[] =>
+    analyzeText(source, file).diagnostics.flatMap(({ severity, message }) =>
+      severity === 'error' ? message : [],
+    );
+  const edited = edits
+    .toSorted((a, b) => b.span.start - a.span.start)
+    .reduce(
+      (result, edit) => result.slice(0, edit.span.start) + edit.text + result.slice(edit.span.end),
+      text,
+    );
+  const errors = errorsOf(edited);
+  const known = errors.length > 0 ? errorsOf(text) : [];
+  const error = errors.find((message) => !known.includes(message));
+  if (error) throw new Error(`With these values the file would have an error. ${error}`);
+}
+
+type Mention = NodeOf<'name' | 'call'>;
+
+function mentions(node: unknown, name: string): Mention[] {
+  if (typeof node !== 'object' || node === null) return [];
+  const { kind, name: word } = node as Mention;
+  const within = Object.values(node).flatMap((part) => mentions(part, name));
+  return (kind === 'name' || kind === 'call') && word.text === name ? [node as Mention, ...within] : within;
+}
+
+function argumentOf(call: Mention | undefined, parameter: string): Node | undefined {
+  return call?.kind === 'call' ? call.items.find(({ name }) => name?.text === parameter)?.value : undefined;
 }
 
 class Editor {
@@ -48,33 +84,53 @@ class Editor {
     this.statements = parse(source).statements;
   }
 
-  /** A value goes where the old one came from: the call, or the default of a declaration in this file. */
-  setArguments(name: string, span: Span, given: Arguments, values: Arguments): void {
-    const call = this.inside(span)
-      .flatMap(({ items = [] }) => items)
-      .map(({ value }) => value)
-      .find(
-        (node) =>
-          covers(span, node) && (node.kind === 'name' || node.kind === 'call') && node.name.text === name,
-      );
+  /** A value goes into the call. It replaces a default in this file only where that changes no other call. */
+  setArguments(name: string, span: Span, given: Arguments, values: Arguments, isBaseline = false): void {
+    if (Object.keys(values).length === 0) return;
+    const body = this.inside(span);
+    const call = mentions(
+      body.flatMap(({ items = [] }) => items),
+      name,
+    ).find((node) => covers(span, node));
+    const [baseline] = mentions(
+      body.find(({ keyword }) => keyword === 'baseline'),
+      name,
+    );
+    const isShared = mentions(this.statements, name).some((node) => node !== call && node !== baseline);
     const declaration = this.statements.find(
       (statement) => statement.name?.text === name && statement.parameters,
     );
-    const added: string[] = [];
-    for (const [parameter, value] of Object.entries(values)) {
-      const written =
-        call?.kind === 'call' && call.items.find((item) => item.name?.text === parameter)?.value;
+    const inCall = Object.entries(values).filter(([parameter, value]) => {
       const fallback = declaration?.parameters?.find((each) => each.name.text === parameter)?.value;
+      const isGiven = argumentOf(call, parameter) !== undefined || Object.hasOwn(given, parameter);
+      if (!fallback || isGiven || (call && isShared)) return true;
+      this.replace(fallback, String(value));
+      return false;
+    });
+    if (inCall.length === 0) return;
+    if (!call)
+      throw new Error(`${name} comes from a suite. Name it in the experiment to give it '${inCall[0][0]}'.`);
+    this.writeInto(call, given, inCall);
+    // The baseline must still name the same method.
+    if (isBaseline && baseline)
+      this.writeInto(
+        baseline,
+        given,
+        inCall.filter(([parameter]) => isShared || argumentOf(baseline, parameter)),
+      );
+  }
+
+  private writeInto(call: Mention, given: Arguments, values: [string, number][]): void {
+    const added: string[] = [];
+    for (const [parameter, value] of values) {
+      const written = argumentOf(call, parameter);
       if (written) this.replace(this.memberOf(written, parameter, given[parameter]), String(value));
-      else if (fallback && !Object.hasOwn(given, parameter)) this.replace(fallback, String(value));
-      else if (call) added.push(`${parameter} = ${value}`);
-      else
-        throw new Error(`${name} comes from a suite. Name it in the experiment to give it '${parameter}'.`);
+      else added.push(`${parameter} = ${value}`);
     }
-    if (!call || added.length === 0) return;
+    if (added.length === 0) return;
     const last = call.kind === 'call' ? call.items.at(-1) : undefined;
     if (last) this.replace({ start: last.end, end: last.end }, `, ${added.join(', ')}`);
-    else this.replace(call, `${name}(${added.join(', ')})`);
+    else this.replace(call, `${call.name.text}(${added.join(', ')})`);
   }
 
   setStart(span: Span, { name, axes }: VariableLayout, values: Float64Array, moved: number[]): void {

@@ -11,15 +11,31 @@ export interface Slider {
   name: string;
   value: number;
   whole: boolean;
+  /** The round values nearest to the ends of what a `require` allows. */
+  min?: number;
+  max?: number;
+  /** Those that it changes: one, or several members of a sweep. */
+  methods?: number[];
 }
 
 /** By slider id. `start:i` is element i of x, from 0; it may be set even where no slider is offered. */
 export type TrialValues = Record<string, number>;
 
+/** A run of a preview. */
+export interface TriedRun {
+  values: TrialValues;
+  summary: RunSummary;
+}
+
+/** With `tried`, a request is about that run in place of the file's. */
+export type OfRun<Request> = Request & { tried?: TriedRun };
+
 /** Runs with trial values. Nothing is stored. */
 export interface Preview {
   /** One for each method asked for. */
   runs: { summary: RunSummary; trace: Trace }[];
+  /** The objective's, at these values. */
+  optimum?: number;
   /** For a fit: by the first method. */
   fit?: FitData;
   /** For a fit: the same at the start, without bands. */
@@ -31,7 +47,7 @@ export interface Plane {
   /** Two positions in x. */
   unknowns: [number, number];
   /** The other unknowns are held at this iterate of the run with this index; by default, at the start. */
-  through?: { index: number; iteration: number };
+  through?: OfRun<{ index: number; iteration: number }>;
   values?: TrialValues;
 }
 

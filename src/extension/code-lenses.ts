@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
+import type { RunScope } from '../experiment/engine-api';
 import type { DeclarationInfo } from '../language/server/requests';
 import { plural } from '../report/numbers';
-import type { Scoped, RunScope } from './file-results';
 import type { Language } from './language';
 import { describeBestRun, describeTally } from './outcomes';
 import type { Runner } from './runner';
@@ -55,11 +55,11 @@ export class CodeLenses implements vscode.CodeLensProvider {
       'Stop the run',
     );
 
-    /** A click shows the outcome, or brings it back if another run has taken its place. */
-    function outcomeButton(text: string, { scope }: Scoped<unknown>): vscode.Command {
-      if (results?.text !== document.getText())
-        return button(`${text}, out of date`, 'run', 'Run again', scope);
-      return button(text, scope === results.scope ? 'showResults' : 'run', 'Show the results', scope);
+    function outcomeButton(text: string, experiment: string): vscode.Command {
+      const scope = results?.scopes.get(experiment);
+      return results?.isCurrent
+        ? button(text, 'showResults', 'Show the results', scope)
+        : button(`${text}, out of date`, 'run', 'Run again', scope);
     }
 
     switch (kind) {
@@ -69,7 +69,7 @@ export class CodeLenses implements vscode.CodeLensProvider {
         const isRunning = running && (running.scope.objective === name || results?.isPlanned(name));
         return [
           ...(isRunning ? [stop] : solvable ? [solve] : []),
-          ...(outcome && !isRunning ? [outcomeButton(describeBestRun(outcome.value), outcome)] : []),
+          ...(outcome && !isRunning ? [outcomeButton(describeBestRun(outcome), outcome.experiment)] : []),
         ];
       }
       case 'experiment': {
@@ -82,7 +82,7 @@ export class CodeLenses implements vscode.CodeLensProvider {
         return [
           ...(isRunning ? [stop] : [run, rerun]),
           ...(runs === undefined ? [] : [{ title: plural(runs, 'run'), command: '' }]),
-          ...(outcome && !isRunning ? [outcomeButton(describeTally(outcome.value), outcome)] : []),
+          ...(outcome && !isRunning ? [outcomeButton(describeTally(outcome), name)] : []),
         ];
       }
       case 'method':

@@ -1,7 +1,6 @@
 import * as vscode from 'vscode';
-import type { RunOutcome } from '../experiment/engine-api';
+import type { RunOutcome, RunScope } from '../experiment/engine-api';
 import { jobsOf } from '../experiment/slurm/job-record';
-import type { RunScope } from './file-results';
 import { documentAt, hasRuns, isRunnable, sameUri } from './locations';
 import type { ResultsPanel } from './results-panel';
 import type { Runner, RunOptions } from './runner';
@@ -46,28 +45,30 @@ export class Controller {
   async run(target: Target, options: RunOptions = {}): Promise<RunOutcome | undefined> {
     if (!this.requireTrust(options.slurm ? undefined : target)) return undefined;
     if (this.isOnSlurm(target) && !(await confirmCancellingJob())) return undefined;
+    this.turnTo(target);
     return this.start(target, options, true);
   }
 
   /** A run that a save brought about: it asks nothing, and leaves a Slurm job alone. */
   runAfterSave(target: Target, reveal: boolean): void {
     if (!vscode.workspace.isTrusted) this.awaitingTrust = target;
-    else if (!this.isOnSlurm(target)) void this.start(target, {}, reveal);
+    else if (!this.isOnSlurm(target)) void this.start(target, { computesOthers: true }, reveal);
   }
 
   showResults(target: Target): void {
     if (!this.requireTrust()) return;
+    this.turnTo(target);
     this.showStored(target);
     this.panel.reveal();
   }
 
   /** Shows what is known of a document, or else what its store holds, without computing. */
-  showStored({ document, scope }: Target): void {
+  showStored({ document, scope }: Target, others?: RunScope[]): void {
     const results = this.runner.resultsOf(document.uri);
     this.panel.show(results);
     const known = results.text !== undefined;
     if (known || results.active || document.isUntitled || !vscode.workspace.isTrusted) return;
-    void this.runner.run(document, { ...scope, store: 'only' });
+    void this.runner.run(document, { ...scope, others, store: 'only' });
   }
 
   /** An open panel turns to the file in front. A Slurm job that was left running opens it. */
@@ -113,12 +114,19 @@ export class Controller {
     this.runner.restart();
     if (vscode.workspace.isTrusted) this.runner.warmUp();
     const { shown } = this.panel;
-    if (shown) this.showStored(await this.target(shown.uri, shown.scope));
+    if (shown) this.showStored(await this.target(shown.uri, shown.scope), [...shown.scopes.values()]);
   }
 
   documentClosed({ uri }: vscode.TextDocument): void {
     const inUse = [this.panel.shown, ...this.runner.running].some((file) => file && sameUri(file.uri, uri));
     if (!inUse) this.runner.forget(uri);
+  }
+
+  /** Has the page show the part that a command names. */
+  private turnTo({ document, scope }: Target): void {
+    const experiment = scope.experiment ?? scope.objective;
+    if (experiment === undefined) return;
+    this.runner.resultsOf(document.uri).connection.update({ requested: { experiment, time: Date.now() } });
   }
 
   private isOnSlurm({ document }: Target): boolean {

@@ -1,20 +1,12 @@
 import path from 'node:path';
 import type * as vscode from 'vscode';
-import type { Engine, RunEvent, RunListener, RunRequest } from '../experiment/engine-api';
+import type { Engine, RunEvent, RunListener, RunScope } from '../experiment/engine-api';
+import type { ExperimentResults } from '../experiment/results';
 import type { Activity } from '../report/session';
 import { PageConnection, type Editor } from '../webview/connection';
 import { Inputs } from './inputs';
-import { enginePath } from './locations';
-import { bestRuns, tally, type BestRun, type Tally } from './outcomes';
-
-/** The part of a file to run; empty for all of it. */
-export type RunScope = Pick<RunRequest, 'experiment' | 'objective'>;
-
-/** Something learnt from a run, with that run's scope. */
-export interface Scoped<Value> {
-  value: Value;
-  scope: RunScope;
-}
+import { enginePath, openDocument } from './locations';
+import { bestRuns, scopeOf, tally, type BestRun, type Tally } from './outcomes';
 
 export interface RunStart {
   activity: Activity;
@@ -48,13 +40,18 @@ export class FileResults {
   active?: ActiveRun;
   /** Of the latest run. */
   scope: RunScope = {};
+  /** By name, what gives each experiment of the results. */
+  scopes = new Map<string, RunScope>();
   /** The text that gave the results. */
   text?: string;
   /** The files that the document imports or reads. */
   inputs = new Inputs([]);
-  /** These outlast a run of another part of the same text. */
-  objectives = new Map<string, Scoped<BestRun>>();
-  experiments = new Map<string, Scoped<Tally>>();
+  /** The texts before and after each Keep. */
+  readonly keptTexts = new Set<string>();
+  objectives = new Map<string, BestRun>();
+  experiments = new Map<string, Tally>();
+  private edited = false;
+  private outOfDate = false;
 
   constructor(
     readonly uri: vscode.Uri,
@@ -96,16 +93,26 @@ export class FileResults {
     void this.engine.retime({ file: this.path, experiment }, listener);
   }
 
-  /** Whether the latest plans have a problem of this objective of the document. */
+  /** Whether the latest run has a problem of this objective of the document. */
   isPlanned(objective: string): boolean {
-    return this.connection.session.experiments.some(({ plan }) =>
-      plan.problems.some(({ name, span }) => name === objective && span.file === this.path),
+    const only = this.scope.experiment ?? this.scope.objective;
+    return this.connection.session.experiments.some(
+      ({ plan }) =>
+        plan.name === (only ?? plan.name) &&
+        plan.problems.some(({ name, span }) => name === objective && span.file === this.path),
     );
   }
 
-  forgetOutcomes(): void {
-    this.objectives = new Map();
-    this.experiments = new Map();
+  /** Whether the results are those of the document and its inputs as they are. */
+  get isCurrent(): boolean {
+    return !this.edited && !this.outOfDate;
+  }
+
+  /** Call when the document or `text` has changed. */
+  compareText(): void {
+    const edited = this.text !== undefined && (openDocument(this.uri)?.getText() ?? this.text) !== this.text;
+    if (edited !== this.edited) this.connection.update({ edited });
+    this.edited = edited;
   }
 
   /** As much of the solution as the engine has at hand. */
@@ -117,13 +124,11 @@ export class FileResults {
 
   private begin(start: RunStart): ActiveRun {
     const toPage = this.connection.begin(start.activity);
-    const before = { text: this.text, objectives: this.objectives, experiments: this.experiments };
     const record: RunListener = (event) => {
       if (this.active !== run) return;
       if (event.kind === 'done' && event.replaced) return void (run.replaced = true);
       toPage(event);
-      if (event.kind === 'restored') Object.assign(this, before);
-      else this.take(event, run);
+      this.take(event, run);
       this.observer.event(this, event);
       if (event.kind === 'done') this.observer.stateChanged();
     };
@@ -148,30 +153,35 @@ export class FileResults {
         this.inputs = new Inputs(event.files);
         break;
       case 'plans':
-        if (run.text !== this.text) this.forgetOutcomes();
-        this.text = run.text;
+      case 'restored': {
+        const text = event.kind === 'plans' ? run.text : event.text;
+        if (text !== this.text) this.recordOutcomes([]);
+        this.text = text;
+        this.scopes = new Map(event.plans.map((plan) => [plan.name, scopeOf(plan)]));
+        this.compareText();
         if (run.noticeable) queueMicrotask(() => this.observer.stateChanged());
         break;
+      }
       case 'progress':
         run.progress = event;
         run.onSlurm ||= event.note?.startsWith('Slurm job') ?? false;
         break;
       case 'done':
         this.active = undefined;
-        this.recordOutcomes();
+        this.outOfDate = this.connection.session.outOfDate;
+        this.recordOutcomes(this.connection.session.experiments);
     }
   }
 
-  private recordOutcomes(): void {
-    const { scope } = this;
-    const { experiments, planned } = this.connection.session;
-    if (!planned) return;
-    for (const [name, value] of bestRuns(experiments, this.path)) this.objectives.set(name, { value, scope });
-    if (scope.objective !== undefined) return;
-    for (const results of experiments) {
-      const value = tally([results]);
-      if (value.finished > 0) this.experiments.set(results.plan.name, { value, scope });
-      else this.experiments.delete(results.plan.name);
-    }
+  private recordOutcomes(experiments: ExperimentResults[]): void {
+    // An objective is shown at the arguments of the experiment that was asked for.
+    const asked = this.scope.experiment ?? this.scope.objective;
+    this.objectives = bestRuns(
+      [...experiments.filter(({ plan }) => plan.name === asked), ...experiments],
+      this.path,
+    );
+    const declared = experiments.filter(({ plan }) => scopeOf(plan).experiment !== undefined);
+    const tallies = declared.map((results): [string, Tally] => [results.plan.name, tally([results])]);
+    this.experiments = new Map(tallies.filter(([, { finished }]) => finished > 0));
   }
 }

@@ -1,92 +1,83 @@
 import * as vscode from 'vscode';
 import type { Span } from '../experiment/results';
-import { spanUri } from './locations';
-
-export interface ShownValues {
-  title: string;
-  values: { span: Span; name: string; text: string }[];
-  /** The statement to point at. */
-  line?: Span;
-}
-
-interface Shown extends ShownValues {
-  main: vscode.Uri;
-}
+import type { ShownValues } from '../webview/protocol';
+import { endOfCode, sameUri, spanUri } from './locations';
 
 const color = (id: string): vscode.ThemeColor => new vscode.ThemeColor(id);
 
-/** A method's values at one iteration, at the ends of its lines, in the colours of the debugger. */
-export class InlineValues implements vscode.Disposable {
-  private shown?: Shown;
-  private readonly valueStyle = vscode.window.createTextEditorDecorationType({
-    after: {
-      color: color('editor.inlineValuesForeground'),
-      backgroundColor: color('editor.inlineValuesBackground'),
-      margin: '0 0 0 1.5em',
-    },
-  });
+/** A method's values at one iteration. They are inlay hints, which wrap with their line where decorations are cut off. */
+export class InlineValues implements vscode.InlayHintsProvider, vscode.Disposable {
+  /** `main` is the document whose run gave the values. */
+  private shown?: ShownValues & { main: vscode.Uri };
+  private readonly changes = new vscode.EventEmitter<void>();
+  readonly onDidChangeInlayHints = this.changes.event;
   private readonly lineStyle = vscode.window.createTextEditorDecorationType({
     isWholeLine: true,
     backgroundColor: color('editor.stackFrameHighlightBackground'),
     overviewRulerColor: color('editorOverviewRuler.warningForeground'),
   });
   private readonly subscriptions = vscode.Disposable.from(
-    this.valueStyle,
     this.lineStyle,
-    vscode.window.onDidChangeVisibleTextEditors(() => this.draw()),
+    vscode.window.onDidChangeVisibleTextEditors(() => this.highlight()),
     // After an edit the values would stand beside other lines.
     vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-      if (contentChanges.length > 0 && this.spansIn(document).length > 0) this.clear();
+      const { values = [], lines = [] } = this.shown ?? {};
+      const spans = [...values.map(({ span }) => span), ...lines];
+      if (contentChanges.length > 0 && spans.some(this.isIn(document))) this.clear();
     }),
   );
 
-  /** `main` is the document whose run gave the values. */
   show(values: ShownValues, main: vscode.Uri): void {
     this.shown = { ...values, main };
-    this.draw();
+    this.refresh();
   }
 
   clear(): void {
     if (!this.shown) return;
     this.shown = undefined;
-    this.draw();
+    this.refresh();
   }
 
   dispose(): void {
     this.subscriptions.dispose();
   }
 
-  private spansIn({ uri }: vscode.TextDocument): Span[] {
-    const { shown } = this;
-    if (!shown) return [];
-    const spans = [...shown.values.map(({ span }) => span), ...(shown.line ? [shown.line] : [])];
-    const oneOfEachFile = [...new Map(spans.map((span) => [span.file, span])).values()];
-    const files = oneOfEachFile.filter((span) => spanUri(span, shown.main).toString() === uri.toString());
-    return spans.filter((span) => files.some(({ file }) => file === span.file));
+  provideInlayHints(document: vscode.TextDocument, visible: vscode.Range): vscode.InlayHint[] {
+    const { title, values = [] } = this.shown ?? {};
+    const isHere = this.isIn(document);
+    const byLine = new Map<number, ShownValues['values']>();
+    for (const value of values.filter(({ span }) => isHere(span) && span.line <= document.lineCount))
+      byLine.set(value.span.line - 1, [...(byLine.get(value.span.line - 1) ?? []), value]);
+    const hints = [...byLine].map(([line, own]) => {
+      const declared = /^\s*(?:(?:let|var|report)\s+)?(\S+?)\s*=/.exec(document.lineAt(line).text)?.[1];
+      const texts = own.map(({ name, text }) =>
+        own.length === 1 && name === declared ? text : `${name} = ${text}`,
+      );
+      const hint = new vscode.InlayHint(endOfCode(document, line), `→ ${texts.join(', ')}`);
+      return Object.assign(hint, { paddingLeft: true, tooltip: title });
+    });
+    return hints.filter(({ position }) => visible.contains(position));
   }
 
-  private draw(): void {
-    const { title = '', values = [], line } = this.shown ?? {};
+  private isIn({ uri }: vscode.TextDocument): (span: Span) => boolean {
+    const files = new Map<string, boolean>();
+    return (span) => {
+      if (!files.has(span.file)) files.set(span.file, sameUri(spanUri(span, this.shown!.main), uri));
+      return files.get(span.file)!;
+    };
+  }
+
+  private refresh(): void {
+    this.changes.fire();
+    this.highlight();
+  }
+
+  private highlight(): void {
     for (const editor of vscode.window.visibleTextEditors) {
-      const { document } = editor;
-      const here = new Set(this.spansIn(document).filter((span) => span.line <= document.lineCount));
-      const texts = new Map<number, string[]>();
-      for (const { span, name, text } of values.filter(({ span }) => here.has(span))) {
-        texts.set(span.line - 1, [...(texts.get(span.line - 1) ?? []), `${name} = ${text}`]);
-      }
-      const decorations = [...texts].map(([number, parts]): vscode.DecorationOptions => {
-        const { end } = document.lineAt(number).range;
-        const hoverMessage = new vscode.MarkdownString().appendText([title, ...parts].join('\n'));
-        return {
-          range: new vscode.Range(end, end),
-          hoverMessage,
-          renderOptions: { after: { contentText: parts.join(', ') } },
-        };
-      });
-      editor.setDecorations(this.valueStyle, decorations);
+      const lines = this.shown?.lines.filter(this.isIn(editor.document)) ?? [];
       editor.setDecorations(
         this.lineStyle,
-        line && here.has(line) ? [document.lineAt(line.line - 1).range] : [],
+        lines.map(({ line }) => new vscode.Range(line - 1, 0, line - 1, 0)),
       );
     }
   }

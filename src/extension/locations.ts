@@ -61,3 +61,8 @@ export function spanRange(span: Span, document?: vscode.TextDocument): vscode.Ra
   const end = document?.positionAt(document.offsetAt(start) + length) ?? start.translate(0, length);
   return new vscode.Range(start, end);
 }
+
+/** Before the line's comment, if it has one. */
+export function endOfCode(document: vscode.TextDocument, line: number): vscode.Position {
+  return new vscode.Position(line, document.lineAt(line).text.split('#')[0].trimEnd().length);
+}

@@ -3,9 +3,10 @@ import { LIBRARY_SCHEME } from '../language/server/requests';
 import { CodeLenses } from './code-lenses';
 import { reportingErrors } from './commands';
 import { Controller } from './controller';
+import { followEdits } from './follow-edits';
 import { InlineValues } from './inline-values';
 import { Language } from './language';
-import { RUNNABLE } from './locations';
+import { LANGUAGE, RUNNABLE } from './locations';
 import { pageEditor } from './page-editor';
 import { restorePanel } from './restore-panel';
 import { ResultsPanel } from './results-panel';
@@ -33,9 +34,11 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.workspace.registerTextDocumentContentProvider(LIBRARY_SCHEME, language),
     vscode.languages.registerCodeLensProvider(RUNNABLE, new CodeLenses(language, runner)),
     vscode.languages.registerInlayHintsProvider(RUNNABLE, new SolutionHints(language, runner)),
+    vscode.languages.registerInlayHintsProvider(LANGUAGE, values),
     registerRunCommands(controller, runner, language),
     registerWelcomeCommands(context, controller),
     runOnSave(controller, runner, panel),
+    followEdits(controller, runner),
     restorePanel(context.workspaceState, controller, runner, panel),
     showStatus(runner, panel),
     showRunDiagnostics(runner),

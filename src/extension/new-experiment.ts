@@ -20,18 +20,35 @@ const CHOICES = [
     label: 'Fit a model to a CSV file',
     detail: 'A usual model, through two columns of a text or Excel table',
   },
+  {
+    id: 'sample',
+    label: 'Fit a model to a sample table',
+    detail: 'Made-up temperatures of a cup as it cools',
+  },
 ] as const;
 
+type TemplateId = (typeof CHOICES)[number]['id'];
+
+/** Asks which of `ids` is wanted, or which of all if they name none. */
+export async function chooseTemplate(ids: unknown[]): Promise<TemplateId | undefined> {
+  const named = CHOICES.filter(({ id }) => ids.includes(id));
+  if (named.length === 1) return named[0].id;
+  return (await vscode.window.showQuickPick(named.length > 0 ? named : CHOICES, { title: 'New Experiment' }))
+    ?.id;
+}
+
 /** Returns the new document, which is untitled when no folder is open, or undefined if the user backs out. */
-export async function newExperiment(id?: unknown): Promise<vscode.TextDocument | undefined> {
-  const choice =
-    CHOICES.find((choice) => choice.id === id) ??
-    (await vscode.window.showQuickPick(CHOICES, { title: 'New Experiment' }));
-  if (!choice) return undefined;
-  if (choice.id === 'fit') return newFit();
-  const content = TEMPLATES[choice.id];
+export async function newExperiment(
+  id: TemplateId,
+  copySample: () => Promise<string>,
+): Promise<vscode.TextDocument | undefined> {
+  if (id === 'fit' || id === 'sample') {
+    const table = await (id === 'fit' ? chooseTable() : copySample());
+    return table === undefined ? undefined : newFit(table);
+  }
+  const content = TEMPLATES[id];
   const folder = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
-  if (folder) return createFile(folder, `my-${choice.id}`, content);
+  if (folder) return createFile(folder, `my-${id}`, content);
   return vscode.workspace.openTextDocument({ language: LANGUAGE, content });
 }
 
@@ -43,18 +60,19 @@ async function createFile(folder: string, name: string, content: string): Promis
   return vscode.workspace.openTextDocument(file);
 }
 
-/** The file is written beside its data, which it names by a relative path. */
-async function newFit(): Promise<vscode.TextDocument | undefined> {
-  const [table] =
-    (await vscode.window.showOpenDialog({
-      title: 'Choose the data to fit',
-      defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri,
-      filters: { Tables: ['csv', 'tsv', 'txt', 'dat', 'xlsx', 'json', 'jsonl', 'ndjson', 'npy'] },
-    })) ?? [];
-  if (!table) return undefined;
+async function chooseTable(): Promise<string | undefined> {
+  const chosen = await vscode.window.showOpenDialog({
+    title: 'Choose the data to fit',
+    defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri,
+    filters: { Tables: ['csv', 'tsv', 'txt', 'dat', 'xlsx', 'json', 'jsonl', 'ndjson', 'npy'] },
+  });
+  return chosen?.[0]?.fsPath;
+}
 
-  const { dir, base, name } = path.parse(table.fsPath);
-  const columns = fitColumns(table.fsPath, diskHost());
+/** The file is written beside its data, which it names by a relative path. */
+async function newFit(table: string): Promise<vscode.TextDocument | undefined> {
+  const { dir, base, name } = path.parse(table);
+  const columns = fitColumns(table, diskHost());
   if (columns.length < 2)
     throw new Error(`A fit needs two columns of numbers, and ${base} has ${columns.length}.`);
   const input = await vscode.window.showQuickPick(columns, { title: "Which column is the model's input?" });
@@ -64,8 +82,8 @@ async function newFit(): Promise<vscode.TextDocument | undefined> {
     others.length === 1
       ? others[0]
       : await vscode.window.showQuickPick(others, { title: 'Which column should it predict?' });
-  const model =
-    output &&
-    (await vscode.window.showQuickPick(FIT_MODELS, { title: 'Which model?', matchOnDescription: true }));
+  if (!output) return undefined;
+  const title = `Which model gives ${output.label} from ${input.label}?`;
+  const model = await vscode.window.showQuickPick(FIT_MODELS, { title, matchOnDescription: true });
   return model && createFile(dir, `${name}-fit`, fitSource(base, input, output, model));
 }

@@ -1,7 +1,9 @@
 /** What lenses, inlay hints and the status bar say about results. */
+import type { RunScope } from '../experiment/engine-api';
 import {
   runIndex,
   type ActiveConstraint,
+  type ExperimentPlan,
   type ExperimentResults,
   type ProblemInfo,
   type RunSummary,
@@ -10,6 +12,21 @@ import {
 import { formatObjective, formatValue } from '../report/numbers';
 import { endedInfeasible, isBetter, isFinished, isSolved, statusName } from '../report/runs';
 import { isViolated } from '../report/tables/solution';
+
+export function isWhole({ experiment, objective }: RunScope): boolean {
+  return experiment === undefined && objective === undefined;
+}
+
+/** Solve makes an experiment that has the name and the place of its objective. */
+export function scopeOf({ name, span, problems }: ExperimentPlan): RunScope {
+  const [first] = problems;
+  const isSolve =
+    problems.length === 1 &&
+    first.name === name &&
+    first.span.file === span.file &&
+    first.span.start === span.start;
+  return isSolve ? { objective: name } : { experiment: name };
+}
 
 export interface BestRun {
   experiment: string;

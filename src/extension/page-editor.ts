@@ -5,11 +5,13 @@ import * as vscode from 'vscode';
 import type { Span } from '../experiment/results';
 import type { TrialValues } from '../experiment/view-queries';
 import type { Editor } from '../webview/connection';
+import type { RunCommand, ShownValues } from '../webview/protocol';
 import { reportingErrors } from './commands';
 import type { FileResults } from './file-results';
-import type { InlineValues, ShownValues } from './inline-values';
+import type { InlineValues } from './inline-values';
 import { documentAt, openDocument, spanRange, spanUri } from './locations';
 import { openOnWindows } from './open-on-windows';
+import { isWhole } from './outcomes';
 import type { ResultsPanel } from './results-panel';
 
 export function pageEditor(
@@ -59,23 +61,31 @@ export function pageEditor(
   async function keep(experiment: string, problem: number, values: TrialValues): Promise<void> {
     const edits = await results.engine.edits({ file: results.path, experiment }, problem, values);
     const document = await documentAt(results.uri);
-    if (document.getText() !== results.text)
-      throw new Error('The file has changed since it ran. Run it again first.');
+    const before = document.getText();
+    if (before !== results.text) throw new Error('The file has changed since it ran. Run it again first.');
     const edit = new vscode.WorkspaceEdit();
     for (const { span, text } of edits) edit.replace(document.uri, spanRange(span, document), text);
     if (!(await vscode.workspace.applyEdit(edit))) throw new Error('The values could not be written.');
-    if (edits.length > 0) await showSource(edits[0].span);
-    void vscode.commands.executeCommand('nadir.run', results.uri, results.scope);
+    results.keptTexts.add(before).add(document.getText());
+    command('run', experiment);
+    // The focus goes to the edit, where the keys for Save and Undo work.
+    if (edits.length > 0) await reveal(edits[0].span);
   }
 
-  async function showValues(shown: (ShownValues & { open?: boolean }) | undefined): Promise<void> {
+  /** After a run of a part of the file, it is about the experiment on show. */
+  function command(name: RunCommand, experiment = ''): void {
+    const scope = isWhole(results.scope) ? {} : (results.scopes.get(experiment) ?? results.scope);
+    void vscode.commands.executeCommand(`nadir.${name}`, results.uri, scope);
+  }
+
+  async function showValues(shown: ShownValues | undefined): Promise<void> {
     const edited = (openDocument(results.uri)?.getText() ?? results.text) !== results.text;
     if (!shown || panel.shown !== results) return inlineValues.clear();
     const fits = (span: Span): boolean => !edited || span.file !== results.path;
     const values = shown.values.filter(({ span }) => fits(span));
-    const line = shown.line && fits(shown.line) ? shown.line : undefined;
-    inlineValues.show({ title: shown.title, values, line }, results.uri);
-    const place = line ?? values[0]?.span;
+    const lines = shown.lines.filter(fits);
+    inlineValues.show({ title: shown.title, values, lines }, results.uri);
+    const place = lines[0] ?? values[0]?.span;
     if (shown.open && place) await showSource(place);
   }
 
@@ -99,7 +109,7 @@ export function pageEditor(
 
   return {
     post: (message) => panel.post(results, message),
-    command: (command) => void vscode.commands.executeCommand(`nadir.${command}`, results.uri, results.scope),
+    command,
     reveal: reportingErrors(reveal),
     save: reportingErrors(save),
     retime: (experiment) => results.retime(experiment),

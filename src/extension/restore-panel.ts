@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
+import type { RunScope } from '../experiment/engine-api';
 import type { Controller } from './controller';
-import type { RunScope } from './file-results';
 import { PANEL_TYPE, type ResultsPanel } from './results-panel';
 import type { Runner } from './runner';
 
@@ -9,6 +9,7 @@ const STATE_KEY = 'shown';
 interface Shown {
   uri: string;
   scope: RunScope;
+  others?: RunScope[];
 }
 
 /** Fills the panel again from the store after a window reload. The page keeps its view and zoom by itself. */
@@ -20,7 +21,8 @@ export function restorePanel(
 ): vscode.Disposable {
   function remember(): void {
     if (!panel.shown) return;
-    const shown: Shown = { uri: panel.shown.uri.toString(), scope: panel.shown.scope };
+    const { uri, scope, scopes } = panel.shown;
+    const shown: Shown = { uri: uri.toString(), scope, others: [...scopes.values()] };
     if (JSON.stringify(shown) !== JSON.stringify(state.get(STATE_KEY))) void state.update(STATE_KEY, shown);
   }
 
@@ -31,12 +33,12 @@ export function restorePanel(
       uri?.scheme === 'file' && (await controller.target(uri, shown?.scope).catch(() => undefined));
     if (!target || panel.isOpen || !vscode.workspace.isTrusted) return restored.dispose();
     panel.adopt(restored);
-    controller.showStored(target);
+    controller.showStored(target, shown?.others);
   }
 
   return vscode.Disposable.from(
     panel.onDidChangeShown(remember),
-    runner.onEvent(({ event }) => event.kind === 'plans' && remember()),
+    runner.onEvent(({ event }) => (event.kind === 'plans' || event.kind === 'restored') && remember()),
     vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, { deserializeWebviewPanel }),
   );
 }

@@ -1,10 +1,9 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import type { RunOutcome } from '../experiment/engine-api';
+import type { RunOutcome, RunScope } from '../experiment/engine-api';
 import { parseArraySize } from '../experiment/slurm/commands';
 import { registerCommands } from './commands';
 import type { Controller, Target } from './controller';
-import type { RunScope } from './file-results';
 import type { Language } from './language';
 import type { Runner } from './runner';
 

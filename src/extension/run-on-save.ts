@@ -21,7 +21,6 @@ export function runOnSave(controller: Controller, runner: Runner, panel: Results
     if (!shown || !enabled(shown.uri) || !shown.inputs.takeChange()) return;
     // The file on show may have been deleted since.
     const target = await controller.target(shown.uri, shown.scope).catch(() => undefined);
-    shown.forgetOutcomes();
     if (target) controller.runAfterSave(target, false);
   }
 

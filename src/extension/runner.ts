@@ -1,11 +1,12 @@
 import * as vscode from 'vscode';
 import { EngineClient } from '../experiment/client';
-import type { Engine, RunEvent, RunOutcome, RunRequest } from '../experiment/engine-api';
+import type { Engine, RunEvent, RunOutcome, RunRequest, RunScope } from '../experiment/engine-api';
 import type { Editor } from '../webview/connection';
-import { FileResults, type ResultsObserver, type RunScope } from './file-results';
+import { FileResults, type ResultsObserver } from './file-results';
+import { isWhole } from './outcomes';
 import { positiveSetting, sifFolder } from './settings';
 
-export type RunOptions = RunScope & Pick<RunRequest, 'store' | 'slurm'>;
+export type RunOptions = RunScope & Pick<RunRequest, 'store' | 'slurm' | 'others' | 'computesOthers'>;
 
 /** Owns the engine and the results of each document. Each document has at most one run in progress. */
 export class Runner implements vscode.Disposable {
@@ -52,14 +53,16 @@ export class Runner implements vscode.Disposable {
     this.engine.warmUp().catch(() => undefined);
   }
 
-  /** Unless its text has errors, it takes the place of the document's run in progress. */
+  /** Unless its text has errors, it takes the place of the document's run in progress. A run of a part keeps the rest. */
   run(document: vscode.TextDocument, options: RunOptions): Promise<RunOutcome> {
     const results = this.resultsOf(document.uri);
     const text = document.getText();
     const scope = { experiment: options.experiment, objective: options.objective };
     const listener = results.listen({ activity: 'running', text, scope, onSlurm: Boolean(options.slurm) });
     const store = document.isUntitled ? 'off' : options.store;
-    return this.engine.run({ ...options, file: results.path, text, store, sifFolder: sifFolder() }, listener);
+    const others = isWhole(scope) ? undefined : (options.others ?? [...results.scopes.values()]);
+    const request = { ...options, file: results.path, text, store, others, sifFolder: sifFolder() };
+    return this.engine.run(request, listener);
   }
 
   /** Of one document, or of all. */

@@ -4,6 +4,7 @@ import type { DeclarationInfo } from '../language/server/requests';
 import { formatValue } from '../report/numbers';
 import type { FileResults } from './file-results';
 import type { Language } from './language';
+import { endOfCode } from './locations';
 import { type BestRun, describeActive, describeBestRun, describeVariable } from './outcomes';
 import type { Runner } from './runner';
 
@@ -22,11 +23,11 @@ export class SolutionHints implements vscode.InlayHintsProvider {
 
   async provideInlayHints(document: vscode.TextDocument, visible: vscode.Range): Promise<vscode.InlayHint[]> {
     const results = this.runner.find(document.uri);
-    if (!results?.objectives.size || results.text !== document.getText()) return [];
+    if (!results?.objectives.size || !results.isCurrent) return [];
 
     const hints: vscode.InlayHint[] = [];
     for (const declaration of await this.language.declarations(document)) {
-      const best = results.objectives.get(declaration.name)?.value;
+      const best = results.objectives.get(declaration.name);
       const { start, end } = declaration.range;
       if (!best || end.line < visible.start.line || start.line > visible.end.line) continue;
       const found = [
@@ -62,10 +63,10 @@ function constraintHints(document: vscode.TextDocument, { path }: FileResults, {
       byLine.set(line - 1, [...(byLine.get(line - 1) ?? []), member]);
   }
   const complete = listed.length >= bounds + constraints;
-  return [...byLine].map(([line, members]) => {
-    const code = document.lineAt(line).text.split('#')[0].trimEnd();
-    return [new vscode.Position(line, code.length), describeActive(run, members, complete)];
-  });
+  return [...byLine].map(([line, members]) => [
+    endOfCode(document, line),
+    describeActive(run, members, complete),
+  ]);
 }
 
 function reportHints(

@@ -6,14 +6,22 @@ import { registerCommands } from './commands';
 import type { Controller } from './controller';
 import { copyExample, listExamples, type Example } from './examples';
 import { hasRuns } from './locations';
-import { newExperiment } from './new-experiment';
+import { chooseTemplate, newExperiment } from './new-experiment';
 
 const COPIES = 'nadir-examples';
+const SAMPLE_TABLE = 'cooling.csv';
 
 export function registerWelcomeCommands(
   context: vscode.ExtensionContext,
   controller: Controller,
 ): vscode.Disposable {
+  const shipped = context.asAbsolutePath('examples');
+
+  function copyOf(name: string): Promise<string> {
+    const root = vscode.workspace.workspaceFolders?.[0]?.uri ?? context.globalStorageUri;
+    return copyExample(name, shipped, path.join(root.fsPath, COPIES));
+  }
+
   /** The first column, since the results open to the right of the code. */
   async function open(document: vscode.TextDocument, run: boolean): Promise<void> {
     await vscode.window.showTextDocument(document, { preview: false, viewColumn: vscode.ViewColumn.One });
@@ -21,14 +29,14 @@ export function registerWelcomeCommands(
   }
 
   async function openExample(name?: unknown): Promise<void> {
-    const shipped = context.asAbsolutePath('examples');
     const examples = await listExamples(shipped);
     const workspace = vscode.workspace.workspaceFolders?.[0];
     const place = workspace ? `${workspace.name}/${COPIES}` : "the extension's storage";
-    const example = examples.find((example) => example.name === name) ?? (await pickExample(examples, place));
+    const offered = name === 'papers' ? examples.filter(({ isPaper }) => isPaper) : examples;
+    const example = examples.find((example) => example.name === name) ?? (await pickExample(offered, place));
     if (!example) return;
-    const folder = path.join((workspace?.uri ?? context.globalStorageUri).fsPath, COPIES);
-    const copy = await copyExample(example.name, shipped, folder);
+    await noteForWalkthrough('example', example.isPaper ? 'paper' : path.parse(example.name).name);
+    const copy = await copyOf(example.name);
     // A paper's experiment takes every processor for a while, so it waits to be asked.
     await open(await vscode.workspace.openTextDocument(copy), !example.isPaper);
   }
@@ -55,9 +63,12 @@ export function registerWelcomeCommands(
   return registerCommands({
     openExample,
     openManual,
-    async newExperiment(id?: unknown) {
-      const document = await newExperiment(id);
-      if (document) await open(document, hasRuns(document));
+    async newExperiment(...ids: unknown[]) {
+      const id = await chooseTemplate(ids);
+      const document = id && (await newExperiment(id, () => copyOf(SAMPLE_TABLE)));
+      if (!document) return;
+      await noteForWalkthrough('template', id);
+      await open(document, hasRuns(document));
     },
     getStarted: () =>
       vscode.commands.executeCommand(
@@ -65,6 +76,11 @@ export function registerWelcomeCommands(
         `${context.extension.id}#getStarted`,
       ),
   });
+}
+
+/** Its steps are ticked by these context keys, since VS Code does not tell a command's links apart. */
+function noteForWalkthrough(key: 'example' | 'template', value: string): Thenable<unknown> {
+  return vscode.commands.executeCommand('setContext', `nadir.${key}`, value);
 }
 
 async function pickExample(examples: Example[], place: string): Promise<Example | undefined> {

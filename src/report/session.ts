@@ -20,6 +20,10 @@ export interface Session {
   planned: boolean;
   /** The results are from before the file got its errors. */
   outOfDate: boolean;
+  /** The text in the editor is not the one that gave the results. */
+  edited?: boolean;
+  /** The experiment that the user last asked for in the editor, and the time of that. */
+  requested?: { experiment: string; time: number };
   progress?: { finished: number; cached: number; total: number; note?: string };
   outcome?: RunOutcome;
   faults: InputFault[];
@@ -27,7 +31,10 @@ export interface Session {
   live: LiveTrace[];
 }
 
-export type SessionEvent = RunEvent | { kind: 'begin'; activity: Activity };
+export type EditorState = Pick<Session, 'edited' | 'requested'>;
+
+export type SessionEvent =
+  RunEvent | { kind: 'begin'; activity: Activity } | ({ kind: 'editor' } & EditorState);
 
 export function emptySession(file: string): Session {
   return {
@@ -68,6 +75,10 @@ export function applyEvents(before: Session, events: SessionEvent[]): Session {
         session.activity = event.activity;
         if (event.activity === 'timing') break;
         Object.assign(session, { planned: false, progress: undefined, outcome: undefined, warnings: [] });
+        break;
+      case 'editor':
+        session.edited = event.edited ?? session.edited;
+        session.requested = event.requested ?? session.requested;
         break;
       case 'diagnostics':
         session.faults = event.diagnostics;

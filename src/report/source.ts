@@ -7,7 +7,7 @@ import {
   type RunDetail,
   type Trace,
 } from '../experiment/results';
-import type { FitData, Plane } from '../experiment/view-queries';
+import type { FitData, OfRun, Plane } from '../experiment/view-queries';
 import type { HistoryRequest, RunHistory } from '../solver/compiled/replay-types';
 import { bestValue, milestonesOf, type Milestones } from './milestones';
 import { retimedTrace } from './runs';
@@ -21,7 +21,7 @@ export interface ResultSource {
   contour(experiment: string, problem: number, window: ContourWindow, plane?: Plane): Promise<ContourGrid>;
   fit(experiment: string, index: number): Promise<FitData | undefined>;
   /** Makes the run again, and gives every iterate. */
-  replay(experiment: string, index: number, request: HistoryRequest): Promise<RunHistory>;
+  replay(experiment: string, index: number, request: OfRun<HistoryRequest>): Promise<RunHistory>;
   /** By run index. */
   milestones(experiment: string): Promise<(Milestones | undefined)[]>;
 }

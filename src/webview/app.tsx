@@ -28,6 +28,15 @@ export function App({ host }: { host: Host }): VNode | null {
   const [page, setPage] = useState<PageState>(host.savedState ?? { format: STATE_FORMAT, views: [] });
   useLayoutEffect(() => host.watch(setSession), []);
   useLayoutEffect(() => host.saveState(page), [page]);
+  const choose = (experiment: string): void =>
+    setPage((now) => ({ ...now, experiments: remember(now.experiments ?? [], session!.file, experiment) }));
+  useLayoutEffect(() => {
+    const { experiment, time = 0 } = session?.requested ?? {};
+    const asked = session?.experiments.find(({ plan }) => plan.name === experiment);
+    if (!asked || time <= (page.requestTime ?? 0)) return;
+    choose(asked.plan.name);
+    setPage((now) => ({ ...now, requestTime: time }));
+  }, [session]);
   if (!session) return null;
 
   const { experiments, file } = session;
@@ -44,12 +53,9 @@ export function App({ host }: { host: Host }): VNode | null {
     <div class="page" data-activity={session.activity ?? 'idle'}>
       {results ? (
         <Experiment
-          {...{ host, session, results, update }}
+          {...{ host, session, results, update, choose }}
           stateOf={(experiment) => recall(page.views, viewKey(file, experiment))}
           state={{ ...DEFAULT_VIEW, ...recall(page.views, key) }}
-          choose={(experiment) =>
-            setPage((now) => ({ ...now, experiments: remember(now.experiments ?? [], file, experiment) }))
-          }
         />
       ) : (
         <NoResults host={host} session={session} />

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import type { InputFault } from '../experiment/engine-api';
 import type { ExperimentResults } from '../experiment/results';
 import { plural } from '../report/numbers';
 import { fileName } from '../data/file-name';
@@ -20,6 +21,25 @@ export function Banner({ kind, name = '', children }: BannerProps): VNode {
       <Icon name={kind} />
       <div>{children}</div>
     </div>
+  );
+}
+
+/** The link goes to what must be mended, which for a bad cell is its row. */
+function Fault({ host, fault: { span, related, message } }: { host: Host; fault: InputFault }): VNode {
+  const place = related ?? span;
+  const name = fileName(place.file);
+  const text = message.split(place.file).join(name);
+  const row = `${name}, row ${place.line}`;
+  const [link, rest] = text.startsWith(row)
+    ? [row, text.slice(row.length)]
+    : [`${name}:${place.line}${related ? '' : `:${span.column}`}`, ` ${text}`];
+  return (
+    <li>
+      <button class="link" title={place.file} onClick={() => host.editor?.reveal(place)}>
+        {link}
+      </button>
+      {rest}
+    </li>
   );
 }
 
@@ -48,16 +68,11 @@ export function Banners({
         <Banner kind={errors.length > 0 ? 'error' : 'warning'} name={stale ? 'out-of-date' : ''}>
           {stale && <strong>Out of date. </strong>}
           {errors.length > 0 &&
-            `The file has ${plural(errors.length, 'error')}${stale ? '; these are the last good results.' : goesOn ? '. The run of its last good text goes on.' : '.'} `}
+            `${errors.every(({ related }) => related) ? 'The data has' : 'The file has'} ${plural(errors.length, 'error')}${stale ? '; these are the last good results.' : goesOn ? '. The run of its last good text goes on.' : '.'} `}
           {failure}
           <ul>
-            {errors.map(({ span, message }) => (
-              <li>
-                <button class="link" onClick={() => host.editor?.reveal(span)}>
-                  {fileName(span.file)}:{span.line}:{span.column}
-                </button>{' '}
-                {message}
-              </li>
+            {errors.map((fault) => (
+              <Fault host={host} fault={fault} />
             ))}
           </ul>
         </Banner>

@@ -2,7 +2,14 @@
 import type { Engine, RunListener } from '../experiment/engine-api';
 import { exportResults, type ExportRequest, type ReportAssets } from '../report/exports';
 import { withoutSolution, withoutSolutions } from '../report/runs';
-import { applyEvents, emptySession, type Activity, type Session, type SessionEvent } from '../report/session';
+import {
+  applyEvents,
+  emptySession,
+  type Activity,
+  type EditorState,
+  type Session,
+  type SessionEvent,
+} from '../report/session';
 import { engineSource, type ResultSource } from '../report/source';
 import { connectToPage, type EditorFunctions, type HostFunctions, type PageFunctions } from './protocol';
 
@@ -72,6 +79,11 @@ export class PageConnection {
     };
   }
 
+  /** Call when the text is edited, or an experiment is asked for. */
+  update(state: EditorState): void {
+    this.enqueue({ kind: 'editor', ...state });
+  }
+
   /** Call with each message from the page. */
   receive(text: string): void {
     this.deliver?.(text);
@@ -97,7 +109,7 @@ export class PageConnection {
     return {
       ...this.source,
       ready: () => this.announce(),
-      command: (command) => editor.command(command),
+      command: (...request) => editor.command(...request),
       reveal: (span) => editor.reveal(span),
       retime: (experiment) => {
         if (!this.session.activity) editor.retime(experiment);
@@ -112,7 +124,7 @@ export class PageConnection {
       }),
       stopReplay: () => void engine.stopReplay(file),
       showValues: (shown) => editor.showValues(shown),
-      sliders: (experiment, problem) => engine.sliders({ file, experiment }, problem),
+      sliders: (experiment, ...request) => engine.sliders({ file, experiment }, ...request),
       preview: (experiment, ...request) => engine.preview({ file, experiment }, ...request),
       keep: (...request) => editor.keep(...request),
       export: (name, request) => editor.save(name, async () => Buffer.from(await this.export(request))),

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { runIndex, type ExperimentPlan, type RunSummary, type Trace } from '../experiment/results';
 import type { TracedSubject } from '../report/figures/subject';
 import type { Cost } from '../report/costs';
@@ -8,28 +8,32 @@ import { liveTrace, useScene } from './scene';
 export interface Fetched<T> {
   value?: T;
   error?: string;
+  /** The value is of earlier inputs, or there is none yet. */
+  loading?: boolean;
 }
 
 /** The last value stays until the next arrives, so nothing flickers. A fetch that gives undefined keeps it too. */
 export function useFetched<T>(fetch: () => Promise<T | undefined>, inputs: unknown[], delay = 0): Fetched<T> {
-  const [fetched, setFetched] = useState<Fetched<T>>({});
+  const request = useMemo(() => ({}), inputs);
+  const [{ answered, ...fetched }, setFetched] = useState<Fetched<T> & { answered?: object }>({});
   useLayoutEffect(() => {
     let wanted = true;
     const start = (): void =>
       void fetch().then(
-        (value) => wanted && value !== undefined && setFetched({ value }),
-        (error: Error) => wanted && setFetched({ error: error.message }),
+        (value) =>
+          wanted && setFetched((now) => ({ ...(value === undefined ? now : { value }), answered: request })),
+        (error: Error) => wanted && setFetched({ error: error.message, answered: request }),
       );
     const timer = delay > 0 ? setTimeout(start, delay) : void start();
     return () => {
       wanted = false;
       clearTimeout(timer);
     };
-  }, inputs);
-  return fetched;
+  }, [request]);
+  return { ...fetched, loading: answered !== request };
 }
 
-/** For what a moving hand asks for: one question at a time, and of those that wait only the latest. */
+/** For inputs that change quickly, as with a slider: one fetch at a time, and of those that wait only the latest. */
 export function useLatest<T>(fetch: () => Promise<T | undefined>, inputs: unknown[]): Fetched<T> {
   const [fetched, setFetched] = useState<Fetched<T>>({});
   const { current: queue } = useRef<{ next?: typeof fetch; busy?: boolean }>({});

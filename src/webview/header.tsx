@@ -36,7 +36,7 @@ export function Header({ choose }: { choose(experiment: string): void }): VNode 
               icon="rerun"
               label="Rerun"
               title="Compute every run again"
-              onClick={() => editor.command('rerun')}
+              onClick={() => editor.command('rerun', plan.name)}
             />
             <Action
               icon="stop"
@@ -74,6 +74,7 @@ function Summary(): VNode {
   // The engine's count comes sooner than the results do.
   const counted = activity && progress?.total === total ? Math.max(finished, progress.finished) : finished;
   const incomplete = !activity && finished < total;
+  const edited = session.edited && !activity && !outOfDate;
   const state = activity
     ? { running: 'Running', timing: 'Timing the short runs' }[activity]
     : outcome?.outcome === 'stopped' && 'Stopped';
@@ -92,9 +93,10 @@ function Summary(): VNode {
       formatSeconds(Number(outcome.seconds.toPrecision(2))),
     host.report?.experiments.find(({ plan }) => plan === results.plan)?.thinned &&
       'long curves are thinned in this report',
-    incomplete && host.editor && (
-      <button class="link" onClick={() => host.editor?.command('run')}>
-        Run the rest
+    edited && <span class="caution">the file has been edited since</span>,
+    (incomplete || edited) && host.editor && (
+      <button class="link" onClick={() => host.editor?.command('run', results.plan.name)}>
+        {edited ? 'Run' : 'Run the rest'}
       </button>
     ),
     better + worse > 0 && (

@@ -1,7 +1,7 @@
 /** The calls between the page and its host. They go through birpc, each as one string made by report/wire. */
 import { createBirpc, type BirpcReturn } from 'birpc';
 import type { Span } from '../experiment/results';
-import type { Preview, Slider, TrialValues } from '../experiment/view-queries';
+import type { OfRun, Preview, Slider, TrialValues } from '../experiment/view-queries';
 import type { ExportRequest } from '../report/export-request';
 import type { Session, SessionEvent } from '../report/session';
 import type { ResultSource } from '../report/source';
@@ -15,22 +15,23 @@ export type RunCommand = 'run' | 'rerun' | 'stop';
 export interface ShownValues {
   title: string;
   values: { span: Span; name: string; text: string }[];
-  /** The line to point out. */
-  line?: Span;
-  /** Brings that source into view. */
+  /** The statements to point out. */
+  lines: Span[];
+  /** Brings their source into view. */
   open?: boolean;
 }
 
 /** What the page can do only in the editor, where there is an engine. */
 export interface EditorFunctions {
-  command(command: RunCommand): void;
+  /** `experiment` is the one on show. */
+  command(command: RunCommand, experiment?: string): void;
   retime(experiment: string): void;
   reveal(span: Span): void;
   /** The iterate comes without its elements, of which there may be a million. */
-  step(experiment: string, index: number, request: StepRequest): Promise<StepDetail>;
+  step(experiment: string, index: number, request: OfRun<StepRequest>): Promise<StepDetail>;
   stopReplay(): void;
   showValues(shown: ShownValues | undefined): void;
-  sliders(experiment: string, problem: number): Promise<Slider[]>;
+  sliders(experiment: string, problem: number, values?: TrialValues): Promise<Slider[]>;
   preview(experiment: string, problem: number, methods: number[], values: TrialValues): Promise<Preview>;
   /** Writes the values into the file. */
   keep(experiment: string, problem: number, values: TrialValues): Promise<void>;

@@ -93,6 +93,8 @@ export interface PageState {
   format: typeof STATE_FORMAT;
   /** By file. */
   experiments?: [file: string, name: string][];
+  /** The time of the editor's last request for an experiment that has been met. */
+  requestTime?: number;
   /** By file and experiment, the latest last. */
   views: [key: string, view: ViewState][];
 }

@@ -5,9 +5,10 @@ import { Workbench } from './harness/workbench';
 import { ResultsPage } from './panel-page';
 
 it.skipIf(!micromamba)(
-  'checks, runs on a save and restores the panel in a current VS Code',
+  'checks, runs, steps and restores the panel in a current VS Code, beside its chat bar',
   async () => {
-    const text = readFileSync('examples/first.nadir', 'utf8');
+    const method = 'method mine { beta = max(dot(g, y)/dot(d, y), 0) }\n';
+    const text = method + readFileSync('examples/first.nadir', 'utf8').replace('acghes', 'mine');
     const code = await Workbench.start({
       files: { 'first.nadir': text.replace('lbfgs,', 'lbgfs,') },
       open: 'first.nadir',
@@ -16,13 +17,27 @@ it.skipIf(!micromamba)(
     onTestFinished(() => code.stop());
     const page = new ResultsPage(code.panel);
     const statuses = async () => (await page.rows('Runs')).map((row) => row.slice(0, 2));
-    const converged = ['newton', 'lbfgs', 'acghes'].map((method) => [method, 'converged']);
+    const converged = ['newton', 'lbfgs', 'mine'].map((method) => [method, 'converged']);
 
     await code.page.locator('.squiggly-error').waitFor();
     await code.setText(text);
     await code.save();
     await expect.poll(statuses).toEqual(converged);
+
+    await page.choose('Run to step through', 'mine');
+    await page.button('Step through').click();
+    await code.press('ArrowRight');
+    await page.stepAt(1);
+    // The line is too long for the editor, so its value must wrap with it.
+    const value = code.editor.getByText(/→.beta.=.\d/);
+    const [hint, editor] = [
+      await value.boundingBox(),
+      await code.page.locator('.editor-instance').first().boundingBox(),
+    ];
+    expect(hint.x + hint.width).toBeLessThan(editor.x + editor.width);
     await code.screenshot('current');
+    await code.press('Escape');
+    await value.waitFor({ state: 'detached' });
 
     await code.reload();
     await expect.poll(statuses).toEqual(converged);

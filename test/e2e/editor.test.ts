@@ -40,6 +40,7 @@ beforeAll(async () => {
       'steps.nadir': UNTIDY_METHOD,
       'CHAIN.SIF': readFileSync('examples/sif/CHAIN.SIF'),
       'valley.nadir': '',
+      'typo.csv': 't,volts,amps\n1,2,5\n2,4,6\n3,6.O,7\n4,8,8\n',
       'data/line.csv': 'Time (s);Height\n0;1,0\n1;3,0\n2;5,0\n3;7,0\n',
     },
     open: 'valley.nadir',
@@ -54,7 +55,7 @@ afterAll(async () => {
 });
 
 const table = () => code.panel.getByRole('grid').first().innerText();
-const source = async () => (await code.editor.innerText()).replaceAll('\u00a0', ' ');
+const source = () => code.source();
 const hasEditorFocus = () =>
   code.page.evaluate(() => Boolean(document.activeElement.closest('.monaco-editor')));
 
@@ -215,6 +216,8 @@ describe('writing a method', () => {
     await code.page.keyboard.type('\ngain += fall ');
     await code.page.locator('.squiggly-error').first().waitFor();
     await code.goTo(16, 11);
+    // The squiggle may be from before the last key.
+    await code.page.locator('.monaco-editor [class*="lightbulb"]').first().waitFor();
     await press('ControlOrMeta+.');
     await code.page.locator('.action-widget').getByText("Change to 'gain = gain + fall'").waitFor();
     await code.screenshot('editor-fix');
@@ -259,13 +262,37 @@ describe('a newcomer', () => {
     await code.page.getByText('Cannot edit in read-only editor').first().waitFor();
   });
 
-  it('opens the first example from the walkthrough', async () => {
+  it('gets a tick for each step of the walkthrough, by doing what it says', async () => {
+    const steps = [
+      ['first', 'Open the Example', 'Results: first.nadir'],
+      ['steps', 'Open the Zigzag', 'Results: zigzag.nadir'],
+      ['method', 'Start a Method', 'my-method.nadir'],
+      ['sweep', 'Open a Sweep', 'Results: new-beta.nadir'],
+      [
+        'data',
+        'Start a Fit',
+        'Results: cooling-fit',
+        'Fit a model to a sample table',
+        'minutes',
+        'Straight line',
+      ],
+      ['objective', 'Start an Objective', 'Results: my-objective.nadir'],
+      ['publish', 'Open a Paper', 'moghrabi-2013.nadir', 'Moghrabi (2013)'],
+    ];
     await code.command('Nadir: Get Started');
-    await code.page.getByRole('button', { name: 'Open the Example' }).click();
-    await code.tab('Results: first.nadir').waitFor();
-    await code.panel.locator('canvas[data-curves="3"]').first().waitFor();
-    expect(existsSync(code.path('nadir-examples/first.nadir'))).toBe(true);
-  });
+    for (const [index, [id, button, tab, ...picks]] of steps.entries()) {
+      await code.page.locator(`.getting-started-step[data-step-id$="#${id}"] .step-title`).click();
+      await code.page.getByRole('button', { name: button }).last().click();
+      for (const label of picks) await code.pick(label);
+      await code.tab(tab).first().waitFor();
+      await code.tab(/Welcome|Walkthrough/).click();
+      await expect
+        .poll(() => code.page.locator('.getting-started-step .codicon.complete').count())
+        .toBe(index + 1);
+    }
+    expect(existsSync(code.path('nadir-examples/cooling.csv'))).toBe(true);
+    await code.command('View: Close All Editors');
+  }, 120_000);
 
   it('starts a new experiment, which runs as it stands', async () => {
     await code.command('Nadir: New Experiment');
@@ -293,5 +320,17 @@ describe('a newcomer', () => {
     await code.pick('Straight line');
     await expect.poll(source).toMatch(/var a\s*→ 1\b/);
     await expect.poll(source).toMatch(/var b\s*→ 2\b/);
+  });
+
+  it('is led to the typo in a column, and gets the fit once it is mended', async () => {
+    await code.command('Nadir: New Experiment');
+    for (const label of ['Fit a model to a CSV file', 'typo.csv', 't', 'volts', 'Straight line'])
+      await code.pick(label);
+    await code.panel.getByRole('button', { name: 'typo.csv, row 4' }).click();
+    await code.statusItem(/Ln 4,/).waitFor();
+    await code.press('Shift+End');
+    await code.page.keyboard.type('3,6,7');
+    await code.save();
+    await code.panel.locator('canvas[aria-label^="Fit of volts"]').waitFor();
   });
 });

@@ -80,27 +80,31 @@ describe('inside a run', () => {
     await page.stepAt(0);
     // From (10, 1) the exact step is 2/11, and each one shrinks f by (9/11)².
     expect((await page.rows('Trial points')).at(-1)!.slice(1, 3)).toEqual(['0.1818', '36.8182']);
-    for (const key of ['ArrowRight', 'ArrowRight']) await page.slider('Iteration').press(key);
+    await workbench.press('ArrowRight', 'ArrowRight');
     await page.stepAt(2);
     expect(await step()).toContain((55 * (9 / 11) ** 4).toFixed(5));
     await page.button('Play').click();
     await page.button('Pause').waitFor();
     await expect.poll(async () => Number(await page.slider('Iteration').inputValue())).toBeGreaterThan(3);
     await page.button('Pause').click();
+    await workbench.press('Escape');
+    await page.button('Step through').waitFor();
+    await workbench.press('ArrowRight');
+    await page.stepAt(0);
   });
 
   it('goes to a fallback, shows the values beside the source, and charts one of them', async () => {
     await page.choose('Run to step through', 'halving');
-    await page.slider('Iteration').press('Home');
-    await page.stepAt(0);
+    await page.button('Step forward').click();
+    await page.grid('Values of the method').getByText('length').waitFor();
     await page.button('Next event').click();
     await page.stepAt(3);
     expect(await step()).toMatch(/A fallback to −g: study\.nadir, line 3/);
+    // That was the last event, so the button is now disabled.
+    await workbench.press('ArrowLeft');
+    await page.stepAt(2);
     const [, value] = (await page.rows('Values of the method')).find(([name]) => name === 'length')!;
-    const beside = () =>
-      workbench.editor
-        .locator('span')
-        .evaluateAll((all) => all.map((each) => getComputedStyle(each, '::after').content).join());
+    const beside = () => workbench.source();
     await expect.poll(beside).toContain(value.trim());
     await page.grid('Values of the method').getByText(value.trim()).first().click();
     await page.root.locator('canvas[aria-label*="length against Iterations"][data-curves="1"]').waitFor();
@@ -109,8 +113,9 @@ describe('inside a run', () => {
     await page.show('Contour');
   });
 
-  it('follows a dragged start and a slider, and keeps them as one edit that can be undone', async () => {
+  it('steps through a dragged start and a slider, and keeps them as one edit that can be undone', async () => {
     await page.root.locator('canvas[data-layers]').waitFor();
+    await page.choose('Run to step through', 'steepest(search = exact)');
     const { x, y } = await page.handle();
     const { mouse, keyboard } = workbench.page;
     await mouse.move(x, y);
@@ -118,22 +123,30 @@ describe('inside a run', () => {
     await mouse.move(x - 80, y - 40, { steps: 3 });
     await mouse.up();
     await page.button('Sliders').click();
-    const field = page.root.getByLabel('Value of bowl: narrowness');
-    await field.fill('1');
-    await field.press('Enter');
-    // On a round bowl, one exact step is enough.
+    await page.root.getByLabel('Value of bowl: narrowness').click({ clickCount: 3 });
+    await keyboard.type('1,0\n');
+    // On a round bowl one exact step is enough, and its length is 1.
     await expect.poll(async () => (await page.rows('Runs'))[0][2]).toBe('1');
-    const [across, up] = (await page.canvas.getAttribute('data-start'))!.split(',').map(Number);
+    const start = async () => (await page.canvas.getAttribute('data-start'))!.split(',').map(Number);
+    await page.button('Step through').click();
+    await page.stepAt(0);
+    expect((await page.rows('Trial points')).at(-1)![1]).toBe('1');
+    const [across, up] = await start();
     expect([across < 10, up > 1, workbench.read('study.nadir')]).toEqual([true, true, STUDY]);
+    await workbench.press('Escape');
 
-    const text = async () => (await workbench.editor.innerText()).replace(/\s/g, ' ');
-    await page.button('Keep').click();
-    await expect.poll(text).toContain(`var x = ${across}`);
-    expect(await text()).toContain('narrowness = 1)');
-    await workbench.focusEditor();
-    await keyboard.press('ControlOrMeta+Z');
-    await expect.poll(text).toContain('var x = 10');
-    expect(await text()).toContain('narrowness = 10)');
+    await page.during('running', () => page.button('Keep').click());
+    await expect.poll(() => workbench.source()).toContain(`var x = ${across}`);
+    expect(await workbench.source()).toContain('narrowness = 1)');
+    await workbench.page.locator('.monaco-editor.focused').waitFor();
+    await workbench.press('ControlOrMeta+Z');
+    await expect.poll(() => workbench.source()).toMatch(/narrowness = 10\)[^]*var x = 10/);
+    await expect.poll(start).toEqual([10, 1]);
+
+    await keyboard.type(' ');
+    await expect.poll(() => page.summary()).toContain('edited');
+    await workbench.press('Backspace');
+    await expect.poll(() => page.summary()).not.toContain('edited');
   });
 });
 
@@ -162,9 +175,18 @@ it('lists an active constraint, and shades what is not feasible', async () => {
 it('draws an array as an image, and maps the plane of any two unknowns', async () => {
   await page.choose('Experiment', 'array');
   await page.root.getByText('u, 4 × 3: black is 1 and white 12.').waitFor();
+  const placeholders = await page.root.locator('main').evaluateHandle((main) => {
+    const seen = new Set<string>();
+    const note = () => main.querySelectorAll('.placeholder').forEach((each) => seen.add(each.textContent));
+    new MutationObserver(note).observe(main, { subtree: true, childList: true, characterData: true });
+    return seen;
+  });
   await page.show('Contour');
   await page.choose('Up', 'u[4, 3]');
   await page.root.locator('canvas[aria-label$="u[4, 3] against u[1, 1]"][data-layers]').waitFor();
+  await page.during('running', () => page.button('Rerun').click());
+  await page.curves(1);
+  expect(await placeholders.evaluate((seen) => [...seen])).not.toContain('There is nothing to draw.');
 });
 
 it('opens a long sweep on its chart, and gives the slope against n', async () => {
@@ -174,3 +196,27 @@ it('opens a long sweep on its chart, and gives the slope against n', async () =>
   await page.choose('Swept parameter', 'n');
   for (const [, slope] of await page.rows('Slopes')) expect(Number(slope)).toBeGreaterThan(0);
 });
+
+it('keeps the other experiments after Run on a lens, and after a reload with a typo', async () => {
+  const picker = () =>
+    page.root
+      .getByRole('combobox', { name: 'Experiment' })
+      .evaluate((select: HTMLSelectElement) => [select.value, select.length]);
+  await workbench.goTo(36);
+  await page.during('running', () => workbench.lens(/Run$/).nth(1).click());
+  await expect.poll(picker).toEqual(['fitted', 5]);
+  await page.choose('Experiment', 'bounded');
+  await page.during('running', () => page.button('Rerun').click());
+  expect([await picker(), await page.summary()]).toEqual([
+    ['bounded', 5],
+    expect.not.stringContaining('store'),
+  ]);
+
+  await workbench.setText(STUDY.replace('tridia', 'tridai'));
+  await workbench.save();
+  await page.root.locator('.out-of-date').waitFor();
+  await workbench.reload();
+  await page.root.locator('.out-of-date').getByText('tridai').waitFor();
+  expect(await picker()).toEqual(['bounded', 5]);
+  await page.root.getByText('Red shading is not feasible.').waitFor();
+}, 120_000);

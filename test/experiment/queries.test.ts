@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { listSegments } from '../../src/experiment/store/segments';
 import { applyEvents, emptySession } from '../../src/report/session';
 import { engine, experiment, newFile, ownEngine, run } from './engine-harness';
-import { numbersOf, VALLEY } from './harness';
+import { numbersOf } from './harness';
 
 describe('queries', () => {
   it('keeps the last good results and their traces after a fault that shows during the runs', async () => {
@@ -102,97 +102,5 @@ describe('queries', () => {
       expect(summary.repeats).toBeGreaterThanOrEqual(3);
       expect(stored[index].seconds).toBe(summary.seconds);
     }
-  });
-});
-
-describe('trial values', () => {
-  const MINE = 'method mine(t = 1) { beta = t * max(dot(g, y), 0) / dot(d, y) }\n';
-  const text = MINE + experiment('problems valley methods mine, lbfgs(m = [3, 5]), hz');
-  const reference = (file, name = 'e') => ({ file, experiment: name });
-
-  async function kept(file, source, values, name?) {
-    const edits = await engine.edits(reference(file, name), 0, values);
-    return edits
-      .toSorted((a, b) => b.span.start - a.span.start)
-      .reduce(
-        (result, { span, text }) => result.slice(0, span.start) + text + result.slice(span.end),
-        source,
-      );
-  }
-
-  it('have sliders, but not for the size', async () => {
-    const file = newFile();
-    await run(file, text);
-    const sliders = await engine.sliders(reference(file), 0);
-    const byId = Object.fromEntries(sliders.map(({ id, name, value, whole }) => [id, [name, value, whole]]));
-    expect(byId).toMatchObject({
-      'objective:a': ['a', 100, false],
-      'method:mine:t': ['t', 1, false],
-      'method:lbfgs(m = 3):m': ['m', 3, true],
-      'start:0': ['x[1]', -1.2, false],
-    });
-    expect(byId).not.toHaveProperty(['objective:n']);
-  });
-
-  it('store nothing in a preview, which is what the file gives once they are kept', async () => {
-    const file = newFile();
-    await run(file, text);
-    const stored = () => listSegments(join(file, '../.nadir-results'), 'runs').map(({ size }) => size);
-    const before = stored();
-    const values = {
-      'start:1': -0.5,
-      'objective:a': 7,
-      'method:mine:t': 0.9,
-      'method:lbfgs(m = 5):m': 2,
-      'method:hz:eta': 0.5,
-    };
-    const { runs } = await engine.preview(reference(file), 0, [0, 1, 2, 3], values);
-    expect(runs[0].trace.path[0]).toEqual([-1.2, -0.5]);
-    expect(stored()).toEqual(before);
-    const edited = await kept(file, text, values);
-    for (const part of ['mine(t = 0.9) {', 'a = 7)', 'repeat(-1.2, -0.5)', 'm = [3, 2]), hz(eta = 0.5)'])
-      expect(edited).toContain(part);
-    expect(numbersOf((await run(file, edited)).runs)).toEqual(numbersOf(runs.map(({ summary }) => summary)));
-  });
-
-  it('give a refused value as the error of its run', async () => {
-    const file = newFile();
-    await run(file, text);
-    const { runs } = await engine.preview(reference(file), 0, [1, 3], { 'method:lbfgs(m = 3):m': -1 });
-    expect(runs.map(({ summary }) => summary.status)).toEqual(['error', 'converged']);
-    expect(runs[0].summary.message).toMatch(/\bm must/);
-  });
-
-  it.each([
-    ['var x = 1 var y = 2*3', 'var x = 1 var y = 0.25'],
-    ['var z[2] = 1 let x = z[1] let y = z[2]', 'var z[2] = [1, 0.25]'],
-    ['var z = [4, 5] let x = z[1] let y = z[2]', 'var z = [4, 0.25]'],
-    ['var x var y', 'var x var y = 0.25 minimize'],
-  ])('write a start into %s', async (unknowns, expected) => {
-    const [file, source] = [newFile(), `objective o { ${unknowns} minimize x^2 + y^2 }`];
-    await run(file, source, { objective: 'o' });
-    expect(await kept(file, source, { 'start:1': 0.25 }, 'o')).toContain(expected);
-  });
-
-  it.each([
-    ['problems beale', { 'start:0': 2 }, 'another file'],
-    ['problems valley starts random(count = 2)', { 'start:0': 2 }, 'random'],
-    ['problems valley(a = 1..3)', { 'objective:a': 9 }, 'swept'],
-  ])('are not kept where they have no place: %s', async (body, values, reason) => {
-    const file = newFile();
-    await run(file, experiment(body));
-    await expect(engine.edits(reference(file), 0, values)).rejects.toThrow(reason);
-  });
-
-  it('move the contours, in any plane', async () => {
-    const file = newFile();
-    await run(file, `${VALLEY} experiment e { problems valley(n = 4) }`);
-    const window = { x: [0, 1], y: [2, 2], columns: 2, rows: 1 };
-    const { values } = await engine.contour(reference(file), 0, window, {
-      unknowns: [2, 3],
-      values: { 'objective:a': 1 },
-    });
-    const held = 0.44 ** 2 + 2.2 ** 2;
-    expect(values).toEqual([held + 5, held + 1].map((value) => expect.closeTo(value, 12)));
   });
 });

@@ -1,6 +1,6 @@
-/** Remembers the last two forms of each experiment, so that its change marks outlast the editor's window. */
+/** Remembers a file's last good text and the last two forms of each experiment, so that they outlast the editor's window. */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { counterparts, differ, type Headings, headingsOf } from '../comparison';
 import { digest } from '../digest';
 import { runIndex } from '../results';
@@ -22,11 +22,7 @@ export function* recallPrevious(
   unknown: RunTable[],
   record: boolean,
 ): Generator<void> {
-  const path = join(
-    store.folder,
-    HISTORY_FOLDER,
-    `${Buffer.from(digest(basename(file)), 'latin1').toString('hex')}.json`,
-  );
+  const path = historyPath(store, file, 'json');
   const history: History = attempt(() => new Map(JSON.parse(readFileSync(path, 'utf8')))) ?? new Map();
   const wanted = new Map<string, [RunTable, number][]>();
   let changed = false;
@@ -40,7 +36,7 @@ export function* recallPrevious(
     changed ||= edited;
     if (before && unknown.includes(table)) attempt(() => addKeys(wanted, table, now, before));
   }
-  if (changed && record) attempt(() => write(store, path, history));
+  if (changed && record) attempt(() => write(store, path, [...history]));
   if (wanted.size === 0) return;
   const newest = new Map<string, number>();
   yield* store.read((key, decode) => {
@@ -68,8 +64,31 @@ function addKeys(
   }
 }
 
-function write(store: Store, path: string, history: History): void {
+/** Keeps the texts of a file and its imports as they last ran. */
+export function saveSources(store: Store, file: string, sources: Record<string, string>): void {
+  const saved = Object.entries(sources).map(([path, text]) => [relative(dirname(file), path), text]);
+  attempt(() => write(store, historyPath(store, file, 'sources.json'), saved));
+}
+
+export function savedSources(store: Store, file: string): Record<string, string> | undefined {
+  return attempt(() => {
+    const saved: [string, string][] = JSON.parse(
+      readFileSync(historyPath(store, file, 'sources.json'), 'utf8'),
+    );
+    return Object.fromEntries(saved.map(([path, text]) => [resolve(dirname(file), path), String(text)]));
+  });
+}
+
+function historyPath({ folder }: Store, file: string, ending: string): string {
+  return join(
+    folder,
+    HISTORY_FOLDER,
+    `${Buffer.from(digest(basename(file)), 'latin1').toString('hex')}.${ending}`,
+  );
+}
+
+function write(store: Store, path: string, content: unknown): void {
   prepareStore(store.folder);
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, JSON.stringify([...history]));
+  writeFileSync(path, JSON.stringify(content));
 }

@@ -5,6 +5,7 @@ import type { TracedSubject } from '../../report/figures/subject';
 import { fullTrace } from '../../report/history';
 import type { ReplayEvent } from '../../solver/compiled/replay-types';
 import { useScene } from '../scene';
+import { triedRun } from '../trial/trying';
 
 export interface Replay {
   trace?: Trace;
@@ -43,10 +44,10 @@ export function useReplays(
   wanted: (method: number, trace: Trace, run: RunSummary) => boolean,
   plane: [number, number] = [0, 1],
 ): Replays {
-  const { host, plan, preview } = useScene();
+  const { host, plan, subject } = useScene();
   const [arrivals, setArrivals] = useState(0);
   const [done, setDone] = useState<Record<number, number>>({});
-  const isCurrent = host.editor && !preview && traced?.results.plan === plan;
+  const isCurrent = host.editor && traced?.results.plan === subject.results.plan;
   const runs = (isCurrent ? traced.methods : []).map((method, at) => {
     const index = runIndex(plan, traced!.problem, method);
     return { method, index, run: traced!.results.runs[index], trace: traced!.traces[at] };
@@ -60,7 +61,10 @@ export function useReplays(
     let mounted = true;
     for (const { index, run, trace } of awaited) {
       if (!entryOf(run)) {
-        const request = { plane: plan.problems[traced!.problem].n > 1 ? plane : undefined };
+        const request = {
+          plane: plan.problems[traced!.problem].n > 1 ? plane : undefined,
+          tried: triedRun(run),
+        };
         const entry: Entry = {
           plane: plane.join(),
           settled: host.source.replay(plan.name, index, request).then(
@@ -94,7 +98,7 @@ export function useReplays(
     return traced && full!.some(Boolean)
       ? { ...traced, traces: traced.traces.map((trace, at) => full![at] ?? trace) }
       : traced;
-  }, [traced, arrivals, plane.join(), isCurrent]);
+  }, [traced, arrivals, awaited.length, plane.join(), isCurrent]);
   const [progress] = awaited
     .map(({ index, run }) => ({ done: done[index] ?? 0, total: run!.iterations }))
     .sort((a, b) => b.total - b.done - (a.total - a.done));

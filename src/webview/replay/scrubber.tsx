@@ -36,6 +36,23 @@ function usePlaying(
   return [playing, setPlaying];
 }
 
+const USES_ARROWS = 'input, select, [role=tablist], [role=grid], [role=menu], .legend';
+
+/** While stepping, the arrows and Escape work anywhere on the page but in the controls that need them. */
+function usePageKeys(isOn: boolean, press: (event: KeyboardEvent) => void): void {
+  useLayoutEffect(() => {
+    if (!isOn) return undefined;
+    function listen(event: KeyboardEvent): void {
+      const taken = { ArrowLeft: USES_ARROWS, ArrowRight: USES_ARROWS, Escape: '[role=menu]' }[event.key];
+      if (!taken || hasModifier(event) || (event.target as Element).closest(taken)) return;
+      event.stopPropagation();
+      press(event);
+    }
+    document.addEventListener('keydown', listen, true);
+    return () => document.removeEventListener('keydown', listen, true);
+  });
+}
+
 function EventMarks({ events, total }: { events: ReplayEvent[]; total: number }): VNode {
   const paths = useMemo(
     () =>
@@ -81,13 +98,16 @@ function ReplayProgress({ stepping: { replays, method, error } }: { stepping: St
 }
 
 export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
-  const { plan, subject, update } = useScene();
+  const { plan, subject, state, update } = useScene();
   const { trace, at, method, events } = stepping;
   const last = (trace?.f.length ?? 1) - 1;
   const total = trace?.iteration[last] ?? 0;
   const go = (place: number): void =>
     update({ iteration: trace?.iteration[Math.max(0, Math.min(last, place))] });
   const [playing, setPlaying] = usePlaying(at?.place ?? 0, last, go);
+  const slider = useRef<HTMLInputElement>(null);
+  // Escape closes a run's detail first.
+  usePageKeys(at !== undefined && !state.run, press);
   if (!trace) return null;
 
   const jump = (place: number): void => {
@@ -111,6 +131,12 @@ export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
     update({ iteration: undefined });
   };
 
+  /** For a button that its click removes or disables, which would lose the focus. */
+  const thenFocusSlider = (action: () => void) => (): void => {
+    slider.current?.focus();
+    action();
+  };
+
   function press(event: KeyboardEvent): void {
     const stride = Math.max(1, Math.round(last / 10));
     const actions: Record<string, () => void> = {
@@ -126,7 +152,8 @@ export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
     };
     const { tagName } = event.target as Element;
     if (tagName === 'INPUT') actions[' '] = () => setPlaying(!playing);
-    if (tagName === 'SELECT' || hasModifier(event) || !(event.key in actions)) return;
+    if ((tagName === 'SELECT' && event.key !== 'Escape') || hasModifier(event) || !(event.key in actions))
+      return;
     event.preventDefault();
     actions[event.key]();
   }
@@ -160,14 +187,15 @@ export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
           <Action
             icon="skip"
             label="Next event"
-            title="Go to the next restart, fallback or value that is not finite (N)"
+            title="Go to the next restart, fallback, endless loop or value that is not finite (N)"
             iconOnly
             disabled={!following && at !== undefined}
-            onClick={() => (following ? toEvent(following) : jump(0))}
+            onClick={thenFocusSlider(() => (following ? toEvent(following) : jump(0)))}
           />
         </span>
         <span class="track">
           <input
+            ref={slider}
             type="range"
             aria-label="Iteration"
             max={total}
@@ -187,11 +215,11 @@ export function Scrubber({ stepping }: { stepping: Stepping }): VNode | null {
               label="Stop stepping"
               title="Stop stepping (Escape)"
               iconOnly
-              onClick={close}
+              onClick={thenFocusSlider(close)}
             />
           </>
         ) : (
-          <button class="link position" onClick={() => jump(0)}>
+          <button class="link position" onClick={thenFocusSlider(() => jump(0))}>
             Step through
           </button>
         )}

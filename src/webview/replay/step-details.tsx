@@ -13,6 +13,7 @@ import type { ShownValues } from '../protocol';
 import { useScene } from '../scene';
 import type { Column } from '../table/column';
 import { Grid } from '../table/grid';
+import { RunMessage } from '../views/end-point';
 import { isQuick } from './replays';
 import type { Stepping } from './stepping';
 import { valueText } from './values';
@@ -20,8 +21,13 @@ import { valueText } from './values';
 const EVENT_NAMES: Record<ReplayEvent['kind'], string> = {
   restart: 'A restart',
   fallback: 'A fallback to −g',
-  not_finite: 'A value that is not finite',
+  not_finite: 'The step is not finite',
+  loop: 'The run ended in this loop',
 };
+
+function eventsAt({ events }: Stepping, iteration: number | undefined): ReplayEvent[] {
+  return events.filter((event) => event.iteration === iteration);
+}
 
 function Holds({ holds }: { holds?: boolean }): VNode {
   if (holds === undefined) return <span class="pending">–</span>;
@@ -53,7 +59,8 @@ function Trials({ detail, sign }: { detail: StepDetail; sign: number }): VNode {
     {
       key: 'alpha',
       title: 'α',
-      cell: (at) => `${trials[at].isOnLine ? '' : '≈ '}${formatValue(trials[at].alpha, 4)}`,
+      cell: (at) =>
+        `${trials[at].isOnLine || Number.isNaN(trials[at].alpha) ? '' : '≈ '}${formatValue(trials[at].alpha, 4)}`,
       tooltip: (at) =>
         trials[at].isOnLine ? undefined : 'The point is off the line; this is its projection.',
     },
@@ -123,27 +130,28 @@ function Values({
 }
 
 /** Keeps the editor's values in step with the scrubber. Returns what opens the source at a line. */
-function useEditorValues({ method, detail }: Stepping): (line: Span) => void {
+function useEditorValues(stepping: Stepping): (line: Span) => void {
+  const { method, detail } = stepping;
   const { host, plan, state, update } = useScene();
   const shown: ShownValues | undefined = detail && {
     title: `${plan.methods[method].label}, iteration ${detail.iteration}`,
     values: detail.variables.map(({ name, span, value }) => ({ name, span, text: valueText(value) })),
-    line: detail.events.find(({ span }) => span)?.span,
+    lines: eventsAt(stepping, detail.iteration).flatMap(({ span }) => span ?? []),
   };
   const sought = detail !== undefined && state.event === detail.iteration;
   useLayoutEffect(() => host.editor?.showValues(shown), [detail]);
   useLayoutEffect(() => {
     if (!sought) return;
-    if (shown?.line) host.editor?.showValues({ ...shown, open: true });
+    if (shown?.lines.length) host.editor?.showValues({ ...shown, open: true });
     update({ event: undefined });
   }, [sought]);
   useLayoutEffect(() => () => host.editor?.showValues(undefined), []);
-  return (line) => host.editor?.showValues(shown && { ...shown, line, open: true });
+  return (line) => host.editor?.showValues(shown && { ...shown, lines: [line], open: true });
 }
 
 export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
-  const { host, plan, subject, preview } = useScene();
-  const { problem, method, trace, at, detail, events } = stepping;
+  const { host, plan, subject } = useScene();
+  const { problem, method, trace, at, detail } = stepping;
   const { sign } = plan.problems[problem];
   const { place, iteration } = at!;
   const showSource = useEditorValues(stepping);
@@ -160,9 +168,7 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
   const run = subject.results.runs[stepping.index];
   const isAwaited =
     !isQuick(run) && stepping.replays.of(method)?.trace && !stepping.error && detail?.iteration !== iteration;
-  const happened = new Map(
-    events.filter((event) => event.iteration === iteration).map((event) => [event.kind, event.span]),
-  );
+  const isEnd = place === trace!.f.length - 1 && iteration === run?.iterations;
   return (
     <section class="step" aria-label="Step" data-iteration={detail?.iteration}>
       <p class="step-facts">
@@ -171,9 +177,9 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
             <span class="label">{name}</span> {value}
           </span>
         ))}
-        {[...happened].map(([kind, span]) => (
+        {eventsAt(stepping, iteration).map(({ kind, span, name }) => (
           <span class={kind === 'restart' ? '' : 'caution'}>
-            {EVENT_NAMES[kind]}
+            {name ? `${name} is not finite` : EVENT_NAMES[kind]}
             {span && [': ', <SourceLink span={span} text={lineName(span)} />]}
           </span>
         ))}
@@ -186,11 +192,14 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
           </button>
         </p>
       )}
-      {host.editor && !preview && (
+      {isEnd && (run.message ? <RunMessage index={stepping.index} /> : <p>The run ends here.</p>)}
+      {host.editor && (
         <div class={isAwaited ? 'columns awaited' : 'columns'}>
-          <section>
-            <Chart name="Step" figure={figure} ifEmpty={detail ? 'The run ends here.' : ''} small />
-          </section>
+          {!isEnd && (
+            <section>
+              <Chart name="Step" figure={figure} ifEmpty="" small />
+            </section>
+          )}
           <section>
             {detail && detail.trials.length > 0 && <Trials detail={detail} sign={sign} />}
             {variables.length > 0 && <Values variables={variables} showSource={showSource} />}

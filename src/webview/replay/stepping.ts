@@ -5,6 +5,7 @@ import { placeOf } from '../../report/history';
 import type { ReplayEvent, StepDetail } from '../../solver/compiled/replay-types';
 import { useLatest } from '../fetching';
 import { useScene, type Scene } from '../scene';
+import { triedRun } from '../trial/trying';
 import type { Replays } from './replays';
 
 export interface Stepping {
@@ -15,7 +16,7 @@ export interface Stepping {
   trace?: Trace;
   /** Absent until the user has touched the scrubber. */
   at?: { place: number; iteration: number };
-  /** Of this run, but perhaps of an iteration that the scrubber has just left. */
+  /** Of this run, but perhaps of an iteration or of values that the user has just left. */
   detail?: StepDetail;
   events: ReplayEvent[];
   error?: string;
@@ -28,11 +29,11 @@ export function steppedMethod({ plan, subject, state }: Scene): number {
 
 export function useStepping(problem: number, replays: Replays, plane: [number, number] = [0, 1]): Stepping {
   const scene = useScene();
-  const { host, plan, subject, state, preview } = scene;
+  const { host, plan, state } = scene;
   const method = steppedMethod(scene);
   const index = runIndex(plan, problem, method);
-  const run = subject.results.runs[index];
   const { traced } = replays;
+  const run = traced?.results.runs[index];
   const found = traced?.problem === problem ? traced.traces[traced.methods.indexOf(method)] : undefined;
   const trace = found?.f.length ? found : undefined;
   const replay = replays.of(method);
@@ -40,9 +41,13 @@ export function useStepping(problem: number, replays: Replays, plane: [number, n
   const at = place === undefined ? undefined : { place, iteration: trace!.iteration[place] };
 
   const { value, error } = useLatest(async () => {
-    if (!at || !host.editor || preview || !replay?.trace) return undefined;
-    const request = { iteration: at.iteration, plane: plan.problems[problem].n > 1 ? plane : undefined };
-    return { run, plane: plane.join(), detail: await host.editor.step(plan.name, index, request) };
+    if (!at || !host.editor || !replay?.trace) return undefined;
+    const request = {
+      iteration: at.iteration,
+      plane: plan.problems[problem].n > 1 ? plane : undefined,
+      tried: triedRun(run),
+    };
+    return { plan, index, plane: plane.join(), detail: await host.editor.step(plan.name, index, request) };
   }, [run, at?.iteration, plane.join(), replay]);
 
   // Without a replay, a trace still marks its restarts.
@@ -54,6 +59,7 @@ export function useStepping(problem: number, replays: Replays, plane: [number, n
       ),
     [replay, trace],
   );
-  const detail = at && value?.run === run && value?.plane === plane.join() ? value.detail : undefined;
+  const isOfRun = value?.plan === plan && value.index === index && value.plane === plane.join();
+  const detail = at && isOfRun && !error ? value.detail : undefined;
   return { problem, method, index, trace, at, detail, events, error: replay?.error ?? error, replays };
 }

@@ -1,83 +1,60 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import type { Slider, TrialValues } from '../../experiment/view-queries';
 import { Banner } from '../banners';
+import { Swatch } from '../chart/legend';
 import { Toggle } from '../controls';
-import { useFetched } from '../fetching';
+import { useFetched, useLatest } from '../fetching';
 import { useScene } from '../scene';
+import { sliderStops, typedValue } from './stops';
 import { trialValues, tryValues } from './trying';
 
-/** Positions run from −1 to 1, with `centre` at 0. */
-interface SliderScale {
-  value(position: number): number;
-  position(value: number): number;
-}
-
-/** A positive parameter moves by factors, up to thirty each way; anything else by twice its size. */
-function sliderScale({ kind, whole }: Pick<Slider, 'kind' | 'whole'>, centre: number): SliderScale {
-  const tidy = (value: number): number => (whole ? Math.round(value) : Number(value.toPrecision(3)));
-  if (centre > 0 && kind !== 'start') {
-    const reach = Math.log(whole ? 10 : 30);
-    return {
-      value: (position) =>
-        position === 0 ? centre : Math.max(Number(whole), tidy(centre * Math.exp(reach * position))),
-      position: (value) => Math.log(value / centre) / reach,
-    };
-  }
-  const reach = Math.max(2 * (Math.abs(centre) || 1), whole ? 10 : 0);
-  return {
-    value: (position) => (position === 0 ? centre : tidy(centre + reach * position)),
-    position: (value) => (value - centre) / reach,
-  };
-}
-
-function SliderRow({
-  slider,
-  value,
-  onChange,
-}: {
+interface SliderRowProps {
   slider: Slider;
+  /** The file's value. */
+  written: number;
   value: number;
-  onChange(value: number): void;
-}): VNode {
+  onMove(value: number): void;
+  /** Resolves with the value, if it was taken. */
+  onType(text: string): Promise<number | undefined>;
+}
+
+function SliderRow({ slider, written, value, onMove, onType }: SliderRowProps): VNode {
   // A typed value becomes the new middle, so any value can be reached.
-  const [centre, setCentre] = useState(slider.value);
-  const scale = sliderScale(slider, centre);
-  const name = `${slider.kind === 'start' ? 'start' : slider.owner}: ${slider.name}`;
-  function type(text: string): void {
-    const typed = text.trim() === '' ? NaN : Number(text);
-    if (!Number.isFinite(typed)) return;
-    setCentre(typed);
-    onChange(slider.whole ? Math.round(typed) : typed);
-  }
-  function press(event: KeyboardEvent): void {
-    const direction = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key];
-    if (!direction || !slider.whole) return;
-    event.preventDefault();
-    onChange(value + direction);
+  const [typed, setTyped] = useState<number>();
+  // What is being typed must outlast the renders that results bring.
+  const [draft, setDraft] = useState<string>();
+  const { styles } = useScene().subject;
+  const stops = sliderStops(slider, typed ?? written);
+  const next = stops.findIndex((stop) => stop >= value);
+  const owner = slider.kind === 'start' ? 'start' : slider.owner;
+  const name = `${owner}: ${slider.name}`;
+  async function commit(text: string): Promise<void> {
+    const taken = await onType(text);
+    setTyped(taken ?? typed);
+    setDraft((now) => (now === text ? undefined : now));
   }
   return (
-    <div class={value === slider.value ? 'slider' : 'slider changed'}>
-      <span class="name" title={name}>
-        <span class="label">{slider.kind === 'start' ? 'start' : slider.owner}</span>
-        {slider.name}
+    <div class={value === written ? 'slider' : 'slider changed'}>
+      <span class="slider-name" title={name}>
+        {slider.methods?.length === 1 && <Swatch style={styles[slider.methods[0]]} short />}
+        <span class="label">{owner}</span>
+        <span>{slider.name}</span>
       </span>
       <input
         type="range"
         aria-label={name}
         aria-valuetext={String(value)}
-        min={-1}
-        max={1}
-        step={0.01}
-        value={scale.position(value) || 0}
-        onKeyDown={press}
-        onInput={({ currentTarget }) => onChange(scale.value(currentTarget.valueAsNumber))}
+        max={stops.length - 1}
+        value={next < 0 ? stops.length - 1 : next}
+        onInput={({ currentTarget }) => onMove(stops[currentTarget.valueAsNumber])}
       />
       <input
         aria-label={`Value of ${name}`}
         inputMode="decimal"
-        value={String(value)}
-        onChange={({ currentTarget }) => type(currentTarget.value)}
+        value={draft ?? String(value)}
+        onInput={({ currentTarget }) => setDraft(currentTarget.value)}
+        onChange={({ currentTarget }) => void commit(currentTarget.value)}
       />
     </div>
   );
@@ -100,28 +77,58 @@ export function SlidersToggle(): VNode | null {
 export function Sliders({ problem }: { problem: number }): VNode | null {
   const scene = useScene();
   const { host, plan, subject, state } = scene;
-  const { value: all, error } = useFetched(
-    async () => (state.sliders ? host.editor?.sliders(plan.name, problem) : undefined),
-    [plan, problem, state.sliders],
+  const values = trialValues(scene, problem);
+  const fetch = async (tried?: TrialValues): Promise<Slider[] | undefined> =>
+    state.sliders ? host.editor?.sliders(plan.name, problem, tried) : undefined;
+  const { value: all, error } = useFetched(fetch, [plan, problem, state.sliders]);
+  // Starts, defaults and ranges may depend on the values that are tried.
+  const { value: tried } = useLatest(
+    async () => values && { plan, problem, sliders: await fetch(values) },
+    [values, state.sliders],
   );
+  const [refusal, setRefusal] = useState<{ values?: TrialValues; message: string }>();
+  const latest = useRef(scene);
+  latest.current = scene;
   if (!state.sliders) return null;
   if (!all) return error ? <Banner kind="warning">{error}</Banner> : null;
-  const values = trialValues(scene, problem);
-  const labels = new Set(subject.methods.map((method) => plan.methods[method].label));
-  const sliders = all.filter(({ kind, owner }) => kind !== 'method' || labels.has(owner));
+  const sliders = all.filter(
+    ({ methods }) => methods?.some((each) => subject.methods.includes(each)) ?? true,
+  );
   if (sliders.length === 0)
     return <p class="note">There is no number to vary. Give the objective or a method a parameter.</p>;
+  const isTried = values && tried?.plan === plan && tried.problem === problem;
+  const current = new Map(isTried ? tried.sliders?.map((slider) => [slider.id, slider]) : []);
+
+  async function type(slider: Slider, text: string): Promise<number | undefined> {
+    try {
+      const value = typedValue(text, slider);
+      await fetch({ ...values, [slider.id]: value });
+      setRefusal(undefined);
+      tryValues(latest.current, problem, { [slider.id]: value });
+      return value;
+    } catch (error) {
+      setRefusal({ values: trialValues(latest.current, problem), message: (error as Error).message });
+      return undefined;
+    }
+  }
   return (
-    <div class="sliders">
-      {sliders.map((slider) => (
-        <SliderRow
-          key={`${slider.id} ${slider.value}`}
-          slider={slider}
-          value={values?.[slider.id] ?? slider.value}
-          onChange={(value) => tryValues(scene, problem, { [slider.id]: value })}
-        />
-      ))}
-    </div>
+    <>
+      <div class="sliders">
+        {sliders.map(({ id, value: written }, at) => {
+          const slider = current.get(id) ?? sliders[at];
+          return (
+            <SliderRow
+              key={`${id} ${written}`}
+              {...{ slider, written }}
+              value={values?.[id] ?? slider.value}
+              onMove={(value) => tryValues(scene, problem, { [id]: value })}
+              onType={(text) => type(slider, text)}
+            />
+          );
+        })}
+      </div>
+      {refusal && refusal.values === values && <Banner kind="warning">{refusal.message}</Banner>}
+    </>
   );
 }
 

@@ -1,13 +1,21 @@
 /** Trying other values on one problem, without touching the file or the store. */
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { runIndex } from '../../experiment/results';
-import type { TrialValues } from '../../experiment/view-queries';
+import { runIndex, type RunSummary } from '../../experiment/results';
+import type { TrialValues, TriedRun } from '../../experiment/view-queries';
 import { rememberTrace, useLatest } from '../fetching';
 import { SceneContext, useScene, type Scene } from '../scene';
 
 export function trialValues({ plan, trial }: Scene, problem: number): TrialValues | undefined {
   return trial?.plan === plan && trial.problem === problem ? trial.values : undefined;
+}
+
+const valuesOfRuns = new WeakMap<RunSummary, TrialValues>();
+
+/** Undefined for a run of the file. */
+export function triedRun(summary: RunSummary | undefined): TriedRun | undefined {
+  const values = summary && valuesOfRuns.get(summary);
+  return values && { values, summary };
 }
 
 export function tryValues(scene: Scene, problem: number, values: TrialValues): void {
@@ -32,15 +40,27 @@ export function Trying({ problem, children }: { problem: number; children: Compo
     [values, methods.join()],
   );
   const preview = values && value?.plan === plan && value.problem === problem ? value : undefined;
+  const { optimum } = preview ?? plan.problems[problem] ?? {};
+  const triedPlan = useMemo(
+    () =>
+      optimum === plan.problems[problem]?.optimum
+        ? plan
+        : { ...plan, problems: plan.problems.with(problem, { ...plan.problems[problem], optimum }) },
+    [plan, problem, optimum],
+  );
   const tried = useMemo(() => {
     if (!preview) return subject;
     const runs = results.runs.slice();
     preview.runs.forEach(({ summary, trace }, at) => {
       runs[runIndex(plan, problem, preview.methods[at])] = summary;
       rememberTrace(summary, trace);
+      valuesOfRuns.set(summary, preview.values);
     });
     const sameProblem = Object.keys(preview.values).every((id) => id.startsWith('method:'));
-    return { ...subject, results: { plan, runs, previous: sameProblem ? results.runs : undefined } };
+    return {
+      ...subject,
+      results: { plan: triedPlan, runs, previous: sameProblem ? results.runs : undefined },
+    };
   }, [subject, preview]);
   return (
     <SceneContext.Provider value={{ ...scene, subject: tried, preview, previewError: values && error }}>

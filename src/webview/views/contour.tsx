@@ -18,7 +18,7 @@ import { steppedMethod, useStepping, type Stepping } from '../replay/stepping';
 import { shownProblem, useScene, viewProblems } from '../scene';
 import { RunsTable } from '../table/runs-table';
 import { Sliders, SlidersToggle, TrialChoice } from '../trial/sliders';
-import { trialValues, tryValues } from '../trial/trying';
+import { trialValues, triedRun, tryValues } from '../trial/trying';
 
 const NAME = 'Contour map';
 
@@ -86,7 +86,9 @@ function useSteadyView(figure: Figure | undefined, trying: boolean, dragging: bo
     if (!figure) return undefined;
     const held = trying && last.current?.title === figure.title ? last.current : undefined;
     const view = held && { x: held.x.range, y: held.y.range };
-    const ends = figure.series.flatMap(({ points }) => [...points.slice(0, 1), ...points.slice(-1)]);
+    const ends = figure.series
+      .flatMap(({ points }) => [...points.slice(0, 1), ...points.slice(-1)])
+      .filter((point) => contains({ x: figure.x.range, y: figure.y.range }, point));
     const holds = view && (dragging || ends.every((point) => contains(view, point)));
     return (last.current = holds ? { ...figure, x: held.x, y: held.y } : figure);
   }, [figure, trying, dragging]);
@@ -114,7 +116,7 @@ export function ContourView(): VNode {
     stored.value,
     (method, trace, run) =>
       (method === stepped && (state.iteration !== undefined || n > 2)) ||
-      (isQuick(run) && (n > 2 || isThinned(trace))),
+      (isQuick(run) && (n > 2 || (isThinned(trace) && !preview))),
     plane,
   );
   const stepping = useStepping(problem, replays, plane);
@@ -125,12 +127,13 @@ export function ContourView(): VNode {
   );
   const paths = useSteadyView(drawn, preview !== undefined || dragging, dragging);
   const [zoom] = useZoom(NAME, paths);
-  const current = traced?.results.plan === plan && traced.problem === problem;
+  const current = traced?.results.plan === subject.results.plan && traced.problem === problem;
   const shown = current && paths?.start ? zoomed(paths, zoom) : undefined;
   const bounds = shown && { x: shown.x.range, y: shown.y.range };
 
   const { index, at, trace } = stepping;
-  const through = n > 2 ? { index, iteration: at?.iteration ?? trace?.iteration.at(-1) ?? 0 } : undefined;
+  const iteration = at?.iteration ?? trace?.iteration.at(-1) ?? 0;
+  const through = n > 2 ? { index, iteration, tried: triedRun(traced?.results.runs[index]) } : undefined;
   // The levels are asked for together with the paths, not after them.
   const tried = Object.entries(trialValues(scene, problem) ?? {});
   const changed = tried.filter(([id]) => id.startsWith('objective:'));
@@ -188,21 +191,17 @@ export function ContourView(): VNode {
           ['Across', 'Up'].map((name, axis) => (
             <UnknownPicker label={name} problem={info} value={plane[axis]} onChange={choose(axis)} />
           ))}
-        {n === 2 && <SlidersToggle />}
-        {n === 2 && host.editor && <span class="hint">Drag the square to move the start.</span>}
+        <SlidersToggle />
+        {n === 2 && host.editor && <span class="note">Drag the square to move the start.</span>}
       </div>
-      {n === 2 && <Sliders problem={problem} />}
+      <Sliders problem={problem} />
       <Chart
         name={NAME}
         figure={figure}
         overlay={overlay}
         featured={at && stepped}
-        error={stored.error ?? map.error}
-        ifEmpty={
-          n > 2 && preview
-            ? 'Keep or discard the values to see this plane.'
-            : replays.progress && 'Replaying the runs…'
-        }
+        error={stored.error ?? map.error ?? (n > 2 ? stepping.error : undefined)}
+        ifEmpty={replays.progress ? 'Replaying the runs…' : stored.loading ? 'Loading…' : undefined}
         dragStart={host.editor && n === 2 ? dragStart : undefined}
         legend
       />

@@ -148,7 +148,13 @@ export function ConvergenceView(): VNode {
         overlay={overlay}
         featured={at && stepped}
         error={stored.error}
-        ifEmpty={replays.progress ? 'Replaying the runs…' : emptyReason(scene, problem, subject.methods)}
+        ifEmpty={
+          replays.progress
+            ? 'Replaying the runs…'
+            : stored.loading
+              ? 'Loading…'
+              : emptyReason(scene, problem, subject.methods)
+        }
         legend
       />
       <Scrubber stepping={stepping} />

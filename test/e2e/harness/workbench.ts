@@ -8,9 +8,13 @@ import { startServer } from '../../../scripts/workbench/server.mjs';
 import { launchBrowser } from './browser';
 
 const themes = {
-  light: { name: 'Default Light Modern', selector: '.monaco-workbench.vs' },
-  dark: { name: 'Default Dark Modern', selector: '.monaco-workbench.vs-dark' },
-  'high-contrast': { name: 'Default High Contrast', selector: '.monaco-workbench.hc-black' },
+  light: { name: 'Default Light Modern', label: 'Light Modern', selector: '.monaco-workbench.vs' },
+  dark: { name: 'Default Dark Modern', label: 'Dark Modern', selector: '.monaco-workbench.vs-dark' },
+  'high-contrast': {
+    name: 'Default High Contrast',
+    label: 'Dark High Contrast',
+    selector: '.monaco-workbench.hc-black',
+  },
 };
 
 export interface WorkbenchOptions {
@@ -107,6 +111,16 @@ export class Workbench {
     return this.page.locator('.editor-instance .view-lines').first();
   }
 
+  /** What those lines show, with their inlay hints. */
+  async source() {
+    return (await this.editor.innerText()).replaceAll('\u00a0', ' ');
+  }
+
+  /** Sends keys to whatever has the focus. */
+  async press(...keys: string[]) {
+    for (const key of keys) await this.page.keyboard.press(key);
+  }
+
   /** The page of the results panel. */
   get panel() {
     return this.page
@@ -196,11 +210,9 @@ export class Workbench {
 
   async setTheme(theme: keyof typeof themes) {
     await this.command('Preferences: Color Theme');
-    await this.page.locator('.quick-input-box input[placeholder*="Color Theme"]').fill(themes[theme].name);
-    await this.page
-      .locator('.quick-input-list .monaco-list-row', { hasText: themes[theme].name })
-      .first()
-      .click();
+    const label = themes[theme].label;
+    await this.page.locator('.quick-input-box input[placeholder*="Color Theme"]').fill(label);
+    await this.pick(label);
     await this.page.locator(themes[theme].selector).waitFor();
   }
 
