@@ -40,16 +40,6 @@ export class TableFile {
     this.find([key]);
   }
 
-  /** The first cells of a column, as they are written. */
-  firstCells(key: string, count: number): string[] {
-    const header = this.header([key]);
-    const [position] = this.finder.locate(header, [key]);
-    const found: string[] = [];
-    for (const { cells } of new TableBody(this.path, header).rows(header.head))
-      if (found.push(cells[position] ?? '') === count) break;
-    return found;
-  }
-
   /** `rowLimit` is for a preview. */
   read(
     { columns: keys, allCells, keepMissing, filtered = [], format }: Omit<TableRequest, 'path'>,

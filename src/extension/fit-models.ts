@@ -1,9 +1,6 @@
 /** The models that "New Experiment" offers for a data file, and the source that it writes. */
-import { isValue } from '../data/cells';
 import { attempt, DataError } from '../data/data-error';
-import { readMoment } from '../data/dates';
 import type { Host } from '../data/host';
-import { readNumber } from '../data/numbers';
 import { TableFile } from '../data/table';
 import { columnKey, type Table } from '../data/types';
 import { columnSelector } from '../language/check/tables';
@@ -72,30 +69,31 @@ export function fitColumns(file: string, host: Host): FitColumn[] {
   const tables = (['dmy', 'mdy', 'ymd'] as const).map((dates) =>
     once(() => new TableFile(file, { dates }, host)),
   );
+  function preview(key: string, rows: number, filtered?: string[], order = 0): Table | DataError {
+    const read = attempt(() => tables[order]().read({ columns: [key], keepMissing: true, filtered }, rows));
+    const triesNext = read instanceof DataError && read.reason.includes('order') && order + 1 < tables.length;
+    return triesNext ? preview(key, rows, filtered, order + 1) : read;
+  }
   const names = tables[0]().names();
   const faults: DataError[] = [];
   const columns = names.slice(0, MAX_OFFERED).flatMap((name, position): FitColumn[] => {
     const isUnique = name !== '' && names.indexOf(name) === names.lastIndexOf(name);
     const key = isUnique ? name : columnKey(position + 1);
     const label = isUnique ? name : `Column ${position + 1} ${name}`.trim();
-    const previews = tables.map((table) =>
-      attempt(() => table().read({ columns: [key], keepMissing: true }, PREVIEW_ROWS)),
-    );
-    const preview = previews.find((each): each is Table => !(each instanceof DataError));
-    if (preview) {
-      const { kind } = preview.labels![key];
-      const first = preview.columns[key].filter(Number.isFinite).slice(0, 3);
+    const read = preview(key, PREVIEW_ROWS);
+    if (!(read instanceof DataError)) {
+      const { kind } = read.labels![key];
+      const first = read.columns[key].filter(Number.isFinite).slice(0, 3);
       const description = kind === 'date' || kind === 'time' ? `${kind}s` : `${first.join(', ')}, …`;
       return [{ label, description, key, isDate: kind === 'date' }];
     }
-    // The order that fits the other dates gets the furthest.
-    const [fault] = (previews as DataError[]).sort((a, b) => (b.row ?? 0) - (a.row ?? 0));
-    faults.push(fault);
-    const cells = attempt(() => tables[0]().firstCells(key, PREVIEW_ROWS));
-    const value = cells instanceof DataError ? undefined : cells.find(isValue);
-    if (value === undefined) return [];
-    const description = `$(warning) ${fault.row === undefined ? '' : `Row ${fault.row}: `}${fault.reason}`;
-    return [{ label, description, key, isDate: !readNumber(value) && readMoment(value)?.kind === 'date' }];
+    faults.push(read);
+    // A column of text fails both: without the cells that are no numbers, and in its first row alone.
+    const rest = [preview(key, PREVIEW_ROWS, [key]), preview(key, 1)].find(
+      (each): each is Table => !(each instanceof DataError),
+    );
+    const description = `$(warning) ${read.row === undefined ? '' : `Row ${read.row}: `}${read.reason}`;
+    return rest ? [{ label, description, key, isDate: rest.labels![key].kind === 'date' }] : [];
   });
   if (columns.length === 0 && faults.length > 0) throw faults[0];
   return columns;

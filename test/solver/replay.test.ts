@@ -119,7 +119,10 @@ describe('the last step of a run', () => {
 
   it('is not taken if the run was interrupted before it', () => {
     expect(replay(replayHistory, 'mine', { interrupted }, method('')).f).toHaveLength(4);
-    expect(replay(replayStep, 'mine', { interrupted, iteration: 3 }, method('')).step).toBeUndefined();
+    expect(replay(replayStep, 'mine', { interrupted, iteration: 3 }, method(''))).toMatchObject({
+      step: undefined,
+      trials: [],
+    });
   });
 
   it('shows the state, but nothing that only an earlier pass computed', () => {

@@ -90,8 +90,11 @@ export function replayStep(
     plane && [factor * v[plane[0]], factor * v[plane[1]]];
   const alpha = to && to.stepLength > 0 ? to.stepLength : 1;
   const d = (to ?? evaluations[0])?.x.map((item, i) => (item - x[i]) / alpha) ?? new Float64Array(n);
+  // The replay of an interrupted run may go an evaluation further than the run did.
+  const made = (request.interrupted?.evaluations ?? Infinity) - from.evaluations;
   const trials = evaluations
     .filter((trial) => !isEqual(trial.x, x))
+    .slice(0, Math.max(0, made))
     .map((trial): TrialPoint => {
       const s = trial.x.map((item, i) => item - x[i]);
       const along = dot(s, d) / dot(d, d);

@@ -58,7 +58,8 @@ function Trials({ detail, sign }: { detail: StepDetail; sign: number }): VNode {
     },
     {
       key: 'alpha',
-      title: 'α',
+      title: step ? 'α' : 'α / α₁',
+      hint: step ? undefined : 'No step was taken, so these are relative to the first trial',
       cell: (at) =>
         `${trials[at].isOnLine || Number.isNaN(trials[at].alpha) ? '' : '≈ '}${formatValue(trials[at].alpha, 4)}`,
       tooltip: (at) =>
