@@ -22,7 +22,11 @@ export function explainUndefined(objective: Objective, inputs: Inputs): string |
   let nan: Suspect | undefined;
   let infinite: Suspect | undefined;
   let steep: Suspect | undefined;
+  /** It was given an infinity, such as a cell of a table may hold. */
+  let fed: Suspect | undefined;
   const observe: Inputs['observe'] = (expression, operands, result, locals) => {
+    if (operands.some((operand) => Math.abs(operand) === Infinity) && !Number.isFinite(result))
+      fed ??= { expression, locals, complaint: Number.isNaN(result) ? 'is not a number' : `is ${result}` };
     if (!operands.every(Number.isFinite)) return;
     if (Number.isNaN(result)) nan ??= { expression, locals, complaint: 'is not a number' };
     else if (!Number.isFinite(result)) infinite ??= { expression, locals, complaint: `is ${result}` };
@@ -37,7 +41,7 @@ export function explainUndefined(objective: Objective, inputs: Inputs): string |
   } catch (error) {
     if (!(error instanceof NotComputable)) throw error;
   }
-  const suspect = Number.isFinite(value) ? (steep ?? infinite) : (nan ?? infinite);
+  const suspect = (Number.isFinite(value) ? steep : nan) ?? infinite ?? fed;
   if (!suspect) {
     const gappy = Object.entries(inputs.tables ?? {}).find(([, table]) => hasMissingCells(table));
     if (!gappy || Number.isFinite(value)) return undefined;

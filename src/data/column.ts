@@ -1,6 +1,7 @@
 import { isMissing, quote, withoutPercent } from './cells';
 import { DataError } from './data-error';
 import { DATE_ORDERS, type DateOrder, type Moment, readMoment } from './dates';
+import { isSummaryLabel } from './doubtful-rows';
 import type { Cell } from './layout';
 import { MAX_UNREAD } from './limits';
 import { overflows, readNumber, Usage, type Mark, type Reading } from './numbers';
@@ -146,7 +147,7 @@ export class Column {
   }
 
   private advice(cell: string): string {
-    if (this.rules.isMatrix) return '';
+    if (this.rules.isMatrix || isSummaryLabel(cell)) return '';
     if (/^\d+:/.test(cell)) return ' If the file is in LIBSVM format, read it with matrix(...).';
     return /^\D{1,40}$/.test(cell)
       ? ` If it marks a missing value, add na = [${quote(cell)}] after the file's name.`

@@ -88,8 +88,7 @@ export function formatOf(path: string, bytes: Uint8Array): Format {
   if (readable) return readable[1];
 
   const text = toText(bytes.subarray(0, TEXT_BYTES));
-  if ((text.match(CONTROLS)?.length ?? 0) > 3 + text.length / 50)
-    refuse('a binary file of an unknown format');
+  if (isBinary(text)) refuse('a binary file of an unknown format');
   check(PACKED, text);
   if (isPackedJcamp(text))
     refuse('a JCAMP-DX file, whose values are packed or scaled', 'Export it as two columns of x and y.');
@@ -98,6 +97,13 @@ export function formatOf(path: string, bytes: Uint8Array): Format {
   if (markup && !/^[ \t]*[-+.\d][^<>\n]*\n/m.test(text))
     refuse(markup[1].startsWith('?') ? 'an XML file' : 'an HTML page');
   return 'text';
+}
+
+function isBinary(text: string): boolean {
+  const runs = text.match(CONTROLS) ?? [];
+  // The last run may only pad the file to a whole block.
+  const covered = runs.slice(0, -1).join('').length;
+  return runs.length > 3 && (runs.length > text.length / 50 || covered > text.length / 3);
 }
 
 /** With one plain pair on each line and no factor, JCAMP-DX is a table like any other. */

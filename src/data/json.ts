@@ -20,13 +20,19 @@ const RECORD_OR_ROW = /^\s*(\[\s*)*(\{\s*"|\[\s*(-?[\d.]+(e[+-]?\d+)?|"[^"\n]*")
 
 /** Under another name, a file must also end as JSON does: a table may follow a line of settings in JSON. */
 export function isJson(path: string, head: string, text: () => string): boolean {
-  if (/\.(json|jsonl|ndjson)$/i.test(path)) return /^\s*(\/[/*]|[[{])/.test(head);
-  return RECORD_OR_ROW.test(head.slice(0, 1000)) && /^[\]}]/.test(text().trimEnd().slice(-1));
+  const start = unfenced(head).slice(0, 1000);
+  if (/\.(json|jsonl|ndjson)$/i.test(path)) return /^\s*(\/[/*]|[[{])/.test(start);
+  return RECORD_OR_ROW.test(start) && /^[\]}]/.test(unfenced(text()).trimEnd().slice(-1));
+}
+
+/** Without the fences of a pasted code block, and the end-of-file mark of DOS. */
+function unfenced(text: string): string {
+  return text.replace(/^```\w*$/gm, '').replaceAll('\x1a', '');
 }
 
 /** Of several tables, the one at `place` is taken, or else the one with the names in use. */
 export function jsonTables(path: string, text: string, place?: string): (keys: readonly string[]) => Layout {
-  const documents = parseDocuments(path, text);
+  const documents = parseDocuments(path, unfenced(text));
   const [first, second] = documents.items;
   const all = tablesIn(path, second === undefined && isBranch(first) ? first : documents, '');
   const places = (tables: readonly Found[]): string => listNames(tables.map((table) => table.place));

@@ -7,7 +7,7 @@ import { isMissing, isValue, quote } from './cells';
 import { type Mark, readNumber } from './numbers';
 import { isSpaces, type Row, rowsOf, type Separator } from './rows';
 
-const COMPARED_ROWS = 100;
+const COMPARED_CELLS = 1000;
 
 /** In order of precedence: a cell may hold a later one, but seldom an earlier one. */
 const RIVALS: readonly Separator[] = ['\t', ';', '|', ',', 'spaces'];
@@ -89,7 +89,7 @@ function rowsToCompare(head: string, { separator, lastLine: skip, names }: Candi
   for (const row of rowsOf(head, separator, skip)) {
     const { cells, line, lastLine } = row;
     if (line === lastLine && cells.some(isValue) && !cells[0].startsWith('#')) rows.push(row);
-    if (rows.length === COMPARED_ROWS) break;
+    if (rows.length > 1 && rows.length * names.length >= COMPARED_CELLS) break;
   }
   return rows.slice(0, rows.findLastIndex(({ cells }) => cells.length === names.length) + 1);
 }

@@ -2,6 +2,7 @@
 import { declaredMissing, isValue } from './cells';
 import { Column, type ColumnRules } from './column';
 import { attempt, DataError } from './data-error';
+import { isSummaryLabel } from './doubtful-rows';
 import { allocateCells, checkCells, checkColumns } from './file';
 import type { Host } from './host';
 import type { Body, DataRow, Layout } from './layout';
@@ -135,8 +136,8 @@ export class TableFile {
     if (!fault) return count;
     // Notes below a table come after a gap, or in a line that is unlike its rows.
     const { row = 0 } = fault;
-    const isLikeData =
-      row === end + 1 && current?.line === row && current.cells.some((cell) => isValue(`${cell}`));
+    const cells = current?.line === row ? current.cells.map(String) : [];
+    const isLikeData = row === end + 1 && cells.some(isValue) && !cells.some(isSummaryLabel);
     const mayBeNote = layout.line !== undefined && end > 0 && row > end && !isLikeData;
     throw fault.withAdvice(mayBeNote ? `If the table ends above this row, add last = ${end}.` : undefined);
   }

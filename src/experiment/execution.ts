@@ -117,7 +117,7 @@ export class Execution {
             problems[problem].choice,
             outline.problems[problem].label,
           );
-          throw new SourceError(message, span);
+          throw new SourceError(message, span, result.fault.related);
         },
       },
       signal,

@@ -43,7 +43,7 @@ function attempt({ kind, tasks }: Batch, position: number): TaskResult {
   } catch (error) {
     const { message } = error as Error;
     if (!(error instanceof SourceError)) return { kind: 'crash', message };
-    return { kind: 'fault', fault: { severity: 'error', message, span: error.span } };
+    return { kind: 'fault', fault: { severity: 'error', message, span: error.span, related: error.related } };
   } finally {
     cells[DEADLINE] = 0;
   }

@@ -48,12 +48,15 @@ describe('last', () => {
     expect(ends(table(book, ['x', 'y'], { options: { last: 13 } }))).toEqual(ENDS);
   });
 
-  test.each(['t,y\n1,2\nt,y\n3,4\n', 't,y\n1,2\n\nslope,5\n', 't,y\n1,2\n3,4,5\n'])(
-    'is named in %j',
-    (content) => {
-      expect(faultOf(() => table(content, ['t', 'y'])).reason).toContain('last = 2');
-    },
-  );
+  test.each([
+    't,y\n1,2\nt,y\n3,4\n',
+    't,y\n1,2\n\nslope,5\n',
+    't,y\n1,2\n3,4,5\n',
+    't,y\n1,2\nTotal,2\n',
+    'id,t,y\na,1,2\nMean,1,2\n',
+  ])('is named in %j', (content) => {
+    expect(faultOf(() => table(content, ['t', 'y'])).reason).toContain('last = 2');
+  });
 
   test('is not named for a damaged cell among the rows', () => {
     expect(faultOf(() => table('t,y\n1,2\n3,4x\n', ['t', 'y'])).reason).toBe('"4x" is not a number.');
@@ -118,12 +121,11 @@ describe('text in a column of a fit', () => {
     const text = `objective o(top = 3) { data d = csv("d.csv"${options})  var a  ${body} }`;
     const [objective] = programFrom(text, file).objectives;
     const { tables, digest } = loadData(objective);
-    /** At a = 1. */
-    const valueAt = (top) => {
+    const atOne = (method) => (top) => {
       const { problem, vector } = instantiate(objective, { top }, tables);
-      return problem.value(vector([1]));
+      return problem[method](vector([1]));
     };
-    return { digest, valueAt };
+    return { digest, valueAt: atOne('value'), explain: atOne('explainUndefined') };
   }
   const FIT = 'fit d.y to a*d.x where d.x < top';
   const REFUSAL = 'd.csv, row 5, column "y": "Undetermined" is not a number';
@@ -153,6 +155,12 @@ describe('text in a column of a fit', () => {
 
   test('is missing if na says so', () => {
     expect(load(FIT, ', na = ["Undetermined", -1]').valueAt(4)).toBe(13);
+  });
+
+  test('may be an infinity, which is named if it spoils f', () => {
+    const { explain } = load(FIT, '', CSV.replace('Undetermined', 'Inf'));
+    expect(explain(3)).toBeUndefined();
+    expect(explain(4)).toContain('d.y[4] = Infinity');
   });
 
   test('is not the same to the store as a missing cell', () => {

@@ -29,6 +29,7 @@ test.each([
   ['zip archive', zip('data.csv', '1,2\n')],
   ['binary file', Buffer.from(Float64Array.from({ length: 50 }, (_, k) => k).buffer)],
   ['binary file', Buffer.from(Float32Array.from({ length: 500 }, (_, k) => Math.sin(k)).buffer)],
+  ['binary file', `SR\0\x04${`${'\0'.repeat(300)}7\n`.repeat(4)}`],
   ['JCAMP-DX', fixture('packed_rows.jdx')],
   ['JCAMP-DX', '##TITLE=a\n##JCAMP-DX=5\n##YFACTOR=0.1\n##XYPOINTS=(XY..XY)\n1, 2\n3, 4\n##END=\n'],
   ['JCAMP-DX', '##TITLE=a\n##JCAMP-DX=5\n##XYDATA=(X++(Y..Y))\n1 2J3K\n4 5%T\n##END=\n'],

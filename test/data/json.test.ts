@@ -16,6 +16,7 @@ test.each([
   ['JSON Lines', '{"t":1,"y":2.5}\r\n\r\n{"t":3,"y":-4}\r\n'],
   ['records inside an object', '{"tags":["a"],"run":{"points":[{"t":1,"y":2.5},{"t":3,"y":-4}]}}'],
   ['records with a comment and a last comma', '[{"t":1,"y":2.5}, // first\n{"t":3,"y":-4},]'],
+  ['records in a code fence', '```json\n[{"t":1,"y":2.5},{"t":3,"y":-4}]\n```\n'],
   ['columns', '{"title":"A","t":[1,3],"y":[2.5,-4],"limits":[0,1,2]}'],
   ['rows under their names', '[["t","y"],[1,2.5],[3,-4]]'],
   ["pandas' columns", '{"t":{"0":1,"1":3},"y":{"0":2.5,"1":-4.0}}'],
