@@ -62,7 +62,9 @@ export class TableBody {
     const announced = ANNOUNCED.exec(above);
     if (!announced || line > 0 || names.length < 3) return;
     const points = Number(announced[1]);
-    if (points !== rows * names.length && points !== rows * (names.length - 1)) return;
+    // A line may begin with its first x, and the last line may be short.
+    const isPacked = [names.length, names.length - 1].some((each) => Math.ceil(points / each) === rows);
+    if (points <= rows || !isPacked) return;
     throw new DataError(
       `The file announces ${points} points and has ${rows} rows, so each row seems to hold several. Export it with one point on each line, or add header = 0 to read the rows as they are.`,
       this.path,

@@ -15,7 +15,8 @@ export interface Header extends Candidate {
   codePage?: string;
   /** The start of the file, as far as it was examined. */
   head: string;
-  oneColumn?: Verdict['oneColumn'];
+  /** Why the first column cannot be read alone, if so. */
+  oneColumn?: DataError;
 }
 
 interface Choices {
@@ -63,7 +64,7 @@ export class HeaderFinder {
       );
 
     const { tie, oneColumn }: Verdict = header.line === 0 && header.names.length > 1 ? verdict : {};
-    if (tie && isForCells) throw new DataError(tie.reason, path, tie.line);
+    if (tie && isForCells) throw new DataError(tie, path, verdict.line);
     const isUnaided = keys.length === 0 && forced === undefined && isForCells;
     if (isUnaided && header.mayBeData)
       throw new DataError(
@@ -78,7 +79,7 @@ export class HeaderFinder {
         header.line,
       );
     if (forced === undefined) this.checkFit(header, headers);
-    return { ...header, oneColumn };
+    return oneColumn ? { ...header, oneColumn: new DataError(oneColumn, path, verdict.line) } : header;
   }
 
   /** Between spaces, names must agree with the columns in number or in position. */

@@ -1,7 +1,7 @@
 /** An array in NumPy's .npy format: a vector, a matrix, or records with named fields. */
 import { DataError } from './data-error';
-import type { Body, Cell, DataRow, Layout } from './layout';
 import { checkColumns } from './file';
+import type { Body, Cell, DataRow, Layout } from './layout';
 import { type ElementType, elementType } from './npy-types';
 
 /** Where the elements of one column begin. */
@@ -48,6 +48,7 @@ export function npyLayout(path: string, bytes: Uint8Array): Layout {
 
   const data = new DataView(file.buffer, file.byteOffset + start, rows * size);
   const isTransposed = isByColumns && !isRecords;
+  // In Fortran order each column lies in one piece.
   const [rowStride, columnScale] = isTransposed ? [size / width, rows] : [size, 1];
   function* rowsAt(used: readonly number[]): Generator<DataRow> {
     const cells = Array<Cell>(fields.length).fill(NaN);
@@ -110,7 +111,7 @@ class RecordFields {
   add(name: string, descr: unknown, shape: unknown, depth = 0): void {
     if (!isShape(shape) || depth > 32) throw new DataError(DAMAGED, this.path);
     const count = shape.reduce((product, length) => product * length, 1);
-    checkColumns(this.path, (this.visited += depth === 0 && shape.length === 0 ? 0 : count));
+    checkColumns(this.path, (this.visited += count));
     for (let k = 1; k <= count; k++) {
       const element = shape.length > 0 ? `${name}[${k}]` : name;
       if (typeof descr === 'string') this.addElement(element, descr);

@@ -12,24 +12,18 @@ const COMPARED_CELLS = 1000;
 /** In order of precedence: a cell may hold a later one, but seldom an earlier one. */
 const RIVALS: readonly Separator[] = ['\t', ';', '|', ',', 'spaces'];
 
-const PUT_NAMES = 'Put a line of names above the rows and use them';
-const ONE_NUMBER = `could be one number or several cells. ${PUT_NAMES}`;
-const COMMAS_OR_SPACES = `could be split at its commas or at its spaces. ${PUT_NAMES}`;
-const GROUPS_OR_CELLS = `has a space that could group thousands or separate two cells. ${PUT_NAMES}.`;
-const OR_DECIMAL = `, or add decimal = "," after the file's name if a comma is a decimal mark, and decimal = "." if it separates cells.`;
+const PUT_NAMES = 'Put a line of names above the rows, and use them.';
+const OR_DECIMAL = `Or add decimal = "," after the file's name if a comma is a decimal mark, and decimal = "." if it separates cells.`;
 
 export interface Verdict {
   /** The separator that is to win, whatever the count. */
   preferred?: Separator;
   /** Why the rows cannot be read without a header. */
-  tie?: Doubt;
+  tie?: string;
   /** Why the first column cannot be read alone without a header: it may be the first digits of the only one. */
-  oneColumn?: Doubt;
-}
-
-export interface Doubt {
-  line: number;
-  reason: string;
+  oneColumn?: string;
+  /** The row that they speak of. */
+  line?: number;
 }
 
 type Reading = readonly string[][];
@@ -39,8 +33,6 @@ export function judgeSeparator(head: string, best: Candidate, decimal?: Mark): V
   if (rows.length === 0) return {};
   const lines = head.split('\n');
   const texts = rows.map(({ line }) => lines[line - 1]);
-  const split = (text: string, separator: Separator): Reading =>
-    Array.from(rowsOf(text, separator), ({ cells }) => cells);
   const readingAt = (separator: Separator): Reading => split(texts.join('\n'), separator);
   const own = rows.map(({ cells }) => cells);
   const current = isSpaces(best.separator) ? 'spaces' : best.separator;
@@ -56,31 +48,52 @@ export function judgeSeparator(head: string, best: Candidate, decimal?: Mark): V
   const [winner = current] = sound.filter(
     (rival) => current === ',' || RIVALS.indexOf(rival) <= RIVALS.indexOf(current),
   );
-  const prefer = (separator: Separator): Verdict => (separator === current ? {} : { preferred: separator });
-  if (winner === current && leavesTabs(own, readingAt('\t'))) return prefer('\t');
-  if (hasHeader) return prefer(winner);
-
-  const doubt = (reason: string): Doubt => ({
+  const verdict: Verdict =
+    winner === current && leavesTabs(own, readingAt('\t'))
+      ? { preferred: '\t' }
+      : hasHeader
+        ? { preferred: winner }
+        : withoutHeader(winner, winner !== 'spaces' && sound.includes('spaces'), texts, decimal);
+  // The count already favours the current separator, and knows which kind of spaces it is.
+  return {
+    ...verdict,
+    preferred: verdict.preferred === current ? undefined : verdict.preferred,
     line: rows[0].line,
-    reason: `${quote(texts[0].trim())} ${reason}`,
-  });
-  const mayBeSpaced = winner !== 'spaces' && sound.includes('spaces');
+  };
+}
+
+/** With no names to count, a comma or a space may as well lie inside a number. */
+function withoutHeader(
+  winner: Separator,
+  mayBeSpaced: boolean,
+  texts: readonly string[],
+  decimal?: Mark,
+): Verdict {
+  const row = quote(texts[0].trim());
   const isOneNumber = texts.every((text) => readNumber(text.trim()));
-  if (winner === ',' && decimal === '.') return prefer(winner);
-  if (winner === ',' && decimal === ',' && isOneNumber && !mayBeSpaced) return prefer('\t');
-  const oneColumn = isOneNumber
-    ? doubt(ONE_NUMBER + (winner === ',' && !decimal ? OR_DECIMAL : '.'))
-    : undefined;
-  if (!mayBeSpaced) return { ...prefer(winner), oneColumn };
-  if (winner === ',')
-    return decimal
-      ? { ...prefer('spaces'), oneColumn }
-      : { preferred: winner, tie: doubt(COMMAS_OR_SPACES + OR_DECIMAL) };
-  // A label or a date may hold a space, but `15 153` is as much two numbers as one.
-  const hasGroups = readingAt(winner).some((cells) =>
-    cells.some((cell) => cell.includes(' ') && readNumber(cell)),
-  );
-  return hasGroups ? { preferred: winner, tie: doubt(GROUPS_OR_CELLS) } : prefer(winner);
+  const oneColumn = isOneNumber ? `${row} could be one number or several cells. ${PUT_NAMES}` : undefined;
+  if (winner !== ',') {
+    // A label or a date may hold a space, but `15 153` is as much two numbers as one.
+    const isGrouped = (cell: string): boolean => cell.includes(' ') && readNumber(cell) !== undefined;
+    return mayBeSpaced && split(texts.join('\n'), winner).flat().some(isGrouped)
+      ? {
+          preferred: winner,
+          tie: `${row} has a space that could group thousands or separate two cells. ${PUT_NAMES}`,
+        }
+      : { preferred: winner, oneColumn };
+  }
+  if (decimal === '.') return { preferred: ',' };
+  if (decimal === ',') return { preferred: mayBeSpaced ? 'spaces' : isOneNumber ? '\t' : ',', oneColumn };
+  return mayBeSpaced
+    ? {
+        preferred: ',',
+        tie: `${row} could be split at its commas or at its spaces. ${PUT_NAMES} ${OR_DECIMAL}`,
+      }
+    : { preferred: ',', oneColumn: oneColumn && `${oneColumn} ${OR_DECIMAL}` };
+}
+
+function split(text: string, separator: Separator): Reading {
+  return Array.from(rowsOf(text, separator), ({ cells }) => cells);
 }
 
 /** The first rows of data, without comments and without a trailer, which may have a number too. */
@@ -114,7 +127,7 @@ function isSound(rows: Reading, separator: Separator): boolean {
   );
 }
 
-/** A value, or a label with at most a number at its end such as `Run 2`; not the remains of several cells. */
+/** A value, or a label with at most one whole number, such as `Run 2`; not the remains of several cells. */
 function isWhole(cell: string, separator: Separator): boolean {
   if (isMissing(cell)) return true;
   if (/^[,;|]|[,;|]$|\t/.test(cell) || isCutQuote(cell)) return false;

@@ -40,8 +40,7 @@ export function textTable(
       line: header.line,
       body(used, isPreview): Body {
         const { oneColumn } = header;
-        if (oneColumn && !isPreview && used.length === 1 && used[0] === 0)
-          throw new DataError(oneColumn.reason, path, oneColumn.line);
+        if (oneColumn && !isPreview && used.length === 1 && used[0] === 0) throw oneColumn;
         const text = isPreview ? header.head : firstLines(lines.all(header.codePage), last);
         const count = countLines(text);
         if (count > MAX_DATA_LINES)

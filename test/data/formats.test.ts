@@ -46,6 +46,11 @@ test.each([
     expect(faultOf(() => table(content, [1], { format })).reason).toContain(name);
 });
 
+test('a packed file may end in a short line', () => {
+  const fault = faultOf(() => table('Run 7\nNPTS=7\n1;2;3\n4;5;6\n7;;\n', [1]));
+  expect(fault).toMatchObject({ row: 2, reason: expect.stringContaining('7 points and has 3 rows') });
+});
+
 test('Matrix Market is no table, as its line of sizes would pass for a row', () => {
   const content = '%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 5\n';
   expect(faultOf(() => table(content, [3])).reason).toContain('matrix(');
