@@ -56,7 +56,7 @@ const BINARY: readonly Signature[] = [
   [/^GIF8[79]a/, 'a GIF picture', CONVERT_PICTURE],
   [/^BM.{4}\0{4}/s, 'a BMP picture', CONVERT_PICTURE],
   [/^RIFF.{4}WEBP/s, 'a WebP picture', CONVERT_PICTURE],
-  [/^P[56]\s+(#.*\s+)*\d+\s+\d+\s+(255|65535)\s/, 'a PGM or PPM picture', READ_PICTURE],
+  [/^P[56]\s+(#.*\n\s*)*\d+\s+\d+\s+(255|65535)\s/, 'a PGM or PPM picture', READ_PICTURE],
 ];
 
 /** Loggers frame their lines with the first few control characters, and pad their fields with runs of NUL. */
