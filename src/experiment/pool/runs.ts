@@ -9,7 +9,14 @@ import { thisMachine } from '../machine';
 import { DETAIL_SOLUTION_LIMIT, type RunSummary, SUMMARY_SOLUTION_LIMIT } from '../results';
 import { encodeDetail } from '../store/payloads';
 import { instantiate, type WorkerContext } from './context';
-import { type AnswerOf, type CallSpec, type RunAnswer, type RunSpec, setupSeconds, type TaskOf } from './tasks';
+import {
+  type AnswerOf,
+  type CallSpec,
+  type RunAnswer,
+  type RunSpec,
+  setupSeconds,
+  type TaskOf,
+} from './tasks';
 
 /** At the time limit, an evaluation under way has this long to end, so that the run can give its best point. */
 const LAST_EVALUATION_SECONDS = 2;
@@ -45,7 +52,10 @@ function solveSpec(spec: RunSpec, context: WorkerContext): { outcome: Outcome; x
   const { problem, settings } = prepare(spec, context);
   const limit = spec.limits.seconds;
   const onClock = (isRunning: boolean, seconds: number): void =>
-    allow(isRunning ? Math.max(0, limit - seconds) + LAST_EVALUATION_SECONDS : setupSeconds(limit), isRunning);
+    allow(
+      isRunning ? Math.max(0, limit - seconds) + LAST_EVALUATION_SECONDS : setupSeconds(limit),
+      isRunning,
+    );
   const outcome = solve(problem, arena, settings, { ...observer, onClock });
   allow(Infinity);
   return { outcome, x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n) };

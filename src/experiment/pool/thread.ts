@@ -109,7 +109,8 @@ export class Thread {
 
   private enforceDeadlines(): void {
     if (clock() > this.cancelBy) void this.end();
-    else if (clock() > (this.cells[DEADLINE] || Infinity)) void this.end({ kind: 'overdue', wasTimed: this.cells[IS_TIMED] === 1 });
+    else if (clock() > (this.cells[DEADLINE] || Infinity))
+      void this.end({ kind: 'overdue', wasTimed: this.cells[IS_TIMED] === 1 });
   }
 
   private settle(result: TaskResult): void {

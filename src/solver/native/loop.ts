@@ -50,7 +50,9 @@ export function minimize(run: Run, solver: Solver, test: StopTest): End {
 export function stopTest(run: Run, rule: StopRule | undefined): StopTest {
   const { space, problem } = run;
   const optimum = rule?.reads('optimum') ? problem.optimum : undefined;
-  const given = run.meter.clock.exclude(() => rule?.instantiate(space.arena, space.n, problem.sign, optimum, problem.bounds));
+  const given = run.meter.clock.exclude(() =>
+    rule?.instantiate(space.arena, space.n, problem.sign, optimum, problem.bounds),
+  );
   const allowed = rule?.readsViolation ? Infinity : CONSTRAINED.violation;
   const holds = (): boolean => (given ? given(run) : run.gMax <= run.tolerance) && run.violation <= allowed;
   return () => {
