@@ -9,7 +9,7 @@ export interface Caveat {
   sentence: string;
 }
 
-export const OUT_OF_DATE: Caveat = {
+const OUT_OF_DATE: Caveat = {
   brief: 'out of date',
   sentence: 'Out of date: the file has changed since these results.',
 };

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import {
   bestRuns,
+  describeActive,
   describeBestRun,
   describeTally,
   describeVariable,
@@ -62,4 +63,13 @@ it('describes as much of a variable as is known', () => {
   expect(describeVariable({ offset: 0, length: 1, axes: [] }, x)).toBe('1');
   expect([array(1, 1), array(1, 4), array(1, 5)]).toEqual(['[2]', '[2, 3, 4, 5]', '[2, 3, 4, 5, …]']);
   expect([array(5, 9), array(6, 9)]).toEqual(['[6, …]', undefined]);
+});
+
+it.each([
+  ['converged', 0, 'active, λ = 2.5'],
+  ['converged', 4e-7, 'active, λ = 2.5'],
+  ['infeasible', 0, 'active'],
+  ['infeasible', 4e-7, 'violated by 4e-7'],
+])('describes a constraint of a run that is %s, with a violation of %f', (status, violation, text) => {
+  expect(describeActive({ status }, [{ kind: 'constraint', multiplier: 2.5, violation }], true)).toBe(text);
 });
