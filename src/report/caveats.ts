@@ -2,6 +2,7 @@
 import type { ExperimentResults } from '../experiment/results';
 import { plural } from './numbers';
 import { allMethods, allProblems, finishedProblems, isFinished, problemRuns } from './runs';
+import type { Session } from './session';
 
 export interface Caveat {
   /** For a caption. */
@@ -13,6 +14,11 @@ const OUT_OF_DATE: Caveat = {
   brief: 'out of date',
   sentence: 'Out of date: the file has changed since these results.',
 };
+
+/** The file has errors, or has been edited and not run again. */
+export function isOutOfDate({ outOfDate, edited = false }: Session): boolean {
+  return outOfDate || edited;
+}
 
 /** Undefined once all these runs have finished. */
 export function soFar(
@@ -33,6 +39,6 @@ export function soFar(
 }
 
 /** In the order in which they are said. */
-export function caveatsOf(isOutOfDate: boolean | undefined, ...others: (Caveat | undefined)[]): Caveat[] {
-  return [...(isOutOfDate ? [OUT_OF_DATE] : []), ...others.filter((each) => each !== undefined)];
+export function caveatsOf(outOfDate: boolean | undefined, ...others: (Caveat | undefined)[]): Caveat[] {
+  return [...(outOfDate ? [OUT_OF_DATE] : []), ...others.filter((each) => each !== undefined)];
 }

@@ -1,5 +1,6 @@
 /** The host's end of the page: it keeps the results, batches them, and answers the page's questions. */
 import type { Engine, RunListener } from '../experiment/engine-api';
+import { isOutOfDate } from '../report/caveats';
 import { exportResults, type ExportRequest, type ReportAssets } from '../report/exports';
 import { withoutSolution, withoutSolutions } from '../report/runs';
 import {
@@ -95,10 +96,10 @@ export class PageConnection {
   }
 
   export(request: ExportRequest): Promise<string> {
-    const { experiments, outOfDate } = this.session;
+    const { experiments } = this.session;
     return exportResults(request, {
       experiments,
-      outOfDate,
+      outOfDate: isOutOfDate(this.session),
       source: this.source,
       assets: () => this.editor.assets(),
     });

@@ -47,11 +47,6 @@ beforeAll(async () => {
 
 afterAll(() => workbench?.stop());
 
-async function exported(group: string, item: string, name: string) {
-  await page.export(group, item);
-  return workbench.saveExport(name);
-}
-
 it('exports a row for each run as it is on show, sorted and filtered', async () => {
   await page.choose('Cells', 'One row for each run');
   await page.root.getByLabel('Filter').fill('tridia');
@@ -59,7 +54,7 @@ it('exports a row for each run as it is on show, sorted and filtered', async () 
   for (const key of ['ArrowUp', 'ArrowRight', 'Enter', 'Enter']) await workbench.page.keyboard.press(key);
   await expect.poll(async () => (await page.rows('Runs')).map(([, n]) => n).join()).toBe('8,8,8,4,4,4');
 
-  const markdown = await exported('Table', 'Markdown', 'runs.md');
+  const markdown = await workbench.export('Table', 'Markdown', 'runs.md');
   const [[, ...rows]] = markdownTables(markdown);
   // A narrow panel leaves out the gradient and the time.
   expect(rows.map((row) => row.slice(0, 7))).toEqual(await page.rows('Runs'));
@@ -85,7 +80,9 @@ it('after Stop, compares the finished problems and says so, in a table that fits
     .grid('Standings')
     .evaluate((table) => table.parentElement!.clientWidth - table.clientWidth);
   expect(spare).toBeGreaterThanOrEqual(0);
-  expect(await exported('Sweep', 'pgfplots', 'sweep.tex')).toMatch(new RegExp(`^\\\\node.*${SO_FAR}`, 'm'));
+  expect(await workbench.export('Sweep', 'pgfplots', 'sweep.tex')).toMatch(
+    new RegExp(`^\\\\node.*${SO_FAR}`, 'm'),
+  );
   for (const view of ['Profile', 'Data profile', 'Table', 'Head to head']) {
     await page.show(view);
     await page.root.getByText(SO_FAR).waitFor();
@@ -94,15 +91,18 @@ it('after Stop, compares the finished problems and says so, in a table that fits
 
 it('marks exports as out of date, and opens a report on the views as they were set', async () => {
   await workbench.setText(ENDLESS.replace('hs,', 'hz hs,'));
+  await page.root.getByText('the file has been edited since').waitFor();
+  expect(await workbench.export('All runs', 'CSV', 'runs.csv')).toContain('Out of date');
+  await workbench.focusEditor();
   await workbench.save();
   await page.root.locator('.out-of-date').waitFor();
-  const markdown = await exported('Head to head', 'Markdown', 'duels.md');
+  const markdown = await workbench.export('Head to head', 'Markdown', 'duels.md');
   expect(markdown).toContain('Head to head against hs by evaluations (out of date, so far)');
   expect(markdownTables(markdown).map(([, ...rows]) => rows.map((row) => row.slice(0, 4)))).toEqual([
     (await page.rows('Head to head')).map((row) => row.slice(0, 4)),
   ]);
 
-  await exported('All runs', 'HTML report', 'report.html');
+  await workbench.export('All runs', 'HTML report', 'report.html');
   const tab = await workbench.page.context().browser()!.newPage();
   await tab.goto(pathToFileURL(workbench.path('report.html')).href);
   const report = new ResultsPage(tab);

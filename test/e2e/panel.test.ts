@@ -49,11 +49,6 @@ beforeAll(async () => {
 
 afterAll(() => workbench?.stop());
 
-async function exported(group: string, item: string, name: string) {
-  await page.export(group, item);
-  return workbench.saveExport(name);
-}
-
 describe('one problem', () => {
   it('opens on convergence, with the table under it and labels as text', async () => {
     expect(await page.view()).toBe('Convergence');
@@ -158,18 +153,18 @@ describe('exports', () => {
     ['All runs', 'Traces as CSV', 'traces.csv', 'steepest,300,'],
     ['valley', 'Solution as CSV', 'solution.csv', 'steepest,north,'],
   ])('%s: %s', async (group, item, name, text) => {
-    expect(await exported(group, item, name)).toContain(text);
+    expect(await workbench.export(group, item, name)).toContain(text);
   });
 
   it('a PNG fit for print', async () => {
-    await exported('Contour map', 'PNG', 'map.png');
+    await workbench.export('Contour map', 'PNG', 'map.png');
     const png = readFileSync(workbench.path('map.png'));
     expect(png.toString('latin1', 1, 4)).toBe('PNG');
     expect(png.readUInt32BE(16)).toBeGreaterThan(2000);
   });
 
   it('a report that shows the same views with no request and no error', async () => {
-    await exported('All runs', 'HTML report', 'report.html');
+    await workbench.export('All runs', 'HTML report', 'report.html');
     const browser = await launchBrowser();
     try {
       const tab = await browser.newPage();
@@ -207,7 +202,7 @@ describe('many problems', () => {
     expect(await page.root.locator('.outcome').innerText()).toMatch(
       /^lbfgs ranks first.*2 functions are too few/,
     );
-    const tex = await exported('Performance profile', 'pgfplots', 'profile.tex');
+    const tex = await workbench.export('Performance profile', 'pgfplots', 'profile.tex');
     expect(tex.match(/const plot/g)).toHaveLength(3);
   });
 

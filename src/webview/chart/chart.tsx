@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
-import { caveatsOf } from '../../report/caveats';
+import { caveatsOf, isOutOfDate } from '../../report/caveats';
 import { decimated } from '../../report/figures/decimation';
 import { contains, zoomed, type Figure, type Zoom } from '../../report/figures/figure';
 import { glyphsUsed } from '../../report/figures/marks';
@@ -113,7 +113,9 @@ export function Chart(props: ChartProps): VNode {
 
   useLayoutEffect(() => {
     if (!shown || curves === 0) return undefined;
-    const warnings = caveatsOf(session.outOfDate, legend ? soFar : undefined).map(({ sentence }) => sentence);
+    const warnings = caveatsOf(isOutOfDate(session), legend ? soFar : undefined).map(
+      ({ sentence }) => sentence,
+    );
     if (preview) warnings.push('With values that are being tried, not those of the file.');
     charts.set(name, { ...shown, notes: [...conclusions, ...shown.notes], warnings });
     return () => void charts.delete(name);

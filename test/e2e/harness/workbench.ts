@@ -5,6 +5,7 @@ import type { Browser, Page } from 'playwright-core';
 import { root } from '../../../scripts/commands.mjs';
 import { packageExtension } from '../../../scripts/vsix.mjs';
 import { startServer } from '../../../scripts/workbench/server.mjs';
+import { ResultsPage } from '../panel-page';
 import { launchBrowser } from './browser';
 
 const themes = {
@@ -175,8 +176,9 @@ export class Workbench {
     await input.press('Enter');
   }
 
-  /** Answers the save dialog of an export, and gives the file's text once it is written. */
-  async saveExport(name: string) {
+  /** Saves an item of the panel's Export menu under this name, and gives the file's text. */
+  async export(group: string, item: string, name: string) {
+    await new ResultsPage(this.panel).export(group, item);
     await this.saveDialog(name);
     while (!statSync(this.path(name), { throwIfNoEntry: false })?.size) await this.page.waitForTimeout(50);
     return this.read(name);
