@@ -50,9 +50,9 @@ export class Controller {
   }
 
   /** A run that a save brought about: it asks nothing, and leaves a Slurm job alone. */
-  runAfterSave(target: Target, reveal: boolean): void {
+  runAfterSave(target: Target, reveal: boolean, options: RunOptions = {}): void {
     if (!vscode.workspace.isTrusted) this.awaitingTrust = target;
-    else if (!this.isOnSlurm(target)) void this.start(target, { computesOthers: true }, reveal);
+    else if (!this.isOnSlurm(target)) void this.start(target, options, reveal);
   }
 
   showResults(target: Target): void {

@@ -50,7 +50,8 @@ export class FileResults {
   readonly keptTexts = new Set<string>();
   objectives = new Map<string, BestRun>();
   experiments = new Map<string, Tally>();
-  private edited = false;
+  /** The document's text is not `text`. */
+  edited = false;
   private outOfDate = false;
 
   constructor(

@@ -4,12 +4,16 @@ import type { Runner } from './runner';
 
 /** Tells the panel when the text is no longer the one that ran. Keep runs its edit, so its Undo and Redo run too. */
 export function followEdits(controller: Controller, runner: Runner): vscode.Disposable {
-  return vscode.workspace.onDidChangeTextDocument(({ document, contentChanges, reason }) => {
-    const results = runner.find(document.uri);
-    if (!results || contentChanges.length === 0) return;
-    results.compareText();
-    const isUndoOrRedo = reason !== undefined;
-    if (isUndoOrRedo && results.keptTexts.has(document.getText()))
-      controller.runAfterSave({ document, scope: results.scope }, false);
-  });
+  return vscode.Disposable.from(
+    vscode.workspace.onDidOpenTextDocument(({ uri }) => runner.find(uri)?.compareText()),
+    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges, reason }) => {
+      const results = runner.find(document.uri);
+      if (!results || contentChanges.length === 0) return;
+      results.compareText();
+      const text = document.getText();
+      const isUndoOrRedo = reason !== undefined;
+      if (isUndoOrRedo && results.keptTexts.has(text) && text !== (results.active ?? results).text)
+        controller.runAfterSave({ document, scope: results.scope }, false);
+    }),
+  );
 }

@@ -9,7 +9,7 @@ import type { RunCommand, ShownValues } from '../webview/protocol';
 import { reportingErrors } from './commands';
 import type { FileResults } from './file-results';
 import type { InlineValues } from './inline-values';
-import { documentAt, openDocument, spanRange, spanUri } from './locations';
+import { documentAt, spanRange, spanUri } from './locations';
 import { openOnWindows } from './open-on-windows';
 import { isWhole } from './outcomes';
 import type { ResultsPanel } from './results-panel';
@@ -79,9 +79,8 @@ export function pageEditor(
   }
 
   async function showValues(shown: ShownValues | undefined): Promise<void> {
-    const edited = (openDocument(results.uri)?.getText() ?? results.text) !== results.text;
     if (!shown || panel.shown !== results) return inlineValues.clear();
-    const fits = (span: Span): boolean => !edited || span.file !== results.path;
+    const fits = (span: Span): boolean => !results.edited || span.file !== results.path;
     const values = shown.values.filter(({ span }) => fits(span));
     const lines = shown.lines.filter(fits);
     inlineValues.show({ title: shown.title, values, lines }, results.uri);

@@ -21,7 +21,7 @@ export function runOnSave(controller: Controller, runner: Runner, panel: Results
     if (!shown || !enabled(shown.uri) || !shown.inputs.takeChange()) return;
     // The file on show may have been deleted since.
     const target = await controller.target(shown.uri, shown.scope).catch(() => undefined);
-    if (target) controller.runAfterSave(target, false);
+    if (target) controller.runAfterSave(target, false, { computesOthers: true });
   }
 
   function saved(document: vscode.TextDocument, manually: boolean): void {
