@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Span } from '../experiment/results';
 import type { ShownValues } from '../webview/protocol';
-import { endOfCode, sameUri, spanUri } from './locations';
+import { endOfCode, sameUri, spanRange, spanUri } from './locations';
 
 const color = (id: string): vscode.ThemeColor => new vscode.ThemeColor(id);
 
@@ -46,8 +46,10 @@ export class InlineValues implements vscode.InlayHintsProvider, vscode.Disposabl
     const { title, values = [] } = this.shown ?? {};
     const isHere = this.isIn(document);
     const byLine = new Map<number, ShownValues['values']>();
-    for (const value of values.filter(({ span }) => isHere(span) && span.line <= document.lineCount))
-      byLine.set(value.span.line - 1, [...(byLine.get(value.span.line - 1) ?? []), value]);
+    for (const value of values.filter(({ span }) => isHere(span))) {
+      const { line } = spanRange(value.span, document).end;
+      byLine.set(line, [...(byLine.get(line) ?? []), value]);
+    }
     const hints = [...byLine].map(([line, own]) => {
       const declared = /^\s*(?:(?:let|var|report)\s+)?(\S+?)\s*=/.exec(document.lineAt(line).text)?.[1];
       const texts = own.map(({ name, text }) =>

@@ -7,7 +7,7 @@ import { ResultsPage } from './panel-page';
 it.skipIf(!micromamba)(
   'checks, runs, steps and restores the panel in a current VS Code, beside its chat bar',
   async () => {
-    const method = 'method mine { beta = max(dot(g, y)/dot(d, y), 0) }\n';
+    const method = 'method mine {\n  beta = max(0,\n    dot(g, y - s/10)/dot(d, y)) }\n';
     const text = method + readFileSync('examples/first.nadir', 'utf8').replace('acghes', 'mine');
     const code = await Workbench.start({
       files: { 'first.nadir': text.replace('lbfgs,', 'lbgfs,') },
@@ -30,6 +30,7 @@ it.skipIf(!micromamba)(
     await page.stepAt(1);
     // The line is too long for the editor, so its value must wrap with it.
     const value = code.editor.getByText(/→.beta.=.\d/);
+    expect(await code.source()).toMatch(/dot\(d, y\)\) }\s*→ beta/);
     const [hint, editor] = [
       await value.boundingBox(),
       await code.page.locator('.editor-instance').first().boundingBox(),
