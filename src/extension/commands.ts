@@ -24,3 +24,11 @@ export function registerCommands(
     ),
   );
 }
+
+/** A quick pick that stays open when the walkthrough or the panel takes the focus late. */
+export function pick<Item extends vscode.QuickPickItem>(
+  items: readonly Item[],
+  options: vscode.QuickPickOptions,
+): Thenable<Item | undefined> {
+  return vscode.window.showQuickPick(items, { ...options, ignoreFocusOut: true });
+}

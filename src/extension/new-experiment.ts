@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { diskHost } from '../data/disk';
+import { pick } from './commands';
 import { FIT_MODELS, fitColumns, fitSource } from './fit-models';
 import { LANGUAGE } from './locations';
 import { TEMPLATES } from './templates';
@@ -33,8 +34,7 @@ type TemplateId = (typeof CHOICES)[number]['id'];
 export async function chooseTemplate(ids: unknown[]): Promise<TemplateId | undefined> {
   const named = CHOICES.filter(({ id }) => ids.includes(id));
   if (named.length === 1) return named[0].id;
-  return (await vscode.window.showQuickPick(named.length > 0 ? named : CHOICES, { title: 'New Experiment' }))
-    ?.id;
+  return (await pick(named.length > 0 ? named : CHOICES, { title: 'New Experiment' }))?.id;
 }
 
 /** Returns the new document, which is untitled when no folder is open, or undefined if the user backs out. */
@@ -75,15 +75,13 @@ async function newFit(table: string): Promise<vscode.TextDocument | undefined> {
   const columns = fitColumns(table, diskHost());
   if (columns.length < 2)
     throw new Error(`A fit needs two columns of numbers, and ${base} has ${columns.length}.`);
-  const input = await vscode.window.showQuickPick(columns, { title: "Which column is the model's input?" });
+  const input = await pick(columns, { title: "Which column is the model's input?" });
   if (!input) return undefined;
   const others = columns.filter((column) => column !== input);
   const output =
-    others.length === 1
-      ? others[0]
-      : await vscode.window.showQuickPick(others, { title: 'Which column should it predict?' });
+    others.length === 1 ? others[0] : await pick(others, { title: 'Which column should it predict?' });
   if (!output) return undefined;
   const title = `Which model gives ${output.label} from ${input.label}?`;
-  const model = await vscode.window.showQuickPick(FIT_MODELS, { title, matchOnDescription: true });
+  const model = await pick(FIT_MODELS, { title, matchOnDescription: true });
   return model && createFile(dir, `${name}-fit`, fitSource(base, input, output, model));
 }

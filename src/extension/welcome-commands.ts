@@ -2,7 +2,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { registerCommands } from './commands';
+import { pick, registerCommands } from './commands';
 import type { Controller } from './controller';
 import { copyExample, listExamples, type Example } from './examples';
 import { hasRuns } from './locations';
@@ -53,7 +53,7 @@ export function registerWelcomeCommands(
         };
       }),
     );
-    const page = await vscode.window.showQuickPick(pages, {
+    const page = await pick(pages, {
       title: 'Nadir Manual',
       matchOnDescription: true,
     });
@@ -90,7 +90,7 @@ async function pickExample(examples: Example[], place: string): Promise<Example 
       .filter(({ isPaper }) => isPaper === papers)
       .map((example) => ({ label: example.title, description: example.summary, example })),
   ];
-  const choice = await vscode.window.showQuickPick([...section('Short', false), ...section('Papers', true)], {
+  const choice = await pick([...section('Short', false), ...section('Papers', true)], {
     title: 'Open Example',
     placeHolder: `A copy goes into ${place}, for you to change`,
     matchOnDescription: true,

@@ -30,7 +30,7 @@ it.skipIf(!micromamba)(
     await page.stepAt(1);
     // The line is too long for the editor, so its value must wrap with it.
     const value = code.editor.getByText(/→.beta.=.\d/);
-    expect(await code.source()).toMatch(/dot\(d, y\)\) }\s*→ beta/);
+    await expect.poll(() => code.source()).toMatch(/dot\(d, y\)\) }\s*→ beta/);
     const [hint, editor] = [
       await value.boundingBox(),
       await code.page.locator('.editor-instance').first().boundingBox(),
