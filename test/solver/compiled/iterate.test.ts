@@ -122,7 +122,7 @@ describe('mistakes that show only in a run', () => {
   it('a move to a point that is not finite ends the run at the best point', () => {
     const outcome = runBody(bowl, 'iterate {\n move x/2 + g*(k - 2)/(k - 2)*0 }');
     expect(outcome).toMatchObject({ status: 'undefined', iterations: 2, x: [0.25, -0.5, 0.75] });
-    expect(outcome.message).toMatch(/iteration 3.*line 2.*not finite/);
+    expect(outcome.message).toMatch(/^At iteration 2, .*line 2.*not finite/);
   });
 
   it('a hundred rejected steps in a row are a stall', () => {
