@@ -143,10 +143,18 @@ describe.skipIf(skipped)('on a real Slurm', () => {
     expect(stderr).toMatch(/invalid partition/i);
   });
 
-  it('brings a fault that a task meets to the editor, at its place', async () => {
-    const folder = folderWith({ 'd.csv': 'k\n1\n5\n' });
-    const text =
-      'objective o {\n data d = csv("d.csv")\n var x[2] = 1\n minimize sum(x[d.k[i]]^2 for i in 1..rows(d)) }';
+  it.each([
+    [
+      'var x[2] = 1\n minimize sum(x[d.k[i]]^2 for i in 1..rows(d))',
+      { message: expect.stringContaining('Index 5'), span: { line: 4 } },
+    ],
+    [
+      'var a = 1\n fit d.y to a*d.k where d.k > 2',
+      { message: expect.stringContaining('"high" is not a number'), related: { line: 5 } },
+    ],
+  ])('brings a fault that a task meets to the editor, at its place: %j', async (body, fault) => {
+    const folder = folderWith({ 'd.csv': 'k,y\n1,2\n2,4\n2,3\n5,high\n' });
+    const text = `objective o {\n data d = csv("d.csv")\n ${body} }`;
     for (const [name, value] of Object.entries(slurm.env)) vi.stubEnv(name, value);
     const engine = new EngineClient({ bundles: DIST });
     const faults = [];
@@ -155,6 +163,6 @@ describe.skipIf(skipped)('on a real Slurm', () => {
     await engine.dispose();
     vi.unstubAllEnvs();
     expect(outcome).toBe('invalid');
-    expect(faults.at(-1)).toMatchObject({ message: expect.stringContaining('Index 5'), span: { line: 4 } });
+    expect(faults.at(-1)).toMatchObject(fault);
   });
 });

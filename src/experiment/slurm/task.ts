@@ -49,7 +49,8 @@ export async function runTask(
     if (retime) await execution.retime(runs);
   } catch (error) {
     if (error instanceof SourceError) {
-      writeFileSync(join(folder, FAULT_FILE), JSON.stringify({ message: error.message, span: error.span }));
+      const { message, span, related } = error;
+      writeFileSync(join(folder, FAULT_FILE), JSON.stringify({ message, span, related }));
     }
     throw error;
   } finally {
