@@ -129,6 +129,17 @@ describe('a fit', () => {
     expect(fitFigure(several)!.series[0].points[1]).toEqual([1.2, 1]);
     expect(fitResidualFigure(several).series[0].points[1]).toEqual([1, 0.2]);
   });
+
+  it.each([
+    [[1, 1], 'The dashed curve is the start.'],
+    [[-1e3, 1e3], 'The dashed curve is the start.'],
+    [[1e3, 2e3], 'The curve of the start lies outside the chart.'],
+    [[NaN, NaN], 'The curve of the start lies outside the chart.'],
+  ])('says whether a start from %j can be seen', async (y, note) => {
+    const [series] = await engineOver([]).fit();
+    const atStart = [{ ...series, curve: { x: [19723, 19724], y } }];
+    expect(fitFigure([series], { atStart })!.notes).toContain(note);
+  });
 });
 
 it('prints the violation, and the active constraints with their lines and multipliers', async () => {

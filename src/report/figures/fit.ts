@@ -45,6 +45,10 @@ function curveOf({
   return curve ?? { x: order.map((row) => values[row]), y: order.map((row) => predicted[row]) };
 }
 
+function reaches(line: Point[], { range: [low, high] }: Axis): boolean {
+  return line.some(([, y]) => y >= low) && line.some(([, y]) => y <= high);
+}
+
 function sampleNotes(data: FitData): string[] {
   const sum = (count: (series: FitSeries) => number): number =>
     data.reduce((n, series) => n + count(series), 0);
@@ -107,13 +111,15 @@ function curveFigure(data: FitData, { logX, logY, atStart }: FitOptions): Figure
     (count, fit, at) => count + fit.residuals.length - series[2 * at].points.length,
     0,
   );
+  const startShows = front.some((layer) => layer.kind === 'lines' && reaches(layer.lines[0], y));
   const notes = [
     data.some(({ curve }) => curve?.low) &&
       'The band holds the true curve at each point with 95% confidence.',
     barEnds.length > 0 && 'Bars reach one sigma each way.',
     data.some(({ sigma = [] }) => sigma.length > MOST_BARS) &&
       `Above ${MOST_BARS} rows, error bars are left out.`,
-    front.length > 0 && 'The dashed curve is the start.',
+    front.length > 0 &&
+      (startShows ? 'The dashed curve is the start.' : 'The curve of the start lies outside the chart.'),
     hidden > 0 && `A log axis cannot show ${hidden} of the rows.`,
   ];
   return {
