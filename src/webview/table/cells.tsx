@@ -56,7 +56,7 @@ export function ChangeMark({ index }: { index: number }): VNode | null {
   );
 }
 
-const LONG_LABEL = 28;
+const LONG_LABEL = 16;
 const KEPT_END = 10;
 
 export function MethodName({ method }: { method: number }): VNode {
