@@ -104,7 +104,11 @@ try {
     await workbench.command('Nadir: Rerun');
     await results.idle();
     await prepare?.(results);
-    if (maximized) await workbench.command('View: Toggle Maximize Editor Group');
+    if (maximized) {
+      // VS Code notices a click in a webview only when it next polls the focus.
+      await page.locator('.editor-group-container.active .tab', { hasText: 'Results' }).waitFor();
+      await workbench.command('View: Toggle Maximize Editor Group');
+    }
     await page.mouse.move(0, 0);
     // For the traces, the contours and the lenses to arrive.
     await page.waitForTimeout(3000);
