@@ -10,7 +10,6 @@ import {
   and,
   eq,
   type Expression,
-  keyOf,
   le,
   lt,
   max,
@@ -36,13 +35,13 @@ import {
   storeInRow,
   storeReference,
 } from '../runtime/frame';
-import { rememberDot } from '../runtime/dot-table';
 import { differsFromStart, searchedSlope } from '../runtime/line';
-import { boundsOf, evaluateAt, gradientOf, slopeOf } from '../runtime/objective';
+import { boundsOf, evaluateAt, gradientOf } from '../runtime/objective';
 import { isSame } from '../runtime/items';
 import { hasItem, itemOf, setItem } from '../runtime/points';
 import { MAX_REJECTED, recordMove, testForEnd } from '../runtime/progress';
 import { AlgorithmTranslator } from './operations';
+import { StateProducts } from './state-products';
 import type { Variant } from './statements';
 import type { TermOf, Value } from './value';
 import { featuresOf } from './features';
@@ -74,10 +73,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
     ...VECTORS.map((name) => [name, mutable('vector')]),
     ...NUMBERS.map((name) => [name, mutable('number')]),
   ]) as Registers;
-  /** The reductions over the state's vectors that the method uses. Each move works them all out, in one pass. */
-  protected readonly products = new Map<string, Omit<Reduction, 'site'>>();
-  /** Pairs of vectors that go into histories, each with its dot product. */
-  private remembered: Expression[][] = [];
+  protected readonly products = new StateProducts(this.now);
   private readonly arrivals: (() => void)[] = [];
   /** The reports that some move comes too early for. */
   private readonly lateReports = new Set<number>();
@@ -117,7 +113,7 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
       [s, y],
       [y, y],
     ].filter((pair) => this.usesKnownDots && pair.every((v) => this.pushed.has(v)));
-    this.remembered = remembered.map((pair) => [...pair, this.reduce('dot', pair)]);
+    for (const pair of remembered) this.products.remember(pair, this.reduce('dot', pair));
     for (const complete of this.arrivals) complete();
     return { setup, body, repeats: true, argumentCount: algorithm.parameters.length };
   }
@@ -137,16 +133,8 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
   }
 
   protected provided(kind: Reduction['kind'], operands: Expression[]): Register | undefined {
-    if (
-      !this.isMadeOf(
-        operands,
-        VECTORS.map((name) => this.now[name]),
-      )
-    )
-      return undefined;
-    const key = kind + operands.map(keyOf).join();
-    if (!this.products.has(key)) this.products.set(key, { kind, operands, target: mutable('number') });
-    return this.products.get(key)!.target;
+    const vectors = VECTORS.map((name) => this.now[name]);
+    return this.isMadeOf(operands, vectors) ? this.products.register(kind, operands) : undefined;
   }
 
   protected ofRun(term: TermOf<'operation' | 'field' | 'search'>): Expression {
@@ -324,32 +312,6 @@ export class MethodTranslator extends AlgorithmTranslator<MethodVariant> {
 
     const fill = writer.later();
     const isSearched = hasDirection === true && !this.variant.isBounded;
-    this.arrivals.push(() => fill(() => this.findProducts(isSearched ? point : undefined, isMove)));
-  }
-
-  /** What the search or the move before has found is not worked out again. */
-  private findProducts(searched: Expression | undefined, isMove: boolean): void {
-    const { writer } = this;
-    const { g, g_prev, d } = this.now;
-    const productOf = (u: Expression, v: Expression): Omit<Reduction, 'site'> | undefined =>
-      [...this.products.values()].find(
-        ({ operands: [a, b] }) => (a === u && b === v) || (a === v && b === u),
-      );
-    const known = new Map<unknown, () => Expression>();
-    const gg = productOf(g, g);
-    if (gg && isMove) {
-      const before = writer.keep(gg.target);
-      known.set(productOf(g_prev, g_prev), () => before);
-    }
-    if (searched) {
-      known.set(productOf(d, d), () => load(writer, 'squaredLength'));
-      known.set(productOf(d, g_prev), () => load(writer, 'slope'));
-      known.set(productOf(d, g), () => slopeOf(writer, searched, d, false));
-    }
-    for (const product of this.products.values()) {
-      if (known.has(product)) writer.set(product.target, known.get(product)!());
-      else writer.reduce(product.kind, product.operands, product.target);
-    }
-    for (const operands of this.remembered) writer.call(rememberDot, ...operands);
+    this.arrivals.push(() => fill(() => this.products.write(writer, isSearched ? point : undefined, isMove)));
   }
 }

@@ -87,7 +87,7 @@ export class ShortFormTranslator extends MethodTranslator {
     const v = given === sub(now.g, now.g_prev) ? now.y : given === sub(now.x, now.x_prev) ? now.s : given;
     const steady = [
       ...Object.values(now),
-      ...[...this.products.values()].map(({ target }) => target),
+      ...this.products.targets,
       ...[...this.hessianProducts.values()].map(({ value }) => value),
     ];
     const isSteady = registersOf([v]).every((register) => !register.isMutable || steady.includes(register));
