@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Experiment } from '../language/program';
 import { SourceError } from '../language/source-error';
-import type { EngineOptions, InputFault, RunOutcome, RunRequest } from './engine-api';
+import type { EngineOptions, RunOutcome, RunRequest } from './engine-api';
 import { Execution, type ExecutionContext } from './execution';
 import type { ExperimentCache, FileExperiments } from './experiment-cache';
 import type { Input } from './input';
@@ -63,9 +63,7 @@ export class FileRun {
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
       if (before) this.fallBack(before);
-      const { message, span, related } = error;
-      const fault: InputFault = { severity: 'error', message, span, related };
-      send({ kind: 'diagnostics', diagnostics: [...diagnostics, fault] });
+      send({ kind: 'diagnostics', diagnostics: [...diagnostics, error.toJSON()] });
       return this.refuse();
     }
   }

@@ -41,9 +41,8 @@ function attempt({ kind, tasks }: Batch, position: number): TaskResult {
   try {
     return { kind: 'answer', answer: execute(kind, tasks[position], context) };
   } catch (error) {
-    const { message } = error as Error;
-    if (!(error instanceof SourceError)) return { kind: 'crash', message };
-    return { kind: 'fault', fault: { severity: 'error', message, span: error.span, related: error.related } };
+    if (error instanceof SourceError) return { kind: 'fault', fault: error.toJSON() };
+    return { kind: 'crash', message: (error as Error).message };
   } finally {
     cells[DEADLINE] = 0;
   }

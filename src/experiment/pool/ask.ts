@@ -26,8 +26,7 @@ export async function ask<Kind extends TaskKind>(
       live: (_, trace) => live?.(trace),
       ended(item, result) {
         if (result.kind === 'answer') answers.set(item, result.answer);
-        else if (result.kind === 'fault')
-          throw new SourceError(result.fault.message, result.fault.span, result.fault.related);
+        else if (result.kind === 'fault') throw SourceError.from(result.fault);
         else if (result.kind === 'crash') throw new Error(result.message);
         else if (result.kind === 'overdue') throw new Error('It takes too long to compute.');
       },

@@ -71,7 +71,7 @@ function tally(states: Map<number, string>, tasks: number): string {
 
 function throwReportedFault(folder: string): void {
   const fault = attempt(() => JSON.parse(readFileSync(join(folder, FAULT_FILE), 'utf8')) as SourceError);
-  if (fault) throw new SourceError(fault.message, fault.span, fault.related);
+  if (fault) throw SourceError.from(fault);
 }
 
 export function describeFailure(

@@ -48,10 +48,7 @@ export async function runTask(
     await execution.compute(execution.missing(runs));
     if (retime) await execution.retime(runs);
   } catch (error) {
-    if (error instanceof SourceError) {
-      const { message, span, related } = error;
-      writeFileSync(join(folder, FAULT_FILE), JSON.stringify({ message, span, related }));
-    }
+    if (error instanceof SourceError) writeFileSync(join(folder, FAULT_FILE), JSON.stringify(error));
     throw error;
   } finally {
     reporter.close();
