@@ -17,7 +17,7 @@ export type StateName =
   // Vectors
   | ('x' | 'g' | 's' | 'y' | 'd' | 'x_prev' | 'g_prev' | 'g0' | 'lower' | 'upper' | 'residuals')
   // Numbers. `since_restart` counts the moves since the start, a restart or a fallback.
-  | ('f' | 'f_prev' | 'f0' | 'alpha' | 'k' | 'n' | 'optimum' | 'violation' | 'since_restart')
+  | ('f' | 'f_prev' | 'f0' | 'alpha' | 'k' | 'n' | 'seed' | 'optimum' | 'violation' | 'since_restart')
   // Conditions. `fell_back`: the last search went along −g. `guessed`, in a search: the first trial is a mere guess.
   | ('restart_due' | 'fell_back' | 'guessed')
   // In a search: its starting point.

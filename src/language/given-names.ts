@@ -36,6 +36,7 @@ const RUN = {
   f: number('The value of the objective at x.'),
   g: vector('The gradient at x.'),
   k: number('The number of iterations done.'),
+  seed: number(`The run's seed, as in normal(seed, k, i). It is 1 unless the experiment has 'seeds'.`),
   optimum: number('The best known f of the problem. A problem without one is skipped.'),
   residuals: vector(
     'Left less right of each equation at x, or the residuals of a sum of squares. Other problems are skipped.',

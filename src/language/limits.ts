@@ -14,7 +14,7 @@ export const MAX_OPERATIONS = 1_000_000;
 /** Indices of one array, and ranges of one sum or constraint. */
 export const MAX_INDICES = 20;
 
-/** Problems × methods × starts in one experiment. */
+/** Problems × methods × noise levels × starts × seeds in one experiment. */
 export const MAX_RUNS = 5_000_000;
 
 /** Imports, suites or special cases that are built on one another. */

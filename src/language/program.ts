@@ -63,6 +63,21 @@ export interface StartChoice {
   span: Span;
 }
 
+/** Standard deviations. A method sees f·(1 + relative·N) + absolute·N, and g + gradient·N. */
+export interface Noise {
+  absolute: number;
+  relative: number;
+  gradient: number;
+}
+
+/** One combination of the values in `noise`. */
+export interface NoiseChoice {
+  /** Such as `noise relative = 1e-3`, or `no noise`. Distinct within an experiment. */
+  label: string;
+  /** Absent if all are 0. */
+  noise?: Noise;
+}
+
 /** An objective with the constants that algorithms read through `problem`, and those algorithms as they run on it. */
 export interface LinkedObjective {
   objective: Objective;
@@ -86,6 +101,9 @@ export interface Experiment {
   limits: LimitSettings;
   /** Absent for the declared start. */
   starts?: StartChoice[];
+  /** Each is absent without its clause. */
+  seeds?: number;
+  noise?: NoiseChoice[];
   /** An index into `methods`. */
   baseline: number;
 }

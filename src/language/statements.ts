@@ -112,6 +112,12 @@ export const STATEMENTS = {
     'starts declared, 10*declared as "far", 1/i, random(count = 20)',
     'Where runs start, the same for every method. A formula gives component i of n.',
   ),
+  seeds: form('experiment', 'seeds 10', 'Repeats each run with seed from 1 to this number.'),
+  noise: form(
+    'experiment',
+    'noise relative = [0, 1e-3]',
+    'Adds normal errors to what methods see of f and g. Stop tests, curves and tables use the true values.',
+  ),
   baseline: form('experiment', 'baseline lbfgs', 'The method that the totals are compared with.'),
 } satisfies Record<string, StatementForm>;
 

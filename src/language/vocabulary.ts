@@ -1,7 +1,7 @@
 /** The names that the language itself gives, for the checker and the editor alike. */
 import { SCALAR_BUILTINS, type Signature } from '../math/builtins';
 import type { Domain } from './domain';
-import type { Limits, RandomStarts } from './program';
+import type { Limits, Noise, RandomStarts } from './program';
 
 /**
  * What is being checked. An argument is that of a call in an experiment or a suite, and a map is the `project` or
@@ -185,6 +185,28 @@ export const LIMITS: NumberParameter<keyof Limits>[] = [
     summary: 'The most time for one run.',
   },
 ];
+
+export const SEEDS: NumberParameter = {
+  name: 'seeds',
+  kind: 'number',
+  default: 1,
+  range: COUNT,
+  summary: '',
+};
+
+export const NOISE = (
+  [
+    ['absolute', 'The standard deviation of an error that is added to f.'],
+    ['relative', 'The standard deviation of an error in f, as a fraction of f.'],
+    ['gradient', 'The standard deviation of an error that is added to each component of g.'],
+  ] as const
+).map(([name, summary]): NumberParameter<keyof Noise> => ({
+  name,
+  kind: 'number',
+  default: 0,
+  range: { atLeast: 0 },
+  summary,
+}));
 
 export const RANDOM_STARTS: NumberParameter<keyof RandomStarts>[] = [
   { name: 'count', kind: 'number', default: 20, range: COUNT, summary: 'How many starts each problem gets.' },

@@ -1,12 +1,13 @@
 /** What running a file yields: plain data, free of Node. Any number may be NaN or infinite, which JSON loses. */
 import type { VariableLayout } from '../../language/interpreter';
 import type { Span } from '../../language/model';
+import type { Noise } from '../../language/program';
 import type { EndPointAnalysis, RunResult, Trace } from '../../solver/result';
 
 export type * from '../../solver/result';
-export type { Span, VariableLayout };
+export type { Noise, Span, VariableLayout };
 
-/** An objective with its arguments and one start: a row of the table. */
+/** A row of the table: an objective with its arguments, a noise level, a start and a seed, which runs fastest. */
 export interface ProblemInfo {
   /** The objective's name without arguments, as in `valley`. */
   name: string;
@@ -20,6 +21,12 @@ export interface ProblemInfo {
   start?: number;
   /** Present with `start`: its `as` label or else its text, as in `1/i` or `random 2`. */
   startLabel?: string;
+  /** Present only under a `seeds` clause, with the label that the rows of all seeds share. */
+  seed?: number;
+  unseededLabel?: string;
+  /** Present only under a `noise` clause, with a label such as `noise relative = 1e-3` or `no noise`. */
+  noise?: Noise;
+  noiseLabel?: string;
   /** The declared optimum, with the sign that the user wrote. */
   optimum?: number;
   /** −1 for `maximize`: of two values, the one with the smaller `sign * f` is the better. */
@@ -68,6 +75,8 @@ export interface ExperimentPlan {
   /** An index into `methods`. */
   baseline: number;
   skipped: SkippedProblem[];
+  /** Present only under a `seeds` clause: this many rows in turn differ only in their seed. */
+  seeds?: number;
 }
 
 /** A single timing below this is mostly noise, or the warming up of the compiler. */

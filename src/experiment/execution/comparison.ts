@@ -17,6 +17,9 @@ export interface Heading {
   origin?: string;
   /** For a problem: what takes the place of a method's digest in a key, if that method reads `problem`. */
   links?: Record<string, string>;
+  /** As in `Plan`: a problem's, for the methods that are not random. */
+  unseededDigest?: string;
+  isRandom?: boolean;
 }
 
 export interface Headings {
@@ -24,20 +27,31 @@ export interface Headings {
   methods: Heading[];
 }
 
-export function headingsOf({ experiment, outline, problems, methodDigests, links }: Plan): Headings {
+export function headingsOf({
+  experiment,
+  outline,
+  problems,
+  methodDigests,
+  links,
+  isRandom,
+}: Plan): Headings {
   const { stopTest } = experiment;
   const test = digest(canonical(stopTest ? { ...stopTest, name: '' } : null));
   const origins = originsOf(experiment.methods);
   return {
-    problems: outline.problems.map(({ label, n, start }, at) => {
-      const { choice, data } = problems[at];
-      const goal = goalOf(choice.objective) + data.digest + Object.values(choice.arguments).join();
+    problems: outline.problems.map(({ label, unseededLabel = label, n, start }, at) => {
+      const { choice, data, noise = {}, unseededDigest } = problems[at];
+      const goal =
+        goalOf(choice.objective) + data.digest + [choice.arguments, noise].flatMap(Object.values).join();
       const title = problems[at].start?.title ?? '';
-      const origin = start === undefined ? undefined : `${label.slice(0, -title.length)}${start}`;
+      const seed = label.slice(unseededLabel.length);
+      const origin =
+        start === undefined ? undefined : `${unseededLabel.slice(0, -title.length)}${start}${seed}`;
       return {
         label,
         kin: String(n),
         digest: problems[at].digest,
+        unseededDigest,
         goal,
         origin,
         links: links.get(choice.objective)?.digests,
@@ -49,6 +63,7 @@ export function headingsOf({ experiment, outline, problems, methodDigests, links
       digest: methodDigests[at],
       goal: test,
       origin: origins[at],
+      isRandom: isRandom[at],
     })),
   };
 }

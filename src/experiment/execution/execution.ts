@@ -8,7 +8,7 @@ import { thisMachine } from '../system/machine';
 import { runInSlices } from '../system/slices';
 import type { RunAnswer } from '../worker/tasks';
 import { lostRun, refusedRun } from './lost-run';
-import type { ProgressReporter } from './progress-reporter';
+import type { ProgressReporter, ResultOrigin } from './progress-reporter';
 import { TRANSIENT, type RunTable } from './run-table';
 import { Schedule } from './schedule';
 
@@ -74,11 +74,10 @@ export class Execution {
     const take = (table: RunTable, index: number, { summary }: StoredRun): void => {
       const known = table.runs[index];
       if (known && !summary.repeats) return;
-      table.runs[index] = { ...table.fromStored(index, summary), cached: false };
-      this.context.reporter.result(
-        table.plan.outline.name,
+      this.report(
+        table,
         index,
-        table.runs[index],
+        { ...table.fromStored(index, summary), cached: false },
         known ? 'again' : 'computed',
       );
     };
@@ -145,13 +144,12 @@ export class Execution {
           if (result.kind !== 'answer' || signal.aborted) return;
           const { table, index } = this.locate(runs[item]);
           const summary = { ...(table.runs[index] as RunSummary), ...result.answer, machine: thisMachine() };
-          table.runs[index] = summary;
           store?.addSummary(
             table.plan.key(index),
             table.toStored(index, summary),
             table.condition(index, summary),
           );
-          reporter.result(table.plan.outline.name, index, summary, 'computed');
+          this.report(table, index, summary, 'computed');
         },
       },
       signal,
@@ -170,7 +168,7 @@ export class Execution {
   }
 
   private record(table: RunTable, index: number, answer: RunAnswer): void {
-    const { store, reporter, delegated, keepDetail } = this.context;
+    const { store, delegated, keepDetail } = this.context;
     const { summary, detail, transient } = answer;
     // Each message from a worker brings its own copy of this text.
     summary.machine = thisMachine();
@@ -186,8 +184,15 @@ export class Execution {
     const traced = table.plan.size <= MAX_RUNS_WITH_TRACES;
     if (repeatable && traced) store?.addDetail(key, detail);
     if (!repeatable || traced) keepDetail?.(key, answer);
-    table.runs[index] = summary;
-    reporter.result(table.plan.outline.name, index, summary, 'computed');
+    this.report(table, index, summary, 'computed');
+  }
+
+  /** Puts a result into the table, for the run and its copies, and sends it on. */
+  private report({ plan, runs }: RunTable, index: number, summary: RunSummary, origin: ResultOrigin): void {
+    for (const at of [index, ...plan.copiesOf(index)]) {
+      runs[at] = summary;
+      this.context.reporter.result(plan.outline.name, at, summary, at === index ? origin : 'again');
+    }
   }
 
   private *readNewest(runs: Uint32Array): Generator<void> {
@@ -225,7 +230,7 @@ export class Execution {
     for (const run of runs.toSorted()) {
       const { table, index } = this.locate(run);
       const summary = table.runs[index];
-      if (summary) this.context.reporter.result(table.plan.outline.name, index, summary, 'cached');
+      if (summary) this.report(table, index, summary, 'cached');
       if (++count % 4096 === 0) yield;
     }
   }

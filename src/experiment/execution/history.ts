@@ -60,8 +60,9 @@ function addKeys(
   for (const [problem, oldProblem] of problems.entries()) {
     for (const [method, oldMethod] of methods.entries()) {
       if (oldProblem < 0 || oldMethod < 0) continue;
-      const [row, column] = [before.problems[oldProblem], before.methods[oldMethod].digest];
-      const key = row.digest + (row.links?.[column] ?? column);
+      const [row, column] = [before.problems[oldProblem], before.methods[oldMethod]];
+      const { digest, unseededDigest = digest, links } = row;
+      const key = (column.isRandom ? digest : unseededDigest) + (links?.[column.digest] ?? column.digest);
       cached(wanted, key, () => []).push([table, runIndex(table.plan.outline, problem, method)]);
     }
   }

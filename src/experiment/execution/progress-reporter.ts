@@ -7,6 +7,9 @@ const INTERVAL_MS = 50;
 const WRITING_SHARE = 0.1;
 const RUNS_IN_AN_EVENT = 5000;
 
+/** A result that is sent `again` counts as no progress. */
+export type ResultOrigin = 'computed' | 'cached' | 'again';
+
 /** Passes results on in batches, and only once the store has them. */
 export class ProgressReporter {
   private dropped = false;
@@ -30,12 +33,7 @@ export class ProgressReporter {
     this.later();
   }
 
-  result(
-    experiment: string,
-    index: number,
-    summary: RunSummary,
-    origin: 'computed' | 'cached' | 'again',
-  ): void {
+  result(experiment: string, index: number, summary: RunSummary, origin: ResultOrigin): void {
     if (origin !== 'again' && summary.status !== 'cancelled') this.counts.finished++;
     if (origin === 'cached') this.counts.cached++;
     const runs = this.waiting.get(experiment) ?? [];

@@ -28,7 +28,7 @@ export class Schedule {
     return this.plans[experiment].cost(index);
   }
 
-  /** Every run, the costliest first. Costs take few values, so this is a counting sort. */
+  /** Every run but the copies, the costliest first. Costs take few values, so this is a counting sort. */
   longestFirst(): Uint32Array {
     const next = new Map<number, number>();
     for (let run = 0; run < this.size; run++) {
@@ -49,7 +49,10 @@ export class Schedule {
       order[at] = turned;
       next.set(cost, at + 1);
     }
-    return order;
+    return order.filter((run) => {
+      const { experiment, index } = this.locate(run);
+      return !this.plans[experiment].isCopy(index);
+    });
   }
 
   /**

@@ -21,6 +21,8 @@ export function shareCall(
 
 interface AlgorithmTraits {
   readsOptimum: boolean;
+  /** Its results may depend on the seed. */
+  isRandom: boolean;
   /** It seems to keep an n by n matrix. */
   isDense: boolean;
 }
@@ -35,6 +37,6 @@ export function traitsOf(algorithm: Algorithm): AlgorithmTraits {
     const applies = (name: string): boolean =>
       parts.some((part) => part.kind === 'operation' && part.name === name);
     const isDense = reads('identity') || applies('outer') || (reads('hessian') && applies('solve'));
-    return { readsOptimum: reads('optimum'), isDense };
+    return { readsOptimum: reads('optimum'), isRandom: reads('seed') || applies('draw'), isDense };
   });
 }

@@ -3,12 +3,12 @@ import { cached } from '../../data/cached';
 import { mapAlgorithms, type MethodCall } from '../../language/algorithm';
 import { methodAt } from '../../language/algorithm/method-at';
 import type { Arguments, Objective } from '../../language/model';
-import type { Experiment, Limits, ProblemChoice } from '../../language/program';
+import type { Experiment, Limits, Noise, ProblemChoice } from '../../language/program';
 import { type ExperimentPlan, locateRun, runCount, runIndex } from '../api/results';
 import { DIGEST_BYTES } from '../store/record';
 import type { ProblemSpec, RunSpec, ShareModel } from '../worker/tasks';
 import type { PlannedLink } from './links';
-import { shareCall, traitsOf } from './method-calls';
+import { algorithmsOf, shareCall, traitsOf } from './method-calls';
 import type { PlannedStart } from './starts';
 import type { LoadedData } from './tables';
 
@@ -18,7 +18,10 @@ export interface PlannedProblem {
   limits: Limits;
   /** Absent without a `starts` clause. */
   start?: PlannedStart;
+  noise?: Noise;
   digest: string;
+  /** That of seed 1, if the seed is another and there is no noise. A method that draws nothing takes this. */
+  unseededDigest?: string;
   /** The cost of one evaluation, estimated from the input alone so that every machine finds the same. */
   cost: number;
 }
@@ -52,6 +55,8 @@ class DigestIndex {
 /** An experiment ready to run. It keeps nothing for each run: all is derived from the run's row and column. */
 export class Plan {
   readonly size: number;
+  /** By method: whether its runs may depend on the seed. */
+  readonly isRandom: boolean[];
   private readonly dense: boolean[];
   private readonly calls = new LRUCache<string, MethodCall>({ max: 1000 });
   private indexes?: { problems: DigestIndex; methods: DigestIndex; unlinked: Map<string, string> };
@@ -65,14 +70,37 @@ export class Plan {
   ) {
     this.size = runCount(outline);
     this.dense = experiment.methods.map(({ declaration }) => traitsOf(declaration.algorithm).isDense);
+    const { stopTest, seeds = 1 } = experiment;
+    this.isRandom = experiment.methods.map(
+      (_, method) =>
+        seeds > 1 &&
+        this.size > 0 &&
+        [...algorithmsOf(this.call(method)), stopTest].some((one) => one && traitsOf(one).isRandom),
+    );
   }
 
   key(index: number): string {
     const { problem, method } = locateRun(this.outline, index);
     const own = this.methodDigests[method];
-    return this.problems[problem].digest + (this.linkOf(index)?.digests[own] ?? own);
+    const { digest, unseededDigest = digest } = this.problems[problem];
+    return (this.isRandom[method] ? digest : unseededDigest) + (this.linkOf(index)?.digests[own] ?? own);
   }
 
+  /** It cannot depend on its seed, and so takes the result of seed 1. */
+  isCopy(index: number): boolean {
+    const { problem, method } = locateRun(this.outline, index);
+    return this.problems[problem].unseededDigest !== undefined && !this.isRandom[method];
+  }
+
+  /** The runs that take this one's result. */
+  copiesOf(index: number): number[] {
+    const stride = this.outline.methods.length;
+    const copies: number[] = [];
+    for (let next = index + stride; next < this.size && this.isCopy(next); next += stride) copies.push(next);
+    return copies;
+  }
+
+  /** Copies are left out. */
   runsWithKey(key: string): number[] {
     this.indexes ??= {
       problems: new DigestIndex(this.problems.map(({ digest }) => digest)),
@@ -150,11 +178,14 @@ export class Plan {
   runSpec(index: number, share: ShareModel, given?: Arguments): RunSpec {
     const { stopTest } = this.experiment;
     const link = this.linkOf(index);
+    const { problem } = locateRun(this.outline, index);
     return {
-      problem: this.problemSpec(locateRun(this.outline, index).problem, share, link),
+      problem: this.problemSpec(problem, share, link),
       method: shareCall(this.call(index, given), share),
       stop: stopTest && share(link?.algorithms.get(stopTest) ?? stopTest),
       limits: this.limits(index),
+      seed: this.outline.problems[problem].seed,
+      noise: this.problems[problem].noise,
     };
   }
 }

@@ -18,6 +18,7 @@ import { describeMethods } from './method-info';
 import { Plan, type PlannedProblem } from './plan';
 import { planStarts } from './starts';
 import type { DataLoader, LoadedData } from './tables';
+import { type PlannedRow, variantsOf } from './variants';
 
 /** A known optimum only serves plots, and is not worth a long wait. */
 const OPTIMUM_STEPS = 10_000_000;
@@ -43,9 +44,17 @@ export class Planner {
 
   /** Throws a `SourceError` for a fault that depends on data or on a problem's size. */
   *plan(experiment: Experiment): Generator<void, Plan> {
-    const { name, span, methods, baseline } = experiment;
+    const { name, span, methods, baseline, seeds } = experiment;
     const columns = describeMethods(methods);
-    const outline: ExperimentPlan = { name, span, problems: [], methods: columns, baseline, skipped: [] };
+    const outline: ExperimentPlan = {
+      name,
+      span,
+      problems: [],
+      methods: columns,
+      baseline,
+      skipped: [],
+      ...(seeds && { seeds }),
+    };
     const problems: PlannedProblem[] = [];
     const uses = new Map<string, number>();
     const starts = experiment.starts && planStarts(experiment.starts, this.load);
@@ -57,13 +66,14 @@ export class Planner {
         outline.skipped.push({ label, reason: choice.skipped });
         continue;
       }
-      const { info, problem } = this.describe(choice, label, limitsFor);
-      for (const [at, start] of (starts ?? [undefined]).entries()) {
+      for (const { info, problem } of variantsOf(
+        this.describe(choice, label, limitsFor),
+        experiment,
+        starts,
+      )) {
         if (problems.length % 256 === 0 || info.n > 1000) yield;
-        const named = start && { label: `${label}, start ${start.title}`, startLabel: start.label };
-        outline.problems.push(named ? { ...info, ...named, start: at + 1 } : info);
-        const key = start?.text ? digest(problem.digest, start.text) : problem.digest;
-        problems.push(start ? { ...problem, start, digest: key } : problem);
+        outline.problems.push(info);
+        problems.push(problem);
       }
     }
     for (const n of new Set(outline.problems.map(({ n }) => n))) {
@@ -100,11 +110,7 @@ export class Planner {
     );
   }
 
-  private describe(
-    choice: ProblemChoice,
-    label: string,
-    limitsFor: (n: number) => Limits,
-  ): { info: ProblemInfo; problem: PlannedProblem } {
+  private describe(choice: ProblemChoice, label: string, limitsFor: (n: number) => Limits): PlannedRow {
     const { objective, arguments: values } = choice;
     const family = this.family(objective);
     const { tables } = family.data;

@@ -35,13 +35,13 @@ function callOf(
 }
 
 function prepare(spec: RunSpec, context: WorkerContext): { problem: Problem; settings: Settings } {
-  const { stop, limits } = spec;
+  const { stop, limits, seed, noise } = spec;
   context.allow(setupSeconds(limits.seconds));
   const problem = instantiate(spec.problem, context);
   const method = callOf(spec.method, context);
   return {
     problem,
-    settings: { method, stop: stop && context.model(stop), limits },
+    settings: { method, stop: stop && context.model(stop), limits, seed, noise },
   };
 }
 

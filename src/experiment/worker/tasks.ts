@@ -1,7 +1,7 @@
 /** What the pool and its workers say to each other. */
 import type { Algorithm, MethodOptions } from '../../language/algorithm';
 import type { Arguments, Objective, Tables } from '../../language/model';
-import type { Limits } from '../../language/program';
+import type { Limits, Noise } from '../../language/program';
 import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../../solver/result/replay';
 import type { InputFault } from '../api/engine';
 import type { FitPlotData } from '../api/queries';
@@ -48,6 +48,8 @@ export interface RunSpec {
   method: CallSpec;
   stop?: ModelId<Algorithm>;
   limits: Limits;
+  seed?: number;
+  noise?: Noise;
 }
 
 export interface ContourSpec {

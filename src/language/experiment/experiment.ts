@@ -14,6 +14,7 @@ import { findBaseline, tellApart } from './baseline';
 import { linkExperiment } from './link';
 import { checkAtSizes, methodSweep, searchSweep } from './method-calls';
 import { countProblems, expandEntry, type ProblemEntry, readEntry } from './problems';
+import { noiseSweep, readSeeds } from './randomness';
 import { checkLimitsAtSizes, readLimits } from './settings';
 import { checkStartsAtSizes, countStarts, readStarts } from './starts';
 import { mapSeries, positionsOf, type Sequence, single } from './sweep';
@@ -41,7 +42,7 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
   const body = new Body(scope, 'experiment', statement.body);
   declareLets(body, scope);
 
-  const itemsOf = (keyword: 'problems' | 'methods' | 'limit' | 'starts'): Item[] =>
+  const itemsOf = (keyword: 'problems' | 'methods' | 'limit' | 'starts' | 'noise'): Item[] =>
     body.all(keyword).flatMap(({ items = [] }) => items);
   const entries =
     body.all('problems').length === 0
@@ -61,12 +62,15 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
       : [defaultMethod(context, at, searches)];
   const test = body.one('stop')?.value;
   const written = itemsOf('starts');
+  const seeds = body.one('seeds')?.value;
+  const noise = body.all('noise').length > 0 ? noiseSweep(itemsOf('noise'), scope) : undefined;
   const settings = {
     ...(test && {
       stopTest: checkStopTest(test, scope),
     }),
     limits: readLimits(itemsOf('limit'), scope),
     ...(written.length > 0 && { starts: readStarts(written, scope) }),
+    ...(seeds && { seeds: readSeeds(seeds, scope) }),
   };
 
   // A list may hold ranges and searches, so it is checked where it is swept.
@@ -80,8 +84,8 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
     count(entries.map(countProblems)),
     count(calls.map(({ length }) => length)),
   ];
-  const starts = countStarts(settings.starts);
-  const most = Math.max(1, problemCount) * Math.max(1, methodCount) * starts;
+  const variants = (noise?.length ?? 1) * countStarts(settings.starts) * (settings.seeds ?? 1);
+  const most = Math.max(1, problemCount) * Math.max(1, methodCount) * variants;
   if (!(most <= MAX_RUNS))
     return void reporter.error(at, `This experiment would have ${most} runs; the limit is ${MAX_RUNS}.`);
 
@@ -113,10 +117,11 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
       problems,
       methods,
       ...settings,
+      ...(noise && { noise: positionsOf(noise, scope).map(noise.at) }),
       ...(links && { links }),
       baseline,
     },
-    runs: (problemCount - skipped) * methodCount * starts,
+    runs: (problemCount - skipped) * methodCount * variants,
   };
 }
 

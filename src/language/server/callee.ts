@@ -9,7 +9,7 @@ import { builtinMeaning, type Meaning, meaningOf } from '../modules/context';
 import { findProblem, parametersOf } from '../objective/lookup';
 import { STATEMENTS } from '../statements';
 import { isSymbol, isWord } from '../syntax/tokens';
-import { type Builtin, LIMITS, RANDOM_STARTS } from '../vocabulary';
+import { type Builtin, LIMITS, NOISE, RANDOM_STARTS } from '../vocabulary';
 import type { Cursor, OpenBracket } from './cursor';
 import { optionsOf, specialCallsAt } from './special-calls';
 import { builtinsAt, meaningAt } from './visible';
@@ -58,7 +58,8 @@ export function expectedAt(cursor: Cursor): { expected: Expected; callee?: Calle
   };
 
   const [top, ...inner] = frames;
-  if (keyword === 'limit') expected = enter(byName(keyword, { role: 'word' }, LIMITS, top));
+  if (keyword === 'limit' || keyword === 'noise')
+    expected = enter(byName(keyword, { role: 'word' }, keyword === 'limit' ? LIMITS : NOISE, top));
   if (before.findLast((token) => isWord(token, 'with', 'where'))?.text === 'with')
     expected = enter(builtinCallee(keyword, { parameters: [], summary: STATEMENTS.fit.summary }, top));
   const option =

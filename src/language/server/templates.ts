@@ -25,6 +25,7 @@ export const TEMPLATES: Partial<Record<Keyword, string>> = {
   direction: 'direction = ',
   restart: 'restart when ${1:abs(dot(g, g_prev)) >= 0.2 * dot(g, g)}',
   stop: 'stop when ${1:norm_inf(g) <= 1e-6}',
+  seeds: 'seeds ${0:10}',
   starts: 'starts ${1:declared}, ${0:random(count = 20)}',
 };
 

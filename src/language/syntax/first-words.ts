@@ -70,7 +70,11 @@ export function mendOpening(
   if (comment) return refuse(comment.at, comment.message, comment.fix);
 
   const assigns = first.kind === 'name' && isSymbol(second, '=');
-  if (isKeyword(first.text) && first.kind === 'name') {
+  if (
+    isKeyword(first.text) &&
+    first.kind === 'name' &&
+    (!assigns || keywordsOf(place).includes(first.text))
+  ) {
     const fix = assigns ? replace({ start: first.end, end: second.end }, '', `Remove the '='`) : undefined;
     report(first, `Write it like this: ${STATEMENTS[first.text].example}`, fix);
     return assigns && mend(2, first.text);

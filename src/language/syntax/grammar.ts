@@ -59,6 +59,7 @@ export function statement(stream: TokenStream, atTopLevel: boolean): StatementFi
     case 'methods':
     case 'limit':
     case 'starts':
+    case 'noise':
     case 'inherit':
       return { items: stream.list(item) };
     case 'beta':
@@ -98,6 +99,7 @@ export function statement(stream: TokenStream, atTopLevel: boolean): StatementFi
     case 'maximize':
     case 'penalty':
     case 'optimum':
+    case 'seeds':
     case 'baseline':
       return { value: expression(stream) };
   }

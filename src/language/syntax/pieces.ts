@@ -139,7 +139,7 @@ function pieceEnd(tokens: Token[], start: number, place: Piece['place']): number
     // A name cannot follow an operand, so this is an error either way.
     const isAssigned = isSymbol(tokens[i + 1], '=');
     const continuesList =
-      isWord(first, 'limit') ||
+      isWord(first, 'limit', 'noise') ||
       (isWord(first, 'fit') && isAssigned) ||
       (isWord(first, 'problems', 'methods') && tokens[i + 1]?.kind !== 'number');
     const looksNew = token.opensLine || (isAssigned && hasValue);

@@ -68,8 +68,8 @@ function joiner(tokens: Token[], i: number, depth: number, report: ErrorHandler)
     throw new Mistake(between, `The word 'to' is missing here.`, insert(previous.end, ' to'));
   if (isWord(first, 'push') && isWord(tokens[i - 2], 'to'))
     throw new Mistake(token, `A history's name is one word.`);
-  const listing = depth === 0 && isWord(first, 'problems', 'methods', 'limit', 'inherit');
-  if (listing && previous.kind === 'name' && token.kind === 'number' && isWord(first, 'limit'))
+  const listing = depth === 0 && isWord(first, 'problems', 'methods', 'limit', 'noise', 'inherit');
+  if (listing && previous.kind === 'name' && token.kind === 'number' && isWord(first, 'limit', 'noise'))
     throw new Mistake(token, `An '=' is missing before this.`, insert(previous.end, ' ='));
   if (listing && token.kind === 'string')
     throw new Mistake(token, `A label follows the word 'as'.`, insert(token.start, 'as '));

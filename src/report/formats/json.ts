@@ -27,7 +27,7 @@ function analysisFields({ verdict, standardErrors, uncertainty, fit }: EndPointA
 
 function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: EndPointAnalysis): object {
   const { problem, method } = locateRun(plan, index);
-  const { name, n, parameters, start, startLabel } = plan.problems[problem];
+  const { name, n, parameters, start, startLabel, seed, noise } = plan.problems[problem];
   const run = runs[index]!;
   const hasMultipliers = !endedInfeasible(run);
   return {
@@ -36,6 +36,8 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
     parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
     start,
     startLabel,
+    seed,
+    noise,
     method: plan.methods[method].label,
     status: run.status,
     message: run.message,

@@ -39,6 +39,7 @@ export function innerRun(
   { iterations, tolerance, countsSteps }: InnerOptions,
 ): InnerResult {
   const { arena } = outer.space;
+  const { limits, seed } = outer.criteria;
   const counts = countsSteps ? [...EVALUATION_COUNTS, ...STEP_COUNTS] : EVALUATION_COUNTS;
   const copyCounts = (from: Machine, to: Machine): void =>
     counts.forEach((slot) => (to.slots[slot] = from.slots[slot]));
@@ -46,7 +47,7 @@ export function innerRun(
   if (method.needs.includes('hessian') && !outer.source.constraints)
     outer.problem.prepare?.('hessianProduct');
   return arena.scoped(() => {
-    const criteria = { tolerance, limits: { ...outer.criteria.limits, iterations } };
+    const criteria = { tolerance, seed, limits: { ...limits, iterations } };
     const run = outer.clock.exclude(() => new Run(problem, arena, method, criteria, {}, outer));
     const { machine } = run;
     // Each row of the trace, and each record low, overwrites the last.

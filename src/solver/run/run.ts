@@ -105,6 +105,7 @@ export class Run {
       source.equations && !stop && criteria.tolerance === undefined ? new RootTest() : undefined;
     this.readsGradient = needs.includes('gradient');
 
+    machine.slots.seed = criteria.seed ?? 1;
     machine.slots.optimum = source.optimum ?? NaN;
     machine.slots.iterationLimit = limits.iterations;
     machine.slots.evaluationLimit = limits.evaluations;

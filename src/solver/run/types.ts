@@ -1,16 +1,20 @@
 import type { Algorithm, MethodCall } from '../../language/algorithm';
-import type { Limits } from '../../language/program';
+import type { Limits, Noise } from '../../language/program';
 import type { Vector } from '../../wasm/arena';
 import type { RunResult, Status, Trace } from '../result';
 import type { Recorder } from '../result/replay';
 
-/** What ends a run. */
+/** What ends a run, and what it draws at random. */
 export interface Criteria {
   /** Without a stop test, the run ends at ‖g‖∞ ≤ `tolerance`. */
   stop?: Algorithm;
   /** By default 1e-6·min(1, ‖g₀‖∞). */
   tolerance?: number;
   limits: Limits;
+  /** By default 1. */
+  seed?: number;
+  /** Absent if there is none. */
+  noise?: Noise;
 }
 
 export interface Settings extends Criteria {

@@ -58,6 +58,7 @@ export function state(context: TranslationContext, term: TermOf<'state'>): TermV
       return load(writer, 'fellBack');
     case 'n':
     case 'k':
+    case 'seed':
     case 'optimum':
     case 'violation':
       return load(writer, name);
