@@ -192,6 +192,7 @@ export interface FitData {
 /** A `report`, with the user's own sign. */
 export interface ReportedValue {
   readonly name: string;
-  /** Its routine returns the value, and overwrites `gradient` if it is given one. */
-  load(): (x: Vector, gradient?: Vector) => number;
+  loadValue(): (x: Vector) => number;
+  /** Its routine returns the value, and overwrites `gradient`. */
+  loadGradient(): (x: Vector, gradient: Vector) => number;
 }

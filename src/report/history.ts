@@ -1,5 +1,6 @@
 import { bisectRight } from 'd3-array';
 import type { Trace } from '../experiment/api/results';
+import { withObjectiveReports } from '../solver/result';
 import type { RunHistory } from '../solver/result/replay';
 
 export function isThinned({ iteration }: Trace): boolean {
@@ -24,7 +25,7 @@ export function fullTrace(history: RunHistory, stored: Trace): Trace {
       const share = (k - stored.iteration[at]) / (stored.iteration[at + 1] - stored.iteration[at]);
       return share > 0 ? column[at] + share * (column[at + 1] - column[at]) : column[at];
     });
-  const { path, numbers } = history;
+  const { path, numbers, reports = {} } = history;
   return {
     iteration,
     evaluations: [...history.evaluations],
@@ -35,6 +36,9 @@ export function fullTrace(history: RunHistory, stored: Trace): Trace {
     restart,
     path: path && iteration.map((k) => [path[0][k], path[1][k]]),
     violation: stored.violation && interpolated(stored.violation),
-    reports: Object.fromEntries(numbers.map(({ name, values }) => [name, [...values]])),
+    reports: withObjectiveReports(
+      Object.fromEntries(numbers.map(({ name, values }) => [name, [...values]])),
+      Object.fromEntries(Object.entries(reports).map(([name, values]) => [name, [...values]])),
+    ),
   };
 }

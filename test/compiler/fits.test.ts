@@ -66,7 +66,7 @@ test('a row with a missing cell is left out, and counted', () => {
   expect(read(gradient).every(Number.isFinite)).toBe(true);
   const [{ used, missing }] = problem.fits();
   expect([[...used], missing]).toEqual([[0, 1, 0, 1, 0], 2]);
-  expect(problem.reports[0].load()(vector(X))).toBe(9.75 / 4);
+  expect(problem.reports[0].loadValue()(vector(X))).toBe(9.75 / 4);
 });
 
 test.each([

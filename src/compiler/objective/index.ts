@@ -6,7 +6,7 @@ import { rangeLength } from '../../language/scalar-functions';
 import { expandSif } from '../../language/sif/expand';
 import { SourceError } from '../../language/source-error';
 import { RowLayout } from '../constraints/layout';
-import { type Environment, outputOf } from '../execute/executable';
+import { type Environment, type Executable, outputOf } from '../execute/executable';
 import { explainUndefined } from './explain-undefined';
 import { constraintsHaveKinks, kinksOf, straightened } from './kinks';
 import { TooLarge } from '../ir/graph';
@@ -150,6 +150,14 @@ function problemOf(
   };
   const limits = once(() => programs.constraints.bounds(environment, boundRows));
 
+  const loadReport = (program: Executable): ((x: Vector, gradient?: Vector) => number) => {
+    const report = program.load(environment);
+    return (x, gradient = x) => {
+      update?.(x);
+      return report(x, x, gradient);
+    };
+  };
+
   /** Of f, or of its smooth part. */
   const problemFor = (own: Programs): Problem => {
     const loaded = own.valueAndGradient.loadNative(environment);
@@ -226,14 +234,8 @@ function problemOf(
       fits: () => programs.fits().map((fit, i) => fit.data(environment, objective, tables, fits[i])),
       reports: reports?.map(({ name }, i) => ({
         name,
-        load() {
-          const report = programs.reports[i]().load(environment);
-          const scratch = arena.allocate(n);
-          return (x, gradient = scratch) => {
-            update?.(x);
-            return report(x, x, gradient);
-          };
-        },
+        loadValue: () => loadReport(programs.reports[i].value),
+        loadGradient: () => loadReport(programs.reports[i].withGradient()),
       })),
     };
   };

@@ -31,8 +31,7 @@ export class Programs {
   readonly computed: ComputedArrays;
   readonly structure: StructurePrograms;
   readonly constraints: ConstraintPrograms;
-  /** Each gives a reported value and its gradient. */
-  readonly reports: (() => Executable)[];
+  readonly reports: { value: Executable; withGradient(): Executable }[];
   readonly constants: Map<string, Executable>;
 
   readonly hessianProduct = once(() => {
@@ -76,13 +75,14 @@ export class Programs {
     this.constants = new Map(
       [...lowered.constants].map(([name, output]) => [name, new Executable(graph, { output })]),
     );
-    this.reports = lowered.reports.map((report) =>
-      once(() => {
+    this.reports = lowered.reports.map((report) => ({
+      value: new Executable(graph, { value: report }),
+      withGradient: once(() => {
         const output = lowered.vector('output');
         addGradient(graph, report, x, output);
         return new Executable(graph, { value: report, output });
       }),
-    );
+    }));
   }
 
   /** Runs with one `key` have the same inputs. */

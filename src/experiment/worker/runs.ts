@@ -124,12 +124,17 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
   return { summary, detail, transient: outcome.status === 'error' && context.arena.exhausted };
 }
 
+function untraced(context: WorkerContext): WorkerContext {
+  return { ...context, observer: { ...context.observer, ignoresTrace: true } };
+}
+
 export function solution(spec: RunSpec, context: WorkerContext): Float64Array {
-  return solveSpec(spec, context).x.slice();
+  return solveSpec(spec, untraced(context)).x.slice();
 }
 
 export function time(spec: RunSpec, context: WorkerContext): AnswerOf<'time'> {
-  const measure = (): number => context.arena.scoped(() => solveSpec(spec, context).outcome.seconds);
+  const measure = (): number =>
+    context.arena.scoped(() => solveSpec(spec, untraced(context)).outcome.seconds);
   // The first run only warms the processor's caches.
   measure();
   const times: number[] = [];

@@ -105,7 +105,7 @@ export function uncertaintyOf(point: FeasiblePoint, factors: Covariance, scales:
   );
   const gradient = space.vector();
   const reports = (problem.reports ?? []).map((report) => {
-    const value = report.load()(at, gradient);
+    const value = report.loadGradient()(at, gradient);
     return estimate(report.name, value, space.view(gradient).slice());
   });
   const covariance = unknowns.map((_, i) =>

@@ -104,7 +104,7 @@ export class ConstrainedAuto implements Solver {
     if (end === CONVERGED && this.leavesSaddle()) return undefined;
     if (end === CONVERGED && this.isAsGoodAsKept(run.current)) return this.snapsToBounds() ? undefined : end;
     if (!this.isKeptBest) return end;
-    run.current.assign(kept.point);
+    run.returnTo(kept.point);
     this.multipliers.set(kept.multipliers);
     return CONVERGED;
   }

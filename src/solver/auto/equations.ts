@@ -81,7 +81,7 @@ export class EquationsAuto implements Solver {
       if (search.settles()) root = search.endAtRoot();
       else if (yield* this.tryAgain()) root = yield* search.seek();
       else if (end !== SLOW) {
-        run.current.assign(minimum);
+        run.returnTo(minimum);
         this.multipliers = multipliers;
         return run.interruption ?? (end.status === 'infeasible' ? end : NO_ROOT);
       }

@@ -80,7 +80,7 @@ export class Finish implements Solver {
     if (end.status === 'converged' || (isAccurate && run.gMax <= TOLERANCE)) return CONVERGED;
     const wasCutShort = isStalled || end.status === 'iteration_limit' || end.status === 'evaluation_limit';
     if (wasCutShort && this.isAsGoodAs(Math.min(run.f, run.bestF))) {
-      run.current.assign(kept);
+      run.returnTo(kept);
       return CONVERGED;
     }
     if (!isAccurate) return end;

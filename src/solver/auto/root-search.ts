@@ -68,7 +68,7 @@ export class RootSearch {
   /** Whether the default test holds at the iterate, or else at the best one, which then takes its place. */
   settles(): boolean {
     const { run, system, best } = this;
-    if (!system.meetsDefaultTest(run.current) && system.meetsDefaultTest(best)) run.current.assign(best);
+    if (!system.meetsDefaultTest(run.current) && system.meetsDefaultTest(best)) run.returnTo(best);
     return system.meetsDefaultTest(run.current);
   }
 

@@ -62,19 +62,23 @@ function isJudgedByHost({ judge, source, stopTest }: Run, algorithm: Algorithm):
 }
 
 function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves): ProgramInstance {
-  const { stopTest } = run;
+  const { stopTest, machine, tracedReports } = run;
   const compiled = compileMethod(call, {
     ...variantOf(run),
     restart: call.given.restart ?? call.own.restart,
     ...(moves
       ? { isJudged: true }
-      : { stop: stopTest && (stopTest.readsStep ? 'with step' : 'without step') }),
+      : {
+          stop: stopTest && (stopTest.readsStep ? 'with step' : 'without step'),
+          tracesReports: tracedReports && true,
+        }),
   });
-  run.machine.sites = compiled.sites;
+  machine.sites = compiled.sites;
   return loadProgram(run, compiled, call, {
     ...(searches && { search: loadSearch(run, call, call.algorithm.body.kind !== 'iterate').run }),
     ...(stopTest && { stopTest: stopTest.run }),
     ...(moves && { judge: moves.judge }),
+    reportRow: (x) => tracedReports!.takeKeptRow(machine.data(x)),
     refuseProblem(index) {
       const { name, setup } = call.algorithm;
       throw new UnsuitedProblem(`${name}: ${(setup[index] as Statement & { kind: 'require' }).message}`);

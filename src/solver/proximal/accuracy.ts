@@ -69,7 +69,7 @@ export function minimizeAccurately(run: Run, stage: Stage): End {
     if (['cancelled', 'time_limit', 'unbounded'].includes(end.status)) return end;
     if (end.status === 'stalled' && run.mayDiverge) return { status: 'unbounded', cause: '' };
     if (kept.error <= 1) {
-      run.current.assign(kept.point);
+      run.returnTo(kept.point);
       stage.multipliers?.set(kept.multipliers!);
     } else if (end !== AT_ROUNDING_LIMIT) return end;
     if (!run.interruption && run.iterationsLeft > 0 && stage.leavesSaddle?.()) {

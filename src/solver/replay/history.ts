@@ -2,7 +2,7 @@ import type { RecordedName } from '../../compiler/algorithm/translate/statements
 import type { Problem } from '../../compiler/problem';
 import type { Span } from '../../language/model';
 import { LIBRARY_PREFIX } from '../../language/source';
-import type { Arena } from '../../wasm/arena';
+import type { Arena, Vector } from '../../wasm/arena';
 import type { HistoryRequest, Recorder, ReplayEvent, RunHistory } from '../result/replay';
 import type { Observer, Settings } from '../run/types';
 import { recordRun } from './record';
@@ -29,6 +29,11 @@ export function replayHistory(
     string,
     number[]
   >;
+  const reports = problem.reports?.map(({ name, loadValue }) => ({
+    name,
+    at: loadValue(),
+    values: [] as number[],
+  }));
   const events: ReplayEvent[] = [];
   const byName = new Map<RecordedName, Variable>();
   const byDeclaration = new Map<string, Variable>();
@@ -61,6 +66,7 @@ export function replayHistory(
       columns.evaluations.push(evaluations);
       columns.stepLength.push(stepLength);
       plane?.forEach((unknown, i) => columns[`x${i + 1}`].push(x[unknown]));
+      for (const { at, values } of reports ?? []) values.push(at(x.byteOffset as Vector));
       return false;
     },
     event,
@@ -92,6 +98,8 @@ export function replayHistory(
     stepLength,
     path: plane && [x1, x2],
     numbers,
+    reports:
+      reports && Object.fromEntries(reports.map(({ name, values }) => [name, Float64Array.from(values)])),
     events,
     complete,
   };

@@ -29,6 +29,7 @@ export function recordRun(
     { ...settings, limits },
     {
       ...observer,
+      ignoresTrace: true,
       isCancelled() {
         if (k === last) clockChecks++;
         return isOver() || (observer.isCancelled?.() ?? false);

@@ -31,10 +31,22 @@ export interface Trace {
   path?: [number, number][];
   /** Present with general constraints or a `project`, and with bounds if the method gets the problem as written. */
   violation?: number[];
-  /** A column for each `report` of the method. */
+  /** A column for each `report` of the objective and of the method: see `withObjectiveReports`. */
   reports?: Record<string, number[]>;
   /** The record lows of f that the other columns do not show, such as at trial points. Of another length. */
   lows?: { evaluations: number[]; f: number[] };
+}
+
+/** The objective's reports keep their names, which mean the same under every method. A method's then becomes `method.name`. */
+export function withObjectiveReports<T>(
+  own: Record<string, T>,
+  objective: Record<string, T>,
+): Record<string, T> {
+  const renamed = Object.entries(own).map(([name, value]) => [
+    Object.hasOwn(objective, name) ? `method.${name}` : name,
+    value,
+  ]);
+  return { ...Object.fromEntries(renamed), ...objective };
 }
 
 /** The lists of multipliers and of constraints in a result are at most this long. */

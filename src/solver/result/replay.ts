@@ -29,6 +29,8 @@ export interface RunHistory {
   path?: [Float64Array, Float64Array];
   /** Each number of the method, and each report, as it stood on the way from iterate k to the next; NaN if unset. */
   numbers: { name: string; span?: Span; own: boolean; values: Float64Array }[];
+  /** The objective's. */
+  reports?: Record<string, Float64Array>;
   events: ReplayEvent[];
   /** False if the replay was stopped before the run's end. */
   complete: boolean;

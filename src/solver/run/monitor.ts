@@ -5,7 +5,7 @@ import type { Trace } from '../result';
 import type { Clock } from './clock';
 import type { Machine } from './machine';
 import type { Point } from './point';
-import { TraceRecorder } from './trace';
+import { type TraceColumns, TraceRecorder } from './trace';
 import type { Observer } from './types';
 
 /** The clock is read about this often, and at least once in `MAX_STRIDE` evaluations and moves. */
@@ -38,20 +38,15 @@ export class Monitor {
    * evaluations and the iterations together. */
   private readonly readings = [{ milliseconds: 0, work: 0 }];
 
-  /** `reports` are the names of the method's own columns. */
   constructor(
     private readonly machine: Machine,
     private readonly clock: Clock,
     private readonly limits: Limits,
     private readonly observer: Observer,
-    { reports, hasViolation }: { reports: readonly string[]; hasViolation: boolean },
+    columns: TraceColumns,
   ) {
-    this.recorder = new TraceRecorder(machine.problem.sign, {
-      hasPath: machine.n === 2,
-      hasViolation,
-      reports,
-    });
-    this.rowLength = Row.reports + reports.length;
+    this.recorder = new TraceRecorder(machine.problem.sign, { ...columns, hasPath: machine.n === 2 });
+    this.rowLength = Row.reports + (columns.reports?.length ?? 0);
     this.rows = machine.arena.allocate((MAX_ROWS + MAX_STRIDE + 2) * this.rowLength);
     machine.slots.row = this.rows;
     machine.slots.rowBytes = 8 * this.rowLength;

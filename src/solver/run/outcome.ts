@@ -24,6 +24,8 @@ export function outcomeOf(run: Run, end: End): Outcome {
   const { machine, source, strategy, bestF } = run;
   const { sign } = source;
   const { status, runaway } = end;
+  // A move that went wrong has no row.
+  if (status !== 'undefined' && Number.isFinite(run.f)) run.tracedReports?.record(run.x);
   const { seconds, trace } = run.monitor.stop();
   const counts = {
     iterations: run.k,

@@ -17,6 +17,7 @@ import { type HeapBlock, Machine } from './machine';
 import { Monitor } from './monitor';
 import { Point } from './point';
 import { recordIterate } from './recording';
+import { Reports } from './reports';
 import { StopTest } from './stop-test';
 import { CONVERGED, type Criteria, type End, type Observer } from './types';
 
@@ -59,6 +60,8 @@ export class Run {
   readonly clock: Clock;
   readonly monitor: Monitor;
   readonly stopTest?: StopTest;
+  /** The objective's, if they go into the trace. */
+  readonly tracedReports?: Reports;
 
   current: Point;
   /** The iterate before `current` while `hasPrevious`, and then the trial point. */
@@ -92,7 +95,10 @@ export class Run {
     const clock = (this.clock = outer?.clock ?? new Clock(observer.onClock));
     const machine = (this.machine = new Machine(arena, source, clock.exclude));
     const hasViolation = Boolean(source.constraints ?? source.project ?? (asWritten && source.bounds));
-    this.monitor = outer?.monitor ?? new Monitor(machine, clock, limits, observer, { reports, hasViolation });
+    const objectiveReports = source.reports && !outer ? new Reports(machine) : undefined;
+    this.tracedReports = observer.ignoresTrace ? undefined : objectiveReports;
+    const columns = { reports, hasViolation, objectiveReports: this.tracedReports };
+    this.monitor = outer?.monitor ?? new Monitor(machine, clock, limits, observer, columns);
     machine.checkClock = () => this.monitor.check(machine);
     this.problem = counted(source, (count) => this.chargeProducts(count), clock.exclude);
     this.space = new Space(arena, source.n, clock.exclude);
@@ -277,6 +283,7 @@ export class Run {
     const notFinite = this.takeEnd();
     if (notFinite) return notFinite;
     machine.arena.doubles[machine.slots.row / 8 + Row.violation] = seen.violation;
+    this.tracedReports?.takeRow(next.x);
     this.tellRecorder();
     return this.test(ownTest);
   }
@@ -337,6 +344,12 @@ export class Run {
     return this.takeEnd() === undefined;
   }
 
+  /** Goes back to an earlier point, which is no iteration. */
+  returnTo(point: Point): void {
+    this.tracedReports?.record(this.x);
+    this.current.assign(point);
+  }
+
   /** Says why compiled code halted, if it did. It must be called after each call of such code. */
   takeEnd(ending = this.machine.takeEnding()): End | undefined {
     if (!ending) return undefined;
@@ -360,6 +373,7 @@ export class Run {
     machine.slots.bottom = Math.max(Math.min(UNBOUNDED_LEVEL, -1e30 * Math.abs(f)), -1e305);
     this.divergenceLevel = -DIVERGENCE_FACTOR * (Math.max(Math.abs(f), gMax) || 1);
     if (!this.outer) this.monitor.recordStart({ x, f, gMax, violation });
+    this.tracedReports?.takeRow(x);
     this.tellRecorder();
     const hasGradient = gMax < Infinity || machine.slots.gradientCost === 0;
     if (Number.isFinite(f) && hasGradient && violation < Infinity) return undefined;

@@ -1,5 +1,5 @@
 import { Row } from '../../compiler/algorithm/emit/layout';
-import type { Trace } from '../result';
+import { type Trace, withObjectiveReports } from '../result';
 
 /** The first moves are all kept, since that is where a curve is steepest and a path turns most. */
 const DENSE_POINTS = 100;
@@ -7,11 +7,20 @@ const DENSE_POINTS = 100;
 const SPARSE_POINTS = 200;
 export const MAX_TRACE_POINTS = DENSE_POINTS + SPARSE_POINTS + 1;
 
+/** The next row that the trace keeps, at least for a while, after one that it keeps. The start is row 0. */
+export function nextKeptRow(row: number): number {
+  let stride = 1;
+  while (row - DENSE_POINTS >= SPARSE_POINTS * stride) stride *= 2;
+  return row + stride;
+}
+
 export interface TraceColumns {
   hasPath?: boolean;
   hasViolation?: boolean;
   /** The names of the method's own. */
   reports?: readonly string[];
+  /** The objective's, which are known at the rows that are kept, and in the end at the last. */
+  objectiveReports?: { columns(iterations: number[]): Record<string, number[]> };
 }
 
 /** Thins the rows of a run into its trace. Which it keeps depends only on their number, never on time. */
@@ -46,7 +55,7 @@ export class TraceRecorder {
   /** The finished trace. Of the record lows, which are pairs of an evaluation and its f, it keeps what no row shows. */
   finish(pairs: Float64Array): Trace {
     const { sign } = this;
-    const trace = this.snapshot();
+    const trace = this.snapshot(true);
     const lows: Trace['lows'] = { evaluations: [], f: [] };
     for (let i = 0, next = 0, lowest = Infinity; i < pairs.length; i += 2) {
       while (trace.evaluations[next] <= pairs[i]) lowest = Math.min(lowest, sign * trace.f[next++]);
@@ -57,9 +66,12 @@ export class TraceRecorder {
     return lows.f.length > 0 ? { ...trace, lows } : trace;
   }
 
-  snapshot(): Trace {
-    const { hasPath, hasViolation, reports = [] } = this.columns;
-    const rows = this.rows.slice(0, this.count + Number(this.hasLooseRow));
+  snapshot(isFinished = false): Trace {
+    const { hasPath, hasViolation, reports = [], objectiveReports } = this.columns;
+    const rows = this.rows.slice(
+      0,
+      this.count + Number(this.hasLooseRow && (isFinished || !objectiveReports)),
+    );
     const column = (index: number): number[] => rows.map((row) => row[index]);
     const trace: Trace = {
       iteration: column(Row.k),
@@ -75,6 +87,8 @@ export class TraceRecorder {
     if (hasViolation) trace.violation = column(Row.violation);
     if (reports.length > 0)
       trace.reports = Object.fromEntries(reports.map((name, i) => [name, column(Row.reports + i)]));
+    if (objectiveReports)
+      trace.reports = withObjectiveReports(trace.reports ?? {}, objectiveReports.columns(trace.iteration));
     return trace;
   }
 

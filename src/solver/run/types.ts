@@ -30,6 +30,8 @@ export interface Observer {
   /** The run's clock starts or stops, at this many seconds. It is stopped while anything is compiled. */
   onClock?: (isRunning: boolean, seconds: number) => void;
   recorder?: Recorder;
+  /** Nothing will read the trace, so the objective's reports are left out of it. */
+  ignoresTrace?: boolean;
 }
 
 /** Why a run ends. */

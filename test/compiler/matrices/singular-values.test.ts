@@ -44,7 +44,7 @@ describe('singular values in a penalty', () => {
     const problem = objective(`${HEAD}minimize X[1, 1]^2\n${penalty}\nreport twice = 2*f`)(arena);
     const [x, g] = [arena.allocate(4), arena.allocate(4)];
     const f = (v) => v[0] ** 2 + plain([v.slice(0, 2), v.slice(2)]);
-    const [alone, report] = [problem.penalty.loadValue(), problem.reports[0].load()];
+    const [alone, report] = [problem.penalty.loadValue(), problem.reports[0].loadValue()];
     const routines = [
       problem.value,
       (at) => alone(at) + arena.view(at, 1)[0] ** 2,

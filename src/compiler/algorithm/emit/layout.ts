@@ -108,6 +108,8 @@ const SLOTS = [
   'stopX', 'stopS', 'stopG', 'stopPoint', 'stopF', 'stopFPrev', 'stopGG', 'stopGMax', 'violation', 'holds',
   // The whole evaluations that were paid for when the host last judged an iterate.
   'judgedAt',
+  // The rows of the trace up to the next that gets the objective's reports.
+  'untilReport',
   // References: those of the next product with the Lagrangian's Hessian; what a `project` or `prox` is given, and gives.
   'multipliers', 'mapArgument', 'mapResult',
   'mapStep',

@@ -56,6 +56,8 @@ export interface MethodVariant extends AlgorithmVariant {
   stop?: 'with step' | 'without step';
   /** The host judges each iterate, off the clock, in place of the code that follows a move. */
   isJudged?: boolean;
+  /** The host adds the objective's reports to the rows that the trace keeps. */
+  tracesReports?: boolean;
 }
 
 const runSearch = otherProgram('search', ['origin', 'direction']);
@@ -63,6 +65,7 @@ const runStopTest = otherProgram('stopTest', ['stopX', 'stopS', 'stopG']);
 const recordIterate = hostFunction('recordIterate', ['vector', 'vector'], 'halts');
 /** (point, step length, a search found it, the stop test is due) */
 const judge = hostFunction('judge', ['object', 'number', 'number', 'number'], 'writes');
+const reportRow = hostFunction('reportRow', ['vector'], 'halts');
 const recordRestart = hostFunction('recordRestart', ['number'], 'writes');
 
 const VECTORS = ['x', 'g', 's', 'y', 'd', 'x_prev', 'g_prev'] as const;
@@ -296,6 +299,8 @@ export class MethodDriver implements Driver {
     writer.call(recordMove, now.x, now.f, gradientNorm, now.alpha);
     if (variant.isRecorded) writer.call(recordIterate, now.x, now.g);
     this.reportMove();
+    if (variant.tracesReports)
+      writer.if(le(increase(writer, 'untilReport', -1), 0), () => writer.call(reportRow, now.x));
 
     let holds = le(gradientNorm, load(writer, 'tolerance'));
     if (variant.stop) {
