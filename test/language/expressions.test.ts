@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { defaultArguments, objectiveFrom } from '../../src/language/analyze/from-text';
 import { Interpreter } from '../../src/language/interpreter';
+import { declaredProblem, run } from '../library/methods/support';
 
 function valueOf(text, x = [3], given = {}, name = undefined) {
   const model = objectiveFrom(text, name);
@@ -111,6 +112,17 @@ describe('definitions', () => {
       objective d(n = 7, a = 1, z = 10*a) { var x = 0 minimize x + 100*a + 10000*n + z/1000 }`;
     expect(valueOf(text)).toBe(3 + 1200 + 70000 + 0.12);
     expect(valueOf(text, [0], { a: 1, n: 1 })).toBe(300 + 70000 + 0.03);
+  });
+
+  it('let a special case change the start, unless start is a parameter', () => {
+    const text = `objective c = b(start = declared + 1)
+      objective b(t = 2) = a(start = t*declared + sum(i*declared for i in 1..2))
+      objective a { var u  var v[i in 1..2] = 2*i  var w[3] = repeat(3, 4)  minimize u + sum(v) + sum(w) }
+      objective own = given(start = 7)
+      objective given(start = 1) { var x[2] = [start, 0]  minimize sum(x) }`;
+    const startOf = (name) => run(declaredProblem(text, name), 'steepest', { iterations: 0 }).x;
+    expect(startOf('c')).toEqual([6, 11, 21, 16, 21, 16]);
+    expect(startOf('own')).toEqual([7, 0]);
   });
 
   it('let a special case take the name of the library problem that it changes', () => {

@@ -9,6 +9,8 @@ test.each([
   ['andrei75', 75],
   ['andrei', 90],
   ['mgh', 35],
+  ['more_wild', 53],
+  ['more_wild(scale = 1)', 37],
   ['classics', 14],
   ['andrei2008', 750],
   ['al_bayati2012', 35],

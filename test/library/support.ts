@@ -12,9 +12,9 @@ const constrained = new Set(
   ),
 );
 
-/** The problems with no constraints. */
+/** The problems with no constraints, but for those that only `more_wild` has. */
 export const entries = libraryEntries().filter(
-  ({ kind, name }) => kind === 'objective' && !constrained.has(name),
+  ({ kind, name }) => kind === 'objective' && !constrained.has(name) && !name.startsWith('mw_'),
 );
 
 export function takesSize(name) {

@@ -4,7 +4,6 @@ import { byPosition } from '../check/arguments';
 import type { Checker } from '../check/checker';
 import { checkModel } from '../check/passes';
 import type { Scope } from '../check/scope';
-import { make, NUMBER } from '../check/types';
 import { SIZE_STEPS } from '../default-arguments';
 import { ExpressionBuilder } from '../expression-builder';
 import { lengthOf } from '../index-form/array-form';
@@ -14,6 +13,7 @@ import { Interpreter, NotComputable } from '../interpreter';
 import { type Definition, DIMENSION, type Objective, type Span, type Start } from '../model';
 import type { Meaning } from '../modules/context';
 import { checkLimits } from '../objective/measure';
+import { declareStartName } from '../objective/special-cases';
 import type { StartChoice } from '../program';
 import { SourceError } from '../source-error';
 import { DECLARED, notFiniteStart, START_NAMES } from '../start-formula';
@@ -95,7 +95,9 @@ function checkFormula(node: Node, outer: Scope, checker: Checker): Objective | u
   const scope = outer.child({ gives: true });
   const span = scope.span(node);
   const isRepeat = node.kind === 'call' && node.name.text === 'repeat' && !outer.names().includes('repeat');
-  const names = isRepeat ? undefined : declareNames(node, scope, checker);
+  const names = isRepeat
+    ? undefined
+    : [...START_NAMES.keys()].map((text) => declareStartName(text, node, scope, checker));
   const terms = (isRepeat ? byPosition(node.items, scope) : [node]).map((item) => {
     const value = checker.expression(item, scope);
     return (value.type.kind === 'vector' && !isRepeat ? value : checker.expect(value, 'number')).term;
@@ -108,18 +110,6 @@ function checkFormula(node: Node, outer: Scope, checker: Checker): Objective | u
     if (!(error instanceof SourceError)) throw error;
     return void checker.refuse(error.span, error.message);
   }
-}
-
-/** Gives `i` and `declared`, unless the file has such a name. Returns the names that terms have for them. */
-function declareNames({ start }: Node, scope: Scope, checker: Checker): string[] {
-  return [...START_NAMES].map(([text, { summary }]) => {
-    const [name, unique] = [{ text, start, end: start }, checker.fresh(text)];
-    const value = make({ kind: 'variable', name: unique }, NUMBER, scope.span(name));
-    const meaning = { role: 'value', signature: `${text}: number`, summary } as const;
-    if (!scope.names().includes(text))
-      scope.locals.set(text, { name, role: 'index', meaning, home: scope, value });
-    return unique;
-  });
 }
 
 /** Without `names`, the terms are repeated. */

@@ -24,7 +24,7 @@ import { checkMaps, checkUncalledFunctions } from './maps';
 import { checkLimits } from './measure';
 import { checkReports } from './reports';
 import { checkSingularValues } from './singular-values';
-import { followSpecialCases } from './special-cases';
+import { changeStart, followSpecialCases } from './special-cases';
 import { ObjectiveView } from './view';
 
 export interface CheckedObjective {
@@ -118,6 +118,7 @@ function checkParts(
   form.definitions.defineAll(
     values.flatMap(({ term }) => (term.kind === 'variable' && !isInvalid(term) ? term.name : [])),
   );
+  for (const start of base.starts) changeStart(start, checker, form);
   const view = new ObjectiveView(scope, checker, form);
   checkUncalledFunctions(locals, view, checker);
   checkRest(checker);
