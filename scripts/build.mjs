@@ -1,6 +1,6 @@
 // Bundles every entry point into dist/. With --debug the output is left readable.
 import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { root } from './commands.mjs';
 import { thirdPartyNotices } from './notices.mjs';
@@ -81,6 +81,9 @@ const results = await Promise.allSettled([
 ]);
 // esbuild has already printed its errors.
 if (results.some(({ status }) => status === 'rejected')) process.exit(1);
+
+for (const name of readdirSync(path.join(root, 'src', 'library')).filter((name) => name.endsWith('.py')))
+  copyFileSync(path.join(root, 'src', 'library', name), path.join(root, 'dist', name));
 
 const notices = thirdPartyNotices(results.map(({ value }) => value.metafile));
 writeFileSync(path.join(root, 'dist', 'THIRD-PARTY-NOTICES.txt'), notices);

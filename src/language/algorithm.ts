@@ -5,6 +5,7 @@
  */
 import type { TableRequest } from '../data/types';
 import type { ChainOperator, Comparison, ScalarBuiltin, Span } from './expression';
+import type { Keywords, OutsideProgram } from './outside-program';
 
 /** A history of numbers is a vector, and one of vectors a matrix. Lengths are checked when the code runs. */
 export type ValueType = 'number' | 'condition' | 'vector' | 'matrix' | 'point' | 'decomposition';
@@ -176,7 +177,9 @@ export interface Algorithm {
     // A `map` is the `project` or `prox` of an objective. Its vector is the state `x`, and its step `alpha`.
     | { kind: 'stop' | 'map'; lets: Statement[]; value: Term }
     // A solver of the engine's own, such as `auto`, by the algorithm's name.
-    | { kind: 'native' };
+    | { kind: 'native' }
+    // `words` has those of each parameter that is a choice.
+    | { kind: 'outside'; program: OutsideProgram; words: Record<string, string[]> };
   /** Numbers, worked out at each move. They may read the setup's names and the outermost ones of the body. */
   reports: { name: string; value: Term }[];
   /** It says `handles constraints`. */
@@ -194,6 +197,17 @@ export function writtenName(name: string): string {
 export interface AlgorithmCall {
   algorithm: Algorithm;
   arguments: Readonly<Record<string, number>>;
+}
+
+/** The arguments as an outside program gets them. */
+export function keywordsOf({ algorithm: { parameters, body }, arguments: values }: AlgorithmCall): Keywords {
+  const words = new Map(Object.entries(body.kind === 'outside' ? body.words : {}));
+  return Object.fromEntries(
+    parameters.map(({ name, type }) => [
+      name,
+      type === 'condition' ? values[name] !== 0 : (words.get(name)?.[values[name]] ?? values[name]),
+    ]),
+  );
 }
 
 /** The options of a run. `own` holds what the method declares, and `given` what its call or the experiment says. */

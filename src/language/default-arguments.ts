@@ -1,6 +1,6 @@
 /** Gives the parameters of an objective their defaults. It needs no parser, so a worker can load it. */
 import { Interpreter } from './interpreter';
-import type { Arguments, Declaration } from './model';
+import type { Arguments, Declaration, Objective } from './model';
 import { SourceError } from './source-error';
 
 /** Enough for any constant that people write, and too few to hang on. */
@@ -21,4 +21,12 @@ export function defaultArguments(declaration: Declaration, given: Arguments = {}
     } else throw new SourceError(`'${declaration.name}' needs a value for '${name}'.`, declaration.span);
   }
   return Object.fromEntries(entries);
+}
+
+/** What the program of an outside objective is called with, at these values of the objective's parameters. */
+export function outsideArguments({ definitions, outside }: Objective, values: Arguments): Arguments {
+  const interpreter = new Interpreter(definitions, { arguments: values, maxSteps: CONSTANT_STEPS });
+  return Object.fromEntries(
+    Object.entries(outside!.arguments).map(([name, value]) => [name, interpreter.evaluate(value)]),
+  );
 }

@@ -6,6 +6,7 @@
 import type { Table, TableRequest } from '../data/types';
 import type { Algorithm } from './algorithm';
 import type { Expression, Range, Span } from './expression';
+import type { OutsideProgram } from './outside-program';
 
 export type * from './expression';
 export type { Table };
@@ -143,6 +144,8 @@ export interface Objective extends Declaration {
   reports?: Report[];
   /** The text of a SIF file, which gives the real model once the arguments are known. */
   sif?: { text: string; squares?: true };
+  /** Another program gives its unknowns and its value, from these arguments. */
+  outside?: { program: OutsideProgram; arguments: Record<string, Expression> };
 }
 
 /** A value for every parameter of a declaration. */

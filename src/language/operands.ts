@@ -50,12 +50,13 @@ export function sidesOf({ ranges, body, lower, upper, span }: Constraint): Expre
 
 /** All that a run computes. The optimum and the requirements are not among them. */
 export function rootsOf(objective: Objective): Expression[] {
-  const { value, bounds = [], constraints = [], reports = [], constants = {} } = objective;
+  const { value, bounds = [], constraints = [], reports = [], constants = {}, outside } = objective;
   return [
     value,
     ...[...bounds, ...constraints].flatMap(sidesOf),
     ...reports.map((report) => report.value),
     ...Object.values(constants).map(wholeOf),
+    ...Object.values(outside?.arguments ?? {}),
   ];
 }
 

@@ -131,6 +131,23 @@ export const SPECIAL_CALLS = new Map<string, Builtin>(
   }),
 );
 
+/** They stand after the `=` of a method or an objective. */
+export const PROGRAM_CALLS = new Map<string, Builtin>(
+  Object.entries({
+    python: {
+      parameters: ['"file.py"', '"function"'],
+      summary:
+        'A Python function, which gets the parameters as keywords. The path is relative to this file. It runs only with your consent.',
+    },
+    program: {
+      parameters: ['"./command"', '"argument"'],
+      variadic: true,
+      summary:
+        "A command that speaks Nadir's protocol, started in this file's folder. It runs only with your consent.",
+    },
+  }),
+);
+
 export const CONSTANTS = new Map(
   Object.entries({
     pi: '3.14159…',

@@ -11,7 +11,7 @@ export function behindName(term: Term, definitions: ReadonlyMap<string, TermDefi
 
 export function rootsOf({ setup, body, reports }: Omit<Algorithm, 'functions'>): Part[] {
   const roots: Part[] = [...setup, ...reports.map(({ value }) => value)];
-  if (body.kind === 'native') return roots;
+  if (body.kind === 'native' || body.kind === 'outside') return roots;
   if (body.kind === 'iterate') return roots.concat(body.statements);
   return roots.concat(body.lets, body.value, ('restartWhen' in body && body.restartWhen) || []);
 }

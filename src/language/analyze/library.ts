@@ -2,6 +2,7 @@ import { LIBRARY_FILES } from '../../library';
 import { formatCall } from '../domain';
 import { type Declared, libraryModules, type Module, type Namespace } from '../modules/module';
 import type { LibraryEntry } from '../program';
+import { PROGRAM_CALLS } from '../vocabulary';
 
 let modules: Module[] | undefined;
 
@@ -25,13 +26,15 @@ export function libraryEntries(): LibraryEntry[] {
   return libraryDeclarations('problem', 'method', 'search').map(entryOf);
 }
 
-/** A declaration with the comment above it, to paste into a file. A native solver becomes a special case of itself. */
+/** A declaration with the comment above it, to paste into a file. One that is native or outside becomes a special case of itself. */
 export function declarationText({ module: { source }, statement }: Declared): string {
-  const { name, parameters = [], body, documentation } = statement;
+  const { name, parameters = [], body, value, documentation } = statement;
   const comment = documentation?.split('\n').map((line) => `# ${line}`.trimEnd()) ?? [];
-  const native = body?.find(({ keyword }) => keyword === 'native');
-  if (!native) return [...comment, source.slice(statement)].join('\n');
-  const heading = source.slice({ start: statement.start, end: source.text.lastIndexOf('{', body![0].start) });
+  const isNative = body?.some(({ keyword }) => keyword === 'native');
+  if (!isNative && !(value?.kind === 'call' && PROGRAM_CALLS.has(value.name.text)))
+    return [...comment, source.slice(statement)].join('\n');
+  const end = source.text.lastIndexOf(value ? '=' : '{', (value ?? body![0]).start);
+  const heading = source.slice({ start: statement.start, end });
   const passed = Object.fromEntries(parameters.map((one) => [one.name.text, one.name.text]));
   return [...comment, `${heading}= ${formatCall(name.text, passed)}`].join('\n');
 }

@@ -8,6 +8,7 @@ import { valueOf } from '../check/definitions';
 import { formulaOf } from '../check/formulas';
 import { declareAll } from '../check/names';
 import { checkInPasses, checkRest, finish, type Linking } from '../check/passes';
+import { callsProgram, readProgramCall } from '../check/program-call';
 import { Scope } from '../check/scope';
 import { literal } from '../check/types';
 import { METHOD_OPTIONS } from '../given-names';
@@ -91,9 +92,14 @@ function checkOnce(declared: Declared, checker: Checker): AlgorithmDeclaration |
   declareAll(body.all('let', 'var'), scope, checker, outer);
   const conditions = checkRequirements(body.all('require'), own, scope, checker);
   const inherits = checkInherited(body.all('inherit'), own.parameters, outer, checker);
-  const content = statement.value
-    ? checkSpecialCase(declared, own.parameters, scope, checker)
-    : checkContent(declared, body, rule, own.parameters, scope, checker);
+  const content = !statement.value
+    ? checkContent(declared, body, rule, own.parameters, scope, checker)
+    : (callsProgram(declared, scope) ? checkOutside : checkSpecialCase)(
+        declared,
+        own.parameters,
+        scope,
+        checker,
+      );
   checkRest(checker);
   warnUnused(checker);
 
@@ -136,18 +142,11 @@ function checkContent(
   const defaults = checkDefaults(body, scope, checker);
   if (!checked) return undefined;
   const { name, span } = heading(declared);
-  const types = parameters.map(({ name, kind }): Algorithm['parameters'][number] => ({
-    name,
-    type: kind === 'flag' ? 'condition' : 'number',
-    fixed: kind !== 'number',
-  }));
-  // Their order in the text is no part of a run's key.
-  types.sort((a, b) => (a.name < b.name ? -1 : 1));
   const algorithm = finish(
     {
       name,
       span,
-      parameters: types,
+      parameters: typesOf(parameters),
       setup,
       ...checked,
       ...(body.one('handles') && { handlesConstraints: true }),
@@ -177,6 +176,36 @@ function checkContent(
     );
   const defaultSearch = searches && !written ? fromLibrary(context, 'search', 'strong_wolfe') : undefined;
   return { algorithm, ...defaults, ...(defaultSearch && { defaultSearch }) };
+}
+
+function typesOf(parameters: DeclaredParameter[]): Algorithm['parameters'] {
+  const types = parameters.map(({ name, kind }): Algorithm['parameters'][number] => ({
+    name,
+    type: kind === 'flag' ? 'condition' : 'number',
+    fixed: kind !== 'number',
+  }));
+  // Their order in the text is no part of a run's key.
+  return types.sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+function checkOutside(
+  declared: Declared,
+  parameters: DeclaredParameter[],
+  scope: Scope,
+  checker: Checker,
+): Content | undefined {
+  for (const local of checker.declared) local.read = true;
+  const program = readProgramCall(declared, scope);
+  if (!program) return undefined;
+  const { name, span } = heading(declared);
+  const words = parameters.flatMap((one) =>
+    one.kind === 'choice' ? [[one.name, one.choices.map((choice) => choice.name)]] : [],
+  );
+  const body = { kind: 'outside', program, words: Object.fromEntries(words) } as const;
+  return {
+    algorithm: { name, span, parameters: typesOf(parameters), functions: {}, setup: [], body, reports: [] },
+    options: {},
+  };
 }
 
 /** A search that does not is taken to backtrack, since it cannot tell that a step is too short. */

@@ -9,13 +9,14 @@ import { formulaOf } from '../check/formulas';
 import { declare, find } from '../check/names';
 import type { Scope } from '../check/scope';
 import { sample } from '../check/sizes';
-import { CONDITION, make, NUMBER, type Typed } from '../check/types';
+import { CONDITION, invalid, make, NUMBER, type Typed } from '../check/types';
 import { type Restrictions, describeDomain, type Domain } from '../domain';
 import { METHOD_OPTIONS } from '../given-names';
 import type { AlgorithmDeclaration, Argument, Condition, DeclaredParameter } from '../method-declaration';
 import type { Comparison } from '../model';
 import type { Meaning } from '../modules/context';
 import type { Module } from '../modules/module';
+import { insert } from '../reporter';
 import type { Node, ParameterNode, StatementNode } from '../syntax/tree';
 
 /** For a parameter without a default. */
@@ -92,11 +93,21 @@ export function checkParameters(
       checker.refuse(at, `Every method takes '${name.text}' already. Choose another name.`);
     const words = choices?.map(({ text }) => text);
     const heading = { name: name.text, summary: names.get(name.text) ?? '' };
-    let value =
-      node &&
-      (words
-        ? checkWord(node, name.text, words, scope, checker)
-        : checker.constant(checker.expression(node, scope), 'A default'));
+    const isLoneText = node?.kind === 'text' && !words;
+    if (isLoneText) {
+      const written = scope.source.slice(node);
+      checker.refuse(
+        scope.span(node),
+        `A text is one of a list of choices: ${name.text} = ${written} in [${written}, "other"]`,
+        insert(node.end, ` in [${written}]`),
+      );
+    }
+    let value = isLoneText
+      ? invalid(at)
+      : node &&
+        (words
+          ? checkWord(node, name.text, words, scope, checker)
+          : checker.constant(checker.expression(node, scope), 'A default'));
     const isFlag = value?.type.kind === 'condition';
     value &&= isFlag ? value : checker.expect(value, 'number');
     if (choices && words) declareWords(parameter, words, names, scope, checker);

@@ -33,7 +33,7 @@ export function readText(
   return text instanceof DataError ? { fault: faultOf(text) } : text;
 }
 
-function faultOf(error: DataError): string {
+export function faultOf(error: DataError): string {
   return error instanceof MissingFile ? `There is no file ${error.file}.` : error.message;
 }
 

@@ -40,7 +40,7 @@ export function instantiate(objective: Objective, given: Arguments): CheckedInst
     });
     const failed = objective.requirements.find(({ condition }) => isKnownToFail(condition, interpreter));
     if (failed) return { ...instance, fault: new SourceError(failed.message, failed.span), required: true };
-    instance.n = countUnknowns(objective, interpreter);
+    if (!objective.outside) instance.n = countUnknowns(objective, interpreter);
   } catch (error) {
     if (error instanceof SourceError) instance.fault = error;
     else if (!(error instanceof NotComputable)) throw error;

@@ -5,6 +5,7 @@ import type { Checker, ProblemView } from '../check/checker';
 import { valueOf } from '../check/definitions';
 import { declare, declareAll } from '../check/names';
 import { checkModel, checkRest } from '../check/passes';
+import { readProgramCall } from '../check/program-call';
 import { Scope } from '../check/scope';
 import { sample } from '../check/sizes';
 import { isInvalid, make, NUMBER } from '../check/types';
@@ -130,7 +131,10 @@ function checkParts(
     const { condition, message, span } = checkRequirement(statement, scope, checker) ?? {};
     return condition ? { condition: form.number(condition), message: message!, span: span! } : [];
   });
-  const goal = checkGoal(base.statement, body, scope, checker, form);
+  const goal = base.statement.value
+    ? checkOutside(base, scope, checker, form)
+    : checkGoal(base.statement, body, scope, checker, form);
+  if (!goal) return undefined;
   const written = body.one('optimum')?.value;
   const optimum =
     written && form.number(checker.constant(checker.typed(written, scope, 'number'), 'The optimum').term);
@@ -158,6 +162,28 @@ function checkParts(
   checkLimits(definitions, [...rootsOf(model), ...constants.filter((constant) => constant !== undefined)]);
   checkSingularValues(model, checker);
   return { model, body, scope, complete: !body.broken && !checker.incomplete };
+}
+
+function checkOutside(
+  declared: Declared,
+  scope: Scope,
+  checker: Checker,
+  form: IndexForm,
+): Pick<Objective, 'sense' | 'value' | 'outside'> | undefined {
+  const program = readProgramCall(declared, scope);
+  const values = (declared.statement.parameters ?? []).map(({ name }) => [
+    name.text,
+    form.number(
+      checker.typed({ kind: 'name', name, start: name.start, end: name.end }, scope, 'number').term,
+    ),
+  ]);
+  return (
+    program && {
+      sense: 'minimize',
+      value: { kind: 'number', value: NaN, span: program.span },
+      outside: { program, arguments: Object.fromEntries(values) },
+    }
+  );
 }
 
 function wholeText({ statement, module: { source } }: Declared, model: Objective): string | undefined {

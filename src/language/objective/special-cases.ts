@@ -2,6 +2,7 @@ import { hasAllArguments, readArguments, readCall } from '../check/arguments';
 import { parameterMeaning } from '../check/body';
 import type { Checker } from '../check/checker';
 import { find } from '../check/names';
+import { callsProgram } from '../check/program-call';
 import { type ScopeEntry, Scope } from '../check/scope';
 import { make, NUMBER } from '../check/types';
 import { ExpressionBuilder } from '../expression-builder';
@@ -12,7 +13,7 @@ import type { Meaning } from '../modules/context';
 import type { Declared } from '../modules/module';
 import { SifDeclared } from '../modules/sif-declared';
 import { START_NAMES } from '../start-formula';
-import type { Named, Node } from '../syntax/tree';
+import type { Node } from '../syntax/tree';
 import { findProblem, parametersOf } from './lookup';
 
 const START: Meaning = {
@@ -28,19 +29,27 @@ interface StartArgument {
 }
 
 /**
- * The objective with a body behind `a = b(...)`, a scope in which its parameters are the arguments, and the changes
- * to its start, the innermost first.
+ * The objective with a body or a program behind `a = b(...)`, a scope in which its parameters are the arguments, and
+ * the changes to its start, the innermost first.
  */
 export function followSpecialCases(
   first: Declared,
   firstScope: Scope,
   checker: Checker,
-): { statement: Named; scope: Scope; starts: StartArgument[] } | undefined {
+): (Declared & { scope: Scope; starts: StartArgument[] }) | undefined {
   const { context } = firstScope;
   const trail = [first];
   const starts: StartArgument[] = [];
   let scope = firstScope;
   for (let { value } = first.statement; value; value = trail.at(-1)!.statement.value) {
+    if (callsProgram(trail.at(-1)!, scope)) {
+      for (const { node, scope: home } of starts)
+        context.reporter.error(
+          home.span(node),
+          `A program gives this start. Change it with 'starts' in the experiment.`,
+        );
+      break;
+    }
     const call = readCall(value, scope, 'valley(n = n, a = 1e4)');
     const base = call && findProblem(call.name, scope, trail.at(-1));
     if (!call || !base || base.statement.broken) return undefined;
@@ -78,7 +87,7 @@ export function followSpecialCases(
     trail.push(base);
     scope = inner;
   }
-  return { statement: trail.at(-1)!.statement, scope, starts };
+  return { ...trail.at(-1)!, scope, starts };
 }
 
 /** Passes the start of every unknown through the formula, as a function of `declared`. */

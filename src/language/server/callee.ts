@@ -104,18 +104,18 @@ function calleeOf(frame: OpenBracket, expected: Expected, cursor: Cursor): Calle
   const name = token.text;
   if (cursor.keyword === 'starts' && name === 'random')
     return byName(name, RANDOM_CALL, RANDOM_STARTS, frame);
+  const special = specialCallsAt(cursor).get(name);
   if (expected === 'method' || expected === 'search') {
     const declared = findAlgorithm(expected, token, scope);
-    if (!declared) return undefined;
+    if (!declared) return special && builtinCallee(name, special, frame);
     const checked = checkAlgorithm(scope.context, declared);
     const options = expected === 'method' ? METHOD_OPTIONS : [];
     const parameters = new Map([...parameterMeanings(declared, checked), ...domainMeanings(options)]);
     return byName(name, meaningOf(declared), [...(checked?.parameters ?? []), ...options], frame, parameters);
   }
-  const special = specialCallsAt(cursor).get(name);
-  if (expected === 'problem' && !special) {
+  if (expected === 'problem') {
     const declared = findProblem(token, scope);
-    if (!declared) return undefined;
+    if (!declared) return special && builtinCallee(name, special, frame);
     const isSuite = declared.statement.keyword === 'suite';
     const own = isSuite
       ? suiteParameters(name, suiteMembers(scope.context, declared) ?? [])

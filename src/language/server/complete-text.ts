@@ -1,12 +1,14 @@
-/** Completion of what lies outside the document: paths, and the columns of a table. */
+/** Completion of what lies outside the document: paths, the columns of a table, and Python functions. */
 import path from 'node:path';
 import { type CompletionItem, CompletionItemKind } from 'vscode-languageserver';
 import { Scope } from '../check/scope';
 import { columnSelector, headerOf } from '../check/tables';
-import { besideFile } from '../modules/imports';
+import { besideFile, readText } from '../modules/imports';
 import type { Extent } from '../source';
 import { isSymbol, type Token } from '../syntax/tokens';
+import { expectedAt } from './callee';
 import type { Cursor } from './cursor';
+import type { Snapshot } from './snapshot';
 import { optionsOf } from './special-calls';
 import { meaningAt } from './visible';
 import { entriesOf } from './workspace';
@@ -21,6 +23,8 @@ const FILES = new Map(
     table: /\.(csv|tsv|txt|dat|xlsx|jsonl?|ndjson|npy)$/i,
     matrix: /\.(csv|tsv|txt|dat|xlsx|jsonl?|ndjson|npy|mtx|svm|libsvm)$/i,
     image: /\.(png|pgm)$/i,
+    python: /\.py$/i,
+    program: /./,
     sif: /^$/,
   }),
 );
@@ -46,6 +50,18 @@ export function completeColumns(cursor: Cursor): CompletionItem[] {
     sortText: String(i).padStart(5, '0'),
     textEdit: { range, newText: columnSelector(label) },
   }));
+}
+
+/** The functions at the top level of a Python file, each with its line from 0. The file is only read. */
+export function pythonFunctions(file: string, { context }: Snapshot): Map<string, number> {
+  const text = readText(file, context.options);
+  const lines = typeof text === 'string' ? text.split(/\r\n?|\n/) : [];
+  return new Map(
+    lines.flatMap((code, line) => {
+      const name = /^def\s+(\p{ID_Continue}+)/u.exec(code)?.[1];
+      return name ? [[name, line]] : [];
+    }),
+  );
 }
 
 export function completeInText(cursor: Cursor): CompletionItem[] {
@@ -77,6 +93,15 @@ export function completeInText(cursor: Cursor): CompletionItem[] {
     return option.choices.flatMap(({ name }) =>
       name[0] === '"' ? item(name.slice(1, -1), CompletionItemKind.EnumMember, whole) : [],
     );
+  const { expected } = expectedAt(cursor);
+  if (typeof expected === 'object' && expected.kind === 'choice')
+    return expected.choices.map(({ name }) => item(name, CompletionItemKind.EnumMember, whole, quoted(name)));
+  if (callee?.text === 'python' && position === 1) {
+    const file = besideFile(snapshot.source.file, before.at(-2)!.text.slice(1, -1));
+    return [...pythonFunctions(file, snapshot).keys()].map((name) =>
+      item(name, CompletionItemKind.Function, whole),
+    );
+  }
   const wanted = position === 0 && FILES.get(keyword === 'import' ? keyword : (callee?.text ?? ''));
   if (!wanted) return [];
 

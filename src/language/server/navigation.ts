@@ -8,6 +8,7 @@ import {
   ResponseError,
   type WorkspaceEdit,
 } from 'vscode-languageserver';
+import { attempt, DataError } from '../../data/data-error';
 import type { Span } from '../model';
 import type { Occurrence } from '../modules/context';
 import { besideFile } from '../modules/imports';
@@ -15,6 +16,8 @@ import { isSifPath } from '../sif/file';
 import { type Extent, LIBRARY_PREFIX } from '../source';
 import { isName } from '../syntax/tokens';
 import { allParts, isBroken } from '../syntax/walk';
+import { PROGRAM_CALLS } from '../vocabulary';
+import { pythonFunctions } from './complete-text';
 import { rangeIn, type Snapshot, touches } from './snapshot';
 import type { Workspace } from './workspace';
 
@@ -36,17 +39,26 @@ export function definition(
   const at = snapshot.occurrenceAt(position)?.meaning.at;
   if (at) return locate(at);
 
-  // The path of an import or of a table leads to its file.
+  // The path of an import, a table or a program leads to its file, and a Python function's name to its line.
   const offset = snapshot.offset(position);
   const statements = snapshot.module.statements.flatMap((statement) => statement.body ?? statement);
   const { keyword, value } = statements.find((statement) => touches(statement, offset)) ?? {};
-  const written =
-    keyword === 'data' && value?.kind === 'call' ? value.items[0]?.value : keyword === 'import' && value;
-  if (!written || written.kind !== 'text' || !touches(written, offset)) return null;
-  return {
-    uri: workspace.uriOf(besideFile(snapshot.source.file, written.value)),
-    range: snapshot.range({ start: 0, end: 0 }),
+  const callee = value?.kind === 'call' ? value : undefined;
+  const namesFiles = keyword === 'data' || PROGRAM_CALLS.has(callee?.name.text ?? '');
+  const nodes = keyword === 'import' ? [value] : namesFiles ? callee?.items.map((item) => item.value) : [];
+  const texts = nodes?.filter((node) => node?.kind === 'text') ?? [];
+  const written = texts.find((text) => touches(text, offset));
+  if (!written || snapshot.module.inLibrary) return null;
+  const isFunction = callee?.name.text === 'python' && written !== texts[0];
+  const file = besideFile(snapshot.source.file, (isFunction ? texts[0] : written).value);
+  // An option or an argument may be no path.
+  if (written !== texts[0] && attempt(() => snapshot.context.loader.host.status(file)) instanceof DataError)
+    return null;
+  const start = {
+    line: (isFunction && pythonFunctions(file, snapshot).get(written.value)) || 0,
+    character: 0,
   };
+  return { uri: workspace.uriOf(file), range: { start, end: start } };
 }
 
 /** Where a name is declared. A `problem.name` ties together the declarations of all the objectives that have it. */

@@ -56,6 +56,7 @@ const WATCHED = [
   'libsvm',
   'png',
   'pgm',
+  'py',
 ];
 
 /** Long enough to take in the keystrokes that queued up during the last check. */

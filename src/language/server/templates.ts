@@ -51,6 +51,9 @@ export const EXPRESSION_TEMPLATES: Partial<Record<string, string>> = {
   sum: 'sum($0 for ${1:i} in ${2:1..n})',
   prod: 'prod($0 for ${1:i} in ${2:1..n})',
   random: 'random(count = ${1:20}, radius = ${2:0.5}, seed = ${3:1})',
+  python: 'python("$1", "$2")',
   if: 'if ${1:condition} then ${2:a} else ${0:b}',
-  ...Object.fromEntries(['csv', 'table', 'matrix', 'image', 'sif'].map((name) => [name, `${name}("$0")`])),
+  ...Object.fromEntries(
+    ['csv', 'table', 'matrix', 'image', 'sif', 'program'].map((name) => [name, `${name}("$0")`]),
+  ),
 };

@@ -172,7 +172,13 @@ function parameter(stream: TokenStream): ParameterNode {
   const word = stream.accept('in');
   if (!word) return { name, value };
   const words = stream.accept('[') ? stream.list(expression) : [];
-  const choices = words.flatMap((node) => (node.kind === 'name' ? node.name : []));
+  const choices = words.flatMap((node) =>
+    node.kind === 'text'
+      ? { text: node.value, start: node.start, end: node.end }
+      : node.kind === 'name'
+        ? node.name
+        : [],
+  );
   if (!value || choices.length === 0 || choices.length < words.length)
     throw new Mistake(
       word,

@@ -3,7 +3,7 @@ import type { Algorithm, StateName, Statement } from '../../../language/algorith
 import { type Part, partsOf, reach } from '../../../language/algorithm/walk';
 
 export function partsOfBody(body: Algorithm['body']): Part[] {
-  if (body.kind === 'native') return [];
+  if (body.kind === 'native' || body.kind === 'outside') return [];
   if (body.kind === 'iterate') return body.statements;
   return [...body.lets, body.value, ...('restartWhen' in body && body.restartWhen ? [body.restartWhen] : [])];
 }

@@ -350,7 +350,7 @@ export class MethodDriver implements Driver {
   /** Whether every variable that a report reads has been declared by now. */
   protected canReport(term: Term): boolean {
     const { body, functions } = this.algorithm;
-    const declared = body.kind === 'iterate' ? body.statements : body.kind === 'native' ? [] : body.lets;
+    const declared = body.kind === 'iterate' ? body.statements : 'lets' in body ? body.lets : [];
     const isMissing = (name: string): boolean =>
       !this.translator.variables.has(name) &&
       declared.some((statement) => 'name' in statement && statement.name === name);
