@@ -163,7 +163,10 @@ export interface AlgorithmFunction {
 export interface Algorithm {
   name: string;
   span: Span;
-  /** A flag is a condition and a choice the number of its word, from 0. Both are `fixed` when the code is compiled. */
+  /**
+   * A flag is a condition and a choice the number of its word, from 0. Both are `fixed` when the code is compiled.
+   * Those of a stop test are the objective's reports that it reads.
+   */
   parameters: { name: string; type: 'number' | 'condition'; fixed: boolean }[];
   /** Never recursive. */
   functions: Record<string, AlgorithmFunction>;

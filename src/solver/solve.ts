@@ -102,7 +102,7 @@ function completed(outcome: Outcome, run: Run): Outcome {
   if (x === undefined) return outcome;
   const reports = [
     ...Object.entries(outcome.trace.reports ?? {}).map(([name, values]) => [name, values.at(-1) ?? NaN]),
-    ...(problem.reports ?? []).map((report) => [report.name, report.loadValue()(x)]),
+    ...(run.reports?.valuesAt(x) ?? []),
   ];
   if (reports.length > 0) outcome.reports = Object.fromEntries(reports);
   // A gradient that a penalty, a set or a bound holds back is not one that vanishes.

@@ -75,3 +75,45 @@ describe("an objective's reports in the trace", () => {
     expect(Object.keys(reports)).toEqual(['method.twice', 'count', 'distance', 'twice']);
   });
 });
+
+describe("an objective's report in a stop test", () => {
+  it.each(['lbfgs', 'nelder_mead', 'lbfgsb', 'auto'])(
+    'ends %s at the first iterate where it holds',
+    (method) => {
+      const { calls, wrap } = counting();
+      const [{ status, trace }] = runFile(
+        `${valley()} experiment e { methods ${method}  stop when distance <= 0.01 }`,
+        { wrap },
+      );
+      expect(status).toBe('converged');
+      expectColumns(trace);
+      expect(trace.reports.distance.findIndex((value) => value <= 0.01)).toBe(trace.f.length - 1);
+      // Once for each iterate, and once for the result.
+      expect(calls.distance).toBe(trace.f.length + 1);
+    },
+  );
+
+  it('skips a problem without it, and goes with the names of problem', () => {
+    const [own, other] = runFile(`${valley('let enough = 0.1')}
+      objective bowl { var u = 1  let enough = 1  minimize u^2 }
+      experiment e { methods lbfgs  stop when distance <= problem.enough }`);
+    expect(own.reports.distance).toBeLessThan(0.1);
+    expect(own.reports.distance).toBeGreaterThan(1e-3);
+    expect(other).toMatchObject({
+      status: 'skipped',
+      message: expect.stringMatching(
+        /^The stop test uses 'distance' on line 9 .*, and this problem has no such report\.$/,
+      ),
+    });
+  });
+
+  it.each([
+    ['report k = 100', '', 'k >= 3', 3],
+    ['report pi = 0', '', 'k >= pi', 4],
+    ['report most = 0', 'let most = 5', 'k >= most', 5],
+    ['report gamma = 6', '', 'k >= gamma + gamma(1)', 7],
+  ])('takes no name that stands for another value: %s', (report, top, test, iterations) => {
+    const [run] = runFile(`${top}\n${valley(report)} experiment e { methods lbfgs  stop when ${test} }`);
+    expect(run.iterations).toBe(iterations);
+  });
+});

@@ -146,7 +146,7 @@ export function refuseUnknownName(name: Name, scope: Scope, checker: Checker): T
     span,
     text,
     `'${text}' is not defined.`,
-    () => [...knownNames(scope, checker), 'pi'],
+    () => [...knownNames(scope, checker), ...(checker.reports?.keys() ?? []), 'pi'],
     hint,
   );
   return invalid(span);

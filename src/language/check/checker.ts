@@ -115,6 +115,8 @@ export class Checker {
   incomplete = false;
   /** The objective that `problem` stands for, once that is known. */
   problem?: ProblemView;
+  /** In a stop test, those of the experiment's objectives. Each that it reads becomes a parameter. */
+  reports?: ReadonlyMap<string, Meaning>;
   /** It has read a name of `problem` whose type is not known. */
   isUnlinked = false;
   depth = 0;

@@ -21,6 +21,7 @@ import {
   invalid,
   literal,
   make,
+  NUMBER,
   rankOf,
   truth,
   type Type,
@@ -72,6 +73,15 @@ function checkName(name: Name, span: Span, scope: Scope, checker: Checker): Type
     noteGiven(name, given, scope);
     const varies = text === 'n' || text === 'identity' ? CONSTANT : FREE;
     return make({ kind: 'state', name: text as StateName }, givenType(text, given, span), span, varies);
+  }
+  // A report has only a name that stands for no other value.
+  const isFree = found ? found.definition?.parameters : !CONSTANTS.has(text);
+  const report = isFree && scope.seesIteration && checker.reports?.get(text);
+  if (report) {
+    checker.context.note(scope.source, name, report);
+    const variable = `${text}#report`;
+    if (!checker.parameters.includes(variable)) checker.parameters.push(variable);
+    return make({ kind: 'variable', name: variable }, NUMBER, span, FREE);
   }
   if (found) {
     checker.context.note(scope.source, name, found.meaning);

@@ -13,7 +13,7 @@ import { isNamed, type Item, type Node } from '../syntax/tree';
 import { findBaseline, tellApart } from './baseline';
 import { linkExperiment } from './link';
 import { checkAtSizes, methodSweep, searchSweep } from './method-calls';
-import { countProblems, expandEntry, type ProblemEntry, readEntry } from './problems';
+import { countProblems, expandEntry, type ProblemEntry, readEntry, reportsOf } from './problems';
 import { noiseSweep, readSeeds } from './randomness';
 import { checkLimitsAtSizes, readLimits } from './settings';
 import { checkStartsAtSizes, countStarts, readStarts } from './starts';
@@ -61,12 +61,13 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
       ? itemsOf('methods').map((item) => methodSweep({ ...item, value: plain(item, scope) }, scope, searches))
       : [defaultMethod(context, at, searches)];
   const test = body.one('stop')?.value;
+  const reports = test && reportsOf(entries, context);
   const written = itemsOf('starts');
   const seeds = body.one('seeds')?.value;
   const noise = body.all('noise').length > 0 ? noiseSweep(itemsOf('noise'), scope) : undefined;
   const settings = {
     ...(test && {
-      stopTest: checkStopTest(test, scope),
+      stopTest: checkStopTest(test, scope, reports),
     }),
     limits: readLimits(itemsOf('limit'), scope),
     ...(written.length > 0 && { starts: readStarts(written, scope) }),
@@ -104,7 +105,7 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
   );
   tellApart(methods, reporter);
   const links = linkExperiment({ problems, methods, ...settings }, context, (linking) =>
-    checkStopTest(test!, scope, linking),
+    checkStopTest(test!, scope, reports, linking),
   );
   const reference = body.one('baseline')?.value;
   const whole = methods.length === methodCount && calls.every(({ length }) => length > 0) && !body.broken;

@@ -137,6 +137,15 @@ function withArguments(
   });
 }
 
+/** The first declaration of each name that some member reports. */
+export function reportsOf(entries: ProblemEntry[], context: CheckContext): Map<string, Meaning> {
+  const objectives = new Set(entries.flatMap(({ members }) => members.map(({ declared }) => declared)));
+  const written = [...objectives].filter((declared) => !(declared instanceof SifDeclared));
+  return new Map(
+    written.reverse().flatMap((declared) => [...(checkObjective(context, declared)?.reports ?? [])]),
+  );
+}
+
 export function countProblems({ members }: ProblemEntry): number {
   return members.reduce((count, { sweeps }) => count + combine([...sweeps.values()]).length, 0);
 }

@@ -13,12 +13,12 @@ import { ExpressionBuilder } from '../expression-builder';
 import { IndexForm } from '../index-form/index-form';
 import { MAX_DIAGNOSTICS } from '../limits';
 import type { Objective, Span } from '../model';
-import type { CheckContext } from '../modules/context';
+import { type CheckContext, type Meaning, meaningOf } from '../modules/context';
 import type { Declared } from '../modules/module';
 import { reachedNames, rootsOf, sidesOf } from '../operands';
 import { replace } from '../reporter';
 import { SourceError } from '../source-error';
-import type { Named } from '../syntax/tree';
+import { isNamed, type Named } from '../syntax/tree';
 import { checkConstraints } from './constraints';
 import { checkGoal } from './goal';
 import { checkMaps, checkUncalledFunctions } from './maps';
@@ -34,6 +34,8 @@ export interface CheckedObjective {
   sound: boolean;
   /** Its text, if nothing outside that text enters the model. */
   wholeText?: string;
+  /** Its `report`s, be they sound or not. */
+  reports: Map<string, Meaning>;
 }
 
 /** Checks algorithms against an objective. */
@@ -52,7 +54,13 @@ export function checkObjective(context: CheckContext, declared: Declared): Check
     const sound = complete && context.reporter.errors === errorsBefore;
     declarations.set(model, declared);
     if (sound) warnOfUnusedUnknowns(model, body, scope);
-    return { model, sound, wholeText: sound ? wholeText(declared, model) : undefined };
+    const reports = new Map(
+      body
+        .all('report')
+        .filter(isNamed)
+        .map((statement) => [statement.name.text, meaningOf({ module: scope.module, statement })]),
+    );
+    return { model, sound, reports, wholeText: sound ? wholeText(declared, model) : undefined };
   });
 }
 

@@ -71,7 +71,7 @@ function nameItem(label: string, meaning: Meaning, { scope }: Cursor): Completio
 function fields(cursor: Cursor): CompletionItem[] {
   const { before, snapshot, scope } = cursor;
   if (followsProblem(before, before.length) && seesQualifier('problem', cursor))
-    return [...snapshot.problemNames].map(([name, declarations]) => ({
+    return [...snapshot.problemNames.constants].map(([name, declarations]) => ({
       ...nameItem(name, declarations[0].meaning, cursor),
       documentation: { kind: 'markdown', value: describeProblemName(declarations, scope.context) },
     }));

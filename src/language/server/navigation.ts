@@ -61,12 +61,12 @@ export function definition(
   return { uri: workspace.uriOf(file), range: { start, end: start } };
 }
 
-/** Where a name is declared. A `problem.name` ties together the declarations of all the objectives that have it. */
+/** Where a name is declared. A `problem.name` or a stop test ties together the declarations of all the objectives that have it. */
 function declarationsOf({ meaning }: Occurrence, name: string, documents: Snapshot[]): Span[] {
   const found = meaning.at ? [meaning.at] : [];
   const groups = documents
-    .filter(({ problemUses }) => problemUses.some(({ text }) => text === name))
-    .map(({ problemNames }) => problemNames.get(name)?.map((each) => each.meaning.at!) ?? []);
+    .flatMap(({ problemUses }) => problemUses.filter(({ token }) => token.text === name))
+    .map(({ declarations }) => declarations.map((each) => each.meaning.at!));
   // The loop also visits what it adds.
   for (const at of found)
     for (const group of groups.filter((spans) => includes(spans, at)))

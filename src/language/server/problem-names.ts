@@ -1,4 +1,4 @@
-/** What `problem.name` may stand for. One method serves many objectives, so a name may have several declarations. */
+/** What `problem.name`, or a report in a stop test, may stand for. One method serves many objectives, so a name may have several declarations. */
 import type { CheckContext, Meaning } from '../modules/context';
 import type { Declared, Module } from '../modules/module';
 import { checkObjective, linkObjective } from '../objective/objective';
@@ -10,7 +10,13 @@ export interface ProblemName {
   meaning: Meaning;
 }
 
-export type ProblemNames = ReadonlyMap<string, ProblemName[]>;
+export type OfferedNames = Record<'constants' | 'reports', ReadonlyMap<string, ProblemName[]>>;
+
+/** A name in the text, with its declarations. */
+export interface ProblemUse {
+  token: Token;
+  declarations: ProblemName[];
+}
 
 /** Whether the token at `position` stands after `problem.` */
 export function followsProblem(tokens: readonly Token[], position: number): boolean {
@@ -33,24 +39,25 @@ function objectivesOf(context: CheckContext, module: Module): Declared[] {
 }
 
 /** `context` takes whatever the checker finds, so it is not the document's own. */
-export function problemNamesOf(context: CheckContext, module: Module): ProblemNames {
-  const names = new Map<string, ProblemName[]>();
+export function problemNamesOf(context: CheckContext, module: Module): OfferedNames {
+  const offered = { constants: new Map(), reports: new Map() };
   for (const declared of objectivesOf(context, module)) {
-    const model = checkObjective(context, declared)?.model;
-    if (!model) continue;
-    linkObjective(context, model, (problem) => {
-      for (const [text, local] of problem.scope.locals) {
-        const { meaning } = local;
-        const others = names.get(text) ?? [];
-        // A special case shares the names of its base.
-        const isKnown = others.some(
-          ({ meaning: { at } }) => at?.start === meaning.at?.start && at?.file === meaning.at?.file,
-        );
-        if (problem.offers(local) && !isKnown)
-          names.set(text, [...others, { objective: model.name, meaning }]);
-      }
+    const checked = checkObjective(context, declared);
+    if (!checked) continue;
+    const add = (names: Map<string, ProblemName[]>, text: string, meaning: Meaning): void => {
+      const others = names.get(text) ?? [];
+      // A special case shares the names of its base.
+      const isKnown = others.some(
+        ({ meaning: { at } }) => at?.start === meaning.at?.start && at?.file === meaning.at?.file,
+      );
+      if (!isKnown) names.set(text, [...others, { objective: checked.model.name, meaning }]);
+    };
+    for (const [text, meaning] of checked.reports) add(offered.reports, text, meaning);
+    linkObjective(context, checked.model, (problem) => {
+      for (const [text, local] of problem.scope.locals)
+        if (problem.offers(local)) add(offered.constants, text, local.meaning);
       return [];
     });
   }
-  return names;
+  return offered;
 }

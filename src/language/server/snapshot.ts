@@ -7,7 +7,13 @@ import type { Extent, Source } from '../source';
 import { tokenize } from '../syntax/keywords';
 import type { Token } from '../syntax/tokens';
 import type { StatementNode } from '../syntax/tree';
-import { followsProblem, type ProblemName, type ProblemNames, problemNamesOf } from './problem-names';
+import {
+  followsProblem,
+  type OfferedNames,
+  type ProblemName,
+  type ProblemUse,
+  problemNamesOf,
+} from './problem-names';
 
 export function rangeIn(source: Source, { start, end }: Extent): Range {
   const position = (offset: number): Position => {
@@ -28,8 +34,8 @@ export class Snapshot {
   readonly source: Source;
   readonly diagnostics: Diagnostic[];
   private lexed?: Token[];
-  private offered?: ProblemNames;
-  private uses?: Token[];
+  private offered?: OfferedNames;
+  private uses?: ProblemUse[];
 
   constructor(
     readonly uri: string,
@@ -50,31 +56,35 @@ export class Snapshot {
   get occurrences(): Occurrence[] {
     const found = new Map(this.context.occurrences.get(this.source.file));
     // The checker knows these only for an objective that an experiment gives to the method.
-    for (const use of this.problemUses) {
-      const meaning = this.problemNames.get(use.text)?.[0].meaning;
-      if (meaning) found.set(use.start, { span: this.source.span(use), meaning });
-    }
+    for (const { token, declarations } of this.problemUses)
+      found.set(token.start, { span: this.source.span(token), meaning: declarations[0].meaning });
     return [...found.values()].sort((a, b) => a.span.start - b.span.start);
   }
 
-  get problemNames(): ProblemNames {
+  get problemNames(): OfferedNames {
     return (this.offered ??= problemNamesOf(this.scratchContext(), this.module));
   }
 
-  /** The name in each `problem.name`, unless that `problem` is the file's own. */
-  get problemUses(): Token[] {
+  /** The name in each `problem.name`, unless that `problem` is the file's own; and each report in a stop test. */
+  get problemUses(): ProblemUse[] {
     const { tokens } = this;
     const checked = this.context.occurrences.get(this.source.file);
-    return (this.uses ??= tokens.filter(
-      ({ kind }, at) =>
-        kind === 'name' && followsProblem(tokens, at) && !checked?.get(tokens[at - 2].start)?.meaning.at,
-    ));
+    const kindOf = ({ start }: Token, at: number): keyof OfferedNames | false =>
+      followsProblem(tokens, at)
+        ? !checked?.get(tokens[at - 2].start)?.meaning.at && 'constants'
+        : checked?.get(start)?.meaning.declared?.statement.keyword === 'report' &&
+          this.declarationBefore(start)?.keyword === 'experiment' &&
+          'reports';
+    return (this.uses ??= tokens.flatMap((token, at) => {
+      const kind = token.kind === 'name' && kindOf(token, at);
+      const declarations = kind && this.problemNames[kind].get(token.text);
+      return declarations ? { token, declarations } : [];
+    }));
   }
 
-  /** The declarations of a `problem.name` at this place. */
+  /** The declarations of such a name at this place. */
   problemNamesAt(position: Position): ProblemName[] {
-    const use = this.problemUses.find((token) => touches(token, this.offset(position)));
-    return (use && this.problemNames.get(use.text)) ?? [];
+    return this.problemUses.find(({ token }) => touches(token, this.offset(position)))?.declarations ?? [];
   }
 
   /** The same files in a context of their own, so that looking around leaves no trace in the diagnostics. */

@@ -42,6 +42,8 @@ export function namesAt(cursor: Cursor): Map<string, Meaning> {
   for (const text of context.names(module, 'value'))
     add(text, meaningOf(context.find(module, 'value', { text, start: 0, end: 0 })!));
   if (subject) for (const text of sharedNames(context)) add(text, meaningOf(findShared(text, context)!));
+  if (subject === 'stop')
+    for (const [text, [{ meaning }]] of snapshot.problemNames.reports) add(text, meaning);
   return names;
 }
 
@@ -64,7 +66,7 @@ export function seesQualifier(word: keyof typeof QUALIFIERS, cursor: Cursor): bo
 export function meaningAt(token: Token, cursor: Cursor): Meaning | undefined {
   const { before, snapshot } = cursor;
   return followsProblem(before, before.indexOf(token)) && seesQualifier('problem', cursor)
-    ? snapshot.problemNames.get(token.text)?.[0].meaning
+    ? snapshot.problemNames.constants.get(token.text)?.[0].meaning
     : namesAt(cursor).get(token.text);
 }
 

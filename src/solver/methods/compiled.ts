@@ -58,7 +58,7 @@ export function compiledMethod(
 
 /** Compiled code tests an iterate itself only if it has all that the test needs: the gradient of a smooth f. */
 function isJudgedByHost({ judge, source, stopTest }: Run, algorithm: Algorithm): boolean {
-  return Boolean(judge ?? source.equations ?? stopTest?.readsPoint) || !readsAtIterate(algorithm, GRADIENTS);
+  return Boolean(judge ?? source.equations ?? stopTest?.needsHost) || !readsAtIterate(algorithm, GRADIENTS);
 }
 
 function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves): ProgramInstance {
@@ -76,7 +76,7 @@ function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves
   machine.sites = compiled.sites;
   return loadProgram(run, compiled, call, {
     ...(searches && { search: loadSearch(run, call, call.algorithm.body.kind !== 'iterate').run }),
-    ...(stopTest && { stopTest: stopTest.run }),
+    ...(stopTest && { stopTest: stopTest.program.run }),
     ...(moves && { judge: moves.judge }),
     reportRow: (x) => tracedReports!.takeKeptRow(machine.data(x)),
     refuseProblem(index) {

@@ -1,7 +1,7 @@
 /** What a method needs, what a problem offers, and whether the two go together. */
 import { featuresOf } from '../../compiler/algorithm';
 import type { Problem } from '../../compiler/problem';
-import type { Algorithm } from '../../language/algorithm';
+import { type Algorithm, writtenName } from '../../language/algorithm';
 import { placeName } from '../../language/source';
 
 interface Offer {
@@ -75,6 +75,14 @@ function lacking(user: string, unlinked: Algorithm['unlinked']): string | undefi
   return `${user} uses problem.${name} on ${placeName(span)}, and this problem has no constant or function '${name}'.`;
 }
 
+function lackingReport({ reports = [] }: Problem, stop: Algorithm): string | undefined {
+  const read = stop.parameters.map(({ name }) => writtenName(name));
+  const name = read.find((each) => !reports.some((report) => report.name === each));
+  return (
+    name && `The stop test uses '${name}' on ${placeName(stop.span)}, and this problem has no such report.`
+  );
+}
+
 /** How a method runs on a problem under a stop test, or why it cannot. */
 export function pair(problem: Problem, method: Requirements, stop?: Algorithm): Pairing {
   const unmet = (
@@ -89,7 +97,10 @@ export function pair(problem: Problem, method: Requirements, stop?: Algorithm): 
   const reason =
     lacking(`'${name}'`, method.unlinked) ??
     unmet(`'${name}'`, needs, reasons) ??
-    (stop && (lacking('The stop test', stop.unlinked) ?? unmet('The stop test', needsOf(stop))));
+    (stop &&
+      (lacking('The stop test', stop.unlinked) ??
+        lackingReport(problem, stop) ??
+        unmet('The stop test', needsOf(stop))));
   if (reason) return { kind: 'skip', reason };
   if (problem.project && !problem.bounds && !problem.constraints && !handlesConstraints)
     return {

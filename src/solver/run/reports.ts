@@ -47,6 +47,11 @@ export class Reports {
     rows.set(machine.slots.k, values);
   }
 
+  /** At any point. */
+  valuesAt(x: Vector): [name: string, value: number][] {
+    return [...this.routines].map(([name, routine]) => [name, routine(x)]);
+  }
+
   columns(iterations: number[]): Record<string, number[]> {
     const column = (i: number): number[] => iterations.map((k) => this.rows.get(k)?.[i] ?? NaN);
     return Object.fromEntries([...this.routines.keys()].map((name, i) => [name, column(i)]));

@@ -60,7 +60,8 @@ export class Run {
   readonly clock: Clock;
   readonly monitor: Monitor;
   readonly stopTest?: StopTest;
-  /** The objective's, if they go into the trace. */
+  /** The objective's; and the same if they go into the trace. */
+  readonly reports?: Reports;
   readonly tracedReports?: Reports;
 
   current: Point;
@@ -95,8 +96,8 @@ export class Run {
     const clock = (this.clock = outer?.clock ?? new Clock(observer.onClock));
     const machine = (this.machine = new Machine(arena, source, clock.exclude));
     const hasViolation = Boolean(source.constraints ?? source.project ?? (asWritten && source.bounds));
-    const objectiveReports = source.reports && !outer ? new Reports(machine) : undefined;
-    this.tracedReports = observer.ignoresTrace ? undefined : objectiveReports;
+    this.reports = source.reports && !outer ? new Reports(machine) : undefined;
+    this.tracedReports = observer.ignoresTrace ? undefined : this.reports;
     const columns = { reports, hasViolation, objectiveReports: this.tracedReports };
     this.monitor = outer?.monitor ?? new Monitor(machine, clock, limits, observer, columns);
     machine.checkClock = () => this.monitor.check(machine);
@@ -105,7 +106,7 @@ export class Run {
     this.box = source.bounds && !asWritten ? new Box(this.space, source.bounds) : undefined;
     this.gradientSize = this.space.bind(gradientSize);
     this.imports = new ProblemImports(machine);
-    this.stopTest = stop && new StopTest(machine, stop, this.imports);
+    this.stopTest = stop && new StopTest(machine, stop, this.imports, this.reports);
     this.judge = Judge.of(machine, this.space, this.imports, asWritten);
     this.rootTest =
       source.equations && !stop && criteria.tolerance === undefined ? new RootTest() : undefined;
@@ -391,7 +392,7 @@ export class Run {
     // Far down an endless slope, x − prox(x − g, 1) is 0 because g is below the last digit of x.
     const isLost = this.judge !== undefined && this.mayDiverge && current.gMax === 0;
     const holds = stopTest
-      ? stopTest.readsPoint
+      ? stopTest.needsHost
         ? this.clock.exclude(() => stopTest.holds(current, xPrev, fPrev))
         : stopTest.holds(current, xPrev, fPrev)
       : (rootTest?.holds(current) ?? (current.gMax <= this.tolerance && !isLost));

@@ -162,3 +162,31 @@ it.each([
   const added = programFrom(applyEdits(text, [edit])).experiments.at(-1);
   expect(added.methods[added.baseline].name).toBe(baseline);
 });
+
+describe('a report in a stop test', () => {
+  const under = (test, name = 'gap') => `objective a { var u = 1  minimize u^2
+  # How far it is.
+  report ${name} = abs(u) }
+objective b { var u = 1  minimize u^4  report ${name} = u^2 }
+experiment e { problems a, b  stop when ${test} }`;
+
+  it('is offered there alone, and explained', () => {
+    expect(labels(under('¦'))).toContain('gap');
+    expect(labels(under('f < 0  limit iterations = ¦'))).not.toContain('gap');
+    const { snapshot, position } = open(under('ga¦p < 1'));
+    expect(hover(snapshot, position).contents.value).toMatch(/In `a`:.*How far it is\..*In `b`:/s);
+  });
+
+  it('is renamed with all its declarations', () => {
+    expect(renamed(under('ga¦p < 1'), 'error')).toBe(under('error < 1', 'error'));
+    expect(renamed(under('gap < 1').replace('gap', 'g¦ap'), 'error')).toBe(under('error < 1', 'error'));
+  });
+
+  it('is suggested for a slip, and unknown if no problem of the experiment has it', () => {
+    const messages = (text) => open(`¦${text}`).snapshot.diagnostics.map(({ message }) => message);
+    expect(messages(under('gapp < 1'))).toEqual([expect.stringContaining("Did you mean 'gap'?")]);
+    expect(messages(under('gap < 1').replace('a, b', 'rosenbrock'))).toEqual([
+      expect.stringContaining("'gap' is not defined."),
+    ]);
+  });
+});

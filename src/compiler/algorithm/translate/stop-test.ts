@@ -54,6 +54,7 @@ export class StopTestDriver implements Driver {
     };
     const [code] = writer.apart(() => {
       this.enter();
+      translator.statements.bindParameters();
       const readsStep = ['s', 'f_prev'].some((name) => featuresOf(algorithm).has(name));
       writer.if(
         and(Number(readsStep), isNaN(load(writer, 'stopFPrev'))),
