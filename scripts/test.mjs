@@ -19,6 +19,7 @@ const SET_UP = `
   const workbench = await import('./scripts/workbench/install.mjs');
   workbench.installWorkbench();
   if (workbench.micromamba) workbench.installCurrentWorkbench();
+  if (workbench.micromamba) (await import('./scripts/python.mjs')).installCurrentPython();
   (await import('./scripts/current-node.mjs')).installCurrentNode();`;
 
 async function succeeds(...args) {
@@ -40,7 +41,7 @@ await main(async () => {
       check('format', 'node_modules/prettier/bin/prettier.cjs', '--check', '.'),
     ),
   ]);
-  if (!ready) throw new Error('VS Code or the newest Node.js could not be set up.');
+  if (!ready) throw new Error('VS Code, Python or the newest Node.js could not be set up.');
   await check('tests', 'node_modules/vitest/vitest.mjs', 'run', ...chosen);
   if (chosen.length === 0)
     await check('tests on the newest Node.js', 'scripts/test-current-node.mjs', ...ON_CURRENT_NODE);

@@ -34,20 +34,24 @@ export function installWorkbench() {
   return folder;
 }
 
-/** The current VS Code can be had only with micromamba. */
+/** What comes from conda-forge can be had only with micromamba. */
 export const micromamba = findProgram('micromamba');
+
+/** Installs packages of conda-forge in a folder of their own, unless that has been done. */
+export function installFromCondaForge(prefix, packages, what) {
+  const stamp = path.join(prefix, 'installed');
+  if (existsSync(stamp)) return;
+  console.error(`Setting up ${what} in ${prefix} (once, about 500 MB)`);
+  const channel = ['--override-channels', '--channel=conda-forge'];
+  rmSync(prefix, { recursive: true, force: true });
+  run(micromamba, ['create', '--yes', '--prefix', prefix, ...channel, ...packages], { stdio: 'pipe' });
+  writeFileSync(stamp, '');
+}
 
 /** Sets the current VS Code up unless that has been done, and returns its folder and its Node.js. */
 export function installCurrentWorkbench() {
   const prefix = path.join(workbenchFolder, `current-${currentVersion}`);
-  const stamp = path.join(prefix, 'installed');
-  if (!existsSync(stamp)) {
-    console.error(`Setting up a current VS Code in ${prefix} (once, about 400 MB)`);
-    const packages = ['--override-channels', '--channel=conda-forge', `code-server=${currentVersion}`];
-    rmSync(prefix, { recursive: true, force: true });
-    run(micromamba, ['create', '--yes', '--prefix', prefix, ...packages], { stdio: 'pipe' });
-    writeFileSync(stamp, '');
-  }
+  installFromCondaForge(prefix, [`code-server=${currentVersion}`], 'a current VS Code');
   return {
     folder: path.join(prefix, 'share', 'code-server', 'lib', 'vscode'),
     program: path.join(prefix, 'bin', 'node'),
