@@ -5,7 +5,7 @@ import { figure, median, printTable } from './measure';
 /** Every size rule allows it. */
 const N = 3000;
 /** Not O(n). */
-const LEFT_OUT = ['chebyquad', 'watson'];
+const LEFT_OUT = ['chebyquad', 'watson', 'mw_watson', 'mw_mancino'];
 const SHOWN = Number(process.env.SHOWN ?? 15);
 
 export function libraryRanking(): void {

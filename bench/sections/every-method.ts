@@ -7,7 +7,7 @@ const N = 10_000;
 /** A method with a matrix would need 800 MB at N, and is timed at this size. */
 const DENSE_N = 500;
 const DENSE =
-  'bfgs dfp broyden oren bayati yuan biggs ppb msbfgs sr1 newton nelder_mead dogleg arc gauss_newton'.split(
+  'bfgs dfp broyden oren bayati yuan biggs ppb msbfgs sr1 newton nelder_mead cma_es differential_evolution dogleg arc gauss_newton'.split(
     ' ',
   );
 /** Their gradients are cheap, so that the method is most of the time. */

@@ -141,6 +141,8 @@ export type Statement = { span: Span } & (
   | { kind: 'for'; range: TermRange; body: Statement[] }
   | { kind: 'while'; condition: Term; body: Statement[] }
   | { kind: 'break' }
+  // It ends the run, with this cause.
+  | { kind: 'stall'; message: string }
   // It leaves the variables in `keep` alone. Just after a fallback it is not counted.
   | { kind: 'restart'; keep?: string[] }
   | { kind: 'return' | 'move'; value: Term }

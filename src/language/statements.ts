@@ -146,6 +146,10 @@ export const ACTIONS = {
     'restart',
     'Sets each var of the method by its first formula again, at the present point. `restart keeping S, Y` spares those.',
   ),
+  stall: action(
+    'stall "The steps have shrunk to nothing."',
+    'Ends the run as stalled, for this reason. A method that has one may pass any number of times without a move.',
+  ),
   report: action('report radius = radius', 'A value to trace at each iteration.'),
 };
 

@@ -29,6 +29,7 @@ export function partsOf(part: Part): Part[] {
     case 'constant':
     case 'break':
     case 'restart':
+    case 'stall':
       return [];
     case 'negate':
     case 'not':

@@ -15,7 +15,7 @@ import { describeType, FREE, invalid, make, POINT, type Typed } from './types';
 
 /** Declares its names in `scope`. */
 export function checkBlock({ actions }: BlockNode, scope: Scope, checker: Checker): Statement[] {
-  const ending = actions.findIndex(({ kind }) => kind === 'return' || kind === 'break');
+  const ending = actions.findIndex(({ kind }) => ['return', 'break', 'stall'].includes(kind));
   if (ending >= 0 && ending < actions.length - 1)
     checker.reporter.warning(
       scope.span(actions[ending + 1]),
@@ -84,6 +84,9 @@ function checkAction(action: Action, scope: Scope, checker: Checker): Statement[
       const keep = action.keep?.flatMap((name) => kept(name, scope, checker) ?? []);
       return [{ kind: 'restart', ...(keep && { keep }), span }];
     }
+    case 'stall':
+      if (steers) return [{ kind: 'stall', message: action.message, span }];
+      return misplaced(`'stall' belongs in the 'iterate' of a method.`);
     case 'move': {
       const { term } = destination(checker.expression(action.value, scope), checker);
       if (steers) return [{ kind: 'move', value: term, span }];

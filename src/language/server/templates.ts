@@ -45,6 +45,7 @@ export const ACTION_TEMPLATES: Partial<Record<string, string>> = {
   report: TEMPLATES.report,
   break: 'break',
   restart: 'restart',
+  stall: 'stall "$0"',
 };
 
 export const EXPRESSION_TEMPLATES: Partial<Record<string, string>> = {

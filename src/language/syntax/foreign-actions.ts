@@ -15,7 +15,7 @@ const ADVICE = new Map(
     'print println printf fprintf disp display':
       'To see a value at each iteration, write: report name = value',
     pass: 'A block may be empty: { }',
-    'stop exit quit': `The experiment's 'stop when' and 'limit' end a run. 'break' leaves a loop.`,
+    'stop exit quit': `The experiment's 'stop when' and 'limit' end a run, and so does 'stall'. 'break' leaves a loop.`,
   }).flatMap(([words, advice]) => words.split(' ').map((word) => [word, advice] as const)),
 );
 

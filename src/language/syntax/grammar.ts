@@ -154,6 +154,8 @@ export function action(stream: TokenStream, extent: Extent, block?: BlockNode): 
       return { kind, value: expression(stream), history: stream.expect('to') && stream.name(), ...extent };
     case 'restart':
       return { kind, keep: stream.accept('keeping') && stream.list(() => stream.name()), ...extent };
+    case 'stall':
+      return { kind, message: stream.quoted().text, ...extent };
     case 'break':
       return { kind, ...extent };
   }

@@ -76,6 +76,7 @@ export type Action = Extent &
     | { kind: 'return' | 'move'; value: Node }
     | { kind: 'push'; value: Node; history: Name }
     | { kind: 'break' }
+    | { kind: 'stall'; message: string }
     /** `restart keeping S, Y` leaves those vars as they are. */
     | { kind: 'restart'; keep?: Name[] }
     /** It has a syntax error, which is reported. `name` is what it was to declare. */

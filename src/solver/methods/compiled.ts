@@ -5,6 +5,7 @@ import {
   GRADIENTS,
   readsAtIterate,
   reportsValues,
+  stallsOf,
 } from '../../compiler/algorithm';
 import type { Problem } from '../../compiler/problem';
 import type { Algorithm, MethodCall, Statement } from '../../language/algorithm';
@@ -79,6 +80,7 @@ function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves
     ...(stopTest && { stopTest: stopTest.program.run }),
     ...(moves && { judge: moves.judge }),
     reportRow: (x) => tracedReports!.takeKeptRow(machine.data(x)),
+    stall: (index) => void (run.machine.stallCause = stallsOf(call.algorithm)[index]),
     refuseProblem(index) {
       const { name, setup } = call.algorithm;
       throw new UnsuitedProblem(`${name}: ${(setup[index] as Statement & { kind: 'require' }).message}`);

@@ -50,6 +50,8 @@ export function endOf(ending: Ending, machine: Machine, current: Point, search?:
       return stalled(
         `The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`,
       );
+    case 'own_stall':
+      return stalled(machine.stallCause);
     case 'search_failed':
       if (machine.slots.sawMinusInfinity)
         return { status: 'unbounded', cause: ' and is infinite a little further on' };

@@ -49,6 +49,8 @@ export class Machine {
   loop?: { span: Span; turns: number };
   /** The places in the text of a compiled method, by the numbers that the frame's slots hold. */
   sites: Span[] = [];
+  /** The message of the `stall` that ended the run. */
+  stallCause = '';
   /** For a message about a size that is the number of residuals. */
   residualNote?: string;
 

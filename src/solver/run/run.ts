@@ -299,8 +299,7 @@ export class Run {
     if (verdict ?? this.interruption) return verdict ?? this.interruption;
     // A gradient of 0 leaves no step only where nothing else drives the method.
     const { gMax, violation } = this.judged();
-    const { constraints, equations } = this.source;
-    const mayGoOn = ownTest ?? constraints ?? (violation > 0 || (equations && !this.readsGradient));
+    const mayGoOn = ownTest ?? this.source.constraints ?? (violation > 0 || !this.readsGradient);
     this.machine.runtime.haltIfStuck(mayGoOn ? 1 : gMax);
     return this.takeEnd();
   }

@@ -1,7 +1,8 @@
 import { compileObjective } from '../../../src/compiler/objective';
 import type { Problem } from '../../../src/compiler/problem';
+import { cached } from '../../../src/data/cached';
 import { Arena } from '../../../src/wasm/arena';
-import { methodCallFrom } from '../../../src/language/analyze/method-from-text';
+import { methodCallFrom, stopAlgorithmFrom } from '../../../src/language/analyze/method-from-text';
 import { objectiveFrom, problemFrom } from '../../../src/language/analyze/from-text';
 import { LIBRARY_FILES } from '../../../src/library';
 import { solve } from '../../../src/solver/solve';
@@ -60,15 +61,22 @@ const sharedArena = new Arena();
 const calls = new Map();
 
 /** Runs a call, of the library or of `source`, on a compiled problem or on one of objectives.ts. */
-export function run(objective, call: string, { source = '', iterations = 10000, arena = sharedArena } = {}) {
-  if (!calls.has(call + source)) calls.set(call + source, methodCallFrom(call, source));
-  const settings = {
-    method: calls.get(call + source),
-    limits: { iterations, evaluations: 1e6, seconds: 60 },
+export function run(
+  objective,
+  call: string,
+  { source = '', iterations = 10000, evaluations = 1e6, arena = sharedArena, seed = 1, stop = '' } = {},
+) {
+  const criteria = {
+    limits: { iterations, evaluations, seconds: 60 },
+    seed,
+    ...(stop && { stop: stopAlgorithmFrom(stop) }),
   };
   return arena.scoped(() => {
     const problem = typeof objective === 'function' ? objective(arena) : plainProblem(arena, objective);
-    const outcome = solve(problem, arena, settings);
+    const method = cached(calls, `${problem.n} ${call}${source}`, () =>
+      methodCallFrom(call, source, problem.n),
+    );
+    const outcome = solve(problem, arena, { ...criteria, method });
     return { ...outcome, x: outcome.x === undefined ? [] : [...arena.view(outcome.x, problem.n)] };
   });
 }

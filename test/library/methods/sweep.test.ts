@@ -12,13 +12,17 @@ const SLOW = [
   'adam',
   'fire',
   'nelder_mead',
+  'pattern_search',
+  'cma_es',
+  'differential_evolution',
+  'spsa',
   'ista',
   'fista',
   'adaptive_proximal',
 ];
 const WITHOUT_SEARCH = ['dogleg', 'steihaug', 'sr1', 'arc', 'owlqn'];
 const DENSE =
-  'bfgs dfp broyden oren bayati yuan biggs msbfgs ppb newton gauss_newton dogleg sr1 arc nelder_mead';
+  'bfgs dfp broyden oren bayati yuan biggs msbfgs ppb newton gauss_newton dogleg sr1 arc nelder_mead cma_es differential_evolution';
 const quick = METHODS.filter((name) => !SLOW.includes(name));
 
 describe('over shared problems whose least value is 0', () => {
@@ -57,6 +61,8 @@ describe('over shared problems whose least value is 0', () => {
 
 it.each(SLOW)('%s solves a well-scaled problem at its defaults', (name) => {
   const outcome = run(libraryProblem('ext_himmelblau(n = 2)'), name);
+  // A difference over a perturbation c misses the gradient by about c².
+  if (name === 'spsa') return expect(outcome.f).toBeLessThan(1e-8);
   expect(outcome.status).toBe('converged');
   expect(outcome.f).toBeLessThan(1e-10);
 });

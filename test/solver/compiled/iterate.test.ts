@@ -130,6 +130,19 @@ describe('mistakes that show only in a run', () => {
     expect(outcome).toMatchObject({ status: 'stalled', iterations: 2, rejected: 100 });
   });
 
+  it('a method with a stall ends only there, with its own reason', () => {
+    const body = `var stall = 0
+      iterate {
+        stall = stall + 1
+        if stall < 3 { move x - g/10 } else if k > 5 { stall "Not this." } else if stall > 500 { stall "No more." }
+      }`;
+    const outcome = runBody(bowl, body);
+    expect(outcome).toMatchObject({ status: 'stalled', iterations: 2, rejected: 498 });
+    expect(outcome.message).toMatch(/^Stalled after 2 iterations, .*\. No more\.$/);
+    const idle = 'iterate { if k > 0 { move x  stall "Never." } }';
+    expect(runBody(bowl, idle, { limits: { seconds: 0.02 } }).status).toBe('time_limit');
+  });
+
   const endless =
     'iterate {\n var t = 1\n while t > 0 { var u = 3  while u > 0 { u = u - 1 }  t = t + u }\n move x*t }';
   it('an endless while ends at the time limit, and is named', () => {

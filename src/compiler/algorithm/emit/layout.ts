@@ -60,7 +60,7 @@ export const LOW_SPACING = 1.02;
 // prettier-ignore
 export const ENDINGS = [
   'running', 'converged', 'iteration_limit', 'evaluation_limit', 'time_limit', 'cancelled', 'unbounded',
-  'zero_gradient', 'no_progress', 'search_failed', 'all_rejected', 'not_finite',
+  'zero_gradient', 'no_progress', 'search_failed', 'all_rejected', 'not_finite', 'own_stall',
 ] as const;
 export type Ending = (typeof ENDINGS)[number];
 

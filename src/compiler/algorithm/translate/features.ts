@@ -27,6 +27,11 @@ export function featuresOf(algorithm: Algorithm): ReadonlySet<string> {
   return features;
 }
 
+/** The message of each `stall`. Compiled code tells the host a position in this list. */
+export function stallsOf({ body }: Algorithm): string[] {
+  return reach(partsOfBody(body)).flatMap((part) => (part.kind === 'stall' ? part.message : []));
+}
+
 export function readsState(part: Part, ...names: StateName[]): boolean {
   return part.kind === 'state' && names.includes(part.name);
 }

@@ -38,12 +38,12 @@ import {
   storeReference,
 } from '../runtime/frame';
 import { differsFromStart, searchedSlope } from '../runtime/line';
-import { demandUnknowns, evaluateAt, gradientOf, projectedGradient } from '../runtime/objective';
+import { countWork, demandUnknowns, evaluateAt, gradientOf, projectedGradient } from '../runtime/objective';
 import { isSame } from '../runtime/items';
 import { hasItem, itemOf, newPoint, setItem } from '../runtime/points';
 import { markRestart, MAX_REJECTED, POWELL_RATIO, recordMove, testForEnd } from '../runtime/progress';
 import type { Driver, RunTerm, AlgorithmVariant } from './context';
-import { featuresOf, GRADIENTS, readsAtIterate, reportsValues, VALUES } from './features';
+import { featuresOf, GRADIENTS, readsAtIterate, reportsValues, stallsOf, VALUES } from './features';
 import { reduce } from './operations';
 import { evaluationFor, feasible } from './state';
 import { StateProducts } from './state-products';
@@ -66,6 +66,7 @@ const recordIterate = hostFunction('recordIterate', ['vector', 'vector'], 'halts
 /** (point, step length, a search found it, the stop test is due) */
 const judge = hostFunction('judge', ['object', 'number', 'number', 'number'], 'writes');
 const reportRow = hostFunction('reportRow', ['vector'], 'halts');
+const stall = hostFunction('stall', ['number'], 'writes');
 const recordRestart = hostFunction('recordRestart', ['number'], 'writes');
 
 const VECTORS = ['x', 'g', 's', 'y', 'd', 'x_prev', 'g_prev'] as const;
@@ -128,6 +129,8 @@ export class MethodDriver implements Driver {
         },
         () => {
           increase(writer, 'rejected');
+          // A method with a `stall` knows for itself when to give up.
+          if (featuresOf(this.algorithm).has('stall')) return countWork(writer);
           haltIf(writer, le(MAX_REJECTED, writer.set(rejectedInRow, add(rejectedInRow, 1))), 'all_rejected');
         },
       );
@@ -245,6 +248,9 @@ export class MethodDriver implements Driver {
               first.value.type,
             ),
           );
+    } else if (statement.kind === 'stall') {
+      writer.call(stall, stallsOf(this.algorithm).indexOf(statement.message));
+      haltIf(writer, toExpression(1), 'own_stall');
     } else if (statement.kind === 'move') {
       const { value: term, span } = statement;
       const aim = term.kind === 'operation' && term.name === 'at' ? term.arguments[0] : term;
