@@ -59,6 +59,31 @@ export interface Problem {
   /** The columns of data that it reads. */
   readonly columns?: readonly Float64Array[];
   readonly reports?: readonly ReportedValue[];
+  /** Present if another program computes f. It may be slow, and serves one run. */
+  readonly outside?: OutsideCalls;
+}
+
+export interface OutsideCalls {
+  /** Absent if the program gives the gradient. */
+  readonly differences?: DifferenceFacts;
+  /** How often the program has been called. */
+  calls: number;
+  /** Makes each call that a difference needs, or gives NaN. While it is absent, `evaluate` takes no new gradient. */
+  probe?: (call: () => number) => number;
+  /** For that reason, the last `evaluate` gave a gradient of NaN. */
+  lacksGradient: boolean;
+}
+
+/** What the latest differences have found. */
+export interface DifferenceFacts {
+  /** The calls of f that a gradient usually takes. */
+  readonly calls: number;
+  /** For each unknown: the second derivative, or 0 if rounding hides it; and the step. */
+  readonly curvatures: Float64Array;
+  readonly steps: Float64Array;
+  /** The rounding error of f. A solver that finds a larger error sets `noise`, which widens the steps. */
+  readonly rounding: number;
+  noise: number;
 }
 
 /** f is `smooth` plus the penalty. */

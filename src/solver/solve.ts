@@ -68,6 +68,7 @@ export function solveWith(
     const outcome = outcomeOf(run, end);
     const kink = end.status === 'stalled' && outcome.x !== undefined && explainKink(run, given, outcome.x);
     if (kink) outcome.message = withCause(outcome.message, end, kink);
+    outcome.message = [outcome.message, run.meter?.describe(end)].filter(Boolean).join(' ');
     return completed(outcome, run);
   } catch (error) {
     if (!(error instanceof OutOfMemory)) throw error;
@@ -85,7 +86,8 @@ function withCause(message: string, { cause: guess }: End, cause: string): strin
 
 function runMethod(method: Method, run: Run): End {
   try {
-    return method.solve(run);
+    const end = method.solve(run);
+    return run.meter?.conclude(end) ?? end;
   } catch (error) {
     if (error instanceof UnsuitedProblem) return { status: 'skipped', message: error.message };
     if (!(error instanceof MethodError)) throw error;

@@ -107,3 +107,6 @@ export const ROOTS = {
   /** The iterations of the attempt with DF-SANE. */
   spectralIterations: 5000,
 } as const;
+
+/** For another program's objective: L-BFGS keeps between `least` and `most` pairs, of about these `numbers` in all. */
+export const OUTSIDE = { least: 10, most: 30, numbers: 1e6 } as const;

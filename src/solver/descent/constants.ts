@@ -56,3 +56,21 @@ export const NEWTON_CG = {
   fewProducts: 3,
   solved: 1e-8,
 } as const;
+
+export const VALUE_SEARCH = {
+  /** A trial keeps this share of its bracket from the near end, and is at most `growth` times the best step. */
+  margin: 0.1,
+  growth: 5,
+  /** Once f has fallen, a further trial must promise this share of the fall. There are at most `refinements`. */
+  gain: 0.03,
+  refinements: 6 as number,
+} as const;
+
+export const DIFFERENCE_LBFGS = {
+  memory: 50,
+  /** It starts afresh after this many steps that gain nothing, and stalls after this many such restarts. */
+  idleSteps: 4,
+  restarts: 2,
+  /** An error of up to this many roundings of f is still put down to rounding. */
+  mostRounding: 1e3,
+} as const;

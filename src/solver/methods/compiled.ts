@@ -27,7 +27,7 @@ const OF_CONSTRAINTS = [
 
 export function compiledMethod(
   call: MethodCall,
-  problem: Pick<Problem, 'equations' | 'project'> = {},
+  problem: Pick<Problem, 'equations' | 'project' | 'outside'> = {},
 ): Method {
   const { algorithm } = call;
   const features = featuresOf(algorithm);
@@ -37,11 +37,14 @@ export function compiledMethod(
   const asWritten =
     algorithm.handlesConstraints ??
     (uses(OF_CONSTRAINTS) || (projects && Boolean(problem.equations ?? problem.project)));
+  const needs = search ? needsOf(algorithm, search.algorithm) : needsOf(algorithm);
+  // An augmented Lagrangian would take gradients, and call the other program outside its bounds.
+  const isProjected = problem.outside !== undefined && !needs.includes('gradient');
   return {
     name: algorithm.name,
-    needs: search ? needsOf(algorithm, search.algorithm) : needsOf(algorithm),
+    needs,
     unlinked: algorithm.unlinked ?? search?.algorithm.unlinked,
-    handlesBounds: asWritten || projects || uses(['lower', 'upper']),
+    handlesBounds: asWritten || projects || isProjected || uses(['lower', 'upper']),
     handlesConstraints: asWritten,
     asWritten: asWritten
       ? { estimateMultipliers: (lagrangian) => new MultiplierEstimate(lagrangian) }

@@ -88,6 +88,7 @@ export class AugmentedProblem {
       explainUndefined: (x) => problem.explainUndefined(x),
       structure: { squares: () => this.squares(), sparsity: () => this.sparsity() },
       constant,
+      outside: problem.outside,
       // A `prox` keeps to the bounds, so it serves only where they stay bounds.
       ...(parts &&
         sigma === 1 &&

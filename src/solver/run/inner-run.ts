@@ -57,13 +57,15 @@ export function innerRun(
     run.interruption = outer.interruption;
     copyCounts(outer.machine, machine);
     try {
-      const end = method.solve(run);
+      const found = method.solve(run);
+      const end = run.meter?.conclude(found) ?? found;
       const { f, x } = endPoint(run, end);
       return { ...end, iterations: run.k, f, x: run.space.view(x).slice() };
     } finally {
       copyCounts(machine, outer.machine);
       if (countsSteps) outer.machine.sites = machine.sites;
-      if (run.interruption?.status !== 'unbounded') outer.interruption = run.interruption;
+      if (!['unbounded', 'converged'].includes(run.interruption?.status ?? ''))
+        outer.interruption = run.interruption;
     }
   });
 }

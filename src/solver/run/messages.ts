@@ -19,7 +19,7 @@ type Facts = Omit<Outcome, 'status' | 'message' | 'trace'> & { mayDiverge: boole
 export function endMessage({ status, cause = '' }: End, facts: Facts, limits: Limits, sign: 1 | -1): string {
   const { iterations, evaluations, fallbacks, f, f0, gradientNorm, residualNorm } = facts;
   const value = residualNorm === undefined ? `f = ${brief(f, 8)}` : `‖F‖ = ${brief(residualNorm)}`;
-  const where = `${value} and a gradient norm of ${brief(gradientNorm)}`;
+  const where = Number.isNaN(gradientNorm) ? value : `${value} and a gradient norm of ${brief(gradientNorm)}`;
   const after = `after ${plural(iterations, 'iteration')}`;
   const suspect =
     fallbacks > 2 && fallbacks > iterations / 4

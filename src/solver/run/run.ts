@@ -13,6 +13,7 @@ import type { Proximal } from './proximal';
 import { RootTest } from './root-test';
 import { counted, type CountedProblem } from './counted';
 import { endOf } from './endings';
+import { GradientMeter } from './gradient-meter';
 import { type HeapBlock, Machine } from './machine';
 import { Monitor } from './monitor';
 import { Point } from './point';
@@ -59,6 +60,7 @@ export class Run {
   readonly machine: Machine;
   readonly clock: Clock;
   readonly monitor: Monitor;
+  readonly meter?: GradientMeter;
   readonly stopTest?: StopTest;
   /** The objective's; and the same if they go into the trace. */
   readonly reports?: Reports;
@@ -69,7 +71,9 @@ export class Run {
   trial: Point;
   hasPrevious = false;
   fPrev = NaN;
+  /** f and ‖g‖∞ at the start. */
   f0 = NaN;
+  g0 = NaN;
   /** A limit, a cancellation or an unbounded f. From then on values are NaN and products do nothing. */
   interruption?: End;
   /** What the method used, if that is more than its name says; and its last multipliers λ, with ∇f = Σ λ∇c. */
@@ -94,7 +98,8 @@ export class Run {
   ) {
     const { limits, stop } = criteria;
     const clock = (this.clock = outer?.clock ?? new Clock(observer.onClock));
-    const machine = (this.machine = new Machine(arena, source, clock.exclude));
+    this.meter = source.outside && new GradientMeter(this, source.outside, outer);
+    const machine = (this.machine = new Machine(arena, this.meter?.problem ?? source, clock.exclude));
     const hasViolation = Boolean(source.constraints ?? source.project ?? (asWritten && source.bounds));
     this.reports = source.reports && !outer ? new Reports(machine) : undefined;
     this.tracedReports = observer.ignoresTrace ? undefined : this.reports;
@@ -280,10 +285,13 @@ export class Run {
     if (next.isRestart) machine.slots.hasRestarted = 1;
     const seen = this.judged();
     if (this.interruption && Number.isNaN(seen.gMax)) return this.interruption;
-    machine.runtime.recordMove(machine.blockOf(next.x), next.f, this.gradientNorm(seen), next.step);
+    const isLeftOut = this.meter?.takeMove();
+    const gMax = isLeftOut ? 0 : this.gradientNorm(seen);
+    machine.runtime.recordMove(machine.blockOf(next.x), next.f, gMax, next.step);
     const notFinite = this.takeEnd();
     if (notFinite) return notFinite;
     machine.arena.doubles[machine.slots.row / 8 + Row.violation] = seen.violation;
+    if (isLeftOut) machine.arena.doubles[machine.slots.row / 8 + Row.gradientNorm] = NaN;
     this.tracedReports?.takeRow(next.x);
     this.tellRecorder();
     return this.test(ownTest);
@@ -291,11 +299,7 @@ export class Run {
 
   /** Whether the run ends at its iterate: by the stop test, or by a method's own in its place, or at a limit. */
   test(ownTest?: () => End | undefined): End | undefined {
-    const verdict = ownTest
-      ? ownTest()
-      : this.holds(this.trial.x, this.fPrev)
-        ? CONVERGED
-        : this.testStationary();
+    const verdict = ownTest ? ownTest() : this.holds() ? CONVERGED : this.testStationary();
     if (verdict ?? this.interruption) return verdict ?? this.interruption;
     // A gradient of 0 leaves no step only where nothing else drives the method.
     const { gMax, violation } = this.judged();
@@ -353,6 +357,7 @@ export class Run {
   /** Says why compiled code halted, if it did. It must be called after each call of such code. */
   takeEnd(ending = this.machine.takeEnding()): End | undefined {
     if (!ending) return undefined;
+    if (this.meter && this.interruption) return this.interruption;
     // Every further step would be 0, so a test on s or on the change in f is asked about such a step.
     if (ending === 'zero_gradient' && this.stopTest && this.holds(this.x, this.f)) return CONVERGED;
     const end = this.clock.exclude(() => endOf(ending, this.machine, this.current, this.search));
@@ -367,6 +372,7 @@ export class Run {
     const seen = this.judged();
     const [{ x, f, violation }, gMax] = [seen, this.gradientNorm(seen)];
     this.f0 = f;
+    this.g0 = gMax;
     // With constraints, a start with no gradient is not the end.
     const slope = gMax || Number(Number.isNaN(gMax) || source.constraints !== undefined);
     this.tolerance = this.criteria.tolerance ?? TOLERANCE * Math.min(1, slope);
@@ -385,7 +391,8 @@ export class Run {
     return this.readsGradient && !(this.current.gMax < Infinity) ? this.current.gMax : seen.gMax;
   }
 
-  private holds(xPrev: Vector, fPrev: number): boolean {
+  /** Whether the stop test holds at the iterate. */
+  holds(xPrev = this.trial.x, fPrev = this.fPrev): boolean {
     const { stopTest, rootTest } = this;
     const current = this.judged();
     // Far down an endless slope, x − prox(x − g, 1) is 0 because g is below the last digit of x.

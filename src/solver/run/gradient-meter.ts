@@ -1,0 +1,160 @@
+/** Decides when a run may take the gradient of another program's objective, and who pays for it. */
+import { min } from 'd3-array';
+import { featuresOf } from '../../compiler/algorithm';
+import { type Ending, ENDINGS, Row } from '../../compiler/algorithm/emit/layout';
+import type { OutsideCalls, Problem } from '../../compiler/problem';
+import type { Vector } from '../../wasm/arena';
+import { overriding } from '../problem/overriding';
+import { brief } from './messages';
+import type { Run } from './run';
+import { CONVERGED, type End } from './types';
+
+/** Differences that only the stop test needs wait until the method has paid for this many times their calls. */
+const RATION = 10;
+/** The default stop test is believed only if the error of the differences is below this, or this share of ‖g₀‖∞. */
+const CERTAINTY = { absolute: 1e-6, relative: 1e-3 };
+
+const HIDDEN: End = {
+  status: 'stalled',
+  cause:
+    'f changes too little here for differences to show its slope: compute it with more digits, try another start, or try a method that needs no gradient.',
+};
+
+/**
+ * A gradient that the method reads is charged each call that its differences make. Any other is taken only if the
+ * stop test reads it; by differences, only at the start, at a stall and in the `RATION`. Else it is NaN.
+ */
+export class GradientMeter {
+  /** The problem for the run's machine, whose calls are the method's own. */
+  readonly problem: Problem;
+  /** The iterate lacks the gradient that its stop test would read. */
+  private isUntested = false;
+  private testedAt: number;
+  private readonly isForStopTest: boolean;
+  private readonly period: number;
+  /** Of the gradient under way. */
+  private callsLeft = 0;
+
+  constructor(
+    private readonly run: Run,
+    private readonly outside: OutsideCalls,
+    outer?: Run,
+  ) {
+    const { source, criteria } = run;
+    const { stop, limits } = criteria;
+    this.period = RATION * (outside.differences?.calls ?? 0);
+    const isRead = !stop || ['g', 'g0', 'smooth.g'].some((word) => featuresOf(stop).has(word));
+    this.isForStopTest = isRead && this.period <= limits.evaluations;
+    this.testedAt = outer?.evaluations ?? 0;
+    outside.probe = this.isForStopTest && !outside.differences ? this.free : undefined;
+    this.problem = overriding(source, {
+      value: (x) => this.afterEvaluation(source.value(x)),
+      evaluate: (x, g) => {
+        this.callsLeft = outside.differences?.calls ?? 0;
+        if (run.machine.slots.gradientCost) return this.afterEvaluation(this.evaluate(x, g, this.paid));
+        return this.evaluate(x, g, Number.isNaN(run.f0) && this.isForStopTest ? this.free : outside.probe);
+      },
+    });
+  }
+
+  /** To be called at each move. Returns whether the iterate's gradient was left out, so that its NaN is no fault. */
+  takeMove(): boolean {
+    const isLeftOut = this.outside.lacksGradient && Number.isNaN(this.run.gMax);
+    this.isUntested = isLeftOut && this.isForStopTest;
+    return isLeftOut;
+  }
+
+  /** Asks the stop test once more if the method has given up, and doubts one that rounding has made hold. */
+  conclude(end: End): End {
+    const hasGivenUp = end.status === 'stalled' || end.status === 'iteration_limit';
+    if (this.run.interruption || end.status === 'error') this.outside.probe = undefined;
+    const found = hasGivenUp && this.isUntested && this.holdsWithGradient() ? CONVERGED : end;
+    const isGuess = this.error > Math.max(CERTAINTY.absolute, CERTAINTY.relative * this.run.g0);
+    return found.status === 'converged' && !this.run.stopTest && isGuess ? HIDDEN : found;
+  }
+
+  /** The most that rounding and noise may have put into a component of the latest differences. */
+  private get error(): number {
+    const { differences } = this.outside;
+    return differences ? Math.max(differences.rounding, differences.noise) / min(differences.steps)! : 0;
+  }
+
+  /** What the user should know of the run's differences. */
+  describe({ status }: End): string {
+    const { run, outside, error } = this;
+    const { differences, calls } = outside;
+    if (!differences) return '';
+    const uncharged = calls - run.evaluations;
+    const isCoarse = status === 'stalled' || (status === 'converged' && !run.stopTest);
+    return [
+      run.machine.slots.gradients > 0 &&
+        `The gradient is from central differences, and each is charged ${differences.calls} evaluations.`,
+      uncharged > 0 &&
+        `The stop test and the curves took ${uncharged} more call${uncharged > 1 ? 's' : ''} of f, not charged.`,
+      isCoarse &&
+        error > run.tolerance &&
+        `Rounding or noise in f lets differences tell the gradient only to about ${brief(error, 1)}.`,
+    ]
+      .filter(Boolean)
+      .join(' ');
+  }
+
+  private readonly paid = (call: () => number): number => {
+    const { slots } = this.run.machine;
+    // A gradient that cannot be finished is not begun.
+    if (slots.evaluations + Math.max(1, this.callsLeft--) > slots.evaluationLimit)
+      this.halt('evaluation_limit');
+    if (!this.mayGoOn()) return NaN;
+    slots.evaluations++;
+    return call();
+  };
+
+  private readonly free = (call: () => number): number =>
+    this.mayGoOn() ? this.run.clock.exclude(call) : NaN;
+
+  private evaluate(x: Vector, g: Vector, probe: OutsideCalls['probe']): number {
+    const { outside } = this;
+    const usual = outside.probe;
+    outside.probe = probe;
+    try {
+      return this.run.source.evaluate(x, g);
+    } finally {
+      outside.probe = usual;
+    }
+  }
+
+  private mayGoOn(): boolean {
+    const { run } = this;
+    if (!run.interruption) run.machine.checkClock();
+    const ending = run.machine.takeEnding();
+    if (ending) this.halt(ending);
+    return !run.interruption;
+  }
+
+  /** Compiled code may go on for a while with a gradient of NaN, but the run then ends for this reason. */
+  private halt(ending: Ending): void {
+    const { run } = this;
+    run.interruption ??= run.takeEnd(ending);
+    run.machine.slots.ending = ENDINGS.indexOf(ending);
+  }
+
+  /** A method may make no further move once it is at the solution, so the test does not wait for one. */
+  private afterEvaluation(f: number): number {
+    const isDue = this.isUntested && this.run.evaluations >= this.testedAt + this.period;
+    if (isDue && this.holdsWithGradient()) this.halt('converged');
+    return f;
+  }
+
+  private holdsWithGradient(): boolean {
+    const { run } = this;
+    const { machine, current } = run;
+    const g = machine.newVector();
+    this.isUntested = false;
+    this.testedAt = run.evaluations;
+    this.evaluate(current.x, machine.data(g), this.free);
+    current.take(machine.newPoint(machine.share(current.x), current.f, g));
+    run.measureGradient(current);
+    machine.arena.doubles[machine.slots.row / 8 + Row.gradientNorm] = run.judged().gMax;
+    return !run.interruption && run.holds();
+  }
+}
