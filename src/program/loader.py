@@ -1,0 +1,435 @@
+"""Loads a user's solver or objective, and speaks Nadir's protocol for it. See docs/programs.md."""
+
+from __future__ import annotations
+
+import ast
+import faulthandler
+import functools
+import importlib.machinery
+import importlib.util
+import json
+import os
+import platform
+import struct
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np  # It is imported at the first LOAD, which can say that it is missing.
+    from numpy.typing import NDArray
+
+    Vector = NDArray[Any]
+
+HEADER = struct.Struct("<4sIIf")
+STANDARD_LIBRARY = os.path.dirname(os.__file__), os.path.join(sys.base_prefix, "DLLs")
+
+
+class RunEnded(BaseException):
+    """Unwinds a solver. It is no Exception, so `except Exception` lets it through."""
+
+
+class Mistake(Exception):
+    """The user's code does not keep to the interface. The text is a whole message."""
+
+
+class Pipe:
+    """Takes stdin and stdout for itself. All that is printed, from C or Fortran too, then goes to stderr."""
+
+    def __init__(self) -> None:
+        self.source = open(os.dup(0), "rb")
+        self.sink = open(os.dup(1), "wb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+
+    def send(self, kind: bytes, numbers: bytes = b"", text: str = "", seconds: float = 0) -> None:
+        encoded = text.encode(errors="replace")
+        self.sink.write(HEADER.pack(kind, len(numbers) // 8, len(encoded), seconds) + numbers + encoded)
+        self.sink.flush()
+
+    def receive(self) -> tuple[bytes, bytearray, bytes]:
+        header = self.source.read(HEADER.size)
+        if len(header) < HEADER.size:
+            os._exit(0)
+        kind, count, length, _ = HEADER.unpack(header)
+        numbers = bytearray(8 * count)
+        self.source.readinto(numbers)
+        return kind, numbers, self.source.read(length)
+
+
+def packed(value: Any, length: int | None, what: str) -> bytes:
+    """The bytes of `length` numbers, or of any number of them."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "fiub":
+        raise Mistake(f"{what} must be {'a number' if length == 1 else 'numbers'}, and is {value!r:.60}.")
+    if length is not None and array.size != length:
+        raise Mistake(f"{what} must have {length} number{'s' * (length != 1)}, and has {array.size}.")
+    return array.astype("<f8", copy=False).tobytes()
+
+
+class Problem:
+    """What a solver is given. The time between its calls is the solver's own."""
+
+    def __init__(self, pipe: Pipe, numbers: Vector) -> None:
+        n, m, self.seed = (int(number) for number in numbers[:3])
+        parts = np.split(numbers[3:], [n, 2 * n, 3 * n, 3 * n + m])
+        self.x0, self.lower, self.upper, self.constraint_lower, self.constraint_upper = parts
+        self._pipe, self._n, self._m = pipe, n, m
+        self._lock = threading.Lock()
+        self._process = os.getpid()
+        self._has_ended = False
+        self._since = perf_counter()
+
+    def f(self, x: Any) -> float:
+        return float(self._ask(b"FUNC", x)[0])
+
+    def gradient(self, x: Any) -> Any:
+        return self._ask(b"GRAD", x)
+
+    def f_and_gradient(self, x: Any) -> tuple[float, Any]:
+        answer = self._ask(b"BOTH", x)
+        return float(answer[0]), answer[1:]
+
+    def hessian_product(self, x: Any, v: Any) -> Any:
+        return self._ask(b"HVEC", x, (v, self._n, "v"))
+
+    def hessian(self, x: Any) -> Any:
+        return self._ask(b"HESS", x, read=self._symmetric)
+
+    def residuals(self, x: Any) -> Any:
+        return self._ask(b"RESI", x)
+
+    def jacobian(self, x: Any) -> Any:
+        return self._ask(b"JACO", x, read=self._matrix)
+
+    def constraints(self, x: Any) -> Any:
+        return self._ask(b"CONS", x)
+
+    def constraint_jacobian(self, x: Any) -> Any:
+        return self._ask(b"CJAC", x, read=self._matrix)
+
+    def lagrangian_hessian(self, x: Any, multipliers: Any, weight: Any = 1.0) -> Any:
+        others = (multipliers, self._m, "multipliers"), (weight, 1, "weight")
+        return self._ask(b"LAGH", x, *others, read=self._symmetric)
+
+    def iterate(self, x: Any, *_: Any, **__: Any) -> None:
+        """Some of SciPy's methods give their callback more than x."""
+        self._ask(b"ITER", getattr(x, "x", x))
+
+    def _ask(
+        self, kind: bytes, x: Any, *others: tuple[Any, int, str], read: Callable[[Vector], Any] | None = None
+    ) -> Any:
+        with self._lock:
+            seconds = perf_counter() - self._since
+            if self._has_ended:
+                raise RunEnded
+            if os.getpid() != self._process:
+                raise Mistake("Only the solver's own process can use its problem.")
+            numbers = packed(x, self._n, "x")
+            for other in others:
+                numbers += packed(*other)
+            self._pipe.send(kind, numbers, seconds=seconds)
+            kind, answer, _ = self._pipe.receive()
+            if kind == b"STOP":
+                self._has_ended = True
+                raise RunEnded
+            result = read(np.frombuffer(answer)) if read else np.frombuffer(answer)
+            self._since = perf_counter()
+            return result
+
+    def _matrix(self, numbers: Vector) -> Any:
+        from scipy.sparse import csr_matrix
+
+        rows = int(numbers[0])
+        starts = numbers[1 : rows + 2].astype(np.int32)
+        columns, values = np.split(numbers[rows + 2 :], 2)
+        return csr_matrix((values, columns.astype(np.int32), starts), shape=(rows, self._n))
+
+    def _symmetric(self, numbers: Vector) -> Any:
+        # The sum of a triangle and its transpose would lose the entries that are 0.
+        lower = self._matrix(numbers).tocoo()
+        off = lower.row != lower.col
+        places = np.append(lower.row, lower.col[off]), np.append(lower.col, lower.row[off])
+        return type(lower)((np.append(lower.data, lower.data[off]), places), shape=lower.shape).tocsr()
+
+    def _serve(self, solve: Callable[[Problem], Any]) -> None:
+        try:
+            result = solve(self)
+        except BaseException:
+            # Compiled code between the solver and us may have turned RunEnded into another error.
+            if not self._has_ended:
+                raise
+        finally:
+            with self._lock:
+                was_stopped, self._has_ended = self._has_ended, True
+        seconds = perf_counter() - self._since
+        x = None if was_stopped else getattr(result, "x", result)
+        numbers = b"" if x is None else packed(x, self._n, "The point that the solver returns")
+        self._pipe.send(b"DONE", numbers, seconds=seconds)
+
+
+class Objective:
+    """The dictionary that a user's function returns."""
+
+    def __init__(self, parts: Any) -> None:
+        if not isinstance(parts, Mapping) or "x0" not in parts or not callable(parts.get("f")):
+            raise Mistake("An objective's function must return a dictionary with 'x0' and a function 'f'.")
+        unknown = [key for key in parts if key not in ("x0", "f", "gradient", "lower", "upper", "names")]
+        if unknown:
+            raise Mistake(f"An objective has x0, f, gradient, lower, upper and names, but no {unknown[0]!r}.")
+        self.f, self.gradient = parts["f"], parts.get("gradient")
+        if not (self.gradient is None or callable(self.gradient)):
+            raise Mistake("An objective's 'gradient' must be a function.")
+        self.numbers = packed(parts["x0"], None, "x0")
+        self.n = len(self.numbers) // 8
+        if self.n == 0:
+            raise Mistake("x0 must have at least one number.")
+        for side, far in ("lower", -np.inf), ("upper", np.inf):
+            given = np.asarray(parts.get(side), dtype=object)
+            bounds = [far if bound is None else bound for bound in given.ravel()]
+            self.numbers += packed(bounds if given.ndim else bounds * self.n, self.n, side)
+        self.fields: dict[str, Any] = {"gradient": self.gradient is not None}
+        if parts.get("names") is not None:
+            self.fields["names"] = [str(name) for name in parts["names"]]
+        self.last: tuple[bytearray, Any] | None = None
+
+    def answer(self, pipe: Pipe, kind: bytes, point: bytearray) -> None:
+        # Each function gets an x of its own, which it may change or keep.
+        x, same = np.frombuffer(point).copy(), np.frombuffer(point).copy()
+        is_both = kind == b"BOTH"
+        since = perf_counter()
+        f = self.last[1] if is_both and self.last and self.last[0] == point else self.f(x)
+        gradient = self.gradient(same) if is_both else None
+        seconds = perf_counter() - since
+        self.last = None if is_both else (point, f)
+        numbers = packed(f, 1, "The value of f")
+        if is_both:
+            numbers += packed(gradient, self.n, "The gradient")
+        pipe.send(b"OKAY", numbers, seconds=seconds)
+
+
+@functools.lru_cache(maxsize=None)
+def syntax_of(file: str) -> ast.Module:
+    try:
+        with open(file, "rb") as source:
+            return ast.parse(source.read())
+    except (OSError, SyntaxError, ValueError):
+        return ast.Module([], [])
+
+
+def is_main_guard(node: ast.stmt) -> bool:
+    return isinstance(node, ast.If) and "'__main__'" in ast.dump(node.test)
+
+
+def reachable(file: str, function: str) -> Iterator[ast.AST]:
+    """The nodes of a file, but for the functions at its top that `function` cannot come to."""
+    body = syntax_of(file).body
+    unnamed = {node.name: node for node in body if isinstance(node, ast.FunctionDef)}
+    pending = [node for node in body if not (isinstance(node, ast.FunctionDef) or is_main_guard(node))]
+    pending += [unnamed.pop(function)] if function in unnamed else []
+    for statement in pending:
+        for node in ast.walk(statement):
+            yield node
+            if isinstance(node, ast.Name) and node.id in unnamed:
+                pending.append(unnamed.pop(node.id))
+
+
+def imported_by(node: ast.AST, package: list[str]) -> list[str]:
+    """The modules that a statement of this package may import."""
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if not isinstance(node, ast.ImportFrom):
+        return []
+    base = package[: len(package) + 1 - node.level] if node.level else []
+    base += [node.module] if node.module else []
+    return [".".join(base + name) for name in [[], *([alias.name] for alias in node.names)] if base + name]
+
+
+def is_of_package(file: str) -> bool:
+    return "-packages" + os.sep in file
+
+
+def is_own(file: str) -> bool:
+    return not (is_of_package(file) or file.startswith(STANDARD_LIBRARY) or file == __file__)
+
+
+def file_of(module: str) -> str:
+    # Some modules make up any attribute that they are asked for.
+    return str(getattr(sys.modules.get(module), "__dict__", {}).get("__file__") or "")
+
+
+def own_files(module: str) -> Iterator[tuple[str, list[str]]]:
+    """The user's files that importing a module would read, each with its package. Nothing is run."""
+    parts, path = module.split("."), [folder for folder in sys.path if is_own(folder + os.sep)]
+    for count, part in enumerate(parts, 1):
+        spec = importlib.machinery.PathFinder.find_spec(part, path)
+        if not spec:
+            return
+        path = list(spec.submodule_search_locations or [])
+        if spec.origin:
+            yield spec.origin, parts[: count if path else count - 1]
+
+
+def version_of(package: str) -> str:
+    from importlib import metadata
+
+    with suppress(metadata.PackageNotFoundError):
+        return str(getattr(sys.modules[package], "__version__", None) or metadata.version(package))
+    return "unknown"
+
+
+class Source:
+    """What the text of a function and of its file shows it to depend on, also by an import inside a function."""
+
+    def __init__(self, file: str, function: str) -> None:
+        self.files = [file]
+        self.modules: list[str] = []
+        self.iterates = False
+        pending: list[tuple[Iterator[ast.AST], list[str]]] = [(reachable(file, function), [])]
+        for nodes, package in pending:
+            for node in nodes:
+                self.iterates |= isinstance(node, ast.Attribute) and node.attr == "iterate"
+                for module in imported_by(node, package):
+                    own = dict(own_files(module))
+                    self.modules += [] if own else [module]
+                    for neighbour in [one for one in own if one not in self.files]:
+                        self.files.append(neighbour)
+                        pending.append((ast.walk(syntax_of(neighbour)), own[neighbour]))
+
+
+class Loader:
+    """Serves the functions of one file, which it imports once."""
+
+    def __init__(self) -> None:
+        self.pipe = Pipe()
+        self.file = self.name = ""
+        self.module: Any = None
+        self.imported: list[str] = []
+        self.descriptions: dict[str, dict[str, Any]] = {}
+        self.solver: Callable[[Problem], Any]
+        self.objective: Objective
+
+    def serve(self) -> None:
+        while True:
+            kind, numbers, text = self.pipe.receive()
+            try:
+                if kind == b"LOAD":
+                    self.load(json.loads(text), memoryview(numbers).cast("d").tolist())
+                elif kind == b"SOLV":
+                    Problem(self.pipe, np.frombuffer(numbers))._serve(self.solver)
+                else:
+                    self.objective.answer(self.pipe, kind, numbers)
+            except BaseException as error:
+                if kind == b"SOLV" and isinstance(error, NotImplementedError) and str(error):
+                    self.pipe.send(b"SKIP", text=str(error))
+                else:
+                    self.pipe.send(b"FAIL", text=json.dumps(self.failure(error)))
+
+    def load(self, request: dict[str, Any], numbers: list[Any]) -> None:
+        self.file, self.name = request["file"], request["function"]
+        # JSON has no infinity.
+        pairs = zip(request["parameters"].items(), numbers)
+        keywords = {name: number if value is None else value for (name, value), number in pairs}
+        if self.module is None:
+            self.import_file()
+        function = getattr(self.module, self.name, None)
+        if not callable(function):
+            raise Mistake(f"There is no function {self.name!r}.")
+        if self.name not in self.descriptions:
+            self.descriptions[self.name] = self.describe()
+        fields = dict(self.descriptions[self.name])
+        if request["role"] == "objective":
+            self.objective = Objective(function(**keywords))
+            self.pipe.send(b"INFO", self.objective.numbers, json.dumps({**fields, **self.objective.fields}))
+            return
+        self.solver = functools.partial(function, **keywords)
+        for key in [key for key in ("handles", "iterates", "uses_seed") if hasattr(function, key)]:
+            value = getattr(function, key)
+            fields[key] = value(**keywords) if callable(value) else value
+        self.pipe.send(b"INFO", text=json.dumps(fields, default=list))
+
+    def import_file(self) -> None:
+        importlib.invalidate_caches()
+        globals()["np"] = importlib.import_module("numpy")
+        if not os.path.isfile(self.file):
+            raise Mistake("There is no such file.")
+        folder, base = os.path.split(self.file)
+        sys.path[:] = [folder, *(one for one in sys.path if one not in (folder, os.path.dirname(__file__)))]
+        # Under its own name a neighbour can import it, but it must not displace a module such as `random`.
+        name = os.path.splitext(base)[0]
+        name += "_" * (name in sys.modules)
+        loader = importlib.machinery.SourceFileLoader(name, self.file)
+        spec = importlib.machinery.ModuleSpec(name, loader, origin=self.file)
+        spec.has_location = True
+        before = set(sys.modules)
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            exec(loader.source_to_code(loader.get_data(self.file), self.file), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+        files = [file_of(one) for one in list(sys.modules) if one not in before]
+        self.module, self.imported = module, [file for file in files if os.path.isfile(file) and is_own(file)]
+
+    def describe(self) -> dict[str, Any]:
+        """It imports now what the function would, so that no run pays for that."""
+        importlib.invalidate_caches()
+        source = Source(self.file, self.name)
+        for statement in getattr(self.definition(), "body", []):
+            if isinstance(statement, (ast.Import, ast.ImportFrom)):
+                exec(compile(ast.Module([statement], []), self.file, "exec"), {})
+        for module in source.modules:
+            with suppress(Exception):
+                importlib.import_module(module)
+        names = dict.fromkeys(module.partition(".")[0] for module in source.modules)
+        packages = [name for name in names if name != "numpy" and is_of_package(file_of(name))] + ["numpy"]
+        return {
+            "files": list(dict.fromkeys(source.files + self.imported)),
+            "installed": [file_of(name) for name in packages],
+            "packages": {**{name: version_of(name) for name in packages}, "python": platform.python_version()},
+            "iterates": source.iterates,
+        }
+
+    def definition(self) -> ast.FunctionDef | None:
+        functions = [node for node in syntax_of(self.file).body if isinstance(node, ast.FunctionDef)]
+        return {node.name: node for node in functions}.get(self.name)
+
+    def failure(self, error: BaseException) -> dict[str, Any]:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+        places = [(self.file, getattr(self.definition(), "lineno", None))]
+        places += [(frame.filename, frame.lineno) for frame in frames]
+        text = f"{type(error).__name__}: {error}".removesuffix(": ")
+        if isinstance(error, SyntaxError):
+            places.append((error.filename or "", error.lineno))
+            text = f"{type(error).__name__}: {error.msg}"
+        places = [place for place in places if os.path.isabs(place[0]) and is_own(place[0])] or places[:1]
+        file, line = places[-1]
+        files = Source(self.file, self.name).files + [place[0] for place in places]
+        fields = {"file": file, "line": line, "files": list(dict.fromkeys(files))}
+        if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
+            return {**fields, "missing": error.name, "message": how_to_install(error.name)}
+        if isinstance(error, Mistake):
+            text = str(error)
+        else:
+            lines = traceback.format_list(frames) + traceback.format_exception_only(type(error), error)
+            print("Traceback (most recent call last):\n", *lines, sep="", end="", file=sys.__stderr__)
+        place = os.path.basename(file) + (f", line {line}" if line else "")
+        return {**fields, "message": f"{place}: {text:.1000}"}
+
+
+def how_to_install(package: str) -> str:
+    quoted = {path: f'"{path}"' if " " in path else path for path in (sys.prefix, sys.executable)}
+    if os.path.isdir(os.path.join(sys.prefix, "conda-meta")):
+        command = f"conda install -p {quoted[sys.prefix]} -c conda-forge {package}"
+    else:
+        command = f"{quoted[sys.executable]} -m pip install {package}"
+    return f"Python has no module {package!r}. To install it, run: {command}"
+
+
+if __name__ == "__main__":
+    faulthandler.enable()
+    Loader().serve()

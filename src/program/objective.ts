@@ -1,0 +1,69 @@
+/** An objective that another program computes. */
+import type { Patience } from './channel';
+import { load, type Loaded, reporting, stringsIn } from './processes';
+import { type ObjectiveDescription, type ProgramCall, ProgramError } from './types';
+
+/** All of it throws a `ProgramError` if the program fails. */
+export interface OutsideObjective {
+  readonly description: ObjectiveDescription;
+  value(x: Float64Array): number;
+  /** Only if it has a gradient. */
+  evaluate(x: Float64Array, gradient: Float64Array): number;
+  /** The part of the calls' time so far that was not the program's own. */
+  readonly pipeSeconds: number;
+}
+
+/** One that hangs is ended with its worker. */
+const endlessly: Patience = () => true;
+
+export function openObjective(given: ProgramCall): OutsideObjective {
+  const call = { ...given };
+  const loaded = reporting(() => load(call, 'objective'));
+  const description = reporting(() => described(loaded));
+  const n = description.x0.length;
+  let { process: program } = loaded;
+
+  const ask = (kind: 'FUNC' | 'BOTH', x: Float64Array, count: number): Float64Array =>
+    reporting(() => {
+      // Another objective of the same program may have been opened since.
+      if (program.call !== call || !program.channel.isOpen) program = load(call, 'objective').process;
+      const began = performance.now();
+      program.channel.send(kind, [x]);
+      const { numbers, seconds } = program.receive(['OKAY'], endlessly)!;
+      objective.pipeSeconds += (performance.now() - began) / 1000 - seconds;
+      if (numbers.length === count) return numbers;
+      throw program.broken(`answered ${kind} with ${numbers.length} numbers, where it takes ${count}.`);
+    });
+
+  const objective = {
+    description,
+    pipeSeconds: 0,
+    value: (x: Float64Array) => ask('FUNC', x, 1)[0],
+    evaluate(x: Float64Array, gradient: Float64Array): number {
+      const numbers = ask('BOTH', x, 1 + n);
+      gradient.set(numbers.subarray(1));
+      return numbers[0];
+    },
+  };
+  return objective;
+}
+
+function described({ process: program, description, fields, numbers }: Loaded): ObjectiveDescription {
+  const n = numbers.length / 3;
+  if (n === 0 || !Number.isInteger(n))
+    throw program.broken(`described itself with ${numbers.length} numbers, which are not x0, lower and upper.`);
+  const [x0, lower, upper] = [0, 1, 2].map((part) => numbers.slice(part * n, (part + 1) * n));
+  const names = fields.names === undefined ? undefined : stringsIn(fields.names);
+  const refuse = (message: string): never => {
+    throw new ProgramError(message, { files: description.files });
+  };
+  if (names && (names.length !== n || new Set(names).size !== n))
+    refuse(`The objective has ${n} unknowns, so 'names' must hold ${n} different names.`);
+  for (let i = 0; i < n; i++) {
+    const unknown = names?.[i] ?? `unknown ${i + 1}`;
+    if (!Number.isFinite(x0[i])) refuse(`The objective's x0 is ${x0[i]} for ${unknown}, and must be finite.`);
+    if (!(lower[i] <= upper[i] && lower[i] < Infinity && upper[i] > -Infinity))
+      refuse(`No value of ${unknown} lies between its bounds, ${lower[i]} and ${upper[i]}.`);
+  }
+  return { ...description, x0, lower, upper, ...(names && { names }), hasGradient: fields.gradient === true };
+}
