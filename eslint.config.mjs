@@ -7,6 +7,7 @@ import { noCircles } from './scripts/lint/no-circles.mjs';
 
 // A layer may import only from the layers before it.
 const layers = [
+  'program',
   'wasm',
   'math',
   'linalg',

@@ -85,6 +85,11 @@ if (results.some(({ status }) => status === 'rejected')) process.exit(1);
 for (const name of readdirSync(path.join(root, 'src', 'library')).filter((name) => name.endsWith('.py')))
   copyFileSync(path.join(root, 'src', 'library', name), path.join(root, 'dist', name));
 
+// These run as they are, in Python or beside a program.
+for (const folder of ['src/program', 'src/library'])
+  for (const name of readdirSync(path.join(root, folder)).filter((name) => /\.(py|mjs)$/.test(name)))
+    copyFileSync(path.join(root, folder, name), path.join(root, 'dist', name));
+
 const notices = thirdPartyNotices(results.map(({ value }) => value.metafile));
 writeFileSync(path.join(root, 'dist', 'THIRD-PARTY-NOTICES.txt'), notices);
 writePages(path.join(root, 'dist'));

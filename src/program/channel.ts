@@ -63,7 +63,7 @@ export class Channel {
 
   /** The next message, which must be of an `expected` kind. If patience runs out first, the program is ended. */
   receive(expected: readonly MessageKind[], isPatient: Patience): Received | undefined {
-    for (let askedAt = this.sentAt; ; ) {
+    for (let askedAt = this.sentAt; ;) {
       const seen = Atomics.load(this.cells, EVENTS);
       const event: RelayEvent | undefined = receiveMessageOnPort(this.port)?.message;
       if (event === undefined) Atomics.wait(this.cells, EVENTS, seen, POLL_MS);

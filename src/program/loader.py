@@ -116,9 +116,15 @@ class Problem:
         others = (multipliers, self._m, "multipliers"), (weight, 1, "weight")
         return self._ask(b"LAGH", x, *others, read=self._symmetric)
 
-    def iterate(self, x: Any, *_: Any, **__: Any) -> None:
+    @functools.cached_property
+    def iterate(self) -> Callable[..., None]:
+        """Once it has been read, new best points no longer count as iterates."""
+        self._ask(b"ITER", None)
+        return self._iterate
+
+    def _iterate(self, x: Any, *_: Any, **__: Any) -> None:
         """Some of SciPy's methods give their callback more than x."""
-        self._ask(b"ITER", getattr(x, "x", x))
+        self._ask(b"ITER", np.asarray(getattr(x, "x", x)))
 
     def _ask(
         self, kind: bytes, x: Any, *others: tuple[Any, int, str], read: Callable[[Vector], Any] | None = None
@@ -129,7 +135,7 @@ class Problem:
                 raise RunEnded
             if os.getpid() != self._process:
                 raise Mistake("Only the solver's own process can use its problem.")
-            numbers = packed(x, self._n, "x")
+            numbers = b"" if x is None and kind == b"ITER" else packed(x, self._n, "x")
             for other in others:
                 numbers += packed(*other)
             self._pipe.send(kind, numbers, seconds=seconds)
@@ -156,8 +162,10 @@ class Problem:
         places = np.append(lower.row, lower.col[off]), np.append(lower.col, lower.row[off])
         return type(lower)((np.append(lower.data, lower.data[off]), places), shape=lower.shape).tocsr()
 
-    def _serve(self, solve: Callable[[Problem], Any]) -> None:
+    def _serve(self, solve: Callable[[Problem], Any], iterates: bool) -> None:
         try:
+            if iterates:
+                self._ask(b"ITER", None)
             result = solve(self)
         except BaseException:
             # Compiled code between the solver and us may have turned RunEnded into another error.
@@ -181,8 +189,8 @@ class Objective:
         unknown = [key for key in parts if key not in ("x0", "f", "gradient", "lower", "upper", "names")]
         if unknown:
             raise Mistake(f"An objective has x0, f, gradient, lower, upper and names, but no {unknown[0]!r}.")
-        self.f, self.gradient = parts["f"], parts.get("gradient")
-        if not (self.gradient is None or callable(self.gradient)):
+        gradient: Any = parts.get("gradient")
+        if not (gradient is None or callable(gradient)):
             raise Mistake("An objective's 'gradient' must be a function.")
         self.numbers = packed(parts["x0"], None, "x0")
         self.n = len(self.numbers) // 8
@@ -192,23 +200,21 @@ class Objective:
             given = np.asarray(parts.get(side), dtype=object)
             bounds = [far if bound is None else bound for bound in given.ravel()]
             self.numbers += packed(bounds if given.ndim else bounds * self.n, self.n, side)
-        self.fields: dict[str, Any] = {"gradient": self.gradient is not None}
+        both = [(parts["f"], 1, "The value of f"), (gradient, self.n, "The gradient")]
+        self.routines = {b"FUNC": both[:1], b"GRAD": both[1:], b"BOTH": both}
+        self.fields: dict[str, Any] = {"gradient": gradient is not None}
         if parts.get("names") is not None:
             self.fields["names"] = [str(name) for name in parts["names"]]
-        self.last: tuple[bytearray, Any] | None = None
 
     def answer(self, pipe: Pipe, kind: bytes, point: bytearray) -> None:
-        # Each function gets an x of its own, which it may change or keep.
-        x, same = np.frombuffer(point).copy(), np.frombuffer(point).copy()
-        is_both = kind == b"BOTH"
-        since = perf_counter()
-        f = self.last[1] if is_both and self.last and self.last[0] == point else self.f(x)
-        gradient = self.gradient(same) if is_both else None
-        seconds = perf_counter() - since
-        self.last = None if is_both else (point, f)
-        numbers = packed(f, 1, "The value of f")
-        if is_both:
-            numbers += packed(gradient, self.n, "The gradient")
+        numbers, seconds = b"", 0.0
+        for routine, length, what in self.routines[kind]:
+            # Each gets an x of its own, which it may change or keep.
+            x = np.frombuffer(point).copy()
+            since = perf_counter()
+            value = routine(x)
+            seconds += perf_counter() - since
+            numbers += packed(value, length, what)
         pipe.send(b"OKAY", numbers, seconds=seconds)
 
 
@@ -221,21 +227,26 @@ def syntax_of(file: str) -> ast.Module:
         return ast.Module([], [])
 
 
-def is_main_guard(node: ast.stmt) -> bool:
-    return isinstance(node, ast.If) and "'__main__'" in ast.dump(node.test)
+def functions_of(file: str) -> dict[str, ast.FunctionDef]:
+    return {node.name: node for node in syntax_of(file).body if isinstance(node, ast.FunctionDef)}
 
 
-def reachable(file: str, function: str) -> Iterator[ast.AST]:
-    """The nodes of a file, but for the functions at its top that `function` cannot come to."""
-    body = syntax_of(file).body
-    unnamed = {node.name: node for node in body if isinstance(node, ast.FunctionDef)}
-    pending = [node for node in body if not (isinstance(node, ast.FunctionDef) or is_main_guard(node))]
-    pending += [unnamed.pop(function)] if function in unnamed else []
-    for statement in pending:
-        for node in ast.walk(statement):
-            yield node
-            if isinstance(node, ast.Name) and node.id in unnamed:
-                pending.append(unnamed.pop(node.id))
+def reachable(file: str, function: str, skipped: tuple[type, ...] = ()) -> Iterator[ast.AST]:
+    """The nodes of a function, and of the functions of its file that it names."""
+    others = functions_of(file)
+    nodes: list[ast.AST] = [others.pop(function)] if function in others else []
+    for node in nodes:
+        yield node
+        nodes += [child for child in ast.iter_child_nodes(node) if not isinstance(child, skipped)]
+        if isinstance(node, ast.Name) and node.id in others:
+            nodes.append(others.pop(node.id))
+
+
+@functools.lru_cache(maxsize=None)
+def surely_iterates(file: str, function: str) -> bool:
+    """A solver's own loop reads `problem.iterate` only after its first trial points, so its text is asked."""
+    nodes = reachable(file, function, (ast.If, ast.IfExp))
+    return any(isinstance(node, ast.Attribute) and node.attr == "iterate" for node in nodes)
 
 
 def imported_by(node: ast.AST, package: list[str]) -> list[str]:
@@ -282,23 +293,14 @@ def version_of(package: str) -> str:
     return "unknown"
 
 
-class Source:
-    """What the text of a function and of its file shows it to depend on, also by an import inside a function."""
-
-    def __init__(self, file: str, function: str) -> None:
-        self.files = [file]
-        self.modules: list[str] = []
-        self.iterates = False
-        pending: list[tuple[Iterator[ast.AST], list[str]]] = [(reachable(file, function), [])]
-        for nodes, package in pending:
-            for node in nodes:
-                self.iterates |= isinstance(node, ast.Attribute) and node.attr == "iterate"
-                for module in imported_by(node, package):
-                    own = dict(own_files(module))
-                    self.modules += [] if own else [module]
-                    for neighbour in [one for one in own if one not in self.files]:
-                        self.files.append(neighbour)
-                        pending.append((ast.walk(syntax_of(neighbour)), own[neighbour]))
+def files_of(file: str) -> list[str]:
+    """A file and all of the user's that it may import, also inside a function."""
+    found: list[tuple[str, list[str]]] = [(file, [])]
+    for one, package in found:
+        for node in ast.walk(syntax_of(one)):
+            for module in imported_by(node, package):
+                found += [own for own in own_files(module) if own[0] not in dict(found)]
+    return [one for one, _ in found]
 
 
 class Loader:
@@ -320,7 +322,8 @@ class Loader:
                 if kind == b"LOAD":
                     self.load(json.loads(text), memoryview(numbers).cast("d").tolist())
                 elif kind == b"SOLV":
-                    Problem(self.pipe, np.frombuffer(numbers))._serve(self.solver)
+                    problem = Problem(self.pipe, np.frombuffer(numbers))
+                    problem._serve(self.solver, surely_iterates(self.file, self.name))
                 else:
                     self.objective.answer(self.pipe, kind, numbers)
             except BaseException as error:
@@ -347,7 +350,7 @@ class Loader:
             self.pipe.send(b"INFO", self.objective.numbers, json.dumps({**fields, **self.objective.fields}))
             return
         self.solver = functools.partial(function, **keywords)
-        for key in [key for key in ("handles", "iterates", "uses_seed") if hasattr(function, key)]:
+        for key in [key for key in ("handles", "uses_seed") if hasattr(function, key)]:
             value = getattr(function, key)
             fields[key] = value(**keywords) if callable(value) else value
         self.pipe.send(b"INFO", text=json.dumps(fields, default=list))
@@ -378,29 +381,26 @@ class Loader:
     def describe(self) -> dict[str, Any]:
         """It imports now what the function would, so that no run pays for that."""
         importlib.invalidate_caches()
-        source = Source(self.file, self.name)
-        for statement in getattr(self.definition(), "body", []):
+        for statement in getattr(functions_of(self.file).get(self.name), "body", []):
             if isinstance(statement, (ast.Import, ast.ImportFrom)):
                 exec(compile(ast.Module([statement], []), self.file, "exec"), {})
-        for module in source.modules:
+        files = list(dict.fromkeys(files_of(self.file) + self.imported))
+        nodes = [*reachable(self.file, self.name), *(node for file in files for node in syntax_of(file).body)]
+        modules = [one for node in nodes for one in imported_by(node, [""]) if not any(own_files(one))]
+        for module in modules:
             with suppress(Exception):
                 importlib.import_module(module)
-        names = dict.fromkeys(module.partition(".")[0] for module in source.modules)
+        names = dict.fromkeys(module.partition(".")[0] for module in modules)
         packages = [name for name in names if name != "numpy" and is_of_package(file_of(name))] + ["numpy"]
         return {
-            "files": list(dict.fromkeys(source.files + self.imported)),
+            "files": files,
             "installed": [file_of(name) for name in packages],
             "packages": {**{name: version_of(name) for name in packages}, "python": platform.python_version()},
-            "iterates": source.iterates,
         }
-
-    def definition(self) -> ast.FunctionDef | None:
-        functions = [node for node in syntax_of(self.file).body if isinstance(node, ast.FunctionDef)]
-        return {node.name: node for node in functions}.get(self.name)
 
     def failure(self, error: BaseException) -> dict[str, Any]:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
-        places = [(self.file, getattr(self.definition(), "lineno", None))]
+        places = [(self.file, getattr(functions_of(self.file).get(self.name), "lineno", None))]
         places += [(frame.filename, frame.lineno) for frame in frames]
         text = f"{type(error).__name__}: {error}".removesuffix(": ")
         if isinstance(error, SyntaxError):
@@ -408,7 +408,7 @@ class Loader:
             text = f"{type(error).__name__}: {error.msg}"
         places = [place for place in places if os.path.isabs(place[0]) and is_own(place[0])] or places[:1]
         file, line = places[-1]
-        files = Source(self.file, self.name).files + [place[0] for place in places]
+        files = files_of(self.file) + [place[0] for place in places]
         fields = {"file": file, "line": line, "files": list(dict.fromkeys(files))}
         if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
             return {**fields, "missing": error.name, "message": how_to_install(error.name)}

@@ -7,8 +7,9 @@ import { type ObjectiveDescription, type ProgramCall, ProgramError } from './typ
 export interface OutsideObjective {
   readonly description: ObjectiveDescription;
   value(x: Float64Array): number;
-  /** Only if it has a gradient. */
+  /** These two only if it has a gradient. */
   evaluate(x: Float64Array, gradient: Float64Array): number;
+  gradient(x: Float64Array, gradient: Float64Array): void;
   /** The part of the calls' time so far that was not the program's own. */
   readonly pipeSeconds: number;
 }
@@ -23,7 +24,7 @@ export function openObjective(given: ProgramCall): OutsideObjective {
   const n = description.x0.length;
   let { process: program } = loaded;
 
-  const ask = (kind: 'FUNC' | 'BOTH', x: Float64Array, count: number): Float64Array =>
+  const ask = (kind: 'FUNC' | 'GRAD' | 'BOTH', x: Float64Array, count: number): Float64Array =>
     reporting(() => {
       // Another objective of the same program may have been opened since.
       if (program.call !== call || !program.channel.isOpen) program = load(call, 'objective').process;
@@ -39,6 +40,7 @@ export function openObjective(given: ProgramCall): OutsideObjective {
     description,
     pipeSeconds: 0,
     value: (x: Float64Array) => ask('FUNC', x, 1)[0],
+    gradient: (x: Float64Array, gradient: Float64Array) => gradient.set(ask('GRAD', x, n)),
     evaluate(x: Float64Array, gradient: Float64Array): number {
       const numbers = ask('BOTH', x, 1 + n);
       gradient.set(numbers.subarray(1));
@@ -51,7 +53,9 @@ export function openObjective(given: ProgramCall): OutsideObjective {
 function described({ process: program, description, fields, numbers }: Loaded): ObjectiveDescription {
   const n = numbers.length / 3;
   if (n === 0 || !Number.isInteger(n))
-    throw program.broken(`described itself with ${numbers.length} numbers, which are not x0, lower and upper.`);
+    throw program.broken(
+      `described itself with ${numbers.length} numbers, which are not x0, lower and upper.`,
+    );
   const [x0, lower, upper] = [0, 1, 2].map((part) => numbers.slice(part * n, (part + 1) * n));
   const names = fields.names === undefined ? undefined : stringsIn(fields.names);
   const refuse = (message: string): never => {

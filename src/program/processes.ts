@@ -88,8 +88,12 @@ export class ProgramProcess {
     if (!answer) throw this.broken('did not finish loading.');
     const fields = answer.text.trim() ? fieldsOf(answer.text) : {};
     if (!fields) throw this.broken('described itself with a text that is no JSON object.');
+    this.watch(stringsIn(fields.installed));
     const packages = Object.entries(fields.packages ?? {}).map(([name, version]) => [name, String(version)]);
-    const description = { files: this.watch(stringsIn(fields.files)), packages: Object.fromEntries(packages) };
+    const description = {
+      files: this.watch(stringsIn(fields.files)),
+      packages: Object.fromEntries(packages),
+    };
     return { process: this, description, fields, numbers: answer.numbers };
   }
 

@@ -17,18 +17,17 @@ export interface ServedProblem {
   constraintUpper: ArrayLike<number>;
   /** Hears of the solver's own time before each request, and before it returns. */
   worked(seconds: number): void;
-  /** The numbers have the right length. Gives those of the answer, or nothing if the run has ended. */
+  /** The numbers have the right length, but an ITER may have none. Gives those of the answer, or nothing if the run has ended. */
   answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | undefined;
   /** Asked while the solver is silent, and with 0 once it is told to stop. If not, it is ended with its children. */
   isPatient: Patience;
 }
 
 function described({ description, fields }: Loaded): SolverDescription {
-  const { handles = ['bounds', 'constraints'], iterates, uses_seed: usesSeed } = fields;
+  const { handles = ['bounds', 'constraints'], uses_seed: usesSeed } = fields;
   return {
     ...description,
     handles: (['bounds', 'constraints'] as const).filter((kind) => stringsIn(handles).includes(kind)),
-    iterates: iterates === true,
     ...(typeof usesSeed === 'boolean' && { usesSeed }),
   };
 }
@@ -47,10 +46,12 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): Float64Arr
   for (;;) {
     const message = reporting(() => {
       const next = program.receive(FROM_SOLVER, problem.isPatient);
-      if (!next || (next.kind === 'DONE' && next.numbers.length === 0)) return next;
+      if (!next || (next.numbers.length === 0 && ['DONE', 'ITER'].includes(next.kind))) return next;
       const length = lengths[next.kind as RequestKind] ?? n;
       if (next.numbers.length === length) return next;
-      throw program.broken(`sent ${next.kind} with ${next.numbers.length} numbers, where it takes ${length}.`);
+      throw program.broken(
+        `sent ${next.kind} with ${next.numbers.length} numbers, where it takes ${length}.`,
+      );
     });
     if (!message) return undefined;
     problem.worked(message.seconds);

@@ -18,8 +18,6 @@ export interface ProgramDescription {
 
 export interface SolverDescription extends ProgramDescription {
   handles: ('bounds' | 'constraints')[];
-  /** It will report its iterates. */
-  iterates: boolean;
   /** Absent if it does not say. */
   usesSeed?: boolean;
 }

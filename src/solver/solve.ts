@@ -4,6 +4,7 @@ import { featuresOf } from '../compiler/algorithm';
 import { type Algorithm, mapAlgorithms, type MethodCall } from '../language/algorithm';
 import { specialized } from '../language/algorithm/specialize';
 import { placeName } from '../language/source';
+import { ProgramError } from '../program/types';
 import { type Arena, OutOfMemory, type Vector } from '../wasm/arena';
 import { activeSet, describeViolations } from './analysis/active-set';
 import { leastMultipliers } from './analysis/free-space';
@@ -71,6 +72,7 @@ export function solveWith(
     outcome.message = [outcome.message, run.meter?.describe(end)].filter(Boolean).join(' ');
     return completed(outcome, run);
   } catch (error) {
+    if (error instanceof ProgramError) return notRun(statusOf(error), error.message);
     if (!(error instanceof OutOfMemory)) throw error;
     return notRun(
       'error',
@@ -84,12 +86,17 @@ function withCause(message: string, { cause: guess }: End, cause: string): strin
   return guess && message.includes(guess) ? message.replace(guess, () => cause) : `${message} ${cause}`;
 }
 
+function statusOf({ missing, isUnsuited }: ProgramError): 'skipped' | 'error' {
+  return missing || isUnsuited ? 'skipped' : 'error';
+}
+
 function runMethod(method: Method, run: Run): End {
   try {
     const end = method.solve(run);
     return run.meter?.conclude(end) ?? end;
   } catch (error) {
     if (error instanceof UnsuitedProblem) return { status: 'skipped', message: error.message };
+    if (error instanceof ProgramError) return { status: statusOf(error), message: error.message };
     if (!(error instanceof MethodError)) throw error;
     return { status: 'error', message: `On ${placeName(error.span)}: ${error.message}` };
   } finally {

@@ -71,7 +71,7 @@ export function sparseJacobian(
 
 /** An unknown with many neighbours has a product to itself, and its row follows by symmetry. */
 export function sparseHessian(
-  { arena, n }: Environment,
+  { arena, n }: Pick<Environment, 'arena' | 'n'>,
   groups: Lists | undefined,
   load: () => Product,
 ): SparseMatrix | undefined {

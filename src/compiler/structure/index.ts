@@ -46,21 +46,13 @@ export class StructurePrograms {
   }
 
   equations(environment: Environment, count: number): Equations {
-    const { graph, x, equations } = this.lowered;
-    return {
-      count,
-      loadValues: () => this.equationRows().loadValues(environment, count),
-      pattern: () =>
-        unlessOpaque(() =>
-          listRows(new ElementFunctions(graph, x, [], { whole: true }), equations, x, environment, count),
-        ),
-    };
+    return { count, loadValues: () => this.equationRows().loadValues(environment, count) };
   }
 
   private squaresOfEquations(environment: Environment, { count, loadValues }: Equations): Squares {
     const { arena, n } = environment;
     return {
-      ...derivativesOf(this.equationRows(), environment, count),
+      ...derivativesOf(this.lowered, this.equationRows(), environment, count),
       hasConstant: false,
       ...(count !== n && {
         note: `The problem has ${counted(count, 'equation')} in ${counted(n, 'unknown')}.`,
@@ -81,7 +73,7 @@ export class StructurePrograms {
     const count = new ConstantEvaluator(environment, MAX_COUNTING_STEPS).reader(squares.count)();
     const { scaled, plain } = squares;
     return {
-      ...derivativesOf(scaled, environment, count),
+      ...derivativesOf(this.lowered, scaled, environment, count),
       hasConstant: squares.hasConstant,
       loadTerms: () => plain.loadValues(environment, 2 * count),
     };
@@ -99,12 +91,17 @@ export class StructurePrograms {
 }
 
 function derivativesOf(
+  { graph, x }: LoweredObjective,
   rows: RowPrograms,
   environment: Environment,
   count: number,
 ): Omit<Squares, 'hasConstant' | 'loadTerms'> {
   return {
     count,
+    pattern: () =>
+      unlessOpaque(() =>
+        listRows(new ElementFunctions(graph, x, [], { whole: true }), rows.rows, x, environment, count),
+      ),
     loadJacobian: () => rows.loadProduct(environment, count),
     loadTransposedJacobian: () => rows.loadTransposedProduct(environment, count),
     loadColumns: (stride) => unlessOpaque(() => rows.loadColumns(environment, count, stride)),

@@ -18,6 +18,8 @@ export interface Squares {
   readonly hasConstant: boolean;
   /** A sentence that explains `count`, where it is not what the objective's text suggests. */
   readonly note?: string;
+  /** The unknowns of each residual, if they are known. */
+  pattern?(): Lists | undefined;
   /** Of the √wᵢ·rᵢ, so a negative weight gives NaN. */
   loadJacobian(): Product;
   /** Writes the residuals, and after them the weights. */
@@ -40,8 +42,6 @@ export interface Equations {
   readonly count: number;
   /** Left less right, in the order of the text. */
   loadValues(): (x: Vector, residuals: Vector) => void;
-  /** The unknowns of each residual, if they are known. */
-  pattern(): Lists | undefined;
 }
 
 /** Lists of whole numbers: list i is `items[starts[i]]` up to, but not including, `items[starts[i + 1]]`. */

@@ -30,7 +30,7 @@ export class EquationSystem {
   /** That of F. Undefined if it has too many entries to hold. */
   readonly jacobian = once((): SparseMatrix | undefined => {
     const { run, squares, count } = this;
-    const pattern = run.clock.exclude(() => run.source.equations!.pattern());
+    const pattern = run.clock.exclude(() => squares.pattern?.());
     return sparseJacobian(run.space, count, pattern, squares.loadJacobian, squares.loadTransposedJacobian);
   });
 

@@ -46,7 +46,7 @@ export class JudgedMoves {
   }
 
   /** Makes a point the iterate. The stop test is asked only if it is due. */
-  private take(point: HeapBlock, step: number, isDue: boolean): End | undefined {
+  take(point: HeapBlock, step: number, isDue: boolean): End | undefined {
     const { run } = this;
     const { machine, trial, imports, source } = run;
     const x = machine.reference(point, PointItem.x);

@@ -27,6 +27,11 @@ export class Clock {
     return wasRunning;
   }
 
+  /** For work that another program has timed. */
+  add(milliseconds: number): void {
+    this.elapsed += milliseconds;
+  }
+
   /** For work such as compiling, which only the first run in a thread has to do. */
   readonly exclude = <T>(work: () => T): T => {
     const wasRunning = this.run(false);

@@ -58,7 +58,7 @@ export class ProblemImports {
     return (x, v, result) => routine(machine.data(x), machine.data(v), machine.data(result));
   }
 
-  private residuals(): Imports {
+  residuals(): Imports {
     const { machine } = this;
     const { problem, arena } = machine;
     const write = problem.equations?.loadValues();

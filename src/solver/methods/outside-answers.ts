@@ -1,0 +1,189 @@
+/** The values and derivatives that an outside solver asks for, counted as a method's are. Only computing them is timed. */
+import { PointItem } from '../../compiler/algorithm/emit/layout';
+import { sparseHessian, sparseJacobian } from '../../compiler/constraints/matrices';
+import { once } from '../../compiler/execute/once';
+import type { SparseMatrix } from '../../compiler/problem';
+import { full } from '../../compiler/structure/lists';
+import type { RequestKind } from '../../program/messages';
+import type { Vector } from '../../wasm/arena';
+import { type Capability, pair } from '../problem/pairing';
+import { UnsuitedProblem } from '../run/faults';
+import type { HeapBlock } from '../run/machine';
+import type { Run } from '../run/run';
+
+type Answer = ArrayLike<number>[];
+/** It gets all the numbers of a request, whose x is already in the arena. */
+type Routine = (numbers: Float64Array) => Answer;
+type Quantity = 'f' | 'gradient' | 'residuals';
+
+const NO_ROWS: SparseMatrix = { rows: full(0, 0), products: 0, measure: () => {} };
+
+export function isSame(u: Float64Array, v: Float64Array): boolean {
+  for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
+  return true;
+}
+
+export class OutsideAnswers {
+  /** The point of the last evaluation, and what has been asked of it. */
+  latest: HeapBlock = 0;
+  private readonly asked = new Set<Quantity>();
+  private readonly x: Vector;
+
+  /** Each is loaded when it is first asked for. */
+  private readonly routines: Record<Exclude<RequestKind, 'ITER'>, () => Routine> = {
+    FUNC: once(() => {
+      this.run.source.prepare?.('value');
+      return () => (this.evaluate('f') ? [[this.f]] : []);
+    }),
+    GRAD: once(() => () => (this.evaluate('gradient') ? [this.gradient] : [])),
+    BOTH: once(() => () => (this.evaluate('f', 'gradient') ? [[this.f], this.gradient] : [])),
+    HVEC: once(() => {
+      const { space, problem } = this.require('hessian');
+      const [v, product] = space.vectors(2);
+      return (numbers) => {
+        space.view(v).set(numbers.subarray(space.n));
+        this.timed(() => problem.hessianProduct(this.x, v, product));
+        return [space.view(product)];
+      };
+    }),
+    HESS: once(() => {
+      const { space, problem } = this.require('hessian');
+      const sparsity = problem.structure?.sparsity();
+      const groups = sparsity?.cumulative || sparsity?.loadLocalHessian ? undefined : sparsity?.groups;
+      const hessian = sparseHessian(space, groups, () => problem.hessianProduct);
+      return this.matrix('Hessian', hessian);
+    }),
+    RESI: once(() => {
+      const { machine, imports, source } = this.require('residuals');
+      const residuals = machine.runtime.allocate(source.structure!.squares()!.count) >>> 0;
+      const write = imports.residuals().residuals;
+      return () => {
+        if (!this.evaluate('residuals')) return [];
+        this.timed(() => write(machine.reference(this.latest, PointItem.x), residuals));
+        return [machine.view(residuals)];
+      };
+    }),
+    JACO: once(() => {
+      const { space, problem } = this.require('jacobian');
+      const { count, pattern, loadJacobian, loadTransposedJacobian } = problem.structure!.squares()!;
+      const jacobian = sparseJacobian(space, count, pattern?.(), loadJacobian, loadTransposedJacobian);
+      return this.matrix('Jacobian', jacobian);
+    }),
+    // They go with an evaluation of f, and are not counted.
+    CONS: once(() => {
+      const { space, problem } = this.run;
+      if (!problem.constraints) return () => [];
+      const { count } = problem.constraints;
+      const [write, values] = [problem.constraints.loadValues(), space.arena.allocate(count)];
+      return () => {
+        this.timed(() => write(this.x, values));
+        return [space.arena.view(values, count)];
+      };
+    }),
+    CJAC: once(() => {
+      const { constraints } = this.run.problem;
+      return this.matrix('Jacobian of the constraints', constraints ? constraints.loadJacobian() : NO_ROWS);
+    }),
+    LAGH: once(() => {
+      const { space, problem } = this.require('hessian');
+      if (!problem.constraints)
+        return (numbers) => {
+          const [count, starts, columns, values] = this.routines.HESS()(numbers.subarray(0, space.n));
+          return [count, starts, columns, Float64Array.from(values, (value) => numbers[space.n] * value)];
+        };
+      const length = problem.constraints.count + 1;
+      const weights = space.arena.allocate(length);
+      const measure = this.matrix('Hessian of the Lagrangian', problem.constraints.loadHessian(weights));
+      return (numbers) => {
+        space.arena.view(weights, length).set(numbers.subarray(space.n));
+        return measure(numbers);
+      };
+    }),
+  };
+
+  constructor(
+    private readonly run: Run,
+    private readonly name: string,
+  ) {
+    this.x = run.space.vector();
+  }
+
+  /** It means nothing if the run is interrupted meanwhile. */
+  to(kind: Exclude<RequestKind, 'ITER'>, numbers: Float64Array): Answer {
+    const routine = this.routines[kind]();
+    this.run.space.view(this.x).set(numbers.subarray(0, this.run.space.n));
+    return routine(numbers);
+  }
+
+  /** With what is known there, and at no cost. The caller owns a reference. */
+  pointAt(x: Float64Array): HeapBlock {
+    const { machine, space } = this.run;
+    space.view(this.x).set(x);
+    return this.isAtLatest ? machine.retain(this.latest) : machine.newPoint(machine.copyOf(this.x), NaN, 0);
+  }
+
+  private get isAtLatest(): boolean {
+    const { machine, space } = this.run;
+    const { latest } = this;
+    return latest !== 0 && isSame(space.view(this.x), machine.view(machine.reference(latest, PointItem.x)));
+  }
+
+  private get f(): number {
+    return this.run.machine.pointNumber(this.latest, PointItem.f);
+  }
+
+  private get gradient(): Float64Array {
+    const { machine } = this.run;
+    return machine.view(machine.reference(this.latest, PointItem.g));
+  }
+
+  /** One evaluation pays for each quantity at its point once. Returns whether the run goes on. */
+  private evaluate(...quantities: Quantity[]): boolean {
+    const { run, asked } = this;
+    const { machine } = run;
+    const withGradient = quantities.includes('gradient');
+    machine.slots.gradientCost = Number(withGradient);
+    if (!this.isAtLatest || quantities.some((one) => asked.has(one))) {
+      const compute = (): HeapBlock => run.compute(withGradient ? 'evaluate' : 'value', this.x);
+      // With residuals, f is only for the trace.
+      const point = quantities[0] === 'residuals' ? compute() : this.timed(compute);
+      machine.release(this.latest);
+      this.latest = point;
+      asked.clear();
+    } else if (withGradient) {
+      this.timed(() => machine.runtime.complete(this.latest));
+      run.takeEnd();
+    }
+    machine.slots.gradientCost = 0;
+    for (const quantity of quantities) asked.add(quantity);
+    return !run.interruption;
+  }
+
+  /** In compressed rows. The same request twice in a row is measured once. */
+  private matrix(what: string, matrix: SparseMatrix | undefined): Routine {
+    if (!matrix)
+      throw new UnsuitedProblem(`'${this.name}' asks for the ${what}, which is too large to form.`);
+    const { starts, items } = matrix.rows;
+    const values = new Float64Array(items.length);
+    let last: Float64Array | undefined;
+    return (numbers) => {
+      if (!last || !isSame(last, numbers)) this.timed(() => matrix.measure(this.x, values));
+      last = numbers;
+      return [[starts.length - 1], starts, items, values];
+    };
+  }
+
+  private require(need: Capability): Run {
+    const { run, name } = this;
+    const pairing = pair(run.source, { name, needs: [need], handlesBounds: true, handlesConstraints: true });
+    if (pairing.kind === 'skip') throw new UnsuitedProblem(pairing.reason);
+    return run;
+  }
+
+  private timed<T>(work: () => T): T {
+    this.run.clock.run(true);
+    const result = work();
+    this.run.clock.run(false);
+    return result;
+  }
+}

@@ -1,0 +1,143 @@
+/** A solver that is another program. It owns the loop; the run evaluates, counts, traces and judges. */
+import { PointItem } from '../../compiler/algorithm/emit/layout';
+import type { Problem } from '../../compiler/problem';
+import { describeSolver, type ProgramCall, ProgramError, runSolver } from '../../program';
+import type { RequestKind } from '../../program/messages';
+import { FEASIBILITY_TOLERANCE, type Intervals, intervalsOf, projected } from '../bounds/intervals';
+import { MultiplierEstimate } from '../constrained/multipliers';
+import { Lagrangian } from '../problem/lagrangian';
+import type { HeapBlock } from '../run/machine';
+import type { Method, Run } from '../run/run';
+import type { End } from '../run/types';
+import { JudgedMoves } from './judged-moves';
+import { isSame, OutsideAnswers } from './outside-answers';
+
+/** In seconds. A silent solver is ended this long after the time limit, since some of the wait is not its own time. */
+const OVERTIME = 0.5;
+
+export function outsideMethod(name: string, call: ProgramCall, problem: Problem): Method {
+  const { handles } = describeSolver(call);
+  const handlesBounds = handles.includes('bounds');
+  return {
+    name,
+    // What it needs shows only when it asks. The Hessian must be ready before an augmented Lagrangian's inner run.
+    needs: problem.bounds && !handlesBounds && problem.hessianProduct ? ['hessian'] : [],
+    handlesBounds,
+    // It cannot be told of a set that only `project` gives.
+    handlesConstraints: handles.includes('constraints') && problem.constraints !== undefined,
+    asWritten: { estimateMultipliers: (lagrangian) => new MultiplierEstimate(lagrangian) },
+    solve: (run) => new OutsideRun(run, name).solve(call),
+  };
+}
+
+class OutsideRun {
+  private end?: End;
+  /** The solver reports its iterates. Until it does, each new best point is one. */
+  private iterates = false;
+  private readonly answers: OutsideAnswers;
+  private readonly moves: JudgedMoves;
+  private readonly lagrangian: Lagrangian;
+  private readonly bounds: Intervals;
+
+  constructor(
+    private readonly run: Run,
+    name: string,
+  ) {
+    // The clock runs only for an answer. The solver's own time is added to it.
+    run.clock.run(false);
+    this.answers = new OutsideAnswers(run, name);
+    this.moves = new JudgedMoves(run, false);
+    this.lagrangian = new Lagrangian(run.source, run.space);
+    this.bounds = intervalsOf(run.source, run.space.arena);
+  }
+
+  solve(call: ProgramCall): End {
+    const { run } = this;
+    const { slots } = run.machine;
+    const before = run.evaluations;
+    const start = run.space.view(run.x);
+    start.set(projected(this.bounds, start));
+    const end = run.begin(() => run.clock.exclude(() => run.evaluate(run.current))) ?? run.test();
+    if (end) return end;
+    run.clock.run(false);
+    // The solver pays for the start if it asks for it.
+    slots.evaluations = before;
+    try {
+      const x = this.serve(call);
+      return this.end ?? (x && this.judgeReturned(x)) ?? this.stalled();
+    } finally {
+      slots.evaluations = Math.max(run.evaluations, before + 1);
+      run.clock.run(true);
+    }
+  }
+
+  private serve(call: ProgramCall): Float64Array | undefined {
+    const { run, lagrangian } = this;
+    const { clock, space } = run;
+    return runSolver(call, {
+      seed: run.machine.slots.seed,
+      x0: space.view(run.x),
+      ...this.bounds,
+      constraintLower: lagrangian.lower,
+      constraintUpper: lagrangian.upper,
+      worked: (seconds) => clock.add(1000 * seconds),
+      answer: (kind, numbers) => this.answer(kind, numbers),
+      isPatient: (waited) => {
+        const left = run.criteria.limits.seconds - clock.milliseconds / 1000;
+        if (waited > left + OVERTIME) clock.add(1000 * waited);
+        if (!run.hasTime()) this.end ??= run.interruption;
+        return this.end?.status !== 'time_limit' && this.end?.status !== 'cancelled';
+      },
+    });
+  }
+
+  private answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | undefined {
+    const { run, answers } = this;
+    let parts: ArrayLike<number>[] = [];
+    if (!run.hasTime()) this.end = run.interruption;
+    else if (kind === 'ITER') this.takeReported(numbers);
+    else {
+      const before = answers.latest;
+      parts = answers.to(kind, numbers);
+      this.end = run.interruption;
+      if (!this.end && !this.iterates && answers.latest !== before && this.isBetter(answers.latest))
+        this.end = this.moves.take(answers.latest, 1, true);
+    }
+    return this.end ? undefined : parts;
+  }
+
+  private takeReported(x: Float64Array): void {
+    const { run } = this;
+    const isTaken = !this.iterates && run.k > 0 && isSame(x, run.space.view(run.x));
+    this.iterates = true;
+    if (x.length > 0 && !isTaken) this.end = this.moveTo(x);
+  }
+
+  private judgeReturned(x: Float64Array): End | undefined {
+    const { run } = this;
+    if (!x.every(Number.isFinite)) throw new ProgramError('The solver returned a point that is not finite.');
+    return isSame(x, run.space.view(run.x)) ? undefined : this.moveTo(x);
+  }
+
+  private moveTo(x: Float64Array): End | undefined {
+    const point = this.answers.pointAt(x);
+    const end = this.moves.take(point, 1, true);
+    this.run.machine.release(point);
+    return end;
+  }
+
+  /** Than the iterate. Of two feasible points the lower is better, and otherwise the less infeasible (Deb, 2000). */
+  private isBetter(point: HeapBlock): boolean {
+    const { run } = this;
+    const { machine } = run;
+    const f = machine.pointNumber(point, PointItem.f);
+    const violation = this.lagrangian.violation(machine.data(machine.reference(point, PointItem.x)));
+    const known = run.judged().violation;
+    const areFeasible = Math.max(violation, known) <= FEASIBILITY_TOLERANCE;
+    return Number.isFinite(f) && (areFeasible ? f < run.f : violation < known);
+  }
+
+  private stalled(): End {
+    return { status: 'stalled', cause: 'The solver returned before the stop test held.' };
+  }
+}

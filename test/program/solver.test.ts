@@ -1,0 +1,166 @@
+// A solver in Python is counted, traced, limited and judged as any method is.
+import { beforeEach, describe, expect, it } from 'vitest';
+import { describeSolver, listenToPrograms } from '../../src/program';
+import { objective, stopWhen } from '../solver/auto/support';
+import { PYTHON, pythonLaunch, solveOutside, SOLVERS } from './support';
+
+let output = '';
+const shown = () => JSON.parse(output.trim().split('\n').at(-1)!);
+const solveBy = (name: string, problem, parameters = {}, options = {}) =>
+  solveOutside(pythonLaunch(SOLVERS, name), problem, { parameters, ...options });
+const near = (...values: number[]) => values.map((value) => expect.closeTo(value, 5));
+
+const valley = objective('var a = -1.2  var b = 1  minimize 100*(b - a^2)^2 + (1 - a)^2');
+const BOWL = 'var a = 0  var b = 0  minimize (a - 1)^2 + (b - 2)^2';
+const bowl = objective(BOWL);
+const cut = objective(`${BOWL}  subject to a + b <= 1`);
+const boxed = objective(`${BOWL}  subject to -1 <= a <= 3  subject to -1 <= b <= 1`);
+
+describe.skipIf(!PYTHON)('a solver in Python (needs SciPy)', () => {
+  beforeEach(() => {
+    output = '';
+    listenToPrograms({ output: (text) => (output += text), fault() {} });
+  });
+
+  it.each(['L-BFGS-B', 'BFGS', 'CG', 'Nelder-Mead'])('has the counts of %s called directly', (method) => {
+    solveBy('directly', valley, { method });
+    const counts = shown();
+    expect(counts.iterations).toBeGreaterThan(20);
+    expect(solveBy('minimize', valley, { method })).toMatchObject({ status: 'converged', ...counts });
+  });
+
+  it.each(['Powell', 'TNC', 'Newton-CG', 'trust-krylov', 'trust-constr', 'SLSQP', 'COBYLA'])(
+    'is the callback of %s',
+    (method) => {
+      const outcome = solveBy('minimize', valley, { method }, { limits: { iterations: 3 } });
+      expect(outcome).toMatchObject({ status: 'iteration_limit', iterations: 3 });
+    },
+  );
+
+  it('gives a seed to a method that never asks for the start', () => {
+    const [first, again, other] = [1, 1, 2].map((seed) =>
+      solveBy('evolution', boxed, {}, { seed, limits: { iterations: 2 } }),
+    );
+    // A population of 30, and two generations.
+    expect(first).toMatchObject({ status: 'iteration_limit', evaluations: 90, gradients: 0 });
+    expect(again.x).toEqual(first.x);
+    expect(other.x).not.toEqual(first.x);
+  });
+
+  it('passes whole numbers as int', () => {
+    solveBy('keywords', bowl, { m: 10, c: 0.5, far: Infinity, on: true, kind: 'LD' }, { seed: 7 });
+    expect(shown()).toEqual({ m: '10', c: '0.5', far: 'inf', on: 'True', kind: "'LD'", seed: '7' });
+  });
+
+  it.each([
+    ['f gradient', 1, 1],
+    ['gradient f', 1, 1],
+    ['f f', 2, 0],
+    ['f_and_gradient gradient', 2, 2],
+    ['residuals f constraints', 1, 0],
+    ['f hessian hessian', 3, 0],
+  ])('counts %s at one point', (calls, evaluations, gradients) => {
+    expect(solveBy('asks', valley, { calls })).toMatchObject({
+      evaluations,
+      gradients,
+    });
+  });
+
+  it('takes each new best point of a solver that reports none', () => {
+    const points = '[[0, 1], [5, 5], [1, 1], [1, 0], [1, 2], [9, 9]]';
+    const { trace, ...outcome } = solveBy('visits', bowl, { points });
+    expect(outcome).toMatchObject({ status: 'converged', iterations: 3, evaluations: 5, x: [1, 2] });
+    expect(trace).toMatchObject({ f: [5, 2, 1, 0], evaluations: [1, 1, 3, 5] });
+  });
+
+  it('judges the point that a solver returns', () => {
+    expect(solveBy('returns', bowl, { value: '[1, 2]' })).toMatchObject({ status: 'converged', f: 0 });
+    expect(solveBy('returns', bowl, { value: '[1, 1]' })).toMatchObject({
+      status: 'stalled',
+      f: 1,
+      message: expect.stringContaining('returned before the stop test held'),
+    });
+    const stop = stopWhen('f < 2');
+    expect(solveBy('returns', bowl, { value: '[1, 1]' }, { stop }).status).toBe('converged');
+  });
+
+  it('ends a solver that catches every Exception', () => {
+    const outcome = solveBy('stubborn', bowl, {}, { limits: { evaluations: 7 } });
+    expect(outcome).toMatchObject({ status: 'evaluation_limit', evaluations: 7 });
+    expect(output).toBe('');
+  });
+
+  it("charges the solver's own time", () => {
+    expect(solveBy('sleeps', bowl).seconds).toBeGreaterThanOrEqual(0.199);
+  });
+
+  it('solves under constraints, and for a maximum', () => {
+    expect(solveBy('slsqp', cut)).toMatchObject({
+      status: 'converged',
+      x: near(0, 1),
+      multipliers: near(-2),
+    });
+    const hill = objective('var a = 0  maximize 3 - (a - 2)^2');
+    expect(solveBy('minimize', hill, { method: 'BFGS' })).toMatchObject({
+      status: 'converged',
+      f: near(3)[0],
+    });
+  });
+
+  it.each([cut, boxed])('does not call a solver converged that ignores the feasible set', (problem) => {
+    const outcome = solveBy('minimize', problem, { method: 'BFGS' });
+    expect(outcome.status).toBe('stalled');
+    expect(outcome.violation).toBeGreaterThan(0.9);
+    expect(outcome.message).toMatch(/violat/);
+  });
+
+  it.each([
+    [cut, [0, 1]],
+    [boxed, [1, 1]],
+  ])('puts a solver that handles nothing into an augmented Lagrangian', (problem, x) => {
+    expect(solveBy('unconstrained', problem)).toMatchObject({
+      status: 'converged',
+      strategy: 'inside an augmented Lagrangian',
+      x: near(...x),
+    });
+  });
+
+  it('solves equations, and skips what a solver cannot take', () => {
+    const circle = objective('var a = 1  var b = 2  equation a^2 + b^2 == 2  equation a == b');
+    expect(solveBy('least_squares', circle)).toMatchObject({ status: 'converged', x: near(1, 1) });
+    expect(solveBy('least_squares', objective('var a = 1  minimize exp(a) - 2*a'))).toMatchObject({
+      status: 'skipped',
+      message: "'theirs' uses residuals, and this problem is no sum of squares.",
+    });
+    expect(solveBy('declines', bowl)).toMatchObject({
+      status: 'skipped',
+      message: 'It takes only quadratics.',
+    });
+  });
+
+  it('gives exact sparse derivatives, and keeps the entries that are 0', () => {
+    const problem = objective(`
+      var a = 1  var b = 1  var c = 1
+      minimize (a*b)^2 + 4*(c - 1)^2
+      subject to b*c <= 5`);
+    solveBy('derivatives', problem, { x: '[2, 0, 3]' });
+    // prettier-ignore
+    expect(shown()).toMatchObject({
+      residuals: [0, 4],
+      jacobian: [[0, 2, 0], [0, 0, 2]],
+      hessian: [[0, 0, 0], [0, 8, 0], [0, 0, 8]],
+      product: [0, 8, 8],
+      constraints: [-5],
+      limits: ['-inf', '0.0'],
+      constraint_jacobian: [[0, 3, 0]],
+      lagrangian_hessian: [[0, 0, 0], [0, 4, 3], [0, 3, 4]],
+      entries: [5, 3, 2, 7],
+    });
+  });
+
+  it('describes the file and its packages', () => {
+    const description = describeSolver({ launch: pythonLaunch(SOLVERS, 'unconstrained'), parameters: {} });
+    expect(description).toMatchObject({ files: [SOLVERS], handles: [] });
+    expect(Object.keys(description.packages)).toEqual(['scipy', 'numpy', 'python']);
+  });
+});
