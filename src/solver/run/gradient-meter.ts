@@ -5,9 +5,11 @@ import { type Ending, ENDINGS, Row } from '../../compiler/algorithm/emit/layout'
 import type { OutsideCalls, Problem } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import { overriding } from '../problem/overriding';
+import type { Clock } from './clock';
+import type { Machine } from './machine';
 import { brief } from './messages';
-import type { Run } from './run';
-import { CONVERGED, type End } from './types';
+import type { Point } from './point';
+import { CONVERGED, type Criteria, type End } from './types';
 
 /** Differences that only the stop test needs wait until the method has paid for this many times their calls. */
 const RATION = 10;
@@ -20,6 +22,20 @@ const HIDDEN: End = {
     'f changes too little here for differences to show its slope: compute it with more digits, try another start, or try a method that needs no gradient.',
 };
 
+/** The parts of `Run` that its meter uses. */
+interface MeteredRun extends Record<'f0' | 'g0' | 'evaluations' | 'tolerance', number> {
+  readonly source: Problem;
+  readonly criteria: Criteria;
+  readonly machine: Machine;
+  readonly clock: Clock;
+  current: Point;
+  interruption?: End;
+  judged(): Point;
+  holds(): boolean;
+  measureGradient(point: Point): void;
+  takeEnd(ending: Ending): End | undefined;
+}
+
 /**
  * A gradient that the method reads is charged each call that its differences make. Any other is taken only if the
  * stop test reads it; by differences, only at the start, at a stall and in the `RATION`. Else it is NaN.
@@ -29,23 +45,22 @@ export class GradientMeter {
   readonly problem: Problem;
   /** The iterate lacks the gradient that its stop test would read. */
   private isUntested = false;
-  private testedAt: number;
   private readonly isForStopTest: boolean;
   private readonly period: number;
   /** Of the gradient under way. */
   private callsLeft = 0;
 
+  /** `testedAt` is the count of evaluations at the run's start. */
   constructor(
-    private readonly run: Run,
+    private readonly run: MeteredRun,
     private readonly outside: OutsideCalls,
-    outer?: Run,
+    private testedAt: number,
   ) {
     const { source, criteria } = run;
     const { stop, limits } = criteria;
     this.period = RATION * (outside.differences?.calls ?? 0);
     const isRead = !stop || ['g', 'g0', 'smooth.g'].some((word) => featuresOf(stop).has(word));
     this.isForStopTest = isRead && this.period <= limits.evaluations;
-    this.testedAt = outer?.evaluations ?? 0;
     outside.probe = this.isForStopTest && !outside.differences ? this.free : undefined;
     this.problem = overriding(source, {
       value: (x) => this.afterEvaluation(source.value(x)),
@@ -59,7 +74,7 @@ export class GradientMeter {
 
   /** To be called at each move. Returns whether the iterate's gradient was left out, so that its NaN is no fault. */
   takeMove(): boolean {
-    const isLeftOut = this.outside.lacksGradient && Number.isNaN(this.run.gMax);
+    const isLeftOut = this.outside.lacksGradient && Number.isNaN(this.run.current.gMax);
     this.isUntested = isLeftOut && this.isForStopTest;
     return isLeftOut;
   }
@@ -70,7 +85,7 @@ export class GradientMeter {
     if (this.run.interruption || end.status === 'error') this.outside.probe = undefined;
     const found = hasGivenUp && this.isUntested && this.holdsWithGradient() ? CONVERGED : end;
     const isGuess = this.error > Math.max(CERTAINTY.absolute, CERTAINTY.relative * this.run.g0);
-    return found.status === 'converged' && !this.run.stopTest && isGuess ? HIDDEN : found;
+    return found.status === 'converged' && !this.run.criteria.stop && isGuess ? HIDDEN : found;
   }
 
   /** The most that rounding and noise may have put into a component of the latest differences. */
@@ -85,7 +100,7 @@ export class GradientMeter {
     const { differences, calls } = outside;
     if (!differences) return '';
     const uncharged = calls - run.evaluations;
-    const isCoarse = status === 'stalled' || (status === 'converged' && !run.stopTest);
+    const isCoarse = status === 'stalled' || (status === 'converged' && !run.criteria.stop);
     return [
       run.machine.slots.gradients > 0 &&
         `The gradient is from central differences, and each is charged ${differences.calls} evaluations.`,

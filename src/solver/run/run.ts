@@ -98,7 +98,7 @@ export class Run {
   ) {
     const { limits, stop } = criteria;
     const clock = (this.clock = outer?.clock ?? new Clock(observer.onClock));
-    this.meter = source.outside && new GradientMeter(this, source.outside, outer);
+    this.meter = source.outside && new GradientMeter(this, source.outside, outer?.evaluations ?? 0);
     const machine = (this.machine = new Machine(arena, this.meter?.problem ?? source, clock.exclude));
     const hasViolation = Boolean(source.constraints ?? source.project ?? (asWritten && source.bounds));
     this.reports = source.reports && !outer ? new Reports(machine) : undefined;
