@@ -45,6 +45,7 @@ export interface Problem {
   /** f is the sum of the squares of their residuals, which `structure` gives too. */
   readonly equations?: Equations;
   readonly penalty?: PenaltyParts;
+  readonly samples?: Samples;
   /** If its penalty has kinks: a function that loads the whole f with each kink rounded off over a width. */
   roundKinks?(): ((width: number) => Problem) | undefined;
   /** Its own, which `solver/run/proximal.ts` runs. */
@@ -85,6 +86,18 @@ export interface DifferenceFacts {
   readonly rounding: number;
   noise: number;
 }
+
+export interface Samples {
+  readonly count: number;
+  /** For batches of up to `capacity` indices. */
+  load(capacity: number): BatchFunction;
+}
+
+/**
+ * f at x, with its marked sums over the `size` indices in `batch`, which are whole and from 1 to `count`. It overwrites
+ * `gradient` if it is given one.
+ */
+export type BatchFunction = (x: Vector, batch: Vector, size: number, gradient?: Vector) => number;
 
 /** f is `smooth` plus the penalty. */
 export interface PenaltyParts {

@@ -28,6 +28,8 @@ export type StateName =
   // f and g without the penalty
   | ('smooth.f' | 'smooth.g')
   | ('constraints' | 'constraint_lower' | 'constraint_upper' | 'constraint_jacobian')
+  // The number of samples
+  | 'samples'
   // A condition that is settled before a run: see `algorithm/specialize.ts`.
   | 'square_system';
 
@@ -55,7 +57,9 @@ export type Operation =
   // `restart_due(h)`: the run's rule, with Powell's test as |h·g⁻| ≥ 0.2 h·g
   | 'restart_due'
   // `at(v)`. In a search, `trial(t)` is the point x + t*d, and `trial(t, from)` retreats to `from` while not finite.
-  | ('at' | 'trial');
+  | ('at' | 'trial')
+  // `at(v, batch)` and `draw(size)`
+  | ('at_batch' | 'draw');
 
 /** `alpha` is the step that led to a point, `slope` its g·d, and `moved` whether it differs from the search's x. */
 export type Field =
@@ -72,6 +76,8 @@ export interface TermRange {
   from: Term;
   to: Term;
   step?: Term;
+  /** It is written `samples(to)`. */
+  samples?: true;
 }
 
 /** Its index runs from 1 to `length`, unless an objective gives it another `range`. */

@@ -49,4 +49,6 @@ export interface Range {
   from: Expression;
   to: Expression;
   step?: Expression;
+  /** Of a sum: at a batch, it runs over the batch. */
+  samples?: true;
 }

@@ -76,6 +76,7 @@ export const GIVEN_NAMES: Record<Subject, GivenNames> = {
     d: vector('The last search direction.'),
     y: vector('The change in the gradient over the last step, g - g_prev.'),
     alpha: number('The length of the last step along d, so that s = alpha*d.'),
+    samples: number('The number of samples of the problem. A problem without any is skipped.'),
     since_restart: number('The number of iterations since the last restart.'),
     restart_due: condition(`Whether the run's option 'restart' asks for a restart now.`),
     fell_back: condition('Whether the last search went along -g instead of the direction that it was given.'),

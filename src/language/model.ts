@@ -12,7 +12,7 @@ export type * from './expression';
 export type { Table };
 
 /** One axis of an array: whole bounds that depend on no other axis. `x[n]` has an axis with an unusable index name. */
-export type Axis = Omit<Range, 'step'>;
+export type Axis = Omit<Range, 'step' | 'samples'>;
 
 export type TableDefinition = Definition & { kind: 'table' };
 
@@ -141,6 +141,8 @@ export interface Objective extends Declaration {
   /** What those two read, and any algorithms that are linked with it. */
   constants?: Record<string, ObjectiveConstant>;
   fits?: Fit[];
+  /** The marked ranges of the value. Those of one length are the same samples, and others follow in turn. */
+  samples?: Range[];
   reports?: Report[];
   /** The text of a SIF file, which gives the real model once the arguments are known. */
   sif?: { text: string; squares?: true };

@@ -93,7 +93,19 @@ export const BUILTINS = new Map<string, Builtin>(
       'The exact Hessian at x of f − Σ λ·c, with a λ for each of the constraints. It is used as hessian is.',
       EVALUATES,
     ),
-    at: builtin('v', 'Evaluates the objective at v, and gives a point: z.x, z.f and z.g.', EVALUATES),
+    at: builtin(
+      'v batch',
+      'Evaluates the objective at v, and gives a point: z.x, z.f and z.g. A batch is a vector of indices of samples, and costs its share of an evaluation.',
+      { ...EVALUATES, optional: 1 },
+    ),
+    samples: builtin('m', 'The range 1..m of a sum or a mean, marked as the one that batches come from.', {
+      only: ['objective'],
+    }),
+    draw: builtin(
+      'size',
+      'The next indices of a random order of the samples, which is shuffled again for each pass, by seed.',
+      { only: ['method'] },
+    ),
     search: builtin('p from', `The point that the run's line search finds along p, from x or from a point.`, {
       optional: 1,
       only: ['method'],

@@ -98,9 +98,9 @@ export class ProgramWriter {
     return this.unit.frame.offsetOf(name);
   }
 
-  /** For a store of the program's own, it is kept in the frame when the store is allocated. */
+  /** For a store of the program's own, it is kept in the frame when the store is allocated, unless it follows a batch. */
   sizeOf(store: Store): GraphNode {
-    return store.external || store.size.args.length === 0
+    return store.external || store.size.args.length === 0 || store.size.active
       ? store.size
       : this.graph.input(`size ${store.id}`, true);
   }

@@ -30,6 +30,8 @@ export interface Loaded {
   readonly run: NativeFunction;
   /** Compiled when first read. */
   readonly valueOnly: NativeFunction;
+  /** Changes an active input for the calls that follow. */
+  setInput(name: string, value: number): void;
 }
 
 class TableTooLarge extends Error {}
@@ -99,12 +101,17 @@ class CompiledProgram {
     const { prepare, run, valueOnly } = this.instanceIn(arena);
     const { slots, length } = this.emitted.frame;
     const frame = arena.allocate(length);
-    for (const [name, slot] of slots) arena.doubles[frame / 8 + slot] = inputs.get(name) ?? 0;
+    const setInput = (name: string, value: number): void => {
+      const slot = slots.get(name);
+      if (slot !== undefined) arena.doubles[frame / 8 + slot] = value;
+    };
+    for (const name of slots.keys()) setInput(name, inputs.get(name) ?? 0);
     this.longestTable = Math.max(MAX_TABLE, 2 * n);
     prepare(frame);
     return {
       frame,
       run,
+      setInput,
       get valueOnly() {
         return valueOnly();
       },

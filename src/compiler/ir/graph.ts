@@ -42,9 +42,9 @@ export class Graph implements Algebra<GraphNode> {
     return this.intern('truth', [], { value: Number(value) });
   }
 
-  /** A number that is set once for a run. */
-  input(name: string, whole: boolean): GraphNode {
-    return this.intern('input', [], { name, whole });
+  /** A number that is set once for a run, or if it is `active`, for each call. */
+  input(name: string, whole: boolean, active = false): GraphNode {
+    return this.intern('input', [], { name, whole, active });
   }
 
   /** Loops with one count at one depth are one loop. A count below 0 is 0. */
@@ -106,7 +106,7 @@ export class Graph implements Algebra<GraphNode> {
   private intern(
     op: Op,
     args: readonly GraphNode[],
-    leaf: Partial<Pick<GraphNode, 'value' | 'name' | 'whole' | 'store'>>,
+    leaf: Partial<Pick<GraphNode, 'value' | 'name' | 'whole' | 'store' | 'active'>>,
   ): GraphNode {
     const { value = 0, name = '', store } = leaf;
     let key = hashOf(op, store?.id ?? value, name, args);
@@ -140,7 +140,7 @@ export class Graph implements Algebra<GraphNode> {
       const sources = isReduction(node) ? [countOf(args[0]), args[1]] : args;
       node.loops = loopsOf(sources);
       if (isReduction(node)) node.loops = node.loops.filter((loop) => loop !== args[0]);
-      node.active = (store?.active ?? false) || sources.some((source) => source.active);
+      node.active = (store?.active ?? leaf.active ?? false) || sources.some((source) => source.active);
       node.traits = traitsOf(node, sources);
     }
     this.nodes.set(key, node);

@@ -30,7 +30,7 @@ export interface GraphNode {
   readonly store?: Store;
   /** The counters that it varies with, outermost first. */
   readonly loops: readonly GraphNode[];
-  /** It varies with the unknowns. */
+  /** It varies with the unknowns, or with the size of a batch. */
   readonly active: boolean;
   /** It is known to be a whole number. */
   readonly whole: boolean;

@@ -1,4 +1,4 @@
-import type { Arguments, Definition, Expression } from '../../language/model';
+import type { Arguments, Definition, Expression, Objective } from '../../language/model';
 import { withSizes } from '../../language/size-messages';
 import { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
@@ -25,11 +25,11 @@ export class ExpressionLowering {
   /** The tables of written-out sums, which a run must copy into its memory. */
   readonly numbers: Float64Array[] = [];
   private readonly dimension: GraphNode;
-  private readonly definitions: Map<string, Definition>;
+  protected readonly definitions: Map<string, Definition>;
   private readonly shared = new Map<string, { node: GraphNode; fault: FaultCondition }>();
 
   constructor(
-    definitions: readonly Definition[],
+    { definitions }: Objective,
     private readonly values: Arguments,
     /** The tables that have missing cells. */
     private readonly tablesWithGaps: ReadonlySet<string>,
@@ -67,7 +67,7 @@ export class ExpressionLowering {
     return asCondition(this.graph, this.lower(expression, context));
   }
 
-  private lower(expression: Expression, context: LoweringContext): GraphNode {
+  protected lower(expression: Expression, context: LoweringContext): GraphNode {
     const { graph } = this;
     const number = (operand: Expression): GraphNode => this.number(operand, context);
     const element = (array: Indexed, indices: Expression[]): GraphNode =>
@@ -206,6 +206,16 @@ export class ExpressionLowering {
   ): GraphNode {
     const { parameters, body } = this.definitions.get(name) as Definition & { kind: 'function' };
     const nodes = operands.map((operand) => this.lower(operand, context));
+    return this.writtenOut(name, parameters, body, nodes, context);
+  }
+
+  protected writtenOut(
+    name: string,
+    parameters: string[],
+    body: Expression,
+    nodes: GraphNode[],
+    context: LoweringContext,
+  ): GraphNode {
     const locals = new Map(parameters.map((parameter, i) => [parameter, nodes[i]]));
     const key = [name, context.depth, ...nodes.map(({ id }) => id)].join(' ');
     return this.once(key, body, { ...context, locals, faults: [] }, context);

@@ -16,6 +16,11 @@ export const inputName = {
   indices: (nth: number, range: number): string => `indices ${nth} ${range}`,
   /** The address of a Lagrangian's weights. */
   weights: 'weights',
+  batchSize: 'batch size',
+  /** The number of samples over the batch's size. */
+  batchScale: 'batch scale',
+  /** How many samples come before those of the nth marked range. */
+  samplesBefore: (nth: number): string => `samples before ${nth}`,
 };
 
 /** Copies the tables into the arena. */

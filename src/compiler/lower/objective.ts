@@ -58,10 +58,10 @@ export interface LoweredObjective {
   suits(values: Arguments, tables: Tables): boolean;
 }
 
-export function lowerObjective(objective: Objective, values: Arguments, tables: Tables): LoweredObjective {
+export function lowerObjective(objective: Objective, values: Arguments, tables: Tables, Lowering = ExpressionLowering): LoweredObjective {
   const { bounds = [], constraints = [], equations = [], fits = [], reports = [], penalty } = objective;
   const withGaps = tablesWithGaps(objective, tables);
-  const lowering = new ExpressionLowering(objective.definitions, values, new Set(withGaps));
+  const lowering = new Lowering(objective, values, new Set(withGaps));
   const { graph } = lowering;
   const context = outermost(graph);
   const start = lowering.vector('output');

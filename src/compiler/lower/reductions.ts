@@ -10,7 +10,7 @@ export function sumOver(graph: Graph, counter: GraphNode, body: GraphNode): Grap
   const count = countOf(counter);
   const nested = body.loops.length > 1 || count.loops.length > 0;
   const parts = nested && body.loops.includes(counter) ? separate(graph, counter, body, 0) : undefined;
-  if (!parts || count.traits & Trait.pinned) return graph.reduce('sum', counter, body);
+  if (!parts || !hasLongest(count)) return graph.reduce('sum', counter, body);
   const [outer, inner] = parts;
   const sum =
     count.loops.length > 0 ? runningSum(graph, counter, inner) : graph.reduce('sum', counter, inner);
@@ -61,10 +61,15 @@ export function extremeOver(graph: Graph, op: 'min' | 'max', counter: GraphNode,
   return graph.select(graph.op('lt', first, infinity), attained, otherwise);
 }
 
+/** Whether the greatest value of a count is known before a run. */
+function hasLongest(count: GraphNode): boolean {
+  return !(count.traits & Trait.pinned) && !count.loops.some((loop) => countOf(loop).active);
+}
+
 /** No other loop changes the terms, and their partial results serve a derivative, or ranges of several lengths. */
 function suitsRecurrence(counter: GraphNode, body: GraphNode): boolean {
   const count = countOf(counter);
-  const ownOnly = body.loops.every((loop) => loop === counter) && !(count.traits & Trait.pinned);
+  const ownOnly = body.loops.every((loop) => loop === counter) && hasLongest(count);
   return ownOnly && (body.active || count.loops.length > 0);
 }
 

@@ -10,12 +10,14 @@ import { type Environment, type Executable, outputOf } from '../execute/executab
 import { explainUndefined } from './explain-undefined';
 import { constraintsHaveKinks, kinksOf, straightened } from './kinks';
 import { TooLarge } from '../ir/graph';
+import { BatchLowering } from '../lower/batches';
 import { inputsOf } from '../lower/inputs';
 import { KINK_WIDTH } from '../lower/rounded-kinks';
 import { lowerObjective } from '../lower/objective';
 import { once } from '../execute/once';
 import type { Problem, Unknown } from '../problem';
 import { Programs } from './programs';
+import { samplesOf } from './samples';
 import type { Arena, Vector } from '../../wasm/arena';
 
 /** A sweep over an exponent compiles each value; this many are kept. */
@@ -29,29 +31,39 @@ export interface CompiledObjective {
 /** Sizes and other parameters are inputs at run time, so that one module serves a sweep. */
 export function compileObjective(objective: Objective): CompiledObjective {
   if (objective.sif) return compileSif(objective);
-  let variants: Programs[] = [];
-  const programsFor = (values: Arguments, tables: Tables): Programs => {
-    const known = variants.find(({ lowered }) => lowered.suits(values, tables));
-    if (known) return known;
-    variants = [new Programs(lowerObjective(objective, values, tables)), ...variants].slice(0, MAX_VARIANTS);
-    return variants[0];
-  };
+  const programsFor = variantsOf(objective);
+  const batchProgramsFor = variantsOf(objective, BatchLowering);
   // It has programs of its own, since the width is no parameter of the others.
   const rounded = once(() => compileObjective({ ...objective, penalty: undefined, prox: undefined }));
   return {
     instantiate(arena, values, tables = {}) {
       const round = (width: number): Problem =>
         rounded().instantiate(arena, { ...values, [KINK_WIDTH]: width }, tables);
+      const ofBatches = (): Programs => refusingTooLarge(objective, () => batchProgramsFor(values, tables));
       const interpreter = new Interpreter(objective.definitions, { arguments: values, tables });
       const unknowns = checkedUnknowns(objective, interpreter);
       return refusingTooLarge(objective, () =>
         problemOf(
-          { objective, values, tables, interpreter, unknowns, round },
+          { objective, values, tables, interpreter, unknowns, round, ofBatches },
           programsFor(values, tables),
           arena,
         ),
       );
     },
+  };
+}
+
+function variantsOf(
+  objective: Objective,
+  Lowering?: typeof BatchLowering,
+): (values: Arguments, tables: Tables) => Programs {
+  let variants: Programs[] = [];
+  return (values, tables) => {
+    const known = variants.find(({ lowered }) => lowered.suits(values, tables));
+    if (known) return known;
+    const lowered = lowerObjective(objective, values, tables, Lowering);
+    variants = [new Programs(lowered), ...variants].slice(0, MAX_VARIANTS);
+    return variants[0];
   };
 }
 
@@ -77,6 +89,7 @@ interface ObjectiveInstance {
   interpreter: Interpreter;
   unknowns: Unknown[];
   round: (width: number) => Problem;
+  ofBatches: () => Programs;
 }
 
 function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknown[] {
@@ -99,7 +112,7 @@ function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknow
 }
 
 function problemOf(
-  { objective, values, tables, interpreter, unknowns, round }: ObjectiveInstance,
+  { objective, values, tables, interpreter, unknowns, round, ofBatches }: ObjectiveInstance,
   programs: Programs,
   arena: Arena,
 ): Problem {
@@ -213,6 +226,12 @@ function problemOf(
       bounds: limits(),
       constraints: own.constraints.constraints(environment, constraintRows),
       equations,
+      samples:
+        objective.samples &&
+        samplesOf(objective.samples, interpreter, environment, isWhole ? ofBatches : () => ofBatches().smooth(), (x) => {
+          decompose?.(x);
+          check?.(x);
+        }),
       project,
       hasKinkedConstraints: project && constraintsHaveKinks(objective),
       ...(isWhole &&

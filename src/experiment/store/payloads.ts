@@ -92,10 +92,10 @@ class ByteReader {
     return this.bytes.readDoubleLE((this.at += 8) - 8);
   }
 
-  /** Reads a whole number as a small integer, which V8 keeps without allocating. */
-  whole(): number {
+  /** Reads a whole number as a small integer, which V8 keeps without allocating. Evaluations may be fractional. */
+  tally(): number {
     const value = this.double();
-    return value < 2 ** 31 ? value | 0 : value;
+    return value === (value | 0) ? value | 0 : value;
   }
 
   doubles(length: number): number[] {
@@ -142,10 +142,10 @@ export function decodeRun(bytes: Buffer, start: number, end: number): StoredRun 
   const reader = new ByteReader(bytes, start, end);
   const written = reader.double();
   const summary: RunSummary = {
-    iterations: reader.whole(),
-    evaluations: reader.whole(),
-    restarts: reader.whole(),
-    fallbacks: reader.whole(),
+    iterations: reader.tally(),
+    evaluations: reader.tally(),
+    restarts: reader.tally(),
+    fallbacks: reader.tally(),
     f: reader.double(),
     f0: reader.double(),
     gradientNorm: reader.double(),
@@ -170,7 +170,7 @@ export function decodeRun(bytes: Buffer, start: number, end: number): StoredRun 
   // A record of version 0.1.0 ends here. Each of its evaluations computed a gradient.
   summary.gradients = summary.evaluations;
   if (reader.hasMore)
-    Object.assign(summary, { gradients: reader.whole(), rejected: reader.whole() }, fromJson(reader.text()));
+    Object.assign(summary, { gradients: reader.tally(), rejected: reader.tally() }, fromJson(reader.text()));
   return { summary, written, condition };
 }
 

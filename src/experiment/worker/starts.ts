@@ -1,3 +1,5 @@
+import { smallFastCounter } from '../../math/random';
+
 export interface RandomStart {
   /** Counted from 1. */
   number: number;
@@ -17,18 +19,4 @@ export function perturb(x: Float64Array, { number, radius, seed }: RandomStart):
     const uniform = ((next() >>> 5) * 2 ** 26 + (next() >>> 6)) / 2 ** 53;
     x[i] += radius * (2 * uniform - 1);
   }
-}
-
-/** Doty-Humphrey's SFC32. Its first outputs are dropped, so that neighbouring seeds give unrelated streams. */
-function smallFastCounter(a: number, b: number, c: number): () => number {
-  let counter = 1;
-  const next = (): number => {
-    const output = (a + b + counter++) | 0;
-    a = b ^ (b >>> 9);
-    b = (c + (c << 3)) | 0;
-    c = (((c << 21) | (c >>> 11)) + output) | 0;
-    return output;
-  };
-  for (let i = 0; i < 20; i++) next();
-  return next;
 }

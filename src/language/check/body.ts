@@ -68,7 +68,7 @@ export function parameterMeaning(
 /** What a method's `require` can ask only once the run has started. */
 function isOfProblem(part: Part): boolean {
   if (part.kind !== 'state') return part.kind === 'constant' || part.kind === 'unlinked';
-  return /^(constraint|residuals|square_system|lower|upper)/.test(part.name);
+  return /^(constraint|residuals|square_system|samples|lower|upper)/.test(part.name);
 }
 
 /** The condition of a `require`, and whether it has a message of its own. Returns nothing for one that is misspelt. */

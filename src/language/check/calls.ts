@@ -8,7 +8,7 @@ import { describeSubjects, refuseUnknownFunction, refuseUnknownName } from './ad
 import { byPosition } from './arguments';
 import { closingEnd } from './brackets';
 import type { Checker } from './checker';
-import { valueOf } from './definitions';
+import { refuseSamples, valueOf } from './definitions';
 import { accept, checkEach, component, rankIn, type Tentative, tentatively } from './elementwise';
 import { call, instantiate } from './functions';
 import { find, findInProblem, givenAt, isQualifier, unlinked } from './names';
@@ -159,6 +159,7 @@ function checkBuiltin(
   const operands = nodes.map((item) =>
     checker.expression(item, scope, text === 'finite' || text === 'whole' ? each : undefined),
   );
+  if (text === 'samples') return refuseSamples(span, scope, checker);
   if (!checker.knows(builtin))
     return checker.refuse(span, `Only ${describeSubjects(only)} can use '${text}'.`);
   if (text === 'search' && checker.lets)

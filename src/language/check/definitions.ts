@@ -2,8 +2,11 @@
 import type { Statement, TermAxis, TermDefinition, TermRange } from '../algorithm';
 import { MAX_INDICES } from '../limits';
 import type { Span } from '../model';
+import { builtinMeaning } from '../modules/context';
 import { changeTo, insert, listed } from '../reporter';
 import type { AxisNode, Name, Node } from '../syntax/tree';
+import { BUILTINS } from '../vocabulary';
+import { byPosition } from './arguments';
 import type { Checker } from './checker';
 import { declare, find } from './names';
 import { recurrenceOf } from './recurrences';
@@ -38,12 +41,38 @@ function declareIndex(index: Name, extent: Node, value: Typed, scope: Scope, che
   );
 }
 
+/** Whether it is `samples(m)`, with the language's own function. */
+export function isSamples(extent: Node, scope: Scope, checker: Checker): boolean {
+  if (extent.kind !== 'call' || extent.qualifier || extent.name.text !== 'samples') return false;
+  const found = find(extent.name, scope, checker);
+  return typeof found !== 'object' || !found.definition?.parameters;
+}
+
+export function refuseSamples(span: Span, scope: Scope, checker: Checker): Typed {
+  return checker.refuse(
+    span,
+    scope.seesIteration
+      ? `Only an objective marks its samples. In a method, 'samples' is their number, and draw(size) gives a batch.`
+      : `samples(m) takes their number, and stands for a range: mean(r[i]^2 for i in samples(m))`,
+  );
+}
+
 /** `what` names them, for an objective in which they depend on the unknowns. */
 function endsOf(extent: Node, what: string, scope: Scope, checker: Checker, each?: Elementwise): Typed[] {
   if (extent.kind === 'range')
     return [extent.from, extent.to, extent.step].flatMap((end) =>
       end ? checker.constantInModel(checker.typed(end, scope, 'number', each), what) : [],
     );
+  if (extent.kind === 'call' && isSamples(extent, scope, checker)) {
+    const { name, items, loops } = extent;
+    const span = scope.span(extent);
+    checker.context.note(scope.source, name, builtinMeaning(name.text, BUILTINS.get(name.text)!));
+    const count =
+      scope.seesIteration || items.length !== 1 || loops.length > 0
+        ? refuseSamples(span, scope, checker)
+        : checker.typed(byPosition(items, scope)[0], scope, 'number', each);
+    return [literal(1, span), checker.constantInModel(count, 'The number of samples')];
+  }
   const text = scope.source.inline(extent);
   const isForeign = extent.kind === 'list' || (extent.kind === 'call' && extent.name.text === 'range');
   const type = isForeign ? UNKNOWN : checker.apart(() => checker.expression(extent, scope))[0].type;
@@ -69,7 +98,8 @@ export function checkRange(
   if (step?.kind === 'number' && step.value === 0 && !checker.inModel)
     checker.refuse(step.span, 'The step of a range cannot be 0.');
   const name = checker.fresh(index.text);
-  const type = extent.kind === 'range' ? NUMBER : UNKNOWN;
+  const samples = isSamples(extent, inner, checker);
+  const type = extent.kind === 'range' || samples ? NUMBER : UNKNOWN;
   declareIndex(
     index,
     extent,
@@ -77,7 +107,7 @@ export function checkRange(
     inner,
     checker,
   );
-  return { range: { index: name, from, to, ...(step && { step }) }, ends };
+  return { range: { index: name, from, to, ...(step && { step }), ...(samples && { samples }) }, ends };
 }
 
 interface CheckedAxis {

@@ -14,6 +14,7 @@ import type { Scope } from './scope';
 import { checkSelection } from './selections';
 import { agreeAll, sizeOfCount } from './sizes';
 import {
+  BOUNDED,
   CONDITION,
   CONSTANT,
   type Elementwise,
@@ -71,7 +72,7 @@ function checkName(name: Name, span: Span, scope: Scope, checker: Checker): Type
   if (found === 'given') {
     const given = givenAt(scope, checker).get(text)!;
     noteGiven(name, given, scope);
-    const varies = text === 'n' || text === 'identity' ? CONSTANT : FREE;
+    const varies = text === 'n' || text === 'identity' ? CONSTANT : text === 'samples' ? BOUNDED : FREE;
     return make({ kind: 'state', name: text as StateName }, givenType(text, given, span), span, varies);
   }
   // A report has only a name that stands for no other value.

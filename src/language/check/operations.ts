@@ -174,7 +174,19 @@ export function checkOperation(name: string, operands: Typed[], span: Span, chec
     }
     case 'at':
       likeX();
-      return result(POINT, FREE);
+      if (!second) return result(POINT, FREE);
+      if (checker.subject === 'search')
+        return checker.refuse(second.term.span, 'A search works on all samples. Only a method can take a batch.');
+      if (second.type.kind === 'number') {
+        const size = checker.text(second.term.span);
+        const advice = `Write draw(${size}) for that many at random, or [${size}] for that one.`;
+        return checker.refuse(second.term.span, `A batch is a vector of indices of samples. ${advice}`);
+      }
+      checker.expect(second, 'vector');
+      return result(POINT, FREE, 'at_batch');
+    case 'draw':
+      expect('number');
+      return result({ kind: 'vector' }, FREE);
     case 'restart_due':
       likeX();
       return result(CONDITION, FREE);

@@ -5,7 +5,7 @@ import type { Span } from '../model';
 import type { LoopNode, Node } from '../syntax/tree';
 import { quantity } from './arithmetic';
 import type { Checker } from './checker';
-import { checkAxes, checkRange, fillOf } from './definitions';
+import { checkAxes, checkRange, fillOf, isSamples } from './definitions';
 import { checkOperation } from './operations';
 import type { Scope } from './scope';
 import { zerosOf } from './sizes';
@@ -38,6 +38,12 @@ export function checkReduction(
   checker: Checker,
   each?: Elementwise,
 ): Typed {
+  const marked = loops.find(({ extent }) => isSamples(extent, outer, checker));
+  if (marked && name !== 'sum' && name !== 'mean')
+    return checker.refuse(
+      outer.span(marked.extent),
+      `A batch can estimate a sum or a mean, but not '${name}'. Write a plain range, such as 1..m.`,
+    );
   // A method makes the vector of the terms, which the elements of another cannot enter.
   const inner = checker.inAlgorithm ? undefined : each;
   if (name === 'sum' || name === 'prod' || (name === 'mean' && (!checker.inAlgorithm || loops.length > 1))) {

@@ -124,11 +124,13 @@ function checkReports(reports: WrittenReport[], scope: Scope, checker: Checker):
       summary: 'It is traced at each iteration.',
     });
     const { term } = checker.typed(value, scope, 'number');
-    const costly = reach([term], checker.functions).find(
-      (part) => part.kind === 'search' || (part.kind === 'operation' && part.name === 'at'),
+    const used = reach([term], checker.functions).map((part) =>
+      part.kind === 'operation' ? part.name : part.kind,
     );
-    if (costly)
-      checker.refuse(term.span, 'A report only watches the run, so it cannot evaluate the objective.');
+    const act = used.some((word) => ['search', 'at', 'at_batch'].includes(word))
+      ? 'evaluate the objective'
+      : used.includes('draw') && 'draw a batch';
+    if (act) checker.refuse(term.span, `A report only watches the run, so it cannot ${act}.`);
     return { name: name.text, value: term };
   });
 }

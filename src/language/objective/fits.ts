@@ -94,7 +94,7 @@ function sumOfSquares(
   );
   return {
     fit: { rows, observed, response, model, span, ...Object.fromEntries(optional) },
-    sum: build.sum([rows], term),
+    sum: build.sum([{ ...rows, samples: true }], term),
   };
 }
 

@@ -24,6 +24,7 @@ import { checkGoal } from './goal';
 import { checkMaps, checkUncalledFunctions } from './maps';
 import { checkLimits } from './measure';
 import { checkReports } from './reports';
+import { checkSamples } from './samples';
 import { checkSingularValues } from './singular-values';
 import { changeStart, followSpecialCases } from './special-cases';
 import { ObjectiveView } from './view';
@@ -143,6 +144,7 @@ function checkParts(
     ? checkOutside(base, scope, checker, form)
     : checkGoal(base.statement, body, scope, checker, form);
   if (!goal) return undefined;
+  const samples = checkSamples(goal, form.writer, checker);
   const written = body.one('optimum')?.value;
   const optimum =
     written && form.number(checker.constant(checker.typed(written, scope, 'number'), 'The optimum').term);
@@ -156,6 +158,7 @@ function checkParts(
     definitions,
     requirements: [...requirements, ...sizes],
     ...goal,
+    ...(samples.length > 0 && { samples }),
     ...(optimum && { optimum }),
     ...constraints,
     ...maps,

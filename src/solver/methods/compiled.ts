@@ -6,6 +6,7 @@ import {
   readsAtIterate,
   reportsValues,
   stallsOf,
+  startsFreely,
 } from '../../compiler/algorithm';
 import type { Problem } from '../../compiler/problem';
 import type { Algorithm, MethodCall, Statement } from '../../language/algorithm';
@@ -44,7 +45,7 @@ export function compiledMethod(
     name: algorithm.name,
     needs,
     unlinked: algorithm.unlinked ?? search?.algorithm.unlinked,
-    handlesBounds: asWritten || projects || isProjected || uses(['lower', 'upper']),
+    handlesBounds: asWritten || projects || isProjected || uses(['lower', 'upper', 'at_batch']),
     handlesConstraints: asWritten,
     asWritten: asWritten
       ? { estimateMultipliers: (lagrangian) => new MultiplierEstimate(lagrangian) }
@@ -55,9 +56,22 @@ export function compiledMethod(
         ? new JudgedMoves(run, reportsValues(algorithm))
         : undefined;
       const program = run.clock.exclude(() => load(run, call, search !== undefined, moves));
-      return run.begin() ?? run.test() ?? (moves ? moves.runToEnd(program) : runToEnd(run, program));
+      const isFree = startsFreely(algorithm);
+      const end =
+        run.begin(isFree ? () => evaluateFreely(run) : undefined) ??
+        run.test() ??
+        (moves ? moves.runToEnd(program) : runToEnd(run, program));
+      // A run with no evaluation would count as one without a point.
+      if (isFree) run.machine.slots.evaluations ||= 1;
+      return end;
     },
   };
+}
+
+/** The start is evaluated only for the stop test and the curves, so that evaluations count epochs from 0. */
+function evaluateFreely(run: Run): void {
+  run.clock.exclude(() => run.evaluate(run.current));
+  run.machine.slots.evaluations = run.machine.slots.gradients = 0;
 }
 
 /** Compiled code tests an iterate itself only if it has all that the test needs: the gradient of a smooth f. */

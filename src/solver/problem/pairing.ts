@@ -29,6 +29,11 @@ const OFFERS = {
     lack: 'has none',
   },
   smooth: { isMadeBy: () => true, words: ['smooth.g', '.smooth.g'], lack: 'has no gradient' },
+  samples: {
+    isMadeBy: ({ samples }) => samples !== undefined,
+    words: ['samples', 'at_batch', 'draw'],
+    lack: `has none. They are the rows of a fit, or a range that is marked, as in mean(r[i]^2 for i in samples(m))`,
+  },
   prox: {
     isMadeBy: hasProx,
     words: ['prox'],
@@ -109,6 +114,11 @@ export function pair(problem: Problem, method: Requirements, stop?: Algorithm): 
     };
   if ((handlesBounds || !problem.bounds) && (handlesConstraints || !problem.constraints))
     return { kind: 'direct' };
+  if (needs.includes('samples'))
+    return {
+      kind: 'skip',
+      reason: `'${name}' uses samples, and the augmented Lagrangian that it would run in has none. Give the objective a "project" for the method to call.`,
+    };
   if (!needs.includes('optimum')) return { kind: 'lagrangian' };
   return {
     kind: 'skip',

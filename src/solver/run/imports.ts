@@ -6,6 +6,7 @@ import type { Product } from '../../compiler/structure/types';
 import type { Algorithm } from '../../language/algorithm';
 import type { Vector } from '../../wasm/arena';
 import type { HostFunction } from '../../wasm/module';
+import { batchImports, drawing } from './batches';
 import { MethodError } from './faults';
 import type { Machine } from './machine';
 import { Proximal } from './proximal';
@@ -36,6 +37,7 @@ export class ProblemImports {
     const squares = uses('residuals', 'jacobian') ? problem.structure!.squares()! : undefined;
     if (squares) this.machine.slots.residualCount = squares.count;
     this.machine.residualNote ??= squares?.note;
+    this.machine.slots.samples = problem.samples?.count ?? 0;
     this.machine.slots.constraintCount = problem.constraints?.count ?? 0;
     return {
       ...(uses('hessian') && { hessian: this.product(problem.hessianProduct!) }),
@@ -45,6 +47,8 @@ export class ProblemImports {
         transposedJacobian: this.product(squares!.loadTransposedJacobian()),
       }),
       ...(problem.penalty && uses('smooth.f', 'smooth.g') && this.parts()),
+      ...(uses('at_batch') && this.batches(uses('smooth.f', 'smooth.g'))),
+      ...(uses('draw') && { draw: drawing(this.machine) }),
       ...(uses('constraints', 'constraint_lower', 'constraint_upper') && this.constraints()),
       ...(uses('constraint_jacobian') && this.constraintJacobian(algorithm)),
       ...(uses('lagrangian_hessian') && this.lagrangianHessian()),
@@ -84,6 +88,13 @@ export class ProblemImports {
       smoothEvaluate: (x, g) => smooth.evaluate(machine.data(x), machine.data(g)),
       penalty: (x) => penalty(machine.data(x)),
     };
+  }
+
+  private batches(readsSmooth: boolean): Imports {
+    const { machine } = this;
+    const { penalty, samples } = machine.problem;
+    const ofSmooth = penalty && readsSmooth && batchImports(machine, this.smooth().samples!, 'smooth');
+    return { ...batchImports(machine, samples!, 'whole'), ...ofSmooth };
   }
 
   /** A problem without constraints has empty vectors and matrices for them. */

@@ -119,7 +119,7 @@ export class Monitor {
       const work = doubles[at + Row.evaluations] + doubles[at + Row.k];
       while (readings[next].work < work) next++;
       const [from, to] = [readings[next - 1], readings[next]];
-      const share = (work - from.work) / (to.work - from.work);
+      const share = (work - from.work) / (to.work - from.work) || 0;
       const seconds = (from.milliseconds + share * (to.milliseconds - from.milliseconds)) / 1000;
       this.recorder.add(doubles, at, seconds);
     }

@@ -26,14 +26,14 @@ export const Header = {
  * The items of a point. Those before `f` are references, 0 until they are computed.
  * A trial that has given up its x has `base`, and lies at base + alpha·direction. `move` is the number of
  * the move that could go to a point of a search, if that search started at the iterate. `smoothF` is NaN until it
- * is computed, and so is `f` after a move that costs nothing.
+ * is computed, and so is `f` after a move that costs nothing. The values of a point with a `batch` are estimates.
  */
 // prettier-ignore
 export const PointItem = {
-  x: 0, g: 1, direction: 2, base: 3, residuals: 4, jacobian: 5, hessian: 6, smoothG: 7, constraintJacobian: 8, f: 9,
-  alpha: 10, slope: 11, hasSlope: 12, move: 13, smoothF: 14,
+  x: 0, g: 1, direction: 2, base: 3, residuals: 4, jacobian: 5, hessian: 6, smoothG: 7, constraintJacobian: 8,
+  batch: 9, f: 10, alpha: 11, slope: 12, hasSlope: 13, move: 14, smoothF: 15,
 } as const;
-export const POINT_LENGTH = 15;
+export const POINT_LENGTH = 16;
 
 /** The items of a decomposition. Each is a reference, or 0 if it has no such factor or nothing reads it. */
 export const FACTORS: readonly Factor[] = ['values', 'vectors', 'u', 'v', 'q', 'r'];
@@ -79,6 +79,9 @@ export const FAULTS = [
   'square',
   'symmetric',
   'proxStep',
+  'sample',
+  'batchSize',
+  'batchResiduals',
 ] as const;
 export type Fault = (typeof FAULTS)[number];
 
@@ -88,7 +91,7 @@ const SLOTS = [
   // Set by the host. The rules are positions in FIRST_STEPS, or −1. `lower` and `upper` are references.
   'n', 'residualCount', 'objectiveFrame', 'optimum', 'lower', 'upper', 'iterationLimit', 'evaluationLimit',
   'tolerance', 'bottom', 'gradientCost', 'ownRule', 'givenRule', 'rowBytes', 'turnsPerCheck', 'constraintCount',
-  'seed',
+  'seed', 'samples',
   // The run. `current` and `best` are points, and `row` is the address of the trace's latest row.
   'ending', 'shouldPause', 'untilCheck', 'k', 'evaluations', 'gradients', 'products', 'restarts', 'fallbacks',
   'rejected', 'sinceRestart', 'hasRestarted', 'current', 'best', 'bestF', 'row', 'moveSite', 'lastStamp',

@@ -58,15 +58,16 @@ export function countWork(writer: InstructionWriter): void {
   writer.if(le(increase(writer, 'untilCheck', -1), 0), () => writer.call(checkClock));
 }
 
-/** Counts evaluations that are about to be made, unless the run must end first. */
-function charge(writer: InstructionWriter, count: Operand = 1): void {
-  haltIf(
-    writer,
-    lt(load(writer, 'evaluationLimit'), add(load(writer, 'evaluations'), count)),
-    'evaluation_limit',
-  );
+/** Raises the count to take in evaluations that are about to be made, unless the run must end first. */
+export function chargeUpTo(writer: InstructionWriter, evaluations: IrExpression): void {
+  const total = writer.keep(evaluations);
+  haltIf(writer, lt(load(writer, 'evaluationLimit'), total), 'evaluation_limit');
   countWork(writer);
-  increase(writer, 'evaluations', count);
+  store(writer, 'evaluations', total);
+}
+
+function charge(writer: InstructionWriter, count: Operand = 1): void {
+  chargeUpTo(writer, add(load(writer, 'evaluations'), count));
 }
 
 /** A product of a Hessian or Jacobian with a vector counts as an evaluation too. */
@@ -118,7 +119,7 @@ export function keepIfBest(writer: InstructionWriter, point: IrExpression, f: Ir
 
 const smoothValue = hostFunction('smoothValue', ['vector'], 'writes', 'number');
 const smoothEvaluate = hostFunction('smoothEvaluate', ['vector', 'vector'], 'writes', 'number');
-const penaltyValue = hostFunction('penalty', ['vector'], 'writes', 'number');
+export const penaltyValue = hostFunction('penalty', ['vector'], 'writes', 'number');
 
 function evaluateSmooth(writer: InstructionWriter, x: IrExpression): [f: Register, g: Register] {
   const g = writer.call(items.newVector, load(writer, 'n'));

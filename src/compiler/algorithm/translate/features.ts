@@ -32,6 +32,10 @@ export function stallsOf({ body }: Algorithm): string[] {
   return reach(partsOfBody(body)).flatMap((part) => (part.kind === 'stall' ? part.message : []));
 }
 
+export function takesBatches(algorithm: Algorithm): boolean {
+  return featuresOf(algorithm).has('at_batch');
+}
+
 export function readsState(part: Part, ...names: StateName[]): boolean {
   return part.kind === 'state' && names.includes(part.name);
 }
@@ -55,6 +59,12 @@ export function readsAtIterate(algorithm: Algorithm, words: readonly string[]): 
     return own.has('restart') ? featuresOf({ ...algorithm, setup, reports: [] }) : own;
   });
   return words.some((word) => features.has(word));
+}
+
+/** Whether a method that takes batches reads nothing that is computed at its start, and so need not pay for that. */
+export function startsFreely(algorithm: Algorithm): boolean {
+  const features = featuresOf({ ...algorithm, reports: [] });
+  return takesBatches(algorithm) && ![...VALUES, 'f0', 'g0'].some((word) => features.has(word));
 }
 
 export function reportsValues(algorithm: Algorithm): boolean {

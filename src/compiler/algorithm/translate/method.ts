@@ -43,7 +43,7 @@ import { isSame } from '../runtime/items';
 import { hasItem, itemOf, newPoint, setItem } from '../runtime/points';
 import { markRestart, MAX_REJECTED, POWELL_RATIO, recordMove, testForEnd } from '../runtime/progress';
 import type { Driver, RunTerm, AlgorithmVariant } from './context';
-import { featuresOf, GRADIENTS, readsAtIterate, reportsValues, stallsOf, VALUES } from './features';
+import { featuresOf, GRADIENTS, readsAtIterate, reportsValues, stallsOf, takesBatches, VALUES } from './features';
 import { reduce } from './operations';
 import { evaluationFor, feasible } from './state';
 import { StateProducts } from './state-products';
@@ -166,7 +166,7 @@ export class MethodDriver implements Driver {
     if (term.kind === 'state') return this.isRestartDue(this.now.g);
     if (term.kind === 'search') {
       const direction = this.translator.expression(term.direction);
-      const from = term.from && this.translator.expression(term.from);
+      const from = term.from && this.withAllSamples(this.translator.expression(term.from), false);
       const found = this.search(direction, term.span, term.firstStep, from);
       setItem(
         writer,
@@ -257,7 +257,7 @@ export class MethodDriver implements Driver {
       const isEvaluated = aim.type === 'vector';
       const isSearched = term.kind === 'search' && !term.from;
       const target = this.translator.expression(aim);
-      const point = isEvaluated ? this.pointAt(feasible(this.translator, target), aim === term) : target;
+      const point = isEvaluated ? this.pointAt(feasible(this.translator, target), aim === term) : this.withAllSamples(target, true);
       const mayBeSearched = !isEvaluated && featuresOf(this.algorithm).has('search');
       this.move(point, isSearched || (mayBeSearched && 'perhaps'), span);
     }
@@ -270,7 +270,7 @@ export class MethodDriver implements Driver {
 
   /** The host then evaluates at most once for each whole evaluation that is paid for, unless none ever is. */
   private get mayGoUnjudged(): boolean {
-    return this.movesFreely && readsAtIterate(this.algorithm, ['at']);
+    return this.movesFreely && readsAtIterate(this.algorithm, ['at', 'at_batch']);
   }
 
   private pointAt(v: IrExpression, mayBeFree: boolean): IrExpression {
@@ -284,6 +284,17 @@ export class MethodDriver implements Driver {
     const x = writer.leaf(v);
     demandUnknowns(writer, x);
     return writer.call(newPoint, x, NaN);
+  }
+
+  /** A batch's values are estimates, so a move or a search takes only the x of its point. */
+  private withAllSamples(point: IrExpression, mayBeFree: boolean): IrExpression {
+    const { writer } = this;
+    if (!takesBatches(this.algorithm)) return point;
+    const whole = writer.variable(point);
+    writer.if(hasItem(writer, whole, 'batch'), () =>
+      writer.set(whole, this.pointAt(itemOf(writer, whole, 'x'), mayBeFree)),
+    );
+    return writer.keep(whole);
   }
 
   protected move(point: IrExpression, hasDirection: HasDirection, span: Span): void {

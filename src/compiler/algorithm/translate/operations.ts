@@ -17,6 +17,7 @@ import {
 } from '../ir/expression';
 import type { ReductionInstruction } from '../ir/instruction';
 import * as algebra from '../runtime/algebra';
+import { draw } from '../runtime/batches';
 import { decompose } from '../runtime/decompositions';
 import { length } from '../runtime/items';
 import { flatten, reshape } from '../runtime/parts';
@@ -25,7 +26,7 @@ import type { TranslationContext } from './context';
 import { featuresOf } from './features';
 import { elements } from './indexing';
 import { type MatrixFormula, stored, transpose } from './matrices';
-import { projected, proximal } from './state';
+import { batchPoint, projected, proximal } from './state';
 import type { TermValue } from './value';
 
 const ONE = toExpression(1);
@@ -33,6 +34,7 @@ const ONE = toExpression(1);
 export function operation(context: TranslationContext, term: TermOf<'operation'>): TermValue {
   const { name } = term;
   if (name === 'at' || name === 'trial' || name === 'restart_due') return context.driver.ofRun!(term);
+  if (name === 'at_batch') return batchPoint(context, term);
   const [first, ...others] = term.arguments.map((operand) => context.value(operand));
   const value =
     first.type === 'matrix'
@@ -66,6 +68,7 @@ export function reduce(
 }
 
 function ofNumberOrPoint({ writer }: TranslationContext, name: Operation, value: IrExpression): TermValue {
+  if (name === 'draw') return writer.call(draw, value, writer.site);
   if (name === 'finite') return isFinite(value.type === 'object' ? itemOf(writer, value, 'f') : value);
   const size = writer.keep(value);
   algebra.checkSize(writer, size, ONE);

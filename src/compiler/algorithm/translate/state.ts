@@ -1,6 +1,7 @@
 /** The names that the engine gives, and the parts of points and decompositions. */
 import type { Factor, Field, TermOf } from '../../../language/algorithm';
 import type { IrExpression } from '../ir/expression';
+import { completeBatch, evaluateBatch } from '../runtime/batches';
 import { factorOf } from '../runtime/decompositions';
 import { load, loadArgument, loadReference } from '../runtime/frame';
 import {
@@ -17,7 +18,7 @@ import {
 } from '../runtime/objective';
 import { itemOf } from '../runtime/points';
 import type { TranslationContext } from './context';
-import { readsAtIterate } from './features';
+import { readsAtIterate, takesBatches } from './features';
 import { IDENTITY, stored } from './matrices';
 import type { TermValue } from './value';
 
@@ -59,6 +60,7 @@ export function state(context: TranslationContext, term: TermOf<'state'>): TermV
     case 'n':
     case 'k':
     case 'seed':
+    case 'samples':
     case 'optimum':
     case 'violation':
       return load(writer, name);
@@ -81,10 +83,11 @@ export function field(context: TranslationContext, term: TermOf<'field'>): TermV
 type PointPart = Exclude<Field, 'slope' | 'moved'>;
 
 export function ofPoint(
-  { writer, variant }: TranslationContext,
+  { algorithm, writer, variant }: TranslationContext,
   point: IrExpression,
   name: PointPart,
 ): IrExpression {
+  if (takesBatches(algorithm)) completeBatch(writer, point, name, variant.hasPenalty ?? false);
   switch (name) {
     case 'residuals':
       return writer.call(residualsOf, point, writer.site);
@@ -131,6 +134,13 @@ export function evaluationFor(
     return withGradient ? 'smoothGradient' : 'smoothValue';
   if (withGradient) return 'gradient';
   return variant.hasEquations && reads('residuals', '.residuals') ? 'equations' : 'value';
+}
+
+/** `at(v, batch)` */
+export function batchPoint(context: TranslationContext, term: TermOf<'operation'>): IrExpression {
+  const x = context.writer.keep(feasible(context, context.expression(term.arguments[0])));
+  const kind = evaluationFor(context, context.readAtOnce.has(term));
+  return evaluateBatch(context.writer, x, context.expression(term.arguments[1]), kind);
 }
 
 /** Where the engine evaluates a point that it is asked for. */
