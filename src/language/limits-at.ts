@@ -20,6 +20,13 @@ export function limitsAt(settings: LimitSettings, n: number): Limits {
   return Object.fromEntries(entries);
 }
 
+/** A step on a batch is a small part of an epoch, so the default limit on iterations counts epochs instead. */
+export function limitsOfBatches(limits: Limits, given: readonly string[]): Limits {
+  if (given.includes('iterations')) return limits;
+  const evaluations = limits[given.includes('evaluations') ? 'evaluations' : 'iterations'];
+  return { ...limits, iterations: Infinity, evaluations };
+}
+
 function evaluate({ expression, definitions }: Formula, n: number): number {
   try {
     const inputs = { arguments: { [DIMENSION]: n }, maxSteps: CONSTANT_STEPS };

@@ -99,6 +99,8 @@ export interface Experiment {
   links?: Map<Objective, LinkedObjective>;
   /** Defaults are filled in. */
   limits: LimitSettings;
+  /** The names of those that the text gives. */
+  givenLimits: string[];
   /** Absent for the declared start. */
   starts?: StartChoice[];
   /** Each is absent without its clause. */

@@ -197,14 +197,14 @@ export const LIMITS: NumberParameter<keyof Limits>[] = [
     kind: 'number',
     default: 10_000,
     range: { whole: true, atLeast: 0 },
-    summary: 'The most iterations of one run.',
+    summary: 'The most iterations of one run. For a method that takes batches, the default counts epochs.',
   },
   {
     name: 'evaluations',
     kind: 'number',
     default: 100_000,
     range: COUNT,
-    summary: 'The most evaluations of one run.',
+    summary: 'The most evaluations of one run. A batch counts as its share of one.',
   },
   {
     name: 'seconds',

@@ -2,7 +2,7 @@
 import type { Problem } from '../compiler/problem';
 import { featuresOf } from '../compiler/algorithm';
 import { type Algorithm, mapAlgorithms, type MethodCall } from '../language/algorithm';
-import { specialized } from '../language/algorithm/specialize';
+import { forArguments, forSystem } from '../language/algorithm/specialize';
 import { placeName } from '../language/source';
 import { ProgramError } from '../program/types';
 import { type Arena, OutOfMemory, type Vector } from '../wasm/arena';
@@ -39,12 +39,14 @@ export function solve(problem: Problem, arena: Arena, settings: Settings, observ
 
 function forProblem(algorithm: Algorithm, { n, equations }: Problem): Algorithm {
   return featuresOf(algorithm).has('square_system')
-    ? specialized(algorithm, equations?.count === n)
+    ? forSystem(algorithm, equations?.count === n)
     : algorithm;
 }
 
 function methodOf(written: MethodCall, problem: Problem): Method {
-  const call = mapAlgorithms(written, (algorithm) => forProblem(algorithm, problem));
+  const call = mapAlgorithms({ ...written, algorithm: forArguments(written) }, (algorithm) =>
+    forProblem(algorithm, problem),
+  );
   const { name, body } = call.algorithm;
   if (body.kind !== 'native') return compiledMethod(call, problem);
   return name === 'auto' ? autoMethod(call, problem) : nativeMethod(name, call);

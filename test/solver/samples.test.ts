@@ -2,7 +2,6 @@ import { describe, expect, test } from 'vitest';
 import { compileObjective } from '../../src/compiler/objective';
 import { objectiveFrom } from '../../src/language/analyze/from-text';
 import { Arena } from '../../src/wasm/arena';
-import { runFile } from './run-file';
 
 const DATA = `
   let m = 12
@@ -43,7 +42,10 @@ describe('a batch gives what the objective gives with that batch written out', (
     ['slow constants', 'minimize sum(MEAN(sqrt(i)*w[j]^2*exp(b[i]))/sqrt(j + 1) for j in 1..3)'],
     ['a sum from i on', 'let r = A*w \n minimize MEAN(log(sum(exp(r[j]) for j in i..m)) - r[i])'],
     ['a product up to i', 'minimize MEAN(prod(1 + w[1]/j for j in 1..i))'],
-    ['a recurrence', 'let u[k in 1..m] = if k == 1 then w[1] else w[2]*u[k-1] + w[3] \n minimize SUM((u[i] - b[i])^2)'],
+    [
+      'a recurrence',
+      'let u[k in 1..m] = if k == 1 then w[1] else w[2]*u[k-1] + w[3] \n minimize SUM((u[i] - b[i])^2)',
+    ],
     ['a function', 'let loss(a) = MEAN((a - b[i])^2) \n minimize loss(w[1]) + loss(w[2]*w[3])'],
     ['a branch', 'minimize if w[1] > 0 then MEAN(exp(w[2]*b[i])) else SUM(w[3]*b[i])'],
     ['a sum of vectors', 'minimize norm(MEAN(tanh(b[i]*w[1])*A[i, 1..3]) - w)^2'],
@@ -62,11 +64,12 @@ describe('a batch gives what the objective gives with that batch written out', (
   ])('%s', (_, text) => {
     const written = (reduce: (name: string, term: string) => string): string => {
       let result = text;
-      for (let match; (match = /(SUM|MEAN)\(/.exec(result)); ) {
+      for (let match; (match = /(SUM|MEAN)\(/.exec(result));) {
         const start = match.index + match[0].length;
         let end = start;
-        for (let depth = 1; (depth += { '(': 1, ')': -1 }[result[end]] ?? 0) > 0; ) end++;
-        result = result.slice(0, match.index) + reduce(match[1], result.slice(start, end)) + result.slice(end + 1);
+        for (let depth = 1; (depth += { '(': 1, ')': -1 }[result[end]] ?? 0) > 0;) end++;
+        result =
+          result.slice(0, match.index) + reduce(match[1], result.slice(start, end)) + result.slice(end + 1);
       }
       return `${DATA} \n ${result}`;
     };
@@ -80,11 +83,4 @@ describe('a batch gives what the objective gives with that batch written out', (
       expect(found[nth]).toEqual(near(evaluated(`let B = [${batch}] \n ${plain}`, [undefined])[0]));
     });
   });
-});
-
-test('first', () => {
-  const runs = runFile(`objective o { ${DATA} \n let r = A*w - b \n minimize mean(r[i]^2 for i in samples(m)) }
-  method plain_sgd(rate = 0.01, size = 4) { iterate { move x - rate*at(x, draw(size)).g } }
-  experiment e { problems o \n methods plain_sgd \n limit evaluations = 3 }`);
-  console.log(JSON.stringify(runs));
 });

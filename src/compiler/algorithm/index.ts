@@ -13,7 +13,14 @@ import { StopTestDriver, type StopVariant } from './translate/stop-test';
 
 export type { CompiledAlgorithm };
 export type { AlgorithmVariant };
-export { featuresOf, GRADIENTS, readsAtIterate, reportsValues, stallsOf, startsFreely } from './translate/features';
+export {
+  featuresOf,
+  GRADIENTS,
+  readsAtIterate,
+  reportsValues,
+  stallsOf,
+  startsFreely,
+} from './translate/features';
 export { readsPoint } from './translate/stop-test';
 
 function build(driver: MethodDriver | SearchDriver | StopTestDriver | MapDriver): CompiledAlgorithm {

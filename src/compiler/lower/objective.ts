@@ -58,7 +58,12 @@ export interface LoweredObjective {
   suits(values: Arguments, tables: Tables): boolean;
 }
 
-export function lowerObjective(objective: Objective, values: Arguments, tables: Tables, Lowering = ExpressionLowering): LoweredObjective {
+export function lowerObjective(
+  objective: Objective,
+  values: Arguments,
+  tables: Tables,
+  Lowering = ExpressionLowering,
+): LoweredObjective {
   const { bounds = [], constraints = [], equations = [], fits = [], reports = [], penalty } = objective;
   const withGaps = tablesWithGaps(objective, tables);
   const lowering = new Lowering(objective, values, new Set(withGaps));

@@ -228,10 +228,16 @@ function problemOf(
       equations,
       samples:
         objective.samples &&
-        samplesOf(objective.samples, interpreter, environment, isWhole ? ofBatches : () => ofBatches().smooth(), (x) => {
-          decompose?.(x);
-          check?.(x);
-        }),
+        samplesOf(
+          objective.samples,
+          interpreter,
+          environment,
+          isWhole ? ofBatches : () => ofBatches().smooth(),
+          (x) => {
+            decompose?.(x);
+            check?.(x);
+          },
+        ),
       project,
       hasKinkedConstraints: project && constraintsHaveKinks(objective),
       ...(isWhole &&

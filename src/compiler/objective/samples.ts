@@ -27,7 +27,9 @@ export function samplesOf(
     load(capacity) {
       const { lowered, valueAndGradient } = programsOf();
       const inputs = new Map(environment.inputs).set(inputName.batchSize, capacity);
-      lowered.numbers.forEach((table, nth) => inputs.set(inputName.numbers(nth), copyInto(environment.arena, table)));
+      lowered.numbers.forEach((table, nth) =>
+        inputs.set(inputName.numbers(nth), copyInto(environment.arena, table)),
+      );
       lengths.forEach((length, nth) =>
         inputs.set(inputName.samplesBefore(nth), total(distinct.slice(0, distinct.indexOf(length)))),
       );

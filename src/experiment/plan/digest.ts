@@ -7,6 +7,7 @@ import type { Declaration, Definition, Objective, Span } from '../../language/mo
 import { freeNames, namesUsedBy, rootsOf } from '../../language/operands';
 import type { Experiment, MethodChoice } from '../../language/program';
 import { DIGEST_BYTES } from '../store/record';
+import { traitsOf } from './method-calls';
 
 export function digest(...parts: (string | NodeJS.ArrayBufferView)[]): string {
   // The one-shot form, in Node since 20.12, is much the quicker for the short texts of a large sweep.
@@ -76,9 +77,17 @@ export function objectiveText(objective: Objective): string {
   );
 }
 
-export function methodDigest(choice: MethodChoice, { stopTest }: Experiment, version: string): string {
+export function methodDigest(
+  choice: MethodChoice,
+  { stopTest, givenLimits }: Experiment,
+  version: string,
+): string {
   const method = whatDecides(choice, (data) => digest(canonical(data)));
-  return digest(version, canonical({ method, test: stopTest && { ...stopTest, name: '' } }));
+  // See `limitsOfBatches`.
+  const counted = traitsOf(choice.declaration.algorithm).takesBatches
+    ? givenLimits.filter((name) => name !== 'seconds').sort()
+    : undefined;
+  return digest(version, canonical({ method, counted, test: stopTest && { ...stopTest, name: '' } }));
 }
 
 const identities = new WeakMap<object, string>();

@@ -1,12 +1,13 @@
 /** What the engine needs to know of a method's call. */
 import { cached } from '../../data/cached';
 import type { Algorithm, MethodCall } from '../../language/algorithm';
+import { forArguments } from '../../language/algorithm/specialize';
 import { reach, rootsOf } from '../../language/algorithm/walk';
 import type { CallSpec, ShareModel } from '../worker/tasks';
 
 /** The method's own code, and that of the search that it will use. */
-export function algorithmsOf({ algorithm, own, given }: MethodCall): Algorithm[] {
-  const search = given.search ?? own.search;
+export function algorithmsOf(call: MethodCall): Algorithm[] {
+  const [algorithm, search] = [forArguments(call), call.given.search ?? call.own.search];
   return search ? [algorithm, search.algorithm] : [algorithm];
 }
 
@@ -23,6 +24,7 @@ interface AlgorithmTraits {
   readsOptimum: boolean;
   /** Its results may depend on the seed. */
   isRandom: boolean;
+  takesBatches: boolean;
   /** It seems to keep an n by n matrix. */
   isDense: boolean;
 }
@@ -37,6 +39,11 @@ export function traitsOf(algorithm: Algorithm): AlgorithmTraits {
     const applies = (name: string): boolean =>
       parts.some((part) => part.kind === 'operation' && part.name === name);
     const isDense = reads('identity') || applies('outer') || (reads('hessian') && applies('solve'));
-    return { readsOptimum: reads('optimum'), isRandom: reads('seed') || applies('draw'), isDense };
+    return {
+      readsOptimum: reads('optimum'),
+      isRandom: reads('seed') || applies('draw'),
+      takesBatches: applies('at_batch'),
+      isDense,
+    };
   });
 }

@@ -2,6 +2,8 @@ import { LRUCache } from 'lru-cache';
 import { cached } from '../../data/cached';
 import { mapAlgorithms, type MethodCall } from '../../language/algorithm';
 import { methodAt } from '../../language/algorithm/method-at';
+import { forArguments } from '../../language/algorithm/specialize';
+import { limitsOfBatches } from '../../language/limits-at';
 import type { Arguments, Objective } from '../../language/model';
 import type { Experiment, Limits, Noise, ProblemChoice } from '../../language/program';
 import { type ExperimentPlan, locateRun, runCount, runIndex } from '../api/results';
@@ -71,11 +73,14 @@ export class Plan {
     this.size = runCount(outline);
     this.dense = experiment.methods.map(({ declaration }) => traitsOf(declaration.algorithm).isDense);
     const { stopTest, seeds = 1 } = experiment;
-    this.isRandom = experiment.methods.map(
-      (_, method) =>
-        seeds > 1 &&
-        this.size > 0 &&
-        [...algorithmsOf(this.call(method)), stopTest].some((one) => one && traitsOf(one).isRandom),
+    // An argument that says whether a method draws may depend on n.
+    const sizes = seeds > 1 ? new Map(outline.problems.map(({ n }, problem) => [n, problem])) : [];
+    this.isRandom = experiment.methods.map((_, method) =>
+      [...sizes].some(([, problem]) =>
+        [...algorithmsOf(this.call(runIndex(outline, problem, method))), stopTest].some(
+          (one) => one && traitsOf(one).isRandom,
+        ),
+      ),
     );
   }
 
@@ -176,14 +181,14 @@ export class Plan {
   }
 
   runSpec(index: number, share: ShareModel, given?: Arguments): RunSpec {
-    const { stopTest } = this.experiment;
-    const link = this.linkOf(index);
+    const { stopTest, givenLimits } = this.experiment;
+    const [link, call, limits] = [this.linkOf(index), this.call(index, given), this.limits(index)];
     const { problem } = locateRun(this.outline, index);
     return {
       problem: this.problemSpec(problem, share, link),
-      method: shareCall(this.call(index, given), share),
+      method: shareCall(call, share),
       stop: stopTest && share(link?.algorithms.get(stopTest) ?? stopTest),
-      limits: this.limits(index),
+      limits: traitsOf(forArguments(call)).takesBatches ? limitsOfBatches(limits, givenLimits) : limits,
       seed: this.outline.problems[problem].seed,
       noise: this.problems[problem].noise,
     };

@@ -176,7 +176,10 @@ export function checkOperation(name: string, operands: Typed[], span: Span, chec
       likeX();
       if (!second) return result(POINT, FREE);
       if (checker.subject === 'search')
-        return checker.refuse(second.term.span, 'A search works on all samples. Only a method can take a batch.');
+        return checker.refuse(
+          second.term.span,
+          'A search works on all samples. Only a method can take a batch.',
+        );
       if (second.type.kind === 'number') {
         const size = checker.text(second.term.span);
         const advice = `Write draw(${size}) for that many at random, or [${size}] for that one.`;

@@ -70,6 +70,7 @@ export function checkExperiment(context: CheckContext, declared: Declared): Chec
       stopTest: checkStopTest(test, scope, reports),
     }),
     limits: readLimits(itemsOf('limit'), scope),
+    givenLimits: itemsOf('limit').flatMap(({ name }) => name?.text ?? []),
     ...(written.length > 0 && { starts: readStarts(written, scope) }),
     ...(seeds && { seeds: readSeeds(seeds, scope) }),
   };
@@ -158,6 +159,7 @@ export function implicitExperiment(
     problems,
     methods: [defaultMethod(scope.context, span).at(0)],
     limits: readLimits([], scope),
+    givenLimits: [],
     baseline: 0,
   };
 }

@@ -121,7 +121,8 @@ export class IndexForm implements Converter {
     );
     return this.writer.loops(
       [{ from: from!, to: to!, step, index: writtenName(range.index) }],
-      ([index], [own]) => make(bind(bindings, [range.index], [index]), range.samples ? { ...own, samples: true } : own),
+      ([index], [own]) =>
+        make(bind(bindings, [range.index], [index]), range.samples ? { ...own, samples: true } : own),
     );
   }
 

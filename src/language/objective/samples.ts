@@ -29,14 +29,20 @@ export function checkSamples(
     return [...new Set([...varying, ...ofFunctions])].map(({ range }) => range);
   };
   for (const { to } of penalty ? rangesOf(penalty.value) : [])
-    checker.refuse(to.span, `A batch takes the whole penalty, so it has no samples. Write a plain range, such as 1..m.`);
+    checker.refuse(
+      to.span,
+      `A batch takes the whole penalty, so it has no samples. Write a plain range, such as 1..m.`,
+    );
 
   const ranges = rangesOf(value);
   const written = ranges.filter(({ to }) => !fits.some(({ rows }) => rows.to === to));
   for (const { to } of written) {
     const { span } = to;
     if (writer.localsOf(to).length > 0) {
-      checker.refuse(span, 'An objective has one number of samples, so it cannot depend on an index or an argument.');
+      checker.refuse(
+        span,
+        'An objective has one number of samples, so it cannot depend on an index or an argument.',
+      );
       return [];
     }
     const build = new ExpressionBuilder(span);

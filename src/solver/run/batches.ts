@@ -8,7 +8,11 @@ import type { HeapBlock, Machine } from './machine';
 /** Keeps the draws apart from the other streams of a seed. */
 const STREAM = 0x64726177;
 
-export function batchImports(machine: Machine, samples: Samples, part: BatchPart): Record<string, HostFunction> {
+export function batchImports(
+  machine: Machine,
+  samples: Samples,
+  part: BatchPart,
+): Record<string, HostFunction> {
   let capacity = 0;
   let loaded: ReturnType<Samples['load']>;
   const evaluate = (x: HeapBlock, batch: HeapBlock, g?: HeapBlock): number => {

@@ -31,7 +31,8 @@ export const FAULT_MESSAGES: Record<Fault, (a: number, b: number) => string> = {
   proxStep: (t) => `The step of 'prox' cannot be negative, and this is ${brief(t, 8)}.`,
   sample: (index, samples) =>
     `A batch holds whole numbers from 1 to ${samples}, the number of samples, and this one has ${brief(index, 8)}.`,
-  batchSize: (size) => `The size of a batch must be a whole number, 1 or more, and this is ${brief(size, 8)}.`,
+  batchSize: (size) =>
+    `The size of a batch must be a whole number, 1 or more, and this is ${brief(size, 8)}.`,
   batchResiduals: () => 'The point of a batch has no residuals. Those of all samples are at(v).residuals.',
   symmetric: () =>
     'eigen needs a symmetric matrix, and this one is not. Its symmetric part is (A + transpose(A))/2.',

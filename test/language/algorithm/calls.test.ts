@@ -146,6 +146,12 @@ describe('pasted under another name, with no warning', () => {
       const objective = `objective p { var w[3] = 0.5  minimize sum(i*(w[i] - 1)^2 for i in 1..3)  subject to ${set} }`;
       const [mine, theirs] = runFile(`${copy}\n${objective}\nexperiment e { methods mine, ${name} }`);
       expect([mine.status, mine.trace.f]).toEqual(['converged', theirs.trace.f]);
+    } else if (declared.module.source.file.endsWith('stochastic.nadir')) {
+      const objective = `objective p { var w[3] = 0.5  minimize mean((w[1 + i % 3] - i)^2 for i in samples(50)) }`;
+      const [mine, theirs] = runFile(
+        `${copy}\n${objective}\nexperiment e { methods mine, ${name}  limit evaluations = 9 }`,
+      );
+      expect([mine.status, mine.x]).toEqual(['evaluation_limit', theirs.x]);
     } else if (original.algorithm.body.kind === 'native') expect(pasted).toEqual(original);
     else expect(bits(pasted)).toEqual(bits(original));
   });

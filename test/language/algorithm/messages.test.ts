@@ -137,7 +137,7 @@ table('parameters and calls', 'error', [
   [experiment('search wolfe(c2 = «1e-5»)'), 'c2 must be more than c1, which is 0.0001, not 0.00001.'],
   [experiment('methods bfgs(initial = «scald»)'), 'identity or scaled', '= scaled'],
   [experiment('methods «momentum»'), 'no method', 'heavy_ball'],
-  [experiment('methods «sgd»'), 'no method', 'gradient_descent'],
+  [experiment('methods «gd»'), 'no method', 'gradient_descent'],
   [experiment('methods «BFGS»'), 'no method', 'methods bfgs'],
   [experiment('methods «L_BFGS»'), 'no method', 'methods lbfgs'],
   [experiment('methods «gll»'), 'is a line search'],

@@ -8,10 +8,11 @@ import { LIBRARY_FILES } from '../../../src/library';
 import { solve } from '../../../src/solver/solve';
 import { dot, scale, subtract, times } from './algebra';
 
-// The methods for equations and for constraints need problems of their own.
+// The methods for equations, constraints and samples need problems of their own.
 const files = LIBRARY_FILES.filter(
   ({ name, text }) =>
-    !['equations.nadir', 'constraints.nadir'].includes(name) && /^ {2}(iterate|beta|direction) /m.test(text),
+    !['equations.nadir', 'constraints.nadir', 'stochastic.nadir'].includes(name) &&
+    /^ {2}(iterate|beta|direction) /m.test(text),
 );
 
 /** Every method of the library that is source. */

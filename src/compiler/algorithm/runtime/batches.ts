@@ -3,7 +3,20 @@ import { cached } from '../../../data/cached';
 import type { Field } from '../../../language/algorithm';
 import { procedure } from '../emit/function';
 import type { Slot } from '../emit/layout';
-import { add, and, div, eq, floor, type IrExpression, isNaN, le, mul, not, type Register, toExpression } from '../ir/expression';
+import {
+  add,
+  and,
+  div,
+  eq,
+  floor,
+  type IrExpression,
+  isNaN,
+  le,
+  mul,
+  not,
+  type Register,
+  toExpression,
+} from '../ir/expression';
 import type { Primitive } from '../ir/instruction';
 import type { InstructionWriter } from '../ir/writer';
 import { checkSize } from './algebra';
@@ -113,7 +126,8 @@ export function completeBatch(
       setItem(writer, point, 'smoothF', valueAt(writer, 'smooth', ...place())),
     );
   else if (field === 'g' || field === 'smooth.g') {
-    const [part, item] = field === 'smooth.g' && hasPenalty ? (['smooth', 'smoothG'] as const) : (['whole', 'g'] as const);
+    const [part, item] =
+      field === 'smooth.g' && hasPenalty ? (['smooth', 'smoothG'] as const) : (['whole', 'g'] as const);
     writer.if(and(hasBatch, not(hasItem(writer, point, item))), () =>
       setItem(writer, point, item, gradientAt(writer, part, ...place())[1]),
     );

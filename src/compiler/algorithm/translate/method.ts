@@ -43,7 +43,15 @@ import { isSame } from '../runtime/items';
 import { hasItem, itemOf, newPoint, setItem } from '../runtime/points';
 import { markRestart, MAX_REJECTED, POWELL_RATIO, recordMove, testForEnd } from '../runtime/progress';
 import type { Driver, RunTerm, AlgorithmVariant } from './context';
-import { featuresOf, GRADIENTS, readsAtIterate, reportsValues, stallsOf, takesBatches, VALUES } from './features';
+import {
+  featuresOf,
+  GRADIENTS,
+  readsAtIterate,
+  reportsValues,
+  stallsOf,
+  takesBatches,
+  VALUES,
+} from './features';
 import { reduce } from './operations';
 import { evaluationFor, feasible } from './state';
 import { StateProducts } from './state-products';
@@ -257,7 +265,9 @@ export class MethodDriver implements Driver {
       const isEvaluated = aim.type === 'vector';
       const isSearched = term.kind === 'search' && !term.from;
       const target = this.translator.expression(aim);
-      const point = isEvaluated ? this.pointAt(feasible(this.translator, target), aim === term) : this.withAllSamples(target, true);
+      const point = isEvaluated
+        ? this.pointAt(feasible(this.translator, target), aim === term)
+        : this.withAllSamples(target, true);
       const mayBeSearched = !isEvaluated && featuresOf(this.algorithm).has('search');
       this.move(point, isSearched || (mayBeSearched && 'perhaps'), span);
     }
