@@ -42,6 +42,7 @@ await main(async () => {
     ),
   ]);
   if (!ready) throw new Error('VS Code, Python or the newest Node.js could not be set up.');
+  await check('Python', 'scripts/lint-python.mjs');
   await check('tests', 'node_modules/vitest/vitest.mjs', 'run', ...chosen);
   if (chosen.length === 0)
     await check('tests on the newest Node.js', 'scripts/test-current-node.mjs', ...ON_CURRENT_NODE);
