@@ -4,6 +4,7 @@ import { findPython } from './python.mjs';
 
 await main(() => {
   const python = findPython('ruff', 'mypy', 'numpy');
-  if (!python) return console.warn('No Python has Ruff, mypy and NumPy, so the Python files are not checked.');
+  if (!python)
+    return console.warn('No Python has Ruff, mypy and NumPy, so the Python files are not checked.');
   for (const check of ['ruff check', 'ruff format --check', 'mypy']) run(python, ['-m', ...check.split(' ')]);
 });

@@ -43,7 +43,11 @@ def inequalities(x):
 
 constraints = [
     dict(type="eq", fun=lambda x: (at(x)["c"] - low)[equal], jac=lambda x: at(x)["jacobian"][equal]),
-    dict(type="ineq", fun=inequalities, jac=lambda x: np.vstack([at(x)["jacobian"][above], -at(x)["jacobian"][below]])),
+    dict(
+        type="ineq",
+        fun=inequalities,
+        jac=lambda x: np.vstack([at(x)["jacobian"][above], -at(x)["jacobian"][below]]),
+    ),
 ]
 present = [constraint for constraint, rows in zip(constraints, (equal, above | below)) if rows.any()]
 options = dict(ftol=1e-10, maxiter=1000) if method == "SLSQP" else dict(ftol=0, gtol=1e-6, maxiter=10000)

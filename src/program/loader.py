@@ -218,7 +218,7 @@ class Objective:
         pipe.send(b"OKAY", numbers, seconds=seconds)
 
 
-@functools.lru_cache(maxsize=None)
+@functools.cache
 def syntax_of(file: str) -> ast.Module:
     try:
         with open(file, "rb") as source:
@@ -242,7 +242,7 @@ def reachable(file: str, function: str, skipped: tuple[type, ...] = ()) -> Itera
             nodes.append(others.pop(node.id))
 
 
-@functools.lru_cache(maxsize=None)
+@functools.cache
 def surely_iterates(file: str, function: str) -> bool:
     """A solver's own loop reads `problem.iterate` only after its first trial points, so its text is asked."""
     nodes = reachable(file, function, (ast.If, ast.IfExp))
@@ -395,7 +395,10 @@ class Loader:
         return {
             "files": files,
             "installed": [file_of(name) for name in packages],
-            "packages": {**{name: version_of(name) for name in packages}, "python": platform.python_version()},
+            "packages": {
+                **{name: version_of(name) for name in packages},
+                "python": platform.python_version(),
+            },
         }
 
     def failure(self, error: BaseException) -> dict[str, Any]:

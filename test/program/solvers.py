@@ -69,7 +69,13 @@ def slsqp(problem):
     )
     bounds = optimize.Bounds(problem.lower, problem.upper)
     return optimize.minimize(
-        problem.f, problem.x0, method="SLSQP", jac=problem.gradient, bounds=bounds, constraints=constraints, tol=1e-15
+        problem.f,
+        problem.x0,
+        method="SLSQP",
+        jac=problem.gradient,
+        bounds=bounds,
+        constraints=constraints,
+        tol=1e-15,
     )
 
 

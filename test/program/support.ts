@@ -1,14 +1,11 @@
-import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import type { Launch } from '../../src/program';
 import { outsideMethod } from '../../src/solver/methods/outside';
 import { solveWith } from '../../src/solver/solve';
 import { Arena } from '../../src/wasm/arena';
+import { pythonWith } from '../python';
 
-/** A Python that has SciPy. Without one, the tests that need it are skipped. */
-export const PYTHON = [process.env.NADIR_PYTHON, '/usr/bin/python3', 'python3'].find(
-  (command) => command && spawnSync(command, ['-c', 'import scipy']).status === 0,
-);
+export const PYTHON = pythonWith('scipy');
 
 export const pythonLaunch = (file: string, name: string): Launch => ({
   kind: 'python',
