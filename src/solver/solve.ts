@@ -18,6 +18,7 @@ import { Lagrangian } from './problem/lagrangian';
 import { pair } from './problem/pairing';
 import { MAX_LISTED } from './result';
 import { MethodError, UnsuitedProblem } from './run/faults';
+import type { Judge } from './run/judge';
 import { projectionSentence } from './run/messages';
 import { notRun, outcomeOf } from './run/outcome';
 import { type Method, Run } from './run/run';
@@ -61,7 +62,7 @@ export function solveWith(
   observer: Observer = {},
 ): Outcome {
   try {
-    const pairing = pair(problem, given, criteria.stop);
+    const pairing = pair(problem, given, criteria.stop, criteria.noise !== undefined);
     if (pairing.kind === 'skip') return notRun('skipped', pairing.reason);
     const method = pairing.kind === 'lagrangian' ? insideLagrangian(given) : given;
     const run = new Run(problem, arena, method, criteria, observer);
@@ -69,9 +70,11 @@ export function solveWith(
     if (end.status === 'skipped' || (end.status === 'error' && run.k === 0))
       return notRun(end.status, end.message!);
     const outcome = outcomeOf(run, end);
-    const kink = end.status === 'stalled' && outcome.x !== undefined && explainKink(run, given, outcome.x);
+    const kink =
+      end.status === 'stalled' && !run.truth && outcome.x !== undefined && explainKink(run, given, outcome.x);
     if (kink) outcome.message = withCause(outcome.message, end, kink);
-    outcome.message = [outcome.message, run.meter?.describe(end)].filter(Boolean).join(' ');
+    const remarks = [run.meter?.describe(end), run.truth && exactPartSentence(run, given)];
+    outcome.message = [outcome.message, ...remarks].filter(Boolean).join(' ');
     return completed(outcome, run);
   } catch (error) {
     if (error instanceof ProgramError) return notRun(statusOf(error), error.message);
@@ -81,6 +84,13 @@ export function solveWith(
       `${error.message} Try a smaller n, or a method that keeps fewer vectors, such as hz.`,
     );
   }
+}
+
+/** Names what a method got past the noise. */
+function exactPartSentence({ source, machine: { slots } }: Run, { needs }: Method): string | undefined {
+  if (needs.includes('hessian') && slots.products > 0) return 'The Hessian that it used had no noise.';
+  const usesDifferences = source.outside?.differences && slots.gradients > 0;
+  return usesDifferences ? 'The differences were of f without its noise.' : undefined;
 }
 
 /** A cause that is known takes the place of the method's own guess. */
@@ -95,7 +105,9 @@ function statusOf({ missing, isUnsuited }: ProgramError): 'skipped' | 'error' {
 function runMethod(method: Method, run: Run): End {
   try {
     const end = method.solve(run);
-    return run.meter?.conclude(end) ?? end;
+    // A solver may judge by values with noise. At a gradient of 0, the test is asked about a step of 0.
+    const isMistaken = run.truth && end.status === 'converged' && !run.holds() && !run.holds(run.x, run.shown().f);
+    return isMistaken ? { status: 'stalled' } : (run.meter?.conclude(end) ?? end);
   } catch (error) {
     if (error instanceof UnsuitedProblem) return { status: 'skipped', message: error.message };
     if (error instanceof ProgramError) return { status: statusOf(error), message: error.message };
@@ -108,7 +120,8 @@ function runMethod(method: Method, run: Run): End {
 
 /** Adds what is known of the end point under any method. None of it is counted. */
 function completed(outcome: Outcome, run: Run): Outcome {
-  const { source: problem, space, machine } = run;
+  const { space, machine, truth } = run;
+  const [problem, judge] = [truth?.problem ?? run.source, truth?.judge ?? run.judge];
   const { x } = outcome;
   if (x === undefined) return outcome;
   const reports = [
@@ -119,11 +132,11 @@ function completed(outcome: Outcome, run: Run): Outcome {
   // A gradient that a penalty, a set or a bound holds back is not one that vanishes.
   const endsAtStart =
     outcome.status === 'converged' && outcome.iterations === 0 && outcome.gradientNorm === 0;
-  if (endsAtStart && run.judge && space.maxAbs(run.judge.g) > 0) outcome.message = '';
+  if (endsAtStart && judge && space.maxAbs(judge.g) > 0) outcome.message = '';
   if (!problem.bounds && !problem.constraints) return outcome;
   const lagrangian = new Lagrangian(problem, space);
   const found =
-    run.multipliers ?? (outcome.status === 'error' ? undefined : judgedMultipliers(run, lagrangian, x));
+    run.multipliers ?? (outcome.status === 'error' ? undefined : judgedMultipliers(judge, lagrangian, x));
   const multipliers = found ? leastMultipliers(lagrangian, x, found) : new Float64Array(lagrangian.m);
   outcome.violation ??= lagrangian.violation(x);
   outcome.active = activeSet(lagrangian, x, multipliers);
@@ -142,12 +155,12 @@ function completed(outcome: Outcome, run: Run): Outcome {
 
 /** Those of the judge; or new ones for `auto`, which has none if it projects. */
 function judgedMultipliers(
-  { judge, source }: Run,
+  judge: Judge | undefined,
   lagrangian: Lagrangian,
   x: Vector,
 ): Float64Array | undefined {
   const known = judge?.multipliers();
-  if (known || !judge || judge.usesProx || !source.hasKinkedConstraints) return known;
+  if (known || !judge || judge.usesProx || !lagrangian.problem.hasKinkedConstraints) return known;
   const estimate = new MultiplierEstimate(lagrangian);
   estimate.update(x, judge.g);
   return estimate.multipliers;

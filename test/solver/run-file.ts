@@ -12,15 +12,23 @@ export function planOf(text: string, file?: string) {
   for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
 }
 
-/** Every run of a file's first experiment, in this thread, from the declared starts. `wrap` may change each problem. */
-export function runFile(text: string, { file, observer, wrap = (problem) => problem } = {}) {
+/** Calls `work` for each run of a file's first experiment, in this thread, from the declared starts. */
+export function eachRun(text: string, work, file?: string) {
   const plan = planOf(text, file);
   return Array.from({ length: plan.size }, (_, index) =>
     arena.scoped(() => {
-      const { problem: spec, stop, limits } = plan.runSpec(index, (model) => model);
+      const { problem: spec, ...criteria } = plan.runSpec(index, (model) => model);
       const problem = compileObjective(spec.objective).instantiate(arena, spec.arguments, spec.tables);
-      const outcome = solve(wrap(problem), arena, { method: plan.call(index), stop, limits }, observer);
-      return { ...outcome, x: outcome.x === undefined ? [] : [...arena.view(outcome.x, problem.n)] };
+      return work(problem, arena, { ...criteria, method: plan.call(index) });
     }),
   );
+}
+
+/** The outcome of each. `wrap` may change each problem. */
+export function runFile(text: string, { file, observer, wrap = (problem) => problem } = {}) {
+  const run = (problem, _, settings) => {
+    const outcome = solve(wrap(problem), arena, settings, observer);
+    return { ...outcome, x: outcome.x === undefined ? [] : [...arena.view(outcome.x, problem.n)] };
+  };
+  return eachRun(text, run, file);
 }

@@ -1,24 +1,34 @@
 /** One iteration: f along its direction, the trial points, and the conditions of the search. */
 import type { ProblemInfo } from '../../experiment/api/results';
-import type { StepDetail, TrialPoint } from '../../solver/result/replay';
+import type { SeenValues, StepDetail, TrialPoint } from '../../solver/result/replay';
 import { extent } from '../numbers';
 import { shownValue } from '../shown-value';
 import { rectangle, type Figure, type Layer, type ChartPoint, type AxisRange, type Style } from './figure';
 import { fitRange } from './scales';
 
-/** Which of Wolfe's conditions hold at a point of the line. Undefined where one does not apply, or cannot be told. */
+/** f and its slope at the iterate, as the method saw them. */
+function originOf({ f, step, seen }: StepDetail): Required<SeenValues> {
+  return { f: seen?.f ?? f, slope: seen?.slope ?? step!.slope };
+}
+
+/**
+ * Which of Wolfe's conditions hold at a point of the line. Undefined where one does not apply, or cannot be told.
+ * Under noise they go by the values that the method saw.
+ */
 export function wolfeConditions(
-  { f, step }: StepDetail,
-  point: Pick<TrialPoint, 'alpha' | 'f' | 'slope'>,
+  detail: StepDetail,
+  trial: Pick<TrialPoint, 'alpha' | 'f' | 'slope' | 'seen'>,
   sign: number,
 ): { decrease?: boolean; curvature?: boolean } {
+  const { step } = detail;
   if (!step?.conditions) return {};
+  const [{ f, slope }, point] = [originOf(detail), trial.seen ?? trial];
   const { c1, c2, strong } = step.conditions;
-  const decrease = sign * point.f <= sign * (f + c1 * point.alpha * step.slope);
+  const decrease = sign * point.f <= sign * (f + c1 * trial.alpha * slope);
   if (c2 === undefined || point.slope === undefined) return { decrease };
   const curvature = strong
-    ? Math.abs(point.slope) <= c2 * Math.abs(step.slope)
-    : sign * point.slope >= c2 * sign * step.slope;
+    ? Math.abs(point.slope) <= c2 * Math.abs(slope)
+    : sign * point.slope >= c2 * sign * slope;
   return { decrease, curvature };
 }
 
@@ -53,7 +63,18 @@ export function stepFigure(
   const curve = step.line.alpha
     .map((alpha, at): ChartPoint => [alpha, shown.of(step.line.f[at])])
     .filter(([, y]) => Math.abs(y) < 1e300);
-  const taken = trials.filter(({ accepted }) => accepted).map((trial) => trial.f);
+  // Each true value that the method saw as another, with that other.
+  const blurred = [{ ...detail, alpha: 0, accepted: true }, ...detail.trials].flatMap(
+    ({ alpha, f, seen, accepted }) =>
+      seen && seen.f !== f ? { alpha, accepted, ends: [f, seen.f].map(shown.of) } : [],
+  );
+  const taken = [
+    ...trials.filter(({ accepted }) => accepted).map((trial) => trial.f),
+    ...blurred
+      .filter(({ accepted }) => accepted)
+      .flatMap(({ ends }) => ends)
+      .filter(Number.isFinite),
+  ];
   // A trial that overshoots can be so high that the dip would vanish, so the view ends at a few times its depth.
   const [least, most] = extent([f, ...curve.map(([, y]) => y), ...taken].map((y) => sign * y)) ?? [0, 1];
   const ceiling = Math.max(
@@ -85,14 +106,23 @@ export function stepFigure(
       },
     ];
   });
+  const errors = blurred
+    .filter(({ ends }) => ends.every((end) => clamp(end, y) === end))
+    .map(({ alpha, ends }) => ends.map((end): ChartPoint => [clamp(alpha, x), end]));
+  if (errors.length > 0)
+    front.push(
+      { kind: 'lines', lines: errors, paint: 'ink', width: 1, opacity: 0.5 },
+      { kind: 'glyphs', glyph: 'restart', points: errors.map(([, seen]) => seen), paint: 'ink' },
+    );
   const { conditions } = step;
+  const origin = originOf(detail);
   // A line in ‖F‖² is a curve in ‖F‖.
   const alphas = equations ? [0, ...step.line.alpha.filter((alpha) => alpha > 0), x[1]] : [0, x[1]];
   const behind: Layer[] = conditions
     ? [
         {
           kind: 'area',
-          rings: acceptableStretches(detail, sign).map((range) => rectangle(range, y)),
+          rings: (detail.seen ? [] : acceptableStretches(detail, sign)).map((range) => rectangle(range, y)),
           paint: style,
           opacity: 0.13,
         },
@@ -100,7 +130,7 @@ export function stepFigure(
           kind: 'lines',
           lines: [
             alphas
-              .map((alpha): ChartPoint => [alpha, shown.of(detail.f + conditions.c1 * alpha * step.slope)])
+              .map((alpha): ChartPoint => [alpha, shown.of(origin.f + conditions.c1 * alpha * origin.slope)])
               .filter(([, y]) => !Number.isNaN(y)),
           ],
           paint: 'ink',
@@ -114,6 +144,11 @@ export function stepFigure(
     conditions?.c2 === undefined
       ? 'it holds'
       : `the ${conditions.strong ? 'strong ' : ''}Wolfe conditions hold`;
+  const notes = [
+    errors.length > 0 && 'Rings: the noisy values that the method saw.',
+    conditions && `Dashed: the line of sufficient ${sign > 0 ? 'decrease' : 'increase'}.`,
+    conditions && !detail.seen && `Shaded: where ${named}.`,
+  ].filter(Boolean);
   return {
     title: `The step from iterate ${iteration}`,
     x: { title: 'α', tex: '$\\alpha$', scale: 'linear', range: x },
@@ -123,8 +158,6 @@ export function stepFigure(
     ],
     behind,
     front,
-    notes: conditions
-      ? [`Dashed: the line of sufficient ${sign > 0 ? 'decrease' : 'increase'}. Shaded: where ${named}.`]
-      : [],
+    notes: notes.length > 0 ? [notes.join(' ')] : [],
   };
 }

@@ -36,7 +36,7 @@ export class Auto implements Solver {
     this.squares = fitOf(run);
     this.policy = new Policy(run, options);
     this.runaway = new RunawayTest(run, options);
-    if (run.stopTest) return;
+    if (!run.mayTestItself) return;
     const finish = (this.finish = new Finish(run, this.policy));
     this.test = () => {
       this.runaway.record();

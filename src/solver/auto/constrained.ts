@@ -48,7 +48,7 @@ export class ConstrainedAuto implements Solver {
     this.lagrangian = new Lagrangian(run.source, run.space);
     this.multipliers = new Float64Array(constraints.count);
     this.kept = { point: new Point(run.machine), multipliers: this.multipliers.slice(), age: -1 };
-    if (!run.stopTest) this.test = () => this.defaultTest();
+    if (run.mayTestItself) this.test = () => this.defaultTest();
     run.disableBestPoint();
   }
 

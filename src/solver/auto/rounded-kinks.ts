@@ -1,5 +1,6 @@
 import type { Problem } from '../../compiler/problem';
 import { nativeMethod } from '../methods/native';
+import { overriding } from '../problem/overriding';
 import { type InnerResult, innerRun } from '../run/inner-run';
 import type { Solver } from '../run/loop';
 import { brief } from '../run/messages';
@@ -24,7 +25,7 @@ export class RoundedKinks implements Solver {
     private readonly options: CallOptions,
     private readonly round: (width: number) => Problem,
   ) {
-    if (!run.stopTest) this.test = () => (this.isDone ? this.end : undefined);
+    if (run.mayTestItself) this.test = () => (this.isDone ? this.end : undefined);
   }
 
   start(): void {
@@ -66,10 +67,9 @@ export class RoundedKinks implements Solver {
     // The minimum moves in proportion to the width, so the last two predict the next.
     const previous = run.space.view(this.stages > 2 ? run.trial.x : run.x);
     const start = run.space.view(run.x).map((x, j) => x + ROUNDED_KINKS.narrowing * (x - previous[j]));
-    const problem: Problem = run.clock.exclude(() => ({
-      ...this.round(this.width),
-      writeStart: (x) => run.space.view(x).set(start),
-    }));
+    const problem = run.clock.exclude(() =>
+      overriding(this.round(this.width), { writeStart: (x) => run.space.view(x).set(start) }),
+    );
     const { iterationsLeft: iterations, tolerance } = run;
     if (problem.hessianProduct)
       return innerAuto(run, options, problem, iterations, ({ gMax }) => gMax <= tolerance);

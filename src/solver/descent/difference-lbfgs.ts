@@ -146,7 +146,7 @@ export class DifferenceLbfgs implements Solver {
 
   /** The gradient cannot be told from 0. */
   private atLimit(): End {
-    return this.run.stopTest || this.isNoisy ? this.stall() : CONVERGED;
+    return !this.run.mayTestItself || this.isNoisy ? this.stall() : CONVERGED;
   }
 
   private stall(): End {

@@ -75,8 +75,11 @@ function evaluateFreely(run: Run): void {
 }
 
 /** Compiled code tests an iterate itself only if it has all that the test needs: the gradient of a smooth f. */
-function isJudgedByHost({ judge, source, stopTest }: Run, algorithm: Algorithm): boolean {
-  return Boolean(judge ?? source.equations ?? stopTest?.needsHost) || !readsAtIterate(algorithm, GRADIENTS);
+function isJudgedByHost({ judge, truth, source, stopTest }: Run, algorithm: Algorithm): boolean {
+  return (
+    Boolean(judge ?? truth ?? source.equations ?? stopTest?.needsHost) ||
+    !readsAtIterate(algorithm, GRADIENTS)
+  );
 }
 
 function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves): ProgramInstance {

@@ -21,7 +21,7 @@ export class JudgedMoves {
     const { run } = this;
     const wasRunning = run.clock.run(false);
     this.end = this.take(point >>> 0, step, isDue !== 0);
-    if (isDue) this.end ??= run.testProgress(wasSearched !== 0, run.judged().gMax);
+    if (isDue) this.end ??= run.testProgress(wasSearched !== 0, run.shown().gMax);
     run.machine.slots.holds = Number(this.end !== undefined);
     run.clock.run(wasRunning);
   };
@@ -30,7 +30,10 @@ export class JudgedMoves {
     const { run } = this;
     const { machine } = run;
     const start = (machine.addresses.current = run.current.toBlock());
-    if (run.judge?.usesProx) machine.setReference(start, PointItem.smoothG, machine.copyOf(run.judge.g));
+    if (run.judge?.usesProx) {
+      run.judged();
+      machine.setReference(start, PointItem.smoothG, machine.copyOf(run.judge.g));
+    }
     machine.slots.holds = 0;
     machine.repeat(program);
     const ending = machine.takeEnding();
@@ -48,14 +51,19 @@ export class JudgedMoves {
   /** Makes a point the iterate. The stop test is asked only if it is due. */
   take(point: HeapBlock, step: number, isDue: boolean): End | undefined {
     const { run } = this;
-    const { machine, trial, imports, source } = run;
+    const { machine, trial, imports, source, truth } = run;
     const x = machine.reference(point, PointItem.x);
     // Where only the smooth part's gradient is judged, it stands in for the whole.
     const isSmooth = run.judge?.usesProx === true && !machine.reference(point, PointItem.g);
     const item = isSmooth ? PointItem.smoothG : PointItem.g;
     let [f, g] = [machine.pointNumber(point, PointItem.f), machine.reference(point, item)];
     if (g) machine.retain(g);
-    else {
+    else if (truth && !this.isReported) {
+      // Which moves are judged must not change the draws, so none is made for what the method never reads.
+      const exact = truth.at(x);
+      g = machine.share(exact.g);
+      if (Number.isNaN(f)) f = exact.f;
+    } else {
       g = machine.newVector();
       const value = (isSmooth ? imports.smooth() : source).evaluate(machine.data(x), machine.data(g));
       if (Number.isNaN(f)) f = isSmooth ? value + imports.penalty()(machine.data(x)) : value;
@@ -66,7 +74,7 @@ export class JudgedMoves {
     const unbounded = run.takeEnd();
     run.complete(trial, machine.newPoint(machine.retain(x), f, g));
     trial.step = step;
-    if (isSmooth) run.judged(trial, trial.g);
+    if (isSmooth && !truth) run.judged(trial, trial.g);
     if (isDue) machine.slots.judgedAt = Math.floor(run.evaluations);
     this.k = run.k + 1;
     return run.iterate(1, isDue && !unbounded ? undefined : () => unbounded);

@@ -88,8 +88,13 @@ function lackingReport({ reports = [] }: Problem, stop: Algorithm): string | und
   );
 }
 
+function seeingPastNoise({ name, needs }: Requirements): string | undefined {
+  const need = needs.find((each) => each === 'residuals' || each === 'jacobian');
+  return need && `'${name}' uses ${need}, which would show it the objective without the noise.`;
+}
+
 /** How a method runs on a problem under a stop test, or why it cannot. */
-export function pair(problem: Problem, method: Requirements, stop?: Algorithm): Pairing {
+export function pair(problem: Problem, method: Requirements, stop?: Algorithm, isNoisy = false): Pairing {
   const unmet = (
     user: string,
     needs: readonly Capability[],
@@ -102,6 +107,7 @@ export function pair(problem: Problem, method: Requirements, stop?: Algorithm): 
   const reason =
     lacking(`'${name}'`, method.unlinked) ??
     unmet(`'${name}'`, needs, reasons) ??
+    (isNoisy ? seeingPastNoise(method) : undefined) ??
     (stop &&
       (lacking('The stop test', stop.unlinked) ??
         lackingReport(problem, stop) ??

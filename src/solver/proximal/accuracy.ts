@@ -43,7 +43,7 @@ export interface Stage extends Solver {
  * is cheap. It ends at the most accurate iterate.
  */
 export function minimizeAccurately(run: Run, stage: Stage): End {
-  if (run.stopTest) return minimize(run, stage);
+  if (!run.mayTestItself) return minimize(run, stage);
   const kept = { point: new Point(run.machine), multipliers: stage.multipliers?.slice(), error: Infinity };
   const { prox, project } = run.source;
   let allowance = Infinity;

@@ -37,6 +37,7 @@ export function recordRun(
       recorder: {
         iterate: (iterate) => ++k > last || recorder.iterate(iterate),
         event: (...event) => k <= last && recorder.event(...event),
+        saw: recorder.saw,
         value(of, read) {
           if (k === last) values++;
           if (!isOver()) recorder.value(of, read);

@@ -9,6 +9,7 @@ import { overriding } from '../problem/overriding';
 import type {
   RecordedIterate,
   Recorder,
+  SeenValues,
   ShownValue,
   StepDetail,
   StepRequest,
@@ -28,6 +29,7 @@ interface Evaluation {
   x: Float64Array;
   f: number;
   g?: Float64Array;
+  seen?: Pick<Evaluation, 'f' | 'g'>;
 }
 
 /** The last time that a statement ran. */
@@ -82,12 +84,17 @@ export function replayStep(
   const recorder: Recorder = {
     iterate(iterate) {
       if (++k < iteration) return false;
-      const copy = { ...iterate, x: iterate.x.slice(), g: iterate.g.slice() };
+      const { x, g, seen } = iterate;
+      const copy = { ...iterate, x: x.slice(), g: g.slice(), seen: seen && { f: seen.f, g: seen.g.slice() } };
       if (k === iteration) from = copy;
       else to = copy;
       return k > iteration;
     },
     event: () => undefined,
+    saw(x, f, gradient) {
+      const known = k === iteration && evaluations.find((other) => isEqual(other.x, arena.view(x, n)));
+      if (known) (known.seen ??= { f }).g ??= gradient && arena.view(gradient, n).slice();
+    },
     value(of, read) {
       // Reading a vector takes a pass, so one is read only near the step, or at the start.
       const isNear = k >= iteration - 1 || k === 0 || of.type === 'number' || of.type === 'condition';
@@ -103,6 +110,10 @@ export function replayStep(
     plane && [factor * v[plane[0]], factor * v[plane[1]]];
   const alpha = to && to.stepLength > 0 ? to.stepLength : 1;
   const d = (to ?? evaluations[0])?.x.map((item, i) => (item - x[i]) / alpha) ?? new Float64Array(n);
+  const valuesOf = ({ f, g }: Pick<Evaluation, 'f' | 'g'>): SeenValues => ({
+    f: sign * f + 0,
+    slope: g && sign * inner(g, d),
+  });
   // The replay of an interrupted run may go an evaluation further than the run did.
   const made = (request.interrupted?.evaluations ?? Infinity) - from.evaluations;
   const trials = evaluations
@@ -113,8 +124,8 @@ export function replayStep(
       const along = inner(s, d) / inner(d, d);
       return {
         alpha: along,
-        f: sign * trial.f,
-        slope: trial.g && sign * inner(trial.g, d),
+        ...valuesOf(trial),
+        ...(trial.seen && { seen: valuesOf(trial.seen) }),
         isOnLine: along * inner(s, d) >= (1 - 1e-6) * inner(s, s),
         accepted: to !== undefined && isEqual(trial.x, to.x),
         inPlane: inPlane(trial.x),
@@ -126,6 +137,7 @@ export function replayStep(
     x,
     f: sign * from.f + 0,
     gradientNorm: from.gradientNorm,
+    ...(from.seen && { seen: valuesOf(from.seen) }),
     step: to && {
       alpha,
       slope: sign * inner(g, d),

@@ -1,6 +1,7 @@
 /** What a run shows of itself when it is computed again. Values of f and its slopes have the user's sign. */
 import type { RecordedName } from '../../compiler/algorithm/translate/statements';
 import type { Span } from '../../language/model';
+import type { Vector } from '../../wasm/arena';
 
 export interface ReplayEvent {
   /** It happened on the way from this iterate to the next. */
@@ -59,12 +60,19 @@ export interface VariableValue {
   value: ShownValue;
 }
 
+/** Under noise: what the method was given in place of the true f, and of the true slope along the direction. */
+export interface SeenValues {
+  f: number;
+  slope?: number;
+}
+
 export interface TrialPoint {
   /** How far along the direction it lies; by projection, if it is off the line. */
   alpha: number;
   f: number;
   /** Absent if its gradient was not computed. */
   slope?: number;
+  seen?: SeenValues;
   isOnLine: boolean;
   accepted: boolean;
   inPlane?: [number, number];
@@ -76,6 +84,7 @@ export interface StepDetail {
   x: Float64Array;
   f: number;
   gradientNorm: number;
+  seen?: SeenValues;
   /** Absent at the last iterate. The next iterate is x + alpha·d. */
   step?: {
     alpha: number;
@@ -106,6 +115,8 @@ export interface RecordedIterate {
   gradientNorm: number;
   stepLength: number;
   evaluations: number;
+  /** Under noise, what the method has in place of f and g. */
+  seen?: { f: number; g: Float64Array };
 }
 
 /** `Observer.recorder`. It never changes the iterates. */
@@ -113,6 +124,8 @@ export interface Recorder {
   /** It is called at the start and after each move. Returning true ends the run, as cancelled. */
   iterate(iterate: RecordedIterate): boolean;
   event(kind: ReplayEvent['kind'], span?: Span): void;
+  /** Under noise, what an evaluation gave the method. */
+  saw?(x: Vector, f: number, gradient?: Vector): void;
   /** A statement or a report has given a name a value, which `read` fetches during the call. */
   value(of: RecordedName, read: () => ShownValue): void;
 }

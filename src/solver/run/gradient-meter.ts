@@ -9,6 +9,7 @@ import type { Clock } from './clock';
 import type { Machine } from './machine';
 import { brief } from './messages';
 import type { Point } from './point';
+import type { Truth } from './truth';
 import { CONVERGED, type Criteria, type End } from './types';
 
 /** Differences that only the stop test needs wait until the method has paid for this many times their calls. */
@@ -25,12 +26,13 @@ const HIDDEN: End = {
 /** The parts of `Run` that its meter uses. */
 interface MeteredRun extends Record<'f0' | 'g0' | 'evaluations' | 'tolerance', number> {
   readonly source: Problem;
+  readonly truth?: Truth;
   readonly criteria: Criteria;
   readonly machine: Machine;
   readonly clock: Clock;
   current: Point;
   interruption?: End;
-  judged(): Point;
+  shown(): Point;
   holds(): boolean;
   measureGradient(point: Point): void;
   takeEnd(ending: Ending): End | undefined;
@@ -73,8 +75,8 @@ export class GradientMeter {
   }
 
   /** To be called at each move. Returns whether the iterate's gradient was left out, so that its NaN is no fault. */
-  takeMove(): boolean {
-    const isLeftOut = this.outside.lacksGradient && Number.isNaN(this.run.current.gMax);
+  takeMove({ gMax }: Point): boolean {
+    const isLeftOut = this.outside.lacksGradient && Number.isNaN(gMax);
     this.isUntested = isLeftOut && this.isForStopTest;
     return isLeftOut;
   }
@@ -127,12 +129,12 @@ export class GradientMeter {
   private readonly free = (call: () => number): number =>
     this.mayGoOn() ? this.run.clock.exclude(call) : NaN;
 
-  private evaluate(x: Vector, g: Vector, probe: OutsideCalls['probe']): number {
+  private evaluate(x: Vector, g: Vector, probe: OutsideCalls['probe'], problem = this.run.source): number {
     const { outside } = this;
     const usual = outside.probe;
     outside.probe = probe;
     try {
-      return this.run.source.evaluate(x, g);
+      return problem.evaluate(x, g);
     } finally {
       outside.probe = usual;
     }
@@ -166,10 +168,11 @@ export class GradientMeter {
     const g = machine.newVector();
     this.isUntested = false;
     this.testedAt = run.evaluations;
-    this.evaluate(current.x, machine.data(g), this.free);
+    this.evaluate(current.x, machine.data(g), this.free, run.truth?.problem);
+    run.truth?.forget();
     current.take(machine.newPoint(machine.share(current.x), current.f, g));
     run.measureGradient(current);
-    machine.arena.doubles[machine.slots.row / 8 + Row.gradientNorm] = run.judged().gMax;
+    machine.arena.doubles[machine.slots.row / 8 + Row.gradientNorm] = run.shown().gMax;
     return !run.interruption && run.holds();
   }
 }

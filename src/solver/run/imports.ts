@@ -18,11 +18,14 @@ export class ProblemImports {
   readonly variant: Omit<AlgorithmVariant, 'fixed'>;
   readonly proximal: Proximal;
   /** The problem without its penalty, and the penalty's value. */
-  readonly smooth = once((): Problem => this.machine.problem.penalty!.loadSmooth());
-  readonly penalty = once(() => this.machine.problem.penalty!.loadValue());
+  readonly smooth = once((): Problem => this.problem.penalty!.loadSmooth());
+  readonly penalty = once(() => this.problem.penalty!.loadValue());
 
-  constructor(private readonly machine: Machine) {
-    const { project, bounds, penalty, equations } = machine.problem;
+  constructor(
+    private readonly machine: Machine,
+    readonly problem = machine.problem,
+  ) {
+    const { project, bounds, penalty, equations } = problem;
     const projection = project ? 'own' : bounds && 'bounds';
     this.variant = { projection, hasPenalty: penalty && true, hasEquations: equations && true };
     this.proximal = new Proximal(machine);
@@ -30,7 +33,7 @@ export class ProblemImports {
 
   /** The problem must offer what the algorithm needs. */
   of(algorithm: Algorithm): Imports {
-    const { problem } = this.machine;
+    const { problem } = this;
     const uses = (...words: string[]): boolean =>
       words.some((word) => featuresOf(algorithm).has(word) || featuresOf(algorithm).has(`.${word}`));
     if (uses('hessian')) problem.prepare?.('hessianProduct');
@@ -63,8 +66,8 @@ export class ProblemImports {
   }
 
   residuals(): Imports {
-    const { machine } = this;
-    const { problem, arena } = machine;
+    const { machine, problem } = this;
+    const { arena } = machine;
     const write = problem.equations?.loadValues();
     if (write) return { residuals: (x, result) => write(machine.data(x), machine.data(result)) };
     const squares = problem.structure!.squares()!;
@@ -92,7 +95,7 @@ export class ProblemImports {
 
   private batches(readsSmooth: boolean): Imports {
     const { machine } = this;
-    const { penalty, samples } = machine.problem;
+    const { penalty, samples } = this.problem;
     const ofSmooth = penalty && readsSmooth && batchImports(machine, this.smooth().samples!, 'smooth');
     return { ...batchImports(machine, samples!, 'whole'), ...ofSmooth };
   }
@@ -100,7 +103,7 @@ export class ProblemImports {
   /** A problem without constraints has empty vectors and matrices for them. */
   private constraints(): Imports {
     const { machine } = this;
-    const { constraints } = machine.problem;
+    const { constraints } = this.problem;
     const write = constraints?.loadValues();
     return {
       constraints: (x, result) => write?.(machine.data(x), machine.data(result)),
@@ -111,7 +114,7 @@ export class ProblemImports {
 
   private constraintJacobian({ span }: Algorithm): Imports {
     const { machine } = this;
-    const { constraints } = machine.problem;
+    const { constraints } = this.problem;
     const { n, arena } = machine;
     const loadMatrix = once(() => {
       const matrix = machine.offTheClock(constraints!.loadJacobian);
@@ -138,8 +141,8 @@ export class ProblemImports {
   }
 
   private lagrangianHessian(): Imports {
-    const { machine } = this;
-    const { problem, arena } = machine;
+    const { machine, problem } = this;
+    const { arena } = machine;
     const { constraints } = problem;
     if (!constraints) {
       problem.prepare?.('hessianProduct');

@@ -61,13 +61,13 @@ export class Judge {
     return isNeeded ? new Judge(machine, space, imports, asWritten) : undefined;
   }
 
-  private constructor(
+  constructor(
     private readonly machine: Machine,
     private readonly space: Space,
     private readonly imports: ProblemImports,
     asWritten?: AsWritten,
   ) {
-    const problem = (this.problem = machine.problem);
+    const problem = (this.problem = imports.problem);
     this.usesProx = problem.penalty !== undefined && imports.proximal.hasProx;
     this.seen = new Point(machine);
     this.lagrangian = new Lagrangian(problem, space);

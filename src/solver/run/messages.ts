@@ -13,7 +13,7 @@ function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-type Facts = Omit<Outcome, 'status' | 'message' | 'trace'> & { mayDiverge: boolean };
+type Facts = Omit<Outcome, 'status' | 'message' | 'trace'> & { mayDiverge: boolean; isNoisy?: boolean };
 
 /** What happened, with the numbers, and what to try. */
 export function endMessage({ status, cause = '' }: End, facts: Facts, limits: Limits, sign: 1 | -1): string {
@@ -22,7 +22,7 @@ export function endMessage({ status, cause = '' }: End, facts: Facts, limits: Li
   const where = Number.isNaN(gradientNorm) ? value : `${value} and a gradient norm of ${brief(gradientNorm)}`;
   const after = `after ${plural(iterations, 'iteration')}`;
   const suspect =
-    fallbacks > 2 && fallbacks > iterations / 4
+    fallbacks > 2 && fallbacks > iterations / 4 && !facts.isNoisy
       ? ` The method fell back to the gradient ${fallbacks} times, so check its direction and its search.`
       : '';
   const runaway = facts.mayDiverge

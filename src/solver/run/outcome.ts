@@ -8,7 +8,13 @@ import type { End, Outcome } from './types';
 /** Values of f that differ by more than this belong to different minima, as in Andrei's comparisons. */
 const CLEARLY_BETTER = 1e-3;
 
-/** Where the stop test held, or else the best point. */
+/** In place of a solver's own guess, which knows only of rounding and kinks. */
+const LOST_IN_NOISE: End = {
+  status: 'stalled',
+  cause: 'Under this noise, the method finds no better point.',
+};
+
+/** Where the stop test held, or else the best point if the run keeps one, or else the last iterate. */
 export function endPoint(run: Run, { status }: End): Point {
   const { machine, current, trial, bestF } = run;
   // A run that keeps no best point goes back from a move that went wrong.
@@ -21,8 +27,8 @@ export function endPoint(run: Run, { status }: End): Point {
 }
 
 export function outcomeOf(run: Run, end: End): Outcome {
-  const { machine, source, strategy, bestF } = run;
-  const { sign } = source;
+  const { machine, truth, strategy, bestF } = run;
+  const { sign, equations } = truth?.problem ?? run.source;
   const { status, runaway } = end;
   // A move that went wrong has no row.
   if (status !== 'undefined' && Number.isFinite(run.f)) run.tracedReports?.record(run.x);
@@ -38,27 +44,36 @@ export function outcomeOf(run: Run, end: End): Outcome {
     fallback: fallbackOf(machine),
   };
   const point = endPoint(run, end);
-  const { x, f } = point;
   // After an error, the objective's own `prox` may be what fails.
-  const isJudged = run.judge && status !== 'error' && !Number.isNaN(f);
-  const { gMax, violation } = isJudged ? run.judged(point) : point;
+  const isJudged = (truth ?? run.judge) && status !== 'error' && !Number.isNaN(point.f);
+  const { x } = point;
+  const { f, gMax, violation } = isJudged
+    ? run.shown(point)
+    : status === 'error' && truth
+      ? { f: sign * (trace.f.at(-1) ?? NaN), gMax: trace.gradientNorm.at(-1) ?? NaN, violation: NaN }
+      : point;
   // Adding 0 turns −0 into 0.
   const facts = {
     ...counts,
     f: sign * f + 0,
-    f0: sign * run.f0 + 0,
+    f0: trace.f[0] ?? NaN,
     gradientNorm: gMax,
     seconds,
-    ...(source.equations && { residualNorm: Math.sqrt(f) }),
+    ...(equations && { residualNorm: Math.sqrt(f) }),
   };
 
   let { message } = end;
-  const explained = run.rootTest?.explain(end, f, gMax) ?? end;
+  const plain = truth && status === 'stalled' ? LOST_IN_NOISE : end;
+  const explained = run.rootTest?.explain(plain, f, gMax) ?? plain;
   if (bestF < f - CLEARLY_BETTER * Math.max(1, Math.abs(f)))
     message ??= betterElsewhere(facts.f, sign * bestF);
   message ??=
-    endMessage(explained, { ...facts, mayDiverge: run.suggestsDivergence(f) }, run.criteria.limits, sign) +
-    loopSentence(machine);
+    endMessage(
+      explained,
+      { ...facts, mayDiverge: run.suggestsDivergence(f), isNoisy: Boolean(truth) },
+      run.criteria.limits,
+      sign,
+    ) + loopSentence(machine);
   const hasUsedStrategy =
     run.k > 0 || (run.evaluations > 1 && (status !== 'converged' || end.message !== undefined));
   return {

@@ -2,7 +2,7 @@
 import type { CompiledAlgorithm } from '../../compiler/algorithm';
 import { ENDINGS, FACTORS, PointItem, Row } from '../../compiler/algorithm/emit/layout';
 import type { HostFunction } from '../../wasm/module';
-import type { Recorder, ShownValue } from '../result/replay';
+import type { RecordedIterate, Recorder, ShownValue } from '../result/replay';
 import { loopSentence } from './endings';
 import type { HeapBlock, Machine } from './machine';
 
@@ -10,7 +10,13 @@ import type { HeapBlock, Machine } from './machine';
 const SHOWN = 4;
 
 /** Passes on the iterate whose row is the latest of the trace. The recorder may cancel the run. */
-export function recordIterate(machine: Machine, recorder: Recorder, x: HeapBlock, g: HeapBlock): void {
+export function recordIterate(
+  machine: Machine,
+  recorder: Recorder,
+  x: HeapBlock,
+  g: HeapBlock,
+  seen?: RecordedIterate['seen'],
+): void {
   const row = machine.arena.doubles.subarray(machine.slots.row / 8);
   const isCancelled = recorder.iterate({
     k: row[Row.k],
@@ -20,6 +26,7 @@ export function recordIterate(machine: Machine, recorder: Recorder, x: HeapBlock
     gradientNorm: row[Row.gradientNorm],
     stepLength: row[Row.stepLength],
     evaluations: row[Row.evaluations],
+    seen,
   });
   if (isCancelled) machine.slots.ending = ENDINGS.indexOf('cancelled');
 }

@@ -5,6 +5,7 @@ import type { Arena, Vector } from '../../wasm/arena';
 import { Box } from '../bounds/box';
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
 import { gradientSize, Space } from '../dense/space';
+import { noisy } from '../problem/noisy';
 import type { Requirements } from '../problem/pairing';
 import { Clock } from './clock';
 import { type AsWritten, Judge } from './judge';
@@ -20,6 +21,7 @@ import { Point } from './point';
 import { recordIterate } from './recording';
 import { Reports } from './reports';
 import { StopTest } from './stop-test';
+import { Truth } from './truth';
 import { CONVERGED, type Criteria, type End, type Observer } from './types';
 
 /** The default stop test is ‖g‖∞ ≤ this times min(1, ‖g₀‖∞). */
@@ -48,6 +50,8 @@ export interface Method extends Requirements {
  * A solver in TypeScript writes a point into `trial.x`, has it evaluated, and calls `iterate` if it takes that point.
  */
 export class Run {
+  /** As the method sees it, with any noise. It is not counted, and serves to make other problems from. */
+  readonly source: Problem;
   readonly problem: CountedProblem;
   readonly space: Space;
   /** The bounds, if the engine keeps the method's points within them. */
@@ -55,6 +59,8 @@ export class Run {
   readonly imports: ProblemImports;
   /** Present where the stop test does not see the iterate as the method does. */
   readonly judge?: Judge;
+  /** Present under noise. Only `shown` and what makes the result may read it: all else here is as the method sees it. */
+  readonly truth?: Truth;
   /** The default stop test of equations. */
   readonly rootTest?: RootTest;
   readonly machine: Machine;
@@ -84,19 +90,31 @@ export class Run {
 
   private readonly gradientSize;
   private readonly readsGradient: boolean;
+  /** f at the iterate and at the one before, as `shown` has it. */
+  private shownF = NaN;
+  private shownFPrev = NaN;
   private declaredStart?: Vector;
   private divergenceLevel = -Infinity;
 
-  /** `source` is not counted, and serves to make other problems from. For a run inside `outer`, see `inner-run.ts`. */
+  /** For a run inside `outer`, see `inner-run.ts`. */
   constructor(
-    readonly source: Problem,
+    exact: Problem,
     arena: Arena,
     { needs, reports = [], asWritten }: Pick<Method, 'needs' | 'reports' | 'asWritten'>,
     readonly criteria: Criteria,
     readonly observer: Observer = {},
     private readonly outer?: Run,
   ) {
-    const { limits, stop } = criteria;
+    const { limits, stop, noise, seed = 1 } = criteria;
+    const source = (this.source = noise
+      ? noisy(exact, arena, noise, seed, {
+          evaluations: () => this.evaluations,
+          saw: (x, f, seen, gradient, isPaid) => {
+            if (isPaid) this.truth!.keepIfLowest(f);
+            observer.recorder?.saw?.(x, seen, gradient);
+          },
+        })
+      : exact);
     const clock = (this.clock = outer?.clock ?? new Clock(observer.onClock));
     this.meter = source.outside && new GradientMeter(this, source.outside, outer?.evaluations ?? 0);
     const machine = (this.machine = new Machine(arena, this.meter?.problem ?? source, clock.exclude));
@@ -111,13 +129,13 @@ export class Run {
     this.box = source.bounds && !asWritten ? new Box(this.space, source.bounds) : undefined;
     this.gradientSize = this.space.bind(gradientSize);
     this.imports = new ProblemImports(machine);
-    this.stopTest = stop && new StopTest(machine, stop, this.imports, this.reports);
+    this.truth = noise && new Truth(exact, machine, this.space, asWritten);
+    this.stopTest = stop && new StopTest(machine, stop, (this.truth ?? this).imports, this.reports);
     this.judge = Judge.of(machine, this.space, this.imports, asWritten);
-    this.rootTest =
-      source.equations && !stop && criteria.tolerance === undefined ? new RootTest() : undefined;
+    this.rootTest = exact.equations && !stop && criteria.tolerance === undefined ? new RootTest() : undefined;
     this.readsGradient = needs.includes('gradient');
 
-    machine.slots.seed = criteria.seed ?? 1;
+    machine.slots.seed = seed;
     machine.slots.optimum = source.optimum ?? NaN;
     machine.slots.iterationLimit = limits.iterations;
     machine.slots.evaluationLimit = limits.evaluations;
@@ -125,7 +143,8 @@ export class Run {
     machine.slots.gradientCost = Number(this.readsGradient || needs.includes('smooth'));
     // The start is evaluated however little time there is.
     machine.slots.untilCheck = 2;
-    machine.slots.bestF = Infinity;
+    // The lowest noisy value is mostly luck, and to choose by the true ones would help the method.
+    machine.slots.bestF = noise ? -Infinity : Infinity;
     if (asWritten && hasViolation) this.disableBestPoint();
     machine.slots.bottom = -Infinity;
     this.forgetProgress();
@@ -175,6 +194,11 @@ export class Run {
     this.machine.slots.tolerance = value;
   }
 
+  /** A solver may put a test of its own in place of the default one. Under noise it could not tell that it holds. */
+  get mayTestItself(): boolean {
+    return !this.stopTest && !this.truth;
+  }
+
   /** The declared start, within the bounds. `auto` writes a better one there if it finds one. */
   get start(): Vector {
     return (this.declaredStart ??= this.writeStart(this.space.vector()));
@@ -197,6 +221,7 @@ export class Run {
   /** For a method whose points may violate constraints, so that a lower f need not be better. */
   disableBestPoint(): void {
     this.machine.slots.bestF = -Infinity;
+    if (this.truth) this.truth.lowest = -Infinity;
   }
 
   /** Starts the clock, and evaluates the start, by default as it is. That is iteration 0: `test` it next. */
@@ -206,7 +231,16 @@ export class Run {
     return this.clock.exclude(() => this.recordStart());
   }
 
-  /** A point as the stop test and the result see it. `smoothGradient` saves computing it, if there is a penalty. */
+  /** A point as the stop test, the trace and the result see it. */
+  shown(point = this.current): Point {
+    const { truth } = this;
+    if (!truth) return this.judged(point);
+    const seen = this.clock.exclude(() => truth.measure(point, this.multipliers));
+    this.takeEnd();
+    return seen;
+  }
+
+  /** The same, as far as the method can know it. `smoothGradient` saves computing it, if there is a penalty. */
   judged(point = this.current, smoothGradient?: Vector): Point {
     const { judge } = this;
     if (!judge) return point;
@@ -271,30 +305,33 @@ export class Run {
    * `iterations` that it took.
    */
   iterate(iterations = 1, ownTest?: () => End | undefined): End | undefined {
-    const { machine, current: previous, trial: next } = this;
+    const { machine, truth, current: previous, trial: next } = this;
+    this.shownFPrev = truth ? this.shownF : previous.f;
     this.current = next;
     this.trial = previous;
     previous.makeWritable();
     this.hasPrevious = true;
     this.fPrev = previous.f;
-    // A start near the minimum of f alone says nothing of the size of the gradient under constraints.
-    if (this.source.constraints)
-      this.tolerance = Math.max(this.tolerance, TOLERANCE * Math.min(1, this.space.maxAbs(next.g)));
 
     machine.slots.k += iterations - 1;
     if (next.isRestart) machine.slots.hasRestarted = 1;
-    const seen = this.judged();
+    const seen = this.shown();
+    // A start near the minimum of f alone says nothing of the size of the gradient under constraints.
+    if (this.source.constraints)
+      this.tolerance = Math.max(this.tolerance, TOLERANCE * Math.min(1, this.space.maxAbs(seen.g)));
+    this.shownF = seen.f;
+    truth?.keepIfLowest(seen.f);
     if (this.interruption && Number.isNaN(seen.gMax)) return this.interruption;
-    const isLeftOut = this.meter?.takeMove();
+    const isLeftOut = this.meter?.takeMove(seen);
     const gMax = isLeftOut ? 0 : this.gradientNorm(seen);
-    machine.runtime.recordMove(machine.blockOf(next.x), next.f, gMax, next.step);
+    machine.runtime.recordMove(machine.blockOf(next.x), seen.f, gMax, next.step);
     const notFinite = this.takeEnd();
     if (notFinite) return notFinite;
     machine.arena.doubles[machine.slots.row / 8 + Row.violation] = seen.violation;
     if (isLeftOut) machine.arena.doubles[machine.slots.row / 8 + Row.gradientNorm] = NaN;
     this.tracedReports?.takeRow(next.x);
     this.tellRecorder();
-    return this.test(ownTest);
+    return truth && seen.f < machine.slots.bottom ? this.takeEnd('unbounded') : this.test(ownTest);
   }
 
   /** Whether the run ends at its iterate: by the stop test, or by a method's own in its place, or at a limit. */
@@ -302,14 +339,14 @@ export class Run {
     const verdict = ownTest ? ownTest() : this.holds() ? CONVERGED : this.testStationary();
     if (verdict ?? this.interruption) return verdict ?? this.interruption;
     // A gradient of 0 leaves no step only where nothing else drives the method.
-    const { gMax, violation } = this.judged();
+    const { gMax, violation } = this.shown();
     const mayGoOn = ownTest ?? this.source.constraints ?? (violation > 0 || !this.readsGradient);
     this.machine.runtime.haltIfStuck(mayGoOn ? 1 : gMax);
     return this.takeEnd();
   }
 
   private testStationary(): End | undefined {
-    return this.readsGradient ? this.rootTest?.testStationary(this.judged(), this.fPrev) : undefined;
+    return this.readsGradient ? this.rootTest?.testStationary(this.shown(), this.shownFPrev) : undefined;
   }
 
   /** Ends the run if neither f nor the gradient has had a new low for long. It is to be called at each iterate. */
@@ -359,7 +396,7 @@ export class Run {
     if (!ending) return undefined;
     if (this.meter && this.interruption) return this.interruption;
     // Every further step would be 0, so a test on s or on the change in f is asked about such a step.
-    if (ending === 'zero_gradient' && this.stopTest && this.holds(this.x, this.f)) return CONVERGED;
+    if (ending === 'zero_gradient' && this.stopTest && this.holds(this.x, this.shown().f)) return CONVERGED;
     const end = this.clock.exclude(() => endOf(ending, this.machine, this.current, this.search));
     if (INTERRUPTIONS.includes(ending)) this.interruption ??= end;
     return end;
@@ -369,10 +406,11 @@ export class Run {
   private recordStart(): End | undefined {
     const { machine, current, source } = this;
     if (Number.isNaN(current.f) && this.interruption) return this.interruption;
-    const seen = this.judged();
+    const seen = this.shown();
     const [{ x, f, violation }, gMax] = [seen, this.gradientNorm(seen)];
-    this.f0 = f;
+    this.f0 = current.f;
     this.g0 = gMax;
+    this.shownF = f;
     // With constraints, a start with no gradient is not the end.
     const slope = gMax || Number(Number.isNaN(gMax) || source.constraints !== undefined);
     this.tolerance = this.criteria.tolerance ?? TOLERANCE * Math.min(1, slope);
@@ -392,9 +430,9 @@ export class Run {
   }
 
   /** Whether the stop test holds at the iterate. */
-  holds(xPrev = this.trial.x, fPrev = this.fPrev): boolean {
+  holds(xPrev = this.trial.x, fPrev = this.shownFPrev): boolean {
     const { stopTest, rootTest } = this;
-    const current = this.judged();
+    const current = this.shown();
     // Far down an endless slope, x − prox(x − g, 1) is 0 because g is below the last digit of x.
     const isLost = this.judge !== undefined && this.mayDiverge && current.gMax === 0;
     const holds = stopTest
@@ -428,8 +466,9 @@ export class Run {
   private tellRecorder(): void {
     const { machine, observer } = this;
     if (!observer.recorder) return;
-    const current = this.judged();
-    recordIterate(machine, observer.recorder, machine.blockOf(current.x), machine.blockOf(current.projected));
+    const { x, projected } = this.shown();
+    const seen = this.truth && { f: this.f, g: this.space.view(this.g) };
+    recordIterate(machine, observer.recorder, machine.blockOf(x), machine.blockOf(projected), seen);
     this.takeEnd();
   }
 }

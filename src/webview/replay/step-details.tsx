@@ -75,6 +75,13 @@ function Trials({ detail, problem }: { detail: StepDetail; problem: ProblemInfo 
       tooltip: (at) => String(shown.of(trials[at].f)),
     },
   ];
+  if (trials.some(({ f, seen }) => seen && seen.f !== f))
+    columns.push({
+      key: 'seen',
+      title: 'Seen',
+      hint: 'The value with noise, which the method was given',
+      cell: (at) => (trials[at].seen ? formatValue(shown.of(trials[at].seen.f), 6) : '–'),
+    });
   if (c1 !== undefined) columns.push(condition('decrease', 'Decr.', `Sufficient decrease, with c1 = ${c1}`));
   if (c2 !== undefined)
     columns.push(
@@ -164,8 +171,10 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
   const variables = [
     ...new Map(detail?.variables.map((each) => [`${each.own} ${each.name}`, each])).values(),
   ];
+  const seen = detail?.iteration === iteration && detail.seen?.f !== detail.f ? detail.seen : undefined;
   const facts = {
     [shown.name]: formatValue(shown.of(trace!.f[place]), 8),
+    ...(seen && { 'seen as': formatValue(shown.of(seen.f), 8) }),
     ...(!info.equations && { '‖g‖∞': formatValue(trace!.gradientNorm[place], 3) }),
     ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
     evaluations: trace!.evaluations[place],

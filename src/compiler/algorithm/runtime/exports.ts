@@ -16,6 +16,7 @@ import {
   gradientOf,
   keepIfBest,
   positionOf,
+  recordLow,
 } from './objective';
 import { defineNewPoint, setItem } from './points';
 import { haltIfIdle, haltIfStuck, markRestart, recordMove } from './progress';
@@ -33,6 +34,7 @@ export interface Runtime {
   complete(point: number): void;
   /** For a point that the host has evaluated, which costs nothing. */
   keepIfBest(point: number, f: number): void;
+  recordLow(f: number): void;
   chargeEvaluation(): void;
   chargeProducts(count: number): void;
   countRestart(): void;
@@ -54,6 +56,7 @@ export const compileRuntime = once((): WebAssembly.Module => {
       setItem(writer, point, 'g', gradientOf(writer, point));
     }),
     procedure({ name: 'keepIfBest', effect }, ['object', 'number'], keepIfBest),
+    procedure({ name: 'recordLow', effect }, ['number'], recordLow),
     procedure({ name: 'chargeEvaluation', effect }, [], chargeEvaluation),
     procedure({ name: 'chargeProducts', effect }, ['number'], chargeProducts),
     procedure({ name: 'countRestart', effect }, [], (writer) => markRestart(writer, 'restarts')),

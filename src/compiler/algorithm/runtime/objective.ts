@@ -98,7 +98,7 @@ export function demandUnknowns(
 }
 
 /** Adds a record low of f to the list, or overwrites the last if that was only a few evaluations before. */
-function recordLow(writer: InstructionWriter, f: IrExpression): void {
+export function recordLow(writer: InstructionWriter, f: IrExpression): void {
   const evaluations = load(writer, 'evaluations');
   writer.if(lt(load(writer, 'lowUntil'), evaluations), () => {
     increase(writer, 'low', 16);
