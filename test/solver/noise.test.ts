@@ -24,7 +24,7 @@ describe('what a method sees', () => {
   /** A method that stays at the start, where f is 30, reports these values 200 times for each seed. */
   function samples(noise: string, values: string[], statements?: string): number[][] {
     const runs = runFile(`${objective(statements)}
-      method still { iterate { let z = at(x)  let moved = x + 0*z.g  move moved }
+      method still { iterate { let z = at(x)  move x + 0*z.smooth.g }
         ${values.map((value, i) => `report r${i} = ${value}`).join('\n')} }
       experiment e { methods still  noise ${noise}  seeds 16  limit iterations = 200 }`);
     return values.map((_, i) => runs.flatMap(({ trace }) => trace.reports[`r${i}`].slice(1)));

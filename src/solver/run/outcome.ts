@@ -11,7 +11,7 @@ const CLEARLY_BETTER = 1e-3;
 /** In place of a solver's own guess, which knows only of rounding and kinks. */
 const LOST_IN_NOISE: End = {
   status: 'stalled',
-  cause: 'Under this noise, the method finds no better point.',
+  cause: 'The noise may hide any further gain from the method.',
 };
 
 /** Where the stop test held, or else the best point if the run keeps one, or else the last iterate. */

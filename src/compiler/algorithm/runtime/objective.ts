@@ -213,7 +213,8 @@ export const residualsOf = onDemand('residuals', 'none', 'number', (writer, poin
 
 export const smoothGradientOf = onDemand('smoothG', 'reads', 'number', (writer, point) => {
   const [f, g] = evaluateSmooth(writer, positionOf(writer, point));
-  setItem(writer, point, 'smoothF', f);
+  // Under noise this would be another value.
+  writer.if(isNaN(itemOf(writer, point, 'smoothF')), () => setItem(writer, point, 'smoothF', f));
   return g;
 });
 
