@@ -1,6 +1,7 @@
 import { deviation, mean, zip } from 'd3-array';
 import { describe, expect, it } from 'vitest';
 import { wolfeConditions } from '../../src/report/figures/step';
+import { outsideProblem } from '../../src/solver/problem/outside';
 import { overriding } from '../../src/solver/problem/overriding';
 import { replayHistory, replayStep } from '../../src/solver/replay';
 import { solve } from '../../src/solver/solve';
@@ -145,6 +146,32 @@ describe('a run with noise', () => {
     expect(trace.lows.f).toEqual(trace.lows.evaluations.map((count) => values[count - 2]));
     expect(Math.min(...trace.lows.f, ...trace.f)).toBe(Math.min(...values, ...trace.f));
   });
+
+  it.each([true, false])(
+    "is judged by another program's true values (its own gradient: %s)",
+    (hasGradient) => {
+      const functions = {
+        description: {
+          x0: Float64Array.of(2, 1),
+          lower: new Float64Array(2).fill(-Infinity),
+          upper: new Float64Array(2).fill(Infinity),
+          hasGradient,
+        },
+        value: bowl,
+        evaluate: ([u, v], g) => (g.set([2 * (u - 1) + v, 6 * (v + 2) + u]), bowl([u, v])),
+      };
+      const [search, descent] = eachRun(
+        `${objective()} experiment e { methods nelder_mead, gradient_descent(rate = 0.1)
+        noise absolute = 1e-6  stop when norm(g) < 0.1 }`,
+        (_, arena, settings) => solve(outsideProblem(functions, arena), arena, settings),
+      );
+      for (const { status, trace } of [search, descent]) {
+        expect(status).toBe('converged');
+        expect(trace.f).toEqual(trace.path.map(bowl));
+      }
+      expect(/differences were of f without its noise/.test(descent.message)).toBe(!hasGradient);
+    },
+  );
 
   it('ends as unbounded where the true f has no minimum', () => {
     const runs = runFile(
