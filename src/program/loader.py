@@ -139,7 +139,10 @@ class Problem:
             for other in others:
                 numbers += packed(*other)
             self._pipe.send(kind, numbers, seconds=seconds)
-            kind, answer, _ = self._pipe.receive()
+            kind, answer, reason = self._pipe.receive()
+            if reason:
+                self._since = perf_counter()
+                raise NotImplementedError(reason.decode())
             if kind == b"STOP":
                 self._has_ended = True
                 raise RunEnded
@@ -177,7 +180,8 @@ class Problem:
         seconds = perf_counter() - self._since
         x = None if was_stopped else getattr(result, "x", result)
         numbers = b"" if x is None else packed(x, self._n, "The point that the solver returns")
-        self._pipe.send(b"DONE", numbers, seconds=seconds)
+        message = "" if was_stopped else str(getattr(result, "message", ""))
+        self._pipe.send(b"DONE", numbers, message, seconds)
 
 
 class Objective:
@@ -350,9 +354,10 @@ class Loader:
             self.pipe.send(b"INFO", self.objective.numbers, json.dumps({**fields, **self.objective.fields}))
             return
         self.solver = functools.partial(function, **keywords)
-        for key in [key for key in ("handles", "uses_seed") if hasattr(function, key)]:
+        for key in [key for key in ("handles", "uses_seed", "versions") if hasattr(function, key)]:
             value = getattr(function, key)
             fields[key] = value(**keywords) if callable(value) else value
+        fields["packages"] = {**fields.pop("versions", {}), **fields["packages"]}
         self.pipe.send(b"INFO", text=json.dumps(fields, default=list))
 
     def import_file(self) -> None:

@@ -1,6 +1,6 @@
 /** A solver that is another program: we hand it a problem, and answer its requests. */
 import type { Patience } from './channel';
-import { REQUESTS, type RequestKind } from './messages';
+import { REQUESTS, type ProgramMessage, type RequestKind } from './messages';
 import { load, type Loaded, type ProgramProcess, reporting, stringsIn } from './processes';
 import { type ProgramCall, ProgramError, type SolverDescription } from './types';
 
@@ -17,8 +17,8 @@ export interface ServedProblem {
   constraintUpper: ArrayLike<number>;
   /** Hears of the solver's own time before each request, and before it returns. */
   worked(seconds: number): void;
-  /** The numbers have the right length, but an ITER may have none. Gives those of the answer, or nothing if the run has ended. */
-  answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | undefined;
+  /** The numbers have the right length, but an ITER may have none. Gives those of the answer, a refusal's reason, or nothing if the run has ended. */
+  answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | string | undefined;
   /** Asked while the solver is silent, and with 0 once it is told to stop. If not, it is ended with its children. */
   isPatient: Patience;
 }
@@ -36,8 +36,8 @@ export function describeSolver(call: ProgramCall): SolverDescription {
   return reporting(() => described(load(call, 'solver')));
 }
 
-/** Makes one run. Gives the point that the solver returns, if it returns one before the run has ended. */
-export function runSolver(call: ProgramCall, problem: ServedProblem): Float64Array | undefined {
+/** Makes one run. If the solver returns before that has ended, it gives its point and its own words; either may be empty. */
+export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMessage | undefined {
   const { process: program } = reporting(() => load(call, 'solver'));
   const { x0, lower, upper, constraintLower, constraintUpper } = problem;
   const [n, m] = [x0.length, constraintLower.length];
@@ -55,7 +55,7 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): Float64Arr
     });
     if (!message) return undefined;
     problem.worked(message.seconds);
-    if (message.kind === 'DONE') return message.numbers.length > 0 ? message.numbers : undefined;
+    if (message.kind === 'DONE') return message;
     let answer;
     try {
       answer = problem.answer(message.kind as RequestKind, message.numbers);
@@ -63,7 +63,8 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): Float64Arr
       if (!answer) stop(program, problem);
     }
     if (!answer) return undefined;
-    program.channel.send('OKAY', answer);
+    if (typeof answer === 'string') program.channel.send('STOP', [], answer);
+    else program.channel.send('OKAY', answer);
   }
 }
 

@@ -138,6 +138,15 @@ describe.skipIf(!PYTHON)('a solver in Python (needs SciPy)', () => {
     });
   });
 
+  it('lets a solver do without what the problem lacks, and says so', () => {
+    expect(solveBy('falls_back', objective('var a = 1  minimize exp(a) - 2*a'))).toMatchObject({
+      status: 'converged',
+      strategy: expect.stringMatching(/fallback.*no sum of squares/),
+    });
+    const { packages } = describeSolver({ launch: pythonLaunch(SOLVERS, 'falls_back'), parameters: {} });
+    expect(Object.entries(packages)[0]).toEqual(['Solverlib', '7.1']);
+  });
+
   it('gives exact sparse derivatives, and keeps the entries that are 0', () => {
     const problem = objective(`
       var a = 1  var b = 1  var c = 1

@@ -142,3 +142,13 @@ def keywords(problem, **given):
 
 def declines(problem):
     raise NotImplementedError("It takes only quadratics.")
+
+
+def falls_back(problem):
+    try:
+        return least_squares(problem)
+    except NotImplementedError:
+        return minimize(problem, "BFGS")
+
+
+falls_back.versions = {"Solverlib": "7.1"}

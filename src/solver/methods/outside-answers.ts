@@ -88,8 +88,11 @@ export class OutsideAnswers {
       const { space, problem } = this.require('hessian');
       if (!problem.constraints)
         return (numbers) => {
-          const [count, starts, columns, values] = this.routines.HESS()(numbers.subarray(0, space.n));
-          return [count, starts, columns, Float64Array.from(values, (value) => numbers[space.n] * value)];
+          const weight = numbers[space.n];
+          const [count, starts, columns, values] = this.routines.HESS()(
+            weight ? numbers.subarray(0, space.n) : numbers,
+          );
+          return [count, starts, columns, Float64Array.from(values, (value) => weight * value)];
         };
       const length = problem.constraints.count + 1;
       const weights = space.arena.allocate(length);
@@ -159,7 +162,7 @@ export class OutsideAnswers {
     return !run.interruption;
   }
 
-  /** In compressed rows. The same request twice in a row is measured once. */
+  /** In compressed rows. The same request twice in a row is measured once, and one whose weights are all 0 not at all. */
   private matrix(what: string, matrix: SparseMatrix | undefined): Routine {
     if (!matrix)
       throw new UnsuitedProblem(`'${this.name}' asks for the ${what}, which is too large to form.`);
@@ -167,7 +170,9 @@ export class OutsideAnswers {
     const values = new Float64Array(items.length);
     let last: Float64Array | undefined;
     return (numbers) => {
-      if (!last || !isSame(last, numbers)) this.timed(() => matrix.measure(this.x, values));
+      const weights = numbers.subarray(this.run.space.n);
+      if (weights.length > 0 && weights.every((weight) => weight === 0)) values.fill(0);
+      else if (!last || !isSame(last, numbers)) this.timed(() => matrix.measure(this.x, values));
       last = numbers;
       return [[starts.length - 1], starts, items, values];
     };

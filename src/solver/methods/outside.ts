@@ -2,10 +2,11 @@
 import { PointItem } from '../../compiler/algorithm/emit/layout';
 import type { Problem } from '../../compiler/problem';
 import { describeSolver, type ProgramCall, ProgramError, runSolver } from '../../program';
-import type { RequestKind } from '../../program/messages';
+import type { ProgramMessage, RequestKind } from '../../program/messages';
 import { FEASIBILITY_TOLERANCE, type Intervals, intervalsOf, projected } from '../bounds/intervals';
 import { MultiplierEstimate } from '../constrained/multipliers';
 import { Lagrangian } from '../problem/lagrangian';
+import { UnsuitedProblem } from '../run/faults';
 import type { HeapBlock } from '../run/machine';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
@@ -14,6 +15,8 @@ import { isSame, OutsideAnswers } from './outside-answers';
 
 /** In seconds. A silent solver is ended this long after the time limit, since some of the wait is not its own time. */
 const OVERTIME = 0.5;
+/** Of a solver's own message. */
+const MOST_CHARACTERS = 300;
 
 export function outsideMethod(name: string, call: ProgramCall, problem: Problem): Method {
   const { handles } = describeSolver(call);
@@ -32,6 +35,8 @@ export function outsideMethod(name: string, call: ProgramCall, problem: Problem)
 
 class OutsideRun {
   private end?: End;
+  /** Why the last request got no answer. Unless the solver goes on without one, the run is skipped. */
+  private refusal?: string;
   /** The solver reports its iterates. Until it does, each new best point is one. */
   private iterates = false;
   private readonly answers: OutsideAnswers;
@@ -63,15 +68,16 @@ class OutsideRun {
     // The solver pays for the start if it asks for it.
     slots.evaluations = before;
     try {
-      const x = this.serve(call);
-      return this.end ?? (x && this.judgeReturned(x)) ?? this.stalled();
+      const returned = this.serve(call);
+      if (this.refusal) return this.end ?? { status: 'skipped', message: this.refusal };
+      return this.end ?? (returned && this.judgeReturned(returned.numbers)) ?? this.stalled(returned?.text);
     } finally {
       slots.evaluations = Math.max(run.evaluations, before + 1);
       run.clock.run(true);
     }
   }
 
-  private serve(call: ProgramCall): Float64Array | undefined {
+  private serve(call: ProgramCall): ProgramMessage | undefined {
     const { run, lagrangian } = this;
     const { clock, space } = run;
     return runSolver(call, {
@@ -81,7 +87,7 @@ class OutsideRun {
       constraintLower: lagrangian.lower,
       constraintUpper: lagrangian.upper,
       worked: (seconds) => clock.add(1000 * seconds),
-      answer: (kind, numbers) => this.answer(kind, numbers),
+      answer: (kind, numbers) => this.answerOrRefuse(kind, numbers),
       isPatient: (waited) => {
         const left = run.criteria.limits.seconds - clock.milliseconds / 1000;
         if (waited > left + OVERTIME) clock.add(1000 * waited);
@@ -89,6 +95,17 @@ class OutsideRun {
         return this.end?.status !== 'time_limit' && this.end?.status !== 'cancelled';
       },
     });
+  }
+
+  private answerOrRefuse(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | string | undefined {
+    if (this.refusal) this.run.strategy = `a fallback of its own, since ${this.refusal}`;
+    this.refusal = undefined;
+    try {
+      return this.answer(kind, numbers);
+    } catch (error) {
+      if (!(error instanceof UnsuitedProblem)) throw error;
+      return (this.refusal = error.message);
+    }
   }
 
   private answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | undefined {
@@ -116,7 +133,7 @@ class OutsideRun {
   private judgeReturned(x: Float64Array): End | undefined {
     const { run } = this;
     if (!x.every(Number.isFinite)) throw new ProgramError('The solver returned a point that is not finite.');
-    return isSame(x, run.space.view(run.x)) ? undefined : this.moveTo(x);
+    return x.length === 0 || isSame(x, run.space.view(run.x)) ? undefined : this.moveTo(x);
   }
 
   private moveTo(x: Float64Array): End | undefined {
@@ -137,7 +154,11 @@ class OutsideRun {
     return Number.isFinite(f) && (areFeasible ? f < run.f : violation < known);
   }
 
-  private stalled(): End {
-    return { status: 'stalled', cause: 'The solver returned before the stop test held.' };
+  private stalled(words = ''): End {
+    const said = words.trim().replace(/\s+/g, ' ').slice(0, MOST_CHARACTERS);
+    return {
+      status: 'stalled',
+      cause: `The solver returned before the stop test held${said && `, saying "${said}"`}.`,
+    };
   }
 }
