@@ -32,7 +32,13 @@ export interface EditorFunctions {
   stopReplay(): void;
   showValues(shown: ShownValues | undefined): void;
   sliders(experiment: string, problem: number, values?: SliderValues): Promise<Slider[]>;
-  preview(experiment: string, problem: number, methods: number[], values: SliderValues): Promise<Preview>;
+  preview(
+    experiment: string,
+    problem: number,
+    methods: number[],
+    values: SliderValues,
+    isAsked?: boolean,
+  ): Promise<Preview>;
   /** Writes the values into the file. */
   keep(experiment: string, problem: number, values: SliderValues): Promise<void>;
 }

@@ -131,12 +131,13 @@ export interface Engine {
   ): Promise<ContourGrid>;
   /** The sliders of a problem, with their ranges at these values. It rejects if a `require` refuses the values. */
   sliders(experiment: ExperimentReference, problem: number, values?: SliderValues): Promise<Slider[]>;
-  /** Runs the methods with other values. Neither the file nor the store changes. */
+  /** Runs the methods with other values. Neither the file nor the store changes. Unless it `isAsked`, a run is cut short. */
   preview(
     experiment: ExperimentReference,
     problem: number,
     methods: number[],
     values: SliderValues,
+    isAsked?: boolean,
   ): Promise<Preview>;
   /** The edits that write the values into the text that gave the results. */
   edits(experiment: ExperimentReference, problem: number, values: SliderValues): Promise<SourceEdit[]>;
@@ -151,6 +152,7 @@ export interface Engine {
   ): Promise<RunHistory>;
   /** One step of a replay, with x cut to `DETAIL_SOLUTION_LIMIT`. A newer call for the file makes this one reject. */
   step(experiment: ExperimentReference, index: number, request: OfRun<StepRequest>): Promise<StepDetail>;
+  /** Stops the file's replays, maps and previews. */
   stopReplay(file: string): Promise<void>;
   /** Empties the store beside the file, and returns the bytes freed. */
   clearStore(file: string): Promise<number>;

@@ -46,8 +46,8 @@ export interface Preview {
 export interface Plane {
   /** Two positions in x. */
   unknowns: [number, number];
-  /** The other unknowns are held at this iterate of the run with this index; by default, at the start. */
-  through?: OfRun<{ index: number; iteration: number }>;
+  /** The other unknowns are held at this iterate, or else the end point, of this run; by default, at the start. */
+  through?: OfRun<{ index: number; iteration?: number }>;
   values?: SliderValues;
 }
 

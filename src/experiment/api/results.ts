@@ -40,6 +40,8 @@ export interface ProblemInfo {
   constrained?: true;
   /** It has a `penalty`. */
   penalized?: true;
+  /** Another program computes it. */
+  outside?: true;
   /** The names of its `report`s, and where each stands. */
   reports?: string[];
   reportSpans?: Span[];
@@ -102,7 +104,7 @@ export interface RunSummary extends RunResult {
   x?: number[];
 }
 
-/** A detail holds the whole solution up to this size, and otherwise its first `SUMMARY_SOLUTION_LIMIT` elements. */
+/** A detail holds the whole solution up to this size or for an outside objective, and else its first `SUMMARY_SOLUTION_LIMIT` elements. */
 export const DETAIL_SOLUTION_LIMIT = 1000;
 
 export interface RunDetail extends EndPointAnalysis {

@@ -99,9 +99,16 @@ export class LocalEngine implements Engine {
 
   readonly contour: Engine['contour'] = async (reference, problem, window, plane) => {
     const experiment = this.find(reference);
-    const through = experiment.table.plan.outline.problems[problem]?.n > 2 ? plane?.through : undefined;
-    const point = through && (await this.replays.iterate(experiment, through.index, through));
-    return this.queries.contour(experiment, problem, window, plane, point);
+    const info = experiment.table.plan.outline.problems[problem];
+    const signal = info?.outside && this.replays.signal(reference.file);
+    const { index, iteration, tried } = (info?.n > 2 && plane?.through) || {};
+    const point =
+      index === undefined
+        ? undefined
+        : iteration === undefined
+          ? (tried?.summary.x ?? (await this.queries.solution(experiment, index)))
+          : await this.replays.iterate(experiment, index, { iteration, tried });
+    return this.queries.contour(experiment, problem, window, plane, point, signal);
   };
 
   readonly fit: Engine['fit'] = async (reference, index) => this.queries.fit(this.find(reference), index);
@@ -110,7 +117,7 @@ export class LocalEngine implements Engine {
     this.queries.sliders(this.find(reference), ...rest);
 
   readonly preview: Engine['preview'] = async (reference, ...rest) =>
-    this.queries.preview(this.find(reference), ...rest);
+    this.queries.preview(this.find(reference), this.replays.signal(reference.file), ...rest);
 
   readonly edits: Engine['edits'] = async (reference, ...rest) =>
     this.queries.edits(this.find(reference), ...rest);

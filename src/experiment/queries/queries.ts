@@ -52,7 +52,12 @@ export class Queries {
       const stored = storable.length > 0 ? store.readDetails(storable.map(({ key }) => key)) : undefined;
       for (const run of storable) run.detail = stored?.get(run.key);
     }
-    const lost = runs.filter(({ detail, summary }) => !detail && summary.evaluations > 0);
+    const { outline } = table.plan;
+    const lost = runs.filter(({ index, detail, summary }) => {
+      const isDear =
+        outline.problems[locateRun(outline, index).problem].outside && summary.seconds > PREVIEW_SECONDS;
+      return !detail && summary.evaluations > 0 && !isDear;
+    });
     const answers = await ask(this.pool, 'run', lost.length, (at, share) =>
       repeatSpec(table, lost[at].index, share),
     );
@@ -71,6 +76,8 @@ export class Queries {
     const { x, status } = runs[index] ?? {};
     if (!x || status === 'unbounded' || status === 'undefined') return {};
     const { problem } = locateRun(plan.outline, index);
+    // There is no Hessian to judge the point by.
+    if (plan.outline.problems[problem].outside) return {};
     return askOnce(this.pool, 'analysis', (share) => ({
       problem: plan.problemSpec(problem, share),
       x,
@@ -80,9 +87,10 @@ export class Queries {
   async solution(experiment: CachedExperiment, index: number): Promise<Float64Array> {
     const { table } = experiment;
     const summary = finishedRun(table, index);
-    const { n } = table.plan.outline.problems[locateRun(table.plan.outline, index).problem];
+    const { n, outside } = table.plan.outline.problems[locateRun(table.plan.outline, index).problem];
     const x =
-      summary.x ?? (n <= DETAIL_SOLUTION_LIMIT ? (await this.details(experiment, [index]))[0]?.x : []);
+      summary.x ??
+      (n <= DETAIL_SOLUTION_LIMIT || outside ? (await this.details(experiment, [index]))[0]?.x : []);
     if (x?.length === n) return Float64Array.from(x);
     return askOnce(this.pool, 'solution', (share) => repeatSpec(table, index, share));
   }
@@ -93,7 +101,8 @@ export class Queries {
     problem: number,
     window: ContourWindow,
     plane?: Plane,
-    point?: Float64Array,
+    point?: ArrayLike<number>,
+    signal?: AbortSignal,
   ): Promise<ContourGrid> {
     const n = plan.outline.problems[problem]?.n;
     const unknowns = plane?.unknowns ?? [0, 1];
@@ -102,12 +111,17 @@ export class Queries {
     if (!(window.rows * window.columns <= MAX_GRID_POINTS))
       throw new Error(`A contour map has at most ${MAX_GRID_POINTS} points.`);
     const overrides = readOverrides(plan, problem, plane?.values);
-    return askOnce(this.pool, 'contour', (share) => ({
-      problem: previewProblemSpec(plan, problem, overrides, share),
-      window,
-      unknowns,
-      point,
-    }));
+    return askOnce(
+      this.pool,
+      'contour',
+      (share) => ({
+        problem: previewProblemSpec(plan, problem, overrides, share),
+        window,
+        unknowns,
+        point,
+      }),
+      { signal },
+    );
   }
 
   async fit(experiment: CachedExperiment, index: number): Promise<FitPlotData | undefined> {
@@ -131,9 +145,11 @@ export class Queries {
 
   async preview(
     { table: { plan } }: CachedExperiment,
+    signal: AbortSignal,
     problem: number,
     methods: number[],
     values: SliderValues,
+    isAsked = false,
   ): Promise<Preview> {
     const overrides = readOverrides(plan, problem, values);
     const spec = (share: ShareModel): ProblemSpec => previewProblemSpec(plan, problem, overrides, share);
@@ -141,9 +157,17 @@ export class Queries {
     const [fitAtStart, runs] = await Promise.all([
       isFit && this.fitAt(spec).catch(() => undefined),
       Promise.all(
-        methods.map((method) => this.previewRun(plan, runIndex(plan.outline, problem, method), overrides)),
+        methods.map((method) =>
+          this.previewRun(
+            plan,
+            runIndex(plan.outline, problem, method),
+            overrides,
+            isAsked ? signal : undefined,
+          ),
+        ),
       ),
     ]);
+    if (isAsked && signal.aborted) throw new Error('It was stopped.');
     const x = runs[0]?.x;
     const fit =
       isFit && x?.length === plan.outline.problems[problem].n ? await this.fitAt(spec, x) : undefined;
@@ -165,17 +189,23 @@ export class Queries {
     return askOnce(this.pool, 'start', (share) => previewProblemSpec(plan, problem, overrides, share));
   }
 
-  /** A value that the method or the objective refuses gives a run with the status `error`. */
+  /** A value that the method or the objective refuses gives the status `error`. Only a run that can be stopped may be long. */
   private async previewRun(
     plan: Plan,
     index: number,
     overrides: Overrides,
+    signal?: AbortSignal,
   ): Promise<RunDetail & { summary: RunSummary }> {
-    const { summary, detail } = await askOnce(this.pool, 'run', (share) => {
-      const spec = previewRunSpec(plan, index, overrides, share);
-      const seconds = Math.min(spec.limits.seconds, PREVIEW_SECONDS);
-      return { ...spec, limits: { ...spec.limits, seconds } };
-    }).catch((error: Error) => {
+    const { summary, detail } = await askOnce(
+      this.pool,
+      'run',
+      (share) => {
+        const spec = previewRunSpec(plan, index, overrides, share);
+        const seconds = Math.min(spec.limits.seconds, signal ? Infinity : PREVIEW_SECONDS);
+        return { ...spec, limits: { ...spec.limits, seconds } };
+      },
+      { signal },
+    ).catch((error: Error) => {
       const lost = lostRun({ kind: 'crash', message: error.message }, 0);
       if (error instanceof SourceError) lost.summary.message = error.message;
       return lost;

@@ -24,7 +24,7 @@ export class Replays {
     onProgress?: (iterations: number) => void,
   ): Promise<RunHistory> {
     return askOnce(this.pool, 'history', (share) => replayTask(table, index, request, share), {
-      signal: this.shared(`history ${file}`),
+      signal: this.signal(file),
       live: (trace) => onProgress?.(trace.iteration.at(-1) ?? 0),
     });
   }
@@ -57,7 +57,9 @@ export class Replays {
     for (const purpose of ['history', 'step']) this.pending.get(`${purpose} ${file}`)?.abort();
   }
 
-  private shared(slot: string): AbortSignal {
+  /** For all other work of the file that `stop` is to end. */
+  signal(file: string): AbortSignal {
+    const slot = `history ${file}`;
     const signal = this.pending.get(slot)?.signal;
     return signal && !signal.aborted ? signal : this.replace(slot);
   }

@@ -2,7 +2,7 @@
 import type { Problem } from '../../compiler/problem';
 import type { Arena, Vector } from '../../wasm/arena';
 import type { ContourGrid } from '../api/results';
-import { instantiate, pointOf, type WorkerContext } from './context';
+import { instantiate, pointOf, QUERY_SECONDS, type WorkerContext } from './context';
 import type { ContourSpec } from './tasks';
 
 const EQUALITIES_DRAWN = 6;
@@ -14,12 +14,18 @@ export function sampleContour(spec: ContourSpec, context: WorkerContext): Contou
   const point = pointOf(problem, arena, spec.point);
   const feasibility = feasibilityOf(problem, arena, unknowns);
   const values: number[] = [];
+  // Another program may be slow, and may fail outside its bounds.
+  const outsideValue = (isFeasible: boolean): number => {
+    if (context.observer.isCancelled?.()) throw new Error('It was stopped.');
+    context.allow(QUERY_SECONDS);
+    return isFeasible ? problem.value(point) : NaN;
+  };
   for (let row = 0; row < window.rows; row++) {
     for (let column = 0; column < window.columns; column++) {
       arena.doubles[point / 8 + unknowns[0]] = along(window.x, column, window.columns);
       arena.doubles[point / 8 + unknowns[1]] = along(window.y, row, window.rows);
-      values.push(problem.sign * problem.value(point));
-      feasibility?.sample(point);
+      const isFeasible = feasibility?.sample(point) ?? true;
+      values.push(problem.outside ? outsideValue(isFeasible) : problem.sign * problem.value(point));
     }
   }
   return { ...window, values, ...feasibility?.grids() };
@@ -30,7 +36,8 @@ function along([from, to]: [number, number], step: number, count: number): numbe
 }
 
 interface Feasibility {
-  sample(point: Vector): void;
+  /** Returns whether the point is feasible. */
+  sample(point: Vector): boolean;
   grids(): Pick<ContourGrid, 'violation' | 'equalities'>;
 }
 
@@ -81,6 +88,7 @@ function feasibilityOf(
         else if (equalities.size < EQUALITIES_DRAWN) equalities.set(row, [value - lower[row]]);
       }
       violation.push(worst);
+      return worst <= 0;
     },
     grids: () => ({
       ...(violation.some((value) => value > -Infinity) && { violation }),

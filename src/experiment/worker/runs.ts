@@ -69,6 +69,8 @@ export function timedRun(spec: RunSpec, context: WorkerContext): RunAnswer {
   const memoryBefore = arena.memory.buffer.byteLength;
   let best = arena.scoped(() => run(spec, context));
   const isCold = isFirstUse(spec, context) || arena.memory.buffer.byteLength > memoryBefore;
+  // Another program may be costly, or have effects, so it is repeated only on request.
+  if (context.model(spec.problem.objective).outside) return best;
   if (!isCold || best.summary.seconds > COLD.most || best.summary.status === 'time_limit') return best;
   const unwatched = { ...context, observer: { isCancelled: observer.isCancelled } };
   let warmUp = best.summary.seconds > COLD.least ? warmUpSeconds(context.model(spec.method.algorithm)) : 0;
@@ -110,13 +112,15 @@ function isFirstUse({ method, problem }: RunSpec, { model }: WorkerContext): boo
 export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
   const { outcome, x } = solveSpec(spec, context);
   const { trace, ...fields } = outcome;
-  const leading = Array.from(x.length <= DETAIL_SOLUTION_LIMIT ? x : x.subarray(0, SUMMARY_SOLUTION_LIMIT));
-  const isPenalized = context.model(spec.problem.objective).penalty !== undefined;
+  const { penalty, outside } = context.model(spec.problem.objective);
+  const leading = Array.from(
+    x.length <= DETAIL_SOLUTION_LIMIT || outside ? x : x.subarray(0, SUMMARY_SOLUTION_LIMIT),
+  );
   const summary: RunSummary = {
     ...fields,
     machine: thisMachine(),
     cached: false,
-    ...(isPenalized && x.length > 0 && { zeros: x.reduce((count, value) => count + Number(value === 0), 0) }),
+    ...(penalty && x.length > 0 && { zeros: x.reduce((count, value) => count + Number(value === 0), 0) }),
     x: x.length > 0 && x.length <= SUMMARY_SOLUTION_LIMIT ? leading : undefined,
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.

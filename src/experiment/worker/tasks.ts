@@ -57,7 +57,7 @@ export interface ContourSpec {
   window: ContourWindow;
   unknowns: [number, number];
   /** Where the other unknowns are held; by default, at the start. */
-  point?: Float64Array;
+  point?: ArrayLike<number>;
 }
 
 interface Kinds {

@@ -1,4 +1,5 @@
 /** Makes the figure that an export asks for, with the panel's defaults. */
+import { sum } from 'd3-array';
 import { runIndex, SUMMARY_SOLUTION_LIMIT } from '../../experiment/api/results';
 import { bestMethod } from '../answers';
 import { caveatsOf, unfinishedCaveat } from '../caveats';
@@ -20,23 +21,36 @@ import { comparesProblems, drawableProblems, ExportError, selectedExperiments } 
 import type { ResultSource } from '../source';
 import { standings } from '../standings';
 import { methodSweeps, sweepSentences } from '../sweeps';
+import { callSeconds, isSlow, PATIENCE, waitText } from '../waits';
 
 /** With more than two unknowns: the plane of the first two, through the end of the first method's run. */
 async function contourMap(subject: FigureSubject, problem: number, source: ResultSource): Promise<Figure> {
   const { plan, runs } = subject.results;
-  const { n } = plan.problems[problem];
+  const { n, label, outside } = plan.problems[problem];
   const traced = await withTraces(subject, problem, source);
   const indices = subject.methods.map((method) => runIndex(plan, problem, method));
+  const seconds = callSeconds(subject.results, problem, 1);
+  const replays = outside ? seconds * sum(indices, (index) => runs[index]?.evaluations) : 0;
+  const mayReplay = !isSlow(replays, PATIENCE.export);
+  if (n > 2 && !mayReplay)
+    throw new ExportError(
+      `The paths need the runs of ${label} again, which would take ${waitText(replays)}. Draw the map in the editor, and save it from there.`,
+    );
   for (const [at, trace] of traced.traces.entries()) {
-    if (trace?.f.length && (!trace.path || isThinned(trace)))
+    if (mayReplay && trace?.f.length && (!trace.path || isThinned(trace)))
       traced.traces[at] = fullTrace(await source.replay(plan.name, indices[at], { plane: [0, 1] }), trace);
   }
-  const through = n > 2 ? { index: indices[0], iteration: runs[indices[0]]?.iterations ?? 0 } : undefined;
-  const grid = await source.contour(plan.name, problem, contourWindow(pathBounds(traced)), {
-    unknowns: [0, 1],
-    through,
-  });
-  return withContours(pathFigure(traced), grid, plan.problems[problem]);
+  const [paths, window] = [pathFigure(traced), contourWindow(pathBounds(traced), false, seconds)];
+  const levels = seconds * window.rows * window.columns;
+  if (isSlow(levels, PATIENCE.export))
+    return {
+      ...paths,
+      notes: [`The levels are left out, as they would take ${waitText(levels)}.`, ...paths.notes],
+    };
+  const iteration = outside ? undefined : (runs[indices[0]]?.iterations ?? 0);
+  const through = n > 2 ? { index: indices[0], iteration } : undefined;
+  const grid = await source.contour(plan.name, problem, window, { unknowns: [0, 1], through });
+  return withContours(paths, grid, plan.problems[problem]);
 }
 
 async function fitChart(

@@ -9,6 +9,7 @@ import { isThinned } from '../history';
 import { extent, formatValue } from '../numbers';
 import { isSolved, problemRuns } from '../runs';
 import { shownValue } from '../shown-value';
+import { isSlow } from '../waits';
 import { sentences } from '../wording';
 import {
   around,
@@ -85,9 +86,11 @@ export function pathBounds(subject: TracedSubject): Zoom {
   return { x: around(x, 1.24 * width), y: around(y, 1.24 * height) };
 }
 
-/** A `coarse` grid is quick enough to follow a slider. */
-export function contourWindow({ x, y }: Zoom, coarse = false): ContourWindow {
-  return { x, y, columns: GRID.columns / (coarse ? 2 : 1), rows: GRID.rows / (coarse ? 2 : 1) };
+/** A `coarse` grid is quick enough to follow a slider. An objective that takes `seconds` for a call gets fewer points. */
+export function contourWindow({ x, y }: Zoom, coarse = false, seconds = 0): ContourWindow {
+  const isQuick = (by: number): boolean => !isSlow((seconds * GRID.columns * GRID.rows) / (by * by));
+  const by = [coarse ? 2 : 1, 2, 5].find(isQuick) ?? 7;
+  return { x, y, columns: GRID.columns / by, rows: GRID.rows / by };
 }
 
 /** The number with the fewest digits within `reach` of a value. */
@@ -135,7 +138,7 @@ function ringsAbove(
 
 /** Where to label a contour line: well inside the map, and as far as possible from other labels and the paths. */
 function labelPlace(
-  { x, y }: Zoom,
+  { x, y, columns }: ContourWindow,
   rings: ChartPoint[][],
   labels: ChartPoint[],
   paths: ChartPoint[],
@@ -154,7 +157,7 @@ function labelPlace(
     Math.abs(value - (range[0] + range[1]) / 2) < 0.45 * length(range);
   let best: { point?: ChartPoint; room: number } = { room: 0.08 };
   for (const point of rings
-    .filter((ring) => ring.length > 40)
+    .filter((ring) => ring.length > Math.min(40, columns / 2))
     .flat()
     .filter((_, at) => at % 6 === 0)) {
     if (!inside(point[0], x) || !inside(point[1], y)) continue;

@@ -20,6 +20,7 @@ import { picturedVariables } from '../pictures';
 import { allMethods, allProblems, withoutSolutions } from '../runs';
 import { isDrawnArray } from '../solution';
 import { eachDetail, runMilestones, type ResultSource } from '../source';
+import { callSeconds, isSlow } from '../waits';
 
 export interface EmbeddedExperiment extends ExperimentResults {
   /** By run index. */
@@ -133,10 +134,11 @@ async function embed(
     .filter((each) => plan.problems[each].n === 2)
     .slice(0, BUDGET.grids)) {
     const traced = await withTraces(subjectOf(results), problem, source);
+    const seconds = callSeconds(results, problem, 1);
+    const window = contourWindow(pathBounds(traced), false, seconds);
+    if (isSlow(seconds * window.rows * window.columns)) continue;
     // An objective that fails to evaluate has no map; its runs say why.
-    const grid = await source
-      .contour(plan.name, problem, contourWindow(pathBounds(traced)))
-      .catch(() => undefined);
+    const grid = await source.contour(plan.name, problem, window).catch(() => undefined);
     embedded.grids[problem] = grid && { ...grid, values: rounded(grid.values, 9) };
   }
   return embedded;

@@ -6,15 +6,16 @@ import type { Arena, Vector } from '../../wasm/arena';
 import { intervalsOf, within } from '../bounds/intervals';
 import { inner } from '../dense/matrix';
 import { overriding } from '../problem/overriding';
-import type {
-  RecordedIterate,
-  Recorder,
-  SeenValues,
-  ShownValue,
-  StepDetail,
-  StepRequest,
-  TrialPoint,
-  VariableValue,
+import {
+  LINE_SAMPLES,
+  type RecordedIterate,
+  type Recorder,
+  type SeenValues,
+  type ShownValue,
+  type StepDetail,
+  type StepRequest,
+  type TrialPoint,
+  type VariableValue,
 } from '../result/replay';
 import { searchOf } from '../run/programs';
 import type { Observer, Settings } from '../run/types';
@@ -23,7 +24,6 @@ import { recordRun } from './record';
 /** At most this many trial points of a step are kept, and at most this many numbers in all. */
 const MAX_TRIALS = 200;
 const MAX_NUMBERS = 2e7;
-const LINE_SAMPLES = 80;
 
 interface Evaluation {
   x: Float64Array;

@@ -129,3 +129,6 @@ export interface Recorder {
   /** A statement or a report has given a name a value, which `read` fetches during the call. */
   value(of: RecordedName, read: () => ShownValue): void;
 }
+
+/** About this many values of f draw the line of a step. */
+export const LINE_SAMPLES = 80;

@@ -17,7 +17,7 @@ function download(name: string, content: string, encoding: 'utf8' | 'base64'): v
 }
 
 function lacking(what: string): Promise<never> {
-  return Promise.reject(new Error(`To stay small, this report leaves out ${what}.`));
+  return Promise.reject(new Error(`To stay small and quick, this report leaves out ${what}.`));
 }
 
 /** The views as they were in the panel that made the report. */

@@ -3,8 +3,9 @@ import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { runIndex, type RunSummary, type Trace } from '../../experiment/api/results';
 import type { TracedSubject } from '../../report/figures/subject';
 import { fullTrace } from '../../report/history';
+import { callSeconds, isSlow } from '../../report/waits';
 import type { ReplayEvent } from '../../solver/result/replay';
-import { useScene } from '../scene/scene';
+import { type Offer, useScene } from '../scene/scene';
 import { triedRun } from '../sliders/preview';
 
 export interface Replay {
@@ -35,6 +36,8 @@ export interface ReplayResults {
   of(method: number): Replay | undefined;
   /** The iterations done, of the replay that is furthest from its end. Absent when none is awaited. */
   progress?: { done: number; total: number };
+  /** Present while the replay of a slow objective waits to be asked for. */
+  offer?: Offer;
   /** Asks again for a replay that was stopped or has failed. */
   retry(method: number): void;
 }
@@ -47,6 +50,7 @@ export function useReplays(
   const { host, plan, subject } = useScene();
   const [arrivals, setArrivals] = useState(0);
   const [done, setDone] = useState<Record<number, number>>({});
+  const [asked, setAsked] = useState<RunSummary>();
   const isCurrent = host.editor && traced?.results.plan === subject.results.plan;
   const runs = (isCurrent ? traced.methods : []).map((method, at) => {
     const index = runIndex(plan, traced!.problem, method);
@@ -54,8 +58,13 @@ export function useReplays(
   });
   const entryOf = (run?: RunSummary): CachedReplay | undefined =>
     run && known.get(run)?.plane === plane.join() ? known.get(run) : undefined;
-  const asked = runs.filter(({ method, trace, run }) => run && trace?.f.length && wanted(method, trace, run));
-  const awaited = asked.filter(({ run }) => !entryOf(run)?.replay);
+  const missing = runs.filter(
+    ({ method, trace, run }) => run && trace?.f.length && wanted(method, trace, run) && !entryOf(run)?.replay,
+  );
+  const secondsOf = (run: RunSummary): number =>
+    callSeconds(subject.results, traced!.problem, run.evaluations);
+  const [waiting] = missing.filter(({ run }) => isSlow(secondsOf(run!)) && !entryOf(run) && run !== asked);
+  const awaited = missing.filter((each) => each !== waiting);
 
   useLayoutEffect(() => {
     let mounted = true;
@@ -78,6 +87,7 @@ export function useReplays(
           ),
         };
         known.set(run!, entry);
+        setAsked(undefined);
       }
       void entryOf(run)!.settled.then(() => mounted && setArrivals((count) => count + 1));
     }
@@ -104,7 +114,9 @@ export function useReplays(
     .sort((a, b) => b.total - b.done - (a.total - a.done));
   function retry(method: number): void {
     known.delete(runOf(method)!);
+    setAsked(runOf(method));
     setArrivals((count) => count + 1);
   }
-  return { traced: merged, of, progress, retry };
+  const offer = waiting && { seconds: secondsOf(waiting.run!), toggle: () => setAsked(waiting.run) };
+  return { traced: merged, of, progress, offer, retry };
 }

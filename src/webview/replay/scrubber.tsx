@@ -4,6 +4,7 @@ import { traceIndexOf } from '../../report/history';
 import type { ReplayEvent } from '../../solver/result/replay';
 import { Action, MethodSelect } from '../components/controls';
 import { hasModifier } from '../components/roving';
+import { OfferButton } from '../scene/asking';
 import { useScene } from '../scene/scene';
 import type { Stepping } from './stepping';
 
@@ -75,6 +76,10 @@ function EventMarks({ events, total }: { events: ReplayEvent[]; total: number })
 function ReplayProgress({ stepping: { replays, method, error } }: { stepping: Stepping }): VNode | null {
   const { host } = useScene();
   const { progress } = replays;
+  if (replays.offer)
+    return (
+      <OfferButton offer={replays.offer} action="Replay the run" reason="It makes all of its calls again." />
+    );
   if (progress) {
     return (
       <p class="note replaying">

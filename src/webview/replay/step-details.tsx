@@ -12,6 +12,7 @@ import { SourceLink } from '../components/controls';
 import { Icon } from '../components/icons';
 import { RunMessage } from '../components/run-message';
 import type { ShownValues } from '../protocol';
+import { OfferButton } from '../scene/asking';
 import { useScene } from '../scene/scene';
 import type { GridColumn } from '../table/column';
 import { Grid } from '../table/grid';
@@ -181,7 +182,11 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
   };
   const run = subject.results.runs[stepping.index];
   const isAwaited =
-    !isQuick(run) && stepping.replays.of(method)?.trace && !stepping.error && detail?.iteration !== iteration;
+    !stepping.offer &&
+    !isQuick(run) &&
+    stepping.replays.of(method)?.trace &&
+    !stepping.error &&
+    detail?.iteration !== iteration;
   const isEnd = place === trace!.f.length - 1 && iteration === run?.iterations;
   return (
     <section class="step" aria-label="Step" data-iteration={detail?.iteration}>
@@ -207,7 +212,12 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
         </p>
       )}
       {isEnd && (run.message ? <RunMessage index={stepping.index} /> : <p>The run ends here.</p>)}
-      {host.editor && (
+      <OfferButton
+        offer={stepping.offer}
+        action="Show this step"
+        reason="It runs the method again as far as here."
+      />
+      {host.editor && !stepping.offer && (
         <div class={isAwaited ? 'columns awaited' : 'columns'}>
           {!isEnd && (
             <section>

@@ -1,10 +1,11 @@
 /** Where the scrubber stands, and what is known of the step from there. */
 import { useMemo } from 'preact/hooks';
 import { runIndex, type Trace } from '../../experiment/api/results';
-import { traceIndexOf } from '../../report/history';
-import type { ReplayEvent, StepDetail } from '../../solver/result/replay';
-import { useLatest } from '../scene/fetching';
-import { useScene, type Scene } from '../scene/scene';
+import { isThinned, traceIndexOf } from '../../report/history';
+import { callSeconds, isSlow } from '../../report/waits';
+import { LINE_SAMPLES, type ReplayEvent, type StepDetail } from '../../solver/result/replay';
+import { useAsked } from '../scene/asking';
+import { type Offer, useScene, type Scene } from '../scene/scene';
 import { triedRun } from '../sliders/preview';
 import { shownMethod } from '../view-state';
 import type { ReplayResults } from './replays';
@@ -21,11 +22,20 @@ export interface Stepping {
   detail?: StepDetail;
   events: ReplayEvent[];
   error?: string;
+  /** Present while the step of a slow objective waits to be asked for. */
+  offer?: Offer;
   replays: ReplayResults;
 }
 
 export function steppedMethod({ subject, state }: Scene): number {
   return shownMethod(subject, state.stepped) ?? subject.methods[0];
+}
+
+/** A slow objective is stepped through by its stored trace, if that has all that is on show. */
+export function needsReplayToStep({ subject, state }: Scene, problem: number, trace: Trace): boolean {
+  const isDear = isSlow(callSeconds(subject.results, problem, trace.evaluations.at(-1)!));
+  const isStored = !isThinned(trace) && !state.quantity.startsWith('report:');
+  return state.iteration !== undefined && !(isDear && isStored);
 }
 
 export function useStepping(
@@ -45,8 +55,14 @@ export function useStepping(
   const place = trace && state.iteration !== undefined ? traceIndexOf(trace, state.iteration) : undefined;
   const at = place === undefined ? undefined : { place, iteration: trace!.iteration[place] };
 
-  const { value, error } = useLatest(async () => {
-    if (!at || !host.editor || !replay?.trace) return undefined;
+  const calls = at ? (trace!.evaluations[at.place + 1] ?? run?.evaluations ?? 0) + LINE_SAMPLES : 0;
+  const isReady = at && run && (replay?.trace ?? !needsReplayToStep(scene, problem, trace!));
+  const cost = {
+    seconds: callSeconds(scene.subject.results, problem, calls),
+    key: isReady ? JSON.stringify(['step', index, at.iteration, plane, triedRun(run)?.values]) : undefined,
+  };
+  const { value, error, offer } = useAsked(cost, async () => {
+    if (!isReady || !host.editor) return undefined;
     const request = {
       iteration: at.iteration,
       plane: plan.problems[problem].n > 1 ? plane : undefined,
@@ -66,5 +82,5 @@ export function useStepping(
   );
   const isOfRun = value?.plan === plan && value.index === index && value.plane === plane.join();
   const detail = at && isOfRun && !error ? value.detail : undefined;
-  return { problem, method, index, trace, at, detail, events, error: replay?.error ?? error, replays };
+  return { problem, method, index, trace, at, detail, events, error: replay?.error ?? error, offer, replays };
 }

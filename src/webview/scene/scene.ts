@@ -18,6 +18,14 @@ export interface MovedSliders {
   values: SliderValues;
 }
 
+/** Slow work that waits to be asked for, or is under way. `toggle` starts or stops it. */
+export interface Offer {
+  seconds: number;
+  isBusy?: boolean;
+  error?: string;
+  toggle(): void;
+}
+
 /** The experiment on show, and all that its views need. */
 export interface Scene {
   host: PageHost;
@@ -38,6 +46,7 @@ export interface Scene {
   /** Present where `subject` holds the runs with the sliders' values. */
   preview?: Preview & { values: SliderValues };
   previewError?: string;
+  previewOffer?: Offer;
   /** The charts on the page, by name, for the Export menu. */
   charts: Map<string, Figure>;
   /** Likewise its rows of pictures. */

@@ -1,9 +1,12 @@
 /** Trying other values on one problem, without touching the file or the store. */
+import { sum } from 'd3-array';
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { SliderValues, TriedRun } from '../../experiment/api/queries';
 import { runIndex, type RunSummary } from '../../experiment/api/results';
-import { rememberTrace, useLatest } from '../scene/fetching';
+import { callSeconds } from '../../report/waits';
+import { useAsked } from '../scene/asking';
+import { rememberTrace } from '../scene/fetching';
 import { SceneContext, useScene, type Scene } from '../scene/scene';
 
 export function sliderValues({ plan, moved }: Scene, problem: number): SliderValues | undefined {
@@ -34,14 +37,19 @@ export function PreviewProvider({
   const { host, plan, subject } = scene;
   const { results, methods } = subject;
   const values = sliderValues(scene, problem);
-  const { value, error } = useLatest(
-    async () =>
+  const calls = sum(methods, (method) => results.runs[runIndex(plan, problem, method)]?.evaluations);
+  const { value, error, offer } = useAsked(
+    {
+      seconds: callSeconds(results, problem, calls),
+      key: values && JSON.stringify(['preview', problem, methods, values]),
+    },
+    async (isAsked) =>
       values && {
         plan,
         problem,
         methods,
         values,
-        ...(await host.editor!.preview(plan.name, problem, methods, values)),
+        ...(await host.editor!.preview(plan.name, problem, methods, values, isAsked)),
       },
     [values, methods.join()],
   );
@@ -69,7 +77,9 @@ export function PreviewProvider({
     };
   }, [subject, preview]);
   return (
-    <SceneContext.Provider value={{ ...scene, subject: tried, preview, previewError: values && error }}>
+    <SceneContext.Provider
+      value={{ ...scene, subject: tried, preview, previewError: values && error, previewOffer: offer }}
+    >
       {children}
     </SceneContext.Provider>
   );

@@ -4,6 +4,7 @@ import type { Slider, SliderValues } from '../../experiment/api/queries';
 import { Swatch } from '../chart/legend';
 import { Banner } from '../components/banners';
 import { Toggle } from '../components/controls';
+import { OfferButton } from '../scene/asking';
 import { useFetched, useLatest } from '../scene/fetching';
 import { useScene } from '../scene/scene';
 import { sliderValues, tryValues } from './preview';
@@ -140,6 +141,11 @@ export function KeepOrDiscard({ problem }: { problem: number }): VNode | null {
       .catch(({ message }: Error) => setRefusal({ values, message }));
   return (
     <>
+      <OfferButton
+        offer={scene.previewOffer}
+        action="Run with these values"
+        reason="The runs on show are still the file's."
+      />
       <p class="trial">
         <span>These values are only being tried.</span>
         <button class="primary" title="Write them into the file, as one edit" onClick={keep}>

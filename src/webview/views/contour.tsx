@@ -14,14 +14,16 @@ import { arrow, GLYPHS } from '../../report/figures/marks';
 import { isThinned } from '../../report/history';
 import { variableNames, variablePosition } from '../../report/solution';
 import { runRows } from '../../report/tables/filter';
+import { callSeconds } from '../../report/waits';
 import { Chart, useZoom } from '../chart/chart';
 import type { Overlay } from '../chart/plot';
 import { ProblemPicker, Select } from '../components/controls';
 import { isQuick, useReplays } from '../replay/replays';
 import { Scrubber } from '../replay/scrubber';
 import { StepDetails } from '../replay/step-details';
-import { steppedMethod, useStepping, type Stepping } from '../replay/stepping';
-import { useLatest, useTraces } from '../scene/fetching';
+import { needsReplayToStep, steppedMethod, useStepping, type Stepping } from '../replay/stepping';
+import { OfferButton, useAsked } from '../scene/asking';
+import { useTraces } from '../scene/fetching';
 import { shownProblem, useScene, viewProblems } from '../scene/scene';
 import { sliderValues, triedRun, tryValues } from '../sliders/preview';
 import { Sliders, SlidersToggle, KeepOrDiscard } from '../sliders/sliders';
@@ -122,7 +124,7 @@ export function ContourView(): VNode {
   const replays = useReplays(
     stored.value,
     (method, trace, run) =>
-      (method === stepped && (state.iteration !== undefined || n > 2)) ||
+      (method === stepped && (needsReplayToStep(scene, problem, trace) || n > 2)) ||
       (isQuick(run) && (n > 2 || (isThinned(trace) && !preview))),
     plane,
   );
@@ -139,7 +141,8 @@ export function ContourView(): VNode {
   const bounds = shown && { x: shown.x.range, y: shown.y.range };
 
   const { index, at, trace } = stepping;
-  const iteration = at?.iteration ?? trace?.iteration.at(-1) ?? 0;
+  // To reach any point but the end, another program would have to make the run again.
+  const iteration = info.outside ? undefined : (at?.iteration ?? trace?.iteration.at(-1) ?? 0);
   const through = n > 2 ? { index, iteration, tried: triedRun(traced?.results.runs[index]) } : undefined;
   // The levels are asked for together with the paths, not after them.
   const tried = Object.entries(sliderValues(scene, problem) ?? {});
@@ -150,13 +153,14 @@ export function ContourView(): VNode {
     values: changed.length > 0 ? Object.fromEntries(changed) : undefined,
   };
   const coarse = changed.length > 0 || n > 100;
-  const map = useLatest(
-    async () =>
-      bounds && {
-        label,
-        grid: await host.source.contour(plan.name, problem, contourWindow(bounds, coarse), request),
-      },
-    [plan, problem, JSON.stringify([bounds, request])],
+  const seconds = callSeconds(subject.results, problem, 1);
+  const window = bounds && contourWindow(bounds, coarse, seconds);
+  const calls = window ? window.rows * window.columns : 0;
+  const key = window && JSON.stringify([problem, window, request]);
+  const map = useAsked(
+    { seconds: seconds * calls, key },
+    async () => window && { label, grid: await host.source.contour(plan.name, problem, window, request) },
+    [plan, key],
   );
   const grid =
     map.value?.label === traced?.results.plan.problems[traced.problem].label ? map.value?.grid : undefined;
@@ -169,13 +173,15 @@ export function ContourView(): VNode {
     [grid],
   );
   const slice =
-    through && `The levels are those through iterate ${through.iteration} of ${plan.methods[stepped].label}.`;
+    through &&
+    !map.offer &&
+    `The levels are those through ${iteration === undefined ? 'the end point' : `iterate ${iteration}`} of ${plan.methods[stepped].label}.`;
   const figure = useMemo(
     () =>
       paths && {
         ...paths,
         behind: levels?.behind,
-        notes: [...(levels?.notes ?? []), ...paths.notes, slice ?? []].flat(),
+        notes: [...(levels?.notes ?? []), ...paths.notes, slice || []].flat(),
       },
     [paths, levels],
   );
@@ -214,9 +220,22 @@ export function ContourView(): VNode {
         overlay={overlay}
         featured={at && stepped}
         error={stored.error ?? map.error ?? (n > 2 ? stepping.error : undefined)}
-        ifEmpty={replays.progress ? 'Replaying the runs…' : stored.loading ? 'Loading…' : undefined}
+        ifEmpty={
+          replays.progress
+            ? 'Replaying the runs…'
+            : replays.offer
+              ? 'The path in this plane needs a replay.'
+              : stored.loading
+                ? 'Loading…'
+                : undefined
+        }
         dragStart={host.editor && n === 2 ? dragStart : undefined}
         legend
+      />
+      <OfferButton
+        offer={map.offer}
+        action="Draw the levels"
+        reason={`They take ${calls} calls of ${info.name}.`}
       />
       <Scrubber stepping={stepping} />
       <KeepOrDiscard problem={problem} />

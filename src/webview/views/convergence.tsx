@@ -16,7 +16,7 @@ import { RunMessage } from '../components/run-message';
 import { isQuick, useReplays } from '../replay/replays';
 import { Scrubber } from '../replay/scrubber';
 import { StepDetails } from '../replay/step-details';
-import { steppedMethod, useStepping } from '../replay/stepping';
+import { needsReplayToStep, steppedMethod, useStepping } from '../replay/stepping';
 import { useRetiming, useTraces } from '../scene/fetching';
 import { shownProblem, useScene, viewProblems, type Scene } from '../scene/scene';
 import { Sliders, SlidersToggle, KeepOrDiscard } from '../sliders/sliders';
@@ -102,7 +102,7 @@ export function ConvergenceView(): VNode {
   const replays = useReplays(
     stored.value,
     (method, trace, run) =>
-      (method === stepped && state.iteration !== undefined) ||
+      (method === stepped && needsReplayToStep(scene, problem, trace)) ||
       (isQuick(run) && (isReported(state.quantity) || (zoom !== undefined && isThinned(trace)))),
   );
   const full = useConvergenceFigure(replays.traced === stored.value ? undefined : replays.traced);
