@@ -78,6 +78,19 @@ const promises = {
     expect(converged(runs).filter(({ method }) => method === 'mine')).toHaveLength(151);
     expect(converged(runs).length).toBeGreaterThan(435);
   },
+  'derivative-free.nadir'(runs) {
+    expect(runs).toHaveLength(53 * 5 * 2 * 3);
+    for (const { evaluations, gradients, problem } of runs)
+      expect([evaluations <= 100 * (problem.n + 1), gradients]).toEqual([true, 0]);
+    const valuesOf = (method, level) =>
+      runs.filter((run) => run.method === method && run.problem.noise.relative === level).map(({ f }) => f);
+    const shareWonByCma = (level) => {
+      const rivals = valuesOf('nelder_mead', level);
+      return valuesOf('cma_es', level).filter((f, i) => f < rivals[i]).length / rivals.length;
+    };
+    expect(shareWonByCma(0)).toBeLessThan(0.5);
+    expect(shareWonByCma(0.01)).toBeGreaterThan(0.5);
+  },
   'zigzag.nadir'(runs) {
     // Each exact step from (10, 1) shrinks the gradient, at first 10, by 9/11.
     const steepest = Math.ceil(Math.log(1e-6 / 10) / Math.log(9 / 11));

@@ -134,7 +134,7 @@ const evolution = (size, fromBest) => (f, goesOn) => {
 const spsa = (units, gain) => (f, goesOn) => {
   const estimates = [];
   for (let [x, k] = [start, 1]; goesOn(); k++) {
-    const c = 0.01 / k ** 0.101;
+    const c = 0.05 / k ** 0.101;
     const delta = range(n).map((i) => (uniform(k, i) < 0.5 ? -1 : 1));
     const difference = f(add(x, scale(c, units(delta)))) - f(add(x, scale(-c, units(delta))));
     estimates.push(delta.map((sign) => difference / (2 * c * sign)));
@@ -227,4 +227,10 @@ it.each([
   const counts = range(5).map((seed) => run(problem, call, { stop: 'f < 1e-9', seed }).evaluations);
   expect(new Set(counts).size).toBeGreaterThan(3);
   expect(Math.abs(counts.sort((a, b) => a - b)[2] / peer - 1)).toBeLessThan(0.1);
+});
+
+it.each(['pattern_search', 'cma_es', 'differential_evolution', 'spsa'])('%s gains under noise', (method) => {
+  const problem = declaredProblem('objective a { var x[3] = 3  minimize dot(x, x) }');
+  const noise = { absolute: 0.01, relative: 0.01, gradient: 0 };
+  expect(run(problem, method, { noise, evaluations: 2000 }).f).toBeLessThan(0.05);
 });

@@ -61,15 +61,15 @@ function plainProblem(arena: Arena, { start, value, gradient, hessian }): Proble
 const sharedArena = new Arena();
 const calls = new Map();
 
-/** Runs a call, of the library or of `source`, on a compiled problem or on one of objectives.ts. */
+/** Runs a call, of the library or of `source`, on a compiled problem or on one of objectives.ts. `random` is a seed and noise. */
 export function run(
   objective,
   call: string,
-  { source = '', iterations = 10000, evaluations = 1e6, arena = sharedArena, seed = 1, stop = '' } = {},
+  { source = '', iterations = 10000, evaluations = 1e6, arena = sharedArena, stop = '', ...random } = {},
 ) {
   const criteria = {
     limits: { iterations, evaluations, seconds: 60 },
-    seed,
+    ...random,
     ...(stop && { stop: stopAlgorithmFrom(stop) }),
   };
   return arena.scoped(() => {

@@ -62,7 +62,7 @@ describe('over shared problems whose least value is 0', () => {
 it.each(SLOW)('%s solves a well-scaled problem at its defaults', (name) => {
   const outcome = run(libraryProblem('ext_himmelblau(n = 2)'), name);
   // A difference over a perturbation c misses the gradient by about c².
-  if (name === 'spsa') return expect(outcome.f).toBeLessThan(1e-8);
+  if (name === 'spsa') return expect(outcome.f).toBeLessThan(1e-6);
   expect(outcome.status).toBe('converged');
   expect(outcome.f).toBeLessThan(1e-10);
 });
