@@ -12,7 +12,7 @@ export function traceIndexOf({ iteration }: Trace, wanted: number): number {
   return Math.max(0, bisectRight(iteration, wanted) - 1);
 }
 
-/** A replay as a trace of every iterate. It has no clock, so its times are interpolated from the run's own trace. */
+/** A replay as a trace of every iterate. Its times, and any values that it lacks, are interpolated from the run's own trace. */
 export function fullTrace(history: RunHistory, stored: Trace): Trace {
   const iteration = Array.from(history.f, (_, k) => k);
   const restart = iteration.map(() => false);
@@ -25,20 +25,24 @@ export function fullTrace(history: RunHistory, stored: Trace): Trace {
       const share = (k - stored.iteration[at]) / (stored.iteration[at + 1] - stored.iteration[at]);
       return share > 0 ? column[at] + share * (column[at + 1] - column[at]) : column[at];
     });
+  const filled = (column: Float64Array, known: number[] = []): number[] =>
+    interpolated(known).map((estimate, k) => (Number.isNaN(history.f[k]) ? estimate : column[k]));
   const { path, numbers, reports = {} } = history;
   return {
     iteration,
     evaluations: [...history.evaluations],
     seconds: interpolated(stored.seconds),
-    f: [...history.f],
-    gradientNorm: [...history.gradientNorm],
+    f: filled(history.f, stored.f),
+    gradientNorm: filled(history.gradientNorm, stored.gradientNorm),
     stepLength: [...history.stepLength],
     restart,
     path: path && iteration.map((k) => [path[0][k], path[1][k]]),
     violation: stored.violation && interpolated(stored.violation),
     reports: withObjectiveReports(
       Object.fromEntries(numbers.map(({ name, values }) => [name, [...values]])),
-      Object.fromEntries(Object.entries(reports).map(([name, values]) => [name, [...values]])),
+      Object.fromEntries(
+        Object.entries(reports).map(([name, values]) => [name, filled(values, stored.reports?.[name])]),
+      ),
     ),
   };
 }

@@ -73,7 +73,7 @@ export function solveWith(
     const kink =
       end.status === 'stalled' && !run.truth && outcome.x !== undefined && explainKink(run, given, outcome.x);
     if (kink) outcome.message = withCause(outcome.message, end, kink);
-    const remarks = [run.meter?.describe(end), run.truth && exactPartSentence(run, given)];
+    const remarks = [run.meter?.describe(end), run.truth && exactPartSentence(run)];
     outcome.message = [outcome.message, ...remarks].filter(Boolean).join(' ');
     return completed(outcome, run);
   } catch (error) {
@@ -87,8 +87,9 @@ export function solveWith(
 }
 
 /** Names what a method got past the noise. */
-function exactPartSentence({ source, machine: { slots } }: Run, { needs }: Method): string | undefined {
-  if (needs.includes('hessian') && slots.products > 0) return 'The Hessian that it used had no noise.';
+function exactPartSentence({ source, machine: { slots } }: Run): string | undefined {
+  if (source.constraints) return 'The constraints, and any Hessian that it used, had no noise.';
+  if (slots.products > 0) return 'The Hessian that it used had no noise.';
   const usesDifferences = source.outside?.differences && slots.gradients > 0;
   return usesDifferences ? 'The differences were of f without its noise.' : undefined;
 }

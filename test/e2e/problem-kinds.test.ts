@@ -30,6 +30,7 @@ method endless { iterate { while true { } move x } }
 
 experiment roots { problems crossing methods lbfgs, hz }
 experiment lasso { problems sparse methods shrink }
+experiment blurred { problems rosenbrock methods lbfgs, nelder_mead noise absolute = 0.05 }
 experiment pictures { problems restore methods lbfgs, hz }
 `;
 
@@ -71,6 +72,25 @@ it('counts the zeros under a penalty, and gives no verdict', async () => {
   await page.root.getByText('3 of 10 unknowns are exactly 0.').waitFor();
   expect(await page.root.locator('.badge').count()).toBe(0);
   await workbench.screenshot('penalty');
+});
+
+it('tells what a method saw under noise from the true values', async () => {
+  await page.choose('Experiment', 'blurred');
+  await page.choose('Run to step through', 'lbfgs');
+  await page.button('Step through').click();
+  await page.stepAt(0);
+  expect(await page.root.getByRole('region', { name: 'Step' }).innerText()).toMatch(
+    /^f 24\.2\s+seen as 24\.[0-3]\d+/,
+  );
+  for (const iteration of [1, 2, 3]) {
+    await page.button('Step forward').click();
+    await page.stepAt(iteration);
+  }
+  const [, , f, seen] = (await page.rows('Trial points')).at(-1)!.map(Number);
+  expect(Math.abs(seen - f)).toSatisfy((error: number) => error > 0 && error < 0.25);
+  await page.root.getByText('Rings: the noisy values that the method saw.').waitFor();
+  await workbench.screenshot('noise-step');
+  await page.button('Stop stepping').click();
 });
 
 it('shows pictures side by side and exports them, after Stop, Undo and a reload', async () => {

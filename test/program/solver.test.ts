@@ -47,6 +47,19 @@ describe.skipIf(!PYTHON)('a solver in Python (needs SciPy)', () => {
     expect(other.x).not.toEqual(first.x);
   });
 
+  it('sees noise, and is judged without it', () => {
+    const noise = { absolute: 0.1, relative: 0, gradient: 0 };
+    const [first, other] = [1, 2].map((seed) =>
+      solveBy('minimize', bowl, { method: 'Nelder-Mead' }, { noise, seed, limits: { iterations: 30 } }),
+    );
+    expect(other.x).not.toEqual(first.x);
+    expect(first.trace.f).toEqual(first.trace.path.map(([a, b]) => (a - 1) * (a - 1) + (b - 2) * (b - 2)));
+    expect(solveBy('least_squares', bowl, {}, { noise })).toMatchObject({
+      status: 'skipped',
+      message: expect.stringContaining('without the noise'),
+    });
+  });
+
   it('passes whole numbers as int', () => {
     solveBy('keywords', bowl, { m: 10, c: 0.5, far: Infinity, on: true, kind: 'LD' }, { seed: 7 });
     expect(shown()).toEqual({ m: '10', c: '0.5', far: 'inf', on: 'True', kind: "'LD'", seed: '7' });

@@ -1,6 +1,7 @@
-import { deviation, mean, zip } from 'd3-array';
+import { deviation, mean, range, zip } from 'd3-array';
 import { describe, expect, it } from 'vitest';
 import { wolfeConditions } from '../../src/report/figures/step';
+import { fullTrace } from '../../src/report/history';
 import { outsideProblem } from '../../src/solver/problem/outside';
 import { overriding } from '../../src/solver/problem/overriding';
 import { replayHistory, replayStep } from '../../src/solver/replay';
@@ -116,6 +117,53 @@ describe.each([
       const { f } = replayHistory(problem, arena, settings, {});
       expect(trace.f.filter((value) => !f.includes(value))).toEqual([]);
       expect(f.at(-1)).toBe(trace.f.at(-1));
+    });
+  });
+});
+
+describe('a method with batches', () => {
+  const study = (rows: number, clauses: string) => `objective p {
+      var w[2] = 3
+      minimize mean((w[1] + w[2]*sin(i) - cos(3*i))^2 for i in samples(${rows}))
+      report size = norm(w)
+    }
+    method m(size = ${rows / 10}) {
+      iterate { let z = at(x, draw(size))  move x - z.g/20 }
+      report other = z.f
+    }
+    experiment e { methods m, sgd(rate = 0.05, batch = ${rows / 10})  limit evaluations = 12  ${clauses} }`;
+
+  it('sees noise in them', () => {
+    const [exact, blurred] = runFile(`objective p { var u = 3  minimize mean((u - i)^2 for i in samples(4)) }
+      method m { iterate { let z = at(x, [1, 2, 3, 4])  move x + 0*z.g }  report value = z.f  report slope = z.g[1] }
+      experiment e { methods m  noise absolute = [0, 1], gradient = [0, 1]  limit iterations = 150 }`)
+      .filter((_, i) => i % 3 === 0)
+      .map(({ trace }) => [trace.reports.value, trace.reports.slope].map((column) => deviation(column)));
+    expect(exact).toEqual([0, 0]);
+    for (const size of blurred) expect(Math.abs(size - 1)).toBeLessThan(0.25);
+  });
+
+  it.each([
+    [50, 'noise gradient = 0.1'],
+    [50, 'stop when norm(s) < 0.05'],
+    [20000, 'noise gradient = 0.1'],
+  ])('is replayed alike on %i rows: %s', (rows, clauses) => {
+    eachRun(study(rows, clauses), (problem, arena, settings) => {
+      const { trace, iterations } = solve(problem, arena, settings);
+      let passes = 0;
+      const counted = overriding(problem, { evaluate: (x, g) => (passes++, problem.evaluate(x, g)) });
+      const full = fullTrace(replayHistory(counted, arena, settings, { plane: [0, 1] }), trace);
+      expect(full.f).toHaveLength(iterations + 1);
+      expect(full.f.every(Number.isFinite)).toBe(true);
+      for (const column of [(of) => of.f, (of) => of.path, (of) => of.reports.size])
+        expect(trace.iteration.map((k) => column(full)[k])).toEqual(column(trace));
+      if (rows > 50) expect(passes).toBeLessThan(16);
+
+      const { x, f, step } = replayStep(problem, arena, settings, { iteration: 13 });
+      const squares = range(1, rows + 1).map((i) => (x[0] + x[1] * Math.sin(i) - Math.cos(3 * i)) ** 2);
+      expect([...x]).toEqual(full.path[13]);
+      expect(f).toBeCloseTo(mean(squares), 10);
+      expect(step.slope).toBeLessThan(0);
     });
   });
 });

@@ -99,6 +99,7 @@ function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves
     ...(searches && { search: loadSearch(run, call, call.algorithm.body.kind !== 'iterate').run }),
     ...(stopTest && { stopTest: stopTest.program.run }),
     ...(moves && { judge: moves.judge }),
+    recordUnjudged: (x) => run.recordUnjudged(x >>> 0),
     reportRow: (x) => tracedReports!.takeKeptRow(machine.data(x)),
     stall: (index) => void (run.machine.stallCause = stallsOf(call.algorithm)[index]),
     refuseProblem(index) {

@@ -180,7 +180,12 @@ export class OutsideAnswers {
 
   private require(need: Capability): Run {
     const { run, name } = this;
-    const pairing = pair(run.source, { name, needs: [need], handlesBounds: true, handlesConstraints: true });
+    const pairing = pair(
+      run.truth?.problem ?? run.source,
+      { name, needs: [need], handlesBounds: true, handlesConstraints: true },
+      undefined,
+      run.truth !== undefined,
+    );
     if (pairing.kind === 'skip') throw new UnsuitedProblem(pairing.reason);
     return run;
   }

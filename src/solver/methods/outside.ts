@@ -149,7 +149,7 @@ class OutsideRun {
     const { machine } = run;
     const f = machine.pointNumber(point, PointItem.f);
     const violation = this.lagrangian.violation(machine.data(machine.reference(point, PointItem.x)));
-    const known = run.judged().violation;
+    const known = run.shown().violation;
     const areFeasible = Math.max(violation, known) <= FEASIBILITY_TOLERANCE;
     return Number.isFinite(f) && (areFeasible ? f < run.f : violation < known);
   }
@@ -159,6 +159,7 @@ class OutsideRun {
     return {
       status: 'stalled',
       cause: `The solver returned before the stop test held${said && `, saying "${said}"`}.`,
+      isCertain: true,
     };
   }
 }

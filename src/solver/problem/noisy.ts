@@ -54,7 +54,7 @@ export function noisy(
 
   /** `rest` is what the whole f has beyond this part. Without it, the part only stands in for f. */
   const wrap = (part: Problem, rest?: (x: Vector) => number): Problem => {
-    const { structure, penalty, roundKinks } = part;
+    const { structure, penalty, samples, roundKinks } = part;
     const blurred = (x: Vector, value: number, gradient?: Vector): number => {
       const f = value + (rest?.(x) ?? 0);
       const error = draw(f, gradient);
@@ -69,6 +69,16 @@ export function noisy(
       fits: undefined,
       kinks: undefined,
       structure: structure && { squares: () => undefined, sparsity: structure.sparsity },
+      samples: samples && {
+        count: samples.count,
+        load(capacity) {
+          const onBatch = samples.load(capacity);
+          return (x, batch, size, gradient) => {
+            const value = onBatch(x, batch, size, gradient);
+            return value + draw(value + (rest?.(x) ?? 0), gradient);
+          };
+        },
+      },
       // All the noise goes to the smooth part, so that a prox stays exact.
       penalty: penalty && { ...penalty, loadSmooth: () => wrap(penalty.loadSmooth(), penalty.loadValue()) },
       roundKinks() {

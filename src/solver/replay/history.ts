@@ -10,6 +10,9 @@ import { recordRun } from './record';
 /** The numbers of searches and functions are dropped first, if all would be more than this many values. */
 const MAX_VALUES = 2e7;
 
+/** An f of more operations is evaluated only where the run did, which for batches is once an epoch. */
+const MAX_WORK = 1e5;
+
 interface Variable {
   of: RecordedName;
   latest: number;
@@ -34,6 +37,7 @@ export function replayHistory(
     at: loadValue(),
     values: [] as number[],
   }));
+  const isCheap = (problem.work ?? Infinity) <= MAX_WORK;
   const events: ReplayEvent[] = [];
   const byName = new Map<RecordedName, Variable>();
   const byDeclaration = new Map<string, Variable>();
@@ -66,9 +70,11 @@ export function replayHistory(
       columns.evaluations.push(evaluations);
       columns.stepLength.push(stepLength);
       plane?.forEach((unknown, i) => columns[`x${i + 1}`].push(x[unknown]));
-      for (const { at, values } of reports ?? []) values.push(at(x.byteOffset as Vector));
+      for (const { at, values } of reports ?? [])
+        values.push(Number.isNaN(f) ? NaN : at(x.byteOffset as Vector));
       return false;
     },
+    needsValues: () => isCheap,
     event,
     value(of, read) {
       const shown = of.type === 'number' && read();

@@ -20,7 +20,7 @@ export function recordRun(
   // One more, since a run at its limit would not begin its last pass.
   if (interrupted) limits.evaluations = interrupted.evaluations + 1;
   const last = interrupted?.iterations ?? Infinity;
-  let [k, values, clockChecks] = [-1, 0, 0];
+  let [k, told, values, clockChecks] = [-1, -1, 0, 0];
   const isOver = (): boolean => k > last || values > LAST_PASS.values || clockChecks > LAST_PASS.clockChecks;
 
   const { status } = solve(
@@ -35,7 +35,13 @@ export function recordRun(
         return isOver() || (observer.isCancelled?.() ?? false);
       },
       recorder: {
-        iterate: (iterate) => ++k > last || recorder.iterate(iterate),
+        iterate(iterate) {
+          // At its end, a run judges a last move that it had let pass.
+          if (iterate.k === told) return false;
+          told = iterate.k;
+          return ++k > last || recorder.iterate(iterate);
+        },
+        needsValues: recorder.needsValues,
         event: (...event) => k <= last && recorder.event(...event),
         saw: recorder.saw,
         value(of, read) {

@@ -90,6 +90,7 @@ export function replayStep(
       else to = copy;
       return k > iteration;
     },
+    needsValues: (next) => next >= iteration,
     event: () => undefined,
     saw(x, f, gradient) {
       const known = k === iteration && evaluations.find((other) => isEqual(other.x, arena.view(x, n)));

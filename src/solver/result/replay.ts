@@ -21,7 +21,7 @@ export interface HistoryRequest {
   interrupted?: { iterations: number; evaluations: number };
 }
 
-/** Every iterate of a run. Index k of a column is iteration k. */
+/** Every iterate of a run. Index k of a column is iteration k. Costly values that the run did not need are NaN. */
 export interface RunHistory {
   f: Float64Array;
   gradientNorm: Float64Array;
@@ -123,6 +123,8 @@ export interface RecordedIterate {
 export interface Recorder {
   /** It is called at the start and after each move. Returning true ends the run, as cancelled. */
   iterate(iterate: RecordedIterate): boolean;
+  /** Asked at an iterate that the run itself does not evaluate. If not, f is NaN there, and g means nothing. */
+  needsValues(k: number): boolean;
   event(kind: ReplayEvent['kind'], span?: Span): void;
   /** Under noise, what an evaluation gave the method. */
   saw?(x: Vector, f: number, gradient?: Vector): void;

@@ -32,11 +32,12 @@ export function loopSentence({ loop }: Machine): string {
 
 /** `current` is the iterate, and `search` the run's line search. */
 export function endOf(ending: Ending, machine: Machine, current: Point, search?: AlgorithmCall): End {
-  const stalled = (cause: string): End => ({ status: 'stalled', cause });
+  const stalled = (cause: string, isCertain?: true): End => ({ status: 'stalled', cause, isCertain });
   switch (ending) {
     case 'zero_gradient':
       return stalled(
         'The gradient is exactly 0, yet the stop test does not hold. Check the test, or try another start.',
+        true,
       );
     case 'no_progress': {
       const lowest = machine.slots.lowestF;
@@ -49,6 +50,7 @@ export function endOf(ending: Ending, machine: Machine, current: Point, search?:
     case 'all_rejected':
       return stalled(
         `The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`,
+        true,
       );
     case 'own_stall':
       return stalled(machine.stallCause);

@@ -63,7 +63,7 @@ export function outcomeOf(run: Run, end: End): Outcome {
   };
 
   let { message } = end;
-  const plain = truth && status === 'stalled' ? LOST_IN_NOISE : end;
+  const plain = truth && status === 'stalled' && !end.isCertain ? LOST_IN_NOISE : end;
   const explained = run.rootTest?.explain(plain, f, gMax) ?? plain;
   if (bestF < f - CLEARLY_BETTER * Math.max(1, Math.abs(f)))
     message ??= betterElsewhere(facts.f, sign * bestF);

@@ -1,4 +1,5 @@
-import { type Ending, Row } from '../../compiler/algorithm/emit/layout';
+import { type Ending, ENDINGS, Row } from '../../compiler/algorithm/emit/layout';
+import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import type { AlgorithmCall } from '../../language/algorithm';
 import type { Arena, Vector } from '../../wasm/arena';
@@ -90,6 +91,7 @@ export class Run {
 
   private readonly gradientSize;
   private readonly readsGradient: boolean;
+  private readonly loadTruth: () => Truth;
   /** f at the iterate and at the one before, as `shown` has it. */
   private shownF = NaN;
   private shownFPrev = NaN;
@@ -129,7 +131,8 @@ export class Run {
     this.box = source.bounds && !asWritten ? new Box(this.space, source.bounds) : undefined;
     this.gradientSize = this.space.bind(gradientSize);
     this.imports = new ProblemImports(machine);
-    this.truth = noise && new Truth(exact, machine, this.space, asWritten);
+    this.loadTruth = once(() => new Truth(exact, machine, this.space, asWritten));
+    this.truth = noise && this.loadTruth();
     this.stopTest = stop && new StopTest(machine, stop, (this.truth ?? this).imports, this.reports);
     this.judge = Judge.of(machine, this.space, this.imports, asWritten);
     this.rootTest = exact.equations && !stop && criteria.tolerance === undefined ? new RootTest() : undefined;
@@ -235,7 +238,7 @@ export class Run {
   shown(point = this.current): Point {
     const { truth } = this;
     if (!truth) return this.judged(point);
-    const seen = this.clock.exclude(() => truth.measure(point, this.multipliers));
+    const seen = this.clock.exclude(() => truth.measure(this.machine.blockOf(point.x), this.multipliers));
     this.takeEnd();
     return seen;
   }
@@ -332,6 +335,24 @@ export class Run {
     this.tracedReports?.takeRow(next.x);
     this.tellRecorder();
     return truth && seen.f < machine.slots.bottom ? this.takeEnd('unbounded') : this.test(ownTest);
+  }
+
+  /** For a replay: tells of a move that the run does not judge, and leaves the run as it is. */
+  recordUnjudged(x: HeapBlock): void {
+    const { machine, k, evaluations } = this;
+    const recorder = this.observer.recorder!;
+    const point = recorder.needsValues(k) ? this.loadTruth().measure(x) : undefined;
+    const { f = NaN, gMax: gradientNorm = NaN, projected = this.g } = point ?? {};
+    const iterate = {
+      k,
+      x: machine.view(x),
+      g: this.space.view(projected),
+      f,
+      gradientNorm,
+      stepLength: 1,
+      evaluations,
+    };
+    if (recorder.iterate(iterate)) machine.slots.ending = ENDINGS.indexOf('cancelled');
   }
 
   /** Whether the run ends at its iterate: by the stop test, or by a method's own in its place, or at a limit. */

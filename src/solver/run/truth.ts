@@ -43,8 +43,8 @@ export class Truth {
     this.point.clear();
   }
 
-  measure({ x }: Point, multipliers?: Float64Array): Point {
-    const point = this.at(this.machine.blockOf(x));
+  measure(x: HeapBlock, multipliers?: Float64Array): Point {
+    const point = this.at(x);
     return this.judge.measure(point, multipliers, point.g);
   }
 

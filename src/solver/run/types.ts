@@ -39,6 +39,8 @@ export interface End {
   status: Status;
   /** What happened. `endMessage` adds the numbers of the point and the advice. */
   cause?: string;
+  /** The cause is no guess, and so holds under noise too. */
+  isCertain?: boolean;
   /** The whole message, in place of the usual one for the status. */
   message?: string;
   /** The unknowns that grow without end. */

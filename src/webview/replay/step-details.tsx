@@ -172,11 +172,15 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
   const variables = [
     ...new Map(detail?.variables.map((each) => [`${each.own} ${each.name}`, each])).values(),
   ];
-  const seen = detail?.iteration === iteration && detail.seen?.f !== detail.f ? detail.seen : undefined;
+  // The trace's values may be interpolated.
+  const { f, gradientNorm, seen } =
+    detail?.iteration === iteration
+      ? detail
+      : { f: trace!.f[place], gradientNorm: trace!.gradientNorm[place], seen: undefined };
   const facts = {
-    [shown.name]: formatValue(shown.of(trace!.f[place]), 8),
-    ...(seen && { 'seen as': formatValue(shown.of(seen.f), 8) }),
-    ...(!info.equations && { '‖g‖∞': formatValue(trace!.gradientNorm[place], 3) }),
+    [shown.name]: formatValue(shown.of(f), 8),
+    ...(seen && seen.f !== f && { 'seen as': formatValue(shown.of(seen.f), 8) }),
+    ...(!info.equations && { '‖g‖∞': formatValue(gradientNorm, 3) }),
     ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
     evaluations: trace!.evaluations[place],
   };

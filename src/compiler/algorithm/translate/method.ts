@@ -73,6 +73,7 @@ const runStopTest = otherProgram('stopTest', ['stopX', 'stopS', 'stopG']);
 const recordIterate = hostFunction('recordIterate', ['vector', 'vector'], 'halts');
 /** (point, step length, a search found it, the stop test is due) */
 const judge = hostFunction('judge', ['object', 'number', 'number', 'number'], 'writes');
+const recordUnjudged = hostFunction('recordUnjudged', ['vector'], 'halts');
 const reportRow = hostFunction('reportRow', ['vector'], 'halts');
 const stall = hostFunction('stall', ['number'], 'writes');
 const recordRestart = hostFunction('recordRestart', ['number'], 'writes');
@@ -133,7 +134,7 @@ export class MethodDriver implements Driver {
         this.hasMoved,
         () => {
           writer.set(rejectedInRow, 0);
-          writer.if(this.isTraced, () => this.lateReports.forEach((index) => this.report(index)));
+          writer.if(this.isReported, () => this.lateReports.forEach((index) => this.report(index)));
         },
         () => {
           increase(writer, 'rejected');
@@ -283,6 +284,11 @@ export class MethodDriver implements Driver {
     return this.movesFreely && readsAtIterate(this.algorithm, ['at', 'at_batch']);
   }
 
+  /** A replay has the reports of every move. */
+  private get isReported(): IrExpression {
+    return this.variant.isRecorded ? toExpression(1) : this.isTraced;
+  }
+
   private pointAt(v: IrExpression, mayBeFree: boolean): IrExpression {
     const { writer, algorithm, variant } = this;
     if (!mayBeFree || !this.movesFreely)
@@ -352,17 +358,19 @@ export class MethodDriver implements Driver {
       const hasPaid = le(add(load(writer, 'judgedAt'), 1), load(writer, 'evaluations'));
       const isLast = le(load(writer, 'iterationLimit'), this.nextMove());
       isDue = writer.keep(or(hasPaid, isLast, not(isNaN(itemOf(writer, point, 'f')))));
-      // A replay shows every iterate, and a report may read the values there.
-      const isShown = this.variant.isRecorded || reportsValues(algorithm);
-      writer.set(isTraced, or(Number(isShown), isDue));
+      // A report may read the values at every iterate.
+      writer.set(isTraced, or(Number(reportsValues(algorithm)), isDue));
     }
     writer.if(
       isTraced,
       () => writer.call(judge, point, arrivesFirst ? this.now.alpha : 1, wasSearched, isDue),
-      () => (['k', 'sinceRestart'] as const).forEach((slot) => increase(writer, slot)),
+      () => {
+        for (const slot of ['k', 'sinceRestart'] as const) increase(writer, slot);
+        if (this.variant.isRecorded) writer.call(recordUnjudged, itemOf(writer, point, 'x'));
+      },
     );
     if (!arrivesFirst) this.arrive(point, isAlongLine, true);
-    writer.if(isTraced, () => this.reportMove());
+    writer.if(this.isReported, () => this.reportMove());
     haltIf(writer, load(writer, 'holds'), 'converged');
   }
 
