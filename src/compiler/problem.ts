@@ -73,6 +73,8 @@ export interface OutsideCalls {
   probe?: (call: () => number) => number;
   /** For that reason, the last `evaluate` gave a gradient of NaN. */
   lacksGradient: boolean;
+  /** It is asked now and then during a call. If it says no, the call is ended and gives NaN. */
+  mayWait?: () => boolean;
 }
 
 /** What the latest differences have found. */

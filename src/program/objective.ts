@@ -10,12 +10,9 @@ export interface OutsideObjective {
   /** These two only if it has a gradient. */
   evaluate(x: Float64Array, gradient: Float64Array): number;
   gradient(x: Float64Array, gradient: Float64Array): void;
-  /** The part of the calls' time so far that was not the program's own. */
-  readonly pipeSeconds: number;
+  /** Once this says no, the program is ended and the call gives NaN. Without it, one that hangs is ended with its worker. */
+  isPatient?: Patience;
 }
-
-/** One that hangs is ended with its worker. */
-const endlessly: Patience = () => true;
 
 export function openObjective(given: ProgramCall): OutsideObjective {
   const call = { ...given };
@@ -28,17 +25,15 @@ export function openObjective(given: ProgramCall): OutsideObjective {
     reporting(() => {
       // Another objective of the same program may have been opened since.
       if (program.call !== call || !program.channel.isOpen) program = load(call, 'objective').process;
-      const began = performance.now();
       program.channel.send(kind, [x]);
-      const { numbers, seconds } = program.receive(['OKAY'], endlessly)!;
-      objective.pipeSeconds += (performance.now() - began) / 1000 - seconds;
+      const answer = program.receive(['OKAY'], objective.isPatient ?? (() => true));
+      const numbers = answer?.numbers ?? new Float64Array(count).fill(NaN);
       if (numbers.length === count) return numbers;
       throw program.broken(`answered ${kind} with ${numbers.length} numbers, where it takes ${count}.`);
     });
 
-  const objective = {
+  const objective: OutsideObjective = {
     description,
-    pipeSeconds: 0,
     value: (x: Float64Array) => ask('FUNC', x, 1)[0],
     gradient: (x: Float64Array, gradient: Float64Array) => gradient.set(ask('GRAD', x, n)),
     evaluate(x: Float64Array, gradient: Float64Array): number {

@@ -5,14 +5,12 @@ import { problemRuns } from './runs';
 
 /** In seconds. Work that would take longer waits to be asked for in the panel, and is left out of an export. */
 export const PATIENCE = { view: 2, export: 20 };
-/** What the pipe adds to a call. */
-const PIPE_SECONDS = 5e-5;
 
 /** The likely seconds of some calls: 0 for a compiled objective, and NaN until a run has timed one. */
 export function callSeconds(results: ExperimentResults, problem: number, calls: number): number {
   if (!results.plan.problems[problem]?.outside) return 0;
   const each = min(problemRuns(results, problem), (run) => run && run.seconds / run.evaluations);
-  return calls * ((each ?? NaN) + PIPE_SECONDS);
+  return calls * (each ?? NaN);
 }
 
 export function isSlow(seconds: number, patience = PATIENCE.view): boolean {

@@ -105,11 +105,11 @@ function statusOf({ missing, isUnsuited }: ProgramError): 'skipped' | 'error' {
 
 function runMethod(method: Method, run: Run): End {
   try {
-    const end = method.solve(run);
+    const end = run.meter?.oversee(() => method.solve(run)) ?? method.solve(run);
     // A solver may judge by values with noise. At a gradient of 0, the test is asked about a step of 0.
     const isMistaken =
       run.truth && end.status === 'converged' && !run.holds() && !run.holds(run.x, run.shown().f);
-    return isMistaken ? { status: 'stalled' } : (run.meter?.conclude(end) ?? end);
+    return isMistaken ? { status: 'stalled' } : end;
   } catch (error) {
     if (error instanceof UnsuitedProblem) return { status: 'skipped', message: error.message };
     if (error instanceof ProgramError) return { status: statusOf(error), message: error.message };

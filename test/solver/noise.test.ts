@@ -206,7 +206,8 @@ describe('a run with noise', () => {
           hasGradient,
         },
         value: bowl,
-        evaluate: ([u, v], g) => (g.set([2 * (u - 1) + v, 6 * (v + 2) + u]), bowl([u, v])),
+        gradient: ([u, v], g) => g.set([2 * (u - 1) + v, 6 * (v + 2) + u]),
+        evaluate: (x, g) => (functions.gradient(x, g), bowl(x)),
       };
       const [search, descent] = eachRun(
         `${objective()} experiment e { methods nelder_mead, gradient_descent(rate = 0.1)

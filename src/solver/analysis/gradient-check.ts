@@ -1,9 +1,9 @@
 /** Compares another program's gradient with differences of its f, at the start. */
 import { range } from 'd3-array';
+import type { OutsideObjective } from '../../program';
 import { projected, within } from '../bounds/intervals';
 import { quasiRandom } from '../dense/quasi-random';
 import { differenceAlong, RELATIVE_STEP, typicalSizes } from '../problem/differences';
-import type { OutsideFunctions } from '../problem/outside';
 import { brief } from '../run/messages';
 
 /** The unknowns are checked in this many groups, each along one direction. A group that fails is halved. */
@@ -18,7 +18,7 @@ const CLEARLY = 10;
 const FLOAT32_EPSILON = 1.2e-7;
 
 /** A warning that names a component which is wrong, or nothing. A right gradient usually takes at most 17 calls. */
-export function checkGradient(functions: OutsideFunctions): string | undefined {
+export function checkGradient(functions: OutsideObjective): string | undefined {
   const { description } = functions;
   const { lower, upper, names } = description;
   if (!description.hasGradient) return undefined;

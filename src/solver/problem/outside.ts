@@ -1,19 +1,9 @@
 /** An objective that another program computes, as a `Problem`. */
 import type { OutsideCalls, Problem } from '../../compiler/problem';
+import { type OutsideObjective, ProgramError } from '../../program';
 import type { Arena, Vector } from '../../wasm/arena';
 import { Differences } from './differences';
-
-export interface OutsideFunctions {
-  readonly description: {
-    x0: Float64Array;
-    lower: Float64Array;
-    upper: Float64Array;
-    names?: string[];
-    hasGradient: boolean;
-  };
-  value(x: Float64Array): number;
-  evaluate(x: Float64Array, gradient: Float64Array): number;
-}
+import { listed, unknownName } from './unknowns';
 
 /** It remembers this many points, or as many as hold these numbers. */
 const MEMORY = { points: 32, numbers: 1e5 };
@@ -60,31 +50,49 @@ class KnownPoints {
   }
 }
 
-export function outsideProblem(functions: OutsideFunctions, arena: Arena): Problem {
+export function outsideProblem(functions: OutsideObjective, arena: Arena): Problem {
   const { x0, lower, upper, names, hasGradient } = functions.description;
   const n = x0.length;
   const known = new KnownPoints(n);
   const differences = hasGradient ? undefined : new Differences(x0, { lower, upper });
   const outside: OutsideCalls = { differences, calls: 0, lacksGradient: false, probe: (call) => call() };
+  functions.isPatient = () => outside.mayWait?.() ?? true;
+  const unknowns = [
+    { name: 'x', offset: 0, length: n, axes: [{ from: 1, length: n }], hasStart: true, labels: names },
+  ];
   const stored = (values: Float64Array): Vector => {
     const vector = arena.allocate(n);
     arena.view(vector, n).set(values);
     return vector;
   };
 
-  function valueAt(x: Float64Array): number {
+  /** A failure is told with the point, at which the user can try the program alone. */
+  function call<T>(
+    routine: (x: Float64Array, gradient: Float64Array) => T,
+    x: Float64Array,
+    gradient = x,
+  ): T {
     outside.calls++;
-    return functions.value(x);
+    try {
+      return routine(x, gradient);
+    } catch (error) {
+      if (!(error instanceof ProgramError)) throw error;
+      const values = Array.from(x, (value, j) => `${unknownName({ unknowns }, j)} = ${value}`);
+      error.message += ` It was called at ${listed(values)}.`;
+      if (x.some((value, j) => value < lower[j] || value > upper[j]))
+        error.message += ' That is outside the bounds, which auto and lbfgsb keep to.';
+      throw error;
+    }
   }
+  const valueAt = (x: Float64Array): number => call(functions.value, x);
 
   function pointWithGradient(x: Float64Array, gradient: Float64Array): KnownPoint {
     const { probe } = outside;
     let point = known.find(x);
     if (point?.hasGradient) return point;
     if (probe && !differences) {
-      outside.calls++;
-      const f = functions.evaluate(x, gradient);
-      point = known.add(x, point?.f ?? f);
+      if (point) call(functions.gradient, x, gradient);
+      else point = known.add(x, call(functions.evaluate, x, gradient));
       point.g.set(gradient);
       point.hasGradient = true;
       return point;
@@ -100,9 +108,7 @@ export function outsideProblem(functions: OutsideFunctions, arena: Arena): Probl
     n,
     sign: 1,
     outside,
-    unknowns: [
-      { name: 'x', offset: 0, length: n, axes: [{ from: 1, length: n }], hasStart: true, labels: names },
-    ],
+    unknowns,
     bounds: isBounded ? { lower: stored(lower), upper: stored(upper), origin: () => undefined } : undefined,
     writeStart: (x) => arena.view(x, n).set(x0),
     // A method that asks for a point again may be averaging a random f, so this always calls the program.

@@ -67,8 +67,7 @@ export class GradientMeter {
     this.problem = overriding(source, {
       value: (x) => this.afterEvaluation(source.value(x)),
       evaluate: (x, g) => {
-        this.callsLeft = outside.differences?.calls ?? 0;
-        if (run.machine.slots.gradientCost) return this.afterEvaluation(this.evaluate(x, g, this.paid));
+        if (run.machine.slots.gradientCost) return this.afterEvaluation(this.evaluatePaid(x, g));
         return this.evaluate(x, g, Number.isNaN(run.f0) && this.isForStopTest ? this.free : outside.probe);
       },
     });
@@ -81,10 +80,23 @@ export class GradientMeter {
     return isLeftOut;
   }
 
+  /** Makes the run. Stop and the time limit end a call under way, and after those or a failure no other is made. */
+  oversee(solve: () => End): End {
+    const { run, outside } = this;
+    const { mayWait } = outside;
+    let end: End | undefined;
+    outside.mayWait = () => this.mayGoOn();
+    try {
+      return (end = this.conclude(solve()));
+    } finally {
+      outside.mayWait = mayWait;
+      if (!end || run.interruption) outside.probe = undefined;
+    }
+  }
+
   /** Asks the stop test once more if the method has given up, and doubts one that rounding has made hold. */
-  conclude(end: End): End {
+  private conclude(end: End): End {
     const hasGivenUp = end.status === 'stalled' || end.status === 'iteration_limit';
-    if (this.run.interruption || end.status === 'error') this.outside.probe = undefined;
     const found = hasGivenUp && this.isUntested && this.holdsWithGradient() ? CONVERGED : end;
     const isGuess = this.error > Math.max(CERTAINTY.absolute, CERTAINTY.relative * this.run.g0);
     return found.status === 'converged' && !this.run.criteria.stop && isGuess ? HIDDEN : found;
@@ -114,6 +126,22 @@ export class GradientMeter {
     ]
       .filter(Boolean)
       .join(' ');
+  }
+
+  private evaluatePaid(x: Vector, g: Vector): number {
+    const calls = (this.callsLeft = this.outside.differences?.calls ?? 0);
+    const f = this.evaluate(x, g, this.paid);
+    // One that the problem remembers costs the method the same.
+    if (this.callsLeft === calls && Number.isFinite(f)) while (this.callsLeft > 0) this.paid(() => f);
+    const { machine, interruption } = this.run;
+    if (!interruption) return f;
+    // Compiled code halts before it looks at the value, which has been paid for.
+    const point = machine.newPoint(machine.copyOf(x), f, 0);
+    const ending = machine.takeEnding();
+    machine.runtime.keepIfBest(point, f);
+    machine.release(point);
+    if (ending) this.halt(ending);
+    return f;
   }
 
   private readonly paid = (call: () => number): number => {
