@@ -82,9 +82,6 @@ const results = await Promise.allSettled([
 // esbuild has already printed its errors.
 if (results.some(({ status }) => status === 'rejected')) process.exit(1);
 
-for (const name of readdirSync(path.join(root, 'src', 'library')).filter((name) => name.endsWith('.py')))
-  copyFileSync(path.join(root, 'src', 'library', name), path.join(root, 'dist', name));
-
 // These run as they are, in Python or beside a program.
 for (const folder of ['src/program', 'src/library'])
   for (const name of readdirSync(path.join(root, folder)).filter((name) => /\.(py|mjs)$/.test(name)))

@@ -7,6 +7,8 @@ import { arraySize, collect, finiteNumber, jobCount, point, positiveInteger, sha
 
 const RUN_FORMATS = ['table', ...Object.keys(EXPORT_FORMATS).filter((format) => format !== 'report'), 'png'];
 
+const ALLOW_PROGRAMS = ['--allow-programs', "let the file's python(...) and program(...) run"] as const;
+
 function choice(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices);
 }
@@ -35,6 +37,7 @@ function defineRun(command: Command): void {
     .option('--no-cache', 'neither read nor write the store')
     .option('--rerun', 'compute every run again, and store it')
     .option('--retime', 'repeat runs that are too short to time')
+    .option(...ALLOW_PROGRAMS)
     .option('--quiet', 'print no progress')
     .optionsGroup('Output:')
     .addOption(choice('--format <format>', 'what to print', RUN_FORMATS).default('table'))
@@ -82,6 +85,7 @@ export function commandLine(): Command {
     .argument('<call>', "such as 'rosenbrock' or 'valley(n = 4)'")
     .option('--file <file>', 'the file that declares it (default: the library)')
     .option('--at <numbers>', 'the point, as in --at=1,2,3,4 (default: the start)', point)
+    .option(...ALLOW_PROGRAMS)
     .action(async (call, options) => (await import('./eval')).evaluate(call, options));
   nadir
     .command('list')

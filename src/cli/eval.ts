@@ -1,16 +1,30 @@
 import { compileObjective } from '../compiler/objective';
+import type { Problem } from '../compiler/problem';
 import { loadData } from '../experiment/plan/tables';
+import { Launcher, ProgramsRefused } from '../experiment/programs/launcher';
+import { BoundedOutput } from '../experiment/programs/output';
 import { analyzeCall } from '../language/analyze';
+import { outsideArguments } from '../language/default-arguments';
 import type { ProblemChoice } from '../language/program';
 import { SourceError } from '../language/source-error';
+import { listenToPrograms, openObjective, type OutsideObjective, ProgramError } from '../program';
+import { checkGradient } from '../solver/analysis/gradient-check';
+import { outsideProblem } from '../solver/problem/outside';
 import { Arena } from '../wasm/arena';
 import { inputFile, printDiagnostics } from './diagnostics';
 import { EXIT, Failure } from './failure';
-import { printMessage, emit } from './output';
+import { printMessage, printOutput, emit } from './output';
+import { programHost, refusePrograms } from './programs';
 
 const NUMBERS_IN_A_PIECE = 4096;
 
-export async function evaluate(call: string, { file, at }: { file?: string; at?: number[] }): Promise<void> {
+interface EvalOptions {
+  file?: string;
+  at?: number[];
+  allowPrograms?: boolean;
+}
+
+export async function evaluate(call: string, { file, at, allowPrograms }: EvalOptions): Promise<void> {
   const typed = file === undefined ? [] : [file];
   const { problem, diagnostics, sources } = analyzeCall(
     call,
@@ -19,20 +33,36 @@ export async function evaluate(call: string, { file, at }: { file?: string; at?:
   printDiagnostics(diagnostics, typed, sources);
   if (!problem) throw new Failure(EXIT.badInput);
   try {
-    await emit(evaluation(problem, at));
+    const arena = new Arena();
+    const { name, objective, arguments: values } = problem;
+    const instance = objective.outside
+      ? outsideProblem(await openOutside(problem, inputFile(file!), allowPrograms), arena)
+      : compileObjective(objective).instantiate(arena, values, loadData(objective).tables);
+    await emit(evaluation(name, instance, arena, at));
   } catch (error) {
+    if (error instanceof ProgramsRefused) refusePrograms(error.programs);
+    if (error instanceof ProgramError) throw new Failure(EXIT.badInput, error.message);
     if (!(error instanceof SourceError)) throw error;
     printDiagnostics([{ severity: 'error', message: error.message, span: error.span }], typed, sources);
     throw new Failure(EXIT.badInput);
   }
 }
 
-function* evaluation(
-  { name, objective, arguments: values }: ProblemChoice,
-  at?: number[],
-): Generator<string> {
-  const arena = new Arena();
-  const problem = compileObjective(objective).instantiate(arena, values, loadData(objective).tables);
+async function openOutside(
+  { objective, arguments: values }: ProblemChoice,
+  file: string,
+  allowPrograms?: boolean,
+): Promise<OutsideObjective> {
+  const host = programHost(allowPrograms, printOutput);
+  const launch = await new Launcher(host, file).launch(objective.outside!.program);
+  listenToPrograms({ output: new BoundedOutput(host.output).write, fault: () => undefined });
+  const opened = openObjective({ launch, parameters: outsideArguments(objective, values) });
+  const warning = checkGradient(opened);
+  if (warning) printMessage('warning', warning);
+  return opened;
+}
+
+function* evaluation(name: string, problem: Problem, arena: Arena, at?: number[]): Generator<string> {
   const { n, sign } = problem;
   if (at && at.length !== n) {
     throw new Failure(

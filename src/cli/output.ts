@@ -34,6 +34,11 @@ export function printStatus(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+/** What another program has printed. */
+export function printOutput(text: string): void {
+  process.stderr.write(printable(text.replace(/\r\n?/g, '\n')));
+}
+
 export function severityLabel(severity: 'error' | 'warning'): string {
   return painter(process.stderr)(severity === 'error' ? 'red' : 'yellow', `${severity}:`);
 }

@@ -1,6 +1,6 @@
 import type { createLogUpdate } from 'log-update';
 import type { RunEvent } from '../experiment/api/engine';
-import { printMessage, printStatus, painter } from './output';
+import { printMessage, printOutput, printStatus, painter } from './output';
 
 /** Anything quicker is over before a progress line could be read. */
 const FIRST_MS = 400;
@@ -33,6 +33,11 @@ export class Progress {
       this.counts = event;
     }
   }
+
+  readonly print = (text: string): void => {
+    this.line?.clear();
+    printOutput(text);
+  };
 
   end(): void {
     clearTimeout(this.timer);

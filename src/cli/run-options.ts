@@ -22,6 +22,7 @@ export interface RunOptions
   cache: boolean;
   rerun?: boolean;
   quiet?: boolean;
+  allowPrograms?: boolean;
   format: 'table' | 'png' | Exclude<ExportFormat, 'report'>;
   output?: string;
   report?: string;

@@ -9,6 +9,7 @@ import { inputFile, printDiagnostics, readSource } from './diagnostics';
 import { EXIT, Failure, signalStatus, STOP_SIGNALS } from './failure';
 import { printMessage, printStatus } from './output';
 import { present, chooseShown } from './present';
+import { programHost, refusePrograms } from './programs';
 import { Progress } from './progress';
 import { refuseConflicts, type RunOptions, toRequest } from './run-options';
 import { refuseOverwriting, refuseUnwritable } from './targets';
@@ -24,12 +25,17 @@ export async function run(path: string, sbatchOptions: string[], options: RunOpt
   const file = inputFile(path);
   const spec = options.report === undefined ? undefined : readSource(file);
   shareAddressSpace(options.jobs);
-  const engine = new LocalEngine({ bundles: import.meta.dirname, jobs: options.jobs });
+  const progress = new Progress(options.quiet ?? false);
+  const engine = new LocalEngine(
+    { bundles: import.meta.dirname, jobs: options.jobs },
+    programHost(options.allowPrograms, progress.print),
+  );
   const experiments = await runToEnd(
     engine,
     path,
     { ...toRequest(file, sbatchOptions, options), text: spec },
     options,
+    progress,
   );
   const source = engineSource(engine, file, () => experiments);
   await present(options, { experiments, source, file, spec });
@@ -41,8 +47,8 @@ async function runToEnd(
   path: string,
   request: RunRequest,
   options: RunOptions,
+  progress: Progress,
 ): Promise<ExperimentResults[]> {
-  const progress = new Progress(options.quiet ?? false);
   const experiments = new Map<string, ExperimentResults>();
   const counts = { cached: 0, known: 0 };
   let diagnostics: InputFault[] = [];
@@ -70,7 +76,10 @@ async function runToEnd(
     }
   };
   const interruption = stopOnSignals(engine);
-  const { outcome, message, seconds, wrongRequest, unstored } = await engine.run(request, listen);
+  const { outcome, message, seconds, wrongRequest, refusedPrograms, unstored } = await engine.run(
+    request,
+    listen,
+  );
   const status = interruption.end();
   progress.end();
   printDiagnostics(diagnostics, [path]);
@@ -81,6 +90,7 @@ async function runToEnd(
     printStatus(`Stopped after ${plural(counts.known, 'run')}.${counts.known > 0 ? kept : ''}`);
     throw new Failure(status);
   }
+  if (refusedPrograms) refusePrograms(refusedPrograms);
   if (outcome !== 'finished') throw new Failure(wrongRequest ? EXIT.wrongCall : EXIT.badInput, message);
   if (unstored && request.shard && options.format === 'table')
     throw new Failure(EXIT.badInput, 'The results of this share were not all stored.');

@@ -6,7 +6,7 @@ import { Progress } from './progress';
 export async function slurmTask(task: number, jobs: number): Promise<void> {
   shareAddressSpace(jobs);
   const progress = new Progress(false);
-  await runTask(import.meta.dirname, task, jobs, (event) => progress.show(event)).finally(() =>
-    progress.end(),
+  await runTask(import.meta.dirname, task, jobs, (event) => progress.show(event), progress.print).finally(
+    () => progress.end(),
   );
 }

@@ -46,6 +46,7 @@ export class Controller {
     if (!this.requireTrust(options.slurm ? undefined : target)) return undefined;
     if (this.isOnSlurm(target) && !(await confirmCancellingJob())) return undefined;
     this.requestExperiment(target);
+    this.runner.programs.askAgain();
     return this.start(target, options, true);
   }
 

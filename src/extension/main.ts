@@ -8,6 +8,7 @@ import { InlineValues } from './inline-values';
 import { Language } from './language';
 import { LANGUAGE, RUNNABLE } from './locations';
 import { pageEditor } from './page-editor';
+import { EditorPrograms } from './programs';
 import { restorePanel } from './restore-panel';
 import { ResultsPanel } from './results-panel';
 import { registerRunCommands } from './run-commands';
@@ -24,7 +25,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const language = new Language(context.asAbsolutePath('dist/server.js'));
   const panel = new ResultsPanel(context.extensionUri);
   const values = new InlineValues();
-  const runner = new Runner(context.asAbsolutePath('dist'), (results) =>
+  const programs = new EditorPrograms(context.workspaceState);
+  const runner = new Runner(context.asAbsolutePath('dist'), programs, (results) =>
     pageEditor(context, panel, values, results),
   );
   const controller = new Controller(runner, panel);
@@ -43,6 +45,7 @@ export function activate(context: vscode.ExtensionContext): void {
     showStatus(runner, panel),
     showRunDiagnostics(runner),
     values,
+    programs,
     panel.onDidChangeShown(() => values.clear()),
     panel.onDidHide(() => values.clear()),
     vscode.window.onDidChangeActiveTextEditor((editor) => controller.follow(editor?.document)),

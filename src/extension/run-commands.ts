@@ -57,7 +57,16 @@ export function registerRunCommands(
     return controller.run({ document, scope: { experiment } });
   }
 
+  /** A new engine has no plan that could start one, and the old one's programs end with it. */
+  async function revokePrograms(): Promise<void> {
+    await runner.programs.revoke();
+    await runner.stop();
+    await controller.restartEngine();
+  }
+
   return registerCommands({
+    revokePrograms,
+    showOutput: () => runner.programs.showOutput(),
     compareMethod,
     run: onTarget((target) => controller.run(target)),
     rerun: onTarget((target) => controller.run(target, { store: 'refresh' })),

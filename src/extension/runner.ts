@@ -4,6 +4,7 @@ import { EngineClient } from '../experiment/engine/client';
 import type { EditorServices } from '../webview/connection';
 import { FileResults, type ResultsObserver } from './file-results';
 import { isWhole } from './outcomes';
+import type { EditorPrograms } from './programs';
 import { positiveSetting, sifFolder } from './settings';
 
 export type EditorRunOptions = RunScope & Pick<RunRequest, 'store' | 'slurm' | 'others' | 'computesOthers'>;
@@ -24,6 +25,7 @@ export class Runner implements vscode.Disposable {
 
   constructor(
     private readonly bundles: string,
+    readonly programs: EditorPrograms,
     private readonly editor: (results: FileResults) => EditorServices,
   ) {
     this.engine = this.createEngine();
@@ -93,10 +95,13 @@ export class Runner implements vscode.Disposable {
   }
 
   private createEngine(): Engine {
-    return new EngineClient({
-      bundles: this.bundles,
-      jobs: positiveSetting('jobs'),
-      storeMegabytes: positiveSetting('storeMegabytes'),
-    });
+    return new EngineClient(
+      {
+        bundles: this.bundles,
+        jobs: positiveSetting('jobs'),
+        storeMegabytes: positiveSetting('storeMegabytes'),
+      },
+      this.programs,
+    );
   }
 }

@@ -7,10 +7,24 @@ export function positiveSetting(name: string): number | undefined {
   return typeof value === 'number' && value >= 1 ? Math.floor(value) : undefined;
 }
 
-/** As an absolute path: a relative one starts from the workspace's first folder, and `~` is the home folder. */
-export function sifFolder(): string | undefined {
-  const folder = vscode.workspace.getConfiguration('nadir').get('sifFolder');
-  if (typeof folder !== 'string' || folder.trim() === '') return undefined;
+function textSetting(name: string): string | undefined {
+  const value = vscode.workspace.getConfiguration('nadir').get(name);
+  return (typeof value === 'string' && value.trim()) || undefined;
+}
+
+/** A relative path starts from the workspace's first folder, and `~` is the home folder. */
+function absolute(written: string): string {
   const base = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? homedir();
-  return path.resolve(base, folder.trim().replace(/^~(?=$|[\\/])/, homedir));
+  return path.resolve(base, written.replace(/^~(?=$|[\\/])/, homedir));
+}
+
+export function sifFolder(): string | undefined {
+  const folder = textSetting('sifFolder');
+  return folder && absolute(folder);
+}
+
+/** An absolute path, or a name to find on PATH. */
+export function pythonSetting(): string | undefined {
+  const python = textSetting('python');
+  return python && /[\\/]/.test(python) ? absolute(python) : python;
 }

@@ -210,13 +210,15 @@ export interface AlgorithmCall {
   arguments: Readonly<Record<string, number>>;
 }
 
-/** The arguments as an outside program gets them. */
+/** The arguments as an outside program gets them, in the order of their declaration. */
 export function keywordsOf({ algorithm: { parameters, body }, arguments: values }: AlgorithmCall): Keywords {
   const words = new Map(Object.entries(body.kind === 'outside' ? body.words : {}));
   return Object.fromEntries(
-    parameters.map(({ name, type }) => [
+    Object.entries(values).map(([name, value]) => [
       name,
-      type === 'condition' ? values[name] !== 0 : (words.get(name)?.[values[name]] ?? values[name]),
+      parameters.some((one) => one.name === name && one.type === 'condition')
+        ? value !== 0
+        : (words.get(name)?.[value] ?? value),
     ]),
   );
 }

@@ -27,6 +27,10 @@ if TYPE_CHECKING:
 
 HEADER = struct.Struct("<4sIIf")
 STANDARD_LIBRARY = os.path.dirname(os.__file__), os.path.join(sys.base_prefix, "DLLs")
+EXTENSION_SUFFIXES = tuple(importlib.machinery.EXTENSION_SUFFIXES)
+GET_CODE = importlib.machinery.SourceFileLoader.get_code
+# The user's modules are read once, so that the text that runs is the text in the store's key.
+SOURCES: dict[str, str | None] = {}
 
 
 class RunEnded(BaseException):
@@ -222,11 +226,39 @@ class Objective:
         pipe.send(b"OKAY", numbers, seconds=seconds)
 
 
+def read(file: str) -> str | None:
+    """Latin-1 keeps every byte."""
+    with suppress(OSError), open(file, encoding="latin1", newline="") as source:
+        return source.read()
+    return None
+
+
+def source_of(file: str) -> bytes:
+    if file not in SOURCES:
+        SOURCES[file] = read(file)
+    text = SOURCES[file]
+    if text is None:
+        raise FileNotFoundError(f"{file} cannot be read.")
+    return text.encode("latin1")
+
+
+def pin(given: Mapping[str, str | None] | None) -> None:
+    """Takes these texts, or else those on disk. If it has used others, it leaves the task to a new process."""
+    for file, text in ({file: read(file) for file in SOURCES} if given is None else given).items():
+        if SOURCES.setdefault(file, text) != text:
+            os._exit(0)
+
+
+def get_code(loader: Any, module: str) -> Any:
+    if is_own(loader.path):
+        return loader.source_to_code(source_of(loader.path), loader.path)
+    return GET_CODE(loader, module)
+
+
 @functools.cache
 def syntax_of(file: str) -> ast.Module:
     try:
-        with open(file, "rb") as source:
-            return ast.parse(source.read())
+        return ast.Module([], []) if file.endswith(EXTENSION_SUFFIXES) else ast.parse(source_of(file))
     except (OSError, SyntaxError, ValueError):
         return ast.Module([], [])
 
@@ -338,6 +370,7 @@ class Loader:
 
     def load(self, request: dict[str, Any], numbers: list[Any]) -> None:
         self.file, self.name = request["file"], request["function"]
+        pin(request.get("sources"))
         # JSON has no infinity.
         pairs = zip(request["parameters"].items(), numbers)
         keywords = {name: number if value is None else value for (name, value), number in pairs}
@@ -349,6 +382,10 @@ class Loader:
         if self.name not in self.descriptions:
             self.descriptions[self.name] = self.describe()
         fields = dict(self.descriptions[self.name])
+        if "sources" not in request:
+            fields["sources"] = {
+                file: SOURCES[file] for file in fields["files"] if SOURCES.get(file) is not None
+            }
         if request["role"] == "objective":
             self.objective = Objective(function(**keywords))
             self.pipe.send(b"INFO", self.objective.numbers, json.dumps({**fields, **self.objective.fields}))
@@ -363,7 +400,7 @@ class Loader:
     def import_file(self) -> None:
         importlib.invalidate_caches()
         globals()["np"] = importlib.import_module("numpy")
-        if not os.path.isfile(self.file):
+        if not (SOURCES.get(self.file) or os.path.isfile(self.file)):
             raise Mistake("There is no such file.")
         folder, base = os.path.split(self.file)
         sys.path[:] = [folder, *(one for one in sys.path if one not in (folder, os.path.dirname(__file__)))]
@@ -376,7 +413,7 @@ class Loader:
         before = set(sys.modules)
         module = sys.modules[name] = importlib.util.module_from_spec(spec)
         try:
-            exec(loader.source_to_code(loader.get_data(self.file), self.file), vars(module))
+            exec(loader.source_to_code(source_of(self.file), self.file), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
@@ -440,4 +477,5 @@ def how_to_install(package: str) -> str:
 
 if __name__ == "__main__":
     faulthandler.enable()
+    setattr(importlib.machinery.SourceFileLoader, "get_code", get_code)  # noqa: B010
     Loader().serve()

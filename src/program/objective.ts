@@ -16,13 +16,13 @@ export interface OutsideObjective {
 
 export function openObjective(given: ProgramCall): OutsideObjective {
   const call = { ...given };
-  const loaded = reporting(() => load(call, 'objective'));
-  const description = reporting(() => described(loaded));
+  const loaded = reporting(call, () => load(call, 'objective'));
+  const description = reporting(call, () => described(loaded));
   const n = description.x0.length;
   let { process: program } = loaded;
 
   const ask = (kind: 'FUNC' | 'GRAD' | 'BOTH', x: Float64Array, count: number): Float64Array =>
-    reporting(() => {
+    reporting(call, () => {
       // Another objective of the same program may have been opened since.
       if (program.call !== call || !program.channel.isOpen) program = load(call, 'objective').process;
       program.channel.send(kind, [x]);

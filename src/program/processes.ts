@@ -25,7 +25,7 @@ const ENVIRONMENT = {
 
 export interface ProgramListener {
   output(text: string, launch: Launch): void;
-  fault(error: ProgramError): void;
+  fault(error: ProgramError, launch: Launch): void;
 }
 
 let listener: ProgramListener | undefined;
@@ -59,7 +59,7 @@ export class ProgramProcess {
   /** What it has last loaded. */
   call?: ProgramCall;
   private readonly folder: string;
-  private readonly startedAt = Date.now();
+  readonly startedAt = Date.now();
   /** Each file that it has read, with its time of change. */
   private readonly stamps = new Map<string, number | undefined>();
 
@@ -79,8 +79,10 @@ export class ProgramProcess {
   }
 
   load(call: ProgramCall, role: Role, isPatient: Patience): Loaded {
+    // It keeps the sources that it was last sent.
+    const sources = call.sources && call.sources === this.call?.sources ? {} : call.sources;
     const { launch, parameters } = (this.call = call);
-    const source = launch.kind === 'python' && { file: launch.file, function: launch.function };
+    const source = launch.kind === 'python' && { file: launch.file, function: launch.function, sources };
     const text = JSON.stringify({ role, ...source, parameters });
     this.channel.allowOutput();
     this.channel.send('LOAD', [Object.values(parameters).map(Number)], text);
@@ -88,10 +90,11 @@ export class ProgramProcess {
     if (!answer) throw this.broken('did not finish loading.');
     const fields = answer.text.trim() ? fieldsOf(answer.text) : {};
     if (!fields) throw this.broken('described itself with a text that is no JSON object.');
-    this.watch(stringsIn(fields.installed));
     const packages = Object.entries(fields.packages ?? {}).map(([name, version]) => [name, String(version)]);
     const description = {
       files: this.watch(stringsIn(fields.files)),
+      sources: source ? (call.sources ?? (fields.sources as Record<string, string>)) : {},
+      installed: this.watch(stringsIn(fields.installed)),
       packages: Object.fromEntries(packages),
     };
     return { process: this, description, fields, numbers: answer.numbers };
@@ -154,7 +157,7 @@ export function load(call: ProgramCall, role: Role, isPatient: Patience = () => 
   const key = JSON.stringify([role, { ...call.launch, function: undefined }]);
   const kept = processes.get(key);
   processes.delete(key);
-  const current = kept?.isCurrent ? kept : undefined;
+  const current = kept?.isCurrent && kept.startedAt >= (call.notBefore ?? 0) ? kept : undefined;
   if (!current) kept?.channel.close();
   const program = current ?? new ProgramProcess(call.launch);
   processes.set(key, program);
@@ -173,11 +176,11 @@ export function load(call: ProgramCall, role: Role, isPatient: Patience = () => 
 }
 
 /** Passes a program's failure to the listener too. */
-export function reporting<T>(work: () => T): T {
+export function reporting<T>({ launch }: ProgramCall, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof ProgramError && !error.isUnsuited) listener?.fault(error);
+    if (error instanceof ProgramError && !error.isUnsuited) listener?.fault(error, launch);
     throw error;
   }
 }

@@ -33,18 +33,18 @@ function described({ description, fields }: Loaded): SolverDescription {
 }
 
 export function describeSolver(call: ProgramCall): SolverDescription {
-  return reporting(() => described(load(call, 'solver')));
+  return reporting(call, () => described(load(call, 'solver')));
 }
 
 /** Makes one run. If the solver returns before that has ended, it gives its point and its own words; either may be empty. */
 export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMessage | undefined {
-  const { process: program } = reporting(() => load(call, 'solver'));
+  const { process: program } = reporting(call, () => load(call, 'solver'));
   const { x0, lower, upper, constraintLower, constraintUpper } = problem;
   const [n, m] = [x0.length, constraintLower.length];
   const lengths: Partial<Record<RequestKind, number>> = { HVEC: 2 * n, LAGH: n + m + 1 };
   program.channel.send('SOLV', [[n, m, problem.seed], x0, lower, upper, constraintLower, constraintUpper]);
   for (;;) {
-    const message = reporting(() => {
+    const message = reporting(call, () => {
       const next = program.receive(FROM_SOLVER, problem.isPatient);
       if (!next || (next.numbers.length === 0 && ['DONE', 'ITER'].includes(next.kind))) return next;
       const length = lengths[next.kind as RequestKind] ?? n;

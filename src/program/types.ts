@@ -7,11 +7,19 @@ export interface ProgramCall {
   launch: Launch;
   /** In the order of their declaration. */
   parameters: Record<string, number | string | boolean>;
+  /** Those of a description, to load whatever the files hold by now. */
+  sources?: Record<string, string>;
+  /** A process that started before this `Date.now()` is replaced. */
+  notBefore?: number;
 }
 
 export interface ProgramDescription {
   /** The user's files that it consists of. */
   files: string[];
+  /** The bytes of those that are Python, as Latin-1. */
+  sources: Record<string, string>;
+  /** Files that change when a package is installed anew. */
+  installed: string[];
   /** The version of each, the most specific first. */
   packages: Record<string, string>;
 }

@@ -50,7 +50,7 @@ export function emptySession(file: string): Session {
 }
 
 function hasErrors({ faults }: Session): boolean {
-  return faults.some(({ severity }) => severity === 'error');
+  return faults.some(({ severity, ofProgram }) => severity === 'error' && !ofProgram);
 }
 
 /** Leaves `before` as it is. An experiment that no event touches keeps its identity. */

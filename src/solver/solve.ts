@@ -1,7 +1,7 @@
 /** The way into the solver: pairs a method with a problem, makes the run, and completes its outcome. */
 import type { Problem } from '../compiler/problem';
 import { featuresOf } from '../compiler/algorithm';
-import { type Algorithm, mapAlgorithms, type MethodCall } from '../language/algorithm';
+import { type Algorithm, keywordsOf, mapAlgorithms } from '../language/algorithm';
 import { forArguments, forSystem } from '../language/algorithm/specialize';
 import { placeName } from '../language/source';
 import { ProgramError } from '../program/types';
@@ -14,6 +14,7 @@ import { insideLagrangian } from './constrained/augmented-lagrangian';
 import { MultiplierEstimate } from './constrained/multipliers';
 import { compiledMethod } from './methods/compiled';
 import { nativeMethod } from './methods/native';
+import { outsideMethod } from './methods/outside';
 import { Lagrangian } from './problem/lagrangian';
 import { pair } from './problem/pairing';
 import { MAX_LISTED } from './result';
@@ -29,8 +30,15 @@ import type { Criteria, End, Observer, Outcome, Settings } from './run/types';
  * `arena.scoped`, and read `x` there. What the objective throws passes through.
  */
 export function solve(problem: Problem, arena: Arena, settings: Settings, observer: Observer = {}): Outcome {
+  let method: Method;
+  try {
+    method = methodOf(settings, problem);
+  } catch (error) {
+    if (error instanceof ProgramError) return notRun(statusOf(error), error.message);
+    throw error;
+  }
   return solveWith(
-    methodOf(settings.method, problem),
+    method,
     problem,
     arena,
     { ...settings, stop: settings.stop && forProblem(settings.stop, problem) },
@@ -44,7 +52,9 @@ function forProblem(algorithm: Algorithm, { n, equations }: Problem): Algorithm 
     : algorithm;
 }
 
-function methodOf(written: MethodCall, problem: Problem): Method {
+function methodOf({ method: written, program }: Settings, problem: Problem): Method {
+  if (written.algorithm.body.kind === 'outside')
+    return outsideMethod(written.algorithm.name, { ...program!, parameters: keywordsOf(written) }, problem);
   const call = mapAlgorithms({ ...written, algorithm: forArguments(written) }, (algorithm) =>
     forProblem(algorithm, problem),
   );

@@ -26,6 +26,8 @@ export interface InputFault {
   span: Span;
   /** The row of a data file, or the line of a SIF file, that it speaks of. */
   related?: Span;
+  /** Another program failed there, which costs only its own runs. */
+  ofProgram?: true;
 }
 
 /** The part of a file to run. With neither field, the whole file runs. */
@@ -66,7 +68,7 @@ export interface RunRequest extends RunScope {
  * last. An error that shows only when an objective is evaluated comes in a later `diagnostics`.
  */
 export type RunEvent =
-  // The imported files and data files, as absolute paths.
+  // The imported files and data files, as absolute paths. It comes again with the files that programs have read.
   | { kind: 'dependencies'; files: string[] }
   // Each list of diagnostics replaces the one before.
   | { kind: 'diagnostics'; diagnostics: InputFault[] }
@@ -91,6 +93,8 @@ export interface RunOutcome {
   replaced?: boolean;
   /** It failed because the file has nothing of the name that the request gave. */
   wrongRequest?: boolean;
+  /** It failed, before any program started, because these were not allowed to. */
+  refusedPrograms?: string[];
   /** The store failed to keep some of the results; a warning has said why. */
   unstored?: boolean;
   seconds: number;
@@ -173,12 +177,21 @@ export interface EngineOptions {
   keepsHistory?: boolean;
 }
 
+/** What an engine asks of its caller, and only for a file that uses `python(...)` or `program(...)`. */
+export interface ProgramHost {
+  /** Whether these may run for the file. `mayAsk` is false if the user is only looking at stored results. */
+  allows(file: string, programs: string[], mayAsk: boolean): Promise<boolean>;
+  /** The interpreter that the user has chosen, which goes before `NADIR_PYTHON`. */
+  python(file: string): Promise<string | undefined>;
+  output(text: string): void;
+}
+
 /** An engine as another process calls it. A listener stays with the caller, under an id. */
 export interface EngineService {
   call(method: keyof Engine, parameters: unknown[]): Promise<unknown>;
   callWithListener(method: keyof Engine, parameters: unknown[], id: number): Promise<unknown>;
 }
 
-export interface ListenerService {
+export interface ListenerService extends ProgramHost {
   notify(id: number, value: unknown): void;
 }

@@ -45,7 +45,7 @@ export interface ProblemInfo {
   /** The names of its `report`s, and where each stands. */
   reports?: string[];
   reportSpans?: Span[];
-  /** Present if another program computes it: the versions of that program's language and packages, by name. */
+  /** The versions of that program's packages and language, by name. */
   versions?: Record<string, string>;
   /** The objective's declaration. */
   span: Span;
@@ -62,7 +62,7 @@ export interface MethodInfo {
   arguments: Record<string, number>;
   /** Methods that one call expands to share `id`. `values` holds the arguments in which they differ. */
   sweep?: { id: number; values: Record<string, number> };
-  /** As those of a problem. */
+  /** Of an outside method, as those of a problem. */
   versions?: Record<string, string>;
   span: Span;
 }

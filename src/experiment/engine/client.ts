@@ -7,6 +7,7 @@ import type {
   EngineOptions,
   EngineService,
   ListenerService,
+  ProgramHost,
   RunListener,
   RunOutcome,
 } from '../api/engine';
@@ -15,6 +16,8 @@ import { acceptedFlags, addressSpaceFlags, tieringFlags } from '../system/runtim
 
 const MAX_HEAP_MEGABYTES = 4096;
 const ERROR_OUTPUT_KEPT = 8000;
+
+const NO_PROGRAMS: ProgramHost = { allows: async () => false, python: async () => undefined, output() {} };
 
 interface Connection {
   service: BirpcReturn<EngineService, ListenerService>;
@@ -30,7 +33,10 @@ export class EngineClient implements Engine {
   private readonly listeners = new Map<number, (value: never) => void>();
   private nextListener = 0;
 
-  constructor(private readonly options: EngineOptions) {}
+  constructor(
+    private readonly options: EngineOptions,
+    private readonly host = NO_PROGRAMS,
+  ) {}
 
   readonly warmUp = this.remote('warmUp');
   readonly detail = this.remote('detail');
@@ -108,7 +114,12 @@ export class EngineClient implements Engine {
       }),
     );
     const service = connect<EngineService, ListenerService>(
-      { notify: (id, value) => this.listeners.get(id)?.(value as never) },
+      {
+        notify: (id, value) => this.listeners.get(id)?.(value as never),
+        allows: (...parameters) => this.host.allows(...parameters),
+        python: (file) => this.host.python(file),
+        output: (text) => this.host.output(text),
+      },
       {
         // If the process is gone, its exit rejects the call.
         post: async (message) => (await started).send(message as object, () => undefined),

@@ -4,6 +4,7 @@ import type {
   Engine,
   EngineOptions,
   ExperimentReference,
+  ProgramHost,
   RunListener,
   RunOutcome,
   RunRequest,
@@ -15,6 +16,9 @@ import { ProgressReporter } from '../execution/progress-reporter';
 import { Interruption, RequestQueue, type Ticket } from '../execution/request-queue';
 import { engineVersion } from '../plan/digest';
 import { Pool, WARM_WORKERS } from '../pool/pool';
+import { Launcher, ProgramsRefused } from '../programs/launcher';
+import { BoundedOutput } from '../programs/output';
+import { forgetPrograms, RequestPrograms } from '../programs/request-programs';
 import { knownMatrices } from '../queries/known-matrices';
 import { Queries } from '../queries/queries';
 import { Replays } from '../queries/replays';
@@ -27,6 +31,7 @@ import { FileRun, type Conclusion } from './file-run';
 export class LocalEngine implements Engine {
   private readonly script: string;
   private readonly pool: Pool;
+  private readonly output: BoundedOutput;
   private readonly queries: Queries;
   private readonly replays: Replays;
   private readonly stores = new LRUCache<string, ResultStore>({
@@ -37,9 +42,13 @@ export class LocalEngine implements Engine {
   private readonly queue = new RequestQueue();
   private version?: string;
 
-  constructor(private readonly options: EngineOptions) {
+  constructor(
+    private readonly options: EngineOptions,
+    private readonly host: ProgramHost,
+  ) {
+    this.output = new BoundedOutput((text) => host.output(text));
     this.script = join(options.bundles, 'worker.js');
-    this.pool = new Pool(this.script, options.jobs);
+    this.pool = new Pool(this.script, options.jobs, this.output.write);
     this.queries = new Queries(this.pool);
     this.replays = new Replays(this.pool);
   }
@@ -57,7 +66,13 @@ export class LocalEngine implements Engine {
     const store = request.store === 'off' ? undefined : this.stores.memo(storeBeside(request.file));
     return this.enqueue(request.file, listener, store, (context, ticket) => {
       const version = (this.version ??= engineVersion(this.script));
-      return new FileRun(request, context, { ...this.options, version, cache: this.cache }).execute(ticket);
+      this.output.reset();
+      if (request.store === 'refresh') forgetPrograms();
+      const launcher = new Launcher(this.host, request.file, request.store !== 'only', ticket.signal);
+      const programs = new RequestPrograms(launcher, this.pool, ticket.signal);
+      return new FileRun(request, context, programs, { ...this.options, version, cache: this.cache }).execute(
+        ticket,
+      );
     });
   }
 
@@ -176,6 +191,8 @@ export class LocalEngine implements Engine {
 }
 
 function failure(error: Error): Conclusion {
+  if (error instanceof ProgramsRefused)
+    return { outcome: 'failed', message: error.message, refusedPrograms: error.programs };
   if (!(error instanceof Interruption)) return { outcome: 'failed', message: error.message };
   return { outcome: 'stopped', ...(error.kind === 'replaced' && { replaced: true }) };
 }

@@ -11,6 +11,8 @@ import { Interruption, type Ticket } from '../execution/request-queue';
 import { RunTable } from '../execution/run-table';
 import { Planner } from '../plan/planner';
 import { loadData } from '../plan/tables';
+import { programsOf, ProgramsRefused } from '../programs/launcher';
+import type { RequestPrograms } from '../programs/request-programs';
 import { hasJobs } from '../store/segments';
 import { runInSlices } from '../system/slices';
 import type { Input } from './input';
@@ -31,15 +33,16 @@ export class FileRun {
   constructor(
     private readonly request: RunRequest,
     private readonly context: ExecutionContext,
+    private readonly programs: RequestPrograms,
     private readonly environment: EngineState,
   ) {
     this.readsStore = request.store !== 'refresh' && request.store !== 'off';
-    this.planner = new Planner(environment.version, loadData);
+    this.planner = new Planner(environment.version, loadData, programs.load);
   }
 
   /** Runs the request. The file's run in progress is aborted only once this text is known to have no errors. */
   async execute(ticket: Ticket): Promise<Conclusion> {
-    const { request, context } = this;
+    const { request, context, programs } = this;
     const { send } = context.reporter;
     const { readExperiments } = await import('./input');
     await nextTurn();
@@ -50,23 +53,38 @@ export class FileRun {
     send({ kind: 'diagnostics', diagnostics });
     if (refusal) return { outcome: 'failed', message: refusal, wrongRequest: true };
     if (!experiments) return this.endInvalid();
+    await programs.launcher.approve(experiments.flatMap(programsOf));
+    programs.onFault = () => send({ kind: 'diagnostics', diagnostics: [...diagnostics, ...programs.faults] });
     let before: FileExperiments | undefined;
     try {
       const own = await this.plan(experiments);
       const rest = await this.planIfValid(others);
+      if (programs.files.size > 0)
+        send({ kind: 'dependencies', files: [...new Set([...dependencies, ...programs.files])] });
+      // With no problem left to run, a failure to load is like an error in the text.
+      if (programs.faults.length > 0 && own.every(({ plan }) => plan.size === 0)) {
+        const errors = programs.faults.map(({ message, span }) => new SourceError(message, span).toJSON());
+        send({ kind: 'diagnostics', diagnostics: [...diagnostics, ...errors] });
+        programs.onFault = undefined;
+        return await this.endInvalid();
+      }
       await ticket.waitForEarlier(true);
       before = this.environment.cache.of(request.file);
       const [computed, kept] = request.computesOthers ? [[...own, ...rest], []] : [own, rest];
       await this.sendPlans(computed, kept, input);
       await this.produceResults(
-        new Execution(computed, { ...context, delegated: request.shard !== undefined }),
+        new Execution(computed, {
+          ...context,
+          delegated: request.shard !== undefined,
+          onFault: programs.addFault,
+        }),
         input,
       );
       return { outcome: 'finished' };
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;
       if (before) this.restoreLastGood(before);
-      send({ kind: 'diagnostics', diagnostics: [...diagnostics, error.toJSON()] });
+      send({ kind: 'diagnostics', diagnostics: [...diagnostics, ...programs.faults, error.toJSON()] });
       return this.endInvalid();
     }
   }
@@ -85,7 +103,7 @@ export class FileRun {
       try {
         tables.push(...(await this.plan([experiment])));
       } catch (error) {
-        if (!(error instanceof SourceError)) throw error;
+        if (!(error instanceof SourceError || error instanceof ProgramsRefused)) throw error;
       }
     }
     return tables;
@@ -98,6 +116,7 @@ export class FileRun {
     const execution = new Execution(tables, { ...this.context, reporter });
     const runs = execution.schedule.longestFirst();
     await (this.context.store ? execution.loadStored(runs) : execution.restore(runs, this.replaced));
+    execution.settleUnloaded(runs);
     reporter.close();
   }
 
@@ -176,6 +195,7 @@ export class FileRun {
     }
     this.context.reporter.begin(runs.length);
     if (this.readsStore) await execution.loadStored(runs);
+    execution.settleUnloaded(runs);
     // Merely looking at a file makes no store.
     if (store && this.environment.keepsHistory && (use !== 'only' || execution.tables.some(hasResults)))
       saveSources(store, file, sources);
@@ -196,6 +216,7 @@ export class FileRun {
       await (await import('../slurm/array')).resumeJobs(execution, runs, file);
     }
     if (use === 'only') return;
+    await this.programs.checkGradients(execution.schedule.plans);
     if (slurm) {
       const { bundles, version, storeMegabytes } = this.environment;
       const job = { ...slurm, file, bundles, version, storeMegabytes, retime, readsStore: this.readsStore };

@@ -8,7 +8,6 @@ import { LocalEngine } from './engine';
 
 const options = JSON.parse(process.argv[2]) as EngineOptions;
 shareAddressSpace((options.jobs ?? availableParallelism()) + SPARE_WORKERS);
-const engine = new LocalEngine({ ...options, keepsHistory: true });
 
 const service: EngineService = {
   call: (method, parameters) => Reflect.apply(engine[method], engine, parameters),
@@ -24,5 +23,7 @@ const client = connect<ListenerService, EngineService>(service, {
   post: (message) => process.send?.(message, () => undefined),
   on: (listener) => process.on('message', listener),
 });
+
+const engine = new LocalEngine({ ...options, keepsHistory: true }, client);
 
 process.on('disconnect', () => void engine.dispose().finally(() => process.exit()));

@@ -40,9 +40,11 @@ export function headingsOf({
   const origins = originsOf(experiment.methods);
   return {
     problems: outline.problems.map(({ label, unseededLabel = label, n, start }, at) => {
-      const { choice, data, noise = {}, unseededDigest } = problems[at];
+      const { choice, program, data, noise = {}, unseededDigest } = problems[at];
       const goal =
-        goalOf(choice.objective) + data.digest + [choice.arguments, noise].flatMap(Object.values).join();
+        goalOf(choice.objective) +
+        (program?.digest ?? data.digest) +
+        [choice.arguments, noise].flatMap(Object.values).join();
       const title = problems[at].start?.title ?? '';
       const seed = label.slice(unseededLabel.length);
       const origin =

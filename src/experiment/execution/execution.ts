@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { OutsideProgram } from '../../language/outside-program';
 import { SourceError } from '../../language/source-error';
 import { locateRun, type RunSummary, TOO_SHORT_SECONDS } from '../api/results';
 import { locateFault } from '../plan/planner';
@@ -6,8 +8,8 @@ import type { StoredRun } from '../store/payloads';
 import type { ReadPositions, ResultStore } from '../store/store';
 import { thisMachine } from '../system/machine';
 import { runInSlices } from '../system/slices';
-import type { RunAnswer } from '../worker/tasks';
-import { lostRun, refusedRun } from './lost-run';
+import type { ProgramFault, RunAnswer } from '../worker/tasks';
+import { lostRun, refusedRun, unmadeRun } from './lost-run';
 import type { ProgressReporter, ResultOrigin } from './progress-reporter';
 import { TRANSIENT, type RunTable } from './run-table';
 import { Schedule } from './schedule';
@@ -23,6 +25,7 @@ export interface ExecutionContext {
   /** Another process will collect the results from the store, so it must get every one. */
   delegated?: boolean;
   keepDetail?(key: string, answer: RunAnswer): void;
+  onFault?(fault: ProgramFault, program: OutsideProgram): void;
 }
 
 /** The work of one request on its experiments. Runs are numbered as in `schedule`. */
@@ -51,6 +54,16 @@ export class Execution {
     await runInSlices(this.readNewest(runs), signal);
     await runInSlices(this.reportKnown(runs), signal);
     reporter.flush();
+  }
+
+  /** Gives the runs of each program that did not load their results, which need no worker. */
+  settleUnloaded(runs: Uint32Array): void {
+    if (!this.tables.some(({ plan }) => plan.programs.some(({ failure }) => failure))) return;
+    for (const run of this.missing(runs)) {
+      const { table, index } = this.locate(run);
+      const failure = table.plan.programsOf(index).find(({ failure }) => failure)?.failure;
+      if (failure) this.record(table, index, unmadeRun(failure, true));
+    }
   }
 
   /** After a rerun that was stopped, the results that it did not replace come back. */
@@ -169,7 +182,10 @@ export class Execution {
 
   private record(table: RunTable, index: number, answer: RunAnswer): void {
     const { store, delegated, keepDetail } = this.context;
-    const { summary, detail, transient } = answer;
+    const { summary, detail, transient, fault } = answer;
+    const culprit =
+      fault && table.plan.programsOf(index).find(({ spec }) => isDeepStrictEqual(spec?.launch, fault.launch));
+    if (fault && culprit) this.context.onFault?.(fault, culprit.request.program);
     // Each message from a worker brings its own copy of this text.
     summary.machine = thisMachine();
     const key = table.plan.key(index);

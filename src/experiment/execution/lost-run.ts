@@ -40,9 +40,15 @@ export function lostRun(loss: MissingAnswer, limitSeconds: number, trace = NO_TR
 
 /** The result of a run whose problem could not be set up. */
 export function refusedRun({ message, span }: { message: string; span: Span }): RunAnswer {
-  const answer = lostRun({ kind: 'crash', message }, 0);
-  answer.summary.message = `${basename(span.file)}, line ${span.line}: ${message}`;
-  return { ...answer, transient: false };
+  return unmadeRun(
+    { status: 'error', message: `${basename(span.file)}, line ${span.line}: ${message}` },
+    false,
+  );
+}
+
+export function unmadeRun(end: Pick<RunSummary, 'status' | 'message'>, transient: boolean): RunAnswer {
+  const { summary, detail } = lostRun({ kind: 'cancelled' }, 0);
+  return { summary: { ...summary, ...end }, detail, transient };
 }
 
 function explain(loss: MissingAnswer, limitSeconds: number): Pick<RunSummary, 'status' | 'message'> {

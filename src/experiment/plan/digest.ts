@@ -56,7 +56,7 @@ function declarationText({ definitions, requirements }: Declaration): string {
 
 const NOT_HASHED = { name: '', documentation: '', parameters: [], optimum: undefined };
 
-/** The text to hash for an objective, without arguments, data or `optimum` (see `RunTable.condition`). */
+/** The text to hash for an objective, without arguments, data, its program or `optimum` (see `RunTable.condition`). */
 export function objectiveText(objective: Objective): string {
   const { definitions, requirements } = objective;
   const byName = new Map(definitions.map((each) => [each.name, each]));
@@ -73,7 +73,7 @@ export function objectiveText(objective: Objective): string {
   const needed = definitions.filter(({ name }) => used.has(name));
   return (
     declarationText({ ...objective, definitions: needed }) +
-    canonical({ ...content, definitions: [], requirements: [] })
+    canonical({ ...content, definitions: [], requirements: [], outside: objective.outside?.arguments })
   );
 }
 

@@ -11,11 +11,14 @@ import { DIGEST_BYTES } from '../store/record';
 import type { ProblemSpec, RunSpec, ShareModel } from '../worker/tasks';
 import type { PlannedLink } from './links';
 import { algorithmsOf, shareCall, traitsOf } from './method-calls';
+import { type PlannedProgram, shareProgram } from './programs';
 import type { PlannedStart } from './starts';
 import type { LoadedData } from './tables';
 
 export interface PlannedProblem {
   choice: ProblemChoice;
+  /** Of an outside objective. */
+  program?: PlannedProgram;
   data: LoadedData;
   limits: Limits;
   /** Absent without a `starts` clause. */
@@ -68,6 +71,7 @@ export class Plan {
     readonly outline: ExperimentPlan,
     readonly problems: readonly PlannedProblem[],
     readonly methodDigests: readonly string[],
+    private readonly methodPrograms: readonly (PlannedProgram | undefined)[],
     readonly links: ReadonlyMap<Objective, PlannedLink>,
   ) {
     this.size = runCount(outline);
@@ -76,12 +80,27 @@ export class Plan {
     // An argument that says whether a method draws may depend on n.
     const sizes = seeds > 1 ? new Map(outline.problems.map(({ n }, problem) => [n, problem])) : [];
     this.isRandom = experiment.methods.map((_, method) =>
-      [...sizes].some(([, problem]) =>
-        [...algorithmsOf(this.call(runIndex(outline, problem, method))), stopTest].some(
-          (one) => one && traitsOf(one).isRandom,
-        ),
+      [...sizes].some(
+        ([, problem]) =>
+          methodPrograms[method]?.usesSeed ||
+          [...algorithmsOf(this.call(runIndex(outline, problem, method))), stopTest].some(
+            (one) => one && traitsOf(one).isRandom,
+          ),
       ),
     );
+  }
+
+  /** Every outside program of the experiment. */
+  get programs(): PlannedProgram[] {
+    return [...this.methodPrograms, ...this.problems.map(({ program }) => program)].filter(
+      (one) => one !== undefined,
+    );
+  }
+
+  /** The outside programs that a run needs. */
+  programsOf(index: number): PlannedProgram[] {
+    const { problem, method } = locateRun(this.outline, index);
+    return [this.methodPrograms[method], this.problems[problem].program].filter((one) => one !== undefined);
   }
 
   key(index: number): string {
@@ -159,10 +178,11 @@ export class Plan {
   }
 
   problemSpec(problem: number, share: ShareModel, link?: PlannedLink): ProblemSpec {
-    const { choice, data, start } = this.problems[problem];
+    const { choice, program, data, start } = this.problems[problem];
     const { random, formula } = start ?? {};
     return {
       objective: share(link?.objective ?? choice.objective),
+      outside: program && { program: shareProgram(program, share), n: this.outline.problems[problem].n },
       arguments: choice.arguments,
       tables: (link?.data ?? data).tables,
       start: formula ? { formula: share(formula.model), tables: formula.data.tables } : random,
@@ -183,10 +203,12 @@ export class Plan {
   runSpec(index: number, share: ShareModel, given?: Arguments): RunSpec {
     const { stopTest, givenLimits } = this.experiment;
     const [link, call, limits] = [this.linkOf(index), this.call(index, given), this.limits(index)];
-    const { problem } = locateRun(this.outline, index);
+    const { problem, method } = locateRun(this.outline, index);
+    const program = this.methodPrograms[method];
     return {
       problem: this.problemSpec(problem, share, link),
       method: shareCall(call, share),
+      program: program && shareProgram(program, share),
       stop: stopTest && share(link?.algorithms.get(stopTest) ?? stopTest),
       limits: traitsOf(forArguments(call)).takesBatches ? limitsOfBatches(limits, givenLimits) : limits,
       seed: this.outline.problems[problem].seed,

@@ -11,11 +11,19 @@ import type { Experiment, Limits, ProblemChoice } from '../../language/program';
 import { LIBRARY_PREFIX } from '../../language/source';
 import { SourceError } from '../../language/source-error';
 import type { ExperimentPlan, ProblemInfo } from '../api/results';
+import type { Steps } from '../system/slices';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
 import { planLink, type PlannedLink } from './links';
 import { algorithmsOf } from './method-calls';
 import { describeMethods } from './method-info';
 import { Plan, type PlannedProblem } from './plan';
+import {
+  outsideVariables,
+  type PlannedProgram,
+  planOutsideMethods,
+  planOutsideObjectives,
+  startsNothing,
+} from './programs';
 import { planStarts } from './starts';
 import type { DataLoader, LoadedData } from './tables';
 import { type PlannedRow, variantsOf } from './variants';
@@ -40,17 +48,17 @@ export class Planner {
   constructor(
     private readonly version: string,
     private readonly load: DataLoader,
+    private readonly loadPrograms = startsNothing,
   ) {}
 
   /** Throws a `SourceError` for a fault that depends on data or on a problem's size. */
-  *plan(experiment: Experiment): Generator<void, Plan> {
+  *plan(experiment: Experiment): Steps<Plan> {
     const { name, span, methods, baseline, seeds } = experiment;
-    const columns = describeMethods(methods);
     const outline: ExperimentPlan = {
       name,
       span,
       problems: [],
-      methods: columns,
+      methods: describeMethods(methods),
       baseline,
       skipped: [],
       ...(seeds && { seeds }),
@@ -60,14 +68,17 @@ export class Planner {
     const starts = experiment.starts && planStarts(experiment.starts, this.load);
     const limits = new Map<number, Limits>();
     const limitsFor = (n: number): Limits => cached(limits, n, () => limitsAt(experiment.limits, n));
+    const objectives = yield* planOutsideObjectives(experiment, this.loadPrograms);
     for (const choice of experiment.problems) {
+      const program = objectives.get(choice);
       const label = distinct(formatCall(choice.name, choice.given), uses);
-      if (choice.skipped !== undefined) {
-        outline.skipped.push({ label, reason: choice.skipped });
+      const reason = choice.skipped ?? (program?.unknowns ? undefined : program?.failure?.message);
+      if (reason !== undefined) {
+        outline.skipped.push({ label, reason });
         continue;
       }
       for (const { info, problem } of variantsOf(
-        this.describe(choice, label, limitsFor),
+        this.describe(choice, label, limitsFor, program),
         experiment,
         starts,
       )) {
@@ -80,12 +91,22 @@ export class Planner {
       for (const method of methods) methodAt(method, n);
       yield;
     }
-    const methodDigests = methods.map((method) => methodDigest(method, experiment, this.version));
+    const solvers =
+      problems.length > 0
+        ? yield* planOutsideMethods(experiment, outline.problems[0].n, this.loadPrograms)
+        : undefined;
+    const methodPrograms = methods.map((method) => solvers?.get(method));
+    for (const [at, program] of methodPrograms.entries())
+      if (program?.versions) outline.methods[at].versions = program.versions;
+    const methodDigests = methods.map((method, at) =>
+      methodDigest(method, experiment, this.version + (methodPrograms[at]?.digest ?? '')),
+    );
     return new Plan(
       experiment,
       outline,
       problems,
       methodDigests,
+      methodPrograms,
       this.links(experiment, outline, methodDigests),
     );
   }
@@ -110,7 +131,12 @@ export class Planner {
     );
   }
 
-  private describe(choice: ProblemChoice, label: string, limitsFor: (n: number) => Limits): PlannedRow {
+  private describe(
+    choice: ProblemChoice,
+    label: string,
+    limitsFor: (n: number) => Limits,
+    program?: PlannedProgram,
+  ): PlannedRow {
     const { objective, arguments: values } = choice;
     const family = this.family(objective);
     const { tables } = family.data;
@@ -119,13 +145,14 @@ export class Planner {
       tables,
       maxSteps: OPTIMUM_STEPS,
     });
-    const variables = layOut(interpreter, family, choice, label);
+    const unknowns = program?.unknowns;
+    const variables = unknowns ? outsideVariables(unknowns) : layOut(interpreter, family, choice, label);
     const n = sum(variables, ({ length }) => length);
     if (n === 0) throw new SourceError(`${label} has no unknowns.`, choice.span);
     const entries = Object.entries(values);
     const limits = limitsFor(n);
     const key = digest(
-      family.digest,
+      family.digest + (program?.digest ?? ''),
       entries
         .map(([name, value]) => `${name}=${numberText(value)}`)
         .sort()
@@ -144,7 +171,10 @@ export class Planner {
       ...((objective.fits?.length || (!objective.equations && objective.definitions.some(hasRows))) && {
         fit: true,
       }),
-      ...((objective.bounds?.length || objective.constraints?.length || objective.project) && {
+      ...((objective.bounds?.length ||
+        objective.constraints?.length ||
+        objective.project ||
+        unknowns?.isBounded) && {
         constrained: true,
       }),
       ...(objective.equations && { equations: true }),
@@ -153,12 +183,20 @@ export class Planner {
         reports: objective.reports.map(({ name }) => name),
         reportSpans: objective.reports.map(({ span }) => span),
       }),
+      ...(unknowns && { outside: true, versions: program.versions }),
       span: objective.span,
     };
     const rows = sum(Object.values(tables), (table) => table.rows);
     return {
       info,
-      problem: { choice, data: family.data, limits, digest: key, cost: family.weight * (n + rows + 20) },
+      problem: {
+        choice,
+        program,
+        data: family.data,
+        limits,
+        digest: key,
+        cost: family.weight * (n + rows + 20),
+      },
     };
   }
 

@@ -67,6 +67,8 @@ export class Pool {
   constructor(
     private readonly script: string,
     readonly size = availableParallelism(),
+    /** It gets what outside programs print. */
+    private readonly output: (text: string) => void = () => undefined,
   ) {}
 
   /** Starts workers ahead of need, until there are `count`. */
@@ -115,7 +117,7 @@ export class Pool {
   private startThreads(count: number): void {
     try {
       while (this.threads.length < Math.min(count, this.maxThreads)) {
-        this.threads.push(new Thread(this.script, () => this.dispatch()));
+        this.threads.push(new Thread(this.script, () => this.dispatch(), this.output));
       }
     } catch (error) {
       this.failedToStart((error as Error).message);

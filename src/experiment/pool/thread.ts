@@ -49,6 +49,7 @@ export class Thread {
   constructor(
     script: string,
     private readonly changed: () => void,
+    output: (text: string) => void,
   ) {
     const resourceLimits = { stackSizeMb: 16, codeRangeSizeMb: 64 };
     const worker = (this.worker = new Worker(script, {
@@ -58,6 +59,7 @@ export class Thread {
     }));
     const pool: PoolService = {
       live: (trace) => this.work?.listener.live(this.work.position, (this.work.trace = trace)),
+      output,
       finished: (result) => this.settle(result),
       idle: (memoryBytes) => {
         this.memoryBytes = memoryBytes;

@@ -69,6 +69,12 @@ function objectiveSliders(plan: Plan, problem: number, tried: Arguments): Slider
   // A default may pass a parameter on to a size.
   for (const { name, default: fallback } of objective.parameters.toReversed())
     if (fallback && sizes.has(name)) freeNames(fallback, sizes);
+  if (objective.outside) {
+    if (checked().n === plan.outline.problems[problem].n) sizes.add('n');
+    for (const { name, default: fallback } of objective.parameters)
+      if (isWrittenWhole(fallback) && Number.isInteger(plan.problems[problem].choice.arguments[name]))
+        counts.add(name);
+  }
   return Object.entries(checked())
     .filter(([name, value]) => !sizes.has(name) && Number.isFinite(value))
     .map(([name, value]) =>
@@ -96,7 +102,11 @@ function methodSliders(methods: readonly MethodChoice[], n: number, tried: Argum
     declaration.parameters.forEach((parameter, at) => {
       const [name, id] = ids[at];
       if (parameter.kind !== 'number' || !Number.isFinite(values[name])) return;
-      const whole = Boolean(parameter.counts || parameter.range.whole);
+      const isInt =
+        declaration.algorithm.body.kind === 'outside' &&
+        isWrittenWhole(parameter.default?.expression) &&
+        Number.isInteger(values[name]);
+      const whole = Boolean(parameter.counts || parameter.range.whole || isInt);
       const own = withRange({ id, kind: 'method', owner: label, name, value: values[name], whole }, checked);
       const shared = sliders.get(id);
       if (!shared) return void sliders.set(id, { ...own, methods: [method] });
@@ -108,6 +118,15 @@ function methodSliders(methods: readonly MethodChoice[], n: number, tried: Argum
     });
   });
   return [...sliders.values()];
+}
+
+/** Nothing else shows what a program does with a parameter: as in Python, `10` is whole and `10.0` is not. */
+function isWrittenWhole(fallback?: Expression): boolean {
+  if (fallback?.kind !== 'number') return false;
+  return (
+    Number.isInteger(fallback.value) &&
+    String(fallback.value).length === fallback.span.end - fallback.span.start
+  );
 }
 
 /** The result, or undefined if computing it throws a `SourceError`. */

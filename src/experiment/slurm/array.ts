@@ -138,6 +138,7 @@ function takeSnapshot(
   return {
     experiments,
     data,
+    programs: [...new Set(tables.flatMap(({ plan }) => plan.programs))],
     version,
     retime,
     readsStore,

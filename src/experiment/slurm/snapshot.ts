@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import type { Objective } from '../../language/model';
 import type { Experiment } from '../../language/program';
+import type { PlannedProgram } from '../plan/programs';
 import type { LoadedData } from '../plan/tables';
 
 export const SCRIPT = 'task.sh';
@@ -15,6 +16,8 @@ const BUNDLES = ['cli.js', 'library.js', 'worker.js'];
 export interface JobSnapshot {
   experiments: Experiment[];
   data: Map<Objective, LoadedData>;
+  /** Python's files are held as text. What else a program consists of must still be the same on the node. */
+  programs: PlannedProgram[];
   version: string;
   /** The runs of each task, the first being task 1. */
   shares: Uint32Array[];
@@ -27,7 +30,9 @@ export interface JobSnapshot {
 export function writeSnapshot(folder: string, snapshot: JobSnapshot, bundles: string): void {
   fs.mkdirSync(folder, { recursive: true });
   fs.writeFileSync(join(folder, SNAPSHOT), serialize(snapshot));
-  for (const name of BUNDLES) fs.copyFileSync(join(bundles, name), join(folder, name));
+  const forPrograms =
+    snapshot.programs.length > 0 ? fs.readdirSync(bundles).filter((name) => /\.(py|mjs)$/.test(name)) : [];
+  for (const name of [...BUNDLES, ...forPrograms]) fs.copyFileSync(join(bundles, name), join(folder, name));
   // The user's project may declare its .js files to be ES modules.
   fs.writeFileSync(join(folder, 'package.json'), '{ "type": "commonjs" }\n');
   fs.writeFileSync(join(folder, SCRIPT), taskScript(folder));

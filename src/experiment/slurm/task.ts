@@ -8,8 +8,10 @@ import { RunTable } from '../execution/run-table';
 import { Planner } from '../plan/planner';
 import { type LoadedData, shareTable } from '../plan/tables';
 import { Pool } from '../pool/pool';
+import { BoundedOutput } from '../programs/output';
 import { ResultStore } from '../store/store';
 import { runInSlices } from '../system/slices';
+import { programsOfJob } from './programs';
 import { FAULT_FILE, readSnapshot, segmentPrefix } from './snapshot';
 
 /** Computes one task's share of the job in `folder`, into the store that holds that folder. */
@@ -18,10 +20,12 @@ export async function runTask(
   task: number,
   jobs: number,
   listener: RunListener,
+  output: (text: string) => void,
 ): Promise<void> {
   const {
     experiments,
     data,
+    programs,
     version,
     shares,
     retime,
@@ -32,13 +36,17 @@ export async function runTask(
     megabytes,
     prefix: segmentPrefix(basename(folder)),
   });
-  const pool = new Pool(join(folder, 'worker.js'), jobs);
+  const pool = new Pool(join(folder, 'worker.js'), jobs, new BoundedOutput(output).write);
   const reporter = new ProgressReporter(listener, store);
-  const planner = new Planner(version, (objective) => {
-    const { tables, digest } = data.get(objective) as LoadedData;
-    const shared = Object.entries(tables).map(([name, table]) => [name, shareTable(table)]);
-    return { tables: Object.fromEntries(shared), digest };
-  });
+  const planner = new Planner(
+    version,
+    (objective) => {
+      const { tables, digest } = data.get(objective) as LoadedData;
+      const shared = Object.entries(tables).map(([name, table]) => [name, shareTable(table)]);
+      return { tables: Object.fromEntries(shared), digest };
+    },
+    programsOfJob(programs, pool, folder),
+  );
   try {
     const tables: RunTable[] = [];
     for (const experiment of experiments)
@@ -49,6 +57,7 @@ export async function runTask(
     reporter.begin(runs.length);
     // Runs that only need timing are stored, and so are those of a task that Slurm has started again.
     if (readsStore && (retime || process.env.SLURM_RESTART_COUNT)) await execution.loadStored(runs);
+    execution.settleUnloaded(runs);
     await execution.compute(execution.missing(runs));
     if (retime) await execution.retime(runs);
   } catch (error) {

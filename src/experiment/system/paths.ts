@@ -1,5 +1,5 @@
 /** What differs between the file systems that people have. */
-import { realpathSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 
 const RETRY_DELAYS_MS = [10, 20, 40, 80, 160, 320];
@@ -21,6 +21,12 @@ function resolveLinks(file: string): string {
       ? file
       : path.join(resolveLinks(folder), path.basename(file));
   }
+}
+
+/** A text that changes when the file does. It is empty for what is missing, or is no file. */
+export function stampOf(file: string): string {
+  const stats = attempt(() => statSync(file));
+  return stats?.isFile() ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : '';
 }
 
 /** Another program has the file open. Windows reports a virus scanner's hold on it as a lack of permission. */

@@ -2,14 +2,23 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const SLICE_MS = 20;
 
-/** Runs a generator to its end, pausing for the event loop at its yields. Throws the signal's reason on an abort. */
-export async function runInSlices<T>(steps: Generator<void, T>, signal?: AbortSignal): Promise<T> {
+/** Work that may pause at each yield, and must if it yields a promise. */
+export type Steps<T> = Generator<void | Promise<void>, T>;
+
+export function* waitFor<T>(promise: Promise<T>): Steps<T> {
+  let result!: T;
+  yield promise.then((value) => void (result = value));
+  return result;
+}
+
+/** Runs the steps to their end. Throws the signal's reason on an abort. */
+export async function runInSlices<T>(steps: Steps<T>, signal?: AbortSignal): Promise<T> {
   for (let sliceEnd = performance.now() + SLICE_MS; ;) {
     signal?.throwIfAborted();
     const step = steps.next();
     if (step.done) return step.value;
-    if (performance.now() < sliceEnd) continue;
-    await nextTurn();
+    if (!step.value && performance.now() < sliceEnd) continue;
+    await (step.value ?? nextTurn());
     sliceEnd = performance.now() + SLICE_MS;
   }
 }

@@ -2,13 +2,16 @@
 import { type CompiledObjective, compileObjective } from '../../compiler/objective';
 import type { Problem } from '../../compiler/problem';
 import { cached } from '../../data/cached';
+import { outsideArguments } from '../../language/default-arguments';
 import { DIMENSION, type Objective, type Tables } from '../../language/model';
 import { SourceError } from '../../language/source-error';
 import { DECLARED, notFiniteStart } from '../../language/start-formula';
+import { openObjective, type OutsideObjective } from '../../program';
+import { outsideProblem } from '../../solver/problem/outside';
 import type { Observer } from '../../solver/run/types';
 import { Arena, type Vector } from '../../wasm/arena';
 import { perturb } from './starts';
-import type { ModelId, ProblemSpec } from './tasks';
+import type { ModelId, ProblemSpec, ProgramFault } from './tasks';
 
 /** The time limit of a task that answers a question from the panel. */
 export const QUERY_SECONDS = 20;
@@ -31,6 +34,8 @@ export interface WorkerContext {
   arena: WatchedArena;
   model<Model>(id: ModelId<Model>): Model;
   observer: Observer;
+  /** The first failure of an outside program during the present task. */
+  fault?: ProgramFault;
   /** Sets a deadline: the pool ends this worker if it is still on the task after this long. */
   allow(seconds: number, isTimed?: boolean): void;
 }
@@ -41,9 +46,23 @@ function compile(objective: Objective): CompiledObjective {
   return cached(compiled, objective, () => compileObjective(objective));
 }
 
-export function instantiate(spec: ProblemSpec, { arena, model }: WorkerContext): Problem {
+export function openOutside(spec: ProblemSpec, { model }: WorkerContext): OutsideObjective {
+  const [objective, { program, n }] = [model(spec.objective), spec.outside!];
+  const opened = openObjective({
+    ...model(program),
+    parameters: outsideArguments(objective, spec.arguments),
+  });
+  const { length } = opened.description.x0;
+  if (length !== n) throw new Error(`The objective now has ${length} unknowns, where it had ${n}.`);
+  return opened;
+}
+
+export function instantiate(spec: ProblemSpec, context: WorkerContext): Problem {
+  const { arena, model } = context;
   const { start, movedStart } = spec;
-  const problem = compile(model(spec.objective)).instantiate(arena, spec.arguments, spec.tables);
+  const problem = spec.outside
+    ? outsideProblem(openOutside(spec, context), arena)
+    : compile(model(spec.objective)).instantiate(arena, spec.arguments, spec.tables);
   if (!start && !movedStart) return problem;
   const given =
     start && 'formula' in start

@@ -3,6 +3,7 @@ import { analyzeEndPoint } from '../../solver/analysis';
 import { instantiate, pointOf, QUERY_SECONDS, type WorkerContext } from './context';
 import { sampleContour } from './contour';
 import { sampleFits } from './fit';
+import { describe, gradientCheck } from './programs';
 import { history, run, solution, step, time, timedRun } from './runs';
 import type { AnswerOf, ProblemSpec, TaskKind, TaskOf } from './tasks';
 
@@ -25,6 +26,8 @@ const executors: Executors = {
   solution,
   history,
   step,
+  describe,
+  gradientCheck,
   start,
   analysis,
   contour: sampleContour,
@@ -37,6 +40,7 @@ export function execute<Kind extends TaskKind>(
   context: WorkerContext,
 ): AnswerOf<Kind> {
   context.arena.exhausted = false;
+  context.fault = undefined;
   context.allow(QUERY_SECONDS);
   return context.arena.scoped(() => executors[kind](task, context));
 }

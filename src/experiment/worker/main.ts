@@ -1,6 +1,7 @@
 /** The entry of a worker thread. Everything that decides a number is in its bundle: see `engineVersion`. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { SourceError } from '../../language/source-error';
+import { listenToPrograms } from '../../program';
 import { connect } from '../system/rpc';
 import { WatchedArena, type WorkerContext } from './context';
 import { execute } from './execute';
@@ -9,6 +10,7 @@ import {
   CANCELLED,
   clock,
   DEADLINE,
+  faultOf,
   IS_TIMED,
   type PoolService,
   POSITION,
@@ -36,6 +38,11 @@ const context: WorkerContext = {
     cells[IS_TIMED] = Number(isTimed);
   },
 };
+
+listenToPrograms({
+  output: (text) => void pool.output.asEvent(text),
+  fault: (error, launch) => void (context.fault ??= { ...faultOf(error), launch }),
+});
 
 function resultOf({ kind, tasks }: Batch, position: number): TaskResult {
   try {

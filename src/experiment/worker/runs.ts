@@ -1,5 +1,6 @@
 /** The tasks that run a method. */
 import type { Problem } from '../../compiler/problem';
+import { fileName } from '../../data/file-name';
 import type { Algorithm, MethodCall } from '../../language/algorithm';
 import { replayHistory, replayStep } from '../../solver/replay';
 import type { Outcome, Settings } from '../../solver/run/types';
@@ -7,6 +8,7 @@ import { solve } from '../../solver/solve';
 import { DETAIL_SOLUTION_LIMIT, type RunSummary, SUMMARY_SOLUTION_LIMIT } from '../api/results';
 import { encodeDetail } from '../store/payloads';
 import { thisMachine } from '../system/machine';
+import { stampOf } from '../system/paths';
 import { instantiate, type WorkerContext } from './context';
 import {
   type AnswerOf,
@@ -41,7 +43,14 @@ function prepare(spec: RunSpec, context: WorkerContext): { problem: Problem; set
   const method = callOf(spec.method, context);
   return {
     problem,
-    settings: { method, stop: stop && context.model(stop), limits, seed, noise },
+    settings: {
+      method,
+      program: spec.program && context.model(spec.program),
+      stop: stop && context.model(stop),
+      limits,
+      seed,
+      noise,
+    },
   };
 }
 
@@ -68,6 +77,8 @@ export function timedRun(spec: RunSpec, context: WorkerContext): RunAnswer {
   const { arena, observer } = context;
   const memoryBefore = arena.memory.buffer.byteLength;
   let best = arena.scoped(() => run(spec, context));
+  // A program would print again, and do again whatever else it does.
+  if (spec.program ?? spec.problem.outside) return best;
   const isCold = isFirstUse(spec, context) || arena.memory.buffer.byteLength > memoryBefore;
   // Another program may be costly, or have effects, so it is repeated only on request.
   if (context.model(spec.problem.objective).outside) return best;
@@ -125,7 +136,22 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.
   const detail = new Uint8Array(encodeDetail({ trace, x: leading }));
-  return { summary, detail, transient: outcome.status === 'error' && context.arena.exhausted };
+  const { fault, arena } = context;
+  const changed = changedFile(spec, context);
+  if (changed)
+    summary.message =
+      `${summary.message} ${fileName(changed)} has changed since this run was planned, so it is not stored.`.trim();
+  return {
+    summary,
+    detail,
+    fault,
+    transient: Boolean(fault ?? changed) || (outcome.status === 'error' && arena.exhausted),
+  };
+}
+
+function changedFile({ program, problem }: RunSpec, { model }: WorkerContext): string | undefined {
+  const stamps = [program, problem.outside?.program].flatMap((id) => (id ? model(id).stamps : []));
+  return stamps.find(([file, stamp]) => stampOf(file) !== stamp)?.[0];
 }
 
 function untraced(context: WorkerContext): WorkerContext {

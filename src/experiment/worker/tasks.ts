@@ -2,6 +2,7 @@
 import type { Algorithm, MethodOptions } from '../../language/algorithm';
 import type { Arguments, Objective, Tables } from '../../language/model';
 import type { Limits, Noise } from '../../language/program';
+import type { Launch, ProgramCall, ProgramError } from '../../program/types';
 import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../../solver/result/replay';
 import type { InputFault } from '../api/engine';
 import type { FitPlotData } from '../api/queries';
@@ -20,8 +21,36 @@ export interface FormulaStart {
   tables: Tables;
 }
 
+/** An outside program as it was when its runs were planned. */
+export interface ProgramSpec extends Omit<ProgramCall, 'parameters'> {
+  /** Those of its files whose text is not in `sources`, each with its `stampOf`. */
+  stamps: [file: string, stamp: string][];
+}
+
+export interface DescribedProgram {
+  /** Of its files and of the versions of its packages. */
+  hash: string;
+  packages: Record<string, string>;
+  /** Its own files, and the texts of those that are Python. */
+  files: string[];
+  sources: Record<string, string>;
+  /** By file: all of this holds while each has this stamp. */
+  stamps: Record<string, string>;
+  usesSeed?: boolean;
+  unknowns?: { n: number; names?: string[]; isBounded: boolean; hasGradient: boolean };
+}
+
+/** A `ProgramError` as plain data. */
+export type ProgramFault = Omit<ProgramError, 'name' | 'stack' | 'cause'> & { launch?: Launch };
+
+export function faultOf(error: ProgramError): ProgramFault {
+  return { ...error, message: error.message };
+}
+
 export interface ProblemSpec {
   objective: ModelId<Objective>;
+  /** Of an outside objective, with the number of unknowns that was planned. */
+  outside?: { program: ModelId<ProgramSpec>; n: number };
   arguments: Arguments;
   /** In shared memory, so that a task is cheap to send. */
   tables: Tables;
@@ -46,6 +75,8 @@ export interface CallSpec extends AlgorithmSpec {
 export interface RunSpec {
   problem: ProblemSpec;
   method: CallSpec;
+  /** Of an outside method. */
+  program?: ModelId<ProgramSpec>;
   stop?: ModelId<Algorithm>;
   limits: Limits;
   seed?: number;
@@ -69,6 +100,12 @@ interface Kinds {
   solution: { task: RunSpec; answer: Float64Array };
   history: { task: { run: RunSpec; request: HistoryRequest }; answer: RunHistory };
   step: { task: { run: RunSpec; request: StepRequest }; answer: StepDetail | undefined };
+  describe: {
+    task: { role: 'method' | 'objective'; call: ProgramCall; seconds: number };
+    answer: DescribedProgram | ProgramFault;
+  };
+  /** The warning for an outside objective whose gradient is wrong. */
+  gradientCheck: { task: { problem: ProblemSpec; seconds: number }; answer: string | undefined };
   start: { task: ProblemSpec; answer: Float64Array };
   analysis: { task: { problem: ProblemSpec; x: ArrayLike<number> }; answer: EndPointAnalysis };
   contour: { task: ContourSpec; answer: ContourGrid };
@@ -82,6 +119,7 @@ export interface RunAnswer {
   detail: Uint8Array;
   /** It ended for a cause outside the input, such as a crash, and another try may do better. */
   transient: boolean;
+  fault?: ProgramFault;
 }
 
 export type TaskKind = keyof Kinds;
@@ -117,6 +155,8 @@ export interface WorkerService {
 export interface PoolService {
   /** The trace so far of the current task. */
   live(trace: Trace): void;
+  /** What a program has printed. */
+  output(text: string): void;
   finished(result: TaskResult): void;
   idle(memoryBytes: number): void;
 }

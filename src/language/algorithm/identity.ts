@@ -22,11 +22,12 @@ export function whatDecides(choice: ChosenMethod, digest: Digest): object {
 
 function describe(declaration: AlgorithmDeclaration, given: object, digest: Digest): object {
   const { algorithm, parameters, base, search, defaultSearch, options } = declaration;
-  if (!digests.has(algorithm))
-    digests.set(
-      algorithm,
-      digest({ ...algorithm, name: algorithm.body.kind === 'native' ? algorithm.name : '' }),
-    );
+  if (!digests.has(algorithm)) {
+    const { body, name } = algorithm;
+    // The planner hashes an outside program by its contents, not its path.
+    const code = body.kind === 'outside' ? { ...body, program: undefined } : body;
+    digests.set(algorithm, digest({ ...algorithm, body: code, name: body.kind === 'native' ? name : '' }));
+  }
   const defaults = parameters.map((one) => (Object.hasOwn(given, one.name) ? undefined : one.default));
   const calls = [base, search].map(
     (call) => call && [describe(call.declaration, call.arguments, digest), call.arguments],

@@ -1,5 +1,6 @@
 import type { Algorithm, MethodCall } from '../../language/algorithm';
 import type { Limits, Noise } from '../../language/program';
+import type { ProgramCall } from '../../program/types';
 import type { Vector } from '../../wasm/arena';
 import type { RunResult, Status, Trace } from '../result';
 import type { Recorder } from '../result/replay';
@@ -19,6 +20,8 @@ export interface Criteria {
 
 export interface Settings extends Criteria {
   method: MethodCall;
+  /** How to start an outside method. */
+  program?: Omit<ProgramCall, 'parameters'>;
 }
 
 /** It is called between evaluations, and does not change the iterates. */

@@ -57,21 +57,22 @@ export function Banners({
     () => (results ? skippedRunNotes(results, allProblems(results.plan), allMethods(results.plan)) : []),
     [results],
   );
-  const errors = session.faults.filter(({ severity }) => severity === 'error');
+  const faults = session.faults.filter(({ severity }) => severity === 'error');
+  const errors = faults.filter(({ ofProgram }) => !ofProgram);
   const stale = session.outOfDate && plan !== undefined;
   const goesOn = session.activity === 'running' && session.planned;
   const failure = session.outcome?.outcome === 'failed' ? session.outcome.message : undefined;
   const skipped = plan?.skipped ?? [];
   return (
     <div class="banners">
-      {(errors.length > 0 || failure || stale) && (
-        <Banner kind={errors.length > 0 ? 'error' : 'warning'} name={stale ? 'out-of-date' : ''}>
+      {(faults.length > 0 || failure || stale) && (
+        <Banner kind={faults.length > 0 ? 'error' : 'warning'} name={stale ? 'out-of-date' : ''}>
           {stale && <strong>Out of date. </strong>}
           {errors.length > 0 &&
             `${errors.every(({ related }) => related) ? 'The data has' : 'The file has'} ${plural(errors.length, 'error')}${stale ? '; these are the last good results.' : goesOn ? '. The run of its last good text goes on.' : '.'} `}
-          {failure}
+          {failure ?? (errors.length === 0 && faults.length > 0 && 'A program failed.')}
           <ul>
-            {errors.map((fault) => (
+            {faults.map((fault) => (
               <Fault host={host} fault={fault} />
             ))}
           </ul>
