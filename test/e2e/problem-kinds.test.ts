@@ -80,7 +80,7 @@ it('tells what a method saw under noise from the true values', async () => {
   await page.button('Step through').click();
   await page.stepAt(0);
   expect(await page.root.getByRole('region', { name: 'Step' }).innerText()).toMatch(
-    /^f 24\.2\s+seen as 24\.[0-3]\d+/,
+    /^f 24\.2 \(seen as 24\.\d+\)\s+‖g‖∞ 216\s+evaluations/,
   );
   for (const iteration of [1, 2, 3]) {
     await page.button('Step forward').click();

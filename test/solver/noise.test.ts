@@ -250,7 +250,7 @@ describe('a run with noise', () => {
   });
 
   it('shows in a step what the search saw, beside the true values', () => {
-    const study = `${objective()} method m { iterate { move search(-g) }  report seen = f }
+    const study = `${objective()} method m { iterate { move search(-g) }  report seen = f  report size = norm_inf(g) }
       experiment e { methods m  search armijo  noise absolute = 0.3, gradient = 0.1  seeds 5 }`;
     eachRun(study, (problem, arena, settings) => {
       const { trace } = solve(problem, arena, settings);
@@ -258,6 +258,7 @@ describe('a run with noise', () => {
       const taken = detail.trials.find(({ accepted }) => accepted);
       expect([detail.f, taken.f]).toEqual(trace.f.slice(2, 4));
       expect([detail.seen.f, taken.seen.f]).toEqual(trace.reports.seen.slice(2, 4));
+      expect(detail.seen.gradientNorm).toBe(trace.reports.size[2]);
       for (const trial of detail.trials) {
         expect(trial.f).toBeCloseTo(bowl(trial.inPlane), 10);
         expect(wolfeConditions(detail, trial, 1).decrease).toBe(trial.accepted);

@@ -85,7 +85,7 @@ export function replayStep(
     iterate(iterate) {
       if (++k < iteration) return false;
       const { x, g, seen } = iterate;
-      const copy = { ...iterate, x: x.slice(), g: g.slice(), seen: seen && { f: seen.f, g: seen.g.slice() } };
+      const copy = { ...iterate, x: x.slice(), g: g.slice(), seen: seen && { ...seen, g: seen.g.slice() } };
       if (k === iteration) from = copy;
       else to = copy;
       return k > iteration;
@@ -138,7 +138,7 @@ export function replayStep(
     x,
     f: sign * from.f + 0,
     gradientNorm: from.gradientNorm,
-    ...(from.seen && { seen: valuesOf(from.seen) }),
+    ...(from.seen && { seen: { ...valuesOf(from.seen), gradientNorm: from.seen.gradientNorm } }),
     step: to && {
       alpha,
       slope: sign * inner(g, d),

@@ -84,7 +84,8 @@ export interface StepDetail {
   x: Float64Array;
   f: number;
   gradientNorm: number;
-  seen?: SeenValues;
+  /** With the gradient's norm, if the method reads that gradient. */
+  seen?: SeenValues & { gradientNorm?: number };
   /** Absent at the last iterate. The next iterate is x + alpha·d. */
   step?: {
     alpha: number;
@@ -116,7 +117,7 @@ export interface RecordedIterate {
   stepLength: number;
   evaluations: number;
   /** Under noise, what the method has in place of f and g. */
-  seen?: { f: number; g: Float64Array };
+  seen?: { f: number; g: Float64Array; gradientNorm?: number };
 }
 
 /** `Observer.recorder`. It never changes the iterates. */

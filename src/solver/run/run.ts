@@ -488,7 +488,11 @@ export class Run {
     const { machine, observer } = this;
     if (!observer.recorder) return;
     const { x, projected } = this.shown();
-    const seen = this.truth && { f: this.f, g: this.space.view(this.g) };
+    const seen = this.truth && {
+      f: this.f,
+      g: this.space.view(this.g),
+      gradientNorm: this.readsGradient && !this.judge ? this.gMax : undefined,
+    };
     recordIterate(machine, observer.recorder, machine.blockOf(x), machine.blockOf(projected), seen);
     this.takeEnd();
   }

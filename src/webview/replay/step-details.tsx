@@ -177,10 +177,11 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
     detail?.iteration === iteration
       ? detail
       : { f: trace!.f[place], gradientNorm: trace!.gradientNorm[place], seen: undefined };
+  const withSeen = (digits: number, value: number, other = value): string =>
+    formatValue(value, digits) + (Object.is(other, value) ? '' : ` (seen as ${formatValue(other, digits)})`);
   const facts = {
-    [shown.name]: formatValue(shown.of(f), 8),
-    ...(seen && seen.f !== f && { 'seen as': formatValue(shown.of(seen.f), 8) }),
-    ...(!info.equations && { '‖g‖∞': formatValue(gradientNorm, 3) }),
+    [shown.name]: withSeen(8, shown.of(f), seen && shown.of(seen.f)),
+    ...(!info.equations && { '‖g‖∞': withSeen(3, gradientNorm, seen?.gradientNorm) }),
     ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
     evaluations: trace!.evaluations[place],
   };
