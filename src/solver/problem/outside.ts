@@ -97,7 +97,7 @@ export function outsideProblem(functions: OutsideObjective, arena: Arena): Probl
       point.hasGradient = true;
       return point;
     }
-    point ??= known.add(x, valueAt(x));
+    point ??= known.add(x, outside.mayWait?.() === false ? NaN : valueAt(x));
     if (probe && differences && Number.isFinite(point.f))
       point.hasGradient = differences.write((at) => probe(() => valueAt(at)), x, point.f, point.g);
     return point;

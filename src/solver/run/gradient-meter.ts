@@ -6,6 +6,7 @@ import type { OutsideCalls, Problem } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import { overriding } from '../problem/overriding';
 import type { Clock } from './clock';
+import { MethodError } from './faults';
 import type { Machine } from './machine';
 import { brief } from './messages';
 import type { Point } from './point';
@@ -88,6 +89,10 @@ export class GradientMeter {
     outside.mayWait = () => this.mayGoOn();
     try {
       return (end = this.conclude(solve()));
+    } catch (error) {
+      // The NaN of a gradient that was cut short may have become an index.
+      if (error instanceof MethodError && run.interruption) return run.interruption;
+      throw error;
     } finally {
       outside.mayWait = mayWait;
       if (!end || run.interruption) outside.probe = undefined;
@@ -135,9 +140,10 @@ export class GradientMeter {
     if (this.callsLeft === calls && Number.isFinite(f)) while (this.callsLeft > 0) this.paid(() => f);
     const { machine, interruption } = this.run;
     if (!interruption) return f;
-    // Compiled code halts before it looks at the value, which has been paid for.
-    const point = machine.newPoint(machine.copyOf(x), f, 0);
+    // The value has been paid for. The start keeps it, but compiled code halts before it looks at any other.
     const ending = machine.takeEnding();
+    if (Number.isNaN(this.run.f0)) return f;
+    const point = machine.newPoint(machine.copyOf(x), f, 0);
     machine.runtime.keepIfBest(point, f);
     machine.release(point);
     if (ending) this.halt(ending);
