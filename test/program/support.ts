@@ -28,3 +28,8 @@ export function solveOutside(
   const outcome = solveWith(method, problem, arena, criteria, observer);
   return { ...outcome, x: outcome.x === undefined ? [] : [...arena.view(outcome.x, problem.n)] };
 }
+
+/** A process that has ended may wait for long to be reaped. */
+export function isRunning(pid: number): boolean {
+  return /^\s*[^Z\s]/.test(spawnSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).stdout);
+}
