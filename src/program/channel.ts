@@ -1,4 +1,5 @@
 /** A running program, to which this thread talks without its event loop: compiled code cannot await an answer. */
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { Exit, Start } from './keeper.mjs';
@@ -61,8 +62,11 @@ export class Channel {
     this.port.postMessage(bytes, [bytes.buffer]);
   }
 
-  /** The next message, which must be of an `expected` kind. If patience runs out first, the program is ended. */
-  receive(expected: readonly MessageKind[], isPatient: Patience): Received | undefined {
+  /**
+   * The next message, which must be of an `expected` kind. If patience runs out first, the program is ended.
+   * Without `isPatient`, one that hangs is ended with its worker.
+   */
+  receive(expected: readonly MessageKind[], isPatient: Patience = () => true): Received | undefined {
     for (let askedAt = this.sentAt; ;) {
       const seen = Atomics.load(this.cells, EVENTS);
       const event: RelayEvent | undefined = receiveMessageOnPort(this.port)?.message;
@@ -127,7 +131,8 @@ export class Channel {
   private explain({ code, signal, startError }: Exit): string {
     if (startError) {
       const reason = { ENOENT: 'was not found', EACCES: 'is not executable' }[startError];
-      return `could not be started: ${this.start.command[0]} ${reason ?? `gave the error ${startError}`}.`;
+      const { cwd, command } = this.start;
+      return `could not be started: ${existsSync(cwd) ? command[0] : cwd} ${reason ?? `gave the error ${startError}`}.`;
     }
     const line = this.lastOutput.trim().split('\n').at(-1);
     const end = signal ? `was ended by ${signal}` : `exited with code ${code}`;

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Vector = NDArray[Any]
 
 HEADER = struct.Struct("<4sIIf")
+NO_POINT = object()
 STANDARD_LIBRARY = os.path.dirname(os.__file__), os.path.join(sys.base_prefix, "DLLs")
 EXTENSION_SUFFIXES = tuple(importlib.machinery.EXTENSION_SUFFIXES)
 GET_CODE = importlib.machinery.SourceFileLoader.get_code
@@ -123,12 +124,12 @@ class Problem:
     @functools.cached_property
     def iterate(self) -> Callable[..., None]:
         """Once it has been read, new best points no longer count as iterates."""
-        self._ask(b"ITER", None)
+        self._ask(b"ITER", NO_POINT)
         return self._iterate
 
     def _iterate(self, x: Any, *_: Any, **__: Any) -> None:
         """Some of SciPy's methods give their callback more than x."""
-        self._ask(b"ITER", np.asarray(getattr(x, "x", x)))
+        self._ask(b"ITER", getattr(x, "x", x))
 
     def _ask(
         self, kind: bytes, x: Any, *others: tuple[Any, int, str], read: Callable[[Vector], Any] | None = None
@@ -139,12 +140,12 @@ class Problem:
                 raise RunEnded
             if os.getpid() != self._process:
                 raise Mistake("Only the solver's own process can use its problem.")
-            numbers = b"" if x is None and kind == b"ITER" else packed(x, self._n, "x")
+            numbers = b"" if x is NO_POINT else packed(x, self._n, "x")
             for other in others:
                 numbers += packed(*other)
             self._pipe.send(kind, numbers, seconds=seconds)
             kind, answer, reason = self._pipe.receive()
-            if reason:
+            if kind == b"NONE":
                 self._since = perf_counter()
                 raise NotImplementedError(reason.decode())
             if kind == b"STOP":
@@ -172,7 +173,7 @@ class Problem:
     def _serve(self, solve: Callable[[Problem], Any], iterates: bool) -> None:
         try:
             if iterates:
-                self._ask(b"ITER", None)
+                self._ask(b"ITER", NO_POINT)
             result = solve(self)
         except BaseException:
             # Compiled code between the solver and us may have turned RunEnded into another error.

@@ -4,7 +4,7 @@
 // prettier-ignore
 export const REQUESTS = ['FUNC', 'GRAD', 'BOTH', 'HVEC', 'HESS', 'RESI', 'JACO', 'CONS', 'CJAC', 'LAGH', 'ITER'] as const;
 export type RequestKind = (typeof REQUESTS)[number];
-export type MessageKind = RequestKind | 'LOAD' | 'INFO' | 'SOLV' | 'OKAY' | 'STOP' | 'DONE' | 'SKIP' | 'FAIL';
+export type MessageKind = RequestKind | 'LOAD' | 'INFO' | 'SOLV' | 'OKAY' | 'NONE' | 'STOP' | 'DONE' | 'SKIP' | 'FAIL';
 
 export const HEADER_BYTES = 16;
 
@@ -49,3 +49,5 @@ export function decodeMessage(bytes: Buffer): ProgramMessage {
     seconds: bytes.readFloatLE(12),
   };
 }
+
+export const countOf = ({ length }: Float64Array): string => `${length} number${length === 1 ? '' : 's'}`;

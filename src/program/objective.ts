@@ -1,5 +1,5 @@
 /** An objective that another program computes. */
-import type { Patience } from './channel';
+import { countOf } from './messages';
 import { load, type Loaded, reporting, stringsIn } from './processes';
 import { type ObjectiveDescription, type ProgramCall, ProgramError } from './types';
 
@@ -26,10 +26,10 @@ export function openObjective(given: ProgramCall): OutsideObjective {
       // Another objective of the same program may have been opened since.
       if (program.call !== call || !program.channel.isOpen) program = load(call, 'objective').process;
       program.channel.send(kind, [x]);
-      const answer = program.receive(['OKAY'], objective.isPatient ?? (() => true));
+      const answer = program.receive(['OKAY'], objective.isPatient);
       const numbers = answer?.numbers ?? new Float64Array(count).fill(NaN);
       if (numbers.length === count) return numbers;
-      throw program.broken(`answered ${kind} with ${numbers.length} numbers, where it takes ${count}.`);
+      throw program.broken(`answered ${kind} with ${countOf(numbers)}, where it takes ${count}.`);
     });
 
   const objective: OutsideObjective = {
@@ -49,7 +49,7 @@ function described({ process: program, description, fields, numbers }: Loaded): 
   const n = numbers.length / 3;
   if (n === 0 || !Number.isInteger(n))
     throw program.broken(
-      `described itself with ${numbers.length} numbers, which are not x0, lower and upper.`,
+      `described itself with ${countOf(numbers)}, where it takes x0, lower and upper.`,
     );
   const [x0, lower, upper] = [0, 1, 2].map((part) => numbers.slice(part * n, (part + 1) * n));
   const names = fields.names === undefined ? undefined : stringsIn(fields.names);

@@ -78,7 +78,7 @@ export class ProgramProcess {
     return this.channel.isOpen && [...this.stamps].every(([file, stamp]) => changedAt(file) === stamp);
   }
 
-  load(call: ProgramCall, role: Role, isPatient: Patience): Loaded {
+  load(call: ProgramCall, role: Role): Loaded {
     // It keeps the sources that it was last sent.
     const sources = call.sources && call.sources === this.call?.sources ? {} : call.sources;
     const { launch, parameters } = (this.call = call);
@@ -86,8 +86,7 @@ export class ProgramProcess {
     const text = JSON.stringify({ role, ...source, parameters });
     this.channel.allowOutput();
     this.channel.send('LOAD', [Object.values(parameters).map(Number)], text);
-    const answer = this.receive(['INFO'], isPatient);
-    if (!answer) throw this.broken('did not finish loading.');
+    const answer = this.receive(['INFO'])!;
     const fields = answer.text.trim() ? fieldsOf(answer.text) : {};
     if (!fields) throw this.broken('described itself with a text that is no JSON object.');
     const packages = Object.entries(fields.packages ?? {}).map(([name, version]) => [name, String(version)]);
@@ -101,7 +100,7 @@ export class ProgramProcess {
   }
 
   /** The same as the channel's, but a FAIL or a SKIP is thrown. */
-  receive(expected: readonly MessageKind[], isPatient: Patience): Received | undefined {
+  receive(expected: readonly MessageKind[], isPatient?: Patience): Received | undefined {
     const message = this.channel.receive([...expected, 'FAIL', 'SKIP'], isPatient);
     if (message?.kind === 'SKIP') throw new ProgramError(message.text, { isUnsuited: true });
     if (message?.kind !== 'FAIL') return message;
@@ -153,7 +152,7 @@ function fieldsOf(text: string): Fields | undefined {
 const processes = new Map<string, ProgramProcess>();
 
 /** Has a process make the call ready, and describe it. */
-export function load(call: ProgramCall, role: Role, isPatient: Patience = () => true): Loaded {
+export function load(call: ProgramCall, role: Role): Loaded {
   const key = JSON.stringify([role, { ...call.launch, function: undefined }]);
   const kept = processes.get(key);
   processes.delete(key);
@@ -167,10 +166,10 @@ export function load(call: ProgramCall, role: Role, isPatient: Patience = () => 
     processes.delete(oldKey);
   }
   try {
-    return program.load(call, role, isPatient);
+    return program.load(call, role);
   } catch (error) {
     // It may have ended since its last run.
-    if (current && !current.channel.isOpen && isPatient(0)) return load(call, role, isPatient);
+    if (current && !current.channel.isOpen) return load(call, role);
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 /** A solver that is another program: we hand it a problem, and answer its requests. */
 import type { Patience } from './channel';
-import { REQUESTS, type ProgramMessage, type RequestKind } from './messages';
+import { countOf, REQUESTS, type ProgramMessage, type RequestKind } from './messages';
 import { load, type Loaded, type ProgramProcess, reporting, stringsIn } from './processes';
 import { type ProgramCall, ProgramError, type SolverDescription } from './types';
 
@@ -17,7 +17,10 @@ export interface ServedProblem {
   constraintUpper: ArrayLike<number>;
   /** Hears of the solver's own time before each request, and before it returns. */
   worked(seconds: number): void;
-  /** The numbers have the right length, but an ITER may have none. Gives those of the answer, a refusal's reason, or nothing if the run has ended. */
+  /**
+   * The numbers have the right length, but an ITER may have none. Gives those of the answer, or the reason why there
+   * is none, or nothing if the run has ended.
+   */
   answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | string | undefined;
   /** Asked while the solver is silent, and with 0 once it is told to stop. If not, it is ended with its children. */
   isPatient: Patience;
@@ -36,7 +39,7 @@ export function describeSolver(call: ProgramCall): SolverDescription {
   return reporting(call, () => described(load(call, 'solver')));
 }
 
-/** Makes one run. If the solver returns before that has ended, it gives its point and its own words; either may be empty. */
+/** Makes one run. Gives the solver's DONE, if that comes before the run has ended. */
 export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMessage | undefined {
   const { process: program } = reporting(call, () => load(call, 'solver'));
   const { x0, lower, upper, constraintLower, constraintUpper } = problem;
@@ -50,7 +53,7 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMes
       const length = lengths[next.kind as RequestKind] ?? n;
       if (next.numbers.length === length) return next;
       throw program.broken(
-        `sent ${next.kind} with ${next.numbers.length} numbers, where it takes ${length}.`,
+        `sent ${next.kind} with ${countOf(next.numbers)}, where it takes ${length}.`,
       );
     });
     if (!message) return undefined;
@@ -63,7 +66,7 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMes
       if (!answer) stop(program, problem);
     }
     if (!answer) return undefined;
-    if (typeof answer === 'string') program.channel.send('STOP', [], answer);
+    if (typeof answer === 'string') program.channel.send('NONE', [], answer);
     else program.channel.send('OKAY', answer);
   }
 }

@@ -1,7 +1,8 @@
 // Whatever a Python file does, it fails only its own run, and says where.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { beforeEach, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { describeSolver, listenToPrograms, openObjective, type ProgramError } from '../../src/program';
 import { folderWith } from '../experiment/harness';
 import { objective } from '../solver/auto/support';
@@ -29,12 +30,13 @@ def hang(problem):
 
 describe.skipIf(!PYTHON)('a Python file (needs SciPy)', () => {
   let runs: string;
+  beforeAll(() => writeFileSync((runs = join(mkdtempSync(join(tmpdir(), 'nadir-')), 'mine.py')), RUNS));
+  afterAll(() => rmSync(join(runs, '..'), { recursive: true }));
   const solveWithLine = (code: string, options = {}) =>
     solveOutside(pythonLaunch(runs, 'solve'), bowl, { parameters: { code }, ...options });
   const built = (code: string) => openObjective(call(runs, 'build', { code }));
 
   beforeEach(() => {
-    runs ??= fileWith(RUNS);
     [output, faults] = ['', []];
     listenToPrograms({ output: (text) => (output += text), fault: (error) => faults.push(error) });
   });

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import type { Launch } from '../../src/program';
 import { outsideMethod } from '../../src/solver/methods/outside';

@@ -107,6 +107,7 @@ export class OutsideAnswers {
   constructor(
     private readonly run: Run,
     private readonly name: string,
+    private readonly needs: Capability[],
   ) {
     this.x = run.space.vector();
   }
@@ -180,13 +181,10 @@ export class OutsideAnswers {
 
   private require(need: Capability): Run {
     const { run, name } = this;
-    const pairing = pair(
-      run.truth?.problem ?? run.source,
-      { name, needs: [need], handlesBounds: true, handlesConstraints: true },
-      undefined,
-      run.truth !== undefined,
-    );
+    const method = { name, needs: [need], handlesBounds: true, handlesConstraints: true };
+    const pairing = pair(run.source, method, undefined, run.criteria.noise !== undefined);
     if (pairing.kind === 'skip') throw new UnsuitedProblem(pairing.reason);
+    this.needs.push(need);
     return run;
   }
 

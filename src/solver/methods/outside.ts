@@ -6,6 +6,7 @@ import type { ProgramMessage, RequestKind } from '../../program/messages';
 import { FEASIBILITY_TOLERANCE, type Intervals, intervalsOf, projected } from '../bounds/intervals';
 import { MultiplierEstimate } from '../constrained/multipliers';
 import { Lagrangian } from '../problem/lagrangian';
+import type { Capability } from '../problem/pairing';
 import { UnsuitedProblem } from '../run/faults';
 import type { HeapBlock } from '../run/machine';
 import type { Method, Run } from '../run/run';
@@ -21,15 +22,16 @@ const MOST_CHARACTERS = 300;
 export function outsideMethod(name: string, call: ProgramCall, problem: Problem): Method {
   const { handles } = describeSolver(call);
   const handlesBounds = handles.includes('bounds');
+  // Each is added when it is asked for. But the Hessian must be ready before an augmented Lagrangian's inner run.
+  const needs: Capability[] = problem.bounds && !handlesBounds && problem.hessianProduct ? ['hessian'] : [];
   return {
     name,
-    // What it needs shows only when it asks. The Hessian must be ready before an augmented Lagrangian's inner run.
-    needs: problem.bounds && !handlesBounds && problem.hessianProduct ? ['hessian'] : [],
+    needs,
     handlesBounds,
     // It cannot be told of a set that only `project` gives.
     handlesConstraints: handles.includes('constraints') && problem.constraints !== undefined,
     asWritten: { estimateMultipliers: (lagrangian) => new MultiplierEstimate(lagrangian) },
-    solve: (run) => new OutsideRun(run, name).solve(call),
+    solve: (run) => new OutsideRun(run, new OutsideAnswers(run, name, needs)).solve(call),
   };
 }
 
@@ -39,18 +41,16 @@ class OutsideRun {
   private refusal?: string;
   /** The solver reports its iterates. Until it does, each new best point is one. */
   private iterates = false;
-  private readonly answers: OutsideAnswers;
   private readonly moves: JudgedMoves;
   private readonly lagrangian: Lagrangian;
   private readonly bounds: Intervals;
 
   constructor(
     private readonly run: Run,
-    name: string,
+    private readonly answers: OutsideAnswers,
   ) {
     // The clock runs only for an answer. The solver's own time is added to it.
     run.clock.run(false);
-    this.answers = new OutsideAnswers(run, name);
     this.moves = new JudgedMoves(run, false);
     this.lagrangian = new Lagrangian(run.source, run.space);
     this.bounds = intervalsOf(run.source, run.space.arena);
@@ -124,16 +124,14 @@ class OutsideRun {
   }
 
   private takeReported(x: Float64Array): void {
-    const { run } = this;
-    const isTaken = !this.iterates && run.k > 0 && isSame(x, run.space.view(run.x));
+    const isTaken = !this.iterates && this.run.k > 0 && this.isAtIterate(x);
     this.iterates = true;
     if (x.length > 0 && !isTaken) this.end = this.moveTo(x);
   }
 
   private judgeReturned(x: Float64Array): End | undefined {
-    const { run } = this;
     if (!x.every(Number.isFinite)) throw new ProgramError('The solver returned a point that is not finite.');
-    return x.length === 0 || isSame(x, run.space.view(run.x)) ? undefined : this.moveTo(x);
+    return x.length === 0 || this.isAtIterate(x) ? undefined : this.moveTo(x);
   }
 
   private moveTo(x: Float64Array): End | undefined {
@@ -148,10 +146,12 @@ class OutsideRun {
     const { run } = this;
     const { machine } = run;
     const f = machine.pointNumber(point, PointItem.f);
-    const violation = this.lagrangian.violation(machine.data(machine.reference(point, PointItem.x)));
+    const x = machine.reference(point, PointItem.x);
+    if (!Number.isFinite(f) || this.isAtIterate(machine.view(x))) return false;
+    const violation = this.lagrangian.violation(machine.data(x));
     const known = run.shown().violation;
     const areFeasible = Math.max(violation, known) <= FEASIBILITY_TOLERANCE;
-    return Number.isFinite(f) && (areFeasible ? f < run.f : violation < known);
+    return areFeasible ? f < run.f : violation < known;
   }
 
   private stalled(words = ''): End {
@@ -161,5 +161,9 @@ class OutsideRun {
       cause: `The solver returned before the stop test held${said && `, saying "${said}"`}.`,
       isCertain: true,
     };
+  }
+
+  private isAtIterate(x: Float64Array): boolean {
+    return isSame(x, this.run.space.view(this.run.x));
   }
 }
