@@ -134,7 +134,7 @@ export class Channel {
       const { cwd, command } = this.start;
       return `could not be started: ${existsSync(cwd) ? command[0] : cwd} ${reason ?? `gave the error ${startError}`}.`;
     }
-    const line = this.lastOutput.trim().split('\n').at(-1);
+    const line = !signal && this.lastOutput.trim().split('\n').at(-1);
     const end = signal ? `was ended by ${signal}` : `exited with code ${code}`;
     return `${end} before it answered.${line ? ` Its last output was "${line}".` : ''}`;
   }
