@@ -3,6 +3,7 @@ import type { Environment } from '../execute/executable';
 import type { Store, Write } from '../ir/node';
 import { ConstantEvaluator, Opaque } from '../execute/constants';
 import type { ElementFunctions, GuardedNode } from './elements';
+import { transposed } from './lists';
 import type { Lists } from './types';
 
 /** The pairs within groups, and all other steps, may number this many for each unknown, and `FREE_STEPS` more. */
@@ -47,8 +48,9 @@ export function listRows(
   x: Store,
   environment: Environment,
   rows: number,
+  takeTurns = false,
 ): Lists {
-  return new GroupLister(parts, x, environment, rows).rows(writes);
+  return new GroupLister(parts, x, environment, rows).rows(writes, takeTurns);
 }
 
 class GroupLister {
@@ -71,17 +73,24 @@ class GroupLister {
     this.marks = new Int32Array(environment.n);
   }
 
-  rows(writes: readonly Write[]): Lists {
+  /** `takeTurns`: the rows of one write need not follow one another, as with the residuals of one sum. */
+  rows(writes: readonly Write[], takeTurns: boolean): Lists {
     const [starts, members] = [new IntegerList(), new IntegerList()];
+    const positions = new IntegerList();
     starts.push(0);
-    for (const { loops, value } of writes) {
+    for (const { loops, position, value } of writes) {
       const collect = this.collector(this.parts.loadsOf(value), members);
+      const readPosition = takeTurns ? this.constants.reader(position) : undefined;
       this.constants.repeated(loops, undefined, () => {
         collect();
         starts.push(members.length);
+        if (readPosition) positions.push(readPosition());
       })();
     }
-    return { starts: starts.filled, items: members.filled };
+    const listed = { starts: starts.filled, items: members.filled };
+    if (!takeTurns) return listed;
+    const columns = transposed(listed, this.marks.length);
+    return transposed({ ...columns, items: columns.items.map((row) => positions.items[row]) }, positions.length);
   }
 
   groups(): Lists {

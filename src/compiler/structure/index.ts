@@ -91,7 +91,7 @@ export class StructurePrograms {
 }
 
 function derivativesOf(
-  { graph, x }: LoweredObjective,
+  { graph, x, equations }: LoweredObjective,
   rows: RowPrograms,
   environment: Environment,
   count: number,
@@ -100,7 +100,7 @@ function derivativesOf(
     count,
     pattern: () =>
       unlessOpaque(() =>
-        listRows(new ElementFunctions(graph, x, [], { whole: true }), rows.rows, x, environment, count),
+        listRows(new ElementFunctions(graph, x, [], { whole: true }), rows.rows, x, environment, count, rows.rows !== equations),
       ),
     loadJacobian: () => rows.loadProduct(environment, count),
     loadTransposedJacobian: () => rows.loadTransposedProduct(environment, count),
