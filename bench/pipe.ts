@@ -19,7 +19,12 @@ let output = '';
 listenToPrograms({ output: (text) => (output += text), fault: ({ message }) => console.error(message) });
 
 const callOf = (name: string, parameters = {}): ProgramCall => ({
-  launch: { kind: 'python', interpreter: [python], file: join(import.meta.dirname, 'pipe.py'), function: name },
+  launch: {
+    kind: 'python',
+    interpreter: [python],
+    file: join(import.meta.dirname, 'pipe.py'),
+    function: name,
+  },
   parameters,
 });
 
@@ -36,7 +41,9 @@ const objective = openObjective(callOf('constant', { n: 100 }));
 const [x, g] = [new Float64Array(100), new Float64Array(100)];
 const calls = Array.from({ length: 5000 }, () => bestSeconds(() => objective.evaluate(x, g), 0));
 console.log(`f and its gradient at n = 100, from Python: ${figure(1e6 * median(calls))} µs`);
-console.log(`f and its gradient at n = 100, for Python: ${figure(1e6 * run(callOf('asks'), 100).printed[0])} µs`);
+console.log(
+  `f and its gradient at n = 100, for Python: ${figure(1e6 * run(callOf('asks'), 100).printed[0])} µs`,
+);
 
 const evaluation = withProblem('tridia', 1e4, (loaded) => evaluationSeconds(loaded, 0.2));
 for (const method of ['L-BFGS-B', 'CG']) {

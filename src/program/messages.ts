@@ -4,7 +4,8 @@
 // prettier-ignore
 export const REQUESTS = ['FUNC', 'GRAD', 'BOTH', 'HVEC', 'HESS', 'RESI', 'JACO', 'CONS', 'CJAC', 'LAGH', 'ITER'] as const;
 export type RequestKind = (typeof REQUESTS)[number];
-export type MessageKind = RequestKind | 'LOAD' | 'INFO' | 'SOLV' | 'OKAY' | 'NONE' | 'STOP' | 'DONE' | 'SKIP' | 'FAIL';
+export type MessageKind =
+  RequestKind | 'LOAD' | 'INFO' | 'SOLV' | 'OKAY' | 'NONE' | 'STOP' | 'DONE' | 'SKIP' | 'FAIL';
 
 export const HEADER_BYTES = 16;
 

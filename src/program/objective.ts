@@ -1,4 +1,5 @@
 /** An objective that another program computes. */
+import type { Patience } from './channel';
 import { countOf } from './messages';
 import { load, type Loaded, reporting, stringsIn } from './processes';
 import { type ObjectiveDescription, type ProgramCall, ProgramError } from './types';
@@ -48,9 +49,7 @@ export function openObjective(given: ProgramCall): OutsideObjective {
 function described({ process: program, description, fields, numbers }: Loaded): ObjectiveDescription {
   const n = numbers.length / 3;
   if (n === 0 || !Number.isInteger(n))
-    throw program.broken(
-      `described itself with ${countOf(numbers)}, where it takes x0, lower and upper.`,
-    );
+    throw program.broken(`described itself with ${countOf(numbers)}, where it takes x0, lower and upper.`);
   const [x0, lower, upper] = [0, 1, 2].map((part) => numbers.slice(part * n, (part + 1) * n));
   const names = fields.names === undefined ? undefined : stringsIn(fields.names);
   const refuse = (message: string): never => {

@@ -52,9 +52,7 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMes
       if (!next || (next.numbers.length === 0 && ['DONE', 'ITER'].includes(next.kind))) return next;
       const length = lengths[next.kind as RequestKind] ?? n;
       if (next.numbers.length === length) return next;
-      throw program.broken(
-        `sent ${next.kind} with ${countOf(next.numbers)}, where it takes ${length}.`,
-      );
+      throw program.broken(`sent ${next.kind} with ${countOf(next.numbers)}, where it takes ${length}.`);
     });
     if (!message) return undefined;
     problem.worked(message.seconds);

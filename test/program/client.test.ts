@@ -15,14 +15,20 @@ const compiler = spawnSync('cc', ['-o', join(folder, 'client'), join(import.meta
 
 const client = (...rest: string[]): Launch => ({ kind: 'program', command: ['./client', ...rest], folder });
 const bowl = objective('var a = 0  var b = 0  minimize (a - 1)^2 + (b - 2)^2');
-const descend = (launch: Launch, problem = bowl) => solveOutside(launch, problem, { parameters: { step: 0.25 } });
+const descend = (launch: Launch, problem = bowl) =>
+  solveOutside(launch, problem, { parameters: { step: 0.25 } });
 
 describe.skipIf(compiler.error)('a program in C (needs a compiler)', () => {
   it('is a solver', () => {
     // Each step halves the gradient, from 4 down to 1e-6.
     const steps = Math.ceil(Math.log2(4e6));
     const { trace, ...outcome } = descend(client());
-    expect(outcome).toMatchObject({ status: 'converged', iterations: steps, evaluations: steps, gradients: steps });
+    expect(outcome).toMatchObject({
+      status: 'converged',
+      iterations: steps,
+      evaluations: steps,
+      gradients: steps,
+    });
     expect(trace.f).toEqual(trace.iteration.map((k) => 5 / 4 ** k));
   });
 
@@ -41,7 +47,8 @@ describe.skipIf(compiler.error)('a program in C (needs a compiler)', () => {
   });
 
   it('is both in one run', () => {
-    const problem = (arena) => outsideProblem(openObjective({ launch: client(), parameters: { a: 1 } }), arena);
+    const problem = (arena) =>
+      outsideProblem(openObjective({ launch: client(), parameters: { a: 1 } }), arena);
     expect(descend(client(), problem)).toMatchObject({ status: 'converged', x: descend(client()).x });
   });
 
@@ -58,7 +65,10 @@ describe.skipIf(compiler.error)('a program in C (needs a compiler)', () => {
     ['short', /^client sent GRAD with 1 number, where it takes 2/],
     ['fails', /^The licence has run out\.$/],
   ])('fails its run if it %s', (fault, message) => {
-    expect(descend(client(fault))).toMatchObject({ status: 'error', message: expect.stringMatching(message) });
+    expect(descend(client(fault))).toMatchObject({
+      status: 'error',
+      message: expect.stringMatching(message),
+    });
   });
 });
 
@@ -68,10 +78,15 @@ describe('a command', () => {
     [['./absent'], './absent was not found'],
     [[join(import.meta.dirname, 'client.c')], 'is not executable'],
     [['echo hello; true'], 'was not found'],
-    [node('console.error("No licence."); process.exit(3)'), 'code 3 before it answered. Its last output was "No licence."'],
+    [
+      node('console.error("No licence."); process.exit(3)'),
+      'code 3 before it answered. Its last output was "No licence."',
+    ],
     [node('console.log("Usage: x"); process.stdin.resume()'), 'wrote "Usage: x"'],
     [node('process.stdout.write("INFO" + "\\x7f".repeat(12)); process.stdin.resume()'), 'wrote "INFO"'],
   ])('says why %j does not work', (command, message) => {
-    expect(() => describeSolver({ launch: { kind: 'program', command, folder }, parameters: {} })).toThrow(message);
+    expect(() => describeSolver({ launch: { kind: 'program', command, folder }, parameters: {} })).toThrow(
+      message,
+    );
   });
 });

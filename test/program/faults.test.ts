@@ -10,7 +10,10 @@ import { isRunning, PYTHON, pythonLaunch, solveOutside } from './support';
 
 let [output, faults] = ['', [] as ProgramError[]];
 const bowl = objective('var a = 0  var b = 0  minimize (a - 1)^2 + (b - 2)^2');
-const call = (file: string, name = 'build', parameters = {}) => ({ launch: pythonLaunch(file, name), parameters });
+const call = (file: string, name = 'build', parameters = {}) => ({
+  launch: pythonLaunch(file, name),
+  parameters,
+});
 const fileWith = (text: string, others = {}) => join(folderWith({ 'mine.py': text, ...others }), 'mine.py');
 const ONE = Float64Array.of(1);
 
@@ -42,7 +45,8 @@ describe.skipIf(!PYTHON)('a Python file (needs SciPy)', () => {
   });
 
   it('may print, also from C, and finds stdin empty', () => {
-    const code = 'print("é", repr(sys.stdin.read())); os.write(1, b"raw\\n"); ctypes.CDLL(None).puts(b"from C")';
+    const code =
+      'print("é", repr(sys.stdin.read())); os.write(1, b"raw\\n"); ctypes.CDLL(None).puts(b"from C")';
     expect(solveWithLine(code).status).toBe('converged');
     expect(output).toBe("é ''\nraw\nfrom C\n");
   });
@@ -119,7 +123,8 @@ describe.skipIf(!PYTHON)('a Python file (needs SciPy)', () => {
   });
 
   it('is never served stale, nor is a neighbour that it imports late', () => {
-    const text = 'def f(x):\n    from parts.level import value\n    return value()\nbuild = lambda: dict(x0=[1], f=f)';
+    const text =
+      'def f(x):\n    from parts.level import value\n    return value()\nbuild = lambda: dict(x0=[1], f=f)';
     const level = (body: string) => `def value():\n    return ${body}\n`;
     const file = fileWith(text, { 'parts/level.py': level('1') });
     const neighbour = join(file, '../parts/level.py');
@@ -143,7 +148,9 @@ describe.skipIf(!PYTHON)('a Python file (needs SciPy)', () => {
 
   it('says where it cannot be loaded, and what to install', () => {
     const file = fileWith('def solve(problem):\n    import no_such_solver.fast\n\ndef other(problem): pass');
-    expect(() => describeSolver(call(file, 'solve'))).toThrow(/no module 'no_such_solver'.* install .*no_such_solver$/);
+    expect(() => describeSolver(call(file, 'solve'))).toThrow(
+      /no module 'no_such_solver'.* install .*no_such_solver$/,
+    );
     expect(faults[0]).toMatchObject({ missing: 'no_such_solver', place: { file, line: 2 }, files: [file] });
     expect(Object.keys(describeSolver(call(file, 'other')).packages)).toEqual(['numpy', 'python']);
     expect(() => describeSolver(call(file, 'slove'))).toThrow("mine.py: There is no function 'slove'.");

@@ -194,22 +194,37 @@ describe.skipIf(!PYTHON)('a solver in Python (needs SciPy)', () => {
 
   it('gives a noisy f, and nothing that would see past the noise', () => {
     const options = { noise: { absolute: 0.1, relative: 0, gradient: 0 } };
-    const { f, x } = solveBy('minimize', bowl, { method: 'Nelder-Mead' }, { ...options, limits: { evaluations: 200 } });
+    const { f, x } = solveBy(
+      'minimize',
+      bowl,
+      { method: 'Nelder-Mead' },
+      { ...options, limits: { evaluations: 200 } },
+    );
     expect(f).toBeCloseTo((x[0] - 1) ** 2 + (x[1] - 2) ** 2, 12);
     expect(f).toBeGreaterThan(1e-4);
     expect(solveBy('least_squares', bowl, {}, options).message).toContain('without the noise');
-    expect(solveBy('asks', bowl, { calls: 'hessian' }, options).message).toContain('Hessian that it used had no noise');
+    expect(solveBy('asks', bowl, { calls: 'hessian' }, options).message).toContain(
+      'Hessian that it used had no noise',
+    );
   });
 
   it('is judged by the prox of a penalty', () => {
-    const lasso = objective('var a = 3  var b = 3  minimize (a - 2)^2 + (b - 0.25)^2  penalty abs(a) + abs(b)');
-    expect(solveBy('returns', lasso, { value: '[1.5, 0]' })).toMatchObject({ status: 'converged', f: 1.8125 });
+    const lasso = objective(
+      'var a = 3  var b = 3  minimize (a - 2)^2 + (b - 0.25)^2  penalty abs(a) + abs(b)',
+    );
+    expect(solveBy('returns', lasso, { value: '[1.5, 0]' })).toMatchObject({
+      status: 'converged',
+      f: 1.8125,
+    });
   });
 
   it("pays for differences of another program's f, and learns that it has no Hessian", () => {
     const description = { x0: Float64Array.of(0, 0), hasGradient: false };
     const [lower, upper] = [-Infinity, Infinity].map((far) => Float64Array.of(far, far));
-    const functions = { description: { ...description, lower, upper }, value: ([a, b]) => (a - 1) ** 2 + 3 * (b - 2) ** 2 };
+    const functions = {
+      description: { ...description, lower, upper },
+      value: ([a, b]) => (a - 1) ** 2 + 3 * (b - 2) ** 2,
+    };
     const simulation = (arena) => outsideProblem(functions, arena);
     const outcome = solveBy('minimize', simulation, { method: 'L-BFGS-B' });
     expect(outcome).toMatchObject({ status: 'converged', x: near(1, 2), evaluations: 5 * outcome.gradients });

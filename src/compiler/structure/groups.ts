@@ -90,7 +90,10 @@ class GroupLister {
     const listed = { starts: starts.filled, items: members.filled };
     if (!takeTurns) return listed;
     const columns = transposed(listed, this.marks.length);
-    return transposed({ ...columns, items: columns.items.map((row) => positions.items[row]) }, positions.length);
+    return transposed(
+      { ...columns, items: columns.items.map((row) => positions.items[row]) },
+      positions.length,
+    );
   }
 
   groups(): Lists {

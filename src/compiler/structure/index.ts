@@ -100,7 +100,14 @@ function derivativesOf(
     count,
     pattern: () =>
       unlessOpaque(() =>
-        listRows(new ElementFunctions(graph, x, [], { whole: true }), rows.rows, x, environment, count, rows.rows !== equations),
+        listRows(
+          new ElementFunctions(graph, x, [], { whole: true }),
+          rows.rows,
+          x,
+          environment,
+          count,
+          rows.rows !== equations,
+        ),
       ),
     loadJacobian: () => rows.loadProduct(environment, count),
     loadTransposedJacobian: () => rows.loadTransposedProduct(environment, count),

@@ -146,7 +146,6 @@ export class OutsideAnswers {
     const { run, asked } = this;
     const { machine } = run;
     const withGradient = quantities.includes('gradient');
-    const before = run.evaluations;
     machine.slots.gradientCost = Number(withGradient);
     if (!this.isAtLatest || quantities.some((one) => asked.has(one))) {
       const compute = (): HeapBlock => run.compute(withGradient ? 'evaluate' : 'value', this.x);
@@ -160,10 +159,6 @@ export class OutsideAnswers {
       run.takeEnd();
     }
     machine.slots.gradientCost = 0;
-    // Differences that the stop test has taken, as at the start, are not taken again but still cost their calls.
-    const differences = withGradient && run.source.outside?.differences;
-    if (differences && !run.interruption && run.evaluations <= before + 1 && Number.isFinite(this.f))
-      machine.slots.evaluations += Math.min(differences.calls, run.evaluationsLeft);
     for (const quantity of quantities) asked.add(quantity);
     return !run.interruption;
   }
@@ -187,7 +182,7 @@ export class OutsideAnswers {
   private require(need: Capability): Run {
     const { run, name } = this;
     const method = { name, needs: [need], handlesBounds: true, handlesConstraints: true };
-    const pairing = pair(run.truth?.problem ?? run.source, method, undefined, run.criteria.noise !== undefined);
+    const pairing = pair(run.truth?.problem ?? run.source, method, undefined, run.truth !== undefined);
     if (pairing.kind === 'skip') throw new UnsuitedProblem(pairing.reason);
     this.needs.push(need);
     return run;
