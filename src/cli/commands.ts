@@ -1,7 +1,7 @@
 /** The commands and their options. Each loads its code only when it is chosen. */
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
-import { COSTS, isReported } from '../report/costs';
+import { ALL_COSTS, isReported } from '../report/costs';
 import { CELL_CONTENTS, CHARTS, EXPORT_FORMATS, QUANTITIES } from '../report/export-request';
 import { arraySize, collect, finiteNumber, jobCount, point, positiveInteger, shard } from './arguments';
 
@@ -15,7 +15,7 @@ function choice(flags: string, description: string, choices: readonly string[]):
 
 /** One of the choices, or a value that the file reports. */
 function choiceOrReport(flags: string, description: string, choices: readonly string[]): Option {
-  const allowed = `${choices.join(', ')}, or report:NAME`;
+  const allowed = `${choices.join(', ')}, or report:NAME[:highest|:lowest]`;
   return new Option(flags, `${description}: ${allowed}`).argParser((text) => {
     if (choices.includes(text) || isReported(text)) return text;
     throw new InvalidArgumentError(`Allowed choices are ${allowed}.`);
@@ -46,13 +46,21 @@ function defineRun(command: Command): void {
     .option('--details', 'in JSON, analyse the end point of every run')
     .option('--show-problem <label>', 'print only this problem, by label or name; repeatable', collect)
     .option('--show-method <label>', 'print only this method; repeatable', collect)
+    .option(
+      '--show-noise <level>',
+      'print only this noise level, as in 0 or relative=1e-3; repeatable',
+      collect,
+    )
+    .option('--show-seed <n>', 'print only this seed; repeatable', collect)
     .addOption(choiceOrReport('--cells <content>', 'what the cells of a table hold', CELL_CONTENTS))
     .addOption(choice('--chart <kind>', 'for svg and pgfplots', CHARTS))
     .addOption(
-      choiceOrReport('--cost <cost>', "of the standings, profiles and sweeps, or a chart's axis", COSTS),
+      choiceOrReport('--cost <cost>', "of the standings, profiles and sweeps, or a chart's axis", ALL_COSTS),
     )
     .addOption(choiceOrReport('--quantity <quantity>', 'what a convergence chart plots', QUANTITIES))
-    .option('--tolerance <tau>', 'the convergence test of a data profile', finiteNumber)
+    .addOption(choice('--scale <scale>', 'of a convergence chart or a profile', ['log', 'linear']))
+    .option('--tolerance <tau>', 'the convergence test of a profile', finiteNumber)
+    .option('--per-dimension', "divide a data profile's budget by n + 1")
     .option('--picture <name>', 'for png: only this matrix; repeatable', collect)
     .optionsGroup('Clusters:')
     .addOption(new Option('--shard <i/n>', 'run only share i of n, into the store').argParser(shard))

@@ -2,13 +2,14 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { version } from '../../package.json';
-import type { ExperimentPlan, ExperimentResults } from '../experiment/api/results';
+import type { ExperimentPlan, ExperimentResults, ProblemInfo } from '../experiment/api/results';
+import { withBudget } from '../report/budget';
 import { exportPieces } from '../report/export/exports';
 import { picturedProblems, requestedPictures } from '../report/export/picture-export';
 import type { ChartKind, ExportContext, ReportAssets, Selection } from '../report/export-request';
 import { scaleNote } from '../report/pictures';
-import { allProblems } from '../report/runs';
-import { drawableProblems, refuseUnknownReports } from '../report/selection';
+import { allProblems, noiseLevels, unseededLabel } from '../report/runs';
+import { drawableProblems, refuseUnknownMeasures } from '../report/selection';
 import type { ResultSource } from '../report/source';
 import { refuse } from './failure';
 import { emit, printable, printMessage, printStatus } from './output';
@@ -29,7 +30,7 @@ export async function present(
   options: RunOptions,
   { experiments, source, file, spec = '' }: Finished,
 ): Promise<void> {
-  const { format, output, report, cells, cost, quantity, tolerance, details } = options;
+  const { format, output, report, cells, cost, quantity, tolerance, perDimension, scale, details } = options;
   const chart = chartOf(options);
   const assets = async (): Promise<ReportAssets> => {
     const bundle = (name: string): Promise<string> => readFile(join(import.meta.dirname, name), 'utf8');
@@ -39,14 +40,17 @@ export async function present(
   const selection = chooseShown(experiments, options);
   const [drawn, ...others] = chart ? drawable(experiments[0].plan, selection, chart) : [];
   if (others.length > 0) {
-    const { label } = experiments[0].plan.problems[drawn];
+    const label = unseededLabel(experiments[0].plan.problems[drawn]);
     printMessage('warning', `The chart shows only ${label}. --show-problem chooses another problem.`);
   }
   if (format === 'png') {
     await writePictures(experiments[0], selection, source, options);
   } else if (format !== 'table') {
     await emit(
-      exportPieces({ format, ...selection, cells, chart, cost, quantity, tolerance, details }, context),
+      exportPieces(
+        { format, ...selection, cells, chart, cost, quantity, tolerance, perDimension, scale, details },
+        context,
+      ),
       output,
     );
   } else if (!options.shard) {
@@ -77,26 +81,34 @@ async function* tables(
   selection: Selection,
   options: RunOptions,
 ): AsyncGenerator<string> {
-  refuseUnknownReports(experiments, options);
+  refuseUnknownMeasures(experiments, { ...selection, cells: options.cells, cost: options.cost });
   const screen = await screenOf(options.output === undefined ? process.stdout : undefined);
   for (const [position, results] of experiments.entries()) {
     if (position > 0) yield '\n';
-    yield* summary(results, { ...selection, cells: options.cells, cost: options.cost }, source, screen);
+    yield* summary(
+      withBudget(results),
+      { ...selection, cells: options.cells, cost: options.cost },
+      source,
+      screen,
+    );
   }
 }
 
-/** Turns `--show-problem` and `--show-method` into positions, or says why it cannot. */
+/** Turns the `--show-` options into positions, or says why it cannot. */
 export function chooseShown(experiments: ExperimentResults[], options: RunOptions): Selection {
-  const { showProblem, showMethod, format } = options;
-  if (!showProblem && !showMethod && !['svg', 'pgfplots', 'png'].includes(format)) return {};
+  const { showProblem, showMethod, showNoise, showSeed, format } = options;
+  const choosesRows = showProblem ?? showNoise ?? showSeed;
+  if (!choosesRows && !showMethod && !['svg', 'pgfplots', 'png'].includes(format)) return {};
   if (experiments.length !== 1) {
     const names = experiments.map(({ plan }) => plan.name).join(', ') || 'none';
     refuse(`Choose one experiment with --experiment. The file has: ${names}.`);
   }
   const [{ plan }] = experiments;
   const selection = {
-    problems: showProblem && positions('problem', showProblem, plan.problems, ({ name }) => name),
-    methods: showMethod && positions('method', showMethod, plan.methods, ({ call }) => call.split('(')[0]),
+    problems: choosesRows && shownRows(plan, options),
+    methods:
+      showMethod &&
+      positions('method', showMethod, plan.methods, ({ label, call }) => [label, call.split('(')[0]]),
   };
   if (options.chart === 'contour' && drawable(plan, selection, 'contour').length === 0)
     refuse('A contour map needs a problem of at least two variables.');
@@ -104,25 +116,62 @@ export function chooseShown(experiments: ExperimentResults[], options: RunOption
   return selection;
 }
 
+function shownRows(plan: ExperimentPlan, { showProblem, showNoise, showSeed }: RunOptions): number[] {
+  const { problems } = plan;
+  if (showSeed && !plan.seeds) refuse("--show-seed needs an experiment with a 'seeds' clause.");
+  if (showNoise && noiseLevels(plan).size === 0)
+    refuse("--show-noise needs an experiment with a 'noise' clause.");
+  const [rows, ...others] = [
+    showProblem ? positions('problem', showProblem, problems, problemNames) : allProblems(plan),
+    showNoise && positions('noise level', showNoise.map(plainNumbers), problems, noiseNames),
+    showSeed && positions('seed', showSeed, problems, ({ seed }) => [String(seed)]),
+  ];
+  const sets = others.flatMap((each) => (each ? new Set(each) : []));
+  const found = rows!.filter((row) => sets.every((set) => set.has(row)));
+  if (found.length === 0) refuse('No problem matches all of the --show- options.');
+  return found;
+}
+
+/** Its label, less and less of that, and at last its bare name. */
+function problemNames(problem: ProblemInfo): string[] {
+  const { label, name, noiseLabel } = problem;
+  const unseeded = unseededLabel(problem);
+  return [unseeded, label, noiseLabel ? unseeded.replace(`, ${noiseLabel}`, '') : unseeded, name];
+}
+
+/** Makes `1e-3` and `0.001` one text. */
+function plainNumbers(text: string): string {
+  return text.replace(/\d*\.?\d+(e[-+]?\d+)?/gi, (number) => String(Number(number)));
+}
+
+/** As in `relative = 0.001` and `0.001`; or `none` and `0`. */
+function noiseNames({ noise, noiseLabel }: ProblemInfo): string[] {
+  const given = Object.entries(noise!).filter(([, value]) => value > 0);
+  const name = given.map(([kind, value]) => `${kind} = ${value}`).join(', ') || 'none';
+  return [name, plainNumbers(noiseLabel!), given.map(([, value]) => value).join() || '0'];
+}
+
 function drawable(plan: ExperimentPlan, { problems }: Selection, chart: ChartKind): number[] {
   return drawableProblems(plan, problems ?? allProblems(plan), chart);
 }
 
-/** A label picks one item, and a bare name every item of that name. Spaces do not matter. */
-function positions<Item extends { label: string }>(
+/** Each item has several names, the fullest first. A text picks the items that match it at the first of them that any does. Spaces do not matter. */
+function positions<Item>(
   what: string,
   wanted: string[],
   items: Item[],
-  nameOf: (item: Item) => string,
+  namesOf: (item: Item) => string[],
 ): number[] {
+  const tight = (text: string): string => text.replace(/\s/g, '');
+  const names = items.map(namesOf);
   const found = wanted.flatMap((text) => {
-    const where = (key: (item: Item) => string): number[] =>
-      items.flatMap((item, at) => (key(item).replace(/\s/g, '') === text.replace(/\s/g, '') ? at : []));
-    const matches = [where(({ label }) => label), where(nameOf)].find(({ length }) => length > 0);
-    if (matches) return matches;
-    const labels = items.slice(0, LABELS_LISTED).map(({ label }) => label);
-    const rest = items.length > labels.length ? `; and ${items.length - labels.length} more` : '';
-    refuse(`There is no ${what} '${text}'. There are: ${labels.join('; ')}${rest}.`);
+    for (const place of names[0]?.keys() ?? []) {
+      const matches = names.flatMap((own, at) => (tight(own[place]) === tight(text) ? at : []));
+      if (matches.length > 0) return matches;
+    }
+    const labels = [...new Set(names.map(([label]) => label))];
+    const rest = labels.length > LABELS_LISTED ? `; and ${labels.length - LABELS_LISTED} more` : '';
+    refuse(`There is no ${what} '${text}'. There are: ${labels.slice(0, LABELS_LISTED).join('; ')}${rest}.`);
   });
   return [...new Set(found)];
 }

@@ -1,14 +1,16 @@
 import type { RunRequest } from '../experiment/api/engine';
 import type { ChartKind, ExportFormat, ExportRequest } from '../report/export-request';
-import { TOLERANCES } from '../report/milestones';
+import { TOLERANCE_LIST, TOLERANCES } from '../report/milestones';
 import { refuse } from './failure';
 
 const SBATCH_SHORTHANDS = ['partition', 'time', 'account'] as const;
-const CHART_OPTIONS = ['chart', 'quantity', 'tolerance'] as const;
+const CHART_OPTIONS = ['chart', 'quantity', 'tolerance', 'perDimension', 'scale'] as const;
 const CHARTS_WITH = {
   cost: ['convergence', 'profile', 'data-profile', 'sweep', 'scaling'],
   quantity: ['convergence'],
-  tolerance: ['data-profile'],
+  tolerance: ['profile', 'data-profile'],
+  perDimension: ['data-profile'],
+  scale: ['convergence', 'profile', 'data-profile'],
 } satisfies Record<string, ChartKind[]>;
 const TABLE_FORMATS = ['table', 'markdown', 'latex'];
 const WITHOUT_COST = ['csv', 'traces', 'solution', 'png'];
@@ -28,13 +30,17 @@ export interface RunOptions
   report?: string;
   showProblem?: string[];
   showMethod?: string[];
+  showNoise?: string[];
+  showSeed?: string[];
   picture?: string[];
   slurm?: { tasks: number; throttle?: number };
 }
 
 /** An option that only one chart has is enough to choose it. */
-export function chartOf({ chart, quantity, tolerance }: RunOptions): ChartKind | undefined {
-  return chart ?? (quantity ? 'convergence' : tolerance === undefined ? undefined : 'data-profile');
+export function chartOf({ chart, quantity, tolerance, perDimension }: RunOptions): ChartKind | undefined {
+  return (
+    chart ?? (quantity ? 'convergence' : tolerance !== undefined || perDimension ? 'data-profile' : undefined)
+  );
 }
 
 /** Whatever would fail after the runs, or be silently ignored, is refused before them. */
@@ -63,18 +69,22 @@ export function refuseConflicts(sbatchOptions: string[], options: RunOptions): v
   refuseChartConflicts(options);
 }
 
+function flagOf(option: string): string {
+  return `--${option.replace(/[A-Z]/, '-$&').toLowerCase()}`;
+}
+
 function refuseChartConflicts(options: RunOptions): void {
   if (options.format !== 'svg' && options.format !== 'pgfplots') {
     for (const name of CHART_OPTIONS)
-      if (options[name] !== undefined) refuse(`--${name} needs --format svg or pgfplots.`);
+      if (options[name] !== undefined) refuse(`${flagOf(name)} needs --format svg or pgfplots.`);
   }
   if (options.tolerance !== undefined && !TOLERANCES.includes(options.tolerance)) {
-    refuse(`--tolerance must be one of ${TOLERANCES.map((each) => each.toExponential()).join(', ')}.`);
+    refuse(`--tolerance must be one of ${TOLERANCE_LIST}.`);
   }
   const chart = chartOf(options);
-  for (const name of ['cost', 'quantity', 'tolerance'] as const) {
+  for (const name of Object.keys(CHARTS_WITH) as (keyof typeof CHARTS_WITH)[]) {
     if (chart && options[name] !== undefined && !CHARTS_WITH[name].some((kind) => kind === chart))
-      refuse(`--${name} does not apply to --chart ${chart}.`);
+      refuse(`${flagOf(name)} does not apply to --chart ${chart}.`);
   }
 }
 

@@ -5,16 +5,18 @@ import {
   answerConclusions,
   answerRuns,
   answers,
-  FEW_PROBLEMS,
+  areFew,
   penaltyNotes,
   uncertaintyNotes,
   valueRows,
 } from '../report/answers';
 import type { PrintOptions } from '../report/export-request';
-import { allMethods, allProblems } from '../report/runs';
+import { allMethods, allProblems, firstSeeds, messageOf } from '../report/runs';
+import { pooled } from '../report/seeds';
 import { selectedRuns } from '../report/selection';
 import type { ResultSource } from '../report/source';
 import { answerTables, answerTitle, printedConstraints, printout } from '../report/tables/printout';
+import type { TableScope } from '../report/tables/table';
 import { plural } from '../report/wording';
 import { printable } from './output';
 import { displayWidth, noteLines, textLines, type Screen } from './screen';
@@ -32,10 +34,12 @@ export async function* summary(
 ): AsyncGenerator<string> {
   const { plan } = results;
   const { problems = allProblems(plan), methods = allMethods(plan) } = options;
-  const size = `${plural(problems.length, 'problem')} × ${plural(methods.length, 'method')}`;
+  const { length } = firstSeeds(plan, problems);
+  const seeds = plan.seeds && length > 0 ? ` × ${plural(problems.length / length, 'seed')}` : '';
+  const size = `${plural(length, 'problem')} × ${plural(methods.length, 'method')}${seeds}`;
   yield `${screen.paint('bold', printable(plan.name))}: ${size}\n`;
   // For one problem, the table of runs says all that the comparison would.
-  const printed = printout(results, { ...options, layout: problems.length === 1 ? 'runs' : undefined });
+  const printed = printout(results, { ...options, layout: length === 1 ? 'runs' : undefined });
   for (const { sentence } of printed.caveats) yield* textLines(sentence, screen);
   // A note that several tables share is printed under the first.
   const said = new Set<string>();
@@ -44,7 +48,7 @@ export async function* summary(
     for (const note of notes) said.add(note);
     yield* tableLines({ ...table, notes }, screen);
   }
-  yield* messages(results, options, screen);
+  yield* messages(pooled({ results, problems, methods }), screen);
   if (answerRuns(results, options).length > ANSWERS_SHOWN) {
     yield '\n';
     return yield* noteLines(
@@ -53,7 +57,7 @@ export async function* summary(
     );
   }
   const found = await answers(results, options, source);
-  if (problems.length > FEW_PROBLEMS) {
+  if (!areFew(plan, problems)) {
     for (const table of answerTables(printed, found)) yield* tableLines(table, screen);
     return;
   }
@@ -64,10 +68,10 @@ export async function* summary(
   }
 }
 
-function* messages(results: ExperimentResults, options: PrintOptions, screen: Screen): Generator<string> {
-  const { plan, runs } = results;
-  const noted = selectedRuns(results, options).filter(
-    (index) => runs[index]?.message && runs[index].status !== 'skipped',
+function* messages(scope: TableScope, screen: Screen): Generator<string> {
+  const { plan, runs } = scope.results;
+  const noted = selectedRuns(scope.results, scope).filter(
+    (index) => messageOf(runs[index]) && runs[index]!.status !== 'skipped',
   );
   const shown =
     noted.length <= MESSAGES_SHOWN
@@ -76,7 +80,7 @@ function* messages(results: ExperimentResults, options: PrintOptions, screen: Sc
   if (noted.length > 0) yield '\n';
   for (const index of shown) {
     const { problem, method } = locateRun(plan, index);
-    const text = `${plan.methods[method].label} on ${plan.problems[problem].label}: ${runs[index]?.message}`;
+    const text = `${plan.methods[method].label} on ${plan.problems[problem].label}: ${messageOf(runs[index])}`;
     yield `${screen.wrap(printable(text), 2).join('\n  ')}\n`;
   }
   if (shown.length === noted.length) return;

@@ -25,7 +25,10 @@ export function* tableLines(table: PrintedTable, screen: Screen): Generator<stri
       const cells = group.map((column) => {
         const padding = ' '.repeat(widths[column] - displayWidth(plainText(row[column])));
         const parts = row[column].map((part) =>
-          paint(part.style ? PART_STYLES[part.style] : style, printable(part.text).replace(/[\t\n]/g, ' ')),
+          paint(
+            part.style ? PART_STYLES[part.style] : part.minor ? 'dim' : style,
+            printable(part.text).replace(/[\t\n]/g, ' '),
+          ),
         );
         return columns[column].align === 'left' ? parts.join('') + padding : padding + parts.join('');
       });

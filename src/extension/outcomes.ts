@@ -9,11 +9,12 @@ import {
   type RunSummary,
   type VariableLayout,
 } from '../experiment/api/results';
+import { withBudget } from '../report/budget';
 import { formatObjective, formatValue } from '../report/numbers';
 import { isBetter, isFinished, isSolved, showsMultipliers, statusName } from '../report/runs';
 import { shownValue } from '../report/shown-value';
 import { isViolated } from '../report/tables/solution';
-import { plural } from '../report/wording';
+import { bestOfSeeds, plural } from '../report/wording';
 
 export function isWhole({ experiment, objective }: RunScope): boolean {
   return experiment === undefined && objective === undefined;
@@ -36,12 +37,13 @@ export interface BestRun {
   problem: ProblemInfo;
   method: string;
   run: RunSummary;
+  seeds?: number;
 }
 
-/** For each objective declared in `file`, its best run over methods and starts, at the first arguments used. */
+/** For each objective declared in `file`, its best run over methods, starts and seeds, at the first arguments used. */
 export function bestRuns(experiments: ExperimentResults[], file: string): Map<string, BestRun> {
   const best = new Map<string, BestRun>();
-  for (const { plan, runs } of experiments) {
+  for (const { plan, runs } of experiments.map(withBudget)) {
     plan.problems.forEach((problem, row) => {
       if (problem.span.file !== file) return;
       const first = best.get(problem.name)?.problem;
@@ -52,7 +54,14 @@ export function bestRuns(experiments: ExperimentResults[], file: string): Map<st
         const rival = best.get(problem.name)?.run;
         if (!isFinished(run) || run.status === 'skipped' || (rival && !isBetter(run, rival, problem.sign)))
           return;
-        best.set(problem.name, { experiment: plan.name, index, problem, method: label, run });
+        best.set(problem.name, {
+          experiment: plan.name,
+          index,
+          problem,
+          method: label,
+          run,
+          seeds: plan.seeds,
+        });
       });
     });
   }
@@ -69,36 +78,42 @@ export function describeGoal({ problem, run: { residualNorm, zeros } }: BestRun)
   return zeros ? `${zeros} of ${plural(problem.n, 'unknown')} ${zeros === 1 ? 'is' : 'are'} 0` : undefined;
 }
 
-export function describeBestRun({ problem, method, run }: BestRun): string {
+export function describeBestRun({ problem, method, run, seeds }: BestRun): string {
   const shown = shownValue(problem);
   const value = Number.isNaN(run.f) ? '' : `${shown.name} = ${formatObjective(shown.of(run.f))}, `;
-  const subject = problem.label === problem.name ? '' : ` on ${problem.label}`;
-  return `${value}${statusName(run.status)} (${method}${subject})`;
+  const subject = problem.label === problem.name ? '' : ` on ${problem.label}${bestOfSeeds(seeds)}`;
+  return `${value}${statusName(run)} (${method}${subject})`;
 }
 
 export interface RunCounts {
   total: number;
   finished: number;
   converged: number;
+  /** They ended at their limit by design. */
+  usedBudget: number;
   /** The method does not apply to the problem. These are not among the finished. */
   skipped: number;
 }
 
 export function countRuns(experiments: ExperimentResults[]): RunCounts {
-  const runs = experiments.flatMap((experiment) => experiment.runs);
+  const runs = experiments.flatMap((experiment) => withBudget(experiment).runs);
   const skipped = runs.filter((run) => run?.status === 'skipped').length;
   return {
     total: runs.length,
     skipped,
     finished: runs.filter((run) => isFinished(run) && run.status !== 'skipped').length,
     converged: runs.filter(isSolved).length,
+    usedBudget: runs.filter((run) => run?.usedBudget).length,
   };
 }
 
-export function describeCounts({ total, finished, converged, skipped }: RunCounts): string {
+export function describeCounts({ total, finished, converged, usedBudget, skipped }: RunCounts): string {
   const notRun = total - finished - skipped;
   const parts = [
-    finished > 0 && `${converged} of ${finished} converged`,
+    usedBudget > 0 && `${usedBudget} of ${finished} used the budget`,
+    usedBudget > 0
+      ? converged > 0 && `${converged} converged`
+      : finished > 0 && `${converged} of ${finished} converged`,
     skipped > 0 && `${skipped} skipped`,
     (notRun > 0 || total === 0) && `${notRun} not run`,
   ];

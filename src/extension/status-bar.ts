@@ -95,6 +95,7 @@ function lastOutcome(results: FileResults): StatusText | undefined {
   if (outcome.outcome === 'failed') return { text: '$(error) Nadir: the run failed', tooltip, results };
   const counts = countRuns(experiments);
   if (counts.total === 0) return undefined;
-  const icon = counts.converged === counts.total - counts.skipped ? 'check' : 'graph-line';
+  const icon =
+    counts.converged + counts.usedBudget === counts.total - counts.skipped ? 'check' : 'graph-line';
   return { text: `$(${icon}) Nadir: ${describeCounts(counts)}`, tooltip, results };
 }

@@ -1,6 +1,5 @@
 /** What is said of the point at which a run ended, in the panel, the terminal and the printed exports. */
 import {
-  locateRun,
   runIndex,
   type Estimate,
   type ExperimentPlan,
@@ -12,13 +11,22 @@ import {
 } from '../experiment/api/results';
 import type { PrintOptions } from './export-request';
 import { formatToError, formatValue } from './numbers';
-import { allMethods, allProblems, endedInfeasible, isBetter, isFinished, isSolved } from './runs';
+import {
+  allMethods,
+  allProblems,
+  endedInfeasible,
+  firstSeeds,
+  isBetter,
+  isFinished,
+  isSolved,
+  repetitions,
+} from './runs';
 import { variableNames } from './solution';
 import type { ResultSource } from './source';
 import { plural, sentences } from './wording';
 
 /** With up to this many problems, each solution is printed. With more, only fits and infeasible ones are. */
-export const FEW_PROBLEMS = 4;
+const FEW_PROBLEMS = 4;
 const MOST_UNKNOWNS = 12;
 const MOST_FITTED_UNKNOWNS = 100;
 
@@ -28,6 +36,8 @@ export interface Answer {
   problem: ProblemInfo;
   method: string;
   run: RunSummary;
+  /** It is the best of this many seeds. */
+  seeds: number;
   /** Empty where there are too many unknowns to list. */
   x: number[];
   detail?: RunDetail;
@@ -49,35 +59,40 @@ export function bestMethod(
   return best?.method;
 }
 
-/** The runs whose end points are printed. One that failed is among them only for a fit, or outside the constraints. */
+/** Whether the solution of each of these problems is printed. */
+export function areFew(plan: ExperimentPlan, problems: number[]): boolean {
+  return firstSeeds(plan, problems).length <= FEW_PROBLEMS;
+}
+
+/**
+ * The runs whose end points are printed: the best over the seeds, and for many problems over the starts too. One that
+ * failed is among them only for a fit, or outside the constraints.
+ */
 export function answerRuns(results: ExperimentResults, options: PrintOptions): Omit<Answer, 'x'>[] {
   const { plan, runs } = results;
   const { problems = allProblems(plan), methods = allMethods(plan), solutionBy } = options;
-  const isFew = problems.length <= FEW_PROBLEMS;
-  const found = problems.flatMap((at) => {
+  const isFew = areFew(plan, problems);
+  const seeds = repetitions(plan, problems)[0]?.length;
+  const answerOn = (at: number): Omit<Answer, 'x'> | [] => {
     const method = solutionBy ?? bestMethod(results, at, methods);
     if (method === undefined) return [];
     const index = runIndex(plan, at, method);
     const run = runs[index];
-    return run ? { index, problem: plan.problems[at], method: plan.methods[method].label, run } : [];
-  });
-  return (isFew ? found : bestStarts(found, plan)).filter(
-    ({ problem, run }) =>
-      (isFew && isSolved(run)) || problem.fit || endedInfeasible(run) || solutionBy !== undefined,
-  );
-}
-
-/** Keeps only the best of the starts of each problem. */
-function bestStarts(found: Omit<Answer, 'x'>[], plan: ExperimentPlan): Omit<Answer, 'x'>[] {
-  const best = new Map<number, Omit<Answer, 'x'>>();
-  for (const answer of found) {
-    const { start = 1, sign } = answer.problem;
-    // The starts of a problem are rows that follow one another.
-    const key = locateRun(plan, answer.index).problem - start;
-    const rival = best.get(key);
-    if (!rival || isBetter(answer.run, rival.run, sign)) best.set(key, answer);
-  }
-  return [...best.values()];
+    return run ? { index, problem: plan.problems[at], method: plan.methods[method].label, run, seeds } : [];
+  };
+  return repetitions(plan, problems, isFew ? 'seeds' : 'starts')
+    .map((rows) => rows.flatMap(answerOn))
+    .filter(({ length }) => length > 0)
+    .map((found) =>
+      found.reduce((best, each) => (isBetter(each.run, best.run, each.problem.sign) ? each : best)),
+    )
+    .filter(
+      ({ problem, run }) =>
+        (isFew && (isSolved(run) || run.usedBudget)) ||
+        problem.fit ||
+        endedInfeasible(run) ||
+        solutionBy !== undefined,
+    );
 }
 
 export async function answers(

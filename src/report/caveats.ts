@@ -1,6 +1,6 @@
 /** Warnings that go with a table or chart in every format, when its results are unfinished or out of date. */
 import type { ExperimentResults } from '../experiment/api/results';
-import { allMethods, allProblems, finishedProblems, isFinished, problemRuns } from './runs';
+import { allMethods, allProblems, finishedProblems, firstSeeds, isFinished, problemRuns } from './runs';
 import type { Session } from './session';
 import { plural } from './wording';
 
@@ -26,14 +26,18 @@ export function unfinishedCaveat(
   methods = allMethods(results.plan),
   problems = allProblems(results.plan),
 ): Caveat | undefined {
-  const { length } = finishedProblems(results, methods, problems);
-  if (length === problems.length) return undefined;
+  const done = finishedProblems(results, methods, problems);
+  if (done.length === problems.length) return undefined;
   const brief = 'so far';
-  if (problems.length === 1) {
-    const finished = problemRuns(results, problems[0], methods).filter(isFinished).length;
-    return { brief, sentence: `So far, ${finished} of ${plural(methods.length, 'run')} finished.` };
+  const [finished, all] = [done, problems].map((rows) => firstSeeds(results.plan, rows).length);
+  if (all === 1) {
+    const runs = problems.flatMap((problem) => problemRuns(results, problem, methods));
+    return {
+      brief,
+      sentence: `So far, ${runs.filter(isFinished).length} of ${plural(runs.length, 'run')} finished.`,
+    };
   }
-  const share = `${length} of ${problems.length} problems`;
+  const share = `${finished} of ${all} problems`;
   if (methods.length === 1) return { brief, sentence: `So far, the runs on ${share} finished.` };
   return { brief, sentence: `So far, every method has finished ${share}, and only those are compared.` };
 }

@@ -1,13 +1,33 @@
 /** The text of table cells, shared by the panel, the terminal and the printed exports. */
 import type { ExperimentPlan, ExperimentResults, ProblemInfo, RunSummary } from '../experiment/api/results';
-import { baselineColumn, leastCost, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
-import { costOf, isReported, reportName, type Cost, type Reported } from './costs';
+import { baselineColumn, bestOf, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
+import {
+  bestEnd,
+  costOf,
+  hasEpochs,
+  inUnits,
+  isReported,
+  isWork,
+  reportName,
+  type Cost,
+  type Reported,
+} from './costs';
 import type { CellContent } from './export-request';
 import { oftenFellBack } from './fallbacks';
-import { formatObjective, formatPercent, formatSeconds, formatValue } from './numbers';
-import { finishedProblems, hasFailed, isFinished, isSolved, isWellTimed, statusName } from './runs';
+import { extent, formatCount, formatObjective, formatPercent, formatSeconds, formatValue } from './numbers';
+import {
+  finishedProblems,
+  hasFailed,
+  hasValue,
+  isFinished,
+  isSolved,
+  isWellTimed,
+  seedsOf,
+  statusName,
+} from './runs';
+import { seedCounts } from './seeds';
 import { kindsOf } from './shown-value';
-import { plural } from './wording';
+import { plural, sentences } from './wording';
 
 export interface CellPart {
   text: string;
@@ -18,6 +38,8 @@ export interface CellPart {
   name?: boolean;
   /** The panel leaves it out of a tight table. */
   optional?: boolean;
+  /** It is a range or a count of seeds, and is set in grey. */
+  minor?: boolean;
   /** It is this method's label, which the panel shows with its colour. */
   method?: number;
 }
@@ -35,6 +57,8 @@ function isEndMeasure(measure: RunMeasure): measure is EndMeasure {
 
 const CELL_TITLES: Record<Exclude<CellContent, Reported>, string> = {
   counts: 'Iterations (evaluations)',
+  evaluations: 'Evaluations',
+  epochs: 'Epochs',
   values: 'Values of f (gradients)',
   seconds: 'Time',
   f: 'Final f',
@@ -43,8 +67,14 @@ const CELL_TITLES: Record<Exclude<CellContent, Reported>, string> = {
   violation: 'Final violation',
 };
 
-export function cellTitle(content: CellContent): string {
-  return isReported(content) ? reportName(content) : CELL_TITLES[content];
+export function cellTitle(plan: ExperimentPlan, content: CellContent): string {
+  if (content === 'counts' && hasEpochs(plan)) return 'Iterations (epochs)';
+  return isReported(content) ? reportName(content) : CELL_TITLES[inUnits(plan, content)];
+}
+
+/** Two counts, each with its range over the seeds, would crowd a cell. */
+export function defaultCells({ plan, fixedBudget }: ExperimentResults): CellContent {
+  return fixedBudget ? 'f' : (plan.seeds ?? 1) > 1 ? 'evaluations' : 'counts';
 }
 
 /** Where all the problems are equations, ‖F‖ takes the place of f. */
@@ -60,20 +90,17 @@ export function cellMeasures(content: CellContent): RunMeasure[] {
 
 /** The cells that show a cost. */
 export function cellsOfCost(cost: Cost): CellContent {
-  if (cost === 'iterations' || cost === 'evaluations') return 'counts';
+  if (cost === 'iterations' || cost === 'evaluations' || cost === 'epochs') return 'counts';
   return cost === 'gradients' ? 'values' : cost;
 }
 
-/** Only a cost has a best value and a total: the last digits of f are noise, and a report may be better high. */
-export function isWork(measure: RunMeasure): measure is Cost {
-  return !isReported(measure) && !isEndMeasure(measure);
-}
-
 export const FLAG_NOTE = `† Converged, but to a value of f at least ${SAME_MINIMUM} worse than another method's.`;
+export const UNSOLVED_NOTE = '* A run failed; its value is where it ended.';
 export const FALLBACK_MARK = '‡';
 
-export function flags(row: ComparedRow, column: number): Cell {
-  const text = (row.worseMinimum[column] ? '†' : '') + (oftenFellBack(row.runs[column]) ? FALLBACK_MARK : '');
+export function flags(row: ComparedRow, column: number, first = ''): Cell {
+  const text =
+    first + (row.worseMinimum[column] ? '†' : '') + (oftenFellBack(row.runs[column]) ? FALLBACK_MARK : '');
   return text ? [{ text, style: 'flag' }] : [];
 }
 
@@ -91,7 +118,7 @@ export function formatMeasure(value: number, measure: RunMeasure): string {
   if (measure === 'f') return formatObjective(value);
   if (isReported(measure)) return formatValue(value);
   return isWork(measure) || measure === 'zeros'
-    ? String(value)
+    ? formatCount(value)
     : formatValue(value, measure === 'residualNorm' ? 3 : 2);
 }
 
@@ -104,36 +131,104 @@ export function measureOf(run: RunSummary, measure: RunMeasure): number | undefi
   return costOf(run, measure);
 }
 
-export function measurePart(row: ComparedRow, run: RunSummary, measure: RunMeasure): CellPart {
-  const value = measureOf(run, measure);
-  if (value === undefined) return { text: '–' };
-  const text = formatMeasure(value, measure);
-  if (!isWork(measure)) return { text, numeric: true };
+/** What the best of a row is marked by: a cost, or under a fixed budget f; and a report whose better end is known. */
+export function rankingOf(
+  { fixedBudget }: Pick<ExperimentResults, 'fixedBudget'>,
+  measure: RunMeasure,
+): Cost | undefined {
+  if (isReported(measure)) return bestEnd(measure) && measure;
+  if (measure === 'f' || measure === 'residualNorm') return fixedBudget && 'f';
+  return isWork(measure) && !fixedBudget ? measure : undefined;
+}
+
+function isBest(row: ComparedRow, column: number, measure: RunMeasure): boolean {
+  const cost = rankingOf(row, measure);
+  if (!cost || row.runs.length < 2) return false;
   // No best is marked among short runs that were timed once, since their times are mostly noise.
   const comparable = row.runs.every(
     (each) => isFinished(each) && (measure !== 'seconds' || !isSolved(each) || isWellTimed(each)),
   );
-  const best = comparable && row.runs.length > 1 && isSolved(run) && value === leastCost(row, measure);
-  return { text, style: best ? 'best' : undefined };
+  return comparable && bestOf(row, cost)[column];
+}
+
+/** A median, and its range unless that is a point. A value gets the digits that show the range's width. */
+export function rangeCell(median: number, values: number[], measure: RunMeasure): Cell {
+  const [low, high] = extent(values) ?? [0, 0];
+  const digits = Math.ceil(Math.log10(Math.max(-low, high) / (high - low))) + 2;
+  const isRounded = digits < 7 && (measure === 'f' || isReported(measure));
+  const [middle, ...ends] = [median, low, high].map((value): CellPart => ({
+    text: isRounded ? formatValue(value, Math.max(3, digits)) : formatMeasure(value, measure),
+    numeric: !isWork(measure),
+  }));
+  if (ends[0].text === ends[1].text) return [middle];
+  const range = [{ text: ' [' }, ends[0], { text: ', ' }, ends[1], { text: ']' }];
+  return [middle, ...range.map((part) => ({ ...part, minor: true }))];
+}
+
+export function measureCell(row: ComparedRow, column: number, measure: RunMeasure): Cell {
+  const run = row.runs[column];
+  const value = run && measureOf(run, measure);
+  if (!run || value === undefined) return [{ text: '–' }];
+  const counted = run.seeds?.filter((seed) => seedCounts(run, seed, measure)) ?? [];
+  const [middle, ...range] = rangeCell(
+    value,
+    counted.map((seed) => measureOf(seed, measure) ?? NaN),
+    measure,
+  );
+  return [{ ...middle, style: isBest(row, column, measure) ? 'best' : undefined }, ...range];
 }
 
 export function statusPart(run: RunSummary): CellPart {
-  return { text: statusName(run.status), style: hasFailed(run) ? 'failure' : undefined };
+  return { text: statusName(run), style: hasFailed(run) ? 'failure' : undefined };
 }
 
-function paired([first, second]: CellPart[]): Cell {
-  return second ? [first, { text: ' (' }, second, { text: ')' }] : [first];
+/** How many seeds converged, as in `8/10`. It is left out where none did and none failed. */
+export function solvedSeeds({ seeds = [] }: RunSummary): Cell {
+  const solved = seeds.filter(isSolved).length;
+  const failed = seeds.some(hasFailed);
+  if (solved === 0 && !failed) return [];
+  return [
+    { text: ' ' },
+    { text: `${solved}/${seeds.length}`, ...(failed ? { style: 'failure' } : { minor: true }) },
+  ];
+}
+
+export function seedsNote(rows: ComparedRow[]): string | undefined {
+  const pools = rows.flatMap(({ runs }) => runs.filter((run) => run?.seeds) as RunSummary[]);
+  if (pools.length === 0) return undefined;
+  const { length } = seedsOf(pools[0]);
+  return sentences(
+    `Medians of ${length} seeds, with the least and the greatest in brackets.`,
+    pools.some((pool) => solvedSeeds(pool).length > 0) && `k/${length}: k seeds converged.`,
+    pools.some((pool) => isSolved(pool) && !seedsOf(pool).every(isSolved)) &&
+      'A seed that did not converge counts as the costliest, and lies beyond the range.',
+  ).join(' ');
+}
+
+function paired([first, second]: Cell[]): Cell {
+  return second ? [...first, { text: ' (' }, ...second, { text: ')' }] : first;
+}
+
+/** Whether a cell has the run's numbers rather than its status. */
+export function showsNumbers(run: RunSummary | undefined, content: CellContent): boolean {
+  return isSolved(run) || run?.usedBudget === true || (hasValue(run) && !isWork(cellMeasures(content)[0]));
+}
+
+/** Where some seeds converged, their count says that the others did not. */
+export function isStarred(run: RunSummary | undefined, content: CellContent): boolean {
+  return showsNumbers(run, content) && seedsOf(run!).some(hasFailed) && !seedsOf(run!).some(isSolved);
 }
 
 export function runCell(row: ComparedRow, column: number, content: CellContent): Cell {
   const run = row.runs[column];
   if (!run) return [{ text: 'not run' }];
-  if (content === 'f' && isSolved(run) && run.residualNorm !== undefined)
+  if (!showsNumbers(run, content)) return [statusPart(run), ...solvedSeeds(run), ...flags(row, column)];
+  if (content === 'f' && run.residualNorm !== undefined)
     return [{ text: '‖F‖ = ' }, ...runCell(row, column, 'residualNorm')];
-  const parts = isSolved(run)
-    ? cellMeasures(content).map((measure) => measurePart(row, run, measure))
-    : [statusPart(run)];
-  return [...paired(parts), ...flags(row, column)];
+  const numbers = paired(cellMeasures(content).map((measure) => measureCell(row, column, measure)));
+  return isStarred(run, content)
+    ? [...numbers, ...flags(row, column, '*')]
+    : [...numbers, ...solvedSeeds(run), ...flags(row, column)];
 }
 
 export interface Footer {
@@ -162,13 +257,14 @@ export function tableFooter(
   const { common, solved, sums } = totals(results, methods, finished, costs);
   const counts = solved.map((count): Cell => [{ text: `${count} of ${finished.length}` }]);
   const title = finished.length < problems.length ? 'Converged so far' : 'Converged';
-  const rows = problems.length > 1 ? [{ title, cells: counts }] : [];
-  if (costs.length === 0) return { rows };
+  const rows =
+    problems.length > 1 && (!results.fixedBudget || solved.some(Boolean)) ? [{ title, cells: counts }] : [];
+  if (costs.length === 0 || (results.fixedBudget && common === 0)) return { rows };
 
   const compared = methods.length > 1;
   const baseline = sums[baselineColumn(results, methods)];
   const cells = (part: (sum: number, at: number) => CellPart): Cell[] =>
-    sums.map((own) => paired(own.map(part)));
+    sums.map((own) => paired(own.map((sum, at) => [part(sum, at)])));
   const total = cells((sum, at) => ({
     text: formatMeasure(sum, costs[at]),
     style: compared && sums.every((other) => sum <= other[at]) ? 'best' : undefined,

@@ -1,13 +1,15 @@
 /** The comparisons that papers print: the best of a row, totals, and head-to-head counts. */
+import { min } from 'd3-array';
 import type { ExperimentResults, RunSummary } from '../experiment/api/results';
-import { costOf, type Cost } from './costs';
-import { allProblems, isFinished, isSolved, problemRuns } from './runs';
+import { costOf, isByValue, signOf, type Cost } from './costs';
+import { allProblems, hasValue, isFinished, isSolved, problemRuns } from './runs';
 
 /** Andrei's rule: two runs are compared only when their values of f differ by less than this. */
 export const SAME_MINIMUM = 1e-3;
 
-export interface ComparedRow {
+export interface ComparedRow extends Pick<ExperimentResults, 'fixedBudget'> {
   problem: number;
+  sign: number;
   /** One for each of the chosen methods. */
   runs: (RunSummary | undefined)[];
   /** For each run: it converged, but to a worse minimum than another run did. No root is worse than another. */
@@ -19,12 +21,28 @@ export function compareRow(results: ExperimentResults, problem: number, methods:
   const runs = problemRuns(results, problem, methods);
   const best = runs.reduce((f, run) => (isSolved(run) ? Math.min(f, sign * run!.f) : f), Infinity);
   const worseMinimum = runs.map((run) => !equations && isSolved(run) && sign * run!.f - best >= SAME_MINIMUM);
-  return { problem, runs, worseMinimum };
+  return { problem, sign, runs, worseMinimum, fixedBudget: results.fixedBudget };
 }
 
-/** The least cost among the runs that converged; infinite when none did. */
-export function leastCost({ runs }: ComparedRow, cost: Cost): number {
-  return runs.reduce((least, run) => (isSolved(run) ? Math.min(least, costOf(run!, cost)) : least), Infinity);
+/** For each run, a number that is least for the best. It is infinite for a run that cannot be compared. */
+export function scoresOf(row: ComparedRow, cost: Cost): number[] {
+  const counts = isByValue(row, cost) ? hasValue : isSolved;
+  const scores = row.runs.map((run) => {
+    const score = counts(run) ? signOf(cost, row.sign) * costOf(run!, cost) : NaN;
+    return Number.isNaN(score) ? Infinity : score;
+  });
+  if (cost !== 'f') return scores;
+  // Runs that converged to one minimum tie, since the last digits of their f are noise.
+  const isAtBest = (column: number): boolean => isSolved(row.runs[column]) && !row.worseMinimum[column];
+  const best = min(scores.filter((_, column) => isAtBest(column)))!;
+  return scores.map((score, column) => (isAtBest(column) ? best : score));
+}
+
+/** For each run, whether no other is better. */
+export function bestOf(row: ComparedRow, cost: Cost): boolean[] {
+  const scores = scoresOf(row, cost);
+  const least = min(scores);
+  return scores.map((score) => score === least && score < Infinity);
 }
 
 export interface Totals {
@@ -71,12 +89,13 @@ export const PAIRWISE_OUTCOMES = [
 ] as const;
 export type PairwiseOutcome = (typeof PAIRWISE_OUTCOMES)[number];
 
-function comparePair(own: RunSummary, rival: RunSummary, cost: Cost): PairwiseOutcome {
-  if (!isSolved(own)) return isSolved(rival) ? 'onlyRival' : 'neither';
-  if (!isSolved(rival)) return 'onlyThis';
-  if (own.residualNorm === undefined && !(Math.abs(own.f - rival.f) < SAME_MINIMUM)) return 'different';
-  const excess = costOf(own, cost) - costOf(rival, cost);
-  return excess < 0 ? 'better' : excess > 0 ? 'worse' : 'equal';
+function comparePair(row: ComparedRow, cost: Cost): PairwiseOutcome {
+  const [own, rival] = scoresOf(row, cost);
+  const [ownCounts, rivalCounts] = row.runs.map(isByValue(row, cost) ? hasValue : isSolved);
+  if (!ownCounts) return rivalCounts ? 'onlyRival' : 'neither';
+  if (!rivalCounts) return 'onlyThis';
+  if (!isByValue(row, cost) && row.worseMinimum.includes(true)) return 'different';
+  return own < rival ? 'better' : own > rival ? 'worse' : 'equal';
 }
 
 /** The problems, by how `method` fared on them against `rival`. */
@@ -96,8 +115,8 @@ export function headToHead(
     neither: [],
   };
   for (const problem of problems) {
-    const [own, other] = problemRuns(results, problem, [method, rival]);
-    if (isFinished(own) && isFinished(other)) found[comparePair(own, other, cost)].push(problem);
+    const row = compareRow(results, problem, [method, rival]);
+    if (row.runs.every(isFinished)) found[comparePair(row, cost)].push(problem);
   }
   return found;
 }
@@ -110,12 +129,9 @@ export function wins(
   cost: Cost,
 ): number[] {
   const counts = methods.map(() => 0);
-  for (const problem of problems) {
-    const row = compareRow(results, problem, methods);
-    const least = leastCost(row, cost);
-    row.runs.forEach(
-      (run, column) => (counts[column] += Number(isSolved(run) && costOf(run!, cost) === least)),
+  for (const problem of problems)
+    bestOf(compareRow(results, problem, methods), cost).forEach(
+      (isBest, column) => (counts[column] += Number(isBest)),
     );
-  }
   return counts;
 }

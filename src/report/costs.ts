@@ -1,43 +1,83 @@
 /** What methods are compared by. */
-import type { ExperimentResults, RunSummary } from '../experiment/api/results';
+import type { ExperimentPlan, ExperimentResults, RunSummary } from '../experiment/api/results';
 
 /** The costs that a trace records at each iteration. */
 export const TRACE_COSTS = ['iterations', 'evaluations', 'seconds'] as const;
-export type TraceCost = (typeof TRACE_COSTS)[number];
+/** `epochs` is the name of evaluations on a problem with samples. */
+export type TraceCost = (typeof TRACE_COSTS)[number] | 'epochs';
 
 export const COSTS = ['iterations', 'evaluations', 'values', 'gradients', 'seconds'] as const;
 
-/** A `report`, by its name. */
+/** A `report`, by its name. `:highest` or `:lowest` may follow, to say which is best. */
 export type Reported = `report:${string}`;
-export type Cost = (typeof COSTS)[number] | Reported;
+export type Work = (typeof COSTS)[number] | 'epochs';
+export const ALL_COSTS = [...COSTS, 'epochs', 'f'] as const;
+export type Cost = (typeof ALL_COSTS)[number] | Reported;
+export type BestEnd = 'highest' | 'lowest';
 
 export function isReported(name: string): name is Reported {
-  return /^report:./.test(name);
+  return /^report:[^:]+(:highest|:lowest)?$/.test(name);
+}
+
+export function isWork(name: string): name is Work {
+  return name === 'epochs' || COSTS.some((each) => each === name);
 }
 
 export function isTraceCost(cost: Cost): cost is TraceCost {
-  return TRACE_COSTS.some((each) => each === cost);
+  return cost === 'epochs' || TRACE_COSTS.some((each) => each === cost);
+}
+
+export function hasEpochs({ problems }: ExperimentPlan, among?: number[]): boolean {
+  return (among?.map((problem) => problems[problem]) ?? problems).every(({ epochs }) => epochs);
+}
+
+/** Evaluations are called epochs where all the problems have samples. */
+export function inUnits<T extends string>(plan: ExperimentPlan, cost: T, among?: number[]): T | 'epochs' {
+  return cost === 'evaluations' && hasEpochs(plan, among) ? 'epochs' : cost;
 }
 
 export function reportName(name: Reported): string {
-  return name.slice('report:'.length);
+  return name.split(':')[1];
+}
+
+const BETTER_HIGH = /(^|[_.])(acc|accuracy|auc|f1|psnr|r2|recall|reward|snr|ssim)$/i;
+
+/** Which end of a report is best, if the user or its name says so. */
+export function bestEnd(name: Reported): BestEnd | undefined {
+  return (
+    (name.split(':')[2] as BestEnd | undefined) ??
+    (BETTER_HIGH.test(reportName(name)) ? 'highest' : undefined)
+  );
+}
+
+/** The cost times this is least for the best run. `sign` is the problem's. */
+export function signOf(cost: Cost, sign: number): number {
+  return cost === 'f' ? sign : isReported(cost) && bestEnd(cost) === 'highest' ? -1 : 1;
+}
+
+/** Whether runs are compared by the value that they ended with, converged or not, rather than by the cost of converging. */
+export function isByValue({ fixedBudget }: Pick<ExperimentResults, 'fixedBudget'>, cost: Cost): boolean {
+  return cost === 'f' || (isReported(cost) && (fixedBudget ?? bestEnd(cost) !== undefined));
 }
 
 export function reportedValue<T>(reports: Record<string, T> | undefined, name: Reported): T | undefined {
   return reports && Object.hasOwn(reports, reportName(name)) ? reports[reportName(name)] : undefined;
 }
 
-/** The names of the reports that any run has. */
-export function reportsOf({ runs }: ExperimentResults): Reported[] {
+/** The names of the reports that any of these runs has. */
+export function reportsOf({ runs }: Pick<ExperimentResults, 'runs'>): Reported[] {
   const names = new Set<string>();
   for (const run of runs) if (run?.reports) for (const name of Object.keys(run.reports)) names.add(name);
   return [...names].map((name): Reported => `report:${name}`);
 }
 
-/** NaN for a report that the run lacks. */
+/** NaN for a report that the run lacks. For equations, f stands for ‖F‖. */
 export function costOf(run: RunSummary, cost: Cost): number {
   if (isReported(cost)) return reportedValue(run.reports, cost) ?? NaN;
-  return cost === 'values' ? run.evaluations - (run.products ?? 0) : run[cost];
+  if (cost === 'f') return run.residualNorm ?? run.f;
+  return cost === 'values'
+    ? run.evaluations - (run.products ?? 0)
+    : run[cost === 'epochs' ? 'evaluations' : cost];
 }
 
 export function costName(cost: Cost): string {
@@ -47,5 +87,11 @@ export function costName(cost: Cost): string {
 
 export function costTitle(cost: Cost): string {
   const name = costName(cost);
-  return isReported(cost) ? name : name[0].toUpperCase() + name.slice(1);
+  return isWork(cost) ? name[0].toUpperCase() + name.slice(1) : name;
+}
+
+/** As in `a higher accuracy`, or with `isBetter` false, `a worse f`. */
+export function valuePhrase(cost: Cost, isBetter = true): string {
+  if (!isReported(cost)) return `a ${isBetter ? 'better' : 'worse'} ${costName(cost)}`;
+  return `a ${isBetter === (bestEnd(cost) === 'highest') ? 'higher' : 'lower'} ${costName(cost)}`;
 }

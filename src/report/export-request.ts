@@ -37,6 +37,7 @@ export type Quantity = (typeof QUANTITIES)[number] | Reported;
 /** What the cells of a table hold. `counts` is iterations (evaluations), and `values` is values of f (gradients). */
 export const CELL_CONTENTS = [
   'counts',
+  'evaluations',
   'values',
   'seconds',
   'f',
@@ -44,7 +45,7 @@ export const CELL_CONTENTS = [
   'gradientNorm',
   'violation',
 ] as const;
-export type CellContent = (typeof CELL_CONTENTS)[number] | Reported;
+export type CellContent = (typeof CELL_CONTENTS)[number] | 'epochs' | Reported;
 
 /** Problems and methods are indices into the experiment's plan. */
 export interface Selection {
@@ -73,6 +74,8 @@ export interface Filter {
 export interface PrintOptions extends Selection, Filter {
   /** Problem × method, or one row for each run. By default, whichever suits the numbers of problems and methods. */
   layout?: 'comparison' | 'runs';
+  /** Gives each seed its own rows, in place of their medians. */
+  everySeed?: boolean;
   /** Prints just this table. */
   only?: 'standings' | 'head-to-head';
   sort?: Sort;
@@ -82,7 +85,7 @@ export interface PrintOptions extends Selection, Filter {
   solutionBy?: number;
   /** By default, those that show the cost. */
   cells?: CellContent;
-  /** The cost that the standings rank by; by default, evaluations. */
+  /** The cost that the standings rank by; by default evaluations, or f under a fixed budget. */
   cost?: Cost;
   /** JSON analyses the end point of every run. */
   details?: boolean;
@@ -91,11 +94,15 @@ export interface PrintOptions extends Selection, Filter {
 export interface ChartOptions extends Selection {
   /** By default the convergence chart for one problem, and the profile for many. */
   chart?: ChartKind;
-  /** By default iterations for convergence, and evaluations for profiles. Retime the runs before `seconds`. */
+  /** By default iterations or epochs for convergence, and evaluations for profiles. Retime the runs before `seconds`. */
   cost?: Cost;
   quantity?: Quantity;
-  /** The tolerance of a data profile, one of `TOLERANCES`. By default, a problem is solved when the run converged. */
+  /** Moré and Wild's test for a profile, one of `TOLERANCES`. Without it or a fixed budget, a run must converge. */
   tolerance?: number;
+  /** A data profile counts its budget in units of n + 1. */
+  perDimension?: boolean;
+  /** Of a convergence chart's vertical axis, or of a profile's horizontal one. */
+  scale?: 'log' | 'linear';
 }
 
 export interface ExportRequest extends PrintOptions, ChartOptions {

@@ -1,6 +1,7 @@
 /** A method that often falls back to −g is not doing what its author wrote, so every table says so. */
 import { fileName } from '../data/file-name';
 import { runIndex, type ExperimentResults, type RunSummary, type Span } from '../experiment/api/results';
+import { formatCount } from './numbers';
 import { plural } from './wording';
 
 /** Whether the run fell back to −g in more than a tenth of its iterations. */
@@ -31,8 +32,8 @@ export function fallbackNotes(
     const marked = problems.map((problem) => runs[runIndex(plan, problem, method)]!).filter(oftenFellBack);
     if (marked.length === 0) return [];
     const sum = (field: 'fallbacks' | 'iterations'): number => marked.reduce((n, run) => n + run[field], 0);
-    const count = `${sum('fallbacks')} of ${plural(Math.max(sum('iterations'), sum('fallbacks')), 'iteration')}`;
-    const where = problems.length > 1 ? ` on ${plural(marked.length, 'problem')}` : '';
+    const count = `${formatCount(sum('fallbacks'))} of ${plural(Math.max(sum('iterations'), sum('fallbacks')), 'iteration')}`;
+    const where = problems.length > 1 ? ` on ${plural(marked.length, plan.seeds ? 'run' : 'problem')}` : '';
     const { cause, span } = usualCause(marked) ?? {};
     const text = `${plan.methods[method].label} fell back to −g in ${count}${where}.`;
     return { method, text: cause ? `${text} ${cause.replace(/\.?$/, '.')}` : text, span };

@@ -1,20 +1,24 @@
 /** The convergence test of data profiles: Moré and Wild, SIAM J. Optim. 20 (2009), equation 2.2. */
 import type { ExperimentResults, Trace } from '../experiment/api/results';
-import type { TraceCost } from './costs';
+import type { TRACE_COSTS } from './costs';
 import { FEASIBLE, problemRuns } from './runs';
 
 export const TOLERANCES = [1e-1, 1e-3, 1e-5, 1e-7];
+export const TOLERANCE_LIST = TOLERANCES.map((each) => each.toExponential()).join(', ');
 
-type Spent = Record<TraceCost, number>;
+/** Under a fixed budget few runs converge, so a profile has this tolerance unless it is given one. */
+export const BUDGET_TOLERANCE = 1e-3;
+
+type Spent = Record<(typeof TRACE_COSTS)[number], number>;
 
 /** For each of `TOLERANCES`, what the run had spent at the first point that passes, be it an iterate or a trial. */
 export type Milestones = (Spent | undefined)[];
 
-/** The best f that any method reached, but for runs that fell without bound or ended outside the constraints. NaN when there is none. */
-export function bestValue(results: ExperimentResults, problem: number): number {
-  const { sign } = results.plan.problems[problem];
+/** The best f at which any run on these seeds of a problem ended, but for runs that fell without bound or ended outside the constraints. NaN when there is none. */
+export function bestValue(results: ExperimentResults, problems: number[]): number {
+  const { sign } = results.plan.problems[problems[0]];
   let best = NaN;
-  for (const run of problemRuns(results, problem)) {
+  for (const run of problems.flatMap((problem) => problemRuns(results, problem))) {
     if (!run || run.status === 'unbounded' || !Number.isFinite(run.f) || (run.violation ?? 0) > FEASIBLE)
       continue;
     if (!(sign * run.f >= sign * best)) best = run.f;
@@ -22,7 +26,12 @@ export function bestValue(results: ExperimentResults, problem: number): number {
   return best;
 }
 
-/** `end` is what the whole run spent. */
+/** The values of f at the points of a run that count: its feasible iterates, and its trial points. */
+export function countedValues({ f, violation, lows }: Trace): number[] {
+  return [...f.filter((_, k) => (violation?.[k] ?? 0) <= FEASIBLE), ...(lows?.f ?? [])];
+}
+
+/** `best` is their f_L, and `end` is what the whole run spent. */
 export function milestonesOf(trace: Trace, best: number, sign: number, end?: Spent): Milestones {
   const attainable = sign * (trace.f[0] - best);
   const spentAt = (k: number): Spent => ({

@@ -17,6 +17,11 @@ export function formatObjective(f: number): string {
   return formatValue(f, Math.abs(f) < 1e-6 ? 3 : 7);
 }
 
+/** A batch costs a fraction of an evaluation, and a median may end in a half. */
+export function formatCount(count: number): string {
+  return Math.abs(count) < 1 ? formatValue(count, 3) : String(Number(count.toFixed(2)));
+}
+
 export function formatSeconds(seconds: number): string {
   if (!Number.isFinite(seconds)) return String(seconds);
   const rounded = Number(seconds.toPrecision(3));

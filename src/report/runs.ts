@@ -1,12 +1,12 @@
 /** Small questions about runs that every view and export asks. */
-import { group } from 'd3-array';
+import { group, range } from 'd3-array';
 import {
   runIndex,
   TOO_SHORT_SECONDS,
   type ExperimentPlan,
   type ExperimentResults,
+  type ProblemInfo,
   type RunSummary,
-  type Status,
   type Trace,
 } from '../experiment/api/results';
 import { plural } from './wording';
@@ -14,8 +14,8 @@ import { plural } from './wording';
 /** Up to this violation a point is feasible, as in the default stop test. */
 export const FEASIBLE = 1e-6;
 
-export function statusName(status: Status): string {
-  return status.replace('_', ' ');
+export function statusName({ status, usedBudget }: RunSummary): string {
+  return usedBudget ? 'budget used' : status.replace('_', ' ');
 }
 
 export function isSolved(run: RunSummary | undefined): boolean {
@@ -31,9 +31,28 @@ export function hasEndPoint(run: RunSummary | undefined): run is RunSummary {
   return run !== undefined && run.evaluations > 0 && run.status !== 'error';
 }
 
-/** A method that does not apply to a problem has not failed on it. */
+/** A method that does not apply to a problem has not failed on it, and nor has one that used a fixed budget. */
 export function hasFailed(run: RunSummary | undefined): boolean {
-  return isFinished(run) && !isSolved(run) && run.status !== 'skipped';
+  return isFinished(run) && !isSolved(run) && run.status !== 'skipped' && !run.usedBudget;
+}
+
+/** It ended at a feasible point whose f and reports can be compared, whether or not it converged. */
+export function hasValue(run: RunSummary | undefined): run is RunSummary {
+  if (!run || !Number.isFinite(run.f) || endedInfeasible(run)) return false;
+  return isSolved(run) || run.status === 'stalled' || run.status.endsWith('_limit');
+}
+
+/** The runs that a pooled one stands for; any other stands for itself. */
+export function seedsOf(run: RunSummary): RunSummary[] {
+  return run.seeds ?? [run];
+}
+
+/** Of a run that used a fixed budget, only what its message says besides that. */
+export function messageOf(run: RunSummary | undefined): string {
+  return (
+    (run?.usedBudget ? run.message.replace(/^Reached the limit .*? another method\. ?/, '') : run?.message) ??
+    ''
+  );
 }
 
 /** Whether a run ended outside its constraints, where multipliers and the verdict mean nothing. */
@@ -87,13 +106,48 @@ export function problemRuns(
   return methods.map((method) => runs[runIndex(plan, problem, method)]);
 }
 
-/** The problems on which all these methods have finished. Only these can be compared. */
+/** Groups the rows that differ only in their seed; or, over `starts`, in their start and seed. */
+export function repetitions(
+  plan: ExperimentPlan,
+  problems: number[],
+  over: 'seeds' | 'starts' = 'seeds',
+): number[][] {
+  const firstOf = (problem: number): number => {
+    const { seed = 1, start = 1 } = plan.problems[problem];
+    return problem - (seed - 1) - (over === 'starts' ? (start - 1) * (plan.seeds ?? 1) : 0);
+  };
+  return [...group(problems, firstOf).values()];
+}
+
+/** Of the seeds of each problem, the first. */
+export function firstSeeds(plan: ExperimentPlan, problems: number[]): number[] {
+  return plan.seeds ? repetitions(plan, problems).map(([first]) => first) : problems;
+}
+
+/** The rows of all the seeds of a row's problem. */
+export function seedRows({ problems, seeds = 1 }: ExperimentPlan, problem: number): number[] {
+  const first = problem - ((problems[problem].seed ?? 1) - 1);
+  return range(first, first + seeds);
+}
+
+export function unseededLabel({ label, unseededLabel = label }: ProblemInfo): string {
+  return unseededLabel;
+}
+
+/** These problems, by the label of their noise level. Empty without a `noise` clause. */
+export function noiseLevels(plan: ExperimentPlan, problems = allProblems(plan)): Map<string, number[]> {
+  return group(plan.problems[0]?.noise ? problems : [], (problem) => plan.problems[problem].noiseLabel!);
+}
+
+/** The problems on which all these methods have finished, with every seed unless there is only one problem. Only these can be compared. */
 export function finishedProblems(
   results: ExperimentResults,
   methods: number[],
   among = allProblems(results.plan),
 ): number[] {
-  return among.filter((problem) => problemRuns(results, problem, methods).every(isFinished));
+  const isDone = (problem: number): boolean => problemRuns(results, problem, methods).every(isFinished);
+  const groups = results.plan.seeds ? repetitions(results.plan, among) : [];
+  return groups.length > 1 ? groups.filter((rows) => rows.every(isDone)).flat() : among.filter(isDone);
 }
 
 /** For each method that does not apply to some of these problems, why not. */
@@ -101,11 +155,11 @@ export function skippedRunNotes(results: ExperimentResults, problems: number[], 
   const { plan } = results;
   return methods.flatMap((method) => {
     const runOn = (problem: number): RunSummary | undefined => results.runs[runIndex(plan, problem, method)];
-    const notRun = problems.filter((problem) => runOn(problem)?.status === 'skipped');
+    const notRun = firstSeeds(plan, problems).filter((problem) => runOn(problem)?.status === 'skipped');
     const byReason = group(notRun, (problem) => runOn(problem)!.message);
     return [...byReason].slice(0, 3).map(([reason, skipped]) => {
       const where =
-        skipped.length === 1 ? plan.problems[skipped[0]].label : plural(skipped.length, 'problem');
+        skipped.length === 1 ? unseededLabel(plan.problems[skipped[0]]) : plural(skipped.length, 'problem');
       return `Skipped ${plan.methods[method].label} on ${where}: ${reason}`;
     });
   });

@@ -10,8 +10,9 @@ import {
   type Trace,
 } from '../experiment/api/results';
 import type { HistoryRequest, RunHistory } from '../solver/result/replay';
-import { bestValue, milestonesOf, type Milestones } from './milestones';
-import { retimedTrace } from './runs';
+import { bestValue, countedValues, milestonesOf, type Milestones } from './milestones';
+import { extent } from './numbers';
+import { retimedTrace, seedRows } from './runs';
 
 /** Fetches on demand what is too large to keep beside the summaries. */
 export interface ResultSource {
@@ -41,23 +42,53 @@ export function engineSource(engine: Engine, file: string, current: () => Experi
     replay: (experiment, index, request) => engine.replay({ file, experiment }, index, request),
     async milestones(experiment) {
       const results = current().find(({ plan }) => plan.name === experiment);
-      const found: (Milestones | undefined)[] = [];
-      if (!results) return found;
-      for await (const { index, detail } of eachDetail(source, results)) {
-        found[index] = runMilestones(results, index, detail.trace);
-      }
-      return found;
+      return results ? allMilestones(source, results) : [];
     },
   };
   return source;
 }
 
-export function runMilestones(results: ExperimentResults, index: number, trace: Trace): Milestones {
-  const { problem } = locateRun(results.plan, index);
-  const { sign, equations } = results.plan.problems[problem];
+/** f_L is the best value at any point of any method and seed, since a run need not end at its best. */
+async function allMilestones(
+  source: ResultSource,
+  results: ExperimentResults,
+): Promise<(Milestones | undefined)[]> {
+  const { plan, runs } = results;
+  const found: (Milestones | undefined)[] = [];
+  const traces = new Map<number, Trace>();
+  let rows: number[] = [];
+  const finishProblem = (): void => {
+    if (traces.size === 0) return;
+    const { sign } = plan.problems[rows[0]];
+    const reached = [...traces].flatMap(([index, trace]) =>
+      runs[index]!.status === 'unbounded' ? [] : countedValues(trace),
+    );
+    const best = extent([bestValue(results, rows), ...reached])?.[sign > 0 ? 0 : 1] ?? NaN;
+    for (const [index, trace] of traces) found[index] = runMilestones(results, index, trace, best);
+    traces.clear();
+  };
+  for await (const { index, detail } of eachDetail(source, results)) {
+    const { problem } = locateRun(plan, index);
+    if (!(problem <= rows.at(-1)!)) {
+      finishProblem();
+      rows = seedRows(plan, problem);
+    }
+    traces.set(index, detail.trace);
+  }
+  finishProblem();
+  return found;
+}
+
+export function runMilestones(
+  results: ExperimentResults,
+  index: number,
+  trace: Trace,
+  best: number,
+): Milestones {
+  const { sign, equations } = results.plan.problems[locateRun(results.plan, index).problem];
   const run = results.runs[index];
   const timed = retimedTrace(trace, run);
-  if (!equations) return milestonesOf(timed, bestValue(results, problem), sign, run);
+  if (!equations) return milestonesOf(timed, best, sign, run);
   // ‖F‖ is measured against 0, since the best that the methods reached may be no root.
   const lows = trace.lows && { ...trace.lows, f: trace.lows.f.map(Math.sqrt) };
   return milestonesOf({ ...timed, f: trace.f.map(Math.sqrt), lows }, 0, sign, run);

@@ -1,8 +1,25 @@
 /** The statistics behind the standings. */
+import { ascending, bisectLeft, bisectRight } from 'd3-array';
 import { studentQuantile } from '../math/student';
 
 export function mean(values: number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** Quantiles by linear interpolation. NaN counts as the worst value, which is the greatest unless `sign` is −1. */
+export function quantiles(values: number[], shares: number[], sign = 1): number[] {
+  const sorted = Float64Array.from(values, (value) => (Number.isNaN(value) ? Infinity : sign * value)).sort();
+  return shares.map((share) => {
+    const place = share * (sorted.length - 1);
+    const [low, high] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+    return sign * (low === high ? low : low + (place % 1) * (high - low));
+  });
+}
+
+/** Ranks from 1, where ties share their mean. */
+export function meanRanks(values: number[]): number[] {
+  const sorted = values.toSorted(ascending);
+  return values.map((value) => (bisectLeft(sorted, value) + 1 + bisectRight(sorted, value)) / 2);
 }
 
 /** P(|Z| > z) for a standard normal Z: a series near the centre, and Laplace's continued fraction in the tails. */
@@ -34,20 +51,15 @@ const EXACT_LIMIT = 50;
 /** The two-sided p of Wilcoxon's signed-rank test. Zeros are dropped, and ties share their mean rank. */
 export function signedRankTest(differences: number[]): number {
   // Rounding makes log(a/b) and log(b/a) tie, as they should.
-  const sorted = differences
+  const signed = differences
     .map((value) => Math.sign(value) * Math.round(Math.abs(value) * 1e12))
-    .filter((value) => value !== 0)
-    .sort((a, b) => Math.abs(a) - Math.abs(b));
+    .filter((value) => value !== 0);
   // Twice each rank, which is a whole number.
-  const ranks: number[] = [];
-  for (let first = 0, end = 0; first < sorted.length; first = end) {
-    while (end < sorted.length && Math.abs(sorted[end]) === Math.abs(sorted[first])) end++;
-    while (ranks.length < end) ranks.push(first + 1 + end);
-  }
-  const total = sorted.length * (sorted.length + 1);
-  const positive = ranks.reduce((sum, rank, at) => sum + (sorted[at] > 0 ? rank : 0), 0);
+  const ranks = meanRanks(signed.map(Math.abs)).map((rank) => 2 * rank);
+  const total = signed.length * (signed.length + 1);
+  const positive = ranks.reduce((sum, rank, at) => sum + (signed[at] > 0 ? rank : 0), 0);
   const smaller = Math.min(positive, total - positive);
-  if (sorted.length > EXACT_LIMIT) {
+  if (signed.length > EXACT_LIMIT) {
     const variance = ranks.reduce((sum, rank) => sum + rank * rank, 0) / 4;
     return normalTails((total / 2 - smaller) / Math.sqrt(variance));
   }

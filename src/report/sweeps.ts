@@ -38,10 +38,10 @@ export function methodSweeps(plan: ExperimentPlan): Sweep[] {
   });
 }
 
-/** The members that have a ratio, the best first. */
+/** The members that can be compared with the baseline, the best first. */
 export function rankedMembers({ ranked }: Standings, { methods }: Sweep): Standing[] {
   const wanted = new Set(methods);
-  return ranked.filter(({ method, ratio }) => wanted.has(method) && ratio !== undefined);
+  return ranked.filter(({ method, p }) => wanted.has(method) && p !== undefined);
 }
 
 /** Leave-one-out cross-validation: each function is scored with the member that is best on all the others. */
@@ -62,18 +62,18 @@ export function heldOutRatio(members: Standing[]): number | undefined {
 }
 
 /** How a value fares against the baseline of `table`, in cost and in problems solved. */
-function against({ plan }: ExperimentResults, table: Standings, row: Standing, name: string): string {
-  const solved = solvedPhrase(row, table.baseline, plan.methods[table.baseline.method].label);
-  if (row.ratio === undefined) return `shares no solved problem with ${name}; it ${solved}`;
-  return testedPhrase(row, table.cost, name) + (row.solved === table.baseline.solved ? '' : `; it ${solved}`);
+function against(results: ExperimentResults, table: Standings, row: Standing, name: string): string {
+  const solved = solvedPhrase(results, table, row, table.baseline);
+  if (row.p === undefined) return `shares no solved problem with ${name}; it ${solved}`;
+  return testedPhrase(row, table, name) + (solved && `; it ${solved}`);
 }
 
 /** Reports the cross-validated gain. A gain that could be chance is not said to remain. */
-function heldOutSentence(members: Standing[], { cost }: Standings, baseline: string): string {
+function heldOutSentence(members: Standing[], { cost, byValue }: Standings, baseline: string): string {
   const [best] = members;
   const heldOut = heldOutRatio(members);
-  if (heldOut === undefined || members.length < 2 || best.ratio! >= 1) return '';
-  const tested = `On functions that were not used to choose it, the best value ${costPhrase(heldOut, cost, baseline)}`;
+  if (byValue || heldOut === undefined || members.length < 2 || best.ratio! >= 1) return '';
+  const tested = `On ${best.unit}s that were not used to choose it, the best value ${costPhrase(heldOut, cost, baseline)}`;
   const share = Math.round((100 * (1 - heldOut)) / (1 - best.ratio!));
   if (share <= 0) return `${tested}: none of the gain remains.`;
   return isSignificant(best) ? `${tested}: ${share >= 100 ? 'all' : `${share}%`} of the gain remains.` : '';
@@ -81,14 +81,16 @@ function heldOutSentence(members: Standing[], { cost }: Standings, baseline: str
 
 /** The test is that of the standings with the best rival as their baseline, so it allows for the choice of both. */
 function rivalSentence(results: ExperimentResults, table: Standings, sweep: Sweep, best: Standing): string {
-  const rival = table.ranked.find(({ method, solved }) => solved > 0 && !sweep.methods.includes(method));
+  const rival = table.ranked.find(
+    ({ method, solved }) => (table.byValue || solved > 0) && !sweep.methods.includes(method),
+  );
   if (!rival || rival === table.baseline) return '';
   const { cost, methods, problems } = table;
   const direct = standings(results, { cost, methods, problems, baseline: rival.method });
   const row = direct.ranked.find(({ method }) => method === best.method)!;
   const { label } = results.plan.methods[rival.method];
   const members = rankedMembers(direct, sweep);
-  const beatsAll = members.length > 1 && members.every(({ ratio }) => ratio! > 1);
+  const beatsAll = !table.byValue && members.length > 1 && members.every(({ ratio }) => ratio! > 1);
   return `The best rival is ${label}${beatsAll ? `, which beats every value in ${costName(cost)}` : ''}: the best value ${against(results, direct, row, label)}.`;
 }
 

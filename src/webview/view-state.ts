@@ -1,7 +1,7 @@
 /** What the user has chosen. Problems and methods go by label, so that a choice outlives an edit. */
 import type { ExperimentPlan } from '../experiment/api/results';
 import { bestMethod } from '../report/answers';
-import type { Cost, TraceCost } from '../report/costs';
+import type { Cost, Reported, TraceCost } from '../report/costs';
 import type { CellContent, Quantity, RowFilter, Sort } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
 import type { PaletteSlots } from '../report/figures/palette';
@@ -30,21 +30,29 @@ export type ViewName = keyof typeof VIEW_TITLES;
 export interface ViewState {
   view?: ViewName;
   problem?: string;
+  /** The seed of the views of one problem. By default they have the median of all, or else the first. */
+  seed?: number;
+  /** The noise level of the views of many problems; by default all. */
+  noise?: string;
   hidden: string[];
   /** The run whose detail is open. */
-  run?: { problem: string; method: string };
+  run?: { problem: string; method: string; seed?: number };
   quantity: Quantity;
-  against: TraceCost;
-  log: boolean;
+  /** A setting that is absent has the default that suits the results. */
+  against?: TraceCost | Reported;
+  log?: boolean;
   restarts: boolean;
-  /** The cost that the profiles and the head-to-head view compare. */
+  /** The cost that the profiles compare. */
   cost: Cost;
+  /** What the standings, the sweep and head to head compare, where that is not `cost`. */
+  rankBy?: Cost;
   logRatio: boolean;
+  /** Of the profiles' test, or 0 for the stop test. */
   tolerance?: number;
   perDimension: boolean;
   contender?: string;
   layout?: 'comparison' | 'runs';
-  cells: CellContent;
+  cells?: CellContent;
   filter: string;
   rows: RowFilter;
   sort?: Sort;
@@ -75,13 +83,10 @@ export interface ViewState {
 export const DEFAULT_VIEW: ViewState = {
   hidden: [],
   quantity: 'gap',
-  against: 'iterations',
-  log: true,
   restarts: true,
   cost: 'evaluations',
   logRatio: true,
   perDimension: false,
-  cells: 'counts',
   filter: '',
   rows: 'all',
   sliders: false,
@@ -118,7 +123,7 @@ export function viewKey(file: string, experiment: string | undefined): string {
 }
 
 export function tableLayout(plan: ExperimentPlan, { layout }: ViewState): 'comparison' | 'runs' {
-  return layout ?? (plan.methods.length > 1 ? 'comparison' : 'runs');
+  return layout ?? (plan.methods.length > 1 || plan.seeds ? 'comparison' : 'runs');
 }
 
 /** Undefined unless a method with this label is on show. */
@@ -137,17 +142,17 @@ export function fittedMethod(subject: FigureSubject, problem: number, { stepped 
 
 export function availableViews(plan: ExperimentPlan, isReport: boolean): ViewName[] {
   const { problems, methods } = plan;
-  const many = problems.length > 1;
+  const many = problems.length > (plan.seeds ?? 1);
   const available: Record<ViewName, boolean> = {
     fit: problems.some(({ fit }) => fit),
     pictures: problems.some((problem) => picturedVariables(problem).length > 0),
     convergence: true,
     contour: problems.some(({ n }) => n === 2 || (n > 2 && !isReport)),
     profile: many,
-    'data-profile': many,
+    'data-profile': problems.length > 1,
     sweep: methodSweeps(plan).length + problemSweeps(plan).length > 0,
     table: true,
-    'head-to-head': many && methods.length > 1,
+    'head-to-head': problems.length > 1 && methods.length > 1,
     spec: isReport,
   };
   return (Object.keys(available) as ViewName[]).filter((view) => available[view]);
@@ -160,11 +165,13 @@ const LONG_SWEEP = 5;
 const LEAST_FOR_PROFILE = 5;
 
 function suitableView(plan: ExperimentPlan): ViewName {
-  const { problems, methods } = plan;
+  const { problems, methods, seeds = 1 } = plan;
+  const count = problems.length / seeds;
   if (methodSweeps(plan).some((sweep) => sweep.methods.length >= LONG_SWEEP)) return 'sweep';
-  if (problems.every(({ fit }) => fit) && (problems.length === 1 || methods.length === 1)) return 'fit';
-  if (problems.length <= 1) return 'convergence';
-  return methods.length > 1 && problems.length >= LEAST_FOR_PROFILE ? 'profile' : 'table';
+  if (problems.every(({ fit, epochs }) => fit && !epochs) && (count === 1 || methods.length === 1))
+    return 'fit';
+  if (count <= 1) return 'convergence';
+  return methods.length > 1 && count >= LEAST_FOR_PROFILE ? 'profile' : 'table';
 }
 
 /** An experiment that is named after a view opens on it. */

@@ -72,7 +72,7 @@ describe('one system of equations', () => {
   });
 
   it('is not solved in a data profile by the best point that is no root', () => {
-    const iterations = runMilestones(results, 0, curve).map((spent) => spent?.iterations);
+    const iterations = runMilestones(results, 0, curve, 0.25).map((spent) => spent?.iterations);
     expect(iterations).toEqual([2, undefined, undefined, undefined]);
   });
 

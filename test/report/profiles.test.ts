@@ -55,7 +55,7 @@ describe('performance profiles', () => {
         [1, FAILED, 8],
       ],
     );
-    const figure = performanceFigure(subjectOf(results, undefined, [1, 2]), 'iterations');
+    const figure = performanceFigure(subjectOf(results, undefined, [1, 2]), { cost: 'iterations' });
     expect(heights(figure)).toEqual([
       [0.5, 0.5],
       [0.5, 1],
@@ -73,7 +73,7 @@ describe('performance profiles', () => {
         [1, { status: 'cancelled' }],
       ],
     );
-    const figure = performanceFigure(subjectOf(results), 'evaluations');
+    const figure = performanceFigure(subjectOf(results), { cost: 'evaluations' });
     expect(heights(figure)).toEqual([
       [1, 1],
       [0, 1],
@@ -83,11 +83,11 @@ describe('performance profiles', () => {
   it('warn before comparing times from two machines, or from short runs timed once', () => {
     const results = experiment(['a', 'b'], [[1, { machine: 'two' }]]);
     const subject = subjectOf(results);
-    expect(performanceFigure(subject, 'seconds').notes).toEqual([
+    expect(performanceFigure(subject, { cost: 'seconds' }).notes).toEqual([
       expect.stringContaining('2 machines'),
       expect.stringContaining('2 short runs had no repeats'),
     ]);
-    expect(performanceFigure(subject, 'iterations').notes).toEqual([]);
+    expect(performanceFigure(subject, { cost: 'iterations' }).notes).toEqual([]);
   });
 });
 

@@ -38,6 +38,8 @@ export interface ProblemInfo {
   equations?: true;
   /** It has bounds or constraints. */
   constrained?: true;
+  /** Its evaluations are passes over its samples. */
+  epochs?: true;
   /** It has a `penalty`. */
   penalized?: true;
   /** Another program computes it. */
@@ -83,6 +85,8 @@ export interface ExperimentPlan {
   skipped: SkippedProblem[];
   /** Present only under a `seeds` clause: this many rows in turn differ only in their seed. */
   seeds?: number;
+  /** The limits that the file sets, if any, and whether it has a stop test of its own beside them. */
+  limited?: { by: string[]; hasStopTest: boolean };
 }
 
 /** A single timing below this is mostly noise, or the warming up of the compiler. */
@@ -102,6 +106,10 @@ export interface RunSummary extends RunResult {
   /** With a penalty: how many unknowns ended at exactly 0. */
   zeros?: number;
   x?: number[];
+  /** Added for the views, by `withBudget`: it ended at its limit by design. */
+  usedBudget?: true;
+  /** Added for the views, by `pooled`: it holds the medians of these runs. */
+  seeds?: RunSummary[];
 }
 
 /** A detail holds the whole solution up to this size or for an outside objective, and else its first `SUMMARY_SOLUTION_LIMIT` elements. */
@@ -119,6 +127,8 @@ export interface ExperimentResults {
   runs: (RunSummary | undefined)[];
   /** By run index: the result of the same problem, size and method before the last edit that changed a run. */
   previous?: (RunSummary | undefined)[];
+  /** Added for the views, by `withBudget`. */
+  fixedBudget?: true;
 }
 
 export interface IndexedRun {

@@ -3,6 +3,7 @@ import { sum } from 'd3-array';
 import { LRUCache } from 'lru-cache';
 import { cached } from '../../data/cached';
 import { methodAt } from '../../language/algorithm/method-at';
+import { forArguments } from '../../language/algorithm/specialize';
 import { formatCall } from '../../language/domain';
 import { Interpreter, NotComputable, type VariableLayout } from '../../language/interpreter';
 import { limitsAt } from '../../language/limits-at';
@@ -14,7 +15,7 @@ import type { ExperimentPlan, ProblemInfo } from '../api/results';
 import type { Steps } from '../system/slices';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
 import { planLink, type PlannedLink } from './links';
-import { algorithmsOf } from './method-calls';
+import { algorithmsOf, traitsOf } from './method-calls';
 import { describeMethods } from './method-info';
 import { Plan, type PlannedProblem } from './plan';
 import {
@@ -53,7 +54,7 @@ export class Planner {
 
   /** Throws a `SourceError` for a fault that depends on data or on a problem's size. */
   *plan(experiment: Experiment): Steps<Plan> {
-    const { name, span, methods, baseline, seeds } = experiment;
+    const { name, span, methods, baseline, seeds, givenLimits: by } = experiment;
     const outline: ExperimentPlan = {
       name,
       span,
@@ -62,12 +63,15 @@ export class Planner {
       baseline,
       skipped: [],
       ...(seeds && { seeds }),
+      ...(by.length > 0 && { limited: { by, hasStopTest: experiment.stopTest !== undefined } }),
     };
     const problems: PlannedProblem[] = [];
     const uses = new Map<string, number>();
     const starts = experiment.starts && planStarts(experiment.starts, this.load);
     const limits = new Map<number, Limits>();
     const limitsFor = (n: number): Limits => cached(limits, n, () => limitsAt(experiment.limits, n));
+    const takesBatches = (n: number): boolean =>
+      methods.some((method) => traitsOf(forArguments(methodAt(method, n))).takesBatches);
     const objectives = yield* planOutsideObjectives(experiment, this.loadPrograms);
     for (const choice of experiment.problems) {
       const program = objectives.get(choice);
@@ -77,11 +81,11 @@ export class Planner {
         outline.skipped.push({ label, reason });
         continue;
       }
-      for (const { info, problem } of variantsOf(
-        this.describe(choice, label, limitsFor, program),
-        experiment,
-        starts,
-      )) {
+      const row = this.describe(choice, label, limitsFor, program);
+      // The rows of a fit are samples too, but that matters only to a method that takes batches.
+      const { samples, fits } = choice.objective;
+      if (samples && (!fits?.length || takesBatches(row.info.n))) row.info.epochs = true;
+      for (const { info, problem } of variantsOf(row, experiment, starts)) {
         if (problems.length % 256 === 0 || info.n > 1000) yield;
         outline.problems.push(info);
         problems.push(problem);

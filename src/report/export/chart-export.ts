@@ -1,23 +1,40 @@
 /** Makes the figure that an export asks for, with the panel's defaults. */
 import { sum } from 'd3-array';
-import { runIndex, SUMMARY_SOLUTION_LIMIT } from '../../experiment/api/results';
+import { runIndex, SUMMARY_SOLUTION_LIMIT, type ExperimentResults } from '../../experiment/api/results';
 import { bestMethod } from '../answers';
+import { defaultCost } from '../budget';
 import { caveatsOf, unfinishedCaveat } from '../caveats';
-import { costName, isTraceCost, TRACE_COSTS, type Cost, type TraceCost } from '../costs';
-import type { ChartKind, ChartOptions, ExportContext } from '../export-request';
+import {
+  costName,
+  COSTS,
+  isByValue,
+  isReported,
+  isTraceCost,
+  reportsOf,
+  TRACE_COSTS,
+  type Cost,
+} from '../costs';
+import { QUANTITIES, type ChartKind, type ChartOptions, type ExportContext } from '../export-request';
 import { contourWindow, pathBounds, pathFigure, withContours } from '../figures/contour';
-import { convergenceFigure } from '../figures/convergence';
+import { convergenceFigure, defaultAxis } from '../figures/convergence';
 import type { Figure } from '../figures/figure';
 import { fitFigure, fitResidualFigure } from '../figures/fit';
-import { dataFigure, performanceFigure } from '../figures/profile';
+import { dataFigure, performanceFigure, type ProfileOptions } from '../figures/profile';
 import { residualFigure } from '../figures/residuals';
 import { problemSweeps, scaling } from '../figures/scaling';
 import { seriesIdentity, slotsOf, subjectOf, withTraces, type FigureSubject } from '../figures/subject';
 import { sweepFigure } from '../figures/sweep';
 import { fullTrace, isThinned } from '../history';
-import { TOLERANCES } from '../milestones';
-import { allProblems } from '../runs';
-import { comparesProblems, drawableProblems, ExportError, selectedExperiments } from '../selection';
+import { BUDGET_TOLERANCE, TOLERANCE_LIST, TOLERANCES } from '../milestones';
+import { allProblems, firstSeeds, hasValue, messageOf, unseededLabel } from '../runs';
+import { pooled, pooledRow } from '../seeds';
+import {
+  comparesProblems,
+  drawableProblems,
+  ExportError,
+  selectedExperiments,
+  selectedRuns,
+} from '../selection';
 import type { ResultSource } from '../source';
 import { standings } from '../standings';
 import { methodSweeps, sweepSentences } from '../sweeps';
@@ -27,7 +44,7 @@ import { callSeconds, isSlow, PATIENCE, waitText } from '../waits';
 async function contourMap(subject: FigureSubject, problem: number, source: ResultSource): Promise<Figure> {
   const { plan, runs } = subject.results;
   const { n, label, outside } = plan.problems[problem];
-  const traced = await withTraces(subject, problem, source);
+  const traced = await withTraces(subject, [problem], source);
   const indices = subject.methods.map((method) => runIndex(plan, problem, method));
   const seconds = callSeconds(subject.results, problem, 1);
   const replays = outside ? seconds * sum(indices, (index) => runs[index]?.evaluations) : 0;
@@ -82,9 +99,32 @@ async function fitChart(
   throw new ExportError(`${label} has no residuals: ${reason}.`);
 }
 
-function traceCost(cost: Cost): TraceCost {
-  if (isTraceCost(cost)) return cost;
-  throw new ExportError(`A trace records ${TRACE_COSTS.join(', ')}, but not ${costName(cost)}.`);
+function refuseCost(what: string, choices: readonly string[], cost: Cost): never {
+  throw new ExportError(`${what} ${choices.join(', ')}, but not ${costName(cost)}.`);
+}
+
+/** A profile with nothing solved is as empty as a chart without points. */
+function refuseEmpty(
+  { series }: Figure,
+  chart: ChartKind,
+  { results, methods }: FigureSubject,
+  options: ChartOptions,
+): void {
+  const isProfile = chart === 'profile' || chart === 'data-profile';
+  if (series.some(({ points }) => points.some(([, y]) => !isProfile || y > 0))) return;
+  const runs = selectedRuns(results, { ...options, methods }).map((index) => results.runs[index]);
+  const reports = reportsOf({ runs });
+  const empty = `The ${chart.replace('-', ' ')} chart would be empty`;
+  if (!runs.some(hasValue))
+    throw new ExportError(`${empty}: no run reached a value. ${runs.find(messageOf)?.message ?? ''}`.trim());
+  if (chart === 'convergence')
+    throw new ExportError(
+      `${empty}: no run on ${unseededLabel(results.plan.problems[options.problems![0]])} has values to draw. The quantities are: ${[...QUANTITIES.filter((each) => each !== 'violation'), ...reports].join(', ')}.`,
+    );
+  const choices = isProfile
+    ? `a tolerance: ${TOLERANCE_LIST}`
+    : `another cost: ${['f', ...reports].join(', ')}`;
+  throw new ExportError(`${empty}: too few runs converged. Choose ${choices}.`);
 }
 
 export async function requestedFigure(
@@ -93,15 +133,36 @@ export async function requestedFigure(
 ): Promise<Figure> {
   const [results] = selectedExperiments(experiments, options);
   if (!results?.plan.problems.length) throw new ExportError('There are no results to draw.');
+  const { plan } = results;
   const subject = subjectOf(results, slotsOf(experiments, results), options.methods);
-  const { problems: chosen = allProblems(results.plan) } = options;
-  const chart = options.chart ?? (chosen.length > 1 ? 'profile' : 'convergence');
+  const { problems: chosen = allProblems(plan) } = options;
+  const chart = options.chart ?? (firstSeeds(plan, chosen).length > 1 ? 'profile' : 'convergence');
+  const [drawn] = drawableProblems(plan, chosen, chart);
   const problems = comparesProblems(chart)
     ? chosen
-    : drawableProblems(results.plan, chosen, chart).slice(0, 1);
+    : chosen.filter((row) =>
+        chart === 'convergence' ? pooledRow(plan, row) === pooledRow(plan, drawn) : row === drawn,
+      );
   const figure = await chartFigure(chart, subject, { ...options, problems }, source);
+  refuseEmpty(figure, chart, subject, { problems });
   const caveats = caveatsOf(outOfDate, unfinishedCaveat(results, subject.methods, problems));
   return { ...figure, warnings: caveats.map(({ sentence }) => sentence) };
+}
+
+async function profileOptions(
+  results: ExperimentResults,
+  options: ChartOptions,
+  source: ResultSource,
+): Promise<ProfileOptions> {
+  const { cost = 'evaluations', perDimension, scale } = options;
+  const { tolerance = results.fixedBudget && isTraceCost(cost) ? BUDGET_TOLERANCE : undefined } = options;
+  if (isByValue(results, cost)) refuseCost('A profile compares', COSTS, cost);
+  const settings = { cost, perDimension, log: scale !== 'linear' };
+  if (tolerance === undefined) return settings;
+  if (!TOLERANCES.includes(tolerance))
+    throw new ExportError(`The tolerance must be one of ${TOLERANCE_LIST}.`);
+  if (!isTraceCost(cost)) refuseCost('With a tolerance, a profile compares', TRACE_COSTS, cost);
+  return { ...settings, test: { tolerance, milestones: await source.milestones(results.plan.name) } };
 }
 
 async function chartFigure(
@@ -112,27 +173,24 @@ async function chartFigure(
 ): Promise<Figure> {
   const { results } = subject;
   const { plan } = results;
-  const { problems, cost, quantity = 'gap', tolerance } = options;
+  const { problems, cost, quantity = 'gap', scale } = options;
   switch (chart) {
-    case 'convergence':
-      return convergenceFigure(await withTraces(subject, problems[0], source), {
+    case 'convergence': {
+      const axis = cost ?? defaultAxis(plan, problems[0]);
+      if (!isTraceCost(axis) && !isReported(axis))
+        refuseCost('A trace records', [...TRACE_COSTS, 'reports'], axis);
+      const log = scale && scale === 'log';
+      return convergenceFigure(await withTraces(subject, problems, source), {
         quantity,
-        cost: traceCost(cost ?? 'iterations'),
-        log: true,
+        cost: axis,
+        log,
         restarts: true,
       });
-    case 'profile':
-      return performanceFigure({ ...subject, problems }, cost ?? 'evaluations');
-    case 'data-profile': {
-      if (tolerance !== undefined && !TOLERANCES.includes(tolerance)) {
-        throw new ExportError(
-          `The tolerance must be one of ${TOLERANCES.map((each) => each.toExponential()).join(', ')}.`,
-        );
-      }
-      const test =
-        tolerance === undefined ? undefined : { tolerance, milestones: await source.milestones(plan.name) };
-      return dataFigure({ ...subject, problems }, { cost: cost ?? 'evaluations', test });
     }
+    case 'profile':
+      return performanceFigure({ ...subject, problems }, await profileOptions(results, options, source));
+    case 'data-profile':
+      return dataFigure({ ...subject, problems }, await profileOptions(results, options, source));
     case 'sweep': {
       const sweep = methodSweeps(plan).find(({ methods }) =>
         methods.some((each) => subject.methods.includes(each)),
@@ -143,12 +201,11 @@ async function chartFigure(
       return { ...figure, notes: [...sweepSentences(results, table, sweep), ...figure.notes] };
     }
     case 'scaling': {
-      const wanted = new Set(problems);
-      const [sweep] = problemSweeps(plan);
-      const families = sweep?.families.filter((family) => family.every((problem) => wanted.has(problem)));
-      if (!families?.length)
+      const medians = pooled({ ...subject, problems });
+      const [sweep] = problemSweeps(medians.results.plan, medians.problems);
+      if (!sweep)
         throw new ExportError('A scaling chart needs a problem at several sizes, or values of a parameter.');
-      return scaling(subject, { ...sweep, families }, cost ?? 'evaluations').figure;
+      return scaling(medians, sweep, cost ?? defaultCost(results)).figure;
     }
     case 'contour':
       if (problems.length === 0)

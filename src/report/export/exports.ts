@@ -7,7 +7,8 @@ import { csv, solutionCsv, tracesCsv } from '../formats/csv';
 import { json } from '../formats/json';
 import { latex } from '../formats/latex';
 import { markdown } from '../formats/markdown';
-import { ExportError, refuseUnknownReports, selectedExperiments } from '../selection';
+import { hasEndPoint } from '../runs';
+import { ExportError, refuseUnknownMeasures, selectedExperiments, selectedRuns } from '../selection';
 import type { PrintedExperiment } from '../tables/printed';
 import { answerTables, printout } from '../tables/printout';
 
@@ -26,7 +27,7 @@ async function printed(
 /** Any export, in pieces, so that a million runs can be streamed. It throws `ExportError` for what cannot be made. */
 export async function* exportPieces(request: ExportRequest, context: ExportContext): AsyncGenerator<string> {
   const experiments = selectedExperiments(context.experiments, request);
-  refuseUnknownReports(experiments, request);
+  refuseUnknownMeasures(experiments, request);
   const tables = (): Promise<PrintedExperiment[]> =>
     Promise.all(experiments.map((results) => printed(results, request, context)));
   const warnings = (results: ExperimentResults): string[] =>
@@ -34,6 +35,12 @@ export async function* exportPieces(request: ExportRequest, context: ExportConte
       ({ sentence }) => sentence,
     );
   const rows = { experiments, selection: request, warnings: context.isShard ? () => [] : warnings };
+  const hasPoints = (results: ExperimentResults): boolean =>
+    selectedRuns(results, request).some((index) => hasEndPoint(results.runs[index]));
+  if (['traces', 'solution'].includes(request.format) && !context.isShard && !experiments.some(hasPoints))
+    throw new ExportError(
+      'No run reached a point, so this export would be empty. The table, CSV and JSON say how each ended.',
+    );
   switch (request.format) {
     case 'csv':
       return yield* csv(rows);

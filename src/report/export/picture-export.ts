@@ -3,7 +3,7 @@ import { sum } from 'd3-array';
 import { runIndex, type ExperimentPlan, type ExperimentResults } from '../../experiment/api/results';
 import type { Selection } from '../export-request';
 import { MOST_DRAWN, picturedVariables, pictureRows, type MatrixPicture, type Solution } from '../pictures';
-import { allMethods, allProblems, hasEndPoint } from '../runs';
+import { allMethods, allProblems, firstSeeds, hasEndPoint } from '../runs';
 import { ExportError } from '../selection';
 import type { ResultSource } from '../source';
 
@@ -20,10 +20,12 @@ export interface PictureRow {
   pictures: MatrixPicture[];
 }
 
-/** Those of the chosen problems that have pictures. It throws if there are none, or too many. */
+/** Those of the chosen problems that have pictures, each by its first seed. It throws if there are none, or too many. */
 export function picturedProblems(plan: ExperimentPlan, selection: Selection): number[] {
   const { problems = allProblems(plan), methods = allMethods(plan) } = selection;
-  const found = problems.filter((problem) => picturedVariables(plan.problems[problem]).length > 0);
+  const found = firstSeeds(plan, problems).filter(
+    (problem) => picturedVariables(plan.problems[problem]).length > 0,
+  );
   if (found.length === 0) {
     throw new ExportError(
       `A picture needs a matrix of at least 8 unknowns, such as var u[m, n], in a problem of at most ${MOST_DRAWN}.`,

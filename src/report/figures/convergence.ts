@@ -1,20 +1,54 @@
-import type { Trace } from '../../experiment/api/results';
+import type { ExperimentPlan, Trace } from '../../experiment/api/results';
 import { SAME_MINIMUM } from '../comparison';
-import { costTitle, isReported, reportedValue, reportName, type Cost, type TraceCost } from '../costs';
+import {
+  costTitle,
+  hasEpochs,
+  inUnits,
+  isReported,
+  reportedValue,
+  reportName,
+  signOf,
+  type Cost,
+  type Reported,
+  type TraceCost,
+} from '../costs';
 import type { Quantity } from '../export-request';
 import { bestValue } from '../milestones';
 import { extent, formatValue } from '../numbers';
-import { isSolved, machineWarning, problemRuns } from '../runs';
+import {
+  hasFailed,
+  isFinished,
+  isSolved,
+  machineWarning,
+  problemRuns,
+  retimedTrace,
+  unseededLabel,
+} from '../runs';
 import { sentences } from '../wording';
-import type { ChartAxis, Figure, ChartPoint, ChartSeries } from './figure';
+import {
+  band,
+  length,
+  type ChartAxis,
+  type Figure,
+  type ChartPoint,
+  type ChartSeries,
+  type Layer,
+} from './figure';
+import { medianCurve, type MedianCurve, type SeedCurve } from './median';
 import { fitRange } from './scales';
-import { tracedSeries, type TracedSubject } from './subject';
+import { seriesIdentity, tracedSeries, type TracedSubject } from './subject';
 
 export interface ConvergenceOptions {
   quantity: Quantity;
-  cost: TraceCost;
-  log: boolean;
+  /** The horizontal axis. */
+  cost: TraceCost | Reported;
+  /** By default the scale is logarithmic, but for a report that stays within two decades. */
+  log?: boolean;
   restarts: boolean;
+}
+
+export function defaultAxis(plan: ExperimentPlan, problem: number): TraceCost {
+  return hasEpochs(plan, [problem]) ? 'evaluations' : 'iterations';
 }
 
 export function costAxis(cost: Cost): { title: string; factor: number } {
@@ -41,9 +75,13 @@ export function showsValue(quantity: Quantity): boolean {
 }
 
 /** f* is the declared optimum; without one, or when a run clearly beat it, the best value to which a run converged. */
-function gapOrdinate({ results, problem, traces }: TracedSubject, optimum: number | undefined): Ordinate {
+function gapOrdinate(
+  { results, problem, traces, seeds }: TracedSubject,
+  optimum: number | undefined,
+): Ordinate {
   const { sign, constrained } = results.plan.problems[problem];
-  const runs = problemRuns(results, problem);
+  const rows = seeds?.map((seed) => seed.problem) ?? [problem];
+  const runs = rows.flatMap((row) => problemRuns(results, row));
   const from = (target: number, note?: string): Ordinate => {
     // Outside the constraints f can be better than f*.
     if (constrained)
@@ -60,7 +98,7 @@ function gapOrdinate({ results, problem, traces }: TracedSubject, optimum: numbe
   // A run that is still going has a trace but no summary.
   const going =
     constrained || runs.every(Boolean) ? [] : traces.map((trace) => sign * (trace?.f.at(-1) ?? NaN));
-  const best = extent([sign * bestValue(results, problem), ...going])?.[0] ?? NaN;
+  const best = extent([sign * bestValue(results, rows), ...going])?.[0] ?? NaN;
   const converged = extent(runs.filter(isSolved).map((run) => sign * run!.f))?.[0];
   const itself = (note: string): Ordinate => ({ ...F_ITSELF, note: `${note}, so f itself is shown.` });
 
@@ -108,60 +146,194 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   }
 }
 
-/** Raises values that a log axis cannot show to a floor, which is set clearly below the other values. */
-function liftToFloor(series: ChartSeries[], values: number[]): ChartAxis['floor'] {
+/** Where a log axis draws the values that it cannot show: clearly below the others. */
+function floorOf(values: number[]): ChartAxis['floor'] {
   if (values.every((value) => value > 0)) return undefined;
   const [least, greatest] = extent(values.filter((value) => value > 0)) ?? [1, 1];
   const decades = Math.max(1, (Math.log10(greatest) - Math.log10(least)) / 10);
   const value = Math.max(least / 10 ** decades, Number.MIN_VALUE);
-  for (const { points } of series) for (const point of points) point[1] = Math.max(point[1], value);
   return { value, text: values.some((each) => each < 0) ? '≤ 0' : '0' };
 }
 
-function logScale(values: number[], signed = false): ChartAxis['scale'] {
-  return signed && values.some((value) => value < 0) ? 'symlog' : 'log';
+/** Relative to the greatest value, a negative one this small is rounding, as in a duality gap. */
+const ROUNDING = 1e-9;
+
+function isSigned(values: number[]): boolean {
+  const [least, greatest] = extent(values) ?? [0, 0];
+  return least < -ROUNDING * greatest;
+}
+
+/** Whether a report is best seen on a log scale. One that only rises from 0, as a count does, is not. */
+function spansDecades(series: ChartSeries[], axis: 0 | 1): boolean {
+  const values = series.flatMap(({ points }) => points.map((point) => point[axis]));
+  const [least, greatest] = extent(values.filter((value) => value > 0)) ?? [1, 1];
+  const falls = series.some(({ points }) => points.length > 0 && points.at(-1)![axis] < points[0][axis]);
+  return falls && greatest > 100 * least && !isSigned(values);
 }
 
 /** Where the chart has an iterate of a method. Undefined if it has nothing to draw there. */
 export function convergencePoint(figure: Figure, label: string, iteration: number): ChartPoint | undefined {
   const series = figure.series.find((each) => each.label === label);
   const iterations = series?.details?.Iteration as number[] | undefined;
-  return series?.points[iterations!.indexOf(iteration)];
+  return iterations && series?.points[iterations.indexOf(iteration)];
+}
+
+const isDrawable = (point: ChartPoint): boolean => point.every((value) => Math.abs(value) <= LARGEST);
+
+function spentOn(trace: Trace, cost: TraceCost): number[] {
+  const column = cost === 'iterations' ? 'iteration' : cost === 'seconds' ? cost : 'evaluations';
+  return trace[column].map((amount) => amount * costAxis(cost).factor);
+}
+
+/** Against a report, the seeds are matched by their iterations. */
+function curveOf(trace: Trace, { values }: Ordinate, cost: ConvergenceOptions['cost']): SeedCurve {
+  const spent = spentOn(trace, isReported(cost) ? 'iterations' : cost);
+  const across = isReported(cost) ? (reportedValue(trace.reports, cost) ?? []) : spent;
+  return { spent, points: values(trace).map((y, at) => [across[at], y]) };
+}
+
+interface Drawn {
+  series: ChartSeries;
+  quartiles?: MedianCurve;
+  /** Where seeds failed. */
+  failures?: ChartPoint[];
+}
+
+function runCurves(subject: TracedSubject, y: Ordinate, { cost, restarts }: ConvergenceOptions): Drawn[] {
+  return tracedSeries(subject, (trace) => {
+    const all = curveOf(trace, y, cost).points;
+    return {
+      shape: 'line',
+      points: all.filter(isDrawable),
+      details: { Iteration: trace.iteration.filter((_, at) => all[at] && isDrawable(all[at])) },
+      restarts: restarts ? all.filter((point, at) => trace.restart[at] && isDrawable(point)) : [],
+    };
+  }).map((series) => ({ series }));
+}
+
+/** Seeds that are still going are left out, once any has finished. */
+function medianCurves(subject: TracedSubject, y: Ordinate, { cost, quantity }: ConvergenceOptions): Drawn[] {
+  const { results, methods, problem, seeds = [] } = subject;
+  const sign =
+    quantity === 'f' || isReported(quantity) ? signOf(quantity, results.plan.problems[problem].sign) : 1;
+  return methods.flatMap((method, column): Drawn | [] => {
+    const all = seeds.flatMap(({ problem: row, traces: { [column]: trace } }) => {
+      const [run] = problemRuns(results, row, [method]);
+      const curve = trace && curveOf(retimedTrace(trace, run), y, cost);
+      return curve?.points.length ? { ...curve, run } : [];
+    });
+    const finished = all.filter(({ run }) => isFinished(run));
+    const curves = finished.length > 0 ? finished : all.slice(0, 1);
+    if (curves.length === 0) return [];
+    const quartiles = medianCurve(curves, sign, !isReported(cost));
+    const { x, median, low, high } = quartiles;
+    const kept = [...x.keys()].filter((at) => at < quartiles.length && isDrawable([x[at], median[at]]));
+    const isMost = (test: typeof isSolved): boolean =>
+      2 * curves.filter(({ run }) => test(run)).length > curves.length;
+    const series: ChartSeries = {
+      ...seriesIdentity(subject, method),
+      shape: 'line',
+      points: kept.map((at) => [x[at], median[at]]),
+      details: { Quartiles: kept.map((at) => `${formatValue(low[at], 4)} to ${formatValue(high[at], 4)}`) },
+      end: isMost(isSolved) ? 'converged' : isMost(hasFailed) ? 'failed' : undefined,
+    };
+    const failures = curves
+      .filter(({ run }) => hasFailed(run))
+      .flatMap(({ points }) => points.filter(isDrawable).slice(-1));
+    return { series, quartiles: isMonotonic(x) ? quartiles : undefined, failures };
+  });
+}
+
+/** A band needs one pair of values at each x. */
+function isMonotonic(x: number[]): boolean {
+  return [1, -1].some((sign) => x.every((value, at) => !(sign * value < sign * x[at - 1])));
+}
+
+/** The values after the start, if the start would press them into a third of the axis, as an accuracy of 0 does. */
+function afterStarts(drawn: Drawn[], all: number[]): number[] | undefined {
+  const later = drawn.flatMap(({ series: { points }, quartiles, failures = [] }) => [
+    ...[...points.slice(1), ...failures].map(([, y]) => y),
+    ...(quartiles ? [...quartiles.low.slice(1), ...quartiles.high.slice(1)] : []),
+  ]);
+  const [part, whole] = [later, all].map((values) => length(extent(values) ?? [0, 0]));
+  return part > 0 && 3 * part < whole ? later : undefined;
+}
+
+function horizontalAxis(
+  series: ChartSeries[],
+  values: number[],
+  cost: ConvergenceOptions['cost'],
+): ChartAxis {
+  const { title } = costAxis(cost);
+  if (isReported(cost)) {
+    const scale = spansDecades(series, 0) && values.every((value) => value > 0) ? 'log' : 'linear';
+    return { title, scale, range: fitRange(scale, values, 0.03) };
+  }
+  const most = extent(values)?.[1] || 1;
+  return {
+    title,
+    scale: 'linear',
+    range: [0, most * 1.02],
+    whole: cost !== 'seconds' && (cost !== 'epochs' || most > 4),
+  };
 }
 
 export function convergenceFigure(subject: TracedSubject, options: ConvergenceOptions): Figure {
-  const { cost, log, restarts } = options;
-  const { title, tex, values, note, signed } = ordinate(subject, options.quantity);
-  const series = tracedSeries(subject, (trace) => {
-    const spent = trace[cost === 'iterations' ? 'iteration' : cost];
-    const all = values(trace).map((y, at): ChartPoint => [spent[at] * costAxis(cost).factor, y]);
-    const drawable = (point: ChartPoint): boolean => point.every((value) => Math.abs(value) <= LARGEST);
-    return {
-      shape: 'line',
-      points: all.filter(drawable),
-      details: { Iteration: trace.iteration.filter((_, at) => all[at] && drawable(all[at])) },
-      restarts: restarts ? all.filter((point, at) => trace.restart[at] && drawable(point)) : [],
-    };
-  });
-
-  const column = (at: 0 | 1): number[] => series.flatMap(({ points }) => points.map((point) => point[at]));
-  const scale = log ? logScale(column(1), signed) : 'linear';
-  const floor = scale === 'log' ? liftToFloor(series, column(1)) : undefined;
-  const notes = sentences(
-    note,
-    scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
-    cost === 'seconds' && machineWarning(subject.results),
+  const { results, problem, seeds } = subject;
+  const { quantity } = options;
+  const cost = inUnits(results.plan, options.cost, [problem]);
+  const shown = ordinate(subject, quantity);
+  const drawn = (seeds ? medianCurves : runCurves)(subject, shown, options);
+  const series = drawn.map((each) => each.series);
+  const points = drawn.flatMap(({ series: { points }, failures = [] }) => [...points, ...failures]);
+  const edges = drawn.flatMap(({ quartiles: { x = [], low = [], high = [] } = {} }) =>
+    x.flatMap((across, at): ChartPoint[] => [
+      [across, low[at]],
+      [across, high[at]],
+    ]),
   );
+  const [xs, ys] = [0, 1].map((axis) => [...points, ...edges.filter(isDrawable)].map((point) => point[axis]));
+
+  const { log = !isReported(quantity) || spansDecades(series, 1) } = options;
+  const scale = !log ? 'linear' : shown.signed && isSigned(ys) ? 'symlog' : 'log';
+  const floor = scale === 'log' ? floorOf(ys) : undefined;
+  const lifted = (value: number): number => Math.max(value, floor?.value ?? -Infinity);
+  for (const point of points) point[1] = lifted(point[1]);
+  const withoutStarts = isReported(quantity) && !log ? afterStarts(drawn, ys) : undefined;
+  const range = fitRange(scale, withoutStarts ?? ys.map(lifted), 0.04);
+  // A quartile that has diverged fills the chart to its edge.
+  const within = (values: number[]): number[] =>
+    values.map((value) => Math.max(range[0], Math.min(range[1], lifted(value))));
+  const bands = drawn.flatMap(({ series: { style }, quartiles }): Layer | [] =>
+    quartiles
+      ? {
+          ...band(quartiles.x, within(quartiles.low), within(quartiles.high), style),
+          opacity: Math.min(0.2, 1 / drawn.length),
+        }
+      : [],
+  );
+  const crosses = drawn.flatMap(({ series: { style }, failures = [] }): Layer | [] =>
+    failures.length > 0
+      ? { kind: 'glyphs', glyph: 'failed', points: failures, paint: style, opacity: 0.55 }
+      : [],
+  );
+  const notes = sentences(
+    seeds &&
+      `The median of ${seeds.length} seeds${bands.length > 0 ? ', with a band between the quartiles' : ''}. A run that has ended keeps its last value.`,
+    crosses.length > 0 && 'A faint cross is where a seed failed.',
+    withoutStarts && 'The start lies outside the chart.',
+    shown.note,
+    scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
+    cost === 'seconds' && machineWarning(results),
+  );
+  const info = results.plan.problems[problem];
   return {
-    title: `Convergence on ${subject.results.plan.problems[subject.problem].label}`,
-    x: {
-      title: costAxis(cost).title,
-      scale: 'linear',
-      range: [0, (extent(column(0))?.[1] || 1) * 1.02],
-      whole: cost !== 'seconds',
-    },
-    y: { title, tex, scale, range: fitRange(scale, column(1), 0.04), floor },
+    title: `Convergence on ${seeds ? unseededLabel(info) : info.label}`,
+    x: horizontalAxis(series, xs, cost),
+    y: { title: shown.title, tex: shown.tex, scale, range, floor },
     series,
+    behind: bands,
+    front: crosses,
     reference: floor?.value,
     notes,
   };

@@ -1,8 +1,8 @@
 /** Cost against the size of a problem, or against another of its parameters. */
 import { cached } from '../../data/cached';
 import type { ExperimentPlan, ProblemInfo } from '../../experiment/api/results';
-import { costOf, type Cost } from '../costs';
-import { finishedProblems, isSolved, machineWarning, problemRuns } from '../runs';
+import { costOf, inUnits, isByValue, type Cost } from '../costs';
+import { finishedProblems, hasValue, isSolved, machineWarning, problemRuns } from '../runs';
 import { mean, slope } from '../statistics';
 import { plural, sentences } from '../wording';
 import { costAxis } from './convergence';
@@ -30,7 +30,14 @@ function familiesBy({ problems }: ExperimentPlan, parameter: string, sizing: Set
     const rest = Object.entries(problem.parameters).filter(
       ([name]) => name !== parameter && !(parameter === 'n' && sizing.has(`${problem.name} ${name}`)),
     );
-    const key = [problem.name, problem.start, parameter === 'n' ? '' : problem.n, rest].join(' ');
+    const key = [
+      problem.name,
+      problem.start,
+      problem.noiseLabel,
+      problem.seed,
+      parameter === 'n' ? '' : problem.n,
+      rest,
+    ].join(' ');
     found.set(key, (found.get(key) ?? new Map<number, number>()).set(value, at));
   });
   const longest = [...found.values()].reduce((most, { size }) => Math.max(most, size), 2);
@@ -56,15 +63,18 @@ function sizingParameters({ problems }: ExperimentPlan): Set<string> {
 
 const known = new WeakMap<ExperimentPlan, ProblemSweep[]>();
 
-/** The parameters that the problems vary in, with n first. */
-export function problemSweeps(plan: ExperimentPlan): ProblemSweep[] {
-  return cached(known, plan, () => {
+/** The parameters that the problems vary in, with n first; with `among`, in the families that lie within those. */
+export function problemSweeps(plan: ExperimentPlan, among?: number[]): ProblemSweep[] {
+  const all = cached(known, plan, () => {
     const sizing = sizingParameters(plan);
     const names = new Set(['n', ...plan.problems.flatMap(({ parameters }) => Object.keys(parameters))]);
-    return [...names]
-      .map((parameter) => ({ parameter, families: familiesBy(plan, parameter, sizing) }))
-      .filter(({ families }) => families.length > 0);
+    return [...names].map((parameter) => ({ parameter, families: familiesBy(plan, parameter, sizing) }));
   });
+  const wanted = among && new Set(among);
+  const isWanted = (family: number[]): boolean => !wanted || family.every((problem) => wanted.has(problem));
+  return all
+    .map((sweep) => ({ ...sweep, families: sweep.families.filter(isWanted) }))
+    .filter(({ families }) => families.length > 0);
 }
 
 function centre(values: number[]): number {
@@ -88,14 +98,16 @@ function finishedFamilies({ results, methods }: FigureSubject, families: number[
     .filter((family) => family.every((problem) => finished.has(problem)));
 }
 
-export function scaling(subject: FigureSubject, sweep: ProblemSweep, cost: Cost): ScalingChart {
+export function scaling(subject: FigureSubject, sweep: ProblemSweep, wanted: Cost): ScalingChart {
   const { results, methods } = subject;
   const { plan } = results;
   const { parameter } = sweep;
+  const cost = inUnits(plan, wanted);
+  const byValue = isByValue(results, cost);
   const families = finishedFamilies(subject, sweep.families);
   const spent = (problem: number, method: number): number => {
     const [run] = problemRuns(results, problem, [method]);
-    return isSolved(run) ? costOf(run!, cost) * costAxis(cost).factor : NaN;
+    return (byValue ? hasValue : isSolved)(run) ? costOf(run!, cost) * costAxis(cost).factor : NaN;
   };
   const complete = (family: number[], method: number): boolean =>
     family.every((problem) => spent(problem, method) > 0);
@@ -126,11 +138,12 @@ export function scaling(subject: FigureSubject, sweep: ProblemSweep, cost: Cost)
     return { label: named, style, shape: 'path', points: curves[at] };
   });
   const notes = sentences(
+    results.runs.some((run) => run?.seeds) && 'Each problem has the median of its seeds.',
     families.length === 1
-      ? 'Only runs that converged are shown.'
+      ? `Only ${byValue ? 'positive values' : 'runs that converged'} are shown.`
       : common.length > 0
-        ? `The geometric mean over the ${plural(common.length, 'problem')}${common.length < families.length ? `, of ${families.length},` : ''} that every method solved at every ${parameter}.`
-        : `Each curve is the geometric mean over the problems that its method solved at every ${parameter}, so their heights cannot be compared.`,
+        ? `The geometric mean over the ${plural(common.length, 'problem')}${common.length < families.length ? `, of ${families.length},` : ''} ${byValue ? 'on which every method has a positive value' : 'that every method solved'} at every ${parameter}.`
+        : `Each curve is the geometric mean over the problems ${byValue ? 'on which its method has a positive value' : 'that its method solved'} at every ${parameter}, so their heights cannot be compared.`,
     cost === 'seconds' && machineWarning(results),
   );
   const figure: Figure = {

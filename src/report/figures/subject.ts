@@ -1,5 +1,6 @@
 import { runIndex, type ExperimentResults, type Trace } from '../../experiment/api/results';
 import { allMethods, hasFailed, isSolved, retimedTrace } from '../runs';
+import { selectedRuns } from '../selection';
 import type { ResultSource } from '../source';
 import type { ChartSeries, Style } from './figure';
 import { assignSlots, methodStyles, type PaletteSlots } from './palette';
@@ -16,6 +17,8 @@ export interface TracedSubject extends FigureSubject {
   problem: number;
   /** A trace for each of `methods`. */
   traces: (Trace | undefined)[];
+  /** Present where several seeds are drawn together: the same for each, the first included. */
+  seeds?: Pick<TracedSubject, 'problem' | 'traces'>[];
 }
 
 /** Assigns colours. A method keeps, if it can, the one in `remembered` or in the file's earlier experiments. */
@@ -25,7 +28,13 @@ export function slotsOf(
   remembered: PaletteSlots = [],
 ): PaletteSlots {
   const earlier = all
-    .slice(0, Math.max(0, all.indexOf(results)))
+    .slice(
+      0,
+      Math.max(
+        0,
+        all.findIndex(({ plan }) => plan === results.plan),
+      ),
+    )
     .reduce((slots: PaletteSlots, { plan }) => assignSlots(plan, slots), []);
   const names = new Set(remembered.map(([name]) => name));
   return assignSlots(results.plan, [...remembered, ...earlier.filter(([name]) => !names.has(name))]);
@@ -63,15 +72,30 @@ export function tracedSeries(
   });
 }
 
+/** `problems` are the seeds of one problem, and `traces` are by seed and then by method. */
+export function tracedSubject(
+  subject: FigureSubject,
+  problems: number[],
+  traces: (Trace | undefined)[],
+): TracedSubject {
+  const { length } = subject.methods;
+  const seeds = problems.map((problem, at) => ({
+    problem,
+    traces: traces.slice(at * length, (at + 1) * length),
+  }));
+  return { ...subject, ...seeds[0], seeds: seeds.length > 1 ? seeds : undefined };
+}
+
 export async function withTraces(
   subject: FigureSubject,
-  problem: number,
+  problems: number[],
   source: ResultSource,
 ): Promise<TracedSubject> {
-  const { plan } = subject.results;
-  const details = await source.details(
-    plan.name,
-    subject.methods.map((method) => runIndex(plan, problem, method)),
+  const { results, methods } = subject;
+  const details = await source.details(results.plan.name, selectedRuns(results, { problems, methods }));
+  return tracedSubject(
+    subject,
+    problems,
+    details.map((detail) => detail?.trace),
   );
-  return { ...subject, problem, traces: details.map((detail) => detail?.trace) };
 }

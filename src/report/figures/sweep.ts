@@ -1,6 +1,6 @@
 /** Cost against a swept parameter of a method: a curve for one parameter, and a heat map for two. */
 import type { ExperimentPlan } from '../../experiment/api/results';
-import { costTitle } from '../costs';
+import { costName, costTitle } from '../costs';
 import { extent, formatRatio, formatValue } from '../numbers';
 import type { Standing, Standings } from '../standings';
 import { rankedMembers, sweptValue, type Sweep } from '../sweeps';
@@ -16,13 +16,38 @@ import {
 import { fitRange, fraction, valueAt } from './scales';
 import { seriesIdentity, type FigureSubject } from './subject';
 
-function ratioTitle(plan: ExperimentPlan, { cost, baseline }: Standings): string {
-  return `${costTitle(cost)} over ${plan.methods[baseline.method].label}’s`;
+/** What is drawn of each row of the standings. */
+interface SweepMeasure {
+  title: string;
+  of(row: Standing): number;
+  format(value: number): string;
+  spreadName: string;
+  spread(row: Standing): number[] | undefined;
 }
 
-function details(rows: Standing[]): ChartSeries['details'] {
+function measureOf(plan: ExperimentPlan, { cost, baseline, byValue }: Standings): SweepMeasure {
+  if (!byValue) {
+    const title = `${costTitle(cost)} over ${plan.methods[baseline.method].label}’s`;
+    return {
+      title,
+      of: (row) => row.ratio!,
+      format: formatRatio,
+      spreadName: '95% interval',
+      spread: (row) => row.interval,
+    };
+  }
   return {
-    '95% interval': rows.map(({ interval }) => interval?.map(formatRatio).join(' – ') ?? '–'),
+    title: baseline.values ? `Final ${costName(cost)}` : `Mean rank by ${costName(cost)}`,
+    of: ({ quartiles, meanRank }) => quartiles?.[1] ?? meanRank!,
+    format: (value) => formatValue(value, 3),
+    spreadName: 'quartiles',
+    spread: ({ values = [], quartiles }) => (values.length > 1 ? [quartiles![0], quartiles![2]] : undefined),
+  };
+}
+
+function details(rows: Standing[], { spreadName, spread, format }: SweepMeasure): ChartSeries['details'] {
+  return {
+    [spreadName]: rows.map((row) => spread(row)?.map(format).join(' – ') ?? '–'),
     Solved: rows.map(({ solved }) => solved),
   };
 }
@@ -37,27 +62,40 @@ export function parameterAxis(title: string, values: number[]): ChartAxis {
 
 function curveFigure(subject: FigureSubject, table: Standings, sweep: Sweep, members: Standing[]): Figure {
   const { plan } = subject.results;
+  const measure = measureOf(plan, table);
   const [parameter] = sweep.parameters;
   const valueOf = ({ method }: Standing): number => sweptValue(plan, method, parameter);
-  const pointOf = (row: Standing): ChartPoint => [valueOf(row), row.ratio!];
+  const pointOf = (row: Standing): ChartPoint => [valueOf(row), measure.of(row)];
   const rows = members.toSorted((a, b) => valueOf(a) - valueOf(b));
-  const rivals = table.ranked.filter(({ method, ratio }) => ratio && !sweep.methods.includes(method));
+  const rivals = table.ranked.filter(
+    (row) => Number.isFinite(measure.of(row)) && !sweep.methods.includes(row.method),
+  );
   const style = { slot: subject.styles[sweep.methods[0]].slot, solid: true };
-  const [low, high] = [0, 1].map((end) => rows.map(({ interval }) => interval?.[end] ?? NaN));
+  const [low, high] = [0, 1].map((end) => rows.map((row) => measure.spread(row)?.[end] ?? NaN));
   const x = parameterAxis(parameter, rows.map(valueOf));
-  const ratios = [...low, ...high, ...[...rows, ...rivals].map(({ ratio }) => ratio!)];
-  const y: ChartAxis = { title: ratioTitle(plan, table), scale: 'log', range: fitRange('log', ratios, 0.08) };
+  const values = [...low, ...high, ...[...rows, ...rivals].map(measure.of)];
+  const [least, greatest] = extent(values) ?? [0, 0];
+  const scale =
+    !table.byValue || (table.baseline.values && least > 0 && greatest > 20 * least) ? 'log' : 'linear';
+  const y: ChartAxis = { title: measure.title, scale, range: fitRange(scale, values, 0.08) };
 
   // The label of a rival's line moves to the left if it would overlap the one before.
   let [height, shift] = [-1, 0];
   const names = rivals
-    .toSorted((a, b) => a.ratio! - b.ratio!)
-    .map(({ method, ratio }): Layer => {
-      shift = fraction(y, ratio!) - height < 0.05 ? (shift + 1) % 4 : 0;
-      height = fraction(y, ratio!);
-      const { label, style: paint } = seriesIdentity(subject, method);
+    .toSorted((a, b) => measure.of(a) - measure.of(b))
+    .map((row): Layer => {
+      shift = fraction(y, measure.of(row)) - height < 0.05 ? (shift + 1) % 4 : 0;
+      height = fraction(y, measure.of(row));
+      const { label, style: paint } = seriesIdentity(subject, row.method);
       const across = valueAt(x, 1 - shift / 4);
-      return { kind: 'text', at: [across, ratio!], text: label, place: 'above left', paint, halo: true };
+      return {
+        kind: 'text',
+        at: [across, measure.of(row)],
+        text: label,
+        place: 'above left',
+        paint,
+        halo: true,
+      };
     });
   const unreliable = rows.filter((row) => row.unreliable);
   return {
@@ -65,12 +103,12 @@ function curveFigure(subject: FigureSubject, table: Standings, sweep: Sweep, mem
     x,
     y,
     series: [
-      ...rivals.map(({ method, ratio }): ChartSeries => ({
-        ...seriesIdentity(subject, method),
+      ...rivals.map((row): ChartSeries => ({
+        ...seriesIdentity(subject, row.method),
         shape: 'line',
-        points: x.range.map((end) => [end, ratio!]),
+        points: x.range.map((end) => [end, measure.of(row)]),
       })),
-      { label: sweep.name, style, shape: 'path', points: rows.map(pointOf), details: details(rows) },
+      { label: sweep.name, style, shape: 'path', points: rows.map(pointOf), details: details(rows, measure) },
     ],
     behind: [band(rows.map(valueOf), low, high, style)],
     front: [
@@ -79,7 +117,7 @@ function curveFigure(subject: FigureSubject, table: Standings, sweep: Sweep, mem
       { kind: 'glyphs', glyph: 'current', points: members.slice(0, 1).map(pointOf), paint: style },
     ],
     notes: [
-      `The large dot is the best value${low.some(Number.isFinite) ? ', and the band the 95% interval' : ''}.`,
+      `The large dot is the best value${low.some(Number.isFinite) ? `, and the band the ${measure.spreadName}` : ''}.`,
       ...(unreliable.length > 0 ? ['A cross marks a value that solved under nine tenths of the most.'] : []),
     ],
   };
@@ -90,6 +128,7 @@ const LABELLED_CELLS = { across: 12, up: 16 };
 
 function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members: Standing[]): Figure {
   const { plan } = subject.results;
+  const measure = measureOf(plan, table);
   const [best] = members;
   const valueOf = ({ method }: Standing, parameter: string): number => sweptValue(plan, method, parameter);
   const [shown, others] = [sweep.parameters.slice(0, 2), sweep.parameters.slice(2)];
@@ -110,8 +149,10 @@ function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members
     return rectangle([across - 0.49, across + 0.49], [up - 0.48, up + 0.48]);
   };
   const style = { slot: subject.styles[sweep.methods[0]].slot, solid: true };
-  const [least, most] = extent(rows.map(({ ratio }) => Math.log(ratio!))) ?? [0, 0];
-  const strength = ({ ratio }: Standing): number => (most - Math.log(ratio!)) / (most - least || 1);
+  const shade = (row: Standing): number => row.meanRank ?? Math.log(row.ratio!);
+  const [least, most] = extent(rows.map(shade)) ?? [0, 0];
+  const strength = (row: Standing): number => (most - shade(row)) / (most - least || 1);
+  const valueText = (row: Standing): string => measure.format(measure.of(row));
   const labelled = places[0].length <= LABELLED_CELLS.across && places[1].length <= LABELLED_CELLS.up;
   const held = others.map((name) => `${name} = ${formatValue(valueOf(best, name))}`);
   return {
@@ -124,7 +165,10 @@ function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members
         style,
         shape: 'hidden',
         points: rows.map(pointOf),
-        details: { Ratio: rows.map(({ ratio }) => formatRatio(ratio!)), ...details(rows) },
+        details: {
+          [table.byValue ? measure.title : 'Ratio']: rows.map(valueText),
+          ...details(rows, measure),
+        },
       },
     ],
     behind: rows.map((row) => ({
@@ -135,7 +179,7 @@ function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members
     })),
     front: [
       ...(labelled ? rows : []).map((row): Layer => {
-        const text = row.unreliable ? `(${formatRatio(row.ratio!)})` : formatRatio(row.ratio!);
+        const text = row.unreliable ? `(${valueText(row)})` : valueText(row);
         return { kind: 'text', at: pointOf(row), text, paint: 'ink' };
       }),
       ...[best].filter(Boolean).map((row): Layer => ({
@@ -146,7 +190,7 @@ function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members
       })),
     ],
     notes: [
-      `${ratioTitle(plan, table)}: the stronger the colour, the lower. The best is framed.`,
+      `${measure.title}: the stronger the colour, the ${table.byValue ? 'better' : 'lower'}. The best is framed.`,
       ...(held.length > 0 ? [`At ${held.join(', ')}.`] : []),
       ...(rows.some((row) => row.unreliable)
         ? ['In brackets: it solved under nine tenths of the most.']
@@ -156,7 +200,8 @@ function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members
 }
 
 export function sweepFigure(subject: FigureSubject, table: Standings, sweep: Sweep): Figure {
-  const members = rankedMembers(table, sweep);
+  const { of } = measureOf(subject.results.plan, table);
+  const members = rankedMembers(table, sweep).filter((row) => Number.isFinite(of(row)));
   return (sweep.parameters.length > 1 && members.length > 0 ? heatMap : curveFigure)(
     subject,
     table,

@@ -4,6 +4,7 @@ import {
   type Estimate,
   type ExperimentPlan,
   type ExperimentResults,
+  type ProblemInfo,
 } from '../../experiment/api/results';
 import { endPoint } from '../answers';
 import { reportedValue, reportsOf } from '../costs';
@@ -18,6 +19,10 @@ type CsvField = string | number | boolean | undefined;
 function lines(rows: CsvField[][]): string {
   if (rows.length === 0) return '';
   return `${Papa.unparse(rows, { newline: '\n', escapeFormulae: /^\s*[=+\-@]|^[\t\r]/ })}\n`;
+}
+
+function settingsText(entries: [name: string, value: number][]): string {
+  return entries.map(([name, value]) => `${name} = ${value}`).join('; ');
 }
 
 const ROWS_AT_ONCE = 10_000;
@@ -37,13 +42,17 @@ function lastColumns({ experiments, warnings }: CsvRequest): {
   fields(experiment: number, index: number): CsvField[];
 } {
   const texts = experiments.map((results) => warnings(results).join(' '));
-  const needed = [experiments.some(({ plan }) => plan.problems[0]?.startLabel), texts.some(Boolean)];
+  const has = (field: keyof ProblemInfo): boolean =>
+    experiments.some(({ plan }) => plan.problems[0]?.[field]);
+  const needed = [has('startLabel'), has('seed'), has('noise'), texts.some(Boolean)];
   const keep = (fields: CsvField[]): CsvField[] => fields.filter((_, at) => needed[at]);
   return {
-    heading: keep(['startLabel', 'warning']),
+    heading: keep(['startLabel', 'seed', 'noise', 'warning']),
     fields(experiment, index) {
       const { plan } = experiments[experiment];
-      return keep([plan.problems[locateRun(plan, index).problem].startLabel, texts[experiment]]);
+      const { startLabel, seed, noise } = plan.problems[locateRun(plan, index).problem];
+      const deviations = Object.entries(noise ?? {}).filter(([, value]) => value > 0);
+      return keep([startLabel, seed, noise && (settingsText(deviations) || 'none'), texts[experiment]]);
     },
   };
 }
@@ -53,8 +62,7 @@ const KEY_COLUMNS = ['experiment', 'problem', 'n', 'parameters', 'start', 'metho
 function keyFields(plan: ExperimentPlan, index: number): CsvField[] {
   const { problem, method } = locateRun(plan, index);
   const { name, n, parameters, start } = plan.problems[problem];
-  const given = Object.entries(parameters).map(([key, value]) => `${key} = ${value}`);
-  return [plan.name, name, n, given.join('; '), start, plan.methods[method].label];
+  return [plan.name, name, n, settingsText(Object.entries(parameters)), start, plan.methods[method].label];
 }
 
 const RUN_COLUMNS = [
@@ -133,9 +141,7 @@ export async function* tracesCsv(request: CsvRequest, source: ResultSource): Asy
           ...TRACE_COLUMNS.map((column) => trace[column][at]),
           ...(trace.path?.[at] ?? [undefined, undefined]),
           trace.violation?.[at],
-          Object.entries(trace.reports ?? {})
-            .map(([name, column]) => `${name} = ${column[at]}`)
-            .join('; '),
+          settingsText(Object.entries(trace.reports ?? {}).map(([name, column]) => [name, column[at]])),
           ...norm.map(() => equations && Math.sqrt(trace.f[at])),
           ...fields(position, index),
         ]),

@@ -75,15 +75,19 @@ function standingRecords(results: ExperimentResults, options: PrintOptions): obj
   // The last digits would depend on the host's logarithm.
   const rounded = (value?: number): number | null =>
     value === undefined ? null : Number(value.toPrecision(12));
-  return standings(results, options).ranked.map(({ method, solved, ratio, interval, p, pAdjusted }) => ({
-    method: results.plan.methods[method].label,
-    solved,
-    ratio: rounded(ratio),
-    low: rounded(interval?.[0]),
-    high: rounded(interval?.[1]),
-    p: rounded(p),
-    pAdjusted: rounded(pAdjusted),
-  }));
+  return standings(results, options).ranked.map(
+    ({ method, solved, ratio, interval, p, pAdjusted, meanRank, quartiles }) => ({
+      method: results.plan.methods[method].label,
+      solved,
+      ratio: rounded(ratio),
+      low: rounded(interval?.[0]),
+      high: rounded(interval?.[1]),
+      p: rounded(p),
+      pAdjusted: rounded(pAdjusted),
+      meanRank,
+      median: quartiles?.[1],
+    }),
+  );
 }
 
 /** One line for each finished run. */

@@ -1,7 +1,7 @@
 import { greatest, sum } from 'd3-array';
 import type { Cell, CellPart } from '../cells';
 import { fullCaption, statements, type PrintedExperiment, type PrintedTable } from '../tables/printed';
-import { escapeLatex } from './latex-text';
+import { escapeLatex } from '../latex-text';
 
 /** What a page of the article class holds at \footnotesize. */
 const PAGE = { digits: 83, rows: 48 };

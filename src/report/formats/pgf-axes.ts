@@ -1,7 +1,7 @@
 /** Fits a figure's numbers to TeX, which reckons with about five digits and overflows far outside a plot. */
 import type { ChartAxis, ChartPoint, ChartSeries } from '../figures/figure';
 import { fraction, type Tick, valueAt } from '../figures/scales';
-import { escapeLatex } from './latex-text';
+import { escapeLatex } from '../latex-text';
 
 /** Curves are cut off at these fractions of each axis, just out of sight. */
 const EDGES = [-0.1, 1.1];

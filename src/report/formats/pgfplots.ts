@@ -4,7 +4,7 @@ import { layersBehind } from '../figures/marks';
 import { lineStyle } from '../figures/palette';
 import { fraction, horizontalTicks, ticks } from '../figures/scales';
 import { thin } from '../numbers';
-import { escapeLatex } from './latex-text';
+import { escapeLatex } from '../latex-text';
 import { axisOptions, clipped, coordinate, isNative, number } from './pgf-axes';
 
 /** A TeX point for each pixel would make lines and dashes too coarse beside 10-point text. */

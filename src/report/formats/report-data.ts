@@ -1,5 +1,5 @@
 /** What an HTML report embeds in place of an engine. */
-import { sum } from 'd3-array';
+import { sort, sum } from 'd3-array';
 import { fileName } from '../../data/file-name';
 import type { FitPlotData, KnownMatrix } from '../../experiment/api/queries';
 import {
@@ -19,7 +19,7 @@ import { thin } from '../numbers';
 import { picturedVariables } from '../pictures';
 import { allMethods, allProblems, withoutSolutions } from '../runs';
 import { isDrawnArray } from '../solution';
-import { eachDetail, runMilestones, type ResultSource } from '../source';
+import { eachDetail, type ResultSource } from '../source';
 import { callSeconds, isSlow } from '../waits';
 
 export interface EmbeddedExperiment extends ExperimentResults {
@@ -103,7 +103,7 @@ async function embed(
   const embedded: EmbeddedExperiment = {
     ...summaries,
     details: [],
-    milestones: [],
+    milestones: await source.milestones(plan.name),
     fits: [],
     roughSolutions: [],
     matrices: [],
@@ -112,7 +112,6 @@ async function embed(
   };
   for await (const { index, detail } of eachDetail(source, results)) {
     const analysed = allRuns <= BUDGET.analyses ? await source.detail(plan.name, index) : undefined;
-    embedded.milestones[index] = runMilestones(results, index, detail.trace);
     embedded.thinned ||= detail.trace.f.length > share('tracePoints');
     const { n, fit, variables } = plan.problems[locateRun(plan, index).problem];
     if (fit && allRuns <= BUDGET.fits)
@@ -130,10 +129,10 @@ async function embed(
         : detail.x.slice(0, share('solutionElements')),
     };
   }
-  for (const problem of allProblems(plan)
-    .filter((each) => plan.problems[each].n === 2)
-    .slice(0, BUDGET.grids)) {
-    const traced = await withTraces(subjectOf(results), problem, source);
+  const planar = allProblems(plan).filter((each) => plan.problems[each].n === 2);
+  const seedOf = (problem: number): number => plan.problems[problem].seed ?? 1;
+  for (const problem of sort(planar, seedOf).slice(0, BUDGET.grids)) {
+    const traced = await withTraces(subjectOf(results), [problem], source);
     const seconds = callSeconds(results, problem, 1);
     const window = contourWindow(pathBounds(traced), false, seconds);
     if (isSlow(seconds * window.rows * window.columns)) continue;

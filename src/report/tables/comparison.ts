@@ -1,11 +1,25 @@
-import { cellMeasures, cellsFor, cellTitle, FLAG_NOTE, measureOf, runCell, tableFooter } from '../cells';
+import {
+  cellMeasures,
+  cellsFor,
+  cellTitle,
+  FLAG_NOTE,
+  isStarred,
+  measureOf,
+  runCell,
+  seedsNote,
+  showsNumbers,
+  tableFooter,
+  UNSOLVED_NOTE,
+} from '../cells';
 import { compareRow, type ComparedRow } from '../comparison';
 import type { CellContent } from '../export-request';
 import { fallbackNotes } from '../fallbacks';
-import { isFinished, isSolved, machineWarning } from '../runs';
+import { isFinished, machineWarning } from '../runs';
 import { sentences } from '../wording';
 import { problemColumns } from './columns';
 import { text, type Column, type TableScope, type ResultTable } from './table';
+
+const BUDGET_NOTE = 'The budget is fixed: a run that ends at its limit has not failed.';
 
 /** Problem × method, as the papers print it. */
 export function comparisonTable(
@@ -26,18 +40,21 @@ export function comparisonTable(
     order({ runs: { [column]: run } }) {
       if (!isFinished(run)) return undefined;
       // A failure costs more than any success.
-      if (!isSolved(run)) return Infinity;
+      if (!showsNumbers(run, content)) return Infinity;
       return measure === 'f' ? (run.residualNorm ?? run.f) : measureOf(run, measure);
     },
   }));
   return {
-    caption: cellTitle(content),
+    caption: cellTitle(plan, content),
     columns: [...problemColumns(({ problem }: ComparedRow) => plan.problems[problem]), ...methodColumns],
     rows,
     footer: footer.rows.map(({ title, cells }) => [text(title), [], ...cells]),
     fallbacks: fallbackNotes(results, problems, methods),
     notes: sentences(
+      results.fixedBudget && BUDGET_NOTE,
+      seedsNote(rows),
       footer.note,
+      rows.some(({ runs }) => runs.some((run) => isStarred(run, content))) && UNSOLVED_NOTE,
       rows.some(({ worseMinimum }) => worseMinimum.includes(true)) && FLAG_NOTE,
       content === 'seconds' && machineWarning(results),
     ),

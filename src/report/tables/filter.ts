@@ -3,7 +3,7 @@ import { runIndex } from '../../experiment/api/results';
 import { changeOf } from '../changes';
 import { compareRow, type ComparedRow } from '../comparison';
 import type { Filter } from '../export-request';
-import { hasFailed, statusName } from '../runs';
+import { hasFailed, seedsOf, statusName } from '../runs';
 import type { TableScope } from './table';
 
 /** One run, with the other runs on its problem for comparison. */
@@ -24,21 +24,23 @@ export function runRows({ results, methods }: Omit<TableScope, 'problems'>, prob
   }));
 }
 
-/** Each word must be in the problem, the method or the status. A method's label, or `n=100`, matches only itself. */
+/** Each word must be in the problem, the method or the status. A method's label, `n=100` or `seed=3` matches only itself. */
 function runTest({ results }: TableScope, { filter = '', rows }: Filter): (row: RunRow) => boolean {
   const tight = (text: string): string => text.toLowerCase().replace(/\s*=\s*/g, '=');
   const words = tight(filter).split(/\s+/).filter(Boolean);
   const named = results.plan.methods.findIndex(({ label }) => label === filter);
   return ({ index, method, compared, column }) => {
     const run = results.runs[index];
-    if (rows === 'failures' && !hasFailed(run)) return false;
+    if (rows === 'failures' && !(run && seedsOf(run).some(hasFailed))) return false;
     if (rows === 'different' && !compared.worseMinimum[column]) return false;
     if (rows === 'changed' && !changeOf(results, index)) return false;
     if (words.length === 0) return true;
     if (named >= 0) return method === named;
-    const { label, n } = results.plan.problems[compared.problem];
-    const text = tight(`${label} ${results.plan.methods[method].label} ${run ? statusName(run.status) : ''}`);
-    return words.every((word) => (/^n=\d+$/.test(word) ? word === `n=${n}` : text.includes(word)));
+    const { label, n, seed } = results.plan.problems[compared.problem];
+    const text = tight(`${label} ${results.plan.methods[method].label} ${run ? statusName(run) : ''}`);
+    return words.every((word) =>
+      /^(n|seed)=\d+$/.test(word) ? [`n=${n}`, `seed=${seed}`].includes(word) : text.includes(word),
+    );
   };
 }
 

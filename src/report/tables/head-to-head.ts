@@ -5,9 +5,10 @@ import {
   SAME_MINIMUM,
   type PairwiseOutcome,
 } from '../comparison';
-import { costName, isReported, type Cost } from '../costs';
+import { costName, inUnits, isByValue, isWork, valuePhrase, type Cost } from '../costs';
 import { fallbackNotes } from '../fallbacks';
 import { finishedProblems, machineWarning } from '../runs';
+import { contestUnit } from '../seeds';
 import { kindsOf } from '../shown-value';
 import { sentences } from '../wording';
 import { methodColumn } from './columns';
@@ -36,16 +37,19 @@ const FAILURES: PairwiseOutcome[] = ['onlyThis', 'onlyRival', 'neither'];
 
 function costsLess([cost, ...others]: Cost[]): string {
   if (others.length > 0) return 'cost less';
-  return `${isReported(cost) ? 'had a lower' : cost === 'seconds' ? 'took less' : 'took fewer'} ${costName(cost)}`;
+  if (!isWork(cost)) return `ended with ${valuePhrase(cost)}`;
+  return `took ${cost === 'seconds' ? 'less' : 'fewer'} ${costName(cost)}`;
 }
 
-/** The `contender` against each other method, or else each method against the baseline. */
+/** The `contender` against each other method, or else each method against the baseline. The scope is from `contests`. */
 export function headToHeadTable(
   { results, problems, methods }: TableScope,
-  costs: Cost[],
+  wanted: Cost[],
   contender?: number,
 ): ResultTable<PairwiseRow> {
   const { plan } = results;
+  const costs = wanted.map((cost) => inUnits(plan, cost, problems));
+  const byValue = isByValue(results, costs[0]);
   const finished = finishedProblems(results, methods, problems);
   const isChosen = contender !== undefined;
   const fixed = contender ?? methods[baselineColumn(results, methods)];
@@ -69,7 +73,7 @@ export function headToHeadTable(
     rows.every((row) => row.problems[outcome].length === 0);
   const { equations, optima } = kindsOf(plan, problems);
   const isShown = (outcome: PairwiseOutcome): boolean =>
-    FAILURES.includes(outcome) ? !isEmpty(outcome) : optima || outcome !== 'different';
+    FAILURES.includes(outcome) ? !isEmpty(outcome) : (optima && !byValue) || outcome !== 'different';
   const counts = PAIRWISE_OUTCOMES.filter(isShown).map((outcome): Column<PairwiseRow> => ({
     key: outcome,
     title: OUTCOME_NAMES[outcome],
@@ -79,6 +83,7 @@ export function headToHeadTable(
     order: (row) => row.problems[outcome].length,
   }));
   const fallbacks = fallbackNotes(results, finished, methods);
+  const unit = contestUnit(plan);
   const [first, second] = isChosen ? [label, 'its rival'] : ['the method', `its rival, ${label}`];
   return {
     caption: `Head to head ${isChosen ? 'of' : 'against'} ${label}${costs.length > 1 ? '' : ` by ${costName(costs[0])}`}`,
@@ -90,10 +95,12 @@ export function headToHeadTable(
     rows,
     fallbacks,
     notes: sentences(
-      `“Better” counts the problems on which ${first} ${costsLess(costs)} than ${second}.`,
-      optima &&
-        `A problem is compared when both methods converged, to values of f less than ${SAME_MINIMUM} apart.`,
-      equations && 'Equations are compared when both methods converged, to whichever root.',
+      `“Better” counts the ${unit}s on which ${first} ${costsLess(costs)} than ${second}.`,
+      results.runs.some((run) => run?.seeds) && 'Each problem counts once, with the medians of its seeds.',
+      !byValue &&
+        optima &&
+        `A ${unit} is compared when both methods converged, to values of f less than ${SAME_MINIMUM} apart.`,
+      !byValue && equations && 'Equations are compared when both methods converged, to whichever root.',
       costs.includes('seconds') && machineWarning(results),
     ),
   };

@@ -1,16 +1,17 @@
 /** Which tables an experiment is printed with, in the terminal, as Markdown and as LaTeX. */
 import { cached } from '../../data/cached';
 import type { ExperimentResults, FitStatistics } from '../../experiment/api/results';
-import { answerConclusions, FEW_PROBLEMS, type Answer } from '../answers';
+import { answerConclusions, areFew, type Answer } from '../answers';
 import { caveatsOf, unfinishedCaveat, type Caveat } from '../caveats';
-import { cellMeasures, cellsOfCost, isWork } from '../cells';
-import type { Cost } from '../costs';
+import { cellMeasures, cellsOfCost, defaultCells } from '../cells';
+import { isByValue, isReported, isWork, type Cost } from '../costs';
 import type { PrintOptions } from '../export-request';
-import { allMethods, allProblems, isSolved, skippedRunNotes } from '../runs';
+import { allMethods, allProblems, isSolved, messageOf, noiseLevels, skippedRunNotes } from '../runs';
+import { contests, pooled, pooledRow } from '../seeds';
 import { ExportError } from '../selection';
 import { outcomeSentence, standings } from '../standings';
 import { methodSweeps, sweepSentences } from '../sweeps';
-import { plural, sentences } from '../wording';
+import { bestOfSeeds, plural, sentences } from '../wording';
 import { comparisonTable } from './comparison';
 import { filteredProblems, filteredRuns, filterPhrase } from './filter';
 import { headToHeadTable } from './head-to-head';
@@ -46,6 +47,14 @@ function rankedTable({ results, problems, methods }: TableScope, cost?: Cost): R
   };
 }
 
+/** The standings; and where there are several noise levels, those of each. */
+function rankedTables(scope: TableScope, cost?: Cost): ResultTable<unknown>[] {
+  const levels = [...noiseLevels(scope.results.plan, scope.problems).values()];
+  return [scope.problems, ...(levels.length > 1 ? levels : [])].map((problems) =>
+    rankedTable({ ...scope, problems }, cost),
+  );
+}
+
 /** The runs, by problem and method or a row each; for several of both, then head to head and the standings. */
 export function printout(
   results: ExperimentResults,
@@ -54,27 +63,39 @@ export function printout(
 ): Printout {
   const { plan } = results;
   const { methods = allMethods(plan), problems: chosen = allProblems(plan), cost, layout, only } = options;
-  const { cells = cost ? cellsOfCost(cost) : 'counts' } = options;
-  const problems = filteredProblems({ results, problems: chosen, methods }, options);
+  const { cells = cost ? cellsOfCost(cost) : defaultCells(results) } = options;
+  const all = { results, problems: chosen, methods };
+  const listed = options.everySeed ? all : pooled(all);
+  const shown = { ...listed, problems: filteredProblems(listed, options) };
+  const kept = new Set(shown.problems);
+  const problems = listed === all ? shown.problems : chosen.filter((row) => kept.has(pooledRow(plan, row)));
   const scope = { results, problems, methods };
   const caveats = caveatsOf(
     outOfDate,
-    filterCaveat(options, problems.length, chosen.length),
+    filterCaveat(options, kept.size, listed.problems.length),
     unfinishedCaveat(results, methods, problems),
   );
+  const ranking = cost ?? (isReported(cells) && isByValue(results, cells) ? cells : undefined);
   const work = cellMeasures(cells).filter(isWork);
-  const pairwiseCosts: Cost[] = cost ? [cost] : work.length > 0 ? work : ['iterations', 'evaluations'];
-  const isWide = methods.length > 1 && problems.length > 1;
-  const byRun = problems.length > 0 && (layout ? layout === 'runs' : !isWide);
-  const headToHead = (): ResultTable<unknown> => headToHeadTable(scope, pairwiseCosts, options.contender);
+  const byDefault: Cost[] = results.fixedBudget
+    ? ['f']
+    : work.length > 0
+      ? work
+      : ['iterations', 'evaluations'];
+  const isWide = methods.length > 1 && kept.size > 1;
+  const byRun = kept.size > 0 && (layout ? layout === 'runs' : !isWide);
+  const headToHead = (): ResultTable<unknown> =>
+    headToHeadTable(contests(scope), ranking ? [ranking] : byDefault, options.contender);
 
   const tables: ResultTable<unknown>[] = [];
-  if (only) tables.push(only === 'standings' ? rankedTable(scope, cost) : headToHead());
+  if (only) tables.push(...(only === 'standings' ? rankedTables(scope, ranking) : [headToHead()]));
   else {
-    if (!byRun || (!layout && methods.length > 1)) tables.push(comparisonTable(scope, cells));
-    const withProblem = chosen.length > 1 || methods.length === 1;
-    if (byRun) tables.push(runsTable(results, filteredRuns(scope, options), cells, withProblem));
-    if (isWide) tables.push(headToHead(), rankedTable(scope, cost));
+    if (!byRun || (!layout && methods.length > 1)) tables.push(comparisonTable(shown, cells));
+    const withProblem = listed.problems.length > 1 || methods.length === 1;
+    if (byRun) tables.push(runsTable(shown.results, filteredRuns(shown, options), cells, withProblem));
+    if (isWide) tables.push(headToHead());
+    if (methods.length > 1 && (problems.length > 1 || results.fixedBudget))
+      tables.push(...rankedTables(scope, ranking));
   }
 
   const set = tables.map((table) => printed(table, caveats, options.sort));
@@ -87,14 +108,14 @@ export function printout(
   return { scope, caveats, tables: set };
 }
 
-export function answerTitle({ problem, run }: Answer): string {
-  return `${isSolved(run) ? 'Solution of' : 'Best point reached on'} ${problem.label}`;
+export function answerTitle({ problem, run, seeds }: Answer): string {
+  return `${isSolved(run) ? 'Solution of' : 'Best point reached on'} ${problem.label}${bestOfSeeds(seeds)}`;
 }
 
 function printedSolution(answer: Answer, caveats: Caveat[], facts: string[] = []): PrintedTable {
   const { problem, run, x, detail } = answer;
   const table = solutionTable(problem, run, x, detail);
-  const conclusions = sentences(!isSolved(run) && run.message, ...facts);
+  const conclusions = sentences(!isSolved(run) && messageOf(run), ...facts);
   return printed(
     { ...table, conclusions, notes: sentences(...table.notes, detail?.verdict?.sentence) },
     caveats,
@@ -145,7 +166,8 @@ export function answerTables(found: Printout, answers: Answer[], all = false): P
     },
     ...printedConstraints(answer, found.caveats),
   ];
-  const tables =
-    found.scope.problems.length > FEW_PROBLEMS ? stackedAnswers(found, wanted) : wanted.flatMap(own);
+  const tables = areFew(found.scope.results.plan, found.scope.problems)
+    ? wanted.flatMap(own)
+    : stackedAnswers(found, wanted);
   return tables.filter(({ rows }) => rows.length > 0);
 }

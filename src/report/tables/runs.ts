@@ -1,6 +1,16 @@
 import type { ExperimentResults, RunSummary } from '../../experiment/api/results';
-import { FLAG_NOTE, flags, isWork, measureOf, measurePart, statusPart, type RunMeasure } from '../cells';
-import { costTitle, isReported, reportsOf } from '../costs';
+import {
+  cellMeasures,
+  FLAG_NOTE,
+  flags,
+  measureCell,
+  measureOf,
+  seedsNote,
+  solvedSeeds,
+  statusPart,
+  type RunMeasure,
+} from '../cells';
+import { costTitle, inUnits, isReported, isWork, reportName, reportsOf } from '../costs';
 import type { CellContent } from '../export-request';
 import { fallbackNotes } from '../fallbacks';
 import { machineWarning } from '../runs';
@@ -13,6 +23,7 @@ import { text, type Column, type ResultTable } from './table';
 const HEADINGS: Partial<Record<RunMeasure, Pick<Column<RunRow>, 'short' | 'hint' | 'optional'>>> = {
   iterations: { short: 'Iter.' },
   evaluations: { short: 'Eval.', hint: 'Of f, with or without its gradient, or of a Hessian product' },
+  epochs: { hint: 'Evaluations, each of which is a pass over the samples' },
   values: { short: 'NF' },
   gradients: { short: 'NG' },
   f: { hint: 'The value of the objective at the end' },
@@ -25,7 +36,8 @@ const HEADINGS: Partial<Record<RunMeasure, Pick<Column<RunRow>, 'short' | 'hint'
 
 function runMeasures(results: ExperimentResults, problems: number[], content: CellContent): RunMeasure[] {
   const { equations, optima } = kindsOf(results.plan, problems);
-  const counts: RunMeasure[] = content === 'values' ? ['values', 'gradients'] : ['evaluations'];
+  const counts: RunMeasure[] =
+    content === 'values' ? ['values', 'gradients'] : [inUnits(results.plan, 'evaluations', problems)];
   const ends: [RunMeasure, boolean][] = [
     ['f', optima],
     ['residualNorm', equations],
@@ -34,7 +46,11 @@ function runMeasures(results: ExperimentResults, problems: number[], content: Ce
     ['zeros', problems.some((problem) => results.plan.problems[problem].penalized)],
   ];
   const shown = ends.flatMap(([measure, isShown]) => (isShown ? [measure] : []));
-  return ['iterations', ...counts, ...shown, ...reportsOf(results), 'seconds'];
+  // The chosen report may say which of its ends is best.
+  const reports = reportsOf(results).map((name) =>
+    isReported(content) && reportName(content) === reportName(name) ? content : name,
+  );
+  return ['iterations', ...counts, ...shown, ...reports, 'seconds'];
 }
 
 function measureTitle(measure: RunMeasure): string {
@@ -61,14 +77,24 @@ export function runsTable(
     title: 'Status',
     align: 'left',
     cell: (row) =>
-      runOf(row) ? [statusPart(runOf(row)!), ...flags(row.compared, row.column)] : text('not run'),
+      runOf(row)
+        ? [statusPart(runOf(row)!), ...solvedSeeds(runOf(row)!), ...flags(row.compared, row.column)]
+        : text('not run'),
     order: (row) => runOf(row)?.status,
   };
+  const featured = cellMeasures(inUnits(plan, content, problems));
   const measures = runMeasures(results, problems, content).map((measure): Column<RunRow> => ({
     key: measure,
     title: measureTitle(measure),
     ...HEADINGS[measure],
-    cell: (row) => (runOf(row) ? [measurePart(row.compared, runOf(row)!, measure)] : text('–')),
+    cell(row) {
+      const [median, ...range] = measureCell(row.compared, row.column, measure);
+      if (featured.includes(measure)) return [median, ...range];
+      return [
+        median,
+        ...(HEADINGS[measure]?.optional ? [] : range).map((part) => ({ ...part, optional: true })),
+      ];
+    },
     order: (row) => runOf(row) && measureOf(runOf(row)!, measure),
   }));
   const owner = withMethod ? '' : ` of ${plan.methods[methods[0]].label}`;
@@ -83,6 +109,7 @@ export function runsTable(
     rows,
     fallbacks: fallbackNotes(results, problems, methods),
     notes: sentences(
+      seedsNote(rows.map(({ compared }) => compared)),
       rows.some(({ compared, column }) => compared.worseMinimum[column]) && FLAG_NOTE,
       machineWarning(results),
     ),

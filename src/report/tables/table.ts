@@ -1,13 +1,11 @@
 /** A table as plain declarations. The panel, the terminal, Markdown and LaTeX all set the same one. */
-import type { ExperimentResults } from '../../experiment/api/results';
 import type { Cell } from '../cells';
 import type { Sort } from '../export-request';
 import type { FallbackNote } from '../fallbacks';
+import type { ChosenRows } from '../seeds';
 
 /** The runs that a table is about. */
-export interface TableScope {
-  results: ExperimentResults;
-  problems: number[];
+export interface TableScope extends ChosenRows {
   methods: number[];
 }
 

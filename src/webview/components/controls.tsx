@@ -1,8 +1,11 @@
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import type { Span } from '../../experiment/api/results';
-import { costName, type Cost } from '../../report/costs';
+import { costName, inUnits, type Cost } from '../../report/costs';
 import { lineName } from '../../report/fallbacks';
-import { useScene } from '../scene/scene';
+import { noiseLevels, seedRows, unseededLabel } from '../../report/runs';
+import { shownRows, useScene, viewProblems } from '../scene/scene';
+import type { ViewName } from '../view-state';
 import { Icon, type IconName } from './icons';
 
 interface SelectProps<T> {
@@ -35,9 +38,29 @@ export function Select<T>({ label, prefix, value, options, onChange }: SelectPro
 
 export function CostSelect<T extends Cost>({
   costs,
+  problems,
   ...props
-}: Omit<SelectProps<T>, 'options'> & { costs: readonly T[] }): VNode {
-  return <Select {...props} options={costs.map((cost) => [cost, costName(cost)])} />;
+}: Omit<SelectProps<T>, 'options'> & { costs: readonly T[]; problems: number[] }): VNode {
+  const { plan } = useScene();
+  // An edit may have removed the report that is chosen.
+  const listed = [...new Set([...costs, props.value])];
+  return (
+    <Select {...props} options={listed.map((cost) => [cost, costName(inUnits(plan, cost, problems))])} />
+  );
+}
+
+export function NoiseSelect(): VNode | null {
+  const { plan, state, update } = useScene();
+  const levels = useMemo(() => [...noiseLevels(plan).keys()], [plan]);
+  if (levels.length < 2) return null;
+  return (
+    <Select<string | undefined>
+      label="Noise"
+      value={levels.find((level) => level === state.noise)}
+      options={[[undefined, 'all noise levels'], ...levels.map((level): [string, string] => [level, level])]}
+      onChange={(noise) => update({ noise })}
+    />
+  );
 }
 
 /** Chooses the method that the scrubber and the fit view show. A lone method needs no choice. */
@@ -55,13 +78,16 @@ interface ToggleProps {
   title: string;
   /** The field of the view's state that it switches. */
   setting: 'log' | 'logX' | 'logY' | 'logRatio' | 'perDimension' | 'restarts' | 'sliders';
+  /** Whether it is on while that field is absent. */
+  byDefault?: boolean;
 }
 
-export function Toggle({ label, title, setting }: ToggleProps): VNode {
+export function Toggle({ label, title, setting, byDefault = false }: ToggleProps): VNode {
   const { state, update } = useScene();
-  const toggle = (): void => update({ [setting]: !state[setting] });
+  const isOn = state[setting] ?? byDefault;
+  const toggle = (): void => update({ [setting]: !isOn });
   return (
-    <button class="toggle" title={title} aria-pressed={state[setting]} onClick={toggle}>
+    <button class="toggle" title={title} aria-pressed={isOn} onClick={toggle}>
       {label}
     </button>
   );
@@ -88,18 +114,45 @@ export function Action({ icon, label, title = label, iconOnly, disabled, onClick
 /** A list of a million problems would stall the page; the rest are reached through the table. */
 const LISTED_EACH_WAY = 1000;
 
-export function ProblemPicker({ among, problem }: { among: number[]; problem: number }): VNode | null {
+/** Chooses the problem and the seed of a view of one problem. */
+export function ProblemPicker({ view }: { view: ViewName }): VNode {
+  const scene = useScene();
+  const { plan, update, setMoved } = scene;
+  const shown = shownRows(scene, view);
+  const rows = seedRows(plan, shown[0]);
+  const seeds = rows.map((_, at): [number, string] => [at + 1, `seed ${at + 1}`]);
+  function pickSeed(seed: number | undefined): void {
+    update(seed ? { seed } : { seed, iteration: undefined });
+    setMoved(undefined);
+  }
+  return (
+    <>
+      {plan.problems.length > rows.length && (
+        <ProblemSelect among={viewProblems(scene, view)} problem={rows[0]} />
+      )}
+      {rows.length > 1 && (
+        <Select<number | undefined>
+          label="Seed"
+          value={shown.length > 1 ? undefined : plan.problems[shown[0]].seed}
+          options={view === 'convergence' ? [[undefined, `median of ${rows.length} seeds`], ...seeds] : seeds}
+          onChange={pickSeed}
+        />
+      )}
+    </>
+  );
+}
+
+function ProblemSelect({ among, problem }: { among: number[]; problem: number }): VNode {
   const { plan, update } = useScene();
-  if (plan.problems.length === 1) return null;
   const at = among.indexOf(problem);
-  const pick = (chosen: number): void => update({ problem: plan.problems[chosen].label });
+  const pick = (chosen: number): void => update({ problem: unseededLabel(plan.problems[chosen]) });
   const listed = among.slice(Math.max(0, at - LISTED_EACH_WAY), at + LISTED_EACH_WAY);
   return (
     <span class="problem-picker">
       <Select
         label="Problem"
         value={problem}
-        options={listed.map((each) => [each, plan.problems[each].label])}
+        options={listed.map((each) => [each, unseededLabel(plan.problems[each])])}
         onChange={pick}
       />
       <Action

@@ -1,17 +1,19 @@
 import type { VNode } from 'preact';
-import { isSolved } from '../../report/runs';
+import { isSolved, messageOf } from '../../report/runs';
 import { useScene } from '../scene/scene';
 import { Banner } from './banners';
 
 export function RunMessage({ index }: { index: number }): VNode {
   const run = useScene().subject.results.runs[index];
+  const message = messageOf(run);
   return (
     <>
-      {run?.message &&
+      {run &&
+        message &&
         (isSolved(run) || run.status === 'skipped' ? (
-          <p>{run.message}</p>
+          <p>{message}</p>
         ) : (
-          <Banner kind={run.status === 'error' ? 'error' : 'warning'}>{run.message}</Banner>
+          <Banner kind={run.status === 'error' ? 'error' : 'warning'}>{message}</Banner>
         ))}
       {run?.strategy && (
         <p>

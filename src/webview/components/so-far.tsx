@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { unfinishedCaveat, type Caveat } from '../../report/caveats';
-import { shownProblem, showsOneProblem, useScene } from '../scene/scene';
+import { shownRows, showsOneProblem, useScene } from '../scene/scene';
 import { currentView } from '../view-state';
 
 /** Says how many of the view's runs have finished. Undefined once all have. */
@@ -10,9 +10,9 @@ export function useSoFar(): Caveat | undefined {
   const { host, plan, subject, state } = scene;
   return useMemo(() => {
     const view = currentView(plan, state, host.report !== undefined);
-    const problems = showsOneProblem(view) ? [shownProblem(scene, view)] : undefined;
+    const problems = showsOneProblem(view) ? shownRows(scene, view) : scene.problems;
     return view === 'spec' ? undefined : unfinishedCaveat(subject.results, subject.methods, problems);
-  }, [subject, state.view, state.problem]);
+  }, [subject, state.view, state.problem, state.seed, state.iteration === undefined, scene.problems]);
 }
 
 export function SoFar(): VNode {

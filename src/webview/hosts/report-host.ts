@@ -1,6 +1,7 @@
 import { locateRun } from '../../experiment/api/results';
 import { exportResults } from '../../report/export/exports';
 import type { EmbeddedExperiment, ReportData } from '../../report/formats/report-data';
+import { seedRows } from '../../report/runs';
 import { emptySession } from '../../report/session';
 import type { ResultSource } from '../../report/source';
 import { STATE_FORMAT, viewKey, type PageState, type ViewState } from '../view-state';
@@ -46,7 +47,10 @@ export function reportHost(report: ReportData): PageHost {
         : lacking('the whole of a long solution');
     },
     matrices: async (name, problem) => named(name).matrices[problem] ?? [],
-    contour: async (name, problem) => named(name).grids[problem] ?? lacking('the contours of this problem'),
+    async contour(name, problem) {
+      const { plan, grids } = named(name);
+      return grids[problem] ?? grids[seedRows(plan, problem)[0]] ?? lacking('the contours of this problem');
+    },
     fit: async (name, index) => named(name).fits[index],
     replay: () => lacking('the iterates between those that it shows'),
     milestones: async (name) => named(name).milestones,

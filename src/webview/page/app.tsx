@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import { useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { ExperimentResults } from '../../experiment/api/results';
+import { withBudget } from '../../report/budget';
 import type { Figure } from '../../report/figures/figure';
 import { methodStyles } from '../../report/figures/palette';
 import { slotsOf } from '../../report/figures/subject';
 import type { MatrixPicture } from '../../report/pictures';
-import { allMethods } from '../../report/runs';
+import { allMethods, allProblems, noiseLevels } from '../../report/runs';
 import type { Session } from '../../report/session';
 import { Banner, Banners } from '../components/banners';
 import type { PageHost } from '../hosts/host';
@@ -86,8 +87,12 @@ function Experiment({ host, session, results, state, stateOf, update, choose }: 
   const subject = useMemo(() => {
     const shown = allMethods(plan).filter((method) => !state.hidden.includes(plan.methods[method].label));
     // An edit may leave only methods that were switched off.
-    return { results, styles, methods: shown.length > 0 ? shown : allMethods(plan) };
+    return { results: withBudget(results), styles, methods: shown.length > 0 ? shown : allMethods(plan) };
   }, [results, state.hidden]);
+  const problems = useMemo(
+    () => noiseLevels(plan).get(state.noise!) ?? allProblems(plan),
+    [plan, state.noise],
+  );
 
   return (
     <SceneContext.Provider
@@ -96,6 +101,7 @@ function Experiment({ host, session, results, state, stateOf, update, choose }: 
         session,
         plan,
         subject,
+        problems,
         state,
         stateOf,
         update,
@@ -113,7 +119,16 @@ function Experiment({ host, session, results, state, stateOf, update, choose }: 
       {plan.problems.length > 0 ? (
         <GuardedViews
           key={viewKey(session.file, plan.name)}
-          reset={() => update({ ...DEFAULT_VIEW, view: 'table', run: undefined, iteration: undefined })}
+          reset={() =>
+            update({
+              ...DEFAULT_VIEW,
+              view: 'table',
+              cells: undefined,
+              rankBy: undefined,
+              run: undefined,
+              iteration: undefined,
+            })
+          }
         />
       ) : (
         <p class="empty">This experiment has no problem left to run.</p>

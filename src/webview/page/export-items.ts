@@ -11,10 +11,11 @@ import { pgfplots } from '../../report/formats/pgfplots';
 import { png } from '../../report/formats/png';
 import { svg } from '../../report/formats/svg';
 import type { MatrixPicture } from '../../report/pictures';
-import { allProblems } from '../../report/runs';
+import { allProblems, unseededLabel } from '../../report/runs';
+import { pooled } from '../../report/seeds';
 import { filteredProblems } from '../../report/tables/filter';
 import { toBase64 } from '../../report/wire';
-import { openedRun, shownProblem, showsOneProblem, type Scene } from '../scene/scene';
+import { openedRun, rankedCost, shownCells, shownRows, showsOneProblem, type Scene } from '../scene/scene';
 import { sliderValues } from '../sliders/preview';
 import { currentView, fittedMethod, shownMethod, tableLayout, type ViewName } from '../view-state';
 
@@ -81,24 +82,36 @@ function tableItems(scene: Scene, options: ExportOptions, suffix: string): Expor
   return [item(scene, 'latex', options, suffix), item(scene, 'markdown', options, suffix)];
 }
 
-function shownOptions({ plan, subject, state }: Scene): ExportOptions {
-  const { cells, cost, sort } = state;
-  return { experiment: plan.name, methods: subject.methods, cells, cost, sort };
+function shownOptions(scene: Scene): ExportOptions {
+  const { plan, subject, state } = scene;
+  return {
+    experiment: plan.name,
+    methods: subject.methods,
+    cells: shownCells(scene),
+    cost: rankedCost(scene),
+    sort: state.sort,
+  };
 }
 
 /** The tables of all the problems, or of those that pass the filter while that is on show. */
 function experimentGroups(scene: Scene, view: ViewName): ExportGroup[] {
   const { plan, subject, state } = scene;
+  const layout = tableLayout(plan, state);
+  const scope = { ...subject, problems: showsOneProblem(view) ? allProblems(plan) : scene.problems };
   const options: ExportOptions = {
     ...shownOptions(scene),
-    layout: tableLayout(plan, state),
+    problems: scope.problems,
+    layout,
+    everySeed: layout === 'runs',
     contender: shownMethod(subject, state.contender),
     ...(view === 'table' && { filter: state.filter, rows: state.rows }),
   };
-  if (filteredProblems({ ...subject, problems: allProblems(plan) }, options).length === 0) return [];
-  const groups = [
-    { title: view === 'fit' ? 'Tables of all fits' : 'Table', items: tableItems(scene, options, 'table') },
-  ];
+  if (filteredProblems(options.everySeed ? scope : pooled(scope), options).length === 0) return [];
+  // A view of the sole problem has its table among that problem's exports.
+  const hasTable = plan.problems.length > (plan.seeds ?? 1) || !showsOneProblem(view);
+  const groups = hasTable
+    ? [{ title: view === 'fit' ? 'Tables of all fits' : 'Table', items: tableItems(scene, options, 'table') }]
+    : [];
   if (plan.problems.length === 1 || subject.methods.length === 1) return groups;
   const formats = ['standings-latex', 'standings-markdown'] as const;
   groups.unshift({
@@ -114,20 +127,21 @@ function experimentGroups(scene: Scene, view: ViewName): ExportGroup[] {
 function problemGroups(scene: Scene, view: ViewName): ExportGroup[] {
   const { plan, subject, state } = scene;
   const opened = openedRun(scene);
-  const isSole = plan.problems.length === 1;
+  const isSole = plan.problems.length === (plan.seeds ?? 1);
   if (opened === undefined && !isSole && !showsOneProblem(view)) return [];
   const run = opened === undefined ? undefined : locateRun(plan, opened);
-  const problem = run?.problem ?? shownProblem(scene, view);
+  const problems = run ? [run.problem] : shownRows(scene, showsOneProblem(view) ? view : 'convergence');
+  const [problem] = problems;
   const methods = run ? [run.method] : subject.methods;
   const solutionBy =
     run?.method ??
     (view === 'fit' ? fittedMethod(subject, problem, state) : methods.length === 1 ? methods[0] : undefined);
-  const runs = { experiment: plan.name, problems: [problem], methods };
+  const runs = { experiment: plan.name, problems, methods };
   const tables = tableItems(scene, { ...shownOptions(scene), ...runs, layout: 'runs', solutionBy }, 'runs');
   const solution = item(scene, 'solution', runs, 'solution');
   // Only charts are exported with the values that are being tried.
   const source = sliderValues(scene, problem) ? ', as in the file' : '';
-  const title = `${run ? `${plan.methods[run.method].label} on ` : ''}${plan.problems[problem].label}${source}`;
+  const title = `${run ? `${plan.methods[run.method].label} on ` : ''}${problems.length > 1 ? unseededLabel(plan.problems[problem]) : plan.problems[problem].label}${source}`;
   if (run || (!isSole && view !== 'fit')) return [{ title, items: [...tables, solution] }];
   const own = { title: `${view === 'fit' ? 'Tables of the fit' : 'Table'}${source}`, items: tables };
   return [...(showsOneProblem(view) ? [own] : []), { title, items: [solution] }];
@@ -151,12 +165,12 @@ export function exportGroups(scene: Scene): ExportGroup[] {
     ...[...pictures].map(([title, row]) => pictureGroup(scene, title, row)),
     ...[...charts].map(([title, figure]) => chartGroup(scene, title, figure)),
     ...(length > 0 ? problemGroups(scene, view) : []),
-    ...(length > 1 || !showsOneProblem(view) ? experimentGroups(scene, view) : []),
+    ...experimentGroups(scene, view),
     {
       title: 'All runs',
       items: [
         item(scene, 'csv', { experiment }),
-        item(scene, 'json', { experiment, cost: state.cost }),
+        item(scene, 'json', { experiment, cost: rankedCost(scene) }),
         item(scene, 'traces', { experiment }, 'traces'),
         ...(host.editor ? [item(scene, 'report', { opening: opening(scene) }, 'report')] : []),
       ],

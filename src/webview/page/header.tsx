@@ -87,6 +87,11 @@ function Summary(): VNode {
     activity && progress?.note,
     finished < total ? `${counted} of ${plural(total, 'run')}` : plural(total, 'run'),
     failed > 0 && <span class="failure">{failed} failed</span>,
+    results.fixedBudget && (
+      <span title="Runs end at their limit by design, so methods are compared by where they ended.">
+        fixed budget
+      </span>
+    ),
     skipped > 0 && `${skipped} skipped`,
     host.editor && cached > 0 && `${cached === total ? 'all' : cached} from the store`,
     !activity &&
@@ -109,8 +114,8 @@ function Summary(): VNode {
         onClick={() => update({ view: 'table', rows: 'changed', filter: '', run: undefined })}
       >
         <span class={better > 0 ? 'better' : ''}>{better} better</span>,{' '}
-        <span class={worse > 0 ? 'worse' : ''}>{worse} worse</span> than the last run, by outcome or
-        evaluations
+        <span class={worse > 0 ? 'worse' : ''}>{worse} worse</span> than the last run, by{' '}
+        {results.fixedBudget ? 'f' : 'outcome or evaluations'}
       </button>
     ),
   ];

@@ -4,7 +4,8 @@ import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { ProblemInfo, Span } from '../../experiment/api/results';
 import { lineName } from '../../report/fallbacks';
 import { stepFigure, wolfeConditions } from '../../report/figures/step';
-import { formatValue } from '../../report/numbers';
+import { formatCount, formatValue } from '../../report/numbers';
+import { messageOf } from '../../report/runs';
 import { shownValue } from '../../report/shown-value';
 import type { ReplayEvent, StepDetail, VariableValue } from '../../solver/result/replay';
 import { Chart } from '../chart/chart';
@@ -183,7 +184,7 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
     [shown.name]: withSeen(8, shown.of(f), seen && shown.of(seen.f)),
     ...(!info.equations && { '‖g‖∞': withSeen(3, gradientNorm, seen?.gradientNorm) }),
     ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
-    evaluations: trace!.evaluations[place],
+    [info.epochs ? 'epochs' : 'evaluations']: formatCount(trace!.evaluations[place]),
   };
   const run = subject.results.runs[stepping.index];
   const isAwaited =
@@ -216,7 +217,7 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
           </button>
         </p>
       )}
-      {isEnd && (run.message ? <RunMessage index={stepping.index} /> : <p>The run ends here.</p>)}
+      {isEnd && (messageOf(run) ? <RunMessage index={stepping.index} /> : <p>The run ends here.</p>)}
       <OfferButton
         offer={stepping.offer}
         action="Show this step"

@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { cached } from '../../data/cached';
-import { runIndex, type ExperimentPlan, type RunSummary, type Trace } from '../../experiment/api/results';
+import { type ExperimentPlan, type RunSummary, type Trace } from '../../experiment/api/results';
 import type { Cost } from '../../report/costs';
-import type { TracedSubject } from '../../report/figures/subject';
+import { tracedSubject, type TracedSubject } from '../../report/figures/subject';
 import { problemRuns } from '../../report/runs';
+import { selectedRuns } from '../../report/selection';
 import { liveTrace, useScene, type Scene } from './scene';
 
 /** After a save, old results stay on show for this long, since the new ones usually follow at once. */
@@ -69,11 +70,11 @@ export function rememberTrace(run: RunSummary, trace: Trace): void {
   knownTraces.set(run, Promise.resolve(trace));
 }
 
-/** The traces of one problem, with those of runs that are still going. */
-export function useTraces(problem: number, methods: number[]): Fetched<TracedSubject> {
+/** The traces of some seeds of one problem, with those of runs that are still going. */
+export function useTraces(problems: number[], methods: number[]): Fetched<TracedSubject> {
   const scene = useScene();
   const { host, session, plan, subject } = scene;
-  const indices = methods.map((method) => runIndex(plan, problem, method));
+  const indices = selectedRuns(subject.results, { problems, methods });
   const { runs } = subject.results;
   const live = indices.map((index) => liveTrace(scene, index));
   const awaited = session.activity === 'running' && !indices.some((index, at) => runs[index] ?? live[at]);
@@ -93,16 +94,16 @@ export function useTraces(problem: number, methods: number[]): Fetched<TracedSub
     const traces = await Promise.all(
       indices.map((index, at) => (runs[index] ? knownTraces.get(runs[index]) : live[at])),
     );
-    return { ...subject, methods, problem, traces };
+    return tracedSubject({ ...subject, methods }, problems, traces);
   }
 
   const inputs = [
     plan,
     subject.styles,
-    problem,
+    problems.join(),
     methods.join(),
     awaited,
-    ...problemRuns(subject.results, problem),
+    ...problems.flatMap((problem) => problemRuns(subject.results, problem)),
     ...live,
   ];
   return useFetched(fetch, inputs, awaited ? AFTER_SAVE_MS : 0);

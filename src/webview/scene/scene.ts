@@ -2,10 +2,13 @@ import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Preview, SliderValues } from '../../experiment/api/queries';
 import { locateRun, runIndex, type ExperimentPlan, type Trace } from '../../experiment/api/results';
+import { defaultCells } from '../../report/cells';
+import type { Cost } from '../../report/costs';
+import type { CellContent } from '../../report/export-request';
 import type { Figure } from '../../report/figures/figure';
 import type { FigureSubject } from '../../report/figures/subject';
 import { picturedVariables, type MatrixPicture } from '../../report/pictures';
-import { allProblems, mappableProblems } from '../../report/runs';
+import { allProblems, firstSeeds, mappableProblems, seedRows, unseededLabel } from '../../report/runs';
 import type { Session } from '../../report/session';
 import type { PageHost } from '../hosts/host';
 import type { ViewName, ViewState } from '../view-state';
@@ -33,6 +36,8 @@ export interface Scene {
   plan: ExperimentPlan;
   /** The results, with the methods that are switched on in the legend. */
   subject: FigureSubject;
+  /** The rows that the views of many problems compare: those of the chosen noise level. */
+  problems: number[];
   state: ViewState;
   /** The view's state for any experiment of the file that has been on show. */
   stateOf(experiment: string): ViewState | undefined;
@@ -64,26 +69,48 @@ export function showsOneProblem(view: ViewName): view is 'fit' | 'convergence' |
   return view === 'fit' || view === 'convergence' || view === 'contour';
 }
 
-/** The problems that a view of one problem can show. A report has no replays, which a plane of many unknowns needs. */
+/** The problems that a view of one problem can show, each by its first seed. A report has no replays, which a plane of many unknowns needs. */
 export function viewProblems({ host, plan }: Scene, view: ViewName): number[] {
-  return allProblems(plan).filter((problem) => {
+  return firstSeeds(plan, allProblems(plan)).filter((problem) => {
     const { n, fit } = plan.problems[problem];
     if (view === 'pictures') return picturedVariables(plan.problems[problem]).length > 0;
     return view === 'fit' ? fit : view !== 'contour' || n === 2 || (n > 2 && host.editor);
   });
 }
 
-/** The problem that the user picked, if the view can show it, and otherwise the first that suits it. */
+/** The row of the problem and seed that the user picked, if the view can show it, and otherwise the first that suits it. */
 export function shownProblem(scene: Scene, view: ViewName): number {
   const { plan, state } = scene;
   const among = viewProblems(scene, view);
-  const picked = among.find((problem) => plan.problems[problem].label === state.problem);
-  return picked ?? (view === 'contour' ? mappableProblems(plan, among) : among)[0];
+  const picked = among.find((problem) => unseededLabel(plan.problems[problem]) === state.problem);
+  const first = picked ?? (view === 'contour' ? mappableProblems(plan, among) : among)[0];
+  return first + Math.min(state.seed ?? 1, plan.seeds ?? 1) - 1;
+}
+
+/** The rows of a view of one problem. A convergence chart has every seed, until one is picked, stepped through or tried. */
+export function shownRows(scene: Scene, view: ViewName): number[] {
+  const { plan, state, moved } = scene;
+  const problem = shownProblem(scene, view);
+  const isOne =
+    state.seed !== undefined ||
+    state.iteration !== undefined ||
+    (moved?.plan === plan && moved.problem === problem);
+  return view === 'convergence' && !isOne ? seedRows(plan, problem) : [problem];
+}
+
+export function shownCells({ subject, state }: Scene): CellContent {
+  return state.cells ?? defaultCells(subject.results);
+}
+
+export function rankedCost({ subject, state }: Scene): Cost {
+  return state.rankBy ?? (subject.results.fixedBudget ? 'f' : state.cost);
 }
 
 export function openedRun({ plan, state: { run } }: Scene): number | undefined {
   if (!run) return undefined;
-  const problem = plan.problems.findIndex(({ label }) => label === run.problem);
+  const problem = plan.problems.findIndex(
+    (info) => unseededLabel(info) === run.problem && (info.seed ?? run.seed ?? 1) === (run.seed ?? 1),
+  );
   const method = plan.methods.findIndex(({ label }) => label === run.method);
   return problem < 0 || method < 0 ? undefined : runIndex(plan, problem, method);
 }
@@ -95,9 +122,11 @@ export function liveTrace({ session, plan }: Scene, index: number): Trace | unde
 
 export function openRun({ plan, update }: Scene, index: number): void {
   const { problem, method } = locateRun(plan, index);
-  update({ run: { problem: plan.problems[problem].label, method: plan.methods[method].label } });
+  const info = plan.problems[problem];
+  update({ run: { problem: unseededLabel(info), seed: info.seed, method: plan.methods[method].label } });
 }
 
 export function showConvergence({ plan, update }: Scene, problem: number): void {
-  update({ view: 'convergence', problem: plan.problems[problem].label, run: undefined });
+  const info = plan.problems[problem];
+  update({ view: 'convergence', problem: unseededLabel(info), seed: info.seed, run: undefined });
 }

@@ -4,6 +4,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { SliderValues, TriedRun } from '../../experiment/api/queries';
 import { runIndex, type RunSummary } from '../../experiment/api/results';
+import { markBudget } from '../../report/budget';
 import { callSeconds } from '../../report/waits';
 import { useAsked } from '../scene/asking';
 import { rememberTrace } from '../scene/fetching';
@@ -43,14 +44,12 @@ export function PreviewProvider({
       seconds: callSeconds(results, problem, calls),
       key: values && JSON.stringify(['preview', problem, methods, values]),
     },
-    async (isAsked) =>
-      values && {
-        plan,
-        problem,
-        methods,
-        values,
-        ...(await host.editor!.preview(plan.name, problem, methods, values, isAsked)),
-      },
+    async (isAsked) => {
+      if (!values) return undefined;
+      const found = await host.editor!.preview(plan.name, problem, methods, values, isAsked);
+      const runs = found.runs.map((run) => ({ ...run, summary: markBudget(results, run.summary) }));
+      return { plan, problem, methods, values, ...found, runs };
+    },
     [values, methods.join()],
   );
   const preview = values && value?.plan === plan && value.problem === problem ? value : undefined;
@@ -73,7 +72,7 @@ export function PreviewProvider({
     const sameProblem = Object.keys(preview.values).every((id) => id.startsWith('method:'));
     return {
       ...subject,
-      results: { plan: triedPlan, runs, previous: sameProblem ? results.runs : undefined },
+      results: { ...results, plan: triedPlan, runs, previous: sameProblem ? results.runs : undefined },
     };
   }, [subject, preview]);
   return (

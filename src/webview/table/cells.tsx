@@ -4,7 +4,7 @@ import { locateRun, type RunSummary } from '../../experiment/api/results';
 import { FALLBACK_MARK, FLAG_NOTE, formatMeasure, type Cell, type RunMeasure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
 import { lineName, type FallbackNote } from '../../report/fallbacks';
-import { hasFailed, isSolved, statusName } from '../../report/runs';
+import { hasFailed, isSolved, messageOf, statusName } from '../../report/runs';
 import type { RunRow } from '../../report/tables/filter';
 import { Swatch } from '../chart/legend';
 import { SourceLink } from '../components/controls';
@@ -12,20 +12,22 @@ import { Icon } from '../components/icons';
 import { liveTrace, useScene, type Scene } from '../scene/scene';
 
 export function CellText({ cell }: { cell: Cell }): VNode {
-  const parts = cell.map(({ text, style, name, optional, method }) => {
+  const parts = cell.map(({ text, style, name, optional, minor, method }) => {
     if (method !== undefined) return <MethodName method={method} />;
-    const kind = name ? 'name' : optional ? 'optional' : style;
+    const kind = [name && 'name', optional && 'optional', minor && 'pending', style]
+      .filter(Boolean)
+      .join(' ');
     return kind ? <span class={kind}>{text}</span> : text;
   });
   return <>{parts}</>;
 }
 
 export function Status({ run }: { run: RunSummary }): VNode {
-  if (!isSolved(run) && !hasFailed(run)) return <span class="pending">{run.status}</span>;
+  if (!isSolved(run) && !hasFailed(run)) return <span class="pending">{statusName(run)}</span>;
   return (
     <span class={`status ${isSolved(run) ? 'solved' : 'failure'}`}>
       <Icon name={isSolved(run) ? 'check' : 'close'} />
-      <span class={isSolved(run) ? 'optional' : ''}>{statusName(run.status)}</span>
+      <span class={isSolved(run) ? 'optional' : ''}>{statusName(run)}</span>
     </span>
   );
 }
@@ -46,6 +48,7 @@ export function LiveMeasure({ index, measure }: { index: number; measure: RunMea
   const columns: Partial<Record<string, unknown>> = {
     ...trace,
     iterations: trace?.iteration,
+    epochs: trace?.evaluations,
     ...(equations && { f: undefined, residualNorm: trace?.f.slice(-1).map(Math.sqrt) }),
   };
   const latest = (columns[measure] as number[] | undefined)?.at(-1);
@@ -95,7 +98,7 @@ export function runTooltip(
   { index, compared, column }: RunRow,
 ): string | undefined {
   const lines = [
-    results.runs[index]?.message,
+    messageOf(results.runs[index]),
     compared.worseMinimum[column] && FLAG_NOTE,
     changeOf(results, index)?.sentence,
   ];

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/api/results';
-import { cellMeasures, isWork } from '../../report/cells';
+import { cellMeasures, rankingOf } from '../../report/cells';
 import type { ComparedRow } from '../../report/comparison';
 import type { CellContent } from '../../report/export-request';
 import { comparisonTable } from '../../report/tables/comparison';
@@ -46,7 +46,7 @@ export function ComparisonTable({ problems, content }: { problems: number[]; con
     };
   }
 
-  const hasBest = subject.methods.length > 1 && isWork(cellMeasures(content)[0]);
+  const hasBest = subject.methods.length > 1 && rankingOf(subject.results, cellMeasures(content)[0]);
   return (
     <DataTable
       table={table}

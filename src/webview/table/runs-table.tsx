@@ -1,34 +1,37 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { flags, type RunMeasure } from '../../report/cells';
+import { flags, solvedSeeds, type RunMeasure } from '../../report/cells';
 import type { RunRow } from '../../report/tables/filter';
 import { runsTable } from '../../report/tables/runs';
 import type { Column } from '../../report/tables/table';
-import { openedRun, openRun, useScene } from '../scene/scene';
+import { openedRun, openRun, shownCells, useScene } from '../scene/scene';
 import { CellText, ChangeMark, LiveMeasure, Pending, runTooltip, Status } from './cells';
 import { DataTable } from './data-table';
 
 export function RunsTable({ rows, withProblem = false }: { rows: RunRow[]; withProblem?: boolean }): VNode {
   const scene = useScene();
-  const { plan, subject, state } = scene;
+  const { plan, subject } = scene;
+  const cells = shownCells(scene);
   const { results } = subject;
   const opened = openedRun(scene);
-  const table = useMemo(
-    () => runsTable(results, rows, state.cells, withProblem),
-    [results, rows, state.cells],
-  );
+  const table = useMemo(() => runsTable(results, rows, cells, withProblem), [results, rows, cells]);
 
   function content({ key, pinned, cell }: Column<RunRow>, row: RunRow): ComponentChildren {
     const { index, compared, column } = row;
     const run = results.runs[index];
     if (key === 'status')
       return run ? (
-        [<Status run={run} />, <CellText cell={flags(compared, column)} />]
+        [<Status run={run} />, <CellText cell={[...solvedSeeds(run), ...flags(compared, column)]} />]
       ) : (
         <Pending index={index} />
       );
     if (!run && !pinned) return <LiveMeasure index={index} measure={key as RunMeasure} />;
-    return [key === 'evaluations' && <ChangeMark index={index} />, <CellText cell={cell(row)} />];
+    return [
+      (results.fixedBudget
+        ? key === 'f' || key === 'residualNorm'
+        : key === 'evaluations' || key === 'epochs') && <ChangeMark index={index} />,
+      <CellText cell={cell(row)} />,
+    ];
   }
 
   return (

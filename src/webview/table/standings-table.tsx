@@ -1,19 +1,71 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import {
+  bestEnd,
+  COSTS,
+  isByValue,
+  isReported,
+  reportName,
+  reportsOf,
+  type Cost,
+  type Reported,
+} from '../../report/costs';
 import { extent } from '../../report/numbers';
 import { standings, type Standing, type Standings } from '../../report/standings';
 import { standingsTable } from '../../report/tables/standings';
 import type { Column } from '../../report/tables/table';
-import { useScene } from '../scene/scene';
+import { CostSelect, Select } from '../components/controls';
+import { useRetiming } from '../scene/fetching';
+import { rankedCost, useScene } from '../scene/scene';
 import { CellText } from './cells';
 import type { GridColumn } from './column';
 import { DataTable } from './data-table';
 
-export function useStandings(): Standings {
-  const { subject, state } = useScene();
+/** By default on the scene's problems. */
+export function useStandings(chosen?: number[]): Standings {
+  const scene = useScene();
+  const { subject, problems } = scene;
+  const cost = rankedCost(scene);
   return useMemo(
-    () => standings(subject.results, { cost: state.cost, methods: subject.methods }),
-    [subject, state.cost],
+    () => standings(subject.results, { cost, methods: subject.methods, problems: chosen ?? problems }),
+    [subject, problems, cost, chosen?.join()],
+  );
+}
+
+/** Chooses what the methods are ranked by, and for a report, which of its ends is best. */
+export function RankControl({
+  label = 'Rank by',
+  prefix = label,
+}: {
+  label?: string;
+  prefix?: string;
+}): VNode {
+  const scene = useScene();
+  const { subject, problems, update } = scene;
+  const { results } = subject;
+  const costs = useMemo((): Cost[] => [...COSTS, 'f', ...reportsOf(results)], [results]);
+  const cost = rankedCost(scene);
+  useRetiming(cost);
+  const choose = (each: Cost): void =>
+    update(
+      isByValue(results, each) || results.fixedBudget ? { rankBy: each } : { cost: each, rankBy: undefined },
+    );
+  const report: Reported | false = isReported(cost) && `report:${reportName(cost)}`;
+  return (
+    <>
+      <CostSelect {...{ costs, problems, label, prefix }} value={report || cost} onChange={choose} />
+      {report && (
+        <Select
+          label="Best end"
+          value={bestEnd(cost as Reported) ?? 'lowest'}
+          options={[
+            ['lowest', 'lowest first'],
+            ['highest', 'highest first'],
+          ]}
+          onChange={(end) => choose(end === (bestEnd(report) ?? 'lowest') ? report : `${report}:${end}`)}
+        />
+      )}
+    </>
   );
 }
 

@@ -24,7 +24,7 @@ import { StepDetails } from '../replay/step-details';
 import { needsReplayToStep, steppedMethod, useStepping, type Stepping } from '../replay/stepping';
 import { OfferButton, useAsked } from '../scene/asking';
 import { useTraces } from '../scene/fetching';
-import { shownProblem, useScene, viewProblems } from '../scene/scene';
+import { shownProblem, useScene } from '../scene/scene';
 import { sliderValues, triedRun, tryValues } from '../sliders/preview';
 import { Sliders, SlidersToggle, KeepOrDiscard } from '../sliders/sliders';
 import { RunsTable } from '../table/runs-table';
@@ -119,7 +119,7 @@ export function ContourView(): VNode {
     state.plane?.every((unknown) => unknown < n) && n > 2 ? state.plane : ([0, 1] as [number, number]);
   const [dragging, setDragging] = useState(false);
 
-  const stored = useTraces(problem, subject.methods);
+  const stored = useTraces([problem], subject.methods);
   const stepped = steppedMethod(scene);
   const replays = useReplays(
     stored.value,
@@ -205,7 +205,7 @@ export function ContourView(): VNode {
   return (
     <>
       <div class="controls">
-        <ProblemPicker among={viewProblems(scene, 'contour')} problem={problem} />
+        <ProblemPicker view="contour" />
         {n > 2 &&
           ['Across', 'Up'].map((name, axis) => (
             <UnknownPicker label={name} problem={info} value={plane[axis]} onChange={choose(axis)} />

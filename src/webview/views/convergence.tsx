@@ -1,13 +1,20 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { runIndex } from '../../experiment/api/results';
 import { isReported, reportName, TRACE_COSTS, type Reported } from '../../report/costs';
 import type { Quantity } from '../../report/export-request';
-import { convergenceFigure, convergencePoint, showsValue } from '../../report/figures/convergence';
+import {
+  convergenceFigure,
+  convergencePoint,
+  defaultAxis,
+  showsValue,
+} from '../../report/figures/convergence';
 import type { Figure } from '../../report/figures/figure';
 import { GLYPHS, polyline } from '../../report/figures/marks';
 import type { TracedSubject } from '../../report/figures/subject';
 import { isThinned } from '../../report/history';
 import { problemRuns } from '../../report/runs';
+import { outcomeSentence } from '../../report/standings';
 import { runRows } from '../../report/tables/filter';
 import { Chart, useZoom } from '../chart/chart';
 import type { Overlay } from '../chart/plot';
@@ -18,14 +25,22 @@ import { Scrubber } from '../replay/scrubber';
 import { StepDetails } from '../replay/step-details';
 import { needsReplayToStep, steppedMethod, useStepping } from '../replay/stepping';
 import { useRetiming, useTraces } from '../scene/fetching';
-import { shownProblem, useScene, viewProblems, type Scene } from '../scene/scene';
+import { Pooled } from '../scene/pooled';
+import { shownRows, useScene, type Scene } from '../scene/scene';
 import { Sliders, SlidersToggle, KeepOrDiscard } from '../sliders/sliders';
 import { RunsTable } from '../table/runs-table';
+import { RankControl, StandingsTable, useStandings } from '../table/standings-table';
 import { EndPoint } from './end-point';
 
 const NAME = 'Convergence';
 
-export function ConvergenceControls({ problem, traced }: { problem: number; traced?: TracedSubject }): VNode {
+interface ControlsProps {
+  problem: number;
+  traced?: TracedSubject;
+  figure?: Figure;
+}
+
+export function ConvergenceControls({ problem, traced, figure }: ControlsProps): VNode {
   const { plan, state, update } = useScene();
   const { sign, constrained, equations, reports = [] } = plan.problems[problem];
   const names = (traced?.traces ?? []).flatMap((trace) => Object.keys(trace?.reports ?? {}));
@@ -46,35 +61,47 @@ export function ConvergenceControls({ problem, traced }: { problem: number; trac
   ];
   if (constrained || state.quantity === 'violation') options.push(['violation', 'violation']);
   options.push(...[...reported].map((name): [Reported, string] => [name, reportName(name)]));
-  useRetiming(state.against);
+  const against = state.against ?? defaultAxis(plan, problem);
+  useRetiming(against);
+  // A report gets the scale that suits it.
+  const choose = (quantity: Quantity): void =>
+    update({ quantity, log: isReported(quantity) || isReported(state.quantity) ? undefined : state.log });
   return (
     <>
-      <Select
-        label="Quantity"
-        value={state.quantity}
-        options={options}
-        onChange={(quantity) => update({ quantity })}
-      />
+      <Select label="Quantity" value={state.quantity} options={options} onChange={choose} />
       <CostSelect
-        costs={TRACE_COSTS}
+        costs={[...TRACE_COSTS, ...reported]}
+        problems={[problem]}
         label="Against"
         prefix="by"
-        value={state.against}
-        onChange={(against) => update({ against })}
+        value={against}
+        onChange={(each) => update({ against: each })}
       />
       <span class="toggles">
-        <Toggle label="Log" title="Use a logarithmic scale" setting="log" />
-        <Toggle label="Restarts" title="Mark the restarts" setting="restarts" />
+        <Toggle
+          label="Log"
+          title="Use a logarithmic scale"
+          setting="log"
+          byDefault={figure?.y.scale !== 'linear'}
+        />
+        {!traced?.seeds && <Toggle label="Restarts" title="Mark the restarts" setting="restarts" />}
       </span>
     </>
   );
 }
 
 export function useConvergenceFigure(traced: TracedSubject | undefined): Figure | undefined {
-  const { quantity, against: cost, log, restarts } = useScene().state;
+  const { quantity, against, log, restarts } = useScene().state;
   return useMemo(
-    () => traced && convergenceFigure(traced, { quantity, cost, log, restarts }),
-    [traced, quantity, cost, log, restarts],
+    () =>
+      traced &&
+      convergenceFigure(traced, {
+        quantity,
+        cost: against ?? defaultAxis(traced.results.plan, traced.problem),
+        log,
+        restarts,
+      }),
+    [traced, quantity, against, log, restarts],
   );
 }
 
@@ -84,28 +111,54 @@ export function emptyReason(
   problem: number,
   methods: number[],
 ): string | undefined {
-  if (isReported(state.quantity)) return `No run on show has a number named ${reportName(state.quantity)}.`;
+  const names = [state.quantity, state.against ?? ''].filter(isReported).map(reportName);
+  if (names.length > 0) return `No run on show has a number named ${names.join(' and one named ')}.`;
   return methods.length > 1
     ? problemRuns(subject.results, problem, methods).find((run) => run?.message)?.message
     : undefined;
 }
 
+function ProblemRuns(): VNode {
+  const { subject, problems } = useScene();
+  return <RunsTable rows={runRows(subject, problems[0])} />;
+}
+
+function SeedStandings({ problems }: { problems: number[] }): VNode {
+  const table = useStandings(problems);
+  return (
+    <>
+      <div class="controls">
+        <RankControl />
+      </div>
+      <p class="outcome">{outcomeSentence(useScene().subject.results, table)}</p>
+      <StandingsTable table={table} />
+    </>
+  );
+}
+
 export function ConvergenceView(): VNode {
   const scene = useScene();
   const { plan, subject, state } = scene;
-  const problem = shownProblem(scene, 'convergence');
-  const rows = runRows(subject, problem);
-  const stored = useTraces(problem, subject.methods);
+  const seeds = shownRows(scene, 'convergence');
+  const [problem] = seeds;
+  const stored = useTraces(seeds, subject.methods);
   const thinned = useConvergenceFigure(stored.value);
   const [zoom] = useZoom(NAME, thinned);
   const stepped = steppedMethod(scene);
+  // The objective's reports are in the stored trace.
+  const { reports = [] } = plan.problems[problem];
+  const namesReport = [state.quantity, state.against ?? ''].some(
+    (name) => isReported(name) && !reports.includes(reportName(name)),
+  );
   const replays = useReplays(
     stored.value,
     (method, trace, run) =>
       (method === stepped && needsReplayToStep(scene, problem, trace)) ||
-      (isQuick(run) && (isReported(state.quantity) || (zoom !== undefined && isThinned(trace)))),
+      (isQuick(run) && seeds.length === 1 && (namesReport || (zoom !== undefined && isThinned(trace)))),
   );
-  const full = useConvergenceFigure(replays.traced === stored.value ? undefined : replays.traced);
+  const full = useConvergenceFigure(
+    replays.traced === stored.value || seeds.length > 1 ? undefined : replays.traced,
+  );
   const figure = full ?? thinned;
   const stepping = useStepping(problem, replays);
   const { at } = stepping;
@@ -133,8 +186,8 @@ export function ConvergenceView(): VNode {
   return (
     <>
       <div class="controls">
-        <ProblemPicker among={viewProblems(scene, 'convergence')} problem={problem} />
-        <ConvergenceControls problem={problem} traced={replays.traced} />
+        <ProblemPicker view="convergence" />
+        <ConvergenceControls problem={problem} traced={replays.traced} figure={figure} />
         <SlidersToggle />
       </div>
       <Sliders problem={problem} />
@@ -155,11 +208,18 @@ export function ConvergenceView(): VNode {
       />
       <Scrubber stepping={stepping} />
       <KeepOrDiscard problem={problem} />
-      {at ? <StepDetails stepping={stepping} /> : <RunsTable rows={rows} />}
-      {alone && !at && (
+      {at ? (
+        <StepDetails stepping={stepping} />
+      ) : (
+        <Pooled problems={seeds}>
+          <ProblemRuns />
+        </Pooled>
+      )}
+      {seeds.length > 1 && subject.methods.length > 1 && <SeedStandings problems={seeds} />}
+      {alone && !at && seeds.length === 1 && (
         <div class="answer">
-          <RunMessage index={rows[0].index} />
-          <EndPoint index={rows[0].index} name="Residuals" />
+          <RunMessage index={runIndex(plan, problem, 0)} />
+          <EndPoint index={runIndex(plan, problem, 0)} name="Residuals" />
         </div>
       )}
     </>

@@ -7,7 +7,7 @@ import { Chart } from '../chart/chart';
 import { MethodSelect, ProblemPicker, Select, Toggle } from '../components/controls';
 import { RunMessage } from '../components/run-message';
 import { AFTER_SAVE_MS, useFetched } from '../scene/fetching';
-import { shownProblem, useScene, viewProblems } from '../scene/scene';
+import { shownProblem, useScene } from '../scene/scene';
 import { Sliders, SlidersToggle, KeepOrDiscard } from '../sliders/sliders';
 import { Pending, Status } from '../table/cells';
 import { fittedMethod } from '../view-state';
@@ -43,7 +43,7 @@ export function FitView(): VNode {
   return (
     <>
       <div class="controls">
-        <ProblemPicker among={viewProblems(scene, 'fit')} problem={problem} />
+        <ProblemPicker view="fit" />
         <MethodSelect label="Method" prefix="by" value={method} />
         {all && all.length > 1 && (
           <Select

@@ -2,18 +2,19 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { cellsOfCost } from '../../report/cells';
 import { PAIRWISE_OUTCOMES, type PairwiseOutcome } from '../../report/comparison';
-import { allProblems } from '../../report/runs';
+import { contests, contestUnit } from '../../report/seeds';
 import { OUTCOME_NAMES, headToHeadTable, type PairwiseRow } from '../../report/tables/head-to-head';
 import type { Column } from '../../report/tables/table';
 import { plural } from '../../report/wording';
 import { Legend } from '../chart/legend';
-import { Select } from '../components/controls';
-import { SceneContext, useScene } from '../scene/scene';
+import { NoiseSelect, Select } from '../components/controls';
+import { Pooled } from '../scene/pooled';
+import { rankedCost, SceneContext, useScene } from '../scene/scene';
 import type { GridColumn } from '../table/column';
 import { ComparisonTable } from '../table/comparison-table';
 import { DataTable } from '../table/data-table';
+import { RankControl } from '../table/standings-table';
 import { shownMethod } from '../view-state';
-import { CostControl } from './profiles';
 
 function Balance({ problems }: PairwiseRow): VNode {
   return (
@@ -25,14 +26,15 @@ function Balance({ problems }: PairwiseRow): VNode {
   );
 }
 
-export function HeadToHeadView(): VNode {
+function HeadToHead(): VNode {
   const scene = useScene();
-  const { plan, subject, state, update } = scene;
+  const { plan, subject, problems, state, update } = scene;
+  const cost = rankedCost(scene);
   const labelOf = (method: number): string => plan.methods[method].label;
   const contender = shownMethod(subject, state.contender);
   const table = useMemo(
-    () => headToHeadTable({ ...subject, problems: allProblems(plan) }, [state.cost], contender),
-    [subject, contender, state.cost],
+    () => headToHeadTable({ ...subject, problems }, [cost], contender),
+    [subject, problems, contender, cost],
   );
   const [picked, setPicked] = useState<{ method: string; outcome: PairwiseOutcome }>();
   const pickedRow = table.rows.find(({ method }) => labelOf(method) === picked?.method);
@@ -54,7 +56,8 @@ export function HeadToHeadView(): VNode {
   return (
     <>
       <div class="controls">
-        <CostControl />
+        <RankControl label="Cost" prefix="By" />
+        <NoiseSelect />
         <Select<number | undefined>
           label="Method"
           prefix="compare"
@@ -77,16 +80,24 @@ export function HeadToHeadView(): VNode {
         <SceneContext.Provider value={{ ...scene, subject: { ...subject, methods: pickedRow.pair } }}>
           <h2>
             {pickedRow.pair.map(labelOf).join(' against ')}, {OUTCOME_NAMES[picked.outcome].toLowerCase()}:{' '}
-            {plural(pickedRow.problems[picked.outcome].length, 'problem')}
+            {plural(pickedRow.problems[picked.outcome].length, contestUnit(plan))}
           </h2>
           {pickedRow.problems[picked.outcome].length > 0 && (
             <ComparisonTable
               problems={pickedRow.problems[picked.outcome]}
-              content={picked.outcome === 'different' ? 'f' : cellsOfCost(state.cost)}
+              content={picked.outcome === 'different' ? 'f' : cellsOfCost(cost)}
             />
           )}
         </SceneContext.Provider>
       )}
     </>
+  );
+}
+
+export function HeadToHeadView(): VNode {
+  return (
+    <Pooled pool={contests}>
+      <HeadToHead />
+    </Pooled>
   );
 }

@@ -17,7 +17,7 @@ import { Legend } from '../chart/legend';
 import { Banner } from '../components/banners';
 import { ProblemPicker } from '../components/controls';
 import { AFTER_SAVE_MS, drawnSolution, useFetched, type Fetched } from '../scene/fetching';
-import { openRun, SceneContext, shownProblem, useScene, viewProblems, type Scene } from '../scene/scene';
+import { openRun, SceneContext, shownProblem, useScene, type Scene } from '../scene/scene';
 import { MethodName, Status } from '../table/cells';
 
 /** Each picture costs a run, which is made again for its solution. */
@@ -106,7 +106,7 @@ function RunCaption({ problem, method }: { problem: number; method: number }): V
       <button class="link" onClick={() => openRun(scene, index)}>
         <MethodName method={method} />
       </button>
-      {run && !isSolved(run) && <Status run={run} />}
+      {run && !isSolved(run) && !run.usedBudget && <Status run={run} />}
       {typeof value === 'number' && (
         <span>
           <span class="label">{report}</span> {formatValue(value, 4)}
@@ -173,7 +173,7 @@ export function PicturesView(): VNode {
   return (
     <>
       <div class="controls">
-        <ProblemPicker among={viewProblems(scene, 'pictures')} problem={problem} />
+        <ProblemPicker view="pictures" />
       </div>
       {plan.methods.length > 1 && <Legend />}
       <Pictures problem={problem} methods={subject.methods.slice(0, MOST_METHODS)} />

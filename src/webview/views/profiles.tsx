@@ -1,81 +1,64 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { COSTS, isTraceCost, reportsOf } from '../../report/costs';
+import { COSTS, isByValue, isTraceCost, reportsOf } from '../../report/costs';
 import { dataFigure, performanceFigure } from '../../report/figures/profile';
-import { TOLERANCES } from '../../report/milestones';
+import { BUDGET_TOLERANCE, TOLERANCES } from '../../report/milestones';
 import { kindsOf } from '../../report/shown-value';
 import { outcomeSentence } from '../../report/standings';
 import { sentences } from '../../report/wording';
 import { Chart } from '../chart/chart';
-import { CostSelect, Select, Toggle } from '../components/controls';
+import { CostSelect, NoiseSelect, Select, Toggle } from '../components/controls';
 import { useFetched, useRetiming } from '../scene/fetching';
 import { useScene } from '../scene/scene';
-import { StandingsTable, useStandings } from '../table/standings-table';
+import { RankControl, StandingsTable, useStandings } from '../table/standings-table';
 
-export function CostControl(): VNode {
-  const { subject, state, update } = useScene();
-  const costs = useMemo(() => [...COSTS, ...reportsOf(subject.results)], [subject.results]);
-  useRetiming(state.cost);
-  return (
-    <CostSelect
-      costs={costs}
-      label="Cost"
-      prefix="By"
-      value={state.cost}
-      onChange={(cost) => update({ cost })}
-    />
-  );
-}
-
-export function ProfileView(): VNode {
-  const { subject, state } = useScene();
-  const { cost, logRatio } = state;
-  const table = useStandings();
-  const figure = useMemo(() => performanceFigure(subject, cost, logRatio), [subject, cost, logRatio]);
-  return (
-    <>
-      <div class="controls">
-        <CostControl />
-        <Toggle label="Log" title="Use a logarithmic scale for τ" setting="logRatio" />
-        <span class="hint">ρ(τ): solved within τ times the best cost</span>
-      </div>
-      <p class="outcome">{outcomeSentence(subject.results, table)}</p>
-      <Chart name="Performance profile" figure={figure} legend />
-      <StandingsTable table={table} />
-    </>
-  );
-}
-
-export function DataProfileView(): VNode {
-  const { host, session, plan, subject, state, update } = useScene();
-  const { cost, perDimension } = state;
-  const tolerance = isTraceCost(cost) ? state.tolerance : undefined;
+/** The performance profile, or with `isData` the data profile, over the standings. */
+function Profile({ isData }: { isData?: boolean }): VNode {
+  const { host, session, plan, subject, problems, state, update } = useScene();
+  const { results } = subject;
+  const { perDimension, logRatio: log } = state;
+  const reports = useMemo(() => reportsOf(results), [results]);
+  const cost = isByValue(results, state.cost) ? 'evaluations' : state.cost;
+  useRetiming(cost);
+  const tolerance = isTraceCost(cost) ? (state.tolerance ?? (results.fixedBudget ? BUDGET_TOLERANCE : 0)) : 0;
   const table = useStandings();
   // Reading every trace is slow, so it waits until the runs are done.
-  const wanted = tolerance !== undefined && !session.activity;
+  const wanted = tolerance > 0 && !session.activity;
   const { value, error } = useFetched(
     async () => (wanted ? { plan, milestones: await host.source.milestones(plan.name) } : undefined),
     [plan, wanted],
   );
   const figure = useMemo(() => {
-    if (tolerance === undefined) return dataFigure(subject, { cost, perDimension });
-    if (value?.plan !== plan) return undefined;
-    return dataFigure(subject, { cost, perDimension, test: { tolerance, milestones: value.milestones } });
-  }, [subject, cost, perDimension, tolerance, value]);
+    if (tolerance > 0 && value?.plan !== plan) return undefined;
+    const test = tolerance > 0 ? { tolerance, milestones: value!.milestones } : undefined;
+    return (isData ? dataFigure : performanceFigure)(
+      { ...subject, problems },
+      { cost, log, perDimension, test },
+    );
+  }, [subject, problems, cost, log, perDimension, tolerance, value]);
   const { equations, optima } = kindsOf(plan);
   const falling = sentences(optima && 'f − f*', equations && '‖F‖').join(' or ');
   const waiting = wanted ? 'Reading the traces…' : 'This test is applied once the runs have finished.';
+  const ranksApart = results.fixedBudget || state.rankBy || reports.length > 0;
+  const outcome = <p class="outcome">{outcomeSentence(results, table)}</p>;
 
   return (
     <>
       <div class="controls">
-        <CostControl />
-        <Select<number | undefined>
+        <CostSelect
+          costs={[...COSTS, ...reports.filter((name) => !isByValue(results, name))]}
+          problems={problems}
+          label="Cost"
+          prefix="By"
+          value={cost}
+          onChange={(each) => update({ cost: each, ...(!results.fixedBudget && { rankBy: undefined }) })}
+        />
+        <Select
           label="Solved when"
           prefix="until"
           value={tolerance}
           options={[
-            [undefined, 'the stop test holds'],
+            [0, 'the stop test holds'],
             ...(isTraceCost(cost) ? TOLERANCES : []).map((each): [number, string] => [
               each,
               `${falling} falls to ${each.toExponential()}`,
@@ -83,16 +66,40 @@ export function DataProfileView(): VNode {
           ]}
           onChange={(each) => update({ tolerance: each })}
         />
-        <Toggle label="Per n + 1" title="Count the budget in units of n + 1" setting="perDimension" />
+        <NoiseSelect />
+        <span class="toggles">
+          <Toggle label="Log" title="Use a logarithmic horizontal axis" setting="logRatio" />
+          {isData && (
+            <Toggle label="Per n + 1" title="Count the budget in units of n + 1" setting="perDimension" />
+          )}
+        </span>
+        {!isData && <span class="hint">ρ(τ): solved within τ times the best cost</span>}
       </div>
+      {!isData && !ranksApart && outcome}
       <Chart
-        name="Data profile"
+        name={isData ? 'Data profile' : 'Performance profile'}
         figure={figure}
         error={error}
         ifEmpty={figure ? undefined : waiting}
         legend
       />
+      {ranksApart && (
+        <>
+          <div class="controls">
+            <RankControl />
+          </div>
+          {outcome}
+        </>
+      )}
       <StandingsTable table={table} />
     </>
   );
+}
+
+export function ProfileView(): VNode {
+  return <Profile />;
+}
+
+export function DataProfileView(): VNode {
+  return <Profile isData />;
 }

@@ -1,18 +1,19 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
-import { locateRun, type ProblemInfo, type RunSummary } from '../../experiment/api/results';
+import { locateRun, runIndex, type ProblemInfo, type RunSummary } from '../../experiment/api/results';
 import { FLAG_NOTE, formatMeasure } from '../../report/cells';
 import { changeOf } from '../../report/changes';
 import { compareRow } from '../../report/comparison';
 import { fallbackNotes } from '../../report/fallbacks';
-import { formatObjective, formatValue } from '../../report/numbers';
+import { formatCount, formatObjective, formatValue } from '../../report/numbers';
+import { hasFailed, seedRows, statusName, unseededLabel } from '../../report/runs';
 import { shownValue } from '../../report/shown-value';
 import { Chart } from '../chart/chart';
 import { Swatch } from '../chart/legend';
-import { Action, Facts, SourceLink, type Fact } from '../components/controls';
+import { Action, Facts, Select, SourceLink, type Fact } from '../components/controls';
 import { RunMessage } from '../components/run-message';
 import { useTraces } from '../scene/fetching';
-import { useScene } from '../scene/scene';
+import { openRun, useScene } from '../scene/scene';
 import { FallbackNotes, Pending, Status } from '../table/cells';
 import { ConvergenceControls, emptyReason, useConvergenceFigure } from './convergence';
 import { EndPoint } from './end-point';
@@ -27,8 +28,8 @@ function RunFacts({ run, problem }: { run: RunSummary; problem: ProblemInfo }): 
   ];
   const facts: Fact[] = [
     ['Iterations', run.iterations],
-    ['Evaluations', run.evaluations],
-    ['Gradients', run.gradients, 'The evaluations that computed the gradient'],
+    [problem.epochs ? 'Epochs' : 'Evaluations', formatCount(run.evaluations)],
+    ['Gradients', formatCount(run.gradients), 'The evaluations that computed the gradient'],
     ['Rejected steps', run.rejected],
     ['Restarts', run.restarts, 'By the method’s own rule'],
     ['Fallbacks', run.fallbacks, 'Steps along −g, taken because the direction or its search failed'],
@@ -44,6 +45,26 @@ function RunFacts({ run, problem }: { run: RunSummary; problem: ProblemInfo }): 
   return <Facts facts={facts} />;
 }
 
+function SeedOfRun({ problem, method }: { problem: number; method: number }): VNode | null {
+  const scene = useScene();
+  const { plan, subject } = scene;
+  if (!plan.seeds) return null;
+  const options = seedRows(plan, problem).map((row, at): [number, string] => {
+    const run = subject.results.runs[runIndex(plan, row, method)];
+    return [row, `seed ${at + 1}${hasFailed(run) ? `: ${statusName(run!)}` : ''}`];
+  });
+  return (
+    <>
+      <Select
+        label="Seed of the run"
+        value={problem}
+        options={options}
+        onChange={(row) => openRun(scene, runIndex(plan, row, method))}
+      />{' '}
+    </>
+  );
+}
+
 /** Everything about one run: beside the view where there is room, and over it where there is not. */
 export function RunPane({ index }: { index: number }): VNode {
   const scene = useScene();
@@ -53,7 +74,7 @@ export function RunPane({ index }: { index: number }): VNode {
   const run = results.runs[index];
   const change = changeOf(results, index);
   const worseMinimum = compareRow(results, problem, methods).worseMinimum[methods.indexOf(method)];
-  const traces = useTraces(problem, [method]);
+  const traces = useTraces([problem], [method]);
   // A member of a sweep is drawn in its full colour here, since there are no others to tell it from.
   const alone = useMemo(
     () =>
@@ -68,11 +89,12 @@ export function RunPane({ index }: { index: number }): VNode {
   const close = (): void => update({ run: undefined });
 
   function stepThrough(): void {
-    const { label, n } = plan.problems[problem];
+    const { n, seed } = plan.problems[problem];
     const stepped = plan.methods[method].label;
     update({
       view: n === 2 ? 'contour' : 'convergence',
-      problem: label,
+      problem: unseededLabel(plan.problems[problem]),
+      seed,
       stepped,
       iteration: 0,
       run: undefined,
@@ -102,11 +124,12 @@ export function RunPane({ index }: { index: number }): VNode {
         <h2>
           <Swatch style={subject.styles[method]} />
           <SourceLink span={plan.methods[method].span} text={plan.methods[method].label} /> on{' '}
-          <SourceLink span={plan.problems[problem].span} text={plan.problems[problem].label} />
+          <SourceLink span={plan.problems[problem].span} text={unseededLabel(plan.problems[problem])} />
         </h2>
         <Action icon="close" label="Close" title="Close (Escape)" iconOnly onClick={close} />
       </div>
       <p>
+        <SeedOfRun problem={problem} method={method} />
         {run ? <Status run={run} /> : <Pending index={index} />}
         {run &&
           run.iterations > 0 && [
@@ -122,7 +145,7 @@ export function RunPane({ index }: { index: number }): VNode {
       {change && <p class={change.better ? 'better' : 'worse'}>{change.sentence}</p>}
       {run && <RunFacts run={run} problem={plan.problems[problem]} />}
       <div class="controls">
-        <ConvergenceControls problem={problem} traced={traces.value} />
+        <ConvergenceControls problem={problem} traced={traces.value} figure={figure} />
       </div>
       <Chart
         name="Curve of the run"

@@ -1,18 +1,18 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { problemName } from '../../report/cells';
-import { costName } from '../../report/costs';
+import { costName, inUnits, isWork } from '../../report/costs';
 import { problemSweeps, scaling, type ProblemSweep } from '../../report/figures/scaling';
 import { sweepFigure } from '../../report/figures/sweep';
 import { methodSweeps, sweepSentences, type Sweep } from '../../report/sweeps';
 import { Chart } from '../chart/chart';
-import { Select } from '../components/controls';
-import { useScene } from '../scene/scene';
+import { NoiseSelect, Select } from '../components/controls';
+import { Pooled } from '../scene/pooled';
+import { rankedCost, useScene } from '../scene/scene';
 import { MethodName } from '../table/cells';
 import type { GridColumn } from '../table/column';
 import { Grid } from '../table/grid';
-import { StandingsTable, useStandings } from '../table/standings-table';
-import { CostControl } from './profiles';
+import { RankControl, StandingsTable, useStandings } from '../table/standings-table';
 
 function MethodSweep({ sweep }: { sweep: Sweep }): VNode {
   const { subject } = useScene();
@@ -30,16 +30,19 @@ function MethodSweep({ sweep }: { sweep: Sweep }): VNode {
   );
 }
 
-function Scaling({ sweep, family }: { sweep: ProblemSweep; family: number }): VNode {
-  const { subject, state } = useScene();
+function Scaling({ parameter }: { parameter: string }): VNode {
+  const scene = useScene();
+  const { plan, subject, problems, state, update } = scene;
+  const cost = inUnits(plan, rankedCost(scene));
+  const sweep = useMemo(
+    () => problemSweeps(plan, problems).find((each) => each.parameter === parameter)!,
+    [plan, problems, parameter],
+  );
+  const families = sweep.families.map(([first]) => problemName(plan.problems[first]));
+  const family = families.indexOf(state.family ?? '');
   const { figure, slopes } = useMemo(
-    () =>
-      scaling(
-        subject,
-        { ...sweep, families: family < 0 ? sweep.families : [sweep.families[family]] },
-        state.cost,
-      ),
-    [subject, sweep, family, state.cost],
+    () => scaling(subject, family < 0 ? sweep : { ...sweep, families: [sweep.families[family]] }, cost),
+    [subject, sweep, family, cost],
   );
   const columns: GridColumn<number>[] = [
     {
@@ -52,6 +55,20 @@ function Scaling({ sweep, family }: { sweep: ProblemSweep; family: number }): VN
   ];
   return (
     <>
+      <div class="controls">
+        {families.length > 1 && (
+          <Select
+            label="Function"
+            prefix="On"
+            value={family}
+            options={[
+              [-1, 'all problems'],
+              ...families.slice(0, 1000).map((each, at): [number, string] => [at, each]),
+            ]}
+            onChange={(at) => update({ family: families[at] })}
+          />
+        )}
+      </div>
       <Chart name="Scaling" figure={figure} legend />
       {slopes.some(Number.isFinite) && (
         <>
@@ -62,7 +79,7 @@ function Scaling({ sweep, family }: { sweep: ProblemSweep; family: number }): VN
             methodOf={(at) => subject.methods[at]}
           />
           <p class="note">
-            A slope of k means that {costName(state.cost)} grow{state.cost === 'seconds' ? 's' : ''} as{' '}
+            A slope of k means that {costName(cost)} grow{cost === 'seconds' || !isWork(cost) ? 's' : ''} as{' '}
             {sweep.parameter}
             <sup>k</sup>.
           </p>
@@ -86,13 +103,11 @@ export function SweepView(): VNode {
     [plan],
   );
   const [name, sweep] = sweeps.find(([each]) => each === state.sweep) ?? sweeps[0];
-  const families =
-    'families' in sweep ? sweep.families.map(([first]) => problemName(plan.problems[first])) : [];
-  const family = families.indexOf(state.family ?? '');
   return (
     <>
       <div class="controls">
-        <CostControl />
+        <RankControl label="Cost" prefix="By" />
+        <NoiseSelect />
         <Select
           label="Swept parameter"
           prefix="against"
@@ -100,20 +115,14 @@ export function SweepView(): VNode {
           options={sweeps.map(([each]) => [each, each])}
           onChange={(each) => update({ sweep: each })}
         />
-        {families.length > 1 && (
-          <Select
-            label="Function"
-            prefix="on"
-            value={family}
-            options={[
-              [-1, 'all problems'],
-              ...families.slice(0, 1000).map((each, at): [number, string] => [at, each]),
-            ]}
-            onChange={(at) => update({ family: families[at] })}
-          />
-        )}
       </div>
-      {'families' in sweep ? <Scaling sweep={sweep} family={family} /> : <MethodSweep sweep={sweep} />}
+      {'families' in sweep ? (
+        <Pooled>
+          <Scaling parameter={name} />
+        </Pooled>
+      ) : (
+        <MethodSweep sweep={sweep} />
+      )}
     </>
   );
 }

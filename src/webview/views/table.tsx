@@ -3,13 +3,14 @@ import { useMemo } from 'preact/hooks';
 import { cellsFor, cellTitle } from '../../report/cells';
 import { reportsOf } from '../../report/costs';
 import { CELL_CONTENTS, type CellContent, type RowFilter } from '../../report/export-request';
-import { allProblems } from '../../report/runs';
+import { pooled } from '../../report/seeds';
 import { kindsOf } from '../../report/shown-value';
 import { filteredProblems, filteredRuns } from '../../report/tables/filter';
 import { Legend } from '../chart/legend';
-import { Select } from '../components/controls';
+import { NoiseSelect, Select } from '../components/controls';
 import { useRetiming } from '../scene/fetching';
-import { useScene } from '../scene/scene';
+import { Pooled } from '../scene/pooled';
+import { shownCells, useScene } from '../scene/scene';
 import { ComparisonTable } from '../table/comparison-table';
 import { RunsTable } from '../table/runs-table';
 import { tableLayout } from '../view-state';
@@ -21,16 +22,28 @@ const ROW_FILTERS: [RowFilter, string][] = [
   ['changed', 'Changed'],
 ];
 
+const everySeed: typeof pooled = (scope) => scope;
+
 export function TableView(): VNode {
-  const { plan, subject, state, update } = useScene();
-  const { filter, rows } = state;
-  const cells = cellsFor(plan, state.cells);
-  const { equations, optima } = kindsOf(plan);
+  const scene = useScene();
+  const { plan, state } = scene;
   const byRun = tableLayout(plan, state) === 'runs';
+  const cells = cellsFor(plan, shownCells(scene));
+  return (
+    <Pooled pool={byRun ? everySeed : pooled}>
+      <Table byRun={byRun} cells={cells} />
+    </Pooled>
+  );
+}
+
+function Table({ byRun, cells }: { byRun: boolean; cells: CellContent }): VNode {
+  const { plan, subject, problems: chosen, state, update } = useScene();
+  const { filter, rows } = state;
+  const { equations, optima } = kindsOf(plan);
   const [problems, runs] = useMemo(() => {
-    const scope = { ...subject, problems: allProblems(plan) };
+    const scope = { ...subject, problems: chosen };
     return byRun ? [[], filteredRuns(scope, state)] : [filteredProblems(scope, state), []];
-  }, [subject, filter, rows, byRun]);
+  }, [subject, chosen, filter, rows, byRun]);
   const contents = useMemo(() => {
     const constrained = plan.problems.some((problem) => problem.constrained);
     const applies: Partial<Record<CellContent, boolean>> = {
@@ -57,6 +70,7 @@ export function TableView(): VNode {
           value={filter}
           onInput={({ currentTarget }) => update({ filter: currentTarget.value })}
         />
+        <NoiseSelect />
         <Select
           label="Rows"
           value={rows}
@@ -67,7 +81,7 @@ export function TableView(): VNode {
           label="Cells"
           value={byRun ? 'runs' : cells}
           options={[
-            ...contents.map((each): [CellContent, string] => [each, cellTitle(each)]),
+            ...contents.map((each): [CellContent, string] => [each, cellTitle(plan, each)]),
             ['runs', 'One row for each run'],
           ]}
           onChange={(chosen) =>

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect, it } from 'vitest';
 import { exportResults } from '../../../src/report/export/exports';
 import type { ChartAxis, ChartPoint } from '../../../src/report/figures/figure';
-import { escapeLatex } from '../../../src/report/formats/latex-text';
+import { escapeLatex } from '../../../src/report/latex-text';
 import { clipped } from '../../../src/report/formats/pgf-axes';
 import { pgfplots } from '../../../src/report/formats/pgfplots';
 import { context, experiment, FAILED, swept, trace } from '../support';
