@@ -1,7 +1,6 @@
 import type { Graph } from '../ir/graph';
 import { isStore, type GraphItem, type GraphNode, type GraphProgram, type Store } from '../ir/node';
-import { itemsOf, nodesOf, postorder } from '../ir/traverse';
-import { isElementary } from '../../math/operations';
+import { codeLength, itemsOf, nodesOf } from '../ir/traverse';
 import { type Code, f64, f64x2, i32 } from '../../wasm/instructions';
 import { ModuleBuilder } from '../../wasm/module';
 import { FrameLayout } from './frame';
@@ -65,20 +64,12 @@ function define(
   emit: (block: CodeBlock) => void,
 ): void {
   unit.module.define(name, { parameters: PARAMETER_TYPES, results: ['f64'] }, (builder) => {
-    const split = lengthOf([value, ...effects.flatMap(nodesOf)]) > MAX_LENGTH;
+    const split = codeLength([value, ...effects.flatMap(nodesOf)]) > MAX_LENGTH;
     const block = new CodeBlock(new ProgramWriter(unit, builder, name, split));
     emit(block);
     const result = f64x2.lane(block.value(value), 0);
     return [block.writer.sequence(block.code), result];
   });
-}
-
-/** Roughly in values, of which an elementary function takes many. */
-function lengthOf(roots: GraphNode[]): number {
-  return postorder(roots, ({ args }) => args).reduce(
-    (sum, node) => sum + (isElementary(node.op) && node.loops.length > 0 ? 25 : 1),
-    0,
-  );
 }
 
 function prepareStore(block: CodeBlock, store: Store): void {

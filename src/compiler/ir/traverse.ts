@@ -1,3 +1,4 @@
+import { isElementary } from '../../math/operations';
 import type { Graph } from './graph';
 import {
   depthOf,
@@ -43,6 +44,14 @@ export function itemsOf({ value, output }: GraphProgram): GraphItem[] {
   return postorder(
     [value, output].filter((root) => root !== undefined),
     sourcesOf,
+  );
+}
+
+/** Roughly in values, of which an elementary function takes many. */
+export function codeLength(roots: GraphNode[]): number {
+  return postorder(roots, ({ args }) => args).reduce(
+    (sum, node) => sum + (isElementary(node.op) && node.loops.length > 0 ? 25 : 1),
+    0,
   );
 }
 

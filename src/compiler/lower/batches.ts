@@ -1,14 +1,19 @@
 import { cached } from '../../data/cached';
 import type { Arguments, Expression, Objective, Range } from '../../language/model';
 import { freeNames } from '../../language/operands';
+import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
-import { countOf, type GraphNode } from '../ir/node';
-import { substitution } from '../ir/traverse';
+import { countOf, type GraphNode, Trait } from '../ir/node';
+import { codeLength, substitution } from '../ir/traverse';
 import { type Indexed, lowerElement, lowerFill, sizeOf } from './arrays';
 import { binding, type LoweringContext, lowerBranch, outermost } from './context';
 import { ExpressionLowering } from './expressions';
 import { inputName } from './inputs';
 import { sumOver } from './reductions';
+
+/** This many samples share a turn of the loop, unless the code for one is longer than `MAX_LENGTH`. */
+const GROUP = 8;
+const MAX_LENGTH = 100;
 
 /**
  * An objective at a batch, whose indices are the program's `v`. The batch's size is an active input, so nothing that
@@ -54,7 +59,7 @@ export class BatchLowering extends ExpressionLowering {
     const index = canonical(graph, graph.add(this.number(range.from, context), step));
     const inner = { ...binding(context, range.index, index), depth: counter.value, faults: [] };
     const term = lowerBranch(inner, isOwn, (branch) => this.number(body, branch));
-    const sum = sumOver(graph, counter, graph.select(isOwn, term, graph.zero));
+    const sum = sumByGroups(graph, counter, graph.select(isOwn, term, graph.zero));
     return graph.mul(graph.input(inputName.batchScale, false, true), sum);
   }
 
@@ -97,4 +102,28 @@ export class BatchLowering extends ExpressionLowering {
     const subscripts = [loop, ...nodes.filter(isFree)].map((value) => ({ value, span }));
     return lowerElement(context, part, subscripts, span);
   }
+}
+
+/**
+ * Unroll and jam. Rows lie at random in memory, and WebAssembly has no prefetch. So the loops along several rows
+ * share one pass, in which the processor waits for all of them at once.
+ */
+function sumByGroups(graph: Graph, counter: GraphNode, term: GraphNode): GraphNode {
+  if (counter.value > 1 || !(term.traits & Trait.reduces) || codeLength([term]) > MAX_LENGTH)
+    return sumOver(graph, counter, term);
+  const groups = graph.op('floor', graph.div(countOf(counter), graph.constant(GROUP)));
+  const times = (node: GraphNode): GraphNode => graph.mul(graph.constant(GROUP), node);
+  const at = (first: GraphNode, offset: GraphNode): GraphNode =>
+    substitution(graph, counter, canonical(graph, graph.add(times(first), offset)))(term);
+  const group = graph.counter(groups, 1);
+  const terms = Array.from({ length: GROUP }, (_, nth) => at(group, graph.constant(nth)));
+  const rest = graph.counter(graph.sub(countOf(counter), times(groups)), 1);
+  return graph.add(
+    sumOver(
+      graph,
+      group,
+      terms.reduce((a, b) => graph.add(a, b)),
+    ),
+    sumOver(graph, rest, at(groups, rest)),
+  );
 }

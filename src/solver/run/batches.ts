@@ -1,4 +1,5 @@
 /** What a method that takes batches imports. */
+import { shuffler } from 'd3-array';
 import type { BatchPart } from '../../compiler/algorithm/runtime/batches';
 import type { Samples } from '../../compiler/problem';
 import { smallFastCounter } from '../../math/random';
@@ -26,24 +27,19 @@ export function batchImports(
   return { [`${part}BatchValue`]: evaluate, [`${part}BatchEvaluate`]: evaluate };
 }
 
-/**
- * Fills a vector with the next indices. Each takes one step of Fisher and Yates's shuffle, so a pass needs no work
- * ahead, and the order does not depend on how it is cut into batches.
- */
+/** Fills a vector with the next indices. Their order does not depend on how it is cut into batches. */
 export function drawing(machine: Machine): HostFunction {
-  const { samples, seed } = machine.slots;
-  const order = new Uint32Array(samples).map((_, i) => i + 1);
-  const random = smallFastCounter(seed, STREAM, 0);
+  const order = new Uint32Array(machine.slots.samples).map((_, i) => i + 1);
+  const random = smallFastCounter(machine.slots.seed, STREAM, 0);
+  const shuffle = shuffler(() => (random() >>> 0) / 0x100000000);
   let next = 0;
   return (batch) => {
     const { doubles } = machine.arena;
     const first = machine.data(batch) / 8;
     for (let at = first, end = first + machine.header(batch, 'length'); at < end; at++) {
-      const chosen = next + Math.floor(((random() >>> 0) / 0x100000000) * (samples - next));
-      const index = order[chosen];
-      order[chosen] = order[next];
-      doubles[at] = order[next] = index;
-      next = (next + 1) % samples;
+      if (next === 0) shuffle(order);
+      doubles[at] = order[next];
+      if (++next === order.length) next = 0;
     }
   };
 }
