@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 HEADER = struct.Struct("<4sIIf")
 NO_POINT = object()
+ONE_PROCESS = "A problem cannot be used by another process. Threads may share it."
 STANDARD_LIBRARY = os.path.dirname(os.__file__), os.path.join(sys.base_prefix, "DLLs")
 EXTENSION_SUFFIXES = tuple(importlib.machinery.EXTENSION_SUFFIXES)
 GET_CODE = importlib.machinery.SourceFileLoader.get_code
@@ -68,7 +69,10 @@ class Pipe:
 
 def packed(value: Any, length: int | None, what: str) -> bytes:
     """The bytes of `length` numbers, or of any number of them."""
-    array = np.asarray(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        array = np.asarray(None)
     if array.dtype.kind not in "fiub":
         raise Mistake(f"{what} must be {'a number' if length == 1 else 'numbers'}, and is {value!r:.60}.")
     if length is not None and array.size != length:
@@ -131,6 +135,12 @@ class Problem:
         """Some of SciPy's methods give their callback more than x."""
         self._ask(b"ITER", getattr(x, "x", x))
 
+    def __deepcopy__(self, _: Any) -> Problem:
+        return self
+
+    def __reduce__(self) -> str:
+        raise Mistake(ONE_PROCESS)
+
     def _ask(
         self, kind: bytes, x: Any, *others: tuple[Any, int, str], read: Callable[[Vector], Any] | None = None
     ) -> Any:
@@ -139,7 +149,7 @@ class Problem:
             if self._has_ended:
                 raise RunEnded
             if os.getpid() != self._process:
-                raise Mistake("Only the solver's own process can use its problem.")
+                raise Mistake(ONE_PROCESS)
             numbers = b"" if x is NO_POINT else packed(x, self._n, "x")
             for other in others:
                 numbers += packed(*other)
@@ -282,8 +292,8 @@ def reachable(file: str, function: str, skipped: tuple[type, ...] = ()) -> Itera
 @functools.cache
 def surely_iterates(file: str, function: str) -> bool:
     """A solver's own loop reads `problem.iterate` only after its first trial points, so its text is asked."""
-    nodes = reachable(file, function, (ast.If, ast.IfExp))
-    return any(isinstance(node, ast.Attribute) and node.attr == "iterate" for node in nodes)
+    calls = (node for node in reachable(file, function, (ast.If, ast.IfExp)) if isinstance(node, ast.Call))
+    return any(isinstance(call.func, ast.Attribute) and call.func.attr == "iterate" for call in calls)
 
 
 def imported_by(node: ast.AST, package: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ import type { Start } from './keeper.mjs';
 import type { MessageKind } from './messages';
 import { type Launch, type ProgramCall, type ProgramDescription, ProgramError } from './types';
 
-const MAX_PROCESSES = 4;
+const MAX_PROCESSES = 8;
 /** File systems keep times coarsely, so a file may have changed this long after its time of change. */
 const FILE_TIME_MS = 20;
 

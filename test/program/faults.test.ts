@@ -67,6 +67,8 @@ describe.skipIf(!PYTHON)('a Python file (needs SciPy)', () => {
     ['sys.exit(2)', 'mine.py, line 4: SystemExit: 2'],
     ['problem.f([1, 2, 3])', 'mine.py, line 4: x must have 2 numbers, and has 3.'],
     ['problem.iterate(None)', 'mine.py, line 4: x must be numbers, and is None.'],
+    ['problem.f(([1, 2], 3))', 'x must be numbers, and is ([1, 2], 3).'],
+    ['import copy, pickle; pickle.dumps(copy.deepcopy(problem.f))', 'cannot be used by another process'],
     ['os._exit(7)', 'mine.py exited with code 7 before it answered.'],
     ['ctypes.string_at(0)', 'mine.py was ended by SIGSEGV before it answered.'],
   ])('fails one run with %s', (code, message) => {

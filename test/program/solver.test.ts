@@ -87,6 +87,27 @@ describe.skipIf(!PYTHON)('a solver in Python (needs SciPy)', () => {
     expect(trace).toMatchObject({ f: [5, 2, 1, 0], evaluations: [1, 1, 3, 5] });
   });
 
+  it('gives the best point within the bounds, though it was no iterate', () => {
+    const outcome = solveBy(
+      'explores',
+      boxed,
+      { points: '[[1, 2], [0, 1], [3, 0]]' },
+      { limits: { evaluations: 2 } },
+    );
+    expect(outcome).toMatchObject({
+      status: 'evaluation_limit',
+      iterations: 0,
+      x: [0, 1],
+      f: 2,
+      violation: 0,
+    });
+  });
+
+  it("counts only the iterations that a solver's own loop reports", () => {
+    const { trace } = solveBy('explores', bowl, { points: '[[0, 1], [1, 1], [1, 1.5]]' });
+    expect(trace).toMatchObject({ f: [5, 0.25], evaluations: [1, 3] });
+  });
+
   it('judges the point that a solver returns', () => {
     expect(solveBy('returns', bowl, { value: '[1, 2]' })).toMatchObject({ status: 'converged', f: 0 });
     expect(solveBy('returns', bowl, { value: '[1, 1]' })).toMatchObject({

@@ -114,6 +114,11 @@ def visits(problem, points):
         problem.f(x)
 
 
+def explores(problem, points):
+    visits(problem, points)
+    problem.iterate(json.loads(points)[-1])
+
+
 def asks(problem, calls):
     for name in calls.split():
         getattr(problem, name)(problem.x0 + 1)

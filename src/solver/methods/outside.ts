@@ -3,7 +3,13 @@ import { PointItem } from '../../compiler/algorithm/emit/layout';
 import type { Problem } from '../../compiler/problem';
 import { describeSolver, type ProgramCall, ProgramError, runSolver } from '../../program';
 import type { ProgramMessage, RequestKind } from '../../program/messages';
-import { FEASIBILITY_TOLERANCE, type Intervals, intervalsOf, projected } from '../bounds/intervals';
+import {
+  FEASIBILITY_TOLERANCE,
+  type Intervals,
+  intervalsOf,
+  projected,
+  violationOf,
+} from '../bounds/intervals';
 import { MultiplierEstimate } from '../constrained/multipliers';
 import { Lagrangian } from '../problem/lagrangian';
 import type { Capability } from '../problem/pairing';
@@ -62,6 +68,8 @@ class OutsideRun {
     const before = run.evaluations;
     const start = run.space.view(run.x);
     start.set(projected(this.bounds, start));
+    // Under bounds alone the run keeps a best point, as for any method: see `mindingBounds`.
+    if (!run.source.constraints && !run.source.project && !run.truth) slots.bestF = Infinity;
     const end = run.begin(() => run.clock.exclude(() => run.evaluate(run.current))) ?? run.test();
     if (end) return end;
     run.clock.run(false);
@@ -87,7 +95,7 @@ class OutsideRun {
       constraintLower: lagrangian.lower,
       constraintUpper: lagrangian.upper,
       worked: (seconds) => clock.add(1000 * seconds),
-      answer: (kind, numbers) => this.answerOrRefuse(kind, numbers),
+      answer: (kind, numbers) => this.mindingBounds(numbers, () => this.answerOrRefuse(kind, numbers)),
       isPatient: (waited) => {
         const left = run.criteria.limits.seconds - clock.milliseconds / 1000;
         if (waited > left + OVERTIME) clock.add(1000 * waited);
@@ -95,6 +103,21 @@ class OutsideRun {
         return this.end?.status !== 'time_limit' && this.end?.status !== 'cancelled';
       },
     });
+  }
+
+  /** A point outside the bounds must not become the best one. `numbers` begin with it. */
+  private mindingBounds<T>(numbers: Float64Array, work: () => T): T {
+    const { run, bounds } = this;
+    const isInside = (lower: number, j: number): boolean =>
+      violationOf(numbers[j], lower, bounds.upper[j]) === 0;
+    if (!run.source.bounds || bounds.lower.every(isInside)) return work();
+    const { bestF } = run.machine.slots;
+    run.disableBestPoint();
+    try {
+      return work();
+    } finally {
+      run.machine.slots.bestF = bestF;
+    }
   }
 
   private answerOrRefuse(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | string | undefined {
@@ -131,7 +154,7 @@ class OutsideRun {
 
   private judgeReturned(x: Float64Array): End | undefined {
     if (!x.every(Number.isFinite)) throw new ProgramError('The solver returned a point that is not finite.');
-    return x.length === 0 || this.isAtIterate(x) ? undefined : this.moveTo(x);
+    return x.length === 0 || this.isAtIterate(x) ? undefined : this.mindingBounds(x, () => this.moveTo(x));
   }
 
   private moveTo(x: Float64Array): End | undefined {

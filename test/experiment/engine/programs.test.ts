@@ -192,6 +192,16 @@ def build(n, scale): return {"x0": [0]*n, "f": lambda x: scale*sum((x - AT)**2),
     }
   });
 
+  it('can be stepped through', async () => {
+    const { file, engine, run } = session(
+      { 'a.py': 'def solve(p):\n  p.f([4, 4]); p.f([0.5, 0.5]); p.iterate([0.5, 0.5])\n  return [1, 1]' },
+      `${BOWL}method m = python("a.py", "solve")\nexperiment e { problems bowl methods m }`,
+    );
+    expect(statuses(await run())).toEqual(['converged']);
+    const step = await engine.step({ file, experiment: 'e' }, 0, { iteration: 0 });
+    expect(step.trials.map(({ f }) => f)).toEqual(expect.arrayContaining([18, 0.5]));
+  });
+
   it('can be stopped while they load', async () => {
     const { start, engine, path } = session(
       { 'a.py': 'import os, time\nopen("pid", "w").write(str(os.getpid()))\ntime.sleep(1000)' },
