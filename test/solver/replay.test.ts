@@ -49,6 +49,18 @@ describe.each(['steepest', 'hz', 'lbfgs', 'bfgs', 'steihaug', 'bb', 'auto'])('%s
   });
 });
 
+it.each(['pattern_search', 'cma_es', 'differential_evolution', 'spsa'])(
+  '%s is stepped through with its own draws',
+  (call) => {
+    const { trace } = arena.scoped(() =>
+      solve(valley(arena), arena, { method: methodCallFrom(call, '', 2), limits }),
+    );
+    const history = replay(replayHistory, call, {});
+    expect(trace.iteration.map((k) => history.f[k])).toEqual(trace.f);
+    expect([...replay(replayStep, call, { iteration: 3 }).x]).toEqual(trace.path[3]);
+  },
+);
+
 describe('a method of the user', () => {
   const text = `method mine {
     var count = 0
