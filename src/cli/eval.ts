@@ -13,7 +13,7 @@ import { outsideProblem } from '../solver/problem/outside';
 import { Arena } from '../wasm/arena';
 import { inputFile, printDiagnostics } from './diagnostics';
 import { EXIT, Failure } from './failure';
-import { printMessage, printOutput, emit } from './output';
+import { printMessage, printOutput, printStatus, emit } from './output';
 import { programHost, refusePrograms } from './programs';
 
 const NUMBERS_IN_A_PIECE = 4096;
@@ -78,6 +78,7 @@ function* evaluation(name: string, problem: Problem, arena: Arena, at?: number[]
   const explanation =
     Number.isFinite(f) && slopes.every(Number.isFinite) ? undefined : problem.explainUndefined(x);
   if (explanation) printMessage('warning', explanation);
+  if (problem.outside?.differences) printStatus('The gradient is from central differences.');
   const { bounds, constraints, equations } = problem;
   const more: [string, Float64Array][] = [];
   for (const [field, rows] of Object.entries({ residuals: equations, constraints })) {

@@ -87,6 +87,8 @@ export interface DifferenceFacts {
   /** The rounding error of f. A solver that finds a larger error sets `noise`, which widens the steps. */
   readonly rounding: number;
   noise: number;
+  /** The largest error that those give a component, but for one that clearly pushes against its bound. */
+  readonly doubt: number;
 }
 
 export interface Samples {

@@ -12,7 +12,7 @@ export interface Example {
 }
 
 const FIRST = 'first.nadir';
-const NEEDED_FILE = /^[^#\n]*(import\s*|(?:csv|table|matrix|image|sif)\()"([^"]+)"/gm;
+const NEEDED_FILE = /^[^#\n]*(import\s*|(?:csv|table|matrix|image|sif|python)\()"([^"]+)"/gm;
 
 /** The first example, the other short ones, then the papers. */
 export async function listExamples(folder: string): Promise<Example[]> {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { programFrom } from '../../src/language/analyze/from-text';
-import { reduced, runCleanly } from './support';
+import { python, reduced, runCleanly } from './support';
 
 const EXAMPLES = resolve('examples');
 const filesIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.nadir'));
@@ -91,6 +91,13 @@ const promises = {
     expect(shareWonByCma(0)).toBeLessThan(0.5);
     expect(shareWonByCma(0.01)).toBeGreaterThan(0.5);
   },
+  'simulation.nadir'(runs) {
+    expect(converged(runs)).toHaveLength(6);
+    // Warburton (1982), for a mass ratio of 0.1.
+    const best = [Math.sqrt(1.05) / 1.1, Math.sqrt((0.1 * 1.075) / (4 * 1.1 * 1.05))];
+    for (const { x } of runs.filter(({ problem }) => problem.parameters.stiffening === 0))
+      expectWithin(x, best, 2e-3);
+  },
   'zigzag.nadir'(runs) {
     // Each exact step from (10, 1) shrinks the gradient, at first 10, by 9/11.
     const steepest = Math.ceil(Math.log(1e-6 / 10) / Math.log(9 / 11));
@@ -99,7 +106,8 @@ const promises = {
   },
 };
 
-test.each(filesIn(EXAMPLES))('%s does what it says', async (name) => {
+test.for(filesIn(EXAMPLES))('%s does what it says', async (name, { skip }) => {
+  skip(name === 'simulation.nadir' && !python, 'It needs Python with NumPy.');
   promises[name](await runCleanly(join(EXAMPLES, name)));
 });
 

@@ -2,8 +2,11 @@ import { afterAll, expect } from 'vitest';
 import { EngineClient } from '../../src/experiment/engine/client';
 import { locateRun } from '../../src/experiment/api/results';
 import { DIST } from '../experiment/harness';
+import { pythonWith } from '../python';
 
-const engine = new EngineClient({ bundles: DIST, jobs: 2 });
+export const python = pythonWith();
+const programs = { allows: async () => true, python: async () => python, output: () => {} };
+const engine = new EngineClient({ bundles: DIST, jobs: 2 }, programs);
 afterAll(() => engine.dispose());
 
 /** Runs a file, or `text` as if it stood there. It must give no error, no warning and no failed run. */

@@ -45,10 +45,14 @@ describe('a method that reads the gradient', () => {
   it.each(['auto', 'lbfgs', 'bb'])('keeps to any limit on evaluations: %s', (method) => {
     for (let limit = 1; limit < 30; limit++) {
       const functions = program(hill, START);
-      const { status, evaluations, f } = solve(functions, method, { limits: { evaluations: limit } });
+      const { status, evaluations, f, x, gradientNorm } = solve(functions, method, {
+        limits: { evaluations: limit },
+      });
       expect([status, functions.points.length]).toEqual(['evaluation_limit', evaluations]);
       expect(limit - evaluations).toBeOneOf([0, 1, 2, 3, 4, 5]);
       expect(f).toBeLessThanOrEqual(hill(START));
+      if (!Number.isNaN(gradientNorm))
+        expect(gradientNorm).toBeCloseTo(Math.max(...slopes(x).map(Math.abs)), 7);
     }
   });
 

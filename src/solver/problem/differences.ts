@@ -79,6 +79,7 @@ export class Differences implements DifferenceFacts {
   readonly steps: Float64Array;
   rounding = 0;
   noise = 0;
+  doubt = 0;
   private readonly typical: Float64Array;
   private readonly leastSteps: Float64Array;
   private readonly probe: Float64Array;
@@ -100,6 +101,7 @@ export class Differences implements DifferenceFacts {
     probe.set(x);
     gradient.fill(0);
     this.rounding = Infinity;
+    this.doubt = 0;
     for (let j = 0; j < x.length; j++) {
       if (bounds.lower[j] === bounds.upper[j]) continue;
       // A method that does not keep to the bounds may be outside them.
@@ -142,6 +144,8 @@ export class Differences implements DifferenceFacts {
       );
     this.curvatures[j] = bend > 20 * error ? curvature : 0;
     this.steps[j] = step;
+    const isHeld = (slope > 0 ? room.below : room.above) === 0 && Math.abs(slope) * step > 10 * error;
+    if (!isHeld) this.doubt = Math.max(this.doubt, error / step);
     this.rounding = Math.min(this.rounding, rounding);
     return slope;
   }

@@ -78,7 +78,7 @@ export function outsideProblem(functions: OutsideObjective, arena: Arena): Probl
     } catch (error) {
       if (!(error instanceof ProgramError)) throw error;
       const values = Array.from(x, (value, j) => `${unknownName({ unknowns }, j)} = ${value}`);
-      error.message += ` It was called at ${listed(values)}.`;
+      error.message = `${error.message.replace(/[^.!?]$/, '$&.')} It was called at ${listed(values)}.`;
       if (x.some((value, j) => value < lower[j] || value > upper[j]))
         error.message += ' That is outside the bounds, which auto and lbfgsb keep to.';
       throw error;

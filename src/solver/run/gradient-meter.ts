@@ -1,12 +1,10 @@
 /** Decides when a run may take the gradient of another program's objective, and who pays for it. */
-import { min } from 'd3-array';
 import { featuresOf } from '../../compiler/algorithm';
-import { type Ending, ENDINGS, Row } from '../../compiler/algorithm/emit/layout';
+import { Row } from '../../compiler/algorithm/emit/layout';
 import type { OutsideCalls, Problem } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import { overriding } from '../problem/overriding';
 import type { Clock } from './clock';
-import { MethodError } from './faults';
 import type { Machine } from './machine';
 import { brief } from './messages';
 import type { Point } from './point';
@@ -24,6 +22,22 @@ const HIDDEN: End = {
     'f changes too little here for differences to show its slope: compute it with more digits, try another start, or try a method that needs no gradient.',
 };
 
+/** Ends a run from within a call of its objective, where compiled code cannot halt and must not go on. */
+class Halt extends Error {
+  constructor(readonly end: End) {
+    super();
+  }
+}
+
+function untilHalt(solve: () => End): End {
+  try {
+    return solve();
+  } catch (error) {
+    if (error instanceof Halt) return error.end;
+    throw error;
+  }
+}
+
 /** The parts of `Run` that its meter uses. */
 interface MeteredRun extends Record<'f0' | 'g0' | 'evaluations' | 'tolerance', number> {
   readonly source: Problem;
@@ -36,7 +50,7 @@ interface MeteredRun extends Record<'f0' | 'g0' | 'evaluations' | 'tolerance', n
   shown(): Point;
   holds(): boolean;
   measureGradient(point: Point): void;
-  takeEnd(ending: Ending): End | undefined;
+  hasTime(): boolean;
 }
 
 /**
@@ -66,9 +80,9 @@ export class GradientMeter {
     this.isForStopTest = isRead && this.period <= limits.evaluations;
     outside.probe = this.isForStopTest && !outside.differences ? this.free : undefined;
     this.problem = overriding(source, {
-      value: (x) => this.afterEvaluation(source.value(x)),
+      value: (x) => this.afterEvaluation(x, source.value(x)),
       evaluate: (x, g) => {
-        if (run.machine.slots.gradientCost) return this.afterEvaluation(this.evaluatePaid(x, g));
+        if (run.machine.slots.gradientCost) return this.afterEvaluation(x, this.evaluatePaid(x, g));
         return this.evaluate(x, g, Number.isNaN(run.f0) && this.isForStopTest ? this.free : outside.probe);
       },
     });
@@ -86,13 +100,9 @@ export class GradientMeter {
     const { run, outside } = this;
     const { mayWait } = outside;
     let end: End | undefined;
-    outside.mayWait = () => this.mayGoOn();
+    outside.mayWait = () => run.hasTime();
     try {
-      return (end = this.conclude(solve()));
-    } catch (error) {
-      // The NaN of a gradient that was cut short may have become an index.
-      if (error instanceof MethodError && run.interruption) return run.interruption;
-      throw error;
+      return (end = this.conclude(untilHalt(solve)));
     } finally {
       outside.mayWait = mayWait;
       if (!end || run.interruption) outside.probe = undefined;
@@ -103,21 +113,18 @@ export class GradientMeter {
   private conclude(end: End): End {
     const hasGivenUp = end.status === 'stalled' || end.status === 'iteration_limit';
     const found = hasGivenUp && this.isUntested && this.holdsWithGradient() ? CONVERGED : end;
-    const isGuess = this.error > Math.max(CERTAINTY.absolute, CERTAINTY.relative * this.run.g0);
+    const isGuess =
+      (this.outside.differences?.doubt ?? 0) > Math.max(CERTAINTY.absolute, CERTAINTY.relative * this.run.g0);
     return found.status === 'converged' && !this.run.criteria.stop && isGuess ? HIDDEN : found;
-  }
-
-  /** The most that rounding and noise may have put into a component of the latest differences. */
-  private get error(): number {
-    const { differences } = this.outside;
-    return differences ? Math.max(differences.rounding, differences.noise) / min(differences.steps)! : 0;
   }
 
   /** What the user should know of the run's differences. */
   describe({ status }: End): string {
-    const { run, outside, error } = this;
+    const { run, outside } = this;
     const { differences, calls } = outside;
-    if (!differences) return '';
+    if (!differences && status === 'stalled' && !run.truth && !Number.isNaN(run.g0))
+      return "Check that the program's gradient is right here.";
+    if (!differences || status === 'error') return '';
     const uncharged = calls - run.evaluations;
     const isCoarse = status === 'stalled' || (status === 'converged' && !run.criteria.stop);
     return [
@@ -126,8 +133,8 @@ export class GradientMeter {
       uncharged > 0 &&
         `The stop test and the curves took ${uncharged} more call${uncharged > 1 ? 's' : ''} of f, not charged.`,
       isCoarse &&
-        error > run.tolerance &&
-        `Rounding or noise in f lets differences tell the gradient only to about ${brief(error, 1)}.`,
+        differences.doubt > run.tolerance &&
+        `Rounding or noise in f lets differences tell the gradient only to about ${brief(differences.doubt, 1)}.`,
     ]
       .filter(Boolean)
       .join(' ');
@@ -138,30 +145,22 @@ export class GradientMeter {
     const f = this.evaluate(x, g, this.paid);
     // One that the problem remembers costs the method the same.
     if (this.callsLeft === calls && Number.isFinite(f)) while (this.callsLeft > 0) this.paid(() => f);
-    const { machine, interruption } = this.run;
-    if (!interruption) return f;
-    // The value has been paid for. The start keeps it, but compiled code halts before it looks at any other.
-    const ending = machine.takeEnding();
-    if (Number.isNaN(this.run.f0)) return f;
-    const point = machine.newPoint(machine.copyOf(x), f, 0);
-    machine.runtime.keepIfBest(point, f);
-    machine.release(point);
-    if (ending) this.halt(ending);
     return f;
   }
 
   private readonly paid = (call: () => number): number => {
-    const { slots } = this.run.machine;
+    const { run } = this;
+    const { slots } = run.machine;
     // A gradient that cannot be finished is not begun.
     if (slots.evaluations + Math.max(1, this.callsLeft--) > slots.evaluationLimit)
-      this.halt('evaluation_limit');
-    if (!this.mayGoOn()) return NaN;
+      run.interruption ??= { status: 'evaluation_limit' };
+    if (!run.hasTime()) return NaN;
     slots.evaluations++;
     return call();
   };
 
   private readonly free = (call: () => number): number =>
-    this.mayGoOn() ? this.run.clock.exclude(call) : NaN;
+    this.run.hasTime() ? this.run.clock.exclude(call) : NaN;
 
   private evaluate(x: Vector, g: Vector, probe: OutsideCalls['probe'], problem = this.run.source): number {
     const { outside } = this;
@@ -174,26 +173,18 @@ export class GradientMeter {
     }
   }
 
-  private mayGoOn(): boolean {
-    const { run } = this;
-    if (!run.interruption) run.machine.checkClock();
-    const ending = run.machine.takeEnding();
-    if (ending) this.halt(ending);
-    return !run.interruption;
-  }
-
-  /** Compiled code may go on for a while with a gradient of NaN, but the run then ends for this reason. */
-  private halt(ending: Ending): void {
-    const { run } = this;
-    run.interruption ??= run.takeEnd(ending);
-    run.machine.slots.ending = ENDINGS.indexOf(ending);
-  }
-
   /** A method may make no further move once it is at the solution, so the test does not wait for one. */
-  private afterEvaluation(f: number): number {
-    const isDue = this.isUntested && this.run.evaluations >= this.testedAt + this.period;
-    if (isDue && this.holdsWithGradient()) this.halt('converged');
-    return f;
+  private afterEvaluation(x: Vector, f: number): number {
+    const { run } = this;
+    const isDue = this.isUntested && run.evaluations >= this.testedAt + this.period;
+    const end = isDue && this.holdsWithGradient() ? CONVERGED : run.interruption;
+    // The start is recorded whatever it lacks.
+    if (!end || Number.isNaN(run.f0)) return f;
+    const { machine } = run;
+    const point = machine.newPoint(machine.copyOf(x), f, 0);
+    machine.runtime.keepIfBest(point, f);
+    machine.release(point);
+    throw new Halt(end);
   }
 
   private holdsWithGradient(): boolean {

@@ -63,8 +63,7 @@ export function innerRun(
     } finally {
       copyCounts(machine, outer.machine);
       if (countsSteps) outer.machine.sites = machine.sites;
-      if (!['unbounded', 'converged'].includes(run.interruption?.status ?? ''))
-        outer.interruption = run.interruption;
+      if (run.interruption?.status !== 'unbounded') outer.interruption = run.interruption;
     }
   });
 }

@@ -415,7 +415,6 @@ export class Run {
   /** Says why compiled code halted, if it did. It must be called after each call of such code. */
   takeEnd(ending = this.machine.takeEnding()): End | undefined {
     if (!ending) return undefined;
-    if (this.meter && this.interruption) return this.interruption;
     // Every further step would be 0, so a test on s or on the change in f is asked about such a step.
     if (ending === 'zero_gradient' && this.stopTest && this.holds(this.x, this.shown().f)) return CONVERGED;
     const end = this.clock.exclude(() => endOf(ending, this.machine, this.current, this.search));
