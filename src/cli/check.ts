@@ -80,6 +80,7 @@ class SetUpCheck {
   private mapMilliseconds = 0;
 
   check(objective: Objective, values: Arguments): void {
+    if (objective.outside) return;
     const map = [objective.project, objective.prox].find(
       (one) => one && !one.span.file.startsWith(LIBRARY_PREFIX),
     );

@@ -56,7 +56,10 @@ async function openOutside(
   const host = programHost(allowPrograms, printOutput);
   const launch = await new Launcher(host, file).launch(objective.outside!.program);
   listenToPrograms({ output: new BoundedOutput(host.output).write, fault: () => undefined });
-  const opened = openObjective({ launch, parameters: outsideArguments(objective, values) });
+  const opened = openObjective({
+    launch,
+    parameters: outsideArguments(objective, values, loadData(objective).tables),
+  });
   const warning = checkGradient(opened);
   if (warning) printMessage('warning', warning);
   return opened;

@@ -46,11 +46,10 @@ export class Controller {
     if (!this.requireTrust(options.slurm ? undefined : target)) return undefined;
     if (this.isOnSlurm(target) && !(await confirmCancellingJob())) return undefined;
     this.requestExperiment(target);
-    this.runner.programs.askAgain();
     return this.start(target, options, true);
   }
 
-  /** A run that a save brought about: it asks nothing, and leaves a Slurm job alone. */
+  /** A run that a save brought about: it leaves a Slurm job alone. */
   runAfterSave(target: RunTarget, reveal: boolean, options: EditorRunOptions = {}): void {
     if (!vscode.workspace.isTrusted) this.awaitingTrust = target;
     else if (!this.isOnSlurm(target)) void this.start(target, options, reveal);
@@ -109,9 +108,13 @@ export class Controller {
     this.awaitingTrust = undefined;
   }
 
-  /** Starts a new engine with the present settings, as soon as the old one is idle. */
-  async restartEngine(): Promise<void> {
+  /** Takes up the present settings, as soon as the engine is idle. */
+  async restartWhenIdle(): Promise<void> {
     while (this.runner.running.length > 0) await nextEvent(this.runner.onDidChangeState);
+    await this.restartEngine();
+  }
+
+  async restartEngine(): Promise<void> {
     this.runner.restart();
     if (vscode.workspace.isTrusted) this.runner.warmUp();
     const { shown } = this.panel;
@@ -139,7 +142,8 @@ export class Controller {
     options: EditorRunOptions,
     reveal: boolean,
   ): Promise<RunOutcome> {
-    const outcome = this.runner.run(document, { ...scope, ...options });
+    // A dialog that an automatic save opened could take a key that was meant for the text.
+    const outcome = this.runner.run(document, { ...scope, ...options, mayAsk: reveal });
     // Without `reveal`, the panel switches to the file only once it has plans, and so not for half-typed text.
     if (reveal) {
       this.panel.show(this.runner.resultsOf(document.uri));

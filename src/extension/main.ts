@@ -55,7 +55,7 @@ export function activate(context: vscode.ExtensionContext): void {
       const ofEngine = ['nadir.jobs', 'nadir.storeMegabytes'].some((name) =>
         change.affectsConfiguration(name),
       );
-      if (ofEngine) void reportingErrors(() => controller.restartEngine())();
+      if (ofEngine) void reportingErrors(() => controller.restartWhenIdle())();
       if (change.affectsConfiguration('nadir.sifFolder')) void language.sendSifFolder();
     }),
   );

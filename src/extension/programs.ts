@@ -22,8 +22,6 @@ interface PythonExtension {
 
 export class EditorPrograms implements ProgramHost, vscode.Disposable {
   private readonly questions = new Map<string, Promise<boolean>>();
-  /** The files that a save no longer asks about. */
-  private readonly declined = new Set<string>();
   private opened?: vscode.OutputChannel;
 
   constructor(private readonly state: vscode.Memento) {
@@ -34,17 +32,10 @@ export class EditorPrograms implements ProgramHost, vscode.Disposable {
     if (!vscode.workspace.isTrusted) return false;
     const scope = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(file))?.uri.fsPath ?? file;
     if (this.allowed.includes(pathKey(scope))) return true;
-    if (!mayAsk || this.declined.has(file)) return false;
-    const allowed = await cached(this.questions, scope, () =>
+    if (!mayAsk) return false;
+    return cached(this.questions, scope, () =>
       this.ask(file, scope, programs).finally(() => this.questions.delete(scope)),
     );
-    if (!allowed) this.declined.add(file);
-    return allowed;
-  }
-
-  /** After a command to run, a question that was declined is put again. */
-  askAgain(): void {
-    this.declined.clear();
   }
 
   async revoke(): Promise<void> {
@@ -82,7 +73,7 @@ export class EditorPrograms implements ProgramHost, vscode.Disposable {
     const detail = [
       [...programs.slice(0, MOST_LISTED), ...more].join('\n'),
       `A program can do anything that you can. Your consent holds for ${
-        scope === file ? 'this file' : `every file in ${path.basename(scope)}`
+        scope === file ? 'this file' : `every file in the folder "${path.basename(scope)}"`
       }, until you run "Nadir: Stop Allowing Programs".`,
     ].join('\n\n');
     const question = `Allow ${path.basename(file)} to run programs?`;

@@ -60,7 +60,6 @@ export function registerRunCommands(
   /** A new engine has no plan that could start one, and the old one's programs end with it. */
   async function revokePrograms(): Promise<void> {
     await runner.programs.revoke();
-    await runner.stop();
     await controller.restartEngine();
   }
 

@@ -7,7 +7,8 @@ import { isWhole } from './outcomes';
 import type { EditorPrograms } from './programs';
 import { positiveSetting, sifFolder } from './settings';
 
-export type EditorRunOptions = RunScope & Pick<RunRequest, 'store' | 'slurm' | 'others' | 'computesOthers'>;
+export type EditorRunOptions = RunScope &
+  Pick<RunRequest, 'store' | 'slurm' | 'others' | 'computesOthers' | 'mayAsk'>;
 
 /** Owns the engine and the results of each document. Each document has at most one run in progress. */
 export class Runner implements vscode.Disposable {

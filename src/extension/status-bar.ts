@@ -92,6 +92,7 @@ function lastOutcome(results: FileResults): StatusText | undefined {
   if (!outcome) return undefined;
   const tooltip = outcome.message ?? `Show the results of ${results.name}`;
   if (outcome.outcome === 'invalid') return { text: '$(error) Nadir: the file has errors', tooltip, results };
+  if (outcome.refusedPrograms) return { text: '$(shield) Nadir: needs your consent', tooltip, results };
   if (outcome.outcome === 'failed') return { text: '$(error) Nadir: the run failed', tooltip, results };
   const counts = countRuns(experiments);
   if (counts.total === 0) return undefined;

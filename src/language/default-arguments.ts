@@ -1,6 +1,6 @@
 /** Gives the parameters of an objective their defaults. It needs no parser, so a worker can load it. */
-import { Interpreter } from './interpreter';
-import type { Arguments, Declaration, Objective } from './model';
+import { Interpreter, NotComputable } from './interpreter';
+import type { Arguments, Declaration, Objective, Tables } from './model';
 import { SourceError } from './source-error';
 
 /** Enough for any constant that people write, and too few to hang on. */
@@ -24,9 +24,20 @@ export function defaultArguments(declaration: Declaration, given: Arguments = {}
 }
 
 /** What the program of an outside objective is called with, at these values of the objective's parameters. */
-export function outsideArguments({ definitions, outside }: Objective, values: Arguments): Arguments {
-  const interpreter = new Interpreter(definitions, { arguments: values, maxSteps: CONSTANT_STEPS });
+export function outsideArguments(
+  { definitions, outside, span }: Objective,
+  values: Arguments,
+  tables?: Tables,
+): Arguments {
+  const interpreter = new Interpreter(definitions, { arguments: values, tables, maxSteps: CONSTANT_STEPS });
   return Object.fromEntries(
-    Object.entries(outside!.arguments).map(([name, value]) => [name, interpreter.evaluate(value)]),
+    Object.entries(outside!.arguments).map(([name, value]) => {
+      try {
+        return [name, interpreter.evaluate(value)];
+      } catch (error) {
+        if (!(error instanceof NotComputable)) throw error;
+        throw new SourceError(`The argument '${name}' takes too long to work out.`, span);
+      }
+    }),
   );
 }

@@ -23,19 +23,25 @@ describe('the model', () => {
         method legacy = program("julia", "solver.jl")`,
       'lib/a.py': PYTHON,
       'lib/sim': '',
+      'lib/solver.jl': '',
     });
-    const { program, diagnostics } = analyzeFile(path.join(folder, 'main.nadir'));
+    const { program, diagnostics, dependencies } = analyzeFile(path.join(folder, 'main.nadir'));
     expect(diagnostics).toEqual([]);
-    return { lib: path.join(folder, 'lib'), ...program!.experiments[0] };
+    return { lib: path.join(folder, 'lib'), dependencies, ...program!.experiments[0] };
   };
 
   test('has paths beside the file that declares them', () => {
-    const { lib, methods, problems } = analyze('experiment e { problems sim methods theirs, legacy }');
+    const { lib, dependencies, methods, problems } = analyze(
+      'experiment e { problems sim methods theirs, legacy }',
+    );
     expect(methods.map(({ declaration }) => declaration.algorithm.body)).toMatchObject([
       { program: { kind: 'python', file: path.join(lib, 'a.py'), function: 'solve' } },
       { program: { kind: 'program', command: 'julia', arguments: ['solver.jl'], folder: lib } },
     ]);
     expect(problems[0].objective.outside!.program).toMatchObject({ command: path.join(lib, 'sim') });
+    expect(dependencies.slice(2).sort()).toEqual(
+      ['a.py', 'sim', 'solver.jl'].map((name) => path.join(lib, name)),
+    );
   });
 
   test('gives keywords for sweeps and special cases', () => {

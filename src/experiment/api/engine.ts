@@ -53,6 +53,8 @@ export interface RunRequest extends RunScope {
    * `off` neither reads nor writes the store.
    */
   store?: 'use' | 'refresh' | 'only' | 'off';
+  /** The host may ask the user for consent to programs. */
+  mayAsk?: boolean;
   /** Where `sif()` looks; by default, the environment's `MASTSIF`. */
   sifFolder?: string;
   /** Repeats runs that are too short to time. */
@@ -179,7 +181,7 @@ export interface EngineOptions {
 
 /** What an engine asks of its caller, and only for a file that uses `python(...)` or `program(...)`. */
 export interface ProgramHost {
-  /** Whether these may run for the file. `mayAsk` is false if the user is only looking at stored results. */
+  /** Whether these may run for the file. `mayAsk` is the request's. */
   allows(file: string, programs: string[], mayAsk: boolean): Promise<boolean>;
   /** The interpreter that the user has chosen, which goes before `NADIR_PYTHON`. */
   python(file: string): Promise<string | undefined>;

@@ -68,7 +68,7 @@ export class LocalEngine implements Engine {
       const version = (this.version ??= engineVersion(this.script));
       this.output.reset();
       if (request.store === 'refresh') forgetPrograms();
-      const launcher = new Launcher(this.host, request.file, request.store !== 'only', ticket.signal);
+      const launcher = new Launcher(this.host, request.file, ticket.signal);
       const programs = new RequestPrograms(launcher, this.pool, ticket.signal);
       return new FileRun(request, context, programs, { ...this.options, version, cache: this.cache }).execute(
         ticket,

@@ -12,7 +12,7 @@ import { RunTable } from '../execution/run-table';
 import { Planner } from '../plan/planner';
 import { loadData } from '../plan/tables';
 import { programsOf, ProgramsRefused } from '../programs/launcher';
-import type { RequestPrograms } from '../programs/request-programs';
+import { modulesOf, type RequestPrograms } from '../programs/request-programs';
 import { hasJobs } from '../store/segments';
 import { runInSlices } from '../system/slices';
 import type { Input } from './input';
@@ -49,18 +49,20 @@ export class FileRun {
     context.signal.throwIfAborted();
     const input = readExperiments(request);
     const { experiments, others, diagnostics, dependencies, refusal } = input;
-    send({ kind: 'dependencies', files: dependencies });
+    const watch = (files: Iterable<string>): void =>
+      send({ kind: 'dependencies', files: [...new Set([...dependencies, ...files])] });
+    // Until the programs have loaded, which a mistake may keep them from, their modules are those of the last run.
+    watch(this.environment.cache.of(request.file).latest.flatMap(({ table }) => modulesOf(table.plan)));
     send({ kind: 'diagnostics', diagnostics });
     if (refusal) return { outcome: 'failed', message: refusal, wrongRequest: true };
     if (!experiments) return this.endInvalid();
-    await programs.launcher.approve(experiments.flatMap(programsOf));
+    await programs.launcher.approve(experiments.flatMap(programsOf), request.mayAsk);
     programs.onFault = () => send({ kind: 'diagnostics', diagnostics: [...diagnostics, ...programs.faults] });
     let before: FileExperiments | undefined;
     try {
       const own = await this.plan(experiments);
       const rest = await this.planIfValid(others);
-      if (programs.files.size > 0)
-        send({ kind: 'dependencies', files: [...new Set([...dependencies, ...programs.files])] });
+      if (programs.files.size > 0) watch(programs.files);
       // With no problem left to run, a failure to load is like an error in the text.
       if (programs.faults.length > 0 && own.every(({ plan }) => plan.size === 0)) {
         const errors = programs.faults.map(({ message, span }) => new SourceError(message, span).toJSON());

@@ -72,7 +72,11 @@ export class Planner {
     const limitsFor = (n: number): Limits => cached(limits, n, () => limitsAt(experiment.limits, n));
     const takesBatches = (n: number): boolean =>
       methods.some((method) => traitsOf(forArguments(methodAt(method, n))).takesBatches);
-    const objectives = yield* planOutsideObjectives(experiment, this.loadPrograms);
+    const objectives = yield* planOutsideObjectives(
+      experiment,
+      (objective) => this.family(objective).data,
+      this.loadPrograms,
+    );
     for (const choice of experiment.problems) {
       const program = objectives.get(choice);
       const label = distinct(formatCall(choice.name, choice.given), uses);
@@ -156,7 +160,7 @@ export class Planner {
     const entries = Object.entries(values);
     const limits = limitsFor(n);
     const key = digest(
-      family.digest + (program?.digest ?? ''),
+      unknowns ? family.digest + program.digest + unknowns.hash : family.digest,
       entries
         .map(([name, value]) => `${name}=${numberText(value)}`)
         .sort()

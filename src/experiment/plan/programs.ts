@@ -14,6 +14,7 @@ import {
   setupSeconds,
   type ShareModel,
 } from '../worker/tasks';
+import type { DataLoader } from './tables';
 
 export interface ProgramRequest {
   role: 'method' | 'objective';
@@ -29,7 +30,7 @@ export interface PlannedProgram extends Pick<DescribedProgram, 'unknowns' | 'use
   request: ProgramRequest;
   /** The only means to start it. It is absent if there is a `failure`. */
   spec?: ProgramSpec;
-  /** A hash of its files and of the versions of its packages. */
+  /** It stands for its place, its files and the versions of its packages. */
   digest: string;
   versions?: Record<string, string>;
   /** The result of each of its runs, if it did not load. */
@@ -70,6 +71,7 @@ function* planEach<Item>(
 
 export function planOutsideObjectives(
   experiment: Experiment,
+  loadData: DataLoader,
   load: ProgramLoader,
 ): Steps<Map<ProblemChoice, PlannedProgram>> {
   return planEach(
@@ -78,7 +80,7 @@ export function planOutsideObjectives(
       objective.outside && {
         role: 'objective',
         program: objective.outside.program,
-        keywords: outsideArguments(objective, values),
+        keywords: outsideArguments(objective, values, loadData(objective).tables),
         seconds: loadSeconds(experiment),
       },
     load,

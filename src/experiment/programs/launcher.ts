@@ -35,16 +35,15 @@ export class Launcher {
   constructor(
     private readonly host: Omit<ProgramHost, 'output'>,
     private readonly file: string,
-    private readonly mayAsk = true,
     private readonly signal = new AbortController().signal,
   ) {}
 
   /** Throws `ProgramsRefused` unless all may run. */
-  async approve(programs: OutsideProgram[]): Promise<void> {
+  async approve(programs: OutsideProgram[], mayAsk = false): Promise<void> {
     const foreign = [...new Set(programs)].filter((program) => !isOfLibrary(program));
     if (foreign.length === 0) return;
     const names = [...new Set(foreign.map((program) => this.nameOf(program)))];
-    this.consent ??= this.unlessStopped(this.host.allows(this.file, names, this.mayAsk));
+    this.consent ??= this.unlessStopped(this.host.allows(this.file, names, mayAsk));
     if (!(await this.consent)) throw new ProgramsRefused(names);
   }
 
@@ -66,6 +65,15 @@ export class Launcher {
     return { kind: 'python', interpreter: [python], file, function: program.function };
   }
 
+  /** Equal programs in two folders may read different data. It is relative, so that a store can be moved. */
+  placeOf(program: OutsideProgram): string {
+    return isOfLibrary(program) ? '' : this.near(program.kind === 'python' ? program.file : program.folder);
+  }
+
+  private near(path: string): string {
+    return relative(dirname(this.file), path).replaceAll('\\', '/');
+  }
+
   private python(): Promise<ReturnType<typeof findPython>> {
     return (this.interpreter ??= this.unlessStopped(this.host.python(this.file)).then(findPython));
   }
@@ -80,13 +88,12 @@ export class Launcher {
 
   /** In quotes and escaped, so that no text can pose as a part of the question. */
   private nameOf(program: OutsideProgram): string {
-    const near = (file: string): string => relative(dirname(this.file), file).replaceAll('\\', '/');
     const words =
       program.kind === 'python'
-        ? [near(program.file), program.function]
+        ? [this.near(program.file), program.function]
         : [
             /[/\\]/.test(program.command)
-              ? near(program.command).replace(/^(?!\.\.\/)/, './')
+              ? this.near(program.command).replace(/^(?!\.\.\/)/, './')
               : program.command,
             ...program.arguments,
           ];

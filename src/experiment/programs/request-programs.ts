@@ -40,6 +40,13 @@ export function forgetPrograms(): void {
   notBefore = Date.now();
 }
 
+/** The user's Python files that a plan holds. */
+export function modulesOf({ programs }: Plan): string[] {
+  return programs.flatMap(({ request, spec }) =>
+    isOfLibrary(request.program) ? [] : Object.keys(spec?.sources ?? {}),
+  );
+}
+
 export class RequestPrograms {
   /** The user's files that the programs consist of. */
   readonly files = new Set<string>();
@@ -63,7 +70,8 @@ export class RequestPrograms {
       const task = tasks[at];
       const answer = 'call' in task ? this.answers.get(idOf(task))! : task;
       if (!isOfLibrary(program)) for (const file of answer.files ?? []) this.files.add(file);
-      if ('hash' in answer) return planned(task as TaskOf<'describe'>, answer, request);
+      if ('hash' in answer)
+        return planned(task as TaskOf<'describe'>, answer, request, this.launcher.placeOf(program));
       this.addFault(answer, program);
       return notLoaded(request, answer.missing || answer.isUnsuited ? 'skipped' : 'error', answer.message);
     });
@@ -190,12 +198,13 @@ function planned(
   { call: { launch, notBefore } }: TaskOf<'describe'>,
   { hash, packages, sources, files, stamps, usesSeed, unknowns }: DescribedProgram,
   request: ProgramRequest,
+  place: string,
 ): PlannedProgram {
   const unpinned = files.filter((file) => !Object.hasOwn(sources, file));
   return {
     request,
     spec: { launch, sources, notBefore, stamps: unpinned.map((file) => [file, stamps[file]]) },
-    digest: hash,
+    digest: hash + place,
     versions: packages,
     usesSeed: usesSeed ?? !isOfLibrary(request.program),
     unknowns,

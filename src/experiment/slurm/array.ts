@@ -14,9 +14,8 @@ import { SCRIPT, type JobSnapshot, writeSnapshot } from './snapshot';
 
 export interface ArrayRequest extends Pick<
   JobSnapshot,
-  'version' | 'retime' | 'readsStore' | 'storeMegabytes'
+  'file' | 'version' | 'retime' | 'readsStore' | 'storeMegabytes'
 > {
-  file: string;
   bundles: string;
   tasks: number;
   throttle?: number;
@@ -133,9 +132,10 @@ function takeSnapshot(
   }
   const lists = Array.from({ length: request.tasks }, (): number[] => []);
   schedule.divide(runs, request.tasks).forEach((share, at) => lists[share].push(runs[at]));
-  const { version, retime, readsStore, storeMegabytes } = request;
+  const { file, version, retime, readsStore, storeMegabytes } = request;
   const experiments = tables.map(({ plan }) => plan.experiment);
   return {
+    file,
     experiments,
     data,
     programs: [...new Set(tables.flatMap(({ plan }) => plan.programs))],

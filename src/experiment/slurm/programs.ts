@@ -8,14 +8,14 @@ const CHANGED =
   'On the node, the program or one of its packages is not what it was when the job was submitted. Run again.';
 
 /** Gives a task the programs that its job was planned with, and so with consent. No other is started. */
-export function programsOfJob(planned: PlannedProgram[], pool: Pool, folder: string): ProgramLoader {
+export function programsOfJob(planned: PlannedProgram[], pool: Pool, file: string): ProgramLoader {
   const idOf = ({ role, program, keywords }: ProgramRequest): string =>
     JSON.stringify([role, program, keywords]);
   const byRequest = new Map(planned.map((program) => [idOf(program.request), program]));
   const [python] = planned.flatMap(({ spec }) =>
     spec?.launch.kind === 'python' ? spec.launch.interpreter : [],
   );
-  const launcher = new Launcher({ allows: async () => true, python: async () => python }, folder);
+  const launcher = new Launcher({ allows: async () => true, python: async () => python }, file);
   const here = new RequestPrograms(launcher, pool);
   /** One member of a sweep shows what the node has. */
   const checked = new Map<string, Promise<PlannedProgram[]>>();

@@ -14,6 +14,7 @@ const SNAPSHOT = 'snapshot.bin';
 const BUNDLES = ['cli.js', 'library.js', 'worker.js'];
 
 export interface JobSnapshot {
+  file: string;
   experiments: Experiment[];
   data: Map<Objective, LoadedData>;
   /** Python's files are held as text. What else a program consists of must still be the same on the node. */

@@ -25,6 +25,7 @@ export async function runTask(
   const {
     experiments,
     data,
+    file,
     programs,
     version,
     shares,
@@ -45,7 +46,7 @@ export async function runTask(
       const shared = Object.entries(tables).map(([name, table]) => [name, shareTable(table)]);
       return { tables: Object.fromEntries(shared), digest };
     },
-    programsOfJob(programs, pool, folder),
+    programsOfJob(programs, pool, file),
   );
   try {
     const tables: RunTable[] = [];

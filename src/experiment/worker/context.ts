@@ -3,7 +3,7 @@ import { type CompiledObjective, compileObjective } from '../../compiler/objecti
 import type { Problem } from '../../compiler/problem';
 import { cached } from '../../data/cached';
 import { outsideArguments } from '../../language/default-arguments';
-import { DIMENSION, type Objective, type Tables } from '../../language/model';
+import { type Definition, DIMENSION, type Objective, type Tables } from '../../language/model';
 import { SourceError } from '../../language/source-error';
 import { DECLARED, notFiniteStart } from '../../language/start-formula';
 import { openObjective, type OutsideObjective } from '../../program';
@@ -50,18 +50,40 @@ export function openOutside(spec: ProblemSpec, { model }: WorkerContext): Outsid
   const [objective, { program, n }] = [model(spec.objective), spec.outside!];
   const opened = openObjective({
     ...model(program),
-    parameters: outsideArguments(objective, spec.arguments),
+    parameters: outsideArguments(objective, spec.arguments, spec.tables),
   });
   const { length } = opened.description.x0;
   if (length !== n) throw new Error(`The objective now has ${length} unknowns, where it had ${n}.`);
   return opened;
 }
 
+function instantiateOutside(spec: ProblemSpec, context: WorkerContext): Problem {
+  const { arena, model } = context;
+  const problem = outsideProblem(openOutside(spec, context), arena);
+  const objective = model(spec.objective);
+  if (!objective.constants) return problem;
+  // A method reads its parameters as `problem.name`. The compiler gives those only for an objective with an unknown.
+  const { definitions, span, value } = objective;
+  const unknown: Definition = {
+    kind: 'variable',
+    name: '#x',
+    span,
+    axes: [],
+    start: { kind: 'formula', value },
+  };
+  const standIn = cached(compiled, objective, () =>
+    compileObjective({ ...objective, definitions: [...definitions, unknown] }),
+  );
+  return Object.assign(problem, {
+    constant: standIn.instantiate(arena, spec.arguments, spec.tables).constant,
+  });
+}
+
 export function instantiate(spec: ProblemSpec, context: WorkerContext): Problem {
   const { arena, model } = context;
   const { start, movedStart } = spec;
   const problem = spec.outside
-    ? outsideProblem(openOutside(spec, context), arena)
+    ? instantiateOutside(spec, context)
     : compile(model(spec.objective)).instantiate(arena, spec.arguments, spec.tables);
   if (!start && !movedStart) return problem;
   const given =

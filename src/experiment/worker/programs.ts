@@ -1,5 +1,5 @@
 /** The tasks that come before an outside program's runs. */
-import { createHash } from 'node:crypto';
+import { type BinaryLike, createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { relative, resolve, dirname } from 'node:path';
 import { cached } from '../../data/cached';
@@ -19,8 +19,8 @@ import { type AnswerOf, type DescribedProgram, faultOf, setupSeconds, type TaskO
 /** By path and stamp, since an executable may be large. */
 const hashes = new Map<string, string>();
 
-function hashOf(content: string | Buffer): string {
-  return createHash('sha256').update(content).digest('base64');
+function hashOf(...parts: BinaryLike[]): string {
+  return parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest('base64');
 }
 
 function hashFile(file: string): string {
@@ -41,7 +41,11 @@ export function describe(
     const { description } = openObjective(call);
     const { x0, lower, upper, names, hasGradient } = description;
     const isBounded = lower.some(Number.isFinite) || upper.some(Number.isFinite);
-    return { ...identityOf(call, description), unknowns: { n: x0.length, names, isBounded, hasGradient } };
+    const hash = hashOf(x0, lower, upper);
+    return {
+      ...identityOf(call, description),
+      unknowns: { n: x0.length, hash, names, isBounded, hasGradient },
+    };
   } catch (error) {
     if (!(error instanceof ProgramError)) throw error;
     return faultOf(error);

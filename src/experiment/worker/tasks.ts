@@ -37,7 +37,8 @@ export interface DescribedProgram {
   /** By file: all of this holds while each has this stamp. */
   stamps: Record<string, string>;
   usesSeed?: boolean;
-  unknowns?: { n: number; names?: string[]; isBounded: boolean; hasGradient: boolean };
+  /** Of an objective, with the hash of its start and bounds. */
+  unknowns?: { n: number; hash: string; names?: string[]; isBounded: boolean; hasGradient: boolean };
 }
 
 /** A `ProgramError` as plain data. */

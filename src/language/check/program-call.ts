@@ -57,6 +57,10 @@ export function readProgramCall({ statement, module }: Declared, scope: Scope): 
         'No shell reads this. Give the command and each argument apart: program("julia", "solver.jl")',
       );
     const folder = path.dirname(source.file);
+    // An argument may be the script of an interpreter.
+    for (const file of rest.map(({ value }) => besideFile(source.file, value)))
+      if (!(attempt(() => context.loader.host.status(file)) instanceof DataError))
+        context.loader.dependencies.add(file);
     return { kind, command, arguments: rest.map(({ value }) => value), folder, span };
   }
   if (!PYTHON_NAME.test(rest[0].value))

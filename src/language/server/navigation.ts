@@ -9,6 +9,7 @@ import {
   type WorkspaceEdit,
 } from 'vscode-languageserver';
 import { attempt, DataError } from '../../data/data-error';
+import { libraryFile } from '../../program';
 import type { Span } from '../model';
 import type { Occurrence } from '../modules/context';
 import { besideFile } from '../modules/imports';
@@ -48,9 +49,10 @@ export function definition(
   const nodes = keyword === 'import' ? [value] : namesFiles ? callee?.items.map((item) => item.value) : [];
   const texts = nodes?.filter((node) => node?.kind === 'text') ?? [];
   const written = texts.find((text) => touches(text, offset));
-  if (!written || snapshot.module.inLibrary) return null;
+  if (!written) return null;
   const isFunction = callee?.name.text === 'python' && written !== texts[0];
-  const file = besideFile(snapshot.source.file, (isFunction ? texts[0] : written).value);
+  const { value: name } = isFunction ? texts[0] : written;
+  const file = snapshot.module.inLibrary ? libraryFile(name) : besideFile(snapshot.source.file, name);
   // An option or an argument may be no path.
   if (written !== texts[0] && attempt(() => snapshot.context.loader.host.status(file)) instanceof DataError)
     return null;

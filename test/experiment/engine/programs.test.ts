@@ -68,7 +68,11 @@ describe.skipIf(!python)('outside programs', () => {
     expect(statuses(await run({ experiment: 'plain' }))).toEqual(['converged']);
     expect(host.asked).toEqual([]);
     const programs = ['python("lib/m.py", "solve")'];
-    expect(await run()).toMatchObject({ outcome: 'failed', refusedPrograms: programs, runs: [] });
+    expect(await run({ mayAsk: true })).toMatchObject({
+      outcome: 'failed',
+      refusedPrograms: programs,
+      runs: [],
+    });
     expect((await run({ store: 'only' })).outcome).toBe('failed');
     expect(host.asked).toEqual([
       [programs, true],
@@ -105,12 +109,24 @@ describe.skipIf(!python)('outside programs', () => {
     expect(cached(await run())).toEqual([true, true, true, true]);
   });
 
+  it('differ from their copies in other folders', async () => {
+    const reader = JUMP('float(open("at.txt").read())');
+    const { run } = session(
+      { 'a/m.py': reader, 'a/at.txt': '1', 'b/m.py': reader, 'b/at.txt': '2' },
+      `method a = python("a/m.py", "solve") method b = python("b/m.py", "solve")
+       ${BOWL} experiment a { methods a } experiment b { methods b }`,
+    );
+    expect(statuses(await run({ experiment: 'a' }))).toEqual(['converged']);
+    expect(statuses(await run({ experiment: 'b' }))).toEqual(['stalled']);
+  });
+
   it('keep the text that they were planned with, and read their data again on a rerun', async () => {
     const model = (shift) => `AT = float(open("at.txt").read()) + ${shift}
 def build(n, scale): return {"x0": [0]*n, "f": lambda x: scale*sum((x - AT)**2), "lower": -9, "names": ["p", "q"]}\n`;
     const { run, write, engine, file } = session(
       { 'm.py': model(0), 'at.txt': '1' },
-      'objective o(n = 2, scale = 1.0) = python("m.py", "build") experiment e { methods lbfgs }',
+      `objective o(n = 2, scale = 1.0) = python("m.py", "build")
+       method exact { iterate { move x - g/(2*problem.scale) } } experiment e { methods exact }`,
     );
     const { plans, runs } = await run();
     expect(plans.plans[0].problems[0]).toMatchObject({
@@ -118,7 +134,7 @@ def build(n, scale): return {"x0": [0]*n, "f": lambda x: scale*sum((x - AT)**2),
       constrained: true,
       variables: [{ name: 'p' }, { name: 'q' }],
     });
-    expect(runs[0].f0).toBe(2);
+    expect(runs[0]).toMatchObject({ f0: 2, iterations: 1, status: 'converged' });
     write('m.py', model(5));
     const reference = { file, experiment: 'e' };
     const [scale] = await engine.sliders(reference, 0);
