@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { Workbench } from './harness/workbench';
 import { ResultsPage } from './panel-page';
 
-const NAMES = ['sparse-signal.nadir', 'logistic-regression.nadir', 'samples.svm'];
+const NAMES = ['sparse-signal.nadir', 'logistic-regression.nadir', 'samples.svm', 'mini-batches.nadir'];
 const files = Object.fromEntries(NAMES.map((name) => [name, readFileSync(`examples/${name}`, 'utf8')]));
 
 let workbench: Workbench;
@@ -51,4 +51,19 @@ it('marks a wrong size as it is typed, and runs the logistic regression after Un
   await page.idle();
   await expect.poll(results).toMatch(/accuracy 0\.86/);
   await workbench.screenshot('logistic-regression');
+});
+
+it('explains samples, and runs the mini-batches by epochs', async () => {
+  await workbench.focusEditor();
+  await workbench.open('mini-batches.nadir');
+  await workbench.goTo(15, 50);
+  await workbench.command('Show or Focus Hover');
+  await workbench.page.getByText('marked as the one that batches come from').waitFor();
+  await workbench.screenshot('samples-hover');
+  await workbench.press('Escape');
+  await workbench.setText(files['mini-batches.nadir'].replace('seeds 10', 'seeds 3'));
+  await workbench.command('Nadir: Run');
+  await expect.poll(results, { timeout: 60_000 }).toMatch(/Epochs.* adagrad budget used 960 15 /);
+  await page.idle();
+  await workbench.screenshot('mini-batches');
 });

@@ -62,6 +62,15 @@ const promises = {
     for (const { f } of runs.filter(({ problem }) => problem.parameters.ridge === 1e-3))
       expectWithin([f], [0.3412791378], 1e-7);
   },
+  'mini-batches.nadir'(runs) {
+    expect(runs).toHaveLength(60);
+    for (const { evaluations, reports } of runs) {
+      expect(evaluations).toBe(15);
+      expect(reports.accuracy).toBeGreaterThan(0.88);
+    }
+    const valuesOf = (name) => new Set(runs.filter(({ method }) => method === name).map(({ f }) => f));
+    expect([valuesOf('adagrad').size, valuesOf('lbfgs').size]).toEqual([10, 1]);
+  },
   'constraints.nadir'(runs) {
     expect(converged(runs)).toHaveLength(10);
     for (const { x } of runs.filter(({ problem }) => problem.name === 'can'))

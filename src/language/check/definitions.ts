@@ -144,7 +144,12 @@ export function checkAxes(
       : index || extent.kind === 'range'
         ? endsOf(extent, what, outer, checker, each)
         : [one, checker.constantInModel(checker.typed(extent, outer, 'number'), what)];
-    if (reduction && (earlier ?? step))
+    if (!reduction && isSamples(extent, outer, checker))
+      checker.refuse(
+        span,
+        'An array has an element for every sample. Write 1..m here, and mark the sum that reads it.',
+      );
+    else if (reduction && (earlier ?? step))
       checker.refuse(span, `The ranges of '${reduction}' take no step, and cannot depend on each other.`);
     else if (earlier)
       checker.refuse(span, `An array is rectangular: this range cannot depend on '${earlier.index!.text}'.`);

@@ -144,12 +144,12 @@ function checkParts(
     ? checkOutside(base, scope, checker, form)
     : checkGoal(base.statement, body, scope, checker, form);
   if (!goal) return undefined;
-  const samples = checkSamples(goal, form.writer, checker);
   const written = body.one('optimum')?.value;
   const optimum =
     written && form.number(checker.constant(checker.typed(written, scope, 'number'), 'The optimum').term);
   const constraints = checkConstraints(body.all('subject'), scope, checker, form);
   const reports = checkReports(body.all('report'), goal.value, scope, checker, form);
+  const samples = checkSamples({ ...goal, reports }, form.writer, checker);
   const maps = checkMaps(body, view, checker);
   const given = view.constantsOf([...Object.values(maps), ...(link?.(view) ?? [])]);
   const model: Objective = {

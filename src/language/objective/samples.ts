@@ -15,7 +15,7 @@ function markedIn(roots: Expression[]): Sum[] {
 
 /** The ranges that batches come from. A sum that does not depend on the unknowns is a constant, and takes all samples. */
 export function checkSamples(
-  { value, penalty, fits = [] }: Pick<Objective, 'value' | 'penalty' | 'fits'>,
+  { value, penalty, fits = [], reports = [] }: Pick<Objective, 'value' | 'penalty' | 'fits' | 'reports'>,
   writer: Writer,
   checker: Checker,
 ): Range[] {
@@ -35,6 +35,13 @@ export function checkSamples(
     );
 
   const ranges = rangesOf(value);
+  const roots = [value, ...reports.map((report) => report.value), ...definitions.flatMap(partsOf)];
+  const [idle] = ranges.length === 0 && checker.reporter.errors === 0 ? markedIn(roots) : [];
+  if (idle)
+    checker.reporter.warning(
+      idle.range.to.span,
+      'This objective has no samples: batches come only from a sum that is part of f and depends on the unknowns.',
+    );
   const written = ranges.filter(({ to }) => !fits.some(({ rows }) => rows.to === to));
   for (const { to } of written) {
     const { span } = to;

@@ -22,7 +22,7 @@ function unevaluatedNote(
     .filter((method) =>
       problems.some((problem) => {
         const run = runs[runIndex(plan, problem, method)];
-        return run?.evaluations === 1 && run.iterations > 1;
+        return run?.evaluations === 1 && run.iterations > 1 && !plan.problems[problem].epochs;
       }),
     )
     .map((method) => plan.methods[method].label);

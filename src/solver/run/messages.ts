@@ -10,7 +10,7 @@ export function brief(value: number, digits = 3): string {
 }
 
 function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+  return `${Number(count.toFixed(2))} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 type Facts = Omit<Outcome, 'status' | 'message' | 'trace'> & { mayDiverge: boolean; isNoisy?: boolean };

@@ -85,7 +85,8 @@ describe('the format', () => {
     const fuller = {
       ...summary(1),
       status: 'infeasible',
-      gradients: 5,
+      evaluations: 19 + 2 / 3,
+      gradients: 1 / 7,
       rejected: 6,
       violation: 0.1,
       multipliers: [-0, NaN, -Infinity],

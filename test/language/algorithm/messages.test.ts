@@ -26,6 +26,39 @@ const moving = (actions, setup = '') => iterate(`${actions}  move x - g`, setup)
 const search = (actions) => `search own { iterate { ${actions} } }`;
 const pairs = 'var S = history(3)';
 
+const sampled = (statements) => `objective o(m = 4) { var w = 1  ${statements} }`;
+
+table('samples', 'error', [
+  [sampled('minimize max(w*i for i in «samples(m)»)'), `a sum or a mean, but not 'max'`],
+  [sampled('let r[i in «samples(m)»] = w*i  minimize mean(r)'), 'mark the sum that reads it'],
+  [sampled('minimize w*«samples(m)»'), 'stands for a range'],
+  [sampled('minimize sum(w*i for i in «samples(1, m)»)'), 'takes their number'],
+  [sampled('minimize sum(w*i for i in samples(«w»))'), 'cannot depend on the unknowns'],
+  [
+    'objective «o»(m = 4) { var w = 1  minimize sum(w*i for i in samples(m/3)) }',
+    'a whole number, 1 or more',
+  ],
+  ['objective «o» { var w = 1  minimize sum(w*i for i in samples(0)) }', 'a whole number, 1 or more'],
+  [sampled('minimize sum(w*i for j in 1..m, i in samples(«j»))'), 'cannot depend on an index'],
+  [
+    sampled('minimize sum(w*i for i in samples(m)) + sum(w^2*i for i in samples(«3»))'),
+    'this is 3, and that on line 1 is 4',
+  ],
+  [sampled('minimize w^2  penalty sum(abs(w - i) for i in samples(«m»))'), 'the whole penalty'],
+  [sampled('minimize w*«draw(2)»'), 'Only a method'],
+  [iterate('move x - at(x, «32»).g'), 'Write draw(32)'],
+  [iterate('move x - sum(at(x, [i]).g for i in «samples(3)»)'), 'Only an objective marks'],
+  [moving('report first = «draw(1)[1]»'), 'cannot draw a batch'],
+  [moving('report estimate = «at(x, [1]).f»'), 'cannot evaluate'],
+  [search('return at(x + d, «[1]»)'), 'Only a method can take a batch'],
+  [experiment('stop when k > «samples»'), 'Only a method has it'],
+]);
+
+table('samples that nothing draws from', 'warning', [
+  [sampled('minimize w^2  report loss = mean(w*i for i in samples(«m»))'), 'has no samples'],
+  [sampled('minimize (w - mean(i for i in samples(«m»)))^2'), 'has no samples'],
+]);
+
 table('forms that lead to what was meant', 'error', [
   [iterate('move x - «g*g»'), 'each(g*g)'],
   [iterate('move x - «sqrt(g)»'), 'every component', 'each(sqrt(g))'],

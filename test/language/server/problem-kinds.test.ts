@@ -45,6 +45,8 @@ describe('completion', () => {
     [inObjective('project(w) {\n  ¦\n}'), 'let,for,return', 'move,penalty'],
     [method('¦'), 'handles constraints', 'equation'],
     [inMethod('¦'), 'problem,smooth.g,prox,constraint_jacobian,lagrangian_hessian', 'declared'],
+    [inMethod('at(x, ¦)'), 'draw,samples', 'declared'],
+    [inObjective('report r = mean(x[i] for i in ¦)'), 'samples', 'draw'],
     [inMethod('z.¦'), 'constraints,smooth.g', 'L'],
     [experiment('stop when ¦'), 'residuals,problem', 'i'],
     [experiment('starts ¦'), 'random,repeat,declared,i,n,uniform', 'x,problem'],
