@@ -1,5 +1,6 @@
 /** The text of table cells, shared by the panel, the terminal and the printed exports. */
 import type { ExperimentPlan, ExperimentResults, ProblemInfo, RunSummary } from '../experiment/api/results';
+import { defaultCost } from './budget';
 import { baselineColumn, bestOf, SAME_MINIMUM, totals, type ComparedRow } from './comparison';
 import {
   bestEnd,
@@ -72,11 +73,6 @@ export function cellTitle(plan: ExperimentPlan, content: CellContent): string {
   return isReported(content) ? reportName(content) : CELL_TITLES[inUnits(plan, content)];
 }
 
-/** Two counts, each with its range over the seeds, would crowd a cell. */
-export function defaultCells({ plan, fixedBudget }: ExperimentResults): CellContent {
-  return fixedBudget ? 'f' : (plan.seeds ?? 1) > 1 ? 'evaluations' : 'counts';
-}
-
 /** Where all the problems are equations, ‖F‖ takes the place of f. */
 export function cellsFor(plan: ExperimentPlan, content: CellContent, problems?: number[]): CellContent {
   return content === 'f' && !kindsOf(plan, problems).optima ? 'residualNorm' : content;
@@ -88,9 +84,11 @@ export function cellMeasures(content: CellContent): RunMeasure[] {
   return content === 'values' ? ['values', 'gradients'] : [content];
 }
 
-/** The cells that show a cost. */
-export function cellsOfCost(cost: Cost): CellContent {
-  if (cost === 'iterations' || cost === 'evaluations' || cost === 'epochs') return 'counts';
+/** The cells that show a cost. Two counts, each with its range over the seeds, would crowd a cell. */
+export function cellsOfCost(results: ExperimentResults, cost = defaultCost(results)): CellContent {
+  const hasSeeds = (results.plan.seeds ?? 1) > 1 || results.runs.some((run) => run?.seeds);
+  if (cost === 'evaluations' || cost === 'epochs') return hasSeeds ? 'evaluations' : 'counts';
+  if (cost === 'iterations') return 'counts';
   return cost === 'gradients' ? 'values' : cost;
 }
 

@@ -176,7 +176,7 @@ async function chartFigure(
   const { problems, cost, quantity = 'gap', scale } = options;
   switch (chart) {
     case 'convergence': {
-      const axis = cost ?? defaultAxis(plan, problems[0]);
+      const axis = cost ?? defaultAxis(results, problems[0]);
       if (!isTraceCost(axis) && !isReported(axis))
         refuseCost('A trace records', [...TRACE_COSTS, 'reports'], axis);
       const log = scale && scale === 'log';

@@ -1,14 +1,12 @@
-import type { ExperimentPlan, Trace } from '../../experiment/api/results';
+import type { ExperimentResults, Trace } from '../../experiment/api/results';
 import { SAME_MINIMUM } from '../comparison';
 import {
-  costTitle,
   hasEpochs,
   inUnits,
   isReported,
   reportedValue,
   reportName,
   signOf,
-  type Cost,
   type Reported,
   type TraceCost,
 } from '../costs';
@@ -25,17 +23,17 @@ import {
   unseededLabel,
 } from '../runs';
 import { sentences } from '../wording';
+import { costAxis, horizontalAxis, isDrawable, verticalAxis, type DrawnCurve } from './curve-axes';
 import {
   band,
-  length,
   type ChartAxis,
   type Figure,
   type ChartPoint,
   type ChartSeries,
   type Layer,
 } from './figure';
-import { medianCurve, type MedianCurve, type SeedCurve } from './median';
-import { fitRange } from './scales';
+import { medianCurve, type SeedCurve } from './median';
+import { valueAt } from './scales';
 import { seriesIdentity, tracedSeries, type TracedSubject } from './subject';
 
 export interface ConvergenceOptions {
@@ -47,16 +45,13 @@ export interface ConvergenceOptions {
   restarts: boolean;
 }
 
-export function defaultAxis(plan: ExperimentPlan, problem: number): TraceCost {
-  return hasEpochs(plan, [problem]) ? 'evaluations' : 'iterations';
-}
+const BUDGET_AXES = ['evaluations', 'seconds'] as const;
 
-export function costAxis(cost: Cost): { title: string; factor: number } {
-  return cost === 'seconds' ? { title: 'Time (ms)', factor: 1000 } : { title: costTitle(cost), factor: 1 };
+/** Epochs, or what a fixed budget is counted in, or else iterations. */
+export function defaultAxis({ plan, fixedBudget }: ExperimentResults, problem: number): TraceCost {
+  if (hasEpochs(plan, [problem])) return 'evaluations';
+  return BUDGET_AXES.find((cost) => fixedBudget && plan.limited!.by.includes(cost)) ?? 'iterations';
 }
-
-/** Beyond this, the length of a linear axis would overflow. */
-const LARGEST = 1e305;
 
 interface Ordinate extends Pick<ChartAxis, 'title' | 'tex'> {
   values(trace: Trace): number[];
@@ -121,7 +116,6 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   if (isReported(quantity))
     return {
       title: reportName(quantity),
-      signed: true,
       values: (trace) => reportedValue(trace.reports, quantity) ?? [],
     };
   const { equations, optimum } = subject.results.plan.problems[subject.problem];
@@ -146,39 +140,12 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
   }
 }
 
-/** Where a log axis draws the values that it cannot show: clearly below the others. */
-function floorOf(values: number[]): ChartAxis['floor'] {
-  if (values.every((value) => value > 0)) return undefined;
-  const [least, greatest] = extent(values.filter((value) => value > 0)) ?? [1, 1];
-  const decades = Math.max(1, (Math.log10(greatest) - Math.log10(least)) / 10);
-  const value = Math.max(least / 10 ** decades, Number.MIN_VALUE);
-  return { value, text: values.some((each) => each < 0) ? '≤ 0' : '0' };
-}
-
-/** Relative to the greatest value, a negative one this small is rounding, as in a duality gap. */
-const ROUNDING = 1e-9;
-
-function isSigned(values: number[]): boolean {
-  const [least, greatest] = extent(values) ?? [0, 0];
-  return least < -ROUNDING * greatest;
-}
-
-/** Whether a report is best seen on a log scale. One that only rises from 0, as a count does, is not. */
-function spansDecades(series: ChartSeries[], axis: 0 | 1): boolean {
-  const values = series.flatMap(({ points }) => points.map((point) => point[axis]));
-  const [least, greatest] = extent(values.filter((value) => value > 0)) ?? [1, 1];
-  const falls = series.some(({ points }) => points.length > 0 && points.at(-1)![axis] < points[0][axis]);
-  return falls && greatest > 100 * least && !isSigned(values);
-}
-
 /** Where the chart has an iterate of a method. Undefined if it has nothing to draw there. */
 export function convergencePoint(figure: Figure, label: string, iteration: number): ChartPoint | undefined {
   const series = figure.series.find((each) => each.label === label);
   const iterations = series?.details?.Iteration as number[] | undefined;
   return iterations && series?.points[iterations.indexOf(iteration)];
 }
-
-const isDrawable = (point: ChartPoint): boolean => point.every((value) => Math.abs(value) <= LARGEST);
 
 function spentOn(trace: Trace, cost: TraceCost): number[] {
   const column = cost === 'iterations' ? 'iteration' : cost === 'seconds' ? cost : 'evaluations';
@@ -192,14 +159,11 @@ function curveOf(trace: Trace, { values }: Ordinate, cost: ConvergenceOptions['c
   return { spent, points: values(trace).map((y, at) => [across[at], y]) };
 }
 
-interface Drawn {
-  series: ChartSeries;
-  quartiles?: MedianCurve;
-  /** Where seeds failed. */
-  failures?: ChartPoint[];
-}
-
-function runCurves(subject: TracedSubject, y: Ordinate, { cost, restarts }: ConvergenceOptions): Drawn[] {
+function runCurves(
+  subject: TracedSubject,
+  y: Ordinate,
+  { cost, restarts }: ConvergenceOptions,
+): DrawnCurve[] {
   return tracedSeries(subject, (trace) => {
     const all = curveOf(trace, y, cost).points;
     return {
@@ -212,11 +176,15 @@ function runCurves(subject: TracedSubject, y: Ordinate, { cost, restarts }: Conv
 }
 
 /** Seeds that are still going are left out, once any has finished. */
-function medianCurves(subject: TracedSubject, y: Ordinate, { cost, quantity }: ConvergenceOptions): Drawn[] {
+function medianCurves(
+  subject: TracedSubject,
+  y: Ordinate,
+  { cost, quantity }: ConvergenceOptions,
+): DrawnCurve[] {
   const { results, methods, problem, seeds = [] } = subject;
   const sign =
     quantity === 'f' || isReported(quantity) ? signOf(quantity, results.plan.problems[problem].sign) : 1;
-  return methods.flatMap((method, column): Drawn | [] => {
+  return methods.flatMap((method, column): DrawnCurve | [] => {
     const all = seeds.flatMap(({ problem: row, traces: { [column]: trace } }) => {
       const [run] = problemRuns(results, row, [method]);
       const curve = trace && curveOf(retimedTrace(trace, run), y, cost);
@@ -249,34 +217,8 @@ function isMonotonic(x: number[]): boolean {
   return [1, -1].some((sign) => x.every((value, at) => !(sign * value < sign * x[at - 1])));
 }
 
-/** The values after the start, if the start would press them into a third of the axis, as an accuracy of 0 does. */
-function afterStarts(drawn: Drawn[], all: number[]): number[] | undefined {
-  const later = drawn.flatMap(({ series: { points }, quartiles, failures = [] }) => [
-    ...[...points.slice(1), ...failures].map(([, y]) => y),
-    ...(quartiles ? [...quartiles.low.slice(1), ...quartiles.high.slice(1)] : []),
-  ]);
-  const [part, whole] = [later, all].map((values) => length(extent(values) ?? [0, 0]));
-  return part > 0 && 3 * part < whole ? later : undefined;
-}
-
-function horizontalAxis(
-  series: ChartSeries[],
-  values: number[],
-  cost: ConvergenceOptions['cost'],
-): ChartAxis {
-  const { title } = costAxis(cost);
-  if (isReported(cost)) {
-    const scale = spansDecades(series, 0) && values.every((value) => value > 0) ? 'log' : 'linear';
-    return { title, scale, range: fitRange(scale, values, 0.03) };
-  }
-  const most = extent(values)?.[1] || 1;
-  return {
-    title,
-    scale: 'linear',
-    range: [0, most * 1.02],
-    whole: cost !== 'seconds' && (cost !== 'epochs' || most > 4),
-  };
-}
+/** In lengths of the axis. */
+const FAR = 20;
 
 export function convergenceFigure(subject: TracedSubject, options: ConvergenceOptions): Figure {
   const { results, problem, seeds } = subject;
@@ -284,26 +226,14 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
   const cost = inUnits(results.plan, options.cost, [problem]);
   const shown = ordinate(subject, quantity);
   const drawn = (seeds ? medianCurves : runCurves)(subject, shown, options);
-  const series = drawn.map((each) => each.series);
-  const points = drawn.flatMap(({ series: { points }, failures = [] }) => [...points, ...failures]);
-  const edges = drawn.flatMap(({ quartiles: { x = [], low = [], high = [] } = {} }) =>
-    x.flatMap((across, at): ChartPoint[] => [
-      [across, low[at]],
-      [across, high[at]],
-    ]),
-  );
-  const [xs, ys] = [0, 1].map((axis) => [...points, ...edges.filter(isDrawable)].map((point) => point[axis]));
-
-  const { log = !isReported(quantity) || spansDecades(series, 1) } = options;
-  const scale = !log ? 'linear' : shown.signed && isSigned(ys) ? 'symlog' : 'log';
-  const floor = scale === 'log' ? floorOf(ys) : undefined;
-  const lifted = (value: number): number => Math.max(value, floor?.value ?? -Infinity);
-  for (const point of points) point[1] = lifted(point[1]);
-  const withoutStarts = isReported(quantity) && !log ? afterStarts(drawn, ys) : undefined;
-  const range = fitRange(scale, withoutStarts ?? ys.map(lifted), 0.04);
+  const { omitsStart, ...axis } = verticalAxis(drawn, quantity, shown.signed ?? false, options.log);
+  const y = { title: shown.title, tex: shown.tex, ...axis };
+  const lifted = (value: number): number => Math.max(value, y.floor?.value ?? -Infinity);
+  for (const { series, failures = [] } of drawn)
+    for (const point of [...series.points, ...failures]) point[1] = lifted(point[1]);
   // A quartile that has diverged fills the chart to its edge.
   const within = (values: number[]): number[] =>
-    values.map((value) => Math.max(range[0], Math.min(range[1], lifted(value))));
+    values.map((value) => Math.max(valueAt(y, -FAR), Math.min(valueAt(y, FAR), lifted(value))));
   const bands = drawn.flatMap(({ series: { style }, quartiles }): Layer | [] =>
     quartiles
       ? {
@@ -321,20 +251,20 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
     seeds &&
       `The median of ${seeds.length} seeds${bands.length > 0 ? ', with a band between the quartiles' : ''}. A run that has ended keeps its last value.`,
     crosses.length > 0 && 'A faint cross is where a seed failed.',
-    withoutStarts && 'The start lies outside the chart.',
+    omitsStart && 'The start lies outside the chart.',
     shown.note,
-    scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
+    y.scale === 'symlog' && 'The scale is linear between −1 and 1, and logarithmic beyond.',
     cost === 'seconds' && machineWarning(results),
   );
   const info = results.plan.problems[problem];
   return {
     title: `Convergence on ${seeds ? unseededLabel(info) : info.label}`,
-    x: horizontalAxis(series, xs, cost),
-    y: { title: shown.title, tex: shown.tex, scale, range, floor },
-    series,
+    x: horizontalAxis(drawn, cost),
+    y,
+    series: drawn.map(({ series }) => series),
     behind: bands,
     front: crosses,
-    reference: floor?.value,
+    reference: y.floor?.value,
     notes,
   };
 }

@@ -16,7 +16,7 @@ import {
 } from '../runs';
 import { kindsOf } from '../shown-value';
 import { plural, sentences } from '../wording';
-import { costAxis } from './convergence';
+import { costAxis } from './curve-axes';
 import type { ChartAxis, Figure, ChartPoint, AxisRange } from './figure';
 import { seriesIdentity, type FigureSubject } from './subject';
 

@@ -5,7 +5,7 @@ import { costOf, inUnits, isByValue, type Cost } from '../costs';
 import { finishedProblems, hasValue, isSolved, machineWarning, problemRuns } from '../runs';
 import { mean, slope } from '../statistics';
 import { plural, sentences } from '../wording';
-import { costAxis } from './convergence';
+import { costAxis } from './curve-axes';
 import type { Figure, ChartPoint, ChartSeries } from './figure';
 import { fitRange } from './scales';
 import { seriesIdentity, type FigureSubject } from './subject';

@@ -3,7 +3,7 @@ import { cached } from '../../data/cached';
 import type { ExperimentResults, FitStatistics } from '../../experiment/api/results';
 import { answerConclusions, areFew, type Answer } from '../answers';
 import { caveatsOf, unfinishedCaveat, type Caveat } from '../caveats';
-import { cellMeasures, cellsOfCost, defaultCells } from '../cells';
+import { cellMeasures, cellsOfCost } from '../cells';
 import { isByValue, isReported, isWork, type Cost } from '../costs';
 import type { PrintOptions } from '../export-request';
 import { allMethods, allProblems, isSolved, messageOf, noiseLevels, skippedRunNotes } from '../runs';
@@ -63,7 +63,7 @@ export function printout(
 ): Printout {
   const { plan } = results;
   const { methods = allMethods(plan), problems: chosen = allProblems(plan), cost, layout, only } = options;
-  const { cells = cost ? cellsOfCost(cost) : defaultCells(results) } = options;
+  const { cells = cellsOfCost(results, cost) } = options;
   const all = { results, problems: chosen, methods };
   const listed = options.everySeed ? all : pooled(all);
   const shown = { ...listed, problems: filteredProblems(listed, options) };

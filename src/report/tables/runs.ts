@@ -1,6 +1,5 @@
 import type { ExperimentResults, RunSummary } from '../../experiment/api/results';
 import {
-  cellMeasures,
   FLAG_NOTE,
   flags,
   measureCell,
@@ -82,18 +81,15 @@ export function runsTable(
         : text('not run'),
     order: (row) => runOf(row)?.status,
   };
-  const featured = cellMeasures(inUnits(plan, content, problems));
   const measures = runMeasures(results, problems, content).map((measure): Column<RunRow> => ({
     key: measure,
     title: measureTitle(measure),
     ...HEADINGS[measure],
+    ...(results.fixedBudget && measure === 'iterations' && { optional: true }),
     cell(row) {
       const [median, ...range] = measureCell(row.compared, row.column, measure);
-      if (featured.includes(measure)) return [median, ...range];
-      return [
-        median,
-        ...(HEADINGS[measure]?.optional ? [] : range).map((part) => ({ ...part, optional: true })),
-      ];
+      const hasRange = !HEADINGS[measure]?.optional || measure === content;
+      return [median, ...(hasRange ? range : []).map((part) => ({ ...part, optional: true }))];
     },
     order: (row) => runOf(row) && measureOf(runOf(row)!, measure),
   }));

@@ -2,7 +2,7 @@ import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Preview, SliderValues } from '../../experiment/api/queries';
 import { locateRun, runIndex, type ExperimentPlan, type Trace } from '../../experiment/api/results';
-import { defaultCells } from '../../report/cells';
+import { cellsOfCost } from '../../report/cells';
 import type { Cost } from '../../report/costs';
 import type { CellContent } from '../../report/export-request';
 import type { Figure } from '../../report/figures/figure';
@@ -99,7 +99,7 @@ export function shownRows(scene: Scene, view: ViewName): number[] {
 }
 
 export function shownCells({ subject, state }: Scene): CellContent {
-  return state.cells ?? defaultCells(subject.results);
+  return state.cells ?? cellsOfCost(subject.results);
 }
 
 export function rankedCost({ subject, state }: Scene): Cost {

@@ -41,7 +41,7 @@ interface ControlsProps {
 }
 
 export function ConvergenceControls({ problem, traced, figure }: ControlsProps): VNode {
-  const { plan, state, update } = useScene();
+  const { plan, subject, state, update } = useScene();
   const { sign, constrained, equations, reports = [] } = plan.problems[problem];
   const names = (traced?.traces ?? []).flatMap((trace) => Object.keys(trace?.reports ?? {}));
   const reported = new Set(
@@ -61,7 +61,7 @@ export function ConvergenceControls({ problem, traced, figure }: ControlsProps):
   ];
   if (constrained || state.quantity === 'violation') options.push(['violation', 'violation']);
   options.push(...[...reported].map((name): [Reported, string] => [name, reportName(name)]));
-  const against = state.against ?? defaultAxis(plan, problem);
+  const against = state.against ?? defaultAxis(subject.results, problem);
   useRetiming(against);
   // A report gets the scale that suits it.
   const choose = (quantity: Quantity): void =>
@@ -97,7 +97,7 @@ export function useConvergenceFigure(traced: TracedSubject | undefined): Figure 
       traced &&
       convergenceFigure(traced, {
         quantity,
-        cost: against ?? defaultAxis(traced.results.plan, traced.problem),
+        cost: against ?? defaultAxis(traced.results, traced.problem),
         log,
         restarts,
       }),

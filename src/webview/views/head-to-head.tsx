@@ -85,7 +85,7 @@ function HeadToHead(): VNode {
           {pickedRow.problems[picked.outcome].length > 0 && (
             <ComparisonTable
               problems={pickedRow.problems[picked.outcome]}
-              content={picked.outcome === 'different' ? 'f' : cellsOfCost(cost)}
+              content={picked.outcome === 'different' ? 'f' : cellsOfCost(subject.results, cost)}
             />
           )}
         </SceneContext.Provider>
