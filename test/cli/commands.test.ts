@@ -113,7 +113,7 @@ it.each([
   [2, 'run a.nadir --output x --report x', 'cannot both write'],
   [2, 'run a.nadir --shard 1/2 --output x', 'prints no table'],
   [2, 'run a.nadir --format json --cells f', '--cells needs'],
-  [2, 'run a.nadir --format svg --chart profile --tolerance 0.1', 'does not apply'],
+  [2, 'run a.nadir --format svg --chart profile --per-dimension', 'does not apply'],
   [2, 'run a.nadir --experiment other', 'The file has: compare'],
   [2, 'run a.nadir --objective other', 'The file has: valley'],
   [2, 'run a.nadir --show-method dy', 'lbfgs(m = 5); HS'],

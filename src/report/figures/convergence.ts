@@ -24,14 +24,7 @@ import {
 } from '../runs';
 import { sentences } from '../wording';
 import { costAxis, horizontalAxis, isDrawable, verticalAxis, type DrawnCurve } from './curve-axes';
-import {
-  band,
-  type ChartAxis,
-  type Figure,
-  type ChartPoint,
-  type ChartSeries,
-  type Layer,
-} from './figure';
+import { band, type ChartAxis, type Figure, type ChartPoint, type ChartSeries, type Layer } from './figure';
 import { medianCurve, type SeedCurve } from './median';
 import { valueAt } from './scales';
 import { seriesIdentity, tracedSeries, type TracedSubject } from './subject';
