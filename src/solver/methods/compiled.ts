@@ -98,8 +98,7 @@ function load(run: Run, call: MethodCall, searches: boolean, moves?: JudgedMoves
   return loadProgram(run, compiled, call, {
     ...(searches && { search: loadSearch(run, call, call.algorithm.body.kind !== 'iterate').run }),
     ...(stopTest && { stopTest: stopTest.program.run }),
-    ...(moves && { judge: moves.judge }),
-    recordUnjudged: (x) => run.recordUnjudged(x >>> 0),
+    ...(moves && { judge: moves.judge, recordUnjudged: moves.recordUnjudged }),
     reportRow: (x) => tracedReports!.takeKeptRow(machine.data(x)),
     stall: (index) => void (run.machine.stallCause = stallsOf(call.algorithm)[index]),
     refuseProblem(index) {

@@ -1,5 +1,5 @@
 /** The moves of a compiled method, where the host computes what only the stop test and the curves need, off the clock. */
-import { PointItem } from '../../compiler/algorithm/emit/layout';
+import { ENDINGS, PointItem } from '../../compiler/algorithm/emit/layout';
 import type { HeapBlock, ProgramInstance } from '../run/machine';
 import { recordEnding } from '../run/recording';
 import type { Run } from '../run/run';
@@ -24,6 +24,22 @@ export class JudgedMoves {
     if (isDue) this.end ??= run.testProgress(wasSearched !== 0, run.shown().gMax);
     run.machine.slots.holds = Number(this.end !== undefined);
     run.clock.run(wasRunning);
+  };
+
+  /** A replay calls it with the x of each other move. */
+  readonly recordUnjudged = (x: HeapBlock): void => {
+    const { machine, space, observer, k, evaluations, loadTruth, current } = this.run;
+    const point = observer.recorder!.needsValues(k) ? loadTruth().measure(x >>> 0) : undefined;
+    const isCancelled = observer.recorder!.iterate({
+      k,
+      x: machine.view(x),
+      g: space.view((point ?? current).projected),
+      f: point?.f ?? NaN,
+      gradientNorm: point?.gMax ?? NaN,
+      stepLength: 1,
+      evaluations,
+    });
+    if (isCancelled) machine.slots.ending = ENDINGS.indexOf('cancelled');
   };
 
   runToEnd(program: ProgramInstance): End {

@@ -1,4 +1,4 @@
-import { type Ending, ENDINGS, Row } from '../../compiler/algorithm/emit/layout';
+import { type Ending, Row } from '../../compiler/algorithm/emit/layout';
 import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import type { AlgorithmCall } from '../../language/algorithm';
@@ -62,6 +62,8 @@ export class Run {
   readonly judge?: Judge;
   /** Present under noise. Only `shown` and what makes the result may read it: all else here is as the method sees it. */
   readonly truth?: Truth;
+  /** The same for any run. Measuring a point with it leaves the run as it is. */
+  readonly loadTruth: () => Truth;
   /** The default stop test of equations. */
   readonly rootTest?: RootTest;
   readonly machine: Machine;
@@ -91,7 +93,6 @@ export class Run {
 
   private readonly gradientSize;
   private readonly readsGradient: boolean;
-  private readonly loadTruth: () => Truth;
   /** f at the iterate and at the one before, as `shown` has it. */
   private shownF = NaN;
   private shownFPrev = NaN;
@@ -335,24 +336,6 @@ export class Run {
     this.tracedReports?.takeRow(next.x);
     this.tellRecorder();
     return truth && seen.f < machine.slots.bottom ? this.takeEnd('unbounded') : this.test(ownTest);
-  }
-
-  /** For a replay: tells of a move that the run does not judge, and leaves the run as it is. */
-  recordUnjudged(x: HeapBlock): void {
-    const { machine, k, evaluations } = this;
-    const recorder = this.observer.recorder!;
-    const point = recorder.needsValues(k) ? this.loadTruth().measure(x) : undefined;
-    const { f = NaN, gMax: gradientNorm = NaN, projected = this.g } = point ?? {};
-    const iterate = {
-      k,
-      x: machine.view(x),
-      g: this.space.view(projected),
-      f,
-      gradientNorm,
-      stepLength: 1,
-      evaluations,
-    };
-    if (recorder.iterate(iterate)) machine.slots.ending = ENDINGS.indexOf('cancelled');
   }
 
   /** Whether the run ends at its iterate: by the stop test, or by a method's own in its place, or at a limit. */
