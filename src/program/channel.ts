@@ -87,6 +87,8 @@ export class Channel {
   /** Ends the program and its children. */
   close(): void {
     this.isOpen = false;
+    // The port itself closes only when this thread is next idle, which may be many runs later.
+    this.port.postMessage(null);
     this.port.close();
   }
 

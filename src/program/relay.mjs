@@ -7,7 +7,7 @@ import { workerData } from 'node:worker_threads';
 /**
  * @typedef {object} RelayData
  * @property {import('./keeper.mjs').Start} start
- * @property {import('node:worker_threads').MessagePort} port It takes bytes for stdin, and gives events.
+ * @property {import('node:worker_threads').MessagePort} port It takes bytes for stdin or null for the end, and gives events.
  * @property {Int32Array} cells How many events were sent, and how many more characters of text may be.
  */
 
@@ -38,5 +38,5 @@ keeper.stderr?.setEncoding('utf8').on('data', (text) => {
   const isLast = Atomics.sub(cells, 1, text.length) <= text.length;
   post(isLast ? `${text}\n[The rest of this run's output is left out.]\n` : text);
 });
-port.on('message', (bytes) => keeper.stdin?.write(bytes));
+port.on('message', (bytes) => (bytes ? keeper.stdin?.write(bytes) : port.close()));
 port.on('close', () => keeper.connected && keeper.disconnect());

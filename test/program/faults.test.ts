@@ -85,11 +85,13 @@ describe.skipIf(!PYTHON)('a Python file (needs SciPy)', () => {
   it.each([
     ['time_limit', () => ({ limits: { seconds: 0.2 } })],
     ['cancelled', () => ({ observer: { isCancelled: () => output.endsWith('\n') } })],
-  ])('is ended with its children at %s', async (status, options) => {
+  ])('is ended with its children at %s', (status, options) => {
     expect(solveOutside(pythonLaunch(runs, 'hang'), bowl, options()).status).toBe(status);
     const pids = output.trim().split(' ').map(Number);
     expect(pids).toHaveLength(2);
-    await expect.poll(() => pids.filter(isRunning), { timeout: 10_000 }).toEqual([]);
+    // A worker makes run after run without ever being idle, so this does not wait on the event loop.
+    for (const deadline = Date.now() + 10_000; pids.some(isRunning) && Date.now() < deadline;);
+    expect(pids.filter(isRunning)).toEqual([]);
   });
 
   it.each([
