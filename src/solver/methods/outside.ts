@@ -1,4 +1,5 @@
 /** A solver that is another program. It owns the loop; the run evaluates, counts, traces and judges. */
+import { sum } from 'd3-array';
 import { PointItem } from '../../compiler/algorithm/emit/layout';
 import type { Problem } from '../../compiler/problem';
 import { describeSolver, type ProgramCall, ProgramError, runSolver } from '../../program';
@@ -174,7 +175,9 @@ class OutsideRun {
     const violation = this.lagrangian.violation(machine.data(x));
     const known = run.shown().violation;
     const areFeasible = Math.max(violation, known) <= FEASIBILITY_TOLERANCE;
-    return areFeasible ? f < run.f : violation < known;
+    // A violation within the tolerance buys a lower f, which would shut out the more accurate points that follow.
+    const price = 2 * sum(run.judge?.multipliers() ?? [], Math.abs);
+    return areFeasible ? f + price * (violation - known) < run.f : violation < known;
   }
 
   private stalled(words = ''): End {
