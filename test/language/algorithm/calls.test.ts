@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { keywordsOf } from '../../../src/language/algorithm';
 import { readDocumentation } from '../../../src/language/algorithm/documentation';
 import { methodCallFrom } from '../../../src/language/analyze/method-from-text';
 import { whatDecides } from '../../../src/language/algorithm/identity';
@@ -140,6 +141,11 @@ describe('pasted under another name, with no warning', () => {
     const [pasted, original] = ['mine', name].map((one) =>
       methodCallFrom(keyword === 'search' ? `hs(search = ${one})` : one, copy, 6),
     );
+    if (original.algorithm.body.kind === 'outside')
+      return expect([pasted.algorithm.body, keywordsOf(pasted)]).toEqual([
+        original.algorithm.body,
+        keywordsOf(original),
+      ]);
     // These two take no problem without constraints.
     if (['frank_wolfe', 'riemannian_cg'].includes(name)) {
       const set = name === 'frank_wolfe' ? 'dot(w, w) <= 1  let vertex(g) = -g/norm(g)' : 'dot(w, w) == 1';

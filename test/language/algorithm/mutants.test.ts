@@ -44,7 +44,7 @@ it(
   () => {
     const problem = tridiagonal(4);
     const originals = libraryDeclarations('method', 'search').filter(
-      ({ module }) => !module.source.file.includes('native'),
+      ({ module }) => !/native|rivals/.test(module.source.file),
     );
     const seen = { refused: 0, ran: 0 };
     const faults = [];

@@ -1,0 +1,372 @@
+"""SciPy's, NLopt's and Ipopt's solvers, as methods/rivals.nadir declares them.
+
+Each keeps its authors' defaults, except that its tolerances and limits are out of the way of the stop test.
+A function imports its own package, so that a missing one skips only that method.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Problem = Any  # See docs/programs.md.
+Vector = NDArray[np.float64]
+Solver = TypeVar("Solver")
+
+UNLIMITED = 2**31 - 1
+EPSILON = float(np.finfo(float).eps)
+# As much as the engine's own methods can have.
+GIGABYTES = 4
+
+# An overflow in a trial step is ordinary, and the run's status says how it ended.
+warnings.simplefilter("ignore")
+
+
+def described(**attributes: Any) -> Callable[[Solver], Solver]:
+    def describe(solver: Solver) -> Solver:
+        vars(solver).update(attributes)
+        return solver
+
+    return describe
+
+
+def has_bounds(problem: Problem) -> bool:
+    return bool(np.isfinite(problem.lower).any() or np.isfinite(problem.upper).any())
+
+
+def refuse_constraints(name: str, problem: Problem, takes_bounds: bool) -> None:
+    if problem.constraint_lower.size:
+        raise NotImplementedError(f"{name} takes no {'general ' * takes_bounds}constraints.")
+    if not takes_bounds and has_bounds(problem):
+        raise NotImplementedError(f"{name} takes no bounds.")
+
+
+def refuse_large(name: str, numbers: float) -> None:
+    gigabytes = 8e-9 * numbers
+    if gigabytes > GIGABYTES:
+        raise NotImplementedError(f"{name} would need about {gigabytes:.0f} GB for its dense matrices.")
+
+
+def whole(name: str, value: float, least: int) -> int:
+    if not least <= value <= UNLIMITED:
+        raise ValueError(f"{name} must be from {least} to {UNLIMITED}, and is {value}.")
+    return int(value)
+
+
+def reporter(problem: Problem) -> Callable[[Vector], None]:
+    """Counts an iteration for each point that differs from the one before. The first is the start."""
+    iterate = problem.iterate
+    last: Vector | None = None
+
+    def report(x: Vector) -> None:
+        nonlocal last
+        if last is not None and not np.array_equal(x, last):
+            iterate(x)
+        last = x.copy()
+
+    return report
+
+
+def split_constraints(problem: Problem) -> dict[str, SimpleNamespace]:
+    """The constraints as c(x) = 0 under "eq" and c(x) >= 0 under "ineq", with dense Jacobians."""
+    lower, upper = problem.constraint_lower, problem.constraint_upper
+    equal = lower == upper
+
+    def part(above: Any, below: Any) -> SimpleNamespace:
+        rows = np.concatenate([np.flatnonzero(above), np.flatnonzero(below)])
+        signs = np.repeat([1.0, -1.0], [above.sum(), below.sum()])
+        limits = np.concatenate([lower[above], upper[below]])
+        return SimpleNamespace(
+            count=rows.size,
+            values=lambda x: signs * (problem.constraints(x)[rows] - limits),
+            jacobian=lambda x: signs[:, None] * problem.constraint_jacobian(x).toarray()[rows],
+        )
+
+    parts = {
+        "eq": part(equal, np.zeros_like(equal)),
+        "ineq": part(np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal),
+    }
+    return {kind: one for kind, one in parts.items() if one.count}
+
+
+def scipy_bounds(problem: Problem) -> Any:
+    from scipy.optimize import Bounds
+
+    return Bounds(problem.lower, problem.upper) if has_bounds(problem) else None
+
+
+def descend(problem: Problem, method: str, **options: Any) -> Any:
+    from scipy.optimize import minimize
+
+    return minimize(
+        problem.f_and_gradient,
+        problem.x0,
+        method=method,
+        jac=True,
+        bounds=scipy_bounds(problem),
+        callback=problem.iterate,
+        options={"gtol": 0, "maxiter": UNLIMITED, **options},
+    )
+
+
+def wolfe_options(c1: float, c2: float, usual_c2: float) -> dict[str, float]:
+    from scipy import __version__
+
+    if (c1, c2) == (1e-4, usual_c2):
+        return {}
+    if np.lib.NumpyVersion(__version__) < "1.12.0":
+        raise NotImplementedError(f"c1 and c2 can be changed from SciPy 1.12 on, and this is {__version__}.")
+    return {"c1": c1, "c2": c2}
+
+
+def scipy_lbfgsb(problem: Problem, m: float, trials: float) -> Any:
+    import scipy.optimize  # noqa: F401
+
+    refuse_constraints("L-BFGS-B", problem, takes_bounds=True)
+    memory, most = whole("m", m, 1), whole("trials", trials, 1)
+    return descend(problem, "L-BFGS-B", maxcor=memory, maxls=most, ftol=0, maxfun=UNLIMITED)
+
+
+def scipy_cg(problem: Problem, c1: float, c2: float) -> Any:
+    import scipy.optimize  # noqa: F401
+
+    refuse_constraints("SciPy's CG", problem, takes_bounds=False)
+    return descend(problem, "CG", **wolfe_options(c1, c2, 0.4))
+
+
+def scipy_bfgs(problem: Problem, c1: float, c2: float) -> Any:
+    import scipy.optimize  # noqa: F401
+
+    refuse_constraints("SciPy's BFGS", problem, takes_bounds=False)
+    refuse_large("SciPy's BFGS", 6 * problem.x0.size**2)
+    return descend(problem, "BFGS", **wolfe_options(c1, c2, 0.9))
+
+
+def scipy_trust_krylov(problem: Problem, radius: float, max_radius: float, inexact: bool) -> Any:
+    from scipy.optimize import minimize
+
+    refuse_constraints("trust-krylov", problem, takes_bounds=False)
+    radii = {"initial_trust_radius": radius, "max_trust_radius": max_radius}
+    # It calls back after a rejected step too.
+    report = reporter(problem)
+    report(problem.x0)
+    return minimize(
+        problem.f_and_gradient,
+        problem.x0,
+        method="trust-krylov",
+        jac=True,
+        callback=report,
+        hessp=problem.hessian_product,
+        options={"gtol": 0, "maxiter": UNLIMITED, "inexact": inexact, **radii},
+    )
+
+
+def scipy_slsqp(problem: Problem) -> Any:
+    from scipy.optimize import minimize
+
+    n, parts = problem.x0.size, split_constraints(problem)
+    refuse_large("SLSQP", 10 * n * n + 5 * n * sum(part.count for part in parts.values()))
+    report = reporter(problem)
+
+    # Its callback may get a trial point, but it asks for the gradient only where it accepts a step.
+    def gradient(x: Vector) -> Any:
+        g = problem.gradient(x)
+        report(x)
+        return g
+
+    return minimize(
+        problem.f,
+        problem.x0,
+        method="SLSQP",
+        jac=gradient,
+        bounds=scipy_bounds(problem),
+        constraints=[{"type": kind, "fun": one.values, "jac": one.jacobian} for kind, one in parts.items()],
+        options={"ftol": 0, "maxiter": UNLIMITED},
+    )
+
+
+def scipy_nelder_mead(problem: Problem, adaptive: bool) -> Any:
+    from scipy.optimize import minimize
+
+    refuse_constraints("SciPy's Nelder-Mead", problem, takes_bounds=True)
+    refuse_large("SciPy's Nelder-Mead", 3 * problem.x0.size**2)
+    limits = {"xatol": 0, "fatol": 0, "maxiter": UNLIMITED, "maxfev": UNLIMITED}
+    return minimize(
+        problem.f,
+        problem.x0,
+        method="Nelder-Mead",
+        bounds=scipy_bounds(problem),
+        options={"adaptive": adaptive, **limits},
+    )
+
+
+def scipy_least_squares(problem: Problem, algorithm: str, steps: str, scaled: bool) -> Any:
+    from scipy.optimize import least_squares
+
+    name, x0 = f"least_squares with {algorithm}", problem.x0
+    refuse_constraints(name, problem, takes_bounds=algorithm != "lm")
+    if (problem.lower == problem.upper).any():
+        raise NotImplementedError("least_squares takes no unknown that is fixed by its bounds.")
+    first = problem.jacobian(x0)
+    m, n = first.shape
+    if algorithm == "lm" and m < n:
+        raise NotImplementedError(f"{name} needs at least as many residuals as unknowns.")
+    if steps == "automatic":
+        steps = "exact" if n <= 200 or 4 * first.nnz >= m * n else "lsmr"
+    is_dense = algorithm == "lm" or steps == "exact"
+    refuse_large(name, 5 * m * n * is_dense)
+    report = reporter(problem)
+
+    def jacobian(x: Vector) -> Any:
+        report(x)
+        matrix = problem.jacobian(x)
+        return matrix.toarray() if is_dense else matrix
+
+    # SciPy wants one tolerance of at least the rounding error, and MINPACK all three.
+    others = EPSILON if algorithm == "lm" else None
+    return least_squares(
+        problem.residuals,
+        x0,
+        jacobian,
+        bounds=(problem.lower, problem.upper),
+        method=algorithm,
+        xtol=EPSILON,
+        ftol=others,
+        gtol=others,
+        max_nfev=UNLIMITED,
+        **({"x_scale": "jac"} if scaled else {}),
+    )
+
+
+def is_random(algorithm: str, **_: Any) -> bool:
+    return any(word in algorithm for word in ("PRAXIS", "RAND", "CRS", "ISRES", "ESCH", "MLSL"))
+
+
+@described(uses_seed=is_random)
+def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float, step: float) -> Any:
+    import nlopt
+
+    name, n, parts = f"NLopt's {algorithm}", problem.x0.size, split_constraints(problem)
+    if algorithm == "LN_NEWUOA":
+        refuse_constraints(name, problem, takes_bounds=False)
+    if algorithm.startswith("G") and not np.isfinite(problem.upper - problem.lower).all():
+        raise NotImplementedError(f"{name} needs both bounds on every unknown.")
+    is_dense = algorithm[1] == "N" or "SLSQP" in algorithm
+    refuse_large(name, 10 * n * n * is_dense + 3 * n * sum(part.count for part in parts.values()))
+
+    def objective(x: Vector, gradient: Vector) -> Any:
+        if not gradient.size:
+            return problem.f(x)
+        f, gradient[:] = problem.f_and_gradient(x)
+        return f
+
+    def at_most_zero(part: SimpleNamespace) -> Callable[[Vector, Vector, Vector], None]:
+        def measure(values: Vector, x: Vector, jacobian: Vector) -> None:
+            values[:] = -part.values(x)
+            if jacobian.size:
+                jacobian[:] = -part.jacobian(x)
+
+        return measure
+
+    nlopt.srand(problem.seed)
+    solver = nlopt.opt(getattr(nlopt, algorithm), n)
+    solver.set_min_objective(objective)
+    solver.set_lower_bounds(problem.lower)
+    solver.set_upper_bounds(problem.upper)
+    solver.set_vector_storage(whole("m", m, 0))
+    solver.set_population(whole("population", population, 0))
+    if step:
+        solver.set_initial_step(float(step))
+    # With no tolerance at all, some local algorithms never return.
+    solver.set_xtol_rel(1e-14 * algorithm.startswith("L"))
+    if "AUGLAG" in algorithm or "MLSL" in algorithm:
+        inner = nlopt.opt(nlopt.LD_LBFGS if algorithm[1] == "D" else nlopt.LN_BOBYQA, n)
+        inner.set_xtol_rel(1e-8)
+        inner.set_vector_storage(int(m))
+        solver.set_local_optimizer(inner)
+    # The classes of NLopt's errors differ between its versions.
+    for kind, part in parts.items():
+        word = "equality" if kind == "eq" else "inequality"
+        try:
+            getattr(solver, f"add_{word}_mconstraint")(at_most_zero(part), np.full(part.count, 1e-8))
+        except Exception as error:
+            raise NotImplementedError(f"{name} cannot take these {word} constraints.") from error
+    try:
+        return solver.optimize(problem.x0)
+    except Exception as error:
+        if solver.last_optimize_result() == nlopt.INVALID_ARGS:
+            raise NotImplementedError(f"{name} declines this problem: {solver.get_errmsg()}.") from error
+        if solver.last_optimize_result() not in (nlopt.FAILURE, nlopt.ROUNDOFF_LIMITED):
+            raise
+        return None
+
+
+def ipopt_version(**_: Any) -> dict[str, str]:
+    from cyipopt import IPOPT_VERSION
+
+    return {"Ipopt": ".".join(map(str, IPOPT_VERSION))}
+
+
+@described(versions=ipopt_version)
+def ipopt(problem: Problem, curvature: str, m: float, barrier: str) -> Any:
+    import cyipopt
+    import scipy.sparse  # noqa: F401
+
+    x0, count = problem.x0, problem.constraint_lower.size
+    report = reporter(problem)
+    # Ipopt's callback is not told the iterate. It is the last point where a derivative was asked for.
+    iterate = x0.copy()
+
+    # It asks twice at the start, and does not count the first, which is for its scaling.
+    @lru_cache(maxsize=1)
+    def gradient_at(point: bytes) -> Any:
+        return problem.gradient(np.frombuffer(point))
+
+    def gradient(x: Vector) -> Any:
+        iterate[:] = x
+        return gradient_at(x.tobytes())
+
+    def jacobian(x: Vector) -> Any:
+        iterate[:] = x
+        return problem.constraint_jacobian(x).data
+
+    pattern = problem.constraint_jacobian(x0).tocoo()
+    calls = SimpleNamespace(
+        objective=problem.f,
+        gradient=gradient,
+        constraints=problem.constraints,
+        jacobian=jacobian,
+        jacobianstructure=lambda: (pattern.row, pattern.col),
+        intermediate=lambda *_: report(iterate),
+    )
+    # Without these two, cyipopt chooses the limited-memory approximation.
+    with suppress(NotImplementedError):
+        if curvature == "exact":
+            full = problem.lagrangian_hessian(x0, np.zeros(count), 0).tocoo()
+            lower = full.row >= full.col
+            calls.hessianstructure = lambda: (full.row[lower], full.col[lower])
+            calls.hessian = lambda *arguments: problem.lagrangian_hessian(*arguments).data[lower]
+    limits = problem.lower, problem.upper, problem.constraint_lower, problem.constraint_upper
+    solver = cyipopt.Problem(x0.size, count, calls, *limits)
+    options = {
+        "sb": "yes",
+        "print_level": 0,
+        "option_file_name": "",
+        "tol": 1e-30,
+        "acceptable_iter": 0,
+        "max_iter": UNLIMITED,
+        "bound_relax_factor": 0.0,
+        "mu_strategy": barrier,
+        "limited_memory_max_history": whole("m", m, 0),
+    }
+    for option, value in options.items():
+        solver.add_option(option, value)
+    x, outcome = solver.solve(x0)
+    return SimpleNamespace(x=x, message=outcome["status_msg"].decode())
