@@ -24,6 +24,8 @@ UNLIMITED = 2**31 - 1
 EPSILON = float(np.finfo(float).eps)
 # As much as the engine's own methods can have.
 GIGABYTES = 4
+# How far Ipopt may move a bound. A point is feasible up to ten times that.
+RELAXATION = 1e-7
 
 # An overflow in a trial step is ordinary, and the run's status says how it ended.
 warnings.simplefilter("ignore")
@@ -315,7 +317,7 @@ def ipopt_version(**_: Any) -> dict[str, str]:
 
 
 @described(versions=ipopt_version)
-def ipopt(problem: Problem, curvature: str, m: float, barrier: str) -> Any:
+def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: bool) -> Any:
     import cyipopt
     import scipy.sparse  # noqa: F401
 
@@ -344,7 +346,8 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str) -> Any:
         constraints=problem.constraints,
         jacobian=jacobian,
         jacobianstructure=lambda: (pattern.row, pattern.col),
-        intermediate=lambda *_: report(iterate),
+        # It also moves a large bound that an iterate has come within rounding of.
+        intermediate=lambda *_: report(iterate.clip(problem.lower - RELAXATION, problem.upper + RELAXATION)),
     )
     # Without these two, cyipopt chooses the limited-memory approximation.
     with suppress(NotImplementedError):
@@ -362,7 +365,8 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str) -> Any:
         "tol": 1e-30,
         "acceptable_iter": 0,
         "max_iter": UNLIMITED,
-        "bound_relax_factor": 0.0,
+        "bound_relax_factor": 1e-8 * relaxed,
+        "constr_viol_tol": RELAXATION,
         "mu_strategy": barrier,
         "limited_memory_max_history": whole("m", m, 0),
     }

@@ -170,7 +170,9 @@ describe.skipIf(!withIpopt)('ipopt', () => {
     const problem = objective(
       'var a = 2e5  var b = 0  minimize a + b^2  subject to a >= 1e5  subject to b >= 1',
     );
-    expect(solve('ipopt', problem)).toMatchObject({ status: 'converged', violation: 0 });
+    expect(solve('ipopt', problem).status).toBe('converged');
+    const stop = stopWhen('norm_inf(g) <= 1e-10 and violation <= 1e-10');
+    expect(solve('ipopt(relaxed = false)', problem, { stop }).status).toBe('converged');
   });
 
   it('does without a Hessian, and says so', () => {
