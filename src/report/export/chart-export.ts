@@ -39,6 +39,7 @@ import type { ResultSource } from '../source';
 import { standings } from '../standings';
 import { methodSweeps, sweepSentences } from '../sweeps';
 import { callSeconds, isSlow, PATIENCE, waitText } from '../waits';
+import { versionNotes } from '../versions';
 
 /** With more than two unknowns: the plane of the first two, through the end of the first method's run. */
 async function contourMap(subject: FigureSubject, problem: number, source: ResultSource): Promise<Figure> {
@@ -146,7 +147,8 @@ export async function requestedFigure(
   const figure = await chartFigure(chart, subject, { ...options, problems }, source);
   refuseEmpty(figure, chart, subject, { problems });
   const caveats = caveatsOf(outOfDate, unfinishedCaveat(results, subject.methods, problems));
-  return { ...figure, warnings: caveats.map(({ sentence }) => sentence) };
+  const notes = [...figure.notes, ...versionNotes(plan, subject.methods, problems)];
+  return { ...figure, notes, warnings: caveats.map(({ sentence }) => sentence) };
 }
 
 async function profileOptions(

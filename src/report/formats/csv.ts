@@ -9,9 +9,11 @@ import {
 import { endPoint } from '../answers';
 import { reportedValue, reportsOf } from '../costs';
 import type { Selection } from '../export-request';
+import { allMethods } from '../runs';
 import { selectedRuns } from '../selection';
 import { variableNames } from '../solution';
 import { eachDetail, type ResultSource } from '../source';
+import { versionList } from '../versions';
 
 type CsvField = string | number | boolean | undefined;
 
@@ -44,15 +46,24 @@ function lastColumns({ experiments, warnings }: CsvRequest): {
   const texts = experiments.map((results) => warnings(results).join(' '));
   const has = (field: keyof ProblemInfo): boolean =>
     experiments.some(({ plan }) => plan.problems[0]?.[field]);
-  const needed = [has('startLabel'), has('seed'), has('noise'), texts.some(Boolean)];
+  const hasVersions = experiments.some(({ plan }) => versionList(plan, allMethods(plan)));
+  const needed = [has('startLabel'), has('seed'), has('noise'), hasVersions, texts.some(Boolean)];
   const keep = (fields: CsvField[]): CsvField[] => fields.filter((_, at) => needed[at]);
   return {
-    heading: keep(['startLabel', 'seed', 'noise', 'warning']),
+    heading: keep(['startLabel', 'seed', 'noise', 'versions', 'warning']),
     fields(experiment, index) {
       const { plan } = experiments[experiment];
-      const { startLabel, seed, noise } = plan.problems[locateRun(plan, index).problem];
+      const { problem, method } = locateRun(plan, index);
+      const { startLabel, seed, noise } = plan.problems[problem];
+      const versions = hasVersions && versionList(plan, [method], [problem]);
       const deviations = Object.entries(noise ?? {}).filter(([, value]) => value > 0);
-      return keep([startLabel, seed, noise && (settingsText(deviations) || 'none'), texts[experiment]]);
+      return keep([
+        startLabel,
+        seed,
+        noise && (settingsText(deviations) || 'none'),
+        versions,
+        texts[experiment],
+      ]);
     },
   };
 }

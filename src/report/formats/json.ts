@@ -29,6 +29,7 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
   const { problem, method } = locateRun(plan, index);
   const { name, n, parameters, start, startLabel, seed, noise } = plan.problems[problem];
   const run = runs[index]!;
+  const [ofMethod, ofProblem] = [plan.methods[method].versions, plan.problems[problem].versions];
   const hasMultipliers = !endedInfeasible(run);
   return {
     problem: name,
@@ -39,6 +40,7 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
     seed,
     noise,
     method: plan.methods[method].label,
+    versions: (ofMethod ?? ofProblem) && { ...ofMethod, ...ofProblem },
     status: run.status,
     message: run.message,
     iterations: run.iterations,

@@ -15,6 +15,7 @@ import { compareRow, type ComparedRow } from '../comparison';
 import type { CellContent } from '../export-request';
 import { fallbackNotes } from '../fallbacks';
 import { isFinished, machineWarning } from '../runs';
+import { versionNotes } from '../versions';
 import { sentences } from '../wording';
 import { problemColumns } from './columns';
 import { text, type Column, type TableScope, type ResultTable } from './table';
@@ -57,6 +58,7 @@ export function comparisonTable(
       rows.some(({ runs }) => runs.some((run) => isStarred(run, content))) && UNSOLVED_NOTE,
       rows.some(({ worseMinimum }) => worseMinimum.includes(true)) && FLAG_NOTE,
       content === 'seconds' && machineWarning(results),
+      ...versionNotes(plan, methods, problems),
     ),
   };
 }

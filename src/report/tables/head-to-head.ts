@@ -10,6 +10,7 @@ import { fallbackNotes } from '../fallbacks';
 import { finishedProblems, machineWarning } from '../runs';
 import { contestUnit } from '../seeds';
 import { kindsOf } from '../shown-value';
+import { versionNotes } from '../versions';
 import { sentences } from '../wording';
 import { methodColumn } from './columns';
 import { text, type Column, type TableScope, type ResultTable } from './table';
@@ -102,6 +103,7 @@ export function headToHeadTable(
         `A ${unit} is compared when both methods converged, to values of f less than ${SAME_MINIMUM} apart.`,
       !byValue && equations && 'Equations are compared when both methods converged, to whichever root.',
       costs.includes('seconds') && machineWarning(results),
+      ...versionNotes(plan, methods, problems),
     ),
   };
 }

@@ -14,6 +14,7 @@ import type { CellContent } from '../export-request';
 import { fallbackNotes } from '../fallbacks';
 import { machineWarning } from '../runs';
 import { kindsOf } from '../shown-value';
+import { versionNotes } from '../versions';
 import { sentences } from '../wording';
 import { methodColumn, problemColumns } from './columns';
 import type { RunRow } from './filter';
@@ -108,6 +109,7 @@ export function runsTable(
       seedsNote(rows.map(({ compared }) => compared)),
       rows.some(({ compared, column }) => compared.worseMinimum[column]) && FLAG_NOTE,
       machineWarning(results),
+      ...versionNotes(plan, methods, problems),
     ),
   };
 }

@@ -8,6 +8,7 @@ import { formatP, formatRatio } from '../numbers';
 import { machineWarning, noiseLevels } from '../runs';
 import { contests, contestUnit } from '../seeds';
 import { isSignificant, winsAndLosses, type Standing, type Standings } from '../standings';
+import { versionNotes } from '../versions';
 import { plural, sentences } from '../wording';
 import { methodColumn } from './columns';
 import { text, type Column, type ResultTable } from './table';
@@ -157,6 +158,7 @@ export function standingsTable(results: ExperimentResults, standings: Standings)
         'Methods that solved under nine tenths of the most are ranked last, whatever their ratio.',
       (cost === 'evaluations' || cost === 'epochs') && unevaluatedNote(results, problems, methods),
       cost === 'seconds' && machineWarning(results),
+      ...versionNotes(plan, methods, problems),
     ),
   };
 }

@@ -4,6 +4,7 @@ import { caveatsOf, isOutOfDate } from '../../report/caveats';
 import { decimated } from '../../report/figures/decimation';
 import { contains, zoomed, type Figure, type Zoom } from '../../report/figures/figure';
 import { glyphsUsed } from '../../report/figures/marks';
+import { versionNotes } from '../../report/versions';
 import { hasModifier } from '../components/roving';
 import { useSoFar } from '../components/so-far';
 import { useScene } from '../scene/scene';
@@ -117,7 +118,8 @@ export function Chart(props: ChartProps): VNode {
       ({ sentence }) => sentence,
     );
     if (preview) warnings.push('With values that are being tried, not those of the file.');
-    charts.set(name, { ...shown, notes: [...conclusions, ...shown.notes], warnings });
+    const notes = [...conclusions, ...shown.notes, ...versionNotes(plan, subject.methods)];
+    charts.set(name, { ...shown, notes, warnings });
     return () => void charts.delete(name);
   });
 

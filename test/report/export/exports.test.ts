@@ -23,6 +23,31 @@ it.each(['csv', 'traces'])('gives the label of a start a last column of %s, as t
   expect(records(await text(format))[0]).not.toHaveProperty('startLabel');
 });
 
+describe('the versions of other programs', () => {
+  const mixed = experiment(
+    ['ours', 'scipy_cg', 'nlopt'],
+    [
+      [3, 4, 5],
+      [6, 7, 8],
+    ],
+  );
+  mixed.plan.methods[1].versions = { scipy: '1.10.1', python: '3.11.2' };
+  mixed.plan.methods[2].versions = { nlopt: '2.7.1', python: '3.11.2' };
+
+  it.each(['markdown', 'latex', 'standings-latex', 'svg', 'pgfplots'])('stand under %s', async (format) => {
+    expect(await text(format, mixed)).toContain('Run with scipy 1.10.1, nlopt 2.7.1, python 3.11.2.');
+    expect(await exportResults({ format, methods: [0] }, context(mixed, traces))).not.toContain('Run with');
+  });
+
+  it('are those of each run in CSV and JSON', async () => {
+    const listed = records(await text('csv', mixed)).map(({ versions }) => versions);
+    expect(listed.slice(0, 3)).toEqual(['', 'scipy 1.10.1, python 3.11.2', 'nlopt 2.7.1, python 3.11.2']);
+    const [ours, theirs] = JSON.parse(await text('json', mixed)).experiments[0].runs;
+    expect([ours.versions, theirs.versions]).toEqual([undefined, mixed.plan.methods[1].versions]);
+    expect(records(await text('csv'))[0]).not.toHaveProperty('versions');
+  });
+});
+
 describe('JSON', () => {
   it('has the documented form', async () => {
     const single = experiment(['lbfgs(m = 5)'], [[{ x: [1, NaN] }]], {
