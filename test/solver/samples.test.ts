@@ -97,6 +97,17 @@ describe('a batch gives what the objective gives with that batch written out', (
   });
 });
 
+test('a batch holds no array over all samples', () => {
+  const arena = new Arena();
+  const objective = objectiveFrom(`objective o { let m = 200000  var U[j in 1..20] = j/20  var V[20, 20] = 0.1
+    let H[i in 1..m, j in 1..20] = tanh(U[j]/i)  let Z = H*V  let r[i in 1..m] = norm(Z[i, 1..20])
+    minimize mean(r[i]/sqrt(i) for i in samples(m)) }`);
+  const { samples } = compileObjective(objective).instantiate(arena, {});
+  const before = arena.allocate(1);
+  samples.load(32);
+  expect(arena.allocate(1) - before).toBeLessThan(200000);
+});
+
 /** A batch's value is the mean of (w − i)² over its indices. */
 const MEAN = (m: number, more = '') =>
   `objective o { var w = 0  minimize mean((w - i)^2 for i in samples(${m})) \n ${more} }`;
