@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { EngineClient } from '../../src/experiment/engine/client';
@@ -6,8 +6,10 @@ import { ResultStore } from '../../src/experiment/store/store';
 import { DIST, folderWith, numbersOf, SLOW, until, VALLEY } from '../experiment/harness';
 import { begin, jsonRuns, runsOf } from './harness';
 import { KINDS, KINDS_FILES } from '../experiment/problem-kinds';
+import { pythonWith } from '../python';
 import { slurmIsInstalled, startSlurm } from './local-slurm';
 
+const python = pythonWith('scipy');
 const FIT =
   'objective fit { data d = csv("d.csv") var c = 0 minimize sum((c - d.y[i])^4 for i in 1..rows(d)) }';
 const SPEC = `${VALLEY}${FIT}
@@ -69,6 +71,32 @@ describe.skipIf(skipped)('on a real Slurm', () => {
     expect(local.filter(({ status }) => status === 'converged').length).toBeGreaterThan(10);
     expect(numbersOf(runsOf(await submit(folder, '--slurm=2').done))).toEqual(numbersOf(local));
   });
+
+  it.skipIf(!python)(
+    'runs Python as it was submitted, and fails a command whose file has changed since',
+    async () => {
+      const folder = folderWith({
+        'a.nadir': `method mine = python("mine.py", "solve") method legacy = program("${python}", "legacy.py")
+        objective o = python("model.py", "build") experiment e { methods mine, legacy, scipy_lbfgsb }`,
+        'model.py':
+          'def build(): return {"x0": [0], "f": lambda x: (x - 3)**2, "gradient": lambda x: 2*(x - 3)}',
+        'mine.py': 'def solve(problem):\n    import guess\n    return [guess.AT]',
+        'guess.py': 'AT = 3',
+        'legacy.py': 'import os\nwhile os.read(0, 9999): os.write(1, b"INFO" + bytes(12))',
+      });
+      const args = ['run', 'a.nadir', '--format=json', '--allow-programs', '--slurm=1', '--', '--hold'];
+      const job = begin(folder, args, { ...slurm.env, NADIR_PYTHON: python });
+      const id = await jobId(job);
+      for (const name of ['model.py', 'guess.py']) writeFileSync(join(folder, name), 'half written (');
+      appendFileSync(join(folder, 'legacy.py'), '\n# edited');
+      slurm.command('scontrol', 'release', id);
+      expect(runsOf(await job.done)).toMatchObject([
+        { status: 'converged', f: 0 },
+        { status: 'error', message: expect.stringContaining('when the job was submitted') },
+        { status: 'converged' },
+      ]);
+    },
+  );
 
   it('reports a killed task, and then submits only what is missing', async () => {
     const text = (seconds) =>
