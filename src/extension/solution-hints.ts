@@ -8,6 +8,8 @@ import { endOfCode } from './locations';
 import { type BestRun, describeActive, describeBestRun, describeGoal, describeVariable } from './outcomes';
 import type { Runner } from './runner';
 
+const MOST_NAMED = 6;
+
 type Hint = [position: vscode.Position, text: string];
 
 /** The solution beside each `var`, `equation`, `penalty`, `subject to` and `report`, for as long as the text is the one that was run. */
@@ -47,7 +49,19 @@ export class SolutionHints implements vscode.InlayHintsProvider {
   }
 }
 
-function variableHints({ variables = [] }: DeclarationInfo, { problem }: BestRun, x: number[]): Hint[] {
+function variableHints(
+  { variables = [], range }: DeclarationInfo,
+  { problem }: BestRun,
+  x: number[],
+): Hint[] {
+  // Another program's unknowns have no `var`, so they all stand after the declaration.
+  if (problem.outside && x.length > 0) {
+    const values = problem.variables
+      .slice(0, MOST_NAMED)
+      .map((layout) => `${layout.name} = ${describeVariable(layout, x)}`);
+    const more = problem.variables.length > MOST_NAMED ? ', …' : '';
+    return [[new vscode.Position(range.end.line, range.end.character), values.join(', ') + more]];
+  }
   return variables.flatMap(({ name, range: { end } }): Hint[] => {
     const layout = problem.variables.find((variable) => variable.name === name);
     const value = layout && describeVariable(layout, x);

@@ -23,6 +23,7 @@ import {
   isFinished,
   isSolved,
   isWellTimed,
+  lacksGradient,
   seedsOf,
   statusName,
 } from './runs';
@@ -124,6 +125,7 @@ export function formatMeasure(value: number, measure: RunMeasure): string {
 export function measureOf(run: RunSummary, measure: RunMeasure): number | undefined {
   if (run.status === 'skipped') return undefined;
   if (measure === 'f' && run.residualNorm !== undefined) return undefined;
+  if (measure === 'gradientNorm' && lacksGradient(run)) return undefined;
   if (isEndMeasure(measure)) return run[measure];
   if (isReported(measure) && !Object.hasOwn(run.reports ?? {}, reportName(measure))) return undefined;
   return costOf(run, measure);

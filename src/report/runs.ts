@@ -60,9 +60,14 @@ export function endedInfeasible(run: RunSummary): boolean {
   return run.status === 'infeasible' || (!isSolved(run) && (run.violation ?? 0) > FEASIBLE);
 }
 
+/** The run did not take the gradient at its end point, since that would have cost calls of another program. */
+export function lacksGradient({ gradientNorm, f, status }: RunSummary): boolean {
+  return Number.isNaN(gradientNorm) && Number.isFinite(f) && status !== 'undefined';
+}
+
 /** At a root of equations the gradient vanishes, and so its multipliers are only noise. */
 export function showsMultipliers(run: RunSummary): boolean {
-  return !endedInfeasible(run) && !(isSolved(run) && run.residualNorm !== undefined);
+  return !endedInfeasible(run) && !lacksGradient(run) && !(isSolved(run) && run.residualNorm !== undefined);
 }
 
 /** Converging counts first, then the violation, then f. */

@@ -40,6 +40,7 @@ it.skipIf(!python)(
     await code.page.locator('.monaco-dialog-box').getByRole('button', { name: 'Allow' }).click();
     await page.root.getByText('central differences').waitFor();
     await page.idle();
+    await code.editor.getByText('gain = 1, lag = 0.5').waitFor();
     await code.screenshot('simulation-run');
     const ofRun = calls();
 
@@ -77,7 +78,6 @@ it.skipIf(!python)(
     await page.root.getByLabel('Value of plant: shift').fill('1.5');
     await code.page.keyboard.press('Enter');
     await offer('Run with these values').waitFor();
-    await code.setTheme('light');
     await code.screenshot('simulation-sliders');
     expect(calls()).toBe(before);
     await offer('Run with these values').click();

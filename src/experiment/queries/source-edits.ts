@@ -35,6 +35,8 @@ export function editsFor(
     throw new Error(
       "This start is random. To keep a start of your own, add 'declared' to 'starts' and move that.",
     );
+  if (choice.objective.outside && !chosen?.formula && overrides.start.length > 0)
+    throw new Error(`This start is the program's own. Write x0 = [${start.join(', ')}] there.`);
   if (chosen?.formula && overrides.start.length > 0) editor.setFormula(chosen.formula.model.span, start);
   for (const layout of chosen?.formula ? [] : variables) {
     const moved = overrides.start

@@ -1,5 +1,6 @@
 /** Samples an objective and its constraints on a grid in the plane of two unknowns. */
 import type { Problem } from '../../compiler/problem';
+import { drawnValue } from '../../solver/problem/outside';
 import type { Arena, Vector } from '../../wasm/arena';
 import type { ContourGrid } from '../api/results';
 import { instantiate, pointOf, QUERY_SECONDS, type WorkerContext } from './context';
@@ -18,7 +19,7 @@ export function sampleContour(spec: ContourSpec, context: WorkerContext): Contou
   const outsideValue = (isFeasible: boolean): number => {
     if (context.observer.isCancelled?.()) throw new Error('It was stopped.');
     context.allow(QUERY_SECONDS);
-    return isFeasible ? problem.value(point) : NaN;
+    return isFeasible ? drawnValue(problem, point) : NaN;
   };
   for (let row = 0; row < window.rows; row++) {
     for (let column = 0; column < window.columns; column++) {

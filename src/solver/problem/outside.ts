@@ -123,3 +123,13 @@ export function outsideProblem(functions: OutsideObjective, arena: Arena): Probl
     explainUndefined: () => undefined,
   };
 }
+
+/** f at a point that is only to be drawn. Where the program raises an exception, the picture has a gap. */
+export function drawnValue(problem: Problem, x: Vector): number {
+  try {
+    return problem.sign * problem.value(x);
+  } catch (error) {
+    if (error instanceof ProgramError && error.place) return NaN;
+    throw error;
+  }
+}

@@ -5,6 +5,7 @@ import type { Span } from '../../language/model';
 import type { Arena, Vector } from '../../wasm/arena';
 import { intervalsOf, within } from '../bounds/intervals';
 import { inner } from '../dense/matrix';
+import { drawnValue } from '../problem/outside';
 import { overriding } from '../problem/overriding';
 import {
   LINE_SAMPLES,
@@ -176,7 +177,7 @@ function sampleLine(
   d: Float64Array,
   steps: number[],
 ): { alpha: number[]; f: number[] } {
-  const { n, sign } = problem;
+  const { n } = problem;
   const bounds = intervalsOf(problem, arena);
   const grid = (low: number, high: number): number[] =>
     Array.from({ length: LINE_SAMPLES / 2 + 1 }, (_, i) => low + (high - low) * (i / (LINE_SAMPLES / 2)));
@@ -187,7 +188,7 @@ function sampleLine(
   const f = alpha.map((step) => {
     const at = arena.view(point, n);
     for (let i = 0; i < n; i++) at[i] = within(bounds, i, x[i] + step * d[i]);
-    return sign * problem.value(point);
+    return drawnValue(problem, point);
   });
   return { alpha, f };
 }

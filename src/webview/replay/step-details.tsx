@@ -182,7 +182,10 @@ export function StepDetails({ stepping }: { stepping: Stepping }): VNode {
     formatValue(value, digits) + (Object.is(other, value) ? '' : ` (seen as ${formatValue(other, digits)})`);
   const facts = {
     [shown.name]: withSeen(8, shown.of(f), seen && shown.of(seen.f)),
-    ...(!info.equations && { '‖g‖∞': withSeen(3, gradientNorm, seen?.gradientNorm) }),
+    ...(!info.equations &&
+      !(info.outside && Number.isNaN(gradientNorm)) && {
+        '‖g‖∞': withSeen(3, gradientNorm, seen?.gradientNorm),
+      }),
     ...(trace!.violation && { violation: formatValue(trace!.violation[place], 2) }),
     [info.epochs ? 'epochs' : 'evaluations']: formatCount(trace!.evaluations[place]),
   };

@@ -6,7 +6,7 @@ import { changeOf } from '../../report/changes';
 import { compareRow } from '../../report/comparison';
 import { fallbackNotes } from '../../report/fallbacks';
 import { formatCount, formatObjective, formatValue } from '../../report/numbers';
-import { hasFailed, seedRows, statusName, unseededLabel } from '../../report/runs';
+import { hasFailed, lacksGradient, seedRows, statusName, unseededLabel } from '../../report/runs';
 import { shownValue } from '../../report/shown-value';
 import { Chart } from '../chart/chart';
 import { Swatch } from '../chart/legend';
@@ -37,7 +37,10 @@ function RunFacts({ run, problem }: { run: RunSummary; problem: ProblemInfo }): 
     [`${name} at the start`, formatObjective(start), String(start)],
     problem.equations
       ? ['Gradient of ‖F‖²', formatMeasure(run.gradientNorm, 'gradientNorm'), 'Its ∞-norm']
-      : ['Gradient ∞-norm', formatMeasure(run.gradientNorm, 'gradientNorm')],
+      : [
+          'Gradient ∞-norm',
+          lacksGradient(run) ? 'not taken' : formatMeasure(run.gradientNorm, 'gradientNorm'),
+        ],
     ['Time', formatMeasure(run.seconds, 'seconds'), timing.filter(Boolean).join('\n')],
   ];
   if (run.violation !== undefined)
