@@ -24,6 +24,11 @@ const promises = {
     expect(mine).toHaveLength(150);
     expect(converged(mine).length).toBeGreaterThan(135);
   },
+  'against-scipy.nadir'(runs) {
+    expect(runs).toHaveLength(3 * 75);
+    for (const name of ['mine', 'scipy_cg', 'scipy_lbfgsb(m = 5)'])
+      expect(converged(runs).filter(({ method }) => method === name).length, name).toBeGreaterThan(55);
+  },
   'curve-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [21, 68, 14], 0.01),
   'ode-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [5, 0.7, 120], 0.05),
   'minimal-surface.nadir'(runs) {
@@ -116,7 +121,7 @@ const promises = {
 };
 
 test.for(filesIn(EXAMPLES))('%s does what it says', async (name, { skip }) => {
-  skip(name === 'simulation.nadir' && !python, 'It needs Python with NumPy.');
+  skip(['simulation.nadir', 'against-scipy.nadir'].includes(name) && !python, 'It needs Python with SciPy.');
   promises[name](await runCleanly(join(EXAMPLES, name)));
 });
 

@@ -4,7 +4,7 @@ import { locateRun } from '../../src/experiment/api/results';
 import { DIST } from '../experiment/harness';
 import { pythonWith } from '../python';
 
-export const python = pythonWith();
+export const python = pythonWith('scipy');
 const programs = { allows: async () => true, python: async () => python, output: () => {} };
 const engine = new EngineClient({ bundles: DIST, jobs: 2 }, programs);
 afterAll(() => engine.dispose());
