@@ -98,24 +98,19 @@ def split_constraints(problem: Problem) -> dict[str, SimpleNamespace]:
     return {kind: one for kind, one in parts.items() if one.count}
 
 
-def scipy_bounds(problem: Problem) -> Any:
-    from scipy.optimize import Bounds
+def minimize(problem: Problem, method: str, options: dict[str, Any], f: Any = None, **arguments: Any) -> Any:
+    from scipy import optimize
 
-    return Bounds(problem.lower, problem.upper) if has_bounds(problem) else None
-
-
-def descend(problem: Problem, method: str, **options: Any) -> Any:
-    from scipy.optimize import minimize
-
-    return minimize(
-        problem.f_and_gradient,
+    result = optimize.minimize(
+        f or (problem.f_and_gradient if arguments.get("jac") is True else problem.f),
         problem.x0,
         method=method,
-        jac=True,
-        bounds=scipy_bounds(problem),
-        callback=problem.iterate,
-        options={"gtol": 0, "maxiter": UNLIMITED, **options},
+        bounds=optimize.Bounds(problem.lower, problem.upper) if has_bounds(problem) else None,
+        options={"maxiter": UNLIMITED, **options},
+        **arguments,
     )
+    # To diverge is a result, and no fault of the program.
+    return result if np.isfinite(result.x).all() else SimpleNamespace(x=None, message=result.message)
 
 
 def wolfe_options(c1: float, c2: float, usual_c2: float) -> dict[str, float]:
@@ -132,15 +127,32 @@ def scipy_lbfgsb(problem: Problem, m: float, trials: float) -> Any:
     import scipy.optimize  # noqa: F401
 
     refuse_constraints("L-BFGS-B", problem, takes_bounds=True)
-    memory, most = whole("m", m, 1), whole("trials", trials, 1)
-    return descend(problem, "L-BFGS-B", maxcor=memory, maxls=most, ftol=0, maxfun=UNLIMITED)
+    options = {"maxcor": whole("m", m, 1), "maxls": whole("trials", trials, 1)}
+    options |= {"gtol": 0, "ftol": 0, "maxfun": UNLIMITED}
+    return minimize(problem, "L-BFGS-B", options, jac=True, callback=problem.iterate)
 
 
 def scipy_cg(problem: Problem, c1: float, c2: float) -> Any:
     import scipy.optimize  # noqa: F401
 
     refuse_constraints("SciPy's CG", problem, takes_bounds=False)
-    return descend(problem, "CG", **wolfe_options(c1, c2, 0.4))
+    options = {"gtol": 0, **wolfe_options(c1, c2, 0.4)}
+    report = reporter(problem)
+    lowest = slope = np.inf
+
+    # Its search refuses a step after which the next direction would not descend, unless ‖g‖∞ <= gtol there.
+    # With gtol = 0 it could refuse the solution, so the stop test is asked where the gradient collapses.
+    def evaluate(x: Vector) -> Any:
+        nonlocal lowest, slope
+        f, g = problem.f_and_gradient(x)
+        if f < lowest:
+            before, lowest, slope = slope, f, np.abs(g).max()
+            if slope <= min(1e-5, 0.01 * before):
+                report(x)
+        return f, g
+
+    report(problem.x0)
+    return minimize(problem, "CG", options, evaluate, jac=True, callback=report)
 
 
 def scipy_bfgs(problem: Problem, c1: float, c2: float) -> Any:
@@ -148,30 +160,25 @@ def scipy_bfgs(problem: Problem, c1: float, c2: float) -> Any:
 
     refuse_constraints("SciPy's BFGS", problem, takes_bounds=False)
     refuse_large("SciPy's BFGS", 6 * problem.x0.size**2)
-    return descend(problem, "BFGS", **wolfe_options(c1, c2, 0.9))
+    options = {"gtol": 0, **wolfe_options(c1, c2, 0.9)}
+    return minimize(problem, "BFGS", options, jac=True, callback=problem.iterate)
 
 
 def scipy_trust_krylov(problem: Problem, radius: float, max_radius: float, inexact: bool) -> Any:
-    from scipy.optimize import minimize
+    import scipy.optimize  # noqa: F401
 
     refuse_constraints("trust-krylov", problem, takes_bounds=False)
-    radii = {"initial_trust_radius": radius, "max_trust_radius": max_radius}
+    options = {"gtol": 0, "initial_trust_radius": radius, "max_trust_radius": max_radius, "inexact": inexact}
     # It calls back after a rejected step too.
     report = reporter(problem)
     report(problem.x0)
     return minimize(
-        problem.f_and_gradient,
-        problem.x0,
-        method="trust-krylov",
-        jac=True,
-        callback=report,
-        hessp=problem.hessian_product,
-        options={"gtol": 0, "maxiter": UNLIMITED, "inexact": inexact, **radii},
+        problem, "trust-krylov", options, jac=True, hessp=problem.hessian_product, callback=report
     )
 
 
 def scipy_slsqp(problem: Problem) -> Any:
-    from scipy.optimize import minimize
+    import scipy.optimize  # noqa: F401
 
     n, parts = problem.x0.size, split_constraints(problem)
     refuse_large("SLSQP", 10 * n * n + 5 * n * sum(part.count for part in parts.values()))
@@ -183,30 +190,17 @@ def scipy_slsqp(problem: Problem) -> Any:
         report(x)
         return g
 
-    return minimize(
-        problem.f,
-        problem.x0,
-        method="SLSQP",
-        jac=gradient,
-        bounds=scipy_bounds(problem),
-        constraints=[{"type": kind, "fun": one.values, "jac": one.jacobian} for kind, one in parts.items()],
-        options={"ftol": 0, "maxiter": UNLIMITED},
-    )
+    constraints = [{"type": kind, "fun": part.values, "jac": part.jacobian} for kind, part in parts.items()]
+    return minimize(problem, "SLSQP", {"ftol": 0}, jac=gradient, constraints=constraints)
 
 
 def scipy_nelder_mead(problem: Problem, adaptive: bool) -> Any:
-    from scipy.optimize import minimize
+    import scipy.optimize  # noqa: F401
 
     refuse_constraints("SciPy's Nelder-Mead", problem, takes_bounds=True)
     refuse_large("SciPy's Nelder-Mead", 3 * problem.x0.size**2)
-    limits = {"xatol": 0, "fatol": 0, "maxiter": UNLIMITED, "maxfev": UNLIMITED}
-    return minimize(
-        problem.f,
-        problem.x0,
-        method="Nelder-Mead",
-        bounds=scipy_bounds(problem),
-        options={"adaptive": adaptive, **limits},
-    )
+    options = {"adaptive": adaptive, "xatol": 0, "fatol": 0, "maxfev": UNLIMITED}
+    return minimize(problem, "Nelder-Mead", options)
 
 
 def scipy_least_squares(problem: Problem, algorithm: str, steps: str, scaled: bool) -> Any:

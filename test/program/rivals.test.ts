@@ -80,6 +80,13 @@ describe.each([...new Set(pythons.filter(Boolean))])('the rivals under %s', (pyt
     expect(outcome.status).toBe('converged');
   });
 
+  it('scipy_cg does not pass over a solution that it would accept alone', () => {
+    expect(solve('scipy_cg', libraryProblem('raydan2(n = 24)'))).toMatchObject({
+      status: 'converged',
+      evaluations: 9,
+    });
+  });
+
   it.each(SCIPY)('%s finds a maximum, within bounds if it takes them', (method) => {
     expect(solve(method, hill)).toMatchObject({ status: 'converged', f: near(3)[0], x: near(2, 2) });
     expect(solve(method, boxed)).toMatchObject(

@@ -181,7 +181,7 @@ class OutsideRun {
   }
 
   private stalled(words = ''): End {
-    const said = words.trim().replace(/\s+/g, ' ').slice(0, MOST_CHARACTERS);
+    const said = words.trim().replace(/\s+/g, ' ').replace(/[.:]$/, '').slice(0, MOST_CHARACTERS);
     return {
       status: 'stalled',
       cause: `The solver returned before the stop test held${said && `, saying "${said}"`}.`,
