@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Options } from './measure';
-import type { Timing } from './peers';
+import { pythonEnvironment, type Timing } from './peers';
 
 // prettier-ignore
 export const PROBLEMS = [
@@ -15,7 +15,10 @@ export const TOLERANCE = 1e-6;
 export interface Run extends Timing {
   problem: string;
   method: string;
+  status: string;
   f: number;
+  products?: number;
+  violation?: number;
 }
 
 export interface Study {
@@ -47,7 +50,12 @@ export function studyAt(n: number, methods: string[], problems = PROBLEMS): Stud
 export function nadirJson<Answer>(build: string, ...words: string[]): Answer {
   const command = [join(build, 'dist', 'cli.js'), ...words, '--format', 'json'];
   return JSON.parse(
-    execFileSync(process.execPath, command, { encoding: 'utf8', maxBuffer: 2 ** 28, stdio: 'pipe' }),
+    execFileSync(process.execPath, command, {
+      env: pythonEnvironment,
+      encoding: 'utf8',
+      maxBuffer: 2 ** 28,
+      stdio: 'pipe',
+    }),
   );
 }
 
@@ -65,7 +73,7 @@ export function timeRuns(scratch: string, study: Study, build = '.'): Run[] {
       ${clauses}
     }`,
   );
-  type Results = { experiments: { runs: (Run & { status: string })[] }[] };
+  type Results = { experiments: { runs: Run[] }[] };
   const { experiments } = nadirJson<Results>(build, 'run', file, '--no-cache', '--jobs', '1');
   return experiments[0].runs.map((run) => ({ ...run, converged: run.status === 'converged' }));
 }

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { conjugateGradient } from 'fmin/src/conjugateGradient.js';
+import { findPython } from '../../scripts/python.mjs';
 import type { LoadedProblem } from '../loaded-problem';
 import { bestSeconds } from '../measure';
 
@@ -20,14 +21,15 @@ export interface Task {
   budget: number;
 }
 
+export const python: string = findPython('scipy') ?? 'python3';
+
 /** OpenBLAS picks its best kernel, on one thread. */
 export const pythonEnvironment = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OPENBLAS_'))),
   OPENBLAS_NUM_THREADS: '1',
   OMP_NUM_THREADS: '1',
+  NADIR_PYTHON: python,
 };
-/** Debian's packages belong to this one. */
-export const python = process.env.PYTHON ?? '/usr/bin/python3';
 
 const OPTIMIZED = ['-O3', '-march=native', '-DNDEBUG'];
 const LIBRARIES = ['-I/usr/include/eigen3', '-lceres', '-lglog', '-llbfgs', '-lm'];
@@ -60,10 +62,6 @@ export class Peers {
     const objectives = join(this.folder, 'objectives.o');
     execFileSync('cc', [...OPTIMIZED, '-ffast-math', '-c', '-o', objectives, 'bench/peers/objectives.c']);
     return buildPeer('solvers', this.folder, objectives);
-  }
-
-  scipy(task: Task, method: 'CG' | 'L-BFGS-B'): Timing {
-    return this.ask([python, 'bench/peers/scipy_peer.py', method], task);
   }
 
   /** fmin calls Nadir's compiled objective. Its own stop test, ‖g‖₂ ≤ 1e-5, cannot be turned off. */

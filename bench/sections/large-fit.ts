@@ -2,11 +2,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Options, printTable } from '../measure';
-import { askPeer, buildPeer, python } from '../peers';
+import { askPeer, buildPeer } from '../peers';
 import { fastestRun, type Run, timeRuns } from '../timed-runs';
 
 const START = { height: 2, centre: 4.5, width: 1.2, level: 0, slope: 0 };
-const METHODS = ['auto', 'levenberg_marquardt'];
+const METHODS = ['auto', 'levenberg_marquardt', 'scipy_least_squares', 'scipy_least_squares(algorithm = lm)'];
 const BUDGET = 4;
 
 const OBJECTIVE = `objective peak {
@@ -41,17 +41,13 @@ export default function largeFit(scratch: string, options: Options): void {
     clauses: '',
     repeats: 5,
   });
-  const peers = {
-    'Ceres, automatic derivatives': [buildPeer('ceres_fit', scratch)],
-    'least_squares, lm': [python, 'bench/peers/scipy_fit.py', 'lm'],
-    'least_squares, trf': [python, 'bench/peers/scipy_fit.py', 'trf'],
-  };
+  const ceres = askPeer<Pick<Run, 'seconds' | 'iterations' | 'f'>>([
+    buildPeer('ceres_fit', scratch),
+    ...task,
+  ]);
   const results = [
     ...METHODS.map((method) => fastestRun(runs, 'peak', method)),
-    ...Object.entries(peers).map(([method, command]) => ({
-      method,
-      ...askPeer<Pick<Run, 'seconds' | 'iterations' | 'f'>>([...command, ...task]),
-    })),
+    { method: 'Ceres, automatic derivatives', ...ceres },
   ];
   printTable(
     `A peak on a line, fitted to ${rows} rows`,

@@ -46,6 +46,7 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
     iterations: run.iterations,
     evaluations: run.evaluations,
     gradients: run.gradients,
+    products: run.products || undefined,
     rejected: run.rejected,
     restarts: run.restarts,
     fallbacks: run.fallbacks,
