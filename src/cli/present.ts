@@ -8,7 +8,7 @@ import { exportPieces } from '../report/export/exports';
 import { picturedProblems, requestedPictures } from '../report/export/picture-export';
 import type { ChartKind, ExportContext, ReportAssets, Selection } from '../report/export-request';
 import { scaleNote } from '../report/pictures';
-import { allProblems, noiseLevels, unseededLabel } from '../report/runs';
+import { allProblems, noiseLevels, plainLabel, unseededLabel } from '../report/runs';
 import { drawableProblems, refuseUnknownMeasures } from '../report/selection';
 import type { ResultSource } from '../report/source';
 import { refuse } from './failure';
@@ -134,9 +134,7 @@ function shownRows(plan: ExperimentPlan, { showProblem, showNoise, showSeed }: R
 
 /** Its label, less and less of that, and at last its bare name. */
 function problemNames(problem: ProblemInfo): string[] {
-  const { label, name, noiseLabel } = problem;
-  const unseeded = unseededLabel(problem);
-  return [unseeded, label, noiseLabel ? unseeded.replace(`, ${noiseLabel}`, '') : unseeded, name];
+  return [unseededLabel(problem), problem.label, plainLabel(problem), problem.name];
 }
 
 /** Makes `1e-3` and `0.001` one text. */

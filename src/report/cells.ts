@@ -28,7 +28,6 @@ import {
   statusName,
 } from './runs';
 import { seedCounts } from './seeds';
-import { kindsOf } from './shown-value';
 import { plural, sentences } from './wording';
 
 export interface CellPart {
@@ -74,11 +73,6 @@ export function cellTitle(plan: ExperimentPlan, content: CellContent): string {
   return isReported(content) ? reportName(content) : CELL_TITLES[inUnits(plan, content)];
 }
 
-/** Where all the problems are equations, ‖F‖ takes the place of f. */
-export function cellsFor(plan: ExperimentPlan, content: CellContent, problems?: number[]): CellContent {
-  return content === 'f' && !kindsOf(plan, problems).optima ? 'residualNorm' : content;
-}
-
 /** A cell holds one number, or a second in brackets. */
 export function cellMeasures(content: CellContent): RunMeasure[] {
   if (content === 'counts') return ['iterations', 'evaluations'];
@@ -94,7 +88,7 @@ export function cellsOfCost(results: ExperimentResults, cost = defaultCost(resul
 }
 
 export const FLAG_NOTE = `† Converged, but to a value of f at least ${SAME_MINIMUM} worse than another method's.`;
-export const UNSOLVED_NOTE = '* A run failed; its value is where it ended.';
+export const UNSOLVED_NOTE = '* A run ended without converging or using a fixed budget; this is its value there.';
 export const FALLBACK_MARK = '‡';
 
 export function flags(row: ComparedRow, column: number, first = ''): Cell {
@@ -199,7 +193,7 @@ export function seedsNote(rows: ComparedRow[]): string | undefined {
   const { length } = seedsOf(pools[0]);
   return sentences(
     `Medians of ${length} seeds, with the least and the greatest in brackets.`,
-    pools.some((pool) => solvedSeeds(pool).length > 0) && `k/${length}: k seeds converged.`,
+    pools.some((pool) => seedsOf(pool).some(isSolved)) && `k/${length}: k seeds converged.`,
     pools.some((pool) => isSolved(pool) && !seedsOf(pool).every(isSolved)) &&
       'A seed that did not converge counts as the costliest, and lies beyond the range.',
   ).join(' ');

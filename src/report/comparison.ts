@@ -1,7 +1,7 @@
 /** The comparisons that papers print: the best of a row, totals, and head-to-head counts. */
 import { min } from 'd3-array';
 import type { ExperimentResults, RunSummary } from '../experiment/api/results';
-import { costOf, isByValue, signOf, type Cost } from './costs';
+import { costOf, isByValue, isFinalF, signOf, type Cost } from './costs';
 import { allProblems, hasValue, isFinished, isSolved, problemRuns } from './runs';
 
 /** Andrei's rule: two runs are compared only when their values of f differ by less than this. */
@@ -31,11 +31,11 @@ export function scoresOf(row: ComparedRow, cost: Cost): number[] {
     const score = counts(run) ? signOf(cost, row.sign) * costOf(run!, cost) : NaN;
     return Number.isNaN(score) ? Infinity : score;
   });
-  if (cost !== 'f') return scores;
-  // Runs that converged to one minimum tie, since the last digits of their f are noise.
+  if (!isFinalF(cost)) return scores;
+  // The last digits of f are noise, so values that print alike tie, and so do runs that converged to one minimum.
   const isAtBest = (column: number): boolean => isSolved(row.runs[column]) && !row.worseMinimum[column];
   const best = min(scores.filter((_, column) => isAtBest(column)))!;
-  return scores.map((score, column) => (isAtBest(column) ? best : score));
+  return scores.map((score, column) => Number((isAtBest(column) ? best : score).toPrecision(7)));
 }
 
 /** For each run, whether no other is better. */

@@ -1,5 +1,6 @@
 /** What methods are compared by. */
 import type { ExperimentPlan, ExperimentResults, RunSummary } from '../experiment/api/results';
+import { kindsOf } from './shown-value';
 
 /** The costs that a trace records at each iteration. */
 export const TRACE_COSTS = ['iterations', 'evaluations', 'seconds'] as const;
@@ -11,7 +12,7 @@ export const COSTS = ['iterations', 'evaluations', 'values', 'gradients', 'secon
 /** A `report`, by its name. `:highest` or `:lowest` may follow, to say which is best. */
 export type Reported = `report:${string}`;
 export type Work = (typeof COSTS)[number] | 'epochs';
-export const ALL_COSTS = [...COSTS, 'epochs', 'f'] as const;
+export const ALL_COSTS = [...COSTS, 'epochs', 'f', 'residualNorm'] as const;
 export type Cost = (typeof ALL_COSTS)[number] | Reported;
 export type BestEnd = 'highest' | 'lowest';
 
@@ -23,6 +24,11 @@ export function isWork(name: string): name is Work {
   return name === 'epochs' || COSTS.some((each) => each === name);
 }
 
+/** `residualNorm` is the name of f for equations. */
+export function isFinalF(cost: Cost): cost is 'f' | 'residualNorm' {
+  return cost === 'f' || cost === 'residualNorm';
+}
+
 export function isTraceCost(cost: Cost): cost is TraceCost {
   return cost === 'epochs' || TRACE_COSTS.some((each) => each === cost);
 }
@@ -31,8 +37,13 @@ export function hasEpochs({ problems }: ExperimentPlan, among?: number[]): boole
   return (among?.map((problem) => problems[problem]) ?? problems).every(({ epochs }) => epochs);
 }
 
-/** Evaluations are called epochs where all the problems have samples. */
-export function inUnits<T extends string>(plan: ExperimentPlan, cost: T, among?: number[]): T | 'epochs' {
+/** Evaluations are called epochs where all the problems have samples, and f is ‖F‖ where all are equations. */
+export function inUnits<T extends string>(
+  plan: ExperimentPlan,
+  cost: T,
+  among?: number[],
+): T | 'epochs' | 'residualNorm' {
+  if (cost === 'f' && !kindsOf(plan, among).optima) return 'residualNorm';
   return cost === 'evaluations' && hasEpochs(plan, among) ? 'epochs' : cost;
 }
 
@@ -57,7 +68,7 @@ export function signOf(cost: Cost, sign: number): number {
 
 /** Whether runs are compared by the value that they ended with, converged or not, rather than by the cost of converging. */
 export function isByValue({ fixedBudget }: Pick<ExperimentResults, 'fixedBudget'>, cost: Cost): boolean {
-  return cost === 'f' || (isReported(cost) && (fixedBudget ?? bestEnd(cost) !== undefined));
+  return isFinalF(cost) || (isReported(cost) && (fixedBudget ?? bestEnd(cost) !== undefined));
 }
 
 export function reportedValue<T>(reports: Record<string, T> | undefined, name: Reported): T | undefined {
@@ -74,7 +85,7 @@ export function reportsOf({ runs }: Pick<ExperimentResults, 'runs'>): Reported[]
 /** NaN for a report that the run lacks. For equations, f stands for ‖F‖. */
 export function costOf(run: RunSummary, cost: Cost): number {
   if (isReported(cost)) return reportedValue(run.reports, cost) ?? NaN;
-  if (cost === 'f') return run.residualNorm ?? run.f;
+  if (isFinalF(cost)) return run.residualNorm ?? run.f;
   return cost === 'values'
     ? run.evaluations - (run.products ?? 0)
     : run[cost === 'epochs' ? 'evaluations' : cost];
@@ -82,6 +93,7 @@ export function costOf(run: RunSummary, cost: Cost): number {
 
 export function costName(cost: Cost): string {
   if (isReported(cost)) return reportName(cost);
+  if (cost === 'residualNorm') return '‖F‖';
   return cost === 'seconds' ? 'time' : cost === 'values' ? 'values of f' : cost;
 }
 

@@ -139,6 +139,12 @@ export function unseededLabel({ label, unseededLabel = label }: ProblemInfo): st
   return unseededLabel;
 }
 
+/** The label without its seed and its noise level. */
+export function plainLabel(problem: ProblemInfo): string {
+  const label = unseededLabel(problem);
+  return problem.noiseLabel ? label.replace(`, ${problem.noiseLabel}`, '') : label;
+}
+
 /** These problems, by the label of their noise level. Empty without a `noise` clause. */
 export function noiseLevels(plan: ExperimentPlan, problems = allProblems(plan)): Map<string, number[]> {
   return group(plan.problems[0]?.noise ? problems : [], (problem) => plan.problems[problem].noiseLabel!);

@@ -3,7 +3,17 @@ import { ascending, group } from 'd3-array';
 import type { ExperimentResults, RunSummary } from '../experiment/api/results';
 import { defaultCost } from './budget';
 import { baselineColumn, compareRow, scoresOf } from './comparison';
-import { costName, costOf, inUnits, isByValue, isReported, signOf, valuePhrase, type Cost } from './costs';
+import {
+  costName,
+  costOf,
+  inUnits,
+  isByValue,
+  isFinalF,
+  isReported,
+  signOf,
+  valuePhrase,
+  type Cost,
+} from './costs';
 import { formatP, formatRatio } from './numbers';
 import {
   allMethods,
@@ -85,7 +95,7 @@ interface Contest extends Pick<Standings, 'cost' | 'byValue' | 'problems'> {
 
 /** NaN where the pair cannot be compared. */
 function logRatio(pair: (RunSummary | undefined)[], { cost, byValue }: Contest): number {
-  if (cost === 'f' || !pair.every(byValue ? hasValue : isSolved)) return NaN;
+  if (isFinalF(cost) || !pair.every(byValue ? hasValue : isSolved)) return NaN;
   const [a, b] = pair.map((run) => costOf(run!, cost));
   if (a === b) return 0;
   return a > 0 && b > 0 ? Math.log(a / b) : NaN;
@@ -241,8 +251,9 @@ function endPhrase(row: Standing, cost: Cost, rival: string): string {
   const [wins, losses] = winsAndLosses(row);
   if (wins === losses) return `is level with ${rival} in ${costName(cost)}`;
   const { length } = row.differences;
-  const share = length > 1 ? ` on ${Math.max(wins, losses)} of ${plural(length, row.unit)}` : '';
-  return `ends with ${valuePhrase(cost, wins >= losses)} than ${rival}${share}`;
+  const level = wins + losses < length ? ` (${length - wins - losses} level)` : '';
+  const share = length > 1 ? ` on ${Math.max(wins, losses)} of ${plural(length, row.unit)}${level}` : '';
+  return `ends with ${valuePhrase(cost, wins > losses)} than ${rival}${share}`;
 }
 
 function isLevel(row: Standing, { byValue }: Standings): boolean {
@@ -287,5 +298,7 @@ export function outcomeSentence(results: ExperimentResults, table: Standings): s
 
   const found = testedPhrase(other, table, label(baseline)) + (solved && `; ${label(leader)} ${solved}`);
   if (isLevel(other, table)) return `${opening}${label(other)} ${found}.`;
-  return `${opening}${label(leader)} ranks first: ${other === leader ? 'it' : `the next, ${label(other)},`} ${found}.`;
+  const [wins, losses] = winsAndLosses(other);
+  const agrees = !byValue || wins > losses === (other === leader);
+  return `${opening}${label(leader)} ranks first${agrees ? ':' : ', though'} ${other === leader ? 'it' : `the next, ${label(other)},`} ${found}.`;
 }

@@ -31,7 +31,7 @@ it('prints medians and standings for each noise level of a fixed budget, and cho
   expect(noisy.map(({ seed, noise }) => [seed, noise.gradient])).toEqual(
     [1, 2, 3].map((seed) => [seed, 0.01]),
   );
-  const cell = /^bowl, noise .* (\S+) \[(\S+), (\S+)\]$/m.exec(stdout)!.slice(1).map(Number);
+  const cell = /^bowl .* gradient .* (\S+) \[(\S+), (\S+)\]$/m.exec(stdout)!.slice(1).map(Number);
   const [least, median, greatest] = noisy.map(({ f }) => f).sort((a, b) => a - b);
   [median, least, greatest].forEach((f, at) => expect(cell[at] / f).toBeCloseTo(1, 2));
   expect(chart.stdout).toContain('<title>Convergence on bowl, no noise, seed 2</title>');

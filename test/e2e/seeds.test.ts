@@ -81,16 +81,14 @@ it('compares one noise level, and opens each seed of a cell', async () => {
   await page.root.getByText('With no noise.').waitFor();
   await page.show('Table');
   const rows = await page.rows('Final f');
-  expect(rows.map(([name]) => name)).toEqual(
-    ['rosenbrock', 'beale', 'wood'].map((name) => `${name}, no noise`),
-  );
+  expect(rows.map((row) => row.slice(0, 3).join())).toEqual(['rosenbrock,2,none', 'beale,2,none', 'wood,4,none']);
 
   await page.choose('Noise', 'noise relative = 1e-2');
+  const [[, ...exported]] = markdownTables(await workbench.export('Table', 'Markdown', 'table.md'));
+  expect(exported.slice(0, 3).map((row) => row.slice(0, 4))).toEqual(
+    (await page.rows('Final f')).map((row) => row.slice(0, 4)),
+  );
   await page.grid('Final f').getByText('[').first().click();
   await page.choose('Seed of the run', 'seed 2');
   await expect.poll(() => page.run.locator('canvas').getAttribute('aria-label')).toContain('1e-2, seed 2');
-  const [[, ...exported]] = markdownTables(await workbench.export('Table', 'Markdown', 'table.md'));
-  expect(exported.slice(0, 3).map(([name]) => name)).toEqual(
-    (await page.rows('Final f')).map(([name]) => name),
-  );
 });

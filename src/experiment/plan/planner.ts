@@ -63,7 +63,7 @@ export class Planner {
       baseline,
       skipped: [],
       ...(seeds && { seeds }),
-      ...(by.length > 0 && { limited: { by, hasStopTest: experiment.stopTest !== undefined } }),
+      ...(by.length > 0 && { limited: { by, hasStopTest: canStop(experiment) } }),
     };
     const problems: PlannedProblem[] = [];
     const uses = new Map<string, number>();
@@ -273,4 +273,9 @@ function distinct(label: string, uses: Map<string, number>): string {
 /** An objective with such data may be a fit that is written by hand. */
 function hasRows(definition: Definition): boolean {
   return definition.kind === 'table' && definition.format !== 'image';
+}
+
+/** `stop when false` is no test. */
+function canStop({ stopTest }: Experiment): boolean {
+  return stopTest?.body.kind === 'stop' && stopTest.body.value.kind !== 'number';
 }

@@ -122,10 +122,11 @@ function refuseEmpty(
     throw new ExportError(
       `${empty}: no run on ${unseededLabel(results.plan.problems[options.problems![0]])} has values to draw. The quantities are: ${[...QUANTITIES.filter((each) => each !== 'violation'), ...reports].join(', ')}.`,
     );
-  const choices = isProfile
-    ? `a tolerance: ${TOLERANCE_LIST}`
-    : `another cost: ${['f', ...reports].join(', ')}`;
-  throw new ExportError(`${empty}: too few runs converged. Choose ${choices}.`);
+  if (isProfile)
+    throw new ExportError(`${empty}: no run passed its test. Choose a tolerance: ${TOLERANCE_LIST}.`);
+  throw new ExportError(
+    `${empty}: too few runs can be compared. Choose another cost: ${['f', ...reports].join(', ')}.`,
+  );
 }
 
 export async function requestedFigure(

@@ -66,6 +66,7 @@ export function showsValue(quantity: Quantity): boolean {
 function gapOrdinate(
   { results, problem, traces, seeds }: TracedSubject,
   optimum: number | undefined,
+  takesAnyBest = false,
 ): Ordinate {
   const { sign, constrained } = results.plan.problems[problem];
   const rows = seeds?.map((seed) => seed.problem) ?? [problem];
@@ -97,8 +98,10 @@ function gapOrdinate(
     const stuck = converged !== undefined && runs.every(Boolean) && isClearlyBelow(sign * optimum, best);
     return from(sign * optimum, stuck ? `No run reached ${declared}.` : undefined);
   }
-  if (converged === undefined) return itself('No run has converged to give f*');
-  if (isClearlyBelow(best, converged)) return itself('The run with the best f has not converged');
+  if (!takesAnyBest || Number.isNaN(best)) {
+    if (converged === undefined) return itself('No run has converged to give f*');
+    if (isClearlyBelow(best, converged)) return itself('The run with the best f has not converged');
+  }
   return from(
     best,
     `f* is the best value reached, ${formatValue(sign * best, 10)}${declared && `, which beats ${declared}`}.`,
@@ -119,7 +122,7 @@ function ordinate(subject: TracedSubject, quantity: Quantity): Ordinate {
     case 'gap':
       return gapOrdinate(subject, optimum);
     case 'excess':
-      return gapOrdinate(subject, undefined);
+      return gapOrdinate(subject, undefined, subject.results.fixedBudget);
     case 'f':
       return F_ITSELF;
     case 'gradient':

@@ -4,6 +4,7 @@ import { costName, costTitle } from '../costs';
 import { extent, formatRatio, formatValue } from '../numbers';
 import type { Standing, Standings } from '../standings';
 import { rankedMembers, sweptValue, type Sweep } from '../sweeps';
+import { plural } from '../wording';
 import {
   band,
   rectangle,
@@ -202,10 +203,14 @@ function heatMap(subject: FigureSubject, table: Standings, sweep: Sweep, members
 export function sweepFigure(subject: FigureSubject, table: Standings, sweep: Sweep): Figure {
   const { of } = measureOf(subject.results.plan, table);
   const members = rankedMembers(table, sweep).filter((row) => Number.isFinite(of(row)));
-  return (sweep.parameters.length > 1 && members.length > 0 ? heatMap : curveFigure)(
+  const figure = (sweep.parameters.length > 1 && members.length > 0 ? heatMap : curveFigure)(
     subject,
     table,
     sweep,
     members,
   );
+  const missing = table.ranked.filter(({ method }) => sweep.methods.includes(method)).length - members.length;
+  if (missing > 0 && members.length > 0)
+    figure.notes.push(`${plural(missing, 'value')} failed too often to be drawn.`);
+  return figure;
 }

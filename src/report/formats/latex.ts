@@ -17,7 +17,7 @@ function numberText(text: string): string {
 
 function partText({ text, style, numeric }: CellPart): string {
   if (style === 'flag') return `\\rlap{$^{${text.replace('†', '\\dagger').replace('‡', '\\ddagger')}}$}`;
-  const escaped = numeric ? numberText(text) : escapeLatex(text);
+  const escaped = numeric ? (style === 'best' ? '\\boldmath' : '') + numberText(text) : escapeLatex(text);
   return style ? `\\${style === 'best' ? 'textbf' : 'textit'}{${escaped}}` : escaped;
 }
 

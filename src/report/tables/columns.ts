@@ -2,16 +2,34 @@
 import type { ExperimentPlan, ProblemInfo } from '../../experiment/api/results';
 import { FALLBACK_MARK, problemName } from '../cells';
 import type { FallbackNote } from '../fallbacks';
+import { plainLabel } from '../runs';
 import { text, type Column } from './table';
 
-export function problemColumns<Row>(problemOf: (row: Row) => ProblemInfo): Column<Row>[] {
+/** A noise level and a seed have their own columns, which a long name cannot push out of sight. */
+export function problemColumns<Row>({ problems }: ExperimentPlan, problemOf: (row: Row) => ProblemInfo): Column<Row>[] {
+  const nameOf = (problem: ProblemInfo): string => problemName({ ...problem, label: plainLabel(problem) });
+  const noise: Column<Row> = {
+    key: 'noise',
+    title: 'Noise',
+    align: 'left',
+    pinned: true,
+    cell: (row) => text(problemOf(row).noiseLabel!.replace('no noise', 'none').replace('noise ', '')),
+    order: (row) => problemOf(row).noiseLabel,
+  };
+  const seed: Column<Row> = {
+    key: 'seed',
+    title: 'Seed',
+    pinned: true,
+    cell: (row) => text(problemOf(row).seed!),
+    order: (row) => problemOf(row).seed,
+  };
   return [
     {
       key: 'problem',
       title: 'Problem',
       align: 'left',
       pinned: true,
-      cell: (row) => [{ text: problemName(problemOf(row)), name: true }],
+      cell: (row) => [{ text: nameOf(problemOf(row)), name: true }],
       order: (row) => problemOf(row).label,
     },
     {
@@ -21,6 +39,8 @@ export function problemColumns<Row>(problemOf: (row: Row) => ProblemInfo): Colum
       cell: (row) => text(problemOf(row).n),
       order: (row) => problemOf(row).n,
     },
+    ...(problems[0]?.noise ? [noise] : []),
+    ...(problems[0]?.seed ? [seed] : []),
   ];
 }
 

@@ -1,6 +1,5 @@
 import {
   cellMeasures,
-  cellsFor,
   cellTitle,
   FLAG_NOTE,
   isStarred,
@@ -12,6 +11,7 @@ import {
   UNSOLVED_NOTE,
 } from '../cells';
 import { compareRow, type ComparedRow } from '../comparison';
+import { inUnits } from '../costs';
 import type { CellContent } from '../export-request';
 import { fallbackNotes } from '../fallbacks';
 import { isFinished, machineWarning } from '../runs';
@@ -28,7 +28,7 @@ export function comparisonTable(
   wanted: CellContent,
 ): ResultTable<ComparedRow> {
   const { plan } = results;
-  const content = cellsFor(plan, wanted, problems);
+  const content = inUnits(plan, wanted, problems);
   const rows = problems.map((problem) => compareRow(results, problem, methods));
   const footer = tableFooter(results, problems, methods, content);
   const [measure] = cellMeasures(content);
@@ -45,11 +45,12 @@ export function comparisonTable(
       return measure === 'f' ? (run.residualNorm ?? run.f) : measureOf(run, measure);
     },
   }));
+  const names = problemColumns(plan, ({ problem }: ComparedRow) => plan.problems[problem]);
   return {
     caption: cellTitle(plan, content),
-    columns: [...problemColumns(({ problem }: ComparedRow) => plan.problems[problem]), ...methodColumns],
+    columns: [...names, ...methodColumns],
     rows,
-    footer: footer.rows.map(({ title, cells }) => [text(title), [], ...cells]),
+    footer: footer.rows.map(({ title, cells }) => [text(title), ...names.slice(1).map(() => []), ...cells]),
     fallbacks: fallbackNotes(results, problems, methods),
     notes: sentences(
       results.fixedBudget && BUDGET_NOTE,

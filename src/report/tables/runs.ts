@@ -98,7 +98,7 @@ export function runsTable(
   return {
     caption: withProblem ? `Runs${owner}` : `Runs on ${plan.problems[problems[0]].label}`,
     columns: [
-      ...(withProblem ? problemColumns(({ compared }: RunRow) => plan.problems[compared.problem]) : []),
+      ...(withProblem ? problemColumns(plan, ({ compared }: RunRow) => plan.problems[compared.problem]) : []),
       ...(withMethod ? [methodColumn<RunRow>(plan)] : []),
       status,
       ...measures,

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { cellsFor, cellTitle } from '../../report/cells';
-import { reportsOf } from '../../report/costs';
+import { cellTitle } from '../../report/cells';
+import { inUnits, reportsOf } from '../../report/costs';
 import { CELL_CONTENTS, type CellContent, type RowFilter } from '../../report/export-request';
 import { pooled } from '../../report/seeds';
 import { kindsOf } from '../../report/shown-value';
@@ -28,7 +28,8 @@ export function TableView(): VNode {
   const scene = useScene();
   const { plan, state } = scene;
   const byRun = tableLayout(plan, state) === 'runs';
-  const cells = cellsFor(plan, shownCells(scene));
+  const wanted = shownCells(scene);
+  const cells = wanted === 'f' ? inUnits(plan, wanted) : wanted;
   return (
     <Pooled pool={byRun ? everySeed : pooled}>
       <Table byRun={byRun} cells={cells} />
