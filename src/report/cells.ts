@@ -88,7 +88,8 @@ export function cellsOfCost(results: ExperimentResults, cost = defaultCost(resul
 }
 
 export const FLAG_NOTE = `† Converged, but to a value of f at least ${SAME_MINIMUM} worse than another method's.`;
-export const UNSOLVED_NOTE = '* A run ended without converging or using a fixed budget; this is its value there.';
+export const UNSOLVED_NOTE =
+  '* A run ended without converging or using a fixed budget; this is its value there.';
 export const FALLBACK_MARK = '‡';
 
 export function flags(row: ComparedRow, column: number, first = ''): Cell {
@@ -148,6 +149,7 @@ function isBest(row: ComparedRow, column: number, measure: RunMeasure): boolean 
 /** A median, and its range unless that is a point. A value gets the digits that show the range's width. */
 export function rangeCell(median: number, values: number[], measure: RunMeasure): Cell {
   const [low, high] = extent(values) ?? [0, 0];
+  if (low === high) return [{ text: formatMeasure(median, measure), numeric: !isWork(measure) }];
   const digits = Math.ceil(Math.log10(Math.max(-low, high) / (high - low))) + 2;
   const isRounded = digits < 7 && (measure === 'f' || isReported(measure));
   const [middle, ...ends] = [median, low, high].map((value): CellPart => ({

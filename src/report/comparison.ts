@@ -26,9 +26,9 @@ export function compareRow(results: ExperimentResults, problem: number, methods:
 
 /** For each run, a number that is least for the best. It is infinite for a run that cannot be compared. */
 export function scoresOf(row: ComparedRow, cost: Cost): number[] {
-  const counts = isByValue(row, cost) ? hasValue : isSolved;
+  const [counts, sign] = [isByValue(row, cost) ? hasValue : isSolved, signOf(cost, row.sign)];
   const scores = row.runs.map((run) => {
-    const score = counts(run) ? signOf(cost, row.sign) * costOf(run!, cost) : NaN;
+    const score = counts(run) ? sign * costOf(run!, cost) : NaN;
     return Number.isNaN(score) ? Infinity : score;
   });
   if (!isFinalF(cost)) return scores;

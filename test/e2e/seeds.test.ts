@@ -81,7 +81,11 @@ it('compares one noise level, and opens each seed of a cell', async () => {
   await page.root.getByText('With no noise.').waitFor();
   await page.show('Table');
   const rows = await page.rows('Final f');
-  expect(rows.map((row) => row.slice(0, 3).join())).toEqual(['rosenbrock,2,none', 'beale,2,none', 'wood,4,none']);
+  expect(rows.map((row) => row.slice(0, 3).join())).toEqual([
+    'rosenbrock,2,none',
+    'beale,2,none',
+    'wood,4,none',
+  ]);
 
   await page.choose('Noise', 'noise relative = 1e-2');
   const [[, ...exported]] = markdownTables(await workbench.export('Table', 'Markdown', 'table.md'));

@@ -275,7 +275,9 @@ function hasRows(definition: Definition): boolean {
   return definition.kind === 'table' && definition.format !== 'image';
 }
 
-/** `stop when false` is no test. */
+/** `stop when false` is no test. It is checked into a comparison of two numbers. */
 function canStop({ stopTest }: Experiment): boolean {
-  return stopTest?.body.kind === 'stop' && stopTest.body.value.kind !== 'number';
+  if (stopTest?.body.kind !== 'stop') return false;
+  const { value } = stopTest.body;
+  return value.kind !== 'compare' || value.left.kind !== 'number' || value.right.kind !== 'number';
 }

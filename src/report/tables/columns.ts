@@ -6,7 +6,10 @@ import { plainLabel } from '../runs';
 import { text, type Column } from './table';
 
 /** A noise level and a seed have their own columns, which a long name cannot push out of sight. */
-export function problemColumns<Row>({ problems }: ExperimentPlan, problemOf: (row: Row) => ProblemInfo): Column<Row>[] {
+export function problemColumns<Row>(
+  { problems }: ExperimentPlan,
+  problemOf: (row: Row) => ProblemInfo,
+): Column<Row>[] {
   const nameOf = (problem: ProblemInfo): string => problemName({ ...problem, label: plainLabel(problem) });
   const noise: Column<Row> = {
     key: 'noise',

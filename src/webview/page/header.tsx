@@ -86,7 +86,11 @@ function Summary(): VNode {
     state,
     activity && progress?.note,
     finished < total ? `${counted} of ${plural(total, 'run')}` : plural(total, 'run'),
-    failed > 0 && <span class="failure">{failed} {results.fixedBudget ? 'ended early' : 'failed'}</span>,
+    failed > 0 && (
+      <span class="failure">
+        {failed} {results.fixedBudget ? 'ended early' : 'failed'}
+      </span>
+    ),
     results.fixedBudget && (
       <span title="Runs end at their limit by design, so methods are compared by where they ended.">
         fixed budget
