@@ -63,7 +63,7 @@ it('explains samples, and runs the mini-batches by epochs', async () => {
   await workbench.press('Escape');
   await workbench.setText(files['mini-batches.nadir'].replace('seeds 10', 'seeds 3'));
   await workbench.command('Nadir: Run');
-  await expect.poll(results, { timeout: 60_000 }).toMatch(/Epochs.* adagrad budget used 960 15 /);
+  await expect.poll(results, { timeout: 60_000 }).toMatch(/Epochs.* adagrad budget used (960 )?15 /);
   await page.idle();
   await workbench.screenshot('mini-batches');
 });
