@@ -56,6 +56,20 @@ describe('a method that reads the gradient', () => {
     }
   });
 
+  it.each(['auto', 'bb', 'lbfgs'])('gives up a call that hangs, and keeps its best point: %s', (method) => {
+    for (let last = 20; last < 28; last++) {
+      let isStopped = false;
+      const functions = program((x) => {
+        if (functions.points.length < last) return hill(x);
+        isStopped = true;
+        return functions.isPatient() ? hill(x) : NaN;
+      }, START);
+      const { status, f, x } = solve(functions, method, { observer: { isCancelled: () => isStopped } });
+      expect([status, f, functions.points.length]).toEqual(['cancelled', hill(x), last]);
+      expect(f).toBeLessThan(hill(START));
+    }
+  });
+
   it('is stopped in the middle of a gradient', () => {
     const functions = program((x) => x.reduce((sum, v) => sum + v * v), Array(100).fill(1));
     const observer = { isCancelled: () => functions.points.length >= 20 };

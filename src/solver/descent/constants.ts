@@ -63,7 +63,7 @@ export const VALUE_SEARCH = {
   growth: 5,
   /** Once f has fallen, a further trial must promise this share of the fall. There are at most `refinements`. */
   gain: 0.03,
-  refinements: 6 as number,
+  refinements: 6,
 } as const;
 
 export const DIFFERENCE_LBFGS = {

@@ -9,14 +9,14 @@ interface LineValue {
   f: number;
 }
 
-/** The minimum of the parabola through three values, and how far it lies below the second. `a` may be the origin's slope. */
-function vertexOf(a: LineValue | number, b: LineValue, c: LineValue): { alpha: number; gain: number } {
+/** The minimum of the parabola through three values, and half its curvature. `a` may be the origin's slope. */
+function vertexOf(a: LineValue | number, b: LineValue, c: LineValue): { alpha: number; half: number } {
   const slopeOf = (from: LineValue, to: LineValue): number => (to.f - from.f) / (to.alpha - from.alpha);
   const [first, from] = typeof a === 'number' ? [a, 0] : [slopeOf(a, b), a.alpha];
   const half = (slopeOf(b, c) - first) / (c.alpha - from);
-  if (!(half > 0)) return { alpha: Infinity, gain: Infinity };
+  if (!(half > 0)) return { alpha: Infinity, half: Infinity };
   const alpha = (from + b.alpha) / 2 - first / (2 * half);
-  return { alpha, gain: half };
+  return { alpha, half };
 }
 
 export class ValueSearch {
@@ -51,7 +51,7 @@ export class ValueSearch {
     const { margin, growth, gain, refinements } = VALUE_SEARCH;
     const values: LineValue[] = [{ alpha: 0, f: run.f }];
     let [best, found] = [values[0], 0];
-    for (let point = unit, alpha = 1, left = refinements; ; point = this.pointAt(d, alpha)) {
+    for (let point = unit, alpha = 1, left: number = refinements; ; point = this.pointAt(d, alpha)) {
       const value = { alpha, f: this.valueOf(point) };
       values.push(value);
       values.sort((a, b) => a.alpha - b.alpha);
@@ -69,7 +69,7 @@ export class ValueSearch {
         if (alpha < shortest) return 0;
         continue;
       }
-      const promised = vertex.gain * (vertex.alpha - best.alpha) * (vertex.alpha - best.alpha);
+      const promised = vertex.half * (vertex.alpha - best.alpha) * (vertex.alpha - best.alpha);
       if (!(promised > gain * (run.f - best.f)) || values.some((other) => other.alpha === alpha))
         return found;
     }

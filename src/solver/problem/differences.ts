@@ -79,7 +79,8 @@ export class Differences implements DifferenceFacts {
   readonly steps: Float64Array;
   rounding = 0;
   noise = 0;
-  doubt = 0;
+  /** Of the unknowns that no bound holds. */
+  private shortestStep = Infinity;
   private readonly typical: Float64Array;
   private readonly leastSteps: Float64Array;
   private readonly probe: Float64Array;
@@ -95,13 +96,16 @@ export class Differences implements DifferenceFacts {
     this.steps = start.map(() => Infinity);
   }
 
+  get doubt(): number {
+    return Math.max(this.rounding, this.noise) / this.shortestStep || 0;
+  }
+
   /** Returns whether all of it is finite. It makes no further call after a component that is not. */
   write(value: (x: Float64Array) => number, x: Float64Array, f: number, gradient: Float64Array): boolean {
     const { probe, bounds } = this;
     probe.set(x);
     gradient.fill(0);
-    this.rounding = Infinity;
-    this.doubt = 0;
+    this.rounding = this.shortestStep = Infinity;
     for (let j = 0; j < x.length; j++) {
       if (bounds.lower[j] === bounds.upper[j]) continue;
       // A method that does not keep to the bounds may be outside them.
@@ -145,7 +149,7 @@ export class Differences implements DifferenceFacts {
     this.curvatures[j] = bend > 20 * error ? curvature : 0;
     this.steps[j] = step;
     const isHeld = (slope > 0 ? room.below : room.above) === 0 && Math.abs(slope) * step > 10 * error;
-    if (!isHeld) this.doubt = Math.max(this.doubt, error / step);
+    if (!isHeld) this.shortestStep = Math.min(this.shortestStep, step);
     this.rounding = Math.min(this.rounding, rounding);
     return slope;
   }

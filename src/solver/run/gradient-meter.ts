@@ -133,7 +133,7 @@ export class GradientMeter {
       uncharged > 0 &&
         `The stop test and the curves took ${uncharged} more call${uncharged > 1 ? 's' : ''} of f, not charged.`,
       isCoarse &&
-        differences.doubt > run.tolerance &&
+        differences.doubt > (run.tolerance || CERTAINTY.absolute) &&
         `Rounding or noise in f lets differences tell the gradient only to about ${brief(differences.doubt, 1)}.`,
     ]
       .filter(Boolean)
