@@ -81,7 +81,13 @@ def nlopt_solver(x0, steps):
     solver = nlopt.opt(nlopt.LD_LBFGS, x0.size)
     solver.set_min_objective(objective)
     solver.set_vector_storage(10)
-    return lambda: solver.optimize(x0)
+
+    def solve():
+        # It turns Enough into an error of its own.
+        with suppress(Exception):
+            solver.optimize(x0)
+
+    return solve
 
 
 def ipopt_solver(x0, steps):

@@ -144,6 +144,9 @@ class Problem:
     def _ask(
         self, kind: bytes, x: Any, *others: tuple[Any, int, str], read: Callable[[Vector], Any] | None = None
     ) -> Any:
+        # NLopt calls again with the last exception still pending, and the lock would then never be released.
+        if self._has_ended:
+            raise RunEnded
         with self._lock:
             seconds = perf_counter() - self._since
             if self._has_ended:
