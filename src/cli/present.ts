@@ -153,7 +153,7 @@ function drawable(plan: ExperimentPlan, { problems }: Selection, chart: ChartKin
   return drawableProblems(plan, problems ?? allProblems(plan), chart);
 }
 
-/** Each item has several names, the fullest first. A text picks the items that match it at the first of them that any does. Spaces do not matter. */
+/** An item's names are tried in turn, so a label picks one item, and a bare name all of that name. Spaces do not matter. */
 function positions<Item>(
   what: string,
   wanted: string[],

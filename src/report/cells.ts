@@ -194,7 +194,7 @@ export function seedsNote(rows: ComparedRow[]): string | undefined {
   if (pools.length === 0) return undefined;
   const { length } = seedsOf(pools[0]);
   return sentences(
-    `Medians of ${length} seeds, with the least and the greatest in brackets.`,
+    `Medians of ${plural(length, 'seed')}; brackets hold the least and the greatest.`,
     pools.some((pool) => seedsOf(pool).some(isSolved)) && `k/${length}: k seeds converged.`,
     pools.some((pool) => isSolved(pool) && !seedsOf(pool).every(isSolved)) &&
       'A seed that did not converge counts as the costliest, and lies beyond the range.',

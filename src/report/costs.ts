@@ -14,7 +14,7 @@ export type Reported = `report:${string}`;
 export type Work = (typeof COSTS)[number] | 'epochs';
 export const ALL_COSTS = [...COSTS, 'epochs', 'f', 'residualNorm'] as const;
 export type Cost = (typeof ALL_COSTS)[number] | Reported;
-export type BestEnd = 'highest' | 'lowest';
+type BestEnd = 'highest' | 'lowest';
 
 export function isReported(name: string): name is Reported {
   return /^report:[^:]+(:highest|:lowest)?$/.test(name);

@@ -14,7 +14,7 @@ type Spent = Record<(typeof TRACE_COSTS)[number], number>;
 /** For each of `TOLERANCES`, what the run had spent at the first point that passes, be it an iterate or a trial. */
 export type Milestones = (Spent | undefined)[];
 
-/** The best f at which any run on these seeds of a problem ended, but for runs that fell without bound or ended outside the constraints. NaN when there is none. */
+/** The best final f on these seeds of a problem, of the runs that are bounded and feasible. NaN when there is none. */
 export function bestValue(results: ExperimentResults, problems: number[]): number {
   const { sign } = results.plan.problems[problems[0]];
   let best = NaN;

@@ -150,7 +150,7 @@ export function noiseLevels(plan: ExperimentPlan, problems = allProblems(plan)):
   return group(plan.problems[0]?.noise ? problems : [], (problem) => plan.problems[problem].noiseLabel!);
 }
 
-/** The problems on which all these methods have finished, with every seed unless there is only one problem. Only these can be compared. */
+/** Only the rows that all these methods have finished can be compared; of several problems, only with every seed. */
 export function finishedProblems(
   results: ExperimentResults,
   methods: number[],

@@ -9,8 +9,10 @@ import {
 } from '../experiment/api/results';
 import { costOf, isWork, reportName, reportsOf, signOf } from './costs';
 import {
-  firstSeeds,
+  allMethods,
   allProblems,
+  finishedProblems,
+  firstSeeds,
   hasFailed,
   hasValue,
   isFinished,
@@ -86,12 +88,17 @@ export function pooledRow({ seeds = 1 }: ExperimentPlan, problem: number): numbe
   return Math.floor(problem / seeds);
 }
 
-/** A pooled run is missing until all its seeds have finished. With one seed to a problem, the scope stays as it is. */
+/**
+ * A pooled run is missing until all its seeds have finished; but a single problem takes the seeds that every method has
+ * finished. With one seed to a problem, the scope stays as it is.
+ */
 export function pooled<Scope extends ChosenRows>(scope: Scope): Scope {
   const { results, problems } = scope;
   const { plan } = results;
   const groups = plan.seeds ? repetitions(plan, problems) : [];
   if (groups.every(({ length }) => length === 1)) return scope;
+  const done = groups.length === 1 ? finishedProblems(results, allMethods(plan), problems) : [];
+  if (done.length > 0) groups[0] = done;
   const pool = (runs: ExperimentResults['runs']): ExperimentResults['runs'] => {
     const medians = new Array<RunSummary | undefined>(runs.length / plan.seeds!).fill(undefined);
     for (const rows of groups) {

@@ -1,4 +1,4 @@
-/** Ranks methods, by their cost over the baseline's or by where they ended, and tests whether a difference could be chance. */
+/** Ranks methods by their cost or their final value, and tests whether a difference could be chance. */
 import { ascending, group } from 'd3-array';
 import type { ExperimentResults, RunSummary } from '../experiment/api/results';
 import { defaultCost } from './budget';

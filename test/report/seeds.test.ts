@@ -46,6 +46,12 @@ describe('seeds', () => {
     expect(await exportResults({ format: 'markdown' }, context(results))).toContain('1 of 2 problems');
   });
 
+  it('of a single problem are pooled as far as they have finished', async () => {
+    const results = seeded(['a', 'b'], [pairs([1, 3, undefined])]);
+    const [[, row]] = await tables(results);
+    expect(row).toEqual(['p1', '2', '20 2/2', '4 [2, 6] 2/2']);
+  });
+
   it('count once in the standings of several functions', () => {
     const [once, often] = [1, 8].map((seeds) => {
       const results = seeded(

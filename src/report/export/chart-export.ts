@@ -118,10 +118,13 @@ function refuseEmpty(
   const empty = `The ${chart.replace('-', ' ')} chart would be empty`;
   if (!runs.some(hasValue))
     throw new ExportError(`${empty}: no run reached a value. ${runs.find(messageOf)?.message ?? ''}`.trim());
-  if (chart === 'convergence')
+  if (chart === 'convergence') {
+    const label = unseededLabel(results.plan.problems[options.problems![0]]);
+    const quantities = [...QUANTITIES.filter((each) => each !== 'violation'), ...reports].join(', ');
     throw new ExportError(
-      `${empty}: no run on ${unseededLabel(results.plan.problems[options.problems![0]])} has values to draw. The quantities are: ${[...QUANTITIES.filter((each) => each !== 'violation'), ...reports].join(', ')}.`,
+      `${empty}: no run on ${label} has values to draw. The quantities are: ${quantities}.`,
     );
+  }
   if (isProfile)
     throw new ExportError(`${empty}: no run passed its test. Choose a tolerance: ${TOLERANCE_LIST}.`);
   throw new ExportError(

@@ -243,9 +243,12 @@ export function convergenceFigure(subject: TracedSubject, options: ConvergenceOp
       ? { kind: 'glyphs', glyph: 'failed', points: failures, paint: style, opacity: 0.55 }
       : [],
   );
+  const isPartial = seeds?.some(
+    ({ problem: row }) => !problemRuns(results, row, subject.methods).every(isFinished),
+  );
   const notes = sentences(
     seeds &&
-      `The median of ${seeds.length} seeds${bands.length > 0 ? ', with a band between the quartiles' : ''}. A run that has ended keeps its last value.`,
+      `The median of ${isPartial ? 'the finished' : seeds.length} seeds${bands.length > 0 ? ', with a band between the quartiles' : ''}. A run that has ended keeps its last value.`,
     crosses.length > 0 && 'A faint cross is where a seed failed.',
     omitsStart && 'The start lies outside the chart.',
     shown.note,

@@ -113,6 +113,7 @@ export function standingsTable(results: ExperimentResults, standings: Standings)
     key: 'solved',
     title: 'Converged',
     short: 'Solved',
+    optional: byValue,
     hint: `The runs that converged, of ${problems.length}`,
     cell: ({ solved }) => [...text(solved), { text: ` of ${problems.length}`, optional: true }],
     order: ({ solved }) => -solved,

@@ -69,7 +69,10 @@ export function showsOneProblem(view: ViewName): view is 'fit' | 'convergence' |
   return view === 'fit' || view === 'convergence' || view === 'contour';
 }
 
-/** The problems that a view of one problem can show, each by its first seed. A report has no replays, which a plane of many unknowns needs. */
+/**
+ * The problems that a view of one problem can show, each by its first seed. A report has no replays, which a plane of
+ * many unknowns needs.
+ */
 export function viewProblems({ host, plan }: Scene, view: ViewName): number[] {
   return firstSeeds(plan, allProblems(plan)).filter((problem) => {
     const { n, fit } = plan.problems[problem];

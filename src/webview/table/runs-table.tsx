@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { flags, solvedSeeds, type RunMeasure } from '../../report/cells';
+import { flags, plainText, solvedSeeds, type RunMeasure } from '../../report/cells';
 import type { RunRow } from '../../report/tables/filter';
 import { runsTable } from '../../report/tables/runs';
 import type { Column } from '../../report/tables/table';
@@ -42,8 +42,12 @@ export function RunsTable({ rows, withProblem = false }: { rows: RunRow[]; withP
       methodOf={withProblem ? undefined : ({ method }) => method}
       behaviour={(column) => ({
         cell: (row) => content(column, row),
-        tooltip: (row) =>
-          column.key === 'problem' ? plan.problems[row.compared.problem].label : runTooltip(scene, row),
+        tooltip(row) {
+          if (column.key === 'problem') return plan.problems[row.compared.problem].label;
+          // A tight table leaves out the range.
+          const cell = column.cell(row);
+          return cell.some(({ optional }) => optional) ? plainText(cell) : runTooltip(scene, row);
+        },
         open: ({ index }) => openRun(scene, index),
         selected: ({ index }) => index === opened,
       })}
