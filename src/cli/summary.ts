@@ -86,7 +86,7 @@ function* messages(scope: TableScope, screen: Screen): Generator<string> {
   if (shown.length === noted.length) return;
   const more = `${noted.length - shown.length} ${shown.length > 0 ? 'more ' : ''}runs have a message`;
   yield* noteLines(
-    `${more}. To read them, narrow the table with --show-problem, or use --format csv.`,
+    `${more}. To read them, narrow the table with --show-problem or --show-method, or use --format csv.`,
     screen,
   );
 }

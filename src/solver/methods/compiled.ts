@@ -12,6 +12,7 @@ import type { Problem } from '../../compiler/problem';
 import type { Algorithm, MethodCall, Statement } from '../../language/algorithm';
 import { MultiplierEstimate } from '../constrained/multipliers';
 import { needsOf } from '../problem/pairing';
+import { ALL_REJECTED } from '../run/endings';
 import { UnsuitedProblem } from '../run/faults';
 import { recordEnding } from '../run/recording';
 import type { ProgramInstance } from '../run/machine';
@@ -25,6 +26,8 @@ import { JudgedMoves } from './judged-moves';
 const OF_CONSTRAINTS = [
   'constraints', '.constraints', 'constraint_lower', 'constraint_upper', 'constraint_jacobian', 'lagrangian_hessian',
 ];
+
+const SAME_DRAWS = `Each drew the same numbers, since k counts only moves. Count the passes in a 'var', and draw by that.`;
 
 export function compiledMethod(
   call: MethodCall,
@@ -56,6 +59,8 @@ export function compiledMethod(
         ? new JudgedMoves(run, reportsValues(algorithm))
         : undefined;
       const program = run.clock.exclude(() => load(run, call, search !== undefined, moves));
+      // A random method may have luck after any number of moves without gain.
+      if (features.has('seed')) run.machine.slots.idleLimit = Infinity;
       const isFree = startsFreely(algorithm);
       const end =
         run.begin(isFree ? () => evaluateFreely(run) : undefined) ??
@@ -63,7 +68,8 @@ export function compiledMethod(
         (moves ? moves.runToEnd(program) : runToEnd(run, program));
       // A run with no evaluation would count as one without a point.
       if (isFree) run.machine.slots.evaluations ||= 1;
-      return end;
+      const drawsAlike = features.has('seed') && end.cause === ALL_REJECTED;
+      return drawsAlike ? { ...end, cause: `${ALL_REJECTED} ${SAME_DRAWS}` } : end;
     },
   };
 }

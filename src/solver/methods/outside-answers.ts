@@ -11,10 +11,10 @@ import { UnsuitedProblem } from '../run/faults';
 import type { HeapBlock } from '../run/machine';
 import type { Run } from '../run/run';
 
-type Answer = ArrayLike<number>[];
+type Reply = ArrayLike<number>[];
 /** It gets all the numbers of a request, whose x is already in the arena. */
-type Routine = (numbers: Float64Array) => Answer;
-type Quantity = 'f' | 'gradient' | 'residuals';
+type RequestHandler = (numbers: Float64Array) => Reply;
+type PointQuantity = 'f' | 'gradient' | 'residuals';
 
 const NO_ROWS: SparseMatrix = { rows: full(0, 0), products: 0, measure: () => {} };
 
@@ -26,11 +26,11 @@ export function isSame(u: Float64Array, v: Float64Array): boolean {
 export class OutsideAnswers {
   /** The point of the last evaluation, and what has been asked of it. */
   latest: HeapBlock = 0;
-  private readonly asked = new Set<Quantity>();
+  private readonly asked = new Set<PointQuantity>();
   private readonly x: Vector;
 
   /** Each is loaded when it is first asked for. */
-  private readonly routines: Record<Exclude<RequestKind, 'ITER'>, () => Routine> = {
+  private readonly routines: Record<Exclude<RequestKind, 'ITER'>, () => RequestHandler> = {
     FUNC: once(() => {
       this.run.source.prepare?.('value');
       return () => (this.evaluate('f') ? [[this.f]] : []);
@@ -113,7 +113,7 @@ export class OutsideAnswers {
   }
 
   /** It means nothing if the run is interrupted meanwhile. */
-  to(kind: Exclude<RequestKind, 'ITER'>, numbers: Float64Array): Answer {
+  to(kind: Exclude<RequestKind, 'ITER'>, numbers: Float64Array): Reply {
     const routine = this.routines[kind]();
     this.run.space.view(this.x).set(numbers.subarray(0, this.run.space.n));
     return routine(numbers);
@@ -142,7 +142,7 @@ export class OutsideAnswers {
   }
 
   /** One evaluation pays for each quantity at its point once. Returns whether the run goes on. */
-  private evaluate(...quantities: Quantity[]): boolean {
+  private evaluate(...quantities: PointQuantity[]): boolean {
     const { run, asked } = this;
     const { machine } = run;
     const withGradient = quantities.includes('gradient');
@@ -164,7 +164,7 @@ export class OutsideAnswers {
   }
 
   /** In compressed rows. The same request twice in a row is measured once, and one whose weights are all 0 not at all. */
-  private matrix(what: string, matrix: SparseMatrix | undefined): Routine {
+  private matrix(what: string, matrix: SparseMatrix | undefined): RequestHandler {
     if (!matrix)
       throw new UnsuitedProblem(`'${this.name}' asks for the ${what}, which is too large to form.`);
     const { starts, items } = matrix.rows;

@@ -12,6 +12,8 @@ import type { End } from './types';
 /** A `while` of the library is named only if it has gone round this often. */
 const MANY_TURNS = 1000;
 
+export const ALL_REJECTED = `The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`;
+
 const FALLBACK_SENTENCES = {
   notFinite: 'The direction was not finite',
   uphill: 'The direction did not lead downhill',
@@ -48,10 +50,7 @@ export function endOf(ending: Ending, machine: Machine, current: Point, search?:
       return stalled(`Neither has improved in ${machine.slots.idleMoves} iterations, so ${advice}.`);
     }
     case 'all_rejected':
-      return stalled(
-        `The method rejected ${MAX_REJECTED} steps in a row: no pass through its iterate block came to a move.`,
-        true,
-      );
+      return stalled(ALL_REJECTED, true);
     case 'own_stall':
       return stalled(machine.stallCause);
     case 'search_failed':

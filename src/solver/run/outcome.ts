@@ -1,3 +1,4 @@
+import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
 import { fallbackOf, loopSentence } from './endings';
 import { betterElsewhere, endMessage } from './messages';
 import type { Point } from './point';
@@ -62,18 +63,16 @@ export function outcomeOf(run: Run, end: End): Outcome {
     ...(equations && { residualNorm: Math.sqrt(f) }),
   };
 
+  // Outside the constraints, a low f says nothing of a minimum.
+  const mayDiverge = run.suggestsDivergence(f) && !(violation > FEASIBILITY_TOLERANCE);
   let { message } = end;
   const plain = truth && status === 'stalled' && !end.isCertain ? LOST_IN_NOISE : end;
   const explained = run.rootTest?.explain(plain, f, gMax) ?? plain;
   if (bestF < f - CLEARLY_BETTER * Math.max(1, Math.abs(f)))
     message ??= betterElsewhere(facts.f, sign * bestF);
   message ??=
-    endMessage(
-      explained,
-      { ...facts, mayDiverge: run.suggestsDivergence(f), isNoisy: Boolean(truth) },
-      run.criteria.limits,
-      sign,
-    ) + loopSentence(machine);
+    endMessage(explained, { ...facts, mayDiverge, isNoisy: Boolean(truth) }, run.criteria.limits, sign) +
+    loopSentence(machine);
   const hasUsedStrategy =
     run.k > 0 || (run.evaluations > 1 && (status !== 'converged' || end.message !== undefined));
   return {

@@ -32,6 +32,9 @@ const UNBOUNDED_LEVEL = -1e100;
 /** A fall of this many times the size of f and its gradient at the start suggests that there is no minimum. */
 export const DIVERGENCE_FACTOR = 1e15;
 
+/** Moves, beyond 2n, that may pass with no new low in either f or the gradient. */
+const MAX_IDLE_MOVES = 200;
+
 /** After one of these endings, nothing more is evaluated. */
 const INTERRUPTIONS: readonly Ending[] = ['evaluation_limit', 'time_limit', 'cancelled', 'unbounded'];
 
@@ -142,6 +145,7 @@ export class Run {
     machine.slots.seed = seed;
     machine.slots.optimum = source.optimum ?? NaN;
     machine.slots.iterationLimit = limits.iterations;
+    machine.slots.idleLimit = MAX_IDLE_MOVES + 2 * source.n;
     machine.slots.evaluationLimit = limits.evaluations;
     // A method that reads no gradient is charged none.
     machine.slots.gradientCost = Number(this.readsGradient || needs.includes('smooth'));

@@ -91,7 +91,7 @@ const SLOTS = [
   // Set by the host. The rules are positions in FIRST_STEPS, or −1. `lower` and `upper` are references.
   'n', 'residualCount', 'objectiveFrame', 'optimum', 'lower', 'upper', 'iterationLimit', 'evaluationLimit',
   'tolerance', 'bottom', 'gradientCost', 'ownRule', 'givenRule', 'rowBytes', 'turnsPerCheck', 'constraintCount',
-  'seed', 'samples',
+  'seed', 'samples', 'idleLimit',
   // The run. `current` and `best` are points, and `row` is the address of the trace's latest row.
   'ending', 'shouldPause', 'untilCheck', 'k', 'evaluations', 'gradients', 'products', 'restarts', 'fallbacks',
   'rejected', 'sinceRestart', 'hasRestarted', 'current', 'best', 'bestF', 'row', 'moveSite', 'lastStamp',

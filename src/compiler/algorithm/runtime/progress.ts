@@ -23,8 +23,6 @@ import { haltIf, increase, load, store, storeInRow } from './frame';
 import { element } from './items';
 import { countWork } from './objective';
 
-/** Moves, beyond 2n, that may pass with no new low in either f or the gradient. */
-const MAX_IDLE_MOVES = 200;
 /** Passes in a row without a move. */
 export const MAX_REJECTED = 100;
 /** Powell (1977): successive gradients that are this far from orthogonal call for a restart. */
@@ -80,7 +78,7 @@ export function haltIfIdle(
   store(writer, 'idleMoves', idleMoves);
   store(writer, 'lowestF', min(lowestF, f));
   store(writer, 'lowestGradient', min(lowestGradient, gradientNorm));
-  haltIf(writer, le(add(MAX_IDLE_MOVES, mul(2, load(writer, 'n'))), idleMoves), 'no_progress');
+  haltIf(writer, le(load(writer, 'idleLimit'), idleMoves), 'no_progress');
 }
 
 /** (the stop test holds, f, gradient norm, a search found the point) */

@@ -89,3 +89,10 @@ export function surelyReadGradient(statements: Statement[], name: string, moveRe
   );
   return statements.slice(0, end < 0 ? undefined : end + 1).some(reads);
 }
+
+/** It has a `stall` and so knows when to give up, or a pass without a move may draw other numbers than the last. */
+export function mayRejectForever(algorithm: Algorithm): boolean {
+  const features = featuresOf(algorithm);
+  const changesState = features.has('assign') || features.has('push');
+  return features.has('stall') || features.has('draw') || (features.has('seed') && changesState);
+}

@@ -45,6 +45,7 @@ import { markRestart, MAX_REJECTED, POWELL_RATIO, recordMove, testForEnd } from 
 import type { Driver, RunTerm, AlgorithmVariant } from './context';
 import {
   featuresOf,
+  mayRejectForever,
   GRADIENTS,
   readsAtIterate,
   reportsValues,
@@ -138,8 +139,7 @@ export class MethodDriver implements Driver {
         },
         () => {
           increase(writer, 'rejected');
-          // A method with a `stall` knows for itself when to give up.
-          if (featuresOf(this.algorithm).has('stall')) return countWork(writer);
+          if (mayRejectForever(this.algorithm)) return countWork(writer);
           haltIf(writer, le(MAX_REJECTED, writer.set(rejectedInRow, add(rejectedInRow, 1))), 'all_rejected');
         },
       );
