@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { ESLint } from 'eslint';
 import { expect, it } from 'vitest';
 
@@ -63,4 +65,17 @@ it('lets an entry point import any folder of its part', async () => {
   const statement = "export * from './page/app';";
   expect(await complaints('src/webview/main.tsx', statement)).toEqual([]);
   expect(await complaints('src/webview/panel-html.ts', statement)).toHaveLength(1);
+});
+
+it('no two types of the source share a name', () => {
+  const names = readdirSync('src', { recursive: true })
+    .filter((file) => /\.tsx?$/.test(file))
+    .flatMap((file) => [
+      ...readFileSync(join('src', file), 'utf8').matchAll(
+        /^(?:export )?(?:abstract )?(?:class|interface|type) (\w+)/gm,
+      ),
+    ])
+    .map(([, name]) => name);
+  expect(names.length).toBeGreaterThan(100);
+  expect(names.filter((name, at) => names.indexOf(name) < at)).toEqual([]);
 });

@@ -28,7 +28,7 @@ export interface Received extends ProgramMessage {
 /** It is asked now and then during a wait, with the seconds so far. */
 export type Patience = (waited: number) => boolean;
 
-export class Channel {
+export class ProgramChannel {
   isOpen = true;
   private readonly port: MessagePort;
   private readonly cells = new Int32Array(new SharedArrayBuffer(8));

@@ -1,7 +1,7 @@
 /** An objective that another program computes. */
 import type { Patience } from './channel';
 import { countOf } from './messages';
-import { load, type Loaded, reporting, stringsIn } from './processes';
+import { load, type LoadedProgram, reporting, stringsIn } from './processes';
 import { type ObjectiveDescription, type ProgramCall, ProgramError } from './types';
 
 /** All of it throws a `ProgramError` if the program fails. */
@@ -46,7 +46,7 @@ export function openObjective(given: ProgramCall): OutsideObjective {
   return objective;
 }
 
-function described({ process: program, description, fields, numbers }: Loaded): ObjectiveDescription {
+function described({ process: program, description, fields, numbers }: LoadedProgram): ObjectiveDescription {
   const n = numbers.length / 3;
   if (n === 0 || !Number.isInteger(n))
     throw program.broken(`described itself with ${countOf(numbers)}, where it takes x0, lower and upper.`);

@@ -1,7 +1,7 @@
 /** The programs that this thread keeps running, so that each starts once for many runs. */
 import { statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { Channel, type Patience, type Received } from './channel';
+import { ProgramChannel, type Patience, type Received } from './channel';
 import type { Start } from './keeper.mjs';
 import type { MessageKind } from './messages';
 import { type Launch, type ProgramCall, type ProgramDescription, ProgramError } from './types';
@@ -39,12 +39,12 @@ export function libraryFile(name: string): string {
   return join(import.meta.dirname, name);
 }
 
-type Role = 'solver' | 'objective';
+type ProgramRole = 'solver' | 'objective';
 
 /** The JSON of an INFO or a FAIL. It comes from outside, so any field may be missing or of any type. */
 type Fields = Record<string, unknown>;
 
-export interface Loaded {
+export interface LoadedProgram {
   process: ProgramProcess;
   description: ProgramDescription;
   fields: Fields;
@@ -55,7 +55,7 @@ export const stringsIn = (value: unknown): string[] => (Array.isArray(value) ? v
 
 /** One process serves one file or command in one role. */
 export class ProgramProcess {
-  readonly channel: Channel;
+  readonly channel: ProgramChannel;
   /** What it has last loaded. */
   call?: ProgramCall;
   private readonly folder: string;
@@ -69,7 +69,7 @@ export class ProgramProcess {
     this.folder = isPython ? dirname(launch.file) : launch.folder;
     const start: Start = { command, cwd: this.folder, env: { ...process.env, ...ENVIRONMENT } };
     const name = basename(isPython ? launch.file : command[0]);
-    this.channel = new Channel(start, name, (text) => listener?.output(text, this.call!.launch));
+    this.channel = new ProgramChannel(start, name, (text) => listener?.output(text, this.call!.launch));
     // An argument of a command may be its script.
     if (!isPython) this.watch(command);
   }
@@ -78,7 +78,7 @@ export class ProgramProcess {
     return this.channel.isOpen && [...this.stamps].every(([file, stamp]) => changedAt(file) === stamp);
   }
 
-  load(call: ProgramCall, role: Role): Loaded {
+  load(call: ProgramCall, role: ProgramRole): LoadedProgram {
     // It keeps the sources that it was last sent.
     const sources = call.sources && call.sources === this.call?.sources ? {} : call.sources;
     const { launch, parameters } = (this.call = call);
@@ -152,7 +152,7 @@ function fieldsOf(text: string): Fields | undefined {
 const processes = new Map<string, ProgramProcess>();
 
 /** Has a process make the call ready, and describe it. */
-export function load(call: ProgramCall, role: Role): Loaded {
+export function load(call: ProgramCall, role: ProgramRole): LoadedProgram {
   const key = JSON.stringify([role, { ...call.launch, function: undefined }]);
   const kept = processes.get(key);
   processes.delete(key);

@@ -1,7 +1,7 @@
 /** A solver that is another program: we hand it a problem, and answer its requests. */
 import type { Patience } from './channel';
 import { countOf, REQUESTS, type ProgramMessage, type RequestKind } from './messages';
-import { load, type Loaded, type ProgramProcess, reporting, stringsIn } from './processes';
+import { load, type LoadedProgram, type ProgramProcess, reporting, stringsIn } from './processes';
 import { type ProgramCall, ProgramError, type SolverDescription } from './types';
 
 /** A solver that has been told to stop is ended if it has not returned by then. */
@@ -26,7 +26,7 @@ export interface ServedProblem {
   isPatient: Patience;
 }
 
-function described({ description, fields }: Loaded): SolverDescription {
+function described({ description, fields }: LoadedProgram): SolverDescription {
   const { handles = ['bounds', 'constraints'], uses_seed: usesSeed } = fields;
   return {
     ...description,

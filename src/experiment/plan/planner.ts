@@ -12,7 +12,7 @@ import type { Experiment, Limits, ProblemChoice } from '../../language/program';
 import { LIBRARY_PREFIX } from '../../language/source';
 import { SourceError } from '../../language/source-error';
 import type { ExperimentPlan, ProblemInfo } from '../api/results';
-import type { Steps } from '../system/slices';
+import type { SlicedWork } from '../system/slices';
 import { digest, identify, methodDigest, numberText, objectiveText } from './digest';
 import { planLink, type PlannedLink } from './links';
 import { algorithmsOf, traitsOf } from './method-calls';
@@ -53,7 +53,7 @@ export class Planner {
   ) {}
 
   /** Throws a `SourceError` for a fault that depends on data or on a problem's size. */
-  *plan(experiment: Experiment): Steps<Plan> {
+  *plan(experiment: Experiment): SlicedWork<Plan> {
     const { name, span, methods, baseline, seeds, givenLimits: by } = experiment;
     const outline: ExperimentPlan = {
       name,

@@ -6,7 +6,7 @@ import { outsideArguments } from '../../language/default-arguments';
 import type { VariableLayout } from '../../language/interpreter';
 import type { Keywords, OutsideProgram } from '../../language/outside-program';
 import type { Experiment, MethodChoice, ProblemChoice } from '../../language/program';
-import { type Steps, waitFor } from '../system/slices';
+import { type SlicedWork, waitFor } from '../system/slices';
 import {
   type DescribedProgram,
   type ModelId,
@@ -60,7 +60,7 @@ function* planEach<Item>(
   items: readonly Item[],
   requestOf: (item: Item) => ProgramRequest | undefined,
   load: ProgramLoader,
-): Steps<Map<Item, PlannedProgram>> {
+): SlicedWork<Map<Item, PlannedProgram>> {
   const asking = items.flatMap((item) => {
     const request = requestOf(item);
     return request ? { item, request } : [];
@@ -73,7 +73,7 @@ export function planOutsideObjectives(
   experiment: Experiment,
   loadData: DataLoader,
   load: ProgramLoader,
-): Steps<Map<ProblemChoice, PlannedProgram>> {
+): SlicedWork<Map<ProblemChoice, PlannedProgram>> {
   return planEach(
     experiment.problems,
     ({ objective, arguments: values }) =>
@@ -92,7 +92,7 @@ export function planOutsideMethods(
   experiment: Experiment,
   n: number,
   load: ProgramLoader,
-): Steps<Map<MethodChoice, PlannedProgram>> {
+): SlicedWork<Map<MethodChoice, PlannedProgram>> {
   const firsts = new Map<string, Keywords>();
   return planEach(
     experiment.methods,

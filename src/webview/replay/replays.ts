@@ -5,7 +5,7 @@ import type { TracedSubject } from '../../report/figures/subject';
 import { fullTrace } from '../../report/history';
 import { callSeconds, isSlow } from '../../report/waits';
 import type { ReplayEvent } from '../../solver/result/replay';
-import { type Offer, useScene } from '../scene/scene';
+import { type DeferredWork, useScene } from '../scene/scene';
 import { triedRun } from '../sliders/preview';
 
 export interface Replay {
@@ -37,7 +37,7 @@ export interface ReplayResults {
   /** The iterations done, of the replay that is furthest from its end. Absent when none is awaited. */
   progress?: { done: number; total: number };
   /** Present while the replay of a slow objective waits to be asked for. */
-  offer?: Offer;
+  offer?: DeferredWork;
   /** Asks again for a replay that was stopped or has failed. */
   retry(method: number): void;
 }

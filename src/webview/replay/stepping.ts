@@ -5,7 +5,7 @@ import { isThinned, traceIndexOf } from '../../report/history';
 import { callSeconds, isSlow } from '../../report/waits';
 import { LINE_SAMPLES, type ReplayEvent, type StepDetail } from '../../solver/result/replay';
 import { useAsked } from '../scene/asking';
-import { type Offer, useScene, type Scene } from '../scene/scene';
+import { type DeferredWork, useScene, type Scene } from '../scene/scene';
 import { triedRun } from '../sliders/preview';
 import { shownMethod } from '../view-state';
 import type { ReplayResults } from './replays';
@@ -23,7 +23,7 @@ export interface Stepping {
   events: ReplayEvent[];
   error?: string;
   /** Present while the step of a slow objective waits to be asked for. */
-  offer?: Offer;
+  offer?: DeferredWork;
   replays: ReplayResults;
 }
 

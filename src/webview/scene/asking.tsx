@@ -5,7 +5,7 @@ import { cached } from '../../data/cached';
 import type { ExperimentPlan } from '../../experiment/api/results';
 import { isSlow, waitText } from '../../report/waits';
 import { type Fetched, useLatest } from './fetching';
-import { type Offer, useScene } from './scene';
+import { type DeferredWork, useScene } from './scene';
 
 /** What has been waited for once is kept for as long as its plan. */
 const answers = new WeakMap<ExperimentPlan, Map<string, unknown>>();
@@ -18,7 +18,7 @@ export function useAsked<T>(
   { seconds, key }: { seconds: number; key?: string },
   fetch: (isAsked: boolean) => Promise<T | undefined>,
   inputs: unknown[],
-): Fetched<T> & { offer?: Offer } {
+): Fetched<T> & { offer?: DeferredWork } {
   const { host, plan } = useScene();
   const waits = host.editor !== undefined && isSlow(seconds);
   const latest = useLatest(async () => (waits ? undefined : fetch(false)), [...inputs, waits]);
@@ -57,7 +57,7 @@ export function useAsked<T>(
 }
 
 /** `action` is the button's label, and `reason` says why it takes long. */
-export function OfferButton(props: { offer?: Offer; action: string; reason: string }): VNode | null {
+export function OfferButton(props: { offer?: DeferredWork; action: string; reason: string }): VNode | null {
   const { offer, action, reason } = props;
   if (!offer) return null;
   return (

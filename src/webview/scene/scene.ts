@@ -22,7 +22,7 @@ export interface MovedSliders {
 }
 
 /** Slow work that waits to be asked for, or is under way. `toggle` starts or stops it. */
-export interface Offer {
+export interface DeferredWork {
   seconds: number;
   isBusy?: boolean;
   error?: string;
@@ -51,7 +51,7 @@ export interface Scene {
   /** Present where `subject` holds the runs with the sliders' values. */
   preview?: Preview & { values: SliderValues };
   previewError?: string;
-  previewOffer?: Offer;
+  previewOffer?: DeferredWork;
   /** The charts on the page, by name, for the Export menu. */
   charts: Map<string, Figure>;
   /** Likewise its rows of pictures. */
