@@ -43,22 +43,24 @@ def has_bounds(problem: Problem) -> bool:
     return bool(np.isfinite(problem.lower).any() or np.isfinite(problem.upper).any())
 
 
+def require(condition: Any, reason: str) -> None:
+    """Skips the run unless the condition holds."""
+    if not condition:
+        raise NotImplementedError(reason)
+
+
 def refuse_constraints(name: str, problem: Problem, takes_bounds: bool) -> None:
-    if problem.constraint_lower.size:
-        raise NotImplementedError(f"{name} takes no {'general ' * takes_bounds}constraints.")
-    if not takes_bounds and has_bounds(problem):
-        raise NotImplementedError(f"{name} takes no bounds.")
+    require(problem.constraint_lower.size == 0, f"{name} takes no {'general ' * takes_bounds}constraints.")
+    require(takes_bounds or not has_bounds(problem), f"{name} takes no bounds.")
 
 
 def refuse_large(name: str, numbers: float) -> None:
     gigabytes = 8e-9 * numbers
-    if gigabytes > GIGABYTES:
-        raise NotImplementedError(f"{name} would need about {gigabytes:.0f} GB for its dense matrices.")
+    require(gigabytes <= GIGABYTES, f"{name} would need about {gigabytes:.0f} GB for its matrices.")
 
 
 def whole(name: str, value: float, least: int) -> int:
-    if not least <= value <= UNLIMITED:
-        raise ValueError(f"{name} must be from {least} to {UNLIMITED}, and is {value}.")
+    require(least <= value <= 10**6, f"{name} must be from {least} to a million, and is {value}.")
     return int(value)
 
 
@@ -118,8 +120,9 @@ def wolfe_options(c1: float, c2: float, usual_c2: float) -> dict[str, float]:
 
     if (c1, c2) == (1e-4, usual_c2):
         return {}
-    if np.lib.NumpyVersion(__version__) < "1.12.0":
-        raise NotImplementedError(f"c1 and c2 can be changed from SciPy 1.12 on, and this is {__version__}.")
+    require(0 < c1 < c2 < 1, "The search needs 0 < c1 < c2 < 1.")
+    is_new = np.lib.NumpyVersion(__version__) >= "1.12.0"
+    require(is_new, f"c1 and c2 can be changed from SciPy 1.12 on, and this is {__version__}.")
     return {"c1": c1, "c2": c2}
 
 
@@ -128,6 +131,7 @@ def scipy_lbfgsb(problem: Problem, m: float, trials: float) -> Any:
 
     refuse_constraints("L-BFGS-B", problem, takes_bounds=True)
     options = {"maxcor": whole("m", m, 1), "maxls": whole("trials", trials, 1)}
+    refuse_large("L-BFGS-B", 2 * m * problem.x0.size + 11 * m * m)
     options |= {"gtol": 0, "ftol": 0, "maxfun": UNLIMITED}
     return minimize(problem, "L-BFGS-B", options, jac=True, callback=problem.iterate)
 
@@ -168,6 +172,7 @@ def scipy_trust_krylov(problem: Problem, radius: float, max_radius: float, inexa
     import scipy.optimize  # noqa: F401
 
     refuse_constraints("trust-krylov", problem, takes_bounds=False)
+    require(0 < radius < max_radius, "trust-krylov needs 0 < radius < max_radius.")
     options = {"gtol": 0, "initial_trust_radius": radius, "max_trust_radius": max_radius, "inexact": inexact}
     # It calls back after a rejected step too.
     report = reporter(problem)
@@ -208,12 +213,12 @@ def scipy_least_squares(problem: Problem, algorithm: str, steps: str, scaled: bo
 
     name, x0 = f"least_squares with {algorithm}", problem.x0
     refuse_constraints(name, problem, takes_bounds=algorithm != "lm")
-    if (problem.lower == problem.upper).any():
-        raise NotImplementedError("least_squares takes no unknown that is fixed by its bounds.")
+    require(
+        (problem.lower < problem.upper).all(), "least_squares takes no unknown that is fixed by its bounds."
+    )
     first = problem.jacobian(x0)
     m, n = first.shape
-    if algorithm == "lm" and m < n:
-        raise NotImplementedError(f"{name} needs at least as many residuals as unknowns.")
+    require(algorithm != "lm" or m >= n, f"{name} needs at least as many residuals as unknowns.")
     if steps == "automatic":
         steps = "exact" if n <= 200 or 4 * first.nnz >= m * n else "lsmr"
     is_dense = algorithm == "lm" or steps == "exact"
@@ -223,7 +228,9 @@ def scipy_least_squares(problem: Problem, algorithm: str, steps: str, scaled: bo
     def jacobian(x: Vector) -> Any:
         report(x)
         matrix = problem.jacobian(x)
-        return matrix.toarray() if is_dense else matrix
+        if not is_dense:
+            return matrix
+        return matrix.data.reshape(m, n) if matrix.nnz == m * n else matrix.toarray()
 
     # SciPy wants one tolerance of at least the rounding error, and MINPACK all three.
     others = EPSILON if algorithm == "lm" else None
@@ -252,8 +259,10 @@ def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float
     name, n, parts = f"NLopt's {algorithm}", problem.x0.size, split_constraints(problem)
     if algorithm == "LN_NEWUOA":
         refuse_constraints(name, problem, takes_bounds=False)
-    if algorithm.startswith("G") and not np.isfinite(problem.upper - problem.lower).all():
-        raise NotImplementedError(f"{name} needs both bounds on every unknown.")
+    if algorithm.startswith("G"):
+        require(
+            np.isfinite(problem.upper - problem.lower).all(), f"{name} needs both bounds on every unknown."
+        )
     is_dense = algorithm[1] == "N" or "SLSQP" in algorithm
     refuse_large(name, 10 * n * n * is_dense + 3 * n * sum(part.count for part in parts.values()))
 
@@ -278,6 +287,7 @@ def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float
     solver.set_upper_bounds(problem.upper)
     solver.set_vector_storage(whole("m", m, 0))
     solver.set_population(whole("population", population, 0))
+    require(0 <= step < np.inf, f"step must be 0 or positive, and is {step}.")
     if step:
         solver.set_initial_step(float(step))
     # With no tolerance at all, some local algorithms never return.

@@ -16,6 +16,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from importlib.util import find_spec
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
@@ -437,9 +438,7 @@ class Loader:
     def describe(self) -> dict[str, Any]:
         """It imports now what the function would, so that no run pays for that."""
         importlib.invalidate_caches()
-        for statement in getattr(functions_of(self.file).get(self.name), "body", []):
-            if isinstance(statement, (ast.Import, ast.ImportFrom)):
-                exec(compile(ast.Module([statement], []), self.file, "exec"), {})
+        exec(compile(ast.Module(self.imports(), []), self.file, "exec"), {})
         files = list(dict.fromkeys(files_of(self.file) + self.imported))
         nodes = [*reachable(self.file, self.name), *(node for file in files for node in syntax_of(file).body)]
         modules = [one for node in nodes for one in imported_by(node, [""]) if not any(own_files(one))]
@@ -457,6 +456,17 @@ class Loader:
             },
         }
 
+    def imports(self) -> list[ast.stmt]:
+        """Those that the function is sure to make."""
+        body = getattr(functions_of(self.file).get(self.name), "body", [])
+        return [statement for statement in body if isinstance(statement, (ast.Import, ast.ImportFrom))]
+
+    def missing_with(self, package: str) -> list[str]:
+        """One command is to install all that the function lacks."""
+        names = [one.partition(".")[0] for node in self.imports() for one in imported_by(node, [""])]
+        absent = [name for name in names if name and not any(own_files(name)) and not find_spec(name)]
+        return list(dict.fromkeys([package, *absent]))
+
     def failure(self, error: BaseException) -> dict[str, Any]:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
         places = [(self.file, getattr(functions_of(self.file).get(self.name), "lineno", None))]
@@ -470,7 +480,7 @@ class Loader:
         files = files_of(self.file) + [place[0] for place in places]
         fields = {"file": file, "line": line, "files": list(dict.fromkeys(files))}
         if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
-            return {**fields, "missing": error.name, "message": how_to_install(error.name)}
+            return {**fields, "missing": error.name, "message": how_to_install(self.missing_with(error.name))}
         if isinstance(error, Mistake):
             text = str(error)
         else:
@@ -480,13 +490,14 @@ class Loader:
         return {**fields, "message": f"{place}: {text:.1000}"}
 
 
-def how_to_install(package: str) -> str:
+def how_to_install(packages: list[str]) -> str:
+    names = " ".join(packages)
     quoted = {path: f'"{path}"' if " " in path else path for path in (sys.prefix, sys.executable)}
     if os.path.isdir(os.path.join(sys.prefix, "conda-meta")):
-        command = f"conda install -p {quoted[sys.prefix]} -c conda-forge {package}"
+        command = f"conda install -p {quoted[sys.prefix]} -c conda-forge {names}"
     else:
-        command = f"{quoted[sys.executable]} -m pip install {package}"
-    return f"Python has no module {package!r}. To install it, run: {command}"
+        command = f"{quoted[sys.executable]} -m pip install {names}"
+    return f"Python has no module {packages[0]!r}. To install it, run: {command}"
 
 
 if __name__ == "__main__":

@@ -141,6 +141,8 @@ describe.each([...new Set(pythons.filter(Boolean))])('the rivals under %s', (pyt
     const large = libraryProblem('ext_rosenbrock(n = 20000)');
     const cases = [
       ['scipy_lbfgsb', ball, 'L-BFGS-B takes no general constraints.'],
+      ['scipy_lbfgsb(m = 0)', valley, 'm must be from 1'],
+      ['scipy_cg(c1 = 0.5)', valley, 'c1 < c2'],
       ['scipy_bfgs', large, 'about 19 GB'],
       ['scipy_least_squares', objective('var a = 1  minimize exp(a) - 2*a'), 'no sum of squares'],
       ['scipy_least_squares(algorithm = lm)', boxed, 'takes no bounds'],
@@ -160,6 +162,14 @@ describe.each([...new Set(pythons.filter(Boolean))])('the rivals under %s', (pyt
 function withoutHessian(instantiate) {
   return (arena) => overriding(instantiate(arena), { hessianProduct: undefined });
 }
+
+it.skipIf(!pythons[0])('gives one command for all the packages that a rival lacks', () => {
+  // With -S, Python finds no package.
+  const { launch, parameters } = callOf(pythons[0], 'ipopt');
+  expect(() =>
+    describeSolver({ launch: { ...launch, interpreter: [pythons[0], '-S'] }, parameters }),
+  ).toThrow(/install .*numpy cyipopt scipy$/);
+});
 
 describe.skipIf(!withIpopt)('ipopt', () => {
   const solve = solverWith(withIpopt);
