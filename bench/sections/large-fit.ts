@@ -1,12 +1,15 @@
-/** A fit of five unknowns against Ceres and SciPy. Reading the data is outside every clock. Options: --rows 1000000 */
+/**
+ * A fit of five unknowns against Ceres and SciPy. Reading the data is outside every clock. Options: --rows 1000000
+ * SciPy has a script of its own too, since it is faster here with a Jacobian by hand than as the library's rival.
+ */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Options, printTable } from '../measure';
-import { askPeer, buildPeer } from '../peers';
+import { askPeer, buildPeer, python } from '../peers';
 import { fastestRun, type Run, timeRuns } from '../timed-runs';
 
 const START = { height: 2, centre: 4.5, width: 1.2, level: 0, slope: 0 };
-const METHODS = ['auto', 'levenberg_marquardt', 'scipy_least_squares', 'scipy_least_squares(algorithm = lm)'];
+const METHODS = ['auto', 'levenberg_marquardt', 'scipy_least_squares(algorithm = lm)'];
 const BUDGET = 4;
 
 const OBJECTIVE = `objective peak {
@@ -41,13 +44,17 @@ export default function largeFit(scratch: string, options: Options): void {
     clauses: '',
     repeats: 5,
   });
-  const ceres = askPeer<Pick<Run, 'seconds' | 'iterations' | 'f'>>([
-    buildPeer('ceres_fit', scratch),
-    ...task,
-  ]);
+  const peers = {
+    'Ceres, automatic derivatives': [buildPeer('ceres_fit', scratch)],
+    'least_squares, lm': [python, 'bench/peers/scipy_fit.py', 'lm'],
+    'least_squares, trf': [python, 'bench/peers/scipy_fit.py', 'trf'],
+  };
   const results = [
     ...METHODS.map((method) => fastestRun(runs, 'peak', method)),
-    { method: 'Ceres, automatic derivatives', ...ceres },
+    ...Object.entries(peers).map(([method, command]) => ({
+      method,
+      ...askPeer<Pick<Run, 'seconds' | 'iterations' | 'f'>>([...command, ...task]),
+    })),
   ];
   printTable(
     `A peak on a line, fitted to ${rows} rows`,

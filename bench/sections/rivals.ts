@@ -25,8 +25,8 @@ export default function rivals(scratch: string, options: Options): void {
   for (const n of sizes(options, '10000')) {
     const evaluation = withProblem(PROBLEM, n, (loaded) => evaluationSeconds(loaded, 0.2));
     printTable(
-      `${PROBLEM}, n = ${n}, ${STEPS} steps. The ratio is to the solver's own time alone, plus our evaluations`,
-      ['rival', 'values of f', 'alone', 'ms', 'alone, with NumPy', 'alone, its own', 'ratio'],
+      `${PROBLEM}, n = ${n}, ${STEPS} steps. Alone, f is NumPy's; the last ratio puts the time of ours in its place`,
+      ['rival', 'values of f', 'alone', 'ms', 'alone', 'ratio', 'with our f'],
       RIVALS.flatMap((rival) => compare(scratch, rival, n, evaluation)),
     );
   }
@@ -55,9 +55,11 @@ function compare(scratch: string, rival: string, n: number, evaluation: number):
     alone.push(askPeer([python, SCRIPT, rival, n, STEPS, REPEATS]));
   }
   const [ours, theirs] = [fastest(through), least(alone, ({ own }) => own)!];
-  const milliseconds = [ours.seconds, theirs.seconds, theirs.own].map((seconds) => 1000 * seconds);
-  const ratio = ours.seconds / (theirs.own + ours.evaluations * evaluation);
-  return [[rival, ours.evaluations - (ours.products ?? 0), theirs.values, ...milliseconds, ratio]];
+  const milliseconds = [1000 * ours.seconds, 1000 * theirs.seconds];
+  const ratios = [theirs.seconds, theirs.own + ours.evaluations * evaluation].map(
+    (time) => ours.seconds / time,
+  );
+  return [[rival, ours.evaluations - (ours.products ?? 0), theirs.values, ...milliseconds, ...ratios]];
 }
 
 function gap(scratch: string, text: string): number {
