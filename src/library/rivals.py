@@ -24,8 +24,6 @@ UNLIMITED = 2**31 - 1
 EPSILON = float(np.finfo(float).eps)
 # As much as the engine's own methods can have.
 GIGABYTES = 4
-# How far Ipopt may move a bound. A point is feasible up to ten times that.
-RELAXATION = 1e-7
 
 # An overflow in a trial step is ordinary, and the run's status says how it ended.
 warnings.simplefilter("ignore")
@@ -64,15 +62,15 @@ def whole(name: str, value: float, least: int) -> int:
     return int(value)
 
 
-def reporter(problem: Problem) -> Callable[[Vector], None]:
+def reporter(problem: Problem) -> Callable[..., None]:
     """Counts an iteration for each point that differs from the one before. The first is the start."""
     iterate = problem.iterate
     last: Vector | None = None
 
-    def report(x: Vector) -> None:
+    def report(x: Vector, *, multipliers: Any = None) -> None:
         nonlocal last
         if last is not None and not np.array_equal(x, last):
-            iterate(x)
+            iterate(x, multipliers=multipliers)
         last = x.copy()
 
     return report
@@ -327,7 +325,7 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: boo
 
     x0, count = problem.x0, problem.constraint_lower.size
     report = reporter(problem)
-    # Ipopt's callback is not told the iterate. It is the last point where a derivative was asked for.
+    # Before 3.14, Ipopt does not tell the iterate. It is the last point where a derivative was asked for.
     iterate = x0.copy()
 
     # It asks twice at the start, and does not count the first, which is for its scaling.
@@ -343,6 +341,15 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: boo
         iterate[:] = x
         return problem.constraint_jacobian(x).data
 
+    # How far it may move a bound: a tenth of what the default stop test allows.
+    margin = 1e-7 * min(1.0, float(np.abs(gradient(x0)).max()) or 1.0)
+
+    def intermediate(*_: Any) -> None:
+        state = solver.get_current_iterate() if cyipopt.IPOPT_VERSION >= (3, 14) else None
+        # It also moves a large bound that an iterate has come within rounding of.
+        x = iterate.clip(problem.lower - margin, problem.upper + margin)
+        report(x, multipliers=state and state["mult_g"])
+
     pattern = problem.constraint_jacobian(x0).tocoo()
     calls = SimpleNamespace(
         objective=problem.f,
@@ -350,8 +357,7 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: boo
         constraints=problem.constraints,
         jacobian=jacobian,
         jacobianstructure=lambda: (pattern.row, pattern.col),
-        # It also moves a large bound that an iterate has come within rounding of.
-        intermediate=lambda *_: report(iterate.clip(problem.lower - RELAXATION, problem.upper + RELAXATION)),
+        intermediate=intermediate,
     )
     # Without these two, cyipopt chooses the limited-memory approximation.
     with suppress(NotImplementedError):
@@ -370,7 +376,7 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: boo
         "acceptable_iter": 0,
         "max_iter": UNLIMITED,
         "bound_relax_factor": 1e-8 * relaxed,
-        "constr_viol_tol": RELAXATION,
+        "constr_viol_tol": margin,
         "mu_strategy": barrier,
         "limited_memory_max_history": whole("m", m, 0),
     }

@@ -132,9 +132,10 @@ class Problem:
         self._ask(b"ITER", NO_POINT)
         return self._iterate
 
-    def _iterate(self, x: Any, *_: Any, **__: Any) -> None:
+    def _iterate(self, x: Any, *_: Any, multipliers: Any = None, **__: Any) -> None:
         """Some of SciPy's methods give their callback more than x."""
-        self._ask(b"ITER", getattr(x, "x", x))
+        others = [] if multipliers is None else [(multipliers, self._m, "multipliers")]
+        self._ask(b"ITER", getattr(x, "x", x), *others)
 
     def __deepcopy__(self, _: Any) -> Problem:
         return self

@@ -18,7 +18,7 @@ export interface ServedProblem {
   /** Hears of the solver's own time before each request, and before it returns. */
   worked(seconds: number): void;
   /**
-   * The numbers have the right length, but an ITER may have none. Gives those of the answer, or the reason why there
+   * The numbers have the right length, but an ITER may have none, or multipliers too. Gives those of the answer, or the reason why there
    * is none, or nothing if the run has ended.
    */
   answer(kind: RequestKind, numbers: Float64Array): ArrayLike<number>[] | string | undefined;
@@ -51,7 +51,8 @@ export function runSolver(call: ProgramCall, problem: ServedProblem): ProgramMes
       const next = program.receive(FROM_SOLVER, problem.isPatient);
       if (!next || (next.numbers.length === 0 && ['DONE', 'ITER'].includes(next.kind))) return next;
       const length = lengths[next.kind as RequestKind] ?? n;
-      if (next.numbers.length === length) return next;
+      if (next.numbers.length === length || (next.kind === 'ITER' && next.numbers.length === n + m))
+        return next;
       throw program.broken(`sent ${next.kind} with ${countOf(next.numbers)}, where it takes ${length}.`);
     });
     if (!message) return undefined;

@@ -178,7 +178,11 @@ describe.skipIf(!withIpopt)('ipopt', () => {
     'solves with (%s), silently',
     (options) => {
       const outcome = solve(`ipopt(${options})`, libraryProblem('hs71'));
-      expect(outcome).toMatchObject({ status: 'converged', f: near(17.01402)[0] });
+      expect(outcome).toMatchObject({
+        status: 'converged',
+        f: near(17.01402)[0],
+        multipliers: near(0.55229, -0.16147),
+      });
       expect(solve(`ipopt(${options})`, boxed)).toMatchObject({ status: 'converged', x: near(1, 1) });
     },
   );
@@ -188,8 +192,16 @@ describe.skipIf(!withIpopt)('ipopt', () => {
       'var a = 2e5  var b = 0  minimize a + b^2  subject to a >= 1e5  subject to b >= 1',
     );
     expect(solve('ipopt', problem).status).toBe('converged');
+    const flat = objective('var a = 3  minimize 1e-4*a^2  subject to a >= 2');
+    expect(solve('ipopt', flat).status).toBe('converged');
     const stop = stopWhen('norm_inf(g) <= 1e-10 and violation <= 1e-10');
     expect(solve('ipopt(relaxed = false)', problem, { stop }).status).toBe('converged');
+  });
+
+  it('is judged with its own multipliers on a large problem', () => {
+    const problem = objective(`var x[2000] = 3  minimize sum((x[i] - 2)^2 for i in 1..2000)
+      subject to x[i]^2 + x[i + 1]^2 <= 2 for i in 1..1999`);
+    expect(solve('ipopt', problem)).toMatchObject({ status: 'converged', f: expect.closeTo(2000, 2) });
   });
 
   it('does without a Hessian, and says so', () => {

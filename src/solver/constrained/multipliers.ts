@@ -16,9 +16,10 @@ export class MultiplierEstimate {
   readonly multipliers: Float64Array;
   private readonly dual?: DualProblem;
 
-  constructor(lagrangian: Lagrangian) {
+  /** `steps` limits the Newton steps of one update. */
+  constructor(lagrangian: Lagrangian, steps: number = ESTIMATE.iterations) {
     this.multipliers = new Float64Array(lagrangian.m);
-    if (lagrangian.m > 0) this.dual = new DualProblem(lagrangian, this.multipliers);
+    if (lagrangian.m > 0) this.dual = new DualProblem(lagrangian, this.multipliers, steps);
   }
 
   /** It does not allocate in the arena. */
@@ -48,6 +49,7 @@ class DualProblem {
   constructor(
     private readonly lagrangian: Lagrangian,
     private readonly multipliers: Float64Array,
+    private readonly steps: number,
   ) {
     const { problem, space, m } = lagrangian;
     const arrays = (count: number, length: number): Float64Array[] =>
@@ -118,7 +120,7 @@ class DualProblem {
     let shift: number = ESTIMATE.leastShift;
     // While steps take multipliers to 0, none is let go from there, as in Lawson and Hanson's NNLS.
     let isBlocked = false;
-    for (let k = 0; k < ESTIMATE.iterations; k++) {
+    for (let k = 0; k < this.steps; k++) {
       if (k === ESTIMATE.iterationsBeforeGuess) this.guess();
       if (!this.chooseFace(!isBlocked) && !(isBlocked && this.chooseFace(true))) return;
       system.solve(face, shift, descent, direction);

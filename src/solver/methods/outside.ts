@@ -26,6 +26,14 @@ const OVERTIME = 0.5;
 /** Of a solver's own message. */
 const MOST_CHARACTERS = 300;
 
+/**
+ * Each Newton step of the stop test's estimate of the multipliers may cost more than an iteration of a sparse solver. So
+ * with more unknowns and constraints than `size`, it takes the solver's own, or else only a few steps from its last.
+ */
+const LARGE = { size: 2000, steps: 4 };
+const isLarge = ({ n, constraints }: Problem): boolean =>
+  constraints !== undefined && n + constraints.count > LARGE.size;
+
 export function outsideMethod(name: string, call: ProgramCall, problem: Problem): Method {
   const { handles } = describeSolver(call);
   const handlesBounds = handles.includes('bounds');
@@ -37,7 +45,10 @@ export function outsideMethod(name: string, call: ProgramCall, problem: Problem)
     handlesBounds,
     // It cannot be told of a set that only `project` gives.
     handlesConstraints: handles.includes('constraints') && problem.constraints !== undefined,
-    asWritten: { estimateMultipliers: (lagrangian) => new MultiplierEstimate(lagrangian) },
+    asWritten: {
+      estimateMultipliers: (lagrangian) =>
+        new MultiplierEstimate(lagrangian, isLarge(problem) ? LARGE.steps : undefined),
+    },
     solve: (run) => new OutsideRun(run, new OutsideAnswers(run, name, needs)).solve(call),
   };
 }
@@ -71,8 +82,10 @@ class OutsideRun {
     start.set(projected(this.bounds, start));
     // Under bounds alone the run keeps a best point, as for any method: see `mindingBounds`.
     if (!run.source.constraints && !run.source.project && !run.truth) slots.bestF = Infinity;
+    if (isLarge(run.source)) run.multipliers = new Float64Array(this.lagrangian.m);
     const end = run.begin(() => run.clock.exclude(() => run.evaluate(run.current))) ?? run.test();
     if (end) return end;
+    run.multipliers = undefined;
     run.clock.run(false);
     // The solver pays for the start if it asks for it.
     slots.evaluations = before;
@@ -147,7 +160,10 @@ class OutsideRun {
     return this.end ? undefined : parts;
   }
 
-  private takeReported(x: Float64Array): void {
+  private takeReported(numbers: Float64Array): void {
+    const [x, multipliers] = [numbers.subarray(0, this.run.space.n), numbers.subarray(this.run.space.n)];
+    const isUsable = isLarge(this.run.source) && multipliers.length > 0 && multipliers.every(Number.isFinite);
+    this.run.multipliers = isUsable ? multipliers.map((value) => -value) : undefined;
     const isTaken = !this.iterates && this.run.k > 0 && this.isAtIterate(x);
     this.iterates = true;
     if (x.length > 0 && !isTaken) this.end = this.moveTo(x);

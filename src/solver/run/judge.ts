@@ -85,7 +85,7 @@ export class Judge {
     if (this.usesProx) imports.smooth();
   }
 
-  /** `multipliers` are those of the engine's own solver, if one is at work. The result holds until the next call. */
+  /** `multipliers` are the solver's own, if it gives any. The result holds until the next call. */
   measure(point: Point, multipliers?: Float64Array, smoothGradient?: Vector): Point {
     const { machine, space, seen, g, other, lagrangian } = this;
     if (this.last?.point === point && this.last.version === point.version) return seen;
@@ -159,7 +159,7 @@ export class Judge {
       this.writeStep(x, lagrangian.gradient, out, false);
       return space.maxAbs(out);
     };
-    if (!estimate) return void writeWith(given ?? new Float64Array(lagrangian.m));
+    if (given || !estimate) return void writeWith(given ?? new Float64Array(lagrangian.m));
     if (!this.usesProx) {
       estimate.update(x, g);
       return void writeWith(estimate.multipliers);
