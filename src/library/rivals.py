@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any, TypeVar
@@ -215,6 +215,7 @@ def scipy_least_squares(problem: Problem, algorithm: str, steps: str, scaled: bo
         (problem.lower < problem.upper).all(), "least_squares takes no unknown that is fixed by its bounds."
     )
     first = problem.jacobian(x0)
+    require(np.isfinite(first.data).all(), "The Jacobian is not finite at the start.")
     m, n = first.shape
     require(algorithm != "lm" or m >= n, f"{name} needs at least as many residuals as unknowns.")
     if steps == "automatic":
@@ -264,6 +265,20 @@ def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float
     is_dense = algorithm[1] == "N" or "SLSQP" in algorithm
     refuse_large(name, 10 * n * n * is_dense + 3 * n * sum(part.count for part in parts.values()))
 
+    raised: list[BaseException] = []
+
+    # NLopt would go on calling with an exception pending, which Python does not allow.
+    def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Vector) -> Any:
+            try:
+                return function(*arguments)
+            except BaseException as error:
+                raised.append(error)
+                solver.force_stop()
+                return np.inf
+
+        return call
+
     def objective(x: Vector, gradient: Vector) -> Any:
         if not gradient.size:
             return problem.f(x)
@@ -276,11 +291,11 @@ def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float
             if jacobian.size:
                 jacobian[:] = -part.jacobian(x)
 
-        return measure
+        return guarded(measure)
 
     nlopt.srand(problem.seed)
     solver = nlopt.opt(getattr(nlopt, algorithm), n)
-    solver.set_min_objective(objective)
+    solver.set_min_objective(guarded(objective))
     solver.set_lower_bounds(problem.lower)
     solver.set_upper_bounds(problem.upper)
     solver.set_vector_storage(whole("m", m, 0))
@@ -295,7 +310,7 @@ def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float
         inner.set_xtol_rel(1e-8)
         inner.set_vector_storage(int(m))
         solver.set_local_optimizer(inner)
-    # The classes of NLopt's errors differ between its versions.
+    # The classes of NLopt's errors differ between its versions, so any is caught.
     for kind, part in parts.items():
         word = "equality" if kind == "eq" else "inequality"
         try:
@@ -305,6 +320,8 @@ def nlopt_optimize(problem: Problem, algorithm: str, m: float, population: float
     try:
         return solver.optimize(problem.x0)
     except Exception as error:
+        if raised:
+            raise raised[0] from None
         if solver.last_optimize_result() == nlopt.INVALID_ARGS:
             raise NotImplementedError(f"{name} declines this problem: {solver.get_errmsg()}.") from error
         if solver.last_optimize_result() not in (nlopt.FAILURE, nlopt.ROUNDOFF_LIMITED):
@@ -382,5 +399,6 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: boo
     }
     for option, value in options.items():
         solver.add_option(option, value)
-    x, outcome = solver.solve(x0)
+    with closing(solver):
+        x, outcome = solver.solve(x0)
     return SimpleNamespace(x=x, message=outcome["status_msg"].decode())

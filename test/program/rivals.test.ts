@@ -204,6 +204,11 @@ describe.skipIf(!withIpopt)('ipopt', () => {
     expect(solve('ipopt', problem)).toMatchObject({ status: 'converged', f: expect.closeTo(2000, 2) });
   });
 
+  it('starts inside a bound where f is not defined', () => {
+    const entropy = objective('var x[2] = 0  minimize x[1]*log(x[1]) - log(x[2]) + x[2]  subject to x >= 0');
+    expect(solve('ipopt', entropy)).toMatchObject({ status: 'converged', x: near(1 / Math.E, 1) });
+  });
+
   it('does without a Hessian, and says so', () => {
     expect(solve('ipopt', withoutHessian(valley))).toMatchObject({
       status: 'converged',

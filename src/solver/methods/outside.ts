@@ -6,11 +6,13 @@ import { describeSolver, type ProgramCall, ProgramError, runSolver } from '../..
 import type { ProgramMessage, RequestKind } from '../../program/messages';
 import {
   FEASIBILITY_TOLERANCE,
+  inside,
   type Intervals,
   intervalsOf,
   projected,
   violationOf,
 } from '../bounds/intervals';
+import { INTERIOR } from '../constrained/constants';
 import { MultiplierEstimate } from '../constrained/multipliers';
 import { Lagrangian } from '../problem/lagrangian';
 import type { Capability } from '../problem/pairing';
@@ -83,7 +85,7 @@ class OutsideRun {
     // Under bounds alone the run keeps a best point, as for any method: see `mindingBounds`.
     if (!run.source.constraints && !run.source.project && !run.truth) slots.bestF = Infinity;
     if (isLarge(run.source)) run.multipliers = new Float64Array(this.lagrangian.m);
-    const end = run.begin(() => run.clock.exclude(() => run.evaluate(run.current))) ?? run.test();
+    const end = run.begin(() => run.clock.exclude(() => this.evaluateStart())) ?? run.test();
     if (end) return end;
     run.multipliers = undefined;
     run.clock.run(false);
@@ -97,6 +99,16 @@ class OutsideRun {
       slots.evaluations = Math.max(run.evaluations, before + 1);
       run.clock.run(true);
     }
+  }
+
+  /** A start on a bound where f is not defined is moved a little inside, as an interior-point solver would do itself. */
+  private evaluateStart(): void {
+    const { run } = this;
+    const { lower, upper } = this.bounds;
+    if (run.evaluate(run.current) || Number.isFinite(run.f) || !run.source.bounds) return;
+    const x = run.space.view(run.x);
+    x.set(x.map((value, j) => inside(value, lower[j], upper[j], INTERIOR.push)));
+    run.evaluate(run.current);
   }
 
   private serve(call: ProgramCall): ProgramMessage | undefined {
