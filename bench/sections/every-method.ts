@@ -12,6 +12,8 @@ const DENSE =
   );
 /** Their gradients are cheap, so that the method is most of the time. */
 const PROBLEMS = ['ext_powell', 'tridia', 'dixmaanf'];
+/** The rivals' times are not ours to change. */
+const LEFT_OUT = /^(auto$|scipy_|nlopt$|ipopt$)/;
 
 export default function everyMethod(scratch: string, options: Options): void {
   const other = otherBuild(options);
@@ -20,7 +22,7 @@ export default function everyMethod(scratch: string, options: Options): void {
     nadirJson<{ name: string }[]>(build, 'list', 'methods').map(({ name }) => name),
   );
   const methods =
-    options.methods?.split(',') ?? before.filter((name) => known.includes(name) && name !== 'auto');
+    options.methods?.split(',') ?? before.filter((name) => known.includes(name) && !LEFT_OUT.test(name));
   for (const n of [N, DENSE_N]) {
     const chosen = methods.filter((name) => DENSE.includes(name) === (n === DENSE_N));
     if (chosen.length === 0) continue;
