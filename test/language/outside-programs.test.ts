@@ -82,6 +82,7 @@ test.each([
   ['method m = python("a.py", "f", memory = 3)', 'memory = 3', 'the parameters that stand before the ='],
   ['method m = program("julia a.jl")', '"julia a.jl"', 'No shell reads this.'],
   ['objective a = program("a")\nobjective b = a(start = 2)', '2', "Change it with 'starts'"],
+  ['experiment e { problems wood methods scipy_cg(search = wolfe) }', 'search', "no parameter 'search'"],
   ['method m = python("absent.py", "f")', '"absent.py"', 'There is no file'],
   ['method m(kind = "TNC") = program("a")', '"TNC"', 'kind = "TNC" in ["TNC", "other"]'],
   [

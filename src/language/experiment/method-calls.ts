@@ -3,9 +3,8 @@ import { argumentFault, type ChosenMethod, isOfDimension, methodAt } from '../al
 import { hasAllArguments, readArguments, readCall } from '../check/arguments';
 import type { Scope } from '../check/scope';
 import { checkValue, type Domain, type ParameterValue } from '../domain';
-import { METHOD_OPTIONS } from '../given-names';
 import { NotComputable } from '../interpreter';
-import type { AlgorithmDeclaration } from '../method-declaration';
+import { type AlgorithmDeclaration, methodOptionsOf } from '../method-declaration';
 import { domainMeanings, findAlgorithm, parameterMeanings } from '../method/lookup';
 import { checkAlgorithm } from '../method/method';
 import type { Span } from '../model';
@@ -97,16 +96,20 @@ export function methodSweep(
   const declaration = checkAlgorithm(context, declared);
 
   const own = parameterMeanings(declared, declaration);
-  const given = readArguments(name, call.items, new Map([...own, ...domainMeanings(METHOD_OPTIONS)]), scope);
+  const options = methodOptionsOf(declaration);
+  const given = readArguments(name, call.items, new Map([...own, ...domainMeanings(options)]), scope);
   if (!declaration) return NONE;
-  const domains = [...declaration.parameters, ...METHOD_OPTIONS];
+  const domains = [...declaration.parameters, ...options];
   const factors = given.map(({ name: { text }, value }) =>
     named<Setting | SearchChoice>(
       text,
       text === 'search' ? searchSweep(value, scope) : settingSweep(value, scope, domainOf(domains, text)),
     ),
   );
-  const inherits = searches !== undefined && !given.some((argument) => argument.name.text === 'search');
+  const inherits =
+    searches !== undefined &&
+    options.length > 0 &&
+    !given.some((argument) => argument.name.text === 'search');
   if (inherits) factors.push(named('search', searches));
   if (!hasAllArguments(declared, call, given, scope)) return NONE;
 

@@ -13,7 +13,12 @@ import { Scope } from '../check/scope';
 import { literal } from '../check/types';
 import { METHOD_OPTIONS } from '../given-names';
 import { MAX_LINKS } from '../limits';
-import type { AlgorithmDeclaration, Application, DeclaredParameter } from '../method-declaration';
+import {
+  type AlgorithmDeclaration,
+  type Application,
+  type DeclaredParameter,
+  methodOptionsOf,
+} from '../method-declaration';
 import type { CheckContext } from '../modules/context';
 import type { Declared } from '../modules/module';
 import type { Node, StatementNode } from '../syntax/tree';
@@ -278,7 +283,7 @@ function checkApplication(
     return undefined;
   }
 
-  const common = kind === 'method' ? METHOD_OPTIONS : [];
+  const common = kind === 'method' ? methodOptionsOf(declaration) : [];
   const known = new Map([...parameterMeanings(declared, declaration), ...domainMeanings(common)]);
   const given = readArguments(declaration.name, call.items, known, scope);
   checker.incomplete ||= given.length < call.items.length || !hasAllArguments(declared, call, given, scope);

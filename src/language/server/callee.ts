@@ -3,6 +3,7 @@ import type { Domain } from '../domain';
 import { suiteMembers, suiteParameters } from '../experiment/problems';
 import { RANDOM_CALL } from '../experiment/starts';
 import { METHOD_OPTIONS } from '../given-names';
+import { methodOptionsOf } from '../method-declaration';
 import { domainMeanings, findAlgorithm, parameterMeanings } from '../method/lookup';
 import { checkAlgorithm } from '../method/method';
 import { builtinMeaning, type Meaning, meaningOf } from '../modules/context';
@@ -109,7 +110,7 @@ function calleeOf(frame: OpenBracket, expected: Expected, cursor: Cursor): Calle
     const declared = findAlgorithm(expected, token, scope);
     if (!declared) return special && builtinCallee(name, special, frame);
     const checked = checkAlgorithm(scope.context, declared);
-    const options = expected === 'method' ? METHOD_OPTIONS : [];
+    const options = expected === 'method' ? methodOptionsOf(checked) : [];
     const parameters = new Map([...parameterMeanings(declared, checked), ...domainMeanings(options)]);
     return byName(name, meaningOf(declared), [...(checked?.parameters ?? []), ...options], frame, parameters);
   }
