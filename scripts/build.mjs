@@ -1,4 +1,4 @@
-// Bundles every entry point into dist/. With --debug the output is left readable.
+// Bundles every entry point into dist/. With --debug the output is left readable, for stack traces and profiles.
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
@@ -46,9 +46,7 @@ function bundle(entries, options) {
       .map(([name, source]) => ({ in: source, out: name })),
     outdir: 'dist',
     bundle: true,
-    // Names are kept, so that stack traces and profiles can be read.
-    minifyWhitespace: !debug,
-    minifySyntax: !debug,
+    minify: !debug,
     lineLimit: 200,
     sourcemap: debug ? 'linked' : 'external',
     sourcesContent: false,

@@ -56,6 +56,7 @@ describe('the command line, installed outside the checkout', () => {
       'dist/library.js',
       'dist/loader.py',
       'dist/relay.mjs',
+      'dist/rivals.py',
       'dist/server.js',
       'dist/webview.css',
       'dist/webview.js',

@@ -32,7 +32,7 @@ describe('the .vsix', () => {
       ...['cli.js', 'engine.js', 'library.js', 'server.js', 'worker.js', 'webview.js', 'webview.css'].map(
         (name) => `dist/${name}`,
       ),
-      ...['keeper.mjs', 'loader.py', 'relay.mjs'].map((name) => `dist/${name}`),
+      ...['keeper.mjs', 'loader.py', 'relay.mjs', 'rivals.py'].map((name) => `dist/${name}`),
       ...['package.json', 'readme.md', 'LICENSE.txt', 'dist/THIRD-PARTY-NOTICES.txt'],
     ]);
     const rest = names.filter(
