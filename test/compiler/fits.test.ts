@@ -131,7 +131,11 @@ test('reports have values and gradients, with the sign as written, and may use e
   );
   const gradient = vector([0, 0]);
   expect(
-    problem.reports.map(({ name, load }) => [name, load()(vector([3, 5]), gradient), read(gradient)]),
+    problem.reports.map(({ name, loadGradient }) => [
+      name,
+      loadGradient()(vector([3, 5]), gradient),
+      read(gradient),
+    ]),
   ).toEqual([
     ['c', 75, [25, 30]],
     ['a', 81, [27, 30]],

@@ -5,7 +5,7 @@ import { pythonWith } from '../python';
 import { Workbench } from './harness/workbench';
 import { ResultsPage } from './panel-page';
 
-const python = pythonWith();
+const python = pythonWith('scipy');
 
 const STUDY = `method newton(damping = 1.0) = python("solver.py", "solve")
 
@@ -26,11 +26,16 @@ def solve(problem, damping):
 `;
 
 it.skipIf(!python)(
-  'asks before a program runs, marks its traceback, follows its file, and stops it',
+  'runs a rival unasked, asks before a program runs, marks its traceback, follows its file, and stops it',
   async () => {
     const code = await Workbench.start({
-      files: { 'study.nadir': STUDY, 'solver.py': solver('return problem.x0 - damping*gg/2') },
-      open: 'study.nadir',
+      files: {
+        'study.nadir': STUDY,
+        'solver.py': solver('return problem.x0 - damping*gg/2'),
+        'rivals.nadir': 'experiment rivals { problems rosenbrock, wood, beale  methods lbfgs, scipy_cg }\n',
+        'scipy.py': 'raise SystemExit("imported from the folder")',
+      },
+      open: 'rivals.nadir',
       settings: { 'nadir.python': python, 'window.dialogStyle': 'custom' },
     });
     onTestFinished(() => code.stop());
@@ -38,6 +43,18 @@ it.skipIf(!python)(
     const dialog = code.page.locator('.monaco-dialog-box');
     const mark = code.page.locator('.squiggly-error');
 
+    await code.lens(/Run/).first().waitFor();
+    await code.save();
+    await code.statusItem('Nadir: 6 of 6 converged').waitFor();
+    expect(
+      await code.panel
+        .getByText(/Run with/)
+        .first()
+        .innerText(),
+    ).toMatch(/scipy 1\.\d+.*python 3\./);
+    await code.screenshot('rivals');
+
+    await code.open('study.nadir');
     await code.lens('Solve').waitFor();
     await code.command('Nadir: Run');
     await dialog.getByText('python("solver.py", "solve")').waitFor();

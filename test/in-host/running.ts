@@ -57,7 +57,7 @@ export const running = {
     const { uri } = await open(
       'count.nadir',
       `experiment a { problems rosenbrock, wood methods lbfgs(m = [3, 5]), hz }
-       experiment b { problems rosenbrock methods lbfgs limit iterations = 2 }`,
+       experiment b { problems rosenbrock methods lbfgs stop when f < 1e-9 limit iterations = 2 }`,
     );
     await lens(uri, /^6 runs$/);
     const run = await lens(uri, /Run$/);

@@ -59,7 +59,7 @@ export class Workbench {
     mkdirSync(folder);
     const browser = await launchBrowser();
     const server = await startServer({
-      vsix: packageExtension(path.join(scratch, 'nadir.vsix')),
+      vsix: process.env.NADIR_VSIX ?? packageExtension(path.join(scratch, 'nadir.vsix')),
       restricted: options.restricted,
       current: options.current,
       env: options.env,
