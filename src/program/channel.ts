@@ -19,6 +19,8 @@ const [EVENTS, OUTPUT_LEFT] = [0, 1];
 const MAX_OUTPUT = 1e6;
 const MAX_MESSAGE_BYTES = 2 ** 31;
 const POLL_MS = 20;
+/** Waking an idle processor costs more than a quick answer takes, so the thread sleeps only after this long. */
+const SPIN_MS = 0.2;
 
 export interface Received extends ProgramMessage {
   /** How long we waited for it. `seconds` is no more than this, and all of it if the program does not measure. */
@@ -70,7 +72,7 @@ export class ProgramChannel {
     for (let askedAt = this.sentAt; ;) {
       const seen = Atomics.load(this.cells, EVENTS);
       const event: RelayEvent | undefined = receiveMessageOnPort(this.port)?.message;
-      if (event === undefined) Atomics.wait(this.cells, EVENTS, seen, POLL_MS);
+      if (event === undefined) this.waitForEvent(seen);
       const message = event === undefined ? undefined : this.take(event, expected);
       const now = performance.now();
       const waited = (now - this.sentAt) / 1000;
@@ -96,6 +98,11 @@ export class ProgramChannel {
   broken(what: string): ProgramError {
     this.close();
     return new ProgramError(`${this.name} ${what}`);
+  }
+
+  private waitForEvent(seen: number): void {
+    while (Atomics.load(this.cells, EVENTS) === seen && performance.now() - this.sentAt < SPIN_MS);
+    Atomics.wait(this.cells, EVENTS, seen, POLL_MS);
   }
 
   private take(event: RelayEvent, expected: readonly MessageKind[]): ProgramMessage | undefined {
