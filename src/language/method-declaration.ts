@@ -1,7 +1,6 @@
 /** A checked `method` or `search`, before its parameters have values: plain data. */
 import type { Algorithm } from './algorithm';
 import type { Domain } from './domain';
-import { METHOD_OPTIONS } from './given-names';
 import type { Formula, Span } from './model';
 
 /** A formula in the parameters and n. With `words`, its value is the position of a word among them. */
@@ -48,9 +47,4 @@ export interface AlgorithmDeclaration {
   options: Record<string, Argument>;
   /** The library's `strong_wolfe`, for a method that needs a search and names none. */
   defaultSearch?: AlgorithmDeclaration;
-}
-
-/** What a call takes besides the method's own parameters. Another program has its own line search and restarts. */
-export function methodOptionsOf(method?: AlgorithmDeclaration): readonly Domain[] {
-  return method?.algorithm.body.kind === 'outside' ? [] : METHOD_OPTIONS;
 }

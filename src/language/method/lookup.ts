@@ -2,6 +2,7 @@
 import { readDocumentation } from '../algorithm/documentation';
 import type { Scope } from '../check/scope';
 import { describeDomain, type Domain } from '../domain';
+import { METHOD_OPTIONS } from '../given-names';
 import type { AlgorithmDeclaration } from '../method-declaration';
 import { type Meaning, meaningOf } from '../modules/context';
 import type { Declared } from '../modules/module';
@@ -79,4 +80,9 @@ export function parameterMeanings(
       documentedMeaning(module, statement, parameter, checked?.parameters[i]),
     ]),
   );
+}
+
+/** What a call takes besides the method's own parameters. Another program has its own line search and restarts. */
+export function methodOptionsOf(method?: AlgorithmDeclaration): readonly Domain[] {
+  return method?.algorithm.body.kind === 'outside' ? [] : METHOD_OPTIONS;
 }

@@ -13,16 +13,17 @@ import { Scope } from '../check/scope';
 import { literal } from '../check/types';
 import { METHOD_OPTIONS } from '../given-names';
 import { MAX_LINKS } from '../limits';
-import {
-  type AlgorithmDeclaration,
-  type Application,
-  type DeclaredParameter,
-  methodOptionsOf,
-} from '../method-declaration';
+import type { AlgorithmDeclaration, Application, DeclaredParameter } from '../method-declaration';
 import type { CheckContext } from '../modules/context';
 import type { Declared } from '../modules/module';
 import type { Node, StatementNode } from '../syntax/tree';
-import { type AlgorithmKind, domainMeanings, findAlgorithm, parameterMeanings } from './lookup';
+import {
+  type AlgorithmKind,
+  domainMeanings,
+  findAlgorithm,
+  methodOptionsOf,
+  parameterMeanings,
+} from './lookup';
 import {
   argumentOf,
   checkArgument,
