@@ -88,9 +88,9 @@ export function runsTable(
     ...HEADINGS[measure],
     ...(results.fixedBudget && measure === 'iterations' && { optional: true }),
     cell(row) {
-      const [median, ...range] = measureCell(row.compared, row.column, measure);
+      const cell = measureCell(row.compared, row.column, measure);
       const hasRange = !HEADINGS[measure]?.optional || measure === content;
-      return [median, ...(hasRange ? range : []).map((part) => ({ ...part, optional: true }))];
+      return hasRange ? cell : cell.slice(0, 1);
     },
     order: (row) => runOf(row) && measureOf(runOf(row)!, measure),
   }));

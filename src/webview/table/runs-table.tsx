@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { flags, plainText, solvedSeeds, type RunMeasure } from '../../report/cells';
+import { flags, solvedSeeds, type RunMeasure } from '../../report/cells';
 import type { RunRow } from '../../report/tables/filter';
 import { runsTable } from '../../report/tables/runs';
 import type { Column } from '../../report/tables/table';
@@ -26,11 +26,18 @@ export function RunsTable({ rows, withProblem = false }: { rows: RunRow[]; withP
         <Pending index={index} />
       );
     if (!run && !pinned) return <LiveMeasure index={index} measure={key as RunMeasure} />;
+    const parts = cell(row);
+    const range = parts.filter(({ minor }) => minor);
     return [
       (results.fixedBudget
         ? key === 'f' || key === 'residualNorm'
         : key === 'evaluations' || key === 'epochs') && <ChangeMark index={index} />,
-      <CellText cell={cell(row)} />,
+      <CellText cell={parts.filter(({ minor }) => !minor)} />,
+      range.length > 0 && (
+        <span class="range">
+          <CellText cell={range} />
+        </span>
+      ),
     ];
   }
 
@@ -42,12 +49,8 @@ export function RunsTable({ rows, withProblem = false }: { rows: RunRow[]; withP
       methodOf={withProblem ? undefined : ({ method }) => method}
       behaviour={(column) => ({
         cell: (row) => content(column, row),
-        tooltip(row) {
-          if (column.key === 'problem') return plan.problems[row.compared.problem].label;
-          // A tight table leaves out the range.
-          const cell = column.cell(row);
-          return cell.some(({ optional }) => optional) ? plainText(cell) : runTooltip(scene, row);
-        },
+        tooltip: (row) =>
+          column.key === 'problem' ? plan.problems[row.compared.problem].label : runTooltip(scene, row),
         open: ({ index }) => openRun(scene, index),
         selected: ({ index }) => index === opened,
       })}
