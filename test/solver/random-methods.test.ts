@@ -19,3 +19,11 @@ it('a random search that repeats its draw is told why it stalls', () => {
     message: expect.stringContaining('k counts only moves'),
   });
 });
+
+it('a method that takes batches ends at its last iterate, though an earlier one was better', () => {
+  const [{ f, x, trace }] = runFile(`objective o { var w = 0  minimize mean((w - i)^2 for i in samples(9)) }
+    experiment e { methods sgd(rate = 0.3, batch = 1)  stop when false  limit evaluations = 30 }`);
+  expect(f).toBe(trace.f.at(-1));
+  expect(f).toBeCloseTo((x[0] - 5) ** 2 + 20 / 3, 10);
+  expect(f).toBeGreaterThan(Math.min(...trace.f));
+});

@@ -171,8 +171,8 @@ describe('a run with batches', () => {
     expect(trace.evaluations).toEqual(Array.from({ length: 251 }, (_, epoch) => epoch));
     expect(trace.seconds.every(Number.isFinite)).toBe(true);
     expect(outcome.f).toBeCloseTo((outcome.x[0] - 25) ** 2 + 200, 10);
-    // The start and the end point take one each.
-    expect(calls).toBe(252);
+    // The start takes one more.
+    expect(calls).toBe(251);
   });
 
   test('ends before the batch that would pass the limit, or at a given limit on iterations', () => {

@@ -61,6 +61,8 @@ export function compiledMethod(
       const program = run.clock.exclude(() => load(run, call, search !== undefined, moves));
       // A random method may have luck after any number of moves without gain.
       if (features.has('seed')) run.machine.slots.idleLimit = Infinity;
+      // It does not see the true values, so to choose its end point by them would help it.
+      if (features.has('at_batch')) run.disableBestPoint();
       const isFree = startsFreely(algorithm);
       const end =
         run.begin(isFree ? () => evaluateFreely(run) : undefined) ??
