@@ -223,6 +223,8 @@ export const SEEDS: NumberParameter = {
   summary: '',
 };
 
+export const NO_NOISE: Readonly<Noise> = { absolute: 0, relative: 0, gradient: 0 };
+
 export const NOISE = (
   [
     ['absolute', 'The standard deviation of an error that is added to f.'],

@@ -3,6 +3,7 @@ import { type Arena, subvector, type Vector } from '../wasm/arena';
 import type { Interrupt } from './interrupt';
 import { largest, product, shifted } from './kernel/basic';
 import { leastSquares } from './least-squares';
+import { isSame } from './vectors';
 
 export interface ArenaMatrix {
   columns: readonly Vector[];
@@ -195,11 +196,4 @@ export class LinearSolver {
         this.subtract(k, places[j], places[k], (columns[j][k] /= columns[k][k]));
     return true;
   }
-}
-
-function isSame(u: ArrayLike<number>, v: ArrayLike<number>): boolean {
-  if (u === v) return true;
-  if (u.length !== v.length) return false;
-  for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
-  return true;
 }

@@ -29,3 +29,11 @@ export function norm(v: Float64Array, from = 0, to = v.length): number {
   for (let i = from; i < to; i++) sum += (v[i] / largest) * (v[i] / largest);
   return largest * Math.sqrt(sum);
 }
+
+/** Of whole arrays. */
+export function isSame(u: ArrayLike<number>, v: ArrayLike<number>): boolean {
+  if (u === v) return true;
+  if (u.length !== v.length) return false;
+  for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
+  return true;
+}

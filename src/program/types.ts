@@ -55,3 +55,11 @@ export class ProgramError extends Error {
     Object.assign(this, details);
   }
 }
+
+/** A missing package, or a problem that the solver declines, is no error of the run. */
+export function statusOf({
+  missing,
+  isUnsuited,
+}: Pick<ProgramError, 'missing' | 'isUnsuited'>): 'skipped' | 'error' {
+  return missing || isUnsuited ? 'skipped' : 'error';
+}

@@ -124,6 +124,16 @@ export function repetitions(
   return [...group(problems, firstOf).values()];
 }
 
+/** The seeds of a problem count once. */
+export function problemCount({ problems, seeds = 1 }: ExperimentPlan): number {
+  return problems.length / seeds;
+}
+
+/** Whether over half of the runs pass the test. */
+export function holdsForMost<Run>(runs: Run[], test: (run: Run) => boolean): boolean {
+  return 2 * runs.filter(test).length > runs.length;
+}
+
 /** Of the seeds of each problem, the first. */
 export function firstSeeds(plan: ExperimentPlan, problems: number[]): number[] {
   return plan.seeds ? repetitions(plan, problems).map(([first]) => first) : problems;

@@ -15,6 +15,7 @@ import {
   firstSeeds,
   hasFailed,
   hasValue,
+  holdsForMost,
   isFinished,
   isSolved,
   messageOf,
@@ -36,10 +37,8 @@ export function seedCounts(pool: RunSummary, run: RunSummary, measure: string): 
 
 /** A run that ended as most did: it converged if over half did, and has a value if over half have. */
 function typicalRun(runs: RunSummary[]): RunSummary {
-  const isMost = (test: (run: RunSummary) => boolean): boolean => 2 * runs.filter(test).length > runs.length;
-  const alike = runs.filter(
-    (run) => isSolved(run) === isMost(isSolved) && hasValue(run) === isMost(hasValue),
-  );
+  const [solved, valued] = [isSolved, hasValue].map((test) => holdsForMost(runs, test));
+  const alike = runs.filter((run) => isSolved(run) === solved && hasValue(run) === valued);
   return (greatest(group(alike, ({ status }) => status).values(), ({ length }) => length) ?? runs)[0];
 }
 

@@ -4,7 +4,7 @@ import { featuresOf } from '../compiler/algorithm';
 import { type Algorithm, keywordsOf, mapAlgorithms } from '../language/algorithm';
 import { forArguments, forSystem } from '../language/algorithm/specialize';
 import { placeName } from '../language/source';
-import { ProgramError } from '../program/types';
+import { ProgramError, statusOf } from '../program/types';
 import { type Arena, OutOfMemory, type Vector } from '../wasm/arena';
 import { activeSet, describeViolations } from './analysis/active-set';
 import { leastMultipliers } from './analysis/free-space';
@@ -109,13 +109,9 @@ function withCause(message: string, { cause: guess }: End, cause: string): strin
   return guess && message.includes(guess) ? message.replace(guess, () => cause) : `${message} ${cause}`;
 }
 
-function statusOf({ missing, isUnsuited }: ProgramError): 'skipped' | 'error' {
-  return missing || isUnsuited ? 'skipped' : 'error';
-}
-
 function runMethod(method: Method, run: Run): End {
   try {
-    const end = run.meter?.oversee(() => method.solve(run)) ?? method.solve(run);
+    const end = run.solveBy(method);
     // A solver may judge by values with noise. At a gradient of 0, the test is asked about a step of 0.
     const isMistaken =
       run.truth && end.status === 'converged' && !run.holds() && !run.holds(run.x, run.shown().f);

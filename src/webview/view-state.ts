@@ -1,6 +1,7 @@
 /** What the user has chosen. Problems and methods go by label, so that a choice outlives an edit. */
 import type { ExperimentPlan } from '../experiment/api/results';
 import { bestMethod } from '../report/answers';
+import { problemCount } from '../report/runs';
 import type { Cost, Reported, TraceCost } from '../report/costs';
 import type { CellContent, Quantity, RowFilter, Sort } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
@@ -142,7 +143,7 @@ export function fittedMethod(subject: FigureSubject, problem: number, { stepped 
 
 export function availableViews(plan: ExperimentPlan, isReport: boolean): ViewName[] {
   const { problems, methods } = plan;
-  const many = problems.length > (plan.seeds ?? 1);
+  const many = problemCount(plan) > 1;
   const available: Record<ViewName, boolean> = {
     fit: problems.some(({ fit }) => fit),
     pictures: problems.some((problem) => picturedVariables(problem).length > 0),
@@ -165,8 +166,8 @@ const LONG_SWEEP = 5;
 const LEAST_FOR_PROFILE = 5;
 
 function suitableView(plan: ExperimentPlan): ViewName {
-  const { problems, methods, seeds = 1 } = plan;
-  const count = problems.length / seeds;
+  const { problems, methods } = plan;
+  const count = problemCount(plan);
   if (methodSweeps(plan).some((sweep) => sweep.methods.length >= LONG_SWEEP)) return 'sweep';
   if (problems.every(({ fit, epochs }) => fit && !epochs) && (count === 1 || methods.length === 1))
     return 'fit';

@@ -4,6 +4,7 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import { cached } from '../../data/cached';
 import { runIndex } from '../api/results';
 import { digest } from '../plan/digest';
+import { rowDigest } from '../plan/plan';
 import { HISTORY_FOLDER, prepareStore } from '../store/segments';
 import type { ResultStore } from '../store/store';
 import { attempt } from '../system/paths';
@@ -61,8 +62,7 @@ function addKeys(
     for (const [method, oldMethod] of methods.entries()) {
       if (oldProblem < 0 || oldMethod < 0) continue;
       const [row, column] = [before.problems[oldProblem], before.methods[oldMethod]];
-      const { digest, unseededDigest = digest, links } = row;
-      const key = (column.isRandom ? digest : unseededDigest) + (links?.[column.digest] ?? column.digest);
+      const key = rowDigest(row, column.isRandom) + (row.links?.[column.digest] ?? column.digest);
       cached(wanted, key, () => []).push([table, runIndex(table.plan.outline, problem, method)]);
     }
   }

@@ -31,6 +31,14 @@ export interface PlannedProblem {
   cost: number;
 }
 
+/** The first half of a run's key. */
+export function rowDigest(
+  { digest, unseededDigest = digest }: Pick<PlannedProblem, 'digest' | 'unseededDigest'>,
+  isRandom?: boolean,
+): string {
+  return isRandom ? digest : unseededDigest;
+}
+
 /** For the estimate of memory. Most methods keep fewer vectors than this. */
 const TYPICAL_VECTORS = 30;
 
@@ -106,8 +114,9 @@ export class Plan {
   key(index: number): string {
     const { problem, method } = locateRun(this.outline, index);
     const own = this.methodDigests[method];
-    const { digest, unseededDigest = digest } = this.problems[problem];
-    return (this.isRandom[method] ? digest : unseededDigest) + (this.linkOf(index)?.digests[own] ?? own);
+    return (
+      rowDigest(this.problems[problem], this.isRandom[method]) + (this.linkOf(index)?.digests[own] ?? own)
+    );
   }
 
   /** It cannot depend on its seed, and so takes the result of seed 1. */

@@ -1,5 +1,6 @@
 /** The rows that one problem gets: one for each noise level, start and seed. */
 import type { Experiment, NoiseChoice } from '../../language/program';
+import { NO_NOISE } from '../../language/vocabulary';
 import type { ProblemInfo } from '../api/results';
 import { canonical, digest } from './digest';
 import type { PlannedProblem } from './plan';
@@ -9,8 +10,6 @@ export interface PlannedRow {
   info: ProblemInfo;
   problem: PlannedProblem;
 }
-
-const NO_NOISE = { absolute: 0, relative: 0, gradient: 0 };
 
 /** No noise, the declared start and seed 1 add nothing to a key, so adding a clause keeps the results that there are. */
 export function* variantsOf(

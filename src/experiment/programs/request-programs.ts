@@ -6,7 +6,7 @@ import { decodeText } from '../../data/decode';
 import type { Span } from '../../language/model';
 import type { OutsideProgram } from '../../language/outside-program';
 import { Source } from '../../language/source';
-import { ProgramError } from '../../program';
+import { ProgramError, statusOf } from '../../program';
 import type { InputFault } from '../api/engine';
 import type { Plan } from '../plan/plan';
 import { notLoaded, type PlannedProgram, type ProgramLoader, type ProgramRequest } from '../plan/programs';
@@ -73,7 +73,7 @@ export class RequestPrograms {
       if ('hash' in answer)
         return planned(task as TaskOf<'describe'>, answer, request, this.launcher.placeOf(program));
       this.addFault(answer, program);
-      return notLoaded(request, answer.missing || answer.isUnsuited ? 'skipped' : 'error', answer.message);
+      return notLoaded(request, statusOf(answer), answer.message);
     });
   };
 

@@ -77,11 +77,9 @@ export function timedRun(spec: RunSpec, context: WorkerContext): RunAnswer {
   const { arena, observer } = context;
   const memoryBefore = arena.memory.buffer.byteLength;
   let best = arena.scoped(() => run(spec, context));
-  // A program would print again, and do again whatever else it does.
+  // Another program may be costly, and would repeat its output and its effects.
   if (spec.program ?? spec.problem.outside) return best;
   const isCold = isFirstUse(spec, context) || arena.memory.buffer.byteLength > memoryBefore;
-  // Another program may be costly, or have effects, so it is repeated only on request.
-  if (context.model(spec.problem.objective).outside) return best;
   if (!isCold || best.summary.seconds > COLD.most || best.summary.status === 'time_limit') return best;
   const unwatched = { ...context, observer: { isCancelled: observer.isCancelled } };
   let warmUp = best.summary.seconds > COLD.least ? warmUpSeconds(context.model(spec.method.algorithm)) : 0;

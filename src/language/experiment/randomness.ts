@@ -5,7 +5,7 @@ import { checkValue } from '../domain';
 import { domainMeanings } from '../method/lookup';
 import type { Noise, NoiseChoice } from '../program';
 import type { Item, Node } from '../syntax/tree';
-import { NOISE, SEEDS } from '../vocabulary';
+import { NO_NOISE, NOISE, SEEDS } from '../vocabulary';
 import { combine, constantOf, mapSeries, numberSweep, positionsOf, type Sequence } from './sweep';
 
 export function readSeeds(node: Node, scope: Scope): number {
@@ -34,7 +34,7 @@ export function noiseSweep(items: Item[], scope: Scope): Sequence<NoiseChoice> {
   return mapSeries(combine(factors), (options) => {
     const nonzero = options.filter(({ value }) => value !== 0);
     if (nonzero.length === 0) return { label: 'no noise' };
-    const noise: Noise = { absolute: 0, relative: 0, gradient: 0 };
+    const noise: Noise = { ...NO_NOISE };
     for (const { name, value } of nonzero) noise[name] = value;
     return { label: `noise ${nonzero.map(({ name, text }) => `${name} = ${text}`).join(', ')}`, noise };
   });

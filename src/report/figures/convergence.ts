@@ -15,6 +15,7 @@ import { bestValue } from '../milestones';
 import { extent, formatValue } from '../numbers';
 import {
   hasFailed,
+  holdsForMost,
   isFinished,
   isSolved,
   machineWarning,
@@ -192,14 +193,13 @@ function medianCurves(
     const quartiles = medianCurve(curves, sign, !isReported(cost));
     const { x, median, low, high } = quartiles;
     const kept = [...x.keys()].filter((at) => at < quartiles.length && isDrawable([x[at], median[at]]));
-    const isMost = (test: typeof isSolved): boolean =>
-      2 * curves.filter(({ run }) => test(run)).length > curves.length;
+    const runs = curves.map(({ run }) => run);
     const series: ChartSeries = {
       ...seriesIdentity(subject, method),
       shape: 'line',
       points: kept.map((at) => [x[at], median[at]]),
       details: { Quartiles: kept.map((at) => `${formatValue(low[at], 4)} to ${formatValue(high[at], 4)}`) },
-      end: isMost(isSolved) ? 'converged' : isMost(hasFailed) ? 'failed' : undefined,
+      end: holdsForMost(runs, isSolved) ? 'converged' : holdsForMost(runs, hasFailed) ? 'failed' : undefined,
     };
     const failures = curves
       .filter(({ run }) => hasFailed(run))

@@ -4,6 +4,7 @@ import { sparseHessian, sparseJacobian } from '../../compiler/constraints/matric
 import { once } from '../../compiler/execute/once';
 import type { SparseMatrix } from '../../compiler/problem';
 import { full } from '../../compiler/structure/lists';
+import { isSame } from '../../linalg/vectors';
 import type { RequestKind } from '../../program/messages';
 import type { Vector } from '../../wasm/arena';
 import { type Capability, pair } from '../problem/pairing';
@@ -17,11 +18,6 @@ type RequestHandler = (numbers: Float64Array) => Reply;
 type PointQuantity = 'f' | 'gradient' | 'residuals';
 
 const NO_ROWS: SparseMatrix = { rows: full(0, 0), products: 0, measure: () => {} };
-
-export function isSame(u: Float64Array, v: Float64Array): boolean {
-  for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
-  return true;
-}
 
 export class OutsideAnswers {
   /** The point of the last evaluation, and what has been asked of it. */

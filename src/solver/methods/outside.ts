@@ -2,6 +2,7 @@
 import { sum } from 'd3-array';
 import { PointItem } from '../../compiler/algorithm/emit/layout';
 import type { Problem } from '../../compiler/problem';
+import { isSame } from '../../linalg/vectors';
 import { describeSolver, type ProgramCall, ProgramError, runSolver } from '../../program';
 import type { ProgramMessage, RequestKind } from '../../program/messages';
 import {
@@ -21,7 +22,7 @@ import type { HeapBlock } from '../run/machine';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
 import { JudgedMoves } from './judged-moves';
-import { isSame, OutsideAnswers } from './outside-answers';
+import { OutsideAnswers } from './outside-answers';
 
 /** In seconds. A silent solver is ended this long after the time limit, since some of the wait is not its own time. */
 const OVERTIME = 0.5;

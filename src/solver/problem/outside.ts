@@ -1,5 +1,6 @@
 /** An objective that another program computes, as a `Problem`. */
 import type { OutsideCalls, Problem } from '../../compiler/problem';
+import { isSame } from '../../linalg/vectors';
 import { type OutsideObjective, ProgramError } from '../../program';
 import type { Arena, Vector } from '../../wasm/arena';
 import { Differences } from './differences';
@@ -32,7 +33,7 @@ class KnownPoints {
   }
 
   find(x: Float64Array): KnownPoint | undefined {
-    return this.points.find((point) => point.x.every((value, j) => value === x[j]));
+    return this.points.find((point) => isSame(point.x, x));
   }
 
   add(x: Float64Array, f: number): KnownPoint {

@@ -57,7 +57,7 @@ export function innerRun(
     run.interruption = outer.interruption;
     copyCounts(outer.machine, machine);
     try {
-      const end = run.meter?.oversee(() => method.solve(run)) ?? method.solve(run);
+      const end = run.solveBy(method);
       const { f, x } = endPoint(run, end);
       return { ...end, iterations: run.k, f, x: run.space.view(x).slice() };
     } finally {

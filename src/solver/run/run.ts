@@ -232,6 +232,11 @@ export class Run {
     if (this.truth) this.truth.lowest = -Infinity;
   }
 
+  /** Hands the run to a method, under the meter if it has one. */
+  solveBy(method: Pick<Method, 'solve'>): End {
+    return this.meter?.oversee(() => method.solve(this)) ?? method.solve(this);
+  }
+
   /** Starts the clock, and evaluates the start, by default as it is. That is iteration 0: `test` it next. */
   begin(evaluateStart = (): unknown => this.evaluate(this.current)): End | undefined {
     this.clock.run(true);

@@ -11,7 +11,7 @@ import { pgfplots } from '../../report/formats/pgfplots';
 import { png } from '../../report/formats/png';
 import { svg } from '../../report/formats/svg';
 import type { MatrixPicture } from '../../report/pictures';
-import { allProblems, unseededLabel } from '../../report/runs';
+import { allProblems, problemCount, unseededLabel } from '../../report/runs';
 import { pooled } from '../../report/seeds';
 import { filteredProblems } from '../../report/tables/filter';
 import { toBase64 } from '../../report/wire';
@@ -108,7 +108,7 @@ function experimentGroups(scene: Scene, view: ViewName): ExportGroup[] {
   };
   if (filteredProblems(options.everySeed ? scope : pooled(scope), options).length === 0) return [];
   // A view of the sole problem has its table among that problem's exports.
-  const hasTable = plan.problems.length > (plan.seeds ?? 1) || !showsOneProblem(view);
+  const hasTable = problemCount(plan) > 1 || !showsOneProblem(view);
   const groups = hasTable
     ? [{ title: view === 'fit' ? 'Tables of all fits' : 'Table', items: tableItems(scene, options, 'table') }]
     : [];
@@ -127,7 +127,7 @@ function experimentGroups(scene: Scene, view: ViewName): ExportGroup[] {
 function problemGroups(scene: Scene, view: ViewName): ExportGroup[] {
   const { plan, subject, state } = scene;
   const opened = openedRun(scene);
-  const isSole = plan.problems.length === (plan.seeds ?? 1);
+  const isSole = problemCount(plan) === 1;
   if (opened === undefined && !isSole && !showsOneProblem(view)) return [];
   const run = opened === undefined ? undefined : locateRun(plan, opened);
   const problems = run ? [run.problem] : shownRows(scene, showsOneProblem(view) ? view : 'convergence');
