@@ -60,6 +60,8 @@ it('shows seeds with a budget as bands and medians, and one of them step by step
   expect(standings).toContain('Standings by hits, highest first');
   expect(markdownTables(standings)[0][1].slice(0, 2)).toEqual((await page.rows('Standings'))[0].slice(0, 2));
   await workbench.screenshot('seeds-bands');
+  await workbench.setTheme('light');
+  await workbench.screenshot('seeds-bands-light');
 
   await page.choose('Seed', 'seed 3');
   await page.button('Step through').click();
