@@ -2,7 +2,8 @@ import type { Algorithm } from '../language/algorithm';
 import type { ArrayValue } from '../language/computed';
 import type { Span } from '../language/model';
 import type { NativeFunction } from './execute/executable';
-import type { Equations, Lists, Product, Structure } from './structure/types';
+import type { Equations, Product, Structure } from './structure/types';
+import type { Lists } from '../linalg/sparse/lists';
 import type { Vector } from '../wasm/arena';
 
 /**

@@ -8,11 +8,12 @@ import {
   full,
   lengthOf,
   listCount,
+  type Lists,
   neighboursOf,
   owners,
   transposed,
-} from '../structure/lists';
-import type { Lists, Product } from '../structure/types';
+} from '../../linalg/sparse/lists';
+import type { Product } from '../structure/types';
 import type { Arena, Vector } from '../../wasm/arena';
 
 /** A matrix whose pattern is not known is taken to be full, up to this size. */

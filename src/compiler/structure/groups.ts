@@ -3,8 +3,7 @@ import type { Environment } from '../execute/executable';
 import type { Store, Write } from '../ir/node';
 import { ConstantEvaluator, Opaque } from '../execute/constants';
 import type { ElementFunctions, GuardedNode } from './elements';
-import { transposed } from './lists';
-import type { Lists } from './types';
+import { type Lists, transposed } from '../../linalg/sparse/lists';
 
 /** The pairs within groups, and all other steps, may number this many for each unknown, and `FREE_STEPS` more. */
 const STEPS_PER_UNKNOWN = 128;

@@ -1,3 +1,4 @@
+import type { Lists } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
 
 /** Overwrites `product` with some matrix at x times v. */
@@ -42,12 +43,6 @@ export interface Equations {
   readonly count: number;
   /** Left less right, in the order of the text. */
   loadValues(): (x: Vector, residuals: Vector) => void;
-}
-
-/** Lists of whole numbers: list i is `items[starts[i]]` up to, but not including, `items[starts[i + 1]]`. */
-export interface Lists {
-  readonly starts: Int32Array;
-  readonly items: Int32Array;
 }
 
 /** Where the Hessian, less a part of low rank, can be other than 0. */

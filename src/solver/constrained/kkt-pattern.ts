@@ -1,9 +1,8 @@
-import { neighboursOf } from '../../compiler/structure/lists';
-import type { Lists } from '../../compiler/structure/types';
+import { type Lists, neighboursOf } from '../../linalg/sparse/lists';
 import { LONG_ROW, SMALL_SYSTEM } from '../problem/augmented';
 import { SPARSE } from '../sparse/constants';
-import { minimumDegree } from '../sparse/minimum-degree';
-import { type FactorPattern, filled, inverse, lowerTriangle, postordered } from '../sparse/pattern';
+import { minimumDegree } from '../../linalg/sparse/minimum-degree';
+import { type FactorPattern, filled, inverse, lowerTriangle, postordered } from '../../linalg/sparse/pattern';
 
 /** The entries of one triangle of a symmetric matrix. */
 export interface Triplets {

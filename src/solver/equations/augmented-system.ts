@@ -1,6 +1,5 @@
 import type { SparseMatrix } from '../../compiler/problem';
-import { byKey, listCount, owners } from '../../compiler/structure/lists';
-import type { Lists } from '../../compiler/structure/types';
+import { byKey, listCount, type Lists, owners } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
 import { SparseLu } from '../sparse/lu';
 

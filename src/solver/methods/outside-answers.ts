@@ -3,7 +3,7 @@ import { PointItem } from '../../compiler/algorithm/emit/layout';
 import { sparseHessian, sparseJacobian } from '../../compiler/constraints/matrices';
 import { once } from '../../compiler/execute/once';
 import type { SparseMatrix } from '../../compiler/problem';
-import { full } from '../../compiler/structure/lists';
+import { full } from '../../linalg/sparse/lists';
 import { isSame } from '../../linalg/vectors';
 import type { RequestKind } from '../../program/messages';
 import type { Vector } from '../../wasm/arena';

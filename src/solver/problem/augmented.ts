@@ -1,6 +1,7 @@
 import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
-import type { Lists, Product, Sparsity, Squares } from '../../compiler/structure/types';
+import type { Product, Sparsity, Squares } from '../../compiler/structure/types';
+import type { Lists } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
 import type { Lagrangian } from './lagrangian';
 

@@ -1,5 +1,6 @@
 import type { Problem } from '../../compiler/problem';
-import type { Lists, Product, Sparsity } from '../../compiler/structure/types';
+import type { Product, Sparsity } from '../../compiler/structure/types';
+import type { Lists } from '../../linalg/sparse/lists';
 import { once } from '../../compiler/execute/once';
 import type { Vector } from '../../wasm/arena';
 import type { Space } from '../dense/space';

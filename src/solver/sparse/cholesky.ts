@@ -1,5 +1,5 @@
-import type { Lists } from '../../compiler/structure/types';
-import type { FactorPattern } from './pattern';
+import type { Lists } from '../../linalg/sparse/lists';
+import type { FactorPattern } from '../../linalg/sparse/pattern';
 
 /** A pivot within this share of its diagonal element is 0 but for rounding, and is raised to `RAISED_PIVOT`. */
 const ZERO_PIVOT = 1e-14;

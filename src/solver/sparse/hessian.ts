@@ -1,4 +1,5 @@
-import type { Lists, Product } from '../../compiler/structure/types';
+import type { Product } from '../../compiler/structure/types';
+import type { Lists } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
 import type { Space } from '../dense/space';
 import type { Layout } from './layout';

@@ -1,9 +1,15 @@
-import { full, neighboursOf } from '../../compiler/structure/lists';
-import type { Lists } from '../../compiler/structure/types';
+import { full, type Lists, neighboursOf } from '../../linalg/sparse/lists';
 import { SPARSE } from './constants';
-import { colourColumns, type Ordering, orderVertices } from './graph';
-import { minimumDegree } from './minimum-degree';
-import { type FactorPattern, filled, inverse, lowerTriangle, postordered, unfilled } from './pattern';
+import { colourColumns, type Ordering, orderVertices } from '../../linalg/sparse/graph';
+import { minimumDegree } from '../../linalg/sparse/minimum-degree';
+import {
+  type FactorPattern,
+  filled,
+  inverse,
+  lowerTriangle,
+  postordered,
+  unfilled,
+} from '../../linalg/sparse/pattern';
 
 /** How a symmetric matrix is measured, stored and factored. Rows and columns are numbered by place. */
 export interface Layout extends Ordering {

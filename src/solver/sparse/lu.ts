@@ -1,5 +1,4 @@
-import { byKey, filtered, lengthOf, listCount, owners } from '../../compiler/structure/lists';
-import type { Lists } from '../../compiler/structure/types';
+import { byKey, filtered, lengthOf, listCount, type Lists, owners } from '../../linalg/sparse/lists';
 import { LU, SPARSE } from './constants';
 import { layOut } from './layout';
 

@@ -1,6 +1,5 @@
 // Where a symmetric matrix and its triangular factor can be other than 0.
-import { transposed } from '../../compiler/structure/lists';
-import type { Lists } from '../../compiler/structure/types';
+import { type Lists, transposed } from './lists';
 
 /** The entries of L below its diagonal, in rising order. */
 export interface FactorPattern {

@@ -1,5 +1,10 @@
 // Sparse patterns as lists of whole numbers.
-import type { Lists } from './types';
+
+/** Lists of whole numbers: list i is `items[starts[i]]` up to, but not including, `items[starts[i + 1]]`. */
+export interface Lists {
+  readonly starts: Int32Array;
+  readonly items: Int32Array;
+}
 
 export function listCount({ starts }: Lists): number {
   return starts.length - 1;

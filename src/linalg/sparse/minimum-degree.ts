@@ -1,4 +1,4 @@
-import type { Lists } from '../../compiler/structure/types';
+import type { Lists } from './lists';
 
 /**
  * An order of elimination that keeps fill low: approximate minimum degree (Amestoy, Davis and Duff 1996).

@@ -1,6 +1,5 @@
 // The graph whose edges are the Hessian's entries, and what makes it cheap to measure and to factor.
-import { transposed } from '../../compiler/structure/lists';
-import type { Lists } from '../../compiler/structure/types';
+import { type Lists, transposed } from './lists';
 
 /** A hub has more neighbours than this, and several times as many as the average vertex. */
 const HUB_DEGREE = 8;
