@@ -5,7 +5,7 @@ import { programFrom } from '../src/language/analyze/from-text';
 import { methodCallFrom, stopAlgorithmFrom } from '../src/language/analyze/method-from-text';
 import type { OutsideObjective } from '../src/program';
 import { intervalsOf } from '../src/solver/bounds/intervals';
-import { quasiRandom } from '../src/solver/dense/quasi-random';
+import { quasiRandom } from '../src/math/quasi-random';
 import { outsideMethod } from '../src/solver/methods/outside';
 import { outsideProblem } from '../src/solver/problem/outside';
 import { solve, solveWith } from '../src/solver/solve';

@@ -1,13 +1,13 @@
 /** Dense linear algebra on plain data. Each function allocates its result, and gives the bits that a method gets. */
 import { Arena, subvector, type Vector } from '../wasm/arena';
-import { ColumnMatrix } from './column-matrix';
-import type { Decomposition } from './decomposition';
-import { Eigen, isSymmetric as hasSymmetricColumns } from './eigen';
+import { ColumnMatrix } from './dense/column-matrix';
+import type { Decomposition } from './dense/decomposition';
+import { Eigen, isSymmetric as hasSymmetricColumns } from './dense/eigen';
 import { NEVER } from './interrupt';
-import { type ArenaMatrix, LinearSolver } from './linear-solver';
-import { Qr } from './qr';
+import { type ArenaMatrix, LinearSolver } from './dense/linear-solver';
+import { Qr } from './dense/qr';
 import { Sorter } from './sort';
-import { Svd } from './svd';
+import { Svd } from './dense/svd';
 
 /** The last index runs fastest. */
 export interface RowMajorMatrix {

@@ -1,21 +1,21 @@
 /** Operations on the elements `from` up to but not including `to` of plain arrays. */
 
-export function dot(u: Float64Array, v: Float64Array, from: number, to: number): number {
+export function inner(u: Float64Array, v: Float64Array, from = 0, to = u.length): number {
   let sum = 0;
   for (let i = from; i < to; i++) sum += u[i] * v[i];
   return sum;
 }
 
 /** u ← u + a·v */
-export function addMultiple(u: Float64Array, a: number, v: Float64Array, from: number, to: number): void {
+export function addScaled(u: Float64Array, a: number, v: Float64Array, from = 0, to = u.length): void {
   for (let i = from; i < to; i++) u[i] += a * v[i];
 }
 
-export function multiply(v: Float64Array, a: number, from: number, to: number): void {
+export function multiply(v: Float64Array, a: number, from = 0, to = v.length): void {
   for (let i = from; i < to; i++) v[i] *= a;
 }
 
-export function maxAbs(v: Float64Array, from: number, to: number): number {
+export function maxAbs(v: Float64Array, from = 0, to = v.length): number {
   let largest = 0;
   for (let i = from; i < to; i++) largest = Math.max(largest, Math.abs(v[i]));
   return largest;

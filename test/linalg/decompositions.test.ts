@@ -12,9 +12,9 @@ import {
   solve,
   svd,
 } from '../../src/linalg';
-import { Eigen } from '../../src/linalg/eigen';
-import { Qr } from '../../src/linalg/qr';
-import { Svd } from '../../src/linalg/svd';
+import { Eigen } from '../../src/linalg/dense/eigen';
+import { Qr } from '../../src/linalg/dense/qr';
+import { Svd } from '../../src/linalg/dense/svd';
 
 function build(rows: number, columns: number, element: (i: number, j: number) => number): RowMajorMatrix {
   const values = new Float64Array(rows * columns).map((_, at) =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Arena } from '../../src/wasm/arena';
-import { LinearSolver } from '../../src/linalg/linear-solver';
+import { LinearSolver } from '../../src/linalg/dense/linear-solver';
 
 const arena = new Arena();
 const solver = new LinearSolver(arena, () => false);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { intervalsOf, within } from '../../src/solver/bounds/intervals';
 import { MultiplierEstimate } from '../../src/solver/constrained/multipliers';
-import { Space } from '../../src/solver/dense/space';
+import { Space } from '../../src/linalg/space';
 import { Lagrangian } from '../../src/solver/problem/lagrangian';
 import { overriding } from '../../src/solver/problem/overriding';
 import { Arena } from '../../src/wasm/arena';

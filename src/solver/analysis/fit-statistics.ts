@@ -1,7 +1,7 @@
 import type { FitData } from '../../compiler/problem';
 import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
-import { inner } from '../dense/matrix';
+import { inner } from '../../linalg/vectors';
 import { FIT } from '../fit/constants';
 import { hasPattern, rowWeights, totalSquares } from '../fit/quality';
 import type { FitStatistics } from '../result';

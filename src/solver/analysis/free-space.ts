@@ -9,10 +9,11 @@ import {
   isAtLimit,
   projected,
 } from '../bounds/intervals';
-import { leastSquares } from '../dense/least-squares';
-import { addScaled, inner, type DenseMatrix, maxAbs } from '../dense/matrix';
-import type { Space } from '../dense/space';
-import { Jacobi } from '../dense/spectrum';
+import { leastSquares } from '../../linalg/dense/least-squares';
+import type { DenseMatrix } from '../../linalg/dense/matrix';
+import { addScaled, inner, maxAbs } from '../../linalg/vectors';
+import type { Space } from '../../linalg/space';
+import { Jacobi } from '../../linalg/dense/jacobi';
 import { Lagrangian } from '../problem/lagrangian';
 import { MAX_LISTED } from '../result';
 

@@ -2,7 +2,7 @@
 import { range } from 'd3-array';
 import type { OutsideObjective } from '../../program';
 import { projected, within } from '../bounds/intervals';
-import { quasiRandom } from '../dense/quasi-random';
+import { quasiRandom } from '../../math/quasi-random';
 import { differenceAlong, RELATIVE_STEP, typicalSizes } from '../problem/differences';
 import { brief } from '../run/messages';
 

@@ -1,7 +1,7 @@
 // What can be said of the point at which any method ended. Nothing here counts as an evaluation.
 import type { Problem } from '../../compiler/problem';
 import { type Arena, OutOfMemory, type Vector } from '../../wasm/arena';
-import { Space } from '../dense/space';
+import { Space } from '../../linalg/space';
 import type { EndPointAnalysis } from '../result';
 import { fitStatistics } from './fit-statistics';
 import { FeasiblePoint, freeDirections } from './free-space';

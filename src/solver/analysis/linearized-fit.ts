@@ -1,7 +1,7 @@
 import type { Squares } from '../../compiler/structure/types';
-import { quasiRandom } from '../dense/quasi-random';
-import { type DenseMatrix, times } from '../dense/matrix';
-import { Jacobi } from '../dense/spectrum';
+import { quasiRandom } from '../../math/quasi-random';
+import { type DenseMatrix, times } from '../../linalg/dense/matrix';
+import { Jacobi } from '../../linalg/dense/jacobi';
 import { Jacobian } from '../fit/jacobian';
 import { Terms } from '../fit/terms';
 import type { FeasiblePoint } from './free-space';

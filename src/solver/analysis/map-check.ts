@@ -8,7 +8,7 @@ import type { Span } from '../../language/model';
 import { placeName } from '../../language/source';
 import { type Arena, OutOfMemory, type Vector } from '../../wasm/arena';
 import { FEASIBILITY_TOLERANCE, violationOf } from '../bounds/intervals';
-import { inner, maxAbs } from '../dense/matrix';
+import { inner, maxAbs } from '../../linalg/vectors';
 import { Random } from '../fit/random';
 import { Lagrangian } from '../problem/lagrangian';
 import { unknownName } from '../problem/unknowns';

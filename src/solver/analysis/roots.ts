@@ -1,6 +1,6 @@
 // What can be said of the end point of equations. Their f is ‖F‖², whose Hessian at a root is 2JᵀJ.
 import type { Equations } from '../../compiler/structure/types';
-import { inner } from '../dense/matrix';
+import { inner } from '../../linalg/vectors';
 import { listed } from '../problem/unknowns';
 import type { EndPointAnalysis, Verdict } from '../result';
 import { ROOT_TOLERANCE } from '../run/root-test';

@@ -1,5 +1,6 @@
 import type { FitData } from '../../compiler/problem';
-import { addScaled, inner, type DenseMatrix } from '../dense/matrix';
+import type { DenseMatrix } from '../../linalg/dense/matrix';
+import { addScaled, inner } from '../../linalg/vectors';
 import { unknownName } from '../problem/unknowns';
 import type { Estimate, Uncertainty } from '../result';
 import type { FeasiblePoint } from './free-space';

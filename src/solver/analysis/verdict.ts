@@ -1,7 +1,8 @@
 import type { Problem } from '../../compiler/problem';
 import { projected } from '../bounds/intervals';
-import { addScaled, inner, type DenseMatrix, times } from '../dense/matrix';
-import { Jacobi } from '../dense/spectrum';
+import { type DenseMatrix, times } from '../../linalg/dense/matrix';
+import { addScaled, inner } from '../../linalg/vectors';
+import { Jacobi } from '../../linalg/dense/jacobi';
 import { listed, unknownName } from '../problem/unknowns';
 import type { Verdict } from '../result';
 import type { FeasiblePoint } from './free-space';

@@ -1,6 +1,6 @@
 import type { Squares } from '../../compiler/structure/types';
 import { BoundedInteriorPoint } from '../constrained/bounded-interior-point';
-import { quasiRandom } from '../dense/quasi-random';
+import { quasiRandom } from '../../math/quasi-random';
 import { Bfgs } from '../descent/bfgs';
 import { SlowProgressTest } from '../descent/slow-progress';
 import { Descent } from '../descent/descent';

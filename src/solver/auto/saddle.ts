@@ -1,5 +1,5 @@
 import type { Vector } from '../../wasm/arena';
-import { quasiRandom } from '../dense/quasi-random';
+import { quasiRandom } from '../../math/quasi-random';
 import type { Run } from '../run/run';
 import { FINISH } from './constants';
 

@@ -1,4 +1,4 @@
-import { addScaled, inner } from '../dense/matrix';
+import { addScaled, inner } from '../../linalg/vectors';
 import { OVERSHOOT } from './box';
 
 /** A step within bounds is solved for at most `passes` times, or n times if n is `small`. */

@@ -2,7 +2,7 @@ import { dot, kernel, maxAbs, type KernelTerm } from '../../linalg/kernel';
 import { apply } from '../../linalg/kernel/term';
 import type { Bounds } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 import { inside } from './intervals';
 
 /** A step to a bound is made this much longer, so that after rounding the projection still lands on it. */

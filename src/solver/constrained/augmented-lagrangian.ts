@@ -1,6 +1,6 @@
 import type { Problem } from '../../compiler/problem';
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
-import { maxAbs } from '../dense/matrix';
+import { maxAbs } from '../../linalg/vectors';
 import { AugmentedProblem } from '../problem/augmented';
 import { Lagrangian } from '../problem/lagrangian';
 import { type InnerResult, innerRun } from '../run/inner-run';

@@ -4,7 +4,7 @@ import type { SparseMatrix } from '../../compiler/problem';
 import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
 import { inside, type Intervals, intervalsOf } from '../bounds/intervals';
-import { maxAbs } from '../dense/matrix';
+import { maxAbs } from '../../linalg/vectors';
 import type { Point } from '../run/point';
 import type { Run } from '../run/run';
 import { INTERIOR } from './constants';

@@ -1,4 +1,4 @@
-import { addScaled, inner, maxAbs } from '../dense/matrix';
+import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import type { Run } from '../run/run';
 import { Barrier, type Derivatives } from './barrier';
 import { INTERIOR } from './constants';

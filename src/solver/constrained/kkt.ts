@@ -6,7 +6,7 @@
 // factored without pivoting. That is stable if each constraint comes after its unknowns in the order of elimination,
 // and a multiple of JᵀJ is added to W, which changes neither the solution nor the inertia (Golub and Greif 2003).
 import type { Lists } from '../../linalg/sparse/lists';
-import { addScaled, maxAbs } from '../dense/matrix';
+import { addScaled, maxAbs } from '../../linalg/vectors';
 import { SparseCholesky, type SymmetricMatrix } from '../sparse/cholesky';
 import { INTERIOR } from './constants';
 import { kktPattern, type KktPattern, NO_TRIPLETS, type Triplets } from './kkt-pattern';

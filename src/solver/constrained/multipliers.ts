@@ -6,7 +6,7 @@
 // active set for the signs of λ. A last step of least squares makes ‖p‖ itself least.
 import type { Vector } from '../../wasm/arena';
 import { type Intervals, intervalsOf, isAtLimit, within } from '../bounds/intervals';
-import { addScaled, inner, maxAbs } from '../dense/matrix';
+import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import type { Lagrangian } from '../problem/lagrangian';
 import { ESTIMATE } from './constants';
 import { type Face, NormalEquations } from './normal-equations';

@@ -1,4 +1,4 @@
-import { maxAbs } from '../dense/matrix';
+import { maxAbs } from '../../linalg/vectors';
 import type { Run } from '../run/run';
 import type { Barrier } from './barrier';
 import { INTERIOR } from './constants';

@@ -2,7 +2,7 @@
 import type { SparseMatrix } from '../../compiler/problem';
 import type { Product } from '../../compiler/structure/types';
 import type { Vector } from '../../wasm/arena';
-import { addScaled, inner } from '../dense/matrix';
+import { addScaled, inner } from '../../linalg/vectors';
 import { Random } from '../fit/random';
 import type { Lagrangian } from '../problem/lagrangian';
 import { ESTIMATE } from './constants';

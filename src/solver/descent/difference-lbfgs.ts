@@ -5,7 +5,7 @@
 import { mean } from 'd3-array';
 import type { DifferenceFacts } from '../../compiler/problem';
 import { intervalsOf } from '../bounds/intervals';
-import { addScaled, inner, maxAbs } from '../dense/matrix';
+import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import { typicalSizes } from '../problem/differences';
 import type { Solver } from '../run/loop';
 import type { HeapBlock } from '../run/machine';

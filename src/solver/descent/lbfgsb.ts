@@ -3,8 +3,9 @@
 import { dot, kernel } from '../../linalg/kernel';
 import type { Vector } from '../../wasm/arena';
 import { type Box, OVERSHOOT } from '../bounds/box';
-import { Lu } from '../dense/lu';
-import { inner, type DenseMatrix, squareMatrix } from '../dense/matrix';
+import { Lu } from '../../linalg/dense/lu';
+import { type DenseMatrix, squareMatrix } from '../../linalg/dense/matrix';
+import { inner } from '../../linalg/vectors';
 import type { Run } from '../run/run';
 import type { Direction, Proposal } from './descent';
 import { MinHeap } from './min-heap';

@@ -1,6 +1,6 @@
 import { dot, kernel } from '../../linalg/kernel';
 import type { Vector } from '../../wasm/arena';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 
 const pairKernel = kernel(['s', 'y', 'x', 'xPrev', 'g', 'gPrev'], [], ({ x, xPrev, g, gPrev }) => {
   const s = x.minus(xPrev);

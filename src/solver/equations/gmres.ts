@@ -1,6 +1,6 @@
-import { Givens } from '../../linalg/givens';
+import { Givens } from '../../linalg/dense/givens';
 import type { Vector } from '../../wasm/arena';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 import { ROOT_NEWTON } from './constants';
 
 /** Restarted GMRES (Saad and Schultz 1986). It takes the memory for a vector of its basis when it first needs it. */

@@ -1,5 +1,5 @@
 import { type Intervals, intervalsOf, within } from '../bounds/intervals';
-import { inner, maxAbs } from '../dense/matrix';
+import { inner, maxAbs } from '../../linalg/vectors';
 import { TRUST } from '../descent/constants';
 import type { Run } from '../run/run';
 import { AugmentedSystem } from './augmented-system';

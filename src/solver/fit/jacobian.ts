@@ -1,7 +1,8 @@
 import type { Squares } from '../../compiler/structure/types';
 import { subvector, type Vector } from '../../wasm/arena';
-import { inner, type DenseMatrix, squareMatrix } from '../dense/matrix';
-import type { Space } from '../dense/space';
+import { type DenseMatrix, squareMatrix } from '../../linalg/dense/matrix';
+import { inner } from '../../linalg/vectors';
+import type { Space } from '../../linalg/space';
 
 /** 512 MB. */
 const MAX_ENTRIES = 2 ** 26;

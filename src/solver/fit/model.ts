@@ -1,9 +1,10 @@
 import type { Squares } from '../../compiler/structure/types';
 import type { Vector } from '../../wasm/arena';
 import { BoundedStep, type HeldModel } from '../bounds/bounded-step';
-import { measureHessian, rescale } from '../dense/hessian';
-import { inner, type DenseMatrix, squareMatrix, times } from '../dense/matrix';
-import { Jacobi } from '../dense/spectrum';
+import { measureHessian, rescale } from './hessian';
+import { type DenseMatrix, squareMatrix, times } from '../../linalg/dense/matrix';
+import { inner } from '../../linalg/vectors';
+import { Jacobi } from '../../linalg/dense/jacobi';
 import type { Run } from '../run/run';
 import { FIT } from './constants';
 import { Jacobian } from './jacobian';

@@ -2,10 +2,11 @@
 // with the linear ones, such as amplitudes and offsets, always at their best.
 import type { Vector } from '../../wasm/arena';
 import { type Intervals, within } from '../bounds/intervals';
-import { quasiRandom } from '../dense/quasi-random';
-import { backSubstitute, leastSquares } from '../dense/least-squares';
-import { inner, type DenseMatrix, squareMatrix } from '../dense/matrix';
-import type { Space } from '../dense/space';
+import { quasiRandom } from '../../math/quasi-random';
+import { backSubstitute, leastSquares } from '../../linalg/dense/least-squares';
+import { type DenseMatrix, squareMatrix } from '../../linalg/dense/matrix';
+import { inner } from '../../linalg/vectors';
+import type { Space } from '../../linalg/space';
 import type { Residuals } from './residuals';
 
 /** Columns of the Jacobian that differ by less than this share of their size are the same. */

@@ -1,6 +1,6 @@
 import type { Problem } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 
 /** The part of a problem that Newton's methods work from. */
 export type Curvature = Required<Pick<Problem, 'hessianProduct'>> & Pick<Problem, 'structure'>;

@@ -1,7 +1,7 @@
 import type { Constraints, Problem } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import { isAtLimit, violationOf } from '../bounds/intervals';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 
 /** A problem's general constraints, which may be none, and the gradient of L = f − Σ λc. */
 export class Lagrangian {

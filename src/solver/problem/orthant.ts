@@ -3,7 +3,7 @@ import type { Product, Sparsity } from '../../compiler/structure/types';
 import type { Lists } from '../../linalg/sparse/lists';
 import { once } from '../../compiler/execute/once';
 import type { Vector } from '../../wasm/arena';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 
 /** The unknowns that may move, in rising order, and the sign that each keeps: 0 for one with no weight. */
 export interface OrthantFace {

@@ -4,7 +4,7 @@ import type { MethodCall } from '../../language/algorithm';
 import type { Span } from '../../language/model';
 import type { Arena, Vector } from '../../wasm/arena';
 import { intervalsOf, within } from '../bounds/intervals';
-import { inner } from '../dense/matrix';
+import { inner } from '../../linalg/vectors';
 import { drawnValue } from '../problem/outside';
 import { overriding } from '../problem/overriding';
 import {

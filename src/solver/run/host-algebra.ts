@@ -1,12 +1,12 @@
 import { DECOMPOSITIONS, FACTORS, type Header } from '../../compiler/algorithm/emit/layout';
-import type { ColumnMatrix } from '../../linalg/column-matrix';
-import type { Decomposition } from '../../linalg/decomposition';
-import { Eigen, isSymmetric } from '../../linalg/eigen';
+import type { ColumnMatrix } from '../../linalg/dense/column-matrix';
+import type { Decomposition } from '../../linalg/dense/decomposition';
+import { Eigen, isSymmetric } from '../../linalg/dense/eigen';
 import type { Interrupt } from '../../linalg/interrupt';
-import { type ArenaMatrix, LinearSolver } from '../../linalg/linear-solver';
-import { Qr } from '../../linalg/qr';
+import { type ArenaMatrix, LinearSolver } from '../../linalg/dense/linear-solver';
+import { Qr } from '../../linalg/dense/qr';
 import { Sorter } from '../../linalg/sort';
-import { Svd } from '../../linalg/svd';
+import { Svd } from '../../linalg/dense/svd';
 import type { Arena, Vector } from '../../wasm/arena';
 
 /** The vectors and matrices of compiled code, each known by the address of its header. */

@@ -4,7 +4,7 @@ import { kernel } from '../../linalg/kernel';
 import { apply } from '../../linalg/kernel/term';
 import type { Vector } from '../../wasm/arena';
 import { Box } from '../bounds/box';
-import { gradientSize, type Space } from '../dense/space';
+import { gradientSize, type Space } from '../../linalg/space';
 import { Lagrangian } from '../problem/lagrangian';
 import type { ProblemImports } from './imports';
 import type { Machine } from './machine';

@@ -7,7 +7,7 @@ import { apply } from '../../linalg/kernel/term';
 import type { Vector } from '../../wasm/arena';
 import type { HostFunction } from '../../wasm/module';
 import { Box } from '../bounds/box';
-import { Space } from '../dense/space';
+import { Space } from '../../linalg/space';
 import { hasProx } from '../problem/pairing';
 import { MethodError } from './faults';
 import type { Machine } from './machine';

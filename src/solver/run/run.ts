@@ -5,7 +5,7 @@ import type { AlgorithmCall } from '../../language/algorithm';
 import type { Arena, Vector } from '../../wasm/arena';
 import { Box } from '../bounds/box';
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
-import { gradientSize, Space } from '../dense/space';
+import { gradientSize, Space } from '../../linalg/space';
 import { noisy } from '../problem/noisy';
 import type { Requirements } from '../problem/pairing';
 import { Clock } from './clock';

@@ -1,6 +1,6 @@
 /** The values without noise, for the stop test, the trace and the result. No method sees them, and none is counted. */
 import type { Problem } from '../../compiler/problem';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 import { ProblemImports } from './imports';
 import { type AsWritten, Judge } from './judge';
 import type { HeapBlock, Machine } from './machine';

@@ -1,7 +1,7 @@
 import type { Product } from '../../compiler/structure/types';
 import type { Lists } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
-import type { Space } from '../dense/space';
+import type { Space } from '../../linalg/space';
 import type { Layout } from './layout';
 
 /**

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { Decomposition } from '../../../src/linalg/decomposition';
+import { Decomposition } from '../../../src/linalg/dense/decomposition';
 import { Arena } from '../../../src/wasm/arena';
 import { objective, stopWhen } from '../auto/support';
 import { rosenbrock, runBody } from '../support';

@@ -2,7 +2,7 @@
 import { ColumnMatrix } from './column-matrix';
 import { Decomposition } from './decomposition';
 import { Givens } from './givens';
-import { maxAbs } from './vectors';
+import { maxAbs } from '../vectors';
 
 /** In a matrix scaled to 1 a smaller element counts as 0, so that products of elements do not underflow. */
 export const NEGLIGIBLE = 2 ** -300;

@@ -1,9 +1,9 @@
 /** `solve` and `definite` of the language. */
-import { type Arena, subvector, type Vector } from '../wasm/arena';
-import type { Interrupt } from './interrupt';
-import { largest, product, shifted } from './kernel/basic';
-import { leastSquares } from './least-squares';
-import { isSame } from './vectors';
+import { type Arena, subvector, type Vector } from '../../wasm/arena';
+import type { Interrupt } from '../interrupt';
+import { largest, product, shifted } from '../kernel/basic';
+import { leastSquares } from './shortest';
+import { isSame } from '../vectors';
 
 export interface ArenaMatrix {
   columns: readonly Vector[];

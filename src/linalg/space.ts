@@ -1,6 +1,6 @@
-import { dot, type Kernel, kernel, maxAbs, type KernelFunction } from '../../linalg/kernel';
-import { largest, product, shifted } from '../../linalg/kernel/basic';
-import { type Arena, subvector, type Vector } from '../../wasm/arena';
+import { dot, type Kernel, kernel, maxAbs, type KernelFunction } from './kernel';
+import { largest, product, shifted } from './kernel/basic';
+import { type Arena, subvector, type Vector } from '../wasm/arena';
 
 export const gradientSize = kernel(['g'], [], ({ g }) => ({ gg: dot(g, g), gMax: maxAbs(g) }));
 const scaled = kernel(['out', 'u'], ['a'], ({ a, u }) => ({ out: a.times(u) }));

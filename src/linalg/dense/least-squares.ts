@@ -1,4 +1,5 @@
-import { addScaled, inner, type DenseMatrix, squareMatrix } from './matrix';
+import { type DenseMatrix, squareMatrix } from './matrix';
+import { addScaled, inner } from '../vectors';
 
 /** A column with less than this share of its size outside the span of the earlier ones adds nothing to them. */
 const DEPENDENT = 1e-11;

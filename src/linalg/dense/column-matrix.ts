@@ -1,4 +1,4 @@
-import { maxAbs, multiply } from './vectors';
+import { maxAbs, multiply } from '../vectors';
 
 /** A dense matrix whose storage only grows, so that using it again allocates nothing. */
 export class ColumnMatrix {

@@ -1,5 +1,5 @@
 import { ColumnMatrix } from './column-matrix';
-import { type Interrupt, NEVER } from './interrupt';
+import { type Interrupt, NEVER } from '../interrupt';
 
 const bits = new DataView(new ArrayBuffer(8));
 

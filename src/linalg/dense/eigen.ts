@@ -1,7 +1,7 @@
 import { ColumnMatrix } from './column-matrix';
 import { accumulate, toReflector } from './householder';
 import { leadsNegative, SpectralDecomposition, wilkinsonShift } from './spectral';
-import { addMultiple, dot } from './vectors';
+import { addScaled, inner } from '../vectors';
 
 /** Mirror elements that differ by less than this share of the largest element differ by rounding. */
 const ASYMMETRY = 1e-8;
@@ -64,13 +64,13 @@ export class Eigen extends SpectralDecomposition {
     const n = matrix.rows;
     const w = this.product.resize(n, 1).column(0).fill(0, from, n);
     for (let j = from; j < n; j++) {
-      w[j] += dot(matrix.column(j), v, j, n);
-      addMultiple(w, v[j], matrix.column(j), j + 1, n);
+      w[j] += inner(matrix.column(j), v, j, n);
+      addScaled(w, v[j], matrix.column(j), j + 1, n);
     }
-    addMultiple(w, -dot(v, w, from, n), v, from, n);
+    addScaled(w, -inner(v, w, from, n), v, from, n);
     for (let j = from; j < n; j++) {
-      addMultiple(matrix.column(j), -2 * w[j], v, j, n);
-      addMultiple(matrix.column(j), -2 * v[j], w, j, n);
+      addScaled(matrix.column(j), -2 * w[j], v, j, n);
+      addScaled(matrix.column(j), -2 * v[j], w, j, n);
     }
   }
 

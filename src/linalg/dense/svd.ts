@@ -1,7 +1,7 @@
 import { ColumnMatrix } from './column-matrix';
 import { accumulate, eliminateColumn, toReflector } from './householder';
 import { leadsNegative, NEGLIGIBLE, SpectralDecomposition, wilkinsonShift } from './spectral';
-import { addMultiple } from './vectors';
+import { addScaled } from '../vectors';
 
 /**
  * The thin A = U diag(values) Vᵀ, by the method of Golub and Kahan (Golub and Van Loan, 8.6).
@@ -63,8 +63,8 @@ export class Svd extends SpectralDecomposition {
     for (let j = from; j < columns; j++) v[j] = tall.column(j)[k];
     const offDiagonal = toReflector(v, from, columns);
     const product = this.product.resize(rows, 1).column(0).fill(0, from, rows);
-    for (let j = from; j < columns; j++) addMultiple(product, v[j], tall.column(j), from, rows);
-    for (let j = from; j < columns; j++) addMultiple(tall.column(j), -2 * v[j], product, from, rows);
+    for (let j = from; j < columns; j++) addScaled(product, v[j], tall.column(j), from, rows);
+    for (let j = from; j < columns; j++) addScaled(tall.column(j), -2 * v[j], product, from, rows);
     return offDiagonal;
   }
 

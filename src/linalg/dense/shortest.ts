@@ -1,7 +1,7 @@
 /** The shortest x that minimizes ‖Ax − b‖, by a complete orthogonal decomposition (Golub and Van Loan, 5.5.2). */
 import { reflect, toReflector } from './householder';
-import type { Interrupt } from './interrupt';
-import { addMultiple, norm } from './vectors';
+import type { Interrupt } from '../interrupt';
+import { addScaled, norm } from '../vectors';
 
 /** What is left of a column, beside its length at first, when it depends on the columns before it. */
 const DEPENDENT = 1e-13;
@@ -53,7 +53,7 @@ type TriangularSolver = (b: Float64Array) => Float64Array;
 
 function backSubstitution(columns: readonly Float64Array[]): TriangularSolver {
   return (b) => {
-    for (let k = columns.length - 1; k >= 0; k--) addMultiple(b, -(b[k] /= columns[k][k]), columns[k], 0, k);
+    for (let k = columns.length - 1; k >= 0; k--) addScaled(b, -(b[k] /= columns[k][k]), columns[k], 0, k);
     return b;
   };
 }

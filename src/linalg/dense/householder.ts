@@ -1,7 +1,7 @@
 /** Reflections I − 2vvᵀ on the elements `from` to `to`, where v has length 1, or is 0 (Golub and Van Loan, 5.1). */
 import type { ColumnMatrix } from './column-matrix';
-import type { Interrupt } from './interrupt';
-import { addMultiple, dot, maxAbs, multiply, norm } from './vectors';
+import type { Interrupt } from '../interrupt';
+import { addScaled, inner, maxAbs, multiply, norm } from '../vectors';
 
 /** A vector below this is scaled up first, since a subnormal norm has too few digits to normalize it. */
 const TINY = 2 ** -500;
@@ -20,7 +20,7 @@ export function toReflector(x: Float64Array, from: number, to: number): number {
 }
 
 export function reflect(v: Float64Array, x: Float64Array, from: number, to: number): void {
-  addMultiple(x, -2 * dot(v, x, from, to), v, from, to);
+  addScaled(x, -2 * inner(v, x, from, to), v, from, to);
 }
 
 /** Clears column k below the diagonal, and leaves its reflector there. Returns the diagonal element. */

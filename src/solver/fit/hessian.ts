@@ -1,7 +1,7 @@
 import type { Product } from '../../compiler/structure/types';
 import type { Vector } from '../../wasm/arena';
-import type { DenseMatrix } from './matrix';
-import type { Space } from './space';
+import type { DenseMatrix } from '../../linalg/dense/matrix';
+import type { Space } from '../../linalg/space';
 
 /** Fills `matrix` with the Hessian at x, by one product for each unknown. Returns whether it is finite. */
 export function measureHessian(

@@ -1,4 +1,5 @@
-import { inner, type DenseMatrix, squareMatrix } from './matrix';
+import { type DenseMatrix, squareMatrix } from './matrix';
+import { inner } from '../vectors';
 
 /** A symmetric matrix as Σ valueᵢ · vectorᵢ vectorᵢᵀ. */
 export interface Spectrum {
