@@ -336,10 +336,11 @@ def ipopt_version(**_: Any) -> dict[str, str]:
 
 
 @described(versions=ipopt_version)
-def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: bool) -> Any:
+def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: bool, tol: float) -> Any:
     import cyipopt
     import scipy.sparse  # noqa: F401
 
+    require(0 <= tol < np.inf, f"tol must be 0 or positive, and is {tol}.")
     x0, count = problem.x0, problem.constraint_lower.size
     report = reporter(problem)
     # Before 3.14, Ipopt does not tell the iterate. It is the last point where a derivative was asked for.
@@ -389,13 +390,11 @@ def ipopt(problem: Problem, curvature: str, m: float, barrier: str, relaxed: boo
         "sb": "yes",
         "print_level": 0,
         "option_file_name": "",
-        "tol": 1e-30,
-        "acceptable_iter": 0,
         "max_iter": UNLIMITED,
         "bound_relax_factor": 1e-8 * relaxed,
-        "constr_viol_tol": margin,
         "mu_strategy": barrier,
         "limited_memory_max_history": whole("m", m, 0),
+        **({"tol": float(tol)} if tol else {"tol": 1e-30, "acceptable_iter": 0, "constr_viol_tol": margin}),
     }
     for option, value in options.items():
         solver.add_option(option, value)
