@@ -1,4 +1,4 @@
-import { FALLBACK_CAUSES, Row, type Slot } from '../../compiler/algorithm/emit/layout';
+import { FALLBACK_CAUSES, type Slot } from '../../compiler/algorithm/emit/layout';
 import type { Problem } from '../../compiler/problem';
 import type { Machine } from './machine';
 import { endPoint } from './outcome';
@@ -13,6 +13,11 @@ const STEP_COUNTS: readonly Slot[] = [
   'projections',
   ...FALLBACK_CAUSES.flatMap((cause) => [cause, `${cause}Site`] as const),
 ];
+
+export function copyCounts(from: Machine, to: Machine, withSteps = false): void {
+  for (const slot of EVALUATION_COUNTS) to.slots[slot] = from.slots[slot];
+  if (withSteps) for (const slot of STEP_COUNTS) to.slots[slot] = from.slots[slot];
+}
 
 export interface InnerOptions {
   iterations: number;
@@ -40,9 +45,6 @@ export function innerRun(
 ): InnerResult {
   const { arena } = outer.space;
   const { limits, seed } = outer.criteria;
-  const counts = countsSteps ? [...EVALUATION_COUNTS, ...STEP_COUNTS] : EVALUATION_COUNTS;
-  const copyCounts = (from: Machine, to: Machine): void =>
-    counts.forEach((slot) => (to.slots[slot] = from.slots[slot]));
   // What the first product allocates is kept, and so must not lie in the scope. With constraints, none is made.
   if (method.needs.includes('hessian') && !outer.source.constraints)
     outer.problem.prepare?.('hessianProduct');
@@ -50,18 +52,14 @@ export function innerRun(
     const criteria = { tolerance, seed, limits: { ...limits, iterations } };
     const run = outer.clock.exclude(() => new Run(problem, arena, method, criteria, {}, outer));
     const { machine } = run;
-    // Each row of the trace, and each record low, overwrites the last.
-    machine.slots.row = arena.allocate(Row.reports + (method.reports?.length ?? 0));
-    machine.slots.low = arena.allocate(2);
-    machine.slots.lowUntil = Infinity;
     run.interruption = outer.interruption;
-    copyCounts(outer.machine, machine);
+    copyCounts(outer.machine, machine, countsSteps);
     try {
       const end = run.solveBy(method);
       const { f, x } = endPoint(run, end);
       return { ...end, iterations: run.k, f, x: run.space.view(x).slice() };
     } finally {
-      copyCounts(machine, outer.machine);
+      copyCounts(machine, outer.machine, countsSteps);
       if (countsSteps) outer.machine.sites = machine.sites;
       if (run.interruption?.status !== 'unbounded') outer.interruption = run.interruption;
     }

@@ -102,7 +102,7 @@ export class Run {
   private declaredStart?: Vector;
   private divergenceLevel = -Infinity;
 
-  /** For a run inside `outer`, see `inner-run.ts`. */
+  /** For a run inside `outer`, see `inner-run.ts` and `reformulated.ts`. */
   constructor(
     exact: Problem,
     arena: Arena,
@@ -156,6 +156,12 @@ export class Run {
     if (asWritten && hasViolation) this.disableBestPoint();
     machine.slots.bottom = -Infinity;
     this.forgetProgress();
+    if (outer) {
+      // Each row of the trace, and each record low, overwrites the last.
+      machine.slots.row = arena.allocate(Row.reports + reports.length);
+      machine.slots.low = arena.allocate(2);
+      machine.slots.lowUntil = Infinity;
+    }
 
     [this.current, this.trial] = [new Point(machine), new Point(machine)];
     this.current.makeWritable();
