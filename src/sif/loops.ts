@@ -4,13 +4,13 @@ import { MAX_NESTING, MAX_PASSES, MAX_STEPS } from './limits';
 import { isAssignment, type Parameters } from './parameters';
 import { shown, SifError } from './sif-error';
 
-type Step = { kind: 'assignment' | 'data'; card: Card } | DoLoop;
+type LoopItem = { kind: 'assignment' | 'data'; card: Card } | DoLoop;
 
 interface DoLoop {
   kind: 'loop';
   card: Card;
   increment?: Card;
-  body: Step[];
+  body: LoopItem[];
 }
 
 /** A loop that has run this many steps shows what its other passes will cost. */
@@ -28,7 +28,7 @@ export class LoopRunner {
     this.runSteps(nest(cards), handle);
   }
 
-  private runSteps(steps: readonly Step[], handle: (card: Card) => void): void {
+  private runSteps(steps: readonly LoopItem[], handle: (card: Card) => void): void {
     this.steps += steps.length + 1;
     for (const step of steps) {
       if (step.kind === 'loop') this.runLoop(step, handle);
@@ -62,8 +62,8 @@ export class LoopRunner {
   }
 }
 
-function nest(cards: readonly Card[]): Step[] {
-  const top: Step[] = [];
+function nest(cards: readonly Card[]): LoopItem[] {
+  const top: LoopItem[] = [];
   const open: DoLoop[] = [];
   for (const card of cards) {
     const steps = open.at(-1)?.body ?? top;

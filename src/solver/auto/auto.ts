@@ -3,7 +3,7 @@ import { OutOfMemory } from '../../wasm/arena';
 import { INTERIOR } from '../constrained/constants';
 import { STARTS } from '../fit/constants';
 import { withoutStart } from '../problem/unknowns';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import { brief } from '../run/messages';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
@@ -59,22 +59,23 @@ export class Auto implements Solver {
     run.evaluate(run.current);
   }
 
-  step(): End | undefined {
+  step(): Step {
     const isSlow = this.run.k === (this.squares ? STARTS.slowFit : POLICY.slowRun);
-    return isSlow && this.retries(true) ? undefined : this.policy.step();
+    return isSlow && this.retries(true) ? 'moved' : this.policy.step();
   }
 
-  conclude(found: End): End | undefined {
+  conclude(found: End): Step {
     const { run, finish } = this;
     const end = finish ? finish.conclude(found) : found;
-    if (end?.status === 'converged' && run.k === 0 && this.origin)
+    if (end === 'moved') return end;
+    if (end.status === 'converged' && run.k === 0 && this.origin)
       return { ...end, message: 'The search for a start found the solution itself.' };
-    if (!end || !finish || run.interruption || !['converged', 'stalled'].includes(end.status)) return end;
+    if (!finish || run.interruption || !['converged', 'stalled'].includes(end.status)) return end;
     const isDoubtful =
       end.status === 'stalled' || (this.policy.fit?.model.isFlat ?? end.message !== undefined);
-    if (this.squares && this.retries(isDoubtful)) return undefined;
+    if (this.squares && this.retries(isDoubtful)) return 'moved';
     const runaway = run.mayDiverge ? [] : this.runaway.find(isDoubtful);
-    if ((runaway.length > 0 || end.status === 'stalled') && this.retries(true)) return undefined;
+    if ((runaway.length > 0 || end.status === 'stalled') && this.retries(true)) return 'moved';
     if (run.observer.isCancelled?.()) return { status: 'cancelled' };
     if (runaway.length > 0) return runawayEnd(run, runaway, Boolean(this.squares));
     return end.status === 'converged' ? { ...end, message: this.remark ?? end.message } : end;

@@ -11,7 +11,7 @@ import { maxAbs } from '../../linalg/vectors';
 import { Random } from '../fit/random';
 import { AugmentedProblem } from '../problem/augmented';
 import { Lagrangian } from '../problem/lagrangian';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import { Point } from '../run/point';
 import type { CallOptions } from '../run/programs';
 import { DIVERGENCE_FACTOR, type Run, TOLERANCE } from '../run/run';
@@ -68,7 +68,7 @@ export class ConstrainedAuto implements Solver {
     if (run.evaluate(run.current)) this.measure(run.current);
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run } = this;
     this.iterations = 1;
     if (
@@ -98,11 +98,11 @@ export class ConstrainedAuto implements Solver {
     return this.restart(Math.min(Math.max(100 * interior.barrier.mu, 1e-6), INTERIOR.firstBarrier));
   }
 
-  conclude(end: End): End | undefined {
+  conclude(end: End): Step {
     const { run, kept } = this;
     if (!this.test || this.isFinished || end.status === 'cancelled') return end;
-    if (end === CONVERGED && this.leavesSaddle()) return undefined;
-    if (end === CONVERGED && this.isAsGoodAsKept(run.current)) return this.snapsToBounds() ? undefined : end;
+    if (end === CONVERGED && this.leavesSaddle()) return 'moved';
+    if (end === CONVERGED && this.isAsGoodAsKept(run.current)) return this.snapsToBounds() ? 'moved' : end;
     if (!this.isKeptBest) return end;
     run.returnTo(kept.point);
     this.multipliers.set(kept.multipliers);
@@ -152,7 +152,7 @@ export class ConstrainedAuto implements Solver {
       value + INTERIOR.push * quasiRandom(j) * (Math.abs(value) || 1);
     space.view(trial.x).set(space.view(run.x).map(perturbation));
     this.kept.age = Math.min(this.kept.age, 0);
-    return this.restart(INTERIOR.firstBarrier / 100) === undefined;
+    return this.restart(INTERIOR.firstBarrier / 100) === 'moved';
   }
 
   /** The default test has held, and the run has found no feasible point since that is clearly lower. */
@@ -201,20 +201,21 @@ export class ConstrainedAuto implements Solver {
   }
 
   /** Starts the interior-point method from the x in `trial`. */
-  private restart(mu: number): End | undefined {
+  private restart(mu: number): Step {
     if (!this.interior?.start(mu)) return this.run.interruption ?? this.startFallback();
     if (this.starts++ > 0) this.run.countRestart();
     return this.takeInteriorPoint();
   }
 
-  private takeInteriorPoint(): undefined {
+  private takeInteriorPoint(): Step {
     const { y, scales, sigma } = this.interior!.barrier;
     for (let i = 0; i < y.length; i++) this.multipliers[i] = (-y[i] * scales[i]) / sigma;
     this.measure(this.run.trial);
+    return 'moved';
   }
 
   /** Minimizes the violation from the iterate; if that ends at a local minimum, from other points too. */
-  private restore(): End | undefined {
+  private restore(): Step {
     const { run, lagrangian } = this;
     const { space, trial } = run;
     const { scales, mu } = this.interior!.barrier;
@@ -262,7 +263,7 @@ export class ConstrainedAuto implements Solver {
     return { status: 'infeasible' };
   }
 
-  private startFallback(): End | undefined {
+  private startFallback(): Step {
     const { run } = this;
     this.fallback = new AugmentedLagrangian(run, this.lagrangian, {
       handlesBounds: true,
@@ -272,18 +273,19 @@ export class ConstrainedAuto implements Solver {
     return this.stepOfFallback(this.fallback);
   }
 
-  private stepOfFallback(fallback: AugmentedLagrangian): End | undefined {
+  private stepOfFallback(fallback: AugmentedLagrangian): Step {
     const end = fallback.step();
     if (
-      end?.status === 'stalled' &&
+      end !== 'moved' &&
+      end.status === 'stalled' &&
       this.run.violation <= FEASIBILITY_TOLERANCE &&
       this.isAtRoundingLimit(false)
     )
       return this.roundingEnd();
-    if (end) return end;
+    if (end !== 'moved') return end;
     this.iterations = fallback.iterations;
     this.multipliers.set(fallback.multipliers);
-    return undefined;
+    return 'moved';
   }
 
   private measure(point: Point): void {

@@ -1,4 +1,4 @@
-import type { Solver } from '../run/loop';
+import { nextStep, type Solver, type Step } from '../run/loop';
 import { Point } from '../run/point';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
@@ -51,13 +51,13 @@ export class EquationsAuto implements Solver {
     this.search.start();
   }
 
-  step(): End | undefined {
+  step(): Step {
     const end = this.steps.next().value;
     this.isDone = end !== undefined;
-    return end;
+    return end ?? 'moved';
   }
 
-  conclude(end: End): End | undefined {
+  conclude(end: End): Step {
     const { run } = this;
     // Under a stop test the run stalls by itself at a gradient of 0, which need not be the end here.
     if (end.status === 'stalled' && !this.isDone && run.iterationsLeft > 0) return this.step();
@@ -103,8 +103,8 @@ export class EquationsAuto implements Solver {
       : (this.finish ??= new Finish(run, new Policy(run, options)));
     let end: End | undefined;
     while (run.f > goal || run.f === 0) {
-      end = run.k >= pause ? SLOW : (solver.test?.() ?? solver.step());
-      if (end && end !== SLOW) end = solver.conclude!(run.interruption ?? end);
+      const step = run.k >= pause ? SLOW : nextStep(run, solver, solver.test?.());
+      end = step === 'moved' ? undefined : step;
       if (end) break;
       ({ iterations: this.iterations, multipliers: this.multipliers } = solver);
       search.used.add(constraints ? 'minimizing ‖F‖ within the constraints' : 'minimizing ‖F‖');

@@ -2,7 +2,7 @@ import { OutOfMemory } from '../../wasm/arena';
 import { STARTS } from '../fit/constants';
 import { ROUNDING_LIMIT } from '../fit/levenberg-marquardt';
 import { leavePlateau } from '../fit/plateau';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import { brief } from '../run/messages';
 import { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
@@ -38,7 +38,7 @@ export class Finish implements Solver {
     policy.isFinal = () => this.isSettled || this.isAtRoundingLimit(0);
   }
 
-  step(): End | undefined {
+  step(): Step {
     return this.policy.step();
   }
 
@@ -69,12 +69,12 @@ export class Finish implements Solver {
     return !this.hasGained && this.isAtRoundingLimit(FINISH.negligibleSteps) ? ROUNDING_LIMIT : undefined;
   };
 
-  conclude(end: End): End | undefined {
+  conclude(end: End): Step {
     const { run, kept } = this;
     const isStalled = end.status === 'stalled';
     const isAccurate = end === ROUNDING_LIMIT || (isStalled && this.isAtRoundingLimit(0));
     if (end.status === 'converged' || isAccurate || (isStalled && this.isSettled)) {
-      if (this.escapes(end)) return void this.reset();
+      if (this.escapes(end)) return (this.reset(), 'moved');
       if (run.interruption?.status === 'cancelled') return run.interruption;
     }
     if (end.status === 'converged' || (isAccurate && run.gMax <= TOLERANCE)) return CONVERGED;

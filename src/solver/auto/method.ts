@@ -2,13 +2,42 @@ import type { Problem } from '../../compiler/problem';
 import { withSearchNeeds } from '../methods/native';
 import { minimize } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
-import type { Method } from '../run/run';
+import type { Method, Run } from '../run/run';
+import type { End } from '../run/types';
 import { Auto } from './auto';
 import { ConstrainedAuto } from './constrained';
 import { EquationsAuto } from './equations';
 import { outsideAuto } from './outside';
-import { needsHessian, solvePenalized } from './penalty';
+import { hasKinkedPenalty, needsHessian, solveByProx, solveRounded, usesProx } from './penalty';
 import { AUTO_NEEDS } from './policy';
+
+interface ProblemKind {
+  when(run: Run): boolean;
+  solve(run: Run, options: CallOptions): End;
+}
+
+/** The first row that applies takes the run. */
+const KINDS: readonly ProblemKind[] = [
+  {
+    when: ({ source }) => Boolean(source.outside),
+    solve: (run, options) => minimize(run, outsideAuto(run, options)),
+  },
+  {
+    when: ({ source }) => Boolean(source.equations),
+    solve: (run, options) => minimize(run, new EquationsAuto(run, options)),
+  },
+  { when: usesProx, solve: solveByProx },
+  {
+    when: ({ source }) => Boolean(source.constraints),
+    solve: (run, options) => minimize(run, new ConstrainedAuto(run, run.problem.constraints!, options)),
+  },
+  { when: hasKinkedPenalty, solve: solveRounded },
+  { when: () => true, solve: (run, options) => minimize(run, new Auto(run, options)) },
+];
+
+export function solveAuto(run: Run, options: CallOptions): End {
+  return KINDS.find(({ when }) => when(run))!.solve(run, options);
+}
 
 export function autoMethod(options: CallOptions, problem: Problem): Method {
   return {
@@ -17,14 +46,6 @@ export function autoMethod(options: CallOptions, problem: Problem): Method {
     unlinked: searchOf(options)!.algorithm.unlinked,
     handlesBounds: true,
     handlesConstraints: true,
-    solve(run) {
-      if (run.source.outside) return minimize(run, outsideAuto(run, options));
-      if (run.problem.equations) return minimize(run, new EquationsAuto(run, options));
-      const { constraints } = run.problem;
-      return (
-        solvePenalized(run, options) ??
-        minimize(run, constraints ? new ConstrainedAuto(run, constraints, options) : new Auto(run, options))
-      );
-    },
+    solve: (run) => solveAuto(run, options),
   };
 }

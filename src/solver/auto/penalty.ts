@@ -4,7 +4,7 @@ import { AugmentedLagrangian } from '../constrained/augmented-lagrangian';
 import { INTERIOR } from '../constrained/constants';
 import { Lagrangian } from '../problem/lagrangian';
 import { withoutStart } from '../problem/unknowns';
-import { minimizeAccurately, type Stage } from '../proximal/accuracy';
+import { minimizeAccurately, type ProximalSolver } from '../proximal/accuracy';
 import { ProximalLbfgs } from '../proximal/proximal-lbfgs';
 import { innerRun } from '../run/inner-run';
 import { minimize } from '../run/loop';
@@ -23,26 +23,35 @@ export function needsHessian({ penalty, prox, constraints }: Problem): boolean {
   return !penalty || (constraints !== undefined && !prox);
 }
 
-/** Gives nothing, and does nothing, if the problem is one for the smooth solvers. */
-export function solvePenalized(run: Run, options: CallOptions): End | undefined {
-  const { project, hasKinkedConstraints, constraints, roundKinks } = run.source;
-  const hasProx = run.judge?.usesProx;
-  // Beside a `project`, the `prox` keeps to the whole feasible set.
-  if (hasProx && constraints && !project) return minimizeAccurately(run, withMultipliers(run, options));
-  if (hasProx || (project && (!constraints || hasKinkedConstraints)))
-    return minimizeAccurately(run, withStart(run, options, stageFor(run, options)));
-  const round = constraints ? undefined : run.clock.exclude(() => roundKinks?.());
-  return round && minimize(run, withStart(run, options, new RoundedKinks(run, options, round)));
+export function usesProx({ source, judge }: Run): boolean {
+  const { project, constraints, hasKinkedConstraints } = source;
+  return Boolean(judge?.usesProx || (project && (!constraints || hasKinkedConstraints)));
 }
 
-function stageFor(run: Run, options: CallOptions): Stage {
+export function solveByProx(run: Run, options: CallOptions): End {
+  const { project, constraints } = run.source;
+  // Beside a `project`, the `prox` keeps to the whole feasible set.
+  if (constraints && !project) return minimizeAccurately(run, withMultipliers(run, options));
+  return minimizeAccurately(run, withStart(run, options, stageFor(run, options)));
+}
+
+export function hasKinkedPenalty({ source, clock }: Run): boolean {
+  return clock.exclude(() => source.roundKinks?.()) !== undefined;
+}
+
+export function solveRounded(run: Run, options: CallOptions): End {
+  const round = run.clock.exclude(() => run.source.roundKinks!()!);
+  return minimize(run, withStart(run, options, new RoundedKinks(run, options, round)));
+}
+
+function stageFor(run: Run, options: CallOptions): ProximalSolver {
   const { penalty, project } = run.source;
   const weights = project ? undefined : run.clock.exclude(() => penalty?.weights());
   return weights ? new WorkingSet(run, options, weights) : new ProximalLbfgs(run);
 }
 
 /** The method of multipliers leaves the penalty as it is, so its zeros stay exact. */
-function withMultipliers(run: Run, options: CallOptions): Stage {
+function withMultipliers(run: Run, options: CallOptions): ProximalSolver {
   const method = { needs: [], solve: (inner: Run) => minimize(inner, stageFor(inner, options)) };
   return new AugmentedLagrangian(run, new Lagrangian(run.source, run.space), {
     handlesBounds: true,
@@ -51,7 +60,7 @@ function withMultipliers(run: Run, options: CallOptions): Stage {
 }
 
 /** Lets a stage begin at a start that is found for it, and off the bounds if f is not defined there. */
-function withStart(run: Run, options: CallOptions, stage: Stage): Stage {
+function withStart(run: Run, options: CallOptions, stage: ProximalSolver): ProximalSolver {
   const evaluate = stage.start!.bind(stage);
   const start = (): void => {
     if (run.source.penalty && run.space.n <= POLICY.maxFit && withoutStart(run.source).length > 0)

@@ -7,7 +7,7 @@ import { Descent } from '../descent/descent';
 import { Jacobian } from '../fit/jacobian';
 import { LevenbergMarquardt, ROUNDING_LIMIT } from '../fit/levenberg-marquardt';
 import type { Capability } from '../problem/pairing';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
@@ -86,15 +86,16 @@ export class Policy implements Solver {
     this.monitor.reset();
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run } = this;
     for (;;) {
       const end = this.stage === 'fit' ? this.fit!.step() : this.descend();
-      if (end?.status !== 'stalled' || run.interruption || this.stage === 'last') return end;
+      if (end === 'moved' || end.status !== 'stalled' || run.interruption || this.stage === 'last')
+        return end;
       if (this.isFinal && (end === ROUNDING_LIMIT || this.isFinal())) return end;
       if (this.stage === 'fit') this.stage = 'smooth';
       else if (this.stage === 'newton')
-        return run.space.n <= POLICY.maxNonsmooth && this.perturb() ? undefined : end;
+        return run.space.n <= POLICY.maxNonsmooth && this.perturb() ? 'moved' : end;
       else {
         this.stage = this.stage === 'smooth' ? 'newton' : 'last';
         this.schedule.startNewton();
@@ -102,11 +103,11 @@ export class Policy implements Solver {
     }
   }
 
-  private descend(): End | undefined {
+  private descend(): Step {
     const { run, schedule, monitor } = this;
     const descent = (this.descent ??= new Descent(run, this.options));
     if (this.stage === 'kink') return descent.step(this.bfgs!);
-    if (this.takesInteriorStep()) return undefined;
+    if (this.takesInteriorStep()) return 'moved';
     if (run.hasPrevious && run.space.n <= POLICY.maxNonsmooth && this.slowProgress.holds(descent.length))
       return TOO_SLOW;
     const direction = schedule.next();

@@ -83,7 +83,7 @@ function rootFrom(outer: Run, start: Float64Array, isSpectral: boolean): Float64
     return minimize(run, {
       start: () => search.start(),
       test: () => undefined,
-      step: () => steps.next().value,
+      step: () => steps.next().value ?? 'moved',
     });
   };
   const problem = overriding(outer.source, { writeStart: (x) => outer.space.view(x).set(start) });

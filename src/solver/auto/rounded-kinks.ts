@@ -2,7 +2,7 @@ import type { Problem } from '../../compiler/problem';
 import { nativeMethod } from '../methods/native';
 import { overriding } from '../problem/overriding';
 import { type InnerResult, innerRun } from '../run/inner-run';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import { brief } from '../run/messages';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
@@ -34,7 +34,7 @@ export class RoundedKinks implements Solver {
     run.evaluate(run.current);
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run } = this;
     const { space, trial } = run;
     if (this.stages++ === ROUNDED_KINKS.stages)
@@ -54,7 +54,7 @@ export class RoundedKinks implements Solver {
     this.isDone =
       result.status === 'converged' &&
       gap <= ROUNDED_KINKS.gap * Math.max(Math.abs(trial.f), ROUNDED_KINKS.share * (run.f0 - trial.f));
-    return undefined;
+    return 'moved';
   }
 
   private get end(): End {

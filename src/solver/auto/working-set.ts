@@ -3,7 +3,7 @@ import { BoundedInteriorPoint } from '../constrained/bounded-interior-point';
 import { HessianModel } from '../descent/hessian-model';
 import { type OrthantFace, OrthantProblem } from '../problem/orthant';
 import { type InnerResult, innerRun } from '../run/inner-run';
-import { minimize } from '../run/loop';
+import { minimize, type Step } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import { type End } from '../run/types';
@@ -11,14 +11,14 @@ import { FINISH, WORKING_SET } from './constants';
 import { innerAuto } from './inner-auto';
 import { AUTO_NEEDS } from './policy';
 import { SaddleExit } from './saddle';
-import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest, type Stage } from '../proximal/accuracy';
+import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest, type ProximalSolver } from '../proximal/accuracy';
 import { Composite, type CompositePoint } from '../proximal/composite';
 
 /**
  * For a weighted 1-norm. Each round takes the unknowns that are not 0, adds those zeros that most violate the KKT
  * conditions, and fixes their signs. That leaves a smooth problem with bounds, for the rest of `auto`.
  */
-export class WorkingSet implements Stage {
+export class WorkingSet implements ProximalSolver {
   iterations = 1;
   private readonly composite: Composite;
   private readonly orthant: OrthantProblem;
@@ -52,7 +52,7 @@ export class WorkingSet implements Stage {
     composite.offer(iterate, run.current);
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run } = this;
     const face = this.chooseFace(true);
     if (face.unknowns.length === 0) return AT_ROUNDING_LIMIT;
@@ -62,7 +62,7 @@ export class WorkingSet implements Stage {
     this.iterations = Math.max(1, result.iterations);
     if (!this.moveTo(face, result.x)) return NO_GAIN;
     if (result.status === 'unbounded') return { status: 'unbounded', cause: result.cause };
-    if (!this.progress.isIdle(run.trial.f, run.judged(run.trial).gMax)) return undefined;
+    if (!this.progress.isIdle(run.trial.f, run.judged(run.trial).gMax)) return 'moved';
     // An inner run that converges with a message has met the limit of rounding itself.
     const isRounding =
       (result.status === 'converged' && result.message) || this.composite.isNegligible(run.judged().gMax);
@@ -116,7 +116,7 @@ export class WorkingSet implements Stage {
       const model = HessianModel.of(inner);
       const method = model?.isExact ? new BoundedInteriorPoint(inner, model.hessian) : undefined;
       this.hasUsedInterior ||= method !== undefined;
-      return minimize(inner, { test: () => undefined, step: () => (method?.step() ? undefined : NO_GAIN) });
+      return minimize(inner, { test: () => undefined, step: () => (method?.step() ? 'moved' : NO_GAIN) });
     };
     return innerRun(this.run, problem, { needs: AUTO_NEEDS, solve }, { iterations: this.run.iterationsLeft });
   }

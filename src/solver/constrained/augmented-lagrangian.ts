@@ -4,7 +4,7 @@ import { maxAbs } from '../../linalg/vectors';
 import { AugmentedProblem } from '../problem/augmented';
 import { Lagrangian } from '../problem/lagrangian';
 import { type InnerResult, innerRun } from '../run/inner-run';
-import { minimize, type Solver } from '../run/loop';
+import { minimize, type Solver, type Step } from '../run/loop';
 import type { Point } from '../run/point';
 import { DIVERGENCE_FACTOR, type Method, type Run } from '../run/run';
 import type { End } from '../run/types';
@@ -62,7 +62,7 @@ export class AugmentedLagrangian implements Solver {
     this.evaluate(this.run.current);
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run, subproblem } = this;
     const { space, trial } = run;
     const { penalties, multipliers, estimates } = subproblem;
@@ -92,7 +92,7 @@ export class AugmentedLagrangian implements Solver {
     if (isSolved) this.tighten(trial);
     this.gap = gap;
     this.noteProgress(run.judged(trial), isSolved);
-    return undefined;
+    return 'moved';
   }
 
   private solveInner(): InnerResult | { end: End } {

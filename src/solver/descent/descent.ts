@@ -2,6 +2,7 @@ import { FIRST_STEPS } from '../../compiler/algorithm/emit/layout';
 import { POWELL_RATIO } from '../../compiler/algorithm/runtime/progress';
 import { dot, kernel } from '../../linalg/kernel';
 import type { Vector } from '../../wasm/arena';
+import type { Step } from '../run/loop';
 import type { ProgramInstance } from '../run/machine';
 import { loadSearch, type CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
@@ -62,7 +63,7 @@ export class Descent implements Proposal {
     return this.run.machine.slots.edge < Infinity;
   }
 
-  step(direction: Direction): End | undefined {
+  step(direction: Direction): Step {
     return this.propose(direction) ?? this.search(direction);
   }
 
@@ -93,7 +94,7 @@ export class Descent implements Proposal {
   }
 
   /** The second half: leaves the next iterate in the run's `trial`. */
-  search(direction: Direction): End | undefined {
+  search(direction: Direction): Step {
     const { run, lineSearch, isAlongGradient } = this;
     const { machine, trial } = run;
     if (run.interruption) return run.interruption;
@@ -121,10 +122,10 @@ export class Descent implements Proposal {
     if (end || machine.slots.fellBack) direction.reset();
     const found = end ? 0 : machine.addresses.found;
     machine.addresses.found = 0;
-    if (run.complete(trial, found)) return undefined;
+    if (run.complete(trial, found)) return 'moved';
     trial.makeWritable();
     machine.slots.failures = 0;
-    return end ?? run.takeEnd('search_failed');
+    return end ?? run.takeEnd('search_failed')!;
   }
 
   private isRestartDue(): boolean {

@@ -7,7 +7,7 @@ import type { DifferenceFacts } from '../../compiler/problem';
 import { intervalsOf } from '../bounds/intervals';
 import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import { typicalSizes } from '../problem/differences';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import type { HeapBlock } from '../run/machine';
 import { brief } from '../run/messages';
 import type { Run } from '../run/run';
@@ -46,7 +46,7 @@ export class DifferenceLbfgs implements Solver {
     return this.differences.noise > DIFFERENCE_LBFGS.mostRounding * this.differences.rounding;
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run, line, lowest, differences } = this;
     const { space, trial } = run;
     if (run.hasPrevious && !run.current.isRestart) this.addPair();
@@ -71,7 +71,7 @@ export class DifferenceLbfgs implements Solver {
         Math.max(-slope, Math.abs(rise)) <= 8 * this.error || (length <= 1 && rise > 0 && rise < -slope);
       found = isBlind ? unit : line.search(d, slope, unit, Math.max(this.error / -slope, 0.01 / length));
     }
-    if (found && run.complete(trial, found)) return undefined;
+    if (found && run.complete(trial, found)) return 'moved';
     return run.interruption ?? this.recover(d, length);
   }
 
@@ -121,7 +121,7 @@ export class DifferenceLbfgs implements Solver {
   }
 
   /** After a failure it measures the noise in f by fourth differences (Moré and Wild 2011), and starts afresh. */
-  private recover(d: Float64Array, length: number): End | undefined {
+  private recover(d: Float64Array, length: number): Step {
     const { run, line, differences } = this;
     if (this.restarts++ === DIFFERENCE_LBFGS.restarts || !(length > 0 && length < Infinity))
       return this.stall();
@@ -141,7 +141,7 @@ export class DifferenceLbfgs implements Solver {
     if (!run.complete(run.trial, point)) return this.stall();
     run.countRestart();
     run.trial.isRestart = true;
-    return undefined;
+    return 'moved';
   }
 
   /** The gradient cannot be told from 0. */

@@ -3,7 +3,7 @@ import type { Vector } from '../../wasm/arena';
 import { TRUST } from '../descent/constants';
 import { SlowProgressTest } from '../descent/slow-progress';
 import { TrustRadius } from '../descent/trust-radius';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
 import { FIT } from './constants';
@@ -15,6 +15,7 @@ const EPSILON = Number.EPSILON;
 export const ROUNDING_LIMIT: End = {
   status: 'stalled',
   cause: 'The fit is as accurate as rounding allows: loosen the stop test.',
+  isRoundingLimit: true,
 };
 const NO_STEP: End = {
   status: 'stalled',
@@ -60,7 +61,7 @@ export class LevenbergMarquardt implements Solver {
     this.lowest = Infinity;
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { model, run, region, move } = this;
     if (this.fall > 0 && run.hasPrevious) {
       if (this.stallCount === 0 && this.slowProgress.holds(Math.sqrt(run.space.dot(move, move))))
@@ -77,7 +78,7 @@ export class LevenbergMarquardt implements Solver {
       const radius = model.size || Math.sqrt(model.sum) || 1;
       region.start(radius, radius);
     }
-    if (this.stallCount < FIT.patience && this.findStep()) return undefined;
+    if (this.stallCount < FIT.patience && this.findStep()) return 'moved';
     return isNearRounding ? ROUNDING_LIMIT : NO_STEP;
   }
 

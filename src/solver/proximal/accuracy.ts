@@ -1,5 +1,5 @@
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
-import { minimize, type Solver } from '../run/loop';
+import { minimize, type Solver, type Step } from '../run/loop';
 import { Point } from '../run/point';
 import type { Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
@@ -8,6 +8,7 @@ import { ACCURACY } from './constants';
 export const AT_ROUNDING_LIMIT: End = {
   status: 'stalled',
   cause: 'The solution is as accurate as rounding allows: loosen the stop test.',
+  isRoundingLimit: true,
 };
 
 export const NO_GAIN: End = {
@@ -33,7 +34,7 @@ export class StallTest {
   }
 }
 
-export interface Stage extends Solver {
+export interface ProximalSolver extends Solver {
   /** Whether the iterate is a saddle, and the run's `trial` now holds a lower point. */
   leavesSaddle?(): boolean;
 }
@@ -42,7 +43,7 @@ export interface Stage extends Solver {
  * Runs a stage. With no stop test the default test must hold, and then the run goes on to far more digits while that
  * is cheap. It ends at the most accurate iterate.
  */
-export function minimizeAccurately(run: Run, stage: Stage): End {
+export function minimizeAccurately(run: Run, stage: ProximalSolver): End {
   if (!run.mayTestItself) return minimize(run, stage);
   const kept = { point: new Point(run.machine), multipliers: stage.multipliers?.slice(), error: Infinity };
   const { prox, project } = run.source;
@@ -65,16 +66,16 @@ export function minimizeAccurately(run: Run, stage: Stage): End {
     return (error <= ACCURACY.goal && isTelling) || run.evaluations > allowance ? CONVERGED : undefined;
   };
 
-  const conclude = (end: End): End | undefined => {
+  const conclude = (end: End): Step => {
     if (['cancelled', 'time_limit', 'unbounded'].includes(end.status)) return end;
     if (end.status === 'stalled' && run.mayDiverge) return { status: 'unbounded', cause: '' };
     if (kept.error <= 1) {
       run.returnTo(kept.point);
       stage.multipliers?.set(kept.multipliers!);
-    } else if (end !== AT_ROUNDING_LIMIT) return end;
+    } else if (!end.isRoundingLimit) return end;
     if (!run.interruption && run.iterationsLeft > 0 && stage.leavesSaddle?.()) {
       kept.error = allowance = Infinity;
-      return undefined;
+      return 'moved';
     }
     const message =
       'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.';

@@ -1,6 +1,6 @@
 import type { Vector } from '../../wasm/arena';
 import { CurvaturePairs } from '../descent/pairs';
-import type { Solver } from '../run/loop';
+import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
 import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest } from './accuracy';
@@ -45,7 +45,7 @@ export class ProximalLbfgs implements Solver {
     composite.offer(iterate, run.current);
   }
 
-  step(): End | undefined {
+  step(): Step {
     const { run, pairs, residual } = this;
     const { space } = run;
     this.rate = Number.isNaN(this.rate) ? this.firstRate() : PROXIMAL.growth * this.rate;
@@ -58,7 +58,8 @@ export class ProximalLbfgs implements Solver {
       }
       if (!this.search(squared)) continue;
       [this.iterate, this.next] = [this.next, this.iterate];
-      return void this.composite.offer(this.iterate, run.trial);
+      this.composite.offer(this.iterate, run.trial);
+      return 'moved';
     }
     return run.interruption;
   }

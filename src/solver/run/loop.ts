@@ -1,6 +1,9 @@
 import type { Run } from './run';
 import type { End } from './types';
 
+/** `moved` means that the next iterate is in the run's `trial`. An end says why there is none. */
+export type Step = 'moved' | End;
+
 /** A solver that makes one step at a time, and leaves the loop to `minimize`. */
 export interface Solver {
   /** What it has used so far, if that is more than its name says. */
@@ -13,10 +16,11 @@ export interface Solver {
   readonly test?: () => End | undefined;
   /** Evaluates the run's `current`, which holds the start, where `Run.evaluate` would not do. */
   start?(): void;
-  /** Leaves the next iterate in the run's `trial`, or says why there is none. */
-  step(): End | undefined;
-  /** Confirms or changes an end. It returns nothing if the run should go on from a point that it left in `trial`. */
-  conclude?(end: End): End | undefined;
+  step(): Step;
+  /** The run has moved by other means. */
+  reset?(): void;
+  /** Confirms or changes an end, or moves to a point from which the run goes on. */
+  conclude?(end: End): Step;
 }
 
 /** The loop of every native solver. */
@@ -30,12 +34,16 @@ export function minimize(run: Run, solver: Solver): End {
 
 function takeSteps(run: Run, solver: Solver): End {
   for (let end = run.test(solver.test); ; end = run.iterate(solver.iterations, solver.test)) {
-    if (!end) {
-      end = solver.step();
-      // A step fails in its usual way once the values are NaN, so the interruption is the true reason.
-      if (end) end = run.interruption ?? end;
-    }
-    if (end && solver.conclude) end = solver.conclude(end);
-    if (end) return end;
+    const step = nextStep(run, solver, end);
+    if (step !== 'moved') return step;
   }
+}
+
+/** Takes a step unless the test gave an `end`, and lets the solver conclude from an end of either. */
+export function nextStep(run: Run, solver: Solver, end: End | undefined): Step {
+  const step = end ?? solver.step();
+  if (step === 'moved') return step;
+  // A step fails in its usual way once the values are NaN, so the interruption is the true reason.
+  const reason = end ?? run.interruption ?? step;
+  return solver.conclude?.(reason) ?? reason;
 }

@@ -44,6 +44,8 @@ export interface End {
   cause?: string;
   /** The cause is no guess, and so holds under noise too. */
   isCertain?: boolean;
+  /** The run has stalled because its steps are lost in rounding. */
+  isRoundingLimit?: boolean;
   /** The whole message, in place of the usual one for the status. */
   message?: string;
   /** The unknowns that grow without end. */
@@ -51,6 +53,7 @@ export interface End {
 }
 
 export const CONVERGED: End = { status: 'converged' };
+export const STALLED: End = { status: 'stalled' };
 
 export interface Outcome extends RunResult {
   /** Where the stop test held, or else the best point. It lies in the arena; a refused run has none. */
