@@ -5,7 +5,7 @@ import type { Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
 import { findStart } from './attempts';
 import { POLICY, ROOTS } from './constants';
-import { ConstrainedAuto } from './constrained';
+import { constrainedAuto } from './constrained';
 import { Finish } from './finish';
 import { Policy } from './policy';
 import { findOtherRoot } from './root-attempts';
@@ -99,7 +99,7 @@ export class EquationsAuto implements Solver {
     const pause = mayPause ? run.k + ROOTS.iterations : Infinity;
     this.finish?.reset();
     const solver: Solver = constraints
-      ? new ConstrainedAuto(run, constraints, options)
+      ? constrainedAuto(run, options)
       : (this.finish ??= new Finish(run, new Policy(run, options)));
     let end: End | undefined;
     while (run.f > goal || run.f === 0) {

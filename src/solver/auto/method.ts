@@ -5,7 +5,7 @@ import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
 import { Auto } from './auto';
-import { ConstrainedAuto } from './constrained';
+import { constrainedAuto } from './constrained';
 import { EquationsAuto } from './equations';
 import { outsideAuto } from './outside';
 import { hasKinkedPenalty, needsHessian, solveByProx, solveRounded, usesProx } from './penalty';
@@ -29,7 +29,7 @@ const KINDS: readonly ProblemKind[] = [
   { when: usesProx, solve: solveByProx },
   {
     when: ({ source }) => Boolean(source.constraints),
-    solve: (run, options) => minimize(run, new ConstrainedAuto(run, run.problem.constraints!, options)),
+    solve: (run, options) => minimize(run, constrainedAuto(run, options)),
   },
   { when: hasKinkedPenalty, solve: solveRounded },
   { when: () => true, solve: (run, options) => minimize(run, new Auto(run, options)) },

@@ -1,25 +1,14 @@
 // The problem as the interior-point method sees it: scaled, with a slack for each inequality, so that
 // v = (x, s) has only bounds and the constraints are h = c(x) − s = 0. The slack of an equation is fixed.
-import type { SparseMatrix } from '../../compiler/problem';
 import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
-import { inside, type Intervals, intervalsOf } from '../bounds/intervals';
+import { inside, intervalsOf } from '../bounds/intervals';
 import { maxAbs } from '../../linalg/vectors';
 import type { Point } from '../run/point';
 import type { Run } from '../run/run';
 import { INTERIOR } from './constants';
-import type { Triplets } from './kkt-pattern';
-
-/** The general constraints, and the second derivatives. */
-export interface Derivatives extends Intervals {
-  /** Valid until the next call. */
-  values(x: Vector): Float64Array;
-  readonly jacobian: SparseMatrix;
-  readonly isLinear: boolean;
-  readonly triplets: Triplets;
-  /** Writes the Hessian of σf + Σ yᵢcᵢ. */
-  hessian(x: Vector, sigma: number, y: Float64Array, values: Float64Array): void;
-}
+import type { Derivatives } from './derivatives';
+import { chooseScales } from './scales';
 
 /** Keeps an unknown with a bound on one side only from running off to the other, as a share of μ. */
 const DAMPING = 1e-5;
@@ -77,22 +66,13 @@ export class Barrier {
   /** Chooses the scales at a point from `pushInside`, and starts the slacks and the multipliers. */
   start(point: Point, mu: number, push: number): void {
     const { n, m, v, lower, upper, scales, derivatives, jacobian } = this;
-    const { largestGradient, largestScale } = INTERIOR;
-    const scaleOf = (size: number, least: number): number =>
-      size > largestGradient
-        ? largestGradient / size
-        : size > 0
-          ? Math.min(Math.max(1, least / size), largestScale)
-          : 1;
     this.mu = mu;
-    this.sigma = scaleOf(this.run.space.maxAbs(point.g), 1);
-    const { starts } = derivatives.jacobian.rows;
     derivatives.jacobian.measure(point.x, jacobian);
+    this.sigma = chooseScales(this.run.space.view(point.g), derivatives.jacobian.rows, jacobian, scales);
     const values = derivatives.values(point.x);
     const relaxed = (limit: number, side: number): number =>
       limit + side * Math.min(1e-12 * (1 + Math.abs(limit)), 1e-8);
     for (let i = 0; i < m; i++) {
-      scales[i] = scaleOf(maxAbs(jacobian.subarray(starts[i], starts[i + 1])), 0.1);
       const side = Number(derivatives.lower[i] < derivatives.upper[i]);
       lower[n + i] = scales[i] * relaxed(derivatives.lower[i], -side);
       upper[n + i] = scales[i] * relaxed(derivatives.upper[i], side);
@@ -125,6 +105,12 @@ export class Barrier {
       gradient[n + i] = -y[i];
       for (let p = starts[i]; p < starts[i + 1]; p++) gradient[items[p]] += jacobian[p] * y[i];
     }
+  }
+
+  /** Those of the problem as written, with ∇f = Σ λ∇c. */
+  writeMultipliers(multipliers: Float64Array): void {
+    const { y, scales, sigma } = this;
+    for (let i = 0; i < y.length; i++) multipliers[i] = (-y[i] * scales[i]) / sigma;
   }
 
   /** The derivative of the barrier terms by vⱼ. */

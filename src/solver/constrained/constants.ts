@@ -1,16 +1,5 @@
 // The numbers that steer the two methods for constraints.
 
-export const CONSTRAINED = {
-  /** The interior-point method is restarted this often before the augmented Lagrangian takes over. */
-  restorations: 12,
-  restorationIterations: 500,
-  /** Other starts from which a feasible point is sought, before a problem is called infeasible. */
-  otherStarts: 4,
-  /** Once the default test holds, the run ends after this many iterations with no clear gain, or at this error. */
-  patience: 4,
-  accurate: 1e-10,
-} as const;
-
 /** As in Wächter and Biegler (2006), unless a comment says more. */
 export const INTERIOR = {
   firstBarrier: 0.1,
@@ -20,8 +9,6 @@ export const INTERIOR = {
   push: 1e-2,
   fractionToBoundary: 0.99,
   largestGradient: 100,
-  /** A small objective is scaled up by at most this. */
-  largestScale: 1e5,
   filterMargin: 1e-5,
   filterResets: 5,
   armijo: 1e-8,

@@ -1,7 +1,8 @@
 import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import type { Run } from '../run/run';
-import { Barrier, type Derivatives } from './barrier';
+import { Barrier } from './barrier';
 import { INTERIOR } from './constants';
+import type { Derivatives } from './derivatives';
 import { Kkt } from './kkt';
 import { NewtonSystem } from './newton-system';
 

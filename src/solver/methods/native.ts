@@ -1,5 +1,7 @@
 /** The solvers of library/native.nadir, but for `auto`. */
 import type { MethodCall } from '../../language/algorithm';
+import { InteriorSolver } from '../constrained/interior-solver';
+import type { Minimizer } from '../constrained/restoration';
 import { Descent, type Direction } from '../descent/descent';
 import { HessianModel } from '../descent/hessian-model';
 import { limitedMemory } from '../descent/lbfgsb';
@@ -10,14 +12,16 @@ import { Jacobian } from '../fit/jacobian';
 import { LevenbergMarquardt } from '../fit/levenberg-marquardt';
 import { gaussNewton } from '../problem/gauss-newton';
 import { type Capability, needsOf } from '../problem/pairing';
+import { innerRun } from '../run/inner-run';
 import { minimize } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
-import type { End } from '../run/types';
+import { CONVERGED, type End } from '../run/types';
 
 type NativeCall = CallOptions & Pick<MethodCall, 'arguments'>;
 
 interface NativeSolver extends Pick<Method, 'needs' | 'reasons'> {
+  readonly handlesConstraints?: true;
   solve(run: Run, call: NativeCall): End;
 }
 
@@ -41,6 +45,11 @@ const SOLVERS: Record<string, NativeSolver> = {
       const direction = new TrustNewton(run, model, false);
       return descend(run, call, direction, direction.name);
     },
+  },
+  interior_point: {
+    needs: ['gradient', 'hessian'],
+    handlesConstraints: true,
+    solve: (run, call) => minimize(run, new InteriorSolver(run, innerNewton(run, call))),
   },
   levenberg_marquardt: {
     needs: ['gradient', 'jacobian'],
@@ -70,20 +79,35 @@ function descend(run: Run, options: CallOptions, direction: Direction, strategy?
   return minimize(run, { strategy, step: () => descent.step(direction) });
 }
 
+function innerNewton(outer: Run, options: CallOptions): Minimizer {
+  return (problem, iterations, isGoodEnough) => {
+    const solve = (run: Run): End => {
+      const model = HessianModel.of(run);
+      const direction = model?.isExact ? new TrustNewton(run, model, false) : new NewtonCg(run, model);
+      const descent = new Descent(run, options);
+      return minimize(run, {
+        test: () => (isGoodEnough(run) || run.holds() ? CONVERGED : undefined),
+        step: () => descent.step(direction),
+      });
+    };
+    return innerRun(outer, problem, { needs: ['gradient', 'hessian'], solve }, { iterations });
+  };
+}
+
 /** Adds what the line search of a native solver needs. */
 export function withSearchNeeds(needs: readonly Capability[], options: CallOptions): Capability[] {
   return [...needs, ...needsOf(searchOf(options)!.algorithm)];
 }
 
 export function nativeMethod(name: string, call: NativeCall): Method {
-  const { needs, reasons, solve } = SOLVERS[name];
+  const { needs, reasons, handlesConstraints = false, solve } = SOLVERS[name];
   return {
     name,
     needs: withSearchNeeds(needs, call),
     reasons,
     unlinked: searchOf(call)!.algorithm.unlinked,
     handlesBounds: true,
-    handlesConstraints: false,
+    handlesConstraints,
     solve: (run) => solve(run, call),
   };
 }

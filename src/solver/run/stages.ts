@@ -108,7 +108,7 @@ export class Stages implements Solver {
       if (step !== 'moved') return step;
       this.active = state;
       this.iterations = solver.iterations;
-      this.multipliers = solver.multipliers;
+      this.run.multipliers = this.multipliers = solver.multipliers;
       this.used.set(state.stage, solver);
       return step;
     } catch (error) {

@@ -120,7 +120,7 @@ describe('with general constraints', () => {
     });
   });
 
-  it.each(['auto', 'lbfgs'])('%s names the constraints that cannot be met', (method) => {
+  it.each(['auto', 'interior_point', 'lbfgs'])('%s names the constraints that cannot be met', (method) => {
     const body = 'var x = 0  var y = 0  minimize x\nsubject to x + y >= 3\nsubject to x^2 + y^2 <= 1';
     const { status, message } = run(objective(body), method, { stop: stopWhen('norm_inf(g) <= 1e-3') });
     expect(status).toBe('infeasible');
@@ -157,6 +157,26 @@ describe('with general constraints', () => {
     expect(status).toBe('converged');
     const errors = x.map((value, i) => Math.abs(value - Math.max(0, Math.sin(i + 1) + multipliers[0] / 2)));
     expect(Math.max(...errors)).toBeLessThan(1e-7);
+  });
+});
+
+describe('interior_point', () => {
+  it.each([
+    ['no constraints', 'minimize (1 - x)^2 + 100*(y - x^2)^2', [1, 1]],
+    ['bounds alone', 'minimize (1 - x)^2 + 100*(y - x^2)^2  subject to x <= 0.5', [0.5, 0.25]],
+    ['a constraint', 'minimize x + y  subject to x^2 + y^2 == 2', [-1, -1]],
+  ])('solves a problem with %s', (_, body, solution) => {
+    const problem = objective(`var x = -1.2  var y = 1  ${body}`);
+    expect(run(problem, 'interior_point')).toMatchObject({ status: 'converged', x: near(solution, 8) });
+    expect(run(problem, 'interior_point', { stop: stopWhen('norm_inf(g) <= 1e-7') })).toMatchObject({
+      status: 'converged',
+      x: near(solution, 5),
+    });
+  });
+
+  it('takes a Hessian that is sparse only in running sums', () => {
+    const body = 'var x[80] = 0  minimize sum((sum(x[j] for j in 1..i) - i)^2 for i in 1..80)';
+    expect(run(objective(body), 'interior_point').x).toEqual(near(Array(80).fill(1), 8));
   });
 });
 
