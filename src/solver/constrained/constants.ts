@@ -18,8 +18,6 @@ export const INTERIOR = {
   /** On the diagonal of the constraints' block: always, and when their gradients are dependent. */
   dualShift: 1e-14,
   dependentShift: 1e-8,
-  /** The multiple of JᵀJ that is added to the Hessian, for rows of length 1 or more. */
-  augmentation: 1e-2,
   /** The residual that a step may leave, as a share of the right-hand side. */
   solveError: 1e-5,
   largestEstimate: 1e3,

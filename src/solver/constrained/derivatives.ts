@@ -6,7 +6,7 @@ import { HessianModel } from '../descent/hessian-model';
 import type { Lagrangian } from '../problem/lagrangian';
 import type { Run } from '../run/run';
 import type { SparseHessian } from '../sparse/hessian';
-import { type Triplets, tripletsOf } from './kkt-pattern';
+import { type Triplets, tripletsOf } from '../../linalg/sparse/symmetric';
 
 /** The general constraints, and the second derivatives. */
 export interface Derivatives extends Intervals {

@@ -32,8 +32,8 @@ export class InteriorPoint {
 
   /** Undefined if its linear systems would not fit. */
   static of(run: Run, derivatives: Derivatives): InteriorPoint | undefined {
-    const { lower, upper, triplets, jacobian } = derivatives;
-    const kkt = Kkt.of(run.space.n, triplets, jacobian.rows, (i) => lower[i] === upper[i], run);
+    const { triplets, jacobian } = derivatives;
+    const kkt = Kkt.of(run.space.n, triplets, jacobian.rows, run);
     return kkt && new InteriorPoint(run, derivatives, kkt);
   }
 

@@ -93,9 +93,7 @@ export class NormalEquations {
       scales[i] = length > 0 ? 1 / length : 0;
     }
     if (!this.kkt && !this.iterate(face, shift, b, u) && this.mayFactor) {
-      const { space, lower, upper } = this.lagrangian;
-      const isEquation = (row: number): boolean => lower[row] === upper[row];
-      this.kkt = Kkt.of(space.n, undefined, matrix!.rows, isEquation, { hasTime: () => true });
+      this.kkt = Kkt.of(this.lagrangian.space.n, undefined, matrix!.rows, { hasTime: () => true });
       this.mayFactor = false;
     }
     if (this.kkt && !this.solveDirectly(this.kkt, face, shift, b, u)) this.iterate(face, shift, b, u);

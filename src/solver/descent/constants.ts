@@ -9,10 +9,11 @@ export const COST = {
   /** One call of a kernel, and one element of its pass. */
   call: 200,
   pass: 4,
-  /** Measuring and factoring a Hessian: each row, each entry of the factor, each multiplication. */
+  /** Measuring and factoring a Hessian: each row, each entry of the factor, each multiplication alone or in a front. */
   factorRow: 400,
   factorEntry: 100,
   factorProduct: 5,
+  blockedProduct: 1,
   /** Each entry of the factor, in a solve. */
   solveEntry: 35,
   /** Finding the pattern, the colours and the order: each row, and a fixed part in calls. */

@@ -1,8 +1,11 @@
+import { interruptWhen } from '../../linalg/interrupt';
+import { IncompleteCholesky } from '../../linalg/sparse/incomplete-cholesky';
+import { SparseLdl } from '../../linalg/sparse/ldl';
+import { type CholeskyFactor, type SymmetricMatrix, symmetricTimes } from '../../linalg/sparse/symmetric';
 import type { Vector } from '../../wasm/arena';
 import { BoundedStep, type HeldModel } from '../bounds/bounded-step';
 import type { Curvature } from '../problem/gauss-newton';
 import type { Run } from '../run/run';
-import { multiply, SparseCholesky, type SymmetricMatrix } from '../sparse/cholesky';
 import { SPARSE } from '../sparse/constants';
 import { SparseHessian } from '../sparse/hessian';
 import { layOut, type Layout } from '../sparse/layout';
@@ -26,7 +29,7 @@ export class HessianModel {
   /** How often that set has changed. */
   heldChanges = 0;
   private readonly matrix: SymmetricMatrix;
-  private readonly cholesky: SparseCholesky;
+  private readonly cholesky: CholeskyFactor;
   private readonly gradient: Float64Array;
   private readonly bounded?: BoundedStep;
 
@@ -56,11 +59,11 @@ export class HessianModel {
     description: string,
   ) {
     const { n } = run.space;
-    const { colours, factor, isComplete, blocks, entries } = hessian.layout;
+    const { colours, tree, size, work, isComplete, blocks, entries } = hessian.layout;
     this.isExact = isWhole && isComplete;
     this.products = colours.starts.length - 1;
     this.work =
-      COST.factorRow * n + COST.factorEntry * factor.rows.items.length + COST.factorProduct * factor.work;
+      COST.factorRow * n + COST.factorEntry * size + (tree ? COST.blockedProduct : COST.factorProduct) * work;
     this.description = `${description} (${this.products} product${this.products > 1 ? 's' : ''})`;
     this.gradient = new Float64Array(n);
     this.bounded = run.box && new BoundedStep(n);
@@ -68,14 +71,15 @@ export class HessianModel {
     this.matrix = run.box
       ? { entries, values: hessian.values.slice(), diagonal: hessian.diagonal.slice() }
       : hessian;
-    this.cholesky = new SparseCholesky(this.matrix, factor, run);
+    const stop = interruptWhen(() => !run.hasTime());
+    this.cholesky = tree ? new SparseLdl(this.matrix, tree, stop) : new IncompleteCholesky(this.matrix, stop);
     const heldPlaces = this.bounded?.held ?? this.held;
     this.trust = new TrustStep(this.matrix, blocks, this.cholesky, this.gradient, heldPlaces);
   }
 
   /** The arithmetic of `reduce` and `expand` together. */
   get solveWork(): number {
-    return COST.solveEntry * (2 * this.gradient.length + this.hessian.layout.factor.rows.items.length);
+    return COST.solveEntry * (2 * this.gradient.length + this.hessian.layout.size);
   }
 
   /**
@@ -114,7 +118,7 @@ export class HessianModel {
         this.length = Math.max(this.length, trust.longest);
         return trust.step;
       },
-      multiply: (v, result) => multiply(hessian, v, result),
+      multiply: (v, result) => symmetricTimes(hessian, v, result),
     };
     const passes = bounded.find(model);
     if (passes > 1) this.heldChanges++;
@@ -157,10 +161,10 @@ export class HessianModel {
   }
 }
 
-function describe({ order, firstHub, blocks, entries }: Layout): string {
+function describe({ order, hubs, blocks, entries }: Layout): string {
   if (2 * entries.items.length === order.length * (order.length - 1)) return 'full Hessian';
   if (entries.items.length === 0) return 'diagonal Hessian';
-  if (firstHub === 0) return 'dense Hessian';
-  if (firstHub < order.length) return 'bordered sparse Hessian';
+  if (hubs === order.length) return 'dense Hessian';
+  if (hubs > 0) return 'bordered sparse Hessian';
   return blocks.length > 3 ? 'block-diagonal Hessian' : 'sparse Hessian';
 }

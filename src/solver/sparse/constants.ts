@@ -1,12 +1,15 @@
 // The numbers that steer the sparse factorizations.
 
 export const SPARSE = {
-  /** A factor may hold this many entries for each unknown, and a fixed number more: memory stays O(n). */
+  /** A Hessian and its factor may hold this many entries for each unknown, and a fixed number more. */
   entriesPerUnknown: 48,
   freeEntries: 2 ** 21,
+  freeFill: 2 ** 25,
   /** A factor that takes more multiplications than this gives way to an incomplete one. */
-  workPerUnknown: 6000,
-  freeWork: 2e8,
+  workPerUnknown: 1e5,
+  freeWork: 2e9,
+  /** Up to this many multiplications for each entry, a factor with no fill needs no dense fronts. */
+  thinRow: 12,
   /** A banded order is kept if its factor has at most this many times the matrix's entries. */
   slightFill: 2,
   /** A Hessian of unknown form is measured in full up to the first size; up to the second, its form is not sought. */

@@ -1,63 +1,65 @@
-import { full, type Lists, neighboursOf } from '../../linalg/sparse/lists';
-import { SPARSE } from './constants';
+import { type AssemblyTree, assemblyTree } from '../../linalg/sparse/assembly-tree';
 import { colourColumns, type Ordering, orderVertices } from '../../linalg/sparse/graph';
-import { minimumDegree } from '../../linalg/sparse/minimum-degree';
-import {
-  type FactorPattern,
-  filled,
-  inverse,
-  lowerTriangle,
-  postordered,
-  unfilled,
-} from '../../linalg/sparse/pattern';
+import { filtered, full, lengthOf, type Lists, neighboursOf } from '../../linalg/sparse/lists';
+import { fillReducingOrder } from '../../linalg/sparse/ordering';
+import { columnCounts, inverse, lowerTriangle } from '../../linalg/sparse/pattern';
+import { SPARSE } from './constants';
 
 /** How a symmetric matrix is measured, stored and factored. Rows and columns are numbered by place. */
-export interface Layout extends Ordering {
+export interface Layout {
+  /** The unknown in each place. */
+  order: Int32Array;
+  hubs: number;
   colours: Lists;
   /** The columns of each row, left of the diagonal and in order. */
   entries: Lists;
-  factor: FactorPattern;
-  /** False when the factor leaves out its fill, which would not fit or take too long. */
+  /** Without it, the factor has the matrix's own pattern. */
+  tree?: AssemblyTree;
+  /** False when that leaves out fill, which would not fit or take too long. */
   isComplete: boolean;
+  /** The factor's entries and multiplications. */
+  size: number;
+  work: number;
   /** Where each independent block starts, and then n. */
   blocks: Int32Array;
 }
 
 /** Without groups, the matrix is full. Undefined if it is too large to keep. */
-export function layOut(
-  n: number,
-  groups: Lists | undefined,
-  needsFill: boolean,
-  room = SPARSE.freeEntries + SPARSE.entriesPerUnknown * n,
-): Layout | undefined {
-  if (!groups && (n * n) / 2 > room) return undefined;
-  const neighbours = neighboursOf(groups ?? full(1, n), n);
-  if (neighbours.items.length / 2 > room) return undefined;
-  const arranged = (ordering: Ordering, limit: number): Omit<Layout, 'colours' | 'blocks'> => {
-    const entries = lowerTriangle(neighbours, ordering.order, ordering.place);
-    const factor = filled(entries, limit);
-    return { ...ordering, entries, factor: factor ?? unfilled(entries), isComplete: factor !== undefined };
-  };
+export function layOut(n: number, groups: Lists | undefined, needsFill: boolean): Layout | undefined {
+  const kept = SPARSE.freeEntries + SPARSE.entriesPerUnknown * n;
+  if (!groups && (n * n) / 2 > kept) return undefined;
+  const graph = neighboursOf(groups ?? full(1, n), n);
+  const size = graph.items.length / 2;
+  if (size > kept) return undefined;
   // A banded order costs far less to find, and suits an incomplete factor.
-  let best = arranged(
-    orderVertices(neighbours, n),
-    (SPARSE.slightFill * neighbours.items.length) / 2 + 4 * n,
-  );
-  if (!best.isComplete) {
-    const other = arranged(byMinimumDegree(neighbours, best), room);
-    const isQuick = other.factor.work <= SPARSE.freeWork + SPARSE.workPerUnknown * n;
-    if (other.isComplete && (isQuick || needsFill)) best = other;
-  }
-  return { ...best, colours: colourColumns(neighbours, best), blocks: blocksOf(best.entries) };
+  const banded = orderVertices(graph, n);
+  const lower = lowerTriangle(graph, banded.order, banded.place);
+  const work = lower.items.reduce((sum, column) => sum + 1 + lengthOf(lower, column), 0);
+  const isThin = work <= SPARSE.thinRow * size && columnCounts(lower, size) !== undefined;
+  const tree = isThin ? undefined : affordableTree(graph, banded, needsFill);
+  const factor = tree ?? { order: banded.order, entries: lower, size, work };
+  const colours = colourColumns(graph, banded);
+  const place = inverse(factor.order);
+  return {
+    ...factor,
+    tree,
+    isComplete: isThin || tree !== undefined,
+    hubs: n - banded.firstHub,
+    colours: { starts: colours.starts, items: colours.items.map((at) => place[banded.order[at]]) },
+    blocks: blocksOf(factor.entries),
+  };
 }
 
-/** The hubs stay last. */
-function byMinimumDegree(neighbours: Lists, { order: banded, place, firstHub }: Ordering): Ordering {
-  const all = banded.slice();
-  all.set(minimumDegree(neighbours, (vertex) => place[vertex] >= firstHub));
-  const order = banded.slice();
-  order.set(postordered(neighbours, all).filter((vertex) => place[vertex] < firstHub));
-  return { order, place: inverse(order), firstHub };
+/** A hub stays after its neighbours, since its row is measured from its own column. */
+function affordableTree(graph: Lists, banded: Ordering, needsFill: boolean): AssemblyTree | undefined {
+  const n = banded.order.length;
+  const slight = assemblyTree(graph, banded.order, (SPARSE.slightFill * graph.items.length) / 2 + 4 * n);
+  if (slight) return slight;
+  const isInner = (vertex: number): boolean => banded.place[vertex] < banded.firstHub;
+  const order = banded.order.slice();
+  order.set(fillReducingOrder(filtered(graph, (i, j) => isInner(i) && isInner(j))).filter(isInner));
+  const tree = assemblyTree(graph, order, SPARSE.freeFill + SPARSE.entriesPerUnknown * n);
+  return tree && (needsFill || tree.work <= SPARSE.freeWork + SPARSE.workPerUnknown * n) ? tree : undefined;
 }
 
 function blocksOf({ starts, items }: Lists): Int32Array {

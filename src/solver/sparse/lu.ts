@@ -1,4 +1,5 @@
 import { byKey, filtered, lengthOf, listCount, type Lists, owners } from '../../linalg/sparse/lists';
+import { inverse } from '../../linalg/sparse/pattern';
 import { LU, SPARSE } from './constants';
 import { layOut } from './layout';
 
@@ -67,10 +68,16 @@ export class SparseLu {
     const short = filtered(rows, (row) => lengthOf(rows, row) <= LU.longRow);
     let pairs = 0;
     for (let row = 0; row < n; row++) pairs += lengthOf(short, row) * lengthOf(short, row);
-    const layout = pairs <= 2 * room ? layOut(n, short, true, room) : undefined;
+    const layout = pairs <= 2 * room ? layOut(n, short, true) : undefined;
     const most = LU.freeWork + LU.workPerUnknown * n;
-    if (!layout?.isComplete || layout.factor.work > most) return undefined;
-    return new SparseLu(rows, layout.order, layout.place, { entries: 2 * room, work: 2 * most }, clock);
+    if (!layout?.isComplete || layout.size > room || layout.work > most) return undefined;
+    return new SparseLu(
+      rows,
+      layout.order,
+      inverse(layout.order),
+      { entries: 2 * room, work: 2 * most },
+      clock,
+    );
   }
 
   private constructor(

@@ -1,4 +1,4 @@
-import type { SparseCholesky, SymmetricMatrix } from './cholesky';
+import type { CholeskyFactor, SymmetricMatrix } from '../../linalg/sparse/symmetric';
 
 /** A step's length may miss the radius by this factor. */
 const RADIUS_TOLERANCE = 1.5;
@@ -27,7 +27,7 @@ export class TrustStep {
   constructor(
     private readonly hessian: SymmetricMatrix,
     private readonly blocks: Int32Array,
-    private readonly cholesky: SparseCholesky,
+    private readonly cholesky: CholeskyFactor,
     private readonly gradient: Float64Array,
     /** 1 for the unknowns that are held on a bound. Their rows and their gradient are 0. */
     private readonly held: Uint8Array,
@@ -58,11 +58,10 @@ export class TrustStep {
     for (let block = 0, typical = 0; block + 1 < blocks.length; block++) {
       const from = blocks[block];
       const to = blocks[block + 1];
-      if (this.cholesky.factor(from, to, 0) === 0) continue;
+      if (this.cholesky.factor(from, to, 0)) continue;
       let shift = Math.max(2 * this.leastShift(from, to), 1e-4 * this.norm(from, to));
       if (shift === 0) shift = typical ||= this.norm(0, diagonal.length) || 1;
-      for (let trial = 0; trial < MAX_TRIALS && this.cholesky.factor(from, to, shift) !== 0; trial++)
-        shift *= 4;
+      for (let trial = 0; trial < MAX_TRIALS && !this.cholesky.factor(from, to, shift); trial++) shift *= 4;
       if (to > from + 1) this.cholesky.factor(from, to, 2 * shift);
     }
   }
@@ -71,7 +70,7 @@ export class TrustStep {
   private tryShift(from: number, to: number, shift: number): number {
     const { cholesky, step } = this;
     this.rowsFactored += to - from;
-    if (cholesky.factor(from, to, shift) !== 0) return NaN;
+    if (!cholesky.factor(from, to, shift)) return NaN;
     cholesky.forward(from, to, this.gradient, step);
     return Math.sqrt(cholesky.backward(from, to, -1, step, step));
   }

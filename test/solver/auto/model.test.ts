@@ -70,7 +70,7 @@ describe('a sparse Hessian', () => {
       'cosh(u[i, j] - u[i+1, j]) + cosh(u[i, j] - u[i, j+1]) + u[i, j]^2 for i in 1..59, j in 1..59';
     const { model, step } = measured(`var u[60, 60] = 0  minimize u[60, 60]^2 + sum(${edges})`);
     // A band would hold 40 entries for each unknown.
-    expect(model.hessian.layout.factor.rows.items.length).toBeLessThan(20 * 3600);
+    expect(model.hessian.layout.size).toBeLessThan(20 * 3600);
     const { gradient, curvature } = step(1, 1e30);
     expect(Math.max(...curvature.map((value, i) => Math.abs(value + gradient[i])))).toBeLessThan(1e-8);
   });

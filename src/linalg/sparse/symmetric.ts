@@ -1,0 +1,52 @@
+import { type Lists, owners } from './lists';
+
+/** The lower triangle, by rows. */
+export interface SymmetricMatrix {
+  readonly entries: Lists;
+  readonly values: Float64Array;
+  readonly diagonal: Float64Array;
+}
+
+/** The entries of one triangle of a symmetric matrix. */
+export interface Triplets {
+  rows: Int32Array;
+  columns: Int32Array;
+}
+
+export function tripletsOf(rows: Lists): Triplets {
+  return { rows: owners(rows), columns: rows.items };
+}
+
+/** A + λI = L·Lᵀ. Each operation takes the rows `from` to `to`, which must be whole independent blocks. */
+export interface CholeskyFactor {
+  /** False if the shifted matrix is not positive semidefinite, or on an interrupt. */
+  factor(from: number, to: number, shift: number): boolean;
+  /** result = L⁻¹b, which may be in place. Returns its squared norm. */
+  forward(from: number, to: number, b: Float64Array, result: Float64Array): number;
+  /** result = scale·L⁻ᵀb, which may be in place. Returns its squared norm. */
+  backward(from: number, to: number, scale: number, b: Float64Array, result: Float64Array): number;
+}
+
+/** Raises a pivot that is 0 but for rounding, so that a singular matrix has a Cholesky factor too. */
+export function raised(pivot: number, diagonal: number): number {
+  return Math.abs(pivot) <= 1e-14 * diagonal ? 1e-10 * diagonal : pivot;
+}
+
+/** What decays along a chain would end in subnormal numbers, which are very slow. */
+export function flushed(value: number): number {
+  return Math.abs(value) < 1e-150 ? 0 : value;
+}
+
+/** result = Av */
+export function symmetricTimes(matrix: SymmetricMatrix, v: Float64Array, result: Float64Array): void {
+  const { diagonal, values } = matrix;
+  const { starts, items } = matrix.entries;
+  for (let i = 0; i < diagonal.length; i++) {
+    let sum = diagonal[i] * v[i];
+    for (let p = starts[i]; p < starts[i + 1]; p++) {
+      sum += values[p] * v[items[p]];
+      result[items[p]] += values[p] * v[i];
+    }
+    result[i] = sum;
+  }
+}
