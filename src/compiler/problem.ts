@@ -28,8 +28,7 @@ export interface Problem {
   prepare?(routine: 'value' | 'hessianProduct'): void;
   /** A sentence that names the expression that is not finite at x, where it stands, and its inputs. */
   explainUndefined(x: Vector): string | undefined;
-  /** Where f can have a kink, and the problem that is `straightened` there (see `objective/kinks.ts`), which compiles and allocates. */
-  readonly kinks?: { list(): Kink[]; straightened(slopes: readonly number[]): Problem };
+  readonly kinks?: Kinks;
   /** What the compiler can tell of its form. */
   readonly structure?: Structure;
   /** Absent if an index has to be checked at each point. */
@@ -119,7 +118,32 @@ export interface PenaltyParts {
 export interface Kink {
   readonly name: string;
   readonly span: Span;
-  readonly isInPenalty: boolean;
+  readonly part: 'value' | 'penalty' | 'constraint';
+  /** A `sqrt`, a 2-norm or the like, which has its kink at 0. */
+  readonly isRoot: boolean;
+}
+
+/** Where f or a constraint can have a kink. See `compiler/kinks`. */
+export interface Kinks {
+  list(): Kink[];
+  /** It compiles and allocates. */
+  straightened(slopes: readonly number[]): Problem;
+  /** Undefined if no kink stands in a convex position. */
+  smoothEquivalent(): SmoothEquivalent | undefined;
+}
+
+/** The problem with an extra unknown in place of each kink in a convex position. */
+export interface SmoothEquivalent {
+  /** The original's unknowns and constraints come first. The extra unknowns have no useful start. */
+  load(): Problem;
+  /** The values of the kinks at the original's x. */
+  extraUnknownsAt(x: Vector): Float64Array;
+  /** The original's unknowns, in a fit that puts f's kinks of two pieces, such as |r|, as near their corners as it can. */
+  loadLeastSquares(): Problem | undefined;
+  /** The original's rows whose lower limits have rows of their own, which come next in this order. */
+  readonly secondRows: readonly number[];
+  /** Kinks are left, which may cancel those that were replaced; or one of those may have been smooth. */
+  readonly isDoubtful: boolean;
 }
 
 /** Both ignore `v`, and `value` ignores `output`. `value` is compiled when it is first read. */

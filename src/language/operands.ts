@@ -129,3 +129,57 @@ export function reachedNames(expression: Expression, definitions: readonly Defin
     if (reached.has(definition.name)) for (const name of namesUsedBy(definition)) reached.add(name);
   return reached;
 }
+
+/** A copy with each expression directly inside it changed. */
+export function mapOperands(expression: Expression, change: (operand: Expression) => Expression): Expression {
+  switch (expression.kind) {
+    case 'number':
+    case 'name':
+    case 'rows':
+      return expression;
+    case 'element':
+      return { ...expression, indices: expression.indices.map(change) };
+    case 'cell':
+      return { ...expression, row: change(expression.row) };
+    case 'negate':
+    case 'not':
+      return { ...expression, operand: change(expression.operand) };
+    case 'chain':
+      return {
+        ...expression,
+        first: change(expression.first),
+        rest: expression.rest.map((link) => ({ ...link, operand: change(link.operand) })),
+      };
+    case 'power':
+      return { ...expression, base: change(expression.base), exponent: change(expression.exponent) };
+    case 'compare':
+      return { ...expression, left: change(expression.left), right: change(expression.right) };
+    case 'builtin':
+    case 'call':
+      return { ...expression, arguments: expression.arguments.map(change) };
+    case 'if': {
+      const [condition, whenTrue, whenFalse] = operandsOf(expression).map(change);
+      return { ...expression, condition, whenTrue, whenFalse };
+    }
+    case 'index':
+      return { ...expression, length: change(expression.length), value: change(expression.value) };
+    case 'size': {
+      const [first, second, value] = operandsOf(expression).map(change);
+      return { ...expression, sizes: [first, second], value };
+    }
+    default:
+      return { ...expression, range: mapEnds(expression.range, change), body: change(expression.body) };
+  }
+}
+
+export function mapEnds(range: Range, change: (end: Expression) => Expression): Range {
+  const [from, to, step] = endsOf(range).map(change);
+  return { ...range, from, to, ...(step && { step }) };
+}
+
+/** A copy with its value, its body or its items changed. */
+export function mapFormulas(definition: Definition, change: (formula: Expression) => Expression): Definition {
+  if ('value' in definition) return { ...definition, value: change(definition.value) };
+  if ('body' in definition) return { ...definition, body: change(definition.body) };
+  return definition.kind === 'list' ? { ...definition, items: definition.items.map(change) } : definition;
+}

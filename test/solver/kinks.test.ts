@@ -35,6 +35,7 @@ describe('a run that stalls at a kink', () => {
     ['min', 'var x = [1, 2, 3, 5]\nmaximize min(i*x[i] for i in 1..4) - dot(x, x)'],
     ['abs', 'var x = 0.3  var y = 1\nminimize 3*abs(x)^0.5 + (y - x - 2)^2'],
     ['abs', 'var x = 3  var y = 1\nminimize 3*abs(x - 1) + y^2  subject to x + y >= 2'],
+    ['if', 'var x = 1.1  minimize abs(x - 9)/5 + abs(x)^3\n + (if x > 0 then x else -x)'],
   ])('is told of its %s, and of penalties (%#)', (name, body) => {
     const message = stalled(body);
     expect(message).toContain(`a kink of ${name} on line 2 of`);
@@ -65,7 +66,6 @@ it.each([
     "Huber's loss",
     `${DATA}  minimize sum(if abs(r[i]) < 0.01 then 50*r[i]^2 else abs(r[i]) - 0.005 for i in 1..30)`,
   ],
-  ['the kink of an if', 'var x = 1.1  minimize (if x > 0 then x else -x) + abs(x - 9)/5 + abs(x)^3'],
 ])('no call is blamed for %s', (_, body) => {
   expect(stalled(body, 'lbfgs', 'stop when k < 0')).not.toContain('a kink of');
 });

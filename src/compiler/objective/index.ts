@@ -8,14 +8,16 @@ import { SourceError } from '../../language/source-error';
 import { RowLayout } from '../constraints/layout';
 import { type Environment, type Executable, outputOf } from '../execute/executable';
 import { explainUndefined } from './explain-undefined';
-import { constraintsHaveKinks, kinksOf, straightened } from './kinks';
+import { type KinkedInstance, smoothEquivalent } from '../kinks/equivalent';
+import { kinksOf } from '../kinks/find';
+import { straightened } from '../kinks/straightened';
 import { TooLarge } from '../ir/graph';
 import { BatchLowering } from '../lower/batches';
 import { inputsOf } from '../lower/inputs';
 import { KINK_WIDTH } from '../lower/rounded-kinks';
 import { lowerObjective } from '../lower/objective';
 import { once } from '../execute/once';
-import type { Problem, Unknown } from '../problem';
+import type { Kink, Problem, Unknown } from '../problem';
 import { Programs } from './programs';
 import { samplesOf } from './samples';
 import type { Arena, Vector } from '../../wasm/arena';
@@ -35,6 +37,8 @@ export function compileObjective(objective: Objective): CompiledObjective {
   const batchProgramsFor = variantsOf(objective, BatchLowering);
   // It has programs of its own, since the width is no parameter of the others.
   const rounded = once(() => compileObjective({ ...objective, penalty: undefined, prox: undefined }));
+  const kinks = once(() => kinksOf(objective));
+  const compileRewritten = rewritesCompiler();
   return {
     instantiate(arena, values, tables = {}) {
       const round = (width: number): Problem =>
@@ -44,12 +48,22 @@ export function compileObjective(objective: Objective): CompiledObjective {
       const unknowns = checkedUnknowns(objective, interpreter);
       return refusingTooLarge(objective, () =>
         problemOf(
-          { objective, values, tables, interpreter, unknowns, round, ofBatches },
+          { objective, values, tables, interpreter, unknowns, round, ofBatches, kinks, compileRewritten },
           programsFor(values, tables),
           arena,
         ),
       );
     },
+  };
+}
+
+/** A rewrite may depend on the arguments and the data. The last one in each role is kept. */
+function rewritesCompiler(): KinkedInstance['compile'] {
+  const last = new Map<string, { text: string; compiled: CompiledObjective }>();
+  return (role, objective) => {
+    const text = JSON.stringify(objective);
+    if (last.get(role)?.text !== text) last.set(role, { text, compiled: compileObjective(objective) });
+    return last.get(role)!.compiled;
   };
 }
 
@@ -90,6 +104,8 @@ interface ObjectiveInstance {
   unknowns: Unknown[];
   round: (width: number) => Problem;
   ofBatches: () => Programs;
+  kinks: () => Kink[];
+  compileRewritten: KinkedInstance['compile'];
 }
 
 function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknown[] {
@@ -112,7 +128,17 @@ function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknow
 }
 
 function problemOf(
-  { objective, values, tables, interpreter, unknowns, round, ofBatches }: ObjectiveInstance,
+  {
+    objective,
+    values,
+    tables,
+    interpreter,
+    unknowns,
+    round,
+    ofBatches,
+    kinks,
+    compileRewritten,
+  }: ObjectiveInstance,
   programs: Programs,
   arena: Arena,
 ): Problem {
@@ -212,7 +238,10 @@ function problemOf(
       explainUndefined: (x) =>
         explainUndefined(objective, { arguments: values, tables, x: arena.view(x, n) }),
       kinks: {
-        list: () => kinksOf(part),
+        list: isWhole ? kinks : () => kinksOf(part),
+        smoothEquivalent: once(() =>
+          smoothEquivalent({ objective: part, values, tables, problem, arena, compile: compileRewritten }),
+        ),
         straightened: (slopes) =>
           compileObjective(straightened(part, slopes)).instantiate(arena, values, tables),
       },
@@ -239,7 +268,7 @@ function problemOf(
           },
         ),
       project,
-      hasKinkedConstraints: project && constraintsHaveKinks(objective),
+      hasKinkedConstraints: project && kinks().some(({ part }) => part === 'constraint'),
       ...(isWhole &&
         penalty && {
           prox,

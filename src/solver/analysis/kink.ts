@@ -46,13 +46,13 @@ export function explainKink(run: Run, method: Requirements, x: Vector): string |
   };
   const kink = kinkAt(problem, space, x, gradient, run.f0);
   if (!kink) return undefined;
-  const what = kink.isInPenalty ? `the penalty's ${kink.name}` : kink.name;
+  const what = kink.part === 'penalty' ? `the penalty's ${kink.name}` : kink.name;
   return `It is at a kink of ${what} on ${placeName(kink.span)}, where the gradient need not vanish even at a solution. ${adviceFor(kink, source)}`;
 }
 
-function adviceFor({ isInPenalty }: Kink, problem: Problem): string {
+function adviceFor({ part }: Kink, problem: Problem): string {
   if (problem.equations) return 'Try another start, or a smooth form of that equation.';
-  if (!isInPenalty) {
+  if (part !== 'penalty') {
     const sense = problem.sign < 0 ? ' of a "minimize"' : '';
     return `Write a 1-norm of the unknowns, or any term with a known prox, as a "penalty"${sense}, and use auto or fista. Smooth any other, or state it with constraints.`;
   }

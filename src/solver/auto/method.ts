@@ -10,6 +10,7 @@ import { EquationsAuto } from './equations';
 import { outsideAuto } from './outside';
 import { hasKinkedPenalty, needsHessian, solveByProx, solveRounded, usesProx } from './penalty';
 import { AUTO_NEEDS } from './policy';
+import { hasSmoothEquivalent, solveSmoothEquivalent } from './smooth-equivalent';
 
 interface ProblemKind {
   when(run: Run): boolean;
@@ -18,6 +19,10 @@ interface ProblemKind {
 
 /** The first row that applies takes the run. */
 const KINDS: readonly ProblemKind[] = [
+  {
+    when: hasSmoothEquivalent,
+    solve: (run, options) => solveSmoothEquivalent(run, (inner) => solveAuto(inner, options, KINDS.slice(1))),
+  },
   {
     when: ({ source }) => Boolean(source.outside),
     solve: (run, options) => minimize(run, outsideAuto(run, options)),
@@ -35,8 +40,8 @@ const KINDS: readonly ProblemKind[] = [
   { when: () => true, solve: (run, options) => minimize(run, new Auto(run, options)) },
 ];
 
-export function solveAuto(run: Run, options: CallOptions): End {
-  return KINDS.find(({ when }) => when(run))!.solve(run, options);
+export function solveAuto(run: Run, options: CallOptions, kinds = KINDS): End {
+  return kinds.find(({ when }) => when(run))!.solve(run, options);
 }
 
 export function autoMethod(options: CallOptions, problem: Problem): Method {

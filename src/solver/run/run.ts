@@ -62,7 +62,7 @@ export class Run {
   readonly box?: Box;
   readonly imports: ProblemImports;
   /** Present where the stop test does not see the iterate as the method does. */
-  readonly judge?: Judge;
+  judge?: Judge;
   /** Present under noise. Only `shown` and what makes the result may read it: all else here is as the method sees it. */
   readonly truth?: Truth;
   /** The same for any run. Measuring a point with it leaves the run as it is. */

@@ -185,7 +185,7 @@ describe('a penalty with no prox', () => {
         minimize sum((x[i] - (if i > 100 then 1 else 0))^2 for i in 1..400)/2
         penalty 6*sum(${term} for i in 1..399)`);
       expect(largest(x.map((u, i) => u - (i < 100 ? 6 / 100 : 1 - 6 / 300)))).toBeLessThan(1e-7);
-      expect(message).toContain('rounded off');
+      expect(message.includes('rounded off')).toBe(term.startsWith('hypot'));
     },
   );
 });
@@ -201,7 +201,9 @@ it.each(['penalty norm_1(x)', 'penalty norm(x)\nprox(v, t) = prox_norm(v, t)', '
 it.each(['penalty 0.1*norm_1(x)', 'project(v) = project_ball(v, 9)'])(
   'does not take a kink in the smooth part for the limit of rounding, under %j',
   (rest) => {
-    const problem = objective(`var x[2] = [3, 1]\nminimize 5*abs(x[1] - x[2]) + (x[1] - 0.3)^2\n${rest}`);
+    const problem = objective(
+      `var x[2] = [3, 1]\nminimize 5*hypot(0, x[1] - x[2]) + (x[1] - 0.3)^2\n${rest}`,
+    );
     expect(run(problem, 'auto').status).toBe('stalled');
   },
 );
