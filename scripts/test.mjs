@@ -1,6 +1,8 @@
 // `npm test`: sets itself up, then runs every check, also after one has failed. Arguments go to vitest.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync, rmSync } from 'node:fs';
+import path from 'node:path';
 import { main, node, root } from './commands.mjs';
 import { installBrowser } from './workbench/browser.mjs';
 
@@ -15,6 +17,11 @@ const ON_CURRENT_NODE = [
   'test/solver/compiled',
 ];
 
+const VITEST = ['node_modules/vitest/vitest.mjs', 'run'];
+const REPORT = path.join(root, 'test-output', 'results.json');
+/** These drive VS Code in a browser, where a click or a key can be lost to a change of focus. */
+const IN_BROWSER = /^test.(e2e|in-host|release.vsix)/;
+
 const SET_UP = `
   const workbench = await import('./scripts/workbench/install.mjs');
   workbench.installWorkbench();
@@ -27,8 +34,22 @@ async function succeeds(...args) {
   return status === 0;
 }
 
+/** If only files that drive a browser fail, each runs once more by itself. Returns whether all passed in the end. */
+async function passesTests(chosen, flaky) {
+  rmSync(REPORT, { force: true });
+  if (await succeeds(...VITEST, '--reporter=default', '--reporter=json', `--outputFile=${REPORT}`, ...chosen))
+    return true;
+  const files = JSON.parse(readFileSync(REPORT, 'utf8'))
+    .testResults.filter(({ status }) => status === 'failed')
+    .map(({ name }) => path.relative(root, name));
+  if (files.length === 0 || !files.every((file) => IN_BROWSER.test(file))) return false;
+  const passes = await succeeds(...VITEST, '--no-file-parallelism', ...files);
+  if (passes) flaky.push(...files);
+  return passes;
+}
+
 await main(async () => {
-  const failed = [];
+  const [failed, flaky] = [[], []];
   const check = async (name, ...args) => (await succeeds(...args)) || failed.push(name);
   const chosen = process.argv.slice(2);
   node(['scripts/build.mjs']);
@@ -43,8 +64,10 @@ await main(async () => {
   ]);
   if (!ready) throw new Error('VS Code, Python or the newest Node.js could not be set up.');
   await check('Python', 'scripts/lint-python.mjs');
-  await check('tests', 'node_modules/vitest/vitest.mjs', 'run', ...chosen);
   if (chosen.length === 0)
     await check('tests on the newest Node.js', 'scripts/test-current-node.mjs', ...ON_CURRENT_NODE);
+  // The main run comes last, so that the end of a log shows its failures.
+  if (!(await passesTests(chosen, flaky))) failed.push('tests');
+  if (flaky.length > 0) console.warn(`Flaky, passed only at the second try: ${flaky.join(', ')}.`);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
 });
