@@ -1,10 +1,11 @@
 /** Dense linear algebra on plain data. Each function allocates its result, and gives the bits that a method gets. */
 import { Arena, subvector, type Vector } from '../wasm/arena';
+import { Blas } from './dense/blas';
 import { ColumnMatrix } from './dense/column-matrix';
 import type { Decomposition } from './dense/decomposition';
 import { Eigen, isSymmetric as hasSymmetricColumns } from './dense/eigen';
-import { NEVER } from './interrupt';
-import { type ArenaMatrix, LinearSolver } from './dense/linear-solver';
+import { LinearSolver } from './dense/linear-solver';
+import type { ArenaMatrix } from './dense/matrix';
 import { Qr } from './dense/qr';
 import { Sorter } from './sort';
 import { Svd } from './dense/svd';
@@ -43,7 +44,7 @@ export function singularValues(A: RowMajorMatrix): Float64Array {
 
 /** Thin, with no negative number on the diagonal of r. */
 export function qr(A: RowMajorMatrix): { q: RowMajorMatrix; r: RowMajorMatrix } {
-  const { q, r } = given(new Qr(), A).compute(true);
+  const { q, r } = withBlas((blas) => given(new Qr(blas), A).compute(true));
   return { q: toRows(q), r: toRows(r) };
 }
 
@@ -54,16 +55,17 @@ export function isSymmetric(A: RowMajorMatrix): boolean {
 
 /** The X of AX = B, where B has as many rows as A. If A is not regular, the shortest solution of least squares. */
 export function solve(A: RowMajorMatrix, B: RowMajorMatrix): RowMajorMatrix {
-  return withSolver((solver, arena) => {
+  return withBlas((blas) => {
+    const { arena } = blas;
     const solutions = Array.from({ length: B.columns }, () => arena.allocate(A.columns));
-    solver.solve(inArena(arena, A), inArena(arena, B).columns, solutions);
+    new LinearSolver(blas).solve(inArena(arena, A), inArena(arena, B).columns, solutions);
     return tabulate(A.columns, B.columns, (i, j) => arena.doubles[solutions[j] / 8 + i]);
   });
 }
 
 /** Whether it is square, and its symmetric part is positive definite. */
 export function definite(A: RowMajorMatrix): boolean {
-  return withSolver((solver, arena) => solver.isDefinite(inArena(arena, A)));
+  return withBlas((blas) => new LinearSolver(blas).isDefinite(inArena(blas.arena, A)));
 }
 
 /** The indices, from 1, that sort v: rising and stable, with NaN last. */
@@ -107,9 +109,9 @@ function inArena(arena: Arena, { rows, columns, values }: RowMajorMatrix): Arena
 }
 
 /** One serves all calls, since each reserves gigabytes of addresses. */
-let sharedArena: Arena | undefined;
+let shared: Blas | undefined;
 
-function withSolver<T>(work: (solver: LinearSolver, arena: Arena) => T): T {
-  const arena = (sharedArena ??= new Arena());
-  return arena.scoped(() => work(new LinearSolver(arena, NEVER), arena));
+function withBlas<T>(work: (blas: Blas) => T): T {
+  const blas = (shared ??= new Blas(new Arena()));
+  return blas.arena.scoped(() => work(blas));
 }

@@ -18,7 +18,7 @@ export class Space {
     readonly arena: Arena,
     readonly n: number,
     /** Binding may compile, which is not part of a run's time. */
-    private readonly untimed: <T>(work: () => T) => T = (work) => work(),
+    readonly untimed: <T>(work: () => T) => T = (work) => work(),
   ) {
     this.product = this.bind(product);
     this.largest = this.bind(largest);

@@ -37,3 +37,13 @@ export function isSame(u: ArrayLike<number>, v: ArrayLike<number>): boolean {
   for (let i = 0; i < u.length; i++) if (u[i] !== v[i]) return false;
   return true;
 }
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/** The power of 2 at or below a finite size, and never a subnormal one. */
+export function powerOfTwoBelow(size: number): number {
+  bits.setFloat64(0, Math.max(size, 2 ** -1022));
+  bits.setUint32(0, bits.getUint32(0) & 0x7ff00000);
+  bits.setUint32(4, 0);
+  return bits.getFloat64(0);
+}

@@ -117,7 +117,7 @@ export const v128 = {
     lane,
   ],
   /** `bitselect(whenSet, whenClear, mask)`; `andNot(a, b)` is a and not b. */
-  ...operators({ not: 77, and: 78, andNot: 79, or: 80, xor: 81, bitselect: 82, anyTrue: 83 }, simd),
+  ...operators({ not: 77, and: 78, andNot: 79, or: 80, xor: 81, bitselect: 82 }, simd),
 };
 
 const NO_RESULT = 0x40;

@@ -12,9 +12,12 @@ import {
   solve,
   svd,
 } from '../../src/linalg';
+import { Blas } from '../../src/linalg/dense/blas';
 import { Eigen } from '../../src/linalg/dense/eigen';
 import { Qr } from '../../src/linalg/dense/qr';
 import { Svd } from '../../src/linalg/dense/svd';
+import type { Interrupt } from '../../src/linalg/interrupt';
+import { Arena } from '../../src/wasm/arena';
 
 function build(rows: number, columns: number, element: (i: number, j: number) => number): RowMajorMatrix {
   const values = new Float64Array(rows * columns).map((_, at) =>
@@ -180,17 +183,26 @@ it('tells rounding from asymmetry, in any units', () => {
   expect(isSymmetric(build(2, 3, () => 0))).toBe(false);
 });
 
-it.each([Eigen, Svd, Qr])('%o gives the same bits from used storage, and stops when told to', (Kind) => {
+it.each<[string, (stop?: Interrupt) => Eigen | Svd | Qr]>([
+  ['Eigen', (stop) => new Eigen(stop)],
+  ['Svd', (stop) => new Svd(stop)],
+  ['Qr', (stop) => new Qr(new Blas(new Arena(), stop))],
+])('%s gives the same bits from used storage, and stops when told to', (_, make) => {
   const compute = (decomposition: Eigen | Svd | Qr, n: number) => {
     const { matrix } = decomposition;
     matrix.resize(n, n);
     for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) matrix.column(j)[i] = Math.sin(i * j + n);
     return decomposition.compute(true).factors.map((f) => build(f.rows, f.columns, (i, j) => f.column(j)[i]));
   };
-  const used = new Kind();
-  for (const n of [3, 9, 2, 0, 12, 5]) expect(compute(used, n)).toEqual(compute(new Kind(), n));
+  const used = make();
+  for (const n of [3, 9, 2, 0, 12, 5]) expect(compute(used, n)).toEqual(compute(make(), n));
   let questions = 0;
-  expect(compute(new Kind(() => ++questions > 2), 30)[0].values[0]).toBeNaN();
+  expect(
+    compute(
+      make(() => ++questions > 2),
+      30,
+    )[0].values[0],
+  ).toBeNaN();
   expect(questions).toBe(3);
 });
 

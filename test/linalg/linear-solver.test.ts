@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Arena } from '../../src/wasm/arena';
+import { Blas } from '../../src/linalg/dense/blas';
 import { LinearSolver } from '../../src/linalg/dense/linear-solver';
 
 const arena = new Arena();
-const solver = new LinearSolver(arena, () => false);
+const solver = new LinearSolver(new Blas(arena));
 const dot = (u, v) => u.reduce((sum, item, i) => sum + item * v[i], 0);
 const times = (columns, x) =>
   columns[0].map((_, i) => columns.reduce((sum, column, j) => sum + column[i] * x[j], 0));

@@ -1,6 +1,7 @@
 import { type Arena, subvector, type Vector } from '../../wasm/arena';
 import { type Exports, instantiate } from '../../wasm/module';
 import { type Interrupt, NEVER } from '../interrupt';
+import type { Space } from '../space';
 import { BLOCK, compileRoutines, PACKED_LENGTH, TILE } from './routines';
 
 let compiled: WebAssembly.Module | undefined;
@@ -14,12 +15,16 @@ const SMALL = 256;
 /**
  * Products and triangular solves on column-major matrices in an arena, each given by its address and its leading
  * dimension. An element of a product of matrices has its terms subtracted in turn, so its bits are those of plain
- * loops, whatever the blocks. Terms with a zero of B may be left out. What returns false was interrupted.
+ * loops, whatever the blocks, but for the sign of a 0. What returns false was interrupted.
  */
 export class Blas {
   private readonly routines: Exports;
   /** The number 1, and after it the room for packing. */
   private readonly one: Vector;
+
+  static in(space: Space): Blas {
+    return space.untimed(() => new Blas(space.arena));
+  }
 
   /** The first in a thread compiles the routines. */
   constructor(
@@ -35,13 +40,13 @@ export class Blas {
   /** C (m×n) −= A (m×k) · B (k×n) */
   // prettier-ignore
   subtractProduct(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number): boolean {
-    return this.product(m, n, k, a, 1, lda, b, ldb, 1, c, ldc, WHOLE);
+    return this.subtractStrided(m, n, k, a, 1, lda, b, ldb, 1, c, ldc);
   }
 
   /** C (m×n) −= A (k×m)ᵀ · B (k×n). A single column gets the bits of `dot`. */
   // prettier-ignore
   subtractInner(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number): boolean {
-    if (n !== 1) return this.product(m, n, k, a, lda, 1, b, ldb, 1, c, ldc, WHOLE);
+    if (n !== 1) return this.subtractStrided(m, n, k, a, lda, 1, b, ldb, 1, c, ldc);
     this.subtractTransposeTimes(k, m, a, lda, b, c);
     return !this.stop(m * k);
   }
@@ -49,13 +54,13 @@ export class Blas {
   /** C (m×n) −= A (m×k) · diag(d) · B (n×k)ᵀ */
   // prettier-ignore
   subtractOuter(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number, d?: Vector): boolean {
-    return this.product(m, n, k, a, 1, lda, b, 1, ldb, c, ldc, WHOLE, d);
+    return this.subtractStrided(m, n, k, a, 1, lda, b, 1, ldb, c, ldc, WHOLE, d);
   }
 
   /** The same, on and below the diagonal of C only. */
   // prettier-ignore
   subtractLower(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number, d?: Vector): boolean {
-    return this.product(m, n, k, a, 1, lda, b, 1, ldb, c, ldc, 0, d);
+    return this.subtractStrided(m, n, k, a, 1, lda, b, 1, ldb, c, ldc, 0, d);
   }
 
   /** y −= A (m×n) · x */
@@ -87,6 +92,11 @@ export class Blas {
     return this.routines.dot(m, x, y);
   }
 
+  /** y −= a·x */
+  subtract(m: number, y: Vector, a: number, x: Vector): void {
+    this.routines.subtract(m, y, a, x);
+  }
+
   divide(m: number, x: Vector, divisor: number): void {
     this.routines.divide(m, x, divisor, 0);
   }
@@ -96,12 +106,13 @@ export class Blas {
     this.routines.scatterAdd(m, x, indices, y);
   }
 
+  /** C −= A·diag(d)·Bᵀ, where A(i, p) is element i·ai + p·ap, and so on. Only elements with i ≥ j + `diagonal` change. */
   // prettier-ignore
-  private product(
+  subtractStrided(
     m: number, n: number, k: number,
     a: Vector, ai: number, ap: number,
     b: Vector, bj: number, bp: number,
-    c: Vector, ldc: number, diagonal: number, d?: Vector,
+    c: Vector, ldc: number, diagonal = WHOLE, d?: Vector,
   ): boolean {
     const { routines, one } = this;
     const isThin = ai === 1 && (n < TILE - 1 || k < 2 || m * n * k < SMALL);

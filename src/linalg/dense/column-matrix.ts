@@ -1,3 +1,4 @@
+import type { Arena, Vector } from '../../wasm/arena';
 import { maxAbs, multiply } from '../vectors';
 
 /** A dense matrix whose storage only grows, so that using it again allocates nothing. */
@@ -19,6 +20,18 @@ export class ColumnMatrix {
     this.rows = rows;
     this.columns = columns;
     return this;
+  }
+
+  /** Returns the column. */
+  readColumn(j: number, { doubles }: Arena, from: Vector): Float64Array {
+    const column = this.storage[j];
+    for (let i = 0, first = from / 8; i < this.rows; i++) column[i] = doubles[first + i];
+    return column;
+  }
+
+  writeColumn(j: number, { doubles }: Arena, to: Vector): void {
+    const column = this.storage[j];
+    for (let i = 0, first = to / 8; i < this.rows; i++) doubles[first + i] = column[i];
   }
 
   fill(value: number): void {

@@ -1,15 +1,6 @@
 import { ColumnMatrix } from './column-matrix';
 import { type Interrupt, NEVER } from '../interrupt';
-
-const bits = new DataView(new ArrayBuffer(8));
-
-/** The power of 2 at or below a finite size, and never a subnormal one. */
-function powerOfTwoBelow(size: number): number {
-  bits.setFloat64(0, Math.max(size, 2 ** -1022));
-  bits.setUint32(0, bits.getUint32(0) & 0x7ff00000);
-  bits.setUint32(4, 0);
-  return bits.getFloat64(0);
-}
+import { powerOfTwoBelow } from '../vectors';
 
 /** A decomposition with its storage, which serves one matrix after another. It uses only + − × ÷ and square roots. */
 export abstract class Decomposition {

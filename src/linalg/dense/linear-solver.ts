@@ -1,199 +1,128 @@
 /** `solve` and `definite` of the language. */
-import { type Arena, subvector, type Vector } from '../../wasm/arena';
-import type { Interrupt } from '../interrupt';
-import { largest, product, shifted } from '../kernel/basic';
-import { leastSquares } from './shortest';
-import { isSame } from '../vectors';
+import { subvector, type Vector } from '../../wasm/arena';
+import { largest } from '../kernel/basic';
+import type { Blas } from './blas';
+import { Cholesky } from './cholesky';
+import { LeastSquares } from './least-squares';
+import { Lu } from './lu';
+import type { ArenaMatrix } from './matrix';
+import { copy, Scratch } from './scratch';
 
-export interface ArenaMatrix {
-  columns: readonly Vector[];
-  rows: number;
-  /** Equal only for equal matrices. */
-  stamp?: number;
-}
-
-/** Of its diagonal element: a smaller pivot is only rounding. */
-const MIN_PIVOT = 1e-14;
 /** Mirror elements that differ by less than this, beside the diagonal's, differ by rounding. */
 const ASYMMETRY = 1e-11;
-/** A shorter stretch of a column is not worth a kernel's call. */
-const SHORT = 8;
 
-/** The rows of a lower triangle, end to end, each from its first element that is not 0. So a band costs little. */
-interface Profile {
-  /** Of each row in `values`, and the end of the last. */
-  starts: Int32Array;
-  values: Float64Array;
-}
-
+/** It keeps its last factors, since `solve` often follows `definite` or itself. */
 export class LinearSolver {
-  /** The matrix whose Cholesky factor is in `scratch`, since `solve` often follows `definite`. */
-  private factored?: Profile & { isDefinite: boolean };
-  private profiled?: { stamp?: number; profile: Profile & { isSymmetric: boolean } };
-  private scratch = 0 as Vector;
-  private capacity = 0;
-  private readonly product;
-  private readonly shifted;
+  private readonly cholesky: Cholesky;
+  private readonly lu: Lu;
+  private readonly leastSquares: LeastSquares;
+  private readonly sides: Scratch;
   private readonly largest;
+  /** The symmetric part of a matrix: its band from the diagonal down, column after column. */
+  private readonly part = {
+    stamp: 0,
+    n: 0,
+    band: 0,
+    values: new Float64Array(0),
+    isWhole: false,
+    isDefinite: undefined as boolean | undefined,
+  };
+  private readonly eliminated = { stamp: 0, isRegular: false };
 
-  constructor(
-    private readonly arena: Arena,
-    private readonly stop: Interrupt,
-  ) {
-    this.product = product.bindAnyLength(arena);
-    this.shifted = shifted.bindAnyLength(arena);
-    this.largest = largest.bindAnyLength(arena);
+  constructor(private readonly blas: Blas) {
+    this.cholesky = new Cholesky(blas);
+    this.lu = new Lu(blas);
+    this.leastSquares = new LeastSquares(blas);
+    this.sides = new Scratch(blas.arena);
+    this.largest = largest.bindAnyLength(blas.arena);
   }
 
   /** Of its symmetric part. */
   isDefinite(matrix: ArenaMatrix): boolean {
-    return matrix.columns.length === matrix.rows && this.factor(this.knownProfile(matrix));
+    if (matrix.columns.length !== matrix.rows) return false;
+    this.takeSymmetricPart(matrix, false);
+    return this.factorPart();
   }
 
   /** By Cholesky's factors where they exist, else by elimination. A tall, wide or singular matrix gets least squares. */
   solve(matrix: ArenaMatrix, rightSides: readonly Vector[], solutions: readonly Vector[]): void {
-    const { arena } = this;
-    const { columns, rows } = matrix;
-    const views = (vectors: readonly Vector[], length: number): Float64Array[] =>
-      vectors.map((vector) => arena.view(vector, length));
-    if (columns.length === rows) {
-      const profile = this.knownProfile(matrix);
-      solutions.forEach((x, j) => arena.view(x, rows).set(arena.view(rightSides[j], rows)));
-      if (profile.isSymmetric && this.factor(profile)) {
-        for (const x of solutions) if (!this.stop(profile.values.length)) this.substitute(profile.starts, x);
-        return;
+    const { arena } = this.blas;
+    const [rows, columns, count] = [matrix.rows, matrix.columns.length, solutions.length];
+    const ld = Math.max(rows, columns);
+    const x = this.sides.reserve(ld * count);
+    rightSides.forEach((b, j) => copy(arena, rows, b, subvector(x, j * ld)));
+    if (rows === columns && this.takeSymmetricPart(matrix, true) && this.factorPart())
+      this.cholesky.solve(x, count);
+    else if (rows === columns && this.eliminate(matrix)) this.lu.solve(x, count);
+    else this.leastSquares.shortest(matrix, x, ld, count);
+    solutions.forEach((solution, j) => copy(arena, columns, subvector(x, j * ld), solution));
+  }
+
+  /** Returns whether that is the whole matrix, up to rounding. With `onlyIfWhole` it gives up as soon as it is not. */
+  private takeSymmetricPart({ columns, rows: n, stamp }: ArenaMatrix, onlyIfWhole: boolean): boolean {
+    const { part } = this;
+    if (stamp && stamp === part.stamp) return part.isWhole;
+    const { doubles } = this.blas.arena;
+    const band = this.bandOf(columns);
+    const length = n * (band + 1) - (band * (band + 1)) / 2;
+    if (length > part.values.length) part.values = new Float64Array(length);
+    if (n !== part.n || band !== part.band) part.isDefinite = undefined;
+    const { values } = part;
+    part.stamp = 0;
+    part.n = n;
+    part.band = band;
+    part.isWhole = true;
+    for (let j = 0, at = 0; j < n; j++)
+      for (let i = j, column = columns[j] >>> 3, end = Math.min(n, j + band + 1); i < end; i++, at++) {
+        const difference = doubles[(columns[i] >>> 3) + j] - doubles[column + i];
+        if (difference !== 0) {
+          const size = Math.abs(doubles[(columns[i] >>> 3) + i] * doubles[column + j]);
+          part.isWhole &&= difference * difference <= ASYMMETRY * ASYMMETRY * size;
+          if (onlyIfWhole && !part.isWhole) return false;
+        }
+        const value = doubles[column + i] + difference / 2;
+        if (value !== values[at]) part.isDefinite = undefined;
+        values[at] = value;
       }
-      if (this.eliminate(columns, solutions)) return;
-    }
-    leastSquares(views(columns, rows), views(rightSides, rows), views(solutions, columns.length), this.stop);
+    part.stamp = stamp ?? 0;
+    return part.isWhole;
   }
 
-  /** u ← u − c·v */
-  private subtract(length: number, u: Vector, v: Vector, c: number): void {
-    this.shifted(length, u, u, v, -c);
-  }
-
-  private clearScratch(length: number): Vector {
-    this.factored = undefined;
-    if (length > this.capacity) {
-      this.capacity = Math.max(length, 2 * this.capacity);
-      this.scratch = this.arena.allocate(this.capacity);
-    }
-    return this.scratch;
-  }
-
-  private knownProfile({ columns, stamp }: ArenaMatrix): Profile & { isSymmetric: boolean } {
-    if (!stamp || this.profiled?.stamp !== stamp) this.profiled = { stamp, profile: this.profileOf(columns) };
-    return this.profiled!.profile;
-  }
-
-  /** The symmetric part of a square matrix. */
-  private profileOf(columns: readonly Vector[]): Profile & { isSymmetric: boolean } {
+  /** The greatest distance from the diagonal of an element that is not 0. */
+  private bandOf(columns: readonly Vector[]): number {
     const n = columns.length;
-    const { doubles } = this.arena;
-    const first = new Int32Array(n).map((_, i) => i);
-    columns.forEach((column, j) => {
-      let [top, bottom] = [0, n];
-      for (let step = n >> 1; step >= SHORT; step >>= 1) {
-        if (top + step <= j && this.largest(step, subvector(column, top)).value === 0) top += step;
-        if (bottom - step > j && this.largest(step, subvector(column, bottom - step)).value === 0)
-          bottom -= step;
-      }
-      for (let i = top, at = column / 8; i < bottom; i++) {
-        if (doubles[at + i] === 0) continue;
-        if (i < first[j]) first[j] = i;
-        if (j < first[i]) first[i] = j;
-      }
-    });
-    const starts = new Int32Array(n + 1);
-    for (let i = 0; i < n; i++) starts[i + 1] = starts[i] + i - first[i] + 1;
-    const values = new Float64Array(starts[n]);
-    const offsets = Int32Array.from(columns, (column) => column / 8);
-    let isSymmetric = true;
-    for (let i = 0, at = 0; i < n; i++)
-      for (let j = first[i]; j <= i; j++) {
-        const difference = doubles[offsets[j] + i] - doubles[offsets[i] + j];
-        values[at++] = doubles[offsets[i] + j] + difference / 2;
-        if (difference === 0) continue;
-        const size = Math.abs(doubles[offsets[i] + i] * doubles[offsets[j] + j]);
-        if (!(difference * difference <= ASYMMETRY * ASYMMETRY * size)) isSymmetric = false;
-      }
-    return { starts, values, isSymmetric };
+    const { doubles } = this.blas.arena;
+    let band = 0;
+    for (let j = 0; j < n; j++) {
+      const column = columns[j];
+      if (j > band && this.largest(j - band, column).value !== 0)
+        for (band = j; doubles[column / 8 + j - band] === 0;) band--;
+      const below = j + band + 1;
+      if (below < n && this.largest(n - below, subvector(column, below)).value !== 0)
+        for (band = n - 1 - j; doubles[column / 8 + j + band] === 0;) band--;
+    }
+    return band;
   }
 
-  /** Returns whether the matrix is positive definite. Its factor is then in `scratch`. */
-  private factor({ starts, values }: Profile): boolean {
-    const last = this.factored;
-    if (last && isSame(last.starts, starts) && isSame(last.values, values)) return last.isDefinite;
-    const isDefinite = this.cholesky(starts, values);
-    this.factored = { starts, values, isDefinite };
-    return isDefinite;
+  private factorPart(): boolean {
+    const { cholesky, part } = this;
+    if (part.isDefinite !== undefined) return part.isDefinite;
+    const { n, band, values } = part;
+    cholesky.resize(n, band);
+    const { doubles } = this.blas.arena;
+    for (let j = 0, at = 0; j < n; j++)
+      for (let i = cholesky.at(j, j) / 8, end = i + Math.min(n - j, band + 1); i < end; i++)
+        doubles[i] = values[at++];
+    return (part.isDefinite = cholesky.factor());
   }
 
-  private cholesky(starts: Int32Array, values: Float64Array): boolean {
-    const factor = this.clearScratch(values.length);
-    const { doubles } = this.arena;
-    const base = factor / 8;
-    for (let i = 0; i + 1 < starts.length; i++) {
-      const [start, end] = [starts[i], starts[i + 1] - 1];
-      for (let at = start; at <= end; at++) {
-        const j = i - end + at;
-        const diagonal = starts[j + 1] - 1;
-        const count = Math.min(at - start, diagonal - starts[j]);
-        const known =
-          count &&
-          this.product(count, subvector(factor, at - count), subvector(factor, diagonal - count)).value;
-        const rest = values[at] - known;
-        if (at < end) doubles[base + at] = rest / doubles[base + diagonal];
-        else if (rest > MIN_PIVOT * Math.abs(values[at])) doubles[base + at] = Math.sqrt(rest);
-        else return false;
-      }
-      if (this.stop((end - start) * (end - start))) return false;
-    }
-    return true;
-  }
-
-  /** b ← (LLᵀ)⁻¹ b */
-  private substitute(starts: Int32Array, b: Vector): void {
-    const { scratch: factor } = this;
-    const { doubles } = this.arena;
-    const n = starts.length - 1;
-    for (let i = 0; i < n; i++) {
-      const count = starts[i + 1] - 1 - starts[i];
-      doubles[b / 8 + i] -= this.product(count, subvector(factor, starts[i]), subvector(b, i - count)).value;
-      doubles[b / 8 + i] /= doubles[factor / 8 + starts[i] + count];
-    }
-    for (let i = n - 1; i >= 0; i--) {
-      const count = starts[i + 1] - 1 - starts[i];
-      doubles[b / 8 + i] /= doubles[factor / 8 + starts[i] + count];
-      this.subtract(count, subvector(b, i - count), subvector(factor, starts[i]), doubles[b / 8 + i]);
-    }
-  }
-
-  /** Gauss's elimination with partial pivoting, in place of the right-hand sides. False if a pivot is lost in rounding. */
-  private eliminate(matrix: readonly Vector[], sides: readonly Vector[]): boolean {
-    const { arena } = this;
-    const n = matrix.length;
-    const copy = this.clearScratch(n * n);
-    const places = [...matrix.map((_, j) => subvector(copy, j * n)), ...sides];
-    const columns = places.map((place) => arena.view(place, n));
-    matrix.forEach((column, j) => columns[j].set(arena.view(column, n)));
-    for (let k = 0; k < n; k++) {
-      const column = columns[k];
-      let best = k;
-      for (let i = k + 1; i < n; i++) if (Math.abs(column[i]) > Math.abs(column[best])) best = i;
-      let subtracted = 0;
-      for (let j = 0; j < k; j++) subtracted += Math.abs(columns[j][best] * column[j]);
-      if (!(Math.abs(column[best]) > MIN_PIVOT * subtracted) || this.stop(n * places.length)) return false;
-      if (best !== k) for (const other of columns) [other[k], other[best]] = [other[best], other[k]];
-      for (let i = k + 1; i < n; i++) column[i] /= column[k];
-      for (let j = k + 1; j < places.length; j++)
-        if (columns[j][k] !== 0)
-          this.subtract(n - k - 1, subvector(places[j], k + 1), subvector(places[k], k + 1), columns[j][k]);
-    }
-    for (let j = n; j < places.length && !this.stop(n * n); j++)
-      for (let k = n - 1; k >= 0; k--)
-        this.subtract(k, places[j], places[k], (columns[j][k] /= columns[k][k]));
-    return true;
+  /** Returns whether the matrix is regular. */
+  private eliminate({ columns, rows: n, stamp }: ArenaMatrix): boolean {
+    const { lu, eliminated } = this;
+    if (stamp && stamp === eliminated.stamp) return eliminated.isRegular;
+    const a = lu.resize(n);
+    columns.forEach((column, j) => copy(this.blas.arena, n, column, subvector(a, j * n)));
+    eliminated.stamp = stamp ?? 0;
+    return (eliminated.isRegular = lu.factor() && !lu.isNearlySingular());
   }
 }

@@ -1,53 +1,104 @@
-import { squareMatrix } from './matrix';
+import { subvector, type Vector } from '../../wasm/arena';
+import type { Blas } from './blas';
+import { Scratch } from './scratch';
+import { firstHalf, LEAST_PIVOT, NARROW, solveLower, solveUpper } from './triangular';
 
-/** Gaussian elimination with partial pivoting, on the leading rows and columns of `matrix`, a list of rows. */
+/** PA = LU with partial pivoting, by halves of the columns (Toledo 1997). */
 export class Lu {
-  readonly matrix: Float64Array[];
-  private readonly order: Int32Array;
-  private size = 0;
+  private n = 0;
+  private readonly matrix: Scratch;
+  /** Step k exchanged row k with this one. */
+  private pivotRows = new Int32Array(0);
 
-  constructor(capacity: number) {
-    this.matrix = [...squareMatrix(capacity)];
-    this.order = new Int32Array(capacity);
+  /** It allocates nothing more up to this order. */
+  constructor(
+    private readonly blas: Blas,
+    n = 0,
+  ) {
+    this.matrix = new Scratch(blas.arena);
+    this.resize(n);
   }
 
-  /** Factors the matrix in place. Returns whether it is nonsingular. */
-  factor(size: number): boolean {
-    const { matrix, order } = this;
-    this.size = size;
-    for (let i = 0; i < size; i++) order[i] = i;
-    for (let k = 0; k < size; k++) {
+  /** Returns the matrix, for the caller to fill column after column. */
+  resize(n: number): Vector {
+    this.n = n;
+    if (n > this.pivotRows.length) this.pivotRows = new Int32Array(n);
+    return this.matrix.reserve(n * n);
+  }
+
+  /** In place. Returns false if a pivot is 0 or not finite, or if the work was interrupted. */
+  factor(): boolean {
+    return this.factorColumns(0, this.n);
+  }
+
+  /** Whether some pivot is no more than the rounding of what was subtracted from it. */
+  isNearlySingular(): boolean {
+    const { n } = this;
+    const { doubles } = this.blas.arena;
+    for (let k = 0, a = this.matrix.address / 8; k < n; k++) {
+      let subtracted = 0;
+      for (let j = 0; j < k; j++) subtracted += Math.abs(doubles[a + k + j * n] * doubles[a + j + k * n]);
+      if (!(Math.abs(doubles[a + k * (n + 1)]) > LEAST_PIVOT * subtracted)) return true;
+    }
+    return false;
+  }
+
+  /** X ← A⁻¹X, for `count` columns that lie end to end. */
+  solve(x: Vector, count = 1): void {
+    const { blas, n } = this;
+    const { address } = this.matrix;
+    this.exchangeRows(0, n, x, count);
+    if (solveLower(blas, n, address, n, count, x, n)) solveUpper(blas, n, address, n, count, x, n);
+  }
+
+  private at(i: number, j: number): Vector {
+    return subvector(this.matrix.address, i + j * this.n);
+  }
+
+  private factorColumns(from: number, to: number): boolean {
+    const { blas, n } = this;
+    if (to - from <= NARROW) return this.factorNarrow(from, to);
+    const half = firstHalf(to - from);
+    const middle = from + half;
+    if (!this.factorColumns(from, middle)) return false;
+    this.exchangeRows(from, middle, this.at(0, middle), to - middle);
+    const [below, beside] = [this.at(middle, from), this.at(from, middle)];
+    const isRegular =
+      solveLower(blas, half, this.at(from, from), n, to - middle, beside, n) &&
+      blas.subtractProduct(n - middle, to - middle, half, below, n, beside, n, this.at(middle, middle), n) &&
+      this.factorColumns(middle, to);
+    if (isRegular) this.exchangeRows(middle, to, this.at(0, from), half);
+    return isRegular;
+  }
+
+  private factorNarrow(from: number, to: number): boolean {
+    const { blas, n } = this;
+    const { doubles } = blas.arena;
+    for (let k = from; k < to; k++) {
+      const column = this.at(0, k);
+      this.exchangeRows(from, k, column, 1);
+      blas.forward(n - from, k - from, this.at(from, from), n, subvector(column, from));
       let best = k;
-      for (let i = k + 1; i < size; i++) if (Math.abs(matrix[i][k]) > Math.abs(matrix[best][k])) best = i;
-      const [pivotRow, origin] = [matrix[best], order[best]];
-      matrix[best] = matrix[k];
-      order[best] = order[k];
-      matrix[k] = pivotRow;
-      order[k] = origin;
-      if (pivotRow[k] === 0 || !Number.isFinite(pivotRow[k])) return false;
-      for (let i = k + 1; i < size; i++) {
-        const row = matrix[i];
-        const multiple = (row[k] /= pivotRow[k]);
-        for (let j = k + 1; j < size; j++) row[j] -= multiple * pivotRow[j];
-      }
+      for (let i = k + 1, first = column / 8; i < n; i++)
+        if (Math.abs(doubles[first + i]) > Math.abs(doubles[first + best])) best = i;
+      const pivot = doubles[column / 8 + best];
+      if (pivot === 0 || !Number.isFinite(pivot)) return false;
+      this.pivotRows[k] = best;
+      this.exchangeRows(k, k + 1, this.at(0, from), k + 1 - from);
+      blas.divide(n - k - 1, subvector(column, k + 1), pivot);
     }
     return true;
   }
 
-  /** `result` must not be `right`. */
-  solve(right: Float64Array, result: Float64Array): void {
-    const { matrix, order, size } = this;
-    for (let i = 0; i < size; i++) {
-      const row = matrix[i];
-      let value = right[order[i]];
-      for (let j = 0; j < i; j++) value -= row[j] * result[j];
-      result[i] = value;
-    }
-    for (let i = size - 1; i >= 0; i--) {
-      const row = matrix[i];
-      let value = result[i];
-      for (let j = i + 1; j < size; j++) value -= row[j] * result[j];
-      result[i] = value / row[i];
-    }
+  /** As the steps `from` to `to` did. */
+  private exchangeRows(from: number, to: number, columns: Vector, count: number): void {
+    const { n, pivotRows } = this;
+    const { doubles } = this.blas.arena;
+    for (let j = 0, first = columns / 8; j < count; j++, first += n)
+      for (let k = from; k < to; k++) {
+        const value = doubles[first + k];
+        doubles[first + k] = doubles[first + pivotRows[k]];
+        doubles[first + pivotRows[k]] = value;
+      }
   }
 }

@@ -1,4 +1,13 @@
+import type { Vector } from '../../wasm/arena';
 import { addScaled } from '../vectors';
+
+/** A matrix of compiled code, whose columns may lie anywhere. */
+export interface ArenaMatrix {
+  columns: readonly Vector[];
+  rows: number;
+  /** Equal only for equal matrices. */
+  stamp?: number;
+}
 
 /** A small dense matrix, as an array of columns. */
 export type DenseMatrix = readonly Float64Array[];
@@ -13,4 +22,12 @@ export function times(columns: DenseMatrix, v: Float64Array, rows = columns[0]?.
   const result = new Float64Array(rows);
   columns.forEach((column, j) => addScaled(result, v[j], column));
   return result;
+}
+
+/** Solves with the leading `count` columns of an upper triangle, in place. A 0 on its diagonal gives 0. */
+export function backSubstitute(triangle: DenseMatrix, x: Float64Array, count: number): void {
+  for (let j = count - 1; j >= 0; j--) {
+    x[j] = triangle[j][j] && x[j] / triangle[j][j];
+    addScaled(x, -x[j], triangle[j], 0, j);
+  }
 }

@@ -11,7 +11,7 @@ export const BLOCK = { rows: 192, depth: 192 };
 /** The room for packing, in doubles: a strip of B, and a block of A. */
 export const PACKED_LENGTH = (TILE + BLOCK.rows) * BLOCK.depth;
 
-/** C −= A·diag(d)·Bᵀ, where A(i, p) is at a + i·ai + p·ap, and so on. Only elements with i ≥ j + `diagonal` change. */
+/** The room for packing, which follows the number 1, and the parameters of `Blas.subtractStrided`. */
 const PRODUCT = 'packed m n k a ai ap b bj bp c cj d dp diagonal';
 
 type Words<S extends string> = S extends `${infer First} ${infer Rest}` ? First | Words<Rest> : S;
@@ -48,7 +48,7 @@ function define<S extends string>(
   name: string,
   parameters: S,
   body: (parameters: Parameter<S>, f: FunctionBuilder) => Code,
-  ...results: ('i32' | 'f64')[]
+  ...results: 'f64'[]
 ): Callable {
   const names = parameters.split(' ');
   const signature = { parameters: names.map((word) => (word === 'scalar' ? 'f64' : 'i32')), results };
@@ -98,7 +98,7 @@ function defineOnColumns(module: ModuleBuilder): void {
       top.set(least(positivePart(plus(j, diagonal)), m)),
       loop(f, int(0), k, (p) => {
         const scalar = f64.mul(f64.load(at(at(b, j, bj), p, bp)), f64.load(at(d, p, dp)));
-        return unlessZero(f, minus(m, top), at(at(c, j, cj), top), scalar, at(at(a, p, ap), top));
+        return subtract(minus(m, top), at(at(c, j, cj), top), scalar, at(at(a, p, ap), top));
       }),
     ]);
   });
@@ -135,9 +135,15 @@ function defineOnTiles(module: ModuleBuilder): void {
   define(module, 'packedProduct', PRODUCT, (parameters, f) => {
     const { packed, m, n, k, a, ai, ap, b, bj, bp, c, cj, d, dp, diagonal } = parameters;
     const one = minus(packed, int(8));
+    const sizeOfA = f.local('f64');
     const stripOfA = (i: Local): Code => at(packed, i32.mul(plus(i, int(TILE)), k.get));
     const packA = (i: Local): Code =>
-      control.drop(pack(stripOfA(i), minus(m, i), k.get, at(a, i, ai), ai.get, ap.get, one, int(0)));
+      sizeOfA.set(
+        f64.add(
+          sizeOfA.get,
+          pack(stripOfA(i), minus(m, i), k.get, at(a, i, ai), ai.get, ap.get, one, int(0)),
+        ),
+      );
     const updateStrip = (j: Local): Code => {
       const top = plus(j, diagonal);
       const updateTile = (i: Local): Code =>
@@ -151,8 +157,10 @@ function defineOnTiles(module: ModuleBuilder): void {
           cj.get,
           minus(top, i),
         );
+      const size = pack(packed.get, minus(n, j), k.get, at(b, j, bj), bj.get, bp.get, d.get, dp.get);
+      // Zeros cost little, unless they meet something that is not finite.
       return control.if(
-        pack(packed.get, minus(n, j), k.get, at(b, j, bj), bj.get, bp.get, d.get, dp.get),
+        f64.ne(f64.mul(sizeOfA.get, size), f64.const(0)),
         loop(f, i32.and(positivePart(top), int(-TILE)), m, updateTile, TILE),
       );
     };
@@ -160,7 +168,7 @@ function defineOnTiles(module: ModuleBuilder): void {
   });
 }
 
-/** Lays the first rows of A·diag(d) out column after column, repeating the last of too few. Returns 0 if all is 0. */
+/** Lays the first rows of A·diag(d) out column after column, repeating the last of too few. Returns their 1-norm. */
 function definePack(module: ModuleBuilder): Callable {
   return define(
     module,
@@ -168,7 +176,8 @@ function definePack(module: ModuleBuilder): Callable {
     'to m k a ai ap d dp',
     ({ to, m, k, a, ai, ap, d, dp }, f) => {
       const rows = times(TILE, () => f.local('i32'));
-      const [pair, bits] = times(2, () => f.local('v128'));
+      const [pair, ...sizes] = times(1 + TILE / 2, () => f.local('v128'));
+      const size = sizes.map(({ get }) => get).reduce((sum, next) => f64x2.add(sum, next));
       const pairAt = (i: number): Code =>
         v128.loadLane(plus(a, rows[i + 1]), v128.loadSplat(plus(a, rows[i])), 1);
       return [
@@ -176,15 +185,15 @@ function definePack(module: ModuleBuilder): Callable {
         countDown(k, [
           times(TILE / 2, (i) => [
             pair.set(f64x2.mul(pairAt(2 * i), v128.loadSplat(d.get))),
-            bits.set(v128.or(bits.get, pair.get)),
+            sizes[i].set(f64x2.add(sizes[i].get, f64x2.abs(pair.get))),
             v128.store(to.get, pair.get, 16 * i),
           ]),
           [advance(to, int(8 * TILE)), advance(a, ap), advance(d, dp)],
         ]),
-        v128.anyTrue(f64x2.abs(bits.get)),
+        f64.add(f64x2.lane(size, 0), f64x2.lane(size, 1)),
       ];
     },
-    'i32',
+    'f64',
   );
 }
 

@@ -9,7 +9,8 @@ import {
   isAtLimit,
   projected,
 } from '../bounds/intervals';
-import { leastSquares } from '../../linalg/dense/least-squares';
+import { Blas } from '../../linalg/dense/blas';
+import { LeastSquares } from '../../linalg/dense/least-squares';
 import type { DenseMatrix } from '../../linalg/dense/matrix';
 import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import type { Space } from '../../linalg/space';
@@ -129,8 +130,10 @@ export class FeasiblePoint {
   /** Finds them by least squares, and drops one at a time the limits whose multiplier has the wrong sign. */
   private estimateMultipliers(): void {
     const { space, gradient } = this;
+    if (this.normals.length === 0) return;
+    const leastSquares = new LeastSquares(Blas.in(space));
     for (let kept = this.normals.toSorted((a, b) => Math.abs(a.side) - Math.abs(b.side)); ;) {
-      const multipliers = leastSquares(
+      const multipliers = leastSquares.inOrder(
         kept.map((normal) => normal.gradient),
         this.g,
       );

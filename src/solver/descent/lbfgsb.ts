@@ -3,6 +3,7 @@
 import { dot, kernel } from '../../linalg/kernel';
 import type { Vector } from '../../wasm/arena';
 import { type Box, OVERSHOOT } from '../bounds/box';
+import { Blas } from '../../linalg/dense/blas';
 import { Lu } from '../../linalg/dense/lu';
 import { type DenseMatrix, squareMatrix } from '../../linalg/dense/matrix';
 import { inner } from '../../linalg/vectors';
@@ -42,6 +43,7 @@ class Lbfgsb implements Direction {
   private readonly freeGram: DenseMatrix;
   private readonly middle: Lu;
   private readonly reduced: Lu;
+  private readonly solution: Vector;
   /** 1 or 0 for each unknown, as `freeGram` has it. */
   private readonly free: Vector;
   /** −g where an unknown still moves along the projected gradient path, and the step to the Cauchy point. */
@@ -61,7 +63,9 @@ class Lbfgsb implements Direction {
     const { space } = run;
     this.pairs = new CurvaturePairs(space, memory);
     [this.gram, this.freeGram] = [squareMatrix(2 * memory), squareMatrix(2 * memory)];
-    [this.middle, this.reduced] = [new Lu(2 * memory), new Lu(2 * memory)];
+    const blas = Blas.in(space);
+    [this.middle, this.reduced] = [new Lu(blas, 2 * memory), new Lu(blas, 2 * memory)];
+    this.solution = space.arena.allocate(2 * memory);
     [this.free, this.moving, this.cauchy] = space.vectors(3);
     this.isHeld = new Uint8Array(space.n);
     this.breakpoints = new MinHeap(space.n);
@@ -123,15 +127,25 @@ class Lbfgsb implements Direction {
   /** N − share·WᵀZZᵀW, with N from (3.4). */
   private factor(lu: Lu, share: number): boolean {
     const { gram, freeGram, theta, size } = this;
+    const first = lu.resize(size) / 8;
+    const { doubles } = this.run.space.arena;
     for (let i = 0; i < size; i++) {
       for (let j = 0; j <= i; j++) {
         const isS = i % 2 === 1;
         let entry = isS && j !== i - 1 ? gram[i][j] / theta : 0;
         if (!isS && j === i) entry = -gram[i + 1][i];
-        lu.matrix[i][j] = lu.matrix[j][i] = entry - share * freeGram[i][j];
+        doubles[first + i + j * size] = doubles[first + j + i * size] = entry - share * freeGram[i][j];
       }
     }
-    return lu.factor(size);
+    return lu.factor();
+  }
+
+  private solve(lu: Lu, right: Float64Array, result: Float64Array): void {
+    const { solution, size } = this;
+    const { doubles } = this.run.space.arena;
+    for (let i = 0, first = solution / 8; i < size; i++) doubles[first + i] = right[i];
+    lu.solve(solution);
+    for (let i = 0, first = solution / 8; i < size; i++) result[i] = doubles[first + i];
   }
 
   private readRow(unknown: number, row: Float64Array): void {
@@ -166,7 +180,7 @@ class Lbfgsb implements Direction {
       p[2 * i] = yv;
       p[2 * i + 1] = sv;
     }
-    middle.solve(p, solvedP);
+    this.solve(middle, p, solvedP);
     const least = Number.EPSILON * theta * squares;
     for (let time = 0; ;) {
       const curvature = Math.max(theta * squares - inner(p, solvedP), least);
@@ -179,7 +193,7 @@ class Lbfgsb implements Direction {
       isHeld[b] = 1;
       squares = Math.max(0, squares - g[b] * g[b]);
       this.readRow(b, row);
-      middle.solve(row, solvedRow);
+      this.solve(middle, row, solvedRow);
       for (let j = 0; j < size; j++) {
         p[j] += g[b] * row[j];
         solvedP[j] += g[b] * solvedRow[j];
@@ -208,7 +222,7 @@ class Lbfgsb implements Direction {
     const { space, current } = run;
     const [p, stopped, right, coefficients] = this.small;
     for (let j = 0; j < size; j++) right[j] = stopped[j] + p[j] / theta;
-    this.reduced.solve(right, coefficients);
+    this.solve(this.reduced, right, coefficients);
     space.scale(step, 1 / theta, this.moving);
     for (let i = 0; i < pairs.count; i++) {
       const { s, y } = pairs.items[i];

@@ -3,9 +3,10 @@
 import type { Vector } from '../../wasm/arena';
 import { type Intervals, within } from '../bounds/intervals';
 import { quasiRandom } from '../../math/quasi-random';
-import { backSubstitute, leastSquares } from '../../linalg/dense/least-squares';
-import { type DenseMatrix, squareMatrix } from '../../linalg/dense/matrix';
-import { inner } from '../../linalg/vectors';
+import { Blas } from '../../linalg/dense/blas';
+import { LeastSquares } from '../../linalg/dense/least-squares';
+import { backSubstitute, type DenseMatrix, squareMatrix } from '../../linalg/dense/matrix';
+import { inner, maxAbs } from '../../linalg/vectors';
 import type { Space } from '../../linalg/space';
 import type { Residuals } from './residuals';
 
@@ -23,6 +24,7 @@ export class VariableProjection {
   private solved: number[] = [];
   private readonly residual: Vector;
   private readonly rows: Space;
+  private readonly leastSquares: LeastSquares;
 
   constructor(
     space: Space,
@@ -33,6 +35,7 @@ export class VariableProjection {
     this.rows = space.resized(residuals.count);
     [this.residual, ...this.basis] = this.rows.vectors(space.n + 2);
     this.triangle = squareMatrix(space.n + 1);
+    this.leastSquares = new LeastSquares(Blas.in(space), 2 * space.n, space.n);
     this.nonlinear = Array.from(lower, (_, j) => j).filter((j) => lower[j] < upper[j]);
   }
 
@@ -108,14 +111,14 @@ export class VariableProjection {
       for (const j of solved) x[j] = within(this.bounds, j, 0);
       this.residuals.write(x, residual);
       if (!(rows.dot(residual, residual) < Infinity) || !this.addColumns(x, solved, 0)) return Infinity;
-      const shares = triangle[solved.length];
-      this.orthogonalize(residual, solved.length, shares);
-      const changes = backSubstitute(triangle, shares, solved.length);
+      const changes = triangle[solved.length];
+      this.orthogonalize(residual, solved.length, changes);
+      backSubstitute(triangle, changes, solved.length);
       const outside = solved.findIndex(
         (j, i) => within(this.bounds, j, x[j] - changes[i]) !== x[j] - changes[i],
       );
       solved.forEach((j, i) => (x[j] = within(this.bounds, j, x[j] - changes[i])));
-      if (!changes.every(Number.isFinite)) return Infinity;
+      if (!(maxAbs(changes, 0, solved.length) < Infinity)) return Infinity;
       if (outside < 0) return rows.dot(residual, residual);
       this.solved = solved.toSpliced(outside, 1);
     }
@@ -144,7 +147,7 @@ export class VariableProjection {
       last = sum;
       for (let trials = 0; trials < 8 && sum === last; trials++) {
         columns.forEach((column, i) => (column[count + i] = damping * scales[i]));
-        const step = leastSquares(columns, right);
+        const step = this.leastSquares.inOrder(columns, right);
         const trial = x.slice();
         nonlinear.forEach((j, i) => (trial[j] = within(this.bounds, j, x[j] + step[i])));
         const value = step.every(Number.isFinite) ? this.value(trial) : Infinity;

@@ -1,9 +1,13 @@
 import { DECOMPOSITIONS, FACTORS, type Header } from '../../compiler/algorithm/emit/layout';
+import { once } from '../../compiler/execute/once';
+import { Blas } from '../../linalg/dense/blas';
 import type { ColumnMatrix } from '../../linalg/dense/column-matrix';
 import type { Decomposition } from '../../linalg/dense/decomposition';
 import { Eigen, isSymmetric } from '../../linalg/dense/eigen';
 import type { Interrupt } from '../../linalg/interrupt';
-import { type ArenaMatrix, LinearSolver } from '../../linalg/dense/linear-solver';
+import { LinearSolver } from '../../linalg/dense/linear-solver';
+import type { ArenaMatrix } from '../../linalg/dense/matrix';
+import { Multiplier } from '../../linalg/dense/multiplier';
 import { Qr } from '../../linalg/dense/qr';
 import { Sorter } from '../../linalg/sort';
 import { Svd } from '../../linalg/dense/svd';
@@ -12,6 +16,7 @@ import type { Arena, Vector } from '../../wasm/arena';
 /** The vectors and matrices of compiled code, each known by the address of its header. */
 interface HeapView {
   readonly arena: Arena;
+  offTheClock<T>(work: () => T): T;
   header(block: number, field: keyof typeof Header): number;
   data(block: number): Vector;
   reference(block: number, index: number): number;
@@ -22,31 +27,47 @@ const KINDS = Object.values(DECOMPOSITIONS);
 
 /** The routines of `linalg`, on the heap of a run. Compiled code has checked the sizes, and made room for the results. */
 export class HostAlgebra {
-  private readonly solver: LinearSolver;
   private readonly sorter = new Sorter();
+  private readonly dense: () => { solver: LinearSolver; multiplier: Multiplier; qr: Qr };
   /** In the order of `DECOMPOSITIONS`. */
-  private readonly decompositions: Decomposition[];
+  private readonly decompositions: (() => Decomposition)[];
 
   constructor(
     private readonly heap: HeapView,
     stop: Interrupt,
   ) {
-    this.solver = new LinearSolver(heap.arena, stop);
-    this.decompositions = [new Eigen(stop), new Svd(stop), new Qr(stop)];
+    this.dense = once(() =>
+      heap.offTheClock(() => {
+        const blas = new Blas(heap.arena, stop);
+        return { solver: new LinearSolver(blas), multiplier: new Multiplier(blas), qr: new Qr(blas) };
+      }),
+    );
+    this.decompositions = [once(() => new Eigen(stop)), once(() => new Svd(stop)), () => this.dense().qr];
   }
 
   /** b and x are two vectors, or two matrices. */
   solve(matrix: number, b: number, x: number): void {
-    this.solver.solve(this.inArena(matrix), this.columnsOf(b), this.columnsOf(x));
+    this.dense().solver.solve(this.inArena(matrix), this.columnsOf(b), this.columnsOf(x));
+  }
+
+  /** Either factor may be taken transposed. */
+  multiply(left: number, turnsLeft: number, right: number, turnsRight: number, result: number): void {
+    this.dense().multiplier.multiply(
+      this.inArena(left),
+      !!turnsLeft,
+      this.inArena(right),
+      !!turnsRight,
+      this.inArena(result),
+    );
   }
 
   isDefinite(matrix: number): boolean {
-    return this.solver.isDefinite(this.inArena(matrix));
+    return this.dense().solver.isDefinite(this.inArena(matrix));
   }
 
   /** Fills the factors that `result` has room for. Returns false if `eigen` is given a matrix that is not symmetric. */
   decompose(kind: number, matrix: number, result: number): boolean {
-    const decomposition = this.decompositions[kind];
+    const decomposition = this.decompositions[kind]();
     const { factors, orthogonal } = KINDS[kind];
     this.read(matrix, decomposition.matrix);
     if (decomposition instanceof Eigen && !isSymmetric(decomposition.matrix)) return false;
@@ -92,22 +113,12 @@ export class HostAlgebra {
   }
 
   private read(block: number, matrix: ColumnMatrix): void {
-    const { doubles } = this.heap.arena;
-    const { rows, columns } = matrix.resize(
-      this.heap.header(block, 'rows'),
-      this.heap.header(block, 'length'),
-    );
-    for (let j = 0; j < columns; j++) {
-      const column = matrix.column(j);
-      for (let i = 0, first = this.column(block, j) / 8; i < rows; i++) column[i] = doubles[first + i];
-    }
+    const { heap } = this;
+    matrix.resize(heap.header(block, 'rows'), heap.header(block, 'length'));
+    for (let j = 0; j < matrix.columns; j++) matrix.readColumn(j, heap.arena, this.column(block, j));
   }
 
   private write(matrix: ColumnMatrix, block: number): void {
-    const { doubles } = this.heap.arena;
-    for (let j = 0; j < matrix.columns; j++) {
-      const column = matrix.column(j);
-      for (let i = 0, first = this.column(block, j) / 8; i < matrix.rows; i++) doubles[first + i] = column[i];
-    }
+    for (let j = 0; j < matrix.columns; j++) matrix.writeColumn(j, this.heap.arena, this.column(block, j));
   }
 }

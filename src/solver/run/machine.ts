@@ -259,6 +259,7 @@ export class Machine {
         if (turns > (this.loop?.turns ?? 0)) this.loop = { span: sites[site], turns };
       },
       solve: (matrix, b, x) => this.algebra.solve(matrix, b, x),
+      multiply: (a, turnsA, b, turnsB, result) => this.algebra.multiply(a, turnsA, b, turnsB, result),
       isDefinite: (matrix) => Number(this.algebra.isDefinite(matrix)),
       decompose: (kind, matrix, result) => Number(this.algebra.decompose(kind, matrix, result)),
       order: (v, indices) => this.algebra.order(v, indices),

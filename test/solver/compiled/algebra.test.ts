@@ -134,6 +134,36 @@ it.each([
   expect(elementsOf(vector)).toContain(`line 3 of inline.nadir: ${message}`);
 });
 
+describe('a large product of matrices', () => {
+  const given = `let A[i in 1..n, j in 1..n + 2] = sin(i*j*f)  let B[i in 1..n + 2, j in 1..n] = cos(i + j*j)
+    let C[i in 1..n, j in 1..n] = sin(i - 2*j)  let v[i in 1..n] = cos(i)`;
+
+  it('is what its factors make of a vector in turn', () => {
+    const products = [
+      'A*B',
+      'transpose(A)*C',
+      'B*transpose(C)',
+      'transpose(A*B)',
+      'C - 2*A*transpose(A)/3',
+      '(C + identity)*(A*B - hessian)*C',
+      'transpose(C)*diagonal(v)*C*diagonal(v)',
+    ];
+    const errors = products.map((product) => `error(${product}, v, (${product})*v)`);
+    const body = `iterate { ${given}  let worst = max([${errors}])  move x/2 }  report worst = worst`;
+    const declarations = 'let error(M, v, w) { var P = M  return norm(P*v - w)/norm(w) }';
+    const { reports } = runBody(rosenbrock(34), body, { declarations, limits: { iterations: 1 } });
+    expect(reports.worst).toBeLessThan(1e-13);
+  });
+
+  it('needs sizes that match', () => {
+    const body = `var S = history(99)  var T = history(99)
+      iterate { for i in 1..n { push x to S  push g to T }  push x to S  var P = S*transpose(T)  move x - P[1] }`;
+    expect(runBody(rosenbrock(34), body).message).toContain(
+      'The sizes do not match: one is 35, and the other 34.',
+    );
+  });
+});
+
 describe('a var that is given a vector whose size depends on the run', () => {
   const outcomeOf = (statements: string) =>
     runBody(bowl, `iterate { ${statements}  move x/2 }  report size = size`, { limits: { iterations: 2 } });

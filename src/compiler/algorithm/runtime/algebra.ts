@@ -194,6 +194,13 @@ export const order = procedure(
   },
 );
 
+/** (A, whether it is transposed, B, the same, room for their product) */
+export const multiplyInto = hostFunction(
+  'multiply',
+  ['object', 'number', 'object', 'number', 'object'],
+  'halts',
+);
+
 /** (matrix, right-hand side, room for the solution): two vectors, or two matrices. */
 const solveInto = hostFunction('solve', ['object', 'vector', 'vector'], 'halts');
 

@@ -7,15 +7,25 @@ import {
   div,
   eq,
   type IrExpression,
+  lt,
   min,
   mul,
+  mutable,
   neg,
   type Register,
   sub,
   toExpression,
 } from '../ir/expression';
 import type { InstructionWriter } from '../ir/writer';
-import { checkSize, matrixTimes, rowOf, tabulate, transposeTimes } from '../runtime/algebra';
+import {
+  checkSize,
+  matrixTimes,
+  multiplyInto,
+  rowOf,
+  tabulate,
+  transposeTimes,
+  uninitializedMatrix,
+} from '../runtime/algebra';
 import { type Derivative, DERIVATIVES, formDerivative, timesDerivative } from '../runtime/derivatives';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
@@ -36,6 +46,8 @@ type Scaling = (value: IrExpression) => IrExpression;
 type StoredMatrix = MatrixFormula & { form: 'stored' };
 
 const type = 'matrix';
+/** A product with a shorter side is quicker column by column than in blocks. */
+const BLOCKED = 32;
 
 export const IDENTITY: MatrixFormula = { type, form: 'identity' };
 export const stored = (columns: IrExpression): StoredMatrix => ({
@@ -166,8 +178,11 @@ export class Matrices {
 
   /** Its columns, in memory. They take the place of a stored matrix that is a term of it and is no longer needed. */
   form(formula: MatrixFormula, size?: IrExpression): IrExpression {
+    return this.formByColumns(this.withStoredProducts(this.withStoredParts(formula)), size);
+  }
+
+  private formByColumns(matrix: MatrixFormula, size?: IrExpression): IrExpression {
     const { writer } = this;
-    const matrix = this.withStoredParts(formula);
     if (matrix.form === 'stored' && !matrix.transposed) return matrix.columns;
     const [rows, columns] = [this.count(matrix, 'rows', size), this.count(matrix, 'columns', size)];
     const base = storedTerm(matrix);
@@ -223,6 +238,54 @@ export class Matrices {
       };
     if (matrix.form !== 'derivative') return matrix;
     return { type, form: 'stored', ...formDerivative(this.writer, matrix) };
+  }
+
+  /** Multiplies from the right, as `times` does. A structured factor is left to `column`. */
+  private withStoredProducts(matrix: MatrixFormula): MatrixFormula {
+    if (matrix.form === 'scaled') return scaled(this.withStoredProducts(matrix.matrix), matrix.by);
+    if (!('left' in matrix)) return matrix;
+    const right = this.withStoredProducts(matrix.right);
+    if (matrix.form === 'product') return this.timesMatrix(matrix.left, right);
+    return { ...matrix, left: this.withStoredProducts(matrix.left), right };
+  }
+
+  private timesMatrix(left: MatrixFormula, factor: MatrixFormula): MatrixFormula {
+    if (left.form === 'product') return this.timesMatrix(left.left, this.timesMatrix(left.right, factor));
+    if (isStructured(left) || isStructured(factor)) return { type, form: 'product', left, right: factor };
+    if (left.form === 'scaled') return scaled(this.timesMatrix(left.matrix, factor), left.by);
+    const right = factor.form === 'stored' ? factor : stored(this.formByColumns(factor));
+    if (left.form === 'sum')
+      return {
+        ...left,
+        left: this.timesMatrix(left.left, right),
+        right: this.timesMatrix(left.right, right),
+      };
+    return stored(this.multiply(left as StoredMatrix, right));
+  }
+
+  private multiply(left: StoredMatrix, right: StoredMatrix): IrExpression {
+    const { writer } = this;
+    const [rows, columns] = [this.count(left, 'rows'), this.count(right, 'columns')];
+    const depth = this.count(left, 'columns');
+    const result = mutable('object');
+    writer.if(
+      lt(min(min(rows, columns), depth), BLOCKED),
+      () => writer.set(result, this.formByColumns({ type, form: 'product', left, right })),
+      () => {
+        this.demandEqual(depth, this.size(right, 'rows'));
+        const room = uninitializedMatrix(writer, rows, columns);
+        writer.call(
+          multiplyInto,
+          left.columns,
+          Number(left.transposed),
+          right.columns,
+          Number(right.transposed),
+          room,
+        );
+        writer.set(result, room);
+      },
+    );
+    return writer.keep(result);
   }
 
   private column(
