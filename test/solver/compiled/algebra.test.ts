@@ -136,7 +136,7 @@ it.each([
 
 describe('a large product of matrices', () => {
   const given = `let A[i in 1..n, j in 1..n + 2] = sin(i*j*f)  let B[i in 1..n + 2, j in 1..n] = cos(i + j*j)
-    let C[i in 1..n, j in 1..n] = sin(i - 2*j)  let v[i in 1..n] = cos(i)`;
+    let C[i in 1..n, j in 1..n] = sin(i*i*j)  let v[i in 1..n] = cos(i)`;
 
   it('is what its factors make of a vector in turn', () => {
     const products = [
