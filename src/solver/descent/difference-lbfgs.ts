@@ -4,6 +4,7 @@
  */
 import { mean } from 'd3-array';
 import type { DifferenceFacts } from '../../compiler/problem';
+import type { Vector } from '../../wasm/arena';
 import { intervalsOf } from '../bounds/intervals';
 import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import { typicalSizes } from '../problem/differences';
@@ -13,11 +14,16 @@ import { brief } from '../run/messages';
 import type { Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
 import { DIFFERENCE_LBFGS } from './constants';
+import { CurvaturePairs } from './pairs';
 import { ValueSearch } from './value-search';
 
 export class DifferenceLbfgs implements Solver {
   readonly strategy: string;
-  private pairs: { s: Float64Array; y: Float64Array }[] = [];
+  private readonly pairs: CurvaturePairs;
+  private readonly scaledPairs: CurvaturePairs;
+  private readonly scales: Float64Array;
+  private readonly gradient: Vector;
+  private readonly d: Vector;
   private readonly line: ValueSearch;
   private readonly typical: Float64Array;
   private readonly binding: Uint8Array;
@@ -33,6 +39,11 @@ export class DifferenceLbfgs implements Solver {
     const { space, source, box } = run;
     this.strategy = box ? 'scaled L-BFGS within bounds' : 'scaled L-BFGS';
     this.line = new ValueSearch(run);
+    // Each pair costs more than n evaluations.
+    const memory = Math.min(DIFFERENCE_LBFGS.memory, Math.ceil(run.evaluationsLeft / space.n));
+    [this.pairs, this.scaledPairs] = [new CurvaturePairs(space, memory), new CurvaturePairs(space, memory)];
+    [this.gradient, this.d] = space.vectors(2);
+    this.scales = new Float64Array(space.n);
     const bounds = intervalsOf(source, space.arena);
     this.typical = typicalSizes(space.view(run.x), bounds);
     this.binding = new Uint8Array(space.n);
@@ -49,7 +60,10 @@ export class DifferenceLbfgs implements Solver {
   step(): Step {
     const { run, line, lowest, differences } = this;
     const { space, trial } = run;
-    if (run.hasPrevious && !run.current.isRestart) this.addPair();
+    if (run.hasPrevious && !run.current.isRestart) {
+ this.pairs.measure(run);
+ this.pairs.push();
+}
     const hasGained = run.f < lowest.f - 4 * this.error || run.gMax < lowest.gMax / 2;
     if (hasGained)
       Object.assign(lowest, { f: Math.min(lowest.f, run.f), gMax: Math.min(lowest.gMax, run.gMax) });
@@ -59,9 +73,11 @@ export class DifferenceLbfgs implements Solver {
     if (g.every((slope, j) => Math.abs(slope) <= (2 * this.error) / differences.steps[j]))
       return this.atLimit();
 
-    const d = this.direction();
-    const slope = inner(d, space.view(run.current.g));
-    const length = maxAbs(d.map((change, j) => change && change / differences.steps[j]));
+    this.writeDirection();
+    const { d } = this;
+    const slope = space.dot(d, run.current.g);
+    // In steps of the differences.
+    const length = space.view(d).reduce((most, change, j) => Math.max(most, change && Math.abs(change / differences.steps[j])), 0);
     let found: HeapBlock = 0;
     if (this.idleSteps < DIFFERENCE_LBFGS.idleSteps && slope < 0 && length < Infinity) {
       const unit = line.pointAt(d, 1);
@@ -75,53 +91,59 @@ export class DifferenceLbfgs implements Solver {
     return run.interruption ?? this.recover(d, length);
   }
 
-  private addPair(): void {
-    const { space, current, trial } = this.run;
-    const [s, y] = [current.x, current.g].map((vector) => space.view(vector).slice());
-    addScaled(s, -1, space.view(trial.x));
-    addScaled(y, -1, space.view(trial.g));
-    if (this.pairs.push({ s, y }) > DIFFERENCE_LBFGS.memory) this.pairs.shift();
-  }
-
-  /** The two-loop recursion, on the unknowns that no bound holds. */
-  private direction(): Float64Array {
-    const { run, binding, typical } = this;
+  /** Writes the direction, on the unknowns that no bound holds. */
+  private writeDirection(): void {
+    const { run, binding, scales, typical } = this;
     const { space, box, current } = run;
-    const [x, g] = [space.view(current.x), space.view(current.g)];
+    const [x, g, d] = [space.view(current.x), space.view(current.g), space.view(this.d)];
     box?.markBinding(current.x, current.g, binding);
-    // Where f is nearly straight, a step changes an unknown by no more than its size.
-    const scales = this.differences.curvatures.map((curvature, j) => {
+    for (let j = 0; j < scales.length; j++) {
+      // Where f is nearly straight, a step changes an unknown by no more than its size.
       const least = Math.abs(g[j]) / Math.max(Math.abs(x[j]), typical[j]);
-      return 1 / (Math.max(Math.abs(curvature), least) || Infinity);
-    });
-    for (;;) {
-      const free = (v: Float64Array): Float64Array => v.map((value, j) => (binding[j] ? 0 : value));
-      const pairs = this.pairs
-        .map(({ s, y }) => ({ s: free(s), y: free(y), sy: inner(free(s), y), alpha: 0 }))
-        .filter(({ sy }) => sy > 0);
-      const last = pairs.at(-1);
-      const theta = last
-        ? last.sy /
-          inner(
-            last.y,
-            last.y.map((y, j) => y * scales[j]),
-          )
-        : 1;
-      const d = free(g).map((slope) => -slope);
-      for (const pair of pairs.toReversed()) addScaled(d, -(pair.alpha = inner(pair.s, d) / pair.sy), pair.y);
-      d.forEach((value, j) => (d[j] = theta * scales[j] * value));
-      for (const { s, y, sy, alpha } of pairs) addScaled(d, alpha - inner(y, d) / sy, s);
-      const [lower, upper] = box?.views ?? [[], []];
-      const blocked = [...d.keys()].filter((j) =>
-        d[j] < 0 ? x[j] <= lower[j] : d[j] > 0 && x[j] >= upper[j],
-      );
-      if (blocked.length === 0) return d;
-      for (const j of blocked) binding[j] = 1;
+      const curvature = Math.max(Math.abs(this.differences.curvatures[j]), least);
+      scales[j] = binding[j] || !curvature ? 0 : 1 / Math.sqrt(curvature);
+    }
+    for (let isBlocked = true; isBlocked; ) {
+      this.descend();
+      isBlocked = false;
+      if (!box) return;
+      const [lower, upper] = box.views;
+      for (let j = 0; j < d.length; j++) {
+        if (!(d[j] < 0 ? x[j] <= lower[j] : d[j] > 0 && x[j] >= upper[j])) continue;
+        scales[j] = 0;
+        isBlocked = true;
+      }
     }
   }
 
+  /** L-BFGS in the unknowns x/`scales`, without those whose scale is 0. */
+  private descend(): void {
+    const { pairs, scaledPairs, scales, gradient, d } = this;
+    const { space, current } = this.run;
+    const rescale = (from: Vector, to: Vector, isStep: boolean): void => {
+      const [source, target] = [space.view(from), space.view(to)];
+      for (let j = 0; j < scales.length; j++)
+        target[j] = scales[j] && (isStep ? source[j] / scales[j] : source[j] * scales[j]);
+    };
+    scaledPairs.count = 0;
+    for (let i = 0; i < pairs.count; i++) {
+      const { next } = scaledPairs;
+      rescale(pairs.items[i].s, next.s, true);
+      rescale(pairs.items[i].y, next.y, false);
+      next.sy = space.dot(next.s, next.y);
+      if (next.sy > 0) scaledPairs.push();
+    }
+    rescale(current.g, gradient, false);
+    if (scaledPairs.count === 0) space.scale(d, -1, gradient);
+    else {
+      const { s, y, sy } = scaledPairs.items[scaledPairs.count - 1];
+      scaledPairs.descend(sy / space.dot(y, y), gradient, space.dot(s, gradient), d);
+    }
+    rescale(d, d, false);
+  }
+
   /** After a failure it measures the noise in f by fourth differences (Moré and Wild 2011), and starts afresh. */
-  private recover(d: Float64Array, length: number): Step {
+  private recover(d: Vector, length: number): Step {
     const { run, line, differences } = this;
     if (this.restarts++ === DIFFERENCE_LBFGS.restarts || !(length > 0 && length < Infinity))
       return this.stall();
@@ -135,8 +157,8 @@ export class DifferenceLbfgs implements Solver {
     const noise = Math.sqrt(mean(values, (value) => value * value)! / 70);
     const isNoisier = noise > 3 * this.error && noise < Infinity;
     if (isNoisier) differences.noise = noise;
-    else if (this.pairs.length === 0) return this.stall();
-    this.pairs = [];
+    else if (this.pairs.count === 0) return this.stall();
+    this.pairs.count = 0;
     this.idleSteps = 0;
     if (!run.complete(run.trial, point)) return this.stall();
     run.countRestart();

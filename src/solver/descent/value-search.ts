@@ -1,5 +1,6 @@
 /** A line search on values alone, for when a gradient costs many of them. */
 import { PointItem } from '../../compiler/algorithm/emit/layout';
+import type { Vector } from '../../wasm/arena';
 import type { HeapBlock } from '../run/machine';
 import type { Run } from '../run/run';
 import { VALUE_SEARCH } from './constants';
@@ -27,10 +28,9 @@ export class ValueSearch {
   }
 
   /** The point at x + αd, within the bounds. The caller owns it. It is 0 once the run is interrupted. */
-  pointAt(d: Float64Array, alpha: number): HeapBlock {
+  pointAt(d: Vector, alpha: number): HeapBlock {
     const { run, x } = this;
-    const [from, to] = [run.space.view(run.x), run.space.view(x)];
-    for (let j = 0; j < d.length; j++) to[j] = from[j] + alpha * d[j];
+    run.space.shift(x, run.x, alpha, d);
     run.box?.project(x);
     const point = run.compute('value', x);
     if (point) run.machine.setPointNumber(point, PointItem.alpha, alpha);
@@ -46,7 +46,7 @@ export class ValueSearch {
    * Backtracks from the `unit` step's point until f falls, and then fits parabolas while they promise a good share
    * more. Gives 0 if no step above `shortest` lowers f.
    */
-  search(d: Float64Array, slope: number, unit: HeapBlock, shortest: number): HeapBlock {
+  search(d: Vector, slope: number, unit: HeapBlock, shortest: number): HeapBlock {
     const { run } = this;
     const { margin, growth, gain, refinements } = VALUE_SEARCH;
     const values: LineValue[] = [{ alpha: 0, f: run.f }];
