@@ -6,9 +6,8 @@ import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import { Stages } from '../run/stages';
 import { CONVERGED } from '../run/types';
-import { findStart } from './attempts';
-import { innerAuto } from './inner-auto';
-import { fitOf } from './policy';
+import { innerAuto } from './smooth';
+import { findStart, fitOf } from './start';
 
 /** `auto` for a problem with general constraints. */
 export function constrainedAuto(run: Run, options: CallOptions): Solver {

@@ -1,132 +1,88 @@
+/** `auto` for equations. */
+import { isAtRoot, NO_ROOT, RootSearch } from '../equations/search';
+import type { EquationSystem } from '../equations/system';
 import { nextStep, type Solver, type Step } from '../run/loop';
-import { Point } from '../run/point';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
-import { CONVERGED, type End } from '../run/types';
-import { findStart } from './attempts';
-import { POLICY, ROOTS } from './constants';
+import { Stages } from '../run/stages';
+import { RETRY } from './attempts';
 import { constrainedAuto } from './constrained';
-import { Finish } from './finish';
-import { Policy } from './policy';
-import { findOtherRoot } from './root-attempts';
-import { RootSearch, type Steps } from './root-search';
+import { ROOT_ITERATIONS, RootAttempts } from './root-attempts';
+import { smoothAuto } from './smooth';
+import { findStart } from './start';
 
-const NO_ROOT: End = {
-  status: 'stalled',
-  cause: 'No root was found. The equations may have no solution: check them, or try another start.',
-};
-/** Minimizing pauses for the other attempts. */
-const SLOW: End = { status: 'stalled' };
-const OTHER_START = 'No root was found from the given start. A search found this one elsewhere.';
+/** Newton's method is tried again once minimizing has cut ‖F‖² to this share. */
+const GAIN = 1e-2;
 
-/** `auto` for equations. `stages` is its plan. */
-export class EquationsAuto implements Solver {
-  readonly test?: Solver['test'];
-  multipliers?: Float64Array;
-  iterations?: number;
-  private readonly search: RootSearch;
-  private readonly steps = this.stages();
-  private finish?: Finish;
-  private isDone = false;
-  private hasTriedAgain = false;
-  private hasLeftStart?: boolean;
+export function equationsAuto(run: Run, options: CallOptions): Solver {
+  const search = new RootSearch(run);
+  const minimizer = new SquaresMinimizer(run, options, search.system);
+  const attempts = new RootAttempts(run, options, search.system);
+  return new Stages(run, {
+    start() {
+      findStart(run, undefined);
+      search.start();
+    },
+    test: () => search.test(),
+    stages: [
+      search.newton,
+      search.leastNorm,
+      { name: 'other attempts', when: () => minimizer.isSlow, solver: () => attempts, handsBack: () => true },
+      {
+        name: run.problem.constraints ? 'minimizing ‖F‖ within the constraints' : 'minimizing ‖F‖',
+        when: () => !search.system.projects,
+        solver: () => minimizer,
+        handsBack: () => minimizer.hasGained,
+      },
+    ],
+    isFinal: isAtRoot,
+    checks: [search, attempts],
+    origin: () => attempts.origin,
+  });
+}
+
+/** Minimizes ‖F‖² like any objective. A minimum is a stall. */
+class SquaresMinimizer implements Solver {
+  private solver?: Solver;
+  /** The merit and the iteration at which it took over. */
+  private merit = NaN;
+  private since = Infinity;
 
   constructor(
     private readonly run: Run,
     private readonly options: CallOptions,
-  ) {
-    this.search = new RootSearch(run);
-    // With no stop test, only the stages end the run.
-    if (!run.stopTest) this.test = () => undefined;
+    private readonly system: EquationSystem,
+  ) {}
+
+  get iterations(): number | undefined {
+    return this.solver?.iterations;
   }
 
-  get strategy(): string {
-    return [...this.search.used].join(', then ');
+  get multipliers(): Float64Array | undefined {
+    return this.solver?.multipliers;
   }
 
-  start(): void {
-    const { run } = this;
-    findStart(run, undefined);
-    run.space.copy(run.x, run.start);
-    this.search.start();
+  get hasGained(): boolean {
+    return this.system.merit(this.run.current) <= GAIN * this.merit;
+  }
+
+  get isSlow(): boolean {
+    const { k, space, problem } = this.run;
+    return k - this.since >= ROOT_ITERATIONS && space.n <= RETRY.size && !problem.constraints;
+  }
+
+  reset(): void {
+    const { run, options } = this;
+    this.solver = run.problem.constraints
+      ? constrainedAuto(run, options)
+      : (this.solver ?? smoothAuto(run, options, true));
+    this.solver.reset!();
+    this.merit = this.system.merit(run.current);
+    this.since = run.k;
   }
 
   step(): Step {
-    const end = this.steps.next().value;
-    this.isDone = end !== undefined;
-    return end ?? 'moved';
-  }
-
-  conclude(end: End): Step {
-    const { run } = this;
-    // Under a stop test the run stalls by itself at a gradient of 0, which need not be the end here.
-    if (end.status === 'stalled' && !this.isDone && run.iterationsLeft > 0) return this.step();
-    const wasCutShort = end.status === 'iteration_limit' || end.status === 'evaluation_limit';
-    return wasCutShort && !run.stopTest && this.search.settles() ? CONVERGED : end;
-  }
-
-  private *stages(): Steps<End> {
-    const { run, search } = this;
-    const { system } = search;
-    const minimum = new Point(run.machine);
-    let root = yield* search.seek();
-    while (!root) {
-      const { end, multipliers } = yield* this.minimizeSquares();
-      if (run.interruption) return run.interruption;
-      minimum.assign(run.current);
-      // From a stationary point that is far from a root, Newton's step leads nowhere.
-      if (!end || system.meetsDefaultTest(minimum) || minimum.f < ROOTS.gain * run.f0)
-        root = yield* search.seek();
-      if (root || !end || system.merit(run.current) < ROOTS.gain * system.merit(minimum)) continue;
-      if (search.settles()) root = search.endAtRoot();
-      else if (yield* this.tryAgain()) root = yield* search.seek();
-      else if (end !== SLOW) {
-        run.returnTo(minimum);
-        this.multipliers = multipliers;
-        return run.interruption ?? (end.status === 'infeasible' ? end : NO_ROOT);
-      }
-    }
-    return this.hasLeftStart && root.status === 'converged' ? { ...root, message: OTHER_START } : root;
-  }
-
-  /** Minimizes ‖F‖² like any objective. It gives no end if ‖F‖ is so much lower first that Newton's method may serve. */
-  private *minimizeSquares(): Steps<{ end?: End; multipliers?: Float64Array }> {
-    const { run, options, search } = this;
-    const { constraints } = run.problem;
-    if (search.system.projects) return { end: NO_ROOT };
-    const goal = constraints ? -Infinity : ROOTS.gain * run.f;
-    const mayPause = !constraints && !this.hasTriedAgain && run.space.n <= POLICY.maxRetried;
-    const pause = mayPause ? run.k + ROOTS.iterations : Infinity;
-    this.finish?.reset();
-    const solver: Solver = constraints
-      ? constrainedAuto(run, options)
-      : (this.finish ??= new Finish(run, new Policy(run, options)));
-    let end: End | undefined;
-    while (run.f > goal || run.f === 0) {
-      const step = run.k >= pause ? SLOW : nextStep(run, solver, solver.test?.());
-      end = step === 'moved' ? undefined : step;
-      if (end) break;
-      ({ iterations: this.iterations, multipliers: this.multipliers } = solver);
-      search.used.add(constraints ? 'minimizing ‖F‖ within the constraints' : 'minimizing ‖F‖');
-      yield;
-    }
-    this.iterations = this.multipliers = undefined;
-    return { end, multipliers: solver.multipliers };
-  }
-
-  /** Makes the other attempts, once in a run. Returns whether it has moved to a root or a lower point of theirs. */
-  private *tryAgain(): Steps<boolean> {
-    const { run, search } = this;
-    if (this.hasTriedAgain) return false;
-    this.hasTriedAgain = true;
-    const { x, how, hasLeftStart } = findOtherRoot(run, search.system, this.options);
-    if (!x) return false;
-    run.space.view(run.trial.x).set(x);
-    if (!search.system.evaluate(run.trial)) return false;
-    run.trial.isRestart = true;
-    search.used.add(how!);
-    this.hasLeftStart = hasLeftStart;
-    yield;
-    return true;
+    const step = nextStep(this.run, this.solver!, this.solver!.test?.());
+    return step === 'moved' || step.status === 'infeasible' ? step : NO_ROOT;
   }
 }

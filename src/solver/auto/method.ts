@@ -4,13 +4,12 @@ import { minimize } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
-import { Auto } from './auto';
 import { constrainedAuto } from './constrained';
-import { EquationsAuto } from './equations';
+import { equationsAuto } from './equations';
 import { outsideAuto } from './outside';
 import { hasKinkedPenalty, needsHessian, solveByProx, solveRounded, usesProx } from './penalty';
-import { AUTO_NEEDS } from './policy';
 import { hasSmoothEquivalent, solveSmoothEquivalent } from './smooth-equivalent';
+import { AUTO_NEEDS, smoothAuto } from './smooth';
 
 interface ProblemKind {
   when(run: Run): boolean;
@@ -29,7 +28,7 @@ const KINDS: readonly ProblemKind[] = [
   },
   {
     when: ({ source }) => Boolean(source.equations),
-    solve: (run, options) => minimize(run, new EquationsAuto(run, options)),
+    solve: (run, options) => minimize(run, equationsAuto(run, options)),
   },
   { when: usesProx, solve: solveByProx },
   {
@@ -37,7 +36,7 @@ const KINDS: readonly ProblemKind[] = [
     solve: (run, options) => minimize(run, constrainedAuto(run, options)),
   },
   { when: hasKinkedPenalty, solve: solveRounded },
-  { when: () => true, solve: (run, options) => minimize(run, new Auto(run, options)) },
+  { when: () => true, solve: (run, options) => minimize(run, smoothAuto(run, options)) },
 ];
 
 export function solveAuto(run: Run, options: CallOptions, kinds = KINDS): End {

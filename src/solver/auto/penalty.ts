@@ -3,7 +3,6 @@ import type { Problem } from '../../compiler/problem';
 import { AugmentedLagrangian } from '../constrained/augmented-lagrangian';
 import { INTERIOR } from '../constrained/constants';
 import { Lagrangian } from '../problem/lagrangian';
-import { withoutStart } from '../problem/unknowns';
 import { minimizeAccurately, type ProximalSolver } from '../proximal/accuracy';
 import { ProximalLbfgs } from '../proximal/proximal-lbfgs';
 import { innerRun } from '../run/inner-run';
@@ -11,11 +10,10 @@ import { minimize } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
-import { findStart } from './attempts';
-import { Auto } from './auto';
-import { POLICY } from './constants';
-import { AUTO_NEEDS, fitOf } from './policy';
+import { RETRY } from './attempts';
 import { RoundedKinks } from './rounded-kinks';
+import { AUTO_NEEDS, smoothAuto } from './smooth';
+import { findStart, fitOf, unknownsToStart } from './start';
 import { WorkingSet } from './working-set';
 
 /** A penalty of singular values has no Hessian. Only general constraints with no prox make `auto` need one for it. */
@@ -63,8 +61,7 @@ function withMultipliers(run: Run, options: CallOptions): ProximalSolver {
 function withStart(run: Run, options: CallOptions, stage: ProximalSolver): ProximalSolver {
   const evaluate = stage.start!.bind(stage);
   const start = (): void => {
-    if (run.source.penalty && run.space.n <= POLICY.maxFit && withoutStart(run.source).length > 0)
-      searchForStart(run, options);
+    if (run.source.penalty && unknownsToStart(run).length > 0) searchForStart(run, options);
     evaluate();
     if (run.current.isFinite || !run.box) return;
     run.box.pushInside(run.start, INTERIOR.push);
@@ -76,14 +73,9 @@ function withStart(run: Run, options: CallOptions, stage: ProximalSolver): Proxi
 /** A fit starts from its solution without the penalty, which the search for a start can find. */
 function searchForStart(run: Run, options: CallOptions): void {
   const solve = (inner: Run): End =>
-    fitOf(inner) ? minimize(inner, new Auto(inner, options)) : { status: 'skipped' };
+    fitOf(inner) ? minimize(inner, smoothAuto(inner, options)) : { status: 'skipped' };
   const smooth = run.clock.exclude(run.imports.smooth);
-  const { f, x } = innerRun(
-    run,
-    smooth,
-    { needs: AUTO_NEEDS, solve },
-    { iterations: POLICY.retryIterations },
-  );
+  const { f, x } = innerRun(run, smooth, { needs: AUTO_NEEDS, solve }, { iterations: RETRY.iterations });
   if (Number.isFinite(f)) run.space.view(run.start).set(x);
   else findStart(run, undefined);
 }

@@ -1,65 +1,97 @@
-// Further attempts at a root, for a run that has ended at a minimum of ‖F‖.
-import { OutOfMemory } from '../../wasm/arena';
 import { intervalsOf } from '../bounds/intervals';
-import { SpectralResidual } from '../equations/spectral';
+import { isAtRoot, RootSearch } from '../equations/search';
 import type { EquationSystem } from '../equations/system';
 import { STARTS } from '../fit/constants';
 import { Guesses } from '../fit/guesses';
 import { Random } from '../fit/random';
 import { overriding } from '../problem/overriding';
-import { type InnerResult, innerRun } from '../run/inner-run';
-import { minimize } from '../run/loop';
+import { innerRun } from '../run/inner-run';
+import { minimize, type Solver, type Step } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import { ROOT_TOLERANCE } from '../run/root-test';
 import type { Run } from '../run/run';
-import { CONVERGED, type End } from '../run/types';
-import type { Attempt } from './attempts';
-import { Auto } from './auto';
-import { POLICY, ROOTS } from './constants';
-import { AUTO_NEEDS } from './policy';
-import { RootSearch, type Steps } from './root-search';
+import type { Check } from '../run/stages';
+import { type End, STALLED } from '../run/types';
+import { type Attempt, RETRY } from './attempts';
+import { AUTO_NEEDS, smoothAuto } from './smooth';
 
-type Found = Omit<Attempt, 'isLast'>;
+/** The iterations of minimizing before these attempts, and of each drawn start. */
+export const ROOT_ITERATIONS = 200;
+const SPECTRAL_ITERATIONS = 5000;
+/** The most starts that are drawn, and the evaluations of all. */
+const DRAWS = { starts: 20, evaluations: 20000 };
+/** A root that rounding keeps above the tolerance must have cut f to this share. */
+const ROUNDING_GAIN = 1e-20;
 
-/**
- * From the run's start, DF-SANE and then plain minimizing; after that, Newton's method from drawn starts. Gives the
- * first root that is found, or else a minimum that is clearly lower than the iterate, if there is one.
- */
-export function findOtherRoot(run: Run, system: EquationSystem, options: CallOptions): Found {
-  try {
+const OTHER_START = 'No root was found from the given start. A search found this one elsewhere.';
+
+/** Further attempts at a root, made once: as a stage when minimizing ‖F‖ is slow, or else as a check of its end. */
+export class RootAttempts implements Solver, Check {
+  readonly strategy = '';
+  origin?: string;
+  private isSpent = false;
+  private hasLeftStart?: boolean;
+
+  constructor(
+    private readonly run: Run,
+    private readonly options: CallOptions,
+    private readonly system: EquationSystem,
+  ) {}
+
+  step(): Step {
+    return this.apply(STALLED);
+  }
+
+  apply(end: End): Step {
+    const { run, system } = this;
+    if (end.status === 'converged' && this.hasLeftStart) return { ...end, message: OTHER_START };
+    const hasFailed = (end.status === 'stalled' && !isAtRoot(end)) || end.status === 'infeasible';
+    if (!hasFailed || this.isSpent || run.interruption) return end;
+    this.isSpent = true;
+    const found = this.findOtherRoot();
+    if (!found) return run.interruption ?? end;
+    run.space.view(run.trial.x).set(found.x);
+    if (!system.evaluate(run.trial)) return run.interruption ?? end;
+    run.trial.isRestart = true;
+    this.origin = found.how;
+    this.hasLeftStart = found.hasLeftStart;
+    return 'moved';
+  }
+
+  /**
+   * From the run's start, DF-SANE and then plain minimizing; after that, Newton's method from drawn starts. Gives the
+   * first root that is found, or else a minimum that is clearly lower than the iterate, if there is one.
+   */
+  private findOtherRoot(): Attempt | undefined {
+    const { run, system } = this;
     const declared = run.space.view(run.start).slice();
     const x = system.isSquare ? rootFrom(run, declared, true) : undefined;
     if (x) return { x, how: 'a new start with DF-SANE' };
-    if (run.space.n > POLICY.maxRetried) return {};
-    const minimum = run.source.constraints || system.projects ? undefined : minimumFromStart(run, options);
-    const isLower = minimum !== undefined && minimum.f < (1 - STARTS.clearGain) * run.f;
-    const lower = isLower ? { x: minimum.x, how: 'a new start with minimizing alone' } : {};
-    if (isLower && Math.sqrt(minimum.f) <= ROOT_TOLERANCE) return lower;
-    return rootFromDraws(run, declared) ?? lower;
-  } catch (error) {
-    if (error instanceof OutOfMemory) return {};
-    throw error;
+    if (run.space.n > RETRY.size) return undefined;
+    if (run.source.constraints || system.projects) return rootFromDraws(run, declared);
+    // Newton's steps may have led into another valley than the one in which the start lies.
+    const problem = overriding(run.source, { equations: undefined });
+    const solve = (inner: Run): End => minimize(inner, smoothAuto(inner, this.options));
+    const minimum = innerRun(
+      run,
+      problem,
+      { needs: AUTO_NEEDS, solve },
+      { iterations: RETRY.slow + RETRY.iterations },
+    );
+    const isLower = minimum.f < (1 - STARTS.clearGain) * run.f;
+    const lower = isLower ? { x: minimum.x, how: 'a new start with minimizing alone' } : undefined;
+    return isLower && Math.sqrt(minimum.f) <= ROOT_TOLERANCE
+      ? lower
+      : (rootFromDraws(run, declared) ?? lower);
   }
 }
 
-/** Newton's steps may have led into another valley than the one in which the start lies. */
-function minimumFromStart(outer: Run, options: CallOptions): InnerResult {
-  const problem = overriding(outer.source, { equations: undefined });
-  const solve = (run: Run): End => minimize(run, new Auto(run, options));
-  return innerRun(
-    outer,
-    problem,
-    { needs: AUTO_NEEDS, solve },
-    { iterations: POLICY.slowRun + POLICY.retryIterations },
-  );
-}
-
-function rootFromDraws(run: Run, declared: Float64Array): Found | undefined {
+function rootFromDraws(run: Run, declared: Float64Array): Attempt | undefined {
   const { space, source } = run;
   const [random, bounds] = [new Random(), intervalsOf(source, space.arena)];
   const guesses = new Guesses(random, []);
-  const last = run.evaluations + Math.min(ROOTS.evaluations, run.evaluationsLeft / 2);
-  for (let attempt = 0; attempt < ROOTS.starts && run.evaluations < last && !run.interruption; attempt++) {
+  const last = run.evaluations + Math.min(DRAWS.evaluations, run.evaluationsLeft / 2);
+  for (let attempt = 0; attempt < DRAWS.starts && run.evaluations < last && !run.interruption; attempt++) {
     // Starts around the declared one, ever further out, take turns with starts of any size.
     const start = declared.map((value, j) =>
       attempt % 2
@@ -75,21 +107,15 @@ function rootFromDraws(run: Run, declared: Float64Array): Found | undefined {
 function rootFrom(outer: Run, start: Float64Array, isSpectral: boolean): Float64Array | undefined {
   const solve = (run: Run): End => {
     const search = new RootSearch(run);
-    function* stages(): Steps<End> {
-      const end = yield* search.seek(isSpectral ? new SpectralResidual(run, search.system) : undefined);
-      return end ?? (search.settles() ? CONVERGED : { status: 'stalled' });
-    }
-    const steps = stages();
-    return minimize(run, {
-      start: () => search.start(),
-      test: () => undefined,
-      step: () => steps.next().value ?? 'moved',
-    });
+    return minimize(
+      run,
+      search.solver(...(isSpectral ? [search.spectral] : []), search.newton, search.leastNorm),
+    );
   };
   const problem = overriding(outer.source, { writeStart: (x) => outer.space.view(x).set(start) });
-  const iterations = isSpectral ? ROOTS.spectralIterations : ROOTS.iterations;
+  const iterations = isSpectral ? SPECTRAL_ITERATIONS : ROOT_ITERATIONS;
   const { status, x, f } = innerRun(outer, problem, { needs: ['gradient'], solve }, { iterations });
   // From a wild start, a large residual can pass for rounding.
-  const isSmall = Math.sqrt(f) <= ROOT_TOLERANCE || f <= ROOTS.roundingGain * outer.f;
+  const isSmall = Math.sqrt(f) <= ROOT_TOLERANCE || f <= ROUNDING_GAIN * outer.f;
   return status === 'converged' && isSmall ? x : undefined;
 }

@@ -7,8 +7,18 @@ import { brief } from '../run/messages';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
-import { POLICY, ROUNDED_KINKS } from './constants';
-import { innerAuto } from './inner-auto';
+import { MEMORY } from './schedule';
+import { innerAuto } from './smooth';
+
+const ROUNDED_KINKS = {
+  /** The first width, as a share of the largest unknown or of 1; and the share that each stage leaves of it. */
+  firstWidth: 0.1,
+  narrowing: 0.1,
+  /** The run ends when the rounding changes f by less than `gap` times f, or times this `share` of its fall. */
+  gap: 1e-9,
+  share: 1e-3,
+  stages: 16,
+} as const;
 
 /** For a penalty with kinks and no prox. Each step minimizes f with the kinks rounded off, over an ever smaller width. */
 export class RoundedKinks implements Solver {
@@ -73,7 +83,7 @@ export class RoundedKinks implements Solver {
     const { iterationsLeft: iterations, tolerance } = run;
     if (problem.hessianProduct)
       return innerAuto(run, options, problem, iterations, ({ gMax }) => gMax <= tolerance);
-    const lbfgsb = nativeMethod('lbfgsb', { ...options, arguments: { m: POLICY.memory } });
+    const lbfgsb = nativeMethod('lbfgsb', { ...options, arguments: { m: MEMORY } });
     return innerRun(run, problem, lbfgsb, { iterations, tolerance });
   }
 }

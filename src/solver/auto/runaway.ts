@@ -1,25 +1,37 @@
 import { intervalsOf, within } from '../bounds/intervals';
+import type { Minimizer } from '../constrained/restoration';
+import type { FitModel } from '../fit/model';
 import { overriding } from '../problem/overriding';
 import { listed, unknownName } from '../problem/unknowns';
 import type { InnerResult } from '../run/inner-run';
 import { brief } from '../run/messages';
-import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
+import type { Check } from '../run/stages';
 import type { End } from '../run/types';
-import { RUNAWAY } from './constants';
-import { innerAuto } from './inner-auto';
+
+const RUNAWAY = {
+  maxUnknowns: 100,
+  /** The iterates that are kept, and the share of f within which they count as level with the last. */
+  history: 200,
+  level: 1e-6,
+  /** An unknown is suspect if it grew by this factor while f was level. */
+  growth: 1.05,
+  suspects: 3,
+  iterations: 60,
+} as const;
 
 /**
  * Finds the unknowns that grow without end while f levels off, as the slope does on separated logistic data.
  * It goes by the profile of f: with a suspect held twice as far out, the best f is no worse, and with it held
  * at its start, the best f is worse. A redundant unknown passes only the first test.
  */
-export class RunawayTest {
+export class RunawayTest implements Check {
   private readonly history: { x: Float64Array; f: number }[] = [];
 
   constructor(
     private readonly run: Run,
-    private readonly options: CallOptions,
+    private readonly minimizer: Minimizer,
+    private readonly fit?: FitModel,
   ) {}
 
   /** Takes in each iterate. */
@@ -33,8 +45,18 @@ export class RunawayTest {
     history.push(entry);
   }
 
+  when({ status }: End): boolean {
+    return (status === 'converged' || status === 'stalled') && !this.run.interruption && !this.run.mayDiverge;
+  }
+
+  apply(end: End): End {
+    const { run, fit } = this;
+    const unknowns = this.find(end.status === 'stalled' || (fit?.isFlat ?? end.message !== undefined));
+    return unknowns.length > 0 ? runawayEnd(run, unknowns, fit !== undefined) : end;
+  }
+
   /** Returns their indices in x. Where the end point `isDoubtful`, any unknown that has grown is suspect. */
-  find(isDoubtful: boolean): number[] {
+  private find(isDoubtful: boolean): number[] {
     const { run, history } = this;
     const { space, f } = run;
     if (history.length < 2) return [];
@@ -98,16 +120,12 @@ export class RunawayTest {
       bounds: { lower, upper, origin: () => undefined },
       writeStart: (x) => space.view(x).set(guess),
     });
-    return innerAuto(run, this.options, held, RUNAWAY.iterations, ({ f }) => isGoodEnough(f));
+    return this.minimizer(held, RUNAWAY.iterations, ({ f }) => isGoodEnough(f));
   }
 }
 
 /** An estimate that does not exist is no success. Of any other objective, the default test may be all that is wanted. */
-export function runawayEnd(
-  { problem, f, f0, gMax, tolerance }: Run,
-  unknowns: number[],
-  isFit: boolean,
-): End {
+function runawayEnd({ problem, f, f0, gMax, tolerance }: Run, unknowns: number[], isFit: boolean): End {
   const names = unknowns.map((j) => unknownName(problem, j));
   const isEstimate = isFit || problem.sign < 0 || Boolean(problem.columns?.length);
   const limit = Math.abs(f) < 1e-12 * Math.abs(f0) ? 0 : problem.sign * f;

@@ -1,8 +1,9 @@
 import type { Vector } from '../../wasm/arena';
 import { quasiRandom } from '../../math/quasi-random';
 import type { Run } from '../run/run';
-import { FINISH } from './constants';
 
+/** The Hessian products that may be spent: at the start of a run, and later. */
+const PRODUCTS = { atStart: 100, later: 20 };
 /** With this share of the residual's square left, conjugate gradients have seen every curvature. */
 const SOLVED = 1e-16;
 /** The first trial promises at least this many times the least fall that counts. */
@@ -45,7 +46,7 @@ export class SaddleExit {
   private findNegativeCurvature(): number {
     const { run, direction, residual, image, binding } = this;
     const { space, problem, box } = run;
-    const allowed = run.k === 0 ? FINISH.saddleProductsAtStart : FINISH.saddleProducts;
+    const allowed = run.k === 0 ? PRODUCTS.atStart : PRODUCTS.later;
     box?.markBinding(run.x, run.current.g, binding);
     space.view(residual).forEach((_, i, all) => (all[i] = quasiRandom(i)));
     box?.zeroBinding(residual, binding);

@@ -1,139 +1,135 @@
+import { once } from '../../compiler/execute/once';
 import { OutOfMemory } from '../../wasm/arena';
 import { COST } from '../descent/constants';
 import { Costs } from '../descent/costs';
-import type { Direction } from '../descent/descent';
+import { Descent, type Direction } from '../descent/descent';
 import { HessianModel } from '../descent/hessian-model';
 import { limitedMemory } from '../descent/lbfgsb';
 import { NewtonCg } from '../descent/newton-cg';
+import { SlowProgressTest } from '../descent/slow-progress';
 import { type SecondOrder, TrustNewton } from '../descent/trust-newton';
+import type { Solver, Step } from '../run/loop';
+import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
-import { POLICY } from './constants';
+import type { End } from '../run/types';
+import type { Convergence } from './convergence';
 
-/** The fall in f for each unit of cost, with the latest steps counting most. */
-class Efficiency {
-  private fall = 0;
-  private cost = 0;
+/** The pairs of L-BFGS. */
+export const MEMORY = 6;
+/** Up to this size, even the first direction is Newton's. */
+const TINY = 10;
+/** Newton's method starts once L-BFGS has spent the cost of this many Hessians. */
+const HESSIANS_AHEAD = 3;
+/** L-BFGS keeps the run while at its pace it would end within the cost of the analysis and this many Hessians. */
+const HESSIANS_EXPECTED = 6;
+/** Projected steps have jammed after this many changes of the active set with n above `size`, or edges of the domain. */
+const JAM = { steps: 12, size: 200 };
 
-  get value(): number {
-    return this.fall / this.cost;
-  }
-
-  /** Adds a step. Earlier steps lose their weight over a cost of about `memory`. */
-  add(fall: number, cost: number, memory: number, surcharge: number): void {
-    const kept = memory / (memory + cost);
-    this.fall = kept * this.fall + fall;
-    this.cost = kept * this.cost + cost + surcharge;
-  }
-}
+const TOO_SLOW: End = {
+  status: 'stalled',
+  cause:
+    'Neither improves any more. Either f has a kink here, or its changes are lost in rounding: loosen the stop test, or rescale the problem.',
+};
 
 /**
- * Divides a run into phases of L-BFGS and of Newton's method, by what each costs and gains. L-BFGS comes first, until
- * it has cost as much as a few Hessians. Hessians can mislead, so whenever Newton's steps have long been restricted or
- * slow, L-BFGS is tried again, and goes on while it lowers f more for its cost.
+ * The stages of L-BFGS and of Newton's method. L-BFGS comes first, until it has cost as much as analysing the Hessian
+ * and measuring it a few times, so that an easy problem never pays for one.
  */
 export class NewtonSchedule {
-  /** Absent until the Hessian has been analysed, and if it would not fit in memory. */
-  newton?: SecondOrder;
+  usesNewton: boolean;
+  /** Absent until the Hessian has been analysed, and if it is too dense to keep. */
   model?: HessianModel;
-  usesNewton = false;
-  private firstOrder?: Direction;
+  private readonly descent = once(() => new Descent(this.run, this.options));
+  private readonly slowProgress: SlowProgressTest;
   private readonly costs: Costs;
-  private hasAnalysed = false;
-  private readonly efficiency = { newton: new Efficiency(), lbfgs: new Efficiency() };
-  /** The cost of this phase so far. A phase of L-BFGS may cost `budget`. */
+  /** What L-BFGS has cost so far, and may cost before the next review. */
   private spent = 0;
   private budget: number;
-  private lastNewtonPhase = 0;
-  private isProbe = false;
-  /** The cost of Newton's restricted or slow steps. It may reach `patience` times the first allowance. */
-  private unproductiveCost = 0;
-  private patience = 1;
-  /** The run's counts before the last step. */
-  private gradients = NaN;
-  private products = NaN;
-  /** The least gradient of the first phase, and what it was at the last review. */
+  /** The least gradient so far, and what it was at the last review. */
   private lowest = Infinity;
-  private reviewed = { gMax: NaN, spent: 0 };
+  private readonly reviewed = { gMax: NaN, spent: 0 };
+  private hasAnalysed = false;
+  /** The searches that met a point at which f is not finite. */
+  private edges = 0;
 
-  constructor(private readonly run: Run) {
+  /** Undefined if it does not fit in memory. */
+  private readonly secondOrder = once((): SecondOrder | undefined => {
+    const { run } = this;
+    this.hasAnalysed = true;
+    try {
+      const model = (this.model = HessianModel.of(run));
+      return model?.isExact ? new TrustNewton(run, model, true) : new NewtonCg(run, model);
+    } catch (error) {
+      if (error instanceof OutOfMemory) return undefined;
+      throw error;
+    }
+  });
+
+  constructor(
+    private readonly run: Run,
+    private readonly options: CallOptions,
+    private readonly convergence?: Convergence,
+  ) {
     this.costs = new Costs(run);
     this.budget = this.costs.analysis;
+    this.usesNewton = run.space.n <= TINY;
+    this.slowProgress = new SlowProgressTest(run);
   }
 
-  /** Chooses the direction of the next step. */
-  next(): Direction {
-    const { run } = this;
-    if (!this.hasAnalysed && run.space.n <= POLICY.tiny) this.startNewton();
-    else if (run.hasPrevious && this.gradients >= 0) this.account();
-    this.gradients = run.machine.slots.gradients;
-    this.products = run.machine.slots.products;
-    return this.usesNewton ? this.newton! : (this.firstOrder ??= limitedMemory(run, POLICY.memory));
+  /** Projected steps free a large problem's unknowns only a layer at a time, and jam where f is not finite on a bound. */
+  get isJammed(): boolean {
+    const { model, run } = this;
+    if (!run.box || !model?.isExact) return false;
+    return this.edges >= JAM.steps || (model.heldChanges >= JAM.steps && run.space.n > JAM.size);
   }
 
-  /** Starts a phase of Newton's method, if its Hessian fits in memory. */
-  startNewton(): void {
-    this.analyse();
-    this.newton?.reset();
-    this.usesNewton = this.newton !== undefined;
-    this.gradients = NaN;
-    this.unproductiveCost = this.spent = 0;
-    this.budget = Infinity;
+  lbfgs(): Solver {
+    const { run, costs } = this;
+    const direction = limitedMemory(run, MEMORY);
+    return {
+      strategy: run.box ? 'L-BFGS-B' : 'L-BFGS',
+      reset: () => direction.reset(),
+      step: () => {
+        const before = run.machine.slots.gradients;
+        const step = this.propose(direction) ?? this.search(direction);
+        if (step !== 'moved') return step;
+        this.spent += (run.machine.slots.gradients - before) * costs.evaluation + costs.passes(MEMORY);
+        this.lowest = Math.min(this.lowest, run.trial.gMax);
+        this.reviewed.gMax ||= run.gMax;
+        if (this.spent >= this.budget && run.trial.gMax > run.tolerance) this.review();
+        return step;
+      },
+    };
   }
 
-  /** Ends Newton's phase, and gives L-BFGS a short one to compare with. */
-  startProbe(): void {
-    this.firstOrder?.reset();
-    this.usesNewton = false;
-    this.isProbe = true;
-    this.lastNewtonPhase = this.spent;
-    const least = POLICY.probeIterations * this.costs.quasiNewton(POLICY.memory);
-    this.budget = Math.max(least, POLICY.probeShare * this.spent);
-    this.spent = 0;
-    this.efficiency.lbfgs = new Efficiency();
-  }
-
-  /** The run has moved by other means. */
-  reset(): void {
-    this.firstOrder?.reset();
-    this.newton?.reset();
-    this.gradients = NaN;
-  }
-
-  private account(): void {
-    const { run, costs, newton, efficiency } = this;
-    const { machine, current, trial } = run;
-    const calls =
-      (machine.slots.gradients - this.gradients) * costs.evaluation +
-      (machine.slots.products - this.products) * costs.product;
-    const cost = calls + (this.usesNewton ? newton!.work + costs.passes(0) : costs.passes(POLICY.memory));
-    this.spent += cost;
-    this.lowest = Math.min(this.lowest, run.gMax);
-    this.reviewed.gMax ||= trial.gMax;
-    efficiency[this.usesNewton ? 'newton' : 'lbfgs'].add(
-      run.fPrev - run.f,
-      cost,
-      this.spent / 3,
-      this.iterationWeight * this.hessianCost,
+  newton(): Solver | undefined {
+    const [direction, descent] = [this.secondOrder(), this.descent()];
+    return (
+      direction && {
+        strategy: direction.name,
+        reset: () => direction.reset(),
+        step: () => {
+          let end = this.propose(direction);
+          if (!descent.isAlongGradient)
+            end ??= this.convergence?.testNewtonStep(direction, descent.d, descent.slope);
+          return end ?? this.search(direction);
+        },
+      }
     );
-    if (!this.usesNewton) {
-      if (this.spent >= this.budget) this.endLbfgsPhase();
-    } else {
-      const isSlow =
-        current.step < 1 || (newton!.hasNewHessian && !newton!.isNewtonStep) || current.gg > trial.gg / 4;
-      this.unproductiveCost = isSlow
-        ? this.unproductiveCost + cost
-        : Math.max(0, this.unproductiveCost - cost);
-      if (
-        this.unproductiveCost >=
-        this.patience * (costs.analysis + POLICY.unproductiveHessians * this.hessianCost)
-      )
-        this.startProbe();
-    }
   }
 
-  /** How much an iteration counts beside its cost, from 0 to 1. A long run is likely to meet the limit on iterations. */
-  private get iterationWeight(): number {
-    return Math.min(1, Math.max(0, this.run.k / POLICY.slowRun - 1));
+  private propose(direction: Direction): End | undefined {
+    const descent = this.descent();
+    return this.run.hasPrevious && this.slowProgress.holds(descent.length)
+      ? TOO_SLOW
+      : descent.propose(direction);
+  }
+
+  private search(direction: Direction): Step {
+    const descent = this.descent();
+    const step = descent.search(direction);
+    if (descent.hasMetEdge) this.edges++;
+    return step;
   }
 
   /** The cost of one Hessian. Before the analysis it is a guess. */
@@ -142,29 +138,16 @@ export class NewtonSchedule {
     return model ? costs.hessian(model) : 2 * costs.product + COST.factorRow * run.space.n;
   }
 
-  private endLbfgsPhase(): void {
-    const { efficiency } = this;
-    if (this.isProbe) {
-      this.isProbe = false;
-      this.patience *= 2;
-      const ratio = (1 - this.iterationWeight) / POLICY.probeShare;
-      this.budget = Math.max(2 * this.budget, ratio * this.lastNewtonPhase);
-      if (efficiency.lbfgs.value > efficiency.newton.value) return;
-    } else if (this.lastNewtonPhase === 0 && this.extendsFirstPhase()) return;
-    this.startNewton();
-  }
-
-  /** Returns whether L-BFGS goes on with the first phase, and sets its budget. */
-  private extendsFirstPhase(): boolean {
+  /** Extends the budget of L-BFGS, or turns to Newton's method. */
+  private review(): void {
     const { costs } = this;
-    const rival = (this.hasAnalysed ? 0 : costs.analysis) + POLICY.hessiansExpected * this.hessianCost;
+    const rival = (this.hasAnalysed ? 0 : costs.analysis) + HESSIANS_EXPECTED * this.hessianCost;
     if (this.wouldEndWithin(rival)) {
-      this.budget = this.spent + Math.max(rival / 2, costs.quasiNewton(POLICY.memory) * 3);
-      return true;
+      this.budget = this.spent + Math.max(rival / 2, costs.quasiNewton(MEMORY) * 3);
+      return;
     }
-    this.analyse();
-    this.budget = POLICY.hessiansAhead * this.hessianCost;
-    return this.spent < this.budget;
+    this.budget = this.secondOrder() ? HESSIANS_AHEAD * this.hessianCost : Infinity;
+    this.usesNewton = this.spent >= this.budget;
   }
 
   /** At the pace at which the gradient has fallen since the last review. */
@@ -174,19 +157,8 @@ export class NewtonSchedule {
     const periods = Math.ceil(cost / (this.spent - reviewed.spent));
     let gMax = lowest;
     for (let i = 0; i < Math.min(periods, 1000); i++) gMax *= factor;
-    this.reviewed = { gMax: lowest, spent: this.spent };
+    reviewed.gMax = lowest;
+    reviewed.spent = this.spent;
     return factor < 0.5 && gMax <= this.run.tolerance;
-  }
-
-  private analyse(): void {
-    const { run } = this;
-    if (this.hasAnalysed) return;
-    this.hasAnalysed = true;
-    try {
-      const model = (this.model = HessianModel.of(run));
-      this.newton = model?.isExact ? new TrustNewton(run, model, true) : new NewtonCg(run, model);
-    } catch (error) {
-      if (!(error instanceof OutOfMemory)) throw error;
-    }
   }
 }

@@ -1,16 +1,15 @@
 /** `auto` for `abs`, `max` and `min` in convex positions: it solves the epigraph form, which the user never sees. */
 import type { SmoothEquivalent } from '../../compiler/problem';
 import { overriding } from '../problem/overriding';
-import { withoutStart } from '../problem/unknowns';
 import { innerRun } from '../run/inner-run';
 import { endPoint } from '../run/outcome';
 import type { Point } from '../run/point';
 import { type Reformulation, solveReformulated } from '../run/reformulated';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
-import { findStart } from './attempts';
-import { POLICY } from './constants';
-import { AUTO_NEEDS, fitOf } from './policy';
+import { RETRY } from './attempts';
+import { AUTO_NEEDS } from './smooth';
+import { findStart, fitOf, unknownsToStart } from './start';
 
 type Solve = (run: Run) => End;
 
@@ -49,10 +48,9 @@ export function solveSmoothEquivalent(run: Run, solve: Solve): End {
 /** Least absolute deviations and the like start from least squares, for which a start can be searched. */
 function start(run: Run, equivalent: SmoothEquivalent, solve: Solve): void {
   const { space, source } = run;
-  const lacksStart = space.n <= POLICY.maxFit && withoutStart(source).length > 0;
+  const lacksStart = unknownsToStart(run).length > 0;
   const fit = lacksStart && run.clock.exclude(() => equivalent.loadLeastSquares());
-  const found =
-    fit && innerRun(run, fit, { needs: AUTO_NEEDS, solve }, { iterations: POLICY.retryIterations });
+  const found = fit && innerRun(run, fit, { needs: AUTO_NEEDS, solve }, { iterations: RETRY.iterations });
   if (found && Number.isFinite(found.f)) space.view(run.start).set(found.x);
   else findStart(run, fitOf(run));
   if (source.constraints) run.disableBestPoint();

@@ -7,12 +7,22 @@ import { minimize, type Step } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import { type End } from '../run/types';
-import { FINISH, WORKING_SET } from './constants';
-import { innerAuto } from './inner-auto';
-import { AUTO_NEEDS } from './policy';
-import { SaddleExit } from './saddle';
 import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest, type ProximalSolver } from '../proximal/accuracy';
 import { Composite, type CompositePoint } from '../proximal/composite';
+import { roundingOfF } from './convergence';
+import { SaddleExit } from './saddle';
+import { AUTO_NEEDS, innerAuto } from './smooth';
+
+const WORKING_SET = {
+  /** A round may double the support, and may always add this many unknowns. */
+  leastAdded: 10,
+  /** A round ends when the gradient on its face has fallen to this share. */
+  gain: 0.1,
+  /** After a round of this many iterations, the interior-point method takes the next. */
+  slowRound: 1000,
+  /** The run has stalled after this many rounds in which neither f nor the residual improves. */
+  patience: 4,
+} as const;
 
 /**
  * For a weighted 1-norm. Each round takes the unknowns that are not 0, adds those zeros that most violate the KKT
@@ -73,7 +83,7 @@ export class WorkingSet implements ProximalSolver {
     const { run } = this;
     const face = this.chooseFace(false);
     if (face.unknowns.length === 0) return false;
-    const leastFall = FINISH.realFall * Math.max(Math.abs(run.f), Math.min(1, run.f0 - run.f));
+    const leastFall = roundingOfF(run, run.f);
     const solve = (inner: Run): End =>
       inner.begin() ?? (new SaddleExit(inner).find(leastFall) && inner.iterate(), NO_GAIN);
     const problem = this.orthant.on(face, run.space.view(run.x).slice());
@@ -116,7 +126,7 @@ export class WorkingSet implements ProximalSolver {
       const model = HessianModel.of(inner);
       const method = model?.isExact ? new BoundedInteriorPoint(inner, model.hessian) : undefined;
       this.hasUsedInterior ||= method !== undefined;
-      return minimize(inner, { test: () => undefined, step: () => (method?.step() ? 'moved' : NO_GAIN) });
+      return minimize(inner, { test: () => undefined, step: () => method?.step() ?? NO_GAIN });
     };
     return innerRun(this.run, problem, { needs: AUTO_NEEDS, solve }, { iterations: this.run.iterationsLeft });
   }

@@ -1,4 +1,6 @@
+import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
+import { STALLED } from '../run/types';
 import type { SparseHessian } from '../sparse/hessian';
 import { INTERIOR } from './constants';
 import { withoutConstraints } from './derivatives';
@@ -6,7 +8,7 @@ import { InteriorPoint } from './interior-point';
 import { FULL_ACCURACY } from './optimality';
 
 /** The interior-point method on a problem with bounds alone. Its last step puts the active unknowns on their bounds. */
-export class BoundedInteriorPoint {
+export class BoundedInteriorPoint implements Solver {
   isRunning = true;
   private readonly method?: InteriorPoint;
   private hasStarted = false;
@@ -18,18 +20,19 @@ export class BoundedInteriorPoint {
     this.method = InteriorPoint.of(run, withoutConstraints(hessian));
   }
 
-  /** Returns whether the next iterate is in the run's `trial`. */
-  step(): boolean {
+  step(): Step {
+    if (!this.isRunning) return STALLED;
     const { run, method } = this;
     const { space, trial } = run;
     if (method && !this.hasStarted) {
       this.hasStarted = true;
       space.copy(trial.x, run.x);
-      return (this.isRunning = method.start(INTERIOR.firstBarrier / 100));
+      this.isRunning = method.start(INTERIOR.firstBarrier / 100);
+      return this.isRunning ? 'moved' : STALLED;
     }
-    if (method && method.error > FULL_ACCURACY / 100 && method.step() === 'moved') return true;
+    if (method && method.error > FULL_ACCURACY / 100 && method.step() === 'moved') return 'moved';
     this.isRunning = false;
     space.copy(trial.x, run.x);
-    return method !== undefined && method.barrier.snap(space.view(trial.x)) && run.evaluate(trial);
+    return method?.barrier.snap(space.view(trial.x)) && run.evaluate(trial) ? 'moved' : STALLED;
   }
 }

@@ -1,16 +1,62 @@
 // Newton's method and L-BFGS jam at a kink. Full BFGS with a weak Wolfe search follows it (Lewis and Overton 2013).
 import { kernel } from '../../linalg/kernel';
+import { quasiRandom } from '../../math/quasi-random';
 import type { Vector } from '../../wasm/arena';
+import type { Solver, Step } from '../run/loop';
+import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
-import type { Direction, Proposal } from './descent';
+import { STALLED } from '../run/types';
+import { Descent, type Direction, type Proposal } from './descent';
 import { CurvaturePairs } from './pairs';
+
+const MAX_UNKNOWNS = 300;
+/** The share by which each unknown is perturbed. */
+const PERTURBATION = 1e-3;
 
 const rowKernel = kernel(['row', 's', 'hy'], ['a', 'b'], ({ row, s, hy, a, b }) => ({
   row: row.plus(a.times(s).plus(b.times(hy))),
 }));
 
+/** On a kink even −g leads uphill, so the first step goes to a point nearby. */
+export class PerturbedBfgs implements Solver {
+  private readonly direction: Bfgs;
+  private descent?: Descent;
+
+  static of(run: Run, options: CallOptions): PerturbedBfgs | undefined {
+    return run.space.n <= MAX_UNKNOWNS ? new PerturbedBfgs(run, options) : undefined;
+  }
+
+  private constructor(
+    private readonly run: Run,
+    private readonly options: CallOptions,
+  ) {
+    this.direction = new Bfgs(run);
+  }
+
+  reset(): void {
+    this.direction.reset();
+    this.descent = undefined;
+  }
+
+  step(): Step {
+    const { run } = this;
+    if (this.descent) return this.descent.step(this.direction);
+    const { space, trial } = run;
+    const least = PERTURBATION * PERTURBATION * space.maxAbs(run.x) || 1;
+    for (const side of [PERTURBATION, -PERTURBATION]) {
+      const point = space.view(run.x);
+      space.view(trial.x).set(point.map((x, i) => x + side * quasiRandom(i) * Math.max(Math.abs(x), least)));
+      if (!run.evaluate(trial)) continue;
+      trial.isRestart = true;
+      this.descent = new Descent(run, this.options);
+      return 'moved';
+    }
+    return STALLED;
+  }
+}
+
 /** The inverse Hessian as a dense matrix. Unknowns that are held on a bound take no part in a step. */
-export class Bfgs implements Direction {
+class Bfgs implements Direction {
   private readonly rows: Vector[];
   private readonly pairs: CurvaturePairs;
   private readonly image: Vector;

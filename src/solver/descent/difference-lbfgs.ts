@@ -6,7 +6,6 @@ import { mean } from 'd3-array';
 import type { DifferenceFacts } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import { intervalsOf } from '../bounds/intervals';
-import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import { typicalSizes } from '../problem/differences';
 import type { Solver, Step } from '../run/loop';
 import type { HeapBlock } from '../run/machine';
@@ -61,9 +60,9 @@ export class DifferenceLbfgs implements Solver {
     const { run, line, lowest, differences } = this;
     const { space, trial } = run;
     if (run.hasPrevious && !run.current.isRestart) {
- this.pairs.measure(run);
- this.pairs.push();
-}
+      this.pairs.measure(run);
+      this.pairs.push();
+    }
     const hasGained = run.f < lowest.f - 4 * this.error || run.gMax < lowest.gMax / 2;
     if (hasGained)
       Object.assign(lowest, { f: Math.min(lowest.f, run.f), gMax: Math.min(lowest.gMax, run.gMax) });
@@ -77,7 +76,9 @@ export class DifferenceLbfgs implements Solver {
     const { d } = this;
     const slope = space.dot(d, run.current.g);
     // In steps of the differences.
-    const length = space.view(d).reduce((most, change, j) => Math.max(most, change && Math.abs(change / differences.steps[j])), 0);
+    const length = space
+      .view(d)
+      .reduce((most, change, j) => Math.max(most, change && Math.abs(change / differences.steps[j])), 0);
     let found: HeapBlock = 0;
     if (this.idleSteps < DIFFERENCE_LBFGS.idleSteps && slope < 0 && length < Infinity) {
       const unit = line.pointAt(d, 1);
@@ -103,7 +104,7 @@ export class DifferenceLbfgs implements Solver {
       const curvature = Math.max(Math.abs(this.differences.curvatures[j]), least);
       scales[j] = binding[j] || !curvature ? 0 : 1 / Math.sqrt(curvature);
     }
-    for (let isBlocked = true; isBlocked; ) {
+    for (let isBlocked = true; isBlocked;) {
       this.descend();
       isBlocked = false;
       if (!box) return;

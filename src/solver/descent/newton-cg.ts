@@ -11,6 +11,7 @@ import { TrustRadius } from './trust-radius';
 /** Conjugate gradients on the exact Hessian within a trust region (Steihaug 1983), preconditioned by the model. */
 export class NewtonCg implements SecondOrder {
   readonly name: string;
+  readonly isExact = false;
   readonly hasNewHessian = true;
   isNewtonStep = false;
   work = 0;

@@ -20,6 +20,8 @@ const secantKernel = kernel(
 /** A direction from second derivatives. */
 export interface SecondOrder extends Direction {
   readonly name: string;
+  /** It has seen every curvature, so that a Newton step shows a positive definite Hessian. */
+  readonly isExact: boolean;
   /** The last direction came from a Hessian at its own iterate. */
   readonly hasNewHessian: boolean;
   /** The last direction was the plain Newton step, with no shift, no negative curvature and no bound in the way. */
@@ -34,6 +36,7 @@ export interface SecondOrder extends Direction {
  */
 export class TrustNewton implements SecondOrder {
   readonly name: string;
+  readonly isExact = true;
   isNewtonStep = false;
   work = 0;
   /** Iterations since the Hessian was measured, or −1 if there is none to go on from. */

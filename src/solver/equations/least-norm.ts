@@ -1,7 +1,9 @@
 import { type Intervals, intervalsOf, within } from '../bounds/intervals';
 import { inner, maxAbs } from '../../linalg/vectors';
 import { TRUST } from '../descent/constants';
+import type { Step } from '../run/loop';
 import type { Run } from '../run/run';
+import { STALLED } from '../run/types';
 import { AugmentedSystem } from './augmented-system';
 import { DAMPING, ROOT_NEWTON } from './constants';
 import type { RootSolver } from './solver';
@@ -13,7 +15,7 @@ import type { EquationSystem } from './system';
  * of least norm, which converge fast to a root even where the roots are not isolated.
  */
 export class LeastNorm implements RootSolver {
-  readonly name = 'Levenberg–Marquardt on the sparse Jacobian';
+  readonly strategy = 'Levenberg–Marquardt on the sparse Jacobian';
   readonly patience = ROOT_NEWTON.patience;
   private delta: number = DAMPING.first;
   private readonly bounds: Intervals;
@@ -56,7 +58,7 @@ export class LeastNorm implements RootSolver {
     this.lengths.fill(0);
   }
 
-  step(): boolean {
+  step(): Step {
     const { run, system, values, image, p } = this;
     const { space, trial } = run;
     this.linearize();
@@ -81,11 +83,11 @@ export class LeastNorm implements RootSolver {
         this.delta = Math.sqrt(4 * this.delta * this.delta + slope / inner(p, p));
       else if (fall >= TRUST.good * expected)
         this.delta = Math.max(this.delta * Math.min(1 / 3, Math.sqrt(after / before)), DAMPING.least);
-      if (after < (isNear ? before / 4 : before)) return true;
+      if (after < (isNear ? before / 4 : before)) return 'moved';
       if (isNear) break;
       run.countRejected();
     }
-    return false;
+    return STALLED;
   }
 
   /** Measures the rows, their lengths, and the gradient of the merit. */

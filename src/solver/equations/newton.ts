@@ -1,6 +1,8 @@
 import type { Product } from '../../compiler/structure/types';
 import type { Vector } from '../../wasm/arena';
+import type { Step } from '../run/loop';
 import type { Run } from '../run/run';
+import { STALLED } from '../run/types';
 import { SparseLu } from '../sparse/lu';
 import { ROOT_NEWTON } from './constants';
 import { Gmres } from './gmres';
@@ -42,7 +44,7 @@ export class RootNewton implements RootSolver {
     });
   }
 
-  get name(): string {
+  get strategy(): string {
     return this.hasFactored ? 'Newton on the LU factors of the Jacobian' : 'Newton–GMRES';
   }
 
@@ -51,12 +53,12 @@ export class RootNewton implements RootSolver {
     this.tinySteps = 0;
   }
 
-  step(): boolean {
-    if (this.tinySteps === ROOT_NEWTON.tinySteps) return false;
+  step(): Step {
+    if (this.tinySteps === ROOT_NEWTON.tinySteps) return STALLED;
     const hasStepped = this.prefersGmres && this.mayFactor ? this.tryGmres() : undefined;
     this.hasStepped = hasStepped ?? this.takeFullSolve();
     this.tinySteps = this.run.trial.step < ROOT_NEWTON.tiny ? this.tinySteps + 1 : 0;
-    return this.hasStepped;
+    return this.hasStepped ? 'moved' : STALLED;
   }
 
   private get prefersGmres(): boolean {

@@ -1,12 +1,10 @@
+import type { Solver } from '../run/loop';
+
 /** A way to a root. */
-export interface RootSolver {
-  readonly name: string;
+export interface RootSolver extends Solver {
   /** How many steps it may take to halve f. */
   readonly patience: number;
-  /** The run has moved by other means. */
   reset(): void;
-  /** Returns whether it left the next iterate in the run's `trial`. */
-  step(): boolean;
 }
 
 /** The next trial after the step t led to `value`: where a parabola from f with Newton's slope, −2f, has its minimum. */

@@ -1,5 +1,7 @@
 import type { Vector } from '../../wasm/arena';
+import type { Step } from '../run/loop';
 import type { Run } from '../run/run';
+import { STALLED } from '../run/types';
 import { ROOT_NEWTON, SPECTRAL } from './constants';
 import { type RootSolver, shortened } from './solver';
 import type { EquationSystem } from './system';
@@ -9,7 +11,7 @@ import type { EquationSystem } from './system';
  * they pass the kinks and local minima that hold up Newton's method on a monotone system.
  */
 export class SpectralResidual implements RootSolver {
-  readonly name = 'DF-SANE';
+  readonly strategy = 'DF-SANE';
   readonly patience = SPECTRAL.patience;
   private sigma = 1;
   private readonly recent = new Float64Array(SPECTRAL.memory);
@@ -29,7 +31,7 @@ export class SpectralResidual implements RootSolver {
     this.recent.fill(0);
   }
 
-  step(): boolean {
+  step(): Step {
     const { run, system, recent, residuals, s, y } = this;
     const { space, current, trial, f, f0, k } = run;
     space.view(residuals).set(system.residuals(current.x));
@@ -39,7 +41,7 @@ export class SpectralResidual implements RootSolver {
     const steps = [1, 1];
     for (let side = 0; ; side = 1 - side) {
       const t = steps[side];
-      if (t < ROOT_NEWTON.shortest || system.isNearRounding(t * length) || run.interruption) return false;
+      if (t < ROOT_NEWTON.shortest || system.isNearRounding(t * length) || run.interruption) return STALLED;
       space.shift(trial.x, current.x, (side ? t : -t) * this.sigma, residuals);
       const value = system.evaluate(trial) ? trial.f : Infinity;
       if (value <= ceiling - ROOT_NEWTON.sufficient * t * t * f) break;
@@ -50,6 +52,6 @@ export class SpectralResidual implements RootSolver {
     space.shift(s, trial.x, -1, current.x);
     const sigma = space.dot(s, s) / space.dot(s, y);
     this.sigma = Number.isFinite(sigma) ? sigma : 1;
-    return true;
+    return 'moved';
   }
 }

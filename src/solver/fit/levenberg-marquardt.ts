@@ -12,7 +12,7 @@ import { FitModel } from './model';
 const EPSILON = Number.EPSILON;
 
 /** The end of a fit whose steps are lost in rounding. */
-export const ROUNDING_LIMIT: End = {
+const ROUNDING_LIMIT: End = {
   status: 'stalled',
   cause: 'The fit is as accurate as rounding allows: loosen the stop test.',
   isRoundingLimit: true,
@@ -28,7 +28,7 @@ const NO_STEP: End = {
  */
 export class LevenbergMarquardt implements Solver {
   readonly model: FitModel;
-  usedHessian = false;
+  private usedHessian = false;
   private readonly region = new TrustRadius();
   private readonly slowProgress: SlowProgressTest;
   private readonly move: Vector;
@@ -49,6 +49,10 @@ export class LevenbergMarquardt implements Solver {
     this.model = new FitModel(run, squares);
     this.slowProgress = new SlowProgressTest(run);
     [this.move, this.image] = run.space.vectors(2);
+  }
+
+  get strategy(): string | undefined {
+    return this.mayUseHessian ? `Levenberg–Marquardt${this.usedHessian ? ' and Newton' : ''}` : undefined;
   }
 
   /** The run has moved by other means, so the radius says nothing. */
@@ -80,23 +84,6 @@ export class LevenbergMarquardt implements Solver {
     }
     if (this.stallCount < FIT.patience && this.findStep()) return 'moved';
     return isNearRounding ? ROUNDING_LIMIT : NO_STEP;
-  }
-
-  /** JᵀJ cannot see a saddle, such as that between two terms with equal starts. Returns whether `trial` is lower. */
-  leaveSaddle(): boolean {
-    const { model, run, move } = this;
-    const roundingError = this.roundingErrorOfF;
-    const curvature = model.sum > roundingError ? model.writeNegativeCurvature(move) : 0;
-    for (
-      let length = 0.1 * (model.size || 1);
-      -curvature * length * length > 4 * roundingError;
-      length /= 4
-    ) {
-      run.space.shift(run.trial.x, run.x, length, move);
-      if (run.evaluate(run.trial) && run.trial.f < run.f) return true;
-      if (run.interruption) break;
-    }
-    return false;
   }
 
   /** Changes in the sum of squares that its rounding may hide. */

@@ -113,17 +113,6 @@ export class FitModel implements HeldModel {
     return true;
   }
 
-  /** Returns the exact Hessian's least eigenvalue, and if that is negative writes its axis, of scaled length 1. */
-  writeNegativeCurvature(result: Vector): number {
-    const { values, vectors } = this.spectrum;
-    const least = this.leastCurvature();
-    if (least < 0)
-      this.run.space
-        .view(result)
-        .set(vectors[values.indexOf(least)].map((share, j) => share / this.scales[j]));
-    return least;
-  }
-
   /** Writes the model's best step within about `radius`, and within the bounds. */
   writeStep(radius: number, result: Vector): void {
     const { bounded, run, scales } = this;

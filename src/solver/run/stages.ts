@@ -22,11 +22,13 @@ export interface Check {
   apply(end: End): Step;
 }
 
-export interface StageList extends Pick<Solver, 'start' | 'test'> {
+export interface StageList extends Pick<Solver, 'start' | 'test' | 'reset'> {
   readonly stages: readonly Stage[];
   /** Whether a stall leaves nothing for the later stages to gain. */
   isFinal?(end: End): boolean;
-  readonly checks?: readonly Check[];
+  readonly checks?: readonly (Check | undefined)[];
+  /** How the run came by another start than the declared one, if it did. */
+  origin?(): string | undefined;
 }
 
 interface StageState {
@@ -61,12 +63,14 @@ export class Stages implements Solver {
 
   get strategy(): string {
     const names = Array.from(this.used, ([stage, solver]) => solver.strategy ?? stage.name);
-    return [...new Set(names)].filter(Boolean).join(', then ');
+    const solvers = [...new Set(names)].filter(Boolean).join(', then ');
+    return [solvers, this.list.origin?.()].filter(Boolean).join(', after ');
   }
 
   reset(): void {
     this.active = undefined;
     for (const state of this.states) state.hasStalled = false;
+    this.list.reset?.();
   }
 
   step(): Step {
@@ -86,7 +90,7 @@ export class Stages implements Solver {
   conclude(found: End): Step {
     let end = found;
     for (const check of this.list.checks ?? []) {
-      if (check.when?.(end) === false) continue;
+      if (!check || check.when?.(end) === false) continue;
       const step = this.outcomeOf(check, end);
       if (step === 'moved') {
         this.iterations = 1;

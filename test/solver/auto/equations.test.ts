@@ -70,7 +70,7 @@ describe('finds the root to the last digits', () => {
     const outcome = solved(FREUDENSTEIN);
     expectRoot(outcome, [5, 4]);
     expect(outcome.message).toContain('No root was found from the given start');
-    expect(outcome.strategy).toMatch(/minimizing ‖F‖, then a search for another start$/);
+    expect(outcome.strategy).toMatch(/minimizing ‖F‖, after a search for another start$/);
   });
 
   it('or says that rounding keeps ‖F‖ above the tolerance', () => {

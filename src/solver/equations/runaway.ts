@@ -1,7 +1,9 @@
 import { unknownName } from '../problem/unknowns';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
-import { ROOTS } from './constants';
+
+/** An unknown runs away if this many `steps` each keep this `ratio` of the length of the last. */
+const RUNAWAY = { steps: 12, ratio: 0.98 };
 
 /** Near a root, Newton's steps shrink. If they do not while ‖F‖ vanishes, as for exp(x) = 0, there is no root. */
 export class RootRunaway {
@@ -27,14 +29,14 @@ export class RootRunaway {
     for (let j = 0; j < from.length; j++)
       if (Math.abs(to[j] - from[j]) > length) length = Math.abs(to[(unknown = j)] - from[j]);
     const isOutward =
-      length >= ROOTS.runawayRatio * this.stepLength && Math.abs(to[unknown]) > Math.abs(from[unknown]);
+      length >= RUNAWAY.ratio * this.stepLength && Math.abs(to[unknown]) > Math.abs(from[unknown]);
     this.count = isOutward ? this.count + 1 : 0;
     if (isOutward) this.unknown = unknown;
     this.stepLength = length;
   }
 
   end(): End | undefined {
-    if (this.count < ROOTS.runawaySteps) return undefined;
+    if (this.count < RUNAWAY.steps) return undefined;
     const name = unknownName(this.run.problem, this.unknown);
     const message = `There is no root this way: ‖F‖ tends to 0 as ${name} grows without end. Check the equations, or bound it.`;
     return { status: 'stalled', message, runaway: [name] };

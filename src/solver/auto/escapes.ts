@@ -1,0 +1,33 @@
+/** Checks that move on from a stationary point that is no minimum. */
+import type { FitModel } from '../fit/model';
+import { leavePlateau } from '../fit/plateau';
+import type { Run } from '../run/run';
+import type { Check } from '../run/stages';
+import { type Convergence, roundingOfF } from './convergence';
+import { SaddleExit } from './saddle';
+
+export function saddleCheck(run: Run, convergence: Convergence): Check {
+  let exit: SaddleExit | undefined;
+  return {
+    when: (end) => convergence.isAtSolution(end) && !convergence.isNearMinimum && mayBeLower(run),
+    apply: (end) => ((exit ??= new SaddleExit(run)).find(roundingOfF(run, run.f)) ? 'moved' : end),
+  };
+}
+
+export function plateauCheck(run: Run, convergence: Convergence, model: FitModel): Check {
+  return {
+    when: (end) => convergence.isAtSolution(end) && mayBeLower(run),
+    apply(end) {
+      // A run that ends at its start has no Jacobian yet.
+      if (run.k === 0) model.gaussNewton();
+      return leavePlateau(run, model.insensitiveUnknowns, roundingOfF(run, run.f)) ? 'moved' : end;
+    },
+  };
+}
+
+/** A sum of squares goes no lower than 0. */
+function mayBeLower(run: Run): boolean {
+  const { f, k, problem, iterationsLeft } = run;
+  if (!problem.structure || iterationsLeft <= 0) return false;
+  return k === 0 || Math.abs(f) > roundingOfF(run, f) || problem.structure.squares()?.hasConstant !== false;
+}
