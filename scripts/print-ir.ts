@@ -30,7 +30,7 @@ function stagesOfObjective(call: string, text: string, file?: string): Stages {
   return {
     lowered: printProgram({ value }),
     'with its gradient': printProgram({ value, output }),
-    tabulated: printProgram(tabulate(graph, { value, output }, true)),
+    tabulated: printProgram(tabulate(graph, { value, output }, 2)),
   };
 }
 

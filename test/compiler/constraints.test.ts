@@ -1,3 +1,4 @@
+import { cross } from 'd3-array';
 import { expect, test } from 'vitest';
 import { diagnose } from '../language/support';
 import { instantiateText, scattered } from './support';
@@ -92,7 +93,7 @@ test('rows follow the text and then the ranges, and a chain with an unknown at a
   expect(constraints.linear).toBe(true);
 });
 
-test.each([
+const CONSTRAINTS = [
   'x[i]*x[i+1] >= x[n] for i in 1..n-1  subject to sum(exp(x[i]) for i in 1..n) == 1',
   'sum(x[i] for i in 1..n)^2 <= 1  subject to prod(x[i] for i in 1..n) == 1',
   'sum(x[j]^2 for j in 1..i)*x[i] <= 1 for i in 1..n',
@@ -101,8 +102,14 @@ test.each([
   '(if x[1] > 0 then sum(x[i]^3 for i in 2..n) else x[2]*x[3]) <= 1  subject to 1 <= 2',
   'sum(x[at[k]]*x[k] for k in i..at[i]) <= 1 for i in 1..4  let at = [3, 1, 7, 4, 2, 2, 1]',
   'x <= mean(x^2)  subject to max(x) <= 1',
-])('exact sparse derivatives of %s', (text) => {
-  const { problem, vector, read } = instantiateText(`var x[n]  maximize x[1]^2*x[n]  subject to ${text}`);
+  'sum(sin(i*j)*x[j]*x[k] for j in i..n, k in 1..j step 3)^2 <= 1 for i in 1..n step 2',
+];
+
+// With few unknowns the matrices come from products, and with more from one pass.
+test.each(cross(CONSTRAINTS, [1, 50]))('exact sparse derivatives of %s beside %d', (text, idle) => {
+  const { problem, vector, read } = instantiateText(
+    `var x[n]  var idle[${idle}]  maximize x[1]^2*x[n]  subject to ${text}`,
+  );
   const { n, constraints } = problem;
   const { count } = constraints;
   const point = scattered(n);
@@ -125,7 +132,7 @@ test.each([
   expectNear(dense(constraints.loadHessian(vector(weights)), vector(point), n), lowerTriangle);
 });
 
-test('a full row and a full column cost a few products at any size', () => {
+test('a full row and a full column cost one pass at any size', () => {
   const { problem, vector } = instantiateText(
     `var x[n]  var t  minimize t  subject to x[i]*x[i+1] <= t*x[i] for i in 1..n-1  subject to sum(x^2) == 1`,
     { n: 50_000 },
@@ -135,8 +142,30 @@ test('a full row and a full column cost a few products at any size', () => {
     constraints.loadJacobian(),
     constraints.loadHessian(vector(Array(50_001).fill(1))),
   ];
-  expect([jacobian.products, jacobian.rows.items.length]).toEqual([4, 3 * 49_999 + 50_000]);
-  expect([hessian.products, hessian.rows.items.length]).toEqual([4, 50_001 + 2 * 49_999]);
+  expect([jacobian.products, jacobian.rows.items.length]).toEqual([1, 3 * 49_999 + 50_000]);
+  expect([hessian.products, hessian.rows.items.length]).toEqual([1, 50_001 + 2 * 49_999]);
+});
+
+test('a 0 in the data and a branch that is not taken make no entry', () => {
+  const { problem } = instantiateText(
+    `var x[n]  let A[i in 1..n, j in 1..n] = if j == i or j == 1 then 2 else 0  minimize x[1]
+    subject to A*x == 1  subject to sum(if j % 10 == 0 then x[j]^2 else 0 for j in 1..n) <= 1`,
+    { n: 60 },
+  );
+  expect(problem.constraints.loadJacobian().rows.items).toHaveLength(2 * 60 - 1 + 6);
+});
+
+test('a norm at 0 and a sum in a branch that is not taken add nothing to a large Jacobian', () => {
+  const { problem, vector } = instantiateText(
+    `var x[n]  minimize x[1]  subject to sqrt(sum(x^2)) + x[2] <= 1
+    subject to (if x[1] > 0 then sum(log(x[i]) for i in 1..n) else 3*x[1]) <= 1`,
+    { n: 60 },
+  );
+  const zeros = Array(60).fill(0);
+  expect(dense(problem.constraints.loadJacobian(), vector(zeros), 60)).toEqual([
+    zeros.with(1, 1),
+    zeros.with(0, 3),
+  ]);
 });
 
 test.each([

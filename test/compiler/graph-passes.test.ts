@@ -70,7 +70,7 @@ it('forward mode over the gradient gives the Hessian times v', () => {
 
 it('tabulating moves a slow function of the index into an array', () => {
   const { graph, value } = lower('minimize sum(sqrt(i)*x[i] for i in 1..50)');
-  expect(lines(tabulate(graph, { value }, true))).toEqual([
+  expect(lines(tabulate(graph, { value }, 1))).toEqual([
     'counter i1 < 50',
     'array a1[50]',
     'a1[i1] = sqrt(1 + i1) for i1',

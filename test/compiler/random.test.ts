@@ -105,8 +105,10 @@ function times({ rows: { starts, items }, measure }, x, v, isSymmetric) {
 }
 
 test('the sparse matrices of random constraints miss no entry, and a pass for all columns agrees with them', () => {
-  const property = fc.property(parts, fc.integer({ min: 1, max: 11 }), ({ head, term }, size) => {
-    const text = `${head} minimize sum((a + ${term} + i/n)^2 for i in 1..n) subject to a + ${term} <= 0 for i in 1..n`;
+  // With more unknowns, the matrices come from one pass instead of products.
+  const idle = fc.constantFrom('', 'var idle[50] = 0');
+  const property = fc.property(parts, fc.integer({ min: 1, max: 11 }), idle, ({ head, term }, size, more) => {
+    const text = `${head} ${more} minimize sum((a + ${term} + i/n)^2 for i in 1..n) subject to a + ${term} <= 0 for i in 1..n`;
     const { problem, vector, read } = instantiateText(text, { n: size });
     const { n, constraints } = problem;
     const direction = scattered(n, 2);
@@ -117,6 +119,7 @@ test('the sparse matrices of random constraints miss no entry, and a pass for al
     constraints.loadHessianProduct(weights)(x, v, result);
     expect(read(result)).toEqual(times(constraints.loadHessian(weights), x, direction, true));
 
+    if (more) return;
     const columns = vector(Array((n + 1) * size).fill(NaN));
     problem.structure.squares().loadColumns(size)(x, columns);
     const entries = read(columns, n * size);

@@ -14,6 +14,7 @@ import { ElementFunctions } from '../structure/elements';
 import { listGroups, listRows } from '../structure/groups';
 import type { Product } from '../structure/types';
 import type { Vector } from '../../wasm/arena';
+import { directMatrix, type MatrixLoader } from './direct-matrix';
 import type { RowLayout } from './layout';
 import { sparseHessian, sparseJacobian } from './matrices';
 
@@ -22,12 +23,19 @@ export class ConstraintPrograms {
   private readonly general: RowPrograms;
   private readonly limits: () => RowPrograms[];
   private readonly boundLimits: () => RowPrograms[];
-  private readonly hessianProduct = once(() => {
+  private readonly jacobian: MatrixLoader;
+  private readonly hessian: MatrixLoader;
+  private readonly lagrangian = once(() => {
     const { graph, x, value, vector } = this.lowered;
     const weights = this.general.vector(inputName.weights);
     const scaled = graph.mul(graph.load(weights, graph.sub(weights.size, graph.one)), value);
-    const [gradient, output] = [vector('output'), vector('output')];
+    const gradient = vector('output');
     addGradient(graph, graph.add(scaled, this.general.weightedSum(weights)), x, gradient);
+    return { weights, gradient };
+  });
+  private readonly hessianProduct = once(() => {
+    const { graph, x, vector } = this.lowered;
+    const [{ weights, gradient }, output] = [this.lagrangian(), vector('output')];
     addTangent(graph, gradient, x, vector('v'), output, new Set([weights]));
     return new Executable(graph, { output });
   });
@@ -48,6 +56,8 @@ export class ConstraintPrograms {
       );
     const sides = [({ lower }: LoweredRow) => lower, ({ upper }: LoweredRow) => upper];
     this.general = new RowPrograms(lowered, lowered.constraints);
+    this.jacobian = directMatrix(lowered, this.general.ownOutput, false);
+    this.hessian = directMatrix(lowered, () => this.lagrangian().gradient, true);
     this.limits = programsOf(lowered.constraints, ...sides);
     this.boundLimits = programsOf(lowered.bounds, ...sides, ({ value }) => value.args[0]);
   }
@@ -84,7 +94,7 @@ export class ConstraintPrograms {
   }
 
   constraints(environment: Environment, layout: RowLayout): Constraints | undefined {
-    const { general } = this;
+    const { general, jacobian, hessian } = this;
     const { graph, x, value, constraints: rows } = this.lowered;
     const { count } = layout;
     if (count === 0) return undefined;
@@ -94,10 +104,9 @@ export class ConstraintPrograms {
     const isLinear = once(() => general.isLinear);
     const loadJacobianProduct = (): Product => general.loadProduct(environment, count);
     const loadTransposedProduct = (): Product => general.loadTransposedProduct(environment, count);
-    const loadHessianProduct = (weights: Vector): Product =>
-      this.hessianProduct().load(
-        withInputs(environment, { [ROW_COUNT]: count + 1, [inputName.weights]: weights }),
-      );
+    const withWeights = (weights: Vector): Environment =>
+      withInputs(environment, { [ROW_COUNT]: count + 1, [inputName.weights]: weights });
+    const loadHessianProduct = (weights: Vector): Product => this.hessianProduct().load(withWeights(weights));
     return {
       count,
       lower,
@@ -111,10 +120,14 @@ export class ConstraintPrograms {
       loadTransposedProduct,
       loadHessianProduct,
       loadJacobian() {
+        const direct = jacobian(withInputs(environment, { [ROW_COUNT]: count }), count);
+        if (direct) return direct;
         const pattern = unlessOpaque(() => listRows(decompose([]), rows, x, environment, count));
         return sparseJacobian(environment, count, pattern, loadJacobianProduct, loadTransposedProduct);
       },
       loadHessian(weights) {
+        const direct = hessian(withWeights(weights), environment.n);
+        if (direct) return direct;
         const roots = [
           { node: value, loops: [] },
           ...rows.map(({ value: node, loops }) => ({ node, loops })),

@@ -1,7 +1,8 @@
 import type { Environment } from './executable';
 import { TooLarge } from '../ir/graph';
 import { linearForm } from '../ir/linear';
-import { countOf, isConstant, type GraphNode, type Store } from '../ir/node';
+import { countOf, type GraphNode, type Store } from '../ir/node';
+import { longest } from '../ir/turns';
 import type { OperationName } from '../../math/operations';
 import { valueFunction } from '../../math/values';
 
@@ -141,11 +142,4 @@ export class ConstantEvaluator {
     }
     return contents;
   }
-}
-
-/** A loop in a branch on the unknowns has all its turns or none. */
-function longest(count: GraphNode): GraphNode {
-  return count.op === 'select' && count.args[0].active && isConstant(count.args[2], 0)
-    ? longest(count.args[1])
-    : count;
 }

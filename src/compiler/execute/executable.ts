@@ -8,6 +8,7 @@ import { instantiate } from '../../wasm/module';
 
 /** A table may be this long, or twice as long as x. */
 const MAX_TABLE = 2 ** 22;
+const MAX_AXES = 2;
 
 /** Where a program runs: its memory, and the values of its inputs. */
 export interface Environment {
@@ -38,8 +39,8 @@ class TableTooLarge extends Error {}
 
 /** A program as WebAssembly, compiled when it is first needed. One serves any number of runs. */
 export class Executable {
-  private withTables?: CompiledProgram;
-  private withoutTables?: CompiledProgram;
+  /** By the most indices that a table has. */
+  private readonly variants: CompiledProgram[] = [];
 
   constructor(
     private readonly graph: Graph,
@@ -52,17 +53,14 @@ export class Executable {
     return (x, v, output) => run(frame, x, v, output);
   }
 
-  loadNative(environment: Environment): Loaded {
+  loadNative(environment: Environment, axes = MAX_AXES): Loaded {
     try {
-      return (this.withTables ??= this.variant(true)).load(environment);
+      this.variants[axes] ??= new CompiledProgram(this.graph, tabulate(this.graph, this.program, axes));
+      return this.variants[axes].load(environment);
     } catch (error) {
       if (!(error instanceof TableTooLarge)) throw error;
-      return (this.withoutTables ??= this.variant(false)).load(environment);
+      return this.loadNative(environment, axes - 1);
     }
-  }
-
-  private variant(tables: boolean): CompiledProgram {
-    return new CompiledProgram(this.graph, tabulate(this.graph, this.program, tables));
   }
 }
 

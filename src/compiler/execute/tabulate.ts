@@ -13,27 +13,35 @@ import {
   Trait,
 } from '../ir/node';
 import { itemsOf, mapWrite, nodesOf, postorder, rewriter } from '../ir/traverse';
+import { turnsOf } from '../ir/turns';
 import { isElementary } from '../../math/operations';
 
 /**
  * Moves slow values into stores: those that do not depend on the unknowns, such as `sqrt(i)`, are then
  * computed once for a run, and those that several passes need once for a call.
- * Without `tables` it moves only single numbers.
+ * A table has at most `axes` indices.
  */
-export function tabulate(graph: Graph, program: GraphProgram, tables: boolean): GraphProgram {
+export function tabulate(graph: Graph, program: GraphProgram, axes: number): GraphProgram {
   const items = itemsOf(program);
   const chosen = new Set([...slowConstants(items), ...repeatedFunctions(program)]);
   const copies = new Map<Store, Store>();
   for (const item of items) if (isStore(item) && item.active) copies.set(item, graph.store(item));
 
   const fromTable = (node: GraphNode): GraphNode | undefined => {
-    if (!chosen.has(node) || isCondition(node) || node.loops.length > 1) return undefined;
-    const loop = homeOf(node);
-    const size = loop ? countOf(loop) : graph.one;
+    const { loops } = node;
+    if (!chosen.has(node) || isCondition(node) || loops.length > axes) return undefined;
+    const counts = loops.map(countOf);
     // A whole number may be a position, which must stay in the open.
-    if (loop && (!tables || node.whole || size.active || size.loops.length > 0)) return undefined;
-    const store = graph.store({ size, active: node.active, mode: 'set', dispensable: loop !== undefined });
-    const write = { loops: node.loops, position: loop ?? graph.zero, value: node };
+    if (counts.some((count) => node.whole || count.active || count.loops.length > 0)) return undefined;
+    const { index, count } =
+      loops.length === 1 ? { index: loops[0], count: counts[0] } : turnsOf(graph, loops);
+    const store = graph.store({
+      size: count,
+      active: node.active,
+      mode: 'set',
+      dispensable: loops.length > 0,
+    });
+    const write = { loops, position: index, value: node };
     store.writes.push(
       node.active
         ? mapWrite(write, (part) =>

@@ -3,30 +3,12 @@ import type { Environment } from '../execute/executable';
 import type { Store, Write } from '../ir/node';
 import { ConstantEvaluator, Opaque } from '../execute/constants';
 import type { ElementFunctions, GuardedNode } from './elements';
-import { type Lists, transposed } from '../../linalg/sparse/lists';
+import { IntegerList, type Lists, transposed } from '../../linalg/sparse/lists';
 
 /** The pairs within groups, and all other steps, may number this many for each unknown, and `FREE_STEPS` more. */
 const STEPS_PER_UNKNOWN = 128;
 const FREE_STEPS = 2 ** 22;
 const MAX_STEPS = 2 ** 27;
-
-class IntegerList {
-  items = new Int32Array(256);
-  length = 0;
-
-  push(item: number): void {
-    if (this.length === this.items.length) {
-      const longer = new Int32Array(2 * this.length);
-      longer.set(this.items);
-      this.items = longer;
-    }
-    this.items[this.length++] = item;
-  }
-
-  get filled(): Int32Array {
-    return this.items.subarray(0, this.length);
-  }
-}
 
 /** The unknowns that each element of a computed store depends on. */
 interface Dependencies {

@@ -21,7 +21,7 @@ const MAX_FUSED_PRODUCTS = 5000;
 /** The programs of a vector function of x, such as residuals or constraints, whose elements `rows` write. */
 export class RowPrograms {
   private readonly fused = new Map<string, Executable>();
-  private readonly ownOutput = once(() => this.output(this.rows));
+  readonly ownOutput = once(() => this.output(this.rows));
   private readonly values = this.executable(() => ({ output: this.ownOutput() }));
   private readonly tangent = once((): GraphProgram => {
     const { graph, x, vector } = this.lowered;

@@ -1,7 +1,8 @@
 import type { Environment } from '../execute/executable';
 import type { Graph } from '../ir/graph';
-import { countOf, isStore, type GraphNode, type GraphProgram } from '../ir/node';
+import { isStore, type GraphNode, type GraphProgram } from '../ir/node';
 import { itemsOf } from '../ir/traverse';
+import { withOuterLoops } from '../ir/turns';
 import { isElementary } from '../../math/operations';
 import { ConstantEvaluator, unlessOpaque } from '../execute/constants';
 
@@ -30,11 +31,4 @@ export function workOf(graph: Graph, program: GraphProgram): (environment: Envir
       unlessOpaque(() => constants.reader(turns)()) ?? USUAL_TURNS * environment.n;
     return parts.reduce((work, { turns, cost }) => work + cost * count(turns), 0);
   };
-}
-
-/** With those that their counts vary with. */
-function withOuterLoops(loops: readonly GraphNode[]): GraphNode[] {
-  const all = new Set(loops);
-  for (const loop of all) for (const outer of countOf(loop).loops) all.add(outer);
-  return [...all].sort((a, b) => a.value - b.value);
 }

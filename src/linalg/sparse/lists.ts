@@ -6,6 +6,24 @@ export interface Lists {
   readonly items: Int32Array;
 }
 
+export class IntegerList {
+  items = new Int32Array(256);
+  length = 0;
+
+  push(item: number): void {
+    if (this.length === this.items.length) {
+      const longer = new Int32Array(2 * this.length);
+      longer.set(this.items);
+      this.items = longer;
+    }
+    this.items[this.length++] = item;
+  }
+
+  get filled(): Int32Array {
+    return this.items.subarray(0, this.length);
+  }
+}
+
 export function listCount({ starts }: Lists): number {
   return starts.length - 1;
 }
@@ -34,9 +52,12 @@ export function owners(lists: Lists): Int32Array {
 
 /** The places at which each key from 0 stands. */
 export function byKey(keys: Int32Array, count: number): Lists {
-  const starts = new Int32Array(keys.length + 1);
-  for (let i = 0; i < keys.length; i++) starts[i + 1] = starts[i] + Number(keys[i] >= 0);
-  return transposed({ starts, items: keys.filter((key) => key >= 0) }, count);
+  const starts = new Int32Array(count + 1);
+  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) starts[keys[i]]++;
+  for (let key = 0; key < count; key++) starts[key + 1] += starts[key];
+  const items = new Int32Array(starts[count]);
+  for (let i = keys.length - 1; i >= 0; i--) if (keys[i] >= 0) items[--starts[keys[i]]] = i;
+  return { starts, items };
 }
 
 export function filtered(lists: Lists, keep: (list: number, item: number) => boolean): Lists {

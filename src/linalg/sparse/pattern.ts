@@ -1,8 +1,8 @@
 // Where a symmetric matrix and its triangular factor can be other than 0.
 import type { Lists } from './lists';
 
-export function inverse(order: Int32Array): Int32Array {
-  const place = new Int32Array(order.length);
+export function inverse(order: Int32Array, count = order.length): Int32Array {
+  const place = new Int32Array(count);
   for (let i = 0; i < order.length; i++) place[order[i]] = i;
   return place;
 }
