@@ -11,6 +11,16 @@ export function addScaled(u: Float64Array, a: number, v: Float64Array, from = 0,
   for (let i = from; i < to; i++) u[i] += a * v[i];
 }
 
+/** (u, v) ← (cos·u + sin·v, cos·v − sin·u) */
+export function rotate(u: Float64Array, v: Float64Array, cos: number, sin: number, to = u.length): void {
+  for (let i = 0; i < to; i++) {
+    const a = u[i];
+    const b = v[i];
+    u[i] = cos * a + sin * b;
+    v[i] = cos * b - sin * a;
+  }
+}
+
 export function multiply(v: Float64Array, a: number, from = 0, to = v.length): void {
   for (let i = from; i < to; i++) v[i] *= a;
 }

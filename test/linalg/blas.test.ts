@@ -31,10 +31,10 @@ const shapes = [
   [2 * BLOCK.rows + 3, BLOCK.rows + 6, 2],
 ];
 
-it.each(['subtractProduct', 'subtractInner', 'subtractOuter', 'subtractLower'] as const)(
+it.each(['subtractProduct', 'subtractInner', 'subtractLower'] as const)(
   '%s has the bits of plain loops, and changes nothing else',
   (name) => {
-    const [turnsA, turnsB] = [name === 'subtractInner', name === 'subtractOuter' || name === 'subtractLower'];
+    const [turnsA, turnsB] = [name === 'subtractInner', name === 'subtractLower'];
     for (const [m, n, k] of shapes)
       arena.scoped(() => {
         const [a, b, c] = [
@@ -68,18 +68,10 @@ it('solves with triangles, and multiplies by vectors', () => {
         for (let i = 0; i < j; i++) y.plain[i] -= a.at(i, j) * y.at(j);
       }
       expect([x.error(), y.error()]).toEqual([0, 0]);
-      blas.backward(m, n, a.address, a.ld, x.address);
-      for (let j = n - 1; j >= 0; j--) for (let i = j + 1; i < m; i++) x.plain[j] -= a.at(i, j) * x.at(i);
+      blas.backward(n, a.address, a.ld, x.address);
+      for (let j = n - 1; j >= 0; j--) for (let i = j + 1; i < n; i++) x.plain[j] -= a.at(i, j) * x.at(i);
       expect(x.error()).toBeLessThan(1e-12);
     }
-});
-
-it('adds at scattered places', () => {
-  const [x, y, indices] = [panel(3, 1), panel(6, 1), arena.allocate(2)];
-  arena.words.set([5, 0, 2], indices / 4);
-  blas.scatterAdd(3, x.address, indices, y.address);
-  [5, 0, 2].forEach((index, i) => (y.plain[index] += x.at(i)));
-  expect(y.error()).toBe(0);
 });
 
 it('gives up a long product after one block', () => {

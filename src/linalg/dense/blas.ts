@@ -47,17 +47,11 @@ export class Blas {
   // prettier-ignore
   subtractInner(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number): boolean {
     if (n !== 1) return this.subtractStrided(m, n, k, a, lda, 1, b, ldb, 1, c, ldc);
-    this.subtractTransposeTimes(k, m, a, lda, b, c);
+    this.routines.subtractTransposeTimes(k, m, a, 8 * lda, b, c);
     return !this.stop(m * k);
   }
 
-  /** C (m×n) −= A (m×k) · diag(d) · B (n×k)ᵀ */
-  // prettier-ignore
-  subtractOuter(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number, d?: Vector): boolean {
-    return this.subtractStrided(m, n, k, a, 1, lda, b, 1, ldb, c, ldc, WHOLE, d);
-  }
-
-  /** The same, on and below the diagonal of C only. */
+  /** C (m×n) −= A (m×k) · diag(d) · B (n×k)ᵀ, on and below the diagonal of C only. */
   // prettier-ignore
   subtractLower(m: number, n: number, k: number, a: Vector, lda: number, b: Vector, ldb: number, c: Vector, ldc: number, d?: Vector): boolean {
     return this.subtractStrided(m, n, k, a, 1, lda, b, 1, ldb, c, ldc, 0, d);
@@ -68,19 +62,14 @@ export class Blas {
     this.routines.unpackedProduct(0, m, 1, n, a, 8, 8 * lda, x, 0, 8, y, 0, this.one, 0, WHOLE);
   }
 
-  /** y −= A (m×n)ᵀ · x */
-  subtractTransposeTimes(m: number, n: number, a: Vector, lda: number, x: Vector, y: Vector): void {
-    this.routines.subtractTransposeTimes(m, n, a, 8 * lda, x, y);
-  }
-
   /** For the unit lower trapezoid L (m×n), whose diagonal is not read: x₁ ← L₁⁻¹x₁, and then x₂ −= L₂x₁. */
   forward(m: number, n: number, l: Vector, ldl: number, x: Vector): void {
     this.routines.forward(m, n, l, 8 * ldl, x);
   }
 
-  /** x₁ ← L₁⁻ᵀ(x₁ − L₂ᵀx₂) */
-  backward(m: number, n: number, l: Vector, ldl: number, x: Vector): void {
-    this.routines.backward(m, n, l, 8 * ldl, x);
+  /** x ← L⁻ᵀx, for a unit lower triangle. */
+  backward(n: number, l: Vector, ldl: number, x: Vector): void {
+    this.routines.backward(n, l, 8 * ldl, x);
   }
 
   /** x ← U⁻¹x */
@@ -99,11 +88,6 @@ export class Blas {
 
   divide(m: number, x: Vector, divisor: number): void {
     this.routines.divide(m, x, divisor, 0);
-  }
-
-  /** y[indices[i]] += x[i], for indices of 32 bits. */
-  scatterAdd(m: number, x: Vector, indices: number, y: Vector): void {
-    this.routines.scatterAdd(m, x, indices, y);
   }
 
   /** C −= A·diag(d)·Bᵀ, where A(i, p) is element i·ai + p·ap, and so on. Only elements with i ≥ j + `diagonal` change. */

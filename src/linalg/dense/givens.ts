@@ -1,3 +1,4 @@
+import { rotate } from '../vectors';
 import type { ColumnMatrix } from './column-matrix';
 
 /** The rotation that takes (a, b) to (cos·a + sin·b, cos·b − sin·a) (Golub and Van Loan, 5.1). */
@@ -20,15 +21,6 @@ export class Givens {
   }
 
   rotateColumns(matrix: ColumnMatrix, j: number, k: number): void {
-    const { cos, sin } = this;
-    const { rows } = matrix;
-    const u = matrix.column(j);
-    const v = matrix.column(k);
-    for (let i = 0; i < rows; i++) {
-      const a = u[i];
-      const b = v[i];
-      u[i] = cos * a + sin * b;
-      v[i] = cos * b - sin * a;
-    }
+    rotate(matrix.column(j), matrix.column(k), this.cos, this.sin, matrix.rows);
   }
 }

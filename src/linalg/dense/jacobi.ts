@@ -1,5 +1,5 @@
 import { type DenseMatrix, squareMatrix } from './matrix';
-import { inner } from '../vectors';
+import { inner, rotate } from '../vectors';
 
 /** A symmetric matrix as Σ valueᵢ · vectorᵢ vectorᵢᵀ. */
 export interface Spectrum {
@@ -46,16 +46,8 @@ export class Jacobi implements Spectrum {
     const cotangent = (vv - uu) / (2 * uv);
     const tangent = (cotangent < 0 ? -1 : 1) / (Math.abs(cotangent) + Math.sqrt(1 + cotangent * cotangent));
     const cosine = 1 / Math.sqrt(1 + tangent * tangent);
-    rotate(u, v, cosine, cosine * tangent);
-    rotate(this.vectors[i], this.vectors[j], cosine, cosine * tangent);
+    rotate(u, v, cosine, -cosine * tangent);
+    rotate(this.vectors[i], this.vectors[j], cosine, -cosine * tangent);
     return tangent !== 0;
-  }
-}
-
-function rotate(u: Float64Array, v: Float64Array, cosine: number, sine: number): void {
-  for (let i = 0; i < u.length; i++) {
-    const first = u[i];
-    u[i] = cosine * first - sine * v[i];
-    v[i] = sine * first + cosine * v[i];
   }
 }

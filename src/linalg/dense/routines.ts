@@ -111,21 +111,16 @@ function defineOnColumns(module: ModuleBuilder): void {
       advance(l, lj),
     ]),
   );
-  define(module, 'backward', 'm n l lj x', ({ m, n, l, lj, x }) => {
+  define(module, 'backward', 'm l lj x', ({ m, l, lj, x }, f) => {
+    const n = f.local('i32');
     const below = plus(n, int(1));
-    return countDown(n, decrease(at(x, n), inner(minus(m, below), at(at(l, n, lj), below), at(x, below))));
+    return [n.set(m.get), countDown(n, decrease(at(x, n), inner(minus(m, below), at(at(l, n, lj), below), at(x, below))))];
   });
   define(module, 'solveUpper', 'n u uj x', ({ n, u, uj, x }, f) =>
     countDown(n, [
       f64.store(at(x, n), f64.div(f64.load(at(x, n)), f64.load(at(at(u, n, uj), n)))),
       unlessZero(f, n.get, x.get, f64.load(at(x, n)), at(u, n, uj)),
     ]),
-  );
-  define(module, 'scatterAdd', 'm x indices y', ({ m, x, indices, y }, f) =>
-    loop(f, int(0), m, (i) => {
-      const target = at(y, i32.load(at(indices, i, int(4))));
-      return f64.store(target, f64.add(f64.load(target), f64.load(at(x, i))));
-    }),
   );
 }
 

@@ -44,7 +44,7 @@ export function solveLowerTransposed(
   blas: Blas, n: number, l: Vector, ld: number, count: number, x: Vector, ldx: number, band = n,
 ): boolean {
   if (isWhole(n, count, band)) {
-    for (let j = 0; j < count; j++) blas.backward(n, n, l, ld, subvector(x, j * ldx));
+    for (let j = 0; j < count; j++) blas.backward(n, l, ld, subvector(x, j * ldx));
     return true;
   }
   const half = firstHalf(n);

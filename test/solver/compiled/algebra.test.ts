@@ -135,7 +135,7 @@ it.each([
 });
 
 describe('a large product of matrices', () => {
-  const chain = objective('var x[i in 1..34] = sin(i)  minimize sum((x[i] - x[i + 1]^2)^2 for i in 1..33)');
+  const chain = objective('var x[i in 1..66] = sin(i)  minimize sum((x[i] - x[i + 1]^2)^2 for i in 1..65)');
   const given = `let A[i in 1..n, j in 1..n + 2] = sin(i*j*f)  let B[i in 1..n + 2, j in 1..n] = cos(i + j*j)
     let C[i in 1..n, j in 1..n] = sin(i*i*j)  let v[i in 1..n] = cos(i)`;
 
@@ -159,7 +159,7 @@ describe('a large product of matrices', () => {
   it('needs sizes that match', () => {
     const body = `var S = history(99)  var T = history(99)
       iterate { for i in 1..n { push x to S  push g to T }  push x to S  var P = S*transpose(T)  move x - P[1] }`;
-    expect(runBody(chain, body).message).toContain('The sizes do not match: one is 35, and the other 34.');
+    expect(runBody(chain, body).message).toContain('The sizes do not match: one is 67, and the other 66.');
   });
 });
 

@@ -47,7 +47,7 @@ type StoredMatrix = MatrixFormula & { form: 'stored' };
 
 const type = 'matrix';
 /** A product with a shorter side is quicker column by column than in blocks. */
-const BLOCKED = 32;
+const BLOCKED = 64;
 
 export const IDENTITY: MatrixFormula = { type, form: 'identity' };
 export const stored = (columns: IrExpression): StoredMatrix => ({
