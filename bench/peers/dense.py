@@ -12,7 +12,7 @@ import scipy.linalg
 
 n, budget = int(sys.argv[1]), float(sys.argv[2])
 i, j = np.mgrid[1 : 2 * n + 1, 1 : n + 1]
-tall = np.asfortranarray(np.sin(i * j + i))
+tall = np.asfortranarray(np.sin(i * j * (i + 2 * j)))
 general = np.asfortranarray(tall[:n])
 definite = general + general.T + 2 * n * np.eye(n)
 other = general.copy()

@@ -5,13 +5,13 @@ import { fastestRun, perIteration, sizes, timeRuns } from '../timed-runs';
 
 /** Each with its matrix A, and a vector that it computes. */
 const WORKS = {
-  product: ['[i in 1..n, j in 1..n] = sin(i*j + i)', 'let P = A*A  let u = P[1] + P[n]'],
-  general: ['[i in 1..n, j in 1..n] = sin(i*j + i)', 'let u = solve(A, g)'],
+  product: ['[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j))', 'let P = A*A  let u = P[1] + P[n]'],
+  general: ['[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j))', 'let u = solve(A, g)'],
   definite: [
-    '[i in 1..n, j in 1..n] = sin(i*j + i) + sin(i*j + j) + (if i == j then 2*n else 0)',
+    '[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j)) + sin(i*j*(j + 2*i)) + (if i == j then 2*n else 0)',
     'let u = solve(A, g)',
   ],
-  tall: ['[i in 1..2*n, j in 1..n] = sin(i*j + i)', 'let u = solve(A, A[1])'],
+  tall: ['[i in 1..2*n, j in 1..n] = sin(i*j*(i + 2*j))', 'let u = solve(A, A[1])'],
 };
 const NAMES = Object.keys(WORKS);
 

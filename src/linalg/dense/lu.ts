@@ -94,11 +94,12 @@ export class Lu {
   private exchangeRows(from: number, to: number, columns: Vector, count: number): void {
     const { n, pivotRows } = this;
     const { doubles } = this.blas.arena;
-    for (let j = 0, first = columns / 8; j < count; j++, first += n)
+    for (let j = 0, first = columns >>> 3; j < count; j++, first += n)
       for (let k = from; k < to; k++) {
-        const value = doubles[first + k];
-        doubles[first + k] = doubles[first + pivotRows[k]];
-        doubles[first + pivotRows[k]] = value;
+        const other = first + pivotRows[k];
+        const value = doubles[other];
+        doubles[other] = doubles[first + k];
+        doubles[first + k] = value;
       }
   }
 }

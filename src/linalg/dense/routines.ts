@@ -114,7 +114,10 @@ function defineOnColumns(module: ModuleBuilder): void {
   define(module, 'backward', 'm l lj x', ({ m, l, lj, x }, f) => {
     const n = f.local('i32');
     const below = plus(n, int(1));
-    return [n.set(m.get), countDown(n, decrease(at(x, n), inner(minus(m, below), at(at(l, n, lj), below), at(x, below))))];
+    return [
+      n.set(m.get),
+      countDown(n, decrease(at(x, n), inner(minus(m, below), at(at(l, n, lj), below), at(x, below)))),
+    ];
   });
   define(module, 'solveUpper', 'n u uj x', ({ n, u, uj, x }, f) =>
     countDown(n, [
