@@ -99,7 +99,7 @@ describe('the indefinite solver', () => {
       const plain = [...diagonal(300, () => 10 ** (12 * signed())), ...jacobian(300, 200, 3)];
       const entries = plain.map(([i, j, value]): Entry => [i, j, value * units[i] * units[j]]);
       const solver = solverOf(500, entries);
-      solver.factor();
+      solver.factor(1e5);
       expect(solver.inertia).toMatchObject({ negative: 200, zero: 0 });
       expect(residual(solver, 500, entries)).toBeLessThan(1e-10);
     }
@@ -109,7 +109,7 @@ describe('the indefinite solver', () => {
     const rows = range(10).flatMap((i): Entry[] => [0, 1].map((k) => [20 + i, 2 * (i % 7) + k, 1]));
     const entries = [...diagonal(20, () => 1), ...rows];
     const solver = solverOf(32, entries);
-    solver.factor();
+    solver.factor(1e5);
     expect(solver.inertia).toMatchObject({ negative: 7, zero: 5 });
     expect(residual(solver, 32, entries)).toBeLessThan(1e-14);
   });
@@ -118,7 +118,7 @@ describe('the indefinite solver', () => {
     const n = 50_000;
     const entries = [...diagonal(n, () => pivot), ...range(n).map((j): Entry => [n, j, 1])];
     const solver = solverOf(n + 1, entries);
-    solver.factor();
+    solver.factor(1e5);
     expect(solver.inertia).toMatchObject({ negative: 1, zero: pivot ? 0 : n - 1 });
     expect(residual(solver, n + 1, entries)).toBeLessThan(1e-10);
   });
@@ -127,12 +127,12 @@ describe('the indefinite solver', () => {
     let isStopped = true;
     const entries = band(80, 80);
     const solver = solverOf(80, entries, () => isStopped);
-    expect(solver.factor()).toBe(false);
+    expect(solver.factor(1e5)).toBe(false);
     isStopped = false;
     solver.diagonal[3] = NaN;
-    expect(solver.factor()).toBe(false);
+    expect(solver.factor(1e5)).toBe(false);
     solver.diagonal[3] = 0;
-    expect(solver.factor()).toBe(true);
+    expect(solver.factor(1e5)).toBe(true);
     expect(residual(solver, 80, entries)).toBeLessThan(1e-12);
   });
 });

@@ -3,12 +3,12 @@ import { Blas } from '../dense/blas';
 import type { Interrupt } from '../interrupt';
 import { flushed, raised } from './symmetric';
 
-/** The columns that are eliminated between two updates of the rest. */
-const PANEL = 32;
+/** The most columns that are eliminated between two updates of the rest. */
+const PANEL = 64;
 /** With fewer rows left, a plain loop updates them after each pivot. */
 const SMALL = 10;
-/** Pivots that pass this threshold are taken first. Among rows that are all fully summed there always is one. */
-const STABLE = 0.1;
+/** For a pivot that is this share of its column, no better one is sought. */
+const STABLE = 0.01;
 /** The reciprocal of a smaller pivot may overflow. */
 const ZERO = 1e-290;
 
@@ -41,6 +41,9 @@ export class Front {
   /** The columns from `applied` to `done` have yet to update the rest. `panel` holds them times D. */
   private applied = 0;
   private panel = 0;
+  private threshold = 0.5;
+  /** What `measure` found. A field, since a returned number would be allocated. */
+  private largest = 0.5;
   private readonly coefficients = this.arena.allocate(PANEL + 2) / 8;
 
   constructor() {
@@ -98,12 +101,12 @@ export class Front {
     pivots: InversePivots,
     stop: Interrupt,
   ): boolean {
-    for (let pass = 0; pass < 3; pass++) {
-      const goal = pass < 2 ? count : least;
-      const u = pass === 0 ? STABLE : pass === 1 ? threshold : 0;
+    for (let pass = 0; pass < 2; pass++) {
+      const goal = pass === 0 ? count : least;
+      this.threshold = pass === 0 ? threshold : 0;
       for (let next = this.done, failed = 0; this.done < goal && failed < count - this.done; next++) {
         if (next < this.done || next === count) next = this.done;
-        failed = this.tryPivot(next, count, u, pivots) ? 0 : failed + 1;
+        failed = this.tryPivot(next, count, pivots) ? 0 : failed + 1;
         if (!this.advance(stop)) return false;
       }
     }
@@ -118,34 +121,36 @@ export class Front {
     return true;
   }
 
-  /** Column j by itself, or with the row of its largest entry among the first `count` (Duff and Reid 1983). */
-  private tryPivot(j: number, count: number, u: number, pivots: InversePivots): boolean {
+  /** Column j alone, or with the row of its largest entry among the first `count`: whichever keeps L smaller. */
+  private tryPivot(j: number, count: number, pivots: InversePivots): boolean {
     const { memory, done } = this;
     const first = this.load(j, 0);
-    const a = memory[first + j];
-    if (Math.abs(a) > ZERO && Math.abs(a) >= u * this.largest(first, j, j)) {
-      this.swap(done, j, 1);
-      this.takeOne(first, pivots);
-      return true;
-    }
+    const a = Math.abs(memory[first + j]);
+    this.measure(first, j, j);
+    // The reciprocal of the largest multiplier.
+    const alone = a > ZERO ? a / this.largest : -1;
     let r = j;
-    let b = 0;
-    for (let i = done; i < count; i++)
-      if (i !== j && Math.abs(memory[first + i]) > Math.abs(b)) b = memory[first + (r = i)];
-    if (r === j) return false;
-    const second = this.load(r, 1);
-    const c = memory[second + r];
-    const determinant = Math.abs(a * c - b * b);
-    const inFirst = this.largest(first, j, r);
-    const inSecond = this.largest(second, j, r);
-    const growth = Math.max(
-      Math.abs(c) * inFirst + Math.abs(b) * inSecond,
-      Math.abs(b) * inFirst + Math.abs(a) * inSecond,
-    );
-    if (!(determinant > Math.max(ZERO, (b * b) / 2) && determinant >= u * growth)) return false;
-    this.swap(done, j, 2);
-    this.swap(done + 1, r === done ? j : r, 2);
-    this.takeTwo(first, second, pivots);
+    if (alone < STABLE)
+      for (let i = done; i < count; i++) if (Math.abs(memory[first + i]) > Math.abs(memory[first + r])) r = i;
+    if (r !== j) {
+      const second = this.load(r, 1);
+      const b = Math.abs(memory[first + r]);
+      const c = Math.abs(memory[second + r]);
+      const determinant = Math.abs(memory[first + j] * memory[second + r] - b * b);
+      this.measure(first, j, r);
+      const u = this.largest;
+      this.measure(second, j, r);
+      const paired = determinant / Math.max(c * u + b * this.largest, b * u + a * this.largest);
+      if (determinant > ZERO + (b * b) / 2 && paired > alone && paired >= this.threshold) {
+        this.swap(done, j, 2);
+        this.swap(done + 1, r === done ? j : r, 2);
+        this.takeTwo(first, second, pivots);
+        return true;
+      }
+    }
+    if (!(alone >= this.threshold)) return false;
+    this.swap(done, j, 1);
+    this.takeOne(first, pivots);
     return true;
   }
 
@@ -170,15 +175,15 @@ export class Front {
     return column;
   }
 
-  /** In a loaded column, outside two rows. */
-  private largest(column: number, j: number, r: number): number {
+  /** Finds the largest entry of a loaded column outside two rows. */
+  private measure(column: number, j: number, r: number): void {
     const { memory, size } = this;
     let largest = 0;
     for (let i = this.done; i < size; i++) {
       const value = Math.abs(memory[column + i]);
       if (value > largest && i !== j && i !== r) largest = value;
     }
-    return largest;
+    this.largest = largest;
   }
 
   /** Exchanges the rows and columns i ≤ j, also in the panel with its `loaded` columns. */
@@ -232,10 +237,11 @@ export class Front {
   /** Updates the rest when that is due. False on an interrupt. */
   private advance(stop: Interrupt): boolean {
     const left = this.size - this.done;
-    if (left < SMALL) this.update();
-    if (this.done - this.applied < PANEL) return true;
+    const pending = this.done - this.applied;
+    // A wide panel slows the loading of columns, and a narrow one the update.
+    if (left >= SMALL && pending < PANEL && pending * pending < 2 * left) return true;
     this.update();
-    return !stop(PANEL * left * left);
+    return left < SMALL || !stop(pending * left * left);
   }
 
   private update(): void {

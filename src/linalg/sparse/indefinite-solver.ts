@@ -6,35 +6,50 @@ import { SparseLdl } from './ldl';
 import { type Lists, neighboursOf } from './lists';
 import { fillReducingOrder } from './ordering';
 import { inverse } from './pattern';
-import { type SymmetricMatrix, symmetricTimes, type Triplets } from './symmetric';
+import { type SymmetricMatrix, type Triplets } from './symmetric';
 
 /** The most entries and multiplications of a factor: half a gigabyte, and some seconds. */
 const MAX_SIZE = 6e7;
 const MAX_WORK = 5e10;
 const SCALING_SWEEPS = 3;
-/** A low threshold delays few pivots. The next is taken for good once refinement leaves this backward error. */
-const THRESHOLDS = [1e-8, 1e-5, 1e-2];
-const BACKWARD_ERROR = 1e-10;
-/** Refinement ends at this relative residual, or when a round does not cut it to this share. */
-const REFINEMENT = { rounds: 6, residual: 1e-13, gain: 0.3 } as const;
+/**
+ * A low threshold for pivots delays few of them, and leaves more to refinement. A factorization starts with the one for
+ * its multiplications, and takes the next for good when that fails.
+ */
+const THRESHOLDS = [
+  { threshold: 1e-13, work: 3e7 },
+  { threshold: 1e-8, work: 1e5 },
+  { threshold: 1e-4, work: 1e5 },
+  { threshold: 1e-2, work: 0 },
+];
+/** Refinement ends at this relative residual or backward error, or when a round does not cut the latter to this share. */
+const REFINEMENT = { rounds: 6, residual: 1e-12, backwardError: 2e-15, gain: 0.3 } as const;
+/** A larger backward error and residual are the fault of the pivots. */
+const UNSTABLE = 1e-10;
+/** A row's terms count as at least this share of the solution. */
+const LEAST_TERMS = 1e-4;
+const TINY = 1e-200;
 
 /** Solves with a sparse symmetric matrix, and tells its inertia: equilibration, L·D·Lᵀ and iterative refinement. */
 export class IndefiniteSolver {
   /** The caller writes these: a value for each triplet, which may repeat, and what is added to the diagonal. */
   readonly values: Float64Array;
   readonly diagonal: Float64Array;
-  /** The matrix A in the order of elimination, and S·A·S, which is factored. */
+  /** S·A·S, in the order of elimination. So are the vectors. */
   private readonly matrix: SymmetricMatrix;
-  private readonly scaled: SymmetricMatrix;
   private readonly scales: Float64Array;
   /** Where each triplet is among the matrix's values, or ~i for row i of its diagonal. */
   private readonly places: Int32Array;
   private readonly ldl: SparseLdl;
-  private level = 0;
+  private level: number;
   private readonly right: Float64Array;
   private readonly solution: Float64Array;
   private readonly residual: Float64Array;
   private readonly trial: Float64Array;
+  private readonly sizes: Float64Array;
+  /** Of the solution: the largest residual as a share of the largest of b, and the backward error. */
+  private error = NaN;
+  private backwardError = NaN;
 
   /** Undefined if the factor would not fit or take too long. */
   static of(n: number, triplets: Triplets, stop: Interrupt): IndefiniteSolver | undefined {
@@ -57,17 +72,14 @@ export class IndefiniteSolver {
   ) {
     const { entries, order } = tree;
     const vector = (): Float64Array => new Float64Array(order.length);
-    const matrix = (): SymmetricMatrix => ({
-      entries,
-      values: new Float64Array(entries.items.length),
-      diagonal: vector(),
-    });
     [this.values, this.diagonal] = [new Float64Array(rows.length), vector()];
-    [this.matrix, this.scaled, this.scales] = [matrix(), matrix(), vector()];
+    this.matrix = { entries, values: new Float64Array(entries.items.length), diagonal: vector() };
+    [this.scales, this.sizes] = [vector(), vector()];
     [this.right, this.solution, this.residual, this.trial] = [vector(), vector(), vector(), vector()];
     const place = inverse(order);
     this.places = rows.map((row, p) => position(entries, place[row], place[columns[p]]));
-    this.ldl = new SparseLdl(this.scaled, tree, stop);
+    this.ldl = new SparseLdl(this.matrix, tree, stop);
+    this.level = THRESHOLDS.findIndex(({ work }) => tree.work >= work);
   }
 
   /** How many eigenvalues are negative, and how many are 0. */
@@ -75,8 +87,8 @@ export class IndefiniteSolver {
     return this.ldl;
   }
 
-  /** False if an entry is not finite, if more than `allowed` eigenvalues are negative, or on an interrupt. */
-  factor(allowed = Infinity): boolean {
+  /** False if an entry is not finite, if more than `expected` eigenvalues are negative, or on an interrupt. */
+  factor(expected: number): boolean {
     const { places, values: given } = this;
     const { values, diagonal } = this.matrix;
     const { order } = this.tree;
@@ -85,9 +97,11 @@ export class IndefiniteSolver {
     for (let p = 0; p < places.length; p++)
       if (places[p] < 0) diagonal[~places[p]] += given[p];
       else values[places[p]] += given[p];
-    if (!(maxAbs(values) + maxAbs(diagonal) < Infinity)) return false;
-    this.equilibrate();
-    return this.ldl.factorIndefinite(THRESHOLDS[this.level], allowed);
+    if (!this.equilibrate()) return false;
+    const isFactored = this.ldl.factorIndefinite(THRESHOLDS[this.level].threshold, expected);
+    // The weakest pivots are not trusted with bad news, which no refinement would check.
+    if (this.level > 0 || (isFactored && this.ldl.negative === expected && this.ldl.zero === 0)) return isFactored;
+    return this.ldl.factorIndefinite(THRESHOLDS[++this.level].threshold, expected);
   }
 
   /**
@@ -95,82 +109,88 @@ export class IndefiniteSolver {
    * pivots show that the inertia was wrong.
    */
   solve(b: Float64Array, result: Float64Array): number {
-    const { right, solution, ldl } = this;
+    const { right, solution, scales, ldl } = this;
     const { order } = this.tree;
     const { negative } = ldl;
-    for (let i = 0; i < order.length; i++) right[i] = b[order[i]];
-    const size = maxAbs(right) || 1;
-    let error = this.refine(REFINEMENT.residual * size);
-    while (error > BACKWARD_ERROR * size && this.level + 1 < THRESHOLDS.length && this.isUnstable()) {
-      if (!ldl.factorIndefinite(THRESHOLDS[++this.level], Infinity)) return NaN;
-      error = this.refine(REFINEMENT.residual * size);
+    for (let i = 0; i < order.length; i++) right[i] = scales[i] * b[order[i]];
+    const size = maxAbs(b) || 1;
+    for (this.refine(size); this.level + 1 < THRESHOLDS.length; this.refine(size)) {
+      if (ldl.zero > 0 || !(Math.min(this.error, this.backwardError) > UNSTABLE)) break;
+      if (!ldl.factorIndefinite(THRESHOLDS[++this.level].threshold, order.length)) return NaN;
     }
-    for (let i = 0; i < order.length; i++) result[order[i]] = solution[i];
-    return ldl.negative === negative ? error / size : NaN;
+    for (let i = 0; i < order.length; i++) result[order[i]] = scales[i] * solution[i];
+    return ldl.negative === negative ? this.error : NaN;
   }
 
-  /** Ruiz (2001): the largest entry of each row tends to 1. */
-  private equilibrate(): void {
-    const { scales, trial: factors } = this;
-    const { values, diagonal } = this.scaled;
-    const { starts, items } = this.scaled.entries;
-    values.set(this.matrix.values);
-    diagonal.set(this.matrix.diagonal);
+  /** Ruiz (2001): the largest entry of each row tends to 1. False if an entry is not finite. */
+  private equilibrate(): boolean {
+    const { scales, sizes } = this;
+    const { values, diagonal } = this.matrix;
+    const { starts, items } = this.matrix.entries;
     scales.fill(1);
     for (let sweep = 0; sweep < SCALING_SWEEPS; sweep++) {
       for (let i = 0; i < scales.length; i++) {
-        let largest = Math.abs(diagonal[i]);
-        for (let p = starts[i]; p < starts[i + 1]; p++) {
+        let largest = Math.abs(diagonal[i]) * scales[i];
+        for (let p = starts[i], end = starts[i + 1]; p < end; p++) {
+          const j = items[p];
           const value = Math.abs(values[p]);
-          if (value > largest) largest = value;
-          if (value > factors[items[p]]) factors[items[p]] = value;
+          if (value * scales[j] > largest) largest = value * scales[j];
+          if (value * scales[i] > sizes[j]) sizes[j] = value * scales[i];
         }
-        factors[i] = largest;
+        sizes[i] = largest;
       }
-      for (let i = 0; i < scales.length; i++) {
-        const factor = (factors[i] = 1 / Math.sqrt(factors[i] || 1));
-        scales[i] *= factor;
-        diagonal[i] = diagonal[i] * factor * factor;
-        for (let p = starts[i]; p < starts[i + 1]; p++) values[p] = values[p] * factor * factors[items[p]];
-      }
+      for (let i = 0; i < scales.length; i++) if (sizes[i] > TINY) scales[i] = Math.sqrt(scales[i] / sizes[i]);
     }
-  }
-
-  /** Writes `solution`, and returns its largest residual. */
-  private refine(goal: number): number {
-    const { solution, trial, scales, residual } = this;
-    let error = Infinity;
-    solution.fill(0);
-    residual.set(this.right);
-    for (let round = 0; round <= REFINEMENT.rounds && error > goal; round++) {
-      for (let i = 0; i < trial.length; i++) trial[i] = scales[i] * residual[i];
-      this.ldl.solve(trial);
-      for (let i = 0; i < trial.length; i++) trial[i] = solution[i] + scales[i] * trial[i];
-      const next = this.measureResidual(trial);
-      if (next < error) solution.set(trial);
-      if (!(next < REFINEMENT.gain * error)) return next < error ? next : error;
-      error = next;
-    }
-    return error;
-  }
-
-  private measureResidual(x: Float64Array): number {
-    const { residual, right } = this;
-    symmetricTimes(this.matrix, x, residual);
-    for (let i = 0; i < x.length; i++) residual[i] = right[i] - residual[i];
-    return maxAbs(residual);
-  }
-
-  /** Whether the pivots are to blame for the residual, and not a matrix that is singular or nearly so. */
-  private isUnstable(): boolean {
-    const { solution, scales, residual, right } = this;
-    let [error, size] = [0, 0];
-    this.measureResidual(solution);
+    let sum = 0;
     for (let i = 0; i < scales.length; i++) {
-      error = Math.max(error, scales[i] * Math.abs(residual[i]));
-      size = Math.max(size, Math.abs(solution[i]) / scales[i], scales[i] * Math.abs(right[i]));
+      sum += diagonal[i] = diagonal[i] * scales[i] * scales[i];
+      for (let p = starts[i]; p < starts[i + 1]; p++) sum += values[p] = values[p] * scales[i] * scales[items[p]];
     }
-    return this.ldl.zero === 0 && error > BACKWARD_ERROR * size;
+    return Number.isFinite(sum);
+  }
+
+  /** Writes `solution` and its errors. */
+  private refine(size: number): void {
+    const { solution, trial, residual } = this;
+    solution.set(this.right);
+    this.ldl.solve(solution);
+    this.measure(solution, size);
+    for (let round = 0; round < REFINEMENT.rounds; round++) {
+      const { error, backwardError } = this;
+      if (error <= REFINEMENT.residual || !(backwardError > REFINEMENT.backwardError)) return;
+      this.ldl.solve(residual);
+      for (let i = 0; i < trial.length; i++) trial[i] = solution[i] + residual[i];
+      this.measure(trial, size);
+      if (this.backwardError < backwardError) solution.set(trial);
+      else [this.error, this.backwardError] = [error, backwardError];
+      if (!(this.backwardError < REFINEMENT.gain * backwardError)) return;
+    }
+  }
+
+  /** The backward error is that of Oettli and Prager, with a floor for rows whose terms all vanish (Arioli et al. 1989). */
+  private measure(x: Float64Array, size: number): void {
+    const { residual, right, sizes, scales } = this;
+    const { values, diagonal } = this.matrix;
+    const { starts, items } = this.matrix.entries;
+    for (let i = 0; i < x.length; i++) {
+      let sum = right[i] - diagonal[i] * x[i];
+      let terms = Math.abs(right[i]) + Math.abs(diagonal[i] * x[i]);
+      for (let p = starts[i], end = starts[i + 1]; p < end; p++) {
+        const j = items[p];
+        sum -= values[p] * x[j];
+        terms += Math.abs(values[p] * x[j]);
+        residual[j] -= values[p] * x[i];
+        sizes[j] += Math.abs(values[p] * x[i]);
+      }
+      residual[i] = sum;
+      sizes[i] = terms;
+    }
+    const floor = LEAST_TERMS * maxAbs(x) + TINY;
+    this.error = this.backwardError = 0;
+    for (let i = 0; i < x.length; i++) {
+      this.error = Math.max(this.error, Math.abs(residual[i]) / (scales[i] * size));
+      this.backwardError = Math.max(this.backwardError, Math.abs(residual[i]) / (sizes[i] + floor));
+    }
   }
 }
 

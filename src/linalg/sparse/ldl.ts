@@ -182,15 +182,22 @@ export class SparseLdl implements CholeskyFactor {
     if (valueEnd > values.length) (this.values = new Float64Array(valueEnd + (valueEnd >> 2))).set(values);
   }
 
-  /** x ← L⁻¹x */
+  /** x ← L⁻¹x, two columns at a time. */
   private solveLower(from: number, to: number, x: Float64Array): void {
     const { labels, values, labelStarts, valueStarts, widths } = this;
     const { frontOf } = this.tree;
     for (let s = frontOf[from]; s <= frontOf[to - 1]; s++) {
       const end = labelStarts[s + 1];
-      for (let j = labelStarts[s], p = valueStarts[s]; j < labelStarts[s] + widths[s]; j++) {
-        const value = (x[labels[j]] = flushed(x[labels[j]]));
-        for (let i = j + 1; i < end; i++) x[labels[i]] -= values[p++] * value;
+      const last = labelStarts[s] + widths[s];
+      for (let j = labelStarts[s], p = valueStarts[s]; j < last; j += 2) {
+        // The last of an odd number is paired with a column of zeros.
+        const isPair = j + 1 < last;
+        const a = (x[labels[j]] = flushed(x[labels[j]]));
+        const b = isPair ? (x[labels[j + 1]] = flushed(x[labels[j + 1]] - values[p++] * a)) : 0;
+        const top = isPair ? j + 2 : j + 1;
+        const next = isPair ? end - top : 0;
+        for (let i = top; i < end; i++, p++) x[labels[i]] -= values[p] * a + values[p + next] * b;
+        p += next;
       }
     }
   }
@@ -202,11 +209,21 @@ export class SparseLdl implements CholeskyFactor {
     let squares = 0;
     for (let s = frontOf[to - 1]; s >= frontOf[from]; s--) {
       const end = labelStarts[s + 1];
-      for (let j = labelStarts[s] + widths[s] - 1, p = valueStarts[s + 1]; j >= labelStarts[s]; j--) {
-        let value = x[labels[j]];
-        for (let i = end - 1; i > j; i--) value -= values[--p] * x[labels[i]];
-        x[labels[j]] = value = flushed(value);
-        squares += value * value;
+      for (let j = labelStarts[s] + widths[s] - 1, p = valueStarts[s + 1]; j >= labelStarts[s]; j -= 2) {
+        const next = j > labelStarts[s] ? end - j - 1 : 0;
+        let a = 0;
+        let b = 0;
+        for (let i = end - 1; i > j; i--) {
+          const value = x[labels[i]];
+          b += values[--p] * value;
+          a += values[p - next] * value;
+        }
+        x[labels[j]] = b = flushed(x[labels[j]] - b);
+        squares += b * b;
+        if (j === labelStarts[s]) break;
+        p -= next + 1;
+        x[labels[j - 1]] = a = flushed(x[labels[j - 1]] - a - values[p] * b);
+        squares += a * a;
       }
     }
     return squares;
