@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { eigenvalues } from '../../src/linalg';
 import { NEVER } from '../../src/linalg/interrupt';
 import { assemblyTree } from '../../src/linalg/sparse/assembly-tree';
-import { IncompleteCholesky } from '../../src/linalg/sparse/incomplete-cholesky';
+import { RowCholesky } from '../../src/linalg/sparse/row-cholesky';
 import { IndefiniteSolver } from '../../src/linalg/sparse/indefinite-solver';
 import { SparseLdl } from '../../src/linalg/sparse/ldl';
 import { type Lists, neighboursOf, owners } from '../../src/linalg/sparse/lists';
@@ -167,7 +167,7 @@ describe.each(['in fronts', 'with no fill'])('the Cholesky factor %s', (kind) =>
       diagonal: new Float64Array(250),
     };
     const factor =
-      kind === 'in fronts' ? new SparseLdl(matrix, tree, NEVER) : new IncompleteCholesky(matrix, NEVER);
+      kind === 'in fronts' ? new SparseLdl(matrix, tree, NEVER) : new RowCholesky(matrix, entries, NEVER);
     for (const from of [125, 0]) {
       const own = [...owners(entries)]
         .map((row, p): Entry => [row - from, entries.items[p] - from, matrix.values[p]])

@@ -1,6 +1,6 @@
 // The symbolic analysis of the multifrontal method (Duff and Reid 1983; Liu 1992).
 import { type Lists, transposed } from './lists';
-import { columnCounts, eliminationTree, inverse, lowerTriangle } from './pattern';
+import { columnCounts, eliminationTree, filledRows, inverse, lowerTriangle } from './pattern';
 
 /** A front is a dense matrix in which a run of columns is eliminated. Each comes right after its descendants. */
 export interface AssemblyTree {
@@ -21,7 +21,7 @@ export interface AssemblyTree {
 }
 
 /** What a front costs, in multiplications of the blocked kernels: for being there, and each entry passed on or kept. */
-const COST = { front: 600, passed: 10, kept: 30 } as const;
+const COST = { front: 250, passed: 6, kept: 30 } as const;
 
 /** For an order with the same fill as the given one. Undefined if L would have more than `room` entries. */
 export function assemblyTree(graph: Lists, given: Int32Array, room: number): AssemblyTree | undefined {
@@ -32,7 +32,7 @@ export function assemblyTree(graph: Lists, given: Int32Array, room: number): Ass
   chainSiblings(columnParents, counts);
   const tree = postordered(given, columnParents, amalgamate(columnParents, counts));
   const entries = lowerTriangle(graph, tree.order, inverse(tree.order));
-  const rows = frontRows(entries, tree.frontOf, tree.parents);
+  const rows = transposed(filledRows(entries, tree.parents, tree.frontOf), tree.parents.length);
   let [size, work] = [0, 0];
   for (let front = 0; front < tree.parents.length; front++) {
     const width = tree.firsts[front + 1] - tree.firsts[front];
@@ -129,22 +129,4 @@ function postordered(
     frontOf[firsts[front]] = front;
   }
   return { order, firsts, frontOf, parents };
-}
-
-/** A row is in each front on the way from one of its entries up to its own. */
-function frontRows({ starts, items }: Lists, frontOf: Int32Array, parents: Int32Array): Lists {
-  const ends = new Int32Array(frontOf.length + 1);
-  const seenFrom = new Int32Array(parents.length).fill(-1);
-  const found: number[] = [];
-  for (let row = 0; row < frontOf.length; row++) {
-    seenFrom[frontOf[row]] = row;
-    for (let p = starts[row]; p < starts[row + 1]; p++) {
-      for (let at = frontOf[items[p]]; seenFrom[at] !== row; at = parents[at]) {
-        seenFrom[at] = row;
-        found.push(at);
-      }
-    }
-    ends[row + 1] = found.length;
-  }
-  return transposed({ starts: ends, items: new Int32Array(found) }, parents.length);
 }

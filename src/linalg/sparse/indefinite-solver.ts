@@ -61,7 +61,7 @@ export class IndefiniteSolver {
       pairs.items[2 * p + 1] = columns[p];
     }
     const graph = neighboursOf(pairs, n);
-    const tree = assemblyTree(graph, fillReducingOrder(graph), MAX_SIZE);
+    const tree = assemblyTree(graph, fillReducingOrder(graph, MAX_WORK), MAX_SIZE);
     return tree && tree.work <= MAX_WORK ? new IndefiniteSolver(tree, triplets, stop) : undefined;
   }
 
@@ -100,7 +100,8 @@ export class IndefiniteSolver {
     if (!this.equilibrate()) return false;
     const isFactored = this.ldl.factorIndefinite(THRESHOLDS[this.level].threshold, expected);
     // The weakest pivots are not trusted with bad news, which no refinement would check.
-    if (this.level > 0 || (isFactored && this.ldl.negative === expected && this.ldl.zero === 0)) return isFactored;
+    if (this.level > 0 || (isFactored && this.ldl.negative === expected && this.ldl.zero === 0))
+      return isFactored;
     return this.ldl.factorIndefinite(THRESHOLDS[++this.level].threshold, expected);
   }
 
@@ -139,12 +140,14 @@ export class IndefiniteSolver {
         }
         sizes[i] = largest;
       }
-      for (let i = 0; i < scales.length; i++) if (sizes[i] > TINY) scales[i] = Math.sqrt(scales[i] / sizes[i]);
+      for (let i = 0; i < scales.length; i++)
+        if (sizes[i] > TINY) scales[i] = Math.sqrt(scales[i] / sizes[i]);
     }
     let sum = 0;
     for (let i = 0; i < scales.length; i++) {
       sum += diagonal[i] = diagonal[i] * scales[i] * scales[i];
-      for (let p = starts[i]; p < starts[i + 1]; p++) sum += values[p] = values[p] * scales[i] * scales[items[p]];
+      for (let p = starts[i]; p < starts[i + 1]; p++)
+        sum += values[p] = values[p] * scales[i] * scales[items[p]];
     }
     return Number.isFinite(sum);
   }

@@ -1,5 +1,5 @@
 // Where a symmetric matrix and its triangular factor can be other than 0.
-import type { Lists } from './lists';
+import { IntegerList, type Lists } from './lists';
 
 export function inverse(order: Int32Array, count = order.length): Int32Array {
   const place = new Int32Array(count);
@@ -61,4 +61,22 @@ export function columnCounts(
     if (total > room) return undefined;
   }
   return counts;
+}
+
+/** The fronts in which each row of L has entries, in no order: those on the way from the matrix's entries up to its own. */
+export function filledRows({ starts, items }: Lists, parents: Int32Array, frontOf: Int32Array): Lists {
+  const ends = new Int32Array(frontOf.length + 1);
+  const seenFrom = new Int32Array(parents.length).fill(-1);
+  const found = new IntegerList();
+  for (let row = 0; row < frontOf.length; row++) {
+    seenFrom[frontOf[row]] = row;
+    for (let p = starts[row]; p < starts[row + 1]; p++) {
+      for (let at = frontOf[items[p]]; seenFrom[at] !== row; at = parents[at]) {
+        seenFrom[at] = row;
+        found.push(at);
+      }
+    }
+    ends[row + 1] = found.length;
+  }
+  return { starts: ends, items: found.filled };
 }

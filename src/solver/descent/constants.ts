@@ -13,7 +13,7 @@ export const COST = {
   factorRow: 400,
   factorEntry: 100,
   factorProduct: 5,
-  blockedProduct: 1,
+  frontProduct: 1,
   /** Each entry of the factor, in a solve. */
   solveEntry: 35,
   /** Finding the pattern, the colours and the order: each row, and a fixed part in calls. */

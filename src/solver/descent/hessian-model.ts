@@ -1,16 +1,21 @@
 import { interruptWhen } from '../../linalg/interrupt';
-import { IncompleteCholesky } from '../../linalg/sparse/incomplete-cholesky';
+import { RowCholesky } from '../../linalg/sparse/row-cholesky';
 import { SparseLdl } from '../../linalg/sparse/ldl';
 import { type CholeskyFactor, type SymmetricMatrix, symmetricTimes } from '../../linalg/sparse/symmetric';
 import type { Vector } from '../../wasm/arena';
 import { BoundedStep, type HeldModel } from '../bounds/bounded-step';
 import type { Curvature } from '../problem/gauss-newton';
 import type { Run } from '../run/run';
-import { SPARSE } from '../sparse/constants';
 import { SparseHessian } from '../sparse/hessian';
-import { layOut, type Layout } from '../sparse/layout';
+import { layOut, type Layout } from '../../linalg/sparse/layout';
 import { TrustStep } from '../sparse/trust-step';
 import { COST } from './constants';
+
+/** A Hessian of unknown form is measured in full up to the first size; up to the second, its form is not sought. */
+const MAX_FULL = 1000;
+const ALWAYS_FULL = 2;
+/** Below this size, a full Hessian is worth more than its sparse part. */
+const MIN_LOCAL = 5;
 
 /** The Hessian at some iterate, less the unknowns that are held on a bound, made positive definite and factored. */
 export class HessianModel {
@@ -37,12 +42,11 @@ export class HessianModel {
   static of(run: Run, curvature: Curvature = run.problem, needsExact = false): HessianModel | undefined {
     const { space, box } = run;
     const { n } = space;
-    let sparsity = n > SPARSE.alwaysFull ? curvature.structure?.sparsity() : undefined;
+    let sparsity = n > ALWAYS_FULL ? curvature.structure?.sparsity() : undefined;
     const isPartial = sparsity?.loadLocalHessian !== undefined;
     // Bounds are on the unknowns, not on their running totals.
-    if ((isPartial && (needsExact || n < SPARSE.minLocal)) || (box && sparsity?.cumulative))
-      sparsity = undefined;
-    const isKept = run.hasTime() && (sparsity || needsExact || n <= SPARSE.maxFull);
+    if ((isPartial && (needsExact || n < MIN_LOCAL)) || (box && sparsity?.cumulative)) sparsity = undefined;
+    const isKept = run.hasTime() && (sparsity || needsExact || n <= MAX_FULL);
     const layout = isKept ? layOut(n, sparsity?.groups, needsExact) : undefined;
     if (!layout || (needsExact && !layout.isComplete)) return undefined;
     const local = sparsity?.loadLocalHessian?.();
@@ -59,11 +63,14 @@ export class HessianModel {
     description: string,
   ) {
     const { n } = run.space;
-    const { colours, tree, size, work, isComplete, blocks, entries } = hessian.layout;
+    const { colours, factor, size, work, isComplete, blocks, entries } = hessian.layout;
     this.isExact = isWhole && isComplete;
     this.products = colours.starts.length - 1;
+    const hasFronts = 'parents' in factor;
     this.work =
-      COST.factorRow * n + COST.factorEntry * size + (tree ? COST.blockedProduct : COST.factorProduct) * work;
+      COST.factorRow * n +
+      COST.factorEntry * size +
+      (hasFronts ? COST.frontProduct : COST.factorProduct) * work;
     this.description = `${description} (${this.products} product${this.products > 1 ? 's' : ''})`;
     this.gradient = new Float64Array(n);
     this.bounded = run.box && new BoundedStep(n);
@@ -72,7 +79,9 @@ export class HessianModel {
       ? { entries, values: hessian.values.slice(), diagonal: hessian.diagonal.slice() }
       : hessian;
     const stop = interruptWhen(() => !run.hasTime());
-    this.cholesky = tree ? new SparseLdl(this.matrix, tree, stop) : new IncompleteCholesky(this.matrix, stop);
+    this.cholesky = hasFronts
+      ? new SparseLdl(this.matrix, factor, stop)
+      : new RowCholesky(this.matrix, factor, stop);
     const heldPlaces = this.bounded?.held ?? this.held;
     this.trust = new TrustStep(this.matrix, blocks, this.cholesky, this.gradient, heldPlaces);
   }

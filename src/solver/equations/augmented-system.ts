@@ -1,7 +1,8 @@
 import type { SparseMatrix } from '../../compiler/problem';
-import { byKey, listCount, type Lists, owners } from '../../linalg/sparse/lists';
+import { interruptWhen } from '../../linalg/interrupt';
+import { IndefiniteSolver } from '../../linalg/sparse/indefinite-solver';
+import { listCount, owners } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
-import { SparseLu } from '../sparse/lu';
 
 /**
  * Minimizes ‖W(r + Jp)‖² + δ²‖p‖² for a sparse J of any shape and a diagonal W, by the augmented system
@@ -17,11 +18,8 @@ export class AugmentedSystem {
   readonly rowOf: Int32Array;
   readonly columnOf: Int32Array;
   private readonly m: number;
-  /** The system's entries: those of J, those of Jᵀ, and the diagonal. `places` lists them by rows. */
-  private readonly places: Lists;
-  private readonly values: Float64Array;
   private readonly right: Float64Array;
-  private readonly lu?: SparseLu;
+  private readonly solver?: IndefiniteSolver;
 
   /** J is the `blocks`, one above the other. */
   constructor(
@@ -46,20 +44,18 @@ export class AugmentedSystem {
       first += rows.items.length;
     }
     this.m = m;
-    const joined = (upper: Int32Array, lower: Int32Array): Int32Array =>
-      new Int32Array(2 * count + m + n).map((_, p) =>
-        p < count ? upper[p] : p < 2 * count ? lower[p - count] : p - 2 * count,
-      );
-    const shifted = this.columnOf.map((column) => m + column);
-    const columns = joined(shifted, this.rowOf);
-    const { starts, items } = (this.places = byKey(joined(this.rowOf, shifted), m + n));
-    this.lu = SparseLu.of({ starts, items: items.map((p) => columns[p]) }, clock);
-    [this.values, this.right] = [new Float64Array(items.length), new Float64Array(m + n)];
+    const triplets = { rows: this.rowOf, columns: this.columnOf.map((column) => m + column) };
+    this.solver = IndefiniteSolver.of(
+      m + n,
+      triplets,
+      interruptWhen(() => !clock.hasTime()),
+    );
+    this.right = new Float64Array(m + n);
   }
 
   /** False if the factors would not fit. */
   get isUsable(): boolean {
-    return this.lu !== undefined;
+    return this.solver !== undefined;
   }
 
   measure(x: Vector): void {
@@ -77,17 +73,14 @@ export class AugmentedSystem {
 
   /** Writes p, which is 0 in the unknowns that are `held`. Returns whether it could. */
   solve(r: Float64Array, weights: Float64Array, held: Uint8Array, delta: number, p: Float64Array): boolean {
-    const { m, entries, rowOf, columnOf, values, right, lu } = this;
-    const { items } = this.places;
-    const count = entries.length;
-    for (let i = 0; i < items.length; i++) {
-      const entry = items[i] % count;
-      if (items[i] >= 2 * count) values[i] = items[i] - 2 * count < m ? delta : -delta;
-      else values[i] = held[columnOf[entry]] ? 0 : weights[rowOf[entry]] * entries[entry];
-    }
-    if (!lu!.factor(values)) return false;
+    const { m, entries, rowOf, columnOf, right } = this;
+    const solver = this.solver!;
+    for (let e = 0; e < entries.length; e++)
+      solver.values[e] = held[columnOf[e]] ? 0 : weights[rowOf[e]] * entries[e];
+    solver.diagonal.fill(delta, 0, m).fill(-delta, m);
+    if (!solver.factor(p.length)) return false;
     for (let i = 0; i < right.length; i++) right[i] = i < m ? -weights[i] * r[i] : 0;
-    lu!.solve(right, right);
+    solver.solve(right, right);
     p.set(right.subarray(m));
     return true;
   }

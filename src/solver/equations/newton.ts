@@ -1,9 +1,10 @@
 import type { Product } from '../../compiler/structure/types';
+import { interruptWhen } from '../../linalg/interrupt';
+import { SparseLu } from '../../linalg/sparse/lu';
 import type { Vector } from '../../wasm/arena';
 import type { Step } from '../run/loop';
 import type { Run } from '../run/run';
 import { STALLED } from '../run/types';
-import { SparseLu } from '../sparse/lu';
 import { ROOT_NEWTON } from './constants';
 import { Gmres } from './gmres';
 import { type RootSolver, shortened } from './solver';
@@ -91,7 +92,13 @@ export class RootNewton implements RootSolver {
   private factor(): boolean {
     const { run } = this;
     const jacobian = this.mayFactor ? this.system.jacobian() : undefined;
-    const lu = jacobian && (this.lu ?? SparseLu.of(jacobian.rows, run));
+    const lu =
+      jacobian &&
+      (this.lu ??
+        SparseLu.of(
+          jacobian.rows,
+          interruptWhen(() => !run.hasTime()),
+        ));
     if (lu) jacobian.measure(run.x, (this.entries ??= new Float64Array(jacobian.rows.items.length)));
     this.lu = lu?.factor(this.entries!) ? lu : undefined;
     this.mayFactor = this.lu !== undefined;

@@ -2,7 +2,7 @@ import type { Product } from '../../compiler/structure/types';
 import type { Lists } from '../../linalg/sparse/lists';
 import type { Vector } from '../../wasm/arena';
 import type { Space } from '../../linalg/space';
-import type { Layout } from './layout';
+import type { Layout } from '../../linalg/sparse/layout';
 
 /**
  * A Hessian in its own coordinates: the unknowns in the layout's order or, if `cumulative`, their running totals.

@@ -1,13 +1,13 @@
 import { expect, it } from 'vitest';
 import { Random } from '../../src/solver/fit/random';
-import { SparseLu } from '../../src/solver/sparse/lu';
+import { SparseLu } from '../../src/linalg/sparse/lu';
 import { relativeDistance, solveLinear } from '../library/methods/algebra';
 
 /** Each row is a list of [column, value]. */
 function factored(rows: [number, number][][], hasTime = () => true) {
   const starts = new Int32Array(rows.length + 1);
   rows.forEach((row, i) => (starts[i + 1] = starts[i] + row.length));
-  const lu = SparseLu.of({ starts, items: Int32Array.from(rows.flat(), ([j]) => j) }, { hasTime });
+  const lu = SparseLu.of({ starts, items: Int32Array.from(rows.flat(), ([j]) => j) }, () => !hasTime());
   const isFactored = lu.factor(Float64Array.from(rows.flat(), ([, value]) => value));
   const solve = (b) => {
     const x = Float64Array.from(b);

@@ -1,11 +1,23 @@
-import { byKey, filtered, lengthOf, listCount, type Lists, owners } from '../../linalg/sparse/lists';
-import { inverse } from '../../linalg/sparse/pattern';
-import { LU, SPARSE } from './constants';
-import { layOut } from './layout';
+import type { Interrupt } from '../interrupt';
+import { orderVertices } from './graph';
+import { planFactor } from './layout';
+import { byKey, filtered, lengthOf, listCount, type Lists, neighboursOf, owners } from './lists';
+import { inverse } from './pattern';
 
+const LU = {
+  /** The most entries and multiplications that the Cholesky factor of AᵀA, a bound on L and on U, may take. */
+  entriesPerUnknown: 150,
+  freeEntries: 2 ** 22,
+  workPerUnknown: 4e4,
+  freeWork: 5e8,
+  /** A row with more entries has no say in the order of the columns, and this weight in the choice of a pivot. */
+  longRow: 40,
+  longRowWeight: 1e-6,
+  /** An entry below this share of the terms that were subtracted from it is rounding error. */
+  noise: 1e-13,
+} as const;
 /** A solution that decays along a chain would end in subnormal numbers, which are very slow. */
 const NEGLIGIBLE = 1e-200;
-const WORK_BETWEEN_CLOCK_CHECKS = 1e6;
 
 /** A triangle without its diagonal, which is filled a column at a time. */
 class Triangle {
@@ -62,32 +74,28 @@ export class SparseLu {
   private readonly solution: Float64Array;
 
   /** For a matrix with entries in these columns of each row. Undefined if its factors would not fit or take too long. */
-  static of(rows: Lists, clock: { hasTime(): boolean }): SparseLu | undefined {
+  static of(rows: Lists, stop: Interrupt): SparseLu | undefined {
     const n = listCount(rows);
-    const room = 2 * SPARSE.freeEntries + LU.entriesPerUnknown * n;
+    const room = LU.freeEntries + LU.entriesPerUnknown * n;
     const short = filtered(rows, (row) => lengthOf(rows, row) <= LU.longRow);
     let pairs = 0;
     for (let row = 0; row < n; row++) pairs += lengthOf(short, row) * lengthOf(short, row);
-    const layout = pairs <= 2 * room ? layOut(n, short, true) : undefined;
+    if (pairs > 2 * room) return undefined;
+    const graph = neighboursOf(short, n);
     const most = LU.freeWork + LU.workPerUnknown * n;
-    if (!layout?.isComplete || layout.size > room || layout.work > most) return undefined;
-    return new SparseLu(
-      rows,
-      layout.order,
-      inverse(layout.order),
-      { entries: 2 * room, work: 2 * most },
-      clock,
-    );
+    const { isComplete, size, order } = planFactor(graph, orderVertices(graph, n), most);
+    if (!isComplete || size > room) return undefined;
+    return new SparseLu(rows, order, { entries: 2 * room, work: 2 * most }, stop);
   }
 
   private constructor(
     private readonly rows: Lists,
     private readonly order: Int32Array,
-    place: Int32Array,
     private readonly limits: { entries: number; work: number },
-    private readonly clock: { hasTime(): boolean },
+    private readonly stop: Interrupt,
   ) {
     const n = (this.n = order.length);
+    const place = inverse(order);
     this.columns = byKey(
       rows.items.map((column) => place[column]),
       n,
@@ -112,15 +120,14 @@ export class SparseLu {
     this.pivotColumns.fill(-1);
     this.marks.fill(-1);
     this.work = 0;
-    for (let j = 0, checked = 0; j < n; j++) {
+    for (let j = 0; j < n; j++) {
+      const before = this.work;
       lower.reserve(lower.starts[j] + n);
       upper.reserve(upper.starts[j] + j);
       this.choosePivot(j, this.eliminate(j, values));
-      if (this.work < checked + WORK_BETWEEN_CLOCK_CHECKS) continue;
-      checked = this.work;
       const entries = lower.starts[j + 1] + upper.starts[j + 1];
       this.isTooLarge = entries > limits.entries || this.work > limits.work;
-      if (this.isTooLarge || !this.clock.hasTime()) return false;
+      if (this.isTooLarge || this.stop(this.work - before)) return false;
     }
     return true;
   }
