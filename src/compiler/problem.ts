@@ -136,13 +136,14 @@ export interface Kinks {
 export interface SmoothEquivalent {
   /** The original's unknowns and constraints come first. The extra unknowns have no useful start. */
   load(): Problem;
+  readonly n: number;
   /** The values of the kinks at the original's x. */
   extraUnknownsAt(x: Vector): Float64Array;
   /** The original's unknowns, in a fit that puts f's kinks of two pieces, such as |r|, as near their corners as it can. */
   loadLeastSquares(): Problem | undefined;
   /** The original's rows whose lower limits have rows of their own, which come next in this order. */
   readonly secondRows: readonly number[];
-  /** Kinks are left, which may cancel those that were replaced; or one of those may have been smooth. */
+  /** A kink that was replaced may have been smooth where it stood, or cancelled by one that is left. */
   readonly isDoubtful: boolean;
 }
 

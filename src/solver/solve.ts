@@ -8,7 +8,7 @@ import { ProgramError, statusOf } from '../program/types';
 import { type Arena, OutOfMemory, type Vector } from '../wasm/arena';
 import { activeSet, describeViolations } from './analysis/active-set';
 import { leastMultipliers } from './analysis/free-space';
-import { explainKink } from './analysis/kink';
+import { kinkAtEnd } from './analysis/kink';
 import { autoMethod } from './auto/method';
 import { insideLagrangian } from './constrained/augmented-lagrangian';
 import { MultiplierEstimate } from './constrained/multipliers';
@@ -80,8 +80,7 @@ export function solveWith(
     if (end.status === 'skipped' || (end.status === 'error' && run.k === 0))
       return notRun(end.status, end.message!);
     const outcome = outcomeOf(run, end);
-    const kink =
-      end.status === 'stalled' && !run.truth && outcome.x !== undefined && explainKink(run, given, outcome.x);
+    const kink = kinkAtEnd(run, given, end);
     if (kink) outcome.message = withCause(outcome.message, end, kink);
     const remarks = [run.meter?.describe(end), run.truth && exactPartSentence(run)];
     outcome.message = [outcome.message, ...remarks].filter(Boolean).join(' ');
@@ -106,7 +105,9 @@ function exactPartSentence({ source, machine: { slots } }: Run): string | undefi
 
 /** A cause that is known takes the place of the method's own guess. */
 function withCause(message: string, { cause: guess }: End, cause: string): string {
-  return guess && message.includes(guess) ? message.replace(guess, () => cause) : `${message} ${cause}`;
+  return guess && message.includes(guess)
+    ? message.replace(guess, () => cause)
+    : `${message.trimEnd()} ${cause}`;
 }
 
 function runMethod(method: Method, run: Run): End {
@@ -147,7 +148,7 @@ function completed(outcome: Outcome, run: Run): Outcome {
     run.multipliers ?? (outcome.status === 'error' ? undefined : judgedMultipliers(judge, lagrangian, x));
   const multipliers = found ? leastMultipliers(lagrangian, x, found) : new Float64Array(lagrangian.m);
   outcome.violation ??= lagrangian.violation(x);
-  outcome.active = activeSet(lagrangian, x, multipliers);
+  outcome.active = activeSet(lagrangian, x, multipliers, run.subgradient);
   if (lagrangian.m > 0 && lagrangian.m <= MAX_LISTED)
     outcome.multipliers = Array.from(multipliers, (value) => problem.sign * value + 0);
   if (endsAtStart && outcome.active.listed.some(({ multiplier }) => multiplier !== 0)) outcome.message = '';

@@ -35,11 +35,11 @@ describe('a run that stalls at a kink', () => {
     ['min', 'var x = [1, 2, 3, 5]\nmaximize min(i*x[i] for i in 1..4) - dot(x, x)'],
     ['abs', 'var x = 0.3  var y = 1\nminimize 3*abs(x)^0.5 + (y - x - 2)^2'],
     ['abs', 'var x = 3  var y = 1\nminimize 3*abs(x - 1) + y^2  subject to x + y >= 2'],
-    ['if', 'var x = 1.1  minimize abs(x - 9)/5 + abs(x)^3\n + (if x > 0 then x else -x)'],
-  ])('is told of its %s, and of penalties (%#)', (name, body) => {
+    ['the "if"', 'var x = 1.1  minimize abs(x - 9)/5 + abs(x)^3\n + (if x > 0 then x else -x)'],
+  ])('is told of its %s, and of a way round it (%#)', (name, body) => {
     const message = stalled(body);
     expect(message).toContain(`a kink of ${name} on line 2 of`);
-    expect(message).toContain('"penalty"');
+    expect(message).toMatch(/"penalty"|auto/);
     expect(message).not.toContain('rounding');
   });
 
@@ -75,4 +75,25 @@ it('a proximal method is not told of the kinks of its penalty', () => {
     method plain { iterate { move prox(x - smooth.g/200, 1/200) } }
     experiment e { problems test  methods plain  stop when k < 0 }`);
   expect([status, message.includes('a kink of')]).toEqual(['stalled', false]);
+});
+
+describe('auto at a kink that has no smooth equivalent', () => {
+  it.each([
+    ['norm_1', 'var x = [3, 4]  minimize (x[1] - 3)^2 + (x[2] - 0.5)^2\nsubject to norm_1(x) == 1'],
+    ['hypot', 'var x = [1, 2]  var z = 5  minimize z + x[1]/10\nsubject to hypot(x[1], x[2]) <= z'],
+    [
+      'the "if"',
+      `${DATA}  minimize dot(r, r)\nsubject to sum(if w[j] > 0 then w[j] else -w[j] for j in 1..5) <= 0.2`,
+    ],
+    ['abs', `${DATA}\nminimize sum(min(abs(r[i]), 2) for i in 1..30)`],
+    ['norm', `${DATA}  minimize norm_1(r)\n + 400*norm(w)`],
+    ['abs', 'var x = 3\nequation abs(x - 1) + 1 == 0'],
+  ])('stalls before a limit, and names %s (%#)', (name, body) => {
+    expect(stalled(body, 'auto')).toContain(`a kink of ${name} on line 2 of`);
+  });
+
+  it('names a jump', () => {
+    const body = 'var x = 3  var y = 1  minimize (y - 2)^2\n + (if x > 1 then x^2 else 10 + x^2)';
+    expect(stalled(body, 'auto')).toContain('a jump of f, from the "if" on line 2 of');
+  });
 });

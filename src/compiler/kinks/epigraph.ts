@@ -10,6 +10,9 @@ import { isPiecewiseLinear, kindOf, type KinkFinder } from './find';
 import { isBranch, type Loops } from './loops';
 import { directionOf, EITHER, NEGATIVE, POSITIVE, productOf, SIGN_KEEPING, type Signs, ZERO } from './signs';
 
+/** The names of the extra unknowns start with this. */
+export const EXTRA = '#extra';
+
 const MAX_EXTRA_UNKNOWNS = 2_000_000;
 /** Functions are written out, which can double the work with each level of calls. */
 const MAX_STEPS = 20_000_000;
@@ -43,7 +46,8 @@ export class Epigraph {
   readonly squares: Expression[] = [];
   /** One of them may have been smooth where it stood, as in x*abs(x). */
   mayBeSmooth = false;
-  private count = 0;
+  /** Of the extra unknowns. */
+  count = 0;
   private readonly copies = new Set<string>();
   private readonly beingCopied = new Set<string>();
 
@@ -262,7 +266,7 @@ export class Epigraph {
   private newUnknown(kink: Expression, ranges: Range[]): Expression {
     const { span } = kink;
     const build = new ExpressionBuilder(span);
-    const name = `#t${this.replaced.length}`;
+    const name = EXTRA + this.replaced.length;
     const argument = (key: string, value: number): Expression => (
       (this.values[key] = value),
       build.name(key)

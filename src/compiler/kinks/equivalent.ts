@@ -1,11 +1,12 @@
 // The smooth equivalent of an objective with kinks, as a problem.
 import { ExpressionBuilder } from '../../language/expression-builder';
 import { Interpreter, NotComputable } from '../../language/interpreter';
-import type { Arguments, Objective, Tables } from '../../language/model';
+import type { Arguments, Expression, Objective, Tables } from '../../language/model';
+import { reachedNames } from '../../language/operands';
 import { SourceError } from '../../language/source-error';
 import type { Arena } from '../../wasm/arena';
 import type { Problem, SmoothEquivalent } from '../problem';
-import { Epigraph } from './epigraph';
+import { Epigraph, EXTRA } from './epigraph';
 import { isPiecewiseLinear, KinkFinder, kinksOf } from './find';
 import { Loops } from './loops';
 import { NEGATIVE, POSITIVE, Signs } from './signs';
@@ -82,8 +83,10 @@ function rewrite({
     loops.some(ranges, () => rows.push(count++) < 0);
     return second ? rows : [];
   });
-  const roots = [value, ...smooth.constraints!.map(({ body }) => body)];
   const left = new KinkFinder({ ...smooth, fits: objective.fits });
+  const isMixed = (root: Expression): boolean =>
+    [...left.of(root).kinks].some(isPiecewiseLinear) &&
+    [...reachedNames(root, smooth.definitions)].some((used) => used.startsWith(EXTRA));
   return {
     load: () =>
       compile('smooth', smooth).instantiate(
@@ -107,10 +110,11 @@ function rewrite({
       const fit = { ...header, definitions, value, bounds, sense: 'minimize' as const };
       return squares.length > 0 ? compile('squares', fit).instantiate(arena, values, tables) : undefined;
     },
+    n: problem.n + epigraph.count,
     secondRows,
     isDoubtful:
       epigraph.mayBeSmooth ||
-      roots.some((root) => [...left.of(root).kinks].some(isPiecewiseLinear)) ||
+      [value, ...sides.flat().map(({ body }) => body)].some(isMixed) ||
       (penalty !== undefined && kinksOf(objective).some(({ part, isRoot }) => part === 'penalty' && isRoot)),
   };
 }

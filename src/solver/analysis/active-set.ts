@@ -10,7 +10,12 @@ import { brief } from '../run/messages';
 type ActiveLimit = Omit<ActiveConstraint, 'label' | 'span'>;
 
 /** The bounds and constraints that are at their limits at x, given the multipliers of the latter. */
-function activeEntries(lagrangian: Lagrangian, x: Vector, multipliers: Float64Array): ActiveLimit[] {
+function activeEntries(
+  lagrangian: Lagrangian,
+  x: Vector,
+  multipliers: Float64Array,
+  subgradient?: Vector,
+): ActiveLimit[] {
   const { problem, space } = lagrangian;
   const { bounds, sign } = problem;
   const entries: ActiveLimit[] = [];
@@ -42,7 +47,9 @@ function activeEntries(lagrangian: Lagrangian, x: Vector, multipliers: Float64Ar
     const [g, slopes] = space.vectors(2);
     problem.evaluate(x, g);
     lagrangian.writeGradient(x, g, multipliers, slopes);
-    const [lower, upper, slope] = [bounds.lower, bounds.upper, slopes].map((vector) => space.view(vector));
+    const [lower, upper, slope] = [bounds.lower, bounds.upper, subgradient ?? slopes].map((vector) =>
+      space.view(vector),
+    );
     space.view(x).forEach((value, j) => add('bound', j, value, lower[j], upper[j], slope[j]));
   }
   const { lower, upper } = lagrangian;
@@ -50,8 +57,13 @@ function activeEntries(lagrangian: Lagrangian, x: Vector, multipliers: Float64Ar
   return entries;
 }
 
-export function activeSet(lagrangian: Lagrangian, x: Vector, multipliers: Float64Array): ActiveSet {
-  const entries = activeEntries(lagrangian, x, multipliers);
+export function activeSet(
+  lagrangian: Lagrangian,
+  x: Vector,
+  multipliers: Float64Array,
+  subgradient?: Vector,
+): ActiveSet {
+  const entries = activeEntries(lagrangian, x, multipliers, subgradient);
   const bounds = entries.filter(({ kind }) => kind === 'bound').length;
   const excess = ({ violation }: ActiveLimit): number => (violation > FEASIBILITY_TOLERANCE ? violation : 0);
   const byWeight = (a: ActiveLimit, b: ActiveLimit): number =>

@@ -26,11 +26,43 @@ export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndP
     const point = new FeasiblePoint(penalty?.loadSmooth() ?? problem, new Space(arena, problem.n), x);
     if (!point.isFeasible) return {};
     if (equations) return analyzeRoot(point, equations, scalesOf(point));
-    return penalty ? analyzePenalized(point, penalty.weights()) : analyze(point);
+    if (penalty) return analyzePenalized(point, penalty.weights());
+    const analysis = analyze(point);
+    const lifted = onSmoothEquivalent(point);
+    if (!lifted) return analysis;
+    // At a kink the Hessian gives no errors.
+    const [{ residuals, fit }, verdict] = [analysis, verdictAtKink(lifted, problem.n)];
+    return { ...(verdict && { verdict }), ...(residuals && { residuals }), ...(fit && { fit }) };
   } catch (error) {
     if (error instanceof OutOfMemory) return {};
     throw error;
   }
+}
+
+/** The same point of the smooth equivalent, if that is small and the point lies on one of the kinks that it removes. */
+function onSmoothEquivalent({ problem, space: { arena }, at, x }: FeasiblePoint): FeasiblePoint | undefined {
+  const equivalent = problem.kinks?.smoothEquivalent();
+  if (!equivalent || equivalent.n > 2 * MAX_UNKNOWNS) return undefined;
+  const space = new Space(arena, equivalent.n);
+  const [both, whole] = [[...x, ...equivalent.extraUnknownsAt(at)], space.vector()];
+  space.view(whole).set(both);
+  const point = new FeasiblePoint(equivalent.load(), space, whole);
+  const firstPiece = (problem.constraints?.count ?? 0) + equivalent.secondRows.length;
+  const pieces = point.normals.filter(
+    ({ row = -1, unknown = -1 }) => row >= firstPiece || unknown >= x.length,
+  );
+  return pieces.length > equivalent.n - x.length ? point : undefined;
+}
+
+function verdictAtKink(point: FeasiblePoint, n: number): EndPointAnalysis['verdict'] {
+  const scales = scalesOf(point);
+  const normals = point.strongNormals(scales);
+  // An extra unknown that nothing holds, as in a constraint with slack, is no direction of the user's.
+  for (let j = n; j < scales.length; j++)
+    if (normals.every(({ gradient }) => gradient[j] === 0))
+      normals.push({ gradient: scales.map((_, i) => Number(i === j)), side: 0, multiplier: 0 });
+  const axes = axesAt(point, freeDirections(normals, scales));
+  return axes && verdictOf(point, axes, scales, n);
 }
 
 function analyze(point: FeasiblePoint): EndPointAnalysis {

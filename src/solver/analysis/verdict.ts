@@ -110,16 +110,19 @@ export function directionCount(count: number, all: number): string {
   return count === all ? 'every direction' : `${count} of ${all} directions`;
 }
 
+/** At a point of a smooth equivalent, only the first `n` unknowns are the user's. */
 export function verdictOf(
   point: FeasiblePoint,
   axes: readonly PrincipalAxis[],
   scales: Float64Array,
+  n = scales.length,
 ): Verdict {
   const { problem, normals } = point;
   const [goal, opposite, right, away] =
     problem.sign > 0 ? ['minimum', 'maximum', 'up', 'down'] : ['maximum', 'minimum', 'down', 'up'];
   const isHeld = axes.length < problem.n;
-  const free = isHeld ? ' that the constraints leave free' : '';
+  const holders = n < problem.n ? 'the kinks and any constraints' : 'the constraints';
+  const free = isHeld ? ` that ${holders} leave free` : '';
   const directions = (count: number): string => directionCount(count, axes.length) + free;
   // A limit with no multiplier still blocks one side of a direction.
   const isOpen = (direction: Float64Array): boolean =>
@@ -143,10 +146,14 @@ export function verdictOf(
     .filter(({ isSignificant, curvature }) => !isSignificant || curvature < 0)
     .map(({ direction }) => direction);
   if (axes.length === 0)
-    return { kind: 'minimum', sentence: `A local ${goal}: the constraints leave no direction free.` };
+    return { kind: 'minimum', sentence: `A local ${goal}: ${holders} leave no direction free.` };
   if (flat.length === 0)
     return { kind: 'minimum', sentence: `A local ${goal}: f curves ${right} in ${directions(axes.length)}.` };
-  const unknowns = unknownsAlong(problem, flat, scales);
+  const unknowns = unknownsAlong(
+    problem,
+    flat.map((direction) => direction.subarray(0, n)),
+    scales.subarray(0, n),
+  );
   return {
     kind: 'flat',
     sentence:

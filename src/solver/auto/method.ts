@@ -8,7 +8,7 @@ import { constrainedAuto } from './constrained';
 import { equationsAuto } from './equations';
 import { outsideAuto } from './outside';
 import { hasKinkedPenalty, needsHessian, solveByProx, solveRounded, usesProx } from './penalty';
-import { hasSmoothEquivalent, solveSmoothEquivalent } from './smooth-equivalent';
+import { hasSmoothEquivalent, solveSmoothEquivalent, watchForKinks } from './smooth-equivalent';
 import { AUTO_NEEDS, smoothAuto } from './smooth';
 
 interface ProblemKind {
@@ -40,6 +40,7 @@ const KINDS: readonly ProblemKind[] = [
 ];
 
 export function solveAuto(run: Run, options: CallOptions, kinds = KINDS): End {
+  watchForKinks(run);
   return kinds.find(({ when }) => when(run))!.solve(run, options);
 }
 

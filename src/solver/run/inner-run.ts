@@ -4,6 +4,7 @@ import type { Machine } from './machine';
 import { endPoint } from './outcome';
 import { type Method, Run } from './run';
 import type { End } from './types';
+import { PATIENCE, whenStuck } from './watch';
 
 const EVALUATION_COUNTS: readonly Slot[] = ['evaluations', 'gradients', 'products'];
 const STEP_COUNTS: readonly Slot[] = [
@@ -54,6 +55,7 @@ export function innerRun(
     const { machine } = run;
     run.interruption = outer.interruption;
     copyCounts(outer.machine, machine, countsSteps);
+    if (outer.isWatched) run.watch = whenStuck(run, PATIENCE.inner, () => ({ status: 'iteration_limit' }));
     try {
       const end = run.solveBy(method);
       const { f, x } = endPoint(run, end);

@@ -91,6 +91,10 @@ export class Run {
   /** What the method used, if that is more than its name says; and its last multipliers λ, with ∇f = Σ λ∇c. */
   strategy?: string;
   multipliers?: Float64Array;
+  /** Of the Lagrangian at the iterate, where that may lie on a kink. It is not projected. */
+  subgradient?: Vector;
+  /** It is asked at each iterate where the run would go on, and may end it. */
+  watch?: () => End | undefined;
   /** The method's line search, for messages. */
   search?: AlgorithmCall;
 
@@ -206,6 +210,10 @@ export class Run {
   }
   set tolerance(value: number) {
     this.machine.slots.tolerance = value;
+  }
+
+  get isWatched(): boolean {
+    return this.watch !== undefined || this.outer?.isWatched === true;
   }
 
   /** A solver may put a test of its own in place of the default one. Under noise it could not tell that it holds. */
@@ -357,6 +365,8 @@ export class Run {
   test(ownTest?: () => End | undefined): End | undefined {
     const verdict = ownTest ? ownTest() : this.holds() ? CONVERGED : this.testStationary();
     if (verdict ?? this.interruption) return verdict ?? this.interruption;
+    const stall = this.watch?.();
+    if (stall) return stall;
     // A gradient of 0 leaves no step only where nothing else drives the method.
     const { gMax, violation } = this.shown();
     const mayGoOn = ownTest ?? this.source.constraints ?? (violation > 0 || !this.readsGradient);

@@ -46,6 +46,8 @@ export interface End {
   isCertain?: boolean;
   /** The run has stalled because its steps are lost in rounding. */
   isRoundingLimit?: boolean;
+  /** A sentence on the kink that it is at, or '' for none, if a solver has looked. */
+  kink?: string;
   /** The whole message, in place of the usual one for the status. */
   message?: string;
   /** The unknowns that grow without end. */

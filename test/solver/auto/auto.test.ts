@@ -97,7 +97,7 @@ describe('without a stop test', () => {
   });
 
   it('does not call a stall at a kink a success', () => {
-    const body = 'var a = 0  var b = 0  minimize sum(abs(a + b*i - sqrt(i)) for i in 1..21)';
+    const body = 'var a = 0  var b = 0  minimize sum(hypot(a + b*i - sqrt(i), 0) for i in 1..21)';
     expect(run(objective(body), 'auto').status).toBe('stalled');
   });
 });
@@ -158,9 +158,9 @@ describe('at a kink', () => {
     ['var x = 2  var y = 0  minimize x + y + 10*abs(x^2 + y^2 - 1)', -Math.SQRT2],
     [`var a = 1  var b = 0.5  minimize sum(abs(a*exp(-b*i) - ${outliers}) for i in 1..100)`, 5000],
     ['var x[30] = 0.1  minimize sum((x[i] - sin(i))^2 + abs(x[i]) for i in 1..30)', lasso],
-  ])('stalls only at the minimum: %s', (body, best) => {
+  ])('converges at the minimum: %s', (body, best) => {
     const { status, f } = run(objective(body), 'auto');
-    expect(status).toBe('stalled');
+    expect(status).toBe('converged');
     expect(f).toBeCloseTo(best, 7);
   });
 });

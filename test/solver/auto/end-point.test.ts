@@ -24,7 +24,7 @@ describe('the verdict', () => {
   it.each([
     ['x^2 + y^2', [1, 0]],
     ['1e-20*((x - 5)^2 + y^2)', [1, 0]],
-    ['abs(x) + y^2', [1e-20, 0]],
+    ['hypot(x, 0) + y^2', [1e-20, 0]],
     ['log(x) + y', [-1, 0]],
   ])('is withheld on %s at %j', (value, point) => {
     expect(analyze(`var x = 0  var y = 0  minimize ${value}`, point)).toEqual({});
