@@ -204,6 +204,8 @@ export interface Constraints {
   readonly upper: Float64Array;
   /** Every constraint is linear, so the Jacobian is the same at all points. */
   readonly linear: boolean;
+  /** All rows of its statement are linear. */
+  isLinear(row: number): boolean;
   origin(row: number): Origin;
   loadValues(): (x: Vector, values: Vector) => void;
   /** Jv, of length `count`. */

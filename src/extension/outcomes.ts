@@ -1,8 +1,11 @@
 /** What lenses, inlay hints and the status bar say about results. */
+import { sum } from 'd3-array';
 import type { RunScope } from '../experiment/api/engine';
 import {
   runIndex,
   type ActiveConstraint,
+  type Conflict,
+  type ConflictMember,
   type ExperimentPlan,
   type ExperimentResults,
   type ProblemInfo,
@@ -135,6 +138,21 @@ export function describeActive(run: RunSummary, members: ActiveConstraint[], com
       : `, λ from ${least} to ${most}`;
   if (members.length > 1) return `${complete ? '' : 'at least '}${members.length} active${size}`;
   return `${members[0].kind === 'bound' ? `${members[0].label} is ` : ''}active${size}`;
+}
+
+const LINES_SHOWN = 5;
+
+/** The members of a conflict that stand on one line. */
+export function describeConflicting({ isProof, listed }: Conflict, members: ConflictMember[]): string {
+  const [{ kind, label, span }] = members;
+  const count = sum(members, (member) => member.count);
+  const others = listed.flatMap((other) => (other.span?.file === span?.file && other.span?.line !== span?.line ? other.span!.line : []));
+  const lines = [...new Set(others)];
+  // A row of a family is named by its indices.
+  const subject = count > 1 ? `${count} of these ` : kind === 'bound' ? `${label} ` : label.replace(/^.*?(?: (at .*))?$/, '$1 ').trimStart();
+  if (lines.length === 0 && count === 1) return `${subject}${isProof ? 'cannot hold' : 'could not be met'}`;
+  const rest = `line${lines.length > 1 ? 's' : ''} ${lines.slice(0, LINES_SHOWN).join(', ')}${lines.length > LINES_SHOWN ? ', …' : ''}`;
+  return `${subject}conflict${count > 1 ? '' : 's'}${lines.length > 0 ? ` with ${rest}` : ''}`;
 }
 
 const ELEMENTS_SHOWN = 4;

@@ -2,10 +2,11 @@ import { group } from 'd3-array';
 import * as vscode from 'vscode';
 import type { DeclarationInfo } from '../language/server/requests';
 import { formatValue } from '../report/numbers';
+import type { PlacedConstraint } from '../report/tables/solution';
 import type { FileResults } from './file-results';
 import type { Language } from './language';
 import { endOfCode } from './locations';
-import { type BestRun, describeActive, describeBestRun, describeGoal, describeVariable } from './outcomes';
+import { type BestRun, describeActive, describeBestRun, describeConflicting, describeGoal, describeVariable } from './outcomes';
 import type { Runner } from './runner';
 
 const MOST_NAMED = 6;
@@ -75,14 +76,14 @@ function goalHints({ goal }: DeclarationInfo, best: BestRun): Hint[] {
 }
 
 function constraintHints(document: vscode.TextDocument, { path }: FileResults, { run }: BestRun): Hint[] {
+  const byLine = <T extends PlacedConstraint>(listed: T[], describe: (members: T[]) => string): Hint[] => {
+    const here = listed.filter(({ span }) => span?.file === path && span.line <= document.lineCount);
+    return [...group(here, ({ span }) => span!.line - 1)].map(([line, members]) => [endOfCode(document, line), describe(members)]);
+  };
+  const { conflict } = run;
+  if (conflict) return byLine(conflict.listed, (members) => describeConflicting(conflict, members));
   const { listed = [], bounds = 0, constraints = 0 } = run.active ?? {};
-  const here = listed.filter(({ span }) => span?.file === path && span.line <= document.lineCount);
-  const byLine = group(here, ({ span }) => span!.line - 1);
-  const complete = listed.length >= bounds + constraints;
-  return [...byLine].map(([line, members]) => [
-    endOfCode(document, line),
-    describeActive(run, members, complete),
-  ]);
+  return byLine(listed, (members) => describeActive(run, members, listed.length >= bounds + constraints));
 }
 
 function reportHints(

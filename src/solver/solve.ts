@@ -10,6 +10,7 @@ import { activeSet, describeViolations } from './analysis/active-set';
 import { leastMultipliers } from './analysis/free-space';
 import { kinkAtEnd } from './analysis/kink';
 import { autoMethod } from './auto/method';
+import { withEvidence } from './claims';
 import { insideLagrangian } from './constrained/augmented-lagrangian';
 import { MultiplierEstimate } from './constrained/multipliers';
 import { compiledMethod } from './methods/compiled';
@@ -76,7 +77,7 @@ export function solveWith(
     if (pairing.kind === 'skip') return notRun('skipped', pairing.reason);
     const method = pairing.kind === 'lagrangian' ? insideLagrangian(given) : given;
     const run = new Run(problem, arena, method, criteria, observer);
-    const end = runMethod(method, run);
+    const end = withEvidence(run, runMethod(method, run));
     if (end.status === 'skipped' || (end.status === 'error' && run.k === 0))
       return notRun(end.status, end.message!);
     const outcome = outcomeOf(run, end);
@@ -144,10 +145,11 @@ function completed(outcome: Outcome, run: Run): Outcome {
   if (endsAtStart && judge && space.maxAbs(judge.g) > 0) outcome.message = '';
   if (!problem.bounds && !problem.constraints) return outcome;
   const lagrangian = new Lagrangian(problem, space);
+  outcome.violation ??= lagrangian.violation(x);
+  if (outcome.conflict) return outcome;
   const found =
     run.multipliers ?? (outcome.status === 'error' ? undefined : judgedMultipliers(judge, lagrangian, x));
   const multipliers = found ? leastMultipliers(lagrangian, x, found) : new Float64Array(lagrangian.m);
-  outcome.violation ??= lagrangian.violation(x);
   outcome.active = activeSet(lagrangian, x, multipliers, run.subgradient);
   if (lagrangian.m > 0 && lagrangian.m <= MAX_LISTED)
     outcome.multipliers = Array.from(multipliers, (value) => problem.sign * value + 0);

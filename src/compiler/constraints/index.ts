@@ -25,6 +25,9 @@ export class ConstraintPrograms {
   private readonly boundLimits: () => RowPrograms[];
   private readonly jacobian: MatrixLoader;
   private readonly hessian: MatrixLoader;
+  private readonly linearStatements = once(() =>
+    this.lowered.constraints.map((row) => new RowPrograms(this.lowered, [row]).isLinear),
+  );
   private readonly lagrangian = once(() => {
     const { graph, x, value, vector } = this.lowered;
     const weights = this.general.vector(inputName.weights);
@@ -33,7 +36,6 @@ export class ConstraintPrograms {
     addGradient(graph, graph.add(scaled, this.general.weightedSum(weights)), x, gradient);
     return { weights, gradient };
   });
-  private readonly hessianProduct = once(() => {
     const { graph, x, vector } = this.lowered;
     const [{ weights, gradient }, output] = [this.lagrangian(), vector('output')];
     addTangent(graph, gradient, x, vector('v'), output, new Set([weights]));
@@ -114,6 +116,7 @@ export class ConstraintPrograms {
       get linear() {
         return isLinear();
       },
+      isLinear: (row) => isLinear() || this.linearStatements()[layout.statementOf(row)],
       origin: (row) => layout.origin(row),
       loadValues: () => general.loadValues(environment, count),
       loadJacobianProduct,

@@ -42,8 +42,12 @@ export class RowLayout {
     });
   }
 
+  statementOf(row: number): number {
+    return this.sections.findLastIndex((section) => section.start <= row);
+  }
+
   row(row: number): Row {
-    const { constraint, start, indicesAt } = this.sections.findLast((section) => section.start <= row)!;
+    const { constraint, start, indicesAt } = this.sections[this.statementOf(row)];
     const values = indicesAt(row - start);
     const indices = Object.fromEntries(constraint.ranges.map(({ index }, i) => [index, values[i]]));
     const { labels, span } = constraint;

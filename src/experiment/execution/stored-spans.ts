@@ -38,18 +38,16 @@ function mapSpans(
   { objective, algorithms }: Sources,
   convert: (span: StoredSpan, places: Span[]) => StoredSpan,
 ): RunSummary {
-  const { fallback, active } = summary;
-  if (!fallback?.span && !active) return summary;
+  const { fallback, active, conflict } = summary;
+  if (!fallback?.span && !active && !conflict) return summary;
   const result = { ...summary };
   if (fallback?.span)
     result.fallback = { ...fallback, span: convert(fallback.span, algorithms().flatMap(spansOf)) as Span };
-  if (active) {
-    const places = [...(objective.bounds ?? []), ...(objective.constraints ?? [])].map(({ span }) => span);
-    const listed = active.listed.map((each) =>
-      each.span ? { ...each, span: convert(each.span, places) } : each,
-    );
-    result.active = { ...active, listed };
-  }
+  const places = [...(objective.bounds ?? []), ...(objective.constraints ?? [])].map(({ span }) => span);
+  const converted = <T extends { span?: StoredSpan }>(listed: T[]): T[] =>
+    listed.map((each) => (each.span ? { ...each, span: convert(each.span, places) } : each));
+  if (active) result.active = { ...active, listed: converted(active.listed) };
+  if (conflict) result.conflict = { ...conflict, listed: converted(conflict.listed) };
   return result;
 }
 

@@ -74,7 +74,7 @@ export class Queries {
   /** The analysis of a run's end point. It is empty if the run has none or the analysis fails. */
   async analysis({ table: { plan, runs } }: CachedExperiment, index: number): Promise<EndPointAnalysis> {
     const { x, status } = runs[index] ?? {};
-    if (!x || status === 'unbounded' || status === 'undefined') return {};
+    if (!x || status === 'unbounded' || status === 'infeasible' || status === 'undefined') return {};
     const { problem } = locateRun(plan.outline, index);
     // There is no Hessian to judge the point by.
     if (plan.outline.problems[problem].outside) return {};

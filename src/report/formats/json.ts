@@ -68,6 +68,12 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
       multiplier: hasMultipliers ? multiplier : undefined,
       violation,
     })),
+    conflict: run.conflict && {
+      proof: run.conflict.isProof,
+      irreducible: run.conflict.isIrreducible,
+      count: run.conflict.count,
+      members: run.conflict.listed.map(({ label, span, count }) => ({ constraint: label, line: span?.line, count })),
+    },
     reports: run.reports,
     runaway: run.runaway,
     ...(analysis && analysisFields(analysis)),

@@ -17,7 +17,7 @@ import { filteredProblems, filteredRuns, filterPhrase } from './filter';
 import { headToHeadTable } from './head-to-head';
 import { printed, stacked, type PrintedTable } from './printed';
 import { runsTable } from './runs';
-import { constraintsTable, fitsTable, solutionTable } from './solution';
+import { conflictTable, constraintsTable, fitsTable, solutionTable } from './solution';
 import { standingsTable } from './standings';
 import type { TableScope, ResultTable } from './table';
 
@@ -127,9 +127,11 @@ export function printedConstraints(
   caveats: Caveat[],
   most?: number,
 ): PrintedTable[] {
-  if (!run.active) return [];
-  const table = constraintsTable(run, run.active, most);
-  return [printed({ ...table, caption: `${table.caption} of ${problem.label}` }, caveats)];
+  const tables = [
+    run.conflict && printed(conflictTable(run.conflict, most), caveats),
+    run.active && printed(constraintsTable(run, run.active, most), caveats),
+  ];
+  return tables.flatMap((table) => (table ? { ...table, caption: `${table.caption} of ${problem.label}` } : []));
 }
 
 /** Tables for many solutions, in which those with the same columns share one. */
@@ -144,7 +146,7 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
   for (const answer of answers)
     add(isSolved(answer.run) ? 'Solutions' : 'Best points reached', answer, printedSolution(answer, caveats));
   for (const answer of answers)
-    for (const table of printedConstraints(answer, caveats)) add('Constraints', answer, table);
+    for (const table of printedConstraints(answer, caveats)) add(answer.run.conflict ? 'Conflicting constraints' : 'Constraints', answer, table);
   const fits = answers.flatMap((answer): [string, FitStatistics][] =>
     answer.detail?.fit ? [[labelOf(answer), answer.detail.fit]] : [],
   );
@@ -157,7 +159,7 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
 /** Unless `all` are wanted, a comparison on anything but fits and constrained problems goes without its solutions. */
 export function answerTables(found: Printout, answers: Answer[], all = false): PrintedTable[] {
   const wanted = answers.filter(
-    ({ problem, run, detail }) => all || run.active || detail?.uncertainty || (problem.fit && !isSolved(run)),
+    ({ problem, run, detail }) => all || run.active || run.conflict || detail?.uncertainty || (problem.fit && !isSolved(run)),
   );
   const own = (answer: Answer): PrintedTable[] => [
     {

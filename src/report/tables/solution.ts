@@ -1,7 +1,10 @@
-/** The tables of the point at which a run ended: its values, and its active or violated constraints. */
+/** The tables of the point at which a run ended: its values, and its active, violated or conflicting constraints. */
+import { sum } from 'd3-array';
 import type {
   ActiveConstraint,
   ActiveSet,
+  Conflict,
+  ConflictMember,
   FitStatistics,
   ProblemInfo,
   RunDetail,
@@ -26,6 +29,13 @@ const ERROR_COLUMNS: Column<ValueRow>[] = [
     cell: ({ interval }) =>
       interval ? [...numeric(interval[0]), ...text(' to '), ...numeric(interval[1])] : [],
   },
+];
+
+export type PlacedConstraint = Pick<ActiveConstraint, 'label' | 'span'>;
+
+const PLACE_COLUMNS: Column<PlacedConstraint>[] = [
+  { key: 'constraint', title: 'Constraint', align: 'left', pinned: true, cell: ({ label }) => text(label) },
+  { key: 'line', title: 'Line', optional: true, cell: ({ span }) => text(span?.line ?? '') },
 ];
 
 /** After more unknowns than this, the reports would be out of sight, so they come first. */
@@ -124,14 +134,7 @@ export function constraintsTable(
   return {
     caption: 'Constraints',
     columns: [
-      {
-        key: 'constraint',
-        title: 'Constraint',
-        align: 'left',
-        pinned: true,
-        cell: ({ label }) => text(label),
-      },
-      { key: 'line', title: 'Line', optional: true, cell: ({ span }) => text(span?.line ?? '') },
+      ...PLACE_COLUMNS,
       {
         key: 'state',
         title: 'State',
@@ -148,6 +151,23 @@ export function constraintsTable(
     notes: sentences(
       rows.length < active.bounds + active.constraints && `The ${rows.length} that matter most are listed.`,
       rows.length > 0 && multiplierNote(run),
+    ),
+  };
+}
+
+export function conflictTable({ isProof, isIrreducible, count, listed }: Conflict, most = Infinity): ResultTable<ConflictMember> {
+  const rows = listed.slice(0, most);
+  const shown = sum(rows, (member) => member.count);
+  const counts: Column<ConflictMember> = { key: 'count', title: 'Count', cell: (member) => text(member.count) };
+  const these = count === 1 ? 'it' : `these ${count} together`;
+  return {
+    caption: 'Conflicting constraints',
+    columns: [...PLACE_COLUMNS, ...(shown > rows.length ? [counts] : [])],
+    rows,
+    conclusions: [isProof ? `No point meets ${these}.` : `No point was found that meets ${these}.`],
+    notes: sentences(
+      shown < count && `The first ${shown} are listed.`,
+      count > 1 && (isIrreducible ? 'Leaving out any one of them ends this conflict, though the problem may have others.' : 'Some of them may not be needed for the conflict.'),
     ),
   };
 }

@@ -69,7 +69,7 @@ export function activeSet(
   const byWeight = (a: ActiveLimit, b: ActiveLimit): number =>
     excess(b) - excess(a) || Math.abs(b.multiplier) - Math.abs(a.multiplier);
   const chosen = new Set(entries.toSorted(byWeight).slice(0, MAX_LISTED));
-  const listed = entries.filter((entry) => chosen.has(entry)).map((entry) => labelled(lagrangian, entry));
+  const listed = entries.filter((entry) => chosen.has(entry)).map((entry) => ({ ...entry, ...labelled(lagrangian, entry) }));
   listed.sort((a, b) => (a.span?.line ?? 0) - (b.span?.line ?? 0));
   return { bounds, constraints: entries.length - bounds, listed };
 }
@@ -87,17 +87,18 @@ export function describeViolations({ listed }: ActiveSet): string {
   return worst.length > 0 ? `Most violated: ${worst.join('; ')}.` : '';
 }
 
-function labelled({ problem, space }: Lagrangian, entry: ActiveLimit): ActiveConstraint {
-  const { kind, index, side } = entry;
+export function labelled(
+  { problem, space }: Lagrangian,
+  { kind, index, side }: Pick<ActiveLimit, 'kind' | 'index' | 'side'>,
+): Pick<ActiveConstraint, 'label' | 'span'> {
   if (kind === 'constraint') {
     const origin = problem.constraints!.origin(index);
-    return { ...entry, label: origin.text, span: spanOf(origin) };
+    return { label: origin.text, span: spanOf(origin) };
   }
   const end = side === 'upper' ? 'upper' : 'lower';
   const limit = space.view(problem.bounds![end])[index];
   const origin = problem.bounds!.origin(index, end);
   return {
-    ...entry,
     label: boundLabel(problem, index, side, limit),
     ...(origin && { span: spanOf(origin) }),
   };

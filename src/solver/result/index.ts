@@ -8,7 +8,7 @@ export type Status =
   | 'time_limit'
   | 'stalled'
   | 'unbounded'
-  /** The violation of the constraints cannot be lowered any further. */
+  /** Some of the constraints and bounds conflict. */
   | 'infeasible'
   | 'undefined'
   | 'cancelled'
@@ -75,6 +75,22 @@ export interface ActiveSet {
   listed: ActiveConstraint[];
 }
 
+/** A bound or a constraint of a conflict; or `count` of them from one statement, with the first and last in the label. */
+export interface ConflictMember extends Pick<ActiveConstraint, 'kind' | 'label' | 'span'> {
+  count: number;
+}
+
+/** Bounds and constraints that cannot hold together. */
+export interface Conflict {
+  /** They are linear, so no point anywhere meets them. Otherwise their violation has a local minimum above 0. */
+  isProof: boolean;
+  /** Each was left out in turn, and the rest then showed no conflict. A large problem may not allow that. */
+  isIrreducible: boolean;
+  count: number;
+  /** In the order of the text, and at most `MAX_LISTED`. */
+  listed: ConflictMember[];
+}
+
 /** What a table shows of a run. */
 export interface RunResult {
   status: Status;
@@ -106,8 +122,9 @@ export interface RunResult {
   violation?: number;
   /** With at most `MAX_LISTED` general constraints: ∇f = Σ λ∇(left − right), in the order of the text. */
   multipliers?: number[];
-  /** Present with bounds or constraints. */
+  /** Present with bounds or constraints, unless the run is `infeasible`. It then has a conflict instead. */
   active?: ActiveSet;
+  conflict?: Conflict;
   /** The objective's `report`s at the end point, and the last value of each of the method's. */
   reports?: Record<string, number>;
   /** The unknowns that grow without end while f levels off. The message names them too. */

@@ -55,12 +55,13 @@ export function endOf(ending: Ending, machine: Machine, current: Point, search?:
       return stalled(machine.stallCause);
     case 'search_failed':
       if (machine.slots.sawMinusInfinity)
-        return { status: 'unbounded', cause: ' and is infinite a little further on' };
+        return { status: 'unbounded', cause: ' and is infinite a little further on', isCertain: true };
       return stalled(searchFailure(machine, search!));
     case 'not_finite':
       return {
         status: current.f === -Infinity ? 'unbounded' : 'undefined',
         message: badMove(machine, current),
+        isCertain: true,
       };
     case 'running':
       throw new Error('The run has not ended.');

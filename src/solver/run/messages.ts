@@ -54,7 +54,6 @@ export function endMessage({ status, cause = '' }: End, facts: Facts, limits: Li
         `Check its signs, and whether you meant ${sign > 0 ? 'maximize' : 'minimize'}; or start nearer to a local one.`
       );
     case 'infeasible':
-      return 'No point was found that meets the constraints, and no small move lowers their violation. They may contradict each other.';
     case 'skipped':
     case 'error':
       return cause;

@@ -30,7 +30,7 @@ export function endPoint(run: Run, { status }: End): Point {
 export function outcomeOf(run: Run, end: End): Outcome {
   const { machine, truth, strategy, bestF } = run;
   const { sign, equations } = truth?.problem ?? run.source;
-  const { status, runaway } = end;
+  const { status, runaway, conflict } = end;
   // A move that went wrong has no row.
   if (status !== 'undefined' && Number.isFinite(run.f)) run.tracedReports?.record(run.x);
   const { seconds, trace } = run.monitor.stop();
@@ -83,6 +83,7 @@ export function outcomeOf(run: Run, end: End): Outcome {
     ...(hasUsedStrategy && strategy && { strategy }),
     ...(isJudged && trace.violation && { violation }),
     ...(runaway && { runaway }),
+    ...(conflict && { conflict }),
     trace,
   };
 }

@@ -2,7 +2,7 @@ import type { Algorithm, MethodCall } from '../../language/algorithm';
 import type { Limits, Noise } from '../../language/program';
 import type { ProgramCall } from '../../program/types';
 import type { Vector } from '../../wasm/arena';
-import type { RunResult, Status, Trace } from '../result';
+import type { Conflict, RunResult, Status, Trace } from '../result';
 import type { Recorder } from '../result/replay';
 
 /** What ends a run, and what it draws at random. */
@@ -52,6 +52,7 @@ export interface End {
   message?: string;
   /** The unknowns that grow without end. */
   runaway?: string[];
+  conflict?: Conflict;
 }
 
 export const CONVERGED: End = { status: 'converged' };

@@ -3,7 +3,6 @@ import { useMemo } from 'preact/hooks';
 import { cached } from '../../data/cached';
 import {
   locateRun,
-  type ActiveSet,
   type ProblemInfo,
   type RunDetail,
   type RunSummary,
@@ -16,7 +15,8 @@ import { seriesIdentity } from '../../report/figures/subject';
 import { MOST_DRAWN } from '../../report/pictures';
 import { isSolved } from '../../report/runs';
 import { isDrawnArray } from '../../report/solution';
-import { constraintsTable, solutionTable } from '../../report/tables/solution';
+import { conflictTable, constraintsTable, type PlacedConstraint, solutionTable } from '../../report/tables/solution';
+import type { ResultTable } from '../../report/tables/table';
 import { Chart } from '../chart/chart';
 import { Banner } from '../components/banners';
 import { Facts } from '../components/controls';
@@ -79,15 +79,19 @@ function Solution({ problem, run, detail }: Required<EndPointData>): VNode {
   );
 }
 
-function Constraints({ run, active }: { run: RunSummary; active: ActiveSet }): VNode {
+function Constraints({ run }: { run: RunSummary }): VNode | null {
   const { host } = useScene();
-  const table = useMemo(() => constraintsTable(run, active), [run]);
+  const table = useMemo<ResultTable<PlacedConstraint> | undefined>(
+    () => (run.conflict ? conflictTable(run.conflict) : run.active && constraintsTable(run, run.active)),
+    [run],
+  );
+  if (!table) return null;
   return (
     <section>
       <h3>{table.caption}</h3>
       <DataTable
         table={table}
-        label="Active constraints"
+        label={run.conflict ? table.caption : 'Active constraints'}
         behaviour={({ key }) => ({
           ...(key === 'constraint' && { cell: ({ label }) => <span class="name wide">{label}</span> }),
           tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
@@ -180,7 +184,7 @@ export function EndPoint({
           {!inFit && <FitWarnings detail={detail} />}
         </section>
       )}
-      {run.active && <Constraints run={run} active={run.active} />}
+      <Constraints run={run} />
       {residuals && (
         <section>
           <h3>Residuals</h3>
