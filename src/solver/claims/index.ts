@@ -1,7 +1,6 @@
 /** `infeasible` and `unbounded` are claims about the problem. They are made here, on evidence, whatever the method. */
 import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
-import { maxAbs } from '../../linalg/vectors';
 import { OutOfMemory, type Vector } from '../../wasm/arena';
 import { Lagrangian } from '../problem/lagrangian';
 import { sizesAt } from '../problem/sizes';
@@ -12,6 +11,9 @@ import { type FoundConflict, findConflict } from './conflict';
 import { describeConflict, conflictOf } from './conflict-set';
 import { fallsWithoutEnd } from './endless-fall';
 import { LeastViolation } from './least-violation';
+
+/** A gradient that has grown by this factor may be that of a pole on a bound. */
+const POLE = 1e50;
 
 const NO_FEASIBLE_POINT: End = {
   status: 'stalled',
@@ -46,7 +48,7 @@ function claimOf(run: Run, end: End): End | undefined {
   const point = endPoint(run, end);
   const { f, gMax, violation } = run.shown(point);
   // A logarithm has a small gradient far out, but one that is not small beside its fall.
-  const isSloping = gMax * run.space.maxAbs(point.x) > 1e-4 * Math.abs(run.f0 - f) || run.suggestsDivergence(f);
+  const isSloping = gMax * run.space.maxAbs(point.x) > 1e-4 * Math.abs(run.f0 - f) || run.suggestsDivergence(f) || run.space.maxAbs(point.g) > POLE * run.g0;
   const mayFall = status === 'unbounded' || (isSloping && !outside && (!run.stopTest || status === 'stalled'));
   const mayConflict = constraints !== undefined && status !== 'converged' && !(violation === 0 && !mayFall);
   if (!mayFall && !mayConflict) return undefined;

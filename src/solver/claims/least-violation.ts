@@ -1,7 +1,7 @@
 import type { SparseMatrix } from '../../compiler/problem';
+import { tripletsOf } from '../../linalg/sparse/symmetric';
 import type { Vector } from '../../wasm/arena';
 import { Kkt } from '../constrained/kkt';
-import { tripletsOf } from '../constrained/kkt-pattern';
 import type { Lagrangian } from '../problem/lagrangian';
 import { certifiedConflict } from './certificate';
 import { EVIDENCE, LEAST_VIOLATION } from './constants';
@@ -42,7 +42,7 @@ export class LeastViolation {
     const jacobian = constraints.loadJacobian();
     const factors = space.arena.allocate(m + 1);
     const hessian = constraints.linear ? undefined : constraints.loadHessian(factors);
-    const kkt = jacobian && Kkt.of(space.n, hessian && tripletsOf(hessian.rows), jacobian.rows, () => false, clock);
+    const kkt = jacobian && Kkt.of(space.n, hessian && tripletsOf(hessian.rows), jacobian.rows, clock);
     return kkt && new LeastViolation(new Linearization(lagrangian, jacobian, units), kkt, hessian, factors, clock);
   }
 

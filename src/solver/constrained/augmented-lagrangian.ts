@@ -1,14 +1,35 @@
+import { median } from 'd3-array';
 import type { Problem } from '../../compiler/problem';
+import { maxAbs, multiply } from '../../linalg/vectors';
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
-import { maxAbs } from '../../linalg/vectors';
 import { AugmentedProblem } from '../problem/augmented';
 import { Lagrangian } from '../problem/lagrangian';
+import { type Sizes, sizesAt } from '../problem/sizes';
 import { type InnerResult, innerRun } from '../run/inner-run';
 import { minimize, type Solver, type Step } from '../run/loop';
 import type { Point } from '../run/point';
-import { DIVERGENCE_FACTOR, type Method, type Run } from '../run/run';
+import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
-import { LAGRANGIAN } from './constants';
+
+/** The first penalties make a violation as large as a constraint's terms cost this many times those of f. */
+const FIRST_PENALTY = 100;
+/** They grow by this factor unless the violation falls to the share `PROGRESS`. */
+const PENALTY_GROWTH = 10;
+const PROGRESS = 0.25;
+/** A violation of this share of a constraint's terms is far from feasible. */
+const FAR = 1e-2;
+/** While f falls without end outside the constraints, each growth is the square of the last, up to this. */
+const LARGEST_GROWTH = 1e64;
+const FIRST_TOLERANCE = 1e-2;
+/** An inner run takes at most this share of the limit on iterations. */
+const INNER_SHARE = 0.1;
+/** Outer iterations in a row that may pass with no gain. */
+const PATIENCE = 12;
+
+const NO_GAIN: End = {
+  status: 'stalled',
+  cause: 'The inner method gains no more on the augmented Lagrangian: loosen the stop test, or try another method.',
+};
 
 /** The method that minimizes each subproblem. */
 export interface InnerSolver {
@@ -42,11 +63,15 @@ export class AugmentedLagrangian implements Solver {
   readonly multipliers: Float64Array;
   iterations = 1;
   private readonly subproblem: AugmentedProblem;
+  /** The size of the terms of each row, at the start. */
+  private sizes?: Float64Array;
   private tolerance = NaN;
-  /** How far the last step moved the multipliers, in units of the constraints. */
-  private gap = Infinity;
-  private lowest = { violation: Infinity, gMax: Infinity, f: Infinity };
+  /** The last measure of infeasibility and complementarity, as a share of those sizes. */
+  private infeasibility = Infinity;
+  private readonly lowest = { infeasibility: Infinity, gMax: Infinity };
   private stallCount = 0;
+  /** The end that comes after the step that was last made. */
+  private end?: End;
 
   constructor(
     private readonly run: Run,
@@ -64,82 +89,80 @@ export class AugmentedLagrangian implements Solver {
 
   step(): Step {
     const { run, subproblem } = this;
-    const { space, trial } = run;
-    const { penalties, multipliers, estimates } = subproblem;
-    if (Number.isNaN(this.tolerance)) this.prepare();
-    if (this.stallCount >= LAGRANGIAN.patience) return this.failure();
+    const { trial } = run;
+    if (this.end) return this.end;
+    const sizes = (this.sizes ??= this.choosePenalties());
     const result = this.solveInner();
-    if ('end' in result) return result.end;
-    this.iterations = Math.max(1, result.iterations);
-    space.view(trial.x).set(result.x);
-    subproblem.measure(trial.x);
-    const isSolved = result.status !== 'iteration_limit';
-    const gap = maxAbs(estimates.map((estimate, i) => (estimate - multipliers[i]) / penalties[i]));
-    const before = this.multipliers.slice();
-    this.multipliers.set(estimates.subarray(0, this.multipliers.length));
+    if (run.interruption) return run.interruption;
+    if (result.status === 'skipped') return { status: 'skipped', message: result.message };
+
+    const before = { infeasibility: this.infeasibility, multipliers: this.multipliers.slice() };
+    this.infeasibility = subproblem.infeasibility(sizes);
+    subproblem.multipliers.set(subproblem.estimates);
+    this.multipliers.set(subproblem.estimates.subarray(0, this.multipliers.length));
     if (!this.evaluate(trial)) {
-      this.multipliers.set(before);
-      return this.failure();
+      this.multipliers.set(before.multipliers);
+      return NO_GAIN;
     }
-    multipliers.set(estimates);
-    // A large penalty only slows the inner method once the constraints hold.
-    const isSlow = gap > LAGRANGIAN.progress * this.gap && gap > FEASIBILITY_TOLERANCE / 100;
-    // After an unfinished inner run, the penalty is raised only if the point is still far from feasible.
-    const isPenaltyTooLow = isSolved
-      ? result.iterations > 0 || this.tolerance <= run.tolerance
-      : gap > LAGRANGIAN.far;
-    if (isSlow && isPenaltyTooLow) this.raisePenalties();
+    this.iterations = Math.max(1, result.iterations);
+
+    // An inner run that was cut short goes on with the same penalties and tolerance.
+    const isSolved = result.status !== 'iteration_limit';
+    if (isSolved && this.infeasibility > PROGRESS * before.infeasibility) multiply(subproblem.penalties, PENALTY_GROWTH);
     if (isSolved) this.tighten(trial);
-    this.gap = gap;
-    this.noteProgress(run.judged(trial), isSolved);
+    this.stallCount = this.hasGained(run.judged(trial)) ? 0 : this.stallCount + Number(isSolved);
+    if (this.stallCount >= PATIENCE) this.end = NO_GAIN;
+    if (result.status === 'unbounded') this.end = { status: 'unbounded' };
     return 'moved';
   }
 
-  private solveInner(): InnerResult | { end: End } {
+  /** Leaves its x in the run's `trial`, and the subproblem measured there. */
+  private solveInner(): InnerResult {
     const { run, subproblem } = this;
     const start = run.space.view(run.x).slice();
-    const share = Math.max(100, LAGRANGIAN.innerShare * run.criteria.limits.iterations);
+    const share = Math.max(100, INNER_SHARE * run.criteria.limits.iterations);
     const allowed = Math.floor(Math.min(run.iterationsLeft, share));
-    for (let attempt = 0; ; attempt++) {
+    for (let growth = PENALTY_GROWTH; ; growth *= growth) {
       const result = this.inner.solve(subproblem.from(start), this.tolerance, allowed);
-      const { status, message } = result;
-      if (run.interruption) return { end: run.interruption };
-      if (status === 'skipped') return { end: { status, message } };
-      if (status !== 'unbounded' && result.f > subproblem.floor) return result;
+      run.space.view(run.trial.x).set(result.x);
+      subproblem.measure(run.trial.x);
+      const hasDiverged = result.status === 'unbounded' || run.suggestsDivergence(result.f);
+      if (!hasDiverged || run.interruption || growth > LARGEST_GROWTH) return result;
       // Too weak a penalty lets f fall without end outside the constraints.
-      if (attempt === LAGRANGIAN.attempts)
-        return { end: { status: 'unbounded', cause: ' and falls without end from there' } };
-      this.raisePenalties();
+      if (subproblem.infeasibility(this.sizesAt(result.x).rows) <= FAR) return result;
+      multiply(subproblem.penalties, growth);
     }
   }
 
-  /** Weighs each constraint by its gradient, so that the first penalties are about as steep as f. */
-  private prepare(): void {
-    const { run, subproblem, lagrangian } = this;
-    const { penalties } = subproblem;
-    const slope = run.space.maxAbs(run.current.g) || 1;
-    subproblem.floor = -DIVERGENCE_FACTOR * Math.max(1, Math.abs(run.f0));
-    penalties.fill(1);
+  /** Weighs each row by its gradient, so that all are equally steep to the inner method. Returns the size of each. */
+  private choosePenalties(): Float64Array {
+    const { run, subproblem } = this;
+    const { objective, unknowns, rows } = this.sizesAt(run.space.view(run.x).slice());
+    // A gradient may vanish at the start.
+    const length = maxAbs(unknowns);
+    const slopes = rows.map((size, i) => (i < this.lagrangian.m ? size / length : 1));
     const jacobian = run.problem.constraints?.loadJacobian();
     if (jacobian) {
       const { starts, items } = jacobian.rows;
-      const values = new Float64Array(items.length);
-      jacobian.measure(run.x, values);
-      for (let i = 0; i < lagrangian.m; i++) {
-        const size = Math.max(1, maxAbs(values.subarray(starts[i], starts[i + 1])));
-        penalties[i] = size < Infinity ? 1 / (size * size) : 1;
+      const entries = new Float64Array(items.length);
+      jacobian.measure(run.x, entries);
+      for (let i = 0; i < this.lagrangian.m; i++) {
+        const largest = maxAbs(entries, starts[i], starts[i + 1]);
+        if (largest > slopes[i] && largest < Infinity) slopes[i] = largest;
       }
     }
-    const distance = Math.sqrt(2 * subproblem.measure(run.x));
-    const first =
-      (LAGRANGIAN.firstPenalty * Math.min(slope, Math.max(1, Math.abs(run.f)))) / Math.max(1, distance);
-    penalties.forEach((weight, i) => (penalties[i] = first * weight));
-    this.tolerance = LAGRANGIAN.firstTolerance * Math.min(1, slope);
+    const distance = median(rows.map((size, i) => size / slopes[i]))!;
+    subproblem.penalties.set(slopes.map((slope) => (FIRST_PENALTY * objective) / (distance * slope) / (distance * slope)));
+    this.tolerance = FIRST_TOLERANCE * Math.min(1, run.space.maxAbs(run.current.g) || 1);
+    return rows;
   }
 
-  private raisePenalties(): void {
-    const { penalties } = this.subproblem;
-    for (let i = 0; i < penalties.length; i++) penalties[i] *= LAGRANGIAN.penaltyGrowth;
+  /** `rows` has those of the constraints, with the bounds after them. */
+  private sizesAt(x: Float64Array): Sizes & { rows: Float64Array } {
+    const { source, space, clock } = this.run;
+    const sizes = clock.exclude(() => sizesAt(source, space, x));
+    const rows = Float64Array.from([...sizes.constraints, ...sizes.unknowns]);
+    return { ...sizes, rows: rows.subarray(0, this.subproblem.penalties.length) };
   }
 
   /** Down to the default tolerance; and beyond it only for a stop test that is not met there. */
@@ -151,23 +174,12 @@ export class AugmentedLagrangian implements Solver {
       : Math.max(this.tolerance / 10, Math.min(least, this.tolerance));
   }
 
-  private noteProgress({ violation, gMax, f }: Point, isSolved: boolean): void {
-    const { lowest } = this;
-    const isFeasible = violation <= FEASIBILITY_TOLERANCE;
-    const gains = isFeasible
-      ? gMax < 0.9 * lowest.gMax || f < lowest.f - 1e-8 * Math.abs(f)
-      : violation < 0.9 * lowest.violation;
-    this.stallCount = gains ? 0 : this.stallCount + Number(isSolved);
-    lowest.violation = Math.min(lowest.violation, Math.max(violation, FEASIBILITY_TOLERANCE));
-    if (isFeasible) Object.assign(lowest, { gMax: Math.min(lowest.gMax, gMax), f: Math.min(lowest.f, f) });
-  }
-
-  private failure(): End {
-    if (this.lowest.violation > 100 * FEASIBILITY_TOLERANCE && this.run.violation > FEASIBILITY_TOLERANCE)
-      return { status: 'infeasible' };
-    const cause =
-      'The inner method gains no more on the augmented Lagrangian: loosen the stop test, or try another method.';
-    return { status: 'stalled', cause };
+  /** Whether the infeasibility has a clear new low; or the gradient, at a feasible point. */
+  private hasGained({ violation, gMax }: Point): boolean {
+    const measure = violation <= FEASIBILITY_TOLERANCE ? 'gMax' : 'infeasibility';
+    const [value, lowest] = [measure === 'gMax' ? gMax : this.infeasibility, this.lowest[measure]];
+    this.lowest[measure] = Math.min(lowest, value);
+    return value < 0.9 * lowest;
   }
 
   /** Where x is, even outside the bounds. */

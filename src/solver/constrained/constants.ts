@@ -36,23 +36,6 @@ export const INTERIOR = {
   largestCancelled: 1e3,
 } as const;
 
-/** As in Birgin and Martínez (2014). */
-export const LAGRANGIAN = {
-  firstPenalty: 10,
-  penaltyGrowth: 10,
-  /** The penalty grows unless the violation falls to this share. */
-  progress: 0.25,
-  /** It grows this often while the inner problem is unbounded. */
-  attempts: 9,
-  /** A violation that is far from feasible. */
-  far: 1e-2,
-  firstTolerance: 1e-2,
-  /** An inner run takes at most this share of the limit on iterations. */
-  innerShare: 0.1,
-  /** Outer iterations in a row that may pass with no gain. */
-  patience: 8,
-} as const;
-
 /** For the estimate of multipliers at a point that comes without them. */
 export const ESTIMATE = {
   /** Newton steps in one update, and those after which it tries the multipliers of a regular KKT point. */

@@ -2,12 +2,13 @@ import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import type { Product, Sparsity, Squares } from '../../compiler/structure/types';
 import type { Lists } from '../../linalg/sparse/lists';
+import { maxAbs } from '../../linalg/vectors';
 import type { Vector } from '../../wasm/arena';
 import type { Lagrangian } from './lagrangian';
 
 /** A row of the Jacobian with more entries stays out of JᵀJ, unless the whole is small enough to count as dense. */
-export const LONG_ROW = 40;
-export const SMALL_SYSTEM = 300;
+const LONG_ROW = 40;
+const SMALL_SYSTEM = 300;
 
 /**
  * The augmented Lagrangian of Powell, Hestenes and Rockafellar: σf + ½ Σ ρᵢ·dᵢ², where dᵢ is the signed distance of
@@ -15,8 +16,6 @@ export const SMALL_SYSTEM = 300;
  */
 export class AugmentedProblem {
   sigma = 1;
-  /** A value below this is given as the lowest double, at which any method ends as unbounded. */
-  floor = -Infinity;
   readonly penalties: Float64Array;
   readonly multipliers: Float64Array;
   /** −ρᵢ·dᵢ at the last point: the next estimate of the multipliers. */
@@ -58,12 +57,17 @@ export class AugmentedProblem {
     return sum / 2;
   }
 
+  /** How far `estimates` lie from the multipliers, as the largest share of a row's size by which that moves its range. */
+  infeasibility(sizes: Float64Array): number {
+    const { estimates, multipliers, penalties } = this;
+    return maxAbs(sizes.map((size, i) => (estimates[i] - multipliers[i]) / penalties[i] / size));
+  }
+
   /** The problem for one inner run, with the multipliers and penalties as they stand. */
   from(start: Float64Array, problem = this.lagrangian.problem): Problem {
     const { lagrangian, estimates, sigma, own } = this;
     const { space, m } = lagrangian;
     const { penalty: parts, prox, constant } = problem;
-    const floored = (value: number): number => (value < this.floor ? -Number.MAX_VALUE : value);
     const evaluate = (x: Vector, gradient: Vector): number => {
       const f = problem.evaluate(x, own);
       const penalty = this.measure(x);
@@ -71,7 +75,7 @@ export class AugmentedProblem {
       lagrangian.writeGradient(x, own, estimates.subarray(0, m), gradient);
       const result = space.view(gradient);
       for (let i = m; i < estimates.length; i++) result[i - m] -= estimates[i];
-      return floored(sigma * f + penalty);
+      return sigma * f + penalty;
     };
     const product = once(() => this.loadProduct(undefined, problem));
     return {
@@ -82,7 +86,7 @@ export class AugmentedProblem {
       },
       bounds: this.handlesBounds ? problem.bounds : undefined,
       writeStart: (x) => space.view(x).set(start),
-      value: (x) => floored(sigma * problem.value(x) + this.measure(x)),
+      value: (x) => sigma * problem.value(x) + this.measure(x),
       evaluate,
       prepare: (routine) => void (routine === 'value' ? problem.prepare?.(routine) : product()),
       hessianProduct: problem.hessianProduct && ((x, v, result) => product()(x, v, result)),
