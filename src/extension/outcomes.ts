@@ -146,10 +146,17 @@ const LINES_SHOWN = 5;
 export function describeConflicting({ isProof, listed }: Conflict, members: ConflictMember[]): string {
   const [{ kind, label, span }] = members;
   const count = sum(members, (member) => member.count);
-  const others = listed.flatMap((other) => (other.span?.file === span?.file && other.span?.line !== span?.line ? other.span!.line : []));
+  const others = listed.flatMap((other) =>
+    other.span?.file === span?.file && other.span?.line !== span?.line ? other.span!.line : [],
+  );
   const lines = [...new Set(others)];
   // A row of a family is named by its indices.
-  const subject = count > 1 ? `${count} of these ` : kind === 'bound' ? `${label} ` : label.replace(/^.*?(?: (at .*))?$/, '$1 ').trimStart();
+  const subject =
+    count > 1
+      ? `${count} of these `
+      : kind === 'bound'
+        ? `${label} `
+        : label.replace(/^.*?(?: (at .*))?$/, '$1 ').trimStart();
   if (lines.length === 0 && count === 1) return `${subject}${isProof ? 'cannot hold' : 'could not be met'}`;
   const rest = `line${lines.length > 1 ? 's' : ''} ${lines.slice(0, LINES_SHOWN).join(', ')}${lines.length > LINES_SHOWN ? ', …' : ''}`;
   return `${subject}conflict${count > 1 ? '' : 's'}${lines.length > 0 ? ` with ${rest}` : ''}`;

@@ -6,7 +6,14 @@ import type { PlacedConstraint } from '../report/tables/solution';
 import type { FileResults } from './file-results';
 import type { Language } from './language';
 import { endOfCode } from './locations';
-import { type BestRun, describeActive, describeBestRun, describeConflicting, describeGoal, describeVariable } from './outcomes';
+import {
+  type BestRun,
+  describeActive,
+  describeBestRun,
+  describeConflicting,
+  describeGoal,
+  describeVariable,
+} from './outcomes';
 import type { Runner } from './runner';
 
 const MOST_NAMED = 6;
@@ -78,7 +85,10 @@ function goalHints({ goal }: DeclarationInfo, best: BestRun): Hint[] {
 function constraintHints(document: vscode.TextDocument, { path }: FileResults, { run }: BestRun): Hint[] {
   const byLine = <T extends PlacedConstraint>(listed: T[], describe: (members: T[]) => string): Hint[] => {
     const here = listed.filter(({ span }) => span?.file === path && span.line <= document.lineCount);
-    return [...group(here, ({ span }) => span!.line - 1)].map(([line, members]) => [endOfCode(document, line), describe(members)]);
+    return [...group(here, ({ span }) => span!.line - 1)].map(([line, members]) => [
+      endOfCode(document, line),
+      describe(members),
+    ]);
   };
   const { conflict } = run;
   if (conflict) return byLine(conflict.listed, (members) => describeConflicting(conflict, members));

@@ -73,7 +73,8 @@ export function showsMultipliers(run: RunSummary): boolean {
 /** Converging counts first; among infeasible runs, naming a conflict; then the violation, and then f. */
 export function isBetter(run: RunSummary, rival: RunSummary, sign: number): boolean {
   if (isSolved(run) !== isSolved(rival)) return isSolved(run);
-  if (endedInfeasible(run) && endedInfeasible(rival) && !run.conflict !== !rival.conflict) return !rival.conflict;
+  if (endedInfeasible(run) && endedInfeasible(rival) && !run.conflict !== !rival.conflict)
+    return !rival.conflict;
   const [ours, theirs] = [run, rival].map(({ violation = 0 }) => Math.max(violation, FEASIBLE));
   if (ours !== theirs) return ours < theirs;
   return sign * run.f < sign * rival.f || (Number.isNaN(rival.f) && !Number.isNaN(run.f));

@@ -43,17 +43,25 @@ describe('an infeasible problem', () => {
     const folder = folderWith({ 'a.nadir': text('gap') });
     const markdown = await printed(folder, '--format=markdown');
     expect(markdown).toContain('Best point reached on gap by auto');
-    expect(markdown).toContain('No point was found that meets the constraints');
-    const [heading, ...rows] = markdownTables(markdown).at(-1)!;
-    expect(heading).toEqual(['Constraint', 'Line', 'State']);
-    expect(rows.map(([, line]) => line)).toEqual(['5', '6']);
-    // Wherever x + y lies between the limits, the two violations add up to their distance.
-    const violations = rows.map(([, , state]) => Number(state.replace(/violated by |active/, '')));
-    expect(violations[0] + violations[1]).toBeCloseTo(2, 1);
-    expect(await printed(folder)).toMatch(/Constraint +Line +State\n[^]*violated by/);
+    expect(markdown).toContain('They are linear, so that is a proof.');
+    expect(markdownTables(markdown).at(-1)).toEqual([
+      ['Constraint', 'Line'],
+      ['x + y &gt;= 3', '5'],
+      ['x + y &lt;= top', '6'],
+    ]);
+    expect(await printed(folder)).toMatch(/Conflicting constraints of gap\n[^]*x \+ y <= top +6\n/);
     const [run] = await jsonRuns(folder);
-    expect(JSON.stringify(run)).not.toContain('multiplier');
-    expect([run.active.length, run.verdict]).toEqual([2, 'none']);
+    expect(JSON.stringify(run)).not.toMatch(/multiplier|active/);
+    expect(run.verdict).toBe('none');
+    expect(run.conflict).toEqual({
+      proof: true,
+      irreducible: true,
+      count: 2,
+      members: [
+        { constraint: 'x + y >= 3', line: 5, count: 1 },
+        { constraint: 'x + y <= top', line: 6, count: 1 },
+      ],
+    });
   });
 
   it('has it printed among many that are feasible, which keep their multipliers', async () => {

@@ -3,7 +3,15 @@ import { addGradient } from '../derive/reverse';
 import { Executable, type Environment } from '../execute/executable';
 import { contentsOf } from '../execute/interpreted';
 import { canonical } from '../ir/linear';
-import { type GraphItem, type GraphNode, type GraphProgram, isCondition, isStore, type Store, type Write } from '../ir/node';
+import {
+  type GraphItem,
+  type GraphNode,
+  type GraphProgram,
+  isCondition,
+  isStore,
+  type Store,
+  type Write,
+} from '../ir/node';
 import { itemsOf } from '../ir/traverse';
 import type { LoweredObjective } from '../lower/objective';
 import { once } from '../execute/once';
@@ -46,7 +54,9 @@ export class RowPrograms {
     // A step has a derivative that does not vary either.
     const isStep = (item: GraphItem): boolean =>
       !isStore(item) && item.active && (item.whole || isCondition(item));
-    return !itemsOf(this.tangent()).includes(this.lowered.x) && !itemsOf({ output: this.ownOutput() }).some(isStep);
+    return (
+      !itemsOf(this.tangent()).includes(this.lowered.x) && !itemsOf({ output: this.ownOutput() }).some(isStep)
+    );
   }
 
   /** The caller's memory, with an element for each row. */

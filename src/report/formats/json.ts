@@ -72,7 +72,11 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
       proof: run.conflict.isProof,
       irreducible: run.conflict.isIrreducible,
       count: run.conflict.count,
-      members: run.conflict.listed.map(({ label, span, count }) => ({ constraint: label, line: span?.line, count })),
+      members: run.conflict.listed.map(({ label, span, count }) => ({
+        constraint: label,
+        line: span?.line,
+        count,
+      })),
     },
     reports: run.reports,
     runaway: run.runaway,

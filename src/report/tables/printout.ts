@@ -131,7 +131,9 @@ export function printedConstraints(
     run.conflict && printed(conflictTable(run.conflict, most), caveats),
     run.active && printed(constraintsTable(run, run.active, most), caveats),
   ];
-  return tables.flatMap((table) => (table ? { ...table, caption: `${table.caption} of ${problem.label}` } : []));
+  return tables.flatMap((table) =>
+    table ? { ...table, caption: `${table.caption} of ${problem.label}` } : [],
+  );
 }
 
 /** Tables for many solutions, in which those with the same columns share one. */
@@ -146,7 +148,8 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
   for (const answer of answers)
     add(isSolved(answer.run) ? 'Solutions' : 'Best points reached', answer, printedSolution(answer, caveats));
   for (const answer of answers)
-    for (const table of printedConstraints(answer, caveats)) add(answer.run.conflict ? 'Conflicting constraints' : 'Constraints', answer, table);
+    for (const table of printedConstraints(answer, caveats))
+      add(answer.run.conflict ? 'Conflicting constraints' : 'Constraints', answer, table);
   const fits = answers.flatMap((answer): [string, FitStatistics][] =>
     answer.detail?.fit ? [[labelOf(answer), answer.detail.fit]] : [],
   );
@@ -159,7 +162,8 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
 /** Unless `all` are wanted, a comparison on anything but fits and constrained problems goes without its solutions. */
 export function answerTables(found: Printout, answers: Answer[], all = false): PrintedTable[] {
   const wanted = answers.filter(
-    ({ problem, run, detail }) => all || run.active || run.conflict || detail?.uncertainty || (problem.fit && !isSolved(run)),
+    ({ problem, run, detail }) =>
+      all || run.active || run.conflict || detail?.uncertainty || (problem.fit && !isSolved(run)),
   );
   const own = (answer: Answer): PrintedTable[] => [
     {

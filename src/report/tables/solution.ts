@@ -155,10 +155,17 @@ export function constraintsTable(
   };
 }
 
-export function conflictTable({ isProof, isIrreducible, count, listed }: Conflict, most = Infinity): ResultTable<ConflictMember> {
+export function conflictTable(
+  { isProof, isIrreducible, count, listed }: Conflict,
+  most = Infinity,
+): ResultTable<ConflictMember> {
   const rows = listed.slice(0, most);
   const shown = sum(rows, (member) => member.count);
-  const counts: Column<ConflictMember> = { key: 'count', title: 'Count', cell: (member) => text(member.count) };
+  const counts: Column<ConflictMember> = {
+    key: 'count',
+    title: 'Count',
+    cell: (member) => text(member.count),
+  };
   const these = count === 1 ? 'it' : `these ${count} together`;
   return {
     caption: 'Conflicting constraints',
@@ -167,7 +174,10 @@ export function conflictTable({ isProof, isIrreducible, count, listed }: Conflic
     conclusions: [isProof ? `No point meets ${these}.` : `No point was found that meets ${these}.`],
     notes: sentences(
       shown < count && `The first ${shown} are listed.`,
-      count > 1 && (isIrreducible ? 'Leaving out any one of them ends this conflict, though the problem may have others.' : 'Some of them may not be needed for the conflict.'),
+      count > 1 &&
+        (isIrreducible
+          ? 'Leaving out any one of them ends this conflict, though the problem may have others.'
+          : 'Some of them may not be needed for the conflict.'),
     ),
   };
 }

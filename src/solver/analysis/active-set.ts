@@ -69,7 +69,9 @@ export function activeSet(
   const byWeight = (a: ActiveLimit, b: ActiveLimit): number =>
     excess(b) - excess(a) || Math.abs(b.multiplier) - Math.abs(a.multiplier);
   const chosen = new Set(entries.toSorted(byWeight).slice(0, MAX_LISTED));
-  const listed = entries.filter((entry) => chosen.has(entry)).map((entry) => ({ ...entry, ...labelled(lagrangian, entry) }));
+  const listed = entries
+    .filter((entry) => chosen.has(entry))
+    .map((entry) => ({ ...entry, ...labelled(lagrangian, entry) }));
   listed.sort((a, b) => (a.span?.line ?? 0) - (b.span?.line ?? 0));
   return { bounds, constraints: entries.length - bounds, listed };
 }

@@ -8,12 +8,17 @@ const MAX_PASSES = 20;
  * is at most 0 wherever they hold, and its gradient vanishes or pushes against bounds. `curvature` is the diagonal of
  * its Hessian. A row that keeps the gradient from vanishing is left out, so y may hold noise, and is overwritten.
  */
-export function certifiedConflict(at: Linearization, y: Float64Array, curvature: Float64Array): Members | undefined {
+export function certifiedConflict(
+  at: Linearization,
+  y: Float64Array,
+  curvature: Float64Array,
+): Members | undefined {
   const { n, m, x, entries, values, ranges } = at;
   const { starts, items } = at.jacobian.rows;
   const tolerance = at.isLinear ? EVIDENCE.proof : EVIDENCE.stationary;
   const [gradient, sizes] = [new Float64Array(n), new Float64Array(n)];
-  const gapOf = (i: number): number => y[i] && y[i] * (values[i] - (y[i] > 0 ? ranges.upper : ranges.lower)[i]);
+  const gapOf = (i: number): number =>
+    y[i] && y[i] * (values[i] - (y[i] > 0 ? ranges.upper : ranges.lower)[i]);
   const isLeft = (j: number): boolean => !(Math.abs(gradient[j]) <= tolerance * sizes[j]);
   for (let i = 0; i < m; i++) if (gapOf(i) === -Infinity) y[i] = 0;
 

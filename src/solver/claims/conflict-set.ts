@@ -10,15 +10,22 @@ import type { FoundConflict } from './conflict';
 const LONG_FAMILY = 3;
 const MOST_NAMED = 8;
 
-export function conflictOf(lagrangian: Lagrangian, { members, isProof, isIrreducible }: FoundConflict): Conflict {
+export function conflictOf(
+  lagrangian: Lagrangian,
+  { members, isProof, isIrreducible }: FoundConflict,
+): Conflict {
   const { m, space, problem } = lagrangian;
   const rows = members.map((member) => {
     const kind = member < m ? 'constraint' : 'bound';
     const index = member < m ? member : (member - m) % space.n;
     const side = member < m + space.n ? 'lower' : 'upper';
-    const origin = kind === 'bound' ? problem.bounds!.origin(index, side) : problem.constraints!.origin(index);
+    const origin =
+      kind === 'bound' ? problem.bounds!.origin(index, side) : problem.constraints!.origin(index);
     const family = [origin?.line, origin?.span.start, kind, kind === 'bound' && side].join();
-    return { family, entry: { kind, ...labelled(lagrangian, { kind, index, side }), count: 1 } satisfies ConflictMember };
+    return {
+      family,
+      entry: { kind, ...labelled(lagrangian, { kind, index, side }), count: 1 } satisfies ConflictMember,
+    };
   });
   const listed = groups(rows, ({ family }) => family)
     .flatMap(([, family]) => together(family.map(({ entry }) => entry)))

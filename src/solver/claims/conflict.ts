@@ -12,7 +12,11 @@ export interface FoundConflict {
 }
 
 /** Seeks a feasible point from the `starts`; if there is evidence that none exists, names a few members that conflict. */
-export function findConflict(solver: LeastViolation, starts: Float64Array[], needsProof: boolean): FoundConflict | undefined {
+export function findConflict(
+  solver: LeastViolation,
+  starts: Float64Array[],
+  needsProof: boolean,
+): FoundConflict | undefined {
   const { all, hasLinear, m } = solver.at;
   const linear = all.filter(hasLinear);
   const triesAll = !needsProof && linear.length < all.length;
@@ -27,7 +31,7 @@ export function findConflict(solver: LeastViolation, starts: Float64Array[], nee
 /** The deletion filter of Chinneck and Dravnieks (1991), which here leaves out halves first, then quarters, and so on. */
 function reduced(solver: LeastViolation, conflict: Members, starts: Float64Array[]): Members {
   let members = conflict;
-  for (let size = members.length; size > 1; ) {
+  for (let size = members.length; size > 1;) {
     size = Math.ceil(Math.min(size, members.length) / 2);
     // A row that is linear or a bound gives the firmer evidence, so the others are the first to go.
     const queue = members.toSorted((a, b) => Number(solver.at.hasLinear(a)) - Number(solver.at.hasLinear(b)));
@@ -41,7 +45,11 @@ function reduced(solver: LeastViolation, conflict: Members, starts: Float64Array
 }
 
 /** The members, or those of them that suffice, if they conflict. */
-function conflictAmong(solver: LeastViolation, members: Members, starts: Float64Array[]): Members | undefined {
+function conflictAmong(
+  solver: LeastViolation,
+  members: Members,
+  starts: Float64Array[],
+): Members | undefined {
   const isLinear = members.every(solver.at.hasLinear);
   const seen = new Set<number>();
   for (const start of isLinear ? starts : withDrawn(solver, starts)) {
@@ -52,7 +60,9 @@ function conflictAmong(solver: LeastViolation, members: Members, starts: Float64
   }
   if (seen.size === 0) return undefined;
   // What conflicts near each start may still hold together somewhere else.
-  return (seen.size < members.length && !solver.isSpent && conflictAmong(solver, [...seen], starts)) || members;
+  return (
+    (seen.size < members.length && !solver.isSpent && conflictAmong(solver, [...seen], starts)) || members
+  );
 }
 
 /** The starts, and then points ever further around them: in turn with the same signs, and with any. */
@@ -63,9 +73,14 @@ function* withDrawn({ at }: LeastViolation, starts: Float64Array[]): Generator<F
     yield starts[(k >> 1) % starts.length].map((value, j) => {
       const [lower, upper, share] = [at.bounds.lower[j], at.bounds.upper[j], random.uniform()];
       const size = Math.max(Math.abs(value), at.units[j]);
-      const drawn = k % 2 ? value + (1 << k) * size * (share - 0.5) : (value || size) * random.magnitude(-1 - k / 2, 1 + k / 2);
+      const drawn =
+        k % 2
+          ? value + (1 << k) * size * (share - 0.5)
+          : (value || size) * random.magnitude(-1 - k / 2, 1 + k / 2);
       if (lower <= drawn && drawn <= upper) return drawn;
-      return upper - lower < Infinity ? lower + share * (upper - lower) : 2 * (drawn < lower ? lower : upper) - drawn;
+      return upper - lower < Infinity
+        ? lower + share * (upper - lower)
+        : 2 * (drawn < lower ? lower : upper) - drawn;
     });
   }
 }

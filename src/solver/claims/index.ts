@@ -17,16 +17,19 @@ const POLE = 1e50;
 
 const NO_FEASIBLE_POINT: End = {
   status: 'stalled',
-  cause: 'No feasible point was found, but nothing shows that the constraints conflict: try another start or another method.',
+  cause:
+    'No feasible point was found, but nothing shows that the constraints conflict: try another start or another method.',
 };
 const NO_ENDLESS_FALL: End = {
   status: 'stalled',
-  cause: 'The objective went very far, but was not seen to go on without end at feasible points: rescale or bound the problem, or try another start.',
+  cause:
+    'The objective went very far, but was not seen to go on without end at feasible points: rescale or bound the problem, or try another start.',
 };
 
 /** The end of a run as the evidence has it. A solver's own `infeasible` or `unbounded` is only a suspicion. Nothing is counted. */
 export function withEvidence(run: Run, end: End): End {
-  const unproven = end.status === 'infeasible' ? NO_FEASIBLE_POINT : end.status === 'unbounded' ? NO_ENDLESS_FALL : end;
+  const unproven =
+    end.status === 'infeasible' ? NO_FEASIBLE_POINT : end.status === 'unbounded' ? NO_ENDLESS_FALL : end;
   if (!['converged', 'stalled', 'iteration_limit', 'evaluation_limit'].includes(unproven.status)) return end;
   // From here on, only Stop and the time limit interrupt.
   run.interruption = undefined;
@@ -48,8 +51,12 @@ function claimOf(run: Run, end: End): End | undefined {
   const point = endPoint(run, end);
   const { f, gMax, violation } = run.shown(point);
   // A logarithm has a small gradient far out, but one that is not small beside its fall.
-  const isSloping = gMax * run.space.maxAbs(point.x) > 1e-4 * Math.abs(run.f0 - f) || run.suggestsDivergence(f) || run.space.maxAbs(point.g) > POLE * run.g0;
-  const mayFall = status === 'unbounded' || (isSloping && !outside && (!run.stopTest || status === 'stalled'));
+  const isSloping =
+    gMax * run.space.maxAbs(point.x) > 1e-4 * Math.abs(run.f0 - f) ||
+    run.suggestsDivergence(f) ||
+    run.space.maxAbs(point.g) > POLE * run.g0;
+  const mayFall =
+    status === 'unbounded' || (isSloping && !outside && (!run.stopTest || status === 'stalled'));
   const mayConflict = constraints !== undefined && status !== 'converged' && !(violation === 0 && !mayFall);
   if (!mayFall && !mayConflict) return undefined;
 
@@ -61,9 +68,14 @@ function claimOf(run: Run, end: End): End | undefined {
   };
   const isInfinite = end.isCertain === true && status === 'unbounded' && !constraints && !(violation > 0);
   // Another program is not called at points that the user did not ask for.
-  const falls = mayFall && (isInfinite || outside !== undefined || fallsWithoutEnd(problem, run.space, x, restore));
+  const falls =
+    mayFall && (isInfinite || outside !== undefined || fallsWithoutEnd(problem, run.space, x, restore));
   // Far along an infeasible ray, rounding hides the violation.
-  const found = (falls || mayConflict) && constraints && solver() && findConflict(solver()!, falls ? [start] : [x, start], isAtLimit);
+  const found =
+    (falls || mayConflict) &&
+    constraints &&
+    solver() &&
+    findConflict(solver()!, falls ? [start] : [x, start], isAtLimit);
   if (found) return infeasibleEnd(solver()!, found);
   return falls ? (status === 'unbounded' ? end : { status: 'unbounded' }) : undefined;
 }
@@ -71,7 +83,9 @@ function claimOf(run: Run, end: End): End | undefined {
 function violationSolver(run: Run, problem: Problem, x: Float64Array): LeastViolation | undefined {
   const { space } = run;
   const first = sizesAt(problem, space, space.view(run.start).slice());
-  const unknowns = sizesAt(problem, space, x, first).unknowns.map((size, j) => Math.min(size, first.unknowns[j]));
+  const unknowns = sizesAt(problem, space, x, first).unknowns.map((size, j) =>
+    Math.min(size, first.unknowns[j]),
+  );
   return LeastViolation.of(new Lagrangian(problem, space), unknowns, run);
 }
 

@@ -36,14 +36,20 @@ export class LeastViolation {
   private readonly step: Float64Array;
 
   /** Undefined if the Jacobian or the factors would not fit. */
-  static of(lagrangian: Lagrangian, units: Float64Array, clock: { hasTime(): boolean }): LeastViolation | undefined {
+  static of(
+    lagrangian: Lagrangian,
+    units: Float64Array,
+    clock: { hasTime(): boolean },
+  ): LeastViolation | undefined {
     const { problem, space, m } = lagrangian;
     const constraints = problem.constraints!;
     const jacobian = constraints.loadJacobian();
     const factors = space.arena.allocate(m + 1);
     const hessian = constraints.linear ? undefined : constraints.loadHessian(factors);
     const kkt = jacobian && Kkt.of(space.n, hessian && tripletsOf(hessian.rows), jacobian.rows, clock);
-    return kkt && new LeastViolation(new Linearization(lagrangian, jacobian, units), kkt, hessian, factors, clock);
+    return (
+      kkt && new LeastViolation(new Linearization(lagrangian, jacobian, units), kkt, hessian, factors, clock)
+    );
   }
 
   private constructor(
@@ -121,7 +127,8 @@ export class LeastViolation {
       for (let p = 0; p < second.length; p++) if (!Number.isFinite(second[p])) second[p] = 0;
       for (let j = 0; j < at.n; j++) curvature[j] = second[hessian.rows.starts[j + 1] - 1];
     }
-    for (let j = 0; j < at.n; j++) lengths[j] = Math.sqrt(lengths[j] + Math.abs(curvature[j])) || 1 / at.units[j];
+    for (let j = 0; j < at.n; j++)
+      lengths[j] = Math.sqrt(lengths[j] + Math.abs(curvature[j])) || 1 / at.units[j];
   }
 
   private findStep(): boolean {
@@ -151,10 +158,12 @@ export class LeastViolation {
     for (let i = 0; i < m; i++) {
       const slack = Math.min(values[i] - ranges.lower[i], ranges.upper[i] - values[i]);
       const weight = slack <= EVIDENCE.proof * terms[i] ? weights[i] : 0;
-      for (let p = starts[i]; p < starts[i + 1]; p++) kkt.jacobian[p] = weight * at.entries[p] * scales[items[p]];
+      for (let p = starts[i]; p < starts[i + 1]; p++)
+        kkt.jacobian[p] = weight * at.entries[p] * scales[items[p]];
     }
     for (let j = 0, p = 0; hessian && j < n; j++)
-      for (; p < hessian.rows.starts[j + 1]; p++) kkt.hessian[p] = scales[j] * second[p] * scales[hessian.rows.items[p]];
+      for (; p < hessian.rows.starts[j + 1]; p++)
+        kkt.hessian[p] = scales[j] * second[p] * scales[hessian.rows.items[p]];
     kkt.diagonal.fill(1, n);
     for (; this.damping <= LEAST_VIOLATION.mostDamping && !this.isSpent; this.damping *= 100) {
       // A strong damping also keeps an unknown with a short column near its own size.
@@ -182,7 +191,10 @@ export class LeastViolation {
     const t = lineMinimum(meritAt, before);
     const gain = before - meritAt(t);
     const wasLeast = this.damping === LEAST_VIOLATION.leastDamping;
-    this.damping = Math.max(this.damping * (t < 0.25 && !at.isLinear ? 100 : 0.01), LEAST_VIOLATION.leastDamping);
+    this.damping = Math.max(
+      this.damping * (t < 0.25 && !at.isLinear ? 100 : 0.01),
+      LEAST_VIOLATION.leastDamping,
+    );
     return gain > 0 || !(wasLeast && this.damping === LEAST_VIOLATION.leastDamping);
   }
 }

@@ -61,7 +61,8 @@ export class Linearization {
     for (const i of members) {
       if (i >= m + n) bounds.upper[i - m - n] = declared.upper[i - m - n];
       else if (i >= m) bounds.lower[i - m] = declared.lower[i - m];
-      else [ranges.lower[i], ranges.upper[i], this.isChosen[i]] = [lagrangian.lower[i], lagrangian.upper[i], 1];
+      else
+        [ranges.lower[i], ranges.upper[i], this.isChosen[i]] = [lagrangian.lower[i], lagrangian.upper[i], 1];
     }
     this.isLinear = members.every(this.hasLinear);
   }
@@ -83,7 +84,8 @@ export class Linearization {
       if (!this.isChosen[i]) entries.fill(0, starts[i], starts[i + 1]);
       terms[i] = Math.abs(values[i]);
       for (let p = starts[i]; p < starts[i + 1]; p++)
-        terms[i] += Math.abs(entries[p]) * (Math.abs(x[items[p]]) + LEAST_VIOLATION.vanished * units[items[p]]);
+        terms[i] +=
+          Math.abs(entries[p]) * (Math.abs(x[items[p]]) + LEAST_VIOLATION.vanished * units[items[p]]);
     }
     return terms.every(Number.isFinite);
   }

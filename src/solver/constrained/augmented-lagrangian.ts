@@ -28,7 +28,8 @@ const PATIENCE = 12;
 
 const NO_GAIN: End = {
   status: 'stalled',
-  cause: 'The inner method gains no more on the augmented Lagrangian: loosen the stop test, or try another method.',
+  cause:
+    'The inner method gains no more on the augmented Lagrangian: loosen the stop test, or try another method.',
 };
 
 /** The method that minimizes each subproblem. */
@@ -108,7 +109,8 @@ export class AugmentedLagrangian implements Solver {
 
     // An inner run that was cut short goes on with the same penalties and tolerance.
     const isSolved = result.status !== 'iteration_limit';
-    if (isSolved && this.infeasibility > PROGRESS * before.infeasibility) multiply(subproblem.penalties, PENALTY_GROWTH);
+    if (isSolved && this.infeasibility > PROGRESS * before.infeasibility)
+      multiply(subproblem.penalties, PENALTY_GROWTH);
     if (isSolved) this.tighten(trial);
     this.stallCount = this.hasGained(run.judged(trial)) ? 0 : this.stallCount + Number(isSolved);
     if (this.stallCount >= PATIENCE) this.end = NO_GAIN;
@@ -152,7 +154,9 @@ export class AugmentedLagrangian implements Solver {
       }
     }
     const distance = median(rows.map((size, i) => size / slopes[i]))!;
-    subproblem.penalties.set(slopes.map((slope) => (FIRST_PENALTY * objective) / (distance * slope) / (distance * slope)));
+    subproblem.penalties.set(
+      slopes.map((slope) => (FIRST_PENALTY * objective) / (distance * slope) / (distance * slope)),
+    );
     this.tolerance = FIRST_TOLERANCE * Math.min(1, run.space.maxAbs(run.current.g) || 1);
     return rows;
   }

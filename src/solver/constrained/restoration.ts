@@ -21,12 +21,11 @@ export type Minimizer = (
   isGoodEnough: (run: Run) => boolean,
 ) => InnerResult;
 
-export function unboundedEnd(run: Run): End | undefined {
-  const isUnbounded =
-    run.mayDiverge &&
-    run.f < -DIVERGENCE_FACTOR &&
-    run.violation <= FEASIBILITY_TOLERANCE * Math.max(1, run.space.maxAbs(run.x));
-  return isUnbounded ? { status: 'unbounded', cause: ' within the constraints' } : undefined;
+/** Both f and x have gone so far that the run ends, for `withEvidence` to judge. */
+export function unboundedEnd({ mayDiverge, space, x, violation }: Run): End | undefined {
+  const size = mayDiverge ? space.maxAbs(x) : 0;
+  const diverges = size > DIVERGENCE_FACTOR && violation <= FEASIBILITY_TOLERANCE * size;
+  return diverges ? { status: 'unbounded' } : undefined;
 }
 
 /** The feasibility restoration phase: it minimizes the violation alone. */

@@ -15,7 +15,12 @@ import { seriesIdentity } from '../../report/figures/subject';
 import { MOST_DRAWN } from '../../report/pictures';
 import { isSolved } from '../../report/runs';
 import { isDrawnArray } from '../../report/solution';
-import { conflictTable, constraintsTable, type PlacedConstraint, solutionTable } from '../../report/tables/solution';
+import {
+  conflictTable,
+  constraintsTable,
+  type PlacedConstraint,
+  solutionTable,
+} from '../../report/tables/solution';
 import type { ResultTable } from '../../report/tables/table';
 import { Chart } from '../chart/chart';
 import { Banner } from '../components/banners';

@@ -173,12 +173,11 @@ describe('sqp', () => {
       expectSame([x], [[2, 0]], 1e-6);
     });
 
-    it('does not converge where no point is feasible', () => {
+    it('ends infeasible where no point is feasible', () => {
       const body =
         'var x = [1, 2]\nminimize dot(x, x)\nsubject to x[1] + x[2] >= 3\nsubject to x[1] + x[2] <= 1';
-      const { status, message } = run(body, call);
-      expect(status).not.toBe('converged');
-      expect(message).toContain('Most violated');
+      const { status, conflict } = run(body, call);
+      expect([status, conflict?.count]).toEqual(['infeasible', 2]);
     });
   });
 });

@@ -124,9 +124,7 @@ describe('with general constraints', () => {
     const body = 'var x = 0  var y = 0  minimize x\nsubject to x + y >= 3\nsubject to x^2 + y^2 <= 1';
     const { status, message } = run(objective(body), method, { stop: stopWhen('norm_inf(g) <= 1e-3') });
     expect(status).toBe('infeasible');
-    expect(message).toMatch(
-      /x \+ y >= 3 \(line 3 of inline.nadir\).*x\^2 \+ y\^2 <= 1 \(line 4 of inline.nadir\)/,
-    );
+    expect(message).toMatch(/x \+ y >= 3 \(line 3 of inline.nadir\).*x\^2 \+ y\^2 <= 1 \(line 4\)/);
   });
 
   it.each(['auto', 'lbfgs'])('%s finds a problem unbounded', (method) => {
