@@ -36,6 +36,7 @@ export class ConstraintPrograms {
     addGradient(graph, graph.add(scaled, this.general.weightedSum(weights)), x, gradient);
     return { weights, gradient };
   });
+  private readonly hessianProduct = once(() => {
     const { graph, x, vector } = this.lowered;
     const [{ weights, gradient }, output] = [this.lagrangian(), vector('output')];
     addTangent(graph, gradient, x, vector('v'), output, new Set([weights]));
