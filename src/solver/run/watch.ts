@@ -5,6 +5,8 @@ import type { End } from './types';
 
 /** A run is looked at whenever its own evaluations have doubled from this many. */
 const FIRST_LOOK = 500;
+/** An iteration counts as at least this many, since it has a limit too. */
+const ITERATION = 8;
 /** It is stuck if since the last look f has fallen by less than this share of its whole fall. */
 const STUCK = 1e-6;
 /** The evaluations after which a run, or a run inside it, counts as stuck in any case. */
@@ -15,7 +17,7 @@ export function whenStuck(run: Run, patience: number, end: () => End | undefined
   const first = run.evaluations;
   let [due, lowest, before] = [FIRST_LOOK, Infinity, Infinity];
   return () => {
-    const spent = run.evaluations - first;
+    const spent = Math.max(run.evaluations - first, ITERATION * run.k);
     if (spent >= patience) {
       patience = 1.1 * spent;
       return end();
