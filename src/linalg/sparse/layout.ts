@@ -10,8 +10,8 @@ const LIMITS = {
   /** The entries of the matrix, and of its factor. */
   entries: [2 ** 21, 48],
   size: [2 ** 25, 48],
-  /** A factor with more multiplications gives way to an incomplete one. */
-  work: [2e9, 5e4],
+  /** With more multiplications, as on a large 3D grid, conjugate gradients on an incomplete factor are quicker. */
+  work: [2e8, 1.5e4],
 } as const;
 /** Up to this many multiplications for each row, fronts are not worth their cost. */
 const THIN_ROW = 70;
