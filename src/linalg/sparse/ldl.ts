@@ -1,7 +1,7 @@
 import type { Interrupt } from '../interrupt';
 import { type AssemblyTree, sizeOf } from './assembly-tree';
 import { Front, type InversePivots } from './front';
-import { byKey, lengthOf, type Lists, owners } from './lists';
+import { byKey, lengthOf, type Lists, transposed } from './lists';
 import { type CholeskyFactor, flushed, type SymmetricMatrix } from './symmetric';
 
 let sharedFront: Front | undefined;
@@ -16,9 +16,9 @@ export class SparseLdl implements CholeskyFactor {
   zero = 0;
   private readonly front = (sharedFront ??= new Front());
   private readonly children: Lists;
-  /** For each column the places of its entries in the matrix, and the row of each entry. */
+  /** The rows of each column's entries, and their places among the matrix's values. */
   private readonly columns: Lists;
-  private readonly rowOf: Int32Array;
+  private readonly places: Int32Array;
   /** The rows of each front with its pivots first, and its columns of L. They grow when pivots are delayed. */
   private labels: Int32Array;
   private values: Float64Array;
@@ -43,7 +43,7 @@ export class SparseLdl implements CholeskyFactor {
     const { firsts, rows, parents, entries } = tree;
     const [n, count] = [matrix.diagonal.length, parents.length];
     this.children = byKey(parents, count);
-    [this.columns, this.rowOf] = [byKey(entries.items, n), owners(entries)];
+    [this.columns, this.places] = [transposed(entries, n), byKey(entries.items, n).items];
     [this.labels, this.values] = [new Int32Array(n + rows.items.length), new Float64Array(tree.size)];
     [this.labelStarts, this.valueStarts] = [new Int32Array(count + 1), new Int32Array(count + 1)];
     [this.widths, this.delayed] = [new Int32Array(count), new Int32Array(count)];
@@ -117,7 +117,7 @@ export class SparseLdl implements CholeskyFactor {
 
   /** Opens front s, and takes its children's updates off the stack. Returns how many columns are fully summed. */
   private assemble(s: number, shift: number): number {
-    const { front, local, children, columns, rowOf } = this;
+    const { front, local, children, columns, places } = this;
     const { firsts, rows } = this.tree;
     const { diagonal, values } = this.matrix;
     const count = this.delayed[s] + firsts[s + 1] - firsts[s];
@@ -138,7 +138,7 @@ export class SparseLdl implements CholeskyFactor {
       const column = at + local[j] * size;
       memory[column + local[j]] = diagonal[j] + shift;
       for (let p = columns.starts[j]; p < columns.starts[j + 1]; p++)
-        memory[column + local[rowOf[columns.items[p]]]] = values[columns.items[p]];
+        memory[column + local[columns.items[p]]] = values[places[p]];
     }
     for (let c = children.starts[s + 1] - 1; c >= children.starts[s]; c--) this.addUpdate(children.items[c]);
     return count;
