@@ -123,6 +123,18 @@ describe('the indefinite solver', () => {
     expect(residual(solver, n + 1, entries)).toBeLessThan(1e-10);
   });
 
+  it('turns from weak pivots to better ones when they lose the Hessian', () => {
+    // Each constraint is eliminated first, on a pivot whose update swamps the full block of the unknowns.
+    const [n, m] = [600, 100];
+    const hessian = band(n, n).map(([i, j, value]): Entry => [i, j, (1e-5 * value) / n]);
+    const shifts = range(m).map((i): Entry => [n + i, n + i, -1e-12]);
+    const entries = [...hessian, ...diagonal(n, () => 1e-5), ...jacobian(n, m, 3), ...shifts];
+    const solver = solverOf(n + m, entries);
+    expect(solver.factor(m)).toBe(true);
+    expect(solver.inertia).toMatchObject({ negative: m, zero: 0 });
+    expect(residual(solver, n + m, entries)).toBeLessThan(1e-11);
+  });
+
   it('refuses what is not finite, stops when told to, and then factors again', () => {
     let isStopped = true;
     const entries = band(80, 80);
@@ -152,6 +164,16 @@ it('counts the entries that elimination fills', () => {
   const counts = columns.map((rows) => rows.size);
   expect([...columnCounts(lower, Infinity)!]).toEqual(counts);
   expect(columnCounts(lower, counts.reduce((a, b) => a + b) - 1)).toBeUndefined();
+});
+
+it('lets few updates wait under dense rows', () => {
+  const graph = graphOf(
+    2030,
+    range(2000).flatMap((j) => range(30).map((i): Entry => [2000 + i, j, 1])),
+  );
+  const { parents, size } = assemblyTree(graph, Int32Array.from(range(2030)), Infinity)!;
+  expect(parents.every((parent, front) => parent === front + 1 || parent < 0)).toBe(true);
+  expect(size).toBeLessThan(2 * 2000 * 30);
 });
 
 describe.each(['in fronts', 'with no fill'])('the Cholesky factor %s', (kind) => {
