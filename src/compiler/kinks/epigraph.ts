@@ -42,6 +42,8 @@ export class Epigraph {
   readonly tables: Record<string, Table> = {};
   /** The kinks that were replaced, with a row for each extra unknown in its order. */
   readonly replaced: Constraint[] = [];
+  /** For each of them, its number of rows, and the side to which a start may leave room. */
+  readonly margins: { count: number; direction: number }[] = [];
   /** For each kink of two pieces, the sum of the squares of their differences. */
   readonly squares: Expression[] = [];
   /** One of them may have been smooth where it stood, as in x*abs(x). */
@@ -232,7 +234,7 @@ export class Epigraph {
     const { span } = kink;
     const build = new ExpressionBuilder(span);
     const ranges = this.loops.around(kink, at.ranges);
-    const t = this.newUnknown(kink, ranges);
+    const t = this.newUnknown(kink, ranges, at.keepsSign ? 0 : at.direction);
     const row = (rows: Range[], body: Expression, side: number, limit: Expression): Constraint => ({
       ...{ ranges: rows, body, span, text: kindOf(kink) ?? kink.kind },
       ...(side > 0 ? { lower: limit } : { upper: limit }),
@@ -263,7 +265,7 @@ export class Epigraph {
   }
 
   /** An array with an element for each turn of the loops. Its sizes are arguments, so that one module serves all. */
-  private newUnknown(kink: Expression, ranges: Range[]): Expression {
+  private newUnknown(kink: Expression, ranges: Range[], direction: number): Expression {
     const { span } = kink;
     const build = new ExpressionBuilder(span);
     const name = EXTRA + this.replaced.length;
@@ -299,6 +301,7 @@ export class Epigraph {
       start: { kind: 'formula', value: build.of(0) },
     });
     this.replaced.push({ ranges, body: kink, span, text: '' });
+    this.margins.push({ count, direction });
     return build.element(name, build.chain('+', position, 1));
   }
 }

@@ -110,6 +110,7 @@ function rewrite({
       const fit = { ...header, definitions, value, bounds, sense: 'minimize' as const };
       return squares.length > 0 ? compile('squares', fit).instantiate(arena, values, tables) : undefined;
     },
+    withMargins: (extra) => withMargins(extra, epigraph.margins),
     n: problem.n + epigraph.count,
     secondRows,
     isDoubtful:
@@ -117,6 +118,18 @@ function rewrite({
       [value, ...sides.flat().map(({ body }) => body)].some(isMixed) ||
       (penalty !== undefined && kinksOf(objective).some(({ part, isRoot }) => part === 'penalty' && isRoot)),
   };
+}
+
+/** With room of the mean size of its kind, each is about as far from all its pieces, and the first steps are long. */
+function withMargins(extra: Float64Array, margins: Epigraph['margins']): Float64Array {
+  const start = extra.slice();
+  let first = 0;
+  for (const { count, direction } of margins) {
+    const part = start.subarray(first, (first += count));
+    const size = part.reduce((sum, value) => sum + Math.abs(value), 0) / count;
+    part.set(part.map((value) => value + direction * size));
+  }
+  return start;
 }
 
 function signsOfUnknowns({ unknowns, bounds }: Problem, arena: Arena): Map<string, number> {
