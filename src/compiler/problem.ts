@@ -139,8 +139,8 @@ export interface SmoothEquivalent {
   readonly n: number;
   /** The values of the kinks at the original's x. */
   extraUnknownsAt(x: Vector): Float64Array;
-  /** Those moved off their pieces, as a start for the interior-point method. */
-  withMargins(extra: Float64Array): Float64Array;
+  /** The same, moved off their pieces, as a start for the interior-point method. */
+  extraStartAt(x: Vector): Float64Array;
   /** The original's unknowns, in a fit that puts f's kinks of two pieces, such as |r|, as near their corners as it can. */
   loadLeastSquares(): Problem | undefined;
   /** The original's rows whose lower limits have rows of their own, which come next in this order. */

@@ -42,8 +42,8 @@ export class Epigraph {
   readonly tables: Record<string, Table> = {};
   /** The kinks that were replaced, with a row for each extra unknown in its order. */
   readonly replaced: Constraint[] = [];
-  /** For each of them, its number of rows, and the side to which a start may leave room. */
-  readonly margins: { count: number; direction: number }[] = [];
+  /** The same with room for a start: the mean distance between the pieces. So the first steps are long. */
+  readonly starts: Constraint[] = [];
   /** For each kink of two pieces, the sum of the squares of their differences. */
   readonly squares: Expression[] = [];
   /** One of them may have been smooth where it stood, as in x*abs(x). */
@@ -234,7 +234,7 @@ export class Epigraph {
     const { span } = kink;
     const build = new ExpressionBuilder(span);
     const ranges = this.loops.around(kink, at.ranges);
-    const t = this.newUnknown(kink, ranges, at.keepsSign ? 0 : at.direction);
+    const t = this.newUnknown(kink, ranges, at);
     const row = (rows: Range[], body: Expression, side: number, limit: Expression): Constraint => ({
       ...{ ranges: rows, body, span, text: kindOf(kink) ?? kink.kind },
       ...(side > 0 ? { lower: limit } : { upper: limit }),
@@ -265,7 +265,7 @@ export class Epigraph {
   }
 
   /** An array with an element for each turn of the loops. Its sizes are arguments, so that one module serves all. */
-  private newUnknown(kink: Expression, ranges: Range[], direction: number): Expression {
+  private newUnknown(kink: Expression, ranges: Range[], at: Position): Expression {
     const { span } = kink;
     const build = new ExpressionBuilder(span);
     const name = EXTRA + this.replaced.length;
@@ -301,7 +301,14 @@ export class Epigraph {
       start: { kind: 'formula', value: build.of(0) },
     });
     this.replaced.push({ ranges, body: kink, span, text: '' });
-    this.margins.push({ count, direction });
+    const [first, second = build.of(0)] = kink.kind === 'builtin' ? kink.arguments : [kink];
+    const distance = build.builtin('abs', build.chain('-', first, second));
+    const distances = build.sum(
+      ranges,
+      build.if(build.compare(distance, '<', Number.MAX_VALUE), distance, 0),
+    );
+    const room = build.chain('/', build.chain('*', at.keepsSign ? 0 : at.direction, distances), axes[0].to);
+    this.starts.push({ ranges, body: build.chain('+', kink, room), span, text: '' });
     return build.element(name, build.chain('+', position, 1));
   }
 }

@@ -4,7 +4,7 @@ import { Interpreter, NotComputable } from '../../language/interpreter';
 import type { Arguments, Expression, Objective, Tables } from '../../language/model';
 import { reachedNames } from '../../language/operands';
 import { SourceError } from '../../language/source-error';
-import type { Arena } from '../../wasm/arena';
+import type { Arena, Vector } from '../../wasm/arena';
 import type { Problem, SmoothEquivalent } from '../problem';
 import { Epigraph, EXTRA } from './epigraph';
 import { isPiecewiseLinear, KinkFinder, kinksOf } from './find';
@@ -12,7 +12,7 @@ import { Loops } from './loops';
 import { NEGATIVE, POSITIVE, Signs } from './signs';
 
 /** Of the interpreter, which finds the signs of weights. */
-const MAX_STEPS = 200_000_000;
+const MAX_STEPS = 100_000_000;
 
 export interface KinkedInstance {
   objective: Objective;
@@ -61,7 +61,7 @@ function rewrite({
   const value = epigraph.ofValue(objective.value, sense);
   const squares = epigraph.squares.slice();
   const sides = constraints.map((constraint) => epigraph.ofConstraint(constraint));
-  if (epigraph.replaced.length === 0) return undefined;
+  if (epigraph.count === 0) return undefined;
 
   const header = { name, documentation, span, parameters, sense, requirements: [] };
   const smooth: Objective = {
@@ -76,7 +76,15 @@ function rewrite({
     ],
   };
   const build = new ExpressionBuilder(span);
-  const replaced = { ...header, definitions, value: build.of(0), constraints: epigraph.replaced };
+  const allValues = { ...values, ...epigraph.values };
+  const rowsAt = (role: 'replaced' | 'starts', x: Vector): Float64Array =>
+    arena.scoped(() => {
+      const rows = compile(role, { ...header, definitions, value: build.of(0), constraints: epigraph[role] });
+      const write = rows.instantiate(arena, allValues, tables).constraints!.loadValues();
+      const output = arena.allocate(epigraph.count);
+      write(x, output);
+      return arena.view(output, epigraph.count).slice();
+    });
   let count = 0;
   const secondRows = sides.flatMap(([{ ranges }, second]) => {
     const rows: number[] = [];
@@ -88,29 +96,14 @@ function rewrite({
     [...left.of(root).kinks].some(isPiecewiseLinear) &&
     [...reachedNames(root, smooth.definitions)].some((used) => used.startsWith(EXTRA));
   return {
-    load: () =>
-      compile('smooth', smooth).instantiate(
-        arena,
-        { ...values, ...epigraph.values },
-        { ...tables, ...epigraph.tables },
-      ),
-    extraUnknownsAt: (x) =>
-      arena.scoped(() => {
-        const { count, loadValues } = compile('replaced', replaced).instantiate(
-          arena,
-          values,
-          tables,
-        ).constraints!;
-        const output = arena.allocate(count);
-        loadValues()(x, output);
-        return arena.view(output, count).slice();
-      }),
+    load: () => compile('smooth', smooth).instantiate(arena, allValues, { ...tables, ...epigraph.tables }),
+    extraUnknownsAt: (x) => rowsAt('replaced', x),
+    extraStartAt: (x) => rowsAt('starts', x),
     loadLeastSquares() {
       const value = build.chain('+', 0, ...squares);
       const fit = { ...header, definitions, value, bounds, sense: 'minimize' as const };
       return squares.length > 0 ? compile('squares', fit).instantiate(arena, values, tables) : undefined;
     },
-    withMargins: (extra) => withMargins(extra, epigraph.margins),
     n: problem.n + epigraph.count,
     secondRows,
     isDoubtful:
@@ -118,18 +111,6 @@ function rewrite({
       [value, ...sides.flat().map(({ body }) => body)].some(isMixed) ||
       (penalty !== undefined && kinksOf(objective).some(({ part, isRoot }) => part === 'penalty' && isRoot)),
   };
-}
-
-/** With room of the mean size of its kind, each is about as far from all its pieces, and the first steps are long. */
-function withMargins(extra: Float64Array, margins: Epigraph['margins']): Float64Array {
-  const start = extra.slice();
-  let first = 0;
-  for (const { count, direction } of margins) {
-    const part = start.subarray(first, (first += count));
-    const size = part.reduce((sum, value) => sum + Math.abs(value), 0) / count;
-    part.set(part.map((value) => value + direction * size));
-  }
-  return start;
 }
 
 function signsOfUnknowns({ unknowns, bounds }: Problem, arena: Arena): Map<string, number> {

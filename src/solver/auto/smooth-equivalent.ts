@@ -105,7 +105,7 @@ function start(run: Run, equivalent: SmoothEquivalent, solve: Solve): void {
 
 function reformulationOf(run: Run, equivalent: SmoothEquivalent): Reformulation {
   const { n, arena } = run.space;
-  const first = [run.space.view(run.x).slice(), equivalent.withMargins(equivalent.extraUnknownsAt(run.x))];
+  const first = [run.space.view(run.x).slice(), equivalent.extraStartAt(run.x)];
   const problem = equivalent.load();
   return {
     problem: overriding(problem, {
