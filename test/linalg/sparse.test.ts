@@ -5,9 +5,11 @@ import { assemblyTree } from '../../src/linalg/sparse/assembly-tree';
 import { RowCholesky } from '../../src/linalg/sparse/row-cholesky';
 import { IndefiniteSolver } from '../../src/linalg/sparse/indefinite-solver';
 import { SparseLdl } from '../../src/linalg/sparse/ldl';
-import { type Lists, neighboursOf, owners } from '../../src/linalg/sparse/lists';
+import { owners } from '../../src/linalg/sparse/lists';
 import { fillReducingOrder } from '../../src/linalg/sparse/ordering';
-import { columnCounts, lowerTriangle } from '../../src/linalg/sparse/pattern';
+import { pairedOrder } from '../../src/linalg/sparse/pairing';
+import { columnCounts, inverse, lowerTriangle } from '../../src/linalg/sparse/pattern';
+import { graphOf } from '../../src/linalg/sparse/symmetric';
 import { Random } from '../../src/solver/fit/random';
 
 type Entry = [row: number, column: number, value: number];
@@ -37,9 +39,13 @@ function spectrum(n: number, entries: Entry[]): number[] {
   return [...eigenvalues({ rows: n, columns: n, values: new Float64Array(values) })];
 }
 
-function solverOf(n: number, entries: Entry[], stop = NEVER): IndefiniteSolver {
+function tripletsIn(entries: Entry[]) {
   const [rows, columns] = [0, 1].map((k) => Int32Array.from(entries, (entry) => entry[k]));
-  const solver = IndefiniteSolver.of(n, { rows, columns }, stop)!;
+  return { rows, columns };
+}
+
+function solverOf(n: number, entries: Entry[], stop = NEVER): IndefiniteSolver {
+  const solver = IndefiniteSolver.of(n, tripletsIn(entries), stop)!;
   solver.values.set(entries.map(([, , value]) => value));
   return solver;
 }
@@ -135,6 +141,30 @@ describe('the indefinite solver', () => {
     expect(residual(solver, n + m, entries)).toBeLessThan(1e-11);
   });
 
+  it('pairs each equation of a grid with its own unknown, and solves before and after', () => {
+    const n = 75 * 75;
+    const stencil = (i: number) =>
+      [i - 75, i - 1, i, i + 1, i + 75]
+        .filter((j) => j >= 0 && j < n)
+        .map((j): Entry => [n + i, j, j === i ? 4 : -1]);
+    const entries = range(n).flatMap(stencil);
+    const isWeak = new Uint8Array(2 * n).fill(1, n);
+    const place = inverse(
+      pairedOrder(
+        tripletsIn(entries),
+        Float64Array.from(entries, ([, , value]) => value),
+        isWeak,
+      ),
+    );
+    expect(range(n).every((i) => place[n + i] === place[i] + 1)).toBe(true);
+    const solver = solverOf(2 * n, entries);
+    for (let round = 0; round < 2; round++) {
+      expect(solver.factor(n)).toBe(true);
+      expect(solver.inertia).toMatchObject({ negative: n, zero: 0 });
+      expect(residual(solver, 2 * n, entries)).toBeLessThan(1e-11);
+    }
+  });
+
   it('refuses what is not finite, stops when told to, and then factors again', () => {
     let isStopped = true;
     const entries = band(80, 80);
@@ -149,14 +179,9 @@ describe('the indefinite solver', () => {
   });
 });
 
-function graphOf(n: number, entries: Entry[]): Lists {
-  const starts = Int32Array.from(range(entries.length + 1), (i) => 2 * i);
-  return neighboursOf({ starts, items: Int32Array.from(entries.flatMap(([i, j]) => [i, j])) }, n);
-}
-
 it('counts the entries that elimination fills', () => {
   const n = 60;
-  const graph = graphOf(n, scattered(n, 100));
+  const graph = graphOf(n, tripletsIn(scattered(n, 100)));
   const lower = lowerTriangle(graph, Int32Array.from(range(n)), Int32Array.from(range(n)));
   const columns = range(n).map(() => new Set<number>());
   owners(lower).forEach((row, p) => columns[lower.items[p]].add(row));
@@ -167,10 +192,8 @@ it('counts the entries that elimination fills', () => {
 });
 
 it('lets few updates wait under dense rows', () => {
-  const graph = graphOf(
-    2030,
-    range(2000).flatMap((j) => range(30).map((i): Entry => [2000 + i, j, 1])),
-  );
+  const dense = range(2000).flatMap((j) => range(30).map((i): Entry => [2000 + i, j, 1]));
+  const graph = graphOf(2030, tripletsIn(dense));
   const { parents, size } = assemblyTree(graph, Int32Array.from(range(2030)), Infinity)!;
   expect(parents.every((parent, front) => parent === front + 1 || parent < 0)).toBe(true);
   expect(size).toBeLessThan(2 * 2000 * 30);
@@ -179,7 +202,10 @@ it('lets few updates wait under dense rows', () => {
 describe.each(['in fronts', 'with no fill'])('the Cholesky factor %s', (kind) => {
   it('exists from the least eigenvalue on, and solves each block by itself', () => {
     const block = kind === 'in fronts' ? grid(125, [1, 5, 25]) : band(125, 4);
-    const graph = graphOf(250, [...block, ...block.map(([i, j]): Entry => [i + 125, j + 125, 0])]);
+    const graph = graphOf(
+      250,
+      tripletsIn([...block, ...block.map(([i, j]): Entry => [i + 125, j + 125, 0])]),
+    );
     const tree = assemblyTree(graph, fillReducingOrder(graph), Infinity)!;
     const natural = Int32Array.from(range(250));
     const entries = kind === 'in fronts' ? tree.entries : lowerTriangle(graph, natural, natural);

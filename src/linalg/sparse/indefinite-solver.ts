@@ -3,10 +3,11 @@ import type { Interrupt } from '../interrupt';
 import { maxAbs } from '../vectors';
 import { type AssemblyTree, assemblyTree } from './assembly-tree';
 import { SparseLdl } from './ldl';
-import { type Lists, neighboursOf } from './lists';
+import type { Lists } from './lists';
 import { fillReducingOrder } from './ordering';
+import { pairedOrder } from './pairing';
 import { inverse } from './pattern';
-import { type SymmetricMatrix, type Triplets } from './symmetric';
+import { graphOf, type SymmetricMatrix, type Triplets } from './symmetric';
 
 /** The most entries and multiplications of a factor: half a gigabyte, and some seconds. */
 const MAX_SIZE = 6e7;
@@ -28,6 +29,8 @@ const REFINEMENT = { rounds: 6, residual: 1e-12, backwardError: 2e-15, gain: 0.3
 const UNSTABLE = 1e-10;
 /** A row's terms count as at least this share of the solution. */
 const LEAST_TERMS = 1e-4;
+/** Rows whose scaled diagonal is this weak are paired, once delays swell a factor of this size by this much. */
+const PAIRING = { weak: 1e-6, size: 5e5, growth: 1.3 } as const;
 const TINY = 1e-200;
 
 /** Solves with a sparse symmetric matrix, and tells its inertia: equilibration, L·D·Lᵀ and iterative refinement. */
@@ -36,11 +39,13 @@ export class IndefiniteSolver {
   readonly values: Float64Array;
   readonly diagonal: Float64Array;
   /** S·A·S, in the order of elimination. So are the vectors. */
-  private readonly matrix: SymmetricMatrix;
+  private matrix!: SymmetricMatrix;
   private readonly scales: Float64Array;
   /** Where each triplet is among the matrix's values, or ~i for row i of its diagonal. */
-  private readonly places: Int32Array;
-  private readonly ldl: SparseLdl;
+  private places!: Int32Array;
+  private tree!: AssemblyTree;
+  private ldl!: SparseLdl;
+  private mayPair = true;
   private level: number;
   private readonly right: Float64Array;
   private readonly solution: Float64Array;
@@ -53,32 +58,21 @@ export class IndefiniteSolver {
 
   /** Undefined if the factor would not fit or take too long. */
   static of(n: number, triplets: Triplets, stop: Interrupt): IndefiniteSolver | undefined {
-    const { rows, columns } = triplets;
-    const pairs = { starts: new Int32Array(rows.length + 1), items: new Int32Array(2 * rows.length) };
-    for (let p = 0; p < rows.length; p++) {
-      pairs.starts[p + 1] = 2 * p + 2;
-      pairs.items[2 * p] = rows[p];
-      pairs.items[2 * p + 1] = columns[p];
-    }
-    const graph = neighboursOf(pairs, n);
+    const graph = graphOf(n, triplets);
     const tree = assemblyTree(graph, fillReducingOrder(graph, MAX_WORK), MAX_SIZE);
     return tree && tree.work <= MAX_WORK ? new IndefiniteSolver(tree, triplets, stop) : undefined;
   }
 
   private constructor(
-    private readonly tree: AssemblyTree,
-    { rows, columns }: Triplets,
-    stop: Interrupt,
+    tree: AssemblyTree,
+    private readonly triplets: Triplets,
+    private readonly stop: Interrupt,
   ) {
-    const { entries, order } = tree;
-    const vector = (): Float64Array => new Float64Array(order.length);
-    [this.values, this.diagonal] = [new Float64Array(rows.length), vector()];
-    this.matrix = { entries, values: new Float64Array(entries.items.length), diagonal: vector() };
+    const vector = (): Float64Array => new Float64Array(tree.order.length);
+    [this.values, this.diagonal] = [new Float64Array(triplets.rows.length), vector()];
     [this.scales, this.sizes] = [vector(), vector()];
     [this.right, this.solution, this.residual, this.trial] = [vector(), vector(), vector(), vector()];
-    const place = inverse(order);
-    this.places = rows.map((row, p) => position(entries, place[row], place[columns[p]]));
-    this.ldl = new SparseLdl(this.matrix, tree, stop);
+    this.adopt(tree);
     this.level = THRESHOLDS.findIndex(({ work }) => tree.work >= work);
   }
 
@@ -89,6 +83,7 @@ export class IndefiniteSolver {
 
   /** False if an entry is not finite, if more than `expected` eigenvalues are negative, or on an interrupt. */
   factor(expected: number): boolean {
+    if (this.mayPair && this.ldl.size > Math.max(PAIRING.size, PAIRING.growth * this.tree.size)) this.pair();
     const { places, values: given } = this;
     const { values, diagonal } = this.matrix;
     const { order } = this.tree;
@@ -121,6 +116,31 @@ export class IndefiniteSolver {
     }
     for (let i = 0; i < order.length; i++) result[order[i]] = scales[i] * solution[i];
     return ldl.negative === negative ? this.error : NaN;
+  }
+
+  private adopt(tree: AssemblyTree): void {
+    const { entries, order } = (this.tree = tree);
+    const { rows, columns } = this.triplets;
+    const place = inverse(order);
+    this.matrix = {
+      entries,
+      values: new Float64Array(entries.items.length),
+      diagonal: new Float64Array(order.length),
+    };
+    this.places = rows.map((row, p) => position(entries, place[row], place[columns[p]]));
+    this.ldl = new SparseLdl(this.matrix, tree, this.stop);
+  }
+
+  /** Orders once more, now that the values are known, and keeps that order if its factor is smaller. */
+  private pair(): void {
+    const { triplets, tree, matrix } = this;
+    const isWeak = Uint8Array.from(inverse(tree.order), (i) =>
+      Number(Math.abs(matrix.diagonal[i]) < PAIRING.weak),
+    );
+    const order = pairedOrder(triplets, this.values, isWeak);
+    const paired = assemblyTree(graphOf(order.length, triplets), order, this.ldl.size);
+    if (paired && paired.size < this.ldl.size) this.adopt(paired);
+    this.mayPair = false;
   }
 
   /** Ruiz (2001): the largest entry of each row tends to 1. False if an entry is not finite. */

@@ -53,6 +53,11 @@ export class SparseLdl implements CholeskyFactor {
     for (let s = 0; s < count; s++) this.place(s, firsts[s + 1] - firsts[s], lengthOf(rows, s));
   }
 
+  /** The entries of L, with those that delays added. */
+  get size(): number {
+    return this.valueStarts[this.widths.length];
+  }
+
   factor(from: number, to: number, shift: number): boolean {
     const { front, matrix, pivots, stop } = this;
     const { frontOf } = this.tree;

@@ -1,4 +1,4 @@
-import { type Lists, owners } from './lists';
+import { type Lists, neighboursOf, owners } from './lists';
 
 /** The lower triangle, by rows. */
 export interface SymmetricMatrix {
@@ -15,6 +15,16 @@ export interface Triplets {
 
 export function tripletsOf(rows: Lists): Triplets {
   return { rows: owners(rows), columns: rows.items };
+}
+
+export function graphOf(n: number, { rows, columns }: Triplets): Lists {
+  const pairs = { starts: new Int32Array(rows.length + 1), items: new Int32Array(2 * rows.length) };
+  for (let p = 0; p < rows.length; p++) {
+    pairs.starts[p + 1] = 2 * p + 2;
+    pairs.items[2 * p] = rows[p];
+    pairs.items[2 * p + 1] = columns[p];
+  }
+  return neighboursOf(pairs, n);
 }
 
 /** A + λI = L·Lᵀ. Each operation takes the rows `from` to `to`, which must be whole independent blocks. */
