@@ -103,6 +103,7 @@ const CONSTRAINTS = [
   'sum(x[at[k]]*x[k] for k in i..at[i]) <= 1 for i in 1..4  let at = [3, 1, 7, 4, 2, 2, 1]',
   'x <= mean(x^2)  subject to max(x) <= 1',
   'sum(sin(i*j)*x[j]*x[k] for j in i..n, k in 1..j step 3)^2 <= 1 for i in 1..n step 2',
+  'sum(sin(sum(cos(i*j)*idle[j] for j in 1..len(idle))) for i in 1..9) <= 1',
 ];
 
 // With few unknowns the matrices come from products, and with more from one pass.
@@ -153,6 +154,12 @@ test('a 0 in the data and a branch that is not taken make no entry', () => {
     { n: 60 },
   );
   expect(problem.constraints.loadJacobian().rows.items).toHaveLength(2 * 60 - 1 + 6);
+});
+
+test('the gradient of a long product comes from one transposed product', () => {
+  const { problem, vector } = instantiateText('var x[n]  minimize x[1]  subject to prod(x[i] for i in 1..n) == 1', { n: 3000 });
+  const ones = Array(3000).fill(1);
+  expect(dense(problem.constraints.loadJacobian(), vector(ones.with(7, 2)), 3000)).toEqual([ones.map((_, j) => (j === 7 ? 1 : 2))]);
 });
 
 test('a norm at 0 and a sum in a branch that is not taken add nothing to a large Jacobian', () => {

@@ -1,10 +1,12 @@
 // A sparse Jacobian from the edges of a linearized graph: each vertex's gradient is a combination of its sources' gradients.
-import { byKey, IntegerList, type Lists, transposed } from '../../linalg/sparse/lists';
+import { byKey, IntegerList, lengthOf, type Lists, transposed } from '../../linalg/sparse/lists';
 import { inverse } from '../../linalg/sparse/pattern';
 
-/** The most entries of all gradients, and multiplications for them. */
+/** The most entries of all gradients, and steps to find them. */
 const MAX_ENTRIES = 2 ** 24;
 const MAX_WORK = 2 ** 28;
+/** The most entries for each edge and each entry of the matrix. More are handed down a long recurrence, where products serve better. */
+const MAX_GROWTH = 16;
 
 /** The first vertices are the n unknowns, and the next are the matrix's rows. */
 export interface GraphShape {
@@ -90,8 +92,10 @@ export class ChainRule {
       const to = starts[place + 1];
       if (from === to || links.starts[place] === links.starts[place + 1]) continue;
       for (let p = from; p < to; p++) sums[items[p]] = entries[p];
-      for (let i = links.starts[place]; i < links.starts[place + 1]; i++)
-        this.addGradient(links.sources[i], memory[first + links.items[i]], items[to - 1]);
+      for (let i = links.starts[place], end = links.starts[place + 1]; i < end; i++) {
+        if (i + 4 <= end && this.addFour(i, memory, first, items[to - 1])) i += 3;
+        else this.addGradient(links.sources[i], memory[first + links.items[i]], items[to - 1]);
+      }
       for (let p = from; p < to; p++) entries[p] = sums[items[p]];
     }
     values.set(this.result);
@@ -107,6 +111,32 @@ export class ChainRule {
       if (column > lastColumn) return;
       if (entries[p] !== 0) sums[column] += factor * entries[p];
     }
+  }
+
+  /** Four links in one loop, if their gradients are dense over the same columns, as those of a data matrix's rows are. */
+  private addFour(link: number, memory: Float64Array, first: number, lastColumn: number): boolean {
+    const { entries, sums, links, gradients } = this;
+    const { starts, items } = gradients;
+    const length = lengthOf(gradients, links.sources[link]);
+    if (length < 8) return false;
+    const column = items[starts[links.sources[link]]];
+    for (let i = link; i < link + 4; i++) {
+      const from = starts[links.sources[i]];
+      const size = Math.abs(memory[first + links.items[i]]);
+      const isAlike = lengthOf(gradients, links.sources[i]) === length && items[from] === column;
+      if (!(isAlike && items[from + length - 1] === column + length - 1 && size > 0 && size < Infinity)) return false;
+    }
+    const a = memory[first + links.items[link]];
+    const b = memory[first + links.items[link + 1]];
+    const c = memory[first + links.items[link + 2]];
+    const d = memory[first + links.items[link + 3]];
+    const p = starts[links.sources[link]] - column;
+    const q = starts[links.sources[link + 1]] - column;
+    const r = starts[links.sources[link + 2]] - column;
+    const s = starts[links.sources[link + 3]] - column;
+    for (let j = column, end = Math.min(column + length, lastColumn + 1); j < end; j++)
+      sums[j] += a * entries[p + j] + b * entries[q + j] + (c * entries[r + j] + d * entries[s + j]);
+    return true;
   }
 }
 
@@ -159,6 +189,8 @@ function patterns(shape: GraphShape, edges: Edges, order: Int32Array): Lists | u
   const { n } = shape;
   const [starts, columns] = [new Int32Array(order.length + 1), new IntegerList()];
   const [places, marks] = [inverse(order, shape.vertices), new Int32Array(n).fill(-1)];
+  const room = (entries: number): number => MAX_GROWTH * (edges.items.length + entries);
+  const most = Math.min(MAX_ENTRIES, room(shape.rows * n));
   let work = 0;
   const add = (column: number, place: number, last: number): void => {
     if (column > last || marks[column] === place) return;
@@ -168,7 +200,8 @@ function patterns(shape: GraphShape, edges: Edges, order: Int32Array): Lists | u
   for (let place = 0; place < order.length; place++) {
     const last = lastColumn(shape, order[place]);
     if (last < n) add(last, place, last);
-    for (let i = edges.starts[order[place]]; i < edges.starts[order[place] + 1]; i++) {
+    const full = starts[place] + Math.min(last + 1, n);
+    for (let i = edges.starts[order[place]]; i < edges.starts[order[place] + 1] && columns.length < full; i++) {
       const source = edges.sources[i];
       if (source < n) add(source, place, last);
       else {
@@ -178,7 +211,8 @@ function patterns(shape: GraphShape, edges: Edges, order: Int32Array): Lists | u
       }
     }
     starts[place + 1] = columns.length;
-    if (columns.length > MAX_ENTRIES || work > MAX_WORK) return undefined;
+    if (columns.length > most || work > MAX_WORK) return undefined;
   }
+  if (columns.length > room(columns.length - starts[order.length - shape.rows])) return undefined;
   return transposed(transposed({ starts, items: columns.filled }, n), order.length);
 }

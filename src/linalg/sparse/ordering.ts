@@ -3,6 +3,8 @@ import { byKey, lengthOf, listCount, type Lists, transposed } from './lists';
 import { minimumDegree } from './minimum-degree';
 import { separate, SEPARATOR } from './separator';
 
+/** A dense row has many times the mean number of entries, or fills a large share of the matrix's width. */
+const DENSE = { least: 64, overMean: 5, share: 0.25 };
 /** Dissection takes about as long as it saves in a run if a factorization has this many multiplications for each edge. */
 const WORK_PER_EDGE = 2000;
 const LEAST_WORK = 5e7;
@@ -19,10 +21,8 @@ const MAX_DEPTH = 12;
 export function fillReducingOrder(graph: Lists, maxWork = 1e12): Int32Array {
   const n = listCount(graph);
   // Dense rows would make each step slow, and belong at the end anyway.
-  const mostNeighbours = Math.min(
-    10 * Math.sqrt(n),
-    Math.max(Math.sqrt(n) / 2, (10 * graph.items.length) / n),
-  );
+  const usual = Math.max(Math.sqrt(n) / 2, (DENSE.overMean * graph.items.length) / n);
+  const mostNeighbours = Math.max(DENSE.least, Math.min(usual, DENSE.share * n));
   const isDense = new Int32Array(n).map((_, vertex) => Number(lengthOf(graph, vertex) > mostNeighbours));
   const { starts, items: order } = byKey(isDense, 2);
   const vertices = order.slice(0, starts[1]);
