@@ -157,9 +157,14 @@ test('a 0 in the data and a branch that is not taken make no entry', () => {
 });
 
 test('the gradient of a long product comes from one transposed product', () => {
-  const { problem, vector } = instantiateText('var x[n]  minimize x[1]  subject to prod(x[i] for i in 1..n) == 1', { n: 3000 });
+  const { problem, vector } = instantiateText(
+    'var x[n]  minimize x[1]  subject to prod(x[i] for i in 1..n) == 1',
+    { n: 3000 },
+  );
   const ones = Array(3000).fill(1);
-  expect(dense(problem.constraints.loadJacobian(), vector(ones.with(7, 2)), 3000)).toEqual([ones.map((_, j) => (j === 7 ? 1 : 2))]);
+  expect(dense(problem.constraints.loadJacobian(), vector(ones.with(7, 2)), 3000)).toEqual([
+    ones.map((_, j) => (j === 7 ? 1 : 2)),
+  ]);
 });
 
 test('a norm at 0 and a sum in a branch that is not taken add nothing to a large Jacobian', () => {

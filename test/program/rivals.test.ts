@@ -198,6 +198,14 @@ describe.skipIf(!withIpopt)('ipopt', () => {
     expect(solve('ipopt(relaxed = false)', problem, { stop }).status).toBe('converged');
   });
 
+  it('ends by its own test if it is given a tolerance', () => {
+    const problem = objective('var a = 3  var b = 1  minimize a^2 + b^4  subject to a + b >= 2');
+    const stop = stopWhen('k < 0');
+    const [loose, usual] = [1e-2, 1e-8].map((tol) => solve(`ipopt(tol = ${tol})`, problem, { stop }));
+    expect(usual.message).toContain('terminated successfully');
+    expect(loose.iterations).toBeLessThan(usual.iterations);
+  });
+
   it('is judged with its own multipliers on a large problem', () => {
     const problem = objective(`var x[2000] = 3  minimize sum((x[i] - 2)^2 for i in 1..2000)
       subject to x[i]^2 + x[i + 1]^2 <= 2 for i in 1..1999`);

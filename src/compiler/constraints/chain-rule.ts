@@ -124,7 +124,8 @@ export class ChainRule {
       const from = starts[links.sources[i]];
       const size = Math.abs(memory[first + links.items[i]]);
       const isAlike = lengthOf(gradients, links.sources[i]) === length && items[from] === column;
-      if (!(isAlike && items[from + length - 1] === column + length - 1 && size > 0 && size < Infinity)) return false;
+      if (!(isAlike && items[from + length - 1] === column + length - 1 && size > 0 && size < Infinity))
+        return false;
     }
     const a = memory[first + links.items[link]];
     const b = memory[first + links.items[link + 1]];
@@ -201,7 +202,11 @@ function patterns(shape: GraphShape, edges: Edges, order: Int32Array): Lists | u
     const last = lastColumn(shape, order[place]);
     if (last < n) add(last, place, last);
     const full = starts[place] + Math.min(last + 1, n);
-    for (let i = edges.starts[order[place]]; i < edges.starts[order[place] + 1] && columns.length < full; i++) {
+    for (
+      let i = edges.starts[order[place]];
+      i < edges.starts[order[place] + 1] && columns.length < full;
+      i++
+    ) {
       const source = edges.sources[i];
       if (source < n) add(source, place, last);
       else {
