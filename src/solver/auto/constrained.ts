@@ -11,7 +11,7 @@ import { findStart, fitOf } from './start';
 
 /** `auto` for a problem with general constraints. */
 export function constrainedAuto(run: Run, options: CallOptions): Solver {
-  const interior = new InteriorSolver(run, (...task) => innerAuto(run, options, ...task));
+  const interior = new InteriorSolver(run);
   return new Stages(run, {
     start() {
       findStart(run, fitOf(run));

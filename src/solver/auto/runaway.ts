@@ -1,5 +1,5 @@
+import type { Problem } from '../../compiler/problem';
 import { intervalsOf, within } from '../bounds/intervals';
-import type { Minimizer } from '../constrained/restoration';
 import type { FitModel } from '../fit/model';
 import { overriding } from '../problem/overriding';
 import { listed, unknownName } from '../problem/unknowns';
@@ -8,6 +8,9 @@ import { brief } from '../run/messages';
 import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import type { End } from '../run/types';
+
+/** Minimizes a problem with bounds alone, inside the run. It ends early once the point `isGoodEnough`. */
+type Minimizer = (problem: Problem, iterations: number, isGoodEnough: (run: Run) => boolean) => InnerResult;
 
 const RUNAWAY = {
   maxUnknowns: 100,

@@ -7,32 +7,32 @@ import { withoutConstraints } from './derivatives';
 import { InteriorPoint } from './interior-point';
 import { FULL_ACCURACY } from './optimality';
 
-/** The interior-point method on a problem with bounds alone. Its last step puts the active unknowns on their bounds. */
+/** The interior-point method as one stage of a run with bounds alone. It finds the active ones, and then stalls. */
 export class BoundedInteriorPoint implements Solver {
   isRunning = true;
-  private readonly method?: InteriorPoint;
-  private hasStarted = false;
+  private readonly iterates: Generator<'moved', undefined>;
 
   constructor(
     private readonly run: Run,
     hessian: SparseHessian,
   ) {
-    this.method = InteriorPoint.of(run, withoutConstraints(hessian));
+    this.iterates = this.solve(InteriorPoint.of(run, withoutConstraints(hessian)));
   }
 
   step(): Step {
-    if (!this.isRunning) return STALLED;
-    const { run, method } = this;
-    const { space, trial } = run;
-    if (method && !this.hasStarted) {
-      this.hasStarted = true;
-      space.copy(trial.x, run.x);
-      this.isRunning = method.start(INTERIOR.firstBarrier / 100);
-      return this.isRunning ? 'moved' : STALLED;
+    return this.iterates.next().value ?? STALLED;
+  }
+
+  private *solve(method: InteriorPoint | undefined): Generator<'moved', undefined> {
+    const { run } = this;
+    const { space } = run;
+    space.copy(run.trial.x, run.x);
+    for (let outcome = method?.start(INTERIOR.restartBarrier); outcome === 'moved';) {
+      yield outcome;
+      outcome = method!.error > FULL_ACCURACY / 100 ? method!.step() : 'solved';
     }
-    if (method && method.error > FULL_ACCURACY / 100 && method.step() === 'moved') return 'moved';
     this.isRunning = false;
-    space.copy(trial.x, run.x);
-    return method?.barrier.snap(space.view(trial.x)) && run.evaluate(trial) ? 'moved' : STALLED;
+    space.copy(run.trial.x, run.x);
+    if (method?.barrier.snap(space.view(run.trial.x)) && run.evaluate(run.trial)) yield 'moved';
   }
 }

@@ -2,17 +2,21 @@ import { once } from '../../compiler/execute/once';
 import { quasiRandom } from '../../math/quasi-random';
 import { Lagrangian } from '../problem/lagrangian';
 import type { Solver, Step } from '../run/loop';
-import type { Point } from '../run/point';
-import type { Run } from '../run/run';
+import { Point } from '../run/point';
+import { DIVERGENCE_FACTOR, type Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
+import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
+import { Random } from '../fit/random';
 import { INTERIOR } from './constants';
 import { loadDerivatives } from './derivatives';
 import { InteriorPoint, type InteriorStep } from './interior-point';
 import { OptimalityTest } from './optimality';
-import { type Minimizer, Restoration, unboundedEnd } from './restoration';
+import { Restoration } from './restoration';
 
 /** The method gives up after this many restarts; or after half as many, at a feasible point. */
 const MAX_RESTARTS = 12;
+/** Other starts from which a feasible point is sought, if the constraints are not linear. */
+const OTHER_STARTS = 5;
 
 const TOO_DENSE: End = {
   status: 'skipped',
@@ -30,26 +34,23 @@ type Iterates<Result> = Generator<undefined, Result>;
 export class InteriorSolver implements Solver {
   readonly test?: Solver['test'];
   readonly multipliers: Float64Array;
-  iterations = 1;
   private readonly lagrangian: Lagrangian;
   readonly optimality: OptimalityTest;
-  private readonly restoration: Restoration;
   private readonly iterates = this.solve();
   /** Undefined if its matrices would not fit. */
   readonly method = once(() => {
     const derivatives = loadDerivatives(this.run, this.lagrangian);
     return derivatives && InteriorPoint.of(this.run, derivatives);
   });
-  private starts = 0;
+  private restarts = 0;
+  private otherStarts = 0;
+  private leastViolated?: Point;
+  private readonly random = new Random();
 
-  constructor(
-    private readonly run: Run,
-    minimizer: Minimizer,
-  ) {
+  constructor(private readonly run: Run) {
     this.lagrangian = new Lagrangian(run.source, run.space);
     this.multipliers = new Float64Array(this.lagrangian.m);
     this.optimality = new OptimalityTest(run, this.multipliers);
-    this.restoration = new Restoration(run, this.lagrangian, minimizer);
     if (run.mayTestItself) this.test = () => this.optimality.record();
     if (run.problem.constraints) run.disableBestPoint();
   }
@@ -63,7 +64,6 @@ export class InteriorSolver implements Solver {
   }
 
   step(): Step {
-    this.iterations = 1;
     return unboundedEnd(this.run) ?? this.iterates.next().value ?? 'moved';
   }
 
@@ -78,59 +78,75 @@ export class InteriorSolver implements Solver {
     if (!method) return TOO_DENSE;
     space.copy(run.trial.x, run.x);
     let end = yield* this.converge(method, INTERIOR.firstBarrier);
-    if (end === CONVERGED && method.isShifted) {
+    if (end === CONVERGED && method.system.hasNegativeCurvature()) {
       // A symmetric start can lead straight to a saddle, so the method starts once more from beside it.
       const perturbed = (x: number, j: number): number =>
         x + INTERIOR.push * quasiRandom(j) * (Math.abs(x) || 1);
       space.view(run.trial.x).set(space.view(run.x).map(perturbed));
       optimality.renewPatience();
-      end = yield* this.converge(method, INTERIOR.firstBarrier / 100);
+      end = yield* this.converge(method, INTERIOR.restartBarrier);
     }
     if (end === CONVERGED && optimality.isAtSolution && this.snapsToBounds(method)) yield;
     return end;
   }
 
-  /** From the x in `trial`. Where there is no step, it restores feasibility or raises μ, and starts again. */
-  private *converge(method: InteriorPoint, mu: number): Iterates<End> {
+  /** From the x in `trial`. Where there is no step, it restores feasibility if need be, and starts again. */
+  private *converge(method: InteriorPoint, firstBarrier: number): Iterates<End> {
     const { run, optimality } = this;
-    for (;;) {
-      const outcome = yield* this.followPath(method, mu);
-      if (run.interruption) return run.interruption;
-      if (optimality.hasSolution) return CONVERGED;
-      if (outcome === 'undefined') return NO_STEP;
-      const end = optimality.roundingEnd(outcome === 'solved' && method.isTiny);
+    for (let mu = firstBarrier; ; mu = INTERIOR.restartBarrier) {
+      if (method.start(mu) === 'failed') return NO_STEP;
+      const outcome = yield* this.followPath(method);
+      if (optimality.hasSolution) return run.interruption ?? CONVERGED;
+      const end = run.interruption ?? optimality.roundingEnd(outcome === 'solved' && method.search.isTiny);
       if (end) return end;
       const isFeasible = optimality.isFeasible(run.current);
-      if (this.starts > (isFeasible ? MAX_RESTARTS / 2 : MAX_RESTARTS)) return NO_STEP;
-      if (isFeasible) {
-        run.space.copy(run.trial.x, run.x);
-        mu = Math.min(Math.max(100 * method.barrier.mu, 1e-6), INTERIOR.firstBarrier);
-        continue;
-      }
-      const restored = this.restoration.restore(method.barrier.scales);
-      if (run.interruption) return run.interruption;
-      this.iterations += restored.iterations;
-      if (restored.end) {
-        this.multipliers.fill(0);
-        if (this.evaluate(run.trial)) yield;
-        return restored.end;
-      }
-      mu = Math.min(Math.max(method.barrier.mu, 1e-4), INTERIOR.firstBarrier);
+      if (this.restarts++ >= (isFeasible ? MAX_RESTARTS / 2 : MAX_RESTARTS)) return NO_STEP;
+      run.countRestart();
+      const restored = isFeasible ? 'restored' : yield* this.restore(method);
+      if (restored !== 'restored') return restored;
+      run.space.copy(run.trial.x, run.x);
     }
   }
 
-  /** Takes steps from the x in `trial`, until there is none or the default test wants none. */
-  private *followPath(method: InteriorPoint, mu: number): Iterates<InteriorStep | 'undefined'> {
-    if (!method.start(mu)) return 'undefined';
-    if (this.starts++ > 0) this.run.countRestart();
-    for (;;) {
-      method.barrier.writeMultipliers(this.multipliers);
+  /** Takes steps from the start, until there is none or the default test wants none. */
+  private *followPath(method: InteriorPoint): Iterates<InteriorStep> {
+    const { barrier } = method;
+    let outcome: InteriorStep = 'moved';
+    while (outcome === 'moved') {
+      barrier.writeMultipliers(this.multipliers);
       this.measure(this.run.trial);
       yield;
-      const isDone = this.optimality.isDone(method.error, method.barrier.mu < 1e-8);
-      const outcome = isDone ? 'solved' : method.step();
-      if (outcome !== 'moved') return outcome;
+      outcome = this.optimality.isDone(method.error, barrier.mu < 1e-8) ? 'solved' : method.step();
     }
+    return outcome;
+  }
+
+  /** Lowers the violation from the iterate; and if that leads to a local minimum, from other points too. */
+  private *restore(method: InteriorPoint): Iterates<'restored' | End> {
+    const { run } = this;
+    const { space } = run;
+    const restoration = new Restoration(run, method);
+    const least = (this.leastViolated ??= new Point(run.machine));
+    least.assign(run.current);
+    this.multipliers.fill(0);
+    space.copy(run.trial.x, run.x);
+    let end: End = { status: 'infeasible' };
+    for (;;) {
+      let outcome = restoration.start();
+      for (; outcome === 'moved'; outcome = restoration.step()) {
+        this.measure(run.trial);
+        yield;
+      }
+      if (outcome === 'solved' || this.optimality.isFeasible(run.current)) return 'restored';
+      if (run.violation < least.violation) least.assign(run.current);
+      if (!restoration.isStationary) end = NO_STEP;
+      if (run.interruption || method.barrier.derivatives.isLinear || this.otherStarts >= OTHER_STARTS) break;
+      const spread = this.otherStarts++;
+      const drawn = (x: number): number => x + spread * (1 + Math.abs(x)) * (this.random.uniform() - 0.5);
+      space.view(run.trial.x).set(space.view(run.start).map(drawn));
+    }
+    run.returnTo(least);
+    return end;
   }
 
   /** Makes a last step that puts the active unknowns exactly on their bounds, if the test holds there too. */
@@ -158,4 +174,11 @@ export class InteriorSolver implements Solver {
     point.violation = this.lagrangian.measure(point, this.multipliers);
     this.run.measureGradient(point, this.lagrangian.gradient);
   }
+}
+
+/** Both f and x have gone so far that the run ends, for `withEvidence` to judge. */
+function unboundedEnd({ mayDiverge, space, x, violation }: Run): End | undefined {
+  const size = mayDiverge ? space.maxAbs(x) : 0;
+  const diverges = size > DIVERGENCE_FACTOR && violation <= FEASIBILITY_TOLERANCE * size;
+  return diverges ? { status: 'unbounded' } : undefined;
 }

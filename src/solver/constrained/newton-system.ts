@@ -1,20 +1,31 @@
 import { maxAbs } from '../../linalg/vectors';
+import { quasiRandom } from '../../math/quasi-random';
 import type { Run } from '../run/run';
 import type { Barrier } from './barrier';
-import { INTERIOR } from './constants';
 import type { Kkt } from './kkt';
+
+/** The inertia correction of section 3.1 of Wächter and Biegler: the first δ_w, its factors, and δ_c. */
+const SHIFT = { first: 1e-4, firstGrowth: 100, growth: 8, decay: 3, largest: 1e30, dual: 1e-11 } as const;
+/** After a Hessian that needed a shift, this many are not tried without one. */
+const SKIPPED_TRIES = 2;
+/** The residual that a step may leave, as a share of the right-hand side. */
+const SOLVE_ERROR = 1e-5;
+/** λ_max of section 3.6, for each ten constraints. */
+const LARGEST_ESTIMATE = 1e3;
+/** Negative curvature below this share of the Hessian's largest entry may be the error of the point. */
+const CURVATURE_ERROR = 1e-6;
 
 /** Newton's step on the barrier problem's optimality conditions, with the slacks and the bounds' multipliers eliminated. */
 export class NewtonSystem {
   /** The step in v, and that in y. */
   readonly step: Float64Array;
   readonly dy: Float64Array;
-  /** The inertia correction: what was added to the Hessian's diagonal, and the last such shift that was not 0. */
+  /** The inertia correction δ_w: what was added to the Hessian's diagonal, and the last such shift that was not 0. */
   shift = 0;
   private lastShift = 0;
-  /** A shift that acts as a trust region, after steps that were far too long. */
-  damping = 0;
-  private dualShift: number = INTERIOR.dualShift;
+  /** δ_c, for constraints whose gradients are dependent. */
+  private dualShift = 0;
+  private triesToSkip = 0;
   /** The curvature of the barrier terms, with the shift. */
   private readonly curvatures: Float64Array;
   private readonly right: Float64Array;
@@ -34,73 +45,88 @@ export class NewtonSystem {
     [this.dy, this.weights] = [new Float64Array(m), new Float64Array(m)];
   }
 
-  /** Sets y to the multipliers that best fit the gradient, unless they are very large. */
+  /** Sets y to the multipliers that best fit the gradient, unless they are very large (section 3.6). */
   estimateMultipliers(): void {
     const { barrier, kkt, right, solution } = this;
-    const { n, m, gradient, zBelow, zAbove, isFixed, y } = barrier;
-    if (m === 0) return;
+    const { n, m, dualResidual, isFixed, y } = barrier;
+    // Under linear constraints no step depends on them.
+    if (barrier.derivatives.isLinear) return;
     kkt.hessian.fill(0);
     kkt.jacobian.set(barrier.jacobian);
-    for (let j = 0; j < n + m; j++) right[j] = isFixed[j] ? 0 : zBelow[j] - zAbove[j] - gradient[j];
-    for (const shift of [INTERIOR.dualShift, INTERIOR.dependentShift]) {
-      for (let j = 0; j < n + m; j++) kkt.diagonal[j] = j >= n && isFixed[j] ? shift : 1;
-      if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) continue;
-      const estimate = solution.subarray(n);
-      if (maxAbs(estimate) <= INTERIOR.largestEstimate * Math.max(1, m / 10)) return y.set(estimate);
-    }
+    for (let j = 0; j < n + m; j++) right[j] = -dualResidual[j];
+    for (let j = 0; j < n + m; j++) kkt.diagonal[j] = j >= n && isFixed[j] ? SHIFT.dual : 1;
+    if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) return;
+    if (maxAbs(solution, n) <= LARGEST_ESTIMATE * Math.max(1, m / 10)) y.set(solution.subarray(n));
   }
 
-  /** Measures the Hessian at the run's iterate, and solves. Returns whether there is a step. */
-  find(): boolean {
-    const { run, barrier, kkt, weights } = this;
-    const { y, scales, isFixed, derivatives } = barrier;
-    const { rows, columns } = derivatives.triplets;
-    for (let i = 0; i < y.length; i++) weights[i] = y[i] * scales[i];
-    derivatives.hessian(run.x, barrier.sigma, weights, kkt.hessian);
-    for (let p = 0; p < rows.length; p++) if (isFixed[rows[p]] || isFixed[columns[p]]) kkt.hessian[p] = 0;
-    if (!(maxAbs(kkt.hessian) < Infinity)) kkt.hessian.fill(0);
-    kkt.jacobian.set(barrier.jacobian);
-    this.dualShift = INTERIOR.dualShift;
-    // Section 3.1 of Wächter and Biegler.
-    for (this.shift = this.damping; this.shift < 1e30 && !run.interruption;) {
-      const excess = this.factor();
-      const error = excess === 0 ? this.solve(barrier.h) : NaN;
-      const isDependent = excess < 0 || (excess === 0 && maxAbs(this.dy) > 1e9 * (1 + maxAbs(y)));
-      const mayShiftDual = this.dualShift < INTERIOR.dependentShift;
-      if (error <= INTERIOR.solveError && !(isDependent && mayShiftDual)) {
-        this.lastShift = this.shift - this.damping || this.lastShift;
-        return true;
+  /** Measures the Hessian at the run's iterate, corrects the inertia, and solves. */
+  find(h: Float64Array, dualShift = 0): 'found' | 'failed' {
+    this.measure();
+    this.dualShift = dualShift;
+    const first = this.lastShift > 0 ? Math.max(1e-30, this.lastShift / SHIFT.decay) : SHIFT.first;
+    this.shift = this.triesToSkip-- > 0 ? first : 0;
+    while (this.shift < SHIFT.largest && !this.run.interruption) {
+      const excess = this.factor(this.shift);
+      if (excess === 0 && this.solve(h) <= SOLVE_ERROR) {
+        this.lastShift = this.shift || this.lastShift;
+        return 'found';
       }
-      if ((isDependent || excess === 0) && mayShiftDual) this.dualShift *= 1e3;
-      else if (this.shift > this.damping) this.shift *= this.lastShift > 0 ? 8 : 100;
-      else this.shift += this.lastShift > 0 ? Math.max(1e-30, this.lastShift / 3) : INTERIOR.firstShift;
+      if (excess <= 0 && this.dualShift === 0) this.dualShift = SHIFT.dual;
+      else {
+        this.shift = this.shift * (this.lastShift > 0 ? SHIFT.growth : SHIFT.firstGrowth) || first;
+        this.triesToSkip = SKIPPED_TRIES;
+      }
     }
-    return false;
+    return 'failed';
+  }
+
+  /** Whether the last Hessian clearly curves down in a direction that the constraints leave free. */
+  hasNegativeCurvature(): boolean {
+    const error = CURVATURE_ERROR * maxAbs(this.kkt.hessian);
+    return this.shift > error && this.factor(error) !== 0;
   }
 
   /** With the last factors, for a step that is to cancel `h`. Returns the relative error. */
   solve(h: Float64Array): number {
     const { barrier, right, solution, curvatures, step, dy } = this;
-    const { n, m, gradient, isFixed } = barrier;
-    for (let j = 0; j < n + m; j++)
-      step[j] = right[j] = isFixed[j] ? 0 : -gradient[j] - barrier.barrierSlope(j);
-    for (let i = 0; i < m; i++) right[n + i] = (isFixed[n + i] ? 0 : right[n + i] / curvatures[n + i]) - h[i];
+    const { n, m, gradient, isFixed, bounds } = barrier;
+    for (let j = 0; j < n + m; j++) step[j] = -gradient[j];
+    bounds.addForces(step, barrier.mu);
+    right.set(step);
+    for (let i = 0; i < m; i++) right[n + i] = step[n + i] / curvatures[n + i] - h[i];
     const error = this.kkt.solve(right, solution);
-    for (let j = 0; j < n; j++) step[j] = isFixed[j] ? 0 : solution[j];
+    for (let j = 0; j < n; j++) step[j] = solution[j];
     for (let i = 0; i < m; i++) {
       dy[i] = solution[n + i];
       step[n + i] = isFixed[n + i] ? 0 : (step[n + i] + dy[i]) / curvatures[n + i];
     }
+    bounds.follow(step);
     return error;
   }
 
-  private factor(): number {
-    const { kkt, curvatures, shift, dualShift } = this;
-    const { n, zBelow, zAbove, below, above, isFixed } = this.barrier;
-    for (let j = 0; j < curvatures.length; j++) {
-      curvatures[j] = Math.max(zBelow[j] / below[j] + zAbove[j] / above[j] + shift, j < n ? 0 : 1e-60);
-      if (j < n) kkt.diagonal[j] = isFixed[j] ? 1 : curvatures[j];
-      else kkt.diagonal[j] = isFixed[j] ? dualShift : 1 / curvatures[j] + dualShift - INTERIOR.dualShift;
+  private measure(): void {
+    const { run, barrier, kkt, weights } = this;
+    const { y, scales, isFixed, derivatives } = barrier;
+    const { rows, columns } = derivatives.triplets;
+    const { hessian } = kkt;
+    for (let i = 0; i < y.length; i++) weights[i] = y[i] * scales[i];
+    derivatives.hessian(run.x, barrier.sigma, weights, hessian);
+    for (let p = 0; p < rows.length; p++) if (isFixed[rows[p]] || isFixed[columns[p]]) hessian[p] = 0;
+    if (!(maxAbs(hessian) < Infinity)) hessian.fill(0);
+    kkt.jacobian.set(barrier.jacobian);
+  }
+
+  private factor(shift: number): number {
+    const { kkt, curvatures, dualShift } = this;
+    const { n, m, bounds, isFixed } = this.barrier;
+    const { diagonal } = kkt;
+    // An uneven shift breaks the symmetry that would keep the steps on a ridge.
+    for (let j = 0; j < n + m; j++) curvatures[j] = shift && shift * quasiRandom(j);
+    bounds.addCurvatures(curvatures);
+    for (let j = 0; j < n; j++) diagonal[j] = isFixed[j] ? 1 : curvatures[j];
+    for (let j = n; j < n + m; j++) {
+      curvatures[j] = Math.max(curvatures[j], 1e-60);
+      diagonal[j] = dualShift + (isFixed[j] ? 0 : 1 / curvatures[j]);
     }
     return kkt.factor();
   }

@@ -15,6 +15,8 @@ export class OptimalityTest {
   private readonly solutionMultipliers: Float64Array;
   /** The iterations since it first held, or −1. */
   private age = -1;
+  /** The gradient's tolerance, once the method has solved its own scaled problem. */
+  private solvedTolerance = 0;
 
   constructor(
     private readonly run: Run,
@@ -29,7 +31,7 @@ export class OptimalityTest {
   }
 
   holds(point: Point): boolean {
-    return point.gMax <= this.run.tolerance && this.isFeasible(point);
+    return point.gMax <= Math.max(this.run.tolerance, this.solvedTolerance) && this.isFeasible(point);
   }
 
   /** The test has held, and the run has found no feasible point since that is clearly lower. */
@@ -57,9 +59,15 @@ export class OptimalityTest {
 
   /** To be asked before each step, with the method's own error. Only a step that `isLate` counts against the patience. */
   isDone(error: number, isLate: boolean): boolean {
+    if (error <= FULL_ACCURACY && this.run.mayTestItself) {
+      this.solvedTolerance = TOLERANCE;
+      this.record();
+    }
     if (this.age < 0) return false;
     this.age += Number(isLate);
-    return (this.holds(this.run.current) && error <= FULL_ACCURACY) || this.age > PATIENCE;
+    const { current, trial: previous } = this.run;
+    const isCheapToGoOn = current.gMax > 10 * FULL_ACCURACY && current.gMax < previous.gMax / 10;
+    return (this.holds(current) && error <= FULL_ACCURACY && !isCheapToGoOn) || this.age > PATIENCE;
   }
 
   /** The method starts afresh, to look for a better solution. */

@@ -1,78 +1,87 @@
-// The two ends at which the interior-point method says that a problem has no solution, and its way back to feasibility.
-import type { Problem } from '../../compiler/problem';
-import type { Vector } from '../../wasm/arena';
-import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
-import { Random } from '../fit/random';
-import { AugmentedProblem } from '../problem/augmented';
-import type { Lagrangian } from '../problem/lagrangian';
-import type { InnerResult } from '../run/inner-run';
-import { DIVERGENCE_FACTOR, type Run } from '../run/run';
-import type { End } from '../run/types';
-import { FULL_ACCURACY } from './optimality';
+import { inner } from '../../linalg/vectors';
+import type { Run } from '../run/run';
+import type { Barrier } from './barrier';
+import type { InteriorPoint, InteriorStep } from './interior-point';
+import type { NewtonSystem } from './newton-system';
 
-const MAX_ITERATIONS = 500;
-/** Other starts from which a feasible point is sought, before a problem is called infeasible. */
-const OTHER_STARTS = 4;
+/** The phase ends when ‖h‖² has fallen to this share. */
+const GOAL = 1e-4;
+const PUSH = 1e-4;
+/** The barrier's duality gap is at most this share of ‖h‖²/2. */
+const GAP = 0.1;
+/** It ends if the model promises to lower ‖h‖² by less than the first share, or steps stay below the second. */
+const LEAST_PROMISE = 1e-8;
+const LEAST_GAIN = 1e-3;
+const PATIENCE = 15;
 
-/** Minimizes a problem with bounds alone, inside the run. It ends early once the point `isGoodEnough`. */
-export type Minimizer = (
-  problem: Problem,
-  iterations: number,
-  isGoodEnough: (run: Run) => boolean,
-) => InnerResult;
-
-/** Both f and x have gone so far that the run ends, for `withEvidence` to judge. */
-export function unboundedEnd({ mayDiverge, space, x, violation }: Run): End | undefined {
-  const size = mayDiverge ? space.maxAbs(x) : 0;
-  const diverges = size > DIVERGENCE_FACTOR && violation <= FEASIBILITY_TOLERANCE * size;
-  return diverges ? { status: 'unbounded' } : undefined;
-}
-
-/** The feasibility restoration phase: it minimizes the violation alone. */
+/**
+ * The feasibility restoration phase: Newton's method on ‖h‖²/2 with the barrier. Its KKT system is the method's own,
+ * with σ = 0, y = h and δ_c = 1.
+ */
 export class Restoration {
-  private otherStarts = 0;
-  private readonly random = new Random();
+  private readonly barrier: Barrier;
+  private readonly system: NewtonSystem;
+  private readonly zeros: Float64Array;
+  private squares = NaN;
+  private goal = NaN;
+  private lowest = NaN;
+  private promise = NaN;
+  private idleSteps = 0;
 
   constructor(
     private readonly run: Run,
-    private readonly lagrangian: Lagrangian,
-    private readonly minimizer: Minimizer,
-  ) {}
+    method: InteriorPoint,
+  ) {
+    ({ barrier: this.barrier, system: this.system } = method);
+    this.zeros = new Float64Array(this.barrier.m);
+  }
 
-  /**
-   * Starts from the iterate; and if that leads to a local minimum, from other points too. It leaves an x in the run's
-   * `trial`: one to go on from, or with an `end` the one of least violation.
-   */
-  restore(scales: Float64Array): { iterations: number; end?: End } {
-    const { run, lagrangian } = this;
-    const { space, trial } = run;
-    const violation = new AugmentedProblem(lagrangian, true);
-    violation.sigma = 0;
-    violation.penalties.set(scales.map((scale) => scale * scale));
-    let goal = violation.measure(run.x) / 1e4;
-    let from = space.view(run.x).slice();
-    let best = { x: from, violation: run.violation };
-    const isGoodEnough = ({ x, f }: { x: Vector; f: number }): boolean =>
-      f <= goal || lagrangian.violation(x) <= FULL_ACCURACY;
-    for (let iterations = 0; ; goal = 0) {
-      const allowed = Math.min(run.iterationsLeft - iterations - 1, MAX_ITERATIONS);
-      const result = this.minimizer(violation.from(from), allowed, isGoodEnough);
-      iterations += result.iterations;
-      if (run.interruption) return { iterations };
-      space.view(trial.x).set(result.x);
-      const reached = lagrangian.violation(trial.x);
-      if (reached < best.violation) best = { x: result.x.slice(), violation: reached };
-      const isStuck =
-        result.f > goal && reached > FEASIBILITY_TOLERANCE && result.status !== 'iteration_limit';
-      if (!isStuck) return { iterations };
-      if (run.problem.constraints!.linear || this.otherStarts > OTHER_STARTS) {
-        space.view(trial.x).set(best.x);
-        return { iterations, end: { status: 'infeasible' } };
-      }
-      const spread = this.otherStarts++;
-      from = space
-        .view(run.start)
-        .map((value) => value + spread * (1 + Math.abs(value)) * (this.random.uniform() - 0.5));
+  /** Starts from the x in the run's `trial`. */
+  start(): InteriorStep {
+    const { barrier } = this;
+    const { bounds, h } = barrier;
+    if (!barrier.start(PUSH)) return 'failed';
+    this.lowest = this.squares = inner(h, h) / 2;
+    this.goal = GOAL * this.squares;
+    this.idleSteps = barrier.sigma = 0;
+    barrier.mu = this.largestBarrier;
+    for (let k = 0; k < bounds.count; k++) bounds.z[k] = barrier.mu / bounds.distances[k];
+    return this.squares < Infinity ? 'moved' : 'failed';
+  }
+
+  /** After a step that `failed`: the point is a local minimum of the violation, and not a kink or the edge of a domain. */
+  get isStationary(): boolean {
+    return this.promise < LEAST_GAIN;
+  }
+
+  step(): InteriorStep {
+    const { run, barrier, system, squares } = this;
+    const { bounds, mu, trialH } = barrier;
+    if (squares <= this.goal) return 'solved';
+    if (squares < (1 - LEAST_GAIN) * this.lowest) [this.lowest, this.idleSteps] = [squares, 0];
+    else if (++this.idleSteps > PATIENCE) return 'failed';
+    barrier.y.set(barrier.h);
+    barrier.measureGradient(run.current);
+    bounds.aimAt(mu);
+    if (system.find(this.zeros, 1) === 'failed') return 'failed';
+    const slope = inner(barrier.gradient, system.step) + mu * bounds.slope();
+    const gap = mu * bounds.count;
+    this.promise = (gap - slope) / squares;
+    if (!(this.promise > LEAST_PROMISE)) return 'failed';
+    const longest = barrier.longestStep;
+    for (let alpha = longest; alpha > 1e-14 * longest && !run.interruption; alpha /= 2) {
+      this.squares = barrier.evaluate(system.step, alpha) ? inner(trialH, trialH) / 2 : NaN;
+      const change = this.squares - squares + mu * bounds.change(alpha);
+      if (!(change <= 1e-4 * alpha * slope + 1e-14 * squares)) continue;
+      barrier.move(system.step, alpha);
+      // Newton's decrement shows when the barrier problem is solved.
+      barrier.mu = Math.min(-slope < gap ? mu / 5 : mu, this.largestBarrier);
+      return 'moved';
     }
+    return 'failed';
+  }
+
+  private get largestBarrier(): number {
+    return (GAP * this.squares) / Math.max(1, this.barrier.bounds.count);
   }
 }

@@ -1,7 +1,6 @@
 /** The solvers of library/native.nadir, but for `auto`. */
 import type { MethodCall } from '../../language/algorithm';
 import { InteriorSolver } from '../constrained/interior-solver';
-import type { Minimizer } from '../constrained/restoration';
 import { Descent, type Direction } from '../descent/descent';
 import { HessianModel } from '../descent/hessian-model';
 import { limitedMemory } from '../descent/lbfgsb';
@@ -12,11 +11,10 @@ import { Jacobian } from '../fit/jacobian';
 import { LevenbergMarquardt } from '../fit/levenberg-marquardt';
 import { gaussNewton } from '../problem/gauss-newton';
 import { type Capability, needsOf } from '../problem/pairing';
-import { innerRun } from '../run/inner-run';
 import { minimize } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
-import { CONVERGED, type End } from '../run/types';
+import type { End } from '../run/types';
 
 type NativeCall = CallOptions & Pick<MethodCall, 'arguments'>;
 
@@ -49,7 +47,7 @@ const SOLVERS: Record<string, NativeSolver> = {
   interior_point: {
     needs: ['gradient', 'hessian'],
     handlesConstraints: true,
-    solve: (run, call) => minimize(run, new InteriorSolver(run, innerNewton(run, call))),
+    solve: (run) => minimize(run, new InteriorSolver(run)),
   },
   levenberg_marquardt: {
     needs: ['gradient', 'jacobian'],
@@ -79,24 +77,10 @@ function descend(run: Run, options: CallOptions, direction: Direction, strategy?
   return minimize(run, { strategy, step: () => descent.step(direction) });
 }
 
-function innerNewton(outer: Run, options: CallOptions): Minimizer {
-  return (problem, iterations, isGoodEnough) => {
-    const solve = (run: Run): End => {
-      const model = HessianModel.of(run);
-      const direction = model?.isExact ? new TrustNewton(run, model, false) : new NewtonCg(run, model);
-      const descent = new Descent(run, options);
-      return minimize(run, {
-        test: () => (isGoodEnough(run) || run.holds() ? CONVERGED : undefined),
-        step: () => descent.step(direction),
-      });
-    };
-    return innerRun(outer, problem, { needs: ['gradient', 'hessian'], solve }, { iterations });
-  };
-}
-
 /** Adds what the line search of a native solver needs. */
 export function withSearchNeeds(needs: readonly Capability[], options: CallOptions): Capability[] {
-  return [...needs, ...needsOf(searchOf(options)!.algorithm)];
+  const search = searchOf(options);
+  return [...needs, ...(search ? needsOf(search.algorithm) : [])];
 }
 
 export function nativeMethod(name: string, call: NativeCall): Method {
@@ -105,7 +89,7 @@ export function nativeMethod(name: string, call: NativeCall): Method {
     name,
     needs: withSearchNeeds(needs, call),
     reasons,
-    unlinked: searchOf(call)!.algorithm.unlinked,
+    unlinked: searchOf(call)?.algorithm.unlinked,
     handlesBounds: true,
     handlesConstraints,
     solve: (run) => solve(run, call),
