@@ -43,7 +43,7 @@ describe('an infeasible problem', () => {
     const folder = folderWith({ 'a.nadir': text('gap') });
     const markdown = await printed(folder, '--format=markdown');
     expect(markdown).toContain('Best point reached on gap by auto');
-    expect(markdown).toContain('They are linear, so that is a proof.');
+    expect(markdown).toContain('That is proved');
     expect(markdownTables(markdown).at(-1)).toEqual([
       ['Constraint', 'Line'],
       ['x + y &gt;= 3', '5'],

@@ -90,7 +90,7 @@ export function describeViolations({ listed }: ActiveSet): string {
 }
 
 export function labelled(
-  { problem, space }: Lagrangian,
+  { problem, space }: Pick<Lagrangian, 'problem' | 'space'>,
   { kind, index, side }: Pick<ActiveLimit, 'kind' | 'index' | 'side'>,
 ): Pick<ActiveConstraint, 'label' | 'span'> {
   if (kind === 'constraint') {

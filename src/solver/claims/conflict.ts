@@ -1,86 +1,76 @@
-import { Random } from '../fit/random';
-import { EVIDENCE } from './constants';
-import type { LeastViolation } from './least-violation';
-import type { Members } from './linearization';
+/** A conflict among a problem's constraints and bounds, as the user wrote them. */
+import { groups, sum } from 'd3-array';
+import type { Problem } from '../../compiler/problem';
+import { placeName } from '../../language/source';
+import type { Space } from '../../linalg/space';
+import { labelled } from '../analysis/active-set';
+import { type Conflict, type ConflictMember, MAX_LISTED } from '../result';
+import type { Run } from '../run/run';
+import { findConflict } from './deletion-filter';
+import { LeastViolation } from './least-violation';
+import type { Limit } from './linearization';
 
-export interface FoundConflict {
-  members: Members;
-  /** They are all linear, so no point anywhere meets them. */
-  isProof: boolean;
-  /** Each was left out in turn, and the rest then showed no conflict. */
-  isIrreducible: boolean;
+/** More rows of one statement than this are named together. A message names no more entries than `MOST_NAMED`. */
+const LONG_FAMILY = 3;
+const MOST_NAMED = 8;
+
+/** Seeks a feasible point from the `starts`. If there is evidence that none exists, it names a few limits that conflict. */
+export function conflictOf(run: Run, problem: Problem, starts: Float64Array[], needsProof: boolean): Conflict | undefined {
+  const { space } = run;
+  const { kinks, n, constraints } = problem;
+  // At a kink the gradients show nothing, but those of its pieces do.
+  const isKinked = kinks?.list().some(({ part, isRoot }) => part === 'constraint' && !isRoot);
+  const smooth = isKinked ? kinks!.smoothEquivalent() : undefined;
+  const points = starts.map((start) => {
+    const x = space.vector();
+    space.view(x).set(start);
+    return smooth ? Float64Array.from([...start, ...smooth.extraUnknownsAt(x)]) : start;
+  });
+  const solver = LeastViolation.of(run, smooth?.load() ?? problem, points);
+  if (!solver) return undefined;
+  const writtenLimit = (member: number): Limit | undefined => {
+    const limit = solver.at.limitOf(member);
+    if (limit.index < (limit.kind === 'bound' ? n : constraints!.count)) return limit;
+    const index = limit.kind === 'bound' ? undefined : smooth!.secondRows[limit.index - constraints!.count];
+    return index === undefined ? undefined : { ...limit, index };
+  };
+  const members = findConflict(solver, points, needsProof, (member) => writtenLimit(member) !== undefined);
+  if (!members) return undefined;
+  const limits = members.flatMap((member) => writtenLimit(member) ?? []);
+  return {
+    isProof: members.every(solver.at.hasLinear),
+    isIrreducible: !solver.isSpent,
+    count: limits.length,
+    listed: listOf(problem, space, limits),
+  };
 }
 
-/** Seeks a feasible point from the `starts`; if there is evidence that none exists, names a few members that conflict. */
-export function findConflict(
-  solver: LeastViolation,
-  starts: Float64Array[],
-  needsProof: boolean,
-): FoundConflict | undefined {
-  const { all, hasLinear, m } = solver.at;
-  const linear = all.filter(hasLinear);
-  const triesAll = !needsProof && linear.length < all.length;
-  const found =
-    (linear[0] < m ? conflictAmong(solver, linear, starts) : undefined) ??
-    (triesAll ? conflictAmong(solver, all, starts) : undefined);
-  if (!found) return undefined;
-  const members = reduced(solver, found, starts).toSorted((a, b) => a - b);
-  return { members, isProof: members.every(hasLinear), isIrreducible: !solver.isSpent };
+function listOf(problem: Problem, space: Space, limits: Limit[]): ConflictMember[] {
+  const familyOf = ({ kind, index, side }: Limit): string => {
+    const origin = kind === 'bound' ? problem.bounds!.origin(index, side) : problem.constraints!.origin(index);
+    return [origin?.line, origin?.span.start, kind, side].join();
+  };
+  const entryOf = (limit: Limit): ConflictMember => ({ kind: limit.kind, ...labelled({ problem, space }, limit), count: 1 });
+  return groups(limits, familyOf)
+    .flatMap(([, family]) => {
+      if (family.length <= LONG_FAMILY) return family.map(entryOf);
+      const [first, last] = [entryOf(family[0]), entryOf(family.at(-1)!)];
+      return { ...first, label: `${first.label}, …, ${last.label.split(' at ').at(-1)}`, count: family.length };
+    })
+    .sort((a, b) => (a.span?.line ?? 0) - (b.span?.line ?? 0))
+    .slice(0, MAX_LISTED);
 }
 
-/** The deletion filter of Chinneck and Dravnieks (1991), which here leaves out halves first, then quarters, and so on. */
-function reduced(solver: LeastViolation, conflict: Members, starts: Float64Array[]): Members {
-  let members = conflict;
-  for (let size = members.length; size > 1;) {
-    size = Math.ceil(Math.min(size, members.length) / 2);
-    // A row that is linear or a bound gives the firmer evidence, so the others are the first to go.
-    const queue = members.toSorted((a, b) => Number(solver.at.hasLinear(a)) - Number(solver.at.hasLinear(b)));
-    for (let first = 0; first < queue.length && !solver.isSpent; first += size) {
-      const leftOut = new Set(queue.slice(first, first + size));
-      const rest = members.filter((member) => !leftOut.has(member));
-      if (rest.length < members.length) members = conflictAmong(solver, rest, starts) ?? members;
-    }
-  }
-  return members;
-}
-
-/** The members, or those of them that suffice, if they conflict. */
-function conflictAmong(
-  solver: LeastViolation,
-  members: Members,
-  starts: Float64Array[],
-): Members | undefined {
-  const isLinear = members.every(solver.at.hasLinear);
-  const seen = new Set<number>();
-  for (const start of isLinear ? starts : withDrawn(solver, starts)) {
-    const finding = solver.search(members, start);
-    if (finding === 'feasible') return undefined;
-    if (finding && isLinear) return finding;
-    finding?.forEach((member) => seen.add(member));
-  }
-  if (seen.size === 0) return undefined;
-  // What conflicts near each start may still hold together somewhere else.
-  return (
-    (seen.size < members.length && !solver.isSpent && conflictAmong(solver, [...seen], starts)) || members
-  );
-}
-
-/** The starts, and then points ever further around them: in turn with the same signs, and with any. */
-function* withDrawn({ at }: LeastViolation, starts: Float64Array[]): Generator<Float64Array> {
-  yield* starts;
-  const random = new Random();
-  for (let k = 0; k < EVIDENCE.otherStarts; k++) {
-    yield starts[(k >> 1) % starts.length].map((value, j) => {
-      const [lower, upper, share] = [at.bounds.lower[j], at.bounds.upper[j], random.uniform()];
-      const size = Math.max(Math.abs(value), at.units[j]);
-      const drawn =
-        k % 2
-          ? value + (1 << k) * size * (share - 0.5)
-          : (value || size) * random.magnitude(-1 - k / 2, 1 + k / 2);
-      if (lower <= drawn && drawn <= upper) return drawn;
-      return upper - lower < Infinity
-        ? lower + share * (upper - lower)
-        : 2 * (drawn < lower ? lower : upper) - drawn;
-    });
-  }
+export function describeConflict({ isProof, count, listed }: Conflict): string {
+  const named = listed.slice(0, MOST_NAMED);
+  const names = named.map(({ kind, label, span, count: rows }, at) => {
+    const place = span && (span.file === named[at - 1]?.span?.file ? `line ${span.line}` : placeName(span));
+    const details = [rows > 1 && `${rows} ${kind}s`, place].filter(Boolean).join(', ');
+    return details ? `${label} (${details})` : label;
+  });
+  const more = count - sum(named, (member) => member.count);
+  const these = `${count === 1 ? 'this constraint' : 'these together'}: ${names.join('; ')}${more > 0 ? `; and ${more} more` : ''}`;
+  return isProof
+    ? `No point meets ${these}. That is proved, so no other start or method can help.`
+    : `No point was found that meets ${these}. The violation has a local minimum above 0, and other starts did not remove it. That is no proof: a feasible point may lie elsewhere.`;
 }

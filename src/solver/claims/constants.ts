@@ -13,6 +13,14 @@ export const EVIDENCE = {
   otherStarts: 8,
 } as const;
 
+/** When evidence is sought at all. */
+export const SUSPICION = {
+  /** A move by the size of x would change f by this share of its fall so far. */
+  slope: 1e-4,
+  /** A limit that ends a run before this many iterations may have cut it short, so then only a proof counts. */
+  longRun: 1000,
+} as const;
+
 export const LEAST_VIOLATION = {
   /** Newton steps from one start. The rows are weighed afresh after each round of them. */
   steps: 30,

@@ -2,39 +2,37 @@
 import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import { OutOfMemory, type Vector } from '../../wasm/arena';
-import { Lagrangian } from '../problem/lagrangian';
-import { sizesAt } from '../problem/sizes';
+import { FEASIBILITY_TOLERANCE, intervalsOf } from '../bounds/intervals';
 import { endPoint } from '../run/outcome';
+import type { Point } from '../run/point';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
-import { type FoundConflict, findConflict } from './conflict';
-import { describeConflict, conflictOf } from './conflict-set';
+import { conflictOf, describeConflict } from './conflict';
+import { SUSPICION } from './constants';
 import { fallsWithoutEnd } from './endless-fall';
 import { LeastViolation } from './least-violation';
 
-/** A gradient that has grown by this factor may be that of a pole on a bound. */
-const POLE = 1e50;
-
-const NO_FEASIBLE_POINT: End = {
-  status: 'stalled',
-  cause:
-    'No feasible point was found, but nothing shows that the constraints conflict: try another start or another method.',
-};
-const NO_ENDLESS_FALL: End = {
-  status: 'stalled',
-  cause:
-    'The objective went very far, but was not seen to go on without end at feasible points: rescale or bound the problem, or try another start.',
+/** What becomes of a solver's own suspicion without evidence. */
+const UNPROVEN: Partial<Record<End['status'], End>> = {
+  infeasible: {
+    status: 'stalled',
+    cause: 'No feasible point was found, but nothing shows that the constraints conflict: try another start or another method.',
+  },
+  unbounded: {
+    status: 'stalled',
+    cause: 'The objective went very far, but was not seen to go on without end at feasible points: rescale it, or try another start.',
+  },
 };
 
-/** The end of a run as the evidence has it. A solver's own `infeasible` or `unbounded` is only a suspicion. Nothing is counted. */
+/** The end of a run as the evidence has it. Nothing here counts as an evaluation. */
 export function withEvidence(run: Run, end: End): End {
-  const unproven =
-    end.status === 'infeasible' ? NO_FEASIBLE_POINT : end.status === 'unbounded' ? NO_ENDLESS_FALL : end;
-  if (!['converged', 'stalled', 'iteration_limit', 'evaluation_limit'].includes(unproven.status)) return end;
+  const unproven = UNPROVEN[end.status] ?? end;
+  const ends = ['converged', 'stalled', ...(run.source.constraints ? ['iteration_limit', 'evaluation_limit'] : [])];
+  if (!ends.includes(unproven.status) || run.evaluations === 0) return end;
   // From here on, only Stop and the time limit interrupt.
   run.interruption = undefined;
   try {
-    const claim = run.evaluations > 0 ? claimOf(run, end) : undefined;
+    const claim = claimOf(run, run.truth?.problem ?? run.source, end);
     return run.interruption ?? claim ?? unproven;
   } catch (error) {
     if (error instanceof OutOfMemory) return unproven;
@@ -42,62 +40,53 @@ export function withEvidence(run: Run, end: End): End {
   }
 }
 
-function claimOf(run: Run, end: End): End | undefined {
+function claimOf(run: Run, problem: Problem, end: End): End | undefined {
   const { status } = end;
-  const problem = run.truth?.problem ?? run.source;
-  const { constraints, outside, project } = problem;
-  const isAtLimit = status.endsWith('_limit');
-  if (!constraints && isAtLimit) return undefined;
-  const point = endPoint(run, end);
-  const { f, gMax, violation } = run.shown(point);
-  // A logarithm has a small gradient far out, but one that is not small beside its fall.
-  const isSloping =
-    gMax * run.space.maxAbs(point.x) > 1e-4 * Math.abs(run.f0 - f) ||
-    run.suggestsDivergence(f) ||
-    run.space.maxAbs(point.g) > POLE * run.g0;
-  const mayFall =
-    status === 'unbounded' || (isSloping && !outside && (!run.stopTest || status === 'stalled'));
-  const mayConflict = constraints !== undefined && status !== 'converged' && !(violation === 0 && !mayFall);
-  if (!mayFall && !mayConflict) return undefined;
-
-  const [x, start] = [point.x, run.start].map((vector) => run.space.view(vector).slice());
-  const solver = once(() => violationSolver(run, problem, x));
-  const restore = (at: Vector): boolean => {
-    if (project && !constraints) run.proximal.project(at, at);
-    return !constraints || restores(solver(), at);
-  };
-  const isInfinite = end.isCertain === true && status === 'unbounded' && !constraints && !(violation > 0);
-  // Another program is not called at points that the user did not ask for.
-  const falls =
-    mayFall && (isInfinite || outside !== undefined || fallsWithoutEnd(problem, run.space, x, restore));
+  const point = run.shown(endPoint(run, end));
+  const { f, violation } = point;
+  const falls = isUnbounded(run, problem, end, point);
   // Far along an infeasible ray, rounding hides the violation.
-  const found =
-    (falls || mayConflict) &&
-    constraints &&
-    solver() &&
-    findConflict(solver()!, falls ? [start] : [x, start], isAtLimit);
-  if (found) return infeasibleEnd(solver()!, found);
-  return falls ? (status === 'unbounded' ? end : { status: 'unbounded' }) : undefined;
+  const isFar = falls || status === 'unbounded' || run.suggestsDivergence(f);
+  if (problem.constraints && (isFar || (violation !== 0 && status !== 'converged'))) {
+    const starts = [...(isFar ? [] : [point.x]), run.start].map((x) => run.space.view(x).slice());
+    const needsProof = status.endsWith('_limit') && run.k < SUSPICION.longRun;
+    const conflict = conflictOf(run, problem, starts, needsProof);
+    if (conflict) return { status: 'infeasible', cause: describeConflict(conflict), conflict };
+  }
+  if (!falls) return undefined;
+  return status === 'unbounded' ? end : { status: 'unbounded', cause: ', and goes on so from there' };
 }
 
-function violationSolver(run: Run, problem: Problem, x: Float64Array): LeastViolation | undefined {
+function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, point: Point): boolean {
+  const { constraints, outside, project } = problem;
   const { space } = run;
-  const first = sizesAt(problem, space, space.view(run.start).slice());
-  const unknowns = sizesAt(problem, space, x, first).unknowns.map((size, j) =>
-    Math.min(size, first.unknowns[j]),
-  );
-  return LeastViolation.of(new Lagrangian(problem, space), unknowns, run);
+  // An infinite f is evidence enough. Another program is not called at points that the user did not ask for.
+  if (status === 'unbounded' && (isCertain ?? outside) && !constraints) return !(point.violation > 0);
+  const isOpen = !outside && (status === 'stalled' || !run.stopTest);
+  if (status !== 'unbounded' && !(isOpen && isSloping(run, point))) return false;
+
+  const solver = once(() => LeastViolation.of(run, problem, [space.view(run.start).slice()]));
+  const restore = (x: Vector): boolean => {
+    if (constraints) return solver()?.restore(x) ?? false;
+    if (project) run.proximal.project(x, x);
+    return true;
+  };
+  const x = space.vector();
+  space.copy(x, point.x);
+  return (point.violation <= FEASIBILITY_TOLERANCE || restore(x)) && fallsWithoutEnd(problem, space, x, restore);
 }
 
-function restores(solver: LeastViolation | undefined, x: Vector): boolean {
-  if (!solver) return false;
-  const view = solver.at.lagrangian.space.view(x);
-  const finding = solver.search(solver.at.all, view);
-  view.set(solver.at.x);
-  return finding === 'feasible';
-}
-
-function infeasibleEnd({ at }: LeastViolation, found: FoundConflict): End {
-  const conflict = conflictOf(at.lagrangian, found);
-  return { status: 'infeasible', cause: describeConflict(conflict), conflict };
+/** A logarithm meets the default test far out, or beside a bound. Yet a move by its own size still changes it much. */
+function isSloping(run: Run, point: Point): boolean {
+  const { space, source, f0 } = run;
+  const fall = SUSPICION.slope * Math.abs(f0 - point.f);
+  if (point.gMax * space.maxAbs(point.x) > fall || run.suggestsDivergence(point.f)) return true;
+  if (!source.bounds) return false;
+  const { lower, upper } = intervalsOf(source, space.arena);
+  const [start, x, g] = [run.start, point.x, point.g].map((vector) => space.view(vector));
+  return x.some((value, j) => {
+    const bound = g[j] > 0 ? lower[j] : upper[j];
+    const room = Math.abs(value - bound);
+    return room < SUSPICION.slope * Math.abs(start[j] - bound) && Math.abs(g[j]) * room > fall;
+  });
 }

@@ -1,8 +1,10 @@
-import type { SparseMatrix } from '../../compiler/problem';
+import type { Problem, SparseMatrix } from '../../compiler/problem';
 import { tripletsOf } from '../../linalg/sparse/symmetric';
 import type { Vector } from '../../wasm/arena';
 import { Kkt } from '../constrained/kkt';
-import type { Lagrangian } from '../problem/lagrangian';
+import { Lagrangian } from '../problem/lagrangian';
+import { sizesAt } from '../problem/sizes';
+import type { Run } from '../run/run';
 import { certifiedConflict } from './certificate';
 import { EVIDENCE, LEAST_VIOLATION } from './constants';
 import { Linearization, type Members } from './linearization';
@@ -35,20 +37,20 @@ export class LeastViolation {
   private readonly right: Float64Array;
   private readonly step: Float64Array;
 
-  /** Undefined if the Jacobian or the factors would not fit. */
-  static of(
-    lagrangian: Lagrangian,
-    units: Float64Array,
-    clock: { hasTime(): boolean },
-  ): LeastViolation | undefined {
-    const { problem, space, m } = lagrangian;
+  /** `points` are the run's last and first, whose sizes serve as units. Undefined if the Jacobian or the factors would not fit. */
+  static of(run: Run, problem: Problem, points: Float64Array[]): LeastViolation | undefined {
+    const space = run.space.resized(problem.n);
+    const lagrangian = new Lagrangian(problem, space);
+    const first = sizesAt(problem, space, points.at(-1)!);
+    const last = points.length > 1 ? sizesAt(problem, space, points[0], first) : first;
+    const units = first.unknowns.map((size, j) => Math.min(size, last.unknowns[j]));
     const constraints = problem.constraints!;
     const jacobian = constraints.loadJacobian();
-    const factors = space.arena.allocate(m + 1);
+    const factors = space.arena.allocate(lagrangian.m + 1);
     const hessian = constraints.linear ? undefined : constraints.loadHessian(factors);
-    const kkt = jacobian && Kkt.of(space.n, hessian && tripletsOf(hessian.rows), jacobian.rows, clock);
+    const kkt = jacobian && Kkt.of(space.n, hessian && tripletsOf(hessian.rows), jacobian.rows, run);
     return (
-      kkt && new LeastViolation(new Linearization(lagrangian, jacobian, units), kkt, hessian, factors, clock)
+      kkt && new LeastViolation(new Linearization(lagrangian, jacobian, units), kkt, hessian, factors, run)
     );
   }
 
@@ -93,6 +95,15 @@ export class LeastViolation {
       }
     }
     return undefined;
+  }
+
+  /** Moves x to a feasible point nearby. Returns whether it could. */
+  restore(x: Vector): boolean {
+    const { at } = this;
+    const point = at.lagrangian.space.view(x);
+    const finding = this.search(at.all, point);
+    point.set(at.x);
+    return finding === 'feasible';
   }
 
   private weigh(): void {

@@ -7,6 +7,13 @@ import { EVIDENCE, LEAST_VIOLATION } from './constants';
 /** Some constraints and bounds. Row i is i; the lower bound of unknown j is m + j, and its upper one m + n + j. */
 export type Members = readonly number[];
 
+/** A member by its row or its unknown. */
+export interface Limit {
+  kind: 'constraint' | 'bound';
+  index: number;
+  side: 'lower' | 'upper';
+}
+
 /** A choice of a problem's constraints and bounds, with their values and gradients at one point. */
 export class Linearization {
   readonly n: number;
@@ -45,6 +52,12 @@ export class Linearization {
   get all(): Members {
     const limits = [...this.values.map(() => 0), ...this.declared.lower, ...this.declared.upper];
     return [...limits.keys()].filter((member) => Number.isFinite(limits[member]));
+  }
+
+  limitOf(member: number): Limit {
+    const { n, m } = this;
+    if (member < m) return { kind: 'constraint', index: member, side: 'lower' };
+    return { kind: 'bound', index: (member - m) % n, side: member < m + n ? 'lower' : 'upper' };
   }
 
   /** A bound is linear too. */
