@@ -108,12 +108,12 @@ export class LeastViolation {
 
   private weigh(): void {
     const { at, weights } = this;
-    const { x, entries, values, ranges, units } = at;
+    const { x, entries, values, ranges } = at;
     const { starts, items } = at.jacobian.rows;
     for (let i = 0; i < at.m; i++) {
       let size = Math.min(Math.abs(values[i] - ranges.lower[i]), Math.abs(values[i] - ranges.upper[i]));
       for (let p = starts[i]; p < starts[i + 1]; p++)
-        size += Math.abs(entries[p]) * Math.max(Math.abs(x[items[p]]), units[items[p]]);
+        size += Math.abs(entries[p]) * at.sizeOf(items[p], x);
       weights[i] = 1 / (size || 1);
     }
   }
@@ -164,7 +164,7 @@ export class LeastViolation {
   /** Factors [W + δI, Jᵀ; J, −I] for the rows at or beyond a limit, with δ raised until the step has a minimum. */
   private factor(): boolean {
     const { at, kkt, weights, scales, lengths, second, hessian } = this;
-    const { n, m, values, terms, ranges } = at;
+    const { n, m, x, values, terms, ranges } = at;
     const { starts, items } = at.jacobian.rows;
     for (let i = 0; i < m; i++) {
       const slack = Math.min(values[i] - ranges.lower[i], ranges.upper[i] - values[i]);
@@ -179,7 +179,7 @@ export class LeastViolation {
     for (; this.damping <= LEAST_VIOLATION.mostDamping && !this.isSpent; this.damping *= 100) {
       // A strong damping also keeps an unknown with a short column near its own size.
       for (let j = 0; j < n; j++) {
-        const relative = at.isLinear ? 0 : this.damping / (lengths[j] * at.units[j]);
+        const relative = at.isLinear ? 0 : this.damping / (lengths[j] * at.sizeOf(j, x));
         kkt.diagonal[j] = this.damping + Math.min(relative * relative, LEAST_VIOLATION.mostDamping);
       }
       this.budget--;

@@ -112,6 +112,10 @@ export class Linearization {
     return this.terms.every((size, i) => Math.abs(this.excess(i)) <= EVIDENCE.violation * size);
   }
 
+  sizeOf(j: number, x: Float64Array): number {
+    return Math.max(Math.abs(x[j]), this.units[j]);
+  }
+
   /** Whether a move of this sign would take unknown j out of its bounds at once. */
   isBlocked(j: number, move: number, x: Float64Array): boolean {
     return move < 0 ? x[j] <= this.bounds.lower[j] : move > 0 && x[j] >= this.bounds.upper[j];
