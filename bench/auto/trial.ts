@@ -1,4 +1,5 @@
 import { type CompiledObjective, compileObjective } from '../../src/compiler/objective';
+import type { Bounds, Problem } from '../../src/compiler/problem';
 import { Arena } from '../../src/wasm/arena';
 import { loadData } from '../../src/experiment/plan/tables';
 import type { Algorithm, MethodCall } from '../../src/language/algorithm';
@@ -19,6 +20,8 @@ export interface Conditions {
   stop?: Algorithm;
   /** Changes the declared start. */
   move?: (x: Float64Array) => void;
+  /** Gives other bounds. */
+  bound?: (problem: Problem, arena: Arena) => Bounds | undefined;
   analyzes?: boolean;
   seconds?: number;
 }
@@ -37,7 +40,7 @@ export function problemsOf(calls: string): ProblemChoice[] {
 export function trial(
   choice: ProblemChoice,
   method: MethodCall,
-  { stop, move, analyzes, seconds = 60 }: Conditions = {},
+  { stop, move, bound, analyzes, seconds = 60 }: Conditions = {},
 ): Trial {
   const { objective } = choice;
   if (!compiled.has(objective)) compiled.set(objective, compileObjective(objective));
@@ -46,6 +49,7 @@ export function trial(
       .get(objective)!
       .instantiate(arena, choice.arguments, loadData(objective).tables);
     const problem = overriding(declared, {
+      bounds: bound?.(declared, arena) ?? declared.bounds,
       writeStart(x) {
         declared.writeStart(x);
         move?.(arena.view(x, declared.n));

@@ -15,7 +15,12 @@ const LONG_FAMILY = 3;
 const MOST_NAMED = 8;
 
 /** Seeks a feasible point from the `starts`. If there is evidence that none exists, it names a few limits that conflict. */
-export function conflictOf(run: Run, problem: Problem, starts: Float64Array[], needsProof: boolean): Conflict | undefined {
+export function conflictOf(
+  run: Run,
+  problem: Problem,
+  starts: Float64Array[],
+  needsProof: boolean,
+): Conflict | undefined {
   const { space } = run;
   const { kinks, n, constraints } = problem;
   // At a kink the gradients show nothing, but those of its pieces do.
@@ -47,15 +52,24 @@ export function conflictOf(run: Run, problem: Problem, starts: Float64Array[], n
 
 function listOf(problem: Problem, space: Space, limits: Limit[]): ConflictMember[] {
   const familyOf = ({ kind, index, side }: Limit): string => {
-    const origin = kind === 'bound' ? problem.bounds!.origin(index, side) : problem.constraints!.origin(index);
+    const origin =
+      kind === 'bound' ? problem.bounds!.origin(index, side) : problem.constraints!.origin(index);
     return [origin?.line, origin?.span.start, kind, side].join();
   };
-  const entryOf = (limit: Limit): ConflictMember => ({ kind: limit.kind, ...labelled({ problem, space }, limit), count: 1 });
+  const entryOf = (limit: Limit): ConflictMember => ({
+    kind: limit.kind,
+    ...labelled({ problem, space }, limit),
+    count: 1,
+  });
   return groups(limits, familyOf)
     .flatMap(([, family]) => {
       if (family.length <= LONG_FAMILY) return family.map(entryOf);
       const [first, last] = [entryOf(family[0]), entryOf(family.at(-1)!)];
-      return { ...first, label: `${first.label}, …, ${last.label.split(' at ').at(-1)}`, count: family.length };
+      return {
+        ...first,
+        label: `${first.label}, …, ${last.label.split(' at ').at(-1)}`,
+        count: family.length,
+      };
     })
     .sort((a, b) => (a.span?.line ?? 0) - (b.span?.line ?? 0))
     .slice(0, MAX_LISTED);

@@ -25,9 +25,13 @@ export function findConflict(
 }
 
 /** The deletion filter of Chinneck and Dravnieks (1991), which here leaves out halves first, then quarters, and so on. */
-function reduced(solver: LeastViolation, conflict: Members, among: (rest: Members) => Members | undefined): Members {
+function reduced(
+  solver: LeastViolation,
+  conflict: Members,
+  among: (rest: Members) => Members | undefined,
+): Members {
   let members = conflict;
-  for (let size = members.length; size > 1 && !solver.isSpent; ) {
+  for (let size = members.length; size > 1 && !solver.isSpent;) {
     size = Math.ceil(Math.min(size, members.length) / 2);
     const queue = members;
     for (let first = 0; first < queue.length && !solver.isSpent; first += size) {

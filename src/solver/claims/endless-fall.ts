@@ -20,9 +20,18 @@ interface Probe {
  * Whether f falls without end from x, which is overwritten: at feasible points ever further out, or ever nearer to a pole,
  * and at least as fast as a logarithm. `restore` moves a point to a feasible one nearby, and returns whether it could.
  */
-export function fallsWithoutEnd(problem: Problem, space: Space, x: Vector, restore: (x: Vector) => boolean): boolean {
+export function fallsWithoutEnd(
+  problem: Problem,
+  space: Space,
+  x: Vector,
+  restore: (x: Vector) => boolean,
+): boolean {
   const [bounds, gradient, log] = [intervalsOf(problem, space.arena), space.vector(), valueFunction('log')];
-  const evaluate = (): Probe => ({ f: problem.evaluate(x, gradient), x: space.view(x).slice(), g: space.view(gradient).slice() });
+  const evaluate = (): Probe => ({
+    f: problem.evaluate(x, gradient),
+    x: space.view(x).slice(),
+    g: space.view(gradient).slice(),
+  });
   let last = evaluate();
   let [growth, leastRate] = [1, 0];
   for (const factor of FACTORS) {
@@ -40,7 +49,8 @@ export function fallsWithoutEnd(problem: Problem, space: Space, x: Vector, resto
     const far = grown(last.x, factor, bounds);
     const outward = probe(far);
     let next = outward;
-    if (!falls(next)) next = probe(far.map((value, j) => (gains(last, outward, j, factor) ? value : last.x[j])));
+    if (!falls(next))
+      next = probe(far.map((value, j) => (gains(last, outward, j, factor) ? value : last.x[j])));
     if (!falls(next)) next = probe(towardsPoles(last, factor, bounds));
     if (!falls(next)) return growth > FAR.growth && f < -FAR.f && !Number.isFinite(outward.f);
     leastRate ||= (f - next.f) / log(factor) / 2;

@@ -16,18 +16,24 @@ import { LeastViolation } from './least-violation';
 const UNPROVEN: Partial<Record<End['status'], End>> = {
   infeasible: {
     status: 'stalled',
-    cause: 'No feasible point was found, but nothing shows that the constraints conflict: try another start or another method.',
+    cause:
+      'No feasible point was found, but nothing shows that the constraints conflict: try another start or another method.',
   },
   unbounded: {
     status: 'stalled',
-    cause: 'The objective went very far, but was not seen to go on without end at feasible points: rescale it, or try another start.',
+    cause:
+      'The objective went very far, but was not seen to go on without end at feasible points: rescale it, or try another start.',
   },
 };
 
 /** The end of a run as the evidence has it. Nothing here counts as an evaluation. */
 export function withEvidence(run: Run, end: End): End {
   const unproven = UNPROVEN[end.status] ?? end;
-  const ends = ['converged', 'stalled', ...(run.source.constraints ? ['iteration_limit', 'evaluation_limit'] : [])];
+  const ends = [
+    'converged',
+    'stalled',
+    ...(run.source.constraints ? ['iteration_limit', 'evaluation_limit'] : []),
+  ];
   if (!ends.includes(unproven.status) || run.evaluations === 0) return end;
   // From here on, only Stop and the time limit interrupt.
   run.interruption = undefined;
@@ -73,7 +79,9 @@ function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, poi
   };
   const x = space.vector();
   space.copy(x, point.x);
-  return (point.violation <= FEASIBILITY_TOLERANCE || restore(x)) && fallsWithoutEnd(problem, space, x, restore);
+  return (
+    (point.violation <= FEASIBILITY_TOLERANCE || restore(x)) && fallsWithoutEnd(problem, space, x, restore)
+  );
 }
 
 /** A logarithm meets the default test far out, or beside a bound. Yet a move by its own size still changes it much. */

@@ -112,8 +112,7 @@ export class LeastViolation {
     const { starts, items } = at.jacobian.rows;
     for (let i = 0; i < at.m; i++) {
       let size = Math.min(Math.abs(values[i] - ranges.lower[i]), Math.abs(values[i] - ranges.upper[i]));
-      for (let p = starts[i]; p < starts[i + 1]; p++)
-        size += Math.abs(entries[p]) * at.sizeOf(items[p], x);
+      for (let p = starts[i]; p < starts[i + 1]; p++) size += Math.abs(entries[p]) * at.sizeOf(items[p], x);
       weights[i] = 1 / (size || 1);
     }
   }
