@@ -13,9 +13,10 @@ import { directionOf, EITHER, NEGATIVE, POSITIVE, productOf, SIGN_KEEPING, type 
 /** The names of the extra unknowns start with this. */
 export const EXTRA = '#extra';
 
-const MAX_EXTRA_UNKNOWNS = 2_000_000;
+/** Of extra unknowns, and of extra constraints. */
+const MAX_ADDED = 2_000_000;
 /** Functions are written out, which can double the work with each level of calls. */
-const MAX_STEPS = 20_000_000;
+const MAX_STEPS = 2_000_000;
 
 const INCREASING = [...SIGN_KEEPING, 'sqrt', 'exp', 'log', 'log2', 'log10', 'softplus', 'expit', 'acosh'];
 const INCREASING_IN_SIZE = ['hypot', 'cosh'];
@@ -50,6 +51,7 @@ export class Epigraph {
   mayBeSmooth = false;
   /** Of the extra unknowns. */
   count = 0;
+  private rows = 0;
   private readonly copies = new Set<string>();
   private readonly beingCopied = new Set<string>();
 
@@ -248,9 +250,7 @@ export class Epigraph {
           if (inside) addPieces(i ? piece.whenFalse : piece.whenTrue, inside);
         });
       if (!isPiecewiseLinear(piece) || !isConvex(piece, here))
-        return void this.constraints.push(
-          row(rows, build.chain('-', t, this.bound(given, here)), at.direction, build.of(0)),
-        );
+        return this.add(row(rows, build.chain('-', t, this.bound(given, here)), at.direction, build.of(0)));
       if ('range' in piece) return addPieces(piece.body, [...rows, piece.range]);
       const [operand, ...others] = operandsOf(piece);
       const operands = [operand, ...(kindOf(piece) === 'abs' ? [build.chain('-', 0, operand)] : others)];
@@ -262,6 +262,12 @@ export class Epigraph {
     const sign = at.keepsSign && directionOf(this.signs.of(kink, ranges));
     if (sign) this.bounds.push(row(ranges, t, sign, build.of(0)));
     return t;
+  }
+
+  private add(constraint: Constraint): void {
+    this.constraints.push(constraint);
+    this.rows += this.loops.count(constraint.ranges);
+    if (this.rows > MAX_ADDED) throw new NotComputable();
   }
 
   /** An array with an element for each turn of the loops. Its sizes are arguments, so that one module serves all. */
@@ -277,7 +283,7 @@ export class Epigraph {
     ranges.forEach((range, depth) => {
       const offsets = this.loops.offsets(ranges.slice(0, depth), range);
       count = offsets.at(-1)!;
-      if (this.count + count > MAX_EXTRA_UNKNOWNS) throw new NotComputable();
+      if (this.count + count > MAX_ADDED) throw new NotComputable();
       const key = `${name} ${depth}`;
       const length = offsets[1] ?? 0;
       let before = build.chain('*', position, argument(key, length));

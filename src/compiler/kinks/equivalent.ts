@@ -1,4 +1,5 @@
 // The smooth equivalent of an objective with kinks, as a problem.
+import { range } from 'd3-array';
 import { ExpressionBuilder } from '../../language/expression-builder';
 import { Interpreter, NotComputable } from '../../language/interpreter';
 import type { Arguments, Expression, Objective, Tables } from '../../language/model';
@@ -87,9 +88,8 @@ function rewrite({
     });
   let count = 0;
   const secondRows = sides.flatMap(([{ ranges }, second]) => {
-    const rows: number[] = [];
-    loops.some(ranges, () => rows.push(count++) < 0);
-    return second ? rows : [];
+    const [first, end] = [count, (count += loops.count(ranges))];
+    return second ? range(first, end) : [];
   });
   const left = new KinkFinder({ ...smooth, fits: objective.fits });
   const isMixed = (root: Expression): boolean =>

@@ -54,12 +54,14 @@ export class Loops {
     });
   }
 
-  /** Leaves out the loops in which an expression stays the same. */
+  /** Leaves out the loops in which an expression stays the same, unless they may have no turn. */
   around(expression: Expression, ranges: readonly Range[]): Range[] {
     const names = freeNames(expression);
     return ranges.reduceRight((inner: Range[], range) => {
-      if (!names.has(range.index) && !isBranch(range)) return inner;
-      for (const end of endsOf(range)) freeNames(end, names);
+      const ends = endsOf(range).map((end) => freeNames(end));
+      const isRagged = ranges.some(({ index }) => ends.some((used) => used.has(index)));
+      if (!names.has(range.index) && !isRagged && this.count([range]) > 0) return inner;
+      for (const used of ends) used.forEach((name) => names.add(name));
       return [range, ...inner];
     }, []);
   }
@@ -77,6 +79,10 @@ export class Loops {
       return false;
     };
     return visit(0);
+  }
+
+  count(ranges: readonly Range[]): number {
+    return ranges.length > 0 ? this.offsets(ranges.slice(0, -1), ranges.at(-1)!).at(-1)! : 1;
   }
 
   /** For each turn of the `outer` loops, how many turns of `range` come before it; and last, how many there are. */

@@ -3,6 +3,7 @@ import type { Problem, SmoothEquivalent } from '../../compiler/problem';
 import { Space } from '../../linalg/space';
 import { maxAbs } from '../../linalg/vectors';
 import { explainKink, kinkAtEnd } from '../analysis/kink';
+import { INTERIOR } from '../constrained/constants';
 import { Lagrangian } from '../problem/lagrangian';
 import { overriding } from '../problem/overriding';
 import { innerRun } from '../run/inner-run';
@@ -66,7 +67,9 @@ export function solveSmoothEquivalent(run: Run, solve: Solve): End {
       return { ...end, kink: run.clock.exclude(() => kinkAtEnd(inner, AUTO, end)) ?? '' };
     },
   });
-  run.strategy = [before, `${run.strategy} on the smooth equivalent`].filter(Boolean).join(', then ');
+  run.strategy = [before, run.strategy && `${run.strategy} on the smooth equivalent`]
+    .filter(Boolean)
+    .join(', then ');
   if (end.status === 'converged' && run.mayTestItself && run.iterationsLeft > 0) roundToZeros(run);
   return end;
 }
@@ -100,7 +103,11 @@ function start(run: Run, equivalent: SmoothEquivalent, solve: Solve): void {
   else findStart(run, fitOf(run));
   if (source.constraints) run.disableBestPoint();
   space.copy(run.x, run.start);
-  run.evaluate(run.current);
+  if (!run.evaluate(run.current) && run.box) {
+    run.box.pushInside(run.x, INTERIOR.push);
+    run.evaluate(run.current);
+  }
+  run.current.violation = new Lagrangian(source, space).violation(run.x);
 }
 
 function reformulationOf(run: Run, equivalent: SmoothEquivalent): Reformulation {

@@ -75,6 +75,8 @@ describe('reaches the closed form', () => {
     ],
     [`var x[4] = 1  ${pull} + sum((-1)^i*6*abs(x[i]) for i in 1..4)`, [4, 0, 6, 1]],
     [`var x[4] = 0  ${pull}  subject to 0.5 >= abs(x[i+1] - x[i]) for i in 1..3`, [1.75, 2.25, 2.75, 3.25]],
+    ['var x[3] = 1  minimize dot(x, x) + sum(abs(x[i-1] - 2) for i in 1..3, j in 1..i-1)', [0.5, 1, 0]],
+    ['var x = 0  minimize x*log(x) + abs(x - 0.5)  subject to x >= 0', [0.5]],
     ['var x = -1.2  var y = 1  minimize 8*abs(x^2 - y) + (1 - x)^2', [1, 1]],
     [
       `var x[2] = 0  let queue[i in 0..2] = if i == 0 then 0 else max(0, queue[i-1] + 1 - x[i])
