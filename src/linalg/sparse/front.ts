@@ -41,9 +41,9 @@ export class Front {
   /** The columns from `applied` to `done` have yet to update the rest. `panel` holds them times D. */
   private applied = 0;
   private panel = 0;
-  private threshold = 0.5;
+  private threshold = NaN;
   /** What `measure` found. A field, since a returned number would be allocated. */
-  private largest = 0.5;
+  private largest = NaN;
   private readonly coefficients = this.arena.allocate(PANEL + 2) / 8;
 
   constructor() {
