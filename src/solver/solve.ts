@@ -1,4 +1,5 @@
 /** The way into the solver: pairs a method with a problem, makes the run, and completes its outcome. */
+import { once } from '../compiler/execute/once';
 import type { Problem } from '../compiler/problem';
 import { featuresOf } from '../compiler/algorithm';
 import { type Algorithm, keywordsOf, mapAlgorithms } from '../language/algorithm';
@@ -7,6 +8,7 @@ import { placeName } from '../language/source';
 import { ProgramError, statusOf } from '../program/types';
 import { type Arena, OutOfMemory, type Vector } from '../wasm/arena';
 import { activeSet, describeViolations } from './analysis/active-set';
+import { sizesAtEnd } from './analysis/end-sizes';
 import { leastMultipliers } from './analysis/free-space';
 import { kinkAtEnd } from './analysis/kink';
 import { autoMethod } from './auto/method';
@@ -149,15 +151,23 @@ function completed(outcome: Outcome, run: Run): Outcome {
   if (outcome.conflict) return outcome;
   const found =
     run.multipliers ?? (outcome.status === 'error' ? undefined : judgedMultipliers(judge, lagrangian, x));
-  const multipliers = found ? leastMultipliers(lagrangian, x, found) : new Float64Array(lagrangian.m);
-  outcome.active = activeSet(lagrangian, x, multipliers, run.subgradient);
+  const sizes = once(() => sizesAtEnd(problem, space, x));
+  const multipliers = found ? leastMultipliers(lagrangian, x, found, sizes) : new Float64Array(lagrangian.m);
+  const end = {
+    x,
+    multipliers,
+    subgradient: run.subgradient,
+    hasConverged: outcome.status === 'converged',
+    sizes,
+  };
+  outcome.active = activeSet(lagrangian, end);
   if (lagrangian.m > 0 && lagrangian.m <= MAX_LISTED)
     outcome.multipliers = Array.from(multipliers, (value) => problem.sign * value + 0);
   if (endsAtStart && outcome.active.listed.some(({ multiplier }) => multiplier !== 0)) outcome.message = '';
   const projections = machine.slots.projections;
   const sentences = [
     outcome.message,
-    outcome.status !== 'converged' && describeViolations(outcome.active),
+    describeViolations(outcome.active, end),
     projections > 0 && projectionSentence(projections),
   ];
   outcome.message = sentences.filter(Boolean).join(' ');

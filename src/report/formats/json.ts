@@ -61,12 +61,13 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
     strategy: run.strategy,
     x: run.x,
     multipliers: hasMultipliers ? run.multipliers : undefined,
-    active: run.active?.listed.map(({ label, span, side, multiplier, violation }) => ({
+    active: run.active?.listed.map(({ label, span, side, multiplier, violation, isViolated }) => ({
       constraint: label,
       line: span?.line,
       side,
       multiplier: hasMultipliers ? multiplier : undefined,
       violation,
+      violated: isViolated || undefined,
     })),
     conflict: run.conflict && {
       proof: run.conflict.isProof,

@@ -88,23 +88,33 @@ export function fitsTable(fits: [label: string, fit: FitStatistics][]): ResultTa
 }
 
 /** Where a run found no feasible point, any violation counts: it may be small only because of its units. */
-export function isViolated(run: RunSummary, { violation }: ActiveConstraint): boolean {
-  return violation > (endedInfeasible(run) ? 0 : FEASIBLE);
+export function isViolated(run: RunSummary, each: ActiveConstraint): boolean {
+  return each.isViolated ?? each.violation > (endedInfeasible(run) ? 0 : FEASIBLE);
 }
 
 function activeSentence(run: RunSummary, { bounds, constraints, listed }: ActiveSet): string {
   const { violation = 0 } = run;
-  const counts = sentences(
-    bounds > 0 && plural(bounds, 'bound'),
-    constraints > 0 && plural(constraints, 'constraint'),
-  );
-  const all = bounds + constraints;
-  const violated = listed.filter((each) => isViolated(run, each)).length;
-  const state = violated === 0 ? 'active' : violated === all ? 'violated' : 'active or violated';
-  const active =
-    all === 0
-      ? 'No bound or constraint is active'
-      : `${counts.join(' and ')} ${all === 1 ? 'is' : 'are'} ${state}`;
+  const violated = listed.filter((each) => isViolated(run, each));
+  const describe = (ofBounds: number, ofConstraints: number, state: string): string | false => {
+    const counts = sentences(
+      ofBounds > 0 && plural(ofBounds, 'bound'),
+      ofConstraints > 0 && plural(ofConstraints, 'constraint'),
+    );
+    return (
+      counts.length > 0 && `${counts.join(' and ')} ${ofBounds + ofConstraints === 1 ? 'is' : 'are'} ${state}`
+    );
+  };
+  const ofBounds = violated.filter(({ kind }) => kind === 'bound').length;
+  const ofConstraints = violated.length - ofBounds;
+  // The violated ones are chosen first, so there may be more only if they fill the list.
+  const parts =
+    violated.length === listed.length && listed.length < bounds + constraints
+      ? [describe(bounds, constraints, 'active or violated')]
+      : [
+          describe(bounds - ofBounds, constraints - ofConstraints, 'active'),
+          describe(ofBounds, ofConstraints, 'violated'),
+        ];
+  const active = sentences(...parts).join(', and ') || 'No bound or constraint is active';
   return `${active}; ${violation > 0 ? `the largest violation is ${formatValue(violation, 2)}` : 'nothing is violated'}.`;
 }
 

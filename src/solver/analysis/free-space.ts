@@ -5,23 +5,27 @@ import {
   FEASIBILITY_TOLERANCE,
   type Intervals,
   intervalsOf,
-  isActive,
-  isAtLimit,
+  MISSED,
   projected,
+  violationOf,
 } from '../bounds/intervals';
 import { Blas } from '../../linalg/dense/blas';
 import { LeastSquares } from '../../linalg/dense/least-squares';
 import type { DenseMatrix } from '../../linalg/dense/matrix';
-import { addScaled, inner, maxAbs } from '../../linalg/vectors';
+import { addScaled, inner, maxAbs, norm } from '../../linalg/vectors';
 import type { Space } from '../../linalg/space';
 import { Jacobi } from '../../linalg/dense/jacobi';
 import { Lagrangian } from '../problem/lagrangian';
+import type { Sizes } from '../problem/sizes';
 import { MAX_LISTED } from '../result';
+import { sideAt, sizesAtEnd } from './end-sizes';
 
 /** A constraint that balances less than this share of the scaled gradient is only weakly active. */
 const WEAK = 1e-6;
+/** A limit within this share of the size counts as reached. An absolute stop test may leave that much. */
+const NEAR = 10 * FEASIBILITY_TOLERANCE;
 const MAX_ACTIVE = 1000;
-/** Multipliers beyond this are checked for cancelling each other. */
+/** Multipliers beyond this, in natural units, are checked for cancelling each other. */
 const LARGE_MULTIPLIER = 10;
 
 export interface Normal {
@@ -53,6 +57,7 @@ export class FeasiblePoint {
     readonly problem: Problem,
     readonly space: Space,
     readonly at: Vector,
+    readonly sizes = sizesAtEnd(problem, space, at),
   ) {
     const lagrangian = new Lagrangian(problem, space);
     const [g, normal] = (this.scratch = space.vectors(3));
@@ -65,9 +70,15 @@ export class FeasiblePoint {
     this.gradient = this.g.slice();
     const { lower, upper } = lagrangian;
     const values = lagrangian.values(at).slice();
-    const rows = [...values.keys()].filter((i) => isActive(lagrangian, i, values[i]));
+    const sides = Array.from(values, (value, i) =>
+      sideAt(value, lower[i], upper[i], sizes.constraints[i], NEAR),
+    );
+    const rows = [...values.keys()].filter((i) => sides[i] !== undefined);
+    const meets = (all: Float64Array, limits: Intervals, own: Float64Array): boolean =>
+      all.every((value, i) => violationOf(value, limits.lower[i], limits.upper[i]) <= MISSED * own[i]);
     this.isFeasible =
-      lagrangian.violation(at) <= 100 * FEASIBILITY_TOLERANCE &&
+      meets(values, lagrangian, sizes.constraints) &&
+      meets(this.x, this.bounds, sizes.unknowns) &&
       rows.length <= MAX_ACTIVE &&
       [this.f, ...this.g].every(Number.isFinite);
     if (!this.isFeasible) return;
@@ -79,8 +90,7 @@ export class FeasiblePoint {
         values.map((_, i) => -Number(i === row)),
         normal,
       );
-      const side = lower[row] === upper[row] ? 0 : isAtLimit(values[row], lower[row], -1) ? -1 : 1;
-      this.normals.push({ gradient: space.view(normal).slice(), side, multiplier: 0, row });
+      this.normals.push({ gradient: space.view(normal).slice(), side: sides[row]!, multiplier: 0, row });
     }
     space.arena.doubles[this.weights / 8 + lagrangian.m] = 1;
     this.addBounds();
@@ -97,6 +107,11 @@ export class FeasiblePoint {
     return space.view(image).slice();
   }
 
+  /** A gradient by the unknowns in their natural units. */
+  timesSizes(gradient: Float64Array): Float64Array {
+    return gradient.map((slope, j) => slope * this.sizes.unknowns[j]);
+  }
+
   /** The normals of the strongly active limits: equations, and those with a multiplier that is not negligible. */
   strongNormals(scales: Float64Array): Normal[] {
     const size = (v: Float64Array): number => Math.max(...v.map((value, j) => Math.abs(value) / scales[j]));
@@ -111,19 +126,13 @@ export class FeasiblePoint {
     const { lower, upper } = this.bounds;
     const { constraints } = this.problem;
     x.forEach((value, j) => {
-      const side = value - lower[j] <= upper[j] - value ? -1 : 1;
-      const limit = side < 0 ? lower[j] : upper[j];
-      if (!isAtLimit(value, limit, side)) return;
+      const side = sideAt(value, lower[j], upper[j], this.sizes.unknowns[j], NEAR);
+      if (side === undefined) return;
       const axis = x.map((_, i) => Number(i === j));
-      // An unknown may be that near only because its units are small. Then Newton's step would not reach the bound.
-      const distance = side * (limit - value);
+      // Where Newton's step would not reach the bound, that is near only by chance.
+      const distance = side * ((side < 0 ? lower[j] : upper[j]) - value);
       if (distance > 0 && !constraints && !(-side * g[j] > distance * this.hessianTimes(axis)[j])) return;
-      this.normals.push({
-        gradient: axis,
-        side: lower[j] === upper[j] ? 0 : side,
-        multiplier: 0,
-        unknown: j,
-      });
+      this.normals.push({ gradient: axis, side, multiplier: 0, unknown: j });
     });
   }
 
@@ -133,13 +142,9 @@ export class FeasiblePoint {
     if (this.normals.length === 0) return;
     const leastSquares = new LeastSquares(Blas.in(space));
     for (let kept = this.normals.toSorted((a, b) => Math.abs(a.side) - Math.abs(b.side)); ;) {
-      const multipliers = leastSquares.inOrder(
-        kept.map((normal) => normal.gradient),
-        this.g,
-      );
-      const pulls = kept.map(
-        ({ side, gradient }, i) => side * multipliers[i] * Math.sqrt(inner(gradient, gradient)),
-      );
+      const columns = kept.map((normal) => this.timesSizes(normal.gradient));
+      const multipliers = leastSquares.inOrder(columns, this.timesSizes(this.g));
+      const pulls = kept.map(({ side }, i) => side * multipliers[i] * norm(columns[i]));
       const worst = Math.max(0, ...pulls);
       if (worst > 0) {
         kept = kept.toSpliced(pulls.indexOf(worst), 1);
@@ -173,14 +178,16 @@ export function leastMultipliers(
   { problem, space, m }: Lagrangian,
   x: Vector,
   found: Float64Array,
+  sizes: () => Sizes,
 ): Float64Array {
-  if (
-    Math.max(m, space.n) > MAX_LISTED ||
-    found.filter((value) => Math.abs(value) > LARGE_MULTIPLIER).length < 2
-  )
-    return found;
-  const { normals, gradient, g } = new FeasiblePoint(problem, space, x);
+  if (m < 2 || Math.max(m, space.n) > MAX_LISTED) return found;
+  const { objective, constraints } = sizes();
+  const relative = (multipliers: Float64Array): Float64Array =>
+    multipliers.map((value, i) => Math.abs(value * constraints[i]) / objective);
+  if (relative(found).filter((value) => value > LARGE_MULTIPLIER).length < 2) return found;
+  const point = new FeasiblePoint(problem, space, x, sizes());
   const least = new Float64Array(m);
-  for (const { row, multiplier } of normals) if (row !== undefined) least[row] = multiplier;
-  return maxAbs(gradient) <= WEAK * maxAbs(g) && maxAbs(least) < maxAbs(found) / 2 ? least : found;
+  for (const { row, multiplier } of point.normals) if (row !== undefined) least[row] = multiplier;
+  const isExplained = maxAbs(point.timesSizes(point.gradient)) <= WEAK * maxAbs(point.timesSizes(point.g));
+  return isExplained && maxAbs(relative(least)) < maxAbs(relative(found)) / 2 ? least : found;
 }

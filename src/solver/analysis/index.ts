@@ -115,12 +115,12 @@ function analyzePenalized(point: FeasiblePoint, weights: Float64Array | undefine
 
 /** The reciprocal of each unknown's natural unit: the change in it that costs about 1 in f. */
 function scalesOf(point: FeasiblePoint, norms?: Float64Array): Float64Array {
-  const { x, problem } = point;
-  const curvatures = x.map((_, j) => Math.abs(point.hessianTimes(x.map((_, i) => Number(i === j)))[j]));
-  // Along a constraint the curvature may come from any unknown, so none may count for next to nothing.
-  const least = problem.constraints ? 1e-8 * Math.max(...curvatures.filter(Number.isFinite)) : 0;
+  const { x, problem, sizes } = point;
   return x.map((_, j) => {
-    const scale = norms?.[j] || Math.sqrt(Math.max(curvatures[j], least));
-    return scale > 1e-150 && scale < Infinity ? scale : 1;
+    const own = norms?.[j] || Math.sqrt(Math.abs(point.hessianTimes(x.map((_, i) => Number(i === j)))[j]));
+    const natural = Math.sqrt(sizes.objective) / sizes.unknowns[j];
+    if (!(own > 1e-150 && own < Infinity)) return natural;
+    // Along a constraint the curvature may come from any unknown, so none may count for next to nothing.
+    return problem.constraints ? Math.max(own, natural) : own;
   });
 }

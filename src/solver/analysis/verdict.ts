@@ -1,7 +1,7 @@
 import type { Problem } from '../../compiler/problem';
 import { projected } from '../bounds/intervals';
 import { type DenseMatrix, times } from '../../linalg/dense/matrix';
-import { addScaled, inner } from '../../linalg/vectors';
+import { addScaled, inner, maxAbs } from '../../linalg/vectors';
 import { Jacobi } from '../../linalg/dense/jacobi';
 import { listed, unknownName } from '../problem/unknowns';
 import type { Verdict } from '../result';
@@ -13,7 +13,7 @@ const APART = 1e-6;
 /** A point counts as stationary if Newton's step is this share of each unknown, or gains this share of f's fall. */
 const SHORT_STEP = 1e-3;
 const SLIGHT_GAIN = 1e-10;
-/** Near 0 an unknown has no size to compare with, so a gradient this small will do too. */
+/** A gradient this small in natural units will do too. */
 const SMALL_GRADIENT = 1e-5;
 const LEAST_SHARE = 0.01;
 
@@ -74,11 +74,16 @@ export function axesAt(point: FeasiblePoint, basis: DenseMatrix): PrincipalAxis[
   for (const axis of axes) axis.isSignificant &&= persists(axis, step);
 
   const { start, fall } = originOf(point);
-  const size = (j: number): number => Math.max(Math.abs(x[j]), Math.abs(start[j]) || 1);
+  const size = (j: number): number => Math.max(point.sizes.unknowns[j], Math.abs(x[j]), Math.abs(start[j]));
   const isNear = step.every((change, j) => Math.abs(change) <= SHORT_STEP * size(j));
   const isShort = stepAlong(axes).every((change, j) => Math.abs(change) <= SHORT_STEP * Math.abs(x[j]));
   const gain = axes.reduce((sum, axis) => sum + Math.abs(axis.slope * axis.step), 0);
-  const isLevel = gain <= SLIGHT_GAIN * fall || gradient.every((slope) => Math.abs(slope) <= SMALL_GRADIENT);
+  // Without a fall, nothing but the user's units says what is small near 0.
+  const slope = Math.min(
+    maxAbs(point.timesSizes(gradient)) / Math.max(point.sizes.objective, fall),
+    fall > 0 ? Infinity : maxAbs(gradient),
+  );
+  const isLevel = gain <= SLIGHT_GAIN * fall || slope <= SMALL_GRADIENT;
   const isFree = point.normals.length > 0 && axes.length === 0;
   return isFree || isShort || (isLevel && (isNear || axes.some(({ isSignificant }) => !isSignificant)))
     ? axes

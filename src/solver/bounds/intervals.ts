@@ -5,6 +5,9 @@ import type { Arena } from '../../wasm/arena';
 /** The largest violation that a converged run may have; also how near its limit a constraint counts as active. */
 export const FEASIBILITY_TOLERANCE = 1e-6;
 
+/** A constraint that is violated by more than this share of its size is missed, whatever a stop test says. */
+export const MISSED = 1e-4;
+
 export interface Intervals {
   readonly lower: Float64Array;
   readonly upper: Float64Array;

@@ -7,8 +7,6 @@ export const FIT = {
   patience: 2,
   /** An unknown has no effect if doubling it changes the residuals by less than this share. */
   noEffect: 1e-6,
-  /** How many powers of ten such an unknown is moved, each way. */
-  decades: 8,
   /** `levenberg_marquardt` keeps a dense Jacobian up to this many unknowns. */
   maxDense: 50,
   /** Residuals have a pattern if neighbours correlate by this much, and by this many standard errors. */

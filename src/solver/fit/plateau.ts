@@ -1,31 +1,81 @@
+// An unknown of the wrong magnitude can have no effect at all, as b = 1 has none in exp(−b·t) with t in the hundreds.
 import type { Run } from '../run/run';
-import { FIT } from './constants';
+
+/** How many powers of ten an unknown is moved, each way. */
+const DECADES = 40;
+/** The edge of a plateau is crossed in at most this many steps, by this ratio each. */
+const EDGE = { steps: 48, ratio: 1.15 };
+
+/** Those of the `unknowns` that can be halved or doubled with no change in `merit` beyond `rounding`. */
+export function idleUnknowns(
+  merit: (x: Float64Array) => number,
+  x: Float64Array,
+  unknowns: readonly number[],
+  rounding: number,
+): number[] {
+  const level = merit(x);
+  const isLevel = (j: number, factor: number): boolean =>
+    Math.abs(merit(x.with(j, factor * x[j])) - level) <= rounding;
+  return unknowns.filter((j) => x[j] !== 0 && isLevel(j, 0.5) && isLevel(j, 2));
+}
+
+export interface PlateauSearch {
+  /** The lowest point, if it is lower than the first by more than rounding. */
+  lower?: Float64Array;
+  /** The unknowns that have an effect at some other magnitude. */
+  withEdge: number[];
+}
 
 /**
- * An unknown of the wrong magnitude can have no effect at all, as b = 1 has none in exp(−b·t) with t in the hundreds.
- * Tries other magnitudes for these, and returns whether a point lower by more than `leastFall` is in the run's `trial`.
+ * Moves each of the `unknowns` alone by powers of ten until `merit` changes by more than `rounding`, and from there
+ * downhill. A slight effect can have sent an unknown arbitrarily far, so the search begins at its `start` too.
  */
+export function searchPlateau(
+  merit: (x: Float64Array) => number,
+  x: Float64Array,
+  start: Float64Array,
+  unknowns: readonly number[],
+  rounding: number,
+): PlateauSearch {
+  const found: PlateauSearch = { withEdge: [] };
+  const level = unknowns.length > 0 ? merit(x) : NaN;
+  let lowest = level - rounding;
+  const scan = (j: number, from: number, isUp: boolean): boolean => {
+    const meritAt = (value: number): number => {
+      const point = x.with(j, value);
+      const result = merit(point);
+      if (result < lowest) [lowest, found.lower] = [result, point];
+      return result;
+    };
+    const [decade, ratio] = isUp ? [10, EDGE.ratio] : [0.1, 1 / EDGE.ratio];
+    let value = from;
+    for (let count = 1; Math.abs(meritAt(value * decade) - level) <= rounding; count++, value *= decade)
+      if (count === DECADES) return false;
+    for (let count = 0, last = level; count < EDGE.steps; count++) {
+      const next = meritAt((value *= ratio));
+      if (!(next <= last + rounding)) break;
+      last = next;
+    }
+    return true;
+  };
+  for (const j of unknowns) {
+    const edges = [...new Set([x[j], start[j] || x[j]])].flatMap((from) => [
+      scan(j, from, false),
+      scan(j, from, true),
+    ]);
+    if (edges.includes(true)) found.withEdge.push(j);
+  }
+  return found;
+}
+
+/** Returns whether a point lower by more than `leastFall` is in the run's `trial`. */
 export function leavePlateau(run: Run, unknowns: readonly number[], leastFall: number): boolean {
-  if (unknowns.length === 0) return false;
   const { space, trial } = run;
-  const valueWith = (j: number, value: number): number => {
-    space.copy(trial.x, run.x);
-    space.view(trial.x)[j] = value;
+  const valueAt = (x: Float64Array): number => {
+    space.view(trial.x).set(x);
     return run.evaluate(trial) ? trial.f : Infinity;
   };
-  const [start, end] = [space.view(run.start).slice(), space.view(run.x).slice()];
-  const best = { f: run.f - leastFall, j: -1, value: NaN };
-  const scan = (j: number, from: number, ratio: number): void => {
-    for (let decade = 0, value = from * ratio; decade < FIT.decades; decade++, value *= ratio) {
-      const f = valueWith(j, value);
-      if (f < best.f) Object.assign(best, { f, j, value });
-      // The first magnitude with an effect is the edge of the plateau. Beyond it may lie another.
-      if (!(Math.abs(f - run.f) <= leastFall)) return;
-    }
-  };
-  // A slight effect can have sent the unknown arbitrarily far, so its start is a guide too.
-  for (const j of unknowns)
-    for (const from of new Set([end[j], start[j] || end[j]]))
-      for (const ratio of [0.1, 10]) scan(j, from, ratio);
-  return best.j >= 0 && valueWith(best.j, best.value) < run.f;
+  const [start, x] = [space.view(run.start).slice(), space.view(run.x).slice()];
+  const { lower } = searchPlateau(valueAt, x, start, unknowns, leastFall);
+  return lower !== undefined && valueAt(lower) < run.f;
 }

@@ -7,6 +7,7 @@ import { withoutStart } from '../problem/unknowns';
 import type { Run } from '../run/run';
 import { FIT, STARTS } from './constants';
 import { Guesses, type Scale, scalesOf } from './guesses';
+import { idleUnknowns, searchPlateau } from './plateau';
 import { VariableProjection } from './projection';
 import { hasPattern, totalSquares } from './quality';
 import { Random } from './random';
@@ -70,6 +71,15 @@ export class StartSearch {
     const { projection, declared } = this;
     const points = [declared];
     for (let i = 0; i < 2 * STARTS.draws; i++) points.push(this.redrawn(declared, projection.nonlinear));
+    // On a plateau, an amplitude has a column only where the other unknowns are of quite another magnitude.
+    for (let power = 1e5; power < 1e40; power *= 1e5)
+      for (const factor of [power, 1 / power])
+        points.push(
+          projected(
+            this.bounds,
+            declared.map((value) => factor * value),
+          ),
+        );
     projection.findLinearUnknowns(points);
     const zero = declared.map((value, j) => (projection.linear.includes(j) ? 0 : value));
     if (projection.linear.length > 0) this.descend(declared.slice());
@@ -109,6 +119,7 @@ export class StartSearch {
     if (!(this.best.sum < Infinity)) this.descend(this.declared.slice());
     if (drawn.length === 0) return;
     const first = this.best;
+    this.leavePlateau(drawn);
     let hasScanned = false;
     for (
       let stallCount = 0;
@@ -136,6 +147,16 @@ export class StartSearch {
 
   private get hasBudget(): boolean {
     return this.run.evaluations < this.lastEvaluation && !this.run.interruption;
+  }
+
+  /** Draws seldom hit an unknown that is twenty powers of ten from its start. */
+  private leavePlateau(drawn: readonly number[]): void {
+    const { projection, declared, bounds } = this;
+    const merit = (x: Float64Array): number => projection.value(projected(bounds, x));
+    const rounding = FIT.nearRounding * merit(declared);
+    const idle = idleUnknowns(merit, declared, drawn, rounding);
+    const { lower } = searchPlateau(merit, declared, declared, idle, rounding);
+    if (lower) this.descend(projected(bounds, lower));
   }
 
   private round(drawn: readonly number[]): void {

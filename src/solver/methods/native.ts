@@ -15,6 +15,7 @@ import { minimize } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
+import { inNaturalUnits } from '../units/natural-units';
 
 type NativeCall = CallOptions & Pick<MethodCall, 'arguments'>;
 
@@ -47,7 +48,7 @@ const SOLVERS: Record<string, NativeSolver> = {
   interior_point: {
     needs: ['gradient', 'hessian'],
     handlesConstraints: true,
-    solve: (run) => minimize(run, new InteriorSolver(run)),
+    solve: (run) => inNaturalUnits(run, (inner) => minimize(inner, new InteriorSolver(inner))),
   },
   levenberg_marquardt: {
     needs: ['gradient', 'jacobian'],

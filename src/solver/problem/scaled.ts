@@ -2,32 +2,54 @@ import type { Constraints, Problem, SparseMatrix } from '../../compiler/problem'
 import type { Product, Squares, Structure } from '../../compiler/structure/types';
 import type { Space } from '../../linalg/space';
 import { multiply } from '../../linalg/vectors';
+import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
+import { intervalsOf, within } from '../bounds/intervals';
 import { overriding } from './overriding';
 import type { Sizes } from './sizes';
 
-/** The same problem with f, each unknown and each constraint divided by its unit. It cannot scale a `project` or a `prox`. */
-export function scaled(problem: Problem, space: Space, units: Sizes): Problem {
-  const { arena, n } = space;
-  const { objective, unknowns } = units;
-  const inverse = (sizes: Float64Array): Float64Array => sizes.map((size) => 1 / size);
-  const [ofUnknowns, ofRows] = [inverse(unknowns), inverse(units.constraints)];
-  const ofGradient = unknowns.map((unit) => unit / objective);
-  const ofResiduals = 1 / Math.sqrt(objective);
-  const [point, along] = space.vectors(2);
+export interface ScaledProblem extends Problem {
+  writeOriginal(x: Vector, original: Vector): void;
+}
 
-  const times = (factors: Float64Array, v: Vector, out = v): Vector => {
+/**
+ * The same problem with f, each unknown and each constraint divided by its unit. It cannot scale a `project` or a `prox`.
+ *
+ * An unknown with an origin other than 0 becomes log(x/origin) instead. The Hessian then lacks a term that vanishes with
+ * the gradient.
+ */
+export function scaled(problem: Problem, space: Space, units: Sizes, origins?: Float64Array): ScaledProblem {
+  const { arena, n } = space;
+  const { objective } = units;
+  const ofRows = units.constraints.map((unit) => 1 / unit);
+  const ofResiduals = 1 / Math.sqrt(objective);
+  /** The derivative of each original unknown by its new one, at the last point. */
+  const unknowns = units.unknowns.slice();
+  const [point, along] = space.vectors(2);
+  const [exp, log] = [valueFunction('exp'), valueFunction('log')];
+  const box = intervalsOf(problem, arena);
+
+  const times = (factors: Float64Array, v: Vector, out = v, factor = 1): Vector => {
     const { doubles } = arena;
-    for (let j = 0; j < factors.length; j++) doubles[out / 8 + j] = factors[j] * doubles[v / 8 + j];
+    for (let j = 0; j < factors.length; j++) doubles[out / 8 + j] = factor * factors[j] * doubles[v / 8 + j];
     return out;
   };
-  const original = (x: Vector): Vector => times(unknowns, x, point);
+  const original = (x: Vector, out = point): Vector => {
+    const { doubles } = arena;
+    times(unknowns, x, out);
+    for (let j = 0; origins && j < n; j++)
+      if (origins[j])
+        doubles[out / 8 + j] = unknowns[j] = within(box, j, origins[j] * exp(doubles[x / 8 + j]));
+    return out;
+  };
+  const fromOriginal = (value: number, j: number): number =>
+    origins?.[j] ? log(Math.max(0, value / origins[j])) : value / units.unknowns[j];
   /** Of a matrix with a column for each unknown. */
   const productOf =
-    (product: Product, rowFactors: Float64Array): Product =>
+    (product: Product, rowFactors: Float64Array, factor = 1): Product =>
     (x, v, out) => {
       product(original(x), times(unknowns, v, along), out);
-      times(rowFactors, out);
+      times(rowFactors, out, out, factor);
     };
   const matrixOf = (matrix: SparseMatrix | undefined, rowFactors: Float64Array): SparseMatrix | undefined => {
     if (!matrix) return undefined;
@@ -49,6 +71,9 @@ export function scaled(problem: Problem, space: Space, units: Sizes): Problem {
     return overriding(constraints, {
       lower: constraints.lower.map((limit, i) => limit * ofRows[i]),
       upper: constraints.upper.map((limit, i) => limit * ofRows[i]),
+      get linear() {
+        return !origins && constraints.linear;
+      },
       loadValues() {
         const write = constraints.loadValues();
         return (x, values) => {
@@ -102,10 +127,10 @@ export function scaled(problem: Problem, space: Space, units: Sizes): Problem {
       loadJacobian: () =>
         productOf(squares.loadJacobian(), new Float64Array(squares.count).fill(ofResiduals)),
       loadTransposedJacobian() {
-        const [product, factors] = [squares.loadTransposedJacobian(), unknowns.map((u) => u * ofResiduals)];
+        const product = squares.loadTransposedJacobian();
         return (x, v, out) => {
           product(original(x), v, out);
-          times(factors, out);
+          times(unknowns, out, out, ofResiduals);
         };
       },
       loadColumns: () => undefined,
@@ -121,13 +146,20 @@ export function scaled(problem: Problem, space: Space, units: Sizes): Problem {
       const sparsity = structure.sparsity();
       const load = sparsity?.loadLocalHessian;
       // Running totals of unknowns in different units are not sparse.
-      if (!sparsity || (sparsity.cumulative && unknowns.some((unit) => unit !== unknowns[0])))
+      if (!sparsity || (sparsity.cumulative && (origins || unknowns.some((unit) => unit !== unknowns[0]))))
         return undefined;
-      return { ...sparsity, loadLocalHessian: load && (() => productOf(load(), ofGradient)) };
+      return { ...sparsity, loadLocalHessian: load && (() => productOf(load(), unknowns, 1 / objective)) };
     },
   });
 
-  const limits = (vector: Vector): Vector => times(ofUnknowns, vector, space.vector());
+  /** The logarithm of a negative unknown falls as that rises. */
+  const limits = (choose: (a: number, b: number) => number): Vector => {
+    const vector = space.vector();
+    space
+      .view(vector)
+      .set(box.lower.map((lower, j) => choose(fromOriginal(lower, j), fromOriginal(box.upper[j], j))));
+    return vector;
+  };
   const { bounds, constraints, structure, hessianProduct, equations, penalty } = problem;
   return {
     n,
@@ -139,18 +171,19 @@ export function scaled(problem: Problem, space: Space, units: Sizes): Problem {
     },
     writeStart(x) {
       problem.writeStart(x);
-      times(ofUnknowns, x);
+      space.view(x).set(space.view(x).map(fromOriginal));
     },
+    writeOriginal: original,
     value: (x) => problem.value(original(x)) / objective,
     evaluate(x, gradient) {
       const f = problem.evaluate(original(x), gradient);
-      times(ofGradient, gradient);
+      times(unknowns, gradient, gradient, 1 / objective);
       return f / objective;
     },
-    hessianProduct: hessianProduct && productOf(hessianProduct, ofGradient),
+    hessianProduct: hessianProduct && productOf(hessianProduct, unknowns, 1 / objective),
     prepare: (routine) => problem.prepare?.(routine),
     explainUndefined: (x) => problem.explainUndefined(original(x)),
-    bounds: bounds && overriding(bounds, { lower: limits(bounds.lower), upper: limits(bounds.upper) }),
+    bounds: bounds && overriding(bounds, { lower: limits(Math.min), upper: limits(Math.max) }),
     constraints: constraints && constraintsOf(constraints),
     structure: structure && structureOf(structure),
     equations: equations && {
@@ -164,7 +197,7 @@ export function scaled(problem: Problem, space: Space, units: Sizes): Problem {
         const value = penalty.loadValue();
         return (x) => value(original(x)) / objective;
       },
-      weights: () => penalty.weights()?.map((weight, j) => weight * ofGradient[j]),
+      weights: () => penalty.weights()?.map((weight, j) => (weight * unknowns[j]) / objective),
     },
   };
 }

@@ -2,7 +2,7 @@
 // divided by them is a pure number.
 import type { Problem } from '../../compiler/problem';
 import type { Space } from '../../linalg/space';
-import { maxAbs } from '../../linalg/vectors';
+import { isSame, maxAbs } from '../../linalg/vectors';
 import { quasiRandom } from '../../math/quasi-random';
 import type { Vector } from '../../wasm/arena';
 import { intervalsOf, projected, violationOf } from '../bounds/intervals';
@@ -12,12 +12,23 @@ export interface Sizes {
   readonly objective: number;
   readonly unknowns: Float64Array;
   readonly constraints: Float64Array;
+  /** The value of each unknown that is far larger than its size, as a date or a pressure may be; and else 0. */
+  readonly offsets?: Float64Array;
+  /** The unknowns that are not 0, and yet have next to no effect on any function. */
+  readonly idle?: readonly number[];
+  /** Some constraint is missed by so much more than its terms that the unknowns must be far too small. */
+  readonly isTooSmall?: boolean;
 }
 
 /** An unknown below this share of its size counts as 0. */
 const VANISHED = 1e-4;
 /** The second-order terms of f count for at least this share, even where they cancel. */
 const CANCELLED = 1e-4;
+/** An unknown has an offset if second-order terms exceed the size of a function this often. Its size stays above this share of it. */
+const OFFSET = { bending: 100, share: 1e-6 };
+/** An unknown is idle if it takes this many times its value to change any function. */
+const IDLE = 1e3;
+const TOO_SMALL = 1e-6;
 /** Sizes are handed on from one unknown at 0 to the next through at most this many constraints. */
 const LINKS = 6;
 const EQUILIBRATIONS = 8;
@@ -31,33 +42,66 @@ export function unitSizes({ n, constraints }: Pick<Problem, 'n' | 'constraints'>
 /**
  * The size of a function is that of its terms: how far it changes when each unknown changes by its own size. The size
  * of an unknown is |x|, or more if it takes more to change any function by that function's size.
- *
- * An unknown that has vanished beside its size `before` is taken for 0, if the problem bears that out.
+ * The sizes `before`, at the start of a run, tell which unknowns have vanished since.
  */
 export function sizesAt(problem: Problem, space: Space, x: Float64Array, before?: Sizes): Sizes {
   if (!problem.constraints) problem.prepare?.('hessianProduct');
   return space.arena.scoped(() => {
-    const terms = new Terms(problem, space, before ?? unitSizes(problem));
-    const zeroed = x.map((value, j) =>
-      before && Math.abs(value) < VANISHED * before.unknowns[j] ? 0 : value,
+    const ones = unitSizes(problem);
+    const terms = new Terms(
+      problem,
+      space,
+      before ?? { ...ones, unknowns: x.map((value) => orZero(Math.abs(value)) || 1) },
     );
-    if (zeroed.some((value, j) => value !== x[j]) && terms.moveTo(zeroed)) {
-      const sizes = terms.sizes(terms.unknownSizes(zeroed));
-      const isNegligible = x.every((value, j) => Math.abs(value - zeroed[j]) < VANISHED * sizes.unknowns[j]);
-      const missed = terms.violations();
-      terms.moveTo(x);
-      const isHarmless = terms
-        .violations()
-        .every((own, i) => missed[i] - own < VANISHED * sizes.constraints[i]);
-      if (isNegligible && isHarmless) return sizes;
-    }
     terms.moveTo(x);
-    return terms.sizes(terms.unknownSizes(x));
+    const magnitudes = before
+      ? x.map((value, j) => magnitudeSince(before, value, j))
+      : terms.withoutOffsets(x);
+    const unknowns = withVanishedAtZero(terms, x, magnitudes, (before ?? ones).unknowns);
+    return {
+      ...terms.sizes(unknowns ?? terms.unknownSizes(magnitudes)),
+      offsets: x.map((value, j) => (magnitudes[j] < Math.abs(value) ? value : 0)),
+    };
   });
+}
+
+function magnitudeSince({ offsets, unknowns }: Sizes, value: number, j: number): number {
+  return Math.min(Math.abs(value), Math.max(Math.abs(value - (offsets?.[j] ?? 0)), unknowns[j]));
+}
+
+/**
+ * In x − y ≥ 0 at x = y = 1e-13, the terms say nothing of the scale. So the unknowns that are tiny beside their `usual`
+ * sizes are set to 0. That stands if they are also tiny beside the sizes found there, and no constraint minds.
+ */
+function withVanishedAtZero(
+  terms: Terms,
+  x: Float64Array,
+  magnitudes: Float64Array,
+  usual: Float64Array,
+): Float64Array | undefined {
+  const withZeros = (point: Float64Array, sizes: Float64Array): Float64Array =>
+    point.map((value, j) => (Math.abs(x[j]) < VANISHED * sizes[j] ? value : x[j]));
+  let zeroed = withZeros(new Float64Array(x.length), usual);
+  if (isSame(zeroed, x)) return undefined;
+  const violations = terms.violations();
+  for (let trial = 0; trial < 3 && !isSame(zeroed, x) && terms.moveTo(zeroed); trial++) {
+    const last = zeroed;
+    const unknowns = terms.unknownSizes(magnitudes.map((size, j) => (last[j] ? size : 0)));
+    zeroed = withZeros(zeroed, unknowns);
+    if (!isSame(zeroed, last)) continue;
+    const [{ constraints }, missed] = [terms.sizes(unknowns), terms.violations()];
+    terms.moveTo(x);
+    const isHarmless = (size: number, i: number): boolean =>
+      VANISHED * size <= constraints[i] && missed[i] - violations[i] <= VANISHED * constraints[i];
+    return terms.sizes(unknowns).constraints.every(isHarmless) ? unknowns : undefined;
+  }
+  terms.moveTo(x);
+  return undefined;
 }
 
 const isSize = (value: number): boolean => value > 1e-150 && value < 1e150;
 const orZero = (value: number): number => (isSize(value) ? value : 0);
+const inverse = (size: number): number => (size ? 1 / size : 0);
 
 /** A problem's derivatives at a point. Here a size of 0 is one that is not known yet. */
 class Terms {
@@ -69,6 +113,7 @@ class Terms {
   private readonly image: Vector;
   private readonly routines;
   private readonly hessian;
+  private idle: number[] = [];
   private f = NaN;
   private g = new Float64Array();
   private values = new Float64Array();
@@ -110,19 +155,29 @@ class Terms {
 
   sizes(unknowns: Float64Array): Sizes {
     const { fallback } = this;
-    const { objective, constraints } = this.functionSizes(unknowns);
+    const { objective, constraints, isTooSmall } = this.functionSizes(unknowns);
     return {
       objective: objective || fallback.objective,
       unknowns,
       constraints: constraints.map((size, i) => size || fallback.constraints[i]),
+      idle: this.idle,
+      isTooSmall,
     };
   }
 
   unknownSizes(x: Float64Array): Float64Array {
+    const { bounds } = this;
     let known = x.map((value) => orZero(Math.abs(value)));
     for (let link = 0; link === 0 || (link < LINKS && known.includes(0)); link++) {
       const reach = this.reach(this.functionSizes(known));
-      const next = known.map((size, j) => (link > 0 && size ? size : Math.max(size, reach[j])));
+      if (link === 0)
+        this.idle = [...x.keys()].filter(
+          (j) => known[j] > 0 && !(reach[j] > 0 && reach[j] < IDLE * known[j]),
+        );
+      const next = known.map((size, j) => {
+        const range = bounds.upper[j] - bounds.lower[j];
+        return link > 0 && size ? size : Math.max(size, orZero(Math.min(reach[j] || Infinity, range)));
+      });
       const isStuck = next.every((size, j) => size === 0 || known[j] > 0);
       known = next;
       if (!isStuck) continue;
@@ -134,9 +189,29 @@ class Terms {
     return known.map((size, j) => size || this.fallback.unknowns[j]);
   }
 
+  /** |x|, or less where the functions bend within a small part of that. */
+  withoutOffsets(x: Float64Array): Float64Array {
+    let known = x.map((value) => orZero(Math.abs(value)));
+    for (let round = 0; round < EQUILIBRATIONS && (this.f !== 0 || maxAbs(this.g) > 0); round++) {
+      const last = known;
+      known = this.curvatures(this.functionSizes(last), last).map((curvature, j) => {
+        const bending = curvature * last[j];
+        return bending > OFFSET.bending
+          ? Math.max(last[j] / Math.sqrt(bending), OFFSET.share * Math.abs(x[j]))
+          : last[j];
+      });
+      if (isSame(known, last)) break;
+    }
+    return known;
+  }
+
   private functionSizes(unknowns: Float64Array): Sizes {
     const { f, g, values, problem, routines } = this;
-    const constraints = this.norms(routines?.jacobian, unknowns, this.m).map((terms, i) => {
+    const rows = this.norms(routines?.jacobian, unknowns, this.m);
+    const isTooSmall = this.violations().some(
+      (violation, i) => rows[i] > 0 && rows[i] < TOO_SMALL * violation,
+    );
+    const constraints = rows.map((terms, i) => {
       const { lower, upper } = problem.constraints!;
       const distance = Math.min(Math.abs(values[i] - lower[i]), Math.abs(values[i] - upper[i]));
       return Math.max(terms, orZero(distance));
@@ -146,37 +221,39 @@ class Terms {
       slopes.reduce((largest, slope, j) => Math.max(largest, orZero(Math.abs(slope) * unknowns[j])), 0);
     const second = largestTerm(this.norms(this.hessian, unknowns));
     const terms = Math.max(largestTerm(g), Math.min(second, Math.abs(f) || 0), CANCELLED * second);
-    return { objective: terms || orZero(Math.abs(f)), unknowns, constraints };
+    return { objective: terms || orZero(Math.abs(f)), unknowns, constraints, isTooSmall };
   }
 
-  /** For each unknown, the least change that alters a function by its size or spans the bounds; or 0. */
-  private reach({ objective, unknowns, constraints }: Sizes): Float64Array {
-    const { g, m, bounds } = this;
-    const inverse = (size: number): number => (size ? 1 / size : 0);
+  /** For each unknown, the least change that alters a function by its size; or 0. */
+  private reach(sizes: Sizes): Float64Array {
+    const { g } = this;
+    const { objective, unknowns, constraints } = sizes;
     const columns = this.norms(this.routines?.transposed, constraints.map(inverse));
-    const linear = columns.map((column, j) =>
-      Math.min(
-        1 / Math.max(column, orZero(Math.abs(g[j]) * inverse(objective))),
-        bounds.upper[j] - bounds.lower[j],
-      ),
+    const linear = columns.map(
+      (column, j) => 1 / Math.max(column, orZero(Math.abs(g[j]) * inverse(objective))),
     );
-    const weights = this.space.arena.view(this.weights, m + 1);
-    constraints.forEach((size, i) => (weights[i] = inverse(size) / quasiRandom(i)));
-    weights[m] = inverse(objective);
-    // Without constraints, the product takes no weights.
-    const factor = m > 0 ? 1 : inverse(objective);
-
     // Ruiz's equilibration of the Hessian, which finds the changes that matter to second order.
     let reach = linear.map((size, j) => unknowns[j] || orZero(size) || this.fallback.unknowns[j]);
     for (let round = 0, isSettled = false; round < EQUILIBRATIONS && !isSettled; round++) {
       const last = reach;
-      reach = this.norms(this.hessian, last).map((row, j) => {
-        const size = orZero(Math.min(linear[j], Math.sqrt(last[j] / (factor * row))));
-        return Math.max(size, unknowns[j]);
+      reach = this.curvatures(sizes, last).map((curvature, j) => {
+        const size = orZero(Math.min(linear[j], Math.sqrt(last[j] / curvature)));
+        return size && Math.max(size, unknowns[j]);
       });
       isSettled = reach.every((size, j) => size <= 4 * last[j] && last[j] <= 4 * size);
     }
     return reach;
+  }
+
+  /** For each unknown, how much the slopes of the functions, over their sizes, change when all move by these `steps`. */
+  private curvatures({ objective, constraints }: Sizes, steps: Float64Array): Float64Array {
+    const { m } = this;
+    const weights = this.space.arena.view(this.weights, m + 1);
+    constraints.forEach((size, i) => (weights[i] = inverse(size) * randomWeight(i)));
+    weights[m] = inverse(objective);
+    // Without constraints, the product takes no weights.
+    const factor = m > 0 ? 1 : weights[m];
+    return this.norms(this.hessian, steps).map((norm) => factor * norm);
   }
 
   /** Estimates the norm of each row of a matrix, with its columns times `factors`, from products with random signs. */

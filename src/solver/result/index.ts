@@ -65,6 +65,8 @@ export interface ActiveConstraint {
   /** The change in the best f for each unit by which the limit is raised. */
   multiplier: number;
   violation: number;
+  /** The violation is more than rounding beside the size of its terms. A result of an older version lacks this. */
+  isViolated?: boolean;
 }
 
 export interface ActiveSet {

@@ -115,7 +115,11 @@ class ReformulatedRun extends Run {
       const multipliers = original.multipliers!;
       if (found && reformulation.writeMultipliers) reformulation.writeMultipliers(found, multipliers);
       else if (found) multipliers.set(found.subarray(0, multipliers.length));
-      point.violation = lagrangian.measure(point, multipliers);
+      // A method that decides for itself has already dropped the multipliers of what is not active in its units.
+      if (this.mayTestItself) lagrangian.writeGradient(point.x, point.g, multipliers, lagrangian.gradient);
+      point.violation = this.mayTestItself
+        ? lagrangian.violation(point.x)
+        : lagrangian.measure(point, multipliers);
       original.measureGradient(point, lagrangian.gradient);
     }
     reformulation.measure?.(this, point);

@@ -97,6 +97,8 @@ export class Run {
   watch?: () => End | undefined;
   /** The method's line search, for messages. */
   search?: AlgorithmCall;
+  /** It is called at each new iterate, and may set an `interruption`. */
+  onIterate?: () => void;
 
   private readonly gradientSize;
   private readonly readsGradient: boolean;
@@ -358,6 +360,7 @@ export class Run {
     if (isLeftOut) machine.arena.doubles[machine.slots.row / 8 + Row.gradientNorm] = NaN;
     this.tracedReports?.takeRow(next.x);
     this.tellRecorder();
+    this.onIterate?.();
     return truth && seen.f < machine.slots.bottom ? this.takeEnd('unbounded') : this.test(ownTest);
   }
 

@@ -1,0 +1,214 @@
+// With no stop test, a solver gets the problem in its natural units, so that its absolute tolerances are relative ones.
+import { extent } from 'd3-array';
+import type { Problem } from '../../compiler/problem';
+import { FEASIBILITY_TOLERANCE, MISSED } from '../bounds/intervals';
+import { overriding } from '../problem/overriding';
+import { type Sizes, sizesAt, unitSizes } from '../problem/sizes';
+import { counted } from '../run/counted';
+import { endPoint } from '../run/outcome';
+import { Point } from '../run/point';
+import { type Run, TOLERANCE } from '../run/run';
+import type { End } from '../run/types';
+import { isSolved, type Measurement, measurementOf } from './measurement';
+import { offPlateau, type Plateau } from './plateau';
+import { type Solve, solveScaled } from './scaled-run';
+
+type Factors = Record<'objective' | 'unknowns' | 'constraints', number>;
+
+/** The user's units are kept if the sizes at the start are within these factors of 1. */
+const NEAR_ONE: Factors = { unknowns: 1e4, constraints: 1e6, objective: 1e6 };
+const MAX_SPREAD = 1e6;
+/** Sizes within these factors of the units are no reason for another round. */
+const SAME: Factors = { unknowns: 16, constraints: 16, objective: 16 };
+/** A change in the sizes beyond these breaks off a round with constraints. */
+const FAR: Factors = { unknowns: 1e5, constraints: 1e7, objective: 1e9 };
+/** They are first looked at after this many iterations, and then whenever those have doubled. */
+const FIRST_LOOK = { inLogarithms: 8, otherwise: 100 };
+/** The last few of the rounds are never broken off. */
+const ROUNDS = { most: 12, whole: 3 };
+/** Without constraints, a larger problem is taken as it is: measuring it could cost more than solving it. */
+const MAX_UNCONSTRAINED = 10_000;
+/** The attempt in logarithms. */
+const RETRY = { size: 300, iterations: 500 };
+
+/** As an interruption, it ends a round at once. */
+const OUT_OF_SCALE: End = { status: 'cancelled' };
+const DRIFTING: End = {
+  status: 'stalled',
+  cause: 'The unknowns keep changing by orders of magnitude, so there may be no solution at finite values.',
+};
+
+/** `solve` takes a problem as it is. */
+export function inNaturalUnits(run: Run, solve: Solve, beginsAsWritten = false): End {
+  const { constraints, project, prox, hessianProduct, n } = run.source;
+  const isScalable = hessianProduct && !project && !prox && (constraints || n <= MAX_UNCONSTRAINED);
+  return run.mayTestItself && isScalable ? new Rounds(run, solve).solve(beginsAsWritten) : solve(run);
+}
+
+/**
+ * Each round solves the problem scaled by its sizes, and its end point is judged by the sizes there. Another follows if
+ * that fails and they are far from the units, or if the point lies on a plateau with a lower edge.
+ */
+class Rounds {
+  /** Its calls are charged after a round, so that they cannot use up a limit before the start. */
+  private readonly problem: Problem;
+  private calls = 0;
+  private readonly start: Float64Array;
+  private readonly first: Sizes;
+  /** The best end so far, since a later round may do worse. */
+  private best?: { end: End; rank: number; violation: number; point: Point; multipliers?: Float64Array };
+  /** Several rounds have led to a plateau, or to no solution. */
+  private isLost = false;
+  private lastIteration = Infinity;
+
+  constructor(
+    private readonly run: Run,
+    private readonly solver: Solve,
+  ) {
+    const { source, space, clock } = run;
+    const count = (products: number): boolean => (this.calls += products) > 0;
+    this.problem = overriding(counted(source, count, clock.exclude) as Problem, {
+      evaluate: (x, g) => (count(1), source.evaluate(x, g)),
+    });
+    this.start = space.view(run.start).slice();
+    this.first = sizesAt(this.problem, space, this.start);
+  }
+
+  solve(beginsAsWritten: boolean): End {
+    const { run, first } = this;
+    const { constraints, penalty, n } = run.source;
+    // Without constraints, the solvers mind only how the unknowns compare.
+    const [least, most] = extent(first.unknowns);
+    const suits = constraints
+      ? isWithin(first, unitSizes(run.source), NEAR_ONE)
+      : most! <= MAX_SPREAD * least!;
+    let end = this.attempt(beginsAsWritten || suits || first.isTooSmall ? undefined : first, false);
+    // A factor that must cross many decades follows a curved valley, which is straight in its logarithm.
+    if (this.isLost && !run.interruption && constraints?.linear === false && !penalty && n <= RETRY.size) {
+      this.lastIteration = run.k + RETRY.iterations;
+      end = this.attempt(first, true);
+    }
+    const { best } = this;
+    if (!best || ['cancelled', 'time_limit'].includes(end.status)) return end;
+    run.returnTo(best.point);
+    run.multipliers = best.multipliers;
+    return best.end;
+  }
+
+  /** With no `units`, the first round is in the user's. */
+  private attempt(units: Sizes | undefined, inLogarithms: boolean): End {
+    const { run, problem } = this;
+    this.isLost = false;
+    for (let round = 1, from = this.start; ; round++) {
+      const end = this.round(units, from, inLogarithms, round <= ROUNDS.most - ROUNDS.whole);
+      const hasNoStart = run.k === 0 && ['undefined', 'skipped'].includes(end.status);
+      const isAtLimit = run.interruption !== undefined || run.iterationsLeft <= 0;
+      if (hasNoStart || (isAtLimit && !this.best)) return end;
+      const point = endPoint(run, end);
+      const found = this.measure(point);
+      const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found);
+      const isFinal =
+        (end.status === 'converged' && isSolved(found)) ||
+        (end.status === 'unbounded' && found.violation <= FEASIBILITY_TOLERANCE) ||
+        (end.runaway ?? end.kink) !== undefined ||
+        (end !== OUT_OF_SCALE && !inLogarithms && isWithin(found.sizes, units ?? unitSizes(problem), SAME));
+      const result = this.judged(end, found, plateau, isFinal);
+      const hasGained = this.offer(result, point, found, isFinal && !plateau.lower);
+      run.chargeProducts(this.calls);
+      this.calls = 0;
+      this.isLost = round > 1 && !end.kink && (result.status !== 'converged' || plateau.isFlat === true);
+      const isDone = !plateau.lower && (isFinal || (end.status === 'stalled' && !hasGained));
+      if (isDone || isAtLimit || run.interruption || round === ROUNDS.most || run.k >= this.lastIteration)
+        return result;
+      // Only without logarithms can an unknown reach 0 or change its sign.
+      inLogarithms &&= end === OUT_OF_SCALE;
+      from = plateau.lower ?? found.x;
+      units = plateau.lower ? sizesAt(problem, run.space, from) : found.sizes;
+    }
+  }
+
+  private round(
+    units: Sizes | undefined,
+    from: Float64Array,
+    inLogarithms: boolean,
+    mayBreakOff: boolean,
+  ): End {
+    const { run } = this;
+    const began = run.k;
+    let due =
+      mayBreakOff && run.source.constraints
+        ? inLogarithms
+          ? FIRST_LOOK.inLogarithms
+          : FIRST_LOOK.otherwise
+        : Infinity;
+    run.onIterate = () => {
+      if (run.k >= this.lastIteration && run.iterationsLeft > 0) run.interruption ??= OUT_OF_SCALE;
+      if (run.k - began < due || run.iterationsLeft <= 0) return;
+      due = 2 * (run.k - began);
+      const found = this.measure(run.current);
+      if (!isWithin(found.sizes, units ?? this.first, FAR) && !isSolved(found))
+        run.interruption ??= OUT_OF_SCALE;
+    };
+    if (began > 0) run.countRestart();
+    const end = units ? solveScaled(run, this.solver, units, from, inLogarithms) : this.solver(run);
+    run.onIterate = undefined;
+    if (run.interruption !== OUT_OF_SCALE) return end;
+    run.interruption = undefined;
+    return OUT_OF_SCALE;
+  }
+
+  private measure(point: Point): Measurement {
+    const { run } = this;
+    return measurementOf(
+      run,
+      point,
+      sizesAt(this.problem, run.space, run.space.view(point.x).slice(), this.first),
+    );
+  }
+
+  /** The end of the run, if no later round does better. */
+  private judged(
+    end: End,
+    { violation, optimality, sizes }: Measurement,
+    plateau: Plateau,
+    isFinal: boolean,
+  ): End {
+    if (end === OUT_OF_SCALE) return DRIFTING;
+    if (end.status !== 'converged') return end;
+    // Where f tends to 0, its size does too. It is then enough that the point is a solution by the size at the start.
+    const isOptimal = isFinal || optimality * sizes.objective <= TOLERANCE * this.first.objective;
+    return isOptimal && violation <= MISSED && !plateau.lower ? (plateau.end ?? end) : DRIFTING;
+  }
+
+  /** Keeps the better end, and returns whether that is a clear gain. Of those that have converged only in doubt, it keeps the first. */
+  private offer(end: End, point: Point, found: Measurement, isFinal: boolean): boolean {
+    const { run, best } = this;
+    const rank = end.status === 'converged' ? 1 + Number(isFinal) : -Number(end === DRIFTING);
+    const violation = Math.max(found.violation, MISSED);
+    const isLower = (margin: number): boolean =>
+      !best ||
+      violation < (1 - margin) * best.violation ||
+      (violation <= best.violation && point.f < best.point.f - margin * found.sizes.objective);
+    const hasGained = isLower(1e-3);
+    if (best && !(rank > best.rank || (rank === best.rank && rank !== 1 && (isLower(0) || end.kink))))
+      return false;
+    this.best = {
+      end,
+      rank,
+      violation,
+      multipliers: run.multipliers,
+      point: best?.point ?? new Point(run.machine),
+    };
+    this.best.point.assign(point);
+    return hasGained;
+  }
+}
+
+function isWithin(a: Sizes, b: Sizes, factors: Factors): boolean {
+  const isNear = (u: number, v: number, factor: number): boolean => u <= factor * v && v <= factor * u;
+  return (
+    isNear(a.objective, b.objective, factors.objective) &&
+    a.unknowns.every((size, j) => isNear(size, b.unknowns[j], factors.unknowns)) &&
+    a.constraints.every((size, i) => isNear(size, b.constraints[i], factors.constraints))
+  );
+}
