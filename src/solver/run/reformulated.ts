@@ -76,6 +76,8 @@ class ReformulatedRun extends Run {
     const iterations = this.before + this.k - original.k;
     if (iterations <= 0) return super.test(ownTest);
     this.mapTo(original.trial);
+    // A method may first set its own unknowns and multipliers. A test on the step must not take that for the end.
+    if (this.k === 1 && original.stopTest && this.hasSameX()) return super.test(ownTest);
     this.hasReturned = false;
     const end = original.interruption ?? original.iterate(iterations, () => super.test(ownTest));
     this.interruption ??= original.interruption;
@@ -98,6 +100,12 @@ class ReformulatedRun extends Run {
     copyCounts(this.machine, original.machine, true);
     original.interruption ??= this.interruption;
     original.strategy = this.strategy;
+  }
+
+  private hasSameX(): boolean {
+    const { space, current, trial } = this.original;
+    const x = space.view(current.x);
+    return space.view(trial.x).every((value, j) => value === x[j]);
   }
 
   /** Evaluates the original at the iterate, as part of the evaluation that was counted there. */

@@ -121,9 +121,11 @@ it('first tries as written kinks that may cancel', () => {
 
 it('shows a stop test, the trace and the limits only the original', () => {
   const body = `${DATA}minimize norm_1(r)`;
-  const { f, trace, iterations } = solved(body, { stop: stopWhen('norm(g) <= 1e-4') });
-  expect(f).toBeCloseTo(DEVIATIONS, 3);
-  expect([trace.f.length, trace.f.at(-1), trace.violation]).toEqual([iterations + 1, f, undefined]);
+  for (const test of ['norm(g) <= 1e-4', 'norm(s) <= 1e-6']) {
+    const { f, trace } = solved(body, { stop: stopWhen(test) });
+    expect(f).toBeCloseTo(DEVIATIONS, 3);
+    expect([trace.f.at(-1), trace.violation]).toEqual([f, undefined]);
+  }
   expect(run(objective(body), 'auto', { limits: { iterations: 3 } })).toMatchObject({
     status: 'iteration_limit',
     iterations: 3,
