@@ -2,7 +2,6 @@ import { effectsOfRun, schedule } from '../emit/schedule';
 import type { Graph } from '../ir/graph';
 import {
   countOf,
-  homeOf,
   isCondition,
   isReduction,
   isStore,
@@ -62,14 +61,16 @@ export function tabulate(graph: Graph, program: GraphProgram, axes: number): Gra
   };
 }
 
-/** Those with a slow operation in their own loop. */
+/** Those with a slow operation in their own loops. */
 function slowConstants(items: readonly GraphItem[]): Set<GraphNode> {
   const slow = new Set<GraphNode>();
   for (const item of items) {
     if (isStore(item) || item.active || item.op === 'counter') continue;
-    const divides = item.op === 'div' && item.loops.length > 0;
-    const own = isElementary(item.op) || isReduction(item) || item.op === 'sqrt' || divides;
-    if (own || item.args.some((arg) => slow.has(arg) && homeOf(arg) === homeOf(item))) slow.add(item);
+    const { op, loops, args } = item;
+    // A table of two indices may not fit in the cache, and is then slower than a division.
+    const divides = (op === 'div' && loops.length === 1) || (op === 'sqrt' && loops.length <= 1);
+    const own = isElementary(op) || isReduction(item) || divides;
+    if (own || args.some((arg) => slow.has(arg) && arg.loops.length === loops.length)) slow.add(item);
   }
   return slow;
 }

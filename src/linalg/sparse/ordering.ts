@@ -1,5 +1,5 @@
 // The order of elimination for a sparse symmetric matrix.
-import { byKey, lengthOf, listCount, type Lists, transposed } from './lists';
+import { byKey, IntegerList, lengthOf, listCount, type Lists, transposed } from './lists';
 import { minimumDegree } from './minimum-degree';
 import { separate, SEPARATOR } from './separator';
 
@@ -68,19 +68,14 @@ function dissection(whole: Lists, rivalWork: number): Int32Array | undefined {
 }
 
 /** The vertices are numbered by their place in `vertices`. */
-function subgraph(graph: Lists, vertices: Int32Array): Lists {
-  const places = new Int32Array(listCount(graph)).fill(-1);
-  let length = 0;
-  for (let place = 0; place < vertices.length; place++) {
-    places[vertices[place]] = place;
-    length += lengthOf(graph, vertices[place]);
-  }
-  const [starts, items] = [new Int32Array(vertices.length + 1), new Int32Array(length)];
-  length = 0;
-  for (let place = 0; place < vertices.length; place++) {
-    for (let i = graph.starts[vertices[place]]; i < graph.starts[vertices[place] + 1]; i++)
-      if (places[graph.items[i]] >= 0) items[length++] = places[graph.items[i]];
-    starts[place + 1] = length;
-  }
-  return { starts, items: items.subarray(0, length) };
+function subgraph({ starts, items }: Lists, vertices: Int32Array): Lists {
+  const places = new Int32Array(starts.length - 1).fill(-1);
+  vertices.forEach((vertex, place) => (places[vertex] = place));
+  const [ends, kept] = [new Int32Array(vertices.length + 1), new IntegerList()];
+  vertices.forEach((vertex, place) => {
+    for (let i = starts[vertex]; i < starts[vertex + 1]; i++)
+      if (places[items[i]] >= 0) kept.push(places[items[i]]);
+    ends[place + 1] = kept.length;
+  });
+  return { starts: ends, items: kept.filled };
 }

@@ -1,7 +1,7 @@
 // A small set of vertices without which a graph falls into two parts of like size.
 import { BucketQueue } from './bucket-queue';
 import { coarsened, type WeightedGraph } from './coarsening';
-import { listCount, type Lists } from './lists';
+import type { Lists } from './lists';
 
 /** The sides are 0 and 1. */
 export const SEPARATOR = 2;
@@ -16,10 +16,10 @@ const PASSES = 6;
 const KEYS = 256;
 
 /** The side of each vertex. */
-export function separate(graph: Lists): Uint8Array {
-  const n = listCount(graph);
-  const ones = new Int32Array(Math.max(n, graph.items.length)).fill(1);
-  const weighted = { ...graph, weights: ones.subarray(0, n), edgeWeights: ones };
+export function separate({ starts, items }: Lists): Uint8Array {
+  const n = starts.length - 1;
+  const ones = new Int32Array(Math.max(n, items.length)).fill(1);
+  const weighted = { starts, items, weights: ones.subarray(0, n), edgeWeights: ones };
   // On regular meshes the best separators are diagonal. Coarsening hides them, and a breadth-first search finds them.
   const { sides } = bestFront(weighted, bestFront(weighted, 0).last);
   return better(multilevel(weighted, n), new Bisection(weighted, sides).refined()).sides;
@@ -29,15 +29,17 @@ function multilevel(graph: WeightedGraph, total: number): Bisection {
   const n = graph.weights.length;
   if (n > COARSEST) {
     const { coarse, parents } = coarsened(graph, (2 * total) / COARSEST);
-    if (coarse.weights.length < 0.9 * n) {
-      const { sides } = multilevel(coarse, total);
-      const projected = new Uint8Array(n);
-      for (let vertex = 0; vertex < n; vertex++) projected[vertex] = sides[parents[vertex]];
-      return new Bisection(graph, projected).refined();
-    }
+    if (coarse.weights.length < 0.9 * n)
+      return new Bisection(graph, projected(multilevel(coarse, total).sides, parents)).refined();
   }
   const roots = Array.from({ length: ROOTS }, (_, k) => Math.floor((k * n) / ROOTS));
   return roots.map((root) => new Bisection(graph, bestFront(graph, root).sides).refined()).reduce(better);
+}
+
+function projected(sides: Uint8Array, parents: Int32Array): Uint8Array {
+  const finer = new Uint8Array(parents.length);
+  for (let vertex = 0; vertex < parents.length; vertex++) finer[vertex] = sides[parents[vertex]];
+  return finer;
 }
 
 function better(a: Bisection, b: Bisection): Bisection {
@@ -70,8 +72,9 @@ function bestFront(
     for (let i = starts[vertex]; i < starts[vertex + 1]; i++) if (!isReached[items[i]]) reach(items[i]);
     totals[SEPARATOR] -= weights[vertex];
     totals[0] += weights[vertex];
-    if (costOf(totals) >= least) continue;
-    least = costOf(totals);
+    const cost = costOf(totals);
+    if (cost >= least) continue;
+    least = cost;
     from = next + 1;
     to = count;
   }
