@@ -78,6 +78,15 @@ it('tabulating moves a slow function of the index into an array', () => {
   ]);
 });
 
+it('a table of two indices holds an elementary function, but no division', () => {
+  const tablesOf = (term: string, axes: number): string[] => {
+    const { graph, value } = lower(`minimize sum(${term}*x[i]*x[j] for i in 1..50, j in 1..20)`);
+    return lines(tabulate(graph, { value }, axes)).filter((line) => line.startsWith('array'));
+  };
+  expect(tablesOf('cos(i*j)', 2)).toEqual(['array a1[1000]']);
+  expect([tablesOf('cos(i*j)', 1), tablesOf('1/(i + j)', 2)]).toEqual([[], []]);
+});
+
 it.each([
   [['objective', 'cooling', 'examples/curve-fit.nadir'], /^# lowered\n[^]*\n# tabulated\n[^]*\nreturn /],
   [['method', 'lbfgs(m = 3)'], /^# translated\n[^]*\n# optimized\n[^]*\n +pass/],
