@@ -12,11 +12,12 @@ import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import { evaluateStart } from '../run/start';
 import { type End, STALLED } from '../run/types';
-import { MEMORY } from './schedule';
 import { findStart, unknownsToStart } from './start';
 
-/** Up to this `size`, other solvers try too if a run stalls or takes `slow` iterations. Each gets these `iterations`. */
-export const RETRY = { size: 100, slow: 1000, iterations: 500 } as const;
+/** A run is slow after this many steps of Levenberg–Marquardt, or half as many of Newton's method. */
+export const SLOW_STEPS = 200;
+/** The most iterations of a run inside another, from which only a start is wanted. */
+export const ATTEMPT_ITERATIONS = 500;
 
 /** A point that was found from another start, or by another solver. */
 export interface Attempt {
@@ -26,7 +27,7 @@ export interface Attempt {
 }
 
 /**
- * The start of a run, and its one second attempt if it has no stop test. That is a stage when the run is slow, and
+ * The start of a run, and its one second attempt. That is a stage when the run is slow; and for a fit with no stop test,
  * else a check of its end.
  */
 export class Attempts implements Solver, Check {
@@ -42,7 +43,7 @@ export class Attempts implements Solver, Check {
     private readonly squares?: Squares,
     private readonly model?: FitModel,
   ) {
-    this.isSpent = !run.mayTestItself;
+    this.isSpent = squares ? !run.mayTestItself : run.truth !== undefined;
   }
 
   start(): void {
@@ -54,8 +55,8 @@ export class Attempts implements Solver, Check {
     evaluateStart(run);
   }
 
-  get isDue(): boolean {
-    return !this.isSpent && this.run.k >= (this.squares ? STARTS.slowFit : RETRY.slow);
+  isDue(newtonSteps: number): boolean {
+    return !this.isSpent && (this.squares ? this.run.k >= SLOW_STEPS : newtonSteps >= SLOW_STEPS / 2);
   }
 
   step(): Step {
@@ -63,18 +64,18 @@ export class Attempts implements Solver, Check {
   }
 
   when({ status }: End): boolean {
-    return (status === 'converged' || status === 'stalled') && !this.run.interruption;
+    return (
+      this.squares !== undefined && (status === 'converged' || status === 'stalled') && !this.run.interruption
+    );
   }
 
   apply(end: End): Step {
-    const { run, squares, model } = this;
-    if (end.status === 'converged' && run.k === 0 && this.origin)
+    const { run, model, origin, remark } = this;
+    const isStalled = end.status === 'stalled';
+    if (!isStalled && run.k === 0 && origin)
       return { ...end, message: 'The search for a start found the solution itself.' };
-    const hasFailed = end.status === 'stalled' || end.runaway !== undefined;
-    const isDue = !this.isSpent && run.iterationsLeft > 0 && (squares || hasFailed);
-    const kept =
-      end.status === 'converged' && !end.runaway ? { ...end, message: this.remark ?? end.message } : end;
-    return isDue ? this.attempt(hasFailed || model!.isFlat, kept) : kept;
+    if (!this.isSpent && run.iterationsLeft > 0) return this.attempt(isStalled || model!.isFlat, end);
+    return !isStalled && remark ? { ...end, message: remark } : end;
   }
 
   /** Moves to a clearly lower point, or gives the `end`. */
@@ -117,17 +118,21 @@ function fitAgain(run: Run, squares: Squares, isDoubtful: boolean): Attempt | un
   return { x: best.x, how, hasLeftStart };
 }
 
-/** One solver may enter a valley without end that another, from the same start, passes by. */
+/**
+ * One solver may enter a valley without end that another, from the same start, passes by. Each may spend as many
+ * evaluations as the run has.
+ */
 function solveAgain(run: Run, { own }: CallOptions): Attempt | undefined {
-  if (run.space.n > RETRY.size || run.mayDiverge) return undefined;
+  if (run.mayDiverge) return undefined;
+  const { source: problem, evaluations } = run;
   let [best, lowest]: [Attempt | undefined, number] = [undefined, run.f];
-  const problem = run.source;
-  const call = { own, given: {}, arguments: { m: MEMORY } };
-  for (const name of ['levenberg_marquardt', 'lbfgsb', 'newton_cg']) {
-    const method = nativeMethod(name, call);
+  for (const name of ['levenberg_marquardt', 'newton_cg']) {
+    const method = nativeMethod(name, { own, given: {}, arguments: {} });
     if (run.interruption || run.clock.exclude(() => pair(problem, method)).kind === 'skip') continue;
-    const { f, x } = innerRun(run, problem, method, { iterations: RETRY.iterations });
-    if (f < lowest) [best, lowest] = [{ x, how: `a new start with ${name}` }, f];
+    const { f, x, status } = innerRun(run, problem, method, { iterations: ATTEMPT_ITERATIONS, evaluations });
+    if (!(f < lowest)) continue;
+    [best, lowest] = [{ x, how: `a new start with ${name}` }, f];
+    if (status === 'converged') break;
   }
   return best;
 }

@@ -1,4 +1,5 @@
 import type { Vector } from '../../wasm/arena';
+import type { Descent } from '../descent/descent';
 import type { SecondOrder } from '../descent/trust-newton';
 import { brief } from '../run/messages';
 import { Point } from '../run/point';
@@ -58,7 +59,7 @@ export class Convergence implements Check {
     this.forgetNewtonSteps();
   }
 
-  forgetNewtonSteps(): void {
+  private forgetNewtonSteps(): void {
     this.negligibleSteps = 0;
     this.isNearMinimum = false;
   }
@@ -84,10 +85,13 @@ export class Convergence implements Check {
     return !hasGained && this.negligibleSteps > NEGLIGIBLE.steps && !run.mayDiverge ? STALLED : undefined;
   }
 
-  /** Takes in Newton's direction, with its slope, and ends the run if it would change only the last digit of x. */
-  testNewtonStep(newton: SecondOrder, d: Vector, slope: number): End | undefined {
+  /** Takes in Newton's direction, and ends the run if it would change only the last digit of x. */
+  testNewtonStep(newton: SecondOrder, { d, slope, isAlongGradient }: Descent): End | undefined {
     const { f, f0 } = this.run;
-    if (newton.hasNewHessian && !newton.isNewtonStep) return void this.forgetNewtonSteps();
+    if (isAlongGradient || (newton.hasNewHessian && !newton.isNewtonStep)) {
+      this.forgetNewtonSteps();
+      return undefined;
+    }
     const share = this.shareOfStep(d);
     if (newton.hasNewHessian) {
       const isNegligible =

@@ -5,9 +5,9 @@ import { nextStep, type Solver, type Step } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import { Stages } from '../run/stages';
-import { RETRY } from './attempts';
+import { SLOW_STEPS } from './attempts';
 import { constrainedAuto } from './constrained';
-import { ROOT_ITERATIONS, RootAttempts } from './root-attempts';
+import { MAX_RESTARTED, RootAttempts } from './root-attempts';
 import { smoothAuto } from './smooth';
 import { findStart } from './start';
 
@@ -68,7 +68,7 @@ class SquaresMinimizer implements Solver {
 
   get isSlow(): boolean {
     const { k, space, problem } = this.run;
-    return k - this.since >= ROOT_ITERATIONS && space.n <= RETRY.size && !problem.constraints;
+    return k - this.since >= SLOW_STEPS && space.n <= MAX_RESTARTED && !problem.constraints;
   }
 
   reset(): void {

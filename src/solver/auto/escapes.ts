@@ -1,16 +1,17 @@
 /** Checks that move on from a stationary point that is no minimum. */
+import { SaddleExit } from '../descent/saddle';
 import type { FitModel } from '../fit/model';
 import { leavePlateau } from '../fit/plateau';
 import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import { type Convergence, roundingOfF } from './convergence';
-import { SaddleExit } from './saddle';
 
 export function saddleCheck(run: Run, convergence: Convergence): Check {
   let exit: SaddleExit | undefined;
   return {
     when: (end) => convergence.isAtSolution(end) && !convergence.isNearMinimum && mayBeLower(run),
-    apply: (end) => ((exit ??= new SaddleExit(run)).find(roundingOfF(run, run.f)) ? 'moved' : end),
+    apply: (end) =>
+      (exit ??= new SaddleExit(run)).step(roundingOfF(run, run.f)) === 'moved' ? 'moved' : end,
   };
 }
 

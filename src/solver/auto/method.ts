@@ -1,6 +1,6 @@
 import type { Problem } from '../../compiler/problem';
 import { withSearchNeeds } from '../methods/native';
-import { minimize } from '../run/loop';
+import { minimize, type Solver } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
@@ -8,7 +8,7 @@ import { inNaturalUnits } from '../units/natural-units';
 import { constrainedAuto } from './constrained';
 import { equationsAuto } from './equations';
 import { outsideAuto } from './outside';
-import { hasKinkedPenalty, needsHessian, solveByProx, solveRounded, usesProx } from './penalty';
+import { hasKinkedPenalty, needsHessian, proximalAuto, roundedAuto, usesProx } from './penalty';
 import { hasSmoothEquivalent, solveSmoothEquivalent, watchForKinks } from './smooth-equivalent';
 import { AUTO_NEEDS, smoothAuto } from './smooth';
 import { fitOf, unknownsToStart } from './start';
@@ -18,7 +18,18 @@ interface ProblemKind {
   solve(run: Run, options: CallOptions): End;
 }
 
-// Levenberg–Marquardt and the search for a start find their own scales, so they begin in the user's units.
+type SolverOf = (run: Run, options: CallOptions) => Solver;
+
+function asWritten(solverOf: SolverOf): ProblemKind['solve'] {
+  return (run, options) => minimize(run, solverOf(run, options));
+}
+
+/** Levenberg–Marquardt and the search for a start find their own scales, so with them it `beginsAsWritten`. */
+function scaled(solverOf: SolverOf, beginsAsWritten: (run: Run) => boolean): ProblemKind['solve'] {
+  return (run, options) =>
+    inNaturalUnits(run, (inner) => minimize(inner, solverOf(inner, options)), beginsAsWritten(run));
+}
+
 const isFit = (run: Run): boolean => fitOf(run) !== undefined;
 const lacksStart = (run: Run): boolean => unknownsToStart(run).length > 0;
 
@@ -28,37 +39,15 @@ const KINDS: readonly ProblemKind[] = [
     when: hasSmoothEquivalent,
     solve: (run, options) => solveSmoothEquivalent(run, (inner) => solveAuto(inner, options, KINDS.slice(1))),
   },
-  {
-    when: ({ source }) => Boolean(source.outside),
-    solve: (run, options) => minimize(run, outsideAuto(run, options)),
-  },
-  {
-    when: ({ source }) => Boolean(source.equations),
-    solve: (run, options) => minimize(run, equationsAuto(run, options)),
-  },
-  {
-    when: usesProx,
-    solve: (run, options) => inNaturalUnits(run, (inner) => solveByProx(inner, options), lacksStart(run)),
-  },
+  { when: ({ source }) => Boolean(source.outside), solve: asWritten(outsideAuto) },
+  { when: ({ source }) => Boolean(source.equations), solve: asWritten(equationsAuto) },
+  { when: usesProx, solve: scaled(proximalAuto, lacksStart) },
   {
     when: ({ source }) => Boolean(source.constraints),
-    solve: (run, options) =>
-      inNaturalUnits(
-        run,
-        (inner) => minimize(inner, constrainedAuto(inner, options)),
-        isFit(run) && lacksStart(run),
-      ),
+    solve: scaled(constrainedAuto, (run) => isFit(run) && lacksStart(run)),
   },
-  { when: hasKinkedPenalty, solve: solveRounded },
-  {
-    when: () => true,
-    solve: (run, options) =>
-      inNaturalUnits(
-        run,
-        (inner) => minimize(inner, smoothAuto(inner, options)),
-        isFit(run) || lacksStart(run),
-      ),
-  },
+  { when: hasKinkedPenalty, solve: asWritten(roundedAuto) },
+  { when: () => true, solve: scaled(smoothAuto, (run) => isFit(run) || lacksStart(run)) },
 ];
 
 export function solveAuto(run: Run, options: CallOptions, kinds = KINDS): End {

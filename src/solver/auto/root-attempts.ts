@@ -12,12 +12,12 @@ import { ROOT_TOLERANCE } from '../run/root-test';
 import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import { type End, STALLED } from '../run/types';
-import { type Attempt, RETRY } from './attempts';
+import { type Attempt, SLOW_STEPS } from './attempts';
 import { AUTO_NEEDS, smoothAuto } from './smooth';
 
-/** The iterations of minimizing before these attempts, and of each drawn start. */
-export const ROOT_ITERATIONS = 200;
-const SPECTRAL_ITERATIONS = 5000;
+/** Only DF-SANE is tried with more unknowns than this. */
+export const MAX_RESTARTED = 100;
+const ITERATIONS = { spectral: 5000, minimizing: 1500 };
 /** The most starts that are drawn, and the evaluations of all. */
 const DRAWS = { starts: 20, evaluations: 20000 };
 /** A root that rounding keeps above the tolerance must have cut f to this share. */
@@ -67,7 +67,7 @@ export class RootAttempts implements Solver, Check {
     const declared = run.space.view(run.start).slice();
     const x = system.isSquare ? rootFrom(run, declared, true) : undefined;
     if (x) return { x, how: 'a new start with DF-SANE' };
-    if (run.space.n > RETRY.size) return undefined;
+    if (run.space.n > MAX_RESTARTED) return undefined;
     if (run.source.constraints || system.projects) return rootFromDraws(run, declared);
     // Newton's steps may have led into another valley than the one in which the start lies.
     const problem = overriding(run.source, { equations: undefined });
@@ -76,7 +76,7 @@ export class RootAttempts implements Solver, Check {
       run,
       problem,
       { needs: AUTO_NEEDS, solve },
-      { iterations: RETRY.slow + RETRY.iterations },
+      { iterations: ITERATIONS.minimizing },
     );
     const isLower = minimum.f < (1 - STARTS.clearGain) * run.f;
     const lower = isLower ? { x: minimum.x, how: 'a new start with minimizing alone' } : undefined;
@@ -113,7 +113,7 @@ function rootFrom(outer: Run, start: Float64Array, isSpectral: boolean): Float64
     );
   };
   const problem = overriding(outer.source, { writeStart: (x) => outer.space.view(x).set(start) });
-  const iterations = isSpectral ? SPECTRAL_ITERATIONS : ROOT_ITERATIONS;
+  const iterations = isSpectral ? ITERATIONS.spectral : SLOW_STEPS;
   const { status, x, f } = innerRun(outer, problem, { needs: ['gradient'], solve }, { iterations });
   // From a wild start, a large residual can pass for rounding.
   const isSmall = Math.sqrt(f) <= ROOT_TOLERANCE || f <= ROUNDING_GAIN * outer.f;

@@ -1,16 +1,12 @@
-import type { Problem } from '../../compiler/problem';
 import { intervalsOf, within } from '../bounds/intervals';
 import type { FitModel } from '../fit/model';
 import { overriding } from '../problem/overriding';
 import { listed, unknownName } from '../problem/unknowns';
-import type { InnerResult } from '../run/inner-run';
+import type { InnerResult, Minimizer } from '../run/inner-run';
 import { brief } from '../run/messages';
 import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import type { End } from '../run/types';
-
-/** Minimizes a problem with bounds alone, inside the run. It ends early once the point `isGoodEnough`. */
-type Minimizer = (problem: Problem, iterations: number, isGoodEnough: (run: Run) => boolean) => InnerResult;
 
 const RUNAWAY = {
   maxUnknowns: 100,

@@ -2,13 +2,13 @@ import { once } from '../../compiler/execute/once';
 import { OutOfMemory } from '../../wasm/arena';
 import { COST } from '../descent/constants';
 import { Costs } from '../descent/costs';
-import { Descent, type Direction } from '../descent/descent';
+import { Descent } from '../descent/descent';
 import { HessianModel } from '../descent/hessian-model';
 import { limitedMemory } from '../descent/lbfgsb';
 import { NewtonCg } from '../descent/newton-cg';
 import { SlowProgressTest } from '../descent/slow-progress';
 import { type SecondOrder, TrustNewton } from '../descent/trust-newton';
-import type { Solver, Step } from '../run/loop';
+import type { Solver } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
@@ -18,12 +18,14 @@ import type { Convergence } from './convergence';
 export const MEMORY = 6;
 /** Up to this size, even the first direction is Newton's. */
 const TINY = 10;
-/** Newton's method starts once L-BFGS has spent the cost of this many Hessians. */
-const HESSIANS_AHEAD = 3;
-/** L-BFGS keeps the run while at its pace it would end within the cost of the analysis and this many Hessians. */
-const HESSIANS_EXPECTED = 6;
-/** Projected steps have jammed after this many changes of the active set with n above `size`, or edges of the domain. */
-const JAM = { steps: 12, size: 200 };
+/** L-BFGS at first, and Newton's method without halving the gradient, may spend the cost of this many Hessians. */
+const HESSIANS = 3;
+/** A turn of L-BFGS gets this `share` of what Newton's method spent without gain, and at least these `iterations`. */
+const TURN = { share: 1 / 6, iterations: 8 };
+/** From this iteration on, L-BFGS gets no turn, since its many steps would meet the run's limit. */
+const LAST_TURN = 1000;
+/** Projected steps have jammed after this many `changes` of the active set, with n above `size`. */
+const JAM = { changes: 12, size: 200 };
 
 const TOO_SLOW: End = {
   status: 'stalled',
@@ -32,27 +34,31 @@ const TOO_SLOW: End = {
 };
 
 /**
- * The stages of L-BFGS and of Newton's method. L-BFGS comes first, until it has cost as much as analysing the Hessian
- * and measuring it a few times, so that an easy problem never pays for one.
+ * Shares a run between L-BFGS and Newton's method, by what each costs and gains. L-BFGS comes first, so that an easy
+ * problem never pays for a Hessian. Hessians can mislead, so whenever Newton's method has long gained nothing, L-BFGS
+ * gets another turn, and keeps the run while it lowers f faster for its cost.
  */
 export class NewtonSchedule {
   usesNewton: boolean;
+  newtonSteps = 0;
   /** Absent until the Hessian has been analysed, and if it is too dense to keep. */
   model?: HessianModel;
   private readonly descent = once(() => new Descent(this.run, this.options));
   private readonly slowProgress: SlowProgressTest;
   private readonly costs: Costs;
-  /** What L-BFGS has cost so far, and may cost before the next review. */
+  /** What L-BFGS has cost in this turn, or Newton's method since it last halved the gradient; and what it may cost. */
   private spent = 0;
   private budget: number;
-  /** The least gradient so far, and what it was at the last review. */
+  private turns = 0;
+  /** The fall in f for each unit of cost over the latest steps, and the same when Newton's method last gave way. */
+  private rate = 0;
+  private newtonRate = 0;
+  /** The least gradient so far, and what it was at the last review of the first turn. */
   private lowest = Infinity;
   private readonly reviewed = { gMax: NaN, spent: 0 };
   private hasAnalysed = false;
-  /** The searches that met a point at which f is not finite. */
-  private edges = 0;
 
-  /** Undefined if it does not fit in memory. */
+  /** Analyses the Hessian. It gives nothing if Newton's method does not fit in memory. */
   private readonly secondOrder = once((): SecondOrder | undefined => {
     const { run } = this;
     this.hasAnalysed = true;
@@ -60,8 +66,8 @@ export class NewtonSchedule {
       const model = (this.model = HessianModel.of(run));
       return model?.isExact ? new TrustNewton(run, model, true) : new NewtonCg(run, model);
     } catch (error) {
-      if (error instanceof OutOfMemory) return undefined;
-      throw error;
+      if (!(error instanceof OutOfMemory)) throw error;
+      return undefined;
     }
   });
 
@@ -76,60 +82,65 @@ export class NewtonSchedule {
     this.slowProgress = new SlowProgressTest(run);
   }
 
-  /** Projected steps free a large problem's unknowns only a layer at a time, and jam where f is not finite on a bound. */
+  /** Projected steps free a large problem's unknowns only a layer at a time. */
   get isJammed(): boolean {
     const { model, run } = this;
-    if (!run.box || !model?.isExact) return false;
-    return this.edges >= JAM.steps || (model.heldChanges >= JAM.steps && run.space.n > JAM.size);
+    return model?.isExact === true && model.heldChanges >= JAM.changes && run.space.n > JAM.size;
   }
 
   lbfgs(): Solver {
     const { run, costs } = this;
-    const direction = limitedMemory(run, MEMORY);
+    const [direction, descent] = [limitedMemory(run, MEMORY), this.descent()];
     return {
       strategy: run.box ? 'L-BFGS-B' : 'L-BFGS',
       reset: () => direction.reset(),
       step: () => {
-        const before = run.machine.slots.gradients;
-        const step = this.propose(direction) ?? this.search(direction);
+        const before = costs.ofCalls();
+        const step = this.testProgress() ?? descent.step(direction);
         if (step !== 'moved') return step;
-        this.spent += (run.machine.slots.gradients - before) * costs.evaluation + costs.passes(MEMORY);
-        this.lowest = Math.min(this.lowest, run.trial.gMax);
-        this.reviewed.gMax ||= run.gMax;
-        if (this.spent >= this.budget && run.trial.gMax > run.tolerance) this.review();
+        this.account(costs.ofCalls() - before + costs.passes(MEMORY));
+        if (this.spent >= this.budget && run.trial.gMax > run.tolerance) this.reviewLbfgs();
         return step;
       },
     };
   }
 
   newton(): Solver | undefined {
+    const { run, costs, convergence } = this;
     const [direction, descent] = [this.secondOrder(), this.descent()];
-    return (
-      direction && {
-        strategy: direction.name,
-        reset: () => direction.reset(),
-        step: () => {
-          let end = this.propose(direction);
-          if (!descent.isAlongGradient)
-            end ??= this.convergence?.testNewtonStep(direction, descent.d, descent.slope);
-          return end ?? this.search(direction);
-        },
-      }
-    );
+    if (!direction) return undefined;
+    return {
+      strategy: direction.name,
+      reset: () => direction.reset(),
+      step: () => {
+        const [before, changes] = [costs.ofCalls(), this.model?.heldChanges];
+        const end =
+          this.testProgress() ??
+          descent.propose(direction) ??
+          convergence?.testNewtonStep(direction, descent);
+        const step = end ?? descent.search(direction);
+        if (step !== 'moved') return step;
+        this.newtonSteps++;
+        if (run.trial.gMax < this.lowest / 2) this.spent = 0;
+        this.account(costs.ofCalls() - before + direction.work + costs.passes(0));
+        // While the active set changes, the run is on its way to a solution or to the interior-point method.
+        if (changes === this.model?.heldChanges) this.reviewNewton();
+        return step;
+      },
+    };
   }
 
-  private propose(direction: Direction): End | undefined {
-    const descent = this.descent();
-    return this.run.hasPrevious && this.slowProgress.holds(descent.length)
-      ? TOO_SLOW
-      : descent.propose(direction);
+  private testProgress(): End | undefined {
+    return this.run.hasPrevious && this.slowProgress.holds(this.descent().length) ? TOO_SLOW : undefined;
   }
 
-  private search(direction: Direction): Step {
-    const descent = this.descent();
-    const step = descent.search(direction);
-    if (descent.hasMetEdge) this.edges++;
-    return step;
+  /** Takes in the step to the run's `trial`. */
+  private account(cost: number): void {
+    const { f, gMax, trial } = this.run;
+    this.spent += cost;
+    this.lowest = Math.min(this.lowest, trial.gMax);
+    this.reviewed.gMax ||= gMax;
+    this.rate += ((f - trial.f) / cost - this.rate) / 3;
   }
 
   /** The cost of one Hessian. Before the analysis it is a guess. */
@@ -138,27 +149,38 @@ export class NewtonSchedule {
     return model ? costs.hessian(model) : 2 * costs.product + COST.factorRow * run.space.n;
   }
 
-  /** Extends the budget of L-BFGS, or turns to Newton's method. */
-  private review(): void {
-    const { costs } = this;
-    const rival = (this.hasAnalysed ? 0 : costs.analysis) + HESSIANS_EXPECTED * this.hessianCost;
-    if (this.wouldEndWithin(rival)) {
-      this.budget = this.spent + Math.max(rival / 2, costs.quasiNewton(MEMORY) * 3);
-      return;
-    }
-    this.budget = this.secondOrder() ? HESSIANS_AHEAD * this.hessianCost : Infinity;
-    this.usesNewton = this.spent >= this.budget;
+  /** Gives L-BFGS a turn if the allowance is spent. That doubles with each turn. */
+  private reviewNewton(): void {
+    const { costs, run } = this;
+    const allowance = (1 << this.turns) * (costs.analysis + HESSIANS * this.hessianCost);
+    if (this.spent < allowance || run.k >= LAST_TURN) return;
+    this.turns++;
+    this.usesNewton = false;
+    this.newtonRate = this.rate;
+    this.budget = Math.max(TURN.iterations * costs.quasiNewton(MEMORY), TURN.share * this.spent);
+    this.spent = this.rate = 0;
   }
 
-  /** At the pace at which the gradient has fallen since the last review. */
-  private wouldEndWithin(cost: number): boolean {
-    const { reviewed, lowest } = this;
-    const factor = lowest / reviewed.gMax;
-    const periods = Math.ceil(cost / (this.spent - reviewed.spent));
-    let gMax = lowest;
-    for (let i = 0; i < Math.min(periods, 1000); i++) gMax *= factor;
+  /** Extends the budget of L-BFGS, or turns to Newton's method. */
+  private reviewLbfgs(): void {
+    if (this.turns === 0) this.budget = this.firstBudget();
+    else if (this.rate > this.newtonRate && this.run.k < LAST_TURN) this.budget *= 2;
+    this.usesNewton = this.spent >= this.budget;
+    if (this.usesNewton) this.spent = this.rate = 0;
+  }
+
+  /** L-BFGS keeps the run if, at its pace since the last review, it would end for less than Newton's method would. */
+  private firstBudget(): number {
+    const { costs, reviewed, lowest, spent } = this;
+    const rival = (this.hasAnalysed ? 0 : costs.analysis) + 2 * HESSIANS * this.hessianCost;
+    const pace = lowest / reviewed.gMax;
+    const periods = Math.min(Math.ceil(rival / (spent - reviewed.spent)), 1000);
+    let forecast = lowest;
+    for (let i = 0; i < periods; i++) forecast *= pace;
     reviewed.gMax = lowest;
-    reviewed.spent = this.spent;
-    return factor < 0.5 && gMax <= this.run.tolerance;
+    reviewed.spent = spent;
+    if (pace < 0.5 && forecast <= this.run.tolerance)
+      return spent + Math.max(rival / 2, 3 * costs.quasiNewton(MEMORY));
+    return this.secondOrder() ? HESSIANS * this.hessianCost : Infinity;
   }
 }

@@ -12,7 +12,7 @@ import { type Reformulation, solveReformulated } from '../run/reformulated';
 import type { Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
 import { PATIENCE, whenStuck } from '../run/watch';
-import { RETRY } from './attempts';
+import { ATTEMPT_ITERATIONS } from './attempts';
 import { AUTO_NEEDS } from './smooth';
 import { findStart, fitOf, unknownsToStart } from './start';
 
@@ -98,7 +98,7 @@ function start(run: Run, equivalent: SmoothEquivalent, solve: Solve): void {
   const { space, source } = run;
   const lacksStart = unknownsToStart(run).length > 0;
   const fit = lacksStart && run.clock.exclude(() => equivalent.loadLeastSquares());
-  const found = fit && innerRun(run, fit, { needs: AUTO_NEEDS, solve }, { iterations: RETRY.iterations });
+  const found = fit && innerRun(run, fit, { needs: AUTO_NEEDS, solve }, { iterations: ATTEMPT_ITERATIONS });
   if (found && Number.isFinite(found.f)) space.view(run.start).set(found.x);
   else findStart(run, fitOf(run));
   if (source.constraints) run.disableBestPoint();

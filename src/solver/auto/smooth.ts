@@ -38,7 +38,7 @@ export function smoothAuto(run: Run, options: CallOptions, isSubproblem = false)
     stages: [
       {
         name: 'a second attempt',
-        when: () => attempts?.isDue === true,
+        when: () => attempts?.isDue(schedule.newtonSteps) === true,
         solver: () => attempts,
         handsBack: () => true,
       },
@@ -50,15 +50,19 @@ export function smoothAuto(run: Run, options: CallOptions, isSubproblem = false)
       },
       { name: 'lbfgsb', when: () => !schedule.usesNewton, solver: () => schedule.lbfgs() },
       { name: 'trust_newton or newton_cg', solver: () => schedule.newton() },
-      { name: 'BFGS', when: () => !run.mayDiverge, solver: () => PerturbedBfgs.of(run, options) },
+      {
+        name: 'BFGS',
+        when: () => !run.mayDiverge,
+        solver: () => PerturbedBfgs.of(run, options),
+      },
     ],
     isFinal: (end) => convergence?.isAtSolution(end) === true,
     checks: [
       convergence && saddleCheck(run, convergence),
       convergence && fit && plateauCheck(run, convergence, fit.model),
       convergence,
-      runaway,
       attempts,
+      runaway,
     ],
     reset: () => convergence?.reset(),
     origin: () => attempts?.origin,
@@ -80,7 +84,10 @@ export function innerAuto(
     const solver = smoothAuto(run, { own, given: {} }, true);
     let isDone = false;
     return minimize(run, {
-      test: () => ((isDone = isGoodEnough(run)) ? CONVERGED : solver.test!()),
+      test() {
+        isDone = isGoodEnough(run);
+        return isDone ? CONVERGED : solver.test!();
+      },
       step: () => solver.step(),
       conclude: (end) => (isDone ? end : solver.conclude!(end)),
     });

@@ -12,12 +12,19 @@ export class Costs {
   private readonly n: number;
   private readonly passesPerPair: number;
 
-  constructor({ problem, space, box }: Run) {
+  constructor(private readonly run: Run) {
+    const { problem, space, box } = run;
     const n = (this.n = space.n);
     this.evaluation = (problem.work ?? COST.typicalWork * n) + COST.call;
     this.product = COST.product * this.evaluation;
     this.analysis = COST.analysisRow * n + COST.analysisCalls * COST.call;
     this.passesPerPair = box ? 8 : 2;
+  }
+
+  /** The run's evaluations and products so far. */
+  ofCalls(): number {
+    const { gradients, products } = this.run.machine.slots;
+    return gradients * this.evaluation + products * this.product;
   }
 
   /** An iteration of L-BFGS, with its one evaluation. */

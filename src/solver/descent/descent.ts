@@ -58,11 +58,6 @@ export class Descent implements Proposal {
     return this.run.machine.slots.lastLength;
   }
 
-  /** The last search met a point at which the objective is not finite. */
-  get hasMetEdge(): boolean {
-    return this.run.machine.slots.edge < Infinity;
-  }
-
   step(direction: Direction): Step {
     return this.propose(direction) ?? this.search(direction);
   }

@@ -35,8 +35,6 @@ export const STARTS = {
   maxStallRounds: 250,
   /** Whatever its residuals, the best point stands once this many fresh rounds have found it again. */
   confirmations: 8,
-  /** A fit that has not ended after this many iterations is searched from as well. */
-  slowFit: 200,
   /** A gain below this share of f may be the same minimum, or its mirror image. */
   clearGain: 1e-3,
   /** Sums that differ by less than this share are the same minimum. */

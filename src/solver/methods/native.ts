@@ -6,15 +6,20 @@ import { HessianModel } from '../descent/hessian-model';
 import { limitedMemory } from '../descent/lbfgsb';
 import { NewtonCg } from '../descent/newton-cg';
 import { TrustNewton } from '../descent/trust-newton';
+import { RootSearch } from '../equations/search';
 import { FIT } from '../fit/constants';
 import { Jacobian } from '../fit/jacobian';
 import { LevenbergMarquardt } from '../fit/levenberg-marquardt';
 import { gaussNewton } from '../problem/gauss-newton';
 import { type Capability, needsOf } from '../problem/pairing';
+import { withinConstraints } from '../proximal/constraints';
+import { ProximalLbfgs } from '../proximal/proximal-lbfgs';
+import { WorkingSet } from '../proximal/working-set';
+import { innerRun, type Minimizer } from '../run/inner-run';
 import { minimize } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
-import type { End } from '../run/types';
+import { CONVERGED, type End } from '../run/types';
 import { inNaturalUnits } from '../units/natural-units';
 
 type NativeCall = CallOptions & Pick<MethodCall, 'arguments'>;
@@ -23,6 +28,12 @@ interface NativeSolver extends Pick<Method, 'needs' | 'reasons'> {
   readonly handlesConstraints?: true;
   solve(run: Run, call: NativeCall): End;
 }
+
+const FOR_EQUATIONS = {
+  needs: ['gradient', 'jacobian'],
+  reasons: { jacobian: 'The problem has no equations.' },
+  handlesConstraints: true,
+} as const;
 
 const SOLVERS: Record<string, NativeSolver> = {
   lbfgsb: {
@@ -40,7 +51,7 @@ const SOLVERS: Record<string, NativeSolver> = {
     needs: ['gradient', 'hessian'],
     solve(run, call) {
       const model = HessianModel.of(run, run.problem, true);
-      if (!model) return { status: 'skipped', message: 'The Hessian is too large to factor. Try newton_cg.' };
+      if (!model) return skipped('The Hessian is too large to factor. Try newton_cg.');
       const direction = new TrustNewton(run, model, false);
       return descend(run, call, direction, direction.name);
     },
@@ -71,11 +82,70 @@ const SOLVERS: Record<string, NativeSolver> = {
       );
     },
   },
+  root_newton: {
+    ...FOR_EQUATIONS,
+    solve(run) {
+      const { equations, constraints, n } = run.source;
+      if (!equations) return skipped(FOR_EQUATIONS.reasons.jacobian);
+      if (equations.count !== n || constraints)
+        return skipped('It needs as many equations as unknowns, with at most bounds. Try least_norm.');
+      const search = new RootSearch(run);
+      return minimize(run, search.solver(search.newton));
+    },
+  },
+  least_norm: {
+    ...FOR_EQUATIONS,
+    solve(run) {
+      if (!run.source.equations) return skipped(FOR_EQUATIONS.reasons.jacobian);
+      const search = new RootSearch(run);
+      return minimize(run, search.solver(search.leastNorm));
+    },
+  },
+  proximal_lbfgs: {
+    needs: ['gradient', 'prox'],
+    handlesConstraints: true,
+    solve: (run) =>
+      minimize(
+        run,
+        withinConstraints(run, (inner) => new ProximalLbfgs(inner)),
+      ),
+  },
+  working_set: {
+    needs: ['gradient', 'hessian'],
+    handlesConstraints: true,
+    solve(run, call) {
+      if (!WorkingSet.weightsOf(run))
+        return skipped('It needs a penalty that is a weighted 1-norm, and no project. Try proximal_lbfgs.');
+      return minimize(
+        run,
+        withinConstraints(run, (inner) => new WorkingSet(inner, innerNewton(inner, call))),
+      );
+    },
+  },
 };
+
+function skipped(message: string): End {
+  return { status: 'skipped', message };
+}
 
 function descend(run: Run, options: CallOptions, direction: Direction, strategy?: string): End {
   const descent = new Descent(run, options);
   return minimize(run, { strategy, step: () => descent.step(direction) });
+}
+
+function innerNewton(outer: Run, options: CallOptions): Minimizer {
+  return (problem, iterations, isGoodEnough) => {
+    const solve = (run: Run): End => {
+      const model = HessianModel.of(run);
+      const direction = model?.isExact ? new TrustNewton(run, model, false) : new NewtonCg(run, model);
+      const descent = new Descent(run, options);
+      return minimize(run, {
+        test: () => (isGoodEnough(run) ? CONVERGED : undefined),
+        step: () => descent.step(direction),
+      });
+    };
+    return innerRun(outer, problem, { needs: ['gradient', 'hessian'], solve }, { iterations });
+  };
 }
 
 /** Adds what the line search of a native solver needs. */

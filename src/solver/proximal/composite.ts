@@ -2,7 +2,9 @@ import type { Problem } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import type { Point } from '../run/point';
 import type { Run } from '../run/run';
-import { ACCURACY } from './constants';
+
+/** A run that gains no more has converged if its residual is below this share of the gradient. */
+const NEGLIGIBLE = 1e-10;
 
 /** A point, with f, and the value and the gradient of the smooth part. */
 export interface CompositePoint {
@@ -68,6 +70,6 @@ export class Composite {
   /** Whether a residual may be rounding in the smooth part's gradient, by the size of that now and at the start. */
   isNegligible(residual: number): boolean {
     const { space, current } = this.run;
-    return residual <= ACCURACY.negligible * Math.max(space.maxAbs(current.g), this.firstSlope!);
+    return residual <= NEGLIGIBLE * Math.max(space.maxAbs(current.g), this.firstSlope!);
   }
 }

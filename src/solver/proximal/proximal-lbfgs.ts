@@ -3,9 +3,22 @@ import { CurvaturePairs } from '../descent/pairs';
 import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
-import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest } from './accuracy';
+import { AT_ROUNDING_LIMIT, NO_GAIN, ROUNDING_OF_F, StallTest } from './stall';
 import { Composite, type CompositePoint } from './composite';
-import { ACCURACY, PROXIMAL } from './constants';
+
+const PROXIMAL = {
+  memory: 20,
+  /** The first rate is measured over this share of x. */
+  probe: 1e-4,
+  /** The shares of the quasi-Newton step that are tried. With the last it is a plain proximal gradient step. */
+  shares: [1, 0.25, 0],
+  /** The share of the plain step's sure fall that any other must reach. */
+  fall: 1e-4,
+  /** The rate grows by this factor in each iteration, and is halved when it is too large. */
+  growth: 1.1,
+  /** The run has stalled after this many steps in which neither f nor the residual improves. */
+  patience: 100,
+} as const;
 
 /**
  * Proximal gradient steps T, each from a point that L-BFGS extrapolates so as to zero the residual (x − T(x))/t.
@@ -28,7 +41,7 @@ export class ProximalLbfgs implements Solver {
 
   constructor(private readonly run: Run) {
     const composite = (this.composite = new Composite(run));
-    this.strategy = `${run.judge!.usesProx ? 'proximal' : 'projected'} gradient with L-BFGS`;
+    this.strategy = `${run.judge?.usesProx ? 'proximal' : 'projected'} gradient with L-BFGS`;
     this.pairs = new CurvaturePairs(run.space, PROXIMAL.memory);
     [this.iterate, this.ahead, this.next] = [
       composite.newParts(),
@@ -119,7 +132,7 @@ export class ProximalLbfgs implements Solver {
   }
 
   private get noise(): number {
-    return ACCURACY.noise * Math.max(Math.abs(this.iterate.smooth), Math.abs(this.iterate.f));
+    return ROUNDING_OF_F * Math.max(Math.abs(this.iterate.smooth), Math.abs(this.iterate.f));
   }
 
   /** One over the curvature along the gradient, or 1 if there is none. */

@@ -22,6 +22,8 @@ export function copyCounts(from: Machine, to: Machine, withSteps = false): void 
 
 export interface InnerOptions {
   iterations: number;
+  /** The most that it may spend. Unlike the outer run's limit, this ends only the inner run. */
+  evaluations?: number;
   /** Its stop test is ‖g‖∞ ≤ tolerance. The default is that of any run. */
   tolerance?: number;
   /** Its restarts, fallbacks and rejected steps count as the outer run's too. */
@@ -34,6 +36,13 @@ export interface InnerResult extends End {
   x: Float64Array;
 }
 
+/** Minimizes a problem with bounds alone, inside the run. It ends early once the point `isGoodEnough`. */
+export type Minimizer = (
+  problem: Problem,
+  iterations: number,
+  isGoodEnough: (run: Run) => boolean,
+) => InnerResult;
+
 /**
  * Runs a method on a problem that is made from `outer.source`. It shares the outer run's evaluations and time with
  * their limits, has its own iterate and best point, leaves no trace, and frees what it allocates.
@@ -42,15 +51,16 @@ export function innerRun(
   outer: Run,
   problem: Problem,
   method: Pick<Method, 'needs' | 'reports' | 'solve'>,
-  { iterations, tolerance, countsSteps }: InnerOptions,
+  { iterations, evaluations = Infinity, tolerance, countsSteps }: InnerOptions,
 ): InnerResult {
   const { arena } = outer.space;
   const { limits, seed } = outer.criteria;
+  const limit = Math.min(limits.evaluations, outer.evaluations + evaluations);
   // What the first product allocates is kept, and so must not lie in the scope. With constraints, none is made.
   if (method.needs.includes('hessian') && !outer.source.constraints)
     outer.problem.prepare?.('hessianProduct');
   return arena.scoped(() => {
-    const criteria = { tolerance, seed, limits: { ...limits, iterations } };
+    const criteria = { tolerance, seed, limits: { ...limits, iterations, evaluations: limit } };
     const run = outer.clock.exclude(() => new Run(problem, arena, method, criteria, {}, outer));
     const { machine } = run;
     run.interruption = outer.interruption;
@@ -63,7 +73,9 @@ export function innerRun(
     } finally {
       copyCounts(machine, outer.machine, countsSteps);
       if (countsSteps) outer.machine.sites = machine.sites;
-      if (run.interruption?.status !== 'unbounded') outer.interruption = run.interruption;
+      const status = run.interruption?.status;
+      const isOwn = status === 'unbounded' || (status === 'evaluation_limit' && limit < limits.evaluations);
+      if (!isOwn) outer.interruption = run.interruption;
     }
   });
 }

@@ -1,6 +1,8 @@
 import type { Vector } from '../../wasm/arena';
 import { quasiRandom } from '../../math/quasi-random';
+import type { Step } from '../run/loop';
 import type { Run } from '../run/run';
+import { STALLED } from '../run/types';
 
 /** The Hessian products that may be spent: at the start of a run, and later. */
 const PRODUCTS = { atStart: 100, later: 20 };
@@ -21,12 +23,12 @@ export class SaddleExit {
     this.binding = new Uint8Array(run.box ? run.space.n : 0);
   }
 
-  /** Returns whether it left a point in the run's `trial` that is lower by more than `leastFall`. */
-  find(leastFall: number): boolean {
+  /** Moves to a point that is lower by more than `leastFall`. */
+  step(leastFall: number): Step {
     const { run, direction } = this;
     const { space, trial } = run;
     const curvature = this.findNegativeCurvature();
-    if (!(curvature < 0)) return false;
+    if (!(curvature < 0)) return STALLED;
     const sign = space.dot(run.g, direction) > 0 ? -1 : 1;
     const modest = (0.1 * (space.maxAbs(run.x) || 1)) / space.maxAbs(direction);
     // Where f is 0, only the length bounds the retreat.
@@ -36,10 +38,10 @@ export class SaddleExit {
       // A bound may block either side.
       for (const side of run.box ? [sign, -sign] : [sign]) {
         space.shift(trial.x, run.x, side * step, direction);
-        if (run.evaluate(trial) && trial.f < run.f - leastFall) return true;
+        if (run.evaluate(trial) && trial.f < run.f - leastFall) return 'moved';
       }
     }
-    return false;
+    return STALLED;
   }
 
   /** Conjugate gradients on the Hessian, until a direction does not curve up. Returns the curvature along the last. */

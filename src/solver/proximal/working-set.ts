@@ -1,17 +1,14 @@
 import type { Problem } from '../../compiler/problem';
 import { BoundedInteriorPoint } from '../constrained/bounded-interior-point';
 import { HessianModel } from '../descent/hessian-model';
+import { SaddleExit } from '../descent/saddle';
 import { type OrthantFace, OrthantProblem } from '../problem/orthant';
-import { type InnerResult, innerRun } from '../run/inner-run';
-import { minimize, type Step } from '../run/loop';
-import type { CallOptions } from '../run/programs';
+import { type InnerResult, innerRun, type Minimizer } from '../run/inner-run';
+import { minimize, type Solver, type Step } from '../run/loop';
 import type { Run } from '../run/run';
-import { type End } from '../run/types';
-import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest, type ProximalSolver } from '../proximal/accuracy';
-import { Composite, type CompositePoint } from '../proximal/composite';
-import { roundingOfF } from './convergence';
-import { SaddleExit } from './saddle';
-import { AUTO_NEEDS, innerAuto } from './smooth';
+import type { End } from '../run/types';
+import { Composite, type CompositePoint } from './composite';
+import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest } from './stall';
 
 const WORKING_SET = {
   /** A round may double the support, and may always add this many unknowns. */
@@ -26,10 +23,11 @@ const WORKING_SET = {
 
 /**
  * For a weighted 1-norm. Each round takes the unknowns that are not 0, adds those zeros that most violate the KKT
- * conditions, and fixes their signs. That leaves a smooth problem with bounds, for the rest of `auto`.
+ * conditions, and fixes their signs. That leaves a smooth problem with bounds, for the `minimizer`.
  */
-export class WorkingSet implements ProximalSolver {
+export class WorkingSet implements Solver {
   iterations = 1;
+  private readonly weights: Float64Array;
   private readonly composite: Composite;
   private readonly orthant: OrthantProblem;
   private readonly iterate: CompositePoint;
@@ -37,11 +35,16 @@ export class WorkingSet implements ProximalSolver {
   private isSlow = false;
   private hasUsedInterior = false;
 
+  /** Undefined unless the penalty is a weighted 1-norm, within at most bounds. */
+  static weightsOf({ source, clock }: Run): Float64Array | undefined {
+    return source.project ? undefined : clock.exclude(() => source.penalty?.weights());
+  }
+
   constructor(
     private readonly run: Run,
-    private readonly options: CallOptions,
-    private readonly weights: Float64Array,
+    private readonly minimizer: Minimizer,
   ) {
+    const weights = (this.weights = WorkingSet.weightsOf(run)!);
     const { smooth } = (this.composite = new Composite(run));
     // What the first calls allocate must not lie in the scope of a round.
     run.clock.exclude(() =>
@@ -70,7 +73,7 @@ export class WorkingSet implements ProximalSolver {
     const result = this.isSlow ? this.solveByInteriorPoint(problem) : this.solve(problem);
     this.isSlow = !this.isSlow && result.status === 'iteration_limit';
     this.iterations = Math.max(1, result.iterations);
-    if (!this.moveTo(face, result.x)) return NO_GAIN;
+    if (this.moveTo(face, result.x) !== 'moved') return NO_GAIN;
     if (result.status === 'unbounded') return { status: 'unbounded', cause: result.cause };
     if (!this.progress.isIdle(run.trial.f, run.judged(run.trial).gMax)) return 'moved';
     // An inner run that converges with a message has met the limit of rounding itself.
@@ -79,17 +82,23 @@ export class WorkingSet implements ProximalSolver {
     return isRounding ? AT_ROUNDING_LIMIT : NO_GAIN;
   }
 
-  leavesSaddle(): boolean {
+  /** Follows negative curvature on the face of the iterate, to a point that is lower by more than `leastFall`. */
+  leaveSaddle(leastFall: number): Step {
     const { run } = this;
     const face = this.chooseFace(false);
-    if (face.unknowns.length === 0) return false;
-    const leastFall = roundingOfF(run, run.f);
-    const solve = (inner: Run): End =>
-      inner.begin() ?? (new SaddleExit(inner).find(leastFall) && inner.iterate(), NO_GAIN);
+    if (face.unknowns.length === 0) return NO_GAIN;
+    const solve = (inner: Run): End => {
+      const exit = new SaddleExit(inner);
+      return minimize(inner, { test: () => undefined, step: () => exit.step(leastFall) });
+    };
     const problem = this.orthant.on(face, run.space.view(run.x).slice());
-    const { iterations, x } = innerRun(run, problem, { needs: AUTO_NEEDS, solve }, { iterations: 1 });
-    this.iterations = 1;
-    return iterations > 0 && this.moveTo(face, x);
+    const { iterations, x } = innerRun(
+      run,
+      problem,
+      { needs: ['gradient', 'hessian'], solve },
+      { iterations: 1 },
+    );
+    return iterations > 0 ? this.moveTo(face, x) : NO_GAIN;
   }
 
   /** The support, and if it `grows` the zeros that would move furthest in a proximal gradient step. */
@@ -111,13 +120,7 @@ export class WorkingSet implements ProximalSolver {
     const { run } = this;
     let goal: number | undefined;
     const iterations = Math.min(run.iterationsLeft, WORKING_SET.slowRound);
-    return innerAuto(
-      run,
-      this.options,
-      problem,
-      iterations,
-      ({ gMax }) => gMax <= (goal ??= WORKING_SET.gain * gMax),
-    );
+    return this.minimizer(problem, iterations, ({ gMax }) => gMax <= (goal ??= WORKING_SET.gain * gMax));
   }
 
   /** With more unknowns than the data determine, projected steps drop only a few at a time. */
@@ -128,17 +131,21 @@ export class WorkingSet implements ProximalSolver {
       this.hasUsedInterior ||= method !== undefined;
       return minimize(inner, { test: () => undefined, step: () => method?.step() ?? NO_GAIN });
     };
-    return innerRun(this.run, problem, { needs: AUTO_NEEDS, solve }, { iterations: this.run.iterationsLeft });
+    return innerRun(
+      this.run,
+      problem,
+      { needs: ['gradient', 'hessian'], solve },
+      { iterations: this.run.iterationsLeft },
+    );
   }
 
-  /** Returns whether the point is finite. It is then in the run's `trial`. */
-  private moveTo({ unknowns }: OrthantFace, values: Float64Array): boolean {
+  private moveTo({ unknowns }: OrthantFace, values: Float64Array): Step {
     const { run, composite, iterate } = this;
     const x = run.space.view(iterate.x).fill(0);
     // Adding 0 turns −0 into 0.
     unknowns.forEach((j, i) => (x[j] = values[i] + 0));
-    if (!composite.evaluate(iterate)) return false;
+    if (!composite.evaluate(iterate)) return NO_GAIN;
     composite.offer(iterate, run.trial);
-    return true;
+    return 'moved';
   }
 }
