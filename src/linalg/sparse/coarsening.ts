@@ -12,12 +12,16 @@ export function coarsened(
   graph: WeightedGraph,
   maxWeight: number,
 ): { coarse: WeightedGraph; parents: Int32Array } {
+  const n = graph.weights.length;
+  const [parents, mates] = [new Int32Array(n).fill(-1), new Int32Array(n)];
+  return { coarse: contracted(graph, parents, mates, match(graph, maxWeight, parents, mates)), parents };
+}
+
+/** Returns the number of coarse vertices. A vertex that stays alone is its own mate. */
+function match(graph: WeightedGraph, maxWeight: number, parents: Int32Array, mates: Int32Array): number {
   const { starts, items, weights, edgeWeights } = graph;
-  const n = weights.length;
-  const parents = new Int32Array(n).fill(-1);
-  const mates = new Int32Array(n);
   let count = 0;
-  for (let vertex = 0; vertex < n; vertex++) {
+  for (let vertex = 0; vertex < weights.length; vertex++) {
     if (parents[vertex] >= 0) continue;
     let mate = vertex;
     for (let i = starts[vertex], heaviest = 0; i < starts[vertex + 1]; i++) {
@@ -30,7 +34,7 @@ export function coarsened(
     mates[vertex] = mate;
     parents[vertex] = parents[mate] = count++;
   }
-  return { coarse: contracted(graph, parents, mates, count), parents };
+  return count;
 }
 
 function contracted(
