@@ -34,9 +34,21 @@ type NamedMethod = Pick<Requirements, 'name' | 'needs'>;
 /** A sentence on the kink at which a run has stalled, or at which `auto` has met a limit. */
 export function kinkAtEnd(run: Run, method: NamedMethod, end: End): string | undefined {
   const isDue = end.status === 'stalled' || (end.status.endsWith('_limit') && method.name === 'auto');
-  return (
-    end.kink ?? (isDue && run.evaluations > 0 ? explainKink(run, method, endPoint(run, end)) : undefined)
-  );
+  if (end.kink !== undefined || !isDue || run.evaluations === 0) return end.kink;
+  return explainKink(run, method, endPoint(run, end)) ?? suspectedKink(run.source, method, end);
+}
+
+/** Under constraints a run can end beside its kink, or with multipliers that hide it. */
+function suspectedKink({ kinks, constraints }: Problem, { name }: NamedMethod, end: End): string | undefined {
+  if (name !== 'auto' || !constraints) return undefined;
+  const suspects = kinks?.list().filter((kink) => kink.part !== 'penalty' && kink.name !== 'power') ?? [];
+  const places = suspects.slice(0, 3).map(titleOf).join(' or of ');
+  return places ? `${end.cause ?? ''} The cause may be a kink of ${places}.`.trimStart() : undefined;
+}
+
+function titleOf({ name, part, span }: Kink): string {
+  const what = name === 'if' ? '"if"' : name;
+  return `${part === 'penalty' ? "the penalty's " : name === 'if' ? 'the ' : ''}${what} on ${placeName(span)}`;
 }
 
 /** A sentence on the kink at a point, and what to try; or nothing if it is at none. */
@@ -53,8 +65,7 @@ export function explainKink(run: Run, method: NamedMethod, point: Point): string
   const found = space.arena.scoped(() => kinkAt(problem, space, point.x, multipliers, along, run.f0));
   if (!found) return undefined;
   const { kink, isJump } = found;
-  const name = kink.name === 'if' ? 'the "if"' : kink.name;
-  const what = `${kink.part === 'penalty' ? `the penalty's ${kink.name}` : name} on ${placeName(kink.span)}`;
+  const what = titleOf(kink);
   if (isJump) return `It is at a jump of f, from ${what}. State the side that you want as a constraint.`;
   return `It is at a kink of ${what}, where the gradient need not vanish even at a solution. ${adviceFor(kink, source, method)}`;
 }

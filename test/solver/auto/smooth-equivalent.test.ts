@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { methodCallFrom } from '../../../src/language/analyze/method-from-text';
+import { replayHistory, replayStep } from '../../../src/solver/replay';
 import { Arena } from '../../../src/wasm/arena';
 import { runFile } from '../run-file';
 import { objective, run, stopWhen } from './support';
@@ -130,6 +132,22 @@ it('shows a stop test, the trace and the limits only the original', () => {
     status: 'iteration_limit',
     iterations: 3,
   });
+});
+
+it('is replayed in the unknowns of the original', () => {
+  const problem = objective('var x = -1.2  var y = 1  minimize 8*abs(x^2 - y) + (1 - x)^2');
+  const settings = {
+    method: methodCallFrom('auto'),
+    limits: { iterations: 1000, evaluations: 10000, seconds: 60 },
+  };
+  const replay = (how, request) => {
+    const arena = new Arena();
+    return how(problem(arena), arena, settings, { plane: [0, 1], ...request });
+  };
+  const { trace } = run(problem, 'auto', settings);
+  const { path } = replay(replayHistory, {});
+  expect(trace.iteration.map((k) => [path[0][k], path[1][k]])).toEqual(trace.path);
+  expect([...replay(replayStep, { iteration: 3 }).x]).toEqual(trace.path[3]);
 });
 
 it('follows the sign of a parameter through a sweep', () => {
