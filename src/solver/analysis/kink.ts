@@ -38,10 +38,16 @@ export function kinkAtEnd(run: Run, method: NamedMethod, end: End): string | und
   return explainKink(run, method, endPoint(run, end)) ?? suspectedKink(run.source, method, end);
 }
 
-/** Under constraints a run can end beside its kink, or with multipliers that hide it. */
-function suspectedKink({ kinks, constraints }: Problem, { name }: NamedMethod, end: End): string | undefined {
-  if (name !== 'auto' || !constraints) return undefined;
-  const suspects = kinks?.list().filter((kink) => kink.part !== 'penalty' && kink.name !== 'power') ?? [];
+/** A run can end beside its kink, or with multipliers that hide it. */
+function suspectedKink(
+  { kinks, constraints, equations }: Problem,
+  { name }: NamedMethod,
+  end: End,
+): string | undefined {
+  const isUnexplained = end.status === 'stalled' ? !end.isRoundingLimit && !end.runaway : constraints;
+  if (name !== 'auto' || equations || !isUnexplained) return undefined;
+  const suspects =
+    kinks?.list().filter((kink) => kink.part !== 'penalty' && !['power', 'sqrt'].includes(kink.name)) ?? [];
   const places = suspects.slice(0, 3).map(titleOf).join(' or of ');
   return places ? `${end.cause ?? ''} The cause may be a kink of ${places}.`.trimStart() : undefined;
 }

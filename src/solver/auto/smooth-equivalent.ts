@@ -26,9 +26,10 @@ const AUTO = { name: 'auto', needs: AUTO_NEEDS };
 export function watchForKinks(run: Run): void {
   const { kinks, penalty, project, equations } = run.source;
   if (penalty || project || equations || !run.clock.exclude(() => kinks?.list().length)) return;
-  run.watch = whenStuck(run, PATIENCE.outer, () => {
+  run.watch = whenStuck(run, PATIENCE.outer, (isHopeless) => {
     const kink = run.clock.exclude(() => explainKink(run, AUTO, run.current));
-    return kink ? { status: 'stalled', cause: kink, kink } : undefined;
+    if (kink) return { status: 'stalled', cause: kink, kink };
+    return isHopeless ? { status: 'stalled', cause: 'It has long gained nothing.' } : undefined;
   });
 }
 

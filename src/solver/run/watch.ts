@@ -3,31 +3,37 @@ import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
 import type { Run } from './run';
 import type { End } from './types';
 
-/** A run is looked at whenever its own evaluations have doubled from this share of its patience. */
-const FIRST_LOOK = 1 / 16;
+/** The evaluations after which a run, or a run inside it, is overdue. */
+export const PATIENCE = { outer: 40_000, inner: 4000 };
 /** An iteration counts as at least this many, since it has a limit too. */
 const ITERATION = 8;
-/** It is stuck if since the last look f has fallen by less than this share of its whole fall. */
-const STUCK = 1e-6;
-/** The evaluations after which a run, or a run inside it, counts as stuck in any case. */
-export const PATIENCE = { outer: 40_000, inner: 4000 };
+/** A run is first looked at after this share of its patience. */
+const FIRST_LOOK = 1 / 8;
+/** A gain is a fall of f by more than this share of its whole fall, or of a thousandth of its size. */
+const GAIN = 1e-6;
 
-/** A `watch` that asks for an `end` when the run is stuck at its lowest feasible point, or has used up its patience. */
-export function whenStuck(run: Run, patience: number, end: () => End | undefined): () => End | undefined {
+/**
+ * A `watch` that asks for an `end` now and then, if the run is overdue or stuck; it is hopeless if both. It is stuck if
+ * the latter half of its work has gained nothing.
+ */
+export function whenStuck(
+  run: Run,
+  patience: number,
+  end: (isHopeless: boolean) => End | undefined,
+): () => End | undefined {
   const first = run.evaluations;
-  let [due, lowest, before] = [FIRST_LOOK * patience, Infinity, Infinity];
+  let [due, lowest, lastGain] = [FIRST_LOOK * patience, Infinity, 0];
   return () => {
     const spent = Math.max(run.evaluations - first, ITERATION * run.k);
-    if (spent >= patience) {
-      patience = 1.1 * spent;
-      return end();
-    }
-    if (run.violation > FEASIBILITY_TOLERANCE) return undefined;
-    lowest = Math.min(lowest, run.f);
-    const least = STUCK * Math.abs(run.f0 - lowest);
-    if (spent < due || run.f > lowest + least) return undefined;
-    const isStuck = before - lowest <= least;
-    [due, before] = [2 * spent, lowest];
-    return isStuck ? end() : undefined;
+    const isFeasible = run.violation <= FEASIBILITY_TOLERANCE;
+    const least = GAIN * Math.max(Math.abs(run.f0 - run.f), 1e-3 * Math.abs(run.f));
+    if (isFeasible && run.f < lowest - least) [lowest, lastGain] = [run.f, spent];
+    // It waits a while for an iterate that is as low as any before.
+    const isLow = (isFeasible && run.f <= lowest + least) || (lowest < Infinity && spent >= 1.5 * patience);
+    const isStuck = isLow && spent >= 2 * lastGain;
+    const isOverdue = spent >= patience;
+    if (spent < due || !(isStuck || isOverdue)) return undefined;
+    due = 1.1 * spent;
+    return end(isStuck && isOverdue);
   };
 }
