@@ -71,7 +71,7 @@ function magnitudeSince({ offsets, unknowns }: Sizes, value: number, j: number):
 
 /**
  * In x − y ≥ 0 at x = y = 1e-13, the terms say nothing of the scale. So the unknowns that are tiny beside their `usual`
- * sizes are set to 0. That stands if they are also tiny beside the sizes found there, and no constraint minds.
+ * sizes are set to 0. That stands if they are also tiny beside the sizes found there, and the point is no worse for it.
  */
 function withVanishedAtZero(
   terms: Terms,
@@ -83,13 +83,14 @@ function withVanishedAtZero(
     point.map((value, j) => (Math.abs(x[j]) < VANISHED * sizes[j] ? value : x[j]));
   let zeroed = withZeros(new Float64Array(x.length), usual);
   if (isSame(zeroed, x)) return undefined;
-  const violations = terms.violations();
+  const [f, violations] = [terms.f, terms.violations()];
   for (let trial = 0; trial < 3 && !isSame(zeroed, x) && terms.moveTo(zeroed); trial++) {
     const last = zeroed;
     const unknowns = terms.unknownSizes(magnitudes.map((size, j) => (last[j] ? size : 0)));
     zeroed = withZeros(zeroed, unknowns);
     if (!isSame(zeroed, last)) continue;
     const [{ constraints }, missed] = [terms.sizes(unknowns), terms.violations()];
+    if (terms.f - f > VANISHED * Math.abs(f) && violations.every((own, i) => own <= missed[i])) break;
     terms.moveTo(x);
     const isHarmless = (size: number, i: number): boolean =>
       VANISHED * size <= constraints[i] && missed[i] - violations[i] <= VANISHED * constraints[i];
@@ -114,7 +115,7 @@ class Terms {
   private readonly routines;
   private readonly hessian;
   private idle: number[] = [];
-  private f = NaN;
+  f = NaN;
   private g = new Float64Array();
   private values = new Float64Array();
 
@@ -175,7 +176,7 @@ class Terms {
           (j) => known[j] > 0 && !(reach[j] > 0 && reach[j] < IDLE * known[j]),
         );
       const next = known.map((size, j) => {
-        const range = bounds.upper[j] - bounds.lower[j];
+        const range = bounds.upper[j] - bounds.lower[j] || Infinity;
         return link > 0 && size ? size : Math.max(size, orZero(Math.min(reach[j] || Infinity, range)));
       });
       const isStuck = next.every((size, j) => size === 0 || known[j] > 0);
