@@ -2,7 +2,9 @@
 import type { Problem } from '../../compiler/problem';
 import { type Arena, OutOfMemory, type Vector } from '../../wasm/arena';
 import { Space } from '../../linalg/space';
+import { asConstraints, balanced } from '../problem/balanced';
 import type { EndPointAnalysis } from '../result';
+import { sizesAtEnd } from './end-sizes';
 import { fitStatistics } from './fit-statistics';
 import { FeasiblePoint, freeDirections } from './free-space';
 import { LinearizedFit } from './linearized-fit';
@@ -23,7 +25,11 @@ export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndP
   if (problem.n > MAX_UNKNOWNS || !problem.hessianProduct) return {};
   try {
     const { equations, penalty } = problem;
-    const point = new FeasiblePoint(penalty?.loadSmooth() ?? problem, new Space(arena, problem.n), x);
+    const space = new Space(arena, problem.n);
+    // The rank of a Jacobian shows only once its rows are of one size.
+    const sizes = equations && !problem.constraints ? sizesAtEnd(asConstraints(problem, space), space, x) : undefined;
+    const judged = sizes ? balanced(problem, space, sizes.constraints) : (penalty?.loadSmooth() ?? problem);
+    const point = new FeasiblePoint(judged, space, x);
     if (!point.isFeasible) return {};
     if (equations) return analyzeRoot(point, equations, scalesOf(point));
     if (penalty) return analyzePenalized(point, penalty.weights());

@@ -4,6 +4,7 @@ import { minimize, type Solver } from '../run/loop';
 import { type CallOptions, searchOf } from '../run/programs';
 import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
+import { withBalancedEquations } from '../units/equations';
 import { inNaturalUnits } from '../units/natural-units';
 import { constrainedAuto } from './constrained';
 import { equationsAuto } from './equations';

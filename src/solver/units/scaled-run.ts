@@ -15,8 +15,9 @@ export function solveScaled(
   sizes: Sizes,
   start: Float64Array,
   inLogarithms: boolean,
+  source = run.source,
 ): End {
-  const { space, source, clock } = run;
+  const { space, clock } = run;
   // Powers of 2 change no digit, so an unknown on its bound stays there. Residuals take the root of f's unit.
   const [pow, log2] = clock.exclude(() => [valueFunction('pow'), valueFunction('log2')]);
   const rounded = (size: number): number => pow(2, Math.round(log2(size)));
