@@ -27,7 +27,8 @@ export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndP
     const { equations, penalty } = problem;
     const space = new Space(arena, problem.n);
     // The rank of a Jacobian shows only once its rows are of one size.
-    const sizes = equations && !problem.constraints ? sizesAtEnd(asConstraints(problem, space), space, x) : undefined;
+    const sizes =
+      equations && !problem.constraints ? sizesAtEnd(asConstraints(problem, space), space, x) : undefined;
     const judged = sizes ? balanced(problem, space, sizes.constraints) : (penalty?.loadSmooth() ?? problem);
     const point = new FeasiblePoint(judged, space, x);
     if (!point.isFeasible) return {};

@@ -21,11 +21,12 @@ export class LinearizedFit {
   private readonly triangle: DenseMatrix;
   private readonly product: (direction: Float64Array) => Float64Array;
 
-  /** Undefined unless the objective is a sum of more squares than it has unknowns. */
+  /** Undefined unless the objective is a sum of more squares than it has unknowns that no equation fixes. */
   static of(point: FeasiblePoint): LinearizedFit | undefined {
     const { problem, space, at } = point;
     const squares = problem.structure?.squares();
-    if (!squares || squares.count <= space.n || !Jacobian.fits(squares, space.n)) return undefined;
+    const free = space.n - point.normals.filter(({ side }) => side === 0).length;
+    if (!squares || squares.count <= free || !Jacobian.fits(squares, space.n)) return undefined;
     const terms = new Terms(space.arena, squares);
     const isValid = Number.isFinite(terms.measure(at)) && terms.weights.every((weight) => weight >= 0);
     return isValid

@@ -95,7 +95,9 @@ export function uncertaintyOf(point: FeasiblePoint, factors: Covariance, scales:
   };
   const isHeld = (j: number): boolean =>
     normals.some(({ unknown }) => unknown === j) &&
-    [...left, ...open].every((v) => Math.abs(v[j]) <= 1e-9 * length(v));
+    [...left, ...open].every(
+      (v) => Math.abs(v[j] * scales[j]) <= 1e-9 * length(v.map((share, i) => share * scales[i])),
+    );
   const unknowns = Array.from(x, (value, j) =>
     estimate(
       unknownName(problem, j),

@@ -41,7 +41,11 @@ const KINDS: readonly ProblemKind[] = [
     solve: (run, options) => solveSmoothEquivalent(run, (inner) => solveAuto(inner, options, KINDS.slice(1))),
   },
   { when: ({ source }) => Boolean(source.outside), solve: asWritten(outsideAuto) },
-  { when: ({ source }) => Boolean(source.equations), solve: asWritten(equationsAuto) },
+  {
+    when: ({ source }) => Boolean(source.equations),
+    solve: (run, options) =>
+      withBalancedEquations(run, (inner) => minimize(inner, equationsAuto(inner, options))),
+  },
   { when: usesProx, solve: scaled(proximalAuto, lacksStart) },
   {
     when: ({ source }) => Boolean(source.constraints),

@@ -18,7 +18,10 @@ export function asConstraints(problem: Problem, space: Space): Problem {
     loadTransposedProduct: () => squares.loadTransposedJacobian(),
     loadHessianProduct: () => (_x, _v, out) => space.fill(out, 0),
   };
-  return overriding(problem, { constraints: constraints as Constraints, evaluate: (_, g) => (space.fill(g, 0), 0) });
+  return overriding(problem, {
+    constraints: constraints as Constraints,
+    evaluate: (_, g) => (space.fill(g, 0), 0),
+  });
 }
 
 /** The equations divided by their `sizes`. Its Hessian is 2JᵀJ, which is exact at a root. */
@@ -52,7 +55,11 @@ export function balanced(problem: Problem, space: Space, sizes: Float64Array): P
     loadColumns: () => undefined,
   });
   const equations = { count, loadValues: () => divided(problem.equations!.loadValues()) };
-  const [write, transposed, residuals] = [equations.loadValues(), squares.loadTransposedJacobian(), arena.allocate(count)];
+  const [write, transposed, residuals] = [
+    equations.loadValues(),
+    squares.loadTransposedJacobian(),
+    arena.allocate(count),
+  ];
   const value = (x: Vector): number => {
     write(x, residuals);
     return inner(arena.doubles, arena.doubles, residuals / 8, residuals / 8 + count);

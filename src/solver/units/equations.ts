@@ -29,7 +29,10 @@ export function withBalancedEquations(run: Run, solve: Solve): End {
     clock.exclude(() => {
       const sizes = sizesAtEnd(view, space, point.x);
       const residuals = new Lagrangian(view, space).values(point.x);
-      return { sizes, isRoot: residuals.every((value, i) => Math.abs(value) <= MISSED * sizes.constraints[i]) };
+      return {
+        sizes,
+        isRoot: residuals.every((value, i) => Math.abs(value) <= MISSED * sizes.constraints[i]),
+      };
     });
   const [kept, { strategy }] = [new Point(run.machine), run];
   kept.assign(endPoint(run, end));
@@ -42,7 +45,8 @@ export function withBalancedEquations(run: Run, solve: Solve): End {
   const problem = clock.exclude(() => balanced(source, space, sizes.constraints));
   const units = { ...unitSizes(source), unknowns: sizes.unknowns };
   const other = solveScaled(run, solve, units, space.view(kept.x).slice(), false, problem);
-  if (other.status === 'cancelled' || (other.status === 'converged' && measure(run.current).isRoot)) return other;
+  if (other.status === 'cancelled' || (other.status === 'converged' && measure(run.current).isRoot))
+    return other;
   run.returnTo(kept);
   run.strategy = strategy;
   return end.status === 'converged' ? NO_ROOT : end;
