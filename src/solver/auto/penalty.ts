@@ -71,7 +71,6 @@ function saddleCheck(run: Run, solver: WorkingSet): Check {
 function start(run: Run, options: CallOptions, solver: Solver): void {
   if (run.source.penalty && unknownsToStart(run).length > 0) searchForStart(run, options);
   evaluateStart(run, (point) => {
-    run.space.copy(run.start, point.x);
     solver.start!();
     return point.isFinite;
   });

@@ -39,9 +39,7 @@ export class RoundedKinks implements Solver {
   }
 
   start(): void {
-    const { run } = this;
-    run.space.copy(run.x, run.start);
-    run.evaluate(run.current);
+    this.run.evaluate(this.run.current);
   }
 
   step(): Step {

@@ -31,10 +31,14 @@ export function smoothAuto(run: Run, options: CallOptions, isSubproblem = false)
     convergence &&
     new RunawayTest(run, (...task) => innerAuto(run, options, ...task), fit?.model);
   let interior: BoundedInteriorPoint | undefined;
+  const test = (): End | undefined => {
+    runaway?.record();
+    return convergence!.test(interior?.isRunning);
+  };
 
   return new Stages(run, {
     start: attempts && (() => attempts.start()),
-    test: convergence && (() => (runaway?.record(), convergence.test(interior?.isRunning))),
+    test: convergence && test,
     stages: [
       {
         name: 'a second attempt',
@@ -50,11 +54,7 @@ export function smoothAuto(run: Run, options: CallOptions, isSubproblem = false)
       },
       { name: 'lbfgsb', when: () => !schedule.usesNewton, solver: () => schedule.lbfgs() },
       { name: 'trust_newton or newton_cg', solver: () => schedule.newton() },
-      {
-        name: 'BFGS',
-        when: () => !run.mayDiverge,
-        solver: () => PerturbedBfgs.of(run, options),
-      },
+      { name: 'BFGS', when: () => !run.mayDiverge, solver: () => PerturbedBfgs.of(run, options) },
     ],
     isFinal: (end) => convergence?.isAtSolution(end) === true,
     checks: [

@@ -51,8 +51,7 @@ export const NEWTON_CG = {
   /** The preconditioner is renewed once this many times its cost has been spent. */
   keep: 4,
   /** The share of the residual that may be left. */
-  loosest: 0.03,
-  tightest: 1e-4,
+  forcing: 0.03,
   /** One global sum takes this many products to solve for exactly, which is worth more than stopping sooner. */
   fewProducts: 3,
   solved: 1e-8,

@@ -47,7 +47,7 @@ export class NewtonCg implements SecondOrder {
 
   propose({ d }: Proposal): boolean {
     const { run, model, region } = this;
-    const { current, trial } = run;
+    const { current } = run;
     const isFirst = !(this.length > 0 && run.hasPrevious);
     if (isFirst) region.start(Infinity);
     else region.update(this.length, current.step);
@@ -60,19 +60,16 @@ export class NewtonCg implements SecondOrder {
       this.work = model.work;
       this.spent = 0;
     }
-    // Eisenstat and Walker (1996): the faster the gradient falls, the more a close solution is worth.
-    const { tightest, loosest } = NEWTON_CG;
-    const gain = isFirst ? loosest : current.gg / trial.gg;
-    if (!this.solve(d, gain < loosest ? Math.max(gain, tightest) : loosest)) return false;
+    if (!this.solve(d)) return false;
     this.length = Math.sqrt(run.space.dot(d, d));
     return true;
   }
 
-  private solve(d: Vector, forcing: number): boolean {
+  private solve(d: Vector): boolean {
     const { run, model, residual, search, p, image, reducedImage } = this;
     const { space } = run;
     let rr = this.reduce(run.current.g, residual);
-    const goal = forcing * forcing * rr;
+    const goal = NEWTON_CG.forcing * NEWTON_CG.forcing * rr;
     const exact = NEWTON_CG.solved * NEWTON_CG.solved * rr;
     space.copy(search, residual);
     space.fill(d, 0);

@@ -230,23 +230,12 @@ export class StartSearch {
 
   private consider(x: Float64Array, sum: number): void {
     const { best, others } = this;
-    const margin = STARTS.same * sum + this.exact;
-    const isBetter =
-      sum < best.sum - margin ||
-      (sum <= best.sum + margin && this.distance(x) < this.distance(best.x) - 1e-3);
+    const isBetter = sum < best.sum - STARTS.same * sum - this.exact;
     const other = isBetter ? best : { x, sum };
     if (isBetter) this.best = { x, sum };
     if ([this.best, ...others].some((known) => !(Math.abs(known.sum - other.sum) > 0.01 * known.sum))) return;
     others.push(other);
     others.sort((a, b) => a.sum - b.sum).splice(6);
-  }
-
-  /** The distance from the declared start, in a measure that does not depend on the units. */
-  private distance(x: Float64Array): number {
-    return this.declared.reduce(
-      (sum, start, j) => sum + Math.abs(x[j] - start) / (Math.abs(x[j]) + (Math.abs(start) || 1)),
-      0,
-    );
   }
 
   private redrawn(base: Float64Array, unknowns: readonly number[]): Float64Array {

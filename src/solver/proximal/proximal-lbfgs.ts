@@ -53,7 +53,7 @@ export class ProximalLbfgs implements Solver {
 
   start(): void {
     const { run, composite, iterate } = this;
-    run.proximal.project(run.start, iterate.x);
+    run.proximal.project(run.x, iterate.x);
     composite.evaluate(iterate);
     composite.offer(iterate, run.current);
   }

@@ -60,7 +60,7 @@ export class WorkingSet implements Solver {
 
   start(): void {
     const { run, composite, iterate } = this;
-    run.space.copy(iterate.x, run.start);
+    run.space.copy(iterate.x, run.x);
     composite.evaluate(iterate);
     composite.offer(iterate, run.current);
   }
