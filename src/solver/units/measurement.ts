@@ -23,6 +23,11 @@ export function isSolved({ violation, optimality }: Measurement): boolean {
   return violation <= SOLVED.violation && optimality <= SOLVED.optimality;
 }
 
+/** It is solved even beside f itself, which may be far less than its terms. */
+export function isAccurate(found: Measurement, f: number): boolean {
+  return isSolved(found) && found.optimality * found.sizes.objective <= SOLVED.optimality * Math.abs(f);
+}
+
 export function measurementOf(
   { space, source, multipliers, clock }: Run,
   { x, g }: Point,

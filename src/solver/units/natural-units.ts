@@ -9,7 +9,7 @@ import { endPoint } from '../run/outcome';
 import { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
 import type { End } from '../run/types';
-import { isSolved, type Measurement, measurementOf } from './measurement';
+import { isAccurate, isSolved, type Measurement, measurementOf } from './measurement';
 import { offPlateau, type Plateau } from './plateau';
 import { type Solve, solveScaled } from './scaled-run';
 
@@ -33,6 +33,10 @@ const RETRY = { size: 300, iterations: 500 };
 
 /** As an interruption, it ends a round at once. */
 const OUT_OF_SCALE: End = { status: 'cancelled' };
+const ROUNDED: End = {
+  status: 'converged',
+  message: 'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.',
+};
 const DRIFTING: End = {
   status: 'stalled',
   cause: 'The unknowns keep changing by orders of magnitude, so there may be no solution at finite values.',
@@ -100,12 +104,13 @@ class Rounds {
     const { run, problem } = this;
     this.isLost = false;
     for (let round = 1, from = this.start; ; round++) {
-      const end = this.round(units, from, inLogarithms, round <= ROUNDS.most - ROUNDS.whole);
+      let end = this.round(units, from, inLogarithms, round <= ROUNDS.most - ROUNDS.whole);
       const hasNoStart = run.k === 0 && ['undefined', 'skipped'].includes(end.status);
       const isAtLimit = run.interruption !== undefined || run.iterationsLeft <= 0;
       if (hasNoStart || (isAtLimit && !this.best)) return end;
       const point = endPoint(run, end);
       const found = this.measure(point);
+      if (end.status === 'stalled' && !end.runaway && !end.kink && isAccurate(found, point.f)) end = ROUNDED;
       const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found);
       const isFinal =
         (end.status === 'converged' && isSolved(found)) ||
@@ -135,8 +140,9 @@ class Rounds {
   ): End {
     const { run } = this;
     const began = run.k;
+    // Near a kink, for which a run is watched, second derivatives give no sizes.
     let due =
-      mayBreakOff && run.source.constraints
+      mayBreakOff && run.source.constraints && !run.watch
         ? inLogarithms
           ? FIRST_LOOK.inLogarithms
           : FIRST_LOOK.otherwise
