@@ -6,6 +6,8 @@ import type { Run } from '../run/run';
 
 /** In units that suit it, a solver does far better than this. */
 const SOLVED = { violation: 1e-8, optimality: 1e-7 };
+/** On a large problem it does not seek full accuracy, and another round is costly. */
+const LARGE = { size: 1000, allowance: 100 };
 
 /** How far a point is from meeting the KKT conditions, in pure numbers. */
 export interface Measurement {
@@ -19,8 +21,9 @@ export interface Measurement {
   optimality: number;
 }
 
-export function isSolved({ violation, optimality }: Measurement): boolean {
-  return violation <= SOLVED.violation && optimality <= SOLVED.optimality;
+export function isSolved({ x, violation, optimality }: Measurement): boolean {
+  const allowance = x.length > LARGE.size ? LARGE.allowance : 1;
+  return violation <= allowance * SOLVED.violation && optimality <= allowance * SOLVED.optimality;
 }
 
 /** It is solved even beside f itself, which may be far less than its terms. */

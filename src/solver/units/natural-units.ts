@@ -35,7 +35,8 @@ const RETRY = { size: 300, iterations: 500 };
 const OUT_OF_SCALE: End = { status: 'cancelled' };
 const ROUNDED: End = {
   status: 'converged',
-  message: 'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.',
+  message:
+    'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.',
 };
 const DRIFTING: End = {
   status: 'stalled',
@@ -75,7 +76,10 @@ class Rounds {
       evaluate: (x, g) => (count(1), source.evaluate(x, g)),
     });
     this.start = space.view(run.start).slice();
+    // It takes time even before the run has begun.
+    clock.run(true);
     this.first = sizesAt(this.problem, space, this.start);
+    clock.run(!Number.isNaN(run.f0));
   }
 
   solve(beginsAsWritten: boolean): End {
