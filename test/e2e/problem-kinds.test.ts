@@ -130,3 +130,36 @@ it('keeps the pictures in an HTML report', async () => {
     expect.stringMatching(/^hz\s+psnr 2\d/),
   ]);
 });
+
+it('shows a conflict beside its lines and in the panel, also after the lines move and a reload', async () => {
+  const text = `objective schedule {
+  var start[12] = 0
+  var staff = 1
+  minimize start[12] + staff
+  subject to 0 <= start <= 30
+  subject to staff*start[3] <= 100
+  subject to start[i+1] >= start[i] + 3 for i in 1..11
+  subject to staff >= 1
+}
+`;
+  await workbench.setText(`${text}experiment plan { methods auto }`);
+  await workbench.save();
+  const rows = (first: number) => [
+    ['start[1] >= 0', `${first}`, '1'],
+    ['start[12] <= 30', `${first}`, '1'],
+    ['start[i+1] >= start[i] + 3 at i = 1, …, i = 11', `${first + 2}`, '11'],
+  ];
+  await expect.poll(() => page.rows('Conflicting constraints')).toEqual(rows(5));
+  await expect.poll(() => workbench.source()).toMatch(/<=.30\s*→.2.of.these.conflict.with.line.7/);
+  expect(await page.root.locator('.badge').count()).toBe(0);
+  await workbench.screenshot('conflict');
+
+  await workbench.setText(`# Moved.\n${text}experiment plan { methods auto }`);
+  await workbench.save();
+  await expect.poll(() => page.rows('Conflicting constraints')).toEqual(rows(6));
+  await workbench.reload();
+  await expect.poll(() => workbench.source()).toMatch(/11.of.these.conflict.with.line.6/);
+  await workbench.setTheme('light');
+  await expect.poll(() => page.rows('Conflicting constraints')).toEqual(rows(6));
+  await workbench.screenshot('conflict-other-theme');
+});

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import {
   bestRuns,
-  describeActive,
+  describeActive, describeConflicting,
   describeBestRun,
   describeCounts,
   describeVariable,
@@ -72,4 +72,20 @@ it.each([
   ['infeasible', 4e-7, 'violated by 4e-7'],
 ])('describes a constraint of a run that is %s, with a violation of %f', (status, violation, text) => {
   expect(describeActive({ status }, [{ kind: 'constraint', multiplier: 2.5, violation }], true)).toBe(text);
+});
+
+it('says on each line of a conflict with which others it conflicts', () => {
+  const at = (line, label, kind = 'constraint', count = 1) => ({ kind, label, count, span: { file: 'a', line } });
+  const listed = [at(3, 'x + y >= 3'), at(4, 'y <= 1', 'bound'), at(5, 'z[i] >= x at i = 2'), at(6, 'w', 'bound', 9)];
+  expect(listed.map((member) => describeConflicting({ listed }, [member]))).toEqual([
+    'conflicts with lines 4, 5, 6',
+    'y <= 1 conflicts with lines 3, 5, 6',
+    'at i = 2 conflicts with lines 3, 4, 6',
+    '9 of these conflict with lines 3, 4, 5',
+  ]);
+  const alone = listed.slice(0, 1);
+  expect([true, false].map((isProof) => describeConflicting({ isProof, listed: alone }, alone))).toEqual([
+    'cannot hold',
+    'could not be met',
+  ]);
 });

@@ -13,10 +13,8 @@ export const ESTIMATE = {
   rounding: 8 * Number.EPSILON,
   /** It starts afresh if one constraint's term exceeds the gradient by this factor. */
   cancellation: 1e3,
-  /** The shift grows by the factor after a short step, and otherwise falls by it. */
-  leastShift: 1e-12,
-  shiftFactor: 100,
-  shortStep: 0.1,
+  /** On the diagonal of the normal equations, for constraints that are redundant. */
+  shift: 1e-12,
   /** The line search: its trials, the share of the slope that it may leave, and its halvings once a sign binds. */
   trials: 60,
   slope: 1e-6,

@@ -117,23 +117,17 @@ class DualProblem {
   private minimize(): void {
     const { system, face, direction, descent, image } = this;
     const largest = maxAbs(this.g);
-    let shift: number = ESTIMATE.leastShift;
     // While steps take multipliers to 0, none is let go from there, as in Lawson and Hanson's NNLS.
     let isBlocked = false;
     for (let k = 0; k < this.steps; k++) {
       if (k === ESTIMATE.iterationsBeforeGuess) this.guess();
       if (!this.chooseFace(!isBlocked) && !(isBlocked && this.chooseFace(true))) return;
-      system.solve(face, shift, descent, direction);
+      system.solve(face, ESTIMATE.shift, descent, direction);
       isBlocked = this.dropBlocked();
       system.transposedTimes(direction, image);
-      const length = this.exactLength();
-      const isCut = this.advance(length);
-      isBlocked ||= isCut;
+      isBlocked = this.advance(this.exactLength()) || isBlocked;
       const noise = ESTIMATE.rounding * Math.max(largest, this.largestTerm());
-      if (!isBlocked && !(maxAbs(image) > noise) && (shift === ESTIMATE.leastShift || length === 0)) return;
-      // Where few unknowns are free, the Hessian misses the curvature ahead. A shift stands in for it.
-      shift *= length < ESTIMATE.shortStep && !isBlocked ? ESTIMATE.shiftFactor : 1 / ESTIMATE.shiftFactor;
-      shift = Math.min(Math.max(shift, ESTIMATE.leastShift), 1);
+      if (!isBlocked && !(maxAbs(image) > noise)) return;
     }
   }
 
@@ -249,7 +243,7 @@ class DualProblem {
     const { system, face, r, image, step } = this;
     for (let j = 0; j < r.length; j++) image[j] = face.columns[j] && r[j];
     system.times(image, step);
-    system.solve(face, ESTIMATE.leastShift, step, this.direction);
+    system.solve(face, ESTIMATE.shift, step, this.direction);
     return this.propose(1);
   }
 }

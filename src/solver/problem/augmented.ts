@@ -15,6 +15,7 @@ const SMALL_SYSTEM = 300;
  * cᵢ − λᵢ/ρᵢ from its range. If the inner method does not keep the bounds, they follow the constraints as n more rows.
  */
 export class AugmentedProblem {
+  /** 0 leaves the violation alone. */
   sigma = 1;
   readonly penalties: Float64Array;
   readonly multipliers: Float64Array;
@@ -23,7 +24,7 @@ export class AugmentedProblem {
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
   private readonly own: Vector;
-  private groups?: { groups: Lists; isLong: Uint8Array } | null;
+  private readonly groups = once(() => this.findGroups());
 
   constructor(
     private readonly lagrangian: Lagrangian,
@@ -143,9 +144,9 @@ export class AugmentedProblem {
       const sparsity = problem.structure?.sparsity();
       return sparsity?.cumulative || sparsity?.loadLocalHessian ? undefined : sparsity;
     }
-    if (this.groups === undefined) this.groups = this.findGroups();
-    if (!this.groups) return undefined;
-    const { groups, isLong } = this.groups;
+    const found = this.groups();
+    if (!found) return undefined;
+    const { groups, isLong } = found;
     return {
       groups,
       cumulative: false,
@@ -154,11 +155,11 @@ export class AugmentedProblem {
   }
 
   /** A pair for each entry of the Lagrangian's Hessian, and each row of the Jacobian that is not long. */
-  private findGroups(): { groups: Lists; isLong: Uint8Array } | null {
+  private findGroups(): { groups: Lists; isLong: Uint8Array } | undefined {
     const { problem, space, m } = this.lagrangian;
     const jacobian = problem.constraints!.loadJacobian()?.rows;
     const hessian = problem.constraints!.loadHessian(space.arena.allocate(m + 1))?.rows;
-    if (!jacobian || !hessian) return null;
+    if (!jacobian || !hessian) return undefined;
     const [starts, items]: number[][] = [[0], []];
     for (let row = 0; row < space.n; row++)
       for (let p = hessian.starts[row]; p < hessian.starts[row + 1]; p++)
