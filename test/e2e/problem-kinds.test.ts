@@ -150,7 +150,7 @@ it('shows a conflict beside its lines and in the panel, also after the lines mov
     ['start[i+1] >= start[i] + 3 at i = 1, …, i = 11', `${first + 2}`, '11'],
   ];
   await expect.poll(() => page.rows('Conflicting constraints')).toEqual(rows(5));
-  await expect.poll(() => workbench.source()).toMatch(/<=.30\s*→.2.of.these.conflict.with.line.7/);
+  await expect.poll(() => workbench.source()).toMatch(/30\s→.2.of.these.conflict.with.line.7/);
   expect(await page.root.locator('.badge').count()).toBe(0);
   await workbench.screenshot('conflict');
 

@@ -176,7 +176,7 @@ export function conflictTable(
     title: 'Count',
     cell: (member) => text(member.count),
   };
-  const these = count === 1 ? 'it' : `these ${count} together`;
+  const these = count === 1 ? 'it' : count === 2 ? 'both' : `these ${count} together`;
   return {
     caption: 'Conflicting constraints',
     columns: [...PLACE_COLUMNS, ...(shown > rows.length ? [counts] : [])],

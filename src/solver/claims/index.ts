@@ -60,7 +60,7 @@ function claimOf(run: Run, problem: Problem, end: End): End | undefined {
     if (conflict) return { status: 'infeasible', cause: describeConflict(conflict), conflict };
   }
   if (!falls) return undefined;
-  return status === 'unbounded' ? end : { status: 'unbounded', cause: ', and goes on so from there' };
+  return status === 'unbounded' ? end : { status: 'unbounded', cause: ' and kept on at points far beyond' };
 }
 
 function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, point: Point): boolean {
