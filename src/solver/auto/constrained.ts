@@ -1,3 +1,4 @@
+import { hasConflict } from '../claims';
 import { AugmentedLagrangian } from '../constrained/augmented-lagrangian';
 import { InteriorSolver } from '../constrained/interior-solver';
 import { Lagrangian } from '../problem/lagrangian';
@@ -11,7 +12,7 @@ import { findStart, fitOf } from './start';
 
 /** `auto` for a problem with general constraints. */
 export function constrainedAuto(run: Run, options: CallOptions): Solver {
-  const interior = new InteriorSolver(run);
+  const interior = new InteriorSolver(run, hasConflict);
   return new Stages(run, {
     start() {
       findStart(run, fitOf(run));

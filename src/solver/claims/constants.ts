@@ -9,6 +9,8 @@ export const EVIDENCE = {
   stationary: 1e-6,
   /** A smaller fall of f may come from rounding, or from a violation that counts as none. */
   fall: 1e-6,
+  /** A run whose x has grown by this factor, at feasible points, needs no probes. */
+  growth: 1e60,
   /** Drawn starts that must fail too, before constraints that are not linear are said to conflict. */
   otherStarts: 8,
 } as const;

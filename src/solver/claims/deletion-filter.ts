@@ -10,16 +10,25 @@ export function findConflict(
   needsProof: boolean,
   isWritten: (member: number) => boolean,
 ): Members | undefined {
+  const first = firstConflict(solver, starts, needsProof);
+  if (!first) return undefined;
+  const implied = first.chosen.filter((member) => !isWritten(member));
+  const among = (rest: Members): Members | undefined =>
+    conflictAmong(solver, [...rest, ...implied], starts)?.filter(isWritten);
+  return [...reduced(solver, first.found.filter(isWritten), among), ...implied].sort((a, b) => a - b);
+}
+
+/** The linear members are tried alone first, since a conflict among them is a proof. */
+export function firstConflict(
+  solver: LeastViolation,
+  starts: Float64Array[],
+  needsProof: boolean,
+): { chosen: Members; found: Members } | undefined {
   const { all, hasLinear, m } = solver.at;
   const linear = all.filter(hasLinear);
-  const choices = [linear[0] < m && linear, !needsProof && linear.length < all.length && all];
-  for (const chosen of choices.filter((choice) => choice !== false)) {
-    const found = conflictAmong(solver, chosen, starts);
-    if (!found) continue;
-    const implied = chosen.filter((member) => !isWritten(member));
-    const among = (rest: Members): Members | undefined =>
-      conflictAmong(solver, [...rest, ...implied], starts)?.filter(isWritten);
-    return [...reduced(solver, found.filter(isWritten), among), ...implied].sort((a, b) => a - b);
+  for (const chosen of [linear[0] < m && linear, !needsProof && linear.length < all.length && all]) {
+    const found = chosen && conflictAmong(solver, chosen, starts);
+    if (found) return { chosen, found };
   }
   return undefined;
 }

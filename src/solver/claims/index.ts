@@ -8,7 +8,8 @@ import type { Point } from '../run/point';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
 import { conflictOf, describeConflict } from './conflict';
-import { SUSPICION } from './constants';
+import { EVIDENCE, SUSPICION } from './constants';
+import { firstConflict } from './deletion-filter';
 import { fallsWithoutEnd } from './endless-fall';
 import { LeastViolation } from './least-violation';
 
@@ -29,11 +30,8 @@ const UNPROVEN: Partial<Record<End['status'], End>> = {
 /** The end of a run as the evidence has it. Nothing here counts as an evaluation. */
 export function withEvidence(run: Run, end: End): End {
   const unproven = UNPROVEN[end.status] ?? end;
-  const ends = [
-    'converged',
-    'stalled',
-    ...(run.source.constraints ? ['iteration_limit', 'evaluation_limit'] : []),
-  ];
+  const limits = (run.source.constraints ?? run.source.bounds) ? ['iteration_limit', 'evaluation_limit'] : [];
+  const ends = ['converged', 'stalled', ...limits];
   if (!ends.includes(unproven.status) || run.evaluations === 0) return end;
   // From here on, only Stop and the time limit interrupt.
   run.interruption = undefined;
@@ -44,6 +42,23 @@ export function withEvidence(run: Run, end: End): End {
     if (error instanceof OutOfMemory) return unproven;
     throw error;
   }
+}
+
+/** Whether a solver that has found no feasible point may give up, since there is evidence of a conflict. */
+export function hasConflict(run: Run, needsProof: boolean): boolean {
+  const { space, source, clock } = run;
+  const starts = [run.x, run.start].map((x) => space.view(x).slice());
+  return clock.exclude(() =>
+    space.arena.scoped(() => {
+      const solver = LeastViolation.of(run, source, starts);
+      return solver !== undefined && firstConflict(solver, starts, needsProof) !== undefined;
+    }),
+  );
+}
+
+/** Whether a solver's suspicion that the problem is unbounded has evidence. */
+export function confirmsUnbounded(run: Run, end: End): boolean {
+  return run.clock.exclude(() => isUnbounded(run, run.source, end, run.shown(endPoint(run, end))));
 }
 
 function claimOf(run: Run, problem: Problem, end: End): End | undefined {
@@ -66,8 +81,11 @@ function claimOf(run: Run, problem: Problem, end: End): End | undefined {
 function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, point: Point): boolean {
   const { constraints, outside, project } = problem;
   const { space } = run;
-  // An infinite f is evidence enough. Another program is not called at points that the user did not ask for.
+  // Another program is not called at points that the user did not ask for. An infinite f is evidence enough.
   if (status === 'unbounded' && (isCertain ?? outside) && !constraints) return !(point.violation > 0);
+  // So is a run that has itself gone that far.
+  const growth = space.maxAbs(point.x) / Math.max(1, space.maxAbs(run.start));
+  if (growth > EVIDENCE.growth && run.suggestsDivergence(point.f) && point.violation <= FEASIBILITY_TOLERANCE) return true;
   const isOpen = !outside && (status === 'stalled' || !run.stopTest);
   if (status !== 'unbounded' && !(isOpen && isSloping(run, point))) return false;
 

@@ -22,6 +22,7 @@ const TOO_DENSE: End = {
   status: 'skipped',
   message: 'The KKT system is too large to factor. Try lbfgsb or newton_cg.',
 };
+const CONFLICT: End = { status: 'infeasible', isCertain: true };
 const NO_STEP: End = {
   status: 'stalled',
   cause: 'The filter line search finds no acceptable step. Try another start, or another method.',
@@ -47,7 +48,11 @@ export class InteriorSolver implements Solver {
   private leastViolated?: Point;
   private readonly random = new Random();
 
-  constructor(private readonly run: Run) {
+  /** `hasConflict` seeks evidence that no point is feasible. */
+  constructor(
+    private readonly run: Run,
+    private readonly hasConflict: (run: Run, needsProof: boolean) => boolean,
+  ) {
     this.lagrangian = new Lagrangian(run.source, run.space);
     this.multipliers = new Float64Array(this.lagrangian.m);
     this.optimality = new OptimalityTest(run, this.multipliers);
@@ -138,6 +143,7 @@ export class InteriorSolver implements Solver {
         yield;
       }
       if (outcome === 'solved' || this.optimality.isFeasible(run.current)) return 'restored';
+      if (this.otherStarts === 0 && !run.interruption && this.hasConflict(run, true)) return CONFLICT;
       if (run.violation < least.violation) least.assign(run.current);
       if (!restoration.isStationary) end = NO_STEP;
       if (run.interruption || method.barrier.derivatives.isLinear || this.otherStarts >= OTHER_STARTS) break;
@@ -146,7 +152,7 @@ export class InteriorSolver implements Solver {
       space.view(run.trial.x).set(space.view(run.start).map(drawn));
     }
     run.returnTo(least);
-    return end;
+    return !run.interruption && this.hasConflict(run, false) ? CONFLICT : end;
   }
 
   /** Makes a last step that puts the active unknowns exactly on their bounds, if the test holds there too. */

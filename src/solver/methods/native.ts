@@ -1,5 +1,6 @@
 /** The solvers of library/native.nadir, but for `auto`. */
 import type { MethodCall } from '../../language/algorithm';
+import { hasConflict } from '../claims';
 import { InteriorSolver } from '../constrained/interior-solver';
 import { Descent, type Direction } from '../descent/descent';
 import { HessianModel } from '../descent/hessian-model';
@@ -59,7 +60,7 @@ const SOLVERS: Record<string, NativeSolver> = {
   interior_point: {
     needs: ['gradient', 'hessian'],
     handlesConstraints: true,
-    solve: (run) => inNaturalUnits(run, (inner) => minimize(inner, new InteriorSolver(inner))),
+    solve: (run) => inNaturalUnits(run, (inner) => minimize(inner, new InteriorSolver(inner, hasConflict))),
   },
   levenberg_marquardt: {
     needs: ['gradient', 'jacobian'],

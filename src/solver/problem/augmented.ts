@@ -11,12 +11,10 @@ const LONG_ROW = 40;
 const SMALL_SYSTEM = 300;
 
 /**
- * The augmented Lagrangian of Powell, Hestenes and Rockafellar: σf + ½ Σ ρᵢ·dᵢ², where dᵢ is the signed distance of
+ * The augmented Lagrangian of Powell, Hestenes and Rockafellar: f + ½ Σ ρᵢ·dᵢ², where dᵢ is the signed distance of
  * cᵢ − λᵢ/ρᵢ from its range. If the inner method does not keep the bounds, they follow the constraints as n more rows.
  */
 export class AugmentedProblem {
-  /** 0 leaves the violation alone. */
-  sigma = 1;
   readonly penalties: Float64Array;
   readonly multipliers: Float64Array;
   /** −ρᵢ·dᵢ at the last point: the next estimate of the multipliers. */
@@ -66,17 +64,16 @@ export class AugmentedProblem {
 
   /** The problem for one inner run, with the multipliers and penalties as they stand. */
   from(start: Float64Array, problem = this.lagrangian.problem): Problem {
-    const { lagrangian, estimates, sigma, own } = this;
+    const { lagrangian, estimates, own } = this;
     const { space, m } = lagrangian;
     const { penalty: parts, prox, constant } = problem;
     const evaluate = (x: Vector, gradient: Vector): number => {
       const f = problem.evaluate(x, own);
       const penalty = this.measure(x);
-      space.scale(own, sigma, own);
       lagrangian.writeGradient(x, own, estimates.subarray(0, m), gradient);
       const result = space.view(gradient);
       for (let i = m; i < estimates.length; i++) result[i - m] -= estimates[i];
-      return sigma * f + penalty;
+      return f + penalty;
     };
     const product = once(() => this.loadProduct(undefined, problem));
     return {
@@ -87,7 +84,7 @@ export class AugmentedProblem {
       },
       bounds: this.handlesBounds ? problem.bounds : undefined,
       writeStart: (x) => space.view(x).set(start),
-      value: (x) => sigma * problem.value(x) + this.measure(x),
+      value: (x) => problem.value(x) + this.measure(x),
       evaluate,
       prepare: (routine) => void (routine === 'value' ? problem.prepare?.(routine) : product()),
       hessianProduct: problem.hessianProduct && ((x, v, result) => product()(x, v, result)),
@@ -97,7 +94,6 @@ export class AugmentedProblem {
       outside: problem.outside,
       // A `prox` keeps to the bounds, so it serves only where they stay bounds.
       ...(parts &&
-        sigma === 1 &&
         (this.handlesBounds || !problem.bounds) && {
           prox,
           penalty: { ...parts, loadSmooth: () => this.from(start, parts.loadSmooth()) },
@@ -111,7 +107,7 @@ export class AugmentedProblem {
 
   /** Without the JᵀJ of the rows that are `leftOut`. */
   private loadProduct(leftOut?: Uint8Array, problem = this.lagrangian.problem): Product {
-    const { lagrangian, estimates, penalties, sigma } = this;
+    const { lagrangian, estimates, penalties } = this;
     const { space, m } = lagrangian;
     const { constraints } = problem;
     const [weights, image, own] = [space.arena.allocate(m + 1), space.arena.allocate(m), space.vector()];
@@ -122,12 +118,9 @@ export class AugmentedProblem {
     return (x, v, result) => {
       this.measure(x);
       const y = space.arena.view(weights, m + 1);
-      for (let i = 0; i <= m; i++) y[i] = i < m ? -estimates[i] : sigma;
+      for (let i = 0; i <= m; i++) y[i] = i < m ? -estimates[i] : 1;
       if (hessian) hessian(x, v, own);
-      else {
-        problem.hessianProduct!(x, v, own);
-        space.scale(own, sigma, own);
-      }
+      else problem.hessianProduct!(x, v, own);
       jacobian?.(x, v, image);
       const rows = space.arena.view(image, m);
       for (let i = 0; i < m; i++) rows[i] = this.isActive(i) && !leftOut?.[i] ? -penalties[i] * rows[i] : 0;
@@ -173,12 +166,12 @@ export class AugmentedProblem {
     return { groups: { starts: Int32Array.from(starts), items: Int32Array.from(items) }, isLong };
   }
 
-  /** If f is a sum of squares, or left out, then so is the whole: each row adds the residual dᵢ, of weight ρᵢ/2. */
+  /** If f is a sum of squares, then so is the whole: each row adds the residual dᵢ, of weight ρᵢ/2. */
   private squares(): Squares | undefined {
-    const { lagrangian, estimates, penalties, sigma } = this;
+    const { lagrangian, estimates, penalties } = this;
     const { problem, space, m } = lagrangian;
     const { arena } = space;
-    const inner = sigma === 1 ? problem.structure?.squares() : undefined;
+    const inner = problem.structure?.squares();
     if (!inner) return undefined;
     const first = inner.count;
     const count = first + estimates.length;

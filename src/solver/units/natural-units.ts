@@ -1,7 +1,8 @@
 // With no stop test, a solver gets the problem in its natural units, so that its absolute tolerances are relative ones.
 import { extent } from 'd3-array';
 import type { Problem } from '../../compiler/problem';
-import { FEASIBILITY_TOLERANCE, MISSED } from '../bounds/intervals';
+import { MISSED } from '../bounds/intervals';
+import { confirmsUnbounded } from '../claims';
 import { overriding } from '../problem/overriding';
 import { type Sizes, sizesAt, unitSizes } from '../problem/sizes';
 import { counted } from '../run/counted';
@@ -118,7 +119,8 @@ class Rounds {
       const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found);
       const isFinal =
         (end.status === 'converged' && isSolved(found)) ||
-        (end.status === 'unbounded' && found.violation <= FEASIBILITY_TOLERANCE) ||
+        (end.status === 'unbounded' && (isAtLimit || confirmsUnbounded(run, end))) ||
+        (end.status === 'infeasible' && end.isCertain === true && !inLogarithms) ||
         (end.runaway ?? end.kink) !== undefined ||
         (end !== OUT_OF_SCALE && !inLogarithms && isWithin(found.sizes, units ?? unitSizes(problem), SAME));
       const result = this.judged(end, found, plateau, isFinal);

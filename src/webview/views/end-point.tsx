@@ -98,7 +98,7 @@ function Constraints({ run }: { run: RunSummary }): VNode | null {
         table={table}
         label={run.conflict ? table.caption : 'Active constraints'}
         behaviour={({ key }) => ({
-          ...(key === 'constraint' && { cell: ({ label }) => <span class="name wide">{label}</span> }),
+          ...(key === 'constraint' && { cell: ({ label }) => <span class={run.conflict ? 'name widest' : 'name wide'}>{label}</span> }),
           tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
           open:
             host.editor &&
@@ -169,6 +169,7 @@ export function EndPoint({
   const { verdict, fit } = detail;
   return (
     <div class={detail.uncertainty ? 'columns end-point wide' : 'columns end-point'}>
+      {run.conflict && <Constraints run={run} />}
       <Arrays index={index} detail={detail} />
       <section>
         <h3>
@@ -189,7 +190,7 @@ export function EndPoint({
           {!inFit && <FitWarnings detail={detail} />}
         </section>
       )}
-      <Constraints run={run} />
+      {run.active && <Constraints run={run} />}
       {residuals && (
         <section>
           <h3>Residuals</h3>
