@@ -27,6 +27,8 @@ export const LEAST_VIOLATION = {
   /** Newton steps from one start. The rows are weighed afresh after each round of them. */
   steps: 30,
   rounds: 4,
+  /** After a round without a finding, the rows with this share of the largest violation are tried alone. */
+  core: 0.01,
   /** All searches of a run together factor `freeFactors` matrices, and more until these hold `entries` in all. */
   freeFactors: 150,
   entries: 3e6,

@@ -1,5 +1,6 @@
 import type { Problem, SparseMatrix } from '../../compiler/problem';
 import { tripletsOf } from '../../linalg/sparse/symmetric';
+import { maxAbs } from '../../linalg/vectors';
 import type { Vector } from '../../wasm/arena';
 import { Kkt } from '../constrained/kkt';
 import { Lagrangian } from '../problem/lagrangian';
@@ -75,24 +76,37 @@ export class LeastViolation {
     return this.budget <= 0 || !this.clock.hasTime();
   }
 
-  /** It ends with `at` on its last point. */
+  /** If it finds a feasible point, `at` is there. */
   search(members: Members, start: Float64Array): Finding {
     const { at } = this;
-    const { steps, rounds, leastDamping } = LEAST_VIOLATION;
+    let x = start;
+    for (let round = 0; round < LEAST_VIOLATION.rounds && !this.isSpent; round++) {
+      const finding = this.descend(members, x);
+      if (finding) return finding;
+      x = at.x.slice();
+      // Far from a conflict the violations fade, and settle slowly. The rows that are most violated may show it alone.
+      const shares = this.weights.map((weight, i) => Math.abs(weight * at.excess(i)));
+      const least = LEAST_VIOLATION.core * maxAbs(shares);
+      const core = members.filter((member) => member >= at.m || shares[member] >= least);
+      const inCore = core.length < members.length && this.descend(core, x);
+      if (inCore && inCore !== 'feasible') return inCore;
+    }
+    return undefined;
+  }
+
+  private descend(members: Members, start: Float64Array): Finding {
+    const { at } = this;
     at.choose(members);
     at.moveTo(start);
-    for (let round = 0; round < rounds; round++) {
-      this.damping = leastDamping;
-      for (let k = 0; k < steps; k++) {
-        if (!at.differentiate()) return undefined;
-        if (at.isFeasible) return 'feasible';
-        if (k === 0) this.weigh();
-        if (!this.findStep()) return undefined;
-        // A step that needs damping may come from a saddle.
-        const conflict = this.damping <= EVIDENCE.stationary && certifiedConflict(at, this.y, this.curvature);
-        if (conflict) return conflict;
-        if (!this.move()) break;
-      }
+    this.damping = LEAST_VIOLATION.leastDamping;
+    for (let k = 0; k < LEAST_VIOLATION.steps && at.differentiate(); k++) {
+      if (at.isFeasible) return 'feasible';
+      if (k === 0) this.weigh();
+      if (!this.findStep()) break;
+      // A step that needs damping may come from a saddle.
+      const conflict = this.damping <= EVIDENCE.stationary && certifiedConflict(at, this.y, this.curvature);
+      if (conflict) return conflict;
+      if (!this.move()) break;
     }
     return undefined;
   }
