@@ -86,5 +86,5 @@ export function describeConflict({ isProof, count, listed }: Conflict): string {
   const these = `${count === 1 ? 'this constraint' : 'these together'}: ${names.join('; ')}${more > 0 ? `; and ${more} more` : ''}`;
   return isProof
     ? `No point meets ${these}. That is proved, so no other start or method can help.`
-    : `No point was found that meets ${these}. The violation has a local minimum above 0, and other starts did not remove it. That is no proof: a feasible point may lie elsewhere.`;
+    : `No point was found that meets ${these}. Their violation has a local minimum above 0. That is no proof: a feasible point may lie elsewhere.`;
 }

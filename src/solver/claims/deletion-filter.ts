@@ -67,10 +67,9 @@ function conflictAmong(
     finding?.forEach((member) => seen.add(member));
   }
   if (seen.size === 0) return undefined;
+  if (solver.isSpent || seen.size === members.length) return [...seen];
   // What conflicts near each start may still hold together somewhere else.
-  return (
-    (seen.size < members.length && !solver.isSpent && conflictAmong(solver, [...seen], starts)) || members
-  );
+  return conflictAmong(solver, [...seen], starts) ?? (solver.isSpent ? [...seen] : members);
 }
 
 /** The starts, and then points ever further around them: in turn with the same signs, and with any. */
