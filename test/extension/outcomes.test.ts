@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import {
   bestRuns,
-  describeActive, describeConflicting,
+  describeActive,
+  describeConflicting,
   describeBestRun,
   describeCounts,
   describeVariable,
@@ -75,8 +76,18 @@ it.each([
 });
 
 it('says on each line of a conflict with which others it conflicts', () => {
-  const at = (line, label, kind = 'constraint', count = 1) => ({ kind, label, count, span: { file: 'a', line } });
-  const listed = [at(3, 'x + y >= 3'), at(4, 'y <= 1', 'bound'), at(5, 'z[i] >= x at i = 2'), at(6, 'w', 'bound', 9)];
+  const at = (line, label, kind = 'constraint', count = 1) => ({
+    kind,
+    label,
+    count,
+    span: { file: 'a', line },
+  });
+  const listed = [
+    at(3, 'x + y >= 3'),
+    at(4, 'y <= 1', 'bound'),
+    at(5, 'z[i] >= x at i = 2'),
+    at(6, 'w', 'bound', 9),
+  ];
   expect(listed.map((member) => describeConflicting({ listed }, [member]))).toEqual([
     'conflicts with lines 4, 5, 6',
     'y <= 1 conflicts with lines 3, 5, 6',

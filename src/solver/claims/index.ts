@@ -85,7 +85,8 @@ function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, poi
   if (status === 'unbounded' && (isCertain ?? outside) && !constraints) return !(point.violation > 0);
   // So is a run that has itself gone that far.
   const growth = space.maxAbs(point.x) / Math.max(1, space.maxAbs(run.start));
-  if (growth > EVIDENCE.growth && run.suggestsDivergence(point.f) && point.violation <= FEASIBILITY_TOLERANCE) return true;
+  if (growth > EVIDENCE.growth && run.suggestsDivergence(point.f) && point.violation <= FEASIBILITY_TOLERANCE)
+    return true;
   const isOpen = !outside && (status === 'stalled' || !run.stopTest);
   if (status !== 'unbounded' && !(isOpen && isSloping(run, point))) return false;
 

@@ -98,7 +98,9 @@ function Constraints({ run }: { run: RunSummary }): VNode | null {
         table={table}
         label={run.conflict ? table.caption : 'Active constraints'}
         behaviour={({ key }) => ({
-          ...(key === 'constraint' && { cell: ({ label }) => <span class={run.conflict ? 'name widest' : 'name wide'}>{label}</span> }),
+          ...(key === 'constraint' && {
+            cell: ({ label }) => <span class={run.conflict ? 'name widest' : 'name wide'}>{label}</span>,
+          }),
           tooltip: ({ label, span }) => (span ? `${label}\n${lineName(span)}` : label),
           open:
             host.editor &&

@@ -8,7 +8,8 @@ const labelsOf = ({ conflict }) => conflict?.listed.map(({ label }) => label);
 const SHORT = { limits: { iterations: 1000 } };
 
 const PLANE = 'var x = 0  var y = 0';
-const BEAM = 'var b = 0.05  var h = 0.1  minimize b*h; 0.005 <= b <= 0.1; 0.005 <= h <= 0.3; h/b <= 3; b*h^3/12 >= 8e-7';
+const BEAM =
+  'var b = 0.05  var h = 0.1  minimize b*h; 0.005 <= b <= 0.1; 0.005 <= h <= 0.3; h/b <= 3; b*h^3/12 >= 8e-7';
 
 describe('infeasible', () => {
   it.each([
@@ -32,8 +33,16 @@ describe('infeasible', () => {
     // Near each start, two of the three seem to suffice.
     ['var x = 0.2  minimize x; x^2 >= 1; -0.5 <= x <= 0.5', ['x^2 >= 1', 'x >= -0.5', 'x <= 0.5'], false],
     [`${PLANE}  minimize x; x^2 + y^2 <= -1; x - y <= 7`, ['x^2 + y^2 <= -1'], false],
-    [`${PLANE}  minimize x; x^2 + y^2 <= 99; x + y >= 3; x <= 1; y <= 1`, ['x + y >= 3', 'x <= 1', 'y <= 1'], true],
-    ['var x[3] = 0  minimize dot(x, x); x[1] + x[2] >= 2; x[3] >= x[1]; norm_1(x) <= 1', ['x[1] + x[2] >= 2', 'norm_1(x) <= 1'], true],
+    [
+      `${PLANE}  minimize x; x^2 + y^2 <= 99; x + y >= 3; x <= 1; y <= 1`,
+      ['x + y >= 3', 'x <= 1', 'y <= 1'],
+      true,
+    ],
+    [
+      'var x[3] = 0  minimize dot(x, x); x[1] + x[2] >= 2; x[3] >= x[1]; norm_1(x) <= 1',
+      ['x[1] + x[2] >= 2', 'norm_1(x) <= 1'],
+      true,
+    ],
     [`${PLANE}  equation x + y == 5; x + 2*y <= 1; x + 2*y >= 2`, ['x + 2*y <= 1', 'x + 2*y >= 2'], true],
   ])('names the conflict of %s, and nothing as active', (text, labels, isProof) => {
     const result = run(problem(text), 'auto');
@@ -53,12 +62,17 @@ describe('infeasible', () => {
     expect(run(problem(chain), 'auto').message).toContain(
       'x[1] >= 1 (line 3 of inline.nadir); x[i+1] >= x[i] at i = 1, …, i = 49 (49 constraints, line 4); x[50] <= 0 (line 5).',
     );
-    const pairs = 'var x[500] = 0  var y[500] = 0  minimize dot(x, x); x[i] + y[i] >= 3 for i in 1..500; x <= 1; y <= 1';
-    expect(labelsOf(run(problem(pairs), 'auto')).join()).toMatch(/^x\[i\] \+ y\[i\] >= 3 at i = (\d+),x\[\1\] <= 1,y\[\1\] <= 1$/);
+    const pairs =
+      'var x[500] = 0  var y[500] = 0  minimize dot(x, x); x[i] + y[i] >= 3 for i in 1..500; x <= 1; y <= 1';
+    expect(labelsOf(run(problem(pairs), 'auto')).join()).toMatch(
+      /^x\[i\] \+ y\[i\] >= 3 at i = (\d+),x\[\1\] <= 1,y\[\1\] <= 1$/,
+    );
   });
 
   it('needs a proof if a limit cuts the run short', () => {
-    const statusOf = (rest: string) => run(problem(`${PLANE}  minimize x^2; x + y >= 3; ${rest}`), 'auto', { limits: { iterations: 2 } }).status;
+    const statusOf = (rest: string) =>
+      run(problem(`${PLANE}  minimize x^2; x + y >= 3; ${rest}`), 'auto', { limits: { iterations: 2 } })
+        .status;
     expect([statusOf('x + y <= 1'), statusOf('x^2 + y^2 <= 1')]).toEqual(['infeasible', 'iteration_limit']);
   });
 
@@ -73,7 +87,8 @@ describe('infeasible', () => {
           1 - centre.reduce((sum, value, j) => sum + (value - point[j]) ** 2, 0),
         ]);
       const posed = objective(systems.text(systems.feasible(7, point), k % 2 ? holes : undefined));
-      for (const method of ['auto', 'lbfgs']) expect(run(posed, method, SHORT).status).toMatch(/converged|stalled|limit/);
+      for (const method of ['auto', 'lbfgs'])
+        expect(run(posed, method, SHORT).status).toMatch(/converged|stalled|limit/);
     }
   });
 
@@ -102,7 +117,10 @@ describe('unbounded', () => {
     `${PLANE}  var z = 0  minimize x - 2*y + z; y <= x + z; 0 <= z <= 4`,
   ])('is said of %s', (text) => {
     const posed = problem(text);
-    expect([run(posed, 'auto').status, run(posed, 'lbfgsb').status]).toEqual(['unbounded', expect.stringMatching(/unbounded|stalled|limit/)]);
+    expect([run(posed, 'auto').status, run(posed, 'lbfgsb').status]).toEqual([
+      'unbounded',
+      expect.stringMatching(/unbounded|stalled|limit/),
+    ]);
   });
 
   it.each(['auto', 'lbfgs'])('is not said by %s of a penalty that f outgrows', (method) => {
@@ -125,10 +143,13 @@ describe('unbounded', () => {
     `${ONES}  maximize -1/x; x - y <= 0; x >= 0.5`,
   ])('is not said of %s, which is only large or far', (text) => {
     const posed = problem(text);
-    for (const method of ['auto', 'lbfgs']) expect(run(posed, method, SHORT).status).toMatch(/converged|stalled|limit/);
+    for (const method of ['auto', 'lbfgs'])
+      expect(run(posed, method, SHORT).status).toMatch(/converged|stalled|limit/);
   });
 
   it('leaves a run converged that meets the user’s own test', () => {
-    expect(run(problem('var x = 1  maximize log(x)'), 'lbfgs', { stop: stopWhen('norm_inf(g) <= 1e-3') }).status).toBe('converged');
+    expect(
+      run(problem('var x = 1  maximize log(x)'), 'lbfgs', { stop: stopWhen('norm_inf(g) <= 1e-3') }).status,
+    ).toBe('converged');
   });
 });
