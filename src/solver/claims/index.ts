@@ -56,26 +56,30 @@ export function hasConflict(run: Run, needsProof: boolean): boolean {
   );
 }
 
-/** Whether a solver's suspicion that the problem is unbounded has evidence. */
-export function confirmsUnbounded(run: Run, end: End): boolean {
-  return run.clock.exclude(() => isUnbounded(run, run.source, end, run.shown(endPoint(run, end))));
+/** The end of a run that may stop where it is, since there is evidence that the problem is unbounded. */
+export function unboundedClaim(run: Run, end: End): End | undefined {
+  const problem = run.truth?.problem ?? run.source;
+  const point = run.shown(endPoint(run, end));
+  if (!run.clock.exclude(() => isUnbounded(run, problem, end, point))) return undefined;
+  return end.status === 'unbounded'
+    ? end
+    : { status: 'unbounded', cause: ' and kept on at points far beyond' };
 }
 
 function claimOf(run: Run, problem: Problem, end: End): End | undefined {
   const { status } = end;
+  const unbounded = unboundedClaim(run, end);
   const point = run.shown(endPoint(run, end));
   const { f, violation } = point;
-  const falls = isUnbounded(run, problem, end, point);
   // Far along an infeasible ray, rounding hides the violation.
-  const isFar = falls || status === 'unbounded' || run.suggestsDivergence(f);
+  const isFar = unbounded !== undefined || status === 'unbounded' || run.suggestsDivergence(f);
   if (problem.constraints && (isFar || (violation !== 0 && status !== 'converged'))) {
     const starts = [...(isFar ? [] : [point.x]), run.start].map((x) => run.space.view(x).slice());
     const needsProof = status.endsWith('_limit') && run.k < SUSPICION.longRun;
     const conflict = conflictOf(run, problem, starts, needsProof);
     if (conflict) return { status: 'infeasible', cause: describeConflict(conflict), conflict };
   }
-  if (!falls) return undefined;
-  return status === 'unbounded' ? end : { status: 'unbounded', cause: ' and kept on at points far beyond' };
+  return unbounded;
 }
 
 function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, point: Point): boolean {

@@ -22,6 +22,9 @@ const TOO_DENSE: End = {
   status: 'skipped',
   message: 'The KKT system is too large to factor. Try lbfgsb or newton_cg.',
 };
+/** With up to this many unknowns, the other starts are tried unless a conflict is proved. */
+const CHEAP_STARTS = 300;
+
 const CONFLICT: End = { status: 'infeasible', isCertain: true };
 const NO_STEP: End = {
   status: 'stalled',
@@ -143,7 +146,8 @@ export class InteriorSolver implements Solver {
         yield;
       }
       if (outcome === 'solved' || this.optimality.isFeasible(run.current)) return 'restored';
-      if (this.otherStarts === 0 && !run.interruption && this.hasConflict(run, true)) return CONFLICT;
+      const needsProof = space.n <= CHEAP_STARTS;
+      if (this.otherStarts === 0 && !run.interruption && this.hasConflict(run, needsProof)) return CONFLICT;
       if (run.violation < least.violation) least.assign(run.current);
       if (!restoration.isStationary) end = NO_STEP;
       if (run.interruption || method.barrier.derivatives.isLinear || this.otherStarts >= OTHER_STARTS) break;

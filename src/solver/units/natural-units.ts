@@ -2,7 +2,7 @@
 import { extent } from 'd3-array';
 import type { Problem } from '../../compiler/problem';
 import { MISSED } from '../bounds/intervals';
-import { confirmsUnbounded } from '../claims';
+import { unboundedClaim } from '../claims';
 import { overriding } from '../problem/overriding';
 import { type Sizes, sizesAt, unitSizes } from '../problem/sizes';
 import { counted } from '../run/counted';
@@ -113,13 +113,17 @@ class Rounds {
       const hasNoStart = run.k === 0 && ['undefined', 'skipped'].includes(end.status);
       const isAtLimit = run.interruption !== undefined || run.iterationsLeft <= 0;
       if (hasNoStart || (isAtLimit && !this.best)) return end;
+      const unbounded = isAtLimit ? undefined : unboundedClaim(run, end);
+      if (unbounded) {
+        [this.best, this.isLost] = [undefined, false];
+        return unbounded;
+      }
       const point = endPoint(run, end);
       const found = this.measure(point);
       if (end.status === 'stalled' && !end.runaway && !end.kink && isAccurate(found, point.f)) end = ROUNDED;
       const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found);
       const isFinal =
         (end.status === 'converged' && isSolved(found)) ||
-        (end.status === 'unbounded' && (isAtLimit || confirmsUnbounded(run, end))) ||
         (end.status === 'infeasible' && end.isCertain === true && !inLogarithms) ||
         (end.runaway ?? end.kink) !== undefined ||
         (end !== OUT_OF_SCALE && !inLogarithms && isWithin(found.sizes, units ?? unitSizes(problem), SAME));

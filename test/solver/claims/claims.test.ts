@@ -96,7 +96,9 @@ describe('infeasible', () => {
     const systems = new Systems(4);
     for (let k = 0; k < 12; k++) {
       const rows = systems.conflicting(9);
-      const { conflict } = run(objective(systems.text(rows)), k % 2 ? 'auto' : 'lbfgs', SHORT);
+      // In small units, the absolute default test of lbfgs may hold at an infeasible point.
+      const [method, stop] = k % 2 ? ['auto'] : ['lbfgs', stopWhen('violation <= 0')];
+      const { conflict } = run(objective(systems.text(rows)), method, { ...SHORT, stop });
       const named = conflict.listed.map(({ span }) => rows[span.line - FIRST_LINE]);
       expect([conflict.isProof, isFeasible(named)]).toEqual([true, false]);
       expect(named.filter((_, i) => !isFeasible(named.toSpliced(i, 1)))).toEqual([]);
