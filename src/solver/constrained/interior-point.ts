@@ -12,6 +12,8 @@ const BARRIER_FACTOR = 0.2;
 const LEAST_BARRIER = 1e-18;
 /** μ is chosen freely while the error is below this share of the largest at the last few choices. */
 const FREE = { progress: 0.9, memory: 4, leastShare: 0.01 } as const;
+/** Along negative curvature, a small μ lets each step reach only the next bound. So μ rises after such a step. */
+const BLOCKED = { length: 0.3, factor: 10, largestBarrier: 1 } as const;
 /** This many short steps in a row mean that the bounds block the way to the constraints. */
 const SHORT = { steps: 8, length: 0.03 } as const;
 /** Steps that may pass with no gain; fewer once μ is so small that only rounding is left. */
@@ -31,6 +33,7 @@ export class InteriorPoint {
   private readonly references = new Float64Array(FREE.memory);
   private freeSteps = 0;
   private shortSteps = 0;
+  private isBlocked = false;
   private idleSteps = 0;
   private lowestError = Infinity;
   private lowestF = Infinity;
@@ -61,6 +64,7 @@ export class InteriorPoint {
     barrier.measureGradient(run.trial);
     this.search.start();
     this.references.fill(0);
+    this.isBlocked = false;
     this.freeSteps = this.shortSteps = this.idleSteps = 0;
     this.error = this.lowestError = this.lowestF = Infinity;
     return barrier.error(0) < Infinity ? 'moved' : 'failed';
@@ -76,7 +80,8 @@ export class InteriorPoint {
     // The safeguard of Nocedal, Wächter and Waltz (2009). A shifted Hessian is no model to predict by.
     const hasProgressed = this.freeSteps === 0 || this.error <= FREE.progress * maxAbs(this.references);
     const isFree = hasProgressed && system.shift === 0 && barrier.bounds.count > 0;
-    if (!isFree) this.lowerBarrier();
+    if (this.isBlocked) this.setBarrier(Math.min(BLOCKED.largestBarrier, BLOCKED.factor * barrier.mu));
+    else if (!isFree) this.lowerBarrier();
     barrier.bounds.aimAt(isFree ? 0 : barrier.mu);
     if (system.find(barrier.h) === 'failed') return 'failed';
     if ((isFree ? this.searchAfterPredictor() : search.backtrack()) === 'rejected') return 'failed';
@@ -97,7 +102,9 @@ export class InteriorPoint {
   }
 
   private setBarrier(mu: number): void {
-    this.barrier.mu = Math.max(LEAST_BARRIER, mu);
+    const next = Math.max(LEAST_BARRIER, mu);
+    if (next < this.barrier.mu / 2) { this.idleSteps = 0; this.lowestError = Infinity; }
+    this.barrier.mu = next;
     this.search.clearFilter();
   }
 
@@ -142,6 +149,7 @@ export class InteriorPoint {
       this.lowestError = Math.min(this.lowestError, error);
       this.lowestF = Math.min(this.lowestF, f);
     }
+    this.isBlocked = this.system.shift > 0 && barrier.bounds.primalLimit < BLOCKED.length && barrier.mu < BLOCKED.largestBarrier;
     const isShort = search.alpha < SHORT.length && maxAbs(barrier.h) > 1e-8;
     this.shortSteps = isShort ? this.shortSteps + 1 : 0;
   }

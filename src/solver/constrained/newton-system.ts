@@ -10,7 +10,7 @@ const SHIFT = { first: 1e-4, firstGrowth: 100, growth: 8, decay: 3, largest: 1e3
 const SKIPPED_TRIES = 2;
 /** The residual that a step may leave, as a share of the right-hand side. */
 const SOLVE_ERROR = 1e-5;
-/** λ_max of section 3.6, for each ten constraints. */
+/** λ_max of section 3.6. */
 const LARGEST_ESTIMATE = 1e3;
 /** Negative curvature below this share of the Hessian's largest entry may be the error of the point. */
 const CURVATURE_ERROR = 1e-6;
@@ -56,7 +56,7 @@ export class NewtonSystem {
     for (let j = 0; j < n + m; j++) right[j] = -dualResidual[j];
     for (let j = 0; j < n + m; j++) kkt.diagonal[j] = j >= n && isFixed[j] ? SHIFT.dual : 1;
     if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) return;
-    if (maxAbs(solution, n) <= LARGEST_ESTIMATE * Math.max(1, m / 10)) y.set(solution.subarray(n));
+    if (maxAbs(solution, n) <= LARGEST_ESTIMATE) y.set(solution.subarray(n));
   }
 
   /** Measures the Hessian at the run's iterate, corrects the inertia, and solves. */
