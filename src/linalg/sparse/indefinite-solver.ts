@@ -104,14 +104,15 @@ export class IndefiniteSolver {
    * result = A⁻¹b, which may be in place. Returns the largest residual as a share of the largest of b, or NaN if better
    * pivots show that the inertia was wrong.
    */
-  solve(b: Float64Array, result: Float64Array): number {
+  solve(b: Float64Array, result: Float64Array, tolerance: number = REFINEMENT.residual): number {
     const { right, solution, scales, ldl } = this;
     const { order } = this.tree;
     const { negative } = ldl;
     for (let i = 0; i < order.length; i++) right[i] = scales[i] * b[order[i]];
     const size = maxAbs(b) || 1;
-    for (this.refine(size); this.level + 1 < THRESHOLDS.length; this.refine(size)) {
-      if (ldl.zero > 0 || !(Math.min(this.error, this.backwardError) > UNSTABLE)) break;
+    for (this.refine(size, tolerance); this.level + 1 < THRESHOLDS.length; this.refine(size, tolerance)) {
+      if (ldl.zero > 0 || this.error <= tolerance || !(Math.min(this.error, this.backwardError) > UNSTABLE))
+        break;
       if (!ldl.factorIndefinite(THRESHOLDS[++this.level].threshold, order.length)) return NaN;
     }
     for (let i = 0; i < order.length; i++) result[order[i]] = scales[i] * solution[i];
@@ -173,14 +174,14 @@ export class IndefiniteSolver {
   }
 
   /** Writes `solution` and its errors. */
-  private refine(size: number): void {
+  private refine(size: number, tolerance: number): void {
     const { solution, trial, residual } = this;
     solution.set(this.right);
     this.ldl.solve(solution);
     this.measure(solution, size);
     for (let round = 0; round < REFINEMENT.rounds; round++) {
       const { error, backwardError } = this;
-      if (error <= REFINEMENT.residual || !(backwardError > REFINEMENT.backwardError)) return;
+      if (error <= tolerance || !(backwardError > REFINEMENT.backwardError)) return;
       this.ldl.solve(residual);
       for (let i = 0; i < trial.length; i++) trial[i] = solution[i] + residual[i];
       this.measure(trial, size);

@@ -17,6 +17,8 @@ export class BoundPairs {
   readonly targets: Float64Array;
   private readonly dd: Float64Array;
   private readonly dz: Float64Array;
+  /** The targets are 0. */
+  isPredictor = false;
   /** The steps at which a distance and a multiplier would reach 0. */
   primalLimit = Infinity;
   dualLimit = Infinity;
@@ -53,12 +55,14 @@ export class BoundPairs {
 
   aimAt(mu: number): void {
     this.targets.fill(mu, 0, this.count);
+    this.isPredictor = mu === 0;
   }
 
   /** Mehrotra's corrector: the targets make up for the term of second order that the last step left out. */
   correct(mu: number): void {
     const { count, targets, dd, dz } = this;
     for (let k = 0; k < count; k++) targets[k] = mu - dd[k] * dz[k];
+    this.isPredictor = false;
   }
 
   /** Adds Σ = z/d to a diagonal. */

@@ -103,7 +103,10 @@ export class InteriorPoint {
 
   private setBarrier(mu: number): void {
     const next = Math.max(LEAST_BARRIER, mu);
-    if (next < this.barrier.mu / 2) { this.idleSteps = 0; this.lowestError = Infinity; }
+    if (next < this.barrier.mu / 2) {
+      this.idleSteps = 0;
+      this.lowestError = Infinity;
+    }
     this.barrier.mu = next;
     this.search.clearFilter();
   }
@@ -149,7 +152,10 @@ export class InteriorPoint {
       this.lowestError = Math.min(this.lowestError, error);
       this.lowestF = Math.min(this.lowestF, f);
     }
-    this.isBlocked = this.system.shift > 0 && barrier.bounds.primalLimit < BLOCKED.length && barrier.mu < BLOCKED.largestBarrier;
+    this.isBlocked =
+      this.system.shift > 0 &&
+      barrier.bounds.primalLimit < BLOCKED.length &&
+      barrier.mu < BLOCKED.largestBarrier;
     const isShort = search.alpha < SHORT.length && maxAbs(barrier.h) > 1e-8;
     this.shortSteps = isShort ? this.shortSteps + 1 : 0;
   }

@@ -57,7 +57,7 @@ export class Kkt {
   }
 
   /** Returns the largest residual, as a share of the largest number on the right. */
-  solve(right: Float64Array, result: Float64Array): number {
-    return this.solver.solve(right, result);
+  solve(right: Float64Array, result: Float64Array, tolerance?: number): number {
+    return this.solver.solve(right, result, tolerance);
   }
 }

@@ -8,8 +8,8 @@ import type { Kkt } from './kkt';
 const SHIFT = { first: 1e-4, firstGrowth: 100, growth: 8, decay: 3, largest: 1e30, dual: 1e-11 } as const;
 /** After a Hessian that needed a shift, this many are not tried without one. */
 const SKIPPED_TRIES = 2;
-/** The residual that a step may leave, as a share of the right-hand side. */
-const SOLVE_ERROR = 1e-5;
+/** The residual of a step, as a share of the right-hand side. A predictor is refined only to the largest. */
+const RESIDUAL = { wanted: 1e-10, largest: 1e-5 } as const;
 /** λ_max of section 3.6. */
 const LARGEST_ESTIMATE = 1e3;
 /** Negative curvature below this share of the Hessian's largest entry may be the error of the point. */
@@ -67,7 +67,7 @@ export class NewtonSystem {
     this.shift = this.triesToSkip-- > 0 ? first : 0;
     while (this.shift < SHIFT.largest && !this.run.interruption) {
       const excess = this.factor(this.shift);
-      if (excess === 0 && this.solve(h) <= SOLVE_ERROR) {
+      if (excess === 0 && this.solve(h) <= RESIDUAL.largest) {
         this.lastShift = this.shift || this.lastShift;
         return 'found';
       }
@@ -94,7 +94,7 @@ export class NewtonSystem {
     bounds.addForces(step, barrier.mu);
     right.set(step);
     for (let i = 0; i < m; i++) right[n + i] = step[n + i] / curvatures[n + i] - h[i];
-    const error = this.kkt.solve(right, solution);
+    const error = this.kkt.solve(right, solution, bounds.isPredictor ? RESIDUAL.largest : RESIDUAL.wanted);
     for (let j = 0; j < n; j++) step[j] = solution[j];
     for (let i = 0; i < m; i++) {
       dy[i] = solution[n + i];

@@ -7,6 +7,8 @@ import { CONVERGED, type End } from '../run/types';
 /** Once the test holds, the run ends at this optimality error, or after this many iterations with no clear gain. */
 export const FULL_ACCURACY = 1e-10;
 const PATIENCE = 4;
+/** With many unknowns some bound is always barely active, and the last digits come slowly. This error is then enough. */
+const LARGE = { n: 1000, accuracy: 1e-8 } as const;
 
 /** The default test of a run with constraints. Once it holds, the run goes on to full accuracy while that is cheap. */
 export class OptimalityTest {
@@ -59,15 +61,16 @@ export class OptimalityTest {
 
   /** To be asked before each step, with the method's own error. Only a step that `isLate` counts against the patience. */
   isDone(error: number, isLate: boolean): boolean {
-    if (error <= FULL_ACCURACY && this.run.mayTestItself) {
-      this.solvedTolerance = TOLERANCE;
+    const { current, trial: previous, space, visible, mayTestItself } = this.run;
+    const isAccurate = mayTestItself && error <= (space.n > LARGE.n ? LARGE.accuracy : FULL_ACCURACY);
+    if (isAccurate && Math.min(current.gMax, visible.gMax) <= TOLERANCE) {
+      this.solvedTolerance = Math.max(TOLERANCE, current.gMax);
       this.record();
     }
     if (this.age < 0) return false;
     this.age += Number(isLate);
-    const { current, trial: previous } = this.run;
     const isCheapToGoOn = current.gMax > 10 * FULL_ACCURACY && current.gMax < previous.gMax / 10;
-    return (this.holds(current) && error <= FULL_ACCURACY && !isCheapToGoOn) || this.age > PATIENCE;
+    return (isAccurate && this.holds(current) && !isCheapToGoOn) || this.age > PATIENCE;
   }
 
   /** The method starts afresh, to look for a better solution. */

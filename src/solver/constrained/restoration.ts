@@ -58,7 +58,8 @@ export class Restoration {
   step(): InteriorStep {
     const { run, barrier, system, squares } = this;
     const { bounds, mu, trialH } = barrier;
-    if (squares <= this.goal || (squares <= 0.01 / GOAL * this.goal && squares > 0.9 * this.previous)) return 'solved';
+    if (squares <= this.goal || (squares <= (0.01 / GOAL) * this.goal && squares > 0.9 * this.previous))
+      return 'solved';
     this.previous = squares;
     if (squares < (1 - LEAST_GAIN) * this.lowest) [this.lowest, this.idleSteps] = [squares, 0];
     else if (++this.idleSteps > PATIENCE) return 'failed';

@@ -59,6 +59,10 @@ class ReformulatedRun extends Run {
     return this.original.mayTestItself;
   }
 
+  override get visible(): Run {
+    return this.original.visible;
+  }
+
   override holds(): boolean {
     return this.mayTestItself ? super.holds() : this.original.holds();
   }

@@ -223,6 +223,11 @@ export class Run {
     return !this.stopTest && !this.truth;
   }
 
+  /** The run that the user sees, which is another if this one solves a reformulation. */
+  get visible(): Run {
+    return this;
+  }
+
   /** The declared start, within the bounds. `auto` writes a better one there if it finds one. */
   get start(): Vector {
     return (this.declaredStart ??= this.writeStart(this.space.vector()));

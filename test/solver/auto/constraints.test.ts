@@ -172,6 +172,40 @@ describe('interior_point', () => {
     });
   });
 
+  it('solves a linear program from far outside in few iterations', () => {
+    const { status, x, iterations } = run(
+      objective(`var c = 0  var t[301] = 0  minimize sum(t)
+        subject to t[i] >= c - i^2/100 for i in 1..301  subject to t[i] >= i^2/100 - c for i in 1..301`),
+      'interior_point',
+    );
+    // The median.
+    expect([status, x[0]]).toEqual(['converged', expect.closeTo(151 ** 2 / 100, 6)]);
+    expect(iterations).toBeLessThan(20);
+  });
+
+  it('restores feasibility in the example of Wächter and Biegler (2000), where steps along the equations jam', () => {
+    const body = `var x = -2  var s = [3, 1]  minimize x
+      subject to x^2 - s[1] == 1  subject to x - s[2] == 0.5  subject to s >= 0`;
+    const { status, x, restarts } = run(objective(body), 'interior_point');
+    expect([status, x]).toEqual(['converged', near([1, 0, 0.5], 8)]);
+    expect(restarts).toBeGreaterThan(0);
+  });
+
+  it.each([
+    ['two inequalities that leave no room', 'subject to x + y <= 1  subject to x + y >= 1', [1.5, -0.5]],
+    ['a set of one point', 'subject to x + y <= 0  subject to x - y >= 0  subject to 2*y - x >= 0', [0, 0]],
+  ])('copes with %s', (_, constraints, solution) => {
+    const problem = objective(`var x = 3  var y = 4  minimize (x - 2)^2 + y^2  ${constraints}`);
+    expect(run(problem, 'interior_point')).toMatchObject({ status: 'converged', x: near(solution, 7) });
+  });
+
+  it('stalls soon if a stop test cannot hold', () => {
+    const problem = objective('var x = 1  var y = 3  minimize x + y  subject to x^2 + y^2 <= 2');
+    const { status, x, iterations } = run(problem, 'interior_point', { stop: stopWhen('f < -3') });
+    expect([status, x]).toEqual(['stalled', near([-1, -1], 10)]);
+    expect(iterations).toBeLessThan(40);
+  });
+
   it('takes a Hessian that is sparse only in running sums', () => {
     const body = 'var x[80] = 0  minimize sum((sum(x[j] for j in 1..i) - i)^2 for i in 1..80)';
     expect(run(objective(body), 'interior_point').x).toEqual(near(Array(80).fill(1), 8));
