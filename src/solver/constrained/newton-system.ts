@@ -4,8 +4,10 @@ import type { Run } from '../run/run';
 import type { Barrier } from './barrier';
 import type { Kkt } from './kkt';
 
-/** The inertia correction of section 3.1 of Wächter and Biegler: the first δ_w, its factors, and δ_c. */
-const SHIFT = { first: 1e-4, firstGrowth: 100, growth: 8, decay: 3, largest: 1e30, dual: 1e-11 } as const;
+/** The inertia correction of section 3.1 of Wächter and Biegler: the first δ_w, and its factors. */
+const SHIFT = { first: 1e-4, firstGrowth: 100, growth: 8, decay: 3, largest: 1e30 } as const;
+/** δ_c for dependent constraints, which show in the inertia or in such a growth of the multipliers. */
+const DEPENDENT = { shift: 1e-11, largestShift: 1e-8, growth: 1e9 } as const;
 /** After a Hessian that needed a shift, this many are not tried without one. */
 const SKIPPED_TRIES = 2;
 /** The residual of a step, as a share of the right-hand side. A predictor is refined only to the largest. */
@@ -25,6 +27,7 @@ export class NewtonSystem {
   private lastShift = 0;
   /** δ_c, for constraints whose gradients are dependent. */
   private dualShift = 0;
+  private isDependent = false;
   private triesToSkip = 0;
   /** The curvature of the barrier terms, with the shift. */
   private readonly curvatures: Float64Array;
@@ -54,25 +57,32 @@ export class NewtonSystem {
     kkt.hessian.fill(0);
     kkt.jacobian.set(barrier.jacobian);
     for (let j = 0; j < n + m; j++) right[j] = -dualResidual[j];
-    for (let j = 0; j < n + m; j++) kkt.diagonal[j] = j >= n && isFixed[j] ? SHIFT.dual : 1;
+    for (let j = 0; j < n + m; j++) kkt.diagonal[j] = j >= n && isFixed[j] ? DEPENDENT.shift : 1;
     if (kkt.factor() !== 0 || !(kkt.solve(right, solution) < 1)) return;
     if (maxAbs(solution, n) <= LARGEST_ESTIMATE) y.set(solution.subarray(n));
   }
 
-  /** Measures the Hessian at the run's iterate, corrects the inertia, and solves. */
-  find(h: Float64Array, dualShift = 0): 'found' | 'failed' {
+  /** Measures the Hessian at the run's iterate, corrects the inertia, and solves. Restoration has δ_c = 1. */
+  find(h: Float64Array, isRestoring = false): 'found' | 'failed' {
     this.measure();
-    this.dualShift = dualShift;
+    // Constraints that were dependent mostly stay so.
+    this.dualShift = isRestoring ? 1 : this.isDependent ? DEPENDENT.shift : 0;
     const first = this.lastShift > 0 ? Math.max(1e-30, this.lastShift / SHIFT.decay) : SHIFT.first;
     this.shift = this.triesToSkip-- > 0 ? first : 0;
     while (this.shift < SHIFT.largest && !this.run.interruption) {
       const excess = this.factor(this.shift);
-      if (excess === 0 && this.solve(h) <= RESIDUAL.largest) {
+      const isSolved = excess === 0 && this.solve(h) <= RESIDUAL.largest;
+      const mayShiftDual = this.dualShift < DEPENDENT.largestShift;
+      // Rounding can hide a dependence from the inertia, but not from the multipliers.
+      const hasHugeDy = maxAbs(this.dy) > DEPENDENT.growth * (1 + maxAbs(this.barrier.y));
+      if (isSolved && !(hasHugeDy && mayShiftDual)) {
         this.lastShift = this.shift || this.lastShift;
         return 'found';
       }
-      if (excess <= 0 && this.dualShift === 0) this.dualShift = SHIFT.dual;
-      else {
+      if (excess <= 0 && mayShiftDual) {
+        this.dualShift = this.isDependent ? DEPENDENT.largestShift : DEPENDENT.shift;
+        this.isDependent = true;
+      } else {
         this.shift = this.shift * (this.lastShift > 0 ? SHIFT.growth : SHIFT.firstGrowth) || first;
         this.triesToSkip = SKIPPED_TRIES;
       }

@@ -66,7 +66,7 @@ export class Restoration {
     barrier.y.set(barrier.h);
     barrier.measureGradient(run.current);
     bounds.aimAt(mu);
-    if (system.find(this.zeros, 1) === 'failed') return 'failed';
+    if (system.find(this.zeros, true) === 'failed') return 'failed';
     const slope = inner(barrier.gradient, system.step) + mu * bounds.slope();
     const gap = mu * bounds.count;
     this.promise = (gap - slope) / squares;
