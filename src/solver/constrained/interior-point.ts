@@ -12,8 +12,8 @@ const BARRIER_FACTOR = 0.2;
 const LEAST_BARRIER = 1e-18;
 /** μ is chosen freely while the error is below this share of the largest at the last few choices. */
 const FREE = { progress: 0.9, memory: 4, leastShare: 0.01 } as const;
-/** Along negative curvature, a small μ lets each step reach only the next bound. So μ rises after such a step. */
-const BLOCKED = { length: 0.3, factor: 10, largestBarrier: 1 } as const;
+/** Along negative curvature, a small μ lets each step reach only the next bound. So μ rises after such a step, a few times. */
+const BLOCKED = { length: 0.3, factor: 10, largestBarrier: 1, rises: 12 } as const;
 /** This many short steps in a row mean that the bounds block the way to the constraints. */
 const SHORT = { steps: 8, length: 0.03 } as const;
 /** Steps that may pass with no gain; fewer once μ is so small that only rounding is left. */
@@ -34,6 +34,7 @@ export class InteriorPoint {
   private freeSteps = 0;
   private shortSteps = 0;
   private isBlocked = false;
+  private rises = 0;
   private idleSteps = 0;
   private lowestError = Infinity;
   private lowestF = Infinity;
@@ -80,7 +81,8 @@ export class InteriorPoint {
     // The safeguard of Nocedal, Wächter and Waltz (2009). A shifted Hessian is no model to predict by.
     const hasProgressed = this.freeSteps === 0 || this.error <= FREE.progress * maxAbs(this.references);
     const isFree = hasProgressed && system.shift === 0 && barrier.bounds.count > 0;
-    if (this.isBlocked) this.setBarrier(Math.min(BLOCKED.largestBarrier, BLOCKED.factor * barrier.mu));
+    if (this.isBlocked && this.rises++ < BLOCKED.rises)
+      this.setBarrier(Math.min(BLOCKED.largestBarrier, BLOCKED.factor * barrier.mu));
     else if (!isFree) this.lowerBarrier();
     barrier.bounds.aimAt(isFree ? 0 : barrier.mu);
     if (system.find(barrier.h) === 'failed') return 'failed';

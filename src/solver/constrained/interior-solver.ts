@@ -1,12 +1,12 @@
 import { once } from '../../compiler/execute/once';
 import { quasiRandom } from '../../math/quasi-random';
+import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
+import { Random } from '../fit/random';
 import { Lagrangian } from '../problem/lagrangian';
 import type { Solver, Step } from '../run/loop';
 import { Point } from '../run/point';
 import { DIVERGENCE_FACTOR, type Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
-import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
-import { Random } from '../fit/random';
 import { INTERIOR } from './constants';
 import { loadDerivatives } from './derivatives';
 import { InteriorPoint, type InteriorStep } from './interior-point';
@@ -32,14 +32,14 @@ const NO_STEP: End = {
 };
 
 /** Each `yield` leaves an iterate in the run's `trial`. */
-type Iterates<Result> = Generator<undefined, Result>;
+type Iterates<Result> = Generator<'moved', Result>;
 
 /** The method `interior_point`: the steps of `InteriorPoint`, with restarts and the default test. */
 export class InteriorSolver implements Solver {
   readonly test?: Solver['test'];
   readonly multipliers: Float64Array;
-  private readonly lagrangian: Lagrangian;
   readonly optimality: OptimalityTest;
+  private readonly lagrangian: Lagrangian;
   private readonly iterates = this.solve();
   /** Undefined if its matrices would not fit. */
   readonly method = once(() => {
@@ -72,7 +72,7 @@ export class InteriorSolver implements Solver {
   }
 
   step(): Step {
-    return unboundedEnd(this.run) ?? this.iterates.next().value ?? 'moved';
+    return unboundedEnd(this.run) ?? this.iterates.next().value ?? NO_STEP;
   }
 
   conclude(end: End): End {
@@ -92,9 +92,10 @@ export class InteriorSolver implements Solver {
         x + INTERIOR.push * quasiRandom(j) * (Math.abs(x) || 1);
       space.view(run.trial.x).set(space.view(run.x).map(perturbed));
       optimality.renewPatience();
+      run.countRestart();
       end = yield* this.converge(method, INTERIOR.restartBarrier);
     }
-    if (end === CONVERGED && optimality.isAtSolution && this.snapsToBounds(method)) yield;
+    if (end === CONVERGED && optimality.isAtSolution && this.snapsToBounds(method)) yield 'moved';
     return end;
   }
 
@@ -123,7 +124,7 @@ export class InteriorSolver implements Solver {
     while (outcome === 'moved') {
       barrier.writeMultipliers(this.multipliers);
       this.measure(this.run.trial);
-      yield;
+      yield 'moved';
       outcome = this.optimality.isDone(method.error, barrier.mu < 1e-8) ? 'solved' : method.step();
     }
     return outcome;
@@ -143,7 +144,7 @@ export class InteriorSolver implements Solver {
       let outcome = restoration.start();
       for (; outcome === 'moved'; outcome = restoration.step()) {
         this.measure(run.trial);
-        yield;
+        yield 'moved';
       }
       if (outcome === 'solved' || this.optimality.isFeasible(run.current)) return 'restored';
       const needsProof = space.n <= CHEAP_STARTS;

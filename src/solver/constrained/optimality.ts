@@ -1,5 +1,5 @@
-import { FEASIBILITY_TOLERANCE, intervalsOf, isActive } from '../bounds/intervals';
 import { maxAbs } from '../../linalg/vectors';
+import { FEASIBILITY_TOLERANCE, intervalsOf, isActive } from '../bounds/intervals';
 import { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
