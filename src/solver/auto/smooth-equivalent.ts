@@ -16,8 +16,6 @@ import { ATTEMPT_ITERATIONS } from './attempts';
 import { AUTO_NEEDS } from './smooth';
 import { findStart, fitOf, unknownsToStart } from './start';
 
-type Solve = (run: Run) => End;
-
 const NEGLIGIBLE = 1e-9;
 
 const AUTO = { name: 'auto', needs: AUTO_NEEDS };

@@ -7,9 +7,10 @@ import { overriding } from '../problem/overriding';
 import { type Sizes, sizesAt, unitSizes } from '../problem/sizes';
 import { counted } from '../run/counted';
 import { endPoint } from '../run/outcome';
-import { Point } from '../run/point';
+import type { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
 import type { End } from '../run/types';
+import { BestRound, type Rank } from './best-round';
 import { isAccurate, isSolved, type Measurement, measurementOf } from './measurement';
 import { offPlateau, type Plateau } from './plateau';
 import { type Solve, solveScaled } from './scaled-run';
@@ -18,6 +19,7 @@ type Factors = Record<'objective' | 'unknowns' | 'constraints', number>;
 
 /** The user's units are kept if the sizes at the start are within these factors of 1. */
 const NEAR_ONE: Factors = { unknowns: 1e4, constraints: 1e6, objective: 1e6 };
+/** Without constraints, they are kept if the sizes of the unknowns are within this factor of each other. */
 const MAX_SPREAD = 1e6;
 /** Sizes within these factors of the units are no reason for another round. */
 const SAME: Factors = { unknowns: 16, constraints: 16, objective: 16 };
@@ -44,7 +46,7 @@ const DRIFTING: End = {
   cause: 'The unknowns keep changing by orders of magnitude, so there may be no solution at finite values.',
 };
 
-/** `solve` takes a problem as it is. */
+/** `solve` takes a problem as it is. If it `beginsAsWritten`, only later rounds are scaled. */
 export function inNaturalUnits(run: Run, solve: Solve, beginsAsWritten = false): End {
   const { constraints, project, prox, hessianProduct, n } = run.source;
   const isScalable = hessianProduct && !project && !prox && (constraints || n <= MAX_UNCONSTRAINED);
@@ -61,8 +63,7 @@ class Rounds {
   private calls = 0;
   private readonly start: Float64Array;
   private readonly first: Sizes;
-  /** The best end so far, since a later round may do worse. */
-  private best?: { end: End; rank: number; violation: number; point: Point; multipliers?: Float64Array };
+  private readonly best: BestRound;
   /** Several rounds have led to a plateau, or to no solution. */
   private isLost = false;
   private lastIteration = Infinity;
@@ -76,17 +77,17 @@ class Rounds {
     this.problem = overriding(counted(source, count, clock.exclude) as Problem, {
       evaluate: (x, g) => (count(1), source.evaluate(x, g)),
     });
+    this.best = new BestRound(run);
     this.start = space.view(run.start).slice();
     // It takes time even before the run has begun.
-    clock.run(true);
+    const wasRunning = clock.run(true);
     this.first = sizesAt(this.problem, space, this.start);
-    clock.run(!Number.isNaN(run.f0));
+    clock.run(wasRunning);
   }
 
   solve(beginsAsWritten: boolean): End {
     const { run, first } = this;
     const { constraints, penalty, n } = run.source;
-    // Without constraints, the solvers mind only how the unknowns compare.
     const [least, most] = extent(first.unknowns);
     const suits = constraints
       ? isWithin(first, unitSizes(run.source), NEAR_ONE)
@@ -97,11 +98,7 @@ class Rounds {
       this.lastIteration = run.k + RETRY.iterations;
       end = this.attempt(first, true);
     }
-    const { best } = this;
-    if (!best || ['cancelled', 'time_limit'].includes(end.status)) return end;
-    run.returnTo(best.point);
-    run.multipliers = best.multipliers;
-    return best.end;
+    return this.best.exists && !['cancelled', 'time_limit'].includes(end.status) ? this.best.restore() : end;
   }
 
   /** With no `units`, the first round is in the user's. */
@@ -112,10 +109,11 @@ class Rounds {
       let end = this.round(units, from, inLogarithms, round <= ROUNDS.most - ROUNDS.whole);
       const hasNoStart = run.k === 0 && ['undefined', 'skipped'].includes(end.status);
       const isAtLimit = run.interruption !== undefined || run.iterationsLeft <= 0;
-      if (hasNoStart || (isAtLimit && !this.best)) return end;
+      if (hasNoStart || (isAtLimit && !this.best.exists)) return end;
       const unbounded = isAtLimit ? undefined : unboundedClaim(run, end);
       if (unbounded) {
-        [this.best, this.isLost] = [undefined, false];
+        this.best.forget();
+        this.isLost = false;
         return unbounded;
       }
       const point = endPoint(run, end);
@@ -127,8 +125,8 @@ class Rounds {
         (end.status === 'infeasible' && end.isCertain === true && !inLogarithms) ||
         (end.runaway ?? end.kink) !== undefined ||
         (end !== OUT_OF_SCALE && !inLogarithms && isWithin(found.sizes, units ?? unitSizes(problem), SAME));
-      const result = this.judged(end, found, plateau, isFinal);
-      const hasGained = this.offer(result, point, found, isFinal && !plateau.lower);
+      const [result, rank] = this.judged(end, found, point.f, plateau, isFinal);
+      const hasGained = this.best.offer(result, rank, point, found);
       run.chargeProducts(this.calls);
       this.calls = 0;
       this.isLost = round > 1 && !end.kink && (result.status !== 'converged' || plateau.isFlat === true);
@@ -151,12 +149,8 @@ class Rounds {
     const { run } = this;
     const began = run.k;
     // Near a kink, for which a run is watched, second derivatives give no sizes.
-    let due =
-      mayBreakOff && run.source.constraints && !run.watch
-        ? inLogarithms
-          ? FIRST_LOOK.inLogarithms
-          : FIRST_LOOK.otherwise
-        : Infinity;
+    const isLookedAt = mayBreakOff && run.source.constraints && !run.watch;
+    let due = isLookedAt ? FIRST_LOOK[inLogarithms ? 'inLogarithms' : 'otherwise'] : Infinity;
     run.onIterate = () => {
       if (run.k >= this.lastIteration && run.iterationsLeft > 0) run.interruption ??= OUT_OF_SCALE;
       if (run.k - began < due || run.iterationsLeft <= 0) return;
@@ -183,40 +177,15 @@ class Rounds {
   }
 
   /** The end of the run, if no later round does better. */
-  private judged(
-    end: End,
-    { violation, optimality, sizes }: Measurement,
-    plateau: Plateau,
-    isFinal: boolean,
-  ): End {
-    if (end === OUT_OF_SCALE) return DRIFTING;
-    if (end.status !== 'converged') return end;
-    // Where f tends to 0, its size does too. It is then enough that the point is a solution by the size at the start.
-    const isOptimal = isFinal || optimality * sizes.objective <= TOLERANCE * this.first.objective;
-    return isOptimal && violation <= MISSED && !plateau.lower ? (plateau.end ?? end) : DRIFTING;
-  }
-
-  /** Keeps the better end, and returns whether that is a clear gain. Of those that have converged only in doubt, it keeps the first. */
-  private offer(end: End, point: Point, found: Measurement, isFinal: boolean): boolean {
-    const { run, best } = this;
-    const rank = end.status === 'converged' ? 1 + Number(isFinal) : -Number(end === DRIFTING);
-    const violation = Math.max(found.violation, MISSED);
-    const isLower = (margin: number): boolean =>
-      !best ||
-      violation < (1 - margin) * best.violation ||
-      (violation <= best.violation && point.f < best.point.f - margin * found.sizes.objective);
-    const hasGained = isLower(1e-3);
-    if (best && !(rank > best.rank || (rank === best.rank && rank !== 1 && (isLower(0) || end.kink))))
-      return false;
-    this.best = {
-      end,
-      rank,
-      violation,
-      multipliers: run.multipliers,
-      point: best?.point ?? new Point(run.machine),
-    };
-    this.best.point.assign(point);
-    return hasGained;
+  private judged(end: End, found: Measurement, f: number, plateau: Plateau, isFinal: boolean): [End, Rank] {
+    if (end === OUT_OF_SCALE) return [DRIFTING, 'drifting'];
+    if (end.status !== 'converged') return [end, 'failed'];
+    if (plateau.end) return [plateau.end, 'failed'];
+    if (plateau.lower || found.violation > MISSED) return [DRIFTING, 'drifting'];
+    if (isFinal) return [end, 'converged'];
+    // Where f tends to 0, its size does too, so that only the size at the start can show a solution.
+    const promised = Math.min(found.optimality * found.sizes.objective, Math.abs(f) / TOLERANCE);
+    return promised <= TOLERANCE * this.first.objective ? [end, 'doubtful'] : [DRIFTING, 'drifting'];
   }
 }
 

@@ -21,9 +21,7 @@ export interface Plateau {
   end?: End;
 }
 
-/**
- * Tries other magnitudes for the unknowns that have no effect on the most violated constraint, or else on f.
- */
+/** Tries other magnitudes for the unknowns that have no effect on the most violated constraint, or else on f. */
 export function offPlateau(
   problem: Problem,
   space: Space,
