@@ -21,11 +21,12 @@ export class LinearizedFit {
   private readonly triangle: DenseMatrix;
   private readonly product: (direction: Float64Array) => Float64Array;
 
-  /** Undefined unless the objective is a sum of more squares than it has unknowns that no equation fixes. */
+  /** Undefined unless the objective is a sum of more squares than it has unknowns. In a fit to data, each equation removes an unknown. */
   static of(point: FeasiblePoint): LinearizedFit | undefined {
     const { problem, space, at } = point;
     const squares = problem.structure?.squares();
-    const free = space.n - point.normals.filter(({ side }) => side === 0).length;
+    const equations = point.normals.filter(({ side }) => side === 0).length;
+    const free = space.n - (equations > 0 && problem.fits?.().length ? equations : 0);
     if (!squares || squares.count <= free || !Jacobian.fits(squares, space.n)) return undefined;
     const terms = new Terms(space.arena, squares);
     const isValid = Number.isFinite(terms.measure(at)) && terms.weights.every((weight) => weight >= 0);

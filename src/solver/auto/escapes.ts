@@ -1,7 +1,5 @@
-/** Checks that move on from a stationary point that is no minimum. */
+/** A check that moves on from a stationary point that is no minimum. */
 import { SaddleExit } from '../descent/saddle';
-import type { FitModel } from '../fit/model';
-import { leavePlateau } from '../fit/plateau';
 import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import { type Convergence, roundingOfF } from './convergence';
@@ -12,17 +10,6 @@ export function saddleCheck(run: Run, convergence: Convergence): Check {
     when: (end) => convergence.isAtSolution(end) && !convergence.isNearMinimum && mayBeLower(run),
     apply: (end) =>
       (exit ??= new SaddleExit(run)).step(roundingOfF(run, run.f)) === 'moved' ? 'moved' : end,
-  };
-}
-
-export function plateauCheck(run: Run, convergence: Convergence, model: FitModel): Check {
-  return {
-    when: (end) => convergence.isAtSolution(end) && mayBeLower(run),
-    apply(end) {
-      // A run that ends at its start has no Jacobian yet.
-      if (run.k === 0) model.gaussNewton();
-      return leavePlateau(run, model.insensitiveUnknowns, roundingOfF(run, run.f)) ? 'moved' : end;
-    },
   };
 }
 

@@ -12,6 +12,7 @@ import { type Reformulation, solveReformulated } from '../run/reformulated';
 import type { Run } from '../run/run';
 import { CONVERGED, type End } from '../run/types';
 import { PATIENCE, whenStuck } from '../run/watch';
+import type { Solve } from '../units/scaled-run';
 import { ATTEMPT_ITERATIONS } from './attempts';
 import { AUTO_NEEDS } from './smooth';
 import { findStart, fitOf, unknownsToStart } from './start';

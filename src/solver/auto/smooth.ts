@@ -12,7 +12,7 @@ import { Stages } from '../run/stages';
 import { CONVERGED, type End } from '../run/types';
 import { Attempts } from './attempts';
 import { Convergence } from './convergence';
-import { plateauCheck, saddleCheck } from './escapes';
+import { saddleCheck } from './escapes';
 import { RunawayTest } from './runaway';
 import { NewtonSchedule } from './schedule';
 import { fitOf } from './start';
@@ -57,13 +57,7 @@ export function smoothAuto(run: Run, options: CallOptions, isSubproblem = false)
       { name: 'BFGS', when: () => !run.mayDiverge, solver: () => PerturbedBfgs.of(run, options) },
     ],
     isFinal: (end) => convergence?.isAtSolution(end) === true,
-    checks: [
-      convergence && saddleCheck(run, convergence),
-      convergence && fit && plateauCheck(run, convergence, fit.model),
-      convergence,
-      attempts,
-      runaway,
-    ],
+    checks: [convergence && saddleCheck(run, convergence), convergence, attempts, runaway],
     reset: () => convergence?.reset(),
     origin: () => attempts?.origin,
   });

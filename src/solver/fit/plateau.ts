@@ -1,5 +1,4 @@
 // An unknown of the wrong magnitude can have no effect at all, as b = 1 has none in exp(−b·t) with t in the hundreds.
-import type { Run } from '../run/run';
 
 /** How many powers of ten an unknown is moved, each way. */
 const DECADES = 40;
@@ -66,16 +65,4 @@ export function searchPlateau(
     if (edges.includes(true)) found.withEdge.push(j);
   }
   return found;
-}
-
-/** Returns whether a point lower by more than `leastFall` is in the run's `trial`. */
-export function leavePlateau(run: Run, unknowns: readonly number[], leastFall: number): boolean {
-  const { space, trial } = run;
-  const valueAt = (x: Float64Array): number => {
-    space.view(trial.x).set(x);
-    return run.evaluate(trial) ? trial.f : Infinity;
-  };
-  const [start, x] = [space.view(run.start).slice(), space.view(run.x).slice()];
-  const { lower } = searchPlateau(valueAt, x, start, unknowns, leastFall);
-  return lower !== undefined && valueAt(lower) < run.f;
 }

@@ -75,4 +75,3 @@ function withVanishedAtZero(
   terms.moveTo(x);
   return undefined;
 }
-

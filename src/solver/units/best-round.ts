@@ -36,7 +36,13 @@ export class BestRound {
     if (order < 0 || (order === 0 && (rank === 'doubtful' || !(isLower(0) || end.kink)))) return false;
     const hasGained = isLower(CLEAR_GAIN);
     // A round that took no step has no strategy.
-    this.kept = { end, rank, violation, multipliers: run.multipliers, strategy: run.strategy || kept?.strategy };
+    this.kept = {
+      end,
+      rank,
+      violation,
+      multipliers: run.multipliers,
+      strategy: run.strategy || kept?.strategy,
+    };
     this.point.assign(point);
     return hasGained;
   }
