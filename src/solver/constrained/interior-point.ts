@@ -12,8 +12,11 @@ const BARRIER_FACTOR = 0.2;
 const LEAST_BARRIER = 1e-18;
 /** μ is chosen freely while the error is below this share of the largest at the last few choices. */
 const FREE = { progress: 0.9, memory: 4, leastShare: 0.01 } as const;
-/** Along negative curvature, a small μ lets each step reach only the next bound. So μ rises after such a step, a few times. */
-const BLOCKED = { length: 0.3, factor: 10, largestBarrier: 1, rises: 12 } as const;
+/**
+ * Along negative curvature, a small μ lets each step reach only the next bound. So μ rises after such a step: a few
+ * times, and until the duality gap is a share of f.
+ */
+const BLOCKED = { length: 0.3, factor: 10, rises: 12, gap: 0.1 } as const;
 /** This many short steps in a row mean that the bounds block the way to the constraints. */
 const SHORT = { steps: 8, length: 0.03 } as const;
 /** Steps that may pass with no gain; fewer once μ is so small that only rounding is left. */
@@ -81,8 +84,7 @@ export class InteriorPoint {
     // The safeguard of Nocedal, Wächter and Waltz (2009). A shifted Hessian is no model to predict by.
     const hasProgressed = this.freeSteps === 0 || this.error <= FREE.progress * maxAbs(this.references);
     const isFree = hasProgressed && system.shift === 0 && barrier.bounds.count > 0;
-    if (this.isBlocked && this.rises++ < BLOCKED.rises)
-      this.setBarrier(Math.min(BLOCKED.largestBarrier, BLOCKED.factor * barrier.mu));
+    if (this.isBlocked && this.rises < BLOCKED.rises) this.raiseBarrier();
     else if (!isFree) this.lowerBarrier();
     barrier.bounds.aimAt(isFree ? 0 : barrier.mu);
     if (system.find(barrier.h) === 'failed') return 'failed';
@@ -101,6 +103,13 @@ export class InteriorPoint {
       if (!isDue && barrier.error(mu) > BARRIER_TOLERANCE * mu) return;
       this.setBarrier(mu * Math.min(BARRIER_FACTOR, Math.sqrt(mu)));
     }
+  }
+
+  private raiseBarrier(): void {
+    const { mu, sigma, bounds } = this.barrier;
+    const largest = (BLOCKED.gap * sigma * Math.abs(this.run.f)) / bounds.count;
+    if (mu < largest) this.setBarrier(Math.min(largest, BLOCKED.factor * mu));
+    this.rises++;
   }
 
   private setBarrier(mu: number): void {
@@ -154,10 +163,7 @@ export class InteriorPoint {
       this.lowestError = Math.min(this.lowestError, error);
       this.lowestF = Math.min(this.lowestF, f);
     }
-    this.isBlocked =
-      this.system.shift > 0 &&
-      barrier.bounds.primalLimit < BLOCKED.length &&
-      barrier.mu < BLOCKED.largestBarrier;
+    this.isBlocked = this.system.shift > 0 && barrier.bounds.primalLimit < BLOCKED.length;
     const isShort = search.alpha < SHORT.length && maxAbs(barrier.h) > 1e-8;
     this.shortSteps = isShort ? this.shortSteps + 1 : 0;
   }
