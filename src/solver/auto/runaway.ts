@@ -70,9 +70,9 @@ export class RunawayTest implements Check {
           (Math.abs(x[j]) > RUNAWAY.growth * Math.abs(level[j]) || (isDoubtful && growth(j) > 100)),
       )
       .sort((i, j) => growth(j) - growth(i));
+    const isLevel = (value: number): boolean => value <= f + 1e-13 * Math.abs(f);
+    const isSame = (value: number): boolean => value <= f + 1e-9 * scale;
     for (const j of suspects.slice(0, RUNAWAY.suspects)) {
-      const noise = this.noise(x, j);
-      const isLevel = (value: number): boolean => value <= f + noise;
       const from = Math.abs(x[j]) > RUNAWAY.growth * Math.abs(level[j]) ? level : start;
       const ahead = x.map((value, i) => value + ((value - from[i]) * x[j]) / (x[j] - from[j]));
       const far = [ahead, x].reduce<InnerResult | undefined>(
@@ -80,7 +80,6 @@ export class RunawayTest implements Check {
         undefined,
       );
       if (!far || !isLevel(far.f)) continue;
-      const isSame = (value: number): boolean => value <= f + noise + 1e-9 * scale;
       if ([start, x].some((guess) => isSame(this.profile(guess, j, start[j], isSame)?.f ?? NaN))) continue;
       if (run.interruption) break;
       return [...x.keys()].filter(
@@ -88,17 +87,6 @@ export class RunawayTest implements Check {
       );
     }
     return [];
-  }
-
-  /** The rounding error of f near x, along an unknown on which it hardly depends. */
-  private noise(x: Float64Array, j: number): number {
-    const { run } = this;
-    let noise = 1e-13 * Math.abs(run.f);
-    for (const share of [1e-13, -2e-13, 1e-10, -2e-10, 3e-10]) {
-      run.space.view(run.trial.x).set(x.with(j, x[j] * (1 + share)));
-      if (run.evaluate(run.trial)) noise = Math.max(noise, 8 * Math.abs(run.trial.f - run.f));
-    }
-    return noise;
   }
 
   /** The least f with unknown j held at `value`; undefined if its bounds do not allow that. */

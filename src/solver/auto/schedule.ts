@@ -11,7 +11,6 @@ import { type SecondOrder, TrustNewton } from '../descent/trust-newton';
 import type { Solver } from '../run/loop';
 import type { CallOptions } from '../run/programs';
 import type { Run } from '../run/run';
-import type { End } from '../run/types';
 import type { Convergence } from './convergence';
 
 /** The pairs of L-BFGS. */
@@ -26,12 +25,6 @@ const TURN = { share: 1 / 6, iterations: 8 };
 const LAST_TURN = 1000;
 /** Projected steps have jammed after this many `changes` of the active set, with n above `size`. */
 const JAM = { changes: 12, size: 200 };
-
-const TOO_SLOW: End = {
-  status: 'stalled',
-  cause:
-    'Neither improves any more. Either f has a kink here, or its changes are lost in rounding: loosen the stop test, or rescale the problem.',
-};
 
 /**
  * Shares a run between L-BFGS and Newton's method, by what each costs and gains. L-BFGS comes first, so that an easy
@@ -96,7 +89,7 @@ export class NewtonSchedule {
       reset: () => direction.reset(),
       step: () => {
         const before = costs.ofCalls();
-        const step = this.testProgress() ?? descent.step(direction);
+        const step = this.slowProgress.test(descent) ?? descent.step(direction);
         if (step !== 'moved') return step;
         this.account(costs.ofCalls() - before + costs.passes(MEMORY));
         if (this.spent >= this.budget && run.trial.gMax > run.tolerance) this.reviewLbfgs();
@@ -115,7 +108,7 @@ export class NewtonSchedule {
       step: () => {
         const [before, changes] = [costs.ofCalls(), this.model?.heldChanges];
         const end =
-          this.testProgress() ??
+          this.slowProgress.test(descent) ??
           descent.propose(direction) ??
           convergence?.testNewtonStep(direction, descent);
         const step = end ?? descent.search(direction);
@@ -128,10 +121,6 @@ export class NewtonSchedule {
         return step;
       },
     };
-  }
-
-  private testProgress(): End | undefined {
-    return this.run.hasPrevious && this.slowProgress.holds(this.descent().length) ? TOO_SLOW : undefined;
   }
 
   /** Takes in the step to the run's `trial`. */
@@ -179,8 +168,7 @@ export class NewtonSchedule {
     for (let i = 0; i < periods; i++) forecast *= pace;
     reviewed.gMax = lowest;
     reviewed.spent = spent;
-    if (pace < 0.5 && forecast <= this.run.tolerance)
-      return spent + Math.max(rival / 2, 3 * costs.quasiNewton(MEMORY));
+    if (pace < 0.5 && forecast <= this.run.tolerance) return spent + rival / 2;
     return this.secondOrder() ? HESSIANS * this.hessianCost : Infinity;
   }
 }

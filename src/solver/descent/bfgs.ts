@@ -8,6 +8,7 @@ import type { Run } from '../run/run';
 import { STALLED } from '../run/types';
 import { Descent, type Direction, type Proposal } from './descent';
 import { CurvaturePairs } from './pairs';
+import { SlowProgressTest } from './slow-progress';
 
 const MAX_UNKNOWNS = 300;
 /** The share by which each unknown is perturbed. */
@@ -20,6 +21,7 @@ const rowKernel = kernel(['row', 's', 'hy'], ['a', 'b'], ({ row, s, hy, a, b }) 
 /** On a kink even −g leads uphill, so the first step goes to a point nearby. */
 export class PerturbedBfgs implements Solver {
   private readonly direction: Bfgs;
+  private readonly slowProgress: SlowProgressTest;
   private descent?: Descent;
 
   static of(run: Run, options: CallOptions): PerturbedBfgs | undefined {
@@ -31,6 +33,7 @@ export class PerturbedBfgs implements Solver {
     private readonly options: CallOptions,
   ) {
     this.direction = new Bfgs(run);
+    this.slowProgress = new SlowProgressTest(run);
   }
 
   reset(): void {
@@ -40,7 +43,7 @@ export class PerturbedBfgs implements Solver {
 
   step(): Step {
     const { run } = this;
-    if (this.descent) return this.descent.step(this.direction);
+    if (this.descent) return this.slowProgress.test(this.descent) ?? this.descent.step(this.direction);
     const { space, trial } = run;
     const least = PERTURBATION * PERTURBATION * space.maxAbs(run.x) || 1;
     for (const side of [PERTURBATION, -PERTURBATION]) {

@@ -21,12 +21,6 @@ export const COST = {
   analysisCalls: 400,
 } as const;
 
-/**
- * Progress is too slow if in `window` iterations the gradient does not halve, and f and x change by less than
- * these shares.
- */
-export const SLOW_PROGRESS = { window: 200, fall: 1e-4, move: 1e-2 } as const;
-
 export const TRUST = {
   /** A multiple of the first radius. Until a step fails, Newton's is tried at almost any length, whatever the units. */
   firstNewtonRadius: 1e30,

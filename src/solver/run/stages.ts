@@ -69,6 +69,7 @@ export class Stages implements Solver {
 
   reset(): void {
     this.active = undefined;
+    this.lastStall = STALLED;
     for (const state of this.states) state.hasStalled = false;
     this.list.reset?.();
   }
@@ -82,7 +83,8 @@ export class Stages implements Solver {
       state.hasStalled = true;
       if (step === 'unsuited') continue;
       if (step.status !== 'stalled' || this.run.interruption || this.list.isFinal?.(step)) return step;
-      this.lastStall = step;
+      // A stall with no cause says less than the one before it.
+      if (step.cause ?? step.message) this.lastStall = step;
     }
     return this.lastStall;
   }
