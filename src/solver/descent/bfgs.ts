@@ -13,6 +13,8 @@ import { SlowProgressTest } from './slow-progress';
 const MAX_UNKNOWNS = 300;
 /** The share by which each unknown is perturbed. */
 const PERTURBATION = 1e-3;
+/** A rise in f of this many times its size comes from a steep wall, and not from a kink. */
+const MAX_RISE = 1e6;
 
 const rowKernel = kernel(['row', 's', 'hy'], ['a', 'b'], ({ row, s, hy, a, b }) => ({
   row: row.plus(a.times(s).plus(b.times(hy))),
@@ -49,7 +51,7 @@ export class PerturbedBfgs implements Solver {
     for (const side of [PERTURBATION, -PERTURBATION]) {
       const point = space.view(run.x);
       space.view(trial.x).set(point.map((x, i) => x + side * quasiRandom(i) * Math.max(Math.abs(x), least)));
-      if (!run.evaluate(trial)) continue;
+      if (!run.evaluate(trial) || trial.f - run.f > MAX_RISE * (Math.abs(run.f) + Math.abs(run.f0) || Infinity)) continue;
       trial.isRestart = true;
       this.descent = new Descent(run, this.options);
       return 'moved';
