@@ -51,7 +51,11 @@ export class PerturbedBfgs implements Solver {
     for (const side of [PERTURBATION, -PERTURBATION]) {
       const point = space.view(run.x);
       space.view(trial.x).set(point.map((x, i) => x + side * quasiRandom(i) * Math.max(Math.abs(x), least)));
-      if (!run.evaluate(trial) || trial.f - run.f > MAX_RISE * (Math.abs(run.f) + Math.abs(run.f0) || Infinity)) continue;
+      if (
+        !run.evaluate(trial) ||
+        trial.f - run.f > MAX_RISE * (Math.abs(run.f) + Math.abs(run.f0) || Infinity)
+      )
+        continue;
       trial.isRestart = true;
       this.descent = new Descent(run, this.options);
       return 'moved';
