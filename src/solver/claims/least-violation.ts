@@ -81,15 +81,18 @@ export class LeastViolation {
     const { at } = this;
     let x = start;
     for (let round = 0; round < LEAST_VIOLATION.rounds && !this.isSpent; round++) {
-      const finding = this.descend(members, x);
+      let finding = this.descend(members, x);
       if (finding) return finding;
       x = at.x.slice();
       // Far from a conflict the violations fade, and settle slowly. The rows that are most violated may show it alone.
-      const shares = this.weights.map((weight, i) => Math.abs(weight * at.excess(i)));
-      const least = LEAST_VIOLATION.core * maxAbs(shares);
-      const core = members.filter((member) => member >= at.m || shares[member] >= least);
-      const inCore = core.length < members.length && this.descend(core, x);
-      if (inCore && inCore !== 'feasible') return inCore;
+      for (let core = members, k = 0; !finding && k < LEAST_VIOLATION.rounds; k++) {
+        const shares = this.weights.map((weight, i) => Math.abs(weight * at.excess(i)));
+        const least = LEAST_VIOLATION.core * maxAbs(shares);
+        core = core.filter((member) => member >= at.m || shares[member] >= least);
+        if (core.length === members.length) break;
+        finding = this.descend(core, at.x.slice());
+      }
+      if (finding && finding !== 'feasible') return finding;
     }
     return undefined;
   }
