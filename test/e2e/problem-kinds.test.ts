@@ -152,6 +152,7 @@ it('shows a conflict beside its lines and in the panel, also after the lines mov
   await expect.poll(() => page.rows('Conflicting constraints')).toEqual(rows(5));
   await expect.poll(() => workbench.source()).toMatch(/30\s→.2.of.these.conflict.with.line.7/);
   expect(await page.root.locator('.badge').count()).toBe(0);
+  await page.grid('Conflicting constraints').scrollIntoViewIfNeeded();
   await workbench.screenshot('conflict');
 
   await workbench.setText(`# Moved.\n${text}experiment plan { methods auto }`);
@@ -161,5 +162,6 @@ it('shows a conflict beside its lines and in the panel, also after the lines mov
   await expect.poll(() => workbench.source()).toMatch(/11.of.these.conflict.with.line.6/);
   await workbench.setTheme('light');
   await expect.poll(() => page.rows('Conflicting constraints')).toEqual(rows(6));
-  await workbench.screenshot('conflict-other-theme');
+  await page.grid('Conflicting constraints').scrollIntoViewIfNeeded();
+  await workbench.screenshot('conflict-light');
 });
