@@ -48,7 +48,7 @@ function suspectedKink(
   if (name !== 'auto' || equations || !isUnexplained) return undefined;
   const suspects =
     kinks?.list().filter((kink) => kink.part !== 'penalty' && !['power', 'sqrt'].includes(kink.name)) ?? [];
-  const places = suspects.slice(0, 3).map(titleOf).join(' or of ');
+  const places = [...new Set(suspects.map(titleOf))].slice(0, 3).join(' or of ');
   return places ? `${end.cause ?? ''} The cause may be a kink of ${places}.`.trimStart() : undefined;
 }
 
