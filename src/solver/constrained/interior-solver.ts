@@ -141,7 +141,8 @@ export class InteriorSolver implements Solver {
     space.copy(run.trial.x, run.x);
     let end: End = { status: 'infeasible' };
     for (;;) {
-      let outcome = restoration.start();
+      // From a start that is drawn, being nearer than at first says nothing.
+      let outcome = restoration.start(this.otherStarts > 0 ? 'feasible' : 'near');
       for (; outcome === 'moved'; outcome = restoration.step()) {
         this.measure(run.trial);
         yield 'moved';

@@ -4,8 +4,8 @@ import type { Barrier } from './barrier';
 import type { InteriorPoint, InteriorStep } from './interior-point';
 import type { NewtonSystem } from './newton-system';
 
-/** The phase ends when ‖h‖² has fallen to this share. */
-const GOAL = 1e-4;
+/** The phase ends when ‖h‖² has fallen to a share; or to 100 times that share, once a step gains less than a tenth. */
+const GOAL = { near: 1e-4, feasible: 1e-16, leeway: 100, slow: 0.9 } as const;
 const PUSH = 1e-4;
 /** The barrier's duality gap is at most this share of ‖h‖²/2. */
 const GAP = 0.1;
@@ -38,12 +38,12 @@ export class Restoration {
   }
 
   /** Starts from the x in the run's `trial`. */
-  start(): InteriorStep {
+  start(goal: 'near' | 'feasible'): InteriorStep {
     const { barrier } = this;
     const { bounds, h } = barrier;
     if (!barrier.start(PUSH)) return 'failed';
     this.lowest = this.squares = inner(h, h) / 2;
-    this.goal = GOAL * this.squares;
+    this.goal = GOAL[goal] * this.squares;
     this.idleSteps = barrier.sigma = 0;
     barrier.mu = this.largestBarrier;
     for (let k = 0; k < bounds.count; k++) bounds.z[k] = barrier.mu / bounds.distances[k];
@@ -58,8 +58,8 @@ export class Restoration {
   step(): InteriorStep {
     const { run, barrier, system, squares } = this;
     const { bounds, mu, trialH } = barrier;
-    if (squares <= this.goal || (squares <= (0.01 / GOAL) * this.goal && squares > 0.9 * this.previous))
-      return 'solved';
+    const isSlow = squares > GOAL.slow * this.previous;
+    if (squares <= (isSlow ? GOAL.leeway : 1) * this.goal) return 'solved';
     this.previous = squares;
     if (squares < (1 - LEAST_GAIN) * this.lowest) [this.lowest, this.idleSteps] = [squares, 0];
     else if (++this.idleSteps > PATIENCE) return 'failed';
