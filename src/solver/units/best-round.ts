@@ -20,8 +20,8 @@ export class BestRound {
     this.point = new Point(run.machine);
   }
 
-  get exists(): boolean {
-    return this.kept !== undefined;
+  get rank(): Rank | undefined {
+    return this.kept?.rank;
   }
 
   /** Returns whether the end is a clear gain. Of doubtful ends it keeps the first, which has drifted least. */

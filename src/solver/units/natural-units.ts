@@ -1,7 +1,7 @@
 // With no stop test, a solver gets the problem in its natural units, so that its absolute tolerances are relative ones.
 import { extent } from 'd3-array';
 import type { Problem } from '../../compiler/problem';
-import { MISSED } from '../bounds/intervals';
+import { FEASIBILITY_TOLERANCE, MISSED } from '../bounds/intervals';
 import { unboundedClaim } from '../claims';
 import { overriding } from '../problem/overriding';
 import { type Sizes, sizesAt, unitSizes } from '../problem/sizes';
@@ -36,10 +36,16 @@ const RETRY = { size: 300, iterations: 500 };
 
 /** As an interruption, it ends a round at once. */
 const OUT_OF_SCALE: End = { status: 'cancelled' };
+const OUT_OF_ITERATIONS: End = { status: 'iteration_limit' };
 const ROUNDED: End = {
   status: 'converged',
   message:
     'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.',
+};
+const RELATIVE: End = {
+  status: 'converged',
+  message:
+    'The KKT conditions hold relative to the size of their terms. The gradient or the violation looks large only because of its units.',
 };
 const DRIFTING: End = {
   status: 'stalled',
@@ -98,7 +104,11 @@ class Rounds {
       this.lastIteration = run.k + RETRY.iterations;
       end = this.attempt(first, true);
     }
-    return this.best.exists && !['cancelled', 'time_limit'].includes(end.status) ? this.best.restore() : end;
+    const { rank } = this.best;
+    if (!rank || ['cancelled', 'time_limit'].includes(end.status)) return end;
+    // The rounds that were cut short might have settled a doubt.
+    const limit = run.interruption ?? (run.iterationsLeft > 0 ? undefined : OUT_OF_ITERATIONS);
+    return limit && (rank === 'doubtful' || rank === 'drifting') ? limit : this.best.restore();
   }
 
   /** With no `units`, the first round is in the user's. */
@@ -109,7 +119,7 @@ class Rounds {
       let end = this.round(units, from, inLogarithms, round <= ROUNDS.most - ROUNDS.whole);
       const hasNoStart = run.k === 0 && ['undefined', 'skipped'].includes(end.status);
       const isAtLimit = run.interruption !== undefined || run.iterationsLeft <= 0;
-      if (hasNoStart || (isAtLimit && !this.best.exists)) return end;
+      if (hasNoStart || (isAtLimit && !this.best.rank && end.status !== 'converged')) return end;
       const unbounded = isAtLimit ? undefined : unboundedClaim(run, end);
       if (unbounded) {
         this.best.forget();
@@ -125,7 +135,7 @@ class Rounds {
         (end.status === 'infeasible' && end.isCertain === true && !inLogarithms) ||
         (end.runaway ?? end.kink) !== undefined ||
         (end !== OUT_OF_SCALE && !inLogarithms && isWithin(found.sizes, units ?? unitSizes(problem), SAME));
-      const [result, rank] = this.judged(end, found, point.f, plateau, isFinal);
+      const [result, rank] = this.judged(end, found, point, plateau, isFinal);
       const hasGained = this.best.offer(result, rank, point, found);
       run.chargeProducts(this.calls);
       this.calls = 0;
@@ -177,16 +187,27 @@ class Rounds {
   }
 
   /** The end of the run, if no later round does better. */
-  private judged(end: End, found: Measurement, f: number, plateau: Plateau, isFinal: boolean): [End, Rank] {
+  private judged(
+    end: End,
+    found: Measurement,
+    point: Point,
+    plateau: Plateau,
+    isFinal: boolean,
+  ): [End, Rank] {
     if (end === OUT_OF_SCALE) return [DRIFTING, 'drifting'];
     if (end.status !== 'converged') return [end, 'failed'];
     if (plateau.end) return [plateau.end, 'failed'];
     if (plateau.lower || found.violation > MISSED) return [DRIFTING, 'drifting'];
-    if (isFinal) return [end, 'converged'];
+    if (isFinal)
+      return [end.message || !looksUnsolved(point) || !isSolved(found) ? end : RELATIVE, 'converged'];
     // Where f tends to 0, its size does too, so that only the size at the start can show a solution.
-    const promised = Math.min(found.optimality * found.sizes.objective, Math.abs(f) / TOLERANCE);
+    const promised = Math.min(found.optimality * found.sizes.objective, Math.abs(point.f) / TOLERANCE);
     return promised <= TOLERANCE * this.first.objective ? [end, 'doubtful'] : [DRIFTING, 'drifting'];
   }
+}
+
+function looksUnsolved({ gMax, violation }: Point): boolean {
+  return gMax > 1e3 * TOLERANCE || violation > FEASIBILITY_TOLERANCE;
 }
 
 function isWithin(a: Sizes, b: Sizes, factors: Factors): boolean {

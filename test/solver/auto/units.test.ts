@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { programFrom } from '../../../src/language/analyze/from-text';
+import { methodCallFrom } from '../../../src/language/analyze/method-from-text';
 import { Space } from '../../../src/linalg/space';
 import { smallFastCounter } from '../../../src/math/random';
 import { scaled } from '../../../src/solver/problem/scaled';
 import { sizesAt } from '../../../src/solver/problem/sizes';
+import { replayHistory } from '../../../src/solver/replay';
 import { Arena } from '../../../src/wasm/arena';
 import { compiled, objective, run } from './support';
 
@@ -211,6 +213,36 @@ describe('a barrier in joules', () => {
     const { status, x } = run(objective(`var e = 1  ${body}`), 'auto');
     expect(status).toBe('converged');
     expectNear([x[0]], [1.38e-23 * 300 * Math.log(1e13)], 1e-7);
+  });
+});
+
+describe('a run of several rounds', () => {
+  const problem = objective(
+    'var x = 1  var y = 1  minimize (x - 1e-12)^2 + (y - 2e-12)^2  subject to x + y <= 1e-12',
+  );
+  const whole = run(problem, 'auto');
+
+  it.each([
+    ['evaluations', 'evaluation_limit'],
+    ['iterations', 'iteration_limit'],
+  ])('keeps to a limit on %s', (count, cutShort) => {
+    expect([whole.f * 1e24, whole.restarts > 0]).toEqual([expect.closeTo(2, 6), true]);
+    for (let limit = 1; limit < whole[count]; limit += 5) {
+      const outcome = run(problem, 'auto', { limits: { [count]: limit } });
+      expect(outcome[count]).toBeLessThanOrEqual(limit);
+      if (outcome.status !== cutShort)
+        expect([outcome.status, outcome.f * 1e24]).toEqual(['converged', expect.closeTo(2, 3)]);
+    }
+  });
+
+  it('is replayed with the same iterates', () => {
+    const arena = new Arena();
+    const settings = {
+      method: methodCallFrom('auto'),
+      limits: { iterations: 10000, evaluations: 100000, seconds: 60 },
+    };
+    const { f } = replayHistory(problem(arena), arena, settings, { plane: [0, 1] });
+    expect(whole.trace.iteration.map((k) => f[k])).toEqual(whole.trace.f);
   });
 });
 
