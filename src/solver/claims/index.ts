@@ -87,12 +87,12 @@ function isUnbounded(run: Run, problem: Problem, { status, isCertain }: End, poi
   const { space } = run;
   // Another program is not called at points that the user did not ask for. An infinite f is evidence enough.
   if (status === 'unbounded' && (isCertain ?? outside) && !constraints) return !(point.violation > 0);
-  // So is a run that has itself gone that far.
+  const isOpen = !outside && (status === 'stalled' || !run.stopTest);
+  if (status !== 'unbounded' && !(isOpen && isSloping(run, point))) return false;
+  // The run may itself have gone as far as the probes would.
   const growth = space.maxAbs(point.x) / Math.max(1, space.maxAbs(run.start));
   if (growth > EVIDENCE.growth && run.suggestsDivergence(point.f) && point.violation <= FEASIBILITY_TOLERANCE)
     return true;
-  const isOpen = !outside && (status === 'stalled' || !run.stopTest);
-  if (status !== 'unbounded' && !(isOpen && isSloping(run, point))) return false;
 
   const solver = once(() => LeastViolation.of(run, problem, [space.view(run.start).slice()]));
   const restore = (x: Vector): boolean => {
