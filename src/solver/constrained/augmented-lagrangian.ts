@@ -12,7 +12,7 @@ import type { Method, Run } from '../run/run';
 import type { End } from '../run/types';
 
 /** The first penalties make a violation as large as a constraint's terms cost this many times those of f. */
-const FIRST_PENALTY = 100;
+const FIRST_PENALTY = 10;
 /** They grow by this factor unless the violation falls to the share `PROGRESS`. */
 const PENALTY_GROWTH = 10;
 const PROGRESS = 0.25;
