@@ -57,7 +57,7 @@ export class Systems {
   }
 
   /** The body of an objective. `extra` gives more constraints, from the unknowns in their natural units. */
-  text(rows: Row[], extra = (_: string[]): [left: string, right: number][] => []): string {
+  text(rows: Row[], extra: (x: string[]) => [left: string, right: number][] = () => []): string {
     const unit = () => `1e${this.whole(-this.decades, this.decades)}`;
     const units = this.point().map(unit);
     const x = units.map((each, j) => `x${j}/${each}`);
