@@ -28,7 +28,9 @@ def best_seconds(work):
 
 
 def by_cholesky():
-    return scipy.linalg.cho_solve(scipy.linalg.cho_factor(definite, check_finite=False), general[0], check_finite=False)
+    return scipy.linalg.cho_solve(
+        scipy.linalg.cho_factor(definite, check_finite=False), general[0], check_finite=False
+    )
 
 
 works = dict(

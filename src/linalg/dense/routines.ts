@@ -15,7 +15,7 @@ export const PACKED_LENGTH = (TILE + BLOCK.rows) * BLOCK.depth;
 const PRODUCT = 'packed m n k a ai ap b bj bp c cj d dp diagonal';
 
 type Words<S extends string> = S extends `${infer First} ${infer Rest}` ? First | Words<Rest> : S;
-type Parameter<S extends string> = Record<Words<S>, Local>;
+type NamedLocals<S extends string> = Record<Words<S>, Local>;
 type Integer = Local | Code;
 
 const int = i32.const;
@@ -47,13 +47,13 @@ function define<S extends string>(
   module: ModuleBuilder,
   name: string,
   parameters: S,
-  body: (parameters: Parameter<S>, f: FunctionBuilder) => Code,
+  body: (parameters: NamedLocals<S>, f: FunctionBuilder) => Code,
   ...results: 'f64'[]
 ): Callable {
   const names = parameters.split(' ');
   const signature = { parameters: names.map((word) => (word === 'scalar' ? 'f64' : 'i32')), results };
   return module.define(name, signature, (f) =>
-    body(Object.fromEntries(names.map((word, i) => [word, f.parameters[i]])) as Parameter<S>, f),
+    body(Object.fromEntries(names.map((word, i) => [word, f.parameters[i]])) as NamedLocals<S>, f),
   );
 }
 
