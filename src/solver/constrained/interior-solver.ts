@@ -1,4 +1,5 @@
 import { once } from '../../compiler/execute/once';
+import { isSame } from '../../linalg/vectors';
 import { quasiRandom } from '../../math/quasi-random';
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
 import { Random } from '../fit/random';
@@ -119,12 +120,16 @@ export class InteriorSolver implements Solver {
 
   /** Takes steps from the start, until there is none or the default test wants none. */
   private *followPath(method: InteriorPoint): Iterates<InteriorStep> {
+    const { run } = this;
     const { barrier } = method;
+    // A start that sets only the multipliers is no step, which a user's test on `s` would take for the end.
+    let isStep = !run.stopTest || !isSame(run.space.view(run.trial.x), run.space.view(run.x));
     let outcome: InteriorStep = 'moved';
-    while (outcome === 'moved') {
+    for (; outcome === 'moved'; isStep = true) {
       barrier.writeMultipliers(this.multipliers);
-      this.measure(this.run.trial);
-      yield 'moved';
+      this.measure(run.trial);
+      if (isStep) yield 'moved';
+      else run.returnTo(run.trial);
       outcome = this.optimality.isDone(method.error, barrier.mu < 1e-8) ? 'solved' : method.step();
     }
     return outcome;

@@ -15,8 +15,8 @@ export interface Sizes {
   readonly offsets?: Float64Array;
   /** The unknowns that are not 0, and yet have next to no effect on any function. */
   readonly idle?: readonly number[];
-  /** Some constraint is missed by so much more than its terms that the unknowns must be far too small. */
-  readonly isTooSmall?: boolean;
+  /** Some constraint is missed by far more than its terms, or the sizes of zeros come from a long chain of guesses. */
+  readonly isUnreliable?: boolean;
 }
 
 /** The second-order terms of f count for at least this share, even where they cancel. */
@@ -25,10 +25,12 @@ const CANCELLED = 1e-4;
 const OFFSET = { bending: 100, share: 1e-6 };
 /** An unknown is idle if it takes this many times its value to change any function. */
 const IDLE = 1e3;
-/** For `isTooSmall`: the terms of a constraint, as a share of its violation. */
+/** For `isUnreliable`: the terms of a constraint, as a share of its violation. */
 const TOO_SMALL = 1e-6;
 /** Sizes are handed on from one unknown at 0 to the next through at most this many constraints. */
 const LINKS = 6;
+/** Each link multiplies the error, by a factor of 1/h² or so in a discretized equation. So only these are trusted. */
+const TRUSTED_LINKS = 3;
 const EQUILIBRATIONS = 8;
 const PROBES = 3;
 
@@ -48,6 +50,7 @@ export class Sensitivity {
   private readonly routines;
   private readonly hessian;
   private idle: number[] = [];
+  private links = 0;
   f = NaN;
   private g = new Float64Array();
   private values = new Float64Array();
@@ -89,13 +92,13 @@ export class Sensitivity {
 
   sizes(unknowns: Float64Array): Sizes {
     const { fallback } = this;
-    const { objective, constraints, isTooSmall } = this.functionSizes(unknowns);
+    const { objective, constraints, isUnreliable } = this.functionSizes(unknowns);
     return {
       objective: objective || fallback.objective,
       unknowns,
       constraints: constraints.map((size, i) => size || fallback.constraints[i]),
       idle: this.idle,
-      isTooSmall,
+      isUnreliable: isUnreliable || this.links > TRUSTED_LINKS,
     };
   }
 
@@ -114,6 +117,7 @@ export class Sensitivity {
       });
       const isStuck = next.every((size, j) => size === 0 || known[j] > 0);
       known = next;
+      if (!isStuck) this.links = link;
       if (!isStuck) continue;
       // Where nothing gives a scale, one unknown keeps its old size and the others follow from it.
       const seed = known.findIndex((size, j) => size === 0 && this.g[j] !== 0);
@@ -142,7 +146,7 @@ export class Sensitivity {
   private functionSizes(unknowns: Float64Array): Sizes {
     const { f, g, values, problem, routines } = this;
     const rows = this.norms(routines?.jacobian, unknowns, this.m);
-    const isTooSmall = this.violations().some(
+    const isUnreliable = this.violations().some(
       (violation, i) => rows[i] > 0 && rows[i] < TOO_SMALL * violation,
     );
     const constraints = rows.map((terms, i) => {
@@ -155,7 +159,7 @@ export class Sensitivity {
       slopes.reduce((largest, slope, j) => Math.max(largest, orZero(Math.abs(slope) * unknowns[j])), 0);
     const second = largestTerm(this.norms(this.hessian, unknowns));
     const terms = Math.max(largestTerm(g), Math.min(second, Math.abs(f) || 0), CANCELLED * second);
-    return { objective: terms || orZero(Math.abs(f)), unknowns, constraints, isTooSmall };
+    return { objective: terms || orZero(Math.abs(f)), unknowns, constraints, isUnreliable };
   }
 
   /** For each unknown, the least change that alters a function by its size; or 0. */

@@ -70,7 +70,7 @@ class Rounds {
   private readonly start: Float64Array;
   private readonly first: Sizes;
   private readonly best: BestRound;
-  /** Several rounds have led to a plateau, or to no solution. */
+  /** A fit has ended on a plateau; or several rounds have, or with no solution. */
   private isLost = false;
   private lastIteration = Infinity;
 
@@ -98,7 +98,7 @@ class Rounds {
     const suits = constraints
       ? isWithin(first, unitSizes(run.source), NEAR_ONE)
       : most! <= MAX_SPREAD * least!;
-    let end = this.attempt(beginsAsWritten || suits || first.isTooSmall ? undefined : first, false);
+    let end = this.attempt(beginsAsWritten || suits || first.isUnreliable ? undefined : first, false);
     // A factor that must cross many decades follows a curved valley, which is straight in its logarithm.
     if (this.isLost && !run.interruption && constraints?.linear === false && !penalty && n <= RETRY.size) {
       this.lastIteration = run.k + RETRY.iterations;
@@ -139,8 +139,11 @@ class Rounds {
       const hasGained = this.best.offer(result, rank, point, found);
       run.chargeProducts(this.calls);
       this.calls = 0;
-      this.isLost = round > 1 && !end.kink && (result.status !== 'converged' || plateau.isFlat === true);
-      const isDone = !plateau.lower && (isFinal || (end.status === 'stalled' && !hasGained));
+      const isSuspect = round > 1 || (plateau.isFlat === true && problem.structure?.squares() !== undefined);
+      this.isLost = isSuspect && !end.kink && (result.status !== 'converged' || plateau.isFlat === true);
+      const isDone =
+        end.status === 'undefined' ||
+        (!plateau.lower && (isFinal || (end.status === 'stalled' && !hasGained)));
       if (isDone || isAtLimit || run.interruption || round === ROUNDS.most || run.k >= this.lastIteration)
         return result;
       // Only without logarithms can an unknown reach 0 or change its sign.

@@ -172,6 +172,16 @@ describe('interior_point', () => {
     });
   });
 
+  it('does not pass a test on the step at a feasible start', () => {
+    const problem = objective(
+      'var x = 2  var y = 0  minimize (x - 3)^2 + (y - 4)^2  subject to x^2 + y^2 == 4',
+    );
+    expect(run(problem, 'interior_point', { stop: stopWhen('norm(s) <= 1e-8') })).toMatchObject({
+      status: 'converged',
+      x: near([1.2, 1.6], 7),
+    });
+  });
+
   it('solves a linear program from far outside in few iterations', () => {
     const { status, x, iterations } = run(
       objective(`var c = 0  var t[301] = 0  minimize sum(t)

@@ -254,3 +254,17 @@ it('a fit that cannot leave its plateau has not converged', () => {
     message: expect.stringContaining('on a plateau'),
   });
 });
+
+it('a discretized equation that starts at 0 is not scaled by guesses', () => {
+  const problem = objective(`var y[t in 0..4, i in 0..20] = 0  var u[4] = 0
+    minimize sum((y[4, i] - 0.5*(1 - (i/20)^2))^2 for i in 0..20)/20 + 1e-3*dot(u, u)/4
+    subject to y[0, i] == 0 for i in 0..20
+    subject to (y[t, i] - y[t-1, i])*4/1.58 == 400*(y[t, i-1] - 2*y[t, i] + y[t, i+1]) for t in 1..4, i in 1..19
+    subject to y[t, 1] == y[t, 0] for t in 1..4
+    subject to 20*(y[t, 20] - y[t, 19]) == u[t] - y[t, 20]^4 for t in 1..4
+    subject to -1 <= u <= 1`);
+  const { status, f, iterations } = run(problem, 'auto');
+  // Ipopt's value.
+  expect([status, f]).toEqual(['converged', expect.closeTo(0.0025039255, 9)]);
+  expect(iterations).toBeLessThan(25);
+});
