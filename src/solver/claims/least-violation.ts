@@ -50,9 +50,9 @@ export class LeastViolation {
     const factors = space.arena.allocate(lagrangian.m + 1);
     const hessian = constraints.linear ? undefined : constraints.loadHessian(factors);
     const kkt = jacobian && Kkt.of(space.n, hessian && tripletsOf(hessian.rows), jacobian.rows, run);
-    return (
-      kkt && new LeastViolation(new Linearization(lagrangian, jacobian, units), kkt, hessian, factors, run)
-    );
+    if (!kkt) return undefined;
+    const at = new Linearization(lagrangian, jacobian, units, first.constraints);
+    return new LeastViolation(at, kkt, hessian, factors, run);
   }
 
   private constructor(

@@ -30,11 +30,12 @@ export class Linearization {
   private readonly declared: Intervals;
   private readonly isChosen: Uint8Array;
 
-  /** `units` holds a usual size of each unknown. */
+  /** `units` holds a usual size of each unknown, and `rowUnits` one of each row. */
   constructor(
     readonly lagrangian: Lagrangian,
     readonly jacobian: SparseMatrix,
     readonly units: Float64Array,
+    private readonly rowUnits: Float64Array,
   ) {
     const { problem, space, m } = lagrangian;
     [this.n, this.m, this.point] = [space.n, m, space.vector()];
@@ -96,9 +97,13 @@ export class Linearization {
     for (let i = 0; i < terms.length; i++) {
       if (!this.isChosen[i]) entries.fill(0, starts[i], starts[i + 1]);
       terms[i] = Math.abs(values[i]);
-      for (let p = starts[i]; p < starts[i + 1]; p++)
-        terms[i] +=
-          Math.abs(entries[p]) * (Math.abs(x[items[p]]) + LEAST_VIOLATION.vanished * units[items[p]]);
+      let vanished = 0;
+      for (let p = starts[i]; p < starts[i + 1]; p++) {
+        terms[i] += Math.abs(entries[p] * x[items[p]]);
+        vanished += Math.abs(entries[p]) * LEAST_VIOLATION.vanished * units[items[p]];
+      }
+      // In a·b ≥ 1, a huge a must not make a b of 0 pass.
+      terms[i] += Math.min(vanished, this.rowUnits[i]);
     }
     return terms.every(Number.isFinite);
   }

@@ -15,6 +15,7 @@ export class BoundPairs {
   readonly z: Float64Array;
   /** What Newton's step is to make of each d·z, and the changes that it finds. */
   readonly targets: Float64Array;
+  private readonly dampings: Float64Array;
   private readonly dd: Float64Array;
   private readonly dz: Float64Array;
   /** The targets are 0. */
@@ -25,8 +26,8 @@ export class BoundPairs {
 
   constructor(capacity: number) {
     [this.entries, this.sides] = [new Int32Array(capacity), new Int8Array(capacity)];
-    [this.distances, this.z, this.targets, this.dd, this.dz] = Array.from(
-      { length: 5 },
+    [this.distances, this.z, this.targets, this.dampings, this.dd, this.dz] = Array.from(
+      { length: 6 },
       () => new Float64Array(capacity),
     );
   }
@@ -34,7 +35,14 @@ export class BoundPairs {
   add(entry: number, side: number, distance: number): void {
     this.entries[this.count] = entry;
     this.sides[this.count] = side;
+    this.dampings[this.count] = DAMPING;
     this.distances[this.count++] = distance;
+  }
+
+  /** Puts the least of each term just beyond its present distance, for a phase in which no f holds the unknowns back. */
+  anchor(): void {
+    const { count, dampings, distances } = this;
+    for (let k = 0; k < count; k++) dampings[k] = 1 / (1 + distances[k]);
   }
 
   /** The largest |d·z − μ|. */
@@ -73,9 +81,9 @@ export class BoundPairs {
 
   /** Adds the barrier's part of the right-hand side of Newton's equations. */
   addForces(right: Float64Array, mu: number): void {
-    const { count, entries, sides, distances, targets } = this;
+    const { count, entries, sides, distances, targets, dampings } = this;
     for (let k = 0; k < count; k++)
-      right[entries[k]] += sides[k] * (targets[k] / distances[k] - DAMPING * mu);
+      right[entries[k]] += sides[k] * (targets[k] / distances[k] - dampings[k] * mu);
   }
 
   /** Finds the changes in d and z that go with a step in v. */
@@ -94,25 +102,25 @@ export class BoundPairs {
 
   /** The slope of the barrier along the step, over μ. */
   slope(): number {
-    const { count, distances, dd } = this;
+    const { count, distances, dampings, dd } = this;
     let sum = 0;
-    for (let k = 0; k < count; k++) sum += dd[k] * (DAMPING - 1 / distances[k]);
+    for (let k = 0; k < count; k++) sum += dd[k] * (dampings[k] - 1 / distances[k]);
     return sum;
   }
 
   /** The same for its change, which keeps digits that the barrier itself would lose. */
   change(alpha: number): number {
-    const { count, distances, dd } = this;
+    const { count, distances, dampings, dd } = this;
     const log = valueFunction('log');
     let [logarithms, product, sum] = [0, 1, 0];
     for (let k = 0; k < count; k++) {
       product *= 1 + (alpha * dd[k]) / distances[k];
-      sum += dd[k];
+      sum += dampings[k] * dd[k];
       if (product > 1e-100 && product < 1e100) continue;
       logarithms += log(product);
       product = 1;
     }
-    return DAMPING * alpha * sum - logarithms - log(product);
+    return alpha * sum - logarithms - log(product);
   }
 
   move(primal: number, dual: number): void {

@@ -11,6 +11,8 @@ const ARMIJO = 1e-8;
 const SMALL_VIOLATION = 1e-4;
 const LARGEST_VIOLATION = 1e2;
 const MAX_CORRECTIONS = 4;
+/** After an overlong step, old entries can bar the way back to the constraints. So the filter is reset a few times. */
+const RESET = { length: 1 / 3, gain: 0.9, most: 5 } as const;
 
 /** A point that is accepted is in the run's `trial`. */
 export type SearchOutcome = 'accepted' | 'rejected';
@@ -23,6 +25,7 @@ export class FilterSearch {
   private readonly thetas: number[] = [];
   private readonly phis: number[] = [];
   private phi = 0;
+  private resets = 0;
   private theta = NaN;
   private firstTheta = NaN;
   /** The slope of φ along Newton's step. */
@@ -108,9 +111,11 @@ export class FilterSearch {
     const meetsArmijo = leastChange <= ARMIJO * nominal * slope;
     const hasSufficientDecrease = trialTheta < (1 - MARGIN) * theta || leastChange <= -MARGIN * theta;
     const isFType = meetsSwitching && theta <= SMALL_VIOLATION * this.firstTheta;
-    const isAcceptable =
-      (isFType ? meetsArmijo : hasSufficientDecrease) && !this.isInFilter(trialTheta, this.phi + leastChange);
-    if (!isAcceptable && !this.isTiny) return 'rejected';
+    const hasProgress = isFType ? meetsArmijo : hasSufficientDecrease;
+    const isBarred = hasProgress && this.isInFilter(trialTheta, this.phi + leastChange);
+    const isReturning = alpha < RESET.length * barrier.longestStep && trialTheta < RESET.gain * theta;
+    if (isBarred && isReturning && this.resets++ < RESET.most) this.clearFilter();
+    else if ((isBarred || !hasProgress) && !this.isTiny) return 'rejected';
 
     const isThetaRounding = theta <= 100 * Number.EPSILON * (sumAbs(v, barrier.n) + barrier.m);
     if (!isFType && !isThetaRounding) {

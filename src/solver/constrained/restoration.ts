@@ -42,6 +42,7 @@ export class Restoration {
     const { barrier } = this;
     const { bounds, h } = barrier;
     if (!barrier.start(PUSH)) return 'failed';
+    bounds.anchor();
     this.lowest = this.squares = inner(h, h) / 2;
     this.goal = GOAL[goal] * this.squares;
     this.idleSteps = barrier.sigma = 0;

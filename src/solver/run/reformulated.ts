@@ -116,6 +116,8 @@ class ReformulatedRun extends Run {
   private mapTo(point: Point): boolean {
     const { original, reformulation, lagrangian, multipliers: found, current } = this;
     const { slots } = original.machine;
+    // The end point of an earlier round may share its x.
+    point.makeWritable();
     reformulation.writeOriginal(current.x, point.x);
     slots.evaluations = Math.max(0, this.evaluations - 1);
     const isFinite = original.evaluate(point);

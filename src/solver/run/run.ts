@@ -426,6 +426,7 @@ export class Run {
   returnTo(point: Point): void {
     this.tracedReports?.record(this.x);
     this.current.assign(point);
+    this.trial.makeWritable();
   }
 
   /** Says why compiled code halted, if it did. It must be called after each call of such code. */

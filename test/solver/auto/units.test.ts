@@ -268,3 +268,21 @@ it('a discretized equation that starts at 0 is not scaled by guesses', () => {
   expect([status, f]).toEqual(['converged', expect.closeTo(0.0025039255, 9)]);
   expect(iterations).toBeLessThan(25);
 });
+
+it('an infimum along a hyperbola is not called unbounded', () => {
+  const problem = objective('var a = 1  var b = 1  minimize a  subject to a*b >= 1  subject to b >= 0');
+  const { status, f } = run(problem, 'auto');
+  expect(status).not.toBe('unbounded');
+  expect(f).toBeCloseTo(0, 5);
+});
+
+it('an infeasible run keeps an unknown that has no part in the conflict near its start', () => {
+  const { status, f, x } = run(
+    objective(`var x[3] = 0  minimize dot(x, x)  subject to x[3] >= 1e5
+      subject to (x[1] - 3e-7)^2 + x[2]^2 <= 1e-14  subject to x[1]^2 + x[2]^2 <= 1e-14`),
+    'auto',
+  );
+  expect(status).toBe('infeasible');
+  expect(x[2]).toBeLessThan(1e7);
+  expectNear([f], [x[2] ** 2], 1e-12);
+});
