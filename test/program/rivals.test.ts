@@ -225,13 +225,13 @@ describe.skipIf(!withIpopt)('ipopt', () => {
     });
   });
 
-  it('says why it gives up', () => {
+  it('has the conflict named when it gives up', () => {
     const problem = objective(
       'var a = 1  var b = 1  minimize a  subject to a^2 + b^2 <= 1  subject to a + b >= 3',
     );
     expect(solve('ipopt', problem)).toMatchObject({
-      status: 'stalled',
-      message: expect.stringMatching(/infeasib/),
+      status: 'infeasible',
+      message: expect.stringMatching(/a\^2 \+ b\^2 <= 1.*a \+ b >= 3/),
     });
   });
 
