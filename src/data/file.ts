@@ -11,13 +11,16 @@ export function readBytes(path: string, host: Host, count?: number): Uint8Array 
   return host.bytes(path, count);
 }
 
+const ESCAPE = '\x1b';
 /** ANSI colour codes, which come along when a program's output is saved from a terminal. */
-const COLOUR_CODES = new RegExp(`${String.fromCharCode(27)}\\[[\\d;]*m`, 'g');
+const COLOUR_CODES = new RegExp(`${ESCAPE}\\[[\\d;]*m`, 'g');
 
 /** Decodes a file, with `\n` for every kind of line end. */
 export function toText(bytes: Uint8Array, codePage?: string): string {
   const text = codePage ? new TextDecoder(codePage).decode(bytes) : decodeText(bytes);
-  return text.replace(/\r\n?/g, '\n').replace(COLOUR_CODES, '');
+  // Looking for one character is many times quicker than a regular expression.
+  const lines = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+  return lines.includes(ESCAPE) ? lines.replace(COLOUR_CODES, '') : lines;
 }
 
 /** Zeros for `rows` × `width` numbers, if that is within the limit. */

@@ -1,6 +1,6 @@
 /** What each kind of table gives to `TableFile`: its names, and then its rows. */
 import type { NumberMark, MarkUsage } from './numbers';
-import type { ColumnLabel } from './types';
+import type { ColumnLabel, Grid } from './types';
 
 /** Text that is yet to be read, or a number from a file that has types. NaN is missing. */
 export type RawCell = string | number;
@@ -26,10 +26,17 @@ export interface TableLayout {
 
 export interface RowStream {
   rows: Iterable<DataRow>;
+  /** The cells in use, all at once, if the rows hold only plain numbers that can be read in one way. */
+  plain?(): Grid | undefined;
   /** There are at most so many rows. */
   capacity: number;
   /** What the file says of a column, once the rows are read. */
   label?(position: number): Omit<ColumnLabel, 'name'>;
-  /** How the whole file uses points and commas, and which are decimal when nothing speaks for or against. */
-  marks?: { usage: MarkUsage; customary: readonly NumberMark[] };
+  marks?(): DecimalMarks;
+}
+
+/** How a whole file uses points and commas, and which are decimal when nothing speaks for or against. */
+export interface DecimalMarks {
+  usage: MarkUsage;
+  customary: readonly NumberMark[];
 }

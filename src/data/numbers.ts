@@ -29,7 +29,9 @@ export function readNumber(cell: string): ParsedNumber | undefined {
     const mark = plain[1] as NumberMark | undefined;
     let value = Number(mark === ',' ? cell.replace(',', '.') : cell);
     if (Number.isNaN(value)) value = Number(cell.replace(',', '.').replace(/d/i, 'e'));
-    return mark && AMBIGUOUS.test(cell) ? { value, ambiguous: mark } : { value, decimal: mark };
+    return mark && cell.at(-4) === mark && AMBIGUOUS.test(cell)
+      ? { value, ambiguous: mark }
+      : { value, decimal: mark };
   }
   const grouped = GROUPED.exec(cell);
   if (grouped) {

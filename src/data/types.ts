@@ -88,3 +88,9 @@ export interface Grid {
   width: number;
   cells: Float64Array;
 }
+
+export function columnOf({ rows, width, cells }: Grid, position: number): Float64Array {
+  const values = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) values[row] = cells[row * width + position];
+  return values;
+}

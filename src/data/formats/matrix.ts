@@ -22,10 +22,13 @@ export function isMatrixMarket(text: string): boolean {
   return /^\s*%%?MatrixMarket/i.test(text);
 }
 
-/** Undefined if the text is in neither format. */
-export function readSparseMatrix(path: string, text: string): Grid | undefined {
-  if (isMatrixMarket(text)) return readMatrixMarket(path, text);
-  return LIBSVM_LINE.test(`${text.slice(0, 1 << 16)}\n`) ? readLibsvm(path, text) : undefined;
+/** Whether a file that starts with this text is in one of the two formats. */
+export function isSparseMatrix(start: string): boolean {
+  return isMatrixMarket(start) || LIBSVM_LINE.test(`${start.slice(0, 1 << 16)}\n`);
+}
+
+export function readSparseMatrix(path: string, text: string): Grid {
+  return isMatrixMarket(text) ? readMatrixMarket(path, text) : readLibsvm(path, text);
 }
 
 function* linesOf(path: string, text: string, comment: string): Generator<SplitLine, undefined> {

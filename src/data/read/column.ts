@@ -1,7 +1,7 @@
 import { isMissing, quote, withoutPercent } from '../cells';
 import { DataError } from '../data-error';
 import { DATE_ORDERS, type DateOrder, type DateTime, readDateTime } from '../dates';
-import type { RawCell } from '../layout';
+import type { DecimalMarks, RawCell } from '../layout';
 import { MAX_UNREAD } from '../limits';
 import { overflows, readNumber, MarkUsage, type NumberMark, type ParsedNumber } from '../numbers';
 import { isSummaryLabel } from '../text/doubtful-rows';
@@ -19,12 +19,8 @@ interface AmbiguousCells extends LocatedCell {
   padded: boolean;
 }
 
-export interface ColumnRules {
+export interface ColumnRules extends DecimalMarks {
   path: string;
-  /** How the whole file uses points and commas. */
-  usage: MarkUsage;
-  /** The marks that count as decimal when the file gives no evidence. */
-  customary: readonly NumberMark[];
   decimal?: NumberMark;
   dates?: DateOrder;
   isMatrix: boolean;

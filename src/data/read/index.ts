@@ -4,12 +4,14 @@ import { cached } from '../cached';
 import { DataError } from '../data-error';
 import { readBytes, toText } from '../file';
 import { readImage } from '../formats/image';
-import { readSparseMatrix } from '../formats/matrix';
+import { isSparseMatrix, readSparseMatrix } from '../formats/matrix';
 import type { Host } from '../host';
+import { HEAD_BYTES } from '../limits';
 import { formatOf } from '../signatures';
 import {
   columnName,
   columnNumber,
+  columnOf,
   type Grid,
   type Table,
   type TableOptions,
@@ -27,13 +29,14 @@ export function readData(request: TableRequest, host: Host): Table {
 
 /** Undefined for a matrix that is written as a table. */
 function readGrid(path: string, format: 'matrix' | 'image', host: Host): Grid | undefined {
-  const bytes = readBytes(path, host);
-  if (format === 'image') return readImage(path, bytes);
-  return formatOf(path, bytes) === 'text' ? readSparseMatrix(path, toText(bytes)) : undefined;
+  if (format === 'image') return readImage(path, readBytes(path, host));
+  const start = readBytes(path, host, HEAD_BYTES);
+  const isSparse = formatOf(path, start) === 'text' && isSparseMatrix(toText(start));
+  return isSparse ? readSparseMatrix(path, toText(readBytes(path, host))) : undefined;
 }
 
 function withColumns(grid: Grid, { path, columns: keys }: TableRequest): Table {
-  const { rows, width, cells } = grid;
+  const { width } = grid;
   const column = (key: string): Float64Array => {
     const number = columnNumber(key) ?? NaN;
     if (!(Number.isInteger(number) && number >= 1 && number <= width))
@@ -41,7 +44,7 @@ function withColumns(grid: Grid, { path, columns: keys }: TableRequest): Table {
         `There is no ${number ? columnName(key) : `column named "${key}"`}: the columns are numbered 1 to ${width}.`,
         path,
       );
-    return Float64Array.from({ length: rows }, (_, row) => cells[row * width + number - 1]);
+    return columnOf(grid, number - 1);
   };
   return { ...grid, columns: Object.fromEntries(keys.map((key) => [key, column(key)])) };
 }

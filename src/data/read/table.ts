@@ -12,6 +12,7 @@ import {
   type ColumnLabel,
   columnName,
   columnKey,
+  columnOf,
   type Table,
   type TableOptions,
   type TableRequest,
@@ -52,12 +53,25 @@ export class TableFile {
     const used = allCells ? [...names.keys()] : [...new Set(positions)];
     const body = layout.body(used, rowLimit < HEAD_LINES);
     const nameAt = (position: number): string => names[position] || columnName(columnKey(position + 1));
+    const slots = positions.map((position) => (allCells ? position : used.indexOf(position)));
+    const byKey = <Value>(valueOf: (slot: number) => Value): Record<string, Value> =>
+      Object.fromEntries(keys.map((key, k) => [key, valueOf(slots[k])]));
+    const plain = rowLimit === Infinity && body.plain?.();
+    if (plain)
+      return {
+        rows: plain.rows,
+        width: names.length,
+        columns: byKey((slot) => columnOf(plain, slot)),
+        labels: byKey((slot) => ({ name: nameAt(used[slot]) })),
+        ...(allCells && { cells: plain.cells }),
+      };
+
     const remedy = format
       ? 'A matrix needs every entry.'
       : "To leave out such rows, add missing = skip after the file's name.";
     const rules: ColumnRules = {
       path,
-      ...(body.marks ?? { usage: new MarkUsage(), customary: ['.'] }),
+      ...(body.marks?.() ?? { usage: new MarkUsage(), customary: ['.'] }),
       decimal: options.decimal,
       dates: options.dates,
       isMatrix: format !== undefined,
@@ -82,23 +96,20 @@ export class TableFile {
     const rows = options.missing ? keepCompleteRows(columns, total) : total;
     if (rows === 0) throw new DataError('Every row has a missing cell.', path);
 
-    const byPosition = new Map(used.map((position, k) => [position, columns[k]]));
-    const byKey = <Value>(
-      valueOf: (column: ColumnBuilder, position: number) => Value,
-    ): Record<string, Value> =>
-      Object.fromEntries(keys.map((key, k) => [key, valueOf(byPosition.get(positions[k])!, positions[k])]));
-    const label = (column: ColumnBuilder, position: number): ColumnLabel => {
-      const { unit, kind = column.kind } = body.label?.(position) ?? {};
-      return { name: nameAt(position), ...(unit && { unit }), ...(kind && { kind }) };
+    const label = (slot: number): ColumnLabel => {
+      const { unit, kind = columns[slot].kind } = body.label?.(used[slot]) ?? {};
+      return { name: nameAt(used[slot]), ...(unit && { unit }), ...(kind && { kind }) };
     };
     return {
       rows,
       width: names.length,
-      columns: byKey(({ values }) => values),
+      columns: byKey((slot) => columns[slot].values),
       labels: byKey(label),
       ...(allCells && { cells: byRows(path, columns, rows) }),
       ...(rows < total && { skipped: total - rows }),
-      ...(columns.some(({ unread }) => unread.length > 0) && { unread: byKey(({ unread }) => unread) }),
+      ...(columns.some(({ unread }) => unread.length > 0) && {
+        unread: byKey((slot) => columns[slot].unread),
+      }),
     };
   }
 
@@ -155,8 +166,7 @@ function keepCompleteRows(columns: readonly ColumnBuilder[], rows: number): numb
 
 function byRows(path: string, columns: readonly ColumnBuilder[], rows: number): Float64Array {
   const cells = allocateCells(path, rows, columns.length);
-  columns.forEach(({ values }, k) =>
-    values.forEach((value, row) => (cells[row * columns.length + k] = value)),
-  );
+  for (let row = 0; row < rows; row++)
+    for (let k = 0; k < columns.length; k++) cells[row * columns.length + k] = columns[k].values[row];
   return cells;
 }

@@ -1,9 +1,11 @@
 /** The rows of data below a header, without comments, a row of units, markers and a trailer. */
 import { declaredMissing, isMissing, isText, isValue, looksLikeUnits } from '../cells';
 import { DataError } from '../data-error';
-import type { TableOptions } from '../types';
+import { MAX_CELLS } from '../limits';
+import type { Grid, TableOptions } from '../types';
 import { DoubtfulRows, isComment } from './doubtful-rows';
 import type { Header } from './header';
+import { PlainNumbers } from './plain-numbers';
 import {
   countLines,
   filledLength,
@@ -60,7 +62,21 @@ export class TableBody {
         throw new DataError('There are no rows below the header.', path, header.line || undefined);
     }
     doubts.check(count);
-    if (this.options.header === undefined) this.checkAnnouncedCount(count);
+    this.checkAnnouncedCount(count);
+  }
+
+  /** The `used` cells of a body that holds only plain numbers, and so needs none of the care of `rows`. */
+  plain(text: string, used: readonly number[], capacity: number): Grid | undefined {
+    const { separator, lastLine, names } = this.header;
+    const { na, decimal } = this.options;
+    // In these, 1.250 or 1 250 may be over a thousand, or a number may mark a missing cell.
+    if (separator === ';' || separator === 'wide spaces' || decimal === ',' || na) return undefined;
+    const cells = new Float64Array(Math.min(capacity * used.length, MAX_CELLS));
+    const body = text.slice(firstLines(text, lastLine).length);
+    const rows = new PlainNumbers(body, separator).readRows(names.length, used, cells);
+    if (rows === 0) return undefined;
+    this.checkAnnouncedCount(rows);
+    return { rows, width: used.length, cells: cells.subarray(0, rows * used.length) };
   }
 
   /** Some instruments announce their number of points, and then write several of them on each line. */
@@ -68,7 +84,7 @@ export class TableBody {
     const { head, line, lastLine, names } = this.header;
     const above = firstLines(head, lastLine);
     const announced = ANNOUNCED.exec(above);
-    if (!announced || line > 0 || names.length < 3) return;
+    if (!announced || this.options.header !== undefined || line > 0 || names.length < 3) return;
     const points = Number(announced[1]);
     // A line may begin with its first x, and the last line may be short.
     const isPacked = [names.length, names.length - 1].some((each) => Math.ceil(points / each) === rows);

@@ -56,7 +56,7 @@ export function firstLines(text: string, count: number): string {
   if (count >= text.length) return text;
   let end = -1;
   for (let line = 0; line < count && end < text.length; line++) end = lineEnd(text, end + 1);
-  return text.slice(0, end);
+  return text.slice(0, Math.max(end, 0));
 }
 
 /** How many cells there are up to the last that is not empty. */

@@ -1,6 +1,6 @@
 /** A table in lines of text, whose layout has to be found. A worksheet becomes such lines too. */
 import { DataError } from '../data-error';
-import type { RowStream, TableLayout } from '../layout';
+import type { DecimalMarks, RowStream, TableLayout } from '../layout';
 import { HEAD_LINES, MAX_DATA_LINES } from '../limits';
 import { readNumber, MarkUsage } from '../numbers';
 import type { TableOptions } from '../types';
@@ -46,18 +46,20 @@ export function textTable(
         if (count > MAX_DATA_LINES)
           throw new DataError(`The file has ${count} lines; the limit is ${MAX_DATA_LINES}.`, path);
         const body = new TableBody(path, header, options);
+        const capacity = Math.min(count, Math.ceil(text.length / Math.max(used.length, 1)));
         return {
           rows: body.rows(text),
-          capacity: Math.min(count, Math.ceil(text.length / Math.max(used.length, 1))),
+          plain: () => body.plain(text, used, capacity),
+          capacity,
           label: (position) => ({ unit: body.units[position] }),
-          marks: decimalMarks(header),
+          marks: () => decimalMarks(header),
         };
       },
     };
   };
 }
 
-function decimalMarks({ head, separator, lastLine, names }: Header): RowStream['marks'] {
+function decimalMarks({ head, separator, lastLine, names }: Header): DecimalMarks {
   const usage = new MarkUsage();
   // Unused columns count too: their decimal commas put a used 1.200 in doubt.
   for (const { cells } of rowsOf(head, separator, lastLine))
