@@ -1,11 +1,13 @@
+import { sum } from 'd3-array';
 import type { FitData } from '../../compiler/problem';
 import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
 import { inner } from '../../linalg/vectors';
 import { FIT } from '../fit/constants';
-import { hasPattern, rowWeights, totalSquares } from '../fit/quality';
+import { hasKnownVariance, hasPattern, rowWeights, totalSquares } from '../fit/quality';
 import type { FitStatistics } from '../result';
 import { brief } from '../run/messages';
+import { fingerprint, logLikelihood } from './likelihood';
 import type { LinearizedFit } from './linearized-fit';
 
 /** Residuals below this share of the total sum of squares are the rounding of the data, whatever their pattern. */
@@ -17,9 +19,11 @@ export function fitStatistics(
   x: Vector,
   rank: number,
 ): FitStatistics {
-  const rows = fit.residuals.length;
+  // A hand-written sum may have other terms beside its rows of data.
+  const isAllData = sum(fits, (each) => each.rows) === fit.squares.count;
+  const rows = isAllData ? sum(fits, ({ used }) => sum(used)) : fit.residuals.length;
   const degreesOfFreedom = rows - rank;
-  const missing = fits.reduce((sum, each) => sum + each.missing, 0);
+  const missing = sum(fits, (each) => each.missing);
   // Without sigma, weight or loss, and 0 for a row that is left out.
   const plain = fits.map(({ predict, observed, used }) =>
     predict(x).values.map((value, i) => (used[i] ? value - observed.values[i] : 0)),
@@ -27,11 +31,10 @@ export function fitStatistics(
   const weighted = fits.map((each, k) =>
     rowWeights(each).map((weight, i) => Math.sqrt(weight) * plain[k][i]),
   );
-  const squaresOf = (parts: Float64Array[]): number =>
-    parts.reduce((sum, part) => sum + inner(part, part), 0);
-  const sum = squaresOf(fits.length > 0 ? weighted : [fit.weighted]);
+  const squaresOf = (parts: Float64Array[]): number => sum(parts, (part) => inner(part, part));
+  const squares = squaresOf(fits.length > 0 ? weighted : [fit.weighted]);
   const total = totalSquares(fits);
-  const hasSigma = fits.length > 0 && fits.every(({ sigma }) => sigma);
+  const hasSigma = hasKnownVariance(fits);
   const statistics: FitStatistics = {
     rows,
     missing,
@@ -39,10 +42,15 @@ export function fitStatistics(
     rank,
     degreesOfFreedom,
     rmse: Math.sqrt(squaresOf(fits.length > 0 ? plain : [fit.residuals]) / rows),
-    ...(total > 0 && { rSquared: 1 - sum / total }),
-    ...(hasSigma && degreesOfFreedom > 0 && { reducedChiSquared: sum / degreesOfFreedom }),
-    aic: (hasSigma ? sum : rows * valueFunction('log')(sum / rows)) + 2 * rank,
+    ...(total > 0 && { rSquared: 1 - squares / total }),
+    ...(hasSigma && degreesOfFreedom > 0 && { reducedChiSquared: squares / degreesOfFreedom }),
+    aic: (hasSigma ? squares : rows * valueFunction('log')(squares / rows)) + 2 * rank,
     warnings: [],
+    parameters: hasSigma ? rank : rank + 1,
+    ...(isAllData && {
+      logLikelihood: logLikelihood(fits, squaresOf([fit.weighted]), rows),
+      fingerprint: fingerprint(fits),
+    }),
   };
   const { warnings, rSquared = 1, reducedChiSquared } = statistics;
   // Under a robust loss the outliers make up the sum, and say nothing against the model.
@@ -50,7 +58,7 @@ export function fitStatistics(
   if (rSquared < FIT.leastExplained && rank > 1 && !isRobust)
     warnings.push(`The model explains little of the data: R² is ${brief(rSquared, 2)}.`);
   const patterned = fits.flatMap(({ predictors }, k) =>
-    predictors.slice(0, 8).filter(({ values }) => sum > EXACT * total && hasPattern(weighted[k], values)),
+    predictors.slice(0, 8).filter(({ values }) => squares > EXACT * total && hasPattern(weighted[k], values)),
   );
   if (patterned.length > 0)
     warnings.push(

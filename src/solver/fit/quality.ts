@@ -10,6 +10,11 @@ export function rowWeights({ used, sigma, weights }: FitData): Float64Array {
   return result;
 }
 
+/** Otherwise the residuals give the variance. */
+export function hasKnownVariance(fits: readonly FitData[]): boolean {
+  return fits.length > 0 && fits.every(({ sigma }) => sigma);
+}
+
 /** The sum of squares that is left if each fit's model is only the mean of its observed values. */
 export function totalSquares(fits: readonly FitData[]): number {
   let total = 0;

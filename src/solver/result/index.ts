@@ -192,6 +192,15 @@ export interface FitStatistics {
   aic: number;
   /** Plain sentences: the model explains little, the residuals have a pattern, sigma does not match the scatter. */
   warnings: string[];
+  /** How many are estimated: the rank, and 1 more if the residuals give the variance. */
+  parameters: number;
+  /** With all its constants. Under a robust loss, f stands for the sum of squares. Present with the fingerprint. */
+  logLikelihood?: number;
+  /**
+   * Equal for fits of the same observed values, weights, sigmas, loss and family, whose likelihoods can be compared.
+   * Present where f is all rows of data.
+   */
+  fingerprint?: string;
 }
 
 /** What can be said of the point at which a run ended. It is worked out on request, and not counted. */
