@@ -1,6 +1,6 @@
+import { nearest } from '../data/nearest';
 import { byOtherName } from '../language/method/lookup';
 import { declarationText, libraryDeclarations } from '../language/analyze/library';
-import { nearest } from '../language/reporter';
 import { refuse } from './failure';
 import { emit } from './output';
 

@@ -1,5 +1,6 @@
 import type { Algorithm } from '../language/algorithm';
 import type { ArrayValue } from '../language/computed';
+import type { IndexRange } from '../language/element-name';
 import type { Span } from '../language/model';
 import type { NativeFunction } from './execute/executable';
 import type { Equations, Product, Structure } from './structure/types';
@@ -162,7 +163,7 @@ export interface Unknown {
   readonly offset: number;
   readonly length: number;
   /** None for a single number. The last index runs fastest. */
-  readonly axes: readonly { from: number; length: number }[];
+  readonly axes: readonly IndexRange[];
   /** Without one, `writeStart` gives it 1. */
   readonly hasStart: boolean;
   /** The name of each element, if a SIF file gives them. */

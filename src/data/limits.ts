@@ -16,6 +16,9 @@ export const MAX_CELLS = 50_000_000;
 
 export const MAX_COLUMNS = 100_000;
 
+/** Distinct values of a column that is read as names. */
+export const MAX_GROUPS = 1_000_000;
+
 /** Cells of one column that hold text, in rows that a `where` leaves out. */
 export const MAX_UNREAD = 100_000;
 

@@ -32,7 +32,21 @@ export interface TableRequest {
   keepMissing?: true;
   /** The columns that are read only in the rows that a fit's `where` keeps. */
   filtered?: string[];
+  /** How the columns with a `codedKey` turn their cells into numbers. */
+  codings?: Record<string, Coding>;
 }
+
+export type GroupName = string | number;
+
+/** The distinct values of a column, in order of first appearance. */
+export interface Groups {
+  /** Such as `d.strain`. */
+  title: string;
+  names: readonly GroupName[];
+}
+
+/** A cell becomes the place of its name among the groups, from 1; or else 1 if it `equals` a name, and 0 if not. */
+export type Coding = Groups | { equals: GroupName };
 
 export interface Table {
   rows: number;
@@ -73,13 +87,23 @@ export function columnKey(number: number): string {
   return `\t${number}`;
 }
 
+/** The key of a column that is read by a `Coding`, which the `tag` stands for. No name holds a line break. */
+export function codedKey(key: string, tag: string): string {
+  return `${key}\n${tag}`;
+}
+
+/** Without its coding. */
+export function plainKey(key: string): string {
+  return key.split('\n')[0];
+}
+
 export function columnNumber(key: string): number | undefined {
-  return key.startsWith('\t') ? Number(key) : undefined;
+  return key.startsWith('\t') ? Number(plainKey(key)) : undefined;
 }
 
 /** A column's key as a message names it. */
 export function columnName(key: string): string {
-  return key.startsWith('\t') ? `column ${Number(key)}` : key;
+  return key.startsWith('\t') ? `column ${columnNumber(key)}` : plainKey(key);
 }
 
 /** A matrix or an image, row after row. */

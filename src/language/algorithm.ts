@@ -3,7 +3,7 @@
  * test is compiled from its terms. Those of an objective go into index form first: see `model.ts`.
  * Names of variables are unique within one `Algorithm`, so nothing shadows anything.
  */
-import type { TableRequest } from '../data/types';
+import type { Coding, GroupName, TableRequest } from '../data/types';
 import type { ChainOperator, Comparison, ScalarBuiltin, Span } from './expression';
 import type { Keywords, OutsideProgram } from './outside-program';
 
@@ -85,6 +85,8 @@ export interface TermAxis {
   index: string;
   length: Term;
   range?: { from: Term; to: Term };
+  /** Of the groups that it runs over. */
+  names?: readonly GroupName[];
 }
 
 export type Term = { span: Span; type: ValueType } & (
@@ -136,7 +138,7 @@ export type TermDefinition = { span: Span } & (
   // Without axes, it has the shape of its start.
   | { kind: 'unknown'; axes?: TermAxis[]; start?: Term; repeats?: boolean }
   | { kind: 'table'; request: Omit<TableRequest, 'columns'> }
-  | { kind: 'column'; table: string; column: string }
+  | { kind: 'column'; table: string; column: string; coding?: Coding }
 );
 
 export type Statement = { span: Span } & (

@@ -1,6 +1,7 @@
-import { columnNumber } from '../data/types';
+import { columnNumber, plainKey } from '../data/types';
 import { writtenName } from './algorithm';
 import { compute, type Computed } from './computed';
+import type { IndexRange } from './element-name';
 import { isHidden } from './expression-builder';
 import type { Arguments, Axis, Definition, Expression, Range, Span, Tables } from './model';
 import { rangeLength, scalarFunctions, scalarOperators } from './scalar-functions';
@@ -12,11 +13,6 @@ export const MAX_ELEMENTS = 100_000_000;
 
 /** The value needs the unknowns, a data file or more steps than the caller gave. */
 export class NotComputable extends Error {}
-
-export interface IndexRange {
-  from: number;
-  length: number;
-}
 
 /** Where a `var` lies in the solver's vector. */
 export interface VariableLayout {
@@ -291,7 +287,7 @@ export class Interpreter {
       if (Number.isInteger(value)) return value;
       throw new SourceError(`The size of '${name}' must be a whole number, but this is ${value}.`, end.span);
     });
-    return { from, length: Math.max(0, to - from + 1) };
+    return { from, length: Math.max(0, to - from + 1), ...(axis.names && { names: axis.names }) };
   }
 }
 
@@ -335,7 +331,7 @@ export function indexFault(
 /** For a message: `obs.t`, or `obs[2]`. */
 export function columnTitle({ table, column }: { table: string; column: string }): string {
   const number = columnNumber(column);
-  return number === undefined ? `${table}.${column}` : `${table}[${number}]`;
+  return number === undefined ? `${table}.${plainKey(column)}` : `${table}[${number}]`;
 }
 
 export function notYetDefined(name: string, indices: number[]): string {

@@ -3,7 +3,7 @@
  * Every name in it resolves. Parameters and definitions have distinct names. Loop indices and the parameters of a
  * function are scoped lexically, and `writtenName` gives them as the text has them.
  */
-import type { Table, TableRequest } from '../data/types';
+import type { GroupName, Table, TableRequest } from '../data/types';
 import type { Algorithm } from './algorithm';
 import type { Expression, Range, Span } from './expression';
 import type { OutsideProgram } from './outside-program';
@@ -12,7 +12,7 @@ export type * from './expression';
 export type { Table };
 
 /** One axis of an array: whole bounds that depend on no other axis. `x[n]` has an axis with an unusable index name. */
-export type Axis = Omit<Range, 'step' | 'samples'>;
+export type Axis = Omit<Range, 'step' | 'samples'> & { names?: readonly GroupName[] };
 
 export type TableDefinition = Definition & { kind: 'table' };
 

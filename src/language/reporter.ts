@@ -1,4 +1,4 @@
-import { distance } from 'fastest-levenshtein';
+import { nearest } from '../data/nearest';
 import { MAX_DIAGNOSTICS } from './limits';
 import type { Span } from './model';
 import type { Diagnostic, QuickFix } from './diagnostic';
@@ -55,27 +55,6 @@ export function changeTo(extent: Extent, text: string): QuickFix {
 
 export function insert(offset: number, text: string): QuickFix {
   return replace({ start: offset, end: offset }, text, `Insert '${text.trim()}'`);
-}
-
-/** The known word that a mistyped one is most likely to stand for. */
-export function nearest(word: string, known: Iterable<string>): string | undefined {
-  // The micro sign and the Greek mu look the same.
-  const fold = (text: string): string => text.normalize('NFKC').toLowerCase();
-  const lower = fold(word);
-  let best: string | undefined;
-  let least = Math.min(3, Math.floor(word.length / 3)) + 1;
-  for (const candidate of known) {
-    if (Math.abs(candidate.length - word.length) >= least) continue;
-    const edits = distance(lower, fold(candidate));
-    const cost = edits === 2 && sameLetters(lower, candidate) ? 1 : edits;
-    if (cost < least) [best, least] = [candidate, cost];
-  }
-  return best;
-}
-
-/** Two swapped letters are one slip, though they take two edits. */
-function sameLetters(a: string, b: string): boolean {
-  return [...a].sort().join('') === [...b].sort().join('');
 }
 
 export function listed(words: readonly string[], conjunction = 'and'): string {

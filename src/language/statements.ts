@@ -28,7 +28,7 @@ export const STATEMENTS = {
   var: form(
     ['objective', 'method', 'search'],
     'var x[n] = 0.5',
-    'In an objective, an unknown with its starting value. In a method or a search, state that is kept between iterations.',
+    'In an objective, an unknown with its starting value; var a[d.strain] has one for each group of a column. In a method or a search, state that is kept between iterations.',
   ),
   require: form(
     ['objective', 'method', 'search'],

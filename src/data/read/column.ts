@@ -1,11 +1,14 @@
+import { cached } from '../cached';
 import { isMissing, quote, withoutPercent } from '../cells';
 import { DataError } from '../data-error';
 import { DATE_ORDERS, type DateOrder, type DateTime, readDateTime } from '../dates';
 import type { DecimalMarks, RawCell } from '../layout';
+import { groupName } from '../groups';
 import { MAX_UNREAD } from '../limits';
+import { nearest } from '../nearest';
 import { overflows, readNumber, MarkUsage, type NumberMark, type ParsedNumber } from '../numbers';
 import { isSummaryLabel } from '../text/doubtful-rows';
-import type { ColumnLabel, UnreadCell } from '../types';
+import type { Coding, ColumnLabel, GroupName, UnreadCell } from '../types';
 
 interface LocatedCell {
   cell: string;
@@ -30,6 +33,9 @@ export interface ColumnRules extends DecimalMarks {
   capacity: number;
 }
 
+/** Each guess at a misspelt name goes through all the groups. */
+const MAX_GUESSES = 100;
+
 const KINDS = { number: 'a plain number', percent: 'a percentage', date: 'a date', time: 'a time of day' };
 
 /** Gathers the numbers of one column. What 1,234 or 01/02/2024 means is settled once all are seen. */
@@ -45,13 +51,19 @@ export class ColumnBuilder {
   /** The orders that fit all dates so far, and the dates that they read differently. */
   private orders: readonly DateOrder[];
   private readonly ambiguousDates: (LocatedCell & { index: number; dateTime: DateTime })[] = [];
+  private readonly places: Map<GroupName, number>;
+  /** Why each name that is in no group is refused. */
+  private readonly strangers = new Map<GroupName, string>();
+  private readonly names = new Map<RawCell, GroupName>();
 
   constructor(
     private readonly name: string,
     private readonly rules: ColumnRules,
     /** A cell that is no number is put in `unread`, and not refused yet. */
     private readonly isFiltered: boolean,
+    private readonly coding?: Coding,
   ) {
+    this.places = new Map(coding && 'names' in coding ? coding.names.map((name, at) => [name, at + 1]) : []);
     this.values = new Float64Array(rules.capacity);
     this.orders = rules.dates ? [rules.dates] : DATE_ORDERS;
   }
@@ -62,7 +74,7 @@ export class ColumnBuilder {
 
   /** Returns the value as far as it is known. */
   add(cell: RawCell, line: number): number {
-    const value = this.read(cell, line);
+    const value = this.coding ? this.code(cell, line, this.coding) : this.read(cell, line);
     if (this.count === this.values.length) {
       const longer = new Float64Array(2 * this.count + 1);
       longer.set(this.values);
@@ -123,6 +135,24 @@ export class ColumnBuilder {
     if (!dateTime) return this.unreadable(`${quote(cell)} is not a number.${this.advice(cell)}`, line);
     this.noteKind(dateTime.kind, cell, line);
     return this.date(dateTime, cell, line);
+  }
+
+  private code(cell: RawCell, line: number, coding: Coding): number {
+    const name = cached(this.names, cell, () => groupName(cell));
+    if ('equals' in coding) return Number(name === coding.equals);
+    if (this.rules.isDeclaredMissing?.(cell)) return this.missing(cell, line);
+    const place = this.places.get(name);
+    if (place) return place;
+    if (isMissing(`${name}`)) return this.missing(cell, line);
+    const reason = cached(this.strangers, name, () => {
+      const guess =
+        typeof name === 'string' &&
+        this.strangers.size < MAX_GUESSES &&
+        nearest(name, coding.names.map(String));
+      const advice = guess ? `Did you mean ${quote(guess)}?` : `In a fit, 'where' leaves such rows out.`;
+      return `${quote(`${name}`)} is not among the groups of ${coding.title}. ${advice}`;
+    });
+    return this.unreadable(reason, line);
   }
 
   private missing(cell: RawCell, line: number): number {

@@ -1,10 +1,12 @@
 /** Turns the rows of a table into columns of numbers. Everything here throws a `DataError`. */
+import { cached } from '../cached';
 import { declaredMissing, isValue } from '../cells';
 import { attempt, DataError } from '../data-error';
 import { allocateCells, checkCells, checkColumns } from '../file';
+import { groupName, withoutMissing } from '../groups';
 import type { Host } from '../host';
-import type { RowStream, DataRow, TableLayout } from '../layout';
-import { HEAD_LINES } from '../limits';
+import type { RowStream, DataRow, RawCell, TableLayout } from '../layout';
+import { HEAD_LINES, MAX_GROUPS } from '../limits';
 import { locate } from '../locate';
 import { MarkUsage } from '../numbers';
 import { isSummaryLabel } from '../text/doubtful-rows';
@@ -13,6 +15,8 @@ import {
   columnName,
   columnKey,
   columnOf,
+  type GroupName,
+  plainKey,
   type Table,
   type TableOptions,
   type TableRequest,
@@ -23,6 +27,7 @@ import { openSource, type TableSource } from './source';
 /** Opening a text file reads only its start. */
 export class TableFile {
   private readonly source: TableSource;
+  private readonly knownGroups = new Map<string, GroupName[]>();
 
   constructor(
     private readonly path: string,
@@ -42,21 +47,45 @@ export class TableFile {
     this.find([key]);
   }
 
+  /** The distinct names in a column, in order of first appearance. */
+  groups(key: string): GroupName[] {
+    return cached(this.knownGroups, key, () => {
+      const { layout, positions } = this.find([key]);
+      const cells = new Set<RawCell>();
+      for (const row of layout.body(positions, false).rows)
+        if (cells.add(row.cells[positions[0]] ?? '').size > MAX_GROUPS)
+          throw new DataError(
+            `There are more than ${MAX_GROUPS} groups.`,
+            this.path,
+            row.line,
+            columnName(key),
+          );
+      const isDeclaredMissing = declaredMissing(this.options.na);
+      return withoutMissing([
+        ...new Set([...cells].filter((cell) => !isDeclaredMissing?.(cell)).map(groupName)),
+      ]);
+    });
+  }
+
   /** `rowLimit` is for a preview. */
   read(
-    { columns: keys, allCells, keepMissing, filtered = [], format }: Omit<TableRequest, 'path'>,
+    { columns: keys, allCells, keepMissing, filtered = [], codings = {}, format }: Omit<TableRequest, 'path'>,
     rowLimit = Infinity,
   ): Table {
     const { path, options } = this;
-    const { layout, positions } = this.find(keys);
+    const { layout, positions } = this.find(keys.map(plainKey));
     const { names } = layout;
-    const used = allCells ? [...names.keys()] : [...new Set(positions)];
-    const body = layout.body(used, rowLimit < HEAD_LINES);
+    const isCoded = (key = ''): boolean => Object.hasOwn(codings, key);
+    // A column of numbers is read once, and one of names once for each coding.
+    const used = allCells ? [...names.keys()] : [...new Set(positions.filter((_, k) => !isCoded(keys[k])))];
+    const slots = positions.map((position, k) =>
+      isCoded(keys[k]) ? used.push(position) - 1 : allCells ? position : used.indexOf(position),
+    );
+    const body = layout.body([...new Set(used)], rowLimit < HEAD_LINES);
     const nameAt = (position: number): string => names[position] || columnName(columnKey(position + 1));
-    const slots = positions.map((position) => (allCells ? position : used.indexOf(position)));
     const byKey = <Value>(valueOf: (slot: number) => Value): Record<string, Value> =>
       Object.fromEntries(keys.map((key, k) => [key, valueOf(slots[k])]));
-    const plain = rowLimit === Infinity && body.plain?.();
+    const plain = rowLimit === Infinity && !keys.some(isCoded) && body.plain?.();
     if (plain)
       return {
         rows: plain.rows,
@@ -79,11 +108,13 @@ export class TableFile {
       ifMissing: keepMissing || options.missing ? undefined : remedy,
       capacity: body.capacity,
     };
-    const keyAt = new Map(positions.map((position, k) => [position, keys[k]]));
-    const columns = used.map((position) => {
-      const key = keyAt.get(position);
-      const name = names[position] ? key?.replace(/^\t.*/, '') || nameAt(position) : `${position + 1}`;
-      return new ColumnBuilder(name, rules, !allCells && key !== undefined && filtered.includes(key));
+    const columns = used.map((position, slot) => {
+      const key: string | undefined = keys[slots.indexOf(slot)];
+      const name = names[position]
+        ? plainKey(key ?? '').replace(/^\t.*/, '') || nameAt(position)
+        : `${position + 1}`;
+      const isFiltered = !allCells && key !== undefined && filtered.includes(key);
+      return new ColumnBuilder(name, rules, isFiltered, isCoded(key) ? codings[key] : undefined);
     });
     const total = this.fill(columns, used, layout, body, rowLimit);
     if (total === 0)
@@ -105,7 +136,7 @@ export class TableFile {
       width: names.length,
       columns: byKey((slot) => columns[slot].values),
       labels: byKey(label),
-      ...(allCells && { cells: byRows(path, columns, rows) }),
+      ...(allCells && { cells: byRows(path, columns.slice(0, names.length), rows) }),
       ...(rows < total && { skipped: total - rows }),
       ...(columns.some(({ unread }) => unread.length > 0) && {
         unread: byKey((slot) => columns[slot].unread),

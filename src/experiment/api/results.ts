@@ -1,4 +1,5 @@
 /** What running a file yields: plain data, free of Node. Any number may be NaN or infinite, which JSON loses. */
+import { elementName } from '../../language/element-name';
 import type { VariableLayout } from '../../language/interpreter';
 import type { Span } from '../../language/model';
 import type { Noise } from '../../language/program';
@@ -168,11 +169,5 @@ export function locateRun(plan: ExperimentPlan, index: number): { problem: numbe
 /** The user's name for an element of the solver's vector: `a`, `x[2]`, `u[1, 3]`. */
 export function variableName(variables: VariableLayout[], position: number): string {
   const { name, offset, axes } = variables.findLast((variable) => variable.offset <= position)!;
-  let rest = position - offset;
-  const indices = axes.toReversed().map((axis) => {
-    const index = axis.from + (rest % axis.length);
-    rest = Math.floor(rest / axis.length);
-    return index;
-  });
-  return axes.length === 0 ? name : `${name}[${indices.reverse().join(', ')}]`;
+  return elementName(name, axes, position - offset);
 }

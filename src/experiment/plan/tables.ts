@@ -63,11 +63,11 @@ function readsWidth(objective: Objective, { name, allCells }: TableRequest & { n
 
 /** Hashing the bytes is far quicker than parsing them, and surer than a modification time. */
 function loadTable(
-  { path, format, options, columns, allCells, keepMissing, filtered }: TableRequest,
+  { path, format, options, columns, allCells, keepMissing, filtered, codings }: TableRequest,
   hasWidth: boolean,
 ): LoadedTable {
   const host = diskHost();
-  const request = { format, options, columns: columns.toSorted(), allCells, keepMissing, filtered };
+  const request = { format, options, columns: columns.toSorted(), allCells, keepMissing, filtered, codings };
   return cached(parsed, digest(JSON.stringify([request, hasWidth]), readBytes(path, host)), () => {
     const table = shareTable(readData({ path, ...request }, host));
     if (!hasWidth) delete table.width;

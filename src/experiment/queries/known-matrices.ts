@@ -1,6 +1,7 @@
 /** The matrices to show beside a matrix of unknowns: the objective's constant ones of its shape, and its start. */
 import { ExpressionBuilder } from '../../language/expression-builder';
-import { Interpreter, type IndexRange } from '../../language/interpreter';
+import type { IndexRange } from '../../language/element-name';
+import { Interpreter } from '../../language/interpreter';
 import type { Axis, Definition, Objective } from '../../language/model';
 import { namesUsedBy } from '../../language/operands';
 import type { KnownMatrix } from '../api/queries';

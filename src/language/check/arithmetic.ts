@@ -5,6 +5,7 @@ import { SIZE_MESSAGES } from '../size-messages';
 import type { Node, NodeOf } from '../syntax/tree';
 import type { Checker } from './checker';
 import { accept, component, isMatrixProduct, rankIn, tentatively, warnOfProduct } from './elementwise';
+import { checkTextComparison } from './groups';
 import { unifyHistories } from './histories';
 import { find } from './names';
 import type { Scope } from './scope';
@@ -223,6 +224,8 @@ export function checkComparison(
     const found = localOf(side);
     return typeof found === 'object' && found.value?.type.words !== undefined;
   };
+  const text = [node.right, node.left].find((side) => side.kind === 'text');
+  if (text && checker.inModel) return checkTextComparison(node, text, scope, checker, each);
   const swapped = isEquality && isChoice(node.right) && !isChoice(node.left);
   const [first, second] = swapped ? [node.right, node.left] : [node.left, node.right];
   let left = checker.expression(first, scope, each);

@@ -1,8 +1,9 @@
 /** The statements between braces. */
+import { nearest } from '../../data/nearest';
 import type { Statement } from '../algorithm';
 import { MAX_DEPTH } from '../limits';
 import type { Meaning } from '../modules/context';
-import { changeTo, counted, insert, nearest, replace } from '../reporter';
+import { changeTo, counted, insert, replace } from '../reporter';
 import { TOO_DEEP } from '../syntax/expressions';
 import type { Action, ActionOf, BlockNode, Name } from '../syntax/tree';
 import type { Checker } from './checker';

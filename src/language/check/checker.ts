@@ -90,6 +90,8 @@ export class Checker {
   readonly functions: Record<string, AlgorithmFunction> = {};
   /** All those of an objective, and the constants of a method. Each comes after those that it uses. */
   readonly definitions = new Map<string, TermDefinition>();
+  /** The columns among those that give an array its groups. */
+  readonly groupings = new Set<string>();
   readonly setup: Statement[] = [];
   /** In a `beta` or `direction` method, the `let`s that read the iteration. */
   lets?: Statement[];

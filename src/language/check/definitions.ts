@@ -8,10 +8,11 @@ import type { AxisNode, Name, Node } from '../syntax/tree';
 import { BUILTINS } from '../vocabulary';
 import { byPosition } from './arguments';
 import type { Checker } from './checker';
+import { checkLength } from './groups';
 import { declare, find } from './names';
 import { recurrenceOf } from './recurrences';
 import type { ScopeEntry, Scope } from './scope';
-import { agreeAll, asSize, sizeN } from './sizes';
+import { agreeAll, asSize, sizeN, sizeOfCount } from './sizes';
 import { checkTable } from './tables';
 import {
   BOUNDED,
@@ -139,11 +140,17 @@ export function checkAxes(
           (reduction ?? !find(other.index, outer, checker)),
       );
     const what = reduction ? 'A range' : 'A size';
+    const given =
+      earlier || index || extent.kind === 'range'
+        ? undefined
+        : checkLength(checker.expression(extent, outer), checker);
+    const groups = given?.groups;
+    if (groups && written.length > 2) checker.refuse(span, 'An array with groups has one index or two.');
     const [from, to, step] = earlier
       ? [one, invalid(span)]
-      : index || extent.kind === 'range'
-        ? endsOf(extent, what, outer, checker, each)
-        : [one, checker.constantInModel(checker.typed(extent, outer, 'number'), what)];
+      : given
+        ? [one, checker.constantInModel(given.length, what)]
+        : endsOf(extent, what, outer, checker, each);
     if (!reduction && isSamples(extent, outer, checker))
       checker.refuse(
         span,
@@ -171,8 +178,20 @@ export function checkAxes(
       );
     const length = shift(to, first);
     const range = checker.inModel && { from: from.term, to: to.term };
-    const size = asSize(length, checker, first && scope.source.inline(extent));
-    return { axis: { index: name, length: length.term, ...(range && { range }) }, length, size, origin };
+    const size = groups
+      ? { ...sizeOfCount(groups.names.length, span), groups }
+      : asSize(length, checker, first && scope.source.inline(extent));
+    return {
+      axis: {
+        index: name,
+        length: length.term,
+        ...(range && { range }),
+        ...(groups && { names: groups.names }),
+      },
+      length,
+      size,
+      origin,
+    };
   });
   return { axes, scope };
 }

@@ -8,6 +8,7 @@ import { BUILTINS } from '../vocabulary';
 import { closingEnd } from './brackets';
 import type { Checker } from './checker';
 import { shift, valueOf } from './definitions';
+import { checkGroupIndex } from './groups';
 import { findInProblem, givenType, isQualifier, noteGiven, noteQualifier, resolve, unlinked } from './names';
 import type { ScopeEntry, Scope } from './scope';
 import { checkIndex, sample, sizeFrom } from './sizes';
@@ -16,6 +17,7 @@ import {
   describeType,
   type Elementwise,
   FREE,
+  groupsOf,
   invalid,
   isInvalid,
   make,
@@ -125,14 +127,16 @@ function checkIndices(
     if (!origins[axis] && rank > 0 && kind !== 'unknown') checkIndex(text, index, sizes[axis], checker);
   };
   const indices = written.map((node, axis) => {
-    if (node.kind !== 'range')
-      return checker.expression(node, scope, hasRange || isColumn ? undefined : each);
+    const groups = groupsOf(sizes[axis]);
+    const index = (part: Node, inner?: Elementwise): Typed =>
+      groups ? checkGroupIndex(part, groups, scope, checker, inner) : checker.expression(part, scope, inner);
+    if (node.kind !== 'range') return index(node, hasRange || isColumn ? undefined : each);
     if (node.step)
       checker.refuse(
         scope.span(node.step),
         'A part takes no step. For other elements, index with a vector of their indices.',
       );
-    return [node.from, node.to].map((end) => asIndex(checker.expression(end, scope), axis, 'A range'));
+    return [node.from, node.to].map((end) => asIndex(index(end), axis, 'A range'));
   });
   if (rank === 0) return refuseIndex(of, selector, local, scope, checker);
   if (indices.length !== rank && !isColumn && (kind !== 'unknown' || indices.length > rank)) {

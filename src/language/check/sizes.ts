@@ -188,7 +188,13 @@ export function agree(
     if (ofProblem && !checker.place.guarded) return void checker.refuse(span, message());
     return left.kind === 'fixed' ? left : right;
   }
-  if (left.sample === right.sample && left.text === right.text) return left;
+  const [first, second] = [left.groups, right.groups];
+  if (first && second && JSON.stringify(first.names) !== JSON.stringify(second.names))
+    return void checker.refuse(
+      span,
+      `The groups of ${first.title} and of ${second.title} differ, or come in another order.`,
+    );
+  if (left.sample === right.sample && left.text === right.text) return second ? right : left;
   if (isLiteral(left) && isLiteral(right)) return void checker.refuse(span, message());
   const equal = make(
     { kind: 'compare', operator: '==', left: left.term, right: right.term },

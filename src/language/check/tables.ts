@@ -1,11 +1,12 @@
 import path from 'node:path';
+import { nearest } from '../../data/nearest';
 import { attempt, DataError, rowSpan } from '../../data/data-error';
 import { openTable } from '../../data/read';
 import type { TableFile } from '../../data/read/table';
 import { columnKey, columnNumber } from '../../data/types';
 import type { TermDefinition } from '../algorithm';
 import type { QuickFix } from '../program';
-import { changeTo, nearest } from '../reporter';
+import { changeTo } from '../reporter';
 import type { Extent } from '../source';
 import { isName } from '../syntax/tokens';
 import type { Name, NodeOf } from '../syntax/tree';

@@ -1,11 +1,20 @@
 /** What the checker knows of a value, beyond what a term records. */
+import type { Groups } from '../../data/types';
 import type { Term, ValueType } from '../algorithm';
 import type { Part } from '../algorithm/walk';
 import type { ChainOperator, Span } from '../model';
 
 export type Size =
   // `sample` is its value at the defaults and a large n. `usesN` and `usesParameters` say what else it could be.
-  | { kind: 'fixed'; term: Term; text: string; sample: number; usesN: boolean; usesParameters: boolean }
+  | {
+      kind: 'fixed';
+      term: Term;
+      text: string;
+      sample: number;
+      usesN: boolean;
+      usesParameters: boolean;
+      groups?: Groups;
+    }
   // How many items a history holds at the moment
   | { kind: 'items' }
   // The length of a slice whose ends are known only in the run
@@ -85,6 +94,10 @@ export function isInvalid(part: Part): boolean {
   return part.kind === 'variable' && part.name === '?';
 }
 
+export function groupsOf(size: Size | undefined): Groups | undefined {
+  return size?.kind === 'fixed' ? size.groups : undefined;
+}
+
 /** How many indices it takes. */
 export function rankOf({ kind, rank = 0 }: Type): number {
   return kind === 'vector' ? 1 : kind === 'matrix' ? 2 : rank;
@@ -119,7 +132,7 @@ export function describeType({ kind, words, history, rank }: Type): string {
 /** Tells apart the types for which a function must be checked apart. */
 export function typeKey({ kind, rows, columns, words, history, method, rank }: Type): string {
   const size = (one?: Size): string =>
-    one?.kind === 'fixed' ? `${one.text}=${one.sample}` : (one?.kind ?? '');
+    one?.kind === 'fixed' ? `${one.groups?.title ?? one.text}=${one.sample}` : (one?.kind ?? '');
   return [
     method ?? rank ?? kind,
     size(rows),

@@ -9,6 +9,7 @@ import type { Writer } from './writer';
 export interface Declarations {
   definitions: ReadonlyMap<string, TermDefinition>;
   functions: Readonly<Record<string, AlgorithmFunction>>;
+  groupings: ReadonlySet<string>;
   text(span: Span): string;
 }
 

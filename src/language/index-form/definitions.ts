@@ -40,7 +40,7 @@ export class Definitions {
   /** These keep their written names. Unknowns go first, in their order, which is that of the solver's vector. */
   defineAll(names: string[]): void {
     for (const name of names) this.nameOf(name);
-    for (const name of names) this.global(name);
+    for (const name of names) if (!this.isGrouping(name)) this.global(name);
     const order = names.map((name) => this.nameOf(name));
     const all = this.writer.definitions;
     const unknowns = all
@@ -68,6 +68,17 @@ export class Definitions {
     const name = this.nameOf(unique);
     this.writer.define({ kind: 'value', name, span: value.span, value });
     this.values.set(unique, new ExpressionBuilder(value.span).name(name));
+  }
+
+  /** After `let s = d.strain` and `var a[s]`, the column is read as numbers only if a formula needs that. */
+  private isGrouping(name: string): boolean {
+    const { definitions, groupings } = this.declarations;
+    const definition = definitions.get(name);
+    return (
+      definition?.kind === 'value' &&
+      definition.value.kind === 'variable' &&
+      groupings.has(definition.value.name)
+    );
   }
 
   private nameOf(name: string): string {
@@ -142,13 +153,14 @@ export class Definitions {
     }
   }
 
-  private column({ table: unique, column, span }: DefinitionOf<'column'>): ArrayForm {
+  private column({ table: unique, column, coding, span }: DefinitionOf<'column'>): ArrayForm {
     const { axes } = this.global(unique) as ArrayForm;
     const table = this.tables.get(unique)!;
     const at = (row: Expression): Expression => {
       const isFiltered = row === this.filteredRow;
       if (!table.columns.includes(column)) {
         table.columns.push(column);
+        if (coding) (table.codings ??= {})[column] = coding;
         if (isFiltered) (table.filtered ??= []).push(column);
       } else if (!isFiltered) table.filtered &&= table.filtered.filter((key) => key !== column);
       return { kind: 'cell', table: table.name, column, row, span };
@@ -237,7 +249,7 @@ export class Definitions {
         kind: 'variable',
         name,
         span,
-        axes: ranges,
+        axes: ranges.map((range, k) => (axes?.[k].names ? { ...range, names: axes[k].names } : range)),
         start: values,
         ...(!start && { noStart: true }),
       });

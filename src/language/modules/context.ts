@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { GroupName } from '../../data/types';
 import type { Span } from '../model';
 import { listed, Reporter } from '../reporter';
 import type { Extent, Source } from '../source';
@@ -34,6 +35,8 @@ export interface Meaning {
   summary?: string;
   /** Of a name whose formula has been checked, such as `history of vectors`. */
   type?: string;
+  /** Of a text: the names that could stand in its place. */
+  groups?: readonly GroupName[];
 }
 
 export interface Occurrence {

@@ -1,5 +1,5 @@
+import type { IndexRange } from '../element-name';
 import {
-  type IndexRange,
   columnTitle,
   indexFault,
   type Interpreter,

@@ -76,6 +76,9 @@ export function completeInText(cursor: Cursor): CompletionItem[] {
   const whole = { start: word.start + 1, end: offset + rest.length };
   const quoted = (text: string): string => text.replace(/["\\]/g, '\\$&');
 
+  const { groups } = snapshot.context.occurrences.get(snapshot.source.file)?.get(word.start)?.meaning ?? {};
+  if (groups)
+    return groups.map((name) => item(`${name}`, CompletionItemKind.EnumMember, whole, quoted(`${name}`)));
   if (isSymbol(before.at(-1), '['))
     return columnsOf(before.at(-2), cursor).map((name) =>
       item(name, CompletionItemKind.Field, whole, quoted(name)),

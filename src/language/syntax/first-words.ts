@@ -1,5 +1,6 @@
 /** What a statement that starts with no keyword of its place was meant to be. */
-import { changeTo, insert, nearest, replace } from '../reporter';
+import { nearest } from '../../data/nearest';
+import { changeTo, insert, replace } from '../reporter';
 import {
   describePlace,
   isAction,

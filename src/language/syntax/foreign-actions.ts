@@ -1,5 +1,6 @@
 /** What people bring into a block from Python, MATLAB, Julia and C, and actions that start with no known word. */
-import { changeTo, listed, nearest, replace } from '../reporter';
+import { nearest } from '../../data/nearest';
+import { changeTo, listed, replace } from '../reporter';
 import type { Source } from '../source';
 import { ACTIONS, describePlace, isAction, isKeyword, STATEMENTS } from '../statements';
 import { foreignComment } from './foreign-forms';

@@ -1,18 +1,12 @@
 import type { Problem } from '../../compiler/problem';
+import { elementName } from '../../language/element-name';
 
 /** As the user would write it: `rate`, `w[3]`, `u[2, 5]`. */
 export function unknownName({ unknowns }: Pick<Problem, 'unknowns'>, index: number): string {
   const unknown = unknowns?.find(({ offset, length }) => index >= offset && index < offset + length);
   if (!unknown) return `x[${index + 1}]`;
-  let rest = index - unknown.offset;
-  const label = unknown.labels?.[rest];
-  if (label !== undefined || unknown.axes.length === 0) return label ?? unknown.name;
-  const indices = unknown.axes.toReversed().map(({ from, length }) => {
-    const at = from + (rest % length);
-    rest = Math.floor(rest / length);
-    return at;
-  });
-  return `${unknown.name}[${indices.reverse().join(', ')}]`;
+  const position = index - unknown.offset;
+  return unknown.labels?.[position] ?? elementName(unknown.name, unknown.axes, position);
 }
 
 /** The places in x of the unknowns that were declared without a start. */
