@@ -9,6 +9,10 @@ export function placeName({ file, line }: Pick<Span, 'file' | 'line'>): string {
   return `line ${line} of ${file.startsWith(LIBRARY_PREFIX) ? "the library's " : ''}${fileName(file)}`;
 }
 
+export function isSpan(value: unknown): value is Span {
+  return typeof value === 'object' && value !== null && 'file' in value && typeof value.file === 'string';
+}
+
 export interface Extent {
   start: number;
   end: number;

@@ -3,6 +3,6 @@ export interface LibraryFile {
   /** Such as `methods.nadir`. */
   name: string;
   text: string;
-  /** `syntax` is the parsed statement as JSON, so that a declaration costs nothing until it is used. */
-  declarations: { keyword: string; name: string; syntax: string }[];
+  /** Where each lies in the text, with the comments before it, so that it costs nothing until it is used. */
+  declarations: { keyword: string; name: string; start: number; end: number }[];
 }

@@ -1,9 +1,12 @@
-import { LRUCache } from 'lru-cache';
+import { cached } from '../../data/cached';
 import type { Algorithm } from '../../language/algorithm';
 import type { Span } from '../../language/model';
+import { isSpan } from '../../language/source';
+import { compiledOnce } from '../../wasm/cache';
+import type { ModuleBuilder } from '../../wasm/module';
 import type { RecordedName } from './translate/statements';
 
-/** It can be sent to another thread. It exports `run`. */
+/** It exports `run`. */
 export interface CompiledAlgorithm {
   module: WebAssembly.Module;
   /** The doubles that an instance needs for its arguments and variables. */
@@ -16,30 +19,55 @@ export interface CompiledAlgorithm {
   callsValue: boolean;
 }
 
-/** By the algorithm's text and then by variant. Each check of a file makes new objects for the same algorithms. */
-const byText = new LRUCache<string, Map<string, CompiledAlgorithm>>({
-  max: 200,
-  memoMethod: () => new Map(),
-});
-const byIdentity = new WeakMap<Algorithm, Map<string, CompiledAlgorithm>>();
+export type TranslatedAlgorithm = Omit<CompiledAlgorithm, 'module'> & { module: ModuleBuilder };
 
-/** JSON has neither infinity nor −0. */
-function exactly(_: string, value: unknown): unknown {
-  return Object.is(value, -0) || value === Infinity || value === -Infinity
-    ? `${value} ${Object.is(value, -0)}`
-    : value;
-}
+const variants = new WeakMap<Algorithm, Map<string, CompiledAlgorithm>>();
 
-/** Compiles only what was not compiled lately. */
-export function cached(
+/** The cache knows a span only by its number in the algorithm, so one that an edit has moved is not compiled again. */
+export function compileVariant(
   algorithm: Algorithm,
   variant: object,
-  compile: () => CompiledAlgorithm,
+  translate: () => TranslatedAlgorithm,
 ): CompiledAlgorithm {
-  const variants = byIdentity.get(algorithm) ?? byText.memo(JSON.stringify(algorithm, exactly));
-  byIdentity.set(algorithm, variants);
-  const key = JSON.stringify(variant);
-  const compiled = variants.get(key) ?? compile();
-  variants.set(key, compiled);
-  return compiled;
+  const options = JSON.stringify(variant);
+  const known = cached(variants, algorithm, () => new Map());
+  return cached(known, options, () => {
+    const { text, spans } = withoutSpans(algorithm);
+    const code = compiledOnce(options + text, () => {
+      const numbers = new Map(spans.map((span, number) => [span, number]));
+      const translated = translate();
+      return { ...translated, ...mapSpans(translated, (span: Span) => numbers.get(span)!) };
+    });
+    return { ...code, ...mapSpans(code, (number: number) => spans[number]) };
+  });
+}
+
+function withoutSpans(algorithm: Algorithm): { text: string; spans: Span[] } {
+  const spans: Span[] = [];
+  const text = JSON.stringify(algorithm, (_, value) => {
+    if (isSpan(value)) {
+      spans.push(value);
+      return value.file;
+    }
+    // JSON has neither infinity nor −0.
+    if (Object.is(value, -0)) return '-0';
+    return value === Infinity || value === -Infinity ? String(value) : value;
+  });
+  return { text, spans };
+}
+
+interface Places<Place> {
+  sites: Place[];
+  recordedNames: (Omit<RecordedName, 'span' | 'declaration'> & { span: Place; declaration: Place })[];
+}
+
+function mapSpans<From, To>({ sites, recordedNames }: Places<From>, map: (place: From) => To): Places<To> {
+  return {
+    sites: sites.map(map),
+    recordedNames: recordedNames.map((each) => ({
+      ...each,
+      span: map(each.span),
+      declaration: map(each.declaration),
+    })),
+  };
 }

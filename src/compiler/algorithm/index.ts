@@ -1,7 +1,7 @@
 /** Compiles methods, line searches and stop tests. A module holds no arena, n or numeric argument, so runs share it. */
 import type { Algorithm, AlgorithmCall } from '../../language/algorithm';
 import { ModuleBuilder } from '../../wasm/module';
-import { cached, type CompiledAlgorithm } from './cache';
+import { type CompiledAlgorithm, compileVariant, type TranslatedAlgorithm } from './cache';
 import { defineProgram, type AlgorithmCode } from './emit/function';
 import { ADDRESSES } from './emit/layout';
 import type { AlgorithmVariant } from './translate/context';
@@ -23,13 +23,13 @@ export {
 } from './translate/features';
 export { readsPoint } from './translate/stop-test';
 
-function build(driver: MethodDriver | SearchDriver | StopTestDriver | MapDriver): CompiledAlgorithm {
+function build(driver: MethodDriver | SearchDriver | StopTestDriver | MapDriver): TranslatedAlgorithm {
   const module = new ModuleBuilder({ addresses: ADDRESSES, exports: ['run'] });
   const facts = defineProgram(module, driver.translate());
   const { sites, constants } = driver.translator;
   const { recordedNames } = driver.translator.statements;
   return {
-    module: module.compile(),
+    module,
     ...facts,
     sites,
     constants,
@@ -56,21 +56,23 @@ export function translateMethod(call: AlgorithmCall): AlgorithmCode {
 
 export function compileMethod(call: AlgorithmCall, options: Omit<MethodVariant, 'fixed'>): CompiledAlgorithm {
   const variant = { ...options, fixed: fixedOf(call) };
-  return cached(call.algorithm, variant, () => build(driverOf(call.algorithm, variant)));
+  return compileVariant(call.algorithm, variant, () => build(driverOf(call.algorithm, variant)));
 }
 
 export function compileSearch(call: AlgorithmCall, options: Omit<SearchVariant, 'fixed'>): CompiledAlgorithm {
   const variant = { ...options, fixed: fixedOf(call) };
-  return cached(call.algorithm, variant, () => build(new SearchDriver(call.algorithm, variant)));
+  return compileVariant(call.algorithm, variant, () => build(new SearchDriver(call.algorithm, variant)));
 }
 
 export function compileStop(algorithm: Algorithm, options: Omit<StopVariant, 'fixed'>): CompiledAlgorithm {
-  return cached(algorithm, options, () => build(new StopTestDriver(algorithm, { ...options, fixed: {} })));
+  return compileVariant(algorithm, options, () =>
+    build(new StopTestDriver(algorithm, { ...options, fixed: {} })),
+  );
 }
 
 export function compileMap(
   algorithm: Algorithm,
   options: Omit<AlgorithmVariant, 'fixed'>,
 ): CompiledAlgorithm {
-  return cached(algorithm, options, () => build(new MapDriver(algorithm, { ...options, fixed: {} })));
+  return compileVariant(algorithm, options, () => build(new MapDriver(algorithm, { ...options, fixed: {} })));
 }

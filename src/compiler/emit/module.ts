@@ -1,9 +1,10 @@
 import type { Graph } from '../ir/graph';
 import { isStore, type GraphItem, type GraphNode, type GraphProgram, type Store } from '../ir/node';
-import { codeLength, itemsOf, nodesOf } from '../ir/traverse';
+import { codeLength, identityOf, itemsOf, nodesOf } from '../ir/traverse';
 import { type Code, f64, f64x2, i32 } from '../../wasm/instructions';
+import { compiledOnce } from '../../wasm/cache';
 import { ModuleBuilder } from '../../wasm/module';
-import { FrameLayout } from './frame';
+import type { FrameLayout } from './frame';
 import { emitWork } from './work';
 import { type Effect, effectsOf, effectsOfRun } from './schedule';
 import { CodeBlock } from './block';
@@ -23,13 +24,21 @@ export interface EmittedProgram {
 
 export function emitModule(graph: Graph, program: GraphProgram): EmittedProgram {
   const items = itemsOf(program);
-  const unit = unitOf(graph, items, new FrameLayout(), () => true);
-  const stores = items.filter(isStore).filter(({ external }) => !external);
-  define(unit, 'prepare', stores.filter(({ active }) => !active).flatMap(effectsOf), graph.zero, (block) => {
-    for (const store of stores) prepareStore(block, store);
+  return compiledOnce(identityOf(program, items), () => {
+    const unit = unitOf(graph, items, { slots: new Map(), length: 0, spills: [] }, () => true);
+    const stores = items.filter(isStore).filter(({ external }) => !external);
+    define(
+      unit,
+      'prepare',
+      stores.filter(({ active }) => !active).flatMap(effectsOf),
+      graph.zero,
+      (block) => {
+        for (const store of stores) prepareStore(block, store);
+      },
+    );
+    defineRun(unit, program);
+    return { module: unit.module, frame: unit.frame };
   });
-  defineRun(unit, program);
-  return { module: unit.module.compile(), frame: unit.frame };
 }
 
 /**
@@ -37,10 +46,16 @@ export function emitModule(graph: Graph, program: GraphProgram): EmittedProgram 
  * that shares its loop, so the loops are planned as for the whole program, and the value keeps its bits.
  */
 export function emitValueOnly(graph: Graph, program: GraphProgram, frame: FrameLayout): WebAssembly.Module {
-  const needed = new Set(itemsOf({ value: program.value }));
-  const unit = unitOf(graph, itemsOf(program), frame, (item) => !item.active || needed.has(item));
-  defineRun(unit, program);
-  return unit.module.compile();
+  const items = itemsOf(program);
+  return compiledOnce(
+    `value in ${[...frame.slots]} and ${frame.spills} of ${identityOf(program, items)}`,
+    () => {
+      const needed = new Set(itemsOf({ value: program.value }));
+      const unit = unitOf(graph, items, frame, (item) => !item.active || needed.has(item));
+      defineRun(unit, program);
+      return { module: unit.module };
+    },
+  ).module;
 }
 
 function unitOf(graph: Graph, items: readonly GraphItem[], frame: FrameLayout, isLive: Unit['isLive']): Unit {

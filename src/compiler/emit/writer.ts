@@ -2,7 +2,7 @@ import type { Graph } from '../ir/graph';
 import type { GraphItem, GraphNode, Store } from '../ir/node';
 import { type Code, f64x2, i32, v128 } from '../../wasm/instructions';
 import type { FunctionBuilder, Local, ModuleBuilder } from '../../wasm/module';
-import type { FrameLayout } from './frame';
+import { type FrameLayout, slotOffset, spillOffset } from './frame';
 
 /** The statements in each part of a split function. */
 const PART_LENGTH = 100;
@@ -73,7 +73,7 @@ export class ProgramWriter {
   place(type: 'v128' | 'i32' = 'v128'): StorageLocation {
     if (!this.split) return this.builder.local(type);
     const { load, store } = type === 'v128' ? v128 : i32;
-    const offset = this.unit.frame.spill(this.unit.spills++);
+    const offset = spillOffset(this.unit.frame, this.unit.spills++);
     return { get: load(this.framePointer, offset), set: (value) => store(this.framePointer, value, offset) };
   }
 
@@ -95,7 +95,7 @@ export class ProgramWriter {
 
   /** Of a named double in the frame, in bytes. */
   slot(name: string): number {
-    return this.unit.frame.offsetOf(name);
+    return slotOffset(this.unit.frame, name);
   }
 
   /** For a store of the program's own, it is kept in the frame when the store is allocated, unless it follows a batch. */

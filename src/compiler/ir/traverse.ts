@@ -47,6 +47,18 @@ export function itemsOf({ value, output }: GraphProgram): GraphItem[] {
   );
 }
 
+/** A text that tells a program from all others, in any graph. `items` are its `itemsOf`. */
+export function identityOf({ value, output }: GraphProgram, items: readonly GraphItem[]): string {
+  const positions = new Map<GraphItem | undefined, number>(items.map((item, position) => [item, position]));
+  const lines = items.map((item) => {
+    const fields = isStore(item)
+      ? [item.id, item.mode, item.external, item.dispensable, item.writes.map(({ loops }) => loops.length)]
+      : [item.op, Object.is(item.value, -0) ? '-0' : `${item.value}`, item.name, item.whole, item.traits];
+    return `${JSON.stringify(fields)} ${item.active} ${sourcesOf(item).map((source) => positions.get(source))}`;
+  });
+  return `${positions.get(value)} ${positions.get(output)}\n${lines.join('\n')}`;
+}
+
 /** Roughly in values, of which an elementary function takes many. */
 export function codeLength(roots: GraphNode[]): number {
   return postorder(roots, ({ args }) => args).reduce(

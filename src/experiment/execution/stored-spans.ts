@@ -2,8 +2,8 @@
 import { cached } from '../../data/cached';
 import type { Algorithm } from '../../language/algorithm';
 import type { Objective, Span } from '../../language/model';
+import { isSpan } from '../../language/source';
 import type { RunSummary } from '../api/results';
-import { isSpan } from '../plan/digest';
 
 type StoredSpan = Pick<Span, 'file' | 'line'> & Partial<Span> & { rank?: number };
 

@@ -3,9 +3,10 @@ import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { cached } from '../../data/cached';
 import { whatDecides } from '../../language/algorithm/identity';
-import type { Declaration, Definition, Objective, Span } from '../../language/model';
+import type { Declaration, Definition, Objective } from '../../language/model';
 import { freeNames, namesUsedBy, rootsOf } from '../../language/operands';
 import type { Experiment, MethodChoice } from '../../language/program';
+import { isSpan } from '../../language/source';
 import { DIGEST_BYTES } from '../store/record';
 import { traitsOf } from './method-calls';
 
@@ -36,10 +37,6 @@ export function canonical(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
   const fields = Object.entries(value).filter(([, field]) => field !== undefined && !isSpan(field));
   return `{${fields.map(([key, field]) => `${key}:${canonical(field)}`).sort()}}`;
-}
-
-export function isSpan(value: unknown): value is Span {
-  return typeof value === 'object' && value !== null && 'file' in value && typeof value.file === 'string';
 }
 
 /** The order of the variables is that of the solver's vector. Tables enter by their contents, not their paths. */

@@ -1,8 +1,12 @@
 import { Worker } from 'node:worker_threads';
 import type { BirpcReturn } from 'birpc';
+import { shareCompiledCode } from '../system/shared-code';
+import { once } from '../../compiler/execute/once';
+import { compiledCode } from '../../wasm/cache';
 import type { Trace } from '../api/results';
 import { identify } from '../plan/digest';
 import { connect } from '../system/rpc';
+import { shareCompiledCode } from '../system/shared-code';
 import {
   type Batch,
   CANCELLED,
@@ -14,6 +18,7 @@ import {
   POSITION,
   type ShareModel,
   type TaskResult,
+  type WorkerData,
   type WorkerService,
 } from '../worker/tasks';
 
@@ -22,6 +27,9 @@ const CANCEL_GRACE_MS = 100;
 const WATCH_INTERVAL_MS = 25;
 /** A worker keeps about this many models, with their compiled code. */
 const MODELS_KEPT = 400;
+
+/** This thread keeps what workers compile, for those that start later. */
+const collectCode = once(shareCompiledCode);
 
 export interface BatchListener {
   live(position: number, trace: Trace): void;
@@ -51,9 +59,10 @@ export class Thread {
     private readonly changed: () => void,
     output: (text: string) => void,
   ) {
+    collectCode();
     const resourceLimits = { stackSizeMb: 16, codeRangeSizeMb: 64 };
     const worker = (this.worker = new Worker(script, {
-      workerData: this.cells,
+      workerData: { cells: this.cells, code: [...compiledCode.rentries()] } as WorkerData,
       execArgv: [],
       resourceLimits,
     }));

@@ -3,6 +3,7 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { SourceError } from '../../language/source-error';
 import { listenToPrograms } from '../../program';
 import { connect } from '../system/rpc';
+import { shareCompiledCode } from '../system/shared-code';
 import { WatchedArena, type WorkerContext } from './context';
 import { execute } from './execute';
 import {
@@ -15,6 +16,7 @@ import {
   type PoolService,
   POSITION,
   type TaskResult,
+  type WorkerData,
   type WorkerService,
 } from './tasks';
 
@@ -22,7 +24,7 @@ import {
 const BATCH_MS = 100;
 
 const port = parentPort as MessagePort;
-const cells = workerData as Float64Array;
+const { cells, code } = workerData as WorkerData;
 const models = new Map<string, object>();
 
 const context: WorkerContext = {
@@ -38,6 +40,8 @@ const context: WorkerContext = {
     cells[IS_TIMED] = Number(isTimed);
   },
 };
+
+shareCompiledCode(code.splice(0));
 
 listenToPrograms({
   output: (text) => void pool.output.asEvent(text),

@@ -7,6 +7,7 @@ import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../../
 import type { InputFault } from '../api/engine';
 import type { FitPlotData } from '../api/queries';
 import type { ContourGrid, ContourWindow, EndPointAnalysis, RunSummary, Trace } from '../api/results';
+import type { CodeEntry } from '../system/shared-code';
 import type { RandomStart } from './starts';
 
 /** Names a model that the worker has been sent. Equal ids mean equal models, down to their spans. */
@@ -146,6 +147,12 @@ export type TaskResult<Kind extends TaskKind = TaskKind> =
 /** How long a run may spend on one step of setting up, such as compiling or computing its start. */
 export function setupSeconds(limitSeconds: number): number {
   return Math.max(20, limitSeconds);
+}
+
+export interface WorkerData {
+  cells: Float64Array;
+  /** What other workers have compiled so far. */
+  code: CodeEntry[];
 }
 
 export interface WorkerService {

@@ -14,10 +14,11 @@ export function prebuild(texts: { name: string; text: string }[]): {
   const parsed = texts.map(({ name, text }) => parse(new Source(LIBRARY_PREFIX + name, text)));
   const files = texts.map((file, i) => ({
     ...file,
-    declarations: parsed[i].statements.filter(isNamed).map((statement) => ({
+    declarations: parsed[i].statements.filter(isNamed).map((statement, at, all) => ({
       keyword: statement.keyword,
       name: statement.name.text,
-      syntax: JSON.stringify(statement),
+      start: all[at - 1]?.end ?? 0,
+      end: statement.end,
     })),
   }));
   const faults = parsed.flatMap((result) =>

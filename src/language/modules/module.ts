@@ -1,5 +1,6 @@
 import type { LibraryFile } from '../../library/library-file';
 import { LIBRARY_PREFIX, Source } from '../source';
+import { parse } from '../syntax/parse';
 import { isNamed, type Named, type StatementNode } from '../syntax/tree';
 
 /** A problem, a method, a search and a value may share a name. */
@@ -71,8 +72,8 @@ export class Module {
 export function libraryModules(files: readonly LibraryFile[]): Module[] {
   return files.map(({ name, text, declarations }) => {
     const module = new Module(new Source(LIBRARY_PREFIX + name, text));
-    for (const { keyword, name, syntax } of declarations)
-      module.declare(keyword, name, () => JSON.parse(syntax));
+    for (const { keyword, name, start, end } of declarations)
+      module.declare(keyword, name, () => parse(module.source, { start, end }).statements.find(isNamed)!);
     return module;
   });
 }

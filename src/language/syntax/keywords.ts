@@ -15,9 +15,9 @@ const MAX_LOOKAHEAD = 100;
 
 type WordRole = 'name' | 'keyword' | 'first name' | 'first keyword';
 
-/** Every token of a text, comments included. */
-export function tokenize(text: string): Token[] {
-  const tokens = lex(text);
+/** Every token of a text from an offset on, comments included. */
+export function tokenize(text: string, from = 0): Token[] {
+  const tokens = lex(text, from);
   new KeywordMarker(tokens.filter(({ kind }) => kind !== 'comment')).markAll();
   return tokens;
 }

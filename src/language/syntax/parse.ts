@@ -26,10 +26,10 @@ export interface Parsed {
 
 export const TOO_LARGE = `The file is larger than the limit of ${MAX_FILE_BYTES / 1e6} MB. Numbers in bulk belong in a CSV file.`;
 
-export function parse(source: Source): Parsed {
+export function parse(source: Source, { start = 0, end }: Partial<Extent> = {}): Parsed {
   const reporter = new Reporter();
   const tooLarge = source.text.length > MAX_FILE_BYTES;
-  const tokens = tooLarge ? [] : tokenize(source.text);
+  const tokens = tooLarge ? [] : tokenize(source.text.slice(0, end), start);
   const parser = new Parser(source, reporter, commentsAbove(tokens, source));
   if (tooLarge) parser.report({ start: 0, end: 0 }, TOO_LARGE);
   for (const { kind, text, start } of tokens) {

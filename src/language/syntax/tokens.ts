@@ -63,11 +63,11 @@ export function unquote(text: string): string {
   return text.slice(1, -1).replace(/\\(["\\])/g, '$1');
 }
 
-/** The tokens of a text, with every word as a name. */
-export function lex(text: string): Token[] {
+/** The tokens of a text from an offset on, with every word as a name. */
+export function lex(text: string, from = 0): Token[] {
   const tokens: Token[] = [];
   let [opensLine, indent] = [true, 0];
-  for (let start = 0; start < text.length; start = LEXEME.lastIndex) {
+  for (let start = from; start < text.length; start = LEXEME.lastIndex) {
     LEXEME.lastIndex = start;
     const match = LEXEME.exec(text)!;
     const [kind] = LEXEMES[match.indexOf(match[0], 1) - 1];

@@ -4,7 +4,6 @@ import { type Interrupt, NEVER } from '../interrupt';
 import type { Space } from '../space';
 import { BLOCK, compileRoutines, PACKED_LENGTH, TILE } from './routines';
 
-let compiled: WebAssembly.Module | undefined;
 const instances = new WeakMap<Arena, Exports>();
 
 /** A diagonal that lies above every element. */
@@ -31,7 +30,7 @@ export class Blas {
     readonly arena: Arena,
     readonly stop: Interrupt = NEVER,
   ) {
-    if (!instances.has(arena)) instances.set(arena, instantiate((compiled ??= compileRoutines()), arena));
+    if (!instances.has(arena)) instances.set(arena, instantiate(compileRoutines(), arena));
     this.routines = instances.get(arena)!;
     this.one = subvector(arena.allocate(8 + PACKED_LENGTH), 7);
     arena.doubles[this.one / 8] = 1;

@@ -1,4 +1,5 @@
 /** The WebAssembly behind `Blas`. Here strides count bytes. */
+import { compiledOnce } from '../../wasm/cache';
 import { type Code, control, f64, f64x2, i32, v128 } from '../../wasm/instructions';
 import { type Callable, type FunctionBuilder, type Local, ModuleBuilder } from '../../wasm/module';
 import { fusedLoop } from '../kernel/loop';
@@ -58,10 +59,12 @@ function define<S extends string>(
 }
 
 export function compileRoutines(): WebAssembly.Module {
-  const module = new ModuleBuilder();
-  defineOnColumns(module);
-  defineOnTiles(module);
-  return module.compile();
+  return compiledOnce('blas', () => {
+    const module = new ModuleBuilder();
+    defineOnColumns(module);
+    defineOnTiles(module);
+    return { module };
+  }).module;
 }
 
 /** All that goes column by column. */

@@ -2,6 +2,7 @@
  * The runtime as a module of its own, for the host to call. A solver in TypeScript thus counts, keeps its best point
  * and meets its limits by the same code as a compiled method.
  */
+import { compiledOnce } from '../../../wasm/cache';
 import { FunctionBuilder, ModuleBuilder } from '../../../wasm/module';
 import { once } from '../../execute/once';
 import { procedure } from '../emit/function';
@@ -43,7 +44,9 @@ export interface Runtime {
   haltIfIdle(f: number, gradientNorm: number, wasSearched: number): void;
 }
 
-export const compileRuntime = once((): WebAssembly.Module => {
+export const compileRuntime = once(() => compiledOnce('runtime', defineRuntime).module);
+
+function defineRuntime(): { module: ModuleBuilder } {
   const effect = 'halts';
   const procedures = [
     ...['value', 'evaluate'].map((name) =>
@@ -73,5 +76,5 @@ export const compileRuntime = once((): WebAssembly.Module => {
   // Writing a call of a procedure defines it in the module.
   for (const { emit } of procedures) emit({ module, builder: new FunctionBuilder([]) });
   for (const define of [allocate, free, defineNewPoint]) define(module);
-  return module.compile();
-});
+  return { module };
+}
