@@ -1,6 +1,5 @@
 import { Worker } from 'node:worker_threads';
 import type { BirpcReturn } from 'birpc';
-import { shareCompiledCode } from '../system/shared-code';
 import { once } from '../../compiler/execute/once';
 import { compiledCode } from '../../wasm/cache';
 import type { Trace } from '../api/results';
