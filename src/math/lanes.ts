@@ -1,5 +1,5 @@
 import { type Code, control, f64x2, i32, i64x2, v128 } from '../wasm/instructions';
-import type { Callable, FunctionBuilder, Local, ModuleBuilder } from '../wasm/module';
+import type { Callable, FunctionBuilder, Local, ModuleBuilder, WasmSignature } from '../wasm/module';
 
 /** Code that gives two doubles. It runs once for each use, unless it comes from `keep`. */
 export type Pair = readonly Code[];
@@ -22,6 +22,8 @@ export class Lanes {
   constructor(
     private readonly module: ModuleBuilder,
     private readonly builder: FunctionBuilder,
+    /** The library that has the routines which this code calls, unless the module is to define them. */
+    private readonly library?: string,
   ) {}
 
   readonly add = this.lift(f64x2.add);
@@ -83,9 +85,11 @@ export class Lanes {
 
   /** Calls a routine as the module's function of that name. */
   call(name: string, routine: PairFunction, operands: Pair[], resultCount = 1): Pair[] {
-    this.statements.push(
-      defineRoutine(this.module, name, routine, operands.length, resultCount)(...operands),
-    );
+    const signature = signatureOf(operands.length, resultCount);
+    const callee = this.library
+      ? this.module.import(name, signature, this.library)
+      : defineRoutine(this.module, name, routine, signature);
+    this.statements.push(callee(...operands));
     // The results are on the stack, the last on top.
     return Array.from({ length: resultCount }, () => this.keep([])).reverse();
   }
@@ -107,7 +111,7 @@ export class Lanes {
 
   pair(operand: LaneOperand): Pair {
     if (typeof operand === 'object') return operand;
-    return [this.module.constant(typeof operand === 'number' ? f64x2.const(operand) : i64x2.const(operand))];
+    return [this.module.constant(operand)];
   }
 
   private lift(operator: (...operands: Code[]) => Code): (...operands: LaneOperand[]) => Pair {
@@ -115,16 +119,17 @@ export class Lanes {
   }
 }
 
+export function signatureOf(operandCount: number, resultCount: number): WasmSignature {
+  return { parameters: Array(operandCount).fill('v128'), results: Array(resultCount).fill('v128') };
+}
+
 export function defineRoutine(
   module: ModuleBuilder,
   name: string,
   routine: PairFunction,
-  operandCount: number,
-  resultCount: number,
+  signature: WasmSignature,
 ): Callable {
-  const pairs = (count: number): 'v128'[] => Array<'v128'>(count).fill('v128');
-  const signature = { parameters: pairs(operandCount), results: pairs(resultCount) };
-  return module.define(`math.${name}`, signature, (builder) => {
+  return module.define(name, signature, (builder) => {
     const lanes = new Lanes(module, builder);
     const results = routine(lanes, ...builder.parameters.map((parameter) => [parameter.get]));
     return [lanes.statements, results];

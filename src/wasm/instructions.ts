@@ -1,5 +1,5 @@
 /** Encoded instructions. Operands come first, so nested calls read like the formula they compute. */
-export type Code = number | readonly Code[];
+export type Code = number | Uint8Array | readonly Code[];
 
 export const WasmType = { i32: 0x7f, i64: 0x7e, f64: 0x7c, v128: 0x7b } as const;
 export type WasmType = keyof typeof WasmType;
@@ -29,10 +29,10 @@ function bytesOf(value: number | bigint): number[] {
 }
 
 type Operator = (...operands: Code[]) => Code;
-const simd = (opcode: number): Code => [0xfd, unsigned(opcode)];
+const simd = (opcode: number): Code => [0xfd, ...unsigned(opcode)];
 const operator =
   (opcode: Code): Operator =>
-  (...operands) => [operands, opcode];
+  (...operands) => (operands.push(opcode), operands);
 const load =
   (opcode: Code) =>
   (address: Code, offset = 0): Code => [address, opcode, 0, unsigned(offset)];
@@ -77,14 +77,19 @@ export const f64 = {
   }),
 };
 
+const LANE_BYTES = [0, 8, 16, 24].map((first) => Array.from({ length: 8 }, (_, byte) => first + byte));
+
 export const f64x2 = {
   const: (first: number, second = first): Code => [simd(12), bytesOf(first), bytesOf(second)],
   lane: (pair: Code, lane: 0 | 1): Code => [pair, simd(33), lane],
   withLane: (pair: Code, lane: 0 | 1, value: Code): Code => [pair, value, simd(34), lane],
   /** Lanes 0 and 1 are those of `a`, 2 and 3 those of `b`. */
   shuffle: (a: Code, b: Code, first: number, second: number): Code => [
-    [a, b, simd(13)],
-    [first, second].map((lane) => Array.from({ length: 8 }, (_, byte) => 8 * lane + byte)),
+    a,
+    b,
+    simd(13),
+    LANE_BYTES[first],
+    LANE_BYTES[second],
   ],
   // prettier-ignore
   ...operators({

@@ -1,15 +1,17 @@
 import type { Arena } from './arena';
-import { type Code, SELDOM, unsigned, WasmType } from './instructions';
+import { type Code, f64x2, i64x2, SELDOM, unsigned, WasmType } from './instructions';
 
 export class Local {
   readonly get: Code;
+  private readonly index: Code;
 
-  constructor(private readonly index: number) {
-    this.get = [0x20, unsigned(index)];
+  constructor(index: number) {
+    this.index = index < 0x80 ? index : unsigned(index);
+    this.get = [0x20, this.index];
   }
 
   set(value: Code): Code {
-    return [value, 0x21, unsigned(this.index)];
+    return [value, 0x21, this.index];
   }
 }
 
@@ -27,7 +29,7 @@ export class FunctionBuilder {
   }
 
   /** With the offsets of the branches that are seldom taken. */
-  encode(body: Code): { bytes: number[]; seldom: number[] } {
+  encode(body: Code): { bytes: Uint8Array; seldom: number[] } {
     const seldom: number[] = [];
     const bytes = flatten([list(this.localTypes.map((type) => [1, WasmType[type]])), body, 0x0b], seldom);
     return { bytes, seldom };
@@ -43,6 +45,9 @@ export type Callable = (...operands: Code[]) => Code;
 export type HostFunction = (...operands: number[]) => number | void;
 export type Exports = Record<string, (...operands: number[]) => number>;
 
+/** The exports of other modules, by their names. Only those that a module imports are read. */
+export type Libraries = Readonly<Record<string, Exports>>;
+
 export interface ModuleOptions {
   /** The names of constant i32s that `instantiate` must be given. */
   addresses?: readonly string[];
@@ -54,9 +59,9 @@ export interface ModuleOptions {
 
 /** A module over an arena's memory. */
 export class ModuleBuilder {
-  private readonly imports = new Map<string, FunctionEntry>();
+  private readonly imports = new Map<string, FunctionEntry & { from: string; name: string }>();
   private readonly functions = new Map<string, FunctionEntry & { builder: FunctionBuilder; body: Code }>();
-  private readonly constants = new Map<string, { index: number; value: Code }>();
+  private readonly constants = new Map<number | bigint, Code>();
 
   constructor(private readonly options: ModuleOptions = {}) {}
 
@@ -69,25 +74,26 @@ export class ModuleBuilder {
   }
 
   /**
-   * Keeps a `v128.const` in a global. Inside a loop V8 rebuilds a `v128.const` with three instructions at
-   * each use, but reads a global with one.
+   * Keeps a pair of equal doubles, or of these bits, in a global. Inside a loop V8 rebuilds a `v128.const` with
+   * three instructions at each use, but reads a global with one.
    */
-  constant(value: Code): Code {
-    const key = String(value);
-    const entry = this.constants.get(key) ?? { index: this.addresses.length + this.constants.size, value };
-    this.constants.set(key, entry);
-    return [0x23, unsigned(entry.index)];
+  constant(value: number | bigint): Code {
+    // A map takes −0 for 0.
+    const key = Object.is(value, -0) ? 1n << 63n : value;
+    if (!this.constants.has(key))
+      this.constants.set(key, [0x23, unsigned(this.addresses.length + this.constants.size)]);
+    return this.constants.get(key)!;
   }
 
-  /** A function that `instantiate` must be given. Asking again for a name gives the same function. */
-  import(name: string, signature: WasmSignature): Callable {
-    const entry = this.imports.get(name) ?? { signature, index: [] };
-    this.imports.set(name, entry);
+  /** A function that `instantiate` must be given, by the host or by a library. Asking again gives the same one. */
+  import(name: string, signature: WasmSignature, from = 'host'): Callable {
+    const entry = this.imports.get(`${from} ${name}`) ?? { signature, index: [], from, name };
+    this.imports.set(`${from} ${name}`, entry);
     return caller(entry);
   }
 
   hasImport(name: string): boolean {
-    return this.imports.has(name);
+    return this.imports.has(`host ${name}`);
   }
 
   /** `build` runs only the first time that a name is defined. */
@@ -110,47 +116,50 @@ export class ModuleBuilder {
     const functions = [...this.functions];
     const encoded = functions.map(([, { index, builder, body }]) => ({ index, ...builder.encode(body) }));
     const hints = encoded.map(({ index, seldom }) => [index, list(seldom.map((at) => [unsigned(at), 1, 0]))]);
-    return Uint8Array.from(
-      flatten([
-        [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+    return flatten([
+      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+      section(
+        1,
+        entries.map(({ signature }) => [0x60, types(signature.parameters), types(signature.results)]),
+      ),
+      section(2, [
+        ...(this.options.memory !== false ? [[text('arena'), text('memory'), 2, 0, 1]] : []),
+        ...this.addresses.map((name) => [text('host'), text(name), 3, WasmType.i32, 0]),
+        ...[...this.imports.values()].map(({ from, name, index }) => [text(from), text(name), 0, index]),
+      ]),
+      section(
+        3,
+        functions.map(([, { index }]) => index),
+      ),
+      section(
+        6,
+        [...this.constants.keys()].map((value) => [
+          WasmType.v128,
+          0,
+          typeof value === 'number' ? f64x2.const(value) : i64x2.const(value),
+          0x0b,
+        ]),
+      ),
+      section(
+        7,
+        functions
+          .filter(([name]) => this.options.exports?.includes(name) ?? true)
+          .map(([name, { index }]) => [text(name), 0, index]),
+      ),
+      custom('metadata.code.branch_hint', list(hints)),
+      section(
+        10,
+        encoded.map(({ bytes }) => list(bytes)),
+      ),
+      // The names that a profiler shows.
+      custom(
+        'name',
         section(
           1,
-          entries.map(({ signature }) => [0x60, types(signature.parameters), types(signature.results)]),
+          functions.map(([name, { index }]) => [index, text(name.slice(0, 80))]),
         ),
-        section(2, [
-          ...(this.options.memory !== false ? [[text('arena'), text('memory'), 2, 0, 1]] : []),
-          ...this.addresses.map((name) => [text('host'), text(name), 3, WasmType.i32, 0]),
-          ...[...this.imports].map(([name, { index }]) => [text('host'), text(name), 0, index]),
-        ]),
-        section(
-          3,
-          functions.map(([, { index }]) => index),
-        ),
-        section(
-          6,
-          [...this.constants.values()].map(({ value }) => [WasmType.v128, 0, value, 0x0b]),
-        ),
-        section(
-          7,
-          functions
-            .filter(([name]) => this.options.exports?.includes(name) ?? true)
-            .map(([name, { index }]) => [text(name), 0, index]),
-        ),
-        custom('metadata.code.branch_hint', list(hints)),
-        section(
-          10,
-          encoded.map(({ bytes }) => list(bytes)),
-        ),
-        // The names that a profiler shows.
-        custom(
-          'name',
-          section(
-            1,
-            functions.map(([name, { index }]) => [index, text(name.slice(0, 80))]),
-          ),
-        ),
-      ]),
-    );
+      ),
+    ]);
   }
 
   compile(): WebAssembly.Module {
@@ -162,8 +171,10 @@ export function instantiate(
   module: WebAssembly.Module,
   arena: Arena,
   host: Record<string, HostFunction | number> = {},
+  libraries: Libraries = {},
 ): Exports {
-  return new WebAssembly.Instance(module, { arena: { memory: arena.memory }, host }).exports as Exports;
+  const imports = Object.assign(Object.create(libraries), { arena: { memory: arena.memory }, host });
+  return new WebAssembly.Instance(module, imports).exports as Exports;
 }
 
 interface FunctionEntry {
@@ -176,9 +187,17 @@ function caller(entry: FunctionEntry): Callable {
   return (...operands) => [operands, 0x10, entry.index];
 }
 
+let scratch = new Uint8Array(1 << 16);
+
+function reserve(length: number): void {
+  if (length <= scratch.length) return;
+  const shorter = scratch;
+  (scratch = new Uint8Array(2 * length)).set(shorter);
+}
+
 /** Without recursion, since a long sum nests deeply. */
-function flatten(code: Code, seldom: number[] = []): number[] {
-  const bytes: number[] = [];
+function flatten(code: Code, seldom: number[] = []): Uint8Array<ArrayBuffer> {
+  let length = 0;
   const lists: (readonly Code[])[] = [[code]];
   const resumeAt = [0];
   while (lists.length > 0) {
@@ -186,8 +205,13 @@ function flatten(code: Code, seldom: number[] = []): number[] {
     for (let i = resumeAt.pop()!; i < items.length;) {
       const item = items[i++];
       if (typeof item === 'number') {
-        if (item === SELDOM) seldom.push(bytes.length);
-        else bytes.push(item);
+        reserve(length + 1);
+        if (item === SELDOM) seldom.push(length);
+        else scratch[length++] = item;
+      } else if (item instanceof Uint8Array) {
+        reserve(length + item.length);
+        scratch.set(item, length);
+        length += item.length;
       } else {
         lists.push(items);
         resumeAt.push(i);
@@ -196,10 +220,10 @@ function flatten(code: Code, seldom: number[] = []): number[] {
       }
     }
   }
-  return bytes;
+  return scratch.slice(0, length);
 }
 
-function list(items: readonly Code[]): Code {
+function list(items: Uint8Array | readonly Code[]): Code {
   return [unsigned(items.length), items];
 }
 
@@ -207,8 +231,6 @@ function sized(code: Code): Code {
   return list(flatten(code));
 }
 
-const encoder = new TextEncoder();
-
 function text(value: string): Code {
-  return list([...encoder.encode(value)]);
+  return list(Buffer.from(value));
 }

@@ -1,4 +1,4 @@
-import { inlineMath, mathFunction } from '../../src/math';
+import { inlineMath, MATH, mathFunction } from '../../src/math';
 import { Arena } from '../../src/wasm/arena';
 import { control, i32, v128 } from '../../src/wasm/instructions';
 import { instantiate, ModuleBuilder } from '../../src/wasm/module';
@@ -21,7 +21,7 @@ export function evaluate(name, rows, { inline = false, which = 0 } = {}) {
       offset.set(i32.add(offset.get, i32.const(16))),
     ]);
   });
-  instantiate(module.compile(), arena).map();
+  instantiate(module.compile(), arena, {}, MATH).map();
   return [...arena.view(output, rows.length)];
 }
 

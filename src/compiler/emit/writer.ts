@@ -7,6 +7,8 @@ import { type FrameLayout, slotOffset, spillOffset } from './frame';
 /** The statements in each part of a split function. */
 const PART_LENGTH = 100;
 
+const ZEROS = f64x2.const(0);
+
 /** A local, or its stand-in in the frame. */
 export interface StorageLocation {
   readonly get: Code;
@@ -39,7 +41,6 @@ export class ProgramWriter {
   readonly graph: Graph;
   readonly module: ModuleBuilder;
   readonly temporaries: ReturnType<typeof temporariesOf>;
-  private readonly constants = new Map<number | string, Code>();
   private parts = 0;
 
   /**
@@ -61,13 +62,8 @@ export class ProgramWriter {
     return this.builder.parameters[0].get;
   }
 
-  readonly constant = (value: number): Code => {
-    const key = Object.is(value, -0) ? '-0' : value;
-    const literal = this.split || key === 0;
-    if (!this.constants.has(key))
-      this.constants.set(key, literal ? f64x2.const(value) : this.module.constant(f64x2.const(value)));
-    return this.constants.get(key)!;
-  };
+  readonly constant = (value: number): Code =>
+    Object.is(value, 0) ? ZEROS : this.split ? f64x2.const(value) : this.module.constant(value);
 
   /** For a pair of doubles, or for an integer. */
   place(type: 'v128' | 'i32' = 'v128'): StorageLocation {

@@ -3,6 +3,7 @@ import type { Graph } from '../ir/graph';
 import type { GraphProgram } from '../ir/node';
 import { once } from './once';
 import { tabulate } from './tabulate';
+import { MATH } from '../../math';
 import type { Arena, Vector } from '../../wasm/arena';
 import { instantiate } from '../../wasm/module';
 
@@ -123,8 +124,12 @@ class CompiledProgram {
       if (dispensable && length > this.longestTable) throw new TableTooLarge();
       return arena.allocate(length > 0 ? length : 0);
     };
-    const { prepare, run } = instantiate(this.emitted.module, arena, { allocate });
-    const instance = { prepare, run, valueOnly: once(() => instantiate(this.valueOnly(), arena).run) };
+    const { prepare, run } = instantiate(this.emitted.module, arena, { allocate }, MATH);
+    const instance = {
+      prepare,
+      run,
+      valueOnly: once(() => instantiate(this.valueOnly(), arena, {}, MATH).run),
+    };
     this.instances.set(arena, instance);
     return instance;
   }

@@ -8,6 +8,7 @@ import { SourceError } from '../../language/source-error';
 import { RowLayout } from '../constraints/layout';
 import { type Environment, type Executable, outputOf } from '../execute/executable';
 import { explainUndefined } from './explain-undefined';
+import { type Findings, findingsCache } from './findings';
 import { type KinkedInstance, smoothEquivalent } from '../kinks/equivalent';
 import { kinksOf } from '../kinks/find';
 import { straightened } from '../kinks/straightened';
@@ -31,9 +32,10 @@ export interface CompiledObjective {
 }
 
 /** Sizes and other parameters are inputs at run time, so that one module serves a sweep. */
-export function compileObjective(objective: Objective): CompiledObjective {
+export function compileObjective(objective: Objective, known: Findings = {}): CompiledObjective {
   if (objective.sif) return compileSif(objective);
   const programsFor = variantsOf(objective);
+  const findingsFor = findingsCache(known);
   const batchProgramsFor = variantsOf(objective, BatchLowering);
   // It has programs of its own, since the width is no parameter of the others.
   const rounded = once(() => compileObjective({ ...objective, penalty: undefined, prox: undefined }));
@@ -45,10 +47,22 @@ export function compileObjective(objective: Objective): CompiledObjective {
         rounded().instantiate(arena, { ...values, [KINK_WIDTH]: width }, tables);
       const ofBatches = (): Programs => refusingTooLarge(objective, () => batchProgramsFor(values, tables));
       const interpreter = new Interpreter(objective.definitions, { arguments: values, tables });
-      const unknowns = checkedUnknowns(objective, interpreter);
+      const findings = findingsFor(values, tables);
+      const unknowns = (findings.unknowns ??= checkedUnknowns(objective, interpreter));
       return refusingTooLarge(objective, () =>
         problemOf(
-          { objective, values, tables, interpreter, unknowns, round, ofBatches, kinks, compileRewritten },
+          {
+            objective,
+            values,
+            tables,
+            interpreter,
+            findings,
+            unknowns,
+            round,
+            ofBatches,
+            kinks,
+            compileRewritten,
+          },
           programsFor(values, tables),
           arena,
         ),
@@ -89,7 +103,8 @@ function compileSif(stub: Objective): CompiledObjective {
       const key = JSON.stringify(values);
       if (last?.key !== key) {
         const { objective, tables } = expandSif(stub, values);
-        last = { key, compiled: compileObjective(objective), tables };
+        // The decoder has made every index, so none needs a check.
+        last = { key, compiled: compileObjective(objective, { canFail: false }), tables };
       }
       return last.compiled.instantiate(arena, {}, last.tables);
     },
@@ -101,6 +116,7 @@ interface ObjectiveInstance {
   values: Arguments;
   tables: Tables;
   interpreter: Interpreter;
+  findings: Findings;
   unknowns: Unknown[];
   round: (width: number) => Problem;
   ofBatches: () => Programs;
@@ -133,6 +149,7 @@ function problemOf(
     values,
     tables,
     interpreter,
+    findings,
     unknowns,
     round,
     ofBatches,
@@ -162,13 +179,8 @@ function problemOf(
     arena,
     inputs,
   );
-  const key =
-    Object.keys(tables).length > 0
-      ? undefined
-      : Object.entries(values)
-          .map(([name, value]) => [name, value, 1 / value])
-          .join();
-  const check = programs.canFail(environment, key) ? faultCheck(environment, programs) : undefined;
+  findings.canFail ??= programs.canFail(environment);
+  const check = findings.canFail ? faultCheck(environment, programs) : undefined;
   fits.forEach((fit, i) => programs.fits()[i].check(environment, fit, objective, tables));
 
   const optimum = once(() => objective.optimum && sign * interpreter.evaluate(objective.optimum));
@@ -220,7 +232,7 @@ function problemOf(
       unknowns,
       writeStart: (x) =>
         isWhole
-          ? refusingTooLarge(objective, () => programs.writeStart(environment, x, key))
+          ? refusingTooLarge(objective, () => programs.writeStart(environment, x, findings))
           : problem.writeStart(x),
       value(x) {
         decompose?.(x);

@@ -1,5 +1,6 @@
 import type { SourceError } from '../../language/source-error';
 import { ComputedArrays } from './computed-arrays';
+import type { Findings } from './findings';
 import { PenaltyPrograms } from './penalty';
 import { ConstraintPrograms } from '../constraints';
 import { addTangent } from '../derive/forward';
@@ -16,8 +17,6 @@ import { StructurePrograms } from '../structure';
 import { workOf } from '../structure/work';
 import type { Vector } from '../../wasm/arena';
 
-const MAX_REMEMBERED = 16;
-
 /** The programs that come from one objective's IR. */
 export class Programs {
   private readonly start: Executable;
@@ -26,8 +25,6 @@ export class Programs {
   /** Gives 1 if evaluating at this x is an error. */
   readonly faultHappens: Executable;
   private readonly gradient: Store;
-  private readonly starts = new Map<string, Float64Array | undefined>();
-  private readonly verdicts = new Map<string, boolean>();
   readonly computed: ComputedArrays;
   readonly structure: StructurePrograms;
   readonly constraints: ConstraintPrograms;
@@ -85,25 +82,20 @@ export class Programs {
     }));
   }
 
-  /** Runs with one `key` have the same inputs. */
-  writeStart(environment: Environment, x: Vector, key: string | undefined): void {
+  writeStart(environment: Environment, x: Vector, findings: Findings): void {
     const { arena, n } = environment;
     const { graph, start } = this.lowered;
-    const values = remembered(this.starts, key, () => contentsOf(graph, environment, start, n));
-    if (values) arena.view(x, n).set(values);
+    findings.start ??= contentsOf(graph, environment, start, n) ?? false;
+    if (findings.start) arena.view(x, n).set(findings.start);
     else arena.scoped(() => this.start.load(environment)(x, x, x));
   }
 
   /** Whether some x could make evaluating an error. */
-  canFail(environment: Environment, key: string | undefined): boolean {
+  canFail(environment: Environment): boolean {
     const unused = 0 as Vector;
     const compiled = (): boolean =>
       environment.arena.scoped(() => this.faultPossible.load(environment)(unused, unused, unused) !== 0);
-    return remembered(
-      this.verdicts,
-      key,
-      () => holds(environment, this.lowered.fault.possible) ?? compiled(),
-    );
+    return holds(environment, this.lowered.fault.possible) ?? compiled();
   }
 
   /** For an x at which `faultHappens`. */
@@ -125,11 +117,4 @@ export class Programs {
       }),
     );
   }
-}
-
-function remembered<T>(known: Map<string, T>, key: string | undefined, find: () => T): T {
-  if (key === undefined) return find();
-  if (known.has(key)) return known.get(key)!;
-  if (known.size === MAX_REMEMBERED) known.clear();
-  return known.set(key, find()).get(key)!;
 }

@@ -64,7 +64,9 @@ class ByteWriter {
   }
 
   doubles(values: readonly number[]): void {
-    for (const value of values) this.at = this.bytes.writeDoubleLE(value, this.at);
+    const view = new DataView(this.bytes.buffer, this.bytes.byteOffset + this.at);
+    for (let i = 0; i < values.length; i++) view.setFloat64(8 * i, values[i], true);
+    this.at += 8 * values.length;
   }
 
   text(value: string): void {

@@ -12,6 +12,7 @@ import type { Problem } from '../../compiler/problem';
 import type { AlgorithmCall } from '../../language/algorithm';
 import type { Span } from '../../language/model';
 import { interruptWhen } from '../../linalg/interrupt';
+import { MATH } from '../../math';
 import { type Arena, ARENA_BYTES, type Vector } from '../../wasm/arena';
 import { type Exports, type HostFunction, instantiate } from '../../wasm/module';
 import { intervalsOf } from '../bounds/intervals';
@@ -200,6 +201,7 @@ export class Machine {
         arena.words[place / 4] = this.constants.get(name)!;
       }
     });
+    if (featuresOf(algorithm).has('optimum')) this.slots.optimum = problem.optimum ?? NaN;
     const readsBounds = featuresOf(algorithm).has('lower') || featuresOf(algorithm).has('upper');
     if ((problem.bounds || readsBounds) && !this.addresses.lower) this.loadBounds();
     if (callsValue) problem.prepare?.('value');
@@ -265,7 +267,7 @@ export class Machine {
       order: (v, indices) => this.algebra.order(v, indices),
       median: (v) => this.algebra.median(v),
     };
-    return instantiate(module, arena, { frame: this.frame, ...common, ...imports });
+    return instantiate(module, arena, { frame: this.frame, ...common, ...imports }, MATH);
   }
 
   /** Until the first move, large matrices and histories add up, one for each place in the text. */

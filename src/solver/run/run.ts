@@ -149,7 +149,6 @@ export class Run {
     this.readsGradient = needs.includes('gradient');
 
     machine.slots.seed = seed;
-    machine.slots.optimum = source.optimum ?? NaN;
     machine.slots.iterationLimit = limits.iterations;
     machine.slots.idleLimit = MAX_IDLE_MOVES + 2 * source.n;
     machine.slots.evaluationLimit = limits.evaluations;

@@ -8,7 +8,7 @@ import { type IrExpression, type RegisterFormula, isCondition, type Register } f
 /** An operation on pairs of doubles. */
 export function onPairs(module: ModuleBuilder, name: OperationName): (...operands: Code[]) => Code {
   if (isElementary(name)) return mathFunction(module, name);
-  return (...operands) => BASIC[name].code(operands, (value) => module.constant(f64x2.const(value)));
+  return (...operands) => BASIC[name].code(operands, (value) => module.constant(value));
 }
 
 /** A function that is being emitted, with a local for each of its registers. */

@@ -145,7 +145,7 @@ class KernelTerms {
   }
 
   private pair(value: number): Code {
-    return this.module.constant(f64x2.const(value));
+    return this.module.constant(value);
   }
 
   private term(expression: IrExpression): KernelTerm {

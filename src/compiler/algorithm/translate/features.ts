@@ -63,8 +63,9 @@ export function readsAtIterate(algorithm: Algorithm, words: readonly string[]): 
 
 /** Whether a method that takes batches reads nothing that is computed at its start, and so need not pay for that. */
 export function startsFreely(algorithm: Algorithm): boolean {
+  if (!takesBatches(algorithm)) return false;
   const features = featuresOf({ ...algorithm, reports: [] });
-  return takesBatches(algorithm) && ![...VALUES, 'f0', 'g0'].some((word) => features.has(word));
+  return ![...VALUES, 'f0', 'g0'].some((word) => features.has(word));
 }
 
 export function reportsValues(algorithm: Algorithm): boolean {
