@@ -238,6 +238,18 @@ export interface Prediction {
   readonly gradient?: Float64Array[];
 }
 
+/** A model's values at some points, and if asked for, a row of its Jacobian for each. */
+export interface CurvePrediction {
+  readonly values: Float64Array;
+  readonly jacobian?: { rows: Lists; slopes: Float64Array };
+}
+
+/** The rows that count, and have the same names in the columns of names that the model reads. */
+export interface FitGroup {
+  readonly label: string;
+  readonly rows: readonly number[];
+}
+
 /** Its arrays lie outside the arena, and its functions leave the arena as it was. */
 export interface FitData {
   /** Of the `fit`, or of the objective if it is written by hand. */
@@ -246,8 +258,10 @@ export interface FitData {
   readonly observed: Series;
   /** The names of the tables that `observed` is read from. */
   readonly tables: readonly string[];
-  /** The columns that the model reads in each row. */
+  /** The columns of numbers that the model reads in each row. */
   readonly predictors: readonly Series[];
+  /** Absent if it reads no column of names. */
+  groups?(): FitGroup[];
   /** 1 for a row that counts, and 0 for one with a missing cell, a failed `where` or no weight. */
   readonly used: Uint8Array;
   /** How many rows have a missing cell, with those that `missing = skip` dropped before. */
@@ -258,8 +272,16 @@ export interface FitData {
   readonly loss?: { name: string; scale: number };
   /** At every row, used or not. */
   predict(x: Vector, withGradient?: boolean): Prediction;
-  /** At other values of the model's one predictor. Absent if the model depends on the row in any other way. */
-  predictAt?(x: Vector, points: Float64Array, withGradient?: boolean): Prediction;
+  /**
+   * At other values of the model's one predictor, each in the group of its row in `rows`. Absent if the model depends on
+   * the row in any other way.
+   */
+  predictAt?(
+    x: Vector,
+    points: ArrayLike<number>,
+    rows: readonly number[],
+    withJacobian?: boolean,
+  ): CurvePrediction;
 }
 
 /** A `report`, with the user's own sign. */

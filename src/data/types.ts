@@ -92,6 +92,10 @@ export function codedKey(key: string, tag: string): string {
   return `${key}\n${tag}`;
 }
 
+export function isCoded(key: string): boolean {
+  return key.includes('\n');
+}
+
 /** Without its coding. */
 export function plainKey(key: string): string {
   return key.split('\n')[0];

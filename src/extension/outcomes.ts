@@ -1,5 +1,6 @@
 /** What lenses, inlay hints and the status bar say about results. */
 import { sum } from 'd3-array';
+import { shorten } from '../data/shorten';
 import type { RunScope } from '../experiment/api/engine';
 import {
   runIndex,
@@ -12,6 +13,7 @@ import {
   type RunSummary,
   type VariableLayout,
 } from '../experiment/api/results';
+import { indicesOf } from '../language/element-name';
 import { withBudget } from '../report/budget';
 import { formatObjective, formatValue } from '../report/numbers';
 import { isBetter, isFinished, isSolved, showsMultipliers, statusName } from '../report/runs';
@@ -163,11 +165,18 @@ export function describeConflicting({ isProof, listed }: Conflict, members: Conf
 }
 
 const ELEMENTS_SHOWN = 4;
+const NAME_SHOWN = 20;
 
 /** `x` may be only the start of the solution; a variable that lies beyond it has no description. */
 export function describeVariable({ offset, length, axes }: VariableLayout, x: number[]): string | undefined {
   const shown = x.slice(offset, offset + Math.min(length, ELEMENTS_SHOWN)).map((value) => formatValue(value));
   if (shown.length === 0) return undefined;
   if (axes.length === 0) return shown[0];
-  return `[${shown.join(', ')}${shown.length < length ? ', …' : ''}]`;
+  const more = shown.length < length ? ', …' : '';
+  if (!axes.some(({ names }) => names)) return `[${shown.join(', ')}${more}]`;
+  const nameAt = (at: number): string =>
+    indicesOf(axes, at)
+      .map((index) => shorten(`${index}`, NAME_SHOWN))
+      .join('/');
+  return shown.map((value, at) => `${nameAt(at)}: ${value}`).join(', ') + more;
 }

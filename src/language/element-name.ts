@@ -12,13 +12,18 @@ export function writtenGroup(name: GroupName): string {
   return typeof name === 'number' ? `${name}` : `"${name.replace(/["\\]/g, '\\$&')}"`;
 }
 
-/** As the user would write it: `rate`, `u[2, 5]`, `ec50["mutant"]`. The last index runs fastest. */
-export function elementName(name: string, axes: readonly IndexRange[], position: number): string {
+/** The index or the group of an element on each axis. The last runs fastest. */
+export function indicesOf(axes: readonly IndexRange[], position: number): GroupName[] {
   let rest = position;
   const indices = axes.toReversed().map(({ from, length, names }) => {
     const at = rest % length;
     rest = Math.floor(rest / length);
-    return writtenGroup(names?.[at] ?? from + at);
+    return names?.[at] ?? from + at;
   });
-  return axes.length === 0 ? name : `${name}[${indices.reverse().join(', ')}]`;
+  return indices.reverse();
+}
+
+/** As the user would write it: `rate`, `u[2, 5]`, `ec50["mutant"]`. */
+export function elementName(name: string, axes: readonly IndexRange[], position: number): string {
+  return axes.length === 0 ? name : `${name}[${indicesOf(axes, position).map(writtenGroup).join(', ')}]`;
 }

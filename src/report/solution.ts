@@ -7,6 +7,11 @@ export function variableNames(variables: VariableLayout[], count: number): strin
 
 /** The position of the element with this name, whatever its spaces; undefined if there is none. */
 export function variablePosition(variables: VariableLayout[], text: string): number | undefined {
+  const grouped = variables.find(({ name, axes }) => text.trim().startsWith(`${name}[`) && hasGroups(axes));
+  if (grouped) {
+    const position = variableNames([{ ...grouped, offset: 0 }], grouped.length).indexOf(text.trim());
+    return position < 0 ? undefined : grouped.offset + position;
+  }
   const [name, ...indices] = text.split(/[\s[\],]+/).filter(Boolean);
   const variable = variables.find((each) => each.name === name);
   if (variable?.axes.length !== indices.length) return undefined;
@@ -19,7 +24,11 @@ export function variablePosition(variables: VariableLayout[], text: string): num
   return variable.offset + element;
 }
 
+function hasGroups(axes: VariableLayout['axes']): boolean {
+  return axes.some(({ names }) => names);
+}
+
 /** An array that is better seen than read: a curve for one index, an image for two. */
 export function isDrawnArray({ axes, length }: VariableLayout): boolean {
-  return (axes.length === 1 || axes.length === 2) && length >= 8;
+  return (axes.length === 1 || axes.length === 2) && length >= 8 && !hasGroups(axes);
 }

@@ -83,7 +83,8 @@ test.each([
   expect([...(fit.sigma ?? fit.weights.map((weight) => 1 / Math.sqrt(weight)))]).toEqual(S);
   expect([...fit.predict(vector(X)).values]).toEqual(close(T.map(curve)));
   const points = [0.5, 7, 2.25];
-  const { values, gradient } = fit.predictAt(vector(X), Float64Array.from(points), true);
+  const { values, jacobian } = fit.predictAt(vector(X), points, [0, 0, 0], true);
+  const gradient = [0, 1].map((j) => jacobian.slopes.filter((_, at) => jacobian.rows.items[at] === j));
   expect([values, ...gradient].map((column) => [...column])).toEqual(
     [curve, (t) => curve(t) / X[0], (t) => -t * curve(t)].map((of) => close(points.map(of))),
   );
@@ -96,7 +97,7 @@ test.each([
 ])('%s has a curve between the rows: %s', (body, hasCurve) => {
   const { problem, vector } = fitted(body);
   const [{ predictAt }] = problem.fits();
-  expect(predictAt?.(vector(X), Float64Array.of(10)).values[0]).toBe(hasCurve ? 32.6 : undefined);
+  expect(predictAt?.(vector(X), [10], [0]).values[0]).toBe(hasCurve ? 32.6 : undefined);
 });
 
 test.each([

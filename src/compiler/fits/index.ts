@@ -1,34 +1,48 @@
-import { columnName } from '../../data/types';
-import type { Fit, Objective, Tables } from '../../language/model';
+import { columnName, isCoded } from '../../data/types';
+import type { Fit, Objective, TableDefinition, Tables } from '../../language/model';
 import { SourceError } from '../../language/source-error';
+import { sparseJacobian } from '../constraints/matrices';
 import type { Environment } from '../execute/executable';
 import { countOf, isReduction, isStore, type GraphNode, type Store } from '../ir/node';
+import { canonical } from '../ir/linear';
 import { itemsOf, postorder, rewriter } from '../ir/traverse';
 import { copyInto } from '../lower/inputs';
 import type { LoweredFit, LoweredObjective } from '../lower/objective';
 import { asNumber } from '../lower/operations';
 import { once } from '../execute/once';
-import type { FitData, Prediction, Series } from '../problem';
+import type { CurvePrediction, FitData, Prediction, Series } from '../problem';
+import { derivativesOf } from '../structure';
 import { RowPrograms, withInputs } from '../structure/row-programs';
 import { ConstantEvaluator } from '../execute/constants';
 import type { Vector } from '../../wasm/arena';
+import { type CodedColumn, groupRows } from './groups';
 import { refuseUnread } from './unread-cells';
 
-/** The inputs that hold the address of other values for the predictor, and their number. */
+/** The inputs that hold the address of other values for the predictor and then for each column of names, and their number. */
 const POINTS = 'points';
 const POINT_COUNT = 'point count';
 
 /** The programs that give one fit's data and model, row by row. */
 export class FitPrograms {
   private readonly programs = new Map<GraphNode, RowPrograms>();
-  /** The loads of columns and of constant arrays that move with the row. */
+  /** The loads of the row's cells in columns of names. */
+  private readonly names = once(() =>
+    postorder([this.fit.model], ({ args }) => args).filter(
+      ({ store, loops }) =>
+        isCoded(this.lowered.nameOf(store)?.name ?? '') &&
+        loops.length === 1 &&
+        loops[0] === this.fit.counter,
+    ),
+  );
+  /** The loads of columns and of constant arrays that move with the row, and not with its group. */
   private readonly predictors = once(() => {
     const { counter, model } = this.fit;
     const isPredictor = (node: GraphNode): boolean =>
       !node.active &&
       node.loops.length === 1 &&
       node.loops[0] === counter &&
-      this.lowered.nameOf(node.store) !== undefined;
+      this.lowered.nameOf(node.store) !== undefined &&
+      !postorder([node], ({ args }) => args).some((part) => this.names().includes(part));
     return postorder([model], (node) => (isPredictor(node) ? [] : node.args)).filter(isPredictor);
   });
   private readonly curve = once(() => this.modelAtPoints());
@@ -92,7 +106,12 @@ export class FitPrograms {
       if (present[row] === 0 || weights?.[row] === 0) used[row] = 0;
     }
     const predictors = this.predictors().map((node) => series(node, ''));
-    const { arena } = environment;
+    const coded = this.names().map((node): CodedColumn => {
+      const { table, name: key } = this.lowered.nameOf(node.store)!;
+      const { codings } = objective.definitions.find(({ name }) => name === table) as TableDefinition;
+      const { name, values } = series(node, '');
+      return { name, coding: codings![key], codes: values };
+    });
     const curve = this.curve();
     const sources = Object.keys(tables).filter((table) => this.reads(table));
     const skipped = sources.map((table) => tables[table].skipped ?? 0);
@@ -102,6 +121,7 @@ export class FitPrograms {
       observed: series(observed, written?.response ?? this.describe(observed)),
       tables: sources,
       predictors,
+      groups: coded.length > 0 ? () => groupRows(coded, used) : undefined,
       used,
       missing: missing + Math.max(0, ...skipped),
       sigma: sigma && this.column(environment, sigma),
@@ -110,17 +130,37 @@ export class FitPrograms {
       predict: (x, withGradient) => predict(this.programsOf(model), environment, rows, x, withGradient),
       predictAt:
         curve &&
-        ((x, points, withGradient) =>
-          arena.scoped(() =>
-            predict(
-              curve,
-              withInputs(environment, { [POINTS]: copyInto(arena, points), [POINT_COUNT]: points.length }),
-              points.length,
-              x,
-              withGradient,
-            ),
-          )),
+        ((x, points, at, withJacobian) => {
+          const given = [...Array.from(points), ...coded.flatMap(({ codes }) => at.map((row) => codes[row]))];
+          return this.predictAt(curve, environment, x, given, points.length, withJacobian);
+        }),
     };
+  }
+
+  private predictAt(
+    curve: RowPrograms,
+    outer: Environment,
+    x: Vector,
+    given: number[],
+    count: number,
+    withJacobian = false,
+  ): CurvePrediction {
+    const { arena } = outer;
+    return arena.scoped(() => {
+      const environment = withInputs(outer, { [POINTS]: copyInto(arena, given), [POINT_COUNT]: count });
+      const { values } = predict(curve, environment, count, x);
+      if (!withJacobian) return { values };
+      const { pattern, loadJacobian, loadTransposedJacobian } = derivativesOf(
+        this.lowered,
+        curve,
+        environment,
+        count,
+      );
+      const matrix = sparseJacobian(environment, count, pattern!(), loadJacobian, loadTransposedJacobian);
+      const slopes = new Float64Array(matrix?.rows.items.length ?? 0);
+      matrix?.measure(x, slopes);
+      return { values, jacobian: matrix && { rows: matrix.rows, slopes } };
+    });
   }
 
   private reads(table: string): boolean {
@@ -162,18 +202,29 @@ export class FitPrograms {
     const [predictor, other] = this.predictors();
     if (!predictor || other) return undefined;
     const size = graph.input(POINT_COUNT, true);
-    const points: Store = graph.store({ size, active: false, mode: 'set', external: POINTS });
+    const given = [predictor, ...this.names()];
+    const points: Store = graph.store({
+      size: graph.mul(size, graph.constant(given.length)),
+      active: false,
+      mode: 'set',
+      external: POINTS,
+    });
     const loop = graph.counter(size, 1);
-    const point = graph.load(points, loop);
-    const value = rewriter(graph, (node) => {
-      if (node === predictor) return point;
-      return node.loops.includes(counter) ? undefined : node;
-    })(model);
+    const loads = given.map((_, k) =>
+      graph.load(points, canonical(graph, graph.add(graph.mul(size, graph.constant(k)), loop))),
+    );
+    const value = rewriter(
+      graph,
+      (node) => loads[given.indexOf(node)] ?? (node.loops.includes(counter) ? undefined : node),
+    )(model);
     // Between the rows, a predictor that serves as an index or as the end of a range has no meaning.
-    const isIndexed = postorder([value], ({ args }) => args).some(
+    const partsOf = (root: GraphNode): GraphNode[] => postorder([root], ({ args }) => args);
+    const isIndexed = partsOf(value).some(
       (node) =>
-        node !== point &&
-        (node.store ? node : isReduction(node) ? countOf(node.args[0]) : graph.zero).loops.includes(loop),
+        node !== loads[0] &&
+        partsOf(node.store ? node : isReduction(node) ? countOf(node.args[0]) : graph.zero).includes(
+          loads[0],
+        ),
     );
     return isIndexed || value.loops.includes(counter) ? undefined : this.programsOf(value, loop);
   }

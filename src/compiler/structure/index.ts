@@ -90,7 +90,7 @@ export class StructurePrograms {
   }
 }
 
-function derivativesOf(
+export function derivativesOf(
   { graph, x, equations }: LoweredObjective,
   rows: RowPrograms,
   environment: Environment,

@@ -16,6 +16,7 @@ import {
   columnKey,
   columnOf,
   type GroupName,
+  isCoded,
   plainKey,
   type Table,
   type TableOptions,
@@ -75,7 +76,6 @@ export class TableFile {
     const { path, options } = this;
     const { layout, positions } = this.find(keys.map(plainKey));
     const { names } = layout;
-    const isCoded = (key = ''): boolean => Object.hasOwn(codings, key);
     // A column of numbers is read once, and one of names once for each coding.
     const used = allCells ? [...names.keys()] : [...new Set(positions.filter((_, k) => !isCoded(keys[k])))];
     const slots = positions.map((position, k) =>
@@ -114,7 +114,7 @@ export class TableFile {
         ? plainKey(key ?? '').replace(/^\t.*/, '') || nameAt(position)
         : `${position + 1}`;
       const isFiltered = !allCells && key !== undefined && filtered.includes(key);
-      return new ColumnBuilder(name, rules, isFiltered, isCoded(key) ? codings[key] : undefined);
+      return new ColumnBuilder(name, rules, isFiltered, key && isCoded(key) ? codings[key] : undefined);
     });
     const total = this.fill(columns, used, layout, body, rowLimit);
     if (total === 0)

@@ -59,10 +59,12 @@ export interface FitColumn {
   values: number[];
 }
 
-/** One `fit`, or a sum of squares over a table. Of over 4000 rows it holds a sample with the extreme residuals. */
+/** One group of a `fit`, or all of it, or a sum of squares over a table. Of many rows it holds a sample with the extreme residuals. */
 export interface FitSeries {
-  /** Tells it from the objective's other fits: by its column, file or `where`. */
+  /** Tells it from the objective's other fits: by its column, file or `where`, and by its group. */
   label: string;
+  /** The last part of the label, if it is one group. */
+  group?: string;
   /** How many rows the fit used. The arrays below hold all of them, or a sample. */
   rows: number;
   /** The columns that the model reads. */

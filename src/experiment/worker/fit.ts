@@ -1,5 +1,6 @@
 /** The rows, curve and confidence band that the fit view draws. */
-import type { FitData as Fit, Prediction, Series } from '../../compiler/problem';
+import { extent, min } from 'd3-array';
+import type { FitData as Fit, FitGroup, Series } from '../../compiler/problem';
 import { fileName } from '../../data/file-name';
 import type { Objective } from '../../language/model';
 import { analyzeEndPoint } from '../../solver/analysis';
@@ -9,10 +10,12 @@ import type { FitColumn, FitPlotData, FitSeries } from '../api/queries';
 import { instantiate, pointOf, type WorkerContext } from './context';
 import type { TaskOf } from './tasks';
 
-const ROWS_SENT = 4000;
-/** Each bucket of rows gives its first row, its middle row and the two with extreme residuals. */
-const BUCKETS = ROWS_SENT / 4;
-const CURVE_POINTS = 400;
+/** The rows of all series together, and the least that one may send. */
+const ROWS_SENT = { all: 4000, least: 40 };
+/** A curve has the `most` points, but of many series only the `first` do, and the others share `rest`. */
+const CURVE_POINTS = { most: 400, first: 30, rest: 20_000, least: 16 };
+
+type HalfWidth = (unknowns: Int32Array, slopes: Float64Array) => number;
 
 export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerContext): FitPlotData {
   const objective = context.model(spec.objective);
@@ -22,11 +25,20 @@ export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerC
   const banded = x && fits.some((fit) => fit.predictAt);
   const uncertainty = banded ? analyzeEndPoint(problem, context.arena, point).uncertainty : undefined;
   const labels = fitLabels(objective, fits);
-  return fits.map((fit, at) => ({
-    label: labels[at],
-    ...sampleRows(fit, point),
-    curve: sampleCurve(fit, point, uncertainty),
-  }));
+  return fits.flatMap((fit, at) => {
+    const groups = fit.groups?.() ?? [
+      { label: '', rows: [...fit.used.keys()].filter((row) => fit.used[row]) },
+    ];
+    const predicted = fit.predict(point).values;
+    const curves = sampleCurves(fit, groups, point, uncertainty && halfWidthOf(uncertainty));
+    const most = Math.max(ROWS_SENT.all / groups.length, ROWS_SENT.least);
+    return groups.map(({ label, rows }, k) => ({
+      label: [(fits.length > 1 || !label) && labels[at], label].filter(Boolean).join(': '),
+      ...(label && { group: label }),
+      ...sampleRows(fit, rows, predicted, most),
+      curve: curves[k],
+    }));
+  });
 }
 
 /** Each fit is named by as many of its traits, in this order, as it takes to tell them all apart. */
@@ -51,11 +63,14 @@ function fitLabels({ definitions, fits: written }: Objective, fits: readonly Fit
   return labels.map((label, at) => label || traits[0][at]);
 }
 
-function sampleRows(fit: Fit, point: Vector): Omit<FitSeries, 'label'> {
-  const predicted = fit.predict(point).values;
+function sampleRows(
+  fit: Fit,
+  used: readonly number[],
+  predicted: Float64Array,
+  most: number,
+): Omit<FitSeries, 'label'> {
   const residual = (row: number): number => fit.observed.values[row] - predicted[row];
-  const used = usedRows(fit);
-  const rows = used.length <= ROWS_SENT ? Array.from(used) : thinned(used, residual);
+  const rows = used.length <= most ? used : thinned(used, Math.floor(most / 4), residual);
   const pick = (values: Float64Array): number[] => rows.map((row) => values[row]);
   const column = ({ name, unit, kind, values }: Series): FitColumn => ({
     name: unit ? `${name} (${unit})` : name,
@@ -72,19 +87,13 @@ function sampleRows(fit: Fit, point: Vector): Omit<FitSeries, 'label'> {
   };
 }
 
-function usedRows({ used }: Fit): Int32Array {
-  const rows = new Int32Array(used.length);
-  let count = 0;
-  for (let row = 0; row < used.length; row++) if (used[row]) rows[count++] = row;
-  return rows.subarray(0, count);
-}
-
-function thinned(used: Int32Array, residual: (row: number) => number): number[] {
+/** Each stretch of rows gives its first row, its middle row and the two with extreme residuals. */
+function thinned(used: readonly number[], stretches: number, residual: (row: number) => number): number[] {
   const kept = new Set<number>();
-  for (let stretch = 0; stretch < BUCKETS; stretch++) {
-    const [from, to] = [stretch, stretch + 1].map((edge) => Math.floor((edge * used.length) / BUCKETS));
+  for (let stretch = 0; stretch < stretches; stretch++) {
+    const [from, to] = [stretch, stretch + 1].map((edge) => Math.floor((edge * used.length) / stretches));
     let [lowest, highest] = [used[from], used[from]];
-    for (const row of used.subarray(from, to)) {
+    for (const row of used.slice(from, to)) {
       if (residual(row) < residual(lowest)) lowest = row;
       if (residual(row) > residual(highest)) highest = row;
     }
@@ -93,48 +102,62 @@ function thinned(used: Int32Array, residual: (row: number) => number): number[] 
   return [...kept].sort((a, b) => a - b);
 }
 
-function sampleCurve(fit: Fit, point: Vector, uncertainty?: Uncertainty): FitSeries['curve'] {
-  if (!fit.predictAt || fit.predictors.length !== 1) return undefined;
-  const x = abscissas(fit.predictors[0].values, fit.used);
-  if (x.length === 0) return undefined;
-  const prediction = fit.predictAt(point, x, uncertainty !== undefined);
-  const y = Array.from(prediction.values);
-  const spread = uncertainty && halfWidths(prediction, uncertainty);
-  if (!spread?.some(Number.isFinite)) return { x: Array.from(x), y };
-  return {
-    x: Array.from(x),
-    y,
-    low: y.map((v, at) => v - spread[at]),
-    high: y.map((v, at) => v + spread[at]),
+function sampleCurves(
+  fit: Fit,
+  groups: FitGroup[],
+  point: Vector,
+  halfWidth?: HalfWidth,
+): FitSeries['curve'][] {
+  if (!fit.predictAt) return [];
+  const { most, first, rest, least } = CURVE_POINTS;
+  const few = Math.min(most, Math.max(least, Math.floor(rest / groups.length)));
+  const places = groups.map(({ rows }, k) =>
+    abscissas(
+      rows.map((row) => fit.predictors[0].values[row]),
+      k < first ? most : few,
+    ),
+  );
+  const rows = groups.flatMap((group, k) => places[k].map(() => group.rows[0]));
+  if (rows.length === 0) return [];
+  const { values, jacobian } = fit.predictAt(point, places.flat(), rows, halfWidth !== undefined);
+  const spreadAt = (at: number): number => {
+    if (!jacobian) return NaN;
+    const [from, to] = jacobian.rows.starts.subarray(at, at + 2);
+    return halfWidth!(jacobian.rows.items.subarray(from, to), jacobian.slopes.subarray(from, to));
   };
+  let end = 0;
+  return places.map((x) => {
+    const start = end;
+    end += x.length;
+    if (x.length === 0) return undefined;
+    const y = Array.from(values.subarray(start, end));
+    const spread = y.map((_, at) => spreadAt(start + at));
+    if (!spread.some(Number.isFinite)) return { x, y };
+    return { x, y, low: y.map((v, at) => v - spread[at]), high: y.map((v, at) => v + spread[at]) };
+  });
 }
 
 /** Where to sample the curve: in even steps, and in geometric ones too, so that it is smooth on a log axis. */
-function abscissas(values: Float64Array, used: Uint8Array): Float64Array {
-  let [least, most, leastPositive] = [Infinity, -Infinity, Infinity];
-  for (let row = 0; row < values.length; row++) {
-    if (!used[row]) continue;
-    least = Math.min(least, values[row]);
-    most = Math.max(most, values[row]);
-    if (values[row] > 0) leastPositive = Math.min(leastPositive, values[row]);
-  }
-  if (!(least < most)) return new Float64Array();
+function abscissas(values: number[], steps: number): number[] {
+  const [least = NaN, most = NaN] = extent(values);
+  const leastPositive = min(values.filter((value) => value > 0)) ?? Infinity;
+  if (!(least < most)) return [];
   const points = new Set([least, most]);
-  for (let step = 1; step < CURVE_POINTS; step++) {
-    points.add(least + ((most - least) * step) / CURVE_POINTS);
+  for (let step = 1; step < steps; step++) {
+    points.add(least + ((most - least) * step) / steps);
     if (least >= 0 && most > 10 * leastPositive && step % 2 === 1)
-      points.add(leastPositive * (most / leastPositive) ** ((step - 1) / CURVE_POINTS));
+      points.add(leastPositive * (most / leastPositive) ** ((step - 1) / steps));
   }
-  return Float64Array.from(points).sort();
+  return [...points].sort((a, b) => a - b);
 }
 
-/** The half-widths of the confidence band, by the delta method: the variance of the model's value is ∇ᵀC∇. */
-function halfWidths({ values, gradient = [] }: Prediction, { covariance, quantile }: Uncertainty): number[] {
-  return Array.from(values, (_, at) => {
+/** The half-width of the confidence band, by the delta method: the variance of the model's value is ∇ᵀC∇. */
+function halfWidthOf({ covariance, quantile }: Uncertainty): HalfWidth {
+  return (unknowns, slopes) => {
     let variance = 0;
-    gradient.forEach((first, i) =>
-      gradient.forEach((second, j) => (variance += first[at] * covariance[i][j] * second[at])),
+    unknowns.forEach((i, a) =>
+      unknowns.forEach((j, b) => (variance += slopes[a] * covariance[i][j] * slopes[b])),
     );
     return quantile * Math.sqrt(Math.max(variance, 0));
-  });
+  };
 }

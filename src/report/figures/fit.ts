@@ -1,5 +1,6 @@
 /** The data of a fit with its curve, and its residuals. */
-import { sum } from 'd3-array';
+import { mean, sort, sum } from 'd3-array';
+import { shorten } from '../../data/shorten';
 import type { FitColumn, FitPlotData, FitSeries } from '../../experiment/api/queries';
 import { sentences } from '../wording';
 import {
@@ -23,6 +24,24 @@ export interface FitOptions {
 
 /** More error bars than this hide the data. */
 const MOST_BARS = 500;
+/** The ten hues in these shades tell so many series apart. Of more, only ten are drawn. */
+const [HUES, TINTS] = [10, [0, -0.9, 0.75]];
+const WORST_NAMED = 3;
+const LABEL_LENGTH = 60;
+
+function drawnOf(all: FitPlotData): FitPlotData {
+  const drawn = all.length > HUES * TINTS.length ? all.slice(0, HUES) : all;
+  return drawn.map((fit) => ({ ...fit, label: shorten(fit.label, LABEL_LENGTH) }));
+}
+
+function undrawnNotes(all: FitPlotData, drawn: number): string[] {
+  if (drawn === all.length) return [];
+  const worst = sort(all, ({ residuals }) => -mean(residuals, (r) => r * r)!).slice(0, WORST_NAMED);
+  const names = worst.map(({ label }) => shorten(label, LABEL_LENGTH)).join('; ');
+  return [
+    `The first ${drawn} of ${all.length} groups are drawn. These have the largest residuals: ${names}.`,
+  ];
+}
 
 function axisOf(columns: FitColumn[], log = false, more: number[] = []): ChartAxis {
   const date = columns.every((column) => column.date);
@@ -40,9 +59,9 @@ function pairs(x: number[], y: number[], axes: ChartAxis[]): ChartPoint[] {
 
 /** One fit has its data and its curve in two colours; several have a colour each. */
 function stylesOf(data: FitPlotData, at: number): { dots: Style; curve: Style } {
-  return data.length === 1
-    ? { dots: { slot: 0 }, curve: { slot: 1, solid: true } }
-    : { dots: { slot: at }, curve: { slot: at, solid: true } };
+  if (data.length === 1) return { dots: { slot: 0 }, curve: { slot: 1, solid: true } };
+  const dots = { slot: at, ...(at >= HUES && { tint: TINTS[Math.floor(at / HUES)] }) };
+  return { dots, curve: { ...dots, solid: true } };
 }
 
 /** A model that is known only at the rows, such as the solution of a recurrence, is joined from row to row. */
@@ -92,7 +111,7 @@ function curveFigure(data: FitPlotData, { logX, logY, atStart }: FitOptions): Fi
     series.push(
       { label, style: dots, shape: 'dots', points: pairs(across, observed, [x, y]) },
       {
-        label: data.length > 1 ? `fit of ${label}` : 'fit',
+        label: data.length > 1 || fit.group ? `fit of ${label}` : 'fit',
         style,
         shape: 'line',
         points: pairs(curve.x, curve.y, [x, y]),
@@ -174,13 +193,16 @@ function agreementFigure(data: FitPlotData, { logX, logY }: FitOptions): Figure 
   };
 }
 
-export function fitFigure(data: FitPlotData, options: FitOptions = {}): Figure | undefined {
-  if (data.length === 0) return undefined;
-  return hasOnePredictor(data) ? curveFigure(data, options) : agreementFigure(data, options);
+export function fitFigure(all: FitPlotData, options: FitOptions = {}): Figure | undefined {
+  if (all.length === 0) return undefined;
+  const data = drawnOf(all);
+  const figure = hasOnePredictor(data) ? curveFigure(data, options) : agreementFigure(data, options);
+  return { ...figure, notes: [...undrawnNotes(all, data.length), ...figure.notes] };
 }
 
 /** Against the one predictor; with several, against the prediction. */
-export function fitResidualFigure(data: FitPlotData, { logX }: FitOptions = {}): Figure {
+export function fitResidualFigure(all: FitPlotData, { logX }: FitOptions = {}): Figure {
+  const data = drawnOf(all);
   const columns = data.map(hasOnePredictor(data) ? (fit) => fit.predictors[0] : predictedColumn);
   const x = axisOf(columns, logX);
   const y = residualAxis(data.flatMap(({ residuals }) => residuals));
@@ -195,6 +217,6 @@ export function fitResidualFigure(data: FitPlotData, { logX }: FitOptions = {}):
       points: pairs(columns[at].values, fit.residuals, [x, y]),
     })),
     reference: 0,
-    notes: [],
+    notes: data.length < all.length ? [`Of the first ${data.length} groups.`] : [],
   };
 }

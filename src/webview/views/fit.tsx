@@ -49,7 +49,10 @@ export function FitView(): VNode {
           <Select
             label="Data"
             value={part}
-            options={[[-1, 'all fits'], ...all.map(({ label }, at): [number, string] => [at, label])]}
+            options={[
+              [-1, all[0].group ? 'all groups' : 'all fits'],
+              ...all.map(({ label }, at): [number, string] => [at, label]),
+            ]}
             onChange={(at) => update({ part: at < 0 ? undefined : at })}
           />
         )}
