@@ -1,9 +1,9 @@
 import type { Algorithm } from '../language/algorithm';
 import type { ArrayValue } from '../language/computed';
 import type { IndexRange } from '../language/element-name';
-import type { Span } from '../language/model';
+import type { FamilyName, Span } from '../language/model';
 import type { NativeFunction } from './execute/executable';
-import type { Equations, Product, Structure } from './structure/types';
+import type { Equations, Product, Squares, Structure } from './structure/types';
 import type { Lists } from '../linalg/sparse/lists';
 import type { Vector } from '../wasm/arena';
 
@@ -58,6 +58,12 @@ export interface Problem {
   constant?(name: string): ArrayValue;
   /** Each `fit`, or else each hand-written sum of squares over a table. It leaves the arena as it was. */
   fits?(): FitData[];
+  /** If a fit has a family: the same rows as `structure` has, with the Jacobian whose JᵀJ is the expected information. */
+  information?(): Squares | undefined;
+  /** With a family, f is a penalty where the deviance is infinite. This then names the row. */
+  explainImpossible?(x: Vector): string | undefined;
+  /** If it has hidden unknowns: the fit without them, which takes each column as exact. It compiles and allocates. */
+  withExactColumns?(): Problem;
   /** The columns of data that it reads. */
   readonly columns?: readonly Float64Array[];
   readonly reports?: readonly ReportedValue[];
@@ -166,6 +172,8 @@ export interface Unknown {
   readonly axes: readonly IndexRange[];
   /** Without one, `writeStart` gives it 1. */
   readonly hasStart: boolean;
+  /** It is the error, in sigmas, of each row of a column. Such unknowns come last, as do their residuals. */
+  readonly isHidden?: boolean;
   /** The name of each element, if a SIF file gives them. */
   readonly labels?: readonly string[];
 }
@@ -232,7 +240,7 @@ export interface Series {
   readonly kind?: 'date' | 'time' | 'percent';
 }
 
-/** A model's values, and if asked for its derivative by each unknown, as n columns. */
+/** A model's values, and if asked for its derivative by each unknown that is not hidden, as columns. */
 export interface Prediction {
   readonly values: Float64Array;
   readonly gradient?: Float64Array[];
@@ -270,6 +278,15 @@ export interface FitData {
   readonly sigma?: Float64Array;
   readonly weights?: Float64Array;
   readonly loss?: { name: string; scale: number };
+  /** For `binomial`, the observed values are proportions of the trials. */
+  readonly family?: FamilyName;
+  readonly trials?: Float64Array;
+  /** A sentence on what is doubtful in the counts. */
+  readonly doubt?: string;
+  /** The columns that have errors too. The model takes them as they were measured. */
+  readonly uncertain?: readonly (Series & { sigma: Float64Array })[];
+  /** With those or a family: the root of each row's part of f, with the sign of observed − model. */
+  residuals?(x: Vector): Float64Array;
   /** At every row, used or not. */
   predict(x: Vector, withGradient?: boolean): Prediction;
   /**

@@ -35,7 +35,15 @@ export type Definition = { name: string; span: Span } & (
   // Worked out before a run from constant arrays, with which it shares its first `outer` axes.
   | { kind: 'computed'; axes: Axis[]; operation: Computation; operands: string[]; outer: number }
   // No axes for a scalar. The start does not depend on the unknowns; it is 1 if the text gives none.
-  | { kind: 'variable'; axes: Axis[]; start: Start; noStart?: true; labels?: readonly string[] }
+  // The hidden ones, of `sigma(column)`, come last.
+  | {
+      kind: 'variable';
+      axes: Axis[];
+      start: Start;
+      noStart?: true;
+      isHidden?: true;
+      labels?: readonly string[];
+    }
   | ({ kind: 'table' } & TableRequest)
 );
 
@@ -55,6 +63,19 @@ export interface Constraint {
 
 export type LossName = 'huber' | 'cauchy' | 'soft_l1';
 
+export type FamilyName = 'poisson' | 'binomial';
+
+export interface Family {
+  name: FamilyName;
+  /** If they are written. A binomial row has 1 otherwise. */
+  trials?: Expression;
+  trialsText?: string;
+  /** `k/trials` is fitted, and what is observed is k. */
+  isQuotient?: true;
+  /** Otherwise, for binomial rows: how many are between 0 and 1. If any is, all are proportions. */
+  fractions?: Expression;
+}
+
 /** The parts of a `fit`, which the objective's value already holds. They see the index of `rows`. */
 export interface Fit {
   rows: Range;
@@ -70,6 +91,11 @@ export interface Fit {
   sigma?: Expression;
   weight?: Expression;
   loss?: { name: LossName; scale: Expression };
+  family?: Family;
+  /** Each `sigma(column)`. The model reads these columns as they were measured. */
+  uncertain?: { column: Expression; sigma: Expression }[];
+  /** With either of those: the root of the row's part of f, without its weight. It has the sign of model − observed. */
+  residual?: Expression;
   span: Span;
 }
 
@@ -141,6 +167,10 @@ export interface Objective extends Declaration {
   /** What those two read, and any algorithms that are linked with it. */
   constants?: Record<string, ObjectiveConstant>;
   fits?: Fit[];
+  /** If a fit has a family: a sum of the same rows, whose JᵀJ is the expected information. */
+  stabilized?: Expression;
+  /** If a fit has `sigma(column)`: the sum without it, which needs no hidden unknown. */
+  withExactColumns?: Expression;
   /** The marked ranges of the value. Those of one length are the same samples, and others follow in turn. */
   samples?: Range[];
   reports?: Report[];

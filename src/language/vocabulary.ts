@@ -173,9 +173,10 @@ export const CONSTANTS = new Map(
 export const FIT_OPTIONS = new Map(
   Object.entries({
     sigma:
-      'The known standard deviation of each row. Standard errors are then not rescaled by the residuals.',
+      'The known standard deviation of each row. Standard errors are then not rescaled by the residuals. sigma(obs.x) = e gives errors to a column that the model reads.',
     weight: 'The relative weight of each row.',
     loss: 'A loss that gives large residuals less say: huber(c), cauchy(c) or soft_l1(c).',
+    family: 'The distribution of counts: poisson, or binomial(trials). f is then the deviance.',
   }),
 );
 
@@ -184,6 +185,16 @@ export const LOSSES = new Map<string, Builtin>(
     huber: { parameters: ['c'], summary: 'r^2 up to abs(r) = c, and then 2*c*abs(r) - c^2.' },
     cauchy: { parameters: ['c'], summary: 'c^2*log(1 + (r/c)^2), which all but ignores outliers.' },
     soft_l1: { parameters: ['c'], summary: '2*c^2*(sqrt(1 + (r/c)^2) - 1), a smooth form of huber.' },
+  }),
+);
+
+export const FAMILIES = new Map<string, Builtin>(
+  Object.entries({
+    poisson: { parameters: [], summary: 'For counts. The model is the mean count.' },
+    binomial: {
+      parameters: ['trials'],
+      summary: 'For successes, or their proportion, among so many trials. The model is the probability.',
+    },
   }),
 );
 

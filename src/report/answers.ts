@@ -179,11 +179,12 @@ function formatRSquared(value: number): string {
 }
 
 export function fitFacts(fit: FitStatistics): [name: string, value: string][] {
-  const { rSquared, reducedChiSquared, missing, excluded } = fit;
+  const { rSquared, reducedChiSquared, deviance, dispersion, missing, excluded } = fit;
   const leftOut = [missing > 0 && `${missing} with a missing cell`, excluded > 0 && `${excluded} excluded`];
   const facts: [string, string | undefined][] = [
     ['R²', rSquared === undefined ? undefined : rSquared >= 1 ? '1' : formatRSquared(rSquared)],
-    ['RMSE', formatValue(fit.rmse, 4)],
+    deviance === undefined ? ['RMSE', formatValue(fit.rmse, 4)] : ['Deviance', formatValue(deviance, 4)],
+    ['Dispersion', dispersion === undefined ? undefined : formatValue(dispersion, 3)],
     ['Reduced χ²', reducedChiSquared === undefined ? undefined : formatValue(reducedChiSquared, 3)],
     ['AIC', fit.aic.toFixed(1)],
     ['Rows used', String(fit.rows)],

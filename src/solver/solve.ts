@@ -87,6 +87,11 @@ export function solveWith(
     if (kink) outcome.message = withCause(outcome.message, end, kink);
     const remarks = [run.meter?.describe(end), run.truth && exactPartSentence(run)];
     outcome.message = [outcome.message, ...remarks].filter(Boolean).join(' ');
+    const impossible = outcome.x !== undefined && problem.explainImpossible?.(outcome.x);
+    if (impossible) {
+      const status = ['converged', 'stalled'].includes(outcome.status) ? 'undefined' : outcome.status;
+      Object.assign(outcome, { status, message: impossible, f: Infinity });
+    }
     return completed(outcome, run);
   } catch (error) {
     if (error instanceof ProgramError) return notRun(statusOf(error), error.message);

@@ -16,6 +16,7 @@ import { RowPrograms, withInputs } from '../structure/row-programs';
 import { ConstantEvaluator } from '../execute/constants';
 import type { Vector } from '../../wasm/arena';
 import { type CodedColumn, groupRows } from './groups';
+import { checkCounts, doubtOf, operand, type RowCheck, type WrittenCounts } from './counts';
 import { refuseUnread } from './unread-cells';
 
 /** The inputs that hold the address of other values for the predictor and then for each column of names, and their number. */
@@ -52,41 +53,50 @@ export class FitPrograms {
     private readonly fit: LoweredFit,
   ) {}
 
-  /** Throws a `SourceError` if no row counts, or if one that does has text in a cell, or no valid sigma or weight. */
+  /** Throws a `SourceError` if no row counts, or if one that does has text in a cell, or no valid sigma, weight or count. */
   check(environment: Environment, written: Fit, objective: Objective, tables: Tables): void {
     const { span } = written;
-    const { sigma, weight, where, complete } = this.fit;
+    const { sigma, weight, where, complete, uncertain = [] } = this.fit;
     const always = this.lowered.graph.truth(true);
     const rows = this.rowCount(environment);
-    if (rows > 0 && !sigma && !weight && where === always && (complete ?? always) === always) return;
+    const hasOptions = sigma ?? weight ?? written.family;
+    if (rows > 0 && !hasOptions && where === always && (complete ?? always) === always) return;
     const counted = this.column(environment, where, 1);
     refuseUnread(written, counted, objective, tables);
     const present = this.column(environment, complete, 1);
     for (let row = 0; row < rows; row++) counted[row] &&= present[row];
-    const refuse = (node: GraphNode | undefined, isValid: (value: number) => boolean, rule: string): void => {
-      const values = node && this.column(environment, node);
-      const row =
-        values?.findIndex((value, at) => counted[at] === 1 && !(isValid(value) && value < Infinity)) ?? -1;
-      if (row >= 0)
-        throw new SourceError(
-          `${rule}, but in row ${row + 1} it is ${values![row]}. 'where' leaves rows out.`,
-          span,
-        );
+    const require: RowCheck = (values, isValid, rule) => {
+      const row = values.findIndex(
+        (value, at) => counted[at] === 1 && !(isValid(value, at) && value < Infinity),
+      );
+      if (row < 0) return;
+      const broken = typeof rule === 'string' ? rule : rule(row);
+      throw new SourceError(
+        `${broken}, but in row ${row + 1} it is ${values[row]}. 'where' leaves rows out.`,
+        span,
+      );
     };
-    refuse(sigma, (value) => value > 0, 'A sigma must be positive');
-    refuse(weight, (value) => value >= 0, 'A weight cannot be negative');
-    if (counted.includes(1)) return;
+    if (sigma) require(this.column(environment, sigma), (value) => value > 0, 'A sigma must be positive');
+    for (const each of uncertain)
+      require(this.column(environment, each.sigma), (value) => value >= 0, 'A sigma cannot be negative');
+    if (weight)
+      require(this.column(environment, weight), (value) => value >= 0, 'A weight cannot be negative');
+    const counts = this.counts(environment, written);
+    if (counts) checkCounts(counts, require);
+    if (counted.some((isCounted, row) => isCounted && counts?.trials?.[row] !== 0)) return;
     const reason =
       rows === 0
         ? 'there are none'
-        : present.includes(1)
-          ? `none meets its 'where'`
-          : 'each has a missing cell';
+        : counted.includes(1)
+          ? 'none has a trial'
+          : present.includes(1)
+            ? `none meets its 'where'`
+            : 'each has a missing cell';
     throw new SourceError(`This fit has no rows: ${reason}.`, span);
   }
 
   data(environment: Environment, objective: Objective, tables: Tables, written?: Fit): FitData {
-    const { observed, model, where, complete, sigma, weight, scale } = this.fit;
+    const { observed, model, where, complete, sigma, weight, scale, uncertain, residual } = this.fit;
     const rows = this.rowCount(environment);
     const series = (node: GraphNode, fallback: string): Series => {
       const source = this.lowered.nameOf(node.store);
@@ -100,10 +110,11 @@ export class FitPrograms {
     const present = this.column(environment, complete, 1);
     const weights = weight && this.column(environment, weight);
     const used = new Uint8Array(this.column(environment, where, 1));
+    const counts = written && this.counts(environment, written);
     let missing = 0;
     for (let row = 0; row < rows; row++) {
       if (present[row] === 0) missing++;
-      if (present[row] === 0 || weights?.[row] === 0) used[row] = 0;
+      if (present[row] === 0 || weights?.[row] === 0 || counts?.trials?.[row] === 0) used[row] = 0;
     }
     const predictors = this.predictors().map((node) => series(node, ''));
     const coded = this.names().map((node): CodedColumn => {
@@ -115,10 +126,15 @@ export class FitPrograms {
     const curve = this.curve();
     const sources = Object.keys(tables).filter((table) => this.reads(table));
     const skipped = sources.map((table) => tables[table].skipped ?? 0);
+    const response = series(observed, written?.response ?? this.describe(observed));
+    const trialsText = written?.family?.trialsText;
     return {
       line: (written ?? objective).span.line,
       rows,
-      observed: series(observed, written?.response ?? this.describe(observed)),
+      observed:
+        trialsText && !counts!.areProportions
+          ? quotient(response, series(this.fit.trials!, trialsText))
+          : response,
       tables: sources,
       predictors,
       groups: coded.length > 0 ? () => groupRows(coded, used) : undefined,
@@ -127,6 +143,19 @@ export class FitPrograms {
       sigma: sigma && this.column(environment, sigma),
       weights,
       loss: written?.loss && { name: written.loss.name, scale: this.column(environment, scale)[0] },
+      family: written?.family?.name,
+      trials: counts?.trials,
+      doubt: counts && doubtOf(counts, { used, weights }, [written.response, trialsText ?? '1']),
+      uncertain: uncertain?.map((each) => ({
+        ...series(each.column, ''),
+        sigma: this.column(environment, each.sigma),
+      })),
+      residuals:
+        residual &&
+        ((x) =>
+          predict(this.programsOf(residual), environment, rows, x).values.map((value, row) =>
+            used[row] ? -value * Math.sqrt(weights?.[row] ?? 1) : 0,
+          )),
       predict: (x, withGradient) => predict(this.programsOf(model), environment, rows, x, withGradient),
       predictAt:
         curve &&
@@ -161,6 +190,17 @@ export class FitPrograms {
       matrix?.measure(x, slopes);
       return { values, jacobian: matrix && { rows: matrix.rows, slopes } };
     });
+  }
+
+  private counts(environment: Environment, { family }: Fit): WrittenCounts | undefined {
+    const { observed, trials, fractions } = this.fit;
+    return (
+      family && {
+        values: this.column(environment, observed),
+        trials: family.name === 'binomial' ? this.column(environment, trials, 1) : undefined,
+        areProportions: fractions && this.column(environment, fractions)[0] > 0,
+      }
+    );
   }
 
   private reads(table: string): boolean {
@@ -228,6 +268,13 @@ export class FitPrograms {
     );
     return isIndexed || value.loops.includes(counter) ? undefined : this.programsOf(value, loop);
   }
+}
+
+function quotient(above: Series, below: Series): Series {
+  return {
+    name: `${operand(above.name)}/${operand(below.name)}`,
+    values: above.values.map((value, row) => value / below.values[row]),
+  };
 }
 
 function predict(

@@ -35,12 +35,12 @@ export class KinkFinder {
   /** How many expressions it has looked at. */
   steps = 0;
   private readonly known = new Map<string, Dependence>();
-  /** A robust loss is smooth, though it is written with an `if`. */
+  /** A robust loss or a deviance is smooth, though it is written with an `if`. */
   private readonly losses: Set<string>;
 
   constructor({ definitions, fits = [] }: Objective) {
     this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
-    this.losses = new Set(fits.flatMap(({ loss, span }) => (loss ? placeOf(span) : [])));
+    this.losses = new Set(fits.flatMap(({ loss, family, span }) => ((loss ?? family) ? placeOf(span) : [])));
     for (const definition of definitions) {
       const { kind, name } = definition;
       const varies =

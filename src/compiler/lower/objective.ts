@@ -29,6 +29,10 @@ export interface LoweredFit {
   sigma?: GraphNode;
   weight?: GraphNode;
   scale?: GraphNode;
+  trials?: GraphNode;
+  fractions?: GraphNode;
+  uncertain?: { column: GraphNode; sigma: GraphNode }[];
+  residual?: GraphNode;
 }
 
 export interface LoweredObjective {
@@ -137,6 +141,13 @@ function lowerFit(lowering: ExpressionLowering, fit: Fit): LoweredFit {
     sigma: number(fit.sigma),
     weight: number(fit.weight),
     scale: number(fit.loss?.scale),
+    trials: number(fit.family?.trials),
+    fractions: number(fit.family?.fractions),
+    uncertain: fit.uncertain?.map(({ column, sigma }) => ({
+      column: number(column)!,
+      sigma: number(sigma)!,
+    })),
+    residual: number(fit.residual),
   };
 }
 

@@ -9,6 +9,7 @@ import { RowLayout } from '../constraints/layout';
 import { type Environment, type Executable, outputOf } from '../execute/executable';
 import { explainUndefined } from './explain-undefined';
 import { type Findings, findingsCache } from './findings';
+import { impossibleRow } from '../fits/counts';
 import { type KinkedInstance, smoothEquivalent } from '../kinks/equivalent';
 import { kinksOf } from '../kinks/find';
 import { straightened } from '../kinks/straightened';
@@ -18,7 +19,7 @@ import { inputsOf } from '../lower/inputs';
 import { KINK_WIDTH } from '../lower/rounded-kinks';
 import { lowerObjective } from '../lower/objective';
 import { once } from '../execute/once';
-import type { Kink, Problem, Unknown } from '../problem';
+import type { FitData, Kink, Problem, Unknown } from '../problem';
 import { Programs } from './programs';
 import { samplesOf } from './samples';
 import type { Arena, Vector } from '../../wasm/arena';
@@ -131,10 +132,15 @@ function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknow
   const variables = interpreter.variables();
   const unknowns = objective.definitions
     .filter((definition) => definition.kind === 'variable')
-    .map(({ name, start, noStart, labels }, i) => {
+    .map(({ name, start, noStart, labels, isHidden }, i) => {
       const { length } = variables[i];
       if (start.kind !== 'list' || start.items.length === length)
-        return { ...variables[i], hasStart: !noStart, ...(labels && { labels }) };
+        return {
+          ...variables[i],
+          hasStart: !noStart,
+          ...(labels && { labels }),
+          ...(isHidden && { isHidden }),
+        };
       const message = `'${name}' has ${length} elements, but this list has ${start.items.length}. repeat(...) fills any size.`;
       throw new SourceError(message, start.span);
     });
@@ -207,6 +213,16 @@ function problemOf(
       update?.(x);
       return report(x, x, gradient);
     };
+  };
+
+  // The model of a fit reads no hidden unknown, so its gradient has no column for one.
+  const ofListed = { ...environment, n: unknowns.find(({ isHidden }) => isHidden)?.offset ?? n };
+  const fitData = (): FitData[] =>
+    programs.fits().map((fit, i) => fit.data(ofListed, objective, tables, fits[i]));
+  const { stabilized } = objective;
+  const variant = (role: string, changes: Partial<Objective>): Problem => {
+    const plain = { penalty: undefined, prox: undefined, stabilized: undefined, withExactColumns: undefined };
+    return compileRewritten(role, { ...objective, ...plain, ...changes }).instantiate(arena, values, tables);
   };
 
   /** Of f, or of its smooth part. */
@@ -297,7 +313,15 @@ function problemOf(
         }),
       constant: (name) => cached(constants, name, () => constant(name)),
       columns: Object.values(tables).flatMap((table) => Object.values(table.columns)),
-      fits: () => programs.fits().map((fit, i) => fit.data(environment, objective, tables, fits[i])),
+      fits: fitData,
+      information: stabilized && (() => variant('information', { value: stabilized }).structure?.squares()),
+      explainImpossible:
+        stabilized &&
+        ((x) =>
+          fitData()
+            .map((fit) => impossibleRow(fit, x))
+            .find(Boolean)),
+      withExactColumns: objective.withExactColumns && (() => variant('exact', withoutHidden(objective))),
       reports: reports?.map(({ name }, i) => ({
         name,
         loadValue: () => loadReport(programs.reports[i].value),
@@ -307,6 +331,14 @@ function problemOf(
   };
   const problem = problemFor(programs);
   return problem;
+}
+
+function withoutHidden({ withExactColumns, definitions, fits }: Objective): Partial<Objective> {
+  return {
+    value: withExactColumns,
+    definitions: definitions.filter((definition) => !('isHidden' in definition)),
+    fits: fits!.map((fit) => (fit.uncertain ? { ...fit, uncertain: undefined, residual: undefined } : fit)),
+  };
 }
 
 /** Indices are checked once for a run. Only one behind a branch on the unknowns needs a check at each x. */

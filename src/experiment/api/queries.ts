@@ -71,9 +71,12 @@ export interface FitSeries {
   predictors: FitColumn[];
   observed: FitColumn;
   predicted: number[];
-  /** Observed less predicted, not divided by sigma. */
+  /** Observed less predicted, not divided by sigma; unless they have a title of their own. */
   residuals: number[];
+  residualTitle?: string;
   sigma?: number[];
+  /** Of the first predictor. */
+  sigmaX?: number[];
   /** With one predictor: the fitted curve and its 95% confidence band, at rising values of the predictor. */
   curve?: { x: number[]; y: number[]; low?: number[]; high?: number[] };
 }

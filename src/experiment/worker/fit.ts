@@ -30,12 +30,14 @@ export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerC
       { label: '', rows: [...fit.used.keys()].filter((row) => fit.used[row]) },
     ];
     const predicted = fit.predict(point).values;
+    const residuals =
+      fit.residuals?.(point) ?? predicted.map((value, row) => fit.observed.values[row] - value);
     const curves = sampleCurves(fit, groups, point, uncertainty && halfWidthOf(uncertainty));
     const most = Math.max(ROWS_SENT.all / groups.length, ROWS_SENT.least);
     return groups.map(({ label, rows }, k) => ({
       label: [(fits.length > 1 || !label) && labels[at], label].filter(Boolean).join(': '),
       ...(label && { group: label }),
-      ...sampleRows(fit, rows, predicted, most),
+      ...sampleRows(fit, rows, predicted, residuals, most),
       curve: curves[k],
     }));
   });
@@ -67,9 +69,11 @@ function sampleRows(
   fit: Fit,
   used: readonly number[],
   predicted: Float64Array,
+  residuals: Float64Array,
   most: number,
 ): Omit<FitSeries, 'label'> {
-  const residual = (row: number): number => fit.observed.values[row] - predicted[row];
+  const residual = (row: number): number => residuals[row];
+  const sigmaX = fit.uncertain?.find(({ name }) => name === fit.predictors[0]?.name)?.sigma;
   const rows = used.length <= most ? used : thinned(used, Math.floor(most / 4), residual);
   const pick = (values: Float64Array): number[] => rows.map((row) => values[row]);
   const column = ({ name, unit, kind, values }: Series): FitColumn => ({
@@ -83,7 +87,9 @@ function sampleRows(
     observed: column(fit.observed),
     predicted: pick(predicted),
     residuals: rows.map(residual),
+    residualTitle: fit.residuals && (fit.family ? 'Deviance residual' : 'Distance (sigmas)'),
     sigma: fit.sigma && pick(fit.sigma),
+    sigmaX: sigmaX && pick(sigmaX),
   };
 }
 

@@ -9,9 +9,12 @@ import type { Expression, Objective } from '../model';
 import { STATEMENTS } from '../statements';
 import type { Named, StatementNode } from '../syntax/tree';
 import { checkEquations } from './constraints';
-import { checkFit } from './fits';
+import { checkFits } from './fits';
 
-type Goal = Pick<Objective, 'sense' | 'value' | 'fits' | 'equations' | 'penalty'>;
+type Goal = Pick<
+  Objective,
+  'sense' | 'value' | 'fits' | 'stabilized' | 'withExactColumns' | 'equations' | 'penalty'
+>;
 
 export function checkGoal(
   objective: Named,
@@ -47,13 +50,13 @@ export function checkGoal(
     first
       ? new ExpressionBuilder(first.span).chain('+', first, ...others)
       : invalidExpression(scope.span(objective));
-  const fits = fitted.flatMap((fit) => checkFit(fit, scope, checker, form) ?? []);
+  const { sums, ...ofFits } = checkFits(fitted, scope, checker, form);
   const equations = checkEquations(equated, scope, checker, form);
   const squares = equations.map(({ ranges, body, span }) => {
     const build = new ExpressionBuilder(span);
     return build.sum(ranges, build.square(body));
   });
-  const smooth = total([...(goal ? number(goal) : []), ...fits.map(({ sum }) => sum), ...squares]);
+  const smooth = total([...(goal ? number(goal) : []), ...sums, ...squares]);
   const penalty = penalized[0] && {
     value: total(penalized.flatMap(number)),
     smooth,
@@ -62,7 +65,7 @@ export function checkGoal(
   return {
     sense: goal?.keyword === 'maximize' ? 'maximize' : 'minimize',
     value: penalty ? total([smooth, penalty.value]) : smooth,
-    ...(fits.length > 0 && { fits: fits.map(({ fit }) => fit) }),
+    ...ofFits,
     ...(equations.length > 0 && { equations }),
     ...(penalty && { penalty }),
   };

@@ -179,7 +179,8 @@ function callItem([name, builtin]: [string, Builtin], cursor: Cursor): Completio
   const opened = cursor.scope.source.text[cursor.word.end] === '(';
   return {
     ...nameItem(name, builtinMeaning(name, builtin), cursor),
-    insertText: opened ? name : (EXPRESSION_TEMPLATES[name] ?? `${name}($0)`),
+    insertText:
+      opened || builtin.parameters.length === 0 ? name : (EXPRESSION_TEMPLATES[name] ?? `${name}($0)`),
     insertTextFormat: InsertTextFormat.Snippet,
   };
 }

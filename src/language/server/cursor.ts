@@ -114,6 +114,8 @@ function framesOf(before: Token[]): OpenBracket[] {
     else if (isSymbol(token, ','))
       Object.assign(frame, { position: frame.position + 1, argument: undefined });
     else if (isSymbol(token, '=') && name) frame.named.push((frame.argument = name.text));
+    // As after `sigma(obs.x) =`, a value follows.
+    else if (isSymbol(token, '=') && isWord(before[0], 'fit')) frame.argument = '';
   });
   return frames;
 }

@@ -4,7 +4,7 @@ import { READERS } from '../check/data-call';
 import type { Domain } from '../domain';
 import { SIF_CALL, SIF_OPTIONS } from '../experiment/sif-suite';
 import { FIRST_STEP } from '../given-names';
-import { type Builtin, FIT_OPTIONS, LOSSES, PROGRAM_CALLS, SPECIAL_CALLS } from '../vocabulary';
+import { type Builtin, FAMILIES, FIT_OPTIONS, LOSSES, PROGRAM_CALLS, SPECIAL_CALLS } from '../vocabulary';
 import type { Cursor } from './cursor';
 
 const SIF_KINDS: Kind[] = ['unconstrained', 'bounds', 'constrained', 'equations'];
@@ -30,6 +30,7 @@ export function optionsOf(call: string): Domain[] {
 
 export function specialCallsAt({ keyword, place, frames }: Cursor): Map<string, Builtin> {
   if (keyword === 'fit' && frames[0].argument === 'loss') return LOSSES;
+  if (keyword === 'fit' && frames[0].argument === 'family') return FAMILIES;
   if (keyword === 'method' || keyword === 'objective') return PROGRAM_CALLS;
   if (keyword === 'suite')
     return new Map([['sif', { parameters: ['"folder"'], summary: SIF_CALL.summary! }]]);

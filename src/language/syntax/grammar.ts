@@ -25,7 +25,7 @@ import type {
   BlockNode,
   ConstraintNode,
   FitNode,
-  Item,
+  FitOption,
   ParameterNode,
   StatementNode,
 } from './tree';
@@ -263,9 +263,10 @@ function fit(stream: TokenStream): FitNode {
   return { observed, model, where: early ?? (stream.accept('where') && expression(stream)), options };
 }
 
-function option(stream: TokenStream): Item {
-  const name = stream.nameBefore('=');
-  const value = expression(stream);
-  if (!name) throw new Mistake(value, 'An option has a name. For example: with sigma = obs.error');
-  return { name, value, ...stream.since(name.start) };
+function option(stream: TokenStream): FitOption {
+  const head = expression(stream);
+  const isOfColumn = head.kind === 'call' && head.items.length === 1 && head.loops.length === 0;
+  if (!(head.kind === 'name' || isOfColumn) || !stream.accept('='))
+    throw new Mistake(head, 'An option has a name. For example: with sigma = obs.error');
+  return { name: head.name, ...(isOfColumn && { column: head.items[0].value }), value: expression(stream) };
 }

@@ -93,12 +93,19 @@ export interface ConstraintNode {
   loops: LoopNode[];
 }
 
-/** `fit observed to model where condition with options`. Every option has a name. */
+/** `name = value`, or `name(column) = value`. */
+export interface FitOption {
+  name: Name;
+  column?: Node;
+  value: Node;
+}
+
+/** `fit observed to model where condition with options`. */
 export interface FitNode {
   observed: Node;
   model: Node;
   where?: Node;
-  options: Item[];
+  options: FitOption[];
 }
 
 /** One shape serves every statement; each has the fields that its form gives it. */

@@ -86,15 +86,17 @@ function sampleNotes(data: FitPlotData): string[] {
     : [];
 }
 
+/** The two ends of each row's error bar. */
+function barsOf({ values }: FitColumn, sigma: number[] = []): number[][] {
+  return sigma.length > MOST_BARS ? [] : sigma.map((size, row) => [values[row] - size, values[row] + size]);
+}
+
 function curveFigure(data: FitPlotData, { logX, logY, atStart }: FitOptions): Figure {
-  const barEnds = data.flatMap(({ observed, sigma = [] }) =>
-    sigma.length > MOST_BARS
-      ? []
-      : sigma.flatMap((size, at) => [observed.values[at] - size, observed.values[at] + size]),
-  );
+  const barEnds = data.flatMap(({ observed, sigma }) => barsOf(observed, sigma).flat());
   const x = axisOf(
     data.map(({ predictors }) => predictors[0]),
     logX,
+    logX ? [] : data.flatMap(({ predictors, sigmaX }) => barsOf(predictors[0], sigmaX).flat()),
   );
   const y = axisOf(
     data.map(({ observed }) => observed),
@@ -102,8 +104,8 @@ function curveFigure(data: FitPlotData, { logX, logY, atStart }: FitOptions): Fi
     [...(logY ? [] : barEnds), ...data.flatMap(({ predicted }) => predicted)],
   );
   const [series, behind, front]: [ChartSeries[], Layer[], Layer[]] = [[], [], []];
-  const positive = (values: number[]): number[] =>
-    y.scale === 'log' ? values.map((value) => Math.max(value, y.range[0] / 10)) : values;
+  const positive = (values: number[], { scale, range } = y): number[] =>
+    scale === 'log' ? values.map((value) => Math.max(value, range[0] / 10)) : values;
   data.forEach((fit, at) => {
     const { dots, curve: style } = stylesOf(data, at);
     const [across, observed, curve] = [fit.predictors[0].values, fit.observed.values, curveOf(fit)];
@@ -119,12 +121,15 @@ function curveFigure(data: FitPlotData, { logX, logY, atStart }: FitOptions): Fi
     );
     const shown = curve.x.map((value) => (x.scale === 'log' && value <= 0 ? NaN : value));
     if (curve.low && curve.high) behind.push(band(shown, positive(curve.low), positive(curve.high), style));
-    if (fit.sigma && fit.sigma.length <= MOST_BARS) {
-      const lines = fit.sigma.map((size, row) =>
-        pairs([across[row], across[row]], positive([observed[row] - size, observed[row] + size]), [x, y]),
-      );
-      behind.push({ kind: 'lines', lines, paint: dots, width: 1, opacity: 0.7 });
-    }
+    const bars = [
+      ...barsOf(fit.observed, fit.sigma).map((ends, row) =>
+        pairs([across[row], across[row]], positive(ends), [x, y]),
+      ),
+      ...barsOf(fit.predictors[0], fit.sigmaX).map((ends, row) =>
+        pairs(positive(ends, x), [observed[row], observed[row]], [x, y]),
+      ),
+    ];
+    if (bars.length > 0) behind.push({ kind: 'lines', lines: bars, paint: dots, width: 1, opacity: 0.7 });
     const first = atStart?.[at] && curveOf(atStart[at]);
     if (first)
       front.push({
@@ -205,7 +210,8 @@ export function fitResidualFigure(all: FitPlotData, { logX }: FitOptions = {}): 
   const data = drawnOf(all);
   const columns = data.map(hasOnePredictor(data) ? (fit) => fit.predictors[0] : predictedColumn);
   const x = axisOf(columns, logX);
-  const y = residualAxis(data.flatMap(({ residuals }) => residuals));
+  const titles = new Set(data.map(({ residualTitle = 'Residual' }) => residualTitle));
+  const y = { ...residualAxis(data.flatMap(({ residuals }) => residuals)), title: [...titles].join(', ') };
   return {
     title: 'Residuals of the fit',
     x,

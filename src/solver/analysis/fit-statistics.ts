@@ -1,77 +1,69 @@
-import { sum } from 'd3-array';
+import { group, max, sum } from 'd3-array';
 import type { FitData } from '../../compiler/problem';
 import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
 import { inner } from '../../linalg/vectors';
-import { FIT } from '../fit/constants';
-import { hasKnownVariance, hasPattern, rowWeights, totalSquares } from '../fit/quality';
+import { hasKnownVariance, totalSquares } from '../fit/quality';
 import type { FitStatistics } from '../result';
-import { brief } from '../run/messages';
+import { fitWarnings } from './fit-warnings';
+import { FittedRows } from './fitted-rows';
 import { fingerprint, logLikelihood } from './likelihood';
 import type { LinearizedFit } from './linearized-fit';
 
-/** Residuals below this share of the total sum of squares are the rounding of the data, whatever their pattern. */
-const EXACT = 1e-14;
-
+/** `fullRank` counts hidden unknowns too. Each has a residual of its own, which is no row of data. */
 export function fitStatistics(
   fit: LinearizedFit,
   fits: readonly FitData[],
   x: Vector,
-  rank: number,
+  fullRank: number,
+  hidden: number,
 ): FitStatistics {
+  const terms = fit.squares.count - hidden;
   // A hand-written sum may have other terms beside its rows of data.
-  const isAllData = sum(fits, (each) => each.rows) === fit.squares.count;
+  const isAllData = sum(fits, (each) => each.rows) === terms;
   const rows = isAllData ? sum(fits, ({ used }) => sum(used)) : fit.residuals.length;
+  const rank = fullRank - hidden;
   const degreesOfFreedom = rows - rank;
-  const missing = sum(fits, (each) => each.missing);
-  // Without sigma, weight or loss, and 0 for a row that is left out.
-  const plain = fits.map(({ predict, observed, used }) =>
-    predict(x).values.map((value, i) => (used[i] ? value - observed.values[i] : 0)),
-  );
-  const weighted = fits.map((each, k) =>
-    rowWeights(each).map((weight, i) => Math.sqrt(weight) * plain[k][i]),
-  );
+  const fitted = fits.map((each) => new FittedRows(each, x));
   const squaresOf = (parts: Float64Array[]): number => sum(parts, (part) => inner(part, part));
-  const squares = squaresOf(fits.length > 0 ? weighted : [fit.weighted]);
+  const f = squaresOf([fit.weighted]);
+  const squares = fits.length > 0 && hidden === 0 ? squaresOf(fitted.map((each) => each.weighted)) : f;
   const total = totalSquares(fits);
-  const hasSigma = hasKnownVariance(fits);
-  const statistics: FitStatistics = {
+  const [isKnown, hasFamily] = [hasKnownVariance(fits), fits.some(({ family }) => family)];
+  const likelihood = logLikelihood(fits, f, rows);
+  const freedom = sum(fitted, (each) => each.observations) - rank;
+  const missing = sum(fits, (each) => each.missing);
+  const statistics = {
     rows,
-    missing,
-    excluded: fit.squares.count - rows - missing,
+    ...(isAllData ? leftOut(fits) : { missing, excluded: terms - rows - missing }),
     rank,
     degreesOfFreedom,
-    rmse: Math.sqrt(squaresOf(fits.length > 0 ? plain : [fit.residuals]) / rows),
-    ...(total > 0 && { rSquared: 1 - squares / total }),
-    ...(hasSigma && degreesOfFreedom > 0 && { reducedChiSquared: squares / degreesOfFreedom }),
-    aic: (hasSigma ? squares : rows * valueFunction('log')(squares / rows)) + 2 * rank,
-    warnings: [],
-    parameters: hasSigma ? rank : rank + 1,
-    ...(isAllData && {
-      logLikelihood: logLikelihood(fits, squaresOf([fit.weighted]), rows),
-      fingerprint: fingerprint(fits),
-    }),
+    rmse: Math.sqrt(squaresOf(fits.length > 0 ? fitted.map(({ plain }) => plain) : [fit.residuals]) / rows),
+    ...(hasFamily
+      ? { deviance: f, ...(freedom > 0 && { dispersion: squares / freedom }), aic: 2 * (rank - likelihood) }
+      : {
+          ...(total > 0 && { rSquared: 1 - squares / total }),
+          ...(isKnown && degreesOfFreedom > 0 && { reducedChiSquared: squares / degreesOfFreedom }),
+          aic: (isKnown ? squares : rows * valueFunction('log')(squares / rows)) + 2 * rank,
+        }),
   };
-  const { warnings, rSquared = 1, reducedChiSquared } = statistics;
-  // Under a robust loss the outliers make up the sum, and say nothing against the model.
-  const isRobust = fits.some(({ loss }) => loss);
-  if (rSquared < FIT.leastExplained && rank > 1 && !isRobust)
-    warnings.push(`The model explains little of the data: R² is ${brief(rSquared, 2)}.`);
-  const patterned = fits.flatMap(({ predictors }, k) =>
-    predictors.slice(0, 8).filter(({ values }) => squares > EXACT * total && hasPattern(weighted[k], values)),
-  );
-  if (patterned.length > 0)
-    warnings.push(
-      `The residuals have a pattern along ${patterned[0].name}: the model misses something, and the errors are too small.`,
-    );
-  if (reducedChiSquared !== undefined && !isRobust) {
-    // Wilson and Hilferty (1931): the cube root of χ²/ν is nearly normal.
-    const variance = 2 / (9 * degreesOfFreedom);
-    const score = (valueFunction('cbrt')(reducedChiSquared) - 1 + variance) / Math.sqrt(variance);
-    if (Math.abs(score) > 3 && Math.abs(reducedChiSquared - 1) > 0.2)
-      warnings.push(
-        `The residuals scatter ${score > 0 ? 'more' : 'less'} than sigma says: the reduced χ² is ${brief(reducedChiSquared, 2)}.`,
-      );
+  return {
+    ...statistics,
+    warnings: fitWarnings(statistics, fitted, squares / total),
+    parameters: isKnown ? rank : rank + 1,
+    ...(isAllData && { logLikelihood: likelihood, fingerprint: fingerprint(fits) }),
+  };
+}
+
+/** A row that one fit passes over is not left out if another fit of the same column takes it. */
+function leftOut(fits: readonly FitData[]): Pick<FitStatistics, 'missing' | 'excluded'> {
+  const counts = { missing: 0, excluded: 0 };
+  const columnOf = ({ tables, observed, rows }: FitData): string => [tables, observed.name, rows].join();
+  for (const same of group(fits, columnOf).values()) {
+    const missing = max(same, (each) => each.missing)!;
+    const unused = sum(same[0].used, (_, row) => Number(same.every(({ used }) => !used[row])));
+    counts.missing += missing;
+    counts.excluded += Math.max(0, unused - missing);
   }
-  return statistics;
+  return counts;
 }

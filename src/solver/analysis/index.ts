@@ -3,6 +3,7 @@ import type { Problem } from '../../compiler/problem';
 import { type Arena, OutOfMemory, type Vector } from '../../wasm/arena';
 import { Space } from '../../linalg/space';
 import { asConstraints, balanced } from '../problem/balanced';
+import { listedCount } from '../problem/unknowns';
 import type { EndPointAnalysis } from '../result';
 import { sizesAtEnd } from './end-sizes';
 import { fitStatistics } from './fit-statistics';
@@ -22,7 +23,7 @@ import { axesAt, verdictOf } from './verdict';
 const MAX_UNKNOWNS = 100;
 
 export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndPointAnalysis {
-  if (problem.n > MAX_UNKNOWNS || !problem.hessianProduct) return {};
+  if (problem.n > MAX_UNKNOWNS || !problem.hessianProduct || problem.explainImpossible?.(x)) return {};
   try {
     const { equations, penalty } = problem;
     const space = new Space(arena, problem.n);
@@ -82,7 +83,8 @@ function analyze(point: FeasiblePoint): EndPointAnalysis {
   const split = fit?.norms && fit.split(free);
   const axes = axesAt(point, split ? [...split.determined, ...split.open] : free);
   const verdict = axes && verdictOf(point, axes, scales);
-  const statistics = split && fitStatistics(fit, fits, at, split.determined.length);
+  const statistics =
+    split && fitStatistics(fit, fits, at, split.determined.length, problem.n - listedCount(problem));
 
   let factors: Covariance | undefined;
   // Away from the best fit, errors would be numbers that mean nothing.
@@ -115,7 +117,13 @@ function analyzePenalized(point: FeasiblePoint, weights: Float64Array | undefine
   const free = [...x.keys()]
     .filter((j) => x[j] !== 0 || weights[j] === 0)
     .map((j) => x.map((_, i) => Number(i === j) / (fit.norms![j] || 1)));
-  const statistics = fitStatistics(fit, problem.fits?.() ?? [], at, fit.split(free).determined.length);
+  const statistics = fitStatistics(
+    fit,
+    problem.fits?.() ?? [],
+    at,
+    fit.split(free).determined.length,
+    problem.n - listedCount(problem),
+  );
   // The warnings would blame the model for the bias that the penalty is meant to have.
   return { residuals, fit: { ...statistics, warnings: [] } };
 }

@@ -1,5 +1,5 @@
 // What it takes to compare two models of the same data.
-import { max } from 'd3-array';
+import { max, sum } from 'd3-array';
 import type { FitData } from '../../compiler/problem';
 import { HASHES } from '../../math/hash';
 import { valueFunction } from '../../math/values';
@@ -7,30 +7,48 @@ import { hasKnownVariance, rowWeights } from '../fit/quality';
 
 /** With all its constants, at a sum of squares f. A variance that is not known takes its best value, f/rows. */
 export function logLikelihood(fits: readonly FitData[], f: number, rows: number): number {
-  const log = valueFunction('log');
-  let saturated = -(rows / 2) * log(2 * Math.PI);
-  for (const fit of fits)
-    for (const weight of rowWeights(fit)) if (weight > 0 && weight !== 1) saturated += log(weight) / 2;
-  return saturated - (hasKnownVariance(fits) ? f : rows * (log(f / rows) + 1)) / 2;
+  const misfit = hasKnownVariance(fits) ? f : rows * (valueFunction('log')(f / rows) + 1);
+  return sum(fits, saturated) - misfit / 2;
+}
+
+/** The log-likelihood of a model that meets every row. */
+function saturated(fit: FitData): number {
+  const { used, observed, family, trials, weights, uncertain = [] } = fit;
+  const [log, lgamma] = [valueFunction('log'), valueFunction('lgamma')];
+  const normal = (precision: number): number =>
+    precision < Infinity ? log(precision / (2 * Math.PI)) / 2 : 0;
+  const poisson = (count: number): number => (count > 0 ? count * (log(count) - 1) - lgamma(count + 1) : 0);
+  return sum(rowWeights(fit), (precision, i) => {
+    if (!used[i]) return 0;
+    const [y, n, weight] = [observed.values[i], trials?.[i] ?? 1, weights?.[i] ?? 1];
+    if (family) return weight * (poisson(n * y) + (trials ? poisson(n - n * y) - poisson(n) : 0));
+    return uncertain.reduce(
+      (total, { sigma }) => total + normal(weight / sigma[i] / sigma[i]),
+      normal(precision),
+    );
+  });
 }
 
 /** A hash of the rows that count, whatever their order and however the fits share them. */
 export function fingerprint(fits: readonly FitData[]): string {
-  const hash = valueFunction('hash');
-  const hashOf = (text: string): number => [...text].reduce((state, c) => hash(state, c.charCodeAt(0)), 0);
+  const [hash, log] = [valueFunction('hash'), valueFunction('log')];
+  // Rounded, since 1/σ² and (1/σ)² differ in the last bit.
+  const rounded = (value: number): number => Math.round(1e6 * log(value));
   const isKnown = hasKnownVariance(fits);
-  const weights = fits.map(rowWeights);
+  const weights = fits.map((fit) => rowWeights(fit));
   // An estimated variance takes up a common factor of the weights.
   const unit = isKnown ? 1 : max(weights, (each) => max(each))!;
-  const log = valueFunction('log');
   let total = 0;
-  fits.forEach(({ observed, used, loss }, k) => {
-    const kind = hashOf([isKnown, loss?.name, loss?.scale].join());
+  fits.forEach(({ observed, used, loss, family, trials, uncertain = [] }, k) => {
+    const text = [isKnown, family, loss?.name, loss?.scale].join();
+    const kind = [...text].reduce((state, letter) => hash(state, letter.charCodeAt(0)), 0);
     for (let i = 0; i < used.length; i++) {
       if (!used[i]) continue;
-      // Rounded, since 1/σ² and (1/σ)² differ in the last bit.
-      const weight = Math.round(1e6 * log(weights[k][i] / unit));
-      total = (total + hash(hash(kind, observed.values[i]), weight)) % HASHES;
+      const y = observed.values[i];
+      const row = hash(hash(kind, trials ? hash(trials[i], rounded(y)) : y), rounded(weights[k][i] / unit));
+      total = (total + row) % HASHES;
+      for (const { values, sigma } of uncertain)
+        total = (total + hash(hash(row, values[i]), sigma[i])) % HASHES;
     }
   });
   return total.toString(16).padStart(13, '0');

@@ -24,11 +24,11 @@ export class LinearizedFit {
   /** Undefined unless the objective is a sum of more squares than it has unknowns. In a fit to data, each equation removes an unknown. */
   static of(point: FeasiblePoint): LinearizedFit | undefined {
     const { problem, space, at } = point;
-    const squares = problem.structure?.squares();
+    const squares = problem.information?.() ?? problem.structure?.squares();
     const equations = point.normals.filter(({ side }) => side === 0).length;
     const free = space.n - (equations > 0 && problem.fits?.().length ? equations : 0);
     if (!squares || squares.count <= free || !Jacobian.fits(squares, space.n)) return undefined;
-    const terms = new Terms(space.arena, squares);
+    const terms = new Terms(space.arena, problem.structure!.squares()!);
     const isValid = Number.isFinite(terms.measure(at)) && terms.weights.every((weight) => weight >= 0);
     return isValid
       ? new LinearizedFit(point, squares, terms.residuals.slice(), terms.weights.slice())

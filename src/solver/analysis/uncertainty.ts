@@ -1,7 +1,8 @@
 import type { FitData } from '../../compiler/problem';
 import type { DenseMatrix } from '../../linalg/dense/matrix';
 import { addScaled, inner } from '../../linalg/vectors';
-import { unknownName } from '../problem/unknowns';
+import { hasKnownVariance } from '../fit/quality';
+import { listedCount, unknownName } from '../problem/unknowns';
 import type { Estimate, Uncertainty } from '../result';
 import type { FeasiblePoint } from './free-space';
 import type { LinearizedFit } from './linearized-fit';
@@ -15,6 +16,7 @@ const STRONG_CORRELATION = 0.95;
 const NOTES: Record<Uncertainty['basis'], string> = {
   residuals: 'Errors are estimated from the scatter of the residuals.',
   sigma: 'Errors follow from the given sigma, and are not rescaled.',
+  family: 'Errors follow from the expected information of the counts, and are not rescaled.',
   likelihood: 'Errors come from the Hessian, and hold only if f is a log-likelihood.',
   robust: 'Errors are sandwich estimates for the robust loss.',
 };
@@ -35,8 +37,9 @@ export function leastSquaresCovariance(
   freedom: number,
   fits: readonly FitData[],
 ): Covariance | undefined {
-  if (fits.length > 0 && fits.every(({ sigma }) => sigma))
-    return { basis: 'sigma', left: determined, right: determined, open, quantile: NORMAL_QUANTILE };
+  const basis = fits.some(({ family }) => family) ? 'family' : 'sigma';
+  if (hasKnownVariance(fits))
+    return { basis, left: determined, right: determined, open, quantile: NORMAL_QUANTILE };
   if (freedom < 1) return undefined;
   const variance = inner(weighted, weighted) / freedom;
   const right = determined.map((direction) => direction.map((share) => variance * share));
@@ -76,7 +79,7 @@ export function robustCovariance(
 export function uncertaintyOf(point: FeasiblePoint, factors: Covariance, scales: Float64Array): Uncertainty {
   const { problem, space, x, at, normals } = point;
   const { basis, left, right, open, quantile } = factors;
-  const noShare = basis === 'residuals' || basis === 'sigma' ? NO_SHARE.jacobian : NO_SHARE.hessian;
+  const noShare = basis === 'likelihood' || basis === 'robust' ? NO_SHARE.hessian : NO_SHARE.jacobian;
   const length = (v: Float64Array): number => Math.sqrt(inner(v, v));
   const estimate = (name: string, value: number, gradient: Float64Array, onBound = false): Estimate => {
     const size = noShare * length(gradient.map((slope, j) => slope / scales[j]));
@@ -98,7 +101,7 @@ export function uncertaintyOf(point: FeasiblePoint, factors: Covariance, scales:
     [...left, ...open].every(
       (v) => Math.abs(v[j] * scales[j]) <= 1e-9 * length(v.map((share, i) => share * scales[i])),
     );
-  const unknowns = Array.from(x, (value, j) =>
+  const unknowns = Array.from(x.subarray(0, listedCount(problem)), (value, j) =>
     estimate(
       unknownName(problem, j),
       value,

@@ -13,6 +13,7 @@ import { hasKinkedPenalty, needsHessian, proximalAuto, roundedAuto, usesProx } f
 import { hasSmoothEquivalent, solveSmoothEquivalent, watchForKinks } from './smooth-equivalent';
 import { AUTO_NEEDS, smoothAuto } from './smooth';
 import { fitOf, unknownsToStart } from './start';
+import { solveForTrueValues } from './true-values';
 
 interface ProblemKind {
   when(run: Run): boolean;
@@ -37,8 +38,12 @@ const lacksStart = (run: Run): boolean => unknownsToStart(run).length > 0;
 /** The first row that applies takes the run. */
 const KINDS: readonly ProblemKind[] = [
   {
+    when: ({ source }) => Boolean(source.withExactColumns),
+    solve: (run, options) => solveForTrueValues(run, (inner) => solveAuto(inner, options, KINDS.slice(1))),
+  },
+  {
     when: hasSmoothEquivalent,
-    solve: (run, options) => solveSmoothEquivalent(run, (inner) => solveAuto(inner, options, KINDS.slice(1))),
+    solve: (run, options) => solveSmoothEquivalent(run, (inner) => solveAuto(inner, options, KINDS.slice(2))),
   },
   { when: ({ source }) => Boolean(source.outside), solve: asWritten(outsideAuto) },
   {

@@ -1,18 +1,33 @@
 // Whether a fit's residuals are only noise.
 import type { FitData } from '../../compiler/problem';
+import { valueFunction } from '../../math/values';
 import { FIT } from './constants';
 
-/** The weight of each row in the sum of squares. */
-export function rowWeights({ used, sigma, weights }: FitData): Float64Array {
+/** A count with less variance than this is at the edge of its range. */
+const LEAST_VARIANCE = 1e-10;
+
+/**
+ * The weight of each row in a sum of squares of model − observed. The variance of a count is that of its `predicted`
+ * mean, or else of the count itself, moved off the edge of its range.
+ */
+export function rowWeights(
+  { used, sigma, weights, family, trials, observed }: FitData,
+  predicted?: Float64Array,
+): Float64Array {
+  const varianceOf = (i: number): number => {
+    if (!family) return sigma ? sigma[i] * sigma[i] : 1;
+    const [y, n] = [observed.values[i], trials?.[i] ?? 1];
+    const mean = predicted?.[i] ?? (trials ? (n * y + 1) / (n + 2) : y + 1);
+    return Math.max(n * mean * (trials ? 1 - mean : 1), LEAST_VARIANCE) / (n * n);
+  };
   const result = new Float64Array(used.length);
-  for (let i = 0; i < used.length; i++)
-    if (used[i]) result[i] = (weights ? weights[i] : 1) / (sigma ? sigma[i] * sigma[i] : 1);
+  for (let i = 0; i < used.length; i++) if (used[i]) result[i] = (weights ? weights[i] : 1) / varianceOf(i);
   return result;
 }
 
 /** Otherwise the residuals give the variance. */
 export function hasKnownVariance(fits: readonly FitData[]): boolean {
-  return fits.length > 0 && fits.every(({ sigma }) => sigma);
+  return fits.length > 0 && fits.every(({ sigma, family }) => sigma ?? family);
 }
 
 /** The sum of squares that is left if each fit's model is only the mean of its observed values. */
@@ -35,18 +50,20 @@ export function totalSquares(fits: readonly FitData[]): number {
 
 /**
  * Whether neighbouring residuals are alike, by the test of Durbin and Watson (1950), with the rows in the order of
- * `by` or else as they come. Rows with a residual of exactly 0 are passed over.
+ * `by` or else as they come. Rows with a residual of exactly 0 are passed over. It is one of so many `tests`.
  */
-export function hasPattern(residuals: Float64Array, by?: Float64Array): boolean {
+export function hasPattern(residuals: Float64Array, by?: Float64Array, tests = 1): boolean {
   const rows = new Uint32Array(residuals.length);
   let [count, isSorted] = [0, true];
   for (let row = 0; row < residuals.length; row++) {
     if (residuals[row] === 0) continue;
-    if (by && count > 0 && by[row] < by[rows[count - 1]]) isSorted = false;
+    if (by && count > 0 && by[row] <= by[rows[count - 1]]) isSorted = false;
     rows[count++] = row;
   }
   const order = rows.subarray(0, count);
-  if (by && !isSorted) order.sort((a, b) => by[a] - by[b] || a - b);
+  // Ties are shuffled, since a file may be sorted by what was observed.
+  const shuffled = (row: number): number => Math.imul(row, 0x9e3779b1);
+  if (by && !isSorted) order.sort((a, b) => by[a] - by[b] || shuffled(a) - shuffled(b));
   let [differences, squares] = [0, 0];
   for (let i = 0; i < count; i++) {
     const residual = residuals[order[i]];
@@ -55,5 +72,7 @@ export function hasPattern(residuals: Float64Array, by?: Float64Array): boolean 
     squares += residual * residual;
   }
   const correlation = 1 - differences / (2 * squares);
-  return correlation > FIT.leastCorrelation && correlation * Math.sqrt(count) > FIT.pattern;
+  // The normal tail falls as exp(−z²/2), so this keeps the chance of a false alarm in any of the tests.
+  const score = Math.sqrt(FIT.pattern * FIT.pattern + 2 * valueFunction('log')(tests));
+  return correlation > FIT.leastCorrelation && correlation * Math.sqrt(count) > score;
 }

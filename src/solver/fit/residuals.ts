@@ -4,6 +4,7 @@ import type { FitData } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
 import type { Vector } from '../../wasm/arena';
 import type { Run } from '../run/run';
+import { rowWeights } from './quality';
 
 const weighKernel = kernel(['out', 'r', 'w'], [], ({ r, w }) => ({
   out: apply('select', w, r.times(apply('sqrt', w)), 0),
@@ -45,11 +46,12 @@ export function residualsOf(run: Run, squares: Squares): Residuals {
   };
 }
 
-/** Without the robust loss, under which no unknown is linear. */
+/** Without the robust loss or the deviance, under which no unknown is linear. */
 export function plainResidualsOf(run: Run, fits: readonly FitData[]): Residuals {
   const { space } = run;
   const count = fits.reduce((sum, { rows }) => sum + rows, 0);
   const point = space.vector();
+  const factors = fits.map((fit) => rowWeights(fit).map(Math.sqrt));
   // The first prediction compiles the model.
   run.clock.exclude(() => fits.forEach((fit) => fit.predict(run.start, true)));
   let known: { x: Float64Array; columns: Float64Array[] } | undefined;
@@ -60,11 +62,11 @@ export function plainResidualsOf(run: Run, fits: readonly FitData[]): Residuals 
     if (!run.chargeProducts(space.n + 1)) return columns.map((column) => column.fill(NaN));
     space.view(point).set(x);
     let first = 0;
-    for (const fit of fits) {
+    for (const [k, fit] of fits.entries()) {
       const { values, gradient } = fit.predict(point, true);
       for (let i = 0; i < fit.rows; i++) {
         if (!fit.used[i]) continue;
-        const factor = Math.sqrt(fit.weights?.[i] ?? 1) / (fit.sigma?.[i] ?? 1);
+        const factor = factors[k][i];
         gradient!.forEach((column, j) => (columns[j][first + i] = factor * column[i]));
         columns[space.n][first + i] = factor * (values[i] - fit.observed.values[i]);
       }

@@ -46,7 +46,9 @@ export class StartSearch {
   ) {
     const { space, problem } = run;
     const fits = (this.fits = problem.fits?.() ?? []);
-    this.residuals = fits.some(({ loss }) => loss) ? plainResidualsOf(run, fits) : residualsOf(run, squares);
+    this.residuals = fits.some(({ loss, family }) => loss ?? family)
+      ? plainResidualsOf(run, fits)
+      : residualsOf(run, squares);
     this.declared = space.view(run.start).slice();
     this.bounds = intervalsOf(problem, space.arena);
     this.projection = new VariableProjection(space, this.residuals, this.bounds);

@@ -9,6 +9,11 @@ export function unknownName({ unknowns }: Pick<Problem, 'unknowns'>, index: numb
   return unknown.labels?.[position] ?? elementName(unknown.name, unknown.axes, position);
 }
 
+/** How many unknowns come before the hidden ones. */
+export function listedCount({ n, unknowns }: Pick<Problem, 'n' | 'unknowns'>): number {
+  return unknowns?.find(({ isHidden }) => isHidden)?.offset ?? n;
+}
+
 /** The places in x of the unknowns that were declared without a start. */
 export function withoutStart({ unknowns = [] }: Pick<Problem, 'unknowns'>): number[] {
   return unknowns.flatMap(({ hasStart, offset, length }) =>

@@ -159,8 +159,9 @@ export interface Uncertainty {
   /**
    * `residuals`: the variance is estimated from them. `sigma`: it was given. `likelihood`: the inverse Hessian of a
    * `maximize`, which holds only if f is a log-likelihood. `robust`: the sandwich estimate under a robust loss.
+   * `family`: the inverse of the expected information.
    */
-  basis: 'residuals' | 'sigma' | 'likelihood' | 'robust';
+  basis: 'residuals' | 'sigma' | 'likelihood' | 'robust' | 'family';
   /** Says that to the user. */
   note: string;
   unknowns: Estimate[];
@@ -188,7 +189,10 @@ export interface FitStatistics {
   rSquared?: number;
   /** Where sigma is known. */
   reducedChiSquared?: number;
-  /** Akaike's criterion for normal errors, less a constant that depends only on the data. */
+  /** With a family, these stand for R² and the reduced χ²: f, and Pearson's χ² for each degree of freedom. */
+  deviance?: number;
+  dispersion?: number;
+  /** Akaike's criterion. Without a family, it lacks a constant that depends only on the data. */
   aic: number;
   /** Plain sentences: the model explains little, the residuals have a pattern, sigma does not match the scatter. */
   warnings: string[];
