@@ -8,6 +8,7 @@ import {
   areFew,
   penaltyNotes,
   uncertaintyNotes,
+  unlistedNotes,
   valueRows,
 } from '../report/answers';
 import type { PrintOptions } from '../report/export-request';
@@ -92,8 +93,8 @@ function* messages(scope: TableScope, screen: Screen): Generator<string> {
 }
 
 function* solution(answer: Answer, namesMethod: boolean, screen: Screen): Generator<string> {
-  const { problem, method, run, x, detail } = answer;
-  const rows = valueRows(problem, run, x, detail).map((row) => ({
+  const { problem, method, run, x, detail, elements } = answer;
+  const rows = valueRows(problem, run, x, detail, elements).map((row) => ({
     ...row,
     estimate: `${row.value} ${row.interval ? `± ${row.error}` : row.error && `(${row.error})`}`,
   }));
@@ -106,7 +107,8 @@ function* solution(answer: Answer, namesMethod: boolean, screen: Screen): Genera
     yield `${`  ${name}${padding} = ${estimate.padEnd(widest('estimate'))}${range}`.trimEnd()}\n`;
   }
   for (const text of answerConclusions(answer)) yield* textLines(text, screen);
-  for (const note of penaltyNotes(problem, run)) yield* noteLines(note, screen);
+  for (const note of [...penaltyNotes(problem, run), ...unlistedNotes(problem, rows, detail)])
+    yield* noteLines(note, screen);
   for (const note of detail ? uncertaintyNotes(detail) : []) yield* noteLines(note, screen);
   if (detail?.verdict) yield* noteLines(detail.verdict.sentence, screen);
 }

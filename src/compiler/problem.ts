@@ -64,11 +64,19 @@ export interface Problem {
   explainImpossible?(x: Vector): string | undefined;
   /** If it has hidden unknowns: the fit without them, which takes each column as exact. It compiles and allocates. */
   withExactColumns?(): Problem;
+  readonly statisticalForm?: () => StatisticalForm;
   /** The columns of data that it reads. */
   readonly columns?: readonly Float64Array[];
   readonly reports?: readonly ReportedValue[];
   /** Present if another program computes f. It may be slow, and serves one run. */
   readonly outside?: OutsideCalls;
+}
+
+export interface StatisticalForm {
+  /** f is a sum of the squares of residuals from the user's data. */
+  readonly fitsData: boolean;
+  /** f has the terms of a log-likelihood, or of a negative one if it is minimized. */
+  readonly isLikelihood: boolean;
 }
 
 export interface OutsideCalls {

@@ -1,4 +1,5 @@
 /** What is said of the point at which a run ended, in the panel, the terminal and the printed exports. */
+import { sort } from 'd3-array';
 import {
   runIndex,
   type Estimate,
@@ -28,7 +29,8 @@ import { plural, sentences } from './wording';
 /** With up to this many problems, each solution is printed. With more, only fits and infeasible ones are. */
 const FEW_PROBLEMS = 4;
 const MOST_UNKNOWNS = 12;
-const MOST_FITTED_UNKNOWNS = 100;
+/** Of a fit with more than `all` unknowns, only the `first` elements of each longer array are printed. */
+const FITTED_UNKNOWNS = { all: 100, first: 10 };
 
 /** The best run on a problem. */
 export interface Answer {
@@ -41,7 +43,11 @@ export interface Answer {
   /** Empty where there are too many unknowns to list. */
   x: number[];
   detail?: RunDetail;
+  /** How many estimates of each array are to be listed. */
+  elements: number;
 }
+
+type AnswerRun = Omit<Answer, 'x' | 'elements'>;
 
 /** Undefined until a method has finished with a value of f. */
 export function bestMethod(
@@ -68,12 +74,12 @@ export function areFew(plan: ExperimentPlan, problems: number[]): boolean {
  * The runs whose end points are printed: the best over the seeds, and for many problems over the starts too. One that
  * failed is among them only for a fit, or outside the constraints.
  */
-export function answerRuns(results: ExperimentResults, options: PrintOptions): Omit<Answer, 'x'>[] {
+export function answerRuns(results: ExperimentResults, options: PrintOptions): AnswerRun[] {
   const { plan, runs } = results;
   const { problems = allProblems(plan), methods = allMethods(plan), solutionBy } = options;
   const isFew = areFew(plan, problems);
   const seeds = repetitions(plan, problems)[0]?.length;
-  const answerOn = (at: number): Omit<Answer, 'x'> | [] => {
+  const answerOn = (at: number): AnswerRun | [] => {
     const method = solutionBy ?? bestMethod(results, at, methods);
     if (method === undefined) return [];
     const index = runIndex(plan, at, method);
@@ -105,11 +111,12 @@ export async function answers(
   const found: Answer[] = [];
   for (const answer of answerRuns(results, options)) {
     const { index, problem, run } = answer;
-    const long = !isChosen && problem.n > (problem.fit ? MOST_FITTED_UNKNOWNS : MOST_UNKNOWNS);
+    const long = !isChosen && problem.n > (problem.fit ? FITTED_UNKNOWNS.all : MOST_UNKNOWNS);
     // With one method, or data, the answer is what is wanted, and its analysis is worth the wait.
-    const analysed = !long && (isChosen || (options.methods ?? plan.methods).length === 1 || problem.fit);
+    const analysed = problem.fit || (!long && (isChosen || (options.methods ?? plan.methods).length === 1));
     const detail = analysed ? await endPoint(source, results, index) : undefined;
-    found.push({ ...answer, x: long ? [] : (detail?.x ?? run.x ?? []), detail });
+    const x = long && !detail?.uncertainty ? [] : (detail?.x ?? run.x ?? []);
+    found.push({ ...answer, x, detail, elements: long ? FITTED_UNKNOWNS.first : Infinity });
   }
   return found;
 }
@@ -135,9 +142,10 @@ export interface ValueRow {
   reported: boolean;
 }
 
-function estimateRow({ name, value, error, interval, onBound }: Estimate, reported: boolean): ValueRow {
+function estimateRow({ name, value, error, interval, onBound, held }: Estimate, reported: boolean): ValueRow {
   const row = { name, exact: value, reported, value: formatValue(value, 8) };
   if (onBound) return { ...row, error: 'on a bound' };
+  if (held) return { ...row, error: 'held by a constraint' };
   if (!Number.isFinite(error)) return { ...row, error: 'not determined' };
   const rounded = (number: number): string => formatToError(number, error);
   return {
@@ -148,12 +156,13 @@ function estimateRow({ name, value, error, interval, onBound }: Estimate, report
   };
 }
 
-/** The unknowns in `x`, then the reports. */
+/** The unknowns in `x`, then the reports. Among many estimates, short variables come first, and each has at most `elements`. */
 export function valueRows(
   problem: ProblemInfo,
   run: RunSummary,
   x: number[],
   detail?: RunDetail,
+  elements = Infinity,
 ): ValueRow[] {
   const { unknowns, reports = [] } = detail?.uncertainty ?? {};
   const plain = (name: string, exact: number, reported: boolean): ValueRow => ({
@@ -163,9 +172,16 @@ export function valueRows(
     value: formatValue(exact, 8),
     error: '',
   });
+  const { n, variables } = problem;
+  const listed =
+    unknowns && n > FITTED_UNKNOWNS.all
+      ? sort(variables, ({ length }) => length).flatMap(({ offset, length }) =>
+          unknowns.slice(offset, offset + Math.min(length, elements)),
+        )
+      : unknowns;
   return [
-    ...(unknowns?.map((each) => estimateRow(each, false)) ??
-      variableNames(problem.variables, x.length).map((name, at) => plain(name, x[at], false))),
+    ...(listed?.map((each) => estimateRow(each, false)) ??
+      variableNames(variables, x.length).map((name, at) => plain(name, x[at], false))),
     ...Object.entries(run.reports ?? {}).map(([name, value]) => {
       const estimate = reports.find((each) => each.name === name);
       return estimate ? estimateRow(estimate, true) : plain(name, value, true);
@@ -203,11 +219,17 @@ export function penaltyNotes({ n, fit }: ProblemInfo, { zeros }: RunSummary): st
   );
 }
 
+export function unlistedNotes({ n }: ProblemInfo, rows: ValueRow[], detail?: RunDetail): string[] {
+  const listed = rows.filter(({ reported }) => !reported).length;
+  const which = listed === 0 ? 'None' : detail?.uncertainty ? listed : `The first ${listed}`;
+  return sentences(listed < n && `${which} of ${n} values are listed. Export the solution for all of them.`);
+}
+
 const CORRELATIONS_LISTED = 6;
 
 /** Notes on how the standard errors were found, and on strongly correlated unknowns. */
-export function uncertaintyNotes({ uncertainty }: RunDetail): string[] {
-  if (!uncertainty) return [];
+export function uncertaintyNotes({ uncertainty, advice }: RunDetail): string[] {
+  if (!uncertainty) return sentences(advice);
   const { note, correlations } = uncertainty;
   const pairs = correlations
     .slice(0, CORRELATIONS_LISTED)

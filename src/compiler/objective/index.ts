@@ -7,6 +7,7 @@ import { expandSif } from '../../language/sif/expand';
 import { SourceError } from '../../language/source-error';
 import { RowLayout } from '../constraints/layout';
 import { type Environment, type Executable, outputOf } from '../execute/executable';
+import { statisticalForm } from '../fits/statistical';
 import { explainUndefined } from './explain-undefined';
 import { type Findings, findingsCache } from './findings';
 import { impossibleRow } from '../fits/counts';
@@ -312,6 +313,9 @@ function problemOf(
           },
         }),
       constant: (name) => cached(constants, name, () => constant(name)),
+      statisticalForm: once(() =>
+        statisticalForm(objective, own.lowered, own.structure.sumOfSquares(), environment),
+      ),
       columns: Object.values(tables).flatMap((table) => Object.values(table.columns)),
       fits: fitData,
       information: stabilized && (() => variant('information', { value: stabilized }).structure?.squares()),

@@ -113,12 +113,12 @@ export interface RunSummary extends RunResult {
   seeds?: RunSummary[];
 }
 
-/** A detail holds the whole solution up to this size or for an outside objective, and else its first `SUMMARY_SOLUTION_LIMIT` elements. */
+/** A detail holds the whole solution up to this size, of a fit or of an outside objective, and else its first `SUMMARY_SOLUTION_LIMIT` elements. */
 export const DETAIL_SOLUTION_LIMIT = 1000;
 
 export interface RunDetail extends EndPointAnalysis {
   trace: Trace;
-  /** The solution, cut short when n is over `DETAIL_SOLUTION_LIMIT`; empty for a run that reached none. */
+  /** The solution, perhaps cut short: see `DETAIL_SOLUTION_LIMIT`. It is empty for a run that reached none. */
   x: number[];
 }
 

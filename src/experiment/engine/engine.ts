@@ -94,14 +94,8 @@ export class LocalEngine implements Engine {
     return this.queue.abort('stop', file);
   }
 
-  readonly detail: Engine['detail'] = async (reference, index) => {
-    const experiment = this.find(reference);
-    const [[detail], analysis] = await Promise.all([
-      this.queries.details(experiment, [index]),
-      this.queries.analysis(experiment, index),
-    ]);
-    return detail && { ...detail, ...analysis };
-  };
+  readonly detail: Engine['detail'] = async (reference, index) =>
+    this.queries.analysed(this.find(reference), index);
 
   readonly details: Engine['details'] = async (reference, indices) =>
     this.queries.details(this.find(reference), indices);

@@ -5,7 +5,6 @@ import {
   type ContourGrid,
   type ContourWindow,
   DETAIL_SOLUTION_LIMIT,
-  type EndPointAnalysis,
   locateRun,
   type RunDetail,
   runIndex,
@@ -71,26 +70,30 @@ export class Queries {
     return indices.map((index) => found.get(index));
   }
 
-  /** The analysis of a run's end point. It is empty if the run has none or the analysis fails. */
-  async analysis({ table: { plan, runs } }: CachedExperiment, index: number): Promise<EndPointAnalysis> {
-    const { x, status } = runs[index] ?? {};
-    if (!x || status === 'unbounded' || status === 'infeasible' || status === 'undefined') return {};
+  /** A run's detail with the analysis of its end point, which is left out if it fails. */
+  async analysed(experiment: CachedExperiment, index: number): Promise<RunDetail | undefined> {
+    const { plan, runs } = experiment.table;
+    const [detail] = await this.details(experiment, [index]);
+    if (!detail || ['unbounded', 'infeasible', 'undefined'].includes(runs[index]!.status)) return detail;
     const { problem } = locateRun(plan.outline, index);
-    // There is no Hessian to judge the point by.
-    if (plan.outline.problems[problem].outside) return {};
-    return askOnce(this.pool, 'analysis', (share) => ({
+    const { n, outside } = plan.outline.problems[problem];
+    const { x } = detail;
+    // Another program has no Hessian to judge the point by.
+    if (outside || x.length < n) return detail;
+    const analysis = await askOnce(this.pool, 'analysis', (share) => ({
       problem: plan.problemSpec(problem, share),
       x,
     })).catch(() => ({}));
+    return { ...detail, ...analysis };
   }
 
   async solution(experiment: CachedExperiment, index: number): Promise<Float64Array> {
     const { table } = experiment;
     const summary = finishedRun(table, index);
-    const { n, outside } = table.plan.outline.problems[locateRun(table.plan.outline, index).problem];
+    const { n, outside, fit } = table.plan.outline.problems[locateRun(table.plan.outline, index).problem];
     const x =
       summary.x ??
-      (n <= DETAIL_SOLUTION_LIMIT || outside ? (await this.details(experiment, [index]))[0]?.x : []);
+      (n <= DETAIL_SOLUTION_LIMIT || outside || fit ? (await this.details(experiment, [index]))[0]?.x : []);
     if (x?.length === n) return Float64Array.from(x);
     return askOnce(this.pool, 'solution', (share) => repeatSpec(table, index, share));
   }

@@ -3,8 +3,7 @@ import { extent, min } from 'd3-array';
 import type { FitData as Fit, FitGroup, Series } from '../../compiler/problem';
 import { fileName } from '../../data/file-name';
 import type { Objective } from '../../language/model';
-import { analyzeEndPoint } from '../../solver/analysis';
-import type { Uncertainty } from '../../solver/result';
+import { confidenceBand } from '../../solver/analysis';
 import type { Vector } from '../../wasm/arena';
 import type { FitColumn, FitPlotData, FitSeries } from '../api/queries';
 import { instantiate, pointOf, type WorkerContext } from './context';
@@ -23,7 +22,7 @@ export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerC
   const point = pointOf(problem, context.arena, x);
   const fits = (problem.penalty?.loadSmooth() ?? problem).fits?.() ?? [];
   const banded = x && fits.some((fit) => fit.predictAt);
-  const uncertainty = banded ? analyzeEndPoint(problem, context.arena, point).uncertainty : undefined;
+  const halfWidth = banded ? confidenceBand(problem, context.arena, point) : undefined;
   const labels = fitLabels(objective, fits);
   return fits.flatMap((fit, at) => {
     const groups = fit.groups?.() ?? [
@@ -32,7 +31,7 @@ export function sampleFits({ problem: spec, x }: TaskOf<'fit'>, context: WorkerC
     const predicted = fit.predict(point).values;
     const residuals =
       fit.residuals?.(point) ?? predicted.map((value, row) => fit.observed.values[row] - value);
-    const curves = sampleCurves(fit, groups, point, uncertainty && halfWidthOf(uncertainty));
+    const curves = sampleCurves(fit, groups, point, halfWidth);
     const most = Math.max(ROWS_SENT.all / groups.length, ROWS_SENT.least);
     return groups.map(({ label, rows }, k) => ({
       label: [(fits.length > 1 || !label) && labels[at], label].filter(Boolean).join(': '),
@@ -155,15 +154,4 @@ function abscissas(values: number[], steps: number): number[] {
       points.add(leastPositive * (most / leastPositive) ** ((step - 1) / steps));
   }
   return [...points].sort((a, b) => a - b);
-}
-
-/** The half-width of the confidence band, by the delta method: the variance of the model's value is ∇ᵀC∇. */
-function halfWidthOf({ covariance, quantile }: Uncertainty): HalfWidth {
-  return (unknowns, slopes) => {
-    let variance = 0;
-    unknowns.forEach((i, a) =>
-      unknowns.forEach((j, b) => (variance += slopes[a] * covariance[i][j] * slopes[b])),
-    );
-    return quantile * Math.sqrt(Math.max(variance, 0));
-  };
 }

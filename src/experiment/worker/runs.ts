@@ -2,6 +2,7 @@
 import type { Problem } from '../../compiler/problem';
 import { fileName } from '../../data/file-name';
 import type { Algorithm, MethodCall } from '../../language/algorithm';
+import { isEstimation } from '../../solver/analysis';
 import { replayHistory, replayStep } from '../../solver/replay';
 import type { Outcome, Settings } from '../../solver/run/types';
 import { solve } from '../../solver/solve';
@@ -55,7 +56,10 @@ function prepare(spec: RunSpec, context: WorkerContext): { problem: Problem; set
 }
 
 /** `x` is a view of the arena, good until the next allocation. */
-function solveSpec(spec: RunSpec, context: WorkerContext): { outcome: Outcome; x: Float64Array } {
+function solveSpec(
+  spec: RunSpec,
+  context: WorkerContext,
+): { problem: Problem; outcome: Outcome; x: Float64Array } {
   const { arena, observer, allow } = context;
   const { problem, settings } = prepare(spec, context);
   const limit = spec.limits.seconds;
@@ -66,7 +70,11 @@ function solveSpec(spec: RunSpec, context: WorkerContext): { outcome: Outcome; x
     );
   const outcome = solve(problem, arena, settings, { ...observer, onClock });
   allow(Infinity);
-  return { outcome, x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n) };
+  return {
+    problem,
+    outcome,
+    x: outcome.x === undefined ? new Float64Array() : arena.view(outcome.x, problem.n),
+  };
 }
 
 /**
@@ -119,11 +127,13 @@ function isFirstUse({ method, problem }: RunSpec, { model }: WorkerContext): boo
 }
 
 export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
-  const { outcome, x } = solveSpec(spec, context);
+  const { problem, outcome, x } = solveSpec(spec, context);
   const { trace, ...fields } = outcome;
   const { penalty, outside } = context.model(spec.problem.objective);
   const leading = Array.from(
-    x.length <= DETAIL_SOLUTION_LIMIT || outside ? x : x.subarray(0, SUMMARY_SOLUTION_LIMIT),
+    x.length <= DETAIL_SOLUTION_LIMIT || outside || isEstimation(problem)
+      ? x
+      : x.subarray(0, SUMMARY_SOLUTION_LIMIT),
   );
   const summary: RunSummary = {
     ...fields,

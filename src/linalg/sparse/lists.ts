@@ -1,4 +1,5 @@
 // Sparse patterns as lists of whole numbers.
+import { sum } from 'd3-array';
 
 /** Lists of whole numbers: list i is `items[starts[i]]` up to, but not including, `items[starts[i + 1]]`. */
 export interface Lists {
@@ -69,6 +70,19 @@ export function filtered(lists: Lists, keep: (list: number, item: number) => boo
     starts[list + 1] = length;
   }
   return { starts, items: items.subarray(0, length) };
+}
+
+/** The lists of all parts in turn. */
+export function concatenated(parts: readonly Lists[]): Lists {
+  const starts = new Int32Array(1 + sum(parts, listCount));
+  const items = new Int32Array(sum(parts, (part) => part.items.length));
+  let count = 0;
+  for (const part of parts) {
+    items.set(part.items, starts[count]);
+    for (let list = 0; list < listCount(part); list++, count++)
+      starts[count + 1] = starts[count] + lengthOf(part, list);
+  }
+  return { starts, items };
 }
 
 /** `count` lists, each of all the numbers below `width`. */

@@ -15,13 +15,14 @@ function stringify(value: unknown): string {
   );
 }
 
-function analysisFields({ verdict, standardErrors, uncertainty, fit }: EndPointAnalysis): object {
+function analysisFields({ verdict, standardErrors, uncertainty, fit, advice }: EndPointAnalysis): object {
   return {
     verdict: verdict?.kind ?? 'none',
     standardErrors,
     fit,
     estimates: uncertainty && [...uncertainty.unknowns, ...uncertainty.reports],
     correlations: uncertainty?.correlations,
+    advice,
   };
 }
 

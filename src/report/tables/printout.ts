@@ -113,8 +113,8 @@ export function answerTitle({ problem, run, seeds }: Answer): string {
 }
 
 function printedSolution(answer: Answer, caveats: Caveat[], facts: string[] = []): PrintedTable {
-  const { problem, run, x, detail } = answer;
-  const table = solutionTable(problem, run, x, detail);
+  const { problem, run, x, detail, elements } = answer;
+  const table = solutionTable(problem, run, x, detail, elements);
   const conclusions = sentences(!isSolved(run) && messageOf(run), ...facts);
   return printed(
     { ...table, conclusions, notes: sentences(...table.notes, detail?.verdict?.sentence) },
@@ -163,7 +163,12 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
 export function answerTables(found: Printout, answers: Answer[], all = false): PrintedTable[] {
   const wanted = answers.filter(
     ({ problem, run, detail }) =>
-      all || run.active || run.conflict || detail?.uncertainty || (problem.fit && !isSolved(run)),
+      all ||
+      run.active ||
+      run.conflict ||
+      detail?.uncertainty ||
+      detail?.advice ||
+      (problem.fit && !isSolved(run)),
   );
   const own = (answer: Answer): PrintedTable[] => [
     {

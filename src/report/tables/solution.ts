@@ -10,7 +10,14 @@ import type {
   RunDetail,
   RunSummary,
 } from '../../experiment/api/results';
-import { fitFacts, penaltyNotes, uncertaintyNotes, valueRows, type ValueRow } from '../answers';
+import {
+  fitFacts,
+  penaltyNotes,
+  uncertaintyNotes,
+  unlistedNotes,
+  valueRows,
+  type ValueRow,
+} from '../answers';
 import { formatValue } from '../numbers';
 import { endedInfeasible, FEASIBLE, isSolved, showsMultipliers } from '../runs';
 import { plural, sentences } from '../wording';
@@ -47,9 +54,9 @@ export function solutionTable(
   run: RunSummary,
   x: number[],
   detail?: RunDetail,
+  elements?: number,
 ): ResultTable<ValueRow> {
-  const rows = valueRows(problem, run, x, detail);
-  const listed = rows.filter(({ reported }) => !reported).length;
+  const rows = valueRows(problem, run, x, detail, elements);
   if (rows.length > SHORT_LIST) rows.sort((a, b) => Number(b.reported) - Number(a.reported));
   return {
     caption: isSolved(run) ? 'Solution' : 'Best point reached',
@@ -61,8 +68,7 @@ export function solutionTable(
     rows,
     notes: sentences(
       ...penaltyNotes(problem, run),
-      listed < problem.n &&
-        `${listed > 0 ? `The first ${listed}` : 'None'} of ${problem.n} values are listed. Export the solution for all of them.`,
+      ...unlistedNotes(problem, rows, detail),
       ...(detail ? uncertaintyNotes(detail) : []),
     ),
   };

@@ -1,4 +1,5 @@
 // The directions in which the active bounds and constraints leave a point free to move.
+import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import type { Vector } from '../../wasm/arena';
 import {
@@ -24,7 +25,8 @@ import { sideAt, sizesAtEnd } from './end-sizes';
 const WEAK = 1e-6;
 /** A limit within this share of the size counts as reached. An absolute stop test may leave that much. */
 const NEAR = 10 * FEASIBILITY_TOLERANCE;
-const MAX_ACTIVE = 1000;
+/** The operations of the dense least squares that give the multipliers of general constraints. */
+const MAX_WORK = 2e8;
 /** Multipliers beyond this, in natural units, are checked for cancelling each other. */
 const LARGE_MULTIPLIER = 10;
 
@@ -49,8 +51,9 @@ export class FeasiblePoint {
   readonly bounds: Intervals;
   readonly normals: Normal[] = [];
   readonly isFeasible: boolean;
+  /** Of the constraints and then of f, in the Lagrangian. */
+  readonly weights: Vector;
   private readonly scratch: Vector[];
-  private readonly weights: Vector;
   private readonly product;
 
   constructor(
@@ -79,8 +82,9 @@ export class FeasiblePoint {
     this.isFeasible =
       meets(values, lagrangian, sizes.constraints) &&
       meets(this.x, this.bounds, sizes.unknowns) &&
-      rows.length <= MAX_ACTIVE &&
-      [this.f, ...this.g].every(Number.isFinite);
+      rows.length * rows.length * space.n <= MAX_WORK &&
+      Number.isFinite(this.f) &&
+      this.g.every(Number.isFinite);
     if (!this.isFeasible) return;
     space.fill(g, 0);
     for (const row of rows) {
@@ -94,7 +98,9 @@ export class FeasiblePoint {
     }
     space.arena.doubles[this.weights / 8 + lagrangian.m] = 1;
     this.addBounds();
-    this.estimateMultipliers();
+    if (rows.length === 0) this.readMultipliers();
+    else if (this.normals.length * this.normals.length * space.n <= MAX_WORK) this.estimateMultipliers();
+    else this.isFeasible = false;
   }
 
   /** Of the Lagrangian, at x or at another point, which is first moved onto the bounds. */
@@ -114,11 +120,13 @@ export class FeasiblePoint {
 
   /** The normals of the strongly active limits: equations, and those with a multiplier that is not negligible. */
   strongNormals(scales: Float64Array): Normal[] {
-    const size = (v: Float64Array): number => Math.max(...v.map((value, j) => Math.abs(value) / scales[j]));
-    return this.normals.filter(
-      ({ side, multiplier, gradient }) =>
-        side === 0 || Math.abs(multiplier) * size(gradient) > WEAK * size(this.g),
-    );
+    const size = (v: Float64Array): number => maxAbs(v.map((value, j) => value / scales[j]));
+    const least = WEAK * size(this.g);
+    return this.normals.filter((normal) => {
+      const { side, multiplier, unknown } = normal;
+      const length = unknown === undefined ? size(normal.gradient) : 1 / scales[unknown];
+      return side === 0 || Math.abs(multiplier) * length > least;
+    });
   }
 
   private addBounds(): void {
@@ -128,18 +136,34 @@ export class FeasiblePoint {
     x.forEach((value, j) => {
       const side = sideAt(value, lower[j], upper[j], this.sizes.unknowns[j], NEAR);
       if (side === undefined) return;
-      const axis = x.map((_, i) => Number(i === j));
+      const axis = once(() => x.map((_, i) => Number(i === j)));
       // Where Newton's step would not reach the bound, that is near only by chance.
       const distance = side * ((side < 0 ? lower[j] : upper[j]) - value);
-      if (distance > 0 && !constraints && !(-side * g[j] > distance * this.hessianTimes(axis)[j])) return;
-      this.normals.push({ gradient: axis, side, multiplier: 0, unknown: j });
+      if (distance > 0 && !constraints && !(-side * g[j] > distance * this.hessianTimes(axis())[j])) return;
+      this.normals.push({
+        get gradient() {
+          return axis();
+        },
+        side,
+        multiplier: 0,
+        unknown: j,
+      });
     });
+  }
+
+  /** With bounds alone, each takes up the slope that pushes against it. */
+  private readMultipliers(): void {
+    for (const normal of this.normals) {
+      const slope = this.g[normal.unknown!];
+      if (normal.side * slope > 0) continue;
+      normal.multiplier = slope;
+      this.gradient[normal.unknown!] = 0;
+    }
   }
 
   /** Finds them by least squares, and drops one at a time the limits whose multiplier has the wrong sign. */
   private estimateMultipliers(): void {
     const { space, gradient } = this;
-    if (this.normals.length === 0) return;
     const leastSquares = new LeastSquares(Blas.in(space));
     for (let kept = this.normals.toSorted((a, b) => Math.abs(a.side) - Math.abs(b.side)); ;) {
       const columns = kept.map((normal) => this.timesSizes(normal.gradient));

@@ -1,29 +1,70 @@
 // What can be said of the point at which any method ended. Nothing here counts as an evaluation.
+import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import { type Arena, OutOfMemory, type Vector } from '../../wasm/arena';
 import { Space } from '../../linalg/space';
+import { inner } from '../../linalg/vectors';
+import { hasKnownVariance } from '../fit/quality';
 import { asConstraints, balanced } from '../problem/balanced';
 import { listedCount } from '../problem/unknowns';
 import type { EndPointAnalysis } from '../result';
-import { sizesAtEnd } from './end-sizes';
-import { fitStatistics } from './fit-statistics';
-import { FeasiblePoint, freeDirections } from './free-space';
-import { LinearizedFit } from './linearized-fit';
-import { analyzeRoot } from './roots';
 import {
+  type Covariance,
+  factored,
+  type Factored,
   leastSquaresCovariance,
   likelihoodCovariance,
   robustCovariance,
-  type Covariance,
-  uncertaintyOf,
-} from './uncertainty';
+} from './covariance';
+import { sizesAtEnd } from './end-sizes';
+import { fitStatistics } from './fit-statistics';
+import { FeasiblePoint, freeDirections } from './free-space';
+import { halfHessian, informationAt } from './information';
+import { LinearizedFit } from './linearized-fit';
+import { analyzeRoot } from './roots';
+import { uncertaintyOf } from './uncertainty';
 import { axesAt, verdictOf } from './verdict';
 
-/** The work grows as n³. */
+/** The work of a verdict grows as n³. */
 const MAX_UNKNOWNS = 100;
+/** Without a verdict, a point is the best fit if Newton's step is this share of a standard error, or of each unknown. */
+const NEAR = { errors: 0.1, unknowns: 1e-6 };
+const LIKELIHOOD_ADVICE =
+  'f looks like a negative log-likelihood. For standard errors, maximize the log-likelihood instead, as a sum over the rows.';
+
+interface Examined extends EndPointAnalysis {
+  estimated?: { point: FeasiblePoint; covariance: Covariance };
+}
 
 export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndPointAnalysis {
-  if (problem.n > MAX_UNKNOWNS || !problem.hessianProduct || problem.explainImpossible?.(x)) return {};
+  const { estimated, ...analysis } = examine(problem, arena, x);
+  if (!estimated) return analysis;
+  const uncertainty = uncertaintyOf(estimated.point, estimated.covariance);
+  return { ...analysis, uncertainty, standardErrors: uncertainty.unknowns.map(({ error }) => error) };
+}
+
+/** Half the width of the 95% interval of a value of the model, from its derivatives by some unknowns: the delta method. */
+export function confidenceBand(
+  problem: Problem,
+  arena: Arena,
+  x: Vector,
+): ((indices: ArrayLike<number>, values: ArrayLike<number>) => number) | undefined {
+  const covariance = examine(problem, arena, x).estimated?.covariance;
+  return (
+    covariance &&
+    ((indices, values) => covariance.quantile * Math.sqrt(covariance.variance({ indices, values }) || 0))
+  );
+}
+
+/** Whether its unknowns can have standard errors. */
+export function isEstimation({ statisticalForm, sign, penalty }: Problem): boolean {
+  const form = penalty ? undefined : statisticalForm?.();
+  return form !== undefined && (form.fitsData || (form.isLikelihood && sign < 0));
+}
+
+function examine(problem: Problem, arena: Arena, x: Vector): Examined {
+  if (!problem.hessianProduct || problem.explainImpossible?.(x)) return {};
+  if (problem.n > MAX_UNKNOWNS && !isEstimation(problem)) return adviceOn(problem);
   try {
     const { equations, penalty } = problem;
     const space = new Space(arena, problem.n);
@@ -36,7 +77,7 @@ export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndP
     if (equations) return analyzeRoot(point, equations, scalesOf(point));
     if (penalty) return analyzePenalized(point, penalty.weights());
     const analysis = analyze(point);
-    const lifted = onSmoothEquivalent(point);
+    const lifted = problem.n <= MAX_UNKNOWNS && onSmoothEquivalent(point);
     if (!lifted) return analysis;
     // At a kink the Hessian gives no errors.
     const [{ residuals, fit }, verdict] = [analysis, verdictAtKink(lifted, problem.n)];
@@ -45,6 +86,12 @@ export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndP
     if (error instanceof OutOfMemory) return {};
     throw error;
   }
+}
+
+function adviceOn({ statisticalForm, sign, penalty, samples }: Problem): Examined {
+  return sign > 0 && !penalty && !samples && statisticalForm?.().isLikelihood
+    ? { advice: LIKELIHOOD_ADVICE }
+    : {};
 }
 
 /** The same point of the smooth equivalent, if that is small and the point lies on one of the kinks that it removes. */
@@ -73,35 +120,65 @@ function verdictAtKink(point: FeasiblePoint, n: number): EndPointAnalysis['verdi
   return axes && verdictOf(point, axes, scales, n);
 }
 
-function analyze(point: FeasiblePoint): EndPointAnalysis {
+function analyze(point: FeasiblePoint): Examined {
   const { problem, at } = point;
+  const [isSmall, isEstimated] = [problem.n <= MAX_UNKNOWNS, isEstimation(problem)];
   const fit = LinearizedFit.of(point);
   const fits = (fit && problem.fits?.()) ?? [];
-  const scales = scalesOf(point, fit?.norms);
-  const free = freeDirections(point.strongNormals(scales), scales);
+  const hessian = once(() => informationAt(halfHessian(point), at));
+  const scales = scalesOf(point, (fit?.gram ?? (isSmall ? undefined : hessian()))?.norms);
+  const normals = point.strongNormals(scales);
+  const gram = factored(fit?.gram, normals, scales);
   // JᵀJ has twice the digits of the Hessian, so its axes show a curvature that would be lost in rounding.
-  const split = fit?.norms && fit.split(free);
-  const axes = axesAt(point, split ? [...split.determined, ...split.open] : free);
+  const axes = isSmall ? axesAt(point, gram?.triangle.basis() ?? freeDirections(normals, scales)) : undefined;
   const verdict = axes && verdictOf(point, axes, scales);
   const statistics =
-    split && fitStatistics(fit, fits, at, split.determined.length, problem.n - listedCount(problem));
+    fit && gram && isEstimated
+      ? fitStatistics(fit, fits, at, gram.triangle.rank, hiddenCount(problem))
+      : undefined;
 
-  let factors: Covariance | undefined;
-  // Away from the best fit, errors would be numbers that mean nothing.
-  if (axes?.length && verdict?.kind !== 'saddle') {
+  const curvature = (): Factored | undefined => {
+    const flat = axes?.filter(({ isSignificant, curvature }) => !isSignificant || curvature < 0);
+    return factored(
+      hessian(),
+      normals,
+      scales,
+      flat?.map(({ direction }) => direction),
+    );
+  };
+  const covarianceOf = (): Covariance | undefined => {
     const isPlainSum = fit?.hasUnitWeights && !fit.squares.hasConstant;
-    if (problem.sign < 0 && !isPlainSum) factors = likelihoodCovariance(axes);
-    else if (statistics && fits.some(({ loss }) => loss))
-      factors = robustCovariance(fit, axes, statistics.degreesOfFreedom);
-    else if (statistics) factors = leastSquaresCovariance(fit, split, statistics.degreesOfFreedom, fits);
-  }
-  const uncertainty = factors && uncertaintyOf(point, factors, scales);
+    const isLikelihood = problem.sign < 0 && !isPlainSum;
+    const byHessian = isLikelihood || fits.some(({ loss }) => loss) ? curvature() : undefined;
+    if (isLikelihood) return byHessian && likelihoodCovariance(byHessian);
+    if (!fit || !gram || !statistics) return undefined;
+    const freedom = statistics.degreesOfFreedom;
+    if (fits.some(({ loss }) => loss)) return byHessian && robustCovariance(byHessian, fit, freedom, point);
+    const known = fits.some(({ family }) => family) ? 'family' : 'sigma';
+    return leastSquaresCovariance(gram, fit, freedom, hasKnownVariance(fits) ? known : undefined);
+  };
+  // Away from the best fit, errors would be numbers that mean nothing.
+  const mayBeBest = !isSmall || (verdict !== undefined && verdict.kind !== 'saddle');
+  const covariance = isEstimated && mayBeBest ? covarianceOf() : undefined;
   return {
     ...(verdict && { verdict }),
     ...(fit && { residuals: Array.from(fit.residuals) }),
     ...(statistics && { fit: statistics }),
-    ...(uncertainty && { uncertainty, standardErrors: uncertainty.unknowns.map(({ error }) => error) }),
+    ...(covariance && (isSmall || isNearBest(point, covariance)) && { estimated: { point, covariance } }),
+    ...(verdict?.kind === 'minimum' && adviceOn(problem)),
   };
+}
+
+function hiddenCount(problem: Problem): number {
+  return problem.n - listedCount(problem);
+}
+
+function isNearBest({ gradient, sizes }: FeasiblePoint, { triangle, dispersion }: Covariance): boolean {
+  const step = triangle.solve(gradient.map((slope) => slope / 2));
+  return (
+    inner(step, gradient) / 2 <= NEAR.errors * NEAR.errors * dispersion ||
+    step.every((change, j) => Math.abs(change) <= NEAR.unknowns * sizes.unknowns[j])
+  );
 }
 
 /**
@@ -112,18 +189,12 @@ function analyzePenalized(point: FeasiblePoint, weights: Float64Array | undefine
   const fit = LinearizedFit.of(point);
   if (!fit) return {};
   const residuals = Array.from(fit.residuals);
-  if (!weights || !fit.norms || point.normals.length > 0) return { residuals };
+  if (!weights || !fit.gram || point.normals.length > 0 || !isEstimation(point.problem)) return { residuals };
   const { x, problem, at } = point;
-  const free = [...x.keys()]
-    .filter((j) => x[j] !== 0 || weights[j] === 0)
-    .map((j) => x.map((_, i) => Number(i === j) / (fit.norms![j] || 1)));
-  const statistics = fitStatistics(
-    fit,
-    problem.fits?.() ?? [],
-    at,
-    fit.split(free).determined.length,
-    problem.n - listedCount(problem),
-  );
+  const held = [...x.keys()].filter((j) => x[j] === 0 && weights[j] !== 0).map((unknown) => ({ unknown }));
+  const gram = factored(fit.gram, held, scalesOf(point, fit.gram.norms));
+  if (!gram) return { residuals };
+  const statistics = fitStatistics(fit, problem.fits?.() ?? [], at, gram.triangle.rank, hiddenCount(problem));
   // The warnings would blame the model for the bias that the penalty is meant to have.
   return { residuals, fit: { ...statistics, warnings: [] } };
 }
@@ -131,8 +202,9 @@ function analyzePenalized(point: FeasiblePoint, weights: Float64Array | undefine
 /** The reciprocal of each unknown's natural unit: the change in it that costs about 1 in f. */
 function scalesOf(point: FeasiblePoint, norms?: Float64Array): Float64Array {
   const { x, problem, sizes } = point;
+  const curvatureAlong = (j: number): number => point.hessianTimes(x.map((_, i) => Number(i === j)))[j];
   return x.map((_, j) => {
-    const own = norms?.[j] || Math.sqrt(Math.abs(point.hessianTimes(x.map((_, i) => Number(i === j)))[j]));
+    const own = norms?.[j] || (x.length <= 2 * MAX_UNKNOWNS ? Math.sqrt(Math.abs(curvatureAlong(j))) : 0);
     const natural = Math.sqrt(sizes.objective) / sizes.unknowns[j];
     if (!(own > 1e-150 && own < Infinity)) return natural;
     // Along a constraint the curvature may come from any unknown, so none may count for next to nothing.

@@ -142,7 +142,7 @@ export interface Verdict {
   unknowns?: string[];
 }
 
-/** An unknown or a reported value. The error is infinite if the data leave it open, and NaN if it is on a bound. */
+/** An unknown or a reported value. The error is infinite if the data leave it open, and NaN if it is on a bound or held. */
 export interface Estimate {
   name: string;
   value: number;
@@ -153,6 +153,8 @@ export interface Estimate {
    */
   interval: [number, number];
   onBound?: boolean;
+  /** The active constraints fix it. */
+  held?: boolean;
 }
 
 export interface Uncertainty {
@@ -168,8 +170,6 @@ export interface Uncertainty {
   reports: Estimate[];
   /** An interval reaches this many errors to each side. */
   quantile: number;
-  /** n by n, within the directions that are determined and free. For a band: the variance of a curve is ∇ᵀC∇. */
-  covariance: number[][];
   /** The pairs beyond ±0.95, strongest first. */
   correlations: { between: [string, string]; value: number }[];
 }
@@ -214,7 +214,9 @@ export interface EndPointAnalysis {
   /** In the order of x: the errors of `uncertainty.unknowns`. */
   standardErrors?: number[];
   uncertainty?: Uncertainty;
-  /** Present for a sum of squares with more residuals than unknowns. */
+  /** How to get errors, for an objective that has none as it is written. */
+  advice?: string;
+  /** Present for a sum of more squares of data than it has unknowns. */
   fit?: FitStatistics;
   /** As written inside the squares, without their weights; or those of the equations. */
   residuals?: number[];

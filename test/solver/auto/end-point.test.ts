@@ -53,7 +53,7 @@ describe('the statistics of a straight line', () => {
   }
 
   it.each([4096, 4097, 10_001])('match the closed form with %i rows, which are factored in blocks', (m) => {
-    const source = `var a = 0  var b = 0  minimize sum((sin(i) + i/1000 - a - b*i)^2 for i in 1..${m})`;
+    const source = `var a = 0  var b = 0  minimize sum((uniform(1, i) + i/1000 - a - b*i)^2 for i in 1..${m})`;
     const { f, standardErrors } = run(objective(source), 'auto', { analyzes: true });
     const slopeError = Math.sqrt(((f / (m - 2)) * 12) / (m ** 3 - m));
     expect(standardErrors[1] / slopeError).toBeCloseTo(1, 9);
@@ -102,7 +102,7 @@ describe('with constraints', () => {
   });
 
   it('errors are those of the fit with the constraint solved for', () => {
-    const sum = (b) => `minimize sum((a*i + ${b}*sqrt(i) - sin(i))^2 for i in 1..9)`;
+    const sum = (b) => `minimize sum((a*i + ${b}*sqrt(i) - normal(1, i))^2 for i in 1..9)`;
     const [held, solved] = [
       `var a = 0 var b = 0 ${sum('b')} subject to a + b == 1`,
       `var a = 0 ${sum('(1 - a)')}`,
