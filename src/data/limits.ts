@@ -11,8 +11,11 @@ export const MAX_JSON_DEPTH = 50;
 
 export const MAX_DATA_LINES = 20_000_000;
 
-/** Numbers that are kept from one file: cells in use, entries of a matrix with its zeros, or pixels. */
+/** Numbers that are kept from one file: cells in use, or pixels. */
 export const MAX_CELLS = 50_000_000;
+
+/** The entries that a LIBSVM or Matrix Market file lists; also its rows, and its columns. */
+export const MAX_ENTRIES = 50_000_000;
 
 export const MAX_COLUMNS = 100_000;
 

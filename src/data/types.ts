@@ -56,6 +56,8 @@ export interface Table {
   width?: number;
   /** Every cell in row-major order, `rows` × `width`. Present only with `allCells`. */
   cells?: Float64Array;
+  /** In place of `cells`, for a large matrix that is mostly zeros. */
+  sparse?: SparseCells;
   /** By the same keys as `columns`. */
   labels?: Record<string, ColumnLabel>;
   /** How many rows `missing = skip` left out. */
@@ -121,4 +123,15 @@ export function columnOf({ rows, width, cells }: Grid, position: number): Float6
   const values = new Float64Array(rows);
   for (let row = 0; row < rows; row++) values[row] = cells[row * width + position];
   return values;
+}
+
+/** Compressed rows: row i has the entries from `starts[i]` up to `starts[i + 1]`, with rising columns. None is 0. */
+export interface SparseCells {
+  starts: Int32Array;
+  columns: Int32Array;
+  values: Float64Array;
+}
+
+export interface SparseGrid extends Omit<Grid, 'cells'> {
+  sparse: SparseCells;
 }

@@ -1,10 +1,11 @@
-/** Matrices in the sparse formats of Matrix Market and LIBSVM. Each is filled out with its zeros. */
+/** Matrices in the sparse formats of Matrix Market and LIBSVM. */
 import { quote } from '../cells';
 import { DataError } from '../data-error';
-import { allocateCells } from '../file';
-import { MAX_DATA_LINES } from '../limits';
+import { checkCells } from '../file';
+import { MAX_DATA_LINES, MAX_ENTRIES } from '../limits';
 import { overflows, readNumber } from '../numbers';
-import type { Grid } from '../types';
+import { EntryList } from '../sparse';
+import type { Grid, SparseGrid } from '../types';
 
 interface SplitLine {
   fields: string[];
@@ -27,7 +28,7 @@ export function isSparseMatrix(start: string): boolean {
   return isMatrixMarket(start) || LIBSVM_LINE.test(`${start.slice(0, 1 << 16)}\n`);
 }
 
-export function readSparseMatrix(path: string, text: string): Grid {
+export function readSparseMatrix(path: string, text: string): Grid | SparseGrid {
   return isMatrixMarket(text) ? readMatrixMarket(path, text) : readLibsvm(path, text);
 }
 
@@ -48,7 +49,7 @@ function numberAt(path: string, field: string, line: number): number {
   return value;
 }
 
-function readMatrixMarket(path: string, text: string): Grid {
+function readMatrixMarket(path: string, text: string): Grid | SparseGrid {
   const fail = (reason: string, line?: number): never => {
     throw new DataError(reason, path, line);
   };
@@ -76,12 +77,15 @@ function readMatrixMarket(path: string, text: string): Grid {
     );
   const mirror = symmetry === 'general' ? 0 : symmetry === 'symmetric' ? 1 : -1;
   if (mirror && rows !== width) fail('A symmetric matrix must be square.', sizes.line);
-  const cells = allocateCells(path, rows, width);
+  if (isDense) checkCells(path, rows, width);
+  else if (stated > MAX_ENTRIES) fail(`It has ${stated} entries; the limit is ${MAX_ENTRIES}.`, sizes.line);
+  checkSides(path, rows, width, sizes.line);
 
   // An array is stored by columns, and a symmetric one from the diagonal down.
   const top = (column: number): number => (mirror ? column + Number(mirror < 0) : 0);
   const expected = !isDense ? stated : mirror ? (rows * (rows + mirror)) / 2 : rows * width;
   const fieldCount = isDense ? 1 : field === 'pattern' ? 2 : 3;
+  const entries = new EntryList(path, mirror ? 2 * expected : expected);
   let [count, i, j] = [0, top(0) - 1, 0];
   for (const { fields, line } of lines) {
     if (++count > expected) fail(`The file has more than the ${expected} entries that it announces.`, line);
@@ -92,39 +96,39 @@ function readMatrixMarket(path: string, text: string): Grid {
     if (!(Number.isInteger(i) && Number.isInteger(j) && i >= 0 && j >= 0 && i < rows && j < width))
       fail(`The matrix has no entry (${fields[0]}, ${fields[1]}): it is ${rows} × ${width}.`, line);
     const value = fieldCount === 2 ? 1 : numberAt(path, fields[fieldCount - 1], line);
-    cells[i * width + j] += value;
-    if (mirror && i !== j) cells[j * width + i] += mirror * value;
+    entries.add(i, j, value);
+    if (mirror && i !== j) entries.add(j, i, mirror * value);
   }
   if (count < expected)
     fail(`The file announces ${expected} entries and has ${count}. It may have been cut short.`);
-  return { rows, width, cells };
+  return entries.toMatrix(rows, width, (held, value) => held + value);
 }
 
 /** The label is column 1, and the features follow. They count from 0 if one has that number. */
-function readLibsvm(path: string, text: string): Grid {
-  const visit = (
-    take: (row: number, feature: number | undefined, value: string, line: number) => void,
-  ): number => {
-    let row = 0;
-    for (const { fields, line } of linesOf(path, text, '#')) {
-      take(row, undefined, fields[0], line);
-      for (const pair of fields.slice(1)) {
-        const [, feature, value] = /^(\d+|qid):(.*)$/.exec(pair) ?? [];
-        if (!feature) throw new DataError(`${quote(pair)} is not of the form index:value.`, path, line);
-        if (feature !== 'qid') take(row, Number(feature), value, line);
-      }
-      row++;
+function readLibsvm(path: string, text: string): Grid | SparseGrid {
+  const LABEL = -1;
+  const entries = new EntryList(path, Math.ceil(text.length / 2));
+  let [rows, lowest, highest] = [0, 1, 0];
+  for (const { fields, line } of linesOf(path, text, '#')) {
+    entries.add(rows, LABEL, numberAt(path, fields[0], line));
+    for (let k = 1; k < fields.length; k++) {
+      const pair = fields[k];
+      if (pair.startsWith('qid:')) continue;
+      if (!/^\d+:/.test(pair)) throw new DataError(`${quote(pair)} is not of the form index:value.`, path, line);
+      const feature = parseInt(pair);
+      lowest = Math.min(lowest, feature);
+      highest = Math.max(highest, feature);
+      checkSides(path, rows + 1, highest - lowest + 2, line);
+      entries.add(rows, feature, numberAt(path, pair.slice(pair.indexOf(':') + 1), line));
     }
-    return row;
-  };
-  let [lowest, highest] = [1, 0];
-  const rows = visit((_, feature) => {
-    if (feature !== undefined) [lowest, highest] = [Math.min(lowest, feature), Math.max(highest, feature)];
-  });
-  const width = highest - lowest + 2;
-  const cells = allocateCells(path, rows, width);
-  visit((row, feature, value, line) => {
-    cells[row * width + (feature === undefined ? 0 : feature - lowest + 1)] = numberAt(path, value, line);
-  });
-  return { rows, width, cells };
+    rows++;
+  }
+  entries.renumberColumns((feature) => (feature === LABEL ? 0 : feature - lowest + 1));
+  return entries.toMatrix(rows, highest - lowest + 2, (_, value) => value);
+}
+
+function checkSides(path: string, rows: number, width: number, line: number): void {
+  if (Math.max(rows, width) <= MAX_ENTRIES) return;
+  const side = rows > width ? `${rows} rows` : `${width} columns`;
+  throw new DataError(`The matrix would have ${side}; the limit is ${MAX_ENTRIES}.`, path, line);
 }

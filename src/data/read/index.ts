@@ -8,11 +8,13 @@ import { isSparseMatrix, readSparseMatrix } from '../formats/matrix';
 import type { Host } from '../host';
 import { HEAD_BYTES } from '../limits';
 import { formatOf } from '../signatures';
+import { entryAt } from '../sparse';
 import {
   columnName,
   columnNumber,
   columnOf,
   type Grid,
+  type SparseGrid,
   type Table,
   type TableOptions,
   type TableRequest,
@@ -28,14 +30,14 @@ export function readData(request: TableRequest, host: Host): Table {
 }
 
 /** Undefined for a matrix that is written as a table. */
-function readGrid(path: string, format: 'matrix' | 'image', host: Host): Grid | undefined {
+function readGrid(path: string, format: 'matrix' | 'image', host: Host): Grid | SparseGrid | undefined {
   if (format === 'image') return readImage(path, readBytes(path, host));
   const start = readBytes(path, host, HEAD_BYTES);
   const isSparse = formatOf(path, start) === 'text' && isSparseMatrix(toText(start));
   return isSparse ? readSparseMatrix(path, toText(readBytes(path, host))) : undefined;
 }
 
-function withColumns(grid: Grid, { path, columns: keys }: TableRequest): Table {
+function withColumns(grid: Grid | SparseGrid, { path, columns: keys }: TableRequest): Table {
   const { width } = grid;
   const column = (key: string): Float64Array => {
     const number = columnNumber(key) ?? NaN;
@@ -44,7 +46,8 @@ function withColumns(grid: Grid, { path, columns: keys }: TableRequest): Table {
         `There is no ${number ? columnName(key) : `column named "${key}"`}: the columns are numbered 1 to ${width}.`,
         path,
       );
-    return columnOf(grid, number - 1);
+    if ('cells' in grid) return columnOf(grid, number - 1);
+    return Float64Array.from({ length: grid.rows }, (_, row) => entryAt(grid.sparse, row, number - 1));
   };
   return { ...grid, columns: Object.fromEntries(keys.map((key) => [key, column(key)])) };
 }
