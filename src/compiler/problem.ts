@@ -56,6 +56,8 @@ export interface Problem {
   readonly hasKinkedConstraints?: boolean;
   /** One of `Objective.constants`, with a matrix column after column. It leaves the arena as it was. */
   constant?(name: string): ArrayValue;
+  /** Those of them that `constant` does not give. */
+  readonly sparseConstants?: ReadonlyMap<string, SparseConstant>;
   /** Each `fit`, or else each hand-written sum of squares over a table. It leaves the arena as it was. */
   fits?(): FitData[];
   /** If a fit has a family: the same rows as `structure` has, with the Jacobian whose JᵀJ is the expected information. */
@@ -77,6 +79,15 @@ export interface StatisticalForm {
   readonly fitsData: boolean;
   /** f has the terms of a log-likelihood, or of a negative one if it is minimized. */
   readonly isLikelihood: boolean;
+}
+
+/** A matrix that is made of a sparse table. Rows and columns count from 0. */
+export interface SparseConstant {
+  readonly rows: number;
+  readonly columns: number;
+  loadProduct(isTransposed: boolean): (v: Vector, result: Vector) => void;
+  loadRow(isTransposed: boolean): (row: number, result: Vector) => void;
+  loadElement(): (row: number, column: number) => number;
 }
 
 export interface OutsideCalls {

@@ -1,15 +1,19 @@
+import { entryAt } from '../data/sparse';
 import { columnNumber, plainKey } from '../data/types';
 import { writtenName } from './algorithm';
 import { compute, type Computed } from './computed';
 import type { IndexRange } from './element-name';
 import { isHidden } from './expression-builder';
 import type { Arguments, Axis, Definition, Expression, Range, Span, Tables } from './model';
+import { freeNames } from './operands';
 import { rangeLength, scalarFunctions, scalarOperators } from './scalar-functions';
 import { withSizes } from './size-messages';
 import { SourceError } from './source-error';
 
 /** The most unknowns of an objective, and the most elements of an array. */
 export const MAX_ELEMENTS = 100_000_000;
+
+const MAX_FILLED = 1_000_000;
 
 /** The value needs the unknowns, a data file or more steps than the caller gave. */
 export class NotComputable extends Error {}
@@ -55,6 +59,7 @@ export class Interpreter {
   private readonly arrays = new Map<string, Filled>();
   private readonly shapes = new Map<string, IndexRange[]>();
   private layout?: VariableLayout[];
+  private readonly hasSparseTable: boolean;
   private steps = 0;
 
   constructor(
@@ -63,6 +68,7 @@ export class Interpreter {
   ) {
     this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
     this.values = new Map(Object.entries(inputs.arguments));
+    this.hasSparseTable = Object.values(inputs.tables ?? {}).some(({ sparse }) => sparse);
   }
 
   variables(): VariableLayout[] {
@@ -79,8 +85,16 @@ export class Interpreter {
     return (this.layout = layout);
   }
 
-  /** The bounds of a list, an array or a variable. */
+  /** The bounds of a list, an array or a variable, which must fit in memory. */
   shape(name: string): IndexRange[] {
+    const shape = this.extent(name);
+    const { kind, span } = this.definitions.get(name)!;
+    if (kind !== 'table') refuseHuge(`'${name}'`, elementCount(shape), span);
+    return shape;
+  }
+
+  /** The same, of any size. */
+  extent(name: string): IndexRange[] {
     let shape = this.shapes.get(name);
     if (shape) return shape;
     const definition = this.definitions.get(name) as Exclude<Definition, { kind: 'value' | 'function' }>;
@@ -92,7 +106,6 @@ export class Interpreter {
       definition.kind === 'list'
         ? [{ from: 1, length: definition.items.length }]
         : definition.axes.map((axis) => this.bounds(name, axis));
-    refuseHuge(`'${name}'`, elementCount(shape), definition.span);
     this.shapes.set(name, shape);
     return shape;
   }
@@ -217,12 +230,20 @@ export class Interpreter {
   }
 
   private element({ name, indices, span }: OfKind<'element', Expression>, locals: Locals): number {
-    const position = this.shape(name).reduce(
+    const definition = this.definitions.get(name);
+    const shape = this.hasSparseTable ? this.extent(name) : this.shape(name);
+    const position = shape.reduce(
       (outer, bounds, axis) => outer * bounds.length + this.position(name, indices[axis], bounds, locals),
       0,
     );
-    const definition = this.definitions.get(name);
-    if (definition?.kind === 'table') return this.table(name).cells![position];
+    if (definition?.kind === 'table') {
+      const { cells, sparse, width = 1 } = this.table(name);
+      return sparse ? entryAt(sparse, Math.floor(position / width), position % width) : cells![position];
+    }
+    if (definition?.kind === 'array' && this.isFormula(definition)) {
+      const at = definition.axes.map(({ index }, axis) => [index, this.evaluate(indices[axis], locals)]);
+      return this.evaluate(definition.body, Object.fromEntries(at));
+    }
     if (definition?.kind === 'list') return this.evaluate(definition.items[position]);
     if (definition?.kind === 'variable') return this.unknown(name, position);
     const { elements, filled } = this.array(name);
@@ -235,6 +256,17 @@ export class Interpreter {
         span,
       );
     return elements[position];
+  }
+
+  /** A matrix that is made of a sparse one is too large to fill. */
+  private isFormula(array: OfKind<'array', Definition>): boolean {
+    const { name, axes, body } = array;
+    return (
+      this.hasSparseTable &&
+      axes.length > 1 &&
+      elementCount(this.extent(name)) > MAX_FILLED &&
+      !freeNames(body).has(name)
+    );
   }
 
   private array(name: string): Filled {

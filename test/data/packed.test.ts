@@ -35,6 +35,20 @@ describe('a matrix', () => {
     expect(grid(content, 'matrix')).toEqual([row]);
   });
 
+  test.each([
+    [
+      market('coordinate real skew-symmetric', '900 900 5\n900 2 4\n3 2 1\n900 2 1\n5 4 1\n5 4 -1\n'),
+      [-1, -5, 1, 5],
+    ],
+    [`0\n0 899:9 899:-5 2:-1\n0 1:1\n${'0 7:0\n'.repeat(896)}0 1:5`, [-1, -5, 1, 5]],
+  ])('is held by its entries if it is large and mostly zeros, case %#', (content, values) => {
+    const { cells, sparse, ...read } = table(content, [2], { format: 'matrix' });
+    expect([read.rows, read.width, cells]).toEqual([900, 900, undefined]);
+    expect([...sparse.starts.slice(0, 5), ...sparse.starts.slice(-2)]).toEqual([0, 0, 2, 3, 3, 3, 4]);
+    expect([[...sparse.columns], [...sparse.values]]).toEqual([[2, 899, 1, 1], values]);
+    expect(read.values[0].flatMap((value, row) => (value ? [row, value] : []))).toEqual([2, 1, 899, 5]);
+  });
+
   test('is mirrored if it is symmetric', () => {
     expect(grid(market('coordinate pattern symmetric', '2 2 2\n1 1\n2 1\n'), 'matrix')).toEqual([
       [1, 1],
@@ -55,8 +69,10 @@ describe('a matrix', () => {
     [market('coordinate complex general', '1 1 1\n1 1 1 0\n'), 1, 'only real'],
     [market('coordinate real general', '2 2 1\n3 1 1\n'), 4, 'no entry (3, 1)'],
     [market('coordinate real general', '2 2 2\n1 1 1\n'), undefined, 'cut short'],
-    [market('coordinate real general', '100000 100000 0\n'), undefined, 'the limit is'],
-    ['1 1:2\n1 999999999:1\n', undefined, 'the limit is'],
+    [market('array real general', '100000 100000\n'), undefined, 'the limit is'],
+    [market('coordinate real general', '100000 100000 60000000\n'), 3, '60000000 entries; the limit is'],
+    [market('coordinate real general', '60000000 2 0\n'), 3, '60000000 rows; the limit is'],
+    ['1 1:2\n1 999999999:1\n', 2, 'the limit is'],
     ['1 1:2\n1 2\n', 2, 'index:value'],
     ['1,2\n3\n4,5\n', 2, 'every entry'],
     ['1,'.repeat(MAX_COLUMNS) + '1', undefined, 'the limit is'],

@@ -1,10 +1,11 @@
-import { homeOf, isConstant, type GraphNode, type Store } from '../ir/node';
+import { homeOf, isConstant, isSearch, type GraphNode, type SearchOp, type Store } from '../ir/node';
 import { postorder } from '../ir/traverse';
 import { type ElementaryName, isElementary } from '../../math/operations';
 import { inlineMath, mathFunction } from '../../math';
 import { type Code, control, f64, f64x2, i32, i32x4, TWO_TO_52, v128 } from '../../wasm/instructions';
 import type { Callable, ModuleBuilder } from '../../wasm/module';
 import { operations } from './operations';
+import { searchFunction } from './search';
 import { type ProgramWriter, PARAMETERS, type StorageLocation } from './writer';
 
 /** How the body of a fast loop reaches memory. */
@@ -117,6 +118,7 @@ export class CodeBlock {
     let code: Code;
     if (op === 'input') code = v128.loadSplat(writer.framePointer, writer.slot(node.name));
     else if (node.store) code = this.fast?.load(node, this) ?? this.gather(node.store, node.args[0]);
+    else if (isSearch(op)) code = this.search(op, node.args);
     else
       code = operations[op as keyof typeof operations](
         node.args.map((arg) => this.known(arg)),
@@ -128,6 +130,16 @@ export class CodeBlock {
   private gather(store: Store, position: GraphNode): Code {
     const first = v128.loadSplat(this.clampedAddress(store, position, 0));
     return this.lanes.length === 1 ? first : v128.loadLane(this.clampedAddress(store, position, 1), first, 1);
+  }
+
+  private search(op: SearchOp, operands: readonly GraphNode[]): Code {
+    const [first, second] = this.lanes.map((lane) =>
+      searchFunction(
+        this.writer.module,
+        op,
+      )(...operands.map((operand) => f64x2.lane(this.known(operand), lane))),
+    );
+    return second ? f64x2.withLane(f64x2.splat(first), 1, second) : f64x2.splat(first);
   }
 
   private elementary(op: ElementaryName, node: GraphNode): void {

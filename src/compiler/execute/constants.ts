@@ -1,7 +1,8 @@
+import { firstFrom } from '../../data/sparse';
 import type { Environment } from './executable';
 import { TooLarge } from '../ir/graph';
 import { linearForm } from '../ir/linear';
-import { countOf, type GraphNode, type Store } from '../ir/node';
+import { countOf, type GraphNode, isSearch, type SearchOp, type Store } from '../ir/node';
 import { longest } from '../ir/turns';
 import type { OperationName } from '../../math/operations';
 import { valueFunction } from '../../math/values';
@@ -117,11 +118,24 @@ export class ConstantEvaluator {
       });
       return () => ((total = 0), run(), total);
     }
+    if (isSearch(op)) return this.search(op, args);
     const [a, b = () => 0, c] = args.map((arg) => this.build(arg));
     if (op === 'select') return () => (a() ? b() : c());
     if (op === 'product' || op === 'minimum' || op === 'counter') throw new Opaque();
     const operation = valueFunction(op as OperationName);
     return () => operation(a(), b());
+  }
+
+  private search(op: SearchOp, args: readonly GraphNode[]): NumberReader {
+    const [from, to, column, ...addresses] = args.map((arg) => this.build(arg));
+    const [columns, values] = addresses.map((address) => address() / 8);
+    return () => {
+      const { doubles } = this.environment.arena;
+      const [end, wanted] = [to(), column()];
+      const place = firstFrom(doubles, wanted, columns + from(), columns + end) - columns;
+      if (op === 'place') return place;
+      return place < end && doubles[columns + place] === wanted ? doubles[values + place] : 0;
+    };
   }
 
   contentsOf(store: Store): Float64Array {

@@ -4,6 +4,7 @@ import {
   countOf,
   isCondition,
   isReduction,
+  isSearch,
   isStore,
   type GraphItem,
   type GraphNode,
@@ -31,7 +32,8 @@ export function tabulate(graph: Graph, program: GraphProgram, axes: number): Gra
     if (!chosen.has(node) || isCondition(node) || loops.length > axes) return undefined;
     const counts = loops.map(countOf);
     // A whole number may be a position, which must stay in the open.
-    if (counts.some((count) => node.whole || count.active || count.loops.length > 0)) return undefined;
+    const isPosition = node.whole && node.op !== 'place';
+    if (counts.some((count) => isPosition || count.active || count.loops.length > 0)) return undefined;
     const { index, count } =
       loops.length === 1 ? { index: loops[0], count: counts[0] } : turnsOf(graph, loops);
     const store = graph.store({
@@ -69,7 +71,7 @@ function slowConstants(items: readonly GraphItem[]): Set<GraphNode> {
     const { op, loops, args } = item;
     // A table of two indices may not fit in the cache, and is then slower than a division.
     const divides = (op === 'div' && loops.length === 1) || (op === 'sqrt' && loops.length <= 1);
-    const own = isElementary(op) || isReduction(item) || divides;
+    const own = isElementary(op) || isReduction(item) || isSearch(op) || divides;
     if (own || args.some((arg) => slow.has(arg) && arg.loops.length === loops.length)) slow.add(item);
   }
   return slow;

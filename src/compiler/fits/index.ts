@@ -42,7 +42,7 @@ export class FitPrograms {
       !node.active &&
       node.loops.length === 1 &&
       node.loops[0] === counter &&
-      this.lowered.nameOf(node.store) !== undefined &&
+      this.lowered.nameOf(node) !== undefined &&
       !postorder([node], ({ args }) => args).some((part) => this.names().includes(part));
     return postorder([model], (node) => (isPredictor(node) ? [] : node.args)).filter(isPredictor);
   });
@@ -99,7 +99,7 @@ export class FitPrograms {
     const { observed, model, where, complete, sigma, weight, scale, uncertain, residual } = this.fit;
     const rows = this.rowCount(environment);
     const series = (node: GraphNode, fallback: string): Series => {
-      const source = this.lowered.nameOf(node.store);
+      const source = this.lowered.nameOf(node);
       const label = source?.table === undefined ? undefined : tables[source.table].labels?.[source.name];
       return {
         name: source ? columnName(source.name) : fallback,
@@ -118,7 +118,7 @@ export class FitPrograms {
     }
     const predictors = this.predictors().map((node) => series(node, ''));
     const coded = this.names().map((node): CodedColumn => {
-      const { table, name: key } = this.lowered.nameOf(node.store)!;
+      const { table, name: key } = this.lowered.nameOf(node)!;
       const { codings } = objective.definitions.find(({ name }) => name === table) as TableDefinition;
       const { name, values } = series(node, '');
       return { name, coding: codings![key], codes: values };
@@ -204,14 +204,12 @@ export class FitPrograms {
   }
 
   private reads(table: string): boolean {
-    return itemsOf({ value: this.fit.observed }).some(
-      (item) => isStore(item) && this.lowered.nameOf(item)?.table === table,
-    );
+    return itemsOf({ value: this.fit.observed }).some((item) => this.lowered.nameOf(item)?.table === table);
   }
 
   /** Such as `log(y)`. */
   private describe({ op, args }: GraphNode): string {
-    const source = args.length === 1 ? this.lowered.nameOf(args[0].store) : undefined;
+    const source = args.length === 1 ? this.lowered.nameOf(args[0]) : undefined;
     return source ? `${op}(${columnName(source.name)})` : 'observed';
   }
 

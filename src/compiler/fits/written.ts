@@ -1,6 +1,6 @@
 // Finds the data and the model in a sum of squares that is written by hand.
 import type { Graph } from '../ir/graph';
-import { isStore, type GraphNode } from '../ir/node';
+import type { GraphNode } from '../ir/node';
 import { itemsOf } from '../ir/traverse';
 import type { LoweredFit, LoweredObjective } from '../lower/objective';
 import type { SumOfSquares } from '../structure/squares';
@@ -12,7 +12,7 @@ const MAX_SUMMANDS = 100;
 export function writtenFits(lowered: LoweredObjective, { terms }: SumOfSquares): LoweredFit[] {
   const { graph } = lowered;
   const readsTable = (node: GraphNode): boolean =>
-    itemsOf({ value: node }).some((item) => isStore(item) && lowered.nameOf(item)?.table !== undefined);
+    itemsOf({ value: node }).some((item) => lowered.nameOf(item)?.table !== undefined);
   const sums = terms.filter(({ loops }) => loops.length === 1);
   return (sums.length > MAX_FITS ? [] : sums).flatMap(({ node, weight, loops: [counter], guard }) => {
     const [factor, difference] = withoutFactors(graph, node);

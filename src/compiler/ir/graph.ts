@@ -5,10 +5,12 @@ import {
   IDENTITIES,
   isConstant,
   isReduction,
+  isSearch,
   type GraphNode,
   operationOf,
   type Op,
   type ReductionOp,
+  type SearchOp,
   type Store,
   Trait,
 } from './node';
@@ -57,7 +59,11 @@ export class Graph implements Algebra<GraphNode> {
   }
 
   load(store: Store, position: GraphNode, pins: readonly GraphNode[] = []): GraphNode {
-    return this.intern('load', [position, ...pins], { store });
+    return this.intern('load', [position, ...pins], { store, whole: store.whole });
+  }
+
+  search(op: SearchOp, args: readonly GraphNode[]): GraphNode {
+    return this.intern(op, args, { whole: op === 'place' });
   }
 
   reduce(op: ReductionOp, counter: GraphNode, body: GraphNode): GraphNode {
@@ -99,6 +105,7 @@ export class Graph implements Algebra<GraphNode> {
     if (store === node.store && args.every((arg, i) => arg === node.args[i])) return node;
     if (store) return this.load(store, args[0], args.slice(1));
     if (node.op === 'counter') return this.counter(args[0], node.value);
+    if (isSearch(node.op)) return this.search(node.op, args);
     if (isReduction(node)) return this.reduce(node.op as ReductionOp, args[0], args[1]);
     return this.op(node.op as OperationName, ...args);
   }
@@ -185,8 +192,9 @@ function traitsOf(node: GraphNode, sources: readonly GraphNode[]): number {
   const inherited = sources.reduce((traits, source) => traits | source.traits, 0);
   if (store) {
     const computed = store.external ? 0 : active ? Trait.kinked : Trait.singularConstant;
-    return (inherited & Trait.pinned) | computed | (args.length > 1 ? Trait.pinned : 0);
+    return (inherited & (Trait.pinned | Trait.sparse)) | computed | (args.length > 1 ? Trait.pinned : 0);
   }
+  if (isSearch(op)) return (inherited & Trait.pinned) | Trait.sparse;
   const own = isReduction(node) ? Trait.reduces : 0;
   if (args.length === 0 || op === 'sum' || operationOf(op)?.regular) return inherited | own;
   if (op === 'div' && !args[1].active)

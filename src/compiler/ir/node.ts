@@ -10,7 +10,10 @@ export type ReductionOp = 'sum' | 'product' | 'maximum' | 'minimum';
 
 export const IDENTITIES: Record<ReductionOp, number> = { sum: 0, product: 1, maximum: 0, minimum: Infinity };
 
-export type Op = 'constant' | 'truth' | 'input' | 'counter' | 'load' | ReductionOp | OperationName;
+/** In a row of a sparse matrix: the value in a column, and the place of the first entry at or after a column. */
+export type SearchOp = 'entry' | 'place';
+
+export type Op = 'constant' | 'truth' | 'input' | 'counter' | 'load' | SearchOp | ReductionOp | OperationName;
 
 export interface GraphNode {
   readonly id: number;
@@ -20,6 +23,7 @@ export interface GraphNode {
    * load: [position, ...pins]. The position counts from 0 and is clamped to the store, so a load is always
    * safe. Pins tie a recurrence's loads of itself to the loops that fill it.
    * reduction: [counter, body].
+   * search: [the row's first place, the next row's, column, the address of the columns, that of the values].
    */
   readonly args: readonly GraphNode[];
   /** Of a constant or a truth; for a counter, its depth of nesting, from 1. */
@@ -45,6 +49,8 @@ export const Trait = {
   singularConstant: 2,
   reduces: 4,
   pinned: 8,
+  /** It searches a sparse matrix. */
+  sparse: 16,
 } as const;
 
 export interface Write {
@@ -65,6 +71,8 @@ export interface Store {
   readonly external?: string;
   /** It only saves time, and a program that finds it too large can do without. */
   readonly dispensable?: boolean;
+  /** It holds only whole numbers. */
+  readonly whole?: boolean;
 }
 
 /** What one call computes. */
@@ -79,13 +87,17 @@ export function isStore(item: GraphItem): item is Store {
   return 'writes' in item;
 }
 
-/** Undefined for a leaf, a load or a reduction. */
+/** Undefined for a leaf, a load, a search or a reduction. */
 export function operationOf(op: Op): Basic | Elementary | undefined {
   return OPERATIONS[op as OperationName];
 }
 
 export function isReduction({ op }: GraphNode): boolean {
   return op === 'sum' || op === 'product' || op === 'maximum' || op === 'minimum';
+}
+
+export function isSearch(op: Op): op is SearchOp {
+  return op === 'entry' || op === 'place';
 }
 
 export function isCondition({ op }: GraphNode): boolean {
@@ -107,4 +119,9 @@ export function depthOf(node: GraphNode): number {
 
 export function countOf(counter: GraphNode): GraphNode {
   return counter.args[0];
+}
+
+/** Whether a loop takes the entries of a sparse row, and not every index of a range. */
+export function isOverEntries(counter: GraphNode): boolean {
+  return (countOf(counter).traits & Trait.sparse) !== 0;
 }

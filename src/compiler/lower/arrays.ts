@@ -23,6 +23,8 @@ export interface Indexed {
   fault?: FaultCondition;
   /** Set while its own formula is lowered. */
   filling?: Omit<Write, 'value'>;
+  /** It holds cells of a sparse matrix, so its formula is written out at each use, and its store is not read. */
+  isFormula?: boolean;
 }
 
 export interface Subscript {

@@ -7,7 +7,7 @@ import { countOf, type GraphNode, Trait } from '../ir/node';
 import { codeLength, substitution } from '../ir/traverse';
 import { type Indexed, lowerElement, lowerFill, sizeOf } from './arrays';
 import { binding, type LoweringContext, lowerBranch, outermost } from './context';
-import { ExpressionLowering } from './expressions';
+import { ExpressionLowering, type TableKinds } from './expressions';
 import { inputName } from './inputs';
 import { sumOver } from './reductions';
 
@@ -26,8 +26,8 @@ export class BatchLowering extends ExpressionLowering {
   /** Of each marked range. */
   private readonly counts: GraphNode[];
 
-  constructor(objective: Objective, values: Arguments, tablesWithGaps: ReadonlySet<string>) {
-    super(objective, values, tablesWithGaps);
+  constructor(objective: Objective, values: Arguments, kinds: TableKinds) {
+    super(objective, values, kinds);
     this.counts = objective.samples!.map((range) => this.countOf(range, outermost(this.graph)));
   }
 
@@ -70,7 +70,7 @@ export class BatchLowering extends ExpressionLowering {
   ): GraphNode | undefined {
     const { graph } = this;
     const array = this.definitions.get(name)!;
-    if (array.kind !== 'array' || freeNames(array.body).has(name)) return undefined;
+    if (array.kind !== 'array' || freeNames(array.body).has(name) || this.isSparse(name)) return undefined;
     const nodes = indices.map((index) => this.number(index, context));
     const picked = nodes.filter(({ loops }) => loops.some((loop) => countOf(loop) === this.size));
     if (picked.length === 0) return undefined;
@@ -109,7 +109,8 @@ export class BatchLowering extends ExpressionLowering {
  * share one pass, in which the processor waits for all of them at once.
  */
 function sumByGroups(graph: Graph, counter: GraphNode, term: GraphNode): GraphNode {
-  if (counter.value > 1 || !(term.traits & Trait.reduces) || codeLength([term]) > MAX_LENGTH)
+  const hasFullRows = term.traits & Trait.reduces && !(term.traits & Trait.sparse);
+  if (counter.value > 1 || !hasFullRows || codeLength([term]) > MAX_LENGTH)
     return sumOver(graph, counter, term);
   const groups = graph.op('floor', graph.div(countOf(counter), graph.constant(GROUP)));
   const times = (node: GraphNode): GraphNode => graph.mul(graph.constant(GROUP), node);

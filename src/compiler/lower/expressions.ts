@@ -1,8 +1,9 @@
-import type { Arguments, Definition, Expression, Objective } from '../../language/model';
+import { cached } from '../../data/cached';
+import type { Arguments, Definition, Expression, Objective, Span } from '../../language/model';
 import { withSizes } from '../../language/size-messages';
 import { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
-import { isConstant, type GraphNode, type Store } from '../ir/node';
+import { isConstant, type GraphNode, type Store, Trait } from '../ir/node';
 import { rewriter } from '../ir/traverse';
 import { applyBuiltin, arithmetic, comparison, power } from '../../math/builtins';
 import { checkedStep, type Indexed, lowerElement, sizeOf } from './arrays';
@@ -13,7 +14,15 @@ import { KINK_WIDTH, KINKED, rounded } from './rounded-kinks';
 import { asCondition, asNumber, powerOfParameters } from './operations';
 import { lowerReduction } from './ranges';
 import { MIN_REROLLED_TERMS, rerolledSum } from './reroll';
+import { SparseMatrix } from './sparse-matrix';
 import { StoredArrays } from './stored-arrays';
+
+/** The tables that the IR depends on by more than their sizes. */
+export interface TableKinds {
+  /** They have missing cells. */
+  withGaps: string[];
+  sparse: string[];
+}
 
 /** Turns the expressions of one objective into IR. Functions are written out where they are called. */
 export class ExpressionLowering {
@@ -24,6 +33,9 @@ export class ExpressionLowering {
   readonly fixed = new Set<string>();
   /** The tables of written-out sums, which a run must copy into its memory. */
   readonly numbers: Float64Array[] = [];
+  /** The sparse tables that are read, and the sums that read one, innermost first. */
+  readonly sparse = new Map<string, SparseMatrix>();
+  readonly sparseSums = new Map<GraphNode, Span>();
   private readonly dimension: GraphNode;
   protected readonly definitions: Map<string, Definition>;
   private readonly shared = new Map<string, { node: GraphNode; fault: FaultCondition }>();
@@ -31,8 +43,7 @@ export class ExpressionLowering {
   constructor(
     { definitions }: Objective,
     private readonly values: Arguments,
-    /** The tables that have missing cells. */
-    private readonly tablesWithGaps: ReadonlySet<string>,
+    private readonly kinds: TableKinds,
   ) {
     this.definitions = new Map(definitions.map((definition) => [definition.name, definition]));
     this.arrays = new StoredArrays(this.graph, this.definitions, this.number.bind(this));
@@ -83,7 +94,9 @@ export class ExpressionLowering {
       case 'name':
         return context.locals.get(expression.name) ?? this.named(expression.name, context);
       case 'element':
-        return element(this.arrays.array(expression.name), expression.indices);
+        return this.isSparse(expression.name)
+          ? this.sparseElement(expression, context)
+          : element(this.arrays.array(expression.name), expression.indices);
       case 'rows':
         return graph.input(inputName[expression.across ? 'width' : 'rows'](expression.table), true);
       case 'cell':
@@ -105,13 +118,8 @@ export class ExpressionLowering {
         const [left, right] = [number(expression.left), number(expression.right)];
         const table = left.store && this.arrays.names.get(left.store)?.table;
         // That is how a fit asks whether a cell is there.
-        if (
-          table !== undefined &&
-          left === right &&
-          expression.operator === '==' &&
-          !this.tablesWithGaps.has(table)
-        )
-          return graph.truth(true);
+        const isThere = table === undefined ? left.op === 'entry' : !this.kinds.withGaps.includes(table);
+        if (isThere && left === right && expression.operator === '==') return graph.truth(true);
         return comparison(graph, expression.operator, left, right);
       }
       case 'builtin': {
@@ -140,9 +148,11 @@ export class ExpressionLowering {
           step: step ? number(step) : graph.one,
           span: (step ?? to).span,
         };
-        return lowerReduction(context, expression.kind, range, (inner) =>
+        const total = lowerReduction(context, expression.kind, range, (inner) =>
           this.number(expression.body, inner),
         );
+        if (total.traits & Trait.sparse) this.sparseSums.set(total, expression.span);
+        return total;
       }
       case 'index': {
         const { title, value, length } = expression;
@@ -160,6 +170,34 @@ export class ExpressionLowering {
         return this.lower(expression.value, context);
       }
     }
+  }
+
+  protected isSparse(name: string): boolean {
+    return this.arrays.array(name).isFormula || this.kinds.sparse.includes(name);
+  }
+
+  private sparseElement(
+    { name, indices }: Expression & { kind: 'element' },
+    context: LoweringContext,
+  ): GraphNode {
+    const { graph } = this;
+    const { axes } = this.arrays.array(name);
+    const steps = indices.map((index, axis) =>
+      checkedStep(context, name, axes[axis], { value: this.number(index, context), span: index.span }),
+    );
+    const definition = this.definitions.get(name)!;
+    if (definition.kind === 'array') {
+      const nodes = steps.map((step, axis) => canonical(graph, graph.add(axes[axis].from, step)));
+      return this.writtenOut(
+        name,
+        axes.map(({ index }) => index),
+        definition.body,
+        nodes,
+        context,
+      );
+    }
+    const { byRows } = cached(this.sparse, name, () => new SparseMatrix(graph, name));
+    return byRows.search('entry', steps[0], steps[1]);
   }
 
   private chain({ first, rest }: Expression & { kind: 'chain' }, context: LoweringContext): GraphNode {

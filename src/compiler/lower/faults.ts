@@ -2,7 +2,7 @@ import type { Span } from '../../language/model';
 import { SourceError } from '../../language/source-error';
 import type { Graph } from '../ir/graph';
 import { countOf, isConstant, type GraphNode } from '../ir/node';
-import { substitution } from '../ir/traverse';
+import { postorder, substitution } from '../ir/traverse';
 import { restrict, sumOver } from './reductions';
 
 /** The ways in which evaluating an expression can be an error. Its shape follows the expression's. */
@@ -59,15 +59,36 @@ export function guardedFault(graph: Graph, condition: GraphNode, fault: FaultCon
 }
 
 export function loopFault(graph: Graph, counter: GraphNode, inner: FaultCondition): FaultCondition {
-  const inAnyTurn = (condition: GraphNode): GraphNode =>
-    graph.op('lt', graph.zero, sumOver(graph, counter, graph.select(condition, graph.one, graph.zero)));
   return {
     kind: 'loop',
     counter,
     inner,
-    happens: inAnyTurn(inner.happens),
-    possible: inAnyTurn(inner.possible),
+    happens: inAnyTurn(graph, counter, inner.happens),
+    possible: inAnyTurn(graph, counter, inner.possible),
   };
+}
+
+/** The indices of `A[i, j]` are checked each in its own loop, and not at every cell. */
+function inAnyTurn(graph: Graph, counter: GraphNode, condition: GraphNode): GraphNode {
+  const anyOf = (parts: GraphNode[]): GraphNode =>
+    parts.reduce((a, b) => graph.op('or', a, b), graph.truth(false));
+  const atSomeTurn = (test: GraphNode): GraphNode =>
+    graph.op('lt', graph.zero, sumOver(graph, counter, graph.select(test, graph.one, graph.zero)));
+  const isMixed = ({ loops }: GraphNode): boolean => loops.length > 1 && loops.includes(counter);
+  if (!isMixed(condition)) return atSomeTurn(condition);
+  const splits = (node: GraphNode): boolean => node.op === 'or' && isMixed(node);
+  const parts = postorder([condition], (node) => (splits(node) ? node.args : [])).filter(
+    (node) => !splits(node),
+  );
+  const [outer, own] = [false, true].map((varies) =>
+    atSomeTurn(anyOf(parts.filter((part) => !isMixed(part) && part.loops.includes(counter) === varies))),
+  );
+  const mixed = parts.filter(isMixed).map((part) => {
+    // A guard matters only if the fault behind it can happen.
+    const behind = part.op === 'and' ? inAnyTurn(graph, counter, part.args[1]) : graph.truth(true);
+    return graph.op('and', behind, restrict(graph, atSomeTurn(part), behind));
+  });
+  return anyOf([outer, own, ...mixed]);
 }
 
 /** Follows a fault that happens down to its first leaf. `probe` computes nodes that lie in no loop. */

@@ -5,18 +5,21 @@ import type {
   Fit,
   Objective,
   ObjectiveConstant,
+  Span,
   Tables,
 } from '../../language/model';
 import type { Graph } from '../ir/graph';
-import type { GraphNode, Store } from '../ir/node';
+import { type GraphItem, type GraphNode, isStore, type Store } from '../ir/node';
 import { canonical } from '../ir/linear';
 import { arithmetic } from '../../math/builtins';
 import { type Indexed, lowerFill, sizeOf } from './arrays';
 import { binding, type LoweringContext, outermost } from './context';
 import { anyFault, type FaultCondition } from './faults';
-import { ExpressionLowering } from './expressions';
+import { ExpressionLowering, type TableKinds } from './expressions';
 import { hasMissingCells } from './inputs';
 import { type LoweredRow, lowerRows } from './rows';
+import { type LoweredSparseConstant, lowerSparseConstant } from './sparse-constants';
+import { cellOf, holdsCells, type SparseMatrix } from './sparse-matrix';
 import type { StoredArrays, StoreName } from './stored-arrays';
 
 /** The parts of a fit, in the loop over its rows. */
@@ -49,15 +52,20 @@ export interface LoweredObjective {
   penalty?: { value: GraphNode; smooth: GraphNode };
   /** Each is written to an output. */
   constants: Map<string, Store>;
+  sparseConstants: Map<string, LoweredSparseConstant>;
+  /** The sparse tables that it reads, and the sums that read one, innermost first. */
+  sparse: ReadonlyMap<string, SparseMatrix>;
+  sparseSums: ReadonlyMap<GraphNode, Span>;
   fits: LoweredFit[];
   reports: GraphNode[];
   fault: FaultCondition;
   numbers: readonly Float64Array[];
   computed: StoredArrays['computed'];
-  nameOf(store: Store | undefined): StoreName | undefined;
+  /** Of a store, or of what a node reads. */
+  nameOf(item: GraphItem | undefined): StoreName | undefined;
   vector(external: 'v' | 'output'): Store;
   /** The variables and the arrays that are used. */
-  arrayNames: string[];
+  arrays: Indexed[];
   /** Whether this IR also holds for other arguments and data. */
   suits(values: Arguments, tables: Tables): boolean;
 }
@@ -69,8 +77,8 @@ export function lowerObjective(
   Lowering = ExpressionLowering,
 ): LoweredObjective {
   const { bounds = [], constraints = [], equations = [], fits = [], reports = [], penalty } = objective;
-  const withGaps = tablesWithGaps(objective, tables);
-  const lowering = new Lowering(objective, values, new Set(withGaps));
+  const kinds = kindsOf(objective, tables);
+  const lowering = new Lowering(objective, values, kinds);
   const { graph } = lowering;
   const context = outermost(graph);
   const start = lowering.vector('output');
@@ -94,33 +102,35 @@ export function lowerObjective(
       value: lowering.number(penalty.value, outermost(graph)),
       smooth: lowering.number(penalty.smooth, outermost(graph)),
     },
-    constants: new Map(
-      Object.entries(objective.constants ?? {}).map(([name, constant]) => [
-        name,
-        lowerConstant(lowering, constant, context),
-      ]),
-    ),
+    ...lowerConstants(lowering, objective, context),
+    sparse: lowering.sparse,
+    sparseSums: lowering.sparseSums,
     fits: fits.map((fit) => lowerFit(lowering, fit)),
     reports: reports.map((report) => lowering.number(report.value, context)),
     numbers: lowering.numbers,
     computed: lowering.arrays.computed,
-    nameOf: (store) => store && lowering.arrays.names.get(store),
+    nameOf: (item) => {
+      if (!item || isStore(item)) return item && lowering.arrays.names.get(item);
+      const table = item.op === 'entry' && cellOf(item).matrix.table;
+      return table ? { name: table, table } : item.store && lowering.arrays.names.get(item.store);
+    },
     fault: anyFault(graph, context.faults),
     vector: (external) => lowering.vector(external),
-    arrayNames: [...lowering.arrays.byName.keys()],
+    arrays: [...lowering.arrays.byName.values()],
     suits: (others, otherTables) =>
-      tablesWithGaps(objective, otherTables).join() === withGaps.join() &&
+      JSON.stringify(kindsOf(objective, otherTables)) === JSON.stringify(kinds) &&
       Object.entries(others).every(([name, other]) => suitable(name, other)),
   };
 }
 
-function tablesWithGaps({ definitions }: Objective, tables: Tables): string[] {
-  return definitions
-    .filter(
-      (definition) =>
-        definition.kind === 'table' && definition.keepMissing && hasMissingCells(tables[definition.name]),
-    )
-    .map(({ name }) => name);
+function kindsOf({ definitions }: Objective, tables: Tables): TableKinds {
+  const all = definitions.filter((definition) => definition.kind === 'table');
+  return {
+    withGaps: all
+      .filter(({ name, keepMissing }) => keepMissing && hasMissingCells(tables[name]))
+      .map(({ name }) => name),
+    sparse: all.map(({ name }) => name).filter((name) => tables[name]?.sparse),
+  };
 }
 
 /** Its faults are those of the objective's value, which holds the same expressions. */
@@ -149,6 +159,21 @@ function lowerFit(lowering: ExpressionLowering, fit: Fit): LoweredFit {
     })),
     residual: number(fit.residual),
   };
+}
+
+function lowerConstants(
+  lowering: ExpressionLowering,
+  objective: Objective,
+  context: LoweringContext,
+): Pick<LoweredObjective, 'constants' | 'sparseConstants'> {
+  const [constants, sparseConstants] = [new Map<string, Store>(), new Map<string, LoweredSparseConstant>()];
+  for (const [name, constant] of Object.entries(objective.constants ?? {})) {
+    const output = lowerConstant(lowering, constant, context);
+    const [{ value, loops }] = output.writes;
+    if (holdsCells(value, loops)) sparseConstants.set(name, lowerSparseConstant(lowering, constant));
+    else constants.set(name, output);
+  }
+  return { constants, sparseConstants };
 }
 
 function lowerConstant(

@@ -2,11 +2,17 @@
 import type { Graph } from '../ir/graph';
 import { countOf, depthOf, homeOf, isReduction, type GraphNode, type Store, Trait } from '../ir/node';
 import { rewriter, substitution } from '../ir/traverse';
+import { overEntries, sparseSum } from './sparse-sums';
 
 /** Factors nested deeper than this stay inside the sum. */
 const MAX_FACTOR_DEPTH = 8;
 
 export function sumOver(graph: Graph, counter: GraphNode, body: GraphNode): GraphNode {
+  const plain = (term: GraphNode): GraphNode => plainSum(graph, counter, term);
+  return (body.traits & Trait.sparse && sparseSum(graph, counter, body, plain)) || plain(body);
+}
+
+function plainSum(graph: Graph, counter: GraphNode, body: GraphNode): GraphNode {
   const count = countOf(counter);
   const nested = body.loops.length > 1 || count.loops.length > 0;
   const parts = nested && body.loops.includes(counter) ? separate(graph, counter, body, 0) : undefined;
@@ -44,6 +50,11 @@ export function productOver(graph: Graph, counter: GraphNode, body: GraphNode): 
 export function extremeOver(graph: Graph, op: 'min' | 'max', counter: GraphNode, body: GraphNode): GraphNode {
   const signed = (node: GraphNode): GraphNode => (op === 'min' ? node : graph.op('neg', node));
   const infinity = graph.constant(Infinity);
+  const sparse = overEntries(graph, counter, body);
+  if (sparse) {
+    const atZeros = graph.select(graph.op('lt', graph.zero, sparse.zeros), sparse.atZero, signed(infinity));
+    return graph.op(op, extremeOver(graph, op, sparse.counter, sparse.term), atZeros);
+  }
   if (suitsRecurrence(counter, body)) return recurrence(graph, op, signed(infinity), counter, body);
   const extreme = signed(graph.reduce('minimum', counter, signed(body)));
   if (!body.active) return extreme;

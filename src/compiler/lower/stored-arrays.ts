@@ -4,11 +4,12 @@ import { columnTitle } from '../../language/interpreter';
 import type { Axis, Definition, Expression } from '../../language/model';
 import type { Graph } from '../ir/graph';
 import { asWhole, canonical } from '../ir/linear';
-import type { GraphNode, Store } from '../ir/node';
+import { type GraphNode, type Store, Trait } from '../ir/node';
 import { type Indexed, type LoweredAxis, lowerFill, sizeOf } from './arrays';
 import { type LoweringContext, outermost } from './context';
 import { anyFault } from './faults';
 import { inputName } from './inputs';
+import { holdsCells } from './sparse-matrix';
 
 type StoredDefinition = Definition & { kind: 'list' | 'array' | 'table' | 'computed' };
 
@@ -156,7 +157,8 @@ export class StoredArrays {
     });
     if (write.value.active && !active) return this.formulaArray(definition, true);
     store.writes.push(write);
-    return { ...array, fault };
+    const isFormula = holdsCells(write.value, write.loops) && !(write.value.traits & Trait.pinned);
+    return { ...array, fault, isFormula };
   }
 }
 

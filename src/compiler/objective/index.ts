@@ -16,13 +16,14 @@ import { kinksOf } from '../kinks/find';
 import { straightened } from '../kinks/straightened';
 import { TooLarge } from '../ir/graph';
 import { BatchLowering } from '../lower/batches';
-import { inputsOf } from '../lower/inputs';
+import { addTransposes, inputsOf } from '../lower/inputs';
 import { KINK_WIDTH } from '../lower/rounded-kinks';
 import { lowerObjective } from '../lower/objective';
 import { once } from '../execute/once';
-import type { FitData, Kink, Problem, Unknown } from '../problem';
+import type { FitData, Kink, Problem, SparseConstant, Unknown } from '../problem';
 import { Programs } from './programs';
 import { samplesOf } from './samples';
+import { tablesForFullReads } from './sparse';
 import type { Arena, Vector } from '../../wasm/arena';
 
 /** A sweep over an exponent compiles each value; this many are kept. */
@@ -43,7 +44,7 @@ export function compileObjective(objective: Objective, known: Findings = {}): Co
   const rounded = once(() => compileObjective({ ...objective, penalty: undefined, prox: undefined }));
   const kinks = once(() => kinksOf(objective));
   const compileRewritten = rewritesCompiler();
-  return {
+  const compiled: CompiledObjective = {
     instantiate(arena, values, tables = {}) {
       const round = (width: number): Problem =>
         rounded().instantiate(arena, { ...values, [KINK_WIDTH]: width }, tables);
@@ -51,6 +52,7 @@ export function compileObjective(objective: Objective, known: Findings = {}): Co
       const interpreter = new Interpreter(objective.definitions, { arguments: values, tables });
       const findings = findingsFor(values, tables);
       const unknowns = (findings.unknowns ??= checkedUnknowns(objective, interpreter));
+      const withTables = (others: Tables): Problem => compiled.instantiate(arena, values, others);
       return refusingTooLarge(objective, () =>
         problemOf(
           {
@@ -64,6 +66,7 @@ export function compileObjective(objective: Objective, known: Findings = {}): Co
             ofBatches,
             kinks,
             compileRewritten,
+            withTables,
           },
           programsFor(values, tables),
           arena,
@@ -71,6 +74,7 @@ export function compileObjective(objective: Objective, known: Findings = {}): Co
       );
     },
   };
+  return compiled;
 }
 
 /** A rewrite may depend on the arguments and the data. The last one in each role is kept. */
@@ -124,6 +128,7 @@ interface ObjectiveInstance {
   ofBatches: () => Programs;
   kinks: () => Kink[];
   compileRewritten: KinkedInstance['compile'];
+  withTables: (tables: Tables) => Problem;
 }
 
 function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknown[] {
@@ -162,6 +167,7 @@ function problemOf(
     ofBatches,
     kinks,
     compileRewritten,
+    withTables,
   }: ObjectiveInstance,
   programs: Programs,
   arena: Arena,
@@ -169,13 +175,18 @@ function problemOf(
   const { bounds = [], constraints = [], fits = [], reports, penalty, project, prox } = objective;
   const n = unknowns.reduce((sum, { length }) => sum + length, 0);
   const sign = objective.sense === 'maximize' ? -1 : 1;
-  for (const name of programs.lowered.arrayNames) interpreter.shape(name);
+  for (const { name, isFormula } of programs.lowered.arrays)
+    interpreter[isFormula ? 'extent' : 'shape'](name);
   const inputs = inputsOf(arena, n, values, tables, programs.lowered.numbers);
   const cells = Object.values(tables).flatMap((table) => [
     ...Object.values(table.columns),
     table.cells ?? [],
+    ...Object.values(table.sparse ?? {}),
   ]);
   const environment = { arena, n, inputs, dataSize: cells.reduce((size, { length }) => size + length, 0) };
+  const filledOut = tablesForFullReads(objective, programs.lowered, tables, environment);
+  if (filledOut) return withTables(filledOut);
+  addTransposes(arena, inputs, tables, programs.lowered.sparse);
   const update = programs.computed.load(environment, values, tables, interpreter);
   const boundRows = new RowLayout(bounds, 0, interpreter, arena, inputs);
   const constraintRows = new RowLayout(constraints, bounds.length, interpreter, arena, inputs);
@@ -194,9 +205,16 @@ function problemOf(
   const constants = new Map<string, ArrayValue>();
   const equations = objective.equations && programs.structure.equations(environment, equationRows.count);
 
+  const lengthsOf = (name: string): number[] =>
+    objective
+      .constants![name].axes.map((axis) => interpreter.ends(axis))
+      .map(({ from, to }) => rangeLength(from, to, 1));
+  const sparseConstants = programs.sparseConstants().map(([name, load]): [string, SparseConstant] => {
+    const [columns, rows] = lengthsOf(name);
+    return [name, { rows, columns, ...load(environment) }];
+  });
   const constant = (name: string): ArrayValue => {
-    const ends = objective.constants![name].axes.map((axis) => interpreter.ends(axis));
-    const lengths = ends.map(({ from, to }) => rangeLength(from, to, 1));
+    const lengths = lengthsOf(name);
     return {
       lengths,
       values: outputOf(
@@ -290,6 +308,7 @@ function problemOf(
           objective.samples,
           interpreter,
           environment,
+          tables,
           isWhole ? ofBatches : () => ofBatches().smooth(),
           (x) => {
             decompose?.(x);
@@ -316,6 +335,7 @@ function problemOf(
       statisticalForm: once(() =>
         statisticalForm(objective, own.lowered, own.structure.sumOfSquares(), environment),
       ),
+      sparseConstants: sparseConstants.length > 0 ? new Map(sparseConstants) : undefined,
       columns: Object.values(tables).flatMap((table) => Object.values(table.columns)),
       fits: fitData,
       information: stabilized && (() => variant('information', { value: stabilized }).structure?.squares()),

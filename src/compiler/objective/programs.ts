@@ -2,6 +2,7 @@ import type { SourceError } from '../../language/source-error';
 import { ComputedArrays } from './computed-arrays';
 import type { Findings } from './findings';
 import { PenaltyPrograms } from './penalty';
+import { sparseConstantPrograms } from './sparse';
 import { ConstraintPrograms } from '../constraints';
 import { addTangent } from '../derive/forward';
 import { addGradient } from '../derive/reverse';
@@ -30,6 +31,11 @@ export class Programs {
   readonly constraints: ConstraintPrograms;
   readonly reports: { value: Executable; withGradient(): Executable }[];
   readonly constants: Map<string, Executable>;
+  readonly sparseConstants = once(() =>
+    [...this.lowered.sparseConstants].map(
+      ([name, constant]) => [name, sparseConstantPrograms(this.lowered.graph, constant)] as const,
+    ),
+  );
 
   readonly hessianProduct = once(() => {
     const { graph, x, vector } = this.lowered;

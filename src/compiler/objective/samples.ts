@@ -1,9 +1,9 @@
 import type { Interpreter } from '../../language/interpreter';
-import type { Range } from '../../language/model';
+import type { Range, Tables } from '../../language/model';
 import { rangeLength } from '../../language/scalar-functions';
 import type { Vector } from '../../wasm/arena';
 import type { Environment } from '../execute/executable';
-import { copyInto, inputName } from '../lower/inputs';
+import { addTransposes, copyInto, inputName } from '../lower/inputs';
 import type { Samples } from '../problem';
 import type { Programs } from './programs';
 
@@ -12,6 +12,7 @@ export function samplesOf(
   ranges: readonly Range[],
   interpreter: Interpreter,
   environment: Environment,
+  tables: Tables,
   programsOf: () => Programs,
   prepare: (x: Vector) => void,
 ): Samples {
@@ -27,6 +28,7 @@ export function samplesOf(
     load(capacity) {
       const { lowered, valueAndGradient } = programsOf();
       const inputs = new Map(environment.inputs).set(inputName.batchSize, capacity);
+      addTransposes(environment.arena, inputs, tables, lowered.sparse);
       lowered.numbers.forEach((table, nth) =>
         inputs.set(inputName.numbers(nth), copyInto(environment.arena, table)),
       );

@@ -1,7 +1,8 @@
 // Recognises a weighted sum of squares, and makes the programs of its residuals.
 import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
-import { countOf, isConstant, type GraphNode, type Write } from '../ir/node';
+import { countOf, isConstant, isOverEntries, type GraphNode, type Write } from '../ir/node';
+import { turnsOf } from '../ir/turns';
 import type { LoweredObjective } from '../lower/objective';
 import { RowPrograms } from './row-programs';
 
@@ -69,7 +70,7 @@ export class SumOfSquares {
   }
 }
 
-/** Numbers the residuals as if each sum were written out. The terms share their first `depth` sums. */
+/** Numbers the residuals as if each sum were written out, with those of a sparse matrix apart. The terms share their first `depth` sums. */
 function layOut(
   graph: Graph,
   terms: readonly WeightedTerm[],
@@ -82,9 +83,13 @@ function layOut(
     const { loops, sums } = terms[first];
     let size = graph.one;
     if (depth === loops.length) positions.push(count);
-    else {
+    else if (depth === 0 && loops.some(isOverEntries)) {
+      const turns = turnsOf(graph, loops);
+      positions.push(canonical(graph, graph.add(count, turns.index)));
+      size = turns.count;
+    } else {
       let end = first + 1;
-      while (terms[end]?.sums[depth] === sums[depth]) end++;
+      while (terms[end]?.sums[depth] === sums[depth] && !terms[end].loops.some(isOverEntries)) end++;
       const turn = layOut(graph, terms.slice(first, end), depth + 1);
       const start = graph.add(count, graph.mul(loops[depth], turn.count));
       for (const position of turn.positions) positions.push(canonical(graph, graph.add(start, position)));
@@ -121,9 +126,8 @@ function split(graph: Graph, term: WeightedTerm): WeightedTerm[] | undefined {
     case 'select':
       return a.active ? undefined : [branch(b, a), branch(c, graph.op('not', a))];
     case 'sum': {
-      const isRectangular =
-        a.value === loops.length + 1 && !countOf(a).active && countOf(a).loops.length === 0;
-      return isRectangular
+      const isRegular = countOf(a).loops.length === 0 || isOverEntries(a);
+      return a.value === loops.length + 1 && !countOf(a).active && isRegular
         ? [{ ...term, node: b, loops: [...loops, a], sums: [...term.sums, {}] }]
         : undefined;
     }

@@ -114,7 +114,8 @@ function readLibsvm(path: string, text: string): Grid | SparseGrid {
     for (let k = 1; k < fields.length; k++) {
       const pair = fields[k];
       if (pair.startsWith('qid:')) continue;
-      if (!/^\d+:/.test(pair)) throw new DataError(`${quote(pair)} is not of the form index:value.`, path, line);
+      if (!/^\d+:/.test(pair))
+        throw new DataError(`${quote(pair)} is not of the form index:value.`, path, line);
       const feature = parseInt(pair);
       lowest = Math.min(lowest, feature);
       highest = Math.max(highest, feature);

@@ -27,8 +27,11 @@ const CACHED_CELLS = 16_000_000;
 const parsed = new LRUCache<string, LoadedTable>({
   maxSize: CACHED_CELLS,
   // A table that is larger than the bound is kept too, alone.
-  sizeCalculation: ({ table: { rows, columns, cells } }) =>
-    Math.min(CACHED_CELLS, 1000 + rows * Object.keys(columns).length + (cells?.length ?? 0)),
+  sizeCalculation: ({ table: { rows, columns, cells, sparse } }) =>
+    Math.min(
+      CACHED_CELLS,
+      1000 + rows * Object.keys(columns).length + (cells?.length ?? 2 * (sparse?.values.length ?? 0)),
+    ),
 });
 
 /** Throws a `SourceError` at the `data` statement whose file cannot be read. */
@@ -82,10 +85,23 @@ export function shareTable(table: Table): Table {
     copy.set(values);
     return copy;
   };
+  const shareWhole = (values: Int32Array): Int32Array => {
+    const copy = new Int32Array(new SharedArrayBuffer(values.byteLength));
+    copy.set(values);
+    return copy;
+  };
+  const { sparse } = table;
   const columns = Object.entries(table.columns).map(([key, values]) => [key, share(values)]);
   return {
     ...table,
     columns: Object.fromEntries(columns),
     ...(table.cells && { cells: share(table.cells) }),
+    ...(sparse && {
+      sparse: {
+        starts: shareWhole(sparse.starts),
+        columns: shareWhole(sparse.columns),
+        values: share(sparse.values),
+      },
+    }),
   };
 }

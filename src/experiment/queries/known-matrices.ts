@@ -72,7 +72,7 @@ export async function knownMatrices(pool: Pool, plan: Plan, problem: number): Pr
   const found: KnownMatrix[] = [];
   for (const { name: beside, axes, offset, length } of plan.outline.problems[problem].variables) {
     const matrices = constants
-      .filter((each) => isNamedMatrix(each) && size(interpreter.shape(each.name)) === size(axes))
+      .filter((each) => isNamedMatrix(each) && size(interpreter.extent(each.name)) === size(axes))
       .sort((a, b) => a.span.start - b.span.start);
     for (const matrix of matrices.slice(0, MOST_BESIDE)) {
       const { name } = matrix;

@@ -74,9 +74,8 @@ function instantiateOutside(spec: ProblemSpec, context: WorkerContext): Problem 
   const standIn = cached(compiled, objective, () =>
     compileObjective({ ...objective, definitions: [...definitions, unknown] }),
   );
-  return Object.assign(problem, {
-    constant: standIn.instantiate(arena, spec.arguments, spec.tables).constant,
-  });
+  const { constant, sparseConstants } = standIn.instantiate(arena, spec.arguments, spec.tables);
+  return Object.assign(problem, { constant, sparseConstants });
 }
 
 export function instantiate(spec: ProblemSpec, context: WorkerContext): Problem {

@@ -66,7 +66,7 @@ export class AugmentedProblem {
   from(start: Float64Array, problem = this.lagrangian.problem): Problem {
     const { lagrangian, estimates, own } = this;
     const { space, m } = lagrangian;
-    const { penalty: parts, prox, constant } = problem;
+    const { penalty: parts, prox, constant, sparseConstants } = problem;
     const evaluate = (x: Vector, gradient: Vector): number => {
       const f = problem.evaluate(x, own);
       const penalty = this.measure(x);
@@ -91,6 +91,7 @@ export class AugmentedProblem {
       explainUndefined: (x) => problem.explainUndefined(x),
       structure: { squares: () => this.squares(), sparsity: () => this.sparsity() },
       constant,
+      sparseConstants,
       outside: problem.outside,
       // A `prox` keeps to the bounds, so it serves only where they stay bounds.
       ...(parts &&

@@ -10,6 +10,7 @@ import { batchImports, drawing } from './batches';
 import { MethodError } from './faults';
 import type { Machine } from './machine';
 import { Proximal } from './proximal';
+import { sparseSizes } from './sparse-constants';
 
 type Imports = Record<string, HostFunction>;
 
@@ -27,7 +28,12 @@ export class ProblemImports {
   ) {
     const { project, bounds, penalty, equations } = problem;
     const projection = project ? 'own' : bounds && 'bounds';
-    this.variant = { projection, hasPenalty: penalty && true, hasEquations: equations && true };
+    this.variant = {
+      projection,
+      hasPenalty: penalty && true,
+      hasEquations: equations && true,
+      sparse: sparseSizes(problem),
+    };
     this.proximal = new Proximal(machine);
   }
 

@@ -20,6 +20,7 @@ import { FAULT_MESSAGES, MethodError } from './faults';
 import { HostAlgebra } from './host-algebra';
 import { brief } from './messages';
 import { type FrameSlots, slotsOf } from './slots';
+import { sparseImports } from './sparse-constants';
 
 /** The address of the header of a vector, matrix or point. From WebAssembly it may arrive with a sign. */
 export type HeapBlock = number;
@@ -192,7 +193,9 @@ export class Machine {
     const { parameters } = algorithm;
     const state = arena.allocate(stateLength);
     parameters.forEach(({ name }, i) => (arena.doubles[state / 8 + i] = values[name]));
+    const sparse = constants.map((name) => problem.sparseConstants?.get(name));
     constants.forEach((name, i) => {
+      if (sparse[i]) return;
       const { lengths, values: numbers } = problem.constant!(name);
       const place = state + 8 * (parameters.length + i);
       if (lengths.length === 0) arena.doubles[place / 8] = numbers[0];
@@ -206,7 +209,8 @@ export class Machine {
     if ((problem.bounds || readsBounds) && !this.addresses.lower) this.loadBounds();
     if (callsValue) problem.prepare?.('value');
     const direct = callsValue && problem.native ? { value: problem.native.value } : undefined;
-    const { run } = this.instantiate(module, sites, { state, ...direct, ...imports });
+    const ofSparse = problem.sparseConstants && sparseImports(this, sparse, sites);
+    const { run } = this.instantiate(module, sites, { state, ...direct, ...ofSparse, ...imports });
     const positions = new Map(parameters.map(({ name }, i) => [name, state / 8 + i]));
     return {
       run,
@@ -216,13 +220,20 @@ export class Machine {
 
   /** A vector, or a matrix from its number of columns and then of rows. */
   private blockFrom(numbers: Float64Array, [length, rows]: number[]): HeapBlock {
+    if (rows !== undefined)
+      return this.matrixOf(rows, length, (j, column) =>
+        this.arena.view(column, rows).set(numbers.subarray(j * rows, (j + 1) * rows)),
+      );
     const block = this.runtime.allocate(length) >>> 0;
-    if (rows === undefined) {
-      this.view(block).set(numbers);
-      return block;
-    }
-    for (let j = 0; j < length; j++) {
-      const column = this.blockFrom(numbers.subarray(j * rows, (j + 1) * rows), [rows]);
+    this.view(block).set(numbers);
+    return block;
+  }
+
+  matrixOf(rows: number, columns: number, writeColumn: (j: number, column: Vector) => void): HeapBlock {
+    const block = this.runtime.allocate(columns) >>> 0;
+    for (let j = 0; j < columns; j++) {
+      const column = this.runtime.allocate(rows) >>> 0;
+      writeColumn(j, this.data(column));
       this.setReference(block, j, column);
     }
     this.arena.words[(block + Header.holdsReferences) / 4] = 1;

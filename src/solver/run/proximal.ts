@@ -12,6 +12,7 @@ import { hasProx } from '../problem/pairing';
 import { MethodError } from './faults';
 import type { Machine } from './machine';
 import { brief } from './messages';
+import { sparseSizes } from './sparse-constants';
 
 type MapFunction = (v: Vector, t: number, out: Vector) => void;
 
@@ -90,7 +91,10 @@ export class Proximal {
     const { problem, n } = machine;
     const space = this.space();
     const inner = algorithm !== problem.project && problem.project && this.projection();
-    const compiled = compileMap(algorithm, { projection: inner ? 'own' : problem.bounds && 'bounds' });
+    const compiled = compileMap(algorithm, {
+      projection: inner ? 'own' : problem.bounds && 'bounds',
+      sparse: sparseSizes(problem),
+    });
     const imports: Record<string, HostFunction> = inner
       ? { project: (v, t, out) => inner(machine.data(v), t, machine.data(out)) }
       : {};

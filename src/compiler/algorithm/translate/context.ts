@@ -19,6 +19,8 @@ export interface AlgorithmVariant {
   projection?: 'bounds' | 'own';
   hasPenalty?: boolean;
   hasEquations?: boolean;
+  /** The rows and columns of each constant of the problem that is sparse. */
+  sparse?: Record<string, [number, number]>;
   /** It tells the host of every value and event, for a replay. */
   isRecorded?: boolean;
 }

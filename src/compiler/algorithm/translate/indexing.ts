@@ -54,8 +54,8 @@ export function element(context: TranslationContext, of: TermValue, indices: IrE
     );
   unknownIfOutside(context, of, indices.map(single));
   if (of.type !== 'matrix') return writer.call(items.element, of, indices[0], writer.site);
-  const column = matrices.columnOf(of, writer.leaf(indices.at(-1)!));
-  return indices.length === 1 ? column : writer.call(items.element, column, indices[0], writer.site);
+  const j = writer.leaf(indices.at(-1)!);
+  return indices.length === 1 ? matrices.columnOf(of, j) : matrices.elementOf(of, indices[0], j);
 }
 
 export function elements(

@@ -29,10 +29,12 @@ import {
 import { type Derivative, DERIVATIVES, formDerivative, timesDerivative } from '../runtime/derivatives';
 import { demand, load } from '../runtime/frame';
 import * as items from '../runtime/items';
+import { sparseColumn, sparseElement, type SparseOperand, sparseTimes, withZeros } from '../runtime/sparse';
 
 export type MatrixFormula = { type: 'matrix' } & (
   | { form: 'stored'; columns: IrExpression; transposed: boolean }
   | { form: 'derivative'; of: Derivative; point: IrExpression; multipliers?: IrExpression }
+  | ({ form: 'sparse' } & SparseOperand)
   // Without a size, it fits whatever it meets.
   | { form: 'identity'; size?: IrExpression }
   | { form: 'diagonal'; items: IrExpression }
@@ -68,7 +70,7 @@ function partsOf(matrix: MatrixFormula): MatrixFormula[] {
   return 'left' in matrix ? [...partsOf(matrix.left), ...partsOf(matrix.right)] : [matrix];
 }
 
-/** It is made of vectors alone, so a product with it takes O(n). */
+/** It is made of vectors and sparse matrices alone, so a product with it is quick. */
 const isStructured = (matrix: MatrixFormula): boolean =>
   partsOf(matrix).every(({ form }) => form !== 'stored' && form !== 'derivative');
 
@@ -76,6 +78,8 @@ export function transpose(matrix: MatrixFormula): MatrixFormula {
   switch (matrix.form) {
     case 'stored':
       return { ...matrix, transposed: !matrix.transposed };
+    case 'sparse':
+      return { ...matrix, transposed: !matrix.transposed, rows: matrix.columns, columns: matrix.rows };
     case 'derivative':
       return { ...matrix, of: DERIVATIVES[matrix.of].transposed };
     case 'outer':
@@ -117,7 +121,7 @@ export class Matrices {
     if (right.form === 'scaled') return scaled(this.product(left, right.matrix), right.by);
     if (right.form === 'sum' && isStructured(right))
       return { ...right, left: this.product(left, right.left), right: this.product(left, right.right) };
-    if (isStructured(left) && left.form !== 'diagonal' && left.form !== 'identity' && left.form !== 'product')
+    if (isStructured(left) && ['outer', 'scaled', 'sum'].includes(left.form))
       return transpose(this.product(transpose(right), transpose(left)));
     return { type, form: 'product', left, right };
   }
@@ -127,6 +131,8 @@ export class Matrices {
     switch (matrix.form) {
       case 'stored':
         return writer.call(matrix.transposed ? transposeTimes : matrixTimes, matrix.columns, v, writer.site);
+      case 'sparse':
+        return sparseTimes(writer, matrix, v);
       case 'derivative':
         return timesDerivative(writer, matrix, v);
       case 'identity':
@@ -159,11 +165,15 @@ export class Matrices {
 
   diagonalOf(matrix: MatrixFormula): IrExpression {
     const { writer } = this;
-    const formed = stored(this.form(matrix));
+    const formed = matrix.form === 'sparse' ? matrix : stored(this.form(matrix));
     const count = writer.keep(min(this.count(formed, 'rows'), this.count(formed, 'columns')));
-    return tabulate(writer, count, (j) =>
-      writer.call(items.element, this.columnOf(formed, j), j, writer.site),
-    );
+    return tabulate(writer, count, (j) => this.elementOf(formed, j, j));
+  }
+
+  elementOf(matrix: MatrixFormula, i: IrExpression, j: IrExpression): IrExpression {
+    const { writer } = this;
+    if (matrix.form === 'sparse') return sparseElement(writer, matrix, writer.leaf(i), j);
+    return writer.call(items.element, this.columnOf(matrix, j), i, writer.site);
   }
 
   /** Matrices of one shape, in memory. A bare `identity` takes the size of the others. */
@@ -178,6 +188,10 @@ export class Matrices {
 
   /** Its columns, in memory. They take the place of a stored matrix that is a term of it and is no longer needed. */
   form(formula: MatrixFormula, size?: IrExpression): IrExpression {
+    if (formula.form === 'sparse') {
+      const columns = this.writer.call(withZeros, formula.constant, this.writer.site);
+      return this.form({ ...stored(columns), transposed: formula.transposed });
+    }
     return this.formByColumns(this.withStoredProducts(this.withStoredParts(formula)), size);
   }
 
@@ -207,6 +221,8 @@ export class Matrices {
     switch (matrix.form) {
       case 'stored':
         return writer.call(isRows === matrix.transposed ? items.length : items.rows, matrix.columns);
+      case 'sparse':
+        return toExpression(matrix[axis]);
       case 'derivative':
         return load(writer, DERIVATIVES[matrix.of][axis]);
       case 'identity':
@@ -303,6 +319,8 @@ export class Matrices {
         const column = taken.get(matrix) ?? writer.call(items.column, matrix.columns, j, writer.site);
         return Object.assign(column, { isColumn: true });
       }
+      case 'sparse':
+        return sparseColumn(writer, matrix, j);
       case 'diagonal':
         return onAxis(writer.call(items.element, matrix.items, j, writer.site));
       case 'outer':

@@ -105,11 +105,16 @@ export function ofPoint(
 }
 
 export function constant(
-  { algorithm, constants, writer }: TranslationContext,
+  { algorithm, constants, writer, variant }: TranslationContext,
   { name, type }: TermOf<'constant'>,
 ): TermValue {
   if (!constants.includes(name)) constants.push(name);
-  const position = algorithm.parameters.length + constants.indexOf(name);
+  const constant = constants.indexOf(name);
+  if (variant.sparse && Object.hasOwn(variant.sparse, name)) {
+    const [rows, columns] = variant.sparse[name];
+    return { type: 'matrix', form: 'sparse', constant, transposed: false, rows, columns };
+  }
+  const position = algorithm.parameters.length + constant;
   if (type === 'matrix') return stored(loadArgument(writer, position, 'object'));
   return loadArgument(writer, position, type === 'vector' ? type : 'number');
 }

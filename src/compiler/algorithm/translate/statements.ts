@@ -171,8 +171,8 @@ export class Statements {
         ? FORMING.has(part.name) && part.arguments.some(isIt)
         : 'of' in part && isIt(part.of),
     );
-    // A point keeps its own derivatives once they are formed.
-    const isKept = value.form === 'derivative' && !value.multipliers;
+    // A point keeps its own derivatives once they are formed, and the host a sparse matrix.
+    const isKept = value.form === 'sparse' || (value.form === 'derivative' && !value.multipliers);
     return isFormed && !isKept && value.form !== 'identity' ? stored(context.matrices.form(value)) : value;
   }
 
