@@ -21,7 +21,8 @@ const v8 = parseInt(process.versions.v8);
 /** Without these flags V8 starts with slow baseline code and compiles at the first call, inside a run's time. */
 export function tieringFlags(): string[] {
   const flags = ['--no-liftoff', '--no-wasm-dynamic-tiering', '--no-wasm-lazy-compilation'];
-  if (v8 >= 13) flags.push('--no-wasm-deopt');
+  // Inlining makes a method's code 2% faster, and its compiling two to five times as slow.
+  if (v8 >= 13) flags.push('--no-wasm-deopt', '--no-wasm-inlining');
   // From V8 14 on, branch hints are read without a flag.
   if (v8 < 14) flags.push('--experimental-wasm-branch-hinting');
   return flags;

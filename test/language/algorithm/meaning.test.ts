@@ -65,6 +65,43 @@ describe.each([
   );
 });
 
+describe('a method that is cut into parts', () => {
+  const lines = (count, line) => Array.from({ length: count }, (_, i) => line(i + 1)).join('\n');
+  const callWith = (last) =>
+    methodCallFrom(
+      'long',
+      `let shorten(v, most) {
+        var w = v
+        ${lines(60, () => 'if norm(w) <= most { return w }  w = 0.9*w')}
+        return w
+      }
+      method long {
+        ${lines(40, (i) => `var u${i} = g/${i}`)}
+        iterate {
+          var p = -g
+          for turn in 1..3 {
+            ${lines(40, (i) => `u${i} = (u${i} + p)/3  p = p + u${i}/50  if turn*${i} > 50 + 9*k { break }`)}
+          }
+          move x + shorten(p, 0.1/(k + 1))
+          ${last}
+          ${lines(40, (i) => `while norm(u${i}) > 0.01 { u${i} = u${i}/2 }`)}
+        }
+      }`,
+      9,
+    );
+
+  it('follows the reference through loops, breaks and returns', () => {
+    const call = callWith('');
+    const expected = follow(call, TRIDIAGONAL, 8).trace.map(({ x }) => x);
+    expectSame(runCompiled(call, TRIDIAGONAL, 8).iterates, expected, 1e-12);
+  });
+
+  it('heeds the time limit in a part, and names its loop', () => {
+    const { status, message } = runCompiled(callWith('while k > 0 { p = -p }'), TRIDIAGONAL, 8, 0.3);
+    expect([status, message]).toEqual(['time_limit', expect.stringContaining('line 151')]);
+  });
+});
+
 /** NADIR_PROGRAMS=5000 tries more. */
 const PROGRAMS = Number(process.env.NADIR_PROGRAMS ?? 36);
 

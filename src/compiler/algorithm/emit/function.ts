@@ -17,19 +17,23 @@ class InstructionEmitter {
   /** The enclosing blocks, loops and branches, innermost last. */
   private readonly labels: (Label | undefined)[] = [HALTED];
   private readonly whileLoops: { site: number; turns: Local }[] = [];
-  private readonly turnsLeft: Local;
   private hasLoops = false;
+  private partCount = 0;
 
-  constructor(private readonly context: FunctionContext) {
-    this.turnsLeft = context.builder.local('i32');
-  }
+  constructor(
+    private readonly context: FunctionContext,
+    private readonly turnsLeft = context.builder.local('i32'),
+  ) {}
 
   /** `body` must return. At the run's end, the code after it tells the host of each `while` that was under way. */
   function(body: Code): Code {
+    return [this.hasLoops ? this.countTurnsAnew() : [], this.haltable(body)];
+  }
+
+  private haltable(body: Code): Code {
     const report = (): ((...operands: Code[]) => Code) =>
       this.context.module.import('wasInLoop', { parameters: ['i32', 'f64'], results: [] });
     return [
-      this.hasLoops ? this.countTurnsAnew() : [],
       control.block(body),
       this.whileLoops.map(({ site, turns }) => report()(i32.const(site), turns.get)),
     ];
@@ -100,6 +104,8 @@ class InstructionEmitter {
         return this.inside(instruction.label, () => control.block(this.list(instruction.body)));
       case 'loop':
         return this.loop(instruction.label, instruction.body, instruction.site);
+      case 'part':
+        return this.part(instruction.body);
       case 'break':
         return control.branch(this.depth(instruction.label));
       case 'halt':
@@ -107,6 +113,29 @@ class InstructionEmitter {
       default:
         throw new Error(`'${instruction.kind}' is left after optimizing.`);
     }
+  }
+
+  /** Its function goes on with the count of turns, and gives the position of the label that it left for, or −1. */
+  private part(body: Instruction[]): Code {
+    const { context, turnsLeft } = this;
+    const exits = this.labels.filter((label) => label !== undefined);
+    const signature = { parameters: ['i32'], results: ['i32', 'i32'] } as const;
+    const call = context.module.define(`part ${++this.partCount}`, signature, (builder) => {
+      const [turns] = builder.parameters;
+      const emitter = new InstructionEmitter(context.forPart(builder), turns);
+      const leave = (exit: number): Code => control.return(i32.const(exit), turns.get);
+      const from = (exit: number): Code =>
+        exit === exits.length
+          ? [emitter.list(body), leave(-1)]
+          : [control.block(emitter.inside(exits[exit], () => from(exit + 1))), leave(exit)];
+      return [emitter.haltable(from(1)), leave(exits.indexOf(HALTED))];
+    });
+    const taken = context.builder.local('i32');
+    this.hasLoops = true;
+    return [
+      taken.set(turnsLeft.set(call(turnsLeft.get))),
+      exits.map((label, i) => control.branchIf(this.depth(label), i32.eq(taken.get, i32.const(i)))),
+    ];
   }
 
   private loop(label: Label, body: Instruction[], site?: number): Code {
@@ -193,20 +222,22 @@ export function defineProgram(
   { setup, body, repeats, argumentCount }: AlgorithmCode,
 ): { stateLength: number } {
   const optimized = optimize([...setup, { kind: 'loop', label: {}, body }], []);
-  const kept = optimized.liveInLastLoop;
+  const { shared, conditions } = optimized;
+  const kept = optimized.liveInLastLoop.filter((register) => !shared.has(register));
+  const hasStarted = 8 * argumentCount;
+  const offsetOf = (position: number): number => hasStarted + 8 * (1 + position);
+  const offsets = new Map([...shared].map((register, i) => [register, offsetOf(kept.length + i)]));
   const loop = optimized.body.pop() as Instruction & { kind: 'loop' };
   module.define('run', { parameters: [], results: [] }, (builder) => {
-    const context = new FunctionContext(module, builder, optimized.conditions);
+    const context = new FunctionContext(module, builder, conditions, offsets);
     const emitter = new InstructionEmitter(context);
     const state = module.address('state');
-    const hasStarted = 8 * argumentCount;
-    const places = kept.map((register, i) => ({
-      local: context.local(register),
-      type: { f64, i32 }[context.typeOf(register)],
-      offset: hasStarted + 8 * (i + 1),
-    }));
-    const restore = places.map(({ local, type, offset }) => local.set(type.load(state, offset)));
-    const save = places.map(({ local, type, offset }) => type.store(state, local.get, offset));
+    const places = kept.map((register, i) => [
+      context.local(register),
+      context.inState(register, offsetOf(i)),
+    ]);
+    const restore = places.map(([local, saved]) => local.set(saved.get));
+    const save = places.map(([local, saved]) => saved.set(local.get));
     const start = emitter.inside(undefined, () => emitter.list(optimized.body));
     const again = control.branchIf(0, i32.eqz(emitter.isSet('shouldPause')));
     const turn = emitter.inside(undefined, () => [
@@ -220,5 +251,5 @@ export function defineProgram(
       control.return(),
     ]);
   });
-  return { stateLength: argumentCount + 1 + kept.length };
+  return { stateLength: argumentCount + 1 + kept.length + shared.size };
 }

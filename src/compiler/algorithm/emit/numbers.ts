@@ -1,4 +1,5 @@
 /** Code for expressions that are numbers. */
+import { cached } from '../../../data/cached';
 import { mathFunction } from '../../../math';
 import { BASIC, isElementary, type OperationName } from '../../../math/operations';
 import { type Code, control, f64, f64x2, i32 } from '../../../wasm/instructions';
@@ -11,24 +12,44 @@ export function onPairs(module: ModuleBuilder, name: OperationName): (...operand
   return (...operands) => BASIC[name].code(operands, (value) => module.constant(value));
 }
 
-/** A function that is being emitted, with a local for each of its registers. */
+/** A local, or a place in the state block. */
+type Storage = Pick<Local, 'get' | 'set'>;
+
+/** A function that is being emitted. Each register is a local, unless it has an offset in the state block. */
 export class FunctionContext {
-  private readonly locals = new Map<Register, Local>();
+  private readonly locals = new Map<Register, Storage>();
+  private readonly held = new Map<string, Local>();
 
   constructor(
     readonly module: ModuleBuilder,
     readonly builder: FunctionBuilder,
     private readonly conditions: ReadonlySet<Register>,
+    private readonly offsets: ReadonlyMap<Register, number> = new Map(),
   ) {}
 
-  typeOf(register: Register): 'i32' | 'f64' {
+  forPart(builder: FunctionBuilder): FunctionContext {
+    return new FunctionContext(this.module, builder, this.conditions, this.offsets);
+  }
+
+  private typeOf(register: Register): 'i32' | 'f64' {
     return register.type === 'number' && !this.conditions.has(register) ? 'f64' : 'i32';
   }
 
-  local(register: Register): Local {
-    let local = this.locals.get(register);
-    if (!local) this.locals.set(register, (local = this.builder.local(this.typeOf(register))));
-    return local;
+  local(register: Register): Storage {
+    return cached(this.locals, register, () => {
+      const offset = this.offsets.get(register);
+      return offset === undefined
+        ? this.builder.local(this.typeOf(register))
+        : this.inState(register, offset);
+    });
+  }
+
+  inState(register: Register, offset: number): Storage {
+    const [type, state] = [this.typeOf(register), this.module.address('state')];
+    const { load, store } = { f64, i32 }[type];
+    // The value may be on the stack already, and an address must come before it.
+    const held = cached(this.held, type, () => this.builder.local(type));
+    return { get: load(state, offset), set: (value) => [held.set(value), store(state, held.get, offset)] };
   }
 
   /** It is computed, or kept, as an i32 that is 0 or 1. */

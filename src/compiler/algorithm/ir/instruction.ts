@@ -84,6 +84,8 @@ export type Instruction =
   | { kind: 'halt' }
   // Code that is filled in once the rest has been translated.
   | { kind: 'later'; body: Instruction[] }
+  // Code that is emitted as a function of its own.
+  | { kind: 'part'; body: Instruction[] }
   | { kind: 'retain' | 'release'; register: Register };
 
 export function isSimple(instruction: Instruction): instruction is Simple {
@@ -118,14 +120,13 @@ export function mapBodies(
 }
 
 /** Every instruction, at any depth. */
-export function allInstructions(body: readonly Instruction[]): Instruction[] {
-  return body.flatMap((instruction) => {
-    if (instruction.kind === 'if')
-      return [
-        instruction,
-        ...allInstructions(instruction.whenTrue),
-        ...allInstructions(instruction.whenFalse),
-      ];
-    return 'body' in instruction ? [instruction, ...allInstructions(instruction.body)] : [instruction];
-  });
+export function allInstructions(body: readonly Instruction[], found: Instruction[] = []): Instruction[] {
+  for (const instruction of body) {
+    found.push(instruction);
+    if (instruction.kind === 'if') {
+      allInstructions(instruction.whenTrue, found);
+      allInstructions(instruction.whenFalse, found);
+    } else if ('body' in instruction) allInstructions(instruction.body, found);
+  }
+  return found;
 }

@@ -51,6 +51,8 @@ export function printInstructions(code: readonly Instruction[]): string {
         return [`break ${nameOf(instruction.label, 'L')}`];
       case 'halt':
         return ['halt'];
+      case 'part':
+        return nested('part', instruction.body);
       case 'later':
         return instruction.body.flatMap(linesOf);
       case 'retain':

@@ -3,7 +3,15 @@
  * It can also count references, so that a register owns its value for just as long as it is live.
  */
 import { type Register, registersOf } from '../ir/expression';
-import { type Instruction, type Label, type PassInstruction, readsOf, type Simple } from '../ir/instruction';
+import {
+  allInstructions,
+  type Instruction,
+  isSimple,
+  type Label,
+  type PassInstruction,
+  readsOf,
+  type Simple,
+} from '../ir/instruction';
 
 type Live = Set<Register>;
 
@@ -14,6 +22,9 @@ const each = (kind: 'retain' | 'release', registers: Register[]): Instruction[] 
 export class Liveness {
   /** What is live at the head of each loop. A set only grows, so an inner loop resumes where it stood. */
   readonly heads = new Map<Instruction, Live>();
+  /** What is live where a part is entered or left. */
+  readonly shared: Live = new Set();
+  /** What is live after each enclosing block and loop. */
   private readonly exits = new Map<Label, Live>();
 
   constructor(private readonly countsReferences: boolean) {}
@@ -46,18 +57,15 @@ export class Liveness {
         return [{ ...instruction, whenTrue, whenFalse }];
       }
       case 'block':
-        this.exits.set(instruction.label, new Set(live));
-        return [{ ...instruction, body: this.rewrite(instruction.body, live) }];
       case 'loop': {
         this.exits.set(instruction.label, new Set(live));
-        for (;;) {
-          const head = this.heads.get(instruction) ?? new Set();
-          replace(live, head);
-          const body = this.rewrite(instruction.body, live);
-          this.heads.set(instruction, new Set(live));
-          if (live.size === head.size) return [{ ...instruction, body }];
-        }
+        const body =
+          instruction.kind === 'loop' ? this.loop(instruction, live) : this.rewrite(instruction.body, live);
+        this.exits.delete(instruction.label);
+        return [{ ...instruction, body }];
       }
+      case 'part':
+        return [{ ...instruction, body: this.part(instruction.body, live) }];
       case 'break':
         replace(live, this.exits.get(instruction.label)!);
         return [instruction];
@@ -67,6 +75,29 @@ export class Liveness {
       default:
         return [instruction];
     }
+  }
+
+  private loop(loop: Instruction & { body: Instruction[] }, live: Live): Instruction[] {
+    for (;;) {
+      const head = this.heads.get(loop) ?? new Set();
+      replace(live, head);
+      const body = this.rewrite(loop.body, live);
+      this.heads.set(loop, new Set(live));
+      if (live.size === head.size) return body;
+    }
+  }
+
+  /** What a part does not mention is set aside, or each of its branches would copy all that is live in a long method. */
+  private part(body: Instruction[], live: Live): Instruction[] {
+    const inside = allInstructions(body);
+    const exits = inside.flatMap((one) => (one.kind === 'break' && this.exits.get(one.label)) || []);
+    const mentioned = new Set(inside.flatMap(mentionsOf));
+    // A branch that leaves the part may have to release anything.
+    const own = exits.length > 0 ? live : new Set([...mentioned].filter((register) => live.delete(register)));
+    for (const after of new Set([own, ...exits])) addAll(this.shared, after);
+    const rewritten = this.rewrite(body, own);
+    for (const all of [this.shared, live]) addAll(all, own);
+    return rewritten;
   }
 
   private released(before: Live, after: Live): Instruction[] {
@@ -111,7 +142,17 @@ export class Liveness {
   }
 }
 
+function mentionsOf(instruction: Instruction): Register[] {
+  if (instruction.kind === 'pass') return instruction.members.flatMap(mentionsOf);
+  if (instruction.kind === 'if') return registersOf([instruction.condition]);
+  return isSimple(instruction) ? readsOf(instruction).concat(instruction.target ?? []) : [];
+}
+
 function replace(live: Live, registers: Iterable<Register>): void {
   live.clear();
+  addAll(live, registers);
+}
+
+function addAll(live: Live, registers: Iterable<Register>): void {
   for (const register of registers) live.add(register);
 }

@@ -57,7 +57,7 @@ function splitPoint({ body }: CountedLoop): number {
 
 function copiedCount(body: Instruction[], from: number): number {
   let size = 0;
-  const end = body.slice(from).findIndex((instruction) => {
+  const end = body.slice(from, from + MAX_COPIED + 1).findIndex((instruction) => {
     size += allInstructions([instruction]).length;
     return size > MAX_COPIED || !(isSimple(instruction) || instruction.kind === 'for');
   });

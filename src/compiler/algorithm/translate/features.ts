@@ -27,9 +27,22 @@ export function featuresOf(algorithm: Algorithm): ReadonlySet<string> {
   return features;
 }
 
+const wordsByStatement = new WeakMap<Statement, Set<string>>();
+
+/** It has a variable of this name, or a part of this kind. Each `let` of a block asks this of all that follow it. */
+export function mentions(statement: Statement, word: string): boolean {
+  const words = (): string[] =>
+    reach([statement]).map((part) => (part.kind === 'variable' ? part.name : part.kind));
+  return cached(wordsByStatement, statement, () => new Set(words())).has(word);
+}
+
+const stalls = new WeakMap<Algorithm['body'], string[]>();
+
 /** The message of each `stall`. Compiled code tells the host a position in this list. */
 export function stallsOf({ body }: Algorithm): string[] {
-  return reach(partsOfBody(body)).flatMap((part) => (part.kind === 'stall' ? part.message : []));
+  return cached(stalls, body, () =>
+    reach(partsOfBody(body)).flatMap((part) => (part.kind === 'stall' ? part.message : [])),
+  );
 }
 
 export function takesBatches(algorithm: Algorithm): boolean {
@@ -83,12 +96,11 @@ export function surelyReadGradient(statements: Statement[], name: string, moveRe
     if (part.kind === 'chain' && part.type === 'condition') return reads(part.first);
     return !['for', 'sum', 'prod', 'fill'].includes(part.kind) && partsOf(part).some(reads);
   };
-  const end = statements.findIndex(
-    (statement) =>
-      !['let', 'var', 'assign', 'push'].includes(statement.kind) ||
-      ('name' in statement && statement.name === name),
-  );
-  return statements.slice(0, end < 0 ? undefined : end + 1).some(reads);
+  for (const statement of statements) {
+    if (mentions(statement, name) && reads(statement)) return true;
+    if (!('name' in statement) || statement.name === name) break;
+  }
+  return false;
 }
 
 /** It has a `stall` and so knows when to give up, or a pass without a move may draw other numbers than the last. */

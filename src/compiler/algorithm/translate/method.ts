@@ -46,6 +46,7 @@ import type { Driver, RunTerm, AlgorithmVariant } from './context';
 import {
   featuresOf,
   mayRejectForever,
+  mentions,
   GRADIENTS,
   readsAtIterate,
   reportsValues,
@@ -161,7 +162,7 @@ export class MethodDriver implements Driver {
 
   isUnchanged(register: Register, rest: Statement[]): boolean {
     const isState = Object.values(this.now).includes(register);
-    return isState && !reach(rest).some(({ kind }) => kind === 'move');
+    return isState && !rest.some((statement) => mentions(statement, 'move'));
   }
 
   knownReduction(kind: ReductionInstruction['kind'], operands: IrExpression[]): Register | undefined {

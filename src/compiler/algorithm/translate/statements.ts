@@ -15,7 +15,7 @@ import { demand, hostFunction, loadArgument } from '../runtime/frame';
 import * as items from '../runtime/items';
 import { overRange } from './arithmetic';
 import type { TranslationContext } from './context';
-import { GRADIENTS, partsOfBody, readsAtIterate, surelyReadGradient } from './features';
+import { GRADIENTS, mentions, partsOfBody, readsAtIterate, surelyReadGradient } from './features';
 import { stored } from './matrices';
 import type { TermValue } from './value';
 
@@ -166,7 +166,7 @@ export class Statements {
         ? value
         : context.writer.keep(value);
     const isIt = (operand: Term): boolean => operand.kind === 'variable' && operand.name === name;
-    const isFormed = reach(rest ?? []).some((part) =>
+    const isFormed = reach(rest?.filter((statement) => mentions(statement, name)) ?? []).some((part) =>
       part.kind === 'operation'
         ? FORMING.has(part.name) && part.arguments.some(isIt)
         : 'of' in part && isIt(part.of),
