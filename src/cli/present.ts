@@ -41,7 +41,8 @@ export async function present(
   const [drawn, ...others] = chart ? drawable(experiments[0].plan, selection, chart) : [];
   if (others.length > 0) {
     const label = unseededLabel(experiments[0].plan.problems[drawn]);
-    printMessage('warning', `The chart shows only ${label}. --show-problem chooses another problem.`);
+    const rivals = chart === 'fit' ? ', and any rival models' : '';
+    printMessage('warning', `The chart shows only ${label}${rivals}. --show-problem chooses another problem.`);
   }
   if (format === 'png') {
     await writePictures(experiments[0], selection, source, options);

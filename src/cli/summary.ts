@@ -16,7 +16,7 @@ import { allMethods, allProblems, firstSeeds, messageOf } from '../report/runs';
 import { pooled } from '../report/seeds';
 import { selectedRuns } from '../report/selection';
 import type { ResultSource } from '../report/source';
-import { answerTables, answerTitle, printedConstraints, printout } from '../report/tables/printout';
+import { answerTables, answerTitle, printedConstraints, printout, rivalTables } from '../report/tables/printout';
 import type { TableScope } from '../report/tables/table';
 import { plural } from '../report/wording';
 import { printable } from './output';
@@ -58,6 +58,9 @@ export async function* summary(
     );
   }
   const found = await answers(results, options, source);
+  const rivals = rivalTables(found, printed.caveats);
+  for (const table of rivals.tables) yield* tableLines(table, screen);
+  for (const note of rivals.notes) yield* ['\n', ...noteLines(note, screen)];
   if (!areFew(plan, problems)) {
     for (const table of answerTables(printed, found)) yield* tableLines(table, screen);
     return;

@@ -73,6 +73,8 @@ export interface ViewState {
   logX: boolean;
   logY: boolean;
   part?: number;
+  /** The fit view draws the curves of rival models, unless this is false. */
+  rivals?: boolean;
   /** The colours that methods have had. */
   slots: PaletteSlots;
   /** Zooms by chart and axes, the latest last. `home` holds the ranges of the whole figure at the time. */

@@ -30,6 +30,11 @@ const promises = {
       expect(converged(runs).filter(({ method }) => method === name).length, name).toBeGreaterThan(55);
   },
   'curve-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [21, 68, 14], 0.01),
+  'dose-response.nadir'(runs) {
+    const [shared, own] = converged(runs);
+    expectWithin(shared.x.toSpliced(1, 1), [100, 1.3, 0.8, 9, 1.6], 0.15);
+    expect(own.f).toBeLessThan(shared.f);
+  },
   'ode-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [5, 0.7, 120], 0.05),
   'minimal-surface.nadir'(runs) {
     expect(converged(runs)).toHaveLength(9);

@@ -1,7 +1,7 @@
 /** Makes the figure that an export asks for, with the panel's defaults. */
 import { sum } from 'd3-array';
 import { runIndex, SUMMARY_SOLUTION_LIMIT, type ExperimentResults } from '../../experiment/api/results';
-import { bestMethod } from '../answers';
+import { answerRuns, bestMethod } from '../answers';
 import { defaultCost } from '../budget';
 import { caveatsOf, unfinishedCaveat } from '../caveats';
 import {
@@ -21,11 +21,13 @@ import type { Figure } from '../figures/figure';
 import { fitFigure, fitResidualFigure } from '../figures/fit';
 import { dataFigure, performanceFigure, type ProfileOptions } from '../figures/profile';
 import { residualFigure } from '../figures/residuals';
+import { rivalCurves, withRivals, type ModelCurves } from '../figures/rival-curves';
 import { problemSweeps, scaling } from '../figures/scaling';
 import { seriesIdentity, slotsOf, subjectOf, withTraces, type FigureSubject } from '../figures/subject';
 import { sweepFigure } from '../figures/sweep';
 import { fullTrace, isThinned } from '../history';
 import { BUDGET_TOLERANCE, TOLERANCE_LIST, TOLERANCES } from '../milestones';
+import { fetchComparison, modelLabel, rankingOf } from '../rival-models';
 import { allProblems, firstSeeds, hasValue, messageOf, unseededLabel } from '../runs';
 import { pooled, pooledRow } from '../seeds';
 import {
@@ -71,10 +73,26 @@ async function contourMap(subject: FigureSubject, problem: number, source: Resul
   return withContours(paths, grid, plan.problems[problem]);
 }
 
+/** With the curves of the model's rivals among these problems. */
+async function overlaid(
+  figure: Figure,
+  shown: ModelCurves,
+  { results, methods }: FigureSubject,
+  problems: number[],
+  source: ResultSource,
+): Promise<Figure> {
+  const { name } = results.plan;
+  const runs = answerRuns(results, { methods, problems });
+  const comparison = await fetchComparison(runs, (index) => source.detail(name, index));
+  const ranking = rankingOf(comparison, shown.label) ?? [];
+  return withRivals(figure, shown, await rivalCurves(ranking, shown.label, (index) => source.fit(name, index)));
+}
+
 async function fitChart(
   chart: 'fit' | 'residuals',
   subject: FigureSubject,
   problem: number,
+  rivals: number[],
   source: ResultSource,
 ): Promise<Figure> {
   const { results, methods } = subject;
@@ -84,7 +102,8 @@ async function fitChart(
   const index = runIndex(plan, problem, method);
   const data = fit && (await source.fit(plan.name, index));
   const figure = data?.length && (chart === 'fit' ? fitFigure(data) : fitResidualFigure(data));
-  if (figure) return figure;
+  if (figure && chart === 'residuals') return figure;
+  if (figure) return overlaid(figure, { label: modelLabel(plan.problems[problem]), data }, subject, rivals, source);
   if (chart === 'fit')
     throw new ExportError(`${label} has no data to draw with a model. Write it with 'fit'.`);
 
@@ -148,7 +167,7 @@ export async function requestedFigure(
     : chosen.filter((row) =>
         chart === 'convergence' ? pooledRow(plan, row) === pooledRow(plan, drawn) : row === drawn,
       );
-  const figure = await chartFigure(chart, subject, { ...options, problems }, source);
+  const figure = await chartFigure(chart, subject, { ...options, problems, chosen }, source);
   refuseEmpty(figure, chart, subject, { problems });
   const caveats = caveatsOf(outOfDate, unfinishedCaveat(results, subject.methods, problems));
   const notes = [...figure.notes, ...versionNotes(plan, subject.methods, problems)];
@@ -174,7 +193,7 @@ async function profileOptions(
 async function chartFigure(
   chart: ChartKind,
   subject: FigureSubject,
-  options: ChartOptions & { problems: number[] },
+  options: ChartOptions & { problems: number[]; chosen: number[] },
   source: ResultSource,
 ): Promise<Figure> {
   const { results } = subject;
@@ -219,6 +238,6 @@ async function chartFigure(
       return contourMap(subject, problems[0], source);
     case 'fit':
     case 'residuals':
-      return fitChart(chart, subject, problems[0], source);
+      return fitChart(chart, subject, problems[0], options.chosen, source);
   }
 }

@@ -10,7 +10,7 @@ import { markdown } from '../formats/markdown';
 import { hasEndPoint } from '../runs';
 import { ExportError, refuseUnknownMeasures, selectedExperiments, selectedRuns } from '../selection';
 import type { PrintedExperiment } from '../tables/printed';
-import { answerTables, printout } from '../tables/printout';
+import { answerTables, printout, rivalTables } from '../tables/printout';
 
 async function printed(
   results: ExperimentResults,
@@ -21,7 +21,10 @@ async function printed(
   const found = printout(results, { ...request, only }, outOfDate);
   const all = only ? [] : await answers(results, { ...request, problems: found.scope.problems }, source);
   const solutions = answerTables(found, all, request.solutionBy !== undefined);
-  return { name: results.plan.name, tables: [...found.tables, ...solutions] };
+  const rivals = rivalTables(all, found.caveats);
+  const tables = [...found.tables, ...rivals.tables];
+  tables.at(-1)!.notes.push(...rivals.notes);
+  return { name: results.plan.name, tables: [...tables, ...solutions] };
 }
 
 /** Any export, in pieces, so that a million runs can be streamed. It throws `ExportError` for what cannot be made. */

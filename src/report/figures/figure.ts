@@ -11,6 +11,8 @@ export interface Style {
   tint?: number;
   /** It has no dash, whatever its slot. */
   solid?: boolean;
+  /** The slot whose dash it has, in place of its own. */
+  dash?: number;
 }
 
 /** `paper` is the background, `ink` the colour of text, and `alert` that of errors. */
@@ -62,6 +64,8 @@ export interface Figure {
   x: ChartAxis;
   y: ChartAxis;
   series: ChartSeries[];
+  /** What its lines stand for, where they are not methods. The exports name each series instead. */
+  keys?: Pick<ChartSeries, 'label' | 'style'>[];
   behind?: Layer[];
   front?: Layer[];
   start?: ChartPoint;

@@ -29,7 +29,7 @@ const [HUES, TINTS] = [10, [0, -0.9, 0.75]];
 const WORST_NAMED = 3;
 const LABEL_LENGTH = 60;
 
-function drawnOf(all: FitPlotData): FitPlotData {
+export function drawnOf(all: FitPlotData): FitPlotData {
   const drawn = all.length > HUES * TINTS.length ? all.slice(0, HUES) : all;
   return drawn.map((fit) => ({ ...fit, label: shorten(fit.label, LABEL_LENGTH) }));
 }
@@ -51,7 +51,7 @@ function axisOf(columns: FitColumn[], log = false, more: number[] = []): ChartAx
   return { title, scale, date, range: fitRange(scale, values, 0.05) };
 }
 
-function pairs(x: number[], y: number[], axes: ChartAxis[]): ChartPoint[] {
+export function pairs(x: number[], y: number[], axes: ChartAxis[]): ChartPoint[] {
   const drawable = (value: number, at: number): boolean =>
     Number.isFinite(value) && (axes[at].scale === 'linear' || value > 0);
   return x.map((each, at): ChartPoint => [each, y[at]]).filter((point) => point.every(drawable));
@@ -65,7 +65,7 @@ function stylesOf(data: FitPlotData, at: number): { dots: Style; curve: Style } 
 }
 
 /** A model that is known only at the rows, such as the solution of a recurrence, is joined from row to row. */
-function curveOf({ curve, predictors: [{ values }], predicted }: FitSeries): NonNullable<FitSeries['curve']> {
+export function curveOf({ curve, predictors: [{ values }], predicted }: FitSeries): NonNullable<FitSeries['curve']> {
   const order = [...predicted.keys()].sort((a, b) => values[a] - values[b]);
   return curve ?? { x: order.map((row) => values[row]), y: order.map((row) => predicted[row]) };
 }

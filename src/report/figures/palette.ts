@@ -60,10 +60,10 @@ function lightened(color: string, share: number): string {
 }
 
 /** Past ten slots the colours repeat, each time with another dash. A sweep's last value stands out most. */
-export function lineStyle({ slot, tint = 0, solid }: Style, theme: keyof typeof COLORS): LineStyle {
+export function lineStyle({ slot, tint = 0, solid, dash }: Style, theme: keyof typeof COLORS): LineStyle {
   return {
     color: lightened(COLORS[theme][slot % SLOTS], tint * (theme === 'light' ? -0.55 : tint < 0 ? 0.45 : 0.7)),
-    dash: solid ? [] : DASHES[(slot + Math.floor(slot / SLOTS)) % SLOTS],
+    dash: solid ? [] : DASHES[(dash ?? slot + Math.floor(slot / SLOTS)) % SLOTS],
   };
 }
 

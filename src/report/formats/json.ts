@@ -1,6 +1,7 @@
 import { locateRun, type EndPointAnalysis, type ExperimentResults } from '../../experiment/api/results';
 import { answers, endPoint } from '../answers';
 import type { PrintOptions } from '../export-request';
+import { compareModels, modelLabel, type RankedModel } from '../rival-models';
 import { endedInfeasible, machineWarning } from '../runs';
 import { selectedRuns } from '../selection';
 import type { ResultSource } from '../source';
@@ -86,10 +87,16 @@ function runRecord({ plan, runs }: ExperimentResults, index: number, analysis?: 
   };
 }
 
+/** The last digits would depend on the host's logarithm and exponential. */
+function rounded(value?: number): number | null {
+  return value === undefined ? null : Number(value.toPrecision(12));
+}
+
+function modelRecord({ problem, aicc, difference, weight }: RankedModel): object {
+  return { model: modelLabel(problem), aicc, difference, weight: rounded(weight) };
+}
+
 function standingRecords(results: ExperimentResults, options: PrintOptions): object[] {
-  // The last digits would depend on the host's logarithm.
-  const rounded = (value?: number): number | null =>
-    value === undefined ? null : Number(value.toPrecision(12));
   return standings(results, options).ranked.map(
     ({ method, solved, ratio, interval, p, pAdjusted, meanRank, quartiles }) => ({
       method: results.plan.methods[method].label,
@@ -123,13 +130,16 @@ export async function* json(
     const warning = [...warnings(results), machineWarning(results)].filter(Boolean).join(' ');
     if (warning) yield `      "warning": ${JSON.stringify(warning)},\n`;
     const ranked = standingRecords(results, options).map((record) => `\n        ${stringify(record)}`);
-    yield `      "standings": [${ranked.join()}\n      ],\n      "runs": [`;
-    const printed = options.details ? [] : await answers(results, options, source);
+    yield `      "standings": [${ranked.join()}\n      ],\n`;
+    const printed = await answers(results, options, source);
+    const rivals = compareModels(printed).rankings.map((ranking) => ranking.map(modelRecord));
+    if (rivals.length > 0) yield `      "rivalModels": ${stringify(rivals)},\n`;
+    yield '      "runs": [';
     const details = new Map(printed.map(({ index, detail }) => [index, detail]));
     let separator = '';
     for (const index of selectedRuns(results, options)) {
       if (!results.runs[index]) continue;
-      const analysis = options.details ? await endPoint(source, results, index) : details.get(index);
+      const analysis = details.get(index) ?? (options.details ? await endPoint(source, results, index) : undefined);
       yield `${separator}\n        ${stringify(runRecord(results, index, analysis))}`;
       separator = ',';
     }

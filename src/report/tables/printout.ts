@@ -6,6 +6,7 @@ import { caveatsOf, unfinishedCaveat, type Caveat } from '../caveats';
 import { cellMeasures, cellsOfCost } from '../cells';
 import { isByValue, isReported, isWork, type Cost } from '../costs';
 import type { PrintOptions } from '../export-request';
+import { compareModels } from '../rival-models';
 import { allMethods, allProblems, isSolved, messageOf, noiseLevels, skippedRunNotes } from '../runs';
 import { contests, pooled, pooledRow } from '../seeds';
 import { ExportError } from '../selection';
@@ -16,6 +17,7 @@ import { comparisonTable } from './comparison';
 import { filteredProblems, filteredRuns, filterPhrase } from './filter';
 import { headToHeadTable } from './head-to-head';
 import { printed, stacked, type PrintedTable } from './printed';
+import { rankingTable, unrankedNotes } from './rival-models';
 import { runsTable } from './runs';
 import { conflictTable, constraintsTable, fitsTable, solutionTable } from './solution';
 import { standingsTable } from './standings';
@@ -157,6 +159,15 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
     ...[...stacks.values()].map(({ caption, parts }) => stacked(caption, parts)),
     printed(fitsTable(fits), caveats),
   ];
+}
+
+/** The rankings of rival models. The notes name the fits that are in none. */
+export function rivalTables(answers: Answer[], caveats: Caveat[]): { tables: PrintedTable[]; notes: string[] } {
+  const comparison = compareModels(answers);
+  return {
+    tables: comparison.rankings.map((ranking) => printed(rankingTable(ranking), caveats)),
+    notes: unrankedNotes(comparison),
+  };
 }
 
 /** Unless `all` are wanted, a comparison on anything but fits and constrained problems goes without its solutions. */

@@ -37,15 +37,16 @@ function GlyphKey({ glyph }: { glyph: Glyph }): VNode {
   );
 }
 
-/** Names the sets of dots of a figure that has several. */
+/** Names the sets of dots of a figure that has several, and its kinds of line. */
 export function DataKeys({ figure }: { figure: Figure }): VNode | null {
   const sets = dataSets(figure);
-  if (sets.length === 0) return null;
+  const { keys = [] } = figure;
+  if (sets.length + keys.length === 0) return null;
   return (
     <div class="legend">
-      {sets.map(({ label, style }) => (
+      {[...sets, ...keys].map(({ label, style }, at) => (
         <span class="glyph">
-          <Swatch style={style} short />
+          <Swatch style={style} short={at < sets.length} />
           {label}
         </span>
       ))}

@@ -77,7 +77,7 @@ interface ToggleProps {
   label: string;
   title: string;
   /** The field of the view's state that it switches. */
-  setting: 'log' | 'logX' | 'logY' | 'logRatio' | 'perDimension' | 'restarts' | 'sliders';
+  setting: 'log' | 'logX' | 'logY' | 'logRatio' | 'perDimension' | 'restarts' | 'rivals' | 'sliders';
   /** Whether it is on while that field is absent. */
   byDefault?: boolean;
 }

@@ -26,7 +26,7 @@ import { Chart } from '../chart/chart';
 import { Banner } from '../components/banners';
 import { Facts } from '../components/controls';
 import { AFTER_SAVE_MS, drawnSolution, useFetched, type Fetched } from '../scene/fetching';
-import { useScene } from '../scene/scene';
+import { useScene, type Scene } from '../scene/scene';
 import { DataTable } from '../table/data-table';
 import { Curve } from './curve';
 import { Pictures } from './pictures';
@@ -41,9 +41,18 @@ interface EndPointData {
 
 const knownDetails = new WeakMap<RunSummary, Promise<RunDetail | undefined>>();
 
+/** The end point of a finished run, which is analysed once. */
+export function knownEndPoint({ host, subject }: Scene, index: number): Promise<RunDetail | undefined> {
+  const run = subject.results.runs[index]!;
+  const detail = cached(knownDetails, run, () => endPoint(host.source, subject.results, index));
+  detail.catch(() => knownDetails.delete(run));
+  return detail;
+}
+
 /** Fetches the end point of a run. A run of a preview has its point, but no analysis. */
 export function useEndPoint(index: number): Fetched<EndPointData> {
-  const { host, session, plan, subject, preview } = useScene();
+  const scene = useScene();
+  const { session, plan, subject, preview } = scene;
   const run = subject.results.runs[index];
   const problem = plan.problems[locateRun(plan, index).problem];
   return useFetched(
@@ -51,9 +60,7 @@ export function useEndPoint(index: number): Fetched<EndPointData> {
       const tried = preview?.runs.find(({ summary }) => summary === run);
       if (!run || tried)
         return { problem, run, detail: tried && { trace: tried.trace, x: tried.summary.x ?? [] } };
-      const detail = cached(knownDetails, run, () => endPoint(host.source, subject.results, index));
-      detail.catch(() => knownDetails.delete(run));
-      return { problem, run, detail: await detail };
+      return { problem, run, detail: await knownEndPoint(scene, index) };
     },
     [run, index],
     !run && session.activity ? AFTER_SAVE_MS : 0,

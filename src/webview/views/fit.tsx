@@ -2,6 +2,8 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/api/results';
 import { fitFigure, fitResidualFigure } from '../../report/figures/fit';
+import { withRivals } from '../../report/figures/rival-curves';
+import { modelLabel } from '../../report/rival-models';
 import { isSolved } from '../../report/runs';
 import { Chart } from '../chart/chart';
 import { MethodSelect, ProblemPicker, Select, Toggle } from '../components/controls';
@@ -12,6 +14,7 @@ import { Sliders, SlidersToggle, KeepOrDiscard } from '../sliders/sliders';
 import { Pending, Status } from '../table/cells';
 import { fittedMethod } from '../view-state';
 import { EndPoint, FitWarnings, useEndPoint } from './end-point';
+import { Ranking, useRivals } from './rival-models';
 
 /** The data with the fitted curve, the residuals under it, and then the estimates. */
 export function FitView(): VNode {
@@ -30,14 +33,18 @@ export function FitView(): VNode {
   );
   const all = preview ? preview.fit : fetched.value?.data;
   const part = all && state.part !== undefined && state.part < all.length ? state.part : -1;
-  const { logX, logY } = state;
+  const { logX, logY, rivals: drawsRivals = true } = state;
+  const rivals = useRivals(problem);
+  const curves = drawsRivals && !preview ? rivals.curves : undefined;
   const [figure, residuals] = useMemo(() => {
     if (!all?.length) return [];
     const [data, atStart] = [all, preview?.fitAtStart].map((each) =>
       part < 0 ? each : each?.slice(part, part + 1),
     );
-    return [fitFigure(data!, { logX, logY, atStart }), fitResidualFigure(data!, { logX })];
-  }, [all, part, logX, logY]);
+    const own = fitFigure(data!, { logX, logY, atStart })!;
+    const shown = { label: modelLabel(plan.problems[problem]), data: data! };
+    return [curves ? withRivals(own, shown, curves) : own, fitResidualFigure(data!, { logX })];
+  }, [all, part, logX, logY, curves]);
   const { value } = useEndPoint(index);
 
   return (
@@ -60,12 +67,16 @@ export function FitView(): VNode {
           <span class="toggles">
             <Toggle label="Log x" title="Use a logarithmic horizontal axis" setting="logX" />
             <Toggle label="Log y" title="Use a logarithmic vertical axis" setting="logY" />
+            {rivals.ranking && (
+              <Toggle label="Rivals" title="Draw the curves of the other models" setting="rivals" byDefault />
+            )}
           </span>
         )}
         <SlidersToggle />
         <span class="fit-status">{run ? <Status run={run} /> : <Pending index={index} />}</span>
       </div>
       <Sliders problem={problem} />
+      {!preview && <Ranking {...rivals} problem={problem} />}
       {!isSolved(run) && <RunMessage index={index} />}
       {!preview && <FitWarnings detail={value?.detail} />}
       {(figure || !fetched.value) && <Chart name="Fit" figure={figure} error={fetched.error} />}
