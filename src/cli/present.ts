@@ -42,7 +42,10 @@ export async function present(
   if (others.length > 0) {
     const label = unseededLabel(experiments[0].plan.problems[drawn]);
     const rivals = chart === 'fit' ? ', and any rival models' : '';
-    printMessage('warning', `The chart shows only ${label}${rivals}. --show-problem chooses another problem.`);
+    printMessage(
+      'warning',
+      `The chart shows only ${label}${rivals}. --show-problem chooses another problem.`,
+    );
   }
   if (format === 'png') {
     await writePictures(experiments[0], selection, source, options);

@@ -16,7 +16,13 @@ import { allMethods, allProblems, firstSeeds, messageOf } from '../report/runs';
 import { pooled } from '../report/seeds';
 import { selectedRuns } from '../report/selection';
 import type { ResultSource } from '../report/source';
-import { answerTables, answerTitle, printedConstraints, printout, rivalTables } from '../report/tables/printout';
+import {
+  answerTables,
+  answerTitle,
+  printedConstraints,
+  printout,
+  rivalTables,
+} from '../report/tables/printout';
 import type { TableScope } from '../report/tables/table';
 import { plural } from '../report/wording';
 import { printable } from './output';

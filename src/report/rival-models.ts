@@ -45,7 +45,11 @@ function ranked(models: FittedModel[]): RankedModel[] {
   );
   const likelihoods = differences.map((difference) => Math.exp(-difference / 2));
   const total = sum(likelihoods);
-  return sorted.map((model, at) => ({ ...model, difference: differences[at], weight: likelihoods[at] / total }));
+  return sorted.map((model, at) => ({
+    ...model,
+    difference: differences[at],
+    weight: likelihoods[at] / total,
+  }));
 }
 
 /** A model is the same from every start and seed. */
@@ -84,7 +88,9 @@ export async function fetchComparison(
 ): Promise<ModelComparison> {
   const rivals = rivalRuns(runs);
   const wanted = rivals.length > 1 && rivals.length <= MOST_FETCHED ? rivals : [];
-  return compareModels(await Promise.all(wanted.map(async (run) => ({ ...run, detail: await detailOf(run.index) }))));
+  return compareModels(
+    await Promise.all(wanted.map(async (run) => ({ ...run, detail: await detailOf(run.index) }))),
+  );
 }
 
 export function rankingOf({ rankings }: ModelComparison, label: string): RankedModel[] | undefined {

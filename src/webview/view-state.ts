@@ -70,7 +70,7 @@ export interface ViewState {
   sweep?: string;
   family?: string;
   /** The fit view's axes. `part` chooses one of several `fit` statements. */
-  logX: boolean;
+  logX?: boolean;
   logY: boolean;
   part?: number;
   /** The fit view draws the curves of rival models, unless this is false. */
@@ -93,7 +93,6 @@ export const DEFAULT_VIEW: ViewState = {
   filter: '',
   rows: 'all',
   sliders: false,
-  logX: false,
   logY: false,
   slots: [],
   zooms: [],

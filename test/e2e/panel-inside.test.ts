@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { Workbench } from './harness/workbench';
 import { ResultsPage } from './panel-page';
@@ -220,3 +221,28 @@ it('keeps the other experiments after Run on a lens, and after a reload with a t
   expect(await picker()).toEqual(['bounded', 5]);
   await page.root.getByText('Red shading is not feasible.').waitFor();
 }, 120_000);
+
+it('opens rival models on their ranking, and follows an edit that parts their rows', async () => {
+  const example = readFileSync('examples/dose-response.nadir', 'utf8');
+  workbench.write('doses.csv', readFileSync('examples/doses.csv'));
+  const save = async (text: string) => {
+    await workbench.setText(text);
+    await workbench.save();
+  };
+  await save(example);
+  const verdict = page.root.getByText('The data favour one_slope, with 29 times the weight of own_slopes.');
+  await verdict.waitFor();
+  // Three groups, each with its rows and two curves.
+  await page.curves(9);
+  await workbench.screenshot('rival-models');
+  await page.grid('Rival models').getByText('own_slopes').click();
+  await page.grid('Solution').getByText('slope["mutant"]').waitFor();
+  await page.button('Rivals').click();
+  await page.curves(6);
+  await workbench.screenshot('rival-models-second');
+  await save(example.replace('^slope)', '^slope) where d.dose < 200'));
+  await page.root.getByText('Not ranked by AIC: one_slope and own_slopes.').waitFor();
+  await workbench.press('ControlOrMeta+Z');
+  await workbench.save();
+  await verdict.waitFor();
+});

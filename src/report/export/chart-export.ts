@@ -85,7 +85,11 @@ async function overlaid(
   const runs = answerRuns(results, { methods, problems });
   const comparison = await fetchComparison(runs, (index) => source.detail(name, index));
   const ranking = rankingOf(comparison, shown.label) ?? [];
-  return withRivals(figure, shown, await rivalCurves(ranking, shown.label, (index) => source.fit(name, index)));
+  return withRivals(
+    figure,
+    shown,
+    await rivalCurves(ranking, shown.label, (index) => source.fit(name, index)),
+  );
 }
 
 async function fitChart(
@@ -103,7 +107,8 @@ async function fitChart(
   const data = fit && (await source.fit(plan.name, index));
   const figure = data?.length && (chart === 'fit' ? fitFigure(data) : fitResidualFigure(data));
   if (figure && chart === 'residuals') return figure;
-  if (figure) return overlaid(figure, { label: modelLabel(plan.problems[problem]), data }, subject, rivals, source);
+  if (figure)
+    return overlaid(figure, { label: modelLabel(plan.problems[problem]), data }, subject, rivals, source);
   if (chart === 'fit')
     throw new ExportError(`${label} has no data to draw with a model. Write it with 'fit'.`);
 

@@ -1,5 +1,5 @@
 /** The data of a fit with its curve, and its residuals. */
-import { mean, sort, sum } from 'd3-array';
+import { max, mean, median, min, sort, sum } from 'd3-array';
 import { shorten } from '../../data/shorten';
 import type { FitColumn, FitPlotData, FitSeries } from '../../experiment/api/queries';
 import { sentences } from '../wording';
@@ -26,6 +26,7 @@ export interface FitOptions {
 const MOST_BARS = 500;
 /** The ten hues in these shades tell so many series apart. Of more, only ten are drawn. */
 const [HUES, TINTS] = [10, [0, -0.9, 0.75]];
+const CROWDED = 0.05;
 const WORST_NAMED = 3;
 const LABEL_LENGTH = 60;
 
@@ -65,7 +66,11 @@ function stylesOf(data: FitPlotData, at: number): { dots: Style; curve: Style } 
 }
 
 /** A model that is known only at the rows, such as the solution of a recurrence, is joined from row to row. */
-export function curveOf({ curve, predictors: [{ values }], predicted }: FitSeries): NonNullable<FitSeries['curve']> {
+export function curveOf({
+  curve,
+  predictors: [{ values }],
+  predicted,
+}: FitSeries): NonNullable<FitSeries['curve']> {
   const order = [...predicted.keys()].sort((a, b) => values[a] - values[b]);
   return curve ?? { x: order.map((row) => values[row]), y: order.map((row) => predicted[row]) };
 }
@@ -76,6 +81,12 @@ function reaches(line: ChartPoint[], { range: [low, high] }: ChartAxis): boolean
 
 function hasOnePredictor(data: FitPlotData): boolean {
   return data.every(({ predictors }) => predictors.length === 1);
+}
+
+/** Whether the one predictor rises by factors, as doses do, so that a linear axis would crowd half the rows at one end. */
+export function suitsLogAxis(data: FitPlotData): boolean {
+  const values = hasOnePredictor(data) ? data.flatMap(({ predictors }) => predictors[0].values) : [];
+  return min(values)! > 0 && median(values)! < CROWDED * max(values)!;
 }
 
 function sampleNotes(data: FitPlotData): string[] {
@@ -198,7 +209,8 @@ function agreementFigure(data: FitPlotData, { logX, logY }: FitOptions): Figure 
   };
 }
 
-export function fitFigure(all: FitPlotData, options: FitOptions = {}): Figure | undefined {
+export function fitFigure(all: FitPlotData, given: FitOptions = {}): Figure | undefined {
+  const options = { ...given, logX: given.logX ?? suitsLogAxis(all) };
   if (all.length === 0) return undefined;
   const data = drawnOf(all);
   const figure = hasOnePredictor(data) ? curveFigure(data, options) : agreementFigure(data, options);
@@ -206,7 +218,7 @@ export function fitFigure(all: FitPlotData, options: FitOptions = {}): Figure | 
 }
 
 /** Against the one predictor; with several, against the prediction. */
-export function fitResidualFigure(all: FitPlotData, { logX }: FitOptions = {}): Figure {
+export function fitResidualFigure(all: FitPlotData, { logX = suitsLogAxis(all) }: FitOptions = {}): Figure {
   const data = drawnOf(all);
   const columns = data.map(hasOnePredictor(data) ? (fit) => fit.predictors[0] : predictedColumn);
   const x = axisOf(columns, logX);

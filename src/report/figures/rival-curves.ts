@@ -22,7 +22,10 @@ export function rivalCurves(
 ): Promise<ModelCurves[]> {
   const others = ranking.filter(({ problem }) => modelLabel(problem) !== shown).slice(0, MOST_RIVALS_DRAWN);
   return Promise.all(
-    others.map(async ({ problem, index }) => ({ label: modelLabel(problem), data: (await fitOf(index)) ?? [] })),
+    others.map(async ({ problem, index }) => ({
+      label: modelLabel(problem),
+      data: (await fitOf(index)) ?? [],
+    })),
   );
 }
 
@@ -47,7 +50,10 @@ export function withRivals(figure: Figure, shown: ModelCurves, rivals: ModelCurv
     const style = { slot: Math.max(groups.length, 2) + at, dash: at + 1 };
     // Where one group is on show, so is only that of each rival.
     const same = data.filter((each) => each.group !== undefined && each.group === shown.data[0].group);
-    const curves = drawnOf(!isGrouped && same.length > 0 ? same : data).map((fit) => ({ fit, group: isGrouped ? groups.indexOf(fit.label) : -1 }));
+    const curves = drawnOf(!isGrouped && same.length > 0 ? same : data).map((fit) => ({
+      fit,
+      group: isGrouped ? groups.indexOf(fit.label) : -1,
+    }));
     keys.push({ label, style: curves.some(({ group }) => group >= 0) ? { ...style, slot: INK } : style });
     return curves.map(({ fit, group }) => ({
       label: labelled(label, fit.label, curves.length),

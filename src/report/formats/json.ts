@@ -139,7 +139,8 @@ export async function* json(
     let separator = '';
     for (const index of selectedRuns(results, options)) {
       if (!results.runs[index]) continue;
-      const analysis = details.get(index) ?? (options.details ? await endPoint(source, results, index) : undefined);
+      const analysis =
+        details.get(index) ?? (options.details ? await endPoint(source, results, index) : undefined);
       yield `${separator}\n        ${stringify(runRecord(results, index, analysis))}`;
       separator = ',';
     }

@@ -162,7 +162,10 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
 }
 
 /** The rankings of rival models. The notes name the fits that are in none. */
-export function rivalTables(answers: Answer[], caveats: Caveat[]): { tables: PrintedTable[]; notes: string[] } {
+export function rivalTables(
+  answers: Answer[],
+  caveats: Caveat[],
+): { tables: PrintedTable[]; notes: string[] } {
   const comparison = compareModels(answers);
   return {
     tables: comparison.rankings.map((ranking) => printed(rankingTable(ranking), caveats)),

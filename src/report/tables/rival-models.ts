@@ -56,7 +56,7 @@ export function rankingTable(ranking: RankedModel[]): ResultTable<RankedModel> {
       fit.warnings.length > 0 && 'Even the best model has a warning.',
     ),
     notes: sentences(
-      'AICc is AIC corrected for small samples; lower is better. A weight is a model’s share of the support among these.',
+      'AICc is AIC with all its constants, corrected for small samples. Lower is better. A weight is a model’s share of the support.',
       tooLarge.length > 0 && `The rows are too few for an AICc of ${listed(tooLarge)}.`,
     ),
   };

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { runIndex } from '../../experiment/api/results';
-import { fitFigure, fitResidualFigure } from '../../report/figures/fit';
+import { fitFigure, fitResidualFigure, suitsLogAxis } from '../../report/figures/fit';
 import { withRivals } from '../../report/figures/rival-curves';
 import { modelLabel } from '../../report/rival-models';
 import { isSolved } from '../../report/runs';
@@ -33,7 +33,8 @@ export function FitView(): VNode {
   );
   const all = preview ? preview.fit : fetched.value?.data;
   const part = all && state.part !== undefined && state.part < all.length ? state.part : -1;
-  const { logX, logY, rivals: drawsRivals = true } = state;
+  const isLog = useMemo(() => suitsLogAxis(all ?? []), [all]);
+  const { logX = isLog, logY, rivals: drawsRivals = true } = state;
   const rivals = useRivals(problem);
   const curves = drawsRivals && !preview ? rivals.curves : undefined;
   const [figure, residuals] = useMemo(() => {
@@ -65,7 +66,12 @@ export function FitView(): VNode {
         )}
         {residuals && (
           <span class="toggles">
-            <Toggle label="Log x" title="Use a logarithmic horizontal axis" setting="logX" />
+            <Toggle
+              label="Log x"
+              title="Use a logarithmic horizontal axis"
+              setting="logX"
+              byDefault={isLog}
+            />
             <Toggle label="Log y" title="Use a logarithmic vertical axis" setting="logY" />
             {rivals.ranking && (
               <Toggle label="Rivals" title="Draw the curves of the other models" setting="rivals" byDefault />
