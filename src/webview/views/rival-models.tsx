@@ -24,16 +24,17 @@ export function useRivals(problem: number): Rivals {
   const scene = useScene();
   const { host, session, plan, subject, preview } = scene;
   const label = modelLabel(plan.problems[problem]);
-  const { value } = useFetched(async (): Promise<Rivals | undefined> => {
+  const name = JSON.stringify([plan.name, label]);
+  const { value } = useFetched(async () => {
     if (preview || session.activity) return undefined;
     const runs = answerRuns(subject.results, { methods: subject.methods });
     const comparison = await fetchComparison(runs, (index) => knownEndPoint(scene, index));
     const ranking = rankingOf(comparison, label);
     const curves =
       ranking && (await rivalCurves(ranking, label, (index) => host.source.fit(plan.name, index)));
-    return { ranking, curves, notes: unrankedNotes(comparison) };
-  }, [subject.results, subject.methods.join(), label, session.activity, !preview]);
-  return value ?? { notes: [] };
+    return { name, ranking, curves, notes: unrankedNotes(comparison) };
+  }, [subject.results, subject.methods.join(), name, session.activity, !preview]);
+  return value?.name === name ? value : { notes: [] };
 }
 
 export function Ranking({ ranking, notes, problem }: Rivals & { problem: number }): VNode | null {
