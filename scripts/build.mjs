@@ -1,6 +1,6 @@
 // Bundles every entry point into dist/. With --debug the output is left readable, for stack traces and profiles.
-import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { root } from './commands.mjs';
 import { thirdPartyNotices } from './notices.mjs';
@@ -14,9 +14,11 @@ const debug = process.argv.includes('--debug');
 
 const nodeEntries = {
   cli: 'src/cli/main.ts',
+  commands: 'src/cli/commands.ts',
   extension: 'src/extension/main.ts',
   server: 'src/language/server/main.ts',
   engine: 'src/experiment/engine/main.ts',
+  thread: 'src/experiment/worker/start.ts',
   worker: 'src/experiment/worker/main.ts',
   library: 'src/library/index.ts',
 };
@@ -63,6 +65,20 @@ if (existsSync(generator)) {
   if (status !== 0) process.exit(1);
 }
 
+/** The output of precompile.ts. It takes some seconds, so it is kept until any code or text that it uses changes. */
+async function precompile() {
+  const entryPoints = [path.join(root, 'scripts', 'precompile.ts')];
+  const options = { entryPoints, bundle: true, platform: 'node', logLevel: 'error', write: false };
+  const { outputFiles } = await esbuild.build(options);
+  const [{ contents: input, hash }] = outputFiles;
+  const file = path.join(root, 'src', 'library', 'generated', 'precompiled.json');
+  const kept = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {};
+  if (kept.hash === hash) return kept.code;
+  const code = execFileSync(process.execPath, ['-'], { input, encoding: 'utf8' });
+  writeFileSync(file, JSON.stringify({ hash, code }));
+  return code;
+}
+
 const results = await Promise.allSettled([
   bundle(nodeEntries, {
     platform: 'node',
@@ -70,7 +86,7 @@ const results = await Promise.allSettled([
     format: 'cjs',
     external: ['vscode'],
     supported: { 'dynamic-import': false },
-    define: { 'import.meta.dirname': '__dirname' },
+    define: { 'import.meta.dirname': '__dirname', PRECOMPILED: JSON.stringify(await precompile()) },
     loader: { '.nadir': 'text' },
     plugins: [sharedEntries],
   }),

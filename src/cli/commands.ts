@@ -1,9 +1,11 @@
 /** The commands and their options. Each loads its code only when it is chosen. */
-import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { ALL_COSTS, isReported } from '../report/costs';
 import { CELL_CONTENTS, CHARTS, EXPORT_FORMATS, QUANTITIES } from '../report/export-request';
 import { arraySize, collect, finiteNumber, jobCount, point, positiveInteger, shard } from './arguments';
+import { EXIT, Failure } from './failure';
+import { drained, printMessage } from './output';
 
 const RUN_FORMATS = ['table', ...Object.keys(EXPORT_FORMATS).filter((format) => format !== 'report'), 'png'];
 
@@ -75,7 +77,7 @@ function defineRun(command: Command): void {
     .action(async (file, rest, options) => (await import('./run')).run(file, rest, options));
 }
 
-export function commandLine(): Command {
+function commandLine(): Command {
   const nadir = new Command('nadir')
     .description('Optimization experiments in a file.')
     .version(version)
@@ -133,4 +135,20 @@ export function commandLine(): Command {
     .option('--jobs <n>', 'worker threads', jobCount, 1)
     .action(async (task, options) => (await import('./slurm-task')).slurmTask(task, options.jobs));
   return nadir;
+}
+
+/** Gives the exit status, once all output is written. */
+export async function runCommand(): Promise<number> {
+  try {
+    await commandLine().parseAsync();
+    return EXIT.ran;
+  } catch (error) {
+    // Commander has printed its own message.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ran : EXIT.wrongCall;
+    const { message } = error as Error;
+    if (message) printMessage('error', message);
+    return error instanceof Failure ? error.status : EXIT.badInput;
+  } finally {
+    await drained();
+  }
 }

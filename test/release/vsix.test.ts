@@ -29,10 +29,10 @@ describe('the .vsix', () => {
     const named = [...manifest.matchAll(/"(?:\.\/)?([\w./-]+\.(?:js|json|md|png|svg))"/g)];
     const expected = new Set([
       ...named.map(([, name]) => name),
-      ...['cli.js', 'engine.js', 'library.js', 'server.js', 'worker.js', 'webview.js', 'webview.css'].map(
-        (name) => `dist/${name}`,
+      ...['cli', 'commands', 'engine', 'library', 'server', 'thread', 'worker', 'webview'].map(
+        (name) => `dist/${name}.js`,
       ),
-      ...['keeper.mjs', 'loader.py', 'relay.mjs', 'rivals.py'].map((name) => `dist/${name}`),
+      ...['webview.css', 'keeper.mjs', 'loader.py', 'relay.mjs', 'rivals.py'].map((name) => `dist/${name}`),
       ...['package.json', 'readme.md', 'LICENSE.txt', 'dist/THIRD-PARTY-NOTICES.txt'],
     ]);
     const rest = names.filter(

@@ -167,7 +167,7 @@ export interface Engine {
 }
 
 export interface EngineOptions {
-  /** The folder that holds engine.js, worker.js, library.js and cli.js. */
+  /** The folder that holds the bundles, such as engine.js and worker.js. */
   bundles: string;
   /** The number of workers; by default, one for each processor. */
   jobs?: number;

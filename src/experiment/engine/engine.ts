@@ -29,7 +29,6 @@ import { FileRun, type Conclusion } from './file-run';
 
 /** The engine on the caller's thread, which parses and plans. Only the runs go to workers. */
 export class LocalEngine implements Engine {
-  private readonly script: string;
   private readonly pool: Pool;
   private readonly output: BoundedOutput;
   private readonly queries: Queries;
@@ -47,8 +46,7 @@ export class LocalEngine implements Engine {
     private readonly host: ProgramHost,
   ) {
     this.output = new BoundedOutput((text) => host.output(text));
-    this.script = join(options.bundles, 'worker.js');
-    this.pool = new Pool(this.script, options.jobs, this.output.write);
+    this.pool = new Pool(options.bundles, options.jobs, this.output.write);
     this.queries = new Queries(this.pool);
     this.replays = new Replays(this.pool);
   }
@@ -65,7 +63,7 @@ export class LocalEngine implements Engine {
     if (!request.slurm && request.store !== 'only') this.pool.warm(1);
     const store = request.store === 'off' ? undefined : this.stores.memo(storeBeside(request.file));
     return this.enqueue(request.file, listener, store, (context, ticket) => {
-      const version = (this.version ??= engineVersion(this.script));
+      const version = (this.version ??= engineVersion(join(this.options.bundles, 'worker.js')));
       this.output.reset();
       if (request.store === 'refresh') forgetPrograms();
       const launcher = new Launcher(this.host, request.file, ticket.signal);

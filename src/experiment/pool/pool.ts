@@ -65,7 +65,7 @@ export class Pool {
   private readonly heapBudget = sharedHeapBudget();
 
   constructor(
-    private readonly script: string,
+    private readonly bundles: string,
     readonly size = availableParallelism(),
     /** It gets what outside programs print. */
     private readonly output: (text: string) => void = () => undefined,
@@ -117,7 +117,7 @@ export class Pool {
   private startThreads(count: number): void {
     try {
       while (this.threads.length < Math.min(count, this.maxThreads)) {
-        this.threads.push(new Thread(this.script, () => this.dispatch(), this.output));
+        this.threads.push(new Thread(this.bundles, () => this.dispatch(), this.output));
       }
     } catch (error) {
       this.failedToStart((error as Error).message);

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { BirpcReturn } from 'birpc';
 import { once } from '../../compiler/execute/once';
@@ -54,13 +55,13 @@ export class Thread {
   private cause?: { result: TaskResult; position?: number };
 
   constructor(
-    script: string,
+    bundles: string,
     private readonly changed: () => void,
     output: (text: string) => void,
   ) {
     collectCode();
     const resourceLimits = { stackSizeMb: 16, codeRangeSizeMb: 64 };
-    const worker = (this.worker = new Worker(script, {
+    const worker = (this.worker = new Worker(join(bundles, 'thread.js'), {
       workerData: { cells: this.cells, code: [...compiledCode.rentries()] } as WorkerData,
       execArgv: [],
       resourceLimits,

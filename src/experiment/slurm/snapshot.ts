@@ -11,7 +11,7 @@ export const SCRIPT = 'task.sh';
 /** A task that meets an error in the input leaves it here. */
 export const FAULT_FILE = 'fault.json';
 const SNAPSHOT = 'snapshot.bin';
-const BUNDLES = ['cli.js', 'library.js', 'worker.js'];
+const BUNDLES = ['cli.js', 'commands.js', 'library.js', 'thread.js', 'worker.js'];
 
 export interface JobSnapshot {
   file: string;

@@ -37,7 +37,7 @@ export async function runTask(
     megabytes,
     prefix: segmentPrefix(basename(folder)),
   });
-  const pool = new Pool(join(folder, 'worker.js'), jobs, new BoundedOutput(output).write);
+  const pool = new Pool(folder, jobs, new BoundedOutput(output).write);
   const reporter = new ProgressReporter(listener, store);
   const planner = new Planner(
     version,

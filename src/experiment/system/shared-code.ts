@@ -1,25 +1,34 @@
-/** Lets the threads of a process use the code that any of them has compiled. */
-import { BroadcastChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
-import { type CompiledCode, compiledCode, exchangeCodeWith } from '../../wasm/cache';
+/** Lets the workers of a process use the code that any of them has compiled. */
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
+import { type CodeExchange, type CompiledCode, compiledCode, exchangeCodeWith } from '../../wasm/cache';
 
-export type CodeEntry = [key: string, code: CompiledCode];
+type CodeEntry = [key: string, code: CompiledCode];
 
-/** `known` is what was compiled before this thread began. `elsewhere` is asked last. */
-export function shareCompiledCode(
-  known: CodeEntry[] = [],
-  elsewhere?: (key: string) => CompiledCode | undefined,
-): void {
-  const keep = ([key, code]: CodeEntry): void => void compiledCode.set(key, code);
-  known.forEach(keep);
-  const channel = new BroadcastChannel('compiled code');
-  channel.onmessage = ({ data }) => keep(data);
-  channel.unref();
+const keep = ([key, code]: CodeEntry): void => void compiledCode.set(key, code);
+const workers = new Set<MessagePort>();
+
+/** The port for a new worker. This thread passes code on, and keeps it for the workers that start later. */
+export function openCodePort(): MessagePort {
+  const { port1: near, port2: far } = new MessageChannel();
+  for (const entry of compiledCode.rentries()) near.postMessage(entry);
+  near.on('message', (entry: CodeEntry) => {
+    keep(entry);
+    for (const other of workers) if (other !== near) other.postMessage(entry);
+  });
+  near.on('close', () => workers.delete(near)).unref();
+  workers.add(near);
+  return far;
+}
+
+/** In a worker. `elsewhere` is asked for what no other worker has sent. */
+export function shareCompiledCode(port: MessagePort, elsewhere: CodeExchange['find']): void {
+  port.on('message', keep);
   exchangeCodeWith({
     find(key) {
       // A worker gets no events during a batch of runs.
-      for (let sent; (sent = receiveMessageOnPort(channel as unknown as MessagePort));) keep(sent.message);
-      return compiledCode.get(key) ?? elsewhere?.(key);
+      for (let sent; (sent = receiveMessageOnPort(port));) keep(sent.message);
+      return compiledCode.get(key) ?? elsewhere(key);
     },
-    offer: (key, code) => channel.postMessage([key, code]),
+    offer: (key, code) => port.postMessage([key, code]),
   });
 }

@@ -1,4 +1,4 @@
-/** The entry of a worker thread. Everything that decides a number is in its bundle: see `engineVersion`. */
+/** What a worker thread does. Everything that decides a number is in its bundle: see `engineVersion`. */
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { SourceError } from '../../language/source-error';
 import { listenToPrograms } from '../../program';
@@ -6,6 +6,7 @@ import { connect } from '../system/rpc';
 import { shareCompiledCode } from '../system/shared-code';
 import { WatchedArena, type WorkerContext } from './context';
 import { execute } from './execute';
+import { precompiled } from './precompiled';
 import {
   type Batch,
   CANCELLED,
@@ -26,6 +27,7 @@ const BATCH_MS = 100;
 const port = parentPort as MessagePort;
 const { cells, code } = workerData as WorkerData;
 const models = new Map<string, object>();
+let afterRuns: () => void;
 
 const context: WorkerContext = {
   arena: new WatchedArena(),
@@ -41,7 +43,7 @@ const context: WorkerContext = {
   },
 };
 
-shareCompiledCode(code.splice(0));
+shareCompiledCode(code.splice(0), precompiled);
 
 listenToPrograms({
   output: (text) => void pool.output.asEvent(text),
@@ -69,6 +71,7 @@ function work(batch: Batch): void {
     void pool.finished.asEvent(resultOf(batch, position));
     if (clock() > handBackAt) break;
   }
+  if (batch.kind === 'timedRun') afterRuns();
   reportIdle();
 }
 
@@ -80,4 +83,9 @@ const pool = connect<PoolService, WorkerService>(
   { work },
   { post: (message) => port.postMessage(message), on: (listener) => port.on('message', listener) },
 );
-reportIdle();
+
+/** `ran` is called after each batch of runs. */
+export function serve(ran: () => void): void {
+  afterRuns = ran;
+  reportIdle();
+}

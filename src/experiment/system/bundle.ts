@@ -1,0 +1,42 @@
+/** Loads a bundle with the bytecode that an earlier start left beside it, as Python does. */
+import { randomUUID } from 'node:crypto';
+import { appendFileSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire, wrap } from 'node:module';
+import { dirname } from 'node:path';
+import { cachedDataVersionTag } from 'node:v8';
+import { Script } from 'node:vm';
+import { attempt, stampOf } from './paths';
+
+export interface Bundle<Exports> {
+  exports: Exports;
+  /** Saves the bytecode of all that has run so far, unless there is some already or the folder is read-only. */
+  saveBytecode(): void;
+}
+
+/** Node's own compile cache holds only a file's top level, where most time goes to compiling its functions. */
+export function loadBundle<Exports>(file: string): Bundle<Exports> {
+  const cacheFile = `${file}.${cachedDataVersionTag()}.cache`;
+  // Of the source, V8 checks only the length.
+  const stamp = Buffer.from(`${stampOf(file)}\n`);
+  const saved = attempt(() => readFileSync(cacheFile));
+  const cachedData = saved?.subarray(0, stamp.length).equals(stamp) ? saved.subarray(stamp.length) : undefined;
+  const script = new Script(wrap(readFileSync(file, 'utf8')), { filename: file, cachedData });
+  const loaded = { exports: {} as Exports };
+  script.runInThisContext()(loaded.exports, createRequire(file), loaded, file, dirname(file));
+  let isSaved = script.cachedDataRejected === false;
+  return {
+    exports: loaded.exports,
+    saveBytecode() {
+      if (isSaved) return;
+      isSaved = true;
+      const temporary = `${cacheFile}.${randomUUID()}`;
+      attempt(() => {
+        // In a read-only folder this fails before the work of making the bytecode.
+        writeFileSync(temporary, stamp);
+        appendFileSync(temporary, script.createCachedData());
+        renameSync(temporary, cacheFile);
+      });
+      attempt(() => rmSync(temporary));
+    },
+  };
+}
