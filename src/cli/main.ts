@@ -1,4 +1,7 @@
 #!/usr/bin/env node
+// Once a flag of V8 is set, Node compiles its own modules from their source. These are the largest that we use.
+import 'node:perf_hooks';
+import 'node:zlib';
 import { join } from 'node:path';
 import { loadBundle } from '../experiment/system/bundle';
 import type * as commands from './commands';

@@ -1,5 +1,4 @@
-import { createWriteStream, openSync, renameSync, rmSync } from 'node:fs';
-import { lstat, rm } from 'node:fs/promises';
+import { createWriteStream, lstatSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
@@ -72,7 +71,7 @@ export async function drained(): Promise<void> {
 
 /** Writes through a temporary file, so that a failed or interrupted export leaves the earlier file as it was. */
 async function save(pieces: Pieces, file: string): Promise<void> {
-  const earlier = await lstat(file).catch(() => undefined);
+  const earlier = attempt(() => lstatSync(file));
   const replaceable = earlier?.isFile() ?? true;
   const target = replaceable ? join(dirname(file), `.nadir-${uniqueName()}.tmp`) : file;
   const abandon = (signal: NodeJS.Signals): never => {
@@ -89,7 +88,7 @@ async function save(pieces: Pieces, file: string): Promise<void> {
     if (replaceable) retrying(() => renameSync(target, file));
   } finally {
     stream?.destroy();
-    if (replaceable) await rm(target, { force: true }).catch(() => undefined);
+    if (replaceable) attempt(() => rmSync(target));
     for (const signal of STOP_SIGNALS) process.off(signal, abandon);
   }
 }

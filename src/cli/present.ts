@@ -1,5 +1,5 @@
 /** Writes finished results in the forms that were asked for. */
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '../../package.json';
 import type { ExperimentPlan, ExperimentResults, ProblemInfo } from '../experiment/api/results';
@@ -33,8 +33,8 @@ export async function present(
   const { format, output, report, cells, cost, quantity, tolerance, perDimension, scale, details } = options;
   const chart = chartOf(options);
   const assets = async (): Promise<ReportAssets> => {
-    const bundle = (name: string): Promise<string> => readFile(join(import.meta.dirname, name), 'utf8');
-    return { file, spec, version, script: await bundle('webview.js'), style: await bundle('webview.css') };
+    const bundle = (name: string): string => readFileSync(join(import.meta.dirname, name), 'utf8');
+    return { file, spec, version, script: bundle('webview.js'), style: bundle('webview.css') };
   };
   const context: ExportContext = { experiments, source, assets, isShard: options.shard !== undefined };
   const selection = chooseShown(experiments, options);

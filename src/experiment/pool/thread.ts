@@ -1,12 +1,10 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { BirpcReturn } from 'birpc';
-import { once } from '../../compiler/execute/once';
-import { compiledCode } from '../../wasm/cache';
 import type { Trace } from '../api/results';
 import { identify } from '../plan/digest';
 import { connect } from '../system/rpc';
-import { shareCompiledCode } from '../system/shared-code';
+import { openCodePort } from '../system/shared-code';
 import {
   type Batch,
   CANCELLED,
@@ -27,9 +25,6 @@ const CANCEL_GRACE_MS = 100;
 const WATCH_INTERVAL_MS = 25;
 /** A worker keeps about this many models, with their compiled code. */
 const MODELS_KEPT = 400;
-
-/** This thread keeps what workers compile, for those that start later. */
-const collectCode = once(shareCompiledCode);
 
 export interface BatchListener {
   live(position: number, trace: Trace): void;
@@ -59,10 +54,11 @@ export class Thread {
     private readonly changed: () => void,
     output: (text: string) => void,
   ) {
-    collectCode();
+    const codePort = openCodePort();
     const resourceLimits = { stackSizeMb: 16, codeRangeSizeMb: 64 };
     const worker = (this.worker = new Worker(join(bundles, 'thread.js'), {
-      workerData: { cells: this.cells, code: [...compiledCode.rentries()] } as WorkerData,
+      workerData: { cells: this.cells, codePort } satisfies WorkerData,
+      transferList: [codePort],
       execArgv: [],
       resourceLimits,
     }));

@@ -25,7 +25,7 @@ import {
 const BATCH_MS = 100;
 
 const port = parentPort as MessagePort;
-const { cells, code } = workerData as WorkerData;
+const { cells, codePort } = workerData as WorkerData;
 const models = new Map<string, object>();
 let afterRuns: () => void;
 
@@ -43,7 +43,7 @@ const context: WorkerContext = {
   },
 };
 
-shareCompiledCode(code.splice(0), precompiled);
+shareCompiledCode(codePort, precompiled);
 
 listenToPrograms({
   output: (text) => void pool.output.asEvent(text),

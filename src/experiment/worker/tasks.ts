@@ -1,4 +1,5 @@
 /** What the pool and its workers say to each other. */
+import type { MessagePort } from 'node:worker_threads';
 import type { Algorithm, MethodOptions } from '../../language/algorithm';
 import type { Arguments, Objective, Tables } from '../../language/model';
 import type { Limits, Noise } from '../../language/program';
@@ -7,7 +8,6 @@ import type { HistoryRequest, RunHistory, StepDetail, StepRequest } from '../../
 import type { InputFault } from '../api/engine';
 import type { FitPlotData } from '../api/queries';
 import type { ContourGrid, ContourWindow, EndPointAnalysis, RunSummary, Trace } from '../api/results';
-import type { CodeEntry } from '../system/shared-code';
 import type { RandomStart } from './starts';
 
 /** Names a model that the worker has been sent. Equal ids mean equal models, down to their spans. */
@@ -151,8 +151,8 @@ export function setupSeconds(limitSeconds: number): number {
 
 export interface WorkerData {
   cells: Float64Array;
-  /** What other workers have compiled so far. */
-  code: CodeEntry[];
+  /** See `system/shared-code.ts`. */
+  codePort: MessagePort;
 }
 
 export interface WorkerService {

@@ -52,11 +52,10 @@ export function numeric(value: string): Cell {
   return [{ text: value, numeric: true }];
 }
 
-const collator = new Intl.Collator('en', { numeric: true });
-
 export function sortedRows<Row>(rows: Row[], columns: ColumnLayout<Row>[], sort: Sort | undefined): Row[] {
   const order = columns.find(({ key }) => key === sort?.column)?.order;
   if (!sort || !order) return rows;
+  const collator = new Intl.Collator('en', { numeric: true });
   const keyed = rows.map((row) => ({ row, value: order(row) }));
   const lacksValue = ({ value }: (typeof keyed)[number]): boolean =>
     value === undefined || Number.isNaN(value);

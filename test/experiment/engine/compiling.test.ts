@@ -15,7 +15,7 @@ function countingEngine() {
         const isObjective = Module.exports(module).some(({ name }) => name === 'prepare');
         const algorithm = imports.includes('search') ? 'method' : 'algorithm';
         const kind = isObjective ? 'objective' : imports.includes('state') ? algorithm : 'kernel';
-        note(kind);
+        note(Buffer.isBuffer(bytes) ? 'prebuilt' : kind);
         return module;
       },
     });`,
@@ -59,4 +59,12 @@ it('compiles no method or objective again in a worker that starts later', async 
   const { compiled, runs } = await save(text);
   expect(runs[0].status).toBe('converged');
   expect(compiled.filter((kind) => kind !== 'kernel')).toEqual(['worker']);
+});
+
+it("has the library's methods and searches from the build", async () => {
+  const save = countingEngine();
+  const text = 'experiment e { problems beale  methods newton, lbfgs(m = 3), hz, fr(search = armijo) }';
+  const { compiled, runs } = await save(text);
+  expect(runs.map(({ iterations }) => iterations > 0)).toEqual([true, true, true, true]);
+  expect(new Set(compiled)).toEqual(new Set(['worker', 'prebuilt', 'objective', 'kernel']));
 });
