@@ -12,8 +12,8 @@ const MAX_GROUP = 128;
 const BATCH_SHARE = 1 / 8;
 /** WebAssembly memory never shrinks, so a worker that holds more than this is not kept idle. */
 const IDLE_MEMORY_BYTES = 128 * 2 ** 20;
-/** Work that is done within this time is not worth starting more workers for. */
-const GROWTH_DELAY_MS = 40;
+/** A few tasks may be done before another worker is ready. So it starts after `shared` over their number, or `most`. */
+const GROWTH_DELAY_MS = { shared: 500, most: 150, ofSpare: 40 };
 /** After a minute without work, only this many workers stay. */
 export const WARM_WORKERS = 4;
 const IDLE_MS = 60_000;
@@ -152,7 +152,7 @@ export class Pool {
       return;
     }
     this.warm(1);
-    if (this.threads.length < this.wanted()) this.growth ??= setTimeout(() => this.grow(), GROWTH_DELAY_MS);
+    if (this.threads.length < this.wanted()) this.growth ??= setTimeout(() => this.grow(), this.growthDelay());
   }
 
   private backlog(): number {
@@ -172,6 +172,12 @@ export class Pool {
     const occupied = this.occupied();
     const spare = Math.min(occupied + this.jobsWithoutWorker().length, this.size + SPARE_WORKERS);
     return Math.min(this.maxThreads, Math.max(spare, Math.min(occupied + this.backlog(), this.size)));
+  }
+
+  private growthDelay(): number {
+    const { shared, most, ofSpare } = GROWTH_DELAY_MS;
+    const needsSpare = this.occupied() > 0 && this.jobsWithoutWorker().length > 0;
+    return Math.min(shared / this.backlog(), needsSpare ? ofSpare : most);
   }
 
   private grow(): void {
