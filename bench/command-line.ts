@@ -1,7 +1,7 @@
 // Whole commands: their start-up, and how they scale.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { median, printTable } from './measure';
+import { median, type Options, printTable } from './measure';
 import { python } from './peers';
 import { nadir, type Usage, usageOf } from './usage';
 
@@ -15,16 +15,19 @@ function experiment(folder: string, clauses: string, jobs: number): Usage {
 
 export const TEN_METHODS = 'acghes, hs, prp, prp_plus, fr, dy, dl, hdy, hz, lbfgs';
 
-export function startUp(folder: string): void {
+export function startUp(folder: string, { against }: Options): void {
+  const ours = nadirRun('examples/first.nadir');
   const commands = {
-    'nadir run examples/first.nadir': nadirRun('examples/first.nadir'),
+    'nadir run examples/first.nadir': ours,
+    ...(against && { [`the same in ${against}`]: ours.with(1, join(against, ours[1])) }),
     'python3 -c "import scipy.optimize"': [python, '-c', 'import scipy.optimize'],
   };
   const rounds = Array.from({ length: 15 }, () =>
     Object.values(commands).map((command) => usageOf(folder, command).seconds),
   );
-  const rows = Object.keys(commands).map((name, i) => [name, 1000 * median(rounds.map((round) => round[i]))]);
-  printTable('Start-up: the median of 15 alternating calls', ['command', 'ms'], rows);
+  const times = Object.keys(commands).map((_, i) => 1000 * median(rounds.map((round) => round[i])));
+  const rows = Object.keys(commands).map((name, i) => [name, times[i], times[0] / times[i]]);
+  printTable('Start-up: the median of 15 alternating calls', ['command', 'ms', 'ours over it'], rows);
 }
 
 export function scaling(folder: string): void {

@@ -73,7 +73,7 @@ async function precompile() {
   const [{ contents: input, hash }] = outputFiles;
   const file = path.join(root, 'src', 'library', 'generated', 'precompiled.json');
   const kept = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {};
-  if (kept.hash === hash || process.env.SU) return kept.code;
+  if (kept.hash === hash) return kept.code;
   const code = execFileSync(process.execPath, ['-'], { input, encoding: 'utf8' });
   writeFileSync(file, JSON.stringify({ hash, code }));
   return code;

@@ -29,7 +29,9 @@ exchangeCodeWith({
 const names = (namespace: 'method' | 'search'): string[] =>
   libraryDeclarations(namespace).map(({ statement }) => statement.name.text);
 const calls = [...names('method'), ...names('search').map((search) => `hs(search = ${search})`)];
-const [{ problems, methods }] = programFrom(`experiment all { problems rosenbrock  methods ${calls} }`).experiments;
+const [{ problems, methods }] = programFrom(
+  `experiment all { problems rosenbrock  methods ${calls} }`,
+).experiments;
 const [{ objective, arguments: values }] = problems;
 const arena = new Arena();
 const problem = compileObjective(objective).instantiate(arena, values);

@@ -152,7 +152,8 @@ export class Pool {
       return;
     }
     this.warm(1);
-    if (this.threads.length < this.wanted()) this.growth ??= setTimeout(() => this.grow(), this.growthDelay());
+    if (this.threads.length < this.wanted())
+      this.growth ??= setTimeout(() => this.grow(), this.growthDelay());
   }
 
   private backlog(): number {

@@ -19,7 +19,9 @@ export function loadBundle<Exports>(file: string): Bundle<Exports> {
   // Of the source, V8 checks only the length.
   const stamp = Buffer.from(`${stampOf(file)}\n`);
   const saved = attempt(() => readFileSync(cacheFile));
-  const cachedData = saved?.subarray(0, stamp.length).equals(stamp) ? saved.subarray(stamp.length) : undefined;
+  const cachedData = saved?.subarray(0, stamp.length).equals(stamp)
+    ? saved.subarray(stamp.length)
+    : undefined;
   const script = new Script(wrap(readFileSync(file, 'utf8')), { filename: file, cachedData });
   const loaded = { exports: {} as Exports };
   script.runInThisContext()(loaded.exports, createRequire(file), loaded, file, dirname(file));

@@ -23,6 +23,8 @@ export function tieringFlags(): string[] {
   const flags = ['--no-liftoff', '--no-wasm-dynamic-tiering', '--no-wasm-lazy-compilation'];
   // Inlining makes a method's code 2% faster, and its compiling two to five times as slow.
   if (v8 >= 13) flags.push('--no-wasm-deopt', '--no-wasm-inlining');
+  // Most of the compiler's own functions are done with before their optimizing would pay.
+  if (v8 >= 13) flags.push('--invocation-count-for-maglev=2500');
   // From V8 14 on, branch hints are read without a flag.
   if (v8 < 14) flags.push('--experimental-wasm-branch-hinting');
   return flags;

@@ -23,12 +23,16 @@ export function openCodePort(): MessagePort {
 /** In a worker. `elsewhere` is asked for what no other worker has sent. */
 export function shareCompiledCode(port: MessagePort, elsewhere: CodeExchange['find']): void {
   port.on('message', keep);
+  const offer = (key: string, code: CompiledCode): void => port.postMessage([key, code]);
   exchangeCodeWith({
     find(key) {
       // A worker gets no events during a batch of runs.
       for (let sent; (sent = receiveMessageOnPort(port));) keep(sent.message);
-      return compiledCode.get(key) ?? elsewhere(key);
+      if (compiledCode.has(key)) return compiledCode.get(key);
+      const code = elsewhere(key);
+      if (code) offer(key, code);
+      return code;
     },
-    offer: (key, code) => port.postMessage([key, code]),
+    offer,
   });
 }

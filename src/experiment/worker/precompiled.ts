@@ -14,5 +14,7 @@ const index: PrecompiledIndex = JSON.parse(archive.toString('utf8', 0, archive.i
 
 export function precompiled(key: string): CompiledCode | undefined {
   const entry = index[key];
-  return entry && { ...entry.facts, module: new WebAssembly.Module(modules.subarray(entry.start, entry.end)) };
+  return (
+    entry && { ...entry.facts, module: new WebAssembly.Module(modules.subarray(entry.start, entry.end)) }
+  );
 }
