@@ -19,7 +19,8 @@ export function decodeText(bytes: Uint8Array): string {
 function unmarkedEncoding(bytes: Uint8Array): string {
   // In UTF-16 every digit, space and line end has a zero byte, always on the same side.
   const start = bytes.subarray(0, 4096);
-  const skew = start.reduce((sum, byte, at) => (byte === 0 ? sum + (at % 2 ? 1 : -1) : sum), 0);
+  let skew = 0;
+  for (let at = start.indexOf(0); at >= 0; at = start.indexOf(0, at + 1)) skew += at % 2 ? 1 : -1;
   if (Math.abs(skew) > start.length / 16) return skew > 0 ? 'utf-16le' : 'utf-16be';
   if (isUtf8(bytes)) return 'utf-8';
   // A stray byte does not make a UTF-8 file a Western one.

@@ -17,6 +17,8 @@ export interface Card {
   formula: string;
   /** Marked `$-PARAMETER`: the user may give another value. */
   adjustable: boolean;
+  /** Field 4 as a number, once it has been read. */
+  number?: number;
 }
 
 export interface SifSection {
@@ -171,6 +173,7 @@ function fixedCard(whole: string, line: number): Card {
     f6: field(50, 61),
     formula: text.slice(24, 65),
     adjustable,
+    number: undefined,
   };
 }
 
@@ -195,6 +198,11 @@ export function numberIn(field: string, { line }: Card): number {
   }
   if (!Number.isFinite(value)) throw new SifError(`${shown(field)} is too large a number.`, line);
   return value;
+}
+
+/** Of field 4. A card in a loop is read many times. */
+export function numberOf(card: Card): number {
+  return (card.number ??= numberIn(card.f4, card));
 }
 
 export function unknownCode({ code, line }: Card, section: string): SifError {

@@ -1,7 +1,9 @@
 /** Reads the names and numbers of data cards. A code that starts with X has indexed names; with Z, a parameter too. */
-import { type Card, numberIn } from './cards';
-import { MAX_NAMES, MAX_TERMS } from './limits';
+import { type Card, numberIn, numberOf } from './cards';
+import { MAX_TERMS } from './limits';
+import type { SifName } from './names';
 import type { Parameters } from './parameters';
+import type { FunctionType } from './problem';
 import { shown, SifError } from './sif-error';
 
 export const DEFAULT = "'DEFAULT'";
@@ -11,14 +13,14 @@ export class FieldReader {
 
   constructor(private readonly parameters: Parameters) {}
 
-  name(field: string, card: Card): string {
+  name(field: string, card: Card): SifName {
     if (field === '') throw new SifError('A name is missing. Check the columns of this line.', card.line);
-    return isIndexed(card) ? this.parameters.expand(field, card) : field;
+    return this.parameters.names.read(field, card, isIndexed(card));
   }
 
   /** The number that goes with field 3. */
   value(card: Card, blank = 0): number {
-    if (card.code[0] !== 'Z') return card.f4 ? numberIn(card.f4, card) : blank;
+    if (card.code[0] !== 'Z') return card.f4 ? numberOf(card) : blank;
     const value = this.parameters.real(card.f5, card, true);
     if (!Number.isFinite(value))
       throw new SifError(`${shown(card.f5)} is ${value} here, not a finite number.`, card.line);
@@ -31,17 +33,24 @@ export class FieldReader {
     if (card.f5 && card.code[0] !== 'Z') visit(card.f5, card.f6 ? numberIn(card.f6, card) : blank);
   }
 
-  find<Item>(items: ReadonlyMap<string, Item>, what: string, field: string, card: Card): Item {
+  find<Kind extends 'variable' | 'group' | 'element'>(
+    kind: Kind,
+    field: string,
+    card: Card,
+  ): NonNullable<SifName[Kind]> {
     const name = this.name(field, card);
-    const item = items.get(name) ?? items.get(isIndexed(card) ? field : this.parameters.expand(field, card));
-    if (item === undefined) throw new SifError(`There is no ${what} ${shown(name)}.`, card.line);
+    const item = name[kind] ?? this.parameters.names.read(field, card, !isIndexed(card))[kind];
+    if (item === undefined) throw new SifError(`There is no ${kind} ${shown(name.text)}.`, card.line);
     return item;
   }
 
-  add<Item>(items: Map<string, Item>, what: string, name: string, item: Item, card: Card): Item {
-    if (items.size === MAX_NAMES) throw new SifError(`The limit is ${MAX_NAMES} ${what}.`, card.line);
-    items.set(name, item);
-    return item;
+  /** The type that field 3 names. */
+  findType(types: ReadonlyMap<string, FunctionType>, kind: string, card: Card): FunctionType {
+    const { text } = this.name(card.f3, card);
+    const type =
+      types.get(text) ?? types.get(this.parameters.names.read(card.f3, card, !isIndexed(card)).text);
+    if (!type) throw new SifError(`There is no ${kind} type ${shown(text)}.`, card.line);
+    return type;
   }
 
   countTerm(card: Card): void {

@@ -1,6 +1,7 @@
 /** The sections that SIF shares with MPS: unknowns, groups, their coefficients, bounds and starts. */
 import { type Card, type SifSection, unknownCode } from './cards';
 import { DEFAULT, type FieldReader, plainCode } from './fields';
+import { checkRoom } from './names';
 import type { Group, SifProblem, SifUnknown } from './problem';
 import { SifError } from './sif-error';
 
@@ -19,8 +20,7 @@ const BOUND_CODES: Partial<Record<string, string>> = {
 export class LinearPart {
   /** Until `finish`, NaN stands for the default in these and in the groups. */
   readonly unknowns: SifUnknown[] = [];
-  readonly positions = new Map<string, number>();
-  readonly groups = new Map<string, Group>();
+  private readonly groups: Group[] = [];
   private readonly ranges = new Map<Group, number>();
   private readonly quadratic: SifProblem['quadratic'] = [];
   private readonly matrix: SifProblem['quadratic'] = [];
@@ -55,22 +55,20 @@ export class LinearPart {
   /** The position of an unknown, which is declared by its first mention. */
   declare(field: string, card: Card): number {
     const name = this.fields.name(field, card);
-    const known = this.positions.get(name);
-    if (known !== undefined) return known;
-    this.unknowns.push({ name, start: NaN, lower: NaN, upper: NaN });
-    return this.fields.add(this.positions, 'unknowns', name, this.positions.size, card);
+    if (name.variable !== undefined) return name.variable;
+    checkRoom(this.unknowns.length, 'unknowns', card);
+    return (name.variable = this.unknowns.push({ name: name.text, start: NaN, lower: NaN, upper: NaN }) - 1);
   }
 
   finish(): SifProblem {
     this.combine();
-    const { defaults, unknowns, hasIntegers } = this;
+    const { defaults, unknowns, groups, hasIntegers } = this;
     for (const unknown of unknowns) {
       const isBinary = this.binary.has(unknown);
       unknown.start = or(unknown.start, defaults.start);
       unknown.lower = asBound(or(unknown.lower, isBinary ? 0 : defaults.lower));
       unknown.upper = asBound(or(unknown.upper, isBinary ? 1 : defaults.upper));
     }
-    const groups = [...this.groups.values()];
     for (const group of groups) {
       group.constant = or(group.constant, defaults.constant);
       const range = asBound(this.ranges.get(group) ?? (group.kind === 'E' ? 0 : defaults.range));
@@ -91,7 +89,7 @@ export class LinearPart {
     if (!/^([XZ].?)?$/.test(card.code)) throw unknownCode(card, 'VARIABLES');
     if (card.f3 === "'MARKER'") return void (this.hasIntegers = true);
     const unknown = this.declare(card.f2, card);
-    if (MARKS.test(card.f3) && !this.groups.has(card.f3)) {
+    if (MARKS.test(card.f3) && !this.fields.name(card.f3, card).group) {
       if (card.f3.includes('ZERO')) this.binary.add(this.unknowns[unknown]);
       this.hasIntegers = true;
       return;
@@ -106,14 +104,14 @@ export class LinearPart {
     const combines = card.code[0] === 'D';
     const kind = combines ? card.code.slice(1) : plainCode(card);
     const name = this.fields.name(card.f2, card);
-    let group = this.groups.get(name);
-    if (!group) {
+    if (!name.group) {
       if (kind !== 'N' && kind !== 'E' && kind !== 'L' && kind !== 'G') throw unknownCode(card, 'GROUPS');
+      checkRoom(this.groups.length, 'groups', card);
       // prettier-ignore
-      group = { name, line: card.line, kind, type: undefined, parameters: [], linear: [], uses: [], constant: NaN, scale: 1, lower: 0, upper: 0 };
-      this.fields.add(this.groups, 'groups', name, group, card);
+      name.group = { name: name.text, line: card.line, kind, type: undefined, parameters: [], linear: [], uses: [], constant: NaN, scale: 1, lower: 0, upper: 0 };
+      this.groups.push(name.group);
     }
-    const target = group;
+    const target = name.group;
     this.fields.pairs(card, (field, value) => {
       if (combines)
         this.combinations.push({ target, source: this.findGroup(field, card), factor: value, card });
@@ -174,7 +172,7 @@ export class LinearPart {
     this.fields.pairs(card, (field, value) => {
       const name = this.fields.name(field, card);
       if (field === DEFAULT) this.defaults.start = value;
-      else if (this.positions.has(name) || !this.groups.has(name))
+      else if (name.variable !== undefined || !name.group)
         this.unknowns[this.findUnknown(field, card)].start = value;
     });
   }
@@ -188,11 +186,11 @@ export class LinearPart {
   }
 
   private findUnknown(field: string, card: Card): number {
-    return this.fields.find(this.positions, 'variable', field, card);
+    return this.fields.find('variable', field, card);
   }
 
   findGroup(field: string, card: Card): Group {
-    return this.fields.find(this.groups, 'group', field, card);
+    return this.fields.find('group', field, card);
   }
 }
 

@@ -45,9 +45,10 @@ export class LoopRunner {
     const passes = Math.floor((parameters.integer(card.f5, card) - from) / stride) + 1;
     if (passes > MAX_PASSES)
       throw new SifError(`This loop has ${passes} passes; the limit is ${MAX_PASSES}.`, card.line);
+    const index = parameters.names.plain(card.f2, card);
     const before = this.steps;
     for (let pass = 0; pass < passes; pass++) {
-      parameters.integers.set(card.f2, from + pass * stride);
+      index.integer = from + pass * stride;
       this.runSteps(body, handle);
       const spent = this.steps - before;
       if (

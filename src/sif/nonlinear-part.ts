@@ -2,11 +2,12 @@
 import { type Card, type SifSection, unknownCode } from './cards';
 import { DEFAULT, type FieldReader, plainCode } from './fields';
 import type { LinearPart } from './linear-part';
+import { checkRoom } from './names';
 import type { SifElement, FunctionType, Group } from './problem';
 import { shown, SifError } from './sif-error';
 
 export class NonlinearPart {
-  private readonly elements = new Map<string, SifElement>();
+  private elementCount = 0;
   private defaultElementType?: FunctionType;
   private defaultGroupType?: FunctionType;
 
@@ -37,7 +38,7 @@ export class NonlinearPart {
   private elementUse(card: Card): void {
     const code = useCode(card);
     if (code === 'T') {
-      const type = this.fields.find(this.elementTypes, 'element type', card.f3, card);
+      const type = this.fields.findType(this.elementTypes, 'element', card);
       if (card.f2 === DEFAULT) this.defaultElementType = type;
       else this.element(card, type).type = type;
     } else if (code === 'V') {
@@ -51,35 +52,27 @@ export class NonlinearPart {
 
   private element(card: Card, type?: FunctionType): SifElement {
     const name = this.fields.name(card.f2, card);
-    const known = this.elements.get(name);
-    if (known) return known;
+    if (name.element) return name.element;
     if (!type)
-      throw new SifError(`The element ${shown(name)} has no type. A T line must come first.`, card.line);
-    const [unknowns, parameters] = [
-      new Array<number>(type.variables.length),
-      new Array<number>(type.parameters.length),
-    ];
-    return this.fields.add(
-      this.elements,
-      'elements',
-      name,
-      { name, line: card.line, type, unknowns, parameters },
-      card,
-    );
+      throw new SifError(`The element ${shown(name.text)} has no type. A T line must come first.`, card.line);
+    checkRoom(this.elementCount++, 'elements', card);
+    const unknowns = new Array<number>(type.variables.length);
+    const parameters = new Array<number>(type.parameters.length);
+    return (name.element = { name: name.text, line: card.line, type, unknowns, parameters });
   }
 
   private groupUse(card: Card): void {
     const { fields, linear } = this;
     const code = useCode(card);
     if (code === 'T') {
-      const type = fields.find(this.groupTypes, 'group type', card.f3, card);
+      const type = fields.findType(this.groupTypes, 'group', card);
       if (card.f2 === DEFAULT) this.defaultGroupType = type;
       else linear.findGroup(card.f2, card).type = type;
     } else if (code === 'E') {
       const { uses } = linear.findGroup(card.f2, card);
       const use = (field: string, weight: number): void => {
         fields.countTerm(card);
-        uses.push({ element: fields.find(this.elements, 'element', field, card), weight });
+        uses.push({ element: fields.find('element', field, card), weight });
       };
       fields.pairs(card, use, 1);
     } else if (code === 'P') {

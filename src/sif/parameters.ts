@@ -1,6 +1,6 @@
-/** Integer and real parameters, and the names that have them as indices. */
-import { type Card, numberIn } from './cards';
-import { MAX_NAMES } from './limits';
+/** Integer and real parameters. */
+import { type Card, numberOf } from './cards';
+import { checkRoom, integerOf, Names, undefinedParameter } from './names';
 import { shown, SifError } from './sif-error';
 
 const FUNCTIONS = {
@@ -32,16 +32,9 @@ export function isAssignment({ code }: Card): boolean {
   return ASSIGNMENTS.has(code);
 }
 
-/** `X(I,J)` is the stem X and the indices I and J. */
-interface IndexedName {
-  stem: string;
-  indices: string[];
-}
-
 export class Parameters {
-  readonly integers = new Map<string, number>();
-  private readonly reals = new Map<string, number>();
-  private readonly names = new Map<string, IndexedName>();
+  readonly names = new Names();
+  private realCount = 0;
 
   constructor(
     /** Values for the cards that are marked `$-PARAMETER`. */
@@ -49,37 +42,14 @@ export class Parameters {
     private readonly elementary: ElementaryFunctions,
   ) {}
 
-  /** `X(I,J)` becomes `X3,4`. The closing bracket ends the name, whatever follows it. */
-  expand(name: string, card: Card): string {
-    if (!name.includes('(')) return name;
-    let parts = this.names.get(name);
-    if (!parts) {
-      const [, stem, list] = /^([^(]*)\(([^)]*)/.exec(name)!;
-      parts = {
-        stem,
-        indices: list
-          .split(',')
-          .map((index) => index.trim())
-          .filter(Boolean),
-      };
-      this.names.set(name, parts);
-    }
-    let expanded = parts.stem;
-    for (let k = 0; k < parts.indices.length; k++)
-      expanded += (k > 0 ? ',' : '') + this.integer(parts.indices[k], card);
-    return expanded;
-  }
-
   integer(name: string, card: Card): number {
-    const value = this.integers.get(name) ?? (/^[+-]?\d+$/.test(name) ? Number(name) : undefined);
-    if (value === undefined) throw undefinedParameter('integer', name, card);
-    return value;
+    return integerOf(this.names.plain(name, card), card);
   }
 
   /** Some files put indices where the format has none, and brackets into plain names, so both are tried. */
   real(name: string, card: Card, indexed: boolean): number {
-    const first = indexed ? this.expand(name, card) : name;
-    const value = this.reals.get(first) ?? this.reals.get(indexed ? name : this.expand(name, card));
+    const first = this.names.read(name, card, indexed);
+    const value = first.real ?? this.names.read(name, card, !indexed).real;
     if (value === undefined) throw undefinedParameter('real', first, card);
     return value;
   }
@@ -92,11 +62,12 @@ export class Parameters {
       // Adding zero turns the −0 of a quotient into 0.
       const whole = Math.trunc(value) + 0;
       if (!Number.isSafeInteger(whole)) throw noValue(card);
-      this.integers.set(card.f2, whole);
+      this.names.plain(card.f2, card).integer = whole;
     } else {
+      const name = this.names.read(card.f2, card, kind === 'A');
+      if (name.real === undefined) checkRoom(this.realCount++, 'parameters', card);
       // A value that is not finite is refused only where it is used.
-      this.reals.set(kind === 'A' ? this.expand(card.f2, card) : card.f2, value);
-      if (this.reals.size > MAX_NAMES) throw new SifError(`The limit is ${MAX_NAMES} parameters.`, card.line);
+      name.real = value;
     }
   }
 
@@ -105,26 +76,26 @@ export class Parameters {
   }
 
   private compute(card: Card): number {
-    const { code, f3, f4, f5 } = card;
+    const { code, f3, f5 } = card;
     switch (code[1]) {
       case 'E':
-        return numberIn(f4, card);
+        return numberOf(card);
       case 'I':
         return this.integer(f3, card);
       case 'R':
         return this.real(f3, card, false);
       case 'F':
-        return this.function(card)(numberIn(f4, card));
+        return this.function(card)(numberOf(card));
       case '(':
         return this.function(card)(this.operand(f5, card));
       case 'A':
-        return numberIn(f4, card) + this.operand(f3, card);
+        return numberOf(card) + this.operand(f3, card);
       case 'S':
-        return numberIn(f4, card) - this.operand(f3, card);
+        return numberOf(card) - this.operand(f3, card);
       case 'M':
-        return numberIn(f4, card) * this.operand(f3, card);
+        return numberOf(card) * this.operand(f3, card);
       case 'D':
-        return numberIn(f4, card) / this.operand(f3, card);
+        return numberOf(card) / this.operand(f3, card);
       case '+':
         return this.operand(f3, card) + this.operand(f5, card);
       case '-':
@@ -145,13 +116,6 @@ export class Parameters {
       line,
     );
   }
-}
-
-function undefinedParameter(kind: string, name: string, { line }: Card): SifError {
-  const message = name
-    ? `The ${kind} parameter ${shown(name)} has no value yet.`
-    : 'The name of a parameter is missing.';
-  return new SifError(message, line);
 }
 
 function noValue({ f2, line }: Card): SifError {

@@ -4,7 +4,7 @@ import type { ResultStore } from '../store/store';
 
 const INTERVAL_MS = 50;
 /** A slow disk, such as a network's, gets fewer and larger writes: about this share of the time goes to them. */
-const WRITING_SHARE = 0.1;
+const WRITING_SHARE = 0.02;
 const RUNS_IN_AN_EVENT = 5000;
 
 /** A result that is sent `again` counts as no progress. */

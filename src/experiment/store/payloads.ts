@@ -63,7 +63,7 @@ class ByteWriter {
     this.at = this.bytes.writeUInt32LE(value, this.at);
   }
 
-  doubles(values: readonly number[]): void {
+  doubles(values: ArrayLike<number>): void {
     const view = new DataView(this.bytes.buffer, this.bytes.byteOffset + this.at);
     for (let i = 0; i < values.length; i++) view.setFloat64(8 * i, values[i], true);
     this.at += 8 * values.length;
@@ -176,7 +176,7 @@ export function decodeRun(bytes: Buffer, start: number, end: number): StoredRun 
   return { summary, written, condition };
 }
 
-export function encodeDetail({ trace, x }: RunDetail): Buffer {
+export function encodeDetail({ trace, x }: Pick<RunDetail, 'trace'> & { x: ArrayLike<number> }): Buffer {
   const { iteration, evaluations, seconds, f, gradientNorm, stepLength, restart, path = [] } = trace;
   const columns = [iteration, evaluations, seconds, f, gradientNorm, stepLength, restart.map(Number)];
   const others = toJson([

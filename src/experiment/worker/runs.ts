@@ -130,7 +130,7 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
   const { problem, outcome, x } = solveSpec(spec, context);
   const { trace, ...fields } = outcome;
   const { penalty, outside } = context.model(spec.problem.objective);
-  const leading = Array.from(
+  const leading = (
     x.length <= DETAIL_SOLUTION_LIMIT || outside || isEstimation(problem)
       ? x
       : x.subarray(0, SUMMARY_SOLUTION_LIMIT),
@@ -140,7 +140,7 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
     machine: thisMachine(),
     cached: false,
     ...(penalty && x.length > 0 && { zeros: x.reduce((count, value) => count + Number(value === 0), 0) }),
-    x: x.length > 0 && x.length <= SUMMARY_SOLUTION_LIMIT ? leading : undefined,
+    x: x.length > 0 && x.length <= SUMMARY_SOLUTION_LIMIT ? Array.from(x) : undefined,
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.
   const detail = new Uint8Array(encodeDetail({ trace, x: leading }));
