@@ -11,6 +11,11 @@ export interface Usage {
 
 export const nadir = (...words: string[]): string[] => [process.execPath, 'dist/cli.js', ...words];
 
+/** The text of the README's example, which has 750 runs. */
+export function readmeStudy(): string {
+  return /```nadir\n([^`]*experiment[^`]*)```/.exec(readFileSync('README.md', 'utf8'))![1];
+}
+
 /** A whole command, timed from outside. GNU time gives the peak memory. */
 export function usageOf(scratch: string, command: string[]): Usage {
   const report = join(scratch, 'usage');

@@ -1,16 +1,16 @@
 // The README's example, from the request that a save makes to its last result, with an empty store.
 // `--against FOLDER` also measures the command line of another build.
-import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EngineClient } from '../../src/experiment/engine/client';
 import { median, type Options, printTable } from '../measure';
-import { usageOf } from '../usage';
+import { readmeStudy, usageOf } from '../usage';
 
 const ROUNDS = 5;
 
 export default async function firstStudy(scratch: string, { against }: Options): Promise<void> {
-  const text = /```nadir\n([^`]*experiment[^`]*)```/.exec(readFileSync('README.md', 'utf8'))![1];
+  const text = readmeStudy();
   const freshFile = (): string => {
     const file = join(mkdtempSync(join(scratch, 'study-')), 'study.nadir');
     writeFileSync(file, text);

@@ -1,5 +1,6 @@
 // Elementary functions on two doubles at once. They use only operations that IEEE 754 defines to the bit,
 // and neither memory nor the host, so every machine gives the same results.
+import { compiledOnce } from '../wasm/cache';
 import { type Code, f64x2 } from '../wasm/instructions';
 import {
   type Callable,
@@ -28,7 +29,7 @@ const libraryOf = (name: MathName): MathName => (['sin', 'cos', 'tan'].includes(
 const NAMES = [...Object.keys(ELEMENTARY), 'sincos'] as MathName[];
 
 /** It exports each routine, all that they call, and `scalar exp` and the like on single numbers. */
-function compileLibrary(library: MathName): Exports {
+function defineLibrary(library: MathName): { module: ModuleBuilder } {
   const module = new ModuleBuilder({ memory: false });
   for (const name of NAMES.filter((name) => libraryOf(name) === library)) {
     const signature = signatureFor(name);
@@ -39,14 +40,19 @@ function compileLibrary(library: MathName): Exports {
       f64x2.lane(routine(...builder.parameters.map(({ get }) => f64x2.splat(get))), 0),
     );
   }
-  return new WebAssembly.Instance(module.compile()).exports as Exports;
+  return { module };
+}
+
+function loadLibrary(library: MathName): Exports {
+  const { module } = compiledOnce(`math ${library}`, () => defineLibrary(library));
+  return new WebAssembly.Instance(module).exports as Exports;
 }
 
 /** What `instantiate` needs for a module that uses these functions. Each is compiled once, when it is first read. */
 export const MATH: Libraries = {};
 for (const name of NAMES) {
   let exports: Exports | undefined;
-  Object.defineProperty(MATH, name, { get: () => (exports ??= compileLibrary(name)) });
+  Object.defineProperty(MATH, name, { get: () => (exports ??= loadLibrary(name)) });
 }
 
 export function scalarFunction(name: ElementaryName): (...operands: number[]) => number {

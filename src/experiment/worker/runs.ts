@@ -130,11 +130,10 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
   const { problem, outcome, x } = solveSpec(spec, context);
   const { trace, ...fields } = outcome;
   const { penalty, outside } = context.model(spec.problem.objective);
-  const leading = (
+  const leading =
     x.length <= DETAIL_SOLUTION_LIMIT || outside || isEstimation(problem)
       ? x
-      : x.subarray(0, SUMMARY_SOLUTION_LIMIT),
-  );
+      : x.subarray(0, SUMMARY_SOLUTION_LIMIT);
   const summary: RunSummary = {
     ...fields,
     machine: thisMachine(),
