@@ -67,6 +67,8 @@ export interface Problem {
   /** If it has hidden unknowns: the fit without them, which takes each column as exact. It compiles and allocates. */
   withExactColumns?(): Problem;
   readonly statisticalForm?: () => StatisticalForm;
+  /** The same on some rows of a table. Undefined if its formulas need the others. It allocates. */
+  withRows?(table: string, rows: readonly number[]): Problem | undefined;
   /** The columns of data that it reads. */
   readonly columns?: readonly Float64Array[];
   readonly reports?: readonly ReportedValue[];
@@ -306,8 +308,8 @@ export interface FitData {
   readonly uncertain?: readonly (Series & { sigma: Float64Array })[];
   /** With those or a family: the root of each row's part of f, with the sign of observed − model. */
   residuals?(x: Vector): Float64Array;
-  /** At every row, used or not. */
-  predict(x: Vector, withGradient?: boolean): Prediction;
+  /** At every row, used or not. Unknowns with the same number in `tiedTo` move as one, and share that column. */
+  predict(x: Vector, withGradient?: boolean, tiedTo?: Int32Array): Prediction;
   /**
    * At other values of the model's one predictor, each in the group of its row in `rows`. Absent if the model depends on
    * the row in any other way.

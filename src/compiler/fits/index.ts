@@ -1,3 +1,4 @@
+import { max } from 'd3-array';
 import { columnName, isCoded } from '../../data/types';
 import type { Fit, Objective, TableDefinition, Tables } from '../../language/model';
 import { SourceError } from '../../language/source-error';
@@ -156,7 +157,7 @@ export class FitPrograms {
           predict(this.programsOf(residual), environment, rows, x).values.map((value, row) =>
             used[row] ? -value * Math.sqrt(weights?.[row] ?? 1) : 0,
           )),
-      predict: (x, withGradient) => predict(this.programsOf(model), environment, rows, x, withGradient),
+      predict: (x, ...options) => predict(this.programsOf(model), environment, rows, x, ...options),
       predictAt:
         curve &&
         ((x, points, at, withJacobian) => {
@@ -281,10 +282,11 @@ function predict(
   count: number,
   x: Vector,
   withGradient = false,
+  tiedTo?: Int32Array,
 ): Prediction {
   const { arena, n } = environment;
   return arena.scoped(() => {
-    const fused = withGradient ? programs.loadColumns(environment, count, count) : undefined;
+    const fused = withGradient && !tiedTo ? programs.loadColumns(environment, count, count) : undefined;
     if (fused) {
       const all = arena.allocate((n + 1) * count);
       fused(x, all);
@@ -298,8 +300,9 @@ function predict(
     const values = arena.view(result, count).slice();
     if (!withGradient) return { values };
     const product = programs.loadProduct(environment, count);
-    const gradient = Array.from({ length: n }, (_, j) => {
-      arena.view(axis, n).fill(0)[j] = 1;
+    const gradient = Array.from({ length: tiedTo ? max(tiedTo)! + 1 : n }, (_, j) => {
+      if (tiedTo) arena.view(axis, n).set(tiedTo.map((column) => Number(column === j)));
+      else arena.view(axis, n).fill(0)[j] = 1;
       product(x, axis, result);
       return arena.view(result, count).slice();
     });

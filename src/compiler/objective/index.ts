@@ -338,6 +338,23 @@ function problemOf(
       sparseConstants: sparseConstants.length > 0 ? new Map(sparseConstants) : undefined,
       columns: Object.values(tables).flatMap((table) => Object.values(table.columns)),
       fits: fitData,
+      withRows(table, rows) {
+        const { columns, labels, cells, sparse, width } = tables[table];
+        if (cells ?? sparse) return undefined;
+        const kept = Object.entries(columns).map(([key, all]) => [
+          key,
+          Float64Array.from(rows, (row) => all[row]),
+        ]);
+        try {
+          return withTables({
+            ...tables,
+            [table]: { rows: rows.length, columns: Object.fromEntries(kept), labels, width },
+          });
+        } catch (error) {
+          if (error instanceof SourceError) return undefined;
+          throw error;
+        }
+      },
       information: stabilized && (() => variant('information', { value: stabilized }).structure?.squares()),
       explainImpossible:
         stabilized &&

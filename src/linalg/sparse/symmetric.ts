@@ -47,6 +47,21 @@ export function flushed(value: number): number {
   return Math.abs(value) < 1e-150 ? 0 : value;
 }
 
+/** Copies a matrix but for the rows and columns that are `held`. */
+export function leaveOut(
+  from: SymmetricMatrix,
+  held: Uint8Array,
+  { diagonal, values }: SymmetricMatrix,
+): void {
+  const { starts, items } = from.entries;
+  for (let i = 0; i < held.length; i++) {
+    // Positive, and too small to count in the matrix's norm.
+    diagonal[i] = held[i] ? 1e-200 : from.diagonal[i];
+    for (let p = starts[i]; p < starts[i + 1]; p++)
+      values[p] = held[i] || held[items[p]] ? 0 : from.values[p];
+  }
+}
+
 /** result = Av */
 export function symmetricTimes(matrix: SymmetricMatrix, v: Float64Array, result: Float64Array): void {
   const { diagonal, values } = matrix;

@@ -1,5 +1,8 @@
 import type { Squares } from '../../compiler/structure/types';
 import { STARTS } from '../fit/constants';
+import { searchGroups } from '../fit/group-search';
+import { hasGroups } from '../fit/groupings';
+import { isDense } from '../fit/levenberg-marquardt';
 import type { FitModel } from '../fit/model';
 import { StartSearch } from '../fit/start-search';
 import { nativeMethod } from '../methods/native';
@@ -86,7 +89,11 @@ export class Attempts implements Solver, Check {
     if (!found) return end;
     run.space.view(run.trial.x).set(found.x);
     const size = squares?.hasConstant ? model!.sum : Math.abs(run.f);
-    if (!run.evaluate(run.trial) || !(run.trial.f < run.f - STARTS.clearGain * size)) return end;
+    if (
+      !run.evaluate(run.trial) ||
+      !(run.trial.f < run.f - (STARTS.clearGain * size) / (hasGroups(run.problem) ? run.space.n : 1))
+    )
+      return end;
     run.trial.isRestart = true;
     this.origin = found.how;
     if (found.hasLeftStart)
@@ -103,6 +110,13 @@ function fitAgain(run: Run, squares: Squares, isDoubtful: boolean): Attempt | un
   const { space, f, f0 } = run;
   if (!isDoubtful && !squares.hasConstant && f <= 1e-24 * f0) return undefined;
   const x = space.view(run.x).slice();
+  if (hasGroups(run.problem)) {
+    const found = searchGroups(run, squares, x, [...x.keys()]);
+    space.view(run.trial.x).set(found);
+    if (run.evaluate(run.trial) && run.trial.f < f - (STARTS.clearGain * Math.abs(f)) / found.length)
+      return { x: found, how: 'a search in each group', hasLeftStart: true };
+  }
+  if (!isDense(run, squares)) return undefined;
   const search = new StartSearch(run, squares, false);
   const isPoor = (): boolean => isDoubtful || (search.hasData && (search.isPoor || search.explainsLittle));
   search.offer(x);

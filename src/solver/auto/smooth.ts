@@ -2,7 +2,7 @@
 import type { Problem } from '../../compiler/problem';
 import { BoundedInteriorPoint } from '../constrained/bounded-interior-point';
 import { PerturbedBfgs } from '../descent/bfgs';
-import { LevenbergMarquardt } from '../fit/levenberg-marquardt';
+import { levenbergMarquardt } from '../fit/levenberg-marquardt';
 import type { Capability } from '../problem/pairing';
 import { type InnerResult, innerRun } from '../run/inner-run';
 import { minimize, type Solver } from '../run/loop';
@@ -21,8 +21,9 @@ export const AUTO_NEEDS: readonly Capability[] = ['gradient', 'hessian'];
 
 /** A subproblem gets no second attempt, and has the default test whatever the run's own. */
 export function smoothAuto(run: Run, options: CallOptions, isSubproblem = false): Solver {
-  const squares = fitOf(run);
-  const fit = squares && new LevenbergMarquardt(run, squares, true);
+  const found = fitOf(run);
+  const fit = found && levenbergMarquardt(run, found, true);
+  const squares = fit && found;
   const convergence = isSubproblem || run.mayTestItself ? new Convergence(run, squares?.count) : undefined;
   const schedule = new NewtonSchedule(run, options, convergence);
   const attempts = isSubproblem ? undefined : new Attempts(run, options, squares, fit?.model);

@@ -1,5 +1,7 @@
 import type { Squares } from '../../compiler/structure/types';
-import { Jacobian } from '../fit/jacobian';
+import { findGroupStarts } from '../fit/group-starts';
+import { hasGroups } from '../fit/groupings';
+import { isDense } from '../fit/levenberg-marquardt';
 import { drawStart, StartSearch } from '../fit/start-search';
 import { withoutStart } from '../problem/unknowns';
 import type { Run } from '../run/run';
@@ -9,21 +11,28 @@ const MAX_FIT = 50;
 const RESIDUALS_PER_UNKNOWN = 1.25;
 
 /** The objective's residuals, if it is to be solved as a fit. */
-export function fitOf({ space, problem }: Run): Squares | undefined {
+export function fitOf(run: Run): Squares | undefined {
+  const { space, problem } = run;
+  // An unknown for each group or row leaves the Jacobian sparse, however many there are.
+  if (!problem.equations && (hasGroups(problem) || problem.unknowns?.some(({ isHidden }) => isHidden)))
+    return problem.structure?.squares();
   const squares = space.n <= MAX_FIT ? problem.structure?.squares() : undefined;
   const isFit = squares && (problem.equations || squares.count >= RESIDUALS_PER_UNKNOWN * space.n);
-  return isFit && Jacobian.fits(squares, space.n) ? squares : undefined;
+  return isFit && isDense(run, squares) ? squares : undefined;
 }
 
 /** The unknowns for which a start is to be searched. */
 export function unknownsToStart({ space, problem }: Run): number[] {
-  return space.n <= MAX_FIT ? withoutStart(problem) : [];
+  return space.n <= MAX_FIT || hasGroups(problem) ? withoutStart(problem) : [];
 }
 
 /** Gives the unknowns that have no start one, in the run's `start`. */
 export function findStart(run: Run, squares: Squares | undefined): void {
   const unknowns = unknownsToStart(run);
   if (unknowns.length === 0) return;
+  if (hasGroups(run.problem))
+    findGroupStarts(run, squares, unknowns, (inner) => findStart(inner, fitOf(inner)));
+  if (squares ? !isDense(run, squares) : run.space.n > MAX_FIT) return;
   if (!squares) {
     if (!run.problem.constraints) drawStart(run, unknowns);
     return;

@@ -1,7 +1,12 @@
 import { interruptWhen } from '../../linalg/interrupt';
 import { RowCholesky } from '../../linalg/sparse/row-cholesky';
 import { SparseLdl } from '../../linalg/sparse/ldl';
-import { type CholeskyFactor, type SymmetricMatrix, symmetricTimes } from '../../linalg/sparse/symmetric';
+import {
+  type CholeskyFactor,
+  leaveOut,
+  type SymmetricMatrix,
+  symmetricTimes,
+} from '../../linalg/sparse/symmetric';
 import type { Vector } from '../../wasm/arena';
 import { BoundedStep, type HeldModel } from '../bounds/bounded-step';
 import type { Curvature } from '../problem/gauss-newton';
@@ -121,7 +126,7 @@ export class HessianModel {
     this.length = 0;
     const model: HeldModel = {
       solve: (gradient, held) => {
-        this.leaveOut(held);
+        leaveOut(hessian, held, this.matrix);
         for (let i = 0; i < held.length; i++) this.gradient[i] = held[i] ? 0 : gradient[i];
         trust.solve(radius, newtonRadius);
         this.length = Math.max(this.length, trust.longest);
@@ -138,7 +143,7 @@ export class HessianModel {
 
   /** Factors the shifted Hessian without taking a step, for use as a preconditioner. */
   convexify(): void {
-    if (this.bounded) this.leaveOut(this.bounded.held);
+    if (this.bounded) leaveOut(this.hessian, this.bounded.held, this.matrix);
     this.trust.convexify();
   }
 
@@ -155,18 +160,6 @@ export class HessianModel {
     const { gradient } = this;
     this.cholesky.backward(0, gradient.length, scale, this.run.space.view(step), gradient);
     this.hessian.scatter(gradient, d);
-  }
-
-  private leaveOut(held: Uint8Array): void {
-    const { diagonal, values } = this.matrix;
-    const { starts, items } = this.matrix.entries;
-    const { hessian } = this;
-    for (let i = 0; i < held.length; i++) {
-      // Positive, and too small to count in the matrix's norm.
-      diagonal[i] = held[i] ? 1e-200 : hessian.diagonal[i];
-      for (let p = starts[i]; p < starts[i + 1]; p++)
-        values[p] = held[i] || held[items[p]] ? 0 : hessian.values[p];
-    }
   }
 }
 

@@ -7,7 +7,10 @@ import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
 import type { End } from '../run/types';
 import { FIT } from './constants';
-import { FitModel } from './model';
+import { DenseModel } from './dense-model';
+import { Jacobian } from './jacobian';
+import type { FitModel } from './model';
+import { SparseModel } from './sparse-model';
 
 const EPSILON = Number.EPSILON;
 
@@ -22,12 +25,25 @@ const NO_STEP: End = {
   cause: 'No step within the trust region lowers f. A residual may have a kink here: try auto.',
 };
 
+export function isDense({ space: { n } }: Run, squares: Squares): boolean {
+  return n <= FIT.maxDense && Jacobian.fits(squares, n);
+}
+
+/** Undefined if JᵀJ is neither small nor sparse. */
+export function levenbergMarquardt(
+  run: Run,
+  squares: Squares,
+  mayUseHessian: boolean,
+): LevenbergMarquardt | undefined {
+  const model = isDense(run, squares) ? new DenseModel(run, squares) : SparseModel.of(run, squares);
+  return model && new LevenbergMarquardt(run, squares, mayUseHessian, model);
+}
+
 /**
  * The trust-region method of Levenberg and Marquardt (Moré 1978). If it `mayUseHessian`, then where the residuals
  * are so large that the exact Hessian predicts f better than JᵀJ does, it takes that, as NL2SOL does its secant model.
  */
 export class LevenbergMarquardt implements Solver {
-  readonly model: FitModel;
   private usedHessian = false;
   private readonly region = new TrustRadius();
   private readonly slowProgress: SlowProgressTest;
@@ -45,8 +61,8 @@ export class LevenbergMarquardt implements Solver {
     private readonly run: Run,
     squares: Squares,
     private readonly mayUseHessian: boolean,
+    readonly model: FitModel = new DenseModel(run, squares),
   ) {
-    this.model = new FitModel(run, squares);
     this.slowProgress = new SlowProgressTest(run);
     [this.move, this.image] = run.space.vectors(2);
   }

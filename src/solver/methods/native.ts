@@ -8,9 +8,7 @@ import { limitedMemory } from '../descent/lbfgsb';
 import { NewtonCg } from '../descent/newton-cg';
 import { TrustNewton } from '../descent/trust-newton';
 import { RootSearch } from '../equations/search';
-import { FIT } from '../fit/constants';
-import { Jacobian } from '../fit/jacobian';
-import { LevenbergMarquardt } from '../fit/levenberg-marquardt';
+import { isDense, LevenbergMarquardt } from '../fit/levenberg-marquardt';
 import { gaussNewton } from '../problem/gauss-newton';
 import { type Capability, needsOf } from '../problem/pairing';
 import { withinConstraints } from '../proximal/constraints';
@@ -68,8 +66,7 @@ const SOLVERS: Record<string, NativeSolver> = {
     solve(run, call) {
       const { problem, space } = run;
       const squares = problem.structure!.squares()!;
-      if (space.n <= FIT.maxDense && Jacobian.fits(squares, space.n))
-        return minimize(run, new LevenbergMarquardt(run, squares, false));
+      if (isDense(run, squares)) return minimize(run, new LevenbergMarquardt(run, squares, false));
       const curvature = gaussNewton(problem, squares, space);
       const model = HessianModel.of(run, curvature);
       const direction = model?.isExact
