@@ -76,6 +76,11 @@ export class Blas {
     this.routines.solveUpper(n, u, 8 * ldu, x);
   }
 
+  /** In n columns, exchanges each row k from `from` up to `to` with the row `rows[k]`, a 32-bit word. */
+  exchangeRows(from: number, to: number, rows: Vector, n: number, a: Vector, lda: number): void {
+    this.routines.exchangeRows(from, to, rows, n, a, 8 * lda);
+  }
+
   dot(m: number, x: Vector, y: Vector): number {
     return this.routines.dot(m, x, y);
   }

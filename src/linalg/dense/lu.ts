@@ -7,8 +7,6 @@ import { firstHalf, LEAST_PIVOT, NARROW, solveLower, solveUpper } from './triang
 export class Lu {
   private n = 0;
   private readonly matrix: Scratch;
-  /** Step k exchanged row k with this one. */
-  private pivotRows = new Int32Array(0);
 
   /** It allocates nothing more up to this order. */
   constructor(
@@ -22,8 +20,7 @@ export class Lu {
   /** Returns the matrix, for the caller to fill column after column. */
   resize(n: number): Vector {
     this.n = n;
-    if (n > this.pivotRows.length) this.pivotRows = new Int32Array(n);
-    return this.matrix.reserve(n * n);
+    return this.matrix.reserve(n * (n + 1));
   }
 
   /** In place. Returns false if a pivot is 0 or not finite, or if the work was interrupted. */
@@ -36,9 +33,14 @@ export class Lu {
     const { n } = this;
     const { doubles } = this.blas.arena;
     for (let k = 0, a = this.matrix.address / 8; k < n; k++) {
+      const pivot = Math.abs(doubles[a + k * (n + 1)]);
+      // L's rows are slow to read, and none of their elements exceeds 1.
+      let bound = 0;
+      for (let j = 0; j < k; j++) bound += Math.abs(doubles[a + j + k * n]);
+      if (pivot > LEAST_PIVOT * bound) continue;
       let subtracted = 0;
       for (let j = 0; j < k; j++) subtracted += Math.abs(doubles[a + k + j * n] * doubles[a + j + k * n]);
-      if (!(Math.abs(doubles[a + k * (n + 1)]) > LEAST_PIVOT * subtracted)) return true;
+      if (!(pivot > LEAST_PIVOT * subtracted)) return true;
     }
     return false;
   }
@@ -49,6 +51,11 @@ export class Lu {
     const { address } = this.matrix;
     this.exchangeRows(0, n, x, count);
     if (solveLower(blas, n, address, n, count, x, n)) solveUpper(blas, n, address, n, count, x, n);
+  }
+
+  /** They follow the matrix. Step k exchanged row k with the one in word k. */
+  private get pivotRows(): Vector {
+    return this.at(0, this.n);
   }
 
   private at(i: number, j: number): Vector {
@@ -73,7 +80,7 @@ export class Lu {
 
   private factorNarrow(from: number, to: number): boolean {
     const { blas, n } = this;
-    const { doubles } = blas.arena;
+    const { doubles, words } = blas.arena;
     for (let k = from; k < to; k++) {
       const column = this.at(0, k);
       this.exchangeRows(from, k, column, 1);
@@ -83,7 +90,7 @@ export class Lu {
         if (Math.abs(doubles[first + i]) > Math.abs(doubles[first + best])) best = i;
       const pivot = doubles[column / 8 + best];
       if (pivot === 0 || !Number.isFinite(pivot)) return false;
-      this.pivotRows[k] = best;
+      words[this.pivotRows / 4 + k] = best;
       this.exchangeRows(k, k + 1, this.at(0, from), k + 1 - from);
       blas.divide(n - k - 1, subvector(column, k + 1), pivot);
     }
@@ -92,14 +99,6 @@ export class Lu {
 
   /** As the steps `from` to `to` did. */
   private exchangeRows(from: number, to: number, columns: Vector, count: number): void {
-    const { n, pivotRows } = this;
-    const { doubles } = this.blas.arena;
-    for (let j = 0, first = columns >>> 3; j < count; j++, first += n)
-      for (let k = from; k < to; k++) {
-        const other = first + pivotRows[k];
-        const value = doubles[other];
-        doubles[other] = doubles[first + k];
-        doubles[first + k] = value;
-      }
+    this.blas.exchangeRows(from, to, this.pivotRows, count, columns, this.n);
   }
 }

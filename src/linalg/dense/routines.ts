@@ -122,6 +122,15 @@ function defineOnColumns(module: ModuleBuilder): void {
       countDown(n, decrease(at(x, n), inner(minus(m, below), at(at(l, n, lj), below), at(x, below)))),
     ];
   });
+  define(module, 'exchangeRows', 'from to rows n a aj', ({ from, to, rows, n, a, aj }, f) => {
+    const other = f.local('i32');
+    // One element waits on the stack while the other takes its place.
+    const exchange = (k: Local): Code => [
+      other.set(at(a, i32.load(at(rows, k, int(4))))),
+      f64.store(other.get, [f64.load(at(a, k)), f64.store(at(a, k), f64.load(other.get))]),
+    ];
+    return countDown(n, [loop(f, from.get, to, exchange), advance(a, aj)]);
+  });
   define(module, 'solveUpper', 'n u uj x', ({ n, u, uj, x }, f) =>
     countDown(n, [
       f64.store(at(x, n), f64.div(f64.load(at(x, n)), f64.load(at(at(u, n, uj), n)))),
