@@ -60,21 +60,41 @@ function classify(length: Code, shift: Local, steps: Local): Code {
   ];
 }
 
+/** (items, size class): a list of free blocks, each aligned to 64 bytes. Small ones come by eights, to spare calls of the host. */
+function newBlocks(module: ModuleBuilder): Callable {
+  return module.define('new blocks', { parameters: ['i32', 'i32'], results: ['i32'] }, (builder) => {
+    const [items, sizeClass] = builder.parameters.map(({ get }) => get);
+    const [length, count, block, list] = Array.from({ length: 4 }, () => builder.local('i32'));
+    const grow = module.import('grow', { parameters: ['i32'], results: ['i32'] });
+    return [
+      length.set(i32.and(i32.add(items, int(Header.data / 8 + 7)), int(-8))),
+      count.set(control.select(int(8), int(1), i32.lt(items, int(256)))),
+      block.set(grow(i32.mul(count.get, length.get))),
+      control.while(count.get, [
+        i32.store(block.get, sizeClass, Header.sizeClass),
+        i32.store(block.get, list.get, Header.nextFree),
+        list.set(block.get),
+        block.set(itemAddress(block.get, length.get)),
+        count.set(i32.sub(count.get, int(1))),
+      ]),
+      list.get,
+    ];
+  });
+}
+
 /** A vector of a given length with any contents. A zero follows it, as the objective expects. */
 export function allocate(module: ModuleBuilder): Callable {
   return module.define('allocate', { parameters: ['i32'], results: ['i32'] }, (builder) => {
     const length = builder.parameters[0].get;
     const [shift, steps, sizeClass, list, block] = Array.from({ length: 5 }, () => builder.local('i32'));
-    const grow = module.import('grow', { parameters: ['i32'], results: ['i32'] });
     return [
       sizeClass.set(classify(length, shift, steps)),
       list.set(freeList(module, sizeClass.get)),
       block.set(i32.load(list.get, FREE_LISTS)),
-      control.ifSeldom(i32.eqz(block.get), [
-        block.set(grow(i32.add(i32.shl(steps.get, shift.get), int(Header.data / 8)))),
-        i32.store(block.get, sizeClass.get, Header.sizeClass),
-      ]),
-      // A new block is all zeros, so it leaves the list empty.
+      control.ifSeldom(
+        i32.eqz(block.get),
+        block.set(newBlocks(module)(i32.shl(steps.get, shift.get), sizeClass.get)),
+      ),
       i32.store(list.get, i32.load(block.get, Header.nextFree), FREE_LISTS),
       i32.store(block.get, int(1), Header.references),
       i32.store(block.get, length, Header.length),

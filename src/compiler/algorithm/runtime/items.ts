@@ -203,14 +203,12 @@ function pushing(result: 'vector' | 'object'): Primitive {
       const [count, i, oldest] = [builder.local('i32'), builder.local('i32'), builder.local('i32')];
       const block = history.get;
       const takesRows = i32.store(block, lengthOf(item.get), Header.rows);
+      // A load that is wider than the store before it would wait for that store.
+      const { load, store } = ofVectors ? i32 : f64;
       const dropOldest = [
         ofVectors ? [oldest.set(i32.load(block, Header.data)), release(module, oldest.get)] : [],
         control.while(i32.lt(i.get, count.get), [
-          f64.store(
-            itemAddress(block, i.get),
-            f64.load(itemAddress(block, i.get), Header.data + 8),
-            Header.data,
-          ),
+          store(itemAddress(block, i.get), load(itemAddress(block, i.get), Header.data + 8), Header.data),
           i.set(i32.add(i.get, int(1))),
         ]),
       ];
@@ -220,7 +218,7 @@ function pushing(result: 'vector' | 'object'): Primitive {
         ofVectors
           ? control.if(count.get, checkRows({ module, builder }, block, item.get, site.get), takesRows)
           : [],
-        (ofVectors ? i32 : f64).store(itemAddress(block, count.get), item.get, Header.data),
+        store(itemAddress(block, count.get), item.get, Header.data),
         control.if(
           i32.ltUnsigned(count.get, i32.load(block, Header.limit)),
           i32.store(block, i32.add(count.get, int(1)), Header.length),
