@@ -35,8 +35,10 @@ def by_cholesky():
 
 works = dict(
     product=lambda: general @ other,
+    gram=lambda: general.T @ general,
     general=lambda: np.linalg.solve(general, general[0]),
     definite=by_cholesky,
+    inverse=lambda: np.linalg.inv(general),
     tall=lambda: scipy.linalg.lapack.dgels(tall, tall[:, 0], lwork=128 * n),
 )
 print(json.dumps({name: best_seconds(work) for name, work in works.items()}))

@@ -6,11 +6,13 @@ import { fastestRun, perIteration, sizes, timeRuns } from '../timed-runs';
 /** Each with its matrix A, and a vector that it computes. */
 const WORKS = {
   product: ['[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j))', 'let P = A*A  let u = P[1] + P[n]'],
+  gram: ['[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j))', 'let P = transpose(A)*A  let u = P[1] + P[n]'],
   general: ['[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j))', 'let u = solve(A, g)'],
   definite: [
     '[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j)) + sin(i*j*(j + 2*i)) + (if i == j then 2*n else 0)',
     'let u = solve(A, g)',
   ],
+  inverse: ['[i in 1..n, j in 1..n] = sin(i*j*(i + 2*j))', 'let P = solve(A, identity)  let u = P[1] + P[n]'],
   tall: ['[i in 1..2*n, j in 1..n] = sin(i*j*(i + 2*j))', 'let u = solve(A, A[1])'],
 };
 const NAMES = Object.keys(WORKS);

@@ -179,6 +179,21 @@ it.each([
     }
 });
 
+it.each([
+  [7, 9],
+  [581, 6],
+])('multiplies a matrix of %d by %d with its own transpose as plain loops do', (m, k) => {
+  const A: Element = (i, j) => Math.sin(i + 3 * j);
+  for (const turnsFirst of [false, true]) {
+    const [a, result] = [
+      { ...(turnsFirst ? matrix(k, m, turned(A)) : matrix(m, k, A)), stamp: 1 },
+      matrix(m, m),
+    ];
+    new Multiplier(blas).multiply(a, turnsFirst, a, !turnsFirst, result);
+    expect(distance(m, m, result.at, product(A, k, turned(A)))).toBe(0);
+  }
+});
+
 it('does not lose what is not finite among zeros', () => {
   const [A, result] = [
     matrix(40, 40, (i, j) => (i === 37 && j === 2 ? Infinity : Number(i === j))),

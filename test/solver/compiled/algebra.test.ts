@@ -26,6 +26,16 @@ function expectElements(vector: string, expected: number[]) {
   expect(elementsOf(vector, expected.length)).toEqual(near);
 }
 
+it.each(['transpose(P)*P', '(P - 2*Q)*transpose(P)', '(transpose(P)*Q + identity)*diagonal(v)'])(
+  'forms %s in blocks, as its products with vectors have it',
+  (formula) => {
+    const body = `let P[i in 1..70, j in 1..70] = sin(i*j + i)  let Q[i in 1..70, j in 1..70] = cos(i + j^2)
+      let v[i in 1..70] = 1/i  var formed = ${formula}
+      iterate { move x/2 }  report error = norm(formed*v - (${formula})*v)/norm(formed*v)`;
+    expect(runBody(bowl, body, { limits: { iterations: 1 } }).reports.error).toBeLessThan(1e-13);
+  },
+);
+
 describe('values', () => {
   const root = Math.sqrt(2);
   it.each<[string, number[]]>([

@@ -267,16 +267,17 @@ export class Matrices {
 
   private timesMatrix(left: MatrixFormula, factor: MatrixFormula): MatrixFormula {
     if (left.form === 'product') return this.timesMatrix(left.left, this.timesMatrix(left.right, factor));
-    if (isStructured(left) || isStructured(factor)) return { type, form: 'product', left, right: factor };
+    if (isStructured(left) || isStructured(factor))
+      return { type, form: 'product', left: this.withStoredProducts(left), right: factor };
     if (left.form === 'scaled') return scaled(this.timesMatrix(left.matrix, factor), left.by);
     const right = factor.form === 'stored' ? factor : stored(this.formByColumns(factor));
-    if (left.form === 'sum')
+    if (left.form === 'sum' && (isStructured(left.left) || isStructured(left.right)))
       return {
         ...left,
         left: this.timesMatrix(left.left, right),
         right: this.timesMatrix(left.right, right),
       };
-    return stored(this.multiply(left as StoredMatrix, right));
+    return stored(this.multiply(left.form === 'stored' ? left : stored(this.form(left)), right));
   }
 
   private multiply(left: StoredMatrix, right: StoredMatrix): IrExpression {
@@ -333,8 +334,15 @@ export class Matrices {
           this.column(matrix.right, j, rows, taken),
         );
       case 'product': {
-        const inner = this.size(matrix.right, 'rows') ?? this.count(matrix.left, 'columns', rows);
-        return this.times(matrix.left, this.column(matrix.right, j, inner, taken));
+        const { left, right } = matrix;
+        if (right.form === 'diagonal' || right.form === 'identity') {
+          // A product with a vector that has one element would take O(n²).
+          this.demandEqual(this.size(left, 'columns'), this.size(right, 'rows'));
+          const factor = 'items' in right ? writer.call(items.element, right.items, j, writer.site) : 1;
+          return mul(factor, this.column(left, j, rows, taken));
+        }
+        const inner = this.size(right, 'rows') ?? this.count(left, 'columns', rows);
+        return this.times(left, this.column(right, j, inner, taken));
       }
       default:
         return onAxis(toExpression(1));
