@@ -24,6 +24,7 @@ export interface VariableLayout {
   offset: number;
   length: number;
   axes: IndexRange[];
+  isHidden?: true;
 }
 
 export type Locals = Readonly<Record<string, number>>;
@@ -75,10 +76,11 @@ export class Interpreter {
     if (this.layout) return this.layout;
     const layout: VariableLayout[] = [];
     let offset = 0;
-    for (const { kind, name, span } of this.definitions.values()) {
-      if (kind !== 'variable') continue;
+    for (const definition of this.definitions.values()) {
+      if (definition.kind !== 'variable') continue;
+      const { name, span, isHidden } = definition;
       const axes = this.shape(name);
-      layout.push({ name, offset, length: elementCount(axes), axes });
+      layout.push({ name, offset, length: elementCount(axes), axes, ...(isHidden && { isHidden }) });
       offset += elementCount(axes);
       refuseHuge('The objective', offset, span);
     }

@@ -101,8 +101,13 @@ export function allProblems(plan: ExperimentPlan): number[] {
 
 /** The problems to offer a contour map for: those of two unknowns if there are any, or else those of more. */
 export function mappableProblems(plan: ExperimentPlan, among = allProblems(plan)): number[] {
-  const planar = among.filter((problem) => plan.problems[problem].n === 2);
-  return planar.length > 0 ? planar : among.filter((problem) => plan.problems[problem].n > 2);
+  const planar = among.filter((problem) => mappedUnknowns(plan.problems[problem]) === 2);
+  return planar.length > 0 ? planar : among.filter((problem) => mappedUnknowns(plan.problems[problem]) > 2);
+}
+
+/** How many unknowns a contour map can choose from. With hidden ones held still, it would mislead. */
+export function mappedUnknowns({ n, hidden }: ProblemInfo): number {
+  return hidden ? 0 : n;
 }
 
 export function problemRuns(

@@ -1,7 +1,7 @@
 /** What the user has chosen. Problems and methods go by label, so that a choice outlives an edit. */
 import type { ExperimentPlan } from '../experiment/api/results';
 import { bestMethod } from '../report/answers';
-import { problemCount } from '../report/runs';
+import { mappedUnknowns, problemCount } from '../report/runs';
 import type { Cost, Reported, TraceCost } from '../report/costs';
 import type { CellContent, Quantity, RowFilter, Sort } from '../report/export-request';
 import type { Zoom } from '../report/figures/figure';
@@ -149,7 +149,7 @@ export function availableViews(plan: ExperimentPlan, isReport: boolean): ViewNam
     fit: problems.some(({ fit }) => fit),
     pictures: problems.some((problem) => picturedVariables(problem).length > 0),
     convergence: true,
-    contour: problems.some(({ n }) => n === 2 || (n > 2 && !isReport)),
+    contour: problems.map(mappedUnknowns).some((n) => n === 2 || (n > 2 && !isReport)),
     profile: many,
     'data-profile': problems.length > 1,
     sweep: methodSweeps(plan).length + problemSweeps(plan).length > 0,

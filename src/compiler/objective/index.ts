@@ -138,14 +138,14 @@ function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknow
   const variables = interpreter.variables();
   const unknowns = objective.definitions
     .filter((definition) => definition.kind === 'variable')
-    .map(({ name, start, noStart, labels, isHidden }, i) => {
+    .map(({ name, start, noStart, labels }, i) => {
       const { length } = variables[i];
       if (start.kind !== 'list' || start.items.length === length)
         return {
           ...variables[i],
           hasStart: !noStart,
           ...(labels && { labels }),
-          ...(isHidden && { isHidden }),
+          ,
         };
       const message = `'${name}' has ${length} elements, but this list has ${start.items.length}. repeat(...) fills any size.`;
       throw new SourceError(message, start.span);

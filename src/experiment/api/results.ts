@@ -33,6 +33,8 @@ export interface ProblemInfo {
   /** −1 for `maximize`: of two values, the one with the smaller `sign * f` is the better. */
   sign: 1 | -1;
   variables: VariableLayout[];
+  /** How many true values of columns are solved for too. Neither `n` nor any x that the engine gives has them. */
+  hidden?: number;
   /** It has a `fit`, or else reads a table and so may be a sum of squares over it. */
   fit?: true;
   /** f is ‖F‖², the sum of the squares of its equations' residuals. */

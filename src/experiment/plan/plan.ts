@@ -168,13 +168,13 @@ export class Plan {
 
   cost(index: number): number {
     const { problem, method } = locateRun(this.outline, index);
-    const { n } = this.outline.problems[problem];
+    const n = this.dimension(problem);
     return this.problems[problem].cost + (this.dense[method] ? 4 * n * n : 0);
   }
 
   memoryBytes(index: number): number {
     const { problem, method } = locateRun(this.outline, index);
-    const { n } = this.outline.problems[problem];
+    const n = this.dimension(problem);
     return 8 * n * (TYPICAL_VECTORS + (this.dense[method] ? n : 0));
   }
 
@@ -199,9 +199,15 @@ export class Plan {
   }
 
   /** `given` replaces arguments of the method. */
+  /** The length of x for a method, with any hidden unknowns. */
+  dimension(problem: number): number {
+    const { n, hidden = 0 } = this.outline.problems[problem];
+    return n + hidden;
+  }
+
   call(index: number, given?: Arguments): MethodCall {
     const { problem, method } = locateRun(this.outline, index);
-    const [choice, { n }] = [this.experiment.methods[method], this.outline.problems[problem]];
+    const [choice, n] = [this.experiment.methods[method], this.dimension(problem)];
     const call = given
       ? methodAt({ ...choice, arguments: { ...choice.arguments, ...given } }, n)
       : cached(this.calls, `${method} ${n}`, () => methodAt(choice, n));

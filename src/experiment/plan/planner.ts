@@ -154,11 +154,13 @@ export class Planner {
       maxSteps: OPTIMUM_STEPS,
     });
     const unknowns = program?.unknowns;
-    const variables = unknowns ? outsideVariables(unknowns) : layOut(interpreter, family, choice, label);
+    const all = unknowns ? outsideVariables(unknowns) : layOut(interpreter, family, choice, label);
+    const variables = all.at(-1)?.isHidden ? all.filter(({ isHidden }) => !isHidden) : all;
     const n = sum(variables, ({ length }) => length);
+    const hidden = sum(all, ({ length }) => length) - n;
     if (n === 0) throw new SourceError(`${label} has no unknowns.`, choice.span);
     const entries = Object.entries(values);
-    const limits = limitsFor(n);
+    const limits = limitsFor(n + hidden);
     const key = digest(
       unknowns ? family.digest + program.digest + unknowns.hash : family.digest,
       entries
@@ -176,6 +178,7 @@ export class Planner {
       optimum: knownOptimum(objective, interpreter, key),
       sign: objective.sense === 'maximize' ? -1 : 1,
       variables,
+      ...(hidden > 0 && { hidden }),
       ...((objective.fits?.length || (!objective.equations && objective.definitions.some(hasRows))) && {
         fit: true,
       }),

@@ -39,7 +39,16 @@ export class Queries {
     this.recent.set(memoryKey(key, summary), detail);
   }
 
-  async details({ table, store }: CachedExperiment, indices: number[]): Promise<(RunDetail | undefined)[]> {
+  async details(experiment: CachedExperiment, indices: number[]): Promise<(RunDetail | undefined)[]> {
+    const { outline } = experiment.table.plan;
+    return (await this.wholeDetails(experiment, indices)).map((detail, at) => {
+      const { n, hidden } = outline.problems[locateRun(outline, indices[at]).problem] ?? {};
+      return detail && hidden ? { ...detail, x: detail.x.slice(0, n) } : detail;
+    });
+  }
+
+  /** Their x has any hidden unknowns too. */
+  private async wholeDetails({ table, store }: CachedExperiment, indices: number[]): Promise<(RunDetail | undefined)[]> {
     const runs = indices.flatMap((index) => {
       const summary = table.runs[index];
       if (!summary) return [];
@@ -73,13 +82,15 @@ export class Queries {
   /** A run's detail with the analysis of its end point, which is left out if it fails. */
   async analysed(experiment: CachedExperiment, index: number): Promise<RunDetail | undefined> {
     const { plan, runs } = experiment.table;
-    const [detail] = await this.details(experiment, [index]);
-    if (!detail || ['unbounded', 'infeasible', 'undefined'].includes(runs[index]!.status)) return detail;
+    const [whole] = await this.wholeDetails(experiment, [index]);
+    if (!whole) return undefined;
     const { problem } = locateRun(plan.outline, index);
     const { n, outside } = plan.outline.problems[problem];
-    const { x } = detail;
+    const { x } = whole;
+    const detail = { ...whole, x: x.slice(0, n) };
+    if (['unbounded', 'infeasible', 'undefined'].includes(runs[index]!.status)) return detail;
     // Another program has no Hessian to judge the point by.
-    if (outside || x.length < n) return detail;
+    if (outside || x.length < plan.dimension(problem)) return detail;
     const analysis = await askOnce(this.pool, 'analysis', (share) => ({
       problem: plan.problemSpec(problem, share),
       x,
@@ -132,7 +143,11 @@ export class Queries {
     const { problem } = locateRun(plan.outline, index);
     if (!plan.outline.problems[problem].fit) return undefined;
     // A run that reached no point still has data to show, with the curve of its start.
-    const x = runs[index]?.evaluations ? await this.solution(experiment, index) : undefined;
+    const x = runs[index]?.evaluations
+      ? plan.outline.problems[problem].hidden
+        ? (await this.wholeDetails(experiment, [index]))[0]?.x
+        : await this.solution(experiment, index)
+      : undefined;
     return this.fitAt((share) => plan.problemSpec(problem, share), x);
   }
 
@@ -173,7 +188,7 @@ export class Queries {
     if (isAsked && signal.aborted) throw new Error('It was stopped.');
     const x = runs[0]?.x;
     const fit =
-      isFit && x?.length === plan.outline.problems[problem].n ? await this.fitAt(spec, x) : undefined;
+      isFit && x?.length === plan.dimension(problem) ? await this.fitAt(spec, x) : undefined;
     const optimum = previewOptimum(plan, problem, overrides.objective);
     return { runs: runs.map(({ summary, trace }) => ({ summary, trace })), optimum, fit, fitAtStart };
   }

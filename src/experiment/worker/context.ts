@@ -8,6 +8,7 @@ import { SourceError } from '../../language/source-error';
 import { DECLARED, notFiniteStart } from '../../language/start-formula';
 import { openObjective, type OutsideObjective } from '../../program';
 import { outsideProblem } from '../../solver/problem/outside';
+import { listedCount } from '../../solver/problem/unknowns';
 import type { Observer } from '../../solver/run/types';
 import { Arena, type Vector } from '../../wasm/arena';
 import { perturb } from './starts';
@@ -94,8 +95,8 @@ export function instantiate(spec: ProblemSpec, context: WorkerContext): Problem 
     Object.assign(problem, { unknowns: problem.unknowns?.map((one) => ({ ...one, hasStart: true })) });
   const writeDeclared = problem.writeStart.bind(problem);
   problem.writeStart = (x) => {
-    if (!given) writeDeclared(x);
-    const values = arena.view(x, problem.n);
+    if (!given || given.length < problem.n) writeDeclared(x);
+    const values = arena.view(x, listedCount(problem));
     if (given) values.set(given);
     else if (start && 'radius' in start) perturb(values, start);
     for (const [position, value] of movedStart ?? []) values[position] = value;
@@ -105,7 +106,7 @@ export function instantiate(spec: ProblemSpec, context: WorkerContext): Problem 
 
 /** The start that a formula gives a problem. Throws a `SourceError` unless it is finite. */
 function startByFormula(problem: Problem, formula: Objective, tables: Tables, arena: Arena): Float64Array {
-  const { n } = problem;
+  const n = listedCount(problem);
   const startOf = (make: () => Problem): Float64Array =>
     arena.scoped(() => arena.view(pointOf(make(), arena), n).slice());
   const declared = { rows: n, columns: { [DECLARED]: startOf(() => problem) } };

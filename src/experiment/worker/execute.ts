@@ -1,5 +1,6 @@
 /** What a worker does with each kind of task. */
 import { analyzeEndPoint } from '../../solver/analysis';
+import { listedCount } from '../../solver/problem/unknowns';
 import { instantiate, pointOf, QUERY_SECONDS, type WorkerContext } from './context';
 import { sampleContour } from './contour';
 import { sampleFits } from './fit';
@@ -9,7 +10,7 @@ import type { AnswerOf, ProblemSpec, TaskKind, TaskOf } from './tasks';
 
 function start(spec: ProblemSpec, context: WorkerContext): Float64Array {
   const problem = instantiate(spec, context);
-  return context.arena.view(pointOf(problem, context.arena), problem.n).slice();
+  return context.arena.view(pointOf(problem, context.arena), listedCount(problem)).slice();
 }
 
 function analysis({ problem: spec, x }: TaskOf<'analysis'>, context: WorkerContext): AnswerOf<'analysis'> {

@@ -3,6 +3,7 @@ import type { Problem } from '../../compiler/problem';
 import { fileName } from '../../data/file-name';
 import type { Algorithm, MethodCall } from '../../language/algorithm';
 import { isEstimation } from '../../solver/analysis';
+import { listedCount } from '../../solver/problem/unknowns';
 import { replayHistory, replayStep } from '../../solver/replay';
 import type { Outcome, Settings } from '../../solver/run/types';
 import { solve } from '../../solver/solve';
@@ -134,12 +135,13 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
     x.length <= DETAIL_SOLUTION_LIMIT || outside || isEstimation(problem)
       ? x
       : x.subarray(0, SUMMARY_SOLUTION_LIMIT);
+  const listed = x.subarray(0, listedCount(problem));
   const summary: RunSummary = {
     ...fields,
     machine: thisMachine(),
     cached: false,
-    ...(penalty && x.length > 0 && { zeros: x.reduce((count, value) => count + Number(value === 0), 0) }),
-    x: x.length > 0 && x.length <= SUMMARY_SOLUTION_LIMIT ? Array.from(x) : undefined,
+    ...(penalty && x.length > 0 && { zeros: listed.reduce((count, value) => count + Number(value === 0), 0) }),
+    x: x.length > 0 && listed.length <= SUMMARY_SOLUTION_LIMIT ? Array.from(listed) : undefined,
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.
   const detail = new Uint8Array(encodeDetail({ trace, x: leading }));
@@ -166,7 +168,8 @@ function untraced(context: WorkerContext): WorkerContext {
 }
 
 export function solution(spec: RunSpec, context: WorkerContext): Float64Array {
-  return solveSpec(spec, untraced(context)).x.slice();
+  const { problem, x } = solveSpec(spec, untraced(context));
+  return x.slice(0, listedCount(problem));
 }
 
 export function time(spec: RunSpec, context: WorkerContext): AnswerOf<'time'> {

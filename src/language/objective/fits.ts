@@ -213,7 +213,8 @@ function ofMeasurements(fit: Fit, trueValues: TrueValues, writer: Writer, checke
     const r = sigma ? build.chain('/', difference, sigma) : difference;
     return loss ? lossResidual(loss.name, { r, c: loss.scale }, writer, span) : r;
   };
-  if (!uncertain) return { fit, residual: residualOf(fit.model) };
+  // After an error, the model may lack the parts that read a column.
+  if (!uncertain || checker.incomplete || checker.reporter.errors > 0) return { fit, residual: residualOf(fit.model) };
 
   const isUsed = build.all([keeps(fit), build.compare(weight ?? 1, '>', 0)])!;
   let { model } = fit;

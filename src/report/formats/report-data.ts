@@ -17,7 +17,7 @@ import { subjectOf, withTraces } from '../figures/subject';
 import type { Milestones } from '../milestones';
 import { thin } from '../numbers';
 import { picturedVariables } from '../pictures';
-import { allMethods, allProblems, withoutSolutions } from '../runs';
+import { allMethods, allProblems, mappedUnknowns, withoutSolutions } from '../runs';
 import { isDrawnArray } from '../solution';
 import { eachDetail, type ResultSource } from '../source';
 import { callSeconds, isSlow } from '../waits';
@@ -129,7 +129,7 @@ async function embed(
         : detail.x.slice(0, share('solutionElements')),
     };
   }
-  const planar = allProblems(plan).filter((each) => plan.problems[each].n === 2);
+  const planar = allProblems(plan).filter((each) => mappedUnknowns(plan.problems[each]) === 2);
   const seedOf = (problem: number): number => plan.problems[problem].seed ?? 1;
   for (const problem of sort(planar, seedOf).slice(0, BUDGET.grids)) {
     const traced = await withTraces(subjectOf(results), [problem], source);

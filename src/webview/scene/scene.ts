@@ -8,7 +8,7 @@ import type { CellContent } from '../../report/export-request';
 import type { Figure } from '../../report/figures/figure';
 import type { FigureSubject } from '../../report/figures/subject';
 import { picturedVariables, type MatrixPicture } from '../../report/pictures';
-import { allProblems, firstSeeds, mappableProblems, seedRows, unseededLabel } from '../../report/runs';
+import { allProblems, firstSeeds, mappableProblems, mappedUnknowns, seedRows, unseededLabel } from '../../report/runs';
 import type { Session } from '../../report/session';
 import type { PageHost } from '../hosts/host';
 import type { ViewName, ViewState } from '../view-state';
@@ -75,7 +75,7 @@ export function showsOneProblem(view: ViewName): view is 'fit' | 'convergence' |
  */
 export function viewProblems({ host, plan }: Scene, view: ViewName): number[] {
   return firstSeeds(plan, allProblems(plan)).filter((problem) => {
-    const { n, fit } = plan.problems[problem];
+    const [n, { fit }] = [mappedUnknowns(plan.problems[problem]), plan.problems[problem]];
     if (view === 'pictures') return picturedVariables(plan.problems[problem]).length > 0;
     return view === 'fit' ? fit : view !== 'contour' || n === 2 || (n > 2 && host.editor);
   });
