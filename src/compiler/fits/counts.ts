@@ -1,4 +1,5 @@
 // What a family asks of its data and of its model.
+import { counted } from '../../language/reporter';
 import type { Vector } from '../../wasm/arena';
 import type { FitData } from '../problem';
 
@@ -33,7 +34,7 @@ export function checkCounts({ values, trials, areProportions }: WrittenCounts, r
       value <= 1, 'Some rows hold fractions, so each must be a proportion from 0 to 1');
   require(values, isWhole, 'A number of successes must be whole, unless all are proportions from 0 to 1');
   require(values, (k, row) => k <= trials[row], (row) =>
-    `The number of successes cannot be above that of the trials, ${trials[row]}`);
+    `A number of successes cannot be above the ${counted(trials[row], 'trial')}`);
 }
 
 /** In brackets, if it is a formula. */
@@ -56,6 +57,15 @@ export function doubtOf(
       ? undefined
       : `Row ${row + 1} has ${values[row]}, which is no whole count. The errors hold only for raw counts, neither scaled nor less a background.`;
   }
+  if (weights && first((_, at) => weights[at] !== trials[at]) < 0 && first((_, at) => trials[at] > 1) >= 0)
+    return `The weights are the trials, which so count twice. Leave out 'weight'.`;
+  // A proportion may have been rounded to two decimals.
+  const row = first((p, at) => {
+    const n = trials[at] * (trials[at] === 1 ? (weights?.[at] ?? 1) : 1);
+    return areProportions === true && Math.abs(p * n - Math.round(p * n)) > 0.0051 * n;
+  });
+  if (row >= 0)
+    return `Row ${row + 1} has ${values[row]}, which is no proportion of ${counted(trials[row], 'trial')}. The errors hold only if binomial(...) has the true number of trials.`;
   const isAmbiguous =
     areProportions === false && first((k) => k > 1) < 0 && first((k, row) => k === 1 && trials[row] > 1) >= 0;
   const [k, n] = texts.map(operand);

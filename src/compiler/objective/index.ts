@@ -145,7 +145,6 @@ function checkedUnknowns(objective: Objective, interpreter: Interpreter): Unknow
           ...variables[i],
           hasStart: !noStart,
           ...(labels && { labels }),
-          ,
         };
       const message = `'${name}' has ${length} elements, but this list has ${start.items.length}. repeat(...) fills any size.`;
       throw new SourceError(message, start.span);

@@ -18,6 +18,8 @@ const [RARE, UNUSUAL] = [3, 2.33];
 const LEAST_VARIANCE = 0.3;
 /** The least ratio of two fits' scatter that is worth a sigma. */
 const UNEQUAL = 2;
+/** With fewer degrees of freedom than this on average, a group's own unknowns may have taken them all. */
+const LEAST_FREEDOM = 3;
 
 type Statistics = Omit<FitStatistics, 'warnings' | 'parameters'>;
 
@@ -27,11 +29,13 @@ export function fitWarnings(
   fits: readonly FittedRows[],
   unexplained: number,
 ): string[] {
-  const { rSquared = 1, rank } = statistics;
+  const { rSquared = 1, reducedChiSquared = 1, rank } = statistics;
   // Under a robust loss the outliers make up the sum, and say nothing against the model.
   const isRobust = fits.some(({ fit }) => fit.loss);
   const isExact = !(unexplained > EXACT);
-  const orders = fits.flatMap(({ fit, weighted }) =>
+  // Errors in a column leave a pattern of their own, at the bends and the ends of a curve.
+  const mayShow = fits.filter(({ fit }) => !fit.uncertain || reducedChiSquared > 1 + HARMLESS);
+  const orders = mayShow.flatMap(({ fit, weighted }) =>
     fit.predictors.slice(0, 8).map((by) => ({ by, weighted })),
   );
   const patterned = orders.find(
@@ -97,15 +101,27 @@ function overdispersion({ dispersion = 0, rank }: Statistics, fits: readonly Fit
   );
 }
 
-/** Without sigma, all fits share one variance. Bartlett's test (1937) shows whether they can. */
-function unequalScatter({ rows, degreesOfFreedom }: Statistics, fits: readonly FittedRows[]): string | false {
-  const sets = fits
-    .map(({ fit, weighted, observations }) => {
-      const freedom = (observations * degreesOfFreedom) / rows;
-      return { fit, freedom, variance: inner(weighted, weighted) / freedom };
+/** Without sigma, all fits and groups share one variance. Bartlett's test (1937) shows whether they can. */
+function unequalScatter({ rank }: Statistics, fits: readonly FittedRows[]): string | false {
+  if (hasKnownVariance(fits.map(({ fit }) => fit))) return false;
+  const isOneLine = new Set(fits.map(({ fit }) => fit.line)).size < fits.length;
+  const all = fits.flatMap(({ fit, weighted, observations }) => {
+    const whole = `the fit ${isOneLine ? `of ${[...fit.tables, fit.observed.name].join('.')}` : `on line ${fit.line}`}`;
+    return (
+      fit.groups?.().map(({ label, rows }) => ({
+        name: fits.length > 1 ? `${label} in ${whole}` : label,
+        count: rows.length,
+        squares: sum(rows, (row) => weighted[row] * weighted[row]),
+      })) ?? { name: whole, count: observations, squares: inner(weighted, weighted) }
+    );
+  });
+  const sets = all
+    .map(({ name, count, squares }) => {
+      const freedom = count - rank / all.length;
+      return { name, freedom, variance: squares / freedom };
     })
-    .filter(({ freedom, variance }) => freedom >= 2 && variance > 0);
-  if (sets.length < 2 || hasKnownVariance(fits.map(({ fit }) => fit))) return false;
+    .filter(({ freedom, variance }) => freedom >= LEAST_FREEDOM && variance > 0);
+  if (sets.length < 2) return false;
   const [log, others] = [valueFunction('log'), sets.length - 1];
   const freedom = sum(sets, (set) => set.freedom);
   const pooled = sum(sets, (set) => set.freedom * set.variance) / freedom;
@@ -113,14 +129,9 @@ function unequalScatter({ rows, degreesOfFreedom }: Statistics, fits: readonly F
   const chiSquared = sum(sets, (set) => set.freedom * log(pooled / set.variance)) / correction;
   const [loud, quiet] = [greatest(sets, (set) => set.variance)!, least(sets, (set) => set.variance)!];
   const ratio = Math.sqrt(loud.variance / quiet.variance);
-  const [first, second] = [loud, quiet].map(({ fit }) =>
-    loud.fit.line === quiet.fit.line
-      ? `of ${[...fit.tables, fit.observed.name].join('.')}`
-      : `on line ${fit.line}`,
-  );
   return (
     ratio > UNEQUAL &&
     scoreOf(chiSquared / others, others) > RARE &&
-    `The residuals of the fit ${first} are ${brief(ratio, 2)} times those of the fit ${second}, but the errors take them as equal. Give each fit its own sigma.`
+    `The residuals of ${loud.name} are ${brief(ratio, 2)} times those of ${quiet.name}, but the errors take them as equal. Give each its own sigma.`
   );
 }

@@ -18,10 +18,13 @@ function saturated(fit: FitData): number {
   const normal = (precision: number): number =>
     precision < Infinity ? log(precision / (2 * Math.PI)) / 2 : 0;
   const poisson = (count: number): number => (count > 0 ? count * (log(count) - 1) - lgamma(count + 1) : 0);
+  const binomial = (p: number, n: number): number => poisson(n * p) + poisson(n - n * p) - poisson(n);
   return sum(rowWeights(fit), (precision, i) => {
     if (!used[i]) return 0;
     const [y, n, weight] = [observed.values[i], trials?.[i] ?? 1, weights?.[i] ?? 1];
-    if (family) return weight * (poisson(n * y) + (trials ? poisson(n - n * y) - poisson(n) : 0));
+    // A proportion of one trial has its trials as its weight, as in R.
+    if (trials) return n === 1 ? binomial(y, weight) : weight * binomial(y, n);
+    if (family) return weight * poisson(y);
     return uncertain.reduce(
       (total, { sigma }) => total + normal(weight / sigma[i] / sigma[i]),
       normal(precision),
