@@ -129,6 +129,25 @@ describe('the data of a fit', () => {
     expect([fitAtStart[0].curve.y[0], fit[0].curve.y[0]]).toEqual([11, expect.closeTo(1.3, 8)]);
   });
 
+  it('have bars in x and a band for a column with errors, whose true values no answer lists', async () => {
+    const rows = Array.from({ length: 150 }, (_, t) => `${t},${2 * t + Math.sin(t * t)}`);
+    const file = newFile({ 'd.csv': `t,y\n${rows.join('\n')}\n` });
+    const text = LINE.replace('}', 'with sigma = 0.3, sigma(d.t) = 0.2 }');
+    const { plan, runs } = await run(file, `${text} ${experiment('problems o starts [0, 1]')}`);
+    const [{ x, uncertainty }, solution, [{ sigmaX, curve, residuals }]] = await Promise.all([
+      engine.detail(of(file), 0),
+      engine.solution(of(file), 0),
+      engine.fit(of(file), 0),
+    ]);
+    const counts = [plan.problems[0].variables, runs[0].x, x, solution, uncertainty.unknowns];
+    expect([plan.problems[0].n, ...counts.map(({ length }) => length)]).toEqual([2, 2, 2, 2, 2, 2]);
+    expect(sigmaX).toEqual(rows.map(() => 0.2));
+    expect(residuals.reduce((sum, value) => sum + value * value, 0)).toBeCloseTo(runs[0].f, 8);
+    // Each row has the variance 0.3² + (0.2·b)², and the line at 0 has about 4/150 of that.
+    const variance = (0.09 + (0.2 * x[1]) ** 2) * (1 / 150 + 74.5 ** 2 / 281237.5);
+    expect(curve.high[0] - curve.y[0]).toBeCloseTo(1.96 * Math.sqrt(variance), 3);
+  });
+
   it('are a sample of many rows, which keeps an outlier', async () => {
     const rows = Array.from({ length: 100_000 }, (_, t) => `${t},${t === 54_321 ? -1e4 : t + (t % 7)}`);
     const file = newFile({ 'd.csv': `t,y\n${rows.join('\n')}\n` });

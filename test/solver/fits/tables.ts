@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { afterAll, expect } from 'vitest';
 import { objective, run } from '../auto/support';
 
 type Columns = Record<string, (number | string)[]>;
@@ -21,4 +21,9 @@ export function withTable(columns: Columns, body: string) {
 
 export function fitted(columns: Columns, body: string, method = 'auto') {
   return run(withTable(columns, body), method, { analyzes: true });
+}
+
+/** Each within this share of its size. */
+export function near(values: number[], share = 1e-6) {
+  return values.map((value) => expect.closeTo(value, -Math.log10(2 * share * Math.abs(value))));
 }
