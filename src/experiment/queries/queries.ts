@@ -48,7 +48,10 @@ export class Queries {
   }
 
   /** Their x has any hidden unknowns too. */
-  private async wholeDetails({ table, store }: CachedExperiment, indices: number[]): Promise<(RunDetail | undefined)[]> {
+  private async wholeDetails(
+    { table, store }: CachedExperiment,
+    indices: number[],
+  ): Promise<(RunDetail | undefined)[]> {
     const runs = indices.flatMap((index) => {
       const summary = table.runs[index];
       if (!summary) return [];
@@ -187,8 +190,7 @@ export class Queries {
     ]);
     if (isAsked && signal.aborted) throw new Error('It was stopped.');
     const x = runs[0]?.x;
-    const fit =
-      isFit && x?.length === plan.dimension(problem) ? await this.fitAt(spec, x) : undefined;
+    const fit = isFit && x?.length === plan.dimension(problem) ? await this.fitAt(spec, x) : undefined;
     const optimum = previewOptimum(plan, problem, overrides.objective);
     return { runs: runs.map(({ summary, trace }) => ({ summary, trace })), optimum, fit, fitAtStart };
   }

@@ -140,7 +140,8 @@ export function run(spec: RunSpec, context: WorkerContext): RunAnswer {
     ...fields,
     machine: thisMachine(),
     cached: false,
-    ...(penalty && x.length > 0 && { zeros: listed.reduce((count, value) => count + Number(value === 0), 0) }),
+    ...(penalty &&
+      x.length > 0 && { zeros: listed.reduce((count, value) => count + Number(value === 0), 0) }),
     x: x.length > 0 && listed.length <= SUMMARY_SOLUTION_LIMIT ? Array.from(listed) : undefined,
   };
   // A copy, since a small Buffer shares a slab that would be sent whole.

@@ -214,23 +214,27 @@ function ofMeasurements(fit: Fit, trueValues: TrueValues, writer: Writer, checke
     return loss ? lossResidual(loss.name, { r, c: loss.scale }, writer, span) : r;
   };
   // After an error, the model may lack the parts that read a column.
-  if (!uncertain || checker.incomplete || checker.reporter.errors > 0) return { fit, residual: residualOf(fit.model) };
+  if (!uncertain || checker.incomplete || checker.reporter.errors > 0)
+    return { fit, residual: residualOf(fit.model) };
 
   const isUsed = build.all([keeps(fit), build.compare(weight ?? 1, '>', 0)])!;
+  const nameOf = (part: Expression): string | undefined => {
+    const { name, row } = columnRead(part) ?? {};
+    return row?.kind === 'name' && row.name === rows.index ? name : undefined;
+  };
   let { model } = fit;
   const deviations = uncertain.flatMap(({ column, sigma }) => {
-    const [name, text] = [columnRead(column, rows.index), `'${checker.text(column.span)}'`];
+    const [name, text] = [nameOf(column), `'${checker.text(column.span)}'`];
     const refuse = (message: string): [] => (checker.refuse(column.span, message), []);
     if (!name)
       return refuse(`'sigma' takes a column that the model reads, as in sigma(obs.x), but ${text} is none.`);
-    const reads = (part: Expression): boolean =>
-      columnRead(part, rows.index) === name || operandsOf(part).some(reads);
+    const reads = (part: Expression): boolean => nameOf(part) === name || operandsOf(part).some(reads);
     if (reads(observed))
       return refuse(`What is fitted reads ${text}, so their errors would not be independent.`);
     const z = trueValues.deviation(name, rows, isUsed, weight ?? build.of(1), span);
     const shifted = trueValues.shifted(model, name, rows, build.chain('*', sigma, z));
     if (!shifted)
-      return refuse(`The model does not read ${text} row by row, so this sigma would have no effect.`);
+      return refuse(`The model does not read ${text} row by row, so it cannot take the true values.`);
     model = shifted;
     return [z];
   });

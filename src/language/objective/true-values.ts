@@ -3,16 +3,14 @@ import { cached } from '../../data/cached';
 import { ExpressionBuilder } from '../expression-builder';
 import type { Writer } from '../index-form/writer';
 import type { Expression, Range, Span } from '../model';
-import { freeNames, mapOperands } from '../operands';
+import { endsOf, freeNames, mapOperands, operandsOf } from '../operands';
 
-/** The column or array that an expression reads in a row, if it does no more than that. */
-export function columnRead(expression: Expression, row: string): string | undefined {
-  const [index, other] =
-    expression.kind === 'cell' ? [expression.row] : expression.kind === 'element' ? expression.indices : [];
-  if (other || index?.kind !== 'name' || index.name !== row) return undefined;
-  return expression.kind === 'cell'
-    ? `${expression.table}.${expression.column}`
-    : (expression as { name: string }).name;
+/** If the expression is an element of a column or of a vector: its name, and the index. */
+export function columnRead(expression: Expression): { name: string; row: Expression } | undefined {
+  if (expression.kind === 'cell')
+    return { name: `${expression.table}.${expression.column}`, row: expression.row };
+  const isElement = expression.kind === 'element' && expression.indices.length === 1;
+  return isElement ? { name: expression.name, row: expression.indices[0] } : undefined;
 }
 
 /** Fits that name the same column share its true values. */
@@ -48,8 +46,8 @@ export class TrueValues {
   }
 
   /**
-   * A formula with `shift` added wherever it reads the column in the row, also through functions and arrays. What it
-   * reads of other rows, as in `mean(d.x)`, stays as measured. Undefined if there is no such place.
+   * A formula with `shift` added wherever it reads the column at an index that moves with the row, also through
+   * functions and arrays. So `mean(d.x)` stays as measured. Undefined if there is no such place, or a recurrence has one.
    */
   shifted(formula: Expression, column: string, { index }: Range, shift: Expression): Expression | undefined {
     const { writer } = this;
@@ -59,33 +57,45 @@ export class TrueValues {
       writer.intern({ kind: 'function', name, span, parameters, body });
     const shiftOf = copy('shift(…)', [index], shift);
     const copies = new Map<string, string>();
-    /** Of a function or an array, whose argument at `place` is the row. */
-    const shiftedCopy = (name: string, place: number): string | undefined => {
+    let isRecurrent = false;
+    /** The name of a function or an array as it is once shifted, given which of its arguments move with the row. */
+    const shiftedCopy = (name: string, moving: boolean[]): string => {
+      // A recurrence finds itself unchanged.
+      copies.set(`${name} ${moving}`, name);
       const definition = writer.definitions.find((each) => each.name === name);
-      if (!definition || !('body' in definition) || freeNames(definition.body).has(name)) return undefined;
+      if (!definition || !('body' in definition)) return name;
       const parameters =
         'axes' in definition ? definition.axes.map((axis) => axis.index) : definition.parameters;
-      const body = change(definition.body, parameters[place]);
-      return body && copy(`true ${name}`, parameters, body);
+      const body = change(
+        definition.body,
+        parameters.filter((_, at) => moving[at]),
+      );
+      isRecurrent ||= body !== undefined && freeNames(definition.body).has(name);
+      return body && !isRecurrent ? copy(`true ${name}`, parameters, body) : name;
     };
-    const change = (part: Expression, row: string): Expression | undefined => {
-      if (columnRead(part, row) === column)
-        return build.chain('+', part, build.call(shiftOf, build.name(row)));
+    const change = (part: Expression, rows: string[]): Expression | undefined => {
+      const moves = (operand: Expression): boolean =>
+        [...freeNames(operand)].some((name) => rows.includes(name));
+      const read = columnRead(part);
+      if (read?.name === column && moves(read.row))
+        return build.chain('+', part, build.call(shiftOf, read.row));
+      // A sum up to the row runs over rows too.
+      const inside = 'range' in part && endsOf(part.range).some(moves) ? [...rows, part.range.index] : rows;
       let isChanged = false;
       const inner = mapOperands(part, (operand) => {
-        const changed = change(operand, row);
+        const changed = change(operand, inside);
         isChanged ||= changed !== undefined;
         return changed ?? operand;
       });
       if (inner.kind === 'call' || inner.kind === 'element') {
-        const operands = inner.kind === 'call' ? inner.arguments : inner.indices;
-        const place = operands.findIndex((operand) => operand.kind === 'name' && operand.name === row);
-        const name =
-          place >= 0 && cached(copies, `${inner.name} ${place}`, () => shiftedCopy(inner.name, place) ?? '');
-        if (name) return new ExpressionBuilder(part.span).call(name, ...operands);
+        const operands = operandsOf(inner);
+        const moving = operands.map(moves);
+        const name = cached(copies, `${inner.name} ${moving}`, () => shiftedCopy(inner.name, moving));
+        if (name !== inner.name) return new ExpressionBuilder(part.span).call(name, ...operands);
       }
       return isChanged ? inner : undefined;
     };
-    return change(formula, index);
+    const changed = change(formula, [index]);
+    return isRecurrent ? undefined : changed;
   }
 }

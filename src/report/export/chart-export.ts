@@ -239,7 +239,9 @@ async function chartFigure(
     }
     case 'contour':
       if (problems.length === 0)
-        throw new ExportError('A contour map needs a problem of at least two variables, and no sigma(column).');
+        throw new ExportError(
+          'A contour map needs a problem of at least two variables, and no sigma(column).',
+        );
       return contourMap(subject, problems[0], source);
     case 'fit':
     case 'residuals':

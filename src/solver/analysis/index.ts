@@ -162,7 +162,9 @@ function analyze(point: FeasiblePoint): Examined {
   const covariance = isEstimated && mayBeBest ? covarianceOf() : undefined;
   return {
     ...(verdict && { verdict }),
-    ...(fit && { residuals: Array.from(fit.residuals.subarray(0, fit.residuals.length - hiddenCount(problem))) }),
+    ...(fit && {
+      residuals: Array.from(fit.residuals.subarray(0, fit.residuals.length - hiddenCount(problem))),
+    }),
     ...(statistics && { fit: statistics }),
     ...(covariance && (isSmall || isNearBest(point, covariance)) && { estimated: { point, covariance } }),
     ...(verdict?.kind === 'minimum' && adviceOn(problem)),

@@ -8,11 +8,12 @@ import { hasKnownVariance, rowWeights } from '../fit/quality';
 /** With all its constants, at a sum of squares f. A variance that is not known takes its best value, f/rows. */
 export function logLikelihood(fits: readonly FitData[], f: number, rows: number): number {
   const misfit = hasKnownVariance(fits) ? f : rows * (valueFunction('log')(f / rows) + 1);
-  return sum(fits, saturated) - misfit / 2;
+  const seen = new Set<string>();
+  return sum(fits, (fit) => saturated(fit, seen)) - misfit / 2;
 }
 
-/** The log-likelihood of a model that meets every row. */
-function saturated(fit: FitData): number {
+/** The log-likelihood of a model that meets every row. A cell with errors counts once, though fits share it. */
+function saturated(fit: FitData, seen: Set<string>): number {
   const { used, observed, family, trials, weights, uncertain = [] } = fit;
   const [log, lgamma] = [valueFunction('log'), valueFunction('lgamma')];
   const normal = (precision: number): number =>
@@ -25,10 +26,13 @@ function saturated(fit: FitData): number {
     // A proportion of one trial has its trials as its weight, as in R.
     if (trials) return n === 1 ? binomial(y, weight) : weight * binomial(y, n);
     if (family) return weight * poisson(y);
-    return uncertain.reduce(
-      (total, { sigma }) => total + normal(weight / sigma[i] / sigma[i]),
-      normal(precision),
-    );
+    let total = normal(precision);
+    for (const { name, sigma } of uncertain) {
+      const cell = [fit.tables, name, i].join();
+      if (!seen.has(cell)) total += normal(weight / sigma[i] / sigma[i]);
+      seen.add(cell);
+    }
+    return total;
   });
 }
 

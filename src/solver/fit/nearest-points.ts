@@ -7,7 +7,7 @@ const STEPS = 24;
 const SCANS = 3;
 
 /**
- * Scans the hidden unknowns of each column, all at once, since no residual has two of them. It moves those in `x` that
+ * Scans the hidden unknowns of each column, all at once, unless a residual has two of them. It moves those in `x` that
  * find a lower sum, and returns the fall in f.
  */
 export function moveToNearestPoints(run: Run, x: Float64Array): number {
@@ -19,10 +19,13 @@ export function moveToNearestPoints(run: Run, x: Float64Array): number {
     const [{ count, write }, out] = [residualsOf(run, squares), space.arena.allocate(squares.count)];
     let fall = 0;
     for (const { offset, length } of problem.unknowns!.filter(({ isHidden }) => isHidden)) {
-      const owners = Int32Array.from({ length: count }, (_, row) => {
-        const unknowns = pattern.items.subarray(pattern.starts[row], pattern.starts[row + 1]);
-        return (unknowns.find((j) => j >= offset && j < offset + length) ?? offset + length) - offset;
-      });
+      const ofRows = Array.from({ length: count }, (_, row) =>
+        pattern.items
+          .subarray(pattern.starts[row], pattern.starts[row + 1])
+          .filter((j) => j >= offset && j < offset + length),
+      );
+      if (ofRows.some((unknowns) => unknowns.some((j) => j !== unknowns[0]))) continue;
+      const owners = Int32Array.from(ofRows, ([j = offset + length]) => j - offset);
       const at = (z: Float64Array): Float64Array => {
         const point = x.slice();
         point.set(z, offset);

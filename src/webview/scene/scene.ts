@@ -8,7 +8,14 @@ import type { CellContent } from '../../report/export-request';
 import type { Figure } from '../../report/figures/figure';
 import type { FigureSubject } from '../../report/figures/subject';
 import { picturedVariables, type MatrixPicture } from '../../report/pictures';
-import { allProblems, firstSeeds, mappableProblems, mappedUnknowns, seedRows, unseededLabel } from '../../report/runs';
+import {
+  allProblems,
+  firstSeeds,
+  mappableProblems,
+  mappedUnknowns,
+  seedRows,
+  unseededLabel,
+} from '../../report/runs';
 import type { Session } from '../../report/session';
 import type { PageHost } from '../hosts/host';
 import type { ViewName, ViewState } from '../view-state';

@@ -42,7 +42,10 @@ describe('sigma(column)', () => {
   it('leaves out rows with a missing cell, no weight or a failed where', () => {
     const more = { x: ['', 1, 2, 3], y: [1, 1, 9, 9], wx: [1, '', 1, 1], wy: [1, 1, 1, 1], g: [...'ABCD'] };
     const columns = Object.fromEntries(Object.keys(table).map((key) => [key, [...table[key], ...more[key]]]));
-    const outcome = fitted(columns, `var a var b ${LINE}, weight = if d.g == "D" then 0 else 1 where d.g != "C"`);
+    const outcome = fitted(
+      columns,
+      `var a var b ${LINE}, weight = if d.g == "D" then 0 else 1 where d.g != "C"`,
+    );
     expect(summary(outcome)).toEqual(near(line, 1e-5));
     expect(outcome.fit).toMatchObject({ rows: 10, missing: 2, excluded: 2, degreesOfFreedom: 8 });
   });
@@ -60,10 +63,24 @@ describe('sigma(column)', () => {
     expect(hidden.fit.logLikelihood).toBeCloseTo(written.fit.logLikelihood, 8);
   });
 
+  it('reaches a column that is read in a neighbouring row, but not through a recurrence', () => {
+    const body = (x, before) =>
+      `var a var b let m[i in 1..10] = a + b*(${x}[i] + (if i > 1 then ${before}[i - 1] else 0)) fit d.y to m with sigma = 0.3`;
+    const hidden = fitted(table, `${body('d.x', 'd.x')}, sigma(d.x) = 0.4`);
+    const written = fitted(table, `var t = d.x ${body('t', 't')} fit d.x to t with sigma = 0.4`);
+    expect([hidden.f, ...hidden.standardErrors]).toEqual(
+      near([written.f, ...written.standardErrors.slice(10)]),
+    );
+    expect(() => withTable(table, `${body('d.x', 'm')}, sigma(d.x) = 0.4`)).toThrow('row by row');
+  });
+
   it('puts each row at the nearest part of a curve that turns', () => {
     const x = Array.from({ length: 40 }, (_, i) => i / 4 + 0.25 * Math.sin(i * i));
     const y = x.map((_, i) => 3 * Math.sin(i / 2) + 0.02 * Math.cos(i * i * i));
-    const outcome = fitted({ x, y }, 'var a = 3 var w = 2 fit d.y to a*sin(w*d.x) with sigma = 0.02, sigma(d.x) = 0.2');
+    const outcome = fitted(
+      { x, y },
+      'var a = 3 var w = 2 fit d.y to a*sin(w*d.x) with sigma = 0.02, sigma(d.x) = 0.2',
+    );
     const [a, w] = outcome.x;
     const nearest = (i: number) => {
       let least = Infinity;
@@ -71,7 +88,10 @@ describe('sigma(column)', () => {
         least = Math.min(least, z * z + ((a * Math.sin(w * (x[i] + 0.2 * z)) - y[i]) / 0.02) ** 2);
       return least;
     };
-    expect(outcome.f).toBeCloseTo(x.reduce((sum, _, i) => sum + nearest(i), 0), 2);
+    expect(outcome.f).toBeCloseTo(
+      x.reduce((sum, _, i) => sum + nearest(i), 0),
+      2,
+    );
   });
 
   it.each([

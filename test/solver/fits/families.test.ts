@@ -94,7 +94,10 @@ describe('a family', () => {
   it.each([
     ['fit d.y to a with family = poisson', /^Overdispersion: the counts have 5\.6 times the variance/],
     ['fit d.u/4 to a*(1 + d.x) with family = poisson', /^Row 1 has 0\.25, which is no whole count/],
-    ['fit d.x%2 to a with family = binomial(9)', /^Each value is 0 or 1, and is taken as a number of successes/],
+    [
+      'fit d.x%2 to a with family = binomial(9)',
+      /^Each value is 0 or 1, and is taken as a number of successes/,
+    ],
     ['fit d.p to a with family = binomial', /^Row 2 has 0\.75, which is no proportion of 1 trial\./],
     ['fit d.y to a with family = binomial(d.n), weight = d.n', /^The weights are the trials/],
   ])('warns of %s', (body, warning) => {
@@ -112,11 +115,17 @@ describe('a family', () => {
     ['d.y - 3 to a with family = poisson', 'not negative, but in row 6 it is -3'],
     ['d.y to a with family = binomial(12)', 'above the 12 trials, but in row 1 it is 14'],
     ['d.y/2 to a with family = binomial(d.n)', 'from 0 to 1, but in row 1 it is 7'],
-    ['d.y + 1.5 to a with family = binomial(20)', 'must be whole, unless all are proportions from 0 to 1, but in row 1'],
+    [
+      'd.y + 1.5 to a with family = binomial(20)',
+      'must be whole, unless all are proportions from 0 to 1, but in row 1',
+    ],
     ['d.y to a with family = binomial(d.n + 0.5)', 'trials must be whole, and not negative, but in row 1'],
     ['d.y to a with family = binomial(a)', 'The number of trials cannot depend on the unknowns'],
     ['d.y to a with family = gamma', 'A family is poisson'],
-    ['d.y to a with family = poisson, sigma = 1', "A family gives each row its variance, so it takes no 'sigma'"],
+    [
+      'd.y to a with family = poisson, sigma = 1',
+      "A family gives each row its variance, so it takes no 'sigma'",
+    ],
     ['d.y to a with loss = huber, family = poisson', 'A loss cannot go with a family'],
     ['d.u to a fit d.y to a with family = poisson', 'This fit is added to a deviance'],
   ])('refuses fit %s', (fit, message) => {

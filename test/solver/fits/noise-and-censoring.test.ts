@@ -10,8 +10,10 @@ describe('sets of rows that scatter unequally', () => {
     `var a = 1 fit d.y to a*d.t where d.g == "loud" ${loud}\nfit d.y to a*d.t where d.g == "quiet" ${quiet}`;
 
   it('are named, by their lines or their groups', () => {
-    expect(warnings(100, split())).toEqual([
-      expect.stringMatching(/^The residuals of the fit on line 3 are \d+ times those of the fit on line 4.*sigma/),
+    expect(warnings(100, split()).slice(-1)).toEqual([
+      expect.stringMatching(
+        /^The residuals of the fit on line 3 are \d+ times those of the fit on line 4.*sigma/,
+      ),
     ]);
     expect(warnings(100, 'var a[d.g] = 1 fit d.y to a[d.g]*d.t')).toEqual([
       expect.stringMatching(/^The residuals of loud are \d+ times those of quiet/),

@@ -1,21 +1,15 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
+import { folderWith } from '../../language/support';
 import { objective, run } from '../auto/support';
 
 type Columns = Record<string, (number | string)[]>;
 
-const folder = mkdtempSync(join(tmpdir(), 'nadir-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-let files = 0;
-
 /** An objective in which `d` is a table of these columns. */
 export function withTable(columns: Columns, body: string) {
-  const file = join(folder, `${files++}.csv`);
   const cells = Object.values(columns);
   const rows = cells[0].map((_, i) => cells.map((column) => column[i]));
-  writeFileSync(file, [Object.keys(columns), ...rows].join('\n'));
+  const file = join(folderWith({ 'd.csv': [Object.keys(columns), ...rows].join('\n') }), 'd.csv');
   return objective(`data d = csv(${JSON.stringify(file)})\n${body}`);
 }
 
