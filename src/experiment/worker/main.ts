@@ -6,7 +6,7 @@ import { connect } from '../system/rpc';
 import { shareCompiledCode } from '../system/shared-code';
 import { WatchedArena, type WorkerContext } from './context';
 import { execute } from './execute';
-import { precompiled } from './precompiled';
+import { unpackPrecompiled } from './precompiled';
 import {
   type Batch,
   CANCELLED,
@@ -42,8 +42,6 @@ const context: WorkerContext = {
     cells[IS_TIMED] = Number(isTimed);
   },
 };
-
-shareCompiledCode(codePort, precompiled);
 
 listenToPrograms({
   output: (text) => void pool.output.asEvent(text),
@@ -85,7 +83,8 @@ const pool = connect<PoolService, WorkerService>(
 );
 
 /** `ran` is called after each batch of runs. */
-export function serve(ran: () => void): void {
+export function serve(precompiled: string, ran: () => void): void {
+  shareCompiledCode(codePort, unpackPrecompiled(precompiled));
   afterRuns = ran;
   reportIdle();
 }
