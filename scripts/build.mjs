@@ -17,7 +17,7 @@ const nodeEntries = {
   commands: 'src/cli/commands.ts',
   extension: 'src/extension/main.ts',
   server: 'src/language/server/main.ts',
-  engine: 'src/experiment/engine/main.ts',
+  engine: 'src/cli/engine.ts',
   thread: 'src/experiment/worker/start.ts',
   worker: 'src/experiment/worker/main.ts',
   library: 'src/library/index.ts',

@@ -1,6 +1,6 @@
 /**
- * Prints the code that the library's methods and searches need on a smooth problem without constraints, in the form
- * that `src/experiment/worker/precompiled.ts` reads. It finds that code by taking a step with each.
+ * Prints the code that the library's methods and searches need on a smooth problem without constraints, with a stop
+ * test and without, as `src/experiment/worker/precompiled.ts` reads it. It finds that code by taking a step with each.
  */
 import { brotliCompressSync, constants } from 'node:zlib';
 import { compileObjective } from '../src/compiler/objective';
@@ -29,8 +29,8 @@ exchangeCodeWith({
 const names = (namespace: 'method' | 'search'): string[] =>
   libraryDeclarations(namespace).map(({ statement }) => statement.name.text);
 const calls = [...names('method'), ...names('search').map((search) => `hs(search = ${search})`)];
-const [{ problems, methods }] = programFrom(
-  `experiment all { problems rosenbrock  methods ${calls} }`,
+const [{ problems, methods, stopTest }] = programFrom(
+  `experiment all { problems rosenbrock  methods ${calls}  stop when f < 0 }`,
 ).experiments;
 const [{ objective, arguments: values }] = problems;
 const arena = new Arena();
@@ -38,9 +38,10 @@ const problem = compileObjective(objective).instantiate(arena, values);
 for (const method of methods.map((choice) => methodAt(choice, problem.n))) {
   if (method.algorithm.body.kind === 'outside') continue;
   const limits = { iterations: 1, evaluations: 100, seconds: 60 };
-  arena.scoped(() => solve(problem, arena, { method, limits }));
+  for (const stop of [undefined, stopTest])
+    arena.scoped(() => solve(problem, arena, { method, stop, limits }));
 }
 
 const archive = Buffer.concat([Buffer.from(`${JSON.stringify(index)}\n`), ...modules]);
-const params = { [constants.BROTLI_PARAM_QUALITY]: 9 };
+const params = { [constants.BROTLI_PARAM_QUALITY]: 5 };
 process.stdout.write(brotliCompressSync(archive, { params }).toString('base64'));

@@ -137,10 +137,12 @@ function commandLine(): Command {
   return nadir;
 }
 
-/** Gives the exit status, once all output is written. */
-export async function runCommand(): Promise<number> {
+export const startEngine = (): Promise<unknown> => import('../experiment/engine/main');
+
+/** Gives the exit status, once all output is written. `ran` is called after a command that has done its work. */
+export async function runCommand(ran: () => void): Promise<number> {
   try {
-    await commandLine().parseAsync();
+    await commandLine().hook('postAction', ran).parseAsync();
     return EXIT.ran;
   } catch (error) {
     // Commander has printed its own message.

@@ -5,17 +5,13 @@ import 'node:zlib';
 import { join } from 'node:path';
 import { loadBundle } from '../experiment/system/bundle';
 import type * as commands from './commands';
-import { EXIT } from './failure';
 import { restartForFlags } from './restart';
 
 async function main(): Promise<number> {
   const restarted = await restartForFlags();
   if (restarted !== undefined) return restarted;
-  const bundle = loadBundle<typeof commands>(join(import.meta.dirname, 'commands.js'));
-  const status = await bundle.exports.runCommand();
-  // Other commands use too little of the code.
-  if (status === EXIT.ran && process.argv[2] === 'run') bundle.saveBytecode();
-  return status;
+  const { exports, saveBytecode } = loadBundle<typeof commands>(join(import.meta.dirname, 'commands.js'));
+  return exports.runCommand(saveBytecode);
 }
 
 // Exiting outright spares the wait for workers to wind down.

@@ -34,7 +34,7 @@ export function ownEngine(options) {
 /** An engine whose workers first run `prelude`. */
 export function patchedEngine(prelude, jobs = 1, options = {}) {
   const bundles = folderWith({ 'worker.js': `${prelude}\n${readFileSync(join(DIST, 'worker.js'), 'utf8')}` });
-  for (const name of ['engine.js', 'library.js', 'thread.js'])
+  for (const name of ['commands.js', 'engine.js', 'library.js', 'thread.js'])
     copyFileSync(join(DIST, name), join(bundles, name));
   return ownEngine({ bundles, jobs, ...options });
 }

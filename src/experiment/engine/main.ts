@@ -1,4 +1,4 @@
-/** The entry of the process behind `EngineClient`. */
+/** The process behind `EngineClient`. */
 import { availableParallelism } from 'node:os';
 import type { EngineOptions, EngineService, ListenerService } from '../api/engine';
 import { SPARE_WORKERS } from '../pool/pool';

@@ -13,6 +13,8 @@ export function unpackPrecompiled(packed: string): CodeExchange['find'] {
   const modules = archive.subarray(indexLength);
   return (key) => {
     const entry = index[key];
-    return entry && { ...entry.facts, module: new WebAssembly.Module(modules.subarray(entry.start, entry.end)) };
+    return (
+      entry && { ...entry.facts, module: new WebAssembly.Module(modules.subarray(entry.start, entry.end)) }
+    );
   };
 }

@@ -63,8 +63,10 @@ it('compiles no method or objective again in a worker that starts later', async 
 
 it("has the library's methods and searches from the build", async () => {
   const save = countingEngine();
-  const text = 'experiment e { problems beale  methods newton, lbfgs(m = 3), hz, fr(search = armijo) }';
+  const text = `experiment first { problems beale  methods newton, auto }
+    experiment second { problems beale  methods lbfgs(m = 3), hz, fr(search = armijo)  stop when f < 1e-3 }`;
   const { compiled, runs } = await save(text);
-  expect(runs.map(({ iterations }) => iterations > 0)).toEqual([true, true, true, true]);
-  expect(new Set(compiled)).toEqual(new Set(['worker', 'prebuilt', 'objective', 'kernel']));
+  expect(runs.map(({ iterations }) => iterations > 0)).toEqual([true, true, true]);
+  // The stop test is the user's.
+  expect(compiled.filter((kind) => kind === 'method' || kind === 'algorithm')).toEqual(['algorithm']);
 });
