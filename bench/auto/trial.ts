@@ -5,7 +5,7 @@ import { loadData } from '../../src/experiment/plan/tables';
 import type { Algorithm, MethodCall } from '../../src/language/algorithm';
 import { methodCallFrom } from '../../src/language/analyze/method-from-text';
 import { programFrom } from '../../src/language/analyze/from-text';
-import type { Objective } from '../../src/language/model';
+import type { Objective, Tables } from '../../src/language/model';
 import type { ProblemChoice } from '../../src/language/program';
 import { analyzeEndPoint } from '../../src/solver/analysis';
 import { overriding } from '../../src/solver/problem/overriding';
@@ -23,6 +23,9 @@ export interface Conditions {
   /** Gives other bounds. */
   bound?: (problem: Problem, arena: Arena) => Bounds | undefined;
   analyzes?: boolean;
+  profiles?: boolean;
+  /** In place of the files that the objective reads. */
+  tables?: Tables;
   seconds?: number;
 }
 
@@ -40,14 +43,14 @@ export function problemsOf(calls: string): ProblemChoice[] {
 export function trial(
   choice: ProblemChoice,
   method: MethodCall,
-  { stop, move, bound, analyzes, seconds = 60 }: Conditions = {},
+  { stop, move, bound, analyzes, profiles, tables, seconds = 60 }: Conditions = {},
 ): Trial {
   const { objective } = choice;
   if (!compiled.has(objective)) compiled.set(objective, compileObjective(objective));
   return arena.scoped(() => {
     const declared = compiled
       .get(objective)!
-      .instantiate(arena, choice.arguments, loadData(objective).tables);
+      .instantiate(arena, choice.arguments, tables ?? loadData(objective).tables);
     const problem = overriding(declared, {
       bounds: bound?.(declared, arena) ?? declared.bounds,
       writeStart(x) {
@@ -59,6 +62,6 @@ export function trial(
     const outcome = solve(problem, arena, { method, stop, limits });
     if (outcome.x === undefined) throw new Error(outcome.message);
     const x = arena.view(outcome.x, problem.n).slice();
-    return { ...outcome, ...(analyzes && analyzeEndPoint(problem, arena, outcome.x)), x };
+    return { ...outcome, ...(analyzes && analyzeEndPoint(problem, arena, outcome.x, profiles ? 1 : 0)), x };
   });
 }

@@ -24,6 +24,7 @@ import {
   rivalTables,
 } from '../report/tables/printout';
 import type { TableScope } from '../report/tables/table';
+import { betterFitWarnings } from '../report/profile-intervals';
 import { plural } from '../report/wording';
 import { printable } from './output';
 import { displayWidth, noteLines, textLines, type Screen } from './screen';
@@ -106,18 +107,24 @@ function* solution(answer: Answer, namesMethod: boolean, screen: Screen): Genera
   const rows = valueRows(problem, run, x, detail, elements).map((row) => ({
     ...row,
     estimate: `${row.value} ${row.interval ? `± ${row.error}` : row.error && `(${row.error})`}`,
+    range: row.interval ? `  95%: ${row.interval.join(' to ')}` : '',
   }));
-  const widest = (field: 'name' | 'estimate'): number =>
+  const widest = (field: 'name' | 'estimate' | 'range'): number =>
     Math.max(...rows.map((row) => displayWidth(row[field])));
+  const [names, estimates, ranges] = [widest('name'), widest('estimate'), widest('range')];
   yield printable(`\n${answerTitle(answer)}${namesMethod ? `, by ${method}` : ''}\n`);
-  for (const { name, estimate, interval } of rows) {
-    const range = interval ? screen.paint('dim', `  95%: ${interval.join(' to ')}`) : '';
-    const padding = ' '.repeat(widest('name') - displayWidth(name));
-    yield `${`  ${name}${padding} = ${estimate.padEnd(widest('estimate'))}${range}`.trimEnd()}\n`;
+  for (const { name, estimate, range, profile } of rows) {
+    const linear = range && screen.paint('dim', range);
+    const beside = profile
+      ? `${' '.repeat(ranges - range.length)}  profile: ${profile.map(({ text }) => text).join('')}`
+      : '';
+    const padding = ' '.repeat(names - displayWidth(name));
+    yield `${`  ${printable(name)}${padding} = ${estimate.padEnd(estimates)}${linear}${beside}`.trimEnd()}\n`;
   }
+  for (const text of betterFitWarnings(detail?.uncertainty, problem.sign)) yield* textLines(text, screen);
   for (const text of answerConclusions(answer)) yield* textLines(text, screen);
   for (const note of [...penaltyNotes(problem, run), ...unlistedNotes(problem, rows, detail)])
     yield* noteLines(note, screen);
-  for (const note of detail ? uncertaintyNotes(detail) : []) yield* noteLines(note, screen);
+  for (const note of detail ? uncertaintyNotes(detail, rows) : []) yield* noteLines(note, screen);
   if (detail?.verdict) yield* noteLines(detail.verdict.sentence, screen);
 }

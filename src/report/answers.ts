@@ -10,8 +10,10 @@ import {
   type RunDetail,
   type RunSummary,
 } from '../experiment/api/results';
+import type { Cell } from './cells';
 import type { PrintOptions } from './export-request';
 import { formatToError, formatValue } from './numbers';
+import { profileCell, profileNotes, profileShare } from './profile-intervals';
 import {
   allMethods,
   allProblems,
@@ -109,12 +111,13 @@ export async function answers(
   const { plan } = results;
   const isChosen = options.solutionBy !== undefined;
   const found: Answer[] = [];
-  for (const answer of answerRuns(results, options)) {
+  const runs = answerRuns(results, options);
+  for (const answer of runs) {
     const { index, problem, run } = answer;
     const long = !isChosen && problem.n > (problem.fit ? FITTED_UNKNOWNS.all : MOST_UNKNOWNS);
     // With one method, or data, the answer is what is wanted, and its analysis is worth the wait.
     const analysed = problem.fit || (!long && (isChosen || (options.methods ?? plan.methods).length === 1));
-    const detail = analysed ? await endPoint(source, results, index) : undefined;
+    const detail = analysed ? await endPoint(source, results, index, profileShare(runs.length)) : undefined;
     const x = long && !detail?.uncertainty ? [] : (detail?.x ?? run.x ?? []);
     found.push({ ...answer, x, detail, elements: long ? FITTED_UNKNOWNS.first : Infinity });
   }
@@ -126,8 +129,9 @@ export async function endPoint(
   source: ResultSource,
   { plan, runs }: ExperimentResults,
   index: number,
+  share?: number,
 ): Promise<RunDetail | undefined> {
-  const [run, detail] = [runs[index], await source.detail(plan.name, index)];
+  const [run, detail] = [runs[index], await source.detail(plan.name, index, share)];
   return detail && run && endedInfeasible(run) ? { trace: detail.trace, x: detail.x } : detail;
 }
 
@@ -139,11 +143,14 @@ export interface ValueRow {
   /** The standard error where there is an interval, and otherwise why there is none, if anything. */
   error: string;
   interval?: [string, string];
+  /** Present where it says more than that. */
+  profile?: Cell;
   reported: boolean;
 }
 
-function estimateRow({ name, value, error, interval, onBound, held }: Estimate, reported: boolean): ValueRow {
-  const row = { name, exact: value, reported, value: formatValue(value, 8) };
+function estimateRow(estimate: Estimate, reported: boolean): ValueRow {
+  const { name, value, error, interval, onBound, held } = estimate;
+  const row = { name, exact: value, reported, value: formatValue(value, 8), profile: profileCell(estimate) };
   if (onBound) return { ...row, error: 'on a bound' };
   if (held) return { ...row, error: 'held by a constraint' };
   if (!Number.isFinite(error)) return { ...row, error: 'not determined' };
@@ -228,7 +235,7 @@ export function unlistedNotes({ n }: ProblemInfo, rows: ValueRow[], detail?: Run
 const CORRELATIONS_LISTED = 6;
 
 /** Notes on how the standard errors were found, and on strongly correlated unknowns. */
-export function uncertaintyNotes({ uncertainty, advice }: RunDetail): string[] {
+export function uncertaintyNotes({ uncertainty, advice }: RunDetail, rows: ValueRow[]): string[] {
   if (!uncertainty) return sentences(advice);
   const { note, correlations } = uncertainty;
   const pairs = correlations
@@ -237,7 +244,14 @@ export function uncertaintyNotes({ uncertainty, advice }: RunDetail): string[] {
       ({ between, value }) => `${between.join(' and ')} (${value.toFixed(Math.abs(value) > 0.999 ? 5 : 3)})`,
     );
   if (correlations.length > pairs.length) pairs.push(`${correlations.length - pairs.length} more`);
-  return pairs.length > 0 ? [`Strongly correlated: ${pairs.join('; ')}.`, note] : [note];
+  return sentences(
+    pairs.length > 0 && `Strongly correlated: ${pairs.join('; ')}.`,
+    note,
+    ...profileNotes(
+      uncertainty,
+      rows.some(({ profile }) => profile),
+    ),
+  );
 }
 
 /** The statistics of a fit in a line, then its warnings. */

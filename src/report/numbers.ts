@@ -52,7 +52,7 @@ export function formatToError(value: number, error: number): string {
     Number(number.toExponential(digits).split('e')[1]);
   const place = exponent(error, 1) - 1;
   const digits = Math.min(15, exponent(value) - place + 1);
-  if (digits < 1) return '0';
+  if (digits < 1 || value === 0) return '0';
   const size = Math.abs(value);
   if (size >= 1e-4 && size < 1e7 && digits < 15)
     return place <= 0 ? value.toFixed(-place) : String(Number(value.toPrecision(digits)));

@@ -8,6 +8,7 @@ import {
   type ExperimentResults,
   type RunDetail,
   type Trace,
+  type Uncertainty,
 } from '../experiment/api/results';
 import type { HistoryRequest, RunHistory } from '../solver/result/replay';
 import { bestValue, countedValues, milestonesOf, type Milestones } from './milestones';
@@ -17,8 +18,10 @@ import { retimedTrace, seedRows } from './runs';
 /** Fetches on demand what is too large to keep beside the summaries. */
 export interface ResultSource {
   details(experiment: string, indices: number[]): Promise<(RunDetail | undefined)[]>;
-  /** One run's detail, with the analysis of its end point. */
-  detail(experiment: string, index: number): Promise<RunDetail | undefined>;
+  /** One run's detail, with the analysis of its end point. Profile intervals take a share of their budget. */
+  detail(experiment: string, index: number, profileShare?: number): Promise<RunDetail | undefined>;
+  /** The estimates alone, with their profile intervals. */
+  profiled(experiment: string, index: number): Promise<Uncertainty | undefined>;
   /** For a picture, a `rough` one of a few digits will do. */
   solution(experiment: string, index: number, rough?: boolean): Promise<Float64Array>;
   matrices(experiment: string, problem: number): Promise<KnownMatrix[]>;
@@ -33,7 +36,8 @@ export interface ResultSource {
 export function engineSource(engine: Engine, file: string, current: () => ExperimentResults[]): ResultSource {
   const source: ResultSource = {
     details: (experiment, indices) => engine.details({ file, experiment }, indices),
-    detail: (experiment, index) => engine.detail({ file, experiment }, index),
+    detail: (experiment, ...rest) => engine.detail({ file, experiment }, ...rest),
+    profiled: async (experiment, index) => (await source.detail(experiment, index, 1))?.uncertainty,
     solution: (experiment, index) => engine.solution({ file, experiment }, index),
     matrices: (experiment, problem) => engine.matrices({ file, experiment }, problem),
     contour: (experiment, problem, window, plane) =>

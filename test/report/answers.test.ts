@@ -24,6 +24,7 @@ it.each([
   [5.50156e-5, 7.3e-8, '5.5016e-5'],
   [0.003, 4, '0'],
   [3.14159, 0.0996, '3.14'],
+  [0, 0.05, '0'],
   [2, 0, '2'],
 ])('writes %f with an error of %f as %s', (value, error, text) =>
   expect(formatToError(value, error)).toBe(text),
@@ -77,6 +78,42 @@ describe('a fit', () => {
       ])
         expect(each).toContain(words);
     }
+  });
+
+  const profiled = (profiles, ...changes) => {
+    const { unknowns, reports } = analysis.uncertainty;
+    const [first, second, report] = [...unknowns, ...reports].map((each, at) => ({
+      ...each,
+      ...changes[at],
+    }));
+    const uncertainty = { ...analysis.uncertainty, profiles, unknowns: [first, second], reports: [report] };
+    const detail = async (...given) => ({ ...(await fitted.source.detail(...given)), uncertainty });
+    return { ...fitted, source: { ...fitted.source, detail } };
+  };
+
+  it('has a profile interval beside a linear one that differs, and says how it ends', async () => {
+    const near = { profileInterval: [1.214, 1.263] };
+    const open = { profileInterval: [0, Infinity], profileAtBound: [true, false] };
+    const results = profiled({ leftOut: 1 }, near, {}, open);
+    const text = await terminal(results);
+    expect(text).toMatch(/1\.210 to 1\.259\n/);
+    expect(text).toMatch(/8\.88 to 10\.88 +profile: 0 \(bound\) to ∞ \(open\)/);
+    expect(text).toContain('left out for 1 of 3 estimates');
+    const [, table] = markdownTables(await exportResults({ format: 'markdown' }, results));
+    expect(table.map((row) => row.at(-1))).toEqual(['Profile interval', '', '', '0 (bound) to ∞ (open)']);
+    expect(await exportResults({ format: 'latex' }, results)).toContain('\\infty');
+    expect(await exportResults({ format: 'solution' }, results)).toMatch(
+      /1\.214,1\.263,\n.*,,,left out\n.*,0,Infinity,low: bound; high: open/,
+    );
+    expect(await terminal(profiled({ leftOut: 2 }, { profileInterval: [1.21, 1.265] }))).toContain(
+      'profile: 1.210 to 1.265',
+    );
+  });
+
+  it('says where profiling found a lower f', async () => {
+    const results = profiled({ leftOut: 3, better: { f: 0.25, x: [3, 4] } });
+    for (const text of [await terminal(results), await exportResults({ format: 'markdown' }, results)])
+      expect(text.replaceAll('\\', '')).toContain('found a lower f, 0.25, at x[1] = 3, x[2] = 4.');
   });
 
   it('from many starts is printed once, from the best of them', async () => {

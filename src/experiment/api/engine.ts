@@ -120,8 +120,12 @@ export interface Engine {
   retime(experiment: ExperimentReference, listener: RunListener): Promise<RunOutcome>;
   /** Stops the runs of one file, or of all files, and cancels their Slurm jobs. */
   stop(file?: string): Promise<void>;
-  /** A run's trace and solution, with the analysis of its end point. Undefined if it has not finished. */
-  detail(experiment: ExperimentReference, index: number): Promise<RunDetail | undefined>;
+  /** A run's trace and solution, with the analysis of its end point. Undefined if it has not finished. Profile intervals take a share of their budget. */
+  detail(
+    experiment: ExperimentReference,
+    index: number,
+    profileShare?: number,
+  ): Promise<RunDetail | undefined>;
   /** Many details at once, without the analysis of end points. */
   details(experiment: ExperimentReference, indices: number[]): Promise<(RunDetail | undefined)[]>;
   /** The whole solution of a run, computed again if the store does not hold it. */

@@ -92,8 +92,8 @@ export class LocalEngine implements Engine {
     return this.queue.abort('stop', file);
   }
 
-  readonly detail: Engine['detail'] = async (reference, index) =>
-    this.queries.analysed(this.find(reference), index);
+  readonly detail: Engine['detail'] = async (reference, ...rest) =>
+    this.queries.analysed(this.find(reference), ...rest);
 
   readonly details: Engine['details'] = async (reference, indices) =>
     this.queries.details(this.find(reference), indices);

@@ -83,7 +83,11 @@ export class Queries {
   }
 
   /** A run's detail with the analysis of its end point, which is left out if it fails. */
-  async analysed(experiment: CachedExperiment, index: number): Promise<RunDetail | undefined> {
+  async analysed(
+    experiment: CachedExperiment,
+    index: number,
+    profileShare?: number,
+  ): Promise<RunDetail | undefined> {
     const { plan, runs } = experiment.table;
     const [whole] = await this.wholeDetails(experiment, [index]);
     if (!whole) return undefined;
@@ -97,6 +101,7 @@ export class Queries {
     const analysis = await askOnce(this.pool, 'analysis', (share) => ({
       problem: plan.problemSpec(problem, share),
       x,
+      profileShare,
     })).catch(() => ({}));
     return { ...detail, ...analysis };
   }

@@ -13,9 +13,14 @@ function start(spec: ProblemSpec, context: WorkerContext): Float64Array {
   return context.arena.view(pointOf(problem, context.arena), listedCount(problem)).slice();
 }
 
-function analysis({ problem: spec, x }: TaskOf<'analysis'>, context: WorkerContext): AnswerOf<'analysis'> {
+function analysis(
+  { problem: spec, x, profileShare }: TaskOf<'analysis'>,
+  context: WorkerContext,
+): AnswerOf<'analysis'> {
   const problem = instantiate(spec, context);
-  return analyzeEndPoint(problem, context.arena, pointOf(problem, context.arena, x));
+  // Profiles are bounded by counts, which a slow machine must have the time for.
+  if (profileShare) context.allow(10 * QUERY_SECONDS);
+  return analyzeEndPoint(problem, context.arena, pointOf(problem, context.arena, x), profileShare);
 }
 
 type Executors = { [Kind in TaskKind]: (task: TaskOf<Kind>, context: WorkerContext) => AnswerOf<Kind> };

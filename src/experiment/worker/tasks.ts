@@ -109,7 +109,10 @@ interface Kinds {
   /** The warning for an outside objective whose gradient is wrong. */
   gradientCheck: { task: { problem: ProblemSpec; seconds: number }; answer: string | undefined };
   start: { task: ProblemSpec; answer: Float64Array };
-  analysis: { task: { problem: ProblemSpec; x: ArrayLike<number> }; answer: EndPointAnalysis };
+  analysis: {
+    task: { problem: ProblemSpec; x: ArrayLike<number>; profileShare?: number };
+    answer: EndPointAnalysis;
+  };
   contour: { task: ContourSpec; answer: ContourGrid };
   /** Without `x`, the curve is that of the start, and has no confidence band. */
   fit: { task: { problem: ProblemSpec; x?: ArrayLike<number> }; answer: FitPlotData };

@@ -9,6 +9,7 @@ import {
 import { endPoint } from '../answers';
 import { reportedValue, reportsOf } from '../costs';
 import type { Selection } from '../export-request';
+import { profileRemarks, profileShare } from '../profile-intervals';
 import { allMethods } from '../runs';
 import { selectedRuns } from '../selection';
 import { variableNames } from '../solution';
@@ -161,17 +162,27 @@ export async function* tracesCsv(request: CsvRequest, source: ResultSource): Asy
   }
 }
 
-const interval = (estimate?: Estimate): CsvField[] => estimate?.interval ?? [undefined, undefined];
+const INTERVAL_COLUMNS = ['low', 'high', 'profileLow', 'profileHigh', 'profileNote'];
+
+function interval(estimate?: Estimate): CsvField[] {
+  const none = [undefined, undefined];
+  return [
+    ...(estimate?.interval ?? none),
+    ...(estimate?.profileInterval ?? none),
+    estimate && profileRemarks(estimate),
+  ];
+}
 
 /** The unknowns, and then the reports. */
 export async function* solutionCsv(request: CsvRequest, source: ResultSource): AsyncGenerator<string> {
   const { experiments, selection } = request;
   const { heading, fields } = lastColumns(request);
-  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError', 'low', 'high', ...heading]]);
+  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError', ...INTERVAL_COLUMNS, ...heading]]);
   for (const [position, results] of experiments.entries()) {
     const { plan, runs } = results;
-    for (const index of selectedRuns(results, selection)) {
-      const detail = runs[index] && (await endPoint(source, results, index));
+    const selected = selectedRuns(results, selection);
+    for (const index of selected) {
+      const detail = runs[index] && (await endPoint(source, results, index, profileShare(selected.length)));
       if (!detail || detail.x.length === 0) continue;
       const { n, variables } = plan.problems[locateRun(plan, index).problem];
       const x = detail.x.length === n ? detail.x : await source.solution(plan.name, index);

@@ -1,6 +1,7 @@
 import { locateRun, type EndPointAnalysis, type ExperimentResults } from '../../experiment/api/results';
 import { answers, endPoint } from '../answers';
 import type { PrintOptions } from '../export-request';
+import { profileShare } from '../profile-intervals';
 import { compareModels, modelLabel, type RankedModel } from '../rival-models';
 import { endedInfeasible, machineWarning } from '../runs';
 import { selectedRuns } from '../selection';
@@ -23,6 +24,7 @@ function analysisFields({ verdict, standardErrors, uncertainty, fit, advice }: E
     fit,
     estimates: uncertainty && [...uncertainty.unknowns, ...uncertainty.reports],
     correlations: uncertainty?.correlations,
+    profiles: uncertainty?.profiles,
     advice,
   };
 }
@@ -137,10 +139,12 @@ export async function* json(
     yield '      "runs": [';
     const details = new Map(printed.map(({ index, detail }) => [index, detail]));
     let separator = '';
-    for (const index of selectedRuns(results, options)) {
+    const selected = selectedRuns(results, options);
+    for (const index of selected) {
       if (!results.runs[index]) continue;
       const analysis =
-        details.get(index) ?? (options.details ? await endPoint(source, results, index) : undefined);
+        details.get(index) ??
+        (options.details ? await endPoint(source, results, index, profileShare(selected.length)) : undefined);
       yield `${separator}\n        ${stringify(runRecord(results, index, analysis))}`;
       separator = ',';
     }

@@ -17,6 +17,7 @@ import { subjectOf, withTraces } from '../figures/subject';
 import type { Milestones } from '../milestones';
 import { thin } from '../numbers';
 import { picturedVariables } from '../pictures';
+import { profileShare } from '../profile-intervals';
 import { allMethods, allProblems, mappedUnknowns, withoutSolutions } from '../runs';
 import { isDrawnArray } from '../solution';
 import { eachDetail, type ResultSource } from '../source';
@@ -111,7 +112,8 @@ async function embed(
     thinned: false,
   };
   for await (const { index, detail } of eachDetail(source, results)) {
-    const analysed = allRuns <= BUDGET.analyses ? await source.detail(plan.name, index) : undefined;
+    const analysed =
+      allRuns <= BUDGET.analyses ? await source.detail(plan.name, index, profileShare(allRuns)) : undefined;
     embedded.thinned ||= detail.trace.f.length > share('tracePoints');
     const { n, fit, variables } = plan.problems[locateRun(plan, index).problem];
     if (fit && allRuns <= BUDGET.fits)

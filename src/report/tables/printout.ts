@@ -1,7 +1,7 @@
 /** Which tables an experiment is printed with, in the terminal, as Markdown and as LaTeX. */
 import { cached } from '../../data/cached';
 import type { ExperimentResults, FitStatistics } from '../../experiment/api/results';
-import { answerConclusions, areFew, type Answer } from '../answers';
+import { answerConclusions, valueRows, areFew, type Answer } from '../answers';
 import { caveatsOf, unfinishedCaveat, type Caveat } from '../caveats';
 import { cellMeasures, cellsOfCost } from '../cells';
 import { isByValue, isReported, isWork, type Cost } from '../costs';
@@ -114,10 +114,15 @@ export function answerTitle({ problem, run, seeds }: Answer): string {
   return `${isSolved(run) ? 'Solution of' : 'Best point reached on'} ${problem.label}${bestOfSeeds(seeds)}`;
 }
 
-function printedSolution(answer: Answer, caveats: Caveat[], facts: string[] = []): PrintedTable {
+function printedSolution(
+  answer: Answer,
+  caveats: Caveat[],
+  facts: string[] = [],
+  hasProfileColumn = false,
+): PrintedTable {
   const { problem, run, x, detail, elements } = answer;
-  const table = solutionTable(problem, run, x, detail, elements);
-  const conclusions = sentences(!isSolved(run) && messageOf(run), ...facts);
+  const table = solutionTable(problem, run, x, detail, elements, hasProfileColumn);
+  const conclusions = sentences(!isSolved(run) && messageOf(run), ...table.conclusions!, ...facts);
   return printed(
     { ...table, conclusions, notes: sentences(...table.notes, detail?.verdict?.sentence) },
     caveats,
@@ -147,8 +152,15 @@ function stackedAnswers({ scope, caveats }: Printout, answers: Answer[]): Printe
     const key = [caption, ...table.columns.map(({ title }) => title)].join();
     cached(stacks, key, () => ({ caption, parts: [] })).parts.push([labelOf(answer), table]);
   };
+  const hasProfiles = answers.some(({ problem, run, x, detail, elements }) =>
+    valueRows(problem, run, x, detail, elements).some(({ profile }) => profile),
+  );
   for (const answer of answers)
-    add(isSolved(answer.run) ? 'Solutions' : 'Best points reached', answer, printedSolution(answer, caveats));
+    add(
+      isSolved(answer.run) ? 'Solutions' : 'Best points reached',
+      answer,
+      printedSolution(answer, caveats, [], hasProfiles),
+    );
   for (const answer of answers)
     for (const table of printedConstraints(answer, caveats))
       add(answer.run.conflict ? 'Conflicting constraints' : 'Constraints', answer, table);

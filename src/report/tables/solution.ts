@@ -19,6 +19,7 @@ import {
   type ValueRow,
 } from '../answers';
 import { formatValue } from '../numbers';
+import { betterFitWarnings } from '../profile-intervals';
 import { endedInfeasible, FEASIBLE, isSolved, showsMultipliers } from '../runs';
 import { plural, sentences } from '../wording';
 import { numeric, text, type Column, type ResultTable } from './table';
@@ -38,6 +39,12 @@ const ERROR_COLUMNS: Column<ValueRow>[] = [
   },
 ];
 
+const PROFILE_COLUMN: Column<ValueRow> = {
+  key: 'profile',
+  title: 'Profile interval',
+  cell: ({ profile = [] }) => profile,
+};
+
 export type PlacedConstraint = Pick<ActiveConstraint, 'label' | 'span'>;
 
 const PLACE_COLUMNS: Column<PlacedConstraint>[] = [
@@ -55,6 +62,7 @@ export function solutionTable(
   x: number[],
   detail?: RunDetail,
   elements?: number,
+  hasProfileColumn = false,
 ): ResultTable<ValueRow> {
   const rows = valueRows(problem, run, x, detail, elements);
   if (rows.length > SHORT_LIST) rows.sort((a, b) => Number(b.reported) - Number(a.reported));
@@ -64,12 +72,16 @@ export function solutionTable(
       { key: 'name', title: 'Name', align: 'left', pinned: true, cell: ({ name }) => text(name) },
       { key: 'value', title: 'Value', cell: ({ value }) => numeric(value) },
       ...(detail?.uncertainty ? ERROR_COLUMNS : []),
+      ...(detail?.uncertainty && (hasProfileColumn || rows.some(({ profile }) => profile))
+        ? [PROFILE_COLUMN]
+        : []),
     ],
     rows,
+    conclusions: betterFitWarnings(detail?.uncertainty, problem.sign),
     notes: sentences(
       ...penaltyNotes(problem, run),
       ...unlistedNotes(problem, rows, detail),
-      ...(detail ? uncertaintyNotes(detail) : []),
+      ...(detail ? uncertaintyNotes(detail, rows) : []),
     ),
   };
 }

@@ -21,6 +21,7 @@ import { fitStatistics } from './fit-statistics';
 import { FeasiblePoint, freeDirections } from './free-space';
 import { halfHessian, informationAt } from './information';
 import { LinearizedFit } from './linearized-fit';
+import { withProfiles } from './profile';
 import { analyzeRoot } from './roots';
 import { uncertaintyOf } from './uncertainty';
 import { axesAt, verdictOf } from './verdict';
@@ -36,10 +37,18 @@ interface Examined extends EndPointAnalysis {
   estimated?: { point: FeasiblePoint; covariance: Covariance };
 }
 
-export function analyzeEndPoint(problem: Problem, arena: Arena, x: Vector): EndPointAnalysis {
+/** With a `profileShare` of their budget, the estimates get profile intervals. */
+export function analyzeEndPoint(
+  problem: Problem,
+  arena: Arena,
+  x: Vector,
+  profileShare = 0,
+): EndPointAnalysis {
   const { estimated, ...analysis } = examine(problem, arena, x);
   if (!estimated) return analysis;
-  const uncertainty = uncertaintyOf(estimated.point, estimated.covariance);
+  const { point, covariance } = estimated;
+  const linear = uncertaintyOf(point, covariance);
+  const uncertainty = profileShare > 0 ? withProfiles(point, covariance, linear, profileShare) : linear;
   return { ...analysis, uncertainty, standardErrors: uncertainty.unknowns.map(({ error }) => error) };
 }
 

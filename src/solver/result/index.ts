@@ -155,6 +155,10 @@ export interface Estimate {
   onBound?: boolean;
   /** The active constraints fix it. */
   held?: boolean;
+  /** The 95% interval from the profile of f, if that was asked for. An end is infinite if it is open, and NaN if it was not found. */
+  profileInterval?: [number, number];
+  /** Which of its ends stop short of the threshold: at a bound, a constraint or the edge of the model's domain. */
+  profileAtBound?: [boolean, boolean];
 }
 
 export interface Uncertainty {
@@ -172,6 +176,8 @@ export interface Uncertainty {
   quantile: number;
   /** The pairs beyond ±0.95, strongest first. */
   correlations: { between: [string, string]; value: number }[];
+  /** Present if profile intervals were asked for. If a profile leads to a `better` fit, all are left out. */
+  profiles?: { leftOut: number; better?: { f: number; x: number[] } };
 }
 
 export interface FitStatistics {

@@ -39,6 +39,7 @@ export function reportHost(report: ReportData): PageHost {
   const source: ResultSource = {
     details: async (name, indices) => indices.map((index) => named(name).details[index]),
     detail: async (name, index) => named(name).details[index],
+    profiled: async (name, index) => named(name).details[index]?.uncertainty,
     async solution(name, index, rough) {
       const { plan, details, roughSolutions } = named(name);
       const x = (rough && roughSolutions[index]) || details[index]?.x;

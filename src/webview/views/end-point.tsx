@@ -6,6 +6,7 @@ import {
   type ProblemInfo,
   type RunDetail,
   type RunSummary,
+  type Uncertainty,
   type Verdict,
 } from '../../experiment/api/results';
 import { endPoint, fitFacts } from '../../report/answers';
@@ -71,6 +72,21 @@ export function FitWarnings({ detail }: { detail?: RunDetail }): VNode | null {
   return detail?.fit?.warnings.length ? (
     <Banner kind="warning">{detail.fit.warnings.join(' ')}</Banner>
   ) : null;
+}
+
+const knownProfiles = new WeakMap<RunSummary, Promise<Uncertainty | undefined>>();
+
+/** Profile intervals are asked for once the estimates are on show and nothing runs, so they delay neither. */
+function useProfiles(index: number, run?: RunSummary, detail?: RunDetail): RunDetail | undefined {
+  const { host, session, plan, subject } = useScene();
+  const isWanted = detail?.uncertainty && !session.activity && subject.results.runs[index] === run;
+  const { value } = useFetched(async () => {
+    if (!run || !isWanted) return undefined;
+    const profiled = cached(knownProfiles, run, () => host.source.profiled(plan.name, index));
+    profiled.catch(() => knownProfiles.delete(run));
+    return { of: detail, profiled: { ...detail, uncertainty: (await profiled) ?? detail.uncertainty } };
+  }, [detail, isWanted]);
+  return value && value.of === detail ? value.profiled : detail;
 }
 
 function Solution({ problem, run, detail }: Required<EndPointData>): VNode {
@@ -162,6 +178,7 @@ export function EndPoint({
   const { plan, subject } = useScene();
   const { value, error } = useEndPoint(index);
   const { problem, run, detail } = value ?? {};
+  const profiled = useProfiles(index, run, detail);
   const residuals = useMemo(
     () =>
       !inFit &&
@@ -190,7 +207,7 @@ export function EndPoint({
           )}
         </h3>
         {verdict && !(inFit && verdict.kind === 'minimum') && <p class="note">{verdict.sentence}</p>}
-        <Solution {...{ problem, run, detail }} />
+        <Solution {...{ problem, run }} detail={profiled ?? detail} />
       </section>
       {fit && (
         <section>

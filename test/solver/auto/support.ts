@@ -30,7 +30,7 @@ const calls = new Map();
 
 /** Solves with a method such as `lbfgsb(m = 3)`, and copies the solution out of the arena. */
 export function run(instantiate, call: string, options = {}) {
-  const { limits, stop, observer, analyzes, declarations, arena = sharedArena } = options;
+  const { limits, stop, observer, analyzes, profileShare, declarations, arena = sharedArena } = options;
   if (!calls.has(call)) calls.set(call, methodCallFrom(call, declarations));
   const settings = {
     method: calls.get(call),
@@ -41,7 +41,7 @@ export function run(instantiate, call: string, options = {}) {
     const problem = instantiate(arena);
     const outcome = solve(problem, arena, settings, observer);
     const x = outcome.x === undefined ? [] : [...arena.view(outcome.x, problem.n)];
-    return { ...outcome, ...(analyzes && analyzeEndPoint(problem, arena, outcome.x)), x };
+    return { ...outcome, ...(analyzes && analyzeEndPoint(problem, arena, outcome.x, profileShare)), x };
   });
 }
 
