@@ -1,6 +1,9 @@
+import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { objectiveFrom } from '../../src/language/analyze/from-text';
+import { compileObjective } from '../../src/compiler/objective';
+import { objectiveFrom, programFrom } from '../../src/language/analyze/from-text';
 import { SourceError } from '../../src/language/source-error';
+import { diagnose, folderWith } from '../language/support';
 import { expectExactDerivatives, load, loadText } from './support';
 
 /** The message, and the text that it points at. The defaults are valid, so only the compiler can object. */
@@ -14,6 +17,26 @@ function faultOf(body, given, point = undefined) {
     return [error.message, text.slice(error.span.start, error.span.end)];
   }
 }
+
+test('runs share a start and a check of indices only if they have the same arguments and data', () => {
+  const objective = objectiveFrom(
+    'objective test(a = 0, m = 0) { var x[2] = atan2(a, -1) minimize x[1 + m]^2 }',
+  );
+  const compiled = compileObjective(objective);
+  const startAt = (given) => load(objective, given, {}, compiled).start()[0];
+  expect([{ a: 0 }, { a: -0 }, { a: 0 }].map(startAt)).toEqual([Math.PI, -Math.PI, Math.PI]);
+  for (let run = 0; run < 2; run++) expect(() => startAt({ m: 2 })).toThrow('Index 3');
+
+  const [withData] = programFrom(
+    'objective test { data d = csv("d.csv") var x[2] = d.k[1] minimize x[d.k[1]]^2 }',
+    path.join(folderWith({ 'd.csv': 'k\n1\n' }), 'a.nadir'),
+  ).objectives;
+  const shared = compileObjective(withData);
+  const startWith = (k) =>
+    load(withData, {}, { d: { rows: 1, columns: { k: Float64Array.of(k) } } }, shared).start()[0];
+  expect([1, 2].map(startWith)).toEqual([1, 2]);
+  expect(() => startWith(3)).toThrow('Index 3');
+});
 
 describe('errors', () => {
   test.each([

@@ -86,6 +86,25 @@ ENDATA`;
   });
 });
 
+test('a name is the same however its indices spell it', () => {
+  const text = sif(`NAME
+    IE|A||12
+    IE|B||-1
+    VARIABLES
+    X|X(A)
+    X|X1(2)
+    |X12
+    X|X(B)
+    |X-1
+    X|X(1,2)
+    |X1,2
+    GROUPS
+    XN|F|X1(2)|1.0
+    N|F|X(B)|3.0
+    ENDATA`);
+  expect(load(text, [5, 7, 9])).toMatchObject({ names: ['X12', 'X-1', 'X1,2'], f: 26 });
+});
+
 // The expected bounds follow the subroutine SBOUND of SIFDecode, but for the negative UP.
 test.each([
   ['UP|B|X|0.0', -Infinity, 0],
