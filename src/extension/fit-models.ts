@@ -1,10 +1,14 @@
 /** The models that "New Experiment" offers for a data file, and the source that it writes. */
 import { attempt, DataError } from '../data/data-error';
 import { DATE_ORDERS } from '../data/dates';
+import { withoutMissing } from '../data/groups';
 import type { Host } from '../data/host';
 import { TableFile } from '../data/read/table';
-import { columnKey, type Table } from '../data/types';
+import { shorten } from '../data/shorten';
+import { columnKey, type GroupName, type Table } from '../data/types';
 import { columnSelector } from '../language/check/tables';
+import { writtenGroup } from '../language/element-name';
+import { type ElapsedTime, elapsedTime, ticksPerDay } from './elapsed-time';
 
 export interface ModelTemplate {
   label: string;
@@ -63,11 +67,41 @@ export interface ColumnChoice {
   /** Its first values, or what is wrong with one of them. */
   description: string;
   key: string;
-  isDate: boolean;
+  /** Of a column of times, which it then reads whole. */
+  time?(): (ElapsedTime & { isDate: boolean; hasGaps: boolean }) | undefined;
+}
+
+export interface GroupChoice extends ColumnChoice {
+  first: GroupName;
 }
 
 const PREVIEW_ROWS = 50;
 const MAX_OFFERED = 200;
+/** The first rows of a table this long may all be of one group. */
+const LONG_TABLE = 500;
+
+/** Each by its name, or by its number where a name will not do. */
+function columnsIn(table: TableFile): Pick<ColumnChoice, 'key' | 'label'>[] {
+  const names = table.names();
+  return names.slice(0, MAX_OFFERED).map((name, position) => {
+    const isUnique = name !== '' && names.indexOf(name) === names.lastIndexOf(name);
+    return isUnique
+      ? { key: name, label: name }
+      : { key: columnKey(position + 1), label: `Column ${position + 1} ${name}`.trim() };
+  });
+}
+
+/** The columns in which the first rows repeat a few texts or numbers. */
+export function groupColumns(file: string, host: Host): GroupChoice[] {
+  const table = new TableFile(file, {}, host);
+  return columnsIn(table).flatMap((column) => {
+    const cells = attempt(() => table.firstNames(column.key));
+    if (cells instanceof DataError) return [];
+    const names = withoutMissing([...new Set(cells)]);
+    if (names.length < (cells.length > LONG_TABLE ? 1 : 2) || 2 * names.length > cells.length) return [];
+    return { ...column, description: shorten(names.join(', '), 60), first: names[0] };
+  });
+}
 
 /** The columns that hold numbers or dates, even beside a bad cell. Throws a `DataError` if the file has none. */
 export function fitColumns(file: string, host: Host): ColumnChoice[] {
@@ -81,18 +115,25 @@ export function fitColumns(file: string, host: Host): ColumnChoice[] {
       read instanceof DataError && read.reason.includes('order') && order + 1 < DATE_ORDERS.length;
     return triesNext ? preview(key, rows, filtered, order + 1) : read;
   }
-  const names = tableIn(0).names();
+  function timeOf(key: string, start: Table): Pick<ColumnChoice, 'time'> {
+    const label = start.labels![key];
+    if (!ticksPerDay(start.columns[key], label)) return {};
+    const time: ColumnChoice['time'] = () => {
+      const whole = preview(key, Infinity);
+      const values = (whole instanceof DataError ? start : whole).columns[key];
+      const elapsed = elapsedTime(values, label);
+      return elapsed && { ...elapsed, isDate: label.kind === 'date', hasGaps: values.includes(NaN) };
+    };
+    return { time };
+  }
   const faults: DataError[] = [];
-  const columns = names.slice(0, MAX_OFFERED).flatMap((name, position): ColumnChoice[] => {
-    const isUnique = name !== '' && names.indexOf(name) === names.lastIndexOf(name);
-    const key = isUnique ? name : columnKey(position + 1);
-    const label = isUnique ? name : `Column ${position + 1} ${name}`.trim();
+  const columns = columnsIn(tableIn(0)).flatMap(({ key, label }): ColumnChoice[] => {
     const read = preview(key, PREVIEW_ROWS);
     if (!(read instanceof DataError)) {
       const { kind } = read.labels![key];
       const first = read.columns[key].filter(Number.isFinite).slice(0, 3);
       const description = kind === 'date' || kind === 'time' ? `${kind}s` : `${first.join(', ')}, …`;
-      return [{ label, description, key, isDate: kind === 'date' }];
+      return [{ label, description, key, ...timeOf(key, read) }];
     }
     faults.push(read);
     // A column with a few bad cells passes one of these tests; a column of text fails both.
@@ -100,7 +141,7 @@ export function fitColumns(file: string, host: Host): ColumnChoice[] {
       (each): each is Table => !(each instanceof DataError),
     );
     const description = `$(warning) ${read.row === undefined ? '' : `Row ${read.row}: `}${read.reason}`;
-    return rest ? [{ label, description, key, isDate: rest.labels![key].kind === 'date' }] : [];
+    return rest ? [{ label, description, key, ...timeOf(key, rest) }] : [];
   });
   if (columns.length === 0 && faults.length > 0) throw faults[0];
   return columns;
@@ -112,21 +153,38 @@ export function fitSource(
   input: ColumnChoice,
   output: ColumnChoice,
   { label, description, unknowns, reports = [] }: ModelTemplate,
+  groups?: { column: GroupChoice; shared: string[] },
 ): string {
-  const [x, y] = [input, output].map(({ key }) => `obs${columnSelector(key)}`);
+  const [x, y, group] = [input, output, groups?.column].map(
+    (column) => column && `obs${columnSelector(column.key)}`,
+  );
+  const names = unknowns.split(' ');
+  const own = names.filter((name) => groups && !groups.shared.includes(name));
+  const indexed = (name: string, index = group): string => (own.includes(name) ? `${name}[${index}]` : name);
+  const time = input.time?.();
+  // Dates make a good axis. Other times get a name, which becomes the axis.
+  const isNamed = time && !time.isDate;
+  const t = isNamed ? time.unit : (time?.formula(x!) ?? x);
+  const reader = /\.(xlsx|jsonl?|ndjson|npy)$/i.test(table) ? 'table' : 'csv';
   const lines = [
-    `data obs = ${/\.(xlsx|jsonl?|ndjson|npy)$/i.test(table) ? 'table' : 'csv'}(${JSON.stringify(table)})`,
-    ...unknowns.split(' ').map((name) => `var ${name}`),
-    ...(input.isDate ? ['# t is in days from the first date.'] : []),
-    `let model(t) = ${description}`,
-    `fit ${y} to model(${input.isDate ? `${x} - min(${x})` : x})`,
-    ...reports.map((report) => `report ${report}`),
-  ];
+    `data obs = ${reader}(${JSON.stringify(table)}${isNamed && time.hasGaps ? ', missing = skip' : ''})`,
+    ...names.map((name) => `var ${indexed(name)}`),
+    time && `# t is in ${time.unit} from the first ${time.isDate ? 'date' : 'time'}.`,
+    isNamed && `let ${t} = each(${time.formula(x!)})`,
+    `let model(${['t', ...own].join(', ')}) = ${description}`,
+    `fit ${y} to model(${[t, ...own.map((name) => indexed(name))].join(', ')})`,
+    ...reports.map((report) => {
+      // A report is one number, so for groups it is only shown how to write one.
+      const ofFirst =
+        groups && report.replace(/\w+/g, (name) => indexed(name, writtenGroup(groups.column.first)));
+      return ofFirst && ofFirst !== report ? `# report ${ofFirst}` : `report ${report}`;
+    }),
+  ].filter(Boolean);
   return `# ${label}
 #
 # Change the model, and save.
 # An unknown needs no start, but
-# may have one: var ${unknowns.split(' ')[0]} = 2
+# may have one: var ${indexed(names[0])} = 2
 
 objective curve {
 ${lines.map((line) => `  ${line}\n`).join('')}}

@@ -4,7 +4,7 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { diskHost } from '../data/disk';
 import { pick } from './commands';
-import { FIT_MODELS, fitColumns, fitSource } from './fit-models';
+import { FIT_MODELS, fitColumns, fitSource, type GroupChoice, groupColumns } from './fit-models';
 import { LANGUAGE } from './locations';
 import { TEMPLATES } from './templates';
 
@@ -34,6 +34,8 @@ const CHOICES = [
     detail: 'Made-up temperatures of a cup as it cools',
   },
 ] as const;
+
+const NO_GROUPS = { label: 'No groups', description: 'One curve for all the rows' };
 
 type TemplateId = (typeof CHOICES)[number]['id'];
 
@@ -90,5 +92,22 @@ async function newFit(table: string): Promise<vscode.TextDocument | undefined> {
   if (!output) return undefined;
   const title = `Which model gives ${output.label} from ${input.label}?`;
   const model = await pick(FIT_MODELS, { title, matchOnDescription: true });
-  return model && createFile(dir, `${name}-fit`, fitSource(base, input, output, model));
+  if (!model) return undefined;
+  const create = (groups?: Parameters<typeof fitSource>[4]): Promise<vscode.TextDocument> =>
+    createFile(dir, `${name}-fit`, fitSource(base, input, output, model, groups));
+  const offered = groupColumns(table, diskHost()).filter(
+    ({ key }) => key !== input.key && key !== output.key,
+  );
+  if (offered.length === 0) return create();
+  const column = await pick<GroupChoice | typeof NO_GROUPS>([NO_GROUPS, ...offered], {
+    title: 'Is there a curve for each group of a column?',
+  });
+  if (!column || !('key' in column)) return column && create();
+  const shared = await vscode.window.showQuickPick(model.unknowns.split(' '), {
+    title: 'Which parameters do all the groups share?',
+    placeHolder: `In ${model.description}, each group gets its own value of the others.`,
+    canPickMany: true,
+    ignoreFocusOut: true,
+  });
+  return shared && create({ column, shared });
 }

@@ -4,8 +4,10 @@ import path from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { AUTO, trial } from '../../bench/auto/trial';
 import { diskHost } from '../../src/data/disk';
-import { FIT_MODELS, fitColumns, fitSource } from '../../src/extension/fit-models';
+import { FIT_MODELS, fitColumns, fitSource, groupColumns } from '../../src/extension/fit-models';
 import { programFrom } from '../../src/language/analyze/from-text';
+import { diagnose } from '../language/support';
+import { runFile } from '../solver/run-file';
 
 const folder = mkdtempSync(path.join(tmpdir(), 'nadir-models-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -41,4 +43,49 @@ test.each(FIT_MODELS)('$label finds its curve with no start', (model) => {
   expect(status).toBe('converged');
   // No worse than the curve that made the data.
   expect(f).toBeLessThanOrEqual(noise.reduce((sum, error) => sum + error * error, 0));
+});
+
+const DECAY = FIT_MODELS.find(({ label }) => label === 'Exponential decay to a level')!;
+const stamp = (seconds: number) => new Date(1000 * seconds).toISOString();
+
+test.each([
+  ['clock times', (s) => stamp(50_400 + s).slice(11, 19), 1, 'seconds'],
+  ['clock times past midnight', (s) => stamp(86_000 + s).slice(11, 19), 1, 'seconds'],
+  ['clock times with a gap', (s) => (s === 90 ? '' : stamp(s).slice(11, 19)), 1, 'seconds'],
+  ['epoch stamps', (s) => 1.7e9 + s, 1, 'seconds'],
+  ['epoch stamps in milliseconds', (s) => 1.7e12 + 1000 * s, 60, 'minutes'],
+  ['dates with times', (s) => stamp(1.7e9 + s), 3600, 'hours'],
+  ['dates', (s) => stamp(s).slice(0, 10), 86_400, 'days'],
+])('%s are counted from the first, in a unit that is named', (_, write, seconds, unit) => {
+  const rows = Array.from(
+    { length: 60 },
+    (_, i) => `${write(30 * i * seconds)},${20 + 70 * exp((-30 * i) / 425)}\n`,
+  );
+  const file = path.join(folder, 'times.csv');
+  writeFileSync(file, `t,y\n${rows.join('')}`);
+  const [input, output] = fitColumns(file, diskHost());
+  const source = fitSource('times.csv', input, output, DECAY);
+  expect(source).toContain(`# t is in ${unit} from the first`);
+  expect(runFile(source, { file: path.join(folder, 'fit.nadir') })[0].x).toEqual(
+    [70, 425, 20].map((value) => expect.closeTo(value, 4)),
+  );
+});
+
+test('a column that repeats its values is offered for groups, with any parameters shared', () => {
+  const rows = Array.from(
+    { length: 16 },
+    (_, i) => `s${i},"a ""${i % 2}\"\"",${i % 4},${i},${1 + 5 * exp(-i / (3 + (i % 2)))}\n`,
+  );
+  const [file, at] = ['groups.csv', 'fit.nadir'].map((name) => path.join(folder, name));
+  writeFileSync(file, `sample,cell line,plate,t,y\n${rows.join('')}`);
+  const offered = groupColumns(file, diskHost());
+  expect(offered.map(({ label }) => label)).toEqual(['cell line', 'plate']);
+  const [, input, output] = fitColumns(file, diskHost());
+  const sourceOf = (model, shared) =>
+    fitSource('groups.csv', input, output, model, { column: offered[0], shared });
+  for (const model of FIT_MODELS)
+    expect(diagnose(sourceOf(model, []).replace(/# report/g, 'report'), at)).toEqual([]);
+  expect(runFile(sourceOf(DECAY, ['a', 'level']), { file: at })[0].x).toEqual(
+    [5, 3, 4, 1].map((value) => expect.closeTo(value, 6)),
+  );
 });

@@ -40,11 +40,11 @@ it('a column with a typo is offered with its row, be it of numbers or of dates',
     'day,volts,amps,ohms,due\n2021-03-01,2.1,5,l,2021-03-01\n2021-03-02,3.9,6,2,2021-13-45\n2021-O3-03,6.l,7,3,2021-03-03\n',
   );
   expect(fitColumns(path.join(folder, 'typo.csv'), diskHost())).toMatchObject([
-    { label: 'day', isDate: true, description: expect.stringContaining('Row 4: "2021-O3-03"') },
-    { label: 'volts', isDate: false, description: expect.stringContaining('Row 4: "6.l"') },
+    { label: 'day', time: expect.any(Function), description: expect.stringContaining('Row 4: "2021-O3-03"') },
+    { label: 'volts', description: expect.stringContaining('Row 4: "6.l"') },
     { label: 'amps', description: '5, 6, 7, …' },
     { label: 'ohms', description: expect.stringContaining('Row 2') },
-    { label: 'due', isDate: true, description: expect.stringContaining('Row 3') },
+    { label: 'due', time: expect.any(Function), description: expect.stringContaining('Row 3') },
   ]);
 });
 

@@ -68,6 +68,15 @@ export class TableFile {
     });
   }
 
+  /** The name in each of the first rows, for a preview. */
+  firstNames(key: string): GroupName[] {
+    const { layout, positions } = this.find([key]);
+    const names: GroupName[] = [];
+    for (const { cells } of layout.body(positions, true).rows)
+      if (names.push(groupName(cells[positions[0]] ?? '')) === HEAD_LINES) break;
+    return names;
+  }
+
   /** `rowLimit` is for a preview. */
   read(
     { columns: keys, allCells, keepMissing, filtered = [], codings = {}, format }: Omit<TableRequest, 'path'>,
