@@ -3,9 +3,10 @@ import { DataError } from './data-error';
 import { MAX_CELLS, MAX_ENTRIES } from './limits';
 import type { Grid, SparseCells, SparseGrid } from './types';
 
-/** Up to this many cells, or with fewer than `CELLS_PER_ENTRY`, products are quicker with the zeros stored. */
+/** A matrix of up to this many cells is stored with its zeros. */
 const SMALL = 100_000;
-const CELLS_PER_ENTRY = 6;
+/** So is one whose products and batches are then quicker: a sparse row, and an entry, cost as much as so many cells. */
+const [ROW_COST, ENTRY_COST] = [100, 6];
 
 /** The entries of a file, in its order. */
 export class EntryList {
@@ -38,7 +39,7 @@ export class EntryList {
   /** `merge` gives the value of a cell from what it held, at first 0, and a further entry. */
   toMatrix(rows: number, width: number, merge: (held: number, value: number) => number): Grid | SparseGrid {
     const { count, columns, values } = this;
-    if (rows * width > Math.min(MAX_CELLS, Math.max(SMALL, CELLS_PER_ENTRY * count))) {
+    if (rows * width > Math.min(MAX_CELLS, Math.max(SMALL, ROW_COST * rows + ENTRY_COST * count))) {
       const byColumns = grouped(columns.subarray(0, count), width, this.rows, values);
       return { rows, width, sparse: merged(transposed(byColumns, rows), merge) };
     }

@@ -134,7 +134,8 @@ export const SPECIAL_CALLS = new Map<string, Builtin>(
     },
     matrix: {
       parameters: ['"path"'],
-      summary: 'Reads a matrix: text, Matrix Market, or LIBSVM with the label first.',
+      summary:
+        'Reads a matrix: text, Matrix Market, or LIBSVM with the label first. A sparse one stays sparse.',
     },
     image: {
       parameters: ['"path"'],

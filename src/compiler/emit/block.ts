@@ -89,7 +89,9 @@ export class CodeBlock {
     if (isConstant(position) && isConstant(last)) {
       return i32.add(this.address(store), i32.const(8 * Math.max(0, Math.min(position.value, last.value))));
     }
-    const clamped = f64x2.pmax(this.writer.constant(0), f64x2.pmin(this.value(position), this.value(last)));
+    const clamped = store.isSafe
+      ? this.value(position)
+      : f64x2.pmax(this.writer.constant(0), f64x2.pmin(this.value(position), this.value(last)));
     const whole = i32x4.lane(f64x2.add(clamped, this.writer.constant(TWO_TO_52)), 2 * lane);
     return i32.add(this.address(store), i32.shl(whole, i32.const(3)));
   }

@@ -87,6 +87,7 @@ export class Streams implements FastAccess {
     const { graph } = writer;
     let [from, to] = [graph.zero, countOf(this.loop)];
     for (const { store, base, stride, first, last } of this.streams.values()) {
+      if (store.isSafe) continue;
       const below = graph.sub(graph.constant(-first), base);
       const above = graph.sub(graph.sub(writer.sizeOf(store), graph.constant(last + 1)), base);
       const [start, end] = (stride > 0 ? [below, above] : [above, below]).map((room) =>

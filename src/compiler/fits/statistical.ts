@@ -62,7 +62,7 @@ function dataTest(objective: Objective, { nameOf }: LoweredObjective): (node: Gr
     .map(({ name }) => name);
   return (value) =>
     itemsOf({ value }).some((item) => {
-      if (!isStore(item)) return mayBeInline && item.op === 'hash';
+      if (!isStore(item) && item.op !== 'entry') return mayBeInline && item.op === 'hash';
       const source = item.active ? undefined : nameOf(item);
       return source !== undefined && names.includes(source.table ?? source.name);
     });

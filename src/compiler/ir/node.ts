@@ -73,6 +73,8 @@ export interface Store {
   readonly dispensable?: boolean;
   /** It holds only whole numbers. */
   readonly whole?: boolean;
+  /** Every load lies inside it, as those of a sparse row's entries do, and needs no clamping. */
+  readonly isSafe?: boolean;
 }
 
 /** What one call computes. */

@@ -23,6 +23,7 @@ export class CompressedRows {
         mode: 'set',
         external: inputName.compressed(name, part),
         whole: part !== 'values',
+        isSafe: part !== 'starts',
       });
     this.starts = part('starts', graph.add(rows, graph.one));
     this.columns = part('columns', count);

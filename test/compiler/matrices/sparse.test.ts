@@ -23,10 +23,7 @@ function expectSameAsDense(body) {
   const [sparse, dense] = [sparseTable, denseTable].map((table) => load(objective, {}, { D: table() }));
   const [point, direction] = [scattered(dense.n), scattered(dense.n, 5)];
   const [actual, expected] = [sparse, dense].map((problem) => problem.evaluate(point));
-  expectClose(
-    [actual.f, sparse.interpret(point), ...actual.gradient],
-    [expected.f, expected.f, ...expected.gradient],
-  );
+  expectClose([actual.f, ...actual.gradient], [expected.f, ...expected.gradient]);
   expectClose(sparse.hessianProduct(point, direction), dense.hessianProduct(point, direction));
 }
 
@@ -64,6 +61,11 @@ describe('a sparse matrix', () => {
     'let H = transpose(A)*A\nminimize dot(w, H*w)',
     'minimize norm(D[2..3, 1..2]*w[1..2])^2 + D[1, 1]*w[3]^2 + dot(D[2], w)^2',
   ])('gives the values of the dense one in %s', expectSameAsDense);
+
+  test('is read by the interpreter, and so is a matrix that is made of it', () => {
+    const objective = objectiveOf('let Z = 2*A\nminimize Z[20000, 20000] + Z[20000, 2] + b[3]');
+    expect(load(objective, {}, { D: hugeTable() }).interpret([])).toBe(2 * +Math.sin(79_999).toFixed(3) + 1);
+  });
 
   test('refuses a formula that needs too many of its zeros, at that formula', () => {
     const refusal = (body) => {
