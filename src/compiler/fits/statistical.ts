@@ -4,8 +4,9 @@ import type { Objective } from '../../language/model';
 import { LIBRARY_PREFIX } from '../../language/source';
 import { ConstantEvaluator, unlessOpaque } from '../execute/constants';
 import type { Environment } from '../execute/executable';
-import { countOf, type GraphNode, isStore } from '../ir/node';
+import { type GraphNode, isStore } from '../ir/node';
 import { itemsOf, postorder } from '../ir/traverse';
+import { allTurns } from '../ir/turns';
 import type { LoweredObjective } from '../lower/objective';
 import type { StatisticalForm } from '../problem';
 import type { SumOfSquares } from '../structure/squares';
@@ -24,10 +25,9 @@ export function statisticalForm(
   const readsData = dataTest(objective, lowered);
   if (squares) {
     const ofData = squares.terms.filter(({ node }) => readsData(node));
-    const turns = (loop: GraphNode): number =>
-      new ConstantEvaluator(environment, MAX_COUNTING_STEPS).reader(countOf(loop))();
+    const constants = new ConstantEvaluator(environment, MAX_COUNTING_STEPS);
     const rows = unlessOpaque(() =>
-      sum(ofData, ({ loops }) => loops.reduce((count, loop) => count * turns(loop), 1)),
+      sum(ofData, ({ loops }) => constants.reader(allTurns(lowered.graph, loops))()),
     );
     // A design that tracks a table has no more targets than unknowns, and squares of its own beside them.
     const fitsData = Boolean(fits?.length) || ofData.length === squares.terms.length || rows! > environment.n;

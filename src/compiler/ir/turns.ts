@@ -40,6 +40,11 @@ function runningTotal(
   return (turns) => graph.op('nearest', graph.load(totals, turns));
 }
 
+/** How many turns the innermost of the loops takes in all. */
+export function allTurns(graph: Graph, loops: readonly GraphNode[]): GraphNode {
+  return loops.reduceRight((inner, loop) => graph.reduce('sum', loop, inner), graph.one);
+}
+
 /** With those that their counts vary with. */
 export function withOuterLoops(loops: readonly GraphNode[]): GraphNode[] {
   const all = new Set(loops);

@@ -11,7 +11,7 @@ import { type Environment, Executable } from '../execute/executable';
 import type { Graph } from '../ir/graph';
 import { type GraphItem, type GraphNode, isStore } from '../ir/node';
 import { postorder, sourcesOf } from '../ir/traverse';
-import { withOuterLoops } from '../ir/turns';
+import { allTurns, withOuterLoops } from '../ir/turns';
 import { inputName } from '../lower/inputs';
 import type { LoweredObjective } from '../lower/objective';
 import type { LoweredSparseConstant } from '../lower/sparse-constants';
@@ -77,10 +77,7 @@ function placeOf(entry: GraphNode, { sparseSums, computed }: LoweredObjective): 
 }
 
 function turnsOf(graph: Graph, loops: GraphNode[], environment: Environment): number | undefined {
-  const turns = withOuterLoops(loops).reduceRight(
-    (inner, loop) => graph.reduce('sum', loop, inner),
-    graph.one,
-  );
+  const turns = allTurns(graph, withOuterLoops(loops));
   return unlessOpaque(() => new ConstantEvaluator(environment, MAX_COUNTING_STEPS).reader(turns)());
 }
 

@@ -2,7 +2,7 @@ import type { Environment } from '../execute/executable';
 import type { Graph } from '../ir/graph';
 import { isStore, type GraphNode, type GraphProgram } from '../ir/node';
 import { itemsOf } from '../ir/traverse';
-import { withOuterLoops } from '../ir/turns';
+import { allTurns, withOuterLoops } from '../ir/turns';
 import { isElementary } from '../../math/operations';
 import { ConstantEvaluator, unlessOpaque } from '../execute/constants';
 
@@ -22,7 +22,7 @@ export function workOf(graph: Graph, program: GraphProgram): (environment: Envir
     costs.set(key, { loops, cost: (costs.get(key)?.cost ?? 0) + (isElementary(item.op) ? ELEMENTARY : 1) });
   }
   const parts = [...costs.values()].map(({ loops, cost }) => ({
-    turns: loops.reduceRight((inner, loop) => graph.reduce('sum', loop, inner), graph.one),
+    turns: allTurns(graph, loops),
     cost,
   }));
   return (environment) => {
