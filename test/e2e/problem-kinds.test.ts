@@ -165,3 +165,36 @@ it('shows a conflict beside its lines and in the panel, also after the lines mov
   await page.grid('Conflicting constraints').scrollIntoViewIfNeeded();
   await workbench.screenshot('conflict-light');
 });
+
+it('draws proportions with deviance residuals, and errors in x with no hidden unknown', async () => {
+  await workbench.setText(`objective toxicity {
+  let dose = [1, 2, 4, 8, 16, 32]
+  let dead = [1, 4, 9, 13, 18, 20]
+  var ld50
+  var slope
+  fit dead to expit(slope*log(dose/ld50)) with family = binomial(20)
+}
+objective calibration {
+  let t = [0.1, 0.9, 2.2, 2.8, 4.1, 5.2, 5.8]
+  let y = [0.9, 1.6, 2.9, 5.8, 8.4, 13.9, 19.2]
+  var a
+  var b
+  fit y to a + b*t^2 with sigma = 0.5, sigma(t) = 0.2
+}
+experiment counts { problems toxicity }
+experiment both { problems calibration }
+`);
+  await workbench.save();
+  await workbench.command('Nadir: Run');
+  await page.choose('Experiment', 'counts');
+  await page.root.locator('canvas[aria-label*="dead/20 against dose"]').waitFor();
+  await page.root.locator('canvas[aria-label*="Deviance residual against dose"]').waitFor();
+  await page.root.getByText('Dispersion').waitFor();
+  await workbench.screenshot('proportions-light');
+
+  await workbench.setTheme('dark');
+  await page.choose('Experiment', 'both');
+  await page.root.locator('canvas[aria-label*="Distance (sigmas) against t"]').waitFor();
+  await expect.poll(async () => (await page.rows('Solution')).map(([name]) => name)).toEqual(['a', 'b']);
+  await workbench.screenshot('errors-in-x');
+});
