@@ -188,13 +188,13 @@ experiment both { problems calibration }
   await workbench.command('Nadir: Run');
   await page.choose('Experiment', 'counts');
   await page.root.locator('canvas[aria-label*="dead/20 against dose"]').waitFor();
-  await page.root.locator('canvas[aria-label*="Deviance residual against dose"]').waitFor();
+  await page.root.getByText('These are deviance residuals.').waitFor();
   await page.root.getByText('Dispersion').waitFor();
   await workbench.screenshot('proportions-light');
 
   await workbench.setTheme('dark');
   await page.choose('Experiment', 'both');
-  await page.root.locator('canvas[aria-label*="Distance (sigmas) against t"]').waitFor();
+  await page.root.getByText('distances from the curve, in sigmas').waitFor();
   await expect.poll(async () => (await page.rows('Solution')).map(([name]) => name)).toEqual(['a', 'b']);
   await workbench.screenshot('errors-in-x');
 });

@@ -71,9 +71,9 @@ export interface FitSeries {
   predictors: FitColumn[];
   observed: FitColumn;
   predicted: number[];
-  /** Observed less predicted, not divided by sigma; unless they have a title of their own. */
+  /** Observed less predicted, not divided by sigma; unless they are of another kind. */
   residuals: number[];
-  residualTitle?: string;
+  residualKind?: 'deviance' | 'distance';
   sigma?: number[];
   /** Of the first predictor. */
   sigmaX?: number[];

@@ -86,7 +86,7 @@ function sampleRows(
     observed: column(fit.observed),
     predicted: pick(predicted),
     residuals: rows.map(residual),
-    residualTitle: fit.residuals && (fit.family ? 'Deviance residual' : 'Distance (sigmas)'),
+    residualKind: fit.residuals && (fit.family ? 'deviance' : 'distance'),
     sigma: fit.sigma && pick(fit.sigma),
     sigmaX: sigmaX && pick(sigmaX),
   };
@@ -138,7 +138,8 @@ function sampleCurves(
     const y = Array.from(values.subarray(start, end));
     const spread = y.map((_, at) => spreadAt(start + at));
     if (!spread.some(Number.isFinite)) return { x, y };
-    return { x, y, low: y.map((v, at) => v - spread[at]), high: y.map((v, at) => v + spread[at]) };
+    const low = y.map((v, at) => Math.max(v - spread[at], fit.family ? 0 : -Infinity));
+    return { x, y, low, high: y.map((v, at) => Math.min(v + spread[at], fit.trials ? 1 : Infinity)) };
   });
 }
 

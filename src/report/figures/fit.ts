@@ -222,10 +222,12 @@ export function fitResidualFigure(all: FitPlotData, { logX = suitsLogAxis(all) }
   const data = drawnOf(all);
   const columns = data.map(hasOnePredictor(data) ? (fit) => fit.predictors[0] : predictedColumn);
   const x = axisOf(columns, logX);
-  const titles = new Set(data.map(({ residualTitle = 'Residual' }) => residualTitle));
-  const y = { ...residualAxis(data.flatMap(({ residuals }) => residuals)), title: [...titles].join(', ') };
+  const y = residualAxis(data.flatMap(({ residuals }) => residuals));
+  const kinds = new Set(data.map(({ residualKind }) => residualKind));
+  const isDeviance = kinds.has('deviance') && kinds.size === 1;
+  const which = kinds.size > 1 ? 'Some' : 'These';
   return {
-    title: 'Residuals of the fit',
+    title: `${isDeviance ? 'Deviance residuals' : 'Residuals'} of the fit`,
     x,
     y,
     series: data.map((fit, at) => ({
@@ -235,6 +237,10 @@ export function fitResidualFigure(all: FitPlotData, { logX = suitsLogAxis(all) }
       points: pairs(columns[at].values, fit.residuals, [x, y]),
     })),
     reference: 0,
-    notes: data.length < all.length ? [`Of the first ${data.length} groups.`] : [],
+    notes: sentences(
+      data.length < all.length && `Of the first ${data.length} groups.`,
+      kinds.has('deviance') && `${which} are deviance residuals.`,
+      kinds.has('distance') && `${which} are distances from the curve, in sigmas.`,
+    ),
   };
 }
