@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { compileObjective } from '../../src/compiler/objective';
 import { objectiveFrom, programFrom } from '../../src/language/analyze/from-text';
 import { SourceError } from '../../src/language/source-error';
-import { diagnose, folderWith } from '../language/support';
+import { folderWith } from '../language/support';
 import { expectExactDerivatives, load, loadText } from './support';
 
 /** The message, and the text that it points at. The defaults are valid, so only the compiler can object. */
