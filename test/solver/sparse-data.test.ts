@@ -36,7 +36,6 @@ test('a method and auto get from a sparse file what they get from a table of the
 });
 
 test('a method that needs too many zeros is told so', () => {
-  expect(() => run('d.svm', libsvm(8000), 'iterate { move solve(problem.A, problem.b) }')).toThrow(
-    'This needs all 8000 × 8000 cells of a sparse matrix',
-  );
+  const [{ message }] = run('d.svm', libsvm(8000), 'iterate { move solve(problem.A, problem.b) }');
+  expect(message).toContain('This needs all 8000 × 8000 cells of a sparse matrix');
 });
