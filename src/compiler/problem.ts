@@ -259,6 +259,8 @@ export interface Series {
   readonly unit?: string;
   /** A date is in days since 1970, and a time of day is a fraction of a day. */
   readonly kind?: 'date' | 'time' | 'percent';
+  /** Of a predictor: the model subtracts from it, or adds to it, something that is the same in every row. */
+  readonly isShifted?: boolean;
 }
 
 /** A model's values, and if asked for its derivative by each unknown that is not hidden, as columns. */
@@ -308,7 +310,7 @@ export interface FitData {
   readonly uncertain?: readonly (Series & { sigma: Float64Array })[];
   /** With those or a family: the root of each row's part of f, with the sign of observed − model. */
   residuals?(x: Vector): Float64Array;
-  /** At every row, used or not. Unknowns with the same number in `tiedTo` move as one, and share that column. */
+  /** At every row, used or not. Unknowns with the same number in `tiedTo` move as one, and share that column; −1 is none. */
   predict(x: Vector, withGradient?: boolean, tiedTo?: Int32Array): Prediction;
   /**
    * At other values of the model's one predictor, each in the group of its row in `rows`. Absent if the model depends on

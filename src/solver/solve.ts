@@ -19,6 +19,7 @@ import { compiledMethod } from './methods/compiled';
 import { nativeMethod } from './methods/native';
 import { outsideMethod } from './methods/outside';
 import { Lagrangian } from './problem/lagrangian';
+import { offsetAdvice } from './fit/offsets';
 import { pair } from './problem/pairing';
 import { MAX_LISTED } from './result';
 import { MethodError, UnsuitedProblem } from './run/faults';
@@ -92,6 +93,8 @@ export function solveWith(
       const status = ['converged', 'stalled'].includes(outcome.status) ? 'undefined' : outcome.status;
       Object.assign(outcome, { status, message: impossible, f: Infinity });
     }
+    const advice = outcome.status !== 'cancelled' && offsetAdvice(problem, outcome.status === 'converged');
+    if (advice) outcome.message = `${advice} ${outcome.message}`.trim();
     return completed(outcome, run);
   } catch (error) {
     if (error instanceof ProgramError) return notRun(statusOf(error), error.message);

@@ -117,7 +117,10 @@ export class FitPrograms {
       if (present[row] === 0) missing++;
       if (present[row] === 0 || weights?.[row] === 0 || counts?.trials?.[row] === 0) used[row] = 0;
     }
-    const predictors = this.predictors().map((node) => series(node, ''));
+    const predictors = this.predictors().map((node) => ({
+      ...series(node, ''),
+      isShifted: this.isShifted(node),
+    }));
     const coded = this.names().map((node): CodedColumn => {
       const { table, name: key } = this.lowered.nameOf(node)!;
       const { codings } = objective.definitions.find(({ name }) => name === table) as TableDefinition;
@@ -206,6 +209,16 @@ export class FitPrograms {
 
   private reads(table: string): boolean {
     return itemsOf({ value: this.fit.observed }).some((item) => this.lowered.nameOf(item)?.table === table);
+  }
+
+  private isShifted(predictor: GraphNode): boolean {
+    const { counter, model } = this.fit;
+    const inRow = ({ loops, args }: GraphNode): readonly GraphNode[] => (loops.includes(counter) ? args : []);
+    const isOffset = (node: GraphNode): boolean =>
+      !postorder([node], inRow).some((part) => this.predictors().includes(part));
+    return postorder([model], inRow).some(
+      ({ op, args }) => (op === 'add' || op === 'sub') && args.includes(predictor) && args.some(isOffset),
+    );
   }
 
   /** Such as `log(y)`. */

@@ -8,8 +8,6 @@ import type { FitStatistics } from '../result';
 import { brief } from '../run/messages';
 import type { FittedRows } from './fitted-rows';
 
-/** Residuals below this share of the total sum of squares are the rounding of the data, whatever their pattern. */
-const EXACT = 1e-14;
 /** A reduced χ² nearer to 1 than this changes no error by more than a tenth. */
 const HARMLESS = 0.2;
 /** Normal scores that chance passes once in about 740 times, and once in 100. */
@@ -32,7 +30,7 @@ export function fitWarnings(
   const { rSquared = 1, reducedChiSquared = 1, rank } = statistics;
   // Under a robust loss the outliers make up the sum, and say nothing against the model.
   const isRobust = fits.some(({ fit }) => fit.loss);
-  const isExact = !(unexplained > EXACT);
+  const isExact = !(unexplained > FIT.exact);
   // Errors in a column leave a pattern of their own, at the bends and the ends of a curve.
   const mayShow = fits.filter(({ fit }) => !fit.uncertain || reducedChiSquared > 1 + HARMLESS);
   const orders = mayShow.flatMap(({ fit, weighted }) =>

@@ -118,8 +118,8 @@ function fitAgain(run: Run, squares: Squares, isDoubtful: boolean): Attempt | un
   }
   if (!isDense(run, squares)) return undefined;
   const search = new StartSearch(run, squares, false);
-  const isPoor = (): boolean => isDoubtful || (search.hasData && (search.isPoor || search.explainsLittle));
-  search.offer(x);
+  const isPoor = (): boolean => isDoubtful || (search.hasData && search.isPoor);
+  search.begin(x);
   const first = search.best;
   if (squares.count > STARTS.smallFit && !isPoor()) return undefined;
   search.fitLinearUnknowns();

@@ -5,7 +5,7 @@ import { brief } from '../run/messages';
 import { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
 import type { Check } from '../run/stages';
-import { CONVERGED, type End, STALLED } from '../run/types';
+import { CONVERGED, CONVERGED_TO_ROUNDING, type End, STALLED } from '../run/types';
 
 /** Work that is cheap whatever the run has cost so far, in evaluations times terms; and the most evaluations. */
 const CHEAP = { work: 1e6, evaluations: 3000 };
@@ -118,10 +118,7 @@ export class Convergence implements Check {
       run.returnTo(this.kept);
       return CONVERGED;
     }
-    if (!isAccurate) return end;
-    const what = run.problem.structure?.squares() ? 'fit' : 'solution';
-    const message = `The ${what} is as accurate as rounding allows, though its gradient is above the default tolerance.`;
-    return { status: 'converged', message };
+    return isAccurate ? CONVERGED_TO_ROUNDING : end;
   }
 
   /** The default test. */

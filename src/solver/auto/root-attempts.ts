@@ -89,13 +89,13 @@ export class RootAttempts implements Solver, Check {
 function rootFromDraws(run: Run, declared: Float64Array): Attempt | undefined {
   const { space, source } = run;
   const [random, bounds] = [new Random(), intervalsOf(source, space.arena)];
-  const guesses = new Guesses(random, []);
+  const guesses = new Guesses(random, bounds, []);
   const last = run.evaluations + Math.min(DRAWS.evaluations, run.evaluationsLeft / 2);
   for (let attempt = 0; attempt < DRAWS.starts && run.evaluations < last && !run.interruption; attempt++) {
     // Starts around the declared one, ever further out, take turns with starts of any size.
     const start = declared.map((value, j) =>
       attempt % 2
-        ? guesses.draw(bounds, j)
+        ? guesses.draw(j)
         : value + (1 + attempt / 2) * (1 + Math.abs(value)) * (random.uniform() - 0.5),
     );
     const x = rootFrom(run, start, false);

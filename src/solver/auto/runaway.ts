@@ -26,12 +26,16 @@ const RUNAWAY = {
  */
 export class RunawayTest implements Check {
   private readonly history: { x: Float64Array; f: number }[] = [];
+  /** As declared, since a search for a start may itself have run far out. */
+  private readonly start: Float64Array;
 
   constructor(
     private readonly run: Run,
     private readonly minimizer: Minimizer,
     private readonly fit?: FitModel,
-  ) {}
+  ) {
+    this.start = run.space.view(run.start).slice();
+  }
 
   /** Takes in each iterate. */
   record(): void {
@@ -45,21 +49,22 @@ export class RunawayTest implements Check {
   }
 
   when({ status }: End): boolean {
-    return (status === 'converged' || status === 'stalled') && !this.run.interruption && !this.run.mayDiverge;
+    const { interruption, mayDiverge, k } = this.run;
+    const isSlowFit = status === 'iteration_limit' && this.fit !== undefined && k >= RUNAWAY.history;
+    return (status === 'converged' || status === 'stalled' || isSlowFit) && !interruption && !mayDiverge;
   }
 
   apply(end: End): End {
     const { run, fit } = this;
-    const unknowns = this.find(end.status === 'stalled' || (fit?.isFlat ?? end.message !== undefined));
+    const unknowns = this.find(end.status !== 'converged' || (fit?.isFlat ?? end.message !== undefined));
     return unknowns.length > 0 ? runawayEnd(run, unknowns, fit !== undefined) : end;
   }
 
   /** Returns their indices in x. Where the end point `isDoubtful`, any unknown that has grown is suspect. */
   private find(isDoubtful: boolean): number[] {
-    const { run, history } = this;
+    const { run, history, start } = this;
     const { space, f } = run;
-    if (history.length < 2) return [];
-    const [x, start] = [space.view(run.x).slice(), space.view(run.start).slice()];
+    const x = space.view(run.x).slice();
     const scale = Math.max(Math.abs(f), Math.min(1, run.f0 - f));
     const level = history.find((earlier) => earlier.f - f <= RUNAWAY.level * scale)?.x ?? x;
     const growth = (j: number): number => Math.abs(x[j]) / (Math.abs(start[j]) || 1);
@@ -70,8 +75,10 @@ export class RunawayTest implements Check {
           (Math.abs(x[j]) > RUNAWAY.growth * Math.abs(level[j]) || (isDoubtful && growth(j) > 100)),
       )
       .sort((i, j) => growth(j) - growth(i));
-    const isLevel = (value: number): boolean => value <= f + 1e-13 * Math.abs(f);
-    const isSame = (value: number): boolean => value <= f + 1e-9 * scale;
+    // Unknowns that cancel each other leave f with few digits.
+    const rounding = this.fit ? 2 * Number.EPSILON * this.fit.magnitude * Math.sqrt(this.fit.sum) : 0;
+    const isLevel = (value: number): boolean => value <= f + 1e-13 * Math.abs(f) + rounding;
+    const isSame = (value: number): boolean => value <= f + 1e-9 * scale + rounding;
     for (const j of suspects.slice(0, RUNAWAY.suspects)) {
       const from = Math.abs(x[j]) > RUNAWAY.growth * Math.abs(level[j]) ? level : start;
       const ahead = x.map((value, i) => value + ((value - from[i]) * x[j]) / (x[j] - from[j]));

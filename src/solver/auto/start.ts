@@ -2,7 +2,7 @@ import type { Squares } from '../../compiler/structure/types';
 import { findGroupStarts } from '../fit/group-starts';
 import { hasGroups } from '../fit/groupings';
 import { isDense } from '../fit/levenberg-marquardt';
-import { drawStart, StartSearch } from '../fit/start-search';
+import { findDefinedStart, StartSearch } from '../fit/start-search';
 import { withoutStart } from '../problem/unknowns';
 import type { Run } from '../run/run';
 
@@ -33,10 +33,8 @@ export function findStart(run: Run, squares: Squares | undefined): void {
   if (hasGroups(run.problem))
     findGroupStarts(run, squares, unknowns, (inner) => findStart(inner, fitOf(inner)));
   if (squares ? !isDense(run, squares) : run.space.n > MAX_FIT) return;
-  if (!squares) {
-    if (!run.problem.constraints) drawStart(run, unknowns);
-    return;
-  }
+  if (!squares && run.problem.constraints) return;
+  if (!squares && !run.problem.columns?.length) return findDefinedStart(run, unknowns);
   const search = new StartSearch(run, squares, true);
   search.fitLinearUnknowns();
   search.explore(unknowns);

@@ -2,7 +2,7 @@ import { maxAbs } from '../../linalg/vectors';
 import { FEASIBILITY_TOLERANCE, intervalsOf, isActive } from '../bounds/intervals';
 import { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
-import { CONVERGED, type End } from '../run/types';
+import { AT_ROUNDING_LIMIT, CONVERGED, CONVERGED_TO_ROUNDING, type End } from '../run/types';
 
 /** Once the test holds, the run ends at this optimality error, or after this many iterations with no clear gain. */
 export const FULL_ACCURACY = 1e-10;
@@ -94,13 +94,7 @@ export class OptimalityTest {
     const size = maxAbs(space.view(current.g).filter((_, j) => !isActive(bounds, j, x[j])));
     const isAtLimit = gMax <= 1e-9 * size || (isStepLost && gMax <= 1e-4 * Math.max(1, size));
     if (!isAtLimit || !this.isFeasible(current)) return undefined;
-    const accurate = 'The solution is as accurate as rounding allows';
-    if (!mayTestItself)
-      return { status: 'stalled', cause: `${accurate}: loosen the stop test.`, isRoundingLimit: true };
-    if (gMax <= TOLERANCE) return { status: 'converged' };
-    return {
-      status: 'converged',
-      message: `${accurate}, though its gradient is above the default tolerance.`,
-    };
+    if (!mayTestItself) return AT_ROUNDING_LIMIT;
+    return gMax <= TOLERANCE ? { status: 'converged' } : CONVERGED_TO_ROUNDING;
   }
 }

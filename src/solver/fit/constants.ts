@@ -14,6 +14,8 @@ export const FIT = {
   pattern: 2.1,
   /** A model explains little below this R². */
   leastExplained: 0.5,
+  /** Residuals below this share of the total sum of squares are the rounding of the data, whatever their pattern. */
+  exact: 1e-14,
 } as const;
 
 export const STARTS = {
@@ -27,14 +29,11 @@ export const STARTS = {
   share: 0.7,
   /** The budget for a sum of squares that reads no table and has all its starts given. */
   withoutData: 1000,
-  /** Each round draws this many points, and descends from the best for at most these iterations. */
-  draws: 24,
+  /** The most steps of a descent. */
   iterations: 40,
-  /** The search ends after this many rounds with no gain, if the residuals look like noise; else after the next. */
-  stallRounds: 50,
-  maxStallRounds: 250,
-  /** Whatever its residuals, the best point stands once this many fresh rounds have found it again. */
-  confirmations: 8,
+  /** The search ends after this many evaluations with no gain for each unknown that it draws; a poor fit gets a multiple. */
+  patience: 800,
+  ifPoor: 3,
   /** A gain below this share of f may be the same minimum, or its mirror image. */
   clearGain: 1e-3,
   /** Sums that differ by less than this share are the same minimum. */
@@ -44,8 +43,8 @@ export const STARTS = {
 /** The choice among equally good fits. */
 export const SIMPLEST = {
   passes: 4,
-  /** Steps of an angle's unit that span at least half a turn. The other half only changes the sign of an amplitude. */
-  turnSteps: 8,
+  /** Steps of an angle's unit that span at least half a turn. */
+  turnSteps: 7,
   /** The most of its sum that a fit is taken to have gained by rounding. */
   roundingGain: 0.05,
   /** Another fit is nearer to the start below this share of the distance. */

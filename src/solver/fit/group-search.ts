@@ -74,6 +74,7 @@ class GroupSearch {
     const predictors = problem.fits?.().flatMap((fit) => fit.predictors.map(({ values }) => values)) ?? [];
     this.guesses = new Guesses(
       this.random,
+      this.bounds,
       scalesOf(predictors.length > 0 ? predictors : (problem.columns ?? [])),
     );
     this.rows = new Int32Array(grouping.count);
@@ -140,7 +141,7 @@ class GroupSearch {
       for (const slot of this.copied) x[slot[g]] = within(this.bounds, slot[g], best[slot[neighbour]]);
       if (neighbour !== g && random.uniform() < 0.5) continue;
       const j = random.pick(drawn)[g];
-      x[j] = this.guesses.draw(this.bounds, j);
+      x[j] = this.guesses.draw(j);
     }
     const found = this.descent.descend(x, SEARCH.iterations);
     if (this.run.interruption) return false;

@@ -25,13 +25,16 @@ export function scalesOf(columns: readonly Float64Array[]): Scale[] {
   });
 }
 
+/** A kind of guess, which draws a value. */
+export type Kind = () => number;
+
 /** Values that an unknown of any model might have: of either sign, near a power of ten, or on a scale of the data. */
 export class Guesses {
-  /** The kinds of guess. Each draws a value. */
-  private readonly kinds: (() => number)[];
+  private readonly kinds: Kind[];
 
   constructor(
     private readonly random: Random,
+    private readonly bounds: Intervals,
     scales: readonly Scale[],
   ) {
     const signed = (value: number): number => (random.uniform() < 0.25 ? -value : value);
@@ -40,30 +43,52 @@ export class Guesses {
       () => signed(random.magnitude(-8, 8)),
       () => signed(random.uniform() < 0.7 ? random.magnitude(-16, 16) : random.magnitude(-40, 40)),
     ];
-    const some = (): Scale => random.pick(scales);
-    const size = (): number => Math.abs(random.pick(some().values)) || 1;
+    const size = ({ values } = random.pick(scales)): number => Math.abs(random.pick(values)) || 1;
     const power = (value: number): number => value * value * (random.uniform() < 0.5 ? 1 : value);
-    const ofData = [
+    const ofData = (scale: Scale): Kind[] => [
       // A place in a column, a width, a size, a rate, and the coefficient of a power.
-      () => random.pick(some().values),
-      () => some().span * random.magnitude(-7, 1),
-      () => signed(size() * random.magnitude(-3, 5)),
-      () => signed(random.magnitude(-2, 7) / some().span),
-      () => signed(random.magnitude(-4, 3) / size()),
+      () => random.pick(scale.values),
+      () => scale.span * random.magnitude(-7, 1),
+      () => signed(size(scale) * random.magnitude(-3, 5)),
+      () => signed(random.magnitude(-2, 7) / scale.span),
+      () => signed(random.magnitude(-4, 3) / size(scale)),
       () =>
-        random.uniform() < 0.5 ? signed(random.magnitude(-4, 4) / power(size())) : signed(size() / size()),
+        signed(random.uniform() < 0.5 ? random.magnitude(-4, 4) / power(size(scale)) : size() / size(scale)),
     ];
-    this.kinds = scales.length > 0 ? [...plain, ...ofData] : plain;
+    this.kinds = scales.length > 0 ? scales.flatMap((scale) => [...plain, ...ofData(scale)]) : plain;
+  }
+
+  /** What a shape along these axes most often has: a place, a width, a rate or a fraction. */
+  ofShapes(axes: readonly Scale[]): Kind[] {
+    const { random } = this;
+    return [...axes, ...axes, ...axes].flatMap(({ values, span }) => [
+      () => random.pick(values),
+      () => span * random.magnitude(-7, -1),
+      () => random.magnitude(0, 7) / span,
+      () => random.uniform(),
+    ]);
+  }
+
+  /** Any kind, but mostly one of those that have `served`, if there are some. */
+  kind(served: readonly Kind[] = []): Kind {
+    return this.random.pick(served.length > 0 && this.random.uniform() < 0.75 ? served : this.kinds);
   }
 
   /** A value for unknown j, within its bounds. */
-  draw(bounds: Intervals, j: number): number {
+  draw(j: number, kind = this.kind()): number {
+    const { random, bounds } = this;
     const [lower, upper] = [bounds.lower[j], bounds.upper[j]];
-    const { random } = this;
     if (upper - lower < Infinity && random.uniform() < 0.5) return lower + random.uniform() * (upper - lower);
-    const value = random.pick(this.kinds)();
+    const value = kind();
     if (value >= lower && value <= upper) return value;
     const reflected = value < lower ? lower + Math.abs(value) : upper - Math.abs(value);
     return reflected >= lower && reflected <= upper ? reflected : lower + random.uniform() * (upper - lower);
+  }
+
+  /** A copy of x with new values for these unknowns. */
+  redrawn(x: Float64Array, unknowns: readonly number[]): Float64Array {
+    const result = x.slice();
+    for (const j of unknowns) result[j] = this.draw(j);
+    return result;
   }
 }

@@ -5,7 +5,7 @@ import { SlowProgressTest } from '../descent/slow-progress';
 import { TrustRadius } from '../descent/trust-radius';
 import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
-import type { End } from '../run/types';
+import { AT_ROUNDING_LIMIT, type End } from '../run/types';
 import { FIT } from './constants';
 import { DenseModel } from './dense-model';
 import { Jacobian } from './jacobian';
@@ -14,12 +14,6 @@ import { SparseModel } from './sparse-model';
 
 const EPSILON = Number.EPSILON;
 
-/** The end of a fit whose steps are lost in rounding. */
-const ROUNDING_LIMIT: End = {
-  status: 'stalled',
-  cause: 'The fit is as accurate as rounding allows: loosen the stop test.',
-  isRoundingLimit: true,
-};
 const NO_STEP: End = {
   status: 'stalled',
   cause: 'No step within the trust region lowers f. A residual may have a kink here: try auto.',
@@ -99,7 +93,7 @@ export class LevenbergMarquardt implements Solver {
       region.start(radius, radius);
     }
     if (this.stallCount < FIT.patience && this.findStep()) return 'moved';
-    return isNearRounding ? ROUNDING_LIMIT : NO_STEP;
+    return isNearRounding ? AT_ROUNDING_LIMIT : NO_STEP;
   }
 
   /** Changes in the sum of squares that its rounding may hide. */

@@ -1,6 +1,8 @@
 // Whether a fit's residuals are only noise.
 import type { FitData } from '../../compiler/problem';
+import { inner } from '../../linalg/vectors';
 import { valueFunction } from '../../math/values';
+import type { Vector } from '../../wasm/arena';
 import { FIT } from './constants';
 
 /** A count with less variance than this is at the edge of its range. */
@@ -46,6 +48,22 @@ export function totalSquares(fits: readonly FitData[]): number {
       if (weights[i] > 0) total += weights[i] * (values[i] - mean) * (values[i] - mean);
   }
   return total;
+}
+
+/** At x, the model explains little, or its residuals have a pattern along a predictor or else along the rows. */
+export function isPoorFit(fits: readonly FitData[], x: Vector): boolean {
+  return fits.some((fit) => {
+    const { values } = fit.predict(x);
+    const residuals = rowWeights(fit).map(
+      (weight, i) => weight && Math.sqrt(weight) * (values[i] - fit.observed.values[i]),
+    );
+    const share = inner(residuals, residuals) / totalSquares([fit]);
+    const orders = fit.predictors.length > 0 ? fit.predictors.slice(0, 4) : [undefined];
+    return (
+      share > 1 - FIT.leastExplained ||
+      (share > FIT.exact && orders.some((by) => hasPattern(residuals, by?.values)))
+    );
+  });
 }
 
 /**

@@ -52,32 +52,24 @@ export function plainResidualsOf(run: Run, fits: readonly FitData[]): Residuals 
   const count = fits.reduce((sum, { rows }) => sum + rows, 0);
   const point = space.vector();
   const factors = fits.map((fit) => rowWeights(fit).map(Math.sqrt));
+  const alone = (unknown: number): Int32Array => new Int32Array(space.n).fill(-1).with(unknown, 0);
   // The first prediction compiles the model.
-  run.clock.exclude(() => fits.forEach((fit) => fit.predict(run.start, true)));
-  let known: { x: Float64Array; columns: Float64Array[] } | undefined;
-  /** The columns of the Jacobian, and then the residuals. */
-  const measure = (x: Float64Array): Float64Array[] => {
-    if (known?.x.every((value, j) => value === x[j])) return known.columns;
-    const columns = Array.from({ length: space.n + 1 }, () => new Float64Array(count));
-    if (!run.chargeProducts(space.n + 1)) return columns.map((column) => column.fill(NaN));
+  run.clock.exclude(() =>
+    fits.forEach((fit) => [fit.predict(run.start), fit.predict(run.start, true, alone(0))]),
+  );
+  const write = (x: Float64Array, out: Vector, unknown?: number): void => {
+    const isCharged = run.chargeProducts(1);
     space.view(point).set(x);
-    let first = 0;
-    for (const [k, fit] of fits.entries()) {
-      const { values, gradient } = fit.predict(point, true);
-      for (let i = 0; i < fit.rows; i++) {
-        if (!fit.used[i]) continue;
-        const factor = factors[k][i];
-        gradient!.forEach((column, j) => (columns[j][first + i] = factor * column[i]));
-        columns[space.n][first + i] = factor * (values[i] - fit.observed.values[i]);
+    let at = out / 8;
+    for (const [k, { predict, rows, used, observed }] of fits.entries()) {
+      const { values, gradient } =
+        unknown === undefined ? predict(point) : predict(point, true, alone(unknown));
+      const { doubles } = space.arena;
+      for (let i = 0; i < rows; i++) {
+        const value = gradient ? gradient[0][i] : values[i] - observed.values[i];
+        doubles[at++] = !isCharged ? NaN : used[i] && factors[k][i] * value;
       }
-      first += fit.rows;
     }
-    known = { x: x.slice(), columns };
-    return columns;
   };
-  const column = (x: Float64Array, unknown: number, out: Vector): void => {
-    const values = measure(x)[unknown];
-    space.arena.doubles.set(values, out / 8);
-  };
-  return { count, column, write: (x, out) => column(x, space.n, out) };
+  return { count, write, column: (x, unknown, out) => write(x, out, unknown) };
 }

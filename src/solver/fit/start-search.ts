@@ -1,18 +1,24 @@
-// A search for a start that knows no model. Each round draws some of the nonlinear unknowns anew, solves for the
-// linear ones, and descends from the best draw.
+// A search for a start that knows no model. Each round changes the best point, and descends from there: it takes some
+// terms out and places them again one at a time, or it draws some unknowns anew.
+import { max, range } from 'd3-array';
 import type { FitData } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
-import { type Intervals, intervalsOf, projected } from '../bounds/intervals';
+import { intervalsOf, projected } from '../bounds/intervals';
 import { withoutStart } from '../problem/unknowns';
 import type { Run } from '../run/run';
 import { FIT, STARTS } from './constants';
-import { Guesses, type Scale, scalesOf } from './guesses';
+import { type Drawing, JOINT_DRAWS, lowestDraw, lowestFrequency, type Score } from './draws';
+import { Guesses, scalesOf } from './guesses';
+import { type ModelTerm, termsAmong, termsOf } from './model-terms';
+import { TermPlacement } from './placement';
 import { idleUnknowns, searchPlateau } from './plateau';
 import { VariableProjection } from './projection';
 import { hasPattern, totalSquares } from './quality';
 import { Random } from './random';
-import { plainResidualsOf, type Residuals, residualsOf } from './residuals';
-import { type Candidate, simplest } from './simplest';
+import { plainResidualsOf, residualsOf } from './residuals';
+import { type SearchDescent, searchDescent } from './search-descent';
+import { type Candidate, newtonModel, probeOf, type SearchModel } from './search-model';
+import { simplest } from './simplest';
 
 /** A fit below this share of the sum with the linear unknowns at 0 is exact but for rounding. */
 const EXACT = 1e-24;
@@ -22,248 +28,222 @@ export class StartSearch {
   /** The best point did not come from the declared start. */
   hasLeftStart = false;
   private readonly declared: Float64Array;
-  private readonly bounds: Intervals;
-  private readonly residuals: Residuals;
-  private readonly projection: VariableProjection;
-  private readonly random = new Random();
+  private readonly drawing: Drawing;
+  /** Only a sum of squares has one. It is then the `model`. */
+  private readonly projection?: VariableProjection;
+  private readonly model: SearchModel;
+  private readonly descent: SearchDescent;
   private readonly fits: readonly FitData[];
   /** The columns that order the rows. */
   private readonly predictors: readonly Float64Array[];
-  private readonly scales: Scale[];
-  private readonly guesses: Guesses;
   private readonly budget: number;
-  private readonly lastEvaluation: number;
   private exact = 0;
-  /** How many rounds from fresh draws have ended at the best point. */
-  private confirmations = 0;
-  /** Other minima that were found, to draw from. */
+  private terms: ModelTerm[] = [];
+  /** The lowest few of the other minima that were found, to go on from. */
   private readonly others: Candidate[] = [];
 
   constructor(
     private readonly run: Run,
-    squares: Squares,
+    squares: Squares | undefined,
     isWanted: boolean,
   ) {
     const { space, problem } = run;
-    const fits = (this.fits = problem.fits?.() ?? []);
-    this.residuals = fits.some(({ loss, family }) => loss ?? family)
-      ? plainResidualsOf(run, fits)
-      : residualsOf(run, squares);
-    this.declared = space.view(run.start).slice();
-    this.bounds = intervalsOf(problem, space.arena);
-    this.projection = new VariableProjection(space, this.residuals, this.bounds);
-    const predictors = fits.flatMap((fit) => fit.predictors.map(({ values }) => values));
+    const fits = (this.fits = (squares && problem.fits?.()) ?? []);
     const columns = problem.columns ?? [];
-    this.predictors = predictors.length > 0 ? predictors : columns;
+    const rows = squares?.count ?? max(columns, ({ length }) => length)!;
+    this.declared = space.view(run.start).slice();
+    const [bounds, random] = [intervalsOf(problem, space.arena), new Random()];
+    if (squares) {
+      const residuals = fits.some(({ loss, family }) => loss ?? family)
+        ? plainResidualsOf(run, fits)
+        : residualsOf(run, squares);
+      this.projection = new VariableProjection(space, residuals, bounds);
+    }
+    this.model = this.projection ?? newtonModel(run, rows);
+    this.descent = searchDescent(space, this.model);
+    const named = fits.flatMap((fit) => fit.predictors.map(({ values }) => values));
+    const rising = columns.filter((column) => column.every((value, i) => !(value < column[i - 1])));
+    const numbered = [Float64Array.from(columns[0] ?? [], (_, i) => i), ...columns];
+    const predictors = (this.predictors = [named, rising].find(({ length }) => length > 0) ?? numbered);
+    const axes = scalesOf(predictors.slice(0, 3));
     // A predictor says more about the nonlinear unknowns than the observed values do.
-    this.scales = scalesOf([...columns, ...predictors, ...predictors].slice(-24));
-    this.guesses = new Guesses(this.random, this.scales);
+    const scales = scalesOf([...columns, ...predictors, ...predictors].slice(-24));
     this.best = { x: this.declared, sum: Infinity };
     const full = Math.min(
-      Math.max(STARTS.work / squares.count, isWanted ? STARTS.least : STARTS.leastIfGiven),
+      Math.max(STARTS.work / rows, isWanted ? STARTS.least : STARTS.leastIfGiven),
       STARTS.most,
     );
-    const allowed = isWanted || this.scales.length > 0 ? full : Math.min(full, STARTS.withoutData);
+    const allowed = isWanted || axes.length > 0 ? full : Math.min(full, STARTS.withoutData);
     this.budget = Math.min(allowed, STARTS.share * run.evaluationsLeft);
-    this.lastEvaluation = run.evaluations + this.budget;
+    const last = run.evaluations + this.budget;
+    const evaluationsLeft = (): number => (run.interruption ? 0 : last - run.evaluations);
+    this.drawing = { random, guesses: new Guesses(random, bounds, scales), bounds, axes, evaluationsLeft };
   }
 
-  /** Descends from the declared start with the linear unknowns solved for, unless there are none or no others. */
+  /** Finds the terms, and descends from the declared start with the linear unknowns solved for. */
   fitLinearUnknowns(): void {
     const { projection, declared } = this;
+    const { bounds, guesses } = this.drawing;
+    this.terms = termsOf(probeOf(this.run), (x) => this.model.sumAt(x), declared, bounds, guesses);
+    if (!projection) return;
     const points = [declared];
-    for (let i = 0; i < 2 * STARTS.draws; i++) points.push(this.redrawn(declared, projection.nonlinear));
+    for (let i = 0; i < 2 * JOINT_DRAWS; i++) points.push(guesses.redrawn(declared, [...declared.keys()]));
     // On a plateau, an amplitude has a column only where the other unknowns are of quite another magnitude.
     for (let power = 1e5; power < 1e40; power *= 1e5)
       for (const factor of [power, 1 / power])
         points.push(
           projected(
-            this.bounds,
+            bounds,
             declared.map((value) => factor * value),
           ),
         );
-    projection.findLinearUnknowns(points);
+    projection.findLinearUnknowns(
+      points,
+      this.terms.flatMap(({ amplitudes }) => amplitudes),
+    );
     const zero = declared.map((value, j) => (projection.linear.includes(j) ? 0 : value));
-    if (projection.linear.length > 0) this.descend(declared.slice());
-    this.exact = EXACT * (this.projection.sumAt(projected(this.bounds, zero)) || 0);
+    if (projection.linear.length > 0) this.offer(this.descend(declared.slice()));
+    const total = projection.sumAt(projected(bounds, zero));
+    this.exact = total < Infinity ? EXACT * total : 0;
   }
 
   /** Takes in a minimum that was found by other means. */
-  offer(x: Float64Array): void {
-    const sum = this.projection.sumAt(x);
-    if (!(this.best.sum < sum * (1 - STARTS.clearGain)) && sum < Infinity) this.best = { x: x.slice(), sum };
+  begin(x: Float64Array): void {
+    this.offer({ x, sum: this.model.sumAt(x) });
   }
 
-  /** The residuals at the best point are more than noise. */
+  /** The residuals at the best point are more than noise, or most of the observed values' variance. */
   get isPoor(): boolean {
-    const { projection, best } = this;
-    if (best.sum <= this.exact || projection.nonlinear.length === 0) return false;
+    const { projection, best, fits } = this;
+    if (!projection || this.isExact) return false;
     if (!(projection.sumAt(best.x) < Infinity)) return true;
+    if (fits.length > 0 && best.sum > (1 - FIT.leastExplained) * totalSquares(fits)) return true;
     const residuals = projection.lastResiduals;
     const orders = this.predictors.filter(({ length }) => length === residuals.length).slice(0, 4);
     return (orders.length > 0 ? orders : [undefined]).some((by) => hasPattern(residuals, by));
   }
 
-  /** The model leaves most of the observed values' variance. */
-  get explainsLittle(): boolean {
-    const { fits } = this;
-    const allowed = (1 - FIT.leastExplained) * totalSquares(fits);
-    return fits.length > 0 && this.projection.nonlinear.length > 0 && this.best.sum > allowed;
-  }
-
   get hasData(): boolean {
-    return this.scales.length > 0;
+    return this.drawing.axes.length > 0;
   }
 
   /** Draws the nonlinear ones among these `unknowns`, until the best point stays the best or the budget is spent. */
   explore(unknowns: readonly number[]): void {
-    const drawn = this.projection.nonlinear.filter((j) => unknowns.includes(j));
-    if (!(this.best.sum < Infinity)) this.descend(this.declared.slice());
+    const { run, model, declared, drawing } = this;
+    const { random } = drawing;
+    const drawn = this.nonlinear(unknowns);
+    if (!(this.best.sum < Infinity)) this.offer(this.descend(declared.slice()));
     if (drawn.length === 0) return;
     const first = this.best;
     this.leavePlateau(drawn);
-    let hasScanned = false;
-    for (
-      let stallCount = 0;
-      this.hasBudget && this.best.sum > this.exact && stallCount < STARTS.maxStallRounds;
-      stallCount++
-    ) {
-      const before = this.best.sum;
-      if (stallCount === STARTS.stallRounds) {
-        if (!this.isPoor && !this.explainsLittle) break;
-        if (!hasScanned) this.scanFrequencies(drawn);
-        hasScanned = true;
-      }
-      if (
-        stallCount > STARTS.stallRounds &&
-        this.confirmations >= STARTS.confirmations &&
-        !this.explainsLittle
-      )
-        break;
-      this.round(drawn);
-      if (this.best.sum < before * (1 - STARTS.clearGain)) stallCount = this.confirmations = 0;
+    const terms = termsAmong(this.terms, drawn);
+    const placement = new TermPlacement(drawing, model, this.descent, terms);
+    const patience = STARTS.patience * Math.min(drawn.length, 3 + 2 * terms.length);
+    for (let round = 0, gained = run.evaluations; drawing.evaluationsLeft() > 0 && !this.isExact; round++) {
+      const idle = run.evaluations - gained;
+      if (idle > STARTS.ifPoor * patience || (idle > patience && !this.isPoor)) break;
+      const before = this.best;
+      const isPlaced = terms.length > 0 && (round === 0 || random.uniform() * (terms.length + 2) > 2);
+      const isFresh = round === 0 || random.uniform() < (isPlaced ? 0.1 : 0.4) || !(before.sum < Infinity);
+      const base = this.others.length > 0 && random.uniform() < 0.3 ? random.pick(this.others) : this.best;
+      const x = isFresh ? declared : base.x;
+      const some = <T>(items: T[]): T[] =>
+        isFresh ? items : [...new Set(range(random.pick([1, 2, 2, 3])).map(() => random.pick(items)))];
+      this.offer(this.descend(isPlaced ? placement.replaced(x, some(terms)) : this.redrawn(x, some(drawn))));
+      if (this.isLower(this.best, before, STARTS.clearGain)) gained = run.evaluations;
     }
-    this.hasLeftStart = this.best.sum < first.sum * (1 - STARTS.clearGain);
+    this.hasLeftStart = this.isLower(this.best, first, STARTS.clearGain);
     if (!this.hasLeftStart) this.best = first;
   }
 
-  private get hasBudget(): boolean {
-    return this.run.evaluations < this.lastEvaluation && !this.run.interruption;
-  }
-
-  /** Draws seldom hit an unknown that is twenty powers of ten from its start. */
-  private leavePlateau(drawn: readonly number[]): void {
-    const { projection, declared, bounds } = this;
-    const merit = (x: Float64Array): number => projection.value(projected(bounds, x));
-    const rounding = FIT.nearRounding * merit(declared);
-    const idle = idleUnknowns(merit, declared, drawn, rounding);
-    const { lower } = searchPlateau(merit, declared, declared, idle, rounding);
-    if (lower) this.descend(projected(bounds, lower));
-  }
-
-  private round(drawn: readonly number[]): void {
-    const { random, others } = this;
-    const isFresh = random.uniform() < 0.4 || !(this.best.sum < Infinity);
-    const base = others.length > 0 && random.uniform() < 0.3 ? random.pick(others) : this.best;
-    const some = Array.from({ length: random.pick([1, 2, 2, 3]) }, () => random.pick(drawn));
-    // The lowest draws often lead to one and the same trap, so some rounds take nearly any.
-    const count = random.pick([2, STARTS.draws / 4, STARTS.draws, STARTS.draws]);
-    let lowest: Candidate | undefined;
-    for (let i = 0, finite = 0; finite < count && i < 2 * STARTS.draws && this.hasBudget; i++) {
-      const x = isFresh ? this.redrawn(this.declared, drawn) : this.redrawn(base.x, some);
-      const sum = this.projection.value(x);
-      if (sum < Infinity) finite++;
-      if (sum < (lowest?.sum ?? Infinity)) lowest = { x, sum };
-    }
-    const sum = lowest ? this.descend(lowest.x) : Infinity;
-    if (isFresh && sum < this.best.sum * (1 + STARTS.clearGain)) this.confirmations++;
-  }
-
-  /** A narrow minimum at some count of cycles over a column is too rare for draws to hit. */
-  private scanFrequencies(drawn: readonly number[]): void {
-    const [scale] = scalesOf(this.predictors.slice(0, 1));
-    if (!scale) return;
-    const each = (this.lastEvaluation - this.run.evaluations) / 2 / drawn.length;
-    const count = Math.min(scale.values.length, each / (this.projection.linear.length + 1));
-    const base = this.best.x;
-    for (const j of drawn) {
-      let lowest: Candidate | undefined;
-      for (let halfCycles = 1; halfCycles < count && this.hasBudget; halfCycles++) {
-        const x = this.projection.moved(base, j, (Math.PI * halfCycles) / scale.span);
-        const sum = this.projection.value(x);
-        if (sum < (lowest?.sum ?? Infinity)) lowest = { x, sum };
-      }
-      if (lowest) this.descend(lowest.x);
-    }
-  }
-
   /** Replaces the best point by the simplest of its mirror images and aliases. */
-  simplify(drawn: readonly number[]): void {
-    const { run, projection, declared, exact } = this;
+  simplify(unknowns: readonly number[]): void {
+    const { run, model, declared, exact, terms } = this;
+    const { bounds, axes } = this.drawing;
     const last = run.evaluations + Math.min(this.budget / 5, run.evaluationsLeft / 2);
     const unset = withoutStart(run.problem);
     this.best = simplest(this.best, {
-      projection,
-      unknowns: projection.nonlinear.filter((j) => drawn.includes(j)),
+      model,
+      bounds,
+      terms,
+      unknowns: this.nonlinear(unknowns),
       declared,
       origin: declared.map((value, j) => (unset.includes(j) ? 0 : value)),
-      gaps: scalesOf(this.predictors.slice(0, 3)).map(({ gap }) => gap),
+      gaps: axes.map(({ gap }) => gap),
       exact,
-      descend: (x) => this.descendAlone(x),
+      descend: (x) => this.descend(x).sum,
       hasBudget: () => run.evaluations < last && !run.interruption,
     });
   }
 
-  private descend(x: Float64Array): number {
-    const sum = this.descendAlone(x);
-    if (sum < Infinity) this.consider(x, sum);
-    return sum;
+  private get isExact(): boolean {
+    return this.projection !== undefined && this.best.sum <= this.exact;
+  }
+
+  private nonlinear(unknowns: readonly number[]): number[] {
+    const { lower, upper } = this.drawing.bounds;
+    return unknowns.filter((j) => lower[j] < upper[j] && !this.model.linear.includes(j));
+  }
+
+  /** Draws seldom hit an unknown that is twenty powers of ten from its start. */
+  private leavePlateau(drawn: readonly number[]): void {
+    const { model, declared } = this;
+    const { bounds } = this.drawing;
+    const merit = (x: Float64Array): number => model.value(projected(bounds, x));
+    const rounding = FIT.nearRounding * model.sizeOf(merit(declared));
+    const idle = idleUnknowns(merit, declared, drawn, rounding);
+    const { lower } = searchPlateau(merit, declared, declared, idle, rounding);
+    if (lower) this.offer(this.descend(projected(bounds, lower)));
+  }
+
+  private redrawn(x: Float64Array, unknowns: readonly number[]): Float64Array {
+    const { drawing } = this;
+    const { random } = drawing;
+    const score: Score = (point) => this.model.value(point);
+    // The lowest draws often lead to one and the same trap, so some rounds take nearly any.
+    const lowest = lowestDraw(drawing, x, unknowns, score, random.pick([2, 6, JOINT_DRAWS, JOINT_DRAWS]));
+    const isLoose = (j: number): boolean => !this.terms.some(({ shape }) => shape.includes(j));
+    const scanned = random.uniform() < 0.2 ? [random.pick(unknowns)].filter(isLoose) : [];
+    return lowestFrequency(drawing, lowest, scanned, score).x;
   }
 
   /** It gives up sooner where it is not about to beat the best point. */
-  private descendAlone(x: Float64Array): number {
-    let iterations = 0;
-    return this.projection.descend(x, (sum, fall) => {
-      const isAhead = sum < 1.01 * this.best.sum;
-      const gap = isAhead ? 1e-9 * sum : 1e-3 * (sum - this.best.sum);
-      return fall > gap && ++iterations < (isAhead ? 4 : 1) * STARTS.iterations;
+  private descend(x: Float64Array): Candidate {
+    const { model, best } = this;
+    const sum = this.descent(x, this.drawing.bounds, (sum, fall, steps) => {
+      const isAhead = sum < best.sum + 0.01 * model.sizeOf(best.sum);
+      const gap = isAhead ? 1e-7 * model.sizeOf(sum) : 1e-2 * (sum - best.sum);
+      return fall > gap && steps < STARTS.iterations;
     });
+    return { x, sum };
   }
 
-  private consider(x: Float64Array, sum: number): void {
+  private isLower(a: Candidate, b: Candidate, share: number): boolean {
+    return a.sum < b.sum - share * this.model.sizeOf(a.sum) - this.exact;
+  }
+
+  private offer(found: Candidate): void {
     const { best, others } = this;
-    const isBetter = sum < best.sum - STARTS.same * sum - this.exact;
-    const other = isBetter ? best : { x, sum };
-    if (isBetter) this.best = { x, sum };
-    if ([this.best, ...others].some((known) => !(Math.abs(known.sum - other.sum) > 0.01 * known.sum))) return;
+    const isBetter = this.isLower(found, best, STARTS.same);
+    const other = isBetter ? best : found;
+    if (isBetter) this.best = found;
+    const isNew = (known: Candidate): boolean =>
+      this.isLower(known, other, 0.01) || this.isLower(other, known, 0.01);
+    if (!(other.sum < Infinity && [this.best, ...others].every(isNew))) return;
     others.push(other);
     others.sort((a, b) => a.sum - b.sum).splice(6);
   }
-
-  private redrawn(base: Float64Array, unknowns: readonly number[]): Float64Array {
-    const x = base.slice();
-    for (const j of unknowns) x[j] = this.guesses.draw(this.bounds, j);
-    return x;
-  }
 }
 
-/** For an objective that is no sum of squares: overwrites the run's start with the lowest of some draws. */
-export function drawStart(run: Run, unknowns: readonly number[]): void {
+/** With no data to give a scale, any point at which f is defined will do. Overwrites the run's start with one. */
+export function findDefinedStart(run: Run, unknowns: readonly number[]): void {
   const { space, problem, trial } = run;
-  const bounds = intervalsOf(problem, space.arena);
   const random = new Random();
-  const guesses = new Guesses(random, scalesOf(problem.columns ?? []));
-  const rows = Math.max(1, ...(problem.columns ?? []).map(({ length }) => length));
-  const count = Math.min(100 * unknowns.length, STARTS.work / rows, run.criteria.limits.evaluations / 10);
-  let lowest = Infinity;
+  const guesses = new Guesses(random, intervalsOf(problem, space.arena), []);
+  const count = Math.min(100 * unknowns.length, run.criteria.limits.evaluations / 10);
   for (let i = 0; i < count && !run.interruption; i++) {
-    space.copy(trial.x, run.start);
-    for (const j of i === 0 ? [] : i % 3 === 0 ? unknowns : [random.pick(unknowns)])
-      space.view(trial.x)[j] = guesses.draw(bounds, j);
-    if (!run.evaluate(trial) || !(trial.f < lowest)) continue;
-    lowest = trial.f;
-    space.copy(run.start, trial.x);
-    // With no data to give a scale, any point at which f is defined will do.
-    if (rows === 1) return;
+    const some = i === 0 ? [] : i % 3 === 0 ? unknowns : [random.pick(unknowns)];
+    space.view(trial.x).set(guesses.redrawn(space.view(run.start), some));
+    if (run.evaluate(trial)) return space.copy(run.start, trial.x);
   }
 }

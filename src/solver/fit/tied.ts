@@ -77,7 +77,8 @@ export function tied(source: Problem, space: Space, start: Float64Array): TiedPr
   });
   const fitOf = (fit: FitData): FitData =>
     overriding(fit, {
-      predict: (z, withGradient) => fit.predict(at(z), withGradient, places),
+      predict: (z, withGradient, tiedTo) =>
+        fit.predict(at(z), withGradient, tiedTo ? places.map((place) => tiedTo[place]) : places),
       residuals: fit.residuals && ((z) => fit.residuals!(at(z))),
       predictAt: undefined,
     });

@@ -3,7 +3,7 @@ import type { Solver } from '../run/loop';
 import { Point } from '../run/point';
 import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
-import { CONVERGED, type End } from '../run/types';
+import { CONVERGED, CONVERGED_TO_ROUNDING, type End } from '../run/types';
 
 /** With no stop test, the run goes on to this share of the default tolerances. */
 const GOAL = 1e-6;
@@ -60,8 +60,6 @@ export class ProximalConvergence implements Check {
       run.returnTo(this.kept);
       this.multipliers?.set(this.keptMultipliers!);
     } else if (!end.isRoundingLimit) return end;
-    const message =
-      'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.';
-    return run.judged().gMax <= run.tolerance ? CONVERGED : { status: 'converged', message };
+    return run.judged().gMax <= run.tolerance ? CONVERGED : CONVERGED_TO_ROUNDING;
   }
 }

@@ -2,8 +2,8 @@ import type { Vector } from '../../wasm/arena';
 import { CurvaturePairs } from '../descent/pairs';
 import type { Solver, Step } from '../run/loop';
 import type { Run } from '../run/run';
-import type { End } from '../run/types';
-import { AT_ROUNDING_LIMIT, NO_GAIN, ROUNDING_OF_F, StallTest } from './stall';
+import { AT_ROUNDING_LIMIT, type End } from '../run/types';
+import { NO_GAIN, ROUNDING_OF_F, StallTest } from './stall';
 import { Composite, type CompositePoint } from './composite';
 
 const PROXIMAL = {

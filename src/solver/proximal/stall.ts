@@ -3,12 +3,6 @@ import type { End } from '../run/types';
 /** A change in f below this share of its size may be rounding. */
 export const ROUNDING_OF_F = 1000 * Number.EPSILON;
 
-export const AT_ROUNDING_LIMIT: End = {
-  status: 'stalled',
-  cause: 'The solution is as accurate as rounding allows: loosen the stop test.',
-  isRoundingLimit: true,
-};
-
 export const NO_GAIN: End = {
   status: 'stalled',
   cause:

@@ -6,9 +6,9 @@ import { type OrthantFace, OrthantProblem } from '../problem/orthant';
 import { type InnerResult, innerRun, type Minimizer } from '../run/inner-run';
 import { minimize, type Solver, type Step } from '../run/loop';
 import type { Run } from '../run/run';
-import type { End } from '../run/types';
+import { AT_ROUNDING_LIMIT, type End } from '../run/types';
 import { Composite, type CompositePoint } from './composite';
-import { AT_ROUNDING_LIMIT, NO_GAIN, StallTest } from './stall';
+import { NO_GAIN, StallTest } from './stall';
 
 const WORKING_SET = {
   /** A round may double the support, and may always add this many unknowns. */

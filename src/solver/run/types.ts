@@ -58,6 +58,18 @@ export interface End {
 export const CONVERGED: End = { status: 'converged' };
 export const STALLED: End = { status: 'stalled' };
 
+const ACCURATE = 'The solution is as accurate as rounding allows';
+/** The end of a run whose steps are lost in rounding; and what becomes of it if the run has no stop test. */
+export const AT_ROUNDING_LIMIT: End = {
+  status: 'stalled',
+  cause: `${ACCURATE}: loosen the stop test.`,
+  isRoundingLimit: true,
+};
+export const CONVERGED_TO_ROUNDING: End = {
+  status: 'converged',
+  message: `${ACCURATE}, though its gradient is above the default tolerance.`,
+};
+
 export interface Outcome extends RunResult {
   /** Where the stop test held, or else the best point. It lies in the arena; a refused run has none. */
   x?: Vector;

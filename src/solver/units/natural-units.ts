@@ -1,15 +1,17 @@
 // With no stop test, a solver gets the problem in its natural units, so that its absolute tolerances are relative ones.
 import { extent } from 'd3-array';
+import { once } from '../../compiler/execute/once';
 import type { Problem } from '../../compiler/problem';
 import { FEASIBILITY_TOLERANCE, MISSED } from '../bounds/intervals';
 import { unboundedClaim } from '../claims';
+import { isPoorFit } from '../fit/quality';
 import { overriding } from '../problem/overriding';
 import { type Sizes, sizesAt, unitSizes } from '../problem/sizes';
 import { counted } from '../run/counted';
 import { endPoint } from '../run/outcome';
 import type { Point } from '../run/point';
 import { type Run, TOLERANCE } from '../run/run';
-import type { End } from '../run/types';
+import { CONVERGED_TO_ROUNDING, type End } from '../run/types';
 import { BestRound, type Rank } from './best-round';
 import { isAccurate, isSolved, type Measurement, measurementOf } from './measurement';
 import { offPlateau, type Plateau } from './plateau';
@@ -37,11 +39,6 @@ const RETRY = { size: 300, iterations: 500 };
 /** As an interruption, it ends a round at once. */
 const OUT_OF_SCALE: End = { status: 'cancelled' };
 const OUT_OF_ITERATIONS: End = { status: 'iteration_limit' };
-const ROUNDED: End = {
-  status: 'converged',
-  message:
-    'The solution is as accurate as rounding allows, though its gradient is above the default tolerance.',
-};
 const RELATIVE: End = {
   status: 'converged',
   message:
@@ -70,7 +67,7 @@ class Rounds {
   private readonly start: Float64Array;
   private readonly first: Sizes;
   private readonly best: BestRound;
-  /** A fit has ended on a plateau; or several rounds have, or with no solution. */
+  /** A fit has ended on a plateau, or is poor; or several rounds have, or with no solution. */
   private isLost = false;
   private lastIteration = Infinity;
 
@@ -128,19 +125,22 @@ class Rounds {
       }
       const point = endPoint(run, end);
       const found = this.measure(point);
-      if (end.status === 'stalled' && !end.runaway && !end.kink && isAccurate(found, point.f)) end = ROUNDED;
-      const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found);
+      if (end.status === 'stalled' && !end.runaway && !end.kink && isAccurate(found, point.f))
+        end = CONVERGED_TO_ROUNDING;
+      const isPoor = once(() => run.clock.exclude(() => isPoorFit(problem.fits?.() ?? [], point.x)));
+      const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found, isPoor);
       const isFinal =
         (end.status === 'converged' && isSolved(found)) ||
         (end.status === 'infeasible' && end.isCertain === true && !inLogarithms) ||
         (end.runaway ?? end.kink) !== undefined ||
         (end !== OUT_OF_SCALE && !inLogarithms && isWithin(found.sizes, units ?? unitSizes(problem), SAME));
-      const [result, rank] = this.judged(end, found, point, plateau, isFinal);
+      const [result, rank] = this.judged(end, found, point, plateau, isFinal, isPoor);
       const hasGained = this.best.offer(result, rank, point, found);
       run.chargeProducts(this.calls);
       this.calls = 0;
       const isSuspect = round > 1 || (plateau.isFlat === true && problem.structure?.squares() !== undefined);
       this.isLost = isSuspect && !end.kink && (result.status !== 'converged' || plateau.isFlat === true);
+      this.isLost ||= problem.constraints?.linear === false && isPoor();
       const isDone =
         end.status === 'undefined' ||
         (!plateau.lower && (isFinal || (end.status === 'stalled' && !hasGained)));
@@ -196,6 +196,7 @@ class Rounds {
     point: Point,
     plateau: Plateau,
     isFinal: boolean,
+    isPoorFit: () => boolean,
   ): [End, Rank] {
     if (end === OUT_OF_SCALE) return [DRIFTING, 'drifting'];
     if (end.status !== 'converged') return [end, 'failed'];
@@ -205,7 +206,9 @@ class Rounds {
       return [end.message || !looksUnsolved(point) || !isSolved(found) ? end : RELATIVE, 'converged'];
     // Where f tends to 0, its size does too, so that only the size at the start can show a solution.
     const promised = Math.min(found.optimality * found.sizes.objective, Math.abs(point.f) / TOLERANCE);
-    return promised <= TOLERANCE * this.first.objective ? [end, 'doubtful'] : [DRIFTING, 'drifting'];
+    return promised <= TOLERANCE * this.first.objective && !isPoorFit()
+      ? [end, 'doubtful']
+      : [DRIFTING, 'drifting'];
   }
 }
 

@@ -17,7 +17,7 @@ export interface Plateau {
   isFlat?: boolean;
   /** A point on the edge that is lower. */
   lower?: Float64Array;
-  /** For a fit that has not left the plateau on which it began. */
+  /** For a fit that has not left the plateau on which it began, or is poor on one that it has moved onto. */
   end?: End;
 }
 
@@ -27,6 +27,7 @@ export function offPlateau(
   space: Space,
   start: Float64Array,
   { x, sizes, violation, row, multipliers }: Measurement,
+  isPoorFit: () => boolean,
 ): Plateau {
   const suspects = violation > FEASIBILITY_TOLERANCE ? [...x.keys()] : sizes.idle!;
   if (space.n > MAX_UNKNOWNS || suspects.length === 0) return {};
@@ -59,7 +60,7 @@ export function offPlateau(
   const stuck =
     idle.length > 0 && x.every((_, j) => isUnmoved(j) && (x[j] === 0 || idle.includes(j)))
       ? idle
-      : withEdge.filter(isUnmoved);
+      : idle.filter((j) => (isUnmoved(j) ? withEdge.includes(j) : isPoorFit()));
   if (stuck.length === 0 || !(level > rounding) || !problem.structure?.squares())
     return { isFlat: idle.length > 0 };
   const names = listed(stuck.map((j) => unknownName(problem, j)));
