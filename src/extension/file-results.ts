@@ -2,6 +2,7 @@ import path from 'node:path';
 import type * as vscode from 'vscode';
 import type { Engine, RunEvent, RunListener, RunScope } from '../experiment/api/engine';
 import type { ExperimentResults } from '../experiment/api/results';
+import { hasNames } from '../language/element-name';
 import type { Activity } from '../report/session';
 import { PageConnection, type EditorServices } from '../webview/connection';
 import { InputFiles } from './inputs';
@@ -117,10 +118,15 @@ export class FileResults {
   }
 
   /** As much of the solution as the engine has at hand. */
-  async solution({ experiment, index, run }: BestRun): Promise<number[]> {
-    if (run.x) return run.x;
+  async solution({ experiment, index, run, problem }: BestRun): Promise<(number | undefined)[]> {
+    if (run.x && !problem.variables.some(({ axes }) => hasNames(axes))) return run.x;
     const [detail] = await this.engine.details({ file: this.path, experiment }, [index]).catch(() => []);
-    return detail?.x ?? [];
+    // A group with no rows has no value.
+    return (
+      detail?.x.map((value, j) => (detail.uncertainty?.unknowns[j]?.noRows ? undefined : value)) ??
+      run.x ??
+      []
+    );
   }
 
   private begin(start: RunStart): ActiveRun {

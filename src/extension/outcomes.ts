@@ -13,7 +13,7 @@ import {
   type RunSummary,
   type VariableLayout,
 } from '../experiment/api/results';
-import { indicesOf } from '../language/element-name';
+import { hasNames, indicesOf } from '../language/element-name';
 import { withBudget } from '../report/budget';
 import { formatObjective, formatValue } from '../report/numbers';
 import { isBetter, isFinished, isSolved, showsMultipliers, statusName } from '../report/runs';
@@ -168,12 +168,17 @@ const ELEMENTS_SHOWN = 4;
 const NAME_SHOWN = 20;
 
 /** `x` may be only the start of the solution; a variable that lies beyond it has no description. */
-export function describeVariable({ offset, length, axes }: VariableLayout, x: number[]): string | undefined {
-  const shown = x.slice(offset, offset + Math.min(length, ELEMENTS_SHOWN)).map((value) => formatValue(value));
+export function describeVariable(
+  { offset, length, axes }: VariableLayout,
+  x: (number | undefined)[],
+): string | undefined {
+  const shown = x
+    .slice(offset, offset + Math.min(length, ELEMENTS_SHOWN))
+    .map((value) => (value === undefined ? 'no rows' : formatValue(value)));
   if (shown.length === 0) return undefined;
   if (axes.length === 0) return shown[0];
   const more = shown.length < length ? ', …' : '';
-  if (!axes.some(({ names }) => names)) return `[${shown.join(', ')}${more}]`;
+  if (!hasNames(axes)) return `[${shown.join(', ')}${more}]`;
   const nameAt = (at: number): string =>
     indicesOf(axes, at)
       .map((index) => shorten(`${index}`, NAME_SHOWN))

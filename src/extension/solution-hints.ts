@@ -60,7 +60,7 @@ export class SolutionHints implements vscode.InlayHintsProvider {
 function variableHints(
   { variables = [], range }: DeclarationInfo,
   { problem }: BestRun,
-  x: number[],
+  x: (number | undefined)[],
 ): Hint[] {
   // Another program's unknowns have no `var`, so they all stand after the declaration.
   if (problem.outside && x.length > 0) {

@@ -7,6 +7,10 @@ export interface IndexRange {
   names?: readonly GroupName[];
 }
 
+export function hasNames(axes: readonly IndexRange[]): boolean {
+  return axes.some(({ names }) => names);
+}
+
 /** As it is written in an index: `"mutant"`, `102`. */
 export function writtenGroup(name: GroupName): string {
   return typeof name === 'number' ? `${name}` : `"${name.replace(/["\\]/g, '\\$&')}"`;

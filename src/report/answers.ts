@@ -149,8 +149,9 @@ export interface ValueRow {
 }
 
 function estimateRow(estimate: Estimate, reported: boolean): ValueRow {
-  const { name, value, error, interval, onBound, held } = estimate;
+  const { name, value, error, interval, onBound, held, noRows } = estimate;
   const row = { name, exact: value, reported, value: formatValue(value, 8), profile: profileCell(estimate) };
+  if (noRows) return { ...row, value: '–', error: 'no rows', profile: undefined };
   if (onBound) return { ...row, error: 'on a bound' };
   if (held) return { ...row, error: 'held by a constraint' };
   if (!Number.isFinite(error)) return { ...row, error: 'not determined' };

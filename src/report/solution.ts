@@ -1,4 +1,5 @@
 import { variableName, type VariableLayout } from '../experiment/api/results';
+import { hasNames } from '../language/element-name';
 
 /** The names of the first `count` elements of the solution. */
 export function variableNames(variables: VariableLayout[], count: number): string[] {
@@ -7,7 +8,7 @@ export function variableNames(variables: VariableLayout[], count: number): strin
 
 /** The position of the element with this name, whatever its spaces; undefined if there is none. */
 export function variablePosition(variables: VariableLayout[], text: string): number | undefined {
-  const grouped = variables.find(({ name, axes }) => text.trim().startsWith(`${name}[`) && hasGroups(axes));
+  const grouped = variables.find(({ name, axes }) => text.trim().startsWith(`${name}[`) && hasNames(axes));
   if (grouped) {
     const position = variableNames([{ ...grouped, offset: 0 }], grouped.length).indexOf(text.trim());
     return position < 0 ? undefined : grouped.offset + position;
@@ -24,11 +25,7 @@ export function variablePosition(variables: VariableLayout[], text: string): num
   return variable.offset + element;
 }
 
-function hasGroups(axes: VariableLayout['axes']): boolean {
-  return axes.some(({ names }) => names);
-}
-
 /** An array that is better seen than read: a curve for one index, an image for two. */
 export function isDrawnArray({ axes, length }: VariableLayout): boolean {
-  return (axes.length === 1 || axes.length === 2) && length >= 8 && !hasGroups(axes);
+  return (axes.length === 1 || axes.length === 2) && length >= 8 && !hasNames(axes);
 }

@@ -16,6 +16,7 @@ import {
   likelihoodCovariance,
   robustCovariance,
 } from './covariance';
+import { withoutRows } from './empty-groups';
 import { sizesAtEnd } from './end-sizes';
 import { fitStatistics } from './fit-statistics';
 import { FeasiblePoint, freeDirections } from './free-space';
@@ -29,12 +30,12 @@ import { axesAt, verdictOf } from './verdict';
 /** The work of a verdict grows as n³. */
 const MAX_UNKNOWNS = 100;
 /** Without a verdict, a point is the best fit if Newton's step is this share of a standard error, or of each unknown. */
-const NEAR = { errors: 0.1, unknowns: 1e-6 };
+const NEAR = { errors: 0.1, unknowns: 1e-6, noEffect: 1e-6 };
 const LIKELIHOOD_ADVICE =
   'f looks like a negative log-likelihood. For standard errors, maximize the log-likelihood instead, as a sum over the rows.';
 
 interface Examined extends EndPointAnalysis {
-  estimated?: { point: FeasiblePoint; covariance: Covariance };
+  estimated?: { point: FeasiblePoint; covariance: Covariance; rowless: number[] };
 }
 
 /** With a `profileShare` of their budget, the estimates get profile intervals. */
@@ -46,8 +47,8 @@ export function analyzeEndPoint(
 ): EndPointAnalysis {
   const { estimated, ...analysis } = examine(problem, arena, x);
   if (!estimated) return analysis;
-  const { point, covariance } = estimated;
-  const linear = uncertaintyOf(point, covariance);
+  const { point, covariance, rowless } = estimated;
+  const linear = uncertaintyOf(point, covariance, new Set(rowless));
   const uncertainty = profileShare > 0 ? withProfiles(point, covariance, linear, profileShare) : linear;
   return { ...analysis, uncertainty, standardErrors: uncertainty.unknowns.map(({ error }) => error) };
 }
@@ -139,8 +140,15 @@ function analyze(point: FeasiblePoint): Examined {
   const normals = point.strongNormals(scales);
   const gram = factored(fit?.gram, normals, scales);
   // JᵀJ has twice the digits of the Hessian, so its axes show a curvature that would be lost in rounding.
-  const axes = isSmall ? axesAt(point, gram?.triangle.basis() ?? freeDirections(normals, scales)) : undefined;
-  const verdict = axes && verdictOf(point, axes, scales);
+  const rowless = fit ? withoutRows(point, fit) : [];
+  const judged =
+    isSmall && rowless.length > 0
+      ? factored(fit!.gram, [...normals, ...rowless.map((unknown) => ({ unknown }))], scales)
+      : gram;
+  const axes = isSmall
+    ? axesAt(point, judged?.triangle.basis() ?? freeDirections(normals, scales))
+    : undefined;
+  const verdict = axes && verdictOf(point, axes, scales, scales.length, rowless.length);
   const statistics =
     fit && gram && isEstimated
       ? fitStatistics(fit, fits, at, gram.triangle.rank, hiddenCount(problem))
@@ -175,7 +183,8 @@ function analyze(point: FeasiblePoint): Examined {
       residuals: Array.from(fit.residuals.subarray(0, fit.residuals.length - hiddenCount(problem))),
     }),
     ...(statistics && { fit: statistics }),
-    ...(covariance && (isSmall || isNearBest(point, covariance)) && { estimated: { point, covariance } }),
+    ...(covariance &&
+      (isSmall || isNearBest(point, covariance)) && { estimated: { point, covariance, rowless } }),
     ...(verdict?.kind === 'minimum' && adviceOn(problem)),
   };
 }
@@ -184,7 +193,14 @@ function hiddenCount(problem: Problem): number {
   return problem.n - listedCount(problem);
 }
 
-function isNearBest({ gradient, sizes }: FeasiblePoint, { triangle, dispersion }: Covariance): boolean {
+function isNearBest(
+  { gradient: slopes, sizes, x }: FeasiblePoint,
+  { triangle, dispersion }: Covariance,
+): boolean {
+  // One group whose unknown has run off to where it has no effect must not cost the others their errors.
+  const gradient = slopes.map((slope, j) =>
+    x[j] !== 0 && Math.abs(slope * x[j]) < NEAR.noEffect * dispersion ? 0 : slope,
+  );
   const step = triangle.solve(gradient.map((slope) => slope / 2));
   return (
     inner(step, gradient) / 2 <= NEAR.errors * NEAR.errors * dispersion ||

@@ -18,7 +18,11 @@ const NOTES: Record<Uncertainty['basis'], string> = {
   robust: 'Errors are sandwich estimates for the robust loss.',
 };
 
-export function uncertaintyOf(point: FeasiblePoint, covariance: Covariance): Uncertainty {
+export function uncertaintyOf(
+  point: FeasiblePoint,
+  covariance: Covariance,
+  rowless: ReadonlySet<number>,
+): Uncertainty {
   const { problem, space, x, at, normals } = point;
   const { basis, quantile } = covariance;
   const estimate = (name: string, value: number, gradient: SparseVector, isAtBound = false): Estimate => {
@@ -33,9 +37,10 @@ export function uncertaintyOf(point: FeasiblePoint, covariance: Covariance): Unc
     };
   };
   const atBounds = new Set(normals.map(({ unknown }) => unknown));
-  const unknowns = Array.from(x.subarray(0, listedCount(problem)), (value, j) =>
-    estimate(unknownName(problem, j), value, unitVector(j), atBounds.has(j)),
-  );
+  const unknowns = Array.from(x.subarray(0, listedCount(problem)), (value, j) => ({
+    ...estimate(unknownName(problem, j), value, unitVector(j), atBounds.has(j)),
+    ...(rowless.has(j) && { noRows: true }),
+  }));
   const gradient = space.vector();
   const reports = (problem.reports ?? []).map((report) => {
     const value = report.loadGradient()(at, gradient);

@@ -121,11 +121,12 @@ export function verdictOf(
   axes: readonly PrincipalAxis[],
   scales: Float64Array,
   n = scales.length,
+  rowless = 0,
 ): Verdict {
   const { problem, normals } = point;
   const [goal, opposite, right, away] =
     problem.sign > 0 ? ['minimum', 'maximum', 'up', 'down'] : ['maximum', 'minimum', 'down', 'up'];
-  const isHeld = axes.length < problem.n;
+  const isHeld = axes.length < problem.n - rowless;
   const holders = n < problem.n ? 'the kinks and any constraints' : 'the constraints';
   const free = isHeld ? ` that ${holders} leave free` : '';
   const directions = (count: number): string => directionCount(count, axes.length) + free;

@@ -1,6 +1,7 @@
 /** How a fit falls into small problems of their own, one for each group, while the shared unknowns are held. */
 import { group } from 'd3-array';
 import type { Problem, Unknown } from '../../compiler/problem';
+import { hasNames } from '../../language/element-name';
 import { elementCount } from '../../language/interpreter';
 import { listCount, type Lists } from '../../linalg/sparse/lists';
 
@@ -15,8 +16,8 @@ export interface Grouping {
   readonly ofResidual: Int32Array;
 }
 
-function isGrouped({ axes }: Unknown): boolean {
-  return axes.some(({ names }) => names);
+export function isGrouped({ axes }: Unknown): boolean {
+  return hasNames(axes);
 }
 
 export function hasGroups({ unknowns = [] }: Pick<Problem, 'unknowns'>): boolean {

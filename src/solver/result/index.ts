@@ -155,6 +155,8 @@ export interface Estimate {
   onBound?: boolean;
   /** The active constraints fix it. */
   held?: boolean;
+  /** Its group has no row that counts, so its value means nothing. */
+  noRows?: boolean;
   /** The 95% interval from the profile of f, if that was asked for. An end is infinite if it is open, and NaN if it was not found. */
   profileInterval?: [number, number];
   /** Which of its ends stop short of the threshold: at a bound, a constraint or the edge of the model's domain. */

@@ -2,7 +2,7 @@ import { mean, range, sum } from 'd3-array';
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/solver/fit/random';
 import { run } from '../auto/support';
-import { withTable } from './tables';
+import { fitted, withTable } from './tables';
 
 const ROWS = 20;
 
@@ -61,6 +61,21 @@ test('each group finds its own frequency, and no alias', () => {
   const { own, columns } = simulated(40, [[0.5, 3]], [0, 10], 0.01, (t, k) => 3 * Math.sin(k * t));
   const { x } = solved(columns, 'var a[d.g]  var k[d.g]  fit d.y to a[d.g]*sin(k[d.g]*d.t)');
   expect(x.slice(40)).toEqual(own.map(([k]) => expect.closeTo(k, 2)));
+});
+
+test('a group with no rows is marked, and changes neither the verdict nor the other errors', () => {
+  const columns = { g: [...'aabbcc'], y: [1, 3, 5, 5, 6, 10] };
+  const { verdict, uncertainty } = fitted(columns, 'var a[d.g]  fit d.y to a[d.g] where d.g != "b"');
+  expect(verdict.sentence).toBe('A local minimum: f curves up in every direction.');
+  const counted = { error: expect.closeTo(Math.sqrt(10 / 2 / 2), 12) };
+  expect(uncertainty.unknowns).toMatchObject([counted, { noRows: true }, counted]);
+});
+
+test('a group that does not decay leaves the others their errors', () => {
+  const { columns } = simulated(110, [[2, 6]], [0, 10], 0.01, (t, tau) => Math.exp(-t / tau));
+  columns.y.fill(1.01, 0, ROWS);
+  const body = 'var tau[d.g] = 3  fit d.y to exp(-d.t/tau[d.g])  subject to tau >= 0';
+  expect(fitted(columns, body).uncertainty.unknowns[1].error).toBeLessThan(0.05);
 });
 
 test('ten times the groups take no more evaluations', () => {
