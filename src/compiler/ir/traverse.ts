@@ -47,14 +47,17 @@ export function itemsOf({ value, output }: GraphProgram): GraphItem[] {
   );
 }
 
+const exactText = (value: number): string => (Object.is(value, -0) ? '-0' : String(value));
+
 /** A text that tells a program from all others, in any graph. `items` are its `itemsOf`. */
 export function identityOf({ value, output }: GraphProgram, items: readonly GraphItem[]): string {
   const positions = new Map<GraphItem | undefined, number>(items.map((item, position) => [item, position]));
   const lines = items.map((item) => {
+    // Every field enters, but for a node's id and those that its sources stand for.
     const fields = isStore(item)
-      ? [item.id, item.mode, item.external, item.dispensable, item.writes.map(({ loops }) => loops.length)]
-      : [item.op, Object.is(item.value, -0) ? '-0' : `${item.value}`, item.name, item.whole, item.traits];
-    return `${JSON.stringify(fields)} ${item.active} ${sourcesOf(item).map((source) => positions.get(source))}`;
+      ? { ...item, size: 0, writes: item.writes.map(({ loops }) => loops.length) }
+      : Object.values({ ...item, id: 0, args: 0, loops: 0, store: 0, value: exactText(item.value) });
+    return JSON.stringify([fields, sourcesOf(item).map((source) => positions.get(source))]);
   });
   return `${positions.get(value)} ${positions.get(output)}\n${lines.join('\n')}`;
 }
