@@ -7,13 +7,16 @@ export const LONG_METHODS: Record<string, (i: number, c: string) => string> = {
   'named vectors': (i, c) => `let v${i + 1} = ${c}*v${i} - g`,
   'dot products': (i, c) =>
     [`a = dot(p, q)/(${c} + dot(p, p))`, `p = ${c}*p - a*q`, `q = each(q/(1 + p^2)) - g`][i % 3],
+  'sums of dot products': (_, c) => `p = p/2 - g  a = a + ${c}*dot(p, g)`,
   branches: (_, c) => `if dot(p, g) > ${c} { p = ${c}*p - g } else { a = a + ${c} }`,
   'named branches': (i, c) => `let v${i + 1} = if dot(v${i}, g) > ${c} then v${i} - g else ${c}*v${i}`,
   'many variables': (i, c) => `if a > ${c} { w${i} = w${i} - ${c}*g } else { p = p + w${i} }`,
-  loops: (_, c) => `for j in 1..m { p = p - ${c}*dot(p, g)/j*g }`,
+  loops: (_, c) => `for j in 1..m { p = p - ${c}*dot(p, g)/(j*dot(g, g))*g }`,
   calls: (_, c) => `p = reflect(p, g, ${c})`,
   evaluations: (_, c) => `p = ${c}*p - at(x + 1e-3*p).g`,
+  mixed: (i, c) => LONG_METHODS[MIXED[i % MIXED.length]](i, c),
 };
+const MIXED = ['numbers', 'vectors', 'dot products', 'branches', 'loops', 'calls', 'evaluations'];
 
 /** Declares `long`. */
 export function longMethod(kind: string, count: number): string {

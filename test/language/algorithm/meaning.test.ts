@@ -96,6 +96,17 @@ describe('a method that is cut into parts', () => {
     expectSame(runCompiled(call, TRIDIAGONAL, 8).iterates, expected, 1e-12);
   });
 
+  it('has no pass with more numbers than a function can take', () => {
+    const step = (i) => `p = (p + ${lines(12, (j) => `${j > 1 ? '-' : ''} g/${12 * i + j}`)})/2`;
+    const call = methodCallFrom(
+      'wide',
+      `method wide { iterate { var p = g  ${lines(90, step)}  move x + p } }`,
+      9,
+    );
+    const expected = follow(call, TRIDIAGONAL, 2).trace.map(({ x }) => x);
+    expectSame(runCompiled(call, TRIDIAGONAL, 2).iterates, expected, 1e-12);
+  });
+
   it('heeds the time limit in a part, and names its loop', () => {
     const { status, message } = runCompiled(callWith('while k > 0 { p = -p }'), TRIDIAGONAL, 8, 0.3);
     expect([status, message]).toEqual(['time_limit', expect.stringContaining('line 151')]);

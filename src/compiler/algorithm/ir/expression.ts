@@ -29,6 +29,7 @@ export class RegisterFormula extends HashConsed {
   readonly kind = 'formula';
   readonly type: RegisterType;
   readonly registers: readonly Register[];
+  readonly leafCount: number;
 
   constructor(
     readonly operator: Operator,
@@ -37,6 +38,7 @@ export class RegisterFormula extends HashConsed {
     super();
     this.type = operands.some(({ type }) => type === 'vector') ? 'vector' : 'number';
     this.registers = registersOf(operands);
+    this.leafCount = operands.reduce((count, operand) => count + leavesOf(operand), 0);
   }
 }
 
@@ -71,6 +73,11 @@ export function registersOf(expressions: readonly IrExpression[]): Register[] {
       if (!found.includes(register)) found.push(register);
   }
   return found;
+}
+
+/** How many registers and constants stand in it, with repeats. */
+export function leavesOf(expression: IrExpression): number {
+  return expression.kind === 'formula' ? expression.leafCount : 1;
 }
 
 export function isCondition(expression: IrExpression): boolean {

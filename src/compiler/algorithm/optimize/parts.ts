@@ -2,22 +2,32 @@
  * Cuts long code into parts, each of which becomes a function. V8's time for one function grows at least with the
  * square of its length, and so does that of `fuse` for one run.
  */
-import { allInstructions, type Instruction, isVectorWork, mapBodies } from '../ir/instruction';
+import { sum } from 'd3-array';
+import { leavesOf } from '../ir/expression';
+import { allInstructions, type Instruction, isSimple, isVectorWork, mapBodies } from '../ir/instruction';
+import { mapRuns } from './number-values';
 
-/** In instructions: the longest code that stays whole, the longest part, and what a loop or work on vectors counts for. */
-const MAX_WHOLE = 2400;
+/** The largest code that stays whole, and the largest part. */
+const MAX_WHOLE = 2600;
 const MAX_PART = 200;
-const HEAVY = 6;
+/** A run may become one pass, whose function takes each vector and number as one of at most 1000 parameters. */
+const MAX_RUN = 500;
+/** What a loop counts for, over the components too. Other instructions count 1. */
+const LOOP = 4;
 
 export function sizeOf(body: Instruction[]): number {
-  return allInstructions(body).reduce(
-    (sum, one) => sum + (one.kind === 'loop' || isVectorWork(one) ? HEAVY : 1),
-    0,
+  return sum(allInstructions(body), (one) =>
+    isVectorWork(one) ? LOOP + sum(one.operands, leavesOf) : one.kind === 'loop' ? LOOP : 1,
   );
 }
 
 export function splitIfLong(body: Instruction[]): Instruction[] {
-  return sizeOf(body) > MAX_WHOLE ? split(body) : body;
+  let isLong = sizeOf(body) > MAX_WHOLE;
+  mapRuns(body, (run) => {
+    isLong ||= sizeOf(run) > MAX_RUN;
+    return run;
+  });
+  return isLong ? split(body) : body;
 }
 
 /** The last instruction stays where it is: it may be a program's loop, or the `halt` that marks a rare branch. */
@@ -27,7 +37,7 @@ function split(body: Instruction[]): Instruction[] {
   let [part, room]: [Instruction[], number] = [[], 0];
   for (const [i, instruction] of body.entries()) {
     const size = sizeOf([instruction]);
-    if (size > MAX_PART || i === body.length - 1) {
+    if ((size > MAX_PART && !isSimple(instruction)) || i === body.length - 1) {
       result.push(mapBodies(instruction, split));
       room = 0;
       continue;
