@@ -11,6 +11,7 @@ export const LONG_METHODS: Record<string, (i: number, c: string) => string> = {
   branches: (_, c) => `if dot(p, g) > ${c} { p = ${c}*p - g } else { a = a + ${c} }`,
   'named branches': (i, c) => `let v${i + 1} = if dot(v${i}, g) > ${c} then v${i} - g else ${c}*v${i}`,
   'many variables': (i, c) => `if a > ${c} { w${i} = w${i} - ${c}*g } else { p = p + w${i} }`,
+  'shifted variables': (i, c) => `w${i} = ${c}*w${i + 1} - g`,
   loops: (_, c) => `for j in 1..m { p = p - ${c}*dot(p, g)/(j*dot(g, g))*g }`,
   calls: (_, c) => `p = reflect(p, g, ${c})`,
   evaluations: (_, c) => `p = ${c}*p - at(x + 1e-3*p).g`,
@@ -29,11 +30,11 @@ export function longMethod(kind: string, count: number): string {
   }
   method long(m = 2) {
     var a = 1  var p = -g  var q = g
-    ${kind === 'many variables' ? statements.map((_, i) => `var w${i} = g`).join('\n') : ''}
+    ${Array.from({ length: kind.endsWith('variables') ? count + 1 : 1 }, (_, i) => `var w${i} = g`).join('\n')}
     iterate {
       let v0 = g
       ${statements.join('\n')}
-      move x + 1e-9*(p + a*q + v${kind.startsWith('named') ? count : 0})
+      move x + 1e-9*(p + a*q + w0 + v${kind.startsWith('named') ? count : 0})
     }
   }`;
 }

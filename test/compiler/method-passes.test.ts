@@ -96,12 +96,7 @@ it('liveness drops what nothing reads, and counts the references of the rest', (
     );
   });
   // u stays live, so its copy needs a reference of its own. v is handed over, or else released.
-  expect(lines(new Liveness(true).rewrite(code, new Set([u, w])))).toEqual([
-    'if n1 < 0:',
-    '  release v1',
-    '  retain v2',
-    '  v3 = v2',
-    'else:',
-    '  v3 = v1',
-  ]);
+  expect(
+    lines(new Liveness(true).rewrite(new Liveness(false).rewrite(code, new Set([u, w])), new Set([u, w]))),
+  ).toEqual(['if n1 < 0:', '  release v1', '  retain v2', '  v3 = v2', 'else:', '  v3 = v1']);
 });

@@ -65,7 +65,7 @@ describe.each([
   );
 });
 
-describe('a method that is cut into parts', () => {
+describe('a long method', () => {
   const lines = (count, line) => Array.from({ length: count }, (_, i) => line(i + 1)).join('\n');
   const callWith = (last) =>
     methodCallFrom(
@@ -105,6 +105,16 @@ describe('a method that is cut into parts', () => {
     );
     const expected = follow(call, TRIDIAGONAL, 2).trace.map(({ x }) => x);
     expectSame(runCompiled(call, TRIDIAGONAL, 2).iterates, expected, 1e-12);
+  });
+
+  it('keeps a value that takes many iterations to reach the move', () => {
+    const text = `method delayed {
+      ${lines(21, (i) => `var w${i} = g/${i}`)}  var unread = g
+      iterate { ${lines(20, (i) => `w${i} = w${i + 1}`)}  w21 = g  unread = unread + w2  move x - w1/50 }
+    }`;
+    const call = methodCallFrom('delayed', text, 9);
+    const expected = follow(call, TRIDIAGONAL, 25).trace.map(({ x }) => x);
+    expectSame(runCompiled(call, TRIDIAGONAL, 25).iterates, expected, 1e-12);
   });
 
   it('heeds the time limit in a part, and names its loop', () => {

@@ -92,6 +92,10 @@ export function isSimple(instruction: Instruction): instruction is Simple {
   return 'operands' in instruction;
 }
 
+export function isCopy(instruction: Simple): boolean {
+  return instruction.kind === 'set' && instruction.operands[0].kind !== 'formula';
+}
+
 export function readsOf(instruction: Simple): Register[] {
   return registersOf(
     'site' in instruction ? [...instruction.operands, instruction.site] : instruction.operands,

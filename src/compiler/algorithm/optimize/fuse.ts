@@ -6,6 +6,7 @@ import { type IrExpression, type Register, substitute } from '../ir/expression';
 import {
   type SetInstruction,
   type Instruction,
+  isCopy,
   isVectorWork,
   type PassInstruction,
   readsOf,
@@ -18,9 +19,6 @@ type PassMember = SetInstruction | ReductionInstruction;
 /** Beyond these, a loop's addresses and totals no longer fit in the processor's registers. */
 const MAX_VECTORS = 10;
 const MAX_REDUCTIONS = 9;
-
-const isCopy = (instruction: Simple): boolean =>
-  instruction.kind === 'set' && instruction.operands[0].kind !== 'formula';
 
 export function fuse(run: Simple[]): Instruction[] {
   if (!run.some(isVectorWork)) return run;

@@ -1,11 +1,14 @@
 /**
  * Finds which registers are still to be read at each place, and drops the work that nothing reads.
- * It can also count references, so that a register owns its value for just as long as it is live.
+ * Or else it counts references, so that a register owns its value for just as long as it is live.
  */
+import { group } from 'd3-array';
+import { cached } from '../../../data/cached';
 import { type Register, registersOf } from '../ir/expression';
 import {
   allInstructions,
   type Instruction,
+  isCopy,
   isSimple,
   type Label,
   type PassInstruction,
@@ -14,6 +17,9 @@ import {
 } from '../ir/instruction';
 
 type Live = Set<Register>;
+
+/** In `a = b  b = c  c = d`, each round over a loop finds one more to be live. After so many, all are added at once. */
+const MAX_ROUNDS = 8;
 
 const isReference = ({ type }: Register): boolean => type !== 'number';
 const each = (kind: 'retain' | 'release', registers: Register[]): Instruction[] =>
@@ -78,12 +84,14 @@ export class Liveness {
   }
 
   private loop(loop: Instruction & { body: Instruction[] }, live: Live): Instruction[] {
-    for (;;) {
-      const head = this.heads.get(loop) ?? new Set();
+    const head = cached(this.heads, loop, () => new Set());
+    for (let round = 1; ; round++) {
+      const { size } = head;
       replace(live, head);
       const body = this.rewrite(loop.body, live);
-      this.heads.set(loop, new Set(live));
-      if (live.size === head.size) return body;
+      addAll(head, live);
+      if (head.size === size) return body;
+      if (round > MAX_ROUNDS && !this.countsReferences) addSources(head, loop.body);
     }
   }
 
@@ -112,7 +120,7 @@ export class Liveness {
     const { target, operands } = instruction;
     const isUsed = target !== undefined && live.delete(target);
     const effect = instruction.kind === 'call' ? instruction.primitive.effect : 'none';
-    if (!isUsed && (effect === 'none' || effect === 'reads')) return [];
+    if (!this.countsReferences && !isUsed && (effect === 'none' || effect === 'reads')) return [];
     const reads = readsOf(instruction);
     const lastUses = reads.filter((register) => !live.has(register));
     for (const register of reads) live.add(register);
@@ -139,6 +147,19 @@ export class Liveness {
     const lastUses = reads.filter((register) => isReference(register) && !live.has(register));
     for (const register of reads) live.add(register);
     return members.length > 0 ? [{ kind: 'pass', members, lastUses }] : [];
+  }
+}
+
+/** Adds all that the values of these registers may come from, in whatever order the body runs. */
+function addSources(registers: Live, body: Instruction[]): void {
+  const assignments = group(allInstructions(body).filter(isSimple), ({ target }) => target);
+  const sources = new Set(registers);
+  // The loop also visits what it adds.
+  for (const source of sources) {
+    const own = assignments.get(source) ?? [];
+    addAll(sources, own.flatMap(readsOf));
+    // Once values are numbered, only a copy outlasts its run.
+    if (own.every(isCopy)) registers.add(source);
   }
 }
 

@@ -7,6 +7,7 @@ import {
   div,
   eq,
   type IrExpression,
+  leavesOf,
   lt,
   min,
   mul,
@@ -50,6 +51,7 @@ type StoredMatrix = MatrixFormula & { form: 'stored' };
 const type = 'matrix';
 /** A product with a shorter side is quicker column by column than in blocks. */
 const BLOCKED = 64;
+const MAX_LEAVES = 32;
 
 export const IDENTITY: MatrixFormula = { type, form: 'identity' };
 export const stored = (columns: IrExpression): StoredMatrix => ({
@@ -146,7 +148,9 @@ export class Matrices {
         return matrix.by(this.times(matrix.matrix, v));
       case 'sum': {
         const shared = writer.leaf(v);
-        return matrix.combine(this.times(matrix.left, shared), this.times(matrix.right, shared));
+        return this.shortened(
+          matrix.combine(this.times(matrix.left, shared), this.times(matrix.right, shared)),
+        );
       }
       case 'product':
         return this.times(matrix.left, this.times(matrix.right, v));
@@ -240,6 +244,11 @@ export class Matrices {
     }
   }
 
+  /** A sum may grow from `let` to `let`, and must not become one huge formula. */
+  private shortened(v: IrExpression): IrExpression {
+    return leavesOf(v) > MAX_LEAVES ? this.writer.keep(v) : v;
+  }
+
   private demandEqual(a?: IrExpression, b?: IrExpression): void {
     if (a && b) demand(this.writer, eq(a, b), 'lengths', a, b);
   }
@@ -329,9 +338,8 @@ export class Matrices {
       case 'scaled':
         return matrix.by(this.column(matrix.matrix, j, rows, taken));
       case 'sum':
-        return matrix.combine(
-          this.column(matrix.left, j, rows, taken),
-          this.column(matrix.right, j, rows, taken),
+        return this.shortened(
+          matrix.combine(this.column(matrix.left, j, rows, taken), this.column(matrix.right, j, rows, taken)),
         );
       case 'product': {
         const { left, right } = matrix;
