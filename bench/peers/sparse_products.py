@@ -34,7 +34,11 @@ def lasso():
 
 def measured(evaluate):
     f, g = evaluate()
-    return {"seconds": min(timeit.repeat(evaluate, number=1, repeat=200)), "f": f, "gradient": g.tolist()[:5000]}
+    return {
+        "seconds": min(timeit.repeat(evaluate, number=1, repeat=200)),
+        "f": f,
+        "gradient": g.tolist()[:5000],
+    }
 
 
 print(json.dumps(measured(globals()[sys.argv[2]])))

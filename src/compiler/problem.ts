@@ -87,6 +87,8 @@ export interface StatisticalForm {
 export interface SparseConstant {
   readonly rows: number;
   readonly columns: number;
+  /** A message, if it has too many cells to be stored with its zeros. */
+  readonly whyNotFormed?: string;
   loadProduct(isTransposed: boolean): (v: Vector, result: Vector) => void;
   loadRow(isTransposed: boolean): (row: number, result: Vector) => void;
   loadElement(): (row: number, column: number) => number;

@@ -4,7 +4,7 @@ import type { Fit, Objective, TableDefinition, Tables } from '../../language/mod
 import { SourceError } from '../../language/source-error';
 import { sparseJacobian } from '../constraints/matrices';
 import type { Environment } from '../execute/executable';
-import { countOf, isReduction, isStore, type GraphNode, type Store } from '../ir/node';
+import { countOf, isReduction, type GraphNode, type Store } from '../ir/node';
 import { canonical } from '../ir/linear';
 import { itemsOf, postorder, rewriter } from '../ir/traverse';
 import { copyInto } from '../lower/inputs';

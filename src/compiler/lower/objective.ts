@@ -19,7 +19,7 @@ import { ExpressionLowering, type TableKinds } from './expressions';
 import { hasMissingCells } from './inputs';
 import { type LoweredRow, lowerRows } from './rows';
 import { type LoweredSparseConstant, lowerSparseConstant } from './sparse-constants';
-import { cellOf, holdsCells, type SparseMatrix } from './sparse-matrix';
+import { holdsCells, type SparseMatrix } from './sparse-matrix';
 import type { StoredArrays, StoreName } from './stored-arrays';
 
 /** The parts of a fit, in the loop over its rows. */
@@ -110,9 +110,10 @@ export function lowerObjective(
     numbers: lowering.numbers,
     computed: lowering.arrays.computed,
     nameOf: (item) => {
-      if (!item || isStore(item)) return item && lowering.arrays.names.get(item);
-      const table = item.op === 'entry' && cellOf(item).matrix.table;
-      return table ? { name: table, table } : item.store && lowering.arrays.names.get(item.store);
+      if (!item) return undefined;
+      for (const [table, matrix] of lowering.sparse) if (matrix.isIn(item)) return { name: table, table };
+      const store = isStore(item) ? item : item.store;
+      return store && lowering.arrays.names.get(store);
     },
     fault: anyFault(graph, context.faults),
     vector: (external) => lowering.vector(external),

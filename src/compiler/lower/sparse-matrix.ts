@@ -1,6 +1,6 @@
 import type { Graph } from '../ir/graph';
 import { canonical } from '../ir/linear';
-import { type GraphNode, isOverEntries, type Store, Trait } from '../ir/node';
+import { type GraphItem, type GraphNode, isOverEntries, isStore, type Store, Trait } from '../ir/node';
 import { postorder } from '../ir/traverse';
 import { inputName } from './inputs';
 
@@ -58,6 +58,12 @@ export class SparseMatrix {
   transposed(): CompressedRows {
     const { table } = this;
     return (this.byColumns ??= this.compressed(inputName.transposed(table), inputName.width(table)));
+  }
+
+  /** Whether this is one of its `entry` nodes, or the store of its values. */
+  isIn(item: GraphItem): boolean {
+    if (isStore(item)) return item === this.byRows.values || item === this.byColumns?.values;
+    return item.op === 'entry' && cellOf(item).matrix === this;
   }
 
   private compressed(name: string, rows: string): CompressedRows {

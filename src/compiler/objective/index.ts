@@ -210,7 +210,7 @@ function problemOf(
       .map(({ from, to }) => rangeLength(from, to, 1));
   const sparseConstants = programs.sparseConstants().map(([name, load]): [string, SparseConstant] => {
     const [columns, rows] = lengthsOf(name);
-    return [name, { rows, columns, ...load(environment) }];
+    return [name, load(environment, rows, columns)];
   });
   const constant = (name: string): ArrayValue => {
     const lengths = lengthsOf(name);

@@ -85,7 +85,7 @@ function turnsOf(graph: Graph, loops: GraphNode[], environment: Environment): nu
 export function sparseConstantPrograms(
   graph: Graph,
   { products, element }: LoweredSparseConstant,
-): (environment: Environment) => Omit<SparseConstant, 'rows' | 'columns'> {
+): (environment: Environment, rows: number, columns: number) => SparseConstant {
   const sides = products.map(({ v, product, ofRow }) => {
     const output = graph.store({ ...v, external: 'output' });
     addGradient(graph, ofRow, v, output);
@@ -94,7 +94,12 @@ export function sparseConstantPrograms(
   const ofCell = new Executable(graph, { value: element });
   const [ROW, COLUMN] = [inputName.cell(0), inputName.cell(1)];
   const unused = 0 as Vector;
-  return (environment) => ({
+  return (environment, rows, columns) => ({
+    rows,
+    columns,
+    ...(rows * columns > MAX_CELLS && {
+      whyNotFormed: `This needs all ${rows} × ${columns} cells of a sparse matrix, zeros and all; the limit is ${MAX_CELLS}. Its products with vectors, its rows and its columns stay sparse.`,
+    }),
     loadProduct(isTransposed) {
       const run = sides[Number(isTransposed)].product.load(environment);
       return (v, result) => void run(unused, v, result);

@@ -1,7 +1,6 @@
 /** The sparse matrices that an algorithm reads of its problem, as compiled code imports them. */
 import { once } from '../../compiler/execute/once';
 import type { Problem, SparseConstant } from '../../compiler/problem';
-import { MAX_CELLS } from '../../data/limits';
 import type { Span } from '../../language/model';
 import type { Vector } from '../../wasm/arena';
 import type { HostFunction } from '../../wasm/module';
@@ -37,12 +36,9 @@ export function sparseImports(
     sparseRow: (nth, side, i, result) => loaded[nth].ofRows[side]()(i - 1, host.data(result)),
     sparseElement: (nth, i, j) => loaded[nth].element()(i - 1, j - 1),
     sparseWithZeros(nth, site) {
-      const { rows, columns } = matrices[nth]!;
-      if (rows * columns <= MAX_CELLS) return host.retain(loaded[nth].withZeros());
-      throw new MethodError(
-        `This needs all ${rows} × ${columns} cells of a sparse matrix, zeros and all; the limit is ${MAX_CELLS}. Its products with vectors, its rows and its columns stay sparse.`,
-        sites[site],
-      );
+      const { whyNotFormed } = matrices[nth]!;
+      if (whyNotFormed) throw new MethodError(whyNotFormed, sites[site]);
+      return host.retain(loaded[nth].withZeros());
     },
   };
 }

@@ -67,6 +67,12 @@ describe('a sparse matrix', () => {
     expect(load(objective, {}, { D: hugeTable() }).interpret([])).toBe(2 * +Math.sin(79_999).toFixed(3) + 1);
   });
 
+  test('counts as data in a sum of squares over its entries', () => {
+    const body = 'minimize sum(if A[i, j] != 0 then (A[i, j] - w[i]*w[j])^2 else 0 for i in 1..m, j in 1..p)';
+    const { problem } = instantiate(objectiveOf(`${body} + dot(w, w)`), {}, { D: sparseTable() });
+    expect(problem.statisticalForm().fitsData).toBe(true);
+  });
+
   test('refuses a formula that needs too many of its zeros, at that formula', () => {
     const refusal = (body) => {
       try {
