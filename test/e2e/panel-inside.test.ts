@@ -246,3 +246,27 @@ it('opens rival models on their ranking, and follows an edit that parts their ro
   await workbench.save();
   await verdict.waitFor();
 });
+
+it('adds profile intervals to the estimates, after each save and in a report', async () => {
+  const saturation = (more = '') => `objective saturation {
+  let x = [1, 2, 3, 4, 5, 6]
+  let y = [1.87, 3.22, 3.62, 4.78, 5.5, 6.97]
+  var top = 20
+  var half = 10
+  fit y to top*x/(half + x)
+  report slope = top/half
+  ${more}
+}
+experiment curved { problems saturation }
+`;
+  const profileOfHalf = async () => (await page.rows('Solution'))[1]?.[4];
+  await workbench.setText(saturation());
+  await workbench.save();
+  await expect.poll(profileOfHalf).toMatch(/^\d\.\d to ∞ \(open\)$/);
+  await page.grid('Solution').scrollIntoViewIfNeeded();
+  await workbench.screenshot('profile-intervals');
+  await workbench.setText(saturation('subject to half <= 100'));
+  await workbench.save();
+  await expect.poll(profileOfHalf).toMatch(/ to 100\.0 \(bound\)$/);
+  expect(await workbench.export('All runs', 'HTML report', 'curved.html')).toContain('profileAtBound');
+});

@@ -4,7 +4,7 @@ import type { Objective } from '../../language/model';
 import { LIBRARY_PREFIX } from '../../language/source';
 import { ConstantEvaluator, unlessOpaque } from '../execute/constants';
 import type { Environment } from '../execute/executable';
-import { type GraphNode, isStore } from '../ir/node';
+import { type GraphNode, isStore, Trait } from '../ir/node';
 import { itemsOf, postorder } from '../ir/traverse';
 import { allTurns } from '../ir/turns';
 import type { LoweredObjective } from '../lower/objective';
@@ -13,16 +13,20 @@ import type { SumOfSquares } from '../structure/squares';
 
 const LOGARITHMS = ['log', 'log2', 'log10', 'log1p', 'softplus', 'lgamma'];
 const MAX_COUNTING_STEPS = 2 ** 24;
+const NEITHER: StatisticalForm = { fitsData: false, isLikelihood: false };
 
 export function statisticalForm(
   objective: Objective,
   lowered: LoweredObjective,
-  squares: SumOfSquares | undefined,
+  sumOfSquares: () => SumOfSquares | undefined,
   environment: Environment,
 ): StatisticalForm {
   const { fits, equations, constraints, sense, span } = objective;
-  if (equations || span.file.startsWith(LIBRARY_PREFIX)) return { fitsData: false, isLikelihood: false };
+  if (equations || span.file.startsWith(LIBRARY_PREFIX)) return NEITHER;
   const readsData = dataTest(objective, lowered);
+  const hasData = Boolean(fits?.length) || readsData(lowered.value);
+  if (!hasData && sense === 'minimize') return NEITHER;
+  const squares = sumOfSquares();
   if (squares) {
     const ofData = squares.terms.filter(({ node }) => readsData(node));
     const constants = new ConstantEvaluator(environment, MAX_COUNTING_STEPS);
@@ -38,15 +42,12 @@ export function statisticalForm(
   const hasLogarithm = [...terms, ...factors].some(({ op }) => LOGARITHMS.includes(op));
   // The term of a Poisson count, and that of a normal one whose variance is unknown.
   const others = [...terms.filter(({ op }) => op === 'exp'), ...factors.filter(isSquare)];
-  const hasData = readsData(lowered.value);
   const isRegularized = terms.some((node) => isSquare(node) && !readsData(node));
-  return {
-    fitsData: false,
-    isLikelihood:
-      sense === 'maximize'
-        ? (hasLogarithm && !constraints?.length) || (hasData && (hasLogarithm || others.length > 0))
-        : hasData && (hasLogarithm || others.length > 0) && !constraints?.length && !isRegularized,
-  };
+  const hasTerms = hasLogarithm || (hasData && others.length > 0);
+  // With constraints, logarithms are as likely a utility, an entropy or a barrier.
+  const isLikelihood =
+    sense === 'maximize' ? hasTerms && (hasData || !constraints?.length) : hasTerms && !constraints?.length && !isRegularized;
+  return { fitsData: Boolean(fits?.length), isLikelihood };
 }
 
 /** Data are the user's tables; and lists and random numbers too, unless a declared optimum marks a test function. */
@@ -62,7 +63,7 @@ function dataTest(objective: Objective, { nameOf }: LoweredObjective): (node: Gr
     .map(({ name }) => name);
   return (value) =>
     itemsOf({ value }).some((item) => {
-      if (!isStore(item) && item.op !== 'entry') return mayBeInline && item.op === 'hash';
+      if (!isStore(item) && item.op !== 'entry') return (item.traits & Trait.sparse) !== 0 || (mayBeInline && item.op === 'hash');
       const source = item.active ? undefined : nameOf(item);
       return source !== undefined && names.includes(source.table ?? source.name);
     });

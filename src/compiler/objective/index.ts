@@ -332,7 +332,7 @@ function problemOf(
         }),
       constant: (name) => cached(constants, name, () => constant(name)),
       statisticalForm: once(() =>
-        statisticalForm(objective, own.lowered, own.structure.sumOfSquares(), environment),
+        statisticalForm(objective, own.lowered, own.structure.sumOfSquares, environment),
       ),
       sparseConstants: sparseConstants.length > 0 ? new Map(sparseConstants) : undefined,
       columns: Object.values(tables).flatMap((table) => Object.values(table.columns)),

@@ -38,7 +38,7 @@ export class SparseTriangle {
     const n = scales.length;
     let pairs = 0;
     for (let i = 0; i < listCount(groups); i++) pairs += (lengthOf(groups, i) * lengthOf(groups, i)) / 2;
-    if (pairs > MAX_WORK) return undefined;
+    if (pairs > MAX_WORK || Math.min(pairs, (n * n) / 2) > MAX_SIZE) return undefined;
     const graph = neighboursOf(groups, n);
     const order = fillReducingOrder(graph, MAX_WORK);
     const entries = lowerTriangle(graph, order, inverse(order));

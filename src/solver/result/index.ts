@@ -222,7 +222,7 @@ export interface EndPointAnalysis {
   /** In the order of x: the errors of `uncertainty.unknowns`. */
   standardErrors?: number[];
   uncertainty?: Uncertainty;
-  /** How to get errors, for an objective that has none as it is written. */
+  /** Why there are no errors, where a user would expect them. */
   advice?: string;
   /** Present for a sum of more squares of data than it has unknowns. */
   fit?: FitStatistics;

@@ -92,18 +92,25 @@ function useProfiles(index: number, run?: RunSummary, detail?: RunDetail): RunDe
 function Solution({ problem, run, detail }: Required<EndPointData>): VNode {
   const table = useMemo(() => solutionTable(problem, run, detail.x, detail), [detail]);
   return (
-    <DataTable
-      table={table}
-      label="Solution"
-      behaviour={({ key }) =>
-        key === 'name'
-          ? {
-              cell: ({ name, reported }) => <span class={reported ? 'name reported' : 'name'}>{name}</span>,
-              tooltip: ({ name, reported }) => (reported ? `${name}, a reported value` : name),
-            }
-          : { tooltip: ({ exact }) => (key === 'value' ? String(exact) : undefined) }
-      }
-    />
+    <>
+      {table.conclusions?.map((warning) => (
+        <Banner key={warning} kind="warning">
+          {warning}
+        </Banner>
+      ))}
+      <DataTable
+        table={{ ...table, conclusions: [] }}
+        label="Solution"
+        behaviour={({ key }) =>
+          key === 'name'
+            ? {
+                cell: ({ name, reported }) => <span class={reported ? 'name reported' : 'name'}>{name}</span>,
+                tooltip: ({ name, reported }) => (reported ? `${name}, a reported value` : name),
+              }
+            : { tooltip: ({ exact }) => (key === 'value' ? String(exact) : undefined) }
+        }
+      />
+    </>
   );
 }
 
