@@ -46,7 +46,9 @@ export function statisticalForm(
   const hasTerms = hasLogarithm || (hasData && others.length > 0);
   // With constraints, logarithms are as likely a utility, an entropy or a barrier.
   const isLikelihood =
-    sense === 'maximize' ? hasTerms && (hasData || !constraints?.length) : hasTerms && !constraints?.length && !isRegularized;
+    sense === 'maximize'
+      ? hasTerms && (hasData || !constraints?.length)
+      : hasTerms && !constraints?.length && !isRegularized;
   return { fitsData: Boolean(fits?.length), isLikelihood };
 }
 
@@ -63,7 +65,8 @@ function dataTest(objective: Objective, { nameOf }: LoweredObjective): (node: Gr
     .map(({ name }) => name);
   return (value) =>
     itemsOf({ value }).some((item) => {
-      if (!isStore(item) && item.op !== 'entry') return (item.traits & Trait.sparse) !== 0 || (mayBeInline && item.op === 'hash');
+      if (!isStore(item) && item.op !== 'entry')
+        return (item.traits & Trait.sparse) !== 0 || (mayBeInline && item.op === 'hash');
       const source = item.active ? undefined : nameOf(item);
       return source !== undefined && names.includes(source.table ?? source.name);
     });

@@ -162,22 +162,22 @@ export async function* tracesCsv(request: CsvRequest, source: ResultSource): Asy
   }
 }
 
-const INTERVAL_COLUMNS = ['low', 'high', 'profileLow', 'profileHigh', 'profileNote'];
+const PROFILE_COLUMNS = ['profileLow', 'profileHigh', 'profileNote'];
+const NO_INTERVAL = [undefined, undefined];
 
-function interval(estimate?: Estimate): CsvField[] {
-  const none = [undefined, undefined];
-  return [
-    ...(estimate?.interval ?? none),
-    ...(estimate?.profileInterval ?? none),
-    estimate && profileRemarks(estimate),
-  ];
+const interval = (estimate?: Estimate): CsvField[] => estimate?.interval ?? NO_INTERVAL;
+
+function profile(estimate?: Estimate): CsvField[] {
+  return [...(estimate?.profileInterval ?? NO_INTERVAL), estimate && profileRemarks(estimate)];
 }
 
 /** The unknowns, and then the reports. */
 export async function* solutionCsv(request: CsvRequest, source: ResultSource): AsyncGenerator<string> {
   const { experiments, selection } = request;
   const { heading, fields } = lastColumns(request);
-  yield lines([[...KEY_COLUMNS, 'variable', 'value', 'standardError', ...INTERVAL_COLUMNS, ...heading]]);
+  yield lines([
+    [...KEY_COLUMNS, 'variable', 'value', 'standardError', 'low', 'high', ...heading, ...PROFILE_COLUMNS],
+  ]);
   for (const [position, results] of experiments.entries()) {
     const { plan, runs } = results;
     const selected = selectedRuns(results, selection);
@@ -199,13 +199,22 @@ export async function* solutionCsv(request: CsvRequest, source: ResultSource): A
             detail.standardErrors?.[first + at],
             ...interval(unknowns[first + at]),
             ...fields(position, index),
+            ...profile(unknowns[first + at]),
           ]),
         );
       }
       yield lines(
         Object.entries(runs[index]!.reports ?? {}).map(([name, value]) => {
           const estimate = reports.find((each) => each.name === name);
-          return [...key, name, value, estimate?.error, ...interval(estimate), ...fields(position, index)];
+          return [
+            ...key,
+            name,
+            value,
+            estimate?.error,
+            ...interval(estimate),
+            ...fields(position, index),
+            ...profile(estimate),
+          ];
         }),
       );
     }

@@ -34,7 +34,8 @@ const NEAR = { errors: 0.1, unknowns: 1e-6, noEffect: 1e-6 };
 const LIKELIHOOD_ADVICE =
   'f looks like a negative log-likelihood. For standard errors, maximize the log-likelihood instead, as a sum over the rows.';
 
-const TOO_LARGE = 'There are no standard errors: too many unknowns are coupled, by the rows or by a constraint.';
+const TOO_LARGE =
+  'There are no standard errors: too many unknowns are coupled, by the rows or by a constraint.';
 
 interface Examined extends EndPointAnalysis {
   estimated?: { point: FeasiblePoint; covariance: Covariance; rowless: number[] };
