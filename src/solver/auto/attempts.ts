@@ -15,12 +15,15 @@ import type { Run } from '../run/run';
 import type { Check } from '../run/stages';
 import { evaluateStart } from '../run/start';
 import { type End, STALLED } from '../run/types';
-import { findStart, unknownsToStart } from './start';
+import { findStart, isSearchable, unknownsToStart } from './start';
 
 /** A run is slow after this many steps of Levenberg–Marquardt, or half as many of Newton's method. */
 export const SLOW_STEPS = 200;
 /** The most iterations of a run inside another, from which only a start is wanted. */
 export const ATTEMPT_ITERATIONS = 500;
+
+/** A search can raise a log-likelihood by nearly this much through noise alone, which is no reason to leave a given start. */
+const DECISIVE = 10;
 
 /** A point that was found from another start, or by another solver. */
 export interface Attempt {
@@ -31,7 +34,7 @@ export interface Attempt {
 
 /**
  * The start of a run, and its one second attempt. That is a stage when the run is slow; and for a fit with no stop test,
- * else a check of its end.
+ * else a check of its end. So it is for a likelihood whose model has terms.
  */
 export class Attempts implements Solver, Check {
   readonly strategy = '';
@@ -39,6 +42,8 @@ export class Attempts implements Solver, Check {
   origin?: string;
   private remark?: string;
   private isSpent: boolean;
+  /** Its end is to be checked by a search. */
+  private readonly isFitted: boolean;
 
   constructor(
     private readonly run: Run,
@@ -47,11 +52,12 @@ export class Attempts implements Solver, Check {
     private readonly model?: FitModel,
   ) {
     this.isSpent = squares ? !run.mayTestItself : run.truth !== undefined;
+    this.isFitted = squares !== undefined || (isSearchable(run) && run.mayTestItself);
   }
 
   start(): void {
     const { run, squares } = this;
-    const searched = squares ? unknownsToStart(run).length : 0;
+    const searched = this.isFitted ? unknownsToStart(run).length : 0;
     if (searched > 0) this.origin = 'a search for a start';
     this.isSpent ||= searched === run.space.n;
     findStart(run, squares);
@@ -63,32 +69,31 @@ export class Attempts implements Solver, Check {
   }
 
   step(): Step {
-    return this.attempt(true, STALLED);
+    const { run, squares } = this;
+    return this.take(squares ? fitAgain(run, squares, true) : solveAgain(run, this.options), STALLED);
   }
 
   when({ status }: End): boolean {
-    return (
-      this.squares !== undefined && (status === 'converged' || status === 'stalled') && !this.run.interruption
-    );
+    return this.isFitted && (status === 'converged' || status === 'stalled') && !this.run.interruption;
   }
 
   apply(end: End): Step {
-    const { run, model, origin, remark } = this;
+    const { run, squares, model, origin, remark } = this;
     const isStalled = end.status === 'stalled';
     if (!isStalled && run.k === 0 && origin)
       return { ...end, message: 'The search for a start found the solution itself.' };
-    if (!this.isSpent && run.iterationsLeft > 0) return this.attempt(isStalled || model!.isFlat, end);
+    if (!this.isSpent && run.iterationsLeft > 0)
+      return this.take(squares ? fitAgain(run, squares, isStalled || model!.isFlat) : searchAgain(run), end);
     return !isStalled && remark ? { ...end, message: remark } : end;
   }
 
   /** Moves to a clearly lower point, or gives the `end`. */
-  private attempt(isDoubtful: boolean, end: End): Step {
+  private take(found: Attempt | undefined, end: End): Step {
     const { run, squares, model } = this;
     this.isSpent = true;
-    const found = squares ? fitAgain(run, squares, isDoubtful) : solveAgain(run, this.options);
     if (!found) return end;
     run.space.view(run.trial.x).set(found.x);
-    const size = squares?.hasConstant ? model!.sum : Math.abs(run.f);
+    const size = squares?.hasConstant ? model!.sum : found.hasLeftStart && !squares ? 0 : Math.abs(run.f);
     if (
       !run.evaluate(run.trial) ||
       !(run.trial.f < run.f - (STARTS.clearGain * size) / (hasGroups(run.problem) ? run.space.n : 1))
@@ -130,6 +135,18 @@ function fitAgain(run: Run, squares: Squares, isDoubtful: boolean): Attempt | un
   const { best, hasLeftStart } = search;
   const how = hasLeftStart ? 'a search for another start' : 'a fit of the linear unknowns alone';
   return { x: best.x, how, hasLeftStart };
+}
+
+/** A likelihood has no residuals to show that it is poor, so it is searched whenever it has terms to place. */
+function searchAgain(run: Run): Attempt | undefined {
+  const search = new StartSearch(run, undefined, false);
+  const x = run.space.view(run.x).slice();
+  search.begin(x);
+  search.fitLinearUnknowns();
+  if (search.hasTerms) search.explore([...x.keys()]);
+  if (!(search.best.sum / 2 < run.f - DECISIVE)) return undefined;
+  search.simplify([...x.keys()]);
+  return { x: search.best.x, how: 'a search for another start', hasLeftStart: true };
 }
 
 /**

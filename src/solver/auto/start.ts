@@ -21,6 +21,11 @@ export function fitOf(run: Run): Squares | undefined {
   return isFit && isDense(run, squares) ? squares : undefined;
 }
 
+/** Any other objective is searched as a fit is, if it is small and reads a table. */
+export function isSearchable({ space, problem }: Run): boolean {
+  return space.n <= MAX_FIT && Boolean(problem.columns?.length);
+}
+
 /** The unknowns for which a start is to be searched. */
 export function unknownsToStart({ space, problem }: Run): number[] {
   return space.n <= MAX_FIT || hasGroups(problem) ? withoutStart(problem) : [];
@@ -34,7 +39,7 @@ export function findStart(run: Run, squares: Squares | undefined): void {
     findGroupStarts(run, squares, unknowns, (inner) => findStart(inner, fitOf(inner)));
   if (squares ? !isDense(run, squares) : run.space.n > MAX_FIT) return;
   if (!squares && run.problem.constraints) return;
-  if (!squares && !run.problem.columns?.length) return findDefinedStart(run, unknowns);
+  if (!squares && !isSearchable(run)) return findDefinedStart(run, unknowns);
   const search = new StartSearch(run, squares, true);
   search.fitLinearUnknowns();
   search.explore(unknowns);

@@ -11,6 +11,8 @@ export interface Drawing {
   bounds: Intervals;
   /** Of the first few predictors. */
   axes: readonly Scale[];
+  /** For each predictor, a guess of its value in a row whose residual is large. */
+  places: readonly Kind[];
   evaluationsLeft(): number;
 }
 

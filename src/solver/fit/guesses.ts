@@ -63,7 +63,7 @@ export class Guesses {
     const { random } = this;
     return [...axes, ...axes, ...axes].flatMap(({ values, span }) => [
       () => random.pick(values),
-      () => span * random.magnitude(-7, -1),
+      () => span * random.magnitude(Math.min(Math.clz32(values.length) - 32, -7), -1),
       () => random.magnitude(0, 7) / span,
       () => random.uniform(),
     ]);

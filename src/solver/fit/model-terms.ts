@@ -59,7 +59,7 @@ export function termsOf(
   const terms = candidates.flatMap((j) => termOf([j]));
   // A wave may have two amplitudes in place of a phase.
   const isTaken = (j: number): boolean => terms.some(({ amplitudes }) => amplitudes.includes(j));
-  for (const i of candidates)
+  for (const i of candidates.length < all.length ? candidates : [])
     for (const j of candidates) if (i < j && !isTaken(i) && !isTaken(j)) terms.push(...termOf([i, j]));
   // A factor of several terms is no term, nor is a mix within one.
   const contains = (outer: ModelTerm, inner: ModelTerm): boolean => outer.shape.includes(inner.amplitudes[0]);

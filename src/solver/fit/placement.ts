@@ -59,7 +59,14 @@ export class TermPlacement {
         .filter((j) => !placed.includes(j));
       this.descend(x, holding(bounds, x, keepsShapes ? [...held, ...placed] : held));
       const own = term.shape.filter((j) => held.includes(j) && !mixes.includes(j));
-      const served = own.map((_, k) => (this.served[k] ??= drawing.guesses.ofShapes(drawing.axes)));
+      const served = own.map(
+        (_, k) =>
+          (this.served[k] ??= [
+            ...drawing.places,
+            ...drawing.places,
+            ...drawing.guesses.ofShapes(drawing.axes),
+          ]),
+      );
       this.model.value(x, holding(bounds, x, held));
       const score = this.scoreOf(term, bounds);
       if (own.length > 0)

@@ -1,6 +1,6 @@
 // A search for a start that knows no model. Each round changes the best point, and descends from there: it takes some
 // terms out and places them again one at a time, or it draws some unknowns anew.
-import { max, range } from 'd3-array';
+import { greatest, max, range } from 'd3-array';
 import type { FitData } from '../../compiler/problem';
 import type { Squares } from '../../compiler/structure/types';
 import { intervalsOf, projected } from '../bounds/intervals';
@@ -77,7 +77,21 @@ export class StartSearch {
     this.budget = Math.min(allowed, STARTS.share * run.evaluationsLeft);
     const last = run.evaluations + this.budget;
     const evaluationsLeft = (): number => (run.interruption ? 0 : last - run.evaluations);
-    this.drawing = { random, guesses: new Guesses(random, bounds, scales), bounds, axes, evaluationsLeft };
+    const places = (squares ? predictors.filter(({ length }) => length === rows).slice(0, 3) : []).map(
+      (values) => () => {
+        const residuals = this.projection!.lastResiduals;
+        const some = range(random.magnitude(1, 8)).map(() => Math.floor(random.uniform() * rows));
+        return values[greatest(some, (row) => Math.abs(residuals[row])) ?? 0];
+      },
+    );
+    this.drawing = {
+      random,
+      guesses: new Guesses(random, bounds, scales),
+      bounds,
+      axes,
+      places,
+      evaluationsLeft,
+    };
   }
 
   /** Finds the terms, and descends from the declared start with the linear unknowns solved for. */
@@ -121,6 +135,10 @@ export class StartSearch {
     const residuals = projection.lastResiduals;
     const orders = this.predictors.filter(({ length }) => length === residuals.length).slice(0, 4);
     return (orders.length > 0 ? orders : [undefined]).some((by) => hasPattern(residuals, by));
+  }
+
+  get hasTerms(): boolean {
+    return this.terms.length > 0;
   }
 
   get hasData(): boolean {
@@ -215,7 +233,20 @@ export class StartSearch {
       const gap = isAhead ? 1e-7 * model.sizeOf(sum) : 1e-2 * (sum - best.sum);
       return fall > gap && steps < STARTS.iterations;
     });
-    return { x, sum };
+    return { x, sum: sum < best.sum && best.sum < Infinity && this.isSpike(x) ? Infinity : sum };
+  }
+
+  /** A mixture's likelihood rises without end as one part narrows onto one row. Each Newton step there promises 1. */
+  private isSpike(x: Float64Array): boolean {
+    const { model, projection } = this;
+    const free = [...x.keys()].filter(
+      (j) => this.drawing.bounds.lower[j] < x[j] && x[j] < this.drawing.bounds.upper[j],
+    );
+    return (
+      !projection &&
+      Boolean(this.run.source.hessianProduct) &&
+      free.some((j) => !model.append(x, [j], 0) || Math.abs(model.shares[0]) > 0.9)
+    );
   }
 
   private isLower(a: Candidate, b: Candidate, share: number): boolean {

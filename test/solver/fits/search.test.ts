@@ -90,6 +90,21 @@ test.each([
   expect([status, x[0]]).toEqual(['converged', ...near([w], 2e-3)]);
 });
 
+test('a likelihood leaves its given start for a far better frequency, but not for a spike', () => {
+  const wave = solved(
+    counted(range(100), (t) => 12 + 5 * Math.sin(1.9 * t)),
+    `var w = 0.5 var a = 10 var b = 1  let rate(i) = a + b*sin(w*d.x[i])
+    maximize sum(d.y[i]*log(rate(i)) - rate(i) for i in 1..100)`,
+  );
+  expect([wave.x[0], wave.message]).toEqual([...near([1.9], 2e-3), expect.stringContaining('elsewhere')]);
+  const mixture = solved(
+    noisy(range(40), (i) => 4 * (i % 2), 1.5),
+    `var s[2] = 1 var m[2] = [0, 4] var p = 0.5  let part(y, k) = exp(-(y - m[k])^2/(2*s[k]^2))/s[k]
+    maximize sum(log(p*part(d.y[i], 1) + (1 - p)*part(d.y[i], 2)) for i in 1..40)  subject to 0 <= p <= 1`,
+  );
+  expect([mixture.status, Math.min(...mixture.x.slice(0, 2)) > 0.5]).toEqual(['converged', true]);
+});
+
 describe('a fit has not converged', () => {
   test.each([
     [
