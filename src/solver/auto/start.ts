@@ -23,7 +23,7 @@ export function fitOf(run: Run): Squares | undefined {
 
 /** Any other objective is searched as a fit is, if it is small and reads a table. */
 export function isSearchable({ space, problem }: Run): boolean {
-  return space.n <= MAX_FIT && Boolean(problem.columns?.length);
+  return space.n <= MAX_FIT && Boolean(problem.columns?.length) && !problem.equations;
 }
 
 /** The unknowns for which a start is to be searched. */

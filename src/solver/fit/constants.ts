@@ -22,7 +22,7 @@ export const STARTS = {
   /** The budget in evaluations: this much work in rows, within these limits and this share of the run's own. */
   work: 6e7,
   least: 2000,
-  /** The least for a fit whose starts were all given. Above `smallFit` rows, one that looks good gets none. */
+  /** The least for a likelihood, or with all starts given. Above `smallFit` rows, a fit that looks good gets none. */
   leastIfGiven: 200,
   smallFit: 10000,
   most: 60000,

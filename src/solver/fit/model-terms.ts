@@ -12,8 +12,10 @@ export interface ModelTerm {
 
 /** With an amplitude this far out, the sum is far beyond what any shape can make it. */
 const FAR = 1e60;
+/** The most draws for a point at which all unknowns have an effect. A fifth as many confirm that some have none. */
 const DRAWS = 100;
 
+/** `probe` gives f and its gradient, and `sumAt` the sum that the search minimizes. */
 export function termsOf(
   probe: (x: Float64Array) => { f: number; g: Float64Array },
   sumAt: (x: Float64Array) => number,

@@ -61,37 +61,23 @@ export class StartSearch {
     }
     this.model = this.projection ?? newtonModel(run, rows);
     this.descent = searchDescent(space, this.model);
-    const named = fits.flatMap((fit) => fit.predictors.map(({ values }) => values));
-    const rising = columns.filter((column) => column.every((value, i) => !(value < column[i - 1])));
-    const numbered = [Float64Array.from(columns[0] ?? [], (_, i) => i), ...columns];
-    const predictors = (this.predictors = [named, rising].find(({ length }) => length > 0) ?? numbered);
+    const predictors = (this.predictors = predictorsOf(fits, columns));
     const axes = scalesOf(predictors.slice(0, 3));
     // A predictor says more about the nonlinear unknowns than the observed values do.
     const scales = scalesOf([...columns, ...predictors, ...predictors].slice(-24));
     this.best = { x: this.declared, sum: Infinity };
     const full = Math.min(
-      Math.max(STARTS.work / rows, isWanted ? STARTS.least : STARTS.leastIfGiven),
+      Math.max(STARTS.work / rows, isWanted && squares ? STARTS.least : STARTS.leastIfGiven),
       STARTS.most,
     );
     const allowed = isWanted || axes.length > 0 ? full : Math.min(full, STARTS.withoutData);
     this.budget = Math.min(allowed, STARTS.share * run.evaluationsLeft);
     const last = run.evaluations + this.budget;
     const evaluationsLeft = (): number => (run.interruption ? 0 : last - run.evaluations);
-    const places = (squares ? predictors.filter(({ length }) => length === rows).slice(0, 3) : []).map(
-      (values) => () => {
-        const residuals = this.projection!.lastResiduals;
-        const some = range(random.magnitude(1, 8)).map(() => Math.floor(random.uniform() * rows));
-        return values[greatest(some, (row) => Math.abs(residuals[row])) ?? 0];
-      },
-    );
-    this.drawing = {
-      random,
-      guesses: new Guesses(random, bounds, scales),
-      bounds,
-      axes,
-      places,
-      evaluationsLeft,
-    };
+    const ofRows = squares ? predictors.filter(({ length }) => length === rows).slice(0, 3) : [];
+    const places = ofRows.map((values) => () => values[this.rowOfLargeResidual()]);
+    const guesses = new Guesses(random, bounds, scales);
+    this.drawing = { random, guesses, bounds, axes, places, evaluationsLeft };
   }
 
   /** Finds the terms, and descends from the declared start with the linear unknowns solved for. */
@@ -148,7 +134,6 @@ export class StartSearch {
   /** Draws the nonlinear ones among these `unknowns`, until the best point stays the best or the budget is spent. */
   explore(unknowns: readonly number[]): void {
     const { run, model, declared, drawing } = this;
-    const { random } = drawing;
     const drawn = this.nonlinear(unknowns);
     if (!(this.best.sum < Infinity)) this.offer(this.descend(declared.slice()));
     if (drawn.length === 0) return;
@@ -161,13 +146,7 @@ export class StartSearch {
       const idle = run.evaluations - gained;
       if (idle > STARTS.ifPoor * patience || (idle > patience && !this.isPoor)) break;
       const before = this.best;
-      const isPlaced = terms.length > 0 && (round === 0 || random.uniform() * (terms.length + 2) > 2);
-      const isFresh = round === 0 || random.uniform() < (isPlaced ? 0.1 : 0.4) || !(before.sum < Infinity);
-      const base = this.others.length > 0 && random.uniform() < 0.3 ? random.pick(this.others) : this.best;
-      const x = isFresh ? declared : base.x;
-      const some = <T>(items: T[]): T[] =>
-        isFresh ? items : [...new Set(range(random.pick([1, 2, 2, 3])).map(() => random.pick(items)))];
-      this.offer(this.descend(isPlaced ? placement.replaced(x, some(terms)) : this.redrawn(x, some(drawn))));
+      this.offer(this.descend(this.nextStart(round === 0, drawn, terms, placement)));
       if (this.isLower(this.best, before, STARTS.clearGain)) gained = run.evaluations;
     }
     this.hasLeftStart = this.isLower(this.best, first, STARTS.clearGain);
@@ -214,6 +193,31 @@ export class StartSearch {
     if (lower) this.offer(this.descend(projected(bounds, lower)));
   }
 
+  /** A fresh start changes all that there is to draw. Any other changes a little of a minimum that is known. */
+  private nextStart(
+    isFirst: boolean,
+    drawn: number[],
+    terms: ModelTerm[],
+    placement: TermPlacement,
+  ): Float64Array {
+    const { best, others } = this;
+    const { random } = this.drawing;
+    const isPlaced = terms.length > 0 && (isFirst || random.uniform() * (terms.length + 2) > 2);
+    const isFresh = isFirst || random.uniform() < (isPlaced ? 0.1 : 0.4) || !(best.sum < Infinity);
+    const base = others.length > 0 && random.uniform() < 0.3 ? random.pick(others) : best;
+    const x = isFresh ? this.declared : base.x;
+    const some = <T>(items: T[]): T[] =>
+      isFresh ? items : [...new Set(range(random.pick([1, 2, 2, 3])).map(() => random.pick(items)))];
+    return isPlaced ? placement.replaced(x, some(terms)) : this.redrawn(x, some(drawn));
+  }
+
+  private rowOfLargeResidual(): number {
+    const { random } = this.drawing;
+    const residuals = this.projection!.lastResiduals;
+    const rows = range(random.magnitude(1, 8)).map(() => Math.floor(random.uniform() * residuals.length));
+    return greatest(rows, (row) => Math.abs(residuals[row])) ?? 0;
+  }
+
   private redrawn(x: Float64Array, unknowns: readonly number[]): Float64Array {
     const { drawing } = this;
     const { random } = drawing;
@@ -238,15 +242,11 @@ export class StartSearch {
 
   /** A mixture's likelihood rises without end as one part narrows onto one row. Each Newton step there promises 1. */
   private isSpike(x: Float64Array): boolean {
-    const { model, projection } = this;
-    const free = [...x.keys()].filter(
-      (j) => this.drawing.bounds.lower[j] < x[j] && x[j] < this.drawing.bounds.upper[j],
-    );
-    return (
-      !projection &&
-      Boolean(this.run.source.hessianProduct) &&
-      free.some((j) => !model.append(x, [j], 0) || Math.abs(model.shares[0]) > 0.9)
-    );
+    const { model } = this;
+    const { lower, upper } = this.drawing.bounds;
+    if (this.projection || !this.run.source.hessianProduct) return false;
+    const isSteep = (j: number): boolean => !model.append(x, [j], 0) || Math.abs(model.shares[0]) > 0.9;
+    return x.some((value, j) => lower[j] < value && value < upper[j] && isSteep(j));
   }
 
   private isLower(a: Candidate, b: Candidate, share: number): boolean {
@@ -264,6 +264,14 @@ export class StartSearch {
     others.push(other);
     others.sort((a, b) => a.sum - b.sum).splice(6);
   }
+}
+
+/** Where no fit names them, they are the columns that rise; or else the row's number, and any column. */
+function predictorsOf(fits: readonly FitData[], columns: readonly Float64Array[]): Float64Array[] {
+  const named = fits.flatMap((fit) => fit.predictors.map(({ values }) => values));
+  if (named.length > 0) return named;
+  const rising = columns.filter((column) => column.every((value, i) => !(value < column[i - 1])));
+  return rising.length > 0 ? rising : [Float64Array.from(columns[0] ?? [], (_, i) => i), ...columns];
 }
 
 /** With no data to give a scale, any point at which f is defined will do. Overwrites the run's start with one. */

@@ -1,7 +1,7 @@
 import { FEASIBILITY_TOLERANCE } from '../bounds/intervals';
 import type { Solver } from '../run/loop';
 import { Point } from '../run/point';
-import type { Run } from '../run/run';
+import { type Run, TOLERANCE } from '../run/run';
 import type { Check } from '../run/stages';
 import { CONVERGED, CONVERGED_TO_ROUNDING, type End } from '../run/types';
 
@@ -60,6 +60,6 @@ export class ProximalConvergence implements Check {
       run.returnTo(this.kept);
       this.multipliers?.set(this.keptMultipliers!);
     } else if (!end.isRoundingLimit) return end;
-    return run.judged().gMax <= run.tolerance ? CONVERGED : CONVERGED_TO_ROUNDING;
+    return run.judged().gMax <= Math.max(run.tolerance, TOLERANCE) ? CONVERGED : CONVERGED_TO_ROUNDING;
   }
 }
