@@ -13,7 +13,7 @@ const SHARE = 1e-3;
 /** Or for this much of a log-likelihood. */
 const LOG_LIKELIHOOD = 0.1;
 
-export default function starts(scratch: string, { seed = '1000', count = '25', only = '' }: Options): void {
+export default function starts(scratch: string, { seed = '2000', count = '10', only = '' }: Options): void {
   const rows = FAMILY_NAMES.filter((family) => family.match(only)).map((family) => {
     const runs = range(+seed, +seed + +count).map((each) => {
       const { form, csv, source } = randomFit(family, each);

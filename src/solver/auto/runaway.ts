@@ -64,6 +64,7 @@ export class RunawayTest implements Check {
   private find(isDoubtful: boolean): number[] {
     const { run, history, start } = this;
     const { space, f } = run;
+    if (history.length === 0) return [];
     const x = space.view(run.x).slice();
     const scale = Math.max(Math.abs(f), Math.min(1, run.f0 - f));
     const level = history.find((earlier) => earlier.f - f <= RUNAWAY.level * scale)?.x ?? x;

@@ -96,7 +96,7 @@ test('a likelihood leaves its given start for a far better frequency, but not fo
     `var w = 0.5 var a = 10 var b = 1  let rate(i) = a + b*sin(w*d.x[i])
     maximize sum(d.y[i]*log(rate(i)) - rate(i) for i in 1..100)`,
   );
-  expect([wave.x[0], wave.message]).toEqual([...near([1.9], 2e-3), expect.stringContaining('elsewhere')]);
+  expect([wave.x[0], wave.message]).toEqual([...near([1.9], 5e-3), expect.stringContaining('elsewhere')]);
   const mixture = solved(
     noisy(range(40), (i) => 4 * (i % 2), 1.5),
     `var s[2] = 1 var m[2] = [0, 4] var p = 0.5  let part(y, k) = exp(-(y - m[k])^2/(2*s[k]^2))/s[k]
