@@ -50,6 +50,9 @@ export function doubtOf(
 ): string | undefined {
   const first = (holds: (value: number, row: number) => boolean): number =>
     values.findIndex((value, row) => used[row] === 1 && holds(value, row));
+  if (first((value) => value > 0) < 0) return 'Every count is 0, so the data set only a limit on the model.';
+  if (trials && first((value, at) => value < (areProportions ? 1 : trials[at])) < 0)
+    return 'Every trial is a success, so the data set only a limit on the model.';
   if (!trials) {
     // A rate, with its exposure as the weight, stands for a count too.
     const row = first((value, at) => !isWhole(value) && !isWhole(value * (weights?.[at] ?? 1)));
@@ -58,7 +61,7 @@ export function doubtOf(
       : `Row ${row + 1} has ${values[row]}, which is no whole count. The errors hold only for raw counts, neither scaled nor less a background.`;
   }
   if (weights && first((_, at) => weights[at] !== trials[at]) < 0 && first((_, at) => trials[at] > 1) >= 0)
-    return `The weights are the trials, which so count twice. Leave out 'weight'.`;
+    return `The weights are the trials, so each trial counts twice over. Leave out 'weight'.`;
   // A proportion may have been rounded to two decimals.
   const row = first((p, at) => {
     const n = trials[at] * (trials[at] === 1 ? (weights?.[at] ?? 1) : 1);

@@ -144,7 +144,8 @@ function sampleCurves(
 }
 
 /** Where to sample the curve: in even steps, and in geometric ones too, so that it is smooth on a log axis. */
-function abscissas(values: number[], steps: number): number[] {
+function abscissas(all: number[], steps: number): number[] {
+  const values = all.filter(Number.isFinite);
   const [least = NaN, most = NaN] = extent(values);
   const leastPositive = min(values.filter((value) => value > 0)) ?? Infinity;
   if (!(least < most)) return [];

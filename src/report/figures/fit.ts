@@ -85,7 +85,8 @@ function hasOnePredictor(data: FitPlotData): boolean {
 
 /** Whether the one predictor rises by factors, as doses do, so that a linear axis would crowd half the rows at one end. */
 export function suitsLogAxis(data: FitPlotData): boolean {
-  const values = hasOnePredictor(data) ? data.flatMap(({ predictors }) => predictors[0].values) : [];
+  const all = hasOnePredictor(data) ? data.flatMap(({ predictors }) => predictors[0].values) : [];
+  const values = all.filter(Number.isFinite);
   return min(values)! > 0 && median(values)! < CROWDED * max(values)!;
 }
 
@@ -161,7 +162,8 @@ function curveFigure(data: FitPlotData, { logX, logY, atStart }: FitOptions): Fi
       `Above ${MOST_BARS} rows, error bars are left out.`,
     front.length > 0 &&
       (startShows ? 'The dashed curve is the start.' : 'The curve of the start lies outside the chart.'),
-    hidden > 0 && `A log axis cannot show ${hidden} of the rows.`,
+    hidden > 0 &&
+      `${x.scale === 'log' || y.scale === 'log' ? 'A log axis' : 'The chart'} cannot show ${hidden} of the rows.`,
   );
   return {
     title: `Fit of ${y.title}`,

@@ -49,7 +49,7 @@ export function fitStatistics(
   };
   return {
     ...statistics,
-    warnings: fitWarnings(statistics, fitted, squares / total),
+    warnings: fitWarnings(statistics, fitted, total && squares / total),
     parameters: isKnown ? rank : rank + 1,
     ...(isAllData && { logLikelihood: likelihood, fingerprint: fingerprint(fits) }),
   };

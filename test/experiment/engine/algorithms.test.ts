@@ -133,14 +133,15 @@ describe('the data of a fit', () => {
     const rows = Array.from({ length: 150 }, (_, t) => `${t},${2 * t + Math.sin(t * t)}`);
     const file = newFile({ 'd.csv': `t,y\n${rows.join('\n')}\n` });
     const text = LINE.replace('}', 'with sigma = 0.3, sigma(d.t) = 0.2 }');
-    const { plan, runs } = await run(file, `${text} ${experiment('problems o starts [0, 1]')}`);
+    const { plans, runs } = await run(file, `${text} ${experiment('problems o starts [0, 1]')}`);
     const [{ x, uncertainty }, solution, [{ sigmaX, curve, residuals }]] = await Promise.all([
       engine.detail(of(file), 0),
       engine.solution(of(file), 0),
       engine.fit(of(file), 0),
     ]);
-    const counts = [plan.problems[0].variables, runs[0].x, x, solution, uncertainty.unknowns];
-    expect([plan.problems[0].n, ...counts.map(({ length }) => length)]).toEqual([2, 2, 2, 2, 2, 2]);
+    const [{ n, variables }] = plans.plans[0].problems;
+    const counts = [variables, runs[0].x, x, solution, uncertainty.unknowns];
+    expect([n, ...counts.map(({ length }) => length)]).toEqual([2, 2, 2, 2, 2, 2]);
     expect(sigmaX).toEqual(rows.map(() => 0.2));
     expect(residuals.reduce((sum, value) => sum + value * value, 0)).toBeCloseTo(runs[0].f, 8);
     // Each row has the variance 0.3² + (0.2·b)², and the line at 0 has about 4/150 of that.

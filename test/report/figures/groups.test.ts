@@ -20,6 +20,12 @@ function plotted(body: string, x: number[], table = TABLE) {
   return sampleFits({ problem, x }, { arena: new Arena(), model: (model) => model });
 }
 
+test('a row at Inf counts in the fit, and the curve covers the others', () => {
+  const data = plotted('var a  fit d.y to a*(1 - exp(-d.t))', [2], 't,y\n1,1\n3,2\nInf,2\n');
+  expect([data[0].rows, data[0].curve.x[0], data[0].curve.x.at(-1)]).toEqual([3, 1, 3]);
+  expect(fitFigure(data).notes).toContain('The chart cannot show 1 of the rows.');
+});
+
 test('each group has its own rows, curve and band', () => {
   const slopes = [68 / 35, 58 / 20];
   const data = plotted('var a[d.kind]  fit d.y to a[d.kind]*d.t where d.t*d.y > 0', [...slopes, 1]);

@@ -82,6 +82,11 @@ describe('a family', () => {
     expect(outcome.uncertainty).toBeUndefined();
   });
 
+  it('has no finite estimate for data that the model separates', () => {
+    const outcome = fitted({ x: [1, 2, 3, 4, 5, 6], y: [0, 0, 0, 1, 1, 1] }, logit('d.y', 'binomial'));
+    expect(outcome).toMatchObject({ status: 'stalled', runaway: ['a', 'b'] });
+  });
+
   it('takes bounds and batches', () => {
     // With b held, the fitted counts add up to the observed ones.
     const a = Math.log(46 / table.x.reduce((sum, t) => sum + Math.exp(-0.3 * t), 0));
@@ -98,6 +103,7 @@ describe('a family', () => {
       'fit d.x%2 to a with family = binomial(9)',
       /^Each value is 0 or 1, and is taken as a number of successes/,
     ],
+    ['fit d.n to expit(a) with family = binomial(d.n)', /^Every trial is a success/],
     ['fit d.p to a with family = binomial', /^Row 2 has 0\.75, which is no proportion of 1 trial\./],
     ['fit d.y to a with family = binomial(d.n), weight = d.n', /^The weights are the trials/],
   ])('warns of %s', (body, warning) => {
