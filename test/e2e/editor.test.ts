@@ -41,6 +41,7 @@ beforeAll(async () => {
       'CHAIN.SIF': readFileSync('examples/sif/CHAIN.SIF'),
       'valley.nadir': '',
       'typo.csv': 't,volts,amps\n1,2,5\n2,4,6\n3,6.O,7\n4,8,8\n',
+      'strains.csv': `strain,t,y\n${[1, 2, 3, 4].map((t) => `wild,${t},${1 + 2 * t}\n<b>,${t},${5 + 2 * t}\n`).join('')}`,
       'data/line.csv': 'Time (s);Height\n0;1,0\n1;3,0\n2;5,0\n3;7,0\n',
     },
     open: 'valley.nadir',
@@ -325,6 +326,19 @@ describe('a newcomer', () => {
     await code.pick('Straight line');
     await expect.poll(source).toMatch(/var a\s*→ 1\b/);
     await expect.poll(source).toMatch(/var b\s*→ 2\b/);
+  });
+
+  it('fits a line to each group, with a slope that they share', async () => {
+    await code.command('Nadir: New Experiment');
+    for (const label of ['Fit a model to a CSV file', 'strains.csv', 't', 'Straight line', 'strain', 'b'])
+      await code.pick(label);
+    await code.screenshot('shared-parameters');
+    await code.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
+    await expect.poll(source).toMatch(/var a\[obs.strain\]\s*→ wild: 1, <b>: 5/);
+    await code.panel.locator('canvas[aria-label^="Fit of y"][data-curves="4"]').waitFor();
+    expect(await code.panel.locator('.legend .glyph').allInnerTexts()).toEqual(['wild', '<b>']);
+    await code.panel.getByText('a["<b>"]', { exact: true }).waitFor();
+    await code.screenshot('groups');
   });
 
   it('is led to the typo in a column, and gets the fit once it is mended', async () => {
