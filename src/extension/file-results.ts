@@ -119,14 +119,16 @@ export class FileResults {
 
   /** As much of the solution as the engine has at hand. */
   async solution({ experiment, index, run, problem }: BestRun): Promise<(number | undefined)[]> {
-    if (run.x && !problem.variables.some(({ axes }) => hasNames(axes))) return run.x;
-    const [detail] = await this.engine.details({ file: this.path, experiment }, [index]).catch(() => []);
-    // A group with no rows has no value.
-    return (
-      detail?.x.map((value, j) => (detail.uncertainty?.unknowns[j]?.noRows ? undefined : value)) ??
-      run.x ??
-      []
-    );
+    const reference = { file: this.path, experiment };
+    // Only the analysis tells that a group has no rows, and so no value.
+    if (problem.variables.some(({ axes }) => hasNames(axes))) {
+      const { x = [], uncertainty } =
+        (await this.engine.detail(reference, index).catch(() => undefined)) ?? {};
+      return x.map((value, j) => (uncertainty?.unknowns[j]?.noRows ? undefined : value));
+    }
+    if (run.x) return run.x;
+    const [detail] = await this.engine.details(reference, [index]).catch(() => []);
+    return detail?.x ?? [];
   }
 
   private begin(start: RunStart): ActiveRun {

@@ -61,7 +61,8 @@ function escapeCharacter(character: string): string {
 }
 
 export function escapeLatex(text: string): string {
-  return [...text.normalize('NFC')]
+  // The quote before the name of a group opens.
+  return [...text.normalize('NFC').replace(/(?<=\[|", )"/g, '“')]
     .map((character, at, all) =>
       character === '-' && all[at + 1] === '-' ? '-{}' : escapeCharacter(character),
     )

@@ -332,13 +332,17 @@ describe('a newcomer', () => {
     await code.command('Nadir: New Experiment');
     for (const label of ['Fit a model to a CSV file', 'strains.csv', 't', 'Straight line', 'strain', 'b'])
       await code.pick(label);
-    await code.screenshot('shared-parameters');
     await code.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
     await expect.poll(source).toMatch(/var a\[obs.strain\]\s*→ wild: 1, <b>: 5/);
     await code.panel.locator('canvas[aria-label^="Fit of y"][data-curves="4"]').waitFor();
     expect(await code.panel.locator('.legend .glyph').allInnerTexts()).toEqual(['wild', '<b>']);
     await code.panel.getByText('a["<b>"]', { exact: true }).waitFor();
     await code.screenshot('groups');
+    await code.setText(
+      'objective o {\n  data d = csv("strains.csv")\n  var a[d.strain]\n  fit d.y to a[d.strain] where d.strain == "wild"\n}',
+    );
+    await code.save();
+    await expect.poll(source).toMatch(/→ wild: 6, <b>: no rows/);
   });
 
   it('is led to the typo in a column, and gets the fit once it is mended', async () => {

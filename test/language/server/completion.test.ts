@@ -97,6 +97,8 @@ describe('completion', () => {
     expect(labels(fit('obs.¦'), folder)).toEqual(['t', 'Time (s)']);
     expect(accept(fit('obs.T¦[1]'), 'Time (s)', folder)).toContain('obs["Time (s)"][1]');
     expect(accept(fit('obs["T¦"][1]'), 'Time (s)', folder)).toContain('obs["Time (s)"][1]');
+    expect(labels(fit('if obs.t[1] == "¦" then c else 0'), folder)).toEqual(['1']);
+    expect(labels(objective('data d = csv("a.csv") var a[d[2]] minimize a["¦"]'), folder)).toEqual(['2']);
     expect(labels('data t = csv("¦")', folder)).toEqual(['a.csv', 'sub/']);
     expect(accept('data t = csv("./sub/¦x")', 'b.csv', folder)).toBe('data t = csv("./sub/b.csv")');
     expect(labels('import "¦', folder)).toEqual(['more.nadir', 'sub/']);
