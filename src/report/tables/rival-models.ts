@@ -44,7 +44,12 @@ export function rankingTable(ranking: RankedModel[]): ResultTable<RankedModel> {
     columns: [
       { key: 'model', title: 'Model', align: 'left', pinned: true, cell: (row) => text(listed([row])) },
       { key: 'parameters', title: 'Parameters', cell: (row) => text(row.fit.rank) },
-      { key: 'rmse', title: 'RMSE', optional: true, cell: (row) => numeric(formatValue(row.fit.rmse, 4)) },
+      {
+        key: 'misfit',
+        title: fit.deviance === undefined ? 'RMSE' : 'Deviance',
+        optional: true,
+        cell: (row) => numeric(formatValue(row.fit.deviance ?? row.fit.rmse, 4)),
+      },
       { key: 'aicc', title: 'AICc', optional: true, cell: ({ aicc }) => numeric(tenths(aicc)) },
       { key: 'difference', title: 'ΔAICc', cell: ({ difference }) => numeric(tenths(difference)) },
       { key: 'weight', title: 'Weight', cell: ({ weight }) => text(percent(weight)) },
