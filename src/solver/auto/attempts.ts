@@ -52,7 +52,8 @@ export class Attempts implements Solver, Check {
     private readonly model?: FitModel,
   ) {
     this.isSpent = squares ? !run.mayTestItself : run.truth !== undefined;
-    this.isFitted = squares !== undefined || (isSearchable(run) && run.mayTestItself);
+    this.isFitted =
+      squares !== undefined || (isSearchable(run) && run.mayTestItself && !run.problem.structure?.squares());
   }
 
   start(): void {

@@ -21,9 +21,10 @@ export function fitOf(run: Run): Squares | undefined {
   return isFit && isDense(run, squares) ? squares : undefined;
 }
 
-/** Any other objective is searched as a fit is, if it is small and reads a table. */
+/** Any other objective is searched as a fit is, if it is small and reads a table with rows to spare. */
 export function isSearchable({ space, problem }: Run): boolean {
-  return space.n <= MAX_FIT && Boolean(problem.columns?.length) && !problem.equations;
+  const hasRows = problem.columns?.some(({ length }) => length >= RESIDUALS_PER_UNKNOWN * space.n);
+  return space.n <= MAX_FIT && hasRows === true && !problem.equations;
 }
 
 /** The unknowns for which a start is to be searched. */

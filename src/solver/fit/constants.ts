@@ -16,6 +16,8 @@ export const FIT = {
   leastExplained: 0.5,
   /** Residuals below this share of the total sum of squares are the rounding of the data, whatever their pattern. */
   exact: 1e-14,
+  /** A pattern in less than this share is no reason to doubt where a run has ended. */
+  leastPoor: 1e-8,
 } as const;
 
 export const STARTS = {

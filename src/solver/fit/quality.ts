@@ -61,7 +61,7 @@ export function isPoorFit(fits: readonly FitData[], x: Vector): boolean {
     const orders = fit.predictors.length > 0 ? fit.predictors.slice(0, 4) : [undefined];
     return (
       share > 1 - FIT.leastExplained ||
-      (share > FIT.exact && orders.some((by) => hasPattern(residuals, by?.values)))
+      (share > FIT.leastPoor && orders.some((by) => hasPattern(residuals, by?.values)))
     );
   });
 }
