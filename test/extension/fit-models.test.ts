@@ -74,7 +74,7 @@ test.each([
 test('a column that repeats its values is offered for groups, with any parameters shared', () => {
   const rows = Array.from(
     { length: 16 },
-    (_, i) => `s${i},"a ""${i % 2}\"\"",${i % 4},${i},${1 + 5 * exp(-i / (3 + (i % 2)))}\n`,
+    (_, i) => `s${i},"a ""${i % 2}""",${i % 4},${i},${1 + 5 * exp(-i / (3 + (i % 2)))}\n`,
   );
   const [file, at] = ['groups.csv', 'fit.nadir'].map((name) => path.join(folder, name));
   writeFileSync(file, `sample,cell line,plate,t,y\n${rows.join('')}`);
