@@ -259,7 +259,8 @@ function fit(stream: TokenStream): FitNode {
   stream.expect('to');
   const model = expression(stream);
   const early = stream.accept('where') && expression(stream);
-  const options = stream.accept('with') ? stream.list(option) : [];
+  const options: FitOption[] = [];
+  while (stream.accept('with')) options.push(...stream.list(option));
   return { observed, model, where: early ?? (stream.accept('where') && expression(stream)), options };
 }
 

@@ -132,7 +132,7 @@ describe('the data of a fit', () => {
   it('have bars in x and a band for a column with errors, whose true values no answer lists', async () => {
     const rows = Array.from({ length: 150 }, (_, t) => `${t},${2 * t + Math.sin(t * t)}`);
     const file = newFile({ 'd.csv': `t,y\n${rows.join('\n')}\n` });
-    const text = LINE.replace('}', 'with sigma = 0.3, sigma(d.t) = 0.2 }');
+    const text = LINE.replace('}', 'with sigma = 0.3 with sigma(d.t) = 0.2 }');
     const { plans, runs } = await run(file, `${text} ${experiment('problems o starts [0, 1]')}`);
     const [{ x, uncertainty }, solution, [{ sigmaX, curve, residuals }]] = await Promise.all([
       engine.detail(of(file), 0),
