@@ -148,12 +148,13 @@ export interface ValueRow {
   reported: boolean;
 }
 
-function estimateRow(estimate: Estimate, reported: boolean): ValueRow {
+function estimateRow(estimate: Estimate, reported: boolean, { runaway }: RunSummary): ValueRow {
   const { name, value, error, interval, onBound, held, noRows } = estimate;
   const row = { name, exact: value, reported, value: formatValue(value, 8), profile: profileCell(estimate) };
   if (noRows) return { ...row, value: '–', error: 'no rows', profile: undefined };
   if (onBound) return { ...row, error: 'on a bound' };
   if (held) return { ...row, error: 'held by a constraint' };
+  if (runaway?.includes(name)) return { ...row, value: formatValue(value, 2), error: 'grows without end' };
   if (!Number.isFinite(error)) return { ...row, error: 'not determined' };
   const rounded = (number: number): string => formatToError(number, error);
   return {
@@ -188,11 +189,11 @@ export function valueRows(
         )
       : unknowns;
   return [
-    ...(listed?.map((each) => estimateRow(each, false)) ??
+    ...(listed?.map((each) => estimateRow(each, false, run)) ??
       variableNames(variables, x.length).map((name, at) => plain(name, x[at], false))),
     ...Object.entries(run.reports ?? {}).map(([name, value]) => {
       const estimate = reports.find((each) => each.name === name);
-      return estimate ? estimateRow(estimate, true) : plain(name, value, true);
+      return estimate ? estimateRow(estimate, true, run) : plain(name, value, true);
     }),
   ];
 }

@@ -20,6 +20,8 @@ const ACCURACY = 3e-3;
 const PULL = 10;
 /** An end is open at this many linear half-widths; or much sooner, if the profile has levelled off and nothing bounds it. */
 const OPEN = { far: 1e6, level: 30, rise: 0.01 };
+/** An error of so many times its value says only that the value is far out on a plateau. */
+const RUNAWAY = 1e3;
 /** f is lower than the solution's if it falls by this share of the threshold. */
 const LOWER = 0.01;
 /** A threshold below this share of f, or of the squared terms of the model, is lost in rounding. */
@@ -161,13 +163,14 @@ class Profiler {
     error: number,
     width: number,
     threshold: number,
+    first: Station = { point: this.origin.point, distance: 0, root: 0, slope: Number(error < Infinity) },
   ): ProfileEnd {
     const { fit, solution } = this;
     // A level stretch says little if a bound may follow it.
     const mayEndLater = error !== Infinity && (solution.problem.bounds ?? solution.problem.constraints);
     const size = Math.abs(value / width);
     const shortest = Number.isNaN(error) ? 1e-6 : 1e-12 * Math.min(1, size);
-    let inside: Station = { point: this.origin.point, distance: 0, root: 0, slope: Number(error < Infinity) };
+    let inside = first;
     let [from, outside, aim, isLevel] = [inside, Infinity, 1, false];
     for (let trial = 0; trial < MAX_TRIALS && fit.budget > 0; trial++) {
       const step = Math.abs(aim - from.distance);
@@ -201,8 +204,12 @@ class Profiler {
         // What the data leave open is stopped by overflow as soon as by an edge.
         if (isAtBound && error === Infinity)
           return { value: inside.root < OPEN.rise ? width * Infinity : NaN };
+        if (Math.abs(last) >= 1e-5 * Math.abs(value)) return { value: last, isAtBound };
+        // A value that has run away may be many decades from its end.
+        if (error > RUNAWAY * Math.abs(value) && Math.abs(last) > 1e-50)
+          return this.end(quantity, last, error, -last, threshold, { ...inside, distance: 0, slope: 0 });
         // An edge at 0, as that of a time constant, is only approached.
-        return { value: Math.abs(last) < 1e-5 * Math.abs(value) ? 0 : last, isAtBound };
+        return { value: 0, isAtBound };
       }
     }
     return { value: isLevel || error === Infinity ? width * Infinity : NaN };

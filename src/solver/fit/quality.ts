@@ -1,5 +1,5 @@
 // Whether a fit's residuals are only noise.
-import type { FitData } from '../../compiler/problem';
+import type { FitData, Problem } from '../../compiler/problem';
 import { inner } from '../../linalg/vectors';
 import { valueFunction } from '../../math/values';
 import type { Vector } from '../../wasm/arena';
@@ -51,7 +51,9 @@ export function totalSquares(fits: readonly FitData[]): number {
 }
 
 /** At x, the model explains little, or its residuals have a pattern along a predictor or else along the rows. */
-export function isPoorFit(fits: readonly FitData[], x: Vector): boolean {
+export function isPoorFit(problem: Problem, x: Vector): boolean {
+  // The squares of a design need not vanish.
+  const fits = (problem.statisticalForm?.().fitsData && problem.fits?.()) || [];
   return fits.some((fit) => {
     const { values } = fit.predict(x);
     const residuals = rowWeights(fit).map(

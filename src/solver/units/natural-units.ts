@@ -127,7 +127,7 @@ class Rounds {
       const found = this.measure(point);
       if (end.status === 'stalled' && !end.runaway && !end.kink && isAccurate(found, point.f))
         end = CONVERGED_TO_ROUNDING;
-      const isPoor = once(() => run.clock.exclude(() => isPoorFit(problem.fits?.() ?? [], point.x)));
+      const isPoor = once(() => run.clock.exclude(() => isPoorFit(problem, point.x)));
       const plateau: Plateau = isAtLimit ? {} : offPlateau(problem, run.space, this.start, found, isPoor);
       const isFinal =
         (end.status === 'converged' && isSolved(found)) ||

@@ -39,6 +39,14 @@ describe('a profile interval', () => {
     expect(held).toMatchObject({ held: true, error: NaN, profileAtBound: [false, true] });
   });
 
+  it('has its finite end where the estimate has run away by many decades', () => {
+    const columns = { x: [1, 2, 3, 4, 5, 6], y: [10.1, 9.9, 10.2, 10, 10.1, 10.3] };
+    const { estimates, f } = profiled(columns, 'var k = 1 fit d.y to 10/(1 + (d.x/k)^1.3) with sigma = 0.2');
+    const [low, high] = estimates[0].profileInterval;
+    const squares = columns.x.map((x, i) => ((10 / (1 + (x / low) ** 1.3) - columns.y[i]) / 0.2) ** 2);
+    expect([squares.reduce((a, b) => a + b) - f, high]).toEqual([expect.closeTo(3.8415, 1), Infinity]);
+  });
+
   it('is open where a simpler model fits too, and follows a change of variable', () => {
     const x = [1, 2, 3, 4, 5, 6];
     const columns = { x, y: x.map((value, i) => (20 * value) / (25 + value) + 0.3 * noise(i)) };
