@@ -27,7 +27,7 @@ interface IndexedName {
 /** Those of unknowns, groups, elements and parameters together. */
 const MAX_TEXTS = 4 * MAX_NAMES;
 
-export class Names {
+export class IndexedNames {
   private readonly byText = new Map<string, SifName>();
   private readonly indexed = new Map<string, IndexedName>();
   private readonly byStem = new Map<string, SifName[]>();

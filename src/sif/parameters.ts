@@ -1,6 +1,6 @@
 /** Integer and real parameters. */
 import { type Card, numberOf } from './cards';
-import { checkRoom, integerOf, Names, undefinedParameter } from './names';
+import { checkRoom, integerOf, IndexedNames, undefinedParameter } from './names';
 import { shown, SifError } from './sif-error';
 
 const FUNCTIONS = {
@@ -33,7 +33,7 @@ export function isAssignment({ code }: Card): boolean {
 }
 
 export class Parameters {
-  readonly names = new Names();
+  readonly names = new IndexedNames();
   private realCount = 0;
 
   constructor(

@@ -31,7 +31,7 @@ const promises = {
   },
   'curve-fit.nadir': (runs) => expectWithin(converged(runs)[0].x, [21, 68, 14], 0.01),
   'dose-response.nadir'(runs) {
-    const [shared, own] = converged(runs);
+    const [shared, own] = [6, 8].map((n) => converged(runs).find(({ x }) => x.length === n));
     expectWithin(shared.x.toSpliced(1, 1), [100, 1.3, 0.8, 9, 1.6], 0.15);
     expect(own.f).toBeLessThan(shared.f);
   },

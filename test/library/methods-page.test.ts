@@ -2,11 +2,14 @@ import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { PAGE, refreshed } from '../../scripts/methods-page';
 import { readDocumentation } from '../../src/language/algorithm/documentation';
-import { LIBRARY_FILES } from '../../src/library';
+import { libraryDeclarations } from '../../src/language/analyze/library';
 
 const page = readFileSync(PAGE, 'utf8').replaceAll('\r\n', '\n');
-const declarations = LIBRARY_FILES.flatMap((file) => file.declarations).filter(({ keyword }) =>
-  ['method', 'search'].includes(keyword),
+const declarations = [...libraryDeclarations('method'), ...libraryDeclarations('search')].map(
+  ({ statement }) => ({
+    name: statement.name.text,
+    statement,
+  }),
 );
 
 it('docs/methods.md is current; `npx tsx scripts/methods-page.ts` makes it so', async () => {
@@ -18,12 +21,11 @@ it('docs/methods.md has a section for every method and search', () => {
 });
 
 it('every method and search names its source, and explains each parameter and word', () => {
-  for (const { name, syntax } of declarations) {
-    const statement = JSON.parse(syntax);
+  for (const { name, statement } of declarations) {
     const { names, sources } = readDocumentation(statement);
     const words = (statement.parameters ?? []).flatMap((one) => [one.name, ...(one.choices ?? [])]);
     for (const { text } of words) expect(names.has(text), `${text} of ${name}`).toBe(true);
-    if (!['auto', 'fixed'].includes(name) && !syntax.includes('"native"'))
+    if (!['auto', 'fixed'].includes(name) && !JSON.stringify(statement).includes('"native"'))
       expect(sources, name).not.toEqual([]);
   }
 });

@@ -14,7 +14,7 @@ import { KINK_WIDTH, KINKED, rounded } from './rounded-kinks';
 import { asCondition, asNumber, powerOfParameters } from './operations';
 import { lowerReduction } from './ranges';
 import { MIN_REROLLED_TERMS, rerolledSum } from './reroll';
-import { SparseMatrix } from './sparse-matrix';
+import { SparseTable } from './sparse-matrix';
 import { StoredArrays } from './stored-arrays';
 
 /** The tables that the IR depends on by more than their sizes. */
@@ -34,7 +34,7 @@ export class ExpressionLowering {
   /** The tables of written-out sums, which a run must copy into its memory. */
   readonly numbers: Float64Array[] = [];
   /** The sparse tables that are read, and the sums that read one, innermost first. */
-  readonly sparse = new Map<string, SparseMatrix>();
+  readonly sparse = new Map<string, SparseTable>();
   readonly sparseSums = new Map<GraphNode, Span>();
   private readonly dimension: GraphNode;
   protected readonly definitions: Map<string, Definition>;
@@ -196,7 +196,7 @@ export class ExpressionLowering {
         context,
       );
     }
-    const { byRows } = cached(this.sparse, name, () => new SparseMatrix(graph, name));
+    const { byRows } = cached(this.sparse, name, () => new SparseTable(graph, name));
     return byRows.search('entry', steps[0], steps[1]);
   }
 

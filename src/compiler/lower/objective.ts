@@ -19,7 +19,7 @@ import { ExpressionLowering, type TableKinds } from './expressions';
 import { hasMissingCells } from './inputs';
 import { type LoweredRow, lowerRows } from './rows';
 import { type LoweredSparseConstant, lowerSparseConstant } from './sparse-constants';
-import { holdsCells, type SparseMatrix } from './sparse-matrix';
+import { holdsCells, type SparseTable } from './sparse-matrix';
 import type { StoredArrays, StoreName } from './stored-arrays';
 
 /** The parts of a fit, in the loop over its rows. */
@@ -54,7 +54,7 @@ export interface LoweredObjective {
   constants: Map<string, Store>;
   sparseConstants: Map<string, LoweredSparseConstant>;
   /** The sparse tables that it reads, and the sums that read one, innermost first. */
-  sparse: ReadonlyMap<string, SparseMatrix>;
+  sparse: ReadonlyMap<string, SparseTable>;
   sparseSums: ReadonlyMap<GraphNode, Span>;
   fits: LoweredFit[];
   reports: GraphNode[];

@@ -39,10 +39,10 @@ export class CompressedRows {
   }
 }
 
-const byStarts = new WeakMap<Store, SparseMatrix>();
+const byStarts = new WeakMap<Store, SparseTable>();
 
 /** A table that is held by its entries. */
-export class SparseMatrix {
+export class SparseTable {
   readonly byRows: CompressedRows;
   /** Made when a sum first runs down a column. A run then needs a transposed copy. */
   byColumns?: CompressedRows;
@@ -79,7 +79,7 @@ export class SparseMatrix {
 
 /** What an `entry` node reads. */
 export function cellOf({ args: [start, , column] }: GraphNode): {
-  matrix: SparseMatrix;
+  matrix: SparseTable;
   row: GraphNode;
   column: GraphNode;
 } {

@@ -6,7 +6,7 @@ const MAX_REMEMBERED = 16;
 const NO_TABLES: Tables = {};
 
 /** What is the same in all runs with one set of arguments and data. The first run that needs a field fills it. */
-export interface Findings {
+export interface SharedFindings {
   unknowns?: Unknown[];
   /** Whether some x could make evaluating an error. */
   canFail?: boolean;
@@ -15,8 +15,8 @@ export interface Findings {
 }
 
 /** For the runs of one objective. `known` holds for all of them. */
-export function findingsCache(known: Findings): (values: Arguments, tables: Tables) => Findings {
-  const byTables = new WeakMap<Tables, Map<string, Findings>>();
+export function findingsCache(known: SharedFindings): (values: Arguments, tables: Tables) => SharedFindings {
+  const byTables = new WeakMap<Tables, Map<string, SharedFindings>>();
   return (values, tables) => {
     const byValues = cached(byTables, Object.keys(tables).length > 0 ? tables : NO_TABLES, () => new Map());
     // The reciprocal tells −0 from 0.

@@ -9,7 +9,7 @@ import { RowLayout } from '../constraints/layout';
 import { type Environment, type Executable, outputOf } from '../execute/executable';
 import { statisticalForm } from '../fits/statistical';
 import { explainUndefined } from './explain-undefined';
-import { type Findings, findingsCache } from './findings';
+import { type SharedFindings, findingsCache } from './findings';
 import { impossibleRow } from '../fits/counts';
 import { type KinkedInstance, smoothEquivalent } from '../kinks/equivalent';
 import { kinksOf } from '../kinks/find';
@@ -35,7 +35,7 @@ export interface CompiledObjective {
 }
 
 /** Sizes and other parameters are inputs at run time, so that one module serves a sweep. */
-export function compileObjective(objective: Objective, known: Findings = {}): CompiledObjective {
+export function compileObjective(objective: Objective, known: SharedFindings = {}): CompiledObjective {
   if (objective.sif) return compileSif(objective);
   const programsFor = variantsOf(objective);
   const findingsFor = findingsCache(known);
@@ -122,7 +122,7 @@ interface ObjectiveInstance {
   values: Arguments;
   tables: Tables;
   interpreter: Interpreter;
-  findings: Findings;
+  findings: SharedFindings;
   unknowns: Unknown[];
   round: (width: number) => Problem;
   ofBatches: () => Programs;

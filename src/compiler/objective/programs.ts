@@ -1,6 +1,6 @@
 import type { SourceError } from '../../language/source-error';
 import { ComputedArrays } from './computed-arrays';
-import type { Findings } from './findings';
+import type { SharedFindings } from './findings';
 import { PenaltyPrograms } from './penalty';
 import { sparseConstantPrograms } from './sparse';
 import { ConstraintPrograms } from '../constraints';
@@ -88,7 +88,7 @@ export class Programs {
     }));
   }
 
-  writeStart(environment: Environment, x: Vector, findings: Findings): void {
+  writeStart(environment: Environment, x: Vector, findings: SharedFindings): void {
     const { arena, n } = environment;
     const { graph, start } = this.lowered;
     findings.start ??= contentsOf(graph, environment, start, n) ?? false;

@@ -14,7 +14,7 @@ export interface NamedCall {
   span: Span;
 }
 
-export interface FitOptions {
+export interface CheckedFitOptions {
   sigma?: Node;
   weight?: Node;
   loss?: NamedCall;
@@ -23,7 +23,11 @@ export interface FitOptions {
   columns: { column: Node; value: Node }[];
 }
 
-export function readFitOptions({ options, observed }: FitNode, scope: Scope, checker: Checker): FitOptions {
+export function readFitOptions(
+  { options, observed }: FitNode,
+  scope: Scope,
+  checker: Checker,
+): CheckedFitOptions {
   const { context, source } = scope;
   const given = new Map<string, FitOption>();
   const known = [...FIT_OPTIONS.keys()];

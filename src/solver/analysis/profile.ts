@@ -6,7 +6,7 @@ import { within } from '../bounds/intervals';
 import type { Estimate, Uncertainty } from '../result';
 import { type Covariance, sparseOf } from './covariance';
 import type { FeasiblePoint } from './free-space';
-import { type ProfilePoint, type Pulled, PulledFit, type Quantity } from './pulled-fit';
+import { type ProfilePoint, type Pulled, PulledFit, type ProfiledQuantity } from './pulled-fit';
 import { shortestFirst } from './uncertainty';
 
 /** The operations of all profiles together: about half a second's, and some evaluations more for a costly f. */
@@ -82,7 +82,7 @@ export function withProfiles(
       // Part of a long array would serve little, and take all the budget.
       if (places.length * LEAST_STEPS * fit.stepCost > fit.budget) continue;
       for (const j of places) {
-        const unknown: Quantity = (at, gradient) => {
+        const unknown: ProfiledQuantity = (at, gradient) => {
           space.view(gradient).fill(0)[j] = 1;
           return space.view(at)[j];
         };
@@ -125,7 +125,7 @@ class Profiler {
   }
 
   /** It is left out if the budget ends first. */
-  profile(estimate: Estimate, quantity: Quantity, bounded = (value: number): number => value): void {
+  profile(estimate: Estimate, quantity: ProfiledQuantity, bounded = (value: number): number => value): void {
     if (this.origin.rise < -LOWER) throw new LowerPoint(this.origin);
     const { fit, covariance } = this;
     const [{ value }, error] = [estimate, usableError(estimate)];
@@ -149,7 +149,7 @@ class Profiler {
   }
 
   /** A robust f is no likelihood, so its threshold is the rise of its quadratic model at the sandwich interval's end. */
-  private adjusted(quantity: Quantity, width: number): number {
+  private adjusted(quantity: ProfiledQuantity, width: number): number {
     const { space, at } = this.solution;
     const gradient = space.vector();
     quantity(at, gradient);
@@ -158,7 +158,7 @@ class Profiler {
 
   /** Newton's method on the root of the rise, which is nearly linear. `width` has the sign of the side. */
   private end(
-    quantity: Quantity,
+    quantity: ProfiledQuantity,
     value: number,
     error: number,
     width: number,
@@ -217,7 +217,7 @@ class Profiler {
 
   /** The point of the profile at about the distance `aim`. */
   private advance(
-    quantity: Quantity,
+    quantity: ProfiledQuantity,
     from: Station,
     aim: number,
     { value, width, threshold }: Record<'value' | 'width' | 'threshold', number>,

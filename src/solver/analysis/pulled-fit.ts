@@ -22,10 +22,10 @@ const STIFFNESS = 1e4;
 const COST = { factor: 8, unknown: 400, step: 2e4 };
 
 /** Returns its value at x, and overwrites `gradient`. */
-export type Quantity = (x: Vector, gradient: Vector) => number;
+export type ProfiledQuantity = (x: Vector, gradient: Vector) => number;
 
 export interface Pull {
-  quantity: Quantity;
+  quantity: ProfiledQuantity;
   target: number;
   weight: number;
   /** The weight, as a multiple of that of a first step. */
@@ -125,7 +125,7 @@ export class PulledFit {
   }
 
   /** How far a quantity would move at the solution if each unknown moved by its span. */
-  reach(quantity: Quantity): number {
+  reach(quantity: ProfiledQuantity): number {
     const moves = this.trial(this.start, { quantity, target: 0, weight: 0, strength: 1 }).slopes.map(
       (slope, j) => slope * this.spans[j],
     );

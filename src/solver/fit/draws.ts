@@ -1,6 +1,6 @@
 // Looks for values of a few unknowns that have a low score: by random draws, and by a scan of frequencies.
 import { type Intervals, within } from '../bounds/intervals';
-import type { Guesses, Kind, Scale } from './guesses';
+import type { Guesses, Guess, Scale } from './guesses';
 import type { Random } from './random';
 import type { Candidate } from './search-model';
 
@@ -12,7 +12,7 @@ export interface Drawing {
   /** Of the first few predictors. */
   axes: readonly Scale[];
   /** For each predictor, a guess of its value in a row whose residual is large. */
-  places: readonly Kind[];
+  places: readonly Guess[];
   evaluationsLeft(): number;
 }
 
@@ -36,7 +36,7 @@ export function lowestDraw(
   unknowns: readonly number[],
   score: Score,
   count: number,
-  served: readonly Kind[][] = [],
+  served: readonly Guess[][] = [],
 ): Candidate {
   let lowest = { x: from.slice(), sum: Infinity };
   for (

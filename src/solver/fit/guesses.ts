@@ -26,11 +26,11 @@ export function scalesOf(columns: readonly Float64Array[]): Scale[] {
 }
 
 /** A kind of guess, which draws a value. */
-export type Kind = () => number;
+export type Guess = () => number;
 
 /** Values that an unknown of any model might have: of either sign, near a power of ten, or on a scale of the data. */
 export class Guesses {
-  private readonly kinds: Kind[];
+  private readonly kinds: Guess[];
 
   constructor(
     private readonly random: Random,
@@ -45,7 +45,7 @@ export class Guesses {
     ];
     const size = ({ values } = random.pick(scales)): number => Math.abs(random.pick(values)) || 1;
     const power = (value: number): number => value * value * (random.uniform() < 0.5 ? 1 : value);
-    const ofData = (scale: Scale): Kind[] => [
+    const ofData = (scale: Scale): Guess[] => [
       // A place in a column, a width, a size, a rate, and the coefficient of a power.
       () => random.pick(scale.values),
       () => scale.span * random.magnitude(-7, 1),
@@ -59,7 +59,7 @@ export class Guesses {
   }
 
   /** What a shape along these axes most often has: a place, a width, a rate or a fraction. */
-  ofShapes(axes: readonly Scale[]): Kind[] {
+  ofShapes(axes: readonly Scale[]): Guess[] {
     const { random } = this;
     return [...axes, ...axes, ...axes].flatMap(({ values, span }) => [
       () => random.pick(values),
@@ -70,7 +70,7 @@ export class Guesses {
   }
 
   /** Any kind, but mostly one of those that have `served`, if there are some. */
-  kind(served: readonly Kind[] = []): Kind {
+  kind(served: readonly Guess[] = []): Guess {
     return this.random.pick(served.length > 0 && this.random.uniform() < 0.75 ? served : this.kinds);
   }
 

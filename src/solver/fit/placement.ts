@@ -4,7 +4,7 @@ import { inner } from '../../linalg/vectors';
 import { type Intervals, projected, within } from '../bounds/intervals';
 import { STARTS } from './constants';
 import { type Drawing, lowestDraw, lowestFrequency, type Score } from './draws';
-import type { Kind } from './guesses';
+import type { Guess } from './guesses';
 import type { ModelTerm } from './model-terms';
 import type { SearchDescent } from './search-descent';
 import type { SearchModel } from './search-model';
@@ -18,7 +18,7 @@ const RIDGE = 0.1;
 
 export class TermPlacement {
   /** For the first unknown of a shape, the second and so on: the kinds of guess that have served. */
-  private readonly served: Kind[][] = [];
+  private readonly served: Guess[][] = [];
 
   constructor(
     private readonly drawing: Drawing,
