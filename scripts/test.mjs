@@ -10,10 +10,14 @@ const env = { ...process.env, NADIR_SKIP_BUILD: '1' };
 
 /** The tests that depend most on Node and V8. `npm run test:current-node` runs every unit test. */
 const ON_CURRENT_NODE = [
-  'test/experiment',
+  'test/experiment/engine/engine',
+  'test/experiment/engine/compiling',
+  'test/experiment/store',
+  'test/experiment/system/runtime',
   'test/cli/commands',
   'test/math',
-  'test/data',
+  'test/data/decode',
+  'test/data/text/plain-numbers',
   'test/solver/compiled',
 ];
 

@@ -12,6 +12,8 @@ export function launchBrowser() {
       '--disable-component-update',
       '--disable-sync',
       '--disable-quic',
+      // With no graphics card, Chromium would emulate one.
+      '--disable-gpu',
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
     ],
   });
