@@ -15,6 +15,7 @@ import { instantiate, type WorkerContext } from './context';
 import {
   type AnswerOf,
   type CallSpec,
+  clock,
   type RunAnswer,
   type RunSpec,
   setupSeconds,
@@ -93,11 +94,13 @@ export function timedRun(spec: RunSpec, context: WorkerContext): RunAnswer {
   const unwatched = { ...context, observer: { isCancelled: observer.isCancelled } };
   let warmUp = best.summary.seconds > COLD.least ? warmUpSeconds(context.model(spec.method.algorithm)) : 0;
   for (let tries = 0; (tries < COLD.tries || warmUp > 0) && best.summary.seconds > COLD.least; tries++) {
+    const began = clock();
     const again = arena.scoped(() => run(spec, unwatched));
     const ratio = again.summary.seconds / best.summary.seconds;
     if (again.summary.status !== best.summary.status) break;
     if (ratio < 1) best = again;
-    warmUp -= again.summary.seconds;
+    // Setting a run up can take far longer than the run, as with a large table.
+    warmUp -= (clock() - began) / 1000;
     if (ratio > COLD.settled && warmUp <= 0) break;
   }
   return best;

@@ -74,7 +74,7 @@ export function expectedAt(cursor: Cursor): { expected: Expected; callee?: Calle
   for (const frame of inner.slice(Number(inHead))) {
     const call = frame.opener === '(' && frame.callee && calleeOf(frame, expected, cursor);
     if (call) expected = enter(call);
-    else if (keyword === 'fit' && isWord(frame.callee, 'sigma')) expected = 'expression';
+    else if (keyword === 'fit' && frame.callee?.text === 'sigma') expected = 'expression';
     else if (frame.callee) expected = expected === 'expression' ? expected : 'nothing';
   }
   if ((keyword === 'project' || keyword === 'prox') && !isAfterEquals(cursor)) expected = 'nothing';
