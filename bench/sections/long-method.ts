@@ -1,4 +1,4 @@
-/** A whole command on a long method, so with V8's time. Options: --statements 1000,500,1500 --kinds calls --against FOLDER */
+/** A whole command on a long method, so with V8's time. Options: --statements 1000,250,500 --kinds calls --against FOLDER */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LONG_METHODS, longMethod } from '../long-methods';
@@ -8,7 +8,7 @@ import { usageOf } from '../usage';
 const EXPERIMENT = 'experiment once { problems tridia(n = 10)  methods long  limit iterations = 1 }';
 
 export default function longMethods(scratch: string, options: Options): void {
-  const { statements = '1000,500,1500', kinds, against } = options;
+  const { statements = '1000,250,500', kinds, against } = options;
   const counts = statements.split(',').map(Number);
   const file = join(scratch, 'long.nadir');
   const seconds = (kind: string, count: number, build = '.'): number => {
