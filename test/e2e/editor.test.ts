@@ -181,7 +181,8 @@ experiment compare { problems valley methods lbfgs, acghes, mnewh }
     await code.statusItem(/\d+ of 101 runs/).waitFor();
     await code.page.keyboard.press('Shift+F5');
     await code.statusItem(/not run/).waitFor();
-  });
+    // The runs take every core from the browser.
+  }, 150_000);
 
   it('clears the store', async () => {
     await code.command('Nadir: Clear Stored Results');

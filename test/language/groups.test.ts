@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { loadData } from '../../src/experiment/plan/tables';
+import { analyzeText } from '../../src/language/analyze';
 import { programFrom } from '../../src/language/analyze/from-text';
 import { unknownName } from '../../src/solver/problem/unknowns';
 import { instantiate } from '../compiler/support';
@@ -11,6 +12,7 @@ const FILES = {
   'e.csv': `kind,y\nnone,16\nwild,32\n`,
   'gaps.csv': `kind,y\nwild,1\n,2\nNA,4\nmutant,8\nunsure,16\n`,
   'slip.csv': `kind,y\nwild,1\nmutnat,2\n`,
+  'twins.csv': `kind,y\nWild type,1\nmutant,2\nwildtype.,4\n`,
   'odd.csv': `kind,y\n"say ""hi""",1\n__proto__,2\n<b>,4\n`,
 };
 const source = (body) => `objective o {\n data d = csv("d.csv")\n ${body}\n}`;
@@ -106,4 +108,11 @@ test('a name in a second table that is in no group is refused at its row', () =>
   expect(() => loaded('var a[d.strain]  data e = csv("slip.csv")  fit e.y to a[e.kind]')).toThrow(
     'row 3, column "kind": "mutnat" is not among the groups of d.strain. Did you mean "mutant"?',
   );
+});
+
+test('names that differ only in letter case, spaces or a last point get a warning', () => {
+  const body = 'data e = csv("twins.csv")  var a[e.kind]  fit e.y to a[e.kind] + 0*rows(d)';
+  expect(analyzeText(source(body), file()).diagnostics).toMatchObject([
+    { severity: 'warning', message: expect.stringContaining('"Wild type" and "wildtype." are separate') },
+  ]);
 });

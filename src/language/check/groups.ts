@@ -2,6 +2,7 @@
  * Columns of names: `var a[d.strain]`, `a[d.strain]`, `a["wild"]` and `d.strain == "wild"`. The groups are read here, so
  * later steps see only an array of known length, and columns of numbers.
  */
+import { group } from 'd3-array';
 import { isMissing } from '../../data/cells';
 import { attempt, DataError, rowSpan } from '../../data/data-error';
 import { groupName } from '../../data/groups';
@@ -79,8 +80,26 @@ export function checkLength(value: Typed, checker: Checker): { length: Typed; gr
   if (!groups) return { length: invalid(term.span), groups: { title: '', names: [] } };
   if (groups.names.length === 0)
     return { length: checker.refuse(term.span, `Every cell of ${groups.title} is missing.`), groups };
+  warnOfLookalikes(groups, term.span, checker);
   checker.groupings.add(`${column.table}.${column.column}`);
   return { length: literal(groups.names.length, term.span), groups };
+}
+
+/** Two spellings of one name would split its rows in silence. */
+function warnOfLookalikes({ title, names }: Groups, span: Span, checker: Checker): void {
+  const plain = (name: GroupName): GroupName =>
+    typeof name === 'string'
+      ? name
+          .normalize('NFKC')
+          .toLowerCase()
+          .replace(/\s|\.$/g, '')
+      : name;
+  const alike = [...group(names, plain).values()].find(({ length }) => length > 1);
+  if (alike)
+    checker.reporter.warning(
+      span,
+      `In ${title}, ${listed(alike.map(writtenGroup))} are separate groups. If they mean one, spell them alike in the file.`,
+    );
 }
 
 function reportUnknown(

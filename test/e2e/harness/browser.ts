@@ -12,8 +12,6 @@ export function launchBrowser() {
       '--disable-component-update',
       '--disable-sync',
       '--disable-quic',
-      // With no graphics card, Chromium would emulate one.
-      '--disable-gpu',
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
     ],
   });
